@@ -1,0 +1,1 @@
+"""Bayesian variable selection by Evolutionary Stochastic Search."""

@@ -1,0 +1,57 @@
+"""One response with its predictors, cleaned and ready to sample."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ess_core.arrays import Floats, Floats32
+from ess_core.data.scaling import unit_rows
+
+
+@dataclass(frozen=True, eq=False)
+class Predictors:
+    """The only copy of X, a row per predictor: `mean + length * unit` is the user's value."""
+
+    names: pd.Index
+    unit: Floats32  # p × n, C order, as `unit_rows` makes them
+    mean: Floats
+    length: Floats
+
+    def values(self, indices: ArrayLike) -> Floats:
+        """The chosen predictors in the user's units, a column each, to about seven digits."""
+        chosen = np.asarray(indices, dtype=np.intp)
+        return self.mean[chosen] + self.length[chosen] * self.unit[chosen].T
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """No value is missing, and neither the response nor any predictor is constant."""
+
+    predictors: Predictors
+    response: Floats  # in the user's units, after any transform
+    response_name: str
+    sample_ids: pd.Index
+    covariates: pd.DataFrame  # n rows of floats; no columns if there are none
+    marker_map: pd.DataFrame | None = None  # a row per predictor: chromosome (ordered categories), position
+    truth: tuple[str, ...] = ()  # the predictors with a real effect, in simulated data
+    notes: tuple[str, ...] = field(default=())  # what cleaning did, in sentences
+
+    @property
+    def n(self) -> int:
+        return len(self.response)
+
+    @property
+    def p(self) -> int:
+        return len(self.predictors.names)
+
+    @classmethod
+    def from_arrays(cls, X: ArrayLike, y: ArrayLike, covariates: ArrayLike | None = None) -> "Dataset":
+        """Clean what a Python caller holds: DataFrames, Series or arrays with a row per sample."""
+        frame = pd.DataFrame(X)
+        names = frame.columns if isinstance(X, pd.DataFrame) else [f"x{j + 1}" for j in range(frame.shape[1])]
+        unit, mean, length = unit_rows(frame.to_numpy(dtype=float).T)
+        predictors = Predictors(pd.Index(names), np.ascontiguousarray(unit, dtype=np.float32), mean, length)
+        extra = pd.DataFrame(covariates) if covariates is not None else pd.DataFrame(index=frame.index)
+        return cls(predictors, np.asarray(y, dtype=float), "y", frame.index.astype(str), extra)

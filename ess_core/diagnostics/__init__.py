@@ -1,0 +1,1 @@
+"""Measures of mixing, and the verdict drawn from them."""

@@ -1,0 +1,1 @@
+"""The compiled sampler: chain state, factor updates, moves and the sweep."""

@@ -1,0 +1,1 @@
+"""One module per family of moves. Each move leaves the tempered target invariant."""

@@ -1,0 +1,1 @@
+"""The posterior in plain numpy: priors, likelihood, integrals over tau, enumeration."""

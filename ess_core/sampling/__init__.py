@@ -1,0 +1,1 @@
+"""Settings, and the objects that drive the kernel."""

@@ -1,0 +1,127 @@
+"""What a sampler has recorded: copies, safe to read while it runs on. Each is of bounded size.
+
+A *rung* is a place on the ladder, 0 the cold one. A *walker* is a state, which exchanges move between rungs.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ess_core.arrays import Floats, Floats32, Ints, Ints32
+
+Status = Literal["compiling", "running", "paused", "finished", "stopped", "failed"]
+StopReason = Literal["sweeps", "precise", "time-limit", "stuck", "stopped"]
+
+
+@dataclass(frozen=True)
+class Trace:
+    """All chains through the whole run, burn-in included: a row every `stride` sweeps, a column per rung."""
+
+    stride: int
+    sweep: Ints
+    log_posterior: Floats  # log p(y | model, tau) + log p(model), untempered
+    size: Floats
+    log_tau: Floats
+    tau_proposal_sd: Floats
+    tau_acceptance: Floats  # over the last finished batch of adaptation; NaN before the first
+    temperature: Floats
+    walker: Ints
+    # The extremes over the sweeps that each row stands for, so that thinning hides no spike.
+    log_posterior_low: Floats
+    log_posterior_high: Floats
+    size_low: Floats
+    size_high: Floats
+
+
+@dataclass(frozen=True)
+class Draws:
+    """Posterior draws: the cold chain after burn-in, every `stride` sweeps."""
+
+    stride: int
+    members: Ints32  # a row per draw: predictor indices in no order, padded with -1
+    size: Ints
+    log_tau: Floats
+    log_posterior: Floats
+    r_squared: Floats  # the paper's: 1 - S / y'y, so with shrinkage
+
+
+@dataclass(frozen=True)
+class VisitedModels:
+    """The best distinct models of the cold chain after burn-in. Poor ones are dropped to make room."""
+
+    members: Ints32  # as in Draws
+    size: Ints
+    visits: Ints
+    first_sweep: Ints
+    log_posterior: Floats  # the highest over the visits, since tau may vary
+    r_squared: Floats  # at that visit
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Counts since the end of burn-in; during burn-in, since the start."""
+
+    proposed: dict[str, Ints]  # by move (the keys of MOVES, and "tau"), then by rung (the colder of a pair)
+    accepted: dict[str, Ints]
+    swaps_proposed: Ints  # rung × rung, the colder first
+    swaps_accepted: Ints
+    round_trips: int  # cold to hottest and back, over all walkers
+    evaluations: int  # models whose likelihood was computed
+
+
+@dataclass(frozen=True)
+class ReplicateRecord:
+    """One population's output."""
+
+    inclusion: Floats  # NaN-free; during burn-in, the estimate so far
+    batch_inclusion: Floats32  # finished batches × p: means over `batch_length` consecutive kept sweeps
+    batch_length: int
+    size_counts: Ints  # kept sweeps at each model size, from 0 to the cap
+    mean_log_tau: float
+    temperatures: Floats
+    trace: Trace
+    draws: Draws
+    models: VisitedModels
+    tally: Tally
+
+
+@dataclass(frozen=True)
+class Record:
+    """The output of all replicates at one sweep."""
+
+    replicates: tuple[ReplicateRecord, ...]
+    burn_in: int
+    kept: int  # sweeps after burn-in, in each replicate
+    max_size: int
+    sampling_seconds: float
+    notices: tuple[str, ...]  # warnings for the user, in sentences
+
+    @property
+    def inclusion(self) -> Floats:
+        return np.mean([replicate.inclusion for replicate in self.replicates], axis=0)
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where a run stands. Cheap to get."""
+
+    status: Status
+    sweep: int  # done so far, burn-in included
+    burn_in: int  # may still grow, if it is automatic
+    total: int | None  # burn-in included; an estimate or None while running until precise
+    sweeps_per_second: float
+    seconds_left: float | None
+    largest_error: float | None  # at the last check of precision
+    stop_reason: StopReason | None
+    error: str | None  # what went wrong, if the status is "failed"
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """What a live page draws."""
+
+    progress: Progress
+    trace: Trace  # of the first replicate
+    tally: Tally  # of the first replicate
+    inclusion: Floats  # pooled; provisional during burn-in

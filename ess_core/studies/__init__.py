@@ -1,0 +1,1 @@
+"""Simulated examples, the comparator, and scans over many traits."""
