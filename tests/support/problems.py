@@ -1,0 +1,23 @@
+"""Small regressions with the features that break linear algebra."""
+
+import numpy as np
+
+from ess_core.data.dataset import Dataset
+
+AWKWARD = ("plain", "dependent", "wide", "covariates")
+
+
+def small_problem(kind="plain", p=8, seed=0):
+    """Correlated predictors, of which the first and the fourth have an effect.
+
+    "dependent" has a duplicate column and a sum of two columns, "wide" has fewer samples than predictors, and
+    in "covariates" the last predictor is also a covariate.
+    """
+    rng = np.random.default_rng(seed)
+    n = p - 2 if kind == "wide" else 30
+    X = rng.normal(size=(n, p)) + rng.normal(size=(n, 1))
+    if kind == "dependent":
+        X[:, 1], X[:, 5] = -2 * X[:, 0], X[:, 2] + X[:, 3]
+    y = X[:, 0] - 0.6 * X[:, 3] + rng.normal(size=n)
+    covariates = np.column_stack([X[:, -1], y + 3 * rng.normal(size=n)]) if kind == "covariates" else None
+    return Dataset.from_arrays(X, y, covariates)
