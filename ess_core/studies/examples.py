@@ -81,7 +81,7 @@ EXAMPLES = {
         Example(
             "two-modes",
             "Two rival explanations",
-            "Either of two groups of four predictors explains the response; one chain finds only one of them.",
+            "Either of two groups of four predictors explains the response; one chain finds only one.",
             designs.two_modes,
             Prior(tau=200, size_mean=0.5, size_variance=0.5 * (1 - 0.5 / 16)),
         ),

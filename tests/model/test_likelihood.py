@@ -1,0 +1,101 @@
+"""The likelihood and the coefficients, against the textbook forms in n dimensions."""
+
+import numpy as np
+import pytest
+from scipy.linalg import null_space
+from scipy.stats import multivariate_t
+
+from ess_core.data.dataset import Dataset
+from ess_core.errors import InputError
+from ess_core.model.likelihood import log_likelihood
+from ess_core.model.regression import A_SIGMA, B_SIGMA, Regression
+from ess_core.model.spectrum import Spectrum
+from tests.support.problems import AWKWARD, small_problem
+
+BOTH_PRIORS = pytest.mark.parametrize("coefficients", ["g", "independent"])
+
+
+def free_of_covariates(dataset, members):
+    """X and y in the user's units, in coordinates orthogonal to the intercept and the covariates."""
+    frame = null_space(np.column_stack([np.ones(dataset.n), dataset.covariates]).T)
+    return frame.T @ dataset.predictors.values(members), frame.T @ dataset.response
+
+
+def prior_covariance(dataset, members, tau, coefficients):
+    """Of the coefficients in the user's units, over sigma²."""
+    X, _ = free_of_covariates(dataset, members)
+    spread = dataset.predictors.values(members).var(axis=0, ddof=1)
+    return tau * (np.linalg.inv(X.T @ X) if coefficients == "g" else np.diag(1 / spread))
+
+
+@BOTH_PRIORS
+@pytest.mark.parametrize("kind", ["plain", "covariates"])
+def test_likelihood_is_the_student_density_of_y(kind, coefficients):
+    dataset, members, tau = small_problem(kind), [0, 3, 4], 7.0
+    X, y = free_of_covariates(dataset, members)
+    y, null = y / dataset.response.std(ddof=1), np.eye(len(y))
+    shape = null + X @ prior_covariance(dataset, members, tau, coefficients) @ X.T
+    full, empty = (
+        multivariate_t(shape=s * B_SIGMA / A_SIGMA, df=2 * A_SIGMA).logpdf(y) for s in (shape, null)
+    )
+    ours = [log_likelihood(Regression.of(dataset), m, tau, coefficients) for m in (members, [])]
+    assert ours[0] - ours[1] == pytest.approx(full - empty, abs=1e-5)
+
+
+def test_a_duplicate_costs_its_penalty_and_explains_nothing():
+    regression = Regression.of(small_problem("dependent"))
+    alone, twice = (log_likelihood(regression, members, 30, "g") for members in ([0], [0, 1]))
+    assert alone - twice == pytest.approx(np.log(31) / 2)
+
+
+@BOTH_PRIORS
+@pytest.mark.parametrize("kind", AWKWARD)
+@pytest.mark.parametrize("members", [[], [7], [5, 0, 1, 2, 3], list(range(8))])
+def test_the_spectrum_gives_the_plain_likelihood(members, kind, coefficients):
+    regression, taus = Regression.of(small_problem(kind)), [[0.01, 1], [30, 1e4]]
+    np.testing.assert_allclose(
+        Spectrum.of(regression, members, coefficients).log_likelihood(taus),
+        log_likelihood(regression, members, taus, coefficients),
+        rtol=0,
+        atol=1e-6,
+    )
+
+
+@BOTH_PRIORS
+@pytest.mark.parametrize("kind", ["plain", "covariates"])
+def test_coefficients_are_the_conjugate_posterior_in_the_users_units(kind, coefficients):
+    dataset, members, taus = small_problem(kind), [3, 0, 4], [0.5, 40.0]
+    X, y = free_of_covariates(dataset, members)
+    ours = Spectrum.of(Regression.of(dataset), members, coefficients).coefficients(taus)
+    assert ours.dof == pytest.approx(len(y) + 2 * A_SIGMA)
+    for row, tau in enumerate(taus):
+        inverse = np.linalg.inv(
+            X.T @ X + np.linalg.inv(prior_covariance(dataset, members, tau, coefficients))
+        )
+        location = inverse @ X.T @ y
+        noise = (2 * B_SIGMA * dataset.response.var(ddof=1) + y @ (y - X @ location)) / ours.dof
+        np.testing.assert_allclose(ours.location[row], location, rtol=1e-5)
+        np.testing.assert_allclose(ours.scale[row], np.sqrt(noise * np.diag(inverse)), rtol=1e-5)
+
+
+def test_duplicates_share_their_effect():
+    regression = Regression.of(small_problem("dependent"))  # the second predictor is -2 times the first
+    alone, twice = (Spectrum.of(regression, m, "g").coefficients(30).location for m in ([0], [0, 1]))
+    np.testing.assert_allclose(twice, alone[0] * np.array([0.5, -0.25]), rtol=1e-6)
+
+
+def test_covariates_cost_their_rank():
+    rng = np.random.default_rng(0)
+    X, y, Z = rng.normal(size=(20, 3)), rng.normal(size=20), rng.normal(size=(20, 2))
+    regression = Regression.of(Dataset.from_arrays(X, y, np.column_stack([Z, Z.sum(axis=1)])))
+    assert regression.dof == 17
+    np.testing.assert_allclose(
+        Z.T @ np.column_stack([regression.y, regression.columns([0, 2])]), 0, atol=1e-5
+    )
+
+
+def test_covariates_that_leave_nothing_are_refused():
+    rng = np.random.default_rng(0)
+    X, y = rng.normal(size=(20, 3)), rng.normal(size=20)
+    with pytest.raises(InputError, match="covariates"):
+        Regression.of(Dataset.from_arrays(X, y, 2 * y[:, None] + 1))
