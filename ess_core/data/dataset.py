@@ -7,7 +7,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ess_core.arrays import Floats, Floats32
-from ess_core.data.scaling import unit_rows
+from ess_core.data.account import Account
+from ess_core.data.options import Provenance
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,8 @@ class Dataset:
     marker_map: pd.DataFrame | None = None  # a row per predictor: chromosome (ordered categories), position
     truth: tuple[str, ...] = ()  # the predictors with a real effect, in simulated data
     notes: tuple[str, ...] = field(default=())  # what cleaning did, in sentences
+    account: Account = field(default_factory=Account)
+    provenance: Provenance | None = None  # None unless the data came from files
 
     @property
     def n(self) -> int:
@@ -48,10 +51,10 @@ class Dataset:
 
     @classmethod
     def from_arrays(cls, X: ArrayLike, y: ArrayLike, covariates: ArrayLike | None = None) -> "Dataset":
-        """Clean what a Python caller holds: DataFrames, Series or arrays with a row per sample."""
-        frame = pd.DataFrame(X)
-        names = frame.columns if isinstance(X, pd.DataFrame) else [f"x{j + 1}" for j in range(frame.shape[1])]
-        unit, mean, length = unit_rows(frame.to_numpy(dtype=float).T)
-        predictors = Predictors(pd.Index(names), np.ascontiguousarray(unit, dtype=np.float32), mean, length)
-        extra = pd.DataFrame(covariates) if covariates is not None else pd.DataFrame(index=frame.index)
-        return cls(predictors, np.asarray(y, dtype=float), "y", frame.index.astype(str), extra)
+        """Clean what a Python caller holds: DataFrames, Series or arrays with a row per sample.
+
+        Two pandas objects are matched by their index, and anything else by position.
+        """
+        from ess_core.data.frames import dataset_from_frames  # which imports this module
+
+        return dataset_from_frames(X, y, covariates)

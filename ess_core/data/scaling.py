@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ess_core.arrays import Floats
+from ess_core.arrays import Bools, Floats
 
 # Entries of a unit vector that are multiples of 2^-26 have products that are multiples of 2^-52, and no partial
 # sum of those reaches 2. So a dot product is exact in float64 in any order: BLAS, a SIMD loop and a cache agree
@@ -24,3 +24,8 @@ def unit_rows(rows: Floats) -> tuple[Floats, Floats, Floats]:
     np.rint(unit, out=unit)
     unit *= GRID
     return unit, (mean * magnitude)[:, 0], (length * magnitude)[:, 0]
+
+
+def varies(low: Floats, high: Floats) -> Bools:
+    """Whether values from `low` to `high` differ by more than rounding, unlike 0.3 and 0.1 + 0.2."""
+    return high / 2 - low / 2 > 2 * np.finfo(float).eps * np.maximum(np.abs(low), np.abs(high))

@@ -1,0 +1,50 @@
+"""What cleaning did on the way to a Dataset."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from ess_core.arrays import Floats32
+from ess_core.data.table import Strings
+from ess_core.data.wording import count, some
+
+Matching = Literal["id", "position", "one table"]
+
+_NAMES_IN_SUMMARY = 1_000
+
+
+@dataclass(frozen=True, eq=False)
+class Account:
+    """The two dictionaries go from a reason to the names that it applies to."""
+
+    matched_by: Matching = "one table"
+    lost_samples: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    left_out: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    filled_values: int = 0
+    missing_share: Floats32 | None = None  # of each predictor, before filling
+    counted_alleles: Strings | None = None  # of each predictor; "" for one that is not a genotype
+
+    def sentences(self) -> tuple[str, ...]:
+        said = []
+        if self.matched_by == "position":
+            said.append("Samples were matched by position, because not every table has sample IDs.")
+        for noun, groups in (("sample", self.lost_samples), ("column", self.left_out)):
+            said += [f"Left out {count(len(ns), noun)} ({why}): {some(ns)}." for why, ns in groups.items()]
+        if self.filled_values:
+            said.append(f"Filled {count(self.filled_values, 'missing value')} with the predictor's mean.")
+        return tuple(said)
+
+    def to_json(self) -> dict[str, Any]:
+        """The counts in full, with the first thousand names for each reason."""
+        return {
+            "matched_by": self.matched_by,
+            "lost_samples": _listed(self.lost_samples),
+            "left_out": _listed(self.left_out),
+            "filled_values": self.filled_values,
+        }
+
+
+def _listed(groups: dict[str, tuple[str, ...]]) -> list[dict[str, Any]]:
+    return [
+        {"reason": reason, "count": len(names), "names": list(names[:_NAMES_IN_SUMMARY])}
+        for reason, names in groups.items()
+    ]

@@ -1,0 +1,96 @@
+"""A file as the user gave it, and what was made of it."""
+
+import codecs
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import PurePath
+from typing import Literal, get_args
+
+from ess_core.errors import InputError
+
+Role = Literal["predictors", "phenotypes", "covariates", "map", "ignored"]
+Format = Literal["text", "workbook", "plink", "plink-raw", "vcf", "hapmap", "rqtl", "rqtl-rotated", "rqtl2"]
+Orientation = Literal["rows", "columns"]  # where the samples are
+Decimal = Literal["point", "comma"]
+Progress = Callable[[float, str], None]  # the share that is done, and what is being done
+
+FORMAT_NAMES: dict[Format, str] = {
+    "text": "Delimited text",
+    "workbook": "Workbook",
+    "plink": "PLINK bed/bim/fam",
+    "plink-raw": "PLINK raw",
+    "vcf": "VCF",
+    "hapmap": "HapMap",
+    "rqtl": "R/qtl csv",
+    "rqtl-rotated": "R/qtl csvr",
+    "rqtl2": "R/qtl2",
+}
+NO_ID_COLUMN = "none"
+# The fields of InputFile that settle how a file is read.
+OVERRIDES = ("format", "orientation", "sheet", "id_column", "decimal", "encoding", "missing")
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """A path, or the name and bytes of an upload. An override left at None is detected.
+
+    Attributes:
+        id_column: The column of sample IDs, or "none".
+        missing: One more code that means a missing value, such as "-1".
+    """
+
+    name: str
+    content: bytes | None = field(default=None, repr=False)
+    role: Role | None = None
+    format: Format | None = None
+    orientation: Orientation | None = None
+    sheet: str | None = None
+    id_column: str | None = None
+    decimal: Decimal | None = None
+    encoding: str | None = None
+    missing: str | None = None
+
+    def __post_init__(self) -> None:
+        kinds = {"role": Role, "format": Format, "orientation": Orientation, "decimal": Decimal}
+        for setting, kind in kinds.items():
+            if getattr(self, setting) is not None:
+                check_choice(getattr(self, setting), setting, get_args(kind))
+        if self.encoding is not None:
+            try:
+                "".encode(codecs.lookup(self.encoding).name)
+            except LookupError:
+                raise InputError(
+                    f"There is no text encoding {self.encoding!r}. Examples: utf-8, cp1252, shift-jis.",
+                    "encoding",
+                ) from None
+
+    @property
+    def label(self) -> str:
+        """The name without its folder, for messages."""
+        return PurePath(self.name).name or self.name
+
+
+@dataclass(frozen=True)
+class FileReport:
+    """How one file was understood."""
+
+    file: InputFile
+    role: Role
+    format: Format | None = None  # None for a file that was ignored unread
+    orientation: Orientation | None = None  # None where the format fixes it
+    id_column: str | None = None
+    samples: int = 0
+    variables: int = 0
+    sheet: str | None = None
+    sheets: tuple[str, ...] = ()
+    companions: tuple[InputFile, ...] = ()  # such as the .bim and .fam of a .bed
+    notes: tuple[str, ...] = ()
+
+
+def check_choice(value: object, setting: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"The {setting} must be one of {', '.join(choices)}, not {value!r}.", setting)
+
+
+def no_progress(fraction: float, message: str) -> None:
+    """The Progress that shows nothing."""

@@ -1,0 +1,104 @@
+"""DataFrames, Series and arrays from Python, through the same cleaning as files."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import is_complex_dtype, is_numeric_dtype
+
+from ess_core.data.dataset import Dataset
+from ess_core.data.grid import build_grid
+from ess_core.data.identifiers import is_id_name, is_row_number
+from ess_core.data.study import Study
+from ess_core.data.table import NO_CALL, Table, chunks, distinct
+from ess_core.data.tabulate import variables_of
+from ess_core.errors import InputError
+
+
+def dataset_from_frames(X: Any, y: Any, covariates: Any = None) -> Dataset:
+    given = {"X": X, "y": y} if covariates is None else {"X": X, "y": y, "covariates": covariates}
+    frames = {source: _frame(data, source) for source, data in given.items()}
+    if frames["y"].shape[1] != 1:
+        raise InputError(f"y must be one column of numbers, but it has {frames['y'].shape[1]:,}.", "y")
+    # Default row numbers are IDs only among their like: sorting or filtering a frame keeps them meaningful.
+    indexed = [s for s, data in given.items() if isinstance(data, pd.DataFrame | pd.Series)]
+    by_label = any(not pd.api.types.is_integer_dtype(frames[source].index) for source in indexed)
+    tables = {}
+    for source, frame in frames.items():
+        is_default = frame.index.equals(pd.RangeIndex(len(frame)))
+        has_ids = source in indexed and not (by_label and is_default)
+        tables[source] = _table(
+            frame, source, pd.Index(map(str, frame.index), dtype=object) if has_ids else None
+        )
+    fixed = [tables["covariates"]] if covariates is not None else []
+    dataset = Study([tables["X"]], [tables["y"]], fixed).dataset(tables["y"].names[0])
+    if len(indexed) > 1:
+        return dataset
+    # Arrays are matched by position as a matter of course.
+    account = replace(dataset.account, matched_by="one table")
+    unsaid = set(dataset.account.sentences()) - set(account.sentences())
+    return replace(dataset, account=account, notes=tuple(n for n in dataset.notes if n not in unsaid))
+
+
+def _frame(data: Any, source: str) -> pd.DataFrame:
+    stem = {"X": "x", "covariates": "covariate"}.get(source)
+    if isinstance(data, pd.Series):
+        frame = data.to_frame(data.name if data.name is not None else f"{stem}1" if stem else source)
+    elif isinstance(data, pd.DataFrame | dict):
+        frame = pd.DataFrame(data, copy=False)
+    else:
+        try:
+            array = np.asanyarray(data.toarray() if hasattr(data, "toarray") else data)
+        except ValueError:
+            raise InputError(f"The rows of {source} differ in length.", source) from None
+        if array.ndim not in (1, 2):
+            raise InputError(f"{source} must have one or two dimensions, not {array.ndim}.", source)
+        frame = pd.DataFrame(array, copy=False)
+        if array.dtype.names is None:
+            frame.columns = pd.Index([f"{stem}{j + 1}" if stem else source for j in range(frame.shape[1])])
+    if not len(frame) or (not frame.shape[1] and source != "covariates"):
+        raise InputError(f"{source} is empty.", source)
+    return frame
+
+
+def _table(frame: pd.DataFrame, source: str, ids: pd.Index | None) -> Table:
+    names, notes = distinct(map(str, frame.columns), "column names")
+    kinds = set(frame.dtypes)
+    if any(is_complex_dtype(kind) for kind in kinds):
+        raise InputError(f"{source} holds complex numbers.", source)
+    if all(is_numeric_dtype(kind) for kind in kinds):
+        table = _numeric_table(frame, source, names, ids)
+    else:
+        table = _mixed_table(frame, source, names, ids)
+    if source != "X":
+        return replace(table, notes=(*notes, *table.notes))
+    first = table.read(np.array([0]), np.arange(table.samples))[0]
+    labels = [name for name in names if is_id_name(name)]
+    if isinstance(frame.columns[0], str) and names[0] not in labels and is_row_number(names[0], first):
+        labels.append(names[0])
+    return replace(table, labels=tuple(labels), notes=(*notes, *table.notes))
+
+
+def _numeric_table(frame: pd.DataFrame, source: str, names: pd.Index, ids: pd.Index | None) -> Table:
+    kinds = set(frame.dtypes)
+    plain = len(kinds) == 1 and isinstance(kinds.pop(), np.dtype)
+    values = (frame.to_numpy() if plain else frame.to_numpy(dtype=float, na_value=np.nan)).T
+    if values.dtype == np.int8 and values.min() == NO_CALL:
+        values = values.astype(np.float32)
+    for part in chunks(*values.shape):
+        for variable, sample in np.argwhere(np.isinf(values[part])):
+            raise InputError(
+                f"{source}, row {frame.index[sample]}, column {names[part][variable]}: "
+                f"{values[part][variable, sample]} is not a finite number.",
+                source,
+            )
+    return Table(source, names, ids, values)
+
+
+def _mixed_table(frame: pd.DataFrame, source: str, names: pd.Index, ids: pd.Index | None) -> Table:
+    """Text is read as it would be from a file, so that genotypes in letters and stray words fare the same."""
+    rows = frame.astype(object).where(frame.notna(), "").itertuples(index=False, name=None)
+    cells = ((row, [str(int(v) if isinstance(v, bool) else v) for v in vs]) for row, vs in enumerate(rows))
+    grid = build_grid(source, list(names), cells)
+    return variables_of(grid, names, ids, "rows")

@@ -1,0 +1,158 @@
+"""The cells under a header, parsed and stored compactly, before it is known where the samples are."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ess_core.arrays import Floats, Ints
+from ess_core.data.cells import Notation, clean
+from ess_core.data.growing import GrowingMatrix
+from ess_core.data.identifiers import may_be_id_name
+from ess_core.data.table import Matrix, Strings, as_floats
+from ess_core.data.wording import count
+from ess_core.errors import InputError
+
+Row = tuple[int, list[str]]  # a line number and its cells
+Codes = NDArray[np.unsignedinteger[Any]]
+
+_BLOCK_CELLS = 2**16
+_PADDED_NUMBER = re.compile(r"0\d+")
+_LEADING_COLUMNS = 12  # where IDs of no known name are looked for
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    source: str
+    header: list[str]  # "" where a column has no name
+    lines: Ints  # where each row is in the file
+    numbers: Matrix  # a word counts as missing here
+    word_columns: Ints
+    codes: Codes  # rows × word_columns, into `vocabulary`; 0 where there is no word
+    vocabulary: Strings
+    verbatim: dict[int, Strings]  # columns that may be IDs, as written: 007 is not 7
+    has_header: bool = True
+    notes: tuple[str, ...] = ()
+
+    def column(self, place: int) -> Floats:
+        return as_floats(self.numbers[:, place])
+
+    def text(self, place: int) -> Strings:
+        """A column as text, with "" for what is missing."""
+        if place in self.verbatim:
+            return self.verbatim[place]
+        levels, which = np.unique(self.column(place), return_inverse=True)
+        text = np.array(["" if np.isnan(v) else f"{v:.15g}" for v in levels], dtype=object)[which]
+        for codes in self.codes[:, self.word_columns == place].T:
+            text[codes > 0] = self.vocabulary[codes[codes > 0]]
+        return text
+
+    def find(self, pattern: re.Pattern[str]) -> int | None:
+        """The first of the leading columns whose name fits."""
+        return next(
+            (j for j, name in enumerate(self.header[:_LEADING_COLUMNS]) if pattern.fullmatch(name)), None
+        )
+
+    def leading(self) -> range:
+        return range(min(len(self.header), _LEADING_COLUMNS))
+
+
+def build_grid(
+    source: str,
+    header: list[str],
+    rows: Iterable[Row],
+    notation: Notation | None = None,
+    fraction_read: Callable[[], float] | None = None,
+    id_column: str | None = None,
+) -> Grid:
+    """Each row must be as wide as the header. Equal cells in a block are parsed only once."""
+    number, width = (notation or Notation()).number, len(header)
+    numbers = GrowingMatrix(source, width, fraction_read)
+    vocabulary = {"": 0}
+    lines: list[int] = []
+    words: list[tuple[slice, Ints, Codes]] = []
+    verbatim: dict[int, list[str]] = {}
+    for block_lines, cells in _blocks(rows):
+        if not lines:
+            verbatim = {place: [] for place in _possible_ids(header, cells, id_column)}
+        for place, kept in verbatim.items():
+            kept += map(clean, cells[place::width])
+        which, tokens = pd.factorize(np.fromiter(cells, dtype=object, count=len(cells)))
+        which = which.reshape(-1, width)
+        parsed = list(map(number, tokens))
+        values = np.array(parsed, dtype=float)
+        numbers.append(values[which])
+        if found := [token for token in np.flatnonzero(np.isnan(values)) if parsed[token] is None]:
+            code = np.zeros(len(tokens), dtype=np.uint32)
+            code[found] = [vocabulary.setdefault(clean(tokens[token]), len(vocabulary)) for token in found]
+            codes = code.astype(np.min_scalar_type(len(vocabulary)))[which]
+            places = np.flatnonzero(codes.any(axis=0))
+            if words and np.array_equal(places, words[-1][1]):
+                places = words[-1][1]  # one copy for all the blocks of a wide table
+            words.append((slice(len(lines), len(lines) + len(which)), places, codes[:, places]))
+        lines += block_lines
+    if not lines:
+        raise InputError(f"{source} has a header of {count(width, 'column')} but no rows of data.")
+    has_words = np.zeros(width, dtype=bool)
+    for _, places, _ in words:
+        has_words[places] = True
+    all_codes = np.zeros((len(lines), has_words.sum()), dtype=np.min_scalar_type(len(vocabulary)))
+    slot = np.cumsum(has_words) - 1
+    for span, places, codes in words:
+        all_codes[span, slot[places]] = codes
+    grid = Grid(
+        source,
+        header,
+        np.array(lines),
+        numbers.finish(),
+        np.flatnonzero(has_words),
+        all_codes,
+        np.array(list(vocabulary), dtype=object),
+        {place: np.array(kept, dtype=object) for place, kept in verbatim.items()},
+    )
+    return _without_empty_columns(grid)
+
+
+def _blocks(rows: Iterable[Row]) -> Iterator[tuple[list[int], list[str]]]:
+    lines: list[int] = []
+    cells: list[str] = []
+    for line, row in rows:
+        lines.append(line)
+        cells += row
+        if len(cells) >= _BLOCK_CELLS:
+            yield lines, cells
+            lines, cells = [], []
+    if lines:
+        yield lines, cells
+
+
+def _possible_ids(header: list[str], cells: list[str], id_column: str | None) -> list[int]:
+    first_named = next((place for place, name in enumerate(header) if name), 0)
+    places = {0, first_named, *([header.index(id_column)] if id_column in header else [])}
+    for place in {*range(min(len(header), _LEADING_COLUMNS)), len(header) - 1}:
+        padded = (_PADDED_NUMBER.fullmatch(cell.strip()) for cell in cells[place :: len(header)])
+        if may_be_id_name(header[place]) or any(padded):
+            places.add(place)
+    return sorted(places)
+
+
+def _without_empty_columns(grid: Grid) -> Grid:
+    keep = np.ones(len(grid.header), dtype=bool)
+    for place, name in enumerate(grid.header):
+        if not name and place not in grid.word_columns and np.isnan(grid.column(place)).all():
+            keep[place] = False
+    if keep.all() or not keep.any():
+        return grid
+    kept, slot = np.flatnonzero(keep), np.cumsum(keep) - 1
+    is_one_run = kept[-1] - kept[0] + 1 == len(kept)
+    return replace(
+        grid,
+        header=[grid.header[place] for place in kept],
+        numbers=grid.numbers[:, kept[0] : kept[-1] + 1] if is_one_run else grid.numbers[:, kept],
+        word_columns=slot[grid.word_columns],
+        verbatim={int(slot[place]): text for place, text in grid.verbatim.items() if keep[place]},
+    )

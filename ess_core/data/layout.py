@@ -1,0 +1,189 @@
+"""Where a plain table has its samples, and which column names them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ess_core.data import identifiers
+from ess_core.data.files import NO_ID_COLUMN, InputFile, Orientation
+from ess_core.data.grid import Grid
+from ess_core.data.marker_map import make_map
+from ess_core.data.table import Table, distinct
+from ess_core.data.tabulate import variables_of, without_missing_codes
+from ess_core.data.wording import suggestion
+from ess_core.errors import InputError
+
+_NAMES_SAMPLED = 200
+_PEDIGREE = ("FID", "#FID", "IID", "#IID", "PAT", "MAT", "SID")
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """One way to read a grid."""
+
+    orientation: Orientation
+    id_column: int | None
+    ids: pd.Index | None
+    needs_match: bool = False  # these are IDs only if another file has the same
+
+
+def possible_layouts(grid: Grid, file: InputFile, response: str | None) -> list[Layout]:
+    """The likeliest comes first. Shared IDs may favour another."""
+    in_rows = _in_rows(grid, file, response)
+    if file.orientation == "rows" or (file.orientation is None and file.id_column is not None):
+        return in_rows
+    start = _first_sample_column(grid)
+    named = grid.has_header and file.id_column != NO_ID_COLUMN
+    in_columns = [Layout("columns", None, _ids(grid.header[start:], "column", start) if named else None)]
+    if file.orientation == "columns":
+        return in_columns
+    if not start or start == len(grid.header):
+        return in_rows
+    return in_columns + in_rows if _seems_rotated(grid, response) else in_rows + in_columns
+
+
+def agree(choices: Sequence[Sequence[Layout]]) -> list[Layout]:
+    """A layout for each file, such that the others share the most IDs with the first."""
+
+    def partners(first: Layout) -> list[Layout]:
+        return [max(layouts, key=lambda other: _shared(first, other)) for layouts in choices[1:]]
+
+    first = max(choices[0], key=lambda layout: sum(_shared(layout, other) for other in partners(layout)))
+    return [first, *partners(first)]
+
+
+def table_of(grid: Grid, layout: Layout, response: str | None = None) -> Table:
+    if layout.orientation == "columns":
+        start = _first_sample_column(grid)
+        given = grid.text(0) if start else [""] * len(grid.lines)
+        names, notes = distinct((name or f"V{row + 1}" for row, name in enumerate(given)), "row names")
+        table = variables_of(grid, names, layout.ids, "columns", slice(start, None))
+        chromosome, position = grid.find(identifiers.CHROMOSOME), grid.find(identifiers.POSITION)
+        if chromosome is not None and position is not None:
+            table = replace(table, marker_map=make_map(names, grid.text(chromosome), grid.column(position)))
+        notes = ("Samples are in columns.", *notes)
+    else:
+        unnamed = "column {}" if grid.has_header else "V{}"
+        given = [name or unnamed.format(place + 1) for place, name in enumerate(grid.header)]
+        names, notes = distinct(given, "column names")
+        labels = {layout.id_column, *(place for place in _label_columns(grid) if names[place] != response)}
+        kept = tuple(names[place] for place in sorted(labels - {None}))  # type: ignore[type-var]
+        table = variables_of(grid, names, layout.ids, "rows", labels=kept)
+    declared = (
+        (-9,) if {"IID", "#IID"} & set(grid.header[:2]) else (-999,) if grid.header[0] == "<Trait>" else ()
+    )
+    return without_missing_codes(replace(table, notes=(*notes, *table.notes)), declared)
+
+
+def _in_rows(grid: Grid, file: InputFile, response: str | None) -> list[Layout]:
+    def by(place: int, needs_match: bool = False) -> Layout:
+        return Layout("rows", place, _ids(grid.text(place), "row", 0), needs_match)
+
+    if file.id_column == NO_ID_COLUMN:
+        return [Layout("rows", None, None)]
+    if file.id_column is not None:
+        if file.id_column not in grid.header:
+            hint = suggestion(file.id_column, grid.header)
+            raise InputError(f"{grid.source} has no column {file.id_column!r}. {hint}", "id_column")
+        return [by(grid.header.index(file.id_column))]
+    if grid.header[0] in ("FID", "#FID") and grid.header[1:2] == ["IID"]:
+        return [Layout("rows", 1, plink_ids(grid.text(0), grid.text(1)))]
+    labels = [place for place in _label_columns(grid) if grid.header[place] != response]
+    # A name beats a row number, and a column without repeats beats one with.
+    labels.sort(key=lambda place: (not _all_differ(grid, place), _counts_from_one(grid, place)))
+    others = [
+        place
+        for place in grid.leading()
+        if place not in labels and grid.header[place] != response and _could_name_samples(grid, place)
+    ]
+    plain = [by(place) for place in labels] or [Layout("rows", None, None)]
+    return plain + [by(place, needs_match=True) for place in others]
+
+
+def plink_ids(families: Sequence[str] | np.ndarray, individuals: Sequence[str] | np.ndarray) -> pd.Index:
+    """The individual IDs, joined to those of their families only if they repeat."""
+    ids = pd.Index(individuals, dtype=object)
+    return ids if ids.is_unique else pd.Index(families, dtype=object) + "_" + ids
+
+
+def _label_columns(grid: Grid) -> list[int]:
+    """The columns that name or number the samples, and so are never predictors."""
+    width = len(grid.header)
+    labels = {place for place, name in enumerate(grid.header) if identifiers.is_id_name(name)}
+    if grid.header[0] in _PEDIGREE:
+        labels |= {place for place in grid.leading() if grid.header[place] in _PEDIGREE}
+    for place in {*grid.leading(), width - 1} - labels if width > 1 else ():
+        name, values = grid.header[place], grid.column(place)
+        if np.isnan(values).mean() > 0.5:
+            is_label = place in grid.word_columns and _all_differ(grid, place, nearly=place == 0)
+        elif identifiers.is_row_number(name, values):
+            is_label = place == 0 or values[0] in (0, 1)
+        else:
+            is_named_so = identifiers.may_be_id_name(name) and (
+                bool(name) or (place == 0 and grid.has_header)
+            )
+            is_padded = any(text[:1] == "0" and text[1:].isdigit() for text in grid.verbatim.get(place, ()))
+            is_label = (is_named_so or is_padded) and _all_differ(grid, place)
+        if is_label:
+            labels.add(place)
+    return sorted(labels)
+
+
+def _all_differ(grid: Grid, place: int, nearly: bool = False) -> bool:
+    """`nearly` allows some repeats: an ID typed twice is to be reported, not to turn IDs into groups."""
+    text = grid.text(place)
+    return len(set(text)) >= (0.7 if nearly else 1) * len(text)
+
+
+def _could_name_samples(grid: Grid, place: int) -> bool:
+    values = grid.column(place)
+    return not (values[~np.isnan(values)] % 1).any() and _all_differ(grid, place, nearly=True)
+
+
+def _counts_from_one(grid: Grid, place: int) -> bool:
+    values = grid.column(place)
+    return values[0] in (0, 1) and identifiers.is_row_number("", values)
+
+
+def _first_sample_column(grid: Grid) -> int:
+    """With samples in columns, these follow the variables' names and any columns that describe them."""
+    has_names = 0 in grid.word_columns or identifiers.is_marker_title(grid.header[0])
+    if not (has_names or (grid.has_header and identifiers.may_be_id_name(grid.header[0]))):
+        return 0
+    described = [p for p in grid.leading() if p and identifiers.ANNOTATION.fullmatch(grid.header[p])]
+    start = 1
+    # A1 and A2 are also wells of a plate, but as alleles they hold letters.
+    while start in described and (
+        len(grid.header[start]) > 2 or grid.header[start][0] not in "Aa" or start in grid.word_columns
+    ):
+        start += 1
+    return start
+
+
+def _seems_rotated(grid: Grid, response: str | None) -> bool:
+    if response is not None and (response in grid.header) != (response in grid.text(0)):
+        return response not in grid.header
+    across, down = grid.header[1:_NAMES_SAMPLED], list(grid.text(0)[:_NAMES_SAMPLED])
+    if identifiers.look_like_markers(across) or identifiers.look_like_samples(down):
+        return False
+    return (
+        identifiers.is_marker_title(grid.header[0])
+        or identifiers.look_like_markers(down)
+        or identifiers.look_like_samples(across)
+    )
+
+
+def _ids(given: Sequence[str] | np.ndarray, unit: str, skipped: int) -> pd.Index:
+    named = [name or f"(unnamed {unit} {skipped + place + 1})" for place, name in enumerate(given)]
+    return pd.Index(named, dtype=object)
+
+
+def _shared(one: Layout, other: Layout) -> int:
+    if one.ids is None or other.ids is None:
+        return 0
+    fewer, more = sorted((one.ids, other.ids), key=len)
+    shared = int(more.unique().isin(fewer).sum())
+    # Two columns of measurements share a few values by chance.
+    return 0 if (one.needs_match or other.needs_match) and shared < 0.8 * len(fewer) else shared

@@ -1,0 +1,127 @@
+"""Read a user's files into a Study."""
+
+import os
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from ess_core.data.files import FileReport, InputFile, Progress, Role, no_progress
+from ess_core.data.layout import Layout, agree, possible_layouts, table_of
+from ess_core.data.readers.contents import Contents
+from ess_core.data.readers.detect import group_files, read_file
+from ess_core.data.roles import assign_roles, map_of
+from ess_core.data.study import Study
+from ess_core.data.table import Table
+from ess_core.data.wording import some
+from ess_core.errors import InputError
+
+_WITH_SAMPLES: tuple[Role, ...] = ("predictors", "phenotypes", "covariates")
+
+
+def read_study(
+    files: Iterable[InputFile | str | os.PathLike[str]],
+    response: str | None = None,
+    progress: Progress | None = None,
+    previous: Study | None = None,
+) -> Study:
+    """Read the files, give each a role, and match their samples.
+
+    Args:
+        response: The response that will be asked for, if known. Where it stands helps to tell the layout.
+        previous: A study whose files need not be parsed again, if they are unchanged.
+    """
+    groups = group_files([f if isinstance(f, InputFile) else InputFile(os.fspath(f)) for f in files])
+    known, parsed = previous.parsed if previous else {}, {}
+    read: list[tuple[InputFile, Contents]] = []
+    for file, parts in groups:
+        if file.role != "ignored":
+            key = tuple(map(_identity, (file, *parts)))
+            hint = response if file.role != "predictors" or len(groups) == 1 else None
+            parsed[key] = (
+                parsed.get(key) or known.get(key) or read_file(file, parts, hint, progress or no_progress)
+            )
+            read.append((file, parsed[key]))
+    roles = assign_roles(read, response)
+    if "predictors" not in roles:
+        names = some([file.label for file, _ in groups]) or "no files"
+        raise InputError(f"There are no predictors in {names}. Add a file of genotypes or other predictors.")
+    tables: dict[Role, list[Table]] = {role: [] for role in _WITH_SAMPLES}
+    own_traits: list[Table] = []
+    maps: list[pd.DataFrame] = []
+    reports = {file: FileReport(file, "ignored") for file, _ in groups}
+    for (file, contents), role, layout in zip(read, roles, _layouts(read, roles, response), strict=True):
+        report = FileReport(
+            file, role, contents.format, sheet=contents.sheet, sheets=contents.sheets, notes=contents.notes
+        )
+        if layout is None:
+            maps.append(map_of(file.label, contents))
+            reports[file] = replace(report, variables=len(maps[-1]))
+            continue
+        found, reports[file] = _tables(contents, layout, report, response)
+        tables[role] += found
+        own_traits += contents.traits if role == "predictors" else ()
+    _check_maps(
+        maps, [reports[file] for file, _ in read if reports[file].role == "map"], tables["predictors"]
+    )
+    return Study(
+        tables["predictors"],
+        tables["phenotypes"] + own_traits,
+        tables["covariates"],
+        maps,
+        tuple(replace(reports[file], companions=parts) for file, parts in groups),
+        parsed,
+    )
+
+
+def _identity(file: InputFile) -> object:
+    """Equal for two files that parse alike."""
+    stamp = None
+    if file.content is None:
+        with suppress(OSError):  # the reader says what is wrong with the path
+            status = Path(file.name).expanduser().stat()
+            stamp = (status.st_mtime_ns, status.st_size)
+    return replace(file, role=None, orientation=None), stamp
+
+
+def _layouts(
+    read: Sequence[tuple[InputFile, Contents]], roles: Sequence[Role], response: str | None
+) -> list[Layout | None]:
+    """None for a map."""
+    places = [place for wanted in _WITH_SAMPLES for place, role in enumerate(roles) if role == wanted]
+    choices = [
+        possible_layouts(contents.grid, file, response)
+        if contents.grid
+        else [Layout("rows", None, contents.markers[0].ids)]
+        for file, contents in (read[place] for place in places)
+    ]
+    chosen = dict(zip(places, agree(choices), strict=True))
+    return [chosen.get(place) for place in range(len(read))]
+
+
+def _tables(
+    contents: Contents, layout: Layout, report: FileReport, response: str | None
+) -> tuple[Sequence[Table], FileReport]:
+    if contents.grid is None:
+        tables = contents.markers if report.role == "predictors" else contents.traits or contents.markers
+    else:
+        tables = (table_of(contents.grid, layout, response),)
+        report = replace(
+            report,
+            orientation=layout.orientation,
+            id_column=None if layout.id_column is None else tables[0].names[layout.id_column],
+            notes=(*report.notes, *tables[0].notes),
+        )
+    variables = sum(len(table.variables) for table in tables)
+    return tables, replace(report, samples=tables[0].samples, variables=variables)
+
+
+def _check_maps(maps: Sequence[pd.DataFrame], reports: Sequence[FileReport], tables: Sequence[Table]) -> None:
+    if maps and not any(table.names.isin(known.index).any() for known in maps for table in tables):
+        raise InputError(
+            f"The map {reports[0].file.label} names none of the predictors. It has {some(maps[0].index, 3)}; "
+            f"{tables[0].source} has {some(tables[0].variables, 3)}.",
+            "map",
+        )

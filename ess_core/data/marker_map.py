@@ -1,0 +1,89 @@
+"""Where the markers lie: chromosomes in natural order, and regions."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ess_core.arrays import Bools
+from ess_core.data.options import parse_region
+from ess_core.data.wording import some
+from ess_core.errors import InputError
+
+UNPLACED = "unplaced"  # the chromosome of a predictor that the map lacks
+
+_ROMAN = re.compile(r"(x{0,3})(ix|iv|v?i{0,3})")
+_ROMAN_UNITS = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
+_AFTER_AUTOSOMES = ("x", "y", "xy", "z", "w", "m", "mt", "mito", "un", UNPLACED)
+
+
+def make_map(names: ArrayLike | pd.Index, chromosomes: ArrayLike, positions: ArrayLike) -> pd.DataFrame:
+    """A map by marker name. Of a repeated name the first entry counts."""
+    columns = {
+        "chromosome": pd.Categorical(np.asarray(chromosomes, dtype=object)),
+        "position": np.asarray(positions, dtype=float),
+    }
+    frame = pd.DataFrame(columns, index=pd.Index(np.asarray(names, dtype=object), dtype=object))
+    return frame[~frame.index.duplicated()]
+
+
+def map_for(names: pd.Index, maps: Sequence[pd.DataFrame]) -> pd.DataFrame | None:
+    """A row per name, from the first map that has it. Unplaced names are numbered in their order."""
+    chromosome = np.full(len(names), UNPLACED, dtype=object)
+    position = np.full(len(names), np.nan)
+    for known in reversed(maps):
+        known = known[known["position"].notna() & (known["chromosome"] != "")]
+        rows = known.index.get_indexer(names)
+        found = rows >= 0
+        chromosome[found] = known["chromosome"].to_numpy(dtype=object)[rows[found]]
+        position[found] = known["position"].to_numpy()[rows[found]]
+    unplaced = np.isnan(position)
+    if unplaced.all():
+        return None
+    position[unplaced] = np.arange(unplaced.sum())
+    ordered = pd.Categorical(chromosome, natural_order(list(pd.unique(chromosome))), ordered=True)
+    return pd.DataFrame({"chromosome": ordered, "position": position}, index=names)
+
+
+def in_region(marker_map: pd.DataFrame | None, text: str) -> Bools:
+    if marker_map is None:
+        raise InputError(
+            "A region needs a marker map, and these data have none. Give one with --map.", "region"
+        )
+    region = parse_region(text)
+    known = list(marker_map["chromosome"].cat.categories)
+    same = [name for name in known if _bare(name) == _bare(region.chromosome)]
+    if not same:
+        raise InputError(
+            f"The map has no chromosome {region.chromosome}. It has {some(known, 30)}.", "region"
+        )
+    inside = marker_map["chromosome"].isin(same) & marker_map["position"].between(region.start, region.end)
+    if not inside.any():
+        positions = marker_map["position"][marker_map["chromosome"].isin(same)]
+        raise InputError(
+            f"No marker lies in {text}. Those of chromosome {same[0]} are at "
+            f"{positions.min():,.10g} to {positions.max():,.10g}.",
+            "region",
+        )
+    return inside.to_numpy()
+
+
+def natural_order(chromosomes: Sequence[str]) -> list[str]:
+    """2 before 10, IX before X where the numerals are Roman, and sex chromosomes and organelles last."""
+    roman = "ii" in {_bare(name) for name in chromosomes}
+
+    def key(name: str) -> tuple[int, list[str | int]]:
+        bare = _bare(name)
+        if roman and (numeral := _ROMAN.fullmatch(bare)):
+            bare = str(10 * len(numeral[1]) + _ROMAN_UNITS.index(numeral[2]))
+        if bare in _AFTER_AUTOSOMES:
+            return 1 + _AFTER_AUTOSOMES.index(bare), []
+        return 0, [int(part) if odd % 2 else part for odd, part in enumerate(re.split(r"(\d+)", bare))]
+
+    return sorted(chromosomes, key=key)
+
+
+def _bare(chromosome: str) -> str:
+    return re.sub(r"^(chromosome|chrom|chr)?[ _]?(0+(?=\d))?", "", chromosome.casefold())

@@ -1,0 +1,89 @@
+"""Find the samples that tables share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ess_core.arrays import Bools, Ints
+from ess_core.data.account import Matching
+from ess_core.data.table import Table, distinct
+from ess_core.data.wording import count, some
+from ess_core.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """The samples of the first table of predictors, and where each is in every table."""
+
+    ids: pd.Index
+    places: dict[Table, Ints]  # -1 where the table lacks the sample
+    by_position: frozenset[Table]
+    notes: tuple[str, ...]
+
+    @classmethod
+    def of(cls, tables: Sequence[Table]) -> "Samples":
+        first = tables[0]
+        named = next((table for table in tables if table.ids is not None), first)
+        places, by_position = {first: np.arange(first.samples)}, set()
+        for table in tables[1:]:
+            # When the first table has no IDs, it borrows those of the first that has.
+            other = first if table is named else named
+            if table.ids is None or other.ids is None:
+                places[table] = _by_position(first, table)
+                by_position.add(table)
+            else:
+                places[table] = _by_id(other, table)
+        numbered = [str(row + 1) for row in range(first.samples)]
+        ids, notes = distinct(numbered if named.ids is None else named.ids, "sample IDs")
+        return cls(ids, places, frozenset(by_position), notes)
+
+    def matched_by(self, tables: Sequence[Table]) -> Matching:
+        if len(tables) == 1:
+            return "one table"
+        return "position" if self.by_position.intersection(tables) else "id"
+
+    def shared(self, tables: Sequence[Table]) -> tuple[Bools, dict[str, tuple[str, ...]]]:
+        """Which samples are in all these tables, and who is lost for not being."""
+        kept = np.ones(len(self.ids), dtype=bool)
+        lost: dict[str, tuple[str, ...]] = {}
+        strangers: dict[str, None] = {}
+        for table in tables[1:]:
+            present = self.places[table] >= 0
+            lost[f"not in {table.source}"] = tuple(self.ids[kept & ~present])
+            kept &= present
+            if table.ids is not None:
+                strangers |= dict.fromkeys(table.ids.delete(self.places[table][present]))
+        lost[f"not in {tables[0].source}"] = tuple(strangers)
+        return kept, lost
+
+
+def _by_position(first: Table, table: Table) -> Ints:
+    if table.samples != first.samples:
+        unnamed = " and ".join(t.source for t in (first, table) if t.ids is None)
+        raise InputError(
+            f"{first.source} has {count(first.samples, 'sample')} and {table.source} has {table.samples:,}. "
+            f"There are no sample IDs in {unnamed}, so the counts must agree for a match by position."
+        )
+    return np.arange(table.samples)
+
+
+def _by_id(first: Table, table: Table) -> Ints:
+    assert first.ids is not None and table.ids is not None
+    if first.ids.equals(table.ids):
+        return np.arange(table.samples)
+    for source, ids in ((first.source, first.ids), (table.source, table.ids)):
+        if not ids.is_unique:
+            raise InputError(
+                f"{source} repeats sample IDs, so its samples cannot be matched: "
+                f"{some(ids[ids.duplicated()].unique())}. Keep one entry for each sample, or average them."
+            )
+    places = table.ids.get_indexer(first.ids).astype(np.int64)
+    if (places < 0).all():
+        raise InputError(
+            f"{first.source} and {table.source} share no sample ID. The first has {some(first.ids, 3)}; "
+            f"the second has {some(table.ids, 3)}. IDs are compared as text. "
+            "If these are not the IDs, set --orientation or --id-column."
+        )
+    return places

@@ -1,0 +1,89 @@
+"""The choices that turn a Study and a response into a Dataset."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from numbers import Real
+from typing import Literal, NamedTuple, get_args
+
+from ess_core.data.files import InputFile, check_choice
+from ess_core.errors import InputError
+
+Transform = Literal["none", "log", "rank-normal"]
+
+MAX_MAF = 0.5
+
+
+class Region(NamedTuple):
+    chromosome: str
+    start: float = -math.inf
+    end: float = math.inf
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """Which variables to use, and how.
+
+    Attributes:
+        exclude: Columns that are not to be predictors.
+        covariates: Columns that are always in the model. None means all those of the covariate file, if any.
+        min_maf: Leave out markers whose minor allele is rarer than this.
+        max_missing: Leave out predictors that lack more than this share of their values.
+        region: A chromosome, "4", or part of one, "4:20-35.5", in the units of the map.
+        transform: What to do to the response.
+    """
+
+    exclude: tuple[str, ...] = ()
+    covariates: tuple[str, ...] | None = None
+    min_maf: float = 0.0
+    max_missing: float = 1.0
+    region: str | None = None
+    transform: Transform = "none"
+
+    def __post_init__(self) -> None:
+        check_choice(self.transform, "transform", get_args(Transform))
+        checked = {
+            "exclude": _names(self.exclude),
+            "covariates": None if self.covariates is None else _names(self.covariates),
+            "min_maf": _share(self.min_maf, "min_maf", "The least minor allele frequency", MAX_MAF),
+            "max_missing": _share(self.max_missing, "max_missing", "The largest share of missing values", 1),
+            "region": (self.region or "").strip() or None,
+        }
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        if self.region is not None:
+            parse_region(self.region)
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """What it takes to make a Dataset again. Each file has its role, and none has its content."""
+
+    files: tuple[InputFile, ...]
+    response: str
+    options: Options
+
+
+def parse_region(text: str) -> Region:
+    chromosome, colon, span = text.rpartition(":")
+    if not colon:
+        return Region(text.strip())
+    number = r"(\d+\.?\d*(?:e\+?\d+)?)"
+    match = re.fullmatch(f"{number}[-–]{number}", re.sub(r"[\s,_]", "", span.lower()))
+    if not chromosome.strip() or not match or float(match[1]) > float(match[2]):
+        raise InputError(
+            f"A region is a chromosome, such as 4, or a range on one, such as 4:20-35.5; not {text!r}.",
+            "region",
+        )
+    return Region(chromosome.strip(), float(match[1]), float(match[2]))
+
+
+def _names(names: Iterable[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(dict.fromkeys(map(str, names)))
+
+
+def _share(value: object, setting: str, label: str, high: float) -> float:
+    if isinstance(value, Real) and 0 <= float(value) <= high:
+        return float(value)
+    raise InputError(f"{label} must be from 0 to {high:g}, not {value}.", setting)

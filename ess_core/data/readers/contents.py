@@ -1,0 +1,20 @@
+"""What a reader makes of a file."""
+
+from dataclasses import dataclass
+
+from ess_core.data.files import Format
+from ess_core.data.grid import Grid
+from ess_core.data.table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    """Either a plain `grid`, whose role and layout depend on the other files, or `markers`."""
+
+    format: Format
+    grid: Grid | None = None
+    markers: tuple[Table, ...] = ()
+    traits: tuple[Table, ...] = ()  # the phenotypes that come with the markers
+    sheet: str | None = None
+    sheets: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()

@@ -1,0 +1,113 @@
+"""Choose a file's reader from its content, and find the files that belong with it."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path, PurePath
+
+from ess_core.data.files import OVERRIDES, InputFile, Progress
+from ess_core.data.readers import archive, plink, tabular, vcf
+from ess_core.data.readers.contents import Contents
+from ess_core.data.streams import head_of, text_encoding
+from ess_core.data.wording import some
+from ess_core.errors import InputError
+
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_CONTROL_SUFFIXES = (".yaml", ".yml", ".json")
+_PLINK_PART = re.compile(r"(.*)\.(bed|bim|fam)(\.gz)?", re.IGNORECASE)
+
+
+def group_files(files: Sequence[InputFile]) -> list[tuple[InputFile, tuple[InputFile, ...]]]:
+    """Each file to read, with those of the others that are part of it."""
+    files = [_with_bed_found(file, files) for file in files]
+    parts = {file: _parts(file, files) for file in files}
+    taken = {part for group in parts.values() for part in group}
+    return [(file, parts[file]) for file in parts if file not in taken]
+
+
+def read_file(
+    file: InputFile, parts: Sequence[InputFile], response: str | None, progress: Progress
+) -> Contents:
+    head = head_of(file)
+    if file.format == "plink" or (file.format is None and head.startswith(plink.MAGIC)):
+        stem = match[1] if (match := _PLINK_PART.fullmatch(file.label)) else file.label
+        bim, fam = (_beside(file, f"{stem}.{suffix}", parts) for suffix in ("bim", "fam"))
+        return plink.read_plink(file, bim, fam, progress)
+    is_zip = head.startswith(archive.MAGIC)
+    if head.startswith(_OLD_EXCEL) or (is_zip and archive.is_workbook(file)) or file.format == "workbook":
+        from ess_core.data.readers.workbook import read_workbook
+
+        return read_workbook(file, response, progress)
+    if is_zip:
+        return _read_archive(file, response, progress)
+    if _is_control(file):
+        from ess_core.data.readers.rqtl2 import read_rqtl2
+
+        return read_rqtl2(file, lambda name: _beside(file, name, parts), progress)
+    encoding, notes = text_encoding(file, head)
+    if file.format == "vcf" or (file.format is None and vcf.is_vcf(head.decode(encoding, "replace"))):
+        contents = vcf.read_vcf(file, encoding, progress)
+    else:
+        contents = tabular.read_text(file, encoding, progress)
+    return replace(contents, notes=(*notes, *contents.notes))
+
+
+def _read_archive(file: InputFile, response: str | None, progress: Progress) -> Contents:
+    inside = archive.members(file)
+    controls = [member for member in inside if _is_control(member)]
+    groups = [(controls[0], tuple(inside))] if len(controls) == 1 else group_files(inside)
+    if len(groups) != 1 or (groups[0][0].content or b"").startswith(archive.MAGIC):
+        raise InputError(
+            f"{file.label} holds {some([member.label for member in inside]) or 'no files'}. An archive must hold "
+            "one table, one PLINK set or one R/qtl2 cross; unpack it and open the files themselves."
+        )
+    overrides = {setting: getattr(file, setting) for setting in OVERRIDES}
+    return read_file(replace(groups[0][0], **overrides), groups[0][1], response, progress)
+
+
+def _is_control(file: InputFile) -> bool:
+    return file.format == "rqtl2" or (file.format is None and file.label.lower().endswith(_CONTROL_SUFFIXES))
+
+
+def _parts(file: InputFile, files: Sequence[InputFile]) -> tuple[InputFile, ...]:
+    if file.role == "ignored" and not _PLINK_PART.fullmatch(file.label):
+        return ()
+    if file.label.lower().endswith(_CONTROL_SUFFIXES):
+        text = head_of(file).decode(errors="replace")
+        return tuple(other for other in files if other is not file and other.label in text)
+    stem, suffix = _plink_part(file)
+    return tuple(o for o in files if suffix == "bed" and _plink_part(o) in ((stem, "bim"), (stem, "fam")))
+
+
+def _plink_part(file: InputFile) -> tuple[str, str]:
+    match = _PLINK_PART.fullmatch(file.name)
+    return (match[1], match[2].lower()) if match else (file.name, "")
+
+
+def _with_bed_found(file: InputFile, files: Sequence[InputFile]) -> InputFile:
+    """A PLINK set may be named by its stem, as in PLINK itself, or by its .bim or .fam."""
+    stem, suffix = _plink_part(file)
+    if suffix == "bed" or file.format not in (None, "plink") or (stem, "bed") in map(_plink_part, files):
+        return file
+    if file.role not in (None, "predictors") or not (suffix or file.content is None):
+        return file
+    if file.content is None and (suffix or not Path(file.name).exists()):
+        for name in (f"{stem}.bed", f"{stem}.bed.gz"):
+            if Path(name).expanduser().is_file():
+                return replace(file, name=name)
+    if suffix:
+        raise InputError(f"{file.label} is part of a PLINK set. Give the .bed, .bim and .fam files together.")
+    return file
+
+
+def _beside(file: InputFile, name: str, given: Sequence[InputFile]) -> InputFile:
+    """The file of this name among those given, or else in the same folder. An upload never reaches the disk."""
+    for candidate in (name, f"{name}.gz"):
+        for other in given:
+            if other.label.lower() == PurePath(candidate).name.lower():
+                return other
+        path = Path(file.name).expanduser().parent / candidate
+        if file.content is None and path.is_file():
+            return InputFile(str(path))
+    where = "in the same folder" if file.content is None else "to be given with it"
+    raise InputError(f"{file.label} needs {name} {where}.")

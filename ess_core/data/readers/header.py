@@ -1,0 +1,148 @@
+"""Find a table's header among titles, comments and empty rows, and hold the rows below it to its width."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain, pairwise
+
+from ess_core.data.cells import clean, is_number, is_word
+from ess_core.data.grid import Row
+from ess_core.data.identifiers import is_marker_title, may_be_id_name
+from ess_core.data.wording import count, shorten
+from ess_core.errors import InputError
+
+_HEAD_ROWS = 200
+_HEAD_CELLS = 2**17
+_FEWEST_HEAD_ROWS = 8
+_CELLS_SAMPLED = 200
+_COMMENT = ("#", "//", "!")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`head` is the first few rows of `rows`, to look at before they are read."""
+
+    header: list[str]
+    has_header: bool
+    head: list[list[str]]
+    rows: Iterator[Row]
+    notes: list[str]  # complete once the rows have been read
+
+
+def find_header(source: str, rows: Iterator[Row]) -> Sheet:
+    rows = (row for row in rows if any(map(str.strip, row[1])) and row[1] != ["\x1a"])
+    comments, head = _head(rows)
+    if not head:
+        raise InputError(f"{source} has no table in it, only comments or empty rows.")
+    body = [cells for _, cells in head[len(head) // 2 :]]
+    width = max(Counter(map(len, body)).items(), key=lambda item: item[::-1])[0]
+    start = _header_row([cells for _, cells in head], body)
+    notes = (
+        [f"Skipped {count(start, 'line')} above the header: {shorten(_joined(head[0][1]))}"] if start else []
+    )
+    first, below = head[start][1], head[start + 1 :]
+    has_header = _is_header(first, [cells for _, cells in below])
+    if not has_header:
+        below = head[start:]
+        has_header = bool(comments) and not start and _filled(comments[-1]) > 1 and len(comments[-1]) >= width
+        first = [comments[-1][0].lstrip("# "), *comments[-1][1:]] if has_header else [""] * width
+        first = first[1:] if len(first) > width and not first[0] else first
+    if not has_header:
+        notes.append("There is no header, so the variables are named V1, V2 and so on.")
+    header = _aligned([" ".join(clean(cell).split("\n")) for cell in first], width, body)
+    fitted = _fitted(source, chain(below, rows), header, notes)
+    return Sheet(header, has_header, [cells for _, cells in below], fitted, notes)
+
+
+def _head(rows: Iterator[Row]) -> tuple[list[list[str]], list[Row]]:
+    """The last comment above the table, and the first rows after it."""
+    comments: list[list[str]] = []
+    head: list[Row] = []
+    size = 0
+    for row in rows:
+        if not head and row[1][0].lstrip().startswith(_COMMENT):
+            comments = [row[1]]
+            continue
+        head.append(row)
+        size += len(row[1])
+        if len(head) >= (_HEAD_ROWS if size < _HEAD_CELLS else _FEWEST_HEAD_ROWS):
+            break
+    return comments, head
+
+
+def _header_row(head: list[list[str]], body: list[list[str]]) -> int:
+    """The first row that is about as full as the data, and is not followed by a fuller row of names."""
+    usual = sorted(map(_filled, body))[len(body) // 2]
+    numeric = [place for place, cell in enumerate(body[-1][:_CELLS_SAMPLED]) if is_number(cell)]
+    for place, (cells, following) in enumerate(pairwise(head)):
+        sampled = [cell for cell in following[:_CELLS_SAMPLED] if cell.strip()]
+        names_follow = bool(numeric) and all(map(is_word, sampled)) and len(following) >= len(body[-1]) - 1
+        is_sparse = _filled(cells) < usual - 1 and _filled(cells) <= max(usual / 2, 1)
+        is_outdone = names_follow and (_filled(following) > _filled(cells) or len(cells) != len(following))
+        if not (is_sparse or is_outdone or cells[0].startswith(("sep=", "#"))):
+            return place
+    return 0
+
+
+def _is_header(cells: list[str], below: list[list[str]]) -> bool:
+    """Names may be numbers too: sample IDs, wavelengths, or the 0, 1, 2 of a DataFrame."""
+    if not below:
+        return any(map(is_word, cells))
+    corner, rest = clean(cells[0]), [clean(cell) for cell in cells[1:_CELLS_SAMPLED]]
+    under = below[0][:_CELLS_SAMPLED]
+    if len(cells) == len(below[0]) - 1 or (is_word(corner) and not is_word(under[0])):
+        return True
+    if any(may_be_id_name(corner) and bool(name) for name in rest[:1]) or is_marker_title(corner):
+        return bool(corner) or all(row[0].strip() for row in below) or any(map(is_word, rest))
+    for place, name in enumerate(rest, start=1):
+        if is_word(name) and all(clean(row[place]) != name for row in below if place < len(row)):
+            return True
+    whole = [name for name in rest if name.isdigit()]
+    if len(whole) < max(3, len(rest)) or len(set(whole)) < len(whole):
+        return False
+    rises = all(int(a) < int(b) for a, b in pairwise(whole))
+    return rises or not all(cell.strip().isdigit() for cell in under[1:]) or len(set(under)) < len(under) / 2
+
+
+def _aligned(header: list[str], width: int, body: list[list[str]]) -> list[str]:
+    """R leaves out the name above its row names. A delimiter may also end every line but the header."""
+    used = max(max((place + 1 for place, cell in enumerate(row) if cell.strip()), default=0) for row in body)
+    named = max((place + 1 for place, name in enumerate(header) if name), default=0)
+    if len(header) == width - 1 and used == named + 1 and header[0]:
+        return ["", *header]
+    return header + [""] * (width - len(header)) if used <= len(header) else header
+
+
+def _fitted(source: str, rows: Iterator[Row], header: list[str], notes: list[str]) -> Iterator[Row]:
+    width = len(header)
+    named = max((place + 1 for place, name in enumerate(header) if name), default=width)
+    for line, cells in rows:
+        if cells[0].startswith("#") and width > 1 and (len(cells) != width or _filled(cells) == 1):
+            continue
+        if len(cells) != width:
+            if len(cells) < named or any(map(str.strip, cells[width:])):
+                raise _ragged(source, line, cells, named, is_last=next(rows, None) is None)
+            cells = cells[:width] + [""] * (width - len(cells))
+        if header[-1] and cells[-1] == header[-1] and cells == header:
+            notes.append(f"Skipped row {line}, which repeats the header.")
+            continue
+        yield line, cells
+
+
+def _ragged(source: str, line: int, cells: list[str], width: int, is_last: bool) -> InputError:
+    if len(cells) > width:
+        cause = "A cell may hold the delimiter without being in quotes."
+    else:
+        cause = "The file seems to be cut short." if is_last else "Write NA for each missing value."
+    return InputError(
+        f"{source}, row {line} ({shorten(_joined(cells[:6]))}) has {count(len(cells), 'cell')} "
+        f"where the table has {width:,}. {cause}"
+    )
+
+
+def _filled(cells: list[str]) -> int:
+    return sum(map(bool, map(str.strip, cells)))
+
+
+def _joined(cells: list[str]) -> str:
+    return " ".join(cell.strip() for cell in cells[:20] if cell.strip())

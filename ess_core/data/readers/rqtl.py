@@ -1,0 +1,108 @@
+"""R/qtl's csv: phenotypes and then markers, under rows of chromosomes and positions. Its csvr is that, rotated."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain, takewhile
+
+import numpy as np
+import pandas as pd
+
+from ess_core.data.calls import may_be_call
+from ess_core.data.cells import Notation, clean, is_number, is_word
+from ess_core.data.grid import Row, build_grid
+from ess_core.data.identifiers import is_id_name
+from ess_core.data.marker_map import make_map
+from ess_core.data.readers.contents import Contents
+from ess_core.data.readers.header import Sheet
+from ess_core.data.table import NO_CALL, Table, distinct
+from ess_core.data.tabulate import variables_of
+from ess_core.errors import InputError
+
+_CELLS_SAMPLED = 200
+
+
+def is_cross(sheet: Sheet) -> bool:
+    """The row under the header is blank for the phenotypes, and then has runs of chromosomes."""
+    if len(sheet.head) < 3:
+        return False
+    chromosomes = [clean(cell) for cell in sheet.head[0][: len(sheet.header)]]
+    traits = _leading_blanks(chromosomes)
+    chromosomes = list(takewhile(bool, chromosomes[traits:]))
+    if not traits or not chromosomes or any("." in name or "," in name for name in chromosomes):
+        return False
+    if traits + len(chromosomes) < sum(map(bool, sheet.header)):
+        return False
+    calls = [clean(cell) for cell in sheet.head[-1][traits:][:_CELLS_SAMPLED]]
+    has_letters = any(map(may_be_call, filter(is_word, calls)))
+    runs = 1 + sum(a != b for a, b in zip(chromosomes, chromosomes[1:], strict=False))
+    has_positions = _leading_blanks(sheet.head[1]) == traits and runs == len(set(chromosomes))
+    are_codes = set(filter(is_number, calls)) <= set("012345")
+    return are_codes and (
+        (has_letters and not set(chromosomes) & set(calls) - {"X"})
+        or (has_positions and not set(sheet.head[1][traits:]) <= {"0", "1", "2", ""})
+    )
+
+
+def is_rotated_cross(sheet: Sheet) -> bool:
+    """The first row is a phenotype, with nothing where the markers' rows have their chromosome."""
+    first = sheet.header if sheet.has_header else sheet.head[0]
+    marked = [row for row in sheet.head if len(row) > 3 and clean(row[1])]
+    if len(first) < 4 or not first[0] or clean(first[1]) or not marked:
+        return False
+    return all(
+        not is_word(cell) or may_be_call(clean(cell)) for cell in marked[-1][3:][:_CELLS_SAMPLED]
+    ) and (not clean(first[2]) or any(map(is_word, marked[-1][3:])))
+
+
+def read_cross(source: str, sheet: Sheet, notation: Notation, rotated: bool) -> Contents:
+    header, rows = _unrotated(sheet) if rotated else (sheet.header, sheet.rows)
+    chromosomes = [clean(cell) for cell in next(rows, (0, []))[1]]
+    traits, second = _leading_blanks(chromosomes), next(rows, None)
+    width = max((place + 1 for place, name in enumerate(chromosomes) if name), default=0)
+    if not 0 < traits < width or second is None:
+        raise InputError(
+            f"{source} is not an R/qtl cross: after the names should come the chromosomes, "
+            "left blank for the phenotypes.",
+            "format",
+        )
+    positions = [notation.number(cell) for cell in second[1][traits:width]]
+    notes = list(sheet.notes) if sheet.has_header else []
+    if _leading_blanks(second[1]) != traits or None in positions:
+        rows, positions = chain([second], rows), list(range(width - traits))
+        notes.append("There are no positions, so markers are placed by their order.")
+    header = [name or f"column {place + 1}" for place, name in enumerate(header[:width])]
+    grid = build_grid(source, header, ((line, cells[:width]) for line, cells in rows), notation)
+    names, renamed = distinct(header, "column names")
+    labels = tuple(filter(is_id_name, names[:traits]))
+    ids = pd.Index(grid.text(header.index(labels[0])), dtype=object) if labels else None
+    markers = variables_of(grid, names[traits:], ids, "rows", slice(traits, None), alphabet="cross")
+    places = make_map(markers.names, chromosomes[traits:width], np.array(positions, dtype=float))
+    return Contents(
+        "rqtl-rotated" if rotated else "rqtl",
+        markers=(replace(_from_numeric_codes(markers), marker_map=places),),
+        traits=(
+            variables_of(grid, names[:traits], ids, "rows", slice(traits), alphabet=None, labels=labels),
+        ),
+        notes=(*notes, *renamed),
+    )
+
+
+def _unrotated(sheet: Sheet) -> tuple[list[str], Iterator[Row]]:
+    rows = [*([sheet.header] if sheet.has_header else []), *(cells for _, cells in sheet.rows)]
+    header, *columns = map(list, zip(*rows, strict=True))
+    filled = (row for row in enumerate(columns, start=2) if any(map(str.strip, row[1])))
+    return [clean(name) for name in header], filled
+
+
+def _from_numeric_codes(markers: Table) -> Table:
+    """R/qtl's own numbers are 1, 2 and 3 for AA, AB and BB, and 4 and 5 for partial calls."""
+    values = markers.values
+    if markers.alleles is not None or not ((values >= 1) & (values <= 5)).any() or (values == 0).any():
+        return markers
+    blank = NO_CALL if values.dtype == np.int8 else np.nan
+    dosage = np.where((values >= 1) & (values <= 3), values - 1, blank).astype(values.dtype)
+    return replace(markers, values=dosage, alleles=np.full(len(values), "B", dtype=object))
+
+
+def _leading_blanks(cells: list[str]) -> int:
+    return sum(1 for _ in takewhile(lambda cell: not cell.strip(), cells))

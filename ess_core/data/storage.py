@@ -1,0 +1,101 @@
+"""A Dataset as plain arrays, for a file that can be opened without unpickling anything."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ess_core.data.account import Account
+from ess_core.data.dataset import Dataset, Predictors
+from ess_core.data.files import InputFile
+from ess_core.data.options import Options, Provenance
+from ess_core.errors import InputError
+
+
+def dataset_to_arrays(dataset: Dataset) -> dict[str, NDArray[Any]]:
+    """Numeric arrays only. All text is in "description", as the bytes of a JSON object."""
+    account, marker_map = dataset.account, dataset.marker_map
+    arrays: dict[str, NDArray[Any]] = {
+        "unit": dataset.predictors.unit,
+        "mean": dataset.predictors.mean,
+        "length": dataset.predictors.length,
+        "response": dataset.response,
+        "covariates": dataset.covariates.to_numpy(dtype=float),
+    }
+    description = {
+        "predictors": list(map(str, dataset.predictors.names)),
+        "response": dataset.response_name,
+        "samples": list(map(str, dataset.sample_ids)),
+        "covariates": list(map(str, dataset.covariates.columns)),
+        "truth": dataset.truth,
+        "notes": dataset.notes,
+        "matched_by": account.matched_by,
+        "lost_samples": account.lost_samples,
+        "left_out": account.left_out,
+        "filled_values": account.filled_values,
+        "counted_alleles": None if account.counted_alleles is None else list(account.counted_alleles),
+        "provenance": None if dataset.provenance is None else asdict(dataset.provenance),
+    }
+    if account.missing_share is not None:
+        arrays["missing_share"] = account.missing_share
+    if marker_map is not None:
+        description["chromosomes"] = list(map(str, marker_map["chromosome"].cat.categories))
+        arrays["chromosome"] = marker_map["chromosome"].cat.codes.to_numpy()
+        arrays["position"] = marker_map["position"].to_numpy(dtype=float)
+    return arrays | {"description": np.frombuffer(json.dumps(description).encode(), dtype=np.uint8)}
+
+
+def dataset_from_arrays(arrays: Mapping[str, NDArray[Any]]) -> Dataset:
+    """The inverse of `dataset_to_arrays`. Shapes are checked, because compiled code trusts them."""
+    try:
+        return _rebuild(arrays, json.loads(arrays["description"].tobytes()))
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        raise InputError(f"The saved data are damaged ({type(error).__name__}: {error}).") from error
+
+
+def _rebuild(arrays: Mapping[str, NDArray[Any]], described: dict[str, Any]) -> Dataset:
+    names, ids = (pd.Index(described[key], dtype=object) for key in ("predictors", "samples"))
+    p, n = len(names), len(ids)
+
+    def checked(key: str, *shape: int, dtype: type = np.float64) -> NDArray[Any]:
+        array: NDArray[Any] = np.ascontiguousarray(arrays[key], dtype=dtype)
+        if array.shape != shape or not np.isfinite([array.min(initial=0), array.max(initial=0)]).all():
+            raise ValueError(f"{key} is not {' × '.join(map(str, shape))} finite numbers")
+        return array
+
+    marker_map = None
+    if "chromosomes" in described:
+        codes = checked("chromosome", p, dtype=np.int64)
+        chromosome = pd.Categorical.from_codes(codes, described["chromosomes"], ordered=True)
+        marker_map = pd.DataFrame({"chromosome": chromosome, "position": checked("position", p)}, index=names)
+    alleles, origin = described["counted_alleles"], described["provenance"]
+    account = Account(
+        described["matched_by"],
+        {reason: tuple(who) for reason, who in described["lost_samples"].items()},
+        {reason: tuple(who) for reason, who in described["left_out"].items()},
+        int(described["filled_values"]),
+        checked("missing_share", p, dtype=np.float32) if "missing_share" in arrays else None,
+        None if alleles is None else np.array(alleles, dtype=object).reshape(p),
+    )
+    covariates = checked("covariates", n, len(described["covariates"]))
+    return Dataset(
+        Predictors(names, checked("unit", p, n, dtype=np.float32), checked("mean", p), checked("length", p)),
+        checked("response", n),
+        described["response"],
+        ids,
+        pd.DataFrame(covariates, index=ids, columns=described["covariates"]),
+        marker_map,
+        tuple(described["truth"]),
+        tuple(described["notes"]),
+        account,
+        None if origin is None else _provenance(origin),
+    )
+
+
+def _provenance(described: dict[str, Any]) -> Provenance:
+    files = tuple(InputFile(**file) for file in described["files"])
+    return Provenance(files, described["response"], Options(**described["options"]))

@@ -1,0 +1,82 @@
+"""Named variables measured on samples: what every reader yields."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ess_core.arrays import Floats, Ints
+from ess_core.data.wording import some
+
+NO_CALL = -128  # a missing value in an int8 matrix
+CHUNK_CELLS = 2**17  # small enough that a chunk's float64 passes stay in the processor's cache
+
+Matrix = NDArray[Any]  # int8 with NO_CALL, or floats with NaN
+Strings = NDArray[np.object_]
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Variables in `text`, `faults` and `labels` keep their row of `values`, which then means nothing."""
+
+    source: str  # the file's name, for messages
+    names: pd.Index
+    ids: pd.Index | None  # None where the file does not name its samples
+    values: Matrix  # a row per variable
+    text: dict[str, pd.Categorical] = field(default_factory=dict)
+    faults: dict[str, str] = field(default_factory=dict)  # the error to raise if the variable is used
+    labels: tuple[str, ...] = ()  # IDs and row numbers
+    alleles: Strings | None = None  # the allele that each variable counts, or ""
+    marker_map: pd.DataFrame | None = None  # by name: chromosome, position
+    notes: tuple[str, ...] = ()
+
+    @property
+    def samples(self) -> int:
+        return int(self.values.shape[1])
+
+    @property
+    def variables(self) -> pd.Index:
+        """The names of all but the labels."""
+        return self.names.drop(list(self.labels)) if self.labels else self.names
+
+    def position(self, name: str) -> int:
+        return int(self.names.get_indexer(pd.Index([name]))[0])
+
+    def read(self, variables: Ints, samples: Ints) -> Floats:
+        """A fresh block, a row per variable, with NaN for what is missing."""
+        return as_floats(self.values[variables].take(samples, axis=1))
+
+
+def as_floats(block: Matrix) -> Floats:
+    floats = block.astype(np.float64, order="C")
+    if block.dtype == np.int8:
+        np.putmask(floats, block == NO_CALL, np.nan)
+    return floats
+
+
+def chunks(rows: int, width: int) -> Iterator[slice]:
+    step = max(1, CHUNK_CELLS // max(width, 1))
+    return (slice(start, min(start + step, rows)) for start in range(0, rows, step))
+
+
+def distinct(names: Iterable[str], what: str) -> tuple[pd.Index, tuple[str, ...]]:
+    """The names with repeats numbered (a, a.2, a.3), and a note on those."""
+    renamed = list(names)
+    taken = set(renamed)
+    if len(taken) == len(renamed):
+        return pd.Index(renamed, dtype=object), ()
+    seen: Counter[str] = Counter()
+    changes = []
+    for place, name in enumerate(renamed):
+        seen[name] += 1
+        if seen[name] > 1:
+            while f"{name}.{seen[name]}" in taken:
+                seen[name] += 1
+            renamed[place] = f"{name}.{seen[name]}"
+            taken.add(renamed[place])
+            changes.append(f"{name} as {renamed[place]}")
+    return pd.Index(renamed, dtype=object), (f"Repeated {what} were renamed: {some(changes)}.",)

@@ -1,0 +1,136 @@
+"""From a Grid to a Table: decide, for each variable with words in it, what the words mean."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ess_core.arrays import Ints
+from ess_core.data.calls import Alphabet, dosages, may_be_call
+from ess_core.data.files import Orientation
+from ess_core.data.grid import Codes, Grid
+from ess_core.data.table import NO_CALL, Matrix, Table, as_floats, chunks
+from ess_core.data.wording import count, shorten, some
+
+_FEWEST_MARKERS = 3  # one or two columns of A and B are more likely groups
+_NO_WORD, _OTHER_WORD = 0, 1
+_CODES_FOR_MISSING = (-9999, -999, -99, -9)
+
+
+def variables_of(
+    grid: Grid,
+    names: pd.Index,
+    ids: pd.Index | None,
+    orientation: Orientation,
+    span: slice = slice(None),
+    alphabet: Alphabet | None = "either",
+    labels: tuple[str, ...] = (),
+) -> Table:
+    """`span` is the columns to take. With no `alphabet`, letters are never genotypes."""
+    columns = np.arange(len(grid.header))[span]
+    inside = np.isin(grid.word_columns, columns)
+    places, codes = (
+        grid.word_columns[inside] - columns[:1],
+        grid.codes if inside.all() else grid.codes[:, inside],
+    )
+    if orientation == "rows":
+        values, worded, codes = grid.numbers[:, span].T, places, codes.T
+    else:
+        values, worded = grid.numbers[:, span], np.flatnonzero(codes.any(axis=1))
+        spread = np.zeros((len(worded), len(columns)), dtype=codes.dtype)
+        spread[:, places] = codes[worded]
+        codes = spread
+    table = Table(grid.source, names, ids, values, labels=labels)
+    pending = np.flatnonzero(~names[worded].isin(labels))
+    mostly_calls: set[int] = set()
+    if alphabet is not None and len(pending) >= (_FEWEST_MARKERS if alphabet == "either" else 1):
+        table, pending, mostly_calls = _code_genotypes(table, grid, worded, codes, pending, alphabet)
+    for row in pending:
+        variable, words = worded[row], codes[row]
+        numbers = as_floats(values[variable])
+        is_numeric = np.isfinite(numbers).sum() >= np.count_nonzero(words)
+        if is_numeric or row in mostly_calls:
+            sample = _stray(grid, words, numbers, is_genotype=row in mostly_calls)
+            line, column = (
+                (sample, columns[variable]) if orientation == "rows" else (variable, columns[sample])
+            )
+            cell = grid.vocabulary[words[sample]] or f"{numbers[sample]:g}"
+            where = f"row {grid.lines[line]}, column {grid.header[column] or column + 1}"
+            what = "a genotype like the rest" if row in mostly_calls else "a number like the rest"
+            table.faults[names[variable]] = (
+                f"{grid.source}, {where}: {shorten(cell)!r} is not {what} of {names[variable]}."
+            )
+        else:
+            text = np.where(words > 0, grid.vocabulary[words], None)  # type: ignore[call-overload]
+            text[np.isfinite(numbers)] = [f"{number:.15g}" for number in numbers[np.isfinite(numbers)]]
+            table.text[names[variable]] = pd.Categorical(text)
+    return table
+
+
+def _code_genotypes(
+    table: Table, grid: Grid, worded: Ints, codes: Codes, pending: Ints, alphabet: Alphabet
+) -> tuple[Table, Ints, set[int]]:
+    """The table with its markers coded; the rows of `codes` left over; and which of those are spoilt markers."""
+    is_call = np.fromiter(map(may_be_call, grid.vocabulary), dtype=bool)
+    calls = np.concatenate([["", ""], grid.vocabulary[is_call]])
+    short = np.where(is_call, np.cumsum(is_call) + _OTHER_WORD, _OTHER_WORD).astype(np.uint16)
+    short[0] = _NO_WORD
+    if not is_call.any():
+        return table, pending, set()
+    values, alleles = table.values.copy(), np.full(len(table.names), "", dtype=object)
+    blank = NO_CALL if values.dtype == np.int8 else np.nan
+    left, spoilt = [], set()
+    for part in chunks(len(pending), table.samples):
+        numbers = as_floats(values[worded[pending[part]]])
+        block = short[codes[pending[part]]]
+        block[np.isfinite(numbers) & (numbers != 0)] = _OTHER_WORD  # PLINK writes 0 for no call
+        for row, words in zip(pending[part], block, strict=True):
+            counts = np.bincount(words, minlength=2)
+            present = np.flatnonzero(counts[2:]) + 2
+            coded = dosages(tuple(calls[present]), counts[present], alphabet) if len(present) else None
+            if coded is None or counts[_OTHER_WORD]:
+                left.append(row)
+                if alphabet != "either" or (coded and counts[present].sum() > counts[_OTHER_WORD]):
+                    spoilt.add(row)
+                continue
+            lookup = np.full(len(counts), blank, dtype=values.dtype)
+            lookup[present] = np.where(coded[0] == NO_CALL, blank, coded[0])
+            values[worded[row]], alleles[worded[row]] = lookup[words], coded[1]
+    markers = len(pending) - len(left) + len(spoilt)
+    if alphabet == "either" and markers < max(_FEWEST_MARKERS, len(pending) / 2):
+        return table, pending, set()
+    notes = (f"Coded {count(markers, 'marker')} from letters, as 0, 1 or 2 copies of an allele.",)
+    return replace(table, values=values, alleles=alleles, notes=notes), np.array(left, dtype=np.int64), spoilt
+
+
+def _stray(grid: Grid, words: Codes, numbers: Matrix, is_genotype: bool) -> int:
+    """The sample whose cell does not belong."""
+    if not is_genotype:
+        return int(np.flatnonzero(words)[0])
+    odd = [bool(word) and not may_be_call(word) for word in grid.vocabulary[words]] | np.isfinite(numbers)
+    rarity = np.where(words > 0, np.bincount(words)[words], len(words) + 1)
+    return int(odd.argmax() if odd.any() else rarity.argmin())
+
+
+def without_missing_codes(table: Table, declared: tuple[int, ...] = ()) -> Table:
+    """Blank the format's `declared` codes; and -999 or the like where it lies far below all other values."""
+    values, blanked = table.values, {}
+    for part in chunks(*values.shape):
+        for code in _CODES_FOR_MISSING:
+            if code < NO_CALL and values.dtype == np.int8:
+                continue
+            hits = values[part] == code
+            for row in np.flatnonzero(hits.any(axis=1)) if hits.any() else ():
+                others = as_floats(values[part][row])[~hits[row]]
+                if code in declared or _stands_apart(code, others[~np.isnan(others)]):
+                    values = values.copy() if values is table.values else values
+                    values[part][row, hits[row]] = NO_CALL if values.dtype == np.int8 else np.nan
+                    blanked.setdefault(code, []).append(table.names[part][row])
+    notes = tuple(f"Read {code} as missing in {some(names)}." for code, names in blanked.items())
+    return replace(table, values=values, notes=(*table.notes, *notes))
+
+
+def _stands_apart(code: int, others: Matrix) -> bool:
+    if code == -9:  # which could well be a measurement, but not among genotypes
+        return bool(np.isin(others, (0, 1, 2)).all())
+    return bool((others > code / 10).all())

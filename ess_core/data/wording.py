@@ -1,0 +1,31 @@
+"""Small pieces of the sentences that users read."""
+
+from collections.abc import Collection, Iterable
+from difflib import get_close_matches
+from itertools import islice
+
+_LONGEST_NAME = 60
+_MOST_COMPARED = 20_000
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def shorten(text: object) -> str:
+    shown = str(text)
+    return shown if len(shown) <= _LONGEST_NAME else shown[: _LONGEST_NAME - 1] + "…"
+
+
+def some(names: Collection[str], most: int = 5) -> str:
+    """The first few names, and how many more there are."""
+    shown = ", ".join(shorten(name) for name in islice(names, most))
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def suggestion(name: str, names: Iterable[str]) -> str:
+    """The sentence that follows "there is no such column"."""
+    known = list(islice(names, _MOST_COMPARED))
+    folded = {other.casefold(): other for other in known}
+    close = [folded[match] for match in get_close_matches(name.casefold(), folded, n=3)]
+    return f"Did you mean {' or '.join(close)}?" if close else f"There are: {some(known, 8)}."
