@@ -1,0 +1,20 @@
+"""The real data sets, which are kept outside the repository."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ess_core.arrays import Floats
+from ess_core.data.dataset import Dataset
+from ess_core.model.prior import Prior
+from tests.support.reference import case_dataset, case_prior, reference_cases
+
+DEFAULT_FOLDER = Path(__file__).resolve().parents[2] / "shared" / "data"
+REAL_DATA = ("hopx", "n3_finemapping")
+
+
+def real_case(folder: Path, name: str) -> tuple[Dataset, Prior, Floats]:
+    """The data, the g-prior with tau = n, and the inclusion probabilities from an independent sampler."""
+    cases = reference_cases(folder, "long_run")
+    case = next(case for case in cases if case["file"].startswith(name) and not isinstance(case["tau"], str))
+    return case_dataset(folder, case), case_prior(case), np.array(list(case["pip"].values()))

@@ -1,0 +1,1 @@
+"""CPU seconds to a given accuracy, beside other samplers."""
