@@ -1,0 +1,1 @@
+"""The experiments of Bottolo and Richardson (2010), run again."""
