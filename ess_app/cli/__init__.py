@@ -1,0 +1,42 @@
+"""The `ess` command. A command's module imports what is heavy only when the command runs."""
+
+import sys
+from collections.abc import Sequence
+
+from cyclopts import App
+
+from ess_app.cli.dashboard import dashboard
+from ess_app.cli.run import run
+from ess_app.cli.terminal import complain
+from ess_core.errors import InputError
+from ess_core.version import __version__
+
+INTERRUPTED = 130
+
+app = App(
+    name="ess",
+    help="Bayesian variable selection by Evolutionary Stochastic Search. With no command, open the dashboard.",
+    version=__version__,
+    help_format="plaintext",
+    result_action="return_value",
+    suppress_keyboard_interrupt=False,
+)
+app.default(dashboard)
+app.command(run)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Bad input ends with one message and no traceback."""
+    try:
+        app(arguments)
+    except InputError as error:
+        complain(str(error))
+        sys.exit(1)
+    except OSError as error:
+        complain(f"{error.filename}: {error.strerror}." if error.filename else str(error))
+        sys.exit(1)
+    except MemoryError:
+        complain("There is not enough memory for this.")
+        sys.exit(1)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)

@@ -1,0 +1,70 @@
+"""`ess [FILES...]`: the dashboard."""
+
+import threading
+import webbrowser
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from cyclopts import Parameter
+
+from ess_app.cli.terminal import progress_bar, say
+from ess_app.saved import is_saved_run, read_saved
+from ess_app.serving.options import ServerOptions
+from ess_core.data.files import InputFile
+from ess_core.errors import InputError
+
+if TYPE_CHECKING:
+    from ess_app.state import State
+
+
+def dashboard(
+    *files: Path,
+    response: str | None = None,
+    no_browser: Annotated[bool, Parameter(negative="", show_default=False)] = False,
+    server: ServerOptions = ServerOptions(),
+) -> None:
+    """Open the dashboard.
+
+    Parameters
+    ----------
+    files
+        Data files to load, or saved .ess runs to open. With none, a simulated example is loaded.
+    response
+        The response to begin with.
+    no_browser
+        Print the address, and do not open a browser.
+    """
+    prepare = _opening([InputFile(str(path)) for path in files], response)
+    from ess_app.serving.server import serve
+
+    def ready(url: str) -> None:
+        say(f"ESS Explorer is at {url}  (Ctrl-C stops it)")
+        if not no_browser:
+            threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+
+    serve(server, prepare, ready)
+
+
+def _opening(files: Sequence[InputFile], response: str | None) -> Callable[["State"], object]:
+    """Read the files once, so that a bad one is refused here and each browser starts with the rest."""
+    if not files:
+        if response is not None:
+            raise InputError("--response needs data files to choose it from.")
+        from ess_core.studies.examples import DEFAULT_EXAMPLE, EXAMPLES
+
+        example = EXAMPLES[DEFAULT_EXAMPLE]
+        dataset = example.dataset()
+        return lambda state: state.use_dataset(dataset, example)
+    if all(map(is_saved_run, files)):
+        results = [read_saved(file) for file in files]
+        return lambda state: [state.open_result(result) for result in results]
+    if any(map(is_saved_run, files)):
+        raise InputError("Give either data files or saved .ess runs, not both.")
+    from ess_app.data_state import read_files
+
+    with progress_bar() as show:
+        data = read_files(files, response, show)
+    if response is not None and data.error:
+        raise InputError(data.error)
+    return lambda state: state.use(data)

@@ -1,0 +1,97 @@
+"""The flags for the prior and the sampler, shared by the commands. Defaults and rules come from ess_core."""
+
+from dataclasses import asdict, dataclass
+from typing import Annotated
+
+from cyclopts import Group, Parameter
+
+from ess_app.cli.data_options import split_names
+from ess_core.model.prior import Coefficients, Prior
+from ess_core.sampling.settings import MOVES, Ladder, SamplerName, Settings
+
+_PRIOR = Parameter(group=Group("Prior"))
+_SAMPLER = Parameter(group=Group("Sampler"))
+_ADVANCED = Parameter(group=Group("Advanced", help="The sampler's preset supplies those that are left out."))
+_MOVES = Parameter(
+    help=f"The moves to use, as A,B, from: {', '.join(MOVES)}.", negative="", show_default=False
+)
+
+
+@Parameter(name="*")
+@dataclass(frozen=True, kw_only=True)
+class PriorOptions:
+    """The prior.
+
+    Parameters
+    ----------
+    coefficients
+        The prior on the coefficients.
+    tau
+        Their scale: a number, fixed, zellner-siow, exponential:MEAN or hyper-g:C.
+    size_mean
+        The expected number of predictors with an effect. By default 4, or p/4 if that is less.
+    size_variance
+        The variance of that number. By default twice the binomial's.
+    """
+
+    coefficients: Annotated[Coefficients, _PRIOR, Parameter(name="--prior")] = Prior.coefficients
+    tau: Annotated[str, _PRIOR] = str(Prior.tau)
+    size_mean: Annotated[float | None, _PRIOR] = Prior.size_mean
+    size_variance: Annotated[float | None, _PRIOR] = Prior.size_variance
+
+    def prior(self) -> Prior:
+        try:
+            return Prior(**{**asdict(self), "tau": float(self.tau)})
+        except ValueError:  # not a number, or a bad one, which is then refused by name
+            return Prior(**asdict(self))
+
+
+@Parameter(name="*")
+@dataclass(frozen=True, kw_only=True)
+class SamplerOptions:
+    """How to sample.
+
+    Parameters
+    ----------
+    sampler
+        The preset: the quickest, or the algorithm as published.
+    sweeps
+        Sweeps to keep after burn-in, in each replicate. By default, as many as it takes to be precise.
+    burn_in
+        Sweeps spent on tuning and then discarded. Automatic by default.
+    chains
+        Tempered chains in each replicate.
+    replicates
+        Independent repeats, run on threads and pooled.
+    seed
+        The same seed gives the same result.
+    tolerance
+        Without --sweeps, stop when every probability's Monte Carlo error is below this.
+    time_limit
+        Without --sweeps, stop after this many seconds even if not precise.
+    max_size
+        The most predictors that a model may hold. Automatic by default.
+    shared_tau
+        One tau for all chains, as published. This biases the result unless tau is fixed.
+    ladder
+        How burn-in tunes the temperatures: each gap, one ratio for all, or not at all.
+    ladder_ratio
+        The ratio of neighbouring temperatures at the start.
+    """
+
+    sampler: Annotated[SamplerName, _SAMPLER] = Settings.sampler
+    sweeps: Annotated[int | None, _SAMPLER] = Settings.sweeps
+    burn_in: Annotated[int | None, _SAMPLER] = Settings.burn_in
+    chains: Annotated[int, _SAMPLER] = Settings.chains
+    replicates: Annotated[int, _SAMPLER] = Settings.replicates
+    seed: Annotated[int, _SAMPLER] = Settings.seed
+    tolerance: Annotated[float, _SAMPLER] = Settings.tolerance
+    time_limit: Annotated[float, _SAMPLER] = Settings.time_limit
+    max_size: Annotated[int | None, _SAMPLER] = Settings.max_size
+    moves: Annotated[tuple[str, ...], _ADVANCED, _MOVES] = ()
+    shared_tau: Annotated[bool | None, _ADVANCED] = Settings.shared_tau
+    ladder: Annotated[Ladder | None, _ADVANCED] = Settings.ladder
+    ladder_ratio: Annotated[float | None, _ADVANCED] = Settings.ladder_ratio
+
+    def settings(self) -> Settings:
+        return Settings(**{**asdict(self), "moves": split_names(self.moves) or None})

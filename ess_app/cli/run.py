@@ -1,0 +1,57 @@
+"""`ess run`: one analysis, from files to a folder of results."""
+
+from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Group, Parameter
+
+from ess_app.cli.data_options import DataOptions
+from ess_app.cli.model_options import PriorOptions, SamplerOptions
+from ess_app.cli.terminal import progress_bar, say
+from ess_core.data.wording import count
+from ess_core.errors import number_above
+
+_OUTPUT = Parameter(group=Group("Output"), negative="")
+_SWITCH = Parameter(show_default=False)
+
+
+def run(
+    predictors: Path,
+    /,
+    *,
+    response: str,
+    out: Path,
+    data: DataOptions = DataOptions(),
+    prior: PriorOptions = PriorOptions(),
+    sampler: SamplerOptions = SamplerOptions(),
+    overwrite: Annotated[bool, _OUTPUT, _SWITCH] = False,
+    resume: Annotated[bool, _OUTPUT, _SWITCH] = False,
+    checkpoint_seconds: Annotated[float, _OUTPUT] = 60.0,
+) -> None:
+    """Analyse one response, and write the results to a folder.
+
+    Parameters
+    ----------
+    predictors
+        A file of predictors, such as genotypes. It may hold the response too.
+    response
+        The name of the response.
+    out
+        The folder for the results.
+    overwrite
+        Replace the results that the folder holds.
+    resume
+        Carry on from the folder's run.ess, if it has one. The data and settings must be the same.
+    checkpoint_seconds
+        Save run.ess this often during a long run.
+    """
+    from ess_app.cli.out_folder import check_folder
+
+    chosen_prior, settings = prior.prior(), sampler.settings()
+    number_above(checkpoint_seconds, "checkpoint_seconds", 0)
+    check_folder(out, overwrite=overwrite, resume=resume)
+    with progress_bar() as show:
+        dataset = data.load(predictors, response, show)
+    say(f"{dataset.response_name}: {count(dataset.n, 'sample')} and {count(dataset.p, 'predictor')}", "bold")
+    for note in dataset.notes:
+        say(note)

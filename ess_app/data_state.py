@@ -1,0 +1,159 @@
+"""The half of a browser's state that says which data are in use, and loads them off the event loop."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import param
+
+from ess_app.background import Task, explain
+from ess_core.data.files import InputFile, Progress
+from ess_core.data.options import Options
+from ess_core.errors import InputError
+
+if TYPE_CHECKING:
+    from ess_core.data.dataset import Dataset
+    from ess_core.data.study import Study
+    from ess_core.studies.examples import Example
+
+
+class Loaded(NamedTuple):
+    """A study, and the dataset cut from it or else the reason that there is none."""
+
+    study: Study
+    response: str | None
+    options: Options
+    dataset: Dataset | None
+    error: str = ""
+
+    @classmethod
+    def cut(cls, study: Study, response: str | None, options: Options, progress: Progress) -> Loaded:
+        if response is None:
+            return cls(study, None, options, None, "These files hold no phenotypes. Add a file that does.")
+        try:
+            return cls(study, response, options, study.dataset(response, options, progress))
+        except InputError as error:
+            return cls(study, response, options, None, str(error))
+
+
+def read_files(
+    files: Sequence[InputFile], response: str | None, progress: Progress, before: Loaded | None = None
+) -> Loaded:
+    """If any of the files was loaded `before`, the response and options chosen then are kept."""
+    from ess_core.data.loading import read_study
+
+    if before is not None and not {file.name for file in before.study.inputs} & {file.name for file in files}:
+        before = None
+    study = read_study(files, response=response, progress=progress, previous=before.study if before else None)
+    if response is None:
+        response = (
+            before.response if before and before.response in study.responses else study.default_response
+        )
+    return Loaded.cut(study, response, before.options if before else Options(), progress)
+
+
+class Superseded(Exception):
+    """Ends a load that a later one has replaced."""
+
+
+class DataState(param.Parameterized):
+    """Files that cannot be read leave all as it was. Files that give no usable response are kept, with
+    `dataset` None, so that the user can mend the choice. Either way `data_error` says why.
+    """
+
+    study: Study | None = param.Parameter(doc="The user's files as read, or the example as a study.")
+    example: Example | None = param.Parameter(doc="The built-in example in use, if any.")
+    response: str | None = param.Parameter()
+    options: Options = param.Parameter(Options())
+    dataset: Dataset | None = param.Parameter(doc="What the next run will use.")
+    loading: tuple[float, str] | None = param.Parameter(doc="While loading: the share done, and of what.")
+    data_error: str = param.Parameter("")
+
+    def __init__(self, *, local_files: bool = True, **params: Any) -> None:
+        super().__init__(**params)
+        self.local_files = local_files  # whether this browser may name paths on the server
+        self.own: Loaded | None = None  # the user's data, kept even while an example is in use
+        self._load: tuple[Task[Any], Callable[[Any], object]] | None = None
+        self._progress = (0.0, "")
+
+    def load_files(self, files: Sequence[InputFile], response: str | None = None) -> None:
+        """Use these files in place of those loaded. Unchanged ones are not parsed again."""
+        before = self.own
+
+        def read(progress: Progress) -> Loaded:
+            self._check_local(files)
+            return read_files(files, response, progress, before)
+
+        self._begin(read, self.use)
+
+    def add_files(self, files: Sequence[InputFile]) -> None:
+        """Load these beside the user's other files. One of the same name is replaced."""
+        loaded = self.study.inputs if self.study is not None and self.example is None else []
+        names = {file.name for file in files}
+        self.load_files([*(file for file in loaded if file.name not in names), *files])
+
+    def choose_response(self, response: str) -> None:
+        self._recut(response, self.options)
+
+    def set_options(self, options: Options) -> None:
+        self._recut(self.response, options)
+
+    def use_dataset(self, dataset: Dataset, example: Example | None = None) -> None:
+        """Use data that need no loading."""
+        from ess_core.data.study import Study
+
+        self.use(Loaded(Study.from_dataset(dataset), dataset.response_name, Options(), dataset), example)
+
+    def use_example(self, example: Example) -> None:
+        self.use_dataset(example.dataset(), example)
+
+    def use(self, data: Loaded, example: Example | None = None) -> None:
+        self._load = None
+        if example is None:
+            self.own = data
+        self.param.update(
+            study=data.study,
+            response=data.response,
+            options=data.options,
+            dataset=data.dataset,
+            data_error=data.error,
+            example=example,
+            loading=None,
+        )
+
+    def poll(self) -> None:
+        """Catch up with the loading thread."""
+        if self._load is None:
+            return
+        task, finish = self._load
+        if not task.future.done():
+            self.loading = self._progress
+            return
+        self._load, error = None, task.future.exception()
+        self.param.update(loading=None, data_error="" if error is None else explain(error))
+        if error is None:
+            finish(task.future.result())
+
+    def _recut(self, response: str | None, options: Options) -> None:
+        study, example = self.study, self.example
+        if study is not None:
+            self._begin(
+                lambda progress: Loaded.cut(study, response, options, progress),
+                lambda data: self.use(data, example),
+            )
+
+    def _begin(self, work: Callable[[Progress], Any], finish: Callable[[Any], object]) -> None:
+        def report(share: float, message: str) -> None:
+            if self._load is None or self._load[0] is not task:
+                raise Superseded
+            self._progress = (share, message)
+
+        task: Task[Any] = Task(lambda: work(report))
+        self._load, self._progress = (task, finish), (0.0, "Loading")
+        self.param.update(loading=self._progress, data_error="")
+        task.start()
+
+    def _check_local(self, files: Sequence[InputFile]) -> None:
+        if not self.local_files and any(file.content is None for file in files):
+            raise InputError("This server is shared, so it does not open files by their path. Upload them.")

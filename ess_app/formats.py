@@ -1,0 +1,31 @@
+"""Numbers in words and digits, the same on the page, in the report and in the terminal."""
+
+import math
+
+
+def probability(value: float) -> str:
+    """Two decimals, without claiming a certainty that sampling cannot give."""
+    if math.isnan(value):
+        return "–"
+    if value >= 0.995:
+        return ">0.99"
+    return "<0.01" if value < 0.005 else f"{value:.2f}"
+
+
+def number(value: float, digits: int = 3) -> str:
+    """About this many significant digits, with a power of ten only for the very large or small."""
+    if math.isnan(value):
+        return "–"
+    if 10**digits - 0.5 <= abs(value) < 1e9:
+        return f"{value:,.0f}"
+    return f"{value:.{digits}g}"
+
+
+def duration(seconds: float) -> str:
+    if seconds < 9.95:
+        return f"{seconds:.1f} s"
+    if seconds < 90:
+        return f"{seconds:.0f} s"
+    if seconds < 90 * 60:
+        return f"{seconds / 60:.0f} min"
+    return f"{seconds / 3600:,.1f} h"

@@ -1,0 +1,1 @@
+"""Figures made from data, shared by the views and the report."""

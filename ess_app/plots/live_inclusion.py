@@ -1,0 +1,111 @@
+"""Inclusion probabilities along the predictors, updated in place so that the user's zoom stays."""
+
+import numpy as np
+from bokeh.models import BasicTicker, ColumnDataSource, FixedTicker, HoverTool, Range1d
+
+from ess_app.plots.predictor_axis import PredictorAxis
+from ess_app.plots.style import FONT, GREY, POSTERIOR, TRUTH, compact_ticks, new_figure, thin_peaks
+from ess_app.text import shorten
+from ess_core.arrays import Floats, Ints
+from ess_core.data.dataset import Dataset
+
+MAX_MARKS = 2_000
+MAX_NAMES = 8
+LEAST_NAMED = 0.1
+# The room that a name takes, as shares of the plot's width for each letter, and of its height.
+_LETTER_WIDTH, _LINE_HEIGHT = 0.011, 0.07
+
+
+def strongest(inclusion: Floats, count: int) -> Ints:
+    """The indices of the highest probabilities, the highest first."""
+    top = np.argpartition(-inclusion, count)[:count] if len(inclusion) > count else np.arange(len(inclusion))
+    return top[np.lexsort((top, -inclusion[top]))]
+
+
+class InclusionPlot:
+    def __init__(self, text_size: str = "12px") -> None:
+        self.marks = ColumnDataSource(_no_marks(), name="inclusion", syncable=False)
+        self._names = ColumnDataSource(_no_names(), syncable=False)
+        self._truth = ColumnDataSource({"x": [], "name": []}, name="truth")
+        self._bands = ColumnDataSource({"left": [], "right": []})
+        self._dataset: Dataset | None = None
+        plot = self.figure = new_figure(
+            x_range=Range1d(0, 1),
+            y_range=Range1d(-0.07, 1.1),
+            tools="xbox_zoom,reset,save",
+            y_axis_label="Probability",
+            sizing_mode="stretch_both",
+        )
+        plot.yaxis.ticker = [0, 0.25, 0.5, 0.75, 1]
+        plot.vstrip(x0="left", x1="right", source=self._bands, color=GREY, alpha=0.09, line_width=0)
+        truth = plot.scatter("x", -0.04, source=self._truth, marker="triangle", size=11, color=TRUTH)
+        plot.segment("x", 0, "x", "probability", source=self.marks, color=POSTERIOR, line_width=1.5)
+        dots = plot.scatter("x", "probability", size="size", source=self.marks, color=POSTERIOR, line_width=0)
+        plot.text(
+            "x",
+            "y",
+            "name",
+            source=self._names,
+            text_align="align",
+            text_font={"value": FONT},
+            text_font_size=text_size,
+            text_color=GREY,
+            y_offset=-6,
+        )
+        plot.add_tools(
+            HoverTool(renderers=[dots], tooltips="@name: @probability{0.000}", visible=False, limit=4),
+            HoverTool(renderers=[truth], tooltips="@name has a true effect", visible=False, limit=4),
+        )
+
+    def show(self, dataset: Dataset, inclusion: Floats | None) -> None:
+        if dataset is not self._dataset:
+            self._lay_out(dataset)
+        if inclusion is None:
+            self.marks.data, self._names.data = _no_marks(), _no_names()
+            return
+        kept = thin_peaks(inclusion, MAX_MARKS)
+        self.marks.data = {
+            "x": self._axis.x[kept],
+            "probability": inclusion[kept].astype(np.float32),
+            "size": np.clip(2 + 30 * inclusion[kept], 2, 7).astype(np.float32),
+            "name": dataset.predictors.names[kept].astype(str).tolist(),
+        }
+        self._names.data = self._place_names(dataset, inclusion)
+
+    def _lay_out(self, dataset: Dataset) -> None:
+        self._dataset, self._axis = dataset, PredictorAxis.of(dataset)
+        low, high = self._axis.limits
+        self.figure.x_range.update(start=low, end=high, reset_start=low, reset_end=high)
+        ticks, axis = self._axis.ticks, self.figure.xaxis[0]
+        ticker = FixedTicker(ticks=list(ticks)) if ticks else BasicTicker(min_interval=1)
+        axis.update(axis_label=self._axis.label, ticker=ticker, major_label_overrides=ticks)
+        compact_ticks(axis)
+        shaded = list(self._axis.spans.values())[1::2]
+        self._bands.data = {"left": [a for a, _ in shaded], "right": [b for _, b in shaded]}
+        true = np.flatnonzero(dataset.predictors.names.isin(dataset.truth)) if dataset.truth else []
+        self._truth.data = {"x": self._axis.x[true], "name": dataset.predictors.names[true].tolist()}
+
+    def _place_names(self, dataset: Dataset, inclusion: Floats) -> dict[str, list]:
+        """Name the strongest predictors, leaving out a name that would overlap a stronger one's."""
+        low, high = self._axis.limits
+        names, taken = _no_names(), list[tuple[float, float, float]]()
+        for j in strongest(inclusion, 4 * MAX_NAMES):
+            x, y, name = self._axis.x[j], inclusion[j], shorten(dataset.predictors.names[j], 20)
+            if y < LEAST_NAMED or len(taken) == MAX_NAMES:
+                break
+            share, width = (x - low) / (high - low), _LETTER_WIDTH * (len(name) + 1)
+            align = "left" if share < width / 2 else "right" if share > 1 - width / 2 else "center"
+            left = share - width * {"left": 0, "center": 0.5, "right": 1}[align]
+            if all(left > b or left + width < a or abs(y - level) > _LINE_HEIGHT for a, b, level in taken):
+                taken.append((left, left + width, y))
+                for column, value in zip(names.values(), (float(x), float(y), name, align), strict=True):
+                    column.append(value)
+        return names
+
+
+def _no_marks() -> dict[str, list]:
+    return {"x": [], "probability": [], "size": [], "name": []}
+
+
+def _no_names() -> dict[str, list]:
+    return {"x": [], "y": [], "name": [], "align": []}

@@ -1,0 +1,86 @@
+"""Serve the dashboard until Ctrl-C."""
+
+import logging
+import math
+import secrets
+import signal
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+from panel.io.server import get_server
+from tornado.ioloop import PeriodicCallback
+
+from ess_app.background import Task
+from ess_app.gate import Gate
+from ess_app.serving.browsers import COOKIE, BrowserCookie, Browsers
+from ess_app.serving.options import ServerOptions
+from ess_app.state import State
+from ess_app.views.context import Page
+from ess_app.views.shell import TITLE, Shell
+
+_LOGIN_PAGE = str(Path(__file__).with_name("login.html"))
+
+
+def serve(options: ServerOptions, prepare: Callable[[State], object], ready: Callable[[str], object]) -> None:
+    """`prepare` fills each new browser's state. `ready` is given the URL once the server answers."""
+    gate = Gate(options.run_limit)
+
+    def new_state() -> State:
+        state = State(gate, local_files=not options.is_shared)
+        prepare(state)
+        return state
+
+    browsers = Browsers(new_state, 60 * options.idle_minutes if options.is_shared else math.inf)
+    port = options.free_port()
+    logging.getLogger("tornado.access").setLevel(logging.ERROR)
+    server = get_server(
+        {"/": lambda: _open_page(browsers)},
+        port=port,
+        address=options.address,
+        websocket_origin=options.origins(port),
+        title=TITLE,
+        transforms=[BrowserCookie],
+        check_unused_sessions_milliseconds=2_000,
+        **(_login(options.password) if options.password else {}),
+    )
+    loop = server.io_loop
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, lambda *_: loop.asyncio_loop.call_soon_threadsafe(loop.stop))
+    server.start()
+    PeriodicCallback(browsers.tend, 250).start()
+    loop.add_callback(ready, options.url(port))
+    loop.add_callback(Task(_warm_up).start)
+    try:
+        loop.start()
+    finally:
+        browsers.close()
+
+
+def _warm_up() -> None:
+    from ess_core.sampling.warm_up import warm_up
+
+    warm_up()
+
+
+def _login(password: str) -> dict[str, Any]:
+    """Panel's own authentication, with a page that asks nothing of the internet."""
+    return {
+        "basic_auth": password,
+        "login_template": _LOGIN_PAGE,
+        "logout_template": _LOGIN_PAGE,
+        "cookie_secret": secrets.token_urlsafe(32),
+        "sign_sessions": True,
+        "secret_key": secrets.token_bytes(32),
+    }
+
+
+def _open_page(browsers: Browsers) -> pn.viewable.Viewable:
+    document = pn.state.curdoc
+    assert document is not None
+    name = pn.state.cookies.get(COOKIE) or secrets.token_urlsafe()
+    query = {key: values[0].decode(errors="replace") for key, values in pn.state.session_args.items()}
+    page = Page(browsers.open_page(name), document, query)
+    document.on_session_destroyed(lambda _: browsers.close_page(name))
+    return Shell(page).view

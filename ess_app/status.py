@@ -1,0 +1,59 @@
+"""Where a run stands, in words."""
+
+from dataclasses import dataclass
+
+from ess_app.formats import duration, number
+from ess_core.data.wording import count
+from ess_core.sampling.records import Progress
+from ess_core.sampling.settings import Settings
+
+COMPILING = "Compiling the sampler, which happens once after installing."
+_ENDINGS = {
+    "sweeps": "Finished",
+    "precise": "Finished: the probabilities are precise",
+    "time-limit": "Stopped at the time limit, before the probabilities were precise",
+    "stuck": "Stopped: the search seems to be stuck",
+    "stopped": "Stopped",
+}
+
+
+@dataclass(frozen=True)
+class Status:
+    """`share` is how much is done, from 0 to 1, or None if that is not known."""
+
+    headline: str
+    detail: str = ""
+    share: float | None = 0.0
+
+
+def describe(progress: Progress, settings: Settings) -> Status:
+    if progress.status == "compiling":
+        return Status("Getting ready", f"{COMPILING} The run then starts by itself.", None)
+    if progress.status == "failed":
+        return Status("The run failed", f"after {count(progress.sweep, 'sweep')}")
+    kept = max(0, progress.sweep - progress.burn_in)
+    share = min(1.0, progress.sweep / progress.total) if progress.total else None
+    facts = [_sweeps_done(progress, settings, kept)]
+    if progress.status == "running":
+        facts.append(f"{number(progress.sweeps_per_second)} a second")
+    if progress.largest_error is not None:
+        facts.append(f"largest error ±{number(progress.largest_error, 2)}")
+    if progress.status == "running":
+        if progress.seconds_left is not None:
+            facts.append(f"{duration(progress.seconds_left)} left")
+        goal = "Sampling" if settings.sweeps else "Sampling until the probabilities are precise"
+        return Status(goal if kept else "Burn-in: finding good models and tuning", " · ".join(facts), share)
+    if progress.status == "paused":
+        return Status("Paused", " · ".join(facts), share or 0.0)
+    ending = _ENDINGS[progress.stop_reason or "stopped"]
+    if not kept:
+        ending += " during burn-in, so the probabilities are only provisional"
+    return Status(ending, " · ".join(facts), 1.0 if progress.status == "finished" else share or 0.0)
+
+
+def _sweeps_done(progress: Progress, settings: Settings, kept: int) -> str:
+    if not kept:
+        return count(progress.sweep, "sweep")
+    if progress.total and settings.sweeps and progress.sweep < progress.total:
+        return f"{kept:,} of {count(progress.total - progress.burn_in, 'sweep')}"
+    return f"{count(kept, 'sweep')} after a burn-in of {progress.burn_in:,}"

@@ -1,0 +1,1 @@
+"""The Run tab, and the controls of a run."""

@@ -1,0 +1,121 @@
+"""The buttons that drive a run, its progress and its pace."""
+
+from collections.abc import Callable
+
+import panel as pn
+import panel_material_ui as pmui
+
+from ess_app.gate import queue_message
+from ess_app.pace import PACES
+from ess_app.state import BUSY
+from ess_app.status import COMPILING, Status, describe
+from ess_app.text import markup
+from ess_app.views.context import Context
+from ess_app.views.parts import Text, meter, notice, stack
+
+_PACE_HELP = (
+    "Small problems finish in a blink. Watch starts slowly and reaches full speed within seconds; Slow stays "
+    "slow. The pace never changes the result."
+)
+
+
+class RunBar:
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        state = self._state = context.state
+        self._run = _button(
+            "Run", "play_arrow", "Start a new run with the data and settings on the left.", self._start
+        )
+        self._run.param.update(variant="contained", width=104)
+        self._pause = _button("Pause", "pause", "Hold the run where it is.", state.pause)
+        self._resume = _button(
+            "Resume", "play_arrow", "Carry on from where the run was paused.", state.resume
+        )
+        self._stop = _button("Stop", "stop", "End the run, and keep the result so far.", state.stop)
+        self._longer = _button(
+            "Run longer", "more_time", "Add as many sweeps again to this run.", state.extend
+        )
+        self._pace = pmui.RadioButtonGroup(
+            options={label: key for key, label in PACES.items()},
+            value=state.pace,
+            description=_PACE_HELP,
+            size="small",
+            margin=0,
+            align="center",
+        )
+        self._pace.param.watch(lambda event: setattr(state, "pace", event.new), "value")
+        self._status = Text(
+            align="center", css_classes=["run-status"], styles={"min-width": "0"}, margin=(0, 10)
+        )
+        self._alert = Text()
+        buttons = (self._run, self._pause, self._resume, self._stop, self._longer)
+        row = pn.Row(
+            *buttons, self._status, self._pace, sizing_mode="stretch_width", margin=0, styles={"gap": "8px"}
+        )
+        self.view = stack(row, self._alert)
+        self._shown: tuple[int, Status] | None = None
+        context.watch(self._show_controls, "status", "run", "refusal", "pace")
+        context.on_frame(self._show_status)
+        self._show_status()
+
+    def _start(self) -> None:
+        self._state.start()
+        if self._context.page.query.get("tab") == "data" and self._state.refusal is None:
+            self._context.go_to(tab="run")
+
+    def _show_controls(self) -> None:
+        state, status = self._state, self._state.status
+        self._pause.visible = status in BUSY
+        self._resume.visible = status == "paused"
+        self._stop.visible = status in (*BUSY, "paused", "queued")
+        self._longer.visible = status in ("finished", "stopped")
+        self._pace.value = state.pace
+        problem = ""
+        if state.refusal is not None:
+            problem = f"The run did not start. {state.refusal}"
+        elif status == "failed" and state.run is not None:
+            problem = f"The run failed: {state.run.progress().error}"
+        self._alert.show(notice(problem, "error"))
+
+    def _describe(self) -> Status:
+        from ess_core.sampling.warm_up import is_warm
+
+        state = self._state
+        if state.queue_position:
+            return Status("In the queue", queue_message(state.queue_position), None)
+        if state.run is not None:
+            return describe(state.run.progress(), state.run.settings)
+        if not is_warm():
+            return Status("Getting ready", f"{COMPILING} You can use the page meanwhile.", None)
+        return Status("Ready", "Press Run to find the predictors that explain the response.")
+
+    def _show_status(self) -> bool:
+        status = self._describe()
+        if (self._state.run_number, status) == self._shown:
+            return False
+        self._shown = (self._state.run_number, status)
+        self._status.show(
+            markup(
+                '<div class="line" data-run="{run}"><b>{}</b></div>'
+                '<div class="line hint" title="{detail}">{detail}</div>{}',
+                status.headline,
+                meter(status.share),
+                detail=status.detail,
+                run=self._state.run_number,
+            )
+        )
+        return True
+
+
+def _button(label: str, icon: str, description: str, action: Callable[[], object]) -> pmui.Button:
+    return pmui.Button(
+        label=label,
+        icon=icon,
+        description=description,
+        variant="outlined",
+        disable_elevation=True,
+        margin=0,
+        align="center",
+        sx={"whiteSpace": "nowrap", "fontSize": 14},
+        on_click=lambda _: action(),
+    )

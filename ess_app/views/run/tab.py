@@ -1,0 +1,139 @@
+"""The Run tab: the answer so far above, and the search that gives it below."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import panel as pn
+
+from ess_app.formats import number
+from ess_app.plots.live_inclusion import InclusionPlot
+from ess_app.plots.live_trace import TracePlot
+from ess_app.plots.style import BLUE, VERMILION
+from ess_app.state import AT_REST
+from ess_app.text import Html, join, markup, shorten
+from ess_app.views.context import Context
+from ess_app.views.parts import Text, card, empty_state, heading, notice, stack
+from ess_app.views.run.top_table import TRUE_MARK, top_table
+from ess_core.data.wording import count
+
+if TYPE_CHECKING:
+    from ess_core.sampling.run import Run
+
+    from ess_core.sampling.records import Snapshot
+
+_GRID = {
+    "display": "grid",
+    "grid-template-columns": "repeat(3, minmax(0, 1fr))",
+    "grid-template-rows": "minmax(250px, 6fr) minmax(230px, 5fr)",
+}
+_CHAINS = markup('<b style="color: {}">Cold chain</b> to <b style="color: {}">hottest</b>.', BLUE, VERMILION)
+
+
+class RunTab(pn.viewable.Viewer):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._state = context.state
+        self._inclusion = InclusionPlot()
+        self._fit, self._size, self._tau = TracePlot("log_posterior"), TracePlot("size"), TracePlot("tau")
+        self._size.figure.yaxis.ticker.min_interval = 1
+        self._tau_pane, self._tau_note = _pane(self._tau), Text(align="center")
+        self._table = Text(
+            sizing_mode="stretch_both", css_classes=["top-table"], styles={"overflow-y": "auto"}
+        )
+        self._notices = Text()
+        answer = _card("", "", _pane(self._inclusion), styles={"grid-column": "span 2"})
+        self._title = answer[0]
+        cards = stack(
+            answer,
+            _card("Top predictors", "Linked predictors share one signal's probability.", self._table),
+            _card("Log posterior", markup("Higher is a better model. {}", _CHAINS), _pane(self._fit)),
+            _card("Model size", "How many predictors each chain holds.", _pane(self._size)),
+            _card(
+                "Proposal SD for τ",
+                "The step in log τ, tuned during burn-in.",
+                self._tau_pane,
+                self._tau_note,
+            ),
+            sizing_mode="stretch_both",
+            styles=_GRID,
+        )
+        self._view = stack(self._notices, cards, sizing_mode="stretch_both")
+        self._drawn: tuple[Run | None, int] = (None, -1)
+        context.watch(self._show_frame, "run", "dataset", "choices", "result", "status")
+        context.on_frame(self._draw)
+
+    def __panel__(self) -> pn.Column:
+        return self._view
+
+    def _show_frame(self) -> None:
+        """Everything around the live data: titles, notices and the empty states."""
+        state, run = self._state, self._state.run
+        dataset, prior = (state.dataset, state.prior) if run is None else (run.dataset, run.prior)
+        self._notices.show(join(self._messages()))
+        if dataset is None:
+            self._title.show(heading("No data yet", "Choose a response on the Data tab."))
+            self._table.show(empty_state("", "Choose data and press Run."))
+            return
+        truth = markup(" {} marks a true effect.", TRUE_MARK) if dataset.truth else ""
+        self._title.show(
+            heading(
+                f"Which predictors affect {shorten(dataset.response_name, 40)}?",
+                markup("The inclusion probability of each of {}.{}", count(dataset.p, "predictor"), truth),
+            )
+        )
+        tau = prior.tau_prior(dataset.n)
+        self._tau_pane.visible = not tau.is_fixed
+        fixed = empty_state(f"τ is fixed at {number(tau.value)}", "So there is no proposal to tune.")
+        self._tau_note.show(fixed if tau.is_fixed else "")
+        if run is None or run is not self._drawn[0]:
+            self._drawn = (run, 0)
+            self._inclusion.show(dataset, None)
+            self._table.show(empty_state("", "The strongest predictors appear here once a run has begun."))
+            for plot in (self._fit, self._size, self._tau):
+                plot.clear()
+
+    def _messages(self) -> list[Html]:
+        state, run = self._state, self._state.run
+        if run is None:
+            return []
+        messages = []
+        if state.dataset is not run.dataset or (state.prior, state.settings) != (run.prior, run.settings):
+            changed = "data have" if state.dataset is not run.dataset else "settings have"
+            messages.append(notice(f"The {changed} changed since this run. Press Run to use them."))
+        if state.result is not None and state.status in AT_REST:
+            messages += [notice(text, "warning") for text in state.result.record.notices]
+        return messages
+
+    def _draw(self) -> bool:
+        run = self._state.run
+        if run is None or run is not self._drawn[0] or run.progress().sweep == self._drawn[1]:
+            return False
+        snapshot = run.snapshot()
+        if snapshot is None:
+            return False
+        self._drawn = (run, snapshot.progress.sweep)
+        self._show(run, snapshot)
+        return True
+
+    def _show(self, run: Run, snapshot: Snapshot) -> None:
+        trace, burn_in = snapshot.trace, snapshot.progress.burn_in
+        self._inclusion.show(run.dataset, snapshot.inclusion)
+        self._table.show(top_table(run.dataset, snapshot.inclusion))
+        self._fit.show(
+            trace.sweep, trace.log_posterior, burn_in, trace.log_posterior_low, trace.log_posterior_high
+        )
+        self._size.show(trace.sweep, trace.size, burn_in, trace.size_low, trace.size_high)
+        if self._tau_pane.visible:
+            chains = 1 if run.settings.scheme.shared_tau else None
+            self._tau.show(trace.sweep, trace.tau_proposal_sd[:, :chains], burn_in)
+
+
+def _pane(plot: InclusionPlot | TracePlot) -> pn.pane.Bokeh:
+    return pn.pane.Bokeh(plot.figure, sizing_mode="stretch_both", margin=0, styles={"min-height": "0"})
+
+
+def _card(title: object, hint: object, *content: Any, styles: dict[str, str] | None = None) -> pn.Column:
+    return card(
+        title, hint, *content, sizing_mode="stretch_both", styles={"min-height": "0", **(styles or {})}
+    )

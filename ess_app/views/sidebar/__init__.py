@@ -1,0 +1,1 @@
+"""The sidebar: the data, prior and settings of the next run."""

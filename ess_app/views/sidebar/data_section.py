@@ -1,0 +1,89 @@
+"""Which data the next run uses."""
+
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from ess_app.saved import is_saved_run
+from ess_app.text import markup
+from ess_app.views.context import Context
+from ess_app.views.parts import Text, meter, notice, stack
+from ess_app.views.sidebar.fields import LOOK, labelled
+from ess_app.views.sidebar.response_picker import ResponsePicker
+from ess_app.views.sidebar.upload import upload_button
+from ess_app.views.sidebar.wording import WORDING
+from ess_core.data.files import InputFile
+from ess_core.data.wording import count, some
+from ess_core.studies.examples import EXAMPLES
+
+OWN = "own"
+
+
+class DataSection:
+    def __init__(self, context: Context) -> None:
+        self._context, self._state = context, context.state
+        self._choice = pmui.Select(**labelled("data"), **LOOK)
+        self._summary = Text(css_classes=["data-summary"])
+        self._load = upload_button(
+            "Load files",
+            lambda files: self._receive(files, self._state.load_files),
+            description=WORDING["load"][1],
+            css_classes=["load-files"],
+        )
+        self._add = upload_button(
+            "Add files",
+            lambda files: self._receive(files, self._state.add_files),
+            description=WORDING["add"][1],
+            icon="add",
+            css_classes=["add-files"],
+        )
+        buttons = pn.Row(self._load, self._add, sizing_mode="stretch_width", margin=0, styles={"gap": "10px"})
+        picker = ResponsePicker(context).view
+        self.view = stack(self._choice, picker, self._summary, buttons, styles={"gap": "8px"})
+        self._showing = False
+        context.watch(self._show_choice, "example", "study")
+        context.watch(self._show_summary, "example", "dataset", "loading", "data_error")
+        self._choice.param.watch(self._chosen, "value")
+
+    def _show_choice(self) -> None:
+        state = self._state
+        names = [] if state.own is None else [report.file.label for report in state.own.study.files]
+        has_own = state.own is not None or state.example is None
+        options = {some(names, 2) or "Your data": OWN} if has_own else {}
+        options |= {example.title: key for key, example in EXAMPLES.items()}
+        self._showing = True
+        self._choice.param.update(options=options, value=OWN if state.example is None else state.example.key)
+        self._showing = False
+        self._add.visible = state.example is None and bool(names)
+        label = WORDING["load"][0] if state.example is None else "Load your own files"
+        self._load.param.update(label=label, uploaded_label=label)
+
+    def _show_summary(self) -> None:
+        state, dataset = self._state, self._state.dataset
+        if state.loading is not None:
+            self._summary.show(markup('<p class="hint">{}</p>{}', state.loading[1], meter(state.loading[0])))
+            return
+        summary = ""
+        if state.example is not None:
+            summary = state.example.description
+        elif dataset is not None:
+            summary = f"{count(dataset.n, 'sample')} and {count(dataset.p, 'predictor')}."
+        self._summary.show(markup('<p class="hint">{}</p>{}', summary, notice(state.data_error, "error")))
+
+    def _chosen(self, event: Any) -> None:
+        if self._showing:
+            return
+        if event.new != OWN:
+            self._state.use_example(EXAMPLES[event.new])
+        elif self._state.own is not None:
+            self._state.use(self._state.own)
+
+    def _receive(self, files: list[InputFile], load: Callable[[list[InputFile]], None]) -> None:
+        if saved := [file for file in files if is_saved_run(file)]:
+            self._state.open_saved(saved[0])
+            self._context.go_to(tab="results")
+        else:
+            load(files)
+            self._context.go_to(tab="data")

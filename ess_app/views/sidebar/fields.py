@@ -1,0 +1,106 @@
+"""Controls bound to one field each of the prior or the settings. ess_core decides what is valid."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from ess_app.views.context import Context
+from ess_app.views.parts import Text, notice, stack
+from ess_app.views.sidebar.wording import WORDING
+
+AUTO = "auto"
+LOOK: dict[str, Any] = {"size": "small", "sizing_mode": "stretch_width", "margin": 0}
+
+
+def read_number(text: str) -> float | str | None:
+    """None for "auto" or nothing. What is no number stays text, for ess_core to refuse by name."""
+    text = text.strip()
+    if text.lower() in ("", AUTO):
+        return None
+    grouped = re.fullmatch(r"[1-9]\d{0,2}([, ]\d{3})+", text)
+    digits = re.sub("[, ]", "", text) if grouped else text.replace(",", ".")
+    for kind in (int, float):
+        try:
+            return kind(digits)
+        except ValueError:
+            pass
+    return text
+
+
+def write_number(value: object) -> str:
+    if value is None:
+        return AUTO
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def labelled(name: str) -> dict[str, str]:
+    label, description = WORDING[name]
+    return {"label": label, "description": description}
+
+
+class Form:
+    """Makes controls, and keeps them and their messages in step with the state."""
+
+    def __init__(self, context: Context) -> None:
+        self.state = context.state
+        self._shown: list[Callable[[], object]] = []
+        self._widgets: dict[str, Any] = {}
+        self._refreshing = False
+
+    def bind(self, name: str, widget: Any, show: Callable[[], object], read: Callable[[Any], dict]) -> Any:
+        """`show()` gives the widget's value from the state; `read(value)` gives the fields to edit."""
+
+        def entered(event: Any) -> None:
+            if not self._refreshing:
+                self.state.edit(**read(event.new))
+
+        widget.param.watch(entered, "value")
+        self._widgets[name] = widget
+        self.on_refresh(lambda: setattr(widget, "value", show()))
+        return widget
+
+    def number(self, name: str) -> pmui.TextInput:
+        """A text box, since the number widgets silently drop "1e5" and "20,000"."""
+
+        def read(text: str) -> dict[str, Any]:
+            value = read_number(text)
+            return {name: self.state.choices.default(name) if value is None else value}
+
+        widget = pmui.TextInput(**labelled(name), **LOOK)
+        return self.bind(name, widget, lambda: write_number(self.state.choices.entry(name)), read)
+
+    def select(self, name: str, options: dict[str, Any], show: Callable[[], object] | None = None) -> Any:
+        widget = pmui.Select(options=options, **labelled(name), **LOOK)
+        return self.bind(name, widget, show or (lambda: self.state.choices.entry(name)), lambda v: {name: v})
+
+    def row(self, *widgets: Any) -> pn.Column:
+        """Controls side by side, with any message about them beneath."""
+        names = [name for name, widget in self._widgets.items() if widget in widgets]
+        message = Text(styles={"font-size": "13px"})
+
+        def show_problems() -> None:
+            problems, refusal = self.state.problems, self.state.refusal
+            if refusal is not None and refusal.setting:
+                problems.setdefault(refusal.setting, str(refusal))
+            message.show(notice(" ".join(problems[name] for name in names if name in problems), "error"))
+            for name in names:
+                if "error_state" in self._widgets[name].param:
+                    self._widgets[name].error_state = name in problems
+
+        self.on_refresh(show_problems)
+        controls = pn.Row(*widgets, sizing_mode="stretch_width", margin=0, styles={"gap": "10px"})
+        return stack(controls, message, styles={"gap": "6px"})
+
+    def on_refresh(self, show: Callable[[], object]) -> None:
+        self._shown.append(show)
+
+    def refresh(self) -> None:
+        self._refreshing = True
+        try:
+            for show in self._shown:
+                show()
+        finally:
+            self._refreshing = False

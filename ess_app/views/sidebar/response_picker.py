@@ -1,0 +1,59 @@
+"""Choose the response: from a list if there are few, by typing if there are thousands."""
+
+from itertools import islice
+from typing import Any
+
+import panel_material_ui as pmui
+
+from ess_app.views.context import Context
+from ess_app.views.parts import stack
+from ess_app.views.sidebar.fields import LOOK, labelled
+
+LONGEST_LIST = 100
+SUGGESTIONS = 30
+
+
+class ResponsePicker:
+    def __init__(self, context: Context) -> None:
+        self._state = context.state
+        self._list = pmui.Select(**labelled("response"), **LOOK)
+        self._search = pmui.AutocompleteInput(
+            restrict=False,
+            min_characters=0,
+            case_sensitive=False,
+            search_strategy="includes",
+            placeholder="Type to search",
+            **labelled("response"),
+            **LOOK,
+        )
+        self.view = stack(self._list, self._search, margin=(6, 0, 0, 0))
+        self._names: list[str] = []
+        self._showing = False
+        context.watch(self._show, "study", "response", "example")
+        self._list.param.watch(self._chosen, "value")
+        self._search.param.watch(self._chosen, "value")
+        self._search.param.watch(lambda event: self._suggest(event.new or ""), "value_input")
+
+    def _show(self) -> None:
+        state = self._state
+        self._names = [] if state.study is None else state.study.responses.tolist()
+        if state.response is not None and state.response not in self._names and state.dataset is not None:
+            self._names.insert(0, state.response)
+        few = len(self._names) <= LONGEST_LIST
+        self.view.visible = state.example is None and bool(self._names)
+        self._list.visible, self._search.visible = few, not few
+        self._showing = True
+        if few:
+            self._list.param.update(options=self._names, value=state.response)
+        else:
+            self._search.value = state.response
+            self._suggest("")
+        self._showing = False
+
+    def _suggest(self, text: str) -> None:
+        wanted = text.casefold()
+        self._search.options = list(islice((n for n in self._names if wanted in n.casefold()), SUGGESTIONS))
+
+    def _chosen(self, event: Any) -> None:
+        if event.new and not self._showing and (event.new != self._state.response or self._state.loading):
+            self._state.choose_response(event.new)

@@ -1,0 +1,64 @@
+"""How to sample: the everyday settings, and the advanced ones."""
+
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from ess_app.views.parts import stack
+from ess_app.views.sidebar.fields import LOOK, Form, labelled
+from ess_core.sampling.settings import MOVES, PRESETS
+
+SAMPLERS = {"Tuned (fastest)": "tuned", "Paper (as published)": "paper"}
+LADDERS = {"Tune gaps": "per-pair", "Tune ratio": "geometric", "Fixed": "fixed"}
+FROM_PRESET = ("moves", "shared_tau", "ladder", "ladder_ratio")
+ADVANCED = ("sampler", "replicates", "max_size", "tolerance", "time_limit", *FROM_PRESET)
+
+
+def everyday_settings(form: Form) -> pn.Column:
+    return stack(
+        form.row(form.number("sweeps"), form.number("burn_in")),
+        form.row(form.number("chains"), form.number("seed")),
+    )
+
+
+def advanced_settings(form: Form) -> pn.Column:
+    state = form.state
+
+    def bind_over_preset(name: str, widget: Any) -> Any:
+        """Show the preset's value, and leave the field unset while the two agree."""
+
+        def show() -> Any:
+            entry = state.choices.entry(name)
+            value = getattr(state.settings.scheme, name) if entry is None else entry
+            return list(value) if name == "moves" else value
+
+        def read(value: Any) -> dict[str, Any]:
+            preset = getattr(PRESETS[state.settings.sampler], name)
+            same = set(value) == set(preset) if name == "moves" else value == preset
+            return {name: None if same else value}
+
+        return form.bind(name, widget, show, read)
+
+    sampler = form.bind(
+        "sampler",
+        pmui.Select(options=SAMPLERS, **labelled("sampler"), **LOOK),
+        lambda: state.settings.sampler,
+        lambda name: {"sampler": name, **dict.fromkeys(FROM_PRESET)},
+    )
+    ladder = pmui.Select(options=LADDERS, **labelled("ladder"), **LOOK)
+    moves = pmui.CheckBoxGroup(
+        options={label: move for move, label in MOVES.items()},
+        inline=False,
+        sx={"& .MuiCheckbox-root": {"padding": "3px 9px"}},
+        **labelled("moves"),
+        **LOOK,
+    )
+    return stack(
+        form.row(sampler),
+        form.row(form.number("replicates"), form.number("max_size")),
+        form.row(form.number("tolerance"), form.number("time_limit")),
+        form.row(bind_over_preset("ladder", ladder), form.number("ladder_ratio")),
+        form.row(bind_over_preset("shared_tau", pmui.Switch(**labelled("shared_tau"), **LOOK))),
+        form.row(bind_over_preset("moves", moves)),
+    )

@@ -1,0 +1,26 @@
+"""The tabs, in order. A tab's module is imported, and its view built, when it is first shown."""
+
+from dataclasses import dataclass
+from pkgutil import resolve_name
+
+from panel.viewable import Viewable
+
+from ess_app.views.context import Context
+
+
+@dataclass(frozen=True)
+class Tab:
+    label: str
+    icon: str  # the name of a Material icon
+    view: str  # "module:name" of something that takes a Context and gives a Viewer or a Panel object
+    sidebar: bool = True
+    run_bar: bool = True
+
+    def build(self, context: Context) -> Viewable:
+        return resolve_name(self.view)(context)
+
+
+# The keys are those of the URL, as in /?tab=run. The order: run, data, results, mixing, learn, scan.
+TABS = {
+    "run": Tab("Run", "play_circle", "ess_app.views.run.tab:RunTab"),
+}

@@ -1,0 +1,54 @@
+"""Chromium, a server, and pages that fail their test on any console error or outside request."""
+
+import os
+import shutil
+
+import pytest
+
+from tests.support.browser.server import Server
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    """Not kept for the whole run, since Playwright's event loop would be in other tests' way."""
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("browser tests need chromium on PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture(scope="session")
+def server():
+    with Server() as running:
+        yield running
+
+
+@pytest.fixture
+def open_dashboard(chromium, request):
+    """`open_dashboard(tab="learn")` gives a new browser's page, on the shared server or on `server=`."""
+    from tests.support.browser.dashboard import Dashboard
+
+    opened = []
+
+    def open_one(server=None, size=(1400, 900), **query):
+        server = server or request.getfixturevalue("server")
+        opened.append(Dashboard(chromium, server.url, *size))
+        return opened[-1].open(**query)
+
+    yield open_one
+    for dashboard in opened:
+        dashboard.close()
+    assert [fault for dashboard in opened for fault in dashboard.faults] == []
+
+
+@pytest.fixture
+def dashboard(open_dashboard, server):
+    """A page with the default example loaded. A traceback from the server fails the test too."""
+    printed = len(server.output())
+    yield open_dashboard(server)
+    assert "Traceback" not in server.output()[printed:]
