@@ -29,7 +29,7 @@ _DATA = Parameter(group=Group("Data"), negative="")
 _READING = Parameter(
     group=Group(
         "Reading files",
-        help="All detected unless given. To aim one at a file, name its role: --orientation phenotypes=columns.",
+        help="Detected unless given. Aim one at a file by its role: --orientation phenotypes=columns.",
     ),
     negative="",
     show_default=False,

@@ -22,17 +22,23 @@ def may_be_call(word: str) -> bool:
     return bool(_CALL.fullmatch(word))
 
 
-def dosages(words: tuple[str, ...], counts: Ints, alphabet: Alphabet) -> tuple[Matrix, str] | None:
+def dosages(
+    words: tuple[str, ...], counts: Ints, alphabet: Alphabet, counted: str = ""
+) -> tuple[Matrix, str] | None:
     """For a marker with `counts` of these words: each word's dosage, and the allele that it counts.
 
-    A cross counts the same founder, the later letter, at every marker. Bases count all but the commonest.
+    Unless a base to be `counted` is given, bases count all but the commonest, and a cross counts the same
+    founder, the later letter, at every marker.
     """
     decoded = _decode(words, alphabet)
     if decoded is None:
         return None
     alleles, copies, by_frequency = decoded
+    called = copies.any(axis=1)
+    if counted in _BASES:
+        return np.where(called, copies @ (np.array(alleles) == counted), NO_CALL).astype(np.int8), counted
     baseline = int((counts @ copies).argmax()) if by_frequency else 0
-    dosage = np.where(copies.any(axis=1), 2 - copies[:, baseline], NO_CALL).astype(np.int8)
+    dosage = np.where(called, 2 - copies[:, baseline], NO_CALL).astype(np.int8)
     return dosage, ",".join(alleles[:baseline] + alleles[baseline + 1 :])
 
 

@@ -72,7 +72,7 @@ def _evident_role(contents: Contents) -> Role | None:
 
 
 def _map_columns(grid: Grid, guess: bool) -> tuple[int, int, int] | None:
-    """The columns of name, chromosome and position. With `guess`, their order may stand in for their names."""
+    """The columns of name, chromosome and position. With `guess`, they may be known by their order."""
     chromosome, position, width = grid.find(CHROMOSOME), grid.find(POSITION), len(grid.header)
     if chromosome is not None and position is not None and width > 2:
         others = [place for place in grid.leading() if place not in (chromosome, position)]

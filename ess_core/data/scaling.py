@@ -4,9 +4,9 @@ import numpy as np
 
 from ess_core.arrays import Bools, Floats
 
-# Entries of a unit vector that are multiples of 2^-26 have products that are multiples of 2^-52, and no partial
-# sum of those reaches 2. So a dot product is exact in float64 in any order: BLAS, a SIMD loop and a cache agree
-# to the last bit, and a seed's result cannot depend on which of them supplied a number.
+# Entries of a unit vector that are multiples of 2^-26 have products that are multiples of 2^-52, and no
+# partial sum of those reaches 2. So a dot product is exact in float64 in any order: BLAS, a SIMD loop and a
+# cache agree to the last bit, and a seed's result cannot depend on which of them supplied a number.
 GRID = 2.0**-26
 
 

@@ -89,7 +89,7 @@ class Stream(io.RawIOBase):
                 yield line
         except UnicodeError:
             raise InputError(
-                f"{self.file.label} is not valid {encoding} text: it is cut short, or needs another --encoding.",
+                f"{self.file.label} is not valid {encoding} text. It is cut short or needs --encoding.",
                 "encoding",
             ) from None
 
@@ -125,8 +125,8 @@ def check_unpacking(label: str, packed: int, unpacked: int, cap: int) -> None:
     limits.check_size(f"{label}, unpacked,", unpacked, cap)
     if unpacked > max(_RATIO_COUNTS_FROM, limits.MAX_PACKING_RATIO * packed):
         raise InputError(
-            f"{label} unpacks to more than {limits.MAX_PACKING_RATIO} times its size, which real data do not. "
-            "If you trust it, unpack it first."
+            f"{label} unpacks to more than {limits.MAX_PACKING_RATIO} times its size, "
+            "which real data do not. If you trust it, unpack it first."
         )
 
 

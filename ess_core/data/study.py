@@ -100,7 +100,7 @@ class Study:
         if len(rows) < MIN_SAMPLES:
             why = "".join(f" Left out {len(who):,} ({reason})." for reason, who in lost.items())
             raise InputError(
-                f"{response} has {count(len(rows), 'usable sample')}, and at least {MIN_SAMPLES} are needed.{why}",
+                f"{response} has {count(len(rows), 'usable sample')}; a run needs {MIN_SAMPLES}.{why}",
                 "response",
             )
         y, remarks = prepare_response(response, self._columns(response, home, rows)[1][0], options.transform)

@@ -9,7 +9,7 @@ from ess_core.arrays import Ints
 from ess_core.data.calls import Alphabet, dosages, may_be_call
 from ess_core.data.files import Orientation
 from ess_core.data.grid import Codes, Grid
-from ess_core.data.table import NO_CALL, Matrix, Table, as_floats, chunks
+from ess_core.data.table import NO_CALL, Matrix, Strings, Table, as_floats, chunks
 from ess_core.data.wording import count, shorten, some
 
 _FEWEST_MARKERS = 3  # one or two columns of A and B are more likely groups
@@ -25,8 +25,12 @@ def variables_of(
     span: slice = slice(None),
     alphabet: Alphabet | None = "either",
     labels: tuple[str, ...] = (),
+    counted: Strings | None = None,
 ) -> Table:
-    """`span` is the columns to take. With no `alphabet`, letters are never genotypes."""
+    """`span` is the columns to take. With no `alphabet`, letters are never genotypes.
+
+    `counted` is the base that each variable is to count, where the file says.
+    """
     columns = np.arange(len(grid.header))[span]
     inside = np.isin(grid.word_columns, columns)
     places, codes = (
@@ -40,7 +44,7 @@ def variables_of(
         spread = np.zeros((len(worded), len(columns)), dtype=codes.dtype)
         spread[:, places] = codes[worded]
         codes = spread
-    table = Table(grid.source, names, ids, values, labels=labels)
+    table = Table(grid.source, names, ids, values, labels=labels, alleles=counted)
     pending = np.flatnonzero(~names[worded].isin(labels))
     mostly_calls: set[int] = set()
     if alphabet is not None and len(pending) >= (_FEWEST_MARKERS if alphabet == "either" else 1):
@@ -70,14 +74,15 @@ def variables_of(
 def _code_genotypes(
     table: Table, grid: Grid, worded: Ints, codes: Codes, pending: Ints, alphabet: Alphabet
 ) -> tuple[Table, Ints, set[int]]:
-    """The table with its markers coded; the rows of `codes` left over; and which of those are spoilt markers."""
+    """The table with its markers coded, the rows of `codes` left over, and the spoilt markers among those."""
     is_call = np.fromiter(map(may_be_call, grid.vocabulary), dtype=bool)
     calls = np.concatenate([["", ""], grid.vocabulary[is_call]])
     short = np.where(is_call, np.cumsum(is_call) + _OTHER_WORD, _OTHER_WORD).astype(np.uint16)
     short[0] = _NO_WORD
     if not is_call.any():
         return table, pending, set()
-    values, alleles = table.values.copy(), np.full(len(table.names), "", dtype=object)
+    values = table.values.copy()
+    alleles = np.full(len(table.names), "", dtype=object) if table.alleles is None else table.alleles.copy()
     blank = NO_CALL if values.dtype == np.int8 else np.nan
     left, spoilt = [], set()
     for part in chunks(len(pending), table.samples):
@@ -87,7 +92,8 @@ def _code_genotypes(
         for row, words in zip(pending[part], block, strict=True):
             counts = np.bincount(words, minlength=2)
             present = np.flatnonzero(counts[2:]) + 2
-            coded = dosages(tuple(calls[present]), counts[present], alphabet) if len(present) else None
+            seen, counted = tuple(calls[present]), alleles[worded[row]]
+            coded = dosages(seen, counts[present], alphabet, counted) if seen else None
             if coded is None or counts[_OTHER_WORD]:
                 left.append(row)
                 if alphabet != "either" or (coded and counts[present].sum() > counts[_OTHER_WORD]):

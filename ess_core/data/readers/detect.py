@@ -58,8 +58,8 @@ def _read_archive(file: InputFile, response: str | None, progress: Progress) -> 
     groups = [(controls[0], tuple(inside))] if len(controls) == 1 else group_files(inside)
     if len(groups) != 1 or (groups[0][0].content or b"").startswith(archive.MAGIC):
         raise InputError(
-            f"{file.label} holds {some([member.label for member in inside]) or 'no files'}. An archive must hold "
-            "one table, one PLINK set or one R/qtl2 cross; unpack it and open the files themselves."
+            f"{file.label} holds {some([member.label for member in inside]) or 'no files'}. "
+            "An archive must hold one table, PLINK set or R/qtl2 cross. Unpack it and open the files."
         )
     overrides = {setting: getattr(file, setting) for setting in OVERRIDES}
     return read_file(replace(groups[0][0], **overrides), groups[0][1], response, progress)
@@ -101,7 +101,7 @@ def _with_bed_found(file: InputFile, files: Sequence[InputFile]) -> InputFile:
 
 
 def _beside(file: InputFile, name: str, given: Sequence[InputFile]) -> InputFile:
-    """The file of this name among those given, or else in the same folder. An upload never reaches the disk."""
+    """The file of this name among those given, or in the same folder. An upload cannot name a local file."""
     for candidate in (name, f"{name}.gz"):
         for other in given:
             if other.label.lower() == PurePath(candidate).name.lower():

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from ess_core.data.grid import Row, build_grid
@@ -11,9 +12,11 @@ from ess_core.data.readers.contents import Contents
 from ess_core.data.readers.header import Sheet
 from ess_core.data.table import distinct
 from ess_core.data.tabulate import variables_of
+from ess_core.data.wording import count, some
 from ess_core.errors import InputError
 
 _DESCRIBING = 11
+_BASES = frozenset("ACGT")
 _INDELS = str.maketrans({"+": "I", "-": "D"})
 
 
@@ -27,20 +30,31 @@ def read_hapmap(source: str, sheet: Sheet, fraction_read: Callable[[], float] | 
         raise InputError(
             f"{source} is not HapMap, which has {_DESCRIBING} columns and then the samples.", "format"
         )
-    described: list[tuple[str, str, str]] = []
+    described: list[tuple[str, str, str, str]] = []
+    at_odds: list[str] = []
 
     def calls() -> Iterator[Row]:
         for line, cells in sheet.rows:
             name, alleles, chromosome, position = (cell.strip() for cell in cells[:4])
-            described.append((name, chromosome, position))
+            listed = alleles.upper().translate(_INDELS).split("/")
+            described.append((name, chromosome, position, listed[0] if len(listed) > 1 else ""))
+            if len(listed) > 1 and _BASES.intersection("".join(set(cells[_DESCRIBING:]))) - set(listed):
+                at_odds.append(name)
             if "+" in alleles or "-" in alleles:  # here a dash is a deletion, and TASSEL's 0 a heterozygote
                 yield line, ["DI" if cell == "0" else cell.translate(_INDELS) for cell in cells[_DESCRIBING:]]
             else:
                 yield line, cells[_DESCRIBING:]
 
     grid = build_grid(source, sheet.header[_DESCRIBING:], calls(), fraction_read=fraction_read)
-    given, chromosomes, positions = zip(*described, strict=True)
+    given, chromosomes, positions, counted = zip(*described, strict=True)
     names, notes = distinct(given, "marker names")
-    table = variables_of(grid, names, pd.Index(grid.header, dtype=object), "columns", alphabet="bases")
+    if at_odds:
+        notes += (
+            f"The calls of {count(len(at_odds), 'marker')} have bases that the alleles column does not list: "
+            f"{some(at_odds)}. The first allele listed is the one counted, so a marker that lacks it is "
+            "constant and is left out. To keep those, correct their alleles or write NA there.",
+        )
+    ids, alleles = pd.Index(grid.header, dtype=object), np.array(counted, dtype=object)
+    table = variables_of(grid, names, ids, "columns", alphabet="bases", counted=alleles)
     places = make_map(names, chromosomes, pd.to_numeric(pd.Series(positions), errors="coerce"))
     return Contents("hapmap", markers=(replace(table, marker_map=places),), notes=(*sheet.notes, *notes))

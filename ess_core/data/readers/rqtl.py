@@ -1,8 +1,8 @@
-"""R/qtl's csv: phenotypes and then markers, under rows of chromosomes and positions. Its csvr is that, rotated."""
+"""R/qtl's csv (phenotypes, then markers under their chromosomes and positions) and its rotated csvr."""
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain, takewhile
+from itertools import chain, pairwise, takewhile
 
 import numpy as np
 import pandas as pd
@@ -34,7 +34,7 @@ def is_cross(sheet: Sheet) -> bool:
         return False
     calls = [clean(cell) for cell in sheet.head[-1][traits:][:_CELLS_SAMPLED]]
     has_letters = any(map(may_be_call, filter(is_word, calls)))
-    runs = 1 + sum(a != b for a, b in zip(chromosomes, chromosomes[1:], strict=False))
+    runs = 1 + sum(a != b for a, b in pairwise(chromosomes))
     has_positions = _leading_blanks(sheet.head[1]) == traits and runs == len(set(chromosomes))
     are_codes = set(filter(is_number, calls)) <= set("012345")
     return are_codes and (
