@@ -13,10 +13,9 @@ import ess_core
 from ess_core.errors import InputError
 
 if TYPE_CHECKING:
-    from ess_core.posterior.result import Result
-
     from ess_core.data.dataset import Dataset
     from ess_core.model.prior import Prior
+    from ess_core.posterior.result import Result
     from ess_core.sampling.settings import Settings
 
 SAVED_RUN = "run.ess"

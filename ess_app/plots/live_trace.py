@@ -28,7 +28,7 @@ class TracePlot:
             x_range=DataRange1d(range_padding=0),
             **{"sizing_mode": "stretch_both", **options},
         )
-        plot.xaxis.ticker.update(desired_num_ticks=4, min_interval=1)
+        plot.xaxis[0].ticker.update(desired_num_ticks=4, min_interval=1)
         compact_ticks(plot.xaxis[0])
         compact_ticks(plot.yaxis[0])
         plot.patches("x", "y", source=self._bands, fill_color="colour", fill_alpha=0.16, line_color=None)

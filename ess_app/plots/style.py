@@ -56,12 +56,9 @@ def tidy(plot: Plot) -> None:
     plot.toolbar_inner = True
     plot.outline_line_color = None
     plot.xgrid.visible = False
-    plot.axis.update(
-        minor_tick_line_color=None,
-        axis_label_text_font_style="normal",
-        axis_label_text_font=FONT,
-        major_label_text_font=FONT,
-    )
+    plot.axis.minor_tick_line_color = None
+    plot.axis.axis_label_text_font_style = "normal"
+    plot.axis.axis_label_text_font = plot.axis.major_label_text_font = FONT
 
 
 def new_figure(**options: Any) -> figure:

@@ -32,7 +32,8 @@ class Dashboard:
         dialog.dismiss()
 
     def open(self, password=None, **query):
-        self.page.goto(f"{self.url}?{urlencode(query)}" if query else self.url)
+        answer = self.page.goto(f"{self.url}?{urlencode(query)}" if query else self.url)
+        assert answer.ok and "Traceback (most recent" not in answer.text(), answer.text()[-3000:]
         if password is not None:
             self.page.get_by_label("Password").fill(password)
             self.page.keyboard.press("Enter")
