@@ -1,1 +1,29 @@
-"""Bayesian variable selection by Evolutionary Stochastic Search."""
+"""Bayesian variable selection by Evolutionary Stochastic Search.
+
+The names in `__all__` are the public interface. They load on first use, so that importing is instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ess_core.errors import InputError
+from ess_core.version import __version__
+
+if TYPE_CHECKING:
+    from ess_core.model.prior import Prior
+    from ess_core.posterior.result import Result
+    from ess_core.sampling.fit import fit
+
+__all__ = ["InputError", "Prior", "Result", "__version__", "fit"]
+
+_HOMES = {"Prior": "model.prior", "Result": "posterior.result", "fit": "sampling.fit"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,43 @@
+"""What all moves that add, delete or swap one predictor share."""
+
+import math
+
+from ess_core.kernel.chain import change
+from ess_core.kernel.compiling import compiled
+from ess_core.kernel.ledger import GIBBS_SCAN, bit, count, note
+from ess_core.kernel.neighbour import neighbour_log_likelihood
+from ess_core.kernel.population import Population, chain_at
+from ess_core.kernel.random import happens
+
+
+@compiled
+def softplus(x: float) -> float:
+    return x if x > 40 else math.log1p(math.exp(x))
+
+
+@compiled
+def try_step(
+    population: Population, move: int, rung: int, position: int, j: int, log_proposal: float
+) -> bool:
+    """Propose to drop the member at `position` and add `j`; either may be -1.
+
+    `log_proposal` is the log of the reverse proposal's probability over this one's.
+    """
+    design, chain, ledger = population.design, chain_at(population, rung), population.ledger
+    size = chain.size + (j >= 0) - (position >= 0)
+    if size > design.cap:
+        return False
+    gain = neighbour_log_likelihood(design, chain, position, j) - chain.log_likelihood
+    gain += design.log_prior[size] - design.log_prior[chain.size]
+    log_chance = population.betas[rung] * gain + log_proposal
+    if move == GIBBS_SCAN:  # a draw from the full conditional, where the others are Metropolis-Hastings
+        log_chance = -softplus(-log_chance)
+    accepted = happens(population.stream, log_chance)
+    ledger.evaluations += 1
+    count(ledger, move, rung, accepted)
+    if len(ledger.journal):
+        flips = bit(j) | (bit(chain.members[position]) if position >= 0 else 0)
+        note(ledger, move, (rung, -1), (flips, 0), log_chance, accepted)
+    if accepted:
+        change(design, chain, position, j)
+    return accepted

@@ -1,0 +1,88 @@
+"""Adaptive Metropolis-within-Gibbs on log tau (Roberts and Rosenthal 2009)."""
+
+import math
+
+from ess_core.kernel.chain import copy_into, log_likelihood, rebuild, set_tau, settle
+from ess_core.kernel.compiling import compiled
+from ess_core.kernel.ledger import TAU, count, note
+from ess_core.kernel.moves.single_step import softplus
+from ess_core.kernel.population import EXPONENTIAL, ZELLNER_SIOW, Population, TauWalk, chain_at
+from ess_core.kernel.random import happens, normal
+
+ADAPTATION_BATCH = 100
+TARGET_ACCEPTANCE = 0.44
+_LARGEST_LOG_SD = 10.0
+_LARGEST_LOG_TAU = 200.0  # keeps exp in range
+
+
+@compiled
+def _log_prior(walk: TauWalk, log_tau: float) -> float:
+    """The density of log tau, so with the Jacobian, up to a constant."""
+    if walk.kind == ZELLNER_SIOW:
+        return -0.5 * (log_tau + walk.parameter * math.exp(-log_tau))
+    if walk.kind == EXPONENTIAL:
+        return log_tau - math.exp(log_tau) / walk.parameter
+    return log_tau - walk.parameter * softplus(log_tau)
+
+
+@compiled
+def _gain(population: Population, rung: int, log_tau: float) -> float:
+    design, chain, spare = (
+        population.design,
+        chain_at(population, rung),
+        chain_at(population, population.rungs),
+    )
+    if not design.is_g_prior:
+        copy_into(spare, chain)
+    set_tau(design, spare, log_tau)
+    if design.is_g_prior:
+        return log_likelihood(design, spare, chain.size, chain.fit, 0.0) - chain.log_likelihood
+    rebuild(design, spare)
+    return spare.log_likelihood - chain.log_likelihood
+
+
+@compiled
+def _step(population: Population, first: int, end: int) -> None:
+    """For the tau of rungs `first` to `end` - 1."""
+    design, walk = population.design, population.tau_walk
+    old = chain_at(population, first).log_tau
+    new = old + math.exp(walk.log_sd[first]) * normal(population.stream)
+    log_chance = -math.inf
+    if abs(new) < _LARGEST_LOG_TAU:
+        log_chance = _log_prior(walk, new) - _log_prior(walk, old)
+        for rung in range(first, end):
+            log_chance += population.betas[rung] * _gain(population, rung, new)
+    accepted = happens(population.stream, log_chance)
+    count(population.ledger, TAU, first, accepted)
+    note(population.ledger, TAU, (first, -1), (0, 0), log_chance, accepted)
+    if accepted:
+        for rung in range(first, end):
+            walk.batch_accepted[rung] += 1
+            chain = chain_at(population, rung)
+            set_tau(design, chain, new)
+            if design.is_g_prior:
+                settle(design, chain)
+            else:
+                rebuild(design, chain)
+
+
+@compiled
+def _adapt(walk: TauWalk, batch: int) -> None:
+    """The steps shrink, so that the adaptation does not bias a long run."""
+    step = 1 / math.sqrt(batch)
+    step = step if step < walk.largest_adaptation else walk.largest_adaptation
+    for rung in range(len(walk.log_sd)):
+        walk.acceptance[rung] = walk.batch_accepted[rung] / ADAPTATION_BATCH
+        walk.batch_accepted[rung] = 0
+        log_sd = walk.log_sd[rung] + (step if walk.acceptance[rung] > TARGET_ACCEPTANCE else -step)
+        if abs(log_sd) <= _LARGEST_LOG_SD:
+            walk.log_sd[rung] = log_sd
+
+
+@compiled
+def update_tau(population: Population) -> None:
+    width = population.rungs if population.tau_walk.shared else 1
+    for first in range(0, population.rungs, width):
+        _step(population, first, first + width)
+    if (population.sweep + 1) % ADAPTATION_BATCH == 0:
+        _adapt(population.tau_walk, (population.sweep + 1) // ADAPTATION_BATCH)

@@ -1,0 +1,82 @@
+"""One replicate: its chains on a ladder of temperatures, and all that its moves need."""
+
+from ess_core.kernel.chain import Chain, log_posterior
+from ess_core.kernel.compiling import compiled
+from ess_core.kernel.design import Design
+from ess_core.kernel.full_scan import Residuals
+from ess_core.kernel.ledger import Ledger
+from ess_core.kernel.random import Stream
+from ess_core.kernel.struct import FloatVector, Int32Vector, IntVector, Struct
+
+SPARE_CHAINS = 2
+FIXED, ZELLNER_SIOW, EXPONENTIAL, HYPER_G = range(4)
+
+
+class Plan(Struct):
+    """What a sweep does. Zero switches a move off."""
+
+    fast_scan: int
+    mc3: int
+    informed_cold: int  # proposals a sweep, on the cold chain
+    informed_hot: int  # and on each other chain
+    gibbs_interval: int
+    replace_interval: int
+    replace_weight: float  # the number of sweeps that one Rao-Blackwellised estimate counts for
+    crossovers: IntVector
+    crossover_share: float
+    exchanges: IntVector
+
+
+class Tickets(Struct):
+    """The informed proposal: a predictor drawn from `holders`, or else uniformly."""
+
+    holders: Int32Vector
+    uniform_share: float
+    log_chances: FloatVector  # by predictor, of being drawn either way
+
+
+class TauWalk(Struct):
+    kind: int
+    parameter: float
+    shared: int
+    largest_adaptation: float
+    log_sd: FloatVector  # by rung
+    batch_accepted: IntVector
+    acceptance: FloatVector  # in the last finished batch
+
+
+class Population(Struct):
+    design: Design
+    plan: Plan
+    stream: Stream
+    ledger: Ledger
+    tickets: Tickets
+    tau_walk: TauWalk
+
+    sweep: int
+    rungs: int
+    betas: FloatVector  # 1 / temperature, by rung
+    chains: tuple[Chain, ...]
+    chain_index: IntVector  # by rung, and then the spares. An exchange swaps these
+
+    # Scratch space.
+    residuals: Residuals
+    sites: IntVector
+    weights: FloatVector
+
+
+@compiled
+def chain_at(population: Population, rung: int) -> Chain:
+    return population.chains[population.chain_index[rung]]
+
+
+@compiled
+def fitness(population: Population, rung: int) -> float:
+    """The untempered log p(y | model, tau) + log p(model)."""
+    return log_posterior(population.design, chain_at(population, rung))
+
+
+@compiled
+def trade_places(population: Population, rung: int, other: int) -> None:
+    index = population.chain_index
+    index[rung], index[other] = index[other], index[rung]

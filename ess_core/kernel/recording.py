@@ -1,0 +1,126 @@
+"""Write each sweep into tables of fixed size. Python makes room in them before they fill."""
+
+from ess_core.kernel.chain import Chain, log_posterior
+from ess_core.kernel.compiling import compiled
+from ess_core.kernel.design import Design
+from ess_core.kernel.population import Population, chain_at
+from ess_core.kernel.struct import FloatCube, FloatVector, Int32Matrix, IntVector, Struct
+
+TRACE_COLUMNS = 11
+(
+    LOG_POSTERIOR,
+    SIZE,
+    LOG_TAU,
+    TAU_LOG_SD,
+    TAU_ACCEPTANCE,
+    BETA,
+    WALKER,
+    LOG_POSTERIOR_LOW,
+    SIZE_LOW,
+    LOG_POSTERIOR_HIGH,
+    SIZE_HIGH,
+) = range(TRACE_COLUMNS)
+
+_BUCKET = 8
+
+
+class ModelTable(Struct):
+    """A model in each row."""
+
+    members: Int32Matrix
+    size: IntVector
+    log_tau: FloatVector
+    log_posterior: FloatVector
+    r_squared: FloatVector
+
+
+class Recorder(Struct):
+    trace: FloatCube  # row × rung × column
+    trace_doublings: int  # a row stands for 2 to this power sweeps
+
+    # The rest is of the cold chain, and starts afresh when burn-in ends.
+    kept: int
+    inclusion_sums: FloatVector  # in the current batch
+    inclusion_weight: float
+    size_counts: IntVector
+    log_tau_sum: float
+    draws: ModelTable
+    draw_doublings: int
+    visited: ModelTable  # a hash table
+    keys: IntVector
+    visits: IntVector
+    first_sweep: IntVector
+
+
+@compiled
+def _store(table: ModelTable, row: int, design: Design, chain: Chain) -> None:
+    for i in range(chain.size):
+        table.members[row, i] = chain.members[i]
+    table.size[row], table.log_tau[row] = chain.size, chain.log_tau
+    table.log_posterior[row] = log_posterior(design, chain)
+    table.r_squared[row] = chain.shrink * chain.fit / design.yy if chain.fit < design.yy else chain.shrink
+
+
+@compiled
+def _key(chain: Chain) -> int:
+    """A 63-bit hash of the members, in any order."""
+    key = 0
+    for i in range(chain.size):
+        mixed = (chain.members[i] + 1) * 0x2545F4914F6CDD1D
+        mixed = (mixed ^ (mixed >> 29)) * 0x5851F42D4C957F2D
+        key += mixed ^ (mixed >> 32)
+    return key & (2**63 - 1)
+
+
+@compiled
+def _visit(population: Population, recorder: Recorder, chain: Chain) -> None:
+    """A new model takes the place of the worst in its bucket, if it is better."""
+    key, table = _key(chain), recorder.visited
+    score = log_posterior(population.design, chain)
+    first = (key >> 8) % (len(recorder.keys) // _BUCKET) * _BUCKET
+    row = first
+    for candidate in range(first, first + _BUCKET):
+        if recorder.visits[candidate] == 0 or recorder.keys[candidate] == key:
+            row = candidate
+            break
+        if table.log_posterior[candidate] < table.log_posterior[row]:
+            row = candidate
+    known = recorder.visits[row] > 0 and recorder.keys[row] == key
+    recorder.visits[row] += known
+    if recorder.visits[row] == 0 or score > table.log_posterior[row]:
+        _store(table, row, population.design, chain)
+        if not known:
+            recorder.keys[row], recorder.visits[row], recorder.first_sweep[row] = key, 1, population.sweep + 1
+
+
+@compiled
+def _trace(population: Population, recorder: Recorder) -> None:
+    row = population.sweep >> recorder.trace_doublings
+    is_new = row << recorder.trace_doublings == population.sweep
+    for rung in range(population.rungs):
+        chain, cell = chain_at(population, rung), recorder.trace[row, rung]
+        cell[LOG_POSTERIOR], cell[SIZE] = log_posterior(population.design, chain), chain.size
+        cell[LOG_TAU], cell[BETA], cell[WALKER] = chain.log_tau, population.betas[rung], chain.walker
+        cell[TAU_LOG_SD] = population.tau_walk.log_sd[rung]
+        cell[TAU_ACCEPTANCE] = population.tau_walk.acceptance[rung]
+        for column in range(SIZE + 1):
+            if is_new or cell[column] < cell[LOG_POSTERIOR_LOW + column]:
+                cell[LOG_POSTERIOR_LOW + column] = cell[column]
+            if is_new or cell[column] > cell[LOG_POSTERIOR_HIGH + column]:
+                cell[LOG_POSTERIOR_HIGH + column] = cell[column]
+
+
+@compiled
+def record_sweep(population: Population, recorder: Recorder) -> None:
+    _trace(population, recorder)
+    chain = chain_at(population, 0)
+    for i in range(chain.size):
+        recorder.inclusion_sums[chain.members[i]] += 1
+    recorder.inclusion_weight += 1
+    recorder.size_counts[chain.size] += 1
+    recorder.log_tau_sum += chain.log_tau
+    _visit(population, recorder, chain)
+    recorder.kept += 1
+    rows = recorder.kept >> recorder.draw_doublings
+    if rows << recorder.draw_doublings == recorder.kept:
+        _store(recorder.draws, rows - 1, population.design, chain)

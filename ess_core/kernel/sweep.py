@@ -1,0 +1,74 @@
+"""One sweep of a population, for every preset: the Plan says which moves take part."""
+
+import math
+
+from ess_core.kernel.chain import rebuild
+from ess_core.kernel.compiling import compiled, entry_point
+from ess_core.kernel.ledger import ALL_EXCHANGE, DELAYED_REJECTION, INFORMED, MC3
+from ess_core.kernel.moves.add_delete_swap import add_delete_swap
+from ess_core.kernel.moves.crossover import crossover
+from ess_core.kernel.moves.exchange import all_exchange, delayed_rejection, even_odd, log_swap_ratio
+from ess_core.kernel.moves.replace_one import replace_each
+from ess_core.kernel.moves.scans import fast_scan, gibbs_scan
+from ess_core.kernel.moves.tau import update_tau
+from ess_core.kernel.population import FIXED, Population, chain_at
+from ess_core.kernel.random import below, uniform
+from ess_core.kernel.recording import Recorder, record_sweep
+
+_REBUILD_INTERVAL = 64  # sweeps between fresh factors, against the drift of rounding
+
+
+@compiled
+def _is_due(population: Population, interval: int) -> bool:
+    return interval > 0 and (population.sweep + 1) % interval == 0
+
+
+@compiled
+def _watch_ladder(population: Population) -> None:
+    ledger = population.ledger
+    for rung in range(population.rungs - 1):
+        log_ratio = log_swap_ratio(population, rung, rung + 1)
+        ledger.swap_chances[rung] += math.exp(log_ratio) if log_ratio < 0 else 1.0
+    coldest, hottest = chain_at(population, 0).walker, chain_at(population, population.rungs - 1).walker
+    ledger.round_trips += ledger.heading[coldest] < 0
+    ledger.heading[coldest] = 1
+    if ledger.heading[hottest] > 0:
+        ledger.heading[hottest] = -1
+
+
+@entry_point
+def advance(population: Population, recorder: Recorder, sweeps: int) -> None:
+    """The recorder must have room for this many sweeps."""
+    plan, stream, rungs = population.plan, population.stream, population.rungs
+    for _ in range(sweeps):
+        breeds = rungs > 1 and len(plan.crossovers) > 0 and uniform(stream) < plan.crossover_share
+        if breeds:
+            crossover(population, plan.crossovers[below(stream, len(plan.crossovers))])
+        for rung in range(rungs):
+            if plan.fast_scan and not breeds:
+                fast_scan(population, rung)
+            add_delete_swap(population, MC3, rung, 0 if breeds else plan.mc3)
+            add_delete_swap(population, INFORMED, rung, plan.informed_hot if rung else plan.informed_cold)
+        if _is_due(population, plan.gibbs_interval):
+            gibbs_scan(population, 0)
+        if _is_due(population, plan.replace_interval):
+            replace_each(population, recorder.inclusion_sums, plan.replace_weight)
+            recorder.inclusion_weight += plan.replace_weight
+
+        if rungs > 1 and len(plan.exchanges) > 0:
+            exchange = plan.exchanges[below(stream, len(plan.exchanges))]
+            if exchange == DELAYED_REJECTION:
+                delayed_rejection(population)
+            elif exchange == ALL_EXCHANGE:
+                all_exchange(population)
+            else:
+                even_odd(population)
+            _watch_ladder(population)
+        if population.tau_walk.kind != FIXED:
+            update_tau(population)
+
+        if _is_due(population, _REBUILD_INTERVAL):
+            for rung in range(rungs):
+                rebuild(population.design, chain_at(population, rung))
+        record_sweep(population, recorder)
+        population.sweep += 1

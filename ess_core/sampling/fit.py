@@ -1,0 +1,44 @@
+"""Sample to the end, in the calling thread."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from ess_core.data.dataset import Dataset
+from ess_core.model.prior import Prior
+from ess_core.posterior.result import Result
+from ess_core.sampling.course import Course
+from ess_core.sampling.sampler import Sampler
+from ess_core.sampling.settings import Settings
+
+
+def fit(
+    X: ArrayLike,
+    y: ArrayLike,
+    *,
+    covariates: ArrayLike | None = None,
+    prior: Prior | None = None,
+    **settings: Any,
+) -> Result:
+    """Find which columns of `X` explain `y`.
+
+    Args:
+        X: The predictors, a row per sample: a DataFrame or an array.
+        y: The response.
+        covariates: Variables that are in every model, a row per sample.
+        prior: By default `Prior()`.
+        **settings: `sampler`, `sweeps`, `burn_in`, `chains`, `replicates`, `seed` and the other fields of
+            `Settings`. Without `sweeps`, the run goes on until it is precise.
+
+    Raises:
+        InputError: If the data or a setting is at fault.
+    """
+    chosen = Settings(**settings)
+    return fit_dataset(Dataset.from_arrays(X, y, covariates), prior or Prior(), chosen)
+
+
+def fit_dataset(dataset: Dataset, prior: Prior, settings: Settings, threads: int | None = None) -> Result:
+    course = Course(Sampler(dataset, prior, settings, threads))
+    while not course.stop_reason:
+        course.step()
+    return course.result()

@@ -1,0 +1,88 @@
+"""Data, prior and settings, checked against each other. Quick, and needs no compiled code."""
+
+from dataclasses import dataclass
+
+import psutil
+
+from ess_core.data.dataset import Dataset
+from ess_core.errors import InputError
+from ess_core.model.prior import Prior
+from ess_core.model.regression import Regression
+from ess_core.model.size_prior import SizePrior
+from ess_core.model.tau_prior import TauPrior
+from ess_core.sampling.settings import Settings
+
+TRACE_ROWS = 2048
+DRAW_ROWS = 8192
+VISITED_ROWS = 4096
+BATCHES = 32
+
+# The default cap on model size is the usual one, or what the prior reaches, but never above the largest.
+USUAL_CAP = 100
+LARGEST_DEFAULT_CAP = 1000
+
+GRAM_CACHE_BYTES = 128 * 2**20  # for each replicate
+LEAST_GRAM_COLUMNS = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    dataset: Dataset
+    prior: Prior
+    settings: Settings
+    regression: Regression
+    tau_prior: TauPrior
+    size_prior: SizePrior
+    cap: int
+
+    @classmethod
+    def of(cls, dataset: Dataset, prior: Prior, settings: Settings) -> "Problem":
+        size_prior = prior.size_prior(dataset.p)
+        cap = min(dataset.p, settings.max_size or _default_cap(dataset.n, size_prior))
+        if size_prior.mean > cap:
+            raise InputError(
+                f"The expected model size, {size_prior.mean:g}, is above the largest allowed, {cap}. "
+                "Raise the largest model size, or expect fewer predictors.",
+                "max_size",
+            )
+        problem = cls(
+            dataset, prior, settings, Regression.of(dataset), prior.tau_prior(dataset.n), size_prior, cap
+        )
+        needed, available = problem.bytes_needed, psutil.virtual_memory().available
+        if needed > available:
+            raise InputError(
+                f"This run would need {needed / 1e9:.1f} GB of memory beyond the data, and {available / 1e9:.1f} GB "
+                "is free. Use fewer replicates, chains or predictors, or a smaller largest model size.",
+                "replicates",
+            )
+        return problem
+
+    @property
+    def gram_columns(self) -> int:
+        """How many columns of X'X a replicate may hold."""
+        p = self.dataset.p
+        return min(p, max(LEAST_GRAM_COLUMNS, min(1024, GRAM_CACHE_BYTES // (8 * p))))
+
+    @property
+    def bytes_needed(self) -> int:
+        """At most, with one copy of the record."""
+        chains = self.settings.chains
+        by_predictor = 8 * (self.gram_columns + 12) + 3 * 4 * BATCHES
+        tables = 3 * (4 * self.cap * (DRAW_ROWS + VISITED_ROWS) + 100 * TRACE_ROWS * chains)
+        return self.settings.replicates * (
+            by_predictor * self.dataset.p + tables + 8 * (chains + 2) * self.cap**2
+        )
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        notices = [self.size_prior.notice] if self.size_prior.notice else []
+        if self.settings.scheme.shared_tau and self.settings.chains > 1 and not self.tau_prior.is_fixed:
+            notices.append(
+                "All chains share one τ, as published. The hot chains pull τ down, which biases the inclusion "
+                "probabilities a little. Use the tuned sampler, or fix τ, for the exact posterior."
+            )
+        return tuple(notices)
+
+
+def _default_cap(n: int, size_prior: SizePrior) -> int:
+    return min(LARGEST_DEFAULT_CAP, max(min(USUAL_CAP, 2 * n), size_prior.quantile(1 - 1e-6)))

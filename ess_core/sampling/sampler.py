@@ -1,0 +1,122 @@
+"""Independent replicates, advanced in step."""
+
+import os
+import time
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from ess_core.arrays import Floats
+from ess_core.data.dataset import Dataset
+from ess_core.errors import InputError
+from ess_core.model.prior import Prior
+from ess_core.sampling.allocation import new_designs
+from ess_core.sampling.burn_in import first_burn_in, should_double
+from ess_core.sampling.problem import Problem
+from ess_core.sampling.records import Record
+from ess_core.sampling.replicate import Replicate
+from ess_core.sampling.settings import Settings
+from ess_core.sampling.state import State, restore_state, save_state
+from ess_core.sampling.warm_up import warm_up
+
+_WORTH_A_THREAD = 1e-3  # seconds
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Sampler:
+    """The result depends on the seed and the number of sweeps, not on the threads or the calls to `advance`."""
+
+    def __init__(
+        self, dataset: Dataset, prior: Prior, settings: Settings, threads: int | None = None
+    ) -> None:
+        self.problem = Problem.of(dataset, prior, settings)
+        self.dataset, self.prior, self.settings, self.regression = (
+            dataset,
+            prior,
+            settings,
+            self.problem.regression,
+        )
+        self.threads = min(settings.replicates, threads or usable_cores())
+        self.burn_in = first_burn_in(settings)
+        warm_up()
+        started = time.perf_counter()
+        seeds = np.random.SeedSequence(settings.seed).spawn(settings.replicates)
+        designs = new_designs(self.problem, settings.replicates)
+        self.replicates = [
+            Replicate(self.problem, *own, self.burn_in) for own in zip(designs, seeds, strict=True)
+        ]
+        if self.burn_in == 0:
+            self._finish_burn_in()
+        self.seconds = time.perf_counter() - started
+
+    @property
+    def sweep(self) -> int:
+        return self.replicates[0].population.sweep
+
+    @property
+    def kept(self) -> int:
+        return max(0, self.sweep - self.burn_in)
+
+    def advance(self, sweeps: int) -> None:
+        """Make this many more sweeps, whether of burn-in or not."""
+        started, end = time.perf_counter(), self.sweep + sweeps
+        while self.sweep < end:
+            burning_in = self.sweep < self.burn_in
+            self._advance_each((min(end, self.burn_in) if burning_in else end) - self.sweep)
+            if burning_in and self.sweep == self.burn_in:
+                self._finish_burn_in()
+        self.seconds += time.perf_counter() - started
+
+    def _advance_each(self, sweeps: int) -> None:
+        if self.threads == 1 or sweeps * self.seconds < _WORTH_A_THREAD * self.sweep:
+            for replicate in self.replicates:
+                replicate.advance(sweeps)
+        else:
+            with ThreadPoolExecutor(self.threads, "ess-replicate") as pool:
+                list(pool.map(lambda replicate: replicate.advance(sweeps), self.replicates))
+
+    def _finish_burn_in(self) -> None:
+        traces = [replicate.logbook.trace(self.sweep) for replicate in self.replicates]
+        if should_double(self.settings, self.burn_in, traces):
+            self.burn_in *= 2
+            return
+        for replicate in self.replicates:
+            replicate.end_burn_in()
+
+    def inclusion(self) -> Floats:
+        return np.mean([replicate.logbook.inclusion() for replicate in self.replicates], axis=0)
+
+    def record(self) -> Record:
+        replicates = tuple(replicate.record() for replicate in self.replicates)
+        notices, cap = self.problem.notices, self.problem.cap
+        if cap < self.dataset.p and any(replicate.size_counts[cap] for replicate in replicates):
+            notices += (
+                f"The cold chain reached the largest model size allowed, {cap}, so larger models are missing "
+                "from the result. Raise the largest model size.",
+            )
+        return Record(replicates, self.burn_in, self.kept, cap, self.seconds, notices)
+
+    def state(self) -> State:
+        state = {"burn_in": np.array(self.burn_in), "seconds": np.array(self.seconds)}
+        for index, replicate in enumerate(self.replicates):
+            state |= {f"replicate{index}.{name}": value for name, value in save_state(replicate).items()}
+        return state
+
+    def restore(self, state: Mapping[str, np.ndarray]) -> None:
+        """Go back to the `state()` of a sampler with the same data, prior and settings (`sweeps` aside)."""
+        try:
+            self.burn_in, self.seconds = int(state["burn_in"]), float(state["seconds"])
+            for index, replicate in enumerate(self.replicates):
+                prefix = f"replicate{index}."
+                restore_state(
+                    replicate, {k.removeprefix(prefix): state[k] for k in state if k.startswith(prefix)}
+                )
+                replicate.set_phase(burning_in=replicate.population.sweep < self.burn_in)
+        except (KeyError, ValueError, IndexError, TypeError) as error:
+            raise InputError(
+                "The saved state of the sampler is damaged, so this run cannot go on."
+            ) from error
