@@ -48,7 +48,7 @@ SIMULATIONS: dict[str, tuple[Figure, ...]] = {
 # fmt: on
 
 # The rat data, with tau = 29 and then with the Zellner-Siow prior.
-RAT_TAUS = {"τ = 29": 29, "Zellner-Siow": "zellner-siow"}
+RAT_TAUS: dict[str, str | float] = {"τ = 29": 29, "Zellner-Siow": "zellner-siow"}
 RAT_RUN: dict[str, tuple[Figure, ...]] = {
     "Modal size": (2, 2),
     "Mean τ": (None, 20.576),
