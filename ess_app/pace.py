@@ -14,9 +14,9 @@ DEFAULT_PACE = "watch"
 SLOW_SWEEPS_PER_SECOND = 50.0
 # "Watch" starts gently and accelerates until the brake is off. A small problem then takes a few seconds
 # instead of a blink, and no run is delayed by more than WATCH_SECONDS.
-WATCH_FIRST_SWEEPS_PER_SECOND = 150.0
-WATCH_DOUBLING_SECONDS = 0.8
-WATCH_SECONDS = 6.0
+WATCH_FIRST_SWEEPS_PER_SECOND = 80.0
+WATCH_DOUBLING_SECONDS = 1.0
+WATCH_SECONDS = 5.0
 
 
 def sweeps_per_second(pace: str, seconds: float) -> float | None:

@@ -22,9 +22,9 @@ from ess_core.errors import InputError
 from ess_core.model.prior import Prior
 
 if TYPE_CHECKING:
+    from ess_core.data.dataset import Dataset
     from ess_core.posterior.result import Result
     from ess_core.sampling.run import Run
-
     from ess_core.sampling.settings import Settings
     from ess_core.studies.examples import Example
 
@@ -61,6 +61,7 @@ class State(DataState):
         self._pacer = Pacer()
         self._result_sweep = 0
         self._start_when_loaded = False
+        self._asked = Choices()  # of the current run, before any extension changed its sweeps
 
     @property
     def prior(self) -> Prior:
@@ -74,6 +75,11 @@ class State(DataState):
     def problems(self) -> dict[str, str]:
         """A message for each field of the prior or settings that keeps a run from starting."""
         return self.choices.problems(None if self.dataset is None else self.dataset.p)
+
+    @property
+    def choices_changed(self) -> bool:
+        """Whether the prior or settings differ from those that the current run began with."""
+        return self.run is not None and self.choices != self._asked
 
     @property
     def queue_position(self) -> int:
@@ -106,7 +112,7 @@ class State(DataState):
     def run_again(self, **changes: Any) -> None:
         """Start afresh with the current run's data, prior and settings, but for these fields."""
         if self.run is not None:
-            self._adopt(self.run)
+            self._adopt(self.run.dataset, self._asked)
         self.edit(**changes)
         self.start()
 
@@ -115,7 +121,7 @@ class State(DataState):
         from ess_core.sampling.run import Run
 
         run = Run.from_result(result)
-        self._adopt(run)
+        self._adopt(run.dataset, Choices(run.prior, run.settings))
         self._replace_run(run, result)
         self._result_sweep = run.progress().sweep
         self.poll()
@@ -135,7 +141,7 @@ class State(DataState):
             self.poll()
 
     def resume(self) -> None:
-        if self.run is not None and self.status == "paused":
+        if self.run is not None and self.status in ("paused", "stopped"):
             self._drive(self.run.resume)
 
     def stop(self) -> None:
@@ -148,8 +154,9 @@ class State(DataState):
     def extend(self, sweeps: int | None = None) -> None:
         """Run longer: by default, for as many sweeps again."""
         run = self.run
-        if run is not None and self.status in ("finished", "stopped"):
-            more = sweeps or max(run.progress().sweep, 1)
+        if run is not None and self.status in AT_REST:
+            progress = run.progress()
+            more = sweeps or max(progress.sweep - progress.burn_in, progress.burn_in, 1)
             self._pacer.restart(run, self.pace)
             self._drive(lambda: run.extend(more))
 
@@ -159,7 +166,7 @@ class State(DataState):
             Job(
                 start=lambda: [run.start() for run in runs],
                 stop=lambda: [run.stop() for run in runs],
-                is_busy=lambda: any(run.progress().status in BUSY for run in runs),
+                is_busy=lambda: not all(run.wait(0) for run in runs),
             )
         )
 
@@ -179,11 +186,11 @@ class State(DataState):
         self.gate.advance()
         if self.run is None:
             return
-        progress = self.run.progress()
+        resting, progress = self.run.wait(0), self.run.progress()
         self._pacer.steer(self.run, self.pace)
         status = "queued" if self.queue_position else progress.status
         result = self.result
-        if status in AT_REST and progress.sweep > self._result_sweep:
+        if status in AT_REST and resting and progress.sweep > self._result_sweep:
             result, self._result_sweep = self.run.result(), progress.sweep
         if status != self.status or result is not self.result:
             self.param.update(status=status, result=result)
@@ -209,16 +216,16 @@ class State(DataState):
     def _drive(self, action: Callable[[], object]) -> None:
         run = self.run
         assert run is not None
-        self._ticket = self.submit(Job(action, run.stop, lambda: run.progress().status in BUSY))
+        self._ticket = self.submit(Job(action, run.stop, lambda: not run.wait(0)))
         self.poll()
 
-    def _adopt(self, run: Run) -> None:
-        if run.dataset is not self.dataset:
-            if self.own is not None and run.dataset is self.own.dataset:
+    def _adopt(self, dataset: Dataset, choices: Choices) -> None:
+        if dataset is not self.dataset:
+            if self.own is not None and dataset is self.own.dataset:
                 self.use(self.own)
             else:
-                self.use_dataset(run.dataset)
-        self.choices = Choices(run.prior, run.settings)
+                self.use_dataset(dataset)
+        self.choices = choices
 
     def _replace_run(self, run: Run, result: Result | None) -> None:
         earlier = self.earlier
@@ -231,7 +238,7 @@ class State(DataState):
                     self.run_number, self.result if fresh and self.result else self.run.result()
                 )
                 earlier = (last, *earlier)[:MAX_EARLIER_RUNS]
-        self._ticket, self._result_sweep = None, 0
+        self._ticket, self._result_sweep, self._asked = None, 0, self.choices
         self.param.update(
             run=run, run_number=self.run_number + 1, result=result, earlier=earlier, refusal=None
         )

@@ -15,7 +15,7 @@ INTERRUPTED = 130
 
 app = App(
     name="ess",
-    help="Bayesian variable selection by Evolutionary Stochastic Search. With no command, open the dashboard.",
+    help="Bayesian variable selection by Evolutionary Stochastic Search. Alone, it opens the dashboard.",
     version=__version__,
     help_format="plaintext",
     result_action="return_value",

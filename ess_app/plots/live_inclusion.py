@@ -49,7 +49,8 @@ class InclusionPlot:
             text_align="align",
             text_font={"value": FONT},
             text_font_size=text_size,
-            text_color=GREY,
+            text_font_style="bold",
+            text_color=POSTERIOR,
             y_offset=-6,
         )
         plot.add_tools(
@@ -72,6 +73,11 @@ class InclusionPlot:
         }
         self._names.data = self._place_names(dataset, inclusion)
 
+    def clear(self) -> None:
+        self._dataset = None
+        for source in (self.marks, self._names, self._truth, self._bands):
+            source.data = {column: [] for column in source.data}
+
     def _lay_out(self, dataset: Dataset) -> None:
         self._dataset, self._axis = dataset, PredictorAxis.of(dataset)
         low, high = self._axis.limits
@@ -86,9 +92,9 @@ class InclusionPlot:
         self._truth.data = {"x": self._axis.x[true], "name": dataset.predictors.names[true].tolist()}
 
     def _place_names(self, dataset: Dataset, inclusion: Floats) -> dict[str, list]:
-        """Name the strongest predictors, leaving out a name that would overlap a stronger one's."""
+        """Name the strongest predictors, but for those whose name would cross a stronger one's name or stem."""
         low, high = self._axis.limits
-        names, taken = _no_names(), list[tuple[float, float, float]]()
+        names, taken = _no_names(), list[tuple[float, float, float, float]]()
         for j in strongest(inclusion, 4 * MAX_NAMES):
             x, y, name = self._axis.x[j], inclusion[j], shorten(dataset.predictors.names[j], 20)
             if y < LEAST_NAMED or len(taken) == MAX_NAMES:
@@ -96,8 +102,12 @@ class InclusionPlot:
             share, width = (x - low) / (high - low), _LETTER_WIDTH * (len(name) + 1)
             align = "left" if share < width / 2 else "right" if share > 1 - width / 2 else "center"
             left = share - width * {"left": 0, "center": 0.5, "right": 1}[align]
-            if all(left > b or left + width < a or abs(y - level) > _LINE_HEIGHT for a, b, level in taken):
-                taken.append((left, left + width, y))
+            right = left + width
+            if not any(
+                left < stem < right or (left < b and a < right and level - y < _LINE_HEIGHT)
+                for stem, a, b, level in taken
+            ):
+                taken.append((share, left, right, y))
                 for column, value in zip(names.values(), (float(x), float(y), name, align), strict=True):
                     column.append(value)
         return names

@@ -1,9 +1,9 @@
 """A quantity against the sweep, a line for each chain, updated in place so that the user's zoom stays."""
 
 import numpy as np
-from bokeh.models import BoxAnnotation, ColumnDataSource, DataRange1d, HoverTool, Label, Span
+from bokeh.models import BoxAnnotation, ColumnDataSource, DataRange1d, HoverTool, Span
 
-from ess_app.plots.style import FONT, GREY, chain_colours, compact_ticks, new_figure
+from ess_app.plots.style import GREY, chain_colours, compact_ticks, new_figure
 from ess_core.arrays import Floats, Ints
 
 MAX_POINTS = 300  # a line; fewer with many chains
@@ -38,18 +38,8 @@ class TracePlot:
         plot.add_tools(HoverTool(renderers=[lines], tooltips="@chain", visible=False, limit=1))
         self._shade = BoxAnnotation(fill_color=GREY, fill_alpha=0.12, line_width=0, level="underlay")
         self._end = Span(dimension="height", line_color=GREY, line_dash="dashed")
-        self._label = Label(
-            text="burn-in",
-            x=4,
-            y=3,
-            x_units="screen",
-            y_units="screen",
-            text_color=GREY,
-            text_font=FONT,
-            text_font_size="11px",
-        )
-        for annotation in (self._shade, self._end, self._label):
-            plot.add_layout(annotation)
+        plot.add_layout(self._shade)
+        plot.add_layout(self._end)
         self.clear()
 
     def clear(self) -> None:
@@ -92,7 +82,7 @@ class TracePlot:
     def _mark_burn_in(self, burn_in: int) -> None:
         self._shade.update(right=burn_in, visible=burn_in > 0)
         self._end.update(location=burn_in, visible=burn_in > 0)
-        self._label.visible = burn_in > 0
+        self.figure.xaxis[0].axis_label = "Sweep (burn-in shaded)" if burn_in else "Sweep"
 
 
 def _finite(values: Floats) -> np.ndarray:

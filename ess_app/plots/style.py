@@ -57,6 +57,7 @@ def tidy(plot: Plot) -> None:
     plot.outline_line_color = None
     plot.xgrid.visible = False
     plot.axis.minor_tick_line_color = None
+    plot.axis.major_tick_in, plot.axis.major_tick_out = 0, 2
     plot.axis.axis_label_text_font_style = "normal"
     plot.axis.axis_label_text_font = plot.axis.major_label_text_font = FONT
 

@@ -9,6 +9,8 @@ from ess_app.text import Html, escape, markup
 
 STYLESHEET = files("ess_app.views").joinpath("parts.css").read_text(encoding="utf-8")
 GAP = 12
+# Every Column ends in a hidden button, which would count as an item when spacing or placing the others.
+_NO_SCROLL_BUTTON = ".scroll-button { display: none; }"
 
 Severity = Literal["info", "success", "warning", "error"]
 
@@ -65,7 +67,8 @@ def card(title: object, hint: object, *content: Any, **params: Any) -> pn.Column
 def stack(*content: Any, **params: Any) -> pn.Column:
     """Things one below another, evenly spaced."""
     styles = {"gap": f"{GAP}px", **params.pop("styles", {})}
-    return pn.Column(*content, **{"sizing_mode": "stretch_width", "margin": 0, "styles": styles, **params})
+    defaults = {"sizing_mode": "stretch_width", "margin": 0, "stylesheets": [_NO_SCROLL_BUTTON]}
+    return pn.Column(*content, **{**defaults, "styles": styles, **params})
 
 
 def grid(*content: Any, min_width: int = 420, **params: Any) -> pn.Column:

@@ -16,7 +16,23 @@ TITLE = "ESS Explorer"
 _SHARED_THEME = {
     "typography": {"fontFamily": FONT, "fontSize": 13, "button": {"textTransform": "none"}},
     "shape": {"borderRadius": 8},
-    "components": {"MuiTooltip": {"styleOverrides": {"tooltip": {"fontSize": 13, "fontWeight": 400}}}},
+    "components": {
+        "MuiTooltip": {  # beneath, and blind to the pointer, so that it hides no button
+            "defaultProps": {
+                "disableInteractive": True,
+                "slotProps": {"popper": {"popperOptions": {"placement": "bottom"}}},
+            },
+            "styleOverrides": {
+                "tooltip": {
+                    "fontSize": 13,
+                    "fontWeight": 400,
+                    "width": "max-content",
+                    "maxWidth": 270,
+                    "background": "#37474f",
+                }
+            },
+        }
+    },
 }
 _THEME = {
     "light": {**_SHARED_THEME, "palette": {"primary": {"main": "#0b6aa8"}}},

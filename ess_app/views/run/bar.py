@@ -28,9 +28,7 @@ class RunBar:
         )
         self._run.param.update(variant="contained", width=104)
         self._pause = _button("Pause", "pause", "Hold the run where it is.", state.pause)
-        self._resume = _button(
-            "Resume", "play_arrow", "Carry on from where the run was paused.", state.resume
-        )
+        self._resume = _button("Resume", "play_arrow", "Carry on from where the run left off.", state.resume)
         self._stop = _button("Stop", "stop", "End the run, and keep the result so far.", state.stop)
         self._longer = _button(
             "Run longer", "more_time", "Add as many sweeps again to this run.", state.extend
@@ -40,6 +38,7 @@ class RunBar:
             value=state.pace,
             description=_PACE_HELP,
             size="small",
+            sx={"& .MuiToggleButton-root": {"whiteSpace": "nowrap", "padding": "5px 10px", "fontSize": 13}},
             margin=0,
             align="center",
         )
@@ -66,7 +65,7 @@ class RunBar:
     def _show_controls(self) -> None:
         state, status = self._state, self._state.status
         self._pause.visible = status in BUSY
-        self._resume.visible = status == "paused"
+        self._resume.visible = status in ("paused", "stopped")
         self._stop.visible = status in (*BUSY, "paused", "queued")
         self._longer.visible = status in ("finished", "stopped")
         self._pace.value = state.pace

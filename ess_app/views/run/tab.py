@@ -18,9 +18,8 @@ from ess_app.views.run.top_table import TRUE_MARK, top_table
 from ess_core.data.wording import count
 
 if TYPE_CHECKING:
-    from ess_core.sampling.run import Run
-
     from ess_core.sampling.records import Snapshot
+    from ess_core.sampling.run import Run
 
 _GRID = {
     "display": "grid",
@@ -30,14 +29,40 @@ _GRID = {
 _CHAINS = markup('<b style="color: {}">Cold chain</b> to <b style="color: {}">hottest</b>.', BLUE, VERMILION)
 
 
+_WAITING = empty_state("", "This fills in as the search runs.")
+
+
+class _TraceCard:
+    """A live trace, or words in its place."""
+
+    def __init__(self, name: str, title: str, hint: object) -> None:
+        self.plot = TracePlot(name)
+        self._pane, self._words = _pane(self.plot), Text()
+        self.view = _card(title, hint, self._words, self._pane)
+        self.say(_WAITING)
+
+    def say(self, words: Html) -> None:
+        self._words.show(words)
+        self._pane.visible = False
+        self.plot.clear()
+
+    def show(self, *trace: Any) -> None:
+        self._words.show("")
+        self._pane.visible = True
+        self.plot.show(*trace)
+
+
 class RunTab(pn.viewable.Viewer):
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._state = context.state
         self._inclusion = InclusionPlot()
-        self._fit, self._size, self._tau = TracePlot("log_posterior"), TracePlot("size"), TracePlot("tau")
-        self._size.figure.yaxis.ticker.min_interval = 1
-        self._tau_pane, self._tau_note = _pane(self._tau), Text(align="center")
+        self._fit = _TraceCard(
+            "log_posterior", "Log posterior", markup("Higher is a better model. {}", _CHAINS)
+        )
+        self._size = _TraceCard("size", "Model size", "How many predictors each chain holds.")
+        self._tau = _TraceCard("tau", "Proposal SD for τ", "The search's step in log τ, which tunes itself.")
+        self._size.plot.figure.yaxis.ticker.min_interval = 1
         self._table = Text(
             sizing_mode="stretch_both", css_classes=["top-table"], styles={"overflow-y": "auto"}
         )
@@ -47,14 +72,9 @@ class RunTab(pn.viewable.Viewer):
         cards = stack(
             answer,
             _card("Top predictors", "Linked predictors share one signal's probability.", self._table),
-            _card("Log posterior", markup("Higher is a better model. {}", _CHAINS), _pane(self._fit)),
-            _card("Model size", "How many predictors each chain holds.", _pane(self._size)),
-            _card(
-                "Proposal SD for τ",
-                "The step in log τ, tuned during burn-in.",
-                self._tau_pane,
-                self._tau_note,
-            ),
+            self._fit.view,
+            self._size.view,
+            self._tau.view,
             sizing_mode="stretch_both",
             styles=_GRID,
         )
@@ -73,32 +93,31 @@ class RunTab(pn.viewable.Viewer):
         self._notices.show(join(self._messages()))
         if dataset is None:
             self._title.show(heading("No data yet", "Choose a response on the Data tab."))
-            self._table.show(empty_state("", "Choose data and press Run."))
+            self._inclusion.clear()
             return
         truth = markup(" {} marks a true effect.", TRUE_MARK) if dataset.truth else ""
         self._title.show(
             heading(
-                f"Which predictors affect {shorten(dataset.response_name, 40)}?",
+                markup("Which predictors affect <i>{}</i>?", shorten(dataset.response_name, 40)),
                 markup("The inclusion probability of each of {}.{}", count(dataset.p, "predictor"), truth),
             )
         )
-        tau = prior.tau_prior(dataset.n)
-        self._tau_pane.visible = not tau.is_fixed
-        fixed = empty_state(f"τ is fixed at {number(tau.value)}", "So there is no proposal to tune.")
-        self._tau_note.show(fixed if tau.is_fixed else "")
         if run is None or run is not self._drawn[0]:
             self._drawn = (run, 0)
             self._inclusion.show(dataset, None)
-            self._table.show(empty_state("", "The strongest predictors appear here once a run has begun."))
-            for plot in (self._fit, self._size, self._tau):
-                plot.clear()
+            self._table.show(_WAITING)
+            self._fit.say(_WAITING)
+            self._size.say(_WAITING)
+            tau = prior.tau_prior(dataset.n)
+            fixed = empty_state(f"τ is fixed at {number(tau.value)}", "So there is no proposal to tune.")
+            self._tau.say(fixed if tau.is_fixed else _WAITING)
 
     def _messages(self) -> list[Html]:
         state, run = self._state, self._state.run
         if run is None:
             return []
         messages = []
-        if state.dataset is not run.dataset or (state.prior, state.settings) != (run.prior, run.settings):
+        if state.dataset is not run.dataset or state.choices_changed:
             changed = "data have" if state.dataset is not run.dataset else "settings have"
             messages.append(notice(f"The {changed} changed since this run. Press Run to use them."))
         if state.result is not None and state.status in AT_REST:
@@ -124,7 +143,7 @@ class RunTab(pn.viewable.Viewer):
             trace.sweep, trace.log_posterior, burn_in, trace.log_posterior_low, trace.log_posterior_high
         )
         self._size.show(trace.sweep, trace.size, burn_in, trace.size_low, trace.size_high)
-        if self._tau_pane.visible:
+        if not run.prior.tau_prior(run.dataset.n).is_fixed:
             chains = 1 if run.settings.scheme.shared_tau else None
             self._tau.show(trace.sweep, trace.tau_proposal_sd[:, :chains], burn_in)
 

@@ -7,7 +7,6 @@ from ess_app.plots.size_prior import SizePriorPlot
 from ess_app.text import markup
 from ess_app.views.parts import Text, notice, stack
 from ess_app.views.sidebar.fields import LOOK, Form, labelled, read_number, write_number
-from ess_core.data.wording import count
 from ess_core.model.tau_prior import DEFAULT_EXPONENTIAL_MEAN, DEFAULT_HYPER_G
 
 COEFFICIENTS = {"g-prior": "g", "Independent": "independent"}
@@ -42,7 +41,7 @@ class PriorSection:
         self._pane = pn.pane.Bokeh(self._plot.figure, sizing_mode="stretch_width", margin=0)
         self._caption = Text()
         kind = pmui.Select(options=TAU_KINDS, **labelled("tau"), **LOOK)
-        self._argument = pmui.TextInput(**{**LOOK, "sizing_mode": "fixed"}, width=110)
+        self._argument = pmui.TextInput(**{**LOOK, "sizing_mode": None}, width=110)
         form.bind("tau_kind", kind, lambda: self._tau()[0], lambda kind: {"tau": kind})
         form.bind("tau", self._argument, lambda: self._tau()[1], lambda t: {"tau": join_tau(kind.value, t)})
         form.on_refresh(self._label_argument)
@@ -74,10 +73,10 @@ class PriorSection:
         self._plot.show(prior)
         self._caption.show(
             markup(
-                '<p class="hint">Before the data: {} on average, and 95% sure of {} to {}.</p>{}',
-                f"{prior.mean:g}",
+                '<p class="hint">This prior expects {}, most likely {} to {}.</p>{}',
+                f"{prior.mean:g} effect{'' if prior.mean == 1 else 's'}",
                 f"{prior.quantile(0.025):,}",
-                count(prior.quantile(0.975), "effect"),
+                f"{prior.quantile(0.975):,}",
                 notice(prior.notice or ""),
             )
         )

@@ -8,6 +8,12 @@ PATIENCE_MS = 60_000
 COMPILE_MS = 300_000
 
 
+def launch_chromium(playwright, path):
+    """It can reach no host but this one."""
+    offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1"
+    return playwright.chromium.launch(executable_path=path, args=[offline, "--no-proxy-server"])
+
+
 class Dashboard:
     """Each has cookies of its own, and so is a browser of its own to the server."""
 
@@ -17,15 +23,15 @@ class Dashboard:
         self.context = browser.new_context(viewport={"width": width, "height": height})
         self.context.set_default_timeout(PATIENCE_MS)
         expect.set_options(timeout=PATIENCE_MS)
-        self.context.route(lambda address: not address.startswith((url, "file:")), self._refuse)
+        self.context.on("request", self._note_request)
         self.context.on("console", lambda m: m.type == "error" and self.faults.append(f"console: {m.text}"))
         self.context.on("weberror", lambda event: self.faults.append(f"exception: {event.error}"))
         self.context.on("dialog", self._dismiss)
         self.page = self.context.new_page()
 
-    def _refuse(self, route):
-        self.faults.append(f"outside request: {route.request.url}")
-        route.abort()
+    def _note_request(self, request):
+        if not request.url.startswith((self.url, "file:", "data:", "blob:")):
+            self.faults.append(f"outside request: {request.url}")
 
     def _dismiss(self, dialog):
         self.faults.append(f"a script ran: {dialog.message}")

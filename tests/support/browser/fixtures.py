@@ -16,8 +16,10 @@ def chromium():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("browser tests need chromium on PATH")
     from playwright.sync_api import sync_playwright
 
+    from tests.support.browser.dashboard import launch_chromium
+
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path)
+        browser = launch_chromium(playwright, path)
         yield browser
         browser.close()
 
