@@ -12,11 +12,17 @@ from ess_core.version import __version__
 if TYPE_CHECKING:
     from ess_core.model.prior import Prior
     from ess_core.posterior.result import Result
+    from ess_core.posterior.saving import load
     from ess_core.sampling.fit import fit
 
-__all__ = ["InputError", "Prior", "Result", "__version__", "fit"]
+__all__ = ["InputError", "Prior", "Result", "__version__", "fit", "load"]
 
-_HOMES = {"Prior": "model.prior", "Result": "posterior.result", "fit": "sampling.fit"}
+_HOMES = {
+    "Prior": "model.prior",
+    "Result": "posterior.result",
+    "fit": "sampling.fit",
+    "load": "posterior.saving",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,13 +1,16 @@
 """The outcome of a run."""
 
+import os
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from ess_core.data.dataset import Dataset
 from ess_core.model.prior import Prior
+from ess_core.posterior.atomic import replacing
 from ess_core.sampling.records import Record, StopReason
 from ess_core.sampling.settings import Settings
 
@@ -31,3 +34,10 @@ class Result:
         """The posterior probability of each number of predictors."""
         counts = np.sum([replicate.size_counts for replicate in self.record.replicates], axis=0)
         return pd.Series(counts / counts.sum(), pd.RangeIndex(len(counts), name="size"), name="probability")
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a .ess file, which `ess_core.load` and the dashboard reopen."""
+        from ess_core.posterior.saving import write_run  # which imports this module
+
+        with replacing(Path(path), durable=True) as file:
+            write_run(self, file)
