@@ -13,11 +13,15 @@ LARGEST_TUNED_RATIO = 2.5
 _SMALLEST_GAP = 0.005  # in log temperature
 
 
-def geometric_step(betas: Floats, acceptance: float, first_ratio: float, batches: int) -> Floats:
+def geometric_step(betas: Floats, acceptance: float, step: float) -> Floats:
     """The paper's rule: one ratio for all neighbours, whose log moves by a fixed step."""
-    step = math.log(first_ratio) / batches
     gap = -math.log(betas[1]) + (step if acceptance > GEOMETRIC_TARGET else -step)
     return np.exp(-max(gap, _SMALLEST_GAP) * np.arange(len(betas)))
+
+
+def halved(betas: Floats) -> Floats:
+    """Every gap in log temperature at half its length."""
+    return np.sqrt(betas)
 
 
 def per_pair_step(betas: Floats, swap_rates: Floats, batch: int) -> Floats:

@@ -38,7 +38,7 @@ def exchange_codes(scheme: Scheme, burning_in: bool) -> Ints:
     return _codes(EXCHANGES, scheme.moves)
 
 
-def schedule_replace_one(plan: Plan, design: Design, rungs: int, size: float) -> None:
+def fit_plan_to_size(plan: Plan, design: Design, rungs: int, size: float) -> None:
     """Space the passes by a count of operations. The clock would make a seed's result depend on the machine."""
     if not plan.replace_interval:
         return

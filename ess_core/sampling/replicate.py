@@ -27,7 +27,7 @@ class Replicate:
             problem, design, new_plan(self.scheme), new_tickets(design.p), self.bits
         )
         self.logbook = Logbook(design.p, problem.settings.chains, problem.cap)
-        self.tuner = Tuner(self.population, self.scheme, burn_in)
+        self.tuner = Tuner(self.population, self.logbook, self.scheme, burn_in)
         self.set_phase(burning_in=True)
         self._scatter()
 
@@ -64,11 +64,11 @@ class Replicate:
                 tuner.start()
             stretch = min(end - sweep, logbook.room(sweep, self.burning_in))
             if self.burning_in:
-                stretch = min(stretch, tuner.batch_length - sweep % tuner.batch_length)
+                stretch = min(stretch, tuner.room(sweep))
             advance(population, logbook.recorder, stretch)
             logbook.tidy(population.sweep, self.burning_in)
-            if self.burning_in and population.sweep % tuner.batch_length == 0:
-                tuner.after_batch(logbook.inclusion(), logbook.mean_size())
+            if self.burning_in:
+                tuner.tune(population.sweep)
 
     def tally(self) -> Tally:
         ledger, moves = self.population.ledger, (*MOVES, "tau")

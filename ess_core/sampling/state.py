@@ -32,7 +32,7 @@ def _fields(replicate: Replicate) -> Iterator[tuple[str, Any, str]]:
             (f"{prefix}.{name}", struct, name) for name in struct.contents() if name not in _NOT_SAVED
         )
     yield from ((name, replicate.logbook, name) for name in ("finished_sums", "batch_means", "batch_weights"))
-    yield from ((name, replicate.tuner, name) for name in ("promise", "rejection_counts"))
+    yield from ((name, replicate.tuner, name) for name in ("promise", "rejection_counts", "geometric_step"))
 
 
 def _in_use(replicate: Replicate, owner: Any, name: str) -> np.ndarray:

@@ -1,61 +1,84 @@
 """What a population learns in burn-in: its ladder, its informed proposal and the spacing of replace-one."""
 
+import math
+
 import numpy as np
 
 from ess_core.arrays import Floats
 from ess_core.kernel.ledger import DELAYED_REJECTION
 from ess_core.kernel.population import Population
 from ess_core.sampling import ladder, tickets
+from ess_core.sampling.logbook import Logbook
 from ess_core.sampling.neighbourhood import Neighbourhood
-from ess_core.sampling.planning import schedule_replace_one
+from ess_core.sampling.planning import fit_plan_to_size
 from ess_core.sampling.settings import Scheme
 
 PAPER_BATCH = 100
 _BATCHES = 10  # of a burn-in that does not follow the paper
 _SHORTEST_BATCH = 20
+_FIRST_LOOKS = 10  # sweeps between looks for an overheated chain, in the first batch
 
 
 class Tuner:
-    def __init__(self, population: Population, scheme: Scheme, burn_in: int) -> None:
+    def __init__(self, population: Population, logbook: Logbook, scheme: Scheme, burn_in: int) -> None:
         """`burn_in` is the length first planned."""
-        self.population, self.scheme = population, scheme
-        geometric = scheme.ladder == "geometric"
-        self.batch_length = (
-            PAPER_BATCH if geometric else min(PAPER_BATCH, max(_SHORTEST_BATCH, burn_in // _BATCHES))
-        )
-        self.batches = max(1, burn_in // self.batch_length)
-        population.tau_walk.largest_adaptation = 5 / max(5, burn_in // PAPER_BATCH)
-        self.promise = np.zeros(population.design.p if population.plan.informed_cold else 0)
+        self.population, self.logbook, self.ladder = population, logbook, scheme.ladder
+        if population.rungs == 1 or not len(population.plan.exchanges):
+            self.ladder = "fixed"
+        shorter = min(PAPER_BATCH, max(_SHORTEST_BATCH, burn_in // _BATCHES))
+        self.batch_length = PAPER_BATCH if scheme.ladder == "geometric" else shorter
+        paper_batches = max(1, burn_in // PAPER_BATCH)
+        population.tau_walk.largest_adaptation = min(1, 5 / paper_batches)
+        self.geometric_step = math.log(scheme.ladder_ratio) / paper_batches
         self.rejection_counts = np.zeros(2, np.int64)  # proposed and accepted, up to the last batch
+        self.promise = np.zeros(population.design.p if population.plan.informed_cold else 0)
 
     def start(self) -> None:
-        self._tune_proposals(0, inclusion=0.0, size=self.population.chains[0].size)
+        self._tune_proposals(0, inclusion=0.0, size=self._size(0))
 
-    def after_batch(self, inclusion: Floats, size: float) -> None:
-        """Takes the cold chain's estimates so far."""
-        batch = self.population.sweep // self.batch_length
-        if self.population.rungs > 1 and len(self.population.plan.exchanges):
-            self._tune_ladder(batch)
-        self._tune_proposals(batch, inclusion, size)
+    def room(self, sweep: int) -> int:
+        """How many sweeps of burn-in may pass before `tune` must be called."""
+        room = self.batch_length - sweep % self.batch_length
+        return min(room, _FIRST_LOOKS - sweep % _FIRST_LOOKS) if sweep < self.batch_length else room
 
-    def _tune_ladder(self, batch: int) -> None:
+    def tune(self, sweep: int) -> None:
+        """Call once after each stretch of burn-in."""
+        if self.room(sweep - 1) > 1:
+            return
+        batch, into_next = divmod(sweep, self.batch_length)
+        betas = self.population.betas
+        tuned = betas if into_next else self._next_ladder(batch)
+        if self.ladder != "fixed" and self._is_overheated():
+            tuned, self.geometric_step = ladder.halved(betas), self.geometric_step / 2
+        betas[:] = tuned
+        if not into_next:
+            self._tune_proposals(batch, self.logbook.inclusion(), self.logbook.mean_size())
+
+    def _next_ladder(self, batch: int) -> Floats:
         ledger, betas = self.population.ledger, self.population.betas
         rates = ledger.swap_chances / self.batch_length
         ledger.swap_chances[:] = 0
-        if self.scheme.ladder == "per-pair":
-            betas[:] = ladder.per_pair_step(betas, rates, batch)
-        elif self.scheme.ladder == "geometric":
-            counts = np.array(
-                [ledger.proposed[DELAYED_REJECTION].sum(), ledger.accepted[DELAYED_REJECTION].sum()]
-            )
+        if self.ladder == "per-pair":
+            return ladder.per_pair_step(betas, rates, batch)
+        if self.ladder == "geometric":
+            counts = np.array([table[DELAYED_REJECTION].sum() for table in (ledger.proposed, ledger.accepted)])
             proposed, accepted = counts - self.rejection_counts
             self.rejection_counts[:] = counts
             acceptance = accepted / proposed if proposed else rates.mean()
-            betas[:] = ladder.geometric_step(betas, acceptance, self.scheme.ladder_ratio, self.batches)
+            return ladder.geometric_step(betas, acceptance, self.geometric_step)
+        return betas
+
+    def _is_overheated(self) -> bool:
+        """Chains pressed against the cap are slow, and swap as freely as if their gaps were small."""
+        design, hottest = self.population.design, self._size(self.population.rungs - 1)
+        return 2 * self._size(0) + 10 < design.cap < design.p and hottest > 0.8 * design.cap
+
+    def _size(self, rung: int) -> int:
+        return self.population.chains[self.population.chain_index[rung]].size
 
     def _tune_proposals(self, batch: int, inclusion: Floats | float, size: float) -> None:
         population = self.population
-        schedule_replace_one(population.plan, population.design, population.rungs, size)
+        fit_plan_to_size(population.plan, population.design, population.rungs, size)
         # A survey costs a full scan, so a long burn-in makes them ever more rarely.
         if population.plan.informed_cold and batch % (1 + batch // _BATCHES) == 0:
             cold = population.chains[population.chain_index[0]]
