@@ -6,6 +6,9 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+import numpy as np
+
+from ess_core.arrays import Floats
 from ess_core.data.files import Decimal
 from ess_core.errors import InputError
 
@@ -61,12 +64,31 @@ class Notation:
     def of(cls, decimal: Decimal, *codes: str | None) -> "Notation":
         return cls(decimal, MISSING | {code.strip().lower() for code in codes if code is not None})
 
+    def numbers(self, cells: list[str]) -> tuple[Floats, list[int]]:
+        """`number` for many cells at once: the values, and the places of the words, whose values are NaN."""
+        plain = cells if self.decimal == "point" else [c.replace(".", "x").replace(",", ".") for c in cells]
+        parsed: list[float] = []
+        remaining = iter(plain)
+        while len(parsed) < len(cells):
+            try:
+                parsed.extend(map(float, remaining))  # far quicker than a loop, and resumes after a failure
+            except ValueError:
+                parsed.append(math.nan)
+        values = np.array(parsed)
+        codes = [value for code in self.missing - MISSING if (value := _plain(code)) is not None]
+        doubtful = ~np.isfinite(values) | np.isin(values, codes)
+        if "_" in "".join(cells):
+            doubtful |= np.array(["_" in cell for cell in cells])
+        words = []
+        for place in np.flatnonzero(doubtful).tolist():
+            value = self.number(cells[place])
+            values[place] = math.nan if value is None else value
+            if value is None:
+                words.append(place)
+        return values, words
+
     def number(self, cell: str) -> float | None:
         """The value; NaN if it is missing; None if the cell is a word."""
-        if self.decimal == "point" and cell not in self.missing:
-            value = _plain(cell)
-            if value is not None:
-                return value
         cell = clean(cell)
         if cell.lower() in self.missing:
             return math.nan

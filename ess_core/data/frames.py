@@ -21,6 +21,8 @@ def dataset_from_frames(X: Any, y: Any, covariates: Any = None) -> Dataset:
     frames = {source: _frame(data, source) for source, data in given.items()}
     if frames["y"].shape[1] != 1:
         raise InputError(f"y must be one column of numbers, but it has {frames['y'].shape[1]:,}.", "y")
+    if getattr(y, "name", None) is None and not isinstance(y, pd.DataFrame) and "y" in frames["X"].columns:
+        frames["y"].columns = pd.Index(["the response"])  # or the predictor y would be taken for it
     # Default row numbers are IDs only among their like: sorting or filtering a frame keeps them meaningful.
     indexed = [s for s, data in given.items() if isinstance(data, pd.DataFrame | pd.Series)]
     by_label = any(not pd.api.types.is_integer_dtype(frames[source].index) for source in indexed)
@@ -97,8 +99,12 @@ def _numeric_table(frame: pd.DataFrame, source: str, names: pd.Index, ids: pd.In
 
 
 def _mixed_table(frame: pd.DataFrame, source: str, names: pd.Index, ids: pd.Index | None) -> Table:
-    """Text is read as it would be from a file, so that genotypes in letters and stray words fare the same."""
+    """Text is read as from a file, so that genotypes in letters and stray words fare the same."""
     rows = frame.astype(object).where(frame.notna(), "").itertuples(index=False, name=None)
     cells = ((row, [str(int(v) if isinstance(v, bool) else v) for v in vs]) for row, vs in enumerate(rows))
-    grid = build_grid(source, list(names), cells)
-    return variables_of(grid, names, ids, "rows")
+    grid = replace(build_grid(source, list(names), cells), lines=frame.index.to_numpy())
+    table = variables_of(grid, names, ids, "rows")
+    for place, (name, kind) in enumerate(zip(names, frame.dtypes, strict=True)):
+        if isinstance(kind, pd.CategoricalDtype) and is_numeric_dtype(kind.categories):
+            table.text[name] = pd.Categorical(frame.iloc[:, place])
+    return table

@@ -1,12 +1,13 @@
 """The cells under a header, parsed and stored compactly, before it is known where the samples are."""
 
+import itertools
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from ess_core.arrays import Floats, Ints
@@ -20,7 +21,8 @@ from ess_core.errors import InputError
 Row = tuple[int, list[str]]  # a line number and its cells
 Codes = NDArray[np.unsignedinteger[Any]]
 
-_BLOCK_CELLS = 2**16
+_BLOCK_CELLS = 2**15
+_CELLS_SAMPLED = 500
 _PADDED_NUMBER = re.compile(r"0\d+")
 _LEADING_COLUMNS = 12  # where IDs of no known name are looked for
 
@@ -69,8 +71,8 @@ def build_grid(
     fraction_read: Callable[[], float] | None = None,
     id_column: str | None = None,
 ) -> Grid:
-    """Each row must be as wide as the header. Equal cells in a block are parsed only once."""
-    number, width = (notation or Notation()).number, len(header)
+    """Each row must be as wide as the header."""
+    notation, width = notation or Notation(), len(header)
     numbers = GrowingMatrix(source, width, fraction_read)
     vocabulary = {"": 0}
     lines: list[int] = []
@@ -81,12 +83,11 @@ def build_grid(
             verbatim = {place: [] for place in _possible_ids(header, cells, id_column)}
         for place, kept in verbatim.items():
             kept += map(clean, cells[place::width])
-        which, tokens = pd.factorize(np.fromiter(cells, dtype=object, count=len(cells)))
+        which, tokens = _tokens(cells)
         which = which.reshape(-1, width)
-        parsed = list(map(number, tokens))
-        values = np.array(parsed, dtype=float)
+        values, found = notation.numbers(tokens)
         numbers.append(values[which])
-        if found := [token for token in np.flatnonzero(np.isnan(values)) if parsed[token] is None]:
+        if found:
             code = np.zeros(len(tokens), dtype=np.uint32)
             code[found] = [vocabulary.setdefault(clean(tokens[token]), len(vocabulary)) for token in found]
             codes = code.astype(np.min_scalar_type(len(vocabulary)))[which]
@@ -102,7 +103,8 @@ def build_grid(
         has_words[places] = True
     all_codes = np.zeros((len(lines), has_words.sum()), dtype=np.min_scalar_type(len(vocabulary)))
     slot = np.cumsum(has_words) - 1
-    for span, places, codes in words:
+    while words:
+        span, places, codes = words.pop()
         all_codes[span, slot[places]] = codes
     grid = Grid(
         source,
@@ -128,6 +130,15 @@ def _blocks(rows: Iterable[Row]) -> Iterator[tuple[list[int], list[str]]]:
             lines, cells = [], []
     if lines:
         yield lines, cells
+
+
+def _tokens(cells: list[str]) -> tuple[Ints, list[str]]:
+    """The texts to parse, and which of them each cell is. Genotypes have few; measurements all differ."""
+    sampled = cells[:: len(cells) // _CELLS_SAMPLED + 1]
+    if len(set(sampled)) > len(sampled) / 2:
+        return np.arange(len(cells)), cells
+    places: defaultdict[str, int] = defaultdict(itertools.count().__next__)
+    return np.fromiter(map(places.__getitem__, cells), dtype=np.int64, count=len(cells)), list(places)
 
 
 def _possible_ids(header: list[str], cells: list[str], id_column: str | None) -> list[int]:

@@ -7,15 +7,18 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data import identifiers
+from ess_core.data.calls import may_be_call
 from ess_core.data.files import NO_ID_COLUMN, InputFile, Orientation
 from ess_core.data.grid import Grid
 from ess_core.data.marker_map import make_map
+from ess_core.data.missing_codes import without_missing_codes
 from ess_core.data.table import Table, distinct
-from ess_core.data.tabulate import variables_of, without_missing_codes
+from ess_core.data.tabulate import variables_of
 from ess_core.data.wording import suggestion
 from ess_core.errors import InputError
 
 _NAMES_SAMPLED = 200
+_MISSING_CODES = {"IID": -9, "#IID": -9, "<Trait>": -999}  # PLINK and TASSEL, known by their headers
 _PEDIGREE = ("FID", "#FID", "IID", "#IID", "PAT", "MAT", "SID")
 
 
@@ -71,9 +74,7 @@ def table_of(grid: Grid, layout: Layout, response: str | None = None) -> Table:
         labels = {layout.id_column, *(place for place in _label_columns(grid) if names[place] != response)}
         kept = tuple(names[place] for place in sorted(labels - {None}))  # type: ignore[type-var]
         table = variables_of(grid, names, layout.ids, "rows", labels=kept)
-    declared = (
-        (-9,) if {"IID", "#IID"} & set(grid.header[:2]) else (-999,) if grid.header[0] == "<Trait>" else ()
-    )
+    declared = next((_MISSING_CODES[name] for name in grid.header[:2] if name in _MISSING_CODES), None)
     return without_missing_codes(replace(table, notes=(*notes, *table.notes)), declared)
 
 
@@ -117,7 +118,10 @@ def _label_columns(grid: Grid) -> list[int]:
     for place in {*grid.leading(), width - 1} - labels if width > 1 else ():
         name, values = grid.header[place], grid.column(place)
         if np.isnan(values).mean() > 0.5:
-            is_label = place in grid.word_columns and _all_differ(grid, place, nearly=place == 0)
+            is_marker = (
+                place > 0 and np.mean(list(map(may_be_call, grid.text(place)[:_NAMES_SAMPLED]))) >= 0.5
+            )
+            is_label = place in grid.word_columns and not is_marker and _all_differ(grid, place, place == 0)
         elif identifiers.is_row_number(name, values):
             is_label = place == 0 or values[0] in (0, 1)
         else:

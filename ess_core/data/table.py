@@ -33,6 +33,9 @@ class Table:
     alleles: Strings | None = None  # the allele that each variable counts, or ""
     marker_map: pd.DataFrame | None = None  # by name: chromosome, position
     notes: tuple[str, ...] = ()
+    # These two overlay `values`, which is shared with the parsed file and too large to copy.
+    coded: tuple[Ints, Matrix] | None = None  # each variable's row in a matrix of dosages, or -1
+    missing_codes: Floats | None = None  # for each variable, a number that means missing, or NaN
 
     @property
     def samples(self) -> int:
@@ -48,7 +51,15 @@ class Table:
 
     def read(self, variables: Ints, samples: Ints) -> Floats:
         """A fresh block, a row per variable, with NaN for what is missing."""
-        return as_floats(self.values[variables].take(samples, axis=1))
+        if self.coded is None:
+            block = as_floats(self.values[variables].take(samples, axis=1))
+        else:
+            rows = self.coded[0][variables]
+            block = as_floats(self.coded[1][rows].take(samples, axis=1))
+            block[rows < 0] = as_floats(self.values[variables[rows < 0]].take(samples, axis=1))
+        if self.missing_codes is not None:
+            block[block == self.missing_codes[variables, None]] = np.nan
+        return block
 
 
 def as_floats(block: Matrix) -> Floats:

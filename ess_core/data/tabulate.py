@@ -10,11 +10,10 @@ from ess_core.data.calls import Alphabet, dosages, may_be_call
 from ess_core.data.files import Orientation
 from ess_core.data.grid import Codes, Grid
 from ess_core.data.table import NO_CALL, Matrix, Strings, Table, as_floats, chunks
-from ess_core.data.wording import count, shorten, some
+from ess_core.data.wording import count, shorten
 
 _FEWEST_MARKERS = 3  # one or two columns of A and B are more likely groups
 _NO_WORD, _OTHER_WORD = 0, 1
-_CODES_FOR_MISSING = (-9999, -999, -99, -9)
 
 
 def variables_of(
@@ -32,18 +31,17 @@ def variables_of(
     `counted` is the base that each variable is to count, where the file says.
     """
     columns = np.arange(len(grid.header))[span]
-    inside = np.isin(grid.word_columns, columns)
-    places, codes = (
-        grid.word_columns[inside] - columns[:1],
-        grid.codes if inside.all() else grid.codes[:, inside],
-    )
+    start, stop, _ = span.indices(len(grid.header))
+    inside = slice(*np.searchsorted(grid.word_columns, [start, stop]))
+    places, codes = grid.word_columns[inside] - start, grid.codes[:, inside]
     if orientation == "rows":
         values, worded, codes = grid.numbers[:, span].T, places, codes.T
     else:
         values, worded = grid.numbers[:, span], np.flatnonzero(codes.any(axis=1))
-        spread = np.zeros((len(worded), len(columns)), dtype=codes.dtype)
-        spread[:, places] = codes[worded]
-        codes = spread
+        if codes.shape != values.shape or len(worded) < len(values):
+            spread = np.zeros((len(worded), len(columns)), dtype=codes.dtype)
+            spread[:, places] = codes[worded]
+            codes = spread
     table = Table(grid.source, names, ids, values, labels=labels, alleles=counted)
     pending = np.flatnonzero(~names[worded].isin(labels))
     mostly_calls: set[int] = set()
@@ -81,12 +79,12 @@ def _code_genotypes(
     short[0] = _NO_WORD
     if not is_call.any():
         return table, pending, set()
-    values = table.values.copy()
+    matrix = np.empty((len(codes), table.samples), dtype=np.int8)
+    slots = np.full(len(table.names), -1)
     alleles = np.full(len(table.names), "", dtype=object) if table.alleles is None else table.alleles.copy()
-    blank = NO_CALL if values.dtype == np.int8 else np.nan
     left, spoilt = [], set()
     for part in chunks(len(pending), table.samples):
-        numbers = as_floats(values[worded[pending[part]]])
+        numbers = as_floats(table.values[worded[pending[part]]])
         block = short[codes[pending[part]]]
         block[np.isfinite(numbers) & (numbers != 0)] = _OTHER_WORD  # PLINK writes 0 for no call
         for row, words in zip(pending[part], block, strict=True):
@@ -99,14 +97,18 @@ def _code_genotypes(
                 if alphabet != "either" or (coded and counts[present].sum() > counts[_OTHER_WORD]):
                     spoilt.add(row)
                 continue
-            lookup = np.full(len(counts), blank, dtype=values.dtype)
-            lookup[present] = np.where(coded[0] == NO_CALL, blank, coded[0])
-            values[worded[row]], alleles[worded[row]] = lookup[words], coded[1]
+            lookup = np.full(len(counts), NO_CALL, dtype=np.int8)
+            lookup[present], alleles[worded[row]] = coded
+            matrix[row], slots[worded[row]] = lookup[words], row
     markers = len(pending) - len(left) + len(spoilt)
     if alphabet == "either" and markers < max(_FEWEST_MARKERS, len(pending) / 2):
         return table, pending, set()
     notes = (f"Coded {count(markers, 'marker')} from letters, as 0, 1 or 2 copies of an allele.",)
-    return replace(table, values=values, alleles=alleles, notes=notes), np.array(left, dtype=np.int64), spoilt
+    return (
+        replace(table, coded=(slots, matrix), alleles=alleles, notes=notes),
+        np.array(left, dtype=np.int64),
+        spoilt,
+    )
 
 
 def _stray(grid: Grid, words: Codes, numbers: Matrix, is_genotype: bool) -> int:
@@ -116,27 +118,3 @@ def _stray(grid: Grid, words: Codes, numbers: Matrix, is_genotype: bool) -> int:
     odd = [bool(word) and not may_be_call(word) for word in grid.vocabulary[words]] | np.isfinite(numbers)
     rarity = np.where(words > 0, np.bincount(words)[words], len(words) + 1)
     return int(odd.argmax() if odd.any() else rarity.argmin())
-
-
-def without_missing_codes(table: Table, declared: tuple[int, ...] = ()) -> Table:
-    """Blank the format's `declared` codes; and -999 or the like where it lies far below all other values."""
-    values, blanked = table.values, {}
-    for part in chunks(*values.shape):
-        for code in _CODES_FOR_MISSING:
-            if code < NO_CALL and values.dtype == np.int8:
-                continue
-            hits = values[part] == code
-            for row in np.flatnonzero(hits.any(axis=1)) if hits.any() else ():
-                others = as_floats(values[part][row])[~hits[row]]
-                if code in declared or _stands_apart(code, others[~np.isnan(others)]):
-                    values = values.copy() if values is table.values else values
-                    values[part][row, hits[row]] = NO_CALL if values.dtype == np.int8 else np.nan
-                    blanked.setdefault(code, []).append(table.names[part][row])
-    notes = tuple(f"Read {code} as missing in {some(names)}." for code, names in blanked.items())
-    return replace(table, values=values, notes=(*table.notes, *notes))
-
-
-def _stands_apart(code: int, others: Matrix) -> bool:
-    if code == -9:  # which could well be a measurement, but not among genotypes
-        return bool(np.isin(others, (0, 1, 2)).all())
-    return bool((others > code / 10).all())

@@ -15,6 +15,7 @@ _HEAD_LINES = 60
 _HEAD_CHARACTERS = 2**19
 _FEWEST_HEAD_LINES = 8
 _CELLS_SAMPLED = 50
+_PHASED_CALL = re.compile(r"(?<=[\s,])[\w.]\|[\w.](?=[\s,]|$)")
 
 
 def split_lines(source: str, lines: Iterator[str]) -> tuple[str, Iterator[Row]]:
@@ -63,7 +64,7 @@ def _delimiter(lines: list[str]) -> str:
     for delimiter in fitting:
         is_within_cells = (
             (delimiter == "," and _are_decimal_commas(lines))
-            or (delimiter == "|" and any(re.search(r"(^|[\s,])\w\|\w[\s,]", line) for line in body))
+            or (delimiter == "|" and all("|" not in _PHASED_CALL.sub("", line) for line in body))
             or (delimiter == "\t" and SPACES in fitting and _mixes_tabs_and_spaces(body))
         )
         if not is_within_cells:
@@ -88,7 +89,7 @@ def _are_decimal_commas(lines: list[str]) -> bool:
     cells = [
         cell for line in lines[len(lines) // 2 :] for cell in line.split()[:_CELLS_SAMPLED] if "," in cell
     ]
-    is_inside = all(is_number(cell) and cell[-1] != "," and "." not in cell for cell in cells)
+    is_inside = all(is_number(cell.strip('"')) and cell[-1] != "," and "." not in cell for cell in cells)
     header_fits = any(
         "," in line and any(map(is_word, line.split(","))) and " " not in line for line in lines
     )

@@ -76,9 +76,11 @@ def _header_row(head: list[list[str]], body: list[list[str]]) -> int:
     numeric = [place for place, cell in enumerate(body[-1][:_CELLS_SAMPLED]) if is_number(cell)]
     for place, (cells, following) in enumerate(pairwise(head)):
         sampled = [cell for cell in following[:_CELLS_SAMPLED] if cell.strip()]
-        names_follow = bool(numeric) and all(map(is_word, sampled)) and len(following) >= len(body[-1]) - 1
+        fits = len(following) >= len(body[-1]) - 1 and all(following[j].strip() for j in numeric[1:-1])
+        names_follow = bool(numeric) and fits and all(map(is_word, sampled))
         is_sparse = _filled(cells) < usual - 1 and _filled(cells) <= max(usual / 2, 1)
-        is_outdone = names_follow and (_filled(following) > _filled(cells) or len(cells) != len(following))
+        is_unlike = len(cells) != len(following) or any(map(is_number, cells[:_CELLS_SAMPLED]))
+        is_outdone = names_follow and (is_unlike or _filled(following) > _filled(cells))
         if not (is_sparse or is_outdone or cells[0].startswith(("sep=", "#"))):
             return place
     return 0
