@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import tempfile
-from dataclasses import fields
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from ess_core.sampling.settings import Settings
 
 SAVED_RUN = "run.ess"
-_SIGNS_OF_A_RUN = (SAVED_RUN, "summary.json", "inclusion.csv")
+REPORT = "report.html"
 
 
 def check_folder(folder: Path, *, overwrite: bool, resume: bool) -> None:
@@ -33,13 +33,25 @@ def check_folder(folder: Path, *, overwrite: bool, resume: bool) -> None:
         tempfile.TemporaryFile(dir=nearest).close()
     except OSError as error:
         raise InputError(f"Cannot write to {folder}: {error.strerror}.") from None
-    found = [name for name in _SIGNS_OF_A_RUN if (folder / name).exists()]
+    found = [name for name in (SAVED_RUN, *_result_files()) if (folder / name).exists()]
     if found and not overwrite and not (resume and SAVED_RUN in found):
         carry_on = ", --resume to carry on," if SAVED_RUN in found else ""
         raise InputError(
             f"{folder} already holds results ({found[0]}). "
             f"Add --overwrite to replace them{carry_on} or choose another --out."
         )
+
+
+def clear_results(folder: Path) -> None:
+    """Remove what a run writes beside run.ess, and nothing else."""
+    for name in _result_files():
+        (folder / name).unlink(missing_ok=True)
+
+
+def _result_files() -> tuple[str, ...]:
+    from ess_core.posterior.export import OUTPUT_FILES
+
+    return (*OUTPUT_FILES, REPORT)
 
 
 def saved_run(folder: Path, dataset: Dataset, prior: Prior, settings: Settings) -> Result | None:
@@ -49,10 +61,10 @@ def saved_run(folder: Path, dataset: Dataset, prior: Prior, settings: Settings) 
         return None
     saved = ess_core.load(path)
     differences = [
-        f"{field.name.replace('_', ' ')} {_shown(getattr(old, field.name))}, not {_shown(getattr(new, field.name))}"
+        f"{name.replace('_', ' ')} {_shown(was)}, not {_shown(getattr(new, name))}"
         for old, new in ((saved.prior, prior), (saved.settings, settings))
-        for field in fields(old)
-        if getattr(old, field.name) != getattr(new, field.name)
+        for name, was in asdict(old).items()
+        if was != getattr(new, name)
     ]
     if not _same_data(saved.dataset, dataset):
         differences.insert(0, "other data")

@@ -24,6 +24,7 @@ def run(
     data: DataOptions = DataOptions(),
     prior: PriorOptions = PriorOptions(),
     sampler: SamplerOptions = SamplerOptions(),
+    report: Annotated[bool, _OUTPUT, _SWITCH] = False,
     overwrite: Annotated[bool, _OUTPUT, _SWITCH] = False,
     resume: Annotated[bool, _OUTPUT, _SWITCH] = False,
     checkpoint_seconds: Annotated[float, _OUTPUT] = 60.0,
@@ -38,6 +39,8 @@ def run(
         The name of the response.
     out
         The folder for the results.
+    report
+        Also write report.html, which takes a few seconds more.
     overwrite
         Replace the results that the folder holds.
     resume
@@ -45,7 +48,7 @@ def run(
     checkpoint_seconds
         Save run.ess this often during a long run.
     """
-    from ess_app.cli.out_folder import check_folder
+    from ess_app.cli.out_folder import check_folder, saved_run
 
     chosen_prior, settings = prior.prior(), sampler.settings()
     number_above(checkpoint_seconds, "checkpoint_seconds", 0)
@@ -55,3 +58,18 @@ def run(
     say(f"{dataset.response_name}: {count(dataset.n, 'sample')} and {count(dataset.p, 'predictor')}", "bold")
     for note in dataset.notes:
         say(note)
+
+    from ess_app.cli import batch
+    from ess_core.sampling.run import Run
+
+    saved = saved_run(out, dataset, chosen_prior, settings) if resume else None
+    job = Run(dataset, chosen_prior, settings) if saved is None else Run.from_result(saved)
+    if saved is not None:
+        say(f"Resuming from sweep {job.progress().sweep:,}.")
+    result = batch.sample(job, out, checkpoint_seconds)
+    batch.save(result, out)
+    if result.record.kept:
+        batch.write_results(result, out, report=report)
+    if result.stop_reason == "stopped":
+        say("The work so far is saved. To carry on, run the same command with --resume.")
+        raise KeyboardInterrupt

@@ -10,6 +10,8 @@ from ess_core.arrays import Floats, Ints
 from ess_core.data.dataset import Dataset
 
 MAX_MARKS = 2_000
+MAX_DOTS = 100  # only these carry a name for the pointer: text costs far more to send than numbers
+LEAST_DOTTED = 0.01
 MAX_NAMES = 8
 LEAST_NAMED = 0.1
 # The room that a name takes, as shares of the plot's width for each letter, and of its height.
@@ -24,7 +26,8 @@ def strongest(inclusion: Floats, count: int) -> Ints:
 
 class InclusionPlot:
     def __init__(self, text_size: str = "12px") -> None:
-        self.marks = ColumnDataSource(_no_marks(), name="inclusion", syncable=False)
+        self.marks = ColumnDataSource({"x": [], "probability": []}, name="inclusion", syncable=False)
+        self._dots = ColumnDataSource({"x": [], "probability": [], "name": []}, syncable=False)
         self._names = ColumnDataSource(_no_names(), syncable=False)
         self._truth = ColumnDataSource({"x": [], "name": []}, name="truth")
         self._bands = ColumnDataSource({"left": [], "right": []})
@@ -39,8 +42,10 @@ class InclusionPlot:
         plot.yaxis.ticker = [0, 0.25, 0.5, 0.75, 1]
         plot.vstrip(x0="left", x1="right", source=self._bands, color=GREY, alpha=0.09, line_width=0)
         truth = plot.scatter("x", -0.04, source=self._truth, marker="triangle", size=11, color=TRUTH)
-        plot.segment("x", 0, "x", "probability", source=self.marks, color=POSTERIOR, line_width=1.5)
-        dots = plot.scatter("x", "probability", size="size", source=self.marks, color=POSTERIOR, line_width=0)
+        plot.segment(
+            "x", 0, "x", "probability", source=self.marks, color=POSTERIOR, line_width=1.5, line_cap="round"
+        )
+        dots = plot.scatter("x", "probability", size=6, source=self._dots, color=POSTERIOR, line_width=0)
         plot.text(
             "x",
             "y",
@@ -62,21 +67,19 @@ class InclusionPlot:
         if dataset is not self._dataset:
             self._lay_out(dataset)
         if inclusion is None:
-            self.marks.data, self._names.data = _no_marks(), _no_names()
+            _empty(self.marks, self._dots, self._names)
             return
         kept = thin_peaks(inclusion, MAX_MARKS)
-        self.marks.data = {
-            "x": self._axis.x[kept],
-            "probability": inclusion[kept].astype(np.float32),
-            "size": np.clip(2 + 30 * inclusion[kept], 2, 7).astype(np.float32),
-            "name": dataset.predictors.names[kept].astype(str).tolist(),
-        }
-        self._names.data = self._place_names(dataset, inclusion)
+        self.marks.data = {"x": self._axis.x[kept], "probability": inclusion[kept].astype(np.float32)}
+        top = kept[strongest(inclusion[kept], MAX_DOTS)]
+        top = top[inclusion[top] >= LEAST_DOTTED]
+        names = dataset.predictors.names[top].tolist()
+        self._dots.data = {"x": self._axis.x[top], "probability": inclusion[top], "name": names}
+        self._names.data = self._place_names(self._axis.x[top], inclusion[top], names)
 
     def clear(self) -> None:
         self._dataset = None
-        for source in (self.marks, self._names, self._truth, self._bands):
-            source.data = {column: [] for column in source.data}
+        _empty(self.marks, self._dots, self._names, self._truth, self._bands)
 
     def _lay_out(self, dataset: Dataset) -> None:
         self._dataset, self._axis = dataset, PredictorAxis.of(dataset)
@@ -91,12 +94,11 @@ class InclusionPlot:
         true = np.flatnonzero(dataset.predictors.names.isin(dataset.truth)) if dataset.truth else []
         self._truth.data = {"x": self._axis.x[true], "name": dataset.predictors.names[true].tolist()}
 
-    def _place_names(self, dataset: Dataset, inclusion: Floats) -> dict[str, list]:
-        """Name the strongest predictors, but for those whose name would cross a stronger one's name or stem."""
+    def _place_names(self, xs: Floats, ys: Floats, full_names: list[str]) -> dict[str, list]:
+        """Name the strongest predictors, unless that would cross a stronger one's name or stem."""
         low, high = self._axis.limits
         names, taken = _no_names(), list[tuple[float, float, float, float]]()
-        for j in strongest(inclusion, 4 * MAX_NAMES):
-            x, y, name = self._axis.x[j], inclusion[j], shorten(dataset.predictors.names[j], 20)
+        for x, y, name in zip(xs, ys, (shorten(name, 20) for name in full_names), strict=True):
             if y < LEAST_NAMED or len(taken) == MAX_NAMES:
                 break
             share, width = (x - low) / (high - low), _LETTER_WIDTH * (len(name) + 1)
@@ -113,8 +115,9 @@ class InclusionPlot:
         return names
 
 
-def _no_marks() -> dict[str, list]:
-    return {"x": [], "probability": [], "size": [], "name": []}
+def _empty(*sources: ColumnDataSource) -> None:
+    for source in sources:
+        source.data = {column: [] for column in source.data}
 
 
 def _no_names() -> dict[str, list]:

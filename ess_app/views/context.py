@@ -18,7 +18,7 @@ from bokeh.document import Document
 from ess_app.background import Task, explain
 from ess_app.gate import Ticket
 from ess_app.state import State
-from ess_app.views.ticker import FRAMES_PER_SECOND, Ticker
+from ess_app.views.ticker import FRAME_MS, FULL_SPEED_FRAME_MS, Ticker
 
 T = TypeVar("T")
 log = logging.getLogger(__name__)
@@ -40,7 +40,7 @@ class Page(param.Parameterized):
         self._closed = False
         self._watcher = state.param.watch(self._state_changed, [n for n in state.param if n != "name"])
         if document is not None:
-            document.add_periodic_callback(self.tick, 1000 // FRAMES_PER_SECOND)
+            document.add_timeout_callback(self._beat, FRAME_MS)
             document.on_session_destroyed(lambda _: self.close())
 
     def tick(self) -> None:
@@ -71,6 +71,13 @@ class Page(param.Parameterized):
             yield
         except Exception as error:
             self.failure = explain(error)
+
+    def _beat(self) -> None:
+        if self._document is not None:
+            run = self.state.run
+            flat_out = run is not None and run.pace is None and self.state.status == "running"
+            self._document.add_timeout_callback(self._beat, FULL_SPEED_FRAME_MS if flat_out else FRAME_MS)
+            self.tick()
 
     def _call(self, callback: Callable[[], object]) -> None:
         if not self._closed:

@@ -24,7 +24,9 @@ class Text(pn.pane.HTML):
         self.show(content)
 
     def show(self, content: object) -> None:
-        self.param.update(object=str(escape(content)), visible=content != "")
+        text = str(escape(content))
+        if text != self.object or self.visible != bool(text):
+            self.param.update(object=text, visible=bool(text))
 
 
 def notice(message: object, severity: Severity = "info") -> Html:

@@ -6,7 +6,9 @@ from collections.abc import Callable
 import param
 from panel.custom import JSComponent
 
-FRAMES_PER_SECOND = 5
+FRAME_MS = 200
+# Drawing takes processor time from a run that wants all of it.
+FULL_SPEED_FRAME_MS = 290
 # An echo can be lost, and a browser tab in the background sends none.
 ECHO_TIMEOUT_SECONDS = 5.0
 

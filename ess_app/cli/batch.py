@@ -1,0 +1,87 @@
+"""See a run through in the terminal: progress, checkpoints, Ctrl-C, and the results."""
+
+import signal
+import time
+from pathlib import Path
+
+from rich.table import Table
+
+from ess_app.cli.out_folder import REPORT, SAVED_RUN, clear_results
+from ess_app.cli.terminal import out, printable, progress_bar, say, warn
+from ess_app.formats import duration, probability
+from ess_app.status import describe
+from ess_app.text import shorten
+from ess_core.errors import InputError
+from ess_core.posterior.result import Result
+from ess_core.sampling.run import Run
+
+TOP_PREDICTORS = 10
+# Saving a large data set is slow, so checkpoints are at least this many times their own cost apart.
+_SPACING = 10
+
+
+def sample(run: Run, folder: Path, checkpoint_seconds: float) -> Result:
+    """Go on to the end, or until interrupted, when the result's `stop_reason` is "stopped"."""
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a job scheduler ends a job
+    try:
+        run.resume()
+        _follow(run, folder, checkpoint_seconds)
+    except KeyboardInterrupt:
+        run.stop()
+        if run.progress().sweep == 0:
+            raise
+        run.wait()
+    finally:
+        signal.signal(signal.SIGTERM, before)
+    progress = run.progress()
+    if progress.status == "failed":
+        raise InputError(f"The run failed: {progress.error}")
+    status = describe(progress, run.settings)
+    say(f"{status.headline} ({status.detail}).")
+    return run.result()
+
+
+def _follow(run: Run, folder: Path, checkpoint_seconds: float) -> None:
+    due = time.monotonic() + checkpoint_seconds
+    with progress_bar() as show:
+        while not run.wait(0.1):
+            progress = run.progress()
+            status = describe(progress, run.settings)
+            show(status.share, status.detail)
+            if progress.sweep and (started := time.monotonic()) >= due:
+                save(run.result(), folder)
+                now = time.monotonic()
+                due = now + max(checkpoint_seconds, _SPACING * (now - started))
+
+
+def save(result: Result, folder: Path) -> None:
+    """Tables from before are removed, so that the folder never describes two different runs."""
+    folder.mkdir(parents=True, exist_ok=True)
+    result.save(folder / SAVED_RUN)
+    clear_results(folder)
+
+
+def write_results(result: Result, folder: Path, *, report: bool) -> None:
+    from ess_core.posterior.export import write_outputs
+
+    write_outputs(result, folder)
+    if report:
+        from ess_app.report import write_report
+
+        write_report(result, folder / REPORT)
+    for notice in result.record.notices:
+        warn(notice)
+    out.print(_top_table(result))
+    say(f"Sampling took {duration(result.record.sampling_seconds)}. The results are in {folder}")
+
+
+def _top_table(result: Result) -> Table:
+    table = Table("Predictor", box=None, padding=(0, 2, 0, 0))
+    markers = result.dataset.marker_map
+    if markers is not None:
+        table.add_column("Chromosome")
+    table.add_column("Probability", justify="right")
+    for name, value in result.inclusion.nlargest(TOP_PREDICTORS).items():
+        where = [] if markers is None else [markers.at[name, "chromosome"]]
+        table.add_row(*(printable(shorten(cell, 50)) for cell in (name, *where)), probability(value))
+    return table
