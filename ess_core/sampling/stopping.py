@@ -1,25 +1,38 @@
-"""When a run without a set number of sweeps is precise enough to stop."""
+"""When a run without a set number of sweeps should stop."""
 
-import numpy as np
-
+from ess_core.diagnostics.monte_carlo_error import batch_error
+from ess_core.diagnostics.verdict import FEWEST_SWEEPS, Diagnosis
 from ess_core.sampling.logbook import batch_length
 from ess_core.sampling.records import StopReason
 from ess_core.sampling.sampler import Sampler
 
-FEWEST_SWEEPS = 1024
 _BATCHES_BETWEEN_CHECKS = 4
+# The sweeps that a stuck run is given to free itself. Hot chains often do, and a lone chain seldom.
+_PATIENCE = 2**17
+_PATIENCE_WITH_ONE_CHAIN = 2**14
 
 
 def next_check(kept: int) -> int:
     """Checks fall on fixed sweeps, so that a seed always stops at the same one."""
+    kept = max(kept, FEWEST_SWEEPS)
     step = _BATCHES_BETWEEN_CHECKS * batch_length(kept)
-    return max(FEWEST_SWEEPS, (kept // step + 1) * step)
+    return (kept // step + 1) * step
 
 
 def check(sampler: Sampler) -> tuple[StopReason | None, float]:
-    """Why to stop now, if at all; and the largest Monte Carlo error of an inclusion probability."""
-    batches = np.concatenate(
-        [r.logbook.batch_means[: r.logbook.finished_batches()] for r in sampler.replicates]
-    )
-    error = float(batches.std(axis=0, ddof=1).max() / np.sqrt(len(batches)))
-    return ("precise" if error < sampler.settings.tolerance else None), error
+    """Why to stop now, if at all; and the largest Monte Carlo error of an inclusion probability.
+
+    A run stops as "precise" or "stuck" only if its verdict is "converged" or "stuck".
+    """
+    settings, kept = sampler.settings, sampler.kept
+    batches = [r.logbook.batch_means[: r.logbook.finished_batches()] for r in sampler.replicates]
+    error = float(batch_error(batches, batch_length(kept), kept).max())
+    may_give_up = kept >= (_PATIENCE if settings.chains > 1 else _PATIENCE_WITH_ONE_CHAIN)
+    if error >= settings.tolerance and not may_give_up:
+        return None, error
+    diagnosis = Diagnosis(sampler.dataset, sampler.prior, settings, sampler.record())
+    if may_give_up and diagnosis.verdict.status == "stuck":
+        return "stuck", error
+    # The shortfalls cost less than the verdict, which needs the probe.
+    is_precise = not diagnosis.shortfalls and diagnosis.verdict.status == "converged"
+    return ("precise" if is_precise else None), error

@@ -1,0 +1,143 @@
+"""Search from fresh starts for good models that a run has missed.
+
+Replicates that are stuck in the same place agree perfectly, so no measure of the run itself can show this.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ess_core.arrays import Bools, Floats, Ints
+from ess_core.diagnostics.landscape import Landscape, Surroundings
+from ess_core.model.bayes_factors import log_bayes_factors
+from ess_core.model.prior import Prior
+from ess_core.model.regression import Regression
+from ess_core.sampling.records import Record
+
+STARTS = 12
+SHORTLIST = 200  # predictors from each of three rankings
+_MOST_CELLS = 10**7  # of the shortlist's columns, from each ranking
+_MOST_WORK = 2 * 10**9
+_EXTRA_MEMBERS = 24  # of a start, beyond the size of the run's best model
+_SAME_SIGNAL = 0.8  # predictors correlated beyond this are banned together
+_STAND_IN = 0.02  # a replacement with this share of a member's posterior counts with it
+
+# A peak is missed if it should hold this much of the posterior, and the run gave it this many times less.
+LEAST_MISSED_SHARE = 0.02
+_SHORTFALL = 5.0
+
+
+@dataclass(frozen=True)
+class Peak:
+    """A model that no single addition, deletion or swap improves."""
+
+    members: tuple[int, ...]
+    log_odds: float  # against the peak above the run's best model
+    share: float  # of the posterior, roughly, for the peak and the models around it
+    seen: float  # the most that the run can have given it
+    starts: int  # how many ended here
+
+    @property
+    def is_missed(self) -> bool:
+        return self.share - self.seen > LEAST_MISSED_SHARE and self.share > _SHORTFALL * self.seen
+
+
+def find_peaks(regression: Regression, prior: Prior, record: Record, seed: int) -> tuple[Peak, ...]:
+    """The run's own peak, and then the others by their share. The record must hold a kept sweep."""
+    inclusion, best = record.inclusion, _best_visited(record)
+    shortlist = _shortlist(regression, inclusion, best)
+    tau = math.exp(np.mean([replicate.mean_log_tau for replicate in record.replicates]))
+    landscape = Landscape(regression, prior, shortlist, tau, record.max_size)
+    inclusion, everything = inclusion[shortlist], np.ones(len(shortlist), bool)
+    home = landscape.climb(np.searchsorted(shortlist, best), everything, _MOST_WORK // 4)
+
+    peaks, starts = [home], [0]
+    for members, allowed in _starts(landscape, home.members, np.random.default_rng(seed)):
+        if landscape.work >= _MOST_WORK:
+            break
+        if not allowed.all():
+            members = landscape.climb(members, allowed, _MOST_WORK).members
+        peak = landscape.climb(members, everything, _MOST_WORK)
+        known = next((i for i, other in enumerate(peaks) if _is_same(peak, other)), len(peaks))
+        if known == len(peaks):
+            peaks, starts = [*peaks, peak], [*starts, 0]
+        starts[known] += 1
+
+    models = [np.sort(shortlist[peak.members]) for peak in peaks]
+    heights = log_bayes_factors(regression, prior, models) + landscape.log_prior[[len(m) for m in models]]
+    masses = heights + [_log_width(peak) for peak in peaks]
+    seen = [_most_seen(peak, inclusion) for peak in peaks]
+    # The run's own peak sets the scale: its mass is the share `seen[0]` of all that the run has covered.
+    covered = masses[0] - math.log(max(seen[0], LEAST_MISSED_SHARE))
+    shares = [seen[0], *np.exp(masses[1:] - np.logaddexp(masses[1:], covered))]
+    own, *others = (
+        Peak(tuple(model.tolist()), float(height - heights[0]), float(share), most, count)
+        for model, height, share, most, count in zip(models, heights, shares, seen, starts, strict=True)
+    )
+    return (own, *sorted(others, key=lambda peak: -peak.share))
+
+
+def _best_visited(record: Record) -> Ints:
+    models = max((replicate.models for replicate in record.replicates), key=lambda m: m.log_posterior[0])
+    return models.members[0, : models.size[0]].astype(np.int64)
+
+
+def _shortlist(regression: Regression, inclusion: Floats, best: Ints) -> Ints:
+    """The run's favourites, and the predictors closest to y and to what the best model leaves of it."""
+    dataset, y = regression.dataset, regression.y
+    count = min(SHORTLIST, max(_EXTRA_MEMBERS, _MOST_CELLS // dataset.n))
+    if dataset.p <= 2 * count:
+        return np.arange(dataset.p)
+    X = regression.columns(best)
+    left = y - X @ np.linalg.lstsq(X, y)[0]
+    rankings = [inclusion, *(np.abs(dataset.predictors.unit @ v.astype(np.float32)) for v in (y, left))]
+    return np.unique(np.concatenate([best, *(np.argpartition(-r, count)[:count] for r in rankings)]))
+
+
+def _starts(landscape: Landscape, home: Ints, rng: np.random.Generator) -> Iterator[tuple[Ints, Bools]]:
+    """A model to climb from, and the predictors that may enter it at first."""
+    lengths = np.sqrt(landscape.gram.diagonal())
+    alike = np.abs(landscape.gram) > _SAME_SIGNAL * np.outer(lengths, lengths)
+    evidence = (landscape.xy / lengths) ** 2 / landscape.yy * landscape.regression.dof / 2
+    size = min(len(home) + _EXTRA_MEMBERS, max(1, landscape.regression.dof // 2))
+    yield home[:0], np.ones(len(lengths), bool)
+    for start in range(STARTS - 1):
+        # In turn, ban all that the run found, a random half of it, and one member.
+        places = rng.permutation(len(home))[: (len(home), (len(home) + 1) // 2, 1)[start % 3]]
+        allowed = ~alike[home[places]].any(axis=0)
+        priority = np.log1p(evidence) + rng.gumbel(size=len(lengths)) * start / STARTS
+        priority[home] = np.inf
+        members, free = [], allowed.copy()
+        while len(members) < size and free.any():
+            members.append(int(np.where(free, priority, -np.inf).argmax()))
+            free &= ~alike[members[-1]]
+            free[members[-1]] = False
+        yield landscape.prune(np.array(members, dtype=np.int64)), allowed
+
+
+def _is_same(peak: Surroundings, other: Surroundings) -> bool:
+    """Duplicate predictors give one peak many names."""
+    ties = other.swap[:, peak.members] > -0.01
+    return len(peak.members) == len(other.members) and bool(ties.any(axis=0).all())
+
+
+def _log_width(peak: Surroundings) -> float:
+    """The mass around a peak over its own, if each member varied, and newcomers came, independently."""
+    places = np.logaddexp(np.logaddexp.reduce(peak.swap, axis=1), peak.delete)
+    return float(places.sum() + np.logaddexp.reduce(peak.add, initial=0.0))
+
+
+def _most_seen(peak: Surroundings, inclusion: Floats) -> float:
+    """An upper bound on the run's share of sweeps near a peak, from its inclusion probabilities.
+
+    Near the peak each member, or a stand-in for it, is mostly present, and most other predictors are absent.
+    """
+    totals = np.logaddexp(np.logaddexp.reduce(peak.swap, axis=1), peak.delete)
+    chances = np.exp(peak.swap - totals[:, None])
+    stand_ins = peak.swap > math.log(_STAND_IN)
+    present = (stand_ins @ inclusion) / np.maximum((stand_ins * chances).sum(axis=1), 1e-12)
+    absence = 1 - chances.sum(axis=0) - np.exp(peak.add - np.logaddexp(0, peak.add))
+    absent = (1 - inclusion[absence > 0.5]) / absence[absence > 0.5]
+    return float(min(present.min(initial=1.0), absent.min(initial=1.0)))

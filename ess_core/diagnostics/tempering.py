@@ -1,0 +1,41 @@
+"""How well the ladder carries states between the hot chains and the cold one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ess_core.arrays import Floats
+from ess_core.sampling.records import Record
+
+# Below this rate of exchange, two neighbours hardly talk to each other.
+LEAST_SWAP_RATE = 0.05
+
+
+@dataclass(frozen=True)
+class Tempering:
+    """A row per replicate, since each tunes a ladder of its own."""
+
+    temperatures: Floats  # replicates × chains
+    swap_rates: Floats  # replicates × pairs of neighbours; NaN where no exchange was proposed
+    round_trips: int  # cold to hottest and back, over all states and replicates
+
+    @classmethod
+    def of(cls, record: Record) -> "Tempering":
+        tallies = [replicate.tally for replicate in record.replicates]
+        proposed = np.array([np.diagonal(tally.swaps_proposed, 1) for tally in tallies])
+        accepted = np.array([np.diagonal(tally.swaps_accepted, 1) for tally in tallies])
+        return cls(
+            np.array([replicate.temperatures for replicate in record.replicates]),
+            accepted / np.where(proposed > 0, proposed, np.nan),
+            sum(tally.round_trips for tally in tallies),
+        )
+
+    @property
+    def hottest(self) -> float:
+        return float(self.temperatures[:, -1].mean())
+
+    @property
+    def gap(self) -> int | None:
+        """The colder of the first two neighbours that hardly swap in some replicate, counted from 0."""
+        broken = np.flatnonzero(~(self.swap_rates >= LEAST_SWAP_RATE).all(axis=0))
+        return int(broken[0]) if len(broken) else None

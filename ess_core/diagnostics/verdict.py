@@ -1,0 +1,169 @@
+"""Whether to trust a run, why, and what to do if not."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, Protocol
+
+import numpy as np
+
+from ess_core.arrays import Floats
+from ess_core.data.dataset import Dataset
+from ess_core.diagnostics.convergence import QUANTITIES, Convergence, monitored_draws
+from ess_core.diagnostics.monte_carlo_error import batch_error, inclusion_error
+from ess_core.diagnostics.probe import Peak, find_peaks
+from ess_core.diagnostics.remedies import Remedy, better_tempering, run_longer
+from ess_core.diagnostics.tempering import Tempering
+from ess_core.model.prior import Prior
+from ess_core.model.regression import Regression
+from ess_core.sampling.records import Record
+from ess_core.sampling.settings import Settings
+
+Status = Literal["converged", "run-longer", "stuck"]
+
+FEWEST_SWEEPS = 1000  # fewer give too few batches to judge an error by
+LARGEST_R_HAT = 1.01
+LEAST_N_EFF = 400
+# Replicates are apart if they differ by this much in a probability, and by this many of their own errors.
+_APART = 0.2
+_APART_IN_ERRORS = 10
+_MARGIN = 1.5  # on a forecast of the sweeps needed, which is itself noisy
+_MOST_GROWTH = 100
+_NAMES_SHOWN = 6
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`reason` is plain text, and may hold the names of predictors. The best remedy comes first."""
+
+    status: Status
+    reason: str
+    remedies: tuple[Remedy, ...] = ()
+
+
+class Sampled(Protocol):
+    """The part of a Result that is judged."""
+
+    @property
+    def dataset(self) -> Dataset: ...
+    @property
+    def prior(self) -> Prior: ...
+    @property
+    def settings(self) -> Settings: ...
+    @property
+    def record(self) -> Record: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnosis:
+    """The evidence on one run. Each part is worked out when first asked for, and is the same every time."""
+
+    dataset: Dataset
+    prior: Prior
+    settings: Settings
+    record: Record
+
+    @classmethod
+    def of(cls, result: Sampled) -> "Diagnosis":
+        return cls(result.dataset, result.prior, result.settings, result.record)
+
+    @cached_property
+    def errors(self) -> Floats:
+        """The Monte Carlo error of each inclusion probability."""
+        return inclusion_error(self.record)
+
+    @cached_property
+    def convergence(self) -> dict[str, Convergence]:
+        """For each of QUANTITIES."""
+        return {name: Convergence.of(draws) for name, draws in monitored_draws(self.record).items()}
+
+    @cached_property
+    def tempering(self) -> Tempering:
+        return Tempering.of(self.record)
+
+    @cached_property
+    def peaks(self) -> tuple[Peak, ...]:
+        """What the probe found from fresh starts, the run's own peak first. Empty during burn-in."""
+        if not self.record.kept:
+            return ()
+        return find_peaks(Regression.of(self.dataset), self.prior, self.record, self.settings.seed)
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        kept = self.record.kept
+        if kept < FEWEST_SWEEPS:
+            reason = f"It takes {FEWEST_SWEEPS:,} sweeps after burn-in to judge a run, and this has {kept:,}."
+            return Verdict("run-longer", reason, (run_longer(4 * FEWEST_SWEEPS),))
+        if trap := self._replicates_apart() or self._missed_peak():
+            cause, remedy = better_tempering(self.settings, self.tempering)
+            longer = (run_longer(10 * kept),) if self.settings.chains > 1 else ()
+            return Verdict("stuck", f"{trap} {cause}", (remedy, *longer) if remedy else longer)
+        if self.shortfalls:
+            growth = min(_MOST_GROWTH, _MARGIN * max(self.shortfalls.values()))
+            return Verdict("run-longer", next(iter(self.shortfalls)), (run_longer(kept * growth),))
+        agree = "The replicates agree" if len(self.record.replicates) > 1 else "The halves of the run agree"
+        return Verdict(
+            "converged",
+            f"{agree}, every inclusion probability has a Monte Carlo error below "
+            f"{self.settings.tolerance:g}, and a search from fresh starts found nothing that the run had missed.",
+        )
+
+    @cached_property
+    def shortfalls(self) -> dict[str, float]:
+        """Each way in which the run is too short, in words, and how many times longer it should be."""
+        found, worst, tolerance = {}, int(self.errors.argmax()), self.settings.tolerance
+        if (error := float(self.errors[worst])) >= tolerance:
+            reason = (
+                f"The inclusion probability of {self.names([worst])} has a Monte Carlo error of {error:.3g}, "
+                f"and the aim is below {tolerance:g}."
+            )
+            found[reason] = (error / tolerance) ** 2
+        for name, measured in self.convergence.items():
+            if measured.r_hat > LARGEST_R_HAT:
+                reason = (
+                    f"The {QUANTITIES[name]} differs between parts of the run: R-hat is "
+                    f"{measured.r_hat:.3f}, and the aim is at most {LARGEST_R_HAT}."
+                )
+                found[reason] = max(2.0, (measured.r_hat - 1) / (LARGEST_R_HAT - 1))
+            if measured.n_eff < LEAST_N_EFF:
+                reason = (
+                    f"The {QUANTITIES[name]} has an effective sample size of {math.floor(measured.n_eff)}, "
+                    f"and the aim is at least {LEAST_N_EFF}."
+                )
+                found[reason] = LEAST_N_EFF / measured.n_eff
+        return found
+
+    def names(self, predictors: list[int] | tuple[int, ...]) -> str:
+        """The first few, for a sentence."""
+        shown = ", ".join(str(self.dataset.predictors.names[j]) for j in predictors[:_NAMES_SHOWN])
+        rest = len(predictors) - _NAMES_SHOWN
+        return f"{shown} and {rest} more" if rest > 0 else shown or "no predictor"
+
+    def _replicates_apart(self) -> str | None:
+        """Each is sure of a different answer. Replicates that are merely noisy are not apart."""
+        replicates = self.record.replicates
+        estimates = np.array([replicate.inclusion for replicate in replicates])
+        gaps = np.ptp(estimates, axis=0)
+        suspects = np.flatnonzero(gaps > _APART)
+        own = [
+            batch_error([r.batch_inclusion[:, suspects]], r.batch_length, self.record.kept)
+            for r in replicates
+        ]
+        apart = suspects[gaps[suspects] > _APART_IN_ERRORS * np.median(own, axis=0)]
+        if not len(apart):
+            return None
+        worst = int(apart[gaps[apart].argmax()])
+        return (
+            f"The replicates have settled on different answers: one gives {self.names([worst])} a "
+            f"probability of {estimates[:, worst].max():.2f}, and another {estimates[:, worst].min():.2f}."
+        )
+
+    def _missed_peak(self) -> str | None:
+        peak = next((peak for peak in self.peaks if peak.is_missed), None)
+        if peak is None:
+            return None
+        share = "nearly all" if peak.share > 0.95 else f"roughly {peak.share:.0%}"
+        return (
+            f"A search from fresh starts found a good model that the run has missed, with "
+            f"{self.names(peak.members)}. It and its neighbours should hold {share} of the posterior."
+        )
