@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import param
 
 from ess_app.background import Task, explain
+from ess_app.watched import watched
 from ess_core.data.files import InputFile, Progress
+from ess_core.data.limits import check_size
 from ess_core.data.options import Options
 from ess_core.errors import InputError
 
@@ -16,6 +18,8 @@ if TYPE_CHECKING:
     from ess_core.data.dataset import Dataset
     from ess_core.data.study import Study
     from ess_core.studies.examples import Example
+
+MAX_SHARED_UPLOAD_BYTES = 200 * 10**6  # of one browser, on a server that many share
 
 
 class Loaded(NamedTuple):
@@ -62,13 +66,13 @@ class DataState(param.Parameterized):
     `dataset` None, so that the user can mend the choice. Either way `data_error` says why.
     """
 
-    study: Study | None = param.Parameter(doc="The user's files as read, or the example as a study.")
-    example: Example | None = param.Parameter(doc="The built-in example in use, if any.")
-    response: str | None = param.Parameter()
-    options: Options = param.Parameter(Options())
-    dataset: Dataset | None = param.Parameter(doc="What the next run will use.")
-    loading: tuple[float, str] | None = param.Parameter(doc="While loading: the share done, and of what.")
-    data_error: str = param.Parameter("")
+    study: Study | None = watched(doc="The user's files as read, or the example as a study.")
+    example: Example | None = watched(doc="The built-in example in use, if any.")
+    response: str | None = watched()
+    options: Options = watched(Options())
+    dataset: Dataset | None = watched(doc="What the next run will use.")
+    loading: tuple[float, str] | None = watched(doc="While loading: the share done, and of what.")
+    data_error: str = watched("")
 
     def __init__(self, *, local_files: bool = True, **params: Any) -> None:
         super().__init__(**params)
@@ -82,7 +86,7 @@ class DataState(param.Parameterized):
         before = self.own
 
         def read(progress: Progress) -> Loaded:
-            self._check_local(files)
+            self._check_allowed(files)
             return read_files(files, response, progress, before)
 
         self._begin(read, self.use)
@@ -154,6 +158,11 @@ class DataState(param.Parameterized):
         self.param.update(loading=self._progress, data_error="")
         task.start()
 
-    def _check_local(self, files: Sequence[InputFile]) -> None:
-        if not self.local_files and any(file.content is None for file in files):
+    def _check_allowed(self, files: Sequence[InputFile]) -> None:
+        """On a shared server, the only paths allowed are those that it was started with."""
+        if self.local_files:
+            return
+        given = {file.name for file in self.own.study.inputs if file.content is None} if self.own else set()
+        if any(file.content is None and file.name not in given for file in files):
             raise InputError("This server is shared, so it does not open files by their path. Upload them.")
+        check_size("The upload", sum(len(file.content or b"") for file in files), MAX_SHARED_UPLOAD_BYTES)

@@ -4,11 +4,15 @@ A gate is used from the event loop alone, so it needs no lock.
 """
 
 import logging
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
 log = logging.getLogger(__name__)
+
+# While others wait, a job that has had this long is stopped. It keeps its work, and can queue again.
+TURN_SECONDS = 120.0
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,8 @@ class Ticket:
         self._gate = gate
         self.job = job
         self.stage: Literal["waiting", "admitted", "done"] = "waiting"
+        self.admitted_at = 0.0
+        self.gave_way = False
 
     @property
     def position(self) -> int:
@@ -45,8 +51,9 @@ class Ticket:
 class Gate:
     """Starts jobs in the order of arrival, at most `limit` at a time. None means no limit."""
 
-    def __init__(self, limit: int | None = None) -> None:
+    def __init__(self, limit: int | None = None, clock: Callable[[], float] = time.monotonic) -> None:
         self.limit = limit
+        self._clock = clock
         self.waiting: list[Ticket] = []
         self.admitted: list[Ticket] = []
 
@@ -63,12 +70,16 @@ class Gate:
             ticket.stage = "done"
         while self.waiting and (self.limit is None or len(self.admitted) < self.limit):
             ticket = self.waiting.pop(0)
-            ticket.stage = "admitted"
+            ticket.stage, ticket.admitted_at = "admitted", self._clock()
             self.admitted.append(ticket)
             try:
                 ticket.job.start()
             except Exception:  # the caller may be another user, who is not to blame
                 log.exception("A job could not start")
+        for ticket in self.admitted[: len(self.waiting)]:
+            if not ticket.gave_way and self._clock() - ticket.admitted_at > TURN_SECONDS:
+                ticket.gave_way = True
+                ticket.job.stop()
 
 
 def queue_message(position: int) -> str:

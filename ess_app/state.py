@@ -17,6 +17,7 @@ from ess_app.data_state import DataState, Loaded
 from ess_app.gate import Gate, Job, Ticket
 from ess_app.pace import DEFAULT_PACE, Pacer
 from ess_app.saved import read_saved
+from ess_app.watched import watched
 from ess_core.data.files import InputFile
 from ess_core.errors import InputError
 from ess_core.model.prior import Prior
@@ -40,17 +41,17 @@ class EarlierRun:
 
 
 class State(DataState):
-    choices: Choices = param.Parameter(doc="The prior and settings of the next run.")
-    refusal: InputError | None = param.Parameter(doc="Why the last attempt to run did not start.")
+    choices: Choices = watched(doc="The prior and settings of the next run.")
+    refusal: InputError | None = watched(doc="Why the last attempt to run did not start.")
 
-    run: Run | None = param.Parameter(doc="The current run, with its own dataset, prior and settings.")
-    run_number: int = param.Parameter(0, doc="Counts this browser's runs from 1.")
-    status: str = param.Parameter("idle", doc="The run's status, or 'idle' or 'queued'.")
-    result: Result | None = param.Parameter(doc="The current run when it last paused, stopped or finished.")
-    earlier: tuple[EarlierRun, ...] = param.Parameter((), doc="The runs before it, the newest first.")
+    run: Run | None = watched(doc="The current run, with its own dataset, prior and settings.")
+    run_number: int = watched(0, doc="Counts this browser's runs from 1.")
+    status: str = watched("idle", doc="The run's status, or 'idle' or 'queued'.")
+    result: Result | None = watched(doc="The current run when it last paused, stopped or finished.")
+    earlier: tuple[EarlierRun, ...] = watched((), doc="The runs before it, the newest first.")
 
-    pace: str = param.Parameter(DEFAULT_PACE, doc="A key of PACES.")
-    dark: bool = param.Parameter(False, doc="Whether the theme is dark.")
+    pace: str = watched(DEFAULT_PACE, doc="A key of PACES.")
+    dark: bool = watched(False, doc="Whether the theme is dark.")
 
     def __init__(self, gate: Gate | None = None, *, local_files: bool = True) -> None:
         super().__init__(choices=Choices(), local_files=local_files)
@@ -84,6 +85,11 @@ class State(DataState):
     @property
     def queue_position(self) -> int:
         return self._ticket.position if self._ticket else 0
+
+    @property
+    def gave_way(self) -> bool:
+        """Whether the current run was stopped to give others a turn."""
+        return self._ticket is not None and self._ticket.gave_way
 
     def edit(self, **changes: Any) -> None:
         """Change fields of the prior or settings. A bad value shows up in `problems`."""
@@ -130,7 +136,7 @@ class State(DataState):
         """Open a .ess file, given by its path or uploaded."""
 
         def read(_progress: object) -> Result:
-            self._check_local([file])
+            self._check_allowed([file])
             return read_saved(file)
 
         self._begin(read, self.open_result)
@@ -162,12 +168,13 @@ class State(DataState):
 
     def launch(self, *runs: Run) -> Ticket:
         """Start runs of a view's own, such as a lesson's, together and in one place at the gate."""
+
+        def stop() -> None:
+            for run in runs:
+                run.stop()
+
         return self.submit(
-            Job(
-                start=lambda: [run.start() for run in runs],
-                stop=lambda: [run.stop() for run in runs],
-                is_busy=lambda: not all(run.wait(0) for run in runs),
-            )
+            Job(lambda: [run.start() for run in runs], stop, lambda: not all(run.wait(0) for run in runs))
         )
 
     def submit(self, job: Job) -> Ticket:

@@ -58,7 +58,12 @@ def _opening(files: Sequence[InputFile], response: str | None) -> Callable[["Sta
         return lambda state: state.use_dataset(dataset, example)
     if all(map(is_saved_run, files)):
         results = [read_saved(file) for file in files]
-        return lambda state: [state.open_result(result) for result in results]
+
+        def open_results(state: "State") -> None:
+            for result in results:
+                state.open_result(result)
+
+        return open_results
     if any(map(is_saved_run, files)):
         raise InputError("Give either data files or saved .ess runs, not both.")
     from ess_app.data_state import read_files

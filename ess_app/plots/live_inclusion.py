@@ -28,7 +28,7 @@ class InclusionPlot:
     def __init__(self, text_size: str = "12px") -> None:
         self.marks = ColumnDataSource({"x": [], "probability": []}, name="inclusion", syncable=False)
         self._dots = ColumnDataSource({"x": [], "probability": [], "name": []}, syncable=False)
-        self._names = ColumnDataSource(_no_names(), syncable=False)
+        self.names = ColumnDataSource(_no_names(), syncable=False)
         self._truth = ColumnDataSource({"x": [], "name": []}, name="truth")
         self._bands = ColumnDataSource({"left": [], "right": []})
         self._dataset: Dataset | None = None
@@ -50,7 +50,7 @@ class InclusionPlot:
             "x",
             "y",
             "name",
-            source=self._names,
+            source=self.names,
             text_align="align",
             text_font={"value": FONT},
             text_font_size=text_size,
@@ -67,7 +67,7 @@ class InclusionPlot:
         if dataset is not self._dataset:
             self._lay_out(dataset)
         if inclusion is None:
-            _empty(self.marks, self._dots, self._names)
+            _empty(self.marks, self._dots, self.names)
             return
         kept = thin_peaks(inclusion, MAX_MARKS)
         self.marks.data = {"x": self._axis.x[kept], "probability": inclusion[kept].astype(np.float32)}
@@ -75,11 +75,11 @@ class InclusionPlot:
         top = top[inclusion[top] >= LEAST_DOTTED]
         names = dataset.predictors.names[top].tolist()
         self._dots.data = {"x": self._axis.x[top], "probability": inclusion[top], "name": names}
-        self._names.data = self._place_names(self._axis.x[top], inclusion[top], names)
+        self.names.data = self._place_names(self._axis.x[top], inclusion[top], names)
 
     def clear(self) -> None:
         self._dataset = None
-        _empty(self.marks, self._dots, self._names, self._truth, self._bands)
+        _empty(self.marks, self._dots, self.names, self._truth, self._bands)
 
     def _lay_out(self, dataset: Dataset) -> None:
         self._dataset, self._axis = dataset, PredictorAxis.of(dataset)
@@ -91,7 +91,7 @@ class InclusionPlot:
         compact_ticks(axis)
         shaded = list(self._axis.spans.values())[1::2]
         self._bands.data = {"left": [a for a, _ in shaded], "right": [b for _, b in shaded]}
-        true = np.flatnonzero(dataset.predictors.names.isin(dataset.truth)) if dataset.truth else []
+        true = np.flatnonzero(dataset.predictors.names.isin(dataset.truth))
         self._truth.data = {"x": self._axis.x[true], "name": dataset.predictors.names[true].tolist()}
 
     def _place_names(self, xs: Floats, ys: Floats, full_names: list[str]) -> dict[str, list]:

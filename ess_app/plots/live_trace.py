@@ -21,7 +21,7 @@ class TracePlot:
 
     def __init__(self, name: str, y_label: str = "", **options: object) -> None:
         self.lines = ColumnDataSource({key: [] for key in _LINE_COLUMNS}, name=name, syncable=False)
-        self._bands = ColumnDataSource({key: [] for key in _BAND_COLUMNS}, syncable=False)
+        self.bands = ColumnDataSource({key: [] for key in _BAND_COLUMNS}, syncable=False)
         plot = self.figure = new_figure(
             x_axis_label="Sweep",
             y_axis_label=y_label,
@@ -31,7 +31,7 @@ class TracePlot:
         plot.xaxis[0].ticker.update(desired_num_ticks=4, min_interval=1)
         compact_ticks(plot.xaxis[0])
         compact_ticks(plot.yaxis[0])
-        plot.patches("x", "y", source=self._bands, fill_color="colour", fill_alpha=0.16, line_color=None)
+        plot.patches("x", "y", source=self.bands, fill_color="colour", fill_alpha=0.16, line_color=None)
         lines = plot.multi_line(
             "x", "y", source=self.lines, color="colour", line_width="width", line_join="round"
         )
@@ -44,7 +44,7 @@ class TracePlot:
 
     def clear(self) -> None:
         self.lines.data = {key: [] for key in _LINE_COLUMNS}
-        self._bands.data = {key: [] for key in _BAND_COLUMNS}
+        self.bands.data = {key: [] for key in _BAND_COLUMNS}
         self._mark_burn_in(0)
 
     def show(
@@ -72,7 +72,7 @@ class TracePlot:
             outline = np.concatenate(
                 [np.minimum.reduceat(low, starts), np.maximum.reduceat(high, starts)[::-1]]
             )
-            self._bands.data = {
+            self.bands.data = {
                 "x": [np.concatenate([x, x[::-1]])] * chains,
                 "y": [_finite(outline[:, rung]) for rung in rungs],
                 "colour": colours,

@@ -5,6 +5,7 @@ import secrets
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from http.cookies import SimpleCookie
 
 from tornado.httputil import HTTPHeaders, HTTPServerRequest
 from tornado.web import OutputTransform
@@ -23,7 +24,7 @@ class BrowserCookie(OutputTransform):
         self._name = None
         if request.path == "/" and COOKIE not in request.cookies:
             self._name = secrets.token_urlsafe(24)
-            request.cookies[COOKIE] = self._name
+            request.cookies.update(SimpleCookie({COOKIE: self._name}))
 
     def transform_first_chunk(
         self, status_code: int, headers: HTTPHeaders, chunk: bytes, finishing: bool

@@ -96,7 +96,7 @@ class ServerOptions:
                 with socket.create_server((self.address, port)) as probe:
                     return probe.getsockname()[1]
             except OSError as error:
-                reason = os.strerror(error.errno) if (error.errno or 0) > 0 else "no such address"
+                reason = os.strerror(error.errno) if error.errno and error.errno > 0 else "no such address"
         raise InputError(f"Cannot listen on {self.address}, port {port}: {reason.lower()}.")
 
 

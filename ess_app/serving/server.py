@@ -1,5 +1,6 @@
 """Serve the dashboard until Ctrl-C."""
 
+import asyncio
 import logging
 import math
 import secrets
@@ -47,7 +48,7 @@ def serve(options: ServerOptions, prepare: Callable[[State], object], ready: Cal
     )
     loop = server.io_loop
     for stop in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(stop, lambda *_: loop.asyncio_loop.call_soon_threadsafe(loop.stop))
+        signal.signal(stop, lambda *_: asyncio.get_event_loop().call_soon_threadsafe(loop.stop))
     server.start()
     PeriodicCallback(browsers.tend, 250).start()
     loop.add_callback(ready, options.url(port))

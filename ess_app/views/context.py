@@ -19,6 +19,7 @@ from ess_app.background import Task, explain
 from ess_app.gate import Ticket
 from ess_app.state import State
 from ess_app.views.ticker import FRAME_MS, FULL_SPEED_FRAME_MS, Ticker
+from ess_app.watched import watched
 
 T = TypeVar("T")
 log = logging.getLogger(__name__)
@@ -27,8 +28,8 @@ log = logging.getLogger(__name__)
 class Page(param.Parameterized):
     """One open page. Without a document, as in a test, `tick()` is called by hand."""
 
-    query: dict[str, str] = param.Parameter(doc="The URL's parameters, such as the tab and the lesson.")
-    failure: str = param.Parameter("", doc="The last error that no view dealt with.")
+    query: dict[str, str] = watched(doc="The URL's parameters, such as the tab and the lesson.")
+    failure: str = watched("", doc="The last error that no view dealt with.")
 
     def __init__(self, state: State, document: Document | None = None, query: dict[str, str] | None = None):
         super().__init__(query=query or {})

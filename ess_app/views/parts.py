@@ -23,7 +23,7 @@ class Text(pn.pane.HTML):
         super().__init__(disable_math=True, **{**defaults, **params})
         self.show(content)
 
-    def show(self, content: object) -> None:
+    def show(self, content: object) -> None:  # type: ignore[override]  # Panel's would start a server
         text = str(escape(content))
         if text != self.object or self.visible != bool(text):
             self.param.update(object=text, visible=bool(text))
@@ -63,7 +63,7 @@ def card(title: object, hint: object, *content: Any, **params: Any) -> pn.Column
         **params.pop("styles", {}),
     }
     defaults = {"sizing_mode": "stretch_width", "margin": 0, "styles": styles}
-    return pn.Column(Text(heading(title, hint)), *content, **{**defaults, **params})
+    return pn.Column(*([Text(heading(title, hint))] if title else []), *content, **{**defaults, **params})
 
 
 def stack(*content: Any, **params: Any) -> pn.Column:

@@ -74,7 +74,10 @@ class RunBar:
             problem = f"The run did not start. {state.refusal}"
         elif status == "failed" and state.run is not None:
             problem = f"The run failed: {state.run.progress().error}"
-        self._alert.show(notice(problem, "error"))
+        if not problem and status == "stopped" and state.gave_way:
+            self._alert.show(notice("This run was stopped to give others a turn. Resume joins the queue."))
+        else:
+            self._alert.show(notice(problem, "error"))
 
     def _describe(self) -> Status:
         from ess_core.sampling.warm_up import is_warm

@@ -67,8 +67,8 @@ class RunTab(pn.viewable.Viewer):
             sizing_mode="stretch_both", css_classes=["top-table"], styles={"overflow-y": "auto"}
         )
         self._notices = Text()
-        answer = _card("", "", _pane(self._inclusion), styles={"grid-column": "span 2"})
-        self._title = answer[0]
+        self._title = Text()
+        answer = _card("", "", self._title, _pane(self._inclusion), styles={"grid-column": "span 2"})
         cards = stack(
             answer,
             _card("Top predictors", "Linked predictors share one signal's probability.", self._table),

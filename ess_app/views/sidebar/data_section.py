@@ -6,6 +6,7 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
+from ess_app.data_state import MAX_SHARED_UPLOAD_BYTES
 from ess_app.saved import is_saved_run
 from ess_app.text import markup
 from ess_app.views.context import Context
@@ -15,6 +16,7 @@ from ess_app.views.sidebar.response_picker import ResponsePicker
 from ess_app.views.sidebar.upload import upload_button
 from ess_app.views.sidebar.wording import WORDING
 from ess_core.data.files import InputFile
+from ess_core.data.limits import MAX_UPLOAD_BYTES, size_in_words
 from ess_core.data.wording import count, some
 from ess_core.studies.examples import EXAMPLES
 
@@ -26,15 +28,18 @@ class DataSection:
         self._context, self._state = context, context.state
         self._choice = pmui.Select(**labelled("data"), **LOOK)
         self._summary = Text(css_classes=["data-summary"])
+        limit = MAX_UPLOAD_BYTES if self._state.local_files else MAX_SHARED_UPLOAD_BYTES
         self._load = upload_button(
             "Load files",
             lambda files: self._receive(files, self._state.load_files),
-            description=WORDING["load"][1],
+            limit,
+            description=f"{WORDING['load'][1]} Up to {size_in_words(limit)}.",
             css_classes=["load-files"],
         )
         self._add = upload_button(
             "Add files",
             lambda files: self._receive(files, self._state.add_files),
+            limit,
             description=WORDING["add"][1],
             icon="add",
             css_classes=["add-files"],

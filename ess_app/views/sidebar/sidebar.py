@@ -17,6 +17,7 @@ class Sidebar:
     def __init__(self, context: Context) -> None:
         self._state = context.state
         self._form = Form(context)
+        self._advanced = stack(visible=False)
         self._toggle = pmui.Button(
             label="Advanced",
             end_icon="expand_more",
@@ -25,7 +26,6 @@ class Sidebar:
             margin=(-8, 0),
             on_click=lambda _: self._open_advanced(not self._advanced.visible),
         )
-        self._advanced = stack(visible=False)
         self.view = stack(
             _section("Data", DataSection(context).view),
             _section("Prior", PriorSection(self._form).view),

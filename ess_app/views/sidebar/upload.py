@@ -9,13 +9,15 @@ from ess_core.data.files import InputFile
 from ess_core.data.limits import MAX_UPLOAD_BYTES
 
 
-def upload_button(label: str, receive: Callable[[list[InputFile]], object], **params: Any) -> pmui.FileInput:
+def upload_button(
+    label: str, receive: Callable[[list[InputFile]], object], limit: int = MAX_UPLOAD_BYTES, **params: Any
+) -> pmui.FileInput:
     button = pmui.FileInput(
         label=label,
         uploaded_label=label,
         multiple=True,
-        max_file_size=MAX_UPLOAD_BYTES,
-        max_total_file_size=MAX_UPLOAD_BYTES,
+        max_file_size=limit,
+        max_total_file_size=limit,
         **{"variant": "outlined", "sizing_mode": "stretch_width", "margin": 0, **params},
     )
 
