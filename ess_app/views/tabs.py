@@ -23,4 +23,5 @@ class Tab:
 # The keys are those of the URL, as in /?tab=run. The order: run, data, results, mixing, learn, scan.
 TABS = {
     "run": Tab("Run", "play_circle", "ess_app.views.run.tab:RunTab"),
+    "learn": Tab("Learn", "school", "ess_app.lessons.tab:LearnTab", sidebar=False, run_bar=False),
 }

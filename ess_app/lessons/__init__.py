@@ -1,0 +1,1 @@
+"""The Learn tab: six short experiments on the real sampler."""

@@ -1,0 +1,116 @@
+"""One proposal as a picture and in words: the chains as rows of bits, and the sum behind the decision."""
+
+from typing import Literal
+
+from ess_app.lessons.look import percent
+from ess_app.lessons.strips import COLOURS, rung_names
+from ess_app.lessons.two_modes import GROUP_A, GROUP_B, NEITHER, A, B, dataset
+from ess_app.text import Html, join, markup
+from ess_core.arrays import Floats
+from ess_core.sampling.settings import CROSSOVERS, EXCHANGES, MOVES
+from ess_core.sampling.stepping import Step
+
+_DRAWN = ("gibbs-scan", "replace-one")  # from the full conditional, so there is nothing to accept
+_NEGLIGIBLE = 0.05  # it would be shown as 0.0
+_HOW = {
+    "one-point": "trade everything to the right of a random cut",
+    "uniform": "trade each predictor on the toss of a coin",
+    "block": "trade a random predictor and those correlated with it",
+    "adaptive": "flip predictors at random, mostly where they differ",
+}
+
+
+def family(step: Step) -> Literal["local", "crossover", "exchange"]:
+    return "exchange" if step.move in EXCHANGES else "crossover" if step.move in CROSSOVERS else "local"
+
+
+def reshuffles(step: Step) -> bool:
+    """Whether it proposes a model that no chain holds."""
+    return not set(step.proposed) <= set(step.before)
+
+
+def board(step: Step, temperatures: Floats, log_posterior: Floats) -> Html:
+    """The hottest chain is on top. Under each chain that takes part is what was proposed for it."""
+    names, p = rung_names(temperatures.tolist()), dataset().p
+    outcome = "accepted" if step.accepted else "rejected"
+    rows = []
+    for rung in reversed(range(len(names))):
+        before, proposed = step.before[rung], step.proposed[rung]
+        involved = rung in step.rungs
+        lines = [_line("now", names[rung], before, 0, f"{log_posterior[before]:.1f}")]
+        if involved:
+            source = names[sum(step.rungs) - rung]
+            name = f"from {source}" if family(step) == "exchange" else "proposed"
+            score = f"{log_posterior[proposed]:.1f}"
+            lines.append(_line("proposed", name, proposed, before ^ proposed, score))
+        rows.append(markup('<div class="chain {}">{}</div>', outcome if involved else "", join(lines)))
+    numbers = join(markup("<span>{}</span>", j + 1) for j in range(p))
+    head = markup('<div class="bits head"><b>Predictor</b>{}<b>log posterior</b></div>', numbers)
+    return markup('<div class="chains" style="--p: {}">{}{}</div>', p, head, join(rows))
+
+
+def _line(kind: str, name: str, model: int, flips: int, score: str) -> Html:
+    cells = (
+        markup(
+            '<span class="bit{}{}" style="--tone: {}">{}</span>',
+            " on" * (model >> j & 1),
+            " flipped" * (flips >> j & 1),
+            COLOURS[A if j in GROUP_A else B if j in GROUP_B else NEITHER],
+            model >> j & 1,
+        )
+        for j in range(dataset().p)
+    )
+    return markup('<div class="bits {}"><b>{}</b>{}<b>{}</b></div>', kind, name, join(cells), _minus(score))
+
+
+def explanation(step: Step, place: str, temperatures: Floats, log_posterior: Floats) -> Html:
+    verdict = ("Accepted", "Rejected") if step.move not in _DRAWN else ("Changed", "Unchanged")
+    return markup(
+        '<div class="decision {}" data-family="{}"><div><p class="hint">{}</p><p><b>{}:</b> {}</p><p>{}</p></div>'
+        '<div class="verdict">chance <span class="chance">{}</span><b>{}</b></div></div>',
+        "accepted" if step.accepted else "rejected",
+        family(step),
+        place,
+        MOVES[step.move],
+        _proposal(step, rung_names(temperatures.tolist())),
+        _reckoning(step, temperatures, log_posterior),
+        percent(step.chance),
+        verdict[not step.accepted],
+    )
+
+
+def _proposal(step: Step, names: list[str]) -> str:
+    chains = " and ".join(names[rung] for rung in step.rungs)
+    if family(step) == "exchange":
+        return f"the chains at {chains} swap their whole models."
+    if family(step) == "crossover":
+        nothing = " Here that changes nothing." if step.proposed == step.before else ""
+        return f"the chains at {chains} {_HOW[step.move]}.{nothing}"
+    before, proposed = step.before[step.rungs[0]], step.proposed[step.rungs[0]]
+    changes = [
+        f"{verb} predictor {bits.bit_length()}"
+        for verb, bits in (("drops", before & ~proposed), ("adds", proposed & ~before))
+        if bits
+    ]
+    return f"the chain at {chains} {' and '.join(changes) or 'draws the same predictor again'}."
+
+
+def _reckoning(step: Step, temperatures: Floats, log_posterior: Floats) -> Html:
+    if step.move in _DRAWN:
+        return Html("This move draws straight from the posterior, given the rest of the model.")
+    gains = [(log_posterior[step.proposed[r]] - log_posterior[step.before[r]], r) for r in step.rungs]
+    terms = [f"({gain:+.1f} ÷ {temperatures[rung]:g})" for gain, rung in gains]
+    correction = step.log_ratio - sum(gain / temperatures[rung] for gain, rung in gains)
+    if abs(correction) >= _NEGLIGIBLE:
+        terms.append(f"({correction:+.1f} for how it was proposed)")
+    total = _minus(f"{step.log_ratio:+.1f}")
+    rule = (
+        Html("Not below 0, so certain.")
+        if step.log_ratio >= 0
+        else markup("The chance is e<sup>{}</sup>.", total)
+    )
+    return markup("Gain ÷ temperature: {} = <b>{}</b>. {}", _minus(" + ".join(terms)), total, rule)
+
+
+def _minus(text: str) -> str:
+    return text.replace("-0.0", "0.0").replace("+0.0", "0.0").replace("-", "−")

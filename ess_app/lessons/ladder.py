@@ -1,0 +1,157 @@
+"""Lesson 4: a ladder fails if its rungs are too close or too far apart, and burn-in can find the spacing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ess_app.formats import number
+from ess_app.lessons import two_modes
+from ess_app.lessons.lesson import Change, Lesson
+from ess_app.lessons.look import LABEL, Words, big_figure, captioned, filling, percent, tiles
+from ess_app.lessons.strips import KEY_A, KEY_B, Strips
+from ess_app.lessons.two_modes import B
+from ess_app.plots.style import GREY, chain_colours, compact_ticks
+from ess_app.text import Html, markup
+from ess_core.arrays import Floats, Ints
+from ess_core.data.wording import count
+
+CHAINS, BURN_IN, SWEEPS = 5, 1_000, 8_000
+CLOSE, FAR = 1.05, 20.0  # ratios of neighbouring temperatures
+NAMES = ("Too close", "Too far apart", "Adapted")
+_FILMED, _STRIDE = 50, 20  # sweeps
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One ladder's run."""
+
+    temperatures: Floats  # every _STRIDE sweeps of burn-in, by rung
+    opening: Ints  # what each chain held in the first sweeps after burn-in
+    path: Ints  # the rungs of the state that was then the cold one
+    swap_rates: Floats
+    round_trips: int
+    crossings: int  # of the cold chain
+    error: float  # in the probability of B
+
+    @classmethod
+    def of(cls, seed: int, ratio: float, ladder: str) -> "Trial":
+        sampler = two_modes.start_in_a(
+            seed, chains=CHAINS, burn_in=BURN_IN, ladder=ladder, ladder_ratio=ratio
+        )
+        sampler.advance(BURN_IN + 1)
+        trace = sampler.replicates[0].record().trace
+        opening, walkers = two_modes.film(sampler, _FILMED)
+        sampler.advance(SWEEPS - sampler.kept)
+        tally, history = sampler.replicates[0].tally(), two_modes.cold_history(sampler)
+        return cls(
+            trace.temperature[:: _STRIDE // trace.stride],
+            opening,
+            np.argmax(walkers == walkers[0, 0], axis=1),
+            np.diag(tally.swaps_accepted, 1) / np.diag(tally.swaps_proposed, 1),
+            tally.round_trips,
+            two_modes.crossings(history),
+            abs(float(np.mean(history == B)) - two_modes.exact_chance_of_b()),
+        )
+
+
+class _Column:
+    """One ladder: its temperatures through burn-in, its chains afterwards, and its score."""
+
+    def __init__(self, lesson: "LadderLesson", name: str) -> None:
+        tag = name.lower().replace(" ", "-")
+        self._rungs = lesson.reel(f"{tag}-ladder", "sweep", *map(str, range(CHAINS)))
+        self._rates = lesson.reel(f"{tag}-swaps", "row", "rate", "text")
+        plot = big_figure(
+            x_range=(0, BURN_IN * 1.04),
+            y_range=(0.6, 2 * FAR ** (CHAINS - 1)),
+            y_axis_type="log",
+            x_axis_label="Sweep of burn-in",
+        )
+        plot.xaxis.ticker, plot.yaxis.ticker = [0, BURN_IN // 2, BURN_IN], [1, 100, 10_000]
+        compact_ticks(plot.yaxis[0])
+        for rung, colour in reversed(list(enumerate(chain_colours(CHAINS)))):
+            plot.line("sweep", str(rung), color=colour, width=3, source=self._rungs.source)
+        self._strips, self._score = Strips(lesson, tag), Words(css_classes=[f"{tag}-score"])
+        self._strips.figure.text(
+            _FILMED * 1.03, "row", "text", color=GREY, source=self._rates.source, **LABEL
+        )
+        self._strips.figure.xaxis.ticker = [0, _FILMED // 2, _FILMED]
+        self._strips.figure.xaxis.axis_label = "Sweep after burn-in"
+        plots = tiles(
+            captioned(markup("<b>{}:</b> temperatures", name), plot),
+            captioned(Html('<span class="keys">swap rate</span>Chains, by T'), self._strips.figure),
+            rows=(4, 5),
+        )
+        self.view = filling(plots, self._score, gap="2px")
+
+    def load(self, trial: Trial) -> None:
+        sweeps = np.arange(len(trial.temperatures)) * _STRIDE
+        rungs = {str(rung): column for rung, column in enumerate(trial.temperatures.T)}
+        self._rungs.load(sweeps / sweeps[-1], sweep=sweeps, **rungs)
+        names = [f"{t / 1000:.0f}k" if t > 999 else number(t, 2 + (t < 2)) for t in trial.temperatures[-1]]
+        self._strips.load(trial.opening, names, trial.path, margin=0.3)
+        rates = trial.swap_rates
+        self._rates.load(0, row=np.arange(len(rates)) + 0.5, rate=rates, text=list(map(percent, rates)))
+        self._score.show(
+            markup("{} · <b>error {}</b>", count(trial.round_trips, "round trip"), f"{trial.error:.2f}")
+        )
+
+
+class LadderLesson(Lesson[tuple[Trial, ...]]):
+    label = "The ladder"
+    title = "The ladder needs the right spacing."
+    watch = (
+        markup(
+            "Three ladders of five chains look for {} and {}. The top must be hot enough to cross, and each "
+            "rung close enough to the next to swap.",
+            KEY_A,
+            KEY_B,
+        ),
+        Html(
+            "The third ladder adapts during burn-in. It widens a gap that swaps often, and narrows one that does not."
+        ),
+        Html(
+            "<b>Watch</b> the black line, which follows one state. It should travel from cold to hot and "
+            "back, and the bottom strip should change colour."
+        ),
+    )
+    change = Change(
+        "Where the third ladder starts",
+        "Does it end in the same place?",
+        {NAMES[0]: CLOSE, NAMES[1]: FAR},
+        default=NAMES[0],
+    )
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._columns = [_Column(self, name) for name in NAMES]
+        self.view = tiles(*(column.view for column in self._columns), columns=(1, 1, 1))
+
+    @staticmethod
+    def run(choice: float, seed: int) -> tuple[Trial, ...]:
+        return (
+            Trial.of(seed, CLOSE, "fixed"),
+            Trial.of(seed, FAR, "fixed"),
+            Trial.of(seed, choice, "per-pair"),
+        )
+
+    def draw(self, outcome: tuple[Trial, ...], choice: float) -> Html:
+        for column, trial in zip(self._columns, outcome, strict=True):
+            column.load(trial)
+        return conclude(*outcome)
+
+
+def conclude(close: Trial, far: Trial, adapted: Trial) -> Html:
+    won = adapted.crossings > max(close.crossings, far.crossings)
+    return markup(
+        "<b>{}</b> In {} sweeps its cold chain changed between A and B {}. Too close: {}, though {} of swaps "
+        "were accepted, for the top was only T = {}. Too far apart: {}, for the worst pair swapped {} of the time.",
+        "The adapted ladder mixed best." if won else "The adapted ladder did not mix best this time.",
+        f"{SWEEPS:,}",
+        count(adapted.crossings, "time"),
+        count(close.crossings, "time"),
+        percent(close.swap_rates.mean()),
+        number(close.temperatures[-1, -1], 2),
+        count(far.crossings, "time"),
+        percent(far.swap_rates.min()),
+    )

@@ -1,0 +1,81 @@
+"""Type and lines for a projector. Sizes follow the window, so a lesson fills any screen."""
+
+from importlib.resources import files
+from typing import Any
+
+import panel as pn
+from bokeh.plotting import figure
+
+from ess_app.plots.style import FONT, GREY, new_figure
+from ess_app.text import Html, markup
+from ess_app.views.parts import STYLESHEET, Text, stack
+
+TYPE_SIZE = "clamp(15px, min(2.3vh, 1.3vw), 32px)"
+BIG_BUTTONS = {"fontSize": TYPE_SIZE, "& button": {"fontSize": TYPE_SIZE, "padding": "0.25em 0.5em"}}
+THICK = 4
+# For text glyphs. An em is TYPE_SIZE.
+LABEL: dict[str, Any] = {
+    "text_font": {"value": FONT},
+    "text_font_size": "1em",
+    "text_font_style": "bold",
+    "text_baseline": "middle",
+}
+REFERENCE: dict[str, Any] = {"line_color": GREY, "line_width": 3, "line_dash": "dashed"}
+
+_STYLESHEETS = [
+    STYLESHEET,
+    f":host {{ font-size: {TYPE_SIZE}; }}",
+    files("ess_app.lessons").joinpath("lessons.css").read_text(encoding="utf-8"),
+]
+_SHRINKS = {"min-height": "0", "min-width": "0"}
+
+
+class Words(Text):
+    def __init__(self, content: object = "", **params: Any) -> None:
+        super().__init__(content, stylesheets=_STYLESHEETS, **params)
+
+
+def key(colour: str, name: object) -> Html:
+    """A name after a patch of its colour: the legend of a plot, in a sentence or a caption."""
+    return markup('<span class="key"><i style="background: {}"></i>{}</span>', colour, name)
+
+
+def percent(share: float) -> str:
+    """Without rounding a small chance to none, or a large one to certainty."""
+    if 0 < share < 0.001:
+        return "<0.1%"
+    if 0.995 <= share < 1:
+        return ">99%"
+    return f"{share:.1%}" if 0 < share < 0.0095 else f"{share:.0%}"
+
+
+def big_figure(**options: Any) -> figure:
+    plot = new_figure(
+        tools="",
+        toolbar_location=None,
+        sizing_mode="stretch_both",
+        styles={"font-size": TYPE_SIZE},
+        **options,
+    )
+    plot.axis.major_label_text_font_size = plot.axis.axis_label_text_font_size = "0.95em"
+    plot.axis.axis_label_standoff = 2
+    return plot
+
+
+def captioned(caption: object, plot: figure) -> pn.Column:
+    pane = pn.pane.Bokeh(plot, sizing_mode="stretch_both", margin=0, styles=_SHRINKS)
+    return filling(caption if isinstance(caption, Words) else Words(caption), pane, gap="2px")
+
+
+def filling(*content: Any, **styles: str) -> pn.Column:
+    """A column that takes the room that it is given, and no more."""
+    return stack(*content, sizing_mode="stretch_both", styles={**_SHRINKS, **styles})
+
+
+def tiles(*content: Any, columns: tuple[float, ...] = (1,), rows: tuple[float, ...] = (1,)) -> pn.Column:
+    """A grid that is filled row by row, its room shared in these proportions."""
+    tracks = {
+        f"grid-template-{direction}": " ".join(f"minmax(0, {share}fr)" for share in shares)
+        for direction, shares in (("columns", columns), ("rows", rows))
+    }
+    return filling(*content, display="grid", gap="8px 20px", **tracks)

@@ -1,0 +1,135 @@
+"""Lesson 5: fast scan against MC³ for the same work, and what the four crossovers achieve."""
+
+from typing import Any
+
+import numpy as np
+from bokeh.models import Range1d
+from bokeh.plotting import figure
+
+from ess_app.formats import number
+from ess_app.lessons.contest import EVALUATIONS, LOCAL_MOVES, PROBLEMS, RUNS, Contest, Descent
+from ess_app.lessons.lesson import Change, Lesson
+from ess_app.lessons.look import LABEL, THICK, big_figure, captioned, key, percent, tiles
+from ess_app.plots.style import BLUE, GREEN, GREY, ORANGE, SKY, compact_ticks
+from ess_app.text import Html, markup
+from ess_core.sampling.settings import CROSSOVERS, MOVES
+
+_COLOURS = dict(zip(LOCAL_MOVES, (BLUE, ORANGE), strict=True))
+_FAST_SCAN, _MC3 = key(BLUE, "Fast scan"), key(ORANGE, "MC³")
+_LEAST_ERROR = 0.005  # the foot of the axis
+
+
+class MovesLesson(Lesson[Contest]):
+    label = "The moves"
+    title = "Judge a move by what it costs."
+    watch = (
+        markup(
+            "{} tries one change to each chain in a sweep. {} passes over all predictors, and tries those "
+            "that the prior picks.",
+            _MC3,
+            _FAST_SCAN,
+        ),
+        Html(
+            "A crossover breeds two chains. It is accepted for nothing if the children are just the parents."
+        ),
+        Html(
+            "<b>Watch</b> how much of fast scan’s lead is left once the work is counted, and whether the "
+            "crossover that is accepted most also makes the most new models."
+        ),
+    )
+    change = Change(
+        "The data",
+        "Adaptive crossover flips 1 predictor in 100. What if there are fewer?",
+        {name: index for index, name in enumerate(PROBLEMS)},
+        default=next(iter(PROBLEMS)),
+    )
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._descents = {
+            move: self.reel(move, "sweeps", "evaluations", "error", "least", "most") for move in LOCAL_MOVES
+        }
+        self._bars = self.reel("crossovers", "name", "accepted", "new", "text")
+        self._sweeps = Range1d(1, 10)
+        by_sweep = self._error_plot("sweeps", "Sweeps", self._sweeps)
+        by_work = self._error_plot("evaluations", "Models evaluated", Range1d(500, 1.1 * EVALUATIONS))
+        bars = big_figure(y_range=[MOVES[move] for move in reversed(CROSSOVERS)], x_range=(0, 1.5))
+        bars.xaxis.visible = bars.ygrid.visible = False
+        for column, colour in (("accepted", SKY), ("new", GREEN)):
+            bars.hbar("name", 0.75, column, color=colour, source=self._bars.source)
+        bars.text("accepted", "name", "text", x_offset=8, color=GREY, source=self._bars.source, **LABEL)
+        errors = tiles(
+            captioned(Html("<b>Largest error</b> of an inclusion probability"), by_sweep),
+            captioned(markup("<b>The same runs, by work:</b> {} runs of each", RUNS), by_work),
+            columns=(1, 1),
+        )
+        caption = markup(
+            "<b>Crossovers:</b> the share that was {} and that {}",
+            key(SKY, "accepted,"),
+            key(GREEN, "made a new model"),
+        )
+        self.view = tiles(errors, captioned(caption, bars), rows=(7, 4))
+
+    def _error_plot(self, x: str, label: str, x_range: Range1d) -> figure:
+        axes: dict[str, Any] = {"x_axis_type": "log", "y_axis_type": "log", "x_axis_label": label}
+        plot = big_figure(x_range=x_range, y_range=(_LEAST_ERROR, 1.1), **axes)
+        plot.yaxis.ticker = [0.01, 0.03, 0.1, 0.3, 1]
+        plot.xaxis.ticker = [10**power for power in range(6)]
+        for axis in plot.axis:
+            compact_ticks(axis)
+        for move, reel in self._descents.items():
+            plot.varea(x, "least", "most", color=_COLOURS[move], alpha=0.22, source=reel.source)
+            plot.line(x, "error", color=_COLOURS[move], width=THICK + 1, source=reel.source)
+        return plot
+
+    @staticmethod
+    def run(choice: float, seed: int) -> Contest:
+        return Contest.of(list(PROBLEMS)[int(choice)], seed)
+
+    def draw(self, outcome: Contest, choice: float) -> Html:
+        for move, descent in outcome.descents.items():
+            self._descents[move].load(
+                np.linspace(0, 1, len(descent.sweeps)),
+                sweeps=descent.sweeps,
+                evaluations=descent.evaluations,
+                error=descent.errors.mean(axis=1),
+                least=descent.errors.min(axis=1),
+                most=descent.errors.max(axis=1),
+            )
+        self._sweeps.update(start=10, end=1.1 * max(d.sweeps[-1] for d in outcome.descents.values()))
+        shares = zip(outcome.accepted, outcome.new, strict=True)
+        self._bars.load(
+            0,
+            name=[MOVES[move] for move in CROSSOVERS],
+            accepted=outcome.accepted,
+            new=outcome.new,
+            text=[f"{percent(accepted)} accepted, {percent(new)} new" for accepted, new in shares],
+        )
+        return conclude(outcome)
+
+
+def conclude(contest: Contest) -> Html:
+    scan, mc3 = (contest.descents[move] for move in LOCAL_MOVES)
+    most_accepted, most_new = (MOVES[CROSSOVERS[s.argmax()]].lower() for s in (contest.accepted, contest.new))
+    if most_accepted == most_new:
+        crossovers = f"The {most_new} was accepted most, and made the most new models."
+    else:
+        crossovers = f"The {most_accepted} was accepted most, but the {most_new} made the most new models."
+    return markup(
+        "<b>{}</b> A sweep of fast scan cost {} times as much. After {} models each, the error was {} for fast "
+        "scan and {} for MC³. {}",
+        _winner(scan, mc3),
+        number(mc3.sweeps[-1] / scan.sweeps[-1], 2),
+        f"{EVALUATIONS:,}",
+        number(scan.errors[-1].mean(), 2),
+        number(mc3.errors[-1].mean(), 2),
+        crossovers,
+    )
+
+
+def _winner(scan: Descent, mc3: Descent) -> str:
+    """A move wins only if its worst run beat the other's best."""
+    for name, one, other in (("fast scan", scan, mc3), ("MC³", mc3, scan)):
+        if one.errors[-1].max() < other.errors[-1].min():
+            return f"For the same work, {name} was ahead in every run."
+    return "For the same work, neither move was clearly ahead."

@@ -1,0 +1,119 @@
+"""One lesson on the page: its words and controls beside its picture, and its conclusion below."""
+
+import secrets
+from collections.abc import Mapping
+from typing import Any
+from urllib.parse import urlencode
+
+import panel as pn
+import panel_material_ui as pmui
+
+from ess_app.gate import Ticket, queue_message
+from ess_app.lessons.lesson import Change, Lesson
+from ess_app.lessons.look import BIG_BUTTONS, TYPE_SIZE, Words, filling
+from ess_app.text import join, markup
+from ess_app.views.context import Context
+from ess_app.views.parts import notice, stack
+from ess_core.sampling.settings import MAX_SEED
+from ess_core.sampling.warm_up import is_warm
+
+_FRESH_SEEDS = 10_000  # few enough to read out to a class
+
+
+class Player:
+    """Runs its lesson at once. `query` may hold the `choice` and `seed` of a run to repeat."""
+
+    def __init__(self, context: Context, number: str, lesson: Lesson[Any], query: Mapping[str, str]) -> None:
+        self._context, self._number, self._lesson = context, number, lesson
+        change = lesson.change
+        self._control = _control(change, query.get("choice", change.default))
+        self._control.param.watch(lambda _: self._choice_changed(), "value")
+        again = pmui.Button(label="Run again", icon="replay", margin=0, sx=BIG_BUTTONS)
+        again.on_click(lambda _: self._run(_fresh_seed()))
+        self._status, self._link = Words(), Words(align="center")
+        paragraphs = join(markup("<p>{}</p>", paragraph) for paragraph in lesson.watch)
+        side = stack(
+            Words(markup("<h2>{}</h2>{}", lesson.title, paragraphs)),
+            Words(markup("<b>{}.</b> {}", change.label, change.hint), styles={"margin-top": "auto"}),
+            self._control,
+            stack(again, self._link, styles={"flex-direction": "row", "flex": "none"}),
+            sizing_mode="stretch_both",
+            styles={"gap": "8px"},
+        )
+        # The room for the conclusion is kept, so that the plots do not jump when it appears.
+        foot = stack(self._status, lesson.conclusion, styles={"min-height": "5.2em", "flex": "none"})
+        self.view = filling(
+            side,
+            filling(lesson.view, foot, gap="6px"),
+            **{"display": "grid", "grid-template-columns": "20em minmax(0, 1fr)", "gap": "24px"},
+            **{"grid-template-rows": "minmax(0, 1fr)", "font-size": TYPE_SIZE, "min-height": "34em"},
+        )
+        self._ticket: Ticket | None = None
+        self._outcome: Any = None
+        self._run(_read_seed(query.get("seed", "")))
+
+    def close(self) -> None:
+        if self._ticket is not None:
+            self._ticket.cancel()
+            self._ticket = None
+
+    def draw(self) -> bool:
+        if self._ticket is None:
+            return self._lesson.advance()
+        if self._ticket.position:
+            message = queue_message(self._ticket.position)
+        else:
+            message = "Sampling…" if is_warm() else "Compiling the sampler. The first time takes a minute."
+        before = self._status.object
+        self._status.show(notice(message))
+        return self._status.object != before
+
+    @property
+    def _choice(self) -> float:
+        return self._lesson.change.options[self._control.value]
+
+    def _choice_changed(self) -> None:
+        if not self._lesson.change.slider:
+            self._run(self._seed)
+        elif self._outcome is not None:
+            self._show(self._outcome, replay=False)
+
+    def _run(self, seed: int) -> None:
+        self.close()
+        self._seed, self._outcome, choice = seed, None, self._choice
+        self._lesson.halt()
+        self._ticket = self._context.in_background(
+            lambda: self._lesson.run(choice, seed), self._show, self._fail, key="lesson", gated=True
+        )
+
+    def _show(self, outcome: Any, replay: bool = True) -> None:
+        self._ticket, self._outcome = None, outcome
+        query = urlencode({"lesson": self._number, "choice": self._control.value, "seed": self._seed})
+        link = '<a class="hint" href="?{}" title="A link that repeats this run">Link to seed {}</a>'
+        with pn.io.hold():
+            self._status.show("")
+            self._link.show(markup(link, query, self._seed))
+            self._lesson.begin(outcome, self._choice, replay)
+
+    def _fail(self, message: str) -> None:
+        self._ticket = None
+        self._status.show(notice(message, "error"))
+
+
+def _control(change: Change, wanted: str) -> Any:
+    options = list(change.options)
+    shared = {"options": options, "value": wanted if wanted in options else change.default}
+    if change.slider:
+        return pmui.DiscreteSlider(
+            **shared, show_value=False, sizing_mode="stretch_width", margin=(0, 12), sx=BIG_BUTTONS
+        )
+    return pmui.RadioButtonGroup(**shared, sizing_mode="stretch_width", margin=0, sx=BIG_BUTTONS)
+
+
+def _fresh_seed() -> int:
+    return secrets.randbelow(_FRESH_SEEDS)
+
+
+def _read_seed(text: str) -> int:
+    is_seed = text.isdecimal() and len(text) <= len(str(MAX_SEED)) and int(text) <= MAX_SEED
+    return int(text) if is_seed else _fresh_seed()

@@ -1,0 +1,66 @@
+"""Chains as strips through time, coloured by the explanation that each holds."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from bokeh.models import FixedTicker, Range1d
+
+from ess_app.formats import number
+from ess_app.lessons.lesson import Lesson
+from ess_app.lessons.look import big_figure, key
+from ess_app.lessons.two_modes import BOTH, NEITHER, A, B
+from ess_app.plots.style import BLUE, GREY, ORANGE, PURPLE
+from ess_app.text import join, markup
+from ess_core.arrays import Ints
+
+COLOURS = np.array([GREY, BLUE, ORANGE, PURPLE])  # by what a model holds
+KEY_A, KEY_B = key(COLOURS[A], "A"), key(COLOURS[B], "B")
+KEYS = markup(
+    '<span class="keys">{}</span>',
+    join([KEY_A, KEY_B, key(COLOURS[BOTH], "both"), key(COLOURS[NEITHER], "neither")]),
+)
+
+
+def rung_names(temperatures: Sequence[float]) -> list[str]:
+    return [f"T = {number(temperature, 2 if temperature > 2 else 3)}" for temperature in temperatures]
+
+
+class Strips:
+    """Row 0 is at the bottom. The path of one state may be drawn over the rows."""
+
+    def __init__(self, lesson: Lesson[Any], name: str) -> None:
+        self._x, self._y, self._ticker = Range1d(0, 1), Range1d(0, 1), FixedTicker(ticks=[])
+        self.figure = plot = big_figure(x_range=self._x, y_range=self._y, x_axis_label="Sweep")
+        plot.yaxis.ticker = self._ticker
+        plot.yaxis.major_tick_line_color = plot.yaxis.axis_line_color = None
+        plot.ygrid.visible = False
+        self._cells = lesson.reel(f"{name}-strips", "row", "left", "right", "holds", "colour")
+        self._path = lesson.reel(f"{name}-path", "sweep", "row")
+        plot.hbar("row", 0.84, "right", "left", color="colour", line_color=None, source=self._cells.source)
+        # It lies on the strips, so it needs contrast with them and not with the theme.
+        for colour, width in (("white", 8), ("black", 4)):
+            plot.line("sweep", "row", color=colour, width=width, line_join="round", source=self._path.source)
+
+    def load(self, history: Ints, names: Sequence[str], path: Ints | None = None, margin: float = 0) -> None:
+        """`history` has a row per sweep and a column per strip. `margin` is a share to leave on the right."""
+        sweeps, rows = history.shape
+        self._x.end = sweeps * (1 + margin)
+        self._y.update(start=-0.5, end=rows - 0.5)
+        self._ticker.ticks = list(range(rows))
+        self.figure.yaxis.major_label_overrides = dict(enumerate(names))
+        self.figure.xaxis.bounds = (0, sweeps)
+
+        # A cell is a stretch without change, cut now and then so that it can grow during the replay.
+        starts = np.diff(history, axis=0, prepend=-1) != 0
+        starts[:: max(1, sweeps // 30)] = True
+        row, left = np.nonzero(starts.T)
+        right = np.where(np.roll(left, -1) > left, np.roll(left, -1), sweeps)
+        held = history[left, row]
+        overlap = sweeps / 1000  # hides the hairline between cells
+        self._cells.load(
+            right / sweeps, row=row, left=left, right=right + overlap, holds=held, colour=COLOURS[held]
+        )
+        path = np.zeros(0, np.int64) if path is None else path
+        middles = np.arange(len(path)) + 0.5
+        self._path.load(middles / sweeps, sweep=middles, row=path)

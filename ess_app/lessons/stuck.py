@@ -1,0 +1,161 @@
+"""Lesson 1: one chain stays with the first explanation, and a tempered population finds both."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from bokeh.models import Range1d
+
+from ess_app.lessons import two_modes
+from ess_app.lessons.lesson import Change, Lesson
+from ess_app.lessons.look import LABEL, REFERENCE, THICK, big_figure, captioned, key, tiles
+from ess_app.lessons.strips import KEY_A, KEY_B, KEYS, Strips, rung_names
+from ess_app.lessons.two_modes import B
+from ess_app.plots.style import GREEN, GREY, VERMILION, compact_ticks
+from ess_app.text import Html, markup
+from ess_core.arrays import Floats, Ints
+from ess_core.sampling.sampler import Sampler
+
+SWEEPS = 24_000
+CLOSE_ENOUGH = 0.07  # to the exact probability
+_FILMED, _LEAST_SHOWN = 400, 60  # sweeps
+_POINTS = 200
+
+
+@dataclass(frozen=True)
+class Search:
+    """One sampler's part in the race."""
+
+    opening: Ints  # what each chain held in the first sweeps
+    walkers: Ints
+    temperatures: Floats
+    estimate: Floats  # of the probability of B, at even steps through the run
+    evaluations: int
+
+    @classmethod
+    def of(cls, sampler: Sampler, evaluations: int | None = None) -> "Search":
+        """It makes SWEEPS sweeps, and then as many more as it needs to evaluate this many models."""
+        replicate = sampler.replicates[0]
+        opening, walkers = two_modes.film(sampler, _FILMED)
+        sampler.advance(SWEEPS - _FILMED)
+        if evaluations:
+            sampler.advance(max(0, round(SWEEPS * (evaluations / replicate.tally().evaluations - 1))))
+        in_b = two_modes.cold_history(sampler) == B
+        ends = np.linspace(0, len(in_b), _POINTS + 1)[1:].astype(int)
+        estimate = in_b.cumsum()[ends - 1] / ends
+        return cls(opening, walkers, replicate.record().temperatures, estimate, replicate.tally().evaluations)
+
+    def first_delivery(self) -> Ints | None:
+        """The rungs, sweep by sweep, of the first state to bring B to the cold chain."""
+        arrivals = np.flatnonzero(self.opening[:, 0] == B)
+        if not len(arrivals):
+            return None
+        return np.argmax(self.walkers[: arrivals[0] + 1] == self.walkers[arrivals[0], 0], axis=1)
+
+
+@dataclass(frozen=True)
+class Race:
+    alone: Search
+    tempered: Search
+    exact: float
+
+
+class StuckLesson(Lesson[Race]):
+    label = "Getting stuck"
+    title = "One chain gets stuck. Tempering does not."
+    watch = (
+        markup(
+            "Two groups of predictors, {} and {}, explain the data about equally well. Every model between "
+            "them is poor. All chains start in A.",
+            KEY_A,
+            KEY_B,
+        ),
+        Html(
+            "A chain with a high temperature T puts up with poor models, so it can cross. Neighbouring chains "
+            "swap states, and only the cold one, at T = 1, is counted."
+        ),
+        Html("<b>Watch</b> B appear in a hot chain, and follow the black line as swaps carry it down."),
+    )
+    change = Change(
+        "Number of chains",
+        "Each is twice as hot as the last. How few are enough?",
+        {str(chains): chains for chains in (2, 3, 4, 5, 6)},
+        default="5",
+    )
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._alone, self._tempered = Strips(self, "alone"), Strips(self, "tempered")
+        self._alone.figure.xaxis.visible = False
+        self._estimates = self.reel("estimates", "evaluations", "alone", "tempered")
+        self._exact = self.reel("exact", "chance")
+        self._labels = self.reel("estimate-labels", "x", "y", "text", "colour")
+        self._x = Range1d(0, 1)
+        plot = big_figure(x_range=self._x, y_range=(-0.06, 1), x_axis_label="Models evaluated")
+        compact_ticks(plot.xaxis[0])
+        plot.xaxis.ticker.desired_num_ticks = 3
+        plot.hspan("chance", source=self._exact.source, **REFERENCE)
+        for column, colour in (("alone", VERMILION), ("tempered", GREEN)):
+            plot.line("evaluations", column, color=colour, width=THICK + 1, source=self._estimates.source)
+        plot.text("x", "y", "text", color="colour", text_align="right", source=self._labels.source, **LABEL)
+        strips = tiles(
+            captioned(markup("{}<b>One chain alone</b>", KEYS), self._alone.figure),
+            captioned(Html("<b>Tempered chains</b>, the cold one at the bottom"), self._tempered.figure),
+            rows=(1, 5),
+        )
+        caption = markup(
+            "<b>Probability of B</b>, as estimated by<br>{} and {}",
+            key(VERMILION, "one chain"),
+            key(GREEN, "the tempered chains"),
+        )
+        self.view = tiles(strips, captioned(caption, plot), columns=(3, 2))
+
+    @staticmethod
+    def run(choice: float, seed: int) -> Race:
+        tempered = Search.of(two_modes.start_in_a(seed, chains=int(choice)))
+        alone = Search.of(two_modes.start_in_a(seed, chains=1), tempered.evaluations)
+        return Race(alone, tempered, two_modes.exact_chance_of_b())
+
+    def draw(self, outcome: Race, choice: float) -> Html:
+        alone, tempered, exact = outcome.alone, outcome.tempered, outcome.exact
+        path = tempered.first_delivery()
+        shown = _FILMED if path is None else max(_LEAST_SHOWN, 2 * len(path))
+        self._alone.load(alone.opening[:shown], ["  T = 1"])
+        self._tempered.load(tempered.opening[:shown], rung_names(tempered.temperatures.tolist()), path)
+
+        shares, end = np.linspace(0, 1, _POINTS + 1)[1:], tempered.evaluations
+        self._x.end = end
+        self._estimates.load(
+            shares, evaluations=shares * end, alone=alone.estimate, tempered=tempered.estimate
+        )
+        self._exact.load(0, chance=exact)
+        values = np.array([exact, alone.estimate[-1], tempered.estimate[-1]])
+        side = 0.06 if values[2] >= exact else -0.06
+        self._labels.load(
+            [0, 1, 1],
+            x=end,
+            y=values + np.array([-side, 0.04, side if values[2] > 0.15 else 0.1]),
+            text=[f"exact {values[0]:.2f}", f"one chain {values[1]:.2f}", f"tempered {values[2]:.2f}"],
+            colour=[GREY, VERMILION, GREEN],
+        )
+        return conclude(outcome)
+
+
+def conclude(race: Race) -> Html:
+    alone, tempered = race.alone.estimate[-1], race.tempered.estimate[-1]
+    error, hottest = abs(tempered - race.exact), race.tempered.temperatures[-1]
+    if tempered == 0:
+        verdict = f"Tempering was stuck too: T = {hottest:g} was not hot enough to cross."
+    elif error > CLOSE_ENOUGH:
+        verdict = f"Tempering found B, but crossed too seldom to weigh it well: it is off by {error:.2f}."
+    else:
+        verdict = "Tempering found both explanations, and weighed them well."
+    return markup(
+        "<b>{}</b> The exact probability of B is {}. The {} tempered chains said {}. With as much work, "
+        "one chain said {}{}",
+        verdict,
+        f"{race.exact:.2f}",
+        len(race.tempered.temperatures),
+        f"{tempered:.2f}",
+        f"{alone:.2f}",
+        ": it never reached B, and nothing in its own output shows that." if alone == 0 else ".",
+    )

@@ -1,0 +1,56 @@
+"""The Learn tab: a row of lessons, over the one that the URL names."""
+
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from ess_app.lessons.ladder import LadderLesson
+from ess_app.lessons.lesson import Lesson
+from ess_app.lessons.look import BIG_BUTTONS, filling
+from ess_app.lessons.moves import MovesLesson
+from ess_app.lessons.player import Player
+from ess_app.lessons.priors import PriorsLesson
+from ess_app.lessons.stuck import StuckLesson
+from ess_app.lessons.sweep import SweepLesson
+from ess_app.lessons.temperature import TemperatureLesson
+from ess_app.views.context import Context
+
+# The keys are those of the URL, as in /?lesson=2.
+LESSONS: dict[str, type[Lesson[Any]]] = {
+    "1": StuckLesson,
+    "2": TemperatureLesson,
+    "3": SweepLesson,
+    "4": LadderLesson,
+    "5": MovesLesson,
+    "6": PriorsLesson,
+}
+
+
+class LearnTab(pn.viewable.Viewer):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+        number = context.page.query.get("lesson", "")
+        menu = pmui.RadioButtonGroup(
+            options={f"{key}. {lesson.label}": key for key, lesson in LESSONS.items()},
+            value=number if number in LESSONS else "1",
+            sizing_mode="stretch_width",
+            margin=0,
+            sx=BIG_BUTTONS,
+        )
+        self._player = Player(context, menu.value, LESSONS[menu.value](), context.page.query)
+        self._view = filling(menu, self._player.view)
+        menu.param.watch(lambda event: self._open(event.new), "value")
+        context.on_frame(lambda: self._player.draw())
+
+    def __panel__(self) -> pn.Column:
+        return self._view
+
+    def _open(self, number: str) -> None:
+        page = self._context.page
+        kept = {name: value for name, value in page.query.items() if name not in ("choice", "seed")}
+        page.query = {**kept, "lesson": number}
+        self._player.close()
+        self._player = Player(self._context, number, LESSONS[number](), {})
+        self._view[1] = self._player.view

@@ -1,0 +1,173 @@
+"""Lesson 2: the exact distribution over the models flattens as it is heated, until a chain can cross."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from ess_app.formats import number
+from ess_app.lessons import two_modes
+from ess_app.lessons.lesson import Change, Lesson
+from ess_app.lessons.look import LABEL, Words, big_figure, captioned, percent, tiles
+from ess_app.lessons.strips import COLOURS, KEY_A, KEY_B, KEYS, Strips
+from ess_app.lessons.two_modes import MODEL_A, MODEL_B, NEITHER, A, B
+from ess_app.text import Html, markup
+from ess_core.arrays import Floats, Ints
+from ess_core.data.wording import count
+
+SWEEPS = 600
+_RATIO = 2**0.5
+TEMPERATURES = (_RATIO ** np.arange(15)).tolist()
+_WIDE = 9  # a bar that holds a whole group, against one of the many that do not
+_TOO_HOT = 0.25  # of the probability, on models that explain little
+
+
+@dataclass(frozen=True)
+class Landscape:
+    """The ways to choose among the predictors of A and B, from left to right. The others are summed out."""
+
+    models: Ints
+    probability: Floats  # temperature × model
+
+    def position(self, model: int) -> int:
+        return self.models.tolist().index(model)
+
+
+@cache
+def landscape() -> Landscape:
+    """Poor models rise towards A; the road from A to B follows, a predictor at a time; poor models fall away."""
+    enumeration = two_modes.enumeration()
+    models, which = np.unique(np.arange(len(enumeration.size)) & (MODEL_A | MODEL_B), return_inverse=True)
+    probability = np.array([np.bincount(which, enumeration.posterior(t).probability) for t in TEMPERATURES])
+    lean = np.bitwise_count(models & MODEL_B).astype(int) - np.bitwise_count(models & MODEL_A)
+    side = np.where(lean == 0, np.arange(len(models)) % 2 * 2 - 1, np.sign(lean))
+    flank = side * (10 - np.log(probability[-1]))
+    order = np.argsort(np.where(two_modes.holds(models) == NEITHER, flank, lean), kind="stable")
+    return Landscape(models[order], probability[:, order])
+
+
+@dataclass(frozen=True)
+class Heating:
+    landscape: Landscape
+    history: Ints  # sweep × temperature: what a lone chain held
+
+
+class TemperatureLesson(Lesson[Heating]):
+    label = "Temperature"
+    title = "Heat flattens the landscape."
+    watch = (
+        markup(
+            "Each bar is one of the 256 ways to choose among the predictors of {} and {}. Its height is exact.",
+            KEY_A,
+            KEY_B,
+        ),
+        Html(
+            "A chain moves one predictor at a time. To get from A to B it must cross the valley, where a model "
+            "pays for predictors that it does not need."
+        ),
+        Html(
+            "At temperature T, each probability is raised to the power 1/T. <b>Watch</b> the valley fill, and "
+            "the real chain below begin to cross."
+        ),
+    )
+    change = Change(
+        "Temperature",
+        "Drag it up. Where does the chain first cross? When is it too hot?",
+        {number(temperature, 2): rung for rung, temperature in enumerate(TEMPERATURES)},
+        default="1",
+        slider=True,
+    )
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._bars = self.reel("landscape", "x", "width", "height", "probability", "model", "colour")
+        self._labels = self.reel("landscape-labels", "x", "y", "text", "colour")
+        self._plot = plot = big_figure(y_range=(0, 1.13), y_axis_label="Probability, against the best")
+        plot.x_range.range_padding = 0.01
+        plot.yaxis.ticker = [0, 0.5, 1]
+        plot.vbar("x", "width", "height", color="colour", source=self._bars.source)
+        plot.text("x", "y", "text", color="colour", text_align="center", source=self._labels.source, **LABEL)
+        self._caption, self._strip = Words(), Strips(self, "heated")
+        self.view = tiles(
+            captioned(self._caption, plot),
+            captioned(Html("<b>One real chain</b> at this temperature, starting in A"), self._strip.figure),
+            rows=(3, 1),
+        )
+
+    @staticmethod
+    def run(choice: float, seed: int) -> Heating:
+        """With no exchanges, the rungs of a ladder are lone chains."""
+        sampler = two_modes.start_in_a(
+            seed, chains=len(TEMPERATURES), ladder_ratio=_RATIO, moves=("fast-scan",)
+        )
+        return Heating(landscape(), two_modes.film(sampler, SWEEPS)[0])
+
+    def draw(self, outcome: Heating, choice: float) -> Html:
+        land, rung = outcome.landscape, int(choice)
+        probability, held = land.probability[rung], two_modes.holds(land.models)
+        width = np.where(held == NEITHER, 1, _WIDE)
+        x, height = width.cumsum() - width / 2, probability / probability.max()
+        self._bars.load(
+            0,
+            x=x,
+            width=np.maximum(width - 2, 1),
+            height=height,
+            probability=probability,
+            model=land.models,
+            colour=COLOURS[held],
+        )
+        marked = [land.position(model) for model in (MODEL_A, MODEL_A | MODEL_B, MODEL_B)]
+        self._labels.load(
+            0,
+            x=x[marked],
+            y=height[marked] + np.array([0.06, 0.16, 0.06]),
+            text=[_chance(value) for value in probability[marked]],
+            colour=COLOURS[held[marked]],
+        )
+        places = np.round([x[marked[0]] / 2, *x[marked], (x[marked[2]] + x[-1]) / 2]).astype(int).tolist()
+        names = ("poor models", "A", "the valley: A and B together", "B", "poor models")
+        self._plot.xaxis.ticker = places
+        self._plot.xaxis.major_label_overrides = dict(zip(places, names, strict=True))
+        self._caption.show(markup("{}<b>The exact distribution at T = {}</b>", KEYS, _named(rung)))
+        self._strip.load(outcome.history[:, [rung]], [f"T = {_named(rung)}"])
+        return conclude(outcome, rung)
+
+
+def conclude(heating: Heating, rung: int) -> Html:
+    land, history = heating.landscape, heating.history[:, rung]
+    probability = land.probability[rung]
+    depth = probability[land.position(MODEL_A)] / probability[land.position(MODEL_A | MODEL_B)]
+    crossings = two_modes.crossings(np.append(A, history))
+    if np.mean(history == NEITHER) > _TOO_HOT:
+        verdict = "Too hot: the chain roams freely, but wastes its time on poor models."
+    elif B in history:
+        verdict = "Warm enough to cross, but this is no longer the posterior: only T = 1 is."
+    else:
+        verdict = (
+            "Too cold to cross." if rung else "This is the posterior itself, and it is too cold to cross."
+        )
+    return markup(
+        "<b>{}</b> At T = {}, A is {} times as probable as the valley floor, and poor models hold {} of the "
+        "probability. The chain crossed {} in {} sweeps.",
+        verdict,
+        _named(rung),
+        _large(depth),
+        percent(probability[two_modes.holds(land.models) == NEITHER].sum()),
+        count(crossings, "time"),
+        len(history),
+    )
+
+
+def _named(rung: int) -> str:
+    return number(TEMPERATURES[rung], 2)
+
+
+def _chance(probability: float) -> str:
+    return percent(probability) if probability >= 0.001 else f"1 in {_large(1 / probability)}"
+
+
+def _large(value: float) -> str:
+    for unit, name in ((1e9, "billion"), (1e6, "million")):
+        if value >= unit:
+            return f"{number(value / unit, 2)} {name}"
+    return number(float(f"{value:.2g}"), 2)
