@@ -105,7 +105,7 @@ class Diagnosis:
         return Verdict(
             "converged",
             f"{agree}, every inclusion probability has a Monte Carlo error below "
-            f"{self.settings.tolerance:g}, and a search from fresh starts found nothing that the run had missed.",
+            f"{self.settings.tolerance:g}, and a search from fresh starts found nothing that it missed.",
         )
 
     @cached_property

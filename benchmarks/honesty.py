@@ -1,0 +1,136 @@
+"""Are the errors and the verdicts honest? Many seeds, against exact answers and independent long runs.
+
+python -m benchmarks.honesty [coverage] [verdicts] [traits] [--seeds N] [--traits N] [--data FOLDER]
+"""
+
+import argparse
+import time
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from benchmarks.real_data import DEFAULT_FOLDER
+from benchmarks.report import figure, hardware, table
+from ess_core.arrays import Floats
+from ess_core.data.dataset import Dataset
+from ess_core.data.loading import read_study
+from ess_core.diagnostics.verdict import Diagnosis
+from ess_core.model.enumeration import Enumeration
+from ess_core.model.prior import Prior
+from ess_core.sampling.fit import fit_dataset
+from ess_core.sampling.settings import Settings
+from ess_core.studies.examples import EXAMPLES
+from tests.support.reference import case_dataset, case_prior, reference_cases
+
+Case = tuple[Dataset, Prior, Floats]  # the last holds the right inclusion probabilities
+IN_DOUBT = 0.01  # nearer to 0 or 1 than this, an error is too small to matter
+STATUSES = ("converged", "run-longer", "stuck")
+
+
+def reference(folder: Path, kind: str) -> Iterator[tuple[str, Case]]:
+    for case in reference_cases(folder, kind):
+        name = f"{Path(case['file']).parts[0].split('.')[0]}, {case['prior']}, τ {case['tau']}"
+        yield name, (case_dataset(folder, case), case_prior(case), np.array(list(case["pip"].values())))
+
+
+def two_modes(seed: int) -> Case:
+    example = EXAMPLES["two-modes"]
+    dataset = example.dataset(seed)
+    return dataset, example.prior, Enumeration(dataset, example.prior).posterior().inclusion
+
+
+def diagnose(dataset: Dataset, prior: Prior, **settings: Any) -> Diagnosis:
+    return Diagnosis.of(fit_dataset(dataset, prior, Settings(**settings), threads=1))
+
+
+def coverage(options: argparse.Namespace) -> str:
+    """The share of predictors in doubt whose exact probability lies within two errors of the estimate."""
+    exact = [case for _, case in reference(options.data, "exact")]
+    modes = [two_modes(1)]
+    slow = {"moves": ("mc3",), "chains": 1}
+    scenarios: list[tuple[str, list[Case], dict[str, Any]]] = [
+        ("Run until precise", exact, {}),
+        ("2,000 sweeps", exact, {"sweeps": 2000}),
+        ("200 sweeps", exact, {"sweeps": 200}),
+        ("One replicate, until precise", exact, {"replicates": 1}),
+        ("MC³ alone, one chain, 2,000 sweeps", exact, {**slow, "sweeps": 2000}),
+        ("MC³ alone, one chain, until precise", exact, slow),
+        ("Two modes, until precise", modes, {}),
+    ]
+    rows = []
+    for label, cases, settings in scenarios:
+        scores, doubtful = [], []
+        for seed in range(options.seeds):
+            dataset, prior, right = cases[seed % len(cases)]
+            diagnosis = diagnose(dataset, prior, seed=seed, **settings)
+            scores.append(np.abs(diagnosis.record.inclusion - right) / diagnosis.errors)
+            doubtful.append(np.minimum(right, 1 - right) > IN_DOUBT)
+        # Predictors of one run err together, so the runs are the independent units.
+        by_run = np.array(
+            [(score[chosen] <= 2).mean() for score, chosen in zip(scores, doubtful, strict=True)]
+        )
+        error = by_run.std(ddof=1) / np.sqrt(len(by_run))
+        everything = (np.concatenate(scores) <= 2).mean()
+        rows.append([label, len(by_run), f"{by_run.mean():.1%} ± {error:.1%}", f"{everything:.1%}"])
+    return table(["Runs", "Seeds", "Covered, from 0.01 to 0.99", "Covered, all"], rows)
+
+
+def verdicts(options: argparse.Namespace) -> str:
+    seeds = range(1, 21)
+    modes = [two_modes(seed) for seed in seeds]
+    scenarios: list[tuple[str, list[Case], dict[str, Any]]] = [
+        ("Two modes, one chain", modes, {"chains": 1}),
+        ("Two modes, one chain, one replicate", modes, {"chains": 1, "replicates": 1}),
+        ("Two modes, one chain, 20,000 sweeps", modes, {"chains": 1, "sweeps": 20_000}),
+        ("Two modes, defaults", modes, {}),
+    ]
+    for name, case in reference(options.data, "long_run"):
+        scenarios += [(f"{name}, defaults", [case] * len(seeds), {})]
+        scenarios += [(f"{name}, 50 sweeps", [case] * len(seeds), {"sweeps": 50})] * name.startswith("n3")
+    rows = []
+    for label, cases, settings in scenarios:
+        errors: dict[str, list[float]] = {status: [] for status in STATUSES}
+        for seed, (dataset, prior, right) in zip(seeds, cases, strict=True):
+            diagnosis = diagnose(dataset, prior, seed=seed, **settings)
+            errors[diagnosis.verdict.status].append(np.abs(diagnosis.record.inclusion - right).max())
+        worst = f"{max(errors['converged']):.3f}" if errors["converged"] else "–"
+        rows.append([label, *(len(errors[status]) for status in STATUSES), worst])
+    return table(["20 seeds of", *STATUSES, "Largest error if converged"], rows)
+
+
+def traits(options: argparse.Namespace) -> str:
+    """Real traits by the hundred: does the verdict cry wolf, and what does it cost?"""
+    study = read_study([options.data / "yeast" / name for name in ("markers.tsv.gz", "expression.tsv.gz")])
+    found: Counter[str] = Counter()
+    sweeps, judging, started = [], 0.0, time.process_time()
+    for response in study.responses[: options.traits]:
+        diagnosis = diagnose(study.dataset(response), Prior())
+        before = time.process_time()
+        found[diagnosis.verdict.status] += 1
+        judging += time.process_time() - before
+        sweeps.append(diagnosis.record.kept)
+    seconds = [figure(total / len(sweeps)) for total in (time.process_time() - started, judging)]
+    row = [len(sweeps), *(found[status] for status in STATUSES), f"{np.median(sweeps):,.0f}", *seconds]
+    return table(["Yeast traits", *STATUSES, "Median sweeps", "CPU s a trait", "CPU s a verdict"], [row])
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (coverage, verdicts, traits)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
+    parser.add_argument("--seeds", type=int, default=180, help="for each row of the coverage")
+    parser.add_argument("--traits", type=int, default=200)
+    parser.add_argument("--data", type=Path, default=DEFAULT_FOLDER)
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(parts):
+        parser.error(f"there is no part {unknown.pop()!r}")
+    for name in options.parts or parts:
+        print(parts[name](options), end="\n\n", flush=True)
+    print(hardware())
+
+
+if __name__ == "__main__":
+    main()
