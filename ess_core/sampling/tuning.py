@@ -61,7 +61,9 @@ class Tuner:
         if self.ladder == "per-pair":
             return ladder.per_pair_step(betas, rates, batch)
         if self.ladder == "geometric":
-            counts = np.array([table[DELAYED_REJECTION].sum() for table in (ledger.proposed, ledger.accepted)])
+            counts = np.array(
+                [table[DELAYED_REJECTION].sum() for table in (ledger.proposed, ledger.accepted)]
+            )
             proposed, accepted = counts - self.rejection_counts
             self.rejection_counts[:] = counts
             acceptance = accepted / proposed if proposed else rates.mean()

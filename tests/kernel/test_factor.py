@@ -1,0 +1,60 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from ess_core import Prior
+from ess_core.model.likelihood import log_likelihood
+from ess_core.sampling.neighbourhood import Neighbourhood
+from ess_core.sampling.problem import Problem
+from ess_core.sampling.sampler import Sampler
+from ess_core.sampling.settings import Settings
+from tests.support.problems import AWKWARD, small_problem
+
+COEFFICIENTS = ("g", "independent")
+
+
+@pytest.mark.parametrize("coefficients", COEFFICIENTS)
+@pytest.mark.parametrize("kind", AWKWARD)
+def test_updated_factor_matches_a_fresh_one(kind, coefficients):
+    dataset = small_problem(kind, p=12)
+    prior = Prior(coefficients=coefficients, tau=5, size_mean=6, size_variance=12)
+    hot = Settings(moves=("informed", "uniform"), chains=3, replicates=1, burn_in=0, ladder_ratio=10)
+    sampler = Sampler(dataset, prior, hot)
+    replicate = sampler.replicates[0]
+    replicate.population.plan.informed_hot = 500
+    for _ in range(60):  # fewer sweeps than lie between rebuilds
+        sampler.advance(1)
+        for rung in range(3):
+            chain = replicate.chain(rung)
+            members, factor = chain.members[: chain.size], np.tril(chain.factor[: chain.size, : chain.size])
+            columns = sampler.regression.columns(members) / np.sqrt(dataset.n - 1)
+            gram = columns.T @ columns + chain.ridge * np.eye(chain.size)
+            np.testing.assert_allclose(factor @ factor.T, gram, atol=1e-6)
+            expected = log_likelihood(sampler.regression, members, 5, coefficients)
+            assert chain.log_likelihood == pytest.approx(expected, abs=1e-4)  # predictors have seven digits
+    assert replicate.tally().accepted["informed"].sum() > 10_000
+
+
+@settings(max_examples=60)
+@given(
+    kind=st.sampled_from(AWKWARD),
+    coefficients=st.sampled_from(COEFFICIENTS),
+    members=st.lists(st.integers(0, 7), unique=True, max_size=7),
+    tau=st.floats(0.01, 100),
+)
+def test_full_scan_matches_plain_linear_algebra(kind, coefficients, members, tau):
+    problem = Problem.of(small_problem(kind), Prior(coefficients=coefficients), Settings())
+    log_prior = problem.size_prior.log_model_prior(8)
+
+    def score(model):
+        return log_likelihood(problem.regression, model, tau, coefficients) + log_prior[len(model)]
+
+    neighbourhood = Neighbourhood.of(problem)
+    assert neighbourhood.go_to(members, tau) == pytest.approx(score(members), abs=1e-4)
+    for member, base, scores in neighbourhood.scores():
+        rest = [j for j in members if j != member]
+        assert base == pytest.approx(score(rest), abs=1e-4)
+        np.testing.assert_allclose(
+            scores, [-np.inf if j in rest else score([*rest, j]) for j in range(8)], atol=1e-4
+        )

@@ -1,0 +1,70 @@
+import numpy as np
+import pytest
+
+from ess_core import InputError, Prior
+from ess_core.sampling import allocation, problem
+from ess_core.sampling.sampler import Sampler
+from ess_core.sampling.settings import Settings
+from tests.support.problems import small_problem
+
+DATASET = small_problem("covariates", p=60)
+SWEEPS = 2500  # past burn-in, and past a halving of the trace and of the batches
+
+
+def outcome(sampler):
+    record = sampler.record()
+    parts = [
+        (r.inclusion, r.batch_inclusion, r.trace.log_posterior, r.draws.members) for r in record.replicates
+    ]
+    return [record.burn_in, parts]
+
+
+def after(*chunks, threads=None, coefficients="g", **settings):
+    sampler = Sampler(DATASET, Prior(coefficients=coefficients), Settings(**settings), threads)
+    for chunk in chunks:
+        sampler.advance(chunk)
+    return sampler
+
+
+@pytest.mark.parametrize("name", ["tuned", "paper"])
+def test_chunks_and_threads_change_nothing(name):
+    chunks = np.diff([0, *np.sort(np.random.default_rng(0).choice(SWEEPS, 200)), SWEEPS]).tolist()
+    whole, cut = after(SWEEPS, threads=2, sampler=name), after(*chunks, threads=1, sampler=name)
+    np.testing.assert_equal(outcome(cut), outcome(whole))
+
+
+def test_seeds_and_replicates_differ():
+    one, other = after(500, seed=1).record(), after(500, seed=2).record()
+    assert not np.array_equal(one.inclusion, other.inclusion)
+    assert not np.array_equal(one.replicates[0].inclusion, one.replicates[1].inclusion)
+
+
+@pytest.mark.parametrize(("name", "coefficients"), [("tuned", "g"), ("tuned", "independent"), ("paper", "g")])
+@pytest.mark.parametrize("pause", [7, 333, 2222])
+def test_a_restored_state_goes_on_as_if_unbroken(name, coefficients, pause):
+    resumed = after(sampler=name, coefficients=coefficients)
+    resumed.restore(after(pause, sampler=name, coefficients=coefficients).state())
+    resumed.advance(SWEEPS - pause)
+    np.testing.assert_equal(outcome(resumed), outcome(after(SWEEPS, sampler=name, coefficients=coefficients)))
+
+
+def test_the_size_of_the_gram_cache_changes_nothing(monkeypatch):
+    monkeypatch.setattr(allocation, "_WHOLE_GRAM_PREDICTORS", 0)
+    outcomes = []
+    for columns in (1, 40):
+        monkeypatch.setattr(problem.Problem, "gram_columns", columns)
+        outcomes.append(outcome(after(600)))
+    np.testing.assert_equal(*outcomes)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("chain0.members", np.full(60, 60)),
+        ("chain1.size", np.array(61)),
+        ("population.sweep", np.array(10**6)),
+    ],
+)
+def test_a_damaged_state_is_refused(name, value):
+    with pytest.raises(InputError, match="damaged"):
+        after().restore(after(10).state() | {f"replicate0.{name}": value})
