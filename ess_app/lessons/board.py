@@ -1,5 +1,6 @@
 """One proposal as a picture and in words: the chains as rows of bits, and the sum behind the decision."""
 
+import math
 from typing import Literal
 
 from ess_app.lessons.look import percent
@@ -22,11 +23,6 @@ _HOW = {
 
 def family(step: Step) -> Literal["local", "crossover", "exchange"]:
     return "exchange" if step.move in EXCHANGES else "crossover" if step.move in CROSSOVERS else "local"
-
-
-def reshuffles(step: Step) -> bool:
-    """Whether it proposes a model that no chain holds."""
-    return not set(step.proposed) <= set(step.before)
 
 
 def board(step: Step, temperatures: Floats, log_posterior: Floats) -> Html:
@@ -66,7 +62,8 @@ def _line(kind: str, name: str, model: int, flips: int, score: str) -> Html:
 def explanation(step: Step, place: str, temperatures: Floats, log_posterior: Floats) -> Html:
     verdict = ("Accepted", "Rejected") if step.move not in _DRAWN else ("Changed", "Unchanged")
     return markup(
-        '<div class="decision {}" data-family="{}"><div><p class="hint">{}</p><p><b>{}:</b> {}</p><p>{}</p></div>'
+        '<div class="decision {}" data-family="{}">'
+        '<div><p class="hint">{}</p><p><b>{}:</b> {}</p><p>{}</p></div>'
         '<div class="verdict">chance <span class="chance">{}</span><b>{}</b></div></div>',
         "accepted" if step.accepted else "rejected",
         family(step),
@@ -81,11 +78,9 @@ def explanation(step: Step, place: str, temperatures: Floats, log_posterior: Flo
 
 def _proposal(step: Step, names: list[str]) -> str:
     chains = " and ".join(names[rung] for rung in step.rungs)
-    if family(step) == "exchange":
-        return f"the chains at {chains} swap their whole models."
-    if family(step) == "crossover":
-        nothing = " Here that changes nothing." if step.proposed == step.before else ""
-        return f"the chains at {chains} {_HOW[step.move]}.{nothing}"
+    if family(step) != "local":
+        nothing = "" if step.is_a_change else " Here that changes nothing."
+        return f"the chains at {chains} {_HOW.get(step.move, 'swap their whole models')}.{nothing}"
     before, proposed = step.before[step.rungs[0]], step.proposed[step.rungs[0]]
     changes = [
         f"{verb} predictor {bits.bit_length()}"
@@ -98,6 +93,8 @@ def _proposal(step: Step, names: list[str]) -> str:
 def _reckoning(step: Step, temperatures: Floats, log_posterior: Floats) -> Html:
     if step.move in _DRAWN:
         return Html("This move draws straight from the posterior, given the rest of the model.")
+    if step.log_ratio == -math.inf:
+        return Html("The move could never propose the way back from here, so the chance must be 0.")
     gains = [(log_posterior[step.proposed[r]] - log_posterior[step.before[r]], r) for r in step.rungs]
     terms = [f"({gain:+.1f} ÷ {temperatures[rung]:g})" for gain, rung in gains]
     correction = step.log_ratio - sum(gain / temperatures[rung] for gain, rung in gains)

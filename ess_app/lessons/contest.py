@@ -1,4 +1,4 @@
-"""The experiment of lesson 5: each local move alone for the same work, and the crossovers in one population."""
+"""Lesson 5's experiment: each local move alone for the same work, and the crossovers in one population."""
 
 from dataclasses import dataclass
 from functools import cache

@@ -10,7 +10,7 @@ from ess_app.lessons.lesson import Change, Lesson
 from ess_app.lessons.look import LABEL, Words, big_figure, captioned, filling, percent, tiles
 from ess_app.lessons.strips import KEY_A, KEY_B, Strips
 from ess_app.lessons.two_modes import B
-from ess_app.plots.style import GREY, chain_colours, compact_ticks
+from ess_app.plots.style import GREY, chain_colours
 from ess_app.text import Html, markup
 from ess_core.arrays import Floats, Ints
 from ess_core.data.wording import count
@@ -68,7 +68,6 @@ class _Column:
             x_axis_label="Sweep of burn-in",
         )
         plot.xaxis.ticker, plot.yaxis.ticker = [0, BURN_IN // 2, BURN_IN], [1, 100, 10_000]
-        compact_ticks(plot.yaxis[0])
         for rung, colour in reversed(list(enumerate(chain_colours(CHAINS)))):
             plot.line("sweep", str(rung), color=colour, width=3, source=self._rungs.source)
         self._strips, self._score = Strips(lesson, tag), Words(css_classes=[f"{tag}-score"])
@@ -108,7 +107,8 @@ class LadderLesson(Lesson[tuple[Trial, ...]]):
             KEY_B,
         ),
         Html(
-            "The third ladder adapts during burn-in. It widens a gap that swaps often, and narrows one that does not."
+            "The third ladder adapts during burn-in. It widens a gap that swaps often, and narrows one that "
+            "does not."
         ),
         Html(
             "<b>Watch</b> the black line, which follows one state. It should travel from cold to hot and "
@@ -145,7 +145,8 @@ def conclude(close: Trial, far: Trial, adapted: Trial) -> Html:
     won = adapted.crossings > max(close.crossings, far.crossings)
     return markup(
         "<b>{}</b> In {} sweeps its cold chain changed between A and B {}. Too close: {}, though {} of swaps "
-        "were accepted, for the top was only T = {}. Too far apart: {}, for the worst pair swapped {} of the time.",
+        "were accepted, for the top was only T = {}. Too far apart: {}, for one pair swapped "
+        "only {} of the time.",
         "The adapted ladder mixed best." if won else "The adapted ladder did not mix best this time.",
         f"{SWEEPS:,}",
         count(adapted.crossings, "time"),

@@ -4,6 +4,7 @@ from importlib.resources import files
 from typing import Any
 
 import panel as pn
+from bokeh.models import CategoricalAxis, NumeralTickFormatter
 from bokeh.plotting import figure
 
 from ess_app.plots.style import FONT, GREY, new_figure
@@ -11,7 +12,8 @@ from ess_app.text import Html, markup
 from ess_app.views.parts import STYLESHEET, Text, stack
 
 TYPE_SIZE = "clamp(15px, min(2.3vh, 1.3vw), 32px)"
-BIG_BUTTONS = {"fontSize": TYPE_SIZE, "& button": {"fontSize": TYPE_SIZE, "padding": "0.25em 0.5em"}}
+BIG_BUTTON = {"fontSize": TYPE_SIZE, "lineHeight": 1.25, "padding": "0.45em 0.8em"}
+BIG_BUTTONS = {"& button": BIG_BUTTON, "& button:not(.Mui-selected)": {"color": "text.primary"}}
 THICK = 4
 # For text glyphs. An em is TYPE_SIZE.
 LABEL: dict[str, Any] = {
@@ -54,16 +56,22 @@ def big_figure(**options: Any) -> figure:
         tools="",
         toolbar_location=None,
         sizing_mode="stretch_both",
-        styles={"font-size": TYPE_SIZE},
         **options,
     )
     plot.axis.major_label_text_font_size = plot.axis.axis_label_text_font_size = "0.95em"
-    plot.axis.axis_label_standoff = 2
+    plot.axis.axis_label_standoff = 0
+    plot.axis.major_label_standoff = 3
+    plot.axis.major_tick_out = plot.axis.major_tick_in = 0
+    for axis in plot.axis:
+        if not isinstance(axis, CategoricalAxis):
+            axis.formatter = NumeralTickFormatter(format="0,0.[00]")
     return plot
 
 
 def captioned(caption: object, plot: figure) -> pn.Column:
-    pane = pn.pane.Bokeh(plot, sizing_mode="stretch_both", margin=0, styles=_SHRINKS)
+    pane = pn.pane.Bokeh(
+        plot, sizing_mode="stretch_both", margin=0, styles={**_SHRINKS, "font-size": TYPE_SIZE}
+    )
     return filling(caption if isinstance(caption, Words) else Words(caption), pane, gap="2px")
 
 

@@ -10,13 +10,12 @@ from ess_app.formats import number
 from ess_app.lessons.contest import EVALUATIONS, LOCAL_MOVES, PROBLEMS, RUNS, Contest, Descent
 from ess_app.lessons.lesson import Change, Lesson
 from ess_app.lessons.look import LABEL, THICK, big_figure, captioned, key, percent, tiles
-from ess_app.plots.style import BLUE, GREEN, GREY, ORANGE, SKY, compact_ticks
+from ess_app.plots.style import BLUE, GREEN, GREY, ORANGE, SKY
 from ess_app.text import Html, markup
 from ess_core.sampling.settings import CROSSOVERS, MOVES
 
 _COLOURS = dict(zip(LOCAL_MOVES, (BLUE, ORANGE), strict=True))
 _FAST_SCAN, _MC3 = key(BLUE, "Fast scan"), key(ORANGE, "MC³")
-_LEAST_ERROR = 0.005  # the foot of the axis
 
 
 class MovesLesson(Lesson[Contest]):
@@ -29,9 +28,7 @@ class MovesLesson(Lesson[Contest]):
             _MC3,
             _FAST_SCAN,
         ),
-        Html(
-            "A crossover breeds two chains. It is accepted for nothing if the children are just the parents."
-        ),
+        Html("A crossover breeds two chains. If the children are just the parents, nothing is gained."),
         Html(
             "<b>Watch</b> how much of fast scan’s lead is left once the work is counted, and whether the "
             "crossover that is accepted most also makes the most new models."
@@ -39,7 +36,7 @@ class MovesLesson(Lesson[Contest]):
     )
     change = Change(
         "The data",
-        "Adaptive crossover flips 1 predictor in 100. What if there are fewer?",
+        "Adaptive crossover flips 1% of all predictors. Does it do better with fewer?",
         {name: index for index, name in enumerate(PROBLEMS)},
         default=next(iter(PROBLEMS)),
     )
@@ -52,7 +49,7 @@ class MovesLesson(Lesson[Contest]):
         self._bars = self.reel("crossovers", "name", "accepted", "new", "text")
         self._sweeps = Range1d(1, 10)
         by_sweep = self._error_plot("sweeps", "Sweeps", self._sweeps)
-        by_work = self._error_plot("evaluations", "Models evaluated", Range1d(500, 1.1 * EVALUATIONS))
+        by_work = self._error_plot("evaluations", "Models evaluated", Range1d(300, 1.1 * EVALUATIONS))
         bars = big_figure(y_range=[MOVES[move] for move in reversed(CROSSOVERS)], x_range=(0, 1.5))
         bars.xaxis.visible = bars.ygrid.visible = False
         for column, colour in (("accepted", SKY), ("new", GREEN)):
@@ -72,11 +69,9 @@ class MovesLesson(Lesson[Contest]):
 
     def _error_plot(self, x: str, label: str, x_range: Range1d) -> figure:
         axes: dict[str, Any] = {"x_axis_type": "log", "y_axis_type": "log", "x_axis_label": label}
-        plot = big_figure(x_range=x_range, y_range=(_LEAST_ERROR, 1.1), **axes)
+        plot = big_figure(x_range=x_range, **axes)
         plot.yaxis.ticker = [0.01, 0.03, 0.1, 0.3, 1]
         plot.xaxis.ticker = [10**power for power in range(6)]
-        for axis in plot.axis:
-            compact_ticks(axis)
         for move, reel in self._descents.items():
             plot.varea(x, "least", "most", color=_COLOURS[move], alpha=0.22, source=reel.source)
             plot.line(x, "error", color=_COLOURS[move], width=THICK + 1, source=reel.source)
@@ -96,7 +91,7 @@ class MovesLesson(Lesson[Contest]):
                 least=descent.errors.min(axis=1),
                 most=descent.errors.max(axis=1),
             )
-        self._sweeps.update(start=10, end=1.1 * max(d.sweeps[-1] for d in outcome.descents.values()))
+        self._sweeps.update(start=4, end=1.3 * max(d.sweeps[-1] for d in outcome.descents.values()))
         shares = zip(outcome.accepted, outcome.new, strict=True)
         self._bars.load(
             0,
@@ -116,8 +111,8 @@ def conclude(contest: Contest) -> Html:
     else:
         crossovers = f"The {most_accepted} was accepted most, but the {most_new} made the most new models."
     return markup(
-        "<b>{}</b> A sweep of fast scan cost {} times as much. After {} models each, the error was {} for fast "
-        "scan and {} for MC³. {}",
+        "<b>{}</b> A sweep of fast scan cost {} times as much. After {} models each, the error was {} for "
+        "fast scan and {} for MC³. {}",
         _winner(scan, mc3),
         number(mc3.sweeps[-1] / scan.sweeps[-1], 2),
         f"{EVALUATIONS:,}",

@@ -10,7 +10,7 @@ import panel_material_ui as pmui
 
 from ess_app.gate import Ticket, queue_message
 from ess_app.lessons.lesson import Change, Lesson
-from ess_app.lessons.look import BIG_BUTTONS, TYPE_SIZE, Words, filling
+from ess_app.lessons.look import BIG_BUTTON, BIG_BUTTONS, TYPE_SIZE, Words, filling
 from ess_app.text import join, markup
 from ess_app.views.context import Context
 from ess_app.views.parts import notice, stack
@@ -28,12 +28,12 @@ class Player:
         change = lesson.change
         self._control = _control(change, query.get("choice", change.default))
         self._control.param.watch(lambda _: self._choice_changed(), "value")
-        again = pmui.Button(label="Run again", icon="replay", margin=0, sx=BIG_BUTTONS)
+        again = pmui.Button(label="Run again", icon="replay", margin=0, sx=BIG_BUTTON)
         again.on_click(lambda _: self._run(_fresh_seed()))
-        self._status, self._link = Words(), Words(align="center")
+        self._status, self._link = Words(), Words(styles={"align-self": "center"})
         paragraphs = join(markup("<p>{}</p>", paragraph) for paragraph in lesson.watch)
         side = stack(
-            Words(markup("<h2>{}</h2>{}", lesson.title, paragraphs)),
+            Words(markup("<h2>{}</h2>{}", lesson.title, paragraphs), css_classes=["watch"]),
             Words(markup("<b>{}.</b> {}", change.label, change.hint), styles={"margin-top": "auto"}),
             self._control,
             stack(again, self._link, styles={"flex-direction": "row", "flex": "none"}),
@@ -45,12 +45,14 @@ class Player:
         self.view = filling(
             side,
             filling(lesson.view, foot, gap="6px"),
-            **{"display": "grid", "grid-template-columns": "20em minmax(0, 1fr)", "gap": "24px"},
+            **{"display": "grid", "grid-template-columns": "21em minmax(0, 1fr)", "gap": "24px"},
             **{"grid-template-rows": "minmax(0, 1fr)", "font-size": TYPE_SIZE, "min-height": "34em"},
         )
         self._ticket: Ticket | None = None
         self._outcome: Any = None
-        self._run(_read_seed(query.get("seed", "")))
+        self._seed = _read_seed(query.get("seed", ""))
+        # Any sooner, and the replay would pass while the page is still loading.
+        pn.state.onload(lambda: self._run(self._seed))
 
     def close(self) -> None:
         if self._ticket is not None:
@@ -104,8 +106,15 @@ def _control(change: Change, wanted: str) -> Any:
     options = list(change.options)
     shared = {"options": options, "value": wanted if wanted in options else change.default}
     if change.slider:
+        marks = [{"value": place, "label": label} for place, label in enumerate(options)][::2]
         return pmui.DiscreteSlider(
-            **shared, show_value=False, sizing_mode="stretch_width", margin=(0, 12), sx=BIG_BUTTONS
+            **shared,
+            marks=marks,
+            show_value=False,
+            tooltips=False,
+            sizing_mode="stretch_width",
+            margin=0,
+            sx={"& .MuiSlider-markLabel": {"fontSize": TYPE_SIZE}},
         )
     return pmui.RadioButtonGroup(**shared, sizing_mode="stretch_width", margin=0, sx=BIG_BUTTONS)
 

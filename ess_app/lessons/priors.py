@@ -8,8 +8,8 @@ import numpy as np
 
 from ess_app.formats import number, probability
 from ess_app.lessons.lesson import Change, Lesson
-from ess_app.lessons.look import LABEL, REFERENCE, THICK, Words, big_figure, captioned, filling, key, tiles
-from ess_app.plots.style import GREY, ORANGE, PURPLE, compact_ticks
+from ess_app.lessons.look import REFERENCE, THICK, Words, big_figure, captioned, filling, key, tiles
+from ess_app.plots.style import ORANGE, PURPLE
 from ess_app.text import Html, join, markup
 from ess_core.arrays import Floats
 from ess_core.data.dataset import Dataset
@@ -80,7 +80,7 @@ class Comparison:
 
 class PriorsLesson(Lesson[Comparison]):
     label = "τ and the priors"
-    title = "τ tunes itself. The priors are up to you."
+    title = "The step for τ tunes itself. The priors are up to you."
     watch = (
         Html("τ says how large an effect is expected to be. The sampler moves log τ by random steps."),
         markup(
@@ -91,8 +91,8 @@ class PriorsLesson(Lesson[Comparison]):
             f"{TARGET_ACCEPTANCE:.0%}",
         ),
         Html(
-            "Tuning changes only the speed. A prior changes the answer: in the table, read down the column of "
-            "a weak effect."
+            "Tuning changes only the speed. A prior changes the answer: in the table, read down the column "
+            "of a weak effect."
         ),
     )
     change = Change(
@@ -105,23 +105,20 @@ class PriorsLesson(Lesson[Comparison]):
     def __init__(self) -> None:
         super().__init__()
         sweeps = BATCHES * ADAPTATION_BATCH
-        shared = {"x_range": (0, 1.04 * sweeps), "x_axis_label": "Sweep"}
-        step = big_figure(y_axis_type="log", y_range=(0.02, 100), **shared)
+        shared = {"x_range": (0, 1.08 * sweeps), "x_axis_label": "Sweep"}
+        step = big_figure(y_axis_type="log", y_range=(0.02, 130), **shared)
         acceptance = big_figure(y_range=(0, 1.04), **shared)
-        step.yaxis.ticker, acceptance.yaxis.ticker = [0.1, 1, 10, 100], [0, 0.5, 1]
-        for axis in (*step.axis, *acceptance.axis):
-            compact_ticks(axis)
+        step.yaxis.ticker, acceptance.yaxis.ticker = [0.1, 1, 10, 100], [0, TARGET_ACCEPTANCE, 1]
+        step.xaxis.ticker = acceptance.xaxis.ticker = [0, sweeps // 2, sweeps]
         self._tunings = {name: self.reel(f"{name}-step", "sweep", "step", "acceptance") for name in _COLOURS}
         for name, reel in self._tunings.items():
             step.line("sweep", "step", color=_COLOURS[name], width=THICK, source=reel.source)
             acceptance.line("sweep", "acceptance", color=_COLOURS[name], width=THICK, source=reel.source)
         acceptance.hspan([TARGET_ACCEPTANCE], **REFERENCE)
-        target = [f"target {TARGET_ACCEPTANCE}"]
-        acceptance.text([100], [TARGET_ACCEPTANCE + 0.08], target, color=GREY, **LABEL)
         self._table = Words(css_classes=["prior-table"])
         plots = tiles(
             captioned(Html("<b>Size of the step</b> (SD, in log τ)"), step),
-            captioned(Html("<b>Share of steps accepted</b>"), acceptance),
+            captioned(Html("<b>Share of steps accepted</b>, and its target"), acceptance),
             columns=(1, 1),
         )
         self.view = filling(plots, self._table, gap="4px")
@@ -153,14 +150,16 @@ def _table(inclusion: Floats) -> Html:
     cell = '<td style="--share: {}%">{}</td>'
     rows = (
         markup(
-            "<tr><th>{}</th>{}</tr>",
+            "<tr><th>{}</th>{}<th>{}</th></tr>",
             name,
             join(markup(cell, round(60 * value), probability(value)) for value in row),
+            f"{row.sum():.1f}",
         )
         for name, row in zip(TAU_PRIORS, inclusion, strict=True)
     )
     return markup(
-        '<table class="shaded"><tr><th><b>Inclusion probability</b>, by true effect</th>{}</tr>{}</table>',
+        '<table class="shaded"><tr><th><b>Inclusion probability</b>, by true effect</th>{}'
+        "<th>Size</th></tr>{}</table>",
         join(markup("<th>{}</th>", f"{effect:g}") for effect in EFFECTS),
         join(rows),
     )
@@ -170,11 +169,11 @@ def conclude(comparison: Comparison) -> Html:
     small, large = comparison.tunings.values()
     spread = np.ptp(comparison.inclusion, axis=0)
     most, names = int(spread.argmax()), list(TAU_PRIORS)
-    column = comparison.inclusion[:, most]
+    column, sizes = comparison.inclusion[:, most], comparison.inclusion.sum(axis=1)
     return markup(
-        "<b>The two runs ended up accepting {} and {} of their steps</b>, of size {} and {}. <b>The prior on τ "
-        "mattered most for the effect of {}:</b> from {} ({}) to {} ({}). For the strongest effect it made a "
-        "difference of {}.",
+        "<b>The runs settled at acceptance {} and {}</b>, with steps of {} and {}. <b>The prior on τ "
+        "mattered most for the effect of {}:</b> from {} ({}) to {} ({}). It moved the strongest effect by "
+        "{}, and the model size from {} to {}.",
         *(f"{tuning.acceptance[-SETTLED:].mean():.2f}" for tuning in (small, large)),
         *(number(tuning.step[-SETTLED:].mean(), 2) for tuning in (small, large)),
         f"{EFFECTS[most]:g}",
@@ -182,5 +181,6 @@ def conclude(comparison: Comparison) -> Html:
         names[column.argmin()],
         probability(column.max()),
         names[column.argmax()],
-        f"{spread[0]:.2f}",
+        probability(spread[0]),
+        *(f"{size:.1f}" for size in (sizes.min(), sizes.max())),
     )

@@ -57,7 +57,7 @@ class Strips:
         row, left = np.nonzero(starts.T)
         right = np.where(np.roll(left, -1) > left, np.roll(left, -1), sweeps)
         held = history[left, row]
-        overlap = sweeps / 1000  # hides the hairline between cells
+        overlap = sweeps / 400  # hides the hairline between cells
         self._cells.load(
             right / sweeps, row=row, left=left, right=right + overlap, holds=held, colour=COLOURS[held]
         )

@@ -8,7 +8,7 @@ from bokeh.models import Range1d
 from ess_app.lessons import two_modes
 from ess_app.lessons.lesson import Change, Lesson
 from ess_app.lessons.look import LABEL, REFERENCE, THICK, big_figure, captioned, key, tiles
-from ess_app.lessons.strips import KEY_A, KEY_B, KEYS, Strips, rung_names
+from ess_app.lessons.strips import COLOURS, KEY_A, KEY_B, KEYS, Strips, rung_names
 from ess_app.lessons.two_modes import B
 from ess_app.plots.style import GREEN, GREY, VERMILION, compact_ticks
 from ess_app.text import Html, markup
@@ -70,10 +70,10 @@ class StuckLesson(Lesson[Race]):
             KEY_B,
         ),
         Html(
-            "A chain with a high temperature T puts up with poor models, so it can cross. Neighbouring chains "
-            "swap states, and only the cold one, at T = 1, is counted."
+            "A chain with a high temperature T puts up with poor models, so it can cross. Neighbouring "
+            "chains swap states, and only the cold one, at T = 1, is counted."
         ),
-        Html("<b>Watch</b> B appear in a hot chain, and follow the black line as swaps carry it down."),
+        Html("<b>Watch</b> a hot chain find B (the ring), and swaps carry it down the black line."),
     )
     change = Change(
         "Number of chains",
@@ -89,8 +89,11 @@ class StuckLesson(Lesson[Race]):
         self._estimates = self.reel("estimates", "evaluations", "alone", "tempered")
         self._exact = self.reel("exact", "chance")
         self._labels = self.reel("estimate-labels", "x", "y", "text", "colour")
+        self._discovery = self.reel("discovery", "sweep", "row")
+        ring = {"fill_color": COLOURS[B], "line_color": "black", "line_width": THICK}
+        self._tempered.figure.scatter("sweep", "row", size=22, source=self._discovery.source, **ring)
         self._x = Range1d(0, 1)
-        plot = big_figure(x_range=self._x, y_range=(-0.06, 1), x_axis_label="Models evaluated")
+        plot = big_figure(x_range=self._x, y_range=(-0.03, 1.03), x_axis_label="Models evaluated")
         compact_ticks(plot.xaxis[0])
         plot.xaxis.ticker.desired_num_ticks = 3
         plot.hspan("chance", source=self._exact.source, **REFERENCE)
@@ -119,8 +122,12 @@ class StuckLesson(Lesson[Race]):
         alone, tempered, exact = outcome.alone, outcome.tempered, outcome.exact
         path = tempered.first_delivery()
         shown = _FILMED if path is None else max(_LEAST_SHOWN, 2 * len(path))
-        self._alone.load(alone.opening[:shown], ["  T = 1"])
+        self._alone.load(alone.opening[:shown], ["T = 1"])
         self._tempered.load(tempered.opening[:shown], rung_names(tempered.temperatures.tolist()), path)
+        self._tempered.figure.xaxis.axis_label = f"The first {shown} sweeps of {SWEEPS:,}"
+        path = np.zeros(0, np.int64) if path is None else path
+        found = np.flatnonzero(np.diff(tempered.opening[np.arange(len(path)), path] == B, prepend=False))[-1:]
+        self._discovery.load(found / shown, sweep=found + 0.5, row=path[found])
 
         shares, end = np.linspace(0, 1, _POINTS + 1)[1:], tempered.evaluations
         self._x.end = end

@@ -7,9 +7,9 @@ from typing import Any
 import panel_material_ui as pmui
 
 from ess_app.lessons import two_modes
-from ess_app.lessons.board import board, explanation, family, reshuffles
+from ess_app.lessons.board import board, explanation, family
 from ess_app.lessons.lesson import Change, Lesson
-from ess_app.lessons.look import BIG_BUTTONS, Words, filling
+from ess_app.lessons.look import BIG_BUTTON, Words, filling
 from ess_app.lessons.strips import KEY_A, KEY_B
 from ess_app.text import Html, join, markup
 from ess_app.views.parts import stack
@@ -38,16 +38,16 @@ class Journal:
 
 class SweepLesson(Lesson[Journal]):
     label = "One sweep"
-    title = "A sweep, one proposal at a time."
+    title = "A sweep, step by step."
     watch = (
         markup(
-            "Each row is a chain, and a 1 is a predictor in its model. All of {} or all of {} explains the data.",
+            "Each row is a chain, and each 1 a predictor in its model. A good model has all of {} or of {}.",
             KEY_A,
             KEY_B,
         ),
         Html(
-            "In a sweep, <b>local moves</b> change each chain a little, or a <b>crossover</b> trades predictors "
-            "between two. Then an <b>exchange</b> offers to swap two whole rows."
+            "In a sweep, <b>local moves</b> change each chain a little, or a <b>crossover</b> trades "
+            "predictors between two. Then an <b>exchange</b> offers to swap two whole rows."
         ),
         Html(
             "<b>Watch</b> the chance of acceptance. A loss is divided by the temperature, so hot chains take "
@@ -67,12 +67,12 @@ class SweepLesson(Lesson[Journal]):
         self._at, self._waited = 0, 0
         self._board = Words(css_classes=["board"])
         self._explanation = Words(css_classes=["explanation"], styles={"flex": "1"})
-        self._play = pmui.Toggle(label="Play", variant="outlined", margin=0, sx=BIG_BUTTONS)
+        self._play = pmui.Toggle(label="Play", margin=0, sx={**BIG_BUTTON, "color": "primary.main"})
         self._back = self._button("Back", lambda step: True, direction=-1)
         self._onward = [
             self._button("Next step", lambda step: True, variant="contained"),
-            self._button("Next exchange", lambda step: family(step) == "exchange"),
-            self._button("Next crossover", lambda step: family(step) == "crossover" and reshuffles(step)),
+            self._button("Next exchange", lambda step: family(step) == "exchange" and step.is_a_change),
+            self._button("Next crossover", lambda step: family(step) == "crossover" and step.is_a_change),
         ]
         buttons = [button for button, _ in (self._back, *self._onward)]
         controls = stack(*buttons, self._play, styles={"flex-direction": "row", "flex": "none"})
@@ -92,7 +92,7 @@ class SweepLesson(Lesson[Journal]):
             self._play.value = False
             self._go(target())
 
-        return pmui.Button(label=label, variant=variant, margin=0, sx=BIG_BUTTONS, on_click=press), target
+        return pmui.Button(label=label, variant=variant, margin=0, sx=BIG_BUTTON, on_click=press), target
 
     @staticmethod
     def run(choice: float, seed: int) -> Journal:
@@ -147,14 +147,14 @@ def conclude(steps: list[Step]) -> Html:
     local = [step for step in steps if family(step) == "local"]
     scores = (
         score("local moves of the cold chain", [step for step in local if step.rungs == (0,)]),
-        score("of the hottest", [step for step in local if step.rungs == (CHAINS - 1,)]),
+        score("local moves of the hottest", [step for step in local if step.rungs == (CHAINS - 1,)]),
         score("crossovers", [step for step in steps if family(step) == "crossover"]),
         score("exchanges", [step for step in steps if family(step) == "exchange"]),
     )
     arrivals = [s for s in steps if family(s) == "exchange" and s.after[0] != s.before[0]]
     return markup(
-        "Accepted in {} so far: {}. Exchanges have handed the cold chain a different model {}.",
+        "Accepted in {} so far: {}. Exchanges have brought the cold chain {}.",
         count(len(steps), "step"),
         join(filter(None, scores), ", "),
-        count(len(arrivals), "time"),
+        count(len(arrivals), "new model"),
     )

@@ -35,7 +35,7 @@ class Landscape:
 
 @cache
 def landscape() -> Landscape:
-    """Poor models rise towards A; the road from A to B follows, a predictor at a time; poor models fall away."""
+    """The road from A to B, a predictor at a time, between flanks of ever poorer models."""
     enumeration = two_modes.enumeration()
     models, which = np.unique(np.arange(len(enumeration.size)) & (MODEL_A | MODEL_B), return_inverse=True)
     probability = np.array([np.bincount(which, enumeration.posterior(t).probability) for t in TEMPERATURES])
@@ -57,17 +57,17 @@ class TemperatureLesson(Lesson[Heating]):
     title = "Heat flattens the landscape."
     watch = (
         markup(
-            "Each bar is one of the 256 ways to choose among the predictors of {} and {}. Its height is exact.",
+            "Each bar is one of the 256 ways to choose among the eight predictors of {} and {}.",
             KEY_A,
             KEY_B,
         ),
         Html(
-            "A chain moves one predictor at a time. To get from A to B it must cross the valley, where a model "
-            "pays for predictors that it does not need."
+            "A chain moves one predictor at a time. To get from A to B it must cross the valley, where a "
+            "model pays for predictors that it does not need."
         ),
         Html(
-            "At temperature T, each probability is raised to the power 1/T. <b>Watch</b> the valley fill, and "
-            "the real chain below begin to cross."
+            "At temperature T, each probability is raised to the power 1/T. <b>Watch</b> the valley fill, "
+            "and the real chain below begin to cross."
         ),
     )
     change = Change(
@@ -82,7 +82,7 @@ class TemperatureLesson(Lesson[Heating]):
         super().__init__()
         self._bars = self.reel("landscape", "x", "width", "height", "probability", "model", "colour")
         self._labels = self.reel("landscape-labels", "x", "y", "text", "colour")
-        self._plot = plot = big_figure(y_range=(0, 1.13), y_axis_label="Probability, against the best")
+        self._plot = plot = big_figure(y_range=(0, 1.13), y_axis_label="Probability, relative to the best")
         plot.x_range.range_padding = 0.01
         plot.yaxis.ticker = [0, 0.5, 1]
         plot.vbar("x", "width", "height", color="colour", source=self._bars.source)

@@ -33,6 +33,11 @@ class Step:
         return self.proposed if self.accepted else self.before
 
     @property
+    def is_a_change(self) -> bool:
+        """False if, say, two chains with the same model offer to swap."""
+        return self.proposed != self.before
+
+    @property
     def chance(self) -> float:
         return math.exp(min(self.log_ratio, 0.0))
 
@@ -47,7 +52,7 @@ def step_through(sampler: Sampler) -> list[Step]:
     """Make one sweep, exactly as `advance(1)` would, and return the first replicate's proposals in order."""
     if sampler.dataset.p > JOURNAL_PREDICTORS:
         raise InputError(
-            f"Stepping through a sweep needs at most {JOURNAL_PREDICTORS} predictors, not {sampler.dataset.p:,}."
+            f"Stepping needs at most {JOURNAL_PREDICTORS} predictors, not {sampler.dataset.p:,}."
         )
     models = current_models(sampler)
     ledger = sampler.replicates[0].population.ledger  # held, since the end of burn-in replaces it
