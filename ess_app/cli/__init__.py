@@ -7,6 +7,7 @@ from cyclopts import App
 
 from ess_app.cli.dashboard import dashboard
 from ess_app.cli.run import run
+from ess_app.cli.scan import scan
 from ess_app.cli.terminal import complain
 from ess_core.errors import InputError
 from ess_core.version import __version__
@@ -23,6 +24,7 @@ app = App(
 )
 app.default(dashboard)
 app.command(run)
+app.command(scan)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -11,6 +11,7 @@ import numpy as np
 
 import ess_core
 from ess_core.errors import InputError
+from ess_core.scan.plan import PERMUTATIONS
 
 if TYPE_CHECKING:
     from ess_core.data.dataset import Dataset
@@ -51,7 +52,7 @@ def clear_results(folder: Path) -> None:
 def _result_files() -> tuple[str, ...]:
     from ess_core.posterior.export import OUTPUT_FILES
 
-    return (*OUTPUT_FILES, REPORT)
+    return (*OUTPUT_FILES, REPORT, PERMUTATIONS)
 
 
 def saved_run(folder: Path, dataset: Dataset, prior: Prior, settings: Settings) -> Result | None:

@@ -8,6 +8,7 @@ from cyclopts import Group, Parameter
 from ess_app.cli.data_options import DataOptions
 from ess_app.cli.model_options import PriorOptions, SamplerOptions
 from ess_app.cli.terminal import progress_bar, say
+from ess_app.cli.worker_options import WorkerOptions
 from ess_core.data.wording import count
 from ess_core.errors import number_above
 
@@ -28,6 +29,8 @@ def run(
     overwrite: Annotated[bool, _OUTPUT, _SWITCH] = False,
     resume: Annotated[bool, _OUTPUT, _SWITCH] = False,
     checkpoint_seconds: Annotated[float, _OUTPUT] = 60.0,
+    permutations: Annotated[int | None, _OUTPUT] = None,
+    workers: WorkerOptions = WorkerOptions(),
 ) -> None:
     """Analyse one response, and write the results to a folder.
 
@@ -47,11 +50,14 @@ def run(
         Carry on from the folder's run.ess, if it has one. The data and settings must be the same.
     checkpoint_seconds
         Save run.ess this often during a long run.
+    permutations
+        Also run this many shuffles of the response, for a 5% threshold on inclusion probabilities.
     """
     from ess_app.cli.out_folder import check_folder, saved_run
 
     chosen_prior, settings = prior.prior(), sampler.settings()
     number_above(checkpoint_seconds, "checkpoint_seconds", 0)
+    where = workers.for_permutations(permutations)
     check_folder(out, overwrite=overwrite, resume=resume)
     with progress_bar() as show:
         dataset = data.load(predictors, response, show)
@@ -73,3 +79,7 @@ def run(
     if result.stop_reason == "stopped":
         say("The work so far is saved. To carry on, run the same command with --resume.")
         raise KeyboardInterrupt
+    if permutations and result.record.kept:
+        from ess_app.cli.scanning import see_permutations_through
+
+        see_permutations_through(result, permutations, out, where)

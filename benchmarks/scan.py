@@ -1,0 +1,119 @@
+"""The scan of the yeast transcripts: `python -m benchmarks.scan [whole] [stages] [workers]`.
+
+whole    `ess scan` from start to end, as a user runs it.
+stages   Where one trait's CPU time goes, and which traits are dearest.
+workers  Threads against processes.
+"""
+
+import argparse
+import cProfile
+import os
+import pstats
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.real_data import DEFAULT_FOLDER
+from benchmarks.report import figure, hardware, table
+from ess_app.scan_wording import describe_verdicts
+from ess_core.data.files import InputFile
+from ess_core.data.loading import read_study
+from ess_core.data.study import Study
+from ess_core.sampling import stopping
+from ess_core.sampling.sampler import Sampler, usable_cores
+from ess_core.sampling.warm_up import warm_up
+from ess_core.scan.outcome import Outcome
+from ess_core.scan.plan import Plan
+from ess_core.scan.results import ScanResults
+from ess_core.scan.summarising import summarise
+from ess_core.scan.work import Supervisor, TraitWork
+from ess_core.scan.workers.local import run_locally
+
+FILES = {"predictors": "markers.tsv.gz", "phenotypes": "expression.tsv.gz", "map": "map.tsv"}
+STAGES = {
+    "Set-up": (TraitWork.dataset, Sampler.__init__),
+    "Sampling": (Sampler.advance,),
+    "Checks of precision": (stopping.check,),
+    "Summary and verdict": (summarise,),
+}
+
+
+def cpu_seconds() -> float:
+    """Of this process and of those that it has waited for."""
+    return sum(os.times()[:4])
+
+
+def whole(study: Study, traits: list[str], out: Path | None) -> str:
+    markers, expression, positions = (file.name for file in study.inputs)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, listing = out or Path(scratch) / "scan", Path(scratch) / "traits.txt"
+        listing.write_text("\n".join(traits))
+        flags = ["--phenotypes", expression, "--map", positions, "--traits-file", listing, "--out", folder]
+        wall, cpu = time.perf_counter(), cpu_seconds()
+        subprocess.run([sys.executable, "-m", "ess_app", "scan", markers, *flags, "--overwrite"], check=True)
+        wall, cpu = time.perf_counter() - wall, cpu_seconds() - cpu
+        outcomes = ScanResults.open(folder, study).outcomes
+    row = [len(outcomes), usable_cores(), figure(wall, 3), figure(cpu, 3), describe_verdicts(outcomes)]
+    return f"{table(['Traits', 'Cores', 'Wall s', 'CPU s', 'Verdicts'], [row])}\n\n{dearest(outcomes)}"
+
+
+def stages(study: Study, traits: list[str], _out: Path | None) -> str:
+    """The profiler slows Python and not compiled code, so all but sampling is somewhat overstated."""
+    work, profile = TraitWork(Plan(), study), cProfile.Profile(time.thread_time)
+    outcomes = [profile.runcall(work.attempt, name, lambda: False) for name in traits]
+    spent = {key[:2]: row[3] for key, row in pstats.Stats(profile).stats.items()}
+
+    def seconds(*functions) -> float:
+        return sum(spent.get((f.__code__.co_filename, f.__code__.co_firstlineno), 0) for f in functions)
+
+    parts = {stage: seconds(*functions) for stage, functions in STAGES.items()}
+    total = seconds(TraitWork.attempt)
+    parts |= {"Other": total - sum(parts.values()), "All": total}
+    rows = [[stage, figure(part / len(traits)), f"{part / total:.0%}"] for stage, part in parts.items()]
+    return f"{table(['Stage', 'CPU s a trait', 'Share'], rows)}\n\n{dearest(outcomes)}"
+
+
+def workers(study: Study, traits: list[str], _out: Path | None) -> str:
+    work, cores, rows = TraitWork(Plan(), study), usable_cores(), []
+    supervisor = Supervisor(lambda outcome: None, lambda activity: None, lambda: False)
+    for count, kind in ((1, "threads"), (cores, "threads"), (cores, "processes")):
+        wall, cpu = time.perf_counter(), cpu_seconds()
+        run_locally(work, traits, supervisor, count, kind == "processes")
+        rows.append([count, kind, figure(time.perf_counter() - wall, 3), figure(cpu_seconds() - cpu, 3)])
+    return table(["Workers", "Kind", "Wall s", "CPU s"], rows)
+
+
+def dearest(outcomes: list[Outcome]) -> str:
+    costs = [outcome.cpu_seconds for outcome in outcomes]
+    median, high = np.quantile(costs, [0.5, 0.95])
+    rows = [
+        [o.name, figure(o.cpu_seconds), o.burn_in, o.sweeps, o.mean_size, o.largest_error, o.verdict]
+        for o in sorted(outcomes, key=lambda outcome: -outcome.cpu_seconds)[:8]
+    ]
+    return (
+        f"CPU s a trait: mean {figure(np.mean(costs))}, median {figure(median)}, 95th percentile {figure(high)}."
+        f"\n\n{table(['Dearest', 'CPU s', 'Burn-in', 'Sweeps', 'Mean size', 'Error', 'Verdict'], rows)}"
+    )
+
+
+def main() -> None:
+    parts = {"whole": whole, "stages": stages, "workers": workers}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("parts", nargs="*", metavar="PART", help="by default, whole")
+    parser.add_argument("--traits", type=int, help="use only the first so many")
+    parser.add_argument("--data", type=Path, default=DEFAULT_FOLDER)
+    parser.add_argument("--out", type=Path, help="keep the whole scan in this folder")
+    arguments = parser.parse_args()
+    study = read_study(InputFile(str(arguments.data / "yeast" / f), role=role) for role, f in FILES.items())
+    warm_up()
+    for part in arguments.parts or ["whole"]:
+        print(parts[part](study, list(study.responses[: arguments.traits]), arguments.out), end="\n\n")
+    print(hardware())
+
+
+if __name__ == "__main__":
+    main()

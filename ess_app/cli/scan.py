@@ -1,0 +1,93 @@
+"""`ess scan`: many traits over one set of predictors."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Group, Parameter
+
+from ess_app.cli.data_options import DataOptions, split_names
+from ess_app.cli.model_options import PriorOptions, SamplerOptions
+from ess_app.cli.terminal import progress_bar
+from ess_app.cli.worker_options import WorkerOptions
+from ess_core.errors import InputError
+from ess_core.sampling.settings import Settings
+from ess_core.scan.plan import Plan
+
+_SCAN = Parameter(group=Group("Scan"), negative="")
+_UNSET = Parameter(show_default=False)
+_SAMPLER = Parameter(group="Sampler")
+
+
+@Parameter(name="*")
+@dataclass(frozen=True, kw_only=True)
+class ScanSamplerOptions(SamplerOptions):
+    """How to sample each trait.
+
+    Parameters
+    ----------
+    replicates
+        Independent repeats of each trait, pooled.
+    seed
+        With a trait's name, this decides its result.
+    time_limit
+        Also end a trait after this many seconds. Its result then depends on the machine.
+    """
+
+    time_limit: Annotated[float | None, _SAMPLER] = Plan.time_limit  # type: ignore[assignment]
+
+    def settings(self) -> Settings:
+        return SamplerOptions.settings(replace(self, time_limit=Settings.time_limit))
+
+
+def scan(
+    predictors: Path,
+    /,
+    *,
+    out: Path,
+    traits: Annotated[tuple[str, ...], _SCAN, _UNSET] = (),
+    traits_file: Annotated[Path | None, _SCAN] = None,
+    max_sweeps: Annotated[int, _SCAN] = Plan.max_sweeps,
+    overwrite: Annotated[bool, _SCAN, _UNSET] = False,
+    workers: WorkerOptions = WorkerOptions(),
+    data: DataOptions = DataOptions(),
+    prior: PriorOptions = PriorOptions(),
+    sampler: ScanSamplerOptions = ScanSamplerOptions(),
+) -> None:
+    """Analyse many traits, each until precise. The same command again carries on where it stopped.
+
+    Parameters
+    ----------
+    predictors
+        A file of predictors, such as genotypes.
+    out
+        The folder for the results.
+    traits
+        The traits to analyse, as A,B. By default, all the numeric phenotypes.
+    traits_file
+        A text file of traits to analyse, one to a line.
+    max_sweeps
+        End a trait that is still not precise after this many sweeps.
+    overwrite
+        Replace the scan that the folder holds, instead of carrying on with it.
+    """
+    plan = Plan(prior.prior(), sampler.settings(), data.options(), max_sweeps, sampler.time_limit)
+    where = workers.chosen()
+    wanted = (*split_names(traits), *_listed(traits_file)) if traits or traits_file else None
+    with progress_bar() as show:
+        study = data.study(predictors, wanted[0] if wanted else None, show)
+
+    from ess_app.cli.scanning import see_scan_through
+
+    see_scan_through(study, out, plan, traits=wanted, workers=where, overwrite=overwrite)
+
+
+def _listed(path: Path | None) -> list[str]:
+    if path is None:
+        return []
+    content = path.read_bytes()
+    try:
+        text = content.decode("utf-16" if content.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig")
+    except UnicodeDecodeError:
+        raise InputError(f"{path} is not UTF-8 text. Save it as that, with a trait on each line.") from None
+    return [line.strip() for line in text.splitlines() if line.strip()]

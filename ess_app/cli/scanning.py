@@ -1,0 +1,95 @@
+"""See a scan or permutations through in the terminal: progress, Ctrl-C, and the results."""
+
+import signal
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ess_app.cli.terminal import err, progress_bar, say, warn
+from ess_app.formats import duration, number
+from ess_app.scan_wording import describe_progress, describe_signals, describe_verdicts, describe_window
+from ess_core.data.study import Study
+from ess_core.data.wording import count, some
+from ess_core.errors import InputError
+from ess_core.posterior.result import Result
+from ess_core.scan.permutations import LEVEL_PERCENT, permute
+from ess_core.scan.plan import Plan, Workers
+from ess_core.scan.progress import ScanProgress
+from ess_core.scan.results import ScanResults
+from ess_core.scan.scan import run_scan
+
+MOST_LISTED = 5
+_SECONDS_BETWEEN_LOG_LINES = 30
+
+
+def see_scan_through(study: Study, folder: Path, plan: Plan, **choices: Any) -> None:
+    """`choices` are those of `run_scan`."""
+    started = time.monotonic()
+    with _following("trait", "run the same command again") as show:
+        results = run_scan(study, folder, plan, show=show, **choices)
+    _say_findings(results)
+    say(f"This took {duration(time.monotonic() - started)}. The results are in {folder}")
+    if all(outcome.failed for outcome in results.outcomes):
+        raise InputError("Every trait failed.")
+
+
+def see_permutations_through(result: Result, permutations: int, folder: Path, workers: Workers) -> None:
+    with _following("permutation", "run the same command with --resume") as show:
+        test = permute(result, permutations, folder, workers, show)
+    test.write(folder)
+    say(
+        f"By {permutations:,} permutations, the {LEVEL_PERCENT}% threshold for an inclusion probability is "
+        f"{test.threshold:.3f}. Above it: {some(test.passing.index, 10) or 'no predictor'} "
+        f"(p = {number(test.p_value, 2)} for the highest)."
+    )
+    if unsure := int((test.runs["verdict"] != "converged").sum()):
+        warn(f"{count(unsure, 'permutation')} did not converge, which makes the threshold less exact.")
+
+
+@contextmanager
+def _following(noun: str, remedy: str) -> Iterator[Callable[[ScanProgress], None]]:
+    """A bar in a terminal; in a log, a line now and then."""
+    logged_at, logged, begun = 0.0, "", False
+
+    def show(progress: ScanProgress) -> None:
+        nonlocal logged_at, logged, begun
+        if not begun:
+            before = f", of which {progress.done_before:,} finished earlier" if progress.done_before else ""
+            say(f"{count(progress.total, noun)}{before}", "bold")
+        elif not err.is_terminal and (
+            progress.activity != logged or time.monotonic() > logged_at + _SECONDS_BETWEEN_LOG_LINES
+        ):
+            logged_at, logged = time.monotonic(), progress.activity
+            err.print(describe_progress(progress, noun))
+        begun = True
+        bar(progress.done / progress.total, describe_progress(progress, noun))
+
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a job scheduler ends a job
+    try:
+        with progress_bar() as bar:
+            yield show
+    except KeyboardInterrupt:
+        if begun:
+            say(f"Stopped. Every finished {noun} is saved. To carry on, {remedy}.")
+        raise
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def _say_findings(results: ScanResults) -> None:
+    outcomes, signals = results.outcomes, results.signals
+    say(f"{describe_verdicts(outcomes)}. Found {describe_signals(signals)}.")
+    windows = results.windows.tally(signals)
+    for _, window in windows[windows["is_hotspot"]].nlargest(MOST_LISTED, "traits").iterrows():
+        say(f"Hotspot: {window['traits']:,} traits, {describe_window(window)}")
+    failures = [outcome for outcome in outcomes if outcome.failed]
+    for outcome in failures[:MOST_LISTED]:
+        warn(f"{outcome.name} failed. {outcome.reason}")
+    if len(failures) > MOST_LISTED:
+        warn(f"{len(failures) - MOST_LISTED:,} more failed. traits.csv gives the reasons.")
+    if unsure := [outcome.name for outcome in outcomes if outcome.verdict in ("run-longer", "stuck")]:
+        warn(f"Not converged: {some(unsure)}. traits.csv gives the reasons.")
+    if timed := [outcome.name for outcome in outcomes if outcome.stop_reason == "time-limit"]:
+        warn(f"The time limit ended {some(timed)}, so another machine would give other numbers for them.")

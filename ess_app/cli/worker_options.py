@@ -1,0 +1,41 @@
+"""The flags that say where a scan or permutations run."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from cyclopts import Group, Parameter
+
+from ess_core.errors import InputError, whole_number
+from ess_core.scan.plan import LEAST_PERMUTATIONS, MAX_PERMUTATIONS, Workers
+
+_WORKERS = Parameter(group=Group("Workers"))
+
+
+@Parameter(name="*")
+@dataclass(frozen=True, kw_only=True)
+class WorkerOptions:
+    """Where to work.
+
+    Parameters
+    ----------
+    workers
+        Runs at a time on this machine. By default one for each core, as far as memory allows.
+    scheduler
+        The address of a Dask scheduler, such as tcp://HOST:8786, to use its workers instead.
+    """
+
+    workers: Annotated[int | None, _WORKERS] = Workers.count
+    scheduler: Annotated[str | None, _WORKERS] = Workers.scheduler
+
+    def chosen(self) -> Workers:
+        return Workers(self.workers, self.scheduler)
+
+    def for_permutations(self, permutations: int | None) -> Workers:
+        """Their number is checked too, so that a bad one is refused before the run."""
+        if permutations is not None:
+            whole_number(permutations, "permutations", LEAST_PERMUTATIONS, MAX_PERMUTATIONS)
+        elif self != WorkerOptions():
+            raise InputError(
+                "--workers and --scheduler are for --permutations. One run has a thread per replicate."
+            )
+        return self.chosen()

@@ -1,0 +1,62 @@
+"""Digests that tell whether data are those of an earlier scan. The files' names and places do not count."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ess_core.data.dataset import Dataset
+from ess_core.data.options import Options
+from ess_core.data.study import Study
+from ess_core.data.table import Table, as_floats, chunks
+from ess_core.scan.study_storage import describe_map, describe_table
+
+_DIGITS = 24
+
+
+def shared_digests(study: Study, options: Options) -> dict[str, str]:
+    """Of what all traits share, each under the words for it."""
+    among_phenotypes = trait_digests(study, options.covariates or ()).values()
+    return {
+        "predictors": _digest(map(_table_digest, study.predictors)),
+        "covariates": _digest([*map(_table_digest, study.covariates), *among_phenotypes]),
+        "marker positions": _digest(map(describe_map, study.maps)),
+    }
+
+
+def trait_digests(study: Study, names: Sequence[str]) -> dict[str, str]:
+    """Of each variable alone, so that others may be added or mended. Unknown names are left out."""
+    digests: dict[str, str] = {}
+    for table in (*study.phenotypes, *study.predictors, *study.covariates):
+        samples = _digest([None if table.ids is None else table.ids.tolist()])
+        for name, row in zip(names, table.names.get_indexer(list(names)), strict=True):
+            if row >= 0 and name not in digests:
+                values = list(map(str, table.text[name])) if name in table.text else table.values[row]
+                digests[name] = _digest([samples, name in table.faults, values])
+    return digests
+
+
+def dataset_digest(dataset: Dataset, context: object) -> str:
+    """Of all that the posterior depends on, and of any JSON beside it."""
+    unit = dataset.predictors.unit
+    rows = (unit[part] for part in chunks(*unit.shape))
+    return _digest([context, dataset.response, dataset.covariates.to_numpy(dtype=float), *rows])
+
+
+def _table_digest(table: Table) -> str:
+    described = describe_table(table)
+    facts = [described[key] for key in ("names", "ids", "text", "labels", "alleles", "map")]
+    return _digest([facts, *(table.values[part] for part in chunks(*table.values.shape))])
+
+
+def _digest(parts: Iterable[object]) -> str:
+    digest = hashlib.sha256()
+    for part in parts:
+        if isinstance(part, np.ndarray):
+            # The same numbers must give the same bytes, whatever their type and their kind of NaN.
+            numbers = as_floats(part) + 0.0
+            digest.update(np.nan_to_num(numbers, copy=False, nan=np.inf).astype("<f8", copy=False))
+        else:
+            digest.update(json.dumps(part).encode())
+    return digest.hexdigest()[:_DIGITS]

@@ -1,0 +1,63 @@
+"""The record of finished work: a line of JSON for each outcome, only ever added to."""
+
+import json
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+
+from ess_core.errors import InputError
+from ess_core.scan.outcome import Outcome
+
+
+class Journal:
+    """Any number of processes may read while one writes. Of two lines with one name, the later counts."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.outcomes: dict[str, Outcome] = {}
+        self._bytes_read = self._lines_read = 0
+
+    def catch_up(self) -> bool:
+        """Read the new lines, and say whether there were any. A line without its end is left for later."""
+        try:
+            with self.path.open("rb") as file:
+                file.seek(self._bytes_read)
+                lines = file.read().split(b"\n")[:-1]
+        except FileNotFoundError:
+            return False
+        for line in lines:
+            outcome = self._parse(line)
+            self.outcomes[outcome.name] = outcome
+            self._bytes_read += len(line) + 1
+            self._lines_read += 1
+        return bool(lines)
+
+    def is_finished(self, name: str) -> bool:
+        """A failure does not count, since its cause may have passed."""
+        return name in self.outcomes and not self.outcomes[name].failed
+
+    @contextmanager
+    def appending(self) -> Iterator[Callable[[Outcome], None]]:
+        """Gives a function that returns once an outcome is on the disk. Hold the folder's lock."""
+        self.catch_up()
+        with self.path.open("ab") as file:
+            file.truncate(self._bytes_read)  # the line that a kill cut short
+
+            def append(outcome: Outcome) -> None:
+                file.write(json.dumps(asdict(outcome), allow_nan=False).encode() + b"\n")
+                file.flush()
+                os.fsync(file.fileno())
+                self.catch_up()
+
+            yield append
+
+    def _parse(self, line: bytes) -> Outcome:
+        try:
+            return Outcome.from_json(json.loads(line))
+        except (ValueError, TypeError, KeyError, RecursionError):
+            raise InputError(
+                f"Line {self._lines_read + 1:,} of {self.path} is damaged. "
+                "Delete that line, and its work will be done again."
+            ) from None

@@ -1,0 +1,90 @@
+"""scan.json: what a folder's scan is of, and the rule that nothing else is mixed in."""
+
+import json
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from ess_core.data.study import Study
+from ess_core.data.wording import some
+from ess_core.errors import InputError
+from ess_core.posterior.atomic import replacing
+from ess_core.scan.fingerprint import shared_digests, trait_digests
+from ess_core.scan.plan import Plan
+from ess_core.version import __version__
+
+FORMAT = "ess-explorer scan"
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Manifest:
+    plan: Plan
+    data: dict[str, str]  # the digests of what all traits share
+    traits: dict[str, str]  # each trait's digest, in the order of the tables
+
+    @classmethod
+    def of(cls, study: Study, plan: Plan, traits: list[str]) -> "Manifest":
+        digests = trait_digests(study, traits)
+        return cls(plan, shared_digests(study, plan.options), {name: digests[name] for name in traits})
+
+    def continuing(self, earlier: "Manifest", study: Study, finished: list[str]) -> "Manifest":
+        """With the earlier traits too. Any differences are listed in an InputError."""
+        kept = trait_digests(study, list(earlier.traits))
+        changed = [name for name in finished if name in kept and kept[name] != earlier.traits[name]]
+        gone = [name for name in finished if name not in kept]
+        differences = [
+            f"other {part}" for part, digest in self.data.items() if digest != earlier.data.get(part)
+        ]
+        differences += [f"other values of {some(changed, 3)}"] if changed else []
+        differences += [f"traits that these files lack ({some(gone, 3)})"] if gone else []
+        old, new = _flat(earlier.plan.to_json()), _flat(self.plan.to_json())
+        differences += [
+            f"{name.replace('_', ' ')} {_shown(old[name])}, not {_shown(value)}"
+            for name, value in new.items()
+            if value != old[name]
+        ]
+        if differences:
+            raise InputError("; ".join(differences))
+        return replace(
+            self, traits={name: kept[name] for name in earlier.traits if name in kept} | self.traits
+        )
+
+    def write(self, path: Path) -> None:
+        heading = {"format": FORMAT, "format_version": FORMAT_VERSION, "version": __version__}
+        described = {**heading, "plan": self.plan.to_json(), "data": self.data, "traits": self.traits}
+        with replacing(path, durable=True) as file:
+            file.write(json.dumps(described, indent=1).encode() + b"\n")
+
+    @classmethod
+    def read(cls, path: Path) -> "Manifest":
+        try:
+            described = json.loads(path.read_bytes())
+            if described["format"] != FORMAT:
+                raise ValueError(f"its format is {described['format']!r}")
+            if described["format_version"] <= FORMAT_VERSION:
+                return cls(
+                    Plan.from_json(described["plan"]), dict(described["data"]), dict(described["traits"])
+                )
+        except (FileNotFoundError, NotADirectoryError):
+            raise InputError(f"There is no scan in {path.parent}: it has no {path.name}.", "folder") from None
+        except OSError as error:
+            raise InputError(f"Cannot open {path}: {error.strerror}.", "folder") from None
+        except (ValueError, TypeError, KeyError, RecursionError) as error:
+            raise InputError(f"{path} is damaged, or not from ESS Explorer ({error}).", "folder") from error
+        raise InputError(
+            f"The scan in {path.parent} was made by a newer ESS Explorer ({described.get('version')}, format "
+            f"{described['format_version']}). This is {__version__}: upgrade to open it.",
+            "folder",
+        )
+
+
+def _flat(described: dict[str, Any]) -> dict[str, Any]:
+    parts = (value if isinstance(value, dict) else {name: value} for name, value in described.items())
+    return {name: value for part in parts for name, value in part.items()}
+
+
+def _shown(value: object) -> object:
+    if isinstance(value, tuple):
+        return f"({some(value, 3) or 'none'})"
+    return "unset" if value is None else value

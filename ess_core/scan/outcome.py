@@ -1,0 +1,61 @@
+"""What a scan keeps of one trait. The fields make a line of the journal, so they are a file format."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+FAILED = "failed"
+
+
+@dataclass(frozen=True)
+class TraitSignal:
+    """A set of correlated predictors of which at least one has an effect."""
+
+    strength: str  # "credible", or "weak" if it falls short of the coverage
+    probability: float
+    lead: str
+    lead_pip: float
+    effect: float | None  # of the lead, if it is in the model
+    chromosome: str | None
+    position: float | None
+    region: str
+    purity: float
+    members: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Of a failure, only the name and the reason are known."""
+
+    name: str
+    verdict: str = FAILED
+    reason: str = ""  # for any verdict but "converged"; then any warnings
+    p_any_signal: float | None = None
+    mean_size: float | None = None
+    top_predictor: str | None = None
+    top_pip: float | None = None
+    n: int | None = None
+    p: int | None = None
+    seed: int | None = None
+    burn_in: int | None = None
+    sweeps: int | None = None
+    stop_reason: str | None = None
+    largest_error: float | None = None
+    signals: tuple[TraitSignal, ...] = ()
+    cpu_seconds: float = 0.0
+
+    @property
+    def failed(self) -> bool:
+        return self.verdict == FAILED
+
+    @classmethod
+    def from_json(cls, described: dict[str, Any]) -> "Outcome":
+        signals = tuple(
+            TraitSignal(**{**_known(TraitSignal, signal), "members": tuple(signal["members"])})
+            for signal in described["signals"]
+        )
+        return cls(**{**_known(cls, described), "signals": signals})
+
+
+def _known(kind: type, described: dict[str, Any]) -> dict[str, Any]:
+    """A later version may add fields without changing the format's number."""
+    return {field.name: described[field.name] for field in fields(kind)}

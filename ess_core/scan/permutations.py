@@ -1,0 +1,110 @@
+"""How high an inclusion probability gets by chance, from runs on the response with its samples shuffled."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ess_core.data.dataset import Dataset
+from ess_core.errors import InputError
+from ess_core.model.regression import Regression
+from ess_core.posterior.atomic import replacing
+from ess_core.posterior.result import Result
+from ess_core.posterior.spreadsheet import to_csv
+from ess_core.scan.fingerprint import dataset_digest
+from ess_core.scan.folder import locked
+from ess_core.scan.journal import Journal
+from ess_core.scan.outcome import Outcome
+from ess_core.scan.plan import PERMUTATIONS, Plan, Workers
+from ess_core.scan.progress import ScanProgress
+from ess_core.scan.tables import trait_table
+from ess_core.scan.work import Supervisor, Work
+from ess_core.scan.workers.dispatch import dispatch, typical_problem
+from ess_core.version import __version__
+
+LEVEL_PERCENT = 5
+
+
+@dataclass(frozen=True)
+class PermutationWork(Work):
+    """Only what the covariates leave of the response is shuffled, as Freedman and Lane (1983) do."""
+
+    original: Dataset
+
+    def dataset(self, name: str) -> Dataset:
+        response, basis = self.original.response, Regression.of(self.original).basis
+        explained = basis @ (basis.T @ (response - response.mean()))
+        # The sampler's streams are spawned from the same seed, which makes them independent of this one.
+        shuffled = np.random.default_rng(self.plan.seed_for(name)).permutation(response - explained)
+        return replace(self.original, response=explained + shuffled)
+
+
+@dataclass(frozen=True)
+class PermutationTest:
+    """With no effect anywhere, some predictor passes `threshold` in at most `LEVEL_PERCENT`% of studies."""
+
+    inclusion: pd.Series  # of the real response
+    runs: pd.DataFrame  # a row per permutation, as for the traits of a scan
+
+    @property
+    def threshold(self) -> float:
+        # The real response is one more draw from the same distribution, hence the + 1.
+        allowed_above = (len(self.runs) + 1) * LEVEL_PERCENT // 100
+        return float(np.sort(self.runs["top_pip"])[-allowed_above])
+
+    @property
+    def passing(self) -> pd.Series:
+        return self.inclusion[self.inclusion > self.threshold].sort_values(ascending=False, kind="stable")
+
+    @property
+    def p_value(self) -> float:
+        """Of the highest inclusion probability."""
+        return (1 + int((self.runs["top_pip"] >= self.inclusion.max()).sum())) / (1 + len(self.runs))
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "count": len(self.runs),
+            "converged": int((self.runs["verdict"] == "converged").sum()),
+            "level": LEVEL_PERCENT / 100,
+            "threshold": self.threshold,
+            "p_value": self.p_value,
+            "passing": self.passing.index.tolist(),
+        }
+
+    def write(self, folder: Path) -> None:
+        """Beside the run's own outputs, whose summary gains a section."""
+        with replacing(folder / PERMUTATIONS) as file:
+            file.write(to_csv(self.runs))
+        summary = json.loads((folder / "summary.json").read_bytes()) | {"permutations": self.to_json()}
+        with replacing(folder / "summary.json") as file:
+            file.write(json.dumps(summary, indent=2).encode() + b"\n")
+
+
+def permute(
+    result: Result, count: int, folder: Path, workers: Workers, show: Callable[[ScanProgress], object]
+) -> PermutationTest:
+    """Unfinished work waits in `folder`, in a journal that only this very analysis would look for."""
+    work = PermutationWork(Plan(result.prior, result.settings), result.dataset)
+    digest = dataset_digest(result.dataset, [__version__, work.plan.to_json()])
+    journal, names = Journal(folder / f".permutations-{digest}.jsonl"), [str(n + 1) for n in range(count)]
+    with locked(folder):
+        with journal.appending() as append:
+            waiting = [name for name in names if not journal.is_finished(name)]
+            progress = ScanProgress(count, count - len(waiting), show)
+
+            def receive(outcome: Outcome) -> None:
+                if outcome.failed:  # leaving one out could bias the threshold
+                    raise InputError(f"Permutation {outcome.name} failed. {outcome.reason}", "permutations")
+                append(outcome)
+                progress.count_one()
+
+            supervisor = Supervisor(receive, progress.report, lambda: False)
+            dispatch(work, waiting, supervisor, workers, typical_problem(work, names), journal.path)
+        for leftover in folder.glob(".permutations-*.jsonl"):
+            leftover.unlink()
+    runs = trait_table([journal.outcomes[name] for name in names]).rename_axis("permutation")
+    return PermutationTest(result.inclusion, runs)

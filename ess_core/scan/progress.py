@@ -1,0 +1,34 @@
+"""How far a scan has come."""
+
+import time
+from collections.abc import Callable
+
+
+class ScanProgress:
+    """`show` is called with this object at the start and after each change."""
+
+    def __init__(self, total: int, done_before: int, show: Callable[["ScanProgress"], object]) -> None:
+        self.total, self.done_before, self.done = total, done_before, done_before
+        self.activity = "Starting"
+        self._show = show
+        self._first_done_at = 0.0
+        show(self)
+
+    @property
+    def seconds_left(self) -> float | None:
+        """From the pace since the first outcome, which leaves out the time that workers take to start."""
+        timed = self.done - self.done_before - 1
+        if timed < 3:
+            return None
+        return (time.monotonic() - self._first_done_at) / timed * (self.total - self.done)
+
+    def count_one(self) -> None:
+        if self.done == self.done_before:
+            self._first_done_at = time.monotonic()
+        self.done += 1
+        self._show(self)
+
+    def report(self, activity: str) -> None:
+        if activity != self.activity:
+            self.activity = activity
+            self._show(self)

@@ -1,0 +1,80 @@
+"""A scan's folder, opened for reading. Another process may still be adding to it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from ess_core.data.marker_map import in_region, map_for
+from ess_core.data.study import Study
+from ess_core.data.wording import suggestion
+from ess_core.errors import InputError
+from ess_core.posterior.atomic import replacing
+from ess_core.posterior.result import Result
+from ess_core.posterior.spreadsheet import to_csv
+from ess_core.scan.folder import DATA, JOURNAL, MANIFEST, SIGNALS, TRAITS, read_stored_study
+from ess_core.scan.hotspots import Windows
+from ess_core.scan.journal import Journal
+from ess_core.scan.manifest import Manifest
+from ess_core.scan.outcome import Outcome
+from ess_core.scan.tables import signal_table, trait_table
+from ess_core.scan.work import TraitWork
+
+
+class ScanResults:
+    """It shows the journal as it was at its last `catch_up`."""
+
+    def __init__(self, folder: Path, manifest: Manifest, journal: Journal, study: Study) -> None:
+        self.folder, self.manifest, self.journal, self.study = folder, manifest, journal, study
+
+    @classmethod
+    def open(cls, folder: Path, study: Study | None = None) -> "ScanResults":
+        """A caller who has the folder's study in memory can spare the reading of it."""
+        manifest, journal = Manifest.read(folder / MANIFEST), Journal(folder / JOURNAL)
+        journal.catch_up()
+        return cls(folder, manifest, journal, study or read_stored_study(folder / DATA))
+
+    @property
+    def outcomes(self) -> list[Outcome]:
+        """In the order of the traits, not that in which they finished."""
+        known = self.journal.outcomes
+        return [known[name] for name in self.manifest.traits if name in known]
+
+    @property
+    def traits(self) -> pd.DataFrame:
+        return trait_table(self.outcomes)
+
+    @property
+    def signals(self) -> pd.DataFrame:
+        return signal_table(self.outcomes)
+
+    @cached_property
+    def windows(self) -> Windows:
+        """Over all candidate predictors, since a trait that lacks samples may lose some."""
+        study, options = self.study, self.manifest.plan.options
+        labelled = (table.marker_map for table in study.predictors if table.marker_map is not None)
+        names = study.predictor_names.difference([*options.exclude, *(options.covariates or ())], sort=False)
+        marker_map = map_for(names, [*study.maps, *labelled])
+        if options.region is not None and marker_map is not None:
+            marker_map = marker_map[in_region(marker_map, options.region)]
+        return Windows.of(names if marker_map is None else marker_map.index, marker_map)
+
+    def result(self, trait: str, cancelled: Callable[[], bool] = lambda: False) -> Result:
+        """The trait's whole run, sampled again from its seed to the sweep where it ended."""
+        outcome = self.journal.outcomes.get(trait)
+        if outcome is None:
+            others = suggestion(trait, self.journal.outcomes)
+            raise InputError(f"The scan has no result for {trait!r}. {others}", "trait")
+        if outcome.sweeps is None:
+            raise InputError(f"{trait} failed. {outcome.reason}", "trait")
+        plan = replace(self.manifest.plan, time_limit=None)
+        if outcome.stop_reason == "time-limit":
+            plan = replace(plan, max_sweeps=outcome.sweeps)
+        return TraitWork(plan, self.study).sample(trait, cancelled, threads=None)
+
+    def write_tables(self) -> None:
+        for name, table in ((SIGNALS, self.signals), (TRAITS, self.traits)):
+            with replacing(self.folder / name) as file:
+                file.write(to_csv(table))

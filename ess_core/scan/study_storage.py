@@ -1,0 +1,107 @@
+"""A Study as JSON and numeric arrays: for a scan's folder, and for its workers."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ess_core.data.files import FileReport, InputFile
+from ess_core.data.marker_map import make_map
+from ess_core.data.study import Study
+from ess_core.data.table import Table
+
+ROLES = ("predictors", "phenotypes", "covariates")
+
+Arrays = Mapping[str, np.ndarray]
+
+
+def pack_study(study: Study) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    """The arrays are the tables' own, not copies."""
+    tables = {
+        f"{role}{index}": (role, table) for role in ROLES for index, table in enumerate(getattr(study, role))
+    }
+    described = {
+        "tables": {key: {"role": role, **describe_table(table)} for key, (role, table) in tables.items()},
+        "maps": [describe_map(known) for known in study.maps],
+        "files": [_describe_file(report) for report in study.files],
+    }
+    return described, {key: table.values for key, (_, table) in tables.items()}
+
+
+def unpack_study(described: dict[str, Any], arrays: Arrays) -> Study:
+    tables: dict[str, list[Table]] = {role: [] for role in ROLES}
+    for key, table in described["tables"].items():
+        tables[table["role"]].append(_table(table, arrays[key]))
+    return Study(
+        tables["predictors"],
+        tables["phenotypes"],
+        tables["covariates"],
+        [_map(known) for known in described["maps"]],
+        tuple(map(_file, described["files"])),
+    )
+
+
+def describe_table(table: Table) -> dict[str, Any]:
+    """All but its values."""
+    return {
+        "source": table.source,
+        "names": table.names.tolist(),
+        "ids": None if table.ids is None else table.ids.tolist(),
+        "text": {name: _describe_text(groups) for name, groups in table.text.items()},
+        "faults": table.faults,
+        "labels": table.labels,
+        "alleles": None if table.alleles is None else table.alleles.tolist(),
+        "map": None if table.marker_map is None else describe_map(table.marker_map),
+        "notes": table.notes,
+    }
+
+
+def describe_map(known: pd.DataFrame) -> dict[str, Any]:
+    return {
+        "names": known.index.tolist(),
+        "chromosomes": known["chromosome"].tolist(),
+        "positions": known["position"].astype(object).where(known["position"].notna(), None).tolist(),
+    }
+
+
+def _describe_text(groups: pd.Categorical) -> dict[str, Any]:
+    return {"categories": groups.categories.tolist(), "codes": groups.codes.tolist()}
+
+
+def _describe_file(report: FileReport) -> dict[str, Any]:
+    files = [replace(file, content=None) for file in (report.file, *report.companions)]
+    return asdict(replace(report, file=files[0], companions=tuple(files[1:])))
+
+
+def _table(described: dict[str, Any], values: np.ndarray) -> Table:
+    names, ids, alleles = described["names"], described["ids"], described["alleles"]
+    if values.ndim != 2 or len(values) != len(names) or (ids is not None and len(ids) != values.shape[1]):
+        raise ValueError(f"the values of {described['source']} do not fit their names")
+    return Table(
+        described["source"],
+        pd.Index(names, dtype=object),
+        None if ids is None else pd.Index(ids, dtype=object),
+        values,
+        {name: pd.Categorical.from_codes(**groups) for name, groups in described["text"].items()},
+        described["faults"],
+        tuple(described["labels"]),
+        None if alleles is None else np.array(alleles, dtype=object),
+        None if described["map"] is None else _map(described["map"]),
+        tuple(described["notes"]),
+    )
+
+
+def _map(described: dict[str, Any]) -> pd.DataFrame:
+    return make_map(described["names"], described["chromosomes"], described["positions"])
+
+
+def _file(described: dict[str, Any]) -> FileReport:
+    rebuilt: dict[str, Any] = {
+        "file": InputFile(**described["file"]),
+        "companions": tuple(InputFile(**file) for file in described["companions"]),
+        "sheets": tuple(described["sheets"]),
+        "notes": tuple(described["notes"]),
+    }
+    return FileReport(**{**described, **rebuilt})

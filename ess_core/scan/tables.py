@@ -1,0 +1,75 @@
+"""Outcomes as the tables that users read. The columns are part of the folder's format."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from ess_core.scan.outcome import Outcome
+
+_TRAIT_COLUMNS = {
+    "trait": object,
+    "verdict": object,
+    "p_any_signal": float,
+    "credible_sets": "Int64",
+    "weak_signals": "Int64",
+    "mean_size": float,
+    "top_predictor": object,
+    "top_pip": float,
+    "n": "Int64",
+    "p": "Int64",
+    "seed": "Int64",
+    "burn_in": "Int64",
+    "sweeps": "Int64",
+    "stop_reason": object,
+    "largest_error": float,
+    "reason": object,
+}
+_SIGNAL_COLUMNS = {
+    "trait": object,
+    "signal": "int64",
+    "strength": object,
+    "probability": float,
+    "lead": object,
+    "lead_pip": float,
+    "effect": float,
+    "chromosome": object,
+    "position": float,
+    "region": object,
+    "size": "int64",
+    "purity": float,
+    "members": object,
+    "verdict": object,
+}
+
+
+def trait_table(outcomes: Sequence[Outcome]) -> pd.DataFrame:
+    rows = [
+        {
+            **vars(outcome),
+            "trait": outcome.name,
+            "credible_sets": _count(outcome, "credible"),
+            "weak_signals": _count(outcome, "weak"),
+        }
+        for outcome in outcomes
+    ]
+    return pd.DataFrame(rows, columns=list(_TRAIT_COLUMNS)).astype(_TRAIT_COLUMNS).set_index("trait")
+
+
+def signal_table(outcomes: Sequence[Outcome]) -> pd.DataFrame:
+    rows = [
+        {
+            **vars(signal),
+            "trait": outcome.name,
+            "signal": number,
+            "size": len(signal.members),
+            "members": " ".join(signal.members),
+            "verdict": outcome.verdict,
+        }
+        for outcome in outcomes
+        for number, signal in enumerate(outcome.signals, 1)
+    ]
+    return pd.DataFrame(rows, columns=list(_SIGNAL_COLUMNS)).astype(_SIGNAL_COLUMNS)
+
+
+def _count(outcome: Outcome, strength: str) -> int | None:
+    return None if outcome.failed else sum(signal.strength == strength for signal in outcome.signals)

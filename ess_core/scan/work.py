@@ -1,0 +1,91 @@
+"""The analysis of one trait, which is all that a worker needs to know."""
+
+import logging
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from ess_core.data.dataset import Dataset
+from ess_core.data.study import Study
+from ess_core.errors import InputError
+from ess_core.posterior.result import Result
+from ess_core.sampling.course import Course
+from ess_core.sampling.sampler import Sampler
+from ess_core.scan.outcome import Outcome
+from ess_core.scan.plan import Plan
+from ess_core.scan.study_storage import pack_study, unpack_study
+from ess_core.scan.summarising import summarise
+
+POLL_SECONDS = 0.1
+
+_log = logging.getLogger(__name__)
+
+
+class Cancelled(Exception):
+    """Nobody wants the answer any more."""
+
+
+class Supervisor(NamedTuple):
+    """How the workers' caller hears from them. All three are called on the caller's own thread."""
+
+    receive: Callable[[Outcome], object]
+    report: Callable[[str], object]  # what is going on, in a few words
+    should_stop: Callable[[], bool]
+
+
+@dataclass(frozen=True)
+class Work:
+    """A subclass says which data a name stands for."""
+
+    plan: Plan
+
+    def dataset(self, name: str) -> Dataset:
+        raise NotImplementedError
+
+    def attempt(self, name: str, cancelled: Callable[[], bool]) -> Outcome:
+        """A failure is an outcome too."""
+        started = time.thread_time()
+        try:
+            outcome = summarise(name, self.sample(name, cancelled))
+        except Cancelled:
+            raise
+        except InputError as error:
+            outcome = Outcome(name, reason=str(error))
+        except Exception as error:
+            _log.exception("The analysis of %r failed.", name)
+            outcome = Outcome(name, reason=f"{type(error).__name__}: {error}")
+        return replace(outcome, cpu_seconds=round(time.thread_time() - started, 3))
+
+    def sample(self, name: str, cancelled: Callable[[], bool], threads: int | None = 1) -> Result:
+        plan = self.plan
+        settings = replace(plan.settings, seed=plan.seed_for(name))
+        timed = replace(settings, time_limit=plan.time_limit or sys.float_info.max)
+        sampler = Sampler(self.dataset(name), plan.prior, timed, threads)
+        course, limit = Course(sampler), settings.sweeps or plan.max_sweeps
+        while not course.stop_reason:
+            if cancelled():
+                raise Cancelled
+            if sampler.kept == limit:
+                course.aim_at(limit)
+            course.step(most=sampler.burn_in + limit - sampler.sweep)
+        if not sampler.kept:
+            raise InputError("The time limit ran out during burn-in.", "time_limit")
+        return replace(course.result(), settings=replace(settings, sweeps=sampler.settings.sweeps))
+
+
+@dataclass(frozen=True)
+class TraitWork(Work):
+    study: Study
+
+    def dataset(self, name: str) -> Dataset:
+        return self.study.dataset(name, self.plan.options)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Only the tables travel, and not a Study's uploads, parsed cells and cleaned matrix.
+        return _unpacked, (self.plan, *pack_study(self.study))
+
+
+def _unpacked(plan: Plan, described: dict[str, Any], arrays: dict[str, Any]) -> TraitWork:
+    return TraitWork(plan, unpack_study(described, arrays))

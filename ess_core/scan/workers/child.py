@@ -1,0 +1,37 @@
+"""A worker process: `python -m ess_core.scan.workers.child PARENT_PID`.
+
+It reads a Work and then names from its input, and answers each. It never imports the parent's script, and it
+ends when the parent does, however that ends.
+"""
+
+import os
+import pickle
+import sys
+from contextlib import suppress
+from typing import BinaryIO
+
+import psutil
+
+from ess_core.sampling.warm_up import warm_up
+from ess_core.scan.work import Cancelled
+
+
+def send(pipe: BinaryIO, message: object) -> None:
+    pickle.dump(message, pipe, pickle.HIGHEST_PROTOCOL)
+    pipe.flush()
+
+
+def serve(parent: psutil.Process) -> None:
+    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # so that a stray print cannot spoil an answer
+    work = pickle.load(sys.stdin.buffer)
+    warm_up()
+    send(answers, "ready")
+    while True:
+        send(answers, work.attempt(pickle.load(sys.stdin.buffer), lambda: not parent.is_running()))
+
+
+if __name__ == "__main__":
+    with suppress(EOFError, OSError, pickle.UnpicklingError, psutil.NoSuchProcess, Cancelled):
+        serve(psutil.Process(int(sys.argv[1])))
+    os._exit(0)  # an orderly exit would complain of the broken pipe

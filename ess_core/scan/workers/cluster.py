@@ -1,0 +1,125 @@
+"""Work on a Dask cluster.
+
+The data travel in a worker plugin: the scheduler hands it to each worker once, also to one that joins later
+or replaces a dead one. A task is then no more than a name.
+"""
+
+import pickle
+import queue
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from itertools import islice
+
+from distributed import Client, Future, KilledWorker, WorkerPlugin, get_worker
+
+from ess_core.data.wording import count
+from ess_core.errors import InputError
+from ess_core.scan.outcome import Outcome
+from ess_core.scan.work import POLL_SECONDS, Supervisor, Work
+from ess_core.version import __version__
+
+CONNECT_SECONDS = 10
+_FETCH_SECONDS = 2
+_MOST_IN_FLIGHT = 4096
+_NEEDS_THE_PACKAGE = f"Every worker and the scheduler need ess-explorer {__version__}."
+
+
+class WorkPlugin(WorkerPlugin):
+    """Holds the Work as bytes, so that only workers unpack it, and only after checking their version."""
+
+    def __init__(self, work: Work) -> None:
+        self._packed = pickle.dumps(work, pickle.HIGHEST_PROTOCOL)
+        self._version = __version__
+
+    def setup(self, worker: object) -> None:
+        self.over = threading.Event()
+        self.work: Work | None = pickle.loads(self._packed) if self._version == __version__ else None
+        del self._packed
+
+    def teardown(self, worker: object) -> None:
+        self.over.set()
+
+
+def analyse(name: str, plugin_name: str) -> Outcome:
+    plugin = get_worker().plugins[plugin_name]
+    assert isinstance(plugin, WorkPlugin)
+    if plugin.work is None:
+        raise RuntimeError(f"a worker has ess-explorer {__version__}")
+    return plugin.work.attempt(name, plugin.over.is_set)
+
+
+def run_on_cluster(
+    work: Work, names: Sequence[str], supervisor: Supervisor, address: str, label: str
+) -> None:
+    """A second call with the same `label` replaces what a killed one left on the workers."""
+    supervisor.report("Connecting to the cluster")
+    plugin_name = f"ess-{label}"
+    with _connected(address) as client:
+        try:
+            supervisor.report("Sending the data to the workers")
+            client.register_plugin(WorkPlugin(work), name=plugin_name)
+            _collect(client, iter(names), plugin_name, supervisor)
+        except InputError:
+            raise
+        except Exception as error:
+            raise _trouble(client, address, error) from error
+        finally:
+            if client.status == "running":
+                with suppress(OSError, ValueError):
+                    client.unregister_worker_plugin(plugin_name)
+
+
+@contextmanager
+def _connected(address: str) -> Iterator[Client]:
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False, name="ess")
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}", "scheduler") from error
+    try:
+        yield client
+    finally:
+        client.close()
+
+
+def _collect(client: Client, names: Iterator[str], plugin_name: str, supervisor: Supervisor) -> None:
+    in_flight: dict[Future, str] = {}
+    done: queue.SimpleQueue[Future] = queue.SimpleQueue()
+    while not supervisor.should_stop():
+        if batch := list(islice(names, _MOST_IN_FLIGHT - len(in_flight))):
+            for name in batch:
+                future = client.submit(analyse, name, plugin_name, pure=False)
+                in_flight[future] = name
+                future.add_done_callback(done.put)
+        if not in_flight:
+            return
+        supervisor.report(_size(client))
+        try:
+            future = done.get(timeout=5 * POLL_SECONDS)
+            outcome = future.result(timeout=_FETCH_SECONDS)
+        except queue.Empty:
+            continue
+        except TimeoutError:  # its worker died with the answer, and another will work it out again
+            done.put(future)
+            continue
+        except KilledWorker:
+            outcome = Outcome(in_flight[future], reason="Its workers died, perhaps for lack of memory.")
+        supervisor.receive(outcome)
+        del in_flight[future]
+        future.release()
+
+
+def _size(client: Client) -> str:
+    threads = client.nthreads()
+    if not threads:
+        return "Waiting for a worker to join the cluster"
+    return f"On {count(len(threads), 'worker')} with {count(sum(threads.values()), 'thread')}"
+
+
+def _trouble(client: Client, address: str, error: Exception) -> InputError:
+    if client.status != "running" or isinstance(error, OSError):
+        return InputError(f"Lost the Dask scheduler at {address}. What has finished is kept.", "scheduler")
+    return InputError(
+        f"The cluster could not do the work ({type(error).__name__}: {error}). {_NEEDS_THE_PACKAGE}",
+        "scheduler",
+    )

@@ -1,0 +1,52 @@
+"""Hand work to the workers that the user chose."""
+
+import hashlib
+import platform
+from collections.abc import Sequence
+from pathlib import Path
+
+from ess_core.errors import InputError
+from ess_core.sampling.problem import Problem
+from ess_core.scan.plan import Workers
+from ess_core.scan.work import Supervisor, Work
+from ess_core.scan.workers.local import choose_workers, run_locally
+
+_TRAITS_TRIED = 3
+_FAULTS_OF_ONE_TRAIT = ("response", "transform")
+
+
+def typical_problem(work: Work, names: Sequence[str]) -> Problem | None:
+    """That of the first trait that has one. A mistake that would fail every trait is raised here, once."""
+    errors: list[InputError] = []
+    for name in names:
+        try:
+            return Problem.of(work.dataset(name), work.plan.prior, work.plan.settings)
+        except InputError as error:
+            if error.setting not in _FAULTS_OF_ONE_TRAIT:
+                errors.append(error)
+        if len(errors) == _TRAITS_TRIED:
+            break
+    if errors:
+        raise errors[0]
+    return None
+
+
+def dispatch(
+    work: Work,
+    names: Sequence[str],
+    supervisor: Supervisor,
+    workers: Workers,
+    typical: Problem | None,
+    journal: Path,
+) -> None:
+    """Returns when each name has had its outcome, or when the supervisor says to stop."""
+    if not names:
+        return
+    if workers.scheduler is None:
+        run_locally(work, names, supervisor, *choose_workers(workers.count, len(names), typical))
+        return
+    from ess_core.scan.workers.cluster import run_on_cluster
+
+    # The lock on the journal makes this unique among running scans.
+    label = hashlib.sha256(repr((platform.node(), journal.resolve())).encode()).hexdigest()[:16]
+    run_on_cluster(work, names, supervisor, workers.scheduler, label)

@@ -1,0 +1,94 @@
+"""Work on this machine's cores: a thread for each, which samples itself or drives a process."""
+
+import queue
+import threading
+from collections import deque
+from collections.abc import Sequence
+from contextlib import suppress
+
+import psutil
+
+from ess_core.data.wording import count
+from ess_core.sampling.problem import Problem
+from ess_core.sampling.sampler import usable_cores
+from ess_core.sampling.warm_up import warm_up
+from ess_core.scan.outcome import Outcome
+from ess_core.scan.work import POLL_SECONDS, Cancelled, Supervisor, Work
+from ess_core.scan.workers.process import WorkerProcess
+
+# A process takes seconds to start, and holds its own copy of the data. Threads share the GIL, which matters
+# less the larger the data are.
+_LEAST_TASKS_FOR_A_PROCESS = 16
+_MOST_BYTES_TO_COPY = 10**8
+_PROCESS_BYTES = 3 * 10**8
+_SHARE_OF_FREE_MEMORY = 0.8
+
+
+def choose_workers(wanted: int | None, tasks: int, typical: Problem | None) -> tuple[int, bool]:
+    """How many to use, and whether they are to be processes."""
+    data = typical.dataset.predictors.unit.nbytes if typical else 0
+    # A trait that lacks some samples needs its own matrix of predictors, even in a thread.
+    each = (typical.bytes_needed if typical else 0) + 2 * data + _PROCESS_BYTES
+    room = int(_SHARE_OF_FREE_MEMORY * psutil.virtual_memory().available // each)
+    workers = max(1, min(tasks, wanted or min(usable_cores(), room)))
+    return (
+        workers,
+        workers > 1 and tasks >= _LEAST_TASKS_FOR_A_PROCESS * workers and data <= _MOST_BYTES_TO_COPY,
+    )
+
+
+def run_locally(
+    work: Work, names: Sequence[str], supervisor: Supervisor, workers: int, processes: bool
+) -> None:
+    supervisor.report("Loading the sampler")
+    warm_up()  # once, or each process would compile the same code
+    supervisor.report(f"On {count(workers, 'core')}")
+    waiting, over = deque(names), threading.Event()
+    answers: queue.SimpleQueue[Outcome | Exception] = queue.SimpleQueue()
+
+    def keep_busy(worker: Work | WorkerProcess) -> None:
+        try:
+            while not over.is_set() and (name := _next(waiting)) is not None:
+                answers.put(worker.attempt(name, over.is_set))
+        except Cancelled:
+            pass
+        except Exception as error:
+            answers.put(error)
+        finally:
+            if isinstance(worker, WorkerProcess):
+                worker.close()
+
+    children = [WorkerProcess(work) for _ in range(workers)] if processes else []
+    threads = [
+        threading.Thread(target=keep_busy, args=(worker,), name="ess-scan-worker", daemon=True)
+        for worker in children or [work] * workers
+    ]
+    try:
+        for thread in threads:
+            thread.start()
+        _collect(answers, len(names), supervisor)
+    finally:
+        over.set()
+        for child in children:
+            child.kill()
+        for thread in filter(threading.Thread.is_alive, threads):
+            thread.join()
+        while not answers.empty():  # these finished while the rest were being stopped
+            if isinstance(answer := answers.get(), Outcome):
+                supervisor.receive(answer)
+
+
+def _next(waiting: deque[str]) -> str | None:
+    with suppress(IndexError):
+        return waiting.popleft()
+    return None
+
+
+def _collect(answers: queue.SimpleQueue[Outcome | Exception], expected: int, supervisor: Supervisor) -> None:
+    while expected and not supervisor.should_stop():
+        with suppress(queue.Empty):
+            answer = answers.get(timeout=POLL_SECONDS)
+            if isinstance(answer, Exception):
+                raise answer
+            supervisor.receive(answer)
+            expected -= 1
