@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from ess_core.arrays import Ints
-from ess_core.data.table import NO_CALL, Matrix
+from ess_core.data.table import NO_CALL, Matrix, Strings
 
 # "cross" is any letters for the founders; "bases" is nucleotides; "either" must show that it is one of those.
 Alphabet = Literal["cross", "bases", "either"]
@@ -23,23 +23,24 @@ def may_be_call(word: str) -> bool:
 
 
 def dosages(
-    words: tuple[str, ...], counts: Ints, alphabet: Alphabet, counted: str = ""
-) -> tuple[Matrix, str] | None:
-    """For a marker with `counts` of these words: each word's dosage, and the allele that it counts.
+    words: tuple[str, ...], counts: Ints, alphabet: Alphabet, counted: str
+) -> tuple[Matrix, Strings] | None:
+    """For markers with `counts` of these words, a row each: every word's dosage, and the counted allele.
 
     Unless a base to be `counted` is given, bases count all but the commonest, and a cross counts the same
-    founder, the later letter, at every marker.
+    founder, the later letter, at every marker. None if the words are not genotypes.
     """
     decoded = _decode(words, alphabet)
     if decoded is None:
         return None
-    alleles, copies, by_frequency = decoded
-    called = copies.any(axis=1)
+    alleles, copies, are_bases = decoded
     if counted in _BASES:
-        return np.where(called, copies @ (np.array(alleles) == counted), NO_CALL).astype(np.int8), counted
-    baseline = int((counts @ copies).argmax()) if by_frequency else 0
-    dosage = np.where(called, 2 - copies[:, baseline], NO_CALL).astype(np.int8)
-    return dosage, ",".join(alleles[:baseline] + alleles[baseline + 1 :])
+        dosage, names = copies @ (np.array(alleles) == counted), np.array([counted], dtype=object)
+    else:
+        baseline = (counts @ copies).argmax(axis=1) if are_bases else np.array([0])
+        others = [",".join(other for other in alleles if other != allele) for allele in alleles]
+        dosage, names = 2 - copies.T[baseline], np.array(others, dtype=object)[baseline]
+    return np.where(copies.any(axis=1), dosage, NO_CALL), names
 
 
 @lru_cache(maxsize=4096)

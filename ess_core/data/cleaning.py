@@ -120,12 +120,12 @@ def _candidates(table: Table, samples: Ints, wanted: Bools, left_out: LeftOut) -
         )
     is_text = table.names.isin(list(table.text))
     expanded = {}
-    for position in np.flatnonzero(wanted & is_text):
+    for position in np.flatnonzero(wanted & is_text).tolist():
         name = table.names[position]
         if is_free_text(table.text[name]):
             left_out["text that does not form groups"].append(name)
         else:
-            expanded[int(position)] = indicators(name, table.text[name][samples])
+            expanded[position] = indicators(name, table.text[name][samples])
     return _Candidates(table, samples, np.flatnonzero(wanted & ~is_text), expanded)
 
 

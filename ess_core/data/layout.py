@@ -1,6 +1,6 @@
 """Where a plain table has its samples, and which column names them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,7 +12,7 @@ from ess_core.data.files import NO_ID_COLUMN, InputFile, Orientation
 from ess_core.data.grid import Grid
 from ess_core.data.marker_map import make_map
 from ess_core.data.missing_codes import without_missing_codes
-from ess_core.data.table import Table, distinct
+from ess_core.data.table import Strings, Table, distinct
 from ess_core.data.tabulate import variables_of
 from ess_core.data.wording import suggestion
 from ess_core.errors import InputError
@@ -71,9 +71,9 @@ def table_of(grid: Grid, layout: Layout, response: str | None = None) -> Table:
         unnamed = "column {}" if grid.has_header else "V{}"
         given = [name or unnamed.format(place + 1) for place, name in enumerate(grid.header)]
         names, notes = distinct(given, "column names")
-        labels = {layout.id_column, *(place for place in _label_columns(grid) if names[place] != response)}
-        kept = tuple(names[place] for place in sorted(labels - {None}))  # type: ignore[type-var]
-        table = variables_of(grid, names, layout.ids, "rows", labels=kept)
+        labels = [place for place in _label_columns(grid) if names[place] != response]
+        labels += [layout.id_column] if layout.id_column is not None else []
+        table = variables_of(grid, names, layout.ids, "rows", labels=tuple(names[sorted(set(labels))]))
     declared = next((_MISSING_CODES[name] for name in grid.header[:2] if name in _MISSING_CODES), None)
     return without_missing_codes(replace(table, notes=(*notes, *table.notes)), declared)
 
@@ -103,10 +103,10 @@ def _in_rows(grid: Grid, file: InputFile, response: str | None) -> list[Layout]:
     return plain + [by(place, needs_match=True) for place in others]
 
 
-def plink_ids(families: Sequence[str] | np.ndarray, individuals: Sequence[str] | np.ndarray) -> pd.Index:
+def plink_ids(families: Strings, individuals: Strings) -> pd.Index:
     """The individual IDs, joined to those of their families only if they repeat."""
     ids = pd.Index(individuals, dtype=object)
-    return ids if ids.is_unique else pd.Index(families, dtype=object) + "_" + ids
+    return ids if ids.is_unique else pd.Index(families + "_" + individuals, dtype=object)
 
 
 def _label_columns(grid: Grid) -> list[int]:
@@ -179,7 +179,7 @@ def _seems_rotated(grid: Grid, response: str | None) -> bool:
     )
 
 
-def _ids(given: Sequence[str] | np.ndarray, unit: str, skipped: int) -> pd.Index:
+def _ids(given: Iterable[str], unit: str, skipped: int) -> pd.Index:
     named = [name or f"(unnamed {unit} {skipped + place + 1})" for place, name in enumerate(given)]
     return pd.Index(named, dtype=object)
 

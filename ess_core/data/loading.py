@@ -34,16 +34,18 @@ def read_study(
         previous: A study whose files need not be parsed again, if they are unchanged.
     """
     groups = group_files([f if isinstance(f, InputFile) else InputFile(os.fspath(f)) for f in files])
-    known, parsed = previous.parsed if previous else {}, {}
+    known = previous.parsed if previous else {}
+    parsed: dict[object, Contents] = {}
     read: list[tuple[InputFile, Contents]] = []
     for file, parts in groups:
         if file.role != "ignored":
             key = tuple(map(_identity, (file, *parts)))
             hint = response if file.role != "predictors" or len(groups) == 1 else None
-            parsed[key] = (
-                parsed.get(key) or known.get(key) or read_file(file, parts, hint, progress or no_progress)
-            )
-            read.append((file, parsed[key]))
+            contents = parsed.get(key) or known.get(key)
+            if contents is None or (contents.sheets and hint and not file.sheet):  # the hint picks the sheet
+                contents = read_file(file, parts, hint, progress or no_progress)
+            parsed.setdefault(key, contents)
+            read.append((file, contents))
     roles = assign_roles(read, response)
     if "predictors" not in roles:
         names = some([file.label for file, _ in groups]) or "no files"

@@ -32,12 +32,16 @@ HEAD_BYTES = 2**18
 _RATIO_COUNTS_FROM = 2 * 10**7
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
-# A file that is UTF-8 for as far as was sampled may still hold a Windows "é" further down.
 _WINDOWS_FALLBACK = "ess-cp1252"
-codecs.register_error(
-    _WINDOWS_FALLBACK,
-    lambda e: (e.object[e.start : e.end].decode("cp1252", "replace"), e.end),  # type: ignore[attr-defined]
-)
+
+
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    """A file that is UTF-8 for as far as was sampled may still hold a Windows "é" further down."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_WINDOWS_FALLBACK, _as_windows)
 
 
 class Stream(io.RawIOBase):
@@ -138,10 +142,9 @@ def head_of(file: InputFile) -> bytes:
 def text_encoding(file: InputFile, head: bytes) -> tuple[str, tuple[str, ...]]:
     """The encoding, with a note if it is a guess. A file that is not text is refused."""
     marked = next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
-    encoding, notes = marked or file.encoding or _unmarked_unicode(head), ()
-    if encoding is None:
-        encoding = _code_page(head)
-        notes = (f"Not UTF-8, so read as {encoding}. If names look wrong, set --encoding.",)  # type: ignore[assignment]
+    known = marked or file.encoding or _unmarked_unicode(head)
+    encoding = known or _code_page(head)
+    notes = () if known else (f"Not UTF-8, so read as {encoding}. If names look wrong, set --encoding.",)
     text = head.decode(encoding, "replace")
     if _CONTROL.search(text):
         raise InputError(

@@ -75,9 +75,12 @@ class Study:
         """Every column that can be a covariate. Markers can too, to condition on one."""
         return _union(table.variables for table in (*self.covariates, *self.phenotypes, *self.predictors))
 
-    @property
-    def default_covariates(self) -> tuple[str, ...]:
-        return tuple(_union(table.variables for table in self.covariates))
+    def covariates_for(self, response: str | None, options: Options) -> tuple[str, ...]:
+        """Those that the options name, or else the columns of the covariate files."""
+        if options.covariates is not None:
+            return options.covariates
+        names = _union(table.variables for table in self.covariates)
+        return tuple(name for name in names if name not in (response, *options.exclude))
 
     def dataset(
         self, response: str, options: Options | None = None, progress: Progress | None = None
@@ -141,11 +144,7 @@ class Study:
         raise InputError(f"There is no column {name!r} in {sources}. {suggestion(name, offered)}", setting)
 
     def _covariate_homes(self, response: str, options: Options) -> dict[str, Table]:
-        names = options.covariates
-        if names is None:
-            names = tuple(
-                name for name in self.default_covariates if name not in (response, *options.exclude)
-            )
+        names = self.covariates_for(response, options)
         if response in names:
             raise InputError(f"{response} is the response, so it cannot be a covariate too.", "covariates")
         tables = (*self.covariates, *self.phenotypes, *self.predictors)

@@ -245,7 +245,7 @@ LETTERS = pd.DataFrame(
 def test_letters_in_a_plain_table(upload, table):
     study = read_study([upload(table, role="predictors"), upload("id,y\ns1,1\ns2,2\ns3,4\n", "y.csv")])
     assert_dosages(study, {"a": [0, 1, 0, 2], "b": [1, 0, NA, 0], "c": [1, 2, 0, NA]})
-    assert list(study.predictors[0].alleles) == ["G", "C", "B"]
+    assert list(study.dataset("y").account.counted_alleles) == ["G", "C", "B"]
 
 
 def test_a_stray_word_among_letters(load):

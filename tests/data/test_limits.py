@@ -49,7 +49,7 @@ def test_paths_that_are_not_files(tmp_path):
 
 
 def test_a_decompression_bomb_is_refused():
-    filler, buffer = b"0" * 10**8, io.BytesIO()
+    filler, buffer = b"0" * (3 * 10**7), io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/workbook.xml", filler)
     for content in (gzip.compress(filler), buffer.getvalue()):

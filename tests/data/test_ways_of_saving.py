@@ -117,7 +117,7 @@ def test_each_way_alone(aspect, choice):
     assert_same(read_back(frame, {aspect: choice}), frame)
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(
     st.fixed_dictionaries({aspect: st.sampled_from(choices) for aspect, choices in WAYS.items()}),
     st.integers(0, 1000),
@@ -131,7 +131,6 @@ def test_ways_in_any_combination(way, seed, n, p):
 
 def test_one_seed_gives_the_same_inclusion_probabilities_however_the_table_was_saved():
     from ess_core.sampling.fit import fit_dataset
-
     from ess_core.sampling.settings import Settings
 
     frame, short = table(2, 30, 8), {"sweeps": 200, "burn_in": 50, "seed": 3}

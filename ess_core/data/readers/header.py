@@ -76,7 +76,9 @@ def _header_row(head: list[list[str]], body: list[list[str]]) -> int:
     numeric = [place for place, cell in enumerate(body[-1][:_CELLS_SAMPLED]) if is_number(cell)]
     for place, (cells, following) in enumerate(pairwise(head)):
         sampled = [cell for cell in following[:_CELLS_SAMPLED] if cell.strip()]
-        fits = len(following) >= len(body[-1]) - 1 and all(following[j].strip() for j in numeric[1:-1])
+        fits = len(following) >= len(body[-1]) - 1 and all(
+            following[j].strip() for j in numeric if 0 < j < len(following)
+        )
         names_follow = bool(numeric) and fits and all(map(is_word, sampled))
         is_sparse = _filled(cells) < usual - 1 and _filled(cells) <= max(usual / 2, 1)
         is_unlike = len(cells) != len(following) or any(map(is_number, cells[:_CELLS_SAMPLED]))

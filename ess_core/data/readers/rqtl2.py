@@ -94,7 +94,7 @@ def _grid(
                     raise InputError(
                         f"{file.label}, row {line} has {len(cells):,} cells, not {len(header):,}."
                     )
-                yield line, [cells[0], *map(recode.get, cells[1:], cells[1:])] if recode else cells  # type: ignore[list-item]
+                yield line, [cells[0], *map(recode.get, cells[1:], cells[1:])] if recode else cells
 
         sheet = Sheet(header, True, [], checked(), [])
         return grid_of(file, sheet, Notation.of("point", *control["na.strings"]), stream.fraction)

@@ -31,8 +31,7 @@ def read_rows(
 ) -> Contents:
     """`plain` is the format to report if the rows are an ordinary table."""
     sheet = find_header(file.label, rows)
-    kind = file.format if file.format not in (None, "text", "workbook") else None
-    kind = kind or (plain if file.format else _detected(sheet, plain))
+    kind = file.format or _detected(sheet, plain)
     if kind == "hapmap":
         return hapmap.read_hapmap(file.label, sheet, fraction_read)
     sampled = islice(chain.from_iterable(row[:1000] for row in sheet.head), _CELLS_SAMPLED)

@@ -1,0 +1,103 @@
+"""Covariates, exclusions, filters and the transform."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from ess_app.views.context import Context
+from ess_app.views.data.name_picker import NamePicker
+from ess_app.views.parts import Text, card, notice, stack
+from ess_app.views.sidebar.fields import LOOK, read_number, write_number
+from ess_core.data.options import Options
+from ess_core.errors import InputError
+
+_TRANSFORMS = {"None": "none", "Logarithm": "log", "Rank-normal": "rank-normal"}
+
+
+class ChoicesCard:
+    def __init__(self, context: Context) -> None:
+        self._state = context.state
+        self._showing = False
+        self._wanted = Options()  # as last asked for; on large data the state has them only seconds later
+        self.covariates = NamePicker(
+            "Covariates",
+            "Always in the model, such as sex or batch. Choose a marker to see what is left beside it.",
+            partial(self._set, "covariates"),
+        )
+        self.exclude = NamePicker(
+            "Excluded columns", "Not to be used as predictors.", partial(self._set, "exclude")
+        )
+        self.fields = {
+            "min_maf": pmui.TextInput(
+                label="Least allele frequency",
+                description="Leave out markers whose minor allele is rarer than this, such as 0.05.",
+                **LOOK,
+            ),
+            "max_missing": pmui.TextInput(
+                label="Most missing",
+                description="Leave out predictors that lack more than this share of their values, such as 0.1.",
+                **LOOK,
+            ),
+            "region": pmui.TextInput(
+                label="Region",
+                placeholder="4 or 4:20-35.5",
+                description="One chromosome, or part of one, in the units of the marker map.",
+                **LOOK,
+            ),
+            "transform": pmui.Select(
+                label="Transform the response",
+                options=_TRANSFORMS,
+                description="A logarithm suits skewed amounts. Rank-normal also tames outliers.",
+                **LOOK,
+            ),
+        }
+        for name, widget in self.fields.items():
+            widget.param.watch(partial(self._entered, name), "value")
+        self.problem = Text()
+        widgets = list(self.fields.values())
+        rows = (
+            pn.Row(*widgets[i : i + 2], sizing_mode="stretch_width", margin=0, styles={"gap": "10px"})
+            for i in (0, 2)
+        )
+        controls = stack(self.covariates.view, self.exclude.view, *rows, self.problem, margin=(12, 0, 4, 0))
+        self.view = card("Covariates and filters", "They apply to the next run.", controls)
+        context.watch(self._show, "study", "response", "options")
+
+    def _show(self) -> None:
+        study, options, response = self._state.study, self._state.options, self._state.response
+        self.view.visible = study is not None
+        if study is None:
+            return
+        self._wanted, self._showing = options, True
+        self.covariates.show(
+            study.covariate_names.drop(response, errors="ignore"), study.covariates_for(response, options)
+        )
+        self.exclude.show(study.predictor_names.drop(response, errors="ignore"), options.exclude)
+        for name, widget in self.fields.items():
+            value = getattr(options, name)
+            widget.value = "" if value is None else write_number(value)
+        self._showing = False
+        self._show_problem(None)
+
+    def _entered(self, name: str, event: Any) -> None:
+        if not self._showing:
+            value = read_number(event.new) if isinstance(getattr(Options, name), float) else event.new
+            self._set(name, getattr(Options, name) if value is None else value)
+
+    def _set(self, name: str, value: Any) -> None:
+        try:
+            self._wanted = replace(self._wanted, **{name: value})
+        except InputError as error:
+            self._show_problem(error)
+        else:
+            self._show_problem(None)
+            self._state.set_options(self._wanted)
+
+    def _show_problem(self, error: InputError | None) -> None:
+        self.problem.show(notice(error or "", "error"))
+        for name, widget in self.fields.items():
+            if "error_state" in widget.param:
+                widget.error_state = error is not None and error.setting == name

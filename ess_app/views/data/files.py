@@ -1,0 +1,89 @@
+"""The list of files, and a box to open one by its path."""
+
+from functools import partial
+
+import panel as pn
+import panel_material_ui as pmui
+
+from ess_app.text import Html, markup
+from ess_app.views.context import Context
+from ess_app.views.data.file_row import FileRow
+from ess_app.views.parts import Text, card, heading, stack
+from ess_app.views.sidebar.fields import LOOK
+from ess_core.data.files import FileReport, InputFile
+
+_WHAT_OPENS = markup(
+    "<p>To use your own data, press <b>Load your own files</b> or drop them on that button, several at once:</p>"
+    '<ul style="margin: 0; padding-left: 20px">'
+    "<li>one table that holds the response and the predictors, or</li>"
+    "<li>genotypes and phenotypes in separate files, matched by sample ID,</li>"
+    "<li>and, if you have them, covariates and a marker map.</li></ul>"
+    '<p class="hint" style="margin-top: 6px">CSV, TSV or Excel with samples in rows or columns; PLINK bed, bim '
+    "and fam, or raw; VCF; HapMap; R/qtl and R/qtl2. Any of them may be compressed.</p>"
+)
+
+
+class FilesCard:
+    def __init__(self, context: Context) -> None:
+        self._state = context.state
+        self.rows: list[FileRow] = []
+        self._listed: list[tuple[InputFile, FileReport | None]] = []
+        self._title, self._list = Text(), stack(styles={"gap": "10px"})
+        self.path = pmui.TextInput(
+            label="Path of a file on this computer",
+            description="Quicker than an upload for a large file. It is added to the files above.",
+            **LOOK,
+        )
+        self.open = pmui.Button(label="Open", variant="outlined", margin=0, height=40, on_click=self._open)
+        self.path.param.watch(self._open, "enter_pressed")
+        by_path = pn.Row(
+            self.path,
+            self.open,
+            visible=self._state.local_files,
+            sizing_mode="stretch_width",
+            margin=(4, 0),
+            styles={"gap": "10px"},
+        )
+        self.view = card("", "", stack(self._title, self._list, by_path))
+        context.watch(self._show, "study", "example", "refused")
+
+    def _show(self) -> None:
+        state = self._state
+        if state.refused:
+            self._listed = [(file, None) for file in state.refused]
+        else:
+            self._listed = [(report.file, report) for report in (state.study.files if state.study else ())]
+        expanded = {row.file.name for row in self.rows if row.expanded}
+        self.rows = [
+            FileRow(file, report, partial(self._swap, place), file.name in expanded)
+            for place, (file, report) in enumerate(self._listed)
+        ]
+        self._list.param.update(objects=[row.view for row in self.rows], visible=bool(self.rows))
+        self._title.show(self._heading())
+
+    def _heading(self) -> Html:
+        state = self._state
+        if state.refused:
+            return heading(
+                "Files that could not be loaded", "Change a role or how a file is read, or remove one."
+            )
+        if self._listed:
+            return heading("Files", "Each role was detected. Change it if it is wrong.")
+        title = "A simulated example" if state.example else "Data without files"
+        hint = state.example.description if state.example else "They came from a saved run or a lesson."
+        return markup('{}<div style="margin-top: 8px">{}</div>', heading(title, hint), _WHAT_OPENS)
+
+    def _swap(self, place: int, replacements: list[InputFile]) -> None:
+        groups = [[file, *(report.companions if report else ())] for file, report in self._listed]
+        groups[place] = [*replacements, *groups[place][1:]] if replacements else []
+        files = [file for group in groups for file in group]
+        if files:
+            self._state.load_files(files)
+        else:
+            self._state.close_files()
+
+    def _open(self, _: object) -> None:
+        # File managers put quotation marks around a copied path.
+        if name := (self.path.value_input or self.path.value or "").strip().strip("\"'"):
+            self._state.add_files([InputFile(name)])
+            self.path.param.update(value="", value_input="")

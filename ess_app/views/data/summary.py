@@ -1,0 +1,120 @@
+"""A Dataset in words and tables."""
+
+import numpy as np
+
+from ess_app.formats import number
+from ess_app.text import Html, join, markup, shorten, table
+from ess_core.data.dataset import Dataset
+from ess_core.data.marker_map import UNPLACED
+from ess_core.data.options import Transform
+from ess_core.data.wording import count, some
+
+PREVIEW_SAMPLES, PREVIEW_PREDICTORS, PREVIEW_COVARIATES = 6, 8, 3
+NAMES_SHOWN, NAMES_ON_REQUEST = 6, 500
+FAR_OUT = 4.5  # standard deviations
+
+_MATCHED = {"id": "matched by ID", "position": "matched by position, not by ID", "one table": ""}
+_TILES = '<div style="display: grid; grid-template-columns: repeat(auto-fit, minmax(150px, 1fr)); gap: 12px">'
+_TILE = (
+    '<div style="padding: 8px 14px; border: 1px solid var(--rule); border-radius: 10px">'
+    '<b style="font-size: 22px">{}</b> {}<p class="hint">{}</p></div>'
+)
+
+
+def tiles(dataset: Dataset) -> Html:
+    account, covariates = dataset.account, list(dataset.covariates)
+    samples = [_MATCHED[account.matched_by], _left_out(account.lost_samples)]
+    shown = [
+        _tile(dataset.n, "sample", "; ".join(filter(None, samples))),
+        _tile(dataset.p, "predictor", _left_out(account.left_out)),
+        _tile(len(covariates), "covariate", some(covariates, 3) or "none chosen"),
+        _map_tile(dataset),
+    ]
+    return markup(_TILES + "{}</div>", join(shown))
+
+
+def losses(dataset: Dataset) -> Html:
+    groups = (("sample", dataset.account.lost_samples), ("column", dataset.account.left_out))
+    rows = [
+        (
+            _unbroken(count(len(names), noun)),
+            _unbroken(reason[:1].upper() + shorten(reason[1:], 50)),
+            _names(names),
+        )
+        for noun, reasons in groups
+        for reason, names in reasons.items()
+    ]
+    return table(["What", "Why", "Which"], rows) if rows else markup('<p class="hint">{}</p>', "Nothing.")
+
+
+def preview(dataset: Dataset) -> Html:
+    rows, predictors = slice(PREVIEW_SAMPLES), dataset.predictors
+    alleles = dataset.account.counted_alleles
+    columns = [(dataset.response_name, "response", dataset.response[rows])]
+    for name in dataset.covariates.columns[:PREVIEW_COVARIATES]:
+        columns.append((name, "covariate", dataset.covariates[name].to_numpy()[rows]))
+    for j in range(min(dataset.p, PREVIEW_PREDICTORS)):
+        values = predictors.values([j])[rows, 0]
+        values[np.abs(values) < 1e-6 * predictors.length[j]] = 0  # storage leaves a trace where 0 was
+        counted = f"copies of {shorten(alleles[j], 8)}" if alleles is not None and alleles[j] else "predictor"
+        columns.append((predictors.names[j], counted, values))
+    title = '<b title="{}" style="color: var(--mui-palette-text-primary)">{}</b><br>{}'
+    header = ["Sample", *(markup(title, name, shorten(name, 16), kind) for name, kind, _ in columns)]
+    body = [
+        [_unbroken(shorten(sample)), *(number(values[row], 4) for _, _, values in columns)]
+        for row, sample in enumerate(dataset.sample_ids[rows])
+    ]
+    return table(header, body, numeric=range(1, len(header)))
+
+
+def spread(dataset: Dataset) -> str:
+    low, middle, high = map(number, np.quantile(dataset.response, [0, 0.5, 1]))
+    return f"From {low} to {high}, with a median of {middle}."
+
+
+def advice(dataset: Dataset) -> list[str]:
+    """Warnings about a response that suits a Gaussian model badly."""
+    y = dataset.response / np.abs(dataset.response).max()
+    if len(np.unique(y)) == 2:
+        return ["It takes only two values. The model is Gaussian, so effects are differences in the mean."]
+    distance = np.abs(y - y.mean()) / y.std()
+    if distance.max() > FAR_OUT + (dataset.n > 10_000):
+        return [
+            f"Sample {shorten(dataset.sample_ids[int(distance.argmax())])} lies {distance.max():.0f} standard "
+            "deviations from the mean, and may sway the result. A transform would lessen that."
+        ]
+    return []
+
+
+def response_label(dataset: Dataset, transform: Transform) -> str:
+    template = {"none": "{}", "log": "log of {}", "rank-normal": "Normal score of {}"}[transform]
+    return template.format(shorten(dataset.response_name, 40))
+
+
+def _tile(amount: int, noun: str, hint: str) -> Html:
+    return markup(_TILE, *count(amount, noun).split(" ", 1), hint)
+
+
+def _map_tile(dataset: Dataset) -> Html:
+    if dataset.marker_map is None:
+        return markup(_TILE, "No", "marker map", "plots follow the order of the columns")
+    sizes = dataset.marker_map["chromosome"].value_counts()
+    unplaced = int(sizes.get(UNPLACED, 0))
+    hint = f"{count(unplaced, 'predictor')} not on the map" if unplaced else "every predictor is on the map"
+    return _tile(int((sizes > 0).sum()) - bool(unplaced), "chromosome", hint)
+
+
+def _left_out(reasons: dict[str, tuple[str, ...]]) -> str:
+    total = sum(map(len, reasons.values()))
+    return f"{total:,} left out" if total else "none left out"
+
+
+def _unbroken(text: str) -> Html:
+    return markup('<span style="white-space: nowrap">{}</span>', text)
+
+
+def _names(names: tuple[str, ...]) -> Html:
+    if len(names) <= NAMES_SHOWN:
+        return join([some(names, NAMES_SHOWN)])
+    folded = '<details><summary style="cursor: pointer">{}</summary>{}</details>'
+    return markup(folded, some(names, NAMES_SHOWN), some(names[NAMES_SHOWN:], NAMES_ON_REQUEST))

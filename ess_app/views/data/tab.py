@@ -1,0 +1,70 @@
+"""The Data tab: what was understood of the files, and the choices that turn them into a dataset."""
+
+import panel as pn
+
+from ess_app.text import join, markup
+from ess_app.views.context import Context
+from ess_app.views.data import summary
+from ess_app.views.data.choices import ChoicesCard
+from ess_app.views.data.files import FilesCard
+from ess_app.views.data.histogram import Histogram
+from ess_app.views.parts import Text, card, grid, heading, meter, notice, stack
+from ess_core.data.dataset import Dataset
+from ess_core.data.wording import count
+
+
+class DataTab(pn.viewable.Viewer):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._state = context.state
+        self.files, self.choices = FilesCard(context), ChoicesCard(context)
+        self._status, self._tiles = Text(css_classes=["data-status"]), Text(css_classes=["data-tiles"])
+        self._losses, self._preview = Text(), Text(styles={"overflow-x": "auto"})
+        self._response, self._gaps = Histogram("response", "Samples"), Histogram("missingness", "Predictors")
+        self._response_title, self._gaps_title = Text(), Text()
+        self._gaps_card = card("", "", self._gaps_title, self._gaps.view)
+        self._details = stack(
+            grid(card("", "", self._response_title, self._response.view), self._gaps_card, min_width=340),
+            card("What was left out", "", self._losses),
+            card("Preview", "The first samples and predictors, as the model will see them.", self._preview),
+        )
+        halves = grid(self.files.view, self.choices.view, min_width=440)
+        self._view = stack(self._status, self._tiles, halves, self._details)
+        context.watch(self._show_status, "loading", "data_error", "refused")
+        context.watch(self._show_dataset, "dataset")
+
+    def __panel__(self) -> pn.Column:
+        return self._view
+
+    def _show_status(self) -> None:
+        state = self._state
+        if state.loading is not None:
+            self._status.show(markup('<p class="hint">{}…</p>{}', state.loading[1], meter(state.loading[0])))
+            return
+        kept = (
+            " The data that were loaded before are still in use." if state.refused and state.dataset else ""
+        )
+        self._status.show(notice(state.data_error and state.data_error + kept, "error"))
+
+    def _show_dataset(self) -> None:
+        dataset = self._state.dataset
+        self._details.visible = dataset is not None
+        self._tiles.show("" if dataset is None else summary.tiles(dataset))
+        if dataset is not None:
+            self._losses.show(summary.losses(dataset))
+            self._preview.show(summary.preview(dataset))
+            self._show_response(dataset)
+            self._show_gaps(dataset)
+
+    def _show_response(self, dataset: Dataset) -> None:
+        title = heading(markup("The response, <i>{}</i>", dataset.response_name), summary.spread(dataset))
+        self._response_title.show(join([title, *map(notice, summary.advice(dataset))]))
+        self._response.show(dataset.response, summary.response_label(dataset, self._state.options.transform))
+
+    def _show_gaps(self, dataset: Dataset) -> None:
+        share, filled = dataset.account.missing_share, dataset.account.filled_values
+        self._gaps_card.visible = bool(filled)
+        if filled and share is not None:
+            hint = f"{count(filled, 'value')} filled with the mean, in {count(int((share > 0).sum()), 'predictor')}."
+            self._gaps_title.show(heading("Missing values", hint))
+            self._gaps.show(100 * share.astype(float), "Samples that lack the predictor, %")
