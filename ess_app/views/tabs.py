@@ -23,5 +23,6 @@ class Tab:
 # The keys are those of the URL, as in /?tab=run. The order: run, data, results, mixing, learn, scan.
 TABS = {
     "run": Tab("Run", "play_circle", "ess_app.views.run.tab:RunTab"),
+    "mixing": Tab("Mixing", "thermostat", "ess_app.views.mixing.tab:MixingTab"),
     "learn": Tab("Learn", "school", "ess_app.lessons.tab:LearnTab", sidebar=False, run_bar=False),
 }

@@ -29,7 +29,7 @@ class Convergence:
     @classmethod
     def of(cls, draws: Floats) -> "Convergence":
         half = draws.shape[1] // 2
-        halves = np.concatenate([draws[:, :half], draws[:, -half:]])
+        halves = np.concatenate([draws[:, :half], draws[:, draws.shape[1] - half :]])
         if draws.shape[1] < FEWEST_DRAWS or np.ptp(halves) == 0:
             return cls(math.nan, math.nan)
         bulk, tails = _normal_scores(halves), _normal_scores(np.abs(halves - np.median(halves)))

@@ -40,6 +40,10 @@ class Peak:
     starts: int  # how many ended here
 
     @property
+    def matters(self) -> bool:
+        return self.share > LEAST_MISSED_SHARE
+
+    @property
     def is_missed(self) -> bool:
         return self.share - self.seen > LEAST_MISSED_SHARE and self.share > _SHORTFALL * self.seen
 

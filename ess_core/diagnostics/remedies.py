@@ -12,10 +12,15 @@ _ENOUGH_CHAINS = 6  # to begin with, on a problem known to be hard
 
 @dataclass(frozen=True)
 class Remedy:
-    """`changes` are fields of Settings. If they are only `sweeps`, the same run can go on to that many."""
+    """`changes` are fields of Settings."""
 
     label: str
     changes: dict[str, Any]
+
+    @property
+    def continues_to(self) -> int | None:
+        """The sweeps to reach, if the same run need only go on."""
+        return self.changes["sweeps"] if set(self.changes) == {"sweeps"} else None
 
 
 def run_longer(sweeps: float) -> Remedy:

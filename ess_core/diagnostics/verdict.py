@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, Protocol
 
-import numpy as np
-
 from ess_core.arrays import Floats
 from ess_core.data.dataset import Dataset
+from ess_core.diagnostics.agreement import Rivals, rivals
 from ess_core.diagnostics.convergence import QUANTITIES, Convergence, monitored_draws
-from ess_core.diagnostics.monte_carlo_error import batch_error, inclusion_error
+from ess_core.diagnostics.monte_carlo_error import inclusion_error
 from ess_core.diagnostics.probe import Peak, find_peaks
 from ess_core.diagnostics.remedies import Remedy, better_tempering, run_longer
 from ess_core.diagnostics.tempering import Tempering
@@ -24,9 +23,6 @@ Status = Literal["converged", "run-longer", "stuck"]
 FEWEST_SWEEPS = 1000  # fewer give too few batches to judge an error by
 LARGEST_R_HAT = 1.01
 LEAST_N_EFF = 400
-# Replicates are apart if they differ by this much in a probability, and by this many of their own errors.
-_APART = 0.2
-_APART_IN_ERRORS = 10
 _MARGIN = 1.5  # on a forecast of the sweeps needed, which is itself noisy
 _MOST_GROWTH = 100
 _NAMES_SHOWN = 6
@@ -78,6 +74,10 @@ class Diagnosis:
         return {name: Convergence.of(draws) for name, draws in monitored_draws(self.record).items()}
 
     @cached_property
+    def rivals(self) -> Rivals | None:
+        return rivals(self.record)
+
+    @cached_property
     def tempering(self) -> Tempering:
         return Tempering.of(self.record)
 
@@ -94,7 +94,7 @@ class Diagnosis:
         if kept < FEWEST_SWEEPS:
             reason = f"It takes {FEWEST_SWEEPS:,} sweeps after burn-in to judge a run, and this has {kept:,}."
             return Verdict("run-longer", reason, (run_longer(4 * FEWEST_SWEEPS),))
-        if trap := self._replicates_apart() or self._missed_peak():
+        if trap := self._disagreement() or self._missed_peak():
             cause, remedy = better_tempering(self.settings, self.tempering)
             longer = (run_longer(10 * kept),) if self.settings.chains > 1 else ()
             return Verdict("stuck", f"{trap} {cause}", (remedy, *longer) if remedy else longer)
@@ -139,23 +139,14 @@ class Diagnosis:
         rest = len(predictors) - _NAMES_SHOWN
         return f"{shown} and {rest} more" if rest > 0 else shown or "no predictor"
 
-    def _replicates_apart(self) -> str | None:
-        """Each is sure of a different answer. Replicates that are merely noisy are not apart."""
-        replicates = self.record.replicates
-        estimates = np.array([replicate.inclusion for replicate in replicates])
-        gaps = np.ptp(estimates, axis=0)
-        suspects = np.flatnonzero(gaps > _APART)
-        own = [
-            batch_error([r.batch_inclusion[:, suspects]], r.batch_length, self.record.kept)
-            for r in replicates
-        ]
-        apart = suspects[gaps[suspects] > _APART_IN_ERRORS * np.median(own, axis=0)]
-        if not len(apart):
+    def _disagreement(self) -> str | None:
+        pair = self.rivals
+        if pair is None or (worst := pair.most_disputed) is None:
             return None
-        worst = int(apart[gaps[apart].argmax()])
+        parts = "replicates" if len(self.record.replicates) > 1 else "halves of the run"
         return (
-            f"The replicates have settled on different answers: one gives {self.names([worst])} a "
-            f"probability of {estimates[:, worst].max():.2f}, and another {estimates[:, worst].min():.2f}."
+            f"The {parts} have settled on different answers: one gives {self.names([worst])} a "
+            f"probability of {pair.first[worst]:.2f}, and another {pair.second[worst]:.2f}."
         )
 
     def _missed_peak(self) -> str | None:

@@ -13,6 +13,7 @@ from ess_app.plots.style import BLUE, VERMILION
 from ess_app.state import AT_REST
 from ess_app.text import Html, join, markup, shorten
 from ess_app.views.context import Context
+from ess_app.views.mixing.verdict_card import compact_verdict
 from ess_app.views.parts import Text, card, empty_state, heading, notice, stack
 from ess_app.views.run.top_table import TRUE_MARK, top_table
 from ess_core.data.wording import count
@@ -78,7 +79,7 @@ class RunTab(pn.viewable.Viewer):
             sizing_mode="stretch_both",
             styles=_GRID,
         )
-        self._view = stack(self._notices, cards, sizing_mode="stretch_both")
+        self._view = stack(compact_verdict(context), self._notices, cards, sizing_mode="stretch_both")
         self._drawn: tuple[Run | None, int] = (None, -1)
         context.watch(self._show_frame, "run", "dataset", "choices", "result", "status")
         context.on_frame(self._draw)

@@ -1,0 +1,1 @@
+"""The Mixing tab: whether to trust a run, and how its tempering works."""

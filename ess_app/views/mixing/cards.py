@@ -1,0 +1,64 @@
+"""The pieces that the sections of the Mixing tab are made of."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+from bokeh.models import Plot
+
+from ess_app.formats import number
+from ess_app.plots.mixing.curves import Curve, CurvePlot
+from ess_app.text import Html, join, markup
+from ess_app.views.parts import Text, card
+
+WIDE = {"grid-column": "1 / -1"}
+CARD_WIDTH = 400
+
+
+class PlotCard:
+    """A plot under what to look for in it, and over a line on what this run shows."""
+
+    def __init__(self, title: str, hint: object, figure: Plot, **params: Any) -> None:
+        self._pane, self._caption = pn.pane.Bokeh(figure, sizing_mode="stretch_width", margin=0), Text()
+        self.view = card(title, hint, self._pane, self._caption, **params)
+
+    def say(self, caption: object = "", drawn: bool = True) -> None:
+        self._pane.visible = drawn
+        self._caption.show(caption if drawn else markup('<p class="hint empty">{}</p>', caption))
+
+
+class CurveCard(PlotCard):
+    def __init__(self, title: str, hint: object, plot: CurvePlot) -> None:
+        super().__init__(title, hint, plot.figure)
+        self.plot = plot
+
+    def draw(self, curves: Sequence[Curve], otherwise: str = "", caption: object = None) -> None:
+        """Without a caption, a key to the colours stands in for one."""
+        self.plot.show(curves)
+        caption = key(curves) if caption is None else caption
+        self.say(caption if curves else otherwise, drawn=bool(curves))
+
+
+def coloured(words: object, colour: str) -> Html:
+    return markup('<b style="color: {}">{}</b>', colour, words)
+
+
+def key(curves: Iterable[Curve]) -> Html:
+    entry = '<span style="white-space: nowrap">{} {}</span>'
+    return join((markup(entry, coloured("━", curve.colour), curve.label) for curve in curves), " &emsp;")
+
+
+def picker(label: str, width: int) -> pmui.Select:
+    return pmui.Select(label=label, size="small", width=width, margin=(6, 0, 0, 0))
+
+
+def percent(share: float) -> str:
+    if math.isnan(share):
+        return "not tried"
+    return f"{number(100 * share, 2)}%" if share >= 1e-4 or share == 0 else "<0.01%"
+
+
+def pair_labels(chains: int) -> list[str]:
+    return [f"{rung} and {rung + 1}" for rung in range(1, chains)]

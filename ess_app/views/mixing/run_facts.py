@@ -1,0 +1,57 @@
+"""What to say of a run when it stands beside another."""
+
+import numpy as np
+
+from ess_app.formats import duration, number
+from ess_app.views.mixing.cards import percent
+from ess_app.views.mixing.tables import r_hat_text
+from ess_app.views.mixing.verdict_card import HEADLINES
+from ess_core.diagnostics.paper_measures import top_fit
+from ess_core.posterior.result import Result
+from ess_core.sampling.settings import MOVES
+
+
+def choices_of(result: Result) -> dict[str, str]:
+    dataset, prior, settings = result.dataset, result.prior, result.settings
+    size, scheme = prior.size_prior(dataset.p), settings.scheme
+    tau = prior.tau_prior(dataset.n)
+    return {
+        "Response": dataset.response_name,
+        "Samples × predictors": f"{dataset.n:,} × {dataset.p:,}",
+        "Covariates": ", ".join(map(str, dataset.covariates.columns)) or "none",
+        "Prior on effect sizes": prior.coefficients,
+        "τ": f"fixed at {number(tau.value)}" if tau.is_fixed else str(prior.tau),
+        "Expected effects (variance)": f"{number(size.mean)} ({number(size.variance)})",
+        "Largest model": f"{result.record.max_size:,}",
+        "Sampler": settings.sampler,
+        "Chains": str(settings.chains),
+        "Replicates": str(settings.replicates),
+        "Ladder": f"{scheme.ladder}, from ratio {scheme.ladder_ratio:g}",
+        "One τ for all chains": "yes" if scheme.shared_tau else "no",
+        "Moves": "; ".join(MOVES[move] for move in scheme.moves),
+        "Tolerance": f"{settings.tolerance:g}",
+        "Seed": str(settings.seed),
+    }
+
+
+def outcome_of(result: Result) -> dict[str, str]:
+    diagnosis, record = result.diagnosis, result.record
+    tempering, is_tempered = diagnosis.tempering, result.settings.chains > 1
+    r_hat = np.fmax.reduce([measured.r_hat for measured in diagnosis.convergence.values()])
+    n_eff = np.fmin.reduce([measured.n_eff for measured in diagnosis.convergence.values()])
+    evaluations = sum(replicate.tally.evaluations for replicate in record.replicates)
+    return {
+        "Verdict": HEADLINES[diagnosis.verdict.status][0],
+        "Burn-in + sweeps": f"{record.burn_in:,} + {record.kept:,}",
+        "Sampling time": duration(record.sampling_seconds),
+        "Models evaluated": f"{evaluations:,}",
+        "Largest Monte Carlo error": number(diagnosis.errors.max(), 2),
+        "Largest R-hat": r_hat_text(r_hat),
+        "Least effective sample size": number(n_eff),
+        "… for each second": number(n_eff / record.sampling_seconds),
+        "Hottest temperature": number(tempering.hottest),
+        "Lowest swap rate": percent(tempering.swap_rates.min()) if is_tempered else "–",
+        "Round trips": f"{tempering.round_trips:,}" if is_tempered else "–",
+        "Mean model size": number(result.model_size @ result.model_size.index),
+        "R² of the best model": f"{top_fit(record).best:.3f}",
+    }

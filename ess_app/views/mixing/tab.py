@@ -1,0 +1,88 @@
+"""The Mixing tab: the verdict, and under it one section of evidence at a time."""
+
+import panel as pn
+import panel_material_ui as pmui
+
+from ess_app.views.context import Context
+from ess_app.views.mixing.compare import CompareSection
+from ess_app.views.mixing.evidence import EvidenceSection
+from ess_app.views.mixing.feed import Feed
+from ess_app.views.mixing.paper import PaperSection
+from ess_app.views.mixing.tempering import TemperingSection
+from ess_app.views.mixing.verdict_card import VerdictCard
+from ess_app.views.parts import Text, empty_state, stack
+from ess_core.diagnostics.verdict import Diagnosis
+
+# The keys are those of the URL, as in /?tab=mixing&view=tempering.
+VIEWS = {
+    "evidence": "Evidence",
+    "tempering": "Tempering",
+    "paper": "The paper's measures",
+    "compare": "Compare runs",
+}
+_SECTIONS = {"evidence": EvidenceSection, "tempering": TemperingSection, "paper": PaperSection}
+Section = EvidenceSection | TemperingSection | PaperSection
+
+_NO_RUN = empty_state(
+    "Can the answer be trusted?",
+    "Press Run. This tab then gives a verdict, shows the evidence for it, and follows the chains up and down "
+    "their ladder of temperatures.",
+)
+_WAITING = empty_state("", "Looking at the run…")
+_BURN_IN = empty_state(
+    "No sweep after burn-in yet", "This needs kept sweeps. Tempering shows the burn-in itself."
+)
+
+
+class MixingTab(pn.viewable.Viewer):
+    """A section is built when first shown, and only the one on show is drawn."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+        self._diagnosis: Diagnosis | None = None
+        self._sections: dict[str, Section | CompareSection] = {}
+        self.verdict, self._words = VerdictCard(context), Text()
+        asked = context.page.query.get("view", "")
+        self.menu = pmui.RadioButtonGroup(
+            options={label: key for key, label in VIEWS.items()},
+            value=asked if asked in VIEWS else "evidence",
+            size="small",
+            sx={"& .MuiToggleButton-root": {"whiteSpace": "nowrap", "padding": "5px 16px", "fontSize": 14}},
+            margin=0,
+        )
+        self.menu.param.watch(self._switch, "value")
+        self._view = stack(self.verdict.view, self.menu, self._words)
+        Feed(context, self._show, live=True)
+        self._draw()
+
+    def __panel__(self) -> pn.Column:
+        return self._view
+
+    def _switch(self, _event: object) -> None:
+        self._context.go_to(view=self.menu.value)
+        with self._context.page.guard(), pn.io.hold():
+            self._draw()
+
+    def _show(self, diagnosis: Diagnosis | None, final: bool) -> None:
+        self._diagnosis = diagnosis
+        self.verdict.show(diagnosis, final)
+        self._draw()
+
+    def _draw(self) -> None:
+        key, diagnosis = self.menu.value, self._diagnosis
+        words = "" if key == "compare" else self._obstacle(key)
+        self._words.show(words)
+        if not words and key not in self._sections:
+            self._sections[key] = CompareSection(self._context) if key == "compare" else _SECTIONS[key]()
+        for name, section in self._sections.items():
+            section.view.visible = name == key and not words
+            if section.view.visible and diagnosis is not None and not isinstance(section, CompareSection):
+                section.show(diagnosis)
+            if section.view not in self._view.objects:
+                self._view.append(section.view)
+
+    def _obstacle(self, key: str) -> str:
+        if self._diagnosis is None:
+            return _WAITING if self._context.state.status not in ("idle", "failed") else _NO_RUN
+        return _BURN_IN if key != "tempering" and not self._diagnosis.record.kept else ""

@@ -1,0 +1,140 @@
+"""The section that shows the ladder at work."""
+
+import math
+
+import panel as pn
+from bokeh.models import BoxAnnotation, LogTicker, NumeralTickFormatter
+
+from ess_app.formats import number
+from ess_app.plots.mixing.bars import BarPlot
+from ess_app.plots.mixing.curves import CurvePlot
+from ess_app.plots.mixing.paths import MAX_LANES, PathPlot
+from ess_app.plots.mixing.series import density_curves, ladder_curves
+from ess_app.plots.style import BLUE, GREY, ORANGE, VERMILION, chain_colours
+from ess_app.text import markup
+from ess_app.views.mixing.cards import WIDE, CurveCard, PlotCard, coloured, pair_labels, percent, picker
+from ess_app.views.parts import Text, empty_state, grid, stack
+from ess_core.data.wording import count
+from ess_core.diagnostics.tempering import LEAST_SWAP_RATE
+from ess_core.diagnostics.verdict import Diagnosis
+from ess_core.sampling.ladder import GEOMETRIC_TARGET, PER_PAIR_TARGET
+from ess_core.sampling.records import ReplicateRecord
+
+_TARGETS = {"per-pair": PER_PAIR_TARGET, "geometric": GEOMETRIC_TARGET, "fixed": math.nan}
+_COLD, _HOT = coloured("cold", BLUE), coloured("hottest", VERMILION)
+_ONE_CHAIN = empty_state(
+    "One chain has no ladder",
+    "With more chains, the hotter ones see a flatter posterior, cross its valleys, and pass what they find "
+    "down to the cold one. Raise Chains on the left to see it happen.",
+)
+
+
+class TemperingSection:
+    def __init__(self) -> None:
+        self._diagnosis: Diagnosis | None = None
+        self._replicate = picker("Replicate", 110)
+        self._replicate.param.watch(lambda _: self._draw(), "value")
+        self._paths, self._rates = PathPlot("paths"), BarPlot("swap_rates", "Swaps accepted", percent)
+        self._paths_card = PlotCard(
+            "Each state's path on the ladder",
+            markup(
+                "Exchanges carry a state between the {} chain, where it roams, and the {} one, where it "
+                "counts. Look for every state to touch both: each round trip can bring down a new "
+                "explanation.",
+                _HOT,
+                _COLD,
+            ),
+            self._paths.figure,
+            styles=WIDE,
+        )
+        ladder = CurvePlot("ladder", "Sweep (burn-in shaded)", "Temperature", y_axis_type="log")
+        ladder.figure.yaxis.update(
+            ticker=LogTicker(mantissas=[1, 2, 5]), formatter=NumeralTickFormatter(format="0,0.[00]")
+        )
+        self._burn_in = BoxAnnotation(fill_color=GREY, fill_alpha=0.12, line_width=0, level="underlay")
+        ladder.figure.add_layout(self._burn_in)
+        self._ladder = CurveCard(
+            "The ladder through burn-in",
+            "Temperatures spread until neighbours only just swap well. They should level off before burn-in "
+            "ends.",
+            ladder,
+        )
+        self._rates_card = PlotCard(
+            "Swap rates",
+            markup(
+                "Near zero, a pair cuts the ladder; near 100%, it wastes a chain. Tuning aims at the {}.",
+                coloured("mark", ORANGE),
+            ),
+            self._rates.figure,
+        )
+        densities = CurvePlot("densities", "Log posterior", "", filled=True)
+        densities.figure.yaxis.visible = densities.figure.ygrid.visible = False
+        densities.figure.xaxis[0].ticker.desired_num_ticks = 4
+        self._densities = CurveCard(
+            "Overlap of the chains",
+            "Hotter chains hold poorer models, further left. Neighbours can swap only where their curves "
+            "overlap.",
+            densities,
+        )
+        self._summary, self._alone = Text(align="center", css_classes=["round-trips"]), Text()
+        cards = (self._paths_card, self._ladder, self._rates_card, self._densities)
+        self._body = stack(
+            pn.Row(self._summary, self._replicate, sizing_mode="stretch_width", margin=0),
+            grid(*(card.view for card in cards), min_width=300),
+        )
+        self.view = stack(self._alone, self._body)
+
+    def show(self, diagnosis: Diagnosis) -> None:
+        has_ladder, numbers = diagnosis.settings.chains > 1, range(1, diagnosis.settings.replicates + 1)
+        self._alone.show("" if has_ladder else _ONE_CHAIN)
+        self._body.visible, self._diagnosis = has_ladder, None
+        chosen = self._replicate.value if self._replicate.value in numbers else 1
+        self._replicate.param.update(options=list(numbers), value=chosen, visible=len(numbers) > 1)
+        self._diagnosis = diagnosis if has_ladder else None
+        self._draw()
+
+    def _draw(self) -> None:
+        diagnosis, index = self._diagnosis, (self._replicate.value or 1) - 1
+        if diagnosis is None:
+            return
+        record, chains = diagnosis.record, diagnosis.settings.chains
+        replicate, rates = record.replicates[index], diagnosis.tempering.swap_rates[index]
+        trace = replicate.trace
+        self._summary.show(_round_trips(replicate, record.kept))
+        self._paths.show(trace)
+        notes = [f"The first {MAX_LANES} of {chains} states."] * (chains > MAX_LANES)
+        notes += [f"A point every {trace.stride:,} sweeps, so quick trips do not show."] * (trace.stride > 1)
+        self._paths_card.say(markup('<p class="hint">{}</p>', " ".join(notes)) if notes else "")
+
+        self._burn_in.right = record.burn_in
+        ends = markup("The {} chain is at temperature {}.", _HOT, number(replicate.temperatures[-1]))
+        self._ladder.draw(ladder_curves(trace, record.burn_in), caption=ends)
+        self._densities.draw(
+            density_curves(trace, record.burn_in), caption=markup("From {} to {}.", _HOT, _COLD)
+        )
+        target = _TARGETS[diagnosis.settings.scheme.ladder]
+        self._rates.show(pair_labels(chains), rates, target, chain_colours(chains)[:-1])
+        cut = [
+            label
+            for label, rate in zip(pair_labels(chains), rates, strict=True)
+            if not rate >= LEAST_SWAP_RATE
+        ]
+        self._rates_card.say(f"The ladder is cut at chains {cut[0]}." if cut else "Every pair swaps.")
+
+
+def _round_trips(replicate: ReplicateRecord, kept: int) -> object:
+    trips, sweeps = replicate.tally.round_trips, kept or int(replicate.trace.sweep[-1])
+    period = f"in {count(sweeps, 'sweep')}" + ("" if kept else " of burn-in")
+    if not trips:
+        return markup(
+            "<b>No round trip</b> {}, so the hottest chain is not helping the cold one. That matters only if "
+            "the cold chain needs help, which the verdict tests.",
+            period,
+        )
+    return markup(
+        "<b>{}</b> from cold to hottest and back {}: one every {} sweeps. They show that the ladder works, "
+        "though not that it is hot enough.",
+        count(trips, "round trip"),
+        period,
+        number(sweeps / trips, 2),
+    )

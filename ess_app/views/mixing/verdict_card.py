@@ -1,0 +1,99 @@
+"""The verdict in plain words, with a button for each remedy."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import panel as pn
+import panel_material_ui as pmui
+
+from ess_app.formats import duration
+from ess_app.text import markup
+from ess_app.views.context import Context
+from ess_app.views.mixing.feed import Feed
+from ess_app.views.parts import Severity, Text, notice
+
+if TYPE_CHECKING:
+    from ess_core.diagnostics.remedies import Remedy
+    from ess_core.diagnostics.verdict import Diagnosis
+
+HEADLINES: dict[str, tuple[str, Severity]] = {
+    "converged": ("Trust it", "success"),
+    "run-longer": ("Run longer", "warning"),
+    "stuck": ("Stuck", "error"),
+}
+_WORTH_A_WARNING = 10  # seconds that a remedy will take
+_FULL = '<div style="font-size: 19px; font-weight: 700">{}</div>{}'
+
+
+class VerdictCard:
+    """The compact form has room for only the best remedy, and leads to the Mixing tab."""
+
+    def __init__(self, context: Context, compact: bool = False) -> None:
+        self._context, self._compact = context, compact
+        self._words = Text(align="center", css_classes=["verdict"], styles={"min-width": "0"})
+        self._diagnosis: Diagnosis | None = None
+        self.buttons = [_button("contained")] if compact else [_button("contained"), _button("outlined")]
+        for index, button in enumerate(self.buttons):
+            button.on_click(lambda _, index=index: self._apply(index))
+        why = _button("text")
+        why.param.update(label="Why?", visible=compact)
+        why.on_click(lambda _: context.go_to(tab="mixing"))
+        layout = pn.Row if compact else pn.Column
+        actions = layout(*self.buttons, why, margin=0, align="center", styles={"gap": "6px"})
+        self.view = pn.Row(
+            self._words, actions, sizing_mode="stretch_width", margin=0, visible=False, styles={"gap": "10px"}
+        )
+        self._actions = actions
+
+    def show(self, diagnosis: Diagnosis | None, final: bool) -> None:
+        self._diagnosis, self.view.visible = diagnosis, diagnosis is not None
+        if diagnosis is None:
+            return
+        verdict = diagnosis.verdict
+        headline, severity = HEADLINES[verdict.status] if final else ("Still sampling", "info")
+        reason = verdict.reason if final else f"So far: {verdict.reason}"
+        self._words.show(
+            notice(markup("<b>{}.</b> {}" if self._compact else _FULL, headline, reason), severity)
+        )
+        remedies = verdict.remedies if final else ()
+        self._actions.visible = self._compact or bool(remedies)
+        for index, button in enumerate(self.buttons):
+            button.visible = index < len(remedies)
+            if button.visible:
+                button.label = _label(remedies[index], diagnosis)
+
+    def _apply(self, index: int) -> None:
+        diagnosis, state = self._diagnosis, self._context.state
+        if diagnosis is None or index >= len(diagnosis.verdict.remedies):
+            return
+        remedy = diagnosis.verdict.remedies[index]
+        if remedy.continues_to is None:
+            state.run_again(**remedy.changes)
+        else:
+            planned = diagnosis.settings.sweeps if state.status == "paused" else None
+            more = remedy.continues_to - (planned or diagnosis.record.kept)
+            if more > 0:
+                state.extend(more)
+            else:
+                state.resume()
+
+
+def compact_verdict(context: Context) -> pn.Row:
+    """For another tab. It takes no room until the run has come to rest."""
+    card = VerdictCard(context, compact=True)
+    Feed(context, card.show, live=False)
+    return card.view
+
+
+def _label(remedy: Remedy, diagnosis: Diagnosis) -> str:
+    record = diagnosis.record
+    if remedy.continues_to is None or not record.kept:
+        return remedy.label
+    seconds = (remedy.continues_to - record.kept) * record.sampling_seconds / (record.burn_in + record.kept)
+    return f"{remedy.label} (about {duration(seconds)})" if seconds > _WORTH_A_WARNING else remedy.label
+
+
+def _button(variant: str) -> pmui.Button:
+    look = {"whiteSpace": "nowrap", "fontSize": 14}
+    return pmui.Button(variant=variant, disable_elevation=True, margin=0, visible=False, sx=look)
