@@ -1,22 +1,30 @@
-"""The outcome of a run."""
+"""The outcome of a run: the public face of `Analysis` and `Diagnosis`."""
 
 import os
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ess_core.data.dataset import Dataset
+from ess_core.diagnostics.verdict import Diagnosis, Status
 from ess_core.model.prior import Prior
+from ess_core.posterior import evidence, tables
+from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.atomic import replacing
+from ess_core.posterior.summary import summarise
 from ess_core.sampling.records import Record, StopReason
 from ess_core.sampling.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
+    """Each part is worked out when it is first asked for. docs/results.md describes the columns."""
+
     dataset: Dataset = field(repr=False)
     prior: Prior
     settings: Settings
@@ -24,16 +32,88 @@ class Result:
     stop_reason: StopReason
     state: dict[str, np.ndarray] = field(repr=False)
 
-    @cached_property
+    @property
+    def summary(self) -> str:
+        """The findings in plain words."""
+        return str(summarise(self._analysis, self.diagnosis.verdict))
+
+    @property
     def inclusion(self) -> pd.Series:
         """The posterior probability that each predictor has an effect."""
-        return pd.Series(self.record.inclusion, self.dataset.predictors.names.rename("predictor"), name="pip")
+        return self._by_predictor(self._analysis.inclusion, "pip")
 
-    @cached_property
+    @property
+    def mcse(self) -> pd.Series:
+        """The Monte Carlo error of each inclusion probability."""
+        return self._by_predictor(self.diagnosis.errors, "mcse")
+
+    @property
+    def bayes_factors(self) -> pd.Series:
+        """How many times the data have multiplied each predictor's odds of having an effect."""
+        return self._by_predictor(self._analysis.bayes_factors, "bayes_factor")
+
+    def select(self, fdr: float = evidence.DEFAULT_FDR) -> pd.Series:
+        """The inclusion probabilities of the predictors chosen at this Bayesian false discovery rate."""
+        return self.inclusion.iloc[evidence.discoveries(self._analysis.inclusion, fdr)]
+
+    @property
+    def signals(self) -> pd.DataFrame:
+        """A row for each 95% credible set: correlated predictors of which at least one has an effect."""
+        return tables.signals(self._analysis)
+
+    @property
+    def credible_sets(self) -> pd.DataFrame:
+        """A row for each member of each of the `signals`."""
+        return tables.credible_sets(self._analysis)
+
+    @property
+    def effects(self) -> pd.DataFrame:
+        """In the data's units: averaged over all models, and given inclusion with a 95% interval."""
+        return tables.effects(self._analysis)
+
+    @property
+    def models(self) -> pd.DataFrame:
+        """The most probable models, with their R² and their Bayes factor against no predictor."""
+        return tables.models(self._analysis)
+
+    @property
+    def median_model(self) -> tuple[str, ...]:
+        """The predictors whose inclusion probability is at least a half."""
+        return tuple(self.dataset.predictors.names[self._analysis.median_members])
+
+    @property
     def model_size(self) -> pd.Series:
         """The posterior probability of each number of predictors."""
-        counts = np.sum([replicate.size_counts for replicate in self.record.replicates], axis=0)
-        return pd.Series(counts / counts.sum(), pd.RangeIndex(len(counts), name="size"), name="probability")
+        return tables.model_size(self._analysis)["probability"]
+
+    def predict(self, X: ArrayLike | None = None, covariates: ArrayLike | None = None) -> pd.Series:
+        """The expected response of new samples, averaged over models. Without `X`, the fitted values.
+
+        Args:
+            X: A row per sample. A DataFrame's columns are matched by name, and an array's by position.
+                A missing value counts as the predictor's mean.
+            covariates: Needed if the run had any, unless they are among the columns of `X`.
+        """
+        fit = self._analysis.fit
+        if X is None and covariates is None:
+            return pd.Series(fit.fitted, self.dataset.sample_ids, name=self.dataset.response_name)
+        return fit.predict(X, covariates)
+
+    @property
+    def verdict(self) -> Status:
+        """Whether to trust the run: "converged", "run-longer" or "stuck". `summary` gives the reason."""
+        return self.diagnosis.verdict.status
+
+    @cached_property
+    def diagnosis(self) -> Diagnosis:
+        """The evidence behind the verdict."""
+        return Diagnosis.of(self)
+
+    def to_arviz(self) -> Any:
+        """The draws as an xarray DataTree. Needs the `arviz` extra."""
+        from ess_core.diagnostics.inference_data import to_arviz
+
+        return to_arviz(self)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a .ess file, which `ess_core.load` and the dashboard reopen."""
@@ -41,3 +121,15 @@ class Result:
 
         with replacing(Path(path), durable=True) as file:
             write_run(self, file)
+
+    @cached_property
+    def _analysis(self) -> Analysis:
+        return Analysis(self.dataset, self.prior, self.record)
+
+    def _by_predictor(self, values: np.ndarray, name: str) -> pd.Series:
+        return pd.Series(values, tables.predictor_index(self.dataset), name=name)
+
+
+def analysis_of(result: Result) -> Analysis:
+    """For the rest of the project, which needs more than the public interface promises."""
+    return result._analysis

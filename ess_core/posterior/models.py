@@ -1,0 +1,114 @@
+"""The most probable models.
+
+Their probabilities relative to each other are exact: prior times Bayes factor. Only the common factor comes
+from the draws, by capture and recapture: the best models of one half of the run are counted in the other.
+Counting them in the half that picked them would overstate it wherever models are seldom seen twice.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ess_core.arrays import Floats, Ints, Ints32
+from ess_core.model.bayes_factors import log_bayes_factors
+from ess_core.model.prior import Prior
+from ess_core.model.regression import Regression
+from ess_core.model.spectrum import Spectrum
+from ess_core.posterior.conditionals import affordable, conditionals
+from ess_core.posterior.sample import Sample, model_keys, stack_models
+from ess_core.sampling.records import Record
+
+TOP_MODELS = 50
+_CANDIDATES = 60  # from each way of finding good models
+_FEWEST_RECAPTURES = 10
+
+
+@dataclass(frozen=True)
+class Model:
+    members: Ints
+    probability: float  # NaN if the posterior is spread over too many models to tell
+    r_squared: float  # by least squares, of what the covariates leave
+    log10_bayes_factor: float  # against the model without predictors
+
+
+@dataclass(frozen=True, eq=False)
+class ModelRanking:
+    regression: Regression
+    prior: Prior
+    best: Ints32
+    log_total: float  # of prior times Bayes factor, over all models
+
+    @classmethod
+    def of(cls, regression: Regression, prior: Prior, record: Record, sample: Sample) -> "ModelRanking":
+        if not len(sample):
+            return cls(regression, prior, sample.members, math.nan)
+        visited = [replicate.models for replicate in record.replicates]
+        table = stack_models([sample.members, *(models.members for models in visited)])
+        _, first, model = np.unique(model_keys(table), return_index=True, return_inverse=True)
+        halves, seen = np.array_split(model[: len(sample)], 2), model[len(sample) :]
+        captured = [_commonest(half) for half in halves]
+        by_fit = seen[
+            np.argsort(-np.concatenate([models.log_posterior for models in visited]), kind="stable")
+        ]
+        by_visits = _commonest(seen, np.concatenate([models.visits for models in visited]))
+        candidates = np.unique(np.concatenate([*captured, by_visits, by_fit[: _CANDIDATES * len(visited)]]))
+
+        members = table[first[candidates]]
+        log_mass = _log_mass(regression, prior, members)
+        mass = np.exp(log_mass - log_mass.max())
+        recaptures, expected = 0, 0.0
+        for marked, other in zip(captured, halves[::-1], strict=True):
+            recaptures += int(np.isin(other, marked).sum())
+            expected += len(other) * mass[np.searchsorted(candidates, marked)].sum()
+        total = max(expected / recaptures, mass.sum()) if recaptures >= _FEWEST_RECAPTURES else math.nan
+        best = members[np.argsort(-log_mass, kind="stable")[:TOP_MODELS]]
+        return cls(regression, prior, best, log_mass.max() + math.log(total))
+
+    def describe(self, table: Ints32) -> list[Model]:
+        """Any models, a row each, perhaps padded with -1."""
+        if not len(table):
+            return []
+        regression, prior = self.regression, self.prior
+        probability = np.exp(np.minimum(_log_mass(regression, prior, table) - self.log_total, 0))
+        log10_factor = log_bayes_factors(regression, prior, table) / math.log(10)
+        spectra = [Spectrum.of(regression, row, prior.coefficients) for row in table]
+        total = float(regression.y @ regression.y)
+        return [
+            Model(np.sort(fit.members), float(chance), 1 - fit.least_squares_residual / total, float(factor))
+            for fit, chance, factor in zip(spectra, probability, log10_factor, strict=True)
+        ]
+
+
+def renormalised_inclusion(regression: Regression, prior: Prior, record: Record) -> Floats:
+    """The paper's estimate: over the distinct visited models, weighted by their posterior at a typical tau.
+
+    It leaves out the many poor models that together hold much of the probability, so it is for comparison.
+    """
+    table = stack_models([replicate.models.members for replicate in record.replicates])
+    table = table[np.unique(model_keys(table), return_index=True)[1]]
+    log_tau = np.mean([replicate.mean_log_tau for replicate in record.replicates])
+    models = Sample(table, np.full(len(table), log_tau))
+    # Where not all can be scored, an even spread over the distinct models stands for them.
+    models = models.take(affordable(models, regression.dataset.n))
+    log_mass = _log_prior(regression, prior, models.size)
+    for part in conditionals(regression, prior.coefficients, models):
+        log_mass[part.rows] += part.log_likelihood
+    weight = np.exp(log_mass - np.logaddexp.reduce(log_mass))
+    members = models.members[models.members >= 0]
+    return np.bincount(members, np.repeat(weight, models.size), regression.dataset.p).astype(float)
+
+
+def _commonest(models: Ints, weights: Ints | None = None) -> Ints:
+    counts = np.bincount(models, weights)
+    top = np.argsort(-counts, kind="stable")[:_CANDIDATES]
+    return top[counts[top] > 0]
+
+
+def _log_mass(regression: Regression, prior: Prior, table: Ints32) -> Floats:
+    log_prior = _log_prior(regression, prior, (table >= 0).sum(axis=1))
+    return log_prior + log_bayes_factors(regression, prior, table, laplace=False)
+
+
+def _log_prior(regression: Regression, prior: Prior, size: Ints) -> Floats:
+    return prior.size_prior(regression.dataset.p).log_model_prior(int(size.max(initial=0)))[size]

@@ -1,0 +1,40 @@
+"""Where predictors lie, in the notation of `--region`."""
+
+from ess_core.arrays import Ints
+from ess_core.data.dataset import Dataset
+from ess_core.data.marker_map import UNPLACED
+from ess_core.data.wording import count
+
+Span = tuple[str, float, float]  # a chromosome, and the first and last position on it
+
+
+def spans(dataset: Dataset, members: Ints) -> list[Span]:
+    """One for each chromosome, in the order of `members`. None for predictors that have no place."""
+    if dataset.marker_map is None:
+        return []
+    rows = dataset.marker_map.iloc[members]
+    positions: dict[str, list[float]] = {}
+    for chromosome, position in zip(rows["chromosome"], rows["position"], strict=True):
+        if chromosome != UNPLACED:
+            positions.setdefault(str(chromosome), []).append(position)
+    return [(chromosome, min(found), max(found)) for chromosome, found in positions.items()]
+
+
+def region(dataset: Dataset, members: Ints) -> str:
+    """As in 4:20-35.5, with a space between chromosomes."""
+    return " ".join(f"{name}:{start:.12g}-{end:.12g}" for name, start, end in spans(dataset, members))
+
+
+def region_in_words(dataset: Dataset, members: Ints) -> str:
+    """The lead's chromosome, as in "chromosome 4 at 20 to 35.5"."""
+    found = spans(dataset, members)
+    if not found:
+        return ""
+    (name, *ends), others = found[0], len(found) - 1
+    name = name if name.lower().startswith("chr") else f"chromosome {name}"
+    elsewhere = f" (and on {count(others, 'other chromosome')})" if others else ""
+    return f"{name} at {' to '.join(dict.fromkeys(map(_position, ends)))}{elsewhere}"
+
+
+def _position(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"

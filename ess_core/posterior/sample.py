@@ -1,0 +1,63 @@
+"""The draws of all replicates together, looked up by draw or by predictor."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ess_core.arrays import Floats, Ints, Ints32
+from ess_core.sampling.records import Record
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Models with their tau. A row of `members` is in falling order, and so ends with its padding of -1."""
+
+    members: Ints32
+    log_tau: Floats
+
+    @classmethod
+    def of(cls, record: Record) -> "Sample":
+        """In the order of time, the replicates taking turns. Empty during burn-in."""
+        draws = [replicate.draws for replicate in record.replicates]
+        turn = np.argsort(np.concatenate([np.arange(len(d.size)) for d in draws]), kind="stable")
+        pooled = cls(stack_models([d.members for d in draws]), np.concatenate([d.log_tau for d in draws]))
+        return pooled.take(turn if record.kept else turn[:0])
+
+    def __len__(self) -> int:
+        return len(self.members)
+
+    def take(self, rows: Ints | slice) -> "Sample":
+        return Sample(self.members[rows], self.log_tau[rows])
+
+    @cached_property
+    def size(self) -> Ints:
+        return (self.members >= 0).sum(axis=1)
+
+    def holding(self, predictors: Ints) -> tuple[Ints, Ints]:
+        """Each appearance of these predictors: the draw, and the predictor's place in `predictors`."""
+        sorted_predictors, draws = self._by_predictor
+        first = np.searchsorted(sorted_predictors, predictors)
+        counts = np.searchsorted(sorted_predictors, predictors, side="right") - first
+        place = np.repeat(np.arange(len(predictors)), counts)
+        return draws[np.arange(len(place)) + (first - np.cumsum(counts) + counts)[place]], place
+
+    @cached_property
+    def _by_predictor(self) -> tuple[Ints, Ints]:
+        draws, slots = np.nonzero(self.members >= 0)
+        predictors = self.members[draws, slots].astype(np.int64)
+        order = np.argsort(predictors, kind="stable")
+        return predictors[order], draws[order]
+
+
+def stack_models(tables: Sequence[Ints32]) -> Ints32:
+    """Tables of any widths as one, in which equal models are equal rows."""
+    width = max(1, *(table.shape[1] for table in tables))
+    padded = [np.pad(table, ((0, 0), (0, width - table.shape[1])), constant_values=-1) for table in tables]
+    return -np.sort(-np.concatenate(padded), axis=1)
+
+
+def model_keys(members: Ints32) -> np.ndarray:
+    """One value for each row of a stacked table, for `np.unique` and its kin."""
+    return np.ascontiguousarray(members).view(f"V{members.shape[1] * members.itemsize}")[:, 0]
