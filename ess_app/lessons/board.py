@@ -1,6 +1,8 @@
 """One proposal as a picture and in words: the chains as rows of bits, and the sum behind the decision."""
 
 import math
+from collections.abc import Sequence
+from itertools import groupby
 from typing import Literal
 
 from ess_app.lessons.look import percent
@@ -25,10 +27,13 @@ def family(step: Step) -> Literal["local", "crossover", "exchange"]:
     return "exchange" if step.move in EXCHANGES else "crossover" if step.move in CROSSOVERS else "local"
 
 
+def _outcome(step: Step) -> str:
+    return "accepted" if step.accepted else "rejected"
+
+
 def board(step: Step, temperatures: Floats, log_posterior: Floats) -> Html:
     """The hottest chain is on top. Under each chain that takes part is what was proposed for it."""
     names, p = rung_names(temperatures.tolist()), dataset().p
-    outcome = "accepted" if step.accepted else "rejected"
     rows = []
     for rung in reversed(range(len(names))):
         before, proposed = step.before[rung], step.proposed[rung]
@@ -36,10 +41,10 @@ def board(step: Step, temperatures: Floats, log_posterior: Floats) -> Html:
         lines = [_line("now", names[rung], before, 0, f"{log_posterior[before]:.1f}")]
         if involved:
             source = names[sum(step.rungs) - rung]
-            name = f"from {source}" if family(step) == "exchange" else "proposed"
+            name = {"local": "proposed", "crossover": "its child", "exchange": f"from {source}"}[family(step)]
             score = f"{log_posterior[proposed]:.1f}"
-            lines.append(_line("proposed", name, proposed, before ^ proposed, score))
-        rows.append(markup('<div class="chain {}">{}</div>', outcome if involved else "", join(lines)))
+            lines.append(_line(f"proposed {family(step)}", name, proposed, before ^ proposed, score))
+        rows.append(markup('<div class="chain {}">{}</div>', _outcome(step) if involved else "", join(lines)))
     numbers = join(markup("<span>{}</span>", j + 1) for j in range(p))
     head = markup('<div class="bits head"><b>Predictor</b>{}<b>log posterior</b></div>', numbers)
     return markup('<div class="chains" style="--p: {}">{}{}</div>', p, head, join(rows))
@@ -59,15 +64,32 @@ def _line(kind: str, name: str, model: int, flips: int, score: str) -> Html:
     return markup('<div class="bits {}"><b>{}</b>{}<b>{}</b></div>', kind, name, join(cells), _minus(score))
 
 
-def explanation(step: Step, place: str, temperatures: Floats, log_posterior: Floats) -> Html:
+def timeline(steps: Sequence[Step], current: int, temperatures: Floats) -> Html:
+    """A mark for each step of one sweep, under its stage. Those still to come do not show their outcome."""
+    names = rung_names(temperatures.tolist())
+
+    def stage(index: int) -> str:
+        step = steps[index]
+        return f"local, {names[step.rungs[0]]}" if family(step) == "local" else family(step)
+
+    def mark(index: int) -> Html:
+        outcome = "" if index > current else _outcome(steps[index])
+        return markup('<i class="{}{}"></i>', outcome, " current" * (index == current))
+
+    stages = ((name, list(indices)) for name, indices in groupby(range(len(steps)), stage))
+    template = '<div style="flex-grow: {}"><div class="marks">{}</div>{}</div>'
+    parts = (markup(template, len(indices), join(map(mark, indices)), name) for name, indices in stages)
+    return markup('<div class="timeline">{}</div>', join(parts))
+
+
+def explanation(step: Step, temperatures: Floats, log_posterior: Floats) -> Html:
     verdict = ("Accepted", "Rejected") if step.move not in _DRAWN else ("Changed", "Unchanged")
     return markup(
         '<div class="decision {}" data-family="{}">'
-        '<div><p class="hint">{}</p><p><b>{}:</b> {}</p><p>{}</p></div>'
+        "<div><p><b>{}:</b> {}</p><p>{}</p></div>"
         '<div class="verdict">chance <span class="chance">{}</span><b>{}</b></div></div>',
-        "accepted" if step.accepted else "rejected",
+        _outcome(step),
         family(step),
-        place,
         MOVES[step.move],
         _proposal(step, rung_names(temperatures.tolist())),
         _reckoning(step, temperatures, log_posterior),
@@ -80,14 +102,16 @@ def _proposal(step: Step, names: list[str]) -> str:
     chains = " and ".join(names[rung] for rung in step.rungs)
     if family(step) != "local":
         nothing = "" if step.is_a_change else " Here that changes nothing."
-        return f"the chains at {chains} {_HOW.get(step.move, 'swap their whole models')}.{nothing}"
+        return f"the chains at {chains} offer to {_HOW.get(step.move, 'swap their whole models')}.{nothing}"
     before, proposed = step.before[step.rungs[0]], step.proposed[step.rungs[0]]
     changes = [
         f"{verb} predictor {bits.bit_length()}"
-        for verb, bits in (("drops", before & ~proposed), ("adds", proposed & ~before))
+        for verb, bits in (("drop", before & ~proposed), ("add", proposed & ~before))
         if bits
     ]
-    return f"the chain at {chains} {' and '.join(changes) or 'draws the same predictor again'}."
+    if not changes:
+        return f"the chain at {chains} drops a predictor, and draws the same one again."
+    return f"the chain at {chains} offers to {' and '.join(changes)}."
 
 
 def _reckoning(step: Step, temperatures: Floats, log_posterior: Floats) -> Html:

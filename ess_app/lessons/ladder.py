@@ -7,7 +7,7 @@ import numpy as np
 from ess_app.formats import number
 from ess_app.lessons import two_modes
 from ess_app.lessons.lesson import Change, Lesson
-from ess_app.lessons.look import LABEL, Words, big_figure, captioned, filling, percent, tiles
+from ess_app.lessons.look import LABEL, THICK, Words, big_figure, captioned, filling, percent, tiles
 from ess_app.lessons.strips import KEY_A, KEY_B, Strips
 from ess_app.lessons.two_modes import B
 from ess_app.plots.style import GREY, chain_colours
@@ -18,7 +18,7 @@ from ess_core.data.wording import count
 CHAINS, BURN_IN, SWEEPS = 5, 1_000, 8_000
 CLOSE, FAR = 1.05, 20.0  # ratios of neighbouring temperatures
 NAMES = ("Too close", "Too far apart", "Adapted")
-_FILMED, _STRIDE = 50, 20  # sweeps
+_FILMED, _STRIDE = 40, 20  # sweeps
 
 
 @dataclass(frozen=True)
@@ -62,24 +62,22 @@ class _Column:
         self._rungs = lesson.reel(f"{tag}-ladder", "sweep", *map(str, range(CHAINS)))
         self._rates = lesson.reel(f"{tag}-swaps", "row", "rate", "text")
         plot = big_figure(
-            x_range=(0, BURN_IN * 1.04),
+            x_range=(0, BURN_IN * 1.1),
             y_range=(0.6, 2 * FAR ** (CHAINS - 1)),
             y_axis_type="log",
-            x_axis_label="Sweep of burn-in",
         )
         plot.xaxis.ticker, plot.yaxis.ticker = [0, BURN_IN // 2, BURN_IN], [1, 100, 10_000]
         for rung, colour in reversed(list(enumerate(chain_colours(CHAINS)))):
-            plot.line("sweep", str(rung), color=colour, width=3, source=self._rungs.source)
+            plot.line("sweep", str(rung), color=colour, width=THICK, source=self._rungs.source)
         self._strips, self._score = Strips(lesson, tag), Words(css_classes=[f"{tag}-score"])
         self._strips.figure.text(
             _FILMED * 1.03, "row", "text", color=GREY, source=self._rates.source, **LABEL
         )
         self._strips.figure.xaxis.ticker = [0, _FILMED // 2, _FILMED]
-        self._strips.figure.xaxis.axis_label = "Sweep after burn-in"
         plots = tiles(
-            captioned(markup("<b>{}:</b> temperatures", name), plot),
-            captioned(Html('<span class="keys">swap rate</span>Chains, by T'), self._strips.figure),
-            rows=(4, 5),
+            captioned(markup("<b>{}:</b> T in burn-in", name), plot),
+            captioned(Html('<span class="keys">swap rate</span>The next sweeps'), self._strips.figure),
+            rows=(2, 3),
         )
         self.view = filling(plots, self._score, gap="2px")
 
@@ -88,11 +86,11 @@ class _Column:
         rungs = {str(rung): column for rung, column in enumerate(trial.temperatures.T)}
         self._rungs.load(sweeps / sweeps[-1], sweep=sweeps, **rungs)
         names = [f"{t / 1000:.0f}k" if t > 999 else number(t, 2 + (t < 2)) for t in trial.temperatures[-1]]
-        self._strips.load(trial.opening, names, trial.path, margin=0.3)
+        self._strips.load(trial.opening, names, trial.path, margin=0.28)
         rates = trial.swap_rates
         self._rates.load(0, row=np.arange(len(rates)) + 0.5, rate=rates, text=list(map(percent, rates)))
         self._score.show(
-            markup("{} · <b>error {}</b>", count(trial.round_trips, "round trip"), f"{trial.error:.2f}")
+            markup("{}, <b>error {}</b>", count(trial.round_trips, "round trip"), f"{trial.error:.2f}")
         )
 
 
@@ -111,7 +109,7 @@ class LadderLesson(Lesson[tuple[Trial, ...]]):
             "does not."
         ),
         Html(
-            "<b>Watch</b> the black line, which follows one state. It should travel from cold to hot and "
+            "<b>Watch</b> the zigzag, which follows one state. It should travel from cold to hot and "
             "back, and the bottom strip should change colour."
         ),
     )
@@ -144,15 +142,15 @@ class LadderLesson(Lesson[tuple[Trial, ...]]):
 def conclude(close: Trial, far: Trial, adapted: Trial) -> Html:
     won = adapted.crossings > max(close.crossings, far.crossings)
     return markup(
-        "<b>{}</b> In {} sweeps its cold chain changed between A and B {}. Too close: {}, though {} of swaps "
-        "were accepted, for the top was only T = {}. Too far apart: {}, for one pair swapped "
-        "only {} of the time.",
+        "<b>{}</b> Its cold chain changed between A and B {} in {} sweeps. The close ladder managed {}: "
+        "{} of its swaps were accepted, but its top was only T = {}. The wide one managed {}: one pair "
+        "accepted {} of its swaps.",
         "The adapted ladder mixed best." if won else "The adapted ladder did not mix best this time.",
-        f"{SWEEPS:,}",
         count(adapted.crossings, "time"),
-        count(close.crossings, "time"),
+        f"{SWEEPS:,}",
+        f"{close.crossings:,}",
         percent(close.swap_rates.mean()),
         number(close.temperatures[-1, -1], 2),
-        count(far.crossings, "time"),
+        f"{far.crossings:,}",
         percent(far.swap_rates.min()),
     )

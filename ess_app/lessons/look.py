@@ -13,7 +13,11 @@ from ess_app.views.parts import STYLESHEET, Text, stack
 
 TYPE_SIZE = "clamp(15px, min(2.3vh, 1.3vw), 32px)"
 BIG_BUTTON = {"fontSize": TYPE_SIZE, "lineHeight": 1.25, "padding": "0.45em 0.8em"}
-BIG_BUTTONS = {"& button": BIG_BUTTON, "& button:not(.Mui-selected)": {"color": "text.primary"}}
+BIG_BUTTONS = {
+    "& button": BIG_BUTTON,
+    "& button:not(.Mui-selected)": {"color": "text.primary"},
+    "& button.Mui-selected:hover": {"backgroundColor": "primary.main"},
+}
 THICK = 4
 # For text glyphs. An em is TYPE_SIZE.
 LABEL: dict[str, Any] = {
@@ -58,9 +62,6 @@ def big_figure(**options: Any) -> figure:
         sizing_mode="stretch_both",
         **options,
     )
-    plot.axis.major_label_text_font_size = plot.axis.axis_label_text_font_size = "0.95em"
-    plot.axis.axis_label_standoff = 0
-    plot.axis.major_label_standoff = 3
     plot.axis.major_tick_out = plot.axis.major_tick_in = 0
     for axis in plot.axis:
         if not isinstance(axis, CategoricalAxis):
@@ -70,7 +71,7 @@ def big_figure(**options: Any) -> figure:
 
 def captioned(caption: object, plot: figure) -> pn.Column:
     pane = pn.pane.Bokeh(
-        plot, sizing_mode="stretch_both", margin=0, styles={**_SHRINKS, "font-size": TYPE_SIZE}
+        plot, sizing_mode="stretch_both", margin=0, styles={**_SHRINKS, "--bokeh-font-size": TYPE_SIZE}
     )
     return filling(caption if isinstance(caption, Words) else Words(caption), pane, gap="2px")
 

@@ -50,14 +50,14 @@ class MovesLesson(Lesson[Contest]):
         self._sweeps = Range1d(1, 10)
         by_sweep = self._error_plot("sweeps", "Sweeps", self._sweeps)
         by_work = self._error_plot("evaluations", "Models evaluated", Range1d(300, 1.1 * EVALUATIONS))
-        bars = big_figure(y_range=[MOVES[move] for move in reversed(CROSSOVERS)], x_range=(0, 1.5))
+        bars = big_figure(y_range=[MOVES[move] for move in reversed(CROSSOVERS)], x_range=(0, 1.4))
         bars.xaxis.visible = bars.ygrid.visible = False
         for column, colour in (("accepted", SKY), ("new", GREEN)):
             bars.hbar("name", 0.75, column, color=colour, source=self._bars.source)
         bars.text("accepted", "name", "text", x_offset=8, color=GREY, source=self._bars.source, **LABEL)
         errors = tiles(
-            captioned(Html("<b>Largest error</b> of an inclusion probability"), by_sweep),
-            captioned(markup("<b>The same runs, by work:</b> {} runs of each", RUNS), by_work),
+            captioned(Html("<b>Largest error</b>, against a long run"), by_sweep),
+            captioned(markup("<b>The same, by work</b> (mean and range of {} runs)", RUNS), by_work),
             columns=(1, 1),
         )
         caption = markup(

@@ -31,15 +31,16 @@ class Strips:
 
     def __init__(self, lesson: Lesson[Any], name: str) -> None:
         self._x, self._y, self._ticker = Range1d(0, 1), Range1d(0, 1), FixedTicker(ticks=[])
-        self.figure = plot = big_figure(x_range=self._x, y_range=self._y, x_axis_label="Sweep")
+        self.figure = plot = big_figure(x_range=self._x, y_range=self._y)
         plot.yaxis.ticker = self._ticker
         plot.yaxis.major_tick_line_color = plot.yaxis.axis_line_color = None
         plot.ygrid.visible = False
+        plot.min_border_right = 16  # for the last tick's label
         self._cells = lesson.reel(f"{name}-strips", "row", "left", "right", "holds", "colour")
         self._path = lesson.reel(f"{name}-path", "sweep", "row")
         plot.hbar("row", 0.84, "right", "left", color="colour", line_color=None, source=self._cells.source)
         # It lies on the strips, so it needs contrast with them and not with the theme.
-        for colour, width in (("white", 8), ("black", 4)):
+        for colour, width in (("white", 6), ("black", 3.5)):
             plot.line("sweep", "row", color=colour, width=width, line_join="round", source=self._path.source)
 
     def load(self, history: Ints, names: Sequence[str], path: Ints | None = None, margin: float = 0) -> None:

@@ -19,6 +19,7 @@ SWEEPS = 24_000
 CLOSE_ENOUGH = 0.07  # to the exact probability
 _FILMED, _LEAST_SHOWN = 400, 60  # sweeps
 _POINTS = 200
+_FIGURE_SPACE = "\u2007"  # as wide as a digit, so that the two plots of strips line up
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ class StuckLesson(Lesson[Race]):
             "A chain with a high temperature T puts up with poor models, so it can cross. Neighbouring "
             "chains swap states, and only the cold one, at T = 1, is counted."
         ),
-        Html("<b>Watch</b> a hot chain find B (the ring), and swaps carry it down the black line."),
+        Html("<b>Watch</b> a hot chain find B (the ring), and swaps carry it down the line."),
     )
     change = Change(
         "Number of chains",
@@ -122,8 +123,9 @@ class StuckLesson(Lesson[Race]):
         alone, tempered, exact = outcome.alone, outcome.tempered, outcome.exact
         path = tempered.first_delivery()
         shown = _FILMED if path is None else max(_LEAST_SHOWN, 2 * len(path))
-        self._alone.load(alone.opening[:shown], ["T = 1"])
-        self._tempered.load(tempered.opening[:shown], rung_names(tempered.temperatures.tolist()), path)
+        names = rung_names(tempered.temperatures.tolist())
+        self._alone.load(alone.opening[:shown], [names[0].rjust(len(names[-1]), _FIGURE_SPACE)])
+        self._tempered.load(tempered.opening[:shown], names, path)
         self._tempered.figure.xaxis.axis_label = f"The first {shown} sweeps of {SWEEPS:,}"
         path = np.zeros(0, np.int64) if path is None else path
         found = np.flatnonzero(np.diff(tempered.opening[np.arange(len(path)), path] == B, prepend=False))[-1:]

@@ -7,7 +7,7 @@ from typing import Any
 import panel_material_ui as pmui
 
 from ess_app.lessons import two_modes
-from ess_app.lessons.board import board, explanation, family
+from ess_app.lessons.board import board, explanation, family, timeline
 from ess_app.lessons.lesson import Change, Lesson
 from ess_app.lessons.look import BIG_BUTTON, Words, filling
 from ess_app.lessons.strips import KEY_A, KEY_B
@@ -65,7 +65,8 @@ class SweepLesson(Lesson[Journal]):
         super().__init__()
         self._journal: Journal | None = None
         self._at, self._waited = 0, 0
-        self._board = Words(css_classes=["board"])
+        self._timeline, self._board = Words(), Words(css_classes=["board"])
+        self._place = Words(css_classes=["place"], styles={"align-self": "center", "text-align": "right"})
         self._explanation = Words(css_classes=["explanation"], styles={"flex": "1"})
         self._play = pmui.Toggle(label="Play", margin=0, sx={**BIG_BUTTON, "color": "primary.main"})
         self._back = self._button("Back", lambda step: True, direction=-1)
@@ -75,8 +76,8 @@ class SweepLesson(Lesson[Journal]):
             self._button("Next crossover", lambda step: family(step) == "crossover" and step.is_a_change),
         ]
         buttons = [button for button, _ in (self._back, *self._onward)]
-        controls = stack(*buttons, self._play, styles={"flex-direction": "row", "flex": "none"})
-        self.view = filling(controls, self._board, self._explanation, gap="8px")
+        controls = stack(*buttons, self._play, self._place, styles={"flex-direction": "row", "flex": "none"})
+        self.view = filling(controls, self._timeline, self._board, self._explanation, gap="6px")
 
     def _button(
         self, label: str, wanted: Callable[[Step], bool], direction: int = 1, variant: str = "outlined"
@@ -129,9 +130,11 @@ class SweepLesson(Lesson[Journal]):
             return
         self._at, self._waited, step, sweep = index, 0, journal.steps[index], journal.sweeps[index]
         first = journal.sweeps.index(sweep)
-        place = f"Sweep {sweep} of {SWEEPS}, step {index - first + 1} of {journal.sweeps.count(sweep)}"
+        steps = journal.steps[first : first + journal.sweeps.count(sweep)]
+        self._place.show(markup("<b>Sweep {}</b>, step {} of {}", sweep, index - first + 1, len(steps)))
+        self._timeline.show(timeline(steps, index - first, journal.temperatures))
         self._board.show(board(step, journal.temperatures, journal.log_posterior))
-        self._explanation.show(explanation(step, place, journal.temperatures, journal.log_posterior))
+        self._explanation.show(explanation(step, journal.temperatures, journal.log_posterior))
         self.conclusion.show(conclude(journal.steps[: index + 1]))
         for button, target in (self._back, *self._onward):
             button.disabled = target() is None

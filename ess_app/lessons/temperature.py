@@ -90,7 +90,9 @@ class TemperatureLesson(Lesson[Heating]):
         self._caption, self._strip = Words(), Strips(self, "heated")
         self.view = tiles(
             captioned(self._caption, plot),
-            captioned(Html("<b>One real chain</b> at this temperature, starting in A"), self._strip.figure),
+            captioned(
+                Html("<b>One real chain</b> at this temperature, sweep by sweep from A"), self._strip.figure
+            ),
             rows=(3, 1),
         )
 
