@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from pathlib import PurePath
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import param
@@ -10,7 +11,7 @@ import param
 from ess_app.background import Task, explain
 from ess_app.watched import watched
 from ess_core.data.files import InputFile, Progress
-from ess_core.data.limits import check_size
+from ess_core.data.limits import size_in_words
 from ess_core.data.options import Options
 from ess_core.errors import InputError
 
@@ -73,27 +74,28 @@ class DataState(param.Parameterized):
     dataset: Dataset | None = watched(doc="What the next run will use.")
     loading: tuple[float, str] | None = watched(doc="While loading: the share done, and of what.")
     data_error: str = watched("")
+    refused: tuple[InputFile, ...] = watched((), doc="The files that last failed to load, for another try.")
 
     def __init__(self, *, local_files: bool = True, **params: Any) -> None:
         super().__init__(**params)
         self.local_files = local_files  # whether this browser may name paths on the server
         self.own: Loaded | None = None  # the user's data, kept even while an example is in use
-        self._load: tuple[Task[Any], Callable[[Any], object]] | None = None
+        self._load: tuple[Task[Any], Callable[[Any], object], tuple[InputFile, ...]] | None = None
         self._progress = (0.0, "")
 
     def load_files(self, files: Sequence[InputFile], response: str | None = None) -> None:
         """Use these files in place of those loaded. Unchanged ones are not parsed again."""
         before = self.own
-
-        def read(progress: Progress) -> Loaded:
-            self._check_allowed(files)
-            return read_files(files, response, progress, before)
-
-        self._begin(read, self.use)
+        if self._allows(files):
+            self._begin(
+                lambda progress: read_files(files, response, progress, before), self.use, tuple(files)
+            )
 
     def add_files(self, files: Sequence[InputFile]) -> None:
         """Load these beside the user's other files. One of the same name is replaced."""
         loaded = self.study.inputs if self.study is not None and self.example is None else []
+        if {PurePath(f.name).stem for f in self.refused} & {PurePath(f.name).stem for f in files}:
+            loaded = list(self.refused)  # such as a .bed that came before its .bim and .fam
         names = {file.name for file in files}
         self.load_files([*(file for file in loaded if file.name not in names), *files])
 
@@ -124,20 +126,23 @@ class DataState(param.Parameterized):
             data_error=data.error,
             example=example,
             loading=None,
+            refused=(),
         )
 
     def poll(self) -> None:
         """Catch up with the loading thread."""
         if self._load is None:
             return
-        task, finish = self._load
+        task, finish, files = self._load
         if not task.future.done():
             self.loading = self._progress
             return
         self._load, error = None, task.future.exception()
-        self.param.update(loading=None, data_error="" if error is None else explain(error))
         if error is None:
+            self.loading = None
             finish(task.future.result())
+        else:
+            self.param.update(loading=None, data_error=explain(error), refused=files)
 
     def _recut(self, response: str | None, options: Options) -> None:
         study, example = self.study, self.example
@@ -147,22 +152,33 @@ class DataState(param.Parameterized):
                 lambda data: self.use(data, example),
             )
 
-    def _begin(self, work: Callable[[Progress], Any], finish: Callable[[Any], object]) -> None:
+    def _begin(
+        self,
+        work: Callable[[Progress], Any],
+        finish: Callable[[Any], object],
+        files: tuple[InputFile, ...] = (),
+    ) -> None:
         def report(share: float, message: str) -> None:
             if self._load is None or self._load[0] is not task:
                 raise Superseded
             self._progress = (share, message)
 
         task: Task[Any] = Task(lambda: work(report))
-        self._load, self._progress = (task, finish), (0.0, "Loading")
+        self._load, self._progress = (task, finish, files), (0.0, "Loading")
         self.param.update(loading=self._progress, data_error="")
         task.start()
 
-    def _check_allowed(self, files: Sequence[InputFile]) -> None:
-        """On a shared server, the only paths allowed are those that it was started with."""
+    def _allows(self, files: Sequence[InputFile]) -> bool:
+        """A shared server takes smaller uploads, and no paths but those that it was started with."""
         if self.local_files:
-            return
+            return True
         given = {file.name for file in self.own.study.inputs if file.content is None} if self.own else set()
         if any(file.content is None and file.name not in given for file in files):
-            raise InputError("This server is shared, so it does not open files by their path. Upload them.")
-        check_size("The upload", sum(len(file.content or b"") for file in files), MAX_SHARED_UPLOAD_BYTES)
+            self.data_error = "This server is shared, so it does not open files by their path. Upload them."
+        elif sum(len(file.content or b"") for file in files) > MAX_SHARED_UPLOAD_BYTES:
+            self.data_error = (
+                f"This server is shared, so it takes at most {size_in_words(MAX_SHARED_UPLOAD_BYTES)}."
+            )
+        else:
+            return True
+        return False

@@ -134,12 +134,8 @@ class State(DataState):
 
     def open_saved(self, file: InputFile) -> None:
         """Open a .ess file, given by its path or uploaded."""
-
-        def read(_progress: object) -> Result:
-            self._check_allowed([file])
-            return read_saved(file)
-
-        self._begin(read, self.open_result)
+        if self._allows([file]):
+            self._begin(lambda _: read_saved(file), self.open_result)
 
     def pause(self) -> None:
         if self.run is not None:

@@ -71,7 +71,10 @@ def write_results(result: Result, folder: Path, *, report: bool) -> None:
         write_report(result, folder / REPORT)
     for notice in result.record.notices:
         warn(notice)
+    say(f"\n{result.summary}\n")
     out.print(_top_table(result))
+    verdict = result.diagnosis.verdict
+    say(f"\nVerdict: {verdict.status}. {verdict.reason}", None if verdict.status == "converged" else "yellow")
     say(f"Sampling took {duration(result.record.sampling_seconds)}. The results are in {folder}")
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
 from ess_app.text import plot_text, shorten
 from ess_core.arrays import Floats
@@ -21,9 +22,12 @@ class PredictorAxis:
 
     @classmethod
     def of(cls, dataset: Dataset) -> "PredictorAxis":
-        markers = dataset.marker_map
+        return cls.along(dataset.marker_map, dataset.p)
+
+    @classmethod
+    def along(cls, markers: pd.DataFrame | None, p: int) -> "PredictorAxis":
         if markers is None:
-            return cls(np.arange(1.0, dataset.p + 1))
+            return cls(np.arange(1.0, p + 1))
         position = markers["position"].to_numpy(dtype=float)
         groups = markers.groupby("chromosome", observed=True).indices
         order = [name for name in markers["chromosome"].cat.categories if name in groups]
@@ -31,9 +35,9 @@ class PredictorAxis:
         total = sum(offsets.max() for name, offsets in within.items() if name != UNPLACED) or len(order)
         if UNPLACED in within:  # their positions mean nothing, so they get a stretch in proportion
             size = len(groups[UNPLACED])
-            within[UNPLACED] = np.linspace(0, total * min(0.2, size / dataset.p), size)
+            within[UNPLACED] = np.linspace(0, total * min(0.2, size / p), size)
         gap = total * min(0.012, 0.25 / len(order))
-        x, spans, start = np.empty(dataset.p), {}, 0.0
+        x, spans, start = np.empty(p), {}, 0.0
         for name, offsets in within.items():
             x[groups[name]] = start + offsets
             end = start + offsets.max()

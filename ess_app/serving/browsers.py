@@ -69,9 +69,9 @@ class Browsers:
     def tend(self) -> None:
         """Keep runs going that no page is watching, and free what has been abandoned."""
         for name, browser in list(self._known.items()):
+            browser.state.poll()
             if browser.pages:
                 continue
-            browser.state.poll()
             away = self._clock() - browser.left_at
             if math.isfinite(self._keep_seconds) and away > min(STOP_WORK_AFTER_SECONDS, self._keep_seconds):
                 browser.state.close()

@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 import panel as pn
 import param
 from bokeh.document import Document
+from bokeh.events import DocumentReady
 
 from ess_app.background import Task, explain
 from ess_app.gate import Ticket
@@ -41,7 +42,8 @@ class Page(param.Parameterized):
         self._closed = False
         self._watcher = state.param.watch(self._state_changed, [n for n in state.param if n != "name"])
         if document is not None:
-            document.add_timeout_callback(self._beat, FRAME_MS)
+            # Panel drops what is drawn before the browser has the page.
+            document.on_event(DocumentReady, lambda _: self.soon(self._beat))
             document.on_session_destroyed(lambda _: self.close())
 
     def tick(self) -> None:
@@ -58,6 +60,13 @@ class Page(param.Parameterized):
             document.add_next_tick_callback(partial(self._call, callback))
         elif not self._closed:
             self._waiting.append(callback)
+
+    def after_edits(self, callback: Callable[[], object]) -> None:
+        """Panel passes a click on at once but an edit 50 ms late, so a click can overtake an edit."""
+        if self._document is None:
+            self.soon(callback)
+        else:
+            self._document.add_timeout_callback(partial(self._call, callback), 80)
 
     def close(self) -> None:
         if not self._closed:

@@ -25,4 +25,5 @@ TABS = {
     "run": Tab("Run", "play_circle", "ess_app.views.run.tab:RunTab"),
     "mixing": Tab("Mixing", "thermostat", "ess_app.views.mixing.tab:MixingTab"),
     "learn": Tab("Learn", "school", "ess_app.lessons.tab:LearnTab", sidebar=False, run_bar=False),
+    "scan": Tab("Scan", "grid_on", "ess_app.views.scan.tab:ScanTab", run_bar=False),
 }

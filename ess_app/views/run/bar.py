@@ -24,7 +24,10 @@ class RunBar:
         self._context = context
         state = self._state = context.state
         self._run = _button(
-            "Run", "play_arrow", "Start a new run with the data and settings on the left.", self._start
+            "Run",
+            "play_arrow",
+            "Start a new run with the data and settings on the left.",
+            lambda: context.page.after_edits(self._start),
         )
         self._run.param.update(variant="contained", width=104)
         self._pause = _button("Pause", "pause", "Hold the run where it is.", state.pause)

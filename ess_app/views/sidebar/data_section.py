@@ -48,7 +48,7 @@ class DataSection:
         picker = ResponsePicker(context).view
         self.view = stack(self._choice, picker, self._summary, buttons, styles={"gap": "8px"})
         self._showing = False
-        context.watch(self._show_choice, "example", "study")
+        context.watch(self._show_choice, "example", "study", "refused")
         context.watch(self._show_summary, "example", "dataset", "loading", "data_error")
         self._choice.param.watch(self._chosen, "value")
 
@@ -61,7 +61,7 @@ class DataSection:
         self._showing = True
         self._choice.param.update(options=options, value=OWN if state.example is None else state.example.key)
         self._showing = False
-        self._add.visible = state.example is None and bool(names)
+        self._add.visible = (state.example is None and bool(names)) or bool(state.refused)
         label = WORDING["load"][0] if state.example is None else "Load your own files"
         self._load.param.update(label=label, uploaded_label=label)
 

@@ -1,0 +1,127 @@
+"""The rules of a shared server, without a browser. Everything stays on loopback."""
+
+import asyncio
+import gc
+import re
+import socket
+import threading
+import weakref
+from http.cookiejar import CookieJar
+from urllib.parse import urlencode
+from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
+
+import pytest
+from tornado.httpclient import HTTPClientError, HTTPRequest
+from tornado.websocket import websocket_connect
+
+from ess_app.gate import Gate
+from ess_app.serving.browsers import STOP_WORK_AFTER_SECONDS, Browsers
+from ess_app.serving.options import ServerOptions
+from ess_core.errors import InputError
+from tests.support.app import example_state, until
+from tests.support.browser.server import Server
+
+PASSWORD = "open sesame"
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"address": "0.0.0.0", "allow_host": ("lab",)}, "needs a password"),
+        ({"allow_host": ("lab",)}, "needs a password"),
+        ({"address": "0.0.0.0", "password": PASSWORD}, "--allow-host"),
+        ({"password": ""}, "at least 6"),
+        ({"password": PASSWORD, "allow_host": ("*",)}, "takes one name"),
+        ({"port": 70_000}, "Port must be"),
+    ],
+)
+def test_unsafe_sharing_is_refused(options, message):
+    with pytest.raises(InputError, match=message):
+        ServerOptions(**options)
+
+
+def test_by_default_only_this_computer_is_served():
+    options = ServerOptions()
+    assert (options.address, options.run_limit) == ("127.0.0.1", None)
+    assert options.origins(5006) == ["localhost:5006", "127.0.0.1:5006"]
+
+
+def test_a_host_may_be_given_as_a_url():
+    options = ServerOptions(password=PASSWORD, allow_host=("https://Lab.example:8443/",))
+    assert options.origins(5006)[2:] == ["lab.example:8443"]
+
+
+def test_a_port_in_use_is_named():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        with pytest.raises(InputError, match=f"port {port}"):
+            ServerOptions(port=port).free_port()
+
+
+def test_an_abandoned_browser_is_stopped_and_then_freed():
+    now, gate, threads = [0.0], Gate(1), threading.active_count()
+    browsers = Browsers(lambda: example_state(gate, sweeps=10**9), 1_000, clock=lambda: now[0])
+    state = browsers.open_page("a")
+    state.start()
+    until(lambda: state.run.progress().sweep > 0)
+    browsers.close_page("a")
+    now[0] = STOP_WORK_AFTER_SECONDS / 2
+    browsers.tend()
+    assert state.status == "running"
+    now[0] = STOP_WORK_AFTER_SECONDS + 1
+    until(lambda: state.result is not None, browsers.tend)
+    assert browsers.open_page("a") is state
+    assert browsers.open_page("b") is not state
+
+    browsers.close_page("a")
+    left, now[0] = [weakref.ref(thing) for thing in (state, state.run, state.dataset)], 2_000
+    state = None
+    browsers.tend()
+    until(lambda: threading.active_count() <= threads)
+    gc.collect()
+    assert [ref() for ref in left] == [None] * 3
+
+
+@pytest.fixture(scope="module")
+def classroom():
+    with Server("--password", PASSWORD) as server:
+        yield server
+
+
+def visit(url, password):
+    """The page that a browser ends on after logging in, and its cookies."""
+    jar = CookieJar()
+    opener = build_opener(ProxyHandler({}), HTTPCookieProcessor(jar))
+    page = opener.open(url)
+    if password is not None:
+        page = opener.open(f"{url}login", urlencode({"username": "class", "password": password}).encode())
+    return page.read().decode(), "; ".join(f"{cookie.name}={cookie.value}" for cookie in jar)
+
+
+def first_message(url, token, cookies, origin):
+    """What the websocket says first, or None if it refuses."""
+
+    async def listen():
+        request = HTTPRequest(f"ws{url[4:]}ws", headers={"Cookie": cookies, "Origin": origin})
+        try:
+            connection = await websocket_connect(request, subprotocols=["bokeh", token])
+        except HTTPClientError:
+            return None
+        message = await connection.read_message()
+        connection.close()
+        return message
+
+    return asyncio.run(listen())
+
+
+def test_without_the_password_neither_page_nor_websocket_answers(classroom):
+    url, origin = classroom.url, classroom.url.rstrip("/")
+    page, cookies = visit(url, PASSWORD)
+    token = re.search(r'"token":\s*"([^"]+)"', page)[1]
+    for password in (None, "wrong"):
+        page, lacking = visit(url, password)
+        assert 'type="password"' in page
+        assert "token" not in page
+        assert first_message(url, token, lacking, origin) is None
+    assert first_message(url, token, cookies, "http://elsewhere.invalid") is None
+    assert "ACK" in first_message(url, token, cookies, origin)

@@ -1,0 +1,36 @@
+"""Two browsers on one shared server. benchmarks/classroom.py does the same with ten, and times them."""
+
+from playwright.sync_api import expect
+
+from tests.support.app import write_cross
+from tests.support.browser.server import Server
+
+
+def test_browsers_keep_their_own_data_and_take_turns(open_dashboard, tmp_path):
+    with Server("--password", "open sesame", "--max-runs", 1) as server:
+        ada = open_dashboard(server, password="open sesame")
+        ada.upload(*write_cross(tmp_path, response="secret"))
+        ada.see("60 samples and 40 predictors", ".data-summary")
+        ada.choose("Response", "secret")
+        ada.fill("Sweeps", 10**9)
+        ada.click("Slow")
+        ada.click("Run")
+        ada.wait_for_status("Burn-in")
+
+        ben = open_dashboard(server, password="open sesame")
+        ben.see("250 simulated animals", ".data-summary")
+        expect(ada.page.get_by_text("secret").first).to_be_attached()
+        expect(ben.page.get_by_text("secret")).to_have_count(0)
+        ben.click("Run")
+        ben.wait_for_status("In the queue")
+        ben.see("yours is next")
+        ada.click("Pause")
+        ben.wait_for_status("Finished")
+
+        ada.click("Full speed")
+        ada.click("Resume")
+        ada.wait_for_status("Sampling")
+        assert "Traceback" not in server.output()
+        ada.close()  # or it would report the lost connection
+        ben.close()
+        assert server.interrupt() == 0

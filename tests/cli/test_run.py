@@ -1,0 +1,141 @@
+import json
+import signal
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+import ess_core
+from ess_app.cli import main
+from tests.support.app import until, write_cross
+from tests.support.browser.server import ROOT
+
+
+@pytest.fixture
+def command(tmp_path):
+    genotypes, phenotypes = write_cross(tmp_path)
+
+    def arguments(*more, out="out"):
+        data = [genotypes, "--phenotypes", phenotypes, "--response", "weight"]
+        return list(map(str, ["run", *data, "--out", tmp_path / out, *more]))
+
+    return arguments
+
+
+SHORT = ("--sweeps", 200, "--burn-in", 50)
+
+
+def refusal(arguments, capsys):
+    with pytest.raises(SystemExit) as stopped:
+        main(arguments)
+    assert stopped.value.code == 1
+    return " ".join(capsys.readouterr().err.replace("│", "").split())
+
+
+def test_a_run_prints_and_writes_its_answer(command, tmp_path, capsys):
+    main(command(*SHORT, "--exclude", "m1,m2", "--seed", 7))
+    summary = json.loads((tmp_path / "out/summary.json").read_text())
+    assert (summary["n"], summary["p"], summary["seed"]) == (60, 38, 7)
+    assert pd.read_csv(tmp_path / "out/inclusion.csv", index_col="predictor")["pip"].idxmax() == "m7"
+    assert ["m7", ">0.99"] in [line.split() for line in capsys.readouterr().out.splitlines()]
+
+
+def test_every_flag_reaches_the_run(command, tmp_path):
+    flags = (
+        "--prior independent --tau exponential:10 --size-mean 2 --size-variance 3 --sampler paper "
+        "--sweeps 40 --burn-in 20 --chains 3 --replicates 1 --seed 9 --tolerance 0.05 --time-limit 7 "
+        "--max-size 12 --moves mc3,even-odd --no-shared-tau --ladder fixed --ladder-ratio 1.5"
+    )
+    main(command(*flags.split()))
+    result = ess_core.load(tmp_path / "out/run.ess")
+    assert result.prior == ess_core.Prior(
+        coefficients="independent", tau="exponential:10", size_mean=2, size_variance=3
+    )
+    assert vars(result.settings) == {
+        "sampler": "paper",
+        "sweeps": 40,
+        "burn_in": 20,
+        "chains": 3,
+        "replicates": 1,
+        "seed": 9,
+        "tolerance": 0.05,
+        "time_limit": 7,
+        "max_size": 12,
+        "moves": ("mc3", "even-odd"),
+        "shared_tau": False,
+        "ladder": "fixed",
+        "ladder_ratio": 1.5,
+    }
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--tau=-1", "Tau must be a number above 0"),
+        ("--tau cauchy", "not 'cauchy'"),
+        ("--chains 0", "Chains must be a whole number from 1"),
+        ("--size-mean 40", "below the 40 predictors"),
+        ("--moves jump", "There is no move 'jump'"),
+        ("--sweeps many", "--sweeps"),
+        ("--exclude m99", "There is no column 'm99'"),
+        ("--map nowhere.csv", "nowhere.csv"),
+        ("--overwrite --resume", "not both"),
+    ],
+)
+def test_bad_input_gets_one_message_and_writes_nothing(command, tmp_path, capsys, flags, message):
+    assert message in refusal(command(*flags.split()), capsys)
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_file_is_no_folder(command, capsys):
+    assert "is a file" in refusal(command(out="genotypes.csv/results"), capsys)
+
+
+def test_earlier_results_are_replaced_only_when_asked(command, tmp_path, capsys):
+    folder = tmp_path / "out"
+    main(command(*SHORT))
+    (folder / "notes.txt").write_text("mine")
+    (folder / "report.html").write_text("of the old run")
+    before = {path: path.read_bytes() for path in folder.iterdir()}
+    assert "already holds results" in refusal(command(*SHORT, "--seed", 2), capsys)
+    assert "seed 1, not 2" in refusal(command(*SHORT, "--seed", 2, "--resume"), capsys)
+    assert "other data" in refusal(command(*SHORT, "--exclude", "m1", "--resume"), capsys)
+    assert {path: path.read_bytes() for path in folder.iterdir()} == before
+    main(command(*SHORT, "--seed", 2, "--overwrite"))
+    assert ess_core.load(folder / "run.ess").settings.seed == 2
+    assert (folder / "notes.txt").exists()
+    assert not (folder / "report.html").exists()
+
+
+# The command, held to a pace at which it cannot finish before the test has interrupted it.
+SLOWED = """
+from ess_app.cli import main
+from ess_core.sampling.run import Run
+Run.pace = property(lambda run: 200, lambda run, pace: None)
+main()
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+@pytest.mark.parametrize(("name", "code"), [("SIGKILL", -9), ("SIGINT", 130)])
+def test_an_interrupted_run_resumes_to_the_result_of_an_unbroken_one(command, tmp_path, name, code):
+    flags, checkpoint = ("--sweeps", 10_000, "--checkpoint-seconds", 0.2), tmp_path / "out/run.ess"
+    with subprocess.Popen([sys.executable, "-c", SLOWED, *command(*flags)], cwd=ROOT) as process:
+        try:
+            until(lambda: checkpoint.exists() or process.poll() is not None)
+            process.send_signal(getattr(signal, name))
+            assert process.wait(120) == code
+        finally:
+            process.kill()
+    assert ess_core.load(checkpoint).record.kept < 10_000
+    main(command(*flags, "--resume"))
+    main(command(*flags, out="unbroken"))
+    assert (tmp_path / "out/inclusion.csv").read_text() == (tmp_path / "unbroken/inclusion.csv").read_text()
+
+
+def test_the_rat_data_give_the_published_marker(shared_data, tmp_path):
+    hopx = shared_data / "hopx"
+    files = [hopx / "genotypes.csv", "--phenotypes", hopx / "expression.csv"]
+    main(list(map(str, ["run", *files, "--response", "Heart", "--out", tmp_path])))
+    assert pd.read_csv(tmp_path / "inclusion.csv", index_col="predictor")["pip"].idxmax() == "D14Mit3"
