@@ -95,7 +95,7 @@ def dearest(outcomes: list[Outcome]) -> str:
         for o in sorted(outcomes, key=lambda outcome: -outcome.cpu_seconds)[:8]
     ]
     return (
-        f"CPU s a trait: mean {figure(np.mean(costs))}, median {figure(median)}, 95th percentile {figure(high)}."
+        f"CPU s a trait: mean {figure(np.mean(costs))}, median {figure(median)}, 95% below {figure(high)}."
         f"\n\n{table(['Dearest', 'CPU s', 'Burn-in', 'Sweeps', 'Mean size', 'Error', 'Verdict'], rows)}"
     )
 

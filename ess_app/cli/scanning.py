@@ -28,7 +28,12 @@ def see_scan_through(study: Study, folder: Path, plan: Plan, **choices: Any) -> 
     """`choices` are those of `run_scan`."""
     started = time.monotonic()
     with _following("trait", "run the same command again") as show:
-        results = run_scan(study, folder, plan, show=show, **choices)
+        try:
+            results = run_scan(study, folder, plan, show=show, **choices)
+        except InputError as error:
+            if error.setting == "overwrite":
+                raise InputError(f"{error} Or add --overwrite to replace what is there.") from None
+            raise
     _say_findings(results)
     say(f"This took {duration(time.monotonic() - started)}. The results are in {folder}")
     if all(outcome.failed for outcome in results.outcomes):

@@ -5,6 +5,7 @@ import json
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+import pandas as pd
 
 from ess_core.data.dataset import Dataset
 from ess_core.data.options import Options
@@ -30,7 +31,7 @@ def trait_digests(study: Study, names: Sequence[str]) -> dict[str, str]:
     digests: dict[str, str] = {}
     for table in (*study.phenotypes, *study.predictors, *study.covariates):
         samples = _digest([None if table.ids is None else table.ids.tolist()])
-        for name, row in zip(names, table.names.get_indexer(list(names)), strict=True):
+        for name, row in zip(names, table.names.get_indexer(pd.Index(names, dtype=object)), strict=True):
             if row >= 0 and name not in digests:
                 values = list(map(str, table.text[name])) if name in table.text else table.values[row]
                 digests[name] = _digest([samples, name in table.faults, values])
@@ -56,7 +57,7 @@ def _digest(parts: Iterable[object]) -> str:
         if isinstance(part, np.ndarray):
             # The same numbers must give the same bytes, whatever their type and their kind of NaN.
             numbers = as_floats(part) + 0.0
-            digest.update(np.nan_to_num(numbers, copy=False, nan=np.inf).astype("<f8", copy=False))
+            digest.update(np.nan_to_num(numbers, copy=False, nan=np.inf).astype("<f8", copy=False).data)
         else:
             digest.update(json.dumps(part).encode())
     return digest.hexdigest()[:_DIGITS]

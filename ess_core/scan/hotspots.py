@@ -36,7 +36,7 @@ class Windows:
 
     def tally(self, signals: pd.DataFrame) -> pd.DataFrame:
         """A row per window: `traits` with a signal's lead in it, `is_hotspot`, and the commonest `lead`."""
-        places = self.predictors.get_indexer(signals["lead"])
+        places = self.predictors.get_indexer(pd.Index(signals["lead"]))
         found = signals.assign(window=self.number[places])[places >= 0]
         windows = pd.RangeIndex(int(self.number.max()) + 1)
         traits = found.groupby("window")["trait"].nunique().reindex(windows, fill_value=0)

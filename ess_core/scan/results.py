@@ -19,8 +19,14 @@ from ess_core.scan.hotspots import Windows
 from ess_core.scan.journal import Journal
 from ess_core.scan.manifest import Manifest
 from ess_core.scan.outcome import Outcome
+from ess_core.scan.summarising import rounded
 from ess_core.scan.tables import signal_table, trait_table
 from ess_core.scan.work import TraitWork
+
+_NOT_THE_SAME = (
+    "The scan was made by another version or on another kind of processor, so this run differs from "
+    "the scan's by Monte Carlo error."
+)
 
 
 class ScanResults:
@@ -72,7 +78,11 @@ class ScanResults:
         plan = replace(self.manifest.plan, time_limit=None)
         if outcome.stop_reason == "time-limit":
             plan = replace(plan, max_sweeps=outcome.sweeps)
-        return TraitWork(plan, self.study).sample(trait, cancelled, threads=None)
+        result = TraitWork(plan, self.study).sample(trait, cancelled, threads=None)
+        record = result.record
+        if (record.kept, rounded(record.inclusion.max())) == (outcome.sweeps, outcome.top_pip):
+            return result
+        return replace(result, record=replace(record, notices=(*record.notices, _NOT_THE_SAME)))
 
     def write_tables(self) -> None:
         for name, table in ((SIGNALS, self.signals), (TRAITS, self.traits)):

@@ -64,13 +64,13 @@ def run_scan(
 
 def _prepare(folder: Path, study: Study, manifest: Manifest, overwrite: bool) -> ScanResults:
     found = [name for name in SCAN_FILES if (folder / name).exists()]
-    remedy = "Choose another folder, or replace what is there with --overwrite."
+    remedy = "Choose another folder."
     if overwrite:
         for name in found:
             (folder / name).unlink()
     elif found and MANIFEST not in found:
         raise InputError(
-            f"{folder} already holds {found[0]}, which is not part of a scan. {remedy}", "folder"
+            f"{folder} already holds {found[0]}, which is not part of a scan. {remedy}", "overwrite"
         )
     journal = Journal(folder / JOURNAL)
     journal.catch_up()
@@ -79,7 +79,7 @@ def _prepare(folder: Path, study: Study, manifest: Manifest, overwrite: bool) ->
         try:
             manifest = manifest.continuing(earlier, study, list(filter(journal.is_finished, earlier.traits)))
         except InputError as error:
-            raise InputError(f"{folder} holds a scan with {error}. {remedy}", "folder") from None
+            raise InputError(f"{folder} holds a scan with {error}. {remedy}", "overwrite") from None
     manifest.write(folder / MANIFEST)
     write_study(study, folder / DATA)
     return ScanResults(folder, manifest, journal, study)

@@ -4,17 +4,16 @@ import math
 
 import numpy as np
 
-from ess_core.diagnostics.verdict import Diagnosis
 from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.credible_sets import Signal
 from ess_core.posterior.regions import region, spans
-from ess_core.posterior.result import Result
+from ess_core.posterior.result import Result, analysis_of
 from ess_core.scan.outcome import Outcome, TraitSignal
 
 
 def summarise(name: str, result: Result) -> Outcome:
     dataset, record = result.dataset, result.record
-    analysis, diagnosis = Analysis(dataset, result.prior, record), Diagnosis.of(result)
+    analysis, diagnosis = analysis_of(result), result.diagnosis
     verdict, sizes, top = diagnosis.verdict, analysis.size_probabilities, int(analysis.inclusion.argmax())
     by_strength = {"credible": analysis.signals, "weak": analysis.weak_signals}
     doubts = () if verdict.status == "converged" else (verdict.reason,)
@@ -22,17 +21,17 @@ def summarise(name: str, result: Result) -> Outcome:
         name,
         verdict.status,
         " ".join((*doubts, *record.notices)),
-        p_any_signal=_rounded(1 - sizes[0]),
-        mean_size=_rounded(sizes @ np.arange(len(sizes))),
+        p_any_signal=rounded(1 - sizes[0]),
+        mean_size=rounded(float(sizes @ np.arange(len(sizes)))),
         top_predictor=str(dataset.predictors.names[top]),
-        top_pip=_rounded(analysis.inclusion[top]),
+        top_pip=rounded(analysis.inclusion[top]),
         n=dataset.n,
         p=dataset.p,
         seed=result.settings.seed,
         burn_in=record.burn_in,
         sweeps=record.kept,
         stop_reason=result.stop_reason,
-        largest_error=_rounded(diagnosis.errors.max()),
+        largest_error=rounded(diagnosis.errors.max()),
         signals=tuple(
             _signal(analysis, signal, strength) for strength, found in by_strength.items() for signal in found
         ),
@@ -47,7 +46,7 @@ def _signal(analysis: Analysis, signal: Signal, strength: str) -> TraitSignal:
         round(signal.probability, 6),
         str(dataset.predictors.names[lead]),
         round(float(analysis.inclusion[lead]), 6),
-        _rounded(analysis.effects.if_included[lead]),
+        rounded(analysis.effects.if_included[lead]),
         chromosome,
         position,
         region(dataset, signal.members),
@@ -56,6 +55,6 @@ def _signal(analysis: Analysis, signal: Signal, strength: str) -> TraitSignal:
     )
 
 
-def _rounded(value: float) -> float | None:
+def rounded(value: float) -> float | None:
     """To six digits, well past the Monte Carlo error. JSON has no NaN or infinity."""
     return float(f"{value:.6g}") if math.isfinite(value) else None

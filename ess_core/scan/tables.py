@@ -1,12 +1,13 @@
 """Outcomes as the tables that users read. The columns are part of the folder's format."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 
 from ess_core.scan.outcome import Outcome
 
-_TRAIT_COLUMNS = {
+_TRAIT_COLUMNS: dict[str, Any] = {
     "trait": object,
     "verdict": object,
     "p_any_signal": float,
@@ -24,7 +25,7 @@ _TRAIT_COLUMNS = {
     "largest_error": float,
     "reason": object,
 }
-_SIGNAL_COLUMNS = {
+_SIGNAL_COLUMNS: dict[str, Any] = {
     "trait": object,
     "signal": "int64",
     "strength": object,

@@ -59,9 +59,10 @@ def run_locally(
                 worker.close()
 
     children = [WorkerProcess(work) for _ in range(workers)] if processes else []
+    hands: Sequence[Work | WorkerProcess] = children if processes else [work] * workers
     threads = [
         threading.Thread(target=keep_busy, args=(worker,), name="ess-scan-worker", daemon=True)
-        for worker in children or [work] * workers
+        for worker in hands
     ]
     try:
         for thread in threads:

@@ -1,0 +1,139 @@
+"""Start, stop, resume or open a scan, and say how it is going."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from ess_app.background import explain
+from ess_app.cli.data_options import split_names
+from ess_app.gate import queue_message
+from ess_app.scan_wording import describe_progress, describe_signals, describe_verdicts
+from ess_app.status import Status
+from ess_app.text import markup
+from ess_app.views.context import Context
+from ess_app.views.parts import Text, meter, notice, stack
+from ess_app.views.scan.session import ScanSession, Survey, Watched
+from ess_app.views.sidebar.fields import LOOK
+from ess_core.data.wording import count
+from ess_core.errors import InputError
+from ess_core.scan.plan import Plan
+from ess_core.scan.traits import all_traits
+
+_TRAITS_HELP = "Names, separated by commas. Leave it empty for every numeric phenotype."
+_FOLDER_HELP = (
+    "Results are written here as they finish. Leave it empty for a folder that lasts while the app runs. "
+    "To see an earlier scan, or follow one from the command line, give its folder and press Open."
+)
+_START_HELP = "Analyse each trait with the data options, prior and sampler that are chosen now."
+_LOOK: dict[str, Any] = {"margin": 0, "align": "center", "disable_elevation": True}
+
+
+class ScanControls:
+    def __init__(self, context: Context, session: ScanSession) -> None:
+        self._context, self._state, self._session = context, context.state, session
+        self.survey: Survey | None = None
+        self.traits = pmui.TextInput(label="Traits", placeholder="All", description=_TRAITS_HELP, **LOOK)
+        self.folder = pmui.TextInput(label="Folder for the results", description=_FOLDER_HELP, **LOOK)
+        if session.watched is not None and not session.is_temporary:
+            self.folder.value = str(session.watched.folder)
+        self._start = button("Start scan", "play_arrow", _START_HELP, self.start, variant="contained")
+        self._stop = button("Stop", "stop", "Keep the traits that have finished.", session.stop)
+        self._resume = button("Resume", "play_arrow", "Analyse the traits that this scan lacks.", self.resume)
+        self._open = button("Open", "folder_open", "Show the scan that is in this folder.", self.open)
+        local = (self.folder, self._open) if self._state.local_files else ()
+        buttons = (self._start, self._stop, self._resume)
+        form = pn.Row(*buttons, self.traits, *local, sizing_mode="stretch_width", margin=(4, 0, 0, 0))
+        form.styles = {"gap": "8px"}
+        self._status, self._alert = Text(css_classes=["scan-status"]), Text()
+        self.view = stack(form, self._alert, self._status)
+        self._shown: object = None
+        self._offered = 0
+        context.watch(self._count_traits, "study", "options")
+        context.on_frame(self.refresh)
+
+    def start(self) -> None:
+        state, session = self._state, self._session
+        try:
+            if state.study is None or state.loading is not None:
+                raise InputError("The data are not loaded yet.")
+            for message in state.problems.values():
+                raise InputError(message)
+            wanted = list(split_names([self.traits.value_input or self.traits.value])) or None
+            if wanted is None and not self._offered:
+                raise InputError(
+                    "Add a file of phenotypes, or type the names of the columns that are traits."
+                )
+            plan = Plan(state.prior, session.settings_from(state.settings), state.options)
+            if not session.is_busy:
+                session.start(state, state.study, plan, wanted, self._path())
+        except InputError as error:
+            session.problem = explain(error)
+        self.refresh()
+
+    def resume(self) -> None:
+        if self.survey is not None and not self._session.is_busy:
+            results, manifest = self.survey.results, self.survey.results.manifest
+            self._session.start(
+                self._state, results.study, manifest.plan, list(manifest.traits), results.folder
+            )
+        self.refresh()
+
+    def open(self) -> None:
+        folder, session = self._path(), self._session
+        if folder is None:
+            session.problem = "Type the folder of a scan first."
+        else:
+            self._context.in_background(
+                lambda: Watched(folder),
+                session.watch,
+                lambda text: setattr(session, "problem", text),
+                key="open",
+            )
+        self.refresh()
+
+    def refresh(self) -> bool:
+        session, survey, status = self._session, self.survey, self._describe()
+        unfinished = survey is not None and len(survey.outcomes) < len(survey.results.manifest.traits)
+        shown = (status, session.is_busy, unfinished, session.problem)
+        if shown == self._shown:
+            return False
+        self._shown = shown
+        self._start.visible, self._stop.visible = not session.is_busy, session.is_busy
+        self._resume.visible = unfinished and not session.is_busy
+        self._open.disabled = session.is_busy
+        self._alert.show(notice(session.problem, "error"))
+        line = '<b>{}</b> <span class="hint">{}</span>{}'
+        self._status.show(markup(line, status.headline, status.detail, meter(status.share)) if status else "")
+        return True
+
+    def _describe(self) -> Status | None:
+        session, survey, progress = self._session, self.survey, self._session.progress
+        if session.ticket is not None and session.ticket.position:
+            return Status("In the queue", queue_message(session.ticket.position), None)
+        if session.is_busy:
+            if progress is None:
+                return Status("Scanning", "Preparing the data.", None)
+            return Status("Scanning", describe_progress(progress, "trait"), progress.done / progress.total)
+        if survey is None:
+            return None
+        done, total = len(survey.outcomes), len(survey.results.manifest.traits)
+        headline = f"Scanned {count(total, 'trait')}" if done == total else f"{done:,} of {total:,} scanned"
+        findings = f"{describe_verdicts(survey.outcomes)}. Found {describe_signals(survey.signals)}."
+        return Status(headline, findings if done else "", done / total)
+
+    def _count_traits(self) -> None:
+        study = self._state.study
+        self._offered = 0 if study is None else len(all_traits(study, self._state.options))
+        self.traits.label = f"Traits (empty for all {self._offered:,})" if self._offered > 1 else "Traits"
+
+    def _path(self) -> Path | None:
+        typed = (self.folder.value_input or self.folder.value).strip().strip('"')
+        return Path(typed).expanduser().absolute() if typed and self._state.local_files else None
+
+
+def button(label: str, icon: str, hint: str, action: Callable[[], object], **params: Any) -> pmui.Button:
+    look = {**_LOOK, "variant": "outlined", "sx": {"whiteSpace": "nowrap", "fontSize": 14}, **params}
+    return pmui.Button(label=label, icon=icon, description=hint, on_click=lambda _: action(), **look)

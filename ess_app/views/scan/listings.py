@@ -1,0 +1,38 @@
+"""The two tables under the map."""
+
+from ess_app.scan_wording import VERDICTS, describe_window
+from ess_app.text import Html, markup, shorten, table
+from ess_app.views.scan.session import Survey
+
+MOST_ROWS = 12
+
+
+def hotspot_table(survey: Survey) -> Html:
+    hotspots = survey.tally[survey.tally["is_hotspot"]].sort_values("traits", ascending=False, kind="stable")
+    rows = [
+        (describe_window(window), shorten(window["lead"]), f"{window['traits']:,}")
+        for _, window in hotspots.iterrows()
+    ]
+    return _listing(("Where", "Commonest lead", "Traits"), rows, "None stands out.", "", numeric=(2,))
+
+
+def doubt_table(survey: Survey) -> Html:
+    doubtful = [outcome for outcome in survey.outcomes if outcome.verdict != "converged"]
+    rows = [
+        (
+            markup('<span class="line">{}</span>', shorten(outcome.name)),
+            markup('<span class="line">{}</span>', VERDICTS[outcome.verdict]),
+            outcome.reason,
+        )
+        for outcome in sorted(doubtful, key=lambda outcome: not outcome.failed)
+    ]
+    return _listing(("Trait", "Verdict", "Why"), rows, "None.", " in traits.csv")
+
+
+def _listing(
+    header: tuple[str, ...], rows: list, empty: str, where: str, numeric: tuple[int, ...] = ()
+) -> Html:
+    if not rows:
+        return markup("<p>{}</p>", empty)
+    rest = f"And {len(rows) - MOST_ROWS:,} more{where}." if len(rows) > MOST_ROWS else ""
+    return markup('{}<p class="hint">{}</p>', table(header, rows[:MOST_ROWS], numeric), rest)

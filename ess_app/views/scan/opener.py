@@ -1,0 +1,96 @@
+"""Open one trait of a scan in the other tabs."""
+
+import threading
+from itertools import islice
+
+import panel_material_ui as pmui
+
+from ess_app.data_state import Loaded
+from ess_app.gate import Ticket, queue_message
+from ess_app.text import shorten
+from ess_app.views.context import Context
+from ess_app.views.parts import Text, notice
+from ess_app.views.scan.session import ScanSession, Survey
+from ess_app.views.sidebar.response_picker import SUGGESTIONS
+from ess_core.posterior.result import Result
+from ess_core.scan.results import ScanResults
+
+
+class TraitOpener:
+    """A scan keeps only a summary of each trait, so the run is made again from its seed."""
+
+    def __init__(self, context: Context, session: ScanSession) -> None:
+        self._context, self._session = context, session
+        self._survey: Survey | None = None
+        self._superseded = threading.Event()
+        self._pending: tuple[str, Ticket] | None = None
+        self.message = Text()
+        self.search = pmui.AutocompleteInput(
+            label="Open a trait",
+            placeholder="Type to search",
+            restrict=False,
+            min_characters=0,
+            case_sensitive=False,
+            search_strategy="includes",
+            size="small",
+            width=190,
+            margin=0,
+            align="center",
+        )
+        self.search.param.watch(lambda event: event.new and self.open(event.new), "value")
+        self.search.param.watch(lambda _: self._suggest(), "value_input")
+        context.on_frame(self._show_wait)
+
+    def show(self, survey: Survey) -> None:
+        self._survey = survey
+        self._suggest()
+
+    def open(self, trait: str) -> None:
+        if self._survey is None:
+            return
+        results = self._survey.results
+        self._superseded.set()
+        superseded = self._superseded = threading.Event()
+        ticket = self._context.in_background(
+            lambda: results.result(trait, superseded.is_set),
+            lambda result: self._opened(results, result),
+            self._failed,
+            key="trait",
+            gated=True,
+        )
+        assert ticket is not None
+        self._pending = (trait, ticket)
+        self._show_wait()
+
+    def _suggest(self) -> None:
+        wanted, outcomes = (
+            (self.search.value_input or "").casefold(),
+            self._survey.outcomes if self._survey else [],
+        )
+        names = (outcome.name for outcome in outcomes if wanted in outcome.name.casefold())
+        self.search.options = list(islice(names, SUGGESTIONS))
+
+    def _show_wait(self) -> bool:
+        if self._pending is None:
+            return False
+        (trait, ticket), before = self._pending, self.message.object
+        doing = (
+            queue_message(ticket.position) if ticket.position else "Its run is being repeated from its seed."
+        )
+        self.message.show(notice(f"Opening {shorten(trait, 60)}. {doing}"))
+        return self.message.object != before
+
+    def _opened(self, results: ScanResults, result: Result) -> None:
+        state, plan = self._context.state, results.manifest.plan
+        self._pending = None
+        self.message.show("")
+        self.search.value = None
+        state.use(Loaded(results.study, result.dataset.response_name, plan.options, result.dataset))
+        state.open_result(result)
+        self._session.note_opened(result.settings, plan.settings)
+        if self._context.visible:
+            self._context.go_to(tab="results")
+
+    def _failed(self, message: str) -> None:
+        self._pending = None
+        self.message.show(notice(message, "error"))

@@ -1,0 +1,120 @@
+"""The Scan tab: many traits at once, and where along the genome their signals lie."""
+
+import io
+import time
+
+import panel as pn
+import panel_material_ui as pmui
+
+from ess_app.plots.scan_map import ScanMap
+from ess_app.plots.style import BLUE, ORANGE, VERMILION
+from ess_app.text import markup
+from ess_app.views.context import Context
+from ess_app.views.parts import Text, card, empty_state, grid, heading, stack
+from ess_app.views.scan.controls import ScanControls, button
+from ess_app.views.scan.listings import doubt_table, hotspot_table
+from ess_app.views.scan.opener import TraitOpener
+from ess_app.views.scan.session import ScanSession, Survey
+from ess_core.posterior.spreadsheet import to_csv
+from ess_core.scan.example import GENES, simulated_study
+from ess_core.scan.folder import SIGNALS, TRAITS
+from ess_core.scan.plan import Plan
+from ess_core.scan.tables import trait_table
+
+_LEAST_SECONDS_BETWEEN_SURVEYS = 1.0
+_SHARE_OF_TIME_FOR_SURVEYS = 0.1
+_KEY = markup(
+    'Click a mark to open its trait. <b style="color: {0}">●</b> credible set, '
+    '<b style="color: {0}">○</b> weak signal, <b style="color: {1}">●</b> not converged, '
+    '<b style="color: {2}">▮</b> hotspot.',
+    BLUE,
+    ORANGE,
+    VERMILION,
+)
+_INVITATION = empty_state(
+    "Analyse every trait at once",
+    "Load genotypes and a table of many phenotypes, such as gene expression, and press Start scan. "
+    "Each is run until precise, and a map shows where their signals lie and where they gather in hotspots.",
+)
+_HOTSPOTS = "More traits have a signal here than an even scatter would give. Correlated traits count as many."
+_DOUBTS = "Open one to see its remedies on the Mixing tab."
+
+
+class ScanTab(pn.viewable.Viewer):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context, self._session = context, ScanSession.of(context.state)
+        self.controls, self.opener = ScanControls(context, self._session), TraitOpener(context, self._session)
+        self.map = ScanMap(self.opener.open)
+        self._hotspots, self._doubts = Text(css_classes=["scan-hotspots"]), Text(css_classes=["scan-doubts"])
+        example = button(
+            "Try a simulated study", "science", f"Scan {GENES} genes with two hotspots.", self.try_example
+        )
+        self._empty = stack(Text(_INVITATION, margin=(0, 0, -36, 0)), example)
+        lists = grid(
+            card("Hotspots", _HOTSPOTS, self._hotspots), card("Traits to check", _DOUBTS, self._doubts)
+        )
+        self._findings = stack(self.opener.message, self._map_card(), lists, visible=False)
+        self._view = stack(self.controls.view, self._empty, self._findings)
+        self._surveyed: object = None
+        self._next_survey = 0.0
+        context.on_frame(self._follow)
+
+    def __panel__(self) -> pn.Column:
+        return self._view
+
+    def try_example(self) -> None:
+        if not self._session.is_busy:
+            self._session.start(self._context.state, simulated_study(), Plan(), None, None)
+
+    def _map_card(self) -> pn.Column:
+        title = Text(heading("Signals by trait and position", _KEY))
+        downloads = map(self._download, (TRAITS, SIGNALS))
+        top = pn.Row(title, self.opener.search, *downloads, sizing_mode="stretch_width", margin=(4, 0, 6, 0))
+        top.styles = {"gap": "8px"}
+        counts = pn.pane.Bokeh(self.map.counts, sizing_mode="stretch_width", margin=0)
+        marks = pn.pane.Bokeh(
+            self.map.figure, sizing_mode="stretch_width", margin=0, css_classes=["scan-map"]
+        )
+        marks.styles = {"height": "max(300px, 100vh - 400px)"}
+        return card("", "", top, counts, marks)
+
+    def _download(self, name: str) -> pmui.FileDownload:
+        def content() -> io.BytesIO:
+            survey = self.controls.survey
+            assert survey is not None
+            return io.BytesIO(to_csv(survey.signals if name == SIGNALS else trait_table(survey.outcomes)))
+
+        look = {"variant": "text", "size": "small", "margin": 0, "align": "center"}
+        return pmui.FileDownload(callback=content, filename=name, label=name, **look)
+
+    def _follow(self) -> bool:
+        watched, started = self._session.watched, time.monotonic()
+        if watched is None or started < self._next_survey or (watched, watched.stamp()) == self._surveyed:
+            return False
+        self._surveyed, self._next_survey = (watched, watched.stamp()), float("inf")
+
+        def rest() -> None:
+            pause = (time.monotonic() - started) / _SHARE_OF_TIME_FOR_SURVEYS
+            self._next_survey = started + max(_LEAST_SECONDS_BETWEEN_SURVEYS, min(pause, 10))
+
+        def done(survey: Survey) -> None:
+            rest()
+            self._show(survey)
+
+        def failed(message: str) -> None:
+            rest()
+            self._session.problem = message
+
+        self._context.in_background(watched.survey, done, failed)
+        return False
+
+    def _show(self, survey: Survey) -> None:
+        results = survey.results
+        self.controls.survey = survey
+        self._empty.visible, self._findings.visible = False, True
+        self.map.show(results.windows, list(results.manifest.traits), survey.signals, survey.tally)
+        self.opener.show(survey)
+        self._hotspots.show(hotspot_table(survey))
+        self._doubts.show(doubt_table(survey))
+        self.controls.refresh()
