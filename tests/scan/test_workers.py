@@ -1,0 +1,103 @@
+"""Processes and a real Dask cluster give the results of one thread, whatever dies on the way."""
+
+import re
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+
+import psutil
+import pytest
+
+from ess_core.errors import InputError
+from ess_core.scan.plan import Workers
+from ess_core.scan.scan import run_scan
+from ess_core.scan.work import TraitWork
+from ess_core.scan.workers.local import run_locally
+from tests.support.app import until
+from tests.support.scans import QUICK, ROOT, Staged, collect, tables_in
+
+NAMES = [f"t{t}" for t in range(6)]
+
+
+@pytest.fixture
+def staged(files, tmp_path):
+    return Staged(TraitWork(QUICK, files.study()), tmp_path)
+
+
+@pytest.fixture
+def expected(staged):
+    return collect(run_locally, staged.work, NAMES, 1, False)
+
+
+def kill_whoever_holds(staged, name):
+    until(lambda: staged.processes_that_began(name))
+    victim = psutil.Process(staged.processes_that_began(name)[0])
+    victim.kill()
+    (staged.folder / f"hold-{name}").unlink()
+    return victim.pid
+
+
+def test_a_killed_process_is_replaced_and_a_trait_that_kills_two_has_failed(staged, expected):
+    (staged.folder / "hold-t0").touch()
+    (staged.folder / "die-t5").touch()
+    before = set(psutil.Process().children())
+    with ThreadPoolExecutor(1) as thread:
+        killer = thread.submit(kill_whoever_holds, staged, "t0")
+        outcomes = collect(run_locally, staged, NAMES, 2, True)
+    assert (
+        killer.result() in staged.processes_that_began("t0") and len(staged.processes_that_began("t0")) == 2
+    )
+    assert "died (exit code 9)" in outcomes.pop("t5").reason
+    assert outcomes == {name: expected[name] for name in NAMES[:5]}
+    assert set(psutil.Process().children()) == before
+
+
+@contextmanager
+def dask_process(log, kind, *arguments):
+    command = [sys.executable, "-m", f"distributed.cli.dask_{kind}", "--host", "127.0.0.1", *arguments]
+    # Even without a dashboard, Dask serves its health checks. Port 0 on loopback keeps them private.
+    command += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    with log.open("w") as output, subprocess.Popen(command, stderr=output, cwd=ROOT) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def test_a_cluster_gives_the_local_results_even_when_a_worker_is_killed(files, staged, expected, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    from ess_core.scan.workers.cluster import run_on_cluster
+
+    with ExitStack() as stack:
+        log = tmp_path / "scheduler.log"
+        scheduler = stack.enter_context(dask_process(log, "scheduler", "--port", "0"))
+        until(lambda: "Scheduler at" in log.read_text() or scheduler.poll() is not None)
+        address = re.search(r"Scheduler at: +(\S+)", log.read_text())[1]
+        flags = (address, "--nthreads", "1", "--no-nanny", "--local-directory", str(tmp_path))
+        workers = [stack.enter_context(dask_process(tmp_path / f"{n}.log", "worker", *flags)) for n in "ab"]
+        client = stack.enter_context(distributed.Client(address, set_as_default=False))
+        client.wait_for_workers(2, timeout=300)
+
+        run_scan(files.study(), tmp_path / "local", QUICK)
+        run_scan(files.study(), tmp_path / "cluster", QUICK, workers=Workers(scheduler=address))
+        assert tables_in(tmp_path / "cluster") == tables_in(tmp_path / "local")
+
+        (tmp_path / "hold-t3").touch()
+        with ThreadPoolExecutor(1) as thread:
+            killer = thread.submit(kill_whoever_holds, staged, "t3")
+            assert collect(run_on_cluster, staged, NAMES, address, "test") == expected
+        pids = sorted(worker.pid for worker in workers)
+        assert killer.result() in pids and sorted(staged.processes_that_began("t3")) == pids
+        assert sorted(map(int, (tmp_path / "unpacked").read_text().split())) == pids  # the data went once
+        left = client.run(lambda dask_worker: [name for name in dask_worker.plugins if "ess-" in name])
+        assert list(left.values()) == [[]]
+
+        (tmp_path / "hold-t1").touch()
+        with pytest.raises(InputError, match="Lost the Dask scheduler"):
+            collect(run_on_cluster, staged, NAMES, address, "test", on_outcome=lambda _: scheduler.kill())
+
+
+def test_workers_are_either_local_or_a_clusters():
+    with pytest.raises(InputError, match="not both"):
+        Workers(2, "tcp://127.0.0.1:1")
