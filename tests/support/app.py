@@ -10,7 +10,7 @@ from ess_app.state import State
 from ess_core.studies.examples import DEFAULT_EXAMPLE, EXAMPLES
 
 
-def until(condition, poll=lambda: None, patience=300):
+def until(condition, poll=lambda: None, patience=200):
     """Poll until the condition holds. The patience only ends a hang; it allows for compiling."""
     give_up = time.monotonic() + patience
     while not (poll(), condition())[1]:

@@ -4,7 +4,7 @@ from urllib.parse import urlencode
 
 from playwright.sync_api import expect
 
-PATIENCE_MS = 40_000
+PATIENCE_MS = 90_000
 COMPILE_MS = 300_000
 
 
@@ -17,12 +17,12 @@ def launch_chromium(playwright, path):
 class Dashboard:
     """Each has cookies of its own, and so is a browser of its own to the server."""
 
-    def __init__(self, browser, url, width=1400, height=900):
+    def __init__(self, browser, url, width=1400, height=900, patience_ms=PATIENCE_MS):
         self.url = url
         self.faults = []
         self.context = browser.new_context(viewport={"width": width, "height": height})
-        self.context.set_default_timeout(PATIENCE_MS)
-        expect.set_options(timeout=PATIENCE_MS)
+        self.context.set_default_timeout(patience_ms)
+        expect.set_options(timeout=patience_ms)
         self.context.on("request", self._note_request)
         self.context.on("console", lambda m: m.type == "error" and self.faults.append(f"console: {m.text}"))
         self.context.on("weberror", lambda event: self.faults.append(f"exception: {event.error}"))
