@@ -20,7 +20,7 @@ _HEADER_READERS = {(1, 0): np.lib.format.read_array_header_1_0, (2, 0): np.lib.f
 
 def write_archive(file: IO[bytes], manifest: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> None:
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr(MANIFEST, json.dumps(manifest, indent=1))
+        archive.writestr(MANIFEST, json.dumps({**manifest, "arrays": list(arrays)}, indent=1))
         for name, array in arrays.items():
             is_large = array.nbytes > LARGEST_COMPRESSED
             archive.compression = zipfile.ZIP_STORED if is_large else zipfile.ZIP_DEFLATED
@@ -34,9 +34,14 @@ def read_manifest(archive: zipfile.ZipFile) -> Any:
     return json.loads(archive.read(MANIFEST))
 
 
-def read_arrays(archive: zipfile.ZipFile, label: str, packed_bytes: int) -> dict[str, np.ndarray]:
-    """Sizes are checked before anything is allocated."""
-    members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
+def read_arrays(
+    archive: zipfile.ZipFile, names: list[str], label: str, packed_bytes: int
+) -> dict[str, np.ndarray]:
+    """Sizes are checked before anything is allocated.
+
+    `names` comes from the manifest, because no checksum guards the archive's own directory.
+    """
+    members = [archive.getinfo(f"{name}.npy") for name in dict.fromkeys(names)]
     size = sum(member.file_size for member in members)
     if size > _HARMLESS_BYTES:
         check_size(f"Unpacked, {label}", size, min(MAX_UNPACKED_BYTES, packed_bytes * MAX_PACKING_RATIO))

@@ -1,12 +1,13 @@
 """Find the variables of a fitted run in the tables or arrays of new samples."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ess_core.arrays import Floats
+from ess_core.data.dataset import Dataset
 from ess_core.data.table import distinct
 from ess_core.data.wording import count, some
 from ess_core.errors import InputError
@@ -18,16 +19,21 @@ _STEMS = {"X": "x", "covariates": "covariate"}  # how fitting names the columns 
 class NewSamples:
     frame: pd.DataFrame
     source: str  # the argument that it came from
+    known: pd.Index  # the run's variables of this kind
     is_labelled: bool
 
     @classmethod
-    def of(cls, data: Any, source: str, names: pd.Index) -> "NewSamples":
-        """A DataFrame is matched to `names` by its columns, and an array by position."""
-        if isinstance(data, pd.Series) and len(names) > 1 and data.index.astype(str).isin(names).any():
-            data = data.to_frame().T
+    def of(cls, data: Any, source: str, dataset: Dataset) -> "NewSamples":
+        """A DataFrame is matched by its column names, and an array by position."""
+        names = dataset.predictors.names if source == "X" else dataset.covariates.columns
+        if isinstance(data, pd.Series) and data.index.astype(str).isin(names).any():
+            data = data.to_frame().T  # one sample
+        elif isinstance(data, pd.Series) and data.name is not None:
+            data = data.to_frame()  # one variable
         if isinstance(data, pd.DataFrame | dict):
             frame = pd.DataFrame(data)
-            return cls(frame.set_axis(distinct(map(str, frame.columns), "names")[0], axis=1), source, True)
+            columns = distinct(map(str, frame.columns), "names")[0]
+            return cls(frame.set_axis(columns, axis=1), source, names, True)
         try:
             array = np.asarray(data.toarray() if hasattr(data, "toarray") else data)
         except ValueError:
@@ -37,20 +43,22 @@ class NewSamples:
         if array.ndim == 1:
             array = array[None, :] if source == "X" and len(names) > 1 else array[:, None]
         index = data.index if isinstance(data, pd.Series) and len(data) == len(array) else None
-        columns = _array_columns(array.shape[1], source, names)
-        return cls(pd.DataFrame(array, index, columns, copy=False), source, index is not None)
+        left_out = sum(map(len, dataset.account.left_out.values()))
+        columns = _array_columns(array.shape[1], source, names, left_out)
+        return cls(pd.DataFrame(array, index, columns, copy=False), source, names, index is not None)
 
-    def covariates(self, data: Any, names: pd.Index) -> "NewSamples":
+    def covariates(self, data: Any, dataset: Dataset) -> "NewSamples":
         """Those of the same samples, in the same order. If none are given, they must be columns here."""
+        names = dataset.covariates.columns
         if data is None:
             if not self.is_labelled:
                 raise InputError(f"This run has covariates, so give them too: {some(names)}.", "covariates")
-            return self
-        other = NewSamples.of(data, "covariates", names)
+            return replace(self, known=names)
+        other = NewSamples.of(data, "covariates", dataset)
         ours, theirs = self.frame.index, other.frame.index
-        unnamed = any(ids.equals(pd.RangeIndex(len(ids))) for ids in (ours, theirs))
         if self.is_labelled and other.is_labelled and theirs.is_unique and ours.isin(theirs).all():
-            return NewSamples(other.frame.loc[ours], other.source, True)
+            return replace(other, frame=other.frame.loc[ours])
+        unnamed = any(ids.equals(pd.RangeIndex(len(ids))) for ids in (ours, theirs))
         if len(ours) != len(theirs) or not (unnamed or ours.equals(theirs)):
             raise InputError("X and the covariates must be of the same samples.", "covariates")
         return other
@@ -66,27 +74,39 @@ class NewSamples:
                 f"({error}).",
                 self.source,
             ) from None
-        for place in np.flatnonzero(~given):
-            values[:, place] = self._indicator(names[place], names[~given])
+        if absent := [name for name in names[~given] if self._text_column(name) is None]:
+            raise InputError(
+                f"{self.source} lacks {count(len(absent), 'column')}: {some(absent)}.", self.source
+            )
+        for place in np.flatnonzero(~given).tolist():
+            values[:, place] = self._indicator(names[place])
         if np.isinf(values).any():
             raise InputError(f"{self.source} holds a number that is not finite.", self.source)
         return values
 
-    def _indicator(self, name: str, absent: pd.Index) -> Floats:
+    def _text_column(self, name: str) -> str | None:
         """Cleaning turns a text column `sex` into `sex=M`."""
-        for cut in (place for place, letter in enumerate(name) if letter == "="):
-            if name[:cut] in self.frame:
-                column = self.frame[name[:cut]]
-                return np.where(column.isna(), np.nan, column.astype(str).str.strip() == name[cut + 1 :])
-        raise InputError(f"{self.source} lacks {count(len(absent), 'column')}: {some(absent)}.", self.source)
+        stems = (name[:cut] for cut, letter in enumerate(name) if letter == "=")
+        return next((stem for stem in stems if stem in self.frame), None)
+
+    def _indicator(self, name: str) -> Floats:
+        column = self._text_column(name)
+        given = self.frame[column]
+        levels = f"{column}=" + given.astype(str).str.strip()
+        unknown = given[given.notna() & ~levels.isin(self.known)].unique()
+        # Of two levels only one has a column, so then one other level is in order.
+        if len(unknown) > (self.known.str.startswith(f"{column}=").sum() == 1):
+            shown = " or ".join(map(str, unknown[:3]))
+            raise InputError(f"{column} is {shown} in new samples, but not in those of the run.", self.source)
+        return np.where(given.isna(), np.nan, levels == name)
 
 
-def _array_columns(width: int, source: str, names: pd.Index) -> pd.Index:
+def _array_columns(width: int, source: str, names: pd.Index, left_out: int) -> pd.Index:
     if width == len(names):
         return names
     # The array that was fitted may have had columns that cleaning left out.
     numbered = pd.Index([f"{_STEMS[source]}{j + 1}" for j in range(width)])
-    if names.isin(numbered).all():
+    if width <= len(names) + left_out and names.isin(numbered).all():
         return numbered
     raise InputError(
         f"{source} has {count(width, 'column')}, but the run has {len(names):,}: {some(names)}. "

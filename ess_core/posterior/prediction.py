@@ -44,12 +44,12 @@ class LinearFit:
     def predict(self, X: Any, covariates: Any = None) -> pd.Series:
         """A missing value counts as its variable's mean."""
         dataset = self.dataset
-        new = NewSamples.of(X, "X", dataset.predictors.names)
+        new = NewSamples.of(X, "X", dataset)
         centred = new.values(dataset.predictors.names[self.used]) - dataset.predictors.mean[self.used]
         prediction = dataset.response.mean() + np.nan_to_num(centred) @ self.effects
         names = dataset.covariates.columns
         if len(names):
-            fixed = new.covariates(covariates, names).values(names) - dataset.covariates.mean().to_numpy()
+            fixed = new.covariates(covariates, dataset).values(names) - dataset.covariates.mean().to_numpy()
             prediction += np.nan_to_num(fixed) @ self.covariate_effects
         elif covariates is not None:
             raise InputError("This run has no covariates, so a prediction cannot use any.", "covariates")

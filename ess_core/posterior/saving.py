@@ -73,7 +73,7 @@ def read_run(file: IO[bytes], label: str) -> Result:
             if manifest.get("format") != FORMAT:
                 raise foreign
             _check_version(manifest, label)
-            return _result(manifest, read_arrays(archive, label, size), label)
+            return _result(manifest, read_arrays(archive, manifest["arrays"], label, size), label)
     except InputError:
         raise
     except _SIGNS_OF_DAMAGE as error:
@@ -110,5 +110,5 @@ def _damaged(label: str, error: Exception) -> InputError:
     if isinstance(error, zipfile.BadZipFile | zlib.error | EOFError | OSError):
         cause = "it was cut short or altered, perhaps by an unfinished copy or download"
     else:
-        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
+        cause = "a part of it is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
     return InputError(f"{label} is damaged and cannot be opened: {cause}.")
