@@ -38,7 +38,7 @@ class ChoicesCard:
             ),
             "max_missing": pmui.TextInput(
                 label="Most missing",
-                description="Leave out predictors that lack more than this share of their values, such as 0.1.",
+                description="Leave out predictors that lack more than this share of values, such as 0.1.",
                 **LOOK,
             ),
             "region": pmui.TextInput(

@@ -13,13 +13,13 @@ from ess_app.views.sidebar.fields import LOOK
 from ess_core.data.files import FileReport, InputFile
 
 _WHAT_OPENS = markup(
-    "<p>To use your own data, press <b>Load your own files</b> or drop them on that button, several at once:</p>"
+    "<p>To use your own data, press <b>Load your own files</b> or drop them on it, all at once:</p>"
     '<ul style="margin: 0; padding-left: 20px">'
     "<li>one table that holds the response and the predictors, or</li>"
     "<li>genotypes and phenotypes in separate files, matched by sample ID,</li>"
     "<li>and, if you have them, covariates and a marker map.</li></ul>"
-    '<p class="hint" style="margin-top: 6px">CSV, TSV or Excel with samples in rows or columns; PLINK bed, bim '
-    "and fam, or raw; VCF; HapMap; R/qtl and R/qtl2. Any of them may be compressed.</p>"
+    '<p class="hint" style="margin-top: 6px">CSV, TSV or Excel with samples in rows or columns; PLINK '
+    "bed, bim and fam, or raw; VCF; HapMap; R/qtl and R/qtl2. Any of them may be compressed.</p>"
 )
 
 
@@ -58,6 +58,8 @@ class FilesCard:
             FileRow(file, report, partial(self._swap, place), file.name in expanded)
             for place, (file, report) in enumerate(self._listed)
         ]
+        for row in self.rows:
+            row.remove.visible = len(self.rows) > 1
         self._list.param.update(objects=[row.view for row in self.rows], visible=bool(self.rows))
         self._title.show(self._heading())
 
@@ -76,11 +78,7 @@ class FilesCard:
     def _swap(self, place: int, replacements: list[InputFile]) -> None:
         groups = [[file, *(report.companions if report else ())] for file, report in self._listed]
         groups[place] = [*replacements, *groups[place][1:]] if replacements else []
-        files = [file for group in groups for file in group]
-        if files:
-            self._state.load_files(files)
-        else:
-            self._state.close_files()
+        self._state.load_files([file for group in groups for file in group])
 
     def _open(self, _: object) -> None:
         # File managers put quotation marks around a copied path.

@@ -80,8 +80,8 @@ def advice(dataset: Dataset) -> list[str]:
     distance = np.abs(y - y.mean()) / y.std()
     if distance.max() > FAR_OUT + (dataset.n > 10_000):
         return [
-            f"Sample {shorten(dataset.sample_ids[int(distance.argmax())])} lies {distance.max():.0f} standard "
-            "deviations from the mean, and may sway the result. A transform would lessen that."
+            f"Sample {shorten(dataset.sample_ids[int(distance.argmax())])} lies {distance.max():.0f} "
+            "standard deviations from the mean, and may sway the result. A transform would lessen that."
         ]
     return []
 

@@ -65,6 +65,7 @@ class DataTab(pn.viewable.Viewer):
         share, filled = dataset.account.missing_share, dataset.account.filled_values
         self._gaps_card.visible = bool(filled)
         if filled and share is not None:
-            hint = f"{count(filled, 'value')} filled with the mean, in {count(int((share > 0).sum()), 'predictor')}."
+            gappy = count(int((share > 0).sum()), "predictor")
+            hint = f"{count(filled, 'value')} filled with the mean, in {gappy}."
             self._gaps_title.show(heading("Missing values", hint))
             self._gaps.show(100 * share.astype(float), "Samples that lack the predictor, %")
