@@ -23,6 +23,7 @@ class Tab:
 # The keys are those of the URL, as in /?tab=run. The order: run, data, results, mixing, learn, scan.
 TABS = {
     "run": Tab("Run", "play_circle", "ess_app.views.run.tab:RunTab"),
+    "data": Tab("Data", "table_chart", "ess_app.views.data.tab:DataTab"),
     "mixing": Tab("Mixing", "thermostat", "ess_app.views.mixing.tab:MixingTab"),
     "learn": Tab("Learn", "school", "ess_app.lessons.tab:LearnTab", sidebar=False, run_bar=False),
     "scan": Tab("Scan", "grid_on", "ess_app.views.scan.tab:ScanTab", run_bar=False),
