@@ -64,7 +64,7 @@ def _line(kind: str, name: str, model: int, flips: int, score: str) -> Html:
     return markup('<div class="bits {}"><b>{}</b>{}<b>{}</b></div>', kind, name, join(cells), _minus(score))
 
 
-def timeline(steps: Sequence[Step], current: int, temperatures: Floats) -> Html:
+def timeline(sweep: int, steps: Sequence[Step], current: int, temperatures: Floats) -> Html:
     """A mark for each step of one sweep, under its stage. Those still to come do not show their outcome."""
     names = rung_names(temperatures.tolist())
 
@@ -79,7 +79,7 @@ def timeline(steps: Sequence[Step], current: int, temperatures: Floats) -> Html:
     stages = ((name, list(indices)) for name, indices in groupby(range(len(steps)), stage))
     template = '<div style="flex-grow: {}"><div class="marks">{}</div>{}</div>'
     parts = (markup(template, len(indices), join(map(mark, indices)), name) for name, indices in stages)
-    return markup('<div class="timeline">{}</div>', join(parts))
+    return markup('<div class="timeline"><b>Sweep {}</b>{}</div>', sweep, join(parts))
 
 
 def explanation(step: Step, temperatures: Floats, log_posterior: Floats) -> Html:
@@ -102,7 +102,7 @@ def _proposal(step: Step, names: list[str]) -> str:
     chains = " and ".join(names[rung] for rung in step.rungs)
     if family(step) != "local":
         nothing = "" if step.is_a_change else " Here that changes nothing."
-        return f"the chains at {chains} offer to {_HOW.get(step.move, 'swap their whole models')}.{nothing}"
+        return f"the chains at {chains} offer to {_HOW.get(step.move, 'swap models')}.{nothing}"
     before, proposed = step.before[step.rungs[0]], step.proposed[step.rungs[0]]
     changes = [
         f"{verb} predictor {bits.bit_length()}"
@@ -128,7 +128,7 @@ def _reckoning(step: Step, temperatures: Floats, log_posterior: Floats) -> Html:
     rule = (
         Html("Not below 0, so certain.")
         if step.log_ratio >= 0
-        else markup("The chance is e<sup>{}</sup>.", total)
+        else markup("Chance:&nbsp;e<sup>{}</sup>.", total)
     )
     return markup("Gain ÷ temperature: {} = <b>{}</b>. {}", _minus(" + ".join(terms)), total, rule)
 

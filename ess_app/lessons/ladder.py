@@ -9,7 +9,6 @@ from ess_app.lessons import two_modes
 from ess_app.lessons.lesson import Change, Lesson
 from ess_app.lessons.look import LABEL, THICK, Words, big_figure, captioned, filling, percent, tiles
 from ess_app.lessons.strips import KEY_A, KEY_B, Strips
-from ess_app.lessons.two_modes import B
 from ess_app.plots.style import GREY, chain_colours
 from ess_app.text import Html, markup
 from ess_core.arrays import Floats, Ints
@@ -31,7 +30,6 @@ class Trial:
     swap_rates: Floats
     round_trips: int
     crossings: int  # of the cold chain
-    error: float  # in the probability of B
 
     @classmethod
     def of(cls, seed: int, ratio: float, ladder: str) -> "Trial":
@@ -50,7 +48,6 @@ class Trial:
             np.diag(tally.swaps_accepted, 1) / np.diag(tally.swaps_proposed, 1),
             tally.round_trips,
             two_modes.crossings(history),
-            abs(float(np.mean(history == B)) - two_modes.exact_chance_of_b()),
         )
 
 
@@ -90,7 +87,9 @@ class _Column:
         rates = trial.swap_rates
         self._rates.load(0, row=np.arange(len(rates)) + 0.5, rate=rates, text=list(map(percent, rates)))
         self._score.show(
-            markup("{}, <b>error {}</b>", count(trial.round_trips, "round trip"), f"{trial.error:.2f}")
+            markup(
+                "{}, <b>{}</b>", count(trial.round_trips, "round trip"), count(trial.crossings, "crossing")
+            )
         )
 
 
@@ -142,7 +141,7 @@ class LadderLesson(Lesson[tuple[Trial, ...]]):
 def conclude(close: Trial, far: Trial, adapted: Trial) -> Html:
     won = adapted.crossings > max(close.crossings, far.crossings)
     return markup(
-        "<b>{}</b> Its cold chain changed between A and B {} in {} sweeps. The close ladder managed {}: "
+        "<b>{}</b> Its cold chain crossed between A and B {} in {} sweeps. The close ladder managed {}: "
         "{} of its swaps were accepted, but its top was only T = {}. The wide one managed {}: one pair "
         "accepted {} of its swaps.",
         "The adapted ladder mixed best." if won else "The adapted ladder did not mix best this time.",

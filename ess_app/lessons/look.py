@@ -19,20 +19,18 @@ BIG_BUTTONS = {
     "& button.Mui-selected:hover": {"backgroundColor": "primary.main"},
 }
 THICK = 4
-# For text glyphs. An em is TYPE_SIZE.
 LABEL: dict[str, Any] = {
     "text_font": {"value": FONT},
-    "text_font_size": "1em",
+    "text_font_size": "17px",
     "text_font_style": "bold",
     "text_baseline": "middle",
 }
 REFERENCE: dict[str, Any] = {"line_color": GREY, "line_width": 3, "line_dash": "dashed"}
 
-_STYLESHEETS = [
-    STYLESHEET,
-    f":host {{ font-size: {TYPE_SIZE}; }}",
-    files("ess_app.lessons").joinpath("lessons.css").read_text(encoding="utf-8"),
-]
+_WORD_STYLESHEET, _PLOT_STYLESHEET = (
+    files("ess_app.lessons").joinpath(name).read_text(encoding="utf-8") for name in ("words.css", "plots.css")
+)
+_STYLESHEETS = [STYLESHEET, f":host {{ font-size: {TYPE_SIZE}; }}", _WORD_STYLESHEET]
 _SHRINKS = {"min-height": "0", "min-width": "0"}
 
 
@@ -70,10 +68,10 @@ def big_figure(**options: Any) -> figure:
 
 
 def captioned(caption: object, plot: figure) -> pn.Column:
-    pane = pn.pane.Bokeh(
-        plot, sizing_mode="stretch_both", margin=0, styles={**_SHRINKS, "--bokeh-font-size": TYPE_SIZE}
-    )
-    return filling(caption if isinstance(caption, Words) else Words(caption), pane, gap="2px")
+    pane = pn.pane.Bokeh(plot, sizing_mode="stretch_both", margin=0, styles=_SHRINKS)
+    column = filling(caption if isinstance(caption, Words) else Words(caption), pane, gap="2px")
+    column.stylesheets = [*column.stylesheets, _PLOT_STYLESHEET]
+    return column
 
 
 def filling(*content: Any, **styles: str) -> pn.Column:

@@ -66,17 +66,17 @@ class SweepLesson(Lesson[Journal]):
         self._journal: Journal | None = None
         self._at, self._waited = 0, 0
         self._timeline, self._board = Words(), Words(css_classes=["board"])
-        self._place = Words(css_classes=["place"], styles={"align-self": "center", "text-align": "right"})
         self._explanation = Words(css_classes=["explanation"], styles={"flex": "1"})
         self._play = pmui.Toggle(label="Play", margin=0, sx={**BIG_BUTTON, "color": "primary.main"})
         self._back = self._button("Back", lambda step: True, direction=-1)
         self._onward = [
             self._button("Next step", lambda step: True, variant="contained"),
+            self._button("Next accepted", lambda step: step.accepted and step.is_a_change),
             self._button("Next exchange", lambda step: family(step) == "exchange" and step.is_a_change),
             self._button("Next crossover", lambda step: family(step) == "crossover" and step.is_a_change),
         ]
         buttons = [button for button, _ in (self._back, *self._onward)]
-        controls = stack(*buttons, self._play, self._place, styles={"flex-direction": "row", "flex": "none"})
+        controls = stack(*buttons, self._play, styles={"flex-direction": "row", "flex": "none"})
         self.view = filling(controls, self._timeline, self._board, self._explanation, gap="6px")
 
     def _button(
@@ -131,8 +131,7 @@ class SweepLesson(Lesson[Journal]):
         self._at, self._waited, step, sweep = index, 0, journal.steps[index], journal.sweeps[index]
         first = journal.sweeps.index(sweep)
         steps = journal.steps[first : first + journal.sweeps.count(sweep)]
-        self._place.show(markup("<b>Sweep {}</b>, step {} of {}", sweep, index - first + 1, len(steps)))
-        self._timeline.show(timeline(steps, index - first, journal.temperatures))
+        self._timeline.show(timeline(sweep, steps, index - first, journal.temperatures))
         self._board.show(board(step, journal.temperatures, journal.log_posterior))
         self._explanation.show(explanation(step, journal.temperatures, journal.log_posterior))
         self.conclusion.show(conclude(journal.steps[: index + 1]))
