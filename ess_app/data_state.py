@@ -11,7 +11,7 @@ import param
 from ess_app.background import Task, explain
 from ess_app.watched import watched
 from ess_core.data.files import InputFile, Progress
-from ess_core.data.limits import size_in_words
+from ess_core.data.limits import MAX_UPLOAD_BYTES, size_in_words
 from ess_core.data.options import Options
 from ess_core.errors import InputError
 
@@ -82,6 +82,13 @@ class DataState(param.Parameterized):
         self.own: Loaded | None = None  # the user's data, kept even while an example is in use
         self._load: tuple[Task[Any], Callable[[Any], object], tuple[InputFile, ...]] | None = None
         self._progress = (0.0, "")
+
+    @property
+    def upload_limit(self) -> int:
+        return MAX_UPLOAD_BYTES if self.local_files else MAX_SHARED_UPLOAD_BYTES
+
+    def refuse_data(self, reason: str) -> None:
+        self.data_error = reason
 
     def load_files(self, files: Sequence[InputFile], response: str | None = None) -> None:
         """Use these files in place of those loaded. Unchanged ones are not parsed again."""
@@ -174,10 +181,10 @@ class DataState(param.Parameterized):
             return True
         given = {file.name for file in self.own.study.inputs if file.content is None} if self.own else set()
         if any(file.content is None and file.name not in given for file in files):
-            self.data_error = "This server is shared, so it does not open files by their path. Upload them."
-        elif sum(len(file.content or b"") for file in files) > MAX_SHARED_UPLOAD_BYTES:
-            self.data_error = (
-                f"This server is shared, so it takes at most {size_in_words(MAX_SHARED_UPLOAD_BYTES)}."
+            self.refuse_data("This server is shared, so it does not open files by their path. Upload them.")
+        elif sum(len(file.content or b"") for file in files) > self.upload_limit:
+            self.refuse_data(
+                f"This server is shared, so it takes {size_in_words(self.upload_limit)} at most."
             )
         else:
             return True

@@ -24,6 +24,7 @@ class Tab:
 TABS = {
     "run": Tab("Run", "play_circle", "ess_app.views.run.tab:RunTab"),
     "data": Tab("Data", "table_chart", "ess_app.views.data.tab:DataTab"),
+    "results": Tab("Results", "insights", "ess_app.views.results.tab:ResultsTab"),
     "mixing": Tab("Mixing", "thermostat", "ess_app.views.mixing.tab:MixingTab"),
     "learn": Tab("Learn", "school", "ess_app.lessons.tab:LearnTab", sidebar=False, run_bar=False),
     "scan": Tab("Scan", "grid_on", "ess_app.views.scan.tab:ScanTab", run_bar=False),

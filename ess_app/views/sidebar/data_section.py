@@ -6,17 +6,16 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
-from ess_app.data_state import MAX_SHARED_UPLOAD_BYTES
 from ess_app.saved import is_saved_run
 from ess_app.text import markup
 from ess_app.views.context import Context
 from ess_app.views.parts import Text, meter, notice, stack
 from ess_app.views.sidebar.fields import LOOK, labelled
 from ess_app.views.sidebar.response_picker import ResponsePicker
-from ess_app.views.sidebar.upload import upload_button
+from ess_app.views.sidebar.upload import UploadButton
 from ess_app.views.sidebar.wording import WORDING
 from ess_core.data.files import InputFile
-from ess_core.data.limits import MAX_UPLOAD_BYTES, size_in_words
+from ess_core.data.limits import size_in_words
 from ess_core.data.wording import count, some
 from ess_core.studies.examples import EXAMPLES
 
@@ -28,22 +27,8 @@ class DataSection:
         self._context, self._state = context, context.state
         self._choice = pmui.Select(**labelled("data"), **LOOK)
         self._summary = Text(css_classes=["data-summary"])
-        limit = MAX_UPLOAD_BYTES if self._state.local_files else MAX_SHARED_UPLOAD_BYTES
-        self._load = upload_button(
-            "Load files",
-            lambda files: self._receive(files, self._state.load_files),
-            limit,
-            description=f"{WORDING['load'][1]} Up to {size_in_words(limit)}.",
-            css_classes=["load-files"],
-        )
-        self._add = upload_button(
-            "Add files",
-            lambda files: self._receive(files, self._state.add_files),
-            limit,
-            description=WORDING["add"][1],
-            icon="add",
-            css_classes=["add-files"],
-        )
+        self._load = self._upload_button("load", self._state.load_files)
+        self._add = self._upload_button("add", self._state.add_files)
         buttons = pn.Row(self._load, self._add, sizing_mode="stretch_width", margin=0, styles={"gap": "10px"})
         picker = ResponsePicker(context).view
         self.view = stack(self._choice, picker, self._summary, buttons, styles={"gap": "8px"})
@@ -62,8 +47,7 @@ class DataSection:
         self._choice.param.update(options=options, value=OWN if state.example is None else state.example.key)
         self._showing = False
         self._add.visible = (state.example is None and bool(names)) or bool(state.refused)
-        label = WORDING["load"][0] if state.example is None else "Load your own files"
-        self._load.param.update(label=label, uploaded_label=label)
+        self._load.label = WORDING["load"][0] if self._add.visible else "Choose or drop your own files"
 
     def _show_summary(self) -> None:
         state, dataset = self._state, self._state.dataset
@@ -85,10 +69,22 @@ class DataSection:
         elif self._state.own is not None:
             self._state.use(self._state.own)
 
-    def _receive(self, files: list[InputFile], load: Callable[[list[InputFile]], None]) -> None:
-        if saved := [file for file in files if is_saved_run(file)]:
-            self._state.open_saved(saved[0])
-            self._context.go_to(tab="results")
-        else:
-            load(files)
-            self._context.go_to(tab="data")
+    def _upload_button(self, name: str, load: Callable[[list[InputFile]], None]) -> UploadButton:
+        def receive(files: list[InputFile]) -> None:
+            if saved := [file for file in files if is_saved_run(file)]:
+                self._state.open_saved(saved[0])
+                self._context.go_to(tab="results")
+            else:
+                load(files)
+                self._context.go_to(tab="data")
+
+        label, description = WORDING[name]
+        limit = self._state.upload_limit
+        return UploadButton(
+            receive,
+            self._state.refuse_data,
+            limit,
+            label=label,
+            description=f"{description} Up to {size_in_words(limit)}.",
+            css_classes=[f"{name}-files"],
+        )

@@ -1,31 +1,86 @@
-"""A button that takes files, by a click or a drop."""
+"""A button that takes files, by a click or a drop.
+
+Material's FileInput would drop an empty file in silence, show no progress, and leave the cap to the browser.
+"""
 
 from collections.abc import Callable
-from typing import Any
+from importlib.resources import files
+from typing import Any, ClassVar
 
-import panel_material_ui as pmui
+import param
+from panel.custom import JSComponent
 
 from ess_core.data.files import InputFile
-from ess_core.data.limits import MAX_UPLOAD_BYTES
+from ess_core.data.limits import size_in_words
+from ess_core.data.wording import some
+from ess_core.errors import InputError
+
+_LOOK = """
+button {
+  width: 100%; height: 36px; border: 1px dashed var(--mui-palette-primary-main); border-radius: 8px;
+  background: none; color: var(--mui-palette-primary-main); font: 14px Roboto, sans-serif; cursor: pointer;
+}
+button:hover, button.over { background: color-mix(in srgb, currentColor 10%, transparent); }
+"""
 
 
-def upload_button(
-    label: str, receive: Callable[[list[InputFile]], object], limit: int = MAX_UPLOAD_BYTES, **params: Any
-) -> pmui.FileInput:
-    button = pmui.FileInput(
-        label=label,
-        uploaded_label=label,
-        multiple=True,
-        max_file_size=limit,
-        max_total_file_size=limit,
-        **{"variant": "outlined", "sizing_mode": "stretch_width", "margin": 0, **params},
-    )
+class Transfer:
+    """Files on their way in, held to the sizes that were announced."""
 
-    def uploaded(event: Any) -> None:
-        if event.new:
-            files = [InputFile(*pair) for pair in zip(button.filename, event.new, strict=True)]
-            button.clear()  # frees the bytes, and lets the same files be sent again
-            receive(files)
+    def __init__(self, names: list[str], sizes: list[int], limit: int) -> None:
+        if sum(sizes) > limit or min(sizes) < 0:
+            raise InputError(
+                f"{some(names, 3)}: {size_in_words(sum(sizes))} is more than can be uploaded here, "
+                f"which is {size_in_words(limit)}."
+            )
+        self.names, self._left = names, list(sizes)
+        self._chunks: list[list[bytes]] = [[] for _ in names]
 
-    button.param.watch(uploaded, "value")
-    return button
+    def add(self, index: int, data: bytes) -> None:
+        self._left[index] -= len(data)
+        if self._left[index] < 0:
+            raise InputError(f"{self.names[index]} changed while it was being sent.")
+        self._chunks[index].append(data)
+
+    def files(self) -> list[InputFile]:
+        return [
+            InputFile(name, b"".join(parts)) for name, parts in zip(self.names, self._chunks, strict=True)
+        ]
+
+
+class UploadButton(JSComponent):
+    label = param.String()
+    description = param.String()
+
+    _esm = files(__package__).joinpath("upload.js").read_text(encoding="utf-8")
+    _stylesheets: ClassVar = [_LOOK]
+
+    def __init__(
+        self,
+        receive: Callable[[list[InputFile]], object],
+        refuse: Callable[[str], object],
+        limit: int,
+        **params: Any,
+    ) -> None:
+        super().__init__(sizing_mode="stretch_width", margin=0, **params)
+        self._receive, self._refuse, self._limit = receive, refuse, limit
+        self._transfer: Transfer | None = None
+
+    def _handle_msg(self, data: Any) -> None:
+        transfer, self._transfer, accepted = self._transfer, None, False
+        try:
+            match data["step"], transfer:
+                case "begin", _:
+                    self._transfer = Transfer(data["names"], data["sizes"], self._limit)
+                case "chunk", Transfer() as going:
+                    going.add(data["index"], bytes(data["data"]))
+                    self._transfer = going
+                case "unreadable", Transfer() as going:
+                    raise InputError(f"The browser cannot read {going.names[data['index']]}. Is it a folder?")
+                case "end", Transfer() as going:
+                    self._receive(going.files())
+            accepted = self._transfer is not None
+        except InputError as error:
+            self._refuse(str(error))
+        finally:
+            self._send_msg({"ok": accepted})

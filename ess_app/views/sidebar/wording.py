@@ -7,7 +7,7 @@ WORDING = {
         "plots, and choosing it also sets a prior that suits it.",
     ),
     "load": (
-        "Load files",
+        "Replace files",
         "Choose or drop one table, or genotypes and phenotypes together: CSV, TSV, Excel, PLINK, VCF, HapMap "
         "or R/qtl. A saved .ess run opens here too.",
     ),

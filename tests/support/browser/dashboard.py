@@ -73,8 +73,9 @@ class Dashboard:
 
     def choose(self, label, option):
         self.field(label).get_by_role("combobox").click()
-        self.page.get_by_role("option", name=option, exact=True).click()
-        expect(self.page.get_by_role("listbox")).to_be_hidden()
+        menu = self.page.locator("[role=listbox]:visible")  # get_by_role takes it for hidden
+        menu.get_by_text(option, exact=True).click()
+        expect(menu).to_have_count(0)
 
     def upload(self, *paths, add=False):
         self.page.locator(".add-files input" if add else ".load-files input").set_input_files(paths)
