@@ -4,14 +4,14 @@ With z = L⁻¹ X'y, the model explains `fit` = z'z, and
 
     log p(y | model, tau) = -size × penalty - log_det - exponent × log(offset + y'y - shrink × fit).
 
-The g-prior has no ridge and no log_det. There, a member in the span of earlier ones has a zero pivot and a zero
-column in L. The independent prior adds a ridge to the diagonal, and does not shrink.
+The g-prior has no ridge and no log_det. There, a member in the span of earlier ones has a zero pivot and a
+zero column in L. The independent prior adds a ridge to the diagonal, and does not shrink.
 """
 
 import math
 
 from ess_core.arrays import Ints
-from ess_core.kernel.compiling import compiled, entry_point
+from ess_core.kernel.compiling import compiled, entry_point, vectorised
 from ess_core.kernel.design import Design, gram
 from ess_core.kernel.struct import FloatMatrix, FloatVector, IntVector, Struct
 
@@ -63,7 +63,7 @@ def position_of(chain: Chain, j: int) -> int:
     return -1
 
 
-@compiled
+@vectorised
 def project(design: Design, chain: Chain, j: int) -> tuple[float, float]:
     """The squared length of what the members leave of predictor j, and its product with y.
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -18,7 +19,7 @@ _FLAGS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrappe
 
 def _cache_folder() -> Path | None:
     """A folder for exactly this source, since numba misses a changed callee. None if it is not writable."""
-    digest = hashlib.sha256(numba.__version__.encode())
+    digest = hashlib.sha256(f"{numba.__version__} {sys.version} {__file__}".encode())
     for source in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(source.read_bytes())
     base = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("ess-explorer")
@@ -46,7 +47,7 @@ def entry_point(function: Function) -> Function:
 
 def compiled(function: Function) -> Function:
     """For a function that only compiled code calls."""
-    return _internal(function)
+    return _internal(function, fastmath=False)  # or it would inherit its caller's
 
 
 def vectorised(function: Function) -> Function:

@@ -5,6 +5,7 @@ from typing import Any
 from numba import types
 
 from ess_core.kernel.chain import Chain, place
+from ess_core.kernel.compiling import CACHE_FOLDER
 from ess_core.kernel.design import Design, summarise
 from ess_core.kernel.full_scan import Residuals, score_neighbours
 from ess_core.kernel.population import Population
@@ -17,6 +18,12 @@ _SIGNATURES: dict[Any, tuple[Any, ...]] = {
     score_neighbours: (Design, Chain, Residuals, types.int64),
     advance: (Population, Recorder, types.int64),
 }
+
+
+def is_cached() -> bool:
+    return CACHE_FOLDER is not None and len({file.name for file in CACHE_FOLDER.rglob("*.nbc")}) >= len(
+        _SIGNATURES
+    )
 
 
 def compile_all() -> None:

@@ -26,7 +26,7 @@ class Residuals(Struct):
 
 @compiled
 def _measure_along(design: Design, chain: Chain, residuals: Residuals, count: int) -> None:
-    """Fill `along` for the direction whose coordinates on the first `count` members are in `chain.direction`."""
+    """Fill `along` for the direction in the first `count` entries of `chain.direction`."""
     weights, along = chain.direction, residuals.along
     for j in range(design.p):
         along[j] = 0.0
@@ -100,8 +100,11 @@ def put_back(chain: Chain, residuals: Residuals, scale: float, lost: float) -> N
 
 
 @compiled
-def score_additions(design: Design, chain: Chain, residuals: Residuals, left_out: int) -> None:
-    """Fill `scores` with log likelihoods; minus infinity for the members other than `left_out`."""
+def score_additions(design: Design, chain: Chain, residuals: Residuals, left_out: int) -> float:
+    """Fill `scores` with log likelihoods; minus infinity for the members other than `left_out`.
+
+    Returns the log likelihood with nothing added.
+    """
     lengths, products, scores = residuals.lengths, residuals.products, residuals.scores
     base = -(residuals.size + 1) * chain.penalty - residuals.log_det
     fit, yy, offset, exponent = residuals.fit, design.yy, design.offset, design.exponent
@@ -122,6 +125,7 @@ def score_additions(design: Design, chain: Chain, residuals: Residuals, left_out
     for position in range(chain.size):
         if position != left_out:
             scores[chain.members[position]] = -math.inf
+    return log_likelihood(design, chain, residuals.size, fit, residuals.log_det)
 
 
 @entry_point
@@ -133,7 +137,6 @@ def score_neighbours(design: Design, chain: Chain, residuals: Residuals, positio
         start(design, chain, residuals)
     else:
         scale, lost = leave_out(design, chain, residuals, position)
-    score_additions(design, chain, residuals, position)
-    without = log_likelihood(design, chain, residuals.size, residuals.fit, residuals.log_det)
+    without = score_additions(design, chain, residuals, position)
     put_back(chain, residuals, scale, lost)
     return without

@@ -3,13 +3,13 @@
 import math
 
 from ess_core.kernel.chain import Chain, log_likelihood, project, squared_pivot
-from ess_core.kernel.compiling import compiled
+from ess_core.kernel.compiling import compiled, vectorised
 from ess_core.kernel.design import Design
 
 
-@compiled
+@vectorised
 def own_direction(design: Design, chain: Chain, position: int) -> tuple[float, float]:
-    """Find the direction that the span loses with a member: u = L⁻¹ e, in `chain.direction` from `position` on.
+    """The direction that the span loses with a member: u = L⁻¹ e, in `chain.direction` from `position` on.
 
     Returns 1 / u'u, which is zero if the other members span as much, and u'z.
     """
@@ -19,9 +19,9 @@ def own_direction(design: Design, chain: Chain, position: int) -> tuple[float, f
         return 0.0, 0.0
     length, product, stand_in = u[position] * u[position], u[position] * chain.z[position], 0.0
     for i in range(position + 1, chain.size):
-        value = 0.0
-        for m in range(position, i):
-            value -= chain.factor[i, m] * u[m]
+        value, row, known = 0.0, chain.factor[i, position:], u[position:]  # a loop from zero vectorises
+        for m in range(i - position):
+            value -= row[m] * known[m]
         if chain.inverse_pivots[i] == 0:
             stand_in += value * value
         value *= chain.inverse_pivots[i]

@@ -17,13 +17,14 @@ class Plan(Struct):
 
     fast_scan: int
     mc3: int
+    local_share: float  # of sweeps that make those two
     informed_cold: int  # proposals a sweep, on the cold chain
     informed_hot: int  # and on each other chain
     gibbs_interval: int
     replace_interval: int
     replace_weight: float  # the number of sweeps that one Rao-Blackwellised estimate counts for
     crossovers: IntVector
-    crossover_share: float
+    crossover_share: float  # of sweeps; they are among the others
     exchanges: IntVector
 
 

@@ -41,13 +41,14 @@ def advance(population: Population, recorder: Recorder, sweeps: int) -> None:
     """The recorder must have room for this many sweeps."""
     plan, stream, rungs = population.plan, population.stream, population.rungs
     for _ in range(sweeps):
-        breeds = rungs > 1 and len(plan.crossovers) > 0 and uniform(stream) < plan.crossover_share
-        if breeds:
+        draw = uniform(stream)
+        is_local = draw < plan.local_share
+        if 1 - draw <= plan.crossover_share:
             crossover(population, plan.crossovers[below(stream, len(plan.crossovers))])
         for rung in range(rungs):
-            if plan.fast_scan and not breeds:
+            if plan.fast_scan and is_local:
                 fast_scan(population, rung)
-            add_delete_swap(population, MC3, rung, 0 if breeds else plan.mc3)
+            add_delete_swap(population, MC3, rung, plan.mc3 if is_local else 0)
             add_delete_swap(population, INFORMED, rung, plan.informed_hot if rung else plan.informed_cold)
         if _is_due(population, plan.gibbs_interval):
             gibbs_scan(population, 0)

@@ -90,11 +90,10 @@ def largest(values: Floats) -> float:
 
 
 @compiled
-def exponentiate(values: Floats, scale: float) -> float:
-    """Turn log weights, times `scale`, into weights of which the largest is one. Returns their sum."""
-    top = largest(values)
+def exponentiate(values: Floats, top: float) -> float:
+    """Turn log weights into weights, relative to the largest, `top`. Returns their sum."""
     for i in range(len(values)):
-        values[i] = series_exp((values[i] - top) * scale)
+        values[i] = series_exp(values[i] - top)
     return total(values)
 
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ess_core.arrays import Floats
 from ess_core.kernel import population as kernel
 from ess_core.kernel.chain import Chain
 from ess_core.kernel.design import Design, summarise
@@ -10,12 +9,8 @@ from ess_core.kernel.full_scan import Residuals
 from ess_core.kernel.ledger import JOURNAL_COLUMNS, TAU, Ledger
 from ess_core.kernel.random import Stream
 from ess_core.model.regression import B_SIGMA, DEPENDENT
+from ess_core.sampling.gram import is_small, whole_gram
 from ess_core.sampling.problem import Problem
-
-# Up to these sizes BLAS makes all of X'X sooner than the chains would ask for its parts.
-_WHOLE_GRAM_PREDICTORS = 2048
-_WHOLE_GRAM_FLOPS = 2e10
-_SAMPLES_AT_ONCE = 1024
 
 _TAU_KINDS = {
     "fixed": kernel.FIXED,
@@ -28,7 +23,7 @@ _TAU_KINDS = {
 def new_designs(problem: Problem, count: int) -> list[Design]:
     """They share everything that is only read."""
     regression, n, p = problem.regression, problem.dataset.n, problem.dataset.p
-    whole = p <= _WHOLE_GRAM_PREDICTORS and n * p * p <= _WHOLE_GRAM_FLOPS
+    whole = is_small(n, p)
     slots = p if whole else problem.gram_columns
     shared = {
         "p": p,
@@ -57,23 +52,10 @@ def new_designs(problem: Problem, count: int) -> list[Design]:
     ]
     summarise(designs[0], regression.y, np.ascontiguousarray(regression.basis.T))
     if whole:
-        columns = _whole_gram(designs[0])
+        columns = whole_gram(problem.dataset.predictors, designs[0].loadings)
         for design in designs:
             design.columns = columns
     return designs
-
-
-def _whole_gram(design: Design) -> Floats:
-    def part(start: int) -> Floats:
-        block = design.rows[:, start : start + _SAMPLES_AT_ONCE].astype(np.float64)
-        return block @ block.T
-
-    gram = part(0)
-    for start in range(_SAMPLES_AT_ONCE, design.rows.shape[1], _SAMPLES_AT_ONCE):
-        gram += part(start)
-    for loading in design.loadings.T:
-        gram -= np.outer(loading, loading)
-    return gram
 
 
 def new_chain(cap: int, walker: int = 0) -> Chain:

@@ -4,6 +4,7 @@ import math
 import time
 from dataclasses import replace
 
+from ess_core.diagnostics.verdict import Diagnosis
 from ess_core.posterior.result import Result
 from ess_core.sampling import stopping
 from ess_core.sampling.records import StopReason
@@ -19,13 +20,14 @@ class Course:
         self.stop_reason: StopReason | None = None
         self.largest_error: float | None = None
         self.sweeps_per_second = 0.0
+        self._diagnosis: Diagnosis | None = None  # that ended the run
         self._step_length = 16
         self._deadline = sampler.seconds + sampler.settings.time_limit
 
     def aim_at(self, sweeps: int | None) -> None:
         """A new number of sweeps to keep. None is until precise, with a fresh time limit."""
         self.sampler.settings = replace(self.sampler.settings, sweeps=sweeps)
-        self.stop_reason = None
+        self.stop_reason = self._diagnosis = None
         self._deadline = self.sampler.seconds + self.sampler.settings.time_limit
 
     def step(self, most: int | None = None) -> None:
@@ -43,7 +45,7 @@ class Course:
             self.stop_reason = "sweeps" if sampler.kept >= goal else None
             return
         if sampler.kept == milestone:
-            self.stop_reason, self.largest_error = stopping.check(sampler)
+            self.stop_reason, self.largest_error, self._diagnosis = stopping.check(sampler)
         if self.stop_reason is None and sampler.seconds >= self._deadline:
             self.stop_reason = "time-limit"
 
@@ -70,6 +72,9 @@ class Course:
     def result(self) -> Result:
         sampler = self.sampler
         reason = self.stop_reason or "stopped"
-        return Result(
-            sampler.dataset, sampler.prior, sampler.settings, sampler.record(), reason, sampler.state()
-        )
+        known = self._diagnosis
+        record = known.record if known else sampler.record()
+        result = Result(sampler.dataset, sampler.prior, sampler.settings, record, reason, sampler.state())
+        if known:
+            vars(result)["diagnosis"] = known  # fills the cached property, which would work it out again
+        return result

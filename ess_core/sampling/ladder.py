@@ -10,6 +10,7 @@ from ess_core.arrays import Floats
 GEOMETRIC_TARGET = 0.5
 PER_PAIR_TARGET = 0.35
 LARGEST_TUNED_RATIO = 2.5
+_SPARE_SIZE = 5  # the hottest chain's models may have twice the cold chain's size, and this many more
 _SMALLEST_GAP = 0.005  # in log temperature
 
 
@@ -17,6 +18,21 @@ def geometric_step(betas: Floats, acceptance: float, step: float) -> Floats:
     """The paper's rule: one ratio for all neighbours, whose log moves by a fixed step."""
     gap = -math.log(betas[1]) + (step if acceptance > GEOMETRIC_TARGET else -step)
     return np.exp(-max(gap, _SMALLEST_GAP) * np.arange(len(betas)))
+
+
+def held_down(betas: Floats, old_betas: Floats, sizes: Floats) -> Floats:
+    """Keep the hottest chain's models to a size near the cold chain's.
+
+    With many predictors, heat soon does nothing but fill the model with noise, which is slow and seldom swaps.
+    `sizes` are the mean sizes at `old_betas`.
+    """
+    log_sizes, limit = np.log(np.maximum.accumulate(sizes) + 1), math.log(2 * sizes[0] + _SPARE_SIZE + 1)
+    heat, old_heat = -np.log(betas), -np.log(old_betas)
+    if log_sizes[-1] > limit:
+        ceiling = np.interp(limit, log_sizes, old_heat)
+    else:  # the log size grows faster than the heat, so go only half of the way that a line would
+        ceiling = old_heat[-1] * (1 + 0.5 * (limit - log_sizes[-1]) / max(log_sizes[-1] - log_sizes[0], 0.1))
+    return np.exp(-heat * min(1, max(ceiling, _SMALLEST_GAP) / heat[-1]))
 
 
 def halved(betas: Floats) -> Floats:

@@ -91,6 +91,12 @@ class Logbook:
         counts = self.recorder.size_counts
         return float(counts @ np.arange(len(counts)) / max(counts.sum(), 1))
 
+    def recent_sizes(self, sweep: int, sweeps: int) -> Floats:
+        """Each rung's mean size over about the last `sweeps`."""
+        doublings = self.recorder.trace_doublings
+        rows = slice((sweep - sweeps) >> doublings, ((sweep - 1) >> doublings) + 1)
+        return self.recorder.trace[rows, :, kernel.SIZE].mean(axis=0)
+
     def finished_batches(self) -> int:
         return int(np.count_nonzero(self.batch_weights))
 

@@ -1,4 +1,4 @@
-"""How much of each move a sweep makes."""
+"""How much of each move a sweep makes. The optimum is broad: halving or doubling a figure changes little."""
 
 import numpy as np
 
@@ -8,25 +8,30 @@ from ess_core.kernel.population import Plan
 from ess_core.sampling.settings import CROSSOVERS, EXCHANGES, MOVES, Scheme
 
 GIBBS_INTERVAL = 100
-INFORMED_COLD = 32
-INFORMED_HOT = 8
+# Informed proposals in a sweep: for each chain, and more for each member of the cold one.
+INFORMED_PER_CHAIN = 8
+INFORMED_PER_MEMBER = 5
+# The informed move does the work of the paper's local moves, so with it they run in this share of sweeps.
+LOCAL_SHARE_BESIDE_INFORMED = 0.1
 # Replace-one's time, over that of the rest of a sweep.
-REPLACE_EFFORT = 0.5
-LARGEST_REPLACE_WEIGHT = 8
-REPLACE_WEIGHT = 1.0
+REPLACE_EFFORT = 2
+# Its estimate of inclusion counts for this many sweeps, for each sweep between passes up to this many.
+REPLACE_WEIGHT = 8
 
 
-def new_plan(scheme: Scheme) -> Plan:
-    moves = scheme.moves
+def new_plan(scheme: Scheme, rungs: int) -> Plan:
+    moves, crossovers = scheme.moves, _codes(CROSSOVERS, scheme.moves)
+    crossover_share = scheme.crossover_share if len(crossovers) and rungs > 1 else 0
     return Plan(
         fast_scan="fast-scan" in moves,
         mc3="mc3" in moves,
-        informed_cold=INFORMED_COLD * ("informed" in moves),
-        informed_hot=INFORMED_HOT * ("informed" in moves),
+        local_share=LOCAL_SHARE_BESIDE_INFORMED if "informed" in moves else 1 - crossover_share,
+        informed_cold=INFORMED_PER_CHAIN * ("informed" in moves),
+        informed_hot=INFORMED_PER_CHAIN * ("informed" in moves),
         gibbs_interval=GIBBS_INTERVAL * ("gibbs-scan" in moves),
         replace_interval="replace-one" in moves,
-        crossovers=_codes(CROSSOVERS, moves),
-        crossover_share=scheme.crossover_share,
+        crossovers=crossovers,
+        crossover_share=crossover_share,
         exchanges=exchange_codes(scheme, burning_in=False),
     )
 
@@ -39,15 +44,17 @@ def exchange_codes(scheme: Scheme, burning_in: bool) -> Ints:
 
 
 def fit_plan_to_size(plan: Plan, design: Design, rungs: int, size: float) -> None:
-    """Space the passes by a count of operations. The clock would make a seed's result depend on the machine."""
-    if not plan.replace_interval:
-        return
-    n, p, size = design.rows.shape[1], design.p, max(size, 1)
-    product = 0 if len(design.columns) == p else 5 + n / 6  # nanoseconds, roughly
-    sweep = (INFORMED_COLD + (rungs - 1) * INFORMED_HOT) * (100 + size * (product + size))
-    one_pass = p * (size * (5 + size / 2) + 2 * product)
-    plan.replace_interval = max(1, round(one_pass / (REPLACE_EFFORT * sweep)))
-    plan.replace_weight = REPLACE_WEIGHT * min(plan.replace_interval, LARGEST_REPLACE_WEIGHT)
+    """Costs are estimated from the sizes. The clock would make a seed's result depend on the machine."""
+    for_members = round(INFORMED_PER_MEMBER * size)
+    if plan.informed_cold:
+        plan.informed_cold = INFORMED_PER_CHAIN + for_members
+    if plan.replace_interval:
+        n, p = design.rows.shape[1], design.p
+        product = 0 if len(design.columns) == p else 5 + n / 6  # all in rough nanoseconds
+        sweep = (rungs * INFORMED_PER_CHAIN + for_members) * (120 + size * (product + size))
+        one_pass = p * ((size + 1) * (5 + size / 2) + 2 * product)
+        plan.replace_interval = max(1, round(one_pass / (REPLACE_EFFORT * sweep)))
+        plan.replace_weight = REPLACE_WEIGHT * min(plan.replace_interval, REPLACE_WEIGHT)
 
 
 def _codes(family: tuple[str, ...], moves: tuple[str, ...]) -> Ints:

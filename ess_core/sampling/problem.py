@@ -51,8 +51,9 @@ class Problem:
         needed, available = problem.bytes_needed, psutil.virtual_memory().available
         if needed > available:
             raise InputError(
-                f"This run would need {needed / 1e9:.1f} GB of memory beyond the data, and {available / 1e9:.1f} GB "
-                "is free. Use fewer replicates, chains or predictors, or a smaller largest model size.",
+                f"This run would need {needed / 1e9:.1f} GB of memory beyond the data, and only "
+                f"{available / 1e9:.1f} GB is free. Use fewer replicates, chains or predictors, or a lower "
+                "limit on the model size.",
                 "replicates",
             )
         return problem
@@ -78,8 +79,8 @@ class Problem:
         notices = [self.size_prior.notice] if self.size_prior.notice else []
         if self.settings.scheme.shared_tau and self.settings.chains > 1 and not self.tau_prior.is_fixed:
             notices.append(
-                "All chains share one τ, as published. The hot chains pull τ down, which biases the inclusion "
-                "probabilities a little. Use the tuned sampler, or fix τ, for the exact posterior."
+                "All chains share one τ, as published. The hot chains pull τ down, which biases the "
+                "inclusion probabilities a little. For the exact posterior, use the tuned sampler or fix τ."
             )
         return tuple(notices)
 

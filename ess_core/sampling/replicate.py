@@ -24,7 +24,7 @@ class Replicate:
         self.problem, self.scheme = problem, problem.settings.scheme
         self.bits = np.random.SFC64(seed)
         self.population = new_population(
-            problem, design, new_plan(self.scheme), new_tickets(design.p), self.bits
+            problem, design, new_plan(self.scheme, problem.settings.chains), new_tickets(design.p), self.bits
         )
         self.logbook = Logbook(design.p, problem.settings.chains, problem.cap)
         self.tuner = Tuner(self.population, self.logbook, self.scheme, burn_in)

@@ -17,7 +17,7 @@ from ess_core.sampling.problem import Problem
 from ess_core.sampling.records import Progress, Snapshot, Status
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import MAX_SWEEPS, Settings
-from ess_core.sampling.warm_up import is_warm, warm_up
+from ess_core.sampling.warm_up import is_compiling
 
 _log = logging.getLogger(__name__)
 
@@ -94,7 +94,7 @@ class Run:
     def progress(self) -> Progress:
         progress, status = self._progress, self._status
         if status == "running":
-            return replace(progress, status=status if is_warm() else "compiling", stop_reason=None)
+            return replace(progress, status="compiling" if is_compiling() else status, stop_reason=None)
         reason = "stopped" if status == "stopped" else progress.stop_reason
         return replace(progress, status=status, seconds_left=None, stop_reason=reason, error=self._error)
 
@@ -150,7 +150,6 @@ class Run:
                 self._changed.notify_all()
 
     def _set_out(self) -> Course:
-        warm_up()
         sampler = Sampler(self.dataset, self.prior, self.settings)
         if self._saved is not None:
             sampler.restore(self._saved.state)

@@ -28,7 +28,7 @@ def usable_cores() -> int:
 
 
 class Sampler:
-    """The result depends on the seed and the number of sweeps, not on the threads or the calls to `advance`."""
+    """The result depends on the seed and the number of sweeps, not on threads or calls to `advance`."""
 
     def __init__(
         self, dataset: Dataset, prior: Prior, settings: Settings, threads: int | None = None

@@ -52,7 +52,7 @@ PRESETS: dict[str, Scheme] = {
         shared_tau=False,
         ladder="per-pair",
         ladder_ratio=1.1,
-        crossover_share=0.5,
+        crossover_share=0.2,
     ),
     "paper": Scheme(
         moves=("fast-scan", "gibbs-scan", *CROSSOVERS, "delayed-rejection", "all-exchange"),
@@ -69,7 +69,7 @@ class Settings:
     """Everything about a run but the data and the prior. None means "choose for me".
 
     Attributes:
-        sampler: The preset, "tuned" or "paper". It supplies `moves`, `shared_tau`, `ladder` and `ladder_ratio`.
+        sampler: The preset, "tuned" or "paper". It supplies the last four of these.
         sweeps: Sweeps kept after burn-in, in each replicate. By default the run goes on until it is precise.
         burn_in: Sweeps spent on tuning, and then discarded.
         chains: Chains in each population, the first at temperature 1.

@@ -7,9 +7,8 @@ from ess_core.kernel.population import Tickets
 from ess_core.sampling.neighbourhood import Neighbourhood
 
 COUNT = 4096
-UNIFORM_SHARE = 0.2
-POWER = 1.0
-CERTAIN = 1.1
+UNIFORM_SHARE = 0.15
+_CERTAIN = 1.1  # a little over one, since the hot chains do drop certain predictors
 
 
 def new_tickets(p: int) -> Tickets:
@@ -31,7 +30,7 @@ def promise(neighbourhood: Neighbourhood) -> Floats:
 def deal(tickets: Tickets, inclusion: Floats) -> None:
     """Favour the predictors in doubt: a certain one is already in the model, and needs few proposals."""
     inclusion = np.minimum(inclusion, 1)
-    cumulative = np.cumsum((inclusion * (CERTAIN - inclusion)) ** POWER)
+    cumulative = np.cumsum(inclusion * (_CERTAIN - inclusion))
     tickets.holders[:] = np.searchsorted(cumulative, (np.arange(COUNT) + 0.5) * (cumulative[-1] / COUNT))
     tickets.uniform_share = UNIFORM_SHARE
     holders, held = np.unique(tickets.holders, return_counts=True)

@@ -59,7 +59,12 @@ class Tuner:
         rates = ledger.swap_chances / self.batch_length
         ledger.swap_chances[:] = 0
         if self.ladder == "per-pair":
-            return ladder.per_pair_step(betas, rates, batch)
+            tuned = ladder.per_pair_step(betas, rates, batch)
+            if self.population.design.cap == self.population.design.p:
+                return tuned
+            return ladder.held_down(
+                tuned, betas, self.logbook.recent_sizes(self.population.sweep, self.batch_length)
+            )
         if self.ladder == "geometric":
             counts = np.array(
                 [table[DELAYED_REJECTION].sum() for table in (ledger.proposed, ledger.accepted)]

@@ -39,6 +39,25 @@ def test_tau_step_leaves_its_target_unchanged(coefficients, tau, shared):
     assert shift < LARGEST_SHIFT
 
 
+@pytest.mark.parametrize("target", TARGETS)
+def test_replace_one_estimates_inclusion_without_bias(target):
+    kind, prior, settings = TARGETS[target]
+    bench = Bench(small_problem(kind), prior, "replace-one", **settings)
+    sums, differences = bench.replicate.logbook.recorder.inclusion_sums, []
+    bench.population.plan.replace_weight = 1
+
+    def step(bench):
+        sums[:] = 0
+        bench.sweep()
+        chain = bench.replicate.chain(0)
+        sums[chain.members[: chain.size]] -= 2  # the sweep added the indicators once
+        differences.append(sums.copy())
+
+    bench.outcome(step)
+    errors = np.std(differences, axis=0) / np.sqrt(len(differences))
+    assert np.all(np.abs(np.mean(differences, axis=0)) < LARGEST_SHIFT * errors)
+
+
 def all_exchange_as_printed(bench):
     """Draw a pair by its swap ratio, and swap with no Metropolis-Hastings step."""
     population = bench.population

@@ -1,7 +1,7 @@
 import numba
 import numpy as np
 
-from ess_core.kernel.vector_math import exponentiate, locate, series_log
+from ess_core.kernel.vector_math import exponentiate, largest, locate, series_log
 
 
 def test_series_log_matches_numpy():
@@ -13,11 +13,11 @@ def test_series_log_matches_numpy():
 def test_weights_match_numpy_and_impossible_ones_are_never_drawn():
     @numba.njit
     def draw(values, share):
-        return locate(values, share * exponentiate(values, 0.5))
+        return locate(values, share * exponentiate(values, largest(values)))
 
     scores = np.random.default_rng(0).normal(-40, 5, 301)
     scores[[0, 63, 64, 299, 300]] = -np.inf
-    expected = np.exp((scores - scores.max()) / 2)
+    expected = np.exp(scores - scores.max())
     for share in (0, 0.1, 0.5, 0.9, 0.999):
         weights = scores.copy()
         assert draw(weights, share) == np.searchsorted(

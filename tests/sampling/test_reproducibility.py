@@ -1,8 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from ess_core import InputError, Prior
-from ess_core.sampling import allocation, problem
+from ess_core.model.regression import Regression
+from ess_core.sampling import gram, problem
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
 from tests.support.problems import small_problem
@@ -49,12 +52,23 @@ def test_a_restored_state_goes_on_as_if_unbroken(name, coefficients, pause):
 
 
 def test_the_size_of_the_gram_cache_changes_nothing(monkeypatch):
-    monkeypatch.setattr(allocation, "_WHOLE_GRAM_PREDICTORS", 0)
+    monkeypatch.setattr(gram, "MOST_PREDICTORS", 0)
     outcomes = []
     for columns in (1, 40):
         monkeypatch.setattr(problem.Problem, "gram_columns", columns)
         outcomes.append(outcome(after(600)))
     np.testing.assert_equal(*outcomes)
+
+
+def test_a_shared_gram_matrix_is_not_reused_under_other_covariates():
+    def columns(dataset):
+        return Sampler(dataset, Prior(), Settings()).replicates[0].population.design.columns
+
+    bare = replace(DATASET, covariates=DATASET.covariates.iloc[:, :0])
+    first = columns(bare)
+    assert columns(replace(bare, response=bare.response**2)) is first
+    X = Regression.of(DATASET).columns(range(DATASET.p))
+    np.testing.assert_allclose(columns(DATASET), X.T @ X / (DATASET.n - 1), atol=1e-12)
 
 
 @pytest.mark.parametrize(

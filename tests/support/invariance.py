@@ -28,7 +28,8 @@ class Bench:
         self.exact = Enumeration(dataset, prior)
         self.members = [np.flatnonzero(row) for row in self.exact.included]
 
-        plan = self.population.plan = new_plan(replace(settings.scheme, moves=(move,), crossover_share=1))
+        scheme = replace(settings.scheme, moves=(move,), crossover_share=1)
+        plan = self.population.plan = new_plan(scheme, RUNGS)
         plan.gibbs_interval = min(plan.gibbs_interval, 1)
         plan.informed_cold = plan.informed_hot = min(plan.informed_cold, 3)
         deal(self.population.tickets, self.rng.dirichlet(np.full(dataset.p, 0.5)) / 2)

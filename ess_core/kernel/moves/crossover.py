@@ -40,7 +40,7 @@ def _make_child(design: Design, parent: Chain, child: Chain, flips: Ints) -> boo
 
 @compiled
 def _breed(population: Population, move: int, rung: int, other: int) -> tuple[float, int, int]:
-    """Put the children in the spare chains. Returns the log proposal ratio, and each child's flips as bits."""
+    """Put the children in the spare chains. Returns the log proposal ratio, and their flips as bits."""
     design, stream, sites = population.design, population.stream, population.sites
     parents = chain_at(population, rung), chain_at(population, other)
     children = chain_at(population, population.rungs), chain_at(population, population.rungs + 1)

@@ -1,7 +1,11 @@
 """Drop a member, and draw its replacement from all predictors by the full conditional.
 
-With the members labelled in a random order this is a Gibbs scan over the labels. The conditionals, summed over
-the labels, are also a Rao-Blackwellised estimate of the inclusion probabilities.
+With the members labelled in a random order this is a Gibbs scan over the labels.
+
+The same scores give a Rao-Blackwellised estimate of inclusion. Call a model B with all its one-predictor
+extensions a *star*. A model is a leaf of one star for each member, and the centre of one more. Give each leaf
+its posterior probability as weight, and the centre a fixed share of its own. Summed over the stars of the
+current model, the centre's counted by that share, the chance of leaf B + j has expectation P(j in the model).
 """
 
 import math
@@ -13,17 +17,32 @@ from ess_core.kernel.compiling import compiled
 from ess_core.kernel.ledger import REPLACE_ONE, bit, count, note
 from ess_core.kernel.population import Population, chain_at
 from ess_core.kernel.random import below, uniform
-from ess_core.kernel.vector_math import add_scaled, exponentiate, locate
+from ess_core.kernel.vector_math import add_scaled, exponentiate, largest, locate
+
+_CENTRE_SHARE = 0.5
+
+
+@compiled
+def _weigh_star(population: Population, left_out: int, inclusion_sums: Floats, weight: float) -> float:
+    """Leave the leaves' weights in `residuals.scores`, and return their sum."""
+    design, residuals = population.design, population.residuals
+    centre = full_scan.score_additions(design, chain_at(population, 0), residuals, left_out)
+    centre += design.log_prior[residuals.size] - design.log_prior[residuals.size + 1]
+    top = largest(residuals.scores)
+    mass = exponentiate(residuals.scores, top)
+    add_scaled(inclusion_sums, weight / (mass + _CENTRE_SHARE * math.exp(centre - top)), residuals.scores)
+    population.ledger.evaluations += design.p - residuals.size
+    return mass
 
 
 @compiled
 def replace_each(population: Population, inclusion_sums: Floats, weight: float) -> None:
     """On the cold chain. Adds the estimate, times `weight`, to `inclusion_sums`."""
     design, chain, stream = population.design, chain_at(population, 0), population.stream
-    residuals, weights, waiting = population.residuals, population.residuals.scores, population.sites
-    if chain.size == 0:
-        return
+    residuals, waiting, ledger = population.residuals, population.sites, population.ledger
     full_scan.start(design, chain, residuals)
+    if chain.size < design.cap:
+        _weigh_star(population, -1, inclusion_sums, weight * _CENTRE_SHARE)
     for i in range(chain.size):
         waiting[i] = chain.members[i]
     for remaining in range(chain.size, 0, -1):
@@ -31,17 +50,12 @@ def replace_each(population: Population, inclusion_sums: Floats, weight: float) 
         old, waiting[turn] = waiting[turn], waiting[remaining - 1]
         position = position_of(chain, old)
         scale, lost = full_scan.leave_out(design, chain, residuals, position)
-        full_scan.score_additions(design, chain, residuals, position)
-        mass = exponentiate(weights, population.betas[0])
-        add_scaled(inclusion_sums, weight / mass, weights)
-        new = locate(weights, uniform(stream) * mass)
+        mass = _weigh_star(population, position, inclusion_sums, weight)
+        new = locate(residuals.scores, uniform(stream) * mass)
 
-        ledger = population.ledger
-        ledger.evaluations += design.p - chain.size
         count(ledger, REPLACE_ONE, 0, new != old)
-        note(
-            ledger, REPLACE_ONE, (0, -1), (bit(old) ^ bit(new), 0), math.log(weights[new] / mass), new != old
-        )
+        log_chance = math.log(residuals.scores[new] / mass)
+        note(ledger, REPLACE_ONE, (0, -1), (bit(old) ^ bit(new), 0), log_chance, new != old)
         if new == old:
             full_scan.put_back(chain, residuals, scale, lost)
         else:
