@@ -174,7 +174,7 @@ def command_arguments(dataset: "Dataset") -> list[str] | None:
         flags += [(_flag(setting), f"{target}={value}") for setting, value in given if value is not None]
     for setting in ("exclude", "covariates"):
         if names := getattr(options, setting):
-            flags.append((_flag(setting), _join_names(names)))
+            flags.append((_flag(setting), join_names(names)))
     for setting in ("min_maf", "max_missing", "region", "transform"):
         if getattr(options, setting) != getattr(Options, setting):
             flags.append((_flag(setting), str(getattr(options, setting))))
@@ -188,7 +188,7 @@ def _flag(setting: str) -> str:
     return "--" + setting.replace("_", "-")
 
 
-def _join_names(names: Sequence[str]) -> str:
+def join_names(names: Sequence[str]) -> str:
     line = io.StringIO()
     csv.writer(line, lineterminator="").writerow(names)
     return line.getvalue()

@@ -1,0 +1,1 @@
+"""Plots of a result, shared by the Results tab and the report."""

@@ -1,0 +1,72 @@
+"""What the plots of a result have in common."""
+
+import threading
+from typing import Any
+
+import numpy as np
+from bokeh.models import Axis, FixedTicker, Plot, SaveTool
+
+from ess_app.plots.style import GREY, category_colour, tidy_hook
+from ess_app.text import plot_text, shorten
+from ess_core.arrays import Ints
+from ess_core.posterior.analysis import Analysis
+
+MAX_POINTS = 3_000
+HEIGHT = 260
+
+_HOLOVIEWS = threading.Lock()  # it numbers its options globally
+
+
+def set_colour(number: int) -> str:
+    """Of the credible set with this number, or of no set."""
+    return category_colour(number - 1) if number else GREY
+
+
+def set_colours(analysis: Analysis, predictors: Ints) -> list[str]:
+    return [set_colour(number) for number in analysis.set_numbers[predictors]]
+
+
+def names_of(analysis: Analysis, predictors: Ints) -> list[str]:
+    return analysis.dataset.predictors.names[predictors].astype(str).tolist()
+
+
+def label_with_names(axis: Axis, names: list[str]) -> None:
+    """At 0, 1, 2 and so on. A categorical axis would need the shortened names to differ."""
+    labels = {place: plot_text(shorten(name, 18)) for place, name in enumerate(names)}
+    axis.update(ticker=FixedTicker(ticks=list(labels)), major_label_overrides=labels)
+
+
+def some_samples(n: int) -> Ints:
+    return np.linspace(0, n - 1, min(n, MAX_POINTS)).round().astype(np.int64)
+
+
+def saved_as(plot: Plot, name: str) -> Plot:
+    """Name the plot, and the image that its save button makes."""
+    plot.name = name
+    for tool in plot.toolbar.tools:
+        if isinstance(tool, SaveTool):
+            tool.filename = f"{name}.png"
+    return plot
+
+
+def holoviews() -> Any:
+    """Slow to import, so it waits until a plot needs it."""
+    import holoviews
+    import holoviews.plotting.bokeh
+
+    return holoviews
+
+
+def render(name: str, layers: list[tuple[Any, dict[str, Any]]], **options: Any) -> Plot:
+    """HoloViews elements, each with its style, as one tidy Bokeh plot."""
+    hv, tools = holoviews(), {"default_tools": ["box_zoom", "reset", "save"], "backend": "bokeh"}
+    frame = {"responsive": True, "height": HEIGHT, "toolbar": "above", "show_grid": True, "active_tools": []}
+    with _HOLOVIEWS:
+        overlay = hv.Overlay([element.opts(**style, **tools) for element, style in layers])
+        plot = hv.render(overlay.opts(**{**frame, **tools, **options}, hooks=[tidy_hook]), backend="bokeh")
+    plot.update(title=None, sizing_mode="stretch_width")
+    for legend in plot.legend:
+        legend.update(
+            background_fill_alpha=0, border_line_width=0, label_text_color=GREY, click_policy="none"
+        )
+    return saved_as(plot, name)

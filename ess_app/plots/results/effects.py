@@ -1,0 +1,46 @@
+"""Effects and their intervals."""
+
+import numpy as np
+from bokeh.models import ColumnDataSource, HoverTool, Plot, Range1d
+
+from ess_app.plots.results.common import label_with_names, names_of, saved_as, set_colours
+from ess_app.plots.style import GREY, new_figure
+from ess_app.text import plot_text, shorten
+from ess_core.arrays import Ints
+from ess_core.posterior.analysis import Analysis
+
+_COMPARABLE = 5  # predictors whose spreads differ by more than this are not in the same units
+
+
+def effects_plot(analysis: Analysis, predictors: Ints) -> Plot:
+    dataset, effects = analysis.dataset, analysis.effects
+    spread = dataset.predictors.length[predictors] / np.sqrt(dataset.n - 1)
+    same_units = spread.max() <= _COMPARABLE * spread.min()
+    scale, per = (1.0, "unit") if same_units else (spread, "standard deviation")
+    source = ColumnDataSource(
+        {
+            "row": np.arange(len(predictors)),
+            "name": names_of(analysis, predictors),
+            "colour": set_colours(analysis, predictors),
+            "averaged": effects.averaged[predictors] * scale,
+            "included": effects.if_included[predictors] * scale,
+            "low": effects.interval[0][predictors] * scale,
+            "high": effects.interval[1][predictors] * scale,
+        },
+        name="effects",
+    )
+    plot = new_figure(
+        height=70 + 24 * len(predictors),
+        y_range=Range1d(len(predictors) - 0.4, -0.6),
+        x_axis_label=plot_text(f"Change in {shorten(dataset.response_name)} per {per} of the predictor"),
+    )
+    label_with_names(plot.yaxis[0], names_of(analysis, predictors))
+    plot.xgrid.visible, plot.ygrid.visible = True, False
+    plot.vspan(x=[0], line_color=GREY, line_dash="dashed")
+    plot.segment("low", "row", "high", "row", source=source, color="colour", line_width=2)
+    dots = plot.scatter("included", "row", source=source, color="colour", size=9)
+    plot.scatter(
+        "averaged", "row", source=source, marker="diamond", line_color="colour", fill_alpha=0, size=13
+    )
+    plot.add_tools(HoverTool(renderers=[dots], tooltips="@name: @included (@low to @high)", visible=False))
+    return saved_as(plot, "effects")

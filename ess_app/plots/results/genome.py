@@ -1,0 +1,173 @@
+"""Inclusion probabilities along the genome, over the p-values of one predictor at a time."""
+
+import math
+from typing import Any
+
+import numpy as np
+from bokeh.layouts import gridplot
+from bokeh.models import BasicTicker, ColumnDataSource, FixedTicker, HoverTool, Range1d, SaveTool, TapTool
+from bokeh.plotting import figure
+
+from ess_app.plots.predictor_axis import PredictorAxis
+from ess_app.plots.results.common import names_of, set_colour, set_colours
+from ess_app.plots.style import FONT, GREY, TRUTH, compact_ticks, new_figure, thin_peaks
+from ess_app.text import shorten
+from ess_core.arrays import Ints
+from ess_core.posterior.analysis import Analysis
+
+MAX_MARKS = 3_000  # for each of the two panels
+FAMILY_ERROR = 0.05
+_MOST_BADGES = 20
+# The room that a badge and a letter take, as shares of the plot's width.
+_BADGE_WIDTH, _LETTER_WIDTH = 0.035, 0.012
+_BADGE_ROWS = (1.09, 1.19)
+_TEXT: dict[str, Any] = {"text_font": {"value": FONT}, "text_font_size": "12px", "text_baseline": "middle"}
+_TOOLTIP = [("Predictor", "@name"), ("Probability", "@probability{0.000}"), ("−log₁₀ p", "@score{0.0}")]
+
+
+class GenomePlot:
+    """`marks.selected` tells of clicks, if the plot is `clickable`."""
+
+    def __init__(self, analysis: Analysis, clickable: bool = False) -> None:
+        self._analysis, self._axis = analysis, PredictorAxis.of(analysis.dataset)
+        self._order = np.argsort(self._axis.x, kind="stable")
+        self.is_thinned = analysis.dataset.p > MAX_MARKS
+        self.marks = ColumnDataSource(name="genome")
+        self._ring = ColumnDataSource({"x": [], "probability": [], "score": []})
+        self.show_between(*self._axis.limits)
+        self._x_range, self._clickable = Range1d(*self._axis.limits, bounds="auto"), clickable
+        self.panels = (self._inclusion_panel(), self._score_panel())
+        self.layout = gridplot(
+            list(self.panels), ncols=1, sizing_mode="stretch_width", toolbar_location="right"
+        )
+        self.layout.toolbar.logo = None
+        for tool in self.layout.toolbar.tools:
+            if isinstance(tool, SaveTool):
+                tool.filename = "genome.png"
+
+    def show_between(self, start: float, end: float) -> None:
+        """Of very many predictors, only the peaks in this stretch and the members of sets are drawn."""
+        analysis, x = self._analysis, self._axis.x
+        inclusion, scores = analysis.inclusion, analysis.single_predictor_scores
+        inside = self._order[(x[self._order] >= start) & (x[self._order] <= end)]
+        peaks = [inside[thin_peaks(values[inside], MAX_MARKS)] for values in (inclusion, scores)]
+        kept = np.unique(np.concatenate([*peaks, np.flatnonzero(analysis.set_numbers)]))
+        kept = kept[np.argsort(analysis.set_numbers[kept] > 0, kind="stable")]  # sets are drawn on top
+        in_set = analysis.set_numbers[kept] > 0
+        self.marks.data = {
+            "predictor": kept.astype(np.int32),
+            "name": names_of(analysis, kept),
+            "x": x[kept],
+            "probability": inclusion[kept].astype(np.float32),
+            "score": scores[kept].astype(np.float32),
+            "colour": set_colours(analysis, kept),
+            "size": np.where(in_set, 7, np.clip(3 + 20 * inclusion[kept], 3, 6)).astype(np.float32),
+            "alpha": np.where(in_set, 1, 0.65).astype(np.float32),
+        }
+
+    def predictors_at(self, rows: list[int]) -> Ints:
+        shown = np.asarray(self.marks.data["predictor"], dtype=np.int64)
+        return shown[[row for row in rows if row < len(shown)]]
+
+    def circle(self, predictor: int) -> None:
+        analysis = self._analysis
+        self._ring.data = {
+            "x": [self._axis.x[predictor]],
+            "probability": [analysis.inclusion[predictor]],
+            "score": [analysis.single_predictor_scores[predictor]],
+        }
+
+    def _panel(self, column: str, reference: float, **options: Any) -> figure:
+        plot = new_figure(x_range=self._x_range, tools="xbox_zoom,reset,save", name=column, **options)
+        shaded = list(self._axis.spans.values())[1::2]
+        plot.vstrip(
+            x0=[a for a, _ in shaded], x1=[b for _, b in shaded], color=GREY, alpha=0.09, line_width=0
+        )
+        plot.hspan(y=[reference], line_color=GREY, line_dash="dashed")
+        dots = plot.scatter("x", column, size="size", color="colour", alpha="alpha", source=self.marks)
+        dots.glyph.line_width, dots.nonselection_glyph = 0, None
+        plot.scatter("x", column, size=15, fill_alpha=0, line_color=GREY, line_width=2, source=self._ring)
+        # Larger than the dots, which are hard to hit.
+        targets = plot.scatter("x", column, size=12, alpha=0, source=self.marks)
+        targets.nonselection_glyph = None
+        plot.add_tools(
+            HoverTool(renderers=[targets], tooltips=_TOOLTIP, visible=False, limit=2, sort_by=[(column, -1)])
+        )
+        if self._clickable:
+            plot.add_tools(TapTool(renderers=[targets], visible=False, mode="replace"))
+        return plot
+
+    def _inclusion_panel(self) -> figure:
+        analysis, dataset, badges = self._analysis, self._analysis.dataset, self._badges()
+        plot = self._panel(
+            "probability",
+            analysis.prior_inclusion,
+            y_range=Range1d(-0.08 if dataset.truth else -0.03, max(badges["y"], default=1) + 0.06),
+            y_axis_label="Inclusion probability",
+            height=240,
+        )
+        plot.yaxis.ticker = plot.ygrid.ticker = [0, 0.25, 0.5, 0.75, 1]
+        plot.xaxis.visible = False
+        bars = plot.quad("left", "right", "top", 0, source=self._bars(), color="colour", line_width=7)
+        bars.glyph.update(fill_alpha=0.22, line_alpha=0.22, line_join="round")
+        bars.level = "underlay"
+        source = ColumnDataSource(badges)
+        plot.scatter("x", "y", size=17, color="colour", source=source)
+        plot.text(
+            "x", "y", "number", text_color="white", text_align="center", y_offset=1, source=source, **_TEXT
+        )
+        plot.text("x", "y", "name", text_color="colour", x_offset=12, y_offset=1, source=source, **_TEXT)
+        true = np.flatnonzero(dataset.predictors.names.isin(dataset.truth))
+        plot.scatter(self._axis.x[true], -0.05, marker="triangle", size=9, color=TRUTH)
+        return plot
+
+    def _score_panel(self) -> figure:
+        threshold = -math.log10(FAMILY_ERROR / self._analysis.dataset.p)
+        top = max(threshold, self._analysis.single_predictor_scores.max())
+        plot = self._panel(
+            "score", threshold, y_range=Range1d(0, 1.12 * top), y_axis_label="−log₁₀ p, singly", height=170
+        )
+        plot.yaxis.ticker.desired_num_ticks = 4
+        ticks = self._axis.ticks
+        ticker = FixedTicker(ticks=list(ticks)) if ticks else BasicTicker(min_interval=1)
+        plot.xaxis[0].update(axis_label=self._axis.label, ticker=ticker, major_label_overrides=ticks)
+        compact_ticks(plot.xaxis[0])
+        return plot
+
+    def _bars(self) -> ColumnDataSource:
+        """As tall as each set is probable, and as wide as its members that lie near its lead."""
+        bars: dict[str, list[Any]] = {"left": [], "right": [], "top": [], "colour": []}
+        low, high = self._axis.limits
+        for number, signal in enumerate(self._analysis.signals, 1):
+            x, lead = self._axis.x[signal.members], self._axis.x[signal.lead]
+            around = (lead - (high - low) / 20, lead + (high - low) / 20)
+            start, end = next(
+                (span for span in self._axis.spans.values() if span[0] <= lead <= span[1]), around
+            )
+            x = x[(x >= start) & (x <= end)]
+            for column, value in zip(
+                bars.values(), (x.min(), x.max(), signal.probability, set_colour(number)), strict=True
+            ):
+                column.append(value)
+        return ColumnDataSource(bars)
+
+    def _badges(self) -> dict[str, list[Any]]:
+        """Each set's number, in the lowest row with room for it; and its lead's name, where that fits too."""
+        low, high = self._axis.limits
+        leads = np.array([signal.lead for signal in self._analysis.signals[:_MOST_BADGES]], dtype=np.int64)
+        shares, rows = (self._axis.x[leads] - low) / (high - low), np.zeros(len(leads))
+        for index, share in enumerate(shares):
+            taken = rows[np.abs(shares - share) < _BADGE_WIDTH]
+            rows[index] = next((row for row in _BADGE_ROWS if row not in taken), 0)
+        placed, names = np.flatnonzero(rows), []
+        for index, name in zip(placed, names_of(self._analysis, leads[placed]), strict=True):
+            room = shares[(rows == rows[index]) & (shares > shares[index])].min(initial=1) - shares[index]
+            name = shorten(name, 16)
+            names.append(name if _BADGE_WIDTH + _LETTER_WIDTH * len(name) < room else "")
+        return {
+            "x": self._axis.x[leads[placed]].tolist(),
+            "y": rows[placed].tolist(),
+            "number": [str(index + 1) for index in placed],
+            "colour": [set_colour(index + 1) for index in placed],
+            "name": names,
+        }

@@ -1,0 +1,58 @@
+"""The response against one predictor."""
+
+import numpy as np
+from bokeh.models import ColumnDataSource, HoverTool, Plot, Range1d
+from bokeh.plotting import figure
+
+from ess_app.plots.results.common import label_with_names, saved_as, set_colour, some_samples
+from ess_app.plots.style import GREY, compact_ticks, new_figure
+from ess_app.text import plot_text, shorten
+from ess_core.arrays import Floats, Ints
+from ess_core.posterior.analysis import Analysis
+from ess_core.posterior.genotypes import genotype_groups
+
+_JITTER = 0.2
+
+
+def predictor_plot(analysis: Analysis, predictor: int) -> Plot:
+    """By genotype where the predictor is one, with each group's mean. Otherwise a scatter, with the effect."""
+    dataset, name = analysis.dataset, shorten(analysis.dataset.predictors.names[predictor])
+    plot = new_figure(height=230, y_axis_label=plot_text(shorten(dataset.response_name)))
+    values, groups = dataset.predictors.values([predictor])[:, 0], genotype_groups(dataset, predictor)
+    colour = set_colour(analysis.set_numbers[predictor])
+    if groups is None:
+        x, label = values, name
+        _draw_effect(plot, values, dataset.response, analysis.effects.if_included[predictor])
+        compact_ticks(plot.xaxis[0])
+    else:
+        alleles = dataset.account.counted_alleles
+        allele = "" if alleles is None else shorten(alleles[predictor], 10)
+        x, label = _draw_groups(plot, *groups, dataset.response), f"Copies of {allele}" if allele else name
+    shown = some_samples(dataset.n)
+    samples = {
+        "x": x[shown],
+        "y": dataset.response[shown],
+        "sample": dataset.sample_ids[shown].astype(str).tolist(),
+    }
+    size, alpha = (7, 0.75) if dataset.n < 100 else (5, 0.45)
+    source = ColumnDataSource(samples, name="samples")
+    dots = plot.scatter("x", "y", source=source, color=colour, size=size, alpha=alpha, line_width=0)
+    plot.renderers = [dots, *plot.renderers[:-1]]
+    plot.add_tools(HoverTool(renderers=[dots], tooltips="@sample: @y", visible=False, limit=3))
+    plot.xaxis.axis_label = plot_text(label)
+    return saved_as(plot, "predictor")
+
+
+def _draw_groups(plot: figure, group: Ints, labels: list[str], response: Floats) -> Floats:
+    counts, places = np.bincount(group), np.arange(len(labels))
+    means = np.bincount(group, response) / counts
+    plot.segment(places - 0.33, means, places + 0.33, means, color=GREY, line_width=3)
+    plot.x_range = Range1d(-0.6, len(labels) - 0.4)
+    label_with_names(plot.xaxis[0], [f"{label}\nn = {n:,}" for label, n in zip(labels, counts, strict=True)])
+    return group + np.random.default_rng(0).uniform(-_JITTER, _JITTER, len(group))
+
+
+def _draw_effect(plot: figure, values: Floats, response: Floats, effect: float) -> None:
+    if not np.isnan(effect):
+        ends = np.array([values.min(), values.max()])
+        plot.line(ends, response.mean() + effect * (ends - values.mean()), color=GREY, line_width=2)

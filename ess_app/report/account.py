@@ -1,0 +1,104 @@
+"""How a result came about: its data, its settings, a methods paragraph, and how to get it again."""
+
+from ess_app.formats import duration, number
+from ess_app.report import reproduction
+from ess_app.report.blocks import Block
+from ess_app.report.passages import definitions
+from ess_app.text import Html, join, markup
+from ess_core.data.wording import count, some
+from ess_core.model.tau_prior import TauPrior
+from ess_core.posterior.credible_sets import COVERAGE, LEAST_PURITY
+from ess_core.posterior.data_files import data_file_names
+from ess_core.posterior.result import Result
+from ess_core.sampling.settings import MOVES
+from ess_core.version import __version__
+
+_COEFFICIENTS = {"g": "Zellner’s g-prior", "independent": "independent normal priors"}
+
+
+def data(result: Result) -> Block:
+    dataset, facts = result.dataset, dict[str, object]()
+    if dataset.provenance is not None:
+        facts["Files"] = ", ".join(f"{file.label} ({file.role})" for file in dataset.provenance.files)
+    facts |= {
+        "Response": dataset.response_name,
+        "Its mean and SD": f"{number(dataset.response.mean())} and {number(dataset.response.std(ddof=1))}",
+        "Samples": f"{dataset.n:,}",
+        "Predictors": f"{dataset.p:,}",
+        "Covariates": some(list(dataset.covariates), 20) or "none",
+    }
+    if dataset.marker_map is not None:
+        facts["Chromosomes"] = dataset.marker_map["chromosome"].nunique()
+    notes = join(markup('<p class="hint after">{}</p>', note) for note in dataset.notes)
+    return Block("Data", "As analysed, after cleaning.", (definitions(facts.items()), notes))
+
+
+def settings(result: Result) -> Block:
+    chosen, record, size = result.settings, result.record, result.prior.size_prior(result.dataset.p)
+    facts = {
+        "Coefficients": _COEFFICIENTS[result.prior.coefficients],
+        "τ": _tau(result.prior.tau_prior(result.dataset.n)),
+        "Model size": f"mean {number(size.mean)}, variance {number(size.variance)}, at most {record.max_size}",
+        "Sampler": f"{chosen.sampler}: {count(chosen.replicates, 'replicate')} of {count(chosen.chains, 'chain')}",
+        "Moves": "; ".join(MOVES[move] for move in chosen.scheme.moves),
+        "Sweeps": f"{record.kept:,} after a burn-in of {record.burn_in:,}, in {duration(record.sampling_seconds)}",
+        "Seed": chosen.seed,
+        "Verdict": f"{result.verdict}. {result.diagnosis.verdict.reason}",
+        "Version": f"ESS Explorer {__version__}",
+    }
+    return Block("Settings", "", (definitions(facts.items()),))
+
+
+def methods(result: Result) -> Block:
+    return Block("Methods", "A paragraph to adapt for a paper.", (markup("<p>{}</p>", methods_text(result)),))
+
+
+def methods_text(result: Result) -> str:
+    dataset, chosen, record = result.dataset, result.settings, result.record
+    size, tau = result.prior.size_prior(dataset.p), result.prior.tau_prior(dataset.n)
+    transform = "none" if dataset.provenance is None else dataset.provenance.options.transform
+    response = dataset.response_name + ("" if transform == "none" else f" ({transform} transformed)")
+    covariates = list(dataset.covariates)
+    sentences = [
+        f"We regressed {response} on {count(dataset.p, 'predictor')} jointly in {count(dataset.n, 'sample')}, by "
+        "Bayesian variable selection with Evolutionary Stochastic Search (Bottolo and Richardson 2010, Bayesian "
+        f"Analysis 5:583–618), as implemented in ESS Explorer {__version__}.",
+        f"Every model held the covariates {some(covariates, 20)}, with a flat prior." if covariates else "",
+        "Missing predictor values were replaced by the mean." if dataset.account.filled_values else "",
+        f"The standardised coefficients had {_COEFFICIENTS[result.prior.coefficients]}, with scale τ "
+        f"{'' if tau.is_fixed else 'following '}{_tau(tau)}.",
+        f"The number of predictors with an effect had a beta-binomial prior with mean {number(size.mean)} and "
+        f"variance {number(size.variance)}.",
+        f"We ran the {chosen.sampler} sampler with {count(chosen.replicates, 'independent population')} of "
+        f"{count(chosen.chains, 'tempered chain')} for {count(record.kept, 'sweep')} after a burn-in of "
+        f"{record.burn_in:,} (seed {chosen.seed}).",
+        f"The largest Monte Carlo error of an inclusion probability was {number(result.mcse.max(), 2)}"
+        f"{'' if result.verdict == 'converged' else ', and the run did not pass its convergence checks'}.",
+        f"Credible sets were built from the joint posterior draws to hold an effect with probability "
+        f"{COVERAGE}, with all absolute correlations between members at least {LEAST_PURITY}.",
+    ]
+    return " ".join(filter(None, sentences))
+
+
+def again(result: Result) -> Block:
+    exported = " and ".join(data_file_names(result.dataset))
+    hint = (
+        f"These data came from no file of yours, so download {exported} for the command, or run.ess for Python."
+        if exported
+        else "Run either where the data files are. The same seed and version give the same numbers."
+    )
+    code: Html = markup(
+        '<h4 class="after">In a terminal</h4><pre>{}</pre><h4>In Python</h4><pre>{}</pre>',
+        reproduction.command(result),
+        reproduction.python_lines(result),
+    )
+    return Block("Reproduce this run", hint, (code,))
+
+
+def _tau(prior: TauPrior) -> str:
+    return {
+        "fixed": f"fixed at {number(prior.value)}",
+        "zellner-siow": "the Zellner–Siow prior",
+        "exponential": f"an exponential prior with mean {number(prior.value)}",
+        "hyper-g": f"the hyper-g prior with c = {number(prior.value)}",
+    }[prior.kind]

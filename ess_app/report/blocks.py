@@ -1,0 +1,119 @@
+"""The titled pieces of a result. Each is built on demand, on any thread, for one page or report."""
+
+from dataclasses import dataclass
+
+from bokeh.models import LayoutDOM
+
+from ess_app.formats import number
+from ess_app.plots.live_inclusion import strongest
+from ess_app.plots.results import effects, fit, models
+from ess_app.plots.results.genome import GenomePlot
+from ess_app.plots.results.predictor import predictor_plot
+from ess_app.report import passages
+from ess_app.text import Html, markup
+from ess_app.views.parts import empty_state
+from ess_app.views.run.top_table import TRUE_MARK
+from ess_core.posterior.analysis import Analysis
+from ess_core.posterior.correlations import correlations_with
+from ess_core.posterior.credible_sets import COVERAGE, LEAST_PURITY
+from ess_core.posterior.summary import percent
+
+
+@dataclass(frozen=True)
+class Block:
+    title: object
+    hint: object  # how to read it
+    content: tuple[Html | LayoutDOM, ...]
+
+
+def genome(analysis: Analysis, plot: GenomePlot) -> Block:
+    bars = "A coloured bar is as tall as its signal is probable. " if analysis.signals else ""
+    truth = markup(" {} marks a true effect.", TRUE_MARK) if analysis.dataset.truth else ""
+    hint = markup(
+        "Above: each predictor’s probability of an effect, given all the others (dashed: the prior). {}"
+        "Below: the usual test of one predictor at a time (dashed: Bonferroni 5%).{}",
+        bars,
+        truth,
+    )
+    return Block("Where the evidence lies", hint, (plot.layout,))
+
+
+def signals(analysis: Analysis) -> Block:
+    hint = (
+        f"A signal is a credible set: predictors too alike to tell apart (|r| ≥ {LEAST_PURITY}), of which at "
+        f"least one has an effect with probability {COVERAGE:.0%} or more. Its lead is the likeliest one."
+    )
+    none = markup("<p class='after'>No set of predictors is that probable.</p>")
+    return Block("Signals", hint, (passages.signals_table(analysis) if analysis.signals else none,))
+
+
+def predictor(analysis: Analysis, index: int) -> Block:
+    correlations = correlations_with(analysis.regression, index)
+    content = (
+        predictor_plot(analysis, index),
+        passages.predictor_facts(analysis, index),
+        passages.neighbours_table(analysis, index, correlations),
+    )
+    return Block(*passages.predictor_title(analysis, index), content)
+
+
+def effect_sizes(analysis: Analysis) -> Block:
+    hint = (
+        "● and line: the effect if the predictor has one, with its 95% interval. ◇: averaged over all models."
+    )
+    plot = effects.effects_plot(analysis, strongest(analysis.inclusion, passages.TOP_PREDICTORS))
+    return Block("How large the effects are", hint, (plot,))
+
+
+def selection(analysis: Analysis, fdr: float) -> Block:
+    hint = (
+        "The Bayes factor is how many times the data raise a predictor’s odds. Effects are per unit of the "
+        "predictor. Linked predictors share their probability, so a clear signal may have no member selected."
+    )
+    return Block("The likeliest predictors", hint, (passages.effects_table(analysis, fdr),))
+
+
+def top_models(analysis: Analysis) -> list[Block]:
+    listed = "A model is one choice of predictors. Its Bayes factor is against having none."
+    drawn = "A row is a model. Columns of one colour that take turns are rivals for one signal."
+    return [
+        Block("The best models", listed, (passages.models_table(analysis),)),
+        Block("What they are made of", drawn, (models.models_picture(analysis),)),
+    ]
+
+
+def distributions(analysis: Analysis) -> list[Block]:
+    tau = analysis.prior.tau_prior(analysis.dataset.n)
+    fixed = empty_state(f"τ is fixed at {number(tau.value)}", "So the data do not change it.")
+    return [
+        Block(
+            "How many effects",
+            "Where the bars follow the line, the data say little.",
+            (models.size_plot(analysis),),
+        ),
+        Block(
+            "The scale of the effects, τ",
+            "A larger τ means larger effects, relative to the noise.",
+            (fixed if tau.is_fixed else models.tau_plot(analysis),),
+        ),
+        Block(
+            "For comparison: the paper’s estimate",
+            "It weighs only the best visited models, and so is biased.",
+            (models.renormalised_plot(analysis),),
+        ),
+    ]
+
+
+def goodness_of_fit(analysis: Analysis) -> list[Block]:
+    response = analysis.dataset.response
+    explained = 1 - (response - analysis.fit.fitted).var() / response.var()
+    covariates = ", with the covariates," if len(analysis.dataset.covariates.columns) else ""
+    fitted = (
+        f"The average over models{covariates} explains {percent(explained)} of the variance in these samples. "
+        "Expect less in new ones."
+    )
+    residuals = "These should be an even band. A funnel, a curve or a far point calls for a transform of the response."
+    return [
+        Block("Observed against fitted", fitted, (fit.fitted_plot(analysis),)),
+        Block("Residuals", residuals, (fit.residual_plot(analysis),)),
+    ]

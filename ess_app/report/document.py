@@ -1,0 +1,120 @@
+"""The report: one HTML file that needs no network and no other file."""
+
+from base64 import b64encode
+from collections.abc import Iterator
+from importlib.resources import files
+from pathlib import Path
+
+from bokeh.embed import components
+from bokeh.models import LayoutDOM
+from bokeh.resources import Resources
+from bokeh.themes import Theme
+
+from ess_app.plots.results.genome import GenomePlot
+from ess_app.plots.style import GREY
+from ess_app.report import account, blocks, passages
+from ess_app.report.blocks import Block
+from ess_app.report.files import content, table_names
+from ess_app.text import Html, escape, join, markup
+from ess_app.views.parts import STYLESHEET, heading
+from ess_core.posterior.atomic import replacing
+from ess_core.posterior.data_files import data_file_names
+from ess_core.posterior.evidence import DEFAULT_FDR
+from ess_core.posterior.result import Result, analysis_of
+
+_MOST_LEADS = 6
+_LEADS_IN_A_ROW = 3
+_MOST_EMBEDDED = 20_000  # rows of a table, or a tenth of the values of the data
+# The browser then refuses any request, whatever the file holds.
+_POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:"
+_PAGE = """<!doctype html>
+<html lang="en-GB"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="{policy}">
+<link rel="icon" href="data:,"><title>{response}: ESS Explorer report</title><style>{style}</style></head>
+<body><header><h4>ESS Explorer report</h4></header>{summary}{sections}{scripts}</body></html>
+"""
+# Greys on a clear ground, which suit the reader's light or dark theme alike.
+_THEME = {
+    "Plot": {"background_fill_color": None, "border_fill_color": None},
+    "Grid": {"grid_line_color": GREY, "grid_line_alpha": 0.2},
+    "Axis": dict.fromkeys(
+        ("axis_line_color", "major_tick_line_color", "major_label_text_color", "axis_label_text_color"), GREY
+    ),
+}
+
+Rows = list[list[Block]]
+
+
+def write_report(result: Result, path: Path) -> None:
+    page = report_html(result)
+    with replacing(path) as file:
+        file.write(page)
+
+
+def report_html(result: Result) -> bytes:
+    sections = dict(_sections(result))
+    everything = (block for rows in sections.values() for row in rows for block in row)
+    plots = {part.id: part for block in everything for part in block.content if isinstance(part, LayoutDOM)}
+    scripts, places = "", dict[str, str]()
+    if plots:
+        script, places = components(plots, theme=Theme(json={"attrs": _THEME}))
+        scripts = Resources(mode="inline", components=["bokeh"]).render_js() + script
+
+    def card(block: Block) -> Html:
+        parts = (Html(places[part.id]) if isinstance(part, LayoutDOM) else part for part in block.content)
+        inside = join(markup("<div>{}</div>", part) for part in parts)
+        return markup('<section class="card">{}{}</section>', heading(block.title, block.hint), inside)
+
+    body = join(
+        markup(
+            "<h2>{}</h2>{}",
+            title,
+            join(markup('<div class="row">{}</div>', join(map(card, row))) for row in rows),
+        )
+        for title, rows in sections.items()
+    )
+    style = STYLESHEET + passages.STYLESHEET + files(__package__).joinpath("report.css").read_text("utf-8")
+    return _PAGE.format(
+        policy=_POLICY,
+        response=escape(result.dataset.response_name),
+        style=style,
+        summary=passages.summary(result),
+        sections=body,
+        scripts=scripts,
+    ).encode(errors="replace")
+
+
+def _sections(result: Result) -> Iterator[tuple[str, Rows]]:
+    analysis = analysis_of(result)
+    if len(analysis.sample):
+        leads = [blocks.predictor(analysis, signal.lead) for signal in analysis.signals[:_MOST_LEADS]]
+        lead_rows = [
+            leads[start : start + _LEADS_IN_A_ROW] for start in range(0, len(leads), _LEADS_IN_A_ROW)
+        ]
+        yield (
+            "Signals",
+            [[blocks.genome(analysis, GenomePlot(analysis))], [blocks.signals(analysis)], *lead_rows],
+        )
+        yield "Effects", [[blocks.selection(analysis, DEFAULT_FDR)], [blocks.effect_sizes(analysis)]]
+        yield "Models", [blocks.top_models(analysis), blocks.distributions(analysis)]
+        yield "Fit", [blocks.goodness_of_fit(analysis)]
+    facts = [account.data(result), account.settings(result)]
+    yield "How this was made", [facts, [account.methods(result)], [account.again(result)], [_tables(result)]]
+
+
+def _tables(result: Result) -> Block:
+    dataset, names = result.dataset, table_names(result)
+    too_long = {"inclusion.csv", "effects.csv"} if dataset.p > _MOST_EMBEDDED else set()
+    if dataset.n * dataset.p > 10 * _MOST_EMBEDDED:
+        too_long.update(data_file_names(dataset))
+    link = '<a download="{0}" href="data:application/octet-stream;base64,{1}">{0}</a> '
+    links = join(
+        markup(link, name, b64encode(content(result, name)).decode())
+        for name in names
+        if name not in too_long
+    )
+    left_out = f" Too large to include: {', '.join(sorted(too_long))}." if too_long else ""
+    return Block(
+        "Tables", f"They are stored inside this file.{left_out}", (markup('<p class="files">{}</p>', links),)
+    )

@@ -1,0 +1,22 @@
+"""The files that a result can be handed on as, but for the report."""
+
+import io
+
+from ess_app.cli.out_folder import SAVED_RUN
+from ess_core.posterior.data_files import data_file, data_file_names
+from ess_core.posterior.export import OUTPUT_FILES, output
+from ess_core.posterior.result import Result
+from ess_core.posterior.saving import write_run
+
+
+def table_names(result: Result) -> tuple[str, ...]:
+    return (*OUTPUT_FILES, *data_file_names(result.dataset))
+
+
+def content(result: Result, name: str) -> bytes:
+    """Of the saved run, or of one of `table_names`."""
+    if name == SAVED_RUN:
+        file = io.BytesIO()
+        write_run(result, file)
+        return file.getvalue()
+    return output(result, name) if name in OUTPUT_FILES else data_file(result.dataset, name)

@@ -1,0 +1,178 @@
+"""The findings as HTML."""
+
+import math
+from collections.abc import Iterable, Sequence
+from importlib.resources import files
+
+import numpy as np
+
+from ess_app.formats import number, probability
+from ess_app.plots.live_inclusion import strongest
+from ess_app.plots.results.common import set_colour
+from ess_app.text import Html, join, markup, shorten, table
+from ess_app.views.parts import notice
+from ess_app.views.run.top_table import TRUE_MARK
+from ess_core.arrays import Floats, Ints
+from ess_core.data.wording import count
+from ess_core.posterior.analysis import Analysis
+from ess_core.posterior.evidence import discoveries
+from ess_core.posterior.models import Model
+from ess_core.posterior.regions import region_in_words
+from ess_core.posterior.result import Result, analysis_of
+from ess_core.posterior.summary import percent, summarise
+
+STYLESHEET = files(__package__).joinpath("findings.css").read_text("utf-8")
+TOP_PREDICTORS = 15
+TOP_MODELS = 10
+NEIGHBOURS = 5
+_MOST_ROWS = 200
+_MOST_NAMES = 8
+_SURE = 0.995  # beyond this, the odds rest on too few sweeps to be quoted
+
+
+def summary(result: Result) -> Html:
+    said = summarise(analysis_of(result), result.diagnosis.verdict)
+    line = '<p class="signal">{}<span>{}</span></p>'
+    return markup(
+        '<div class="summary"><h2>{}</h2>{}<p class="remarks">{}</p>{}</div>',
+        said.headline,
+        join(markup(line, _badge(n), sentence) for n, sentence in enumerate(said.signals, 1)),
+        " ".join(said.remarks),
+        join(notice(text, "warning") for text in (said.warning, *result.record.notices)),
+    )
+
+
+def signals_table(analysis: Analysis) -> Html:
+    dataset, rows = analysis.dataset, []
+    for index, signal in enumerate(analysis.signals[:_MOST_ROWS], 1):
+        place = region_in_words(dataset, signal.members).replace("chromosome ", "chr ", 1)
+        rows.append(
+            [
+                _badge(index),
+                _name(analysis, signal.lead),
+                probability(signal.probability),
+                f"{len(signal.members):,}",
+                f"{signal.purity:.2f}",
+                place if dataset.marker_map is not None else _names(analysis, signal.members, 4),
+            ]
+        )
+    where = "Members" if dataset.marker_map is None else "Region"
+    return _table(["", "Lead", "Probability", "Size", "Smallest |r|", where], rows, (2, 3, 4))
+
+
+def predictor_facts(analysis: Analysis, predictor: int) -> Html:
+    averaged, included, interval = _effect_cells(analysis, predictor)
+    facts = {
+        "Probability": probability(analysis.inclusion[predictor]),
+        "Bayes factor": _bayes_factor(analysis, predictor),
+        "Effect if included": f"{included} ({interval})" if interval else "too seldom in a model to tell",
+        "Averaged effect": averaged,
+        "p-value, singly": _power_of_ten(-analysis.single_predictor_scores[predictor]),
+    }
+    return definitions(facts.items())
+
+
+def predictor_title(analysis: Analysis, predictor: int) -> tuple[Html, str]:
+    """Its name, and where it is."""
+    place = region_in_words(analysis.dataset, np.array([predictor]))
+    return _labelled(analysis, predictor), f"On {place}." if place else ""
+
+
+def neighbours_table(analysis: Analysis, predictor: int, correlations: Floats) -> Html:
+    closest = [j for j in strongest(np.abs(correlations), NEIGHBOURS + 1) if j != predictor][:NEIGHBOURS]
+    rows = [
+        (_labelled(analysis, j), f"{correlations[j]:.2f}", probability(analysis.inclusion[j]))
+        for j in closest
+    ]
+    return _table(["Most correlated", "r", "Probability"], rows, (1, 2)) if rows else Html("")
+
+
+def effects_table(analysis: Analysis, fdr: float) -> Html:
+    selected = len(discoveries(analysis.inclusion, fdr))
+    shown = strongest(analysis.inclusion, min(max(TOP_PREDICTORS, selected), _MOST_ROWS))
+    rows = [
+        (
+            "✓" if rank < selected else "",
+            _labelled(analysis, j),
+            probability(analysis.inclusion[j]),
+            _bayes_factor(analysis, j),
+            *_effect_cells(analysis, j),
+        )
+        for rank, j in enumerate(shown)
+    ]
+    header = ["", "Predictor", "Probability", "Bayes factor", "Averaged", "If included", "95% interval"]
+    chosen = f"{count(selected, 'predictor')} (✓)" if selected else "no predictor"
+    lead = markup("<p>A false discovery rate of {}% selects <b>{}</b>.</p>", number(100 * fdr), chosen)
+    return join([lead, _table(header, rows, range(2, 7))])
+
+
+def models_table(analysis: Analysis) -> Html:
+    def row(label: object, model: Model) -> tuple[object, ...]:
+        members = model.members[np.argsort(-analysis.inclusion[model.members], kind="stable")]
+        names = _names(analysis, members, _MOST_NAMES) if len(members) else "none"
+        chance = _power_of_ten(math.log10(model.probability)) if model.probability > 0 else "–"
+        return label, names, chance, f"{model.r_squared:.3f}", _power_of_ten(model.log10_bayes_factor)
+
+    rows = [row(rank, model) for rank, model in enumerate(analysis.top_models[:TOP_MODELS], 1)]
+    rows.append(row(markup("<b>Median</b>"), analysis.median_model))
+    share = sum(model.probability for model in analysis.top_models[:TOP_MODELS])
+    spread = (
+        "The probability is spread over so many models that no single one's can be estimated."
+        if math.isnan(share)
+        else f"Together the numbered models hold {percent(share)} of the probability."
+    )
+    median = "The median model holds the predictors with a probability of at least 0.5."
+    listing = _table(["", "Predictors", "Probability", "R²", "Bayes factor"], rows, (2, 3, 4))
+    return markup('{}<p class="hint after">{} {}</p>', listing, spread, median)
+
+
+def definitions(pairs: Iterable[tuple[object, object]]) -> Html:
+    return markup("<dl>{}</dl>", join(markup("<dt>{}</dt><dd>{}</dd>", *pair) for pair in pairs))
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[object]], numeric: Sequence[int]) -> Html:
+    return markup('<div class="scroll">{}</div>', table(header, rows, numeric))
+
+
+def _badge(number: int) -> Html:
+    return markup('<span class="badge" style="background: {}">{}</span>', set_colour(number), number)
+
+
+def _name(analysis: Analysis, predictor: int) -> Html:
+    name = analysis.dataset.predictors.names[predictor]
+    mark = markup("&nbsp;{}", TRUE_MARK) if name in analysis.dataset.truth else ""
+    return markup('<span class="name"><span title="{}">{}</span>{}</span>', name, shorten(name), mark)
+
+
+def _labelled(analysis: Analysis, predictor: int) -> Html:
+    index = analysis.set_numbers[predictor]
+    return markup(
+        '<span class="name">{} {}</span>', _name(analysis, predictor), _badge(index) if index else ""
+    )
+
+
+def _names(analysis: Analysis, predictors: Ints, most: int) -> Html:
+    rest = f" and {len(predictors) - most:,} more" if len(predictors) > most else ""
+    return join([join((_name(analysis, j) for j in predictors[:most]), ", "), rest])
+
+
+def _effect_cells(analysis: Analysis, predictor: int) -> tuple[str, str, str]:
+    effects = analysis.effects
+    low, high = (end[predictor] for end in effects.interval)
+    interval = "" if math.isnan(low) else f"{number(low)} to {number(high)}"
+    return number(effects.averaged[predictor]), number(effects.if_included[predictor]), interval
+
+
+def _bayes_factor(analysis: Analysis, predictor: int) -> str:
+    factor, prior = analysis.bayes_factors[predictor], analysis.prior_inclusion
+    if analysis.inclusion[predictor] < _SURE:
+        return number(float(f"{factor:.2g}"))
+    return f">{number(float(f'{min(factor, _SURE / (1 - _SURE) * (1 - prior) / prior):.2g}'))}"
+
+
+def _power_of_ten(log10: float) -> Html | str:
+    """From its logarithm, since the number itself may be too large or small for a float."""
+    if -3 <= log10 < 5:
+        return number(float(f"{10**log10:.2g}"))
+    exponent = math.floor(log10 - math.log10(0.995))
+    return markup("{} × 10<sup>{}</sup>", f"{10 ** (log10 - exponent):.1f}", exponent)

@@ -1,0 +1,80 @@
+"""The command and the Python lines that give a result again."""
+
+import shlex
+from dataclasses import MISSING, fields, replace
+from typing import Any
+
+from ess_app.cli.data_options import command_arguments, join_names
+from ess_core.data.dataset import Dataset
+from ess_core.posterior.data_files import DATA_FILE, MAP_FILE, column_names
+from ess_core.posterior.result import Result
+from ess_core.sampling.settings import Settings
+
+_FLAGS = {"coefficients": "--prior"}  # where the flag is not the field's name
+_IMPORTS = """\
+from ess_core import Prior
+from ess_core.data.files import InputFile
+from ess_core.data.loading import read_study
+from ess_core.data.options import Options
+from ess_core.sampling.fit import fit_dataset
+from ess_core.sampling.settings import Settings
+"""
+
+
+def command(result: Result) -> str:
+    """Quoted for a POSIX shell."""
+    words = ["ess", "run", *(command_arguments(result.dataset) or _exported_data(result.dataset))]
+    for name, value in (_changed(result.prior) | _changed(_settings(result))).items():
+        flag = _FLAGS.get(name, "--" + name.replace("_", "-"))
+        if isinstance(value, bool):
+            words.append(flag if value else flag.replace("--", "--no-"))
+        else:
+            words += [flag, ",".join(value) if isinstance(value, tuple) else str(value)]
+    return shlex.join([*words, "--out", "results"])
+
+
+def python_lines(result: Result) -> str:
+    origin = result.dataset.provenance
+    if origin is None:
+        imports = [
+            line for line in _IMPORTS.replace("Prior", "Prior, load").splitlines() if ".data." not in line
+        ]
+        reading = ['dataset = load("run.ess").dataset']
+    else:
+        imports = _IMPORTS.splitlines()
+        reading = [
+            "files = [",
+            *(f"    {_call(file)}," for file in origin.files),
+            "]",
+            f"response = {origin.response!r}",
+            f"dataset = read_study(files, response).dataset(response, {_call(origin.options)})",
+        ]
+    fitting = f"result = fit_dataset(dataset, {_call(result.prior)}, {_call(_settings(result))})"
+    return "\n".join([*imports, "", *reading, fitting])
+
+
+def _settings(result: Result) -> Settings:
+    """With the number of sweeps that the run came to, so that no clock or Stop button has a say."""
+    return replace(result.settings, sweeps=result.record.kept or result.settings.sweeps)
+
+
+def _exported_data(dataset: Dataset) -> list[str]:
+    _, response, covariates, _ = column_names(dataset)
+    words = [DATA_FILE, f"--response={response}"]
+    if dataset.marker_map is not None:
+        words += ["--map", MAP_FILE]
+    return [*words, f"--covariates={join_names(covariates)}"] if covariates else words
+
+
+def _changed(instance: Any) -> dict[str, Any]:
+    """The fields that are not at their default, and the seed."""
+    return {
+        field.name: getattr(instance, field.name)
+        for field in fields(instance)
+        if field.default is MISSING or field.name == "seed" or getattr(instance, field.name) != field.default
+    }
+
+
+def _call(instance: Any) -> str:
+    arguments = ", ".join(f"{name}={value!r}" for name, value in _changed(instance).items())
+    return f"{type(instance).__name__}({arguments})"

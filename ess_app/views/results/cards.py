@@ -1,0 +1,42 @@
+"""The report's blocks as cards on the page."""
+
+from typing import Any
+
+import panel as pn
+from bokeh.models import LayoutDOM
+
+from ess_app.report import passages
+from ess_app.report.blocks import Block
+from ess_app.views.parts import STYLESHEET, Text, heading, stack
+from ess_app.views.parts import card as outlined
+
+FIELD = {"size": "small", "margin": 0}
+
+
+def text(content: object = "", **params: Any) -> Text:
+    return Text(content, stylesheets=[STYLESHEET, passages.STYLESHEET], **params)
+
+
+def panes(block: Block) -> list[pn.viewable.Viewable]:
+    content = [
+        pn.pane.Bokeh(part, sizing_mode="stretch_width", margin=0)
+        if isinstance(part, LayoutDOM)
+        else text(part)
+        for part in block.content
+    ]
+    return [text(heading(block.title, block.hint)), *content]
+
+
+def card(block: Block) -> pn.Column:
+    return box(*panes(block))
+
+
+def box(*content: Any) -> pn.Column:
+    return outlined("", "", stack(*content, styles={"gap": "8px"}))
+
+
+def side_by_side(*columns: tuple[pn.Column, int]) -> pn.Column:
+    """Each with its least width in pixels. They share what is left in proportion, and wrap if it is too little."""
+    for column, width in columns:
+        column.styles = {**column.styles, "flex": f"{width} 1 {width}px", "min-width": "0", "width": "auto"}
+    return stack(*(column for column, _ in columns), styles={"flex-flow": "row wrap"})

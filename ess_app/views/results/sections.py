@@ -1,0 +1,52 @@
+"""The sections that only show blocks. As with the others, making one is slow and touches no page."""
+
+import panel_material_ui as pmui
+
+from ess_app.report import blocks, passages
+from ess_app.views.context import Context
+from ess_app.views.parts import grid, stack
+from ess_app.views.results.cards import FIELD, box, card, panes, side_by_side
+from ess_core.errors import InputError
+from ess_core.posterior.evidence import DEFAULT_FDR
+from ess_core.posterior.result import Result, analysis_of
+
+
+class Effects:
+    def __init__(self, result: Result) -> None:
+        analysis = self._analysis = analysis_of(result)
+        self._selection, self._sizes = blocks.selection(analysis, DEFAULT_FDR), blocks.effect_sizes(analysis)
+
+    def view(self, context: Context) -> object:
+        self._kept = context.state.kept
+        title, self._table = panes(self._selection)
+        self.rate = pmui.FloatInput(
+            label="False discovery rate, %", value=100 * DEFAULT_FDR, step=1, width=190, **FIELD
+        )
+        self.rate.param.watch(lambda event: self._select(event.new), "value")
+        self.rate.value = self._kept.get("fdr", self.rate.value)
+        return side_by_side((box(title, self.rate, self._table), 560), (card(self._sizes), 360))
+
+    def _select(self, percent: float | None) -> None:
+        try:
+            self._table.show(passages.effects_table(self._analysis, (percent or 0) / 100))
+        except InputError:
+            self._table.show("Give a rate above 0 and at most 100.")
+        else:
+            self._kept["fdr"] = percent
+
+
+class Models:
+    def __init__(self, result: Result) -> None:
+        analysis = analysis_of(result)
+        self._best, self._distributions = blocks.top_models(analysis), blocks.distributions(analysis)
+
+    def view(self, context: Context) -> object:
+        return stack(grid(*map(card, self._best)), grid(*map(card, self._distributions), min_width=280))
+
+
+class Fit:
+    def __init__(self, result: Result) -> None:
+        self._blocks = blocks.goodness_of_fit(analysis_of(result))
+
+    def view(self, context: Context) -> object:
+        return grid(*map(card, self._blocks))

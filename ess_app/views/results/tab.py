@@ -1,0 +1,123 @@
+"""The Results tab: the findings in words, over one section at a time."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+import panel as pn
+import panel_material_ui as pmui
+
+from ess_app.report import passages
+from ess_app.state import BUSY
+from ess_app.text import Html
+from ess_app.views.context import Context
+from ess_app.views.parts import empty_state, notice, stack
+from ess_app.views.results.cards import text
+from ess_app.views.results.export import Export
+from ess_app.views.results.sections import Effects, Fit, Models
+from ess_app.views.results.signals import Signals
+from ess_core.posterior.result import Result, analysis_of
+
+
+class Section(Protocol):
+    """It is made on a thread, and its view on the page."""
+
+    def view(self, context: Context) -> object: ...
+
+
+# The keys are those of the URL, as in /?tab=results&section=models.
+SECTIONS: dict[str, tuple[str, Callable[[Result], Section]]] = {
+    "signals": ("Signals", Signals),
+    "effects": ("Effects", Effects),
+    "models": ("Models", Models),
+    "fit": ("Fit", Fit),
+    "export": ("Export", Export),
+}
+_MENU_STYLE = {"& .MuiToggleButton-root": {"padding": "5px 20px", "fontSize": 14}}
+
+
+class ResultsTab(pn.viewable.Viewer):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context, self._state = context, context.state
+        self._result: Result | None = None
+        self.sections: dict[str, Section] = {}
+        self._views: dict[str, pn.Column] = {}
+        self._status, self._summary, self._waiting = text(), text(css_classes=["findings"]), text()
+        asked = context.page.query.get("section", "")
+        self.menu = pmui.RadioButtonGroup(
+            options={label: key for key, (label, _) in SECTIONS.items()},
+            value=asked if asked in SECTIONS else "signals",
+            size="small",
+            margin=0,
+            sx=_MENU_STYLE,
+        )
+        self.menu.param.watch(self._choose, "value")
+        self._body = stack()
+        self._view = stack(self._status, self._summary, self.menu, self._waiting, self._body)
+        context.watch(self._follow_state, "result", "status", "dataset", "choices")
+
+    def __panel__(self) -> pn.Column:
+        return self._view
+
+    def _follow_state(self) -> None:
+        result = self._state.result
+        self._status.show(self._describe())
+        if result is self._result and result is not None:
+            return
+        self._result, self.sections, self._views = result, {}, {}
+        self._body.clear()
+        self._summary.show("")
+        self._waiting.show("")
+        self.menu.visible = False
+        self._show_section()
+
+    def _describe(self) -> Html:
+        state = self._state
+        is_busy = state.status in (*BUSY, "queued")
+        if state.result is None:
+            if is_busy:
+                return empty_state(
+                    "The search is running", "Results appear when it ends, or if you pause it."
+                )
+            return empty_state(
+                "No results yet", "Press Run. This tab then says which predictors matter, and why."
+            )
+        if is_busy:
+            return notice(
+                f"The run is going on. These results are of its first {state.result.record.kept:,} sweeps."
+            )
+        if state.dataset is not state.result.dataset or state.choices_changed:
+            return notice("These results are of the last run. Press Run to use the changed data or settings.")
+        return Html("")
+
+    def _choose(self, _event: object) -> None:
+        self._context.go_to(section=self.menu.value)
+        self._show_section()
+
+    def _show_section(self) -> None:
+        result, key = self._result, self.menu.value
+        for other, view in self._views.items():
+            view.visible = other == key
+        self._waiting.show("" if result is None or key in self._views else empty_state("", "Working it out…"))
+        if result is not None and key not in self._views:
+            self._context.in_background(
+                lambda: _prepare(result, key),
+                lambda prepared: self._add(result, key, *prepared),
+                lambda problem: self._waiting.show(notice(problem, "error")),
+                key="section",
+            )
+
+    def _add(self, result: Result, key: str, summary: Html, section: Section | None) -> None:
+        if result is not self._result or key != self.menu.value:
+            return
+        with pn.io.hold():
+            self._summary.show(summary)
+            self._waiting.show("")
+            self.menu.visible = section is not None
+            if section is not None:
+                self.sections[key], self._views[key] = section, stack(section.view(self._context))
+                self._body.append(self._views[key])
+
+
+def _prepare(result: Result, key: str) -> tuple[Html, Section | None]:
+    return passages.summary(result), SECTIONS[key][1](result) if len(analysis_of(result).sample) else None
