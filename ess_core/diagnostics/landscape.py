@@ -8,6 +8,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ess_core.arrays import Bools, Floats, Ints
 from ess_core.model.likelihood import from_terms
@@ -43,12 +44,15 @@ class Landscape:
         self.log_prior = np.append(prior.size_prior(regression.dataset.p).log_model_prior(cap), -np.inf)
         self.work = 0
 
-    def _score(self, size: int, explained: Floats, determinant_ratio: Floats, log_det: float) -> Floats:
+    def _score(
+        self, size: int | Ints, explained: Floats, determinant_ratio: ArrayLike, log_det: ArrayLike
+    ) -> Floats:
+        """The model's Gram matrix has determinant `determinant_ratio × exp(log_det)`."""
         if self.is_g_prior:
-            penalty = np.asarray(size / 2 * math.log1p(self.tau))
+            penalty = np.multiply(size, math.log1p(self.tau) / 2)
             explained = explained * (self.tau / (1 + self.tau))
         else:
-            penalty = (size * math.log(self.tau) + log_det + np.log(determinant_ratio)) / 2
+            penalty = (np.multiply(size, math.log(self.tau)) + log_det + np.log(determinant_ratio)) / 2
         return from_terms(self.regression, penalty - self.log_prior[size], np.maximum(self.yy - explained, 0))
 
     def around(self, members: Ints) -> Surroundings:
@@ -62,7 +66,7 @@ class Landscape:
         lengths = np.maximum(self.gram.diagonal() - np.einsum("ij,ij->j", rows, weights), self.ridge)
         products = self.xy - effects @ rows
 
-        score = float(self._score(size, explained, np.ones(()), log_det))
+        score = float(self._score(size, explained, 1.0, log_det))
         add = self._score(size + 1, explained + products**2 / lengths, lengths, log_det) - score
         without = explained - effects**2 / pivots
         delete = self._score(size - 1, without, pivots, log_det) - score
@@ -101,20 +105,19 @@ class Landscape:
 
         Coming down from a large model finds groups that help only together, which no climb from below can.
         """
-        gram = self.gram[np.ix_(members, members)]
-        inverse, log_det = np.linalg.inv(gram), float(np.linalg.slogdet(gram).logabsdet)
-        xy, held = self.xy[members], np.ones(len(members), bool)
-        best, best_score = members[:0], -math.inf
-        self.work += len(members) ** 3
-        for size in range(len(members), 0, -1):
-            effects = inverse @ xy
-            if size < len(self.log_prior):
-                score = float(self._score(size, effects @ xy, np.ones(()), log_det))
-                if score > best_score:
-                    best, best_score = members[held], score
-            pivots = np.where(held, np.abs(inverse.diagonal()), 1.0)
-            worst = int(np.where(held, effects**2 / pivots, np.inf).argmin())
-            log_det += math.log(pivots[worst])
-            inverse -= np.outer(inverse[worst], inverse[worst] / pivots[worst])
-            held[worst] = False
-        return best
+        size, gram = len(members), self.gram[np.ix_(members, members)]
+        if not size:
+            return members
+        self.work += size**3
+        inverse, xy = np.linalg.inv(gram), self.xy[members]
+        gone, order, explained, pivots = np.zeros(size), [], np.empty(size), np.ones(size + 1)
+        for step in range(size):
+            effects, diagonal = inverse @ xy, np.abs(inverse.diagonal()) + gone
+            worst = int(np.where(gone, np.inf, effects**2 / diagonal).argmin())
+            explained[step], pivots[step + 1], gone[worst] = effects @ xy, diagonal[worst], 1
+            inverse -= inverse[:, worst, None] * (inverse[worst] / diagonal[worst])
+            order.append(worst)
+        sizes = np.minimum(np.arange(size, 0, -1), len(self.log_prior) - 1)
+        # The determinant of the whole start is common to all, and so can be left out.
+        best = self._score(sizes, explained, 1.0, np.log(pivots[:-1]).cumsum()).argmax()
+        return members[order[best:]]

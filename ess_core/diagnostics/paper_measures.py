@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 
 from ess_core.arrays import Floats, Ints
+from ess_core.kernel.moves import tau
+from ess_core.sampling.ladder import GEOMETRIC_TARGET
 from ess_core.sampling.records import Record
 from ess_core.sampling.settings import MOVES
 
-TARGET_ACCEPTANCE = {"delayed-rejection": 0.5, "tau": 0.44}
+TARGET_ACCEPTANCE = {"delayed-rejection": GEOMETRIC_TARGET, "tau": tau.TARGET_ACCEPTANCE}
 TOP_VISITS = 1_000
 
 

@@ -20,7 +20,9 @@ STARTS = 12
 SHORTLIST = 200  # predictors from each of three rankings
 _MOST_CELLS = 10**7  # of the shortlist's columns, from each ranking
 _MOST_WORK = 2 * 10**9
-_EXTRA_MEMBERS = 24  # of a start, beyond the size of the run's best model
+_SHORTEST_LIST = 24
+_EXTRA_MEMBERS = (64, 16, 16)  # of a start, beyond the size of the run's own peak
+_WELL_SEEN = 0.1
 _SAME_SIGNAL = 0.8  # predictors correlated beyond this are banned together
 _STAND_IN = 0.02  # a replacement with this share of a member's posterior counts with it
 
@@ -34,7 +36,7 @@ class Peak:
     """A model that no single addition, deletion or swap improves."""
 
     members: tuple[int, ...]
-    log_odds: float  # against the peak above the run's best model
+    log_odds: float  # against the peak above the run's most visited model
     share: float  # of the posterior, roughly, for the peak and the models around it
     seen: float  # the most that the run can have given it
     starts: int  # how many ended here
@@ -50,12 +52,12 @@ class Peak:
 
 def find_peaks(regression: Regression, prior: Prior, record: Record, seed: int) -> tuple[Peak, ...]:
     """The run's own peak, and then the others by their share. The record must hold a kept sweep."""
-    inclusion, best = record.inclusion, _best_visited(record)
-    shortlist = _shortlist(regression, inclusion, best)
+    inclusion, usual = record.inclusion, _most_visited(record)
+    shortlist = _shortlist(regression, inclusion, usual)
     tau = math.exp(np.mean([replicate.mean_log_tau for replicate in record.replicates]))
     landscape = Landscape(regression, prior, shortlist, tau, record.max_size)
     inclusion, everything = inclusion[shortlist], np.ones(len(shortlist), bool)
-    home = landscape.climb(np.searchsorted(shortlist, best), everything, _MOST_WORK // 4)
+    home = landscape.climb(np.searchsorted(shortlist, usual), everything, _MOST_WORK // 4)
 
     peaks, starts = [home], [0]
     for members, allowed in _starts(landscape, home.members, np.random.default_rng(seed)):
@@ -73,9 +75,11 @@ def find_peaks(regression: Regression, prior: Prior, record: Record, seed: int) 
     heights = log_bayes_factors(regression, prior, models) + landscape.log_prior[[len(m) for m in models]]
     masses = heights + [_log_width(peak) for peak in peaks]
     seen = [_most_seen(peak, inclusion) for peak in peaks]
-    # The run's own peak sets the scale: its mass is the share `seen[0]` of all that the run has covered.
-    covered = masses[0] - math.log(max(seen[0], LEAST_MISSED_SHARE))
-    shares = [seen[0], *np.exp(masses[1:] - np.logaddexp(masses[1:], covered))]
+    # The peaks that the run knows set the scale: each one's mass is the share `seen` of all that it covered.
+    known = [0, *np.flatnonzero(np.array(seen) > _WELL_SEEN)]
+    covered = max(masses[i] - math.log(max(seen[i], LEAST_MISSED_SHARE)) for i in known)
+    shares = np.exp(masses - np.logaddexp(masses, covered))
+    shares[known] = np.exp(masses[known] - covered)
     own, *others = (
         Peak(tuple(model.tolist()), float(height - heights[0]), float(share), most, count)
         for model, height, share, most, count in zip(models, heights, shares, seen, starts, strict=True)
@@ -83,21 +87,22 @@ def find_peaks(regression: Regression, prior: Prior, record: Record, seed: int) 
     return (own, *sorted(others, key=lambda peak: -peak.share))
 
 
-def _best_visited(record: Record) -> Ints:
-    models = max((replicate.models for replicate in record.replicates), key=lambda m: m.log_posterior[0])
-    return models.members[0, : models.size[0]].astype(np.int64)
+def _most_visited(record: Record) -> Ints:
+    models = max((replicate.models for replicate in record.replicates), key=lambda m: m.visits.max())
+    row = models.visits.argmax()
+    return models.members[row, : models.size[row]].astype(np.int64)
 
 
-def _shortlist(regression: Regression, inclusion: Floats, best: Ints) -> Ints:
-    """The run's favourites, and the predictors closest to y and to what the best model leaves of it."""
+def _shortlist(regression: Regression, inclusion: Floats, usual: Ints) -> Ints:
+    """The run's favourites, and the predictors closest to y and to what its usual model leaves of it."""
     dataset, y = regression.dataset, regression.y
-    count = min(SHORTLIST, max(_EXTRA_MEMBERS, _MOST_CELLS // dataset.n))
+    count = min(SHORTLIST, max(_SHORTEST_LIST, _MOST_CELLS // dataset.n))
     if dataset.p <= 2 * count:
         return np.arange(dataset.p)
-    X = regression.columns(best)
+    X = regression.columns(usual)
     left = y - X @ np.linalg.lstsq(X, y)[0]
     rankings = [inclusion, *(np.abs(dataset.predictors.unit @ v.astype(np.float32)) for v in (y, left))]
-    return np.unique(np.concatenate([best, *(np.argpartition(-r, count)[:count] for r in rankings)]))
+    return np.unique(np.concatenate([usual, *(np.argpartition(-r, count)[:count] for r in rankings)]))
 
 
 def _starts(landscape: Landscape, home: Ints, rng: np.random.Generator) -> Iterator[tuple[Ints, Bools]]:
@@ -105,19 +110,22 @@ def _starts(landscape: Landscape, home: Ints, rng: np.random.Generator) -> Itera
     lengths = np.sqrt(landscape.gram.diagonal())
     alike = np.abs(landscape.gram) > _SAME_SIGNAL * np.outer(lengths, lengths)
     evidence = (landscape.xy / lengths) ** 2 / landscape.yy * landscape.regression.dof / 2
-    size = min(len(home) + _EXTRA_MEMBERS, max(1, landscape.regression.dof // 2))
     yield home[:0], np.ones(len(lengths), bool)
     for start in range(STARTS - 1):
         # In turn, ban all that the run found, a random half of it, and one member.
         places = rng.permutation(len(home))[: (len(home), (len(home) + 1) // 2, 1)[start % 3]]
+        size = min(len(home) + _EXTRA_MEMBERS[start % 3], max(1, landscape.regression.dof // 2))
         allowed = ~alike[home[places]].any(axis=0)
         priority = np.log1p(evidence) + rng.gumbel(size=len(lengths)) * start / STARTS
         priority[home] = np.inf
-        members, free = [], allowed.copy()
-        while len(members) < size and free.any():
-            members.append(int(np.where(free, priority, -np.inf).argmax()))
-            free &= ~alike[members[-1]]
-            free[members[-1]] = False
+        members: list[int] = []
+        taken = ~allowed
+        for j in np.argsort(-priority, kind="stable").tolist():
+            if not taken[j]:
+                members.append(j)
+                taken |= alike[j]
+                if len(members) == size:
+                    break
         yield landscape.prune(np.array(members, dtype=np.int64)), allowed
 
 

@@ -105,7 +105,7 @@ class Diagnosis:
         return Verdict(
             "converged",
             f"{agree}, every inclusion probability has a Monte Carlo error below "
-            f"{self.settings.tolerance:g}, and a search from fresh starts found nothing that it missed.",
+            f"{self.settings.tolerance:g}, and a search from fresh starts found no missed model.",
         )
 
     @cached_property
@@ -137,7 +137,7 @@ class Diagnosis:
         """The first few, for a sentence."""
         shown = ", ".join(str(self.dataset.predictors.names[j]) for j in predictors[:_NAMES_SHOWN])
         rest = len(predictors) - _NAMES_SHOWN
-        return f"{shown} and {rest} more" if rest > 0 else shown or "no predictor"
+        return f"{shown} and {rest} more" if rest > 0 else shown or "no predictors"
 
     def _disagreement(self) -> str | None:
         pair = self.rivals

@@ -19,8 +19,8 @@ def next_check(kept: int) -> int:
     return (kept // step + 1) * step
 
 
-def check(sampler: Sampler) -> tuple[StopReason | None, float]:
-    """Why to stop now, if at all; and the largest Monte Carlo error of an inclusion probability.
+def check(sampler: Sampler) -> tuple[StopReason | None, float, Diagnosis | None]:
+    """Why to stop now, if at all; the largest Monte Carlo error; and the evidence for stopping.
 
     A run stops as "precise" or "stuck" only if its verdict is "converged" or "stuck".
     """
@@ -29,10 +29,11 @@ def check(sampler: Sampler) -> tuple[StopReason | None, float]:
     error = float(batch_error(batches, batch_length(kept), kept).max())
     may_give_up = kept >= (_PATIENCE if settings.chains > 1 else _PATIENCE_WITH_ONE_CHAIN)
     if error >= settings.tolerance and not may_give_up:
-        return None, error
+        return None, error, None
     diagnosis = Diagnosis(sampler.dataset, sampler.prior, settings, sampler.record())
     if may_give_up and diagnosis.verdict.status == "stuck":
-        return "stuck", error
+        return "stuck", error, diagnosis
     # The shortfalls cost less than the verdict, which needs the probe.
-    is_precise = not diagnosis.shortfalls and diagnosis.verdict.status == "converged"
-    return ("precise" if is_precise else None), error
+    if not diagnosis.shortfalls and diagnosis.verdict.status == "converged":
+        return "precise", error, diagnosis
+    return None, error, None

@@ -22,8 +22,8 @@ def clearly_apart(first: Floats, second: Floats, error: Floats) -> np.ndarray:
 
 class AgreementPlot:
     def __init__(self, name: str, height: int = HEIGHT) -> None:
-        self._points = _source(name, "low", "high")
-        plot = self.figure = new_figure(height=height, x_range=_unit_range(), y_range=_unit_range())
+        self._points, self._spans = _source(name, "low", "high"), (Range1d(), Range1d())
+        plot = self.figure = new_figure(height=height, x_range=self._spans[0], y_range=self._spans[1])
         plot.add_layout(Slope(gradient=1, y_intercept=0, line_color=GREY, line_dash="dashed"))
         plot.segment("x", "low", "x", "high", source=self._points, color="colour", alpha=0.6)
         _draw(plot, self._points, "@name: @x{0.000} against @y{0.000}")
@@ -35,17 +35,19 @@ class AgreementPlot:
         shown = _largest(np.maximum(first, second))
         x, y, error = first[shown], second[shown], error[shown]
         self.figure.xaxis[0].axis_label, self.figure.yaxis[0].axis_label = labels
+        for span in self._spans:
+            _reach(span, _round_up(max(x.max(), y.max())))
         bars = {"low": y - 2 * error, "high": y + 2 * error}
         self._points.data = _columns(names[shown], x, y, clearly_apart(x, y, error)) | bars
 
 
 class ErrorPlot:
     def __init__(self, name: str) -> None:
-        self._points, self._span = _source(name), Range1d(0, 1)
+        self._points, self._spans = _source(name), (Range1d(), Range1d())
         plot = self.figure = new_figure(
             height=HEIGHT,
-            x_range=_unit_range(),
-            y_range=self._span,
+            x_range=self._spans[0],
+            y_range=self._spans[1],
             x_axis_label="Inclusion probability",
             y_axis_label="Monte Carlo error",
         )
@@ -56,16 +58,24 @@ class ErrorPlot:
 
     def show(self, names: pd.Index, inclusion: Floats, errors: Floats, tolerance: float) -> None:
         shown = np.union1d(_largest(inclusion), _largest(errors))
-        top = max(tolerance, errors.max())
         self._tolerance.location = tolerance
-        self._span.update(start=-0.03 * top, end=1.15 * top, reset_start=-0.03 * top, reset_end=1.15 * top)
+        _reach(self._spans[0], _round_up(inclusion.max()))
+        _reach(self._spans[1], 1.1 * max(tolerance, errors.max()))
         self._points.data = _columns(
             names[shown], inclusion[shown], errors[shown], errors[shown] >= tolerance
         )
 
 
-def _unit_range() -> Range1d:
-    return Range1d(-0.03, 1.03)
+def _round_up(probability: float) -> float:
+    """In few steps, so that the axes of a live plot hold still."""
+    return next((top for top in (0.05, 0.25, 0.5) if probability < 0.95 * top), 1.0)
+
+
+def _reach(span: Range1d, top: float) -> None:
+    """Leaves the user's zoom alone unless the top has changed."""
+    start, end = -0.03 * top, 1.03 * top
+    if span.reset_end != end:
+        span.update(start=start, end=end, reset_start=start, reset_end=end)
 
 
 def _source(name: str, *extra: str) -> ColumnDataSource:

@@ -11,10 +11,9 @@ from bokeh.models import Plot
 from ess_app.formats import number
 from ess_app.plots.mixing.curves import Curve, CurvePlot
 from ess_app.text import Html, join, markup
-from ess_app.views.parts import Text, card
+from ess_app.views.parts import Text, card, grid
 
 WIDE = {"grid-column": "1 / -1"}
-CARD_WIDTH = 400
 
 
 class PlotCard:
@@ -39,6 +38,13 @@ class CurveCard(PlotCard):
         self.plot.show(curves)
         caption = key(curves) if caption is None else caption
         self.say(caption if curves else otherwise, drawn=bool(curves))
+
+
+def card_grid(*cards: pn.Column, min_width: int = 400) -> pn.Column:
+    """The cards of a row are as tall as each other."""
+    for one in cards:
+        one.styles = {**one.styles, "align-self": "stretch"}
+    return grid(*cards, min_width=min_width)
 
 
 def coloured(words: object, colour: str) -> Html:

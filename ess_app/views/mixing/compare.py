@@ -12,10 +12,10 @@ from ess_app.plots.style import BLUE, ORANGE, VERMILION
 from ess_app.state import AT_REST, MAX_EARLIER_RUNS
 from ess_app.text import Html, markup, shorten, table
 from ess_app.views.context import Context
-from ess_app.views.mixing.cards import CARD_WIDTH, CurveCard, PlotCard, coloured, picker
+from ess_app.views.mixing.cards import CurveCard, PlotCard, card_grid, coloured, picker
 from ess_app.views.mixing.feed import diagnosed
 from ess_app.views.mixing.run_facts import choices_of, outcome_of
-from ess_app.views.parts import GAP, Text, card, empty_state, grid, stack
+from ess_app.views.parts import GAP, Text, card, empty_state, stack
 from ess_core.data.wording import count
 from ess_core.posterior.result import Result
 
@@ -48,7 +48,7 @@ class CompareSection:
         self._sizes = CurveCard("Model size", "Look for a shift: the prior on size shows here first.", sizes)
         self._body = stack(
             pn.Row(*self.pickers, margin=0, styles={"gap": f"{GAP}px", "flex-wrap": "wrap"}),
-            grid(
+            card_grid(
                 stack(
                     card("Side by side", "The choices that differ, and then how each run did.", self._facts),
                     card(
@@ -58,7 +58,6 @@ class CompareSection:
                     ),
                 ),
                 stack(self._agreement_card.view, self._sizes.view),
-                min_width=CARD_WIDTH,
             ),
             visible=False,
         )

@@ -5,9 +5,9 @@ from ess_app.plots.mixing.points import AgreementPlot, ErrorPlot
 from ess_app.plots.mixing.series import autocorrelation_curves, running_curves
 from ess_app.plots.style import ORANGE, VERMILION
 from ess_app.text import markup, shorten
-from ess_app.views.mixing.cards import CARD_WIDTH, CurveCard, PlotCard, coloured, key
+from ess_app.views.mixing.cards import CurveCard, PlotCard, card_grid, coloured, key
 from ess_app.views.mixing.tables import checks_table, peaks_table
-from ess_app.views.parts import Text, card, grid
+from ess_app.views.parts import Text, card
 from ess_core.diagnostics.verdict import Diagnosis
 
 _TOO_SOON = "This needs more sweeps after burn-in."
@@ -38,7 +38,7 @@ class EvidenceSection:
             "each sweep is worth.",
             CurvePlot("autocorrelation", "Lag in sweeps", "Correlation", y_range=(-0.15, 1.03)),
         )
-        self.view = grid(
+        self.view = card_grid(
             card(
                 "Checks",
                 "A run must pass them all. R-hat is 1 when all parts of the run agree; the effective sample "
@@ -50,7 +50,7 @@ class EvidenceSection:
                 "Fresh starts",
                 "Two stuck replicates can agree by chance, so a separate search climbs from fresh starts to "
                 "peaks of the posterior. Look for one that is due a share and was missed. Odds are against "
-                "the run's own best.",
+                "the run's usual place.",
                 self._peaks,
             ),
             PlotCard(
@@ -64,7 +64,6 @@ class EvidenceSection:
             ).view,
             self._running.view,
             self._autocorrelation.view,
-            min_width=CARD_WIDTH,
         )
 
     def show(self, diagnosis: Diagnosis) -> None:

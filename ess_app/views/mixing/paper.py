@@ -10,8 +10,8 @@ from ess_app.plots.mixing.curves import CurvePlot
 from ess_app.plots.mixing.series import mass_curves
 from ess_app.plots.style import ORANGE, chain_colours
 from ess_app.text import markup, table
-from ess_app.views.mixing.cards import CARD_WIDTH, WIDE, CurveCard, PlotCard, coloured, pair_labels, percent
-from ess_app.views.parts import Text, card, grid
+from ess_app.views.mixing.cards import WIDE, CurveCard, PlotCard, card_grid, coloured, pair_labels, percent
+from ess_app.views.parts import Text, card
 from ess_core.diagnostics.paper_measures import TOP_VISITS, acceptance, overlap_index, swap_frequency, top_fit
 from ess_core.diagnostics.verdict import Diagnosis
 
@@ -65,7 +65,7 @@ class PaperSection:
             styles=WIDE,
         )
         cards = (moves, self._mass, self._frequency_card, self._overlap_card)
-        self.view = grid(fit, *(card.view for card in cards), min_width=CARD_WIDTH)
+        self.view = card_grid(fit, *(card.view for card in cards))
 
     def show(self, diagnosis: Diagnosis) -> None:
         record, chains = diagnosis.record, diagnosis.settings.chains

@@ -52,7 +52,8 @@ class MixingTab(pn.viewable.Viewer):
             margin=0,
         )
         self.menu.param.watch(self._switch, "value")
-        self._view = stack(self.verdict.view, self.menu, self._words)
+        self._slots = {key: stack() for key in VIEWS}  # a grid cannot itself be hidden
+        self._view = stack(self.verdict.view, self.menu, self._words, *self._slots.values())
         Feed(context, self._show, live=True)
         self._draw()
 
@@ -75,12 +76,13 @@ class MixingTab(pn.viewable.Viewer):
         self._words.show(words)
         if not words and key not in self._sections:
             self._sections[key] = CompareSection(self._context) if key == "compare" else _SECTIONS[key]()
-        for name, section in self._sections.items():
-            section.view.visible = name == key and not words
-            if section.view.visible and diagnosis is not None and not isinstance(section, CompareSection):
-                section.show(diagnosis)
-            if section.view not in self._view.objects:
-                self._view.append(section.view)
+        section = None if words else self._sections[key]
+        if diagnosis is not None and isinstance(section, Section):
+            section.show(diagnosis)
+        if section is not None and not self._slots[key].objects:
+            self._slots[key].append(section.view)
+        for name, slot in self._slots.items():
+            slot.visible = name == key and not words
 
     def _obstacle(self, key: str) -> str:
         if self._diagnosis is None:

@@ -47,7 +47,12 @@ def peaks_table(diagnosis: Diagnosis) -> Html:
     own, *others = diagnosis.peaks
     shown = [own, *sorted(others, key=lambda peak: not peak.is_missed)][:_PEAKS_SHOWN]
     rows = [
-        (diagnosis.names(peak.members), peak.starts, _odds(peak), *_finding(peak, peak is own))
+        (
+            diagnosis.names(peak.members) if peak.members else "The empty model",
+            peak.starts,
+            _odds(peak),
+            *_finding(peak, peak is own),
+        )
         for peak in shown
     ]
     if rest := [peak for peak in others if peak not in shown]:
@@ -71,7 +76,7 @@ def _odds(peak: Peak) -> str:
 
 def _finding(peak: Peak, is_own: bool) -> tuple[str, object]:
     if is_own:
-        return "", "its own best"
+        return "", "its usual place"
     if peak.is_missed:
         return probability(peak.share), coloured("missed", VERMILION)
     return probability(peak.share), "covered" if peak.matters else "too small to matter"

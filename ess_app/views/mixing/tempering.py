@@ -12,8 +12,17 @@ from ess_app.plots.mixing.paths import MAX_LANES, PathPlot
 from ess_app.plots.mixing.series import density_curves, ladder_curves
 from ess_app.plots.style import BLUE, GREY, ORANGE, VERMILION, chain_colours
 from ess_app.text import markup
-from ess_app.views.mixing.cards import WIDE, CurveCard, PlotCard, coloured, pair_labels, percent, picker
-from ess_app.views.parts import Text, empty_state, grid, stack
+from ess_app.views.mixing.cards import (
+    WIDE,
+    CurveCard,
+    PlotCard,
+    card_grid,
+    coloured,
+    pair_labels,
+    percent,
+    picker,
+)
+from ess_app.views.parts import Text, empty_state, stack
 from ess_core.data.wording import count
 from ess_core.diagnostics.tempering import LEAST_SWAP_RATE
 from ess_core.diagnostics.verdict import Diagnosis
@@ -80,7 +89,7 @@ class TemperingSection:
         cards = (self._paths_card, self._ladder, self._rates_card, self._densities)
         self._body = stack(
             pn.Row(self._summary, self._replicate, sizing_mode="stretch_width", margin=0),
-            grid(*(card.view for card in cards), min_width=300),
+            card_grid(*(card.view for card in cards), min_width=300),
         )
         self.view = stack(self._alone, self._body)
 
