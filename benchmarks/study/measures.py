@@ -5,14 +5,13 @@ import numpy as np
 from ess_core.diagnostics.paper_measures import TopFit, acceptance, top_fit
 from ess_core.sampling.records import Record
 from ess_core.sampling.sampler import Sampler
-from ess_core.sampling.settings import CROSSOVERS
+from ess_core.sampling.settings import CROSSOVERS, MOVES
 
 Measures = dict[str, float]
 
 RATES = {
-    "MC³": ("mc3",),
-    "Fast scan": ("fast-scan",),
     "Crossover": CROSSOVERS,
+    **{MOVES[name]: (name,) for name in CROSSOVERS},
     "Delayed rejection": ("delayed-rejection",),
     "All-exchange": ("all-exchange",),
     "τ acceptance": ("tau",),
@@ -31,6 +30,9 @@ def run_measures(record: Record) -> Measures:
     rates = {
         name: rows["accepted"].sum() / rows["proposed"].sum() for name, rows in counts.items() if len(rows)
     }
+    tally = record.replicates[0].tally
+    if "mc3" in moves.index:
+        rates["MC³, cold chain"] = tally.accepted["mc3"][0] / tally.proposed["mc3"][0]
     return rates | fit_measures("ESS", top_fit(record))
 
 

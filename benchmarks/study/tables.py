@@ -8,21 +8,17 @@ from benchmarks.report import figure, table
 from benchmarks.study import published
 from benchmarks.study.measures import Measures
 from benchmarks.study.published import Figure
-from ess_core.sampling.settings import MOVES
+from ess_core.sampling.settings import CROSSOVERS, MOVES
 
 # Ours by replicate, and the paper's, for each row.
 Comparison = Mapping[str, tuple[list[Measures], Mapping[str, Figure]]]
 
 SIMULATION_TABLES = {
     "Acceptance rates": (
-        "MC³",
-        "Add/delete",
-        "Swap",
-        "Fast scan",
-        "Crossover",
-        "Delayed rejection",
-        "Ladder ratio",
+        *("MC³, cold chain", "Add/delete", "Swap"),
+        *("Crossover", "Delayed rejection", "Ladder ratio"),
     ),
+    "Acceptance by crossover": tuple(MOVES[name] for name in CROSSOVERS),
     "Share of the swaps, and overlap index": (
         *(f"Chain {i}" for i in range(1, 6)),
         *(f"Chains {i}, {i + 1}" for i in range(1, 5)),
@@ -79,7 +75,8 @@ def _paired(title: str, columns: Sequence[str], rows: Comparison) -> str:
     lines = []
     for label, (ours, theirs) in rows.items():
         lines.append([label, *(_cell(name, _summary(name, ours)) for name in columns)])
-        lines.append(["*paper*", *(_cell(name, theirs.get(name), "*") for name in columns)])
+        if theirs.keys() & set(columns):
+            lines.append(["*paper*", *(_cell(name, theirs.get(name), "*") for name in columns)])
     return f"### {title}\n\n{table(['', *columns], lines)}\n"
 
 
