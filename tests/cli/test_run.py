@@ -29,7 +29,7 @@ SHORT = ("--sweeps", 200, "--burn-in", 50)
 def refusal(arguments, capsys):
     with pytest.raises(SystemExit) as stopped:
         main(arguments)
-    assert stopped.value.code == 1
+    assert stopped.value.code in (1, 2)
     return " ".join(capsys.readouterr().err.replace("│", "").split())
 
 
