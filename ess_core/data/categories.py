@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ess_core.arrays import Floats
+from ess_core.data.limits import check_room
 
 _FEW_LEVELS = 5
 
@@ -24,5 +25,6 @@ def indicators(name: str, values: pd.Categorical) -> tuple[list[str], Floats]:
     if len(present) < 2:
         return [name], np.where(values.codes >= 0, 1.0, np.nan)[None, :]
     levels = present[1:] if len(present) == 2 else present
+    check_room(f"{name}, as {len(levels):,} indicator columns,", len(levels) * len(values), 9)
     rows = np.where(values.codes >= 0, values.codes == levels[:, None], np.nan)
     return [f"{name}={level}" for level in values.categories[levels]], rows

@@ -42,6 +42,7 @@ _WRITTEN = {
     "comma": re.compile(rf"[-+]?([1-9]\d{{0,2}}([.{_SPACES}]\d{{3}})+|\d*)(,\d*)?{_TAIL}", re.ASCII),
 }
 _TO_PLAIN = {"point": str.maketrans("", "", "," + _SPACES), "comma": str.maketrans(",", ".", "." + _SPACES)}
+_PLAIN_SIGNS = str.maketrans("−–－．，０１２３４５６７８９", "---.,0123456789")
 _INVISIBLE = str.maketrans("", "", "\ufeff\u200b\u200e\u200f")
 
 
@@ -49,7 +50,7 @@ def clean(cell: str) -> str:
     """A cell without its padding, or the wrapping that keeps a spreadsheet from changing it."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
-    cell = cell.strip().strip("\x1a")
+    cell = cell.strip("\0\x1a").strip()
     if len(cell) > 2 and cell[0] == cell[-1] == "'":
         return cell[1:-1]
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
@@ -92,7 +93,7 @@ class Notation:
         cell = clean(cell)
         if cell.lower() in self.missing:
             return math.nan
-        cell = cell.replace("−", "-")
+        cell = cell.translate(_PLAIN_SIGNS)
         scale = 100 if cell.endswith("%") else 1
         cell = cell.removesuffix("%").rstrip()
         if _WRITTEN[self.decimal].fullmatch(cell):
@@ -116,7 +117,7 @@ def decimal_mark(source: str, cells: Iterable[str], delimiter: str | None) -> De
     doubtful = None
     for cell in map(clean, cells):
         if "," in cell or "." in cell:
-            bare = cell.replace("−", "-").removesuffix("%").rstrip()
+            bare = cell.translate(_PLAIN_SIGNS).removesuffix("%").rstrip()
             fits = [mark for mark, pattern in _WRITTEN.items() if pattern.fullmatch(bare) and len(bare) > 1]
             if len(fits) == 1:
                 votes[fits[0]] += 1

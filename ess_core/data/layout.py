@@ -3,23 +3,29 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 
 from ess_core.data import identifiers
-from ess_core.data.calls import may_be_call
 from ess_core.data.files import NO_ID_COLUMN, InputFile, Orientation
 from ess_core.data.grid import Grid
+from ess_core.data.labels import (
+    all_differ,
+    could_name_samples,
+    counts_from_one,
+    is_bare_plink,
+    label_columns,
+    plink_ids,
+)
 from ess_core.data.marker_map import make_map
 from ess_core.data.missing_codes import without_missing_codes
-from ess_core.data.table import Strings, Table, distinct
+from ess_core.data.table import Table, distinct
 from ess_core.data.tabulate import variables_of
 from ess_core.data.wording import suggestion
 from ess_core.errors import InputError
 
 _NAMES_SAMPLED = 200
+_FEWEST_TO_SUSPECT = 10
 _MISSING_CODES = {"IID": -9, "#IID": -9, "<Trait>": -999}  # PLINK and TASSEL, known by their headers
-_PEDIGREE = ("FID", "#FID", "IID", "#IID", "PAT", "MAT", "SID")
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,23 +65,40 @@ def agree(choices: Sequence[Sequence[Layout]]) -> list[Layout]:
 
 def table_of(grid: Grid, layout: Layout, response: str | None = None) -> Table:
     if layout.orientation == "columns":
-        start = _first_sample_column(grid)
-        given = grid.text(0) if start else [""] * len(grid.lines)
-        names, notes = distinct((name or f"V{row + 1}" for row, name in enumerate(given)), "row names")
-        table = variables_of(grid, names, layout.ids, "columns", slice(start, None))
-        chromosome, position = grid.find(identifiers.CHROMOSOME), grid.find(identifiers.POSITION)
-        if chromosome is not None and position is not None:
-            table = replace(table, marker_map=make_map(names, grid.text(chromosome), grid.column(position)))
-        notes = ("Samples are in columns.", *notes)
+        table = _table_in_columns(grid, layout)
     else:
-        unnamed = "column {}" if grid.has_header else "V{}"
-        given = [name or unnamed.format(place + 1) for place, name in enumerate(grid.header)]
-        names, notes = distinct(given, "column names")
-        labels = [place for place in _label_columns(grid) if names[place] != response]
-        labels += [layout.id_column] if layout.id_column is not None else []
-        table = variables_of(grid, names, layout.ids, "rows", labels=tuple(names[sorted(set(labels))]))
-    declared = next((_MISSING_CODES[name] for name in grid.header[:2] if name in _MISSING_CODES), None)
-    return without_missing_codes(replace(table, notes=(*notes, *table.notes)), declared)
+        table = _table_in_rows(grid, layout, response)
+    titles = ["IID"] if is_bare_plink(grid) else grid.header[:2]
+    return without_missing_codes(
+        table, next((_MISSING_CODES[t] for t in titles if t in _MISSING_CODES), None)
+    )
+
+
+def _table_in_columns(grid: Grid, layout: Layout) -> Table:
+    start = _first_sample_column(grid)
+    given = grid.text(0) if start else [""] * len(grid.lines)
+    names, notes = distinct((name or f"V{row + 1}" for row, name in enumerate(given)), "row names")
+    table = variables_of(grid, names, layout.ids, "columns", slice(start, None))
+    chromosome, position = grid.find(identifiers.CHROMOSOME), grid.find(identifiers.POSITION)
+    if chromosome is not None and position is not None:
+        table = replace(table, marker_map=make_map(names, grid.text(chromosome), grid.column(position)))
+    return replace(table, notes=("Samples are in columns.", *notes, *table.notes))
+
+
+def _table_in_rows(grid: Grid, layout: Layout, response: str | None) -> Table:
+    unnamed = "column {}" if grid.has_header else "V{}"
+    names, notes = distinct(
+        (name or unnamed.format(j + 1) for j, name in enumerate(grid.header)), "column names"
+    )
+    labels = {place for place in label_columns(grid) if names[place] != response}
+    labels |= set() if layout.id_column is None else {layout.id_column}
+    table = variables_of(grid, names, layout.ids, "rows", labels=tuple(names[sorted(labels)]))
+    for place in labels - {layout.id_column}:  # cage_id is no predictor, but may be a covariate
+        table.text[names[place]] = pd.Categorical([text or None for text in grid.text(place)])
+    may_be_ids = len(names) > 2 and len(grid.lines) >= _FEWEST_TO_SUSPECT and names[0] != response
+    if layout.ids is None and may_be_ids and could_name_samples(grid, 0) and all_differ(grid, 0):
+        notes += (f"{names[0]} is taken as a measurement. If it holds sample IDs, set --id-column.",)
+    return replace(table, notes=(*notes, *table.notes))
 
 
 def _in_rows(grid: Grid, file: InputFile, response: str | None) -> list[Layout]:
@@ -89,66 +112,27 @@ def _in_rows(grid: Grid, file: InputFile, response: str | None) -> list[Layout]:
             hint = suggestion(file.id_column, grid.header)
             raise InputError(f"{grid.source} has no column {file.id_column!r}. {hint}", "id_column")
         return [by(grid.header.index(file.id_column))]
-    if grid.header[0] in ("FID", "#FID") and grid.header[1:2] == ["IID"]:
-        return [Layout("rows", 1, plink_ids(grid.text(0), grid.text(1)))]
-    labels = [place for place in _label_columns(grid) if grid.header[place] != response]
+    if (grid.header[0] in ("FID", "#FID") and grid.header[1:2] == ["IID"]) or is_bare_plink(grid):
+        joined = pd.Index(grid.text(0) + "_" + grid.text(1), dtype=object)  # as PLINK names them in a VCF
+        return [
+            Layout("rows", 1, plink_ids(grid.text(0), grid.text(1))),
+            Layout("rows", 1, joined),
+            by(0, True),
+        ]
+    labels = [
+        place
+        for place in label_columns(grid)
+        if grid.header[place] != response and (place == 0 or all_differ(grid, place, nearly=True))
+    ]
     # A name beats a row number, and a column without repeats beats one with.
-    labels.sort(key=lambda place: (not _all_differ(grid, place), _counts_from_one(grid, place)))
+    labels.sort(key=lambda place: (not all_differ(grid, place), counts_from_one(grid, place)))
     others = [
         place
         for place in grid.leading()
-        if place not in labels and grid.header[place] != response and _could_name_samples(grid, place)
+        if place not in labels and grid.header[place] != response and could_name_samples(grid, place)
     ]
     plain = [by(place) for place in labels] or [Layout("rows", None, None)]
     return plain + [by(place, needs_match=True) for place in others]
-
-
-def plink_ids(families: Strings, individuals: Strings) -> pd.Index:
-    """The individual IDs, joined to those of their families only if they repeat."""
-    ids = pd.Index(individuals, dtype=object)
-    return ids if ids.is_unique else pd.Index(families + "_" + individuals, dtype=object)
-
-
-def _label_columns(grid: Grid) -> list[int]:
-    """The columns that name or number the samples, and so are never predictors."""
-    width = len(grid.header)
-    labels = {place for place, name in enumerate(grid.header) if identifiers.is_id_name(name)}
-    if grid.header[0] in _PEDIGREE:
-        labels |= {place for place in grid.leading() if grid.header[place] in _PEDIGREE}
-    for place in {*grid.leading(), width - 1} - labels if width > 1 else ():
-        name, values = grid.header[place], grid.column(place)
-        if np.isnan(values).mean() > 0.5:
-            is_marker = (
-                place > 0 and np.mean(list(map(may_be_call, grid.text(place)[:_NAMES_SAMPLED]))) >= 0.5
-            )
-            is_label = place in grid.word_columns and not is_marker and _all_differ(grid, place, place == 0)
-        elif identifiers.is_row_number(name, values):
-            is_label = place == 0 or values[0] in (0, 1)
-        else:
-            is_named_so = identifiers.may_be_id_name(name) and (
-                bool(name) or (place == 0 and grid.has_header)
-            )
-            is_padded = any(text[:1] == "0" and text[1:].isdigit() for text in grid.verbatim.get(place, ()))
-            is_label = (is_named_so or is_padded) and _all_differ(grid, place)
-        if is_label:
-            labels.add(place)
-    return sorted(labels)
-
-
-def _all_differ(grid: Grid, place: int, nearly: bool = False) -> bool:
-    """`nearly` allows some repeats: an ID typed twice is to be reported, not to turn IDs into groups."""
-    text = grid.text(place)
-    return len(set(text)) >= (0.7 if nearly else 1) * len(text)
-
-
-def _could_name_samples(grid: Grid, place: int) -> bool:
-    values = grid.column(place)
-    return not (values[~np.isnan(values)] % 1).any() and _all_differ(grid, place, nearly=True)
-
-
-def _counts_from_one(grid: Grid, place: int) -> bool:
-    values = grid.column(place)
-    return values[0] in (0, 1) and identifiers.is_row_number("", values)
 
 
 def _first_sample_column(grid: Grid) -> int:

@@ -9,6 +9,7 @@ MAX_PACKING_RATIO = 900  # genotypes shrink up to a few hundred times; one repea
 MAX_LINE_LENGTH = 10**8
 MAX_CELLS = 10**10
 MIN_SAMPLES = 3
+WORKBOOK_BYTES_PER_CELL = 80  # the workbook reader's own, and then a Python object
 
 _NOT_WORTH_ASKING = 10**8
 

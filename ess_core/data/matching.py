@@ -1,5 +1,6 @@
 """Find the samples that tables share."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,6 +13,9 @@ from ess_core.data.table import Table, distinct
 from ess_core.data.wording import count, some
 from ess_core.errors import InputError
 
+_SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average|median|st\.? ?dev|variance):?", re.IGNORECASE)
+_LAST_ROWS = 6
+
 
 @dataclass(frozen=True, eq=False)
 class Samples:
@@ -20,6 +24,7 @@ class Samples:
     ids: pd.Index
     places: dict[Table, Ints]  # -1 where the table lacks the sample
     by_position: frozenset[Table]
+    is_summary: Bools  # a spreadsheet's row of totals or means
     notes: tuple[str, ...]
 
     @classmethod
@@ -37,7 +42,9 @@ class Samples:
                 places[table] = _by_id(other, table)
         numbered = [str(row + 1) for row in range(first.samples)]
         ids, notes = distinct(numbered if named.ids is None else named.ids, "sample IDs")
-        return cls(ids, places, frozenset(by_position), notes)
+        is_summary = np.zeros(len(ids), dtype=bool)
+        is_summary[-_LAST_ROWS:] = [bool(_SUMMARY.fullmatch(str(name))) for name in ids[-_LAST_ROWS:]]
+        return cls(ids, places, frozenset(by_position), is_summary, notes)
 
     def matched_by(self, tables: Sequence[Table]) -> Matching:
         if len(tables) == 1:
@@ -46,8 +53,8 @@ class Samples:
 
     def shared(self, tables: Sequence[Table]) -> tuple[Bools, dict[str, tuple[str, ...]]]:
         """Which samples are in all these tables, and who is lost for not being."""
-        kept = np.ones(len(self.ids), dtype=bool)
-        lost: dict[str, tuple[str, ...]] = {}
+        kept = ~self.is_summary
+        lost = {"a summary, not a sample": tuple(self.ids[self.is_summary])}
         strangers: dict[str, None] = {}
         for table in tables[1:]:
             present = self.places[table] >= 0

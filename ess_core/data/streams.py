@@ -30,7 +30,7 @@ _MARKS = {
 }
 HEAD_BYTES = 2**18
 _RATIO_COUNTS_FROM = 2 * 10**7
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 
 _WINDOWS_FALLBACK = "ess-cp1252"
 
@@ -146,7 +146,7 @@ def text_encoding(file: InputFile, head: bytes) -> tuple[str, tuple[str, ...]]:
     encoding = known or _code_page(head)
     notes = () if known else (f"Not UTF-8, so read as {encoding}. If names look wrong, set --encoding.",)
     text = head.decode(encoding, "replace")
-    if _CONTROL.search(text):
+    if _CONTROL.search(text) or text.count("\0") > len(text) / 20:  # exports may pad a cell with NUL
         raise InputError(
             f"{file.label} is a binary file, not a table or a genotype format that can be read. "
             "Export it as CSV, VCF or PLINK bed."
@@ -160,11 +160,9 @@ def _unmarked_unicode(head: bytes) -> str | None:
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4:
         return "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)  # the last character may be cut
-    except UnicodeDecodeError:
-        return None
-    return "utf-8"
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(head)  # the last character may be cut
+    invalid, beyond_ascii = text.count("\ufffd"), len(text) - len(text.encode("ascii", "ignore"))
+    return "utf-8" if invalid <= beyond_ascii / 4 else None
 
 
 def _code_page(head: bytes) -> str:

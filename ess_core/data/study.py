@@ -73,7 +73,8 @@ class Study:
     @cached_property
     def covariate_names(self) -> pd.Index:
         """Every column that can be a covariate. Markers can too, to condition on one."""
-        return _union(table.variables for table in (*self.covariates, *self.phenotypes, *self.predictors))
+        tables = (*self.covariates, *self.phenotypes, *self.predictors)
+        return _union(names for table in tables for names in (pd.Index(list(table.text)), table.variables))
 
     def covariates_for(self, response: str | None, options: Options) -> tuple[str, ...]:
         """Those that the options name, or else the columns of the covariate files."""
@@ -152,7 +153,7 @@ class Study:
         for name, table in homes.items():
             if name in table.faults:
                 raise InputError(table.faults[name], "covariates")
-            if name in table.labels or (name in table.text and is_free_text(table.text[name])):
+            if is_free_text(table.text[name]) if name in table.text else name in table.labels:
                 raise InputError(
                     f"{name} names the samples rather than grouping them, so it cannot be a covariate.",
                     "covariates",
@@ -210,7 +211,7 @@ class Study:
 
 
 def _measurements(table: Table) -> pd.Index:
-    return table.variables.difference(list(table.text), sort=False) if table.text else table.variables
+    return table.variables[~table.variables.isin(list(table.text))]
 
 
 def _union(indexes: Iterable[pd.Index]) -> pd.Index:

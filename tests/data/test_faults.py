@@ -178,3 +178,17 @@ def test_chromosomes_are_all_kept_in_natural_order(upload, frame):
 )
 def test_natural_order(ordered):
     assert natural_order(ordered[::-1]) == ordered
+
+
+def test_an_id_of_groups_is_no_predictor_but_can_be_a_covariate(load, frame):
+    frame["cage_id"] = [4, 9, 17] * 4
+    assert list(load(frame).predictors.names) == PREDICTORS
+    assert list(load(frame, covariates=["cage_id"]).covariates) == ["cage_id=17", "cage_id=4", "cage_id=9"]
+    with pytest.raises(InputError, match="names the samples"):
+        load(frame, covariates=["sample"])
+
+
+def test_a_first_column_that_may_be_ids_is_not_guessed_in_silence(load, upload, frame):
+    frame.index = pd.Index([i * i + 50 for i in range(12)], name="zebra")
+    assert any("zebra" in note and "--id-column" in note for note in load(frame).notes)
+    assert list(load(upload(frame, id_column="zebra")).predictors.names) == PREDICTORS

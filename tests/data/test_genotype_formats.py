@@ -251,3 +251,13 @@ def test_letters_in_a_plain_table(upload, table):
 def test_a_stray_word_among_letters(load):
     with pytest.raises(InputError, match="row 3, column a: 'failed' is not a genotype"):
         load(LETTERS.replace("AG", "failed").assign(y=[1, 2, 4, 3]))
+
+
+@pytest.mark.parametrize("header", ["", "FID IID V3\n"])
+@pytest.mark.parametrize("family", ["0", "fam_{}", "{}"])
+def test_plink_phenotypes_with_and_without_a_header(plink_set, upload, header, family):
+    values = dict(zip("gfedcba", [1.5, 2, -9, 4, 5, 6, 7], strict=True))
+    rows = "".join(f"{family.format(name)} {name} {value}\n" for name, value in values.items())
+    study = read_study([plink_set[0] / "set.bed", upload(header + rows, "traits.txt")])
+    assert list(study.responses) == ["V3"]
+    assert list(study.dataset("V3").response) == [7, 6, 5, 4, 2, 1.5]

@@ -5,6 +5,7 @@ import io
 import zipfile
 
 import numpy as np
+import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -29,7 +30,7 @@ TABLE = b"id,y,x\n" + b"".join(b"s%d,%d.5,%d\n" % (i, i * i % 11, i % 3) for i i
         (gzip.compress(TABLE)[:-20], "cut short"),
         (TABLE[:-5], "row 51.*cut short"),
         (TABLE.replace(b"s7,", b"s,7,"), "row 9.*4 cells where the table has 3"),
-        (TABLE.replace(b"s7,", b'"s7,'), "row 9"),
+        (TABLE.replace(b"s7,", b'"s7,'), "row 9.*never closed"),
         (b"PK\x03\x04" + TABLE, "cut short or damaged"),
         (b"\xd0\xcf\x11\xe0" + TABLE, "cannot be read as a workbook"),
         (b"##fileformat=VCFv4.2\n##source=x\n", "no #CHROM line"),
@@ -111,3 +112,11 @@ def test_any_text_gives_a_dataset_or_a_message(pieces):
         assert str(error).endswith((".", "?"))
     else:
         assert np.isfinite(dataset.predictors.unit).all()
+
+
+def test_a_workbook_with_a_value_in_its_last_cell():
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    book.active["A1"], book.active["XFD1048576"] = "y", 1
+    book.save(buffer)
+    with pytest.raises(InputError, match="reaches row 1,048,576 and column 16,384"):
+        read_study([InputFile("far.xlsx", buffer.getvalue())])

@@ -185,3 +185,27 @@ def test_numbers_as_column_names(load, frame):
     numbered = frame.drop(columns="y").set_axis([400, 402, 404, 406], axis=1)
     for saved in (numbered.to_csv(), numbered.to_csv(index=False)):
         assert list(load(saved, frame[["y"]]).predictors.names) == ["400", "402", "404", "406"]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda text: text + "Total,14.9,12,12,12,230.1\n",
+        lambda text: text + "Source: the trial of 2019\nWeights are in grams\n",
+        lambda text: f"```csv\n{text}```\n",
+        lambda text: f"sep=,\n{text}\x1a",
+        lambda text: text.replace("s03", "s03\0"),
+        lambda text: text.replace("s03", '="s03"'),
+        lambda text: text.replace("1.2352", "１．２３５２"),
+        lambda text: text.replace("s05", text.splitlines()[0] + "\ns05"),
+    ],
+    ids=["totals", "footnotes", "fence", "sep", "NUL", "formula", "full-width", "header twice"],
+)
+def test_what_spreadsheets_and_pasting_add(load, frame, change):
+    assert change(frame.to_csv()) != frame.to_csv()
+    assert_same(load(change(frame.to_csv())), frame)
+
+
+def test_one_stray_byte_does_not_spoil_a_utf8_file(load, frame):
+    saved = frame.rename(index="ü{}".format).to_csv().encode().replace("üs03".encode(), b"\xfcs03")
+    assert list(load(saved).sample_ids) == [f"ü{name}" for name in frame.index]

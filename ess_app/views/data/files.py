@@ -13,7 +13,7 @@ from ess_app.views.sidebar.fields import LOOK
 from ess_core.data.files import FileReport, InputFile
 
 _WHAT_OPENS = markup(
-    "<p>To use your own data, press <b>Load your own files</b> or drop them on it, all at once:</p>"
+    "<p>To use your own data, choose or drop the files on the left, all at once:</p>"
     '<ul style="margin: 0; padding-left: 20px">'
     "<li>one table that holds the response and the predictors, or</li>"
     "<li>genotypes and phenotypes in separate files, matched by sample ID,</li>"

@@ -12,6 +12,7 @@ from ess_app.views.sidebar.fields import LOOK
 
 LONGEST_LIST = 100
 SUGGESTIONS = 30
+_SMALL = {"& .MuiSelect-select": {"padding": "4px 14px", "minHeight": "32px"}}  # it has no size="small"
 
 
 class NamePicker:
@@ -21,7 +22,9 @@ class NamePicker:
         self._choose = choose
         self._names: Any = ()
         self._showing = False
-        self.chosen = pmui.MultiChoice(label=label, description=description, **LOOK)
+        self.chosen = pmui.MultiChoice(
+            label=label, description=description, sizing_mode="stretch_width", margin=0, sx=_SMALL
+        )
         self.search = pmui.AutocompleteInput(
             label=f"Find {label.lower()}",
             restrict=False,

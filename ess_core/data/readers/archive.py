@@ -1,5 +1,6 @@
 """Zip archives: workbooks, R/qtl2 bundles, or just several files together."""
 
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -12,12 +13,32 @@ from ess_core.data.streams import check_unpacking, open_packed
 from ess_core.errors import InputError
 
 MAGIC = b"PK\x03\x04"
+_FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
 _PARTS_OF_WORKBOOKS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
 def is_workbook(file: InputFile) -> bool:
     with _opened(file) as archive:
         return bool(_PARTS_OF_WORKBOOKS.intersection(archive.namelist()))
+
+
+def check_extent(file: InputFile) -> None:
+    """Refuse a workbook with a value so far out that its sheet, which is held in full, would not fit."""
+    with _opened(file) as archive:
+        for name in archive.namelist():
+            if name.startswith("xl/worksheets/"):
+                rows = columns = 0
+                with archive.open(name) as sheet:
+                    while text := sheet.read(2**22):
+                        cells = _FILLED_CELL.findall(text)
+                        rows = max([rows, *map(int, {row for _, row in cells})])
+                        columns = max([columns, *map(_column_number, {letters for letters, _ in cells})])
+                what = f"A sheet of {file.label}, which reaches row {rows:,} and column {columns:,},"
+                limits.check_room(what, rows * columns, limits.WORKBOOK_BYTES_PER_CELL)
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
 def members(file: InputFile) -> list[InputFile]:

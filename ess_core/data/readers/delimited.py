@@ -51,7 +51,13 @@ def _split(line: str, delimiter: str, following: Iterable[str] = ()) -> list[str
         return line.split() if delimiter == SPACES else line.rstrip("\n").split(delimiter)
     if delimiter == SPACES:
         line = line.replace("\t", " ").strip()
-    return next(csv.reader(chain([line], following), delimiter=delimiter, skipinitialspace=True))
+    return next(csv.reader(chain([line], following, _no_more()), delimiter=delimiter, skipinitialspace=True))
+
+
+def _no_more() -> Iterator[str]:
+    """Left to itself, csv would take the rest of the file for the open cell."""
+    yield from ()
+    raise csv.Error
 
 
 def _delimiter(lines: list[str]) -> str:

@@ -37,6 +37,8 @@ def read_file(
     if head.startswith(_OLD_EXCEL) or (is_zip and archive.is_workbook(file)) or file.format == "workbook":
         from ess_core.data.readers.workbook import read_workbook
 
+        if is_zip:
+            archive.check_extent(file)
         return read_workbook(file, response, progress)
     if is_zip:
         return _read_archive(file, response, progress)

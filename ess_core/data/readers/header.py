@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain, pairwise
+from itertools import chain, islice, pairwise
 
 from ess_core.data.cells import clean, is_number, is_word
 from ess_core.data.grid import Row
@@ -15,7 +15,8 @@ _HEAD_ROWS = 200
 _HEAD_CELLS = 2**17
 _FEWEST_HEAD_ROWS = 8
 _CELLS_SAMPLED = 200
-_COMMENT = ("#", "//", "!")
+_FOOTNOTES = 10
+_COMMENT = ("#", "//", "!", "```")
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,11 @@ def _is_header(cells: list[str], below: list[list[str]]) -> bool:
         return True
     if any(may_be_id_name(corner) and bool(name) for name in rest[:1]) or is_marker_title(corner):
         return bool(corner) or all(row[0].strip() for row in below) or any(map(is_word, rest))
+    kinds, kinds_under = ([is_word(cell) for cell in row[: len(rest) + 1]] for row in (cells, under))
+    if kinds == kinds_under and any(
+        is_number(name) and (len(rest) < 3 or not name.isdigit()) for name in rest
+    ):
+        return False  # as in PLINK's family, individual and phenotype
     for place, name in enumerate(rest, start=1):
         if is_word(name) and all(clean(row[place]) != name for row in below if place < len(row)):
             return True
@@ -121,11 +127,17 @@ def _fitted(source: str, rows: Iterator[Row], header: list[str], notes: list[str
     width = len(header)
     named = max((place + 1 for place, name in enumerate(header) if name), default=width)
     for line, cells in rows:
-        if cells[0].startswith("#") and width > 1 and (len(cells) != width or _filled(cells) == 1):
+        if cells[0].startswith(_COMMENT) and width > 1 and (len(cells) != width or _filled(cells) == 1):
             continue
         if len(cells) != width:
             if len(cells) < named or any(map(str.strip, cells[width:])):
-                raise _ragged(source, line, cells, named, is_last=next(rows, None) is None)
+                following = list(islice(rows, _FOOTNOTES))
+                if len(following) == _FOOTNOTES or not all(
+                    map(_is_prose, [cells, *(c for _, c in following)])
+                ):
+                    raise _ragged(source, line, cells, named, is_last=not following)
+                notes.append(f"Skipped the text below the table: {shorten(_joined(cells))}")
+                return
             cells = cells[:width] + [""] * (width - len(cells))
         if header[-1] and cells[-1] == header[-1] and cells == header:
             notes.append(f"Skipped row {line}, which repeats the header.")
@@ -142,6 +154,10 @@ def _ragged(source: str, line: int, cells: list[str], width: int, is_last: bool)
         f"{source}, row {line} ({shorten(_joined(cells[:6]))}) has {count(len(cells), 'cell')} "
         f"where the table has {width:,}. {cause}"
     )
+
+
+def _is_prose(cells: list[str]) -> bool:
+    return len(cells[0].split()) > 2 and all(map(is_word, cells[1:]))
 
 
 def _filled(cells: list[str]) -> int:

@@ -13,8 +13,6 @@ from ess_core.data.streams import open_packed
 from ess_core.data.wording import some
 from ess_core.errors import InputError
 
-_BYTES_PER_CELL = 80  # calamine's own, and then a Python object
-
 
 def read_workbook(file: InputFile, response: str | None, progress: Progress) -> Contents:
     """Unless a sheet is named, take the largest, preferring those that have the response."""
@@ -34,7 +32,7 @@ def read_workbook(file: InputFile, response: str | None, progress: Progress) -> 
         raise InputError(f"{file.label} is empty{f' on sheet {file.sheet}' if file.sheet else ''}.", "sheet")
     name = file.sheet or max(filled, key=lambda name: _merit(filled[name], response))
     sheet = filled[name]
-    limits.check_room(file.label, sheet.height * sheet.width, _BYTES_PER_CELL)
+    limits.check_room(file.label, sheet.height * sheet.width, limits.WORKBOOK_BYTES_PER_CELL)
     first_line = (sheet.start or (0, 0))[0] + 1
     rows = ((line, list(map(_text, row))) for line, row in enumerate(sheet.to_python(), start=first_line))
     contents = read_rows(file, rows, "workbook")
