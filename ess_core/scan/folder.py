@@ -56,8 +56,9 @@ def write_study(study: Study, path: Path) -> None:
 def read_stored_study(path: Path) -> Study:
     try:
         with zipfile.ZipFile(path) as archive:
-            arrays = read_arrays(archive, str(path), path.stat().st_size)
-            return unpack_study(json.loads(archive.read(DESCRIPTION)), arrays)
+            described = json.loads(archive.read(DESCRIPTION))  # it names every marker, so it may be long
+            arrays = read_arrays(archive, described["arrays"], str(path), path.stat().st_size)
+        return unpack_study(described, arrays)
     except InputError:
         raise
     except (OSError, EOFError, zipfile.BadZipFile, zlib.error, LookupError, TypeError, ValueError) as error:

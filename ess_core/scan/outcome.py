@@ -18,7 +18,7 @@ class TraitSignal:
     chromosome: str | None
     position: float | None
     region: str
-    purity: float
+    min_abs_correlation: float
     members: tuple[str, ...]
 
 

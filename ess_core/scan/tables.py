@@ -37,7 +37,7 @@ _SIGNAL_COLUMNS: dict[str, Any] = {
     "position": float,
     "region": object,
     "size": "int64",
-    "purity": float,
+    "min_abs_correlation": float,
     "members": object,
     "verdict": object,
 }
