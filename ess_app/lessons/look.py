@@ -16,7 +16,6 @@ BIG_BUTTON = {"fontSize": TYPE_SIZE, "lineHeight": 1.25, "padding": "0.45em 0.8e
 BIG_BUTTONS = {
     "& button": BIG_BUTTON,
     "& button:not(.Mui-selected)": {"color": "text.primary"},
-    "& button.Mui-selected:hover": {"backgroundColor": "primary.main"},
 }
 THICK = 4
 LABEL: dict[str, Any] = {

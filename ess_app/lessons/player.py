@@ -15,7 +15,7 @@ from ess_app.text import join, markup
 from ess_app.views.context import Context
 from ess_app.views.parts import notice, stack
 from ess_core.sampling.settings import MAX_SEED
-from ess_core.sampling.warm_up import is_warm
+from ess_core.sampling.warm_up import is_compiling
 
 _FRESH_SEEDS = 10_000  # few enough to read out to a class
 
@@ -65,7 +65,7 @@ class Player:
         if self._ticket.position:
             message = queue_message(self._ticket.position)
         else:
-            message = "Sampling…" if is_warm() else "Compiling the sampler. The first time takes a minute."
+            message = "Compiling the sampler, which is needed only once." if is_compiling() else "Sampling…"
         before = self._status.object
         self._status.show(notice(message))
         return self._status.object != before

@@ -120,17 +120,23 @@ class StuckLesson(Lesson[Race]):
         return Race(alone, tempered, two_modes.exact_chance_of_b())
 
     def draw(self, outcome: Race, choice: float) -> Html:
-        alone, tempered, exact = outcome.alone, outcome.tempered, outcome.exact
+        self._draw_opening(outcome.alone, outcome.tempered)
+        self._draw_estimates(outcome.alone, outcome.tempered, outcome.exact)
+        return conclude(outcome)
+
+    def _draw_opening(self, alone: Search, tempered: Search) -> None:
         path = tempered.first_delivery()
         shown = _FILMED if path is None else max(_LEAST_SHOWN, 2 * len(path))
         names = rung_names(tempered.temperatures.tolist())
         self._alone.load(alone.opening[:shown], [names[0].rjust(len(names[-1]), _FIGURE_SPACE)])
         self._tempered.load(tempered.opening[:shown], names, path)
-        self._tempered.figure.xaxis.axis_label = f"The first {shown} sweeps of {SWEEPS:,}"
+        waiting = ": no B in the cold chain yet" if path is None else ""
+        self._tempered.figure.xaxis.axis_label = f"The first {shown} sweeps of {SWEEPS:,}{waiting}"
         path = np.zeros(0, np.int64) if path is None else path
         found = np.flatnonzero(np.diff(tempered.opening[np.arange(len(path)), path] == B, prepend=False))[-1:]
         self._discovery.load(found / shown, sweep=found + 0.5, row=path[found])
 
+    def _draw_estimates(self, alone: Search, tempered: Search, exact: float) -> None:
         shares, end = np.linspace(0, 1, _POINTS + 1)[1:], tempered.evaluations
         self._x.end = end
         self._estimates.load(
@@ -138,24 +144,27 @@ class StuckLesson(Lesson[Race]):
         )
         self._exact.load(0, chance=exact)
         values = np.array([exact, alone.estimate[-1], tempered.estimate[-1]])
-        side = 0.06 if values[2] >= exact else -0.06
+        side = 0.07 if values[2] >= exact else -0.07  # the labels of close lines point away from each other
         self._labels.load(
             [0, 1, 1],
             x=end,
-            y=values + np.array([-side, 0.04, side if values[2] > 0.15 else 0.1]),
+            y=values + np.array([-side, 0.04, side if values[2] > 0.2 else 0.11]),
             text=[f"exact {values[0]:.2f}", f"one chain {values[1]:.2f}", f"tempered {values[2]:.2f}"],
             colour=[GREY, VERMILION, GREEN],
         )
-        return conclude(outcome)
 
 
 def conclude(race: Race) -> Html:
     alone, tempered = race.alone.estimate[-1], race.tempered.estimate[-1]
     error, hottest = abs(tempered - race.exact), race.tempered.temperatures[-1]
+    first_half = race.tempered.estimate[len(race.tempered.estimate) // 2 - 1]
+    second_half = max(0.0, 2 * tempered - first_half)
     if tempered == 0:
         verdict = f"Tempering was stuck too: T = {hottest:g} was not hot enough to cross."
     elif error > CLOSE_ENOUGH:
         verdict = f"Tempering found B, but crossed too seldom to weigh it well: it is off by {error:.2f}."
+    elif abs(first_half - second_half) > 3 * CLOSE_ENOUGH:
+        verdict = f"Tempering came close by luck: its two halves said {first_half:.2f} and {second_half:.2f}."
     else:
         verdict = "Tempering found both explanations, and weighed them well."
     return markup(

@@ -18,7 +18,7 @@ from ess_core.data.wording import count
 from ess_core.sampling.settings import PRESETS
 from ess_core.sampling.stepping import Step, step_through
 
-CHAINS, SWEEPS = 4, 60
+CHAINS, SWEEPS = 4, 150
 MOVE_SETS = {
     "Simplest": ("mc3", "even-odd"),
     "Paper": PRESETS["paper"].moves,

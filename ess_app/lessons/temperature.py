@@ -43,7 +43,7 @@ def landscape() -> Landscape:
     side = np.where(lean == 0, np.arange(len(models)) % 2 * 2 - 1, np.sign(lean))
     flank = side * (10 - np.log(probability[-1]))
     order = np.argsort(np.where(two_modes.holds(models) == NEITHER, flank, lean), kind="stable")
-    return Landscape(models[order], probability[:, order])
+    return Landscape(models[order], probability[:, order].astype(float))
 
 
 @dataclass(frozen=True)

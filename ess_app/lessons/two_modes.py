@@ -1,5 +1,6 @@
 """The problem of the first four lessons: predictors 1–4 (A) explain the response, and so do 9–12 (B)."""
 
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -20,7 +21,7 @@ GROUP_A, GROUP_B = (np.subtract(group, 1) for group in MODES)
 MODEL_A, MODEL_B = model_number(GROUP_A), model_number(GROUP_B)
 NEITHER, A, B, BOTH = range(4)  # which groups a model holds whole
 # Plain parallel tempering, so that nothing else can take the credit.
-PLAIN = {"moves": ("fast-scan", "even-odd"), "ladder": "fixed", "ladder_ratio": 2, "burn_in": 0}
+_PLAIN = Settings(moves=("fast-scan", "even-odd"), ladder="fixed", ladder_ratio=2, burn_in=0, replicates=1)
 
 
 @cache
@@ -54,7 +55,7 @@ def holds(models: ArrayLike) -> Ints:
 
 def start_in_a(seed: int, **settings: Any) -> Sampler:
     """With scattered starts, chains that never cross could still hold both answers between them, by luck."""
-    sampler = Sampler(dataset(), EXAMPLE.prior, Settings(replicates=1, seed=seed, **PLAIN | settings))
+    sampler = Sampler(dataset(), EXAMPLE.prior, replace(_PLAIN, seed=seed, **settings))
     replicate = sampler.replicates[0]
     for rung in range(sampler.settings.chains):
         replicate.place(rung, GROUP_A, replicate.chain(rung).log_tau)

@@ -1,0 +1,188 @@
+"""Each lesson, opened by its URL on a small projector, shows the effect that it teaches.
+
+A margin on a sampled figure is at least five of its standard deviations over seeds, which the comments give.
+"""
+
+import math
+import re
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from ess_app.lessons import priors, two_modes
+from ess_app.lessons.two_modes import MODEL_A, MODEL_B, A, B
+from ess_core.model.enumeration import Enumeration
+
+WIDTH, HEIGHT = 1280, 720
+
+
+@pytest.fixture
+def open_lesson(open_dashboard, server):
+    printed = len(server.output())
+
+    def open_one(number, **query):
+        dashboard = open_dashboard(server, size=(WIDTH, HEIGHT), lesson=number, seed=1, **query)
+        expect(dashboard.page.locator(".conclusion")).to_be_visible(timeout=300_000)
+        for part in (".conclusion", "button:text-is('Run again')", "h2"):
+            box = dashboard.page.locator(part).filter(visible=True).last.bounding_box()
+            assert box["y"] + box["height"] <= HEIGHT and box["x"] + box["width"] <= WIDTH, part
+        return dashboard
+
+    yield open_one
+    assert "Traceback" not in server.output()[printed:]
+
+
+def conclusion(dashboard):
+    return dashboard.page.locator(".conclusion > div").inner_text()
+
+
+def choose(dashboard, option):
+    """Change the one thing, and wait for the new run's conclusion."""
+    dashboard.click(option)
+    link = dashboard.page.get_by_role("link", name="Link to seed 1")
+    expect(link).to_have_attribute("href", re.compile(re.escape(f"choice={option.replace(' ', '+')}&")))
+    expect(dashboard.page.locator(".conclusion")).to_be_visible()
+
+
+def held(dashboard, strips, row=0):
+    rows, holds = (dashboard.column(f"{strips}-strips", name) for name in ("row", "holds"))
+    return {what for where, what in zip(rows, holds, strict=True) if where == row}
+
+
+def test_one_chain_is_stuck_and_tempering_is_not(open_lesson):
+    dashboard = open_lesson("1")
+    exact = two_modes.enumeration().posterior().inclusion[two_modes.GROUP_B].min()
+    alone, tempered = (dashboard.column("estimates", name) for name in ("alone", "tempered"))
+    assert dashboard.column("exact", "chance") == pytest.approx([exact], abs=0.005)
+    assert 0.3 < exact < 0.7
+    assert max(alone) == 0 and held(dashboard, "alone") == {A}
+    assert tempered[-1] == pytest.approx(exact, abs=0.12)  # SD 0.022
+    assert f"5 tempered chains said {tempered[-1]:.2f}" in conclusion(dashboard)
+    assert "never reached B" in conclusion(dashboard)
+
+    choose(dashboard, "2")
+    assert set(dashboard.column("tempered-strips", "row")) == {0, 1}
+    assert f"2 tempered chains said {dashboard.column('estimates', 'tempered')[-1]:.2f}" in conclusion(
+        dashboard
+    )
+
+
+def test_heat_flattens_the_exact_distribution_until_a_chain_crosses(open_lesson):
+    dashboard = open_lesson("2", theme="dark")
+
+    def bars():
+        return dict(
+            zip(*(dashboard.column("landscape", name) for name in ("model", "probability")), strict=True)
+        )
+
+    cold = bars()
+    assert len(cold) == 256 and cold[MODEL_A] + cold[MODEL_B] > 0.98 and cold[MODEL_A | MODEL_B] < 1e-9
+    assert held(dashboard, "heated") == {A} and "too cold to cross" in conclusion(dashboard)
+
+    dashboard.page.get_by_role("slider").press("End")
+    dashboard.see("At T = 128")
+    hot = bars()
+    assert sum(hot.values()) == pytest.approx(1) and max(hot.values()) < 0.02
+    # The predictors that are summed out add almost the same to both models.
+    odds = [land[MODEL_A] / land[MODEL_A | MODEL_B] for land in (cold, hot)]
+    assert odds[1] == pytest.approx(odds[0] ** (1 / 128), rel=0.01)
+    assert {A, B} <= held(dashboard, "heated")
+    assert int(re.search(r"crossed (\d+) times", conclusion(dashboard))[1]) > 15  # mean 55, SD 7.5
+
+
+def test_a_sweep_shows_exchanges_and_crossovers_as_such(open_lesson):
+    dashboard = open_lesson("3")
+    page = dashboard.page
+
+    def press(label):
+        before = conclusion(dashboard)
+        dashboard.click(label)
+        expect(page.locator(".conclusion > div")).not_to_have_text(before)
+
+    def rows(selector):
+        lines = page.locator(f".board {selector}").all()
+        return [[int(bit) for bit in line.locator(".bit").all_inner_texts()] for line in lines]
+
+    press("Next exchange")
+    expect(page.locator(".decision")).to_have_attribute("data-family", "exchange")
+    now, proposed = rows(".chain:has(.proposed) .now"), rows(".proposed")
+    assert len(now) == 2 and now[0] != now[1] and proposed == now[::-1]
+    total = float(page.locator(".decision p b").last.inner_text().replace("−", "-"))
+    shown = float(page.locator(".chance").inner_text().strip("<>%")) / 100
+    assert shown == pytest.approx(min(1, math.exp(total)), rel=0.06, abs=0.01)  # both are rounded
+
+    outcome = proposed if page.locator(".decision.accepted").count() else now
+    places = [i for i, chain in enumerate(page.locator(".chain").all()) if chain.locator(".proposed").count()]
+    press("Next step")
+    assert [rows(".now")[place] for place in places] == outcome
+
+    press("Next crossover")
+    expect(page.locator(".decision")).to_have_attribute("data-family", "crossover")
+    parents, children = rows(".chain:has(.proposed) .now"), rows(".proposed")
+    assert len(children) == 2 and children != parents
+    assert page.locator(".bit.flipped").count() == np.not_equal(parents, children).sum()
+    assert page.locator(".decision").bounding_box()["y"] < page.locator(".conclusion").bounding_box()["y"]
+
+
+def test_only_the_adapted_ladder_mixes(open_lesson):
+    dashboard = open_lesson("4", choice="Too far apart")
+    names = ("too-close", "too-far-apart", "adapted")
+    close, far, adapted = (dashboard.column(f"{name}-swaps", "rate") for name in names)
+    assert min(close) > 0.9 and min(far) < 0.01 and 0.2 < min(adapted) < 0.5  # SDs 0.002, 0.0005, 0.013
+    hottest = dashboard.column("adapted-ladder", "4")
+    assert hottest[0] == pytest.approx(20**4) and 10 < hottest[-1] < 60  # mean 29, SD 0.8
+
+    scores = (dashboard.page.locator(f".{name}-score b").inner_text() for name in names)
+    close, far, adapted = (int(score.split()[0].replace(",", "")) for score in scores)
+    assert close == 0 and far < 30 and adapted > 200  # means 0, 3 and 670; SDs 0, 1.4 and 60
+    assert f"mixed best. Its cold chain crossed between A and B {adapted:,} times" in conclusion(dashboard)
+
+
+def test_fast_scan_leads_by_the_sweep_and_not_by_the_model_evaluated(open_lesson):
+    dashboard = open_lesson("5")
+    scan, mc3 = (
+        {name: dashboard.column(move, name) for name in ("sweeps", "evaluations", "error")}
+        for move in ("fast-scan", "mc3")
+    )
+    assert scan["evaluations"][-1] == pytest.approx(mc3["evaluations"][-1], rel=0.01)
+    assert mc3["sweeps"][-1] > 10 * scan["sweeps"][-1]
+    assert (
+        np.interp(scan["sweeps"][-1], mc3["sweeps"], mc3["error"]) > scan["error"][-1] + 0.3
+    )  # 0.66, SD 0.06
+    assert scan["error"][-1] == pytest.approx(mc3["error"][-1], abs=0.25)  # SD 0.045
+    assert f"{scan['error'][-1]:.2g} for fast scan and {mc3['error'][-1]:.2g} for MC³" in conclusion(
+        dashboard
+    )
+
+    accepted, new = (dashboard.column("crossovers", name) for name in ("accepted", "new"))
+    assert accepted[2] > 0.75 and new[2] < 0.25 and accepted[3] < 0.02  # block, SDs 0.025; adaptive
+    assert "The block crossover was accepted most, but" in conclusion(dashboard)
+    choose(dashboard, "60 predictors")
+    assert dashboard.column("crossovers", "accepted")[3] > 0.1  # mean 0.30, SD 0.04
+
+
+def test_the_step_for_tau_adapts_and_the_priors_change_the_answer(open_lesson):
+    dashboard = open_lesson("6")
+    small, large = (np.array(dashboard.column(f"{name}-step", "acceptance")) for name in ("small", "large"))
+    assert small[:5].mean() > 0.9 and large[:5].mean() < 0.1  # SDs 0.008
+    settled = [run[-priors.SETTLED :].mean() for run in (small, large)]
+    assert settled == pytest.approx([0.44, 0.44], abs=0.045)  # SD 0.008
+    assert f"acceptance {settled[0]:.2f} and {settled[1]:.2f}" in conclusion(dashboard)
+
+    def table():
+        cells = dashboard.page.locator(".prior-table td").all_inner_texts()
+        return np.array([float(cell.strip("<>")) for cell in cells]).reshape(len(priors.TAU_PRIORS), -1)
+
+    generous = table()
+    taus = priors.TAU_PRIORS.values()
+    exact = [Enumeration(priors.dataset(), priors.prior(tau, 4)).posterior().inclusion for tau in taus]
+    np.testing.assert_allclose(generous, exact, atol=0.035)  # SD 0.005, and rounding
+    assert np.ptp(generous[:, 0]) < 0.02 and np.ptp(generous[:, 2]) > 0.7
+    assert "mattered most for the effect of 0." in conclusion(dashboard)
+    choose(dashboard, "0.5")
+    assert table().sum() < generous.sum() - 5
+
+    dashboard.click("1. Getting stuck")
+    expect(dashboard.page).to_have_url(f"{dashboard.url}?lesson=1")
+    dashboard.see("The exact probability of B")
