@@ -23,7 +23,7 @@ def geometric_step(betas: Floats, acceptance: float, step: float) -> Floats:
 def held_down(betas: Floats, old_betas: Floats, sizes: Floats) -> Floats:
     """Keep the hottest chain's models to a size near the cold chain's.
 
-    With many predictors, heat soon does nothing but fill the model with noise, which is slow and seldom swaps.
+    With many predictors, more heat only fills the model with noise, which is slow and seldom swaps.
     `sizes` are the mean sizes at `old_betas`.
     """
     log_sizes, limit = np.log(np.maximum.accumulate(sizes) + 1), math.log(2 * sizes[0] + _SPARE_SIZE + 1)

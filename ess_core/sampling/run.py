@@ -70,7 +70,7 @@ class Run:
                 self._set_going()
 
     def extend(self, sweeps: int) -> None:
-        """Keep this many sweeps more than planned; or than kept so far, if the run has ended or had no plan."""
+        """Add to the planned sweeps; or to those kept so far, if the run has ended or had no plan."""
         sweeps = whole_number(sweeps, "sweeps", 1, MAX_SWEEPS)
         with self._changed:
             if self._status != "failed":
