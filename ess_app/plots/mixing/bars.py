@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from bokeh.core.properties import value
 from bokeh.models import ColumnDataSource, FactorRange, NumeralTickFormatter, Range1d
 from numpy.typing import ArrayLike
 
@@ -21,16 +22,20 @@ class BarPlot:
         )
         self.show([], [], [])
         plot.xgrid.visible, plot.ygrid.visible = True, False
+        plot.xaxis[0].ticker.desired_num_ticks = 4
         if percent:
             plot.xaxis.formatter = NumeralTickFormatter(format="0%")
-        plot.hbar(y="label", right="value", height=0.6, source=self._bars, color="colour", line_width=0)
+        plot.hbar(y="label", right="value", height=0.6, source=self._bars, color=BLUE, line_width=0)
         plot.hbar("label", 0.85, "target", "target", source=self._bars, line_color=ORANGE, line_width=3)
-        look = {"text_color": GREY, "text_font": FONT, "text_font_size": "12px", "text_baseline": "middle"}
+        look = {
+            "text_color": GREY,
+            "text_font": value(FONT),
+            "text_font_size": "12px",
+            "text_baseline": "middle",
+        }
         plot.text("end", "label", "words", x_offset=6, source=self._bars, **look)
 
-    def show(
-        self, labels: Sequence[str], values: ArrayLike, targets: ArrayLike, colours: Sequence[str] = ()
-    ) -> None:
+    def show(self, labels: Sequence[str], values: ArrayLike, targets: ArrayLike) -> None:
         """NaN draws no bar, or no mark."""
         values = np.asarray(values, dtype=float)
         targets = np.broadcast_to(np.asarray(targets, dtype=float), values.shape)
@@ -43,6 +48,5 @@ class BarPlot:
             "value": values,
             "target": targets.copy(),
             "end": ends,
-            "words": [self._words(value) for value in values.tolist()],
-            "colour": list(colours) or [BLUE] * len(labels),
+            "words": [self._words(bar) for bar in values.tolist()],
         }

@@ -8,7 +8,7 @@ from ess_app.plots.live_trace import chain_name
 from ess_app.plots.mixing.bars import BarPlot
 from ess_app.plots.mixing.curves import CurvePlot
 from ess_app.plots.mixing.series import mass_curves
-from ess_app.plots.style import ORANGE, chain_colours
+from ess_app.plots.style import ORANGE
 from ess_app.text import markup, table
 from ess_app.views.mixing.cards import WIDE, CurveCard, PlotCard, card_grid, coloured, pair_labels, percent
 from ess_app.views.parts import Text, card
@@ -77,7 +77,7 @@ class PaperSection:
         for plot_card in (self._frequency_card, self._overlap_card):
             plot_card.say("" if chains > 1 else "This needs more than one chain.", drawn=chains > 1)
         if chains > 1:
-            neighbours, colours = np.pad(np.full(chains - 2, 2), 1, constant_values=1), chain_colours(chains)
+            neighbours = np.pad(np.full(chains - 2, 2), 1, constant_values=1)
             names = [chain_name(rung) for rung in range(chains)]
-            self._frequency.show(names, swap_frequency(record), neighbours / neighbours.sum(), colours)
-            self._overlap.show(pair_labels(chains), overlap_index(record), 1.0, colours[:-1])
+            self._frequency.show(names, swap_frequency(record), neighbours / neighbours.sum())
+            self._overlap.show(pair_labels(chains), overlap_index(record), 1.0)

@@ -10,7 +10,7 @@ from ess_app.plots.mixing.bars import BarPlot
 from ess_app.plots.mixing.curves import CurvePlot
 from ess_app.plots.mixing.paths import MAX_LANES, PathPlot
 from ess_app.plots.mixing.series import density_curves, ladder_curves
-from ess_app.plots.style import BLUE, GREY, ORANGE, VERMILION, chain_colours
+from ess_app.plots.style import BLUE, GREY, ORANGE, VERMILION
 from ess_app.text import markup
 from ess_app.views.mixing.cards import (
     WIDE,
@@ -47,9 +47,8 @@ class TemperingSection:
         self._paths_card = PlotCard(
             "Each state's path on the ladder",
             markup(
-                "Exchanges carry a state between the {} chain, where it roams, and the {} one, where it "
-                "counts. Look for every state to touch both: each round trip can bring down a new "
-                "explanation.",
+                "Exchanges carry a state from the {} chain, where it roams, to the {} one, where it counts. "
+                "Look for every state to touch both.",
                 _HOT,
                 _COLD,
             ),
@@ -64,8 +63,8 @@ class TemperingSection:
         ladder.figure.add_layout(self._burn_in)
         self._ladder = CurveCard(
             "The ladder through burn-in",
-            "Temperatures spread until neighbours only just swap well. They should level off before burn-in "
-            "ends.",
+            "Burn-in moves the temperatures until neighbours swap at the right rate. They should level off "
+            "before burn-in ends.",
             ladder,
         )
         self._rates_card = PlotCard(
@@ -122,7 +121,7 @@ class TemperingSection:
             density_curves(trace, record.burn_in), caption=markup("From {} to {}.", _HOT, _COLD)
         )
         target = _TARGETS[diagnosis.settings.scheme.ladder]
-        self._rates.show(pair_labels(chains), rates, target, chain_colours(chains)[:-1])
+        self._rates.show(pair_labels(chains), rates, target)
         cut = [
             label
             for label, rate in zip(pair_labels(chains), rates, strict=True)
