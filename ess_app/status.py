@@ -7,7 +7,7 @@ from ess_core.data.wording import count
 from ess_core.sampling.records import Progress
 from ess_core.sampling.settings import Settings
 
-COMPILING = "Preparing the sampler. After an install it is compiled, once."
+COMPILING = "The sampler is being compiled, once for this install."
 _ENDINGS = {
     "sweeps": "Finished",
     "precise": "Finished: the probabilities are precise",

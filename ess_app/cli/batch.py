@@ -7,9 +7,9 @@ from pathlib import Path
 from rich.table import Table
 
 from ess_app.cli.out_folder import REPORT, SAVED_RUN, clear_results
-from ess_app.cli.terminal import out, printable, progress_bar, say, warn
+from ess_app.cli.terminal import err, out, printable, progress_bar, say, warn
 from ess_app.formats import duration, probability
-from ess_app.status import describe
+from ess_app.status import COMPILING, describe
 from ess_app.text import shorten
 from ess_core.errors import InputError
 from ess_core.posterior.result import Result
@@ -42,12 +42,15 @@ def sample(run: Run, folder: Path, checkpoint_seconds: float) -> Result:
 
 
 def _follow(run: Run, folder: Path, checkpoint_seconds: float) -> None:
-    due = time.monotonic() + checkpoint_seconds
+    due, explained = time.monotonic() + checkpoint_seconds, False
     with progress_bar() as show:
         while not run.wait(0.1):
             progress = run.progress()
             status = describe(progress, run.settings)
-            show(status.share, status.detail)
+            if progress.status == "compiling" and not explained:
+                err.print(COMPILING)
+                explained = True
+            show(status.share, status.headline if progress.sweep == 0 else status.detail)
             if progress.sweep and (started := time.monotonic()) >= due:
                 save(run.result(), folder)
                 now = time.monotonic()

@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any
 
 import panel as pn
+from bokeh.events import ConnectionLost
+from bokeh.models import CustomJS
 from panel.io.server import get_server
 from tornado.ioloop import PeriodicCallback
 
@@ -20,8 +22,18 @@ from ess_app.serving.options import ServerOptions
 from ess_app.state import State
 from ess_app.views.context import Page
 from ess_app.views.shell import TITLE, Shell
+from ess_core.sampling.warm_up import warm_up
 
 _LOGIN_PAGE = str(Path(__file__).with_name("login.html"))
+# Without this, a page whose server has stopped, or whose laptop has slept, just ignores its user.
+_SAY_DISCONNECTED = """
+const banner = document.createElement("a")
+banner.href = location.href
+banner.textContent = "The connection to ESS Explorer is lost. If it is still running, click here to carry on."
+banner.style.cssText = `position: fixed; inset: 0 0 auto; z-index: 9999; padding: 18px; text-align: center;
+  background: #b3261e; color: #fff`
+document.body.append(banner)
+"""
 
 
 def serve(options: ServerOptions, prepare: Callable[[State], object], ready: Callable[[str], object]) -> None:
@@ -52,17 +64,11 @@ def serve(options: ServerOptions, prepare: Callable[[State], object], ready: Cal
     server.start()
     PeriodicCallback(browsers.tend, 250).start()
     loop.add_callback(ready, options.url(port))
-    loop.add_callback(Task(_warm_up).start)
+    loop.add_callback(Task(warm_up).start)
     try:
         loop.start()
     finally:
         browsers.close()
-
-
-def _warm_up() -> None:
-    from ess_core.sampling.warm_up import warm_up
-
-    warm_up()
 
 
 def _login(password: str) -> dict[str, Any]:
@@ -84,4 +90,5 @@ def _open_page(browsers: Browsers) -> pn.viewable.Viewable:
     query = {key: values[0].decode(errors="replace") for key, values in pn.state.session_args.items()}
     page = Page(browsers.open_page(name), document, query)
     document.on_session_destroyed(lambda _: browsers.close_page(name))
+    document.js_on_event(ConnectionLost, CustomJS(code=_SAY_DISCONNECTED))
     return Shell(page).view

@@ -1,5 +1,6 @@
 """The frame of the page: the tabs along the top, the sidebar, and the run's controls."""
 
+from pathlib import Path
 from urllib.parse import urlencode
 
 import panel as pn
@@ -80,6 +81,7 @@ class Shell:
         )
         self.view = pmui.Page(
             title=TITLE,
+            favicon=Path(__file__).with_name("icon.svg"),
             header=[self._menu, page.ticker.echo],
             sidebar=[Sidebar(context).view],
             main=[main],

@@ -31,6 +31,6 @@ def test_browsers_keep_their_own_data_and_take_turns(open_dashboard, tmp_path):
         ada.click("Resume")
         ada.wait_for_status("Sampling")
         assert "Traceback" not in server.output()
-        ada.close()  # or it would report the lost connection
-        ben.close()
+        assert ada.faults + ben.faults == []
         assert server.interrupt() == 0
+        ada.see("The connection to ESS Explorer is lost")

@@ -81,5 +81,5 @@ def test_a_failure_of_the_thread_shows_on_the_page(monkeypatch):
 
 
 def test_the_page_says_when_the_sampler_is_being_compiled(monkeypatch):
-    monkeypatch.setattr("ess_core.sampling.warm_up.is_warm", lambda: False)
+    monkeypatch.setattr("ess_core.sampling.warm_up.is_compiling", lambda: True)
     assert "compiled, once" in words(RunBar(Context(Page(example_state()))).view)

@@ -12,6 +12,7 @@ from ess_app.status import COMPILING, Status, describe
 from ess_app.text import markup
 from ess_app.views.context import Context
 from ess_app.views.parts import Text, meter, notice, stack
+from ess_core.sampling import warm_up
 
 _PACE_HELP = (
     "Small problems finish in a blink. Watch starts slowly and reaches full speed within seconds; Slow stays "
@@ -83,14 +84,12 @@ class RunBar:
             self._alert.show(notice(problem, "error"))
 
     def _describe(self) -> Status:
-        from ess_core.sampling.warm_up import is_warm
-
         state = self._state
         if state.queue_position:
             return Status("In the queue", queue_message(state.queue_position), None)
         if state.run is not None:
             return describe(state.run.progress(), state.run.settings)
-        if not is_warm():
+        if warm_up.is_compiling():
             return Status("Getting ready", f"{COMPILING} You can use the page meanwhile.", None)
         return Status("Ready", "Press Run to find the predictors that explain the response.")
 

@@ -41,7 +41,7 @@ class PriorSection:
         self._pane = pn.pane.Bokeh(self._plot.figure, sizing_mode="stretch_width", margin=0)
         self._caption = Text()
         kind = pmui.Select(options=TAU_KINDS, **labelled("tau"), **LOOK)
-        self._argument = pmui.TextInput(**{**LOOK, "sizing_mode": None}, width=110)
+        self._argument = pmui.TextInput(**labelled("tau:fixed"), **{**LOOK, "sizing_mode": None}, width=110)
         form.bind("tau_kind", kind, lambda: self._tau()[0], lambda kind: {"tau": kind})
         form.bind("tau", self._argument, lambda: self._tau()[1], lambda t: {"tau": join_tau(kind.value, t)})
         form.on_refresh(self._label_argument)
