@@ -38,10 +38,10 @@ def settings(result: Result) -> Block:
     facts = {
         "Coefficients": _COEFFICIENTS[result.prior.coefficients],
         "τ": _tau(result.prior.tau_prior(result.dataset.n)),
-        "Model size": f"mean {number(size.mean)}, variance {number(size.variance)}, at most {record.max_size}",
-        "Sampler": f"{chosen.sampler}: {count(chosen.replicates, 'replicate')} of {count(chosen.chains, 'chain')}",
+        "Model size": f"mean {number(size.mean)}, variance {number(size.variance)}, cap {record.max_size}",
+        "Sampler": f"{chosen.sampler}, {_populations(result)}",
         "Moves": "; ".join(MOVES[move] for move in chosen.scheme.moves),
-        "Sweeps": f"{record.kept:,} after a burn-in of {record.burn_in:,}, in {duration(record.sampling_seconds)}",
+        "Length": f"{_length(result)}, in {duration(record.sampling_seconds)}",
         "Seed": chosen.seed,
         "Verdict": f"{result.verdict}. {result.diagnosis.verdict.reason}",
         "Version": f"ESS Explorer {__version__}",
@@ -54,27 +54,26 @@ def methods(result: Result) -> Block:
 
 
 def methods_text(result: Result) -> str:
-    dataset, chosen, record = result.dataset, result.settings, result.record
+    dataset, chosen = result.dataset, result.settings
     size, tau = result.prior.size_prior(dataset.p), result.prior.tau_prior(dataset.n)
     transform = "none" if dataset.provenance is None else dataset.provenance.options.transform
     response = dataset.response_name + ("" if transform == "none" else f" ({transform} transformed)")
     covariates = list(dataset.covariates)
     sentences = [
-        f"We regressed {response} on {count(dataset.p, 'predictor')} jointly in {count(dataset.n, 'sample')}, by "
-        "Bayesian variable selection with Evolutionary Stochastic Search (Bottolo and Richardson 2010, Bayesian "
-        f"Analysis 5:583–618), as implemented in ESS Explorer {__version__}.",
+        f"We regressed {response} jointly on {count(dataset.p, 'predictor')} in "
+        f"{count(dataset.n, 'sample')}, by Bayesian variable selection with Evolutionary Stochastic Search "
+        f"(Bottolo and Richardson 2010), as implemented in ESS Explorer {__version__}.",
         f"Every model held the covariates {some(covariates, 20)}, with a flat prior." if covariates else "",
         "Missing predictor values were replaced by the mean." if dataset.account.filled_values else "",
         f"The standardised coefficients had {_COEFFICIENTS[result.prior.coefficients]}, with scale τ "
         f"{'' if tau.is_fixed else 'following '}{_tau(tau)}.",
         f"The number of predictors with an effect had a beta-binomial prior with mean {number(size.mean)} and "
         f"variance {number(size.variance)}.",
-        f"We ran the {chosen.sampler} sampler with {count(chosen.replicates, 'independent population')} of "
-        f"{count(chosen.chains, 'tempered chain')} for {count(record.kept, 'sweep')} after a burn-in of "
-        f"{record.burn_in:,} (seed {chosen.seed}).",
+        f"We ran the {chosen.sampler} sampler with {_populations(result)} for {_length(result)} "
+        f"(seed {chosen.seed}).",
         f"The largest Monte Carlo error of an inclusion probability was {number(result.mcse.max(), 2)}"
         f"{'' if result.verdict == 'converged' else ', and the run did not pass its convergence checks'}.",
-        f"Credible sets were built from the joint posterior draws to hold an effect with probability "
+        "Credible sets were built from the joint posterior draws to hold an effect with probability "
         f"{COVERAGE}, with all absolute correlations between members at least {LEAST_PURITY}.",
     ]
     return " ".join(filter(None, sentences))
@@ -83,7 +82,7 @@ def methods_text(result: Result) -> str:
 def again(result: Result) -> Block:
     exported = " and ".join(data_file_names(result.dataset))
     hint = (
-        f"These data came from no file of yours, so download {exported} for the command, or run.ess for Python."
+        f"These data came from no file, so download {exported} for the command, or run.ess for Python."
         if exported
         else "Run either where the data files are. The same seed and version give the same numbers."
     )
@@ -93,6 +92,14 @@ def again(result: Result) -> Block:
         reproduction.python_lines(result),
     )
     return Block("Reproduce this run", hint, (code,))
+
+
+def _populations(result: Result) -> str:
+    return f"{count(result.settings.replicates, 'replicate')} of {count(result.settings.chains, 'chain')}"
+
+
+def _length(result: Result) -> str:
+    return f"{count(result.record.kept, 'sweep')} after a burn-in of {result.record.burn_in:,}"
 
 
 def _tau(prior: TauPrior) -> str:

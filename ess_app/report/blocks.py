@@ -35,7 +35,7 @@ def genome(analysis: Analysis, plot: GenomePlot) -> Block:
         bars,
         truth,
     )
-    return Block("Where the evidence lies", hint, (plot.layout,))
+    return Block("Where the evidence lies", hint, plot.panels)
 
 
 def signals(analysis: Analysis) -> Block:
@@ -109,10 +109,10 @@ def goodness_of_fit(analysis: Analysis) -> list[Block]:
     explained = 1 - (response - analysis.fit.fitted).var() / response.var()
     covariates = ", with the covariates," if len(analysis.dataset.covariates.columns) else ""
     fitted = (
-        f"The average over models{covariates} explains {percent(explained)} of the variance in these samples. "
-        "Expect less in new ones."
+        f"The average over models{covariates} explains {percent(explained)} of the variance in these "
+        "samples. Expect less in new ones."
     )
-    residuals = "These should be an even band. A funnel, a curve or a far point calls for a transform of the response."
+    residuals = "These should be an even band. For a funnel, a curve or a far point, transform the response."
     return [
         Block("Observed against fitted", fitted, (fit.fitted_plot(analysis),)),
         Block("Residuals", residuals, (fit.residual_plot(analysis),)),

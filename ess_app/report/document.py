@@ -26,7 +26,10 @@ _MOST_LEADS = 6
 _LEADS_IN_A_ROW = 3
 _MOST_EMBEDDED = 20_000  # rows of a table, or a tenth of the values of the data
 # The browser then refuses any request, whatever the file holds.
-_POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:"
+_POLICY = (
+    "default-src 'none'; img-src data: blob:; style-src 'unsafe-inline'; "
+    "script-src 'unsafe-inline' 'unsafe-eval'"
+)
 _PAGE = """<!doctype html>
 <html lang="en-GB"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">

@@ -67,7 +67,7 @@ def predictor_facts(analysis: Analysis, predictor: int) -> Html:
         "Bayes factor": _bayes_factor(analysis, predictor),
         "Effect if included": f"{included} ({interval})" if interval else "too seldom in a model to tell",
         "Averaged effect": averaged,
-        "p-value, singly": _power_of_ten(-analysis.single_predictor_scores[predictor]),
+        "p-value, singly": power_of_ten(-analysis.single_predictor_scores[predictor]),
     }
     return definitions(facts.items())
 
@@ -110,8 +110,8 @@ def models_table(analysis: Analysis) -> Html:
     def row(label: object, model: Model) -> tuple[object, ...]:
         members = model.members[np.argsort(-analysis.inclusion[model.members], kind="stable")]
         names = _names(analysis, members, _MOST_NAMES) if len(members) else "none"
-        chance = _power_of_ten(math.log10(model.probability)) if model.probability > 0 else "–"
-        return label, names, chance, f"{model.r_squared:.3f}", _power_of_ten(model.log10_bayes_factor)
+        chance = power_of_ten(math.log10(model.probability)) if model.probability > 0 else "–"
+        return label, names, chance, f"{model.r_squared:.3f}", power_of_ten(model.log10_bayes_factor)
 
     rows = [row(rank, model) for rank, model in enumerate(analysis.top_models[:TOP_MODELS], 1)]
     rows.append(row(markup("<b>Median</b>"), analysis.median_model))
@@ -170,9 +170,9 @@ def _bayes_factor(analysis: Analysis, predictor: int) -> str:
     return f">{number(float(f'{min(factor, _SURE / (1 - _SURE) * (1 - prior) / prior):.2g}'))}"
 
 
-def _power_of_ten(log10: float) -> Html | str:
+def power_of_ten(log10: float) -> Html | str:
     """From its logarithm, since the number itself may be too large or small for a float."""
     if -3 <= log10 < 5:
         return number(float(f"{10**log10:.2g}"))
     exponent = math.floor(log10 - math.log10(0.995))
-    return markup("{} × 10<sup>{}</sup>", f"{10 ** (log10 - exponent):.1f}", exponent)
+    return markup("{} × 10<sup>{}</sup>", f"{10 ** (log10 - exponent):.1f}", str(exponent).replace("-", "−"))

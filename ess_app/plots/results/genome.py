@@ -4,12 +4,11 @@ import math
 from typing import Any
 
 import numpy as np
-from bokeh.layouts import gridplot
-from bokeh.models import BasicTicker, ColumnDataSource, FixedTicker, HoverTool, Range1d, SaveTool, TapTool
+from bokeh.models import BasicTicker, ColumnDataSource, FixedTicker, HoverTool, Range1d, TapTool
 from bokeh.plotting import figure
 
 from ess_app.plots.predictor_axis import PredictorAxis
-from ess_app.plots.results.common import names_of, set_colour, set_colours
+from ess_app.plots.results.common import names_of, saved_as, set_colour, set_colours
 from ess_app.plots.style import FONT, GREY, TRUTH, compact_ticks, new_figure, thin_peaks
 from ess_app.text import shorten
 from ess_core.arrays import Ints
@@ -36,14 +35,10 @@ class GenomePlot:
         self._ring = ColumnDataSource({"x": [], "probability": [], "score": []})
         self.show_between(*self._axis.limits)
         self._x_range, self._clickable = Range1d(*self._axis.limits, bounds="auto"), clickable
-        self.panels = (self._inclusion_panel(), self._score_panel())
-        self.layout = gridplot(
-            list(self.panels), ncols=1, sizing_mode="stretch_width", toolbar_location="right"
+        self.panels = (
+            saved_as(self._inclusion_panel(), "inclusion_by_position"),
+            saved_as(self._score_panel(), "p_values"),
         )
-        self.layout.toolbar.logo = None
-        for tool in self.layout.toolbar.tools:
-            if isinstance(tool, SaveTool):
-                tool.filename = "genome.png"
 
     def show_between(self, start: float, end: float) -> None:
         """Of very many predictors, only the peaks in this stretch and the members of sets are drawn."""
@@ -78,7 +73,11 @@ class GenomePlot:
         }
 
     def _panel(self, column: str, reference: float, **options: Any) -> figure:
-        plot = new_figure(x_range=self._x_range, tools="xbox_zoom,reset,save", name=column, **options)
+        plot = new_figure(x_range=self._x_range, tools="xbox_zoom,reset,save", min_border_left=64, **options)
+        ticks = self._axis.ticks
+        ticker = FixedTicker(ticks=list(ticks)) if ticks else BasicTicker(min_interval=1)
+        plot.xaxis[0].update(ticker=ticker, major_label_overrides=ticks)
+        compact_ticks(plot.xaxis[0])
         shaded = list(self._axis.spans.values())[1::2]
         plot.vstrip(
             x0=[a for a, _ in shaded], x1=[b for _, b in shaded], color=GREY, alpha=0.09, line_width=0
@@ -104,10 +103,9 @@ class GenomePlot:
             analysis.prior_inclusion,
             y_range=Range1d(-0.08 if dataset.truth else -0.03, max(badges["y"], default=1) + 0.06),
             y_axis_label="Inclusion probability",
-            height=240,
+            height=250,
         )
         plot.yaxis.ticker = plot.ygrid.ticker = [0, 0.25, 0.5, 0.75, 1]
-        plot.xaxis.visible = False
         bars = plot.quad("left", "right", "top", 0, source=self._bars(), color="colour", line_width=7)
         bars.glyph.update(fill_alpha=0.22, line_alpha=0.22, line_join="round")
         bars.level = "underlay"
@@ -125,13 +123,10 @@ class GenomePlot:
         threshold = -math.log10(FAMILY_ERROR / self._analysis.dataset.p)
         top = max(threshold, self._analysis.single_predictor_scores.max())
         plot = self._panel(
-            "score", threshold, y_range=Range1d(0, 1.12 * top), y_axis_label="−log₁₀ p, singly", height=170
+            "score", threshold, y_range=Range1d(0, 1.12 * top), y_axis_label="−log₁₀ p, singly", height=160
         )
         plot.yaxis.ticker.desired_num_ticks = 4
-        ticks = self._axis.ticks
-        ticker = FixedTicker(ticks=list(ticks)) if ticks else BasicTicker(min_interval=1)
-        plot.xaxis[0].update(axis_label=self._axis.label, ticker=ticker, major_label_overrides=ticks)
-        compact_ticks(plot.xaxis[0])
+        plot.xaxis.axis_label = self._axis.label
         return plot
 
     def _bars(self) -> ColumnDataSource:

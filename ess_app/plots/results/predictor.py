@@ -15,7 +15,7 @@ _JITTER = 0.2
 
 
 def predictor_plot(analysis: Analysis, predictor: int) -> Plot:
-    """By genotype where the predictor is one, with each group's mean. Otherwise a scatter, with the effect."""
+    """By genotype, with each group's mean; or else a scatter, with the effect as a line."""
     dataset, name = analysis.dataset, shorten(analysis.dataset.predictors.names[predictor])
     plot = new_figure(height=230, y_axis_label=plot_text(shorten(dataset.response_name)))
     values, groups = dataset.predictors.values([predictor])[:, 0], genotype_groups(dataset, predictor)

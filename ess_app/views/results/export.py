@@ -17,6 +17,7 @@ from ess_app.views.results.cards import FIELD, box, card, text
 from ess_core.data.limits import size_in_words
 from ess_core.errors import InputError
 from ess_core.posterior.atomic import replacing
+from ess_core.posterior.data_files import DATA_FILE
 from ess_core.posterior.result import Result
 
 MAX_DOWNLOAD_BYTES = 200 * 10**6  # a download passes through the page as one string
@@ -53,7 +54,7 @@ class Export:
             # The browser saves a file only when its data change, which a second click would not do.
             button.param.update(data=None, loading=True)
             self._message.show("")
-            task = Task(lambda: _for_download(self._result, name))
+            task = Task(lambda: for_download(self._result, name))
             task.start()
             try:
                 return io.BytesIO(await asyncio.wrap_future(task.future))
@@ -94,10 +95,13 @@ def _content(result: Result, name: str) -> bytes:
     return report_html(result) if name == REPORT else content(result, name)
 
 
-def _for_download(result: Result, name: str) -> bytes:
-    if name == SAVED_RUN and (size := result.dataset.predictors.unit.nbytes) > MAX_DOWNLOAD_BYTES:
+def for_download(result: Result, name: str) -> bytes:
+    if (
+        name in (SAVED_RUN, DATA_FILE)
+        and (size := result.dataset.predictors.unit.nbytes) > MAX_DOWNLOAD_BYTES
+    ):
         raise InputError(
-            f"{name} would be at least {size_in_words(size)}, and a download can be up to "
+            f"{name} would hold {size_in_words(size)} of data, and a download can be up to "
             f"{size_in_words(MAX_DOWNLOAD_BYTES)}. Save it to a folder, or use the command."
         )
     return _content(result, name)
