@@ -9,6 +9,7 @@ from ess_core.data.wording import count, some
 
 Matching = Literal["id", "position", "one table"]
 
+A_LABEL = "an ID or row number"  # the one reason for leaving a column out that loses nothing
 _NAMES_IN_SUMMARY = 1_000
 
 

@@ -131,7 +131,7 @@ def decimal_mark(source: str, cells: Iterable[str], delimiter: str | None) -> De
         return "comma"
     raise InputError(
         f"In {source}, {doubtful} could be {doubtful.replace(',', '.')} or {doubtful.replace(',', '')}. "
-        "Settle it with --decimal comma or --decimal point.",
+        "Set the decimal mark to point or comma (--decimal).",
         "decimal",
     )
 

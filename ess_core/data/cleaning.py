@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ess_core.arrays import Bools, Floats, Ints
-from ess_core.data.account import Account
+from ess_core.data.account import A_LABEL, Account
 from ess_core.data.categories import indicators, is_free_text
 from ess_core.data.dataset import Predictors
 from ess_core.data.files import Progress
@@ -102,7 +102,7 @@ def _wanted(
     names = pd.Index(np.concatenate([table.names.to_numpy() for table in tables]), dtype=object)
     wanted = ~names.isin(reserved)
     unwanted = {
-        "an ID or row number": np.concatenate([table.names.isin(table.labels) for table in tables]),
+        A_LABEL: np.concatenate([table.names.isin(table.labels) for table in tables]),
         "excluded": names.isin(options.exclude),
     }
     if options.region is not None:
@@ -115,9 +115,7 @@ def _wanted(
 
 def _candidates(table: Table, samples: Ints, wanted: Bools, left_out: LeftOut) -> _Candidates:
     for name in table.names[wanted & table.names.isin(list(table.faults))]:
-        raise InputError(
-            f"{table.faults[name]} Correct it, or leave the column out with --exclude.", "exclude"
-        )
+        raise InputError(f"{table.faults[name]} Correct it, or exclude the column (--exclude).", "exclude")
     is_text = table.names.isin(list(table.text))
     expanded = {}
     for position in np.flatnonzero(wanted & is_text).tolist():

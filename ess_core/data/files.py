@@ -86,6 +86,10 @@ class FileReport:
     companions: tuple[InputFile, ...] = ()  # such as the .bim and .fam of a .bed
     notes: tuple[str, ...] = ()
 
+    @property
+    def labelled_notes(self) -> list[str]:
+        return [f"{self.file.label}: {note}" for note in self.notes]
+
 
 def check_choice(value: object, setting: str, choices: tuple[str, ...]) -> None:
     if value not in choices:

@@ -97,7 +97,9 @@ def _table_in_rows(grid: Grid, layout: Layout, response: str | None) -> Table:
         table.text[names[place]] = pd.Categorical([text or None for text in grid.text(place)])
     may_be_ids = len(names) > 2 and len(grid.lines) >= _FEWEST_TO_SUSPECT and names[0] != response
     if layout.ids is None and may_be_ids and could_name_samples(grid, 0) and all_differ(grid, 0):
-        notes += (f"{names[0]} is taken as a measurement. If it holds sample IDs, set --id-column.",)
+        notes += (
+            f"{names[0]} is taken as a variable. If it holds IDs, make it the ID column (--id-column).",
+        )
     return replace(table, notes=(*notes, *table.notes))
 
 

@@ -49,9 +49,7 @@ def map_for(names: pd.Index, maps: Sequence[pd.DataFrame]) -> pd.DataFrame | Non
 
 def in_region(marker_map: pd.DataFrame | None, text: str) -> Bools:
     if marker_map is None:
-        raise InputError(
-            "A region needs a marker map, and these data have none. Give one with --map.", "region"
-        )
+        raise InputError("A region needs a marker map, and these data have none. Add one (--map).", "region")
     region = parse_region(text)
     known = list(marker_map["chromosome"].cat.categories)
     same = [name for name in known if _bare(name) == _bare(region.chromosome)]

@@ -91,6 +91,7 @@ def _by_id(first: Table, table: Table) -> Ints:
         raise InputError(
             f"{first.source} and {table.source} share no sample ID. The first has {some(first.ids, 3)}; "
             f"the second has {some(table.ids, 3)}. IDs are compared as text. "
-            "If these are not the IDs, set --orientation or --id-column."
+            "If these are not the IDs, set the ID column (--id-column) "
+            "or where the samples are (--orientation)."
         )
     return places

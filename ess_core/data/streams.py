@@ -93,7 +93,8 @@ class Stream(io.RawIOBase):
                 yield line
         except UnicodeError:
             raise InputError(
-                f"{self.file.label} is not valid {encoding} text. It is cut short or needs --encoding.",
+                f"{self.file.label} is not valid {encoding} text. "
+                "It is cut short, or needs another encoding (--encoding).",
                 "encoding",
             ) from None
 
@@ -144,7 +145,7 @@ def text_encoding(file: InputFile, head: bytes) -> tuple[str, tuple[str, ...]]:
     marked = next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
     known = marked or file.encoding or _unmarked_unicode(head)
     encoding = known or _code_page(head)
-    notes = () if known else (f"Not UTF-8, so read as {encoding}. If names look wrong, set --encoding.",)
+    notes = () if known else (f"Read as {encoding}. If names look wrong, set the encoding (--encoding).",)
     text = head.decode(encoding, "replace")
     if _CONTROL.search(text) or text.count("\0") > len(text) / 20:  # exports may pad a cell with NUL
         raise InputError(

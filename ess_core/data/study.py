@@ -199,7 +199,7 @@ class Study:
     def _file_notes(self, used: Sequence[Table]) -> Iterable[str]:
         if not self.files:
             return (note for table in used for note in table.notes)
-        return (f"{report.file.label}: {note}" for report in self.files for note in report.notes)
+        return (note for report in self.files for note in report.labelled_notes)
 
     def _provenance(self, response: str, options: Options) -> Provenance | None:
         files = tuple(

@@ -32,12 +32,12 @@ class ChoicesCard:
         )
         self.fields = {
             "min_maf": pmui.TextInput(
-                label="Least allele frequency",
+                label="Min. allele frequency",
                 description="Leave out markers whose minor allele is rarer than this, such as 0.05.",
                 **LOOK,
             ),
             "max_missing": pmui.TextInput(
-                label="Most missing",
+                label="Max. share missing",
                 description="Leave out predictors that lack more than this share of values, such as 0.1.",
                 **LOOK,
             ),
@@ -62,7 +62,14 @@ class ChoicesCard:
             pn.Row(*widgets[i : i + 2], sizing_mode="stretch_width", margin=0, styles={"gap": "10px"})
             for i in (0, 2)
         )
-        controls = stack(self.covariates.view, self.exclude.view, *rows, self.problem, margin=(12, 0, 4, 0))
+        controls = stack(
+            self.covariates.view,
+            self.exclude.view,
+            *rows,
+            self.problem,
+            margin=(12, 0, 4, 0),
+            styles={"gap": "16px"},
+        )
         self.view = card("Covariates and filters", "They apply to the next run.", controls)
         context.watch(self._show, "study", "response", "options")
 
@@ -73,9 +80,9 @@ class ChoicesCard:
             return
         self._wanted, self._showing = options, True
         self.covariates.show(
-            study.covariate_names.drop(response, errors="ignore"), study.covariates_for(response, options)
+            study.covariate_names.drop([response], errors="ignore"), study.covariates_for(response, options)
         )
-        self.exclude.show(study.predictor_names.drop(response, errors="ignore"), options.exclude)
+        self.exclude.show(study.predictor_names.drop([response], errors="ignore"), options.exclude)
         for name, widget in self.fields.items():
             value = getattr(options, name)
             widget.value = "" if value is None else write_number(value)
@@ -99,5 +106,5 @@ class ChoicesCard:
     def _show_problem(self, error: InputError | None) -> None:
         self.problem.show(notice(error or "", "error"))
         for name, widget in self.fields.items():
-            if "error_state" in widget.param:
+            if isinstance(widget, pmui.TextInput):
                 widget.error_state = error is not None and error.setting == name

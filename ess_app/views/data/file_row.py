@@ -80,6 +80,7 @@ class FileRow:
     def _controls(self) -> list[Any]:
         sheets = self._report.sheets if self._report else ()
         lists = _LISTS | ({"sheet": ("Sheet", {sheet: sheet for sheet in sheets})} if sheets else {})
+        widget: pmui.Select | pmui.TextInput
         for setting in OVERRIDES:
             value = getattr(self.file, setting)
             if setting in lists:
@@ -96,12 +97,15 @@ class FileRow:
             self.overrides[setting] = widget
         if not sheets:
             return list(self.overrides.values())
-        another = pmui.Button(label="Add a sheet", variant="outlined", on_click=self._add_sheet, **LOOK)
-        return [*self.overrides.values(), another]
+        self.another_sheet = pmui.Button(
+            label="Add a sheet", variant="outlined", on_click=self._add_sheet, **LOOK
+        )
+        return [*self.overrides.values(), self.another_sheet]
 
     def _override(self, setting: str, event: Any) -> None:
+        change: dict[str, Any] = {setting: None if event.new in (DETECT, "") else event.new}
         try:
-            self._swap([replace(self.file, **{setting: None if event.new in (DETECT, "") else event.new})])
+            self._swap([replace(self.file, **change)])
         except InputError as error:
             self._problem.show(notice(error, "error"))
 

@@ -44,7 +44,10 @@ class FilesCard:
             margin=(4, 0),
             styles={"gap": "10px"},
         )
-        self.view = card("", "", stack(self._title, self._list, by_path))
+        self.back = pmui.Button(
+            label="Back to the loaded data", variant="text", margin=0, on_click=self._back
+        )
+        self.view = card("", "", stack(self._title, self._list, self.back, by_path))
         context.watch(self._show, "study", "example", "refused")
 
     def _show(self) -> None:
@@ -61,6 +64,7 @@ class FilesCard:
         for row in self.rows:
             row.remove.visible = len(self.rows) > 1
         self._list.param.update(objects=[row.view for row in self.rows], visible=bool(self.rows))
+        self.back.visible = bool(state.refused) and state.study is not None
         self._title.show(self._heading())
 
     def _heading(self) -> Html:
@@ -70,7 +74,7 @@ class FilesCard:
                 "Files that could not be loaded", "Change a role or how a file is read, or remove one."
             )
         if self._listed:
-            return heading("Files", "Each role was detected. Change it if it is wrong.")
+            return heading("Files", "If a role or a reading is wrong, change it here.")
         title = "A simulated example" if state.example else "Data without files"
         hint = state.example.description if state.example else "They came from a saved run or a lesson."
         return markup('{}<div style="margin-top: 8px">{}</div>', heading(title, hint), _WHAT_OPENS)
@@ -79,6 +83,9 @@ class FilesCard:
         groups = [[file, *(report.companions if report else ())] for file, report in self._listed]
         groups[place] = [*replacements, *groups[place][1:]] if replacements else []
         self._state.load_files([file for group in groups for file in group])
+
+    def _back(self, _: object) -> None:
+        self._state.set_options(self._state.options)
 
     def _open(self, _: object) -> None:
         # File managers put quotation marks around a copied path.

@@ -20,7 +20,7 @@ class Histogram:
             left="left", right="right", top="count", bottom=0, source=self._bars, color=BLUE, line_width=0
         )
         self._figure.add_tools(HoverTool(tooltips=[("Values", "@span"), (counted, "@count{0,0}")]))
-        self._figure.y_range.start = 0  # type: ignore[attr-defined]
+        self._figure.y_range.start = 0
         self._figure.yaxis.ticker.min_interval = 1
         compact_ticks(self._figure.yaxis)
         self.view = pn.pane.Bokeh(self._figure, sizing_mode="stretch_width", margin=0)

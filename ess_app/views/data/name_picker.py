@@ -1,6 +1,7 @@
-"""Choose several columns: from a list if there are few, by typing if there are half a million."""
+"""Choose several columns, whether among five or half a million."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -8,57 +9,70 @@ import pandas as pd
 import panel as pn
 import panel_material_ui as pmui
 
+from ess_app.text import shorten
+from ess_app.views.parts import stack
 from ess_app.views.sidebar.fields import LOOK
 
-LONGEST_LIST = 100
-SUGGESTIONS = 30
-_SMALL = {"& .MuiSelect-select": {"padding": "4px 14px", "minHeight": "32px"}}  # it has no size="small"
+SUGGESTIONS = 50
 
 
 class NamePicker:
-    """The browser is only ever sent the chosen names, the first few, and those that fit what is typed."""
+    """A search box over a button for each chosen name. The browser is sent only the names that fit."""
 
     def __init__(self, label: str, description: str, choose: Callable[[tuple[str, ...]], object]) -> None:
         self._choose = choose
-        self._names: Any = ()
-        self._showing = False
-        self.chosen = pmui.MultiChoice(
-            label=label, description=description, sizing_mode="stretch_width", margin=0, sx=_SMALL
-        )
+        self._names: pd.Index = pd.Index([], dtype=object)
+        self._chosen: tuple[str, ...] = ()
         self.search = pmui.AutocompleteInput(
-            label=f"Find {label.lower()}",
+            label=label,
+            description=description,
+            placeholder="Choose, or type to search",
             restrict=False,
-            min_characters=1,
+            min_characters=0,
             case_sensitive=False,
             search_strategy="includes",
             **LOOK,
         )
-        self.view = pn.Row(
-            self.chosen, self.search, sizing_mode="stretch_width", margin=0, styles={"gap": "10px"}
-        )
-        self.chosen.param.watch(self._changed, "value")
+        self.buttons = pn.FlexBox(gap="6px", sizing_mode="stretch_width", margin=0, visible=False)
+        self.view = stack(self.search, self.buttons, styles={"gap": "6px"})
         self.search.param.watch(self._found, "value")
-        self.search.param.watch(self._suggest, "value_input")
+        self.search.param.watch(lambda event: self._suggest(event.new or ""), "value_input")
 
     def show(self, names: pd.Index, chosen: Sequence[str]) -> None:
-        self._names, self._showing = names.to_numpy(), True
-        self.chosen.param.update(
-            options=list(dict.fromkeys([*names[:LONGEST_LIST], *chosen])), value=list(chosen)
-        )
-        self.search.param.update(visible=len(names) > LONGEST_LIST, value="", options=[])
-        self._showing = False
+        self._names = names
+        if tuple(chosen) != self._chosen:
+            self._chosen = tuple(chosen)
+            self.buttons.param.update(objects=list(map(self._button, chosen)), visible=bool(chosen))
+        self.search.param.update(value="", value_input="", error_state=False)
+        self._suggest("")
 
-    def _changed(self, event: Any) -> None:
-        if not self._showing:
-            self._choose(tuple(event.new))
+    def _button(self, name: str) -> pmui.Button:
+        return pmui.Button(
+            label=shorten(name),
+            end_icon="close",
+            variant="outlined",
+            size="small",
+            margin=0,
+            sx={"borderRadius": "16px", "textTransform": "none"},
+            on_click=partial(self._remove, name),
+        )
+
+    def _remove(self, name: str, _: object) -> None:
+        self._change(tuple(other for other in self._chosen if other != name))
 
     def _found(self, event: Any) -> None:
-        if event.new and not self._showing and event.new in self.search.options:
-            self._choose((*self.chosen.value, event.new))
+        if event.new and event.new in self._names:
+            self._change(tuple(dict.fromkeys((*self._chosen, event.new))))
+        else:
+            self.search.error_state = bool(event.new)
 
-    def _suggest(self, event: Any) -> None:
-        typed = (event.new or "").strip()
-        if typed and not self._showing:
-            wanted = typed.casefold()
-            fitting = islice((name for name in self._names if wanted in name.casefold()), SUGGESTIONS)
-            self.search.options = list(dict.fromkeys([*self._names[self._names == typed], *fitting]))
+    def _change(self, chosen: tuple[str, ...]) -> None:
+        self.show(self._names, chosen)
+        self._choose(chosen)
+
+    def _suggest(self, typed: str) -> None:
+        wanted = typed.casefold()
+        fitting = (name for name in self._names.to_numpy() if wanted in name.casefold())
+        exact = [typed] if typed and typed in self._names else []
+        offered = dict.fromkeys([*exact, *islice(fitting, SUGGESTIONS)])
+        self.search.options = [name for name in offered if name not in self._chosen]

@@ -1,17 +1,22 @@
 """A Dataset in words and tables."""
 
+from collections.abc import Sequence
+from statistics import NormalDist
+
 import numpy as np
 
 from ess_app.formats import number
 from ess_app.text import Html, join, markup, shorten, table
+from ess_core.data.account import A_LABEL
 from ess_core.data.dataset import Dataset
+from ess_core.data.files import FileReport
 from ess_core.data.marker_map import UNPLACED
 from ess_core.data.options import Transform
 from ess_core.data.wording import count, some
 
 PREVIEW_SAMPLES, PREVIEW_PREDICTORS, PREVIEW_COVARIATES = 6, 8, 3
 NAMES_SHOWN, NAMES_ON_REQUEST = 6, 500
-FAR_OUT = 4.5  # standard deviations
+FALSE_ALARMS = 0.001  # the share of Gaussian responses that get the warning of an outlier
 
 _MATCHED = {"id": "matched by ID", "position": "matched by position, not by ID", "one table": ""}
 _TILES = '<div style="display: grid; grid-template-columns: repeat(auto-fit, minmax(150px, 1fr)); gap: 12px">'
@@ -22,7 +27,7 @@ _TILE = (
 
 
 def tiles(dataset: Dataset) -> Html:
-    account, covariates = dataset.account, list(dataset.covariates)
+    account, covariates = dataset.account, list(dataset.covariates.columns)
     samples = [_MATCHED[account.matched_by], _left_out(account.lost_samples)]
     shown = [
         _tile(dataset.n, "sample", "; ".join(filter(None, samples))),
@@ -33,7 +38,8 @@ def tiles(dataset: Dataset) -> Html:
     return markup(_TILES + "{}</div>", join(shown))
 
 
-def losses(dataset: Dataset) -> Html:
+def cleaning(dataset: Dataset, files: Sequence[FileReport]) -> Html:
+    """What was left out, and the notes that are not shown beside a file."""
     groups = (("sample", dataset.account.lost_samples), ("column", dataset.account.left_out))
     rows = [
         (
@@ -44,7 +50,9 @@ def losses(dataset: Dataset) -> Html:
         for noun, reasons in groups
         for reason, names in reasons.items()
     ]
-    return table(["What", "Why", "Which"], rows) if rows else markup('<p class="hint">{}</p>', "Nothing.")
+    shown = {*dataset.account.sentences(), *(note for report in files for note in report.labelled_notes)}
+    notes = [markup('<p style="margin: 6px 0 0">{}</p>', note) for note in dataset.notes if note not in shown]
+    return join([table(["Left out", "Why", "Which"], rows) if rows else "", *notes])
 
 
 def preview(dataset: Dataset) -> Html:
@@ -72,18 +80,16 @@ def spread(dataset: Dataset) -> str:
     return f"From {low} to {high}, with a median of {middle}."
 
 
-def advice(dataset: Dataset) -> list[str]:
-    """Warnings about a response that suits a Gaussian model badly."""
+def outlier(dataset: Dataset) -> str:
+    """A warning, if one sample lies so far out that it suits a Gaussian model badly."""
     y = dataset.response / np.abs(dataset.response).max()
-    if len(np.unique(y)) == 2:
-        return ["It takes only two values. The model is Gaussian, so effects are differences in the mean."]
     distance = np.abs(y - y.mean()) / y.std()
-    if distance.max() > FAR_OUT + (dataset.n > 10_000):
-        return [
-            f"Sample {shorten(dataset.sample_ids[int(distance.argmax())])} lies {distance.max():.0f} "
-            "standard deviations from the mean, and may sway the result. A transform would lessen that."
-        ]
-    return []
+    if distance.max() < -NormalDist().inv_cdf(FALSE_ALARMS / dataset.n / 2) or len(np.unique(y)) == 2:
+        return ""
+    return (
+        f"Sample {shorten(dataset.sample_ids[int(distance.argmax())])} lies {distance.max():.1f} standard "
+        "deviations from the mean, and may sway the result. A transform would lessen that."
+    )
 
 
 def response_label(dataset: Dataset, transform: Transform) -> str:
@@ -105,7 +111,7 @@ def _map_tile(dataset: Dataset) -> Html:
 
 
 def _left_out(reasons: dict[str, tuple[str, ...]]) -> str:
-    total = sum(map(len, reasons.values()))
+    total = sum(len(names) for reason, names in reasons.items() if reason != A_LABEL)
     return f"{total:,} left out" if total else "none left out"
 
 

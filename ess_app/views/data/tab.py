@@ -19,16 +19,18 @@ class DataTab(pn.viewable.Viewer):
         self._state = context.state
         self.files, self.choices = FilesCard(context), ChoicesCard(context)
         self._status, self._tiles = Text(css_classes=["data-status"]), Text(css_classes=["data-tiles"])
-        self._losses, self._preview = Text(), Text(styles={"overflow-x": "auto"})
+        self._cleaning, self._preview = Text(), Text(styles={"overflow-x": "auto"})
         self._response, self._gaps = Histogram("response", "Samples"), Histogram("missingness", "Predictors")
         self._response_title, self._gaps_title = Text(), Text()
         self._gaps_card = card("", "", self._gaps_title, self._gaps.view)
+        response_card = card("", "", self._response_title, self._response.view)
+        self._cleaning_card = card("Cleaning", "", self._cleaning)
         self._details = stack(
-            grid(card("", "", self._response_title, self._response.view), self._gaps_card, min_width=340),
-            card("What was left out", "", self._losses),
+            _side_by_side(response_card, self._gaps_card, min_width=340),
+            self._cleaning_card,
             card("Preview", "The first samples and predictors, as the model will see them.", self._preview),
         )
-        halves = grid(self.files.view, self.choices.view, min_width=440)
+        halves = _side_by_side(self.files.view, self.choices.view, min_width=440)
         self._view = stack(self._status, self._tiles, halves, self._details)
         context.watch(self._show_status, "loading", "data_error", "refused")
         context.watch(self._show_dataset, "dataset")
@@ -47,18 +49,19 @@ class DataTab(pn.viewable.Viewer):
         self._status.show(notice(state.data_error and state.data_error + kept, "error"))
 
     def _show_dataset(self) -> None:
-        dataset = self._state.dataset
+        dataset, study = self._state.dataset, self._state.study
         self._details.visible = dataset is not None
         self._tiles.show("" if dataset is None else summary.tiles(dataset))
         if dataset is not None:
-            self._losses.show(summary.losses(dataset))
+            self._cleaning.show(summary.cleaning(dataset, study.files if study else ()))
+            self._cleaning_card.visible = self._cleaning.visible
             self._preview.show(summary.preview(dataset))
             self._show_response(dataset)
             self._show_gaps(dataset)
 
     def _show_response(self, dataset: Dataset) -> None:
         title = heading(markup("The response, <i>{}</i>", dataset.response_name), summary.spread(dataset))
-        self._response_title.show(join([title, *map(notice, summary.advice(dataset))]))
+        self._response_title.show(join([title, notice(summary.outlier(dataset))]))
         self._response.show(dataset.response, summary.response_label(dataset, self._state.options.transform))
 
     def _show_gaps(self, dataset: Dataset) -> None:
@@ -66,6 +69,12 @@ class DataTab(pn.viewable.Viewer):
         self._gaps_card.visible = bool(filled)
         if filled and share is not None:
             gappy = count(int((share > 0).sum()), "predictor")
-            hint = f"{count(filled, 'value')} filled with the mean, in {gappy}."
+            hint = f"{count(filled, 'value')} ({share.mean():.1%}) filled with the mean, in {gappy}."
             self._gaps_title.show(heading("Missing values", hint))
             self._gaps.show(100 * share.astype(float), "Samples that lack the predictor, %")
+
+
+def _side_by_side(*cards: pn.Column, min_width: int) -> pn.Column:
+    for box in cards:
+        box.styles = {**box.styles, "align-self": "stretch"}
+    return grid(*cards, min_width=min_width)

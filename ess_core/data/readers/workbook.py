@@ -39,7 +39,7 @@ def read_workbook(file: InputFile, response: str | None, progress: Progress) -> 
     if len(filled) == 1:
         return contents
     others = some([other for other in filled if other != name])
-    chosen = () if file.sheet else (f"Read the sheet {name}. To read another ({others}), set --sheet.",)
+    chosen = () if file.sheet else (f"Read the sheet {name}, not {others}. You can choose (--sheet).",)
     return replace(contents, sheet=name, sheets=tuple(filled), notes=(*chosen, *contents.notes))
 
 

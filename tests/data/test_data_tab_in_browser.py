@@ -1,0 +1,56 @@
+"""Files as users have them, through the page."""
+
+from playwright.sync_api import expect
+
+UPLOADS = [
+    (
+        ["arabidopsis/chr1.bed", "arabidopsis/chr1.bim", "arabidopsis/chr1.fam", "arabidopsis/pheno.txt"],
+        "FT10",
+        194,
+        300,
+    ),
+    (["arabidopsis/chr1.raw", "arabidopsis/pheno.txt"], "FT10", 194, 300),
+    (["rqtl/hyper.csv"], "bp", 250, 173),
+    (["rqtl/grav2.zip"], "T240", 162, 234),
+    (["yeast/markers.tsv.gz", "yeast/expression.tsv.gz", "yeast/map.tsv"], "YBR197C", 109, 2820),
+    (["rqtl/multitrait.csv"], "X3.Hydroxypropyl", 158, 117),
+]
+HOSTILE = "<img src=//x.invalid onerror=alert(1)>![a](//x.invalid)"
+
+
+def see_size(dashboard, n, p):
+    tiles = dashboard.page.locator(".data-tiles")
+    expect(tiles.get_by_text(f"{n:,} samples")).to_be_visible()
+    expect(tiles.get_by_text(f"{p:,} predictors")).to_be_visible()
+
+
+def test_plink_rqtl_and_yeast_files(shared_data, dashboard):
+    for names, response, n, p in UPLOADS:
+        dashboard.upload(*(shared_data / name for name in names))
+        dashboard.see(names[0].split("/")[1], ".file-row")
+        if response in ("T240", "YBR197C"):  # among hundreds, so found by typing
+            dashboard.fill("Response", response)
+        dashboard.see(f"The response, {response}")
+        see_size(dashboard, n, p)
+        assert sum(dashboard.column("response_bars", "count")) == n
+    dashboard.tab("Run")
+    dashboard.run()
+    dashboard.see("GH.117C", ".top-table")
+
+
+def test_choices_and_refusals_with_names_that_are_markup(dashboard, frame, tmp_path):
+    frame = frame.rename(columns={"weight": HOSTILE}, index={"s00": HOSTILE}).assign(**{f"{HOSTILE}2": 1})
+    frame.to_csv(tmp_path / "table.csv")
+    (tmp_path / "empty.csv").touch()
+    dashboard.upload(tmp_path / "table.csv")
+    see_size(dashboard, 12, 4)
+    dashboard.see(f"{HOSTILE}2")
+    dashboard.choose("Covariates", HOSTILE)
+    see_size(dashboard, 12, 3)
+    dashboard.fill("Excluded columns", "m1")
+    see_size(dashboard, 12, 2)
+    dashboard.click("m1")
+    see_size(dashboard, 12, 3)
+    dashboard.fill("Path of a file on this computer", tmp_path / "empty.csv")
+    dashboard.see("empty.csv is empty", ".data-status")
+    see_size(dashboard, 12, 3)
