@@ -9,13 +9,14 @@ from ess_core.sampling.records import Draws, Record
 
 LARGEST_ERROR = 0.5  # no estimate of a probability can have a larger standard deviation
 _FEWEST_BATCHES = 8
+_PLENTY_OF_BATCHES = 32
 _COLUMNS_AT_ONCE = 4096
 
 
 def inclusion_error(record: Record) -> Floats:
     """The standard error of `record.inclusion`. Replicates that disagree make it larger."""
     first = record.replicates[0]
-    if len(first.batch_inclusion) >= _FEWEST_BATCHES:
+    if len(first.batch_inclusion) >= max(2, _FEWEST_BATCHES / len(record.replicates)):
         batches, length = [r.batch_inclusion for r in record.replicates], first.batch_length
     elif record.kept >= _FEWEST_BATCHES:
         batches = [_visit_batches(r.draws, len(r.inclusion)) for r in record.replicates]
@@ -57,7 +58,17 @@ def _variance_of_mean(batches: Floats) -> Floats:
         products[active] += 2 * at_lag[positive]
         terms[active] += 2 * replicates * (count - lag)
     # Centring takes the variance of the mean out of each term, and the divisor puts it back.
-    return np.maximum(independent, products / (total**2 - terms))
+    variance = np.maximum(independent, products / (total**2 - terms))
+    worth = total * np.divide(independent, variance, out=np.ones(columns), where=variance > 0)
+    return variance * _student_allowance(worth) ** 2
+
+
+def _student_allowance(independent_batches: Floats) -> Floats:
+    """An error from few batches is itself uncertain. Widen it, roughly as Student's t is wider than the normal.
+
+    With plenty of batches, counting only positive autocovariances is allowance enough.
+    """
+    return 1 + 1.5 * np.maximum(0, 1 / independent_batches - 1 / _PLENTY_OF_BATCHES)
 
 
 def _visit_batches(draws: Draws, p: int) -> Floats32:

@@ -7,7 +7,7 @@ from ess_app.plots.style import BLUE, GREY, VERMILION, new_figure
 from ess_core.sampling.records import Trace
 
 MAX_LANES = 6
-ROWS = 200  # the latest, of the trace
+ROWS = 160  # the latest, of the trace
 _DEPTH = 0.72  # of a lane, from the cold chain to the hottest
 
 

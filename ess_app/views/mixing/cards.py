@@ -20,7 +20,10 @@ class PlotCard:
     """A plot under what to look for in it, and over a line on what this run shows."""
 
     def __init__(self, title: str, hint: object, figure: Plot, **params: Any) -> None:
-        self._pane, self._caption = pn.pane.Bokeh(figure, sizing_mode="stretch_width", margin=0), Text()
+        self._pane, self._caption = (
+            pn.pane.Bokeh(figure, sizing_mode="stretch_width", margin=(8, 0, 2, 0)),
+            Text(),
+        )
         self.view = card(title, hint, self._pane, self._caption, **params)
 
     def say(self, caption: object = "", drawn: bool = True) -> None:
@@ -43,7 +46,7 @@ class CurveCard(PlotCard):
 def card_grid(*cards: pn.Column, min_width: int = 400) -> pn.Column:
     """The cards of a row are as tall as each other."""
     for one in cards:
-        one.styles = {**one.styles, "align-self": "stretch"}
+        one.styles = {**one.styles, "height": "100%"}
     return grid(*cards, min_width=min_width)
 
 

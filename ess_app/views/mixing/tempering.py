@@ -26,10 +26,9 @@ from ess_app.views.parts import Text, empty_state, stack
 from ess_core.data.wording import count
 from ess_core.diagnostics.tempering import LEAST_SWAP_RATE
 from ess_core.diagnostics.verdict import Diagnosis
-from ess_core.sampling.ladder import GEOMETRIC_TARGET, PER_PAIR_TARGET
+from ess_core.sampling.ladder import PER_PAIR_TARGET
 from ess_core.sampling.records import ReplicateRecord
 
-_TARGETS = {"per-pair": PER_PAIR_TARGET, "geometric": GEOMETRIC_TARGET, "fixed": math.nan}
 _COLD, _HOT = coloured("cold", BLUE), coloured("hottest", VERMILION)
 _ONE_CHAIN = empty_state(
     "One chain has no ladder",
@@ -63,14 +62,14 @@ class TemperingSection:
         ladder.figure.add_layout(self._burn_in)
         self._ladder = CurveCard(
             "The ladder through burn-in",
-            "Burn-in moves the temperatures until neighbours swap at the right rate. They should level off "
-            "before burn-in ends.",
+            "Burn-in moves the temperatures until neighbours swap at the right rate. Look for them to "
+            "settle.",
             ladder,
         )
         self._rates_card = PlotCard(
             "Swap rates",
             markup(
-                "Near zero, a pair cuts the ladder; near 100%, it wastes a chain. Tuning aims at the {}.",
+                "Near zero, a pair cuts the ladder; near 100%, it wastes a chain. Tuned gaps aim at the {}.",
                 coloured("mark", ORANGE),
             ),
             self._rates.figure,
@@ -120,7 +119,7 @@ class TemperingSection:
         self._densities.draw(
             density_curves(trace, record.burn_in), caption=markup("From {} to {}.", _HOT, _COLD)
         )
-        target = _TARGETS[diagnosis.settings.scheme.ladder]
+        target = PER_PAIR_TARGET if diagnosis.settings.scheme.ladder == "per-pair" else math.nan
         self._rates.show(pair_labels(chains), rates, target)
         cut = [
             label

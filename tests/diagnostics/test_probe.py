@@ -1,0 +1,84 @@
+"""The search from fresh starts: its arithmetic, and what it finds."""
+
+import numpy as np
+import pytest
+
+from ess_core.data.dataset import Dataset
+from ess_core.diagnostics.landscape import Landscape
+from ess_core.model.enumeration import Enumeration
+from ess_core.model.likelihood import log_likelihood
+from ess_core.model.prior import Prior
+from ess_core.model.regression import Regression
+from ess_core.sampling.course import Course
+from ess_core.sampling.sampler import Sampler
+from ess_core.sampling.settings import Settings
+from ess_core.studies.examples import EXAMPLES
+from tests.support.problems import AWKWARD, small_problem
+
+TWO_MODES = EXAMPLES["two-modes"]
+FIRST, SECOND = (0, 1, 2, 3), (8, 9, 10, 11)
+
+
+def one_chain_from(members, dataset, prior):
+    """The diagnosis of two replicates that start in the same place."""
+    sampler = Sampler(dataset, prior, Settings(chains=1, sweeps=1024), threads=1)
+    for replicate in sampler.replicates:
+        replicate.place(0, members, np.log(dataset.n))
+    sampler.advance(sampler.burn_in + 1024)
+    return Course(sampler).result().diagnosis
+
+
+@pytest.mark.parametrize("coefficients", ["g", "independent"])
+@pytest.mark.parametrize("kind", AWKWARD)
+def test_every_neighbour_has_its_plain_score(kind, coefficients):
+    dataset, prior, members = small_problem(kind), Prior(coefficients=coefficients), [0, 2, 3]
+    regression, log_prior = Regression.of(dataset), prior.size_prior(8).log_model_prior(8)
+
+    def plain(model):
+        return float(log_likelihood(regression, model, 7.0, coefficients)) + log_prior[len(model)]
+
+    here = Landscape(regression, prior, np.arange(8), 7.0, 8).around(np.array(members))
+    outside, close = [1, 4, 5, 6, 7], {"abs": 1e-3}
+    assert here.score == pytest.approx(plain(members), **close)
+    assert here.score + here.add[outside] == pytest.approx([plain([*members, j]) for j in outside], **close)
+    for place in range(3):
+        rest = members[:place] + members[place + 1 :]
+        assert here.score + here.delete[place] == pytest.approx(plain(rest), **close)
+        assert here.score + here.swap[place, outside] == pytest.approx(
+            [plain([*rest, j]) for j in outside], **close
+        )
+
+
+@pytest.mark.parametrize("coefficients", ["g", "independent"])
+def test_pruning_finds_a_group_that_climbing_cannot(coefficients):
+    prior = Prior(coefficients=coefficients, size_mean=1e-4, size_variance=1e-9)
+    landscape = Landscape(Regression.of(TWO_MODES.dataset()), prior, np.arange(8), 200.0, 8)
+    assert not len(landscape.climb(np.array([], int), np.ones(8, bool), 10**9).members)
+    assert sorted(landscape.prune(np.arange(8))) == list(FIRST)
+
+
+def test_the_missed_mode_is_given_its_exact_share():
+    dataset = TWO_MODES.dataset()
+    exact = Enumeration(dataset, TWO_MODES.prior).posterior().inclusion
+    own, missed, *_ = one_chain_from(FIRST, dataset, TWO_MODES.prior).peaks
+    assert (own.members, own.is_missed, missed.members, missed.is_missed) == (FIRST, False, SECOND, True)
+    assert missed.share == pytest.approx(exact[SECOND[0]], abs=0.01)
+
+
+def test_the_missed_mode_is_found_among_thousands_with_tau_unknown():
+    small = TWO_MODES.dataset()
+    X = np.column_stack(
+        [small.predictors.values(range(16)), np.random.default_rng(0).normal(size=(200, 3000))]
+    )
+    diagnosis = one_chain_from(FIRST, Dataset.from_arrays(X, small.response), Prior())
+    assert [peak.members for peak in diagnosis.peaks if peak.is_missed] == [SECOND]
+    assert diagnosis.verdict.status == "stuck"
+
+
+def test_an_unvisited_mode_with_no_mass_is_no_alarm():
+    small = TWO_MODES.dataset()
+    X = small.predictors.values(range(16))
+    X[:, SECOND[0]] += np.random.default_rng(0).normal(scale=0.3, size=200)
+    diagnosis = one_chain_from(FIRST, Dataset.from_arrays(X, small.response), TWO_MODES.prior)
+    assert SECOND in [peak.members for peak in diagnosis.peaks]
+    assert not any(peak.is_missed for peak in diagnosis.peaks)
