@@ -1,6 +1,6 @@
 """The data as the kernel sees it, and inner products of predictors with a bounded cache."""
 
-from ess_core.arrays import Floats
+from ess_core.arrays import Floats, Ints
 from ess_core.kernel.compiling import compiled, entry_point
 from ess_core.kernel.struct import Float32Matrix, FloatMatrix, FloatVector, Int32Vector, IntVector, Struct
 from ess_core.kernel.vector_math import dot
@@ -30,6 +30,7 @@ class Design(Struct):
     held: IntVector  # by slot, or -1
     last_used: IntVector
     clock: int
+    missing: IntVector  # scratch space
 
 
 @compiled
@@ -51,23 +52,31 @@ def gram(design: Design, member: int, j: int) -> float:
 
 
 @compiled
-def cached_column(design: Design, member: int) -> int:
-    """The row of `design.columns` that holds it, until the next call."""
-    slot = design.slot_of[member] + 0
-    if slot < 0:
-        slot = 0
-        for other in range(len(design.held)):
-            if design.last_used[other] < design.last_used[slot]:
-                slot = other
-        if design.held[slot] >= 0:
-            design.slot_of[design.held[slot]] = -1
-        design.held[slot] = member
-        design.slot_of[member] = slot
-        for j in range(design.p):
-            design.columns[slot, j] = _computed(design, member, j)
-    design.clock += 1
-    design.last_used[slot] = design.clock
-    return slot
+def _claim_slot(design: Design, member: int) -> None:
+    """Take the one that has been idle longest."""
+    slot = 0
+    for other in range(len(design.held)):
+        if design.last_used[other] < design.last_used[slot]:
+            slot = other
+    if design.held[slot] >= 0:
+        design.slot_of[design.held[slot]] = -1
+    design.held[slot], design.slot_of[member] = member, slot
+
+
+@compiled
+def cache_columns(design: Design, members: Ints) -> None:
+    """As many as fit, until the next call. They share one pass over X, which is bound by memory."""
+    missing = 0
+    for member in members[: len(design.held)]:
+        if design.slot_of[member] < 0:
+            _claim_slot(design, member)
+            design.missing[missing] = member
+            missing += 1
+        design.clock += 1
+        design.last_used[design.slot_of[member]] = design.clock
+    for j in range(design.p if missing else 0):
+        for member in design.missing[:missing]:
+            design.columns[design.slot_of[member], j] = _computed(design, member, j)
 
 
 @entry_point

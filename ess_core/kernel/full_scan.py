@@ -4,7 +4,7 @@ import math
 
 from ess_core.kernel.chain import Chain, log_likelihood
 from ess_core.kernel.compiling import compiled, entry_point
-from ess_core.kernel.design import Design, cached_column
+from ess_core.kernel.design import Design, cache_columns
 from ess_core.kernel.neighbour import own_direction
 from ess_core.kernel.struct import FloatVector, Struct
 from ess_core.kernel.vector_math import add_scaled, series_log
@@ -35,7 +35,8 @@ def _measure_along(design: Design, chain: Chain, residuals: Residuals, count: in
         for m in range(i):
             weights[m] -= weight * chain.factor[i, m]
         if weight != 0:
-            add_scaled(along, weight, design.columns[cached_column(design, chain.members[i])])
+            cache_columns(design, chain.members[i : i + 1])
+            add_scaled(along, weight, design.columns[design.slot_of[chain.members[i]]])
 
 
 @compiled
@@ -70,6 +71,7 @@ def start(design: Design, chain: Chain, residuals: Residuals) -> None:
         lengths[j], products[j] = design.xx[j] + ridge, design.xy[j]
     residuals.size = residuals.rank = 0
     residuals.fit = residuals.log_det = 0.0
+    cache_columns(design, chain.members[: chain.size])
     for position in range(chain.size):
         take_in(design, chain, residuals, position)
 

@@ -47,6 +47,7 @@ def new_designs(problem: Problem, count: int) -> list[Design]:
             slot_of=np.arange(p, dtype=np.int32) if whole else np.full(p, -1, np.int32),
             held=np.arange(p) if whole else np.full(slots, -1),
             last_used=np.zeros(slots, np.int64),
+            missing=np.zeros(slots, np.int64),
         )
         for _ in range(count)
     ]

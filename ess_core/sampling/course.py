@@ -21,7 +21,7 @@ class Course:
         self.largest_error: float | None = None
         self.sweeps_per_second = 0.0
         self._diagnosis: Diagnosis | None = None  # that ended the run
-        self._step_length = 16
+        self._step_length, self._growth = 16, 8.0
         self._deadline = sampler.seconds + sampler.settings.time_limit
 
     def aim_at(self, sweeps: int | None) -> None:
@@ -51,7 +51,9 @@ class Course:
 
     def _adjust_step(self, sweeps: int, seconds: float) -> None:
         rate = sweeps / max(seconds, 1e-9)
-        self._step_length = max(1, min(8 * self._step_length, int(rate * STEP_SECONDS)))
+        if seconds > 2 * STEP_SECONDS:  # a full scan of huge data: do not stride over several of them
+            self._growth = 1.5
+        self._step_length = math.ceil(min(self._growth * self._step_length, rate * STEP_SECONDS))
         self.sweeps_per_second += (rate - self.sweeps_per_second) * (0.3 if self.sweeps_per_second else 1)
 
     def expected_sweeps(self) -> int | None:

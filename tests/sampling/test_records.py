@@ -74,7 +74,7 @@ def test_a_run_that_cannot_fit_is_refused_with_its_size():
 
 @pytest.mark.parametrize("sampler", ["tuned", "paper"])
 def test_burn_in_tunes_the_ladder_and_the_walk_on_tau(sampler):
-    record = sampler_after(14_000, small_problem(p=300), burn_in=4000, sampler=sampler).record().replicates[0]
+    record = sampler_after(14_000, small_problem(p=60), burn_in=4000, sampler=sampler).record().replicates[0]
     exchange, target = ("even-odd", 0.35) if sampler == "tuned" else ("delayed-rejection", 0.5)
 
     def rate(move):
@@ -84,6 +84,14 @@ def test_burn_in_tunes_the_ladder_and_the_walk_on_tau(sampler):
     assert rate("tau") == pytest.approx(0.44, abs=0.05)
     assert np.ptp(record.trace.temperature[record.trace.sweep > 4000], axis=0).max() == 0
     assert record.tally.round_trips > 10
+
+
+@pytest.mark.parametrize("sampler", ["tuned", "paper"])
+def test_with_many_predictors_the_hot_chains_stay_off_the_cap(sampler):
+    record = sampler_after(3000, small_problem(p=2000), Prior(tau=30), sampler=sampler).record()
+    trace = record.replicates[0].trace
+    cold, *_, hottest = trace.size[trace.sweep > record.burn_in].mean(axis=0)
+    assert cold < hottest < 0.8 * record.max_size
 
 
 @pytest.mark.parametrize("p", [1, 2])

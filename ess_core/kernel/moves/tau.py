@@ -11,6 +11,7 @@ from ess_core.kernel.random import happens, normal
 
 ADAPTATION_BATCH = 100
 TARGET_ACCEPTANCE = 0.44
+_CHEAP_STEPS = 3  # in a sweep, where a step is O(1); with one, tau is the slowest thing to mix
 _LARGEST_LOG_SD = 10.0
 _LARGEST_LOG_TAU = 200.0  # keeps exp in range
 
@@ -67,12 +68,12 @@ def _step(population: Population, first: int, end: int) -> None:
 
 
 @compiled
-def _adapt(walk: TauWalk, batch: int) -> None:
+def _adapt(walk: TauWalk, batch: int, proposals: int) -> None:
     """The steps shrink, so that the adaptation does not bias a long run."""
     step = 1 / math.sqrt(batch)
     step = step if step < walk.largest_adaptation else walk.largest_adaptation
     for rung in range(len(walk.log_sd)):
-        walk.acceptance[rung] = walk.batch_accepted[rung] / ADAPTATION_BATCH
+        walk.acceptance[rung] = walk.batch_accepted[rung] / proposals
         walk.batch_accepted[rung] = 0
         log_sd = walk.log_sd[rung] + (step if walk.acceptance[rung] > TARGET_ACCEPTANCE else -step)
         if abs(log_sd) <= _LARGEST_LOG_SD:
@@ -82,7 +83,9 @@ def _adapt(walk: TauWalk, batch: int) -> None:
 @compiled
 def update_tau(population: Population) -> None:
     width = population.rungs if population.tau_walk.shared else 1
+    steps = _CHEAP_STEPS if population.design.is_g_prior and not population.tau_walk.shared else 1
     for first in range(0, population.rungs, width):
-        _step(population, first, first + width)
+        for _ in range(steps):
+            _step(population, first, first + width)
     if (population.sweep + 1) % ADAPTATION_BATCH == 0:
-        _adapt(population.tau_walk, (population.sweep + 1) // ADAPTATION_BATCH)
+        _adapt(population.tau_walk, (population.sweep + 1) // ADAPTATION_BATCH, steps * ADAPTATION_BATCH)
