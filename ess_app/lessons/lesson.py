@@ -1,5 +1,6 @@
 """What every lesson is: a few sentences, one thing to change, an experiment, and a picture of its outcome."""
 
+import time
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar, Generic, TypeVar
@@ -14,7 +15,8 @@ from ess_app.text import Html
 
 Outcome = TypeVar("Outcome")
 
-FRAMES = 15  # of a replay
+# A replay has this many frames, but a slow browser or a busy server skips some rather than take longer.
+FRAMES, LONGEST_SECONDS = 15, 5.0
 
 
 @dataclass(frozen=True)
@@ -65,7 +67,7 @@ class Lesson(ABC, Generic[Outcome]):
     def __init__(self) -> None:
         self.conclusion = Words(css_classes=["conclusion"])
         self._reels: list[Reel] = []
-        self._frame, self._concluded = FRAMES, Html("")
+        self._frame, self._began, self._concluded = FRAMES, 0.0, Html("")
 
     @staticmethod
     @abstractmethod
@@ -82,7 +84,7 @@ class Lesson(ABC, Generic[Outcome]):
 
     def begin(self, outcome: Outcome, choice: float, replay: bool = True) -> None:
         self._concluded = self.draw(outcome, choice)
-        self._frame = 0 if replay else FRAMES - 1
+        self._frame, self._began = 0 if replay else FRAMES - 1, time.monotonic()
         self.advance()
 
     def halt(self) -> None:
@@ -94,7 +96,8 @@ class Lesson(ABC, Generic[Outcome]):
         """Show the next frame, if there is one."""
         if self._frame == FRAMES:
             return False
-        self._frame += 1
+        due = int(FRAMES * (time.monotonic() - self._began) / LONGEST_SECONDS)
+        self._frame = min(FRAMES, max(self._frame + 1, due))
         for reel in self._reels:
             reel.show(self._frame / FRAMES)
         if self._frame == FRAMES:

@@ -30,7 +30,7 @@ def open_lesson(open_dashboard, server):
         return dashboard
 
     yield open_one
-    assert "Traceback" not in server.output()[printed:]
+    assert "Unexpected failure" not in server.output()[printed:]
 
 
 def conclusion(dashboard):

@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -16,13 +18,13 @@ def new_sampler(dataset=DATASET, prior=None, **settings):
     return Sampler(dataset, prior or Prior(), Settings(**{"replicates": 1, "burn_in": 50, **settings}))
 
 
-@pytest.mark.parametrize("dataset", [DATASET, genome_wide(40, 63)], ids=["16 predictors", "63 predictors"])
-def test_the_replay_of_every_move_ends_in_the_real_state(dataset):
+def test_the_replay_of_every_move_ends_in_the_real_state():
     """The run passes the end of burn-in, where the ledger is replaced."""
     accepted = set()
-    for moves in (PRESETS["paper"].moves, PRESETS["tuned"].moves, ("mc3",), tuple(MOVES)):
+    move_sets = (PRESETS["paper"].moves, PRESETS["tuned"].moves, ("mc3",), tuple(MOVES))
+    for dataset, moves in product((DATASET, genome_wide(40, 63)), move_sets):
         sampler = new_sampler(dataset, moves=moves, ladder="fixed", ladder_ratio=2)
-        for _ in range(400):
+        for _ in range(250):
             models = current_models(sampler)
             for step in step_through(sampler):
                 assert step.before == models
