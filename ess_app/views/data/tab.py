@@ -76,5 +76,5 @@ class DataTab(pn.viewable.Viewer):
 
 def _side_by_side(*cards: pn.Column, min_width: int) -> pn.Column:
     for box in cards:
-        box.styles = {**box.styles, "align-self": "stretch"}
+        box.styles = {**box.styles, "min-height": "100%"}
     return grid(*cards, min_width=min_width)
