@@ -67,8 +67,8 @@ def methods_text(result: Result) -> str:
         "Missing predictor values were replaced by the mean." if dataset.account.filled_values else "",
         f"The standardised coefficients had {_COEFFICIENTS[result.prior.coefficients]}, with scale τ "
         f"{'' if tau.is_fixed else 'following '}{_tau(tau)}.",
-        f"The number of predictors with an effect had a beta-binomial prior with mean {number(size.mean)} and "
-        f"variance {number(size.variance)}.",
+        f"The number of predictors with an effect had a beta-binomial prior with mean {number(size.mean)} "
+        f"and variance {number(size.variance)}.",
         f"We ran the {chosen.sampler} sampler with {_populations(result)} for {_length(result)} "
         f"(seed {chosen.seed}).",
         f"The largest Monte Carlo error of an inclusion probability was {number(result.mcse.max(), 2)}"
@@ -84,7 +84,7 @@ def again(result: Result) -> Block:
     hint = (
         f"These data came from no file, so download {exported} for the command, or run.ess for Python."
         if exported
-        else "Run either where the data files are. The same seed and version give the same numbers."
+        else "Run either beside the data files. The same seed and version give the same numbers."
     )
     code: Html = markup(
         '<h4 class="after">In a terminal</h4><pre>{}</pre><h4>In Python</h4><pre>{}</pre>',

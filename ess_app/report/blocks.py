@@ -27,7 +27,7 @@ class Block:
 
 
 def genome(analysis: Analysis, plot: GenomePlot) -> Block:
-    bars = "A coloured bar is as tall as its signal is probable. " if analysis.signals else ""
+    bars = "A bar is as tall as its signal is probable. " if analysis.signals or analysis.weak_signals else ""
     truth = markup(" {} marks a true effect.", TRUE_MARK) if analysis.dataset.truth else ""
     hint = markup(
         "Above: each predictor’s probability of an effect, given all the others (dashed: the prior). {}"
@@ -44,7 +44,11 @@ def signals(analysis: Analysis) -> Block:
         f"least one has an effect with probability {COVERAGE:.0%} or more. Its lead is the likeliest one."
     )
     none = markup("<p class='after'>No set of predictors is that probable.</p>")
-    return Block("Signals", hint, (passages.signals_table(analysis) if analysis.signals else none,))
+    return Block(
+        "Signals",
+        hint,
+        (passages.signals_table(analysis) if analysis.signals or analysis.weak_signals else none,),
+    )
 
 
 def predictor(analysis: Analysis, index: int) -> Block:
@@ -59,7 +63,8 @@ def predictor(analysis: Analysis, index: int) -> Block:
 
 def effect_sizes(analysis: Analysis) -> Block:
     hint = (
-        "● and line: the effect if the predictor has one, with its 95% interval. ◇: averaged over all models."
+        "A dot is the effect if the predictor has one, with its 95% interval. That takes the effect for "
+        "granted, so missing zero is no evidence. A diamond is the mean effect over all models."
     )
     plot = effects.effects_plot(analysis, strongest(analysis.inclusion, passages.TOP_PREDICTORS))
     return Block("How large the effects are", hint, (plot,))

@@ -15,6 +15,7 @@ from ess_app.views.run.top_table import TRUE_MARK
 from ess_core.arrays import Floats, Ints
 from ess_core.data.wording import count
 from ess_core.posterior.analysis import Analysis
+from ess_core.posterior.credible_sets import Signal
 from ess_core.posterior.evidence import discoveries
 from ess_core.posterior.models import Model
 from ess_core.posterior.regions import region_in_words
@@ -27,6 +28,7 @@ TOP_MODELS = 10
 NEIGHBOURS = 5
 _MOST_ROWS = 200
 _MOST_NAMES = 8
+_MOST_MEMBERS = 5
 _SURE = 0.995  # beyond this, the odds rest on too few sweeps to be quoted
 
 
@@ -43,21 +45,18 @@ def summary(result: Result) -> Html:
 
 
 def signals_table(analysis: Analysis) -> Html:
-    dataset, rows = analysis.dataset, []
-    for index, signal in enumerate(analysis.signals[:_MOST_ROWS], 1):
-        place = region_in_words(dataset, signal.members).replace("chromosome ", "chr ", 1)
-        rows.append(
-            [
-                _badge(index),
-                _name(analysis, signal.lead),
-                probability(signal.probability),
-                f"{len(signal.members):,}",
-                f"{signal.purity:.2f}",
-                place if dataset.marker_map is not None else _names(analysis, signal.members, 4),
-            ]
-        )
-    where = "Members" if dataset.marker_map is None else "Region"
-    return _table(["", "Lead", "Probability", "Size", "Smallest |r|", where], rows, (2, 3, 4))
+    def row(label: object, signal: Signal) -> list[object]:
+        place = region_in_words(analysis.dataset, signal.members).replace("chromosome ", "chr ", 1)
+        members = _names(analysis, signal.members, _MOST_MEMBERS)
+        if place:
+            members = markup('{}<p class="hint">{}</p>', place, members if len(signal.members) > 1 else "")
+        figures = probability(signal.probability), f"{len(signal.members):,}", f"{signal.purity:.2f}"
+        return [label, _name(analysis, signal.lead), members, *figures]
+
+    rows = [row(_badge(index), signal) for index, signal in enumerate(analysis.signals[:_MOST_ROWS], 1)]
+    rows += [row(markup('<span class="hint">weaker</span>'), s) for s in analysis.weak_signals[:_MOST_ROWS]]
+    where = "Members" if analysis.dataset.marker_map is None else "Region and members"
+    return _table(["", "Lead", where, "Probability", "Size", "Smallest |r|"], rows, (3, 4, 5))
 
 
 def predictor_facts(analysis: Analysis, predictor: int) -> Html:
@@ -66,8 +65,8 @@ def predictor_facts(analysis: Analysis, predictor: int) -> Html:
         "Probability": probability(analysis.inclusion[predictor]),
         "Bayes factor": _bayes_factor(analysis, predictor),
         "Effect if included": f"{included} ({interval})" if interval else "too seldom in a model to tell",
-        "Averaged effect": averaged,
-        "p-value, singly": power_of_ten(-analysis.single_predictor_scores[predictor]),
+        "Mean effect": averaged,
+        "p-value, alone": power_of_ten(-analysis.single_predictor_scores[predictor]),
     }
     return definitions(facts.items())
 
@@ -100,7 +99,7 @@ def effects_table(analysis: Analysis, fdr: float) -> Html:
         )
         for rank, j in enumerate(shown)
     ]
-    header = ["", "Predictor", "Probability", "Bayes factor", "Averaged", "If included", "95% interval"]
+    header = ["", "Predictor", "Probability", "Bayes factor", "Mean effect", "If included", "95% interval"]
     chosen = f"{count(selected, 'predictor')} (✓)" if selected else "no predictor"
     lead = markup("<p>A false discovery rate of {}% selects <b>{}</b>.</p>", number(100 * fdr), chosen)
     return join([lead, _table(header, rows, range(2, 7))])
@@ -157,10 +156,16 @@ def _names(analysis: Analysis, predictors: Ints, most: int) -> Html:
 
 
 def _effect_cells(analysis: Analysis, predictor: int) -> tuple[str, str, str]:
+    """Averaged, if included, and the interval: all to the digits that the interval makes worth showing."""
     effects = analysis.effects
-    low, high = (end[predictor] for end in effects.interval)
-    interval = "" if math.isnan(low) else f"{number(low)} to {number(high)}"
-    return number(effects.averaged[predictor]), number(effects.if_included[predictor]), interval
+    values = [column[predictor] for column in (effects.averaged, effects.if_included, *effects.interval)]
+    width = values[3] - values[2]
+    if math.isnan(width):
+        return "0", "–", ""
+    decimals = 1 - math.floor(math.log10(width / 3)) if width > 0 else 0
+    form = f"z,.{max(decimals, 0)}f" if -6 < decimals < 7 else "z.3g"
+    averaged, included, low, high = (format(value, form).replace("-", "−") for value in values)
+    return averaged, included, f"{low} to {high}"
 
 
 def _bayes_factor(analysis: Analysis, predictor: int) -> str:
@@ -173,6 +178,6 @@ def _bayes_factor(analysis: Analysis, predictor: int) -> str:
 def power_of_ten(log10: float) -> Html | str:
     """From its logarithm, since the number itself may be too large or small for a float."""
     if -3 <= log10 < 5:
-        return number(float(f"{10**log10:.2g}"))
+        return f"{10**log10:#.2g}" if log10 < 0.99 else number(float(f"{10**log10:.2g}"))
     exponent = math.floor(log10 - math.log10(0.995))
     return markup("{} × 10<sup>{}</sup>", f"{10 ** (log10 - exponent):.1f}", str(exponent).replace("-", "−"))

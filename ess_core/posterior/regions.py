@@ -3,7 +3,7 @@
 from ess_core.arrays import Ints
 from ess_core.data.dataset import Dataset
 from ess_core.data.marker_map import UNPLACED
-from ess_core.data.wording import count
+from ess_core.data.wording import count, shorten
 
 Span = tuple[str, float, float]  # a chromosome, and the first and last position on it
 
@@ -31,10 +31,16 @@ def region_in_words(dataset: Dataset, members: Ints) -> str:
     if not found:
         return ""
     (name, *ends), others = found[0], len(found) - 1
-    name = name if name.lower().startswith("chr") else f"chromosome {name}"
     elsewhere = f" (and on {count(others, 'other chromosome')})" if others else ""
-    return f"{name} at {' to '.join(dict.fromkeys(map(_position, ends)))}{elsewhere}"
+    return f"{chromosome_name(shorten(name))} at {_stretch(ends)}{elsewhere}"
 
 
-def _position(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+def chromosome_name(name: str) -> str:
+    return name if name.lower().startswith("chr") else f"chromosome {name}"
+
+
+def _stretch(ends: list[float]) -> str:
+    """A map does not state its units, but only base pairs run into millions."""
+    if max(ends) >= 1e6:
+        return " to ".join(dict.fromkeys(f"{end / 1e6:,.2f}" for end in ends)) + " Mb"
+    return " to ".join(dict.fromkeys(f"{end:,.0f}" if abs(end) >= 1000 else f"{end:.4g}" for end in ends))

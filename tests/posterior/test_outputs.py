@@ -1,7 +1,6 @@
 import csv
 import io
 import json
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -19,7 +18,6 @@ from ess_core.posterior.correlations import single_predictor_scores
 from ess_core.posterior.export import OUTPUT_FILES, TABLES, output, write_outputs
 from ess_core.posterior.result import analysis_of
 from ess_core.posterior.spreadsheet import to_csv
-from ess_core.sampling.sampler import Sampler
 from tests.support.exact_results import result_with_draws
 
 
@@ -73,11 +71,9 @@ def test_the_summary_warns_of_a_short_run():
     )
 
 
-@pytest.mark.parametrize("sweep", [3, 50])
-def test_a_run_stopped_in_burn_in_claims_nothing(result, sweep):
-    sampler = Sampler(result.dataset, result.prior, replace(result.settings, burn_in=50))
-    sampler.advance(sweep)
-    early = replace(result, record=sampler.record(), stop_reason="stopped")
+@pytest.mark.parametrize("sweep", [3, 400])
+def test_a_run_stopped_in_burn_in_claims_nothing(stopped_at, sweep):
+    early = stopped_at(sweep)
     assert all(output(early, name) for name in OUTPUT_FILES)
     assert early.summary.startswith("No result yet") and early.verdict == "run-longer"
     assert early.signals.empty and early.models.empty and early.effects["effect"].isna().all()

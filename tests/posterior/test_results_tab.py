@@ -1,7 +1,6 @@
 """The Results tab and the report, without a browser."""
 
 import time
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -69,8 +68,8 @@ def test_results_of_other_settings_are_marked(tab):
     tab.see("These results are of the last run")
 
 
-def test_a_run_stopped_in_burn_in_shows_no_sections(tab, result):
-    tab.page.state.open_result(replace(result, record=replace(result.record, kept=0)))
+def test_a_run_stopped_in_burn_in_shows_no_sections(tab, stopped_at):
+    tab.page.state.open_result(stopped_at(9))
     tab.see("No result yet")
     assert not tab.view.menu.visible and "Where the evidence" not in tab.text()
 
@@ -98,13 +97,13 @@ def test_a_download_too_large_for_the_page_is_refused(result, monkeypatch):
 
 
 @pytest.mark.parametrize("case", ["one predictor", "nothing found", "burn-in"])
-def test_the_report_of_a_bare_result(result, case):
+def test_the_report_of_a_bare_result(result, stopped_at, case):
     if case == "one predictor":
         bare = ess_core.fit([[1.0], [2], [4], [3]], [1, 2, 4.1, 3], prior=Prior(tau=4), sweeps=50)
     elif case == "nothing found":
         bare = result_with_draws(result.dataset, np.zeros((100, 40), dtype=bool))
     else:
-        bare = replace(result, record=replace(result.record, kept=0))
+        bare = stopped_at(400)
     page = report_html(bare).decode()
     assert bare.summary.split(".")[0] in page and "Reproduce this run" in page
     assert ("Where the evidence lies" in page) == (case != "burn-in")

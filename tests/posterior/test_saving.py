@@ -15,7 +15,6 @@ from ess_core.posterior.export import OUTPUT_FILES, output
 from ess_core.posterior.record_storage import flatten
 from ess_core.sampling.fit import fit_dataset
 from ess_core.sampling.run import Run
-from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
 
 
@@ -78,12 +77,8 @@ def test_extending_a_reopened_run_equals_an_unbroken_run(result, tmp_path, sampl
 
 
 @pytest.mark.parametrize("sweep", [7, 400, 1_111])
-def test_a_checkpoint_resumes_to_the_end_of_an_unbroken_run(result, tmp_path, sweep):
-    sampler = Sampler(result.dataset, result.prior, result.settings)
-    sampler.advance(sweep)
-    replace(result, record=sampler.record(), state=sampler.state(), stop_reason="stopped").save(
-        tmp_path / "a"
-    )
+def test_a_checkpoint_resumes_to_the_end_of_an_unbroken_run(result, stopped_at, tmp_path, sweep):
+    stopped_at(sweep).save(tmp_path / "a")
     run = Run.from_result(ess_core.load(tmp_path / "a"))
     run.resume()
     run.wait()

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from bokeh.models import Axis, FixedTicker, Plot, SaveTool
 
-from ess_app.plots.style import GREY, category_colour, tidy_hook
+from ess_app.plots.style import FONT, GREY, category_colour, tidy_hook
 from ess_app.text import plot_text, shorten
 from ess_core.arrays import Ints
 from ess_core.posterior.analysis import Analysis
@@ -14,6 +14,19 @@ from ess_core.posterior.analysis import Analysis
 MAX_POINTS = 3_000
 HEIGHT = 260
 
+_LEGEND = {
+    "orientation": "horizontal",
+    "location": "top_left",
+    "click_policy": "none",
+    "margin": 2,
+    "padding": 0,
+    "spacing": 12,
+    "background_fill_alpha": 0,
+    "border_line_width": 0,
+    "label_text_color": GREY,
+    "label_text_font": FONT,
+    "label_text_font_size": "12px",
+}
 _HOLOVIEWS = threading.Lock()  # it numbers its options globally
 
 
@@ -66,7 +79,5 @@ def render(name: str, layers: list[tuple[Any, dict[str, Any]]], **options: Any) 
         plot = hv.render(overlay.opts(**{**frame, **tools, **options}, hooks=[tidy_hook]), backend="bokeh")
     plot.update(title=None, sizing_mode="stretch_width")
     for legend in plot.legend:
-        legend.update(
-            background_fill_alpha=0, border_line_width=0, label_text_color=GREY, click_policy="none"
-        )
+        legend.update(**_LEGEND)
     return saved_as(plot, name)

@@ -10,9 +10,11 @@ from bokeh.plotting import figure
 from ess_app.plots.predictor_axis import PredictorAxis
 from ess_app.plots.results.common import names_of, saved_as, set_colour, set_colours
 from ess_app.plots.style import FONT, GREY, TRUTH, compact_ticks, new_figure, thin_peaks
-from ess_app.text import shorten
+from ess_app.text import plot_text, shorten
 from ess_core.arrays import Ints
+from ess_core.data.dataset import Dataset
 from ess_core.posterior.analysis import Analysis
+from ess_core.posterior.regions import chromosome_name
 
 MAX_MARKS = 3_000  # for each of the two panels
 FAMILY_ERROR = 0.05
@@ -28,7 +30,8 @@ class GenomePlot:
     """`marks.selected` tells of clicks, if the plot is `clickable`."""
 
     def __init__(self, analysis: Analysis, clickable: bool = False) -> None:
-        self._analysis, self._axis = analysis, PredictorAxis.of(analysis.dataset)
+        self._analysis = analysis
+        self._axis, self._axis_label = _axis_of(analysis.dataset)
         self._order = np.argsort(self._axis.x, kind="stable")
         self.is_thinned = analysis.dataset.p > MAX_MARKS
         self.marks = ColumnDataSource(name="genome")
@@ -123,17 +126,18 @@ class GenomePlot:
         threshold = -math.log10(FAMILY_ERROR / self._analysis.dataset.p)
         top = max(threshold, self._analysis.single_predictor_scores.max())
         plot = self._panel(
-            "score", threshold, y_range=Range1d(0, 1.12 * top), y_axis_label="−log₁₀ p, singly", height=160
+            "score", threshold, y_range=Range1d(0, 1.12 * top), y_axis_label="−log₁₀ p", height=160
         )
         plot.yaxis.ticker.desired_num_ticks = 4
-        plot.xaxis.axis_label = self._axis.label
+        plot.xaxis.axis_label = self._axis_label
         return plot
 
     def _bars(self) -> ColumnDataSource:
         """As tall as each set is probable, and as wide as its members that lie near its lead."""
         bars: dict[str, list[Any]] = {"left": [], "right": [], "top": [], "colour": []}
         low, high = self._axis.limits
-        for number, signal in enumerate(self._analysis.signals, 1):
+        weak = ((0, signal) for signal in self._analysis.weak_signals)
+        for number, signal in (*enumerate(self._analysis.signals, 1), *weak):
             x, lead = self._axis.x[signal.members], self._axis.x[signal.lead]
             around = (lead - (high - low) / 20, lead + (high - low) / 20)
             start, end = next(
@@ -166,3 +170,12 @@ class GenomePlot:
             "colour": [set_colour(index + 1) for index in placed],
             "name": names,
         }
+
+
+def _axis_of(dataset: Dataset) -> tuple[PredictorAxis, str]:
+    """With its label. On a lone chromosome, positions say more than its name."""
+    axis = PredictorAxis.of(dataset)
+    if dataset.marker_map is None or len(axis.spans) > 1:
+        return axis, axis.label
+    label = plot_text(f"Position on {chromosome_name(shorten(*axis.spans))}")
+    return PredictorAxis(dataset.marker_map["position"].to_numpy(dtype=float)), label

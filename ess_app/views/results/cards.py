@@ -32,7 +32,7 @@ def card(block: Block) -> pn.Column:
 
 
 def box(*content: Any) -> pn.Column:
-    return outlined("", "", stack(*content, styles={"gap": "8px"}))
+    return outlined("", "", stack(*content, styles={"gap": "8px"}), styles={"align-self": "stretch"})
 
 
 def side_by_side(*columns: tuple[pn.Column, int]) -> pn.Column:

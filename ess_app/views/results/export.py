@@ -32,7 +32,7 @@ class Export:
     def __init__(self, result: Result) -> None:
         self._result = result
         self._again = account.again(result)
-        self._facts = account.data(result), account.settings(result), account.methods(result)
+        self._methods, self._facts = account.methods(result), (account.data(result), account.settings(result))
 
     def view(self, context: Context) -> object:
         self._context, self._message = context, text()
@@ -43,11 +43,13 @@ class Export:
         tables = [self._download(name, name, "text") for name in table_names(self._result)]
         rows = [_row(*main), _row(*tables)]
         if context.state.local_files:
-            self.folder = pmui.TextInput(label="Or a new folder for them all", width=320, **FIELD)
+            self.folder = pmui.TextInput(label="A new folder, for all of these", width=320, **FIELD)
             self.save = pmui.Button(label="Save there", variant="outlined", on_click=self._save, **_BUTTON)
             rows.append(_row(self.folder, self.save))
         downloads = box(text(heading("Download", _HINT)), *rows, self._message)
-        return stack(grid(downloads, card(self._again)), grid(*map(card, self._facts), min_width=300))
+        return stack(
+            grid(stack(downloads, card(self._methods)), card(self._again)), grid(*map(card, self._facts))
+        )
 
     def _download(self, name: str, label: str, variant: str) -> pmui.FileDownload:
         async def fetch() -> io.BytesIO:
@@ -64,7 +66,8 @@ class Export:
             finally:
                 button.loading = False
 
-        button = pmui.FileDownload(callback=fetch, filename=name, label=label, variant=variant, **_BUTTON)
+        button = pmui.FileDownload(callback=fetch, filename=name, label=label, **_BUTTON)
+        button.variant = variant  # as an argument, it draws a warning from inside the library
         return button
 
     def _save(self, _event: object) -> None:

@@ -5,7 +5,7 @@ import panel_material_ui as pmui
 from ess_app.report import blocks, passages
 from ess_app.views.context import Context
 from ess_app.views.parts import grid, stack
-from ess_app.views.results.cards import FIELD, box, card, panes, side_by_side
+from ess_app.views.results.cards import box, card, panes, side_by_side
 from ess_core.errors import InputError
 from ess_core.posterior.evidence import DEFAULT_FDR
 from ess_core.posterior.result import Result, analysis_of
@@ -20,7 +20,12 @@ class Effects:
         self._kept = context.state.kept
         title, self._table = panes(self._selection)
         self.rate = pmui.FloatInput(
-            label="False discovery rate, %", value=100 * DEFAULT_FDR, step=1, width=190, **FIELD
+            label="False discovery rate, %",
+            value=100 * DEFAULT_FDR,
+            step=1,
+            width=190,
+            size="small",
+            margin=(8, 0, 0, 0),
         )
         self.rate.param.watch(lambda event: self._select(event.new), "value")
         self.rate.value = self._kept.get("fdr", self.rate.value)
