@@ -6,14 +6,14 @@ workers  Threads against processes.
 """
 
 import argparse
-import cProfile
 import os
-import pstats
 import subprocess
 import sys
 import tempfile
 import time
+from contextlib import ExitStack
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 
@@ -26,19 +26,19 @@ from ess_core.data.study import Study
 from ess_core.sampling import stopping
 from ess_core.sampling.sampler import Sampler, usable_cores
 from ess_core.sampling.warm_up import warm_up
+from ess_core.scan import work as work_module
 from ess_core.scan.outcome import Outcome
 from ess_core.scan.plan import Plan
 from ess_core.scan.results import ScanResults
-from ess_core.scan.summarising import summarise
 from ess_core.scan.work import Supervisor, TraitWork
 from ess_core.scan.workers.local import run_locally
 
 FILES = {"predictors": "markers.tsv.gz", "phenotypes": "expression.tsv.gz", "map": "map.tsv"}
 STAGES = {
-    "Set-up": (TraitWork.dataset, Sampler.__init__),
-    "Sampling": (Sampler.advance,),
-    "Checks of precision": (stopping.check,),
-    "Summary and verdict": (summarise,),
+    "Set-up": ((TraitWork, "dataset"), (Sampler, "__init__")),
+    "Sampling": ((Sampler, "advance"),),
+    "Checks and verdict": ((stopping, "check"),),
+    "Signals and effects": ((work_module, "summarise"),),
 }
 
 
@@ -62,16 +62,23 @@ def whole(study: Study, traits: list[str], out: Path | None) -> str:
 
 
 def stages(study: Study, traits: list[str], _out: Path | None) -> str:
-    """The profiler slows Python and not compiled code, so all but sampling is somewhat overstated."""
-    work, profile = TraitWork(Plan(), study), cProfile.Profile(time.thread_time)
-    outcomes = [profile.runcall(work.attempt, name, lambda: False) for name in traits]
-    spent = {key[:2]: row[3] for key, row in pstats.Stats(profile).stats.items()}
+    parts = dict.fromkeys(STAGES, 0.0)
 
-    def seconds(*functions) -> float:
-        return sum(spent.get((f.__code__.co_filename, f.__code__.co_firstlineno), 0) for f in functions)
+    def timed(stage, function):
+        def call(*arguments):
+            started = time.thread_time()
+            answer = function(*arguments)
+            parts[stage] += time.thread_time() - started
+            return answer
 
-    parts = {stage: seconds(*functions) for stage, functions in STAGES.items()}
-    total = seconds(TraitWork.attempt)
+        return call
+
+    with ExitStack() as patches:
+        for stage, places in STAGES.items():
+            for owner, name in places:
+                patches.enter_context(patch.object(owner, name, timed(stage, getattr(owner, name))))
+        outcomes = [TraitWork(Plan(), study).attempt(name, lambda: False) for name in traits]
+    total = sum(outcome.cpu_seconds for outcome in outcomes)
     parts |= {"Other": total - sum(parts.values()), "All": total}
     rows = [[stage, figure(part / len(traits)), f"{part / total:.0%}"] for stage, part in parts.items()]
     return f"{table(['Stage', 'CPU s a trait', 'Share'], rows)}\n\n{dearest(outcomes)}"

@@ -29,7 +29,7 @@ class Plan:
     prior: Prior = field(default_factory=Prior)
     settings: Settings = field(default_factory=Settings)
     options: Options = field(default_factory=Options)
-    max_sweeps: int = 50_000
+    max_sweeps: int = 30_000
     time_limit: float | None = None
 
     def __post_init__(self) -> None:

@@ -80,9 +80,12 @@ class ScanResults:
             plan = replace(plan, max_sweeps=outcome.sweeps)
         result = TraitWork(plan, self.study).sample(trait, cancelled, threads=None)
         record = result.record
-        if (record.kept, rounded(record.inclusion.max())) == (outcome.sweeps, outcome.top_pip):
-            return result
-        return replace(result, record=replace(record, notices=(*record.notices, _NOT_THE_SAME)))
+        if (record.kept, rounded(record.inclusion.max())) != (outcome.sweeps, outcome.top_pip):
+            record = replace(record, notices=(*record.notices, _NOT_THE_SAME))
+        # With the usual time limit, like any other run that is carried on or repeated.
+        return replace(
+            result, record=record, settings=replace(result.settings, time_limit=plan.settings.time_limit)
+        )
 
     def write_tables(self) -> None:
         for name, table in ((SIGNALS, self.signals), (TRAITS, self.traits)):

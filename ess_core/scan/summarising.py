@@ -4,11 +4,15 @@ import math
 
 import numpy as np
 
+from ess_core.arrays import Floats
 from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.credible_sets import Signal
+from ess_core.posterior.effects import Effects
 from ess_core.posterior.regions import region, spans
 from ess_core.posterior.result import Result, analysis_of
 from ess_core.scan.outcome import Outcome, TraitSignal
+
+_DRAWS_FOR_EFFECTS = 512
 
 
 def summarise(name: str, result: Result) -> Outcome:
@@ -16,6 +20,7 @@ def summarise(name: str, result: Result) -> Outcome:
     analysis, diagnosis = analysis_of(result), result.diagnosis
     verdict, sizes, top = diagnosis.verdict, analysis.size_probabilities, int(analysis.inclusion.argmax())
     by_strength = {"credible": analysis.signals, "weak": analysis.weak_signals}
+    effects = _effects(analysis) if any(by_strength.values()) else np.empty(0)
     doubts = () if verdict.status == "converged" else (verdict.reason,)
     return Outcome(
         name,
@@ -33,12 +38,21 @@ def summarise(name: str, result: Result) -> Outcome:
         stop_reason=result.stop_reason,
         largest_error=rounded(diagnosis.errors.max()),
         signals=tuple(
-            _signal(analysis, signal, strength) for strength, found in by_strength.items() for signal in found
+            _signal(analysis, effects, signal, strength)
+            for strength, found in by_strength.items()
+            for signal in found
         ),
     )
 
 
-def _signal(analysis: Analysis, signal: Signal, strength: str) -> TraitSignal:
+def _effects(analysis: Analysis) -> Floats:
+    """From a few of the draws. Using all could take as long as sampling, and would only add digits."""
+    sample = analysis.sample
+    few = sample.take(np.arange(0, len(sample), math.ceil(len(sample) / _DRAWS_FOR_EFFECTS)))
+    return Effects.of(analysis.regression, analysis.prior.coefficients, few).if_included
+
+
+def _signal(analysis: Analysis, effects: Floats, signal: Signal, strength: str) -> TraitSignal:
     dataset, lead = analysis.dataset, signal.lead
     chromosome, position, _ = next(iter(spans(dataset, signal.members[:1])), (None, None, None))
     return TraitSignal(
@@ -46,7 +60,7 @@ def _signal(analysis: Analysis, signal: Signal, strength: str) -> TraitSignal:
         round(signal.probability, 6),
         str(dataset.predictors.names[lead]),
         round(float(analysis.inclusion[lead]), 6),
-        rounded(analysis.effects.if_included[lead]),
+        rounded(effects[lead]),
         chromosome,
         position,
         region(dataset, signal.members),

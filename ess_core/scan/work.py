@@ -19,6 +19,7 @@ from ess_core.scan.study_storage import pack_study, unpack_study
 from ess_core.scan.summarising import summarise
 
 POLL_SECONDS = 0.1
+_FOR_EVER = sys.float_info.max
 
 _log = logging.getLogger(__name__)
 
@@ -60,9 +61,8 @@ class Work:
 
     def sample(self, name: str, cancelled: Callable[[], bool], threads: int | None = 1) -> Result:
         plan = self.plan
-        settings = replace(plan.settings, seed=plan.seed_for(name))
-        timed = replace(settings, time_limit=plan.time_limit or sys.float_info.max)
-        sampler = Sampler(self.dataset(name), plan.prior, timed, threads)
+        settings = replace(plan.settings, seed=plan.seed_for(name), time_limit=plan.time_limit or _FOR_EVER)
+        sampler = Sampler(self.dataset(name), plan.prior, settings, threads)
         course, limit = Course(sampler), settings.sweeps or plan.max_sweeps
         while not course.stop_reason:
             if cancelled():
@@ -72,7 +72,7 @@ class Work:
             course.step(most=sampler.burn_in + limit - sampler.sweep)
         if not sampler.kept:
             raise InputError("The time limit ran out during burn-in.", "time_limit")
-        return replace(course.result(), settings=replace(settings, sweeps=sampler.settings.sweeps))
+        return course.result()
 
 
 @dataclass(frozen=True)
