@@ -43,8 +43,7 @@ class NamePicker:
         if tuple(chosen) != self._chosen:
             self._chosen = tuple(chosen)
             self.buttons.param.update(objects=list(map(self._button, chosen)), visible=bool(chosen))
-        self.search.param.update(value="", value_input="", error_state=False)
-        self._suggest("")
+        self._suggest(self.search.value_input or "")
 
     def _button(self, name: str) -> pmui.Button:
         return pmui.Button(
@@ -67,6 +66,7 @@ class NamePicker:
             self.search.error_state = bool(event.new)
 
     def _change(self, chosen: tuple[str, ...]) -> None:
+        self.search.param.update(value="", value_input="", error_state=False)
         self.show(self._names, chosen)
         self._choose(chosen)
 
