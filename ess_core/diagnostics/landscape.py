@@ -35,7 +35,7 @@ class Landscape:
     """`work` counts the arithmetic done so far, so that a search can be bounded without a clock."""
 
     def __init__(self, regression: Regression, prior: Prior, shortlist: Ints, tau: float, cap: int) -> None:
-        self.regression, self.shortlist, self.tau = regression, shortlist, tau
+        self.regression, self.tau, self.cap = regression, tau, cap
         self.is_g_prior = prior.coefficients == "g"
         self.ridge = _JITTER * regression.dataset.n if self.is_g_prior else 1 / tau
         X = regression.columns(shortlist)
@@ -117,7 +117,7 @@ class Landscape:
             explained[step], pivots[step + 1], gone[worst] = effects @ xy, diagonal[worst], 1
             inverse -= inverse[:, worst, None] * (inverse[worst] / diagonal[worst])
             order.append(worst)
-        sizes = np.minimum(np.arange(size, 0, -1), len(self.log_prior) - 1)
+        sizes = np.minimum(np.arange(size, 0, -1), self.cap + 1)
         # The determinant of the whole start is common to all, and so can be left out.
         best = self._score(sizes, explained, 1.0, np.log(pivots[:-1]).cumsum()).argmax()
         return members[order[best:]]

@@ -64,11 +64,11 @@ def _variance_of_mean(batches: Floats) -> Floats:
 
 
 def _student_allowance(independent_batches: Floats) -> Floats:
-    """An error from few batches is itself uncertain. Widen it, roughly as Student's t is wider than the normal.
+    """An error from few batches is itself uncertain, so widen it about as Student's t would.
 
     With plenty of batches, counting only positive autocovariances is allowance enough.
     """
-    return 1 + 1.5 * np.maximum(0, 1 / independent_batches - 1 / _PLENTY_OF_BATCHES)
+    return 1 + 2 * np.maximum(0, 1 / independent_batches - 1 / _PLENTY_OF_BATCHES)
 
 
 def _visit_batches(draws: Draws, p: int) -> Floats32:

@@ -4,26 +4,20 @@ Replicates that are stuck in the same place agree perfectly, so no measure of th
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from ess_core.arrays import Bools, Floats, Ints
+from ess_core.arrays import Floats, Ints
 from ess_core.diagnostics.landscape import Landscape, Surroundings
+from ess_core.diagnostics.starts import choose_shortlist, fresh_starts
 from ess_core.model.bayes_factors import log_bayes_factors
 from ess_core.model.prior import Prior
 from ess_core.model.regression import Regression
 from ess_core.sampling.records import Record
 
-STARTS = 12
-SHORTLIST = 200  # predictors from each of three rankings
-_MOST_CELLS = 10**7  # of the shortlist's columns, from each ranking
-_MOST_WORK = 2 * 10**9
-_SHORTEST_LIST = 24
-_EXTRA_MEMBERS = (64, 16, 16)  # of a start, beyond the size of the run's own peak
-_WELL_SEEN = 0.1
-_SAME_SIGNAL = 0.8  # predictors correlated beyond this are banned together
+_MOST_WORK = 2 * 10**9  # a few seconds at most
+_WELL_SEEN = 0.1  # the share of a run near a peak, above which the run knows that peak
 _STAND_IN = 0.02  # a replacement with this share of a member's posterior counts with it
 
 # A peak is missed if it should hold this much of the posterior, and the run gave it this many times less.
@@ -53,14 +47,14 @@ class Peak:
 def find_peaks(regression: Regression, prior: Prior, record: Record, seed: int) -> tuple[Peak, ...]:
     """The run's own peak, and then the others by their share. The record must hold a kept sweep."""
     inclusion, usual = record.inclusion, _most_visited(record)
-    shortlist = _shortlist(regression, inclusion, usual)
+    shortlist = choose_shortlist(regression, inclusion, usual)
     tau = math.exp(np.mean([replicate.mean_log_tau for replicate in record.replicates]))
     landscape = Landscape(regression, prior, shortlist, tau, record.max_size)
     inclusion, everything = inclusion[shortlist], np.ones(len(shortlist), bool)
     home = landscape.climb(np.searchsorted(shortlist, usual), everything, _MOST_WORK // 4)
 
     peaks, starts = [home], [0]
-    for members, allowed in _starts(landscape, home.members, np.random.default_rng(seed)):
+    for members, allowed in fresh_starts(landscape, home.members, np.random.default_rng(seed)):
         if landscape.work >= _MOST_WORK:
             break
         if not allowed.all():
@@ -91,42 +85,6 @@ def _most_visited(record: Record) -> Ints:
     models = max((replicate.models for replicate in record.replicates), key=lambda m: m.visits.max())
     row = models.visits.argmax()
     return models.members[row, : models.size[row]].astype(np.int64)
-
-
-def _shortlist(regression: Regression, inclusion: Floats, usual: Ints) -> Ints:
-    """The run's favourites, and the predictors closest to y and to what its usual model leaves of it."""
-    dataset, y = regression.dataset, regression.y
-    count = min(SHORTLIST, max(_SHORTEST_LIST, _MOST_CELLS // dataset.n))
-    if dataset.p <= 2 * count:
-        return np.arange(dataset.p)
-    X = regression.columns(usual)
-    left = y - X @ np.linalg.lstsq(X, y)[0]
-    rankings = [inclusion, *(np.abs(dataset.predictors.unit @ v.astype(np.float32)) for v in (y, left))]
-    return np.unique(np.concatenate([usual, *(np.argpartition(-r, count)[:count] for r in rankings)]))
-
-
-def _starts(landscape: Landscape, home: Ints, rng: np.random.Generator) -> Iterator[tuple[Ints, Bools]]:
-    """A model to climb from, and the predictors that may enter it at first."""
-    lengths = np.sqrt(landscape.gram.diagonal())
-    alike = np.abs(landscape.gram) > _SAME_SIGNAL * np.outer(lengths, lengths)
-    evidence = (landscape.xy / lengths) ** 2 / landscape.yy * landscape.regression.dof / 2
-    yield home[:0], np.ones(len(lengths), bool)
-    for start in range(STARTS - 1):
-        # In turn, ban all that the run found, a random half of it, and one member.
-        places = rng.permutation(len(home))[: (len(home), (len(home) + 1) // 2, 1)[start % 3]]
-        size = min(len(home) + _EXTRA_MEMBERS[start % 3], max(1, landscape.regression.dof // 2))
-        allowed = ~alike[home[places]].any(axis=0)
-        priority = np.log1p(evidence) + rng.gumbel(size=len(lengths)) * start / STARTS
-        priority[home] = np.inf
-        members: list[int] = []
-        taken = ~allowed
-        for j in np.argsort(-priority, kind="stable").tolist():
-            if not taken[j]:
-                members.append(j)
-                taken |= alike[j]
-                if len(members) == size:
-                    break
-        yield landscape.prune(np.array(members, dtype=np.int64)), allowed
 
 
 def _is_same(peak: Surroundings, other: Surroundings) -> bool:

@@ -51,7 +51,7 @@ def test_every_neighbour_has_its_plain_score(kind, coefficients):
 
 @pytest.mark.parametrize("coefficients", ["g", "independent"])
 def test_pruning_finds_a_group_that_climbing_cannot(coefficients):
-    prior = Prior(coefficients=coefficients, size_mean=1e-4, size_variance=1e-9)
+    prior = Prior(coefficients=coefficients, size_mean=1e-7, size_variance=1e-12)
     landscape = Landscape(Regression.of(TWO_MODES.dataset()), prior, np.arange(8), 200.0, 8)
     assert not len(landscape.climb(np.array([], int), np.ones(8, bool), 10**9).members)
     assert sorted(landscape.prune(np.arange(8))) == list(FIRST)
@@ -82,3 +82,13 @@ def test_an_unvisited_mode_with_no_mass_is_no_alarm():
     diagnosis = one_chain_from(FIRST, Dataset.from_arrays(X, small.response), TWO_MODES.prior)
     assert SECOND in [peak.members for peak in diagnosis.peaks]
     assert not any(peak.is_missed for peak in diagnosis.peaks)
+
+
+def test_linked_markers_with_opposite_effects_are_found():
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(150, 5000))
+    X[:, 702] = X[:, 700] + 0.05 * rng.normal(size=150)
+    y = X[:, 5] + 20 * (X[:, 700] - X[:, 702]) + rng.normal(size=150)
+    diagnosis = one_chain_from([5], Dataset.from_arrays(X, y), Prior())
+    assert diagnosis.record.inclusion[700] < 0.01, "the sampler was meant to miss them"
+    assert diagnosis.verdict.status == "stuck" and "x701, x703" in diagnosis.verdict.reason

@@ -1,0 +1,133 @@
+"""The Mixing tab without a browser: every section on awkward runs, the remedies and the comparison."""
+
+import time
+
+import numpy as np
+import pytest
+from bokeh.models import ColumnDataSource
+from panel.pane import Bokeh
+
+from ess_app.state import State
+from ess_app.views.context import Context, Page
+from ess_app.views.mixing.tab import VIEWS, MixingTab
+from ess_app.views.parts import Text
+from ess_core.data.dataset import Dataset
+from ess_core.model.prior import Prior
+from ess_core.sampling.course import Course
+from ess_core.sampling.fit import fit_dataset
+from ess_core.sampling.sampler import Sampler
+from ess_core.sampling.settings import Settings
+from ess_core.studies.examples import EXAMPLES
+from tests.support.problems import small_problem
+
+
+class Screen:
+    def __init__(self):
+        self.state = State()
+        self.state.pace = "full"
+        self.page = Page(self.state)
+        self.tab = MixingTab(Context(self.page))
+
+    def wait_for(self, text):
+        deadline = time.monotonic() + 120
+        while text not in self.text():
+            assert time.monotonic() < deadline and not self.page.failure, self.page.failure or self.text()
+            self.page.ticker.echo.drawn = self.page.ticker.echo.sent
+            self.page.tick()
+            time.sleep(0.01)
+
+    def shown(self, kind, root=None):
+        root = self.tab.__panel__() if root is None else root
+        if not root.visible:
+            return []
+        if isinstance(root, kind):
+            return [root]
+        return [found for child in getattr(root, "objects", []) for found in self.shown(kind, child)]
+
+    def text(self):
+        return " ".join(text.object for text in self.shown(Text))
+
+    def data(self, name):
+        found = [
+            pane.object.select_one({"type": ColumnDataSource, "name": name}) for pane in self.shown(Bokeh)
+        ]
+        return next(source.data for source in found if source is not None)
+
+    def open(self, dataset=None, prior=None, **settings):
+        result = fit_dataset(dataset or small_problem(), prior or Prior(), Settings(**settings))
+        self.state.open_result(result)
+        return result
+
+
+@pytest.fixture
+def screen():
+    screen = Screen()
+    yield screen
+    screen.state.close()
+    assert screen.page.failure == ""
+
+
+def test_every_section_follows_a_string_of_awkward_runs(screen):
+    screen.wait_for("Press Run")
+    one_predictor = Dataset.from_arrays(np.arange(20.0)[:, None], np.arange(20.0) + np.arange(20) % 2)
+    runs = [
+        {"sweeps": 999, "replicates": 3, "chains": 9},
+        {"sweeps": 1, "burn_in": 0},
+        {"sweeps": 300, "chains": 1, "replicates": 1},
+        {"sweeps": 40, "chains": 2, "moves": ("mc3",)},
+        {"sweeps": 200, "burn_in": 100, "sampler": "paper"},
+        {"sweeps": 500, "dataset": one_predictor, "prior": Prior(tau="fixed")},
+    ]
+    signs = {"evidence": "Fresh starts", "tempering": "ladder", "paper": "Stability index"}
+    for run in runs:
+        screen.open(**run)
+        screen.wait_for(f"this has {run['sweeps']}.")
+        for view, sign in signs.items():
+            screen.tab.menu.value = view
+            screen.wait_for(sign)
+    screen.tab.menu.value = "compare"
+    screen.wait_for("Side by side")
+    assert set(VIEWS) == {*signs, "compare"}
+
+
+def test_a_run_stopped_in_burn_in_still_shows_its_ladder(screen):
+    sampler = Sampler(small_problem(), Prior(), Settings(burn_in=1000))
+    sampler.advance(300)
+    screen.state.open_result(Course(sampler).result())
+    screen.wait_for("No sweep after burn-in")
+    screen.tab.menu.value = "tempering"
+    screen.wait_for("of burn-in")
+    assert screen.data("ladder")["y"][0][-1] == sampler.record().replicates[0].trace.temperature[-1, -1]
+
+
+def test_the_plots_hold_the_figures_of_the_run(screen):
+    result = screen.open(sweeps=1024)
+    screen.wait_for("Fresh starts")
+    errors = screen.data("errors")
+    assert dict(zip(errors["name"], errors["y"], strict=True)) == result.mcse.to_dict()
+    screen.tab.menu.value = "tempering"
+    first = result.record.replicates[0]
+    rates = np.diagonal(first.tally.swaps_accepted, 1) / np.diagonal(first.tally.swaps_proposed, 1)
+    np.testing.assert_allclose(screen.data("swap_rates")["value"], rates)
+    lowest_in_its_lane = np.argmin([path[-1] + lane for lane, path in enumerate(screen.data("paths")["y"])])
+    assert lowest_in_its_lane == first.trace.walker[-1, 0]
+
+
+def test_the_remedy_for_a_short_run_extends_it(screen):
+    advised = screen.open(sweeps=50).diagnosis.verdict.remedies[0].continues_to
+    screen.wait_for("Run longer")
+    run = screen.state.run
+    screen.tab.verdict.buttons[0].clicks += 1
+    screen.wait_for(f"{advised:,}</td>")
+    assert screen.state.run is run
+
+
+def test_a_stuck_run_is_told_from_a_tempered_one(screen):
+    example = EXAMPLES["two-modes"]
+    for settings in ({"chains": 1, "replicates": 1, "sweeps": 1024}, {"tolerance": 0.03}):
+        screen.open(example.dataset(), example.prior, **settings)
+    screen.tab.menu.value = "compare"
+    screen.wait_for("Beyond chance: 8 of 16")
+    assert (
+        "Stuck" in screen.text() and "<b>Chains</b>" in screen.text() and "<b>Seed</b>" not in screen.text()
+    )

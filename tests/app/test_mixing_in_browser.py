@@ -1,0 +1,29 @@
+"""From a stuck run to a trusted one, by the remedy's button."""
+
+from playwright.sync_api import expect
+
+
+def test_the_remedy_frees_a_stuck_run_and_the_tab_follows_it_live(dashboard):
+    dashboard.choose("Data set", "Two rival explanations")
+    dashboard.see("16 predictors")
+    dashboard.fill("Chains", 1)
+    dashboard.run()
+    dashboard.see("Stuck", within=".tab-run")
+    dashboard.click("Why?")
+    dashboard.see("Fresh starts")
+
+    dashboard.click("Tempering")
+    dashboard.see("One chain has no ladder")
+    expect(dashboard.page.get_by_text("Fresh starts", exact=True)).to_be_hidden()
+    dashboard.click("Slow")
+    dashboard.click("Run with 6 chains")
+    dashboard.see("Still sampling")
+    dashboard.see("Swap rates")
+    assert len(dashboard.column("paths", "y")) == 6
+
+    dashboard.click("Full speed")
+    dashboard.see("Trust it", within=".tab-mixing")
+    assert min(dashboard.column("swap_rates", "value")) > 0.05
+    dashboard.click("Compare runs")
+    dashboard.see("Largest differences")
+    assert len(dashboard.column("comparison", "name")) == 16
