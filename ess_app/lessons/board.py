@@ -16,10 +16,10 @@ from ess_core.sampling.stepping import Step
 _DRAWN = ("gibbs-scan", "replace-one")  # from the full conditional, so there is nothing to accept
 _NEGLIGIBLE = 0.05  # it would be shown as 0.0
 _HOW = {
-    "one-point": "trade everything to the right of a random cut",
-    "uniform": "trade each predictor on the toss of a coin",
-    "block": "trade a random predictor and those correlated with it",
-    "adaptive": "flip predictors at random, mostly where they differ",
+    "one-point": "trade all after a random cut",
+    "uniform": "trade predictors at random",
+    "block": "trade a correlated block",
+    "adaptive": "flip bits, mostly where they differ",
 }
 
 

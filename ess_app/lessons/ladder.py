@@ -7,7 +7,7 @@ import numpy as np
 from ess_app.formats import number
 from ess_app.lessons import two_modes
 from ess_app.lessons.lesson import Change, Lesson
-from ess_app.lessons.look import LABEL, THICK, Words, big_figure, captioned, filling, percent, tiles
+from ess_app.lessons.look import THICK, Words, big_figure, captioned, filling, lettering, percent, tiles
 from ess_app.lessons.strips import KEY_A, KEY_B, Strips
 from ess_app.plots.style import GREY, chain_colours
 from ess_app.text import Html, markup
@@ -68,7 +68,7 @@ class _Column:
             plot.line("sweep", str(rung), color=colour, width=THICK, source=self._rungs.source)
         self._strips, self._score = Strips(lesson, tag), Words(css_classes=[f"{tag}-score"])
         self._strips.figure.text(
-            _FILMED * 1.03, "row", "text", color=GREY, source=self._rates.source, **LABEL
+            _FILMED * 1.03, "row", "text", color=GREY, source=self._rates.source, **lettering()
         )
         self._strips.figure.xaxis.ticker = [0, _FILMED // 2, _FILMED]
         plots = tiles(

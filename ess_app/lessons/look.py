@@ -4,7 +4,8 @@ from importlib.resources import files
 from typing import Any
 
 import panel as pn
-from bokeh.models import CategoricalAxis, NumeralTickFormatter
+from bokeh.core.properties import expr
+from bokeh.models import CategoricalAxis, CustomJSExpr, NumeralTickFormatter
 from bokeh.plotting import figure
 
 from ess_app.plots.style import FONT, GREY, new_figure
@@ -16,14 +17,9 @@ BIG_BUTTON = {"fontSize": TYPE_SIZE, "lineHeight": 1.25, "padding": "0.45em 0.8e
 BIG_BUTTONS = {
     "& button": BIG_BUTTON,
     "& button:not(.Mui-selected)": {"color": "text.primary"},
+    "& button.Mui-selected": {"backgroundColor": "var(--mui-palette-primary-main) !important"},
 }
 THICK = 4
-LABEL: dict[str, Any] = {
-    "text_font": {"value": FONT},
-    "text_font_size": "17px",
-    "text_font_style": "bold",
-    "text_baseline": "middle",
-}
 REFERENCE: dict[str, Any] = {"line_color": GREY, "line_width": 3, "line_dash": "dashed"}
 
 _WORD_STYLESHEET, _PLOT_STYLESHEET = (
@@ -64,6 +60,17 @@ def big_figure(**options: Any) -> figure:
         if not isinstance(axis, CategoricalAxis):
             axis.formatter = NumeralTickFormatter(format="0,0.[00]")
     return plot
+
+
+def lettering() -> dict[str, Any]:
+    """For text inside a plot, which no stylesheet reaches."""
+    size = 'return Math.max(16, Math.round(Math.min(innerHeight / 44, innerWidth / 78))) + "px"'
+    return {
+        "text_font": {"value": FONT},
+        "text_font_size": expr(CustomJSExpr(code=size)),
+        "text_font_style": "bold",
+        "text_baseline": "middle",
+    }
 
 
 def captioned(caption: object, plot: figure) -> pn.Column:

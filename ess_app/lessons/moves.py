@@ -9,7 +9,7 @@ from bokeh.plotting import figure
 from ess_app.formats import number
 from ess_app.lessons.contest import EVALUATIONS, LOCAL_MOVES, PROBLEMS, RUNS, Contest, Descent
 from ess_app.lessons.lesson import Change, Lesson
-from ess_app.lessons.look import LABEL, THICK, big_figure, captioned, key, percent, tiles
+from ess_app.lessons.look import THICK, big_figure, captioned, key, lettering, percent, tiles
 from ess_app.plots.style import BLUE, GREEN, GREY, ORANGE, SKY
 from ess_app.text import Html, markup
 from ess_core.sampling.settings import CROSSOVERS, MOVES
@@ -54,7 +54,7 @@ class MovesLesson(Lesson[Contest]):
         bars.xaxis.visible = bars.ygrid.visible = False
         for column, colour in (("accepted", SKY), ("new", GREEN)):
             bars.hbar("name", 0.75, column, color=colour, source=self._bars.source)
-        bars.text("accepted", "name", "text", x_offset=8, color=GREY, source=self._bars.source, **LABEL)
+        bars.text("accepted", "name", "text", x_offset=8, color=GREY, source=self._bars.source, **lettering())
         errors = tiles(
             captioned(Html("<b>Largest error</b>, against a long run"), by_sweep),
             captioned(markup("<b>The same, by work</b> (mean and range of {} runs)", RUNS), by_work),

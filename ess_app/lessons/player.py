@@ -41,7 +41,9 @@ class Player:
             styles={"gap": "8px"},
         )
         # The room for the conclusion is kept, so that the plots do not jump when it appears.
-        foot = stack(self._status, lesson.conclusion, styles={"min-height": "5.2em", "flex": "none"})
+        foot = stack(
+            self._status, lesson.conclusion, styles={"min-height": f"calc(5.2 * {TYPE_SIZE})", "flex": "none"}
+        )
         self.view = filling(
             side,
             filling(lesson.view, foot, gap="6px"),
@@ -113,7 +115,7 @@ def _control(change: Change, wanted: str) -> Any:
             show_value=False,
             tooltips=False,
             sizing_mode="stretch_width",
-            margin=0,
+            margin=(0, 14, 10, 0),
             sx={"& .MuiSlider-markLabel": {"fontSize": TYPE_SIZE}},
         )
     return pmui.RadioButtonGroup(**shared, sizing_mode="stretch_width", margin=0, sx=BIG_BUTTONS)

@@ -7,7 +7,7 @@ from bokeh.models import Range1d
 
 from ess_app.lessons import two_modes
 from ess_app.lessons.lesson import Change, Lesson
-from ess_app.lessons.look import LABEL, REFERENCE, THICK, big_figure, captioned, key, tiles
+from ess_app.lessons.look import REFERENCE, THICK, big_figure, captioned, key, lettering, tiles
 from ess_app.lessons.strips import COLOURS, KEY_A, KEY_B, KEYS, Strips, rung_names
 from ess_app.lessons.two_modes import B
 from ess_app.plots.style import GREEN, GREY, VERMILION, compact_ticks
@@ -98,9 +98,11 @@ class StuckLesson(Lesson[Race]):
         compact_ticks(plot.xaxis[0])
         plot.xaxis.ticker.desired_num_ticks = 3
         plot.hspan("chance", source=self._exact.source, **REFERENCE)
-        for column, colour in (("alone", VERMILION), ("tempered", GREEN)):
-            plot.line("evaluations", column, color=colour, width=THICK + 1, source=self._estimates.source)
-        plot.text("x", "y", "text", color="colour", text_align="right", source=self._labels.source, **LABEL)
+        for column, colour, width in (("alone", VERMILION, 2 * THICK), ("tempered", GREEN, THICK)):
+            plot.line("evaluations", column, color=colour, width=width, source=self._estimates.source)
+        plot.text(
+            "x", "y", "text", color="colour", text_align="right", source=self._labels.source, **lettering()
+        )
         strips = tiles(
             captioned(markup("{}<b>One chain alone</b>", KEYS), self._alone.figure),
             captioned(Html("<b>Tempered chains</b>, the cold one at the bottom"), self._tempered.figure),
