@@ -25,7 +25,7 @@ def data(result: Result) -> Block:
         "Its mean and SD": f"{number(dataset.response.mean())} and {number(dataset.response.std(ddof=1))}",
         "Samples": f"{dataset.n:,}",
         "Predictors": f"{dataset.p:,}",
-        "Covariates": some(list(dataset.covariates), 20) or "none",
+        "Covariates": some(dataset.covariates.columns, 20) or "none",
     }
     if dataset.marker_map is not None:
         facts["Chromosomes"] = dataset.marker_map["chromosome"].nunique()
@@ -58,7 +58,7 @@ def methods_text(result: Result) -> str:
     size, tau = result.prior.size_prior(dataset.p), result.prior.tau_prior(dataset.n)
     transform = "none" if dataset.provenance is None else dataset.provenance.options.transform
     response = dataset.response_name + ("" if transform == "none" else f" ({transform} transformed)")
-    covariates = list(dataset.covariates)
+    covariates = dataset.covariates.columns.tolist()
     sentences = [
         f"We regressed {response} jointly on {count(dataset.p, 'predictor')} in "
         f"{count(dataset.n, 'sample')}, by Bayesian variable selection with Evolutionary Stochastic Search "

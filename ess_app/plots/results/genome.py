@@ -158,7 +158,7 @@ class GenomePlot:
         for index, share in enumerate(shares):
             taken = rows[np.abs(shares - share) < _BADGE_WIDTH]
             rows[index] = next((row for row in _BADGE_ROWS if row not in taken), 0)
-        placed, names = np.flatnonzero(rows), []
+        placed, names = np.flatnonzero(rows).tolist(), []
         for index, name in zip(placed, names_of(self._analysis, leads[placed]), strict=True):
             room = shares[(rows == rows[index]) & (shares > shares[index])].min(initial=1) - shares[index]
             name = shorten(name, 16)
@@ -177,5 +177,5 @@ def _axis_of(dataset: Dataset) -> tuple[PredictorAxis, str]:
     axis = PredictorAxis.of(dataset)
     if dataset.marker_map is None or len(axis.spans) > 1:
         return axis, axis.label
-    label = plot_text(f"Position on {chromosome_name(shorten(*axis.spans))}")
+    label = plot_text(f"Position on {chromosome_name(shorten(next(iter(axis.spans))))}")
     return PredictorAxis(dataset.marker_map["position"].to_numpy(dtype=float)), label

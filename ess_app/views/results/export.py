@@ -67,7 +67,7 @@ class Export:
                 button.loading = False
 
         button = pmui.FileDownload(callback=fetch, filename=name, label=label, **_BUTTON)
-        button.variant = variant  # as an argument, it draws a warning from inside the library
+        button.param.update(variant=variant)  # as an argument, it draws a warning from the library
         return button
 
     def _save(self, _event: object) -> None:

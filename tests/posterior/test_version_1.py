@@ -1,0 +1,50 @@
+"""A file of format 1, from simulated data. Never make it again: every later version must open this one."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import ess_core
+from ess_app.report.reproduction import command
+from ess_core.model.enumeration import Enumeration
+from ess_core.posterior.export import OUTPUT_FILES, output
+from ess_core.sampling.run import Run
+
+
+@pytest.fixture(scope="module")
+def saved():
+    return ess_core.load(Path(__file__).with_name("version-1.ess"))
+
+
+def test_it_opens_whole(saved):
+    dataset = saved.dataset
+    assert (dataset.n, dataset.p, dataset.response_name, list(dataset.covariates)) == (
+        30,
+        6,
+        "height",
+        ["age"],
+    )
+    assert dataset.response[:3].tolist() == [6.66, 2.97, 3.44]
+    assert dataset.marker_map.loc["m2"].tolist() == ["1", 12.5]
+    assert "".join(dataset.account.counted_alleles) == "GAAAAA" and dataset.account.filled_values == 1
+    assert saved.inclusion.tolist() == pytest.approx(
+        [0.913092, 0.188678, 0.1139, 0.206396, 0.08898, 0.094103], abs=1e-6
+    )
+    assert saved.signals["lead"].tolist() == ["m1"]
+    assert command(saved) == (
+        "ess run study.csv --response height --map map.csv --covariates age "
+        "--sweeps 70 --burn-in 30 --chains 2 --replicates 1 --seed 3 --out results"
+    )
+    assert all(output(saved, name) for name in OUTPUT_FILES)
+
+
+def test_it_can_be_extended(saved):
+    run = Run.from_result(saved)
+    run.extend(4_000)
+    run.wait()
+    longer = run.result()
+    before, after = (result.record.replicates[0].draws.log_tau for result in (saved, longer))
+    assert longer.record.kept == 4_070 and np.array_equal(after[:70], before)
+    exact = Enumeration(saved.dataset, saved.prior).posterior().inclusion
+    assert np.all(np.abs(longer.inclusion - exact) < 5 * longer.mcse)
