@@ -17,6 +17,7 @@ _ID = re.compile(
     r"unnamed: 0(\.\d+)?|\.\.\.1)|.*[a-z]I[Dd]"
 )
 _PERHAPS_ID = re.compile(rf"({_SAMPLE}|name|row|index|obs|no\.?|nr|#){_SUFFIX}", re.IGNORECASE)
+_NUMBERING = re.compile(r"|unnamed: .*|\.\.\.1|row.*|index|obs|#", re.IGNORECASE)
 _MARKER_TITLE = re.compile(rf"[#<]?({_MARKER}){_SUFFIX}[#>]?|id_ref", re.IGNORECASE)
 _MARKER_LIKE = re.compile(
     rf"({_MARKER}|ens[a-z]*[gt]|cg)[_.-]?\d+.*|(chr)?\w{{1,2}}:\d+.*|d\w\d?(mit|rat)\d+", re.I
@@ -46,6 +47,11 @@ def is_id_name(name: str) -> bool:
 def may_be_id_name(name: str) -> bool:
     """Whether a column of this name is an ID if its values all differ. Strains, say, may be groups."""
     return not name or is_id_name(name) or bool(_PERHAPS_ID.fullmatch(name))
+
+
+def names_samples(name: str) -> bool:
+    """Whether this is what people call their IDs, as against what programs call row numbers."""
+    return may_be_id_name(name) and not _NUMBERING.fullmatch(name)
 
 
 def is_marker_title(name: str) -> bool:

@@ -46,6 +46,26 @@ def label_columns(grid: Grid) -> list[int]:
     return sorted(labels)
 
 
+def id_columns(grid: Grid, response: str | None) -> tuple[list[int], list[int]]:
+    """The columns that evidently name the samples, best first; and those that could, if a file agrees."""
+    labels = [place for place in label_columns(grid) if grid.header[place] != response]
+    evident = [place for place in labels if place == 0 or all_differ(grid, place, nearly=True)]
+    # Beside real IDs, the row numbers that R and pandas add would match any file, and wrongly.
+    numbering = [
+        p for p in evident if _counts_from_one(grid, p) and not identifiers.names_samples(grid.header[p])
+    ]
+    named = [place for place in evident if place not in numbering]
+    named.sort(key=lambda place: (not all_differ(grid, place), _counts_from_one(grid, place)))
+    possible = [
+        place
+        for place in grid.leading()
+        if place not in evident
+        and grid.header[place] != response
+        and (could_name_samples(grid, place) or identifiers.names_samples(grid.header[place]))
+    ]
+    return named or numbering, possible
+
+
 def is_bare_plink(grid: Grid) -> bool:
     """Whether a table without a header begins with family and individual IDs, as PLINK's often do."""
     if grid.has_header or len(grid.header) < 3 or not could_name_samples(grid, 1):
@@ -65,6 +85,6 @@ def could_name_samples(grid: Grid, place: int) -> bool:
     return not (values[~np.isnan(values)] % 1).any() and all_differ(grid, place, nearly=True)
 
 
-def counts_from_one(grid: Grid, place: int) -> bool:
+def _counts_from_one(grid: Grid, place: int) -> bool:
     values = grid.column(place)
     return values[0] in (0, 1) and identifiers.is_row_number("", values)

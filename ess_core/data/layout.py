@@ -11,11 +11,12 @@ from ess_core.data.grid import Grid
 from ess_core.data.labels import (
     all_differ,
     could_name_samples,
-    counts_from_one,
+    id_columns,
     is_bare_plink,
     label_columns,
     plink_ids,
 )
+from ess_core.data.limits import MIN_SAMPLES
 from ess_core.data.marker_map import make_map
 from ess_core.data.missing_codes import without_missing_codes
 from ess_core.data.table import Table, distinct
@@ -25,6 +26,7 @@ from ess_core.errors import InputError
 
 _NAMES_SAMPLED = 200
 _FEWEST_TO_SUSPECT = 10
+_MANY, _MOST = 0.4, 0.8  # two columns of measurements share a few values by chance
 _MISSING_CODES = {"IID": -9, "#IID": -9, "<Trait>": -999}  # PLINK and TASSEL, known by their headers
 
 
@@ -35,7 +37,9 @@ class Layout:
     orientation: Orientation
     id_column: int | None
     ids: pd.Index | None
-    needs_match: bool = False  # these are IDs only if another file has the same
+    # For a column that is not evidently IDs: the share of them that another file must have too.
+    least_shared: float = 0.0
+    title: str = ""  # of a first column; two files that begin with the same one are to be matched by it
 
 
 def possible_layouts(grid: Grid, file: InputFile, response: str | None) -> list[Layout]:
@@ -50,11 +54,17 @@ def possible_layouts(grid: Grid, file: InputFile, response: str | None) -> list[
         return in_columns
     if not start or start == len(grid.header):
         return in_rows
+    if response in grid.header and response not in grid.text(0):
+        return in_rows
     return in_columns + in_rows if _seems_rotated(grid, response) else in_rows + in_columns
 
 
 def agree(choices: Sequence[Sequence[Layout]]) -> list[Layout]:
     """A layout for each file, such that the others share the most IDs with the first."""
+
+    likeliest = [layouts[0] for layouts in choices]
+    if all(_shared(replace(likeliest[0], least_shared=_MOST, title=""), other) for other in likeliest[1:]):
+        return likeliest  # even if the tables share still more names of variables
 
     def partners(first: Layout) -> list[Layout]:
         return [max(layouts, key=lambda other: _shared(first, other)) for layouts in choices[1:]]
@@ -104,8 +114,9 @@ def _table_in_rows(grid: Grid, layout: Layout, response: str | None) -> Table:
 
 
 def _in_rows(grid: Grid, file: InputFile, response: str | None) -> list[Layout]:
-    def by(place: int, needs_match: bool = False) -> Layout:
-        return Layout("rows", place, _ids(grid.text(place), "row", 0), needs_match)
+    def by(place: int, least_shared: float = 0.0) -> Layout:
+        title = "" if place else grid.header[0]
+        return Layout("rows", place, _ids(grid.text(place), "row", 0), least_shared, title)
 
     if file.id_column == NO_ID_COLUMN:
         return [Layout("rows", None, None)]
@@ -119,22 +130,11 @@ def _in_rows(grid: Grid, file: InputFile, response: str | None) -> list[Layout]:
         return [
             Layout("rows", 1, plink_ids(grid.text(0), grid.text(1))),
             Layout("rows", 1, joined),
-            by(0, True),
+            by(0, _MOST),
         ]
-    labels = [
-        place
-        for place in label_columns(grid)
-        if grid.header[place] != response and (place == 0 or all_differ(grid, place, nearly=True))
-    ]
-    # A name beats a row number, and a column without repeats beats one with.
-    labels.sort(key=lambda place: (not all_differ(grid, place), counts_from_one(grid, place)))
-    others = [
-        place
-        for place in grid.leading()
-        if place not in labels and grid.header[place] != response and could_name_samples(grid, place)
-    ]
-    plain = [by(place) for place in labels] or [Layout("rows", None, None)]
-    return plain + [by(place, needs_match=True) for place in others]
+    evident, possible = id_columns(grid, response)
+    plain = [by(place) for place in evident] or [Layout("rows", None, None)]
+    return plain + [by(place, _MOST if place else _MANY) for place in possible]
 
 
 def _first_sample_column(grid: Grid) -> int:
@@ -173,7 +173,10 @@ def _ids(given: Iterable[str], unit: str, skipped: int) -> pd.Index:
 def _shared(one: Layout, other: Layout) -> int:
     if one.ids is None or other.ids is None:
         return 0
-    fewer, more = sorted((one.ids, other.ids), key=len)
-    shared = int(more.unique().isin(fewer).sum())
-    # Two columns of measurements share a few values by chance.
-    return 0 if (one.needs_match or other.needs_match) and shared < 0.8 * len(fewer) else shared
+    fewer, more = sorted((one.ids.unique(), other.ids.unique()), key=len)
+    shared = int(more.isin(fewer).sum())
+    if one.orientation == other.orientation == "columns" and shared < MIN_SAMPLES:
+        return 0  # a column name or two in common
+    if one.title and one.title == other.title:
+        return max(shared, 1)
+    return shared if shared >= max(one.least_shared, other.least_shared) * len(fewer) else 0

@@ -86,6 +86,12 @@ def _by_id(first: Table, table: Table) -> Ints:
                 f"{source} repeats sample IDs, so its samples cannot be matched: "
                 f"{some(ids[ids.duplicated()].unique())}. Keep one entry for each sample, or average them."
             )
+    from_zero = [str(row) for row in range(table.samples + 1)]
+    if sorted([list(first.ids), list(table.ids)]) == [from_zero[:-1], from_zero[1:]]:
+        raise InputError(
+            f"Of {first.source} and {table.source}, one numbers its rows from 0 and the other from 1. "
+            "To match them by position, set the ID column to none (--id-column)."
+        )
     places = table.ids.get_indexer(first.ids).astype(np.int64)
     if (places < 0).all():
         raise InputError(

@@ -192,3 +192,34 @@ def test_a_first_column_that_may_be_ids_is_not_guessed_in_silence(load, upload, 
     frame.index = pd.Index([i * i + 50 for i in range(12)], name="zebra")
     assert any("zebra" in note and "--id-column" in note for note in load(frame).notes)
     assert list(load(upload(frame, id_column="zebra")).predictors.names) == PREDICTORS
+
+
+def test_row_numbers_do_not_stand_in_for_ids_that_disagree(load, frame):
+    predictors, phenotypes = frame[PREDICTORS].reset_index(), frame[["y"]][::-1]
+    partly = load(predictors, phenotypes.rename(index={"s00": "other"}).reset_index())
+    np.testing.assert_array_equal(partly.response, frame["y"][1:])
+    with pytest.raises(InputError, match="share no sample ID"):
+        load(predictors, phenotypes.rename(index=str.upper).reset_index())
+
+
+def test_rows_numbered_from_zero_and_from_one_are_not_shifted(load, upload, frame):
+    predictors, phenotypes = frame[PREDICTORS].reset_index(drop=True), frame[["y"]].set_axis(range(1, 13))
+    with pytest.raises(InputError, match="from 0 and the other from 1"):
+        load(predictors, phenotypes)
+    dataset = load(upload(predictors, role="predictors", id_column="none"), phenotypes)
+    assert (dataset.n, dataset.p) == (12, 4)
+
+
+def test_files_that_begin_with_the_same_column_are_matched_by_it(load, frame):
+    def numbered(columns, start):
+        return frame[columns].set_axis(pd.Index(range(start, start + 84, 7), name="zebra"))
+
+    assert load(numbered(PREDICTORS, 100), numbered(["y"], 156)).n == 4
+    with pytest.raises(InputError, match="share no sample ID"):
+        load(numbered(PREDICTORS, 100), numbered(["y"], 500))
+
+
+def test_replicates_of_each_line_are_not_matched_by_position(load, frame):
+    replicates = frame[["y"]].set_axis(pd.Index(frame.index[:4].repeat(3), name="line"))
+    with pytest.raises(InputError, match=r"repeats sample IDs.*average them"):
+        load(frame[PREDICTORS], replicates)

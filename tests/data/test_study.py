@@ -202,3 +202,9 @@ def test_a_small_csv_loads_with_light_imports(tmp_path, frame):
         [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=True
     )
     assert not done.stdout.strip()
+
+
+def test_tables_that_share_more_variables_than_samples_are_still_matched_by_sample(upload, frame):
+    wide = frame.join(pd.DataFrame(np.eye(12), frame.index).add_prefix("g"))
+    study = read_study([upload(wide, role="predictors"), upload(wide[::-1], "again.csv", role="phenotypes")])
+    assert list(study.dataset("y").sample_ids) == list(frame.index)

@@ -209,3 +209,22 @@ def test_what_spreadsheets_and_pasting_add(load, frame, change):
 def test_one_stray_byte_does_not_spoil_a_utf8_file(load, frame):
     saved = frame.rename(index="ü{}".format).to_csv().encode().replace("üs03".encode(), b"\xfcs03")
     assert list(load(saved).sample_ids) == [f"ü{name}" for name in frame.index]
+
+
+@pytest.mark.parametrize("mark", [";", "|", " "])
+def test_another_delimiter_inside_every_row(load, frame, mark):
+    frame = frame.rename(index=f"gi{mark}{{}}".format)
+    assert_same(load(frame), frame)
+
+
+def test_tabs_trimmed_from_the_ends_of_lines(load, frame):
+    frame.loc[["s03", "s11"], "weight"] = np.nan
+    dataset = load(frame.to_csv(sep="\t").replace("\t\n", "\n"))
+    assert_same(dataset, frame)
+    assert any("2 short rows" in note for note in dataset.notes)
+
+
+def test_an_empty_line_in_a_single_column_is_a_missing_value(load, frame):
+    frame.loc["s03", "y"] = np.nan
+    dataset = load(frame.drop(columns="y"), frame["y"].to_csv(index=False).replace('""', ""))
+    assert_same(dataset, frame)

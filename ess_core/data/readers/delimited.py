@@ -70,6 +70,7 @@ def _delimiter(lines: list[str]) -> str:
     for delimiter in fitting:
         is_within_cells = (
             (delimiter == "," and _are_decimal_commas(lines))
+            or (delimiter in ";|" and _is_under_a_csv_header(lines, delimiter))
             or (delimiter == "|" and all("|" not in _PHASED_CALL.sub("", line) for line in body))
             or (delimiter == "\t" and SPACES in fitting and _mixes_tabs_and_spaces(body))
         )
@@ -88,6 +89,13 @@ def _try_split(line: str, delimiter: str) -> list[str]:
 def _agreement(lines: list[str], delimiter: str) -> float:
     widths = Counter(len(_try_split(line, delimiter)) for line in lines)
     return max((times / len(lines) for width, times in widths.items() if width > 1), default=0)
+
+
+def _is_under_a_csv_header(lines: list[str], delimiter: str) -> bool:
+    """Whether this first appears in the rows of a comma-separated table, as in gi|123 or a list of terms."""
+    first = next(place for place, line in enumerate(lines) if delimiter in line)
+    above, row, last = (len(_try_split(lines[place], ",")) for place in (first - 1, first, -1))
+    return first > 0 and row == last > 1 and above in (row, row - 1)
 
 
 def _are_decimal_commas(lines: list[str]) -> bool:

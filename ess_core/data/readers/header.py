@@ -1,13 +1,14 @@
-"""Find a table's header among titles, comments and empty rows, and hold the rows below it to its width."""
+"""Find a table's header among titles, comments and empty rows."""
 
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain, islice, pairwise
+from itertools import chain, pairwise
 
 from ess_core.data.cells import clean, is_number, is_word
 from ess_core.data.grid import Row
 from ess_core.data.identifiers import is_marker_title, may_be_id_name
+from ess_core.data.readers.body import COMMENT, filled, fit_to_header, joined, with_blanks
 from ess_core.data.wording import count, shorten
 from ess_core.errors import InputError
 
@@ -15,8 +16,6 @@ _HEAD_ROWS = 200
 _HEAD_CELLS = 2**17
 _FEWEST_HEAD_ROWS = 8
 _CELLS_SAMPLED = 200
-_FOOTNOTES = 10
-_COMMENT = ("#", "//", "!", "```")
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,8 @@ class Sheet:
     notes: list[str]  # complete once the rows have been read
 
 
-def find_header(source: str, rows: Iterator[Row]) -> Sheet:
+def find_header(source: str, rows: Iterator[Row], may_be_trimmed: bool = False) -> Sheet:
+    """Rows `may_be_trimmed` if tabs separate them, since editors drop those at the end of a line."""
     rows = (row for row in rows if any(map(str.strip, row[1])) and row[1] != ["\x1a"])
     comments, head = _head(rows)
     if not head:
@@ -39,19 +39,21 @@ def find_header(source: str, rows: Iterator[Row]) -> Sheet:
     width = max(Counter(map(len, body)).items(), key=lambda item: item[::-1])[0]
     start = _header_row([cells for _, cells in head], body)
     notes = (
-        [f"Skipped {count(start, 'line')} above the header: {shorten(_joined(head[0][1]))}"] if start else []
+        [f"Skipped {count(start, 'line')} above the header: {shorten(joined(head[0][1]))}"] if start else []
     )
     first, below = head[start][1], head[start + 1 :]
     has_header = _is_header(first, [cells for _, cells in below])
     if not has_header:
         below = head[start:]
-        has_header = bool(comments) and not start and _filled(comments[-1]) > 1 and len(comments[-1]) >= width
+        has_header = bool(comments) and not start and filled(comments[-1]) > 1 and len(comments[-1]) >= width
         first = [comments[-1][0].lstrip("# "), *comments[-1][1:]] if has_header else [""] * width
         first = first[1:] if len(first) > width and not first[0] else first
     if not has_header:
         notes.append("There is no header, so the variables are named V1, V2 and so on.")
     header = _aligned([" ".join(clean(cell).split("\n")) for cell in first], width, body)
-    fitted = _fitted(source, chain(below, rows), header, notes)
+    fitted = fit_to_header(source, chain(below, rows), header, notes, may_be_trimmed)
+    if len(header) == 1:
+        fitted = with_blanks(fitted, head[start][0])
     return Sheet(header, has_header, [cells for _, cells in below], fitted, notes)
 
 
@@ -61,7 +63,7 @@ def _head(rows: Iterator[Row]) -> tuple[list[list[str]], list[Row]]:
     head: list[Row] = []
     size = 0
     for row in rows:
-        if not head and row[1][0].lstrip().startswith(_COMMENT):
+        if not head and row[1][0].lstrip().startswith(COMMENT):
             comments = [row[1]]
             continue
         head.append(row)
@@ -73,7 +75,7 @@ def _head(rows: Iterator[Row]) -> tuple[list[list[str]], list[Row]]:
 
 def _header_row(head: list[list[str]], body: list[list[str]]) -> int:
     """The first row that is about as full as the data, and is not followed by a fuller row of names."""
-    usual = sorted(map(_filled, body))[len(body) // 2]
+    usual = sorted(map(filled, body))[len(body) // 2]
     numeric = [place for place, cell in enumerate(body[-1][:_CELLS_SAMPLED]) if is_number(cell)]
     for place, (cells, following) in enumerate(pairwise(head)):
         sampled = [cell for cell in following[:_CELLS_SAMPLED] if cell.strip()]
@@ -81,9 +83,9 @@ def _header_row(head: list[list[str]], body: list[list[str]]) -> int:
             following[j].strip() for j in numeric if 0 < j < len(following)
         )
         names_follow = bool(numeric) and fits and all(map(is_word, sampled))
-        is_sparse = _filled(cells) < usual - 1 and _filled(cells) <= max(usual / 2, 1)
+        is_sparse = filled(cells) < usual - 1 and filled(cells) <= max(usual / 2, 1)
         is_unlike = len(cells) != len(following) or any(map(is_number, cells[:_CELLS_SAMPLED]))
-        is_outdone = names_follow and (is_unlike or _filled(following) > _filled(cells))
+        is_outdone = names_follow and (is_unlike or filled(following) > filled(cells))
         if not (is_sparse or is_outdone or cells[0].startswith(("sep=", "#"))):
             return place
     return 0
@@ -121,48 +123,3 @@ def _aligned(header: list[str], width: int, body: list[list[str]]) -> list[str]:
     if len(header) == width - 1 and used == named + 1 and header[0]:
         return ["", *header]
     return header + [""] * (width - len(header)) if used <= len(header) else header
-
-
-def _fitted(source: str, rows: Iterator[Row], header: list[str], notes: list[str]) -> Iterator[Row]:
-    width = len(header)
-    named = max((place + 1 for place, name in enumerate(header) if name), default=width)
-    for line, cells in rows:
-        if cells[0].startswith(_COMMENT) and width > 1 and (len(cells) != width or _filled(cells) == 1):
-            continue
-        if len(cells) != width:
-            if len(cells) < named or any(map(str.strip, cells[width:])):
-                following = list(islice(rows, _FOOTNOTES))
-                if len(following) == _FOOTNOTES or not all(
-                    map(_is_prose, [cells, *(c for _, c in following)])
-                ):
-                    raise _ragged(source, line, cells, named, is_last=not following)
-                notes.append(f"Skipped the text below the table: {shorten(_joined(cells))}")
-                return
-            cells = cells[:width] + [""] * (width - len(cells))
-        if header[-1] and cells[-1] == header[-1] and cells == header:
-            notes.append(f"Skipped row {line}, which repeats the header.")
-            continue
-        yield line, cells
-
-
-def _ragged(source: str, line: int, cells: list[str], width: int, is_last: bool) -> InputError:
-    if len(cells) > width:
-        cause = "A cell may hold the delimiter without being in quotes."
-    else:
-        cause = "The file seems to be cut short." if is_last else "Write NA for each missing value."
-    return InputError(
-        f"{source}, row {line} ({shorten(_joined(cells[:6]))}) has {count(len(cells), 'cell')} "
-        f"where the table has {width:,}. {cause}"
-    )
-
-
-def _is_prose(cells: list[str]) -> bool:
-    return len(cells[0].split()) > 2 and all(map(is_word, cells[1:]))
-
-
-def _filled(cells: list[str]) -> int:
-    return sum(map(bool, map(str.strip, cells)))
-
-
-def _joined(cells: list[str]) -> str:
-    return " ".join(cell.strip() for cell in cells[:20] if cell.strip())

@@ -30,7 +30,7 @@ def read_rows(
     fraction_read: Callable[[], float] | None = None,
 ) -> Contents:
     """`plain` is the format to report if the rows are an ordinary table."""
-    sheet = find_header(file.label, rows)
+    sheet = find_header(file.label, rows, may_be_trimmed=delimiter == "\t")
     kind = file.format or _detected(sheet, plain)
     if kind == "hapmap":
         return hapmap.read_hapmap(file.label, sheet, fraction_read)
