@@ -1,7 +1,7 @@
 """Inclusion probabilities along the predictors, updated in place so that the user's zoom stays."""
 
 import numpy as np
-from bokeh.models import BasicTicker, ColumnDataSource, FixedTicker, HoverTool, Range1d
+from bokeh.models import BasicTicker, ColumnDataSource, FixedTicker, HoverTool, NoOverlap, Range1d
 
 from ess_app.plots.predictor_axis import PredictorAxis
 from ess_app.plots.style import FONT, GREY, POSTERIOR, TRUTH, compact_ticks, new_figure, thin_peaks
@@ -15,7 +15,7 @@ LEAST_DOTTED = 0.01
 MAX_NAMES = 8
 LEAST_NAMED = 0.1
 # The room that a name takes, as shares of the plot's width for each letter, and of its height.
-_LETTER_WIDTH, _LINE_HEIGHT = 0.011, 0.07
+_LETTER_WIDTH, _LINE_HEIGHT = 0.012, 0.1
 
 
 def strongest(inclusion: Floats, count: int) -> Ints:
@@ -34,12 +34,13 @@ class InclusionPlot:
         self._dataset: Dataset | None = None
         plot = self.figure = new_figure(
             x_range=Range1d(0, 1),
-            y_range=Range1d(-0.07, 1.1),
+            y_range=Range1d(-0.08, 1.17),
             tools="xbox_zoom,reset,save",
             y_axis_label="Probability",
             sizing_mode="stretch_both",
         )
         plot.yaxis.ticker = [0, 0.25, 0.5, 0.75, 1]
+        plot.xaxis.major_label_policy = NoOverlap(min_distance=4)
         plot.vstrip(x0="left", x1="right", source=self._bands, color=GREY, alpha=0.09, line_width=0)
         truth = plot.scatter("x", -0.04, source=self._truth, marker="triangle", size=11, color=TRUTH)
         plot.segment(

@@ -29,6 +29,7 @@ class TracePlot:
             **{"sizing_mode": "stretch_both", **options},
         )
         plot.xaxis[0].ticker.update(desired_num_ticks=4, min_interval=1)
+        plot.yaxis[0].ticker.desired_num_ticks = 4
         compact_ticks(plot.xaxis[0])
         compact_ticks(plot.yaxis[0])
         plot.patches("x", "y", source=self.bands, fill_color="colour", fill_alpha=0.16, line_color=None)

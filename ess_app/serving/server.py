@@ -14,6 +14,8 @@ from bokeh.events import ConnectionLost
 from bokeh.models import CustomJS
 from panel.io.server import get_server
 from tornado.ioloop import PeriodicCallback
+from tornado.iostream import StreamClosedError
+from tornado.websocket import WebSocketClosedError
 
 from ess_app.background import Task
 from ess_app.gate import Gate
@@ -48,6 +50,7 @@ def serve(options: ServerOptions, prepare: Callable[[State], object], ready: Cal
     browsers = Browsers(new_state, 60 * options.idle_minutes if options.is_shared else math.inf)
     port = options.free_port()
     logging.getLogger("tornado.access").setLevel(logging.ERROR)
+    logging.getLogger("asyncio").addFilter(_is_news)
     server = get_server(
         {"/": lambda: _open_page(browsers)},
         port=port,
@@ -69,6 +72,11 @@ def serve(options: ServerOptions, prepare: Callable[[State], object], ready: Cal
         loop.start()
     finally:
         browsers.close()
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """A page that closes in the middle of a frame is no error."""
+    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError | StreamClosedError))
 
 
 def _login(password: str) -> dict[str, Any]:

@@ -54,7 +54,10 @@ class Page(param.Parameterized):
         self.ticker.tick()
 
     def soon(self, callback: Callable[[], object]) -> None:
-        """Call this on the event loop, with the page locked. Safe from any thread."""
+        """Call this on the event loop, with the page locked. Safe from any thread.
+
+        A button's callback does not hold the lock, so one that changes a Bokeh model must go through here.
+        """
         document = self._document
         if document is not None:
             document.add_next_tick_callback(partial(self._call, callback))

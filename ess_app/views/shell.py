@@ -18,6 +18,9 @@ _SHARED_THEME = {
     "typography": {"fontFamily": FONT, "fontSize": 13, "button": {"textTransform": "none"}},
     "shape": {"borderRadius": 8},
     "components": {
+        "MuiTextField": {
+            "styleOverrides": {"root": {"& .MuiInputBase-sizeSmall > input": {"paddingBlock": 5.5}}}
+        },
         "MuiTooltip": {  # beneath, and blind to the pointer, so that it hides no button
             "defaultProps": {
                 "disableInteractive": True,
@@ -32,7 +35,7 @@ _SHARED_THEME = {
                     "background": "#37474f",
                 }
             },
-        }
+        },
     },
 }
 _THEME = {
@@ -93,7 +96,7 @@ class Shell:
         )
         self._current = ""
         self._follow_query()
-        page.param.watch(lambda _: self._follow_query(), "query")
+        page.param.watch(lambda _: page.soon(self._follow_query), "query")
         page.param.watch(lambda event: failure.show(notice(event.new, "error")), "failure")
         failure.show(notice(page.failure, "error"))
         self._menu.param.watch(lambda event: context.go_to(tab=list(TABS)[event.new]), "active")

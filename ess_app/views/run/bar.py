@@ -27,7 +27,7 @@ class RunBar:
         self._run = _button(
             "Run",
             "play_arrow",
-            "Start a new run with the data and settings on the left.",
+            "",
             lambda: context.page.after_edits(self._start),
         )
         self._run.param.update(variant="contained", width=104)

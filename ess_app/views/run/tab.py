@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 _GRID = {
     "display": "grid",
     "grid-template-columns": "repeat(3, minmax(0, 1fr))",
-    "grid-template-rows": "minmax(250px, 6fr) minmax(230px, 5fr)",
+    "grid-template-rows": "minmax(240px, 6fr) minmax(210px, 5fr)",
 }
 _CHAINS = markup('<b style="color: {}">Cold chain</b> to <b style="color: {}">hottest</b>.', BLUE, VERMILION)
 
@@ -72,7 +72,7 @@ class RunTab(pn.viewable.Viewer):
         answer = _card("", "", self._title, _pane(self._inclusion), styles={"grid-column": "span 2"})
         cards = stack(
             answer,
-            _card("Top predictors", "Linked predictors share one signal's probability.", self._table),
+            _card("Top predictors", "Linked ones share a signal: see Results.", self._table),
             self._fit.view,
             self._size.view,
             self._tau.view,

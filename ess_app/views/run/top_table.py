@@ -8,7 +8,7 @@ from ess_app.views.parts import meter
 from ess_core.arrays import Floats
 from ess_core.data.dataset import Dataset
 
-ROWS = 12
+ROWS = 10
 TRUE_MARK = markup('<span style="color: {}" title="A true effect">▲</span>', TRUTH)
 
 

@@ -24,7 +24,7 @@ class Sidebar:
             variant="text",
             size="small",
             margin=(-8, 0),
-            on_click=lambda _: self._open_advanced(not self._advanced.visible),
+            on_click=lambda _: context.page.soon(lambda: self._open_advanced(not self._advanced.visible)),
         )
         self.view = stack(
             _section("Data", DataSection(context).view),

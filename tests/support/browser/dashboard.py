@@ -1,5 +1,6 @@
 """A page of the dashboard, driven as a user would, that notes every error and outside request."""
 
+import re
 from urllib.parse import urlencode
 
 from playwright.sync_api import expect
@@ -84,7 +85,9 @@ class Dashboard:
         expect(self.page.locator(within).get_by_text(text).filter(visible=True).first).to_be_visible()
 
     def wait_for_status(self, text):
-        expect(self.page.locator(".run-status b")).to_contain_text(text, timeout=COMPILE_MS)
+        headline = self.page.locator(".run-status b")
+        expect(headline).to_contain_text(re.compile(f"{re.escape(text)}|failed"), timeout=COMPILE_MS)
+        assert "failed" not in headline.inner_text()
 
     def run(self):
         """Run at full speed, to the end."""
