@@ -14,7 +14,7 @@ from ess_core.data.study import Study
 from ess_core.data.wording import count, some
 from ess_core.errors import InputError
 from ess_core.posterior.result import Result
-from ess_core.scan.permutations import LEVEL_PERCENT, permute
+from ess_core.scan.permutations import permute
 from ess_core.scan.plan import Plan, Workers
 from ess_core.scan.progress import ScanProgress
 from ess_core.scan.results import ScanResults
@@ -45,7 +45,7 @@ def see_permutations_through(result: Result, permutations: int, folder: Path, wo
         test = permute(result, permutations, folder, workers, show)
     test.write(folder)
     say(
-        f"By {permutations:,} permutations, the {LEVEL_PERCENT}% threshold for an inclusion probability is "
+        f"By {count(permutations, 'permutation')}, the {test.level:.0%} threshold for inclusion is "
         f"{test.threshold:.3f}. Above it: {some(test.passing.index, 10) or 'no predictor'} "
         f"(p = {number(test.p_value, 2)} for the highest)."
     )
@@ -63,6 +63,8 @@ def _following(noun: str, remedy: str) -> Iterator[Callable[[ScanProgress], None
         if not begun:
             before = f", of which {progress.done_before:,} finished earlier" if progress.done_before else ""
             say(f"{count(progress.total, noun)}{before}", "bold")
+            for note in progress.notes:
+                say(note)
         elif not err.is_terminal and (
             progress.activity != logged or time.monotonic() > logged_at + _SECONDS_BETWEEN_LOG_LINES
         ):

@@ -6,7 +6,7 @@ from typing import Annotated
 from cyclopts import Group, Parameter
 
 from ess_core.errors import InputError, whole_number
-from ess_core.scan.plan import LEAST_PERMUTATIONS, MAX_PERMUTATIONS, Workers
+from ess_core.scan.plan import MAX_PERMUTATIONS, Workers
 
 _WORKERS = Parameter(group=Group("Workers"))
 
@@ -33,7 +33,7 @@ class WorkerOptions:
     def for_permutations(self, permutations: int | None) -> Workers:
         """Their number is checked too, so that a bad one is refused before the run."""
         if permutations is not None:
-            whole_number(permutations, "permutations", LEAST_PERMUTATIONS, MAX_PERMUTATIONS)
+            whole_number(permutations, "permutations", 1, MAX_PERMUTATIONS)
         elif self != WorkerOptions():
             raise InputError(
                 "--workers and --scheduler are for --permutations. One run has a thread per replicate."

@@ -48,7 +48,7 @@ class ScanMap:
         self.counts = new_figure(
             y_range=Range1d(0, 1),
             y_axis_label="Traits",
-            height=110,
+            height=100,
             tools="",
             toolbar_location=None,
             **shared,
@@ -87,7 +87,7 @@ class ScanMap:
         places = windows.predictors.get_indexer(pd.Index(signals["lead"]))
         signals, places = signals[places >= 0], places[places >= 0]
         credible = (signals["strength"] == "credible").to_numpy()
-        size = np.clip(60 / len(traits) ** 0.36, 3.5, 11)
+        size = np.clip(32 / len(traits) ** 0.3, 3, 11)
         self.marks.data = {
             "x": self._axis.x[places],
             "row": self._traits.get_indexer(pd.Index(signals["trait"])).astype(np.int32) + 1,

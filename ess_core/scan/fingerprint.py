@@ -5,7 +5,6 @@ import json
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-import pandas as pd
 
 from ess_core.data.dataset import Dataset
 from ess_core.data.options import Options
@@ -27,12 +26,12 @@ def shared_digests(study: Study, options: Options) -> dict[str, str]:
 
 
 def trait_digests(study: Study, names: Sequence[str]) -> dict[str, str]:
-    """Of each variable alone, so that others may be added or mended. Unknown names are left out."""
+    """Of each variable alone, so that others may be added or mended. In the files' order; none if unknown."""
     digests: dict[str, str] = {}
     for table in (*study.phenotypes, *study.predictors, *study.covariates):
         samples = _digest([None if table.ids is None else table.ids.tolist()])
-        for name, row in zip(names, table.names.get_indexer(pd.Index(names, dtype=object)), strict=True):
-            if row >= 0 and name not in digests:
+        for row in np.flatnonzero(table.names.isin(names)):
+            if (name := table.names[row]) not in digests:
                 values = list(map(str, table.text[name])) if name in table.text else table.values[row]
                 digests[name] = _digest([samples, name in table.faults, values])
     return digests

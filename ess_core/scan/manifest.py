@@ -21,16 +21,15 @@ FORMAT_VERSION = 1
 class Manifest:
     plan: Plan
     data: dict[str, str]  # the digests of what all traits share
-    traits: dict[str, str]  # each trait's digest, in the order of the tables
+    traits: dict[str, str]  # each trait's digest, in the order of the files
 
     @classmethod
     def of(cls, study: Study, plan: Plan, traits: list[str]) -> "Manifest":
-        digests = trait_digests(study, traits)
-        return cls(plan, shared_digests(study, plan.options), {name: digests[name] for name in traits})
+        return cls(plan, shared_digests(study, plan.options), trait_digests(study, traits))
 
     def continuing(self, earlier: "Manifest", study: Study, finished: list[str]) -> "Manifest":
         """With the earlier traits too. Any differences are listed in an InputError."""
-        kept = trait_digests(study, list(earlier.traits))
+        kept = trait_digests(study, [*earlier.traits, *self.traits])
         changed = [name for name in finished if name in kept and kept[name] != earlier.traits[name]]
         gone = [name for name in finished if name not in kept]
         differences = [
@@ -46,9 +45,7 @@ class Manifest:
         ]
         if differences:
             raise InputError("; ".join(differences))
-        return replace(
-            self, traits={name: kept[name] for name in earlier.traits if name in kept} | self.traits
-        )
+        return replace(self, traits=kept)
 
     def write(self, path: Path) -> None:
         heading = {"format": FORMAT, "format_version": FORMAT_VERSION, "version": __version__}

@@ -45,15 +45,20 @@ class PermutationWork(Work):
 
 @dataclass(frozen=True)
 class PermutationTest:
-    """With no effect anywhere, some predictor passes `threshold` in at most `LEVEL_PERCENT`% of studies."""
+    """With no effect anywhere, some predictor passes `threshold` with a chance of at most `level`."""
 
     inclusion: pd.Series  # of the real response
     runs: pd.DataFrame  # a row per permutation, as for the traits of a scan
 
     @property
+    def level(self) -> float:
+        """Too few permutations cannot reach the usual one."""
+        return max(LEVEL_PERCENT / 100, 1 / (len(self.runs) + 1))
+
+    @property
     def threshold(self) -> float:
         # The real response is one more draw from the same distribution, hence the + 1.
-        allowed_above = (len(self.runs) + 1) * LEVEL_PERCENT // 100
+        allowed_above = max(1, (len(self.runs) + 1) * LEVEL_PERCENT // 100)
         return float(np.sort(self.runs["top_pip"])[-allowed_above])
 
     @property
@@ -69,7 +74,7 @@ class PermutationTest:
         return {
             "count": len(self.runs),
             "converged": int((self.runs["verdict"] == "converged").sum()),
-            "level": LEVEL_PERCENT / 100,
+            "level": self.level,
             "threshold": self.threshold,
             "p_value": self.p_value,
             "passing": self.passing.index.tolist(),

@@ -11,7 +11,7 @@ from ess_core.model.prior import Prior
 from ess_core.sampling.settings import MAX_SWEEPS, Settings
 
 MAX_WORKERS = 1024
-LEAST_PERMUTATIONS, MAX_PERMUTATIONS = 19, 100_000  # 19 are the fewest that allow a test at 5%
+MAX_PERMUTATIONS = 100_000
 PERMUTATIONS = "permutations.csv"
 _SEEDS = 10**11  # a spreadsheet shows such numbers in full
 

@@ -7,7 +7,14 @@ from collections.abc import Callable
 class ScanProgress:
     """`show` is called with this object at the start and after each change."""
 
-    def __init__(self, total: int, done_before: int, show: Callable[["ScanProgress"], object]) -> None:
+    def __init__(
+        self,
+        total: int,
+        done_before: int,
+        show: Callable[["ScanProgress"], object],
+        notes: tuple[str, ...] = (),
+    ) -> None:
+        self.notes = notes  # on what cleaning did to the data
         self.total, self.done_before, self.done = total, done_before, done_before
         self.activity = "Starting"
         self._show = show

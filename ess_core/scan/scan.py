@@ -7,7 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from ess_core.data.study import Study
+from ess_core.data.wording import count
 from ess_core.errors import InputError
+from ess_core.sampling.problem import Problem
 from ess_core.scan.folder import DATA, JOURNAL, MANIFEST, SCAN_FILES, locked, write_study
 from ess_core.scan.journal import Journal
 from ess_core.scan.manifest import Manifest
@@ -15,7 +17,7 @@ from ess_core.scan.outcome import Outcome
 from ess_core.scan.plan import Plan, Workers
 from ess_core.scan.progress import ScanProgress
 from ess_core.scan.results import ScanResults
-from ess_core.scan.traits import choose_traits
+from ess_core.scan.traits import choose_traits, grouped_by_samples
 from ess_core.scan.work import Supervisor, TraitWork
 from ess_core.scan.workers.dispatch import dispatch, typical_problem
 
@@ -45,8 +47,9 @@ def run_scan(
     with locked(folder):
         results = _prepare(folder, study, Manifest.of(study, work.plan, names), overwrite)
         with results.journal.appending() as append:
-            waiting = [name for name in names if not results.journal.is_finished(name)]
-            progress, tables = ScanProgress(len(names), len(names) - len(waiting), show), _Tables(results)
+            waiting = grouped_by_samples(study, [n for n in names if not results.journal.is_finished(n)])
+            progress = ScanProgress(len(names), len(names) - len(waiting), show, _notes(typical))
+            tables = _Tables(results)
 
             def receive(outcome: Outcome) -> None:
                 append(outcome)
@@ -60,6 +63,14 @@ def run_scan(
                 results.journal.catch_up()
                 results.write_tables()
     return results
+
+
+def _notes(typical: Problem | None) -> tuple[str, ...]:
+    if typical is None:
+        return ()
+    dataset = typical.dataset
+    size = f"{count(dataset.n, 'sample')} and {count(dataset.p, 'predictor')}"
+    return (f"{dataset.response_name}, for one, has {size}.", *dataset.notes)
 
 
 def _prepare(folder: Path, study: Study, manifest: Manifest, overwrite: bool) -> ScanResults:
@@ -80,6 +91,8 @@ def _prepare(folder: Path, study: Study, manifest: Manifest, overwrite: bool) ->
             manifest = manifest.continuing(earlier, study, list(filter(journal.is_finished, earlier.traits)))
         except InputError as error:
             raise InputError(f"{folder} holds a scan with {error}. {remedy}", "overwrite") from None
+    for partial in folder.glob(".*.partial"):  # what a kill left of a file that was being replaced
+        partial.unlink()
     manifest.write(folder / MANIFEST)
     write_study(study, folder / DATA)
     return ScanResults(folder, manifest, journal, study)

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from ess_core.data.options import Options
 from ess_core.data.study import Study
 from ess_core.data.wording import suggestion
@@ -36,3 +38,16 @@ def choose_traits(study: Study, options: Options, wanted: Sequence[str] | None) 
     for name in set(traits).intersection(options.covariates or ()):
         raise InputError(f"{name} is a covariate, so it cannot be a trait too.", "traits")
     return traits, replace(options, exclude=tuple(sorted({*options.exclude, *among_predictors})))
+
+
+def grouped_by_samples(study: Study, traits: Sequence[str]) -> list[str]:
+    """Those that lack the same samples come together, and so share one cleaned matrix of predictors."""
+    groups: dict[tuple[int, bytes], list[str]] = {}
+    left = dict.fromkeys(traits)
+    for index, table in enumerate(study.phenotypes):
+        for row, name in enumerate(table.names):
+            if name in left:
+                lacking = np.isnan(table.read(np.array([row]), np.arange(table.samples)))
+                groups.setdefault((index, lacking.tobytes()), []).append(name)
+                del left[name]
+    return [*(name for group in groups.values() for name in group), *left]

@@ -13,7 +13,7 @@ from ess_app.cli import main
 from tests.support.app import until
 from tests.support.scans import QUICK_FLAGS, ROOT, Files, tables_in
 
-TRAITS = 80
+TRAITS = 130  # enough for worker processes
 
 
 def is_gone(process):
@@ -61,7 +61,7 @@ def test_chosen_traits_hotspots_and_failures_are_reported(tmp_path, out, capsys)
     main([*arguments, "--traits", "t1,t3", "--traits-file", str(listing)])
     printed = capsys.readouterr()
     assert "Hotspot: 9 traits, chromosome 2 at 0" in printed.out and "t1 failed" in printed.err
-    assert list(pd.read_csv(out / "traits.csv")["trait"][:3]) == ["t1", "t3", "t2"]
+    assert list(pd.read_csv(out / "traits.csv")["trait"][:3]) == ["t1", "t2", "t3"]
     main([*arguments, "--traits", "t3,t5"])
     assert "2 traits, of which 1 finished earlier" in capsys.readouterr().out
     with pytest.raises(SystemExit, match="1"):

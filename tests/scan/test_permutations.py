@@ -13,14 +13,15 @@ from ess_core.scan.plan import Workers
 from tests.support.scans import QUICK, QUICK_FLAGS
 
 
-@pytest.mark.parametrize("count", [19, 20, 38, 39, 100, 999])
+@pytest.mark.parametrize("count", [1, 9, 19, 20, 38, 39, 100, 999])
 def test_an_exchangeable_response_passes_at_most_one_time_in_twenty_and_no_less_than_need_be(count):
     values, passed = np.arange(count + 1.0), 0
     for real in range(count + 1):
         test = PermutationTest(pd.Series([values[real]]), pd.DataFrame({"top_pip": np.delete(values, real)}))
-        assert (len(test.passing) == 1) == (test.p_value <= 0.05)
+        assert (len(test.passing) == 1) == (test.p_value <= test.level)
         passed += len(test.passing)
-    assert passed / (count + 1) <= 0.05 < (passed + 1) / (count + 1)
+    assert passed / (count + 1) <= test.level < (passed + 1) / (count + 1)
+    assert (test.level == 0.05) == (count >= 19)
 
 
 def test_a_tie_with_the_threshold_does_not_pass():

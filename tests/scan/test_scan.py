@@ -118,7 +118,9 @@ def test_failures_are_recorded_and_the_rest_go_on(files, out, monkeypatch):
 def test_a_trait_with_missing_values_uses_its_own_samples_and_markers(files, out):
     files.genotypes["m0"] = [1] * 4 + [0] * (SAMPLES - 4)
     files.phenotypes.iloc[:4, [1, 3]] = np.nan
-    table = run_scan(files.study(), out, QUICK).traits
+    results = run_scan(files.study(), out, QUICK, workers=Workers(1))
+    assert list(results.journal.outcomes) == ["t0", "t2", "t4", "t5", "t1", "t3"]  # cleaned twice only
+    table = results.traits
     assert list(table["n"]) == [60, 56, 60, 56, 60, 60] and list(table["p"]) == [30, 29, 30, 29, 30, 30]
     assert list(table["top_predictor"]) == [cause_of(t) for t in range(6)]
 

@@ -1,6 +1,7 @@
 """Processes and a real Dask cluster give the results of one thread, whatever dies on the way."""
 
 import re
+import socket
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -79,6 +80,9 @@ def test_a_cluster_gives_the_local_results_even_when_a_worker_is_killed(files, s
         client = stack.enter_context(distributed.Client(address, set_as_default=False))
         client.wait_for_workers(2, timeout=300)
 
+        sockets = [s for p in (scheduler, *workers) for s in psutil.Process(p.pid).net_connections()]
+        assert {s.laddr.ip for s in sockets} == {"127.0.0.1"}
+
         run_scan(files.study(), tmp_path / "local", QUICK)
         run_scan(files.study(), tmp_path / "cluster", QUICK, workers=Workers(scheduler=address))
         assert tables_in(tmp_path / "cluster") == tables_in(tmp_path / "local")
@@ -98,6 +102,16 @@ def test_a_cluster_gives_the_local_results_even_when_a_worker_is_killed(files, s
             collect(run_on_cluster, staged, NAMES, address, "test", on_outcome=lambda _: scheduler.kill())
 
 
+def test_a_scheduler_that_does_not_answer_is_named(files, out, monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr("ess_core.scan.workers.cluster.CONNECT_SECONDS", 0.2)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        for address in (f"tcp://127.0.0.1:{deaf.getsockname()[1]}", "pigeon://loft"):
+            with pytest.raises(InputError, match=f"Cannot reach a Dask scheduler at {address}"):
+                run_scan(files.study(), out, QUICK, workers=Workers(scheduler=address))
+
+
 def test_workers_are_either_local_or_a_clusters():
     with pytest.raises(InputError, match="not both"):
-        Workers(2, "tcp://127.0.0.1:1")
+        Workers(2, "a scheduler")

@@ -8,9 +8,9 @@ import panel_material_ui as pmui
 
 from ess_app.plots.scan_map import ScanMap
 from ess_app.plots.style import BLUE, ORANGE, VERMILION
-from ess_app.text import markup
+from ess_app.text import markup, shorten
 from ess_app.views.context import Context
-from ess_app.views.parts import Text, card, empty_state, grid, heading, stack
+from ess_app.views.parts import Text, card, empty_state, grid, heading, notice, stack
 from ess_app.views.scan.controls import ScanControls, button
 from ess_app.views.scan.listings import doubt_table, hotspot_table
 from ess_app.views.scan.opener import TraitOpener
@@ -45,7 +45,7 @@ class ScanTab(pn.viewable.Viewer):
         super().__init__()
         self._context, self._session = context, ScanSession.of(context.state)
         self.controls, self.opener = ScanControls(context, self._session), TraitOpener(context, self._session)
-        self.map = ScanMap(self.opener.open)
+        self.map, self._title = ScanMap(self.opener.open), Text()
         self._hotspots, self._doubts = Text(css_classes=["scan-hotspots"]), Text(css_classes=["scan-doubts"])
         example = button(
             "Try a simulated study", "science", f"Scan {GENES} genes with two hotspots.", self.try_example
@@ -55,7 +55,8 @@ class ScanTab(pn.viewable.Viewer):
             card("Hotspots", _HOTSPOTS, self._hotspots), card("Traits to check", _DOUBTS, self._doubts)
         )
         self._findings = stack(self.opener.message, self._map_card(), lists, visible=False)
-        self._view = stack(self.controls.view, self._empty, self._findings)
+        self._trouble = Text()
+        self._view = stack(self.controls.view, self._trouble, self._empty, self._findings)
         self._surveyed: object = None
         self._next_survey = 0.0
         context.on_frame(self._follow)
@@ -68,25 +69,33 @@ class ScanTab(pn.viewable.Viewer):
             self._session.start(self._context.state, simulated_study(), Plan(), None, None)
 
     def _map_card(self) -> pn.Column:
-        title = Text(heading("Signals by trait and position", _KEY))
         downloads = map(self._download, (TRAITS, SIGNALS))
-        top = pn.Row(title, self.opener.search, *downloads, sizing_mode="stretch_width", margin=(4, 0, 6, 0))
+        top = pn.Row(
+            self._title, self.opener.search, *downloads, sizing_mode="stretch_width", margin=(4, 0, 6, 0)
+        )
         top.styles = {"gap": "8px"}
         counts = pn.pane.Bokeh(self.map.counts, sizing_mode="stretch_width", margin=0)
         marks = pn.pane.Bokeh(
-            self.map.figure, sizing_mode="stretch_width", margin=0, css_classes=["scan-map"]
+            self.map.figure,
+            sizing_mode="stretch_both",
+            margin=0,
+            css_classes=["scan-map"],
+            styles={"min-height": "0"},
         )
-        marks.styles = {"height": "max(300px, 100vh - 400px)"}
-        return card("", "", top, counts, marks)
+        height = {"height": "max(420px, 100vh - 176px)", "flex": "none"}
+        return card("", "", top, counts, marks, styles=height)
 
     def _download(self, name: str) -> pmui.FileDownload:
         def content() -> io.BytesIO:
             survey = self.controls.survey
             assert survey is not None
+            download.data = None  # or a second click would save nothing, since the data have not changed
             return io.BytesIO(to_csv(survey.signals if name == SIGNALS else trait_table(survey.outcomes)))
 
-        look = {"variant": "text", "size": "small", "margin": 0, "align": "center"}
-        return pmui.FileDownload(callback=content, filename=name, label=name, **look)
+        look = {"size": "small", "margin": 0, "align": "center"}
+        download = pmui.FileDownload(callback=content, filename=name, label=name, **look)
+        download.variant = "text"  # as an argument, it draws a warning from inside the library
+        return download
 
     def _follow(self) -> bool:
         watched, started = self._session.watched, time.monotonic()
@@ -100,11 +109,12 @@ class ScanTab(pn.viewable.Viewer):
 
         def done(survey: Survey) -> None:
             rest()
+            self._trouble.show("")
             self._show(survey)
 
         def failed(message: str) -> None:
             rest()
-            self._session.problem = message
+            self._trouble.show(notice(message, "error"))
 
         self._context.in_background(watched.survey, done, failed)
         return False
@@ -114,6 +124,8 @@ class ScanTab(pn.viewable.Viewer):
         self.controls.survey = survey
         self._empty.visible, self._findings.visible = False, True
         self.map.show(results.windows, list(results.manifest.traits), survey.signals, survey.tally)
+        source = (results.study.phenotypes or results.study.predictors)[0].source
+        self._title.show(heading(f"Signals by trait and position: {shorten(source, 32)}", _KEY))
         self.opener.show(survey)
         self._hotspots.show(hotspot_table(survey))
         self._doubts.show(doubt_table(survey))

@@ -7,6 +7,7 @@ or replaces a dead one. A task is then no more than a name.
 import pickle
 import queue
 import threading
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import islice
@@ -85,6 +86,7 @@ def _connected(address: str) -> Iterator[Client]:
 def _collect(client: Client, names: Iterator[str], plugin_name: str, supervisor: Supervisor) -> None:
     in_flight: dict[Future, str] = {}
     done: queue.SimpleQueue[Future] = queue.SimpleQueue()
+    next_count = 0.0
     while not supervisor.should_stop():
         if batch := list(islice(names, _MOST_IN_FLIGHT - len(in_flight))):
             for name in batch:
@@ -93,7 +95,9 @@ def _collect(client: Client, names: Iterator[str], plugin_name: str, supervisor:
                 future.add_done_callback(done.put)
         if not in_flight:
             return
-        supervisor.report(_size(client))
+        if time.monotonic() > next_count:
+            supervisor.report(_size(client))
+            next_count = time.monotonic() + 1
         try:
             future = done.get(timeout=5 * POLL_SECONDS)
             outcome = future.result(timeout=_FETCH_SECONDS)

@@ -18,7 +18,7 @@ from ess_core.scan.workers.process import WorkerProcess
 
 # A process takes seconds to start, and holds its own copy of the data. Threads share the GIL, which matters
 # less the larger the data are.
-_LEAST_TASKS_FOR_A_PROCESS = 16
+_LEAST_TASKS_FOR_PROCESSES = 128
 _MOST_BYTES_TO_COPY = 10**8
 _PROCESS_BYTES = 3 * 10**8
 _SHARE_OF_FREE_MEMORY = 0.8
@@ -31,10 +31,7 @@ def choose_workers(wanted: int | None, tasks: int, typical: Problem | None) -> t
     each = (typical.bytes_needed if typical else 0) + 2 * data + _PROCESS_BYTES
     room = int(_SHARE_OF_FREE_MEMORY * psutil.virtual_memory().available // each)
     workers = max(1, min(tasks, wanted or min(usable_cores(), room)))
-    return (
-        workers,
-        workers > 1 and tasks >= _LEAST_TASKS_FOR_A_PROCESS * workers and data <= _MOST_BYTES_TO_COPY,
-    )
+    return workers, workers > 1 and tasks >= _LEAST_TASKS_FOR_PROCESSES and data <= _MOST_BYTES_TO_COPY
 
 
 def run_locally(

@@ -1,0 +1,154 @@
+"""The Scan tab: its logic without a browser, and one walk through it with one."""
+
+import gc
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from ess_app.data_state import Loaded
+from ess_app.gate import Gate, Job
+from ess_app.state import State
+from ess_app.views.context import Context, Page
+from ess_app.views.scan.session import ScanSession
+from ess_app.views.scan.tab import ScanTab
+from ess_core.data.files import no_progress
+from ess_core.data.options import Options
+from ess_core.scan.example import HOTSPOTS, simulated_study
+from ess_core.scan.plan import Plan
+from ess_core.scan.scan import run_scan
+from tests.support.app import until
+from tests.support.hostile_files import PREDICTORS, RESPONSE
+from tests.support.scans import QUICK, cause_of
+
+
+@pytest.fixture(autouse=True)
+def no_pause_between_surveys(monkeypatch):
+    monkeypatch.setattr("ess_app.views.scan.tab._LEAST_SECONDS_BETWEEN_SURVEYS", 0)
+
+
+def loaded_state(files, **options):
+    state = State(**options)
+    state.use(Loaded.cut(files.study(), "t0", Options(), no_progress))
+    state.edit(sweeps=100, burn_in=50, chains=2)
+    return state
+
+
+def open_tab(state):
+    page = Page(state)
+    return page, ScanTab(Context(page))
+
+
+def wait_for_traits(page, tab, number):
+    session = ScanSession.of(page.state)
+
+    def shown():
+        assert (page.failure, session.problem) == ("", "")
+        return not session.is_busy and tab.controls.survey and len(tab.controls.survey.outcomes) == number
+
+    until(shown, page.tick)
+
+
+def test_a_click_opens_the_scans_own_result_and_leaves_the_next_scan_its_seed(files, out):
+    state = loaded_state(files)
+    page, tab = open_tab(state)
+    tab.controls.folder.value, tab.controls.traits.value = str(out), "t0, t3"
+    tab.controls.start()
+    wait_for_traits(page, tab, 2)
+    tab.map.picked.data = {"row": [2], "time": [0]}
+    until(lambda: state.result is not None, page.tick)
+    row = pd.read_csv(out / "traits.csv", index_col="trait").loc["t3"]
+    assert (state.response, state.settings.seed, page.query["tab"]) == ("t3", row["seed"], "results")
+    assert state.result.mcse.max() == pytest.approx(row["largest_error"], rel=1e-5)
+    assert list(state.study.responses) == list(files.phenotypes)
+
+    page, tab = open_tab(state)  # a reload
+    assert tab.controls.folder.value == str(out)
+    tab.controls.start()
+    wait_for_traits(page, tab, 6)
+    marks = pd.DataFrame(tab.map.marks.data).drop_duplicates("trait")
+    assert list(marks["lead"]) == [cause_of(t) for t in range(6)] and list(marks["row"]) == [1, 2, 3, 4, 5, 6]
+
+    state.edit(chains=3)
+    tab.controls.start()
+    until(lambda: ScanSession.of(state).problem, page.tick)
+    assert "chains 2, not 3" in ScanSession.of(state).problem
+
+
+def test_a_folder_is_opened_without_its_files_resumed_and_followed(files, out):
+    run_scan(files.study(), out, QUICK, traits=["t0", "t1", "t2"], should_stop=lambda: True)
+    page, tab = open_tab(State())
+    tab.controls.folder.value = str(out)
+    tab.controls.open()
+    until(lambda: tab.controls.survey, page.tick)
+    tab.controls.resume()
+    wait_for_traits(page, tab, 3)
+    run_scan(files.study(), out, QUICK)  # as from a terminal
+    wait_for_traits(page, tab, 6)
+
+
+def test_a_classroom_scan_waits_at_the_gate_takes_no_path_and_leaves_nothing(files, out):
+    gate, busy = Gate(1), [True]
+    gate.submit(Job(lambda: None, lambda: None, lambda: busy[0]))
+    state = loaded_state(files, gate=gate, local_files=False)
+    page, tab = open_tab(state)
+    assert tab.controls.folder not in tab.controls.view.select()
+    tab.controls.folder.value = str(out)
+    tab.controls.start()
+    page.tick()
+    assert ScanSession.of(state).ticket.position == 1 and ScanSession.of(state).progress is None
+    busy[0] = False
+    wait_for_traits(page, tab, 6)
+    folder = tab.controls.survey.results.folder
+    assert ScanSession.of(state).progress.activity == "On 1 core" and folder.exists() and not out.exists()
+    page.tick()
+    page.close()
+    del state, page, tab
+    until(lambda: not folder.exists(), gc.collect, patience=30)
+
+
+def test_an_abandoned_scan_stops(files):
+    state = loaded_state(files)
+    state.edit(sweeps=10**9)
+    page, tab = open_tab(state)
+    tab.controls.start()
+    session = ScanSession.of(state)
+    until(lambda: session.progress and session.progress.activity.startswith("On"), page.tick)
+    state.close()
+    until(lambda: not session.is_busy)
+    assert (session.problem, session.progress.done) == ("", 0)
+
+
+def test_the_simulated_study_shows_its_hotspots(out):
+    results = run_scan(simulated_study(), out, Plan(settings=replace(QUICK.settings, replicates=1)))
+    tally = results.windows.tally(results.signals)
+    assert list(np.flatnonzero(tally["is_hotspot"])) == list(results.windows.number[list(HOTSPOTS)])
+
+
+def test_in_a_browser_names_stay_text_and_a_click_opens_the_trait(files, out, dashboard):
+    files.phenotypes = files.phenotypes.rename(columns={"t3": RESPONSE, "t4": PREDICTORS[2]})
+    files.genotypes = files.genotypes.rename(columns={"m3": PREDICTORS[0]})
+    files.positions = files.positions.rename(index={"m3": PREDICTORS[0]})
+    run_scan(files.study(), out, QUICK)
+    dashboard.tab("Scan")
+    dashboard.page.get_by_label("Folder for the results").fill(str(out))
+    dashboard.click("Open")
+    dashboard.see(RESPONSE[:12], within=".scan-doubts")
+    for _ in range(2):
+        with dashboard.page.expect_download() as download:
+            dashboard.click("traits.csv")
+        assert download.value.path().read_bytes() == (out / "traits.csv").read_bytes()
+    mark = dashboard.column("scan-marks", "lead").index(PREDICTORS[0])
+    x, y = dashboard.page.evaluate(
+        """([x, y]) => {
+          const plot = Bokeh.index.find_one(Bokeh.documents[0].get_model_by_name("scan-map"))
+          const box = plot.canvas_view.el.getBoundingClientRect()
+          return [box.left + plot.frame.x_scale.compute(x), box.top + plot.frame.y_scale.compute(y)]
+        }""",
+        [dashboard.column("scan-marks", name)[mark] for name in ("x", "row")],
+    )
+    dashboard.page.mouse.move(x, y)
+    dashboard.see(f"Credible set at {PREDICTORS[0]}")
+    dashboard.page.mouse.click(x, y)
+    dashboard.see(RESPONSE, within=".tab-results")
