@@ -8,7 +8,6 @@ from ess_core.model.prior import Prior
 from ess_core.sampling.settings import Settings
 
 PRIOR_FIELDS = tuple(f.name for f in fields(Prior))
-SETTINGS_FIELDS = tuple(f.name for f in fields(Settings))
 
 
 @dataclass(frozen=True)

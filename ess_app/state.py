@@ -23,7 +23,6 @@ from ess_core.errors import InputError
 from ess_core.model.prior import Prior
 
 if TYPE_CHECKING:
-    from ess_core.data.dataset import Dataset
     from ess_core.posterior.result import Result
     from ess_core.sampling.run import Run
     from ess_core.sampling.settings import Settings
@@ -38,6 +37,15 @@ AT_REST = ("paused", "finished", "stopped")
 class EarlierRun:
     number: int
     result: Result
+
+
+@dataclass(frozen=True)
+class _Request:
+    """What a run began with. Extending the run changes its own settings, but not these."""
+
+    data: Loaded
+    example: Example | None
+    choices: Choices
 
 
 class State(DataState):
@@ -62,7 +70,7 @@ class State(DataState):
         self._pacer = Pacer()
         self._result_sweep = 0
         self._start_when_loaded = False
-        self._asked = Choices()  # of the current run, before any extension changed its sweeps
+        self._asked: _Request | None = None
 
     @property
     def prior(self) -> Prior:
@@ -80,7 +88,7 @@ class State(DataState):
     @property
     def choices_changed(self) -> bool:
         """Whether the prior or settings differ from those that the current run began with."""
-        return self.run is not None and self.choices != self._asked
+        return self._asked is not None and self.choices != self._asked.choices
 
     @property
     def queue_position(self) -> int:
@@ -117,8 +125,9 @@ class State(DataState):
 
     def run_again(self, **changes: Any) -> None:
         """Start afresh with the current run's data, prior and settings, but for these fields."""
-        if self.run is not None:
-            self._adopt(self.run.dataset, self._asked)
+        if self._asked is not None:
+            self.use(self._asked.data, self._asked.example)
+            self.choices = self._asked.choices
         self.edit(**changes)
         self.start()
 
@@ -127,7 +136,9 @@ class State(DataState):
         from ess_core.sampling.run import Run
 
         run = Run.from_result(result)
-        self._adopt(run.dataset, Choices(run.prior, run.settings))
+        if run.dataset is not self.dataset:
+            self.use_dataset(run.dataset)
+        self.choices = Choices(run.prior, run.settings)
         self._replace_run(run, result)
         self._result_sweep = run.progress().sweep
         self.poll()
@@ -161,17 +172,6 @@ class State(DataState):
             more = sweeps or max(progress.sweep - progress.burn_in, progress.burn_in, 1)
             self._pacer.restart(run, self.pace)
             self._drive(lambda: run.extend(more))
-
-    def launch(self, *runs: Run) -> Ticket:
-        """Start runs of a view's own, such as a lesson's, together and in one place at the gate."""
-
-        def stop() -> None:
-            for run in runs:
-                run.stop()
-
-        return self.submit(
-            Job(lambda: [run.start() for run in runs], stop, lambda: not all(run.wait(0) for run in runs))
-        )
 
     def submit(self, job: Job) -> Ticket:
         """Start any heavy work through the gate. It is stopped if this browser is abandoned."""
@@ -222,26 +222,19 @@ class State(DataState):
         self._ticket = self.submit(Job(action, run.stop, lambda: not run.wait(0)))
         self.poll()
 
-    def _adopt(self, dataset: Dataset, choices: Choices) -> None:
-        if dataset is not self.dataset:
-            if self.own is not None and dataset is self.own.dataset:
-                self.use(self.own)
-            else:
-                self.use_dataset(dataset)
-        self.choices = choices
-
     def _replace_run(self, run: Run, result: Result | None) -> None:
         earlier = self.earlier
         if self.run is not None:
             self.stop()
             progress = self.run.progress()
             if progress.status != "failed" and progress.sweep > progress.burn_in:
-                fresh = self.result is not None and progress.sweep == self._result_sweep
-                last = EarlierRun(
-                    self.run_number, self.result if fresh and self.result else self.run.result()
-                )
-                earlier = (last, *earlier)[:MAX_EARLIER_RUNS]
-        self._ticket, self._result_sweep, self._asked = None, 0, self.choices
+                last = self.result if progress.sweep == self._result_sweep else None
+                earlier = (EarlierRun(self.run_number, last or self.run.result()), *earlier)[
+                    :MAX_EARLIER_RUNS
+                ]
+        assert self.study is not None
+        data = Loaded(self.study, self.response, self.options, self.dataset)
+        self._ticket, self._result_sweep, self._asked = None, 0, _Request(data, self.example, self.choices)
         self.param.update(
             run=run, run_number=self.run_number + 1, result=result, earlier=earlier, refusal=None
         )

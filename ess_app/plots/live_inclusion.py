@@ -25,7 +25,7 @@ def strongest(inclusion: Floats, count: int) -> Ints:
 
 
 class InclusionPlot:
-    def __init__(self, text_size: str = "12px") -> None:
+    def __init__(self) -> None:
         self.marks = ColumnDataSource({"x": [], "probability": []}, name="inclusion", syncable=False)
         self._dots = ColumnDataSource({"x": [], "probability": [], "name": []}, syncable=False)
         self.names = ColumnDataSource(_no_names(), syncable=False)
@@ -54,7 +54,7 @@ class InclusionPlot:
             source=self.names,
             text_align="align",
             text_font={"value": FONT},
-            text_font_size=text_size,
+            text_font_size="12px",
             text_font_style="bold",
             text_color=POSTERIOR,
             y_offset=-6,

@@ -73,6 +73,30 @@ def test_a_remedy_reruns_the_same_data_and_keeps_the_earlier_run():
     assert [(run.number, run.result) for run in state.earlier] == [(1, first)]
 
 
+def test_a_remedy_after_a_change_of_response_keeps_the_files(tmp_path):
+    state = example_state()
+    state.load_files([upload(path) for path in write_cross(tmp_path)], "weight")
+    settle(state)
+    run_to_end(state)
+    state.choose_response("tail")
+    settle(state)
+    state.run_again(seed=2)
+    assert finish(state).dataset.response_name == state.response == "weight"
+    assert list(state.study.responses) == ["tail", "weight"]
+
+
+def test_a_saved_run_can_be_uploaded_and_a_damaged_one_is_named(tmp_path):
+    result = run_to_end(example_state())
+    result.save(tmp_path / "mine.ess")
+    state = State(local_files=False)
+    state.open_saved(upload(tmp_path / "mine.ess"))
+    settle(state)
+    state.open_saved(InputFile("broken.ess", b"not a run"))
+    settle(state)
+    assert "broken.ess" in state.data_error
+    np.testing.assert_array_equal(state.result.inclusion, result.inclusion)
+
+
 def test_only_so_many_earlier_runs_are_kept():
     state = example_state(sweeps=5, burn_in=0)
     for _ in range(MAX_EARLIER_RUNS + 3):

@@ -1,0 +1,58 @@
+import numpy as np
+import pandas as pd
+import panel_material_ui as pmui
+
+from ess_app.views.context import Context, Page
+from ess_app.views.sidebar.response_picker import SUGGESTIONS
+from ess_app.views.sidebar.sidebar import Sidebar
+from ess_core.data.files import InputFile
+from tests.support.app import example_state, until, write_cross
+
+
+def sidebar():
+    page = Page(example_state())
+    return page, Sidebar(Context(page)).view
+
+
+def controls(view):
+    kinds = (pmui.TextInput, pmui.Select, pmui.AutocompleteInput, pmui.Switch, pmui.CheckBoxGroup)
+    return {widget.label: widget for widget in view.select(lambda w: isinstance(w, kinds) and w.visible)}
+
+
+def test_a_problem_under_advanced_opens_it_and_every_control_has_a_tooltip():
+    page, view = sidebar()
+    assert "Replicates" not in controls(view)
+    page.state.edit(replicates=0)
+    page.tick()
+    assert controls(view)["Replicates"].error_state
+    assert [label for label, widget in controls(view).items() if not widget.description] == []
+
+
+def test_a_preset_resets_the_moves_and_an_emptied_box_gets_its_default():
+    page, view = sidebar()
+    page.state.edit(moves=(), chains=9)
+    page.tick()
+    controls(view)["Sampler"].value = "paper"
+    controls(view)["Chains"].value = ""
+    page.tick()
+    assert (page.state.problems, page.state.settings.moves) == ({}, None)
+    assert "all-exchange" in controls(view)["Moves"].value
+    assert controls(view)["Chains"].value == "4"
+
+
+def test_thousands_of_responses_are_searched_on_the_server(tmp_path):
+    page, view = sidebar()
+    genotypes = write_cross(tmp_path)[0]
+    ids = pd.read_csv(genotypes, index_col=0).index
+    traits = pd.DataFrame(np.random.default_rng(0).normal(size=(60, 2_000)), ids).add_prefix("gene")
+    page.state.load_files(
+        [InputFile(str(genotypes), role="predictors"), InputFile("t.csv", traits.to_csv().encode())]
+    )
+    until(lambda: page.state.example is None, page.tick)
+    search = controls(view)["Response"]
+    assert len(search.options) == SUGGESTIONS
+    search.value_input = "NE1999"
+    assert search.options == ["gene1999"]
+    search.value = "gene1999"
+    until(lambda: page.state.response == "gene1999", page.tick)
+    assert page.state.dataset.response_name == "gene1999"
