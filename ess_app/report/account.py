@@ -22,7 +22,7 @@ def data(result: Result) -> Block:
         facts["Files"] = ", ".join(f"{file.label} ({file.role})" for file in dataset.provenance.files)
     facts |= {
         "Response": dataset.response_name,
-        "Its mean and SD": f"{number(dataset.response.mean())} and {number(dataset.response.std(ddof=1))}",
+        "Its range": f"{number(dataset.response.min())} to {number(dataset.response.max())}",
         "Samples": f"{dataset.n:,}",
         "Predictors": f"{dataset.p:,}",
         "Covariates": some(dataset.covariates.columns, 20) or "none",

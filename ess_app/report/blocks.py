@@ -63,8 +63,8 @@ def predictor(analysis: Analysis, index: int) -> Block:
 
 def effect_sizes(analysis: Analysis) -> Block:
     hint = (
-        "A dot is the effect if the predictor has one, with its 95% interval. That takes the effect for "
-        "granted, so missing zero is no evidence. A diamond is the mean effect over all models."
+        "A dot is the effect if the predictor has one, with its 95% interval. As that assumes an effect, an "
+        "interval clear of zero proves nothing. A diamond is the mean effect over all models."
     )
     plot = effects.effects_plot(analysis, strongest(analysis.inclusion, passages.TOP_PREDICTORS))
     return Block("How large the effects are", hint, (plot,))
@@ -114,8 +114,8 @@ def goodness_of_fit(analysis: Analysis) -> list[Block]:
     explained = 1 - (response - analysis.fit.fitted).var() / response.var()
     covariates = ", with the covariates," if len(analysis.dataset.covariates.columns) else ""
     fitted = (
-        f"The average over models{covariates} explains {percent(explained)} of the variance in these "
-        "samples. Expect less in new ones."
+        f"The average over models{covariates} explains {percent(explained)} of the variance here. "
+        "Expect less in new samples."
     )
     residuals = "These should be an even band. For a funnel, a curve or a far point, transform the response."
     return [

@@ -62,7 +62,9 @@ def report_html(result: Result) -> bytes:
     scripts, places = "", dict[str, str]()
     if plots:
         script, places = components(plots, theme=Theme(json={"attrs": _THEME}))
-        scripts = Resources(mode="inline", components=["bokeh"]).render_js() + script
+        # Not `render_js`, which adds links to the scripts of every Panel model that has been imported.
+        library = Resources(mode="inline", components=["bokeh"]).js_raw
+        scripts = "".join(f"<script>{code}</script>" for code in library) + script
 
     def card(block: Block) -> Html:
         parts = (Html(places[part.id]) if isinstance(part, LayoutDOM) else part for part in block.content)

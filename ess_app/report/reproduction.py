@@ -55,7 +55,9 @@ def python_lines(result: Result) -> str:
 
 def _settings(result: Result) -> Settings:
     """With the number of sweeps that the run came to, so that no clock or Stop button has a say."""
-    return replace(result.settings, sweeps=result.record.kept or result.settings.sweeps)
+    if not result.record.kept:
+        return result.settings
+    return replace(result.settings, sweeps=result.record.kept, time_limit=Settings.time_limit)
 
 
 def _exported_data(dataset: Dataset) -> list[str]:

@@ -5,26 +5,25 @@ import numpy as np
 from ess_core.arrays import Ints
 from ess_core.data.dataset import Dataset
 
-MISSING = "missing"
 _MOST_GROUPS = 3
+_MOST_STRAYS = 0.1  # the share of samples outside the groups, such as those that were imputed elsewhere
 
 
 def genotype_groups(dataset: Dataset, predictor: int) -> tuple[Ints, list[str]] | None:
     """Each sample's group and the groups' labels, or None if the predictor takes many values."""
     predictors, shares = dataset.predictors, dataset.account.missing_share
-    levels, group = np.unique(predictors.unit[predictor], return_inverse=True)
+    unit = predictors.unit[predictor]
     # A missing value was filled with the mean, which is 0 on this scale. So may a real value be.
-    is_mean = np.abs(levels[group]) < 1e-7
-    filled = (
-        shares is not None and shares[predictor] > 0 and is_mean.sum() == round(shares[predictor] * dataset.n)
-    )
-    if len(levels) - filled > _MOST_GROUPS:
+    filled = np.abs(unit) < 1e-7
+    filled &= shares is not None and filled.sum() == round(shares[predictor] * dataset.n)
+    levels, counts = np.unique(unit[~filled], return_counts=True)
+    levels = np.sort(levels[np.argsort(-counts, kind="stable")[:_MOST_GROUPS]])
+    grouped = np.isin(unit, levels)
+    strays = np.count_nonzero(~grouped & ~filled)
+    if strays > _MOST_STRAYS * dataset.n:
         return None
     values = predictors.mean[predictor] + predictors.length[predictor] * levels.astype(float)
     decimals = 4 - int(np.log10(np.ptp(values)))
-    labels = [f"{round(value, decimals) + 0:g}" for value in values]
-    if filled:
-        place = int(group[is_mean][0])
-        labels = [*labels[:place], *labels[place + 1 :], MISSING]
-        group = np.where(is_mean, len(labels) - 1, group - (group > place))
-    return group, labels
+    labels = [f"{round(value, decimals):zg}" for value in values]
+    rest = [] if grouped.all() else ["other" if strays else "missing"]
+    return np.where(grouped, np.searchsorted(levels, unit), len(levels)), labels + rest

@@ -133,6 +133,12 @@ def test_filled_genotypes_are_shown_apart():
     assert genotype_groups(dataset, 2) is None
 
 
+def test_a_few_values_imputed_elsewhere_do_not_hide_the_genotypes():
+    dataset = Dataset.from_arrays([*[0, 1, 2] * 7, 0.8, 1.3], np.arange(23))
+    group, labels = genotype_groups(dataset, 0)
+    assert labels == ["0", "1", "2", "other"] and np.bincount(group).tolist() == [7, 7, 7, 2]
+
+
 @pytest.mark.parametrize(
     ("log10", "shown"),
     [(-0.5, "0.32"), (4.2, "16,000"), (900.9999, "1.0 × 10<sup>901</sup>"), (-7.5, "3.2 × 10<sup>−8</sup>")],

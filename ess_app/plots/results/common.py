@@ -54,8 +54,11 @@ def some_samples(n: int) -> Ints:
 
 
 def saved_as(plot: Plot, name: str) -> Plot:
-    """Name the plot, and the image that its save button makes."""
-    plot.name = name
+    """Name the plot, and the image that its save button makes.
+
+    The toolbar goes beside the plot. Inside, it would cover the likeliest predictors and take their clicks.
+    """
+    plot.update(name=name, toolbar_inner=False, toolbar_location="right")
     for tool in plot.toolbar.tools:
         if isinstance(tool, SaveTool):
             tool.filename = f"{name}.png"
@@ -73,7 +76,7 @@ def holoviews() -> Any:
 def render(name: str, layers: list[tuple[Any, dict[str, Any]]], **options: Any) -> Plot:
     """HoloViews elements, each with its style, as one tidy Bokeh plot."""
     hv, tools = holoviews(), {"default_tools": ["box_zoom", "reset", "save"], "backend": "bokeh"}
-    frame = {"responsive": True, "height": HEIGHT, "toolbar": "above", "show_grid": True, "active_tools": []}
+    frame = {"responsive": True, "height": HEIGHT, "show_grid": True, "active_tools": []}
     with _HOLOVIEWS:
         overlay = hv.Overlay([element.opts(**style, **tools) for element, style in layers])
         plot = hv.render(overlay.opts(**{**frame, **tools, **options}, hooks=[tidy_hook]), backend="bokeh")

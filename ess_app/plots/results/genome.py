@@ -108,9 +108,10 @@ class GenomePlot:
             y_axis_label="Inclusion probability",
             height=250,
         )
+        plot.toolbar.autohide = False
         plot.yaxis.ticker = plot.ygrid.ticker = [0, 0.25, 0.5, 0.75, 1]
-        bars = plot.quad("left", "right", "top", 0, source=self._bars(), color="colour", line_width=7)
-        bars.glyph.update(fill_alpha=0.22, line_alpha=0.22, line_join="round")
+        bars = plot.quad("left", "right", "top", 0, source=self._bars(), color="colour", line_width=2)
+        bars.glyph.update(fill_alpha=0.18, line_alpha=0.45)
         bars.level = "underlay"
         source = ColumnDataSource(badges)
         plot.scatter("x", "y", size=17, color="colour", source=source)

@@ -24,7 +24,7 @@ MAX_DOWNLOAD_BYTES = 200 * 10**6  # a download passes through the page as one st
 _BUTTON = {"margin": 0, "disable_elevation": True, "sx": {"whiteSpace": "nowrap", "fontSize": 14}}
 _HINT = (
     "The report is one file that opens in any browser, offline. The saved run reopens here, with its data, "
-    "and can be run for longer. To keep a plot as an image, point at it and press its save icon."
+    "and can be run for longer. To keep a plot as an image, point at it and press the save icon beside it."
 )
 
 
