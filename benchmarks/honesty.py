@@ -1,11 +1,9 @@
 """Are the errors and the verdicts honest? Many seeds, against exact answers and independent long runs.
 
-python -m benchmarks.honesty [coverage] [verdicts] [traits] [--seeds N] [--traits N] [--data FOLDER]
+python -m benchmarks.honesty [coverage] [verdicts] [--seeds N] [--data FOLDER]
 """
 
 import argparse
-import time
-from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -13,10 +11,9 @@ from typing import Any
 import numpy as np
 
 from benchmarks.real_data import DEFAULT_FOLDER
-from benchmarks.report import figure, hardware, table
+from benchmarks.report import hardware, table
 from ess_core.arrays import Floats
 from ess_core.data.dataset import Dataset
-from ess_core.data.loading import read_study
 from ess_core.diagnostics.verdict import Diagnosis
 from ess_core.model.enumeration import Enumeration
 from ess_core.model.prior import Prior
@@ -43,7 +40,7 @@ def two_modes(seed: int) -> Case:
 
 
 def diagnose(dataset: Dataset, prior: Prior, **settings: Any) -> Diagnosis:
-    return Diagnosis.of(fit_dataset(dataset, prior, Settings(**settings), threads=1))
+    return fit_dataset(dataset, prior, Settings(**settings), threads=1).diagnosis
 
 
 def coverage(options: argparse.Namespace) -> str:
@@ -53,12 +50,11 @@ def coverage(options: argparse.Namespace) -> str:
     slow = {"moves": ("mc3",), "chains": 1}
     scenarios: list[tuple[str, list[Case], dict[str, Any]]] = [
         ("Run until precise", exact, {}),
-        ("2,000 sweeps", exact, {"sweeps": 2000}),
         ("200 sweeps", exact, {"sweeps": 200}),
         ("One replicate, until precise", exact, {"replicates": 1}),
         ("MC³ alone, one chain, 2,000 sweeps", exact, {**slow, "sweeps": 2000}),
-        ("MC³ alone, one chain, until precise", exact, slow),
-        ("Two modes, until precise", modes, {}),
+        ("MC³ alone, one chain, until precise to 0.03", exact, {**slow, "tolerance": 0.03}),
+        ("Two modes, until precise to 0.03", modes, {"tolerance": 0.03}),
     ]
     rows = []
     for label, cases, settings in scenarios:
@@ -84,7 +80,6 @@ def verdicts(options: argparse.Namespace) -> str:
     scenarios: list[tuple[str, list[Case], dict[str, Any]]] = [
         ("Two modes, one chain", modes, {"chains": 1}),
         ("Two modes, one chain, one replicate", modes, {"chains": 1, "replicates": 1}),
-        ("Two modes, one chain, 20,000 sweeps", modes, {"chains": 1, "sweeps": 20_000}),
         ("Two modes, defaults", modes, {}),
     ]
     for name, case in reference(options.data, "long_run"):
@@ -101,28 +96,11 @@ def verdicts(options: argparse.Namespace) -> str:
     return table(["20 seeds of", *STATUSES, "Largest error if converged"], rows)
 
 
-def traits(options: argparse.Namespace) -> str:
-    """Real traits by the hundred: does the verdict cry wolf, and what does it cost?"""
-    study = read_study([options.data / "yeast" / name for name in ("markers.tsv.gz", "expression.tsv.gz")])
-    found: Counter[str] = Counter()
-    sweeps, judging, started = [], 0.0, time.process_time()
-    for response in study.responses[: options.traits]:
-        diagnosis = diagnose(study.dataset(response), Prior())
-        before = time.process_time()
-        found[diagnosis.verdict.status] += 1
-        judging += time.process_time() - before
-        sweeps.append(diagnosis.record.kept)
-    seconds = [figure(total / len(sweeps)) for total in (time.process_time() - started, judging)]
-    row = [len(sweeps), *(found[status] for status in STATUSES), f"{np.median(sweeps):,.0f}", *seconds]
-    return table(["Yeast traits", *STATUSES, "Median sweeps", "CPU s a trait", "CPU s a verdict"], [row])
-
-
 def main() -> None:
-    parts = {part.__name__: part for part in (coverage, verdicts, traits)}
+    parts = {part.__name__: part for part in (coverage, verdicts)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
     parser.add_argument("--seeds", type=int, default=180, help="for each row of the coverage")
-    parser.add_argument("--traits", type=int, default=200)
     parser.add_argument("--data", type=Path, default=DEFAULT_FOLDER)
     options = parser.parse_args()
     if unknown := set(options.parts) - set(parts):

@@ -64,11 +64,12 @@ def _variance_of_mean(batches: Floats) -> Floats:
 
 
 def _student_allowance(independent_batches: Floats) -> Floats:
-    """An error from few batches is itself uncertain, so widen it about as Student's t would.
+    """Widen an error that rests on few batches: as in Student's t, it is itself uncertain.
 
-    With plenty of batches, counting only positive autocovariances is allowance enough.
+    The factor was set by the coverage of simulated autoregressions. With plenty of batches, counting only
+    positive autocovariances is allowance enough.
     """
-    return 1 + 2 * np.maximum(0, 1 / independent_batches - 1 / _PLENTY_OF_BATCHES)
+    return 1 + 3 * np.maximum(0, 1 / independent_batches - 1 / _PLENTY_OF_BATCHES)
 
 
 def _visit_batches(draws: Draws, p: int) -> Floats32:

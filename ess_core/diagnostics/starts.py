@@ -19,8 +19,8 @@ _SAME_SIGNAL = 0.8  # predictors correlated beyond this are banned together
 
 
 def choose_shortlist(regression: Regression, inclusion: Floats, usual: Ints) -> Ints:
-    """The run's favourites; the predictors closest to y; and those closest, alone or with a neighbour, to what
-    the run's usual model leaves of y. In the order of the data."""
+    """In the order of the data: the run's favourites, the predictors closest to y, and those closest to what
+    the run's usual model leaves of y, alone or with a neighbour."""
     dataset, y = regression.dataset, regression.y
     count = int(np.clip(_MOST_CELLS // dataset.n, *_FROM_EACH_RANKING))
     if dataset.p <= 3 * count:

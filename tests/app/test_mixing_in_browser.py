@@ -10,11 +10,11 @@ def test_the_remedy_frees_a_stuck_run_and_the_tab_follows_it_live(dashboard):
     dashboard.run()
     dashboard.see("Stuck", within=".tab-run")
     dashboard.click("Why?")
-    dashboard.see("Fresh starts")
+    dashboard.see("Replicate against replicate")
 
     dashboard.click("Tempering")
     dashboard.see("One chain has no ladder")
-    expect(dashboard.page.get_by_text("Fresh starts", exact=True)).to_be_hidden()
+    expect(dashboard.page.get_by_text("Replicate against replicate")).to_be_hidden()
     dashboard.click("Slow")
     dashboard.click("Run with 6 chains")
     dashboard.see("Still sampling")

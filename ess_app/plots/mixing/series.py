@@ -13,7 +13,7 @@ from ess_core.sampling.records import Record, Trace
 MAX_POINTS = 200
 MAX_REPLICATES = 6
 _FADED = 0.05  # an autocorrelation below this has died away
-_BINS = 120
+_BINS = 160
 
 
 def ladder_curves(trace: Trace, burn_in: int) -> list[Curve]:
@@ -36,7 +36,9 @@ def density_curves(trace: Trace, burn_in: int) -> list[Curve]:
     curves = []
     for rung, colour in enumerate(chain_colours(values.shape[1])):
         own = values[:, rung]
-        width = max(own.std() * len(own) ** -0.2, narrowest)
+        # From the spacing of the deciles, which a second hump does not inflate as it would the variance.
+        spacing = np.median(np.diff(np.quantile(own, np.linspace(0, 1, 11))))
+        width = max(0.8 * spacing, np.ptp(own) / _BINS, narrowest)
         counts, edges = np.histogram(own, _BINS, (own.min() - 3 * width, own.max() + 3 * width))
         x = (edges[1:] + edges[:-1]) / 2
         density = np.exp(-0.5 * ((x[:, None] - x) / width) ** 2) @ counts

@@ -52,7 +52,7 @@ class VerdictCard:
             return
         verdict = diagnosis.verdict
         headline, severity = HEADLINES[verdict.status] if final else ("Still sampling", "info")
-        reason = verdict.reason if final else f"So far: {verdict.reason}"
+        reason = verdict.reason if final else f"{verdict.reason} This may yet change."
         self._words.show(
             notice(markup("<b>{}.</b> {}" if self._compact else _FULL, headline, reason), severity)
         )
