@@ -8,7 +8,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ess_core.arrays import Bools, Floats, Ints
 from ess_core.model.likelihood import from_terms
@@ -45,7 +44,7 @@ class Landscape:
         self.work = 0
 
     def _score(
-        self, size: int | Ints, explained: Floats, determinant_ratio: ArrayLike, log_det: ArrayLike
+        self, size: int | Ints, explained: Floats, determinant_ratio: Floats | float, log_det: Floats | float
     ) -> Floats:
         """The model's Gram matrix has determinant `determinant_ratio × exp(log_det)`."""
         if self.is_g_prior:

@@ -70,10 +70,10 @@ def find_peaks(regression: Regression, prior: Prior, record: Record, seed: int) 
     masses = heights + [_log_width(peak) for peak in peaks]
     seen = [_most_seen(peak, inclusion) for peak in peaks]
     # The peaks that the run knows set the scale: each one's mass is the share `seen` of all that it covered.
-    known = [0, *np.flatnonzero(np.array(seen) > _WELL_SEEN)]
-    covered = max(masses[i] - math.log(max(seen[i], LEAST_MISSED_SHARE)) for i in known)
+    familiar = [0, *np.flatnonzero(np.array(seen) > _WELL_SEEN)]
+    covered = max(masses[i] - math.log(max(seen[i], LEAST_MISSED_SHARE)) for i in familiar)
     shares = np.exp(masses - np.logaddexp(masses, covered))
-    shares[known] = np.exp(masses[known] - covered)
+    shares[familiar] = np.exp(masses[familiar] - covered)
     own, *others = (
         Peak(tuple(model.tolist()), float(height - heights[0]), float(share), most, count)
         for model, height, share, most, count in zip(models, heights, shares, seen, starts, strict=True)

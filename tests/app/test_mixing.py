@@ -78,7 +78,7 @@ def test_every_section_follows_a_string_of_awkward_runs(screen):
         {"sweeps": 200, "burn_in": 100, "sampler": "paper"},
         {"sweeps": 500, "dataset": one_predictor, "prior": Prior(tau="fixed")},
     ]
-    signs = {"evidence": "Fresh starts", "tempering": "ladder", "paper": "Stability index"}
+    signs = {"evidence": "Replicate against replicate", "tempering": "ladder", "paper": "Stability index"}
     for run in runs:
         screen.open(**run)
         screen.wait_for(f"this has {run['sweeps']}.")
@@ -106,6 +106,7 @@ def test_the_plots_hold_the_figures_of_the_run(screen):
     errors = screen.data("errors")
     assert dict(zip(errors["name"], errors["y"], strict=True)) == result.mcse.to_dict()
     screen.tab.menu.value = "tempering"
+    screen.wait_for("Swap rates")
     first = result.record.replicates[0]
     rates = np.diagonal(first.tally.swaps_accepted, 1) / np.diagonal(first.tally.swaps_proposed, 1)
     np.testing.assert_allclose(screen.data("swap_rates")["value"], rates)

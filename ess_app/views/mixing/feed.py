@@ -37,7 +37,7 @@ class Feed:
         state = self._state
         result = state.result if state.status in AT_REST else None
         self._request, self._arrived, self._next_look = self._request + 1, None, 0.0
-        if state.run is not self._run or (result is None and not self._live):
+        if state.run is not self._run or state.status == "failed" or (result is None and not self._live):
             self._run = state.run
             self._show(None, False)
         if result is not None:

@@ -3,6 +3,7 @@
 import panel as pn
 import panel_material_ui as pmui
 
+from ess_app.text import join
 from ess_app.views.context import Context
 from ess_app.views.mixing.compare import CompareSection
 from ess_app.views.mixing.evidence import EvidenceSection
@@ -10,7 +11,7 @@ from ess_app.views.mixing.feed import Feed
 from ess_app.views.mixing.paper import PaperSection
 from ess_app.views.mixing.tempering import TemperingSection
 from ess_app.views.mixing.verdict_card import VerdictCard
-from ess_app.views.parts import Text, empty_state, stack
+from ess_app.views.parts import Text, empty_state, notice, stack
 from ess_core.diagnostics.verdict import Diagnosis
 
 # The keys are those of the URL, as in /?tab=mixing&view=tempering.
@@ -20,7 +21,6 @@ VIEWS = {
     "paper": "The paper's measures",
     "compare": "Compare runs",
 }
-_SECTIONS = {"evidence": EvidenceSection, "tempering": TemperingSection, "paper": PaperSection}
 Section = EvidenceSection | TemperingSection | PaperSection
 
 _NO_RUN = empty_state(
@@ -28,7 +28,7 @@ _NO_RUN = empty_state(
     "Press Run. This tab then gives a verdict, shows the evidence for it, and follows the chains up and down "
     "their ladder of temperatures.",
 )
-_WAITING = empty_state("", "Looking at the run…")
+_WAITING = empty_state("", "This fills in as the search runs.")
 _BURN_IN = empty_state(
     "No sweep after burn-in yet", "This needs kept sweeps. Tempering shows the burn-in itself."
 )
@@ -42,7 +42,7 @@ class MixingTab(pn.viewable.Viewer):
         self._context = context
         self._diagnosis: Diagnosis | None = None
         self._sections: dict[str, Section | CompareSection] = {}
-        self.verdict, self._words = VerdictCard(context), Text()
+        self.verdict, self._notices, self._words = VerdictCard(context), Text(), Text()
         asked = context.page.query.get("view", "")
         self.menu = pmui.RadioButtonGroup(
             options={label: key for key, label in VIEWS.items()},
@@ -53,7 +53,7 @@ class MixingTab(pn.viewable.Viewer):
         )
         self.menu.param.watch(self._switch, "value")
         self._slots = {key: stack() for key in VIEWS}  # a grid cannot itself be hidden
-        self._view = stack(self.verdict.view, self.menu, self._words, *self._slots.values())
+        self._view = stack(self.verdict.view, self._notices, self.menu, self._words, *self._slots.values())
         Feed(context, self._show, live=True)
         self._draw()
 
@@ -62,12 +62,13 @@ class MixingTab(pn.viewable.Viewer):
 
     def _switch(self, _event: object) -> None:
         self._context.go_to(view=self.menu.value)
-        with self._context.page.guard(), pn.io.hold():
-            self._draw()
+        self._context.page.soon(self._draw)
 
     def _show(self, diagnosis: Diagnosis | None, final: bool) -> None:
         self._diagnosis = diagnosis
         self.verdict.show(diagnosis, final)
+        notices = diagnosis.record.notices if diagnosis else ()
+        self._notices.show(join(notice(text, "warning") for text in notices))
         self._draw()
 
     def _draw(self) -> None:
@@ -75,7 +76,7 @@ class MixingTab(pn.viewable.Viewer):
         words = "" if key == "compare" else self._obstacle(key)
         self._words.show(words)
         if not words and key not in self._sections:
-            self._sections[key] = CompareSection(self._context) if key == "compare" else _SECTIONS[key]()
+            self._sections[key] = self._build(key)
         section = None if words else self._sections[key]
         if diagnosis is not None and isinstance(section, Section):
             section.show(diagnosis)
@@ -83,6 +84,16 @@ class MixingTab(pn.viewable.Viewer):
             self._slots[key].append(section.view)
         for name, slot in self._slots.items():
             slot.visible = name == key and not words
+
+    def _build(self, key: str) -> Section | CompareSection:
+        match key:
+            case "tempering":
+                return TemperingSection(self._context)
+            case "paper":
+                return PaperSection()
+            case "compare":
+                return CompareSection(self._context)
+        return EvidenceSection()
 
     def _obstacle(self, key: str) -> str:
         if self._diagnosis is None:

@@ -12,6 +12,7 @@ from ess_app.plots.mixing.paths import MAX_LANES, PathPlot
 from ess_app.plots.mixing.series import density_curves, ladder_curves
 from ess_app.plots.style import BLUE, GREY, ORANGE, VERMILION
 from ess_app.text import markup
+from ess_app.views.context import Context
 from ess_app.views.mixing.cards import (
     WIDE,
     CurveCard,
@@ -38,10 +39,10 @@ _ONE_CHAIN = empty_state(
 
 
 class TemperingSection:
-    def __init__(self) -> None:
+    def __init__(self, context: Context) -> None:
         self._diagnosis: Diagnosis | None = None
         self._replicate = picker("Replicate", 110)
-        self._replicate.param.watch(lambda _: self._draw(), "value")
+        self._replicate.param.watch(lambda _: context.page.soon(self._draw), "value")
         self._paths, self._rates = PathPlot("paths"), BarPlot("swap_rates", "Swaps accepted", percent)
         self._paths_card = PlotCard(
             "Each state's path on the ladder",
@@ -94,7 +95,7 @@ class TemperingSection:
     def show(self, diagnosis: Diagnosis) -> None:
         has_ladder, numbers = diagnosis.settings.chains > 1, range(1, diagnosis.settings.replicates + 1)
         self._alone.show("" if has_ladder else _ONE_CHAIN)
-        self._body.visible, self._diagnosis = has_ladder, None
+        self._body.visible = has_ladder
         chosen = self._replicate.value if self._replicate.value in numbers else 1
         self._replicate.param.update(options=list(numbers), value=chosen, visible=len(numbers) > 1)
         self._diagnosis = diagnosis if has_ladder else None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import panel as pn
@@ -35,7 +36,7 @@ class VerdictCard:
         self._diagnosis: Diagnosis | None = None
         self.buttons = [_button("contained")] if compact else [_button("contained"), _button("outlined")]
         for index, button in enumerate(self.buttons):
-            button.on_click(lambda _, index=index: self._apply(index))
+            button.on_click(partial(self._apply, index))
         why = _button("text")
         why.param.update(label="Why?", visible=compact)
         why.on_click(lambda _: context.go_to(tab="mixing"))
@@ -63,7 +64,7 @@ class VerdictCard:
             if button.visible:
                 button.label = _label(remedies[index], diagnosis)
 
-    def _apply(self, index: int) -> None:
+    def _apply(self, index: int, _click: object) -> None:
         diagnosis, state = self._diagnosis, self._context.state
         if diagnosis is None or index >= len(diagnosis.verdict.remedies):
             return
