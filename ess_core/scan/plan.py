@@ -21,7 +21,8 @@ class Plan:
     """All that decides a trait's result, but for the data and its name.
 
     Attributes:
-        max_sweeps: A trait that is not yet precise ends after keeping this many sweeps.
+        max_sweeps: A trait that is not yet precise ends after keeping this many sweeps, or sooner if they
+            clearly will not do.
         time_limit: Seconds for each trait. It replaces that of the settings, and is off by default, because
             a trait that it ends has a result that depends on the machine.
     """

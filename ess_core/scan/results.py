@@ -77,7 +77,7 @@ class ScanResults:
             raise InputError(f"{trait} failed. {outcome.reason}", "trait")
         plan = replace(self.manifest.plan, time_limit=None)
         if outcome.stop_reason == "time-limit":
-            plan = replace(plan, max_sweeps=outcome.sweeps)
+            plan = replace(plan, settings=replace(plan.settings, sweeps=outcome.sweeps))
         result = TraitWork(plan, self.study).sample(trait, cancelled, threads=None)
         record = result.record
         if (record.kept, rounded(record.inclusion.max())) != (outcome.sweeps, outcome.top_pip):

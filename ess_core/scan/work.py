@@ -13,12 +13,14 @@ from ess_core.errors import InputError
 from ess_core.posterior.result import Result
 from ess_core.sampling.course import Course
 from ess_core.sampling.sampler import Sampler
+from ess_core.sampling.stopping import next_check
 from ess_core.scan.outcome import Outcome
 from ess_core.scan.plan import Plan
 from ess_core.scan.study_storage import pack_study, unpack_study
 from ess_core.scan.summarising import summarise
 
 POLL_SECONDS = 0.1
+_MARGIN = 4  # on a forecast of the sweeps needed, which is noisy
 _FOR_EVER = sys.float_info.max
 
 _log = logging.getLogger(__name__)
@@ -69,10 +71,21 @@ class Work:
                 raise Cancelled
             if sampler.kept == limit:
                 course.aim_at(limit)
+            check = next_check(sampler.kept)
             course.step(most=sampler.burn_in + limit - sampler.sweep)
+            if sampler.kept == check and _is_hopeless(course, limit):
+                limit = check
         if not sampler.kept:
             raise InputError("The time limit ran out during burn-in.", "time_limit")
         return course.result()
+
+
+def _is_hopeless(course: Course, limit: int) -> bool:
+    """Whether the error, which falls as the root of the sweeps, is far too high for the limit to suffice."""
+    kept, error = course.sampler.kept, course.largest_error
+    if error is None or kept < limit / _MARGIN:
+        return False
+    return kept * (error / course.sampler.settings.tolerance) ** 2 > _MARGIN * limit
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from ess_core.errors import InputError
 from ess_core.model.prior import Prior
 from ess_core.sampling.fit import fit_dataset
 from ess_core.sampling.settings import Settings
+from ess_core.sampling.stopping import next_check
 from ess_core.scan import work
 from ess_core.scan.plan import Plan, Workers
 from ess_core.scan.results import ScanResults
@@ -59,10 +60,20 @@ def test_the_seed_in_the_table_repeats_the_trait_as_a_single_run(files, out):
 
 
 def test_a_hard_trait_ends_at_the_sweep_limit_whatever_the_clock_says(files, out):
-    plan = Plan(settings=Settings(tolerance=1e-6, time_limit=1e-9), max_sweeps=1500)
+    plan = Plan(settings=Settings(tolerance=1e-6, time_limit=1e-9), max_sweeps=1001)
     row = run_scan(files.study(), out, plan, traits=["t0"]).traits.loc["t0"]
-    assert (row["sweeps"], row["stop_reason"], row["verdict"]) == (1500, "sweeps", "run-longer")
+    assert (row["sweeps"], row["stop_reason"], row["verdict"]) == (1001, "sweeps", "run-longer")
     assert "Monte Carlo error" in row["reason"]
+
+
+def test_a_trait_ends_early_only_if_the_limit_is_far_from_enough(files, tmp_path):
+    def row(tolerance):
+        plan = Plan(settings=Settings(tolerance=tolerance), max_sweeps=4000)
+        return run_scan(files.study(), tmp_path / str(tolerance), plan, traits=["t0"]).traits.loc["t0"]
+
+    hopeless = row(1e-6)
+    assert (hopeless["sweeps"], hopeless["verdict"]) == (next_check(0), "run-longer")
+    assert row(hopeless["largest_error"] / 3)["sweeps"] > next_check(0)  # needs 9 × 1,024, under 4 × 4,000
 
 
 @pytest.mark.parametrize(
