@@ -17,7 +17,6 @@ from ess_core.sampling.settings import Settings
 N, P = 300, 500
 # At tau = 30 a typical effect has a z score of 3.7, so that many are in doubt.
 SCENARIOS = {"default": Prior(), "weak": Prior(tau=30), "real": Prior(tau=30)}
-US = "ESS Explorer"
 
 
 def datasets_of(scenario: str, count: int, folder: Path) -> list[Dataset]:
@@ -32,45 +31,44 @@ def main() -> None:
     parser.add_argument("--scenarios", nargs="+", choices=SCENARIOS, default=list(SCENARIOS))
     parser.add_argument("--data", type=Path, default=DEFAULT_FOLDER, help="the folder of the real genotypes")
     arguments, peer = parser.parse_args(), susie.version()
-    pooled: dict[str, list[Answer]] = {}
-    rows = []
     for scenario in arguments.scenarios:
         if scenario == "real" and not arguments.data.is_dir():
             print(f"Skipped the real genotypes, which are not in {arguments.data}.\n")
             continue
         datasets, prior = datasets_of(scenario, arguments.datasets, arguments.data), SCENARIOS[scenario]
-        answers = {US: [our_answer(data, prior, Settings(seed=seed)) for seed, data in enumerate(datasets)]}
+        ours = [our_answer(data, prior, Settings(seed=seed)) for seed, data in enumerate(datasets)]
+        _print(f"{scenario}: ESS Explorer", ours)
         if peer:
-            answers[f"susieR {peer}"] = susie.susie_answers(datasets)
-        for method, given in answers.items():
-            pooled.setdefault(method, []).extend(given)
-            score = score_sets(given)
-            shares = (f"{share:.1%}" for share in (score.coverage, score.power))
-            rows.append(
-                [scenario, method, score.sets, *shares, f"{score.median_size:g}", f"{score.mean_size:.1f}"]
-            )
-    print(
-        table(["Scenario", "Method", "Sets", "Coverage", "Power", "Median size", "Mean size"], rows),
-        end="\n\n",
-    )
-    print(
-        table(["Method", "Inclusion probability", "Predictors", "Mean", "Share that are true"], _bins(pooled))
-    )
-    print(f"\n{hardware()}{'' if peer else ' susieR is not installed.'}")
+            _print(f"{scenario}: susieR {peer}", susie.susie_answers(datasets))
+    print(hardware() if peer else f"{hardware()} susieR is not installed.")
 
 
-def _bins(pooled: dict[str, list[Answer]]) -> list[list[object]]:
-    return [
+def _print(title: str, answers: list[Answer]) -> None:
+    score = score_sets(answers)
+    sets = [
+        score.sets,
+        f"{score.coverage:.1%}",
+        f"{score.power:.1%}",
+        f"{score.median_size:g}",
+        f"{score.mean_size:.1f}",
+    ]
+    bins = [
         [
-            method,
             f"{b.low:g} to {b.high:g}",
             f"{b.predictors:,}",
             f"{b.claimed:.4f}",
             f"{b.observed:.4f} ± {b.error:.4f}",
         ]
-        for method, answers in pooled.items()
         for b in calibration(answers)
     ]
+    print(
+        f"## {title}, {len(answers)} data sets",
+        table(["Sets", "Coverage", "Power", "Median size", "Mean size"], [sets]),
+        table(["Inclusion probability", "Predictors", "Mean", "Share that are true"], bins),
+        sep="\n\n",
+        end="\n\n",
+        flush=True,
+    )
 
 
 if __name__ == "__main__":
