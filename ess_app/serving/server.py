@@ -12,8 +12,8 @@ from typing import Any
 import panel as pn
 from bokeh.events import ConnectionLost
 from bokeh.models import CustomJS
-from panel.io.server import get_server
-from tornado.ioloop import PeriodicCallback
+from panel.io.server import Server, get_server
+from tornado.ioloop import IOLoop, PeriodicCallback
 from tornado.iostream import StreamClosedError
 from tornado.websocket import WebSocketClosedError
 
@@ -22,7 +22,7 @@ from ess_app.gate import Gate
 from ess_app.serving.browsers import COOKIE, BrowserCookie, Browsers
 from ess_app.serving.options import ServerOptions
 from ess_app.state import State
-from ess_app.views.context import Page
+from ess_app.views.page import Page
 from ess_app.views.shell import TITLE, Shell
 from ess_core.sampling.warm_up import warm_up
 
@@ -51,8 +51,8 @@ def serve(options: ServerOptions, prepare: Callable[[State], object], ready: Cal
     port = options.free_port()
     logging.getLogger("tornado.access").setLevel(logging.ERROR)
     logging.getLogger("asyncio").addFilter(_is_news)
-    server = get_server(
-        {"/": lambda: _open_page(browsers)},
+    server: Server = get_server(
+        {"/": lambda: _open_page(browsers, server.io_loop)},
         port=port,
         address=options.address,
         websocket_origin=options.origins(port),
@@ -91,12 +91,13 @@ def _login(password: str) -> dict[str, Any]:
     }
 
 
-def _open_page(browsers: Browsers) -> pn.viewable.Viewable:
+def _open_page(browsers: Browsers, loop: IOLoop) -> pn.viewable.Viewable:
     document = pn.state.curdoc
     assert document is not None
     name = pn.state.cookies.get(COOKIE) or secrets.token_urlsafe()
     query = {key: values[0].decode(errors="replace") for key, values in pn.state.session_args.items()}
-    page = Page(browsers.open_page(name), document, query)
+    page = Page(browsers.open_page(name), query)
+    page.connect(document, loop)
     document.on_session_destroyed(lambda _: browsers.close_page(name))
     document.js_on_event(ConnectionLost, CustomJS(code=_SAY_DISCONNECTED))
     return Shell(page).view

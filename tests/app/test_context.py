@@ -1,7 +1,8 @@
 import threading
 
 from ess_app.state import State
-from ess_app.views.context import Context, Page
+from ess_app.views.context import Context
+from ess_app.views.page import Page
 from ess_app.views.ticker import ECHO_TIMEOUT_SECONDS, Ticker
 from ess_core.errors import InputError
 from tests.support.app import until

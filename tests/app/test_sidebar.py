@@ -2,7 +2,8 @@ import numpy as np
 import pandas as pd
 import panel_material_ui as pmui
 
-from ess_app.views.context import Context, Page
+from ess_app.views.context import Context
+from ess_app.views.page import Page
 from ess_app.views.sidebar.response_picker import SUGGESTIONS
 from ess_app.views.sidebar.sidebar import Sidebar
 from ess_core.data.files import InputFile
