@@ -16,7 +16,7 @@ from ess_app.views.scan.tab import ScanTab
 from ess_core.data.files import no_progress
 from ess_core.data.options import Options
 from ess_core.scan.example import HOTSPOTS, simulated_study
-from ess_core.scan.plan import Plan
+from ess_core.scan.plan import Plan, Workers
 from ess_core.scan.scan import run_scan
 from tests.support.app import until
 from tests.support.hostile_files import PREDICTORS, RESPONSE
@@ -121,7 +121,9 @@ def test_an_abandoned_scan_stops(files):
 
 
 def test_the_simulated_study_shows_its_hotspots(out):
-    results = run_scan(simulated_study(), out, Plan(settings=replace(QUICK.settings, replicates=1)))
+    results = run_scan(
+        simulated_study(), out, Plan(settings=replace(QUICK.settings, replicates=1)), workers=Workers(1)
+    )
     tally = results.windows.tally(results.signals)
     assert list(np.flatnonzero(tally["is_hotspot"])) == list(results.windows.number[list(HOTSPOTS)])
 
@@ -152,3 +154,7 @@ def test_in_a_browser_names_stay_text_and_a_click_opens_the_trait(files, out, da
     dashboard.see(f"Credible set at {PREDICTORS[0]}")
     dashboard.page.mouse.click(x, y)
     dashboard.see(RESPONSE, within=".tab-results")
+    dashboard.tab("Scan")
+    dashboard.page.get_by_role("combobox", name="Open a trait").fill("t5")
+    dashboard.page.get_by_role("option", name="t5").click()
+    dashboard.see("m5", within=".tab-results")

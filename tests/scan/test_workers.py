@@ -45,7 +45,7 @@ def test_a_killed_process_is_replaced_and_a_trait_that_kills_two_has_failed(stag
     before = set(psutil.Process().children())
     with ThreadPoolExecutor(1) as thread:
         killer = thread.submit(kill_whoever_holds, staged, "t0")
-        outcomes = collect(run_locally, staged, NAMES, 2, True)
+        outcomes = collect(run_locally, staged, NAMES, 1, True)
     assert (
         killer.result() in staged.processes_that_began("t0") and len(staged.processes_that_began("t0")) == 2
     )

@@ -16,7 +16,6 @@ from ess_app.text import markup
 from ess_app.views.context import Context
 from ess_app.views.parts import Text, meter, notice, stack
 from ess_app.views.scan.session import ScanSession, Survey, Watched
-from ess_app.views.sidebar.fields import LOOK
 from ess_core.data.wording import count
 from ess_core.errors import InputError
 from ess_core.scan.plan import Plan
@@ -28,6 +27,7 @@ _FOLDER_HELP = (
     "To see an earlier scan, or follow one from the command line, give its folder and press Open."
 )
 _START_HELP = "Analyse each trait with the data options, prior and sampler that are chosen now."
+_FIELD: dict[str, Any] = {"size": "small", "sizing_mode": "stretch_width", "margin": 0, "align": "center"}
 _LOOK: dict[str, Any] = {"margin": 0, "align": "center", "disable_elevation": True}
 
 
@@ -35,8 +35,8 @@ class ScanControls:
     def __init__(self, context: Context, session: ScanSession) -> None:
         self._context, self._state, self._session = context, context.state, session
         self.survey: Survey | None = None
-        self.traits = pmui.TextInput(label="Traits", placeholder="All", description=_TRAITS_HELP, **LOOK)
-        self.folder = pmui.TextInput(label="Folder for the results", description=_FOLDER_HELP, **LOOK)
+        self.traits = pmui.TextInput(label="Traits", placeholder="All", description=_TRAITS_HELP, **_FIELD)
+        self.folder = pmui.TextInput(label="Folder for the results", description=_FOLDER_HELP, **_FIELD)
         if session.watched is not None and not session.is_temporary:
             self.folder.value = str(session.watched.folder)
         self._start = button("Start scan", "play_arrow", _START_HELP, self.start, variant="contained")
@@ -45,7 +45,7 @@ class ScanControls:
         self._open = button("Open", "folder_open", "Show the scan that is in this folder.", self.open)
         local = (self.folder, self._open) if self._state.local_files else ()
         buttons = (self._start, self._stop, self._resume)
-        form = pn.Row(*buttons, self.traits, *local, sizing_mode="stretch_width", margin=(4, 0, 0, 0))
+        form = pn.Row(*buttons, self.traits, *local, sizing_mode="stretch_width", margin=(8, 0, 0, 0))
         form.styles = {"gap": "8px"}
         self._status, self._alert = Text(css_classes=["scan-status"]), Text()
         self.view = stack(form, self._alert, self._status)

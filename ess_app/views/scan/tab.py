@@ -36,7 +36,7 @@ _INVITATION = empty_state(
     "Load genotypes and a table of many phenotypes, such as gene expression, and press Start scan. "
     "Each is run until precise, and a map shows where their signals lie and where they gather in hotspots.",
 )
-_HOTSPOTS = "More traits have a signal here than an even scatter would give. Correlated traits count as many."
+_HOTSPOTS = "Where more traits have a signal than an even scatter would give."
 _DOUBTS = "Open one to see its remedies on the Mixing tab."
 
 
@@ -82,7 +82,7 @@ class ScanTab(pn.viewable.Viewer):
             css_classes=["scan-map"],
             styles={"min-height": "0"},
         )
-        height = {"height": "max(420px, 100vh - 176px)", "flex": "none"}
+        height = {"height": "max(420px, 100vh - 180px)", "flex": "none"}
         return card("", "", top, counts, marks, styles=height)
 
     def _download(self, name: str) -> pmui.FileDownload:
