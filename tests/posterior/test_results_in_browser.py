@@ -19,10 +19,12 @@ HEADINGS = ("Where the evidence lies", "How large the effects are", "The best mo
 def point_at(page, plot, source, columns, row, tooltip):
     """Move the mouse to one mark of a plot until its tooltip shows. The layout may still be settling."""
     position = """([plot, source, columns, row]) => {
-      const document = Bokeh.documents[0], data = document.get_model_by_name(source).data
-      const view = Bokeh.index.find_one(document.get_model_by_name(plot))
+      // A plot that was replaced stays in the document for a while, but has no view.
+      const named = [...Bokeh.documents[0].all_models].filter((model) => model.name == plot)
+      const view = named.map((model) => Bokeh.index.find_one(model)).find(Boolean)
       view?.el.scrollIntoView({block: "center"})
       if (!view?.frame.bbox.width) return null
+      const {data} = view.model.renderers.find((r) => r.data_source.name == source).data_source
       const {left, top} = view.el.getBoundingClientRect(), [x, y] = columns.map((name) => data[name][row])
       return [left + view.frame.x_scale.compute(x), top + view.frame.y_scale.compute(y)]
     }"""

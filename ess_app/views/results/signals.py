@@ -1,6 +1,7 @@
 """The genome plot and the signals, beside the predictor that was last clicked."""
 
 import numpy as np
+import panel as pn
 import panel_material_ui as pmui
 from bokeh.events import RangesUpdate
 
@@ -59,10 +60,11 @@ class Signals:
             self._choose(int(found[0]))
 
     def _choose(self, predictor: int) -> None:
-        self._plot.circle(predictor)
-        self._context.in_background(
-            lambda: blocks.predictor(self._analysis, predictor), self._show, key="predictor"
-        )
+        def show(block: Block) -> None:
+            with pn.io.hold():
+                self._plot.circle(predictor)
+                self._detail[:] = panes(block)
 
-    def _show(self, block: Block) -> None:
-        self._detail[:] = panes(block)
+        self._context.in_background(
+            lambda: blocks.predictor(self._analysis, predictor), show, key="predictor"
+        )
