@@ -42,7 +42,7 @@ class ScanMap:
         self._bands = ColumnDataSource({"left": [], "right": []})
         self._threshold = ColumnDataSource({"traits": []})
         self._windows: Windows | None = None
-        self._traits = pd.Index([])
+        self._traits: pd.Index = pd.Index([], dtype=object)
         self.picked.on_change("data", lambda attr, old, new: pick(self._traits[int(new["row"][0]) - 1]))
         shared = {"x_range": Range1d(0, 1), "min_border_left": _LEFT_BORDER, "min_border_right": 6}
         self.counts = new_figure(
@@ -116,7 +116,7 @@ class ScanMap:
         self.counts.y_range.update(end=1.1 * max(least, tally["traits"].max()))
 
     def _lay_out(self, windows: Windows, traits: Sequence[str]) -> None:
-        self._windows, self._traits = windows, pd.Index(traits, dtype=object)
+        self._windows, self._traits = windows, pd.Index(list(traits), dtype=object)
         self._axis = PredictorAxis.along(windows.marker_map, len(windows.predictors))
         plot, (low, high), margin = self.figure, self._axis.limits, max(0.6, 0.015 * len(traits))
         plot.x_range.update(start=low, end=high, reset_start=low, reset_end=high)

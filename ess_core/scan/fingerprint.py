@@ -30,7 +30,7 @@ def trait_digests(study: Study, names: Sequence[str]) -> dict[str, str]:
     digests: dict[str, str] = {}
     for table in (*study.phenotypes, *study.predictors, *study.covariates):
         samples = _digest([None if table.ids is None else table.ids.tolist()])
-        for row in np.flatnonzero(table.names.isin(names)):
+        for row in np.flatnonzero(table.names.isin(names)).tolist():
             if (name := table.names[row]) not in digests:
                 values = list(map(str, table.text[name])) if name in table.text else table.values[row]
                 digests[name] = _digest([samples, name in table.faults, values])

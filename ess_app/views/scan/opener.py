@@ -37,7 +37,7 @@ class TraitOpener:
             margin=0,
             align="center",
         )
-        self.search.param.watch(lambda event: event.new and self.open(event.new), "value")
+        self.search.param.watch(lambda event: self.open(event.new) if event.new else None, "value")
         self.search.param.watch(lambda _: self._suggest(), "value_input")
         context.on_frame(self._show_wait)
 
