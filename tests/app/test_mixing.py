@@ -8,8 +8,9 @@ from bokeh.models import ColumnDataSource
 from panel.pane import Bokeh
 
 from ess_app.state import State
-from ess_app.views.context import Context, Page
+from ess_app.views.context import Context
 from ess_app.views.mixing.tab import VIEWS, MixingTab
+from ess_app.views.page import Page
 from ess_app.views.parts import Text
 from ess_core.data.dataset import Dataset
 from ess_core.model.prior import Prior
