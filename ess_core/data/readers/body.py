@@ -18,7 +18,8 @@ def fit_to_header(
     """Adds to `notes` as it goes."""
     width = len(header)
     named = max((place + 1 for place, name in enumerate(header) if name), default=width)
-    trimmed, repeats = [], []
+    trimmed: list[int] = []
+    repeats: list[int] = []
     ahead = pairwise(chain(rows, [(0, [""])]))
     for (line, cells), (next_line, _) in ahead:
         if cells[0].startswith(COMMENT) and width > 1 and (len(cells) != width or filled(cells) == 1):
