@@ -29,9 +29,8 @@ def write_archive(file: IO[bytes], manifest: Mapping[str, Any], arrays: Mapping[
 
 
 def read_manifest(archive: zipfile.ZipFile) -> Any:
-    if archive.getinfo(MANIFEST).file_size > MAX_MANIFEST_BYTES:
-        raise ValueError("the manifest is too long")
-    return json.loads(archive.read(MANIFEST))
+    with _open(archive, archive.getinfo(MANIFEST)) as file:
+        return json.loads(file.read(MAX_MANIFEST_BYTES))
 
 
 def read_arrays(
@@ -53,9 +52,16 @@ def read_arrays(
 
 
 def _read_array(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> np.ndarray:
-    with archive.open(member) as file:
+    with _open(archive, member) as file:
         shape, _, dtype = _HEADER_READERS[np.lib.format.read_magic(file)](file)
         if dtype.kind not in "biuf" or file.tell() + math.prod(shape) * dtype.itemsize != member.file_size:
             raise ValueError(f"{member.filename} does not hold the numbers that it announces")
         file.seek(0)
         return np.lib.format.read_array(file, allow_pickle=False)
+
+
+def _open(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:
+    """zipfile unpacks the other methods without a bound on each step."""
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise zipfile.BadZipFile(f"{member.filename} is packed in an unknown way")
+    return archive.open(member)
