@@ -1,5 +1,6 @@
 """A State for each browser, found again by a cookie and freed when it is abandoned."""
 
+import gc
 import math
 import secrets
 import time
@@ -53,9 +54,6 @@ class Browsers:
         self._clock = clock
         self._known: dict[str, _Browser] = {}
 
-    def __len__(self) -> int:
-        return len(self._known)
-
     def open_page(self, name: str) -> State:
         if name not in self._known:
             self._known[name] = _Browser(self._new_state())
@@ -68,15 +66,20 @@ class Browsers:
 
     def tend(self) -> None:
         """Keep runs going that no page is watching, and free what has been abandoned."""
-        for name, browser in list(self._known.items()):
-            browser.state.poll()
-            if browser.pages:
-                continue
-            away = self._clock() - browser.left_at
-            if math.isfinite(self._keep_seconds) and away > min(STOP_WORK_AFTER_SECONDS, self._keep_seconds):
-                browser.state.close()
-            if away > self._keep_seconds:
-                del self._known[name]
+        kept = {name: browser for name, browser in self._known.items() if self._tend(browser)}
+        if len(kept) < len(self._known):
+            self._known = kept
+            gc.collect()  # a state holds cycles, and an idle server would never get round to them
+
+    def _tend(self, browser: _Browser) -> bool:
+        """Whether to keep it."""
+        browser.state.poll()
+        if browser.pages or math.isinf(self._keep_seconds):
+            return True
+        away = self._clock() - browser.left_at
+        if away > min(STOP_WORK_AFTER_SECONDS, self._keep_seconds):
+            browser.state.close()
+        return away <= self._keep_seconds
 
     def close(self) -> None:
         for browser in self._known.values():

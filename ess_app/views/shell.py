@@ -5,6 +5,7 @@ from urllib.parse import urlencode
 
 import panel as pn
 import panel_material_ui as pmui
+from panel.util import edit_readonly
 
 from ess_app.plots.style import FONT
 from ess_app.views.context import Context
@@ -95,6 +96,8 @@ class Shell:
             theme_config=_THEME,
             sx=_BAR_STYLE,
         )
+        with edit_readonly(self.view):  # as a link to Panel's global flag, it would keep every page in memory
+            self.view.busy = False
         self._current = ""
         self._follow_query()
         page.param.watch(lambda _: page.soon(self._follow_query), "query")

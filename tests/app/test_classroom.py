@@ -17,6 +17,8 @@ from tornado.websocket import websocket_connect
 from ess_app.gate import Gate
 from ess_app.serving.browsers import STOP_WORK_AFTER_SECONDS, Browsers
 from ess_app.serving.options import ServerOptions
+from ess_app.views.page import Page
+from ess_app.views.shell import Shell
 from ess_core.errors import InputError
 from tests.support.app import example_state, until
 from tests.support.browser.server import Server
@@ -80,6 +82,17 @@ def test_an_abandoned_browser_is_stopped_and_then_freed():
     until(lambda: threading.active_count() <= threads)
     gc.collect()
     assert [ref() for ref in left] == [None] * 3
+
+
+def test_a_closed_page_is_freed_while_its_browser_is_kept():
+    state = example_state()
+    page = Page(state)
+    left = weakref.ref(Shell(page))
+    assert page.failure == ""
+    page.close()
+    del page
+    gc.collect()
+    assert left() is None
 
 
 @pytest.fixture(scope="module")
