@@ -11,7 +11,8 @@ import ess_core
 from ess_app.plots.results import genome
 from ess_app.report import account, passages, report_html
 from ess_app.state import State
-from ess_app.views.context import Context, Page
+from ess_app.views.context import Context
+from ess_app.views.page import Page
 from ess_app.views.results import export
 from ess_app.views.results.tab import SECTIONS, ResultsTab
 from ess_core import InputError, Prior
