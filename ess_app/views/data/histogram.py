@@ -25,7 +25,6 @@ class Histogram:
         compact_ticks(self._figure.yaxis)
         self.view = pn.pane.Bokeh(self._figure, sizing_mode="stretch_width", margin=0)
 
-    @pn.io.hold()  # or Bokeh sends these changes ahead of the message that adds the plot to the page
     def show(self, values: Floats, label: str) -> None:
         bars = int(np.clip(2 * np.sqrt(len(values)), FEWEST_BARS, MOST_BARS))
         low, span = values.min(), np.ptp(values) or 1.0
