@@ -1,10 +1,10 @@
 """Inclusion probabilities along the predictors, updated in place so that the user's zoom stays."""
 
 import numpy as np
-from bokeh.models import BasicTicker, ColumnDataSource, FixedTicker, HoverTool, NoOverlap, Range1d
+from bokeh.models import ColumnDataSource, HoverTool, NoOverlap, Range1d
 
 from ess_app.plots.predictor_axis import PredictorAxis
-from ess_app.plots.style import FONT, GREY, POSTERIOR, TRUTH, compact_ticks, new_figure, thin_peaks
+from ess_app.plots.style import FONT, GREY, POSTERIOR, TRUTH, new_figure, thin_peaks
 from ess_app.text import shorten
 from ess_core.arrays import Floats, Ints
 from ess_core.data.dataset import Dataset
@@ -44,7 +44,7 @@ class InclusionPlot:
         plot.vstrip(x0="left", x1="right", source=self._bands, color=GREY, alpha=0.09, line_width=0)
         truth = plot.scatter("x", -0.04, source=self._truth, marker="triangle", size=11, color=TRUTH)
         plot.segment(
-            "x", 0, "x", "probability", source=self.marks, color=POSTERIOR, line_width=1.5, line_cap="round"
+            "x", 0, "x", "probability", source=self.marks, color=POSTERIOR, line_width=1.5, line_cap="square"
         )
         dots = plot.scatter("x", "probability", size=6, source=self._dots, color=POSTERIOR, line_width=0)
         plot.text(
@@ -86,12 +86,8 @@ class InclusionPlot:
         self._dataset, self._axis = dataset, PredictorAxis.of(dataset)
         low, high = self._axis.limits
         self.figure.x_range.update(start=low, end=high, reset_start=low, reset_end=high)
-        ticks, axis = self._axis.ticks, self.figure.xaxis[0]
-        ticker = FixedTicker(ticks=list(ticks)) if ticks else BasicTicker(min_interval=1)
-        axis.update(axis_label=self._axis.label, ticker=ticker, major_label_overrides=ticks)
-        compact_ticks(axis)
-        shaded = list(self._axis.spans.values())[1::2]
-        self._bands.data = {"left": [a for a, _ in shaded], "right": [b for _, b in shaded]}
+        self._axis.put_on(self.figure.xaxis[0])
+        self._bands.data = self._axis.bands
         true = np.flatnonzero(dataset.predictors.names.isin(dataset.truth))
         self._truth.data = {"x": self._axis.x[true], "name": dataset.predictors.names[true].tolist()}
 

@@ -4,7 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
+from bokeh.models import Axis, BasicTicker, FixedTicker
 
+from ess_app.plots.style import compact_ticks
 from ess_app.text import plot_text, shorten
 from ess_core.arrays import Floats
 from ess_core.data.dataset import Dataset
@@ -60,3 +62,15 @@ class PredictorAxis:
         """The middle and name of each chromosome, or of the longest ones if there are very many."""
         longest = sorted(self.spans.items(), key=lambda item: item[1][0] - item[1][1])[:MAX_CHROMOSOME_LABELS]
         return dict(sorted((float(a + b) / 2, plot_text(shorten(name, 8))) for name, (a, b) in longest))
+
+    @property
+    def bands(self) -> dict[str, list[float]]:
+        """The ends of every second chromosome, to be shaded."""
+        shaded = list(self.spans.values())[1::2]
+        return {"left": [left for left, _ in shaded], "right": [right for _, right in shaded]}
+
+    def put_on(self, axis: Axis) -> None:
+        ticks = self.ticks
+        ticker = FixedTicker(ticks=list(ticks)) if ticks else BasicTicker(min_interval=1)
+        axis.update(axis_label=self.label, ticker=ticker, major_label_overrides=ticks)
+        compact_ticks(axis)

@@ -8,7 +8,7 @@ from bokeh.events import Tap
 from bokeh.models import BasicTicker, ColumnDataSource, CustomJS, FixedTicker, HoverTool, Range1d
 
 from ess_app.plots.predictor_axis import PredictorAxis
-from ess_app.plots.style import BLUE, GREY, ORANGE, VERMILION, compact_ticks, new_figure
+from ess_app.plots.style import BLUE, GREY, ORANGE, VERMILION, new_figure
 from ess_app.scan_wording import describe_window
 from ess_app.text import plot_text, shorten
 from ess_core.scan.hotspots import Windows, hotspot_size
@@ -43,7 +43,7 @@ class ScanMap:
         self._threshold = ColumnDataSource({"traits": []})
         self._windows: Windows | None = None
         self._traits: pd.Index = pd.Index([], dtype=object)
-        self.picked.on_change("data", lambda attr, old, new: pick(self._traits[int(new["row"][0]) - 1]))
+        self.picked.on_change("data", lambda attr, old, new: pick(str(self._traits[int(new["row"][0]) - 1])))
         shared = {"x_range": Range1d(0, 1), "min_border_left": _LEFT_BORDER, "min_border_right": 6}
         self.counts = new_figure(
             y_range=Range1d(0, 1),
@@ -122,12 +122,8 @@ class ScanMap:
         plot.x_range.update(start=low, end=high, reset_start=low, reset_end=high)
         bottom, top = len(traits) + margin, 1 - margin
         plot.y_range.update(start=bottom, end=top, reset_start=bottom, reset_end=top)
-        ticks = self._axis.ticks
-        ticker = FixedTicker(ticks=list(ticks)) if ticks else BasicTicker(min_interval=1)
-        plot.xaxis[0].update(axis_label=self._axis.label, ticker=ticker, major_label_overrides=ticks)
-        compact_ticks(plot.xaxis[0])
-        shaded = list(self._axis.spans.values())[1::2]
-        self._bands.data = {"left": [a for a, _ in shaded], "right": [b for _, b in shaded]}
+        self._axis.put_on(plot.xaxis[0])
+        self._bands.data = self._axis.bands
         is_named = len(traits) <= MAX_NAMED_ROWS
         names = {row: plot_text(shorten(name, 16)) for row, name in enumerate(traits, 1)} if is_named else {}
         plot.yaxis[0].update(

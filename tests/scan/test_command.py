@@ -13,7 +13,15 @@ from ess_app.cli import main
 from tests.support.app import until
 from tests.support.scans import QUICK_FLAGS, ROOT, Files, tables_in
 
-TRAITS = 130  # enough for worker processes
+TRAITS = 100
+# With no guard on __main__: a worker that imported this script would start a scan of its own.
+SCRIPT = """
+from ess_app.cli import main
+from ess_core.scan.workers import local
+local._LEAST_TASKS_FOR_PROCESSES = 0
+print('the script ran', flush=True)
+main()
+"""
 
 
 def is_gone(process):
@@ -26,9 +34,8 @@ def is_gone(process):
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 def test_a_scan_that_is_killed_and_then_interrupted_loses_and_repeats_nothing(tmp_path, out):
     arguments = ["scan", *Files(tmp_path, TRAITS).arguments(), *QUICK_FLAGS, "--out"]
-    # With no guard on __main__: a worker that imported this script would start a scan of its own.
     script = tmp_path / "unguarded.py"
-    script.write_text("from ess_app.cli import main\nprint('the script ran', flush=True)\nmain()\n")
+    script.write_text(SCRIPT)
     journal, kept = out / "finished.jsonl", b""
     for ending in (signal.SIGKILL, signal.SIGINT):
         command = [sys.executable, script, *arguments, out, "--workers", "2"]

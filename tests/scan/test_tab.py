@@ -10,7 +10,8 @@ import pytest
 from ess_app.data_state import Loaded
 from ess_app.gate import Gate, Job
 from ess_app.state import State
-from ess_app.views.context import Context, Page
+from ess_app.views.context import Context
+from ess_app.views.page import Page
 from ess_app.views.scan.session import ScanSession
 from ess_app.views.scan.tab import ScanTab
 from ess_core.data.files import no_progress
