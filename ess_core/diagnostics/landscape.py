@@ -57,7 +57,7 @@ class Landscape:
     def around(self, members: Ints) -> Surroundings:
         size, rows = len(members), self.gram[members]
         self.work += (size + 4) * (size + 40) * len(self.xy)
-        inverse = np.linalg.inv(rows[:, members])
+        inverse = np.asarray(np.linalg.inv(rows[:, members]), dtype=np.float64)
         log_det = 0.0 if self.is_g_prior else float(np.linalg.slogdet(rows[:, members]).logabsdet)
         weights, effects, pivots = inverse @ rows, inverse @ self.xy[members], inverse.diagonal()
         explained = effects @ self.xy[members]

@@ -53,15 +53,19 @@ class Feed:
         return arrived is not None
 
     def _ask(self, result: Callable[[], Result], final: bool) -> None:
-        request, started, self._next_look = self._request, time.monotonic(), float("inf")
+        request, self._next_look = self._request, float("inf")
 
-        def done(diagnosis: Diagnosis) -> None:
+        def work() -> tuple[Diagnosis, float]:
+            started = time.thread_time()
+            return diagnosed(result()), time.thread_time() - started
+
+        def done(answer: tuple[Diagnosis, float]) -> None:
             if request == self._request:
-                now = time.monotonic()
-                self._next_look = now + max(_SHORTEST_WAIT, _WAIT_OVER_COST * (now - started - 0.1))
+                diagnosis, cost = answer
+                self._next_look = time.monotonic() + max(_SHORTEST_WAIT, _WAIT_OVER_COST * cost)
                 self._arrived = (diagnosis, final)
 
-        self._context.in_background(lambda: diagnosed(result()), done)
+        self._context.in_background(work, done)
 
 
 def diagnosed(result: Result) -> Diagnosis:
