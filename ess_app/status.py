@@ -37,7 +37,8 @@ def describe(progress: Progress, settings: Settings) -> Status:
     if progress.status == "running":
         facts.append(f"{number(progress.sweeps_per_second)} a second")
     if progress.largest_error is not None:
-        facts.append(f"largest error ±{number(progress.largest_error, 2)}")
+        error = progress.largest_error
+        facts.append("largest error <0.001" if error < 0.001 else f"largest error ±{number(error, 2)}")
     if progress.status == "running":
         if progress.seconds_left is not None:
             facts.append(f"{duration(progress.seconds_left)} left")

@@ -8,6 +8,7 @@ from ess_core.arrays import Floats, Ints
 
 MAX_POINTS = 300  # a line; fewer with many chains
 MAX_POINTS_IN_ALL = 4_000
+START_SHARE = 0.03  # of the trace: the climb from the start may leave the axis rather than squash the rest
 _LINE_COLUMNS = ("x", "y", "colour", "width", "chain")
 _BAND_COLUMNS = ("x", "y", "colour")
 
@@ -34,8 +35,10 @@ class TracePlot:
         compact_ticks(plot.yaxis[0])
         plot.patches("x", "y", source=self.bands, fill_color="colour", fill_alpha=0.16, line_color=None)
         lines = plot.multi_line(
-            "x", "y", source=self.lines, color="colour", line_width="width", line_join="round"
+            "x", "y", source=self.lines, color="colour", line_width="width", line_join="bevel"
         )
+        self.extent = ColumnDataSource({"x": [], "y": []}, syncable=False)
+        plot.y_range.renderers = [plot.scatter("x", "y", source=self.extent, size=0, line_width=0)]
         plot.add_tools(HoverTool(renderers=[lines], tooltips="@chain", visible=False, limit=1))
         self._shade = BoxAnnotation(fill_color=GREY, fill_alpha=0.12, line_width=0, level="underlay")
         self._end = Span(dimension="height", line_color=GREY, line_dash="dashed")
@@ -46,6 +49,7 @@ class TracePlot:
     def clear(self) -> None:
         self.lines.data = {key: [] for key in _LINE_COLUMNS}
         self.bands.data = {key: [] for key in _BAND_COLUMNS}
+        self.extent.data = {"x": [], "y": []}
         self._mark_burn_in(0)
 
     def show(
@@ -78,6 +82,10 @@ class TracePlot:
                 "y": [_finite(outline[:, rung]) for rung in rungs],
                 "colour": colours,
             }
+        first = int(START_SHARE * len(sweep))
+        bulk = _finite(np.concatenate([part[first:] for part in (values, low, high) if part is not None]))
+        if not np.isnan(bulk).all():
+            self.extent.data = {"x": x[[-1, -1]], "y": np.array([np.nanmin(bulk), np.nanmax(bulk)])}
         self._mark_burn_in(burn_in)
 
     def _mark_burn_in(self, burn_in: int) -> None:

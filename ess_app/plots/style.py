@@ -54,6 +54,7 @@ def tidy(plot: Plot) -> None:
     plot.toolbar.logo = None
     plot.toolbar.autohide = True
     plot.toolbar_inner = True
+    plot.toolbar.stylesheets = [":host { background: none !important; }"]  # or a white band hides labels
     plot.outline_line_color = None
     plot.xgrid.visible = False
     plot.axis.minor_tick_line_color = None

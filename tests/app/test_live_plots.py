@@ -31,13 +31,14 @@ def test_thinning_keeps_a_cluster_of_high_values_and_a_lone_low_peak(p):
 
 def test_a_trace_keeps_its_spikes_and_draws_the_cold_chain_last():
     values = np.zeros((4_001, 3))
-    values[1_234, 0] = 99
+    values[1_234, 0], values[0, 0] = 99, -500
     plot = TracePlot("trace")
     plot.show(np.arange(1, 4_002), values, 100, values, values)
     assert len(plot.lines.data["x"][0]) <= MAX_POINTS
     assert plot.lines.data["x"][0][-1] == 4_001
     assert plot.lines.data["colour"][-1] == BLUE
     assert [band.max() for band in plot.bands.data["y"]] == [0, 0, 99]
+    assert list(plot.extent.data["y"]) == [0, 99]
 
 
 def test_chromosomes_lie_side_by_side_in_order():

@@ -81,6 +81,7 @@ class RunTab(pn.viewable.Viewer):
         )
         self._view = stack(compact_verdict(context), self._notices, cards, sizing_mode="stretch_both")
         self._drawn: tuple[Run | None, int] = (None, -1)
+        self._owed: list[_TraceCard] = []  # the traces that are behind the run
         context.watch(self._show_frame, "run", "dataset", "choices", "result", "status")
         context.on_frame(self._draw)
 
@@ -127,26 +128,33 @@ class RunTab(pn.viewable.Viewer):
 
     def _draw(self) -> bool:
         run = self._state.run
-        if run is None or run is not self._drawn[0] or run.progress().sweep == self._drawn[1]:
+        if run is None or run is not self._drawn[0]:
             return False
-        snapshot = run.snapshot()
-        if snapshot is None:
+        if run.progress().sweep != self._drawn[1] and (snapshot := run.snapshot()) is not None:
+            self._drawn = (run, snapshot.progress.sweep)
+            self._inclusion.show(run.dataset, snapshot.inclusion)
+            self._table.show(top_table(run.dataset, snapshot.inclusion))
+            self._owed += [card for card in (self._fit, self._size, self._tau) if card not in self._owed]
+        elif not self._owed or (snapshot := run.snapshot()) is None:
             return False
-        self._drawn = (run, snapshot.progress.sweep)
-        self._show(run, snapshot)
+        # Traces cost the browser most, so they take turns while the run wants the whole processor.
+        turn = 1 if run.pace is None and snapshot.progress.status == "running" else len(self._owed)
+        due, self._owed = self._owed[:turn], self._owed[turn:]
+        for each in due:
+            self._show_trace(each, run, snapshot)
         return True
 
-    def _show(self, run: Run, snapshot: Snapshot) -> None:
+    def _show_trace(self, card: _TraceCard, run: Run, snapshot: Snapshot) -> None:
         trace, burn_in = snapshot.trace, snapshot.progress.burn_in
-        self._inclusion.show(run.dataset, snapshot.inclusion)
-        self._table.show(top_table(run.dataset, snapshot.inclusion))
-        self._fit.show(
-            trace.sweep, trace.log_posterior, burn_in, trace.log_posterior_low, trace.log_posterior_high
-        )
-        self._size.show(trace.sweep, trace.size, burn_in, trace.size_low, trace.size_high)
-        if not run.prior.tau_prior(run.dataset.n).is_fixed:
+        if card is self._fit:
+            card.show(
+                trace.sweep, trace.log_posterior, burn_in, trace.log_posterior_low, trace.log_posterior_high
+            )
+        elif card is self._size:
+            card.show(trace.sweep, trace.size, burn_in, trace.size_low, trace.size_high)
+        elif not run.prior.tau_prior(run.dataset.n).is_fixed:
             chains = 1 if run.settings.scheme.shared_tau else None
-            self._tau.show(trace.sweep, trace.tau_proposal_sd[:, :chains], burn_in)
+            card.show(trace.sweep, trace.tau_proposal_sd[:, :chains], burn_in)
 
 
 def _pane(plot: InclusionPlot | TracePlot) -> pn.pane.Bokeh:
