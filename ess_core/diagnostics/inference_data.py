@@ -18,7 +18,7 @@ def to_arviz(result: Sampled) -> Any:
     try:
         from arviz_base import from_dict
     except ImportError as error:
-        raise ImportError('to_arviz() needs ArviZ: pip install "ess-explorer[arviz]"') from error
+        raise ImportError('to_arviz() needs ArviZ: pip install ".[arviz]"') from error
 
     if not result.record.kept:
         raise InputError("The run ended during burn-in, so it has no draws.")

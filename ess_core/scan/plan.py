@@ -76,5 +76,5 @@ class Workers:
                 )
         if self.scheduler is not None and find_spec("distributed") is None:
             raise InputError(
-                'A scheduler needs Dask. Install it with: pip install "ess-explorer[cluster]"', "scheduler"
+                'A scheduler needs Dask. Install it with: pip install ".[cluster]"', "scheduler"
             )
