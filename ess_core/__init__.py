@@ -10,18 +10,22 @@ from ess_core.errors import InputError
 from ess_core.version import __version__
 
 if TYPE_CHECKING:
+    from ess_core.data.files import InputFile
+    from ess_core.data.loading import read
     from ess_core.model.prior import Prior
     from ess_core.posterior.result import Result
     from ess_core.posterior.saving import load
     from ess_core.sampling.fit import fit
 
-__all__ = ["InputError", "Prior", "Result", "__version__", "fit", "load"]
+__all__ = ["InputError", "InputFile", "Prior", "Result", "__version__", "fit", "load", "read"]
 
 _HOMES = {
+    "InputFile": "data.files",
     "Prior": "model.prior",
     "Result": "posterior.result",
     "fit": "sampling.fit",
     "load": "posterior.saving",
+    "read": "data.loading",
 }
 
 

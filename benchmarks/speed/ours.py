@@ -3,13 +3,12 @@
 import time
 from dataclasses import dataclass, replace
 
-from ess_core.sampling.sampler import Sampler
-from ess_core.sampling.warm_up import warm_up
-
 from benchmarks.speed.race import Trial
 from benchmarks.speed.workloads import Workload
 from ess_core.data.dataset import Dataset
+from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
+from ess_core.sampling.warm_up import warm_up
 
 OURS = {"tuned": Settings(), "paper": Settings(sampler="paper", chains=4, replicates=1)}
 

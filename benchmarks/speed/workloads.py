@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from ess_core.sampling.sampler import Sampler
 from platformdirs import user_cache_path
 
 from benchmarks.real_data import REAL_DATA, real_case
@@ -15,6 +14,7 @@ from ess_core.arrays import Floats
 from ess_core.data.dataset import Dataset
 from ess_core.model.enumeration import Enumeration
 from ess_core.model.prior import Prior
+from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import MAX_SWEEPS, Settings
 from ess_core.studies.examples import EXAMPLES
 

@@ -11,14 +11,6 @@ from ess_core.posterior.result import Result
 from ess_core.sampling.settings import Settings
 
 _FLAGS = {"coefficients": "--prior"}  # where the flag is not the field's name
-_IMPORTS = """\
-from ess_core import Prior
-from ess_core.data.files import InputFile
-from ess_core.data.loading import read_study
-from ess_core.data.options import Options
-from ess_core.sampling.fit import fit_dataset
-from ess_core.sampling.settings import Settings
-"""
 
 
 def command(result: Result) -> str:
@@ -36,21 +28,13 @@ def command(result: Result) -> str:
 def python_lines(result: Result) -> str:
     origin = result.dataset.provenance
     if origin is None:
-        imports = [
-            line for line in _IMPORTS.replace("Prior", "Prior, load").splitlines() if ".data." not in line
-        ]
-        reading = ['dataset = load("run.ess").dataset']
+        reading = ['data = ess_core.load("run.ess").dataset']
     else:
-        imports = _IMPORTS.splitlines()
-        reading = [
-            "files = [",
-            *(f"    {_call(file)}," for file in origin.files),
-            "]",
-            f"response = {origin.response!r}",
-            f"dataset = read_study(files, response).dataset(response, {_call(origin.options)})",
-        ]
-    fitting = f"result = fit_dataset(dataset, {_call(result.prior)}, {_call(_settings(result))})"
-    return "\n".join([*imports, "", *reading, fitting])
+        arguments = ", ".join(["files", repr(origin.response), *_keywords(origin.options)])
+        files = [f"    {_call(file)}," for file in origin.files]
+        reading = ["files = [", *files, "]", f"data = ess_core.read({arguments})"]
+    arguments = ", ".join(["data", f"prior={_call(result.prior)}", *_keywords(_settings(result))])
+    return "\n".join(["import ess_core", "", *reading, f"result = ess_core.fit({arguments})"])
 
 
 def _settings(result: Result) -> Settings:
@@ -77,6 +61,9 @@ def _changed(instance: Any) -> dict[str, Any]:
     }
 
 
+def _keywords(instance: Any) -> list[str]:
+    return [f"{name}={value!r}" for name, value in _changed(instance).items()]
+
+
 def _call(instance: Any) -> str:
-    arguments = ", ".join(f"{name}={value!r}" for name, value in _changed(instance).items())
-    return f"{type(instance).__name__}({arguments})"
+    return f"ess_core.{type(instance).__name__}({', '.join(_keywords(instance))})"

@@ -5,11 +5,14 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
+from ess_core.data.dataset import Dataset
 from ess_core.data.files import FileReport, InputFile, Progress, Role, no_progress
 from ess_core.data.layout import Layout, agree, possible_layouts, table_of
+from ess_core.data.options import Options
 from ess_core.data.readers.contents import Contents
 from ess_core.data.readers.detect import group_files, read_file
 from ess_core.data.roles import assign_roles, map_of
@@ -19,6 +22,20 @@ from ess_core.data.wording import some
 from ess_core.errors import InputError
 
 _WITH_SAMPLES: tuple[Role, ...] = ("predictors", "phenotypes", "covariates")
+
+
+def read(files: Iterable[InputFile | str | os.PathLike[str]], response: str, **options: Any) -> Dataset:
+    """Read files as the dashboard does, for `fit`.
+
+    Args:
+        files: Paths, or an InputFile where a role or a format must be stated.
+        response: The name of the response.
+        **options: `exclude`, `covariates`, `min_maf`, `max_missing`, `region` and `transform`.
+    """
+    chosen = Options(**options)
+    return read_study([files] if isinstance(files, str | os.PathLike) else files, response).dataset(
+        response, chosen
+    )
 
 
 def read_study(

@@ -38,8 +38,8 @@ class SizePrior:
             variance = min(DEFAULT_OVERDISPERSION * binomial, (binomial + limit) / 2)
         if not 0 < variance < limit:
             raise InputError(
-                f"With {p:,} predictors and an expected size of {mean:g}, the variance of the model size must "
-                f"be above 0 and below {limit:,.6g}, not {variance:g}.",
+                f"With {p:,} predictors and an expected size of {mean:g}, the variance of the model size "
+                f"must be above 0 and below {limit:,.6g}, not {variance:g}.",
                 "size_variance",
             )
         notice = None

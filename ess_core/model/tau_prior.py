@@ -70,7 +70,8 @@ def _number(part: str, text: str) -> float:
         return float(part)
     except ValueError:
         raise InputError(
-            f"Tau must be a positive number, fixed, zellner-siow, exponential:MEAN or hyper-g:C, not {text!r}.",
+            "Tau must be a positive number, fixed, zellner-siow, exponential:MEAN or hyper-g:C, "
+            f"not {text!r}.",
             "tau",
         ) from None
 

@@ -5,6 +5,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ess_core.data.dataset import Dataset
+from ess_core.errors import InputError
 from ess_core.model.prior import Prior
 from ess_core.posterior.result import Result
 from ess_core.sampling.course import Course
@@ -13,8 +14,8 @@ from ess_core.sampling.settings import Settings
 
 
 def fit(
-    X: ArrayLike,
-    y: ArrayLike,
+    X: ArrayLike | Dataset,
+    y: ArrayLike | None = None,
     *,
     covariates: ArrayLike | None = None,
     prior: Prior | None = None,
@@ -23,7 +24,8 @@ def fit(
     """Find which columns of `X` explain `y`.
 
     Args:
-        X: The predictors, a row per sample: a DataFrame or an array.
+        X: The predictors, a row per sample: a DataFrame or an array. Or what `read` returns, which
+            holds the response and covariates too.
         y: The response.
         covariates: Variables that are in every model, a row per sample.
         prior: By default `Prior()`.
@@ -34,6 +36,12 @@ def fit(
         InputError: If the data or a setting is at fault.
     """
     chosen = Settings(**settings)
+    if isinstance(X, Dataset):
+        if y is not None or covariates is not None:
+            raise InputError("Data that were read from files already hold their response and covariates.")
+        return fit_dataset(X, prior or Prior(), chosen)
+    if y is None:
+        raise InputError("Give the response, y.", "response")
     return fit_dataset(Dataset.from_arrays(X, y, covariates), prior or Prior(), chosen)
 
 

@@ -75,6 +75,4 @@ class Workers:
                     "workers",
                 )
         if self.scheduler is not None and find_spec("distributed") is None:
-            raise InputError(
-                'A scheduler needs Dask. Install it with: pip install ".[cluster]"', "scheduler"
-            )
+            raise InputError('A scheduler needs Dask. Install it with: pip install ".[cluster]"', "scheduler")

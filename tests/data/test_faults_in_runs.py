@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from ess_core.sampling.fit import fit_dataset
 
 import ess_core
 from ess_core.errors import InputError
+from ess_core.sampling.fit import fit_dataset
 from ess_core.sampling.settings import Settings
 
 

@@ -103,6 +103,13 @@ def test_fit_takes_arrays_of_any_width(sampler, p):
     assert list(result.model_size.index) == list(range(p + 1))
 
 
+def test_fit_takes_either_arrays_with_a_response_or_data_that_were_read():
+    with pytest.raises(InputError, match="Give the response"):
+        ess_core.fit(np.eye(5))
+    with pytest.raises(InputError, match="already hold their response"):
+        ess_core.fit(small_problem(), np.arange(30))
+
+
 @pytest.mark.parametrize(
     ("settings", "message"),
     [

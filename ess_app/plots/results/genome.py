@@ -4,12 +4,12 @@ import math
 from typing import Any
 
 import numpy as np
-from bokeh.models import BasicTicker, ColumnDataSource, FixedTicker, HoverTool, Range1d, TapTool
+from bokeh.models import ColumnDataSource, HoverTool, Range1d, TapTool
 from bokeh.plotting import figure
 
 from ess_app.plots.predictor_axis import PredictorAxis
 from ess_app.plots.results.common import names_of, saved_as, set_colour, set_colours
-from ess_app.plots.style import FONT, GREY, TRUTH, compact_ticks, new_figure, thin_peaks
+from ess_app.plots.style import FONT, GREY, TRUTH, new_figure, thin_peaks
 from ess_app.text import plot_text, shorten
 from ess_core.arrays import Ints
 from ess_core.data.dataset import Dataset
@@ -77,14 +77,10 @@ class GenomePlot:
 
     def _panel(self, column: str, reference: float, **options: Any) -> figure:
         plot = new_figure(x_range=self._x_range, tools="xbox_zoom,reset,save", min_border_left=64, **options)
-        ticks = self._axis.ticks
-        ticker = FixedTicker(ticks=list(ticks)) if ticks else BasicTicker(min_interval=1)
-        plot.xaxis[0].update(ticker=ticker, major_label_overrides=ticks)
-        compact_ticks(plot.xaxis[0])
-        shaded = list(self._axis.spans.values())[1::2]
-        plot.vstrip(
-            x0=[a for a, _ in shaded], x1=[b for _, b in shaded], color=GREY, alpha=0.09, line_width=0
-        )
+        self._axis.put_on(plot.xaxis[0])
+        plot.xaxis.axis_label = None  # only the lower plot has one
+        bands = self._axis.bands
+        plot.vstrip(x0=bands["left"], x1=bands["right"], color=GREY, alpha=0.09, line_width=0)
         plot.hspan(y=[reference], line_color=GREY, line_dash="dashed")
         dots = plot.scatter("x", column, size="size", color="colour", alpha="alpha", source=self.marks)
         dots.glyph.line_width, dots.nonselection_glyph = 0, None
