@@ -14,7 +14,7 @@ import platformdirs
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without the runtime nothing can allocate or count references: all memory belongs to Python objects.
-_FLAGS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_FLAGS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def _cache_folder() -> Path | None:

@@ -38,7 +38,7 @@ def _call(typing_context: Any, function: Any, state: Any) -> Any:
 @compiled
 def uniform(stream: Stream) -> float:
     """In [0, 1)."""
-    return _call(stream.next_double, stream.state)
+    return _call(stream.next_double, stream.state)  # type: ignore[call-arg]  # numba adds the first
 
 
 @compiled

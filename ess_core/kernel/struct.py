@@ -71,7 +71,7 @@ def _numba_type(hint: Any) -> types.Type:
     return hint._numba_type_
 
 
-def _field(name: str, offset: int, kind: types.Type) -> property:
+def _field(name: str, offset: int, kind: Any) -> property:
     if kind == types.int64:
         return property(lambda self: self._table.item(offset), lambda self, x: self._table.put(offset, x))
     if kind == types.float64:

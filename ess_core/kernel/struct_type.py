@@ -12,6 +12,7 @@ from numba.extending import NativeValue, intrinsic, models, overload, register_m
 from numba.np.arrayobj import populate_array
 
 _SLOT = ir.IntType(64)
+_NO_RUNTIME: Any = {"_nrt": False}
 
 
 class StructType(types.Type):
@@ -50,7 +51,7 @@ def _unbox(kind: StructType, instance: Any, unboxer: Any) -> NativeValue:
 class _Fields(AttributeTemplate):
     key = StructType
 
-    def generic_resolve(self, struct: StructType, name: str) -> types.Type | None:
+    def generic_resolve(self, struct: StructType, name: str) -> types.Type | None:  # type: ignore[override]
         return struct.fields[name][1] if name in struct.fields else None
 
 
@@ -103,6 +104,6 @@ def _item(typing_context: Any, structs: StructList, index: types.Integer) -> Any
     return structs.item(structs, types.int64), generate
 
 
-@overload(operator.getitem, jit_options={"_nrt": False})
+@overload(operator.getitem, jit_options=_NO_RUNTIME)
 def _getitem(structs, index):  # type: ignore[no-untyped-def]  # numba compares this with the lambda's signature
     return (lambda structs, index: _item(structs, index)) if isinstance(structs, StructList) else None

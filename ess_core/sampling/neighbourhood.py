@@ -29,7 +29,7 @@ class Neighbourhood:
         """Returns the model's own score."""
         chosen = np.array(members, dtype=np.int64)
         if len(chosen) > self.design.cap or not all(0 <= j < self.design.p for j in chosen.tolist()):
-            raise ValueError(f"There is no model {members} within the cap.")
+            raise ValueError(f"There is no model {chosen} within the cap.")
         place(self.design, self.chain, chosen, math.log(tau))
         return self.chain.log_likelihood + self.design.log_prior[self.chain.size]
 

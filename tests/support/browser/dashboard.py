@@ -12,7 +12,8 @@ COMPILE_MS = 300_000
 def launch_chromium(playwright, path):
     """It can reach no host but this one."""
     offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1"
-    return playwright.chromium.launch(executable_path=path, args=[offline, "--no-proxy-server"])
+    no_gpu = ["--disable-gpu", "--disable-gpu-rasterization"]  # an emulated GPU is far slower than none
+    return playwright.chromium.launch(executable_path=path, args=[offline, "--no-proxy-server", *no_gpu])
 
 
 class Dashboard:
