@@ -76,4 +76,6 @@ def stack(*content: Any, **params: Any) -> pn.Column:
 def grid(*content: Any, min_width: int = 420, **params: Any) -> pn.Column:
     """As many equal columns as fit."""
     columns = f"repeat(auto-fit, minmax(min({min_width}px, 100%), 1fr))"
-    return stack(*content, styles={"display": "grid", "grid-template-columns": columns}, **params)
+    # On a short screen the rows must scroll, and not squeeze their cards.
+    styles = {"display": "grid", "grid-template-columns": columns, "grid-auto-rows": "max-content"}
+    return stack(*content, styles=styles, **params)

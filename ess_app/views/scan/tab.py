@@ -36,6 +36,7 @@ _INVITATION = empty_state(
     "Load genotypes and a table of many phenotypes, such as gene expression, and press Start scan. "
     "Each is run until precise, and a map shows where their signals lie and where they gather in hotspots.",
 )
+_FILL = {"sizing_mode": "stretch_both"}
 _HOTSPOTS = "Where more traits have a signal than an even scatter would give."
 _DOUBTS = "Open one to see its remedies on the Mixing tab."
 
@@ -54,9 +55,9 @@ class ScanTab(pn.viewable.Viewer):
         lists = grid(
             card("Hotspots", _HOTSPOTS, self._hotspots), card("Traits to check", _DOUBTS, self._doubts)
         )
-        self._findings = stack(self.opener.message, self._map_card(), lists, visible=False)
+        self._findings = stack(self.opener.message, self._map_card(), lists, visible=False, **_FILL)
         self._trouble = Text()
-        self._view = stack(self.controls.view, self._trouble, self._empty, self._findings)
+        self._view = stack(self.controls.view, self._trouble, self._empty, self._findings, **_FILL)
         self._surveyed: object = None
         self._next_survey = 0.0
         context.on_frame(self._follow)
@@ -83,7 +84,7 @@ class ScanTab(pn.viewable.Viewer):
             styles={"min-height": "0"},
         )
         height = {"height": "max(420px, 100vh - 180px)", "flex": "none"}
-        return card("", "", top, counts, marks, styles=height)
+        return card("", "", top, counts, marks, styles=height, **_FILL)
 
     def _download(self, name: str) -> pmui.FileDownload:
         def content() -> io.BytesIO:

@@ -19,8 +19,6 @@ from ess_core.data.limits import size_in_words
 from ess_core.data.wording import count, some
 from ess_core.studies.examples import EXAMPLES
 
-OWN = "own"
-
 
 class DataSection:
     def __init__(self, context: Context) -> None:
@@ -41,10 +39,12 @@ class DataSection:
         state = self._state
         names = [] if state.own is None else [report.file.label for report in state.own.study.files]
         has_own = state.own is not None or state.example is None
-        options = {some(names, 2) or "Your data": OWN} if has_own else {}
+        label = some(names, 2) or "Your data"
+        own = f"own: {label}"  # the menu shows a new label only if its value changes too
+        options = {label: own} if has_own else {}
         options |= {example.title: key for key, example in EXAMPLES.items()}
         self._showing = True
-        self._choice.param.update(options=options, value=OWN if state.example is None else state.example.key)
+        self._choice.param.update(options=options, value=own if state.example is None else state.example.key)
         self._showing = False
         self._add.visible = (state.example is None and bool(names)) or bool(state.refused)
         self._load.label = WORDING["load"][0] if self._add.visible else "Choose or drop your own files"
@@ -64,7 +64,7 @@ class DataSection:
     def _chosen(self, event: Any) -> None:
         if self._showing:
             return
-        if event.new != OWN:
+        if event.new in EXAMPLES:
             self._state.use_example(EXAMPLES[event.new])
         elif self._state.own is not None:
             self._state.use(self._state.own)
