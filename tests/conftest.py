@@ -1,9 +1,17 @@
+import os
+import signal
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 pytest_plugins = ["tests.support.browser.fixtures"]
+
+# A shell starts a background job with Ctrl-C ignored, and the commands under test would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
+# Child processes test this checkout too, and share its compiled kernel, whatever is installed.
+os.environ["PYTHONPATH"] = str(Path(__file__).resolve().parents[1])
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

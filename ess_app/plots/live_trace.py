@@ -3,7 +3,7 @@
 import numpy as np
 from bokeh.models import BoxAnnotation, ColumnDataSource, DataRange1d, HoverTool, Span
 
-from ess_app.plots.style import GREY, chain_colours, compact_ticks, new_figure
+from ess_app.plots.style import GREY, chain_colours, compact_ticks, new_figure, set_patches
 from ess_core.arrays import Floats, Ints
 
 MAX_POINTS = 300  # a line; fewer with many chains
@@ -48,7 +48,7 @@ class TracePlot:
 
     def clear(self) -> None:
         self.lines.data = {key: [] for key in _LINE_COLUMNS}
-        self._show_bands(x=[], y=[], colour=[])
+        set_patches(self.bands, x=[], y=[], colour=[])
         self.extent.data = {"x": [], "y": []}
         self._mark_burn_in(0)
 
@@ -77,7 +77,8 @@ class TracePlot:
             outline = np.concatenate(
                 [np.minimum.reduceat(low, starts), np.maximum.reduceat(high, starts)[::-1]]
             )
-            self._show_bands(
+            set_patches(
+                self.bands,
                 x=[np.concatenate([x, x[::-1]])] * chains,
                 y=[_finite(outline[:, rung]) for rung in rungs],
                 colour=list(colours),
@@ -87,11 +88,6 @@ class TracePlot:
         if not np.isnan(bulk).all():
             self.extent.data = {"x": x[[-1, -1]], "y": np.array([np.nanmin(bulk), np.nanmax(bulk)])}
         self._mark_burn_in(burn_in)
-
-    def _show_bands(self, x: list[np.ndarray], y: list[np.ndarray], colour: list[str]) -> None:
-        """Never with fewer rows than before: Bokeh can paint patches by a stale index, and then throws."""
-        blanks = [np.full(1, np.nan)] * (len(self.bands.data["x"]) - len(x))
-        self.bands.data = {"x": x + blanks, "y": y + blanks, "colour": colour + [GREY] * len(blanks)}
 
     def _mark_burn_in(self, burn_in: int) -> None:
         self._shade.update(right=burn_in, visible=burn_in > 0)

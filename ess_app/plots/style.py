@@ -7,7 +7,7 @@ The hues are Okabe and Ito's, which readers with any common colour blindness can
 from typing import Any
 
 import numpy as np
-from bokeh.models import Axis, CustomJSTickFormatter, Plot
+from bokeh.models import Axis, ColumnDataSource, CustomJSTickFormatter, Plot
 from bokeh.palettes import interp_palette
 from bokeh.plotting import figure
 
@@ -36,6 +36,13 @@ def chain_colours(chains: int) -> list[str]:
 
 def category_colour(index: int) -> str:
     return CATEGORIES[index % len(CATEGORIES)]
+
+
+def set_patches(source: ColumnDataSource, **columns: list[Any]) -> None:
+    """Never with fewer rows than before: Bokeh can paint patches by a stale index, and then throws."""
+    blanks = len(source.data.get("x", ())) - len(columns["x"])
+    fillers = {"x": np.full(1, np.nan), "y": np.full(1, np.nan), "colour": GREY}
+    source.data = {name: [*values, *[fillers[name]] * blanks] for name, values in columns.items()}
 
 
 def compact_ticks(axis: Axis) -> None:

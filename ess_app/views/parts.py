@@ -4,6 +4,7 @@ from importlib.resources import files
 from typing import Any, Literal
 
 import panel as pn
+from panel.util import edit_readonly
 
 from ess_app.text import Html, escape, markup
 
@@ -27,6 +28,12 @@ class Text(pn.pane.HTML):
         text = str(escape(content))
         if text != self.object or self.visible != bool(text):
             self.param.update(object=text, visible=bool(text))
+
+
+def set_typed(box: Any, text: str) -> None:
+    """Replace what has been typed into a box but not yet entered."""
+    with edit_readonly(box):
+        box.value_input = text
 
 
 def notice(message: object, severity: Severity = "info") -> Html:

@@ -4,6 +4,7 @@ import panel_material_ui as pmui
 
 from ess_app.views.context import Context
 from ess_app.views.page import Page
+from ess_app.views.parts import set_typed
 from ess_app.views.sidebar.response_picker import SUGGESTIONS
 from ess_app.views.sidebar.sidebar import Sidebar
 from ess_core.data.files import InputFile
@@ -52,7 +53,7 @@ def test_thousands_of_responses_are_searched_on_the_server(tmp_path):
     until(lambda: page.state.example is None, page.tick)
     search = controls(view)["Response"]
     assert len(search.options) == SUGGESTIONS
-    search.value_input = "NE1999"
+    set_typed(search, "NE1999")
     assert search.options == ["gene1999"]
     search.value = "gene1999"
     until(lambda: page.state.response == "gene1999", page.tick)

@@ -13,6 +13,7 @@ from ess_app.views.data import summary
 from ess_app.views.data.name_picker import SUGGESTIONS
 from ess_app.views.data.tab import DataTab
 from ess_app.views.page import Page
+from ess_app.views.parts import set_typed
 from ess_core.data.dataset import Dataset
 
 MARKERS = ["m1", "m2", "m3"]
@@ -112,7 +113,7 @@ def test_only_a_few_of_many_names_go_to_the_browser(driver):
     driver.settle()
     search = driver.tab.choices.covariates.search
     assert len(search.options) == SUGGESTIONS
-    search.value_input = "X1999"
+    set_typed(search, "X1999")
     assert search.options == ["x1999", *(f"x1999{digit}" for digit in range(10))]
 
 

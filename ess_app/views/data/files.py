@@ -8,7 +8,7 @@ import panel_material_ui as pmui
 from ess_app.text import Html, markup
 from ess_app.views.context import Context
 from ess_app.views.data.file_row import FileRow
-from ess_app.views.parts import Text, card, heading, stack
+from ess_app.views.parts import Text, card, heading, set_typed, stack
 from ess_app.views.sidebar.fields import LOOK
 from ess_core.data.files import FileReport, InputFile
 
@@ -91,4 +91,5 @@ class FilesCard:
         # File managers put quotation marks around a copied path.
         if name := (self.path.value_input or self.path.value or "").strip().strip("\"'"):
             self._state.add_files([InputFile(name)])
-            self.path.param.update(value="", value_input="")
+            self.path.value = ""
+            set_typed(self.path, "")

@@ -10,7 +10,7 @@ import panel as pn
 import panel_material_ui as pmui
 
 from ess_app.text import shorten
-from ess_app.views.parts import stack
+from ess_app.views.parts import set_typed, stack
 from ess_app.views.sidebar.fields import LOOK
 
 SUGGESTIONS = 50
@@ -66,7 +66,8 @@ class NamePicker:
             self.search.error_state = bool(event.new)
 
     def _change(self, chosen: tuple[str, ...]) -> None:
-        self.search.param.update(value="", value_input="", error_state=False)
+        self.search.param.update(value="", error_state=False)
+        set_typed(self.search, "")
         self.show(self._names, chosen)
         self._choose(chosen)
 
