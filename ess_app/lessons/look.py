@@ -4,8 +4,7 @@ from importlib.resources import files
 from typing import Any
 
 import panel as pn
-from bokeh.core.properties import expr
-from bokeh.models import CategoricalAxis, CustomJSExpr, NumeralTickFormatter
+from bokeh.models import CategoricalAxis, NumeralTickFormatter
 from bokeh.plotting import figure
 
 from ess_app.plots.style import FONT, GREY, new_figure
@@ -64,10 +63,9 @@ def big_figure(**options: Any) -> figure:
 
 def lettering() -> dict[str, Any]:
     """For text inside a plot, which no stylesheet reaches."""
-    size = 'return Math.max(16, Math.round(Math.min(innerHeight / 44, innerWidth / 78))) + "px"'
     return {
         "text_font": {"value": FONT},
-        "text_font_size": expr(CustomJSExpr(code=size)),
+        "text_font_size": "17px",
         "text_font_style": "bold",
         "text_baseline": "middle",
     }

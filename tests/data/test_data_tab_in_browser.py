@@ -29,7 +29,8 @@ def test_plink_rqtl_and_yeast_files(shared_data, dashboard):
         dashboard.upload(*(shared_data / name for name in names))
         dashboard.see(names[0].split("/")[1], ".file-row")
         if response in ("T240", "YBR197C"):  # among hundreds, so found by typing
-            dashboard.fill("Response", response)
+            dashboard.field("Response").locator("input").fill(response)
+            dashboard.page.locator("[role=listbox]:visible").get_by_text(response, exact=True).click()
         dashboard.see(f"The response, {response}")
         see_size(dashboard, n, p)
         assert sum(dashboard.column("response_bars", "count")) == n
