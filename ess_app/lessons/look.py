@@ -1,10 +1,11 @@
 """Type and lines for a projector. Sizes follow the window, so a lesson fills any screen."""
 
+from collections.abc import Iterable
 from importlib.resources import files
 from typing import Any
 
 import panel as pn
-from bokeh.models import CategoricalAxis, NumeralTickFormatter
+from bokeh.models import CategoricalAxis, CDSView, ColumnDataSource, GroupFilter, NumeralTickFormatter
 from bokeh.plotting import figure
 
 from ess_app.plots.style import FONT, GREY, new_figure
@@ -69,6 +70,13 @@ def lettering() -> dict[str, Any]:
         "text_font_style": "bold",
         "text_baseline": "middle",
     }
+
+
+def coloured_labels(plot: figure, source: ColumnDataSource, colours: Iterable[str], align: str) -> None:
+    """A glyph for each colour, since Bokeh 3.10 throws on an empty column of text colours."""
+    for colour in map(str, colours):
+        view = CDSView(filter=GroupFilter(column_name="colour", group=colour))
+        plot.text("x", "y", "text", color=colour, text_align=align, source=source, view=view, **lettering())
 
 
 def captioned(caption: object, plot: figure) -> pn.Column:

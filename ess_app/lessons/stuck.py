@@ -7,7 +7,7 @@ from bokeh.models import Range1d
 
 from ess_app.lessons import two_modes
 from ess_app.lessons.lesson import Change, Lesson
-from ess_app.lessons.look import REFERENCE, THICK, big_figure, captioned, key, lettering, tiles
+from ess_app.lessons.look import REFERENCE, THICK, big_figure, captioned, coloured_labels, key, tiles
 from ess_app.lessons.strips import COLOURS, KEY_A, KEY_B, KEYS, Strips, rung_names
 from ess_app.lessons.two_modes import B
 from ess_app.plots.style import GREEN, GREY, VERMILION, compact_ticks
@@ -100,9 +100,7 @@ class StuckLesson(Lesson[Race]):
         plot.hspan("chance", source=self._exact.source, **REFERENCE)
         for column, colour, width in (("alone", VERMILION, 2 * THICK), ("tempered", GREEN, THICK)):
             plot.line("evaluations", column, color=colour, width=width, source=self._estimates.source)
-        plot.text(
-            "x", "y", "text", color="colour", text_align="right", source=self._labels.source, **lettering()
-        )
+        coloured_labels(plot, self._labels.source, (GREY, VERMILION, GREEN), "right")
         strips = tiles(
             captioned(markup("{}<b>One chain alone</b>", KEYS), self._alone.figure),
             captioned(Html("<b>Tempered chains</b>, the cold one at the bottom"), self._tempered.figure),

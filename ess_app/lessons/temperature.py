@@ -8,7 +8,7 @@ import numpy as np
 from ess_app.formats import number
 from ess_app.lessons import two_modes
 from ess_app.lessons.lesson import Change, Lesson
-from ess_app.lessons.look import Words, big_figure, captioned, lettering, percent, tiles
+from ess_app.lessons.look import Words, big_figure, captioned, coloured_labels, percent, tiles
 from ess_app.lessons.strips import COLOURS, KEY_A, KEY_B, KEYS, Strips
 from ess_app.lessons.two_modes import MODEL_A, MODEL_B, NEITHER, A, B
 from ess_app.text import Html, markup
@@ -86,9 +86,7 @@ class TemperatureLesson(Lesson[Heating]):
         plot.x_range.range_padding = 0.01
         plot.yaxis.ticker = [0, 0.5, 1]
         plot.vbar("x", "width", "height", color="colour", source=self._bars.source)
-        plot.text(
-            "x", "y", "text", color="colour", text_align="center", source=self._labels.source, **lettering()
-        )
+        coloured_labels(plot, self._labels.source, COLOURS, "center")
         self._caption, self._strip = Words(), Strips(self, "heated")
         self.view = tiles(
             captioned(self._caption, plot),

@@ -114,7 +114,8 @@ class GenomePlot:
         plot.text(
             "x", "y", "number", text_color="white", text_align="center", y_offset=1, source=source, **_TEXT
         )
-        plot.text("x", "y", "name", text_color="colour", x_offset=12, y_offset=1, source=source, **_TEXT)
+        if len(badges["x"]):  # Bokeh 3.10 throws on an empty column of text colours
+            plot.text("x", "y", "name", text_color="colour", x_offset=12, y_offset=1, source=source, **_TEXT)
         true = np.flatnonzero(dataset.predictors.names.isin(dataset.truth))
         plot.scatter(self._axis.x[true], -0.05, marker="triangle", size=9, color=TRUTH)
         return plot
