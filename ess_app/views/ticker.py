@@ -8,7 +8,7 @@ from panel.custom import JSComponent
 
 FRAME_MS = 200
 # Drawing takes processor time from a run that wants all of it.
-FULL_SPEED_FRAME_MS = 290
+FULL_SPEED_FRAME_MS = 265
 # An echo can be lost, and a browser tab in the background sends none.
 ECHO_TIMEOUT_SECONDS = 5.0
 
