@@ -1,5 +1,7 @@
 """The `ess` command. A command's module imports what is heavy only when the command runs."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
 
@@ -29,6 +31,9 @@ app.command(scan)
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Bad input ends with one message and no traceback."""
+    # Imports make many objects and no garbage, so collecting often, or at exit, only delays.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     try:
         app(arguments)
     except InputError as error:
