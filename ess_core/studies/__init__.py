@@ -1,1 +1,1 @@
-"""Simulated examples, the comparator, and scans over many traits."""
+"""Simulated examples, and the paper's comparator."""
