@@ -2,7 +2,6 @@
 
 import asyncio
 import io
-from functools import partial
 from pathlib import Path
 
 import panel as pn
@@ -53,23 +52,17 @@ class Export:
         )
 
     def _download(self, name: str, label: str, variant: str) -> pmui.FileDownload:
-        def begin(task: Task) -> None:
-            # The browser saves a file only when its data change, which a second click would not do.
-            button.data = None
-            self._message.show(notice(f"Preparing {name}…"))  # the button's own spinner can stick
-            task.start()
-
         async def fetch() -> io.BytesIO:
-            # Outside the page's lock Panel puts changes off, and may lose one that is quickly undone.
-            page, task = self._context.page, Task(lambda: for_download(self._result, name))
-            page.soon(lambda: begin(task))
+            # The browser saves a file only when its data change, which a second click would not do.
+            button.data = None  # `loading` is left alone: it can stick, and so disable the button
+            self._message.show("")
+            task = Task(lambda: for_download(self._result, name))
+            task.start()
             try:
-                made = await asyncio.wrap_future(task.future)
+                return io.BytesIO(await asyncio.wrap_future(task.future))
             except Exception as error:
-                page.soon(partial(self._message.show, notice(explain(error), "error")))
+                self._message.show(notice(explain(error), "error"))
                 raise asyncio.CancelledError from error
-            page.soon(partial(self._message.show, ""))
-            return io.BytesIO(made)
 
         button = pmui.FileDownload(callback=fetch, filename=name, label=label, **_BUTTON)
         button.param.update(variant=variant)  # as an argument, it draws a warning from the library
