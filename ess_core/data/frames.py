@@ -50,12 +50,7 @@ def _frame(data: Any, source: str) -> pd.DataFrame:
     elif isinstance(data, pd.DataFrame | dict):
         frame = pd.DataFrame(data, copy=False)
     else:
-        try:
-            array = np.asanyarray(data.toarray() if hasattr(data, "toarray") else data)
-        except ValueError:
-            raise InputError(f"The rows of {source} differ in length.", source) from None
-        if array.ndim not in (1, 2):
-            raise InputError(f"{source} must have one or two dimensions, not {array.ndim}.", source)
+        array = as_array(data, source)
         frame = pd.DataFrame(array, copy=False)
         if array.dtype.names is None:
             frame.columns = pd.Index([f"{stem}{j + 1}" if stem else source for j in range(frame.shape[1])])
@@ -108,3 +103,14 @@ def _mixed_table(frame: pd.DataFrame, source: str, names: pd.Index, ids: pd.Inde
         if isinstance(kind, pd.CategoricalDtype) and is_numeric_dtype(kind.categories):
             table.text[name] = pd.Categorical(frame.iloc[:, place])
     return table
+
+
+def as_array(data: Any, source: str) -> np.ndarray:
+    """Dense, and of one or two dimensions."""
+    try:
+        array = np.asanyarray(data.toarray() if hasattr(data, "toarray") else data)
+    except ValueError:
+        raise InputError(f"The rows of {source} differ in length.", source) from None
+    if array.ndim not in (1, 2):
+        raise InputError(f"{source} must have one or two dimensions, not {array.ndim}.", source)
+    return array

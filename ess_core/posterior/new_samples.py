@@ -8,6 +8,7 @@ import pandas as pd
 
 from ess_core.arrays import Floats
 from ess_core.data.dataset import Dataset
+from ess_core.data.frames import as_array
 from ess_core.data.table import distinct
 from ess_core.data.wording import count, some
 from ess_core.errors import InputError
@@ -34,12 +35,7 @@ class NewSamples:
             frame = pd.DataFrame(data)
             columns = distinct(map(str, frame.columns), "names")[0]
             return cls(frame.set_axis(columns, axis=1), source, names, True)
-        try:
-            array = np.asarray(data.toarray() if hasattr(data, "toarray") else data)
-        except ValueError:
-            raise InputError(f"The rows of {source} differ in length.", source) from None
-        if array.ndim not in (1, 2):
-            raise InputError(f"{source} must have one or two dimensions, not {array.ndim}.", source)
+        array = np.asarray(as_array(data, source))
         if array.ndim == 1:
             array = array[None, :] if source == "X" and len(names) > 1 else array[:, None]
         index = data.index if isinstance(data, pd.Series) and len(data) == len(array) else None

@@ -14,10 +14,6 @@ _CHILD = (
 )
 
 
-def is_warm() -> bool:
-    return _warm.is_set()
-
-
 def is_compiling() -> bool:
     """True only in the long wait of a first use, and not while cached code loads."""
     return _compiling.is_set()
