@@ -11,7 +11,7 @@ COMPILING = "The sampler is being compiled, once for this install."
 _ENDINGS = {
     "sweeps": "Finished",
     "precise": "Finished: the probabilities are precise",
-    "time-limit": "Stopped at the time limit, before the probabilities were precise",
+    "time-limit": "Stopped at the time limit",
     "stuck": "Stopped: the search seems to be stuck",
     "stopped": "Stopped",
 }
@@ -36,8 +36,10 @@ def describe(progress: Progress, settings: Settings) -> Status:
     facts = [_sweeps_done(progress, settings, kept)]
     if progress.status == "running":
         facts.append(f"{number(progress.sweeps_per_second)} a second")
-    if progress.largest_error is not None:
-        error = progress.largest_error
+    # The error is that of the last check. A run that has gone on since and then come to rest is judged
+    # afresh, and its verdict must not stand beside an older figure.
+    is_current = progress.status == "running" or progress.stop_reason == "precise"
+    if (error := progress.largest_error) is not None and is_current and settings.sweeps is None:
         facts.append("largest error <0.001" if error < 0.001 else f"largest error ±{number(error, 2)}")
     if progress.status == "running":
         if progress.seconds_left is not None:
