@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import tempfile
-from pathlib import Path
+import io
 from typing import TYPE_CHECKING
 
 import ess_core
@@ -18,13 +17,8 @@ def is_saved_run(file: InputFile) -> bool:
 
 
 def read_saved(file: InputFile) -> Result:
-    if file.content is None:
-        return ess_core.load(file.name)
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "uploaded.ess")
-        path.write_bytes(file.content)
-        try:
-            return ess_core.load(path)
-        except ess_core.InputError as error:
-            message = str(error).replace(str(path), path.name).replace(path.name, file.label)
-            raise ess_core.InputError(message) from None
+    from ess_core.posterior.saving import read_run
+
+    return (
+        ess_core.load(file.name) if file.content is None else read_run(io.BytesIO(file.content), file.label)
+    )

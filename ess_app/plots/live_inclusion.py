@@ -3,10 +3,11 @@
 import numpy as np
 from bokeh.models import ColumnDataSource, HoverTool, NoOverlap, Range1d
 
+from ess_app.plots.peaks import strongest, thin_peaks
 from ess_app.plots.predictor_axis import PredictorAxis
-from ess_app.plots.style import FONT, GREY, POSTERIOR, TRUTH, new_figure, thin_peaks
+from ess_app.plots.style import FONT, GREY, POSTERIOR, TRUTH, new_figure
 from ess_app.text import shorten
-from ess_core.arrays import Floats, Ints
+from ess_core.arrays import Floats
 from ess_core.data.dataset import Dataset
 
 MAX_MARKS = 2_000
@@ -16,12 +17,6 @@ MAX_NAMES = 8
 LEAST_NAMED = 0.1
 # The room that a name takes, as shares of the plot's width for each letter, and of its height.
 _LETTER_WIDTH, _LINE_HEIGHT = 0.012, 0.1
-
-
-def strongest(inclusion: Floats, count: int) -> Ints:
-    """The indices of the highest probabilities, the highest first."""
-    top = np.argpartition(-inclusion, count)[:count] if len(inclusion) > count else np.arange(len(inclusion))
-    return top[np.lexsort((top, -inclusion[top]))]
 
 
 class InclusionPlot:

@@ -76,19 +76,3 @@ def new_figure(**options: Any) -> figure:
     plot = figure(**{**defaults, **options})
     tidy(plot)
     return plot
-
-
-def tidy_hook(plot: Any, _element: Any) -> None:
-    """`tidy` for HoloViews: `.opts(hooks=[tidy_hook])`."""
-    tidy(plot.state)
-
-
-def thin_peaks(values: np.ndarray, limit: int) -> np.ndarray:
-    """The sorted indices of at most `limit` values: the highest overall, and the highest of each stretch."""
-    if len(values) <= limit:
-        return np.arange(len(values))
-    half = limit // 2
-    width = -(-len(values) // half)
-    stretches = np.pad(values, (0, -len(values) % width), constant_values=-np.inf).reshape(-1, width)
-    local = stretches.argmax(axis=1) + width * np.arange(len(stretches))
-    return np.union1d(local, np.argpartition(values, -half)[-half:])

@@ -7,11 +7,10 @@ from importlib.resources import files
 import numpy as np
 
 from ess_app.formats import number, probability
-from ess_app.plots.live_inclusion import strongest
+from ess_app.fragments import TRUE_MARK, notice
+from ess_app.plots.peaks import strongest
 from ess_app.plots.results.common import set_colour
 from ess_app.text import Html, join, markup, shorten, table
-from ess_app.views.parts import notice
-from ess_app.views.run.top_table import TRUE_MARK
 from ess_core.arrays import Floats, Ints
 from ess_core.data.wording import count
 from ess_core.posterior.analysis import Analysis

@@ -1,19 +1,15 @@
-"""Small pieces that every view uses. All of them escape what they are given, unless it is `Html`."""
+"""Text, cards and layouts, which every view is built of."""
 
-from importlib.resources import files
-from typing import Any, Literal
+from typing import Any
 
 import panel as pn
-from panel.util import edit_readonly
 
-from ess_app.text import Html, escape, markup
+from ess_app.fragments import STYLESHEET, Severity, empty_state, heading, notice  # noqa: F401
+from ess_app.text import escape
 
-STYLESHEET = files("ess_app.views").joinpath("parts.css").read_text(encoding="utf-8")
 GAP = 12
 # Every Column ends in a hidden button, which would count as an item when spacing or placing the others.
 _NO_SCROLL_BUTTON = ".scroll-button { display: none; }"
-
-Severity = Literal["info", "success", "warning", "error"]
 
 
 class Text(pn.pane.HTML):
@@ -28,36 +24,6 @@ class Text(pn.pane.HTML):
         text = str(escape(content))
         if text != self.object or self.visible != bool(text):
             self.param.update(object=text, visible=bool(text))
-
-
-def set_typed(box: Any, text: str) -> None:
-    """Replace what has been typed into a box but not yet entered."""
-    with edit_readonly(box):
-        box.value_input = text
-
-
-def notice(message: object, severity: Severity = "info") -> Html:
-    """A coloured box for a `Text` to show. No message, no box."""
-    if message == "":
-        return Html("")
-    role = "alert" if severity == "error" else "status"
-    return markup('<div class="notice {}" role="{}">{}</div>', severity, role, message)
-
-
-def meter(share: float | None, kind: str = "") -> Html:
-    """A bar that is filled to this share, or striped if the share is not known."""
-    kind, share = (f"{kind} unknown", 1) if share is None else (kind, share)
-    return markup('<div class="meter {}"><div style="width: {}%"></div></div>', kind, round(100 * share, 1))
-
-
-def heading(title: object, hint: object = "") -> Html:
-    """A title, over a line that says how to read what follows."""
-    return markup('<h3>{}</h3><p class="hint">{}</p>', title, hint)
-
-
-def empty_state(title: object, hint: object = "") -> Html:
-    """What to show where there is nothing to show yet."""
-    return markup('<div class="empty">{}</div>', heading(title, hint))
 
 
 def card(title: object, hint: object, *content: Any, **params: Any) -> pn.Column:
@@ -78,6 +44,19 @@ def stack(*content: Any, **params: Any) -> pn.Column:
     styles = {"gap": f"{GAP}px", **params.pop("styles", {})}
     defaults = {"sizing_mode": "stretch_width", "margin": 0, "stylesheets": [_NO_SCROLL_BUTTON]}
     return pn.Column(*content, **{**defaults, "styles": styles, **params})
+
+
+def row(*content: Any, gap: int = 10, **params: Any) -> pn.Row:
+    """Things side by side, evenly spaced."""
+    defaults = {"sizing_mode": "stretch_width", "margin": 0, "styles": {"gap": f"{gap}px"}}
+    return pn.Row(*content, **{**defaults, **params})
+
+
+def wrapping_row(*content: Any, **params: Any) -> pn.FlexBox:
+    """Things side by side, on as many lines as they need."""
+    return pn.FlexBox(
+        *content, gap="6px", align_items="center", sizing_mode="stretch_width", margin=0, **params
+    )
 
 
 def grid(*content: Any, min_width: int = 420, **params: Any) -> pn.Column:

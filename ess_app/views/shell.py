@@ -7,10 +7,11 @@ import panel as pn
 import panel_material_ui as pmui
 from panel.util import edit_readonly
 
+from ess_app.fragments import notice
 from ess_app.plots.style import FONT
 from ess_app.views.context import Context
 from ess_app.views.page import Page
-from ess_app.views.parts import GAP, Text, notice, stack
+from ess_app.views.parts import GAP, Text, stack
 from ess_app.views.run.bar import RunBar
 from ess_app.views.sidebar.sidebar import Sidebar
 from ess_app.views.tabs import TABS

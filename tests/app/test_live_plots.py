@@ -3,8 +3,9 @@ import pytest
 
 from ess_app.plots.live_inclusion import MAX_MARKS, InclusionPlot
 from ess_app.plots.live_trace import MAX_POINTS, TracePlot
+from ess_app.plots.peaks import thin_peaks
 from ess_app.plots.predictor_axis import PredictorAxis
-from ess_app.plots.style import BLUE, thin_peaks
+from ess_app.plots.style import BLUE
 from ess_app.views.context import Context
 from ess_app.views.page import Page
 from ess_app.views.parts import Text

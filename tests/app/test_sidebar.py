@@ -4,9 +4,8 @@ import panel_material_ui as pmui
 
 from ess_app.views.context import Context
 from ess_app.views.page import Page
-from ess_app.views.parts import set_typed
-from ess_app.views.sidebar.response_picker import SUGGESTIONS
 from ess_app.views.sidebar.sidebar import Sidebar
+from ess_app.views.widgets import SUGGESTIONS, set_typed
 from ess_core.data.files import InputFile
 from tests.support.app import example_state, until, write_cross
 

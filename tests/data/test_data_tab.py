@@ -10,10 +10,9 @@ import pytest
 from ess_app.state import State
 from ess_app.views.context import Context
 from ess_app.views.data import summary
-from ess_app.views.data.name_picker import SUGGESTIONS
 from ess_app.views.data.tab import DataTab
 from ess_app.views.page import Page
-from ess_app.views.parts import set_typed
+from ess_app.views.widgets import SUGGESTIONS, set_typed
 from ess_core.data.dataset import Dataset
 
 MARKERS = ["m1", "m2", "m3"]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from bokeh.models import Axis, FixedTicker, Plot, SaveTool
 
-from ess_app.plots.style import FONT, GREY, category_colour, tidy_hook
+from ess_app.plots.style import FONT, GREY, category_colour, tidy
 from ess_app.text import plot_text, shorten
 from ess_core.arrays import Ints
 from ess_core.posterior.analysis import Analysis
@@ -73,13 +73,17 @@ def holoviews() -> Any:
     return holoviews
 
 
+def _tidy(drawn: Any, _element: Any) -> None:
+    tidy(drawn.state)
+
+
 def render(name: str, layers: list[tuple[Any, dict[str, Any]]], **options: Any) -> Plot:
     """HoloViews elements, each with its style, as one tidy Bokeh plot."""
     hv, tools = holoviews(), {"default_tools": ["box_zoom", "reset", "save"], "backend": "bokeh"}
     frame = {"responsive": True, "height": HEIGHT, "show_grid": True, "active_tools": []}
     with _HOLOVIEWS:
         overlay = hv.Overlay([element.opts(**style, **tools) for element, style in layers])
-        plot = hv.render(overlay.opts(**{**frame, **tools, **options}, hooks=[tidy_hook]), backend="bokeh")
+        plot = hv.render(overlay.opts(**{**frame, **tools, **options}, hooks=[_tidy]), backend="bokeh")
     plot.update(title=None, sizing_mode="stretch_width")
     for legend in plot.legend:
         legend.update(**_LEGEND)

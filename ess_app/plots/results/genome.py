@@ -7,9 +7,10 @@ import numpy as np
 from bokeh.models import ColumnDataSource, HoverTool, Range1d, TapTool
 from bokeh.plotting import figure
 
+from ess_app.plots.peaks import thin_peaks
 from ess_app.plots.predictor_axis import PredictorAxis
 from ess_app.plots.results.common import names_of, saved_as, set_colour, set_colours
-from ess_app.plots.style import FONT, GREY, TRUTH, new_figure, thin_peaks
+from ess_app.plots.style import FONT, GREY, TRUTH, new_figure
 from ess_app.text import plot_text, shorten
 from ess_core.arrays import Ints
 from ess_core.data.dataset import Dataset

@@ -4,13 +4,14 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import panel as pn
 import panel_material_ui as pmui
 
+from ess_app.fragments import notice
 from ess_app.views.context import Context
 from ess_app.views.data.name_picker import NamePicker
-from ess_app.views.parts import Text, card, notice, stack
-from ess_app.views.sidebar.fields import LOOK, read_number, write_number
+from ess_app.views.parts import Text, card, row, stack
+from ess_app.views.sidebar.fields import read_number, write_number
+from ess_app.views.widgets import FIELD
 from ess_core.data.options import Options
 from ess_core.errors import InputError
 
@@ -34,34 +35,31 @@ class ChoicesCard:
             "min_maf": pmui.TextInput(
                 label="Min. allele frequency",
                 description="Leave out markers whose minor allele is rarer than this, such as 0.05.",
-                **LOOK,
+                **FIELD,
             ),
             "max_missing": pmui.TextInput(
                 label="Max. share missing",
                 description="Leave out predictors that lack more than this share of values, such as 0.1.",
-                **LOOK,
+                **FIELD,
             ),
             "region": pmui.TextInput(
                 label="Region",
                 placeholder="4 or 4:20-35.5",
                 description="One chromosome, or part of one, in the units of the marker map.",
-                **LOOK,
+                **FIELD,
             ),
             "transform": pmui.Select(
                 label="Transform the response",
                 options=_TRANSFORMS,
                 description="A logarithm suits skewed amounts. Rank-normal also tames outliers.",
-                **LOOK,
+                **FIELD,
             ),
         }
         for name, widget in self.fields.items():
             widget.param.watch(partial(self._entered, name), "value")
         self.problem = Text()
         widgets = list(self.fields.values())
-        rows = (
-            pn.Row(*widgets[i : i + 2], sizing_mode="stretch_width", margin=0, styles={"gap": "10px"})
-            for i in (0, 2)
-        )
+        rows = (row(*widgets[:2]), row(*widgets[2:]))
         controls = stack(
             self.covariates.view,
             self.exclude.view,

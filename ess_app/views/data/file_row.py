@@ -5,12 +5,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import panel as pn
 import panel_material_ui as pmui
 
+from ess_app.fragments import notice
 from ess_app.text import Html, join, markup
-from ess_app.views.parts import Text, grid, notice, stack
-from ess_app.views.sidebar.fields import LOOK
+from ess_app.views.parts import Text, grid, row, stack
+from ess_app.views.widgets import FIELD, button
 from ess_core.data.files import FORMAT_NAMES, OVERRIDES, FileReport, InputFile
 from ess_core.data.wording import count, some
 from ess_core.errors import InputError
@@ -51,15 +51,8 @@ class FileRow:
         self.remove = _icon("close", "Remove this file", lambda: swap([]), "file-remove")
         self.overrides: dict[str, Any] = {}
         self._more, self._problem = stack(visible=False), Text()
-        top = pn.Row(
-            Text(_description(file, report), styles={"min-width": "0"}),
-            self.role,
-            self.toggle,
-            self.remove,
-            sizing_mode="stretch_width",
-            margin=0,
-            styles={"gap": "6px"},
-        )
+        description = Text(_description(file, report), styles={"min-width": "0"})
+        top = row(description, self.role, self.toggle, self.remove, gap=6)
         notes = Text(
             join(markup('<p class="hint">{}</p>', note) for note in (report.notes if report else ()))
         )
@@ -86,20 +79,18 @@ class FileRow:
             if setting in lists:
                 label, options = lists[setting]
                 widget = pmui.Select(
-                    label=label, options={DETECT: DETECT, **options}, value=value or DETECT, **LOOK
+                    label=label, options={DETECT: DETECT, **options}, value=value or DETECT, **FIELD
                 )
             elif setting in _BOXES:
                 label, example = _BOXES[setting]
-                widget = pmui.TextInput(label=label, placeholder=example, value=value or "", **LOOK)
+                widget = pmui.TextInput(label=label, placeholder=example, value=value or "", **FIELD)
             else:
                 continue
             widget.param.watch(partial(self._override, setting), "value")
             self.overrides[setting] = widget
         if not sheets:
             return list(self.overrides.values())
-        self.another_sheet = pmui.Button(
-            label="Add a sheet", variant="outlined", on_click=self._add_sheet, **LOOK
-        )
+        self.another_sheet = button("Add a sheet", self._add_sheet, **FIELD)
         return [*self.overrides.values(), self.another_sheet]
 
     def _override(self, setting: str, event: Any) -> None:
@@ -109,7 +100,7 @@ class FileRow:
         except InputError as error:
             self._problem.show(notice(error, "error"))
 
-    def _add_sheet(self, _: object) -> None:
+    def _add_sheet(self) -> None:
         """The same workbook again, at the next sheet, for one that has predictors and phenotypes apart."""
         assert self._report is not None and self._report.sheet is not None
         sheets, sheet = self._report.sheets, self._report.sheet

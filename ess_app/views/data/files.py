@@ -2,14 +2,14 @@
 
 from functools import partial
 
-import panel as pn
 import panel_material_ui as pmui
 
+from ess_app.fragments import heading
 from ess_app.text import Html, markup
 from ess_app.views.context import Context
 from ess_app.views.data.file_row import FileRow
-from ess_app.views.parts import Text, card, heading, set_typed, stack
-from ess_app.views.sidebar.fields import LOOK
+from ess_app.views.parts import Text, card, row, stack
+from ess_app.views.widgets import FIELD, button, set_typed, typed_path
 from ess_core.data.files import FileReport, InputFile
 
 _WHAT_OPENS = markup(
@@ -32,21 +32,12 @@ class FilesCard:
         self.path = pmui.TextInput(
             label="Path of a file on this computer",
             description="Quicker than an upload for a large file. It is added to the files above.",
-            **LOOK,
+            **FIELD,
         )
-        self.open = pmui.Button(label="Open", variant="outlined", margin=0, height=40, on_click=self._open)
-        self.path.param.watch(self._open, "enter_pressed")
-        by_path = pn.Row(
-            self.path,
-            self.open,
-            visible=self._state.local_files,
-            sizing_mode="stretch_width",
-            margin=(4, 0),
-            styles={"gap": "10px"},
-        )
-        self.back = pmui.Button(
-            label="Back to the loaded data", variant="text", margin=0, on_click=self._back
-        )
+        self.path.param.watch(lambda _: self._open(), "enter_pressed")
+        self.open = button("Open", self._open)
+        by_path = row(self.path, self.open, visible=self._state.local_files, margin=(4, 0))
+        self.back = button("Back to the loaded data", self._back, align="start")
         self.view = card("", "", stack(self._title, self._list, self.back, by_path))
         context.watch(self._show, "study", "example", "refused")
 
@@ -56,14 +47,14 @@ class FilesCard:
             self._listed = [(file, None) for file in state.refused]
         else:
             self._listed = [(report.file, report) for report in (state.study.files if state.study else ())]
-        expanded = {row.file.name for row in self.rows if row.expanded}
+        expanded = {line.file.name for line in self.rows if line.expanded}
         self.rows = [
             FileRow(file, report, partial(self._swap, place), file.name in expanded)
             for place, (file, report) in enumerate(self._listed)
         ]
-        for row in self.rows:
-            row.remove.visible = len(self.rows) > 1
-        self._list.param.update(objects=[row.view for row in self.rows], visible=bool(self.rows))
+        for line in self.rows:
+            line.remove.visible = len(self.rows) > 1
+        self._list.param.update(objects=[line.view for line in self.rows], visible=bool(self.rows))
         self.back.visible = bool(state.refused) and state.study is not None
         self._title.show(self._heading())
 
@@ -84,12 +75,11 @@ class FilesCard:
         groups[place] = [*replacements, *groups[place][1:]] if replacements else []
         self._state.load_files([file for group in groups for file in group])
 
-    def _back(self, _: object) -> None:
+    def _back(self) -> None:
         self._state.set_options(self._state.options)
 
-    def _open(self, _: object) -> None:
-        # File managers put quotation marks around a copied path.
-        if name := (self.path.value_input or self.path.value or "").strip().strip("\"'"):
+    def _open(self) -> None:
+        if name := typed_path(self.path):
             self._state.add_files([InputFile(name)])
             self.path.value = ""
             set_typed(self.path, "")

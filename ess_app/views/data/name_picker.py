@@ -2,18 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import islice
 from typing import Any
 
 import pandas as pd
-import panel as pn
 import panel_material_ui as pmui
 
 from ess_app.text import shorten
-from ess_app.views.parts import set_typed, stack
-from ess_app.views.sidebar.fields import LOOK
-
-SUGGESTIONS = 50
+from ess_app.views.parts import stack, wrapping_row
+from ess_app.views.widgets import button, search_box, set_typed, suggestions
 
 
 class NamePicker:
@@ -23,17 +19,8 @@ class NamePicker:
         self._choose = choose
         self._names: pd.Index = pd.Index([], dtype=object)
         self._chosen: tuple[str, ...] = ()
-        self.search = pmui.AutocompleteInput(
-            label=label,
-            description=description,
-            placeholder="Choose, or type to search",
-            restrict=False,
-            min_characters=0,
-            case_sensitive=False,
-            search_strategy="includes",
-            **LOOK,
-        )
-        self.buttons = pn.FlexBox(gap="6px", sizing_mode="stretch_width", margin=0, visible=False)
+        self.search = search_box(label=label, description=description)
+        self.buttons = wrapping_row(visible=False)
         self.view = stack(self.search, self.buttons, styles={"gap": "6px"})
         self.search.param.watch(self._found, "value")
         self.search.param.watch(lambda event: self._suggest(event.new or ""), "value_input")
@@ -46,17 +33,10 @@ class NamePicker:
         self._suggest(self.search.value_input or "")
 
     def _button(self, name: str) -> pmui.Button:
-        return pmui.Button(
-            label=shorten(name),
-            end_icon="close",
-            variant="outlined",
-            size="small",
-            margin=0,
-            sx={"borderRadius": "16px", "textTransform": "none"},
-            on_click=partial(self._remove, name),
-        )
+        remove = partial(self._remove, name)
+        return button(shorten(name), remove, end_icon="close", size="small", sx={"borderRadius": "16px"})
 
-    def _remove(self, name: str, _: object) -> None:
+    def _remove(self, name: str) -> None:
         self._change(tuple(other for other in self._chosen if other != name))
 
     def _found(self, event: Any) -> None:
@@ -72,8 +52,6 @@ class NamePicker:
         self._choose(chosen)
 
     def _suggest(self, typed: str) -> None:
-        wanted = typed.casefold()
-        fitting = (name for name in self._names.to_numpy() if wanted in name.casefold())
         exact = [typed] if typed and typed in self._names else []
-        offered = dict.fromkeys([*exact, *islice(fitting, SUGGESTIONS)])
+        offered = dict.fromkeys([*exact, *suggestions(typed, self._names.to_numpy())])
         self.search.options = [name for name in offered if name not in self._chosen]

@@ -2,13 +2,14 @@
 
 import panel as pn
 
+from ess_app.fragments import heading, meter, notice
 from ess_app.text import join, markup
 from ess_app.views.context import Context
 from ess_app.views.data import summary
 from ess_app.views.data.choices import ChoicesCard
 from ess_app.views.data.files import FilesCard
 from ess_app.views.data.histogram import Histogram
-from ess_app.views.parts import Text, card, grid, heading, meter, notice, stack
+from ess_app.views.parts import Text, card, grid, stack
 from ess_core.data.dataset import Dataset
 from ess_core.data.wording import count
 

@@ -5,12 +5,11 @@ from typing import Any
 import panel as pn
 from bokeh.models import LayoutDOM
 
+from ess_app.fragments import STYLESHEET, heading
 from ess_app.report import passages
 from ess_app.report.blocks import Block
-from ess_app.views.parts import STYLESHEET, Text, heading, stack
+from ess_app.views.parts import Text, stack
 from ess_app.views.parts import card as outlined
-
-FIELD = {"size": "small", "margin": 0}
 
 
 def text(content: object = "", **params: Any) -> Text:

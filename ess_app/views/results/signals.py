@@ -10,7 +10,8 @@ from ess_app.report import blocks
 from ess_app.report.blocks import Block
 from ess_app.views.context import Context
 from ess_app.views.parts import stack
-from ess_app.views.results.cards import FIELD, box, card, panes, side_by_side
+from ess_app.views.results.cards import box, card, panes, side_by_side
+from ess_app.views.widgets import FIELD
 from ess_core.data.wording import suggestion
 from ess_core.posterior.result import Result, analysis_of
 
@@ -31,7 +32,7 @@ class Signals:
 
     def view(self, context: Context) -> object:
         self._context, (genome, signals, predictor) = context, self._blocks
-        self.search = pmui.TextInput(label=_PROMPT, sizing_mode="stretch_width", **FIELD)
+        self.search = pmui.TextInput(label=_PROMPT, **FIELD)
         self.search.param.watch(lambda event: self._find(event.new.strip()), "value")
         self._detail = stack(*panes(predictor), styles={"gap": "8px"}, css_classes=["predictor"])
         self._plot.marks.selected.on_change("indices", lambda attr, old, new: self._clicked(new))

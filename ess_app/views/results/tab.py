@@ -6,11 +6,12 @@ from typing import Protocol
 import panel as pn
 import panel_material_ui as pmui
 
+from ess_app.fragments import empty_state, notice
 from ess_app.report import passages
 from ess_app.state import BUSY
 from ess_app.text import Html
 from ess_app.views.context import Context
-from ess_app.views.parts import empty_state, notice, stack
+from ess_app.views.parts import stack
 from ess_app.views.results.cards import text
 from ess_app.views.results.export import Export
 from ess_app.views.results.sections import Effects, Fit, Models

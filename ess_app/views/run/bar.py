@@ -1,17 +1,16 @@
 """The buttons that drive a run, its progress and its pace."""
 
-from collections.abc import Callable
-
-import panel as pn
 import panel_material_ui as pmui
 
+from ess_app.fragments import meter, notice
 from ess_app.gate import queue_message
 from ess_app.pace import PACES
 from ess_app.state import BUSY
 from ess_app.status import COMPILING, Status, describe
 from ess_app.text import markup
 from ess_app.views.context import Context
-from ess_app.views.parts import Text, meter, notice, stack
+from ess_app.views.parts import Text, row, stack
+from ess_app.views.widgets import button
 from ess_core.sampling import warm_up
 
 _PACE_HELP = (
@@ -24,18 +23,22 @@ class RunBar:
     def __init__(self, context: Context) -> None:
         self._context = context
         state = self._state = context.state
-        self._run = _button(
+        self._run = button(
             "Run",
-            "play_arrow",
-            "",
             lambda: context.page.after_edits(self._start),
+            icon="play_arrow",
+            variant="contained",
+            width=104,
         )
-        self._run.param.update(variant="contained", width=104)
-        self._pause = _button("Pause", "pause", "Hold the run where it is.", state.pause)
-        self._resume = _button("Resume", "play_arrow", "Carry on from where the run left off.", state.resume)
-        self._stop = _button("Stop", "stop", "End the run, and keep the result so far.", state.stop)
-        self._longer = _button(
-            "Run longer", "more_time", "Add as many sweeps again to this run.", state.extend
+        self._pause = button("Pause", state.pause, icon="pause", description="Hold the run where it is.")
+        self._resume = button(
+            "Resume", state.resume, icon="play_arrow", description="Carry on from where the run left off."
+        )
+        self._stop = button(
+            "Stop", state.stop, icon="stop", description="End the run, and keep the result so far."
+        )
+        self._longer = button(
+            "Run longer", state.extend, icon="more_time", description="Add as many sweeps again to this run."
         )
         self._pace = pmui.RadioButtonGroup(
             options={label: key for key, label in PACES.items()},
@@ -52,10 +55,7 @@ class RunBar:
         )
         self._alert = Text()
         buttons = (self._run, self._pause, self._resume, self._stop, self._longer)
-        row = pn.Row(
-            *buttons, self._status, self._pace, sizing_mode="stretch_width", margin=0, styles={"gap": "8px"}
-        )
-        self.view = stack(row, self._alert)
+        self.view = stack(row(*buttons, self._status, self._pace, gap=8), self._alert)
         self._shown: tuple[int, Status] | None = None
         context.watch(self._show_controls, "status", "run", "refusal", "pace")
         context.on_frame(self._show_status)
@@ -109,17 +109,3 @@ class RunBar:
             )
         )
         return True
-
-
-def _button(label: str, icon: str, description: str, action: Callable[[], object]) -> pmui.Button:
-    return pmui.Button(
-        label=label,
-        icon=icon,
-        description=description,
-        variant="outlined",
-        disable_elevation=True,
-        margin=0,
-        align="center",
-        sx={"whiteSpace": "nowrap", "fontSize": 14},
-        on_click=lambda _: action(),
-    )

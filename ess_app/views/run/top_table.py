@@ -1,15 +1,13 @@
 """The strongest predictors, as a table."""
 
 from ess_app.formats import probability
-from ess_app.plots.live_inclusion import strongest
-from ess_app.plots.style import TRUTH
+from ess_app.fragments import TRUE_MARK, meter
+from ess_app.plots.peaks import strongest
 from ess_app.text import Html, escape, markup, shorten, table
-from ess_app.views.parts import meter
 from ess_core.arrays import Floats
 from ess_core.data.dataset import Dataset
 
 ROWS = 10
-TRUE_MARK = markup('<span style="color: {}" title="A true effect">▲</span>', TRUTH)
 
 
 def top_table(dataset: Dataset, inclusion: Floats) -> Html:

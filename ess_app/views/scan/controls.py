@@ -1,21 +1,20 @@
 """Start, stop, resume or open a scan, and say how it is going."""
 
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
-import panel as pn
 import panel_material_ui as pmui
 
 from ess_app.background import explain
 from ess_app.cli.data_options import split_names
+from ess_app.fragments import meter, notice
 from ess_app.gate import queue_message
 from ess_app.scan_wording import describe_progress, describe_signals, describe_verdicts
 from ess_app.status import Status
 from ess_app.text import markup
 from ess_app.views.context import Context
-from ess_app.views.parts import Text, meter, notice, stack
+from ess_app.views.parts import Text, row, stack
 from ess_app.views.scan.session import ScanSession, Survey, Watched
+from ess_app.views.widgets import FIELD, button, typed_in, typed_path
 from ess_core.data.wording import count
 from ess_core.errors import InputError
 from ess_core.scan.plan import Plan
@@ -27,26 +26,31 @@ _FOLDER_HELP = (
     "To see an earlier scan, or follow one from the command line, give its folder and press Open."
 )
 _START_HELP = "Analyse each trait with the data options, prior and sampler that are chosen now."
-_FIELD: dict[str, Any] = {"size": "small", "sizing_mode": "stretch_width", "margin": 0, "align": "center"}
-_LOOK: dict[str, Any] = {"margin": 0, "align": "center", "disable_elevation": True}
 
 
 class ScanControls:
     def __init__(self, context: Context, session: ScanSession) -> None:
         self._context, self._state, self._session = context, context.state, session
         self.survey: Survey | None = None
-        self.traits = pmui.TextInput(label="Traits", placeholder="All", description=_TRAITS_HELP, **_FIELD)
-        self.folder = pmui.TextInput(label="Folder for the results", description=_FOLDER_HELP, **_FIELD)
+        self.traits = pmui.TextInput(label="Traits", placeholder="All", description=_TRAITS_HELP, **FIELD)
+        self.folder = pmui.TextInput(label="Folder for the results", description=_FOLDER_HELP, **FIELD)
         if session.watched is not None and not session.is_temporary:
             self.folder.value = str(session.watched.folder)
-        self._start = button("Start scan", "play_arrow", _START_HELP, self.start, variant="contained")
-        self._stop = button("Stop", "stop", "Keep the traits that have finished.", session.stop)
-        self._resume = button("Resume", "play_arrow", "Analyse the traits that this scan lacks.", self.resume)
-        self._open = button("Open", "folder_open", "Show the scan that is in this folder.", self.open)
+        self._start = button(
+            "Start scan", self.start, icon="play_arrow", description=_START_HELP, variant="contained"
+        )
+        self._stop = button(
+            "Stop", session.stop, icon="stop", description="Keep the traits that have finished."
+        )
+        self._resume = button(
+            "Resume", self.resume, icon="play_arrow", description="Analyse the traits that this scan lacks."
+        )
+        self._open = button(
+            "Open", self.open, icon="folder_open", description="Show the scan that is in this folder."
+        )
         local = (self.folder, self._open) if self._state.local_files else ()
         buttons = (self._start, self._stop, self._resume)
-        form = pn.Row(*buttons, self.traits, *local, sizing_mode="stretch_width", margin=(8, 0, 0, 0))
-        form.styles = {"gap": "8px"}
+        form = row(*buttons, self.traits, *local, gap=8, margin=(8, 0, 0, 0))
         self._status, self._alert = Text(css_classes=["scan-status"]), Text()
         self.view = stack(form, self._alert, self._status)
         self._shown: object = None
@@ -61,7 +65,7 @@ class ScanControls:
                 raise InputError("The data are not loaded yet.")
             for message in state.problems.values():
                 raise InputError(message)
-            wanted = list(split_names([self.traits.value_input or self.traits.value])) or None
+            wanted = list(split_names([typed_in(self.traits)])) or None
             if wanted is None and not self._offered:
                 raise InputError(
                     "Add a file of phenotypes, or type the names of the columns that are traits."
@@ -130,10 +134,5 @@ class ScanControls:
         self.traits.label = f"Traits (empty for all {self._offered:,})" if self._offered > 1 else "Traits"
 
     def _path(self) -> Path | None:
-        typed = (self.folder.value_input or self.folder.value).strip().strip('"')
+        typed = typed_path(self.folder)
         return Path(typed).expanduser().absolute() if typed and self._state.local_files else None
-
-
-def button(label: str, icon: str, hint: str, action: Callable[[], object], **params: Any) -> pmui.Button:
-    look = {**_LOOK, "variant": "outlined", "sx": {"whiteSpace": "nowrap", "fontSize": 14}, **params}
-    return pmui.Button(label=label, icon=icon, description=hint, on_click=lambda _: action(), **look)

@@ -1,17 +1,15 @@
 """Open one trait of a scan in the other tabs."""
 
 import threading
-from itertools import islice
-
-import panel_material_ui as pmui
 
 from ess_app.data_state import Loaded
+from ess_app.fragments import notice
 from ess_app.gate import Ticket, queue_message
 from ess_app.text import shorten
 from ess_app.views.context import Context
-from ess_app.views.parts import Text, notice
+from ess_app.views.parts import Text
 from ess_app.views.scan.session import ScanSession, Survey
-from ess_app.views.sidebar.response_picker import SUGGESTIONS
+from ess_app.views.widgets import search_box, suggestions
 from ess_core.posterior.result import Result
 from ess_core.scan.results import ScanResults
 
@@ -25,18 +23,7 @@ class TraitOpener:
         self._superseded = threading.Event()
         self._pending: tuple[str, Ticket] | None = None
         self.message = Text()
-        self.search = pmui.AutocompleteInput(
-            label="Open a trait",
-            placeholder="Type to search",
-            restrict=False,
-            min_characters=0,
-            case_sensitive=False,
-            search_strategy="includes",
-            size="small",
-            width=190,
-            margin=0,
-            align="center",
-        )
+        self.search = search_box(label="Open a trait", sizing_mode=None, width=190, align="center")
         self.search.param.watch(lambda event: self.open(event.new) if event.new else None, "value")
         self.search.param.watch(lambda _: self._suggest(), "value_input")
         context.on_frame(self._show_wait)
@@ -63,12 +50,8 @@ class TraitOpener:
         self._show_wait()
 
     def _suggest(self) -> None:
-        wanted, outcomes = (
-            (self.search.value_input or "").casefold(),
-            self._survey.outcomes if self._survey else [],
-        )
-        names = (outcome.name for outcome in outcomes if wanted in outcome.name.casefold())
-        self.search.options = list(islice(names, SUGGESTIONS))
+        outcomes = self._survey.outcomes if self._survey else []
+        self.search.options = suggestions(self.search.value_input, (outcome.name for outcome in outcomes))
 
     def _show_wait(self) -> bool:
         if self._pending is None:

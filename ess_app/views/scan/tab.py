@@ -1,20 +1,21 @@
 """The Scan tab: many traits at once, and where along the genome their signals lie."""
 
-import io
 import time
 
 import panel as pn
-import panel_material_ui as pmui
 
+from ess_app.fragments import empty_state, heading, notice
 from ess_app.plots.scan_map import ScanMap
 from ess_app.plots.style import BLUE, ORANGE, VERMILION
 from ess_app.text import markup, shorten
 from ess_app.views.context import Context
-from ess_app.views.parts import Text, card, empty_state, grid, heading, notice, stack
-from ess_app.views.scan.controls import ScanControls, button
+from ess_app.views.download import DownloadButton
+from ess_app.views.parts import Text, card, grid, row, stack
+from ess_app.views.scan.controls import ScanControls
 from ess_app.views.scan.listings import doubt_table, hotspot_table
 from ess_app.views.scan.opener import TraitOpener
 from ess_app.views.scan.session import ScanSession, Survey
+from ess_app.views.widgets import button
 from ess_core.posterior.spreadsheet import to_csv
 from ess_core.scan.example import GENES, simulated_study
 from ess_core.scan.folder import SIGNALS, TRAITS
@@ -49,7 +50,10 @@ class ScanTab(pn.viewable.Viewer):
         self.map, self._title = ScanMap(self.opener.open), Text()
         self._hotspots, self._doubts = Text(css_classes=["scan-hotspots"]), Text(css_classes=["scan-doubts"])
         example = button(
-            "Try a simulated study", "science", f"Scan {GENES} genes with two hotspots.", self.try_example
+            "Try a simulated study",
+            self.try_example,
+            icon="science",
+            description=f"Scan {GENES} genes with two hotspots.",
         )
         self._empty = stack(Text(_INVITATION, margin=(0, 0, -36, 0)), example)
         lists = grid(
@@ -71,10 +75,7 @@ class ScanTab(pn.viewable.Viewer):
 
     def _map_card(self) -> pn.Column:
         downloads = map(self._download, (TRAITS, SIGNALS))
-        top = pn.Row(
-            self._title, self.opener.search, *downloads, sizing_mode="stretch_width", margin=(4, 0, 6, 0)
-        )
-        top.styles = {"gap": "8px"}
+        top = row(self._title, self.opener.search, *downloads, gap=8, margin=(4, 0, 6, 0))
         counts = pn.pane.Bokeh(self.map.counts, sizing_mode="stretch_width", margin=0)
         marks = pn.pane.Bokeh(
             self.map.figure,
@@ -86,17 +87,16 @@ class ScanTab(pn.viewable.Viewer):
         height = {"height": "max(420px, 100vh - 180px)", "flex": "none"}
         return card("", "", top, counts, marks, styles=height, **_FILL)
 
-    def _download(self, name: str) -> pmui.FileDownload:
-        def content() -> io.BytesIO:
+    def _download(self, name: str) -> DownloadButton:
+        def content() -> bytes:
             survey = self.controls.survey
             assert survey is not None
-            download.data = None  # or a second click would save nothing, since the data have not changed
-            return io.BytesIO(to_csv(survey.signals if name == SIGNALS else trait_table(survey.outcomes)))
+            return to_csv(survey.signals if name == SIGNALS else trait_table(survey.outcomes))
 
-        look = {"size": "small", "margin": 0, "align": "center"}
-        download = pmui.FileDownload(callback=content, filename=name, label=name, **look)
-        download.variant = "text"  # as an argument, it draws a warning from inside the library
-        return download
+        return DownloadButton(self._context, content, self._complain, filename=name)
+
+    def _complain(self, problem: str) -> None:
+        self._trouble.show(notice(problem, "error"))
 
     def _follow(self) -> bool:
         watched, started = self._session.watched, time.monotonic()
@@ -110,12 +110,12 @@ class ScanTab(pn.viewable.Viewer):
 
         def done(survey: Survey) -> None:
             rest()
-            self._trouble.show("")
+            self._complain("")
             self._show(survey)
 
         def failed(message: str) -> None:
             rest()
-            self._trouble.show(notice(message, "error"))
+            self._complain(message)
 
         self._context.in_background(watched.survey, done, failed)
         return False

@@ -3,17 +3,18 @@
 from collections.abc import Callable
 from typing import Any
 
-import panel as pn
 import panel_material_ui as pmui
 
+from ess_app.fragments import meter, notice
 from ess_app.saved import is_saved_run
 from ess_app.text import markup
 from ess_app.views.context import Context
-from ess_app.views.parts import Text, meter, notice, stack
-from ess_app.views.sidebar.fields import LOOK, labelled
+from ess_app.views.parts import Text, row, stack
+from ess_app.views.sidebar.fields import labelled
 from ess_app.views.sidebar.response_picker import ResponsePicker
 from ess_app.views.sidebar.upload import UploadButton
 from ess_app.views.sidebar.wording import WORDING
+from ess_app.views.widgets import FIELD
 from ess_core.data.files import InputFile
 from ess_core.data.limits import size_in_words
 from ess_core.data.wording import count, some
@@ -23,11 +24,11 @@ from ess_core.studies.examples import EXAMPLES
 class DataSection:
     def __init__(self, context: Context) -> None:
         self._context, self._state = context, context.state
-        self._choice = pmui.Select(**labelled("data"), **LOOK)
+        self._choice = pmui.Select(**labelled("data"), **FIELD)
         self._summary = Text(css_classes=["data-summary"])
         self._load = self._upload_button("load", self._state.load_files)
         self._add = self._upload_button("add", self._state.add_files)
-        buttons = pn.Row(self._load, self._add, sizing_mode="stretch_width", margin=0, styles={"gap": "10px"})
+        buttons = row(self._load, self._add)
         picker = ResponsePicker(context).view
         self.view = stack(self._choice, picker, self._summary, buttons, styles={"gap": "8px"})
         self._showing = False

@@ -7,12 +7,13 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
+from ess_app.fragments import notice
 from ess_app.views.context import Context
-from ess_app.views.parts import Text, notice, stack
+from ess_app.views.parts import Text, row, stack
 from ess_app.views.sidebar.wording import WORDING
+from ess_app.views.widgets import FIELD
 
 AUTO = "auto"
-LOOK: dict[str, Any] = {"size": "small", "sizing_mode": "stretch_width", "margin": 0}
 
 
 def read_number(text: str) -> float | str | None:
@@ -69,11 +70,11 @@ class Form:
             value = read_number(text)
             return {name: self.state.choices.default(name) if value is None else value}
 
-        widget = pmui.TextInput(**labelled(name), **LOOK)
+        widget = pmui.TextInput(**labelled(name), **FIELD)
         return self.bind(name, widget, lambda: write_number(self.state.choices.entry(name)), read)
 
     def select(self, name: str, options: dict[str, Any], show: Callable[[], object] | None = None) -> Any:
-        widget = pmui.Select(options=options, **labelled(name), **LOOK)
+        widget = pmui.Select(options=options, **labelled(name), **FIELD)
         return self.bind(name, widget, show or (lambda: self.state.choices.entry(name)), lambda v: {name: v})
 
     def row(self, *widgets: Any) -> pn.Column:
@@ -91,8 +92,7 @@ class Form:
                     self._widgets[name].error_state = name in problems
 
         self.on_refresh(show_problems)
-        controls = pn.Row(*widgets, sizing_mode="stretch_width", margin=0, styles={"gap": "10px"})
-        return stack(controls, message, styles={"gap": "6px"})
+        return stack(row(*widgets), message, styles={"gap": "6px"})
 
     def on_refresh(self, show: Callable[[], object]) -> None:
         self._shown.append(show)

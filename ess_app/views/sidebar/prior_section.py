@@ -3,10 +3,12 @@
 import panel as pn
 import panel_material_ui as pmui
 
+from ess_app.fragments import notice
 from ess_app.plots.size_prior import SizePriorPlot
 from ess_app.text import markup
-from ess_app.views.parts import Text, notice, stack
-from ess_app.views.sidebar.fields import LOOK, Form, labelled, read_number, write_number
+from ess_app.views.parts import Text, stack
+from ess_app.views.sidebar.fields import Form, labelled, read_number, write_number
+from ess_app.views.widgets import FIELD
 from ess_core.model.tau_prior import DEFAULT_EXPONENTIAL_MEAN, DEFAULT_HYPER_G
 
 COEFFICIENTS = {"g-prior": "g", "Independent": "independent"}
@@ -40,8 +42,8 @@ class PriorSection:
         self._plot = SizePriorPlot()
         self._pane = pn.pane.Bokeh(self._plot.figure, sizing_mode="stretch_width", margin=0)
         self._caption = Text()
-        kind = pmui.Select(options=TAU_KINDS, **labelled("tau"), **LOOK)
-        self._argument = pmui.TextInput(**labelled("tau:fixed"), **{**LOOK, "sizing_mode": None}, width=110)
+        kind = pmui.Select(options=TAU_KINDS, **labelled("tau"), **FIELD)
+        self._argument = pmui.TextInput(**labelled("tau:fixed"), **{**FIELD, "sizing_mode": None}, width=110)
         form.bind("tau_kind", kind, lambda: self._tau()[0], lambda kind: {"tau": kind})
         form.bind("tau", self._argument, lambda: self._tau()[1], lambda t: {"tau": join_tau(kind.value, t)})
         form.on_refresh(self._label_argument)

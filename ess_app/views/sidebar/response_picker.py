@@ -1,31 +1,22 @@
 """Choose the response: from a list if there are few, by typing if there are thousands."""
 
-from itertools import islice
 from typing import Any
 
 import panel_material_ui as pmui
 
 from ess_app.views.context import Context
 from ess_app.views.parts import stack
-from ess_app.views.sidebar.fields import LOOK, labelled
+from ess_app.views.sidebar.fields import labelled
+from ess_app.views.widgets import FIELD, search_box, suggestions
 
 LONGEST_LIST = 100
-SUGGESTIONS = 30
 
 
 class ResponsePicker:
     def __init__(self, context: Context) -> None:
         self._state = context.state
-        self._list = pmui.Select(**labelled("response"), **LOOK)
-        self._search = pmui.AutocompleteInput(
-            restrict=False,
-            min_characters=0,
-            case_sensitive=False,
-            search_strategy="includes",
-            placeholder="Type to search",
-            **labelled("response"),
-            **LOOK,
-        )
+        self._list = pmui.Select(**labelled("response"), **FIELD)
+        self._search = search_box(**labelled("response"))
         self.view = stack(self._list, self._search, margin=(6, 0, 0, 0))
         self._names: list[str] = []
         self._showing = False
@@ -51,8 +42,7 @@ class ResponsePicker:
         self._showing = False
 
     def _suggest(self, text: str) -> None:
-        wanted = text.casefold()
-        self._search.options = list(islice((n for n in self._names if wanted in n.casefold()), SUGGESTIONS))
+        self._search.options = suggestions(text, self._names)
 
     def _chosen(self, event: Any) -> None:
         if event.new and not self._showing and (event.new != self._state.response or self._state.loading):

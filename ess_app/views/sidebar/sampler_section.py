@@ -6,7 +6,8 @@ import panel as pn
 import panel_material_ui as pmui
 
 from ess_app.views.parts import stack
-from ess_app.views.sidebar.fields import LOOK, Form, labelled
+from ess_app.views.sidebar.fields import Form, labelled
+from ess_app.views.widgets import FIELD
 from ess_core.sampling.settings import MOVES, PRESETS
 
 SAMPLERS = {"Tuned (fastest)": "tuned", "Paper (as published)": "paper"}
@@ -42,23 +43,23 @@ def advanced_settings(form: Form) -> pn.Column:
 
     sampler = form.bind(
         "sampler",
-        pmui.Select(options=SAMPLERS, **labelled("sampler"), **LOOK),
+        pmui.Select(options=SAMPLERS, **labelled("sampler"), **FIELD),
         lambda: state.settings.sampler,
         lambda name: {"sampler": name, **dict.fromkeys(FROM_PRESET)},
     )
-    ladder = pmui.Select(options=LADDERS, **labelled("ladder"), **LOOK)
+    ladder = pmui.Select(options=LADDERS, **labelled("ladder"), **FIELD)
     moves = pmui.CheckBoxGroup(
         options={label: move for move, label in MOVES.items()},
         inline=False,
         sx={"& .MuiCheckbox-root": {"padding": "3px 9px"}},
         **labelled("moves"),
-        **LOOK,
+        **FIELD,
     )
     return stack(
         form.row(sampler),
         form.row(form.number("replicates"), form.number("max_size")),
         form.row(form.number("tolerance"), form.number("time_limit")),
         form.row(bind_over_preset("ladder", ladder), form.number("ladder_ratio")),
-        form.row(bind_over_preset("shared_tau", pmui.Switch(**labelled("shared_tau"), **LOOK))),
+        form.row(bind_over_preset("shared_tau", pmui.Switch(**labelled("shared_tau"), **FIELD))),
         form.row(bind_over_preset("moves", moves)),
     )

@@ -1,0 +1,35 @@
+"""Pieces of HTML that the page and the report share. They escape what they are given, unless it is `Html`."""
+
+from importlib.resources import files
+from typing import Literal
+
+from ess_app.text import Html, markup
+
+STYLESHEET = files("ess_app").joinpath("fragments.css").read_text(encoding="utf-8")
+TRUE_MARK = Html('<span class="true-mark" title="A true effect">▲</span>')
+
+Severity = Literal["info", "success", "warning", "error"]
+
+
+def notice(message: object, severity: Severity = "info") -> Html:
+    """A coloured box for a `Text` to show. No message, no box."""
+    if message == "":
+        return Html("")
+    role = "alert" if severity == "error" else "status"
+    return markup('<div class="notice {}" role="{}">{}</div>', severity, role, message)
+
+
+def meter(share: float | None, kind: str = "") -> Html:
+    """A bar that is filled to this share, or striped if the share is not known."""
+    kind, share = (f"{kind} unknown", 1) if share is None else (kind, share)
+    return markup('<div class="meter {}"><div style="width: {}%"></div></div>', kind, round(100 * share, 1))
+
+
+def heading(title: object, hint: object = "") -> Html:
+    """A title, over a line that says how to read what follows."""
+    return markup('<h3>{}</h3><p class="hint">{}</p>', title, hint)
+
+
+def empty_state(title: object, hint: object = "") -> Html:
+    """What to show where there is nothing to show yet."""
+    return markup('<div class="empty">{}</div>', heading(title, hint))

@@ -1,0 +1,56 @@
+"""Buttons and boxes, with one look throughout."""
+
+from collections.abc import Callable, Iterable
+from itertools import islice
+from typing import Any
+
+import panel_material_ui as pmui
+from panel.util import edit_readonly
+
+FIELD: dict[str, Any] = {"size": "small", "sizing_mode": "stretch_width", "margin": 0}
+SUGGESTIONS = 50
+
+
+def button(label: str, action: Callable[[], object], **params: Any) -> pmui.Button:
+    look = {
+        "variant": "outlined",
+        "disable_elevation": True,
+        "margin": 0,
+        "align": "center",
+        "sx": {"whiteSpace": "nowrap", "fontSize": 14},
+    }
+    return pmui.Button(label=label, on_click=lambda _: action(), **{**look, **params})
+
+
+def search_box(**params: Any) -> pmui.AutocompleteInput:
+    """For more names than a browser should be sent. Its owner fills it with `suggestions`."""
+    return pmui.AutocompleteInput(
+        placeholder="Choose, or type to search",
+        restrict=False,
+        min_characters=0,
+        case_sensitive=False,
+        search_strategy="includes",
+        **{**FIELD, **params},
+    )
+
+
+def suggestions(typed: str | None, names: Iterable[str]) -> list[str]:
+    """The first names that hold what was typed."""
+    wanted = (typed or "").casefold()
+    return list(islice((name for name in names if wanted in name.casefold()), SUGGESTIONS))
+
+
+def typed_in(box: Any) -> str:
+    """What a box holds, whether or not Enter has been pressed."""
+    return (box.value_input or box.value or "").strip()
+
+
+def typed_path(box: Any) -> str:
+    """File managers put quotation marks around a copied path."""
+    return typed_in(box).strip("\"'")
+
+
+def set_typed(box: Any, text: str) -> None:
+    """Replace what has been typed into a box but not yet entered."""
+    with edit_readonly(box):
+        box.value_input = text
