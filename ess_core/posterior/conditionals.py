@@ -1,4 +1,8 @@
-"""The posterior given each of many draws of (model, tau): `Spectrum`'s algebra, on stacks of models."""
+"""The coefficients' posterior given each of many draws of (model, tau), along the axes of `Spectrum`.
+
+The g-prior cannot tell dependent columns apart. They get the solution of least length on the standardised
+scale, so two duplicates share their effect equally.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

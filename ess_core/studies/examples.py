@@ -7,7 +7,6 @@ import numpy as np
 from numpy.random import Generator
 
 from ess_core.data.dataset import Dataset
-from ess_core.errors import InputError
 from ess_core.model.prior import Prior
 from ess_core.studies import designs
 from ess_core.studies.genotypes import Genome
@@ -143,13 +142,3 @@ EXAMPLES = {
         ),
     )
 }
-
-
-def find_example(key: str) -> Example:
-    """The example with this key, in any case."""
-    try:
-        return EXAMPLES[key.strip().lower()]
-    except KeyError:
-        raise InputError(
-            f"There is no example {key!r}. The examples are {', '.join(EXAMPLES)}.", "example"
-        ) from None

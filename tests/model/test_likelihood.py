@@ -3,13 +3,15 @@
 import numpy as np
 import pytest
 from scipy.linalg import null_space
-from scipy.stats import multivariate_t
+from scipy.stats import multivariate_t, t
 
 from ess_core.data.dataset import Dataset
 from ess_core.errors import InputError
 from ess_core.model.likelihood import log_likelihood
 from ess_core.model.regression import A_SIGMA, B_SIGMA, Regression
 from ess_core.model.spectrum import Spectrum
+from ess_core.posterior.effects import Effects
+from ess_core.posterior.sample import Sample
 from tests.support.problems import AWKWARD, small_problem
 
 BOTH_PRIORS = pytest.mark.parametrize("coefficients", ["g", "independent"])
@@ -61,26 +63,30 @@ def test_the_spectrum_gives_the_plain_likelihood(members, kind, coefficients):
     )
 
 
+def effects_given(dataset, members, tau, coefficients):
+    draw = Sample(np.array([members], dtype=np.int32), np.log([tau]))
+    return Effects.of(Regression.of(dataset), coefficients, draw)
+
+
 @BOTH_PRIORS
 @pytest.mark.parametrize("kind", ["plain", "covariates"])
-def test_coefficients_are_the_conjugate_posterior_in_the_users_units(kind, coefficients):
-    dataset, members, taus = small_problem(kind), [3, 0, 4], [0.5, 40.0]
+@pytest.mark.parametrize("tau", [0.5, 40.0])
+def test_coefficients_are_the_conjugate_posterior_in_the_users_units(tau, kind, coefficients):
+    dataset, members = small_problem(kind), [4, 3, 0]
     X, y = free_of_covariates(dataset, members)
-    ours = Spectrum.of(Regression.of(dataset), members, coefficients).coefficients(taus)
-    assert ours.dof == pytest.approx(len(y) + 2 * A_SIGMA)
-    for row, tau in enumerate(taus):
-        inverse = np.linalg.inv(
-            X.T @ X + np.linalg.inv(prior_covariance(dataset, members, tau, coefficients))
-        )
-        location = inverse @ X.T @ y
-        noise = (2 * B_SIGMA * dataset.response.var(ddof=1) + y @ (y - X @ location)) / ours.dof
-        np.testing.assert_allclose(ours.location[row], location, rtol=1e-5)
-        np.testing.assert_allclose(ours.scale[row], np.sqrt(noise * np.diag(inverse)), rtol=1e-5)
+    inverse = np.linalg.inv(X.T @ X + np.linalg.inv(prior_covariance(dataset, members, tau, coefficients)))
+    location, dof = inverse @ X.T @ y, len(y) + 2 * A_SIGMA
+    noise = (2 * B_SIGMA * dataset.response.var(ddof=1) + y @ (y - X @ location)) / dof
+    ours = effects_given(dataset, members, tau, coefficients)
+    np.testing.assert_allclose(ours.if_included[members], location, rtol=1e-5)
+    ends = (np.array(ours.interval)[:, members] - location) / np.sqrt(noise * np.diag(inverse))
+    # The quantiles of t come from a table that is good to 1e-4 in probability.
+    np.testing.assert_allclose(t.cdf(ends, dof), [[0.025] * 3, [0.975] * 3], atol=1e-4)
 
 
 def test_duplicates_share_their_effect():
-    regression = Regression.of(small_problem("dependent"))  # the second predictor is -2 times the first
-    alone, twice = (Spectrum.of(regression, m, "g").coefficients(30).location for m in ([0], [0, 1]))
+    dataset = small_problem("dependent")  # the second predictor is -2 times the first
+    alone, twice = (effects_given(dataset, members, 30, "g").averaged[:2] for members in ([0], [1, 0]))
     np.testing.assert_allclose(twice, alone[0] * np.array([0.5, -0.25]), rtol=1e-6)
 
 

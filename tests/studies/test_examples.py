@@ -1,13 +1,12 @@
 import numpy as np
 import pytest
 
-from ess_core.errors import InputError
 from ess_core.model.enumeration import Enumeration, model_number
 from ess_core.model.likelihood import penalty_and_residual
 from ess_core.model.regression import Regression
 from ess_core.studies import genotypes
 from ess_core.studies.designs import MODES
-from ess_core.studies.examples import DEFAULT_EXAMPLE, EXAMPLES, find_example, genome_wide
+from ess_core.studies.examples import DEFAULT_EXAMPLE, EXAMPLES, genome_wide
 
 SHAPES = {  # samples, predictors, true effects
     "cross": (250, 800, 5),
@@ -95,9 +94,3 @@ def test_genome_wide_effects_stand_out():
     strongest = np.argsort(-np.abs(dataset.predictors.unit @ dataset.response))[:12]
     assert len(dataset.truth) == 5
     assert set(true_columns(dataset)) <= set(strongest)
-
-
-def test_examples_are_found_by_key():
-    assert find_example("Ex1") is EXAMPLES["ex1"]
-    with pytest.raises(InputError, match="two-modes"):
-        find_example("ex7")
