@@ -98,7 +98,7 @@ def dearest(outcomes: list[Outcome]) -> str:
     costs = [outcome.cpu_seconds for outcome in outcomes]
     median, high = np.quantile(costs, [0.5, 0.95])
     rows = [
-        [o.name, figure(o.cpu_seconds), o.burn_in, o.sweeps, o.mean_size, o.largest_error, o.verdict]
+        [o.name, figure(o.cpu_seconds), o.burn_in, o.sweeps, o.mean_model_size, o.largest_mcse, o.verdict]
         for o in sorted(outcomes, key=lambda outcome: -outcome.cpu_seconds)[:8]
     ]
     return (

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import signal
 import sys
 from collections.abc import Sequence
 
@@ -34,6 +35,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     # Imports make many objects and no garbage, so collecting often, or at exit, only delays.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
+    # A job scheduler ends a job with SIGTERM, which is to save the work as Ctrl-C does.
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         app(arguments)
     except InputError as error:
@@ -47,3 +50,5 @@ def main(arguments: Sequence[str] | None = None) -> None:
         sys.exit(1)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
+    finally:
+        signal.signal(signal.SIGTERM, before)

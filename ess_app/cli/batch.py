@@ -1,16 +1,16 @@
-"""See a run through in the terminal: progress, checkpoints, Ctrl-C, and the results."""
+"""See a run through in the terminal: progress, checkpoints, Ctrl-C, and the findings."""
 
-import signal
 import time
 from pathlib import Path
 
 from rich.table import Table
 
-from ess_app.cli.out_folder import REPORT, SAVED_RUN, clear_results
+from ess_app.cli.out_folder import save_run
 from ess_app.cli.terminal import err, out, printable, progress_bar, say, warn
 from ess_app.formats import duration, probability
 from ess_app.status import COMPILING, describe
 from ess_app.text import shorten
+from ess_core.diagnostics.remedies import Remedy
 from ess_core.errors import InputError
 from ess_core.posterior.result import Result
 from ess_core.sampling.run import Run
@@ -21,8 +21,7 @@ _SPACING = 10
 
 
 def sample(run: Run, folder: Path, checkpoint_seconds: float) -> Result:
-    """Go on to the end, or until interrupted, when the result's `stop_reason` is "stopped"."""
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a job scheduler ends a job
+    """Go on to the end, or until interrupted, when the `stop_reason` is "stopped". Either way it is saved."""
     try:
         run.resume()
         _follow(run, folder, checkpoint_seconds)
@@ -31,14 +30,14 @@ def sample(run: Run, folder: Path, checkpoint_seconds: float) -> Result:
         if run.progress().sweep == 0:
             raise
         run.wait()
-    finally:
-        signal.signal(signal.SIGTERM, before)
     progress = run.progress()
     if progress.status == "failed":
         raise InputError(f"The run failed: {progress.error}")
     status = describe(progress, run.settings)
     say(f"{status.headline} ({status.detail}).")
-    return run.result()
+    result = run.result()
+    save_run(result, folder)
+    return result
 
 
 def _follow(run: Run, folder: Path, checkpoint_seconds: float) -> None:
@@ -52,33 +51,27 @@ def _follow(run: Run, folder: Path, checkpoint_seconds: float) -> None:
                 explained = True
             show(status.share, status.headline if progress.sweep == 0 else status.detail)
             if progress.sweep and (started := time.monotonic()) >= due:
-                save(run.result(), folder)
+                save_run(run.result(), folder)
                 now = time.monotonic()
                 due = now + max(checkpoint_seconds, _SPACING * (now - started))
 
 
-def save(result: Result, folder: Path) -> None:
-    """Tables from before are removed, so that the folder never describes two different runs."""
-    folder.mkdir(parents=True, exist_ok=True)
-    result.save(folder / SAVED_RUN)
-    clear_results(folder)
-
-
-def write_results(result: Result, folder: Path, *, report: bool) -> None:
-    from ess_core.posterior.export import write_outputs
-
-    write_outputs(result, folder)
-    if report:
-        from ess_app.report import write_report
-
-        write_report(result, folder / REPORT)
+def say_findings(result: Result, folder: Path) -> None:
     for notice in result.record.notices:
         warn(notice)
     say(f"\n{result.summary}\n")
     out.print(_top_table(result))
     verdict = result.diagnosis.verdict
     say(f"\nVerdict: {verdict.status}. {verdict.reason}", None if verdict.status == "converged" else "yellow")
+    if verdict.remedies and result.stop_reason != "stopped":
+        say(_advice(verdict.remedies[0]))
     say(f"Sampling took {duration(result.record.sampling_seconds)}. The results are in {folder}")
+
+
+def _advice(remedy: Remedy) -> str:
+    if remedy.continues_to is None:
+        return f"What to try next: {remedy.label}."
+    return f"To run on, repeat the command with --resume --sweeps {remedy.continues_to}"
 
 
 def _top_table(result: Result) -> Table:

@@ -3,12 +3,13 @@
 import csv
 import io
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Group, Parameter
 
+from ess_app.cli.overrides import flag, override_for
 from ess_core.data.files import OVERRIDES, InputFile, Progress, Role
 from ess_core.data.options import Options, Transform
 
@@ -21,9 +22,6 @@ _FILE_FLAGS: dict[Role, str] = {
     "covariates": "--covariate-file",
     "map": "--map",
 }
-_ROLES = ("predictors", *_FILE_FLAGS)
-# Without a role, these apply to every file, and the other overrides to the predictors.
-_FOR_ALL_FILES = ("decimal", "encoding", "missing")
 
 _DATA = Parameter(group=Group("Data"), negative="")
 _READING = Parameter(
@@ -107,11 +105,12 @@ class DataOptions:
             "covariates": self.covariate_file,
             "map": self.map,
         }
-        return [
-            InputFile(str(path), role=role, **self._overrides(role, Path(path).name))
-            for role, group in paths.items()
-            for path in group
-        ]
+        files = [InputFile(str(path), role=role) for role, group in paths.items() for path in group]
+
+        def overrides(file: InputFile) -> dict[str, Any]:
+            return {name: override_for(file, name, getattr(self, name), files) for name in OVERRIDES}
+
+        return [replace(file, **overrides(file)) for file in files]
 
     def options(self) -> Options:
         return Options(
@@ -134,22 +133,6 @@ class DataOptions:
         options = self.options()  # a bad option is refused before a long read
         return self.study(predictors, response, progress).dataset(response, options, progress)
 
-    def _overrides(self, role: Role, name: str) -> dict[str, Any]:
-        chosen = {}
-        for setting in OVERRIDES:
-            for text in getattr(self, setting):
-                target, equals, value = text.partition("=")
-                if equals and target in (role, name):
-                    chosen[setting] = value
-                elif not self._is_aimed(text) and (role == "predictors" or setting in _FOR_ALL_FILES):
-                    chosen.setdefault(setting, text)
-        return chosen
-
-    @staticmethod
-    def _is_aimed(text: str) -> bool:
-        target, equals, _ = text.partition("=")
-        return bool(equals) and (target in _ROLES or bool(Path(target).suffix))
-
 
 def split_names(lists: Sequence[str]) -> tuple[str, ...]:
     """Names from "A,B" lists. A name with a comma in it goes in double quotes."""
@@ -171,21 +154,17 @@ def command_arguments(dataset: "Dataset") -> list[str] | None:
             flags.append((_FILE_FLAGS.get(file.role, "--more-predictors"), file.name))
         target = file.role if [other.role for other in files].count(file.role) == 1 else file.label
         given = ((setting, getattr(file, setting)) for setting in OVERRIDES)
-        flags += [(_flag(setting), f"{target}={value}") for setting, value in given if value is not None]
+        flags += [(flag(setting), f"{target}={value}") for setting, value in given if value is not None]
     for setting in ("exclude", "covariates"):
         if names := getattr(options, setting):
-            flags.append((_flag(setting), join_names(names)))
+            flags.append((flag(setting), join_names(names)))
     for setting in ("min_maf", "max_missing", "region", "transform"):
         if getattr(options, setting) != getattr(Options, setting):
-            flags.append((_flag(setting), str(getattr(options, setting))))
+            flags.append((flag(setting), str(getattr(options, setting))))
     arguments = [f"./{first.name}" if first.name.startswith("-") else first.name]
-    for flag, value in flags:
-        arguments += [f"{flag}={value}"] if value.startswith("-") else [flag, value]
+    for name, value in flags:
+        arguments += [f"{name}={value}"] if value.startswith("-") else [name, value]
     return arguments
-
-
-def _flag(setting: str) -> str:
-    return "--" + setting.replace("_", "-")
 
 
 def join_names(names: Sequence[str]) -> str:

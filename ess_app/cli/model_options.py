@@ -40,10 +40,7 @@ class PriorOptions:
     size_variance: Annotated[float | None, _PRIOR] = Prior.size_variance
 
     def prior(self) -> Prior:
-        try:
-            return Prior(**{**asdict(self), "tau": float(self.tau)})
-        except ValueError:  # not a number, or a bad one, which is then refused by name
-            return Prior(**asdict(self))
+        return Prior(**asdict(self))
 
 
 @Parameter(name="*")

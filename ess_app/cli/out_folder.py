@@ -1,29 +1,21 @@
 """The folder that `ess run` writes to, and the rules that keep earlier work safe."""
 
-from __future__ import annotations
-
 import tempfile
-from dataclasses import asdict
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-import numpy as np
-
-import ess_core
+from ess_core.data.files import InputFile
 from ess_core.errors import InputError
-from ess_core.scan.plan import PERMUTATIONS
-
-if TYPE_CHECKING:
-    from ess_core.data.dataset import Dataset
-    from ess_core.model.prior import Prior
-    from ess_core.posterior.result import Result
-    from ess_core.sampling.settings import Settings
+from ess_core.posterior.export import OUTPUT_FILES, write_outputs
+from ess_core.posterior.result import Result
+from ess_core.scan.folder import MANIFEST, PERMUTATION_JOURNAL, PERMUTATIONS
 
 SAVED_RUN = "run.ess"
 REPORT = "report.html"
+_RESULT_FILES = (*OUTPUT_FILES, REPORT, PERMUTATIONS)
 
 
-def check_folder(folder: Path, *, overwrite: bool, resume: bool) -> None:
+def check_folder(folder: Path, inputs: Sequence[InputFile], *, overwrite: bool, resume: bool) -> None:
     """Refuse now what would otherwise fail, or destroy something, after a long run."""
     if overwrite and resume:
         raise InputError("Give --overwrite or --resume, not both.")
@@ -34,7 +26,12 @@ def check_folder(folder: Path, *, overwrite: bool, resume: bool) -> None:
         tempfile.TemporaryFile(dir=nearest).close()
     except OSError as error:
         raise InputError(f"Cannot write to {folder}: {error.strerror}.") from None
-    found = [name for name in (SAVED_RUN, *_result_files()) if (folder / name).exists()]
+    if (folder / MANIFEST).exists():
+        raise InputError(f"{folder} holds a scan. Choose another --out.")
+    found = [name for name in (SAVED_RUN, *_RESULT_FILES) if (folder / name).exists()]
+    for file in inputs:
+        if Path(file.name).expanduser().resolve() in [(folder / name).resolve() for name in found]:
+            raise InputError(f"The results would replace the input {file.name}. Choose another --out.")
     if found and not overwrite and not (resume and SAVED_RUN in found):
         carry_on = ", --resume to carry on," if SAVED_RUN in found else ""
         raise InputError(
@@ -43,45 +40,19 @@ def check_folder(folder: Path, *, overwrite: bool, resume: bool) -> None:
         )
 
 
-def clear_results(folder: Path) -> None:
-    """Remove what a run writes beside run.ess, and nothing else."""
-    for name in _result_files():
+def save_run(result: Result, folder: Path) -> None:
+    """What was made from an earlier run.ess goes first, so that the folder never describes two runs."""
+    for name in reversed(_RESULT_FILES):
         (folder / name).unlink(missing_ok=True)
+    for journal in folder.glob(PERMUTATION_JOURNAL.format("*")):
+        journal.unlink()
+    result.save(folder / SAVED_RUN)
 
 
-def _result_files() -> tuple[str, ...]:
-    from ess_core.posterior.export import OUTPUT_FILES
+def write_missing_results(result: Result, folder: Path, *, report: bool) -> None:
+    """`result` is the folder's run.ess, so any files that are there already are its own."""
+    write_outputs(result, folder, [name for name in OUTPUT_FILES if not (folder / name).exists()])
+    if report and not (folder / REPORT).exists():
+        from ess_app.report import write_report
 
-    return (*OUTPUT_FILES, REPORT, PERMUTATIONS)
-
-
-def saved_run(folder: Path, dataset: Dataset, prior: Prior, settings: Settings) -> Result | None:
-    """The checkpoint to carry on from, if there is one. It must be of this very analysis."""
-    path = folder / SAVED_RUN
-    if not path.exists():
-        return None
-    saved = ess_core.load(path)
-    differences = [
-        f"{name.replace('_', ' ')} {_shown(was)}, not {_shown(getattr(new, name))}"
-        for old, new in ((saved.prior, prior), (saved.settings, settings))
-        for name, was in asdict(old).items()
-        if was != getattr(new, name)
-    ]
-    if not _same_data(saved.dataset, dataset):
-        differences.insert(0, "other data")
-    if differences:
-        raise InputError(f"Cannot resume: {path} was run with {'; '.join(differences)}.")
-    return saved
-
-
-def _shown(value: object) -> object:
-    return "automatic" if value is None else value
-
-
-def _same_data(a: Dataset, b: Dataset) -> bool:
-    return (
-        a.predictors.names.equals(b.predictors.names)
-        and np.array_equal(a.response, b.response)
-        and np.array_equal(a.covariates, b.covariates)
-        and np.array_equal(a.predictors.unit, b.predictors.unit)
-    )
+        write_report(result, folder / REPORT)

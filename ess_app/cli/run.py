@@ -10,7 +10,7 @@ from ess_app.cli.model_options import PriorOptions, SamplerOptions
 from ess_app.cli.terminal import progress_bar, say
 from ess_app.cli.worker_options import WorkerOptions
 from ess_core.data.wording import count
-from ess_core.errors import number_above
+from ess_core.errors import InputError, number_above
 
 _OUTPUT = Parameter(group=Group("Output"), negative="")
 _SWITCH = Parameter(show_default=False)
@@ -47,18 +47,19 @@ def run(
     overwrite
         Replace the results that the folder holds.
     resume
-        Carry on from the folder's run.ess, if it has one. The data and settings must be the same.
+        Carry on from the folder's run.ess, if it has one. Only --sweeps and --time-limit may differ.
     checkpoint_seconds
         Save run.ess this often during a long run.
     permutations
         Also run this many shuffles of the response, for a 5% threshold on inclusion probabilities.
     """
-    from ess_app.cli.out_folder import check_folder, saved_run
-
     chosen_prior, settings = prior.prior(), sampler.settings()
     number_above(checkpoint_seconds, "checkpoint_seconds", 0)
-    where = workers.for_permutations(permutations)
-    check_folder(out, overwrite=overwrite, resume=resume)
+    where, out = workers.for_permutations(permutations), out.expanduser()
+
+    from ess_app.cli.out_folder import SAVED_RUN, check_folder, write_missing_results
+
+    check_folder(out, data.files(predictors), overwrite=overwrite, resume=resume)
     with progress_bar() as show:
         dataset = data.load(predictors, response, show)
     say(f"{dataset.response_name}: {count(dataset.n, 'sample')} and {count(dataset.p, 'predictor')}", "bold")
@@ -66,20 +67,30 @@ def run(
         say(note)
 
     from ess_app.cli import batch
+    from ess_app.cli.resuming import saved_run
     from ess_core.sampling.run import Run
 
-    saved = saved_run(out, dataset, chosen_prior, settings) if resume else None
-    job = Run(dataset, chosen_prior, settings) if saved is None else Run.from_result(saved)
-    if saved is not None:
+    result = saved_run(out / SAVED_RUN, dataset, chosen_prior, settings) if resume else None
+    if result is None:
+        result = batch.sample(Run(dataset, chosen_prior, settings), out, checkpoint_seconds)
+    elif result.stop_reason == "stopped":
+        job = Run.from_result(result)
         say(f"Resuming from sweep {job.progress().sweep:,}.")
-    result = batch.sample(job, out, checkpoint_seconds)
-    batch.save(result, out)
+        result = batch.sample(job, out, checkpoint_seconds)
+    else:
+        say("This run has already finished.")
     if result.record.kept:
-        batch.write_results(result, out, report=report)
+        write_missing_results(result, out, report=report)
+        batch.say_findings(result, out)
     if result.stop_reason == "stopped":
         say("The work so far is saved. To carry on, run the same command with --resume.")
         raise KeyboardInterrupt
-    if permutations and result.record.kept:
+    if not result.record.kept:
+        raise InputError(
+            "The time limit ran out during burn-in, so there are no results yet. "
+            "To carry on, repeat the command with --resume and a higher --time-limit."
+        )
+    if permutations:
         from ess_app.cli.scanning import see_permutations_through
 
         see_permutations_through(result, permutations, out, where)

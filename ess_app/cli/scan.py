@@ -79,15 +79,17 @@ def scan(
 
     from ess_app.cli.scanning import see_scan_through
 
-    see_scan_through(study, out, plan, traits=wanted, workers=where, overwrite=overwrite)
+    see_scan_through(study, out.expanduser(), plan, traits=wanted, workers=where, overwrite=overwrite)
 
 
 def _listed(path: Path | None) -> list[str]:
     if path is None:
         return []
-    content = path.read_bytes()
+    content = path.expanduser().read_bytes()
     try:
         text = content.decode("utf-16" if content.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig")
     except UnicodeDecodeError:
         raise InputError(f"{path} is not UTF-8 text. Save it as that, with a trait on each line.") from None
+    if not text.strip():
+        raise InputError(f"{path} names no trait. Put one on each line.")
     return [line.strip() for line in text.splitlines() if line.strip()]

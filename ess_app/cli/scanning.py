@@ -1,6 +1,5 @@
 """See a scan or permutations through in the terminal: progress, Ctrl-C, and the results."""
 
-import signal
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -73,7 +72,6 @@ def _following(noun: str, remedy: str) -> Iterator[Callable[[ScanProgress], None
         begun = True
         bar(progress.done / progress.total, describe_progress(progress, noun))
 
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a job scheduler ends a job
     try:
         with progress_bar() as bar:
             yield show
@@ -81,8 +79,6 @@ def _following(noun: str, remedy: str) -> Iterator[Callable[[ScanProgress], None
         if begun:
             say(f"Stopped. Every finished {noun} is saved. To carry on, {remedy}.")
         raise
-    finally:
-        signal.signal(signal.SIGTERM, before)
 
 
 def _say_findings(results: ScanResults) -> None:

@@ -33,7 +33,7 @@ class Prior:
                 f"The coefficient prior must be g or independent, not {self.coefficients!r}.", "coefficients"
             )
         tau = self.tau_prior(n=1)
-        if not isinstance(self.tau, str):
+        if tau.is_fixed and str(self.tau).strip().lower() != "fixed":  # so that "29" and 29 are one prior
             object.__setattr__(self, "tau", tau.value)
         for name in ("size_mean", "size_variance"):
             if getattr(self, name) is not None:

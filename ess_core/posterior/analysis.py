@@ -53,6 +53,10 @@ class Analysis:
         counts = np.sum([replicate.size_counts for replicate in self.record.replicates], axis=0)
         return counts / (counts.sum() or np.nan)
 
+    @property
+    def mean_model_size(self) -> float:
+        return float(self.size_probabilities @ np.arange(len(self.size_probabilities)))
+
     @cached_property
     def bayes_factors(self) -> Floats:
         return evidence.bayes_factors(self.inclusion, self.prior_inclusion, self.sweeps)

@@ -9,12 +9,14 @@ from typing import BinaryIO
 
 from ess_core.errors import InputError
 
+_NAME_BYTES = 6
+
 
 @contextmanager
 def replacing(path: Path, *, durable: bool = False) -> Iterator[BinaryIO]:
     """`durable` waits for the disk, so that the file survives a power cut too."""
     # Not tempfile, whose files only their owner may read.
-    partial = path.parent / f".{secrets.token_hex(6)}.partial"
+    partial = path.parent / f".{secrets.token_hex(_NAME_BYTES)}.partial"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         file = partial.open("xb")
@@ -29,3 +31,9 @@ def replacing(path: Path, *, durable: bool = False) -> Iterator[BinaryIO]:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error
+
+
+def remove_partial_files(folder: Path) -> None:
+    """Those that a kill left behind. Nothing else may be writing to the folder."""
+    for partial in folder.glob(f".{'[0-9a-f]' * 2 * _NAME_BYTES}.partial"):
+        partial.unlink()

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -28,8 +28,8 @@ SUMMARY = "summary.json"
 OUTPUT_FILES = (*TABLES, SUMMARY)  # the summary comes last, and so shows that the others are complete
 
 
-def write_outputs(result: Result, folder: Path) -> None:
-    for name in OUTPUT_FILES:
+def write_outputs(result: Result, folder: Path, names: Sequence[str] = OUTPUT_FILES) -> None:
+    for name in names:
         content = output(result, name)
         with replacing(folder / name) as file:
             file.write(content)
@@ -45,7 +45,7 @@ def output(result: Result, name: str) -> bytes:
 def _summary(result: Result) -> dict[str, Any]:
     dataset, record, diagnosis = result.dataset, result.record, result.diagnosis
     size_prior, tempering = result.prior.size_prior(dataset.p), diagnosis.tempering
-    sizes = result.model_size
+    in_force = asdict(result.settings.scheme) | {"max_size": record.max_size}
     return {
         "version": __version__,
         "response": dataset.response_name,
@@ -53,10 +53,10 @@ def _summary(result: Result) -> dict[str, Any]:
         "p": dataset.p,
         "summary": result.summary,
         "signals": len(analysis_of(result).signals),
-        "mean_model_size": sizes.to_numpy() @ sizes.index.to_numpy(),
+        "mean_model_size": analysis_of(result).mean_model_size,
         "median_model": result.median_model,
         "verdict": result.verdict,
-        "verdict_reason": diagnosis.verdict.reason,
+        "verdict_reason": result.verdict_reason,
         "stop_reason": result.stop_reason,
         "seed": result.settings.seed,
         "sweeps": record.kept,
@@ -64,7 +64,7 @@ def _summary(result: Result) -> dict[str, Any]:
         "sampling_seconds": record.sampling_seconds,
         "notices": record.notices,
         "prior": asdict(result.prior) | {"size_mean": size_prior.mean, "size_variance": size_prior.variance},
-        "settings": asdict(result.settings) | asdict(result.settings.scheme) | {"max_size": record.max_size},
+        "settings": {name: in_force.get(name, value) for name, value in asdict(result.settings).items()},
         "mixing": {
             "largest_mcse": diagnosis.errors.max(),
             **{name: asdict(measured) for name, measured in diagnosis.convergence.items()},

@@ -1,7 +1,7 @@
 """The outcome of a run: the public face of `Analysis` and `Diagnosis`."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from ess_core.data.dataset import Dataset
 from ess_core.diagnostics.verdict import Diagnosis, Status
+from ess_core.errors import InputError
 from ess_core.model.prior import Prior
 from ess_core.posterior import evidence, tables
 from ess_core.posterior.analysis import Analysis
@@ -23,7 +24,10 @@ from ess_core.sampling.settings import Settings
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """Each part is worked out when it is first asked for. docs/results.md describes the columns."""
+    """What `fit` and `load` return. Each part is worked out when it is first asked for.
+
+    docs/api.md lists what is public: all but the constructor, `record`, `state` and `diagnosis`.
+    """
 
     dataset: Dataset = field(repr=False)
     prior: Prior
@@ -31,6 +35,12 @@ class Result:
     record: Record = field(repr=False)
     stop_reason: StopReason
     state: dict[str, np.ndarray] = field(repr=False)
+    diagnosis: Diagnosis = field(init=False, repr=False)
+    # Spares working it out again. Not a field, or `replace` would hand it on to a result of other draws.
+    _diagnosed: InitVar[Diagnosis | None] = None
+
+    def __post_init__(self, _diagnosed: Diagnosis | None) -> None:
+        object.__setattr__(self, "diagnosis", _diagnosed or Diagnosis.of(self))
 
     @property
     def summary(self) -> str:
@@ -95,19 +105,21 @@ class Result:
             covariates: Needed if the run had any, unless they are among the columns of `X`.
         """
         fit = self._analysis.fit
-        if X is None and covariates is None:
+        if X is None and covariates is not None:
+            raise InputError("Give X, the predictors of the samples that have these covariates.", "X")
+        if X is None:
             return pd.Series(fit.fitted, self.dataset.sample_ids, name=self.dataset.response_name)
         return fit.predict(X, covariates)
 
     @property
     def verdict(self) -> Status:
-        """Whether to trust the run: "converged", "run-longer" or "stuck". `summary` gives the reason."""
+        """Whether to trust the run: "converged", "run-longer" or "stuck"."""
         return self.diagnosis.verdict.status
 
-    @cached_property
-    def diagnosis(self) -> Diagnosis:
-        """The evidence behind the verdict."""
-        return Diagnosis.of(self)
+    @property
+    def verdict_reason(self) -> str:
+        """The grounds for the verdict, in plain words."""
+        return self.diagnosis.verdict.reason
 
     def to_arviz(self) -> Any:
         """The draws as an xarray DataTree. Needs the `arviz` extra."""
@@ -119,7 +131,7 @@ class Result:
         """Write a .ess file, which `ess_core.load` and the dashboard reopen."""
         from ess_core.posterior.saving import write_run  # which imports this module
 
-        with replacing(Path(path), durable=True) as file:
+        with replacing(Path(path).expanduser(), durable=True) as file:
             write_run(self, file)
 
     @cached_property

@@ -54,7 +54,7 @@ def load(path: str | os.PathLike[str]) -> Result:
         InputError: If the file is missing, damaged, too large for the memory, or from a newer version.
     """
     try:
-        file = Path(path).open("rb")  # noqa: SIM115
+        file = Path(path).expanduser().open("rb")
     except OSError as error:
         raise InputError(f"Cannot open {path}: {error.strerror}.") from None
     with file:

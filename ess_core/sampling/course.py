@@ -76,7 +76,5 @@ class Course:
         reason = self.stop_reason or "stopped"
         known = self._diagnosis
         record = known.record if known else sampler.record()
-        result = Result(sampler.dataset, sampler.prior, sampler.settings, record, reason, sampler.state())
-        if known:
-            vars(result)["diagnosis"] = known  # fills the cached property, which would work it out again
-        return result
+        state = sampler.state()
+        return Result(sampler.dataset, sampler.prior, sampler.settings, record, reason, state, known)

@@ -22,6 +22,9 @@ JOURNAL = "finished.jsonl"
 TRAITS = "traits.csv"
 SIGNALS = "signals.csv"
 LOCK = ".lock"
+# These two go into the folder of a single run.
+PERMUTATIONS = "permutations.csv"
+PERMUTATION_JOURNAL = ".permutations-{}.jsonl"  # with the digest of the analysis
 
 # In an order of removal that leaves, at every moment, no result without the manifest that it belongs to.
 SCAN_FILES = (TRAITS, SIGNALS, JOURNAL, DATA, MANIFEST)

@@ -9,6 +9,7 @@ from ess_core.data.study import Study
 from ess_core.data.wording import some
 from ess_core.errors import InputError
 from ess_core.posterior.atomic import replacing
+from ess_core.posterior.differences import differences
 from ess_core.scan.fingerprint import shared_digests, trait_digests
 from ess_core.scan.plan import Plan
 from ess_core.version import __version__
@@ -32,19 +33,12 @@ class Manifest:
         kept = trait_digests(study, [*earlier.traits, *self.traits])
         changed = [name for name in finished if name in kept and kept[name] != earlier.traits[name]]
         gone = [name for name in finished if name not in kept]
-        differences = [
-            f"other {part}" for part, digest in self.data.items() if digest != earlier.data.get(part)
-        ]
-        differences += [f"other values of {some(changed, 3)}"] if changed else []
-        differences += [f"traits that these files lack ({some(gone, 3)})"] if gone else []
-        old, new = _flat(earlier.plan.to_json()), _flat(self.plan.to_json())
-        differences += [
-            f"{name.replace('_', ' ')} {_shown(old[name])}, not {_shown(value)}"
-            for name, value in new.items()
-            if value != old[name]
-        ]
-        if differences:
-            raise InputError("; ".join(differences))
+        faults = [f"other {part}" for part, digest in self.data.items() if digest != earlier.data.get(part)]
+        faults += [f"other values of {some(changed, 3)}"] if changed else []
+        faults += [f"traits that these files lack ({some(gone, 3)})"] if gone else []
+        faults += differences(_flat(earlier.plan.to_json()), _flat(self.plan.to_json()))
+        if faults:
+            raise InputError("; ".join(faults))
         return replace(self, traits=kept)
 
     def write(self, path: Path) -> None:
@@ -79,9 +73,3 @@ class Manifest:
 def _flat(described: dict[str, Any]) -> dict[str, Any]:
     parts = (value if isinstance(value, dict) else {name: value} for name, value in described.items())
     return {name: value for part in parts for name, value in part.items()}
-
-
-def _shown(value: object) -> object:
-    if isinstance(value, tuple):
-        return f"({some(value, 3) or 'none'})"
-    return "unset" if value is None else value

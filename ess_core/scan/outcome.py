@@ -14,7 +14,7 @@ class TraitSignal:
     probability: float
     lead: str
     lead_pip: float
-    effect: float | None  # of the lead, if it is in the model
+    effect_if_included: float | None  # of the lead
     chromosome: str | None
     position: float | None
     region: str
@@ -30,7 +30,7 @@ class Outcome:
     verdict: str = FAILED
     reason: str = ""  # for any verdict but "converged"; then any warnings
     p_any_signal: float | None = None
-    mean_size: float | None = None
+    mean_model_size: float | None = None
     top_predictor: str | None = None
     top_pip: float | None = None
     n: int | None = None
@@ -39,7 +39,7 @@ class Outcome:
     burn_in: int | None = None
     sweeps: int | None = None
     stop_reason: str | None = None
-    largest_error: float | None = None
+    largest_mcse: float | None = None
     signals: tuple[TraitSignal, ...] = ()
     cpu_seconds: float = 0.0
 

@@ -13,13 +13,14 @@ from ess_core.data.dataset import Dataset
 from ess_core.errors import InputError
 from ess_core.model.regression import Regression
 from ess_core.posterior.atomic import replacing
+from ess_core.posterior.export import SUMMARY
 from ess_core.posterior.result import Result
 from ess_core.posterior.spreadsheet import to_csv
 from ess_core.scan.fingerprint import dataset_digest
-from ess_core.scan.folder import locked
+from ess_core.scan.folder import PERMUTATION_JOURNAL, PERMUTATIONS, locked
 from ess_core.scan.journal import Journal
 from ess_core.scan.outcome import Outcome
-from ess_core.scan.plan import PERMUTATIONS, Plan, Workers
+from ess_core.scan.plan import Plan, Workers
 from ess_core.scan.progress import ScanProgress
 from ess_core.scan.tables import trait_table
 from ess_core.scan.work import Supervisor, Work
@@ -84,32 +85,30 @@ class PermutationTest:
         """Beside the run's own outputs, whose summary gains a section."""
         with replacing(folder / PERMUTATIONS) as file:
             file.write(to_csv(self.runs))
-        summary = json.loads((folder / "summary.json").read_bytes()) | {"permutations": self.to_json()}
-        with replacing(folder / "summary.json") as file:
+        summary = json.loads((folder / SUMMARY).read_bytes()) | {"permutations": self.to_json()}
+        with replacing(folder / SUMMARY) as file:
             file.write(json.dumps(summary, indent=2).encode() + b"\n")
 
 
 def permute(
     result: Result, count: int, folder: Path, workers: Workers, show: Callable[[ScanProgress], object]
 ) -> PermutationTest:
-    """Unfinished work waits in `folder`, in a journal that only this very analysis would look for."""
+    """Each one is kept in `folder`, in a journal that only this very analysis would look for."""
     work = PermutationWork(Plan(result.prior, result.settings), result.dataset)
     digest = dataset_digest(result.dataset, [__version__, work.plan.to_json()])
-    journal, names = Journal(folder / f".permutations-{digest}.jsonl"), [str(n + 1) for n in range(count)]
-    with locked(folder):
-        with journal.appending() as append:
-            waiting = [name for name in names if not journal.is_finished(name)]
-            progress = ScanProgress(count, count - len(waiting), show)
+    journal = Journal(folder / PERMUTATION_JOURNAL.format(digest))
+    names = [str(number + 1) for number in range(count)]
+    with locked(folder), journal.appending() as append:
+        waiting = [name for name in names if not journal.is_finished(name)]
+        progress = ScanProgress(count, count - len(waiting), show)
 
-            def receive(outcome: Outcome) -> None:
-                if outcome.failed:  # leaving one out could bias the threshold
-                    raise InputError(f"Permutation {outcome.name} failed. {outcome.reason}", "permutations")
-                append(outcome)
-                progress.count_one()
+        def receive(outcome: Outcome) -> None:
+            if outcome.failed:  # leaving one out could bias the threshold
+                raise InputError(f"Permutation {outcome.name} failed. {outcome.reason}", "permutations")
+            append(outcome)
+            progress.count_one()
 
-            supervisor = Supervisor(receive, progress.report, lambda: False)
-            dispatch(work, waiting, supervisor, workers, typical_problem(work, names), journal.path)
-        for leftover in folder.glob(".permutations-*.jsonl"):
-            leftover.unlink()
+        supervisor = Supervisor(receive, progress.report, lambda: False)
+        dispatch(work, waiting, supervisor, workers, typical_problem(work, names), journal.path)
     runs = trait_table([journal.outcomes[name] for name in names]).rename_axis("permutation")
     return PermutationTest(result.inclusion, runs)

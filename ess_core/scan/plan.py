@@ -12,7 +12,6 @@ from ess_core.sampling.settings import MAX_SWEEPS, Settings
 
 MAX_WORKERS = 1024
 MAX_PERMUTATIONS = 100_000
-PERMUTATIONS = "permutations.csv"
 _SEEDS = 10**11  # a spreadsheet shows such numbers in full
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from ess_core.data.study import Study
 from ess_core.data.wording import count
 from ess_core.errors import InputError
+from ess_core.posterior.atomic import remove_partial_files
 from ess_core.sampling.problem import Problem
 from ess_core.scan.folder import DATA, JOURNAL, MANIFEST, SCAN_FILES, locked, write_study
 from ess_core.scan.journal import Journal
@@ -75,14 +76,14 @@ def _notes(typical: Problem | None) -> tuple[str, ...]:
 
 def _prepare(folder: Path, study: Study, manifest: Manifest, overwrite: bool) -> ScanResults:
     found = [name for name in SCAN_FILES if (folder / name).exists()]
-    remedy = "Choose another folder."
+    if found and MANIFEST not in found:  # even if asked to overwrite: traits.csv may well be the user's input
+        raise InputError(
+            f"{folder} already holds {found[0]}, which is not part of a scan. Choose another folder.",
+            "folder",
+        )
     if overwrite:
         for name in found:
             (folder / name).unlink()
-    elif found and MANIFEST not in found:
-        raise InputError(
-            f"{folder} already holds {found[0]}, which is not part of a scan. {remedy}", "overwrite"
-        )
     journal = Journal(folder / JOURNAL)
     journal.catch_up()
     if found and not overwrite:
@@ -90,9 +91,10 @@ def _prepare(folder: Path, study: Study, manifest: Manifest, overwrite: bool) ->
         try:
             manifest = manifest.continuing(earlier, study, list(filter(journal.is_finished, earlier.traits)))
         except InputError as error:
-            raise InputError(f"{folder} holds a scan with {error}. {remedy}", "overwrite") from None
-    for partial in folder.glob(".*.partial"):  # what a kill left of a file that was being replaced
-        partial.unlink()
+            raise InputError(
+                f"{folder} holds a scan with {error}. Choose another folder.", "overwrite"
+            ) from None
+    remove_partial_files(folder)
     manifest.write(folder / MANIFEST)
     write_study(study, folder / DATA)
     return ScanResults(folder, manifest, journal, study)

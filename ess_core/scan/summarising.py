@@ -18,7 +18,7 @@ _DRAWS_FOR_EFFECTS = 512
 def summarise(name: str, result: Result) -> Outcome:
     dataset, record = result.dataset, result.record
     analysis, diagnosis = analysis_of(result), result.diagnosis
-    verdict, sizes, top = diagnosis.verdict, analysis.size_probabilities, int(analysis.inclusion.argmax())
+    verdict, top = diagnosis.verdict, int(analysis.inclusion.argmax())
     by_strength = {"credible": analysis.signals, "weak": analysis.weak_signals}
     effects = _effects(analysis) if any(by_strength.values()) else np.empty(0)
     doubts = () if verdict.status == "converged" else (verdict.reason,)
@@ -26,8 +26,8 @@ def summarise(name: str, result: Result) -> Outcome:
         name,
         verdict.status,
         " ".join((*doubts, *record.notices)),
-        p_any_signal=rounded(1 - sizes[0]),
-        mean_size=rounded(float(sizes @ np.arange(len(sizes)))),
+        p_any_signal=rounded(1 - analysis.size_probabilities[0]),
+        mean_model_size=rounded(analysis.mean_model_size),
         top_predictor=str(dataset.predictors.names[top]),
         top_pip=rounded(analysis.inclusion[top]),
         n=dataset.n,
@@ -36,7 +36,7 @@ def summarise(name: str, result: Result) -> Outcome:
         burn_in=record.burn_in,
         sweeps=record.kept,
         stop_reason=result.stop_reason,
-        largest_error=rounded(diagnosis.errors.max()),
+        largest_mcse=rounded(diagnosis.errors.max()),
         signals=tuple(
             _signal(analysis, effects, signal, strength)
             for strength, found in by_strength.items()

@@ -20,13 +20,13 @@ def all_traits(study: Study, options: Options) -> list[str]:
 def choose_traits(study: Study, options: Options, wanted: Sequence[str] | None) -> tuple[list[str], Options]:
     """The traits, and options under which none of them is a predictor of another."""
     if wanted is None:
-        wanted = all_traits(study, options)
         if not study.phenotypes:
             raise InputError(
                 "There is no file of phenotypes to take the traits from. Add one (--phenotypes), or name the "
                 "columns that are traits (--traits).",
                 "traits",
             )
+        wanted = all_traits(study, options)
     traits = list(dict.fromkeys(wanted))
     if not traits:
         raise InputError("There is no numeric trait to scan.", "traits")
@@ -35,8 +35,9 @@ def choose_traits(study: Study, options: Options, wanted: Sequence[str] | None) 
     for name in among_predictors:
         if name not in study.predictor_names:
             raise InputError(f"There is no trait {name!r}. {suggestion(name, study.responses)}", "traits")
-    for name in set(traits).intersection(options.covariates or ()):
-        raise InputError(f"{name} is a covariate, so it cannot be a trait too.", "traits")
+    for name in options.covariates or ():
+        if name in traits:
+            raise InputError(f"{name} is a covariate, so it cannot be a trait too.", "traits")
     return traits, replace(options, exclude=tuple(sorted({*options.exclude, *among_predictors})))
 
 

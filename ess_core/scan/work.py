@@ -3,6 +3,7 @@
 import logging
 import sys
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -39,13 +40,13 @@ class Supervisor(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Work:
+class Work(ABC):
     """A subclass says which data a name stands for."""
 
     plan: Plan
 
-    def dataset(self, name: str) -> Dataset:
-        raise NotImplementedError
+    @abstractmethod
+    def dataset(self, name: str) -> Dataset: ...
 
     def attempt(self, name: str, cancelled: Callable[[], bool]) -> Outcome:
         """A failure is an outcome too."""

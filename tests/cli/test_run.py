@@ -8,6 +8,7 @@ import pytest
 
 import ess_core
 from ess_app.cli import main
+from ess_app.cli.data_options import DataOptions
 from tests.support.app import until, write_cross
 from tests.support.browser.server import ROOT
 
@@ -81,6 +82,10 @@ def test_every_flag_reaches_the_run(command, tmp_path):
         ("--exclude m99", "There is no column 'm99'"),
         ("--map nowhere.csv", "nowhere.csv"),
         ("--overwrite --resume", "not both"),
+        ("--missing 8 --missing 9", "one value for a file, not 8 and 9"),
+        ("--missing phenotype=9", "aimed at no file"),
+        ("--sheet other.xlsx=2024", "aimed at no file"),
+        ("--orientation covariates=rows", "aimed at no file"),
     ],
 )
 def test_bad_input_gets_one_message_and_writes_nothing(command, tmp_path, capsys, flags, message):
@@ -108,6 +113,48 @@ def test_earlier_results_are_replaced_only_when_asked(command, tmp_path, capsys)
     assert not (folder / "report.html").exists()
 
 
+def test_resuming_refuses_a_map_that_the_run_lacked(command, tmp_path, capsys):
+    main(command(*SHORT))
+    (tmp_path / "map.csv").write_text("marker,chr,pos\n" + "".join(f"m{j},1,{j}\n" for j in range(41)))
+    assert "other data" in refusal(command(*SHORT, "--map", tmp_path / "map.csv", "--resume"), capsys)
+
+
+def test_neither_an_input_nor_a_scan_is_overwritten(command, tmp_path, capsys):
+    (tmp_path / "effects.csv").write_text("mine")
+    assert "replace the input" in refusal(
+        command("--covariate-file", tmp_path / "effects.csv", "--overwrite", out="."), capsys
+    )
+    (tmp_path / "scan.json").touch()
+    assert "holds a scan" in refusal(command("--overwrite", out="."), capsys)
+
+
+def test_following_the_advice_to_run_on_gives_the_result_of_an_unbroken_run(command, tmp_path, capsys):
+    main(command("--sweeps", 200))
+    advice = capsys.readouterr().out.partition("repeat the command with ")[2].splitlines()[0].split()
+    main(command(*advice))
+    assert "Resuming from sweep" in capsys.readouterr().out
+    main(command(*advice, out="unbroken"))
+    assert (tmp_path / "out/inclusion.csv").read_text() == (tmp_path / "unbroken/inclusion.csv").read_text()
+    assert "sweeps 4000, not 300" in refusal(command("--sweeps", 300, "--resume"), capsys)
+
+
+def test_a_time_limit_that_ends_the_burn_in_is_an_error_and_can_be_raised(command, tmp_path, capsys):
+    assert "ran out during burn-in" in refusal(command("--time-limit", 1e-9), capsys)
+    main(command("--resume"))
+    assert json.loads((tmp_path / "out/summary.json").read_text())["stop_reason"] == "precise"
+
+
+def test_an_override_goes_to_the_file_that_it_names_most_closely():
+    options = DataOptions(
+        more_predictors=("a/2.xlsx", "b/3.xlsx"),
+        phenotypes=("traits.xlsx",),
+        sheet=("2.xlsx=two", "b/3.xlsx=three", "n=12"),
+        missing=("phenotypes=9", "-1"),
+    )
+    chosen = [(file.sheet, file.missing) for file in options.files("1.xlsx")]
+    assert chosen == [("n=12", "-1"), ("two", "-1"), ("three", "-1"), (None, "9")]
+
+
 # The command, held to a pace at which it cannot finish before the test has interrupted it.
 SLOWED = """
 from ess_app.cli import main
@@ -118,7 +165,7 @@ main()
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
-@pytest.mark.parametrize(("name", "code"), [("SIGKILL", -9), ("SIGINT", 130)])
+@pytest.mark.parametrize(("name", "code"), [("SIGKILL", -9), ("SIGTERM", 130)])
 def test_an_interrupted_run_resumes_to_the_result_of_an_unbroken_one(command, tmp_path, name, code):
     flags, checkpoint = ("--sweeps", 10_000, "--checkpoint-seconds", 0.2), tmp_path / "out/run.ess"
     with subprocess.Popen([sys.executable, "-c", SLOWED, *command(*flags)], cwd=ROOT) as process:

@@ -113,11 +113,20 @@ def test_a_second_scan_in_the_folder_is_refused_while_the_first_runs(files, out)
     assert refusals and sorted(journal_names(out)) == ["t0", "t1"]
 
 
+def test_only_the_scans_own_partial_files_are_cleared_away(files, out):
+    out.mkdir()
+    for name in (".0123456789ab.partial", ".genotypes.vcf.partial"):
+        (out / name).touch()
+    run_scan(files.study(), out, QUICK, traits=["t0"])
+    assert [path.name for path in out.glob("*.partial")] == [".genotypes.vcf.partial"]
+
+
 def test_a_users_own_files_are_not_replaced(files, out):
     out.mkdir()
     (out / "traits.csv").write_text("mine")
-    with pytest.raises(InputError, match="not part of a scan"):
-        run_scan(files.study(), out, QUICK)
+    for overwrite in (False, True):
+        with pytest.raises(InputError, match="not part of a scan"):
+            run_scan(files.study(), out, QUICK, overwrite=overwrite)
     with pytest.raises(InputError, match="a file is in the way"):
         run_scan(files.study(), out / "traits.csv", QUICK)
     assert (out / "traits.csv").read_text() == "mine"

@@ -45,17 +45,16 @@ def test_interrupted_permutations_carry_on_but_only_for_the_same_analysis(files,
         if progress.done == 5:
             raise KeyboardInterrupt
 
-    def interrupted_and_then(analysis, workers):
-        with pytest.raises(KeyboardInterrupt):
-            permute(result, 19, out, Workers(1), interrupt)
+    def carry_on(analysis, folder, workers):
         seen = []
-        return permute(analysis, 19, out, workers, seen.append).runs, seen[0].done_before
+        return permute(analysis, 19, folder, workers, seen.append).runs, seen[0].done_before
 
-    resumed, done_before = interrupted_and_then(result, Workers(2))
-    assert done_before >= 5
-    pd.testing.assert_frame_equal(resumed, permute(result, 19, out, Workers(1), lambda _: None).runs)
-    other = replace(result, dataset=files.study().dataset("t3"))
-    assert interrupted_and_then(other, Workers(1))[1] == 0
+    with pytest.raises(KeyboardInterrupt):
+        permute(result, 19, out, Workers(1), interrupt)
+    assert carry_on(replace(result, dataset=files.study().dataset("t3")), out, Workers(1))[1] == 0
+    resumed, done_before = carry_on(result, out, Workers(2))
+    assert 5 <= done_before < 19
+    pd.testing.assert_frame_equal(resumed, carry_on(result, out / "unbroken", Workers(1))[0])
 
 
 def test_the_command_writes_a_threshold_that_the_true_marker_passes(files, out, capsys):
@@ -66,6 +65,11 @@ def test_the_command_writes_a_threshold_that_the_true_marker_passes(files, out, 
     assert found["threshold"] == runs["top_pip"].nlargest(2).iloc[1] and len(runs) == found["count"] == 39
     assert found["passing"] == ["m1"] and found["p_value"] == 1 / 40
     assert "Above it: m1" in capsys.readouterr().out
+    before = {path: path.read_bytes() for path in out.iterdir()}
+    main([*arguments, "--resume"])
+    assert {path: path.read_bytes() for path in out.iterdir()} == before
+    main([*arguments, "--resume", "--permutations", "40"])
+    assert "40 permutations, of which 39 finished earlier" in capsys.readouterr().out
     main([*arguments, "--overwrite"])
     assert not list(out.glob("*permutations*"))
 

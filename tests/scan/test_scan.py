@@ -25,12 +25,12 @@ def test_each_trait_is_run_until_precise_and_its_cause_is_found(files, out):
     traits = pd.read_csv(out / "traits.csv", index_col="trait")
     assert list(traits.index) == list(files.phenotypes)
     assert set(traits["verdict"]) == {"converged"} and set(traits["stop_reason"]) == {"precise"}
-    assert (traits["largest_error"] < Settings.tolerance).all() and (traits["p_any_signal"] > 0.99).all()
-    best = pd.read_csv(out / "signals.csv").query("signal == 1")
+    assert (traits["largest_mcse"] < Settings.tolerance).all() and (traits["p_any_signal"] > 0.99).all()
+    best = pd.read_csv(out / "signals.csv").query("set == 1")
     assert list(best["lead"]) == list(traits["top_predictor"]) == [cause_of(t) for t in range(6)]
     assert np.array_equal(best[["chromosome", "position"]], files.positions.loc[best["lead"]])
     # The true effect is 2, and its standard error about 1 / sqrt(n × 0.48).
-    assert np.allclose(best["effect"], 2, atol=4 / np.sqrt(SAMPLES * 0.48))
+    assert np.allclose(best["effect_if_included"], 2, atol=4 / np.sqrt(SAMPLES * 0.48))
 
 
 def test_a_result_depends_on_the_seed_and_name_but_not_on_order_company_or_threads(files, tmp_path):
@@ -44,7 +44,7 @@ def test_a_result_depends_on_the_seed_and_name_but_not_on_order_company_or_threa
     reseeded = replace(QUICK, settings=replace(QUICK.settings, seed=2))
     other = run_scan(files.study(), tmp_path / "d", reseeded).traits
     assert len({*whole["seed"], *other["seed"]}) == 2 * len(whole)
-    assert whole.at["twin", "largest_error"] != whole.at["t1", "largest_error"]
+    assert whole.at["twin", "largest_mcse"] != whole.at["t1", "largest_mcse"]
 
 
 def test_seeds_are_part_of_the_format():
@@ -56,7 +56,7 @@ def test_the_seed_in_the_table_repeats_the_trait_as_a_single_run(files, out):
     row = run_scan(study, out, Plan(), traits=["t3"]).traits.loc["t3"]
     alone = fit_dataset(study.dataset("t3"), Prior(), Settings(seed=row["seed"]))
     assert alone.record.kept == row["sweeps"]
-    assert alone.mcse.max() == pytest.approx(row["largest_error"], rel=1e-5)
+    assert alone.mcse.max() == pytest.approx(row["largest_mcse"], rel=1e-5)
 
 
 def test_a_hard_trait_ends_at_the_sweep_limit_whatever_the_clock_says(files, out):
@@ -73,7 +73,7 @@ def test_a_trait_ends_early_only_if_the_limit_is_far_from_enough(files, tmp_path
 
     hopeless = row(1e-6)
     assert (hopeless["sweeps"], hopeless["verdict"]) == (next_check(0), "run-longer")
-    assert row(hopeless["largest_error"] / 3)["sweeps"] > next_check(0)  # needs 9 × 1,024, under 4 × 4,000
+    assert row(hopeless["largest_mcse"] / 3)["sweeps"] > next_check(0)  # needs 9 × 1,024, under 4 × 4,000
 
 
 @pytest.mark.parametrize(
@@ -97,7 +97,7 @@ def test_the_folder_alone_gives_a_traits_whole_run_again(files, out, plan, stop_
         result.record.kept,
         result.verdict,
     )
-    assert result.inclusion.sum() > 0 and result.mcse.max() == pytest.approx(row["largest_error"], rel=1e-5)
+    assert result.inclusion.sum() > 0 and result.mcse.max() == pytest.approx(row["largest_mcse"], rel=1e-5)
     assert (result.dataset.n, result.dataset.covariates.shape[1]) == (SAMPLES - 5, 1)
     assert result.record.notices == () and result.settings.time_limit == Settings.time_limit
 

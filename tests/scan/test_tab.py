@@ -61,7 +61,7 @@ def test_a_click_opens_the_scans_own_result_and_leaves_the_next_scan_its_seed(fi
     until(lambda: state.result is not None, page.tick)
     row = pd.read_csv(out / "traits.csv", index_col="trait").loc["t3"]
     assert (state.response, state.settings.seed, page.query["tab"]) == ("t3", row["seed"], "results")
-    assert state.result.mcse.max() == pytest.approx(row["largest_error"], rel=1e-5)
+    assert state.result.mcse.max() == pytest.approx(row["largest_mcse"], rel=1e-5)
     assert list(state.study.responses) == list(files.phenotypes)
 
     page, tab = open_tab(state)  # a reload
