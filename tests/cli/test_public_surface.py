@@ -1,0 +1,153 @@
+"""What is promised for ever. Add to these lists with care; never change or remove an entry.
+
+The columns of a run's tables are in posterior/test_outputs.py, and the .ess format in test_version_1.py.
+"""
+
+import inspect
+import json
+import re
+import shutil
+from dataclasses import fields
+
+import pytest
+
+import ess_core
+from ess_app.cli import app, main
+from ess_core.data.options import Options
+from ess_core.sampling.settings import Settings
+from tests.support.scans import QUICK_FLAGS, ROOT, Files
+
+SETTINGS = (
+    "sampler sweeps burn_in chains replicates seed tolerance time_limit max_size moves shared_tau ladder "
+    "ladder_ratio"
+)
+OPTIONS = "exclude covariates min_maf max_missing region transform"
+OVERRIDES = "format orientation sheet id_column decimal encoding missing"
+RESULT = (
+    "summary inclusion mcse bayes_factors select signals credible_sets effects models median_model "
+    "model_size predict verdict verdict_reason stop_reason dataset prior settings to_arviz save"
+)
+ANALYSIS_FLAGS = (
+    f"out overwrite phenotypes more-predictors covariate-file map {OPTIONS} {OVERRIDES} "
+    f"prior tau size-mean size-variance {SETTINGS} no-shared-tau workers scheduler"
+)
+FLAGS = {
+    "": "response no-browser port address password allow-host max-runs idle-minutes",
+    "run": f"response report resume checkpoint-seconds permutations {ANALYSIS_FLAGS}",
+    "scan": f"traits traits-file max-sweeps {ANALYSIS_FLAGS}",
+}
+TRAIT_COLUMNS = (
+    "verdict p_any_signal credible_sets weak_signals mean_model_size top_predictor top_pip n p seed burn_in "
+    "sweeps stop_reason largest_mcse reason"
+)
+
+
+def manual(*pages):
+    return "\n".join((ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8") for page in pages)
+
+
+def undocumented(names, *pages):
+    text = manual(*pages)
+    return [name for name in names if not re.search(rf"`{name}(?![\w-])", text)]
+
+
+def parameters(function):
+    signature = inspect.signature(function)
+    bare = (p.replace(annotation=p.empty) for p in signature.parameters.values() if p.name != "self")
+    return str(inspect.Signature(bare))
+
+
+def header(path):
+    return path.read_text().splitlines()[0].replace(",", " ")
+
+
+def test_python_names():
+    assert " ".join(ess_core.__all__) == "InputError InputFile Prior Result __version__ fit load read"
+    attributes = {*dir(ess_core.Result), *(field.name for field in fields(ess_core.Result))}
+    internal = {"record", "state", "diagnosis"}
+    assert {name for name in attributes if not name.startswith("_")} == {*RESULT.split(), *internal}
+    assert [field.name for field in fields(Settings)] == SETTINGS.split()
+    assert [field.name for field in fields(Options)] == OPTIONS.split()
+    assert {"role", *OVERRIDES.split()} < {field.name for field in fields(ess_core.InputFile)}
+    assert not undocumented([*ess_core.__all__, *f"{RESULT} {SETTINGS} {OPTIONS} {OVERRIDES}".split()], "api")
+
+
+@pytest.mark.parametrize(
+    ("function", "expected"),
+    [
+        (ess_core.fit, "(X, y=None, *, covariates=None, prior=None, **settings)"),
+        (ess_core.read, "(files, response, **options)"),
+        (ess_core.load, "(path)"),
+        (ess_core.Prior, "(*, coefficients='g', tau='zellner-siow', size_mean=None, size_variance=None)"),
+        (ess_core.Result.select, "(fdr=0.05)"),
+        (ess_core.Result.predict, "(X=None, covariates=None)"),
+        (ess_core.Result.save, "(path)"),
+    ],
+)
+def test_signatures(function, expected):
+    assert parameters(function) == expected
+
+
+@pytest.mark.parametrize("command", FLAGS)
+def test_flags(command):
+    arguments = (app[command] if command else app).assemble_argument_collection()
+    found = {name for each in arguments if not each.children for name in each.names if name.startswith("--")}
+    assert found == {f"--{name.replace('_', '-')}" for name in FLAGS[command].split()}
+    assert not undocumented(found - {"--response", "--out"}, "commands", "data", "scan", "classroom")
+
+
+def test_the_folder_of_a_run(tmp_path):
+    flags = ["--response", "t1", "--permutations", "1", "--out", str(out := tmp_path / "out")]
+    main(["run", *Files(tmp_path).arguments(), *QUICK_FLAGS, *flags])
+    assert " ".join(sorted(path.name for path in out.glob("[!.]*"))) == (
+        "credible_sets.csv effects.csv fitted.csv inclusion.csv model_size.csv models.csv permutations.csv "
+        "run.ess signals.csv summary.json"
+    )
+    assert header(out / "permutations.csv") == f"permutation {TRAIT_COLUMNS}"
+    summary = json.loads((out / "summary.json").read_text())
+    assert " ".join(summary) == (
+        "version response n p summary signals mean_model_size median_model verdict verdict_reason "
+        "stop_reason seed sweeps burn_in sampling_seconds notices prior settings mixing data permutations"
+    )
+    assert {key: " ".join(part) for key, part in summary.items() if isinstance(part, dict)} == {
+        "prior": "coefficients tau size_mean size_variance",
+        "settings": SETTINGS,
+        "mixing": "largest_mcse log_posterior size log_tau temperatures swap_rates round_trips",
+        "data": "covariates notes matched_by lost_samples left_out filled_values",
+        "permutations": "count converged level threshold p_value passing",
+    }
+    assert not undocumented(summary, "results")
+    saved = ess_core.load(out / "run.ess")
+    again = ess_core.fit(saved.dataset, prior=ess_core.Prior(**summary["prior"]), **summary["settings"])
+    assert again.inclusion.equals(saved.inclusion)
+
+
+def test_the_folder_of_a_scan(tmp_path):
+    main(
+        ["scan", *Files(tmp_path, traits=1).arguments(), *QUICK_FLAGS, "--out", str(out := tmp_path / "out")]
+    )
+    names = sorted(path.name for path in out.glob("[!.]*"))
+    assert " ".join(names) == "data.zip finished.jsonl scan.json signals.csv traits.csv"
+    assert header(out / "traits.csv") == f"trait {TRAIT_COLUMNS}"
+    assert header(out / "signals.csv") == (
+        "trait set strength probability lead lead_pip effect_if_included chromosome position region size "
+        "min_abs_correlation members verdict"
+    )
+    manifest, line = (json.loads((out / name).read_text()) for name in ("scan.json", "finished.jsonl"))
+    assert " ".join(manifest) == "format format_version version plan data traits"
+    assert " ".join(manifest["plan"]) == "prior settings options max_sweeps time_limit"
+    counts = {"credible_sets", "weak_signals"}
+    assert set(line) == {"name", *TRAIT_COLUMNS.split(), "signals", "cpu_seconds"} - counts
+    assert set(line["signals"][0]) == set(header(out / "signals.csv").split()) - {
+        "trait",
+        "set",
+        "size",
+        "verdict",
+    }
+    assert not undocumented([*names, *TRAIT_COLUMNS.split(), *header(out / "signals.csv").split()], "scan")
+
+
+def test_the_python_examples_run_as_printed(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(shutil.copytree(ROOT / "assets" / "samples", tmp_path / "samples"))
+    exec("\n".join(re.findall(r"```python\n(.*?)```", manual("api"), re.DOTALL)), {})
+    assert "c1m08" in capsys.readouterr().out
