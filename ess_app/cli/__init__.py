@@ -5,8 +5,11 @@ import gc
 import signal
 import sys
 from collections.abc import Sequence
+from difflib import get_close_matches
+from pathlib import Path
+from typing import NoReturn
 
-from cyclopts import App
+from cyclopts import App, CycloptsError, UnusedCliTokensError
 
 from ess_app.cli.dashboard import dashboard
 from ess_app.cli.run import run
@@ -15,7 +18,7 @@ from ess_app.cli.terminal import complain
 from ess_core.errors import InputError
 from ess_core.version import __version__
 
-INTERRUPTED = 130
+BAD_INPUT, BAD_USAGE, INTERRUPTED = 1, 2, 130
 
 app = App(
     name="ess",
@@ -24,6 +27,8 @@ app = App(
     help_format="plaintext",
     result_action="return_value",
     suppress_keyboard_interrupt=False,
+    print_error=False,
+    exit_on_error=False,
 )
 app.default(dashboard)
 app.command(run)
@@ -38,17 +43,38 @@ def main(arguments: Sequence[str] | None = None) -> None:
     # A job scheduler ends a job with SIGTERM, which is to save the work as Ctrl-C does.
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        app(arguments)
+        words = sys.argv[1:] if arguments is None else arguments
+        _check_command(words)
+        app(words)
+    except UnusedCliTokensError as error:
+        _fail(
+            f"It is not clear what {' '.join(error.unused_tokens or ())} is for. Each file but the first "
+            "needs a flag, such as --phenotypes, and a name with a space in it needs quotes.",
+            BAD_USAGE,
+        )
+    except CycloptsError as error:
+        _fail(str(error), BAD_USAGE)
     except InputError as error:
-        complain(str(error))
-        sys.exit(1)
+        _fail(str(error))
     except OSError as error:
-        complain(f"{error.filename}: {error.strerror}." if error.filename else str(error))
-        sys.exit(1)
+        _fail(f"{error.filename}: {error.strerror}." if error.filename else str(error))
     except MemoryError:
-        complain("There is not enough memory for this.")
-        sys.exit(1)
+        _fail("There is not enough memory for this.")
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     finally:
         signal.signal(signal.SIGTERM, before)
+
+
+def _check_command(words: Sequence[str]) -> None:
+    """A mistyped command would be taken for a file for the dashboard."""
+    commands = (run.__name__, scan.__name__)
+    if not words or words[0] in commands or not words[0].isalpha() or any(Path().glob(f"{words[0]}*")):
+        return
+    for command in get_close_matches(words[0].lower(), commands, n=1):
+        _fail(f"There is no command {words[0]!r}. Did you mean {command}?", BAD_USAGE)
+
+
+def _fail(message: str, code: int = BAD_INPUT) -> NoReturn:
+    complain(message)
+    sys.exit(code)

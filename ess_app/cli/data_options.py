@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from cyclopts import Group, Parameter
+from cyclopts import Parameter
 
-from ess_app.cli.overrides import flag, override_for
+from ess_app.cli.flags import DATA, OPTIONAL, READING, flag
+from ess_app.cli.overrides import override_for
 from ess_core.data.files import OVERRIDES, InputFile, Progress, Role
 from ess_core.data.options import Options, Transform
 
@@ -23,18 +24,9 @@ _FILE_FLAGS: dict[Role, str] = {
     "map": "--map",
 }
 
-_DATA = Parameter(group=Group("Data"), negative="")
-_READING = Parameter(
-    group=Group(
-        "Reading files",
-        help="Detected unless given. Aim one at a file by its role: --orientation phenotypes=columns.",
-    ),
-    negative="",
-    show_default=False,
-)
-_Files = Annotated[tuple[Path, ...], _DATA, Parameter(show_default=False)]
-_Names = Annotated[tuple[str, ...], _DATA, Parameter(show_default=False)]
-_Override = Annotated[tuple[str, ...], _READING]
+_Files = Annotated[tuple[Path, ...], DATA, OPTIONAL]
+_Names = Annotated[tuple[str, ...], DATA, OPTIONAL]
+_Override = Annotated[tuple[str, ...], READING, OPTIONAL]
 
 
 @Parameter(name="*")
@@ -86,10 +78,10 @@ class DataOptions:
     covariates: _Names = ()
     covariate_file: _Files = ()
     map: _Files = ()
-    min_maf: Annotated[float, _DATA] = Options.min_maf
-    max_missing: Annotated[float, _DATA] = Options.max_missing
-    region: Annotated[str | None, _DATA] = Options.region
-    transform: Annotated[Transform, _DATA] = Options.transform
+    min_maf: Annotated[float, DATA] = Options.min_maf
+    max_missing: Annotated[float, DATA] = Options.max_missing
+    region: Annotated[str | None, DATA] = Options.region
+    transform: Annotated[Transform, DATA] = Options.transform
     format: _Override = ()
     orientation: _Override = ()
     sheet: _Override = ()

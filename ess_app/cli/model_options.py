@@ -3,18 +3,14 @@
 from dataclasses import asdict, dataclass
 from typing import Annotated
 
-from cyclopts import Group, Parameter
+from cyclopts import Parameter
 
 from ess_app.cli.data_options import split_names
+from ess_app.cli.flags import ADVANCED, OPTIONAL, PRIOR, SAMPLER, WHOLE
 from ess_core.model.prior import Coefficients, Prior
 from ess_core.sampling.settings import MOVES, Ladder, SamplerName, Settings
 
-_PRIOR = Parameter(group=Group("Prior"))
-_SAMPLER = Parameter(group=Group("Sampler"))
-_ADVANCED = Parameter(group=Group("Advanced", help="The sampler's preset supplies those that are left out."))
-_MOVES = Parameter(
-    help=f"The moves to use, as A,B, from: {', '.join(MOVES)}.", negative="", show_default=False
-)
+_MOVES = Parameter(help=f"The moves to use, as A,B, from: {', '.join(MOVES)}.")
 
 
 @Parameter(name="*")
@@ -34,10 +30,10 @@ class PriorOptions:
         The variance of that number. By default twice the binomial's.
     """
 
-    coefficients: Annotated[Coefficients, _PRIOR, Parameter(name="--prior")] = Prior.coefficients
-    tau: Annotated[str, _PRIOR] = str(Prior.tau)
-    size_mean: Annotated[float | None, _PRIOR] = Prior.size_mean
-    size_variance: Annotated[float | None, _PRIOR] = Prior.size_variance
+    coefficients: Annotated[Coefficients, PRIOR, Parameter(name="--prior")] = Prior.coefficients
+    tau: Annotated[str, PRIOR] = str(Prior.tau)
+    size_mean: Annotated[float | None, PRIOR] = Prior.size_mean
+    size_variance: Annotated[float | None, PRIOR] = Prior.size_variance
 
     def prior(self) -> Prior:
         return Prior(**asdict(self))
@@ -76,19 +72,19 @@ class SamplerOptions:
         The ratio of neighbouring temperatures at the start.
     """
 
-    sampler: Annotated[SamplerName, _SAMPLER] = Settings.sampler
-    sweeps: Annotated[int | None, _SAMPLER] = Settings.sweeps
-    burn_in: Annotated[int | None, _SAMPLER] = Settings.burn_in
-    chains: Annotated[int, _SAMPLER] = Settings.chains
-    replicates: Annotated[int, _SAMPLER] = Settings.replicates
-    seed: Annotated[int, _SAMPLER] = Settings.seed
-    tolerance: Annotated[float, _SAMPLER] = Settings.tolerance
-    time_limit: Annotated[float, _SAMPLER] = Settings.time_limit
-    max_size: Annotated[int | None, _SAMPLER] = Settings.max_size
-    moves: Annotated[tuple[str, ...], _ADVANCED, _MOVES] = ()
-    shared_tau: Annotated[bool | None, _ADVANCED] = Settings.shared_tau
-    ladder: Annotated[Ladder | None, _ADVANCED] = Settings.ladder
-    ladder_ratio: Annotated[float | None, _ADVANCED] = Settings.ladder_ratio
+    sampler: Annotated[SamplerName, SAMPLER] = Settings.sampler
+    sweeps: Annotated[int | None, SAMPLER, WHOLE] = Settings.sweeps
+    burn_in: Annotated[int | None, SAMPLER, WHOLE] = Settings.burn_in
+    chains: Annotated[int, SAMPLER, WHOLE] = Settings.chains
+    replicates: Annotated[int, SAMPLER, WHOLE] = Settings.replicates
+    seed: Annotated[int, SAMPLER, WHOLE] = Settings.seed
+    tolerance: Annotated[float, SAMPLER] = Settings.tolerance
+    time_limit: Annotated[float, SAMPLER] = Settings.time_limit
+    max_size: Annotated[int | None, SAMPLER, WHOLE] = Settings.max_size
+    moves: Annotated[tuple[str, ...], ADVANCED, OPTIONAL, _MOVES] = ()
+    shared_tau: Annotated[bool | None, ADVANCED] = Settings.shared_tau
+    ladder: Annotated[Ladder | None, ADVANCED] = Settings.ladder
+    ladder_ratio: Annotated[float | None, ADVANCED] = Settings.ladder_ratio
 
     def settings(self) -> Settings:
         return Settings(**{**asdict(self), "moves": split_names(self.moves) or None})

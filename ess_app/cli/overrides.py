@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import get_args
 
+from ess_app.cli.flags import flag
 from ess_core.data.files import InputFile, Role
 from ess_core.data.wording import some
 from ess_core.errors import InputError
@@ -12,10 +13,6 @@ from ess_core.errors import InputError
 _FOR_ALL_FILES = ("decimal", "encoding", "missing")
 # These take the user's own words, which may hold an equals sign.
 _FREE_TEXT = ("sheet", "id_column")
-
-
-def flag(setting: str) -> str:
-    return "--" + setting.replace("_", "-")
 
 
 def override_for(

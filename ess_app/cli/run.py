@@ -3,17 +3,13 @@
 from pathlib import Path
 from typing import Annotated
 
-from cyclopts import Group, Parameter
-
 from ess_app.cli.data_options import DataOptions
+from ess_app.cli.flags import OPTIONAL, OUTPUT, WHOLE
 from ess_app.cli.model_options import PriorOptions, SamplerOptions
 from ess_app.cli.terminal import progress_bar, say
 from ess_app.cli.worker_options import WorkerOptions
 from ess_core.data.wording import count
 from ess_core.errors import InputError, number_above
-
-_OUTPUT = Parameter(group=Group("Output"), negative="")
-_SWITCH = Parameter(show_default=False)
 
 
 def run(
@@ -25,11 +21,11 @@ def run(
     data: DataOptions = DataOptions(),
     prior: PriorOptions = PriorOptions(),
     sampler: SamplerOptions = SamplerOptions(),
-    report: Annotated[bool, _OUTPUT, _SWITCH] = False,
-    overwrite: Annotated[bool, _OUTPUT, _SWITCH] = False,
-    resume: Annotated[bool, _OUTPUT, _SWITCH] = False,
-    checkpoint_seconds: Annotated[float, _OUTPUT] = 60.0,
-    permutations: Annotated[int | None, _OUTPUT] = None,
+    report: Annotated[bool, OUTPUT, OPTIONAL] = False,
+    overwrite: Annotated[bool, OUTPUT, OPTIONAL] = False,
+    resume: Annotated[bool, OUTPUT, OPTIONAL] = False,
+    checkpoint_seconds: Annotated[float, OUTPUT] = 60.0,
+    permutations: Annotated[int | None, OUTPUT, WHOLE] = None,
     workers: WorkerOptions = WorkerOptions(),
 ) -> None:
     """Analyse one response, and write the results to a folder.

@@ -4,19 +4,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated
 
-from cyclopts import Group, Parameter
+from cyclopts import Parameter
 
 from ess_app.cli.data_options import DataOptions, split_names
+from ess_app.cli.flags import OPTIONAL, SAMPLER, SCAN, WHOLE
 from ess_app.cli.model_options import PriorOptions, SamplerOptions
 from ess_app.cli.terminal import progress_bar
 from ess_app.cli.worker_options import WorkerOptions
 from ess_core.errors import InputError
 from ess_core.sampling.settings import Settings
 from ess_core.scan.plan import Plan
-
-_SCAN = Parameter(group=Group("Scan"), negative="")
-_UNSET = Parameter(show_default=False)
-_SAMPLER = Parameter(group="Sampler")
 
 
 @Parameter(name="*")
@@ -34,7 +31,7 @@ class ScanSamplerOptions(SamplerOptions):
         Also end a trait after this many seconds. Its result then depends on the machine.
     """
 
-    time_limit: Annotated[float | None, _SAMPLER] = Plan.time_limit  # type: ignore[assignment]
+    time_limit: Annotated[float | None, SAMPLER] = Plan.time_limit  # type: ignore[assignment]
 
     def settings(self) -> Settings:
         return SamplerOptions.settings(replace(self, time_limit=Settings.time_limit))
@@ -45,10 +42,10 @@ def scan(
     /,
     *,
     out: Path,
-    traits: Annotated[tuple[str, ...], _SCAN, _UNSET] = (),
-    traits_file: Annotated[Path | None, _SCAN] = None,
-    max_sweeps: Annotated[int, _SCAN] = Plan.max_sweeps,
-    overwrite: Annotated[bool, _SCAN, _UNSET] = False,
+    traits: Annotated[tuple[str, ...], SCAN, OPTIONAL] = (),
+    traits_file: Annotated[Path | None, SCAN] = None,
+    max_sweeps: Annotated[int, SCAN, WHOLE] = Plan.max_sweeps,
+    overwrite: Annotated[bool, SCAN, OPTIONAL] = False,
     workers: WorkerOptions = WorkerOptions(),
     data: DataOptions = DataOptions(),
     prior: PriorOptions = PriorOptions(),

@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from cyclopts import Group, Parameter
+from cyclopts import Parameter
 
+from ess_app.cli.flags import WHOLE, WORKERS
 from ess_core.errors import InputError, whole_number
 from ess_core.scan.plan import MAX_PERMUTATIONS, Workers
-
-_WORKERS = Parameter(group=Group("Workers"))
 
 
 @Parameter(name="*")
@@ -24,8 +23,8 @@ class WorkerOptions:
         The address of a Dask scheduler, such as tcp://HOST:8786, to use its workers instead.
     """
 
-    workers: Annotated[int | None, _WORKERS] = Workers.count
-    scheduler: Annotated[str | None, _WORKERS] = Workers.scheduler
+    workers: Annotated[int | None, WORKERS, WHOLE] = Workers.count
+    scheduler: Annotated[str | None, WORKERS] = Workers.scheduler
 
     def chosen(self) -> Workers:
         return Workers(self.workers, self.scheduler)

@@ -31,7 +31,7 @@ def refusal(arguments, capsys):
     with pytest.raises(SystemExit) as stopped:
         main(arguments)
     assert stopped.value.code in (1, 2)
-    return " ".join(capsys.readouterr().err.replace("│", "").split())
+    return " ".join(capsys.readouterr().err.split())
 
 
 def test_a_run_prints_and_writes_its_answer(command, tmp_path, capsys):
@@ -79,6 +79,8 @@ def test_every_flag_reaches_the_run(command, tmp_path):
         ("--size-mean 40", "below the 40 predictors"),
         ("--moves jump", "There is no move 'jump'"),
         ("--sweeps many", "--sweeps"),
+        ("--seed 1.5", "whole number"),
+        ("more.csv", "what more.csv is for"),
         ("--exclude m99", "There is no column 'm99'"),
         ("--map nowhere.csv", "nowhere.csv"),
         ("--overwrite --resume", "not both"),
@@ -91,6 +93,10 @@ def test_every_flag_reaches_the_run(command, tmp_path):
 def test_bad_input_gets_one_message_and_writes_nothing(command, tmp_path, capsys, flags, message):
     assert message in refusal(command(*flags.split()), capsys)
     assert not (tmp_path / "out").exists()
+
+
+def test_a_mistyped_command_is_not_taken_for_a_file(command, capsys):
+    assert "Did you mean run?" in refusal(["rnu", *command()[1:]], capsys)
 
 
 def test_a_file_is_no_folder(command, capsys):
