@@ -111,6 +111,12 @@ def as_array(data: Any, source: str) -> np.ndarray:
         array = np.asanyarray(data.toarray() if hasattr(data, "toarray") else data)
     except ValueError:
         raise InputError(f"The rows of {source} differ in length.", source) from None
-    if array.ndim not in (1, 2):
+    if array.ndim == 0:
+        raise InputError(
+            f"{source} must hold the values themselves, as a DataFrame, Series or array, and not be a "
+            f"{type(data).__name__}.",
+            source,
+        )
+    if array.ndim > 2:
         raise InputError(f"{source} must have one or two dimensions, not {array.ndim}.", source)
     return array

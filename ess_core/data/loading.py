@@ -18,8 +18,9 @@ from ess_core.data.readers.detect import group_files, read_file
 from ess_core.data.roles import assign_roles, map_of
 from ess_core.data.study import Study
 from ess_core.data.table import Table
-from ess_core.data.wording import some
+from ess_core.data.wording import shorten, some
 from ess_core.errors import InputError
+from ess_core.keywords import from_keywords
 
 _WITH_SAMPLES: tuple[Role, ...] = ("predictors", "phenotypes", "covariates")
 
@@ -32,10 +33,15 @@ def read(files: Iterable[InputFile | str | os.PathLike[str]], response: str, **o
         response: The name of the response.
         **options: `exclude`, `covariates`, `min_maf`, `max_missing`, `region` and `transform`.
     """
-    chosen = Options(**options)
-    return read_study([files] if isinstance(files, str | os.PathLike) else files, response).dataset(
-        response, chosen
-    )
+    chosen = from_keywords(Options, options, "read")
+    listed = [files] if isinstance(files, InputFile | str | os.PathLike) else list(files)
+    if isinstance(files, pd.DataFrame) or not all(
+        isinstance(f, InputFile | str | os.PathLike) for f in listed
+    ):
+        raise InputError("read() takes the paths of files. Tables in memory go straight to fit().", "files")
+    if not isinstance(response, str):
+        raise InputError(f"The response must be the name of one column, not {shorten(response)}.", "response")
+    return read_study(listed, response).dataset(response, chosen)
 
 
 def read_study(

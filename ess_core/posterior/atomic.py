@@ -15,6 +15,8 @@ _NAME_BYTES = 6
 @contextmanager
 def replacing(path: Path, *, durable: bool = False) -> Iterator[BinaryIO]:
     """`durable` waits for the disk, so that the file survives a power cut too."""
+    if path.is_dir():
+        raise InputError(f"Cannot write {path}: it is a folder. Give the name of a file.")
     # Not tempfile, whose files only their owner may read.
     partial = path.parent / f".{secrets.token_hex(_NAME_BYTES)}.partial"
     try:

@@ -32,4 +32,4 @@ def ranked(inclusion: Floats, chosen: np.ndarray) -> np.ndarray:
 
 def discoveries(inclusion: Floats, fdr: float) -> np.ndarray:
     """The longest list of predictors whose Bayesian false discovery rate is at most `fdr`."""
-    return ranked(inclusion, q_values(inclusion) <= number_above(fdr, "fdr", 0, 1))
+    return ranked(inclusion, q_values(inclusion) <= number_above(fdr, "false_discovery_rate", 0, 1))

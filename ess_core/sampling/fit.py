@@ -1,11 +1,13 @@
 """Sample to the end, in the calling thread."""
 
+from dataclasses import fields
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from ess_core.data.dataset import Dataset
 from ess_core.errors import InputError
+from ess_core.keywords import from_keywords
 from ess_core.model.prior import Prior
 from ess_core.posterior.result import Result
 from ess_core.sampling.course import Course
@@ -35,7 +37,9 @@ def fit(
     Raises:
         InputError: If the data or a setting is at fault.
     """
-    chosen = Settings(**settings)
+    if not isinstance(prior, Prior | None) or any(field.name in settings for field in fields(Prior)):
+        raise InputError('Give the prior as in prior=ess_core.Prior(coefficients="g", tau=100).', "prior")
+    chosen = from_keywords(Settings, settings, "fit")
     if isinstance(X, Dataset):
         if y is not None or covariates is not None:
             raise InputError("Data that were read from files already hold their response and covariates.")

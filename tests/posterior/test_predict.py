@@ -32,6 +32,7 @@ def test_one_sample(table, fitted):
     assert fitted.predict(table.loc["s3"]).to_dict() == pytest.approx(
         {"s3": fitted.predict()["s3"]}, abs=1e-5
     )
+    assert fitted.predict(table.loc["s3"].to_dict()).tolist() == fitted.predict(table.loc["s3"]).tolist()
 
 
 def test_a_missing_value_counts_as_the_mean(table, fitted):

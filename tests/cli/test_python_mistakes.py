@@ -1,0 +1,32 @@
+"""Ordinary slips in a call to the public functions get a message that names the slip."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from ess_core import InputError, InputFile, fit, read
+from tests.support.scans import ROOT
+
+TABLE = str(ROOT / "assets" / "samples" / "one_table.csv")
+X = pd.DataFrame(np.eye(5), columns=list("abcde"))
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: fit(X, X["a"], sweep=9), "no argument 'sweep'. Did you mean sweeps"),
+        (lambda: fit(X, X["a"], tau=9), "ess_core.Prior"),
+        (lambda: fit(X, X["a"], prior="g"), "ess_core.Prior"),
+        (lambda: fit(X, "a"), "y must hold the values themselves"),
+        (lambda: read(TABLE, "weight", maf=0.1), "Did you mean min_maf"),
+        (lambda: read(TABLE, ["weight"]), "one column"),
+        (lambda: read(X, "a"), "paths of files"),
+    ],
+)
+def test_a_slip_is_named(call, message):
+    with pytest.raises(InputError, match=message):
+        call()
+
+
+def test_one_file_needs_no_list():
+    assert read(InputFile(TABLE), "weight").p == read(TABLE, "weight").p == 60
