@@ -11,8 +11,10 @@ from cyclopts import Parameter
 
 from ess_app.cli.flags import DATA, OPTIONAL, READING, flag
 from ess_app.cli.overrides import override_for
+from ess_app.saved import is_saved_run
 from ess_core.data.files import OVERRIDES, InputFile, Progress, Role
 from ess_core.data.options import Options, Transform
+from ess_core.errors import InputError
 
 if TYPE_CHECKING:
     from ess_core.data.dataset import Dataset
@@ -98,6 +100,8 @@ class DataOptions:
             "map": self.map,
         }
         files = [InputFile(str(path), role=role) for role, group in paths.items() for path in group]
+        if saved := next(filter(is_saved_run, files), None):
+            raise InputError(f"{saved.name} is a saved run, not a data file. Open it with: ess {saved.name}")
 
         def overrides(file: InputFile) -> dict[str, Any]:
             return {name: override_for(file, name, getattr(self, name), files) for name in OVERRIDES}

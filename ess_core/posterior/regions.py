@@ -1,5 +1,7 @@
 """Where predictors lie, in the notation of `--region`."""
 
+import numpy as np
+
 from ess_core.arrays import Ints
 from ess_core.data.dataset import Dataset
 from ess_core.data.marker_map import UNPLACED
@@ -22,7 +24,12 @@ def spans(dataset: Dataset, members: Ints) -> list[Span]:
 
 def region(dataset: Dataset, members: Ints) -> str:
     """As in 4:20-35.5, with a space between chromosomes."""
-    return " ".join(f"{name}:{start:.12g}-{end:.12g}" for name, start, end in spans(dataset, members))
+    return " ".join(f"{name}:{_exact(start)}-{_exact(end)}" for name, start, end in spans(dataset, members))
+
+
+def _exact(position: float) -> str:
+    """Rounding could leave the first or last member outside the region."""
+    return np.format_float_positional(position, trim="-")
 
 
 def region_in_words(dataset: Dataset, members: Ints) -> str:

@@ -63,7 +63,7 @@ def signal_table(outcomes: Sequence[Outcome]) -> pd.DataFrame:
             "trait": outcome.name,
             "set": number,
             "size": len(signal.members),
-            "members": " ".join(signal.members),
+            "members": " | ".join(signal.members),
             "verdict": outcome.verdict,
         }
         for outcome in outcomes

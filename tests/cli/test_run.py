@@ -79,6 +79,7 @@ def test_every_flag_reaches_the_run(command, tmp_path):
         ("--size-mean 40", "below the 40 predictors"),
         ("--moves jump", "There is no move 'jump'"),
         ("--sweeps many", "--sweeps"),
+        ("--more-predictors old/run.ess", "is a saved run"),
         ("--seed 1.5", "whole number"),
         ("more.csv", "what more.csv is for"),
         ("--exclude m99", "There is no column 'm99'"),

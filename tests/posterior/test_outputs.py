@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,10 +13,12 @@ from scipy import stats
 import ess_core
 from ess_core import InputError
 from ess_core.data.dataset import Dataset
+from ess_core.data.marker_map import in_region
 from ess_core.model.regression import Regression
 from ess_core.posterior import evidence
 from ess_core.posterior.correlations import single_predictor_scores
 from ess_core.posterior.export import OUTPUT_FILES, TABLES, output, write_outputs
+from ess_core.posterior.regions import region
 from ess_core.posterior.result import analysis_of
 from ess_core.posterior.spreadsheet import to_csv
 from tests.support.exact_results import result_with_draws
@@ -54,6 +57,13 @@ def test_the_summary_says_how_many_where_and_how_sure(result):
         chromosome, span = signal["region"].split(":")
         assert signal["lead"] in line and "has an effect (probability" in line
         assert f"on chromosome {chromosome} at {int(span.split('-')[0]):,}" in line
+
+
+def test_a_region_given_back_as_an_option_holds_its_members(result):
+    marker_map = result.dataset.marker_map.assign(position=np.geomspace(1e-10, 1e3, 40))
+    dataset = replace(result.dataset, marker_map=marker_map)
+    for member in range(40):
+        assert np.flatnonzero(in_region(marker_map, region(dataset, [member]))).tolist() == [member]
 
 
 def test_the_summary_tells_unlocated_effects_from_none():
