@@ -18,7 +18,7 @@ _RESULT_FILES = (*OUTPUT_FILES, REPORT, PERMUTATIONS)
 def check_folder(folder: Path, inputs: Sequence[InputFile], *, overwrite: bool, resume: bool) -> None:
     """Refuse now what would otherwise fail, or destroy something, after a long run."""
     if overwrite and resume:
-        raise InputError("Give --overwrite or --resume, not both.")
+        raise InputError("Give --resume to carry on, or --overwrite to start afresh, but not both.")
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir():
         raise InputError(f"--out must be a folder, and {nearest} is a file.")

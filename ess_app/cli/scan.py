@@ -76,7 +76,7 @@ def scan(
 
     from ess_app.cli.scanning import see_scan_through
 
-    see_scan_through(study, out.expanduser(), plan, traits=wanted, workers=where, overwrite=overwrite)
+    see_scan_through(study, out.expanduser(), plan, wanted, where, overwrite)
 
 
 def _listed(path: Path | None) -> list[str]:

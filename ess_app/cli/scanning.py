@@ -1,10 +1,9 @@
 """See a scan or permutations through in the terminal: progress, Ctrl-C, and the results."""
 
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
 
 from ess_app.cli.terminal import err, progress_bar, say, warn
 from ess_app.formats import duration, number
@@ -23,12 +22,18 @@ MOST_LISTED = 5
 _SECONDS_BETWEEN_LOG_LINES = 30
 
 
-def see_scan_through(study: Study, folder: Path, plan: Plan, **choices: Any) -> None:
-    """`choices` are those of `run_scan`."""
+def see_scan_through(
+    study: Study, folder: Path, plan: Plan, traits: Sequence[str] | None, workers: Workers, overwrite: bool
+) -> None:
     started = time.monotonic()
-    with _following("trait", "run the same command again") as show:
+    # To repeat --overwrite would throw away the very work that is to be carried on.
+    with _following(
+        "trait", f"run the same command {'without --overwrite' if overwrite else 'again'}"
+    ) as show:
         try:
-            results = run_scan(study, folder, plan, show=show, **choices)
+            results = run_scan(
+                study, folder, plan, traits=traits, workers=workers, overwrite=overwrite, show=show
+            )
         except InputError as error:
             if error.setting == "overwrite":
                 raise InputError(f"{error} Or add --overwrite to replace what is there.") from None
@@ -55,28 +60,29 @@ def see_permutations_through(result: Result, permutations: int, folder: Path, wo
 @contextmanager
 def _following(noun: str, remedy: str) -> Iterator[Callable[[ScanProgress], None]]:
     """A bar in a terminal; in a log, a line now and then."""
-    logged_at, logged, begun = 0.0, "", False
+    logged_at, logged = 0.0, ""
+    bar: Callable[[float, str], None] | None = None
 
     def show(progress: ScanProgress) -> None:
-        nonlocal logged_at, logged, begun
-        if not begun:
+        nonlocal logged_at, logged, bar
+        if bar is None:
             before = f", of which {progress.done_before:,} finished earlier" if progress.done_before else ""
             say(f"{count(progress.total, noun)}{before}", "bold")
             for note in progress.notes:
                 say(note)
+            bar = stack.enter_context(progress_bar())  # only now, or the first line would land on it
         elif not err.is_terminal and (
             progress.activity != logged or time.monotonic() > logged_at + _SECONDS_BETWEEN_LOG_LINES
         ):
             logged_at, logged = time.monotonic(), progress.activity
             err.print(describe_progress(progress, noun))
-        begun = True
         bar(progress.done / progress.total, describe_progress(progress, noun))
 
     try:
-        with progress_bar() as bar:
+        with ExitStack() as stack:
             yield show
     except KeyboardInterrupt:
-        if begun:
+        if bar is not None:
             say(f"Stopped. Every finished {noun} is saved. To carry on, {remedy}.")
         raise
 

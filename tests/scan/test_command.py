@@ -10,6 +10,7 @@ import psutil
 import pytest
 
 from ess_app.cli import main
+from ess_core.scan.progress import ScanProgress
 from tests.support.app import until
 from tests.support.scans import QUICK_FLAGS, ROOT, Files, tables_in
 
@@ -74,6 +75,13 @@ def test_chosen_traits_hotspots_and_failures_are_reported(tmp_path, out, capsys)
     with pytest.raises(SystemExit, match="1"):
         main([*arguments, "--seed", "9"])
     assert "seed 1, not 9" in (error := capsys.readouterr().err) and "--overwrite" in error
+
+
+def test_an_interrupted_overwrite_is_not_to_be_repeated(files, out, capsys, monkeypatch):
+    monkeypatch.setattr(ScanProgress, "count_one", lambda progress: signal.raise_signal(signal.SIGINT))
+    with pytest.raises(SystemExit, match="130"):
+        main(["scan", *files.arguments(), *QUICK_FLAGS, "--out", str(out), "--overwrite"])
+    assert "same command without --overwrite" in capsys.readouterr().out
 
 
 def test_a_scan_in_which_every_trait_fails_is_an_error(files, out, capsys):
