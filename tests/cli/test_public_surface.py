@@ -1,6 +1,6 @@
 """What is promised for ever. Add to these lists with care; never change or remove an entry.
 
-The columns of a run's tables are in posterior/test_outputs.py, and the .ess format in test_version_1.py.
+The columns of a run's tables are in posterior/test_outputs.py. The saved formats each have a version-1 test.
 """
 
 import inspect
@@ -116,7 +116,8 @@ def test_the_folder_of_a_run(tmp_path):
         "data": "covariates notes matched_by lost_samples left_out filled_values",
         "permutations": "count converged level threshold p_value passing",
     }
-    assert not undocumented(summary, "results")
+    assert " ".join(summary["mixing"]["size"]) == "r_hat n_eff"
+    assert not undocumented([*summary, *summary["mixing"]], "results")
     saved = ess_core.load(out / "run.ess")
     again = ess_core.fit(saved.dataset, prior=ess_core.Prior(**summary["prior"]), **summary["settings"])
     assert again.inclusion.equals(saved.inclusion)
