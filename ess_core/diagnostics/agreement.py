@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ess_core.arrays import Floats
+from ess_core.arrays import Bools, Floats
 from ess_core.diagnostics.monte_carlo_error import batch_error
 from ess_core.sampling.records import Record
 
@@ -24,10 +24,13 @@ class Rivals:
     error: Floats
 
     @property
+    def disputed(self) -> Bools:
+        """The predictors on which each is sure of a different answer. Mere noise disputes nothing."""
+        return np.abs(self.first - self.second) > np.maximum(_APART, _APART_IN_ERRORS * self.error)
+
+    @property
     def most_disputed(self) -> int | None:
-        """A predictor on which each is sure of a different answer. Mere noise disputes nothing."""
-        gaps = np.abs(self.first - self.second)
-        gaps[gaps <= np.maximum(_APART, _APART_IN_ERRORS * self.error)] = 0
+        gaps = np.abs(self.first - self.second) * self.disputed
         return int(gaps.argmax()) if gaps.any() else None
 
 

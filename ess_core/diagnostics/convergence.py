@@ -15,6 +15,8 @@ from ess_core.sampling.records import Record
 
 QUANTITIES = {"log_posterior": "log posterior", "size": "model size", "log_tau": "τ"}
 FEWEST_DRAWS = 8
+LARGEST_R_HAT = 1.01
+LEAST_N_EFF = 400
 # One model's log posterior varies in its last digits with the path to it. Ranks would take that seriously.
 _DECIMALS = 6
 
@@ -34,6 +36,14 @@ class Convergence:
             return cls(math.nan, math.nan)
         bulk, tails = _normal_scores(halves), _normal_scores(np.abs(halves - np.median(halves)))
         return cls(float(np.fmax(_r_hat(bulk), _r_hat(tails))), _effective_size(bulk))
+
+    @property
+    def is_uneven(self) -> bool:
+        return self.r_hat > LARGEST_R_HAT
+
+    @property
+    def is_scant(self) -> bool:
+        return self.n_eff < LEAST_N_EFF
 
 
 def monitored_draws(record: Record) -> dict[str, Floats]:

@@ -7,7 +7,7 @@ import numpy as np
 from ess_core.arrays import Floats, Floats32
 from ess_core.sampling.records import Draws, Record
 
-LARGEST_ERROR = 0.5  # no estimate of a probability can have a larger standard deviation
+_LARGEST_ERROR = 0.5  # no estimate of a probability can have a larger standard deviation
 _FEWEST_BATCHES = 8
 _PLENTY_OF_BATCHES = 32
 _COLUMNS_AT_ONCE = 4096
@@ -22,7 +22,7 @@ def inclusion_error(record: Record) -> Floats:
         batches = [_visit_batches(r.draws, len(r.inclusion)) for r in record.replicates]
         length = record.kept // _FEWEST_BATCHES
     else:
-        return np.full(len(first.inclusion), LARGEST_ERROR)
+        return np.full(len(first.inclusion), _LARGEST_ERROR)
     return batch_error(batches, length, record.kept)
 
 
@@ -35,7 +35,7 @@ def batch_error(batches: Sequence[Floats32], batch_length: int, kept: int) -> Fl
         variance[columns] = _variance_of_mean(np.array([b[:, columns] for b in batches], dtype=float))
     # What was never seen is not impossible: allow for one visit more or less.
     one_visit = 1 / (kept * len(batches))
-    return np.minimum(np.sqrt(variance * (count * batch_length / kept) + one_visit**2), LARGEST_ERROR)
+    return np.minimum(np.sqrt(variance * (count * batch_length / kept) + one_visit**2), _LARGEST_ERROR)
 
 
 def _variance_of_mean(batches: Floats) -> Floats:

@@ -21,7 +21,7 @@ _WELL_SEEN = 0.1  # the share of a run near a peak, above which the run knows th
 _STAND_IN = 0.02  # a replacement with this share of a member's posterior counts with it
 
 # A peak is missed if it should hold this much of the posterior, and the run gave it this many times less.
-LEAST_MISSED_SHARE = 0.02
+_LEAST_MISSED_SHARE = 0.02
 _SHORTFALL = 5.0
 
 
@@ -37,11 +37,11 @@ class Peak:
 
     @property
     def matters(self) -> bool:
-        return self.share > LEAST_MISSED_SHARE
+        return self.share > _LEAST_MISSED_SHARE
 
     @property
     def is_missed(self) -> bool:
-        return self.share - self.seen > LEAST_MISSED_SHARE and self.share > _SHORTFALL * self.seen
+        return self.share - self.seen > _LEAST_MISSED_SHARE and self.share > _SHORTFALL * self.seen
 
 
 def find_peaks(regression: Regression, prior: Prior, record: Record, seed: int) -> tuple[Peak, ...]:
@@ -71,7 +71,7 @@ def find_peaks(regression: Regression, prior: Prior, record: Record, seed: int) 
     seen = [_most_seen(peak, inclusion) for peak in peaks]
     # The peaks that the run knows set the scale: each one's mass is the share `seen` of all that it covered.
     familiar = [0, *np.flatnonzero(np.array(seen) > _WELL_SEEN)]
-    covered = max(masses[i] - math.log(max(seen[i], LEAST_MISSED_SHARE)) for i in familiar)
+    covered = max(masses[i] - math.log(max(seen[i], _LEAST_MISSED_SHARE)) for i in familiar)
     shares = np.exp(masses - np.logaddexp(masses, covered))
     shares[familiar] = np.exp(masses[familiar] - covered)
     own, *others = (

@@ -8,7 +8,7 @@ from ess_core.arrays import Floats
 from ess_core.sampling.records import Record
 
 # Below this rate of exchange, two neighbours hardly talk to each other.
-LEAST_SWAP_RATE = 0.05
+_LEAST_SWAP_RATE = 0.05
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,11 @@ class Tempering:
 
     @property
     def gap(self) -> int | None:
-        """The colder of the first two neighbours that hardly swap in some replicate, counted from 0."""
-        broken = np.flatnonzero(~(self.swap_rates >= LEAST_SWAP_RATE).all(axis=0))
-        return int(broken[0]) if len(broken) else None
+        """In any replicate."""
+        return first_gap(self.swap_rates.min(axis=0))
+
+
+def first_gap(swap_rates: Floats) -> int | None:
+    """The colder of the first two neighbours that hardly swap, counted from 0."""
+    broken = np.flatnonzero(~(swap_rates >= _LEAST_SWAP_RATE))
+    return int(broken[0]) if len(broken) else None

@@ -8,7 +8,13 @@ from typing import Literal, Protocol
 from ess_core.arrays import Floats
 from ess_core.data.dataset import Dataset
 from ess_core.diagnostics.agreement import Rivals, rivals
-from ess_core.diagnostics.convergence import QUANTITIES, Convergence, monitored_draws
+from ess_core.diagnostics.convergence import (
+    LARGEST_R_HAT,
+    LEAST_N_EFF,
+    QUANTITIES,
+    Convergence,
+    monitored_draws,
+)
 from ess_core.diagnostics.monte_carlo_error import inclusion_error
 from ess_core.diagnostics.probe import Peak, find_peaks
 from ess_core.diagnostics.remedies import Remedy, better_tempering, run_longer
@@ -21,8 +27,6 @@ from ess_core.sampling.settings import Settings
 Status = Literal["converged", "run-longer", "stuck"]
 
 FEWEST_SWEEPS = 1000  # fewer give too few batches to judge an error by
-LARGEST_R_HAT = 1.01
-LEAST_N_EFF = 400
 _MARGIN = 1.5  # on a forecast of the sweeps needed, which is itself noisy
 _MOST_GROWTH = 100
 _NAMES_SHOWN = 6
@@ -101,10 +105,9 @@ class Diagnosis:
         if self.shortfalls:
             growth = min(_MOST_GROWTH, _MARGIN * max(self.shortfalls.values()))
             return Verdict("run-longer", next(iter(self.shortfalls)), (run_longer(kept * growth),))
-        agree = "The replicates agree" if len(self.record.replicates) > 1 else "The halves of the run agree"
         return Verdict(
             "converged",
-            f"{agree}, every inclusion probability has a Monte Carlo error below "
+            f"The {self.parts} agree, every inclusion probability has a Monte Carlo error below "
             f"{self.settings.tolerance:g}, and a search from fresh starts found no missed model.",
         )
 
@@ -119,19 +122,24 @@ class Diagnosis:
             )
             found[reason] = (error / tolerance) ** 2
         for name, measured in self.convergence.items():
-            if measured.r_hat > LARGEST_R_HAT:
+            if measured.is_uneven:
                 reason = (
-                    f"The {QUANTITIES[name]} differs between parts of the run: R-hat is "
-                    f"{measured.r_hat:.3f}, and the aim is at most {LARGEST_R_HAT}."
+                    f"Parts of the run differ in {QUANTITIES[name]}: R-hat is {measured.r_hat:.3f}, "
+                    f"and the aim is at most {LARGEST_R_HAT}."
                 )
                 found[reason] = max(2.0, (measured.r_hat - 1) / (LARGEST_R_HAT - 1))
-            if measured.n_eff < LEAST_N_EFF:
+            if measured.is_scant:
                 reason = (
-                    f"The {QUANTITIES[name]} has an effective sample size of {math.floor(measured.n_eff)}, "
+                    f"The effective sample size of {QUANTITIES[name]} is {math.floor(measured.n_eff)}, "
                     f"and the aim is at least {LEAST_N_EFF}."
                 )
                 found[reason] = LEAST_N_EFF / measured.n_eff
         return found
+
+    @property
+    def parts(self) -> str:
+        """What the rivals are, for a sentence."""
+        return "replicates" if len(self.record.replicates) > 1 else "halves of the run"
 
     def names(self, predictors: list[int] | tuple[int, ...]) -> str:
         """The first few, for a sentence."""
@@ -143,9 +151,8 @@ class Diagnosis:
         pair = self.rivals
         if pair is None or (worst := pair.most_disputed) is None:
             return None
-        parts = "replicates" if len(self.record.replicates) > 1 else "halves of the run"
         return (
-            f"The {parts} have settled on different answers: one gives {self.names([worst])} a "
+            f"The {self.parts} have settled on different answers: one gives {self.names([worst])} a "
             f"probability of {pair.first[worst]:.2f}, and another {pair.second[worst]:.2f}."
         )
 

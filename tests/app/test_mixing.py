@@ -1,5 +1,6 @@
 """The Mixing tab without a browser: every section on awkward runs, the remedies and the comparison."""
 
+import re
 import time
 
 import numpy as np
@@ -120,8 +121,22 @@ def test_the_remedy_for_a_short_run_extends_it(screen):
     screen.wait_for("Run longer")
     run = screen.state.run
     screen.tab.verdict.buttons[0].clicks += 1
-    screen.wait_for(f"{advised:,}</td>")
+    screen.wait_for(f">{advised:,}&ensp;")
     assert screen.state.run is run
+    screen.wait_for("Trust it")
+    assert not screen.tab.verdict.buttons
+
+
+def test_replicates_stuck_apart_fail_a_check_of_their_own(screen):
+    example = EXAMPLES["two-modes"]
+    sampler = Sampler(example.dataset(), example.prior, Settings(chains=1, burn_in=0))
+    for replicate, members in zip(sampler.replicates, (range(4), range(8, 12)), strict=True):
+        replicate.place(0, members, np.log(200))
+    sampler.advance(1024)
+    screen.state.open_result(Course(sampler).result())
+    screen.wait_for("errors mean nothing")
+    assert re.search(r"replicates dispute((?!</tr>).)*<b>8</b>((?!</tr>).)*✗", screen.text())
+    assert screen.data("agreement")["marker"].count("diamond") == 8
 
 
 def test_a_stuck_run_is_told_from_a_tempered_one(screen):

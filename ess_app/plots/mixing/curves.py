@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 from bokeh.models import ColumnDataSource, DataRange1d, HoverTool
 
-from ess_app.plots.style import compact_ticks, new_figure, set_patches
-
-HEIGHT = 230
+from ess_app.plots.mixing.frame import mixing_figure
+from ess_app.plots.style import compact_ticks, set_patches
 
 
 @dataclass(frozen=True)
@@ -26,13 +25,14 @@ class CurvePlot:
     def __init__(self, name: str, x_label: str, y_label: str, filled: bool = False, **options: Any) -> None:
         self._lines = ColumnDataSource(name=name, syncable=False)
         self._fills = ColumnDataSource(syncable=False)
-        defaults = {"height": HEIGHT, "x_range": DataRange1d(range_padding=0.01)}
-        plot = self.figure = new_figure(x_axis_label=x_label, y_axis_label=y_label, **{**defaults, **options})
+        plot = self.figure = mixing_figure(
+            x_axis_label=x_label, y_axis_label=y_label, x_range=DataRange1d(range_padding=0.01), **options
+        )
         self._filled = filled
         self.show([])
         compact_ticks(plot.xaxis[0])
         if filled:
-            plot.patches("x", "y", source=self._fills, fill_color="colour", fill_alpha=0.2, line_color=None)
+            plot.patches("x", "y", source=self._fills, fill_color="colour", fill_alpha=0.09, line_color=None)
             plot.y_range.start = 0
         lines = plot.multi_line("x", "y", source=self._lines, color="colour", line_width=2, line_join="round")
         plot.add_tools(HoverTool(renderers=[lines], tooltips="@label", visible=False, limit=1))

@@ -3,23 +3,24 @@
 import numpy as np
 from bokeh.models import ColumnDataSource, DataRange1d, FixedTicker, NumeralTickFormatter, Range1d
 
-from ess_app.plots.style import BLUE, GREY, VERMILION, new_figure
+from ess_app.plots.mixing.frame import mixing_figure
+from ess_app.plots.style import BLUE, GREY, VERMILION
 from ess_core.sampling.records import Trace
 
 MAX_LANES = 6
-ROWS = 160  # the latest, of the trace
+_ROWS = 160  # the latest, of the trace
 _DEPTH = 0.72  # of a lane, from the cold chain to the hottest
 
 
 class PathPlot:
-    def __init__(self, name: str, height: int = 270) -> None:
+    def __init__(self, name: str) -> None:
         self._paths = ColumnDataSource({"x": [], "y": []}, name=name, syncable=False)
         self._ends = ColumnDataSource({"x": [], "y": [], "colour": []}, syncable=False)
         self._lanes = ColumnDataSource({"bottom": [], "top": []}, syncable=False)
         self._span, self._ticks = Range1d(0, 1), FixedTicker(ticks=[])
-        plot = self.figure = new_figure(
-            height=height,
-            x_axis_label="Sweep",
+        plot = self.figure = mixing_figure(
+            height=250,
+            x_axis_label="The latest sweeps, counted from the start of burn-in",
             x_range=DataRange1d(range_padding=0.01),
             y_range=self._span,
             tools="xbox_zoom,reset,save",
@@ -32,9 +33,9 @@ class PathPlot:
         plot.scatter("x", "y", source=self._ends, color="colour", size=5, line_color=None)
 
     def show(self, trace: Trace) -> None:
-        sweep, chains = trace.sweep[-ROWS:].astype(float), trace.walker.shape[1]
+        sweep, chains = trace.sweep[-_ROWS:].astype(float), trace.walker.shape[1]
         lanes = min(chains, MAX_LANES)
-        rung = np.argsort(trace.walker[-ROWS:], axis=1)[:, :lanes]
+        rung = np.argsort(trace.walker[-_ROWS:], axis=1)[:, :lanes]
         middles = -np.arange(lanes)
         height = middles + _DEPTH * (rung / max(chains - 1, 1) - 0.5)
         rows, states = np.nonzero((rung == 0) | (rung == chains - 1))

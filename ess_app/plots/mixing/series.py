@@ -10,8 +10,8 @@ from ess_core.diagnostics.convergence import FEWEST_DRAWS, QUANTITIES, autocorre
 from ess_core.diagnostics.paper_measures import accumulated_mass
 from ess_core.sampling.records import Record, Trace
 
-MAX_POINTS = 200
-MAX_REPLICATES = 6
+_MAX_POINTS = 200
+_MAX_REPLICATES = 6
 _FADED = 0.05  # an autocorrelation below this has died away
 _BINS = 160
 
@@ -68,7 +68,7 @@ def autocorrelation_curves(record: Record) -> list[Curve]:
 def running_curves(record: Record, predictor: int) -> list[Curve]:
     """Each replicate's estimate of one inclusion probability, as it stood after each batch."""
     curves = []
-    for index, replicate in enumerate(record.replicates[:MAX_REPLICATES]):
+    for index, replicate in enumerate(record.replicates[:_MAX_REPLICATES]):
         batches = np.arange(1, len(replicate.batch_inclusion) + 1)
         estimate = replicate.batch_inclusion[:, predictor].cumsum() / batches
         curves.append(_of_replicate(index, batches * replicate.batch_length, estimate))
@@ -77,10 +77,10 @@ def running_curves(record: Record, predictor: int) -> list[Curve]:
 
 def mass_curves(record: Record) -> list[Curve]:
     """The accumulated posterior mass of each replicate, by sweep after burn-in."""
-    sweeps = np.unique(np.linspace(0, record.kept, MAX_POINTS).round())
+    sweeps = np.unique(np.linspace(0, record.kept, _MAX_POINTS).round())
     return [
         _of_replicate(index, sweeps, _mass_by(mass, sweeps + record.burn_in))
-        for index, mass in enumerate(accumulated_mass(record)[:MAX_REPLICATES])
+        for index, mass in enumerate(accumulated_mass(record)[:_MAX_REPLICATES])
     ]
 
 
@@ -104,4 +104,4 @@ def _of_replicate(index: int, x: np.ndarray, y: np.ndarray) -> Curve:
 def _spread(wanted: int, available: int) -> np.ndarray:
     """Evenly spaced indices among the first `wanted`."""
     count = min(wanted, available)
-    return np.unique(np.linspace(0, count - 1, min(count, MAX_POINTS)).round().astype(int))
+    return np.unique(np.linspace(0, count - 1, min(count, _MAX_POINTS)).round().astype(int))

@@ -1,6 +1,5 @@
 """The pieces that the sections of the Mixing tab are made of."""
 
-import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -8,8 +7,8 @@ import panel as pn
 import panel_material_ui as pmui
 from bokeh.models import Plot
 
-from ess_app.formats import number
 from ess_app.plots.mixing.curves import Curve, CurvePlot
+from ess_app.plots.style import ORANGE, VERMILION
 from ess_app.text import Html, join, markup
 from ess_app.views.parts import Text, card, grid
 
@@ -20,15 +19,25 @@ class PlotCard:
     """A plot under what to look for in it, and over a line on what this run shows."""
 
     def __init__(self, title: str, hint: object, figure: Plot, **params: Any) -> None:
-        self._pane, self._caption = (
-            pn.pane.Bokeh(figure, sizing_mode="stretch_width", margin=(8, 0, 2, 0)),
-            Text(),
-        )
+        self._pane = pn.pane.Bokeh(figure, sizing_mode="stretch_width", margin=0)
+        self._caption = Text(styles={"padding-top": "4px"})
         self.view = card(title, hint, self._pane, self._caption, **params)
 
     def say(self, caption: object = "", drawn: bool = True) -> None:
         self._pane.visible = drawn
         self._caption.show(caption if drawn else markup('<p class="hint empty">{}</p>', caption))
+
+
+class TableCard:
+    """A table under what to look for in it."""
+
+    def __init__(self, title: str, hint: object, **params: Any) -> None:
+        self._content = Text(styles={"padding-top": "4px"})
+        self.view = card(title, hint, self._content, **params)
+
+    def show(self, *tables: Html, caption: object = "") -> None:
+        blocks = (markup('<div style="padding-top: 6px">{}</div>', b) for b in (*tables, caption) if b)
+        self._content.show(join(blocks))
 
 
 class CurveCard(PlotCard):
@@ -54,19 +63,20 @@ def coloured(words: object, colour: str) -> Html:
     return markup('<b style="color: {}">{}</b>', colour, words)
 
 
+def keyed(symbol: str, colour: str, words: object) -> Html:
+    """Words after a sample of what they name. They keep the page's ink, since orange is faint on white."""
+    return markup('<span style="white-space: nowrap">{} {}</span>', coloured(symbol, colour), words)
+
+
+MARK, DIAMOND = keyed("┃", ORANGE, "mark"), keyed("◆", VERMILION, "diamond")
+
+
 def key(curves: Iterable[Curve]) -> Html:
-    entry = '<span style="white-space: nowrap">{} {}</span>'
-    return join((markup(entry, coloured("━", curve.colour), curve.label) for curve in curves), " &emsp;")
+    return join((keyed("━", curve.colour, curve.label) for curve in curves), " &emsp;")
 
 
 def picker(label: str, width: int) -> pmui.Select:
     return pmui.Select(label=label, size="small", width=width, margin=(6, 0, 0, 0))
-
-
-def percent(share: float) -> str:
-    if math.isnan(share):
-        return "not tried"
-    return f"{number(100 * share, 2)}%" if share >= 1e-4 or share == 0 else "<0.01%"
 
 
 def pair_labels(chains: int) -> list[str]:

@@ -2,20 +2,21 @@
 
 import numpy as np
 import pandas as pd
-import panel as pn
 
 from ess_app.formats import probability
+from ess_app.fragments import empty_state
 from ess_app.plots.mixing.curves import CurvePlot
 from ess_app.plots.mixing.points import AgreementPlot, clearly_apart
 from ess_app.plots.mixing.series import size_curve
-from ess_app.plots.style import BLUE, ORANGE, VERMILION
+from ess_app.plots.style import BLUE, ORANGE
 from ess_app.state import AT_REST, MAX_EARLIER_RUNS
 from ess_app.text import Html, markup, shorten, table
 from ess_app.views.context import Context
-from ess_app.views.mixing.cards import CurveCard, PlotCard, card_grid, coloured, picker
+from ess_app.views.mixing.cards import DIAMOND, CurveCard, PlotCard, TableCard, card_grid, picker
 from ess_app.views.mixing.feed import diagnosed
 from ess_app.views.mixing.run_facts import choices_of, outcome_of
-from ess_app.views.parts import GAP, Text, card, empty_state, stack
+from ess_app.views.parts import Text, stack, wrapping_row
+from ess_core.arrays import Floats
 from ess_core.data.wording import count
 from ess_core.posterior.result import Result
 
@@ -31,32 +32,27 @@ class CompareSection:
     def __init__(self, context: Context) -> None:
         self._context = context
         self._results: dict[int, Result] = {}
-        self.pickers = (picker("This run", 340), picker("Against this one", 340))
-        self._words, self._facts, self._differences = Text(), Text(css_classes=["side-by-side"]), Text()
-        self._agreement = AgreementPlot("comparison", height=270)
+        self.pickers = (picker("This run", 420), picker("Against this one", 420))
+        self._words = Text()
+        self._facts = TableCard("Side by side", "The choices that differ, in bold, and how each run did.")
+        self._differences = TableCard("Largest differences", "In inclusion probability.")
+        self._agreement = AgreementPlot("comparison")
         self._agreement_card = PlotCard(
             "Inclusion probabilities",
             markup(
-                "A {} point differs by more than chance. With the same data and prior, that means that one "
+                "A {} differs by more than chance. With the same data and prior, that means that one "
                 "run is wrong; with another prior, that the prior matters.",
-                coloured("red", VERMILION),
+                DIAMOND,
             ),
             self._agreement.figure,
         )
-        sizes = CurvePlot("sizes", "Predictors in the model", "Probability", filled=True, height=170)
+        sizes = CurvePlot("sizes", "Predictors in the model", "Probability", filled=True, height=190)
         sizes.figure.xaxis[0].ticker.min_interval = 1
         self._sizes = CurveCard("Model size", "Look for a shift: the prior on size shows here first.", sizes)
         self._body = stack(
-            pn.Row(*self.pickers, margin=0, styles={"gap": f"{GAP}px", "flex-wrap": "wrap"}),
+            wrapping_row(*self.pickers),
             card_grid(
-                stack(
-                    card("Side by side", "The choices that differ, and then how each run did.", self._facts),
-                    card(
-                        "Largest differences",
-                        "The predictors on which the two runs part most.",
-                        self._differences,
-                    ),
-                ),
+                stack(self._facts.view, self._differences.view),
                 stack(self._agreement_card.view, self._sizes.view),
             ),
             visible=False,
@@ -117,20 +113,22 @@ class CompareSection:
 def _title(number: int, result: Result) -> str:
     settings = result.settings
     response = shorten(result.dataset.response_name, 16)
-    return f"Run {number}: {response}, {settings.sampler}, {count(settings.chains, 'chain')}"
+    chains, sweeps = count(settings.chains, "chain"), count(result.record.kept, "sweep")
+    return f"Run {number}: {response}, {settings.sampler}, {chains}, {sweeps}"
 
 
 def _side_by_side(pair: list[Result], labels: tuple[str, str]) -> Html:
     (first, second), outcomes = map(choices_of, pair), [outcome_of(result) for result in pair]
-    rows = [
+    rows: list[list[str]] = [
         [markup("<b>{}</b>", cell) for cell in (name, first[name], second[name])]
         for name in first
         if first[name] != second[name]
     ]
-    return table(["", *labels], [*rows, *([name, *(o[name] for o in outcomes)] for name in outcomes[0])])
+    rows += [[name, *(outcome[name] for outcome in outcomes)] for name in outcomes[0]]
+    return table(["", *labels], rows)
 
 
-def _matched(first: Result, second: Result) -> tuple[pd.Index, np.ndarray, np.ndarray, np.ndarray]:
+def _matched(first: Result, second: Result) -> tuple[pd.Index, Floats, Floats, Floats]:
     """The predictors that both runs have, each run's probabilities, and the error of their difference."""
     names = first.dataset.predictors.names
     places = second.dataset.predictors.names.get_indexer(names)

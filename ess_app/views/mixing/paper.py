@@ -3,35 +3,32 @@
 import numpy as np
 from bokeh.models import NumeralTickFormatter
 
-from ess_app.formats import number
 from ess_app.plots.live_trace import chain_name
 from ess_app.plots.mixing.bars import BarPlot
 from ess_app.plots.mixing.curves import CurvePlot
 from ess_app.plots.mixing.series import mass_curves
-from ess_app.plots.style import ORANGE
 from ess_app.text import markup, table
-from ess_app.views.mixing.cards import WIDE, CurveCard, PlotCard, card_grid, coloured, pair_labels, percent
-from ess_app.views.parts import Text, card
+from ess_app.views.mixing.cards import MARK, WIDE, CurveCard, PlotCard, TableCard, card_grid, pair_labels
 from ess_core.diagnostics.paper_measures import TOP_VISITS, acceptance, overlap_index, swap_frequency, top_fit
 from ess_core.diagnostics.verdict import Diagnosis
-
-_MARK = coloured("mark", ORANGE)
 
 
 class PaperSection:
     def __init__(self) -> None:
-        self._acceptance = BarPlot("acceptance", "Proposals accepted", percent)
-        self._frequency = BarPlot("swap_frequency", "Share of the accepted exchanges", percent)
-        self._overlap = BarPlot(
-            "overlap_index", "Overlap index", lambda value: number(value, 2), percent=False
+        self._fit = TableCard(
+            "Fit and stability",
+            "Bottolo and Richardson (2010) judge a run by the measures on this page. The stability index is "
+            f"the standard deviation of R² over the {TOP_VISITS:,} most probable visits: it is small if the "
+            "search stays among the best models. Compare it only between runs of the same length.",
+            styles=WIDE,
         )
-        self._fit = Text()
+        self._acceptance = BarPlot("acceptance", "Proposals accepted, in all chains")
         moves = PlotCard(
             "Acceptance by move",
             markup(
-                "A move that the paper tunes should be near its {}. For the others a low rate is no fault: "
-                "most predictors deserve to be turned down.",
-                _MARK,
+                "A move that is tuned should be near its {}. For the others a low rate is no fault: most "
+                "predictors deserve to be turned down.",
+                MARK,
             ),
             self._acceptance.figure,
         )
@@ -39,33 +36,32 @@ class PaperSection:
         mass.figure.yaxis.formatter = NumeralTickFormatter(format="0%")
         self._mass = CurveCard(
             "Accumulated posterior mass",
-            "The good models that each replicate had found, as a share of what all found between them. Look "
-            "for lines that rise early and end together.",
+            "The mass of the models that each replicate had found, as a share of what all found between "
+            "them. Lines should rise early and end together.",
             mass,
         )
+        self._frequency = BarPlot("swap_frequency", "Share of the accepted exchanges")
         self._frequency_card = PlotCard(
             "Swap frequency by chain",
             markup(
-                "No chain should be left out. The {} is its share if all neighbours swapped equally.", _MARK
+                "No chain should be left out. The {} is the share that a chain would have if only neighbours "
+                "swapped, and all pairs equally often.",
+                MARK,
             ),
             self._frequency.figure,
         )
+        self._overlap = BarPlot("overlap_index", "Overlap index", as_percent=False)
         self._overlap_card = PlotCard(
             "Overlap index",
             markup(
-                "For each pair of neighbours. Near the {} at 1 is right, and far above it is a gap.", _MARK
+                "How far apart two neighbouring chains are. It should be of the order of the {} at 1: far "
+                "above, they seldom swap; far below, one is spare.",
+                MARK,
             ),
             self._overlap.figure,
         )
-        fit = card(
-            "Fit and stability",
-            f"R² of the best model, and over the {TOP_VISITS:,} best visits. A small stability index "
-            "(their standard deviation) means that the search stayed among the best models.",
-            self._fit,
-            styles=WIDE,
-        )
-        cards = (moves, self._mass, self._frequency_card, self._overlap_card)
-        self.view = card_grid(fit, *(card.view for card in cards))
+        cards = (self._fit, moves, self._mass, self._frequency_card, self._overlap_card)
+        self.view = card_grid(*(card.view for card in cards))
 
     def show(self, diagnosis: Diagnosis) -> None:
         record, chains = diagnosis.record, diagnosis.settings.chains

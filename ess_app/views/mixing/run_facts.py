@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from ess_app.formats import duration, number
-from ess_app.views.mixing.cards import percent
-from ess_app.views.mixing.tables import r_hat_text
+from ess_app.formats import duration, number, percent
+from ess_app.views.mixing.tables import error_text, r_hat_text
 from ess_app.views.mixing.verdict_card import HEADLINES
 from ess_core.diagnostics.paper_measures import top_fit
 from ess_core.posterior.result import Result
@@ -40,18 +39,23 @@ def outcome_of(result: Result) -> dict[str, str]:
     r_hat = np.fmax.reduce([measured.r_hat for measured in diagnosis.convergence.values()])
     n_eff = np.fmin.reduce([measured.n_eff for measured in diagnosis.convergence.values()])
     evaluations = sum(replicate.tally.evaluations for replicate in record.replicates)
+    at_least = "≥ " if record.replicates[0].draws.stride > 1 else ""  # thinning hides some of a run's worth
+    precision = {
+        "Largest Monte Carlo error": error_text(diagnosis.errors.max()),
+        "Least effective sample size": at_least + number(np.floor(n_eff)),
+        "The same, per second": at_least + number(n_eff / record.sampling_seconds),
+    }
     return {
         "Verdict": HEADLINES[diagnosis.verdict.status][0],
         "Burn-in + sweeps": f"{record.burn_in:,} + {record.kept:,}",
         "Sampling time": duration(record.sampling_seconds),
         "Models evaluated": f"{evaluations:,}",
-        "Largest Monte Carlo error": number(diagnosis.errors.max(), 2),
         "Largest R-hat": r_hat_text(r_hat),
-        "Least effective sample size": number(n_eff),
-        "… for each second": number(n_eff / record.sampling_seconds),
+        # A stuck run's figures would flatter it.
+        **(dict.fromkeys(precision, "unknown") if diagnosis.verdict.status == "stuck" else precision),
         "Hottest temperature": number(tempering.hottest),
         "Lowest swap rate": percent(tempering.swap_rates.min()) if is_tempered else "–",
-        "Round trips": f"{tempering.round_trips:,}" if is_tempered else "–",
+        "Round trips, in all replicates": f"{tempering.round_trips:,}" if is_tempered else "–",
         "Mean model size": number(result.model_size @ result.model_size.index),
         "R² of the best model": f"{top_fit(record).best:.3f}",
     }

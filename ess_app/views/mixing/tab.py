@@ -3,6 +3,7 @@
 import panel as pn
 import panel_material_ui as pmui
 
+from ess_app.fragments import empty_state, notice
 from ess_app.text import join
 from ess_app.views.context import Context
 from ess_app.views.mixing.compare import CompareSection
@@ -11,7 +12,7 @@ from ess_app.views.mixing.feed import Feed
 from ess_app.views.mixing.paper import PaperSection
 from ess_app.views.mixing.tempering import TemperingSection
 from ess_app.views.mixing.verdict_card import VerdictCard
-from ess_app.views.parts import Text, empty_state, notice, stack
+from ess_app.views.parts import Text, stack
 from ess_core.diagnostics.verdict import Diagnosis
 
 # The keys are those of the URL, as in /?tab=mixing&view=tempering.

@@ -2,45 +2,34 @@
 
 import math
 
-from ess_app.formats import number, probability
-from ess_app.plots.style import GREEN, GREY, VERMILION
-from ess_app.text import Html, table
+from ess_app.formats import number, percent
+from ess_app.plots.style import GREEN, VERMILION
+from ess_app.text import Html, markup, table
 from ess_app.views.mixing.cards import coloured
-from ess_core.diagnostics.convergence import QUANTITIES
+from ess_core.diagnostics.convergence import LARGEST_R_HAT, LEAST_N_EFF, QUANTITIES, Convergence
 from ess_core.diagnostics.probe import Peak
-from ess_core.diagnostics.verdict import FEWEST_SWEEPS, LARGEST_R_HAT, LEAST_N_EFF, Diagnosis
+from ess_core.diagnostics.verdict import FEWEST_SWEEPS, Diagnosis
 
 _PEAKS_SHOWN = 5
-_PASSED, _FAILED, _MOOT = coloured("✓", GREEN), coloured("✗", VERMILION), coloured("–", GREY)
 
 
 def checks_table(diagnosis: Diagnosis) -> Html:
     kept, tolerance, error = diagnosis.record.kept, diagnosis.settings.tolerance, diagnosis.errors.max()
-    missed = sum(peak.is_missed for peak in diagnosis.peaks)
+    missed, pair = sum(peak.is_missed for peak in diagnosis.peaks), diagnosis.rivals
+    disputed = _marked(f"{pair.disputed.sum():,}", pair.disputed.any()) if pair else "–"
     rows = [
-        (_mark(kept >= FEWEST_SWEEPS), "Sweeps after burn-in", f"{kept:,}", f"≥ {FEWEST_SWEEPS:,}"),
-        (_mark(error < tolerance), "Largest Monte Carlo error", number(error), f"< {tolerance:g}"),
-        (_mark(not missed), "Good models missed", str(missed), "0"),
+        ("Sweeps after burn-in", f"≥ {FEWEST_SWEEPS:,}", _marked(f"{kept:,}", kept < FEWEST_SWEEPS)),
+        (f"Predictors that the {diagnosis.parts} dispute", "0", disputed),
+        ("Peaks missed", "0", _marked(str(missed), missed > 0)),
+        ("Largest Monte Carlo error", f"< {tolerance:g}", _marked(error_text(error), error >= tolerance)),
     ]
-    for name, label in QUANTITIES.items():
-        r_hat, n_eff = diagnosis.convergence[name].r_hat, diagnosis.convergence[name].n_eff
-        if math.isnan(n_eff):
-            rows.append((_MOOT, f"R-hat and effective sample size of {label}", "no variation", ""))
-            continue
-        rows += [
-            (_mark(not r_hat > LARGEST_R_HAT), f"R-hat of {label}", r_hat_text(r_hat), f"≤ {LARGEST_R_HAT}"),
-            (
-                _mark(n_eff >= LEAST_N_EFF),
-                f"Effective sample size of {label}",
-                f"{int(n_eff):,}",
-                f"≥ {LEAST_N_EFF}",
-            ),
-        ]
-    return table(["", "Check", "This run", "Aim"], rows, numeric=(2, 3))
+    return table(["Check", "Aim", "This run"], rows, numeric=(1, 2))
 
 
-def r_hat_text(value: float) -> str:
-    return "–" if math.isnan(value) else "∞" if math.isinf(value) else f"{value:.3f}"
+def convergence_table(diagnosis: Diagnosis) -> Html:
+    rows = [(label, *_measures(diagnosis.convergence[name])) for name, label in QUANTITIES.items()]
+    header = ["Draws of", f"R-hat ≤ {LARGEST_R_HAT}", f"Effective sample size ≥ {LEAST_N_EFF}"]
+    return table(header, rows, numeric=(1, 2))
 
 
 def peaks_table(diagnosis: Diagnosis) -> Html:
@@ -48,35 +37,48 @@ def peaks_table(diagnosis: Diagnosis) -> Html:
     shown = [own, *sorted(others, key=lambda peak: not peak.is_missed)][:_PEAKS_SHOWN]
     rows = [
         (
-            diagnosis.names(peak.members) if peak.members else "The empty model",
+            diagnosis.names(peak.members),
             peak.starts,
-            _odds(peak),
-            *_finding(peak, peak is own),
+            _height(peak),
+            *(("", "the run’s own") if peak is own else (percent(peak.share), _finding(peak))),
         )
         for peak in shown
     ]
     if rest := [peak for peak in others if peak not in shown]:
-        rows.append((f"{len(rest)} lesser peaks", sum(peak.starts for peak in rest), "", "", ""))
-    return table(["Peak", "Starts", "Odds", "Due share", "In the run"], rows, numeric=range(1, 5))
+        rows.append((f"and {len(rest)} more", sum(peak.starts for peak in rest), "", "", ""))
+    return table(["Peak", "Starts", "Height", "Share", "Finding"], rows, numeric=range(1, 5))
 
 
-def _mark(passed: bool) -> Html:
-    return _PASSED if passed else _FAILED
+def error_text(value: float) -> str:
+    return "<0.0001" if value < 0.0001 else f"{value:.4f}"
 
 
-def _odds(peak: Peak) -> str:
+def r_hat_text(value: float) -> str:
+    return "–" if math.isnan(value) else "∞" if math.isinf(value) else f"{value:.3f}"
+
+
+def _measures(measured: Convergence) -> tuple[str, str]:
+    if math.isnan(measured.n_eff):
+        return "", "no variation to judge"
     return (
-        "> 10⁶"
-        if peak.log_odds > math.log(1e6)
-        else "< 0.001"
-        if peak.log_odds < -6.9
-        else number(math.exp(peak.log_odds), 2)
+        _marked(r_hat_text(measured.r_hat), measured.is_uneven),
+        _marked(f"{int(measured.n_eff):,}", measured.is_scant),
     )
 
 
-def _finding(peak: Peak, is_own: bool) -> tuple[str, object]:
-    if is_own:
-        return "", "its usual place"
+def _marked(figure: str, failed: object) -> Html:
+    if failed:
+        return markup("<b>{}</b>&ensp;{}", figure, coloured("✗", VERMILION))
+    return markup("{}&ensp;{}", figure, coloured("✓", GREEN))
+
+
+def _height(peak: Peak) -> str:
+    if abs(peak.log_odds) > math.log(1000):
+        return ">1,000" if peak.log_odds > 0 else "<0.001"
+    return number(math.exp(peak.log_odds), 2)
+
+
+def _finding(peak: Peak) -> str:
     if peak.is_missed:
-        return probability(peak.share), coloured("missed", VERMILION)
-    return probability(peak.share), "covered" if peak.matters else "too small to matter"
+        return _marked("missed", failed=True)
+    return "not missed" if peak.matters else "negligible"

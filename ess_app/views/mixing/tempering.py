@@ -2,35 +2,27 @@
 
 import math
 
-import panel as pn
 from bokeh.models import BoxAnnotation, LogTicker, NumeralTickFormatter
 
 from ess_app.formats import number
+from ess_app.fragments import empty_state
 from ess_app.plots.mixing.bars import BarPlot
 from ess_app.plots.mixing.curves import CurvePlot
 from ess_app.plots.mixing.paths import MAX_LANES, PathPlot
 from ess_app.plots.mixing.series import density_curves, ladder_curves
-from ess_app.plots.style import BLUE, GREY, ORANGE, VERMILION
-from ess_app.text import markup
+from ess_app.plots.style import BLUE, GREY, VERMILION
+from ess_app.text import Html, markup
 from ess_app.views.context import Context
-from ess_app.views.mixing.cards import (
-    WIDE,
-    CurveCard,
-    PlotCard,
-    card_grid,
-    coloured,
-    pair_labels,
-    percent,
-    picker,
-)
-from ess_app.views.parts import Text, empty_state, stack
+from ess_app.views.mixing.cards import MARK, WIDE, CurveCard, PlotCard, card_grid, keyed, pair_labels, picker
+from ess_app.views.parts import Text, row, stack
+from ess_core.arrays import Floats
 from ess_core.data.wording import count
-from ess_core.diagnostics.tempering import LEAST_SWAP_RATE
+from ess_core.diagnostics.tempering import first_gap
 from ess_core.diagnostics.verdict import Diagnosis
 from ess_core.sampling.ladder import PER_PAIR_TARGET
 from ess_core.sampling.records import ReplicateRecord
 
-_COLD, _HOT = coloured("cold", BLUE), coloured("hottest", VERMILION)
+_COLD, _HOT = keyed("●", BLUE, "cold"), keyed("●", VERMILION, "hottest")
 _ONE_CHAIN = empty_state(
     "One chain has no ladder",
     "With more chains, the hotter ones see a flatter posterior, cross its valleys, and pass what they find "
@@ -43,9 +35,9 @@ class TemperingSection:
         self._diagnosis: Diagnosis | None = None
         self._replicate = picker("Replicate", 110)
         self._replicate.param.watch(lambda _: context.page.soon(self._draw), "value")
-        self._paths, self._rates = PathPlot("paths"), BarPlot("swap_rates", "Swaps accepted", percent)
+        self._paths, self._rates = PathPlot("paths"), BarPlot("swap_rates", "Swaps accepted")
         self._paths_card = PlotCard(
-            "Each state's path on the ladder",
+            "Each state’s path on the ladder",
             markup(
                 "Exchanges carry a state from the {} chain, where it roams, to the {} one, where it counts. "
                 "Look for every state to touch both.",
@@ -63,16 +55,12 @@ class TemperingSection:
         ladder.figure.add_layout(self._burn_in)
         self._ladder = CurveCard(
             "The ladder through burn-in",
-            "Burn-in moves the temperatures until neighbours swap at the right rate. Look for them to "
-            "settle.",
+            "Unless the ladder is fixed, burn-in moves the temperatures. They should settle before it ends.",
             ladder,
         )
         self._rates_card = PlotCard(
             "Swap rates",
-            markup(
-                "Near zero, a pair cuts the ladder; near 100%, it wastes a chain. Tuned gaps aim at the {}.",
-                coloured("mark", ORANGE),
-            ),
+            "Between neighbouring chains. Near zero, a pair cuts the ladder; near 100%, it wastes a chain.",
             self._rates.figure,
         )
         densities = CurvePlot("densities", "Log posterior", "", filled=True)
@@ -80,14 +68,13 @@ class TemperingSection:
         densities.figure.xaxis[0].ticker.desired_num_ticks = 4
         self._densities = CurveCard(
             "Overlap of the chains",
-            "Hotter chains hold poorer models, further left. Neighbours can swap only where their curves "
-            "overlap.",
+            "Hot chains hold poorer models, on the left. Neighbours must overlap to swap.",
             densities,
         )
         self._summary, self._alone = Text(align="center", css_classes=["round-trips"]), Text()
         cards = (self._paths_card, self._ladder, self._rates_card, self._densities)
         self._body = stack(
-            pn.Row(self._summary, self._replicate, sizing_mode="stretch_width", margin=0),
+            row(self._summary, self._replicate),
             card_grid(*(card.view for card in cards), min_width=300),
         )
         self.view = stack(self._alone, self._body)
@@ -120,17 +107,20 @@ class TemperingSection:
         self._densities.draw(
             density_curves(trace, record.burn_in), caption=markup("From {} to {}.", _HOT, _COLD)
         )
-        target = PER_PAIR_TARGET if diagnosis.settings.scheme.ladder == "per-pair" else math.nan
-        self._rates.show(pair_labels(chains), rates, target)
-        cut = [
-            label
-            for label, rate in zip(pair_labels(chains), rates, strict=True)
-            if not rate >= LEAST_SWAP_RATE
-        ]
-        self._rates_card.say(f"The ladder is cut at chains {cut[0]}." if cut else "Every pair swaps.")
+        is_tuned = diagnosis.settings.scheme.ladder == "per-pair"
+        self._rates.show(pair_labels(chains), rates, PER_PAIR_TARGET if is_tuned else math.nan)
+        self._rates_card.say(_swapping(rates, is_tuned))
 
 
-def _round_trips(replicate: ReplicateRecord, kept: int) -> object:
+def _swapping(rates: Floats, is_tuned: bool) -> str:
+    if (gap := first_gap(rates)) is not None:
+        return f"The ladder is cut between chains {gap + 1} and {gap + 2}."
+    if not is_tuned:
+        return "Every pair swaps."
+    return markup("Every pair swaps. Tuning aims at the {}, unless that would take too much heat.", MARK)
+
+
+def _round_trips(replicate: ReplicateRecord, kept: int) -> Html:
     trips, sweeps = replicate.tally.round_trips, kept or int(replicate.trace.sweep[-1])
     period = f"in {count(sweeps, 'sweep')}" + ("" if kept else " of burn-in")
     if not trips:

@@ -9,10 +9,12 @@ import panel as pn
 import panel_material_ui as pmui
 
 from ess_app.formats import duration
+from ess_app.fragments import Severity, notice
 from ess_app.text import markup
 from ess_app.views.context import Context
 from ess_app.views.mixing.feed import Feed
-from ess_app.views.parts import Severity, Text, notice
+from ess_app.views.parts import Text, row
+from ess_app.views.widgets import button
 
 if TYPE_CHECKING:
     from ess_core.diagnostics.remedies import Remedy
@@ -34,18 +36,10 @@ class VerdictCard:
         self._context, self._compact = context, compact
         self._words = Text(align="center", css_classes=["verdict"], styles={"min-width": "0"})
         self._diagnosis: Diagnosis | None = None
-        self.buttons = [_button("contained")] if compact else [_button("contained"), _button("outlined")]
-        for index, button in enumerate(self.buttons):
-            button.on_click(partial(self._apply, index))
-        why = _button("text")
-        why.param.update(label="Why?", visible=compact)
-        why.on_click(lambda _: context.go_to(tab="mixing"))
-        layout = pn.Row if compact else pn.Column
-        actions = layout(*self.buttons, why, margin=0, align="center", styles={"gap": "6px"})
-        self.view = pn.Row(
-            self._words, actions, sizing_mode="stretch_width", margin=0, visible=False, styles={"gap": "10px"}
-        )
-        self._actions = actions
+        self.buttons: list[pmui.Button] = []
+        self._actions = (pn.Row if compact else pn.Column)(margin=0, align="center", styles={"gap": "6px"})
+        why = [button("Why?", lambda: context.go_to(tab="mixing"), variant="text")] if compact else []
+        self.view = row(self._words, self._actions, *why, visible=False)
 
     def show(self, diagnosis: Diagnosis | None, final: bool) -> None:
         self._diagnosis, self.view.visible = diagnosis, diagnosis is not None
@@ -57,14 +51,19 @@ class VerdictCard:
         self._words.show(
             notice(markup("<b>{}.</b> {}" if self._compact else _FULL, headline, reason), severity)
         )
-        remedies = verdict.remedies if final else ()
-        self._actions.visible = self._compact or bool(remedies)
-        for index, button in enumerate(self.buttons):
-            button.visible = index < len(remedies)
-            if button.visible:
-                button.label = _label(remedies[index], diagnosis)
+        remedies = verdict.remedies[: 1 if self._compact else None] if final else ()
+        self._offer([_label(remedy, diagnosis) for remedy in remedies])
 
-    def _apply(self, index: int, _click: object) -> None:
+    def _offer(self, labels: list[str]) -> None:
+        """With new buttons: one that is relabelled while the browser first draws it can stay blank."""
+        if labels != [offer.label for offer in self.buttons]:
+            self.buttons = [
+                button(label, partial(self._apply, index), variant="outlined" if index else "contained")
+                for index, label in enumerate(labels)
+            ]
+        self._actions.param.update(objects=self.buttons, visible=bool(labels))
+
+    def _apply(self, index: int) -> None:
         diagnosis, state = self._diagnosis, self._context.state
         if diagnosis is None or index >= len(diagnosis.verdict.remedies):
             return
@@ -93,8 +92,3 @@ def _label(remedy: Remedy, diagnosis: Diagnosis) -> str:
         return remedy.label
     seconds = (remedy.continues_to - record.kept) * record.sampling_seconds / (record.burn_in + record.kept)
     return f"{remedy.label} (about {duration(seconds)})" if seconds > _WORTH_A_WARNING else remedy.label
-
-
-def _button(variant: str) -> pmui.Button:
-    look = {"whiteSpace": "nowrap", "fontSize": 14}
-    return pmui.Button(variant=variant, disable_elevation=True, margin=0, visible=False, sx=look)
