@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import Literal
 
-from ess_app.lessons.look import percent
+import numpy as np
+
+from ess_app.formats import percent
 from ess_app.lessons.strips import COLOURS, rung_names
 from ess_app.lessons.two_modes import GROUP_A, GROUP_B, NEITHER, A, B, dataset
 from ess_app.text import Html, join, markup
@@ -16,7 +18,7 @@ from ess_core.sampling.stepping import Step
 _DRAWN = ("gibbs-scan", "replace-one")  # from the full conditional, so there is nothing to accept
 _NEGLIGIBLE = 0.05  # it would be shown as 0.0
 _HOW = {
-    "one-point": "trade all after a random cut",
+    "one-point": "trade every predictor after a random cut",
     "uniform": "trade predictors at random",
     "block": "trade a correlated block",
     "adaptive": "flip bits, mostly where they differ",
@@ -119,9 +121,11 @@ def _reckoning(step: Step, temperatures: Floats, log_posterior: Floats) -> Html:
         return Html("This move draws straight from the posterior, given the rest of the model.")
     if step.log_ratio == -math.inf:
         return Html("The move could never propose the way back from here, so the chance must be 0.")
-    gains = [(log_posterior[step.proposed[r]] - log_posterior[step.before[r]], r) for r in step.rungs]
-    terms = [f"({gain:+.1f} ÷ {temperatures[rung]:g})" for gain, rung in gains]
-    correction = step.log_ratio - sum(gain / temperatures[rung] for gain, rung in gains)
+    scores = log_posterior[np.array([step.proposed, step.before])]
+    # What is shown comes from the rounded figures on the board, for a reader who subtracts them.
+    gains, shown = np.subtract(*scores), np.subtract(*scores.round(1))
+    terms = [f"({shown[r]:+.1f} ÷ {temperatures[r]:g})" for r in step.rungs]
+    correction = step.log_ratio - (gains / temperatures).sum()
     if abs(correction) >= _NEGLIGIBLE:
         terms.append(f"({correction:+.1f} for how it was proposed)")
     total = _minus(f"{step.log_ratio:+.1f}")
@@ -130,7 +134,7 @@ def _reckoning(step: Step, temperatures: Floats, log_posterior: Floats) -> Html:
         if step.log_ratio >= 0
         else markup("Chance:&nbsp;e<sup>{}</sup>.", total)
     )
-    return markup("Gain ÷ temperature: {} = <b>{}</b>. {}", _minus(" + ".join(terms)), total, rule)
+    return markup("Gain ÷ temperature: {} ≈ <b>{}</b>. {}", _minus(" + ".join(terms)), total, rule)
 
 
 def _minus(text: str) -> str:

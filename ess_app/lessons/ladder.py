@@ -4,15 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ess_app.formats import number
+from ess_app.formats import number, percent
 from ess_app.lessons import two_modes
 from ess_app.lessons.lesson import Change, Lesson
-from ess_app.lessons.look import THICK, Words, big_figure, captioned, filling, lettering, percent, tiles
-from ess_app.lessons.strips import KEY_A, KEY_B, Strips
-from ess_app.plots.style import GREY, chain_colours
+from ess_app.lessons.look import THICK, Words, big_figure, captioned, filling, key, tiles
+from ess_app.lessons.strips import COLOURS, KEY_A, KEY_B, Strips
+from ess_app.lessons.two_modes import NEITHER
+from ess_app.plots.style import GREY
 from ess_app.text import Html, markup
 from ess_core.arrays import Floats, Ints
 from ess_core.data.wording import count
+from ess_core.diagnostics.tempering import Tempering
 
 CHAINS, BURN_IN, SWEEPS = 5, 1_000, 8_000
 CLOSE, FAR = 1.05, 20.0  # ratios of neighbouring temperatures
@@ -40,14 +42,14 @@ class Trial:
         trace = sampler.replicates[0].record().trace
         opening, walkers = two_modes.film(sampler, _FILMED)
         sampler.advance(SWEEPS - sampler.kept)
-        tally, history = sampler.replicates[0].tally(), two_modes.cold_history(sampler)
+        tempering = Tempering.of(sampler.record())
         return cls(
             trace.temperature[:: _STRIDE // trace.stride],
             opening,
             np.argmax(walkers == walkers[0, 0], axis=1),
-            np.diag(tally.swaps_accepted, 1) / np.diag(tally.swaps_proposed, 1),
-            tally.round_trips,
-            two_modes.crossings(history),
+            tempering.swap_rates[0],
+            tempering.round_trips,
+            two_modes.crossings(two_modes.cold_history(sampler)),
         )
 
 
@@ -57,23 +59,20 @@ class _Column:
     def __init__(self, lesson: "LadderLesson", name: str) -> None:
         tag = name.lower().replace(" ", "-")
         self._rungs = lesson.reel(f"{tag}-ladder", "sweep", *map(str, range(CHAINS)))
-        self._rates = lesson.reel(f"{tag}-swaps", "row", "rate", "text")
         plot = big_figure(
             x_range=(0, BURN_IN * 1.1),
             y_range=(0.6, 2 * FAR ** (CHAINS - 1)),
             y_axis_type="log",
         )
         plot.xaxis.ticker, plot.yaxis.ticker = [0, BURN_IN // 2, BURN_IN], [1, 100, 10_000]
-        for rung, colour in reversed(list(enumerate(chain_colours(CHAINS)))):
-            plot.line("sweep", str(rung), color=colour, width=THICK, source=self._rungs.source)
+        for rung in range(CHAINS):  # in grey, since blue and orange mean A and B here
+            plot.line("sweep", str(rung), color=GREY, width=THICK - 1, source=self._rungs.source)
         self._strips, self._score = Strips(lesson, tag), Words(css_classes=[f"{tag}-score"])
-        self._strips.figure.text(
-            _FILMED * 1.03, "row", "text", color=GREY, source=self._rates.source, **lettering()
-        )
+        self._rates = lesson.labels(self._strips.figure, f"{tag}-swaps", CHAINS - 1, x_offset=6)
         self._strips.figure.xaxis.ticker = [0, _FILMED // 2, _FILMED]
         plots = tiles(
-            captioned(markup("<b>{}:</b> T in burn-in", name), plot),
-            captioned(Html('<span class="keys">swap rate</span>The next sweeps'), self._strips.figure),
+            captioned(markup("<b>{}:</b> T, by sweep", name), plot),
+            captioned(Html('<span class="keys">swaps</span>After burn-in, by T'), self._strips.figure),
             rows=(2, 3),
         )
         self.view = filling(plots, self._score, gap="2px")
@@ -83,9 +82,9 @@ class _Column:
         rungs = {str(rung): column for rung, column in enumerate(trial.temperatures.T)}
         self._rungs.load(sweeps / sweeps[-1], sweep=sweeps, **rungs)
         names = [f"{t / 1000:.0f}k" if t > 999 else number(t, 2 + (t < 2)) for t in trial.temperatures[-1]]
-        self._strips.load(trial.opening, names, trial.path, margin=0.28)
-        rates = trial.swap_rates
-        self._rates.load(0, row=np.arange(len(rates)) + 0.5, rate=rates, text=list(map(percent, rates)))
+        self._strips.load(trial.opening, names, margin=0.3)
+        self._strips.follow(trial.path)
+        self._rates.load(0, _FILMED, np.arange(CHAINS - 1) + 0.5, list(map(percent, trial.swap_rates)))
         self._score.show(
             markup(
                 "{}, <b>{}</b>", count(trial.round_trips, "round trip"), count(trial.crossings, "crossing")
@@ -95,21 +94,22 @@ class _Column:
 
 class LadderLesson(Lesson[tuple[Trial, ...]]):
     label = "The ladder"
-    title = "The ladder needs the right spacing."
+    title = "Space the ladder well."
     watch = (
         markup(
-            "Three ladders of five chains look for {} and {}. The top must be hot enough to cross, and each "
-            "rung close enough to the next to swap.",
+            "Three ladders of five chains look for {} and {}. The top must be hot enough to cross, but is "
+            "wasted on {}. Each rung must be close enough to the next to swap.",
             KEY_A,
             KEY_B,
+            key(COLOURS[NEITHER], "poor fits"),
         ),
         Html(
             "The third ladder adapts during burn-in. It widens a gap that swaps often, and narrows one that "
             "does not."
         ),
         Html(
-            "<b>Watch</b> the zigzag, which follows one state. It should travel from cold to hot and "
-            "back, and the bottom strip should change colour."
+            "<b>Watch</b> the zigzag, which follows one model through its swaps. It should make <b>round "
+            "trips</b> from cold to hot and back, and the bottom strip should <b>cross</b> between A and B."
         ),
     )
     change = Change(
@@ -141,7 +141,7 @@ class LadderLesson(Lesson[tuple[Trial, ...]]):
 def conclude(close: Trial, far: Trial, adapted: Trial) -> Html:
     won = adapted.crossings > max(close.crossings, far.crossings)
     return markup(
-        "<b>{}</b> Its cold chain crossed between A and B {} in {} sweeps. The close ladder managed {}: "
+        "<b>{}</b> Its cold chain crossed {} in {} sweeps. The close ladder managed {}: "
         "{} of its swaps were accepted, but its top was only T = {}. The wide one managed {}: one pair "
         "accepted {} of its swaps.",
         "The adapted ladder mixed best." if won else "The adapted ladder did not mix best this time.",

@@ -1,16 +1,16 @@
 """Type and lines for a projector. Sizes follow the window, so a lesson fills any screen."""
 
-from collections.abc import Iterable
 from importlib.resources import files
 from typing import Any
 
 import panel as pn
-from bokeh.models import CategoricalAxis, CDSView, ColumnDataSource, GroupFilter, NumeralTickFormatter
+from bokeh.models import CategoricalAxis, NumeralTickFormatter
 from bokeh.plotting import figure
 
-from ess_app.plots.style import FONT, GREY, new_figure
+from ess_app.fragments import STYLESHEET
+from ess_app.plots.style import GREY, new_figure
 from ess_app.text import Html, markup
-from ess_app.views.parts import STYLESHEET, Text, stack
+from ess_app.views.parts import Text, stack
 
 TYPE_SIZE = "clamp(15px, min(2.3vh, 1.3vw), 32px)"
 BIG_BUTTON = {"fontSize": TYPE_SIZE, "lineHeight": 1.25, "padding": "0.45em 0.8em"}
@@ -20,7 +20,7 @@ BIG_BUTTONS = {
     "& button.Mui-selected": {"backgroundColor": "var(--mui-palette-primary-main) !important"},
 }
 THICK = 4
-REFERENCE: dict[str, Any] = {"line_color": GREY, "line_width": 3, "line_dash": "dashed"}
+REFERENCE: dict[str, Any] = {"line_color": GREY, "line_width": 3, "line_dash": [10, 6]}
 
 _WORD_STYLESHEET, _PLOT_STYLESHEET = (
     files("ess_app.lessons").joinpath(name).read_text(encoding="utf-8") for name in ("words.css", "plots.css")
@@ -39,44 +39,13 @@ def key(colour: str, name: object) -> Html:
     return markup('<span class="key"><i style="background: {}"></i>{}</span>', colour, name)
 
 
-def percent(share: float) -> str:
-    """Without rounding a small chance to none, or a large one to certainty."""
-    if 0 < share < 0.001:
-        return "<0.1%"
-    if 0.995 <= share < 1:
-        return ">99%"
-    return f"{share:.1%}" if 0 < share < 0.0095 else f"{share:.0%}"
-
-
 def big_figure(**options: Any) -> figure:
-    plot = new_figure(
-        tools="",
-        toolbar_location=None,
-        sizing_mode="stretch_both",
-        **options,
-    )
+    plot = new_figure(tools="", toolbar_location=None, sizing_mode="stretch_both", **options)
     plot.axis.major_tick_out = plot.axis.major_tick_in = 0
     for axis in plot.axis:
         if not isinstance(axis, CategoricalAxis):
             axis.formatter = NumeralTickFormatter(format="0,0.[00]")
     return plot
-
-
-def lettering() -> dict[str, Any]:
-    """For text inside a plot, which no stylesheet reaches."""
-    return {
-        "text_font": {"value": FONT},
-        "text_font_size": "17px",
-        "text_font_style": "bold",
-        "text_baseline": "middle",
-    }
-
-
-def coloured_labels(plot: figure, source: ColumnDataSource, colours: Iterable[str], align: str) -> None:
-    """A glyph for each colour, since Bokeh 3.10 throws on an empty column of text colours."""
-    for colour in map(str, colours):
-        view = CDSView(filter=GroupFilter(column_name="colour", group=colour))
-        plot.text("x", "y", "text", color=colour, text_align=align, source=source, view=view, **lettering())
 
 
 def captioned(caption: object, plot: figure) -> pn.Column:

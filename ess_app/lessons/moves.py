@@ -6,11 +6,11 @@ import numpy as np
 from bokeh.models import Range1d
 from bokeh.plotting import figure
 
-from ess_app.formats import number
+from ess_app.formats import number, percent
 from ess_app.lessons.contest import EVALUATIONS, LOCAL_MOVES, PROBLEMS, RUNS, Contest, Descent
 from ess_app.lessons.lesson import Change, Lesson
-from ess_app.lessons.look import THICK, big_figure, captioned, key, lettering, percent, tiles
-from ess_app.plots.style import BLUE, GREEN, GREY, ORANGE, SKY
+from ess_app.lessons.look import THICK, big_figure, captioned, key, tiles
+from ess_app.plots.style import BLUE, GREEN, ORANGE, SKY
 from ess_app.text import Html, markup
 from ess_core.sampling.settings import CROSSOVERS, MOVES
 
@@ -23,12 +23,12 @@ class MovesLesson(Lesson[Contest]):
     title = "Judge a move by what it costs."
     watch = (
         markup(
-            "{} tries one change to each chain in a sweep. {} passes over all predictors, and tries those "
-            "that the prior picks.",
+            "In a sweep, {} tries one change to each chain. {} passes over all predictors, and tries each "
+            "change that a draw from the prior suggests.",
             _MC3,
             _FAST_SCAN,
         ),
-        Html("A crossover breeds two chains. If the children are just the parents, nothing is gained."),
+        Html("A crossover mixes two chains’ models. If it only gives them back, nothing is gained."),
         Html(
             "<b>Watch</b> how much of fast scan’s lead is left once the work is counted, and whether the "
             "crossover that is accepted most also makes the most new models."
@@ -36,7 +36,7 @@ class MovesLesson(Lesson[Contest]):
     )
     change = Change(
         "The data",
-        "Adaptive crossover flips 1% of all predictors. Does it do better with fewer?",
+        "Adaptive crossover flips 1% of all predictors at random. Try it with fewer.",
         {name: index for index, name in enumerate(PROBLEMS)},
         default=next(iter(PROBLEMS)),
     )
@@ -46,17 +46,17 @@ class MovesLesson(Lesson[Contest]):
         self._descents = {
             move: self.reel(move, "sweeps", "evaluations", "error", "least", "most") for move in LOCAL_MOVES
         }
-        self._bars = self.reel("crossovers", "name", "accepted", "new", "text")
-        self._sweeps = Range1d(1, 10)
+        self._bars = self.reel("crossovers", "name", "accepted", "new")
+        self._sweeps, self._errors = Range1d(1, 10), Range1d(0.1, 1.1)
         by_sweep = self._error_plot("sweeps", "Sweeps", self._sweeps)
         by_work = self._error_plot("evaluations", "Models evaluated", Range1d(300, 1.1 * EVALUATIONS))
         bars = big_figure(y_range=[MOVES[move] for move in reversed(CROSSOVERS)], x_range=(0, 1.4))
         bars.xaxis.visible = bars.ygrid.visible = False
         for column, colour in (("accepted", SKY), ("new", GREEN)):
             bars.hbar("name", 0.75, column, color=colour, source=self._bars.source)
-        bars.text("accepted", "name", "text", x_offset=8, color=GREY, source=self._bars.source, **lettering())
+        self._shares = self.labels(bars, "shares", len(CROSSOVERS), x_offset=8)
         errors = tiles(
-            captioned(Html("<b>Largest error</b>, against a long run"), by_sweep),
+            captioned(Html("<b>Largest error</b> of an inclusion probability"), by_sweep),
             captioned(markup("<b>The same, by work</b> (mean and range of {} runs)", RUNS), by_work),
             columns=(1, 1),
         )
@@ -69,11 +69,12 @@ class MovesLesson(Lesson[Contest]):
 
     def _error_plot(self, x: str, label: str, x_range: Range1d) -> figure:
         axes: dict[str, Any] = {"x_axis_type": "log", "y_axis_type": "log", "x_axis_label": label}
-        plot = big_figure(x_range=x_range, **axes)
+        plot = big_figure(x_range=x_range, y_range=self._errors, **axes)
         plot.yaxis.ticker = [0.01, 0.03, 0.1, 0.3, 1]
         plot.xaxis.ticker = [10**power for power in range(6)]
         for move, reel in self._descents.items():
             plot.varea(x, "least", "most", color=_COLOURS[move], alpha=0.22, source=reel.source)
+        for move, reel in self._descents.items():
             plot.line(x, "error", color=_COLOURS[move], width=THICK + 1, source=reel.source)
         return plot
 
@@ -92,14 +93,11 @@ class MovesLesson(Lesson[Contest]):
                 most=descent.errors.max(axis=1),
             )
         self._sweeps.update(start=4, end=1.3 * max(d.sweeps[-1] for d in outcome.descents.values()))
-        shares = zip(outcome.accepted, outcome.new, strict=True)
-        self._bars.load(
-            0,
-            name=[MOVES[move] for move in CROSSOVERS],
-            accepted=outcome.accepted,
-            new=outcome.new,
-            text=[f"{percent(accepted)} accepted, {percent(new)} new" for accepted, new in shares],
-        )
+        self._errors.start = 0.9 * min(d.errors.min() for d in outcome.descents.values())
+        names, shares = [MOVES[move] for move in CROSSOVERS], zip(outcome.accepted, outcome.new, strict=True)
+        self._bars.load(0, name=names, accepted=outcome.accepted, new=outcome.new)
+        words = [f"{percent(accepted)} accepted, {percent(new)} new" for accepted, new in shares]
+        self._shares.load(0, outcome.accepted, names, words)
         return conclude(outcome)
 
 

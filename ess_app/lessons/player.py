@@ -8,12 +8,14 @@ from urllib.parse import urlencode
 import panel as pn
 import panel_material_ui as pmui
 
+from ess_app.fragments import notice
 from ess_app.gate import Ticket, queue_message
 from ess_app.lessons.lesson import Change, Lesson
 from ess_app.lessons.look import BIG_BUTTON, BIG_BUTTONS, TYPE_SIZE, Words, filling
 from ess_app.text import join, markup
 from ess_app.views.context import Context
-from ess_app.views.parts import notice, stack
+from ess_app.views.parts import stack
+from ess_app.views.widgets import button
 from ess_core.sampling.settings import MAX_SEED
 from ess_core.sampling.warm_up import is_compiling
 
@@ -28,8 +30,9 @@ class Player:
         change = lesson.change
         self._control = _control(change, query.get("choice", change.default))
         self._control.param.watch(lambda _: self._choice_changed(), "value")
-        again = pmui.Button(label="Run again", icon="replay", margin=0, sx=BIG_BUTTON)
-        again.on_click(lambda _: self._run(_fresh_seed()))
+        again = button(
+            "Run again", lambda: self._run(_fresh_seed()), icon="replay", variant="contained", sx=BIG_BUTTON
+        )
         self._status, self._link = Words(), Words(styles={"align-self": "center"})
         paragraphs = join(markup("<p>{}</p>", paragraph) for paragraph in lesson.watch)
         side = stack(

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from bokeh.models import NumeralTickFormatter
 
-from ess_app.formats import number, probability
+from ess_app.formats import number, percent, probability
 from ess_app.lessons.lesson import Change, Lesson
 from ess_app.lessons.look import REFERENCE, THICK, Words, big_figure, captioned, filling, key, tiles
-from ess_app.plots.style import ORANGE, PURPLE
+from ess_app.plots.style import BLUE, ORANGE
 from ess_app.text import Html, join, markup
 from ess_core.arrays import Floats
 from ess_core.data.dataset import Dataset
@@ -27,7 +28,7 @@ TAU_PRIORS: dict[str, str | float] = {
 }
 FIRST_STEPS = {"small": 0.03, "large": 60.0}  # the SD of the proposal for log tau
 BATCHES, SETTLED = 100, 40  # of adaptation: in all, and at the end
-_COLOURS = {"small": PURPLE, "large": ORANGE}
+_COLOURS = {"small": BLUE, "large": ORANGE}
 _SAMPLES, _SWEEPS = 80, 20_000
 
 
@@ -84,11 +85,11 @@ class PriorsLesson(Lesson[Comparison]):
     watch = (
         Html("τ says how large an effect is expected to be. The sampler moves log τ by random steps."),
         markup(
-            "<b>Watch</b> two runs, whose first steps are far {} and far {}. Each shrinks its step if under "
-            "{} of them are accepted, and grows it if more.",
-            key(_COLOURS["small"], "too small"),
-            key(_COLOURS["large"], "too large"),
-            f"{TARGET_ACCEPTANCE:.0%}",
+            "<b>Watch</b> two runs, which begin with steps that are {} and {}. A run shortens its steps if "
+            "it accepts under {} of them, and lengthens them otherwise.",
+            key(_COLOURS["small"], "too short"),
+            key(_COLOURS["large"], "too long"),
+            percent(TARGET_ACCEPTANCE),
         ),
         Html(
             "Tuning changes only the speed. A prior changes the answer: in the table, read down the column "
@@ -107,8 +108,9 @@ class PriorsLesson(Lesson[Comparison]):
         sweeps = BATCHES * ADAPTATION_BATCH
         shared = {"x_range": (0, 1.08 * sweeps), "x_axis_label": "Sweep"}
         step = big_figure(y_axis_type="log", y_range=(0.02, 130), **shared)
-        acceptance = big_figure(y_range=(0, 1.04), **shared)
+        acceptance = big_figure(y_range=(-0.05, 1.04), **shared)
         step.yaxis.ticker, acceptance.yaxis.ticker = [0.1, 1, 10, 100], [0, TARGET_ACCEPTANCE, 1]
+        acceptance.yaxis.formatter = NumeralTickFormatter(format="0%")
         step.xaxis.ticker = acceptance.xaxis.ticker = [0, sweeps // 2, sweeps]
         self._tunings = {name: self.reel(f"{name}-step", "sweep", "step", "acceptance") for name in _COLOURS}
         for name, reel in self._tunings.items():
@@ -117,7 +119,7 @@ class PriorsLesson(Lesson[Comparison]):
         acceptance.hspan([TARGET_ACCEPTANCE], **REFERENCE)
         self._table = Words(css_classes=["prior-table"])
         plots = tiles(
-            captioned(Html("<b>Size of the step</b> (SD, in log τ)"), step),
+            captioned(Html("<b>Length of the steps</b>: their SD, in log τ"), step),
             captioned(Html("<b>Share of steps accepted</b>, and its target"), acceptance),
             columns=(1, 1),
         )
@@ -159,7 +161,7 @@ def _table(inclusion: Floats) -> Html:
     )
     return markup(
         '<table class="shaded"><tr><th><b>Inclusion probability</b>, by true effect</th>{}'
-        "<th>Size</th></tr>{}</table>",
+        "<th>Sum</th></tr>{}</table>",
         join(markup("<th>{}</th>", f"{effect:g}") for effect in EFFECTS),
         join(rows),
     )
@@ -169,12 +171,12 @@ def conclude(comparison: Comparison) -> Html:
     small, large = comparison.tunings.values()
     spread = np.ptp(comparison.inclusion, axis=0)
     most, names = int(spread.argmax()), list(TAU_PRIORS)
-    column, sizes = comparison.inclusion[:, most], comparison.inclusion.sum(axis=1)
+    column = comparison.inclusion[:, most]
     return markup(
-        "<b>The runs settled at acceptance {} and {}</b>, with steps of {} and {}. <b>The prior on τ "
-        "mattered most for the effect of {}:</b> from {} ({}) to {} ({}). It moved the strongest effect by "
-        "{}, and the model size from {} to {}.",
-        *(f"{tuning.acceptance[-SETTLED:].mean():.2f}" for tuning in (small, large)),
+        "<b>The runs settled at {} and {} accepted</b>, with steps of {} and {}. <b>The prior on τ mattered "
+        "most for the effect of {}:</b> its probability went from {} ({}) to {} ({}), while that of the "
+        "strongest effect moved by {}.",
+        *(percent(tuning.acceptance[-SETTLED:].mean()) for tuning in (small, large)),
         *(number(tuning.step[-SETTLED:].mean(), 2) for tuning in (small, large)),
         f"{EFFECTS[most]:g}",
         probability(column.min()),
@@ -182,5 +184,4 @@ def conclude(comparison: Comparison) -> Html:
         probability(column.max()),
         names[column.argmax()],
         probability(spread[0]),
-        *(f"{size:.1f}" for size in (sizes.min(), sizes.max())),
     )

@@ -36,6 +36,7 @@ class Strips:
         plot.yaxis.major_tick_line_color = plot.yaxis.axis_line_color = None
         plot.ygrid.visible = False
         plot.min_border_right = 16  # for the last tick's label
+        self._sweeps = 1
         self._cells = lesson.reel(f"{name}-strips", "row", "left", "right", "holds", "colour")
         self._path = lesson.reel(f"{name}-path", "sweep", "row")
         plot.hbar("row", 0.84, "right", "left", color="colour", line_color=None, source=self._cells.source)
@@ -43,7 +44,7 @@ class Strips:
         for colour, width in (("white", 6), ("black", 3.5)):
             plot.line("sweep", "row", color=colour, width=width, line_join="round", source=self._path.source)
 
-    def load(self, history: Ints, names: Sequence[str], path: Ints | None = None, margin: float = 0) -> None:
+    def load(self, history: Ints, names: Sequence[str], margin: float = 0) -> None:
         """`history` has a row per sweep and a column per strip. `margin` is a share to leave on the right."""
         sweeps, rows = history.shape
         self._x.end = sweeps * (1 + margin)
@@ -62,6 +63,9 @@ class Strips:
         self._cells.load(
             right / sweeps, row=row, left=left, right=right + overlap, holds=held, colour=COLOURS[held]
         )
-        path = np.zeros(0, np.int64) if path is None else path
-        middles = np.arange(len(path)) + 0.5
-        self._path.load(middles / sweeps, sweep=middles, row=path)
+        self._sweeps = sweeps
+
+    def follow(self, rows: Ints, start: int = 0) -> None:
+        """Draw the path of one state over the strips just loaded: its row in each sweep from `start` on."""
+        middles = start + np.arange(len(rows)) + 0.5
+        self._path.load(middles / self._sweeps, sweep=middles, row=rows)

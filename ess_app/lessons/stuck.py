@@ -7,10 +7,10 @@ from bokeh.models import Range1d
 
 from ess_app.lessons import two_modes
 from ess_app.lessons.lesson import Change, Lesson
-from ess_app.lessons.look import REFERENCE, THICK, big_figure, captioned, coloured_labels, key, tiles
+from ess_app.lessons.look import REFERENCE, THICK, big_figure, captioned, key, tiles
 from ess_app.lessons.strips import COLOURS, KEY_A, KEY_B, KEYS, Strips, rung_names
 from ess_app.lessons.two_modes import B
-from ess_app.plots.style import GREEN, GREY, VERMILION, compact_ticks
+from ess_app.plots.style import GREEN, VERMILION, compact_ticks
 from ess_app.text import Html, markup
 from ess_core.arrays import Floats, Ints
 from ess_core.sampling.sampler import Sampler
@@ -19,7 +19,7 @@ SWEEPS = 24_000
 CLOSE_ENOUGH = 0.07  # to the exact probability
 _FILMED, _LEAST_SHOWN = 400, 60  # sweeps
 _POINTS = 200
-_FIGURE_SPACE = "\u2007"  # as wide as a digit, so that the two plots of strips line up
+_GUTTER = 76  # pixels for the names of the strips, so that their two plots line up
 
 
 @dataclass(frozen=True)
@@ -45,12 +45,18 @@ class Search:
         estimate = in_b.cumsum()[ends - 1] / ends
         return cls(opening, walkers, replicate.record().temperatures, estimate, replicate.tally().evaluations)
 
-    def first_delivery(self) -> Ints | None:
-        """The rungs, sweep by sweep, of the first state to bring B to the cold chain."""
+    def first_delivery(self) -> tuple[int, Ints]:
+        """Of the first state to bring B to the cold chain: when it found B, and its rungs from then on.
+
+        No rungs if none arrived.
+        """
         arrivals = np.flatnonzero(self.opening[:, 0] == B)
         if not len(arrivals):
-            return None
-        return np.argmax(self.walkers[: arrivals[0] + 1] == self.walkers[arrivals[0], 0], axis=1)
+            return 0, arrivals
+        sweeps = np.arange(arrivals[0] + 1)
+        rungs = np.argmax(self.walkers[sweeps] == self.walkers[arrivals[0], 0], axis=1)
+        found = int(np.flatnonzero(np.diff(self.opening[sweeps, rungs] == B, prepend=False))[-1])
+        return found, rungs[found:]
 
 
 @dataclass(frozen=True)
@@ -65,16 +71,17 @@ class StuckLesson(Lesson[Race]):
     title = "One chain gets stuck. Tempering does not."
     watch = (
         markup(
-            "Two groups of predictors, {} and {}, explain the data about equally well. Every model between "
-            "them is poor. All chains start in A.",
+            "Two groups of predictors, {} and {}, explain the data about equally well. Every model on the "
+            "way between them is improbable.",
             KEY_A,
             KEY_B,
         ),
         Html(
-            "A chain with a high temperature T puts up with poor models, so it can cross. Neighbouring "
-            "chains swap states, and only the cold one, at T = 1, is counted."
+            "A chain is a random walk over models, and here all start in A. One at a high temperature T puts "
+            "up with improbable models, so it can cross. Neighbours swap models, and only the cold chain, at "
+            "T = 1, is counted."
         ),
-        Html("<b>Watch</b> a hot chain find B (the ring), and swaps carry it down the line."),
+        Html("<b>Watch</b> a hot chain find B, at the ring. The line follows that model down."),
     )
     change = Change(
         "Number of chains",
@@ -87,9 +94,9 @@ class StuckLesson(Lesson[Race]):
         super().__init__()
         self._alone, self._tempered = Strips(self, "alone"), Strips(self, "tempered")
         self._alone.figure.xaxis.visible = False
+        self._alone.figure.min_border_left = self._tempered.figure.min_border_left = _GUTTER
         self._estimates = self.reel("estimates", "evaluations", "alone", "tempered")
         self._exact = self.reel("exact", "chance")
-        self._labels = self.reel("estimate-labels", "x", "y", "text", "colour")
         self._discovery = self.reel("discovery", "sweep", "row")
         ring = {"fill_color": COLOURS[B], "line_color": "black", "line_width": THICK}
         self._tempered.figure.scatter("sweep", "row", size=22, source=self._discovery.source, **ring)
@@ -100,7 +107,7 @@ class StuckLesson(Lesson[Race]):
         plot.hspan("chance", source=self._exact.source, **REFERENCE)
         for column, colour, width in (("alone", VERMILION, 2 * THICK), ("tempered", GREEN, THICK)):
             plot.line("evaluations", column, color=colour, width=width, source=self._estimates.source)
-        coloured_labels(plot, self._labels.source, (GREY, VERMILION, GREEN), "right")
+        self._labels = self.labels(plot, "estimate", 3, text_align="right")
         strips = tiles(
             captioned(markup("{}<b>One chain alone</b>", KEYS), self._alone.figure),
             captioned(Html("<b>Tempered chains</b>, the cold one at the bottom"), self._tempered.figure),
@@ -125,16 +132,15 @@ class StuckLesson(Lesson[Race]):
         return conclude(outcome)
 
     def _draw_opening(self, alone: Search, tempered: Search) -> None:
-        path = tempered.first_delivery()
-        shown = _FILMED if path is None else max(_LEAST_SHOWN, 2 * len(path))
-        names = rung_names(tempered.temperatures.tolist())
-        self._alone.load(alone.opening[:shown], [names[0].rjust(len(names[-1]), _FIGURE_SPACE)])
-        self._tempered.load(tempered.opening[:shown], names, path)
-        waiting = ": no B in the cold chain yet" if path is None else ""
+        found, path = tempered.first_delivery()
+        shown = max(_LEAST_SHOWN, 3 * (found + len(path)) // 2) if len(path) else _FILMED
+        shown, names = min(shown, _FILMED), rung_names(tempered.temperatures.tolist())
+        self._alone.load(alone.opening[:shown], names[:1])
+        self._tempered.load(tempered.opening[:shown], names)
+        self._tempered.follow(path, found)
+        self._discovery.load(found / shown, sweep=found + 0.5, row=path[:1])
+        waiting = "" if len(path) else ": no B in the cold chain yet"
         self._tempered.figure.xaxis.axis_label = f"The first {shown} sweeps of {SWEEPS:,}{waiting}"
-        path = np.zeros(0, np.int64) if path is None else path
-        found = np.flatnonzero(np.diff(tempered.opening[np.arange(len(path)), path] == B, prepend=False))[-1:]
-        self._discovery.load(found / shown, sweep=found + 0.5, row=path[found])
 
     def _draw_estimates(self, alone: Search, tempered: Search, exact: float) -> None:
         shares, end = np.linspace(0, 1, _POINTS + 1)[1:], tempered.evaluations
@@ -148,9 +154,8 @@ class StuckLesson(Lesson[Race]):
         self._labels.load(
             [0, 1, 1],
             x=end,
-            y=values + np.array([-side, 0.04, side if values[2] > 0.2 else 0.11]),
+            y=values + np.array([-side, 0.05, side if values[2] > 0.2 else 0.11]),
             text=[f"exact {values[0]:.2f}", f"one chain {values[1]:.2f}", f"tempered {values[2]:.2f}"],
-            colour=[GREY, VERMILION, GREEN],
         )
 
 

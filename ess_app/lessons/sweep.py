@@ -2,17 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
-
-import panel_material_ui as pmui
+from functools import partial
 
 from ess_app.lessons import two_modes
 from ess_app.lessons.board import board, explanation, family, timeline
 from ess_app.lessons.lesson import Change, Lesson
 from ess_app.lessons.look import BIG_BUTTON, Words, filling
-from ess_app.lessons.strips import KEY_A, KEY_B
+from ess_app.lessons.strips import KEY_A, KEY_B, rung_names
 from ess_app.text import Html, join, markup
 from ess_app.views.parts import stack
+from ess_app.views.widgets import button
 from ess_core.arrays import Floats
 from ess_core.data.wording import count
 from ess_core.sampling.settings import PRESETS
@@ -26,6 +25,15 @@ MOVE_SETS = {
 }
 _UNSEEN = 200  # sweeps made first, so that the chains differ
 _FRAMES_PER_STEP = 5
+_PLAY_BUTTON = {**BIG_BUTTON, "minWidth": "4.6em"}  # room for Pause
+# For each button: which way it goes, and the steps at which it stops.
+_JUMPS: dict[str, tuple[int, Callable[[Step], bool]]] = {
+    "Back": (-1, lambda step: True),
+    "Next step": (1, lambda step: True),
+    "Next accepted": (1, lambda step: step.accepted and step.is_a_change),
+    "Next exchange": (1, lambda step: family(step) == "exchange" and step.is_a_change),
+    "Next crossover": (1, lambda step: family(step) == "crossover" and step.is_a_change),
+}
 
 
 @dataclass(frozen=True)
@@ -67,33 +75,14 @@ class SweepLesson(Lesson[Journal]):
         self._at, self._waited = 0, 0
         self._timeline, self._board = Words(), Words(css_classes=["board"])
         self._explanation = Words(css_classes=["explanation"], styles={"flex": "1"})
-        self._play = pmui.Toggle(label="Play", margin=0, sx={**BIG_BUTTON, "color": "primary.main"})
-        self._back = self._button("Back", lambda step: True, direction=-1)
-        self._onward = [
-            self._button("Next step", lambda step: True, variant="contained"),
-            self._button("Next accepted", lambda step: step.accepted and step.is_a_change),
-            self._button("Next exchange", lambda step: family(step) == "exchange" and step.is_a_change),
-            self._button("Next crossover", lambda step: family(step) == "crossover" and step.is_a_change),
-        ]
-        buttons = [button for button, _ in (self._back, *self._onward)]
-        controls = stack(*buttons, self._play, styles={"flex-direction": "row", "flex": "none"})
+        self._is_playing = False
+        self._play = button("Play", lambda: self._set_playing(not self._is_playing), sx=_PLAY_BUTTON)
+        self._buttons = {label: button(label, partial(self._press, label), sx=BIG_BUTTON) for label in _JUMPS}
+        self._buttons["Next step"].variant = "contained"
+        controls = stack(
+            *self._buttons.values(), self._play, styles={"flex-direction": "row", "flex": "none"}
+        )
         self.view = filling(controls, self._timeline, self._board, self._explanation, gap="6px")
-
-    def _button(
-        self, label: str, wanted: Callable[[Step], bool], direction: int = 1, variant: str = "outlined"
-    ) -> tuple[Any, Callable[[], int | None]]:
-        """A button, and a function that gives the step to which it leads."""
-
-        def target() -> int | None:
-            steps = self._journal.steps if self._journal else []
-            ahead = range(self._at + direction, len(steps) if direction > 0 else -1, direction)
-            return next((index for index in ahead if steps and wanted(steps[index])), None)
-
-        def press(_event: object) -> None:
-            self._play.value = False
-            self._go(target())
-
-        return pmui.Button(label=label, variant=variant, margin=0, sx=BIG_BUTTON, on_click=press), target
 
     @staticmethod
     def run(choice: float, seed: int) -> Journal:
@@ -107,7 +96,7 @@ class SweepLesson(Lesson[Journal]):
     def draw(self, outcome: Journal, choice: float) -> Html:
         self._journal = outcome
         self._go(0)
-        return conclude(outcome.steps[:1])
+        return conclude(outcome, 0)
 
     def begin(self, outcome: Journal, choice: float, replay: bool = True) -> None:
         super().begin(outcome, choice, replay=False)
@@ -118,15 +107,30 @@ class SweepLesson(Lesson[Journal]):
 
     def advance(self) -> bool:
         self._waited += 1
-        if not self._play.value or self._waited < _FRAMES_PER_STEP:
+        if not self._is_playing or self._waited < _FRAMES_PER_STEP:
             return super().advance()
-        self._go(self._onward[0][1]())
+        self._go(self._target("Next step"))
         return True
+
+    def _set_playing(self, is_playing: bool) -> None:
+        self._is_playing, self._play.label = is_playing, "Pause" if is_playing else "Play"
+
+    def _press(self, label: str) -> None:
+        self._set_playing(False)
+        self._go(self._target(label))
+
+    def _target(self, label: str) -> int | None:
+        """The step to which a button leads."""
+        if self._journal is None:
+            return None
+        (direction, is_wanted), steps = _JUMPS[label], self._journal.steps
+        ahead = range(self._at + direction, len(steps) if direction > 0 else -1, direction)
+        return next((index for index in ahead if is_wanted(steps[index])), None)
 
     def _go(self, index: int | None) -> None:
         journal = self._journal
         if journal is None or index is None:
-            self._play.value = False
+            self._set_playing(False)
             return
         self._at, self._waited, step, sweep = index, 0, journal.steps[index], journal.sweeps[index]
         first = journal.sweeps.index(sweep)
@@ -134,29 +138,29 @@ class SweepLesson(Lesson[Journal]):
         self._timeline.show(timeline(sweep, steps, index - first, journal.temperatures))
         self._board.show(board(step, journal.temperatures, journal.log_posterior))
         self._explanation.show(explanation(step, journal.temperatures, journal.log_posterior))
-        self.conclusion.show(conclude(journal.steps[: index + 1]))
-        for button, target in (self._back, *self._onward):
-            button.disabled = target() is None
+        self.conclusion.show(conclude(journal, index))
+        for label, jump in self._buttons.items():
+            jump.disabled = self._target(label) is None
 
 
-def conclude(steps: list[Step]) -> Html:
+def conclude(journal: Journal, index: int) -> Html:
     """Of the steps up to the one on show."""
+    steps, names = journal.steps[: index + 1], rung_names(journal.temperatures.tolist())
 
-    def score(name: str, chosen: list[Step]) -> Html:
-        accepted = sum(step.accepted for step in chosen)
-        return markup("<b>{} of {}</b> {}", accepted, len(chosen), name) if chosen else Html("")
+    def score(chosen: list[Step]) -> Html:
+        return markup("<b>{} of {}</b>", sum(step.accepted for step in chosen), len(chosen))
 
-    local = [step for step in steps if family(step) == "local"]
-    scores = (
-        score("local moves of the cold chain", [step for step in local if step.rungs == (0,)]),
-        score("local moves of the hottest", [step for step in local if step.rungs == (CHAINS - 1,)]),
-        score("crossovers", [step for step in steps if family(step) == "crossover"]),
-        score("exchanges", [step for step in steps if family(step) == "exchange"]),
+    local = (
+        markup("{} at {}", score([step for step in steps if step.rungs == (rung,)]), name)
+        for rung, name in enumerate(names)
     )
-    arrivals = [s for s in steps if family(s) == "exchange" and s.after[0] != s.before[0]]
+    crossovers, exchanges = ([s for s in steps if family(s) == kind] for kind in ("crossover", "exchange"))
     return markup(
-        "Accepted in {} so far: {}. Exchanges have brought the cold chain {}.",
+        "After {}, accepted local moves: {}.<br>Crossovers: {}. Exchanges: {}, and {} gave the cold "
+        "chain another model.",
         count(len(steps), "step"),
-        join(filter(None, scores), ", "),
-        count(len(arrivals), "new model"),
+        join(local, ", "),
+        score(crossovers),
+        score(exchanges),
+        sum(step.after[0] != step.before[0] for step in exchanges) or "none",
     )

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from bokeh.models import Range1d
 
-from ess_app.formats import number
+from ess_app.formats import number, percent
 from ess_app.lessons import two_modes
 from ess_app.lessons.lesson import Change, Lesson
-from ess_app.lessons.look import Words, big_figure, captioned, coloured_labels, percent, tiles
+from ess_app.lessons.look import Words, big_figure, captioned, tiles
 from ess_app.lessons.strips import COLOURS, KEY_A, KEY_B, KEYS, Strips
 from ess_app.lessons.two_modes import MODEL_A, MODEL_B, NEITHER, A, B
 from ess_app.text import Html, markup
@@ -35,7 +36,7 @@ class Landscape:
 
 @cache
 def landscape() -> Landscape:
-    """The road from A to B, a predictor at a time, between flanks of ever poorer models."""
+    """The road from A to B, a predictor at a time, between flanks of ever poorer fits."""
     enumeration = two_modes.enumeration()
     models, which = np.unique(np.arange(len(enumeration.size)) & (MODEL_A | MODEL_B), return_inverse=True)
     probability = np.array([np.bincount(which, enumeration.posterior(t).probability) for t in TEMPERATURES])
@@ -66,9 +67,10 @@ class TemperatureLesson(Lesson[Heating]):
             "model pays for predictors that it does not need."
         ),
         Html(
-            "At temperature T, each probability is raised to the power 1/T. <b>Watch</b> the valley fill, "
-            "and the real chain below begin to cross."
+            "At temperature T, each model’s probability is raised to the power 1/T, and all are rescaled to "
+            "sum to 1."
         ),
+        Html("<b>Watch</b> the valley fill as you raise T, and the real chain below begin to cross."),
     )
     change = Change(
         "Temperature",
@@ -81,13 +83,13 @@ class TemperatureLesson(Lesson[Heating]):
     def __init__(self) -> None:
         super().__init__()
         self._bars = self.reel("landscape", "x", "width", "height", "probability", "model", "colour")
-        self._labels = self.reel("landscape-labels", "x", "y", "text", "colour")
-        self._plot = plot = big_figure(y_range=(0, 1.13), y_axis_label="Probability, relative to the best")
-        plot.x_range.range_padding = 0.01
-        plot.yaxis.ticker = [0, 0.5, 1]
+        self._x = Range1d(0, 1)
+        self._plot = plot = big_figure(x_range=self._x, y_range=(0, 1.22))
+        plot.yaxis.visible = plot.ygrid.visible = False
         plot.vbar("x", "width", "height", color="colour", source=self._bars.source)
-        coloured_labels(plot, self._labels.source, COLOURS, "center")
+        self._labels = self.labels(plot, "chance", 3, text_align="center")
         self._caption, self._strip = Words(), Strips(self, "heated")
+        self._strip.figure.yaxis.visible = False
         self.view = tiles(
             captioned(self._caption, plot),
             captioned(
@@ -109,6 +111,7 @@ class TemperatureLesson(Lesson[Heating]):
         probability, held = land.probability[rung], two_modes.holds(land.models)
         width = np.where(held == NEITHER, 1, _WIDE)
         x, height = width.cumsum() - width / 2, probability / probability.max()
+        self._x.end = int(width.sum())
         self._bars.load(
             0,
             x=x,
@@ -122,16 +125,17 @@ class TemperatureLesson(Lesson[Heating]):
         self._labels.load(
             0,
             x=x[marked],
-            y=height[marked] + np.array([0.06, 0.16, 0.06]),
+            y=height[marked] + np.array([0.07, 0.16, 0.07]),
             text=[_chance(value) for value in probability[marked]],
-            colour=COLOURS[held[marked]],
         )
         places = np.round([x[marked[0]] / 2, *x[marked], (x[marked[2]] + x[-1]) / 2]).astype(int).tolist()
-        names = ("poor models", "A", "the valley: A and B together", "B", "poor models")
+        names = ("poor fits", "A", "the valley: too many predictors", "B", "poor fits")
         self._plot.xaxis.ticker = places
         self._plot.xaxis.major_label_overrides = dict(zip(places, names, strict=True))
-        self._caption.show(markup("{}<b>The exact distribution at T = {}</b>", KEYS, _named(rung)))
-        self._strip.load(outcome.history[:, [rung]], [f"T = {_named(rung)}"])
+        self._caption.show(
+            markup("{}<b>Exact probabilities at T = {}</b>, scaled to the tallest", KEYS, _named(rung))
+        )
+        self._strip.load(outcome.history[:, [rung]], [""])
         return conclude(outcome, rung)
 
 
@@ -141,7 +145,7 @@ def conclude(heating: Heating, rung: int) -> Html:
     depth = probability[land.position(MODEL_A)] / probability[land.position(MODEL_A | MODEL_B)]
     crossings = two_modes.crossings(np.append(A, history))
     if np.mean(history == NEITHER) > _TOO_HOT:
-        verdict = "Too hot: the chain roams freely, but wastes its time on poor models."
+        verdict = "Too hot: the chain roams freely, but wastes its time on poor fits."
     elif B in history:
         verdict = "Warm enough to cross, but this is no longer the posterior: only T = 1 is."
     else:
@@ -149,13 +153,13 @@ def conclude(heating: Heating, rung: int) -> Html:
             "Too cold to cross." if rung else "This is the posterior itself, and it is too cold to cross."
         )
     return markup(
-        "<b>{}</b> At T = {}, A is {} times as probable as the valley floor, and poor models hold {} of the "
-        "probability. The chain crossed {} in {} sweeps.",
+        "<b>{}</b> At T = {}, A is {} times as probable as the valley floor, and poor fits hold {} of the "
+        "probability. The chain {} in {} sweeps.",
         verdict,
         _named(rung),
         _large(depth),
         percent(probability[two_modes.holds(land.models) == NEITHER].sum()),
-        count(crossings, "time"),
+        f"crossed {count(crossings, 'time')}" if crossings else "did not cross",
         len(history),
     )
 

@@ -6,17 +6,20 @@ from dataclasses import replace
 import numpy as np
 import panel_material_ui as pmui
 import pytest
+from bokeh.models import Label, Plot
 from panel.widgets.base import WidgetBase
 
+from ess_app.formats import percent
 from ess_app.gate import Gate, Job
 from ess_app.lessons import ladder, moves, stuck, sweep, temperature
 from ess_app.lessons.board import explanation
-from ess_app.lessons.lesson import Reel
-from ess_app.lessons.look import Words, percent
+from ess_app.lessons.look import Words
+from ess_app.lessons.reels import Labels, Reel
 from ess_app.lessons.tab import LESSONS, LearnTab
 from ess_app.lessons.two_modes import BOTH, NEITHER, A, B, crossings
 from ess_app.state import State
 from ess_app.views.context import Context, Page
+from ess_core.sampling.stepping import Step
 
 
 class Learner:
@@ -100,12 +103,13 @@ def test_a_failure_is_shown_and_the_lesson_can_run_again(monkeypatch):
 
 def test_a_sweep_plays_steps_back_and_offers_only_the_moves_in_use():
     learner = Learner(lesson="3", choice="Simplest", seed="1")
-    assert "in 1 step so far" in learner.wait_for()
+    assert "After 1 step," in learner.wait_for()
     assert learner.button("Back").disabled and learner.button("Next crossover").disabled
-    learner.button("Play").value = True
-    learner.wait_for("in 3 steps so far")
+    learner.press("Play")
+    assert learner.button("Pause")
+    learner.wait_for("After 3 steps")
     learner.press("Back")
-    assert "in 2 steps so far" in learner.wait_for() and not learner.button("Play").value
+    assert "After 2 steps" in learner.wait_for() and learner.button("Play")
     learner.press("Next accepted")
     assert "<b>Accepted</b>" in learner.text("explanation")
 
@@ -126,8 +130,9 @@ def test_the_line_follows_the_state_that_brings_b_down():
     opening = np.array([[A, A, A], [A, A, B], [A, B, A], [B, A, A], [B, A, A]])
     walkers = np.array([[0, 1, 2], [0, 2, 1], [0, 1, 2], [1, 0, 2], [1, 2, 0]])
     search = stuck.Search(opening, walkers, np.array([1, 2, 4]), np.zeros(2), 0)
-    assert search.first_delivery().tolist() == [1, 2, 1, 0]
-    assert replace(search, opening=opening[:3]).first_delivery() is None
+    found, rungs = search.first_delivery()
+    assert (found, rungs.tolist()) == (1, [2, 1, 0])
+    assert not replace(search, opening=opening[:3]).first_delivery()[1].size
 
 
 @pytest.mark.parametrize(
@@ -182,6 +187,20 @@ def test_a_reel_lets_out_each_row_once_and_forgets_the_last_run():
         assert shown == [[], [1], [1], [1, 2, 3]] and reel.source.data["colour"] == ["red"] * 3
 
 
+def test_a_label_waits_for_its_turn():
+    plot = Plot()
+    labels = Labels(plot, "label", 2)
+    labels.load([0, 1], x=5, y=[1, 2], text=["first", "last"])
+    for share, texts in ((0.5, {"first", ""}), (1, {"first", "last"})):
+        labels.show(share)
+        assert {label.text for label in plot.select(Label)} == texts
+
+
+def test_the_gain_in_a_sum_is_the_difference_of_the_figures_on_the_board():
+    step = Step("mc3", (0,), before=(1,), proposed=(0,), log_ratio=-28.72, accepted=False)
+    assert "(−28.8 ÷ 1) ≈ <b>−28.7" in explanation(step, np.ones(1), np.array([-34.76, -6.04]))
+
+
 def test_a_percentage_claims_no_certainty():
-    shares = (0, 1e-9, 0.004, 0.44, 0.999, 1)
-    assert list(map(percent, shares)) == ["0%", "<0.1%", "0.4%", "44%", ">99%", "100%"]
+    shares = (0, 1e-9, 0.004, 0.013, 0.44, 0.999, 1)
+    assert list(map(percent, shares)) == ["0%", "<0.1%", "0.4%", "1.3%", "44%", ">99%", "100%"]

@@ -30,7 +30,7 @@ def open_lesson(open_dashboard, server):
         return dashboard
 
     yield open_one
-    assert "Unexpected failure" not in server.output()[printed:]
+    assert not re.search("Unexpected failure|Warning", server.output()[printed:])
 
 
 def conclusion(dashboard):
@@ -128,7 +128,9 @@ def test_a_sweep_shows_exchanges_and_crossovers_as_such(open_lesson):
 def test_only_the_adapted_ladder_mixes(open_lesson):
     dashboard = open_lesson("4", choice="Too far apart")
     names = ("too-close", "too-far-apart", "adapted")
-    close, far, adapted = (dashboard.column(f"{name}-swaps", "rate") for name in names)
+    read = "name => Bokeh.documents[0].get_model_by_name(name).text"
+    shown = [[dashboard.page.evaluate(read, f"{name}-swaps-{pair}") for pair in range(4)] for name in names]
+    close, far, adapted = ([float(text.strip("<>%")) / 100 for text in texts] for texts in shown)
     assert min(close) > 0.9 and min(far) < 0.01 and 0.2 < min(adapted) < 0.5  # SDs 0.002, 0.0005, 0.013
     hottest = dashboard.column("adapted-ladder", "4")
     assert hottest[0] == pytest.approx(20**4) and 10 < hottest[-1] < 60  # mean 29, SD 0.8
@@ -136,7 +138,7 @@ def test_only_the_adapted_ladder_mixes(open_lesson):
     scores = (dashboard.page.locator(f".{name}-score b").inner_text() for name in names)
     close, far, adapted = (int(score.split()[0].replace(",", "")) for score in scores)
     assert close == 0 and far < 30 and adapted > 200  # means 0, 3 and 670; SDs 0, 1.4 and 60
-    assert f"mixed best. Its cold chain crossed between A and B {adapted:,} times" in conclusion(dashboard)
+    assert f"mixed best. Its cold chain crossed {adapted:,} times" in conclusion(dashboard)
 
 
 def test_fast_scan_leads_by_the_sweep_and_not_by_the_model_evaluated(open_lesson):
@@ -168,7 +170,7 @@ def test_the_step_for_tau_adapts_and_the_priors_change_the_answer(open_lesson):
     assert small[:5].mean() > 0.9 and large[:5].mean() < 0.1  # SDs 0.008
     settled = [run[-priors.SETTLED :].mean() for run in (small, large)]
     assert settled == pytest.approx([0.44, 0.44], abs=0.045)  # SD 0.008
-    assert f"acceptance {settled[0]:.2f} and {settled[1]:.2f}" in conclusion(dashboard)
+    assert f"at {settled[0]:.0%} and {settled[1]:.0%} accepted" in conclusion(dashboard)
 
     def table():
         cells = dashboard.page.locator(".prior-table td").all_inner_texts()
