@@ -1,12 +1,12 @@
 """Are the errors and the verdicts honest? Many seeds, against exact answers and independent long runs.
 
-python -m benchmarks.honesty [coverage] [verdicts] [--seeds N] [--data FOLDER]
+python -m benchmarks.honesty [coverage] [stopping] [verdicts] [--seeds N] [--data FOLDER]
 """
 
 import argparse
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from benchmarks.real_data import DEFAULT_FOLDER
 from benchmarks.report import hardware, table
 from ess_core.arrays import Floats
 from ess_core.data.dataset import Dataset
-from ess_core.diagnostics.verdict import Diagnosis
+from ess_core.diagnostics.verdict import Diagnosis, Status
 from ess_core.model.enumeration import Enumeration
 from ess_core.model.prior import Prior
 from ess_core.sampling.fit import fit_dataset
@@ -23,8 +23,10 @@ from ess_core.studies.examples import EXAMPLES
 from tests.support.reference import case_dataset, case_prior, reference_cases
 
 Case = tuple[Dataset, Prior, Floats]  # the last holds the right inclusion probabilities
+Scenario = tuple[str, list[Case], dict[str, Any]]  # a label, the cases to take in turn, and the settings
 IN_DOUBT = 0.01  # nearer to 0 or 1 than this, an error is too small to matter
-STATUSES = ("converged", "run-longer", "stuck")
+STATUSES = get_args(Status)
+TWO_MODE_SEEDS = 400  # its predictors in doubt move as one, so a run is a single trial
 
 
 def reference(folder: Path, kind: str) -> Iterator[tuple[str, Case]]:
@@ -44,22 +46,34 @@ def diagnose(dataset: Dataset, prior: Prior, **settings: Any) -> Diagnosis:
 
 
 def coverage(options: argparse.Namespace) -> str:
-    """The share of predictors in doubt whose exact probability lies within two errors of the estimate."""
     exact = [case for _, case in reference(options.data, "exact")]
-    modes = [two_modes(1)]
     slow = {"moves": ("mc3",), "chains": 1}
-    scenarios: list[tuple[str, list[Case], dict[str, Any]]] = [
+    scenarios: list[Scenario] = [
         ("Run until precise", exact, {}),
         ("200 sweeps", exact, {"sweeps": 200}),
         ("One replicate, until precise", exact, {"replicates": 1}),
         ("MC³ alone, one chain, 2,000 sweeps", exact, {**slow, "sweeps": 2000}),
         ("MC³ alone, one chain, until precise to 0.03", exact, {**slow, "tolerance": 0.03}),
-        ("Two modes, until precise to 0.03", modes, {"tolerance": 0.03}),
     ]
+    return coverage_table(scenarios, options.seeds)
+
+
+def stopping(_options: argparse.Namespace) -> str:
+    """What it costs in coverage to stop as soon as the error looks small, against a set length."""
+    modes = [two_modes(1)]
+    scenarios: list[Scenario] = [
+        ("Two modes, until precise to 0.03", modes, {"tolerance": 0.03}),
+        ("Two modes, 16,384 sweeps", modes, {"sweeps": 16_384}),
+    ]
+    return coverage_table(scenarios, TWO_MODE_SEEDS)
+
+
+def coverage_table(scenarios: list[Scenario], seeds: int) -> str:
+    """The share of predictors in doubt whose exact probability lies within two errors of the estimate."""
     rows = []
     for label, cases, settings in scenarios:
         scores, doubtful = [], []
-        for seed in range(options.seeds):
+        for seed in range(seeds):
             dataset, prior, right = cases[seed % len(cases)]
             diagnosis = diagnose(dataset, prior, seed=seed, **settings)
             scores.append(np.abs(diagnosis.record.inclusion - right) / diagnosis.errors)
@@ -77,7 +91,7 @@ def coverage(options: argparse.Namespace) -> str:
 def verdicts(options: argparse.Namespace) -> str:
     seeds = range(1, 21)
     modes = [two_modes(seed) for seed in seeds]
-    scenarios: list[tuple[str, list[Case], dict[str, Any]]] = [
+    scenarios: list[Scenario] = [
         ("Two modes, one chain", modes, {"chains": 1}),
         ("Two modes, one chain, one replicate", modes, {"chains": 1, "replicates": 1}),
         ("Two modes, defaults", modes, {}),
@@ -97,7 +111,7 @@ def verdicts(options: argparse.Namespace) -> str:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (coverage, verdicts)}
+    parts = {part.__name__: part for part in (coverage, stopping, verdicts)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
     parser.add_argument("--seeds", type=int, default=180, help="for each row of the coverage")
