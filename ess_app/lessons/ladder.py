@@ -71,8 +71,8 @@ class _Column:
         self._rates = lesson.labels(self._strips.figure, f"{tag}-swaps", CHAINS - 1, x_offset=6)
         self._strips.figure.xaxis.ticker = [0, _FILMED // 2, _FILMED]
         plots = tiles(
-            captioned(markup("<b>{}:</b> T, by sweep", name), plot),
-            captioned(Html('<span class="keys">swaps</span>After burn-in, by T'), self._strips.figure),
+            captioned(markup("<b>{}:</b> T in burn-in", name), plot),
+            captioned(Html('<span class="keys">swap rate</span>After burn-in'), self._strips.figure),
             rows=(2, 3),
         )
         self.view = filling(plots, self._score, gap="2px")
@@ -97,8 +97,8 @@ class LadderLesson(Lesson[tuple[Trial, ...]]):
     title = "Space the ladder well."
     watch = (
         markup(
-            "Three ladders of five chains look for {} and {}. The top must be hot enough to cross, but is "
-            "wasted on {}. Each rung must be close enough to the next to swap.",
+            "Three ladders of five chains look for {} and {}. The top must be hot enough to cross, though "
+            "too much heat gives only {}. Each rung must be close enough to the next to swap.",
             KEY_A,
             KEY_B,
             key(COLOURS[NEITHER], "poor fits"),

@@ -97,7 +97,7 @@ class MovesLesson(Lesson[Contest]):
         names, shares = [MOVES[move] for move in CROSSOVERS], zip(outcome.accepted, outcome.new, strict=True)
         self._bars.load(0, name=names, accepted=outcome.accepted, new=outcome.new)
         words = [f"{percent(accepted)} accepted, {percent(new)} new" for accepted, new in shares]
-        self._shares.load(0, outcome.accepted, names, words)
+        self._shares.load(0, outcome.accepted, np.arange(len(names), 0, -1) - 0.5, words)
         return conclude(outcome)
 
 

@@ -8,7 +8,7 @@ from bokeh.models import Range1d
 from ess_app.lessons import two_modes
 from ess_app.lessons.lesson import Change, Lesson
 from ess_app.lessons.look import REFERENCE, THICK, big_figure, captioned, key, tiles
-from ess_app.lessons.strips import COLOURS, KEY_A, KEY_B, KEYS, Strips, rung_names
+from ess_app.lessons.strips import KEY_A, KEY_B, KEYS, Strips, rung_names
 from ess_app.lessons.two_modes import B
 from ess_app.plots.style import GREEN, VERMILION, compact_ticks
 from ess_app.text import Html, markup
@@ -81,7 +81,7 @@ class StuckLesson(Lesson[Race]):
             "up with improbable models, so it can cross. Neighbours swap models, and only the cold chain, at "
             "T = 1, is counted."
         ),
-        Html("<b>Watch</b> a hot chain find B, at the ring. The line follows that model down."),
+        Html("<b>Watch</b> hot chains find B. The line follows the first find that gets to the bottom."),
     )
     change = Change(
         "Number of chains",
@@ -98,8 +98,8 @@ class StuckLesson(Lesson[Race]):
         self._estimates = self.reel("estimates", "evaluations", "alone", "tempered")
         self._exact = self.reel("exact", "chance")
         self._discovery = self.reel("discovery", "sweep", "row")
-        ring = {"fill_color": COLOURS[B], "line_color": "black", "line_width": THICK}
-        self._tempered.figure.scatter("sweep", "row", size=22, source=self._discovery.source, **ring)
+        ring = {"fill_color": "white", "line_color": "black", "line_width": THICK}
+        self._tempered.figure.scatter("sweep", "row", size=18, source=self._discovery.source, **ring)
         self._x = Range1d(0, 1)
         plot = big_figure(x_range=self._x, y_range=(-0.03, 1.03), x_axis_label="Models evaluated")
         compact_ticks(plot.xaxis[0])
