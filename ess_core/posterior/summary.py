@@ -9,7 +9,7 @@ from ess_core.data.wording import count, shorten
 from ess_core.diagnostics.verdict import Verdict
 from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.credible_sets import Signal
-from ess_core.posterior.regions import region_in_words
+from ess_core.posterior.regions import region_in_words, spans
 
 MOST_DESCRIBED = 6
 MOST_WEAK_DESCRIBED = 3
@@ -35,16 +35,14 @@ def summarise(analysis: Analysis, verdict: Verdict) -> Summary:
     remarks = []
     if len(signals) > MOST_DESCRIBED:
         remarks.append(f"The table of signals has the other {len(signals) - MOST_DESCRIBED}.")
-    remarks += [f"Weaker evidence: {_describe(analysis, s, 'may have')}" for s in weak[:MOST_WEAK_DESCRIBED]]
-    if len(weak) > MOST_WEAK_DESCRIBED:
-        remarks.append(f"There is such evidence for {len(weak) - MOST_WEAK_DESCRIBED} more.")
+    remarks += [_claim(analysis, signal, "may have") for signal in weak[:MOST_WEAK_DESCRIBED]]
     if not signals and not weak:
         remarks.append(_about_likeliest(analysis))
     if signals or weak or _something_matters(analysis):
-        remarks.append(_about_size(analysis))
+        remarks.append(_about_size(analysis, unlisted=len(weak) - MOST_WEAK_DESCRIBED))
     else:
         remarks.append(f"Effects too small to show in {count(analysis.dataset.n, 'sample')} remain possible.")
-    described = tuple(_describe(analysis, signal, "has") for signal in signals[:MOST_DESCRIBED])
+    described = tuple(_describe(analysis, signal) for signal in signals[:MOST_DESCRIBED])
     warning = "" if verdict.status == "converged" else f"Do not rely on this yet. {verdict.reason}"
     return Summary(_headline(analysis), described, tuple(remarks), warning)
 
@@ -67,29 +65,36 @@ def _headline(analysis: Analysis) -> str:
     return f"No evidence for any predictor of {response}"
 
 
-def _describe(analysis: Analysis, signal: Signal, verb: str) -> str:
-    dataset, others = analysis.dataset, len(signal.members) - 1
-    lead, place = shorten(dataset.predictors.names[signal.lead]), region_in_words(dataset, signal.members)
-    claim = (
-        f"{f', on {place},' if place else ''} {verb} an effect (probability {percent(signal.probability)})."
-    )
-    if not others:
-        return f"{lead}{claim}"
+def _describe(analysis: Analysis, signal: Signal) -> str:
+    claim = _claim(analysis, signal, "has")
+    if len(signal.members) == 1:
+        return claim
     if signal.purity == 1:
-        return f"{lead} or {_one_of(others, 'exact duplicate')}{claim} The data cannot tell them apart."
-    kind = "correlated predictor" if dataset.marker_map is None else "linked marker"
-    own = percent(analysis.inclusion[signal.lead])
-    return f"{lead} or {_one_of(others, kind)}{claim} For {lead} itself the probability is {own}."
+        return f"{claim} The data cannot tell them apart."
+    lead, own = shorten(analysis.dataset.predictors.names[signal.lead]), analysis.inclusion[signal.lead]
+    return f"{claim} For {lead} itself the probability is {percent(own)}."
+
+
+def _claim(analysis: Analysis, signal: Signal, verb: str) -> str:
+    dataset, members = analysis.dataset, signal.members
+    subject = shorten(dataset.predictors.names[signal.lead])
+    if len(members) > 1:
+        kind = "linked marker" if len(spans(dataset, members)) == 1 else "correlated predictor"
+        subject += f" or {_one_of(len(members) - 1, 'exact duplicate' if signal.purity == 1 else kind)}"
+    if place := region_in_words(dataset, members):
+        subject += f", on {place},"
+    return f"{subject} {verb} an effect (probability {percent(signal.probability)})."
 
 
 def _one_of(number: int, noun: str) -> str:
     return f"one {noun}" if number == 1 else f"one of {count(number, noun)}"
 
 
-def _about_size(analysis: Analysis) -> str:
+def _about_size(analysis: Analysis, unlisted: int) -> str:
     low, high = np.searchsorted(np.cumsum(analysis.size_probabilities), [0.05, 0.95])
     number = low if low == high else f"between {low} and {high}"
-    return f"In all, the number of predictors with an effect is probably {number}."
+    more = f"There is such evidence for {unlisted} more. " if unlisted > 0 else ""
+    return f"{more}In all, the number of predictors with an effect is probably {number}."
 
 
 def _about_likeliest(analysis: Analysis) -> str:

@@ -13,7 +13,7 @@ from scipy import stats
 import ess_core
 from ess_core import InputError
 from ess_core.data.dataset import Dataset
-from ess_core.data.marker_map import in_region
+from ess_core.data.marker_map import in_region, make_map
 from ess_core.model.regression import Regression
 from ess_core.posterior import evidence
 from ess_core.posterior.correlations import single_predictor_scores
@@ -64,6 +64,17 @@ def test_a_region_given_back_as_an_option_holds_its_members(result):
     dataset = replace(result.dataset, marker_map=marker_map)
     for member in range(40):
         assert np.flatnonzero(in_region(marker_map, region(dataset, [member]))).tolist() == [member]
+
+
+@pytest.mark.parametrize(("second", "kind"), [("1", "linked marker"), ("2", "correlated predictor")])
+def test_only_markers_on_one_chromosome_are_called_linked(second, kind):
+    rng = np.random.default_rng(0)
+    dataset = Dataset.from_arrays(
+        rng.normal(size=(50, 2)) + 3 * rng.normal(size=(50, 1)), rng.normal(size=50)
+    )
+    dataset = replace(dataset, marker_map=make_map(["x1", "x2"], ["1", second], [5, 9]))
+    either = np.eye(2, dtype=bool)[rng.integers(2, size=500)]
+    assert f"or one {kind}" in result_with_draws(dataset, either).summary
 
 
 def test_the_summary_tells_unlocated_effects_from_none():
