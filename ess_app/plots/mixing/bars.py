@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from bokeh.models import CategoricalAxis, ColumnDataSource, FactorRange, NumeralTickFormatter, Range1d
+from bokeh.models import ColumnDataSource, FactorRange, FixedTicker, LinearAxis, NumeralTickFormatter, Range1d
 from numpy.typing import ArrayLike
 
 from ess_app.formats import number, percent
@@ -22,7 +22,9 @@ class BarPlot:
         plot = self.figure = mixing_figure(
             x_axis_label=x_label, x_range=self._span, y_range=self._rows, tools="", toolbar_location=None
         )
-        self._figures = CategoricalAxis()
+        self._places, self._ticks = Range1d(1, 0), FixedTicker(ticks=[])
+        plot.extra_y_ranges = {"places": self._places}
+        self._figures = LinearAxis(y_range_name="places", ticker=self._ticks)
         plot.add_layout(self._figures, "right")
         tidy(plot)
         self._figures.update(axis_line_color=None, major_tick_line_color=None)
@@ -41,8 +43,8 @@ class BarPlot:
         self._rows.factors = list(labels)[::-1]
         self._span.end = 1.04 * (np.nanmax([0, *values, *targets]) or 1)
         self.figure.height = max(HEIGHT, _ROW_HEIGHT * len(labels) + 60)
-        self._figures.major_label_overrides = {
-            label: percent(value) if self._as_percent else number(value, 2)
-            for label, value in zip(labels, values.tolist(), strict=True)
-        }
+        self._places.update(start=len(labels) - 0.5, end=-0.5)
+        self._ticks.ticks = list(range(len(labels)))
+        figures = (percent(value) if self._as_percent else number(value, 2) for value in values.tolist())
+        self._figures.major_label_overrides = dict(enumerate(figures))
         self._bars.data = {"label": list(labels), "value": values, "target": targets.copy()}

@@ -38,8 +38,8 @@ class EvidenceSection:
         self._peaks = TableCard(
             "Fresh starts",
             "Stuck replicates can agree by chance, so a separate search climbs to peaks of the posterior. "
-            "Height is a peak’s probability over that of the run’s own. Share is the rough part of the "
-            "posterior that lies around it.",
+            "Height is a peak’s probability, relative to the run’s own peak. Share is roughly how much of "
+            "the posterior lies around it.",
         )
         self._errors_card = PlotCard(
             "Monte Carlo error",

@@ -117,7 +117,7 @@ def _swapping(rates: Floats, is_tuned: bool) -> str:
         return f"The ladder is cut between chains {gap + 1} and {gap + 2}."
     if not is_tuned:
         return "Every pair swaps."
-    return markup("Every pair swaps. Tuning aims at the {}, unless that would take too much heat.", MARK)
+    return markup("Every pair swaps. Tuning aims at the {}, within a limit on heat.", MARK)
 
 
 def _round_trips(replicate: ReplicateRecord, kept: int) -> Html:
