@@ -25,11 +25,16 @@ def meter(share: float | None, kind: str = "") -> Html:
     return markup('<div class="meter {}"><div style="width: {}%"></div></div>', kind, round(100 * share, 1))
 
 
-def heading(title: object, hint: object = "") -> Html:
+def hint(words: object) -> Html:
+    """A line in small, quiet type."""
+    return markup('<p class="hint">{}</p>', words)
+
+
+def heading(title: object, advice: object = "") -> Html:
     """A title, over a line that says how to read what follows."""
-    return markup('<h3>{}</h3><p class="hint">{}</p>', title, hint)
+    return markup("<h3>{}</h3>{}", title, hint(advice))
 
 
-def empty_state(title: object, hint: object = "") -> Html:
+def empty_state(title: object, advice: object = "") -> Html:
     """What to show where there is nothing to show yet."""
-    return markup('<div class="empty">{}</div>', heading(title, hint))
+    return markup('<div class="empty">{}</div>', heading(title, advice))

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from bokeh.models import Axis, BasicTicker, FixedTicker
+from bokeh.models import Axis, BasicTicker, FixedTicker, NoOverlap
 
 from ess_app.plots.style import compact_ticks
 from ess_app.text import plot_text, shorten
@@ -73,4 +73,5 @@ class PredictorAxis:
         ticks = self.ticks
         ticker = FixedTicker(ticks=list(ticks)) if ticks else BasicTicker(min_interval=1)
         axis.update(axis_label=self.label, ticker=ticker, major_label_overrides=ticks)
+        axis.major_label_policy = NoOverlap(min_distance=4)  # the others appear on zooming in
         compact_ticks(axis)

@@ -38,6 +38,11 @@ def category_colour(index: int) -> str:
     return CATEGORIES[index % len(CATEGORIES)]
 
 
+def ink_on(colour: str) -> str:
+    """The colour of text on a patch of this one."""
+    return "white" if colour in (BLUE, VERMILION) else "black"
+
+
 def set_patches(source: ColumnDataSource, **columns: list[Any]) -> None:
     """Never with fewer rows than before: Bokeh can paint patches by a stale index, and then throws."""
     blanks = len(source.data.get("x", ())) - len(columns["x"])

@@ -6,10 +6,11 @@ from importlib.resources import files
 
 import numpy as np
 
-from ess_app.formats import number, probability
+from ess_app.formats import number, probability, with_minus
 from ess_app.fragments import TRUE_MARK, notice
 from ess_app.plots.peaks import strongest
 from ess_app.plots.results.common import set_colour
+from ess_app.plots.style import ink_on
 from ess_app.text import Html, join, markup, shorten, table
 from ess_core.arrays import Floats, Ints
 from ess_core.data.wording import count
@@ -35,10 +36,10 @@ def summary(result: Result) -> Html:
     said = summarise(analysis_of(result), result.diagnosis.verdict)
     line = '<p class="signal">{}<span>{}</span></p>'
     return markup(
-        '<div class="summary"><h2>{}</h2>{}<p class="remarks">{}</p>{}</div>',
+        '<div class="summary"><h2>{}</h2>{}{}{}</div>',
         said.headline,
         join(markup(line, _badge(n), sentence) for n, sentence in enumerate(said.signals, 1)),
-        " ".join(said.remarks),
+        join(markup('<p class="remark">{}</p>', remark) for remark in said.remarks),
         join(notice(text, "warning") for text in (said.warning, *result.record.notices)),
     )
 
@@ -49,7 +50,8 @@ def signals_table(analysis: Analysis) -> Html:
         members = _names(analysis, signal.members, _MOST_MEMBERS)
         if place:
             members = markup('{}<p class="hint">{}</p>', place, members if len(signal.members) > 1 else "")
-        figures = probability(signal.probability), f"{len(signal.members):,}", f"{signal.purity:.2f}"
+        purity = f"{signal.purity:.2f}" if len(signal.members) > 1 else "–"
+        figures = probability(signal.probability), f"{len(signal.members):,}", purity
         return [label, _name(analysis, signal.lead), members, *figures]
 
     rows = [row(_badge(index), signal) for index, signal in enumerate(analysis.signals[:_MOST_ROWS], 1)]
@@ -79,7 +81,7 @@ def predictor_title(analysis: Analysis, predictor: int) -> tuple[Html, str]:
 def neighbours_table(analysis: Analysis, predictor: int, correlations: Floats) -> Html:
     closest = [j for j in strongest(np.abs(correlations), NEIGHBOURS + 1) if j != predictor][:NEIGHBOURS]
     rows = [
-        (_labelled(analysis, j), f"{correlations[j]:.2f}", probability(analysis.inclusion[j]))
+        (_labelled(analysis, j), with_minus(f"{correlations[j]:.2f}"), probability(analysis.inclusion[j]))
         for j in closest
     ]
     return _table(["Most correlated", "r", "Probability"], rows, (1, 2)) if rows else Html("")
@@ -133,7 +135,10 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[object]], numeric: Seq
 
 
 def _badge(number: int) -> Html:
-    return markup('<span class="badge" style="background: {}">{}</span>', set_colour(number), number)
+    colour = set_colour(number)
+    return markup(
+        '<span class="badge" style="background: {}; color: {}">{}</span>', colour, ink_on(colour), number
+    )
 
 
 def _name(analysis: Analysis, predictor: int) -> Html:
@@ -163,7 +168,7 @@ def _effect_cells(analysis: Analysis, predictor: int) -> tuple[str, str, str]:
         return "0", "–", ""
     decimals = 1 - math.floor(math.log10(width / 3)) if width > 0 else 0
     form = f"z,.{max(decimals, 0)}f" if -6 < decimals < 7 else "z.3g"
-    averaged, included, low, high = (format(value, form).replace("-", "−") for value in values)
+    averaged, included, low, high = (with_minus(format(value, form)) for value in values)
     return averaged, included, f"{low} to {high}"
 
 
@@ -179,4 +184,4 @@ def power_of_ten(log10: float) -> Html | str:
     if -3 <= log10 < 5:
         return f"{10**log10:#.2g}" if log10 < 0.99 else number(float(f"{10**log10:.2g}"))
     exponent = math.floor(log10 - math.log10(0.995))
-    return markup("{} × 10<sup>{}</sup>", f"{10 ** (log10 - exponent):.1f}", str(exponent).replace("-", "−"))
+    return markup("{} × 10<sup>{}</sup>", f"{10 ** (log10 - exponent):.1f}", with_minus(str(exponent)))

@@ -5,6 +5,7 @@ from dataclasses import MISSING, fields, replace
 from typing import Any
 
 from ess_app.cli.data_options import command_arguments, join_names
+from ess_app.cli.flags import flag
 from ess_core.data.dataset import Dataset
 from ess_core.posterior.data_files import DATA_FILE, MAP_FILE, column_names
 from ess_core.posterior.result import Result
@@ -17,11 +18,11 @@ def command(result: Result) -> str:
     """Quoted for a POSIX shell."""
     words = ["ess", "run", *(command_arguments(result.dataset) or _exported_data(result.dataset))]
     for name, value in (_changed(result.prior) | _changed(_settings(result))).items():
-        flag = _FLAGS.get(name, "--" + name.replace("_", "-"))
+        option = _FLAGS.get(name, flag(name))
         if isinstance(value, bool):
-            words.append(flag if value else flag.replace("--", "--no-"))
+            words.append(option if value else option.replace("--", "--no-"))
         else:
-            words += [flag, ",".join(value) if isinstance(value, tuple) else str(value)]
+            words += [option, ",".join(value) if isinstance(value, tuple) else str(value)]
     return shlex.join([*words, "--out", "results"])
 
 

@@ -10,6 +10,7 @@ from ess_app.text import escape
 GAP = 12
 # Every Column ends in a hidden button, which would count as an item when spacing or placing the others.
 _NO_SCROLL_BUTTON = ".scroll-button { display: none; }"
+_LEVEL = ":host > div { min-height: 100%; }"  # cards side by side end at one height
 
 
 class Text(pn.pane.HTML):
@@ -64,4 +65,4 @@ def grid(*content: Any, min_width: int = 420, **params: Any) -> pn.Column:
     columns = f"repeat(auto-fit, minmax(min({min_width}px, 100%), 1fr))"
     # On a short screen the rows must scroll, and not squeeze their cards.
     styles = {"display": "grid", "grid-template-columns": columns, "grid-auto-rows": "max-content"}
-    return stack(*content, styles=styles, **params)
+    return stack(*content, styles=styles, stylesheets=[_NO_SCROLL_BUTTON, _LEVEL], **params)

@@ -1,59 +1,31 @@
 """The frame of the page: the tabs along the top, the sidebar, and the run's controls."""
 
+from importlib.resources import files
 from pathlib import Path
 from urllib.parse import urlencode
 
 import panel as pn
 import panel_material_ui as pmui
+from panel.custom import JSComponent
 from panel.util import edit_readonly
 
-from ess_app.fragments import notice
-from ess_app.plots.style import FONT
+import ess_app.views.download  # noqa: F401 (a browser knows only the components defined before its page)
+from ess_app.fragments import empty_state, notice
 from ess_app.views.context import Context
 from ess_app.views.page import Page
 from ess_app.views.parts import GAP, Text, stack
 from ess_app.views.run.bar import RunBar
 from ess_app.views.sidebar.sidebar import Sidebar
 from ess_app.views.tabs import TABS
+from ess_app.views.theme import BAR_STYLE, MENU_STYLE, THEME
 
 TITLE = "ESS Explorer"
-_SHARED_THEME = {
-    "typography": {"fontFamily": FONT, "fontSize": 13, "button": {"textTransform": "none"}},
-    "shape": {"borderRadius": 8},
-    "components": {
-        "MuiTextField": {
-            "styleOverrides": {"root": {"& .MuiInputBase-sizeSmall > input": {"paddingBlock": 5.5}}}
-        },
-        "MuiTooltip": {  # beneath, and blind to the pointer, so that it hides no button
-            "defaultProps": {
-                "disableInteractive": True,
-                "slotProps": {"popper": {"popperOptions": {"placement": "bottom"}}},
-            },
-            "styleOverrides": {
-                "tooltip": {
-                    "fontSize": 13,
-                    "fontWeight": 400,
-                    "width": "max-content",
-                    "maxWidth": 270,
-                    "background": "#37474f",
-                }
-            },
-        },
-    },
-}
-_THEME = {
-    "light": {**_SHARED_THEME, "palette": {"primary": {"main": "#0b6aa8"}}},
-    "dark": {**_SHARED_THEME, "palette": {"primary": {"main": "#56b4e9"}}},
-}
-_BAR_STYLE = {
-    "& .MuiAppBar-root": {"background": "#12344d", "color": "#fff", "boxShadow": "none"},
-    "& .MuiToolbar-root": {"minHeight": 52},
-}
-_MENU_STYLE = {
-    "& .MuiTab-root": {"minHeight": 52, "fontSize": 15, "color": "#ffffffb8"},
-    "& .MuiTab-root.Mui-selected": {"color": "#fff"},
-    "& .MuiTabs-indicator": {"height": 3, "backgroundColor": "#56b4e9"},
-}
+
+
+class QuickLayout(JSComponent):
+    """An invisible element that spares the browser from laying out what is not shown."""
+
+    _esm = files(__package__).joinpath("quick_layout.js").read_text(encoding="utf-8")
 
 
 class Shell:
@@ -69,7 +41,7 @@ class Shell:
         self._menu = pmui.TabMenu(
             items=[{"label": tab.label, "icon": tab.icon} for tab in TABS.values()],
             margin=(0, 0, 0, 32),
-            sx=_MENU_STYLE,
+            sx=MENU_STYLE,
         )
         self._run_bar = RunBar(context).view
         failure = Text()
@@ -88,14 +60,14 @@ class Shell:
         self.view = pmui.Page(
             title=TITLE,
             favicon=Path(__file__).with_name("icon.svg"),
-            header=[self._menu, page.ticker.echo],
+            header=[self._menu, page.ticker.echo, QuickLayout(width=0, height=0, margin=0)],
             sidebar=[Sidebar(context).view],
             main=[main],
             sidebar_width=310,
             busy_indicator=None,
             dark_theme=page.state.dark or page.query.get("theme") == "dark",
-            theme_config=_THEME,
-            sx=_BAR_STYLE,
+            theme_config=THEME,
+            sx=BAR_STYLE,
         )
         with edit_readonly(self.view):  # as a link to Panel's global flag, it would keep every page in memory
             self.view.busy = False
@@ -130,6 +102,18 @@ class Shell:
             for other, context in self._contexts.items():
                 context.set_visible(other == key)
             if key not in self._contexts:
-                self._contexts[key] = Context(self._page)
-                with self._page.guard():
-                    self._slots[key].append(tab.build(self._contexts[key]))
+                self._open(key, at_once=before is None)
+
+    def _open(self, key: str, at_once: bool) -> None:
+        """Importing a tab can take a second, in which neither this page nor any other should stand still."""
+        context = self._contexts[key] = Context(self._page)
+
+        def build(_: object = None) -> None:
+            self._slots[key].objects = [TABS[key].load()(context)]
+
+        if at_once:
+            with self._page.guard():
+                build()
+        else:
+            self._slots[key].objects = [Text(empty_state("", "Opening…"))]
+            context.in_background(TABS[key].load, build)

@@ -1,5 +1,6 @@
 """The tabs, in order. A tab's module is imported, and its view built, when it is first shown."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pkgutil import resolve_name
 
@@ -16,11 +17,11 @@ class Tab:
     sidebar: bool = True
     run_bar: bool = True
 
-    def build(self, context: Context) -> Viewable:
-        return resolve_name(self.view)(context)
+    def load(self) -> Callable[[Context], Viewable]:
+        return resolve_name(self.view)
 
 
-# The keys are those of the URL, as in /?tab=run. The order: run, data, results, mixing, learn, scan.
+# The keys are those of the URL, as in /?tab=run.
 TABS = {
     "run": Tab("Run", "play_circle", "ess_app.views.run.tab:RunTab"),
     "data": Tab("Data", "table_chart", "ess_app.views.data.tab:DataTab"),

@@ -7,6 +7,8 @@ from typing import Any
 import panel_material_ui as pmui
 from panel.util import edit_readonly
 
+from ess_app.views.theme import CONTROL_HEIGHT
+
 FIELD: dict[str, Any] = {"size": "small", "sizing_mode": "stretch_width", "margin": 0}
 SUGGESTIONS = 50
 
@@ -17,7 +19,7 @@ def button(label: str, action: Callable[[], object], **params: Any) -> pmui.Butt
         "disable_elevation": True,
         "margin": 0,
         "align": "center",
-        "sx": {"whiteSpace": "nowrap", "fontSize": 14},
+        "sx": {"whiteSpace": "nowrap", "fontSize": 14, "height": CONTROL_HEIGHT},
     }
     return pmui.Button(label=label, on_click=lambda _: action(), **{**look, **params})
 

@@ -10,7 +10,8 @@ from bokeh.plotting import figure
 from ess_app.plots.peaks import thin_peaks
 from ess_app.plots.predictor_axis import PredictorAxis
 from ess_app.plots.results.common import names_of, saved_as, set_colour, set_colours
-from ess_app.plots.style import FONT, GREY, TRUTH, new_figure
+from ess_app.plots.results.genome_labels import label_signals
+from ess_app.plots.style import GREY, TRUTH, new_figure
 from ess_app.text import plot_text, shorten
 from ess_core.arrays import Ints
 from ess_core.data.dataset import Dataset
@@ -19,11 +20,6 @@ from ess_core.posterior.regions import chromosome_name
 
 MAX_MARKS = 3_000  # for each of the two panels
 FAMILY_ERROR = 0.05
-_MOST_BADGES = 20
-# The room that a badge and a letter take, as shares of the plot's width.
-_BADGE_WIDTH, _LETTER_WIDTH = 0.035, 0.012
-_BADGE_ROWS = (1.09, 1.19)
-_TEXT: dict[str, Any] = {"text_font": {"value": FONT}, "text_font_size": "12px", "text_baseline": "middle"}
 _TOOLTIP = [("Predictor", "@name"), ("Probability", "@probability{0.000}"), ("−log₁₀ p", "@score{0.0}")]
 
 
@@ -61,7 +57,7 @@ class GenomePlot:
             "score": scores[kept].astype(np.float32),
             "colour": set_colours(analysis, kept),
             "size": np.where(in_set, 7, np.clip(3 + 20 * inclusion[kept], 3, 6)).astype(np.float32),
-            "alpha": np.where(in_set, 1, 0.65).astype(np.float32),
+            "alpha": np.where(in_set | (inclusion[kept] > 0.1), 1, 0.65).astype(np.float32),
         }
 
     def predictors_at(self, rows: list[int]) -> Ints:
@@ -97,11 +93,11 @@ class GenomePlot:
         return plot
 
     def _inclusion_panel(self) -> figure:
-        analysis, dataset, badges = self._analysis, self._analysis.dataset, self._badges()
+        analysis, dataset = self._analysis, self._analysis.dataset
         plot = self._panel(
             "probability",
             analysis.prior_inclusion,
-            y_range=Range1d(-0.08 if dataset.truth else -0.03, max(badges["y"], default=1) + 0.06),
+            y_range=Range1d(-0.08 if dataset.truth else -0.03, 1),
             y_axis_label="Inclusion probability",
             height=250,
         )
@@ -110,13 +106,7 @@ class GenomePlot:
         bars = plot.quad("left", "right", "top", 0, source=self._bars(), color="colour", line_width=2)
         bars.glyph.update(fill_alpha=0.18, line_alpha=0.45)
         bars.level = "underlay"
-        source = ColumnDataSource(badges)
-        plot.scatter("x", "y", size=17, color="colour", source=source)
-        plot.text(
-            "x", "y", "number", text_color="white", text_align="center", y_offset=1, source=source, **_TEXT
-        )
-        if len(badges["x"]):  # Bokeh 3.10 throws on an empty column of text colours
-            plot.text("x", "y", "name", text_color="colour", x_offset=12, y_offset=1, source=source, **_TEXT)
+        plot.y_range.end = label_signals(plot, analysis, self._axis)
         true = np.flatnonzero(dataset.predictors.names.isin(dataset.truth))
         plot.scatter(self._axis.x[true], -0.05, marker="triangle", size=9, color=TRUTH)
         return plot
@@ -148,27 +138,6 @@ class GenomePlot:
             ):
                 column.append(value)
         return ColumnDataSource(bars)
-
-    def _badges(self) -> dict[str, list[Any]]:
-        """Each set's number, in the lowest row with room for it; and its lead's name, where that fits too."""
-        low, high = self._axis.limits
-        leads = np.array([signal.lead for signal in self._analysis.signals[:_MOST_BADGES]], dtype=np.int64)
-        shares, rows = (self._axis.x[leads] - low) / (high - low), np.zeros(len(leads))
-        for index, share in enumerate(shares):
-            taken = rows[np.abs(shares - share) < _BADGE_WIDTH]
-            rows[index] = next((row for row in _BADGE_ROWS if row not in taken), 0)
-        placed, names = np.flatnonzero(rows).tolist(), []
-        for index, name in zip(placed, names_of(self._analysis, leads[placed]), strict=True):
-            room = shares[(rows == rows[index]) & (shares > shares[index])].min(initial=1) - shares[index]
-            name = shorten(name, 16)
-            names.append(name if _BADGE_WIDTH + _LETTER_WIDTH * len(name) < room else "")
-        return {
-            "x": self._axis.x[leads[placed]].tolist(),
-            "y": rows[placed].tolist(),
-            "number": [str(index + 1) for index in placed],
-            "colour": [set_colour(index + 1) for index in placed],
-            "name": names,
-        }
 
 
 def _axis_of(dataset: Dataset) -> tuple[PredictorAxis, str]:

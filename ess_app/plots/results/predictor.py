@@ -5,7 +5,7 @@ from bokeh.models import ColumnDataSource, HoverTool, Plot, Range1d
 from bokeh.plotting import figure
 
 from ess_app.plots.results.common import label_with_names, saved_as, set_colour, some_samples
-from ess_app.plots.style import GREY, compact_ticks, new_figure
+from ess_app.plots.style import BLUE, GREY, compact_ticks, new_figure
 from ess_app.text import plot_text, shorten
 from ess_core.arrays import Floats, Ints
 from ess_core.posterior.analysis import Analysis
@@ -20,14 +20,18 @@ def predictor_plot(analysis: Analysis, predictor: int) -> Plot:
     plot = new_figure(height=230, y_axis_label=plot_text(shorten(dataset.response_name)))
     values, groups = dataset.predictors.values([predictor])[:, 0], genotype_groups(dataset, predictor)
     colour = set_colour(analysis.set_numbers[predictor])
+    ink = BLUE if colour == GREY else GREY  # of the lines, which must stand out from the dots
     if groups is None:
         x, label = values, name
-        _draw_effect(plot, values, dataset.response, analysis.effects.if_included[predictor])
+        _draw_effect(plot, values, dataset.response, analysis.effects.if_included[predictor], ink)
         compact_ticks(plot.xaxis[0])
     else:
         alleles = dataset.account.counted_alleles
         allele = "" if alleles is None else shorten(alleles[predictor], 10)
-        x, label = _draw_groups(plot, *groups, dataset.response), f"Copies of {allele}" if allele else name
+        x, label = (
+            _draw_groups(plot, *groups, dataset.response, ink),
+            f"Copies of {allele}" if allele else name,
+        )
     shown = some_samples(dataset.n)
     samples = {
         "x": x[shown],
@@ -43,16 +47,16 @@ def predictor_plot(analysis: Analysis, predictor: int) -> Plot:
     return saved_as(plot, "predictor")
 
 
-def _draw_groups(plot: figure, group: Ints, labels: list[str], response: Floats) -> Floats:
+def _draw_groups(plot: figure, group: Ints, labels: list[str], response: Floats, ink: str) -> Floats:
     counts, places = np.bincount(group), np.arange(len(labels))
     means = np.bincount(group, response) / counts
-    plot.segment(places - 0.33, means, places + 0.33, means, color=GREY, line_width=3)
+    plot.segment(places - 0.33, means, places + 0.33, means, color=ink, line_width=3)
     plot.x_range = Range1d(-0.6, len(labels) - 0.4)
     label_with_names(plot.xaxis[0], [f"{label}\nn = {n:,}" for label, n in zip(labels, counts, strict=True)])
     return group + np.random.default_rng(0).uniform(-_JITTER, _JITTER, len(group))
 
 
-def _draw_effect(plot: figure, values: Floats, response: Floats, effect: float) -> None:
+def _draw_effect(plot: figure, values: Floats, response: Floats, effect: float, ink: str) -> None:
     if not np.isnan(effect):
         ends = np.array([values.min(), values.max()])
-        plot.line(ends, response.mean() + effect * (ends - values.mean()), color=GREY, line_width=2)
+        plot.line(ends, response.mean() + effect * (ends - values.mean()), color=ink, line_width=2)

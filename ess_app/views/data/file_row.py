@@ -7,7 +7,7 @@ from typing import Any
 
 import panel_material_ui as pmui
 
-from ess_app.fragments import notice
+from ess_app.fragments import hint, notice
 from ess_app.text import Html, join, markup
 from ess_app.views.parts import Text, grid, row, stack
 from ess_app.views.widgets import FIELD, button
@@ -53,9 +53,7 @@ class FileRow:
         self._more, self._problem = stack(visible=False), Text()
         description = Text(_description(file, report), styles={"min-width": "0"})
         top = row(description, self.role, self.toggle, self.remove, gap=6)
-        notes = Text(
-            join(markup('<p class="hint">{}</p>', note) for note in (report.notes if report else ()))
-        )
+        notes = Text(join(hint(note) for note in (report.notes if report else ())))
         styles = {"gap": "4px", "padding": "10px 0 0", "border-top": "1px solid var(--mui-palette-divider)"}
         self.view = stack(top, notes, self._more, self._problem, styles=styles, css_classes=["file-row"])
         if expanded:
@@ -117,7 +115,7 @@ def _description(file: InputFile, report: FileReport | None) -> Html:
         else:
             facts.append(f"{count(report.samples, 'sample')} × {count(report.variables, 'variable')}")
         if report.id_column:
-            facts.append(f"IDs from {report.id_column}")
+            facts.append(f"IDs in “{report.id_column}”")
         if report.companions:
             facts.append(f"with {some([part.label for part in report.companions], 2)}")
     return markup('<b title="{}">{}</b><p class="hint">{}</p>', file.name, file.label, " · ".join(facts))

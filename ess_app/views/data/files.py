@@ -62,7 +62,8 @@ class FilesCard:
         state = self._state
         if state.refused:
             return heading(
-                "Files that could not be loaded", "Change a role or how a file is read, or remove one."
+                "Files that could not be loaded",
+                "Add or remove a file, or change its role or how it is read.",
             )
         if self._listed:
             return heading("Files", "If a role or a reading is wrong, change it here.")

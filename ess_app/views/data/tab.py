@@ -13,6 +13,11 @@ from ess_app.views.parts import Text, card, grid, stack
 from ess_core.data.dataset import Dataset
 from ess_core.data.wording import count
 
+_LARGE_SHARE_MISSING = 0.2
+_MUCH_IS_MISSING = (
+    "A predictor with many gaps can lose to a complete neighbour. If you can, impute the gaps first."
+)
+
 
 class DataTab(pn.viewable.Viewer):
     def __init__(self, context: Context) -> None:
@@ -27,11 +32,11 @@ class DataTab(pn.viewable.Viewer):
         response_card = card("", "", self._response_title, self._response.view)
         self._cleaning_card = card("Cleaning", "", self._cleaning)
         self._details = stack(
-            _side_by_side(response_card, self._gaps_card, min_width=340),
+            grid(response_card, self._gaps_card, min_width=340),
             self._cleaning_card,
             card("Preview", "The first samples and predictors, as the model will see them.", self._preview),
         )
-        halves = _side_by_side(self.files.view, self.choices.view, min_width=440)
+        halves = grid(self.files.view, self.choices.view, min_width=440)
         self._view = stack(self._status, self._tiles, halves, self._details)
         context.watch(self._show_status, "loading", "data_error", "refused")
         context.watch(self._show_dataset, "dataset")
@@ -71,11 +76,6 @@ class DataTab(pn.viewable.Viewer):
         if filled and share is not None:
             gappy = count(int((share > 0).sum()), "predictor")
             hint = f"{count(filled, 'value')} ({share.mean():.1%}) filled with the mean, in {gappy}."
-            self._gaps_title.show(heading("Missing values", hint))
+            advice = _MUCH_IS_MISSING if share.mean() > _LARGE_SHARE_MISSING else ""
+            self._gaps_title.show(join([heading("Missing values", hint), notice(advice)]))
             self._gaps.show(100 * share.astype(float), "Samples that lack the predictor, %")
-
-
-def _side_by_side(*cards: pn.Column, min_width: int) -> pn.Column:
-    for box in cards:
-        box.styles = {**box.styles, "min-height": "100%"}
-    return grid(*cards, min_width=min_width)

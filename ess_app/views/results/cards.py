@@ -31,7 +31,7 @@ def card(block: Block) -> pn.Column:
 
 
 def box(*content: Any) -> pn.Column:
-    return outlined("", "", stack(*content, styles={"gap": "8px"}), styles={"align-self": "stretch"})
+    return outlined("", "", stack(*content, styles={"gap": "8px"}))
 
 
 def side_by_side(*columns: tuple[pn.Column, int]) -> pn.Column:

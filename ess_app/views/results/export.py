@@ -2,11 +2,12 @@
 
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import panel_material_ui as pmui
 
 from ess_app.cli.out_folder import REPORT, SAVED_RUN
-from ess_app.fragments import heading, notice
+from ess_app.fragments import heading, hint, notice
 from ess_app.report import account, report_html
 from ess_app.report.files import content, table_names
 from ess_app.views.context import Context
@@ -17,7 +18,7 @@ from ess_app.views.widgets import FIELD, button, typed_path
 from ess_core.data.limits import size_in_words
 from ess_core.errors import InputError
 from ess_core.posterior.atomic import replacing
-from ess_core.posterior.data_files import DATA_FILE
+from ess_core.posterior.data_files import DATA_FILE, MAP_FILE
 from ess_core.posterior.result import Result
 
 MAX_DOWNLOAD_BYTES = 200 * 10**6  # a download passes through the page in one piece
@@ -25,6 +26,18 @@ _HINT = (
     "The report is one file that opens in any browser, offline. The saved run reopens here, with its data, "
     "and can be run for longer. To keep a plot as an image, point at it and press the save icon beside it."
 )
+_CONTENTS = {
+    "inclusion.csv": "Every predictor’s probability",
+    "signals.csv": "A row for each signal",
+    "credible_sets.csv": "The members of each signal",
+    "effects.csv": "Effect sizes, with intervals",
+    "models.csv": "The best models",
+    "model_size.csv": "How many effects there are",
+    "fitted.csv": "Each sample’s fitted value",
+    "summary.json": "Settings and checks, for a script",
+    DATA_FILE: "The data, as analysed",
+    MAP_FILE: "The markers’ positions",
+}
 
 
 class Export:
@@ -39,20 +52,24 @@ class Export:
             self._download(REPORT, "Report", "contained"),
             self._download(SAVED_RUN, "Saved run", "outlined"),
         ]
-        tables = [self._download(name, name, "text") for name in table_names(self._result)]
-        rows = [wrapping_row(*main), wrapping_row(*tables)]
+        tables = [
+            row(
+                self._download(name, name, "text", width=150),
+                text(hint(_CONTENTS.get(name, "")), align="center"),
+            )
+            for name in table_names(self._result)
+        ]
+        rows = [wrapping_row(*main), stack(*tables, styles={"gap": "0"})]
         if context.state.local_files:
             self.folder = pmui.TextInput(label="Or save them all to a new folder", **FIELD)
             rows.append(row(self.folder, button("Save there", self._save), margin=(6, 0, 4, 0)))
         downloads = box(text(heading("Download", _HINT)), *rows, self._message)
-        return stack(
-            grid(stack(downloads, card(self._methods)), card(self._again)), grid(*map(card, self._facts))
-        )
+        return stack(grid(downloads, card(self._methods)), card(self._again), grid(*map(card, self._facts)))
 
-    def _download(self, name: str, label: str, variant: str) -> DownloadButton:
+    def _download(self, name: str, label: str, variant: str, **params: Any) -> DownloadButton:
         make = partial(for_download, self._result, name)
         return DownloadButton(
-            self._context, make, self._complain, filename=name, label=label, variant=variant
+            self._context, make, self._complain, filename=name, label=label, variant=variant, **params
         )
 
     def _complain(self, problem: str) -> None:

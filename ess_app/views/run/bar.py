@@ -57,7 +57,7 @@ class RunBar:
         buttons = (self._run, self._pause, self._resume, self._stop, self._longer)
         self.view = stack(row(*buttons, self._status, self._pace, gap=8), self._alert)
         self._shown: tuple[int, Status] | None = None
-        context.watch(self._show_controls, "status", "run", "refusal", "pace")
+        context.watch(self._show_controls, "status", "run", "refusal", "pace", "dataset")
         context.on_frame(self._show_status)
         self._show_status()
 
@@ -71,7 +71,7 @@ class RunBar:
         self._pause.visible = status in BUSY
         self._resume.visible = status in ("paused", "stopped")
         self._stop.visible = status in (*BUSY, "paused", "queued")
-        self._longer.visible = status in ("finished", "stopped")
+        self._longer.visible = status in ("finished", "stopped") and not self._has_new_data()
         self._pace.value = state.pace
         problem = ""
         if state.refusal is not None:
@@ -83,11 +83,16 @@ class RunBar:
         else:
             self._alert.show(notice(problem, "error"))
 
+    def _has_new_data(self) -> bool:
+        """Whether the last run has finished, and was of other data. To say "Finished" would then mislead."""
+        state = self._state
+        return state.status == "finished" and state.run is not None and state.run.dataset is not state.dataset
+
     def _describe(self) -> Status:
         state = self._state
         if state.queue_position:
             return Status("In the queue", queue_message(state.queue_position), None)
-        if state.run is not None:
+        if state.run is not None and not self._has_new_data():
             return describe(state.run.progress(), state.run.settings)
         if warm_up.is_compiling():
             return Status("Getting ready", f"{COMPILING} You can use the page meanwhile.", None)

@@ -13,7 +13,7 @@ from ess_app.status import Status
 from ess_app.text import markup
 from ess_app.views.context import Context
 from ess_app.views.parts import Text, row, stack
-from ess_app.views.scan.session import ScanSession, Survey, Watched
+from ess_app.views.scan.session import ScanSession, Survey, WatchedFolder
 from ess_app.views.widgets import FIELD, button, typed_in, typed_path
 from ess_core.data.wording import count
 from ess_core.errors import InputError
@@ -91,7 +91,7 @@ class ScanControls:
             session.problem = "Type the folder of a scan first."
         else:
             self._context.in_background(
-                lambda: Watched(folder),
+                lambda: WatchedFolder(folder),
                 session.watch,
                 lambda text: setattr(session, "problem", text),
                 key="open",

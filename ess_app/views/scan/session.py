@@ -38,7 +38,7 @@ class Survey:
     tally: pd.DataFrame
 
 
-class Watched:
+class WatchedFolder:
     """A scan's folder, whoever is writing to it."""
 
     def __init__(self, folder: Path, study: Study | None = None) -> None:
@@ -67,7 +67,7 @@ class Watched:
 
 class ScanSession:
     def __init__(self) -> None:
-        self.watched: Watched | None = None
+        self.watched: WatchedFolder | None = None
         self.progress: ScanProgress | None = None
         self.ticket: Ticket | None = None
         self.problem = ""
@@ -99,7 +99,7 @@ class ScanSession:
 
         def show(progress: ScanProgress) -> None:
             if self.progress is None:
-                self.watch(Watched(where, study))
+                self.watch(WatchedFolder(where, study))
             self.progress = progress
 
         def scan() -> None:
@@ -118,7 +118,7 @@ class ScanSession:
         if self.ticket is not None:
             self.ticket.cancel()
 
-    def watch(self, watched: Watched) -> None:
+    def watch(self, watched: WatchedFolder) -> None:
         """A temporary scan that this replaces is deleted."""
         replaced = self.watched if self.is_temporary else None
         self.watched, self.problem = watched, ""

@@ -40,7 +40,7 @@ class DataSection:
         state = self._state
         names = [] if state.own is None else [report.file.label for report in state.own.study.files]
         has_own = state.own is not None or state.example is None
-        label = some(names, 2) or "Your data"
+        label = some(names, 1) or "Your data"
         own = f"own: {label}"  # the menu shows a new label only if its value changes too
         options = {label: own} if has_own else {}
         options |= {example.title: key for key, example in EXAMPLES.items()}

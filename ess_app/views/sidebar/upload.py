@@ -17,7 +17,7 @@ from ess_core.errors import InputError
 
 _LOOK = """
 button {
-  width: 100%; height: 36px; border: 1px dashed var(--mui-palette-primary-main); border-radius: 8px;
+  width: 100%; height: 34px; border: 1px dashed var(--mui-palette-primary-main); border-radius: 8px;
   background: none; color: var(--mui-palette-primary-main); font: 14px Roboto, sans-serif; cursor: pointer;
 }
 button:hover, button.over { background: color-mix(in srgb, currentColor 10%, transparent); }
