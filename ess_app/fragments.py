@@ -30,6 +30,11 @@ def hint(words: object) -> Html:
     return markup('<p class="hint">{}</p>', words)
 
 
+def under_way(share: float, activity: str) -> Html:
+    """What is being done, over how far it has got."""
+    return markup("{}{}", hint(f"{activity}…"), meter(share))
+
+
 def heading(title: object, advice: object = "") -> Html:
     """A title, over a line that says how to read what follows."""
     return markup("<h3>{}</h3>{}", title, hint(advice))

@@ -17,6 +17,7 @@ from ess_app.report import account, blocks, passages
 from ess_app.report.blocks import Block
 from ess_app.report.files import content, table_names
 from ess_app.text import Html, escape, join, markup
+from ess_core.data.wording import count
 from ess_core.posterior.atomic import replacing
 from ess_core.posterior.data_files import data_file_names
 from ess_core.posterior.evidence import DEFAULT_FDR
@@ -35,7 +36,7 @@ _PAGE = """<!doctype html>
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="{policy}">
 <link rel="icon" href="data:,"><title>{response}: ESS Explorer report</title><style>{style}</style></head>
-<body><header><h4>ESS Explorer report</h4></header>{summary}{sections}{scripts}</body></html>
+<body><header><h4>ESS Explorer report · {size}</h4></header>{summary}{sections}{scripts}</body></html>
 """
 # Greys on a clear ground, which suit the reader's light or dark theme alike.
 _THEME = {
@@ -83,6 +84,7 @@ def report_html(result: Result) -> bytes:
     return _PAGE.format(
         policy=_POLICY,
         response=escape(result.dataset.response_name),
+        size=f"{count(result.dataset.n, 'sample')} · {count(result.dataset.p, 'predictor')}",
         style=style,
         summary=passages.summary(result),
         sections=body,
@@ -93,7 +95,8 @@ def report_html(result: Result) -> bytes:
 def _sections(result: Result) -> Iterator[tuple[str, Rows]]:
     analysis = analysis_of(result)
     if len(analysis.sample):
-        leads = [blocks.predictor(analysis, signal.lead) for signal in analysis.signals[:_MOST_LEADS]]
+        strongest = [*analysis.signals, *analysis.weak_signals][:_MOST_LEADS]
+        leads = [blocks.predictor(analysis, signal.lead) for signal in strongest]
         lead_rows = [
             leads[start : start + _LEADS_IN_A_ROW] for start in range(0, len(leads), _LEADS_IN_A_ROW)
         ]

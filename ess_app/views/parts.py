@@ -4,7 +4,7 @@ from typing import Any
 
 import panel as pn
 
-from ess_app.fragments import STYLESHEET, Severity, empty_state, heading, notice  # noqa: F401
+from ess_app.fragments import STYLESHEET, heading
 from ess_app.text import escape
 
 GAP = 12

@@ -2,7 +2,7 @@
 
 import panel as pn
 
-from ess_app.fragments import heading, meter, notice
+from ess_app.fragments import heading, notice, under_way
 from ess_app.text import join, markup
 from ess_app.views.context import Context
 from ess_app.views.data import summary
@@ -47,7 +47,7 @@ class DataTab(pn.viewable.Viewer):
     def _show_status(self) -> None:
         state = self._state
         if state.loading is not None:
-            self._status.show(markup('<p class="hint">{}…</p>{}', state.loading[1], meter(state.loading[0])))
+            self._status.show(under_way(*state.loading))
             return
         kept = (
             " The data that were loaded before are still in use." if state.refused and state.dataset else ""

@@ -43,13 +43,17 @@ class ScanControls:
             "Stop", session.stop, icon="stop", description="Keep the traits that have finished."
         )
         self._resume = button(
-            "Resume", self.resume, icon="play_arrow", description="Analyse the traits that this scan lacks."
+            "Resume",
+            self.resume,
+            icon="play_arrow",
+            variant="contained",
+            description="Analyse the traits that this scan lacks.",
         )
         self._open = button(
             "Open", self.open, icon="folder_open", description="Show the scan that is in this folder."
         )
         local = (self.folder, self._open) if self._state.local_files else ()
-        buttons = (self._start, self._stop, self._resume)
+        buttons = (self._resume, self._start, self._stop)
         form = row(*buttons, self.traits, *local, gap=8, margin=(8, 0, 0, 0))
         self._status, self._alert = Text(css_classes=["scan-status"]), Text()
         self.view = stack(form, self._alert, self._status)
@@ -107,9 +111,11 @@ class ScanControls:
         self._shown = shown
         self._start.visible, self._stop.visible = not session.is_busy, session.is_busy
         self._resume.visible = unfinished and not session.is_busy
+        # To start again discards a temporary scan, so it is not what the eye should fall on.
+        self._start.variant = "outlined" if unfinished else "contained"
         self._open.disabled = session.is_busy
         self._alert.show(notice(session.problem, "error"))
-        line = '<b>{}</b> <span class="hint">{}</span>{}'
+        line = '<b>{}.</b> <span class="hint">{}</span>{}'
         self._status.show(markup(line, status.headline, status.detail, meter(status.share)) if status else "")
         return True
 

@@ -84,7 +84,7 @@ class ScanTab(pn.viewable.Viewer):
             css_classes=["scan-map"],
             styles={"min-height": "0"},
         )
-        height = {"height": "max(420px, 100vh - 180px)", "flex": "none"}
+        height = {"height": "max(420px, 100vh - 230px)", "flex": "none"}  # the tables peep out below
         return card("", "", top, counts, marks, styles=height, **_FILL)
 
     def _download(self, name: str) -> DownloadButton:

@@ -5,13 +5,13 @@ from typing import Any
 
 import panel_material_ui as pmui
 
-from ess_app.fragments import meter, notice
+from ess_app.fragments import hint, notice, under_way
 from ess_app.saved import is_saved_run
-from ess_app.text import markup
+from ess_app.text import join
 from ess_app.views.context import Context
 from ess_app.views.parts import Text, row, stack
 from ess_app.views.sidebar.fields import labelled
-from ess_app.views.sidebar.response_picker import ResponsePicker
+from ess_app.views.sidebar.response_picker import LONGEST_LIST, ResponsePicker
 from ess_app.views.sidebar.upload import UploadButton
 from ess_app.views.sidebar.wording import WORDING
 from ess_app.views.widgets import FIELD
@@ -19,6 +19,9 @@ from ess_core.data.files import InputFile
 from ess_core.data.limits import size_in_words
 from ess_core.data.wording import count, some
 from ess_core.studies.examples import EXAMPLES
+
+_PAST_LOCAL_LIMIT = "Type its path on the Data tab instead."
+_PAST_SHARED_LIMIT = "Compress it, or run ESS Explorer on your own computer."
 
 
 class DataSection:
@@ -48,19 +51,22 @@ class DataSection:
         self._choice.param.update(options=options, value=own if state.example is None else state.example.key)
         self._showing = False
         self._add.visible = (state.example is None and bool(names)) or bool(state.refused)
+        self._load.takes_any_drop = not self._add.visible
         self._load.label = WORDING["load"][0] if self._add.visible else "Choose or drop your own files"
 
     def _show_summary(self) -> None:
         state, dataset = self._state, self._state.dataset
         if state.loading is not None:
-            self._summary.show(markup('<p class="hint">{}</p>{}', state.loading[1], meter(state.loading[0])))
+            self._summary.show(under_way(*state.loading))
             return
         summary = ""
         if state.example is not None:
             summary = state.example.description
         elif dataset is not None:
             summary = f"{count(dataset.n, 'sample')} and {count(dataset.p, 'predictor')}."
-        self._summary.show(markup('<p class="hint">{}</p>{}', summary, notice(state.data_error, "error")))
+            if state.study is not None and (responses := len(state.study.responses)) > LONGEST_LIST:
+                summary += f" Type above to choose among {responses:,} responses."
+        self._summary.show(join([hint(summary), notice(state.data_error, "error")]))
 
     def _chosen(self, event: Any) -> None:
         if self._showing:
@@ -85,6 +91,7 @@ class DataSection:
             receive,
             self._state.refuse_data,
             limit,
+            _PAST_LOCAL_LIMIT if self._state.local_files else _PAST_SHARED_LIMIT,
             label=label,
             description=f"{description} Up to {size_in_words(limit)}.",
             css_classes=[f"{name}-files"],

@@ -22,7 +22,9 @@ export function render({model, el}) {
       let sent = 0
       for (const [index, file] of files.entries()) {
         for (let start = 0; start < file.size; start += CHUNK_BYTES) {
-          button.textContent = `Sending ${Math.floor(100 * sent / total)}%`
+          const share = `${Math.floor(100 * sent / total)}%`
+          button.textContent = `Sending ${share}`
+          button.style.setProperty("--sent", share)
           const data = await file.slice(start, start + CHUNK_BYTES).arrayBuffer().catch(() => null)
           if (!await send(data ? {step: "chunk", index, data} : {step: "unreadable", index})) return
           sent += data.byteLength
@@ -31,17 +33,24 @@ export function render({model, el}) {
       await send({step: "end"})
     } finally {
       input.value = ""
+      button.style.removeProperty("--sent")
       rest()
     }
   }
 
   button.onclick = () => input.click()
   input.onchange = () => upload([...input.files])
-  button.ondragover = (event) => { event.preventDefault(); button.classList.add("over") }
-  button.ondragleave = () => button.classList.remove("over")
-  button.ondrop = (event) => {
+
+  // The whole page listens, since the browser would leave it to show a file that was dropped beside the button.
+  const onDrag = (type, handle) => window.addEventListener(type, (event) => {
+    if (!event.dataTransfer?.types.includes("Files")) return
     event.preventDefault()
-    button.classList.remove("over")
-    upload([...event.dataTransfer.files])
-  }
+    button.classList.toggle("inviting", type == "dragover")
+    handle?.(event)
+  })
+  onDrag("dragover")
+  onDrag("dragleave")
+  onDrag("drop", (event) => {
+    if (model.takes_any_drop || event.composedPath().includes(button)) upload([...event.dataTransfer.files])
+  })
 }

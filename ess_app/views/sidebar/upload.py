@@ -15,23 +15,15 @@ from ess_core.data.limits import size_in_words
 from ess_core.data.wording import some
 from ess_core.errors import InputError
 
-_LOOK = """
-button {
-  width: 100%; height: 34px; border: 1px dashed var(--mui-palette-primary-main); border-radius: 8px;
-  background: none; color: var(--mui-palette-primary-main); font: 14px Roboto, sans-serif; cursor: pointer;
-}
-button:hover, button.over { background: color-mix(in srgb, currentColor 10%, transparent); }
-"""
-
 
 class Transfer:
     """Files on their way in, held to the sizes that were announced."""
 
-    def __init__(self, names: list[str], sizes: list[int], limit: int) -> None:
+    def __init__(self, names: list[str], sizes: list[int], limit: int, advice: str) -> None:
         if sum(sizes) > limit or min(sizes) < 0:
             raise InputError(
-                f"{some(names, 3)}: {size_in_words(sum(sizes))} is more than can be uploaded here, "
-                f"which is {size_in_words(limit)}."
+                f"{some(names, 3)}: {size_in_words(sum(sizes))} is too much to upload, as the limit is "
+                f"{size_in_words(limit)}. {advice}"
             )
         self.names, self._left = names, list(sizes)
         self._chunks: list[list[bytes]] = [[] for _ in names]
@@ -49,21 +41,26 @@ class Transfer:
 
 
 class UploadButton(JSComponent):
+    """`complain` is told why files are refused, or "" as new ones start. `advice` is for too large ones."""
+
     label = param.String()
     description = param.String()
+    takes_any_drop = param.Boolean(doc="Whether files that are dropped anywhere on the page come here.")
 
     _esm = files(__package__).joinpath("upload.js").read_text(encoding="utf-8")
-    _stylesheets: ClassVar = [_LOOK]
+    _stylesheets: ClassVar = [files(__package__).joinpath("upload.css").read_text(encoding="utf-8")]
 
     def __init__(
         self,
         receive: Callable[[list[InputFile]], object],
-        refuse: Callable[[str], object],
+        complain: Callable[[str], object],
         limit: int,
+        advice: str,
         **params: Any,
     ) -> None:
         super().__init__(sizing_mode="stretch_width", margin=0, **params)
-        self._receive, self._refuse, self._limit = receive, refuse, limit
+        self._receive, self._complain = receive, complain
+        self._limit, self._advice = limit, advice
         self._transfer: Transfer | None = None
 
     def _handle_msg(self, data: Any) -> None:
@@ -71,7 +68,8 @@ class UploadButton(JSComponent):
         try:
             match data["step"], transfer:
                 case "begin", _:
-                    self._transfer = Transfer(data["names"], data["sizes"], self._limit)
+                    self._transfer = Transfer(data["names"], data["sizes"], self._limit, self._advice)
+                    self._complain("")
                 case "chunk", Transfer() as going:
                     going.add(data["index"], bytes(data["data"]))
                     self._transfer = going
@@ -81,6 +79,6 @@ class UploadButton(JSComponent):
                     self._receive(going.files())
             accepted = self._transfer is not None
         except InputError as error:
-            self._refuse(str(error))
+            self._complain(str(error))
         finally:
             self._send_msg({"ok": accepted})
