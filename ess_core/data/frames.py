@@ -70,7 +70,7 @@ def _table(frame: pd.DataFrame, source: str, ids: pd.Index | None) -> Table:
         table = _mixed_table(frame, source, names, ids)
     if source != "X":
         return replace(table, notes=(*notes, *table.notes))
-    first = table.read(np.array([0]), np.arange(table.samples))[0]
+    first = table.row(0)
     labels = [name for name in names if is_id_name(name)]
     if isinstance(frame.columns[0], str) and names[0] not in labels and is_row_number(names[0], first):
         labels.append(names[0])

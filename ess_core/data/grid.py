@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from ess_core.arrays import Floats, Ints
 from ess_core.data.cells import Notation, clean
-from ess_core.data.growing import GrowingMatrix
 from ess_core.data.identifiers import may_be_id_name
-from ess_core.data.table import Matrix, Strings, as_floats
+from ess_core.data.numbers import GrowingNumbers, Numbers
+from ess_core.data.table import Strings
 from ess_core.data.wording import count
 from ess_core.errors import InputError
 
@@ -32,7 +32,7 @@ class Grid:
     source: str
     header: list[str]  # "" where a column has no name
     lines: Ints  # where each row is in the file
-    numbers: Matrix  # a word counts as missing here
+    numbers: Numbers  # a word counts as missing here
     word_columns: Ints
     codes: Codes  # rows × word_columns, into `vocabulary`; 0 where there is no word
     vocabulary: Strings
@@ -41,7 +41,7 @@ class Grid:
     notes: tuple[str, ...] = ()
 
     def column(self, place: int) -> Floats:
-        return as_floats(self.numbers[:, place])
+        return self.numbers.column(place)
 
     def text(self, place: int) -> Strings:
         """A column as text, with "" for what is missing."""
@@ -73,7 +73,7 @@ def build_grid(
 ) -> Grid:
     """Each row must be as wide as the header."""
     notation, width = notation or Notation(), len(header)
-    numbers = GrowingMatrix(source, width, fraction_read)
+    numbers = GrowingNumbers(source, width, fraction_read)
     vocabulary = {"": 0}
     lines: list[int] = []
     words: list[tuple[slice, Ints, Codes]] = []
@@ -159,11 +159,10 @@ def _without_empty_columns(grid: Grid) -> Grid:
     if keep.all() or not keep.any():
         return grid
     kept, slot = np.flatnonzero(keep), np.cumsum(keep) - 1
-    is_one_run = kept[-1] - kept[0] + 1 == len(kept)
     return replace(
         grid,
         header=[grid.header[place] for place in kept],
-        numbers=grid.numbers[:, kept[0] : kept[-1] + 1] if is_one_run else grid.numbers[:, kept],
+        numbers=grid.numbers.only(kept),
         word_columns=slot[grid.word_columns],
         verbatim={int(slot[place]): text for place, text in grid.verbatim.items() if keep[place]},
     )

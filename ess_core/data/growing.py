@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ess_core.arrays import Floats
+from ess_core.arrays import Bools, Floats
 from ess_core.data import limits
 from ess_core.data.table import NO_CALL, Matrix, as_floats, chunks
 
@@ -25,7 +25,9 @@ class GrowingMatrix:
         self._cells += block.size
         block = _as_calls(block) if block.dtype != np.int8 and self._least == np.int8 else block
         if block.dtype != np.int8:
-            self._least = np.promote_types(self._least, np.float32 if _suits_float32(block) else np.float64)
+            self._least = np.promote_types(
+                self._least, np.float32 if suits_float32(block).all() else np.float64
+            )
         is_small = self._cells <= EXACT_CELLS
         self._convert(np.dtype(np.float64) if is_small and self._least != np.int8 else self._least)
         if was_small and not is_small and self._fraction_read:
@@ -33,6 +35,9 @@ class GrowingMatrix:
             limits.check_room(self._source, expected, self._dtype.itemsize + 4)
         limits.check_room(self._source, self._cells, 0)
         self._bytes += self._encoded(block, self._dtype)
+
+    def emptied(self) -> "GrowingMatrix":
+        return GrowingMatrix(self._source, self._width, self._fraction_read)
 
     def finish(self) -> Matrix:
         return np.frombuffer(self._bytes, dtype=self._dtype).reshape(-1, self._width)
@@ -50,14 +55,14 @@ class GrowingMatrix:
 
 
 def _as_calls(block: Floats) -> Matrix:
-    """The block as int8, if it is all small whole numbers."""
-    missing = np.isnan(block)
-    if not (missing | ((np.abs(block) < 128) & (block == np.rint(block)))).all():
-        return block
-    return np.where(missing, NO_CALL, block).astype(np.int8)
+    return np.where(np.isnan(block), NO_CALL, block).astype(np.int8) if suits_int8(block).all() else block
 
 
-def _suits_float32(block: Floats) -> bool:
+def suits_int8(block: Floats) -> Bools:
+    return np.isnan(block) | ((np.abs(block) < 128) & (block == np.rint(block)))
+
+
+def suits_float32(block: Floats) -> Bools:
     """Large values, such as dates and positions, tend to differ only in their last digits."""
     size = np.abs(block)
-    return not ((size > 2**24) | ((size < 1e-30) & (size > 0))).any()
+    return ~((size > 2**24) | ((size < 1e-30) & (size > 0)))

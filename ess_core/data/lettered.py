@@ -10,7 +10,7 @@ import numpy as np
 from ess_core.arrays import Bools, Ints
 from ess_core.data.calls import Alphabet, dosages, may_be_call
 from ess_core.data.grid import Codes
-from ess_core.data.table import NO_CALL, Strings, Table, as_floats, chunks
+from ess_core.data.table import NO_CALL, Patch, Strings, Table, chunks
 from ess_core.data.wording import count
 
 _FEWEST_MARKERS = 3  # one or two columns of A and B are more likely groups
@@ -26,12 +26,14 @@ class Worded(NamedTuple):
     vocabulary: Strings
 
 
-def code_genotypes(table: Table, worded: Worded, pending: Bools, alphabet: Alphabet) -> tuple[Table, Bools]:
-    """The table with its `pending` markers coded, and which are markers but for a stray cell."""
+def code_genotypes(
+    table: Table, worded: Worded, pending: Bools, alphabet: Alphabet
+) -> tuple[Table, Bools, Bools]:
+    """The table with its `pending` markers coded; which are left; which are markers but for a stray cell."""
     spoilt = np.zeros(len(pending), dtype=bool)
     fewest = max(_FEWEST_MARKERS, pending.sum() / 2) if alphabet == "either" else 1
     if pending.sum() < fewest:
-        return table, spoilt
+        return table, pending, spoilt
     is_call = np.fromiter(map(may_be_call, worded.vocabulary), dtype=bool)
     calls = worded.vocabulary[is_call]
     renumbered = np.where(is_call, np.cumsum(is_call) + _OTHER_WORD, _OTHER_WORD)
@@ -42,7 +44,7 @@ def code_genotypes(table: Table, worded: Worded, pending: Bools, alphabet: Alpha
     kinds = _FIRST_CALL + len(calls)
     for part in chunks(len(pending), max(table.samples, kinds)):
         variables, words = worded.variables[part], renumbered[worded.codes[part]]
-        words[np.abs(as_floats(table.values[variables])) > 0] = _OTHER_WORD  # but PLINK's 0 is no call
+        words[np.abs(table.read(variables)) > 0] = _OTHER_WORD  # but PLINK's 0 is no call
         words += kinds * np.arange(len(words))[:, None]
         counts = np.bincount(words.ravel(), minlength=kinds * len(words)).reshape(-1, kinds)
         called, strays = counts[:, _FIRST_CALL:], counts[:, _OTHER_WORD]
@@ -61,9 +63,10 @@ def code_genotypes(table: Table, worded: Worded, pending: Bools, alphabet: Alpha
         spoilt[part] = pending[part] & ~is_clean & is_meant_as_one
     markers = int((slots >= 0).sum() + spoilt.sum())
     if markers < fewest:
-        return table, np.zeros_like(spoilt)
+        return table, pending, np.zeros_like(spoilt)
     notes = (f"Coded {count(markers, 'marker')} from letters, as 0, 1 or 2 copies of an allele.",)
-    return replace(table, coded=(slots, matrix), alleles=alleles, notes=notes), spoilt
+    table = replace(table, patches=(*table.patches, Patch(slots, matrix)), alleles=alleles, notes=notes)
+    return table, pending & (slots[worded.variables] < 0), spoilt
 
 
 def _alike(seen: Bools, counted: Strings, wanted: Bools) -> Iterable[Ints]:

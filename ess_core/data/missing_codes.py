@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ess_core.arrays import Floats
-from ess_core.data.table import Table, as_floats, chunks
+from ess_core.data.table import Table, chunks
 from ess_core.data.wording import some
 
 _USUAL_CODES = (-9999, -999, -99, -9)
@@ -15,11 +15,11 @@ def without_missing_codes(table: Table, declared: int | None) -> Table:
     """Blank the code that the format has `declared`, and any usual one that lies far below all else."""
     codes = np.full(len(table.names), np.nan)
     for part in chunks(*table.values.shape):
-        block = table.values[part]
-        for code in _USUAL_CODES:
-            for row in np.flatnonzero((block == code).any(axis=1)):
-                values = as_floats(block[row])
-                if code == declared or _stands_apart(code, values[~np.isnan(values) & (values != code)]):
+        block = table.read(part)
+        for row in np.flatnonzero(np.fmin.reduce(block, axis=1) <= max(_USUAL_CODES)):
+            values = block[row][~np.isnan(block[row])]
+            for code in _USUAL_CODES:
+                if code in values and (code == declared or _stands_apart(code, values[values != code])):
                     codes[part.start + row] = code
     found = [code for code in _USUAL_CODES if code in codes]
     notes = tuple(f"Read {code} as missing in {some(table.names[codes == code])}." for code in found)

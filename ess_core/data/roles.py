@@ -33,8 +33,8 @@ def assign_roles(files: Sequence[tuple[InputFile, Contents]], response: str | No
             response is None or not (response in grid.header or response in grid.text(0)),
             hinted[place] == "predictors",
             hinted[place] is None,
-            grid.numbers.dtype == np.int8,
-            grid.numbers.size,
+            grid.numbers.are_calls,
+            len(grid.lines) * len(grid.header),
         )
 
     undecided = [place for place, role in enumerate(roles) if role is None]

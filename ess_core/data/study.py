@@ -182,7 +182,7 @@ class Study:
 
     def _is_graded(self, name: str) -> bool:
         table = self._find(name, "response", (*self.phenotypes, *self.predictors))
-        values = table.read(np.array([table.position(name)]), np.arange(table.samples))
+        values = table.row(table.position(name))
         return name not in table.faults and len(np.unique(values[~np.isnan(values)])) > 3
 
     def _cleaned(self, rows: Ints, reserved: frozenset[str], options: Options, progress: Progress) -> Cleaned:

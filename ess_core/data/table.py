@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,9 +19,19 @@ Matrix = NDArray[Any]  # int8 with NO_CALL, or floats with NaN
 Strings = NDArray[np.object_]
 
 
+class Patch(NamedTuple):
+    """Other values for some of a table's variables."""
+
+    slots: Ints  # each variable's row here, or -1
+    values: Matrix
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Variables in `text`, `faults` and `labels` keep their row of `values`, which then means nothing."""
+    """Take numbers through `read`, since `values` alone is not all of them.
+
+    Variables in `text`, `faults` and `labels` keep their row of numbers, which then means nothing.
+    """
 
     source: str  # the file's name, for messages
     names: pd.Index
@@ -33,9 +43,10 @@ class Table:
     alleles: Strings | None = None  # the allele that each variable counts, or ""
     marker_map: pd.DataFrame | None = None  # by name: chromosome, position
     notes: tuple[str, ...] = ()
-    # These two overlay `values`, which is shared with the parsed file and too large to copy.
-    coded: tuple[Ints, Matrix] | None = None  # each variable's row in a matrix of dosages, or -1
+    # These amend `values`, in this order. It is shared, and too large to copy.
+    patches: tuple[Patch, ...] = ()
     missing_codes: Floats | None = None  # for each variable, a number that means missing, or NaN
+    scale: Floats | None = None  # for each variable, an offset and a factor
 
     @property
     def samples(self) -> int:
@@ -49,17 +60,24 @@ class Table:
     def position(self, name: str) -> int:
         return int(self.names.get_indexer(pd.Index([name]))[0])
 
-    def read(self, variables: Ints, samples: Ints) -> Floats:
-        """A fresh block, a row per variable, with NaN for what is missing."""
-        if self.coded is None:
-            block = as_floats(self.values[variables].take(samples, axis=1))
-        else:
-            rows = self.coded[0][variables]
-            block = as_floats(self.coded[1][rows].take(samples, axis=1))
-            block[rows < 0] = as_floats(self.values[variables[rows < 0]].take(samples, axis=1))
+    def read(self, variables: Ints | slice, samples: Ints | None = None) -> Floats:
+        """A fresh block, a row per variable, with NaN for what is missing. By default, of all samples."""
+
+        def taken(rows: Matrix) -> Floats:
+            return as_floats(rows if samples is None else rows.take(samples, axis=1))
+
+        block = taken(self.values[variables])
+        for patch in self.patches:
+            slots = patch.slots[variables]
+            block[slots >= 0] = taken(patch.values[slots[slots >= 0]])
         if self.missing_codes is not None:
             block[block == self.missing_codes[variables, None]] = np.nan
+        if self.scale is not None:
+            block = self.scale[variables, :1] + self.scale[variables, 1:] * block
         return block
+
+    def row(self, position: int) -> Floats:
+        return self.read(slice(position, position + 1))[0]
 
 
 def as_floats(block: Matrix) -> Floats:

@@ -8,7 +8,7 @@ from ess_core.data.calls import Alphabet, may_be_call
 from ess_core.data.files import Orientation
 from ess_core.data.grid import Codes, Grid
 from ess_core.data.lettered import Worded, code_genotypes
-from ess_core.data.table import Strings, Table, as_floats
+from ess_core.data.table import Strings, Table
 from ess_core.data.wording import shorten
 
 
@@ -31,18 +31,16 @@ def variables_of(
         counted: The base that each variable is to count, where the file says.
     """
     start, stop, _ = span.indices(len(grid.header))
-    values = grid.numbers[:, span].T if orientation == "rows" else grid.numbers[:, span]
+    values, patches = grid.numbers.as_rows(span) if orientation == "rows" else (grid.numbers.whole(span), ())
     worded = _worded(grid, orientation, start, stop)
-    table = Table(grid.source, names, ids, values, labels=labels, alleles=counted)
+    table = Table(grid.source, names, ids, values, labels=labels, alleles=counted, patches=patches)
     pending = ~names[worded.variables].isin(labels)
     spoilt = np.zeros_like(pending)
     if alphabet is not None:
-        table, spoilt = code_genotypes(table, worded, pending, alphabet)
-    if table.coded is not None:
-        pending &= table.coded[0][worded.variables] < 0
+        table, pending, spoilt = code_genotypes(table, worded, pending, alphabet)
     for row in np.flatnonzero(pending).tolist():
         variable, codes = int(worded.variables[row]), worded.codes[row]
-        numbers, words = as_floats(values[variable]), grid.vocabulary[codes]
+        numbers, words = table.row(variable), grid.vocabulary[codes]
         is_number = np.isfinite(numbers)
         if spoilt[row] or is_number.sum() >= np.count_nonzero(codes):
             sample = _stray_call(words, codes, numbers) if spoilt[row] else int(np.flatnonzero(codes)[0])

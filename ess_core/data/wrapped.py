@@ -1,11 +1,10 @@
 """A finished Dataset as a Study, so that filters and covariates work on simulated and reopened data too."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ess_core.arrays import Floats, Ints
 from ess_core.data.dataset import Dataset
 from ess_core.data.files import Progress
 from ess_core.data.options import Options
@@ -13,30 +12,18 @@ from ess_core.data.study import Study
 from ess_core.data.table import Table
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class _ScaledTable(Table):
-    """Reads through to the Dataset's unit rows, so that there is no second copy of them."""
-
-    mean: Floats
-    length: Floats
-
-    def read(self, variables: Ints, samples: Ints) -> Floats:
-        return self.mean[variables, None] + self.length[variables, None] * super().read(variables, samples)
-
-
 class WrappedDataset(Study):
     def __init__(self, dataset: Dataset) -> None:
         self._dataset = dataset
         X, ids, covariates = dataset.predictors, dataset.sample_ids, dataset.covariates
-        predictors = _ScaledTable(
+        predictors = Table(
             "the predictors",
             X.names,
             ids,
             X.unit,
             alleles=dataset.account.counted_alleles,
             marker_map=dataset.marker_map.set_axis(X.names) if dataset.marker_map is not None else None,
-            mean=X.mean,
-            length=X.length,
+            scale=np.column_stack([X.mean, X.length]),
         )
         response = Table("the response", pd.Index([dataset.response_name]), ids, dataset.response[None, :])
         fixed = Table("the covariates", covariates.columns, ids, covariates.to_numpy(dtype=np.float64).T)

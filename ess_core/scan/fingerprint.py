@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterable, Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -32,7 +33,7 @@ def trait_digests(study: Study, names: Sequence[str]) -> dict[str, str]:
         samples = _digest([None if table.ids is None else table.ids.tolist()])
         for row in np.flatnonzero(table.names.isin(names)).tolist():
             if (name := table.names[row]) not in digests:
-                values = list(map(str, table.text[name])) if name in table.text else table.values[row]
+                values = list(map(str, table.text[name])) if name in table.text else table.row(row)
                 digests[name] = _digest([samples, name in table.faults, values])
     return digests
 
@@ -47,7 +48,7 @@ def dataset_digest(dataset: Dataset, context: object) -> str:
 def _table_digest(table: Table) -> str:
     described = describe_table(table)
     facts = [described[key] for key in ("names", "ids", "text", "labels", "alleles", "map")]
-    return _digest([facts, *(table.values[part] for part in chunks(*table.values.shape))])
+    return _digest(chain([facts], map(table.read, chunks(*table.values.shape))))
 
 
 def _digest(parts: Iterable[object]) -> str:

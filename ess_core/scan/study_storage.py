@@ -10,7 +10,7 @@ import pandas as pd
 from ess_core.data.files import FileReport, InputFile
 from ess_core.data.marker_map import make_map
 from ess_core.data.study import Study
-from ess_core.data.table import Table
+from ess_core.data.table import Patch, Table
 
 ROLES = ("predictors", "phenotypes", "covariates")
 
@@ -27,13 +27,16 @@ def pack_study(study: Study) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         "maps": [describe_map(known) for known in study.maps],
         "files": [_describe_file(report) for report in study.files],
     }
-    return described, {key: table.values for key, (_, table) in tables.items()}
+    arrays = {
+        key + part: array for key, (_, table) in tables.items() for part, array in _arrays(table).items()
+    }
+    return described, arrays
 
 
 def unpack_study(described: dict[str, Any], arrays: Arrays) -> Study:
     tables: dict[str, list[Table]] = {role: [] for role in ROLES}
     for key, table in described["tables"].items():
-        tables[table["role"]].append(_table(table, arrays[key]))
+        tables[table["role"]].append(_table(table, key, arrays))
     return Study(
         tables["predictors"],
         tables["phenotypes"],
@@ -44,7 +47,7 @@ def unpack_study(described: dict[str, Any], arrays: Arrays) -> Study:
 
 
 def describe_table(table: Table) -> dict[str, Any]:
-    """All but its values."""
+    """All but its numbers."""
     return {
         "source": table.source,
         "names": table.names.tolist(),
@@ -55,6 +58,7 @@ def describe_table(table: Table) -> dict[str, Any]:
         "alleles": None if table.alleles is None else table.alleles.tolist(),
         "map": None if table.marker_map is None else describe_map(table.marker_map),
         "notes": table.notes,
+        "patches": len(table.patches),
     }
 
 
@@ -66,6 +70,14 @@ def describe_map(known: pd.DataFrame) -> dict[str, Any]:
     }
 
 
+def _arrays(table: Table) -> dict[str, np.ndarray]:
+    """By what follows the table's key in their names."""
+    arrays = {"": table.values, ".missing_codes": table.missing_codes, ".scale": table.scale}
+    for index, patch in enumerate(table.patches):
+        arrays |= {f".slots{index}": patch.slots, f".patch{index}": patch.values}
+    return {part: array for part, array in arrays.items() if array is not None}
+
+
 def _describe_text(groups: pd.Categorical) -> dict[str, Any]:
     return {"categories": groups.categories.tolist(), "codes": groups.codes.tolist()}
 
@@ -75,8 +87,8 @@ def _describe_file(report: FileReport) -> dict[str, Any]:
     return asdict(replace(report, file=files[0], companions=tuple(files[1:])))
 
 
-def _table(described: dict[str, Any], values: np.ndarray) -> Table:
-    names, ids, alleles = described["names"], described["ids"], described["alleles"]
+def _table(described: dict[str, Any], key: str, arrays: Arrays) -> Table:
+    names, ids, alleles, values = described["names"], described["ids"], described["alleles"], arrays[key]
     if values.ndim != 2 or len(values) != len(names) or (ids is not None and len(ids) != values.shape[1]):
         raise ValueError(f"the values of {described['source']} do not fit their names")
     return Table(
@@ -90,6 +102,11 @@ def _table(described: dict[str, Any], values: np.ndarray) -> Table:
         None if alleles is None else np.array(alleles, dtype=object),
         None if described["map"] is None else _map(described["map"]),
         tuple(described["notes"]),
+        tuple(
+            Patch(arrays[f"{key}.slots{i}"], arrays[f"{key}.patch{i}"]) for i in range(described["patches"])
+        ),
+        arrays.get(f"{key}.missing_codes"),
+        arrays.get(f"{key}.scale"),
     )
 
 

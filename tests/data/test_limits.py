@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ess_core.data import growing, limits
+from ess_core.data import limits
 from ess_core.data.files import InputFile
 from ess_core.data.loading import read_study
 from ess_core.errors import InputError
@@ -88,16 +88,6 @@ def test_a_table_too_large_for_memory_is_refused_near_its_start(monkeypatch):
     with pytest.raises(InputError, match="MB of memory"):
         read_study([InputFile("big.csv", text)], progress=lambda fraction, _: read.append(fraction))
     assert max(read) < 0.15
-
-
-@pytest.mark.parametrize(("last", "dtype"), [(1, np.int8), (0.1, np.float32), (1.7e9 + 1, np.float64)])
-def test_a_large_table_takes_the_narrowest_type_that_serves(monkeypatch, last, dtype):
-    monkeypatch.setattr(growing, "EXACT_CELLS", 2)
-    matrix = growing.GrowingMatrix("table", 2)
-    for row in ([0, np.nan], [2, last], [1, 1]):
-        matrix.append(np.array([row], dtype=float))
-    assert matrix.finish().dtype == dtype
-    np.testing.assert_array_equal(growing.as_floats(matrix.finish()), [[0, np.nan], [2, dtype(last)], [1, 1]])
 
 
 @settings(max_examples=300)

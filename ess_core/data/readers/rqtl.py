@@ -14,7 +14,7 @@ from ess_core.data.identifiers import is_id_name
 from ess_core.data.marker_map import make_map
 from ess_core.data.readers.contents import Contents
 from ess_core.data.readers.header import Sheet
-from ess_core.data.table import NO_CALL, Table, distinct
+from ess_core.data.table import NO_CALL, Table, chunks, distinct
 from ess_core.data.tabulate import variables_of
 from ess_core.errors import InputError
 
@@ -96,12 +96,17 @@ def _unrotated(sheet: Sheet) -> tuple[list[str], Iterator[Row]]:
 
 def _from_numeric_codes(markers: Table) -> Table:
     """R/qtl's own numbers are 1, 2 and 3 for AA, AB and BB, and 4 and 5 for partial calls."""
-    values = markers.values
-    if markers.alleles is not None or not ((values >= 1) & (values <= 5)).any() or (values == 0).any():
+    if markers.alleles is not None:
         return markers
-    blank = NO_CALL if values.dtype == np.int8 else np.nan
-    dosage = np.where((values >= 1) & (values <= 3), values - 1, blank).astype(values.dtype)
-    return replace(markers, values=dosage, alleles=np.full(len(values), "B", dtype=object))
+    dosage, has_codes = np.empty(markers.values.shape, np.int8), False
+    for part in chunks(*dosage.shape):
+        codes = markers.read(part)
+        if (codes == 0).any():
+            return markers
+        has_codes |= bool(np.isin(codes, range(1, 6)).any())
+        dosage[part] = np.where(np.isin(codes, (1, 2, 3)), codes - 1, NO_CALL)
+    alleles = np.full(len(dosage), "B", dtype=object)
+    return replace(markers, values=dosage, patches=(), alleles=alleles) if has_codes else markers
 
 
 def _leading_blanks(cells: list[str]) -> int:
