@@ -12,6 +12,7 @@ from tornado.httputil import HTTPHeaders, HTTPServerRequest
 from tornado.web import OutputTransform
 
 from ess_app.state import State
+from ess_core.memory import give_back_memory
 
 COOKIE = "ess_browser"
 # Long enough for a reload or a dropped connection, short enough not to keep others waiting.
@@ -70,6 +71,7 @@ class Browsers:
         if len(kept) < len(self._known):
             self._known = kept
             gc.collect()  # a state holds cycles, and an idle server would never get round to them
+            give_back_memory()
 
     def _tend(self, browser: _Browser) -> bool:
         """Whether to keep it."""

@@ -1,10 +1,9 @@
 """The cells under a header, parsed and stored compactly, before it is known where the samples are."""
 
-import itertools
 import re
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -15,14 +14,14 @@ from ess_core.data.cells import Notation, clean
 from ess_core.data.identifiers import may_be_id_name
 from ess_core.data.numbers import GrowingNumbers, Numbers
 from ess_core.data.table import Strings
+from ess_core.data.tokens import tokens_of
 from ess_core.data.wording import count
 from ess_core.errors import InputError
 
-Row = tuple[int, list[str]]  # a line number and its cells
+Row = tuple[int, Sequence[str]]  # a line number and its cells
 Codes = NDArray[np.unsignedinteger[Any]]
 
 _BLOCK_CELLS = 2**15
-_CELLS_SAMPLED = 500
 _PADDED_NUMBER = re.compile(r"0\d+")
 _LEADING_COLUMNS = 12  # where IDs of no known name are looked for
 
@@ -78,13 +77,13 @@ def build_grid(
     lines: list[int] = []
     words: list[tuple[slice, Ints, Codes]] = []
     verbatim: dict[int, list[str]] = {}
-    for block_lines, cells in _blocks(rows):
-        if not lines:
-            verbatim = {place: [] for place in _possible_ids(header, cells, id_column)}
-        for place, kept in verbatim.items():
-            kept += map(clean, cells[place::width])
-        which, tokens = _tokens(cells)
+    for block in _blocks(rows, width):
+        which, tokens = tokens_of([cells for _, cells in block])
         which = which.reshape(-1, width)
+        if not lines:
+            verbatim = {place: [] for place in _possible_ids(header, which, tokens, id_column)}
+        for place, kept in verbatim.items():
+            kept += (clean(tokens[token]) for token in which[:, place].tolist())
         values, found = notation.numbers(tokens)
         numbers.append(values[which])
         if found:
@@ -95,7 +94,7 @@ def build_grid(
             if words and np.array_equal(places, words[-1][1]):
                 places = words[-1][1]  # one copy for all the blocks of a wide table
             words.append((slice(len(lines), len(lines) + len(which)), places, codes[:, places]))
-        lines += block_lines
+        lines += (line for line, _ in block)
     if not lines:
         raise InputError(f"{source} has a header of {count(width, 'column')} but no rows of data.")
     has_words = np.zeros(width, dtype=bool)
@@ -119,33 +118,17 @@ def build_grid(
     return _without_empty_columns(grid)
 
 
-def _blocks(rows: Iterable[Row]) -> Iterator[tuple[list[int], list[str]]]:
-    lines: list[int] = []
-    cells: list[str] = []
-    for line, row in rows:
-        lines.append(line)
-        cells += row
-        if len(cells) >= _BLOCK_CELLS:
-            yield lines, cells
-            lines, cells = [], []
-    if lines:
-        yield lines, cells
+def _blocks(rows: Iterable[Row], width: int) -> Iterator[list[Row]]:
+    remaining = iter(rows)
+    while block := list(islice(remaining, _BLOCK_CELLS // width + 1)):
+        yield block
 
 
-def _tokens(cells: list[str]) -> tuple[Ints, list[str]]:
-    """The texts to parse, and which of them each cell is. Genotypes have few; measurements all differ."""
-    sampled = cells[:: len(cells) // _CELLS_SAMPLED + 1]
-    if len(set(sampled)) > len(sampled) / 2:
-        return np.arange(len(cells)), cells
-    places: defaultdict[str, int] = defaultdict(itertools.count().__next__)
-    return np.fromiter(map(places.__getitem__, cells), dtype=np.int64, count=len(cells)), list(places)
-
-
-def _possible_ids(header: list[str], cells: list[str], id_column: str | None) -> list[int]:
+def _possible_ids(header: list[str], which: Ints, tokens: list[str], id_column: str | None) -> list[int]:
     first_named = next((place for place, name in enumerate(header) if name), 0)
     places = {0, first_named, *([header.index(id_column)] if id_column in header else [])}
     for place in {*range(min(len(header), _LEADING_COLUMNS)), len(header) - 1}:
-        padded = (_PADDED_NUMBER.fullmatch(cell.strip()) for cell in cells[place :: len(header)])
+        padded = (_PADDED_NUMBER.fullmatch(tokens[token].strip()) for token in which[:, place])
         if may_be_id_name(header[place]) or any(padded):
             places.add(place)
     return sorted(places)

@@ -21,6 +21,7 @@ from ess_core.data.table import Table
 from ess_core.data.wording import shorten, some
 from ess_core.errors import InputError
 from ess_core.keywords import from_keywords
+from ess_core.memory import give_back_memory
 
 _WITH_SAMPLES: tuple[Role, ...] = ("predictors", "phenotypes", "covariates")
 
@@ -91,6 +92,7 @@ def read_study(
     _check_maps(
         maps, [reports[file] for file, _ in read if reports[file].role == "map"], tables["predictors"]
     )
+    give_back_memory()
     return Study(
         tables["predictors"],
         tables["phenotypes"] + own_traits,

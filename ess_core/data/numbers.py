@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ess_core.arrays import Floats, Ints
+from ess_core.arrays import Bools, Floats, Ints
 from ess_core.data import growing
 from ess_core.data.growing import GrowingMatrix, suits_float32, suits_int8
 from ess_core.data.table import Matrix, Patch, as_floats, chunks
@@ -97,6 +97,7 @@ class GrowingNumbers:
         return block
 
 
-def _kinds(block: Floats) -> list[np.ndarray]:
+def _kinds(block: Floats) -> Bools:
+    """For each column, whether it is calls, whether it is whole numbers, and whether it suits float32."""
     is_whole = np.isnan(block) | (block == np.rint(block))
-    return [fits.all(axis=0) for fits in (suits_int8(block), is_whole, suits_float32(block))]
+    return np.array([fits.all(axis=0) for fits in (suits_int8(block), is_whole, suits_float32(block))])

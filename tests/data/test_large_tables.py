@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 from ess_core.data import growing
 from ess_core.data.loading import read_study
 from ess_core.data.numbers import GrowingNumbers
+from ess_core.data.readers.delimited import rows_of
 from ess_core.data.table import Table, as_floats
+from ess_core.data.tokens import tokens_of
 
 COLUMNS = {
     "calls": lambda rng, n: rng.integers(3, size=n),
@@ -81,3 +83,15 @@ def test_positions_beside_genotypes_keep_their_digits_and_do_not_widen_them(monk
     table = read_study([upload(frame.set_axis([f"rs{j}" for j in range(20)]).rename_axis("marker"))])
     assert table.predictors[0].values.dtype == np.int8
     assert table.predictors[0].marker_map["position"].tolist() == frame["pos"].tolist()
+
+
+@given(
+    delimiter=st.sampled_from(",\t;| "),
+    lines=st.lists(st.text(",,,\t\t;|   01.Aé\0\u00a0\x0b中", max_size=25), min_size=1, max_size=4),
+)
+def test_lines_that_are_not_split_give_the_same_cells(delimiter, lines):
+    expected = [line.split(None if delimiter == " " else delimiter) for line in lines]
+    rows = [cells for _, cells in rows_of("table", (line + "\n" for line in lines), delimiter)]
+    assert [list(cells) for cells in rows] == expected
+    which, tokens = tokens_of(rows)
+    assert [tokens[token] for token in which] == [cell for cells in expected for cell in cells]

@@ -1,6 +1,6 @@
 """Hold the rows of a table to the width of its header."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, islice, pairwise
 
 from ess_core.data.cells import is_word
@@ -32,11 +32,11 @@ def fit_to_header(
             break
         if len(cells) < named and may_be_trimmed and (next_line or trimmed):
             trimmed.append(line)
-        elif len(cells) < named or any(map(str.strip, cells[width:])):
+        elif len(cells) < named or (len(cells) > width and filled(cells[width:])):
             raise _ragged(source, line, cells, named, is_last=not next_line)
         if len(cells) != width:
-            cells = cells[:width] + [""] * (width - len(cells))
-        if header[-1] and cells == header:
+            cells = [*cells[:width], *[""] * (width - len(cells))]
+        if header[-1] and cells[0] == header[0] and list(cells) == header:
             repeats.append(line)
         else:
             yield line, cells
@@ -56,7 +56,7 @@ def with_blanks(rows: Iterator[Row], previous: int) -> Iterator[Row]:
         previous = line
 
 
-def _ragged(source: str, line: int, cells: list[str], width: int, is_last: bool) -> InputError:
+def _ragged(source: str, line: int, cells: Sequence[str], width: int, is_last: bool) -> InputError:
     if len(cells) > width:
         cause = "A cell may hold the delimiter without being in quotes."
     else:
@@ -67,13 +67,13 @@ def _ragged(source: str, line: int, cells: list[str], width: int, is_last: bool)
     )
 
 
-def _is_prose(cells: list[str]) -> bool:
+def _is_prose(cells: Sequence[str]) -> bool:
     return len(cells[0].split()) > 2 and all(map(is_word, cells[1:]))
 
 
-def filled(cells: list[str]) -> int:
+def filled(cells: Sequence[str]) -> int:
     return sum(map(bool, map(str.strip, cells)))
 
 
-def joined(cells: list[str]) -> str:
+def joined(cells: Sequence[str]) -> str:
     return " ".join(cell.strip() for cell in cells[:20] if cell.strip())

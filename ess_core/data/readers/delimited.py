@@ -8,6 +8,7 @@ from itertools import chain
 
 from ess_core.data.cells import is_number, is_word
 from ess_core.data.grid import Row
+from ess_core.data.tokens import Unsplit
 from ess_core.errors import InputError
 
 SPACES = " "  # any run of spaces and tabs
@@ -38,11 +39,22 @@ def rows_of(source: str, lines: Iterable[str], delimiter: str) -> Iterator[Row]:
     numbered = enumerate(lines, start=1)
     for number, line in numbered:
         try:
-            yield number, _split(line, delimiter, (following for _, following in numbered))
+            following = (later for _, later in numbered)
+            yield number, _unsplit(line, delimiter) or _split(line, delimiter, following)
         except csv.Error:
             raise InputError(
                 f"{source}, row {number}: a quotation mark is opened and never closed."
             ) from None
+
+
+def _unsplit(line: str, delimiter: str) -> Unsplit | None:
+    """Unless splitting takes more than cutting at each delimiter."""
+    if '"' in line or not delimiter.isascii():
+        return None
+    if delimiter != SPACES:
+        return Unsplit(line.rstrip("\n"), delimiter)
+    line = line.strip()
+    return Unsplit(line, " ") if line and line.isprintable() and "  " not in line else None
 
 
 def _split(line: str, delimiter: str, following: Iterable[str] = ()) -> list[str]:

@@ -1,7 +1,7 @@
 """Find a table's header among titles, comments and empty rows."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, pairwise
 
@@ -31,7 +31,7 @@ class Sheet:
 
 def find_header(source: str, rows: Iterator[Row], may_be_trimmed: bool = False) -> Sheet:
     """Rows `may_be_trimmed` if tabs separate them, since editors drop those at the end of a line."""
-    rows = (row for row in rows if any(map(str.strip, row[1])) and row[1] != ["\x1a"])
+    rows = (row for row in rows if any(map(str.strip, row[1])) and not _ends_dos_file(row[1]))
     comments, head = _head(rows)
     if not head:
         raise InputError(f"{source} has no table in it, only comments or empty rows.")
@@ -57,17 +57,21 @@ def find_header(source: str, rows: Iterator[Row], may_be_trimmed: bool = False) 
     return Sheet(header, has_header, [cells for _, cells in below], fitted, notes)
 
 
-def _head(rows: Iterator[Row]) -> tuple[list[list[str]], list[Row]]:
+def _ends_dos_file(cells: Sequence[str]) -> bool:
+    return len(cells) == 1 and cells[0] == "\x1a"
+
+
+def _head(rows: Iterator[Row]) -> tuple[list[list[str]], list[tuple[int, list[str]]]]:
     """The last comment above the table, and the first rows after it."""
     comments: list[list[str]] = []
-    head: list[Row] = []
+    head: list[tuple[int, list[str]]] = []
     size = 0
-    for row in rows:
-        if not head and row[1][0].lstrip().startswith(COMMENT):
-            comments = [row[1]]
+    for line, cells in rows:
+        if not head and cells[0].lstrip().startswith(COMMENT):
+            comments = [list(cells)]
             continue
-        head.append(row)
-        size += len(row[1])
+        head.append((line, list(cells)))
+        size += len(cells)
         if len(head) >= (_HEAD_ROWS if size < _HEAD_CELLS else _FEWEST_HEAD_ROWS):
             break
     return comments, head

@@ -1,6 +1,6 @@
 """R/qtl's csv (phenotypes, then markers under their chromosomes and positions) and its rotated csvr."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, pairwise, takewhile
 
@@ -99,7 +99,7 @@ def _from_numeric_codes(markers: Table) -> Table:
     if markers.alleles is not None:
         return markers
     dosage, has_codes = np.empty(markers.values.shape, np.int8), False
-    for part in chunks(*dosage.shape):
+    for part in chunks(len(dosage), markers.samples):
         codes = markers.read(part)
         if (codes == 0).any():
             return markers
@@ -109,5 +109,5 @@ def _from_numeric_codes(markers: Table) -> Table:
     return replace(markers, values=dosage, patches=(), alleles=alleles) if has_codes else markers
 
 
-def _leading_blanks(cells: list[str]) -> int:
+def _leading_blanks(cells: Sequence[str]) -> int:
     return sum(1 for _ in takewhile(lambda cell: not cell.strip(), cells))
