@@ -23,6 +23,7 @@ _MARKER_LIKE = re.compile(
     rf"({_MARKER}|ens[a-z]*[gt]|cg)[_.-]?\d+.*|(chr)?\w{{1,2}}:\d+.*|d\w\d?(mit|rat)\d+", re.I
 )
 _SAMPLE_LIKE = re.compile(rf"({_SAMPLE}|sam|gsm|hg|na)[ _.-]?\d+", re.IGNORECASE)
+_SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average|median|st\.? ?dev|variance):?", re.IGNORECASE)
 _MEASURED = re.compile(r"year|time|day|week|month|hour|age|dose|[txy]\d*", re.IGNORECASE)
 
 CHROMOSOME = re.compile(
@@ -52,6 +53,10 @@ def may_be_id_name(name: str) -> bool:
 def names_samples(name: str) -> bool:
     """Whether this is what people call their IDs, as against what programs call row numbers."""
     return may_be_id_name(name) and not _NUMBERING.fullmatch(name)
+
+
+def names_a_summary(name: str) -> bool:
+    return bool(_SUMMARY.fullmatch(name))
 
 
 def is_marker_title(name: str) -> bool:

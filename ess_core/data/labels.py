@@ -5,6 +5,7 @@ import pandas as pd
 
 from ess_core.data import identifiers
 from ess_core.data.calls import may_be_call
+from ess_core.data.cells import is_number
 from ess_core.data.grid import Grid
 from ess_core.data.table import Strings
 
@@ -29,10 +30,7 @@ def label_columns(grid: Grid) -> list[int]:
     for place in {*grid.leading(), width - 1} - labels if width > 1 else ():
         name, values = grid.header[place], grid.column(place)
         if np.isnan(values).mean() > 0.5:
-            is_marker = (
-                place > 0 and np.mean(list(map(may_be_call, grid.text(place)[:_NAMES_SAMPLED]))) >= 0.5
-            )
-            is_label = place in grid.word_columns and not is_marker and all_differ(grid, place, place == 0)
+            is_label = place in grid.word_columns and _are_names(grid, place)
         elif identifiers.is_row_number(name, values):
             is_label = place == 0 or values[0] in (0, 1)
         else:
@@ -83,6 +81,13 @@ def all_differ(grid: Grid, place: int, nearly: bool = False) -> bool:
 def could_name_samples(grid: Grid, place: int) -> bool:
     values = grid.column(place)
     return not (values[~np.isnan(values)] % 1).any() and all_differ(grid, place, nearly=True)
+
+
+def _are_names(grid: Grid, place: int) -> bool:
+    """And not genotypes, or numbers with the wrong decimal mark."""
+    sampled = grid.text(place)[:_NAMES_SAMPLED]
+    are_values = np.mean([may_be_call(text) or is_number(text) for text in sampled]) >= 0.5
+    return not (place > 0 and are_values) and all_differ(grid, place, nearly=place == 0)
 
 
 def _counts_from_one(grid: Grid, place: int) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from ess_core.data import identifiers
-from ess_core.data.files import NO_ID_COLUMN, InputFile, Orientation
+from ess_core.data.files import NO_ID_COLUMN, InputFile, Orientation, Role
 from ess_core.data.grid import Grid
 from ess_core.data.labels import (
     all_differ,
@@ -17,8 +17,8 @@ from ess_core.data.labels import (
     plink_ids,
 )
 from ess_core.data.limits import MIN_SAMPLES
-from ess_core.data.marker_map import make_map
 from ess_core.data.missing_codes import without_missing_codes
+from ess_core.data.rotated import rotated_table, sample_columns
 from ess_core.data.table import Table, distinct
 from ess_core.data.tabulate import variables_of
 from ess_core.data.wording import suggestion
@@ -47,12 +47,12 @@ def possible_layouts(grid: Grid, file: InputFile, response: str | None) -> list[
     in_rows = _in_rows(grid, file, response)
     if file.orientation == "rows" or (file.orientation is None and file.id_column is not None):
         return in_rows
-    start = _first_sample_column(grid)
+    span = sample_columns(grid)
     named = grid.has_header and file.id_column != NO_ID_COLUMN
-    in_columns = [Layout("columns", None, _ids(grid.header[start:], "column", start) if named else None)]
+    in_columns = [Layout("columns", None, _ids(grid.header[span], "column", span.start) if named else None)]
     if file.orientation == "columns":
         return in_columns
-    if not start or start == len(grid.header):
+    if not span.start or span.start == span.stop:
         return in_rows
     if response in grid.header and response not in grid.text(0):
         return in_rows
@@ -73,26 +73,15 @@ def agree(choices: Sequence[Sequence[Layout]]) -> list[Layout]:
     return [first, *partners(first)]
 
 
-def table_of(grid: Grid, layout: Layout, response: str | None = None) -> Table:
+def table_of(grid: Grid, layout: Layout, response: str | None, role: Role) -> Table:
     if layout.orientation == "columns":
-        table = _table_in_columns(grid, layout)
+        table = rotated_table(grid, layout.ids, response, role)
     else:
         table = _table_in_rows(grid, layout, response)
     titles = ["IID"] if is_bare_plink(grid) else grid.header[:2]
     return without_missing_codes(
         table, next((_MISSING_CODES[t] for t in titles if t in _MISSING_CODES), None)
     )
-
-
-def _table_in_columns(grid: Grid, layout: Layout) -> Table:
-    start = _first_sample_column(grid)
-    given = grid.text(0) if start else [""] * len(grid.lines)
-    names, notes = distinct((name or f"V{row + 1}" for row, name in enumerate(given)), "row names")
-    table = variables_of(grid, names, layout.ids, "columns", slice(start, None))
-    chromosome, position = grid.find(identifiers.CHROMOSOME), grid.find(identifiers.POSITION)
-    if chromosome is not None and position is not None:
-        table = replace(table, marker_map=make_map(names, grid.text(chromosome), grid.column(position)))
-    return replace(table, notes=("Samples are in columns.", *notes, *table.notes))
 
 
 def _table_in_rows(grid: Grid, layout: Layout, response: str | None) -> Table:
@@ -135,21 +124,6 @@ def _in_rows(grid: Grid, file: InputFile, response: str | None) -> list[Layout]:
     evident, possible = id_columns(grid, response)
     plain = [by(place) for place in evident] or [Layout("rows", None, None)]
     return plain + [by(place, _MOST if place else _MANY) for place in possible]
-
-
-def _first_sample_column(grid: Grid) -> int:
-    """With samples in columns, these follow the variables' names and any columns that describe them."""
-    has_names = 0 in grid.word_columns or identifiers.is_marker_title(grid.header[0])
-    if not (has_names or (grid.has_header and identifiers.may_be_id_name(grid.header[0]))):
-        return 0
-    described = [p for p in grid.leading() if p and identifiers.ANNOTATION.fullmatch(grid.header[p])]
-    start = 1
-    # A1 and A2 are also wells of a plate, but as alleles they hold letters.
-    while start in described and (
-        len(grid.header[start]) > 2 or grid.header[start][0] not in "Aa" or start in grid.word_columns
-    ):
-        start += 1
-    return start
 
 
 def _seems_rotated(grid: Grid, response: str | None) -> bool:

@@ -134,7 +134,7 @@ def _tables(
     if contents.grid is None:
         tables = contents.markers if report.role == "predictors" else contents.traits or contents.markers
     else:
-        tables = (table_of(contents.grid, layout, response),)
+        tables = (table_of(contents.grid, layout, response, report.role),)
         report = replace(
             report,
             orientation=layout.orientation,

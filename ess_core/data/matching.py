@@ -1,6 +1,5 @@
 """Find the samples that tables share."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,11 +8,11 @@ import pandas as pd
 
 from ess_core.arrays import Bools, Ints
 from ess_core.data.account import Matching
+from ess_core.data.identifiers import names_a_summary
 from ess_core.data.table import Table, distinct
 from ess_core.data.wording import count, some
 from ess_core.errors import InputError
 
-_SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average|median|st\.? ?dev|variance):?", re.IGNORECASE)
 _LAST_ROWS = 6
 
 
@@ -43,7 +42,7 @@ class Samples:
         numbered = [str(row + 1) for row in range(first.samples)]
         ids, notes = distinct(numbered if named.ids is None else named.ids, "sample IDs")
         is_summary = np.zeros(len(ids), dtype=bool)
-        is_summary[-_LAST_ROWS:] = [bool(_SUMMARY.fullmatch(str(name))) for name in ids[-_LAST_ROWS:]]
+        is_summary[-_LAST_ROWS:] = [names_a_summary(str(name)) for name in ids[-_LAST_ROWS:]]
         return cls(ids, places, frozenset(by_position), is_summary, notes)
 
     def matched_by(self, tables: Sequence[Table]) -> Matching:

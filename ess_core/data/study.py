@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ess_core.arrays import Bools, Floats, Ints
+from ess_core.data.account import Matching
 from ess_core.data.categories import indicators, is_free_text
 from ess_core.data.cleaning import Cleaned, clean_predictors
 from ess_core.data.dataset import Dataset
@@ -109,7 +110,7 @@ class Study:
             )
         y, remarks = prepare_response(response, self._columns(response, home, rows)[1][0], options.transform)
         cleaned = self._cleaned(rows, frozenset([response, *covariates]), options, progress or no_progress)
-        account = replace(cleaned.account, matched_by=self._samples.matched_by(used), lost_samples=lost)
+        account = replace(cleaned.account, matched_by=self._matched_by(used), lost_samples=lost)
         ids = self._samples.ids[rows]
         fixed = [self._columns(name, table, rows) for name, table in covariates.items()]
         columns = {name: row for names, block in fixed for name, row in zip(names, block, strict=True)}
@@ -195,6 +196,12 @@ class Study:
             maps = [*self.maps, *(t.marker_map for t in self.predictors if t.marker_map is not None)]
             self._latest = latest = (key, clean_predictors(tables, maps, reserved, options, progress))
         return latest[1]
+
+    def _matched_by(self, used: Sequence[Table]) -> Matching:
+        """The traits and markers of one file, such as a cross, are in step with no need of IDs."""
+        is_one_file = sum(report.role not in ("map", "ignored") for report in self.files) == 1
+        matching = self._samples.matched_by(used)
+        return "one table" if is_one_file and matching == "position" else matching
 
     def _file_notes(self, used: Sequence[Table]) -> Iterable[str]:
         if not self.files:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ess_core.arrays import Floats
+from ess_core.data import cells
 from ess_core.data.calls import Alphabet, may_be_call
 from ess_core.data.files import Orientation
 from ess_core.data.grid import Codes, Grid
@@ -50,6 +51,11 @@ def variables_of(
                 f"column {grid.header[start + column] or start + column + 1}: "
                 f"{shorten(words[sample] or f'{numbers[sample]:g}')!r} is not a "
                 f"{'genotype' if spoilt[row] else 'number'} like the rest of {names[variable]}."
+            )
+        elif all(map(cells.is_number, words[codes > 0])):
+            table.faults[names[variable]] = (
+                f"In {grid.source}, {names[variable]} has another decimal mark than most of the numbers, "
+                f"as in {shorten(words[codes > 0][0])}."
             )
         else:
             words[codes == 0] = None

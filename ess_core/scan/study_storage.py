@@ -58,7 +58,6 @@ def describe_table(table: Table) -> dict[str, Any]:
         "alleles": None if table.alleles is None else table.alleles.tolist(),
         "map": None if table.marker_map is None else describe_map(table.marker_map),
         "notes": table.notes,
-        "patches": len(table.patches),
     }
 
 
@@ -91,6 +90,7 @@ def _table(described: dict[str, Any], key: str, arrays: Arrays) -> Table:
     names, ids, alleles, values = described["names"], described["ids"], described["alleles"], arrays[key]
     if values.ndim != 2 or len(values) != len(names) or (ids is not None and len(ids) != values.shape[1]):
         raise ValueError(f"the values of {described['source']} do not fit their names")
+    patches = sum(name.startswith(f"{key}.patch") for name in arrays)
     return Table(
         described["source"],
         pd.Index(names, dtype=object),
@@ -102,9 +102,7 @@ def _table(described: dict[str, Any], key: str, arrays: Arrays) -> Table:
         None if alleles is None else np.array(alleles, dtype=object),
         None if described["map"] is None else _map(described["map"]),
         tuple(described["notes"]),
-        tuple(
-            Patch(arrays[f"{key}.slots{i}"], arrays[f"{key}.patch{i}"]) for i in range(described["patches"])
-        ),
+        tuple(Patch(arrays[f"{key}.slots{i}"], arrays[f"{key}.patch{i}"]) for i in range(patches)),
         arrays.get(f"{key}.missing_codes"),
         arrays.get(f"{key}.scale"),
     )

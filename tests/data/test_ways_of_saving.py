@@ -228,3 +228,27 @@ def test_an_empty_line_in_a_single_column_is_a_missing_value(load, frame):
     frame.loc["s03", "y"] = np.nan
     dataset = load(frame.drop(columns="y"), frame["y"].to_csv(index=False).replace('""', ""))
     assert_same(dataset, frame)
+
+
+@pytest.mark.parametrize("place", [0, 12])
+def test_remarks_beside_samples_in_columns(load, frame, place):
+    rotated = frame.drop(columns="y").T.rename_axis("marker")
+    rotated.insert(place, "Remarks", ["checked", None, "typed twice", "checked"])
+    dataset = load(rotated, frame["y"])
+    np.testing.assert_array_equal(dataset.predictors.unit, load(frame).predictors.unit)
+    assert any("not samples: Remarks" in note for note in dataset.notes)
+
+
+def test_a_row_of_totals_under_markers_is_no_predictor_but_may_be_a_trait(load, upload, frame):
+    rotated = frame.drop(columns="y").T.rename_axis("marker")
+    rotated.loc["Total"] = rotated.sum()
+    assert "Total" not in load(rotated, frame["y"]).predictors.names
+    traits = upload(rotated, "traits.csv", role="phenotypes", orientation="columns")
+    assert "Total" in read_study([upload(frame, role="predictors"), traits]).responses
+
+
+def test_a_column_with_the_other_decimal_mark_is_named(load, frame):
+    frame["weight"] = frame["weight"].map(lambda value: f"{value:.1f}".replace(".", ","))
+    frame["height"] = frame["y"] + 1
+    with pytest.raises(InputError, match="weight has another decimal mark"):
+        load(frame.to_csv(sep=";"))

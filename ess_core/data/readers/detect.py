@@ -31,7 +31,7 @@ def read_file(
     head = head_of(file)
     if file.format == "plink" or (file.format is None and head.startswith(plink.MAGIC)):
         stem = match[1] if (match := _PLINK_PART.fullmatch(file.label)) else file.label
-        bim, fam = (_beside(file, f"{stem}.{suffix}", parts) for suffix in ("bim", "fam"))
+        bim, fam = _all_beside(file, (f"{stem}.bim", f"{stem}.fam"), parts)
         return plink.read_plink(file, bim, fam, progress)
     is_zip = head.startswith(archive.MAGIC)
     if head.startswith(_OLD_EXCEL) or (is_zip and archive.is_workbook(file)) or file.format == "workbook":
@@ -45,7 +45,7 @@ def read_file(
     if _is_control(file):
         from ess_core.data.readers.rqtl2 import read_rqtl2
 
-        return read_rqtl2(file, lambda name: _beside(file, name, parts), progress)
+        return read_rqtl2(file, lambda name: _all_beside(file, [name], parts)[0], progress)
     encoding, notes = text_encoding(file, head)
     if file.format == "vcf" or (file.format is None and vcf.is_vcf(head.decode(encoding, "replace"))):
         contents = vcf.read_vcf(file, encoding, progress)
@@ -102,7 +102,15 @@ def _with_bed_found(file: InputFile, files: Sequence[InputFile]) -> InputFile:
     return file
 
 
-def _beside(file: InputFile, name: str, given: Sequence[InputFile]) -> InputFile:
+def _all_beside(file: InputFile, names: Sequence[str], given: Sequence[InputFile]) -> list[InputFile]:
+    found = {name: _beside(file, name, given) for name in names}
+    if lacking := [name for name in names if found[name] is None]:
+        where = "in the same folder" if file.content is None else "to be given with it"
+        raise InputError(f"{file.label} needs {' and '.join(lacking)} {where}.")
+    return [other for other in found.values() if other is not None]
+
+
+def _beside(file: InputFile, name: str, given: Sequence[InputFile]) -> InputFile | None:
     """The file of this name among those given, or in the same folder. An upload cannot name a local file."""
     for candidate in (name, f"{name}.gz"):
         for other in given:
@@ -111,5 +119,4 @@ def _beside(file: InputFile, name: str, given: Sequence[InputFile]) -> InputFile
         path = Path(file.name).expanduser().parent / candidate
         if file.content is None and path.is_file():
             return InputFile(str(path))
-    where = "in the same folder" if file.content is None else "to be given with it"
-    raise InputError(f"{file.label} needs {name} {where}.")
+    return None
