@@ -15,6 +15,7 @@ from tornado.ioloop import IOLoop
 
 from ess_app.background import explain
 from ess_app.state import State
+from ess_app.views.stranded import send_stranded_messages
 from ess_app.views.ticker import FRAME_MS, FULL_SPEED_FRAME_MS, Ticker
 from ess_app.watched import watched
 
@@ -104,6 +105,8 @@ class Page(param.Parameterized):
         run = self.state.run
         flat_out = run is not None and run.pace is None and self.state.status == "running"
         self._after(FULL_SPEED_FRAME_MS if flat_out else FRAME_MS, self._beat)
+        if self._link is not None:
+            send_stranded_messages(self._link[0])
         self.tick()
 
     def _call(self, callback: Callable[[], object]) -> None:
