@@ -22,7 +22,7 @@ def whole_number(value: object, setting: str, low: int, high: int) -> int:
     if isinstance(value, Integral) and not isinstance(value, bool) and low <= int(value) <= high:
         return int(value)
     raise InputError(
-        f"{_label(setting)} must be a whole number from {low:,} to {high:,}, not {value}.", setting
+        f"{_label(setting)} must be a whole number from {low:,} to {high:,}, not {_shown(value)}.", setting
     )
 
 
@@ -33,7 +33,14 @@ def number_above(value: object, setting: str, low: float, high: float = math.inf
         if math.isfinite(number) and low < number <= high:
             return number
     upper = f" and at most {high:g}" if math.isfinite(high) else ""
-    raise InputError(f"{_label(setting)} must be a number above {low:g}{upper}, not {value}.", setting)
+    raise InputError(
+        f"{_label(setting)} must be a number above {low:g}{upper}, not {_shown(value)}.", setting
+    )
+
+
+def _shown(value: object) -> object:
+    """Otherwise "100" would seem to be refused for being 100."""
+    return f"the text {value!r}" if isinstance(value, str) and value[-1:].isdigit() else value
 
 
 def _label(setting: str) -> str:

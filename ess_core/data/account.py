@@ -28,7 +28,10 @@ class Account:
         said = []
         if self.matched_by == "position":
             said.append("Samples were matched by position, because not every table has sample IDs.")
-        for noun, groups in (("sample", self.lost_samples), ("column", self.left_out)):
+        left_out = dict(self.left_out)
+        if self.matched_by == "id" and len(left_out.get(A_LABEL, ())) == 1:
+            del left_out[A_LABEL]  # nobody takes the column that matched the samples for a predictor
+        for noun, groups in (("sample", self.lost_samples), ("column", left_out)):
             said += [f"Left out {count(len(ns), noun)} ({why}): {some(ns)}." for why, ns in groups.items()]
         if self.filled_values:
             said.append(f"Filled {count(self.filled_values, 'missing value')} with the predictor's mean.")

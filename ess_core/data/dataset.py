@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ess_core.arrays import Floats, Floats32
 from ess_core.data.account import Account
 from ess_core.data.options import Provenance
+from ess_core.data.wording import count
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,9 @@ class Dataset:
     notes: tuple[str, ...] = field(default=())  # what cleaning did, in sentences
     account: Account = field(default_factory=Account)
     provenance: Provenance | None = None  # None unless the data came from files
+
+    def __repr__(self) -> str:
+        return f"<{self.response_name}: {count(self.n, 'sample')} and {count(self.p, 'predictor')}>"
 
     @property
     def n(self) -> int:

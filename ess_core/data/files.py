@@ -1,8 +1,9 @@
 """A file as the user gave it, and what was made of it."""
 
 import codecs
+import os
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from pathlib import PurePath
 from typing import Literal, get_args
 
@@ -41,6 +42,7 @@ class InputFile:
 
     name: str
     content: bytes | None = field(default=None, repr=False)
+    _: KW_ONLY
     role: Role | None = None
     format: Format | None = None
     orientation: Orientation | None = None
@@ -51,6 +53,12 @@ class InputFile:
     missing: str | None = None
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "name", os.fspath(self.name))
+        if isinstance(self.content, str):
+            raise InputError('Name each argument after the path, as in role="predictors".', "content")
+        for setting in ("sheet", "id_column", "missing"):  # such as the sheet 2024, or the code -1
+            if getattr(self, setting) is not None:
+                object.__setattr__(self, setting, str(getattr(self, setting)))
         kinds = {"role": Role, "format": Format, "orientation": Orientation, "decimal": Decimal}
         for setting, kind in kinds.items():
             if getattr(self, setting) is not None:

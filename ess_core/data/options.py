@@ -44,11 +44,11 @@ class Options:
     def __post_init__(self) -> None:
         check_choice(self.transform, "transform", get_args(Transform))
         checked = {
-            "exclude": _names(self.exclude),
+            "exclude": () if self.exclude is None else _names(self.exclude),
             "covariates": None if self.covariates is None else _names(self.covariates),
             "min_maf": _share(self.min_maf, "min_maf", "The least minor allele frequency", MAX_MAF),
             "max_missing": _share(self.max_missing, "max_missing", "The largest share of missing values", 1),
-            "region": (self.region or "").strip() or None,
+            "region": None if self.region is None else str(self.region).strip() or None,
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)

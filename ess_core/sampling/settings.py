@@ -113,6 +113,8 @@ class Settings:
             checked["burn_in"] = whole_number(self.burn_in, "burn_in", 0, MAX_SWEEPS)
         if self.max_size is not None:
             checked["max_size"] = whole_number(self.max_size, "max_size", 1, MAX_MODEL_SIZE)
+        if self.shared_tau not in (None, True, False):
+            raise InputError(f"Shared tau must be True or False, not {self.shared_tau!r}.", "shared_tau")
         if self.ladder is not None:
             _check_choice(self.ladder, "ladder", get_args(Ladder))
         if self.ladder_ratio is not None:

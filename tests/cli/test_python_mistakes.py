@@ -7,7 +7,8 @@ import pytest
 from ess_core import InputError, InputFile, fit, read
 from tests.support.scans import ROOT
 
-TABLE = str(ROOT / "assets" / "samples" / "one_table.csv")
+SAMPLES = ROOT / "assets" / "samples"
+TABLE = SAMPLES / "one_table.csv"
 X = pd.DataFrame(np.eye(5), columns=list("abcde"))
 
 
@@ -20,6 +21,9 @@ X = pd.DataFrame(np.eye(5), columns=list("abcde"))
         (lambda: fit(X, "a"), "y must hold the values themselves"),
         (lambda: read(TABLE, "weight", maf=0.1), "Did you mean min_maf"),
         (lambda: read(TABLE, ["weight"]), "one column"),
+        (lambda: fit(X, X["a"], sweeps="100"), "not the text '100'"),
+        (lambda: fit(X, X["a"], shared_tau="no"), "True or False"),
+        (lambda: InputFile(TABLE, "predictors"), "role="),
         (lambda: read(X, "a"), "paths of files"),
     ],
 )
@@ -30,3 +34,9 @@ def test_a_slip_is_named(call, message):
 
 def test_one_file_needs_no_list():
     assert read(InputFile(TABLE), "weight").p == read(TABLE, "weight").p == 60
+
+
+def test_numbers_serve_as_names():
+    files = [SAMPLES / "genotypes.vcf", InputFile(SAMPLES / "phenotypes.csv", missing=27.4)]
+    data = read(files, "weight", region=1, exclude=None)
+    assert data.p == 20 and "mouse001" not in data.sample_ids
