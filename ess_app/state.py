@@ -6,7 +6,7 @@ Everything here happens on the event loop.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -102,6 +102,10 @@ class State(DataState):
     def edit(self, **changes: Any) -> None:
         """Change fields of the prior or settings. A bad value shows up in `problems`."""
         self.param.update(choices=self.choices.edited(**changes), refusal=None)
+
+    def load_files(self, files: Sequence[InputFile], response: str | None = None) -> None:
+        self.refusal = None  # it was about the files before
+        super().load_files(files, response)
 
     def start(self) -> None:
         """Start a run on the chosen data, or set `refusal`."""

@@ -18,7 +18,7 @@ class DownloadButton(JSComponent):
 
     filename = param.String()
     label = param.String()
-    variant = param.Selector(objects=["text", "outlined", "contained"])
+    variant = param.String("text", doc="As of a Material button: text, outlined or contained.")
 
     _esm = files(__package__).joinpath("download.js").read_text(encoding="utf-8")
     _stylesheets: ClassVar = [files(__package__).joinpath("download.css").read_text(encoding="utf-8")]

@@ -7,7 +7,7 @@ from ess_app.gate import queue_message
 from ess_app.pace import PACES
 from ess_app.state import BUSY
 from ess_app.status import COMPILING, Status, describe
-from ess_app.text import markup
+from ess_app.text import markup, shorten
 from ess_app.views.context import Context
 from ess_app.views.parts import Text, row, stack
 from ess_app.views.widgets import button
@@ -96,7 +96,12 @@ class RunBar:
             return describe(state.run.progress(), state.run.settings)
         if warm_up.is_compiling():
             return Status("Getting ready", f"{COMPILING} You can use the page meanwhile.", None)
-        return Status("Ready", "Press Run to find the predictors that explain the response.")
+        if state.loading is not None:
+            return Status("Loading the data", "If you press Run now, it starts when they are ready.")
+        if state.dataset is None:
+            return Status("Not ready", "The Data tab says what is missing.")
+        response = shorten(state.dataset.response_name, 40)
+        return Status("Ready", f"Press Run to find the predictors that explain “{response}”.")
 
     def _show_status(self) -> bool:
         status = self._describe()

@@ -70,7 +70,8 @@ class RunTab(pn.viewable.Viewer):
         )
         self._notices = Text()
         self._title = Text()
-        answer = _card("", "", self._title, _pane(self._inclusion), styles={"grid-column": "span 2"})
+        self._inclusion_pane = _pane(self._inclusion)
+        answer = _card("", "", self._title, self._inclusion_pane, styles={"grid-column": "span 2"})
         cards = stack(
             answer,
             _card("Top predictors", "Linked ones share a signal: see Results.", self._table),
@@ -94,15 +95,18 @@ class RunTab(pn.viewable.Viewer):
         state, run = self._state, self._state.run
         dataset, prior = (state.dataset, state.prior) if run is None else (run.dataset, run.prior)
         self._notices.show(join(self._messages()))
+        self._inclusion_pane.visible = dataset is not None
         if dataset is None:
-            self._title.show(heading("No data yet", "Choose a response on the Data tab."))
+            self._title.show(empty_state("No data yet", "The Data tab says what is missing."))
             self._inclusion.clear()
             return
         truth = markup(" {} marks a true effect.", TRUE_MARK) if dataset.truth else ""
         self._title.show(
             heading(
                 markup("Which predictors affect <i>{}</i>?", shorten(dataset.response_name, 40)),
-                markup("The inclusion probability of each of {}.{}", count(dataset.p, "predictor"), truth),
+                markup(
+                    "The probability of an effect, for each of {}.{}", count(dataset.p, "predictor"), truth
+                ),
             )
         )
         if run is None or run is not self._drawn[0]:
