@@ -107,13 +107,18 @@ def _proposal(step: Step, names: list[str]) -> str:
         return f"the chains at {chains} offer to {_HOW.get(step.move, 'swap models')}.{nothing}"
     before, proposed = step.before[step.rungs[0]], step.proposed[step.rungs[0]]
     changes = [
-        f"{verb} predictor {bits.bit_length()}"
+        f"{verb} {_predictors(bits)}"
         for verb, bits in (("drop", before & ~proposed), ("add", proposed & ~before))
         if bits
     ]
     if not changes:
         return f"the chain at {chains} drops a predictor, and draws the same one again."
     return f"the chain at {chains} offers to {' and '.join(changes)}."
+
+
+def _predictors(bits: int) -> str:
+    numbers = [str(j + 1) for j in range(bits.bit_length()) if bits >> j & 1]
+    return f"predictor{'s' * (len(numbers) > 1)} {' and '.join(numbers)}"
 
 
 def _reckoning(step: Step, temperatures: Floats, log_posterior: Floats) -> Html:

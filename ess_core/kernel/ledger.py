@@ -10,6 +10,7 @@ from ess_core.kernel.struct import FloatVector, IntMatrix, IntVector, Struct
     GIBBS_SCAN,
     INFORMED,
     REPLACE_ONE,
+    LINKED_PAIR,
     ONE_POINT,
     UNIFORM,
     BLOCK,
@@ -18,7 +19,7 @@ from ess_core.kernel.struct import FloatVector, IntMatrix, IntVector, Struct
     ALL_EXCHANGE,
     EVEN_ODD,
     TAU,
-) = range(13)
+) = range(14)
 
 JOURNAL_COLUMNS = ("move", "rung", "other_rung", "flips", "other_flips", "accepted")
 JOURNAL_PREDICTORS = 63  # flips are bit masks

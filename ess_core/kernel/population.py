@@ -23,6 +23,7 @@ class Plan(Struct):
     gibbs_interval: int
     replace_interval: int
     replace_weight: float  # the number of sweeps that one Rao-Blackwellised estimate counts for
+    linked_pairs: int  # proposals a sweep
     crossovers: IntVector
     crossover_share: float  # of sweeps; they are among the others
     exchanges: IntVector
@@ -34,6 +35,13 @@ class Tickets(Struct):
     holders: Int32Vector
     uniform_share: float
     log_chances: FloatVector  # by predictor, of being drawn either way
+
+
+class PairTickets(Struct):
+    """The pairs that the linked-pair move may add, as first × p + second with first < second."""
+
+    keys: IntVector  # in order; a pair may hold many
+    count: int
 
 
 class TauWalk(Struct):
@@ -52,6 +60,7 @@ class Population(Struct):
     stream: Stream
     ledger: Ledger
     tickets: Tickets
+    pair_tickets: PairTickets
     tau_walk: TauWalk
 
     sweep: int

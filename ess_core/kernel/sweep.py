@@ -8,6 +8,7 @@ from ess_core.kernel.ledger import ALL_EXCHANGE, DELAYED_REJECTION, INFORMED, MC
 from ess_core.kernel.moves.add_delete_swap import add_delete_swap
 from ess_core.kernel.moves.crossover import crossover
 from ess_core.kernel.moves.exchange import all_exchange, delayed_rejection, even_odd, log_swap_ratio
+from ess_core.kernel.moves.linked_pair import linked_pairs
 from ess_core.kernel.moves.replace_one import replace_each
 from ess_core.kernel.moves.scans import fast_scan, gibbs_scan
 from ess_core.kernel.moves.tau import update_tau
@@ -50,6 +51,7 @@ def advance(population: Population, recorder: Recorder, sweeps: int) -> None:
                 fast_scan(population, rung)
             add_delete_swap(population, MC3, rung, plan.mc3 if is_local else 0)
             add_delete_swap(population, INFORMED, rung, plan.informed_hot if rung else plan.informed_cold)
+        linked_pairs(population, plan.linked_pairs)
         if _is_due(population, plan.gibbs_interval):
             gibbs_scan(population, 0)
         if _is_due(population, plan.replace_interval):

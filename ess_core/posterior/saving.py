@@ -15,6 +15,7 @@ from ess_core.data.storage import dataset_from_arrays, dataset_to_arrays
 from ess_core.errors import InputError
 from ess_core.model.prior import Prior
 from ess_core.posterior.archive import MANIFEST, read_arrays, read_manifest, write_archive
+from ess_core.posterior.migrations import MIGRATIONS
 from ess_core.posterior.record_storage import check_record, flatten, rebuild
 from ess_core.posterior.result import Result
 from ess_core.sampling.records import Record, StopReason
@@ -22,7 +23,7 @@ from ess_core.sampling.settings import Settings
 from ess_core.version import __version__
 
 FORMAT = "ess-explorer run"
-FORMAT_VERSION = 1
+FORMAT_VERSION = len(MIGRATIONS) + 1
 
 _ZIP_SIGNATURE = b"PK\x03\x04"
 _SIGNS_OF_DAMAGE = (
@@ -73,7 +74,10 @@ def read_run(file: IO[bytes], label: str) -> Result:
             if manifest.get("format") != FORMAT:
                 raise foreign
             _check_version(manifest, label)
-            return _result(manifest, read_arrays(archive, manifest["arrays"], label, size), label)
+            arrays = read_arrays(archive, manifest["arrays"], label, size)
+            for migrate in MIGRATIONS[manifest["format_version"] - 1 :]:
+                migrate(manifest, arrays)
+            return _result(manifest, arrays, label)
     except InputError:
         raise
     except _SIGNS_OF_DAMAGE as error:

@@ -82,7 +82,12 @@ def new_ledger(rungs: int) -> Ledger:
 
 
 def new_population(
-    problem: Problem, design: Design, plan: kernel.Plan, tickets: kernel.Tickets, bits: np.random.BitGenerator
+    problem: Problem,
+    design: Design,
+    plan: kernel.Plan,
+    tickets: kernel.Tickets,
+    pair_tickets: kernel.PairTickets,
+    bits: np.random.BitGenerator,
 ) -> kernel.Population:
     """Its chains have yet to be placed."""
     scheme, rungs = problem.settings.scheme, problem.settings.chains
@@ -93,6 +98,7 @@ def new_population(
         stream=Stream(bits),
         ledger=new_ledger(rungs),
         tickets=tickets,
+        pair_tickets=pair_tickets,
         tau_walk=kernel.TauWalk(
             kind=_TAU_KINDS[problem.tau_prior.kind],
             parameter=problem.tau_prior.value,

@@ -11,6 +11,7 @@ GIBBS_INTERVAL = 100
 # Informed proposals in a sweep: for each chain, and more for each member of the cold one.
 INFORMED_PER_CHAIN = 8
 INFORMED_PER_MEMBER = 5
+LINKED_PAIRS = 12  # proposals in a sweep
 # The informed move does the work of the paper's local moves, so with it they run in this share of sweeps.
 LOCAL_SHARE_BESIDE_INFORMED = 0.1
 # Replace-one's time, over that of the rest of a sweep.
@@ -30,6 +31,7 @@ def new_plan(scheme: Scheme, rungs: int) -> Plan:
         informed_hot=INFORMED_PER_CHAIN * ("informed" in moves),
         gibbs_interval=GIBBS_INTERVAL * ("gibbs-scan" in moves),
         replace_interval="replace-one" in moves,
+        linked_pairs=LINKED_PAIRS * ("linked-pair" in moves),
         crossovers=crossovers,
         crossover_share=crossover_share,
         exchanges=exchange_codes(scheme, burning_in=False),

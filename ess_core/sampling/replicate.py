@@ -8,9 +8,11 @@ from numpy.typing import ArrayLike
 
 from ess_core.kernel.chain import Chain, place
 from ess_core.kernel.design import Design
+from ess_core.kernel.population import chain_at
 from ess_core.kernel.sweep import advance
 from ess_core.sampling.allocation import new_ledger, new_population
 from ess_core.sampling.logbook import Logbook, batch_length
+from ess_core.sampling.pair_tickets import new_pair_tickets
 from ess_core.sampling.planning import exchange_codes, new_plan
 from ess_core.sampling.problem import Problem
 from ess_core.sampling.records import ReplicateRecord, Tally
@@ -23,8 +25,9 @@ class Replicate:
     def __init__(self, problem: Problem, design: Design, seed: np.random.SeedSequence, burn_in: int) -> None:
         self.problem, self.scheme = problem, problem.settings.scheme
         self.bits = np.random.SFC64(seed)
+        plan = new_plan(self.scheme, problem.settings.chains)
         self.population = new_population(
-            problem, design, new_plan(self.scheme, problem.settings.chains), new_tickets(design.p), self.bits
+            problem, design, plan, new_tickets(design.p), new_pair_tickets(), self.bits
         )
         self.logbook = Logbook(design.p, problem.settings.chains, problem.cap)
         self.tuner = Tuner(self.population, self.logbook, self.scheme, burn_in)
@@ -42,7 +45,7 @@ class Replicate:
             self.place(rung, members, math.log(problem.tau_prior.typical))
 
     def chain(self, rung: int) -> Chain:
-        return self.population.chains[self.population.chain_index[rung]]
+        return chain_at(self.population, rung)
 
     def place(self, rung: int, members: ArrayLike, log_tau: float) -> None:
         place(self.population.design, self.chain(rung), np.asarray(members, dtype=np.int64), log_tau)

@@ -21,6 +21,7 @@ MOVES = {
     "gibbs-scan": "Full Gibbs scan",
     "informed": "Informed add, delete and swap",
     "replace-one": "Replace one",
+    "linked-pair": "Add, delete or swap a linked pair",
     "one-point": "1-point crossover",
     "uniform": "Uniform crossover",
     "block": "Block crossover",
@@ -48,7 +49,7 @@ class Scheme:
 
 PRESETS: dict[str, Scheme] = {
     "tuned": Scheme(
-        moves=("fast-scan", "informed", "replace-one", "uniform", "block", "even-odd"),
+        moves=("fast-scan", "informed", "replace-one", "linked-pair", "uniform", "block", "even-odd"),
         shared_tau=False,
         ladder="per-pair",
         ladder_ratio=1.1,

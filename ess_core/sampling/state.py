@@ -13,6 +13,7 @@ from ess_core.sampling.replicate import Replicate
 
 State = dict[str, np.ndarray]
 
+_PARTS = ("plan", "ledger", "tickets", "pair_tickets", "tau_walk")
 _NOT_SAVED = {
     *("coordinates", "direction", "sites", "weights"),  # scratch space
     *("journal", "journal_log_chances", "journal_length"),
@@ -24,7 +25,7 @@ def _fields(replicate: Replicate) -> Iterator[tuple[str, Any, str]]:
     """The saved name, the object and its attribute."""
     population, recorder = replicate.population, replicate.logbook.recorder
     structs: dict[str, Struct] = {"population": population, "recorder": recorder}
-    structs |= {name: getattr(population, name) for name in ("plan", "ledger", "tickets", "tau_walk")}
+    structs |= {name: getattr(population, name) for name in _PARTS}
     structs |= {"draws": recorder.draws, "visited": recorder.visited}
     structs |= {f"chain{index}": chain for index, chain in enumerate(population.chains)}
     for prefix, struct in structs.items():
@@ -71,6 +72,8 @@ def _indices_are_safe(replicate: Replicate) -> bool:
     """The kernel checks no bounds."""
     population, logbook, design = replicate.population, replicate.logbook, replicate.population.design
     recorder, rungs = logbook.recorder, replicate.problem.settings.chains
+    pairs = population.pair_tickets
+    firsts, seconds = np.divmod(pairs.keys[: pairs.count], design.p)
 
     def within(values: Any, end: int) -> bool:
         return bool(np.all((np.asarray(values) >= 0) & (np.asarray(values) < end)))
@@ -84,6 +87,9 @@ def _indices_are_safe(replicate: Replicate) -> bool:
         )
         and all(within(replicate.chain(rung).walker, rungs) for rung in range(rungs))
         and within(population.tickets.holders, design.p)
+        and within(pairs.count, len(pairs.keys) + 1)
+        and within(firsts, design.p)
+        and bool(np.all(firsts < seconds))
         and within([recorder.trace_doublings, recorder.draw_doublings], 48)
         and min(population.sweep, recorder.kept) >= 0
         and logbook.room(population.sweep, burning_in=True) > 0

@@ -1,15 +1,17 @@
-"""What a population learns in burn-in: its ladder, its informed proposal and the spacing of replace-one."""
+"""What a population learns in burn-in: its ladder, its tables of proposals and the spacing of replace-one."""
 
 import math
 
 import numpy as np
 
 from ess_core.arrays import Floats
+from ess_core.kernel.chain import Chain
 from ess_core.kernel.ledger import DELAYED_REJECTION
-from ess_core.kernel.population import Population
+from ess_core.kernel.population import Population, chain_at
 from ess_core.sampling import ladder, tickets
 from ess_core.sampling.logbook import Logbook
 from ess_core.sampling.neighbourhood import Neighbourhood
+from ess_core.sampling.pair_tickets import deal_pairs, promising_pairs
 from ess_core.sampling.planning import fit_plan_to_size
 from ess_core.sampling.settings import Scheme
 
@@ -17,6 +19,7 @@ PAPER_BATCH = 100
 _BATCHES = 10  # of a burn-in that does not follow the paper
 _SHORTEST_BATCH = 20
 _FIRST_LOOKS = 10  # sweeps between looks for an overheated chain, in the first batch
+_PAIR_SURVEYS = (8, 16, 32, 128, 512)  # the batches after which linked pairs are sought
 
 
 class Tuner:
@@ -34,7 +37,7 @@ class Tuner:
         self.promise = np.zeros(population.design.p if population.plan.informed_cold else 0)
 
     def start(self) -> None:
-        self._tune_proposals(0, inclusion=0.0, size=self._size(0))
+        self._tune_proposals(0, inclusion=0.0, size=self._chain(0).size)
 
     def room(self, sweep: int) -> int:
         """How many sweeps of burn-in may pass before `tune` must be called."""
@@ -77,18 +80,23 @@ class Tuner:
 
     def _is_overheated(self) -> bool:
         """Chains pressed against the cap are slow, and swap as freely as if their gaps were small."""
-        design, hottest = self.population.design, self._size(self.population.rungs - 1)
-        return 2 * self._size(0) + 10 < design.cap < design.p and hottest > 0.8 * design.cap
+        design, hottest = self.population.design, self._chain(self.population.rungs - 1).size
+        return 2 * self._chain(0).size + 10 < design.cap < design.p and hottest > 0.8 * design.cap
 
-    def _size(self, rung: int) -> int:
-        return self.population.chains[self.population.chain_index[rung]].size
+    def _chain(self, rung: int) -> Chain:
+        return chain_at(self.population, rung)
 
     def _tune_proposals(self, batch: int, inclusion: Floats | float, size: float) -> None:
         population = self.population
         fit_plan_to_size(population.plan, population.design, population.rungs, size)
         # A survey costs a full scan, so a long burn-in makes them ever more rarely.
         if population.plan.informed_cold and batch % (1 + batch // _BATCHES) == 0:
-            cold = population.chains[population.chain_index[0]]
-            latest = tickets.promise(Neighbourhood(population.design, cold, population.residuals))
+            latest = tickets.promise(self._around(0))
             self.promise += (latest - self.promise) * 2 / (batch + 2)
             tickets.deal(population.tickets, (self.promise + inclusion) / 2)
+        if population.plan.linked_pairs and batch in _PAIR_SURVEYS:
+            spare = self._around(population.rungs)
+            deal_pairs(population.pair_tickets, *promising_pairs(spare, self._chain(0)), population.design.p)
+
+    def _around(self, rung: int) -> Neighbourhood:
+        return Neighbourhood(self.population.design, self._chain(rung), self.population.residuals)

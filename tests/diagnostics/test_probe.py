@@ -10,6 +10,7 @@ from ess_core.model.likelihood import log_likelihood
 from ess_core.model.prior import Prior
 from ess_core.model.regression import Regression
 from ess_core.sampling.course import Course
+from ess_core.sampling.fit import fit
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
 from ess_core.studies.examples import EXAMPLES
@@ -19,9 +20,9 @@ TWO_MODES = EXAMPLES["two-modes"]
 FIRST, SECOND = (0, 1, 2, 3), (8, 9, 10, 11)
 
 
-def one_chain_from(members, dataset, prior):
+def one_chain_from(members, dataset, prior, moves=None):
     """The diagnosis of two replicates that start in the same place."""
-    sampler = Sampler(dataset, prior, Settings(chains=1, sweeps=1024), threads=1)
+    sampler = Sampler(dataset, prior, Settings(chains=1, sweeps=1024, moves=moves), threads=1)
     for replicate in sampler.replicates:
         replicate.place(0, members, np.log(dataset.n))
     sampler.advance(sampler.burn_in + 1024)
@@ -89,6 +90,8 @@ def test_linked_markers_with_opposite_effects_are_found():
     X = rng.normal(size=(150, 5000))
     X[:, 702] = X[:, 700] + 0.05 * rng.normal(size=150)
     y = X[:, 5] + 20 * (X[:, 700] - X[:, 702]) + rng.normal(size=150)
-    diagnosis = one_chain_from([5], Dataset.from_arrays(X, y), Prior())
+    dataset = Dataset.from_arrays(X, y)
+    diagnosis = one_chain_from([5], dataset, Prior(), moves=("informed", "replace-one"))
     assert diagnosis.record.inclusion[700] < 0.01, "the sampler was meant to miss them"
     assert diagnosis.verdict.status == "stuck" and "x701, x703" in diagnosis.verdict.reason
+    assert fit(dataset).inclusion.iloc[[700, 702]].min() > 0.99

@@ -112,8 +112,8 @@ def test_other_files_are_named_as_such(content, tmp_path):
 
 
 def test_a_newer_file_asks_for_an_upgrade(content):
-    with pytest.raises(InputError, match=r"newer ESS Explorer \(9\.0, format 2\).*upgrade"):
-        reopen(with_manifest(content, format_version=2, version="9.0", record="laid out anew"))
+    with pytest.raises(InputError, match=r"newer ESS Explorer \(9\.0, format 99\).*upgrade"):
+        reopen(with_manifest(content, format_version=99, version="9.0", record="laid out anew"))
 
 
 @pytest.mark.parametrize("end", [4, 1_000, -30_000, -1])

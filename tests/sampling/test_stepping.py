@@ -3,6 +3,7 @@ from itertools import product
 import numpy as np
 import pytest
 
+from ess_core.data.dataset import Dataset
 from ess_core.errors import InputError
 from ess_core.model.enumeration import Enumeration
 from ess_core.model.prior import Prior
@@ -10,6 +11,7 @@ from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import MOVES, PRESETS, Settings
 from ess_core.sampling.stepping import current_models, step_through
 from ess_core.studies.examples import EXAMPLES, genome_wide
+from tests.support.problems import rival_pairs
 
 DATASET = EXAMPLES["two-modes"].dataset()
 
@@ -22,8 +24,9 @@ def test_the_replay_of_every_move_ends_in_the_real_state():
     """The run passes the end of burn-in, where the ledger is replaced."""
     accepted = set()
     move_sets = (PRESETS["paper"].moves, PRESETS["tuned"].moves, ("mc3",), tuple(MOVES))
-    for dataset, moves in product((DATASET, genome_wide(40, 63)), move_sets):
-        sampler = new_sampler(dataset, moves=moves, ladder="fixed", ladder_ratio=2)
+    datasets = (DATASET, genome_wide(40, 63), Dataset.from_arrays(*rival_pairs()))
+    for dataset, moves in product(datasets, move_sets):
+        sampler = new_sampler(dataset, moves=moves, burn_in=200, ladder="fixed", ladder_ratio=2)
         for _ in range(250):
             models = current_models(sampler)
             for step in step_through(sampler):

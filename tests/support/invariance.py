@@ -2,12 +2,14 @@
 once, and see whether the mean of any statistic has shifted."""
 
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 
 from ess_core.kernel.population import FIXED
 from ess_core.kernel.sweep import advance
 from ess_core.model.enumeration import Enumeration
+from ess_core.sampling.pair_tickets import deal_pairs
 from ess_core.sampling.planning import new_plan
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
@@ -33,6 +35,8 @@ class Bench:
         plan.gibbs_interval = min(plan.gibbs_interval, 1)
         plan.informed_cold = plan.informed_hot = min(plan.informed_cold, 3)
         deal(self.population.tickets, self.rng.dirichlet(np.full(dataset.p, 0.5)) / 2)
+        pairs = np.array(list(combinations(range(dataset.p), 2)))[1:]  # one pair holds no ticket
+        deal_pairs(self.population.pair_tickets, pairs, -self.rng.exponential(3, len(pairs)), dataset.p)
         if move != "tau":
             self.population.tau_walk.kind = FIXED
 

@@ -21,3 +21,12 @@ def small_problem(kind="plain", p=8, seed=0):
     y = X[:, 0] - 0.6 * X[:, 3] + rng.normal(size=n)
     covariates = np.column_stack([X[:, -1], y + 3 * rng.normal(size=n)]) if kind == "covariates" else None
     return Dataset.from_arrays(X, y, covariates)
+
+
+def rival_pairs(n=100, p=12):
+    """X and y. Predictors 2 and 3 differ by what explains y, and so, nearly, do 7 and 8."""
+    rng = np.random.default_rng(0)
+    X, cause = rng.normal(size=(n, p)), rng.normal(size=n)
+    X[:, 3] = X[:, 2] + 0.1 * cause
+    X[:, 8] = X[:, 7] + 0.1 * (cause + 0.02 * rng.normal(size=n))
+    return X, cause + rng.normal(size=n)

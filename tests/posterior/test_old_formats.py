@@ -1,4 +1,4 @@
-"""A file of format 1, from simulated data. Never make it again: every later version must open this one."""
+"""A file of each format, from simulated data. Never make one again: every later version must open these."""
 
 from pathlib import Path
 
@@ -9,15 +9,16 @@ import ess_core
 from ess_app.report.reproduction import command
 from ess_core.model.enumeration import Enumeration
 from ess_core.posterior.export import OUTPUT_FILES, output
+from ess_core.posterior.saving import FORMAT_VERSION
 from ess_core.sampling.run import Run
 
 
-@pytest.fixture(scope="module")
-def saved():
-    return ess_core.load(Path(__file__).with_name("version-1.ess"))
+def open_format(version):
+    return ess_core.load(Path(__file__).with_name(f"version-{version}.ess"))
 
 
-def test_it_opens_whole(saved):
+def test_format_1_opens_whole():
+    saved = open_format(1)
     dataset = saved.dataset
     assert (dataset.n, dataset.p, dataset.response_name, list(dataset.covariates)) == (
         30,
@@ -34,12 +35,23 @@ def test_it_opens_whole(saved):
     assert saved.signals["lead"].tolist() == ["m1"]
     assert command(saved) == (
         "ess run study.csv --response height --map map.csv --covariates age "
-        "--sweeps 70 --burn-in 30 --chains 2 --replicates 1 --seed 3 --out results"
+        "--sweeps 70 --burn-in 30 --chains 2 --replicates 1 --seed 3 "
+        "--moves fast-scan,informed,replace-one,uniform,block,even-odd --out results"
     )
     assert all(output(saved, name) for name in OUTPUT_FILES)
 
 
-def test_it_can_be_extended(saved):
+def test_format_2_opens_whole():
+    saved = open_format(2)
+    assert (saved.dataset.n, saved.dataset.p, saved.settings.moves) == (40, 9, None)
+    assert saved.inclusion.iloc[[2, 3, 8]].tolist() == pytest.approx([0.660526, 0.661861, 0.206387], abs=1e-6)
+    assert saved.record.replicates[0].tally.accepted["linked-pair"].tolist() == [103, 0]
+    assert all(output(saved, name) for name in OUTPUT_FILES)
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_it_can_be_extended(version):
+    saved = open_format(version)
     run = Run.from_result(saved)
     run.extend(4_000)
     run.wait()

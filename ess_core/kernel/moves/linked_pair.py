@@ -1,0 +1,92 @@
+"""Add, delete or swap two correlated predictors at once.
+
+Linked markers with opposite effects explain much together and nothing alone, so single steps cross a deep
+valley between both and neither. Pairs to add come from a table that is learnt in burn-in and then fixed.
+A pair is given by its key in that table, and -1 is none.
+"""
+
+import math
+
+from ess_core.kernel.chain import Chain, append, copy_into, position_of, remove, settle
+from ess_core.kernel.compiling import compiled
+from ess_core.kernel.design import Design
+from ess_core.kernel.ledger import LINKED_PAIR, bit, count, note
+from ess_core.kernel.population import PairTickets, Population, chain_at, fitness, trade_places
+from ess_core.kernel.random import Stream, below, happens
+
+_ADD, _DELETE, _SWAP = range(3)  # equally likely, so their chances cancel in the ratio
+
+
+@compiled
+def _tickets_below(tickets: PairTickets, key: int) -> int:
+    low, high = 0, tickets.count
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if tickets.keys[middle] < key else (low, middle)
+    return low
+
+
+@compiled
+def _chance(tickets: PairTickets, key: int) -> float:
+    return (_tickets_below(tickets, key + 1) - _tickets_below(tickets, key)) / tickets.count
+
+
+@compiled
+def _two_members(design: Design, chain: Chain, stream: Stream) -> int:
+    position = below(stream, chain.size)
+    other = (position + 1 + below(stream, chain.size - 1)) % chain.size
+    first, second = chain.members[position], chain.members[other]
+    return first * design.p + second if first < second else second * design.p + first
+
+
+@compiled
+def _try_pairs(population: Population, leaving: int, entering: int, log_proposal: float) -> None:
+    design, ledger = population.design, population.ledger
+    spare, flips = chain_at(population, population.rungs), 0
+    copy_into(spare, chain_at(population, 0))
+    if leaving >= 0:
+        for j in divmod(leaving, design.p):
+            remove(design, spare, position_of(spare, j))
+            flips |= bit(j)
+    if entering >= 0:
+        for j in divmod(entering, design.p):
+            append(design, spare, j)
+            flips |= bit(j)
+    settle(design, spare)
+    gain = fitness(population, population.rungs) - fitness(population, 0)
+    log_chance = population.betas[0] * gain + log_proposal
+    accepted = happens(population.stream, log_chance)
+    if accepted:
+        trade_places(population, 0, population.rungs)
+    ledger.evaluations += 1
+    count(ledger, LINKED_PAIR, 0, accepted)
+    note(ledger, LINKED_PAIR, (0, -1), (flips, 0), log_chance, accepted)
+
+
+@compiled
+def linked_pairs(population: Population, proposals: int) -> None:
+    """On the cold chain. A proposal that is impossible, or could never be undone, leaves it where it is."""
+    design, stream, tickets = population.design, population.stream, population.pair_tickets
+    for _ in range(proposals if tickets.count else 0):
+        chain, kind = chain_at(population, 0), below(stream, 3)
+        leaving, entering, back_over_forth = -1, -1, 1.0
+        if kind != _ADD:
+            if chain.size < 2:
+                continue
+            leaving = _two_members(design, chain, stream)
+            back_over_forth = _chance(tickets, leaving)
+            if back_over_forth == 0:
+                continue
+        if kind != _DELETE:
+            entering = tickets.keys[below(stream, tickets.count)]
+            first, second = divmod(entering, design.p)
+            if position_of(chain, first) >= 0 or position_of(chain, second) >= 0:
+                continue
+            back_over_forth /= _chance(tickets, entering)
+        if kind == _ADD:
+            if chain.size + 2 > design.cap:
+                continue
+            back_over_forth /= (chain.size + 2) * (chain.size + 1) / 2
+        elif kind == _DELETE:
+            back_over_forth *= chain.size * (chain.size - 1) / 2
+        _try_pairs(population, leaving, entering, math.log(back_over_forth))

@@ -1,0 +1,40 @@
+"""For each predictor, the correlated one with which it would add most to a model."""
+
+import math
+
+from ess_core.arrays import Floats, Ints
+from ess_core.kernel.chain import Chain, append, position_of, remove, settle
+from ess_core.kernel.compiling import entry_point
+from ess_core.kernel.design import Design, cache_columns, gram
+from ess_core.kernel.neighbour import neighbour_log_likelihood
+
+# Weaker links leave a valley that single steps can cross.
+LEAST_CORRELATION = 0.7
+
+
+@entry_point
+def find_partners(design: Design, chain: Chain, reach: int, partners: Ints, scores: Floats) -> None:
+    """Look among the `reach` predictors on either side. `scores` get the log likelihood with both added, or
+    minus infinity. The chain must have room for one more member, and is left as it was."""
+    cache_columns(design, chain.members[: chain.size])
+    size = chain.size
+    for i in range(design.p):
+        partners[i], scores[i] = i, -math.inf
+    for i in range(design.p):
+        if position_of(chain, i) >= 0:
+            continue
+        least = LEAST_CORRELATION**2 * design.xx[i]
+        for j in range(i + 1, i + 1 + reach if i + reach < design.p else design.p):
+            product = gram(design, i, j)
+            if product * product < least * design.xx[j] or (0 <= position_of(chain, j) < size):
+                continue
+            if chain.size == size:
+                append(design, chain, i)
+                settle(design, chain)
+            score = neighbour_log_likelihood(design, chain, -1, j)
+            for one, other in ((i, j), (j, i)):
+                if score > scores[one]:
+                    partners[one], scores[one] = other, score
+        if chain.size > size:
+            remove(design, chain, size)
+    settle(design, chain)

@@ -1,0 +1,26 @@
+"""Bring what an older .ess file holds up to the present format, one version at a time."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+Manifest = dict[str, Any]
+Arrays = dict[str, np.ndarray]
+
+
+def _add_linked_pair_move(manifest: Manifest, arrays: Arrays) -> None:
+    """The run goes on without it, so its moves are spelt out."""
+    settings = manifest["settings"]
+    if settings["sampler"] == "tuned" and settings["moves"] is None:
+        settings["moves"] = ["fast-scan", "informed", "replace-one", "uniform", "block", "even-odd"]
+    for name in [name for name in arrays if name.endswith("ledger.proposed")]:
+        replicate = name.removesuffix("ledger.proposed")
+        for counts in (name, f"{replicate}ledger.accepted"):
+            arrays[counts] = np.insert(arrays[counts], 5, 0, axis=0)
+        arrays[f"{replicate}plan.linked_pairs"] = arrays[f"{replicate}pair_tickets.count"] = np.array(0)
+        arrays[f"{replicate}pair_tickets.keys"] = np.zeros(0, np.int64)
+
+
+# The first takes format 1 to 2, and so on. Each changes its arguments.
+MIGRATIONS: tuple[Callable[[Manifest, Arrays], None], ...] = (_add_linked_pair_move,)

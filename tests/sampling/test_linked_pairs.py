@@ -1,0 +1,68 @@
+"""Two predictors that matter only together, which single steps do not find."""
+
+import numpy as np
+import pytest
+
+import ess_core
+from ess_core import Prior
+from ess_core.data.dataset import Dataset
+from ess_core.model.enumeration import Enumeration
+from ess_core.model.likelihood import log_likelihood
+from ess_core.sampling import gram
+from ess_core.sampling.neighbourhood import Neighbourhood
+from ess_core.sampling.pair_tickets import promising_pairs
+from ess_core.sampling.run import Run
+from ess_core.sampling.sampler import Sampler
+from ess_core.sampling.settings import PRESETS, Settings
+from tests.support.problems import rival_pairs
+
+SINGLE_STEPS = tuple(move for move in PRESETS["tuned"].moves if move != "linked-pair")
+PRIOR = Prior(tau=10_000, size_mean=0.05)
+
+
+def test_rival_pairs_get_their_exact_shares_and_not_without_the_move():
+    X, y = rival_pairs()
+    exact = Enumeration(Dataset.from_arrays(X, y), PRIOR).posterior().inclusion
+    assert np.all((exact[[2, 3, 7, 8]] > 0.1) & (exact[[2, 3, 7, 8]] < 0.9))
+
+    def error(**settings):
+        result = ess_core.fit(X, y, prior=PRIOR, sweeps=4_000, chains=1, replicates=1, **settings)
+        return np.abs(result.inclusion.to_numpy() - exact).max()
+
+    for seed in range(5):
+        assert error(seed=seed) < 0.03
+        assert error(seed=seed, moves=SINGLE_STEPS) > 0.1
+
+
+@pytest.mark.parametrize("whole_gram", [True, False])
+@pytest.mark.parametrize("coefficients", ["g", "independent"])
+def test_the_survey_gives_true_odds_also_for_a_pair_in_the_model(coefficients, whole_gram, monkeypatch):
+    monkeypatch.setattr(gram, "MOST_PREDICTORS", 100 * whole_gram)
+    X, y = rival_pairs()
+    dataset = Dataset.from_arrays(X, y, np.arange(len(y))[:, None])
+    sampler = Sampler(dataset, Prior(coefficients=coefficients, tau=500), Settings(replicates=1))
+    replicate, log_prior = sampler.replicates[0], sampler.problem.size_prior.log_model_prior(3)
+    replicate.place(0, [3, 0, 2], np.log(500))
+    pairs, log_odds = promising_pairs(Neighbourhood.of(sampler.problem), replicate.chain(0))
+
+    def score(members):
+        return log_likelihood(sampler.regression, members, 500, coefficients) + log_prior[len(members)]
+
+    assert pairs.tolist() == [[2, 3], [3, 2], [7, 8], [8, 7]]
+    np.testing.assert_allclose(log_odds, [score([0, *pair]) - score([0]) for pair in pairs], atol=1e-3)
+
+
+def test_a_saved_run_keeps_its_pairs(tmp_path):
+    X, y = rival_pairs()
+    ess_core.fit(X, y, prior=PRIOR, sweeps=100).save(tmp_path / "run.ess")
+    run = Run.from_result(ess_core.load(tmp_path / "run.ess"))
+    run.extend(400)
+    run.wait()
+    unbroken = ess_core.fit(X, y, prior=PRIOR, sweeps=500)
+    assert unbroken.record.replicates[0].tally.accepted["linked-pair"][0] > 100
+    assert run.result().inclusion.equals(unbroken.inclusion)
+
+
+def test_a_cap_of_one_leaves_no_room_for_a_pair():
+    result = ess_core.fit(*rival_pairs(), prior=PRIOR, sweeps=100, max_size=1)
+    assert result.record.replicates[0].tally.proposed["linked-pair"].sum() == 0
