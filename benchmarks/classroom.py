@@ -41,7 +41,8 @@ def main(pages: int = 10, reloads: int = 50) -> None:
                         end="\n\n",
                         flush=True,
                     )
-                    assert "Traceback" not in server.output(), server.output()
+                    if "Traceback" in server.output():
+                        raise SystemExit(f"The server failed:\n{server.output()}")
     print(hardware())
 
 

@@ -23,8 +23,9 @@ from ess_app.scan_wording import describe_verdicts
 from ess_core.data.files import InputFile
 from ess_core.data.loading import read_study
 from ess_core.data.study import Study
+from ess_core.machine import usable_cores
 from ess_core.sampling import stopping
-from ess_core.sampling.sampler import Sampler, usable_cores
+from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.warm_up import warm_up
 from ess_core.scan import work as work_module
 from ess_core.scan.outcome import Outcome

@@ -1,4 +1,4 @@
-"""The one exception that means "the input is at fault", and the range checks that raise it."""
+"""The one exception that means "the input is at fault", and the checks that raise it."""
 
 import math
 from numbers import Integral, Real
@@ -36,6 +36,11 @@ def number_above(value: object, setting: str, low: float, high: float = math.inf
     raise InputError(
         f"{_label(setting)} must be a number above {low:g}{upper}, not {_shown(value)}.", setting
     )
+
+
+def check_choice(value: object, setting: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"The {setting} must be one of {', '.join(choices)}, not {value!r}.", setting)
 
 
 def _shown(value: object) -> object:

@@ -1,7 +1,7 @@
 """Inclusion probabilities along the predictors, updated in place so that the user's zoom stays."""
 
 import numpy as np
-from bokeh.models import ColumnDataSource, HoverTool, NoOverlap, Range1d
+from bokeh.models import ColumnDataSource, HoverTool, Range1d
 
 from ess_app.plots.peaks import strongest, thin_peaks
 from ess_app.plots.predictor_axis import PredictorAxis
@@ -35,7 +35,6 @@ class InclusionPlot:
             sizing_mode="stretch_both",
         )
         plot.yaxis.ticker = [0, 0.25, 0.5, 0.75, 1]
-        plot.xaxis.major_label_policy = NoOverlap(min_distance=4)
         plot.vstrip(x0="left", x1="right", source=self._bands, color=GREY, alpha=0.09, line_width=0)
         truth = plot.scatter("x", -0.04, source=self._truth, marker="triangle", size=11, color=TRUTH)
         plot.segment(

@@ -12,7 +12,7 @@ from tornado.httputil import HTTPHeaders, HTTPServerRequest
 from tornado.web import OutputTransform
 
 from ess_app.state import State
-from ess_core.memory import give_back_memory
+from ess_core.machine import give_back_memory
 
 COOKIE = "ess_browser"
 # Long enough for a reload or a dropped connection, short enough not to keep others waiting.

@@ -11,6 +11,7 @@ from urllib.parse import urlsplit
 from cyclopts import Group, Parameter
 
 from ess_core.errors import InputError, number_above, whole_number
+from ess_core.machine import usable_cores
 
 DEFAULT_PORT = 5006
 MIN_PASSWORD_LENGTH = 6
@@ -75,7 +76,7 @@ class ServerOptions:
 
     @property
     def run_limit(self) -> int | None:
-        return self.max_runs or (2 * (os.cpu_count() or 1) if self.is_shared else None)
+        return self.max_runs or (2 * usable_cores() if self.is_shared else None)
 
     def origins(self, port: int) -> list[str]:
         """Each host:port whose pages may connect. A host without a port may also sit behind a proxy."""

@@ -7,7 +7,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from pathlib import PurePath
 from typing import Literal, get_args
 
-from ess_core.errors import InputError
+from ess_core.errors import InputError, check_choice
 
 Role = Literal["predictors", "phenotypes", "covariates", "map", "ignored"]
 Format = Literal["text", "workbook", "plink", "plink-raw", "vcf", "hapmap", "rqtl", "rqtl-rotated", "rqtl2"]
@@ -97,11 +97,6 @@ class FileReport:
     @property
     def labelled_notes(self) -> list[str]:
         return [f"{self.file.label}: {note}" for note in self.notes]
-
-
-def check_choice(value: object, setting: str, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise InputError(f"The {setting} must be one of {', '.join(choices)}, not {value!r}.", setting)
 
 
 def no_progress(fraction: float, message: str) -> None:

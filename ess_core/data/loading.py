@@ -21,7 +21,7 @@ from ess_core.data.table import Table
 from ess_core.data.wording import shorten, some
 from ess_core.errors import InputError
 from ess_core.keywords import from_keywords
-from ess_core.memory import give_back_memory
+from ess_core.machine import give_back_memory
 
 _WITH_SAMPLES: tuple[Role, ...] = ("predictors", "phenotypes", "covariates")
 

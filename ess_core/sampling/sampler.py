@@ -1,6 +1,5 @@
 """Independent replicates, advanced in step."""
 
-import os
 import time
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -10,6 +9,7 @@ import numpy as np
 from ess_core.arrays import Floats
 from ess_core.data.dataset import Dataset
 from ess_core.errors import InputError
+from ess_core.machine import usable_cores
 from ess_core.model.prior import Prior
 from ess_core.sampling.allocation import new_designs
 from ess_core.sampling.burn_in import first_burn_in, should_double
@@ -21,10 +21,6 @@ from ess_core.sampling.state import State, restore_state, save_state
 from ess_core.sampling.warm_up import warm_up
 
 _WORTH_A_THREAD = 1e-3  # seconds
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Sampler:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
-from ess_core.errors import InputError, number_above, whole_number
+from ess_core.errors import InputError, check_choice, number_above, whole_number
 
 SamplerName = Literal["tuned", "paper"]
 Ladder = Literal["per-pair", "geometric", "fixed"]
@@ -100,7 +100,7 @@ class Settings:
     ladder_ratio: float | None = None
 
     def __post_init__(self) -> None:
-        _check_choice(self.sampler, "sampler", get_args(SamplerName))
+        check_choice(self.sampler, "sampler", get_args(SamplerName))
         checked: dict[str, object] = {
             "chains": whole_number(self.chains, "chains", 1, MAX_CHAINS),
             "replicates": whole_number(self.replicates, "replicates", 1, MAX_REPLICATES),
@@ -117,7 +117,7 @@ class Settings:
         if self.shared_tau not in (None, True, False):
             raise InputError(f"Shared tau must be True or False, not {self.shared_tau!r}.", "shared_tau")
         if self.ladder is not None:
-            _check_choice(self.ladder, "ladder", get_args(Ladder))
+            check_choice(self.ladder, "ladder", get_args(Ladder))
         if self.ladder_ratio is not None:
             checked["ladder_ratio"] = number_above(self.ladder_ratio, "ladder_ratio", 1, 100)
         if self.moves is not None:
@@ -130,11 +130,6 @@ class Settings:
         """The preset, with whatever these settings override."""
         chosen = {name: getattr(self, name) for name in ("moves", "shared_tau", "ladder", "ladder_ratio")}
         return replace(PRESETS[self.sampler], **{k: v for k, v in chosen.items() if v is not None})
-
-
-def _check_choice(value: object, setting: str, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise InputError(f"The {setting} must be one of {', '.join(choices)}, not {value!r}.", setting)
 
 
 def _checked_moves(moves: tuple[str, ...]) -> tuple[str, ...]:

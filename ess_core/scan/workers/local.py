@@ -9,8 +9,8 @@ from contextlib import suppress
 import psutil
 
 from ess_core.data.wording import count
+from ess_core.machine import usable_cores
 from ess_core.sampling.problem import Problem
-from ess_core.sampling.sampler import usable_cores
 from ess_core.sampling.warm_up import warm_up
 from ess_core.scan.outcome import Outcome
 from ess_core.scan.work import POLL_SECONDS, Cancelled, Supervisor, Work

@@ -1,9 +1,14 @@
-"""Hand freed memory back to the system."""
+"""Cores and memory, as the operating system gives them to this process."""
 
 import ctypes
+import os
 import sys
 
 _trim = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def give_back_memory() -> None:
