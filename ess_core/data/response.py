@@ -14,7 +14,7 @@ from ess_core.errors import InputError
 
 def prepare_response(name: str, values: Floats, transform: Transform) -> tuple[Floats, tuple[str, ...]]:
     """The response as it is to be modelled, and notes on it. No value is missing."""
-    if not varies(values.min(), values.max()):
+    if not varies(values.min(keepdims=True), values.max(keepdims=True)):
         raise InputError(
             f"The response {name} is constant: it is {values[0]:g} in all {len(values):,} samples.",
             "response",

@@ -55,7 +55,7 @@ def check_record(record: Record, p: int, replicates: int) -> None:
 
 def _lists_models(table: Draws | VisitedModels, p: int) -> bool:
     members, columns = table.members, [c for c in vars(table).values() if isinstance(c, np.ndarray)]
-    return (
+    return bool(
         members.ndim == 2
         and members.dtype.kind == "i"
         and members.max(initial=-1) < p

@@ -89,7 +89,7 @@ class Logbook:
 
     def mean_size(self) -> float:
         counts = self.recorder.size_counts
-        return float(counts @ np.arange(len(counts)) / max(counts.sum(), 1))
+        return float(counts @ np.arange(len(counts)) / max(int(counts.sum()), 1))
 
     def recent_sizes(self, sweep: int, sweeps: int) -> Floats:
         """Each rung's mean size over about the last `sweeps`."""

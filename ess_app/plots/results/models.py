@@ -35,7 +35,7 @@ def models_picture(analysis: Analysis) -> Plot:
         used = used[np.lexsort((-analysis.inclusion[used], held == len(models)))[:MOST_COLUMNS]]
     numbers = analysis.set_numbers[used]
     used = used[np.lexsort((-analysis.inclusion[used], numbers, numbers == 0))]
-    row, column = np.nonzero([np.isin(used, model.members) for model in models])
+    row, column = np.argwhere([np.isin(used, model.members) for model in models]).T
     cells = {
         "rank": row + 1,
         "column": column,
