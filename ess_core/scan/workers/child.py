@@ -21,9 +21,7 @@ def send(pipe: BinaryIO, message: object) -> None:
     pipe.flush()
 
 
-def serve(parent: psutil.Process) -> None:
-    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # so that a stray print cannot spoil an answer
+def serve(parent: psutil.Process, answers: BinaryIO) -> None:
     work = pickle.load(sys.stdin.buffer)
     warm_up()
     send(answers, "ready")
@@ -32,6 +30,8 @@ def serve(parent: psutil.Process) -> None:
 
 
 if __name__ == "__main__":
+    pipe = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # so that a stray print cannot spoil an answer
     with suppress(EOFError, OSError, pickle.UnpicklingError, psutil.NoSuchProcess, Cancelled):
-        serve(psutil.Process(int(sys.argv[1])))
-    os._exit(0)  # an orderly exit would complain of the broken pipe
+        serve(psutil.Process(int(sys.argv[1])), pipe)
+    os._exit(0)  # closing the pipe, as an orderly exit does, would complain that it is broken
