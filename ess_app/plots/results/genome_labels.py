@@ -10,6 +10,7 @@ from ess_app.plots.predictor_axis import PredictorAxis
 from ess_app.plots.results.common import names_of, set_colour
 from ess_app.plots.style import FONT, GREY, ink_on
 from ess_app.text import shorten
+from ess_core.arrays import Floats
 from ess_core.posterior.analysis import Analysis
 
 _MOST_LABELS = 20
@@ -27,7 +28,8 @@ def label_signals(plot: figure, analysis: Analysis, axis: PredictorAxis) -> floa
         shared = {"source": ColumnDataSource(badges), "y_offset": 1, **_TEXT}
         plot.scatter("x", "y", size=17, color="colour", source=shared["source"])
         plot.text("x", "y", "number", text_color="ink", text_align="center", **shared)
-        plot.text("x", "y", "name", text_color="colour", text_font_style="bold", x_offset=12, **shared)
+        beside: dict[str, Any] = {"text_align": "align", "x_offset": "offset"}
+        plot.text("x", "y", "name", text_color="colour", text_font_style="bold", **beside, **shared)
     if weak["x"]:
         source = ColumnDataSource(weak)
         plot.text("x", "y", "name", text_color=GREY, text_align="align", y_offset=-15, source=source, **_TEXT)
@@ -41,11 +43,9 @@ def _badges(analysis: Analysis, axis: PredictorAxis) -> dict[str, list[Any]]:
     for index, share in enumerate(shares):
         taken = rows[np.abs(shares - share) < _BADGE_WIDTH]
         rows[index] = next((row for row in _BADGE_ROWS if row not in taken), 0)
-    placed, names = np.flatnonzero(rows).tolist(), []
-    for index, name in zip(placed, names_of(analysis, leads[placed]), strict=True):
-        room = shares[(rows == rows[index]) & (shares > shares[index])].min(initial=1) - shares[index]
-        name = shorten(name, _LONGEST_NAME)
-        names.append(name if _BADGE_WIDTH + _LETTER_WIDTH * len(name) < room else "")
+    placed = np.flatnonzero(rows).tolist()
+    names = [shorten(name, _LONGEST_NAME) for name in names_of(analysis, leads[placed])]
+    sides = sides_with_room(shares[placed], rows[placed], names)
     colours = [set_colour(index + 1) for index in placed]
     return {
         "x": axis.x[leads[placed]].tolist(),
@@ -53,8 +53,23 @@ def _badges(analysis: Analysis, axis: PredictorAxis) -> dict[str, list[Any]]:
         "number": [str(index + 1) for index in placed],
         "colour": colours,
         "ink": list(map(ink_on, colours)),
-        "name": names,
+        "name": [name if side else "" for name, side in zip(names, sides, strict=True)],
+        "align": ["right" if side < 0 else "left" for side in sides],
+        "offset": [12 * side for side in sides],
     }
+
+
+def sides_with_room(shares: Floats, rows: Floats, names: list[str]) -> list[int]:
+    """Where each name fits beside its badge: 1 on the right, or else -1 on the left, or else 0."""
+    sides, filled_to = [0] * len(names), dict.fromkeys(rows, 0.0)
+    for index in np.argsort(shares):
+        share, row, width = shares[index], rows[index], _LETTER_WIDTH * len(names[index])
+        if _BADGE_WIDTH + width < shares[(rows == row) & (shares > share)].min(initial=1) - share:
+            sides[index] = 1
+        elif _BADGE_WIDTH + width < share - filled_to[row]:
+            sides[index] = -1
+        filled_to[row] = share + width if sides[index] == 1 else share
+    return sides
 
 
 def _weak_names(analysis: Analysis, axis: PredictorAxis) -> dict[str, list[Any]]:
