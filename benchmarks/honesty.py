@@ -12,20 +12,20 @@ import numpy as np
 
 from benchmarks.real_data import DEFAULT_FOLDER
 from benchmarks.report import hardware, table
-from ess_core.arrays import Floats
 from ess_core.data.dataset import Dataset
-from ess_core.diagnostics.verdict import Diagnosis, Status
-from ess_core.model.enumeration import Enumeration
-from ess_core.model.prior import Prior
-from ess_core.sampling.fit import fit_dataset
+from ess_core.diagnostics.verdict import Diagnosis, SearchStatus
+from ess_core.examples.catalogue import EXAMPLES
+from ess_core.model.exact.enumeration import Enumeration
+from ess_core.model.priors.prior import Prior
+from ess_core.running.fit import fit_dataset
 from ess_core.sampling.settings import Settings
-from ess_core.studies.examples import EXAMPLES
+from ess_core.support.arrays import Floats
 from tests.support.reference import case_dataset, case_prior, reference_cases
 
 Case = tuple[Dataset, Prior, Floats]  # the last holds the right inclusion probabilities
 Scenario = tuple[str, list[Case], dict[str, Any]]  # a label, the cases to take in turn, and the settings
 IN_DOUBT = 0.01  # nearer to 0 or 1 than this, an error is too small to matter
-STATUSES = get_args(Status)
+STATUSES = get_args(SearchStatus)
 TWO_MODE_SEEDS = 400  # its predictors in doubt move as one, so a run is a single trial
 
 

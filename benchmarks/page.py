@@ -15,9 +15,9 @@ from playwright.sync_api import sync_playwright
 from benchmarks.report import figure, hardware, table
 from ess_app.serving.options import ServerOptions
 from ess_app.serving.server import serve
-from ess_app.state import State
+from ess_app.session.state import BrowserState
+from ess_core.examples.catalogue import genome_wide
 from ess_core.sampling.settings import MAX_SWEEPS
-from ess_core.studies.examples import genome_wide
 from tests.support.browser.dashboard import Dashboard, launch_chromium
 
 # Counts the frames that the browser has painted and acknowledged.
@@ -43,9 +43,9 @@ def main(n: int = 500, p: int = 100_000, replicates: int = 2, seconds: float = 8
         seconds: The length of each turn.
         repeats: How many turns of each kind.
     """
-    dataset, states = genome_wide(n, p), list[State]()
+    dataset, states = genome_wide(n, p), list[BrowserState]()
 
-    def prepare(state: State) -> None:
+    def prepare(state: BrowserState) -> None:
         state.use_dataset(dataset)
         state.edit(sweeps=MAX_SWEEPS, burn_in=500, replicates=replicates)
         state.pace = "full"
@@ -60,7 +60,9 @@ def main(n: int = 500, p: int = 100_000, replicates: int = 2, seconds: float = 8
     serve(ServerOptions(port=0), prepare, lambda url: threading.Thread(target=drive, args=(url,)).start())
 
 
-def _measure(url: str, states: list[State], seconds: float, repeats: int) -> tuple[list[Spell], list[Spell]]:
+def _measure(
+    url: str, states: list[BrowserState], seconds: float, repeats: int
+) -> tuple[list[Spell], list[Spell]]:
     with sync_playwright() as playwright:
         dashboard = Dashboard(launch_chromium(playwright, shutil.which("chromium")), url).open()
         dashboard.click("Run")

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ess_core.arrays import Floats
 from ess_core.data.dataset import Dataset
-from ess_core.model.prior import Prior
+from ess_core.model.priors.prior import Prior
+from ess_core.support.arrays import Floats
 from tests.support.reference import case_dataset, case_prior, reference_cases
 
 DEFAULT_FOLDER = Path(__file__).resolve().parents[2] / "shared" / "data"

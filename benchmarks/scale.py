@@ -19,14 +19,14 @@ from benchmarks.isolation import isolated
 from benchmarks.real_data import DEFAULT_FOLDER
 from benchmarks.report import figure, hardware, table
 from ess_core.data.dataset import Dataset
-from ess_core.model.enumeration import Enumeration
-from ess_core.model.prior import Prior
-from ess_core.sampling.fit import fit_dataset
-from ess_core.sampling.run import Run
+from ess_core.examples.catalogue import DEFAULT_EXAMPLE, EXAMPLES, genome_wide
+from ess_core.model.exact.enumeration import Enumeration
+from ess_core.model.priors.prior import Prior
+from ess_core.running.fit import fit_dataset
+from ess_core.running.run import Run
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
 from ess_core.sampling.warm_up import warm_up
-from ess_core.studies.examples import DEFAULT_EXAMPLE, EXAMPLES, genome_wide
 
 Part = Literal["two-modes", "threads", "genome", "growth", "long-run", "commands"]
 Rows = Iterator[tuple[str, str]]

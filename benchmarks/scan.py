@@ -19,20 +19,20 @@ import numpy as np
 
 from benchmarks.real_data import DEFAULT_FOLDER
 from benchmarks.report import figure, hardware, table
-from ess_app.scan_wording import describe_verdicts
+from ess_app.text.scan_wording import describe_verdicts
 from ess_core.data.files import InputFile
 from ess_core.data.loading import read_study
 from ess_core.data.study import Study
-from ess_core.machine import usable_cores
-from ess_core.sampling import stopping
+from ess_core.running import stopping
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.warm_up import warm_up
 from ess_core.scan import work as work_module
 from ess_core.scan.outcome import Outcome
-from ess_core.scan.plan import Plan
+from ess_core.scan.plan import ScanPlan
 from ess_core.scan.results import ScanResults
 from ess_core.scan.work import Supervisor, TraitWork
 from ess_core.scan.workers.local import run_locally
+from ess_core.support.machine import usable_cores
 
 FILES = {"predictors": "markers.tsv.gz", "phenotypes": "expression.tsv.gz", "map": "map.tsv"}
 STAGES = {
@@ -78,7 +78,7 @@ def stages(study: Study, traits: list[str], _out: Path | None) -> str:
         for stage, places in STAGES.items():
             for owner, name in places:
                 patches.enter_context(patch.object(owner, name, timed(stage, getattr(owner, name))))
-        outcomes = [TraitWork(Plan(), study).attempt(name, lambda: False) for name in traits]
+        outcomes = [TraitWork(ScanPlan(), study).attempt(name, lambda: False) for name in traits]
     total = sum(outcome.cpu_seconds for outcome in outcomes)
     parts |= {"Other": total - sum(parts.values()), "All": total}
     rows = [[stage, figure(part / len(traits)), f"{part / total:.0%}"] for stage, part in parts.items()]
@@ -86,7 +86,7 @@ def stages(study: Study, traits: list[str], _out: Path | None) -> str:
 
 
 def workers(study: Study, traits: list[str], _out: Path | None) -> str:
-    work, cores, rows = TraitWork(Plan(), study), usable_cores(), []
+    work, cores, rows = TraitWork(ScanPlan(), study), usable_cores(), []
     supervisor = Supervisor(lambda outcome: None, lambda activity: None, lambda: False)
     for count, kind in ((1, "threads"), (cores, "threads"), (cores, "processes")):
         wall, cpu = time.perf_counter(), cpu_seconds()

@@ -6,25 +6,25 @@ The names in `__all__` are the public interface. They load on first use, so that
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from ess_core.errors import InputError
+from ess_core.support.errors import InputError
 from ess_core.version import __version__
 
 if TYPE_CHECKING:
     from ess_core.data.files import InputFile
     from ess_core.data.loading import read
-    from ess_core.model.prior import Prior
-    from ess_core.posterior.result import Result
-    from ess_core.posterior.saving import load
-    from ess_core.sampling.fit import fit
+    from ess_core.model.priors.prior import Prior
+    from ess_core.results.result import Result
+    from ess_core.results.run_file.saving import load
+    from ess_core.running.fit import fit
 
 __all__ = ["InputError", "InputFile", "Prior", "Result", "__version__", "fit", "load", "read"]
 
 _HOMES = {
     "InputFile": "data.files",
-    "Prior": "model.prior",
-    "Result": "posterior.result",
-    "fit": "sampling.fit",
-    "load": "posterior.saving",
+    "Prior": "model.priors.prior",
+    "Result": "results.result",
+    "fit": "running.fit",
+    "load": "results.run_file.saving",
     "read": "data.loading",
 }
 

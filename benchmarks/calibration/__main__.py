@@ -11,7 +11,7 @@ from benchmarks.calibration.simulate import from_prior, linked_genotypes
 from benchmarks.real_data import DEFAULT_FOLDER, real_case
 from benchmarks.report import hardware, table
 from ess_core.data.dataset import Dataset
-from ess_core.model.prior import Prior
+from ess_core.model.priors.prior import Prior
 from ess_core.sampling.settings import Settings
 
 N, P = 300, 500

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ess_core.arrays import Bools, Floats, Ints
 from ess_core.data.dataset import Dataset
-from ess_core.model.prior import Prior
-from ess_core.posterior.result import analysis_of
-from ess_core.sampling.fit import fit_dataset
+from ess_core.model.priors.prior import Prior
+from ess_core.results.result import analysis_of
+from ess_core.running.fit import fit_dataset
 from ess_core.sampling.settings import Settings
+from ess_core.support.arrays import Bools, Floats, Ints
 
 BIN_EDGES = (0, 0.01, 0.05, 0.2, 0.5, 0.8, 0.95, 1)
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ess_core.data.dataset import Dataset
-from ess_core.model.prior import Prior
-from ess_core.studies.genotypes import Genome
+from ess_core.examples.genotypes import Genome
+from ess_core.model.priors.prior import Prior
 
 GENOME = Genome(chromosomes=1, spacing=1_000, breaks=0.005, block_length=25, frequencies=(0.3, 0.35))
 

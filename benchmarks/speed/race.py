@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from benchmarks.speed.workloads import Workload
-from ess_core.arrays import Floats
+from ess_core.support.arrays import Floats
 
 TARGET = 0.02
 FIRST_LENGTH = 500

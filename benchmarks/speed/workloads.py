@@ -10,13 +10,13 @@ import numpy as np
 from platformdirs import user_cache_path
 
 from benchmarks.real_data import REAL_DATA, real_case
-from ess_core.arrays import Floats
 from ess_core.data.dataset import Dataset
-from ess_core.model.enumeration import Enumeration
-from ess_core.model.prior import Prior
+from ess_core.examples.catalogue import EXAMPLES
+from ess_core.model.exact.enumeration import Enumeration
+from ess_core.model.priors.prior import Prior
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import MAX_SWEEPS, Settings
-from ess_core.studies.examples import EXAMPLES
+from ess_core.support.arrays import Floats
 
 WORKLOADS = (*REAL_DATA, "two-modes", "ex4", "ex5", "mqtl")
 CACHE = user_cache_path("ess-explorer-benchmarks")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ess_core.diagnostics.paper_measures import TopFit, acceptance, top_fit
-from ess_core.sampling.records import Record
+from ess_core.sampling.records import RunRecord
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import CROSSOVERS, MOVES
 
@@ -18,12 +18,12 @@ RATES = {
 }
 
 
-def run_to_end(sampler: Sampler) -> Record:
+def run_to_end(sampler: Sampler) -> RunRecord:
     sampler.advance(sampler.burn_in + (sampler.settings.sweeps or 0))
     return sampler.record()
 
 
-def run_measures(record: Record) -> Measures:
+def run_measures(record: RunRecord) -> Measures:
     """Acceptance rates of the moves that were used, and the fit of the best models."""
     moves = acceptance(record)
     counts = {name: moves[moves.index.isin(family)] for name, family in RATES.items()}
@@ -40,7 +40,7 @@ def fit_measures(search: str, fit: TopFit) -> Measures:
     return {f"{search} best R²": fit.best, f"{search} top R²": fit.mean, f"{search} stability": fit.stability}
 
 
-def best_models(record: Record, count: int) -> list[list[int]]:
+def best_models(record: RunRecord, count: int) -> list[list[int]]:
     """Of the first replicate, the best first."""
     models = record.replicates[0].models
     return [row[row >= 0].tolist() for row in models.members[np.argsort(-models.log_posterior)[:count]]]

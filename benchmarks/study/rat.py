@@ -10,10 +10,10 @@ from benchmarks.study.measures import Measures, best_models, run_measures, run_t
 from benchmarks.study.simulations import TIE
 from ess_core.data.dataset import Dataset
 from ess_core.diagnostics.paper_measures import accumulated_mass
-from ess_core.model.bayes_factors import log_bayes_factors
-from ess_core.model.prior import Prior
-from ess_core.model.regression import Regression
-from ess_core.sampling.records import Record
+from ess_core.model.exact.bayes_factors import log_bayes_factors
+from ess_core.model.priors.prior import Prior
+from ess_core.model.products.regression import Regression
+from ess_core.sampling.records import RunRecord
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import CROSSOVERS, PRESETS, Settings
 
@@ -63,13 +63,13 @@ def compare_moves(folder: Path, tau: str | float, replicates: int) -> dict[str, 
     return {variant: rows[i * replicates : (i + 1) * replicates] for i, variant in enumerate(VARIANTS)}
 
 
-def _run(dataset: Dataset, prior: Prior, variant: str, seed: int, stretch: float = 1) -> Record:
+def _run(dataset: Dataset, prior: Prior, variant: str, seed: int, stretch: float = 1) -> RunRecord:
     settings = Settings(sampler="paper", chains=4, replicates=1, seed=seed, moves=VARIANTS[variant])
     settings = replace(settings, sweeps=round(SWEEPS * stretch), burn_in=round(BURN_IN * stretch))
     return run_to_end(Sampler(dataset, prior, settings))
 
 
-def _best_score(dataset: Dataset, prior: Prior, record: Record) -> float:
+def _best_score(dataset: Dataset, prior: Prior, record: RunRecord) -> float:
     models = best_models(record, RESCORED)
     log_prior = prior.size_prior(dataset.p).log_model_prior(record.max_size)[[len(model) for model in models]]
     return float(np.max(log_bayes_factors(Regression.of(dataset), prior, models, laplace=False) + log_prior))

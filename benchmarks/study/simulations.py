@@ -7,14 +7,14 @@ import numpy as np
 from benchmarks.study.measures import Measures, best_models, fit_measures, run_measures, run_to_end
 from benchmarks.study.published import SETUPS
 from ess_core.diagnostics.paper_measures import TOP_VISITS, TopFit, overlap_index, swap_frequency
-from ess_core.model.prior import Prior
-from ess_core.model.regression import Regression
+from ess_core.examples.catalogue import EXAMPLES, paper_prior
+from ess_core.examples.shotgun import Visited, shotgun_search
+from ess_core.model.priors.prior import Prior
+from ess_core.model.products.regression import Regression
 from ess_core.model.spectrum import Spectrum
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import PRESETS, Settings
 from ess_core.sampling.warm_up import warm_up
-from ess_core.studies.examples import EXAMPLES, paper_prior
-from ess_core.studies.shotgun import Visited, shotgun_search
 
 SWEEPS, BURN_IN, CHAINS = 20_000, 2_000, 5
 TIE = 1e-4  # log posteriors this close are of one model, or of its duplicate

@@ -15,7 +15,7 @@ from ess_app.cli.dashboard import dashboard
 from ess_app.cli.run import run
 from ess_app.cli.scan import scan
 from ess_app.cli.terminal import complain
-from ess_core.errors import InputError
+from ess_core.support.errors import InputError
 from ess_core.version import __version__
 
 BAD_INPUT, BAD_USAGE, INTERRUPTED = 1, 2, 130

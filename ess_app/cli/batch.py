@@ -7,13 +7,13 @@ from rich.table import Table
 
 from ess_app.cli.out_folder import save_run
 from ess_app.cli.terminal import err, out, printable, progress_bar, say, warn
-from ess_app.formats import duration, probability
-from ess_app.status import COMPILING, describe
-from ess_app.text import shorten
+from ess_app.text.formats import duration, probability
+from ess_app.text.markup import shorten
+from ess_app.text.status import COMPILING, describe
 from ess_core.diagnostics.remedies import Remedy
-from ess_core.errors import InputError
-from ess_core.posterior.result import Result
-from ess_core.sampling.run import Run
+from ess_core.results.result import Result
+from ess_core.running.run import Run
+from ess_core.support.errors import InputError
 
 TOP_PREDICTORS = 10
 # Saving a large data set is slow, so checkpoints are at least this many times their own cost apart.

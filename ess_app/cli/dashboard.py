@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Annotated
 from cyclopts import Parameter
 
 from ess_app.cli.terminal import progress_bar, say
-from ess_app.saved import is_saved_run, read_saved
 from ess_app.serving.options import ServerOptions
+from ess_app.session.saved import is_saved_run, read_saved
 from ess_core.data.files import InputFile
-from ess_core.errors import InputError
+from ess_core.support.errors import InputError
 
 if TYPE_CHECKING:
-    from ess_app.state import State
+    from ess_app.session.state import BrowserState
 
 
 def dashboard(
@@ -46,12 +46,12 @@ def dashboard(
     serve(server, prepare, ready)
 
 
-def _opening(files: Sequence[InputFile], response: str | None) -> Callable[["State"], object]:
+def _opening(files: Sequence[InputFile], response: str | None) -> Callable[["BrowserState"], object]:
     """Read the files once, so that a bad one is refused here and each browser starts with the rest."""
     if not files:
         if response is not None:
             raise InputError("--response needs data files to choose it from.")
-        from ess_core.studies.examples import DEFAULT_EXAMPLE, EXAMPLES
+        from ess_core.examples.catalogue import DEFAULT_EXAMPLE, EXAMPLES
 
         example = EXAMPLES[DEFAULT_EXAMPLE]
         dataset = example.dataset()
@@ -59,14 +59,14 @@ def _opening(files: Sequence[InputFile], response: str | None) -> Callable[["Sta
     if all(map(is_saved_run, files)):
         results = [read_saved(file) for file in files]
 
-        def open_results(state: "State") -> None:
+        def open_results(state: "BrowserState") -> None:
             for result in results:
                 state.open_result(result)
 
         return open_results
     if any(map(is_saved_run, files)):
         raise InputError("Give either data files or saved .ess runs, not both.")
-    from ess_app.data_state import read_files
+    from ess_app.session.data_state import read_files
 
     with progress_bar() as show:
         data = read_files(files, response, show)

@@ -11,10 +11,10 @@ from cyclopts import Parameter
 
 from ess_app.cli.flags import DATA, OPTIONAL, READING, flag
 from ess_app.cli.overrides import override_for
-from ess_app.saved import is_saved_run
-from ess_core.data.files import OVERRIDES, InputFile, Progress, Role
+from ess_app.session.saved import is_saved_run
+from ess_core.data.files import OVERRIDES, InputFile, ReportProgress, Role
 from ess_core.data.options import Options, Transform
-from ess_core.errors import InputError
+from ess_core.support.errors import InputError
 
 if TYPE_CHECKING:
     from ess_core.data.dataset import Dataset
@@ -119,13 +119,15 @@ class DataOptions:
         )
 
     def study(
-        self, predictors: Path | str, response: str | None = None, progress: Progress | None = None
+        self, predictors: Path | str, response: str | None = None, progress: ReportProgress | None = None
     ) -> "Study":
         from ess_core.data.loading import read_study
 
         return read_study(self.files(predictors), response=response, progress=progress)
 
-    def load(self, predictors: Path | str, response: str, progress: Progress | None = None) -> "Dataset":
+    def load(
+        self, predictors: Path | str, response: str, progress: ReportProgress | None = None
+    ) -> "Dataset":
         options = self.options()  # a bad option is refused before a long read
         return self.study(predictors, response, progress).dataset(response, options, progress)
 

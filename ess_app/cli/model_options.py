@@ -7,7 +7,7 @@ from cyclopts import Parameter
 
 from ess_app.cli.data_options import split_names
 from ess_app.cli.flags import ADVANCED, OPTIONAL, PRIOR, SAMPLER, WHOLE
-from ess_core.model.prior import Coefficients, Prior
+from ess_core.model.priors.prior import Coefficients, Prior
 from ess_core.sampling.settings import MOVES, Ladder, SamplerName, Settings
 
 _MOVES = Parameter(help=f"The moves to use, as A,B, from: {', '.join(MOVES)}.")

@@ -6,8 +6,8 @@ from typing import get_args
 
 from ess_app.cli.flags import flag
 from ess_core.data.files import InputFile, Role
-from ess_core.data.wording import some
-from ess_core.errors import InputError
+from ess_core.support.errors import InputError
+from ess_core.support.wording import some
 
 # Without a target, these apply to every file, and the other overrides to the predictors.
 _FOR_ALL_FILES = ("decimal", "encoding", "missing")

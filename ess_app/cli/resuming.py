@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from ess_core.data.dataset import Dataset
-from ess_core.errors import InputError
-from ess_core.model.prior import Prior
-from ess_core.posterior.differences import differences
-from ess_core.posterior.result import Result
-from ess_core.posterior.saving import load
+from ess_core.model.priors.prior import Prior
+from ess_core.results.result import Result
+from ess_core.results.run_file.saving import load
 from ess_core.sampling.settings import Settings
+from ess_core.support.differences import differences
+from ess_core.support.errors import InputError
 
 
 def saved_run(path: Path, dataset: Dataset, prior: Prior, settings: Settings) -> Result | None:

@@ -8,8 +8,8 @@ from ess_app.cli.flags import OPTIONAL, OUTPUT, WHOLE
 from ess_app.cli.model_options import PriorOptions, SamplerOptions
 from ess_app.cli.terminal import progress_bar, say
 from ess_app.cli.worker_options import WorkerOptions
-from ess_core.data.wording import count
-from ess_core.errors import InputError, number_above
+from ess_core.support.errors import InputError, number_above
+from ess_core.support.wording import count
 
 
 def run(
@@ -64,7 +64,7 @@ def run(
 
     from ess_app.cli import batch
     from ess_app.cli.resuming import saved_run
-    from ess_core.sampling.run import Run
+    from ess_core.running.run import Run
 
     result = saved_run(out / SAVED_RUN, dataset, chosen_prior, settings) if resume else None
     if result is None:

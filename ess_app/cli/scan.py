@@ -11,9 +11,9 @@ from ess_app.cli.flags import OPTIONAL, SAMPLER, SCAN, WHOLE
 from ess_app.cli.model_options import PriorOptions, SamplerOptions
 from ess_app.cli.terminal import progress_bar
 from ess_app.cli.worker_options import WorkerOptions
-from ess_core.errors import InputError
 from ess_core.sampling.settings import Settings
-from ess_core.scan.plan import Plan
+from ess_core.scan.plan import ScanPlan
+from ess_core.support.errors import InputError
 
 
 @Parameter(name="*")
@@ -31,7 +31,7 @@ class ScanSamplerOptions(SamplerOptions):
         Also end a trait after this many seconds. Its result then depends on the machine.
     """
 
-    time_limit: Annotated[float | None, SAMPLER] = Plan.time_limit  # type: ignore[assignment]
+    time_limit: Annotated[float | None, SAMPLER] = ScanPlan.time_limit  # type: ignore[assignment]
 
     def settings(self) -> Settings:
         return SamplerOptions.settings(replace(self, time_limit=Settings.time_limit))
@@ -44,7 +44,7 @@ def scan(
     out: Path,
     traits: Annotated[tuple[str, ...], SCAN, OPTIONAL] = (),
     traits_file: Annotated[Path | None, SCAN] = None,
-    max_sweeps: Annotated[int, SCAN, WHOLE] = Plan.max_sweeps,
+    max_sweeps: Annotated[int, SCAN, WHOLE] = ScanPlan.max_sweeps,
     overwrite: Annotated[bool, SCAN, OPTIONAL] = False,
     workers: WorkerOptions = WorkerOptions(),
     data: DataOptions = DataOptions(),
@@ -68,7 +68,7 @@ def scan(
     overwrite
         Replace the scan that the folder holds, instead of carrying on with it.
     """
-    plan = Plan(prior.prior(), sampler.settings(), data.options(), max_sweeps, sampler.time_limit)
+    plan = ScanPlan(prior.prior(), sampler.settings(), data.options(), max_sweeps, sampler.time_limit)
     where = workers.chosen()
     wanted = (*split_names(traits), *_listed(traits_file)) if traits or traits_file else None
     with progress_bar() as show:

@@ -6,24 +6,29 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from ess_app.cli.terminal import err, progress_bar, say, warn
-from ess_app.formats import duration, number
-from ess_app.scan_wording import describe_progress, describe_signals, describe_verdicts, describe_window
+from ess_app.text.formats import duration, number
+from ess_app.text.scan_wording import describe_progress, describe_signals, describe_verdicts, describe_window
 from ess_core.data.study import Study
-from ess_core.data.wording import count, some
-from ess_core.errors import InputError
-from ess_core.posterior.result import Result
+from ess_core.results.result import Result
 from ess_core.scan.permutations import permute
-from ess_core.scan.plan import Plan, Workers
+from ess_core.scan.plan import ScanPlan, Workers
 from ess_core.scan.progress import ScanProgress
 from ess_core.scan.results import ScanResults
 from ess_core.scan.scan import run_scan
+from ess_core.support.errors import InputError
+from ess_core.support.wording import count, some
 
 MOST_LISTED = 5
 _SECONDS_BETWEEN_LOG_LINES = 30
 
 
 def see_scan_through(
-    study: Study, folder: Path, plan: Plan, traits: Sequence[str] | None, workers: Workers, overwrite: bool
+    study: Study,
+    folder: Path,
+    plan: ScanPlan,
+    traits: Sequence[str] | None,
+    workers: Workers,
+    overwrite: bool,
 ) -> None:
     started = time.monotonic()
     # To repeat --overwrite would throw away the very work that is to be carried on.

@@ -6,8 +6,8 @@ from typing import Annotated
 from cyclopts import Parameter
 
 from ess_app.cli.flags import WHOLE, WORKERS
-from ess_core.errors import InputError, whole_number
 from ess_core.scan.plan import MAX_PERMUTATIONS, Workers
+from ess_core.support.errors import InputError, whole_number
 
 
 @Parameter(name="*")

@@ -7,13 +7,13 @@ from typing import Literal
 
 import numpy as np
 
-from ess_app.formats import percent
 from ess_app.lessons.strips import COLOURS, rung_names
 from ess_app.lessons.two_modes import GROUP_A, GROUP_B, NEITHER, A, B, dataset
-from ess_app.text import Html, join, markup
-from ess_core.arrays import Floats
+from ess_app.text.formats import percent
+from ess_app.text.markup import Html, join, markup
 from ess_core.sampling.settings import CROSSOVERS, EXCHANGES, MOVES
 from ess_core.sampling.stepping import Step
+from ess_core.support.arrays import Floats
 
 _DRAWN = ("gibbs-scan", "replace-one")  # from the full conditional, so there is nothing to accept
 _NEGLIGIBLE = 0.05  # it would be shown as 0.0

@@ -5,13 +5,13 @@ from functools import cache
 
 import numpy as np
 
-from ess_core.arrays import Floats, Ints
 from ess_core.data.dataset import Dataset
-from ess_core.model.prior import Prior
+from ess_core.examples.catalogue import EXAMPLES
+from ess_core.model.priors.prior import Prior
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import CROSSOVERS, Settings
 from ess_core.sampling.stepping import current_models
-from ess_core.studies.examples import EXAMPLES
+from ess_core.support.arrays import Floats, Ints
 
 PROBLEMS = {"800 markers": "cross", "60 predictors": "ex1"}
 LOCAL_MOVES = ("fast-scan", "mc3")

@@ -4,17 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ess_app.formats import number, percent
 from ess_app.lessons import two_modes
 from ess_app.lessons.lesson import Change, Lesson
 from ess_app.lessons.look import THICK, Words, big_figure, captioned, filling, key, tiles
 from ess_app.lessons.strips import COLOURS, KEY_A, KEY_B, Strips
 from ess_app.lessons.two_modes import NEITHER
 from ess_app.plots.style import GREY
-from ess_app.text import Html, markup
-from ess_core.arrays import Floats, Ints
-from ess_core.data.wording import count
+from ess_app.text.formats import number, percent
+from ess_app.text.markup import Html, markup
 from ess_core.diagnostics.tempering import Tempering
+from ess_core.support.arrays import Floats, Ints
+from ess_core.support.wording import count
 
 CHAINS, BURN_IN, SWEEPS = 5, 1_000, 8_000
 CLOSE, FAR = 1.05, 20.0  # ratios of neighbouring temperatures

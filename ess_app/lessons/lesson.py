@@ -10,7 +10,7 @@ from panel.viewable import Viewable
 
 from ess_app.lessons.look import Words
 from ess_app.lessons.reels import Labels, Reel
-from ess_app.text import Html
+from ess_app.text.markup import Html
 
 Outcome = TypeVar("Outcome")
 

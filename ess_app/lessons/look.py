@@ -7,9 +7,9 @@ import panel as pn
 from bokeh.models import CategoricalAxis, NumeralTickFormatter
 from bokeh.plotting import figure
 
-from ess_app.fragments import STYLESHEET
 from ess_app.plots.style import GREY, new_figure
-from ess_app.text import Html, markup
+from ess_app.text.fragments import STYLESHEET
+from ess_app.text.markup import Html, markup
 from ess_app.views.parts import Text, stack
 
 TYPE_SIZE = "clamp(15px, min(2.3vh, 1.3vw), 32px)"

@@ -6,12 +6,12 @@ import numpy as np
 from bokeh.models import Range1d
 from bokeh.plotting import figure
 
-from ess_app.formats import number, percent
 from ess_app.lessons.contest import EVALUATIONS, LOCAL_MOVES, PROBLEMS, RUNS, Contest, Descent
 from ess_app.lessons.lesson import Change, Lesson
 from ess_app.lessons.look import THICK, big_figure, captioned, key, tiles
 from ess_app.plots.style import BLUE, GREEN, ORANGE, SKY
-from ess_app.text import Html, markup
+from ess_app.text.formats import number, percent
+from ess_app.text.markup import Html, markup
 from ess_core.sampling.settings import CROSSOVERS, MOVES
 
 _COLOURS = dict(zip(LOCAL_MOVES, (BLUE, ORANGE), strict=True))

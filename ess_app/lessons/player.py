@@ -8,11 +8,11 @@ from urllib.parse import urlencode
 import panel as pn
 import panel_material_ui as pmui
 
-from ess_app.fragments import notice
-from ess_app.gate import Ticket, queue_message
 from ess_app.lessons.lesson import Change, Lesson
 from ess_app.lessons.look import BIG_BUTTON, BIG_BUTTONS, TYPE_SIZE, Words, filling
-from ess_app.text import join, markup
+from ess_app.session.gate import Ticket, queue_message
+from ess_app.text.fragments import notice
+from ess_app.text.markup import join, markup
 from ess_app.views.context import Context
 from ess_app.views.parts import stack
 from ess_app.views.widgets import button

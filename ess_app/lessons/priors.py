@@ -7,17 +7,17 @@ from functools import cache
 import numpy as np
 from bokeh.models import NumeralTickFormatter
 
-from ess_app.formats import number, percent, probability
 from ess_app.lessons.lesson import Change, Lesson
 from ess_app.lessons.look import REFERENCE, THICK, Words, big_figure, captioned, filling, key, tiles
 from ess_app.plots.style import BLUE, ORANGE
-from ess_app.text import Html, join, markup
-from ess_core.arrays import Floats
+from ess_app.text.formats import number, percent, probability
+from ess_app.text.markup import Html, join, markup
 from ess_core.data.dataset import Dataset
 from ess_core.kernel.moves.tau import ADAPTATION_BATCH, TARGET_ACCEPTANCE
-from ess_core.model.prior import Prior
+from ess_core.model.priors.prior import Prior
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
+from ess_core.support.arrays import Floats
 
 EFFECTS = (1.0, 0.6, 0.4, 0.3, 0.2, 0.0, 0.0, 0.0)
 TAU_PRIORS: dict[str, str | float] = {

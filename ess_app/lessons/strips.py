@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from bokeh.models import FixedTicker, Range1d
 
-from ess_app.formats import number
 from ess_app.lessons.lesson import Lesson
 from ess_app.lessons.look import big_figure, key
 from ess_app.lessons.two_modes import BOTH, NEITHER, A, B
 from ess_app.plots.style import BLUE, GREY, ORANGE, PURPLE
-from ess_app.text import join, markup
-from ess_core.arrays import Ints
+from ess_app.text.formats import number
+from ess_app.text.markup import join, markup
+from ess_core.support.arrays import Ints
 
 COLOURS = np.array([GREY, BLUE, ORANGE, PURPLE])  # by what a model holds
 KEY_A, KEY_B = key(COLOURS[A], "A"), key(COLOURS[B], "B")

@@ -11,9 +11,9 @@ from ess_app.lessons.look import REFERENCE, THICK, big_figure, captioned, key, t
 from ess_app.lessons.strips import KEY_A, KEY_B, KEYS, Strips, rung_names
 from ess_app.lessons.two_modes import B
 from ess_app.plots.style import GREEN, VERMILION, compact_ticks
-from ess_app.text import Html, markup
-from ess_core.arrays import Floats, Ints
+from ess_app.text.markup import Html, markup
 from ess_core.sampling.sampler import Sampler
+from ess_core.support.arrays import Floats, Ints
 
 SWEEPS = 24_000
 CLOSE_ENOUGH = 0.07  # to the exact probability

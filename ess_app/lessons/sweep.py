@@ -9,13 +9,13 @@ from ess_app.lessons.board import board, explanation, family, timeline
 from ess_app.lessons.lesson import Change, Lesson
 from ess_app.lessons.look import BIG_BUTTON, Words, filling
 from ess_app.lessons.strips import KEY_A, KEY_B, rung_names
-from ess_app.text import Html, join, markup
+from ess_app.text.markup import Html, join, markup
 from ess_app.views.parts import stack
 from ess_app.views.widgets import button
-from ess_core.arrays import Floats
-from ess_core.data.wording import count
 from ess_core.sampling.settings import PRESETS
 from ess_core.sampling.stepping import Step, step_through
+from ess_core.support.arrays import Floats
+from ess_core.support.wording import count
 
 CHAINS, SWEEPS = 4, 150
 MOVE_SETS = {
@@ -37,14 +37,14 @@ _JUMPS: dict[str, tuple[int, Callable[[Step], bool]]] = {
 
 
 @dataclass(frozen=True)
-class Journal:
+class StepList:
     steps: list[Step]
     sweeps: list[int]  # of each step, from 1
     temperatures: Floats
     log_posterior: Floats  # by model number
 
 
-class SweepLesson(Lesson[Journal]):
+class SweepLesson(Lesson[StepList]):
     label = "One sweep"
     title = "A sweep, step by step."
     watch = (
@@ -71,7 +71,7 @@ class SweepLesson(Lesson[Journal]):
 
     def __init__(self) -> None:
         super().__init__()
-        self._journal: Journal | None = None
+        self._journal: StepList | None = None
         self._at, self._waited = 0, 0
         self._timeline, self._board = Words(), Words(css_classes=["board"])
         self._explanation = Words(css_classes=["explanation"], styles={"flex": "1"})
@@ -85,20 +85,20 @@ class SweepLesson(Lesson[Journal]):
         self.view = filling(controls, self._timeline, self._board, self._explanation, gap="6px")
 
     @staticmethod
-    def run(choice: float, seed: int) -> Journal:
+    def run(choice: float, seed: int) -> StepList:
         sampler = two_modes.start_in_a(seed, chains=CHAINS, moves=list(MOVE_SETS.values())[int(choice)])
         sampler.advance(_UNSEEN)
         numbered = [(step, sweep + 1) for sweep in range(SWEEPS) for step in step_through(sampler)]
         steps, sweeps = zip(*numbered, strict=True)
         temperatures = sampler.replicates[0].record().temperatures
-        return Journal(list(steps), list(sweeps), temperatures, two_modes.log_posterior())
+        return StepList(list(steps), list(sweeps), temperatures, two_modes.log_posterior())
 
-    def draw(self, outcome: Journal, choice: float) -> Html:
+    def draw(self, outcome: StepList, choice: float) -> Html:
         self._journal = outcome
         self._go(0)
         return conclude(outcome, 0)
 
-    def begin(self, outcome: Journal, choice: float, replay: bool = True) -> None:
+    def begin(self, outcome: StepList, choice: float, replay: bool = True) -> None:
         super().begin(outcome, choice, replay=False)
 
     def halt(self) -> None:
@@ -143,7 +143,7 @@ class SweepLesson(Lesson[Journal]):
             jump.disabled = self._target(label) is None
 
 
-def conclude(journal: Journal, index: int) -> Html:
+def conclude(journal: StepList, index: int) -> Html:
     """Of the steps up to the one on show."""
     steps, names = journal.steps[: index + 1], rung_names(journal.temperatures.tolist())
 

@@ -6,15 +6,15 @@ from functools import cache
 import numpy as np
 from bokeh.models import Range1d
 
-from ess_app.formats import number, percent
 from ess_app.lessons import two_modes
 from ess_app.lessons.lesson import Change, Lesson
 from ess_app.lessons.look import Words, big_figure, captioned, tiles
 from ess_app.lessons.strips import COLOURS, KEY_A, KEY_B, KEYS, Strips
 from ess_app.lessons.two_modes import MODEL_A, MODEL_B, NEITHER, A, B
-from ess_app.text import Html, markup
-from ess_core.arrays import Floats, Ints
-from ess_core.data.wording import count
+from ess_app.text.formats import number, percent
+from ess_app.text.markup import Html, markup
+from ess_core.support.arrays import Floats, Ints
+from ess_core.support.wording import count
 
 SWEEPS = 600
 _RATIO = 2**0.5

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ess_core.arrays import Floats, Ints
 from ess_core.data.dataset import Dataset
-from ess_core.model.enumeration import Enumeration, model_number
+from ess_core.examples.catalogue import EXAMPLES
+from ess_core.examples.designs import MODES
+from ess_core.model.exact.enumeration import Enumeration, model_number
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
 from ess_core.sampling.stepping import current_models
-from ess_core.studies.designs import MODES
-from ess_core.studies.examples import EXAMPLES
+from ess_core.support.arrays import Floats, Ints
 
 EXAMPLE = EXAMPLES["two-modes"]
 GROUP_A, GROUP_B = (np.subtract(group, 1) for group in MODES)

@@ -6,9 +6,9 @@ from bokeh.models import ColumnDataSource, HoverTool, Range1d
 from ess_app.plots.peaks import strongest, thin_peaks
 from ess_app.plots.predictor_axis import PredictorAxis
 from ess_app.plots.style import FONT, GREY, POSTERIOR, TRUTH, new_figure
-from ess_app.text import shorten
-from ess_core.arrays import Floats
+from ess_app.text.markup import shorten
 from ess_core.data.dataset import Dataset
+from ess_core.support.arrays import Floats
 
 MAX_MARKS = 2_000
 MAX_DOTS = 100  # only these carry a name for the pointer: text costs far more to send than numbers

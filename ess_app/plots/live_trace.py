@@ -4,7 +4,7 @@ import numpy as np
 from bokeh.models import BoxAnnotation, ColumnDataSource, DataRange1d, HoverTool, Span
 
 from ess_app.plots.style import GREY, chain_colours, compact_ticks, new_figure, set_patches
-from ess_core.arrays import Floats, Ints
+from ess_core.support.arrays import Floats, Ints
 
 MAX_POINTS = 300  # a line; fewer with many chains
 MAX_POINTS_IN_ALL = 4_000

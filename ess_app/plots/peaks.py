@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ess_core.arrays import Floats, Ints
+from ess_core.support.arrays import Floats, Ints
 
 
 def strongest(inclusion: Floats, count: int) -> Ints:

@@ -7,10 +7,10 @@ import pandas as pd
 from bokeh.models import Axis, BasicTicker, FixedTicker, NoOverlap
 
 from ess_app.plots.style import compact_ticks
-from ess_app.text import plot_text, shorten
-from ess_core.arrays import Floats
+from ess_app.text.markup import plot_text, shorten
 from ess_core.data.dataset import Dataset
 from ess_core.data.marker_map import UNPLACED
+from ess_core.support.arrays import Floats
 
 MAX_CHROMOSOME_LABELS = 30
 

@@ -9,8 +9,8 @@ from bokeh.models import BasicTicker, ColumnDataSource, CustomJS, FixedTicker, H
 
 from ess_app.plots.predictor_axis import PredictorAxis
 from ess_app.plots.style import BLUE, GREY, ORANGE, VERMILION, new_figure
-from ess_app.scan_wording import describe_window
-from ess_app.text import plot_text, shorten
+from ess_app.text.markup import plot_text, shorten
+from ess_app.text.scan_wording import describe_window
 from ess_core.scan.hotspots import Windows, hotspot_size
 
 MAX_NAMED_ROWS = 25

@@ -4,7 +4,7 @@ import numpy as np
 from bokeh.models import BasicTicker, ColumnDataSource, HoverTool
 
 from ess_app.plots.style import BLUE, new_figure
-from ess_core.model.size_prior import SizePrior
+from ess_core.model.priors.size import SizePrior
 
 MAX_BARS = 120
 

@@ -1,16 +1,16 @@
 """How a result came about: its data, its settings, a methods paragraph, and how to get it again."""
 
-from ess_app.formats import duration, number
 from ess_app.report import reproduction
 from ess_app.report.blocks import Block
 from ess_app.report.passages import definitions
-from ess_app.text import Html, join, markup
-from ess_core.data.wording import count, some
-from ess_core.model.tau_prior import TauPrior
+from ess_app.text.formats import duration, number
+from ess_app.text.markup import Html, join, markup
+from ess_core.model.priors.tau import TauPrior
 from ess_core.posterior.credible_sets import COVERAGE, LEAST_PURITY
-from ess_core.posterior.data_files import data_file_names
-from ess_core.posterior.result import Result
+from ess_core.results.data_files import data_file_names
+from ess_core.results.result import Result
 from ess_core.sampling.settings import MOVES
+from ess_core.support.wording import count, some
 from ess_core.version import __version__
 
 _COEFFICIENTS = {"g": "Zellner’s g-prior", "independent": "independent normal priors"}

@@ -4,18 +4,18 @@ from dataclasses import dataclass
 
 from bokeh.models import LayoutDOM
 
-from ess_app.formats import number
-from ess_app.fragments import TRUE_MARK, empty_state
 from ess_app.plots.peaks import strongest
 from ess_app.plots.results import effects, fit, models
 from ess_app.plots.results.genome import GenomePlot
 from ess_app.plots.results.predictor import predictor_plot
 from ess_app.report import passages
-from ess_app.text import Html, markup
+from ess_app.text.formats import number
+from ess_app.text.fragments import TRUE_MARK, empty_state
+from ess_app.text.markup import Html, markup
 from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.correlations import correlations_with
 from ess_core.posterior.credible_sets import COVERAGE, LEAST_PURITY
-from ess_core.posterior.summary import percent
+from ess_core.results.summary import percent
 
 
 @dataclass(frozen=True)

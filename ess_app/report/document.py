@@ -10,18 +10,18 @@ from bokeh.models import LayoutDOM
 from bokeh.resources import Resources
 from bokeh.themes import Theme
 
-from ess_app.fragments import STYLESHEET, heading
 from ess_app.plots.results.genome import GenomePlot
 from ess_app.plots.style import GREY
 from ess_app.report import account, blocks, passages
 from ess_app.report.blocks import Block
 from ess_app.report.files import content, table_names
-from ess_app.text import Html, escape, join, markup
-from ess_core.data.wording import count
-from ess_core.posterior.atomic import replacing
-from ess_core.posterior.data_files import data_file_names
+from ess_app.text.fragments import STYLESHEET, heading
+from ess_app.text.markup import Html, escape, join, markup
 from ess_core.posterior.evidence import DEFAULT_FDR
-from ess_core.posterior.result import Result, analysis_of
+from ess_core.results.data_files import data_file_names
+from ess_core.results.result import Result, analysis_of
+from ess_core.support.atomic import replacing
+from ess_core.support.wording import count
 
 _MOST_LEADS = 6
 _LEADS_IN_A_ROW = 3

@@ -3,10 +3,10 @@
 import io
 
 from ess_app.cli.out_folder import SAVED_RUN
-from ess_core.posterior.data_files import data_file, data_file_names
-from ess_core.posterior.export import OUTPUT_FILES, output
-from ess_core.posterior.result import Result
-from ess_core.posterior.saving import write_run
+from ess_core.results.data_files import data_file, data_file_names
+from ess_core.results.export import OUTPUT_FILES, output
+from ess_core.results.result import Result
+from ess_core.results.run_file.saving import write_run
 
 
 def table_names(result: Result) -> tuple[str, ...]:

@@ -6,21 +6,21 @@ from importlib.resources import files
 
 import numpy as np
 
-from ess_app.formats import number, probability, with_minus
-from ess_app.fragments import TRUE_MARK, notice
 from ess_app.plots.peaks import strongest
 from ess_app.plots.results.common import set_colour
 from ess_app.plots.style import ink_on
-from ess_app.text import Html, join, markup, shorten, table
-from ess_core.arrays import Floats, Ints
-from ess_core.data.wording import count
+from ess_app.text.formats import number, probability, with_minus
+from ess_app.text.fragments import TRUE_MARK, notice
+from ess_app.text.markup import Html, join, markup, shorten, table
 from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.credible_sets import Signal
 from ess_core.posterior.evidence import discoveries
-from ess_core.posterior.models import Model
+from ess_core.posterior.models import RankedModel
 from ess_core.posterior.regions import region_in_words
-from ess_core.posterior.result import Result, analysis_of
-from ess_core.posterior.summary import percent, summarise
+from ess_core.results.result import Result, analysis_of
+from ess_core.results.summary import percent, summarise
+from ess_core.support.arrays import Floats, Ints
+from ess_core.support.wording import count
 
 STYLESHEET = files(__package__).joinpath("findings.css").read_text("utf-8")
 TOP_PREDICTORS = 15
@@ -107,7 +107,7 @@ def effects_table(analysis: Analysis, fdr: float) -> Html:
 
 
 def models_table(analysis: Analysis) -> Html:
-    def row(label: object, model: Model) -> tuple[object, ...]:
+    def row(label: object, model: RankedModel) -> tuple[object, ...]:
         members = model.members[np.argsort(-analysis.inclusion[model.members], kind="stable")]
         names = _names(analysis, members, _MOST_NAMES) if len(members) else "none"
         chance = power_of_ten(math.log10(model.probability)) if model.probability > 0 else "–"

@@ -7,8 +7,8 @@ from typing import Any
 from ess_app.cli.data_options import command_arguments, join_names
 from ess_app.cli.flags import flag
 from ess_core.data.dataset import Dataset
-from ess_core.posterior.data_files import DATA_FILE, MAP_FILE, column_names
-from ess_core.posterior.result import Result
+from ess_core.results.data_files import DATA_FILE, MAP_FILE, column_names
+from ess_core.results.result import Result
 from ess_core.sampling.settings import Settings
 
 _FLAGS = {"coefficients": "--prior"}  # where the flag is not the field's name

@@ -1,4 +1,4 @@
-"""A State for each browser, found again by a cookie and freed when it is abandoned."""
+"""A BrowserState for each browser, found again by a cookie and freed when it is abandoned."""
 
 import gc
 import math
@@ -11,8 +11,8 @@ from http.cookies import SimpleCookie
 from tornado.httputil import HTTPHeaders, HTTPServerRequest
 from tornado.web import OutputTransform
 
-from ess_app.state import State
-from ess_core.machine import give_back_memory
+from ess_app.session.state import BrowserState
+from ess_core.support.machine import give_back_memory
 
 COOKIE = "ess_browser"
 # Long enough for a reload or a dropped connection, short enough not to keep others waiting.
@@ -38,7 +38,7 @@ class BrowserCookie(OutputTransform):
 
 @dataclass
 class _Browser:
-    state: State
+    state: BrowserState
     pages: int = 0
     left_at: float = 0.0
 
@@ -46,7 +46,7 @@ class _Browser:
 class Browsers:
     def __init__(
         self,
-        new_state: Callable[[], State],
+        new_state: Callable[[], BrowserState],
         keep_seconds: float = math.inf,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
@@ -55,7 +55,7 @@ class Browsers:
         self._clock = clock
         self._known: dict[str, _Browser] = {}
 
-    def open_page(self, name: str) -> State:
+    def open_page(self, name: str) -> BrowserState:
         if name not in self._known:
             self._known[name] = _Browser(self._new_state())
         self._known[name].pages += 1

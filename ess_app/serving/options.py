@@ -10,8 +10,8 @@ from urllib.parse import urlsplit
 
 from cyclopts import Group, Parameter
 
-from ess_core.errors import InputError, number_above, whole_number
-from ess_core.machine import usable_cores
+from ess_core.support.errors import InputError, number_above, whole_number
+from ess_core.support.machine import usable_cores
 
 DEFAULT_PORT = 5006
 MIN_PASSWORD_LENGTH = 6

@@ -17,11 +17,11 @@ from tornado.ioloop import IOLoop, PeriodicCallback
 from tornado.iostream import StreamClosedError
 from tornado.websocket import WebSocketClosedError
 
-from ess_app.background import Task
-from ess_app.gate import Gate
 from ess_app.serving.browsers import COOKIE, BrowserCookie, Browsers
 from ess_app.serving.options import ServerOptions
-from ess_app.state import State
+from ess_app.session.background import Task
+from ess_app.session.gate import Gate
+from ess_app.session.state import BrowserState
 from ess_app.views.page import Page
 from ess_app.views.shell import TITLE, Shell
 from ess_core.sampling.warm_up import warm_up
@@ -38,12 +38,14 @@ document.body.append(banner)
 """
 
 
-def serve(options: ServerOptions, prepare: Callable[[State], object], ready: Callable[[str], object]) -> None:
+def serve(
+    options: ServerOptions, prepare: Callable[[BrowserState], object], ready: Callable[[str], object]
+) -> None:
     """`prepare` fills each new browser's state. `ready` is given the URL once the server answers."""
     gate = Gate(options.run_limit)
 
-    def new_state() -> State:
-        state = State(gate, local_files=not options.is_shared)
+    def new_state() -> BrowserState:
+        state = BrowserState(gate, local_files=not options.is_shared)
         prepare(state)
         return state
 

@@ -9,8 +9,8 @@ from concurrent.futures import Future
 from functools import partial
 from typing import Any, TypeVar
 
-from ess_app.background import Task, explain
-from ess_app.gate import Ticket
+from ess_app.session.background import Task, explain
+from ess_app.session.gate import Ticket
 from ess_app.views.page import Page
 
 T = TypeVar("T")

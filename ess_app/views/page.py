@@ -13,11 +13,11 @@ from bokeh.document import Document
 from bokeh.events import DocumentReady
 from tornado.ioloop import IOLoop
 
-from ess_app.background import explain
-from ess_app.state import State
+from ess_app.session.background import explain
+from ess_app.session.state import BrowserState
+from ess_app.session.watched import watched
 from ess_app.views.stranded import send_stranded_messages
 from ess_app.views.ticker import FRAME_MS, FULL_SPEED_FRAME_MS, Ticker
-from ess_app.watched import watched
 
 if TYPE_CHECKING:
     from ess_app.views.context import Context
@@ -32,7 +32,7 @@ class Page(param.Parameterized):
     query: dict[str, str] = watched(doc="The URL's parameters, such as the tab and the lesson.")
     failure: str = watched("", doc="The last error that no view dealt with.")
 
-    def __init__(self, state: State, query: dict[str, str] | None = None) -> None:
+    def __init__(self, state: BrowserState, query: dict[str, str] | None = None) -> None:
         super().__init__(query=query or {})
         self.state = state
         self.ticker = Ticker(self._draw)

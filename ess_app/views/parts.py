@@ -4,8 +4,8 @@ from typing import Any
 
 import panel as pn
 
-from ess_app.fragments import STYLESHEET, heading
-from ess_app.text import escape
+from ess_app.text.fragments import STYLESHEET, heading
+from ess_app.text.markup import escape
 
 GAP = 12
 # Every Column ends in a hidden button, which would count as an item when spacing or placing the others.
@@ -14,7 +14,7 @@ _LEVEL = ":host > div { min-height: 100%; }"  # cards side by side end at one he
 
 
 class Text(pn.pane.HTML):
-    """Text, or `Html` from ess_app.text, in the page's style. It takes no room while it is empty."""
+    """Text, or `Html` from ess_app.text.markup, in the page's style. It takes no room while it is empty."""
 
     def __init__(self, content: object = "", **params: Any) -> None:
         defaults = {"sizing_mode": "stretch_width", "margin": 0, "stylesheets": [STYLESHEET]}

@@ -10,7 +10,7 @@ from panel.custom import JSComponent
 from panel.util import edit_readonly
 
 import ess_app.views.download  # noqa: F401 (a browser knows only the components defined before its page)
-from ess_app.fragments import empty_state, notice
+from ess_app.text.fragments import empty_state, notice
 from ess_app.views.context import Context
 from ess_app.views.page import Page
 from ess_app.views.parts import GAP, Text, stack

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from ess_core.arrays import Floats32
 from ess_core.data.table import Strings
-from ess_core.data.wording import count, some
+from ess_core.support.arrays import Floats32
+from ess_core.support.wording import count, some
 
 Matching = Literal["id", "position", "one table"]
 

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ess_core.arrays import Floats, Floats32
 from ess_core.data.account import Account
 from ess_core.data.options import Provenance
-from ess_core.data.wording import count
+from ess_core.support.arrays import Floats, Floats32
+from ess_core.support.wording import count
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,13 +7,13 @@ from dataclasses import KW_ONLY, dataclass, field
 from pathlib import PurePath
 from typing import Literal, get_args
 
-from ess_core.errors import InputError, check_choice
+from ess_core.support.errors import InputError, check_choice
 
 Role = Literal["predictors", "phenotypes", "covariates", "map", "ignored"]
 Format = Literal["text", "workbook", "plink", "plink-raw", "vcf", "hapmap", "rqtl", "rqtl-rotated", "rqtl2"]
 Orientation = Literal["rows", "columns"]  # where the samples are
 Decimal = Literal["point", "comma"]
-Progress = Callable[[float, str], None]  # the share that is done, and what is being done
+ReportProgress = Callable[[float, str], None]  # the share that is done, and what is being done
 
 FORMAT_NAMES: dict[Format, str] = {
     "text": "Delimited text",
@@ -100,4 +100,4 @@ class FileReport:
 
 
 def no_progress(fraction: float, message: str) -> None:
-    """The Progress that shows nothing."""
+    """The ReportProgress that shows nothing."""

@@ -8,12 +8,13 @@ import pandas as pd
 from pandas.api.types import is_complex_dtype, is_numeric_dtype
 
 from ess_core.data.dataset import Dataset
-from ess_core.data.grid import build_grid
-from ess_core.data.identifiers import is_id_name, is_row_number
+from ess_core.data.parsing.grid import build_grid
+from ess_core.data.parsing.identifiers import is_id_name, is_row_number
+from ess_core.data.parsing.tabulate import variables_of
 from ess_core.data.study import Study
-from ess_core.data.table import NO_CALL, Table, chunks, distinct
-from ess_core.data.tabulate import variables_of
-from ess_core.errors import InputError
+from ess_core.data.table import NO_CALL, Table, distinct
+from ess_core.support.arrays import chunks
+from ess_core.support.errors import InputError
 
 
 def dataset_from_frames(X: Any, y: Any, covariates: Any = None) -> Dataset:
@@ -37,7 +38,7 @@ def dataset_from_frames(X: Any, y: Any, covariates: Any = None) -> Dataset:
     dataset = Study([tables["X"]], [tables["y"]], fixed).dataset(tables["y"].names[0])
     if len(indexed) > 1:
         return dataset
-    # Arrays are matched by position as a matter of course.
+    # Arrays are matched by position as a matter of driver.
     account = replace(dataset.account, matched_by="one table")
     unsaid = set(dataset.account.sentences()) - set(account.sentences())
     return replace(dataset, account=account, notes=tuple(n for n in dataset.notes if n not in unsaid))

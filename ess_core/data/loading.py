@@ -10,18 +10,18 @@ from typing import Any
 import pandas as pd
 
 from ess_core.data.dataset import Dataset
-from ess_core.data.files import FileReport, InputFile, Progress, Role, no_progress
-from ess_core.data.layout import Layout, agree, possible_layouts, table_of
+from ess_core.data.files import FileReport, InputFile, ReportProgress, Role, no_progress
 from ess_core.data.options import Options
+from ess_core.data.parsing.layout import Layout, agree, possible_layouts, table_of
 from ess_core.data.readers.contents import Contents
 from ess_core.data.readers.detect import group_files, read_file
 from ess_core.data.roles import assign_roles, map_of
 from ess_core.data.study import Study
 from ess_core.data.table import Table
-from ess_core.data.wording import shorten, some
-from ess_core.errors import InputError
-from ess_core.keywords import from_keywords
-from ess_core.machine import give_back_memory
+from ess_core.support.errors import InputError
+from ess_core.support.keywords import from_keywords
+from ess_core.support.machine import give_back_memory
+from ess_core.support.wording import shorten, some
 
 _WITH_SAMPLES: tuple[Role, ...] = ("predictors", "phenotypes", "covariates")
 
@@ -48,7 +48,7 @@ def read(files: Iterable[InputFile | str | os.PathLike[str]], response: str, **o
 def read_study(
     files: Iterable[InputFile | str | os.PathLike[str]],
     response: str | None = None,
-    progress: Progress | None = None,
+    progress: ReportProgress | None = None,
     previous: Study | None = None,
 ) -> Study:
     """Read the files, give each a role, and match their samples.

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ess_core.arrays import Bools
 from ess_core.data.options import parse_region
-from ess_core.data.wording import some
-from ess_core.errors import InputError
+from ess_core.support.arrays import Bools
+from ess_core.support.errors import InputError
+from ess_core.support.wording import some
 
 UNPLACED = "unplaced"  # the chromosome of a predictor that the map lacks
 

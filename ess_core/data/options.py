@@ -8,7 +8,7 @@ from numbers import Real
 from typing import Literal, NamedTuple, get_args
 
 from ess_core.data.files import InputFile
-from ess_core.errors import InputError, check_choice
+from ess_core.support.errors import InputError, check_choice
 
 Transform = Literal["none", "log", "rank-normal"]
 

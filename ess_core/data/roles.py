@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.files import InputFile, Role
-from ess_core.data.grid import Grid
-from ess_core.data.identifiers import ANNOTATION, CHROMOSOME, POSITION, is_marker_title
 from ess_core.data.marker_map import make_map
+from ess_core.data.parsing.grid import Grid
+from ess_core.data.parsing.identifiers import ANNOTATION, CHROMOSOME, POSITION, is_marker_title
 from ess_core.data.readers.contents import Contents
-from ess_core.errors import InputError
+from ess_core.support.errors import InputError
 
 _WIDEST_MAP = 8
 _HINTS: dict[Role, re.Pattern[str]] = {

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ess_core.arrays import Bools, Floats
+from ess_core.support.arrays import Bools, Floats
 
 # Entries of a unit vector that are multiples of 2^-26 have products that are multiples of 2^-52, and no
 # partial sum of those reaches 2. So a dot product is exact in float64 in any order: BLAS, a SIMD loop and a

@@ -13,7 +13,7 @@ from ess_core.data.account import Account
 from ess_core.data.dataset import Dataset, Predictors
 from ess_core.data.files import InputFile
 from ess_core.data.options import Options, Provenance
-from ess_core.errors import InputError
+from ess_core.support.errors import InputError
 
 
 def dataset_to_arrays(dataset: Dataset) -> dict[str, NDArray[Any]]:

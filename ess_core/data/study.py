@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ess_core.arrays import Bools, Floats, Ints
 from ess_core.data.account import Matching
-from ess_core.data.categories import indicators, is_free_text
-from ess_core.data.cleaning import Cleaned, clean_predictors
+from ess_core.data.cleaning.categories import indicators, is_free_text
+from ess_core.data.cleaning.matching import Samples
+from ess_core.data.cleaning.predictors import Cleaned, clean_predictors
+from ess_core.data.cleaning.response import prepare_response
 from ess_core.data.dataset import Dataset
-from ess_core.data.files import FileReport, InputFile, Progress, no_progress
-from ess_core.data.limits import MIN_SAMPLES
-from ess_core.data.matching import Samples
+from ess_core.data.files import FileReport, InputFile, ReportProgress, no_progress
 from ess_core.data.options import Options, Provenance
-from ess_core.data.response import prepare_response
 from ess_core.data.table import Table
-from ess_core.data.wording import count, some, suggestion
-from ess_core.errors import InputError
+from ess_core.support.arrays import Bools, Floats, Ints
+from ess_core.support.errors import InputError
+from ess_core.support.limits import MIN_SAMPLES
+from ess_core.support.wording import count, some, suggestion
 
 _USUAL_RESPONSES = ("y", "response", "phenotype", "pheno", "trait", "outcome", "target")
 
@@ -85,7 +85,7 @@ class Study:
         return tuple(name for name in names if name not in (response, *options.exclude))
 
     def dataset(
-        self, response: str, options: Options | None = None, progress: Progress | None = None
+        self, response: str, options: Options | None = None, progress: ReportProgress | None = None
     ) -> Dataset:
         """Successive responses with the same samples share one matrix of predictors."""
         options = options or Options()
@@ -186,7 +186,9 @@ class Study:
         values = table.row(table.position(name))
         return name not in table.faults and len(np.unique(values[~np.isnan(values)])) > 3
 
-    def _cleaned(self, rows: Ints, reserved: frozenset[str], options: Options, progress: Progress) -> Cleaned:
+    def _cleaned(
+        self, rows: Ints, reserved: frozenset[str], options: Options, progress: ReportProgress
+    ) -> Cleaned:
         reserved = frozenset(name for name in reserved if any(name in t.names for t in self.predictors))
         key = (rows.tobytes(), reserved, replace(options, covariates=None, transform="none"))
         latest = self._latest  # read once, as another thread may replace it

@@ -1,7 +1,7 @@
 """Named variables measured on samples: what every reader yields."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -9,11 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ess_core.arrays import Floats, Ints
-from ess_core.data.wording import some
+from ess_core.support.arrays import Floats, Ints
+from ess_core.support.wording import some
 
 NO_CALL = -128  # a missing value in an int8 matrix
-CHUNK_CELLS = 2**17  # small enough that a chunk's float64 passes stay in the processor's cache
 
 Matrix = NDArray[Any]  # int8 with NO_CALL, or floats with NaN
 Strings = NDArray[np.object_]
@@ -85,11 +84,6 @@ def as_floats(block: Matrix) -> Floats:
     if block.dtype == np.int8:
         np.putmask(floats, block == NO_CALL, np.nan)
     return floats
-
-
-def chunks(rows: int, width: int) -> Iterator[slice]:
-    step = max(1, CHUNK_CELLS // max(width, 1))
-    return (slice(start, min(start + step, rows)) for start in range(0, rows, step))
 
 
 def distinct(names: Iterable[str], what: str) -> tuple[pd.Index, tuple[str, ...]]:

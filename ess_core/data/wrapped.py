@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.dataset import Dataset
-from ess_core.data.files import Progress
+from ess_core.data.files import ReportProgress
 from ess_core.data.options import Options
 from ess_core.data.study import Study
 from ess_core.data.table import Table
@@ -30,7 +30,7 @@ class WrappedDataset(Study):
         super().__init__([predictors], [response], [fixed] if covariates.shape[1] else [])
 
     def dataset(
-        self, response: str, options: Options | None = None, progress: Progress | None = None
+        self, response: str, options: Options | None = None, progress: ReportProgress | None = None
     ) -> Dataset:
         if response == self._dataset.response_name and options in (None, Options()):
             return self._dataset

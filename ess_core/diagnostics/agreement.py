@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ess_core.arrays import Bools, Floats
 from ess_core.diagnostics.monte_carlo_error import batch_error
-from ess_core.sampling.records import Record
+from ess_core.sampling.records import RunRecord
+from ess_core.support.arrays import Bools, Floats
 
 _FEWEST_BATCHES = 4  # in each part
 # Two parts are apart if they differ by this much in a probability, and by this many of their own errors.
@@ -34,7 +34,7 @@ class Rivals:
         return int(gaps.argmax()) if gaps.any() else None
 
 
-def rivals(record: Record) -> Rivals | None:
+def rivals(record: RunRecord) -> Rivals | None:
     """The two replicates that differ most, or the halves of a lone one. None if the run is too short."""
     replicates = record.replicates
     if len(replicates) > 1:

@@ -10,8 +10,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from ess_core.arrays import Floats
-from ess_core.sampling.records import Record
+from ess_core.sampling.records import RunRecord
+from ess_core.support.arrays import Floats
 
 QUANTITIES = {"log_posterior": "log posterior", "size": "model size", "log_tau": "τ"}
 FEWEST_DRAWS = 8
@@ -46,7 +46,7 @@ class Convergence:
         return self.n_eff < LEAST_N_EFF
 
 
-def monitored_draws(record: Record) -> dict[str, Floats]:
+def monitored_draws(record: RunRecord) -> dict[str, Floats]:
     """Replicates × draws for each of QUANTITIES."""
     return {
         name: np.array([getattr(r.draws, name) for r in record.replicates], dtype=float).round(_DECIMALS)

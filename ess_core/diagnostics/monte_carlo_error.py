@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ess_core.arrays import Floats, Floats32
-from ess_core.sampling.records import Draws, Record
+from ess_core.sampling.records import Draws, RunRecord
+from ess_core.support.arrays import Floats, Floats32
 
 _LARGEST_ERROR = 0.5  # no estimate of a probability can have a larger standard deviation
 _FEWEST_BATCHES = 8
@@ -13,7 +13,7 @@ _PLENTY_OF_BATCHES = 32
 _COLUMNS_AT_ONCE = 4096
 
 
-def inclusion_error(record: Record) -> Floats:
+def inclusion_error(record: RunRecord) -> Floats:
     """The standard error of `record.inclusion`. Replicates that disagree make it larger."""
     first = record.replicates[0]
     if len(first.batch_inclusion) >= max(2, _FEWEST_BATCHES / len(record.replicates)):

@@ -5,11 +5,11 @@ from dataclasses import astuple, dataclass
 import numpy as np
 import pandas as pd
 
-from ess_core.arrays import Floats, Ints
 from ess_core.kernel.moves import tau
-from ess_core.sampling.ladder import GEOMETRIC_TARGET
-from ess_core.sampling.records import Record
+from ess_core.sampling.records import RunRecord
 from ess_core.sampling.settings import MOVES
+from ess_core.sampling.tuning.ladder import GEOMETRIC_TARGET
+from ess_core.support.arrays import Floats, Ints
 
 TARGET_ACCEPTANCE = {"delayed-rejection": GEOMETRIC_TARGET, "tau": tau.TARGET_ACCEPTANCE}
 TOP_VISITS = 1_000
@@ -34,7 +34,7 @@ class TopFit:
         return cls(float(top[0]), float(top.mean()), float(top.std()))
 
 
-def acceptance(record: Record) -> pd.DataFrame:
+def acceptance(record: RunRecord) -> pd.DataFrame:
     """A row for each move that was tried, over all chains: label, proposed, accepted, rate and target.
 
     The target is NaN for a move that the paper does not tune.
@@ -49,7 +49,7 @@ def acceptance(record: Record) -> pd.DataFrame:
     return table[table["proposed"] > 0]
 
 
-def swap_frequency(record: Record) -> Floats:
+def swap_frequency(record: RunRecord) -> Floats:
     """Each chain's share in the accepted exchanges, the cold one first. NaN if there were none.
 
     If only neighbours swapped, and all pairs equally, each end would have half the share of an inner chain.
@@ -59,7 +59,7 @@ def swap_frequency(record: Record) -> Floats:
     return taken_part / (taken_part.sum() or np.nan)
 
 
-def overlap_index(record: Record) -> Floats:
+def overlap_index(record: RunRecord) -> Floats:
     """V(f) (1/t' - 1/t)² for each pair of neighbours, with f the log posterior of the colder one.
 
     About 1 is right, and much more means a gap in the ladder. NaN until a few sweeps after burn-in.
@@ -72,14 +72,14 @@ def overlap_index(record: Record) -> Floats:
     return np.mean(indices, axis=0)
 
 
-def top_fit(record: Record) -> TopFit:
+def top_fit(record: RunRecord) -> TopFit:
     """The mean over replicates. If tau varies, a model counts with the best tau at which it was visited."""
     models = [replicate.models for replicate in record.replicates]
     fits = [astuple(TopFit.of(m.log_posterior, m.r_squared, m.visits)) for m in models]
     return TopFit(*np.mean(fits, axis=0).tolist())
 
 
-def accumulated_mass(*records: Record) -> list[pd.Series]:
+def accumulated_mass(*records: RunRecord) -> list[pd.Series]:
     """For each replicate in turn, the posterior mass of the distinct models that it had found, by sweep.
 
     Mass is a share of what all the replicates found between them, so the records must be of the same data and

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ess_core.arrays import Floats
-from ess_core.sampling.records import Record
+from ess_core.sampling.records import RunRecord
+from ess_core.support.arrays import Floats
 
 # Below this rate of exchange, two neighbours hardly talk to each other.
 _LEAST_SWAP_RATE = 0.05
@@ -20,7 +20,7 @@ class Tempering:
     round_trips: int  # cold to hottest and back, over all states and replicates
 
     @classmethod
-    def of(cls, record: Record) -> "Tempering":
+    def of(cls, record: RunRecord) -> "Tempering":
         tallies = [replicate.tally for replicate in record.replicates]
         proposed = np.array([np.diagonal(tally.swaps_proposed, 1) for tally in tallies])
         accepted = np.array([np.diagonal(tally.swaps_accepted, 1) for tally in tallies])

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, Protocol
 
-from ess_core.arrays import Floats
 from ess_core.data.dataset import Dataset
 from ess_core.diagnostics.agreement import Rivals, rivals
 from ess_core.diagnostics.convergence import (
@@ -16,15 +15,16 @@ from ess_core.diagnostics.convergence import (
     monitored_draws,
 )
 from ess_core.diagnostics.monte_carlo_error import inclusion_error
-from ess_core.diagnostics.probe import Peak, find_peaks
+from ess_core.diagnostics.probe.peaks import Peak, find_peaks
 from ess_core.diagnostics.remedies import Remedy, better_tempering, run_longer
 from ess_core.diagnostics.tempering import Tempering
-from ess_core.model.prior import Prior
-from ess_core.model.regression import Regression
-from ess_core.sampling.records import Record
+from ess_core.model.priors.prior import Prior
+from ess_core.model.products.regression import Regression
+from ess_core.sampling.records import RunRecord
 from ess_core.sampling.settings import Settings
+from ess_core.support.arrays import Floats
 
-Status = Literal["converged", "run-longer", "stuck"]
+SearchStatus = Literal["converged", "run-longer", "stuck"]
 
 FEWEST_SWEEPS = 1000  # fewer give too few batches to judge an error by
 _MARGIN = 1.5  # on a forecast of the sweeps needed, which is itself noisy
@@ -36,7 +36,7 @@ _NAMES_SHOWN = 6
 class Verdict:
     """`reason` is plain text, and may hold the names of predictors. The best remedy comes first."""
 
-    status: Status
+    status: SearchStatus
     reason: str
     remedies: tuple[Remedy, ...] = ()
 
@@ -51,7 +51,7 @@ class Sampled(Protocol):
     @property
     def settings(self) -> Settings: ...
     @property
-    def record(self) -> Record: ...
+    def record(self) -> RunRecord: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,7 @@ class Diagnosis:
     dataset: Dataset
     prior: Prior
     settings: Settings
-    record: Record
+    record: RunRecord
 
     @classmethod
     def of(cls, result: Sampled) -> "Diagnosis":

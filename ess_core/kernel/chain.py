@@ -10,10 +10,10 @@ zero column in L. The independent prior adds a ridge to the diagonal, and does n
 
 import math
 
-from ess_core.arrays import Ints
-from ess_core.kernel.compiling import compiled, entry_point, vectorised
 from ess_core.kernel.design import Design, gram
-from ess_core.kernel.struct import FloatMatrix, FloatVector, IntVector, Struct
+from ess_core.kernel.runtime.compiling import compiled, entry_point, vectorised
+from ess_core.kernel.runtime.struct import FloatMatrix, FloatVector, IntVector, Struct
+from ess_core.support.arrays import Ints
 
 # Below this, rounding error in a duplicate column would pass for signal.
 _LEAST_RIDGE = 1e-14

@@ -1,9 +1,16 @@
 """The data as the kernel sees it, and inner products of predictors with a bounded cache."""
 
-from ess_core.arrays import Floats, Ints
-from ess_core.kernel.compiling import compiled, entry_point
-from ess_core.kernel.struct import Float32Matrix, FloatMatrix, FloatVector, Int32Vector, IntVector, Struct
-from ess_core.kernel.vector_math import dot
+from ess_core.kernel.runtime.compiling import compiled, entry_point
+from ess_core.kernel.runtime.struct import (
+    Float32Matrix,
+    FloatMatrix,
+    FloatVector,
+    Int32Vector,
+    IntVector,
+    Struct,
+)
+from ess_core.kernel.runtime.vector_math import dot
+from ess_core.support.arrays import Floats, Ints
 
 
 class Design(Struct):

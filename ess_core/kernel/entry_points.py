@@ -5,12 +5,12 @@ from typing import Any
 from numba import types
 
 from ess_core.kernel.chain import Chain, place
-from ess_core.kernel.compiling import CACHE_FOLDER
 from ess_core.kernel.design import Design, summarise
 from ess_core.kernel.full_scan import Residuals, score_neighbours
 from ess_core.kernel.partners import find_partners
 from ess_core.kernel.population import Population
-from ess_core.kernel.recording import Recorder
+from ess_core.kernel.recording import RecordBuffers
+from ess_core.kernel.runtime.compiling import CACHE_FOLDER
 from ess_core.kernel.sweep import advance
 
 _SIGNATURES: dict[Any, tuple[Any, ...]] = {
@@ -18,7 +18,7 @@ _SIGNATURES: dict[Any, tuple[Any, ...]] = {
     place: (Design, Chain, types.int64[::1], types.float64),
     score_neighbours: (Design, Chain, Residuals, types.int64),
     find_partners: (Design, Chain, types.int64, types.int64[::1], types.float64[::1]),
-    advance: (Population, Recorder, types.int64),
+    advance: (Population, RecordBuffers, types.int64),
 }
 
 

@@ -3,11 +3,11 @@
 import math
 
 from ess_core.kernel.chain import Chain, log_likelihood
-from ess_core.kernel.compiling import compiled, entry_point
 from ess_core.kernel.design import Design, cache_columns
 from ess_core.kernel.neighbour import own_direction
-from ess_core.kernel.struct import FloatVector, Struct
-from ess_core.kernel.vector_math import add_scaled, series_log
+from ess_core.kernel.runtime.compiling import compiled, entry_point
+from ess_core.kernel.runtime.struct import FloatVector, Struct
+from ess_core.kernel.runtime.vector_math import add_scaled, series_log
 
 
 class Residuals(Struct):

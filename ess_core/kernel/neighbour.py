@@ -3,8 +3,8 @@
 import math
 
 from ess_core.kernel.chain import Chain, log_likelihood, project, squared_pivot
-from ess_core.kernel.compiling import compiled, vectorised
 from ess_core.kernel.design import Design
+from ess_core.kernel.runtime.compiling import compiled, vectorised
 
 
 @vectorised

@@ -2,11 +2,11 @@
 
 import math
 
-from ess_core.arrays import Floats, Ints
 from ess_core.kernel.chain import Chain, append, position_of, remove, settle
-from ess_core.kernel.compiling import entry_point
 from ess_core.kernel.design import Design, cache_columns, gram
 from ess_core.kernel.neighbour import neighbour_log_likelihood
+from ess_core.kernel.runtime.compiling import entry_point
+from ess_core.support.arrays import Floats, Ints
 
 # Weaker links leave a valley that single steps can cross.
 LEAST_CORRELATION = 0.7

@@ -1,18 +1,18 @@
 """One replicate: its chains on a ladder of temperatures, and all that its moves need."""
 
 from ess_core.kernel.chain import Chain, log_posterior
-from ess_core.kernel.compiling import compiled
 from ess_core.kernel.design import Design
 from ess_core.kernel.full_scan import Residuals
-from ess_core.kernel.ledger import Ledger
-from ess_core.kernel.random import Stream
-from ess_core.kernel.struct import FloatVector, Int32Vector, IntVector, Struct
+from ess_core.kernel.move_counter import MoveCounter
+from ess_core.kernel.runtime.compiling import compiled
+from ess_core.kernel.runtime.random import Stream
+from ess_core.kernel.runtime.struct import FloatVector, Int32Vector, IntVector, Struct
 
 SPARE_CHAINS = 2
 FIXED, ZELLNER_SIOW, EXPONENTIAL, HYPER_G = range(4)
 
 
-class Plan(Struct):
+class SweepPlan(Struct):
     """What a sweep does. Zero switches a move off."""
 
     fast_scan: int
@@ -29,7 +29,7 @@ class Plan(Struct):
     exchanges: IntVector
 
 
-class Tickets(Struct):
+class ProposalTable(Struct):
     """The informed proposal: a predictor drawn from `holders`, or else uniformly."""
 
     holders: Int32Vector
@@ -37,7 +37,7 @@ class Tickets(Struct):
     log_chances: FloatVector  # by predictor, of being drawn either way
 
 
-class PairTickets(Struct):
+class PairTable(Struct):
     """The pairs that the linked-pair move may add, as first × p + second with first < second."""
 
     keys: IntVector  # in order; a pair may hold many
@@ -56,11 +56,11 @@ class TauWalk(Struct):
 
 class Population(Struct):
     design: Design
-    plan: Plan
+    plan: SweepPlan
     stream: Stream
-    ledger: Ledger
-    tickets: Tickets
-    pair_tickets: PairTickets
+    ledger: MoveCounter
+    tickets: ProposalTable
+    pair_tickets: PairTable
     tau_walk: TauWalk
 
     sweep: int

@@ -1,10 +1,10 @@
 """Write each sweep into tables of fixed size. Python makes room in them before they fill."""
 
 from ess_core.kernel.chain import Chain, log_posterior
-from ess_core.kernel.compiling import compiled
 from ess_core.kernel.design import Design
 from ess_core.kernel.population import Population, chain_at
-from ess_core.kernel.struct import FloatCube, FloatVector, Int32Matrix, IntVector, Struct
+from ess_core.kernel.runtime.compiling import compiled
+from ess_core.kernel.runtime.struct import FloatCube, FloatVector, Int32Matrix, IntVector, Struct
 
 TRACE_COLUMNS = 11
 (
@@ -34,7 +34,7 @@ class ModelTable(Struct):
     r_squared: FloatVector
 
 
-class Recorder(Struct):
+class RecordBuffers(Struct):
     trace: FloatCube  # row × rung × column
     trace_doublings: int  # a row stands for 2 to this power sweeps
 
@@ -73,7 +73,7 @@ def _key(chain: Chain) -> int:
 
 
 @compiled
-def _visit(population: Population, recorder: Recorder, chain: Chain) -> None:
+def _visit(population: Population, recorder: RecordBuffers, chain: Chain) -> None:
     """A new model takes the place of the worst in its bucket, if it is better."""
     key, table = _key(chain), recorder.visited
     score = log_posterior(population.design, chain)
@@ -94,7 +94,7 @@ def _visit(population: Population, recorder: Recorder, chain: Chain) -> None:
 
 
 @compiled
-def _trace(population: Population, recorder: Recorder) -> None:
+def _trace(population: Population, recorder: RecordBuffers) -> None:
     row = population.sweep >> recorder.trace_doublings
     is_new = row << recorder.trace_doublings == population.sweep
     for rung in range(population.rungs):
@@ -111,7 +111,7 @@ def _trace(population: Population, recorder: Recorder) -> None:
 
 
 @compiled
-def record_sweep(population: Population, recorder: Recorder) -> None:
+def record_sweep(population: Population, recorder: RecordBuffers) -> None:
     _trace(population, recorder)
     chain = chain_at(population, 0)
     for i in range(chain.size):

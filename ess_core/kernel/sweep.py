@@ -3,8 +3,7 @@
 import math
 
 from ess_core.kernel.chain import rebuild
-from ess_core.kernel.compiling import compiled, entry_point
-from ess_core.kernel.ledger import ALL_EXCHANGE, DELAYED_REJECTION, INFORMED, MC3
+from ess_core.kernel.move_counter import ALL_EXCHANGE, DELAYED_REJECTION, INFORMED, MC3
 from ess_core.kernel.moves.add_delete_swap import add_delete_swap
 from ess_core.kernel.moves.crossover import crossover
 from ess_core.kernel.moves.exchange import all_exchange, delayed_rejection, even_odd, log_swap_ratio
@@ -13,8 +12,9 @@ from ess_core.kernel.moves.replace_one import replace_each
 from ess_core.kernel.moves.scans import fast_scan, gibbs_scan
 from ess_core.kernel.moves.tau import update_tau
 from ess_core.kernel.population import FIXED, Population, chain_at
-from ess_core.kernel.random import below, uniform
-from ess_core.kernel.recording import Recorder, record_sweep
+from ess_core.kernel.recording import RecordBuffers, record_sweep
+from ess_core.kernel.runtime.compiling import compiled, entry_point
+from ess_core.kernel.runtime.random import below, uniform
 
 _REBUILD_INTERVAL = 64  # sweeps between fresh factors, against the drift of rounding
 
@@ -38,7 +38,7 @@ def _watch_ladder(population: Population) -> None:
 
 
 @entry_point
-def advance(population: Population, recorder: Recorder, sweeps: int) -> None:
+def advance(population: Population, recorder: RecordBuffers, sweeps: int) -> None:
     """The recorder must have room for this many sweeps."""
     plan, stream, rungs = population.plan, population.stream, population.rungs
     for _ in range(sweeps):

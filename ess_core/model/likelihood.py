@@ -11,9 +11,9 @@ up to a constant that is the same for all models and all tau. With X the model's
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ess_core.arrays import Floats
-from ess_core.model.prior import Coefficients
-from ess_core.model.regression import B_SIGMA, DEPENDENT, Regression
+from ess_core.model.priors.prior import Coefficients
+from ess_core.model.products.regression import B_SIGMA, DEPENDENT, Regression
+from ess_core.support.arrays import Floats
 
 
 def log_likelihood(

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ess_core.arrays import Floats, Ints
 from ess_core.model.likelihood import from_terms
-from ess_core.model.prior import Coefficients
-from ess_core.model.regression import DEPENDENT, Regression
+from ess_core.model.priors.prior import Coefficients
+from ess_core.model.products.regression import DEPENDENT, Regression
+from ess_core.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,18 +5,18 @@ from functools import cached_property
 
 import numpy as np
 
-from ess_core.arrays import Floats, Ints
 from ess_core.data.dataset import Dataset
-from ess_core.model.prior import Prior
-from ess_core.model.regression import Regression
+from ess_core.model.priors.prior import Prior
+from ess_core.model.products.regression import Regression
 from ess_core.posterior import evidence
 from ess_core.posterior.correlations import single_predictor_scores
 from ess_core.posterior.credible_sets import Signal, find_signals
-from ess_core.posterior.effects import Effects
-from ess_core.posterior.models import Model, ModelRanking, renormalised_inclusion
-from ess_core.posterior.prediction import LinearFit
+from ess_core.posterior.effects.estimates import Effects
+from ess_core.posterior.models import ModelRanking, RankedModel, renormalised_inclusion
+from ess_core.posterior.prediction.linear_fit import LinearFit
 from ess_core.posterior.sample import Sample
-from ess_core.sampling.records import Record
+from ess_core.sampling.records import RunRecord
+from ess_core.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,7 @@ class Analysis:
 
     dataset: Dataset
     prior: Prior
-    record: Record
+    record: RunRecord
 
     @cached_property
     def regression(self) -> Regression:
@@ -94,7 +94,7 @@ class Analysis:
         return ModelRanking.of(self.regression, self.prior, self.record, self.sample)
 
     @cached_property
-    def top_models(self) -> list[Model]:
+    def top_models(self) -> list[RankedModel]:
         return self._ranking.describe(self._ranking.best)
 
     @cached_property
@@ -102,7 +102,7 @@ class Analysis:
         return evidence.ranked(self.inclusion, self.inclusion >= evidence.MEDIAN)
 
     @cached_property
-    def median_model(self) -> Model:
+    def median_model(self) -> RankedModel:
         return self._ranking.describe(self.median_members[None, :].astype(np.int32))[0]
 
     @cached_property

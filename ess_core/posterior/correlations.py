@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from ess_core.arrays import Floats, Ints
-from ess_core.data.table import chunks
-from ess_core.model.regression import DEPENDENT, Regression
+from ess_core.model.products.regression import DEPENDENT, Regression
+from ess_core.support.arrays import Floats, Ints, chunks
 
 
 def directions(regression: Regression, predictors: Ints) -> Floats:

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ess_core.arrays import Bools, Floats, Ints
-from ess_core.model.regression import DEPENDENT, Regression
+from ess_core.model.products.regression import DEPENDENT, Regression
 from ess_core.posterior.correlations import correlations, directions
 from ess_core.posterior.sample import Sample
+from ess_core.support.arrays import Bools, Floats, Ints
 
 COVERAGE = 0.95
 LEAST_PURITY = 0.5

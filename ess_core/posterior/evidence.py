@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ess_core.arrays import Floats
-from ess_core.errors import number_above
+from ess_core.support.arrays import Floats
+from ess_core.support.errors import number_above
 
 DEFAULT_FDR = 0.05
 MEDIAN = 0.5

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ess_core.arrays import Ints
 from ess_core.data.dataset import Dataset
+from ess_core.support.arrays import Ints
 
 _MOST_GROUPS = 3
 _MOST_STRAYS = 0.1  # the share of samples outside the groups, such as those that were imputed elsewhere

@@ -10,14 +10,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ess_core.arrays import Floats, Ints, Ints32
-from ess_core.model.bayes_factors import log_bayes_factors
-from ess_core.model.prior import Prior
-from ess_core.model.regression import Regression
+from ess_core.model.exact.bayes_factors import log_bayes_factors
+from ess_core.model.priors.prior import Prior
+from ess_core.model.products.regression import Regression
 from ess_core.model.spectrum import Spectrum
-from ess_core.posterior.conditionals import affordable, conditionals
+from ess_core.posterior.effects.conditionals import affordable, conditionals
 from ess_core.posterior.sample import Sample, model_keys, stack_models
-from ess_core.sampling.records import Record
+from ess_core.sampling.records import RunRecord
+from ess_core.support.arrays import Floats, Ints, Ints32
 
 TOP_MODELS = 50
 _CANDIDATES = 60  # from each way of finding good models
@@ -25,7 +25,7 @@ _FEWEST_RECAPTURES = 10
 
 
 @dataclass(frozen=True)
-class Model:
+class RankedModel:
     members: Ints
     probability: float  # NaN if the posterior is spread over too many models to tell
     r_squared: float  # by least squares, of what the covariates leave
@@ -40,7 +40,7 @@ class ModelRanking:
     log_total: float  # of prior times Bayes factor, over all models
 
     @classmethod
-    def of(cls, regression: Regression, prior: Prior, record: Record, sample: Sample) -> "ModelRanking":
+    def of(cls, regression: Regression, prior: Prior, record: RunRecord, sample: Sample) -> "ModelRanking":
         if not len(sample):
             return cls(regression, prior, sample.members, math.nan)
         visited = [replicate.models for replicate in record.replicates]
@@ -65,7 +65,7 @@ class ModelRanking:
         best = members[np.argsort(-log_mass, kind="stable")[:TOP_MODELS]]
         return cls(regression, prior, best, log_mass.max() + math.log(total))
 
-    def describe(self, table: Ints32) -> list[Model]:
+    def describe(self, table: Ints32) -> list[RankedModel]:
         """Any models, a row each, perhaps padded with -1."""
         if not len(table):
             return []
@@ -75,12 +75,14 @@ class ModelRanking:
         spectra = [Spectrum.of(regression, row, prior.coefficients) for row in table]
         total = float(regression.y @ regression.y)
         return [
-            Model(np.sort(fit.members), float(chance), 1 - fit.least_squares_residual / total, float(factor))
+            RankedModel(
+                np.sort(fit.members), float(chance), 1 - fit.least_squares_residual / total, float(factor)
+            )
             for fit, chance, factor in zip(spectra, probability, log10_factor, strict=True)
         ]
 
 
-def renormalised_inclusion(regression: Regression, prior: Prior, record: Record) -> Floats:
+def renormalised_inclusion(regression: Regression, prior: Prior, record: RunRecord) -> Floats:
     """The paper's estimate: over the distinct visited models, weighted by their posterior at a typical tau.
 
     It leaves out the many poor models that together hold much of the probability, so it is for comparison.

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ess_core.arrays import Ints
 from ess_core.data.dataset import Dataset
 from ess_core.data.marker_map import UNPLACED
-from ess_core.data.wording import count, shorten
+from ess_core.support.arrays import Ints
+from ess_core.support.wording import count, shorten
 
 Span = tuple[str, float, float]  # a chromosome, and the first and last position on it
 

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ess_core.arrays import Floats, Ints, Ints32
-from ess_core.sampling.records import Record
+from ess_core.sampling.records import RunRecord
+from ess_core.support.arrays import Floats, Ints, Ints32
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +18,7 @@ class Sample:
     log_tau: Floats
 
     @classmethod
-    def of(cls, record: Record) -> "Sample":
+    def of(cls, record: RunRecord) -> "Sample":
         """In the order of time, the replicates taking turns. Empty during burn-in."""
         draws = [replicate.draws for replicate in record.replicates]
         turn = np.argsort(np.concatenate([np.arange(len(d.size)) for d in draws]), kind="stable")

@@ -6,9 +6,9 @@ from ess_core.kernel import population as kernel
 from ess_core.kernel.chain import Chain
 from ess_core.kernel.design import Design, summarise
 from ess_core.kernel.full_scan import Residuals
-from ess_core.kernel.ledger import JOURNAL_COLUMNS, TAU, Ledger
-from ess_core.kernel.random import Stream
-from ess_core.model.regression import B_SIGMA, DEPENDENT
+from ess_core.kernel.move_counter import JOURNAL_COLUMNS, TAU, MoveCounter
+from ess_core.kernel.runtime.random import Stream
+from ess_core.model.products.regression import B_SIGMA, DEPENDENT
 from ess_core.sampling.gram import is_small, whole_gram
 from ess_core.sampling.problem import Problem
 
@@ -68,8 +68,8 @@ def new_residuals(p: int) -> Residuals:
     return Residuals(**{name: np.empty(p) for name in ("lengths", "products", "along", "scores")})
 
 
-def new_ledger(rungs: int) -> Ledger:
-    return Ledger(
+def new_move_counter(rungs: int) -> MoveCounter:
+    return MoveCounter(
         proposed=np.zeros((TAU + 1, rungs), np.int64),
         accepted=np.zeros((TAU + 1, rungs), np.int64),
         swaps_proposed=np.zeros((rungs, rungs), np.int64),
@@ -84,9 +84,9 @@ def new_ledger(rungs: int) -> Ledger:
 def new_population(
     problem: Problem,
     design: Design,
-    plan: kernel.Plan,
-    tickets: kernel.Tickets,
-    pair_tickets: kernel.PairTickets,
+    plan: kernel.SweepPlan,
+    tickets: kernel.ProposalTable,
+    pair_tickets: kernel.PairTable,
     bits: np.random.BitGenerator,
 ) -> kernel.Population:
     """Its chains have yet to be placed."""
@@ -96,7 +96,7 @@ def new_population(
         design=design,
         plan=plan,
         stream=Stream(bits),
-        ledger=new_ledger(rungs),
+        ledger=new_move_counter(rungs),
         tickets=tickets,
         pair_tickets=pair_tickets,
         tau_walk=kernel.TauWalk(

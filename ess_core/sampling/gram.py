@@ -5,8 +5,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ess_core.arrays import Floats
 from ess_core.data.dataset import Predictors
+from ess_core.support.arrays import Floats
 
 # Up to these sizes BLAS makes all of it sooner than the chains would ask for its parts.
 MOST_PREDICTORS = 3000

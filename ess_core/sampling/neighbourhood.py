@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ess_core.arrays import Floats
 from ess_core.kernel.chain import Chain, place
 from ess_core.kernel.design import Design
 from ess_core.kernel.full_scan import Residuals, score_neighbours
 from ess_core.sampling.allocation import new_chain, new_designs, new_residuals
 from ess_core.sampling.problem import Problem
+from ess_core.support.arrays import Floats
 
 
 class Neighbourhood:

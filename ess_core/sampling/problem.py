@@ -2,15 +2,14 @@
 
 from dataclasses import dataclass
 
-import psutil
-
 from ess_core.data.dataset import Dataset
-from ess_core.errors import InputError
-from ess_core.model.prior import Prior
-from ess_core.model.regression import Regression
-from ess_core.model.size_prior import SizePrior
-from ess_core.model.tau_prior import TauPrior
+from ess_core.model.priors.prior import Prior
+from ess_core.model.priors.size import SizePrior
+from ess_core.model.priors.tau import TauPrior
+from ess_core.model.products.regression import Regression
 from ess_core.sampling.settings import Settings
+from ess_core.support.errors import InputError
+from ess_core.support.machine import free_memory
 
 TRACE_ROWS = 2048
 DRAW_ROWS = 8192
@@ -48,7 +47,7 @@ class Problem:
         problem = cls(
             dataset, prior, settings, Regression.of(dataset), prior.tau_prior(dataset.n), size_prior, cap
         )
-        needed, available = problem.bytes_needed, psutil.virtual_memory().available
+        needed, available = problem.bytes_needed, free_memory()
         if needed > available:
             raise InputError(
                 f"This run would need {needed / 1e9:.1f} GB of memory beyond the data, and only "

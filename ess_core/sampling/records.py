@@ -8,9 +8,9 @@ from typing import Literal
 
 import numpy as np
 
-from ess_core.arrays import Floats, Floats32, Ints, Ints32
+from ess_core.support.arrays import Floats, Floats32, Ints, Ints32
 
-Status = Literal["compiling", "running", "paused", "finished", "stopped", "failed"]
+RunStatus = Literal["compiling", "running", "paused", "finished", "stopped", "failed"]
 StopReason = Literal["sweeps", "precise", "time-limit", "stuck", "stopped"]
 
 
@@ -59,7 +59,7 @@ class VisitedModels:
 
 
 @dataclass(frozen=True)
-class Tally:
+class MoveCounts:
     """Counts since the end of burn-in; during burn-in, since the start."""
 
     proposed: dict[str, Ints]  # by move (the keys of MOVES, and "tau"), then by rung (the colder of a pair)
@@ -83,11 +83,11 @@ class ReplicateRecord:
     trace: Trace
     draws: Draws
     models: VisitedModels
-    tally: Tally
+    tally: MoveCounts
 
 
 @dataclass(frozen=True)
-class Record:
+class RunRecord:
     """The output of all replicates at one sweep."""
 
     replicates: tuple[ReplicateRecord, ...]
@@ -103,10 +103,10 @@ class Record:
 
 
 @dataclass(frozen=True)
-class Progress:
+class RunProgress:
     """Where a run stands. Cheap to get."""
 
-    status: Status
+    status: RunStatus
     sweep: int  # done so far, burn-in included
     burn_in: int  # may still grow, if it is automatic
     total: int | None  # burn-in included; an estimate or None while running until precise
@@ -121,7 +121,7 @@ class Progress:
 class Snapshot:
     """What a live page draws."""
 
-    progress: Progress
+    progress: RunProgress
     trace: Trace  # of the first replicate
-    tally: Tally  # of the first replicate
+    tally: MoveCounts  # of the first replicate
     inclusion: Floats  # pooled; provisional during burn-in

@@ -10,15 +10,15 @@ from ess_core.kernel.chain import Chain, place
 from ess_core.kernel.design import Design
 from ess_core.kernel.population import chain_at
 from ess_core.kernel.sweep import advance
-from ess_core.sampling.allocation import new_ledger, new_population
-from ess_core.sampling.logbook import Logbook, batch_length
-from ess_core.sampling.pair_tickets import new_pair_tickets
-from ess_core.sampling.planning import exchange_codes, new_plan
+from ess_core.sampling.allocation import new_move_counter, new_population
 from ess_core.sampling.problem import Problem
-from ess_core.sampling.records import ReplicateRecord, Tally
+from ess_core.sampling.recorder import Recorder, batch_length
+from ess_core.sampling.records import MoveCounts, ReplicateRecord
 from ess_core.sampling.settings import MOVES
-from ess_core.sampling.tickets import new_tickets
-from ess_core.sampling.tuning import Tuner
+from ess_core.sampling.tuning.informed_proposals import new_tickets
+from ess_core.sampling.tuning.pair_proposals import new_pair_tickets
+from ess_core.sampling.tuning.sweep_plan import exchange_codes, new_plan
+from ess_core.sampling.tuning.tuner import Tuner
 
 
 class Replicate:
@@ -29,7 +29,7 @@ class Replicate:
         self.population = new_population(
             problem, design, plan, new_tickets(design.p), new_pair_tickets(), self.bits
         )
-        self.logbook = Logbook(design.p, problem.settings.chains, problem.cap)
+        self.logbook = Recorder(design.p, problem.settings.chains, problem.cap)
         self.tuner = Tuner(self.population, self.logbook, self.scheme, burn_in)
         self.set_phase(burning_in=True)
         self._scatter()
@@ -57,7 +57,7 @@ class Replicate:
     def end_burn_in(self) -> None:
         self.set_phase(burning_in=False)
         self.logbook.forget_burn_in()
-        self.population.ledger = new_ledger(self.population.rungs)
+        self.population.ledger = new_move_counter(self.population.rungs)
 
     def advance(self, sweeps: int) -> None:
         population, logbook, tuner = self.population, self.logbook, self.tuner
@@ -73,9 +73,9 @@ class Replicate:
             if self.burning_in:
                 tuner.tune(population.sweep)
 
-    def tally(self) -> Tally:
+    def tally(self) -> MoveCounts:
         ledger, moves = self.population.ledger, (*MOVES, "tau")
-        return Tally(
+        return MoveCounts(
             proposed=dict(zip(moves, ledger.proposed.copy(), strict=True)),
             accepted=dict(zip(moves, ledger.accepted.copy(), strict=True)),
             swaps_proposed=ledger.swaps_proposed.copy(),

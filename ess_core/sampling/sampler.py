@@ -6,19 +6,19 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from ess_core.arrays import Floats
 from ess_core.data.dataset import Dataset
-from ess_core.errors import InputError
-from ess_core.machine import usable_cores
-from ess_core.model.prior import Prior
+from ess_core.model.priors.prior import Prior
 from ess_core.sampling.allocation import new_designs
-from ess_core.sampling.burn_in import first_burn_in, should_double
 from ess_core.sampling.problem import Problem
-from ess_core.sampling.records import Record
+from ess_core.sampling.records import RunRecord
 from ess_core.sampling.replicate import Replicate
+from ess_core.sampling.saved_state import SavedState, restore_state, save_state
 from ess_core.sampling.settings import Settings
-from ess_core.sampling.state import State, restore_state, save_state
+from ess_core.sampling.tuning.burn_in import first_burn_in, should_double
 from ess_core.sampling.warm_up import warm_up
+from ess_core.support.arrays import Floats
+from ess_core.support.errors import InputError
+from ess_core.support.machine import usable_cores
 
 _WORTH_A_THREAD = 1e-3  # seconds
 
@@ -86,7 +86,7 @@ class Sampler:
     def inclusion(self) -> Floats:
         return np.mean([replicate.logbook.inclusion() for replicate in self.replicates], axis=0)
 
-    def record(self) -> Record:
+    def record(self) -> RunRecord:
         replicates = tuple(replicate.record() for replicate in self.replicates)
         notices, cap = self.problem.notices, self.problem.cap
         if cap < self.dataset.p and any(replicate.size_counts[cap] for replicate in replicates):
@@ -94,9 +94,9 @@ class Sampler:
                 f"The cold chain reached the largest model size allowed, {cap}, so larger models are missing "
                 "from the result. Raise the largest model size.",
             )
-        return Record(replicates, self.burn_in, self.kept, cap, self.seconds, notices)
+        return RunRecord(replicates, self.burn_in, self.kept, cap, self.seconds, notices)
 
-    def state(self) -> State:
+    def state(self) -> SavedState:
         state = {"burn_in": np.array(self.burn_in), "seconds": np.array(self.seconds)}
         for index, replicate in enumerate(self.replicates):
             state |= {f"replicate{index}.{name}": value for name, value in save_state(replicate).items()}

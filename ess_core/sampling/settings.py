@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
-from ess_core.errors import InputError, check_choice, number_above, whole_number
+from ess_core.support.errors import InputError, check_choice, number_above, whole_number
 
 SamplerName = Literal["tuned", "paper"]
 Ladder = Literal["per-pair", "geometric", "fixed"]

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ess_core.errors import InputError
-from ess_core.kernel.ledger import JOURNAL_COLUMNS, JOURNAL_PREDICTORS
+from ess_core.kernel.move_counter import JOURNAL_COLUMNS, JOURNAL_PREDICTORS
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import EXCHANGES, MOVES
+from ess_core.support.errors import InputError
 
 _MOVE_NAMES = (*MOVES, "tau")
 _ROWS_PER_CHAIN = 4 * JOURNAL_PREDICTORS  # room for two scans, replace-one and the informed proposals

@@ -24,8 +24,8 @@ def warm_up() -> None:
     with _lock:
         if _warm.is_set():
             return
-        from ess_core.kernel.compiling import CACHE_FOLDER
         from ess_core.kernel.entry_points import compile_all, is_cached
+        from ess_core.kernel.runtime.compiling import CACHE_FOLDER
 
         try:
             if not is_cached():

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ess_core.data.study import Study
 from ess_core.data.table import Table
-from ess_core.studies.genotypes import Genome
+from ess_core.examples.genotypes import Genome
 
 SAMPLES, MARKERS, GENES = 120, 300, 100
 # Each hotspot's marker, counted from 0, and the share of genes that it affects.

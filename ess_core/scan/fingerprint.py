@@ -10,8 +10,9 @@ import numpy as np
 from ess_core.data.dataset import Dataset
 from ess_core.data.options import Options
 from ess_core.data.study import Study
-from ess_core.data.table import Table, as_floats, chunks
+from ess_core.data.table import Table, as_floats
 from ess_core.scan.study_storage import describe_map, describe_table
+from ess_core.support.arrays import chunks
 
 _DIGITS = 24
 

@@ -10,11 +10,11 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from ess_core.data.study import Study
-from ess_core.errors import InputError
-from ess_core.posterior.archive import MANIFEST as DESCRIPTION
-from ess_core.posterior.archive import read_arrays, write_archive
-from ess_core.posterior.atomic import replacing
 from ess_core.scan.study_storage import pack_study, unpack_study
+from ess_core.support.archive import MANIFEST as DESCRIPTION
+from ess_core.support.archive import read_arrays, write_archive
+from ess_core.support.atomic import replacing
+from ess_core.support.errors import InputError
 
 MANIFEST = "scan.json"
 DATA = "data.zip"

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import pdtrc
 
-from ess_core.arrays import Ints
+from ess_core.support.arrays import Ints
 
 WINDOWS = 150
 LEVEL = 0.05

@@ -7,11 +7,11 @@ from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 
-from ess_core.errors import InputError
 from ess_core.scan.outcome import Outcome
+from ess_core.support.errors import InputError
 
 
-class Journal:
+class OutcomeJournal:
     """Any number of processes may read while one writes. Of two lines with one name, the later counts."""
 
     def __init__(self, path: Path) -> None:

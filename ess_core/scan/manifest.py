@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from ess_core.data.study import Study
-from ess_core.data.wording import some
-from ess_core.errors import InputError
-from ess_core.posterior.atomic import replacing
-from ess_core.posterior.differences import differences
 from ess_core.scan.fingerprint import shared_digests, trait_digests
-from ess_core.scan.plan import Plan
+from ess_core.scan.plan import ScanPlan
+from ess_core.support.atomic import replacing
+from ess_core.support.differences import differences
+from ess_core.support.errors import InputError
+from ess_core.support.wording import some
 from ess_core.version import __version__
 
 FORMAT = "ess-explorer scan"
@@ -20,12 +20,12 @@ FORMAT_VERSION = 1
 
 @dataclass(frozen=True)
 class Manifest:
-    plan: Plan
+    plan: ScanPlan
     data: dict[str, str]  # the digests of what all traits share
     traits: dict[str, str]  # each trait's digest, in the order of the files
 
     @classmethod
-    def of(cls, study: Study, plan: Plan, traits: list[str]) -> "Manifest":
+    def of(cls, study: Study, plan: ScanPlan, traits: list[str]) -> "Manifest":
         return cls(plan, shared_digests(study, plan.options), trait_digests(study, traits))
 
     def continuing(self, earlier: "Manifest", study: Study, finished: list[str]) -> "Manifest":
@@ -55,7 +55,7 @@ class Manifest:
                 raise ValueError(f"its format is {described['format']!r}")
             if described["format_version"] <= FORMAT_VERSION:
                 return cls(
-                    Plan.from_json(described["plan"]), dict(described["data"]), dict(described["traits"])
+                    ScanPlan.from_json(described["plan"]), dict(described["data"]), dict(described["traits"])
                 )
         except (FileNotFoundError, NotADirectoryError):
             raise InputError(f"There is no scan in {path.parent}: it has no {path.name}.", "folder") from None

@@ -10,21 +10,21 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.dataset import Dataset
-from ess_core.errors import InputError
-from ess_core.model.regression import Regression
-from ess_core.posterior.atomic import replacing
-from ess_core.posterior.export import SUMMARY
-from ess_core.posterior.result import Result
-from ess_core.posterior.spreadsheet import to_csv
+from ess_core.model.products.regression import Regression
+from ess_core.results.export import SUMMARY
+from ess_core.results.result import Result
 from ess_core.scan.fingerprint import dataset_digest
 from ess_core.scan.folder import PERMUTATION_JOURNAL, PERMUTATIONS, locked
-from ess_core.scan.journal import Journal
+from ess_core.scan.journal import OutcomeJournal
 from ess_core.scan.outcome import Outcome
-from ess_core.scan.plan import Plan, Workers
+from ess_core.scan.plan import ScanPlan, Workers
 from ess_core.scan.progress import ScanProgress
 from ess_core.scan.tables import trait_table
 from ess_core.scan.work import Supervisor, Work
 from ess_core.scan.workers.dispatch import dispatch, typical_problem
+from ess_core.support.atomic import replacing
+from ess_core.support.errors import InputError
+from ess_core.support.spreadsheet import to_csv
 from ess_core.version import __version__
 
 LEVEL_PERCENT = 5
@@ -94,9 +94,9 @@ def permute(
     result: Result, count: int, folder: Path, workers: Workers, show: Callable[[ScanProgress], object]
 ) -> PermutationTest:
     """Each one is kept in `folder`, in a journal that only this very analysis would look for."""
-    work = PermutationWork(Plan(result.prior, result.settings), result.dataset)
+    work = PermutationWork(ScanPlan(result.prior, result.settings), result.dataset)
     digest = dataset_digest(result.dataset, [__version__, work.plan.to_json()])
-    journal = Journal(folder / PERMUTATION_JOURNAL.format(digest))
+    journal = OutcomeJournal(folder / PERMUTATION_JOURNAL.format(digest))
     names = [str(number + 1) for number in range(count)]
     with locked(folder), journal.appending() as append:
         waiting = [name for name in names if not journal.is_finished(name)]

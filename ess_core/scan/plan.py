@@ -6,9 +6,9 @@ from importlib.util import find_spec
 from typing import Any
 
 from ess_core.data.options import Options
-from ess_core.errors import InputError, number_above, whole_number
-from ess_core.model.prior import Prior
+from ess_core.model.priors.prior import Prior
 from ess_core.sampling.settings import MAX_SWEEPS, Settings
+from ess_core.support.errors import InputError, number_above, whole_number
 
 MAX_WORKERS = 1024
 MAX_PERMUTATIONS = 100_000
@@ -16,7 +16,7 @@ _SEEDS = 10**11  # a spreadsheet shows such numbers in full
 
 
 @dataclass(frozen=True)
-class Plan:
+class ScanPlan:
     """All that decides a trait's result, but for the data and its name.
 
     Attributes:
@@ -48,7 +48,7 @@ class Plan:
         return described
 
     @classmethod
-    def from_json(cls, described: dict[str, Any]) -> "Plan":
+    def from_json(cls, described: dict[str, Any]) -> "ScanPlan":
         parts = {"prior": Prior, "settings": Settings, "options": Options}
         return cls(**{**described, **{name: kind(**described[name]) for name, kind in parts.items()}})
 

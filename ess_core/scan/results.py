@@ -9,19 +9,19 @@ import pandas as pd
 
 from ess_core.data.marker_map import in_region, map_for
 from ess_core.data.study import Study
-from ess_core.data.wording import suggestion
-from ess_core.errors import InputError
-from ess_core.posterior.atomic import replacing
-from ess_core.posterior.result import Result
-from ess_core.posterior.spreadsheet import to_csv
+from ess_core.results.result import Result
 from ess_core.scan.folder import DATA, JOURNAL, MANIFEST, SIGNALS, TRAITS, read_stored_study
 from ess_core.scan.hotspots import Windows
-from ess_core.scan.journal import Journal
+from ess_core.scan.journal import OutcomeJournal
 from ess_core.scan.manifest import Manifest
 from ess_core.scan.outcome import Outcome
 from ess_core.scan.summarising import rounded
 from ess_core.scan.tables import signal_table, trait_table
 from ess_core.scan.work import TraitWork
+from ess_core.support.atomic import replacing
+from ess_core.support.errors import InputError
+from ess_core.support.spreadsheet import to_csv
+from ess_core.support.wording import suggestion
 
 _NOT_THE_SAME = (
     "The scan was made by another version or on another kind of processor, so this run differs from "
@@ -32,13 +32,13 @@ _NOT_THE_SAME = (
 class ScanResults:
     """It shows the journal as it was at its last `catch_up`."""
 
-    def __init__(self, folder: Path, manifest: Manifest, journal: Journal, study: Study) -> None:
+    def __init__(self, folder: Path, manifest: Manifest, journal: OutcomeJournal, study: Study) -> None:
         self.folder, self.manifest, self.journal, self.study = folder, manifest, journal, study
 
     @classmethod
     def open(cls, folder: Path, study: Study | None = None) -> "ScanResults":
         """A caller who has the folder's study in memory can spare the reading of it."""
-        manifest, journal = Manifest.read(folder / MANIFEST), Journal(folder / JOURNAL)
+        manifest, journal = Manifest.read(folder / MANIFEST), OutcomeJournal(folder / JOURNAL)
         journal.catch_up()
         return cls(folder, manifest, journal, study or read_stored_study(folder / DATA))
 

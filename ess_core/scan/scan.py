@@ -7,20 +7,20 @@ from dataclasses import replace
 from pathlib import Path
 
 from ess_core.data.study import Study
-from ess_core.data.wording import count
-from ess_core.errors import InputError
-from ess_core.posterior.atomic import remove_partial_files
 from ess_core.sampling.problem import Problem
 from ess_core.scan.folder import DATA, JOURNAL, MANIFEST, SCAN_FILES, locked, write_study
-from ess_core.scan.journal import Journal
+from ess_core.scan.journal import OutcomeJournal
 from ess_core.scan.manifest import Manifest
 from ess_core.scan.outcome import Outcome
-from ess_core.scan.plan import Plan, Workers
+from ess_core.scan.plan import ScanPlan, Workers
 from ess_core.scan.progress import ScanProgress
 from ess_core.scan.results import ScanResults
 from ess_core.scan.traits import choose_traits, grouped_by_samples
 from ess_core.scan.work import Supervisor, TraitWork
 from ess_core.scan.workers.dispatch import dispatch, typical_problem
+from ess_core.support.atomic import remove_partial_files
+from ess_core.support.errors import InputError
+from ess_core.support.wording import count
 
 _LEAST_SECONDS_BETWEEN_TABLES = 1.0
 _SHARE_OF_TIME_FOR_TABLES = 0.01
@@ -29,7 +29,7 @@ _SHARE_OF_TIME_FOR_TABLES = 0.01
 def run_scan(
     study: Study,
     folder: Path,
-    plan: Plan,
+    plan: ScanPlan,
     *,
     traits: Sequence[str] | None = None,
     workers: Workers = Workers(),  # noqa: B008 (frozen)
@@ -84,7 +84,7 @@ def _prepare(folder: Path, study: Study, manifest: Manifest, overwrite: bool) ->
     if overwrite:
         for name in found:
             (folder / name).unlink()
-    journal = Journal(folder / JOURNAL)
+    journal = OutcomeJournal(folder / JOURNAL)
     journal.catch_up()
     if found and not overwrite:
         earlier = Manifest.read(folder / MANIFEST)

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from ess_core.arrays import Floats
 from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.credible_sets import Signal
-from ess_core.posterior.effects import Effects
+from ess_core.posterior.effects.estimates import Effects
 from ess_core.posterior.regions import region, spans
-from ess_core.posterior.result import Result, analysis_of
+from ess_core.results.result import Result, analysis_of
 from ess_core.scan.outcome import Outcome, TraitSignal
+from ess_core.support.arrays import Floats
 
 _DRAWS_FOR_EFFECTS = 512
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from ess_core.data.options import Options
 from ess_core.data.study import Study
-from ess_core.data.wording import suggestion
-from ess_core.errors import InputError
+from ess_core.support.errors import InputError
+from ess_core.support.wording import suggestion
 
 
 def all_traits(study: Study, options: Options) -> list[str]:

@@ -10,15 +10,15 @@ from typing import Any, NamedTuple
 
 from ess_core.data.dataset import Dataset
 from ess_core.data.study import Study
-from ess_core.errors import InputError
-from ess_core.posterior.result import Result
-from ess_core.sampling.course import Course
+from ess_core.results.result import Result
+from ess_core.running.driver import RunDriver
+from ess_core.running.stopping import next_check
 from ess_core.sampling.sampler import Sampler
-from ess_core.sampling.stopping import next_check
 from ess_core.scan.outcome import Outcome
-from ess_core.scan.plan import Plan
+from ess_core.scan.plan import ScanPlan
 from ess_core.scan.study_storage import pack_study, unpack_study
 from ess_core.scan.summarising import summarise
+from ess_core.support.errors import InputError
 
 POLL_SECONDS = 0.1
 _MARGIN = 4  # on a forecast of the sweeps needed, which is noisy
@@ -43,7 +43,7 @@ class Supervisor(NamedTuple):
 class Work(ABC):
     """A subclass says which data a name stands for."""
 
-    plan: Plan
+    plan: ScanPlan
 
     @abstractmethod
     def dataset(self, name: str) -> Dataset: ...
@@ -66,27 +66,27 @@ class Work(ABC):
         plan = self.plan
         settings = replace(plan.settings, seed=plan.seed_for(name), time_limit=plan.time_limit or _FOR_EVER)
         sampler = Sampler(self.dataset(name), plan.prior, settings, threads)
-        course, limit = Course(sampler), settings.sweeps or plan.max_sweeps
-        while not course.stop_reason:
+        driver, limit = RunDriver(sampler), settings.sweeps or plan.max_sweeps
+        while not driver.stop_reason:
             if cancelled():
                 raise Cancelled
             if sampler.kept == limit:
-                course.aim_at(limit)
+                driver.aim_at(limit)
             check = next_check(sampler.kept)
-            course.step(most=sampler.burn_in + limit - sampler.sweep)
-            if sampler.kept == check and _is_hopeless(course, limit):
+            driver.step(most=sampler.burn_in + limit - sampler.sweep)
+            if sampler.kept == check and _is_hopeless(driver, limit):
                 limit = check
         if not sampler.kept:
             raise InputError("The time limit ran out during burn-in.", "time_limit")
-        return course.result()
+        return driver.result()
 
 
-def _is_hopeless(course: Course, limit: int) -> bool:
+def _is_hopeless(driver: RunDriver, limit: int) -> bool:
     """Whether the error, which falls as the root of the sweeps, is far too high for the limit to suffice."""
-    kept, error = course.sampler.kept, course.largest_error
+    kept, error = driver.sampler.kept, driver.largest_error
     if error is None or kept < limit / _MARGIN:
         return False
-    return kept * (error / course.sampler.settings.tolerance) ** 2 > _MARGIN * limit
+    return kept * (error / driver.sampler.settings.tolerance) ** 2 > _MARGIN * limit
 
 
 @dataclass(frozen=True)
@@ -101,5 +101,5 @@ class TraitWork(Work):
         return _unpacked, (self.plan, *pack_study(self.study))
 
 
-def _unpacked(plan: Plan, described: dict[str, Any], arrays: dict[str, Any]) -> TraitWork:
+def _unpacked(plan: ScanPlan, described: dict[str, Any], arrays: dict[str, Any]) -> TraitWork:
     return TraitWork(plan, unpack_study(described, arrays))

@@ -14,12 +14,12 @@ import pytest
 from tornado.httpclient import HTTPClientError, HTTPRequest
 from tornado.websocket import websocket_connect
 
-from ess_app.gate import Gate
 from ess_app.serving.browsers import STOP_WORK_AFTER_SECONDS, Browsers
 from ess_app.serving.options import ServerOptions
+from ess_app.session.gate import Gate
 from ess_app.views.page import Page
 from ess_app.views.shell import Shell
-from ess_core.errors import InputError
+from ess_core.support.errors import InputError
 from tests.support.app import example_state, until
 from tests.support.browser.server import Server
 

@@ -1,10 +1,10 @@
 import threading
 
-from ess_app.state import State
+from ess_app.session.state import BrowserState
 from ess_app.views.context import Context
 from ess_app.views.page import Page
 from ess_app.views.ticker import ECHO_TIMEOUT_SECONDS, Ticker
-from ess_core.errors import InputError
+from ess_core.support.errors import InputError
 from tests.support.app import until
 
 
@@ -20,7 +20,7 @@ def test_frames_wait_for_the_browser_but_not_for_ever():
 
 
 def test_a_hidden_view_catches_up_once_when_shown():
-    page, seen, frames = Page(State()), [], []
+    page, seen, frames = Page(BrowserState()), [], []
     context = Context(page, visible=False)
     context.watch(lambda: seen.append(page.state.settings.seed), "choices")
     context.on_frame(lambda: frames.append(1))
@@ -34,7 +34,7 @@ def test_a_hidden_view_catches_up_once_when_shown():
 
 
 def test_a_closed_page_hears_no_more_while_another_does():
-    state, seen = State(), []
+    state, seen = BrowserState(), []
     pages = Page(state), Page(state)
     for name, page in zip("ab", pages, strict=True):
         Context(page).watch(lambda name=name: seen.append(name), "pace")
@@ -46,7 +46,7 @@ def test_a_closed_page_hears_no_more_while_another_does():
 
 
 def test_only_the_latest_background_call_is_answered():
-    page, answers, release = Page(State()), [], threading.Event()
+    page, answers, release = Page(BrowserState()), [], threading.Event()
     context = Context(page)
     slow = context.in_background(lambda: release.wait() and "old", answers.append, key="k", gated=True)
     context.in_background(lambda: "new", answers.append, key="k")
@@ -61,7 +61,7 @@ def test_failures_reach_the_page():
     def refuse():
         raise InputError("No such marker.")
 
-    page, messages = Page(State()), []
+    page, messages = Page(BrowserState()), []
     context = Context(page)
     context.in_background(refuse, print, messages.append)
     context.in_background(lambda: 1 / 0, print)

@@ -1,4 +1,4 @@
-from ess_app.gate import TURN_SECONDS, Gate, Job, queue_message
+from ess_app.session.gate import TURN_SECONDS, Gate, Job, queue_message
 
 
 class Work:

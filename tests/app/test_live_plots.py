@@ -11,8 +11,8 @@ from ess_app.views.page import Page
 from ess_app.views.parts import Text
 from ess_app.views.run.bar import RunBar
 from ess_app.views.run.tab import RunTab
+from ess_core.examples.catalogue import EXAMPLES
 from ess_core.sampling.sampler import Sampler
-from ess_core.studies.examples import EXAMPLES
 from tests.support.app import example_state, finish
 
 

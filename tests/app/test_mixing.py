@@ -8,24 +8,24 @@ import pytest
 from bokeh.models import ColumnDataSource
 from panel.pane import Bokeh
 
-from ess_app.state import State
+from ess_app.session.state import BrowserState
 from ess_app.views.context import Context
 from ess_app.views.mixing.tab import VIEWS, MixingTab
 from ess_app.views.page import Page
 from ess_app.views.parts import Text
 from ess_core.data.dataset import Dataset
-from ess_core.model.prior import Prior
-from ess_core.sampling.course import Course
-from ess_core.sampling.fit import fit_dataset
+from ess_core.examples.catalogue import EXAMPLES
+from ess_core.model.priors.prior import Prior
+from ess_core.running.driver import RunDriver
+from ess_core.running.fit import fit_dataset
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
-from ess_core.studies.examples import EXAMPLES
 from tests.support.problems import small_problem
 
 
 class Screen:
     def __init__(self):
-        self.state = State()
+        self.state = BrowserState()
         self.state.pace = "full"
         self.page = Page(self.state)
         self.tab = MixingTab(Context(self.page))
@@ -95,7 +95,7 @@ def test_every_section_follows_a_string_of_awkward_runs(screen):
 def test_a_run_stopped_in_burn_in_still_shows_its_ladder(screen):
     sampler = Sampler(small_problem(), Prior(), Settings(burn_in=1000))
     sampler.advance(300)
-    screen.state.open_result(Course(sampler).result())
+    screen.state.open_result(RunDriver(sampler).result())
     screen.wait_for("No sweep after burn-in")
     screen.tab.menu.value = "tempering"
     screen.wait_for("of burn-in")
@@ -133,7 +133,7 @@ def test_replicates_stuck_apart_fail_a_check_of_their_own(screen):
     for replicate, members in zip(sampler.replicates, (range(4), range(8, 12)), strict=True):
         replicate.place(0, members, np.log(200))
     sampler.advance(1024)
-    screen.state.open_result(Course(sampler).result())
+    screen.state.open_result(RunDriver(sampler).result())
     screen.wait_for("errors mean nothing")
     assert re.search(r"replicates dispute((?!</tr>).)*<b>8</b>((?!</tr>).)*✗", screen.text())
     assert screen.data("agreement")["marker"].count("diamond") == 8

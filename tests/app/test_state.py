@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from ess_app import pace
-from ess_app.gate import Gate
-from ess_app.state import MAX_EARLIER_RUNS, State
+from ess_app.session import pace
+from ess_app.session.gate import Gate
+from ess_app.session.state import MAX_EARLIER_RUNS, BrowserState
 from ess_core.data.files import InputFile
 from ess_core.data.options import Options
-from ess_core.model.prior import Prior
-from ess_core.studies.examples import EXAMPLES
+from ess_core.examples.catalogue import EXAMPLES
+from ess_core.model.priors.prior import Prior
 from tests.support.app import example_state, finish, until, write_cross
 
 
@@ -88,7 +88,7 @@ def test_a_remedy_after_a_change_of_response_keeps_the_files(tmp_path):
 def test_a_saved_run_can_be_uploaded_and_a_damaged_one_is_named(tmp_path):
     result = run_to_end(example_state())
     result.save(tmp_path / "mine.ess")
-    state = State(local_files=False)
+    state = BrowserState(local_files=False)
     state.open_saved(upload(tmp_path / "mine.ess"))
     settle(state)
     state.open_saved(InputFile("broken.ess", b"not a run"))
@@ -106,7 +106,7 @@ def test_only_so_many_earlier_runs_are_kept():
 
 def test_an_opened_result_can_be_extended():
     result = run_to_end(example_state(seed=3))
-    state = State()
+    state = BrowserState()
     state.pace = "full"
     state.open_result(result)
     assert (state.status, state.result, state.dataset, state.settings.seed) == (
@@ -137,7 +137,7 @@ def test_a_paused_run_gives_its_place_to_the_next_and_queues_to_resume():
 
 
 def test_an_example_takes_its_prior_away_again(tmp_path):
-    state = State()
+    state = BrowserState()
     state.use_example(EXAMPLES["ex3"])
     assert state.prior == EXAMPLES["ex3"].prior != Prior()
     state.load_files([upload(path) for path in write_cross(tmp_path)])
@@ -168,7 +168,7 @@ def test_an_unreadable_file_leaves_the_data_in_place():
 
 
 def test_a_bad_option_keeps_the_files_so_that_it_can_be_mended(tmp_path):
-    state = State()
+    state = BrowserState()
     state.load_files([upload(path) for path in write_cross(tmp_path)])
     settle(state)
     state.set_options(Options(exclude=("nonesuch",)))
@@ -183,7 +183,7 @@ def test_a_bad_option_keeps_the_files_so_that_it_can_be_mended(tmp_path):
 @pytest.mark.parametrize("method", ["load_files", "open_saved"])
 def test_a_shared_server_opens_no_paths(tmp_path, method):
     file = InputFile(str(write_cross(tmp_path)[0]))
-    state = State(local_files=False)
+    state = BrowserState(local_files=False)
     getattr(state, method)([file] if method == "load_files" else file)
     settle(state)
     assert state.study is None

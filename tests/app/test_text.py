@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ess_app import formats
-from ess_app.text import markup, plot_text, shorten, table
+from ess_app.text import formats
+from ess_app.text.markup import markup, plot_text, shorten, table
 from ess_app.views.sidebar.fields import read_number
 from ess_app.views.sidebar.prior_section import join_tau, split_tau
 

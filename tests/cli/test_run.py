@@ -165,7 +165,7 @@ def test_an_override_goes_to_the_file_that_it_names_most_closely():
 # The command, held to a pace at which it cannot finish before the test has interrupted it.
 SLOWED = """
 from ess_app.cli import main
-from ess_core.sampling.run import Run
+from ess_core.running.run import Run
 Run.pace = property(lambda run: 200, lambda run, pace: None)
 main()
 """

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ess_app.state import State
+from ess_app.session.state import BrowserState
 from ess_app.views.context import Context
 from ess_app.views.data import summary
 from ess_app.views.data.tab import DataTab
@@ -20,7 +20,7 @@ MARKERS = ["m1", "m2", "m3"]
 
 class Driver:
     def __init__(self, **options):
-        self.state = State(**options)
+        self.state = BrowserState(**options)
         self.page = Page(self.state)
         self.tab = DataTab(Context(self.page))
 

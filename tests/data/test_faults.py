@@ -7,7 +7,7 @@ import pytest
 from ess_core.data.loading import read_study
 from ess_core.data.marker_map import natural_order
 from ess_core.data.options import Options
-from ess_core.errors import InputError
+from ess_core.support.errors import InputError
 
 PREDICTORS = ["m1", "m2", "m3", "weight"]
 

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import ess_core
-from ess_core.errors import InputError
-from ess_core.sampling.fit import fit_dataset
+from ess_core.running.fit import fit_dataset
 from ess_core.sampling.settings import Settings
+from ess_core.support.errors import InputError
 
 
 @pytest.fixture

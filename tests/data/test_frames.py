@@ -6,7 +6,7 @@ import pytest
 from scipy import sparse
 
 from ess_core.data.dataset import Dataset
-from ess_core.errors import InputError
+from ess_core.support.errors import InputError
 
 
 @pytest.fixture

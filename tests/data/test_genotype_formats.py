@@ -12,7 +12,7 @@ from bed_reader import to_bed
 
 from ess_core.data.files import InputFile
 from ess_core.data.loading import read_study
-from ess_core.errors import InputError
+from ess_core.support.errors import InputError
 
 NA = np.nan
 

@@ -6,12 +6,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ess_core.data import growing
 from ess_core.data.loading import read_study
-from ess_core.data.numbers import GrowingNumbers
+from ess_core.data.parsing import growing
+from ess_core.data.parsing.numbers import GrowingNumbers
+from ess_core.data.parsing.tokens import tokens_of
 from ess_core.data.readers.delimited import rows_of
 from ess_core.data.table import Table, as_floats
-from ess_core.data.tokens import tokens_of
 
 COLUMNS = {
     "calls": lambda rng, n: rng.integers(3, size=n),

@@ -10,10 +10,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ess_core.data import limits
 from ess_core.data.files import InputFile
 from ess_core.data.loading import read_study
-from ess_core.errors import InputError
+from ess_core.support import limits
+from ess_core.support.errors import InputError
 
 TABLE = b"id,y,x\n" + b"".join(b"s%d,%d.5,%d\n" % (i, i * i % 11, i % 3) for i in range(50))
 

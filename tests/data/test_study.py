@@ -17,7 +17,7 @@ from ess_core.data.loading import read_study
 from ess_core.data.options import Options
 from ess_core.data.storage import dataset_from_arrays, dataset_to_arrays
 from ess_core.data.study import Study
-from ess_core.errors import InputError
+from ess_core.support.errors import InputError
 
 MAP = "marker,chr,pos\nm1,1,10\nm2,1,2000\nm3,2,5\n"
 MARKERS = ["m1", "m2", "m3"]

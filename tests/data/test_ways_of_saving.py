@@ -18,7 +18,7 @@ import ess_core
 from ess_core.data.dataset import Dataset
 from ess_core.data.files import InputFile
 from ess_core.data.loading import read_study
-from ess_core.errors import InputError
+from ess_core.support.errors import InputError
 
 
 def zipped(data):
@@ -130,7 +130,7 @@ def test_ways_in_any_combination(way, seed, n, p):
 
 
 def test_one_seed_gives_the_same_inclusion_probabilities_however_the_table_was_saved():
-    from ess_core.sampling.fit import fit_dataset
+    from ess_core.running.fit import fit_dataset
     from ess_core.sampling.settings import Settings
 
     frame, short = table(2, 30, 8), {"sweeps": 200, "burn_in": 50, "seed": 3}

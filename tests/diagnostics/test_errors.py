@@ -5,9 +5,9 @@ import pytest
 from scipy.signal import lfilter
 
 from ess_core.diagnostics.monte_carlo_error import batch_error, inclusion_error
-from ess_core.model.enumeration import Enumeration
-from ess_core.model.prior import Prior
-from ess_core.sampling.fit import fit_dataset
+from ess_core.model.exact.enumeration import Enumeration
+from ess_core.model.priors.prior import Prior
+from ess_core.running.fit import fit_dataset
 from ess_core.sampling.settings import Settings
 from tests.support.problems import small_problem
 

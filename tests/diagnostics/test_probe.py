@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 
 from ess_core.data.dataset import Dataset
-from ess_core.diagnostics.landscape import Landscape
-from ess_core.model.enumeration import Enumeration
+from ess_core.diagnostics.probe.landscape import Landscape
+from ess_core.examples.catalogue import EXAMPLES
+from ess_core.model.exact.enumeration import Enumeration
 from ess_core.model.likelihood import log_likelihood
-from ess_core.model.prior import Prior
-from ess_core.model.regression import Regression
-from ess_core.sampling.course import Course
-from ess_core.sampling.fit import fit
+from ess_core.model.priors.prior import Prior
+from ess_core.model.products.regression import Regression
+from ess_core.running.driver import RunDriver
+from ess_core.running.fit import fit
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
-from ess_core.studies.examples import EXAMPLES
 from tests.support.problems import AWKWARD, small_problem
 
 TWO_MODES = EXAMPLES["two-modes"]
@@ -26,7 +26,7 @@ def one_chain_from(members, dataset, prior, moves=None):
     for replicate in sampler.replicates:
         replicate.place(0, members, np.log(dataset.n))
     sampler.advance(sampler.burn_in + 1024)
-    return Course(sampler).result().diagnosis
+    return RunDriver(sampler).result().diagnosis
 
 
 @pytest.mark.parametrize("coefficients", ["g", "independent"])

@@ -7,13 +7,13 @@ import pytest
 
 from ess_core.data.dataset import Dataset
 from ess_core.diagnostics.verdict import Diagnosis
-from ess_core.model.enumeration import Enumeration
-from ess_core.model.prior import Prior
-from ess_core.sampling.course import Course
-from ess_core.sampling.fit import fit_dataset
+from ess_core.examples.catalogue import EXAMPLES
+from ess_core.model.exact.enumeration import Enumeration
+from ess_core.model.priors.prior import Prior
+from ess_core.running.driver import RunDriver
+from ess_core.running.fit import fit_dataset
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
-from ess_core.studies.examples import EXAMPLES
 from tests.support.problems import AWKWARD, small_problem
 from tests.support.reference import case_dataset, case_prior, reference_cases
 
@@ -66,7 +66,7 @@ def test_the_reason_says_what_is_wrong_with_the_ladder(settings, cause):
         replicate.place(0, range(4), np.log(200))
         replicate.place(1, range(4) if cause == "too cold" else [], np.log(200))
     sampler.advance(1024)
-    verdict = Course(sampler).result().diagnosis.verdict
+    verdict = RunDriver(sampler).result().diagnosis.verdict
     assert verdict.status == "stuck" and cause in verdict.reason
     better = replace(sampler.settings, **verdict.remedies[0].changes)
     assert better.chains > sampler.settings.chains and "even-odd" in better.scheme.moves
@@ -106,7 +106,7 @@ def test_a_run_that_stops_as_precise_is_converged_when_judged_afresh(kind, setti
 
 def test_a_seed_stops_at_the_same_sweep_however_the_run_is_cut():
     dataset, settings = small_problem(), Settings(tolerance=0.004)
-    course = Course(Sampler(dataset, Prior(), settings, threads=2))
+    course = RunDriver(Sampler(dataset, Prior(), settings, threads=2))
     while not course.stop_reason:
         course.step(most=37)
     whole = fit_dataset(dataset, Prior(), settings, threads=1)
@@ -126,7 +126,7 @@ def test_a_certain_answer_with_constant_traces_converges(p):
 def test_a_very_short_run_is_judged_without_fuss(sweeps):
     sampler = Sampler(small_problem(), Prior(), Settings(burn_in=20))
     sampler.advance(20 + sweeps if sweeps else 10)
-    diagnosis = Course(sampler).result().diagnosis
+    diagnosis = RunDriver(sampler).result().diagnosis
     assert diagnosis.verdict.status == "run-longer" and diagnosis.verdict.remedies[0].continues_to > sweeps
     assert np.all((diagnosis.errors > 0) & (diagnosis.errors <= 0.5))
     assert bool(diagnosis.peaks) == bool(sweeps) and len(diagnosis.convergence) == 3

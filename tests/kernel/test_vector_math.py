@@ -1,7 +1,7 @@
 import numba
 import numpy as np
 
-from ess_core.kernel.vector_math import exponentiate, largest, locate, series_log
+from ess_core.kernel.runtime.vector_math import exponentiate, largest, locate, series_log
 
 
 def test_series_log_matches_numpy():

@@ -9,15 +9,15 @@ import pytest
 from bokeh.models import Label, Plot
 from panel.widgets.base import WidgetBase
 
-from ess_app.formats import percent
-from ess_app.gate import Gate, Job
 from ess_app.lessons import ladder, moves, stuck, sweep, temperature
 from ess_app.lessons.board import explanation
 from ess_app.lessons.look import Words
 from ess_app.lessons.reels import Labels, Reel
 from ess_app.lessons.tab import LESSONS, LearnTab
 from ess_app.lessons.two_modes import BOTH, NEITHER, A, B, crossings
-from ess_app.state import State
+from ess_app.session.gate import Gate, Job
+from ess_app.session.state import BrowserState
+from ess_app.text.formats import percent
 from ess_app.views.context import Context, Page
 from ess_core.sampling.stepping import Step
 
@@ -26,7 +26,7 @@ class Learner:
     """A page whose browser draws every frame at once."""
 
     def __init__(self, gate=None, **query):
-        self.page = Page(State(gate), query=query)
+        self.page = Page(BrowserState(gate), query=query)
         self.view = LearnTab(Context(self.page)).__panel__()
 
     def tick(self):

@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 
 from ess_app.lessons import priors, two_modes
 from ess_app.lessons.two_modes import MODEL_A, MODEL_B, A, B
-from ess_core.model.enumeration import Enumeration
+from ess_core.model.exact.enumeration import Enumeration
 
 WIDTH, HEIGHT = 1280, 720
 

@@ -3,13 +3,13 @@ import pytest
 from scipy.integrate import quad
 
 from ess_core.data.dataset import Dataset
-from ess_core.model.bayes_factors import log_bayes_factors
-from ess_core.model.enumeration import Enumeration
-from ess_core.model.laplace import LAPLACE_PRIORS, laplace_log_bayes_factors
+from ess_core.model.exact.bayes_factors import log_bayes_factors
+from ess_core.model.exact.enumeration import Enumeration
+from ess_core.model.exact.laplace import LAPLACE_PRIORS, laplace_log_bayes_factors
+from ess_core.model.exact.quadrature import integrate_over_tau
 from ess_core.model.likelihood import log_likelihood
-from ess_core.model.prior import Prior
-from ess_core.model.quadrature import integrate_over_tau
-from ess_core.model.regression import Regression
+from ess_core.model.priors.prior import Prior
+from ess_core.model.products.regression import Regression
 from ess_core.model.spectrum import Spectrum
 from tests.support.problems import AWKWARD, small_problem
 

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from ess_core.errors import InputError
-from ess_core.model.enumeration import Enumeration, model_number
+from ess_core.model.exact.enumeration import Enumeration, model_number
 from ess_core.model.likelihood import log_likelihood
-from ess_core.model.prior import Prior
+from ess_core.model.priors.prior import Prior
+from ess_core.support.errors import InputError
 from tests.support.problems import AWKWARD, small_problem
 from tests.support.reference import case_dataset, case_prior, reference_cases
 

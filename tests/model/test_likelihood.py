@@ -6,12 +6,12 @@ from scipy.linalg import null_space
 from scipy.stats import multivariate_t, t
 
 from ess_core.data.dataset import Dataset
-from ess_core.errors import InputError
 from ess_core.model.likelihood import log_likelihood
-from ess_core.model.regression import A_SIGMA, B_SIGMA, Regression
+from ess_core.model.products.regression import A_SIGMA, B_SIGMA, Regression
 from ess_core.model.spectrum import Spectrum
-from ess_core.posterior.effects import Effects
+from ess_core.posterior.effects.estimates import Effects
 from ess_core.posterior.sample import Sample
+from ess_core.support.errors import InputError
 from tests.support.problems import AWKWARD, small_problem
 
 BOTH_PRIORS = pytest.mark.parametrize("coefficients", ["g", "independent"])

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from ess_core.errors import InputError
-from ess_core.model.prior import Prior
-from ess_core.model.tau_prior import TauPrior
+from ess_core.model.priors.prior import Prior
+from ess_core.model.priors.tau import TauPrior
+from ess_core.support.errors import InputError
 
 SHARE = st.floats(0.01, 0.99)
 

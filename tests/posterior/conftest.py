@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from ess_core import Prior
-from ess_core.sampling.fit import fit_dataset
+from ess_core.running.fit import fit_dataset
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
 from tests.support.crosses import small_cross

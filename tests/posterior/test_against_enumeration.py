@@ -5,8 +5,8 @@ import pytest
 from scipy import optimize, stats
 
 from ess_core import Prior
-from ess_core.model.enumeration import model_number
-from ess_core.posterior.result import analysis_of
+from ess_core.model.exact.enumeration import model_number
+from ess_core.results.result import analysis_of
 from tests.support.exact_results import DRAWS, ExactRun
 from tests.support.problems import small_problem
 
@@ -146,7 +146,7 @@ def test_renormalised_inclusion_is_exact_if_every_model_was_visited():
 
 @pytest.mark.parametrize("dof", [2, 7, 5000])
 def test_quantiles_of_mixtures_match_scipy(dof):
-    from ess_core.posterior.mixtures import mixture_quantiles
+    from ess_core.posterior.effects.mixtures import mixture_quantiles
 
     location, scale = np.array([3.0, -1, 0, 8]), np.array([2.0, 0.5, 1, 0.3])
     single, mixed = mixture_quantiles(np.array([0, 1]), location, scale, dof, (0.025, 0.975)).T

@@ -4,7 +4,7 @@ import pytest
 
 import ess_core
 from ess_core.data.dataset import Dataset
-from ess_core.posterior.result import analysis_of
+from ess_core.results.result import analysis_of
 from tests.support.exact_results import result_with_draws
 
 DRAWS = 4_000

@@ -7,10 +7,10 @@ import pytest
 
 import ess_core
 from ess_app.report.reproduction import command
-from ess_core.model.enumeration import Enumeration
-from ess_core.posterior.export import OUTPUT_FILES, output
-from ess_core.posterior.saving import FORMAT_VERSION
-from ess_core.sampling.run import Run
+from ess_core.model.exact.enumeration import Enumeration
+from ess_core.results.export import OUTPUT_FILES, output
+from ess_core.results.run_file.saving import FORMAT_VERSION
+from ess_core.running.run import Run
 
 
 def open_format(version):

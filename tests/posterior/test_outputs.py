@@ -14,13 +14,13 @@ import ess_core
 from ess_core import InputError
 from ess_core.data.dataset import Dataset
 from ess_core.data.marker_map import in_region, make_map
-from ess_core.model.regression import Regression
+from ess_core.model.products.regression import Regression
 from ess_core.posterior import evidence
 from ess_core.posterior.correlations import single_predictor_scores
-from ess_core.posterior.export import OUTPUT_FILES, TABLES, output, write_outputs
 from ess_core.posterior.regions import region
-from ess_core.posterior.result import analysis_of
-from ess_core.posterior.spreadsheet import to_csv
+from ess_core.results.export import OUTPUT_FILES, TABLES, output, write_outputs
+from ess_core.results.result import analysis_of
+from ess_core.support.spreadsheet import to_csv
 from tests.support.exact_results import result_with_draws
 
 

@@ -13,7 +13,7 @@ from ess_app.cli.data_options import DataOptions
 from ess_app.report import reproduction
 from ess_app.views.results.export import save_all
 from ess_core import Prior
-from ess_core.sampling.fit import fit_dataset
+from ess_core.running.fit import fit_dataset
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
 from tests.support.hostile_files import PREDICTORS, RESPONSE, write_hostile_files

@@ -11,7 +11,7 @@ import ess_core
 from ess_app.plots.results import genome
 from ess_app.plots.results.genome_labels import sides_with_room
 from ess_app.report import account, passages, report_html
-from ess_app.state import State
+from ess_app.session.state import BrowserState
 from ess_app.views.context import Context
 from ess_app.views.page import Page
 from ess_app.views.results import export
@@ -19,13 +19,13 @@ from ess_app.views.results.tab import SECTIONS, ResultsTab
 from ess_core import InputError, Prior
 from ess_core.data.dataset import Dataset
 from ess_core.posterior.genotypes import genotype_groups
-from ess_core.posterior.result import analysis_of
+from ess_core.results.result import analysis_of
 from tests.support.exact_results import result_with_draws
 
 
 class Tab:
     def __init__(self, **state):
-        self.page = Page(State(**state))
+        self.page = Page(BrowserState(**state))
         self.view = ResultsTab(Context(self.page))
 
     def text(self):

@@ -10,12 +10,13 @@ import pytest
 
 import ess_core
 from ess_core import InputError, Prior
-from ess_core.posterior import archive, saving
-from ess_core.posterior.export import OUTPUT_FILES, output
-from ess_core.posterior.record_storage import flatten
-from ess_core.sampling.fit import fit_dataset
-from ess_core.sampling.run import Run
+from ess_core.results.export import OUTPUT_FILES, output
+from ess_core.results.run_file import saving
+from ess_core.results.run_file.record_storage import flatten
+from ess_core.running.fit import fit_dataset
+from ess_core.running.run import Run
 from ess_core.sampling.settings import Settings
+from ess_core.support import archive
 
 
 @pytest.fixture(scope="module")

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from ess_core import Prior
-from ess_core.model.enumeration import Enumeration
-from ess_core.sampling.fit import fit_dataset
+from ess_core.examples.catalogue import EXAMPLES
+from ess_core.model.exact.enumeration import Enumeration
+from ess_core.running.fit import fit_dataset
 from ess_core.sampling.settings import Settings
-from ess_core.studies.examples import EXAMPLES
 from tests.support.problems import small_problem
 from tests.support.reference import case_dataset, case_prior, reference_cases
 

@@ -6,14 +6,14 @@ import pytest
 import ess_core
 from ess_core import Prior
 from ess_core.data.dataset import Dataset
-from ess_core.model.enumeration import Enumeration
+from ess_core.model.exact.enumeration import Enumeration
 from ess_core.model.likelihood import log_likelihood
+from ess_core.running.run import Run
 from ess_core.sampling import gram
 from ess_core.sampling.neighbourhood import Neighbourhood
-from ess_core.sampling.pair_tickets import promising_pairs
-from ess_core.sampling.run import Run
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import PRESETS, Settings
+from ess_core.sampling.tuning.pair_proposals import promising_pairs
 from tests.support.problems import rival_pairs
 
 SINGLE_STEPS = tuple(move for move in PRESETS["tuned"].moves if move != "linked-pair")

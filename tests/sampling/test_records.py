@@ -5,7 +5,7 @@ import pytest
 
 import ess_core
 from ess_core import InputError, Prior
-from ess_core.kernel import ledger
+from ess_core.kernel import move_counter as ledger
 from ess_core.model.likelihood import log_likelihood
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import MOVES, Settings

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ess_core import InputError, Prior
-from ess_core.model.regression import Regression
+from ess_core.model.products.regression import Regression
 from ess_core.sampling import gram, problem
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings

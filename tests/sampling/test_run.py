@@ -4,8 +4,8 @@ import time
 import pytest
 
 from ess_core import InputError, Prior
-from ess_core.sampling.fit import fit_dataset
-from ess_core.sampling.run import Run
+from ess_core.running.fit import fit_dataset
+from ess_core.running.run import Run
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
 from tests.support.problems import small_problem

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from ess_core.data.dataset import Dataset
-from ess_core.errors import InputError
-from ess_core.model.enumeration import Enumeration
-from ess_core.model.prior import Prior
+from ess_core.examples.catalogue import EXAMPLES, genome_wide
+from ess_core.model.exact.enumeration import Enumeration
+from ess_core.model.priors.prior import Prior
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import MOVES, PRESETS, Settings
 from ess_core.sampling.stepping import current_models, step_through
-from ess_core.studies.examples import EXAMPLES, genome_wide
+from ess_core.support.errors import InputError
 from tests.support.problems import rival_pairs
 
 DATASET = EXAMPLES["two-modes"].dataset()

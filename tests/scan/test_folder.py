@@ -6,11 +6,11 @@ from dataclasses import replace
 import pytest
 
 from ess_core.data.options import Options
-from ess_core.errors import InputError
-from ess_core.model.prior import Prior
+from ess_core.model.priors.prior import Prior
 from ess_core.scan.plan import Workers
 from ess_core.scan.results import ScanResults
 from ess_core.scan.scan import run_scan
+from ess_core.support.errors import InputError
 from tests.support.scans import QUICK, tables_in
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from ess_app.cli import main
 from ess_core.data.options import Options
-from ess_core.sampling.fit import fit_dataset
+from ess_core.running.fit import fit_dataset
 from ess_core.scan.permutations import PermutationTest, PermutationWork, permute
 from ess_core.scan.plan import Workers
 from tests.support.scans import QUICK, QUICK_FLAGS

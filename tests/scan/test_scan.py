@@ -8,20 +8,20 @@ import pytest
 
 from ess_core.data.loading import read_study
 from ess_core.data.options import Options
-from ess_core.errors import InputError
-from ess_core.model.prior import Prior
-from ess_core.sampling.fit import fit_dataset
+from ess_core.model.priors.prior import Prior
+from ess_core.running.fit import fit_dataset
+from ess_core.running.stopping import next_check
 from ess_core.sampling.settings import Settings
-from ess_core.sampling.stopping import next_check
 from ess_core.scan import work
-from ess_core.scan.plan import Plan, Workers
+from ess_core.scan.plan import ScanPlan, Workers
 from ess_core.scan.results import ScanResults
 from ess_core.scan.scan import run_scan
+from ess_core.support.errors import InputError
 from tests.support.scans import QUICK, SAMPLES, cause_of, tables_in
 
 
 def test_each_trait_is_run_until_precise_and_its_cause_is_found(files, out):
-    run_scan(files.study(), out, Plan())
+    run_scan(files.study(), out, ScanPlan())
     traits = pd.read_csv(out / "traits.csv", index_col="trait")
     assert list(traits.index) == list(files.phenotypes)
     assert set(traits["verdict"]) == {"converged"} and set(traits["stop_reason"]) == {"precise"}
@@ -48,19 +48,19 @@ def test_a_result_depends_on_the_seed_and_name_but_not_on_order_company_or_threa
 
 
 def test_seeds_are_part_of_the_format():
-    assert Plan().seed_for("YJR107W") == 63115076302
+    assert ScanPlan().seed_for("YJR107W") == 63115076302
 
 
 def test_the_seed_in_the_table_repeats_the_trait_as_a_single_run(files, out):
     study = files.study()
-    row = run_scan(study, out, Plan(), traits=["t3"]).traits.loc["t3"]
+    row = run_scan(study, out, ScanPlan(), traits=["t3"]).traits.loc["t3"]
     alone = fit_dataset(study.dataset("t3"), Prior(), Settings(seed=row["seed"]))
     assert alone.record.kept == row["sweeps"]
     assert alone.mcse.max() == pytest.approx(row["largest_mcse"], rel=1e-5)
 
 
 def test_a_hard_trait_ends_at_the_sweep_limit_whatever_the_clock_says(files, out):
-    plan = Plan(settings=Settings(tolerance=1e-6, time_limit=1e-9), max_sweeps=1001)
+    plan = ScanPlan(settings=Settings(tolerance=1e-6, time_limit=1e-9), max_sweeps=1001)
     row = run_scan(files.study(), out, plan, traits=["t0"]).traits.loc["t0"]
     assert (row["sweeps"], row["stop_reason"], row["verdict"]) == (1001, "sweeps", "run-longer")
     assert "Monte Carlo error" in row["reason"]
@@ -68,7 +68,7 @@ def test_a_hard_trait_ends_at_the_sweep_limit_whatever_the_clock_says(files, out
 
 def test_a_trait_ends_early_only_if_the_limit_is_far_from_enough(files, tmp_path):
     def row(tolerance):
-        plan = Plan(settings=Settings(tolerance=tolerance), max_sweeps=4000)
+        plan = ScanPlan(settings=Settings(tolerance=tolerance), max_sweeps=4000)
         return run_scan(files.study(), tmp_path / str(tolerance), plan, traits=["t0"]).traits.loc["t0"]
 
     hopeless = row(1e-6)
@@ -79,9 +79,9 @@ def test_a_trait_ends_early_only_if_the_limit_is_far_from_enough(files, tmp_path
 @pytest.mark.parametrize(
     ("plan", "stop_reason"),
     [
-        (Plan(), "precise"),
-        (Plan(settings=Settings(tolerance=1e-6), max_sweeps=1200), "sweeps"),
-        (Plan(settings=Settings(tolerance=1e-6, burn_in=0), time_limit=0.02), "time-limit"),
+        (ScanPlan(), "precise"),
+        (ScanPlan(settings=Settings(tolerance=1e-6), max_sweeps=1200), "sweeps"),
+        (ScanPlan(settings=Settings(tolerance=1e-6, burn_in=0), time_limit=0.02), "time-limit"),
     ],
 )
 def test_the_folder_alone_gives_a_traits_whole_run_again(files, out, plan, stop_reason):
@@ -105,7 +105,7 @@ def test_the_folder_alone_gives_a_traits_whole_run_again(files, out, plan, stop_
 def test_a_run_that_comes_out_differently_says_so(files, out, monkeypatch):
     files.phenotypes["noise"] = np.random.default_rng(1).normal(size=SAMPLES)
     results = run_scan(files.study(), out, QUICK, traits=["noise"])
-    monkeypatch.setattr(Plan, "seed_for", lambda plan, name: 5)
+    monkeypatch.setattr(ScanPlan, "seed_for", lambda plan, name: 5)
     assert "another version" in results.result("noise").record.notices[0]
 
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ess_app.data_state import Loaded
-from ess_app.gate import Gate, Job
-from ess_app.state import State
+from ess_app.session.data_state import Loaded
+from ess_app.session.gate import Gate, Job
+from ess_app.session.state import BrowserState
 from ess_app.views.context import Context
 from ess_app.views.page import Page
 from ess_app.views.scan.session import ScanSession
@@ -17,7 +17,7 @@ from ess_app.views.scan.tab import ScanTab
 from ess_core.data.files import no_progress
 from ess_core.data.options import Options
 from ess_core.scan.example import HOTSPOTS, simulated_study
-from ess_core.scan.plan import Plan, Workers
+from ess_core.scan.plan import ScanPlan, Workers
 from ess_core.scan.scan import run_scan
 from tests.support.app import until
 from tests.support.hostile_files import PREDICTORS, RESPONSE
@@ -30,7 +30,7 @@ def no_pause_between_surveys(monkeypatch):
 
 
 def loaded_state(files, **options):
-    state = State(**options)
+    state = BrowserState(**options)
     state.use(Loaded.cut(files.study(), "t0", Options(), no_progress))
     state.edit(sweeps=100, burn_in=50, chains=2)
     return state
@@ -79,7 +79,7 @@ def test_a_click_opens_the_scans_own_result_and_leaves_the_next_scan_its_seed(fi
 
 def test_a_folder_is_opened_without_its_files_resumed_and_followed(files, out):
     run_scan(files.study(), out, QUICK, traits=["t0", "t1", "t2"], should_stop=lambda: True)
-    page, tab = open_tab(State())
+    page, tab = open_tab(BrowserState())
     tab.controls.folder.value = str(out)
     tab.controls.open()
     until(lambda: tab.controls.survey, page.tick)
@@ -123,7 +123,7 @@ def test_an_abandoned_scan_stops(files):
 
 def test_the_simulated_study_shows_its_hotspots(out):
     results = run_scan(
-        simulated_study(), out, Plan(settings=replace(QUICK.settings, replicates=1)), workers=Workers(1)
+        simulated_study(), out, ScanPlan(settings=replace(QUICK.settings, replicates=1)), workers=Workers(1)
     )
     tally = results.windows.tally(results.signals)
     assert list(np.flatnonzero(tally["is_hotspot"])) == list(results.windows.number[list(HOTSPOTS)])

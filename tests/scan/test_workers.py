@@ -11,12 +11,12 @@ from contextlib import ExitStack, contextmanager
 import psutil
 import pytest
 
-from ess_core.errors import InputError
 from ess_core.scan.plan import Workers
 from ess_core.scan.scan import run_scan
 from ess_core.scan.work import TraitWork
 from ess_core.scan.workers import child
 from ess_core.scan.workers.local import run_locally
+from ess_core.support.errors import InputError
 from tests.support.app import until
 from tests.support.scans import QUICK, ROOT, Staged, collect, tables_in
 

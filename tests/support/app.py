@@ -5,9 +5,9 @@ import time
 import numpy as np
 import pandas as pd
 
-from ess_app.gate import Gate
-from ess_app.state import State
-from ess_core.studies.examples import DEFAULT_EXAMPLE, EXAMPLES
+from ess_app.session.gate import Gate
+from ess_app.session.state import BrowserState
+from ess_core.examples.catalogue import DEFAULT_EXAMPLE, EXAMPLES
 
 
 def until(condition, poll=lambda: None, patience=200):
@@ -19,7 +19,7 @@ def until(condition, poll=lambda: None, patience=200):
 
 
 def example_state(gate=None, **choices):
-    state = State(gate or Gate())
+    state = BrowserState(gate or Gate())
     state.use_example(EXAMPLES[DEFAULT_EXAMPLE])
     state.pace = "full"
     state.edit(**{"sweeps": 200, "burn_in": 50, **choices})

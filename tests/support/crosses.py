@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ess_core.studies.genotypes import Genome
+from ess_core.examples.genotypes import Genome
 
 
 def small_cross(n=80, p=40):

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ess_core import Prior
-from ess_core.model.enumeration import Enumeration
-from ess_core.sampling.fit import fit_dataset
+from ess_core.model.exact.enumeration import Enumeration
+from ess_core.running.fit import fit_dataset
 from ess_core.sampling.records import Draws, VisitedModels
 from ess_core.sampling.settings import Settings
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from ess_core.kernel.population import FIXED
 from ess_core.kernel.sweep import advance
-from ess_core.model.enumeration import Enumeration
-from ess_core.sampling.pair_tickets import deal_pairs
-from ess_core.sampling.planning import new_plan
+from ess_core.model.exact.enumeration import Enumeration
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
-from ess_core.sampling.tickets import deal
+from ess_core.sampling.tuning.informed_proposals import deal
+from ess_core.sampling.tuning.pair_proposals import deal_pairs
+from ess_core.sampling.tuning.sweep_plan import new_plan
 
 RUNGS = 3
 # The whole suite makes about 3,000 comparisons. A sound sampler passes them all 99.8% of the time.

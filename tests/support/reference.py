@@ -5,7 +5,7 @@ import json
 import pandas as pd
 
 from ess_core.data.dataset import Dataset
-from ess_core.model.prior import Prior
+from ess_core.model.priors.prior import Prior
 
 
 def reference_cases(folder, kind):

@@ -11,11 +11,11 @@ import pandas as pd
 from ess_core.data.files import InputFile
 from ess_core.data.loading import read_study
 from ess_core.sampling.settings import Settings
-from ess_core.scan.plan import Plan
+from ess_core.scan.plan import ScanPlan
 from ess_core.scan.work import Cancelled, Supervisor, TraitWork
 
 ROOT = Path(__file__).resolve().parents[2]
-QUICK = Plan(settings=Settings(sweeps=100, burn_in=50, chains=2))
+QUICK = ScanPlan(settings=Settings(sweeps=100, burn_in=50, chains=2))
 QUICK_FLAGS = ["--sweeps", "100", "--burn-in", "50", "--chains", "2"]
 SAMPLES, MARKERS = 60, 30
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmarks.speed.race import Trial, peer_burn_in
 from benchmarks.speed.workloads import Workload
-from ess_core.arrays import Floats
+from ess_core.support.arrays import Floats
 
 CHAINS = 4
 

@@ -6,9 +6,9 @@ import numpy as np
 from bokeh.models import ColumnDataSource, FixedTicker, LinearAxis, NumeralTickFormatter, Range1d
 from numpy.typing import ArrayLike
 
-from ess_app.formats import number, percent
 from ess_app.plots.mixing.frame import HEIGHT, mixing_figure
 from ess_app.plots.style import BLUE, ORANGE, tidy
+from ess_app.text.formats import number, percent
 
 _ROW_HEIGHT = 20
 

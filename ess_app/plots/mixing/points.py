@@ -7,7 +7,7 @@ from bokeh.plotting import figure
 
 from ess_app.plots.mixing.frame import mixing_figure, reach, reach_probability
 from ess_app.plots.style import BLUE, GREY, ORANGE, VERMILION
-from ess_core.arrays import Bools, Floats, Ints
+from ess_core.support.arrays import Bools, Floats, Ints
 
 _MAX_POINTS = 400
 # Among hundreds of predictors, chance alone parts some pair by three errors.

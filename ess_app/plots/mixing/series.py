@@ -8,7 +8,7 @@ from ess_app.plots.mixing.curves import Curve
 from ess_app.plots.style import category_colour, chain_colours
 from ess_core.diagnostics.convergence import FEWEST_DRAWS, QUANTITIES, autocorrelation, monitored_draws
 from ess_core.diagnostics.paper_measures import accumulated_mass
-from ess_core.sampling.records import Record, Trace
+from ess_core.sampling.records import RunRecord, Trace
 
 _MAX_POINTS = 200
 _MAX_REPLICATES = 6
@@ -46,7 +46,7 @@ def density_curves(trace: Trace, burn_in: int) -> list[Curve]:
     return curves
 
 
-def autocorrelation_curves(record: Record) -> list[Curve]:
+def autocorrelation_curves(record: RunRecord) -> list[Curve]:
     """Of each quantity that varies, out to twice the lag at which the slowest has faded."""
     found = {
         name: autocorrelation(draws)
@@ -65,7 +65,7 @@ def autocorrelation_curves(record: Record) -> list[Curve]:
     ]
 
 
-def running_curves(record: Record, predictor: int) -> list[Curve]:
+def running_curves(record: RunRecord, predictor: int) -> list[Curve]:
     """Each replicate's estimate of one inclusion probability, as it stood after each batch."""
     curves = []
     for index, replicate in enumerate(record.replicates[:_MAX_REPLICATES]):
@@ -75,7 +75,7 @@ def running_curves(record: Record, predictor: int) -> list[Curve]:
     return curves if len(curves[0].x) > 1 else []
 
 
-def mass_curves(record: Record) -> list[Curve]:
+def mass_curves(record: RunRecord) -> list[Curve]:
     """The accumulated posterior mass of each replicate, by sweep after burn-in."""
     sweeps = np.unique(np.linspace(0, record.kept, _MAX_POINTS).round())
     return [

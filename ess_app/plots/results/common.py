@@ -7,9 +7,9 @@ import numpy as np
 from bokeh.models import Axis, FixedTicker, Plot, SaveTool
 
 from ess_app.plots.style import FONT, GREY, category_colour, tidy
-from ess_app.text import plot_text, shorten
-from ess_core.arrays import Ints
+from ess_app.text.markup import plot_text, shorten
 from ess_core.posterior.analysis import Analysis
+from ess_core.support.arrays import Ints
 
 MAX_POINTS = 3_000
 HEIGHT = 260

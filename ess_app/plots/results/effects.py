@@ -5,9 +5,9 @@ from bokeh.models import ColumnDataSource, HoverTool, Plot, Range1d
 
 from ess_app.plots.results.common import label_with_names, names_of, saved_as, set_colours
 from ess_app.plots.style import GREY, new_figure
-from ess_app.text import plot_text, shorten
-from ess_core.arrays import Ints
+from ess_app.text.markup import plot_text, shorten
 from ess_core.posterior.analysis import Analysis
+from ess_core.support.arrays import Ints
 
 _COMPARABLE = 5  # predictors whose spreads differ by more than this are not in the same units
 

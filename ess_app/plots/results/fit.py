@@ -6,9 +6,9 @@ from bokeh.models import Plot
 
 from ess_app.plots.results.common import holoviews, render, some_samples
 from ess_app.plots.style import GREY, POSTERIOR
-from ess_app.text import plot_text, shorten
-from ess_core.posterior import tables
+from ess_app.text.markup import plot_text, shorten
 from ess_core.posterior.analysis import Analysis
+from ess_core.results import tables
 
 _HEIGHT = 340
 

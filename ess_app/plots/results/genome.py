@@ -12,11 +12,11 @@ from ess_app.plots.predictor_axis import PredictorAxis
 from ess_app.plots.results.common import names_of, saved_as, set_colour, set_colours
 from ess_app.plots.results.genome_labels import label_signals
 from ess_app.plots.style import GREY, TRUTH, new_figure
-from ess_app.text import plot_text, shorten
-from ess_core.arrays import Ints
+from ess_app.text.markup import plot_text, shorten
 from ess_core.data.dataset import Dataset
 from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.regions import chromosome_name
+from ess_core.support.arrays import Ints
 
 MAX_MARKS = 3_000  # for each of the two panels
 FAMILY_ERROR = 0.05

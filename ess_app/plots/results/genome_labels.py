@@ -9,9 +9,9 @@ from bokeh.plotting import figure
 from ess_app.plots.predictor_axis import PredictorAxis
 from ess_app.plots.results.common import names_of, set_colour
 from ess_app.plots.style import FONT, GREY, ink_on
-from ess_app.text import shorten
-from ess_core.arrays import Floats
+from ess_app.text.markup import shorten
 from ess_core.posterior.analysis import Analysis
+from ess_core.support.arrays import Floats
 
 _MOST_LABELS = 20
 _LONGEST_NAME = 16

@@ -5,7 +5,6 @@ import math
 import numpy as np
 from bokeh.models import BasicTicker, ColumnDataSource, HoverTool, Plot, Range1d
 
-from ess_app.formats import probability
 from ess_app.plots.results.common import (
     holoviews,
     label_with_names,
@@ -15,8 +14,9 @@ from ess_app.plots.results.common import (
     set_colours,
 )
 from ess_app.plots.style import GREY, POSTERIOR, PRIOR, new_figure
-from ess_core.posterior import tables
+from ess_app.text.formats import probability
 from ess_core.posterior.analysis import Analysis
+from ess_core.results import tables
 
 MOST_ROWS = 25
 MOST_COLUMNS = 30

@@ -6,10 +6,10 @@ from bokeh.plotting import figure
 
 from ess_app.plots.results.common import label_with_names, saved_as, set_colour, some_samples
 from ess_app.plots.style import BLUE, GREY, compact_ticks, new_figure
-from ess_app.text import plot_text, shorten
-from ess_core.arrays import Floats, Ints
+from ess_app.text.markup import plot_text, shorten
 from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.genotypes import genotype_groups
+from ess_core.support.arrays import Floats, Ints
 
 _JITTER = 0.2
 

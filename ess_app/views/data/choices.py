@@ -6,14 +6,14 @@ from typing import Any
 
 import panel_material_ui as pmui
 
-from ess_app.fragments import notice
+from ess_app.text.fragments import notice
 from ess_app.views.context import Context
 from ess_app.views.data.name_picker import NamePicker
 from ess_app.views.parts import Text, card, row, stack
 from ess_app.views.sidebar.fields import read_number, write_number
 from ess_app.views.widgets import FIELD
 from ess_core.data.options import Options
-from ess_core.errors import InputError
+from ess_core.support.errors import InputError
 
 _TRANSFORMS = {"None": "none", "Logarithm": "log", "Rank-normal": "rank-normal"}
 

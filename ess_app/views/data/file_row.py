@@ -7,13 +7,13 @@ from typing import Any
 
 import panel_material_ui as pmui
 
-from ess_app.fragments import hint, notice
-from ess_app.text import Html, join, markup
+from ess_app.text.fragments import hint, notice
+from ess_app.text.markup import Html, join, markup
 from ess_app.views.parts import Text, grid, row, stack
 from ess_app.views.widgets import FIELD, button
 from ess_core.data.files import FORMAT_NAMES, OVERRIDES, FileReport, InputFile
-from ess_core.data.wording import count, some
-from ess_core.errors import InputError
+from ess_core.support.errors import InputError
+from ess_core.support.wording import count, some
 
 DETECT = "Detect"
 ROLES = {

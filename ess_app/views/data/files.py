@@ -4,8 +4,8 @@ from functools import partial
 
 import panel_material_ui as pmui
 
-from ess_app.fragments import heading
-from ess_app.text import Html, markup
+from ess_app.text.fragments import heading
+from ess_app.text.markup import Html, markup
 from ess_app.views.context import Context
 from ess_app.views.data.file_row import FileRow
 from ess_app.views.parts import Text, card, row, stack

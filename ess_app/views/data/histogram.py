@@ -4,10 +4,10 @@ import numpy as np
 import panel as pn
 from bokeh.models import ColumnDataSource, HoverTool
 
-from ess_app.formats import number
 from ess_app.plots.style import BLUE, compact_ticks, new_figure
-from ess_app.text import plot_text
-from ess_core.arrays import Floats
+from ess_app.text.formats import number
+from ess_app.text.markup import plot_text
+from ess_core.support.arrays import Floats
 
 FEWEST_BARS, MOST_BARS = 8, 40
 

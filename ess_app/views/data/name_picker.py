@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import panel_material_ui as pmui
 
-from ess_app.text import shorten
+from ess_app.text.markup import shorten
 from ess_app.views.parts import stack, wrapping_row
 from ess_app.views.widgets import button, search_box, set_typed, suggestions
 

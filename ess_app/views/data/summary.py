@@ -5,14 +5,14 @@ from statistics import NormalDist
 
 import numpy as np
 
-from ess_app.formats import number
-from ess_app.text import Html, join, markup, shorten, table
+from ess_app.text.formats import number
+from ess_app.text.markup import Html, join, markup, shorten, table
 from ess_core.data.account import A_LABEL
 from ess_core.data.dataset import Dataset
 from ess_core.data.files import FileReport
 from ess_core.data.marker_map import UNPLACED
 from ess_core.data.options import Transform
-from ess_core.data.wording import count, some
+from ess_core.support.wording import count, some
 
 PREVIEW_SAMPLES, PREVIEW_PREDICTORS, PREVIEW_COVARIATES = 6, 8, 3
 NAMES_SHOWN, NAMES_ON_REQUEST = 6, 500

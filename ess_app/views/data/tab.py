@@ -2,8 +2,8 @@
 
 import panel as pn
 
-from ess_app.fragments import heading, notice, under_way
-from ess_app.text import join, markup
+from ess_app.text.fragments import heading, notice, under_way
+from ess_app.text.markup import join, markup
 from ess_app.views.context import Context
 from ess_app.views.data import summary
 from ess_app.views.data.choices import ChoicesCard
@@ -11,7 +11,7 @@ from ess_app.views.data.files import FilesCard
 from ess_app.views.data.histogram import Histogram
 from ess_app.views.parts import Text, card, grid, stack
 from ess_core.data.dataset import Dataset
-from ess_core.data.wording import count
+from ess_core.support.wording import count
 
 _LARGE_SHARE_MISSING = 0.2
 _MUCH_IS_MISSING = (

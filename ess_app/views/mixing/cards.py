@@ -9,7 +9,7 @@ from bokeh.models import Plot
 
 from ess_app.plots.mixing.curves import Curve, CurvePlot
 from ess_app.plots.style import ORANGE, VERMILION
-from ess_app.text import Html, join, markup
+from ess_app.text.markup import Html, join, markup
 from ess_app.views.parts import Text, card, grid
 
 WIDE = {"grid-column": "1 / -1"}

@@ -3,22 +3,22 @@
 import numpy as np
 import pandas as pd
 
-from ess_app.formats import probability
-from ess_app.fragments import empty_state
 from ess_app.plots.mixing.curves import CurvePlot
 from ess_app.plots.mixing.points import AgreementPlot, clearly_apart
 from ess_app.plots.mixing.series import size_curve
 from ess_app.plots.style import BLUE, ORANGE
-from ess_app.state import AT_REST, MAX_EARLIER_RUNS
-from ess_app.text import Html, markup, shorten, table
+from ess_app.session.state import AT_REST, MAX_EARLIER_RUNS
+from ess_app.text.formats import probability
+from ess_app.text.fragments import empty_state
+from ess_app.text.markup import Html, markup, shorten, table
 from ess_app.views.context import Context
 from ess_app.views.mixing.cards import DIAMOND, CurveCard, PlotCard, TableCard, card_grid, picker
 from ess_app.views.mixing.feed import diagnosed
 from ess_app.views.mixing.run_facts import choices_of, outcome_of
 from ess_app.views.parts import Text, stack, wrapping_row
-from ess_core.arrays import Floats
-from ess_core.data.wording import count
-from ess_core.posterior.result import Result
+from ess_core.results.result import Result
+from ess_core.support.arrays import Floats
+from ess_core.support.wording import count
 
 _DIFFERENCES_SHOWN = 6
 _TOO_FEW = empty_state(

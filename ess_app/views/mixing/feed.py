@@ -6,13 +6,13 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from ess_app.state import AT_REST
+from ess_app.session.state import AT_REST
 from ess_app.views.context import Context
 
 if TYPE_CHECKING:
     from ess_core.diagnostics.verdict import Diagnosis
-    from ess_core.posterior.result import Result
-    from ess_core.sampling.run import Run
+    from ess_core.results.result import Result
+    from ess_core.running.run import Run
 
 _SHORTEST_WAIT = 0.6  # seconds between two looks at a live run
 _WAIT_OVER_COST = 8  # so that looking takes a small share of the machine, however large the run

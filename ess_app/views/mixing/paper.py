@@ -7,7 +7,7 @@ from ess_app.plots.live_trace import chain_name
 from ess_app.plots.mixing.bars import BarPlot
 from ess_app.plots.mixing.curves import CurvePlot
 from ess_app.plots.mixing.series import mass_curves
-from ess_app.text import markup, table
+from ess_app.text.markup import markup, table
 from ess_app.views.mixing.cards import MARK, WIDE, CurveCard, PlotCard, TableCard, card_grid, pair_labels
 from ess_core.diagnostics.paper_measures import TOP_VISITS, acceptance, overlap_index, swap_frequency, top_fit
 from ess_core.diagnostics.verdict import Diagnosis

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ess_app.formats import duration, number, percent
+from ess_app.text.formats import duration, number, percent
 from ess_app.views.mixing.tables import error_text, r_hat_text
 from ess_app.views.mixing.verdict_card import HEADLINES
 from ess_core.diagnostics.paper_measures import top_fit
-from ess_core.posterior.result import Result
+from ess_core.results.result import Result
 from ess_core.sampling.settings import MOVES
 
 

@@ -3,8 +3,8 @@
 import panel as pn
 import panel_material_ui as pmui
 
-from ess_app.fragments import empty_state, notice
-from ess_app.text import join
+from ess_app.text.fragments import empty_state, notice
+from ess_app.text.markup import join
 from ess_app.views.context import Context
 from ess_app.views.mixing.compare import CompareSection
 from ess_app.views.mixing.evidence import EvidenceSection

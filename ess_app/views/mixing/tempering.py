@@ -4,23 +4,23 @@ import math
 
 from bokeh.models import BoxAnnotation, LogTicker, NumeralTickFormatter
 
-from ess_app.formats import number
-from ess_app.fragments import empty_state
 from ess_app.plots.mixing.bars import BarPlot
 from ess_app.plots.mixing.curves import CurvePlot
 from ess_app.plots.mixing.paths import MAX_LANES, PathPlot
 from ess_app.plots.mixing.series import density_curves, ladder_curves
 from ess_app.plots.style import BLUE, GREY, VERMILION
-from ess_app.text import Html, markup
+from ess_app.text.formats import number
+from ess_app.text.fragments import empty_state
+from ess_app.text.markup import Html, markup
 from ess_app.views.context import Context
 from ess_app.views.mixing.cards import MARK, WIDE, CurveCard, PlotCard, card_grid, keyed, pair_labels, picker
 from ess_app.views.parts import Text, row, stack
-from ess_core.arrays import Floats
-from ess_core.data.wording import count
 from ess_core.diagnostics.tempering import first_gap
 from ess_core.diagnostics.verdict import Diagnosis
-from ess_core.sampling.ladder import PER_PAIR_TARGET
 from ess_core.sampling.records import ReplicateRecord
+from ess_core.sampling.tuning.ladder import PER_PAIR_TARGET
+from ess_core.support.arrays import Floats
+from ess_core.support.wording import count
 
 _COLD, _HOT = keyed("●", BLUE, "cold"), keyed("●", VERMILION, "hottest")
 _ONE_CHAIN = empty_state(

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import panel as pn
 import panel_material_ui as pmui
 
-from ess_app.formats import duration
-from ess_app.fragments import Severity, notice
-from ess_app.text import markup
+from ess_app.text.formats import duration
+from ess_app.text.fragments import Severity, notice
+from ess_app.text.markup import markup
 from ess_app.views.context import Context
 from ess_app.views.mixing.feed import Feed
 from ess_app.views.parts import Text, row

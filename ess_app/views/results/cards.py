@@ -5,9 +5,9 @@ from typing import Any
 import panel as pn
 from bokeh.models import LayoutDOM
 
-from ess_app.fragments import STYLESHEET, heading
 from ess_app.report import passages
 from ess_app.report.blocks import Block
+from ess_app.text.fragments import STYLESHEET, heading
 from ess_app.views.parts import Text, stack
 from ess_app.views.parts import card as outlined
 

@@ -7,19 +7,19 @@ from typing import Any
 import panel_material_ui as pmui
 
 from ess_app.cli.out_folder import REPORT, SAVED_RUN
-from ess_app.fragments import heading, hint, notice
 from ess_app.report import account, report_html
 from ess_app.report.files import content, table_names
+from ess_app.text.fragments import heading, hint, notice
 from ess_app.views.context import Context
 from ess_app.views.download import DownloadButton
 from ess_app.views.parts import grid, row, stack, wrapping_row
 from ess_app.views.results.cards import box, card, text
 from ess_app.views.widgets import FIELD, button, typed_path
-from ess_core.data.limits import size_in_words
-from ess_core.errors import InputError
-from ess_core.posterior.atomic import replacing
-from ess_core.posterior.data_files import DATA_FILE, MAP_FILE
-from ess_core.posterior.result import Result
+from ess_core.results.data_files import DATA_FILE, MAP_FILE
+from ess_core.results.result import Result
+from ess_core.support.atomic import replacing
+from ess_core.support.errors import InputError
+from ess_core.support.limits import size_in_words
 
 MAX_DOWNLOAD_BYTES = 200 * 10**6  # a download passes through the page in one piece
 _HINT = (

@@ -6,9 +6,9 @@ from ess_app.report import blocks, passages
 from ess_app.views.context import Context
 from ess_app.views.parts import grid, stack
 from ess_app.views.results.cards import box, card, panes, side_by_side
-from ess_core.errors import InputError
 from ess_core.posterior.evidence import DEFAULT_FDR
-from ess_core.posterior.result import Result, analysis_of
+from ess_core.results.result import Result, analysis_of
+from ess_core.support.errors import InputError
 
 
 class Effects:

@@ -12,8 +12,8 @@ from ess_app.views.context import Context
 from ess_app.views.parts import stack
 from ess_app.views.results.cards import box, card, panes, side_by_side
 from ess_app.views.widgets import FIELD
-from ess_core.data.wording import suggestion
-from ess_core.posterior.result import Result, analysis_of
+from ess_core.results.result import Result, analysis_of
+from ess_core.support.wording import suggestion
 
 _PROMPT = "Click a dot, or type a name"
 

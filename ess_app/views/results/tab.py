@@ -6,17 +6,17 @@ from typing import Protocol
 import panel as pn
 import panel_material_ui as pmui
 
-from ess_app.fragments import empty_state, notice
 from ess_app.report import passages
-from ess_app.state import BUSY
-from ess_app.text import Html
+from ess_app.session.state import BUSY
+from ess_app.text.fragments import empty_state, notice
+from ess_app.text.markup import Html
 from ess_app.views.context import Context
 from ess_app.views.parts import stack
 from ess_app.views.results.cards import text
 from ess_app.views.results.export import Export
 from ess_app.views.results.sections import Effects, Fit, Models
 from ess_app.views.results.signals import Signals
-from ess_core.posterior.result import Result, analysis_of
+from ess_core.results.result import Result, analysis_of
 
 
 class Section(Protocol):

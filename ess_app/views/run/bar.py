@@ -2,12 +2,12 @@
 
 import panel_material_ui as pmui
 
-from ess_app.fragments import meter, notice
-from ess_app.gate import queue_message
-from ess_app.pace import PACES
-from ess_app.state import BUSY
-from ess_app.status import COMPILING, Status, describe
-from ess_app.text import markup, shorten
+from ess_app.session.gate import queue_message
+from ess_app.session.pace import PACES
+from ess_app.session.state import BUSY
+from ess_app.text.fragments import meter, notice
+from ess_app.text.markup import markup, shorten
+from ess_app.text.status import COMPILING, StatusLine, describe
 from ess_app.views.context import Context
 from ess_app.views.parts import Text, row, stack
 from ess_app.views.widgets import button
@@ -56,7 +56,7 @@ class RunBar:
         self._alert = Text()
         buttons = (self._run, self._pause, self._resume, self._stop, self._longer)
         self.view = stack(row(*buttons, self._status, self._pace, gap=8), self._alert)
-        self._shown: tuple[int, Status] | None = None
+        self._shown: tuple[int, StatusLine] | None = None
         context.watch(self._show_controls, "status", "run", "refusal", "pace", "dataset")
         context.on_frame(self._show_status)
         self._show_status()
@@ -88,20 +88,20 @@ class RunBar:
         state = self._state
         return state.status == "finished" and state.run is not None and state.run.dataset is not state.dataset
 
-    def _describe(self) -> Status:
+    def _describe(self) -> StatusLine:
         state = self._state
         if state.queue_position:
-            return Status("In the queue", queue_message(state.queue_position), None)
+            return StatusLine("In the queue", queue_message(state.queue_position), None)
         if state.run is not None and not self._has_new_data():
             return describe(state.run.progress(), state.run.settings)
         if warm_up.is_compiling():
-            return Status("Getting ready", f"{COMPILING} You can use the page meanwhile.", None)
+            return StatusLine("Getting ready", f"{COMPILING} You can use the page meanwhile.", None)
         if state.loading is not None:
-            return Status("Loading the data", "If you press Run now, it starts when they are ready.")
+            return StatusLine("Loading the data", "If you press Run now, it starts when they are ready.")
         if state.dataset is None:
-            return Status("Not ready", "The Data tab says what is missing.")
+            return StatusLine("Not ready", "The Data tab says what is missing.")
         response = shorten(state.dataset.response_name, 40)
-        return Status("Ready", f"Press Run to find the predictors that explain “{response}”.")
+        return StatusLine("Ready", f"Press Run to find the predictors that explain “{response}”.")
 
     def _show_status(self) -> bool:
         status = self._describe()

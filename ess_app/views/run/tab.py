@@ -6,22 +6,22 @@ from typing import TYPE_CHECKING, Any
 
 import panel as pn
 
-from ess_app.formats import number
-from ess_app.fragments import TRUE_MARK, empty_state, heading, notice
 from ess_app.plots.live_inclusion import InclusionPlot
 from ess_app.plots.live_trace import TracePlot
 from ess_app.plots.style import BLUE, VERMILION
-from ess_app.state import AT_REST
-from ess_app.text import Html, join, markup, shorten
+from ess_app.session.state import AT_REST
+from ess_app.text.formats import number
+from ess_app.text.fragments import TRUE_MARK, empty_state, heading, notice
+from ess_app.text.markup import Html, join, markup, shorten
 from ess_app.views.context import Context
 from ess_app.views.mixing.verdict_card import compact_verdict
 from ess_app.views.parts import Text, card, stack
 from ess_app.views.run.top_table import top_table
-from ess_core.data.wording import count
+from ess_core.support.wording import count
 
 if TYPE_CHECKING:
+    from ess_core.running.run import Run
     from ess_core.sampling.records import Snapshot
-    from ess_core.sampling.run import Run
 
 _GRID = {
     "display": "grid",

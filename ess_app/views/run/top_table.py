@@ -1,11 +1,11 @@
 """The strongest predictors, as a table."""
 
-from ess_app.formats import probability
-from ess_app.fragments import TRUE_MARK, meter
 from ess_app.plots.peaks import strongest
-from ess_app.text import Html, escape, markup, shorten, table
-from ess_core.arrays import Floats
+from ess_app.text.formats import probability
+from ess_app.text.fragments import TRUE_MARK, meter
+from ess_app.text.markup import Html, escape, markup, shorten, table
 from ess_core.data.dataset import Dataset
+from ess_core.support.arrays import Floats
 
 ROWS = 10
 

@@ -4,21 +4,21 @@ from pathlib import Path
 
 import panel_material_ui as pmui
 
-from ess_app.background import explain
 from ess_app.cli.data_options import split_names
-from ess_app.fragments import meter, notice
-from ess_app.gate import queue_message
-from ess_app.scan_wording import describe_progress, describe_signals, describe_verdicts
-from ess_app.status import Status
-from ess_app.text import markup
+from ess_app.session.background import explain
+from ess_app.session.gate import queue_message
+from ess_app.text.fragments import meter, notice
+from ess_app.text.markup import markup
+from ess_app.text.scan_wording import describe_progress, describe_signals, describe_verdicts
+from ess_app.text.status import StatusLine
 from ess_app.views.context import Context
 from ess_app.views.parts import Text, row, stack
 from ess_app.views.scan.session import ScanSession, Survey, WatchedFolder
 from ess_app.views.widgets import FIELD, button, typed_in, typed_path
-from ess_core.data.wording import count
-from ess_core.errors import InputError
-from ess_core.scan.plan import Plan
+from ess_core.scan.plan import ScanPlan
 from ess_core.scan.traits import all_traits
+from ess_core.support.errors import InputError
+from ess_core.support.wording import count
 
 _TRAITS_HELP = "Names, separated by commas. Leave it empty for every numeric phenotype."
 _FOLDER_HELP = (
@@ -74,7 +74,7 @@ class ScanControls:
                 raise InputError(
                     "Add a file of phenotypes, or type the names of the columns that are traits."
                 )
-            plan = Plan(state.prior, session.settings_from(state.settings), state.options)
+            plan = ScanPlan(state.prior, session.settings_from(state.settings), state.options)
             if not session.is_busy:
                 session.start(state, state.study, plan, wanted, self._path())
         except InputError as error:
@@ -119,20 +119,22 @@ class ScanControls:
         self._status.show(markup(line, status.headline, status.detail, meter(status.share)) if status else "")
         return True
 
-    def _describe(self) -> Status | None:
+    def _describe(self) -> StatusLine | None:
         session, survey, progress = self._session, self.survey, self._session.progress
         if session.ticket is not None and session.ticket.position:
-            return Status("In the queue", queue_message(session.ticket.position), None)
+            return StatusLine("In the queue", queue_message(session.ticket.position), None)
         if session.is_busy:
             if progress is None:
-                return Status("Scanning", "Preparing the data.", None)
-            return Status("Scanning", describe_progress(progress, "trait"), progress.done / progress.total)
+                return StatusLine("Scanning", "Preparing the data.", None)
+            return StatusLine(
+                "Scanning", describe_progress(progress, "trait"), progress.done / progress.total
+            )
         if survey is None:
             return None
         done, total = len(survey.outcomes), len(survey.results.manifest.traits)
         headline = f"Scanned {count(total, 'trait')}" if done == total else f"{done:,} of {total:,} scanned"
         findings = f"{describe_verdicts(survey.outcomes)}. Found {describe_signals(survey.signals)}."
-        return Status(headline, findings if done else "", done / total)
+        return StatusLine(headline, findings if done else "", done / total)
 
     def _count_traits(self) -> None:
         study = self._state.study

@@ -1,7 +1,7 @@
 """The two tables under the map."""
 
-from ess_app.scan_wording import VERDICTS, describe_window
-from ess_app.text import Html, markup, shorten, table
+from ess_app.text.markup import Html, markup, shorten, table
+from ess_app.text.scan_wording import VERDICTS, describe_window
 from ess_app.views.scan.session import Survey
 
 MOST_ROWS = 12

@@ -2,15 +2,15 @@
 
 import threading
 
-from ess_app.data_state import Loaded
-from ess_app.fragments import notice
-from ess_app.gate import Ticket, queue_message
-from ess_app.text import shorten
+from ess_app.session.data_state import Loaded
+from ess_app.session.gate import Ticket, queue_message
+from ess_app.text.fragments import notice
+from ess_app.text.markup import shorten
 from ess_app.views.context import Context
 from ess_app.views.parts import Text
 from ess_app.views.scan.session import ScanSession, Survey
 from ess_app.views.widgets import search_box, suggestions
-from ess_core.posterior.result import Result
+from ess_core.results.result import Result
 from ess_core.scan.results import ScanResults
 
 

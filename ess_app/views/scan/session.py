@@ -12,20 +12,20 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ess_app.background import Task, explain
-from ess_app.gate import Job, Ticket
+from ess_app.session.background import Task, explain
+from ess_app.session.gate import Job, Ticket
 from ess_core.data.study import Study
 from ess_core.sampling.settings import Settings
 from ess_core.scan.folder import JOURNAL, MANIFEST
 from ess_core.scan.outcome import Outcome
-from ess_core.scan.plan import Plan, Workers
+from ess_core.scan.plan import ScanPlan, Workers
 from ess_core.scan.progress import ScanProgress
 from ess_core.scan.results import ScanResults
 from ess_core.scan.scan import run_scan
 from ess_core.scan.tables import signal_table
 
 if TYPE_CHECKING:
-    from ess_app.state import State
+    from ess_app.session.state import BrowserState
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +76,7 @@ class ScanSession:
         self._swapped: tuple[Settings, Settings] | None = None
 
     @classmethod
-    def of(cls, state: State) -> ScanSession:
+    def of(cls, state: BrowserState) -> ScanSession:
         return state.kept.setdefault("scan", cls())
 
     @property
@@ -90,7 +90,7 @@ class ScanSession:
         return self.watched is not None and self.watched.folder.parent == self._scratch
 
     def start(
-        self, state: State, study: Study, plan: Plan, traits: list[str] | None, folder: Path | None
+        self, state: BrowserState, study: Study, plan: ScanPlan, traits: list[str] | None, folder: Path | None
     ) -> None:
         """Without a folder, the scan goes to a temporary one that lasts as long as this session."""
         where, stopping = folder or Path(tempfile.mkdtemp(dir=self._scratch_folder())), threading.Event()

@@ -4,10 +4,10 @@ import time
 
 import panel as pn
 
-from ess_app.fragments import empty_state, heading, notice
 from ess_app.plots.scan_map import ScanMap
 from ess_app.plots.style import BLUE, ORANGE, VERMILION
-from ess_app.text import markup, shorten
+from ess_app.text.fragments import empty_state, heading, notice
+from ess_app.text.markup import markup, shorten
 from ess_app.views.context import Context
 from ess_app.views.download import DownloadButton
 from ess_app.views.parts import Text, card, grid, row, stack
@@ -16,11 +16,11 @@ from ess_app.views.scan.listings import doubt_table, hotspot_table
 from ess_app.views.scan.opener import TraitOpener
 from ess_app.views.scan.session import ScanSession, Survey
 from ess_app.views.widgets import button
-from ess_core.posterior.spreadsheet import to_csv
 from ess_core.scan.example import GENES, simulated_study
 from ess_core.scan.folder import SIGNALS, TRAITS
-from ess_core.scan.plan import Plan
+from ess_core.scan.plan import ScanPlan
 from ess_core.scan.tables import trait_table
+from ess_core.support.spreadsheet import to_csv
 
 _LEAST_SECONDS_BETWEEN_SURVEYS = 1.0
 _SHARE_OF_TIME_FOR_SURVEYS = 0.1
@@ -71,7 +71,7 @@ class ScanTab(pn.viewable.Viewer):
 
     def try_example(self) -> None:
         if not self._session.is_busy:
-            self._session.start(self._context.state, simulated_study(), Plan(), None, None)
+            self._session.start(self._context.state, simulated_study(), ScanPlan(), None, None)
 
     def _map_card(self) -> pn.Column:
         downloads = map(self._download, (TRAITS, SIGNALS))

@@ -5,9 +5,9 @@ from typing import Any
 
 import panel_material_ui as pmui
 
-from ess_app.fragments import hint, notice, under_way
-from ess_app.saved import is_saved_run
-from ess_app.text import join
+from ess_app.session.saved import is_saved_run
+from ess_app.text.fragments import hint, notice, under_way
+from ess_app.text.markup import join
 from ess_app.views.context import Context
 from ess_app.views.parts import Text, row, stack
 from ess_app.views.sidebar.fields import labelled
@@ -16,9 +16,9 @@ from ess_app.views.sidebar.upload import UploadButton
 from ess_app.views.sidebar.wording import WORDING
 from ess_app.views.widgets import FIELD
 from ess_core.data.files import InputFile
-from ess_core.data.limits import size_in_words
-from ess_core.data.wording import count, some
-from ess_core.studies.examples import EXAMPLES
+from ess_core.examples.catalogue import EXAMPLES
+from ess_core.support.limits import size_in_words
+from ess_core.support.wording import count, some
 
 _PAST_LOCAL_LIMIT = "Type its path on the Data tab instead."
 _PAST_SHARED_LIMIT = "Compress it, or run ESS Explorer on your own computer."

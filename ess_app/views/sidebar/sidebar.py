@@ -4,7 +4,7 @@ from typing import Any
 
 import panel_material_ui as pmui
 
-from ess_app.text import markup
+from ess_app.text.markup import markup
 from ess_app.views.context import Context
 from ess_app.views.parts import Text, stack
 from ess_app.views.sidebar.data_section import DataSection

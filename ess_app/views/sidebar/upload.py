@@ -11,9 +11,9 @@ import param
 from panel.custom import JSComponent
 
 from ess_core.data.files import InputFile
-from ess_core.data.limits import size_in_words
-from ess_core.data.wording import some
-from ess_core.errors import InputError
+from ess_core.support.errors import InputError
+from ess_core.support.limits import size_in_words
+from ess_core.support.wording import some
 
 
 class Transfer:

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import PurePosixPath
 
-from ess_core.data import limits
 from ess_core.data.files import InputFile
-from ess_core.data.streams import check_unpacking, open_packed
-from ess_core.errors import InputError
+from ess_core.data.parsing.streams import check_unpacking, open_packed
+from ess_core.support import limits
+from ess_core.support.errors import InputError
 
 MAGIC = b"PK\x03\x04"
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,9})"[^>/]*>')

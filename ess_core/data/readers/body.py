@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice, pairwise
 
-from ess_core.data.cells import is_word
-from ess_core.data.grid import Row
-from ess_core.data.wording import count, shorten
-from ess_core.errors import InputError
+from ess_core.data.parsing.cells import is_word
+from ess_core.data.parsing.grid import Row
+from ess_core.support.errors import InputError
+from ess_core.support.wording import count, shorten
 
 COMMENT = ("#", "//", "!", "```")
 _MOST_FOOTNOTES = 10

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ess_core.data.files import Format
-from ess_core.data.grid import Grid
+from ess_core.data.parsing.grid import Grid
 from ess_core.data.table import Table
 
 

@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from ess_core.data.cells import is_number, is_word
-from ess_core.data.grid import Row
-from ess_core.data.tokens import Unsplit
-from ess_core.errors import InputError
+from ess_core.data.parsing.cells import is_number, is_word
+from ess_core.data.parsing.grid import Row
+from ess_core.data.parsing.tokens import Unsplit
+from ess_core.support.errors import InputError
 
 SPACES = " "  # any run of spaces and tabs
 _HEAD_LINES = 60

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path, PurePath
 
-from ess_core.data.files import OVERRIDES, InputFile, Progress
+from ess_core.data.files import OVERRIDES, InputFile, ReportProgress
+from ess_core.data.parsing.streams import head_of, text_encoding
 from ess_core.data.readers import archive, plink, tabular, vcf
 from ess_core.data.readers.contents import Contents
-from ess_core.data.streams import head_of, text_encoding
-from ess_core.data.wording import some
-from ess_core.errors import InputError
+from ess_core.support.errors import InputError
+from ess_core.support.wording import some
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _CONTROL_SUFFIXES = (".yaml", ".yml", ".json")
@@ -26,7 +26,7 @@ def group_files(files: Sequence[InputFile]) -> list[tuple[InputFile, tuple[Input
 
 
 def read_file(
-    file: InputFile, parts: Sequence[InputFile], response: str | None, progress: Progress
+    file: InputFile, parts: Sequence[InputFile], response: str | None, progress: ReportProgress
 ) -> Contents:
     head = head_of(file)
     if file.format == "plink" or (file.format is None and head.startswith(plink.MAGIC)):
@@ -54,7 +54,7 @@ def read_file(
     return replace(contents, notes=(*notes, *contents.notes))
 
 
-def _read_archive(file: InputFile, response: str | None, progress: Progress) -> Contents:
+def _read_archive(file: InputFile, response: str | None, progress: ReportProgress) -> Contents:
     inside = archive.members(file)
     controls = [member for member in inside if _is_control(member)]
     groups = [(controls[0], tuple(inside))] if len(controls) == 1 else group_files(inside)

@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ess_core.data.grid import Row, build_grid
 from ess_core.data.marker_map import make_map
+from ess_core.data.parsing.grid import Row, build_grid
+from ess_core.data.parsing.tabulate import variables_of
 from ess_core.data.readers.contents import Contents
 from ess_core.data.readers.header import Sheet
 from ess_core.data.table import distinct
-from ess_core.data.tabulate import variables_of
-from ess_core.data.wording import count, some
-from ess_core.errors import InputError
+from ess_core.support.errors import InputError
+from ess_core.support.wording import count, some
 
 _DESCRIBING = 11
 _BASES = frozenset("ACGT")

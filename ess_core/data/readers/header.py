@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, pairwise
 
-from ess_core.data.cells import clean, is_number, is_word
-from ess_core.data.grid import Row
-from ess_core.data.identifiers import is_marker_title, may_be_id_name
+from ess_core.data.parsing.cells import clean, is_number, is_word
+from ess_core.data.parsing.grid import Row
+from ess_core.data.parsing.identifiers import is_marker_title, may_be_id_name
 from ess_core.data.readers.body import COMMENT, filled, fit_to_header, joined, with_blanks
-from ess_core.data.wording import count, shorten
-from ess_core.errors import InputError
+from ess_core.support.errors import InputError
+from ess_core.support.wording import count, shorten
 
 _HEAD_ROWS = 200
 _HEAD_CELLS = 2**17

@@ -6,14 +6,15 @@ import io
 import numpy as np
 import pandas as pd
 
-from ess_core.data.files import InputFile, Progress
-from ess_core.data.layout import plink_ids
-from ess_core.data.limits import check_room
+from ess_core.data.files import InputFile, ReportProgress
 from ess_core.data.marker_map import make_map
+from ess_core.data.parsing.layout import plink_ids
+from ess_core.data.parsing.streams import HEAD_BYTES, head_of, open_stream, text_encoding
 from ess_core.data.readers.contents import Contents
-from ess_core.data.streams import HEAD_BYTES, head_of, open_stream, text_encoding
-from ess_core.data.table import NO_CALL, Matrix, Table, chunks, distinct
-from ess_core.errors import InputError
+from ess_core.data.table import NO_CALL, Matrix, Table, distinct
+from ess_core.support.arrays import chunks
+from ess_core.support.errors import InputError
+from ess_core.support.limits import check_room
 
 MAGIC = b"\x6c\x1b"
 _MARKER_MAJOR = b"\x01"
@@ -22,7 +23,7 @@ _DOSAGE = np.array([2, NO_CALL, 1, 0], dtype=np.int8)
 _FOUR_DOSAGES = _DOSAGE[(np.arange(256)[:, None] >> np.arange(0, 8, 2)) & 3].view(np.uint32)[:, 0]
 
 
-def read_plink(bed: InputFile, bim: InputFile, fam: InputFile, progress: Progress) -> Contents:
+def read_plink(bed: InputFile, bim: InputFile, fam: InputFile, progress: ReportProgress) -> Contents:
     samples, markers = _columns(fam, 5), _columns(bim, 6)
     ids = plink_ids(samples[0].to_numpy(), samples[1].to_numpy())
     check_room(bed.label, len(ids) * len(markers), 5)
@@ -84,7 +85,7 @@ def _columns(file: InputFile, least: int) -> pd.DataFrame:
     return frame
 
 
-def _dosages(bed: InputFile, samples: int, markers: int, progress: Progress) -> Matrix:
+def _dosages(bed: InputFile, samples: int, markers: int, progress: ReportProgress) -> Matrix:
     width = -(-samples // 4)
     expected = f"{samples:,} samples and {markers:,} markers, as in its .fam and .bim"
     values = np.empty((markers, width), dtype=np.uint32)

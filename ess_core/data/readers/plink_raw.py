@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ess_core.data.grid import Grid
-from ess_core.data.layout import plink_ids
+from ess_core.data.parsing.grid import Grid
+from ess_core.data.parsing.layout import plink_ids
+from ess_core.data.parsing.tabulate import variables_of
 from ess_core.data.readers.contents import Contents
 from ess_core.data.readers.plink import pedigree_traits
 from ess_core.data.table import distinct
-from ess_core.data.tabulate import variables_of
-from ess_core.errors import InputError
+from ess_core.support.errors import InputError
 
 _PEDIGREE = ["FID", "IID", "PAT", "MAT", "SEX", "PHENOTYPE"]
 

@@ -7,16 +7,17 @@ from itertools import chain, pairwise, takewhile
 import numpy as np
 import pandas as pd
 
-from ess_core.data.calls import may_be_call
-from ess_core.data.cells import Notation, clean, is_number, is_word
-from ess_core.data.grid import Row, build_grid
-from ess_core.data.identifiers import is_id_name
 from ess_core.data.marker_map import make_map
+from ess_core.data.parsing.calls import may_be_call
+from ess_core.data.parsing.cells import Notation, clean, is_number, is_word
+from ess_core.data.parsing.grid import Row, build_grid
+from ess_core.data.parsing.identifiers import is_id_name
+from ess_core.data.parsing.tabulate import variables_of
 from ess_core.data.readers.contents import Contents
 from ess_core.data.readers.header import Sheet
-from ess_core.data.table import NO_CALL, Table, chunks, distinct
-from ess_core.data.tabulate import variables_of
-from ess_core.errors import InputError
+from ess_core.data.table import NO_CALL, Table, distinct
+from ess_core.support.arrays import chunks
+from ess_core.support.errors import InputError
 
 _CELLS_SAMPLED = 200
 

@@ -8,18 +8,18 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from ess_core.data.cells import Notation, clean
-from ess_core.data.files import InputFile, Progress
-from ess_core.data.grid import Grid, Row
+from ess_core.data.files import InputFile, ReportProgress
 from ess_core.data.marker_map import make_map
+from ess_core.data.parsing.cells import Notation, clean
+from ess_core.data.parsing.grid import Grid, Row
+from ess_core.data.parsing.streams import HEAD_BYTES, head_of, open_stream, text_encoding
+from ess_core.data.parsing.tabulate import variables_of
 from ess_core.data.readers.contents import Contents
 from ess_core.data.readers.delimited import rows_of
 from ess_core.data.readers.header import Sheet
 from ess_core.data.readers.tabular import grid_of
-from ess_core.data.streams import HEAD_BYTES, head_of, open_stream, text_encoding
 from ess_core.data.table import Table, distinct
-from ess_core.data.tabulate import variables_of
-from ess_core.errors import InputError
+from ess_core.support.errors import InputError
 
 _MEMBERS = ("geno", "pheno", "covar", "gmap", "pmap")
 _WITHOUT_HETEROZYGOTES = ("riself", "risib", "dh", "haploid")
@@ -43,7 +43,7 @@ def read_control(file: InputFile) -> dict[str, Any]:
     return control
 
 
-def read_rqtl2(file: InputFile, find: Callable[[str], InputFile], progress: Progress) -> Contents:
+def read_rqtl2(file: InputFile, find: Callable[[str], InputFile], progress: ReportProgress) -> Contents:
     """`find` gives the file of a name in the control file."""
     control = read_control(file)
     dosage = _dosage_of_codes(file, control)
@@ -77,7 +77,7 @@ def _dosage_of_codes(file: InputFile, control: dict[str, Any]) -> dict[str, str]
 
 
 def _grid(
-    file: InputFile, control: dict[str, Any], recode: dict[str, str] | None, progress: Progress
+    file: InputFile, control: dict[str, Any], recode: dict[str, str] | None, progress: ReportProgress
 ) -> Grid:
     delimiter, comment = str(control.get("sep", ",")), str(control.get("comment.char") or "#")
     if len(delimiter) != 1:

@@ -4,19 +4,19 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import chain, islice
 
-from ess_core.data.cells import Notation, decimal_mark
-from ess_core.data.files import Format, InputFile, Progress
-from ess_core.data.grid import Grid, Row, build_grid
+from ess_core.data.files import Format, InputFile, ReportProgress
+from ess_core.data.parsing.cells import Notation, decimal_mark
+from ess_core.data.parsing.grid import Grid, Row, build_grid
+from ess_core.data.parsing.streams import open_stream
 from ess_core.data.readers import hapmap, plink_raw, rqtl
 from ess_core.data.readers.contents import Contents
 from ess_core.data.readers.delimited import split_lines
 from ess_core.data.readers.header import Sheet, find_header
-from ess_core.data.streams import open_stream
 
 _CELLS_SAMPLED = 20_000
 
 
-def read_text(file: InputFile, encoding: str, progress: Progress) -> Contents:
+def read_text(file: InputFile, encoding: str, progress: ReportProgress) -> Contents:
     with open_stream(file, progress) as stream:
         delimiter, rows = split_lines(file.label, stream.lines(encoding))
         return read_rows(file, rows, "text", delimiter, stream.fraction)

@@ -7,14 +7,15 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from ess_core.data.files import InputFile, Progress
-from ess_core.data.growing import GrowingMatrix
+from ess_core.data.files import InputFile, ReportProgress
 from ess_core.data.marker_map import make_map
+from ess_core.data.parsing.growing import GrowingMatrix
+from ess_core.data.parsing.streams import open_stream
 from ess_core.data.readers.contents import Contents
-from ess_core.data.streams import open_stream
-from ess_core.data.table import CHUNK_CELLS, NO_CALL, Matrix, Table, distinct
-from ess_core.data.wording import count, shorten
-from ess_core.errors import InputError
+from ess_core.data.table import NO_CALL, Matrix, Table, distinct
+from ess_core.support.arrays import CHUNK_CELLS
+from ess_core.support.errors import InputError
+from ess_core.support.wording import count, shorten
 
 _FIXED = 9
 _AFTER_GENOTYPE = re.compile(r":[^\t]*")
@@ -31,7 +32,7 @@ def is_vcf(head: str) -> bool:
     )
 
 
-def read_vcf(file: InputFile, encoding: str, progress: Progress) -> Contents:
+def read_vcf(file: InputFile, encoding: str, progress: ReportProgress) -> Contents:
     source = file.label
     sites: list[tuple[str, str, int, str]] = []
     with open_stream(file, progress) as stream:

@@ -5,16 +5,16 @@ from typing import Any
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
 
-from ess_core.data import limits
-from ess_core.data.files import InputFile, Progress
+from ess_core.data.files import InputFile, ReportProgress
+from ess_core.data.parsing.streams import open_packed
 from ess_core.data.readers.contents import Contents
 from ess_core.data.readers.tabular import read_rows
-from ess_core.data.streams import open_packed
-from ess_core.data.wording import some
-from ess_core.errors import InputError
+from ess_core.support import limits
+from ess_core.support.errors import InputError
+from ess_core.support.wording import some
 
 
-def read_workbook(file: InputFile, response: str | None, progress: Progress) -> Contents:
+def read_workbook(file: InputFile, response: str | None, progress: ReportProgress) -> Contents:
     """Unless a sheet is named, take the largest, preferring those that have the response."""
     progress(0, f"Reading {file.label}")
     try:

@@ -6,11 +6,11 @@ The table is learnt in burn-in and then fixed, so the move is plain Metropolis-H
 import math
 
 from ess_core.kernel.chain import position_of
-from ess_core.kernel.compiling import compiled
-from ess_core.kernel.ledger import INFORMED
+from ess_core.kernel.move_counter import INFORMED
 from ess_core.kernel.moves.single_step import try_step
 from ess_core.kernel.population import Population, chain_at
-from ess_core.kernel.random import below, uniform
+from ess_core.kernel.runtime.compiling import compiled
+from ess_core.kernel.runtime.random import below, uniform
 
 _ADD = _DELETE = 0.3  # equal, so they cancel in the ratio
 

@@ -2,11 +2,9 @@
 
 import math
 
-from ess_core.arrays import Ints
 from ess_core.kernel.chain import Chain, append, copy_into, position_of, remove, settle
-from ess_core.kernel.compiling import compiled
 from ess_core.kernel.design import Design
-from ess_core.kernel.ledger import ADAPTIVE, bit, count, note
+from ess_core.kernel.move_counter import ADAPTIVE, bit, count, note
 from ess_core.kernel.moves.offspring import (
     adaptive_sites,
     differing_flip_chances,
@@ -15,7 +13,9 @@ from ess_core.kernel.moves.offspring import (
 )
 from ess_core.kernel.moves.selection import log_pair_chance, select_pair
 from ess_core.kernel.population import Population, chain_at, fitness, trade_places
-from ess_core.kernel.random import happens
+from ess_core.kernel.runtime.compiling import compiled
+from ess_core.kernel.runtime.random import happens
+from ess_core.support.arrays import Ints
 
 
 @compiled

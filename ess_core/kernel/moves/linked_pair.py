@@ -8,17 +8,17 @@ A pair is given by its key in that table, and -1 is none.
 import math
 
 from ess_core.kernel.chain import Chain, append, copy_into, position_of, remove, settle
-from ess_core.kernel.compiling import compiled
 from ess_core.kernel.design import Design
-from ess_core.kernel.ledger import LINKED_PAIR, bit, count, note
-from ess_core.kernel.population import PairTickets, Population, chain_at, fitness, trade_places
-from ess_core.kernel.random import Stream, below, happens
+from ess_core.kernel.move_counter import LINKED_PAIR, bit, count, note
+from ess_core.kernel.population import PairTable, Population, chain_at, fitness, trade_places
+from ess_core.kernel.runtime.compiling import compiled
+from ess_core.kernel.runtime.random import Stream, below, happens
 
 _ADD, _DELETE, _SWAP = range(3)  # equally likely, so their chances cancel in the ratio
 
 
 @compiled
-def _tickets_below(tickets: PairTickets, key: int) -> int:
+def _tickets_below(tickets: PairTable, key: int) -> int:
     low, high = 0, tickets.count
     while low < high:
         middle = (low + high) // 2
@@ -27,7 +27,7 @@ def _tickets_below(tickets: PairTickets, key: int) -> int:
 
 
 @compiled
-def _chance(tickets: PairTickets, key: int) -> float:
+def _chance(tickets: PairTable, key: int) -> float:
     return (_tickets_below(tickets, key + 1) - _tickets_below(tickets, key)) / tickets.count
 
 

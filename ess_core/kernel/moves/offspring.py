@@ -6,12 +6,12 @@ crossover (Liang and Wong 2000) may flip any site, and is not.
 
 import math
 
-from ess_core.arrays import Ints
 from ess_core.kernel.chain import Chain, log_posterior, position_of
-from ess_core.kernel.compiling import compiled
 from ess_core.kernel.design import Design, gram
-from ess_core.kernel.ledger import ONE_POINT, UNIFORM
-from ess_core.kernel.random import Stream, below, failures, uniform
+from ess_core.kernel.move_counter import ONE_POINT, UNIFORM
+from ess_core.kernel.runtime.compiling import compiled
+from ess_core.kernel.runtime.random import Stream, below, failures, uniform
+from ess_core.support.arrays import Ints
 
 BLOCK_CORRELATION = 0.25
 # Adaptive crossover's chances of a flip: where the parents agree; where they differ, for each parent's child.

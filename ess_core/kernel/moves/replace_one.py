@@ -10,14 +10,14 @@ current model, the centre's counted by that share, the chance of leaf B + j has 
 
 import math
 
-from ess_core.arrays import Floats
 from ess_core.kernel import full_scan
 from ess_core.kernel.chain import change, position_of
-from ess_core.kernel.compiling import compiled
-from ess_core.kernel.ledger import REPLACE_ONE, bit, count, note
+from ess_core.kernel.move_counter import REPLACE_ONE, bit, count, note
 from ess_core.kernel.population import Population, chain_at
-from ess_core.kernel.random import below, uniform
-from ess_core.kernel.vector_math import add_scaled, exponentiate, largest, locate
+from ess_core.kernel.runtime.compiling import compiled
+from ess_core.kernel.runtime.random import below, uniform
+from ess_core.kernel.runtime.vector_math import add_scaled, exponentiate, largest, locate
+from ess_core.support.arrays import Floats
 
 _CENTRE_SHARE = 0.5
 

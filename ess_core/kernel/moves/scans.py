@@ -1,11 +1,11 @@
 """Moves that go through the predictors in a fixed order, and may flip each."""
 
 from ess_core.kernel.chain import position_of
-from ess_core.kernel.compiling import compiled
-from ess_core.kernel.ledger import FAST_SCAN, GIBBS_SCAN
+from ess_core.kernel.move_counter import FAST_SCAN, GIBBS_SCAN
 from ess_core.kernel.moves.single_step import softplus, try_step
 from ess_core.kernel.population import Population, chain_at
-from ess_core.kernel.random import failures, happens
+from ess_core.kernel.runtime.compiling import compiled
+from ess_core.kernel.runtime.random import failures, happens
 
 
 @compiled

@@ -2,10 +2,10 @@
 
 import math
 
-from ess_core.kernel.compiling import compiled
 from ess_core.kernel.population import Population, fitness
-from ess_core.kernel.random import uniform
-from ess_core.kernel.vector_math import locate
+from ess_core.kernel.runtime.compiling import compiled
+from ess_core.kernel.runtime.random import uniform
+from ess_core.kernel.runtime.vector_math import locate
 
 _LEAST_WEIGHT = 1e-9  # keeps every pair possible, so that the reverse move has a probability
 

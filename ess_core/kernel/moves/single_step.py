@@ -3,11 +3,11 @@
 import math
 
 from ess_core.kernel.chain import change
-from ess_core.kernel.compiling import compiled
-from ess_core.kernel.ledger import GIBBS_SCAN, bit, count, note
+from ess_core.kernel.move_counter import GIBBS_SCAN, bit, count, note
 from ess_core.kernel.neighbour import neighbour_log_likelihood
 from ess_core.kernel.population import Population, chain_at
-from ess_core.kernel.random import happens
+from ess_core.kernel.runtime.compiling import compiled
+from ess_core.kernel.runtime.random import happens
 
 
 @compiled

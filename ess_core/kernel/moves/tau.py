@@ -3,11 +3,11 @@
 import math
 
 from ess_core.kernel.chain import copy_into, log_likelihood, rebuild, set_tau, settle
-from ess_core.kernel.compiling import compiled
-from ess_core.kernel.ledger import TAU, count, note
+from ess_core.kernel.move_counter import TAU, count, note
 from ess_core.kernel.moves.single_step import softplus
 from ess_core.kernel.population import EXPONENTIAL, ZELLNER_SIOW, Population, TauWalk, chain_at
-from ess_core.kernel.random import happens, normal
+from ess_core.kernel.runtime.compiling import compiled
+from ess_core.kernel.runtime.random import happens, normal
 
 ADAPTATION_BATCH = 100
 TARGET_ACCEPTANCE = 0.44

@@ -14,10 +14,10 @@ from itertools import islice
 
 from distributed import Client, Future, KilledWorker, WorkerPlugin, get_worker
 
-from ess_core.data.wording import count
-from ess_core.errors import InputError
 from ess_core.scan.outcome import Outcome
 from ess_core.scan.work import POLL_SECONDS, Supervisor, Work
+from ess_core.support.errors import InputError
+from ess_core.support.wording import count
 from ess_core.version import __version__
 
 CONNECT_SECONDS = 10

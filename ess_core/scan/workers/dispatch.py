@@ -5,11 +5,11 @@ import platform
 from collections.abc import Sequence
 from pathlib import Path
 
-from ess_core.errors import InputError
 from ess_core.sampling.problem import Problem
 from ess_core.scan.plan import Workers
 from ess_core.scan.work import Supervisor, Work
 from ess_core.scan.workers.local import choose_workers, run_locally
+from ess_core.support.errors import InputError
 
 _TRAITS_TRIED = 3
 _FAULTS_OF_ONE_TRAIT = ("response", "transform")

@@ -8,13 +8,13 @@ from contextlib import suppress
 
 import psutil
 
-from ess_core.data.wording import count
-from ess_core.machine import usable_cores
 from ess_core.sampling.problem import Problem
 from ess_core.sampling.warm_up import warm_up
 from ess_core.scan.outcome import Outcome
 from ess_core.scan.work import POLL_SECONDS, Cancelled, Supervisor, Work
 from ess_core.scan.workers.process import WorkerProcess
+from ess_core.support.machine import usable_cores
+from ess_core.support.wording import count
 
 # A process takes seconds to start, and holds its own copy of the data. Threads share the GIL, which matters
 # less the larger the data are.

@@ -13,10 +13,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from ess_core.errors import InputError
 from ess_core.scan.outcome import Outcome
 from ess_core.scan.work import Cancelled, Work
 from ess_core.scan.workers import child
+from ess_core.support.errors import InputError
 
 ATTEMPTS = 2
 _ONE_THREAD = dict.fromkeys(

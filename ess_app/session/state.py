@@ -1,0 +1,244 @@
+"""All that one browser has loaded, chosen and run. It outlives the page, so a reload finds it again.
+
+Views read the parameters and call the methods; they assign only `pace` and `dark`.
+Everything here happens on the event loop.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import param
+
+from ess_app.session.choices import Choices
+from ess_app.session.data_state import DataState, Loaded
+from ess_app.session.gate import Gate, Job, Ticket
+from ess_app.session.pace import DEFAULT_PACE, Pacer
+from ess_app.session.saved import read_saved
+from ess_app.session.watched import watched
+from ess_core.data.files import InputFile
+from ess_core.model.priors.prior import Prior
+from ess_core.support.errors import InputError
+
+if TYPE_CHECKING:
+    from ess_core.examples.catalogue import Example
+    from ess_core.results.result import Result
+    from ess_core.running.run import Run
+    from ess_core.sampling.settings import Settings
+
+MAX_EARLIER_RUNS = 8
+BUSY = ("compiling", "running")
+AT_REST = ("paused", "finished", "stopped")
+
+
+@dataclass(frozen=True)
+class EarlierRun:
+    number: int
+    result: Result
+
+
+@dataclass(frozen=True)
+class _Request:
+    """What a run began with. Extending the run changes its own settings, but not these."""
+
+    data: Loaded
+    example: Example | None
+    choices: Choices
+
+
+class BrowserState(DataState):
+    choices: Choices = watched(doc="The prior and settings of the next run.")
+    refusal: InputError | None = watched(doc="Why the last attempt to run did not start.")
+
+    run: Run | None = watched(doc="The current run, with its own dataset, prior and settings.")
+    run_number: int = watched(0, doc="Counts this browser's runs from 1.")
+    status: str = watched("idle", doc="The run's status, or 'idle' or 'queued'.")
+    result: Result | None = watched(doc="The current run when it last paused, stopped or finished.")
+    earlier: tuple[EarlierRun, ...] = watched((), doc="The runs before it, the newest first.")
+
+    pace: str = watched(DEFAULT_PACE, doc="A key of PACES.")
+    dark: bool = watched(False, doc="Whether the theme is dark.")
+
+    def __init__(self, gate: Gate | None = None, *, local_files: bool = True) -> None:
+        super().__init__(choices=Choices(), local_files=local_files)
+        self.gate = gate or Gate()
+        self.kept: dict[str, Any] = {}  # what a tab wants to find again after a reload, under its own key
+        self._tickets: list[Ticket] = []
+        self._ticket: Ticket | None = None
+        self._pacer = Pacer()
+        self._result_sweep = 0
+        self._start_when_loaded = False
+        self._asked: _Request | None = None
+
+    @property
+    def prior(self) -> Prior:
+        return self.choices.prior
+
+    @property
+    def settings(self) -> Settings:
+        return self.choices.settings
+
+    @property
+    def problems(self) -> dict[str, str]:
+        """A message for each field of the prior or settings that keeps a run from starting."""
+        return self.choices.problems(None if self.dataset is None else self.dataset.p)
+
+    @property
+    def choices_changed(self) -> bool:
+        """Whether the prior or settings differ from those that the current run began with."""
+        return self._asked is not None and self.choices != self._asked.choices
+
+    @property
+    def queue_position(self) -> int:
+        return self._ticket.position if self._ticket else 0
+
+    @property
+    def gave_way(self) -> bool:
+        """Whether the current run was stopped to give others a turn."""
+        return self._ticket is not None and self._ticket.gave_way
+
+    def edit(self, **changes: Any) -> None:
+        """Change fields of the prior or settings. A bad value shows up in `problems`."""
+        self.param.update(choices=self.choices.edited(**changes), refusal=None)
+
+    def load_files(self, files: Sequence[InputFile], response: str | None = None) -> None:
+        self.refusal = None  # it was about the files before
+        super().load_files(files, response)
+
+    def start(self) -> None:
+        """Start a run on the chosen data, or set `refusal`."""
+        from ess_core.running.run import Run
+
+        self._start_when_loaded = self.loading is not None
+        if self._start_when_loaded:
+            return
+        try:
+            if self.dataset is None:
+                raise InputError(self.data_error or "Choose an example, or load your own files.")
+            for setting, message in self.problems.items():
+                raise InputError(message, setting)
+            run = Run(self.dataset, self.prior, self.settings)
+        except InputError as error:
+            self.refusal = error.with_traceback(None)
+            return
+        self._replace_run(run, None)
+        self._pacer.restart(run, self.pace)
+        self._drive(run.start)
+
+    def run_again(self, **changes: Any) -> None:
+        """Start afresh with the current run's data, prior and settings, but for these fields."""
+        if self._asked is not None:
+            self.use(self._asked.data, self._asked.example)
+            self.choices = self._asked.choices
+        self.edit(**changes)
+        self.start()
+
+    def open_result(self, result: Result) -> None:
+        """Make a finished run the current one. It can be extended."""
+        from ess_core.running.run import Run
+
+        run = Run.from_result(result)
+        if run.dataset is not self.dataset:
+            self.use_dataset(run.dataset)
+        self.choices = Choices(run.prior, run.settings)
+        self._replace_run(run, result)
+        self._result_sweep = run.progress().sweep
+        self.poll()
+
+    def open_saved(self, file: InputFile) -> None:
+        """Open a .ess file, given by its path or uploaded."""
+        if self._allows([file]):
+            self._begin(lambda _: read_saved(file), self.open_result)
+
+    def pause(self) -> None:
+        if self.run is not None:
+            self.run.pause()
+            self.poll()
+
+    def resume(self) -> None:
+        if self.run is not None and self.status in ("paused", "stopped"):
+            self._drive(self.run.resume)
+
+    def stop(self) -> None:
+        if self._ticket is not None:
+            self._ticket.cancel()
+        if self.run is not None:
+            self.run.stop()
+        self.poll()
+
+    def extend(self, sweeps: int | None = None) -> None:
+        """Run longer: by default, for as many sweeps again."""
+        run = self.run
+        if run is not None and self.status in AT_REST:
+            progress = run.progress()
+            more = sweeps or max(progress.sweep - progress.burn_in, progress.burn_in, 1)
+            self._pacer.restart(run, self.pace)
+            self._drive(lambda: run.extend(more))
+
+    def submit(self, job: Job) -> Ticket:
+        """Start any heavy work through the gate. It is stopped if this browser is abandoned."""
+        ticket = self.gate.submit(job)
+        self._tickets = [*(other for other in self._tickets if other.stage != "done"), ticket]
+        return ticket
+
+    def poll(self) -> None:
+        """Catch up with the threads."""
+        super().poll()
+        if self._start_when_loaded and self.loading is None:
+            self._start_when_loaded = False
+            if not self.data_error:
+                self.start()
+        self.gate.advance()
+        if self.run is None:
+            return
+        resting, progress = self.run.wait(0), self.run.progress()
+        self._pacer.steer(self.run, self.pace)
+        status = "queued" if self.queue_position else progress.status
+        result = self.result
+        if status in AT_REST and resting and progress.sweep > self._result_sweep:
+            result, self._result_sweep = self.run.result(), progress.sweep
+        if status != self.status or result is not self.result:
+            self.param.update(status=status, result=result)
+
+    def close(self) -> None:
+        """Stop all of this browser's work."""
+        for ticket in self._tickets:
+            ticket.cancel()
+        if self.run is not None:
+            self.run.stop()
+
+    def use(self, data: Loaded, example: Example | None = None) -> None:
+        """An example brings its prior, and takes it away again unless the user has changed it."""
+        choices = self.choices
+        if example is not None and example is not self.example:
+            choices = choices.with_prior(example.prior)
+        elif example is None and self.example is not None and self.prior == self.example.prior:
+            choices = choices.with_prior(Prior())
+        with param.parameterized.batch_call_watchers(self):
+            super().use(data, example)
+            self.param.update(choices=choices, refusal=None)
+
+    def _drive(self, action: Callable[[], object]) -> None:
+        run = self.run
+        assert run is not None
+        self._ticket = self.submit(Job(action, run.stop, lambda: not run.wait(0)))
+        self.poll()
+
+    def _replace_run(self, run: Run, result: Result | None) -> None:
+        earlier = self.earlier
+        if self.run is not None:
+            self.stop()
+            progress = self.run.progress()
+            if progress.status != "failed" and progress.sweep > progress.burn_in:
+                last = self.result if progress.sweep == self._result_sweep else None
+                earlier = (EarlierRun(self.run_number, last or self.run.result()), *earlier)[
+                    :MAX_EARLIER_RUNS
+                ]
+        assert self.study is not None
+        data = Loaded(self.study, self.response, self.options, self.dataset)
+        self._ticket, self._result_sweep, self._asked = None, 0, _Request(data, self.example, self.choices)
+        self.param.update(
+            run=run, run_number=self.run_number + 1, result=result, earlier=earlier, refusal=None
+        )

@@ -1,0 +1,1 @@
+"""Words, numbers and names that the page, the report and the terminal share."""

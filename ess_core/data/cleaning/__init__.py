@@ -1,0 +1,1 @@
+"""From tables to the matched samples, the response and the one matrix of predictors."""

@@ -1,0 +1,185 @@
+"""From tables of candidates to the one compact matrix of predictors, a chunk at a time."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ess_core.data.account import A_LABEL, Account
+from ess_core.data.cleaning.categories import indicators, is_free_text
+from ess_core.data.dataset import Predictors
+from ess_core.data.files import ReportProgress
+from ess_core.data.marker_map import in_region, map_for
+from ess_core.data.options import Options
+from ess_core.data.scaling import unit_rows, varies
+from ess_core.data.table import Strings, Table, distinct
+from ess_core.support.arrays import Bools, Floats, Ints, chunks
+from ess_core.support.errors import InputError
+from ess_core.support.limits import check_room
+from ess_core.support.wording import count, some
+
+LeftOut = dict[str, list[str]]
+
+
+@dataclass(frozen=True, eq=False)
+class Cleaned:
+    predictors: Predictors
+    marker_map: pd.DataFrame | None
+    account: Account  # all but its part on samples
+    notes: tuple[str, ...]
+
+
+class _Candidates(NamedTuple):
+    """What is wanted of one table."""
+
+    table: Table
+    samples: Ints
+    numeric: Ints
+    expanded: dict[int, tuple[list[str], Floats]]  # the indicators of each text variable, by its position
+
+
+def clean_predictors(
+    tables: Sequence[tuple[Table, Ints]],
+    maps: Sequence[pd.DataFrame],
+    reserved: frozenset[str],
+    options: Options,
+    progress: ReportProgress,
+) -> Cleaned:
+    """`tables` pairs each table with the samples to take; `reserved` are the response and covariates."""
+    left_out: LeftOut = defaultdict(list)
+    wanted = _wanted([table for table, _ in tables], maps, reserved, options, left_out)
+    sources = [_candidates(*pair, mask, left_out) for pair, mask in zip(tables, wanted, strict=True)]
+    n = len(tables[0][1])
+    most = sum(len(s.numeric) + sum(len(names) for names, _ in s.expanded.values()) for s in sources)
+    check_room(f"The matrix of {n:,} samples and {most:,} predictors", n * most, 4)
+    unit = np.empty((most, n), dtype=np.float32)  # rows that are never filled take up no memory
+    mean, length, gaps = np.empty(most), np.empty(most), np.empty(most, dtype=np.int64)
+    names, alleles = np.empty(most, dtype=object), np.empty(most, dtype=object)
+    p = seen = 0
+    for source in sources:
+        ploidy = _ploidy(source) if options.min_maf else 2
+        for block_names, block_alleles, block, is_text in _blocks(source):
+            missing = np.isnan(block)
+            lacking = missing.sum(axis=1)
+            kept = _screen(block, lacking, block_names, None if is_text else ploidy, options, left_out)
+            into = slice(p, p + int(kept.sum()))
+            if not kept.all():
+                block, missing = block[kept], missing[kept]
+            if lacking.any():
+                _fill_with_means(block, missing, n - lacking[kept])
+            unit[into], mean[into], length[into] = unit_rows(block)
+            names[into], alleles[into], gaps[into] = block_names[kept], block_alleles[kept], lacking[kept]
+            p, seen = into.stop, seen + len(kept)
+            progress(seen / most, "Cleaning the predictors")
+    reasons = {reason: tuple(who) for reason, who in left_out.items() if who}
+    if not p:
+        why = "; ".join(f"{count(len(who), 'column')}: {reason}" for reason, who in reasons.items())
+        raise InputError(f"No predictor is left in {tables[0][0].source}{f' ({why})' if why else ''}.")
+    index, notes = distinct(names[:p], "predictor names")
+    expanded = [s.table.names[position] for s in sources for position in s.expanded]
+    if expanded:
+        notes += (f"Text became indicator columns: {some(expanded)}.",)
+    account = Account(
+        left_out=reasons,
+        filled_values=int(gaps[:p].sum()),
+        missing_share=(gaps[:p] / n).astype(np.float32),
+        counted_alleles=alleles[:p] if alleles[:p].any() else None,
+    )
+    return Cleaned(Predictors(index, unit[:p], mean[:p], length[:p]), map_for(index, maps), account, notes)
+
+
+def _wanted(
+    tables: Sequence[Table],
+    maps: Sequence[pd.DataFrame],
+    reserved: frozenset[str],
+    options: Options,
+    left_out: LeftOut,
+) -> list[Bools]:
+    """For each table, the variables that are candidates whatever their values."""
+    names = pd.Index(np.concatenate([table.names.to_numpy() for table in tables]), dtype=object)
+    wanted = ~names.isin(reserved)
+    unwanted = {
+        A_LABEL: np.concatenate([table.names.isin(table.labels) for table in tables]),
+        "excluded": names.isin(options.exclude),
+    }
+    if options.region is not None:
+        unwanted[f"outside {options.region}"] = ~in_region(map_for(names, maps), options.region)
+    for reason, mask in unwanted.items():
+        left_out[reason] += list(names[wanted & mask])
+        wanted &= ~mask
+    return np.split(wanted, np.cumsum([len(table.names) for table in tables])[:-1])
+
+
+def _candidates(table: Table, samples: Ints, wanted: Bools, left_out: LeftOut) -> _Candidates:
+    for name in table.names[wanted & table.names.isin(list(table.faults))]:
+        raise InputError(f"{table.faults[name]} Correct it, or exclude the column (--exclude).", "exclude")
+    is_text = table.names.isin(list(table.text))
+    expanded = {}
+    for position in np.flatnonzero(wanted & is_text).tolist():
+        name = table.names[position]
+        if is_free_text(table.text[name]):
+            left_out["text that does not form groups"].append(name)
+        else:
+            expanded[position] = indicators(name, table.text[name][samples])
+    return _Candidates(table, samples, np.flatnonzero(wanted & ~is_text), expanded)
+
+
+def _blocks(source: _Candidates) -> Iterator[tuple[Strings, Strings, Floats, bool]]:
+    """Names, alleles, values and whether they are indicators, in the order of the file."""
+    table, names = source.table, source.table.names.to_numpy()
+    alleles = table.alleles if table.alleles is not None else np.full(len(names), "", dtype=object)
+    runs = np.split(source.numeric, np.searchsorted(source.numeric, list(source.expanded)))
+    for run, text in zip(runs, [*source.expanded.values(), None], strict=True):
+        for part in chunks(len(run), table.samples):
+            yield names[run[part]], alleles[run[part]], table.read(run[part], source.samples), False
+        if text is not None:
+            yield np.array(text[0], dtype=object), np.full(len(text[0]), "", dtype=object), text[1], True
+
+
+def _extremes(block: Floats) -> tuple[Floats, Floats]:
+    return np.fmin.reduce(block, axis=1), np.fmax.reduce(block, axis=1)
+
+
+def _is_dosage(low: Floats, high: Floats) -> Bools:
+    return (low > -1e-5) & (high < 2 + 1e-5)
+
+
+def _ploidy(source: _Candidates) -> int:
+    """1 for a table whose markers are all coded 0 or 1, as haploids and inbred lines often are."""
+    if source.table.alleles is not None:
+        return 2
+    for _, _, block, _ in _blocks(source):
+        low, high = _extremes(block)
+        if (_is_dosage(low, high) & (high > 1 + 1e-5)).any():
+            return 2
+    return 1
+
+
+def _screen(
+    block: Floats, lacking: Ints, names: Strings, ploidy: int | None, options: Options, left_out: LeftOut
+) -> Bools:
+    """Which rows to keep. The rest go in `left_out`, under the first reason that applies."""
+    n = block.shape[1]
+    low, high = _extremes(block)
+    unwanted = {
+        "no values": lacking == n,
+        "constant in these samples": ~varies(low, high),
+        f"more than {100 * options.max_missing:g}% missing": lacking / n > options.max_missing,
+    }
+    if options.min_maf and ploidy:
+        frequency = np.nansum(block, axis=1) / (ploidy * np.maximum(n - lacking, 1))
+        rare = np.minimum(frequency, 1 - frequency) < options.min_maf - 1e-7
+        unwanted[f"minor allele frequency below {options.min_maf:g}"] = _is_dosage(low, high) & rare
+    kept = np.ones(len(block), dtype=bool)
+    for reason, mask in unwanted.items():
+        left_out[reason] += list(names[kept & mask])
+        kept &= ~mask
+    return kept
+
+
+def _fill_with_means(block: Floats, missing: Bools, present: Ints) -> None:
+    np.putmask(block, missing, 0.0)
+    np.copyto(block, (block.sum(axis=1) / present)[:, None], where=missing)

@@ -1,0 +1,148 @@
+"""What one cell of text means: a number, a missing value or a word."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ess_core.data.files import Decimal
+from ess_core.support.arrays import Floats
+from ess_core.support.errors import InputError
+
+MISSING = frozenset(
+    {
+        "",
+        "na",
+        "nan",
+        "-nan",
+        "n/a",
+        "#n/a",
+        "#na",
+        "<na>",
+        "n.a.",
+        "null",
+        ".",
+        "-",
+        "--",
+        "–",
+        "—",
+        "?",
+        "./.",
+        ".|.",
+    }
+)
+
+_SPACES = " '’\u00a0\u202f\u2009"
+_TAIL = r"([eE][-+]?\d+)?"
+_WRITTEN = {
+    "point": re.compile(rf"[-+]?([1-9]\d{{0,2}}([,{_SPACES}]\d{{3}})+|\d*)(\.\d*)?{_TAIL}", re.ASCII),
+    "comma": re.compile(rf"[-+]?([1-9]\d{{0,2}}([.{_SPACES}]\d{{3}})+|\d*)(,\d*)?{_TAIL}", re.ASCII),
+}
+_TO_PLAIN = {"point": str.maketrans("", "", "," + _SPACES), "comma": str.maketrans(",", ".", "." + _SPACES)}
+_PLAIN_SIGNS = str.maketrans("−–－．，０１２３４５６７８９", "---.,0123456789")
+_INVISIBLE = str.maketrans("", "", "\ufeff\u200b\u200e\u200f")
+
+
+def clean(cell: str) -> str:
+    """A cell without its padding, or the wrapping that keeps a spreadsheet from changing it."""
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
+    cell = cell.strip("\0\x1a").strip()
+    if len(cell) > 2 and cell[0] == cell[-1] == "'":
+        return cell[1:-1]
+    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
+
+
+@dataclass(frozen=True)
+class Notation:
+    decimal: Decimal = "point"
+    missing: frozenset[str] = MISSING
+
+    @classmethod
+    def of(cls, decimal: Decimal, *codes: str | None) -> "Notation":
+        return cls(decimal, MISSING | {code.strip().lower() for code in codes if code is not None})
+
+    def numbers(self, cells: list[str]) -> tuple[Floats, list[int]]:
+        """`number` for many cells at once: the values, and the places of the words, whose values are NaN."""
+        plain = cells if self.decimal == "point" else [c.replace(".", "x").replace(",", ".") for c in cells]
+        parsed: list[float] = []
+        remaining = iter(plain)
+        while len(parsed) < len(cells):
+            try:
+                parsed.extend(map(float, remaining))  # far quicker than a loop, and resumes after a failure
+            except ValueError:
+                parsed.append(math.nan)
+        values = np.array(parsed)
+        codes = [value for code in self.missing - MISSING if (value := _plain(code)) is not None]
+        doubtful = ~np.isfinite(values) | np.isin(values, codes)
+        if "_" in "".join(cells):
+            doubtful |= np.array(["_" in cell for cell in cells])
+        words = []
+        for place in np.flatnonzero(doubtful).tolist():
+            value = self.number(cells[place])
+            values[place] = math.nan if value is None else value
+            if value is None:
+                words.append(place)
+        return values, words
+
+    def number(self, cell: str) -> float | None:
+        """The value; NaN if it is missing; None if the cell is a word."""
+        cell = clean(cell)
+        if cell.lower() in self.missing:
+            return math.nan
+        cell = cell.translate(_PLAIN_SIGNS)
+        scale = 100 if cell.endswith("%") else 1
+        cell = cell.removesuffix("%").rstrip()
+        if _WRITTEN[self.decimal].fullmatch(cell):
+            cell = cell.translate(_TO_PLAIN[self.decimal])
+        value = _plain(cell)
+        return None if value is None else value / scale
+
+
+def is_word(cell: str) -> bool:
+    """Whether a cell is neither missing nor a number under either decimal mark."""
+    return _POINT.number(cell) is None and _COMMA.number(cell) is None
+
+
+def is_number(cell: str) -> bool:
+    return not is_word(cell) and clean(cell).lower() not in MISSING
+
+
+def decimal_mark(source: str, cells: Iterable[str], delimiter: str | None) -> Decimal:
+    """Settled by any number that only one mark can explain, such as 0,5 or 12.25."""
+    votes = {"point": 0, "comma": 0}
+    doubtful = None
+    for cell in map(clean, cells):
+        if "," in cell or "." in cell:
+            bare = cell.translate(_PLAIN_SIGNS).removesuffix("%").rstrip()
+            fits = [mark for mark, pattern in _WRITTEN.items() if pattern.fullmatch(bare) and len(bare) > 1]
+            if len(fits) == 1:
+                votes[fits[0]] += 1
+            elif fits and "," in cell:
+                doubtful = cell
+    if any(votes.values()):
+        return "comma" if votes["comma"] > votes["point"] else "point"
+    if doubtful is None or delimiter == ",":
+        return "point"
+    if delimiter == ";":
+        return "comma"
+    raise InputError(
+        f"In {source}, {doubtful} could be {doubtful.replace(',', '.')} or {doubtful.replace(',', '')}. "
+        "Set the decimal mark to point or comma (--decimal).",
+        "decimal",
+    )
+
+
+def _plain(cell: str) -> float | None:
+    try:
+        value = float(cell)
+    except ValueError:
+        return None
+    # Python would also take "inf", and the sample ID 2_5 for 25.
+    return value if math.isfinite(value) and "_" not in cell else None
+
+
+_POINT, _COMMA = Notation("point"), Notation("comma")

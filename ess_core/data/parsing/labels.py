@@ -1,0 +1,95 @@
+"""Find the columns that name or number the samples, in a table with samples in rows."""
+
+import numpy as np
+import pandas as pd
+
+from ess_core.data.parsing import identifiers
+from ess_core.data.parsing.calls import may_be_call
+from ess_core.data.parsing.cells import is_number
+from ess_core.data.parsing.grid import Grid
+from ess_core.data.table import Strings
+
+_NAMES_SAMPLED = 200
+_PEDIGREE = ("FID", "#FID", "IID", "#IID", "PAT", "MAT", "SID")
+
+
+def plink_ids(families: Strings, individuals: Strings) -> pd.Index:
+    """The individual IDs, joined to those of their families only if they repeat."""
+    ids = pd.Index(individuals, dtype=object)
+    return ids if ids.is_unique else pd.Index(families + "_" + individuals, dtype=object)
+
+
+def label_columns(grid: Grid) -> list[int]:
+    """The columns that name or number the samples, and so are never predictors."""
+    width = len(grid.header)
+    labels = {place for place, name in enumerate(grid.header) if identifiers.is_id_name(name)}
+    if grid.header[0] in _PEDIGREE:
+        labels |= {place for place in grid.leading() if grid.header[place] in _PEDIGREE}
+    if is_bare_plink(grid):
+        labels |= {0, 1}
+    for place in {*grid.leading(), width - 1} - labels if width > 1 else ():
+        name, values = grid.header[place], grid.column(place)
+        if np.isnan(values).mean() > 0.5:
+            is_label = place in grid.word_columns and _are_names(grid, place)
+        elif identifiers.is_row_number(name, values):
+            is_label = place == 0 or values[0] in (0, 1)
+        else:
+            is_named_so = identifiers.may_be_id_name(name) and (
+                bool(name) or (place == 0 and grid.has_header)
+            )
+            is_padded = any(text[:1] == "0" and text[1:].isdigit() for text in grid.verbatim.get(place, ()))
+            is_label = (is_named_so or is_padded) and all_differ(grid, place)
+        if is_label:
+            labels.add(place)
+    return sorted(labels)
+
+
+def id_columns(grid: Grid, response: str | None) -> tuple[list[int], list[int]]:
+    """The columns that evidently name the samples, best first; and those that could, if a file agrees."""
+    labels = [place for place in label_columns(grid) if grid.header[place] != response]
+    evident = [place for place in labels if place == 0 or all_differ(grid, place, nearly=True)]
+    # Beside real IDs, the row numbers that R and pandas add would match any file, and wrongly.
+    numbering = [
+        p for p in evident if _counts_from_one(grid, p) and not identifiers.names_samples(grid.header[p])
+    ]
+    named = [place for place in evident if place not in numbering]
+    named.sort(key=lambda place: (not all_differ(grid, place), _counts_from_one(grid, place)))
+    possible = [
+        place
+        for place in grid.leading()
+        if place not in evident
+        and grid.header[place] != response
+        and (could_name_samples(grid, place) or identifiers.names_samples(grid.header[place]))
+    ]
+    return named or numbering, possible
+
+
+def is_bare_plink(grid: Grid) -> bool:
+    """Whether a table without a header begins with family and individual IDs, as PLINK's often do."""
+    if grid.has_header or len(grid.header) < 3 or not could_name_samples(grid, 1):
+        return False
+    families = grid.text(0)
+    return 1 in grid.word_columns or len(set(families)) == 1 or bool((families == grid.text(1)).all())
+
+
+def all_differ(grid: Grid, place: int, nearly: bool = False) -> bool:
+    """`nearly` allows some repeats: an ID typed twice is to be reported, not to turn IDs into groups."""
+    text = grid.text(place)
+    return len(set(text)) >= (0.7 if nearly else 1) * len(text)
+
+
+def could_name_samples(grid: Grid, place: int) -> bool:
+    values = grid.column(place)
+    return not (values[~np.isnan(values)] % 1).any() and all_differ(grid, place, nearly=True)
+
+
+def _are_names(grid: Grid, place: int) -> bool:
+    """And not genotypes, or numbers with the wrong decimal mark."""
+    sampled = grid.text(place)[:_NAMES_SAMPLED]
+    are_values = np.mean([may_be_call(text) or is_number(text) for text in sampled]) >= 0.5
+    return not (place > 0 and are_values) and all_differ(grid, place, nearly=place == 0)
+
+
+def _counts_from_one(grid: Grid, place: int) -> bool:
+    values = grid.column(place)
+    return values[0] in (0, 1) and identifiers.is_row_number("", values)

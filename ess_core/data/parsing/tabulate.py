@@ -1,0 +1,84 @@
+"""From a Grid to a Table: decide, for each variable with words in it, what the words mean."""
+
+import numpy as np
+import pandas as pd
+
+from ess_core.data.files import Orientation
+from ess_core.data.parsing import cells
+from ess_core.data.parsing.calls import Alphabet, may_be_call
+from ess_core.data.parsing.grid import Codes, Grid
+from ess_core.data.parsing.lettered import Worded, code_genotypes
+from ess_core.data.table import Strings, Table
+from ess_core.support.arrays import Floats
+from ess_core.support.wording import shorten
+
+
+def variables_of(
+    grid: Grid,
+    names: pd.Index,
+    ids: pd.Index | None,
+    orientation: Orientation,
+    span: slice = slice(None),
+    *,
+    alphabet: Alphabet | None = "either",
+    labels: tuple[str, ...] = (),
+    counted: Strings | None = None,
+) -> Table:
+    """Each variable with words becomes a marker, text, or a fault.
+
+    Args:
+        span: The columns to take.
+        alphabet: How genotypes are written, or None if letters are never genotypes.
+        counted: The base that each variable is to count, where the file says.
+    """
+    start, stop, _ = span.indices(len(grid.header))
+    values, patches = grid.numbers.as_rows(span) if orientation == "rows" else (grid.numbers.whole(span), ())
+    worded = _worded(grid, orientation, start, stop)
+    table = Table(grid.source, names, ids, values, labels=labels, alleles=counted, patches=patches)
+    pending = ~names[worded.variables].isin(labels)
+    spoilt = np.zeros_like(pending)
+    if alphabet is not None:
+        table, pending, spoilt = code_genotypes(table, worded, pending, alphabet)
+    for row in np.flatnonzero(pending).tolist():
+        variable, codes = int(worded.variables[row]), worded.codes[row]
+        numbers, words = table.row(variable), grid.vocabulary[codes]
+        is_number = np.isfinite(numbers)
+        if spoilt[row] or is_number.sum() >= np.count_nonzero(codes):
+            sample = _stray_call(words, codes, numbers) if spoilt[row] else int(np.flatnonzero(codes)[0])
+            line, column = (sample, variable) if orientation == "rows" else (variable, sample)
+            table.faults[names[variable]] = (
+                f"{grid.source}, row {grid.lines[line]}, "
+                f"column {grid.header[start + column] or start + column + 1}: "
+                f"{shorten(words[sample] or f'{numbers[sample]:g}')!r} is not a "
+                f"{'genotype' if spoilt[row] else 'number'} like the rest of {names[variable]}."
+            )
+        elif all(map(cells.is_number, words[codes > 0])):
+            table.faults[names[variable]] = (
+                f"In {grid.source}, {names[variable]} has another decimal mark than most of the numbers, "
+                f"as in {shorten(words[codes > 0][0])}."
+            )
+        else:
+            words[codes == 0] = None
+            words[is_number] = [f"{number:.15g}" for number in numbers[is_number]]
+            table.text[names[variable]] = pd.Categorical(words)
+    return table
+
+
+def _worded(grid: Grid, orientation: Orientation, start: int, stop: int) -> Worded:
+    inside = slice(*np.searchsorted(grid.word_columns, [start, stop]))
+    places, codes = grid.word_columns[inside] - start, grid.codes[:, inside]
+    if orientation == "rows":
+        return Worded(places, codes.T, grid.vocabulary)
+    rows = np.flatnonzero(codes.any(axis=1))
+    if codes.shape == (len(rows), stop - start):
+        return Worded(rows, codes, grid.vocabulary)
+    spread = np.zeros((len(rows), stop - start), dtype=codes.dtype)
+    spread[:, places] = codes[rows]
+    return Worded(rows, spread, grid.vocabulary)
+
+
+def _stray_call(words: Strings, codes: Codes, numbers: Floats) -> int:
+    """The first sample whose cell cannot be a call, or else the one with the rarest call."""
+    odd = np.isfinite(numbers) | [bool(word) and not may_be_call(word) for word in words]
+    rarity = np.where(codes > 0, np.bincount(codes)[codes], len(codes) + 1)
+    return int(odd.argmax() if odd.any() else rarity.argmin())

@@ -1,0 +1,1 @@
+"""Search from fresh starts for good models that a run has missed."""

@@ -1,0 +1,113 @@
+"""Search from fresh starts for good models that a run has missed.
+
+Replicates that are stuck in the same place agree perfectly, so no measure of the run itself can show this.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ess_core.diagnostics.probe.landscape import Landscape, Surroundings
+from ess_core.diagnostics.probe.starts import choose_shortlist, fresh_starts
+from ess_core.model.exact.bayes_factors import log_bayes_factors
+from ess_core.model.priors.prior import Prior
+from ess_core.model.products.regression import Regression
+from ess_core.sampling.records import RunRecord
+from ess_core.support.arrays import Floats, Ints
+
+_MOST_WORK = 2 * 10**9  # a few seconds at most
+_WELL_SEEN = 0.1  # the share of a run near a peak, above which the run knows that peak
+_STAND_IN = 0.02  # a replacement with this share of a member's posterior counts with it
+
+# A peak is missed if it should hold this much of the posterior, and the run gave it this many times less.
+_LEAST_MISSED_SHARE = 0.02
+_SHORTFALL = 5.0
+
+
+@dataclass(frozen=True)
+class Peak:
+    """A model that no single addition, deletion or swap improves."""
+
+    members: tuple[int, ...]
+    log_odds: float  # against the peak above the run's most visited model
+    share: float  # of the posterior, roughly, for the peak and the models around it
+    seen: float  # the most that the run can have given it
+    starts: int  # how many ended here
+
+    @property
+    def matters(self) -> bool:
+        return self.share > _LEAST_MISSED_SHARE
+
+    @property
+    def is_missed(self) -> bool:
+        return self.share - self.seen > _LEAST_MISSED_SHARE and self.share > _SHORTFALL * self.seen
+
+
+def find_peaks(regression: Regression, prior: Prior, record: RunRecord, seed: int) -> tuple[Peak, ...]:
+    """The run's own peak, and then the others by their share. The record must hold a kept sweep."""
+    inclusion, usual = record.inclusion, _most_visited(record)
+    shortlist = choose_shortlist(regression, inclusion, usual)
+    tau = math.exp(np.mean([replicate.mean_log_tau for replicate in record.replicates]))
+    landscape = Landscape(regression, prior, shortlist, tau, record.max_size)
+    inclusion, everything = inclusion[shortlist], np.ones(len(shortlist), bool)
+    home = landscape.climb(np.searchsorted(shortlist, usual), everything, _MOST_WORK // 4)
+
+    peaks, starts = [home], [0]
+    for members, allowed in fresh_starts(landscape, home.members, np.random.default_rng(seed)):
+        if landscape.work >= _MOST_WORK:
+            break
+        if not allowed.all():
+            members = landscape.climb(members, allowed, _MOST_WORK).members
+        peak = landscape.climb(members, everything, _MOST_WORK)
+        known = next((i for i, other in enumerate(peaks) if _is_same(peak, other)), len(peaks))
+        if known == len(peaks):
+            peaks, starts = [*peaks, peak], [*starts, 0]
+        starts[known] += 1
+
+    models = [np.sort(shortlist[peak.members]) for peak in peaks]
+    heights = log_bayes_factors(regression, prior, models) + landscape.log_prior[[len(m) for m in models]]
+    masses = heights + [_log_width(peak) for peak in peaks]
+    seen = [_most_seen(peak, inclusion) for peak in peaks]
+    # The peaks that the run knows set the scale: each one's mass is the share `seen` of all that it covered.
+    familiar = [0, *np.flatnonzero(np.array(seen) > _WELL_SEEN)]
+    covered = max(masses[i] - math.log(max(seen[i], _LEAST_MISSED_SHARE)) for i in familiar)
+    shares = np.exp(masses - np.logaddexp(masses, covered))
+    shares[familiar] = np.exp(masses[familiar] - covered)
+    own, *others = (
+        Peak(tuple(model.tolist()), float(height - heights[0]), float(share), most, count)
+        for model, height, share, most, count in zip(models, heights, shares, seen, starts, strict=True)
+    )
+    return (own, *sorted(others, key=lambda peak: -peak.share))
+
+
+def _most_visited(record: RunRecord) -> Ints:
+    models = max((replicate.models for replicate in record.replicates), key=lambda m: m.visits.max())
+    row = models.visits.argmax()
+    return models.members[row, : models.size[row]].astype(np.int64)
+
+
+def _is_same(peak: Surroundings, other: Surroundings) -> bool:
+    """Duplicate predictors give one peak many names."""
+    ties = other.swap[:, peak.members] > -0.01
+    return len(peak.members) == len(other.members) and bool(ties.any(axis=0).all())
+
+
+def _log_width(peak: Surroundings) -> float:
+    """The mass around a peak over its own, if each member varied, and newcomers came, independently."""
+    places = np.logaddexp(np.logaddexp.reduce(peak.swap, axis=1), peak.delete)
+    return float(places.sum() + np.logaddexp.reduce(peak.add, initial=0.0))
+
+
+def _most_seen(peak: Surroundings, inclusion: Floats) -> float:
+    """An upper bound on the run's share of sweeps near a peak, from its inclusion probabilities.
+
+    Near the peak each member, or a stand-in for it, is mostly present, and most other predictors are absent.
+    """
+    totals = np.logaddexp(np.logaddexp.reduce(peak.swap, axis=1), peak.delete)
+    chances = np.exp(peak.swap - totals[:, None])
+    stand_ins = peak.swap > math.log(_STAND_IN)
+    present = (stand_ins @ inclusion) / np.maximum((stand_ins * chances).sum(axis=1), 1e-12)
+    absence = 1 - chances.sum(axis=0) - np.exp(peak.add - np.logaddexp(0, peak.add))
+    absent = (1 - inclusion[absence > 0.5]) / absence[absence > 0.5]
+    return float(min(present.min(initial=1.0), absent.min(initial=1.0)))

@@ -1,0 +1,100 @@
+"""Where the probe looks: a shortlist of predictors, and models of them to climb from."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ess_core.diagnostics.probe.landscape import Landscape
+from ess_core.model.products.regression import Regression
+from ess_core.support.arrays import Bools, Floats, Floats32, Ints
+
+_FROM_EACH_RANKING = (24, 150)  # the fewest and the most predictors
+_MOST_CELLS = 10**7  # of X, for the columns from one ranking, and for the search among nearby pairs
+_FARTHEST_PARTNER = 8
+_LEAST_UNSHARED = 1e-4  # of a pair's variance: below this they are duplicates, to single precision
+
+_PRUNED_STARTS = 10
+_EXTRA_MEMBERS = (64, 16, 16)  # of each such start in turn, beyond the size of the run's own peak
+_SAME_SIGNAL = 0.8  # predictors correlated beyond this are banned together
+
+
+def choose_shortlist(regression: Regression, inclusion: Floats, usual: Ints) -> Ints:
+    """In the order of the data: the run's favourites, the predictors closest to y, and those closest to what
+    the run's usual model leaves of y, alone or with a neighbour."""
+    dataset, y = regression.dataset, regression.y
+    count = int(np.clip(_MOST_CELLS // dataset.n, *_FROM_EACH_RANKING))
+    if dataset.p <= 3 * count:
+        return np.arange(dataset.p)
+    X, unit = regression.columns(usual), dataset.predictors.unit
+    with_y, with_rest = (unit @ v.astype(np.float32) for v in (y, y - X @ np.linalg.lstsq(X, y)[0]))
+    rankings = (inclusion, np.abs(with_y), np.abs(with_rest), _gain_with_a_neighbour(unit, with_rest))
+    return np.unique(np.concatenate([usual, *(np.argpartition(-r, count)[:count] for r in rankings)]))
+
+
+def fresh_starts(landscape: Landscape, home: Ints, rng: np.random.Generator) -> Iterator[tuple[Ints, Bools]]:
+    """Yields a model to climb from, and the predictors that may enter it at first."""
+    lengths = np.sqrt(landscape.gram.diagonal())
+    everything = np.ones(len(lengths), bool)
+    yield home[:0], everything
+    if len(home) + 2 <= landscape.cap:
+        yield np.append(home, _best_pair(landscape, home)), everything
+
+    alike = np.abs(landscape.gram) > _SAME_SIGNAL * np.outer(lengths, lengths)
+    dof = landscape.regression.dof
+    evidence = np.log1p((landscape.xy / lengths) ** 2 / landscape.yy * dof / 2)
+    for start in range(_PRUNED_STARTS):
+        # In turn, ban all that the run found, a random half of it, and one member.
+        banned = rng.permutation(home)[: (len(home), (len(home) + 1) // 2, 1)[start % 3]]
+        allowed = ~alike[banned].any(axis=0)
+        priority = evidence + rng.gumbel(size=len(lengths)) * start / _PRUNED_STARTS
+        priority[home] = np.inf
+        size = min(len(home) + _EXTRA_MEMBERS[start % 3], max(1, dof // 2))
+        yield (
+            landscape.prune(_first_unlike(np.argsort(-priority, kind="stable"), allowed, alike, size)),
+            allowed,
+        )
+
+
+def _first_unlike(order: Ints, allowed: Bools, alike: Bools, count: int) -> Ints:
+    chosen, taken = [], ~allowed
+    for j in order.tolist():
+        if not taken[j]:
+            chosen.append(j)
+            taken |= alike[j]
+            if len(chosen) == count:
+                break
+    return np.array(chosen, dtype=np.int64)
+
+
+def _pair_gain(first: np.ndarray, second: np.ndarray, correlation: np.ndarray) -> np.ndarray:
+    """What two columns of length one explain together, from their products with y.
+
+    Linked markers with opposite effects explain much together, and nothing alone.
+    """
+    unshared = 1 - correlation**2
+    return first**2 + (second - correlation * first) ** 2 / np.where(
+        unshared > _LEAST_UNSHARED, unshared, np.inf
+    )
+
+
+def _gain_with_a_neighbour(unit: Floats32, products: Floats32) -> Floats:
+    best = np.zeros(len(unit))
+    for step in range(1, int(np.clip(_MOST_CELLS // unit.size, 1, _FARTHEST_PARTNER)) + 1):
+        gain = _pair_gain(products[:-step], products[step:], np.vecdot(unit[:-step], unit[step:]))
+        for side in (best[:-step], best[step:]):
+            np.maximum(side, gain, out=side)
+    return best
+
+
+def _best_pair(landscape: Landscape, members: Ints) -> Ints:
+    """The two newcomers that add most to a model; or fewer, if no two add more than one."""
+    rows = landscape.gram[members]
+    weights = np.linalg.solve(rows[:, members], rows)
+    left = (landscape.gram - rows.T @ weights).astype(np.float32)
+    is_new = left.diagonal() > _LEAST_UNSHARED * landscape.gram.diagonal()
+    is_new[members] = False
+    scale = np.where(is_new, left.diagonal(), np.inf) ** -0.5
+    products = scale * (landscape.xy - landscape.xy[members] @ weights).astype(np.float32)
+    gains = _pair_gain(products[:, None], products, left * scale * scale[:, None])
+    pair = np.unique(np.unravel_index(gains.argmax(), gains.shape))
+    return pair[is_new[pair]]

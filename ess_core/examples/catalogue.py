@@ -1,0 +1,144 @@
+"""The built-in examples. All are simulated, so their true effects are known."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from ess_core.data.dataset import Dataset
+from ess_core.examples import designs
+from ess_core.examples.genotypes import Genome
+from ess_core.model.priors.prior import Prior
+
+DEFAULT_EXAMPLE = "cross"
+
+
+@dataclass(frozen=True)
+class Example:
+    """A recipe for data, and the prior that suits it."""
+
+    key: str
+    title: str
+    description: str
+    generate: Callable[[Generator], Dataset]
+    prior: Prior
+
+    def dataset(self, seed: int = 1) -> Dataset:
+        """The same seed gives the same data."""
+        return self.generate(np.random.default_rng(seed))
+
+
+def genome_wide(n: int, p: int, seed: int = 1) -> Dataset:
+    """Weakly linked genotypes of any size, with five effects that are clear from about 500 samples."""
+    genome = Genome(chromosomes=min(20, p), spacing=5_000, breaks=2, frequencies=(0.2, 0.5))
+    effects = {p * tenths // 10 + 1: (-1.0) ** i for i, tenths in enumerate(range(1, 10, 2))}
+    return genome.trait(np.random.default_rng(seed), n, p, effects)
+
+
+def paper_prior(p: int, size_mean: float) -> Prior:
+    """The prior of the paper's simulations: independent coefficients, tau = 1 and a binomial model size."""
+    variance = size_mean * (1 - size_mean / p)
+    return Prior(coefficients="independent", tau=1, size_mean=size_mean, size_variance=variance)
+
+
+def _cross(rng: Generator) -> Dataset:
+    genome = Genome(chromosomes=8, spacing=1_000_000, breaks=0.08)
+    return genome.trait(rng, 250, 800, {60: 1.0, 235: -0.8, 570: 0.6, 350: 0.3, 740: -0.3})
+
+
+def _ex6(rng: Generator) -> Dataset:
+    genome = Genome(
+        chromosomes=1, spacing=650, breaks=0.03, block_length=40, frequencies=(0.05, 0.5), copies=1
+    )
+    causal = (50, 75, 140, 200, 300, 400, 500, 650, 700, 770)
+    return genome.trait(
+        rng, 120, 775, dict(zip(causal, rng.normal(scale=3, size=10), strict=True)), noise=0.1
+    )
+
+
+def _eqtl(rng: Generator) -> Dataset:
+    genome = Genome(chromosomes=20, spacing=2_000_000, breaks=0.15, copies=1)
+    return genome.trait(rng, 29, 1_421, {320: 3.0, 960: -2.0})
+
+
+def _mqtl(rng: Generator) -> Dataset:
+    genome = Genome(chromosomes=22, spacing=300_000, breaks=0.1, block_length=10, frequencies=(0.15, 0.5))
+    return genome.trait(rng, 50, 10_000, {2_500: 2.5, 7_300: -2.0})
+
+
+EXAMPLES = {
+    example.key: example
+    for example in (
+        Example(
+            "cross",
+            "A trait in a genetic cross",
+            "250 simulated animals and 800 markers on 8 chromosomes, with three clear and two weak effects.",
+            _cross,
+            Prior(),
+        ),
+        Example(
+            "two-modes",
+            "Two rival explanations",
+            "Either of two groups of four predictors explains the response; one chain finds only one.",
+            designs.two_modes,
+            Prior(tau=200, size_mean=0.5, size_variance=0.5 * (1 - 0.5 / 16)),
+        ),
+        Example(
+            "eqtl",
+            "Gene expression (eQTL)",
+            "29 inbred lines and 1,421 markers in simulated linkage blocks, sized like the paper's study.",
+            _eqtl,
+            Prior(size_mean=4),
+        ),
+        Example(
+            "mqtl",
+            "A metabolite (mQTL)",
+            "50 people and 10,000 markers in simulated linkage blocks, sized like the paper's study.",
+            _mqtl,
+            Prior(size_mean=4),
+        ),
+        Example(
+            "ex1",
+            "Ex1: correlated predictors",
+            "120 samples and 60 predictors that are all correlated, with five effects.",
+            designs.ex1,
+            paper_prior(60, 5),
+        ),
+        Example(
+            "ex2",
+            "Ex2: near-duplicates",
+            "300 samples and 30 predictors, some nearly copies or sums of others, with eight effects.",
+            designs.ex2,
+            paper_prior(30, 15),
+        ),
+        Example(
+            "ex3",
+            "Ex3: many effects",
+            "120 samples and 60 correlated predictors, of which 45 have an effect.",
+            designs.ex3,
+            paper_prior(60, 30),
+        ),
+        Example(
+            "ex4",
+            "Ex4: more predictors than samples",
+            "120 samples and 300 predictors in correlated blocks, with 16 effects of different sizes.",
+            designs.ex4,
+            paper_prior(300, 5),
+        ),
+        Example(
+            "ex5",
+            "Ex5: contaminated samples",
+            "200 samples and 1,000 predictors, where a fifth of the samples follow a different model.",
+            designs.ex5,
+            paper_prior(1_000, 5),
+        ),
+        Example(
+            "ex6",
+            "Ex6: fine-mapping",
+            "120 haplotypes and 775 markers with ten effects, in simulated linkage blocks instead of HapMap.",
+            _ex6,
+            paper_prior(775, 5),
+        ),
+    )
+}

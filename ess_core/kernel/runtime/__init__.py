@@ -1,0 +1,1 @@
+"""What compiled code needs and numba lacks. Nothing here knows about sampling."""

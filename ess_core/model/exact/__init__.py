@@ -1,0 +1,1 @@
+"""Answers that need no sampling: integrals over tau, Bayes factors and enumeration."""

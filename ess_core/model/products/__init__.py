@@ -1,0 +1,1 @@
+"""The data as inference sees them: standardised, and with the covariates taken out."""

@@ -1,0 +1,1 @@
+"""The sizes of the effects, from the draws of the model."""

@@ -1,0 +1,1 @@
+"""Fitted values, and predictions for new samples."""

@@ -1,0 +1,55 @@
+"""Predictions averaged over models. They are linear in the effects, so the averaged effects give them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ess_core.data.dataset import Dataset
+from ess_core.data.scaling import unit_rows
+from ess_core.model.products.regression import DEPENDENT
+from ess_core.posterior.prediction.new_samples import NewSamples
+from ess_core.support.arrays import Floats, Ints, chunks
+from ess_core.support.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class LinearFit:
+    dataset: Dataset
+    used: Ints
+    effects: Floats  # of those in `used`
+    covariate_effects: Floats
+    fitted: Floats
+
+    @classmethod
+    def of(cls, dataset: Dataset, effects: Floats) -> "LinearFit":
+        if np.isnan(effects).any():
+            raise InputError("The run has kept no sweep after its burn-in yet, so it cannot predict.")
+        used, predictors = np.flatnonzero(effects), dataset.predictors
+        fitted = np.full(dataset.n, dataset.response.mean())
+        for part in chunks(len(used), dataset.n):
+            fitted += (effects * predictors.length)[used[part]] @ predictors.unit[used[part]]
+        # Under their flat prior, the covariates get the least-squares fit to what is left.
+        covariates = dataset.covariates.to_numpy(dtype=float).T
+        covariate_effects, varying = np.zeros(len(covariates)), np.ptp(covariates, axis=1) > 0
+        if varying.any():
+            unit, _, length = unit_rows(covariates[varying])
+            weights = np.linalg.pinv(unit @ unit.T, rtol=DEPENDENT) @ unit @ (dataset.response - fitted)
+            covariate_effects[varying] = weights / length
+            fitted += weights @ unit
+        return cls(dataset, used, effects[used], covariate_effects, fitted)
+
+    def predict(self, X: Any, covariates: Any = None) -> pd.Series:
+        """A missing value counts as its variable's mean."""
+        dataset = self.dataset
+        new = NewSamples.of(X, "X", dataset)
+        centred = new.values(dataset.predictors.names[self.used]) - dataset.predictors.mean[self.used]
+        prediction = dataset.response.mean() + np.nan_to_num(centred) @ self.effects
+        names = dataset.covariates.columns
+        if len(names):
+            fixed = new.covariates(covariates, dataset).values(names) - dataset.covariates.mean().to_numpy()
+            prediction += np.nan_to_num(fixed) @ self.covariate_effects
+        elif covariates is not None:
+            raise InputError("This run has no covariates, so a prediction cannot use any.", "covariates")
+        return pd.Series(prediction, new.frame.index, name=dataset.response_name)

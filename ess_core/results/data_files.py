@@ -1,0 +1,39 @@
+"""A Dataset that came from no file, such as a simulated one, as files that `ess run` reads."""
+
+import numpy as np
+import pandas as pd
+
+from ess_core.data.dataset import Dataset
+from ess_core.data.table import distinct
+from ess_core.support.spreadsheet import as_text, to_csv
+
+DATA_FILE = "data.csv"
+MAP_FILE = "map.csv"
+_DIGITS = 5  # below each predictor's largest deviation: enough to give whole numbers back exactly
+
+
+def data_file_names(dataset: Dataset) -> tuple[str, ...]:
+    if dataset.provenance is not None:
+        return ()
+    return (DATA_FILE,) if dataset.marker_map is None else (DATA_FILE, MAP_FILE)
+
+
+def column_names(dataset: Dataset) -> tuple[str, str, list[str], list[str]]:
+    """As they stand in the file: of the sample IDs, the response, the covariates and the predictors."""
+    given = [*dataset.predictors.names, *dataset.covariates, dataset.response_name, "sample"]
+    *others, response, sample = distinct((str(as_text(name)) for name in given), "names")[0]
+    return sample, response, others[dataset.p :], others[: dataset.p]
+
+
+def data_file(dataset: Dataset, name: str) -> bytes:
+    sample, response, covariates, predictors = column_names(dataset)
+    if name == MAP_FILE and dataset.marker_map is not None:
+        return to_csv(dataset.marker_map.set_axis(pd.Index(predictors, name="marker")))
+    values = dataset.predictors.values(range(dataset.p))
+    # Whole numbers, such as genotypes, lose the rounding that storage in single precision gave them.
+    is_whole = (np.abs(values - values.round()) < 10.0**-_DIGITS * np.ptp(values, axis=0)).all(axis=0)
+    values[:, is_whole] = values[:, is_whole].round() + 0
+    table = np.column_stack([dataset.response, dataset.covariates.to_numpy(), values])
+    return to_csv(
+        pd.DataFrame(table, dataset.sample_ids.rename(sample), [response, *covariates, *predictors])
+    )

@@ -1,0 +1,85 @@
+"""The files that `ess run` writes, and that the dashboard offers."""
+
+import json
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ess_core.results import tables
+from ess_core.results.result import Result, analysis_of
+from ess_core.support.atomic import replacing
+from ess_core.support.spreadsheet import to_csv
+from ess_core.version import __version__
+
+TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
+    "inclusion.csv": lambda result: tables.inclusion(analysis_of(result), result.diagnosis.errors),
+    "signals.csv": lambda result: result.signals,
+    "credible_sets.csv": lambda result: result.credible_sets,
+    "effects.csv": lambda result: result.effects,
+    "models.csv": lambda result: result.models.assign(predictors=lambda t: t["predictors"].map(" + ".join)),
+    "model_size.csv": lambda result: tables.model_size(analysis_of(result)),
+    "fitted.csv": lambda result: tables.fitted(analysis_of(result)),
+}
+SUMMARY = "summary.json"
+OUTPUT_FILES = (*TABLES, SUMMARY)  # the summary comes last, and so shows that the others are complete
+
+
+def write_outputs(result: Result, folder: Path, names: Sequence[str] = OUTPUT_FILES) -> None:
+    for name in names:
+        content = output(result, name)
+        with replacing(folder / name) as file:
+            file.write(content)
+
+
+def output(result: Result, name: str) -> bytes:
+    """The content of one of OUTPUT_FILES."""
+    if name == SUMMARY:
+        return json.dumps(_finite(_summary(result)), indent=2, allow_nan=False).encode() + b"\n"
+    return to_csv(TABLES[name](result))
+
+
+def _summary(result: Result) -> dict[str, Any]:
+    dataset, record, diagnosis = result.dataset, result.record, result.diagnosis
+    size_prior, tempering = result.prior.size_prior(dataset.p), diagnosis.tempering
+    in_force = asdict(result.settings.scheme) | {"max_size": record.max_size}
+    return {
+        "version": __version__,
+        "response": dataset.response_name,
+        "n": dataset.n,
+        "p": dataset.p,
+        "summary": result.summary,
+        "signals": len(analysis_of(result).signals),
+        "mean_model_size": analysis_of(result).mean_model_size,
+        "median_model": result.median_model,
+        "verdict": result.verdict,
+        "verdict_reason": result.verdict_reason,
+        "stop_reason": result.stop_reason,
+        "seed": result.settings.seed,
+        "sweeps": record.kept,
+        "burn_in": record.burn_in,
+        "sampling_seconds": record.sampling_seconds,
+        "notices": record.notices,
+        "prior": asdict(result.prior) | {"size_mean": size_prior.mean, "size_variance": size_prior.variance},
+        "settings": {name: in_force.get(name, value) for name, value in asdict(result.settings).items()},
+        "mixing": {
+            "largest_mcse": diagnosis.errors.max(),
+            **{name: asdict(measured) for name, measured in diagnosis.convergence.items()},
+            "temperatures": tempering.temperatures.tolist(),
+            "swap_rates": tempering.swap_rates.tolist(),
+            "round_trips": int(tempering.round_trips),
+        },
+        "data": {"covariates": list(dataset.covariates), "notes": dataset.notes, **dataset.account.to_json()},
+    }
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no NaN or infinity, so they become null."""
+    if isinstance(value, dict):
+        return {key: _finite(part) for key, part in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(part) for part in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,148 @@
+"""The outcome of a run: the public face of `Analysis` and `Diagnosis`."""
+
+import os
+from dataclasses import InitVar, dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ess_core.data.dataset import Dataset
+from ess_core.diagnostics.verdict import Diagnosis, SearchStatus
+from ess_core.model.priors.prior import Prior
+from ess_core.posterior import evidence
+from ess_core.posterior.analysis import Analysis
+from ess_core.results import tables
+from ess_core.results.summary import summarise
+from ess_core.sampling.records import RunRecord, StopReason
+from ess_core.sampling.settings import Settings
+from ess_core.support.atomic import replacing
+from ess_core.support.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """What `fit` and `load` return. Each part is worked out when it is first asked for.
+
+    docs/api.md lists what is public: all but the constructor, `record`, `state` and `diagnosis`.
+    """
+
+    dataset: Dataset = field(repr=False)
+    prior: Prior
+    settings: Settings
+    record: RunRecord = field(repr=False)
+    stop_reason: StopReason
+    state: dict[str, np.ndarray] = field(repr=False)
+    diagnosis: Diagnosis = field(init=False, repr=False)
+    # Spares working it out again. Not a field, or `replace` would hand it on to a result of other draws.
+    _diagnosed: InitVar[Diagnosis | None] = None
+
+    def __post_init__(self, _diagnosed: Diagnosis | None) -> None:
+        object.__setattr__(self, "diagnosis", _diagnosed or Diagnosis.of(self))
+
+    @property
+    def summary(self) -> str:
+        """The findings in plain words."""
+        return str(summarise(self._analysis, self.diagnosis.verdict))
+
+    @property
+    def inclusion(self) -> pd.Series:
+        """The posterior probability that each predictor has an effect."""
+        return self._by_predictor(self._analysis.inclusion, "pip")
+
+    @property
+    def mcse(self) -> pd.Series:
+        """The Monte Carlo error of each inclusion probability."""
+        return self._by_predictor(self.diagnosis.errors, "mcse")
+
+    @property
+    def bayes_factors(self) -> pd.Series:
+        """How many times the data have multiplied each predictor's odds of having an effect."""
+        return self._by_predictor(self._analysis.bayes_factors, "bayes_factor")
+
+    def select(self, fdr: float = evidence.DEFAULT_FDR) -> pd.Series:
+        """The inclusion probabilities of the predictors chosen at this Bayesian false discovery rate."""
+        return self.inclusion.iloc[evidence.discoveries(self._analysis.inclusion, fdr)]
+
+    @property
+    def signals(self) -> pd.DataFrame:
+        """A row for each 95% credible set: correlated predictors of which at least one has an effect."""
+        return tables.signals(self._analysis)
+
+    @property
+    def credible_sets(self) -> pd.DataFrame:
+        """A row for each member of each of the `signals`."""
+        return tables.credible_sets(self._analysis)
+
+    @property
+    def effects(self) -> pd.DataFrame:
+        """In the data's units: averaged over all models, and given inclusion with a 95% interval."""
+        return tables.effects(self._analysis)
+
+    @property
+    def models(self) -> pd.DataFrame:
+        """The most probable models, with their R² and their Bayes factor against no predictor."""
+        return tables.models(self._analysis)
+
+    @property
+    def median_model(self) -> tuple[str, ...]:
+        """The predictors whose inclusion probability is at least a half."""
+        return tuple(self.dataset.predictors.names[self._analysis.median_members])
+
+    @property
+    def model_size(self) -> pd.Series:
+        """The posterior probability of each number of predictors."""
+        return tables.model_size(self._analysis)["probability"]
+
+    def predict(self, X: ArrayLike | None = None, covariates: ArrayLike | None = None) -> pd.Series:
+        """The expected response of new samples, averaged over models. Without `X`, the fitted values.
+
+        Args:
+            X: A row per sample. A DataFrame's columns are matched by name, and an array's by position.
+                A missing value counts as the predictor's mean.
+            covariates: Needed if the run had any, unless they are among the columns of `X`.
+        """
+        fit = self._analysis.fit
+        if X is None and covariates is not None:
+            raise InputError("Give X, the predictors of the samples that have these covariates.", "X")
+        if X is None:
+            return pd.Series(fit.fitted, self.dataset.sample_ids, name=self.dataset.response_name)
+        return fit.predict(X, covariates)
+
+    @property
+    def verdict(self) -> SearchStatus:
+        """Whether to trust the run: "converged", "run-longer" or "stuck"."""
+        return self.diagnosis.verdict.status
+
+    @property
+    def verdict_reason(self) -> str:
+        """The grounds for the verdict, in plain words."""
+        return self.diagnosis.verdict.reason
+
+    def to_arviz(self) -> Any:
+        """The draws as an xarray DataTree. Needs the `arviz` extra."""
+        from ess_core.results.inference_data import to_arviz
+
+        return to_arviz(self)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a .ess file, which `ess_core.load` and the dashboard reopen."""
+        from ess_core.results.run_file.saving import write_run  # which imports this module
+
+        with replacing(Path(path).expanduser(), durable=True) as file:
+            write_run(self, file)
+
+    @cached_property
+    def _analysis(self) -> Analysis:
+        return Analysis(self.dataset, self.prior, self.record)
+
+    def _by_predictor(self, values: np.ndarray, name: str) -> pd.Series:
+        return pd.Series(values, tables.predictor_index(self.dataset), name=name)
+
+
+def analysis_of(result: Result) -> Analysis:
+    """For the rest of the project, which needs more than the public interface promises."""
+    return result._analysis

@@ -1,0 +1,1 @@
+"""The .ess file, in which a run is saved."""

@@ -1,0 +1,98 @@
+"""The results as tables. Their columns are public: they are those of the CSV files and of `Result`."""
+
+import numpy as np
+import pandas as pd
+
+from ess_core.data.dataset import Dataset
+from ess_core.posterior.analysis import Analysis
+from ess_core.posterior.evidence import q_values
+from ess_core.posterior.regions import region
+from ess_core.support.arrays import Floats, Ints
+
+
+def predictor_index(dataset: Dataset) -> pd.Index:
+    return dataset.predictors.names.rename("predictor")
+
+
+def inclusion(analysis: Analysis, errors: Floats) -> pd.DataFrame:
+    numbers = analysis.set_numbers
+    columns = {
+        "pip": analysis.inclusion,
+        "mcse": errors,
+        "bayes_factor": analysis.bayes_factors,
+        "q_value": q_values(analysis.inclusion),
+        "set": pd.arrays.IntegerArray(numbers, numbers == 0),
+        **_places(analysis.dataset, slice(None)),
+    }
+    return pd.DataFrame(columns, predictor_index(analysis.dataset))
+
+
+def signals(analysis: Analysis) -> pd.DataFrame:
+    dataset, found = analysis.dataset, analysis.signals
+    leads = np.array([signal.lead for signal in found], dtype=np.int64)
+    columns = {
+        "probability": np.array([signal.probability for signal in found]),
+        "lead": dataset.predictors.names[leads],
+        "lead_pip": analysis.inclusion[leads],
+        "size": np.array([len(signal.members) for signal in found], dtype=np.int64),
+        "min_abs_correlation": np.array([signal.purity for signal in found]),
+        "region": pd.array([region(dataset, signal.members) for signal in found], dtype="str"),
+    }
+    return pd.DataFrame(columns, pd.RangeIndex(1, len(found) + 1, name="set"))
+
+
+def credible_sets(analysis: Analysis) -> pd.DataFrame:
+    members = np.concatenate([np.empty(0, np.int64), *(signal.members for signal in analysis.signals)])
+    columns = {
+        "set": analysis.set_numbers[members],
+        "predictor": analysis.dataset.predictors.names[members],
+        "pip": analysis.inclusion[members],
+        **_places(analysis.dataset, members),
+    }
+    sets = signals(analysis).drop(columns="lead_pip")
+    sets = sets.rename(columns={"probability": "set_probability", "size": "set_size"})
+    return pd.DataFrame(columns).join(sets, on="set")
+
+
+def effects(analysis: Analysis) -> pd.DataFrame:
+    estimates, alleles = analysis.effects, analysis.dataset.account.counted_alleles
+    columns = {
+        "pip": analysis.inclusion,
+        "effect": estimates.averaged,
+        "effect_if_included": estimates.if_included,
+        "lower_95": estimates.interval[0],
+        "upper_95": estimates.interval[1],
+        **({} if alleles is None else {"counted_allele": alleles}),
+    }
+    return pd.DataFrame(columns, predictor_index(analysis.dataset))
+
+
+def models(analysis: Analysis) -> pd.DataFrame:
+    top, names = analysis.top_models, analysis.dataset.predictors.names
+    columns = {
+        "probability": np.array([model.probability for model in top]),
+        "size": np.array([len(model.members) for model in top], dtype=np.int64),
+        "r_squared": np.array([model.r_squared for model in top]),
+        "log10_bayes_factor": np.array([model.log10_bayes_factor for model in top]),
+        "predictors": [tuple(names[model.members]) for model in top],
+    }
+    return pd.DataFrame(columns, pd.RangeIndex(1, len(top) + 1, name="rank"))
+
+
+def model_size(analysis: Analysis) -> pd.DataFrame:
+    posterior = analysis.size_probabilities
+    prior = analysis.prior.size_prior(analysis.dataset.p).probabilities(len(posterior) - 1)
+    return pd.DataFrame({"probability": posterior, "prior": prior}, pd.RangeIndex(len(prior), name="size"))
+
+
+def fitted(analysis: Analysis) -> pd.DataFrame:
+    dataset = analysis.dataset
+    values = analysis.fit.fitted if len(analysis.sample) else np.nan
+    columns = {"observed": dataset.response, "fitted": values, "residual": dataset.response - values}
+    return pd.DataFrame(columns, dataset.sample_ids.rename("sample"))
+
+
+def _places(dataset: Dataset, rows: Ints | slice) -> dict[str, object]:
+    if dataset.marker_map is None:
+        return {}
+    return {name: dataset.marker_map[name].array[rows] for name in ("chromosome", "position")}

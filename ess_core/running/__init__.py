@@ -1,0 +1,1 @@
+"""Take a sampler to its end, in the calling thread or in the background."""

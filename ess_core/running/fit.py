@@ -1,0 +1,56 @@
+"""Sample to the end, in the calling thread."""
+
+from dataclasses import fields
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from ess_core.data.dataset import Dataset
+from ess_core.model.priors.prior import Prior
+from ess_core.results.result import Result
+from ess_core.running.driver import RunDriver
+from ess_core.sampling.sampler import Sampler
+from ess_core.sampling.settings import Settings
+from ess_core.support.errors import InputError
+from ess_core.support.keywords import from_keywords
+
+
+def fit(
+    X: ArrayLike | Dataset,
+    y: ArrayLike | None = None,
+    *,
+    covariates: ArrayLike | None = None,
+    prior: Prior | None = None,
+    **settings: Any,
+) -> Result:
+    """Find which columns of `X` explain `y`.
+
+    Args:
+        X: The predictors, a row per sample: a DataFrame or an array. Or what `read` returns, which
+            holds the response and covariates too.
+        y: The response.
+        covariates: Variables that are in every model, a row per sample.
+        prior: By default `Prior()`.
+        **settings: `sampler`, `sweeps`, `burn_in`, `chains`, `replicates`, `seed` and the other fields of
+            `Settings`. Without `sweeps`, the run goes on until it is precise.
+
+    Raises:
+        InputError: If the data or a setting is at fault.
+    """
+    if not isinstance(prior, Prior | None) or any(field.name in settings for field in fields(Prior)):
+        raise InputError('Give the prior as in prior=ess_core.Prior(coefficients="g", tau=100).', "prior")
+    chosen = from_keywords(Settings, settings, "fit")
+    if isinstance(X, Dataset):
+        if y is not None or covariates is not None:
+            raise InputError("Data that were read from files already hold their response and covariates.")
+        return fit_dataset(X, prior or Prior(), chosen)
+    if y is None:
+        raise InputError("Give the response, y.", "response")
+    return fit_dataset(Dataset.from_arrays(X, y, covariates), prior or Prior(), chosen)
+
+
+def fit_dataset(dataset: Dataset, prior: Prior, settings: Settings, threads: int | None = None) -> Result:
+    driver = RunDriver(Sampler(dataset, prior, settings, threads))
+    while not driver.stop_reason:
+        driver.step()
+    return driver.result()

@@ -1,0 +1,39 @@
+"""When a run without a set number of sweeps should stop."""
+
+from ess_core.diagnostics.monte_carlo_error import batch_error
+from ess_core.diagnostics.verdict import FEWEST_SWEEPS, Diagnosis
+from ess_core.sampling.recorder import batch_length
+from ess_core.sampling.records import StopReason
+from ess_core.sampling.sampler import Sampler
+
+_BATCHES_BETWEEN_CHECKS = 4
+# The sweeps that a stuck run is given to free itself. Hot chains often do, and a lone chain seldom.
+_PATIENCE = 2**17
+_PATIENCE_WITH_ONE_CHAIN = 2**14
+
+
+def next_check(kept: int) -> int:
+    """Checks fall on fixed sweeps, so that a seed always stops at the same one."""
+    kept = max(kept, FEWEST_SWEEPS)
+    step = _BATCHES_BETWEEN_CHECKS * batch_length(kept)
+    return (kept // step + 1) * step
+
+
+def check(sampler: Sampler) -> tuple[StopReason | None, float, Diagnosis | None]:
+    """Why to stop now, if at all; the largest Monte Carlo error; and the evidence for stopping.
+
+    A run stops as "precise" or "stuck" only if its verdict is "converged" or "stuck".
+    """
+    settings, kept = sampler.settings, sampler.kept
+    batches = [r.logbook.batch_means[: r.logbook.finished_batches()] for r in sampler.replicates]
+    error = float(batch_error(batches, batch_length(kept), kept).max())
+    may_give_up = kept >= (_PATIENCE if settings.chains > 1 else _PATIENCE_WITH_ONE_CHAIN)
+    if error >= settings.tolerance and not may_give_up:
+        return None, error, None
+    diagnosis = Diagnosis(sampler.dataset, sampler.prior, settings, sampler.record())
+    if may_give_up and diagnosis.verdict.status == "stuck":
+        return "stuck", error, diagnosis
+    # The shortfalls cost less than the verdict, which needs the probe.
+    if not diagnosis.shortfalls and diagnosis.verdict.status == "converged":
+        return "precise", error, diagnosis
+    return None, error, None

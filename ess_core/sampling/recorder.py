@@ -1,0 +1,153 @@
+"""Keep a replicate's records within their bounds, and copy them out."""
+
+import numpy as np
+
+from ess_core.kernel import recording as kernel
+from ess_core.sampling.problem import BATCHES, DRAW_ROWS, TRACE_ROWS, VISITED_ROWS
+from ess_core.sampling.records import Draws, Trace, VisitedModels
+from ess_core.support.arrays import Floats, Ints, Ints32
+
+FIRST_BATCH_LENGTH = 32
+_LOWS = slice(kernel.LOG_POSTERIOR_LOW, kernel.SIZE_LOW + 1)
+_HIGHS = slice(kernel.LOG_POSTERIOR_HIGH, kernel.SIZE_HIGH + 1)
+
+
+def batch_length(kept: int) -> int:
+    """It doubles whenever the table of batches fills, so there are always half to all of them."""
+    return FIRST_BATCH_LENGTH << (kept // (FIRST_BATCH_LENGTH * BATCHES)).bit_length()
+
+
+class Recorder:
+    def __init__(self, p: int, rungs: int, cap: int) -> None:
+        self.recorder = kernel.RecordBuffers(
+            trace=np.zeros((TRACE_ROWS, rungs, kernel.TRACE_COLUMNS)),
+            inclusion_sums=np.zeros(p),
+            size_counts=np.zeros(cap + 1, np.int64),
+            draws=_new_table(DRAW_ROWS, cap),
+            visited=_new_table(VISITED_ROWS, cap),
+            **{name: np.zeros(VISITED_ROWS, np.int64) for name in ("keys", "visits", "first_sweep")},
+        )
+        self.finished_sums = np.zeros(p)
+        self.batch_means = np.zeros((BATCHES, p), np.float32)
+        self.batch_weights = np.zeros(BATCHES)
+
+    def room(self, sweep: int, burning_in: bool) -> int:
+        """How many sweeps may pass before `tidy` must be called."""
+        recorder = self.recorder
+        length = batch_length(recorder.kept)
+        room = min(
+            (TRACE_ROWS << recorder.trace_doublings) - sweep,
+            (DRAW_ROWS << recorder.draw_doublings) - recorder.kept,
+        )
+        return room if burning_in else min(room, length - recorder.kept % length)
+
+    def tidy(self, sweep: int, burning_in: bool) -> None:
+        """Call once after each stretch of sweeps."""
+        recorder = self.recorder
+        if sweep == TRACE_ROWS << recorder.trace_doublings:
+            earlier, later = recorder.trace[0::2], recorder.trace[1::2].copy()
+            np.minimum(earlier[..., _LOWS], later[..., _LOWS], out=later[..., _LOWS])
+            np.maximum(earlier[..., _HIGHS], later[..., _HIGHS], out=later[..., _HIGHS])
+            recorder.trace[: len(later)] = later
+            recorder.trace_doublings += 1
+        if recorder.kept == DRAW_ROWS << recorder.draw_doublings:
+            width = recorder.draws.size.max()
+            for column in recorder.draws.contents().values():
+                used = column[:, :width] if column.ndim == 2 else column
+                used[: DRAW_ROWS // 2] = used[1::2]
+            recorder.draw_doublings += 1
+        length = batch_length(recorder.kept - 1)
+        if not burning_in and recorder.kept % length == 0:
+            self._close_batch(recorder.kept // length - 1)
+
+    def _close_batch(self, row: int) -> None:
+        recorder, means, weights = self.recorder, self.batch_means, self.batch_weights
+        means[row], weights[row] = (
+            recorder.inclusion_sums / recorder.inclusion_weight,
+            recorder.inclusion_weight,
+        )
+        self.finished_sums += recorder.inclusion_sums
+        recorder.inclusion_sums[:], recorder.inclusion_weight = 0, 0
+        if row == BATCHES - 1:
+            for pair in range(BATCHES // 2):
+                first, second = weights[2 * pair : 2 * pair + 2].tolist()
+                weights[pair] = first + second
+                means[pair] = (first * means[2 * pair] + second * means[2 * pair + 1]) / (first + second)
+            weights[BATCHES // 2 :] = 0
+
+    def forget_burn_in(self) -> None:
+        recorder = self.recorder
+        recorder.kept = recorder.draw_doublings = 0
+        recorder.inclusion_weight = recorder.log_tau_sum = 0
+        for array in (recorder.inclusion_sums, recorder.size_counts, recorder.visits):
+            array[:] = 0
+
+    def inclusion(self) -> Floats:
+        weight = self.batch_weights.sum() + self.recorder.inclusion_weight
+        # A Rao-Blackwellised sum over members can pass one by a hair.
+        return np.minimum((self.finished_sums + self.recorder.inclusion_sums) / max(weight, 1), 1)
+
+    def mean_size(self) -> float:
+        counts = self.recorder.size_counts
+        return float(counts @ np.arange(len(counts)) / max(int(counts.sum()), 1))
+
+    def recent_sizes(self, sweep: int, sweeps: int) -> Floats:
+        """Each rung's mean size over about the last `sweeps`."""
+        doublings = self.recorder.trace_doublings
+        rows = slice((sweep - sweeps) >> doublings, ((sweep - 1) >> doublings) + 1)
+        return self.recorder.trace[rows, :, kernel.SIZE].mean(axis=0)
+
+    def finished_batches(self) -> int:
+        return int(np.count_nonzero(self.batch_weights))
+
+    def trace(self, sweep: int) -> Trace:
+        stride = 1 << self.recorder.trace_doublings
+        column = self.recorder.trace[: sweep // stride].transpose(2, 0, 1).copy()
+        return Trace(
+            stride=stride,
+            sweep=np.arange(stride, sweep + 1, stride),
+            log_posterior=column[kernel.LOG_POSTERIOR],
+            size=column[kernel.SIZE],
+            log_tau=column[kernel.LOG_TAU],
+            tau_proposal_sd=np.exp(column[kernel.TAU_LOG_SD]),
+            tau_acceptance=column[kernel.TAU_ACCEPTANCE],
+            temperature=1 / column[kernel.BETA],
+            walker=column[kernel.WALKER].astype(np.int64),
+            log_posterior_low=column[kernel.LOG_POSTERIOR_LOW],
+            log_posterior_high=column[kernel.LOG_POSTERIOR_HIGH],
+            size_low=column[kernel.SIZE_LOW],
+            size_high=column[kernel.SIZE_HIGH],
+        )
+
+    def draws(self) -> Draws:
+        table, doublings = self.recorder.draws, self.recorder.draw_doublings
+        rows = np.arange(self.recorder.kept >> doublings)
+        scalars = {
+            name: getattr(table, name)[rows] for name in ("size", "log_tau", "log_posterior", "r_squared")
+        }
+        return Draws(stride=1 << doublings, members=_padded_members(table, rows), **scalars)
+
+    def models(self) -> VisitedModels:
+        """The best first."""
+        recorder, table = self.recorder, self.recorder.visited
+        rows = np.flatnonzero(recorder.visits)
+        rows = rows[np.argsort(-table.log_posterior[rows], kind="stable")]
+        return VisitedModels(
+            members=_padded_members(table, rows),
+            visits=recorder.visits[rows],
+            first_sweep=recorder.first_sweep[rows],
+            **{name: getattr(table, name)[rows] for name in ("size", "log_posterior", "r_squared")},
+        )
+
+
+def _new_table(rows: int, cap: int) -> kernel.ModelTable:
+    scalars = {name: np.zeros(rows) for name in ("log_tau", "log_posterior", "r_squared")}
+    return kernel.ModelTable(
+        members=np.zeros((rows, cap), np.int32), size=np.zeros(rows, np.int64), **scalars
+    )
+
+
+def _padded_members(table: kernel.ModelTable, rows: Ints) -> Ints32:
+    size = table.size[rows]
+    width = size.max(initial=0)
+    return np.where(np.arange(width) < size[:, None], table.members[rows, :width], np.int32(-1))

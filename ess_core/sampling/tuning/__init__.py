@@ -1,0 +1,1 @@
+"""What a population learns during burn-in, and then holds fixed."""

@@ -1,0 +1,103 @@
+"""What a population learns in burn-in: its ladder, its tables of proposals and the spacing of replace-one."""
+
+import math
+
+import numpy as np
+
+from ess_core.kernel.chain import Chain
+from ess_core.kernel.move_counter import DELAYED_REJECTION
+from ess_core.kernel.population import Population, chain_at
+from ess_core.sampling.neighbourhood import Neighbourhood
+from ess_core.sampling.recorder import Recorder
+from ess_core.sampling.settings import Scheme
+from ess_core.sampling.tuning import informed_proposals as tickets
+from ess_core.sampling.tuning import ladder
+from ess_core.sampling.tuning.pair_proposals import deal_pairs, promising_pairs
+from ess_core.sampling.tuning.sweep_plan import fit_plan_to_size
+from ess_core.support.arrays import Floats
+
+PAPER_BATCH = 100
+_BATCHES = 10  # of a burn-in that does not follow the paper
+_SHORTEST_BATCH = 20
+_FIRST_LOOKS = 10  # sweeps between looks for an overheated chain, in the first batch
+_PAIR_SURVEYS = (8, 16, 32, 128, 512)  # the batches after which linked pairs are sought
+
+
+class Tuner:
+    def __init__(self, population: Population, logbook: Recorder, scheme: Scheme, burn_in: int) -> None:
+        """`burn_in` is the length first planned."""
+        self.population, self.logbook, self.ladder = population, logbook, scheme.ladder
+        if population.rungs == 1 or not len(population.plan.exchanges):
+            self.ladder = "fixed"
+        shorter = min(PAPER_BATCH, max(_SHORTEST_BATCH, burn_in // _BATCHES))
+        self.batch_length = PAPER_BATCH if scheme.ladder == "geometric" else shorter
+        paper_batches = max(1, burn_in // PAPER_BATCH)
+        population.tau_walk.largest_adaptation = min(1, 5 / paper_batches)
+        self.geometric_step = math.log(scheme.ladder_ratio) / paper_batches
+        self.rejection_counts = np.zeros(2, np.int64)  # proposed and accepted, up to the last batch
+        self.promise = np.zeros(population.design.p if population.plan.informed_cold else 0)
+
+    def start(self) -> None:
+        self._tune_proposals(0, inclusion=0.0, size=self._chain(0).size)
+
+    def room(self, sweep: int) -> int:
+        """How many sweeps of burn-in may pass before `tune` must be called."""
+        room = self.batch_length - sweep % self.batch_length
+        return min(room, _FIRST_LOOKS - sweep % _FIRST_LOOKS) if sweep < self.batch_length else room
+
+    def tune(self, sweep: int) -> None:
+        """Call once after each stretch of burn-in."""
+        if self.room(sweep - 1) > 1:
+            return
+        batch, into_next = divmod(sweep, self.batch_length)
+        betas = self.population.betas
+        tuned = betas if into_next else self._next_ladder(batch)
+        if self.ladder != "fixed" and self._is_overheated():
+            tuned, self.geometric_step = ladder.halved(betas), self.geometric_step / 2
+        betas[:] = tuned
+        if not into_next:
+            self._tune_proposals(batch, self.logbook.inclusion(), self.logbook.mean_size())
+
+    def _next_ladder(self, batch: int) -> Floats:
+        ledger, betas = self.population.ledger, self.population.betas
+        rates = ledger.swap_chances / self.batch_length
+        ledger.swap_chances[:] = 0
+        if self.ladder == "per-pair":
+            tuned = ladder.per_pair_step(betas, rates, batch)
+            if self.population.design.cap == self.population.design.p:
+                return tuned
+            return ladder.held_down(
+                tuned, betas, self.logbook.recent_sizes(self.population.sweep, self.batch_length)
+            )
+        if self.ladder == "geometric":
+            counts = np.array(
+                [table[DELAYED_REJECTION].sum() for table in (ledger.proposed, ledger.accepted)]
+            )
+            proposed, accepted = counts - self.rejection_counts
+            self.rejection_counts[:] = counts
+            acceptance = accepted / proposed if proposed else rates.mean()
+            return ladder.geometric_step(betas, acceptance, self.geometric_step)
+        return betas
+
+    def _is_overheated(self) -> bool:
+        """Chains pressed against the cap are slow, and swap as freely as if their gaps were small."""
+        design, hottest = self.population.design, self._chain(self.population.rungs - 1).size
+        return 2 * self._chain(0).size + 10 < design.cap < design.p and hottest > 0.8 * design.cap
+
+    def _chain(self, rung: int) -> Chain:
+        return chain_at(self.population, rung)
+
+    def _tune_proposals(self, batch: int, inclusion: Floats | float, size: float) -> None:
+        population = self.population
+        fit_plan_to_size(population.plan, population.design, population.rungs, size)
+        # A survey costs a full scan, so a long burn-in makes them ever more rarely.
+        if population.plan.informed_cold and batch % (1 + batch // _BATCHES) == 0:
+            latest = tickets.promise(self._around(0))
+            self.promise += (latest - self.promise) * 2 / (batch + 2)
+            tickets.deal(population.tickets, (self.promise + inclusion) / 2)
+        if population.plan.linked_pairs and batch in _PAIR_SURVEYS:
+            spare = self._around(population.rungs)
+            deal_pairs(population.pair_tickets, *promising_pairs(spare, self._chain(0)), population.design.p)
+
+    def _around(self, rung: int) -> Neighbourhood:
+        return Neighbourhood(self.population.design, self._chain(rung), self.population.residuals)
