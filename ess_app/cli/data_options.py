@@ -1,7 +1,5 @@
 """The flags that say which data to use, shared by the commands. Light to import, for `ess --help`."""
 
-import csv
-import io
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,9 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Parameter
 
-from ess_app.cli.flags import DATA, OPTIONAL, READING, flag
+from ess_app.cli.flags import DATA, OPTIONAL, READING
 from ess_app.cli.overrides import override_for
 from ess_app.session.saved import is_saved_run
+from ess_app.text.command_line import split_names
 from ess_core.data.files import OVERRIDES, InputFile, ReportProgress, Role
 from ess_core.data.options import Options, Transform
 from ess_core.support.errors import InputError
@@ -20,11 +19,6 @@ if TYPE_CHECKING:
     from ess_core.data.dataset import Dataset
     from ess_core.data.study import Study
 
-_FILE_FLAGS: dict[Role, str] = {
-    "phenotypes": "--phenotypes",
-    "covariates": "--covariate-file",
-    "map": "--map",
-}
 
 _Files = Annotated[tuple[Path, ...], DATA, OPTIONAL]
 _Names = Annotated[tuple[str, ...], DATA, OPTIONAL]
@@ -130,42 +124,3 @@ class DataOptions:
     ) -> "Dataset":
         options = self.options()  # a bad option is refused before a long read
         return self.study(predictors, response, progress).dataset(response, options, progress)
-
-
-def split_names(lists: Sequence[str]) -> tuple[str, ...]:
-    """Names from "A,B" lists. A name with a comma in it goes in double quotes."""
-    rows = csv.reader(lists, skipinitialspace=True)
-    return tuple(name.strip() for row in rows for name in row if name.strip())
-
-
-def command_arguments(dataset: "Dataset") -> list[str] | None:
-    """The arguments of `ess run` that make this Dataset again, or None if it did not come from files."""
-    if dataset.provenance is None:
-        return None
-    options = dataset.provenance.options
-    files = [f for f in dataset.provenance.files if f.role != "covariates" or options.covariates != ()]
-    first = next(file for file in files if file.role == "predictors")
-    flags = [("--response", dataset.provenance.response)]
-    for file in files:
-        assert file.role is not None
-        if file is not first:
-            flags.append((_FILE_FLAGS.get(file.role, "--more-predictors"), file.name))
-        target = file.role if [other.role for other in files].count(file.role) == 1 else file.label
-        given = ((setting, getattr(file, setting)) for setting in OVERRIDES)
-        flags += [(flag(setting), f"{target}={value}") for setting, value in given if value is not None]
-    for setting in ("exclude", "covariates"):
-        if names := getattr(options, setting):
-            flags.append((flag(setting), join_names(names)))
-    for setting in ("min_maf", "max_missing", "region", "transform"):
-        if getattr(options, setting) != getattr(Options, setting):
-            flags.append((flag(setting), str(getattr(options, setting))))
-    arguments = [f"./{first.name}" if first.name.startswith("-") else first.name]
-    for name, value in flags:
-        arguments += [f"{name}={value}"] if value.startswith("-") else [name, value]
-    return arguments
-
-
-def join_names(names: Sequence[str]) -> str:
-    line = io.StringIO()
-    csv.writer(line, lineterminator="").writerow(names)
-    return line.getvalue()

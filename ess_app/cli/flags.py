@@ -35,7 +35,3 @@ READING = _group(
 WHOLE = Parameter(converter=_whole)
 # For a switch or a list, which is off or empty unless given: no --no-X or --empty-X, and no default to show.
 OPTIONAL = Parameter(negative="", show_default=False)
-
-
-def flag(setting: str) -> str:
-    return "--" + setting.replace("_", "-")

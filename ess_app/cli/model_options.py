@@ -5,8 +5,8 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from ess_app.cli.data_options import split_names
 from ess_app.cli.flags import ADVANCED, OPTIONAL, PRIOR, SAMPLER, WHOLE
+from ess_app.text.command_line import split_names
 from ess_core.model.priors.prior import Coefficients, Prior
 from ess_core.sampling.settings import MOVES, Ladder, SamplerName, Settings
 

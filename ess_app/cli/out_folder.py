@@ -4,14 +4,13 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
+from ess_app.text.file_names import REPORT, SAVED_RUN
 from ess_core.data.files import InputFile
 from ess_core.results.export import OUTPUT_FILES, write_outputs
 from ess_core.results.result import Result
 from ess_core.scan.folder import MANIFEST, PERMUTATION_JOURNAL, PERMUTATIONS
 from ess_core.support.errors import InputError
 
-SAVED_RUN = "run.ess"
-REPORT = "report.html"
 _RESULT_FILES = (*OUTPUT_FILES, REPORT, PERMUTATIONS)
 
 

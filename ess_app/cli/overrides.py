@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import get_args
 
-from ess_app.cli.flags import flag
+from ess_app.text.command_line import flag
 from ess_core.data.files import InputFile, Role
 from ess_core.support.errors import InputError
 from ess_core.support.wording import some

@@ -6,11 +6,12 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from ess_app.cli.data_options import DataOptions, split_names
+from ess_app.cli.data_options import DataOptions
 from ess_app.cli.flags import OPTIONAL, SAMPLER, SCAN, WHOLE
 from ess_app.cli.model_options import PriorOptions, SamplerOptions
 from ess_app.cli.terminal import progress_bar
 from ess_app.cli.worker_options import WorkerOptions
+from ess_app.text.command_line import split_names
 from ess_core.sampling.settings import Settings
 from ess_core.scan.plan import ScanPlan
 from ess_core.support.errors import InputError

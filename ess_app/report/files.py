@@ -2,7 +2,7 @@
 
 import io
 
-from ess_app.cli.out_folder import SAVED_RUN
+from ess_app.text.file_names import SAVED_RUN
 from ess_core.results.data_files import data_file, data_file_names
 from ess_core.results.export import OUTPUT_FILES, output
 from ess_core.results.result import Result

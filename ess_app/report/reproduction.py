@@ -4,8 +4,7 @@ import shlex
 from dataclasses import MISSING, fields, replace
 from typing import Any
 
-from ess_app.cli.data_options import command_arguments, join_names
-from ess_app.cli.flags import flag
+from ess_app.text.command_line import command_arguments, flag, join_names
 from ess_core.data.dataset import Dataset
 from ess_core.results.data_files import DATA_FILE, MAP_FILE, column_names
 from ess_core.results.result import Result

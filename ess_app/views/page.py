@@ -1,11 +1,9 @@
 """One open page: its heartbeat, and the one safe way to change it."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import panel as pn
 import param
@@ -19,11 +17,18 @@ from ess_app.session.watched import watched
 from ess_app.views.stranded import send_stranded_messages
 from ess_app.views.ticker import FRAME_MS, FULL_SPEED_FRAME_MS, Ticker
 
-if TYPE_CHECKING:
-    from ess_app.views.context import Context
-
 # Panel passes a click on at once but an edit 50 ms late, so a click can overtake the edit before it.
 _EDIT_DELAY_MS = 80
+
+
+class Follower(Protocol):
+    """What a page needs of a view's `Context`: to tell it of changes, and to have it draw a frame."""
+
+    visible: bool
+
+    def notice(self, changed: set[str]) -> None: ...
+
+    def draw(self) -> bool: ...
 
 
 class Page(param.Parameterized):
@@ -36,7 +41,7 @@ class Page(param.Parameterized):
         super().__init__(query=query or {})
         self.state = state
         self.ticker = Ticker(self._draw)
-        self.contexts: list[Context] = []
+        self.contexts: list[Follower] = []
         self._link: tuple[Document, IOLoop] | None = None
         self._waiting: list[Callable[[], object]] = []
         self._closed = False

@@ -12,7 +12,8 @@ import pytest
 from cyclopts import App
 from scipy import stats
 
-from ess_app.cli.data_options import DataOptions, command_arguments
+from ess_app.cli.data_options import DataOptions
+from ess_app.text.command_line import command_arguments
 from ess_core.data.loading import read_study
 from ess_core.data.options import Options
 from ess_core.data.storage import dataset_from_arrays, dataset_to_arrays

@@ -6,9 +6,9 @@ from typing import Any
 
 import panel_material_ui as pmui
 
-from ess_app.cli.out_folder import REPORT, SAVED_RUN
 from ess_app.report import account, report_html
 from ess_app.report.files import content, table_names
+from ess_app.text.file_names import REPORT, SAVED_RUN
 from ess_app.text.fragments import heading, hint, notice
 from ess_app.views.context import Context
 from ess_app.views.download import DownloadButton

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import panel_material_ui as pmui
 
-from ess_app.cli.data_options import split_names
 from ess_app.session.background import explain
 from ess_app.session.gate import queue_message
+from ess_app.text.command_line import split_names
 from ess_app.text.fragments import meter, notice
 from ess_app.text.markup import markup
 from ess_app.text.scan_wording import describe_progress, describe_signals, describe_verdicts

@@ -1,0 +1,61 @@
+"""How settings and data are written as arguments of `ess`. Shared by the commands and the report."""
+
+import csv
+import io
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from ess_core.data.files import OVERRIDES, Role
+from ess_core.data.options import Options
+
+if TYPE_CHECKING:
+    from ess_core.data.dataset import Dataset
+
+_FILE_FLAGS: dict[Role, str] = {
+    "phenotypes": "--phenotypes",
+    "covariates": "--covariate-file",
+    "map": "--map",
+}
+
+
+def flag(setting: str) -> str:
+    return "--" + setting.replace("_", "-")
+
+
+def split_names(lists: Sequence[str]) -> tuple[str, ...]:
+    """Names from "A,B" lists. A name with a comma in it goes in double quotes."""
+    rows = csv.reader(lists, skipinitialspace=True)
+    return tuple(name.strip() for row in rows for name in row if name.strip())
+
+
+def command_arguments(dataset: "Dataset") -> list[str] | None:
+    """The arguments of `ess run` that make this Dataset again, or None if it did not come from files."""
+    if dataset.provenance is None:
+        return None
+    options = dataset.provenance.options
+    files = [f for f in dataset.provenance.files if f.role != "covariates" or options.covariates != ()]
+    first = next(file for file in files if file.role == "predictors")
+    flags = [("--response", dataset.provenance.response)]
+    for file in files:
+        assert file.role is not None
+        if file is not first:
+            flags.append((_FILE_FLAGS.get(file.role, "--more-predictors"), file.name))
+        target = file.role if [other.role for other in files].count(file.role) == 1 else file.label
+        given = ((setting, getattr(file, setting)) for setting in OVERRIDES)
+        flags += [(flag(setting), f"{target}={value}") for setting, value in given if value is not None]
+    for setting in ("exclude", "covariates"):
+        if names := getattr(options, setting):
+            flags.append((flag(setting), join_names(names)))
+    for setting in ("min_maf", "max_missing", "region", "transform"):
+        if getattr(options, setting) != getattr(Options, setting):
+            flags.append((flag(setting), str(getattr(options, setting))))
+    arguments = [f"./{first.name}" if first.name.startswith("-") else first.name]
+    for name, value in flags:
+        arguments += [f"{name}={value}"] if value.startswith("-") else [name, value]
+    return arguments
+
+
+def join_names(names: Sequence[str]) -> str:
+    line = io.StringIO()
+    csv.writer(line, lineterminator="").writerow(names)
+    return line.getvalue()
