@@ -7,9 +7,10 @@ import numpy as np
 from ess_core.data.dataset import Dataset
 from ess_core.model.priors.prior import Prior
 from ess_core.support.arrays import Floats
+from tests.support.data_folder import data_folder
 from tests.support.reference import case_dataset, case_prior, reference_cases
 
-DEFAULT_FOLDER = Path(__file__).resolve().parents[2] / "shared" / "data"
+DEFAULT_FOLDER = data_folder()
 REAL_DATA = ("hopx", "n3_finemapping")
 
 

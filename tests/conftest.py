@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from tests.support.needs import real_data
+
 pytest_plugins = ["tests.support.browser.fixtures"]
 
 # A shell starts a background job with Ctrl-C ignored, and the commands under test would inherit that.
@@ -21,7 +23,4 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def shared_data():
     """The folder of real data sets, which are not part of the project."""
-    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
-    if not folder.is_dir():
-        pytest.skip("the real data sets are not in ../shared/data")
-    return folder
+    return real_data()

@@ -15,7 +15,7 @@ def test_browsers_keep_their_own_data_and_take_turns(open_dashboard, tmp_path):
         ada.fill("Sweeps", 10**9)
         ada.click("Slow")
         ada.click("Run")
-        ada.wait_for_status("Burn-in")
+        ada.wait_for_status("Burn-in", "Sampling")
 
         ben = open_dashboard(server, password="open sesame")
         ben.see("250 simulated animals", ".data-summary")

@@ -2,20 +2,22 @@
 
 from playwright.sync_api import expect
 
-from tests.support.app import until, write_cross
+from tests.support.app import write_cross
 
 HOSTILE = "<img src=x onerror=alert(1)>"
 HOSTILE_RESPONSE = "![a](http://outside.invalid/a.png) $$x$$"
+PLOTS = {"log_posterior": "y", "size": "y", "tau": "y", "inclusion": "probability"}
 
 
 def plotted(dashboard):
-    traces = [dashboard.column(name, "y") for name in ("log_posterior", "size", "tau")]
-    return [*traces, dashboard.column("inclusion", "probability")]
+    """What the four live plots hold, once none is empty."""
+    return [dashboard.column(source, name) for source, name in PLOTS.items()]
 
 
 def wait_for_all_plots_to_change(dashboard):
     before = plotted(dashboard)
-    until(lambda: all(now and now != then for now, then in zip(plotted(dashboard), before, strict=True)))
+    for (source, name), then in zip(PLOTS.items(), before, strict=True):
+        dashboard.column(source, name, until=lambda now, then=then: now and now != then)
 
 
 def status(dashboard):
@@ -26,11 +28,11 @@ def first_predictor(dashboard):
     return dashboard.page.locator(".top-table tbody tr span").first
 
 
-def test_upload_set_priors_watch_pause_resume_and_reload(dashboard, tmp_path):
+def test_upload_set_priors_watch_pause_and_resume_on_another_page(dashboard, tmp_path):
     dashboard.click("Run")  # one click fills the page
     dashboard.wait_for_status("Finished")
-    until(lambda: all(plotted(dashboard)))
-    assert len(dashboard.column("truth", "name")) == 5
+    plotted(dashboard)
+    dashboard.column("truth", "name", until=lambda names: len(names) == 5)
 
     dashboard.upload(*write_cross(tmp_path, HOSTILE, HOSTILE_RESPONSE))
     dashboard.see("60 samples and 40 predictors", ".data-summary")
@@ -45,17 +47,8 @@ def test_upload_set_priors_watch_pause_resume_and_reload(dashboard, tmp_path):
     expect(first_predictor(dashboard)).to_have_attribute("title", HOSTILE)
     dashboard.see(HOSTILE_RESPONSE, ".tab-run")
 
-    for kind, label, bad in (("Exponential", "Mean", 0), ("Hyper-g", "Exponent", 1)):
-        dashboard.choose("Scale of effects, τ", kind)
-        dashboard.fill(label, bad)
-        dashboard.see(f"must be above {bad}", "nav")
-        dashboard.fill(label, 3)
-        dashboard.run()
-        until(lambda: dashboard.column("tau", "y"))
-        expect(first_predictor(dashboard)).to_have_attribute("title", HOSTILE)
-
     dashboard.choose("Scale of effects, τ", "Zellner-Siow")
-    dashboard.fill("Sweeps", "1,000,000")
+    dashboard.fill("Burn-in", "1,000,000")  # so that it cannot pass unseen
     dashboard.click("Slow")
     dashboard.click("Run")
     dashboard.wait_for_status("Burn-in")
@@ -64,13 +57,16 @@ def test_upload_set_priors_watch_pause_resume_and_reload(dashboard, tmp_path):
 
     dashboard.click("Pause")
     dashboard.wait_for_status("Paused")
-    dashboard.page.wait_for_timeout(600)  # for the step that was under way
-    paused, frozen = status(dashboard).inner_text(), plotted(dashboard)
-    dashboard.reload()
+    first, dashboard = dashboard, dashboard.second_page()
+
+    def pages_agree():  # the step that was under way may still be reaching both
+        assert status(dashboard).inner_text() == status(first).inner_text()
+        assert plotted(dashboard) == plotted(first)
+
     dashboard.wait_for_status("Paused")
-    expect(status(dashboard)).to_have_text(paused)
-    expect(dashboard.field("Sweeps").locator("input")).to_have_value("1000000")
-    until(lambda: plotted(dashboard) == frozen, patience=60)
+    dashboard.eventually(pages_agree)
+    expect(dashboard.field("Burn-in").locator("input")).to_have_value("1000000")
+    first.page.close()
 
     dashboard.click("Resume")
     wait_for_all_plots_to_change(dashboard)
@@ -80,7 +76,8 @@ def test_upload_set_priors_watch_pause_resume_and_reload(dashboard, tmp_path):
 
 def test_bad_input_is_explained_beside_its_control_and_loses_nothing(dashboard, tmp_path):
     dashboard.run()
-    best = first_predictor(dashboard).inner_text()
+    run = dashboard.page.locator(".run-status [data-run]")
+    number = run.get_attribute("data-run")
 
     dashboard.field("Chains").locator("input").fill("many")  # straight to Run, without Enter
     dashboard.click("Run")
@@ -95,12 +92,14 @@ def test_bad_input_is_explained_beside_its_control_and_loses_nothing(dashboard, 
     dashboard.upload(empty)
     dashboard.see("empty.csv", ".data-summary")
     dashboard.tab("Run")
-    expect(first_predictor(dashboard)).to_have_text(best)
+    expect(dashboard.page.locator(".top-table .true-mark").first).to_be_visible()
+    expect(run).to_have_attribute("data-run", number)
+    expect(run).to_contain_text("Finished")
 
     dashboard.click("Advanced")
     dashboard.choose("Sampler", "Paper (as published)")
     expect(dashboard.page.get_by_label("All-exchange")).to_be_checked()
     dashboard.fill("Sweeps", 200)
     dashboard.run()
-    assert len(dashboard.column("size", "y")) == 3
+    dashboard.column("size", "y", until=lambda chains: len(chains) == 3)
     dashboard.see("τ", ".tab-run .notice.warning")

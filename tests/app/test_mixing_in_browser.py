@@ -19,11 +19,11 @@ def test_the_remedy_frees_a_stuck_run_and_the_tab_follows_it_live(dashboard):
     dashboard.click("Run with 6 chains")
     dashboard.see("Still sampling")
     dashboard.see("Swap rates")
-    assert len(dashboard.column("paths", "y")) == 6
+    dashboard.column("paths", "y", until=lambda paths: len(paths) == 6)
 
     dashboard.click("Full speed")
     dashboard.see("Trust it", within=".tab-mixing")
-    assert min(dashboard.column("swap_rates", "value")) > 0.05
+    dashboard.column("swap_rates", "value", until=lambda rates: rates and min(rates) > 0.05)
     dashboard.click("Compare runs")
     dashboard.see("Largest differences")
-    assert len(dashboard.column("comparison", "name")) == 16
+    dashboard.column("comparison", "name", until=lambda names: len(names) == 16)

@@ -1,9 +1,11 @@
 import numpy as np
 import pandas as pd
 import panel_material_ui as pmui
+import pytest
 
 from ess_app.views.context import Context
 from ess_app.views.page import Page
+from ess_app.views.parts import Text
 from ess_app.views.sidebar.sidebar import Sidebar
 from ess_app.views.widgets import SUGGESTIONS, set_typed
 from ess_core.data.files import InputFile
@@ -20,6 +22,10 @@ def controls(view):
     return {widget.label: widget for widget in view.select(lambda w: isinstance(w, kinds) and w.visible)}
 
 
+def words(view):
+    return " ".join(text.object for text in view.select(Text))
+
+
 def test_a_problem_under_advanced_opens_it_and_every_control_has_a_tooltip():
     page, view = sidebar()
     assert "Replicates" not in controls(view)
@@ -27,6 +33,18 @@ def test_a_problem_under_advanced_opens_it_and_every_control_has_a_tooltip():
     page.tick()
     assert controls(view)["Replicates"].error_state
     assert [label for label, widget in controls(view).items() if not widget.description] == []
+
+
+@pytest.mark.parametrize(("kind", "label", "bad"), [("exponential", "Mean", 0), ("hyper-g", "Exponent", 1)])
+def test_a_prior_on_tau_has_a_box_for_its_number(kind, label, bad):
+    page, view = sidebar()
+    for name, value in (("Scale of effects, τ", kind), (label, str(bad))):
+        controls(view)[name].value = value
+        page.tick()
+    assert f"must be above {bad}" in words(view)
+    controls(view)[label].value = "3"
+    page.tick()
+    assert "must be" not in words(view) and page.state.prior.tau == f"{kind}:3"
 
 
 def test_a_preset_resets_the_moves_and_an_emptied_box_gets_its_default():

@@ -15,6 +15,7 @@ UPLOADS = [
     (["yeast/markers.tsv.gz", "yeast/expression.tsv.gz", "yeast/map.tsv"], "YBR197C", 109, 2820),
     (["rqtl/multitrait.csv"], "X3.Hydroxypropyl", 158, 117),
 ]
+AMONG_MANY = {"T240": 241, "YBR197C": 1000}
 HOSTILE = "<img src=//x.invalid onerror=alert(1)>![a](//x.invalid)"
 
 
@@ -28,12 +29,13 @@ def test_plink_rqtl_and_yeast_files(shared_data, dashboard):
     for names, response, n, p in UPLOADS:
         dashboard.upload(*(shared_data / name for name in names))
         dashboard.see(names[0].split("/")[1], ".file-row")
-        if response in ("T240", "YBR197C"):  # among hundreds, so found by typing
+        if response in AMONG_MANY:  # so it is found by typing, once the box is that of these files
+            dashboard.see(f"among {AMONG_MANY[response]:,} responses", ".data-summary")
             dashboard.field("Response").locator("input").fill(response)
             dashboard.page.locator("[role=listbox]:visible").get_by_text(response, exact=True).click()
         dashboard.see(f"The response, {response}")
         see_size(dashboard, n, p)
-        assert sum(dashboard.column("response_bars", "count")) == n
+        dashboard.column("response_bars", "count", until=lambda counts, n=n: sum(counts) == n)
     dashboard.tab("Run")
     dashboard.run()
     dashboard.see("GH.117C", ".top-table")

@@ -39,7 +39,7 @@ def point_at(page, plot, source, columns, row, tooltip):
 
 
 def hover_over_predictor(dashboard, name):
-    row = dashboard.column("genome", "name").index(name)
+    row = dashboard.column("genome", "name", until=lambda names: name in names).index(name)
     return point_at(dashboard.page, "inclusion_by_position", "genome", ["x", "probability"], row, name)
 
 

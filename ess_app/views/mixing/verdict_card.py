@@ -58,10 +58,14 @@ class VerdictCard:
         """With new buttons: one that is relabelled while the browser first draws it can stay blank."""
         if labels != [offer.label for offer in self.buttons]:
             self.buttons = [
-                button(label, partial(self._apply, index), variant="outlined" if index else "contained")
+                button(label, partial(self._press, index), variant="outlined" if index else "contained")
                 for index, label in enumerate(labels)
             ]
         self._actions.param.update(objects=self.buttons, visible=bool(labels))
+
+    def _press(self, index: int) -> None:
+        """A pace or a setting that was changed just before the click applies to the remedy too."""
+        self._context.page.after_edits(partial(self._apply, index))
 
     def _apply(self, index: int) -> None:
         diagnosis, state = self._diagnosis, self._context.state

@@ -1,12 +1,26 @@
-"""A page of the dashboard, driven as a user would, that notes every error and outside request."""
+"""A page of the dashboard, driven as a user would, that notes every error and outside request.
 
+The page is drawn a frame at a time, and on a busy machine its parts arrive seconds apart. So a test never
+sleeps, and never trusts a first read: it uses `see`, `expect`, `column(..., until=...)` or `eventually`.
+"""
+
+import copy
 import re
+import time
 from urllib.parse import urlencode
 
 from playwright.sync_api import expect
 
 PATIENCE_MS = 90_000
 COMPILE_MS = 300_000
+_POLL_MS = 100
+# A plot that was replaced stays in the document for a while, and until it goes the name is ambiguous.
+_READ_COLUMN = """([source, name]) => {
+  const plain = (v) => typeof v == "object" && v != null ? Array.from(v, plain) : v
+  const named = [...window.Bokeh?.documents[0]?.all_models ?? []].filter((model) => model.name == source)
+  const sources = named.filter((model) => model.data != null)
+  return sources.length == 1 ? plain(sources[0].data[name]) : null
+}"""
 
 
 def launch_chromium(playwright, path):
@@ -22,6 +36,7 @@ class Dashboard:
     def __init__(self, browser, url, width=1400, height=900, patience_ms=PATIENCE_MS):
         self.url = url
         self.faults = []
+        self._patience_ms = patience_ms
         self.context = browser.new_context(viewport={"width": width, "height": height})
         self.context.set_default_timeout(patience_ms)
         expect.set_options(timeout=patience_ms)
@@ -50,6 +65,12 @@ class Dashboard:
     def reload(self):
         self.page.reload()
         return self.wait_until_loaded()
+
+    def second_page(self):
+        """Another page of the same browser, which the server gives the same data and run."""
+        twin = copy.copy(self)
+        twin.page = self.context.new_page()
+        return twin.open()
 
     def wait_until_loaded(self):
         expect(self.page.get_by_role("tab").first).to_be_visible()
@@ -85,28 +106,43 @@ class Dashboard:
     def see(self, text, within="body"):
         expect(self.page.locator(within).get_by_text(text).filter(visible=True).first).to_be_visible()
 
-    def wait_for_status(self, text):
+    def eventually(self, check):
+        """Call `check()` until none of its assertions fails, and return what it returns."""
+        give_up = time.monotonic() + self._patience_ms / 1000
+        while True:
+            try:
+                return check()
+            except AssertionError:
+                if time.monotonic() > give_up:
+                    raise
+            self.page.wait_for_timeout(_POLL_MS)
+
+    def wait_for_status(self, *texts):
+        """Until the run's headline holds one of these. A status that passes by itself may be missed."""
         headline = self.page.locator(".run-status b")
-        expect(headline).to_contain_text(re.compile(f"{re.escape(text)}|failed"), timeout=COMPILE_MS)
+        wanted = re.compile("|".join(map(re.escape, (*texts, "failed"))))
+        expect(headline).to_contain_text(wanted, timeout=COMPILE_MS)
         assert "failed" not in headline.inner_text()
 
     def run(self):
-        """Run at full speed, to the end."""
+        """Run at full speed, to the end. The plots may still be a frame behind."""
         self.click("Full speed")
         before = self.page.locator(".run-status [data-run]").get_attribute("data-run")
         self.click("Run")
         expect(self.page.locator(".run-status [data-run]")).not_to_have_attribute("data-run", before)
-        expect(self.button("Run longer")).to_be_visible(timeout=COMPILE_MS)
+        self.wait_for_status("Finished", "Stopped")
+        expect(self.button("Run longer")).to_be_visible()
 
-    def column(self, source, name):
-        """A column of the ColumnDataSource with this name, as the browser holds it."""
-        return self.page.evaluate(
-            """([source, name]) => {
-              const plain = (v) => typeof v == "object" && v != null ? Array.from(v, plain) : v
-              return plain(Bokeh.documents[0].get_model_by_name(source).data[name])
-            }""",
-            [source, name],
-        )
+    def column(self, source, name, until=len):
+        """A column of the ColumnDataSource with this name, once the browser's copy satisfies `until`."""
+
+        def read():
+            values = self.page.evaluate(_READ_COLUMN, [source, name])
+            assert values is not None, f"The page has no single source {source} with a column {name}."
+            assert until(values), f"{source}.{name} is still {values!r:.300}"
+            return values
+
+        return self.eventually(read)
 
     def close(self):
         self.context.close()

@@ -1,11 +1,11 @@
 """Chromium, a server, and pages that fail their test on any console error or outside request."""
 
-import os
 import shutil
 
 import pytest
 
 from tests.support.browser.server import Server
+from tests.support.needs import skip_or_fail
 
 
 @pytest.fixture(scope="module")
@@ -13,7 +13,7 @@ def chromium():
     """Not kept for the whole run, since Playwright's event loop would be in other tests' way."""
     path = shutil.which("chromium") or shutil.which("chromium-browser")
     if path is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("browser tests need chromium on PATH")
+        skip_or_fail("browser tests need chromium on PATH")
     from playwright.sync_api import sync_playwright
 
     from tests.support.browser.dashboard import launch_chromium

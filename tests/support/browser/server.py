@@ -5,33 +5,41 @@ import signal
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
+from tests.support.app import until
+
 ROOT = Path(__file__).resolve().parents[3]
+_URL = re.compile(r"http://[^\s/]+/")
+_SECONDS_TO_EXIT = 120  # this only ends a hang
 
 
 class Server:
     """`Server(*arguments of ess)`; use it in a `with` block."""
 
     def __init__(self, *arguments, launcher=("-m", "ess_app")):
-        self._log = tempfile.TemporaryFile("a+")  # noqa: SIM115 (closed by __exit__)
+        self._folder = tempfile.TemporaryDirectory()
+        self._log = Path(self._folder.name, "output.txt")
         command = [sys.executable, *launcher, *map(str, arguments), "--port", "0", "--no-browser"]
-        self.process = subprocess.Popen(command, stdout=self._log, stderr=subprocess.STDOUT, cwd=ROOT)
-        while not (found := re.search(r"http://\S+/", self.output())):
+        # The server has the open file to itself. A reader that shared it would move the place of writing.
+        with self._log.open("w") as log:
+            self.process = subprocess.Popen(command, stdout=log, stderr=subprocess.STDOUT, cwd=ROOT)
+        try:
+            until(lambda: _URL.search(self.output()) or self.process.poll() is not None)
             assert self.process.poll() is None, self.output()
-            time.sleep(0.1)
-        self.url = found[0]
+        except BaseException:
+            self.__exit__()
+            raise
+        self.url = _URL.search(self.output())[0]
 
     def output(self):
         """All that the server has printed."""
-        self._log.seek(0)
-        return self._log.read()
+        return self._log.read_text(encoding="utf-8", errors="replace")
 
     def interrupt(self):
         """Press Ctrl-C, and return the exit code."""
         self.process.send_signal(signal.SIGINT)
-        return self.process.wait(30)
+        return self.process.wait(_SECONDS_TO_EXIT)
 
     def __enter__(self):
         return self
@@ -39,7 +47,7 @@ class Server:
     def __exit__(self, *_):
         self.process.terminate()
         try:
-            self.process.wait(10)
+            self.process.wait(_SECONDS_TO_EXIT)
         finally:
             self.process.kill()
-            self._log.close()
+            self._folder.cleanup()
