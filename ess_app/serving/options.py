@@ -4,7 +4,6 @@ import ipaddress
 import os
 import socket
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Annotated
 from urllib.parse import urlsplit
 
@@ -57,10 +56,8 @@ class ServerOptions:
             raise InputError("Sharing the dashboard needs a password: set ESS_PASSWORD or give --password.")
         if not self.is_loopback and not self.allow_host:
             raise InputError("Give --allow-host with the name or address that the class will type.")
-        if self.password is not None and len(self.password) < MIN_PASSWORD_LENGTH:
+        if self.password is not None and len(self.password.strip()) < MIN_PASSWORD_LENGTH:
             raise InputError(f"The password must have at least {MIN_PASSWORD_LENGTH} characters.")
-        if self.password is not None and Path(self.password[:255]).is_file():  # Panel would read it
-            raise InputError("The password must not be the name of a file.")
         self.origins(DEFAULT_PORT)
 
     @property
@@ -69,14 +66,15 @@ class ServerOptions:
 
     @property
     def is_loopback(self) -> bool:
-        try:
-            return ipaddress.ip_address(self.address).is_loopback
-        except ValueError:
-            return self.address == "localhost"
+        return _is_loopback(self.address)
 
     @property
     def run_limit(self) -> int | None:
         return self.max_runs or (2 * usable_cores() if self.is_shared else None)
+
+    def answers_to(self, host: str) -> bool:
+        """Whether a request may name this host. Its port is no guide, as a tunnel or proxy changes it."""
+        return _is_loopback(host.strip("[]")) or any(host == _host_and_port(h)[0] for h in self.allow_host)
 
     def origins(self, port: int) -> list[str]:
         """Each host:port whose pages may connect. A host without a port may also sit behind a proxy."""
@@ -99,6 +97,13 @@ class ServerOptions:
             except OSError as error:
                 reason = os.strerror(error.errno) if error.errno and error.errno > 0 else "no such address"
         raise InputError(f"Cannot listen on {self.address}, port {port}: {reason.lower()}.")
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
 
 
 def _host_and_port(text: str) -> tuple[str, int | None]:

@@ -6,8 +6,6 @@ import math
 import secrets
 import signal
 from collections.abc import Callable
-from pathlib import Path
-from typing import Any
 
 import panel as pn
 from bokeh.events import ConnectionLost
@@ -18,6 +16,8 @@ from tornado.iostream import StreamClosedError
 from tornado.websocket import WebSocketClosedError
 
 from ess_app.serving.browsers import COOKIE, BrowserCookie, Browsers
+from ess_app.serving.hosts import refuse_foreign_hosts
+from ess_app.serving.login import add_login_form, login_settings
 from ess_app.serving.options import ServerOptions
 from ess_app.session.background import Task
 from ess_app.session.gate import Gate
@@ -26,7 +26,6 @@ from ess_app.views.page import Page
 from ess_app.views.shell import TITLE, Shell
 from ess_core.sampling.warm_up import warm_up
 
-_LOGIN_PAGE = str(Path(__file__).with_name("login.html"))
 # Without this, a page whose server has stopped, or whose laptop has slept, just ignores its user.
 _SAY_DISCONNECTED = """
 const banner = document.createElement("a")
@@ -61,8 +60,11 @@ def serve(
         title=TITLE,
         transforms=[BrowserCookie],
         check_unused_sessions_milliseconds=2_000,
-        **(_login(options.password) if options.password else {}),
+        **(login_settings() if options.password else {}),
     )
+    refuse_foreign_hosts(server._tornado, options)
+    if options.password:
+        add_login_form(server._tornado, options.password)
     loop = server.io_loop
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, lambda *_: asyncio.get_event_loop().call_soon_threadsafe(loop.stop))
@@ -79,18 +81,6 @@ def serve(
 def _is_news(record: logging.LogRecord) -> bool:
     """A page that closes in the middle of a frame is no error."""
     return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError | StreamClosedError))
-
-
-def _login(password: str) -> dict[str, Any]:
-    """Panel's own authentication, with a page that asks nothing of the internet."""
-    return {
-        "basic_auth": password,
-        "login_template": _LOGIN_PAGE,
-        "logout_template": _LOGIN_PAGE,
-        "cookie_secret": secrets.token_urlsafe(32),
-        "sign_sessions": True,
-        "secret_key": secrets.token_bytes(32),
-    }
 
 
 def _open_page(browsers: Browsers, loop: IOLoop) -> pn.viewable.Viewable:
