@@ -1,20 +1,28 @@
 """Cores and memory, as the operating system gives them to this process."""
 
 import ctypes
+import math
 import os
 import sys
+
+from ess_core.support import cgroups
 
 _trim = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
 
 
 def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The cores that this process may run on, or fewer if a container grants it less time than that."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    quota = cgroups.cpu_quota()
+    return min(cores, math.ceil(quota)) if quota else cores
 
 
 def free_memory() -> int:
+    """The bytes that this process can still take, within any limit of its container or job."""
     import psutil  # Commands that only print help should not wait for it.
 
-    return int(psutil.virtual_memory().available)
+    on_host, in_group = int(psutil.virtual_memory().available), cgroups.memory_left()
+    return on_host if in_group is None else min(on_host, in_group)
 
 
 def give_back_memory() -> None:

@@ -6,14 +6,12 @@ from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
 
-import psutil
-
 from ess_core.sampling.problem import Problem
 from ess_core.sampling.warm_up import warm_up
 from ess_core.scan.outcome import Outcome
 from ess_core.scan.work import POLL_SECONDS, Cancelled, Supervisor, Work
 from ess_core.scan.workers.process import WorkerProcess
-from ess_core.support.machine import usable_cores
+from ess_core.support.machine import free_memory, usable_cores
 from ess_core.support.wording import count
 
 # A process takes seconds to start, and holds its own copy of the data. Threads share the GIL, which matters
@@ -29,7 +27,7 @@ def choose_workers(wanted: int | None, tasks: int, typical: Problem | None) -> t
     data = typical.dataset.predictors.unit.nbytes if typical else 0
     # A trait that lacks some samples needs its own matrix of predictors, even in a thread.
     each = (typical.bytes_needed if typical else 0) + 2 * data + _PROCESS_BYTES
-    room = int(_SHARE_OF_FREE_MEMORY * psutil.virtual_memory().available // each)
+    room = int(_SHARE_OF_FREE_MEMORY * free_memory() // each)
     workers = max(1, min(tasks, wanted or min(usable_cores(), room)))
     return workers, workers > 1 and tasks >= _LEAST_TASKS_FOR_PROCESSES and data <= _MOST_BYTES_TO_COPY
 
