@@ -1,5 +1,6 @@
 """The files of a scan's folder, and who may write to them."""
 
+import errno
 import json
 import zipfile
 import zlib
@@ -7,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
 
 from ess_core.data.study import Study
 from ess_core.scan.study_storage import pack_study, unpack_study
@@ -22,6 +23,7 @@ JOURNAL = "finished.jsonl"
 TRAITS = "traits.csv"
 SIGNALS = "signals.csv"
 LOCK = ".lock"
+LOCK_HOLDER = ".lock-holder"
 # These two go into the folder of a single run.
 PERMUTATIONS = "permutations.csv"
 PERMUTATION_JOURNAL = ".permutations-{}.jsonl"  # with the digest of the analysis
@@ -29,18 +31,15 @@ PERMUTATION_JOURNAL = ".permutations-{}.jsonl"  # with the digest of the analysi
 # In an order of removal that leaves, at every moment, no result without the manifest that it belongs to.
 SCAN_FILES = (TRAITS, SIGNALS, JOURNAL, DATA, MANIFEST)
 
+_NO_SYSTEM_LOCK = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
+
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """The system releases the lock when its holder dies, so a kill leaves nothing to clear up."""
-    lock = FileLock(folder / LOCK, blocking=False)
+    """Keep other scans out of the folder, which is made if need be."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except Timeout:
-        raise InputError(
-            f"Another scan is running in {folder}. Wait for it, or choose another folder.", "folder"
-        ) from None
+        lock = _acquire(folder)
     except (FileExistsError, NotADirectoryError):
         raise InputError(f"{folder} cannot be a folder: a file is in the way.", "folder") from None
     except OSError as error:
@@ -49,6 +48,30 @@ def locked(folder: Path) -> Iterator[None]:
         yield
     finally:
         lock.release()
+
+
+def _acquire(folder: Path) -> BaseFileLock:
+    """The system frees its own lock when the holder dies. Some network file systems have no such lock.
+
+    There a file names the holder instead, and only the holder's computer can tell whether it has died.
+    """
+    lock: BaseFileLock = FileLock(folder / LOCK, blocking=False, fallback_to_soft=False)
+    advice = ". Wait for it, or choose another folder."
+    try:
+        try:
+            lock.acquire()
+        except OSError as error:
+            if error.errno not in _NO_SYSTEM_LOCK:
+                raise
+            lock = SoftFileLock(folder / LOCK_HOLDER, blocking=False)
+            advice = (
+                ", or one was killed on another computer: this file system cannot tell which. "
+                f"If none is running, delete {folder / LOCK_HOLDER} and try again."
+            )
+            lock.acquire()
+    except Timeout:
+        raise InputError(f"Another scan is running in {folder}{advice}", "folder") from None
+    return lock
 
 
 def write_study(study: Study, path: Path) -> None:

@@ -1,5 +1,6 @@
 """Processes and a real Dask cluster give the results of one thread, whatever dies on the way."""
 
+import logging
 import os
 import re
 import socket
@@ -79,7 +80,9 @@ def dask_process(log, kind, *arguments):
             process.kill()
 
 
-def test_a_cluster_gives_the_local_results_even_when_a_worker_is_killed(files, staged, expected, tmp_path):
+def test_a_cluster_gives_the_local_results_even_when_a_worker_is_killed(
+    files, staged, expected, tmp_path, caplog
+):
     distributed = pytest.importorskip("distributed")
     from ess_core.scan.workers.cluster import run_on_cluster
 
@@ -111,8 +114,12 @@ def test_a_cluster_gives_the_local_results_even_when_a_worker_is_killed(files, s
         assert list(left.values()) == [[]]
 
         (tmp_path / "hold-t1").touch()
+        client.close()
+        logging.getLogger("distributed").addHandler(caplog.handler)  # Dask keeps its log from the root's
+        stack.callback(logging.getLogger("distributed").removeHandler, caplog.handler)
         with pytest.raises(InputError, match="Lost the Dask scheduler"):
             collect(run_on_cluster, staged, NAMES, address, "test", on_outcome=lambda _: scheduler.kill())
+        assert "Traceback" not in caplog.text
 
 
 def test_a_scheduler_that_does_not_answer_is_named(files, out, monkeypatch):

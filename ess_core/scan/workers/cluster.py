@@ -4,6 +4,7 @@ The data travel in a worker plugin: the scheduler hands it to each worker once, 
 or replaces a dead one. A task is then no more than a name.
 """
 
+import logging
 import pickle
 import queue
 import threading
@@ -23,6 +24,7 @@ from ess_core.version import __version__
 CONNECT_SECONDS = 10
 _FETCH_SECONDS = 2
 _MOST_IN_FLIGHT = 4096
+_LOGGERS_OF_LOST_CONNECTIONS = ("distributed.client", "distributed.batched")
 _NEEDS_THE_PACKAGE = f"Every worker and the scheduler need ess-explorer {__version__}."
 
 
@@ -77,10 +79,19 @@ def _connected(address: str) -> Iterator[Client]:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False, name="ess")
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}", "scheduler") from error
+
+    def has_no_traceback(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    # Dask logs a traceback for each attempt to reach a lost scheduler. `_trouble` says it once, in words.
+    for name in _LOGGERS_OF_LOST_CONNECTIONS:
+        logging.getLogger(name).addFilter(has_no_traceback)
     try:
         yield client
     finally:
         client.close()
+        for name in _LOGGERS_OF_LOST_CONNECTIONS:
+            logging.getLogger(name).removeFilter(has_no_traceback)
 
 
 def _collect(client: Client, names: Iterator[str], plugin_name: str, supervisor: Supervisor) -> None:
@@ -122,7 +133,10 @@ def _size(client: Client) -> str:
 
 def _trouble(client: Client, address: str, error: Exception) -> InputError:
     if client.status != "running" or isinstance(error, OSError):
-        return InputError(f"Lost the Dask scheduler at {address}. What has finished is kept.", "scheduler")
+        return InputError(
+            f"Lost the Dask scheduler at {address}. What has finished is kept, and will not be repeated.",
+            "scheduler",
+        )
     return InputError(
         f"The cluster could not do the work ({type(error).__name__}: {error}). {_NEEDS_THE_PACKAGE}",
         "scheduler",
