@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from benchmarks.speed.race import Trial
 from benchmarks.speed.workloads import Workload
-from ess_core.data.dataset import Dataset
+from ess_core.data.frames import dataset_from_frames
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
 from ess_core.sampling.warm_up import warm_up
@@ -21,7 +21,7 @@ class Ours:
         warm_up()
         start = time.process_time()
         settings = replace(self.settings, sweeps=sweeps, seed=seed)
-        sampler = Sampler(Dataset.from_arrays(workload.X, workload.y), workload.prior, settings, threads=1)
+        sampler = Sampler(dataset_from_frames(workload.X, workload.y), workload.prior, settings, threads=1)
         while sampler.sweep < sampler.burn_in:  # an automatic burn-in may grow as it goes
             sampler.advance(sampler.burn_in - sampler.sweep)
         burnt_in = time.process_time()

@@ -13,6 +13,7 @@ from ess_app.plots.style import BLUE, ORANGE
 from ess_app.text.formats import number, percent, probability
 from ess_app.text.markup import Html, join, markup
 from ess_core.data.dataset import Dataset
+from ess_core.data.frames import dataset_from_frames
 from ess_core.kernel.moves.tau import ADAPTATION_BATCH, TARGET_ACCEPTANCE
 from ess_core.model.priors.prior import Prior
 from ess_core.sampling.sampler import Sampler
@@ -40,7 +41,7 @@ def dataset() -> Dataset:
         np.column_stack([np.ones(_SAMPLES), rng.normal(size=(_SAMPLES, len(EFFECTS) + 1))])
     )
     X, noise = np.hsplit(columns.Q[:, 1:] * math.sqrt(_SAMPLES), [len(EFFECTS)])
-    return Dataset.from_arrays(X, X @ EFFECTS + noise[:, 0])
+    return dataset_from_frames(X, X @ EFFECTS + noise[:, 0])
 
 
 def prior(tau: str | float, size_mean: float) -> Prior:

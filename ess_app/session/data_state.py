@@ -12,6 +12,7 @@ from ess_app.session.background import Task, explain
 from ess_app.session.watched import watched
 from ess_core.data.files import InputFile, ReportProgress
 from ess_core.data.options import Options
+from ess_core.data.wrapped import WrappedDataset
 from ess_core.support.errors import InputError
 from ess_core.support.limits import MAX_UPLOAD_BYTES, size_in_words
 
@@ -114,9 +115,8 @@ class DataState(param.Parameterized):
 
     def use_dataset(self, dataset: Dataset, example: Example | None = None) -> None:
         """Use data that need no loading."""
-        from ess_core.data.study import Study
 
-        self.use(Loaded(Study.from_dataset(dataset), dataset.response_name, Options(), dataset), example)
+        self.use(Loaded(WrappedDataset(dataset), dataset.response_name, Options(), dataset), example)
 
     def use_example(self, example: Example) -> None:
         self.use_dataset(example.dataset(), example)

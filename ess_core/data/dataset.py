@@ -52,13 +52,3 @@ class Dataset:
     @property
     def p(self) -> int:
         return len(self.predictors.names)
-
-    @classmethod
-    def from_arrays(cls, X: ArrayLike, y: ArrayLike, covariates: ArrayLike | None = None) -> "Dataset":
-        """Clean what a Python caller holds: DataFrames, Series or arrays with a row per sample.
-
-        Two pandas objects are matched by their index, and anything else by position.
-        """
-        from ess_core.data.frames import dataset_from_frames  # which imports this module
-
-        return dataset_from_frames(X, y, covariates)

@@ -18,6 +18,10 @@ from ess_core.support.errors import InputError
 
 
 def dataset_from_frames(X: Any, y: Any, covariates: Any = None) -> Dataset:
+    """Clean what a Python caller holds: DataFrames, Series or arrays with a row per sample.
+
+    Two pandas objects are matched by their index, and anything else by position.
+    """
     given = {"X": X, "y": y} if covariates is None else {"X": X, "y": y, "covariates": covariates}
     frames = {source: _frame(data, source) for source, data in given.items()}
     if frames["y"].shape[1] != 1:
@@ -38,7 +42,7 @@ def dataset_from_frames(X: Any, y: Any, covariates: Any = None) -> Dataset:
     dataset = Study([tables["X"]], [tables["y"]], fixed).dataset(tables["y"].names[0])
     if len(indexed) > 1:
         return dataset
-    # Arrays are matched by position as a matter of driver.
+    # Arrays are matched by position as a matter of course.
     account = replace(dataset.account, matched_by="one table")
     unsaid = set(dataset.account.sentences()) - set(account.sentences())
     return replace(dataset, account=account, notes=tuple(n for n in dataset.notes if n not in unsaid))

@@ -40,13 +40,6 @@ class Study:
         self._samples = Samples.of([*self.predictors, *self.phenotypes, *self.covariates])
         self._latest: tuple[object, Cleaned] | None = None
 
-    @staticmethod
-    def from_dataset(dataset: Dataset) -> "Study":
-        """A study of simulated or reopened data. With the default options it gives `dataset` back."""
-        from ess_core.data.wrapped import WrappedDataset  # a subclass
-
-        return WrappedDataset(dataset)
-
     @property
     def inputs(self) -> list[InputFile]:
         """The files as they were given, to be changed and read again."""

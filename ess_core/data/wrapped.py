@@ -13,6 +13,8 @@ from ess_core.data.table import Table
 
 
 class WrappedDataset(Study):
+    """A study of simulated or reopened data. With the default options it gives the dataset back."""
+
     def __init__(self, dataset: Dataset) -> None:
         self._dataset = dataset
         X, ids, covariates = dataset.predictors, dataset.sample_ids, dataset.covariates

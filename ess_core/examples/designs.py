@@ -10,6 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ess_core.data.dataset import Dataset
+from ess_core.data.frames import dataset_from_frames
 from ess_core.support.arrays import Floats
 
 MODES = ((1, 2, 3, 4), (9, 10, 11, 12))
@@ -92,5 +93,5 @@ def _linear(
 
 
 def _dataset(X: Floats, y: Floats, causal: Sequence[int]) -> Dataset:
-    dataset = Dataset.from_arrays(X, y)
+    dataset = dataset_from_frames(X, y)
     return replace(dataset, truth=tuple(dataset.predictors.names[j - 1] for j in causal))

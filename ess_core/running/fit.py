@@ -6,6 +6,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ess_core.data.dataset import Dataset
+from ess_core.data.frames import dataset_from_frames
 from ess_core.model.priors.prior import Prior
 from ess_core.results.result import Result
 from ess_core.running.driver import RunDriver
@@ -46,7 +47,7 @@ def fit(
         return fit_dataset(X, prior or Prior(), chosen)
     if y is None:
         raise InputError("Give the response, y.", "response")
-    return fit_dataset(Dataset.from_arrays(X, y, covariates), prior or Prior(), chosen)
+    return fit_dataset(dataset_from_frames(X, y, covariates), prior or Prior(), chosen)
 
 
 def fit_dataset(dataset: Dataset, prior: Prior, settings: Settings, threads: int | None = None) -> Result:

@@ -13,7 +13,7 @@ from ess_app.views.context import Context
 from ess_app.views.mixing.tab import VIEWS, MixingTab
 from ess_app.views.page import Page
 from ess_app.views.parts import Text
-from ess_core.data.dataset import Dataset
+from ess_core.data.frames import dataset_from_frames
 from ess_core.examples.catalogue import EXAMPLES
 from ess_core.model.priors.prior import Prior
 from ess_core.running.driver import RunDriver
@@ -71,7 +71,7 @@ def screen():
 
 def test_every_section_follows_a_string_of_awkward_runs(screen):
     screen.wait_for("Press Run")
-    one_predictor = Dataset.from_arrays(np.arange(20.0)[:, None], np.arange(20.0) + np.arange(20) % 2)
+    one_predictor = dataset_from_frames(np.arange(20.0)[:, None], np.arange(20.0) + np.arange(20) % 2)
     runs = [
         {"sweeps": 999, "replicates": 3, "chains": 9},
         {"sweeps": 1, "burn_in": 0},

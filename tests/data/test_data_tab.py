@@ -13,7 +13,7 @@ from ess_app.views.data import summary
 from ess_app.views.data.tab import DataTab
 from ess_app.views.page import Page
 from ess_app.views.widgets import SUGGESTIONS, set_typed
-from ess_core.data.dataset import Dataset
+from ess_core.data.frames import dataset_from_frames
 
 MARKERS = ["m1", "m2", "m3"]
 
@@ -108,7 +108,7 @@ def test_a_file_opens_by_its_path(driver, frame, tmp_path):
 
 def test_only_a_few_of_many_names_go_to_the_browser(driver):
     X = np.random.default_rng(0).normal(size=(5, 20_000))
-    driver.state.use_dataset(Dataset.from_arrays(X, X[:, 0]))
+    driver.state.use_dataset(dataset_from_frames(X, X[:, 0]))
     driver.settle()
     search = driver.tab.choices.covariates.search
     assert len(search.options) == SUGGESTIONS
@@ -118,6 +118,6 @@ def test_only_a_few_of_many_names_go_to_the_browser(driver):
 
 def test_an_outlier_is_named(frame):
     X, y = np.random.default_rng(0).normal(size=(2, 100))
-    assert summary.outlier(Dataset.from_arrays(X, y)) == ""
+    assert summary.outlier(dataset_from_frames(X, y)) == ""
     y[6] = 30
-    assert "Sample 7 lies" in summary.outlier(Dataset.from_arrays(X, y))
+    assert "Sample 7 lies" in summary.outlier(dataset_from_frames(X, y))

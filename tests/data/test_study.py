@@ -17,7 +17,7 @@ from ess_app.text.command_line import command_arguments
 from ess_core.data.loading import read_study
 from ess_core.data.options import Options
 from ess_core.data.storage import dataset_from_arrays, dataset_to_arrays
-from ess_core.data.study import Study
+from ess_core.data.wrapped import WrappedDataset
 from ess_core.support.errors import InputError
 
 MAP = "marker,chr,pos\nm1,1,10\nm2,1,2000\nm3,2,5\n"
@@ -185,7 +185,7 @@ def test_damaged_storage_is_refused(on_disk):
 
 def test_a_dataset_as_a_study(load, frame):
     dataset = replace(load(frame), truth=("m1", "m2"))
-    study = Study.from_dataset(dataset)
+    study = WrappedDataset(dataset)
     assert study.dataset("y") is dataset
     changed = study.dataset("y", Options(covariates=["m1"]))
     assert changed.truth == ("m2",)

@@ -15,8 +15,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ess_core
-from ess_core.data.dataset import Dataset
 from ess_core.data.files import InputFile
+from ess_core.data.frames import dataset_from_frames
 from ess_core.data.loading import read_study
 from ess_core.support.errors import InputError
 
@@ -104,7 +104,7 @@ def read_back(frame, way):
 
 
 def assert_same(read, frame):
-    clean = Dataset.from_arrays(frame.drop(columns="y"), frame["y"])
+    clean = dataset_from_frames(frame.drop(columns="y"), frame["y"])
     assert list(read.predictors.names) == list(clean.predictors.names)
     assert list(read.sample_ids) == list(clean.sample_ids)
     np.testing.assert_array_equal(read.predictors.unit, clean.predictors.unit)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from ess_core.data.dataset import Dataset
+from ess_core.data.frames import dataset_from_frames
 from ess_core.diagnostics.probe.landscape import Landscape
 from ess_core.examples.catalogue import EXAMPLES
 from ess_core.model.exact.enumeration import Enumeration
@@ -71,7 +71,7 @@ def test_the_missed_mode_is_found_among_thousands_with_tau_unknown():
     X = np.column_stack(
         [small.predictors.values(range(16)), np.random.default_rng(0).normal(size=(200, 3000))]
     )
-    diagnosis = one_chain_from(FIRST, Dataset.from_arrays(X, small.response), Prior())
+    diagnosis = one_chain_from(FIRST, dataset_from_frames(X, small.response), Prior())
     assert [peak.members for peak in diagnosis.peaks if peak.is_missed] == [SECOND]
     assert diagnosis.verdict.status == "stuck"
 
@@ -80,7 +80,7 @@ def test_an_unvisited_mode_with_no_mass_is_no_alarm():
     small = TWO_MODES.dataset()
     X = small.predictors.values(range(16))
     X[:, SECOND[0]] += np.random.default_rng(0).normal(scale=0.3, size=200)
-    diagnosis = one_chain_from(FIRST, Dataset.from_arrays(X, small.response), TWO_MODES.prior)
+    diagnosis = one_chain_from(FIRST, dataset_from_frames(X, small.response), TWO_MODES.prior)
     assert SECOND in [peak.members for peak in diagnosis.peaks]
     assert not any(peak.is_missed for peak in diagnosis.peaks)
 
@@ -90,7 +90,7 @@ def test_linked_markers_with_opposite_effects_are_found():
     X = rng.normal(size=(150, 5000))
     X[:, 702] = X[:, 700] + 0.05 * rng.normal(size=150)
     y = X[:, 5] + 20 * (X[:, 700] - X[:, 702]) + rng.normal(size=150)
-    dataset = Dataset.from_arrays(X, y)
+    dataset = dataset_from_frames(X, y)
     diagnosis = one_chain_from([5], dataset, Prior(), moves=("informed", "replace-one"))
     assert diagnosis.record.inclusion[700] < 0.01, "the sampler was meant to miss them"
     assert diagnosis.verdict.status == "stuck" and "x701, x703" in diagnosis.verdict.reason

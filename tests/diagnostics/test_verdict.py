@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ess_core.data.dataset import Dataset
+from ess_core.data.frames import dataset_from_frames
 from ess_core.diagnostics.verdict import Diagnosis
 from ess_core.examples.catalogue import EXAMPLES
 from ess_core.model.exact.enumeration import Enumeration
@@ -117,7 +117,7 @@ def test_a_seed_stops_at_the_same_sweep_however_the_run_is_cut():
 def test_a_certain_answer_with_constant_traces_converges(p):
     rng = np.random.default_rng(0)
     X = rng.normal(size=(100, p))
-    result = run(Dataset.from_arrays(X, X.sum(axis=1) + 0.1 * rng.normal(size=100)), Prior(tau="fixed"))
+    result = run(dataset_from_frames(X, X.sum(axis=1) + 0.1 * rng.normal(size=100)), Prior(tau="fixed"))
     assert result.verdict == "converged" and result.record.kept == 1024
     assert all(np.isnan(measured.r_hat) for measured in result.diagnosis.convergence.values())
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from ess_core.data.dataset import Dataset
+from ess_core.data.frames import dataset_from_frames
 from ess_core.model.exact.bayes_factors import log_bayes_factors
 from ess_core.model.exact.enumeration import Enumeration
 from ess_core.model.exact.laplace import LAPLACE_PRIORS, laplace_log_bayes_factors
@@ -17,7 +17,7 @@ from tests.support.problems import AWKWARD, small_problem
 def one_effect(n, noise):
     rng = np.random.default_rng(n)
     X = rng.normal(size=(n, 30))
-    return Regression.of(Dataset.from_arrays(X, X[:, 0] + noise * rng.normal(size=n)))
+    return Regression.of(dataset_from_frames(X, X[:, 0] + noise * rng.normal(size=n)))
 
 
 @pytest.mark.parametrize(

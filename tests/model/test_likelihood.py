@@ -5,7 +5,7 @@ import pytest
 from scipy.linalg import null_space
 from scipy.stats import multivariate_t, t
 
-from ess_core.data.dataset import Dataset
+from ess_core.data.frames import dataset_from_frames
 from ess_core.model.likelihood import log_likelihood
 from ess_core.model.products.regression import A_SIGMA, B_SIGMA, Regression
 from ess_core.model.spectrum import Spectrum
@@ -93,7 +93,7 @@ def test_duplicates_share_their_effect():
 def test_covariates_cost_their_rank():
     rng = np.random.default_rng(0)
     X, y, Z = rng.normal(size=(20, 3)), rng.normal(size=20), rng.normal(size=(20, 2))
-    regression = Regression.of(Dataset.from_arrays(X, y, np.column_stack([Z, Z.sum(axis=1)])))
+    regression = Regression.of(dataset_from_frames(X, y, np.column_stack([Z, Z.sum(axis=1)])))
     assert regression.dof == 17
     np.testing.assert_allclose(
         Z.T @ np.column_stack([regression.y, regression.columns([0, 2])]), 0, atol=1e-5
@@ -104,4 +104,4 @@ def test_covariates_that_leave_nothing_are_refused():
     rng = np.random.default_rng(0)
     X, y = rng.normal(size=(20, 3)), rng.normal(size=20)
     with pytest.raises(InputError, match="covariates"):
-        Regression.of(Dataset.from_arrays(X, y, 2 * y[:, None] + 1))
+        Regression.of(dataset_from_frames(X, y, 2 * y[:, None] + 1))

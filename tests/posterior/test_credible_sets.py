@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import ess_core
-from ess_core.data.dataset import Dataset
+from ess_core.data.frames import dataset_from_frames
 from ess_core.results.result import analysis_of
 from tests.support.exact_results import result_with_draws
 
@@ -22,7 +22,7 @@ def sets_of(X, *groups, covariates=None):
     """Each group is the chances of its predictors, of which a draw holds at most one."""
     rng = np.random.default_rng(1)
     picks = [rng.multinomial(1, [*group, max(0, 1 - sum(group))], DRAWS)[:, :-1] for group in groups]
-    dataset = Dataset.from_arrays(X, rng.normal(size=len(X)), covariates)
+    dataset = dataset_from_frames(X, rng.normal(size=len(X)), covariates)
     analysis = analysis_of(
         result_with_draws(dataset, np.hstack(picks).astype(bool), ess_core.Prior(size_mean=0.2))
     )

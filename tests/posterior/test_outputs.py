@@ -12,7 +12,7 @@ from scipy import stats
 
 import ess_core
 from ess_core import InputError
-from ess_core.data.dataset import Dataset
+from ess_core.data.frames import dataset_from_frames
 from ess_core.data.marker_map import in_region, make_map
 from ess_core.model.products.regression import Regression
 from ess_core.posterior import evidence
@@ -69,7 +69,7 @@ def test_a_region_given_back_as_an_option_holds_its_members(result):
 @pytest.mark.parametrize(("second", "kind"), [("1", "linked marker"), ("2", "correlated predictor")])
 def test_only_markers_on_one_chromosome_are_called_linked(second, kind):
     rng = np.random.default_rng(0)
-    dataset = Dataset.from_arrays(
+    dataset = dataset_from_frames(
         rng.normal(size=(50, 2)) + 3 * rng.normal(size=(50, 1)), rng.normal(size=50)
     )
     dataset = replace(dataset, marker_map=make_map(["x1", "x2"], ["1", second], [5, 9]))
@@ -79,7 +79,7 @@ def test_only_markers_on_one_chromosome_are_called_linked(second, kind):
 
 def test_the_summary_tells_unlocated_effects_from_none():
     rng = np.random.default_rng(0)
-    dataset = Dataset.from_arrays(rng.normal(size=(200, 8)), rng.normal(size=200))
+    dataset = dataset_from_frames(rng.normal(size=(200, 8)), rng.normal(size=200))
     one_of_all = np.eye(8, dtype=bool)[rng.integers(8, size=2_000)]
     assert "not clear which" in result_with_draws(dataset, one_of_all).summary
     assert "No evidence" in result_with_draws(dataset, one_of_all & (rng.random((2_000, 1)) < 0.5)).summary
@@ -157,7 +157,7 @@ def test_single_predictor_p_values_are_those_of_the_t_test(result):
 def test_p_values_go_smoothly_below_the_smallest_float():
     y, noise = np.random.default_rng(0).normal(size=(2, 1_000))
     X = y[:, None] + noise[:, None] * np.geomspace(1, 0.2, 60)
-    scores = single_predictor_scores(Regression.of(Dataset.from_arrays(X, y)))
+    scores = single_predictor_scores(Regression.of(dataset_from_frames(X, y)))
     assert scores[0] < 300 < scores[-1] and np.abs(np.diff(scores, 2)).max() < 0.2
 
 

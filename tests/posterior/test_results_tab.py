@@ -17,7 +17,7 @@ from ess_app.views.page import Page
 from ess_app.views.results import export
 from ess_app.views.results.tab import SECTIONS, ResultsTab
 from ess_core import InputError, Prior
-from ess_core.data.dataset import Dataset
+from ess_core.data.frames import dataset_from_frames
 from ess_core.posterior.genotypes import genotype_groups
 from ess_core.results.result import analysis_of
 from tests.support.exact_results import result_with_draws
@@ -141,7 +141,7 @@ def test_a_thinned_genome_plot_keeps_the_sets_and_fills_in_on_zoom(result, monke
 
 def test_filled_genotypes_are_shown_apart():
     X = pd.DataFrame({"gaps": [0, 2, np.nan, 1, 2, 2], "whole": [0, 1, 2, 0, 1, 2], "dose": np.arange(6) / 3})
-    dataset = Dataset.from_arrays(X, [1, 5, 2, 4, 3, 6])
+    dataset = dataset_from_frames(X, [1, 5, 2, 4, 3, 6])
     for predictor, expected in enumerate(["0 2 missing 1 2 2", "0 1 2 0 1 2"]):
         group, labels = genotype_groups(dataset, predictor)
         assert " ".join(labels[index] for index in group) == expected
@@ -149,7 +149,7 @@ def test_filled_genotypes_are_shown_apart():
 
 
 def test_a_few_values_imputed_elsewhere_do_not_hide_the_genotypes():
-    dataset = Dataset.from_arrays([*[0, 1, 2] * 7, 0.8, 1.3], np.arange(23))
+    dataset = dataset_from_frames([*[0, 1, 2] * 7, 0.8, 1.3], np.arange(23))
     group, labels = genotype_groups(dataset, 0)
     assert labels == ["0", "1", "2", "other"] and np.bincount(group).tolist() == [7, 7, 7, 2]
 

@@ -5,7 +5,7 @@ import pytest
 
 import ess_core
 from ess_core import Prior
-from ess_core.data.dataset import Dataset
+from ess_core.data.frames import dataset_from_frames
 from ess_core.model.exact.enumeration import Enumeration
 from ess_core.model.likelihood import log_likelihood
 from ess_core.running.run import Run
@@ -22,7 +22,7 @@ PRIOR = Prior(tau=10_000, size_mean=0.05)
 
 def test_rival_pairs_get_their_exact_shares_and_not_without_the_move():
     X, y = rival_pairs()
-    exact = Enumeration(Dataset.from_arrays(X, y), PRIOR).posterior().inclusion
+    exact = Enumeration(dataset_from_frames(X, y), PRIOR).posterior().inclusion
     assert np.all((exact[[2, 3, 7, 8]] > 0.1) & (exact[[2, 3, 7, 8]] < 0.9))
 
     def error(**settings):
@@ -39,7 +39,7 @@ def test_rival_pairs_get_their_exact_shares_and_not_without_the_move():
 def test_the_survey_gives_true_odds_also_for_a_pair_in_the_model(coefficients, whole_gram, monkeypatch):
     monkeypatch.setattr(gram, "MOST_PREDICTORS", 100 * whole_gram)
     X, y = rival_pairs()
-    dataset = Dataset.from_arrays(X, y, np.arange(len(y))[:, None])
+    dataset = dataset_from_frames(X, y, np.arange(len(y))[:, None])
     sampler = Sampler(dataset, Prior(coefficients=coefficients, tau=500), Settings(replicates=1))
     replicate, log_prior = sampler.replicates[0], sampler.problem.size_prior.log_model_prior(3)
     replicate.place(0, [3, 0, 2], np.log(500))

@@ -3,7 +3,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from ess_core.data.dataset import Dataset
+from ess_core.data.frames import dataset_from_frames
 from ess_core.examples.catalogue import EXAMPLES, genome_wide
 from ess_core.model.exact.enumeration import Enumeration
 from ess_core.model.priors.prior import Prior
@@ -24,7 +24,7 @@ def test_the_replay_of_every_move_ends_in_the_real_state():
     """The run passes the end of burn-in, where the ledger is replaced."""
     accepted = set()
     move_sets = (PRESETS["paper"].moves, PRESETS["tuned"].moves, ("mc3",), tuple(MOVES))
-    datasets = (DATASET, genome_wide(40, 63), Dataset.from_arrays(*rival_pairs()))
+    datasets = (DATASET, genome_wide(40, 63), dataset_from_frames(*rival_pairs()))
     for dataset, moves in product(datasets, move_sets):
         sampler = new_sampler(dataset, moves=moves, burn_in=200, ladder="fixed", ladder_ratio=2)
         for _ in range(250):

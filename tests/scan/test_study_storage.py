@@ -9,7 +9,7 @@ import pytest
 from ess_core.data.files import InputFile
 from ess_core.data.loading import read_study
 from ess_core.data.options import Options
-from ess_core.data.study import Study
+from ess_core.data.wrapped import WrappedDataset
 from ess_core.scan.fingerprint import shared_digests
 from ess_core.scan.study_storage import pack_study, unpack_study
 
@@ -46,7 +46,7 @@ def test_a_code_for_missing_stays_missing():
 
 
 def test_a_finished_dataset_keeps_its_units():
-    assert_survives(Study.from_dataset(read_study([SAMPLES / "one_table.csv"]).dataset("weight")), "weight")
+    assert_survives(WrappedDataset(read_study([SAMPLES / "one_table.csv"]).dataset("weight")), "weight")
 
 
 def test_other_letters_are_other_data():

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ess_core.data.dataset import Dataset
+from ess_core.data.frames import dataset_from_frames
 
 AWKWARD = ("plain", "dependent", "wide", "covariates")
 
@@ -20,7 +20,7 @@ def small_problem(kind="plain", p=8, seed=0):
         X[:, 1], X[:, 5] = -2 * X[:, 0], X[:, 2] + X[:, 3]
     y = X[:, 0] - 0.6 * X[:, 3] + rng.normal(size=n)
     covariates = np.column_stack([X[:, -1], y + 3 * rng.normal(size=n)]) if kind == "covariates" else None
-    return Dataset.from_arrays(X, y, covariates)
+    return dataset_from_frames(X, y, covariates)
 
 
 def rival_pairs(n=100, p=12):

@@ -4,7 +4,7 @@ import json
 
 import pandas as pd
 
-from ess_core.data.dataset import Dataset
+from ess_core.data.frames import dataset_from_frames
 from ess_core.model.priors.prior import Prior
 
 
@@ -19,7 +19,7 @@ def case_dataset(folder, case):
     if case["response"] not in table:
         table = table.merge(pd.read_csv((folder / case["file"]).with_name("expression.csv")), on="sample")
     table = table.iloc[: case.get("first_rows")]
-    return Dataset.from_arrays(table[list(case["pip"])], table[case["response"]])
+    return dataset_from_frames(table[list(case["pip"])], table[case["response"]])
 
 
 def case_prior(case):
