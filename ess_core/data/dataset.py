@@ -1,12 +1,15 @@
 """One response with its predictors, cleaned and ready to sample."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from ess_core.data.account import Account
+from ess_core.data.map_units import MapUnits
+from ess_core.data.marker_map import units_of
 from ess_core.data.options import Provenance
 from ess_core.support.arrays import Floats, Floats32
 from ess_core.support.wording import count
@@ -52,3 +55,12 @@ class Dataset:
     @property
     def p(self) -> int:
         return len(self.predictors.names)
+
+    @cached_property
+    def map_units(self) -> MapUnits:
+        """Without a map, the predictors have only their order."""
+        return (
+            MapUnits("order", "order", is_guess=False)
+            if self.marker_map is None
+            else units_of(self.marker_map)
+        )

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ess_core.data.map_units import MapUnits, Unit, stated_unit, stating
 from ess_core.data.options import parse_region
 from ess_core.support.arrays import Bools
 from ess_core.support.errors import InputError
@@ -19,32 +20,41 @@ _ROMAN_UNITS = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
 _AFTER_AUTOSOMES = ("x", "y", "xy", "z", "w", "m", "mt", "mito", "un", UNPLACED)
 
 
-def make_map(names: ArrayLike | pd.Index, chromosomes: ArrayLike, positions: ArrayLike) -> pd.DataFrame:
-    """A map by marker name. Of a repeated name the first entry counts."""
+def make_map(
+    names: ArrayLike | pd.Index, chromosomes: ArrayLike, positions: ArrayLike, unit: Unit | None = None
+) -> pd.DataFrame:
+    """A map by marker name, with the unit that its file states. Of a repeated name the first entry counts."""
     columns = {
         "chromosome": pd.Categorical(np.asarray(chromosomes, dtype=object)),
         "position": np.asarray(positions, dtype=float),
     }
     frame = pd.DataFrame(columns, index=pd.Index(np.asarray(names, dtype=object), dtype=object))
-    return frame[~frame.index.duplicated()]
+    return stating(frame[~frame.index.duplicated()], unit)
 
 
 def map_for(names: pd.Index, maps: Sequence[pd.DataFrame]) -> pd.DataFrame | None:
     """A row per name, from the first map that has it. Unplaced names are numbered in their order."""
     chromosome = np.full(len(names), UNPLACED, dtype=object)
     position = np.full(len(names), np.nan)
+    unit = None
     for known in reversed(maps):
         known = known[known["position"].notna() & (known["chromosome"] != "")]
         rows = known.index.get_indexer(names)
         found = rows >= 0
         chromosome[found] = known["chromosome"].to_numpy(dtype=object)[rows[found]]
         position[found] = known["position"].to_numpy()[rows[found]]
+        unit = stated_unit(known) if found.any() else unit
     unplaced = np.isnan(position)
     if unplaced.all():
         return None
     position[unplaced] = np.arange(unplaced.sum())
     ordered = pd.Categorical(chromosome, natural_order(list(pd.unique(chromosome))), ordered=True)
-    return pd.DataFrame({"chromosome": ordered, "position": position}, index=names)
+    return stating(pd.DataFrame({"chromosome": ordered, "position": position}, index=names), unit)
+
+
+def units_of(marker_map: pd.DataFrame) -> MapUnits:
+    placed = marker_map["position"][marker_map["chromosome"] != UNPLACED]
+    return MapUnits.of(placed.to_numpy(dtype=float), stated_unit(marker_map))
 
 
 def in_region(marker_map: pd.DataFrame | None, text: str) -> Bools:
@@ -52,7 +62,7 @@ def in_region(marker_map: pd.DataFrame | None, text: str) -> Bools:
         raise InputError("A region needs a marker map, and these data have none. Add one (--map).", "region")
     region = parse_region(text)
     known = list(marker_map["chromosome"].cat.categories)
-    same = [name for name in known if _bare(name) == _bare(region.chromosome)]
+    same = [name for name in known if bare_name(name) == bare_name(region.chromosome)]
     if not same:
         raise InputError(
             f"The map has no chromosome {region.chromosome}. It has {some(known, 30)}.", "region"
@@ -70,12 +80,12 @@ def in_region(marker_map: pd.DataFrame | None, text: str) -> Bools:
 
 def natural_order(chromosomes: Sequence[str]) -> list[str]:
     """2 before 10, IX before X where the numerals are Roman, and sex chromosomes and organelles last."""
-    roman = "ii" in {_bare(name) for name in chromosomes}
+    roman = "ii" in {bare_name(name) for name in chromosomes}
 
     def key(name: str) -> tuple[int, list[str | int]]:
-        bare = _bare(name)
-        if roman and (numeral := _ROMAN.fullmatch(bare)):
-            bare = str(10 * len(numeral[1]) + _ROMAN_UNITS.index(numeral[2]))
+        bare = bare_name(name)
+        if roman:
+            bare = from_roman(bare)
         if bare in _AFTER_AUTOSOMES:
             return 1 + _AFTER_AUTOSOMES.index(bare), []
         return 0, [int(part) if odd % 2 else part for odd, part in enumerate(re.split(r"(\d+)", bare))]
@@ -83,5 +93,12 @@ def natural_order(chromosomes: Sequence[str]) -> list[str]:
     return sorted(chromosomes, key=key)
 
 
-def _bare(chromosome: str) -> str:
+def from_roman(bare: str) -> str:
+    """A Roman numeral in small letters as digits, and any other name as it is."""
+    numeral = _ROMAN.fullmatch(bare)
+    return str(10 * len(numeral[1]) + _ROMAN_UNITS.index(numeral[2])) if numeral else bare
+
+
+def bare_name(chromosome: str) -> str:
+    """In small letters, without "chr" or leading zeros."""
     return re.sub(r"^(chromosome|chrom|chr)?[ _]?(0+(?=\d))?", "", chromosome.casefold())

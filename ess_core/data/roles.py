@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.files import InputFile, Role
+from ess_core.data.map_units import unit_named
 from ess_core.data.marker_map import make_map
 from ess_core.data.parsing.grid import Grid
 from ess_core.data.parsing.identifiers import ANNOTATION, CHROMOSOME, POSITION, is_marker_title
@@ -58,7 +59,12 @@ def map_of(source: str, contents: Contents) -> pd.DataFrame:
         raise InputError(
             f"{source}, row {grid.lines[row]}: {grid.text(position)[row]!r} is not a position.", "map"
         )
-    return make_map(grid.text(name), grid.text(chromosome), grid.column(position))
+    return make_map(
+        grid.text(name),
+        grid.text(chromosome),
+        grid.column(position),
+        unit_named(grid.header[position], source),
+    )
 
 
 def _evident_role(contents: Contents) -> Role | None:

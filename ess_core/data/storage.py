@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ess_core.data.account import Account
 from ess_core.data.dataset import Dataset, Predictors
 from ess_core.data.files import InputFile
+from ess_core.data.map_units import stated_unit, stating
 from ess_core.data.options import Options, Provenance
 from ess_core.support.errors import InputError
 
@@ -44,6 +45,7 @@ def dataset_to_arrays(dataset: Dataset) -> dict[str, NDArray[Any]]:
         arrays["missing_share"] = account.missing_share
     if marker_map is not None:
         description["chromosomes"] = list(map(str, marker_map["chromosome"].cat.categories))
+        description["position_unit"] = stated_unit(marker_map)
         arrays["chromosome"] = marker_map["chromosome"].cat.codes.to_numpy()
         arrays["position"] = marker_map["position"].to_numpy(dtype=float)
     return arrays | {"description": np.frombuffer(json.dumps(description).encode(), dtype=np.uint8)}
@@ -72,6 +74,7 @@ def _rebuild(arrays: Mapping[str, NDArray[Any]], described: dict[str, Any]) -> D
         codes = checked("chromosome", p, dtype=np.int64)
         chromosome = pd.Categorical.from_codes(codes, described["chromosomes"], ordered=True)
         marker_map = pd.DataFrame({"chromosome": chromosome, "position": checked("position", p)}, index=names)
+        stating(marker_map, described.get("position_unit"))
     alleles, origin = described["counted_alleles"], described["provenance"]
     account = Account(
         described["matched_by"],

@@ -33,21 +33,14 @@ def _exact(position: float) -> str:
 
 
 def region_in_words(dataset: Dataset, members: Ints) -> str:
-    """The lead's chromosome, as in "chromosome 4 at 20 to 35.5"."""
+    """The lead's chromosome, as in "chromosome 4 at 20.0 to 35.5 cM"."""
     found = spans(dataset, members)
     if not found:
         return ""
     (name, *ends), others = found[0], len(found) - 1
     elsewhere = f" (and on {count(others, 'other chromosome')})" if others else ""
-    return f"{chromosome_name(shorten(name))} at {_stretch(ends)}{elsewhere}"
+    return f"{chromosome_name(shorten(name))} at {dataset.map_units.stretch(*ends)}{elsewhere}"
 
 
 def chromosome_name(name: str) -> str:
     return name if name.lower().startswith("chr") else f"chromosome {name}"
-
-
-def _stretch(ends: list[float]) -> str:
-    """A map does not state its units, but only base pairs run into millions."""
-    if max(ends) >= 1e6:
-        return " to ".join(dict.fromkeys(f"{end / 1e6:,.2f}" for end in ends)) + " Mb"
-    return " to ".join(dict.fromkeys(f"{end:,.0f}" if abs(end) >= 1000 else f"{end:.4g}" for end in ends))

@@ -23,6 +23,7 @@ def inclusion(analysis: Analysis, errors: Floats) -> pd.DataFrame:
         "q_value": q_values(analysis.inclusion),
         "set": pd.arrays.IntegerArray(numbers, numbers == 0),
         **_places(analysis.dataset, slice(None)),
+        **_unit(analysis.dataset),
     }
     return pd.DataFrame(columns, predictor_index(analysis.dataset))
 
@@ -37,6 +38,7 @@ def signals(analysis: Analysis) -> pd.DataFrame:
         "size": np.array([len(signal.members) for signal in found], dtype=np.int64),
         "min_abs_correlation": np.array([signal.purity for signal in found]),
         "region": pd.array([region(dataset, signal.members) for signal in found], dtype="str"),
+        **_unit(dataset),
     }
     return pd.DataFrame(columns, pd.RangeIndex(1, len(found) + 1, name="set"))
 
@@ -90,6 +92,11 @@ def fitted(analysis: Analysis) -> pd.DataFrame:
     values = analysis.fit.fitted if len(analysis.sample) else np.nan
     columns = {"observed": dataset.response, "fitted": values, "residual": dataset.response - values}
     return pd.DataFrame(columns, dataset.sample_ids.rename("sample"))
+
+
+def _unit(dataset: Dataset) -> dict[str, str]:
+    """Positions and regions are written as the map has them, so that `--region` takes them back."""
+    return {} if dataset.marker_map is None else {"position_unit": dataset.map_units.own}
 
 
 def _places(dataset: Dataset, rows: Ints | slice) -> dict[str, object]:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.files import FileReport, InputFile
+from ess_core.data.map_units import stated_unit
 from ess_core.data.marker_map import make_map
 from ess_core.data.study import Study
 from ess_core.data.table import Patch, Table
@@ -23,8 +24,11 @@ def pack_study(study: Study) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         f"{role}{index}": (role, table) for role in ROLES for index, table in enumerate(getattr(study, role))
     }
     described = {
-        "tables": {key: {"role": role, **describe_table(table)} for key, (role, table) in tables.items()},
-        "maps": [describe_map(known) for known in study.maps],
+        "tables": {
+            key: {"role": role, **describe_table(table), "map": _stored_map(table.marker_map)}
+            for key, (role, table) in tables.items()
+        },
+        "maps": [_stored_map(known) for known in study.maps],
         "files": [_describe_file(report) for report in study.files],
     }
     arrays = {
@@ -108,8 +112,15 @@ def _table(described: dict[str, Any], key: str, arrays: Arrays) -> Table:
     )
 
 
+def _stored_map(known: pd.DataFrame | None) -> dict[str, Any] | None:
+    """The unit is no part of `describe_map`, since the digests of earlier scans were made without it."""
+    return None if known is None else {**describe_map(known), "unit": stated_unit(known)}
+
+
 def _map(described: dict[str, Any]) -> pd.DataFrame:
-    return make_map(described["names"], described["chromosomes"], described["positions"])
+    return make_map(
+        described["names"], described["chromosomes"], described["positions"], described.get("unit")
+    )
 
 
 def _file(described: dict[str, Any]) -> FileReport:

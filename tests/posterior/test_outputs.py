@@ -32,10 +32,11 @@ def test_the_files_and_their_columns(result, tmp_path):
     write_outputs(result, tmp_path)
     assert sorted(path.name for path in tmp_path.iterdir()) == sorted(OUTPUT_FILES)
     assert {name: " ".join(cells((tmp_path / name).read_bytes())[0]) for name in TABLES} == {
-        "inclusion.csv": "predictor pip mcse bayes_factor q_value set chromosome position",
-        "signals.csv": "set probability lead lead_pip size min_abs_correlation region",
+        "inclusion.csv": "predictor pip mcse bayes_factor q_value set chromosome position position_unit",
+        "signals.csv": "set probability lead lead_pip size min_abs_correlation region position_unit",
         "credible_sets.csv": (
-            "set predictor pip chromosome position set_probability lead set_size min_abs_correlation region"
+            "set predictor pip chromosome position set_probability lead set_size min_abs_correlation region "
+            "position_unit"
         ),
         "effects.csv": "predictor pip effect effect_if_included lower_95 upper_95",
         "models.csv": "rank probability size r_squared log10_bayes_factor predictors",
@@ -56,7 +57,9 @@ def test_the_summary_says_how_many_where_and_how_sure(result):
     for line, (_, signal) in zip(lines[:2], result.signals.iterrows(), strict=True):
         chromosome, span = signal["region"].split(":")
         assert signal["lead"] in line and "has an effect (probability" in line
-        assert f"on chromosome {chromosome} at {int(span.split('-')[0]):,}" in line
+        assert (
+            f"on chromosome {chromosome} at {int(span.split('-')[0]) / 1000:.1f}" in line and " kb," in line
+        )
 
 
 def test_a_region_given_back_as_an_option_holds_its_members(result):

@@ -30,7 +30,7 @@ CHROMOSOME = re.compile(
     r"#?(chr|chrom|chromosome|lg|linkage[ _.]?group)([ _.]?(name|id|snp))?", re.IGNORECASE
 )
 POSITION = re.compile(
-    r"(pos|position|bp|cm|mb|mbp|location|start|left)([ _.]?\(?(bp|cm|mb|mbp)\)?)?", re.IGNORECASE
+    r"(pos|position|bp|cm|mb|mbp|location|start|left)([ _.]?\(?(bp|kb|cm|mb|mbp)\)?)?", re.IGNORECASE
 )
 # Columns that describe each marker, in a table that has samples in columns.
 ANNOTATION = re.compile(

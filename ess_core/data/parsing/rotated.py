@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.files import Role
+from ess_core.data.map_units import unit_named
 from ess_core.data.marker_map import make_map
 from ess_core.data.parsing import identifiers
 from ess_core.data.parsing.grid import Grid
@@ -43,7 +44,8 @@ def rotated_table(grid: Grid, ids: pd.Index | None, response: str | None, role: 
     table = variables_of(grid, names, ids, "columns", span, labels=summaries)
     chromosome, position = grid.find(identifiers.CHROMOSOME), grid.find(identifiers.POSITION)
     if chromosome is not None and position is not None:
-        table = replace(table, marker_map=make_map(names, grid.text(chromosome), grid.column(position)))
+        unit = unit_named(grid.header[position])
+        table = replace(table, marker_map=make_map(names, grid.text(chromosome), grid.column(position), unit))
     if others := [*grid.header[1 : span.start], *grid.header[span.stop :]]:
         notes += (f"These columns describe the rows, and are not samples: {some(others)}.",)
     if summaries:

@@ -37,7 +37,9 @@ def read_plink(bed: InputFile, bim: InputFile, fam: InputFile, progress: ReportP
         ids,
         _dosages(bed, len(ids), len(names), progress),
         alleles=markers[4].to_numpy(),
-        marker_map=make_map(names, markers[0], base_pairs if base_pairs.any() else centimorgans),
+        marker_map=make_map(names, markers[0], base_pairs, "bp")
+        if base_pairs.any()
+        else make_map(names, markers[0], centimorgans, "cM"),
     )
     measured = samples.iloc[:, 4:].apply(pd.to_numeric, errors="coerce")
     return Contents("plink", markers=(table,), traits=pedigree_traits(fam.label, ids, measured), notes=notes)

@@ -68,7 +68,8 @@ def read_cross(source: str, sheet: Sheet, notation: Notation, rotated: bool) -> 
         )
     positions = [notation.number(cell) for cell in second[1][traits:width]]
     notes = list(sheet.notes) if sheet.has_header else []
-    if _leading_blanks(second[1]) != traits or None in positions:
+    is_by_order = _leading_blanks(second[1]) != traits or None in positions
+    if is_by_order:
         rows, positions = chain([second], rows), list(range(width - traits))
         notes.append("There are no positions, so markers are placed by their order.")
     header = [name or f"column {place + 1}" for place, name in enumerate(header[:width])]
@@ -77,7 +78,12 @@ def read_cross(source: str, sheet: Sheet, notation: Notation, rotated: bool) -> 
     labels = tuple(filter(is_id_name, names[:traits]))
     ids = pd.Index(grid.text(header.index(labels[0])), dtype=object) if labels else None
     markers = variables_of(grid, names[traits:], ids, "rows", slice(traits, None), alphabet="cross")
-    places = make_map(markers.names, chromosomes[traits:width], np.array(positions, dtype=float))
+    places = make_map(
+        markers.names,
+        chromosomes[traits:width],
+        np.array(positions, dtype=float),
+        "order" if is_by_order else None,
+    )
     return Contents(
         "rqtl-rotated" if rotated else "rqtl",
         markers=(replace(_from_numeric_codes(markers), marker_map=places),),

@@ -9,6 +9,7 @@ import pandas as pd
 import yaml
 
 from ess_core.data.files import InputFile, ReportProgress
+from ess_core.data.map_units import Unit
 from ess_core.data.marker_map import make_map
 from ess_core.data.parsing.cells import Notation, clean
 from ess_core.data.parsing.grid import Grid, Row
@@ -54,7 +55,10 @@ def read_rqtl2(file: InputFile, find: Callable[[str], InputFile], progress: Repo
             yield _table(grid, str(control.get(f"{key}_transposed")).lower() in ("true", "yes"))
 
     grids = [_grid(find(name), control, None, progress) for name in control["gmap"] or control["pmap"]]
-    maps = [make_map(grid.text(0), grid.text(1), grid.column(2)) for grid in grids if len(grid.header) > 2]
+    unit: Unit = "cM" if control["gmap"] else "Mb"
+    maps = [
+        make_map(grid.text(0), grid.text(1), grid.column(2), unit) for grid in grids if len(grid.header) > 2
+    ]
     places = pd.concat(maps).pipe(lambda joined: joined[~joined.index.duplicated()]) if maps else None
     counted = control["alleles"][1] if len(control["alleles"]) == 2 else "B"
     markers = tuple(

@@ -62,7 +62,7 @@ def read_vcf(file: InputFile, encoding: str, progress: ReportProgress) -> Conten
     names, notes = distinct(given, "site names")
     if several := sum("," in alleles for alleles in alternates):
         notes += (f"At {count(several, 'site')} with several alternate alleles, these are counted together.",)
-    alleles, places = np.array(alternates, dtype=object), make_map(names, chromosomes, positions)
+    alleles, places = np.array(alternates, dtype=object), make_map(names, chromosomes, positions, "bp")
     table = Table(source, names, ids, matrix.finish(), alleles=alleles, marker_map=places)
     return Contents("vcf", markers=(table,), notes=notes)
 
