@@ -9,6 +9,7 @@ MAX_ARCHIVED_BYTES = 2 * 10**9  # a workbook or zip archive, which is unpacked i
 MAX_PACKING_RATIO = 900  # genotypes shrink up to a few hundred times; one repeated byte shrinks 1,000 times
 MAX_LINE_LENGTH = 10**8
 MAX_CELLS = 10**10
+MAX_GENES = 10**6  # in an annotation; transcripts count too, where it has no rows for genes
 MIN_SAMPLES = 3
 WORKBOOK_BYTES_PER_CELL = 80  # the workbook reader's own, and then a Python object
 

@@ -1,0 +1,1 @@
+"""Genes: reading an annotation, and laying it on a marker map."""

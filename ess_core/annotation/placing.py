@@ -1,0 +1,157 @@
+"""An annotation laid on a marker map, with the checks that the two can belong together."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ess_core.annotation.chromosomes import match_chromosomes
+from ess_core.annotation.genes import Annotation
+from ess_core.data.map_units import BASE_PAIRS, MapUnits
+from ess_core.data.marker_map import UNPLACED, bare_name, natural_order, units_of
+from ess_core.support.errors import InputError
+from ess_core.support.wording import count, shorten, some
+
+GENES_NEAR = 10  # "Near" is as far as this many genes take up, on average, and then rounded.
+FARTHEST_NEAR = 500_000
+_NOWHERE = (UNPLACED, "0", "un", "unknown")
+_GENES_TO_SHOW_AN_END = (
+    50  # A shorter list, such as one of candidates, says nothing of where a chromosome ends.
+)
+_BARE_END = 0.05  # the share of a chromosome that may lie beyond its last gene, beside its widest gaps
+_CHROMOSOMES_TO_SHOW_A_SCALE = 3
+_TOO_SHORT, _ODDLY_SHORT = 0.02, 0.25  # the share of each chromosome that the markers reach into
+_ADVICE = "Use the annotation of the assembly that the map was made on."
+
+
+@dataclass(frozen=True, eq=False)
+class PlacedGenes:
+    """The genes on a map's chromosomes.
+
+    Attributes:
+        genes: The annotation's rows, under their own numbers, with `chromosome` as the map spells it.
+            `left` and `right` are `start` and `end` in the map's own unit.
+        base_pairs: In one unit of the map.
+        warnings: Doubts about the match that do not rule it out, in sentences.
+    """
+
+    annotation: Annotation
+    genes: pd.DataFrame = field(repr=False)
+    base_pairs: int
+    warnings: tuple[str, ...]
+
+    def between(self, chromosome: str, start: float, end: float) -> pd.DataFrame:
+        """The genes that touch this stretch of the map, in the order of their starts."""
+        genes = self.genes
+        return genes[(genes["chromosome"] == chromosome) & (genes["right"] >= start) & (genes["left"] <= end)]
+
+    def named(self, names: list[str]) -> pd.DataFrame:
+        """A row for each of these IDs or symbols, such as traits, that is a gene on the map's chromosomes."""
+        rows = self.annotation.find(names)
+        known = np.isin(rows, self.genes.index)
+        return self.genes.loc[rows[known]].set_axis(pd.Index(names, dtype=object)[known])
+
+    @cached_property
+    def near(self) -> int:
+        """How many base pairs count as near in this genome: 20 kb in yeast, and 500 kb in humans."""
+        room = self.genes.groupby("chromosome", observed=True)["end"].max().sum() / len(self.genes)
+        choices = np.outer(10 ** np.arange(3, 6), [1, 2, 5]).ravel()
+        return min(int(choices[np.abs(np.log(choices / (GENES_NEAR * room))).argmin()]), FARTHEST_NEAR)
+
+
+def place_genes(annotation: Annotation, marker_map: pd.DataFrame | None) -> PlacedGenes:
+    """Raises an InputError where the genes would land in the wrong places."""
+    source = annotation.source
+    if marker_map is None:
+        raise InputError(
+            f"The genes of {source} need a marker map, and these data have none (--map).", "genes"
+        )
+    base_pairs = _base_pairs(source, units_of(marker_map))
+    reach = marker_map.groupby("chromosome", observed=True)["position"].max() * base_pairs
+    reach = reach[[bare_name(name) not in _NOWHERE for name in reach.index]]
+    theirs = annotation.genes["chromosome"].unique().tolist()
+    matches = match_chromosomes(reach.index.tolist(), theirs)
+    if not matches:
+        raise InputError(
+            f"{source} has none of the map's chromosomes. It has {some(natural_order(theirs))}; "
+            f"the map has {some(reach.index)}.",
+            "genes",
+        )
+    ours = annotation.genes["chromosome"].map({other: name for name, other in reversed(matches.items())})
+    genes = annotation.genes.assign(chromosome=ours.astype("category")).dropna(subset="chromosome")
+    stated = {
+        name: annotation.lengths[other] for name, other in matches.items() if other in annotation.lengths
+    }
+    lengths = _lengths(genes, stated).join(reach.rename("reach"))
+    warnings = [*_check_ends(source, lengths), *_check_scale(source, lengths)]
+    if lacking := [name for name in reach.index if name not in matches]:
+        warnings.append(
+            f"{source} has no genes on {count(len(lacking), 'chromosome')} of the map: {some(lacking)}."
+        )
+    genes = genes.assign(left=genes["start"] / base_pairs, right=genes["end"] / base_pairs)
+    return PlacedGenes(annotation, genes, base_pairs, tuple(warnings))
+
+
+def _base_pairs(source: str, units: MapUnits) -> int:
+    if units.is_physical:
+        return BASE_PAIRS[units.own]
+    if units.own == "order":
+        ours = "the map gives only the markers' order."
+    elif units.is_guess:
+        ours = (
+            "the map's positions are so small that they look like cM. If they are Mb, title their column Mb."
+        )
+    else:
+        ours = "the map is in cM."
+    raise InputError(
+        f"The units differ: {source} is in base pairs, but {ours} Genes need a physical map (--map).", "genes"
+    )
+
+
+def _lengths(genes: pd.DataFrame, stated: dict[str, int]) -> pd.DataFrame:
+    """Each chromosome's `length`, and the `most` that it can be. Unless stated, they come from its genes."""
+    known: dict[str, tuple[float, float]] = {}
+    for name, on_it in genes.groupby("chromosome", observed=True):
+        last = on_it["end"].max()
+        if stated.get(name, 0) >= last:
+            known[name] = stated[name], stated[name]
+        elif len(on_it) >= _GENES_TO_SHOW_AN_END:
+            known[name] = last, (1 + _BARE_END) * last + 2 * np.diff(on_it["start"], prepend=0).max()
+    return pd.DataFrame(
+        list(known.values()), pd.Index(list(known), dtype=object), ["length", "most"], dtype=float
+    )
+
+
+def _check_ends(source: str, lengths: pd.DataFrame) -> list[str]:
+    """One chromosome among several may be a slip in the map, so that alone is only a warning."""
+    past = lengths[lengths["reach"] > lengths["most"]]
+    if past.empty:
+        return []
+    worst = (past["reach"] / past["length"]).idxmax()
+    example = (
+        f"On chromosome {shorten(worst)} the markers go up to {past.at[worst, 'reach']:,.0f} bp, "
+        f"but the annotation ends at {past.at[worst, 'length']:,.0f} bp."
+    )
+    if len(past) == 1 and len(lengths) > 2:
+        return [f"{source} and the map may not be the same assembly. {example}"]
+    others = (
+        f" Markers lie past the end of {count(len(past) - 1, 'more chromosome')}." if len(past) > 1 else ""
+    )
+    raise InputError(
+        f"{source} and the map cannot be the same assembly. {example}{others} {_ADVICE}", "genes"
+    )
+
+
+def _check_scale(source: str, lengths: pd.DataFrame) -> list[str]:
+    share = (lengths["reach"] / lengths["length"]).max()
+    if len(lengths) < _CHROMOSOMES_TO_SHOW_A_SCALE or share > _ODDLY_SHORT:
+        return []
+    fact = f"All markers lie in the first {100 * share:.2g}% of their chromosomes."
+    if share > _TOO_SHORT:
+        return [f"{source} and the map may not be the same assembly. {fact}"]
+    raise InputError(
+        f"{source} and the map cannot be the same assembly in the same units. {fact} "
+        f"If the map is in kb, title its column pos_kb. {_ADVICE}",
+        "genes",
+    )
