@@ -7,11 +7,16 @@ from rich.table import Table
 
 from ess_app.cli.out_folder import save_run
 from ess_app.cli.terminal import err, out, printable, progress_bar, say, warn
+from ess_app.text.command_line import changes_as_flags
 from ess_app.text.formats import duration, probability
 from ess_app.text.markup import shorten
 from ess_app.text.status import COMPILING, describe
+from ess_app.text.verdicts import model_headline
+from ess_core.data.dataset import Dataset
 from ess_core.diagnostics.remedies import Remedy
-from ess_core.results.result import Result
+from ess_core.posterior.checks.concern import Concern
+from ess_core.posterior.checks.review import Review
+from ess_core.results.result import Result, analysis_of
 from ess_core.running.run import Run
 from ess_core.support.errors import InputError
 
@@ -62,10 +67,29 @@ def say_findings(result: Result, folder: Path) -> None:
     say(f"\n{result.summary}\n")
     out.print(_top_table(result))
     verdict = result.diagnosis.verdict
-    say(f"\nVerdict: {verdict.status}. {verdict.reason}", None if verdict.status == "converged" else "yellow")
+    colour = None if verdict.status == "converged" else "yellow"
+    say(f"\nVerdict on the search: {verdict.status}. {verdict.reason}", colour)
     if verdict.remedies and result.stop_reason != "stopped":
         say(_advice(verdict.remedies[0]))
+    concerns = analysis_of(result).review.concerns
+    say(f"{model_headline(concerns)}.", "yellow" if concerns else None)
+    for concern in concerns:
+        _say_concern(concern)
     say(f"Sampling took {duration(result.record.sampling_seconds)}. The results are in {folder}")
+
+
+def say_forewarnings(dataset: Dataset) -> None:
+    """What the response alone shows, while there is still time to stop and mend it."""
+    if concerns := Review.before_run(dataset).concerns:
+        say("Before the run starts:", "yellow")
+    for concern in concerns:
+        _say_concern(concern)
+
+
+def _say_concern(concern: Concern) -> None:
+    say(f"  {concern.title} ({concern.kind}). {concern.message}")
+    for remedy in concern.remedies:
+        say(f"    {remedy.label}: {changes_as_flags(remedy.changes)}")
 
 
 def _advice(remedy: Remedy) -> str:

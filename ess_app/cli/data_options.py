@@ -38,6 +38,8 @@ class DataOptions:
         Another file of predictors, such as the next chromosome. May be repeated.
     exclude
         Columns that are not predictors, as A,B.
+    exclude_samples
+        Samples to leave out, by their IDs, as A,B.
     covariates
         Columns that are always in the model, as A,B. By default, all those of the covariate file.
     covariate_file
@@ -71,6 +73,7 @@ class DataOptions:
     phenotypes: _Files = ()
     more_predictors: _Files = ()
     exclude: _Names = ()
+    exclude_samples: _Names = ()
     covariates: _Names = ()
     covariate_file: _Files = ()
     map: _Files = ()
@@ -105,6 +108,7 @@ class DataOptions:
     def options(self) -> Options:
         return Options(
             exclude=split_names(self.exclude),
+            exclude_samples=split_names(self.exclude_samples),
             covariates=split_names(self.covariates) or None,
             min_maf=self.min_maf,
             max_missing=self.max_missing,

@@ -68,6 +68,7 @@ def run(
 
     result = saved_run(out / SAVED_RUN, dataset, chosen_prior, settings) if resume else None
     if result is None:
+        batch.say_forewarnings(dataset)
         result = batch.sample(Run(dataset, chosen_prior, settings), out, checkpoint_seconds)
     elif result.stop_reason == "stopped":
         job = Run.from_result(result)

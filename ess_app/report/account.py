@@ -8,7 +8,8 @@ from ess_app.text.markup import Html, join, markup
 from ess_core.model.priors.tau import TauPrior
 from ess_core.posterior.credible_sets import COVERAGE, LEAST_PURITY
 from ess_core.results.data_files import data_file_names
-from ess_core.results.result import Result
+from ess_core.results.result import Result, analysis_of
+from ess_core.results.summary import concern_titles
 from ess_core.sampling.settings import MOVES
 from ess_core.support.wording import count, some
 from ess_core.version import __version__
@@ -43,7 +44,8 @@ def settings(result: Result) -> Block:
         "Moves": "; ".join(MOVES[move] for move in chosen.scheme.moves),
         "Length": f"{_length(result)}, in {duration(record.sampling_seconds)}",
         "Seed": chosen.seed,
-        "Verdict": f"{result.verdict}. {result.diagnosis.verdict.reason}",
+        "Search": f"{result.verdict}. {result.diagnosis.verdict.reason}",
+        "Concerns": concern_titles(analysis_of(result).review) or "none",
         "Version": f"ESS Explorer {__version__}",
     }
     return Block("Settings", "", (definitions(facts.items()),))

@@ -10,11 +10,12 @@ from ess_app.plots.results.genome import GenomePlot
 from ess_app.plots.results.predictor import predictor_plot
 from ess_app.report import passages
 from ess_app.text.formats import number
-from ess_app.text.fragments import TRUE_MARK, empty_state
+from ess_app.text.fragments import TRUE_MARK, empty_state, heading
 from ess_app.text.markup import Html, markup
+from ess_core.diagnostics.verdict import Verdict
 from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.correlations import correlations_with
-from ess_core.posterior.credible_sets import COVERAGE, LEAST_PURITY
+from ess_core.posterior.credible_sets import COVERAGE, LEAST_PURITY, WEAK_COVERAGE
 from ess_core.results.summary import percent
 
 
@@ -37,17 +38,19 @@ def genome(analysis: Analysis, plot: GenomePlot) -> Block:
     return Block("Where the evidence lies", hint, plot.panels)
 
 
-def signals(analysis: Analysis) -> Block:
+def signals(analysis: Analysis, verdict: Verdict) -> Block:
     hint = (
         f"A signal is a credible set: predictors too alike to tell apart (|r| ≥ {LEAST_PURITY}), of which at "
         f"least one has an effect with probability {COVERAGE:.0%} or more. Its lead is the likeliest one."
     )
-    none = markup("<p class='after'>No set of predictors is that probable.</p>")
-    return Block(
-        "Signals",
-        hint,
-        (passages.signals_table(analysis) if analysis.signals or analysis.weak_signals else none,),
-    )
+    content = [markup("<p class='after'>No set of predictors is that probable.</p>")]
+    if analysis.signals:
+        content = [passages.signals_table(analysis, analysis.signals, verdict)]
+    if analysis.weak_signals:
+        weaker = f"These sets reach {WEAK_COVERAGE:.0%} but not {COVERAGE:.0%}. Take them as hints."
+        table = passages.signals_table(analysis, analysis.weak_signals, verdict)
+        content.append(markup('<div class="after">{}</div>{}', heading("Weaker signals", weaker), table))
+    return Block("Signals", hint, tuple(content))
 
 
 def predictor(analysis: Analysis, index: int) -> Block:

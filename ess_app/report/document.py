@@ -12,7 +12,7 @@ from bokeh.themes import Theme
 
 from ess_app.plots.results.genome import GenomePlot
 from ess_app.plots.style import GREY
-from ess_app.report import account, blocks, passages
+from ess_app.report import account, blocks, checks, passages
 from ess_app.report.blocks import Block
 from ess_app.report.files import content, table_names
 from ess_app.text.fragments import STYLESHEET, heading
@@ -86,7 +86,7 @@ def report_html(result: Result) -> bytes:
         response=escape(result.dataset.response_name),
         size=f"{count(result.dataset.n, 'sample')} · {count(result.dataset.p, 'predictor')}",
         style=style,
-        summary=passages.summary(result),
+        summary=join([passages.summary(result), checks.verdicts(result)]),
         sections=body,
         scripts=scripts,
     ).encode(errors="replace")
@@ -94,6 +94,8 @@ def report_html(result: Result) -> bytes:
 
 def _sections(result: Result) -> Iterator[tuple[str, Rows]]:
     analysis = analysis_of(result)
+    if concerns := analysis.review.concerns:
+        yield "Concerns", [[checks.concern_block(concern)] for concern in concerns]
     if len(analysis.sample):
         strongest = [*analysis.signals, *analysis.weak_signals][:_MOST_LEADS]
         leads = [blocks.predictor(analysis, signal.lead) for signal in strongest]
@@ -102,7 +104,11 @@ def _sections(result: Result) -> Iterator[tuple[str, Rows]]:
         ]
         yield (
             "Signals",
-            [[blocks.genome(analysis, GenomePlot(analysis))], [blocks.signals(analysis)], *lead_rows],
+            [
+                [blocks.genome(analysis, GenomePlot(analysis))],
+                [blocks.signals(analysis, result.diagnosis.verdict)],
+                *lead_rows,
+            ],
         )
         yield "Effects", [[blocks.selection(analysis, DEFAULT_FDR)], [blocks.effect_sizes(analysis)]]
         yield "Models", [blocks.top_models(analysis), blocks.distributions(analysis)]

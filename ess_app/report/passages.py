@@ -10,15 +10,17 @@ from ess_app.plots.peaks import strongest
 from ess_app.plots.results.common import set_colour
 from ess_app.plots.style import ink_on
 from ess_app.text.formats import number, probability, with_minus
-from ess_app.text.fragments import TRUE_MARK, notice
+from ess_app.text.fragments import TRUE_MARK, hint, notice
 from ess_app.text.markup import Html, join, markup, shorten, table
+from ess_core.diagnostics.verdict import Verdict
 from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.credible_sets import Signal
 from ess_core.posterior.evidence import discoveries
+from ess_core.posterior.genotypes import marker_facts
 from ess_core.posterior.models import RankedModel
 from ess_core.posterior.regions import region_in_words
 from ess_core.results.result import Result, analysis_of
-from ess_core.results.summary import percent, summarise
+from ess_core.results.summary import DescribedSignal, caution, percent, summarise
 from ess_core.support.arrays import Floats, Ints
 from ess_core.support.wording import count
 
@@ -33,31 +35,49 @@ _SURE = 0.995  # beyond this, the odds rest on too few sweeps to be quoted
 
 
 def summary(result: Result) -> Html:
+    def line(signal: DescribedSignal) -> Html:
+        doubt = markup(' <span class="caution">{}</span>', signal.caution) if signal.caution else ""
+        badge = _badge(signal.number, signal.caution)
+        return markup('<p class="signal">{}<span>{}{}</span></p>', badge, signal.sentence, doubt)
+
     said = summarise(analysis_of(result), result.diagnosis.verdict)
-    line = '<p class="signal">{}<span>{}</span></p>'
     return markup(
         '<div class="summary"><h2>{}</h2>{}{}{}</div>',
         said.headline,
-        join(markup(line, _badge(n), sentence) for n, sentence in enumerate(said.signals, 1)),
+        join(map(line, said.signals)),
         join(markup('<p class="remark">{}</p>', remark) for remark in said.remarks),
-        join(notice(text, "warning") for text in (said.warning, *result.record.notices)),
+        join(notice(text, "warning") for text in result.record.notices),
     )
 
 
-def signals_table(analysis: Analysis) -> Html:
-    def row(label: object, signal: Signal) -> list[object]:
-        place = region_in_words(analysis.dataset, signal.members).replace("chromosome ", "chr ", 1)
+def signals_table(analysis: Analysis, signals: Sequence[Signal], verdict: Verdict) -> Html:
+    def row(signal: Signal) -> list[object]:
+        place, doubt = _short_place(analysis, signal), caution(analysis, signal, verdict)
         members = _names(analysis, signal.members, _MOST_MEMBERS)
         if place:
             members = markup('{}<p class="hint">{}</p>', place, members if len(signal.members) > 1 else "")
+        if doubt:
+            members = markup('{}<p class="caution">{}</p>', members, doubt)
+        lead = join([_name(analysis, signal.lead), hint(_about_calls(analysis, signal.lead))])
         purity = f"{signal.purity:.2f}" if len(signal.members) > 1 else "–"
         figures = probability(signal.probability), f"{len(signal.members):,}", purity
-        return [label, _name(analysis, signal.lead), members, *figures]
+        index = analysis.set_numbers[signal.lead]
+        return [_badge(index, doubt) if index else "", lead, members, *figures]
 
-    rows = [row(_badge(index), signal) for index, signal in enumerate(analysis.signals[:_MOST_ROWS], 1)]
-    rows += [row(markup('<span class="hint">weaker</span>'), s) for s in analysis.weak_signals[:_MOST_ROWS]]
     where = "Members" if analysis.dataset.marker_map is None else "Region and members"
-    return _table(["", "Lead", where, "Probability", "Size", "Smallest |r|"], rows, (3, 4, 5))
+    header = ["", "Lead", where, "Probability", "Size", "Smallest |r|"]
+    return scrolling_table(header, map(row, signals[:_MOST_ROWS]), (3, 4, 5))
+
+
+def signal_label(analysis: Analysis, signal: Signal) -> Html:
+    """Its lead, its size and its place, for a table that has other things to say."""
+    others = f"or {len(signal.members) - 1:,} more" if len(signal.members) > 1 else ""
+    details = ", ".join(filter(None, (others, _short_place(analysis, signal))))
+    return markup('{} <span class="hint">{}</span>', _name(analysis, signal.lead), details)
+
+
+def caution_mark(doubt: str) -> Html:
+    return markup('<span class="caution" title="{}">in doubt</span>', doubt) if doubt else Html("")
 
 
 def predictor_facts(analysis: Analysis, predictor: int) -> Html:
@@ -69,7 +89,10 @@ def predictor_facts(analysis: Analysis, predictor: int) -> Html:
         "Mean effect": averaged,
         "p-value, alone": power_of_ten(-analysis.single_predictor_scores[predictor]),
     }
-    return definitions(facts.items())
+    if calls := _about_calls(analysis, predictor):
+        facts["Calls"] = calls
+    doubt = _caution_for(analysis, predictor)
+    return join([markup('<p class="caution">{}</p>', doubt) if doubt else "", definitions(facts.items())])
 
 
 def predictor_title(analysis: Analysis, predictor: int) -> tuple[Html, str]:
@@ -84,7 +107,7 @@ def neighbours_table(analysis: Analysis, predictor: int, correlations: Floats) -
         (_labelled(analysis, j), with_minus(f"{correlations[j]:.2f}"), probability(analysis.inclusion[j]))
         for j in closest
     ]
-    return _table(["Most correlated", "r", "Probability"], rows, (1, 2)) if rows else Html("")
+    return scrolling_table(["Most correlated", "r", "Probability"], rows, (1, 2)) if rows else Html("")
 
 
 def effects_table(analysis: Analysis, fdr: float) -> Html:
@@ -103,7 +126,7 @@ def effects_table(analysis: Analysis, fdr: float) -> Html:
     header = ["", "Predictor", "Probability", "Bayes factor", "Mean effect", "If included", "95% interval"]
     chosen = f"{count(selected, 'predictor')} (✓)" if selected else "no predictor"
     lead = markup("<p>A false discovery rate of {}% selects <b>{}</b>.</p>", number(100 * fdr), chosen)
-    return join([lead, _table(header, rows, range(2, 7))])
+    return join([lead, scrolling_table(header, rows, range(2, 7))])
 
 
 def models_table(analysis: Analysis) -> Html:
@@ -122,7 +145,7 @@ def models_table(analysis: Analysis) -> Html:
         else f"Together the numbered models hold {percent(share)} of the probability."
     )
     median = "The median model holds the predictors with a probability of at least 0.5."
-    listing = _table(["", "Predictors", "Probability", "R²", "Bayes factor"], rows, (2, 3, 4))
+    listing = scrolling_table(["", "Predictors", "Probability", "R²", "Bayes factor"], rows, (2, 3, 4))
     return markup('{}<p class="hint after">{} {}</p>', listing, spread, median)
 
 
@@ -130,11 +153,31 @@ def definitions(pairs: Iterable[tuple[object, object]]) -> Html:
     return markup("<dl>{}</dl>", join(markup("<dt>{}</dt><dd>{}</dd>", *pair) for pair in pairs))
 
 
-def _table(header: Sequence[str], rows: Iterable[Sequence[object]], numeric: Sequence[int]) -> Html:
+def scrolling_table(header: Sequence[str], rows: Iterable[Sequence[object]], numeric: Sequence[int]) -> Html:
     return markup('<div class="scroll">{}</div>', table(header, rows, numeric))
 
 
-def _badge(number: int) -> Html:
+def _short_place(analysis: Analysis, signal: Signal) -> str:
+    return region_in_words(analysis.dataset, signal.members).replace("chromosome ", "chr ", 1)
+
+
+def _about_calls(analysis: Analysis, predictor: int) -> str:
+    frequency, carriers, missing = marker_facts(analysis.dataset, predictor)
+    said = [] if carriers is None else [f"MAF {frequency:.2g}", count(carriers, "carrier")]
+    if said or missing:
+        said.append(f"{percent(missing)} missing" if missing else "none missing")
+    return ", ".join(part.replace(" ", "\u00a0") for part in said)
+
+
+def _caution_for(analysis: Analysis, predictor: int) -> str:
+    """That of the signal that it is a member of."""
+    signals = (*analysis.signals, *analysis.weak_signals)
+    return next((analysis.review.caution(signal) for signal in signals if predictor in signal.members), "")
+
+
+def _badge(number: int, doubt: str) -> Html:
+    if doubt:
+        return markup('<span class="badge doubtful" title="{}">{}?</span>', doubt, number)
     colour = set_colour(number)
     return markup(
         '<span class="badge" style="background: {}; color: {}">{}</span>', colour, ink_on(colour), number
@@ -148,10 +191,9 @@ def _name(analysis: Analysis, predictor: int) -> Html:
 
 
 def _labelled(analysis: Analysis, predictor: int) -> Html:
-    index = analysis.set_numbers[predictor]
-    return markup(
-        '<span class="name">{} {}</span>', _name(analysis, predictor), _badge(index) if index else ""
-    )
+    index, doubt = analysis.set_numbers[predictor], _caution_for(analysis, predictor)
+    mark = _badge(index, doubt) if index else caution_mark(doubt)
+    return markup('<span class="name">{} {}</span>', _name(analysis, predictor), mark)
 
 
 def _names(analysis: Analysis, predictors: Ints, most: int) -> Html:

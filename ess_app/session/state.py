@@ -7,7 +7,7 @@ Everything here happens on the event loop.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
 import param
@@ -19,11 +19,13 @@ from ess_app.session.pace import DEFAULT_PACE, Pacer
 from ess_app.session.saved import read_saved
 from ess_app.session.watched import watched
 from ess_core.data.files import InputFile
+from ess_core.data.options import Options
 from ess_core.model.priors.prior import Prior
 from ess_core.support.errors import InputError
 
 if TYPE_CHECKING:
     from ess_core.examples.catalogue import Example
+    from ess_core.posterior.checks.concern import Rerun
     from ess_core.results.result import Result
     from ess_core.running.run import Run
     from ess_core.sampling.settings import Settings
@@ -37,6 +39,14 @@ AT_REST = ("paused", "finished", "stopped")
 class EarlierRun:
     number: int
     result: Result
+
+
+@dataclass(frozen=True)
+class Remedied:
+    """The remedy that a run was started with, and the result that called for it."""
+
+    label: str
+    before: Result
 
 
 @dataclass(frozen=True)
@@ -57,6 +67,7 @@ class BrowserState(DataState):
     status: str = watched("idle", doc="The run's status, or 'idle' or 'queued'.")
     result: Result | None = watched(doc="The current run when it last paused, stopped or finished.")
     earlier: tuple[EarlierRun, ...] = watched((), doc="The runs before it, the newest first.")
+    remedy: Remedied | None = watched(doc="Set if the current run is the remedy for a concern.")
 
     pace: str = watched(DEFAULT_PACE, doc="A key of PACES.")
     dark: bool = watched(False, doc="Whether the theme is dark.")
@@ -71,6 +82,7 @@ class BrowserState(DataState):
         self._result_sweep = 0
         self._start_when_loaded = False
         self._asked: _Request | None = None
+        self._next_remedy: Remedied | None = None  # while its data are being cut
 
     @property
     def prior(self) -> Prior:
@@ -114,6 +126,7 @@ class BrowserState(DataState):
         self._start_when_loaded = self.loading is not None
         if self._start_when_loaded:
             return
+        remedy, self._next_remedy = self._next_remedy, None
         try:
             if self.dataset is None:
                 raise InputError(self.data_error or "Choose an example, or load your own files.")
@@ -123,7 +136,7 @@ class BrowserState(DataState):
         except InputError as error:
             self.refusal = error.with_traceback(None)
             return
-        self._replace_run(run, None)
+        self._replace_run(run, None, remedy)
         self._pacer.restart(run, self.pace)
         self._drive(run.start)
 
@@ -132,8 +145,21 @@ class BrowserState(DataState):
         if self._asked is not None:
             self.use(self._asked.data, self._asked.example)
             self.choices = self._asked.choices
+        self.run_with(**changes)
+
+    def run_with(self, **changes: Any) -> None:
+        """Change fields of the data's options, the prior or the settings, and start."""
+        of_data = {field.name: changes.pop(field.name) for field in fields(Options) if field.name in changes}
+        if of_data:
+            self.set_options(self.options.amended(**of_data))
         self.edit(**changes)
         self.start()
+
+    def apply_remedy(self, remedy: Rerun) -> None:
+        """Run again with its changes, and keep the present result to show beside the new one."""
+        if self.result is not None:
+            self._next_remedy = Remedied(remedy.label, self.result)
+            self.run_again(**remedy.changes)
 
     def open_result(self, result: Result) -> None:
         """Make a finished run the current one. It can be extended."""
@@ -190,6 +216,7 @@ class BrowserState(DataState):
             self._start_when_loaded = False
             if not self.data_error:
                 self.start()
+            self._next_remedy = None
         self.gate.advance()
         if self.run is None:
             return
@@ -226,7 +253,7 @@ class BrowserState(DataState):
         self._ticket = self.submit(Job(action, run.stop, lambda: not run.wait(0)))
         self.poll()
 
-    def _replace_run(self, run: Run, result: Result | None) -> None:
+    def _replace_run(self, run: Run, result: Result | None, remedy: Remedied | None = None) -> None:
         earlier = self.earlier
         if self.run is not None:
             self.stop()
@@ -240,5 +267,10 @@ class BrowserState(DataState):
         data = Loaded(self.study, self.response, self.options, self.dataset)
         self._ticket, self._result_sweep, self._asked = None, 0, _Request(data, self.example, self.choices)
         self.param.update(
-            run=run, run_number=self.run_number + 1, result=result, earlier=earlier, refusal=None
+            run=run,
+            run_number=self.run_number + 1,
+            result=result,
+            earlier=earlier,
+            refusal=None,
+            remedy=remedy,
         )

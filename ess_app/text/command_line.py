@@ -2,7 +2,8 @@
 
 import csv
 import io
-from collections.abc import Sequence
+import shlex
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from ess_core.data.files import OVERRIDES, Role
@@ -43,7 +44,7 @@ def command_arguments(dataset: "Dataset") -> list[str] | None:
         target = file.role if [other.role for other in files].count(file.role) == 1 else file.label
         given = ((setting, getattr(file, setting)) for setting in OVERRIDES)
         flags += [(flag(setting), f"{target}={value}") for setting, value in given if value is not None]
-    for setting in ("exclude", "covariates"):
+    for setting in ("exclude", "exclude_samples", "covariates"):
         if names := getattr(options, setting):
             flags.append((flag(setting), join_names(names)))
     for setting in ("min_maf", "max_missing", "region", "transform"):
@@ -53,6 +54,16 @@ def command_arguments(dataset: "Dataset") -> list[str] | None:
     for name, value in flags:
         arguments += [f"{name}={value}"] if value.startswith("-") else [name, value]
     return arguments
+
+
+def changes_as_flags(changes: Mapping[str, object]) -> str:
+    """The flags to add to a command for a remedy's changes, quoted for a POSIX shell."""
+    words = []
+    for setting, value in changes.items():
+        if value is not None:
+            text = join_names(value) if isinstance(value, tuple) else str(value)
+            words += [f"{flag(setting)}={text}"] if text.startswith("-") else [flag(setting), text]
+    return shlex.join(words)
 
 
 def join_names(names: Sequence[str]) -> str:

@@ -32,7 +32,8 @@ def read(files: Iterable[InputFile | str | os.PathLike[str]], response: str, **o
     Args:
         files: Paths, or an InputFile where a role or a format must be stated.
         response: The name of the response.
-        **options: `exclude`, `covariates`, `min_maf`, `max_missing`, `region` and `transform`.
+        **options: `exclude`, `exclude_samples`, `covariates`, `min_maf`, `max_missing`, `region` and
+            `transform`.
     """
     chosen = from_keywords(Options, options, "read")
     listed = [files] if isinstance(files, InputFile | str | os.PathLike) else list(files)

@@ -3,9 +3,9 @@
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
-from typing import Literal, NamedTuple, get_args
+from typing import Any, Literal, NamedTuple, get_args
 
 from ess_core.data.files import InputFile
 from ess_core.support.errors import InputError, check_choice
@@ -32,6 +32,7 @@ class Options:
         max_missing: Leave out predictors that lack more than this share of their values.
         region: A chromosome, "4", or part of one, "4:20-35.5", in the units of the map.
         transform: What to do to the response.
+        exclude_samples: The IDs of samples to leave out.
     """
 
     exclude: tuple[str, ...] = ()
@@ -40,11 +41,13 @@ class Options:
     max_missing: float = 1.0
     region: str | None = None
     transform: Transform = "none"
+    exclude_samples: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         check_choice(self.transform, "transform", get_args(Transform))
         checked = {
             "exclude": () if self.exclude is None else _names(self.exclude),
+            "exclude_samples": () if self.exclude_samples is None else _names(self.exclude_samples),
             "covariates": None if self.covariates is None else _names(self.covariates),
             "min_maf": _share(self.min_maf, "min_maf", "The least minor allele frequency", MAX_MAF),
             "max_missing": _share(self.max_missing, "max_missing", "The largest share of missing values", 1),
@@ -54,6 +57,12 @@ class Options:
             object.__setattr__(self, name, value)
         if self.region is not None:
             parse_region(self.region)
+
+    def amended(self, **changes: Any) -> "Options":
+        """With these changes. Names to exclude are added to those that already are."""
+        for name in changes.keys() & {"exclude", "exclude_samples"}:
+            changes[name] = (*getattr(self, name), *changes[name])
+        return replace(self, **changes)
 
 
 @dataclass(frozen=True)
@@ -80,7 +89,7 @@ def parse_region(text: str) -> Region:
 
 
 def _names(names: Iterable[str]) -> tuple[str, ...]:
-    return (names,) if isinstance(names, str) else tuple(dict.fromkeys(map(str, names)))
+    return (str(names),) if isinstance(names, str | Real) else tuple(dict.fromkeys(map(str, names)))
 
 
 def _share(value: object, setting: str, label: str, high: float) -> float:

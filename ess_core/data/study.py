@@ -61,6 +61,11 @@ class Study:
         return next((name for name in (*usual, *ends) if name in usual or self._is_graded(name)), ends[0])
 
     @cached_property
+    def sample_ids(self) -> pd.Index:
+        """Of all the tables, as text."""
+        return self._samples.ids.map(str)
+
+    @cached_property
     def predictor_names(self) -> pd.Index:
         return _union(table.variables for table in self.predictors)
 
@@ -89,6 +94,9 @@ class Study:
         used = list(dict.fromkeys([*self.predictors, home, *covariates.values()]))
         kept, lost = self._samples.shared(used)
         self._check_response(response, home, kept)
+        unwanted = kept & self._named_samples(options.exclude_samples)
+        lost["excluded"] = tuple(self._samples.ids[unwanted])
+        kept &= ~unwanted
         for name, table in {response: home, **covariates}.items():
             lacking = kept & np.isnan(self._columns(name, table, np.arange(len(kept)))[1][0])
             lost[f"no value of {name}"] = tuple(self._samples.ids[lacking])
@@ -137,6 +145,12 @@ class Study:
         offered = self.responses if setting == "response" else _union(table.variables for table in tables)
         sources = " or ".join(dict.fromkeys(table.source for table in tables))
         raise InputError(f"There is no column {name!r} in {sources}. {suggestion(name, offered)}", setting)
+
+    def _named_samples(self, names: Sequence[str]) -> Bools:
+        ids = self.sample_ids
+        for name in pd.Index(names, dtype=object).difference(ids, sort=False):
+            raise InputError(f"There is no sample {name!r}. {suggestion(name, ids)}", "exclude_samples")
+        return ids.isin(names)
 
     def _covariate_homes(self, response: str, options: Options) -> dict[str, Table]:
         names = self.covariates_for(response, options)

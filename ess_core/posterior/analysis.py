@@ -9,6 +9,8 @@ from ess_core.data.dataset import Dataset
 from ess_core.model.priors.prior import Prior
 from ess_core.model.products.regression import Regression
 from ess_core.posterior import evidence
+from ess_core.posterior.checks.case import Case
+from ess_core.posterior.checks.review import Review
 from ess_core.posterior.correlations import single_predictor_scores
 from ess_core.posterior.credible_sets import Signal, find_signals
 from ess_core.posterior.effects.estimates import Effects
@@ -72,6 +74,23 @@ class Analysis:
     @cached_property
     def _all_signals(self) -> tuple[list[Signal], list[Signal]]:
         return find_signals(self.regression, self.sample, self.inclusion, self.prior_inclusion)
+
+    @cached_property
+    def review(self) -> Review:
+        """The verdict on the model and the data. It is empty during burn-in."""
+        if not len(self.sample):
+            return Review()
+        case = Case(
+            self.dataset,
+            self.regression,
+            self.prior,
+            (*self.signals, *self.weak_signals),
+            self.inclusion,
+            self.prior_inclusion,
+            self.size_probabilities,
+            self.sample,
+        )
+        return Review.of(case)
 
     @cached_property
     def set_numbers(self) -> Ints:

@@ -1,29 +1,75 @@
-"""Tell a genotype, or any other grouping, from a measurement."""
+"""Tell a genotype, or any other grouping, from a measurement, and count its carriers."""
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ess_core.data.dataset import Dataset
-from ess_core.support.arrays import Ints
+from ess_core.support.arrays import Bools, Floats, Ints
 
 _MOST_GROUPS = 3
 _MOST_STRAYS = 0.1  # the share of samples outside the groups, such as those that were imputed elsewhere
+_PREDICTORS_SAMPLED = 64
+_ROUNDING = 1e-4
+
+
+class MarkerFacts(NamedTuple):
+    """Over the samples that were typed. The first two are NaN and None for what is not a genotype."""
+
+    minor_allele_frequency: float
+    carriers: int | None  # of the minor allele
+    missing_share: float
+
+
+def filled_calls(dataset: Dataset, predictor: int) -> Bools:
+    """Which samples had no value of this predictor."""
+    shares = dataset.account.missing_share
+    # A missing value was filled with the mean, which is 0 on this scale. So may a real value be.
+    filled = np.abs(dataset.predictors.unit[predictor]) < 1e-7
+    return filled & (shares is not None and filled.sum() == round(shares[predictor] * dataset.n))
+
+
+def marker_facts(dataset: Dataset, predictor: int) -> MarkerFacts:
+    shares = dataset.account.missing_share
+    missing = 0.0 if shares is None else float(shares[predictor])
+    copies = dataset.predictors.values([predictor])[~filled_calls(dataset, predictor), 0]
+    if not _is_dosage(copies) or not (ploidy := _ploidy(dataset, predictor)):
+        return MarkerFacts(math.nan, None, missing)
+    minor = copies if copies.mean() <= ploidy / 2 else ploidy - copies
+    return MarkerFacts(float(minor.mean() / ploidy), int(np.count_nonzero(minor > 0.5)), missing)
 
 
 def genotype_groups(dataset: Dataset, predictor: int) -> tuple[Ints, list[str]] | None:
     """Each sample's group and the groups' labels, or None if the predictor takes many values."""
-    predictors, shares = dataset.predictors, dataset.account.missing_share
+    predictors, filled = dataset.predictors, filled_calls(dataset, predictor)
     unit = predictors.unit[predictor]
-    # A missing value was filled with the mean, which is 0 on this scale. So may a real value be.
-    filled = np.abs(unit) < 1e-7
-    filled &= shares is not None and filled.sum() == round(shares[predictor] * dataset.n)
     levels, counts = np.unique(unit[~filled], return_counts=True)
     levels = np.sort(levels[np.argsort(-counts, kind="stable")[:_MOST_GROUPS]])
-    grouped = np.isin(unit, levels)
+    grouped = np.isin(unit, levels) & ~filled
     strays = np.count_nonzero(~grouped & ~filled)
-    if strays > _MOST_STRAYS * dataset.n:
+    if strays > _MOST_STRAYS * dataset.n or len(levels) < 2:
         return None
     values = predictors.mean[predictor] + predictors.length[predictor] * levels.astype(float)
     decimals = 4 - int(np.log10(np.ptp(values)))
     labels = [f"{round(value, decimals):zg}" for value in values]
     rest = [] if grouped.all() else ["other" if strays else "missing"]
     return np.where(grouped, np.searchsorted(levels, unit), len(levels)), labels + rest
+
+
+def _is_dosage(values: Floats) -> Bools:
+    return (values.min(axis=0) > -_ROUNDING) & (values.max(axis=0) < 2 + _ROUNDING)
+
+
+def _ploidy(dataset: Dataset, predictor: int) -> int | None:
+    """1 if the markers are all coded 0 or 1, as `min_maf` has it. None if the predictors are not markers."""
+    alleles = dataset.account.counted_alleles
+    if alleles is not None:
+        return 2 if alleles[predictor] else None
+    spread = np.linspace(0, dataset.p - 1, min(dataset.p, _PREDICTORS_SAMPLED)).astype(np.int64)
+    values = dataset.predictors.values([predictor, *spread])
+    is_whole = (np.abs(values - values.round()) < _ROUNDING).mean(axis=0) > 0.25
+    is_marker = _is_dosage(values) & is_whole
+    if not is_marker[0] or is_marker.mean() < 0.5:
+        return None
+    return 2 if values[:, is_marker].max() > 1 + _ROUNDING else 1

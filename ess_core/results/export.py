@@ -57,6 +57,7 @@ def _summary(result: Result) -> dict[str, Any]:
         "median_model": result.median_model,
         "verdict": result.verdict,
         "verdict_reason": result.verdict_reason,
+        "concerns": result.concerns,
         "stop_reason": result.stop_reason,
         "seed": result.settings.seed,
         "sweeps": record.kept,

@@ -70,12 +70,12 @@ class Result:
     @property
     def signals(self) -> pd.DataFrame:
         """A row for each 95% credible set: correlated predictors of which at least one has an effect."""
-        return tables.signals(self._analysis)
+        return tables.signals(self._analysis, self.diagnosis.verdict)
 
     @property
     def credible_sets(self) -> pd.DataFrame:
         """A row for each member of each of the `signals`."""
-        return tables.credible_sets(self._analysis)
+        return tables.credible_sets(self._analysis, self.diagnosis.verdict)
 
     @property
     def effects(self) -> pd.DataFrame:
@@ -114,13 +114,18 @@ class Result:
 
     @property
     def verdict(self) -> SearchStatus:
-        """Whether to trust the run: "converged", "run-longer" or "stuck"."""
+        """The verdict on the search: "converged", "run-longer" or "stuck"."""
         return self.diagnosis.verdict.status
 
     @property
     def verdict_reason(self) -> str:
         """The grounds for the verdict, in plain words."""
         return self.diagnosis.verdict.reason
+
+    @property
+    def concerns(self) -> list[dict[str, Any]]:
+        """Each way in which the data break the model, with its `kind`, `message` and `remedies`."""
+        return [concern.to_json() for concern in self._analysis.review.concerns]
 
     def to_arviz(self) -> Any:
         """The draws as an xarray DataTree. Needs the `arviz` extra."""

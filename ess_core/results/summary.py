@@ -2,49 +2,85 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ess_core.diagnostics.verdict import Verdict
 from ess_core.posterior.analysis import Analysis
+from ess_core.posterior.checks import model_size
+from ess_core.posterior.checks.review import Review
 from ess_core.posterior.credible_sets import Signal
 from ess_core.posterior.regions import region_in_words, spans
 from ess_core.support.wording import count, shorten
 
 MOST_DESCRIBED = 6
+MOST_DOUBTFUL_DESCRIBED = 3
 MOST_WEAK_DESCRIBED = 3
+STUCK_CAUTION = "The search was stuck, so a better explanation may have been missed."
 _CLEAR_BAYES_FACTOR = 20  # for "some predictor has an effect", against none
+
+
+class DescribedSignal(NamedTuple):
+    number: int  # of its credible set
+    sentence: str
+    caution: str
+
+    def __str__(self) -> str:
+        return f"  {self.number}. {self.sentence}" + (f" Caution: {self.caution}" if self.caution else "")
 
 
 @dataclass(frozen=True)
 class Summary:
     headline: str
-    signals: tuple[str, ...] = ()  # a sentence for each of the first few
+    signals: tuple[DescribedSignal, ...] = ()  # the first few, the sound ones first
     remarks: tuple[str, ...] = ()
-    warning: str = ""  # why not to rely on it yet
+    warning: str = ""  # why not to rely on the search yet
+    concerns: str = ""  # their titles
 
     def __str__(self) -> str:
-        numbered = (f"  {number}. {sentence}" for number, sentence in enumerate(self.signals, 1))
-        return "\n".join(filter(None, (f"{self.headline}.", *numbered, *self.remarks, self.warning)))
+        lines = (f"{self.headline}.", *map(str, self.signals), *self.remarks, self.concerns, self.warning)
+        return "\n".join(filter(None, lines))
 
 
 def summarise(analysis: Analysis, verdict: Verdict) -> Summary:
     if not len(analysis.sample):
         return Summary("No result yet", warning="The run has not got past its burn-in. Let it run on.")
-    signals, weak = analysis.signals, analysis.weak_signals
+    described = [
+        _describe(analysis, number, signal, caution(analysis, signal, verdict))
+        for number, signal in enumerate(analysis.signals, 1)
+    ]
+    sound, doubtful = ([each for each in described if bool(each.caution) == kind] for kind in (False, True))
+    shown = (*sound[:MOST_DESCRIBED], *doubtful[:MOST_DOUBTFUL_DESCRIBED])
+    weak = [signal for signal in analysis.weak_signals if not caution(analysis, signal, verdict)]
     remarks = []
-    if len(signals) > MOST_DESCRIBED:
-        remarks.append(f"The table of signals has the other {len(signals) - MOST_DESCRIBED}.")
+    if len(described) > len(shown):
+        remarks.append(f"The table of signals has the other {len(described) - len(shown)}.")
     remarks += [_claim(analysis, signal, "may have") for signal in weak[:MOST_WEAK_DESCRIBED]]
-    if not signals and not weak:
+    if not analysis.signals and not analysis.weak_signals:
         remarks.append(_about_likeliest(analysis))
-    if signals or weak or _something_matters(analysis):
-        remarks.append(_about_size(analysis, unlisted=len(weak) - MOST_WEAK_DESCRIBED))
-    else:
+    if not (analysis.signals or analysis.weak_signals or _something_matters(analysis)):
         remarks.append(f"Effects too small to show in {count(analysis.dataset.n, 'sample')} remain possible.")
-    described = tuple(_describe(analysis, signal) for signal in signals[:MOST_DESCRIBED])
-    warning = "" if verdict.status == "converged" else f"Do not rely on this yet. {verdict.reason}"
-    return Summary(_headline(analysis), described, tuple(remarks), warning)
+    elif not doubtful and verdict.status != "stuck" and (sound or not _misfits(analysis)):
+        remarks.append(_about_size(analysis, unlisted=len(weak) - MOST_WEAK_DESCRIBED))
+    return Summary(
+        _headline(analysis, verdict, len(sound), len(doubtful)),
+        shown,
+        tuple(remarks),
+        "" if verdict.status == "converged" else f"Do not rely on this yet. {verdict.reason}",
+        f"Check the model and the data. {concern_titles(analysis.review)}"
+        if analysis.review.concerns
+        else "",
+    )
+
+
+def caution(analysis: Analysis, signal: Signal, verdict: Verdict) -> str:
+    """Why not to rely on a signal, by either verdict. Empty for a sound one."""
+    return analysis.review.caution(signal) or (STUCK_CAUTION if verdict.status == "stuck" else "")
+
+
+def concern_titles(review: Review) -> str:
+    return " ".join(f"{concern.title}." for concern in review.concerns)
 
 
 def percent(probability: float) -> str:
@@ -54,36 +90,52 @@ def percent(probability: float) -> str:
     return "under 1%" if probability < 0.005 else f"{math.floor(100 * probability + 0.5)}%"
 
 
-def _headline(analysis: Analysis) -> str:
+def _headline(analysis: Analysis, verdict: Verdict, sound: int, doubtful: int) -> str:
     response = shorten(analysis.dataset.response_name)
-    if analysis.signals:
-        return f"{count(len(analysis.signals), 'signal')} for {response}"
-    if _something_matters(analysis):
+    if verdict.status == "stuck":
+        return f"No answer for {response} yet: the search is stuck"
+    if sound:
+        return f"{count(sound, 'signal')} for {response}" + (
+            f", and {doubtful:,} in doubt" if doubtful else ""
+        )
+    if doubtful:
+        return f"No reliable signal for {response}"
+    if _something_matters(analysis) and not _misfits(analysis):
         return f"Some predictors affect {response}, but it is not clear which"
-    if analysis.weak_signals:
+    if analysis.weak_signals or _something_matters(analysis):
         return f"No clear signal for {response}"
     return f"No evidence for any predictor of {response}"
 
 
-def _describe(analysis: Analysis, signal: Signal) -> str:
+def _misfits(analysis: Analysis) -> bool:
+    """Whether the likelihood is in doubt, so that evidence which was not rechecked cannot be quoted."""
+    return any(concern.kind != model_size.KIND for concern in analysis.review.concerns)
+
+
+def _describe(analysis: Analysis, number: int, signal: Signal, doubt: str) -> DescribedSignal:
+    if doubt:
+        return DescribedSignal(number, f"{_subject(analysis, signal)} is in doubt.", doubt)
     claim = _claim(analysis, signal, "has")
-    if len(signal.members) == 1:
-        return claim
-    if signal.purity == 1:
-        return f"{claim} The data cannot tell them apart."
-    lead, own = shorten(analysis.dataset.predictors.names[signal.lead]), analysis.inclusion[signal.lead]
-    return f"{claim} For {lead} itself the probability is {percent(own)}."
+    if len(signal.members) > 1 and signal.purity == 1:
+        claim += " The data cannot tell them apart."
+    elif len(signal.members) > 1:
+        lead, own = shorten(analysis.dataset.predictors.names[signal.lead]), analysis.inclusion[signal.lead]
+        claim += f" For {lead} itself the probability is {percent(own)}."
+    return DescribedSignal(number, claim, "")
 
 
 def _claim(analysis: Analysis, signal: Signal, verb: str) -> str:
+    return f"{_subject(analysis, signal)} {verb} an effect (probability {percent(signal.probability)})."
+
+
+def _subject(analysis: Analysis, signal: Signal) -> str:
     dataset, members = analysis.dataset, signal.members
     subject = shorten(dataset.predictors.names[signal.lead])
     if len(members) > 1:
         kind = "linked marker" if len(spans(dataset, members)) == 1 else "correlated predictor"
         subject += f" or {_one_of(len(members) - 1, 'exact duplicate' if signal.purity == 1 else kind)}"
-    if place := region_in_words(dataset, members):
-        subject += f", on {place},"
-    return f"{subject} {verb} an effect (probability {percent(signal.probability)})."
+    place = region_in_words(dataset, members)
+    return f"{subject}, on {place}," if place else subject
 
 
 def _one_of(number: int, noun: str) -> str:

@@ -4,9 +4,12 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.dataset import Dataset
+from ess_core.diagnostics.verdict import Verdict
 from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.evidence import q_values
+from ess_core.posterior.genotypes import marker_facts
 from ess_core.posterior.regions import region
+from ess_core.results.summary import caution
 from ess_core.support.arrays import Floats, Ints
 
 
@@ -28,9 +31,10 @@ def inclusion(analysis: Analysis, errors: Floats) -> pd.DataFrame:
     return pd.DataFrame(columns, predictor_index(analysis.dataset))
 
 
-def signals(analysis: Analysis) -> pd.DataFrame:
+def signals(analysis: Analysis, verdict: Verdict) -> pd.DataFrame:
     dataset, found = analysis.dataset, analysis.signals
     leads = np.array([signal.lead for signal in found], dtype=np.int64)
+    facts = [marker_facts(dataset, lead) for lead in leads]
     columns = {
         "probability": np.array([signal.probability for signal in found]),
         "lead": dataset.predictors.names[leads],
@@ -39,11 +43,15 @@ def signals(analysis: Analysis) -> pd.DataFrame:
         "min_abs_correlation": np.array([signal.purity for signal in found]),
         "region": pd.array([region(dataset, signal.members) for signal in found], dtype="str"),
         **_unit(dataset),
+        "caution": pd.array([caution(analysis, signal, verdict) for signal in found], dtype="str"),
+        "lead_maf": np.array([known.minor_allele_frequency for known in facts]),
+        "lead_carriers": pd.array([known.carriers for known in facts], dtype="Int64"),
+        "lead_missing": np.array([known.missing_share for known in facts]),
     }
     return pd.DataFrame(columns, pd.RangeIndex(1, len(found) + 1, name="set"))
 
 
-def credible_sets(analysis: Analysis) -> pd.DataFrame:
+def credible_sets(analysis: Analysis, verdict: Verdict) -> pd.DataFrame:
     members = np.concatenate([np.empty(0, np.int64), *(signal.members for signal in analysis.signals)])
     columns = {
         "set": analysis.set_numbers[members],
@@ -51,7 +59,7 @@ def credible_sets(analysis: Analysis) -> pd.DataFrame:
         "pip": analysis.inclusion[members],
         **_places(analysis.dataset, members),
     }
-    sets = signals(analysis).drop(columns="lead_pip")
+    sets = signals(analysis, verdict).drop(columns=["lead_pip", "lead_maf", "lead_carriers", "lead_missing"])
     sets = sets.rename(columns={"probability": "set_probability", "size": "set_size"})
     return pd.DataFrame(columns).join(sets, on="set")
 

@@ -118,12 +118,12 @@ def test_the_plots_hold_the_figures_of_the_run(screen):
 
 def test_the_remedy_for_a_short_run_extends_it(screen):
     advised = screen.open(sweeps=50).diagnosis.verdict.remedies[0].continues_to
-    screen.wait_for("Run longer")
+    screen.wait_for("The search should run longer")
     run = screen.state.run
     screen.tab.verdict.buttons[0].clicks += 1
     screen.wait_for(f">{advised:,}&ensp;")
     assert screen.state.run is run
-    screen.wait_for("Trust it")
+    screen.wait_for("The search has converged")
     assert not screen.tab.verdict.buttons
 
 

@@ -8,7 +8,7 @@ def test_the_remedy_frees_a_stuck_run_and_the_tab_follows_it_live(dashboard):
     dashboard.see("16 predictors")
     dashboard.fill("Chains", 1)
     dashboard.run()
-    dashboard.see("Stuck", within=".tab-run")
+    dashboard.see("The search is stuck", within=".tab-run")
     dashboard.click("Why?")
     dashboard.see("Replicate against replicate")
 
@@ -22,7 +22,7 @@ def test_the_remedy_frees_a_stuck_run_and_the_tab_follows_it_live(dashboard):
     dashboard.column("paths", "y", until=lambda paths: len(paths) == 6)
 
     dashboard.click("Full speed")
-    dashboard.see("Trust it", within=".tab-mixing")
+    dashboard.see("The search has converged", within=".tab-mixing")
     dashboard.column("swap_rates", "value", until=lambda rates: rates and min(rates) > 0.05)
     dashboard.click("Compare runs")
     dashboard.see("Largest differences")

@@ -33,10 +33,11 @@ def test_the_files_and_their_columns(result, tmp_path):
     assert sorted(path.name for path in tmp_path.iterdir()) == sorted(OUTPUT_FILES)
     assert {name: " ".join(cells((tmp_path / name).read_bytes())[0]) for name in TABLES} == {
         "inclusion.csv": "predictor pip mcse bayes_factor q_value set chromosome position position_unit",
-        "signals.csv": "set probability lead lead_pip size min_abs_correlation region position_unit",
+        "signals.csv": "set probability lead lead_pip size min_abs_correlation region position_unit "
+        "caution lead_maf lead_carriers lead_missing",
         "credible_sets.csv": (
             "set predictor pip chromosome position set_probability lead set_size min_abs_correlation region "
-            "position_unit"
+            "position_unit caution"
         ),
         "effects.csv": "predictor pip effect effect_if_included lower_95 upper_95",
         "models.csv": "rank probability size r_squared log10_bayes_factor predictors",

@@ -31,6 +31,9 @@ class ChoicesCard:
         self.exclude = NamePicker(
             "Excluded columns", "Not to be used as predictors.", partial(self._set, "exclude")
         )
+        self.exclude_samples = NamePicker(
+            "Excluded samples", "Left out of the run, by their IDs.", partial(self._set, "exclude_samples")
+        )
         self.fields = {
             "min_maf": pmui.TextInput(
                 label="Min. allele frequency",
@@ -62,7 +65,7 @@ class ChoicesCard:
         rows = (row(*widgets[:2]), row(*widgets[2:]))
         controls = stack(
             self.covariates.view,
-            self.exclude.view,
+            row(self.exclude.view, self.exclude_samples.view),
             *rows,
             self.problem,
             margin=(12, 0, 4, 0),
@@ -81,6 +84,7 @@ class ChoicesCard:
             study.covariate_names.drop([response], errors="ignore"), study.covariates_for(response, options)
         )
         self.exclude.show(study.predictor_names.drop([response], errors="ignore"), options.exclude)
+        self.exclude_samples.show(study.sample_ids, options.exclude_samples)
         for name, widget in self.fields.items():
             value = getattr(options, name)
             widget.value = "" if value is None else write_number(value)

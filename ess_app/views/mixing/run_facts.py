@@ -4,9 +4,7 @@ import numpy as np
 
 from ess_app.text.formats import duration, number, percent
 from ess_app.views.mixing.tables import error_text, r_hat_text
-from ess_app.views.mixing.verdict_card import HEADLINES
-from ess_core.diagnostics.paper_measures import top_fit
-from ess_core.results.result import Result
+from ess_core.results.result import Result, analysis_of
 from ess_core.sampling.settings import MOVES
 
 
@@ -34,7 +32,7 @@ def choices_of(result: Result) -> dict[str, str]:
 
 
 def outcome_of(result: Result) -> dict[str, str]:
-    diagnosis, record = result.diagnosis, result.record
+    diagnosis, record, analysis = result.diagnosis, result.record, analysis_of(result)
     tempering, is_tempered = diagnosis.tempering, result.settings.chains > 1
     r_hat = np.fmax.reduce([measured.r_hat for measured in diagnosis.convergence.values()])
     n_eff = np.fmin.reduce([measured.n_eff for measured in diagnosis.convergence.values()])
@@ -46,7 +44,8 @@ def outcome_of(result: Result) -> dict[str, str]:
         "The same, per second": at_least + number(n_eff / record.sampling_seconds),
     }
     return {
-        "Verdict": HEADLINES[diagnosis.verdict.status][0],
+        "Search": diagnosis.verdict.status.replace("-", " ").capitalize(),
+        "Concerns": ", ".join(concern.kind for concern in analysis.review.concerns) or "none",
         "Burn-in + sweeps": f"{record.burn_in:,} + {record.kept:,}",
         "Sampling time": duration(record.sampling_seconds),
         "Models evaluated": f"{evaluations:,}",
@@ -57,5 +56,5 @@ def outcome_of(result: Result) -> dict[str, str]:
         "Lowest swap rate": percent(tempering.swap_rates.min()) if is_tempered else "–",
         "Round trips, in all replicates": f"{tempering.round_trips:,}" if is_tempered else "–",
         "Mean model size": number(result.model_size @ result.model_size.index),
-        "R² of the best model": f"{top_fit(record).best:.3f}",
+        "R² of the best model": f"{analysis.top_models[0].r_squared:.3f}" if analysis.top_models else "–",
     }

@@ -1,4 +1,4 @@
-"""The verdict in plain words, with a button for each remedy."""
+"""The verdict on the search in plain words, with a button for each remedy."""
 
 from __future__ import annotations
 
@@ -9,8 +9,9 @@ import panel as pn
 import panel_material_ui as pmui
 
 from ess_app.text.formats import duration
-from ess_app.text.fragments import Severity, notice
+from ess_app.text.fragments import notice
 from ess_app.text.markup import markup
+from ess_app.text.verdicts import SEARCH_HEADLINES
 from ess_app.views.context import Context
 from ess_app.views.mixing.feed import Feed
 from ess_app.views.parts import Text, row
@@ -20,11 +21,6 @@ if TYPE_CHECKING:
     from ess_core.diagnostics.remedies import Remedy
     from ess_core.diagnostics.verdict import Diagnosis
 
-HEADLINES: dict[str, tuple[str, Severity]] = {
-    "converged": ("Trust it", "success"),
-    "run-longer": ("Run longer", "warning"),
-    "stuck": ("Stuck", "error"),
-}
 _WORTH_A_WARNING = 10  # seconds that a remedy will take
 _FULL = '<div style="font-size: 19px; font-weight: 700">{}</div>{}'
 
@@ -46,8 +42,10 @@ class VerdictCard:
         if diagnosis is None:
             return
         verdict = diagnosis.verdict
-        headline, severity = HEADLINES[verdict.status] if final else ("Still sampling", "info")
+        headline, severity = SEARCH_HEADLINES[verdict.status] if final else ("Still sampling", "info")
         reason = verdict.reason if final else f"{verdict.reason} This may yet change."
+        if self._compact and verdict.status == "converged":
+            reason = ""  # which leaves room for the verdict on the model
         self._words.show(
             notice(markup("<b>{}.</b> {}" if self._compact else _FULL, headline, reason), severity)
         )

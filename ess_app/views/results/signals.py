@@ -26,7 +26,7 @@ class Signals:
         self._plot.circle(first)
         self._blocks = (
             blocks.genome(analysis, self._plot),
-            blocks.signals(analysis),
+            blocks.signals(analysis, result.diagnosis.verdict),
             blocks.predictor(analysis, first),
         )
 

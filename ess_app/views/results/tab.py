@@ -6,14 +6,14 @@ from typing import Protocol
 import panel as pn
 import panel_material_ui as pmui
 
-from ess_app.report import passages
-from ess_app.session.state import BUSY
+from ess_app.session.state import BUSY, Remedied
 from ess_app.text.fragments import empty_state, notice
 from ess_app.text.markup import Html
 from ess_app.views.context import Context
 from ess_app.views.parts import stack
 from ess_app.views.results.cards import text
 from ess_app.views.results.export import Export
+from ess_app.views.results.findings import Findings
 from ess_app.views.results.sections import Effects, Fit, Models
 from ess_app.views.results.signals import Signals
 from ess_core.results.result import Result, analysis_of
@@ -43,7 +43,7 @@ class ResultsTab(pn.viewable.Viewer):
         self._result: Result | None = None
         self.sections: dict[str, Section] = {}
         self._views: dict[str, pn.Column] = {}
-        self._status, self._summary, self._waiting = text(), text(css_classes=["findings"]), text()
+        self._status, self._findings, self._waiting = text(), stack(visible=False), text()
         asked = context.page.query.get("section", "")
         self.menu = pmui.RadioButtonGroup(
             options={label: key for key, (label, _) in SECTIONS.items()},
@@ -54,7 +54,7 @@ class ResultsTab(pn.viewable.Viewer):
         )
         self.menu.param.watch(self._choose, "value")
         self._body = stack()
-        self._view = stack(self._status, self._summary, self.menu, self._waiting, self._body)
+        self._view = stack(self._status, self._findings, self.menu, self._waiting, self._body)
         context.watch(self._follow_state, "result", "status", "dataset", "choices")
 
     def __panel__(self) -> pn.Column:
@@ -67,7 +67,7 @@ class ResultsTab(pn.viewable.Viewer):
             return
         self._result, self.sections, self._views = result, {}, {}
         self._body.clear()
-        self._summary.show("")
+        self._findings.param.update(objects=[], visible=False)
         self._waiting.show("")
         self.menu.visible = False
         self._show_section()
@@ -97,22 +97,24 @@ class ResultsTab(pn.viewable.Viewer):
 
     def _show_section(self) -> None:
         result, key = self._result, self.menu.value
+        remedy, is_first = self._state.remedy, not self._findings.visible
         for other, view in self._views.items():
             view.visible = other == key
         self._waiting.show("" if result is None or key in self._views else empty_state("", "Working it out…"))
         if result is not None and key not in self._views:
             self._context.in_background(
-                lambda: _prepare(result, key),
+                lambda: _prepare(result, key, remedy, is_first),
                 lambda prepared: self._add(result, key, *prepared),
                 lambda problem: self._waiting.show(notice(problem, "error")),
                 key="section",
             )
 
-    def _add(self, result: Result, key: str, summary: Html, section: Section | None) -> None:
+    def _add(self, result: Result, key: str, findings: Findings | None, section: Section | None) -> None:
         if result is not self._result or key != self.menu.value:
             return
         with pn.io.hold():
-            self._summary.show(summary)
+            if findings is not None:
+                self._findings.param.update(objects=[findings.view(self._context)], visible=True)
             self._waiting.show("")
             self.menu.visible = section is not None
             if section is not None:
@@ -120,5 +122,8 @@ class ResultsTab(pn.viewable.Viewer):
                 self._body.append(self._views[key])
 
 
-def _prepare(result: Result, key: str) -> tuple[Html, Section | None]:
-    return passages.summary(result), SECTIONS[key][1](result) if len(analysis_of(result).sample) else None
+def _prepare(
+    result: Result, key: str, remedy: Remedied | None, is_first: bool
+) -> tuple[Findings | None, Section | None]:
+    findings = Findings(result, remedy) if is_first else None
+    return findings, SECTIONS[key][1](result) if len(analysis_of(result).sample) else None

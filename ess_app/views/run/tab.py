@@ -13,6 +13,7 @@ from ess_app.session.state import AT_REST
 from ess_app.text.formats import number
 from ess_app.text.fragments import TRUE_MARK, empty_state, heading, notice
 from ess_app.text.markup import Html, join, markup, shorten
+from ess_app.views.checks.verdict_line import beside_model_verdict
 from ess_app.views.context import Context
 from ess_app.views.mixing.verdict_card import compact_verdict
 from ess_app.views.parts import Text, card, stack
@@ -81,7 +82,8 @@ class RunTab(pn.viewable.Viewer):
             sizing_mode="stretch_both",
             styles=_GRID,
         )
-        self._view = stack(compact_verdict(context), self._notices, cards, sizing_mode="stretch_both")
+        verdicts = beside_model_verdict(context, compact_verdict(context))
+        self._view = stack(verdicts, self._notices, cards, sizing_mode="stretch_both")
         self._drawn: tuple[Run | None, int] = (None, -1)
         self._owed: list[_TraceCard] = []  # the traces that are behind the run
         context.watch(self._show_frame, "run", "dataset", "choices", "result", "status")

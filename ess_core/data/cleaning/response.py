@@ -35,7 +35,12 @@ def prepare_response(name: str, values: Floats, transform: Transform) -> tuple[F
         values = np.log(values)
         notes.append(f"The response is the natural logarithm of {name}.")
     elif transform == "rank-normal":
-        quantiles = (pd.Series(values).rank().to_numpy() - 0.5) / len(values)
-        values = np.fromiter(map(NormalDist().inv_cdf, quantiles), dtype=float)
+        values = normal_scores(values)
         notes.append(f"The response is the normal score of each sample's rank in {name}.")
     return values, tuple(notes)
+
+
+def normal_scores(values: Floats) -> Floats:
+    """The normal quantile of each value's rank. Equal values share their mean rank."""
+    quantiles = (pd.Series(values).rank().to_numpy() - 0.5) / len(values)
+    return np.fromiter(map(NormalDist().inv_cdf, quantiles), dtype=float)

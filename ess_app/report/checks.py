@@ -1,0 +1,63 @@
+"""The verdict on the model and the data, its concerns, and runs side by side."""
+
+import math
+from collections.abc import Sequence
+
+from ess_app.plots.sketch import sketch_plot
+from ess_app.report import passages
+from ess_app.report.blocks import Block
+from ess_app.text.command_line import changes_as_flags
+from ess_app.text.formats import probability
+from ess_app.text.fragments import hint
+from ess_app.text.markup import Html, join, markup
+from ess_app.text.verdicts import SEARCH_HEADLINES, model_headline, verdict_notice
+from ess_core.posterior.checks.concern import Concern
+from ess_core.posterior.credible_sets import COVERAGE
+from ess_core.results.comparison import Support, compare_signals
+from ess_core.results.result import Result, analysis_of
+from ess_core.results.summary import summarise
+
+_MOST_ROWS = 40
+
+
+def verdicts(result: Result) -> Html:
+    """Side by side. Each is a few words while all is well."""
+    analysis, verdict = analysis_of(result), result.diagnosis.verdict
+    headline, severity = SEARCH_HEADLINES[verdict.status]
+    search = verdict_notice(headline, summarise(analysis, verdict).warning, severity)
+    concerns = analysis.review.concerns
+    model = verdict_notice(model_headline(concerns), "", "warning" if concerns else "success")
+    return markup('<div class="verdicts">{}{}</div>', search, model if len(analysis.sample) else "")
+
+
+def concern_block(concern: Concern) -> Block:
+    """For the report, which has flags where the page has buttons."""
+    remedies = join(
+        markup("<p>{}: <code>{}</code></p>", remedy.label, changes_as_flags(remedy.changes))
+        for remedy in concern.remedies
+    )
+    plots = () if concern.sketch is None else (sketch_plot(concern.sketch),)
+    return Block(concern.title, "", (markup("<p>{}</p>{}", concern.message, remedies), *plots))
+
+
+def signals_side_by_side(results: Sequence[Result], labels: Sequence[str]) -> Html:
+    """Each signal of any of the runs, with its probability in each."""
+    compared = compare_signals([analysis_of(result) for result in results])
+    rows: list[list[object]] = [
+        [passages.signal_label(row.analysis, row.signal), *map(_cell, row.support)]
+        for row in compared[:_MOST_ROWS]
+    ]
+    rows.append(["Search", *(result.verdict.replace("-", " ") for result in results)])
+    titles = ("; ".join(c.title.lower() for c in analysis_of(r).review.concerns) for r in results)
+    rows.append(["Concerns", *(title or "none" for title in titles)])
+    more = f"{len(compared) - _MOST_ROWS:,} more signals are not shown." if len(compared) > _MOST_ROWS else ""
+    note = more if compared else "None of these runs has a signal."
+    return join([passages.scrolling_table(["Signal", *labels], rows, ()), hint(note) if note else ""])
+
+
+def _cell(support: Support) -> Html:
+    if math.isnan(support.probability):
+        return markup('<span class="hint">left out</span>')
+    is_sure = support.probability >= COVERAGE and not support.caution
+    figure = markup("<b>{}</b>" if is_sure else "{}", probability(support.probability))
+    return markup("{} {}", figure, passages.caution_mark(support.caution))

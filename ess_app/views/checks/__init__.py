@@ -1,0 +1,1 @@
+"""The verdict on the model and the data, with a button for each remedy."""

@@ -1,0 +1,53 @@
+"""What heads the Results tab: the summary, the two verdicts, each concern, and what a remedy changed."""
+
+import panel as pn
+from bokeh.models import Plot
+
+from ess_app.plots.sketch import sketch_plot
+from ess_app.report import checks, passages
+from ess_app.report.blocks import Block
+from ess_app.session.state import Remedied
+from ess_app.text.markup import markup
+from ess_app.views.checks.remedies import remedy_buttons
+from ess_app.views.context import Context
+from ess_app.views.parts import stack, wrapping_row
+from ess_app.views.results.cards import box, card, side_by_side, text
+from ess_core.posterior.checks.concern import Concern
+from ess_core.results.result import Result, analysis_of
+
+
+class Findings:
+    """Like a section, it is made on a thread, and its view on the page."""
+
+    def __init__(self, result: Result, remedy: Remedied | None) -> None:
+        self._summary, self._verdicts = passages.summary(result), checks.verdicts(result)
+        self._concerns = [
+            (concern, concern.sketch and sketch_plot(concern.sketch))
+            for concern in analysis_of(result).review.concerns
+        ]
+        self._change = None
+        if remedy is not None and result.record.kept:
+            table = checks.signals_side_by_side([remedy.before, result], ["Before", "After"])
+            hint = f"The change: {remedy.label}. Each figure is a signal’s probability."
+            self._change = Block("Before and after", hint, (table,))
+
+    def view(self, context: Context) -> pn.Column:
+        return stack(
+            text(markup("{}{}", self._summary, self._verdicts), css_classes=["findings"]),
+            *([card(self._change)] if self._change else []),
+            *(_concern_card(context, *each) for each in self._concerns),
+        )
+
+
+def _concern_card(context: Context, concern: Concern, plot: Plot | None) -> pn.Column:
+    words = text(markup("<h3>{}</h3><p>{}</p>", concern.title, concern.message))
+    buttons = remedy_buttons(context, concern.remedies, context.state.apply_remedy)
+    advice = text(markup('<p class="hint">Each runs again, and shows both answers side by side.</p>'))
+    parts = [
+        (stack(words, *([wrapping_row(*buttons), advice] if buttons else []), styles={"gap": "6px"}), 520)
+    ]
+    if plot is not None:
+        parts.append((stack(pn.pane.Bokeh(plot, sizing_mode="stretch_width", margin=0)), 280))
+    whole = box(side_by_side(*parts))
+    whole.param.update(css_classes=["concern"], styles={**whole.styles, "border-left": "4px solid #e69f00"})
+    return whole

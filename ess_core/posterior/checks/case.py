@@ -1,0 +1,49 @@
+"""What the checks are given: one response, and what a run says about it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ess_core.data.dataset import Dataset
+from ess_core.model.priors.prior import Prior
+from ess_core.model.products.regression import Regression
+from ess_core.posterior.credible_sets import Signal
+from ess_core.posterior.sample import Sample
+from ess_core.support.arrays import Floats
+from ess_core.support.wording import shorten, some
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Before a run there are only the data, and the other fields keep their defaults."""
+
+    dataset: Dataset
+    regression: Regression
+    prior: Prior = field(default_factory=Prior)
+    signals: Sequence[Signal] = ()  # the credible sets and the weaker ones
+    inclusion: Floats = field(default_factory=lambda: np.empty(0))
+    prior_inclusion: float | Floats = 0.0
+    size_probabilities: Floats = field(default_factory=lambda: np.empty(0))  # from 0 up to the cap
+    sample: Sample | None = None
+
+    @property
+    def has_run(self) -> bool:
+        return self.sample is not None
+
+    @cached_property
+    def is_two_valued(self) -> bool:
+        response = self.dataset.response
+        return bool(((response == response.min()) | (response == response.max())).all())
+
+    @property
+    def response_name(self) -> str:
+        return shorten(self.dataset.response_name)
+
+    def predictor_names(self, predictors: Sequence[int]) -> str:
+        """The first few, for a sentence."""
+        return some(self.dataset.predictors.names[list(predictors)], 3)
+
+    def sample_names(self, samples: Sequence[int]) -> list[str]:
+        return [str(name) for name in self.dataset.sample_ids[list(samples)]]

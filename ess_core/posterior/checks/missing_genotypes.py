@@ -1,0 +1,71 @@
+"""A signal that leans on calls that were filled in."""
+
+import numpy as np
+
+from ess_core.posterior.checks.case import Case
+from ess_core.posterior.checks.concern import Concern, Recheck, Rerun, Sketch
+from ess_core.posterior.checks.rechecking import Rechecked
+from ess_core.posterior.checks.trial import Trial
+from ess_core.posterior.genotypes import filled_calls, genotype_groups
+
+KIND = "missing-genotypes"
+LEAST_RECHECKED_SHARE = 0.1
+# A lead with this share of its calls filled by the mean is worth a concern, even if its signal holds.
+LARGE_SHARE = 0.3
+
+
+def recheck(trial: Trial) -> Recheck | None:
+    """With the typed samples and the others each allowed their own amount of noise.
+
+    If only the extremes were typed, the model takes their wide spread for an effect. With the mean as
+    filling, this recheck comes to the same as using the typed samples alone.
+    """
+    filled = filled_calls(trial.case.dataset, trial.signal.lead)
+    if filled.mean() < LEAST_RECHECKED_SHARE:
+        return None
+    squares = trial.y**2
+    noise = np.where(filled, squares[filled].mean(), squares[~filled].mean())
+    inflation = max(1.0, float(trial.x**2 @ noise / squares.mean()))
+    caution = f"It leans on filled calls: {filled.mean():.0%} of its lead’s are missing."
+    return Recheck(KIND, trial.explained() / inflation, caution)
+
+
+def concern(case: Case, rechecked: Rechecked) -> Concern | None:
+    dataset, failed = case.dataset, rechecked.failed(KIND)
+    shares = dataset.account.missing_share
+    if shares is None:
+        return None
+    gappy = [lead for lead in rechecked.fit.leads if shares[lead] >= LARGE_SHARE]
+    if not failed and not gappy:
+        return None
+    lead = [*failed, *gappy][0]
+    said = [f"{case.predictor_names([lead])} lacks {shares[lead]:.0%} of its calls, and they were filled in."]
+    if failed:
+        said.append(f"Judged by the samples that were typed, {rechecked.casualties(KIND)} would be gone.")
+    else:
+        said.append("Its signal holds, but filling with the mean can move a signal, or split it in two.")
+    remedies = []
+    limit = np.floor(10 * min(shares[[*failed, *gappy]].min() - 1e-6, LARGE_SHARE)) / 10 or 0.05
+    if (shares <= limit).any():
+        remedies.append(Rerun(f"Leave out markers over {limit:.0%} missing", {"max_missing": float(limit)}))
+    title = "A signal leans on filled calls"
+    return Concern(
+        KIND, title, " ".join(said), _sketch(case, lead), tuple(remedies), rechecked.cautions(KIND)
+    )
+
+
+def _sketch(case: Case, lead: int) -> Sketch:
+    """The response by genotype, which shows whether the samples without a call are like the others."""
+    dataset, filled = case.dataset, filled_calls(case.dataset, lead)
+    group, labels = genotype_groups(dataset, lead) or (filled.astype(np.int64), ["present", "missing"])
+    x = group + np.random.default_rng(0).uniform(-0.25, 0.25, dataset.n)
+    names = case.sample_names(range(dataset.n))
+    return Sketch(
+        case.predictor_names([lead]),
+        case.response_name,
+        x,
+        dataset.response,
+        filled,
+        names,
+        ticks=tuple(labels),
+    )

@@ -1,0 +1,72 @@
+"""Put each signal through the rechecks, and keep those that stand."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from ess_core.posterior.checks.case import Case
+from ess_core.posterior.checks.concern import Recheck
+from ess_core.posterior.checks.residuals import Residuals
+from ess_core.posterior.checks.trial import LeadsFit, Trial
+from ess_core.support.wording import count
+
+# A recheck's odds are rough, so it fails a signal only if it also takes away this much of the evidence,
+LEAST_FALL = math.log(3)
+# or leaves a Bayes factor below this.
+CLEAR_EVIDENCE = math.log(100)
+
+Rechecker = Callable[[Trial], Recheck | None]
+
+
+@dataclass(frozen=True, eq=False)
+class Rechecked:
+    fit: LeadsFit  # on the signals that stand
+    failures: dict[int, Recheck]  # by lead
+
+    @cached_property
+    def residuals(self) -> Residuals:
+        """A signal that failed does not get to explain away the samples that it rests on."""
+        return Residuals(self.fit.residuals, self.fit.dof)
+
+    def failed(self, kind: str) -> dict[int, Recheck]:
+        """In the order of the signals."""
+        leads = (signal.lead for signal in self.fit.case.signals if signal.lead in self.failures)
+        return {lead: self.failures[lead] for lead in leads if self.failures[lead].kind == kind}
+
+    def cautions(self, kind: str) -> dict[int, str]:
+        return {lead: failure.caution for lead, failure in self.failed(kind).items()}
+
+    def casualties(self, kind: str) -> str:
+        """The subject of a sentence, as in "2 signals (m4, m9)"."""
+        leads = list(self.failed(kind))
+        names = self.fit.case.predictor_names(leads)
+        return f"the signal at {names}" if len(leads) == 1 else f"{count(len(leads), 'signal')} ({names})"
+
+
+def recheck_signals(case: Case, recheckers: Sequence[Rechecker]) -> Rechecked:
+    """False signals prop each other up, so the worst is taken out and the others are tried again."""
+    standing, failures = list(case.signals), {}
+    while True:
+        fit = LeadsFit(case, standing)
+        failed = {
+            trial.signal.lead: found for trial in fit.trials() if (found := _failure(trial, recheckers))
+        }
+        if not failed:
+            return Rechecked(fit, failures)
+        worst = min(failed, key=lambda lead: failed[lead].explained)
+        failures[worst] = failed[worst]
+        standing = [signal for signal in standing if signal.lead != worst]
+
+
+def _failure(trial: Trial, recheckers: Sequence[Rechecker]) -> Recheck | None:
+    """The first recheck that leaves the signal less likely than not."""
+    for rechecker in recheckers:
+        if (recheck := rechecker(trial)) is None:
+            continue
+        left = trial.log_bayes_factor(recheck.explained, len(recheck.without))
+        if left + trial.log_prior_odds < 0 and (
+            left < CLEAR_EVIDENCE or trial.log_bayes_factor(trial.explained()) - left > LEAST_FALL
+        ):
+            return recheck
+    return None

@@ -1,0 +1,54 @@
+"""The verdict on the model and the data. It reads a run, and never changes its posterior.
+
+To add a kind of concern, write a file with a function `concern(case, rechecked)`, and list it in CHECKS.
+If the kind can also undo single signals, give it a function `recheck(trial)`, and list that in RECHECKS.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ess_core.data.dataset import Dataset
+from ess_core.model.products.regression import Regression
+from ess_core.posterior.checks import missing_genotypes, model_size, outliers, perfect_fit, skew, two_valued
+from ess_core.posterior.checks.case import Case
+from ess_core.posterior.checks.concern import Concern
+from ess_core.posterior.checks.rechecking import Rechecked, Rechecker, recheck_signals
+from ess_core.posterior.credible_sets import Signal
+
+# A signal that fails several is cautioned for the first.
+RECHECKS: tuple[Rechecker, ...] = (
+    two_valued.recheck,
+    outliers.recheck,
+    skew.recheck,
+    missing_genotypes.recheck,
+)
+# In the order in which they are shown.
+CHECKS: tuple[Callable[[Case, Rechecked], Concern | None], ...] = (
+    two_valued.concern,
+    perfect_fit.concern,
+    skew.concern,
+    outliers.concern,
+    missing_genotypes.concern,
+    model_size.concern,
+)
+
+
+@dataclass(frozen=True)
+class Review:
+    concerns: tuple[Concern, ...] = ()
+
+    @classmethod
+    def of(cls, case: Case) -> "Review":
+        rechecked = recheck_signals(case, RECHECKS)
+        return cls(tuple(concern for check in CHECKS if (concern := check(case, rechecked))))
+
+    @classmethod
+    def before_run(cls, dataset: Dataset) -> "Review":
+        """What can be seen from the response and the covariates alone."""
+        return cls.of(Case(dataset, Regression.of(dataset)))
+
+    def caution(self, signal: Signal) -> str:
+        """Why not to rely on this signal, in a sentence. Empty for a sound one."""
+        return next(
+            (each.cautions[signal.lead] for each in self.concerns if signal.lead in each.cautions), ""
+        )

@@ -1,0 +1,75 @@
+"""Residuals that are far from normal."""
+
+import numpy as np
+
+from ess_core.data.cleaning.response import normal_scores
+from ess_core.posterior.checks.case import Case
+from ess_core.posterior.checks.concern import Concern, Recheck, Rerun
+from ess_core.posterior.checks.rechecking import Rechecked
+from ess_core.posterior.checks.residuals import Residuals
+from ess_core.posterior.checks.trial import Trial
+
+KIND = "skew"
+# With many samples any departure is significant, so a concern also needs a visibly crooked quantile plot.
+LEVEL, LEAST_STRAIGHTNESS = 0.005, 0.95
+# Signals are rechecked on far less suspicion than a concern needs.
+RECHECK_LEVEL = 0.05
+_CLEAR_SKEWNESS = 0.75
+_SAME_SHAPE = 0.995  # a transform whose result correlates this well with the response would change nothing
+
+
+def is_far_from_normal(residuals: Residuals) -> bool:
+    return residuals.straightness < LEAST_STRAIGHTNESS and residuals.chance_if_normal < LEVEL
+
+
+def recheck(trial: Trial) -> Recheck | None:
+    """On the normal scores of the ranks of what the other leads leave."""
+    case, fit = trial.case, trial.fit
+    if case.is_two_valued or Residuals(fit.residuals, fit.dof).chance_if_normal > RECHECK_LEVEL:
+        return None
+    scores = trial.left_of(case.regression.adjust(Residuals(trial.y, fit.dof + 1).scores()))
+    return Recheck(KIND, trial.explained(scores), "It does not hold on the ranks of the response.")
+
+
+def concern(case: Case, rechecked: Rechecked) -> Concern | None:
+    residuals, failed = rechecked.residuals, rechecked.failed(KIND)
+    # Before a run, two humps may be no more than one large effect.
+    is_telling = case.has_run or abs(residuals.ordinary.skewness) > _CLEAR_SKEWNESS
+    if not failed and (case.is_two_valued or not is_telling or not is_far_from_normal(residuals.ordinary)):
+        return None
+    subject = (
+        f"The residuals of {case.response_name}" if case.has_run else f"The values of {case.response_name}"
+    )
+    if abs(residuals.skewness) > _CLEAR_SKEWNESS:
+        side = "high" if residuals.skewness > 0 else "low"
+        title, shape = "The response is skewed", f"have a long tail of {side} values"
+        shape += f" (skewness {residuals.skewness:.1f})"
+    else:
+        title, shape = "The noise is not normal", "do not follow a bell curve"
+    if failed:
+        outcome = f"On ranks, {rechecked.casualties(KIND)} would be gone."
+    else:
+        outcome = "That can hide real effects, and make false ones."
+    message = f"{subject} {shape}, but the model assumes normal noise. {outcome}"
+    sketch = residuals.quantile_plot(case.sample_names(range(case.dataset.n)), np.empty(0, np.int64))
+    remedies = (*_logarithm(case, rechecked), *rank_normal(case))
+    return Concern(KIND, title, message, sketch, remedies, rechecked.cautions(KIND))
+
+
+def rank_normal(case: Case) -> tuple[Rerun, ...]:
+    """The remedy, unless the response already has that shape."""
+    response = case.dataset.response
+    if np.corrcoef(response, normal_scores(response))[0, 1] > _SAME_SHAPE:
+        return ()
+    return (Rerun("Use ranks (rank-normal)", {"transform": "rank-normal"}),)
+
+
+def _logarithm(case: Case, rechecked: Rechecked) -> tuple[Rerun, ...]:
+    """The remedy, if it would work. It goes before ranks, since its effects still have a meaning."""
+    dataset, fit = case.dataset, rechecked.fit
+    is_transformed = dataset.provenance is not None and dataset.provenance.options.transform != "none"
+    if is_transformed or dataset.response.min() <= 0:
+        return ()
+    after = Residuals(fit.left_of(case.regression.adjust(np.log(dataset.response))), fit.dof)
+    helps = after.straightness > rechecked.residuals.straightness and not is_far_from_normal(after)
+    return (Rerun("Take the logarithm", {"transform": "log"}),) if helps else ()
