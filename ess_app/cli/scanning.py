@@ -7,7 +7,13 @@ from pathlib import Path
 
 from ess_app.cli.terminal import err, progress_bar, say, warn
 from ess_app.text.formats import duration, number
-from ess_app.text.scan_wording import describe_progress, describe_signals, describe_verdicts, describe_window
+from ess_app.text.scan_wording import (
+    describe_concerns,
+    describe_progress,
+    describe_signals,
+    describe_verdicts,
+    describe_window,
+)
 from ess_core.data.study import Study
 from ess_core.results.result import Result
 from ess_core.scan.permutations import permute
@@ -105,5 +111,7 @@ def _say_findings(results: ScanResults) -> None:
         warn(f"{len(failures) - MOST_LISTED:,} more failed. traits.csv gives the reasons.")
     if unsure := [outcome.name for outcome in outcomes if outcome.verdict in ("run-longer", "stuck")]:
         warn(f"Not converged: {some(unsure)}. traits.csv gives the reasons.")
+    if concerns := describe_concerns(outcomes):
+        warn(f"{concerns} traits.csv lists them, and signals.csv has the cautions.")
     if timed := [outcome.name for outcome in outcomes if outcome.stop_reason == "time-limit"]:
         warn(f"The time limit ended {some(timed)}, so another machine would give other numbers for them.")

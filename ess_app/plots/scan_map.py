@@ -87,6 +87,7 @@ class ScanMap:
         places = windows.predictors.get_indexer(pd.Index(signals["lead"]))
         signals, places = signals[places >= 0], places[places >= 0]
         credible = (signals["strength"] == "credible").to_numpy()
+        is_sound = (signals["caution"] == "").to_numpy()
         size = np.clip(32 / len(traits) ** 0.3, 3, 11)
         self.marks.data = {
             "x": self._axis.x[places],
@@ -94,8 +95,10 @@ class ScanMap:
             "trait": signals["trait"].tolist(),
             "lead": signals["lead"].tolist(),
             "probability": signals["probability"].to_numpy(np.float32),
-            "kind": np.where(credible, "Credible set", "Weak signal").tolist(),
-            "colour": np.where(signals["verdict"] == "converged", BLUE, ORANGE).tolist(),
+            "kind": np.where(
+                is_sound, np.where(credible, "Credible set", "Weak signal"), "In doubt: a set"
+            ).tolist(),
+            "colour": np.where(is_sound & (signals["verdict"] == "converged"), BLUE, ORANGE).tolist(),
             "fill": np.where(credible, 0.85, 0.0).astype(np.float32),
             "size": np.where(credible, size, 0.75 * size).astype(np.float32),
         }

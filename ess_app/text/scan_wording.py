@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ess_app.text.formats import duration, number
-from ess_core.scan.outcome import Outcome
+from ess_core.scan.outcome import UNCHECKED, Outcome
 from ess_core.scan.progress import ScanProgress
 from ess_core.support.wording import count
 
@@ -25,11 +25,26 @@ def describe_verdicts(outcomes: Sequence[Outcome]) -> str:
 
 
 def describe_signals(signals: pd.DataFrame) -> str:
-    credible = signals[signals["strength"] == "credible"]
+    sound = signals[signals["caution"] == ""]
+    credible, doubtful = sound[sound["strength"] == "credible"], len(signals) - len(sound)
     return (
         f"{count(len(credible), 'credible set')} in {count(credible['trait'].nunique(), 'trait')}, "
-        f"and {count(len(signals) - len(credible), 'weak signal')}"
+        f"and {count(len(sound) - len(credible), 'weak signal')}"
+        + (f" ({doubtful:,} more in doubt)" if doubtful else "")
     )
+
+
+def concerns_of(outcome: Outcome) -> list[str]:
+    """Their kinds."""
+    return [] if outcome.concerns in ("", UNCHECKED) else outcome.concerns.split(" | ")
+
+
+def describe_concerns(outcomes: Sequence[Outcome]) -> str:
+    """Empty if there are none."""
+    kinds = Counter(kind for outcome in outcomes for kind in concerns_of(outcome))
+    traits = count(sum(bool(concerns_of(outcome)) for outcome in outcomes), "trait")
+    listed = ", ".join(f"{kind} {times:,}" for kind, times in kinds.most_common())
+    return f"Concerns about the model or the data in {traits}: {listed}." if kinds else ""
 
 
 def describe_window(window: pd.Series) -> str:

@@ -35,7 +35,12 @@ class Windows:
         return cls(predictors, marker_map, np.unique(codes * (WINDOWS + 1) + part, return_inverse=True)[1])
 
     def tally(self, signals: pd.DataFrame) -> pd.DataFrame:
-        """A row per window: `traits` with a signal's lead in it, `is_hotspot`, and the commonest `lead`."""
+        """A row per window: `traits` with a signal's lead in it, `is_hotspot`, and the commonest `lead`.
+
+        Signals with a caution do not count, or one faulty sample could make a hotspot of many traits.
+        """
+        if "caution" in signals:
+            signals = signals[signals["caution"] == ""]
         places = self.predictors.get_indexer(pd.Index(signals["lead"]))
         found = signals.assign(window=self.number[places])[places >= 0]
         windows = pd.RangeIndex(int(self.number.max()) + 1)

@@ -4,6 +4,8 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 FAILED = "failed"
+UNCHECKED = "not checked"  # the concerns of a trait that was stored before there were checks
+_ADDED_LATER = ("caution", "concerns")
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,7 @@ class TraitSignal:
     region: str
     min_abs_correlation: float
     members: tuple[str, ...]
+    caution: str = ""  # why not to rely on it
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,7 @@ class Outcome:
     largest_mcse: float | None = None
     signals: tuple[TraitSignal, ...] = ()
     cpu_seconds: float = 0.0
+    concerns: str = ""  # their kinds, or UNCHECKED
 
     @property
     def failed(self) -> bool:
@@ -53,9 +57,10 @@ class Outcome:
             TraitSignal(**{**_known(TraitSignal, signal), "members": tuple(signal["members"])})
             for signal in described["signals"]
         )
-        return cls(**{**_known(cls, described), "signals": signals})
+        return cls(**{"concerns": UNCHECKED, **_known(cls, described), "signals": signals})
 
 
 def _known(kind: type, described: dict[str, Any]) -> dict[str, Any]:
-    """A later version may add fields without changing the format's number."""
-    return {field.name: described[field.name] for field in fields(kind)}
+    """A later version may add fields without changing the format's number, and an earlier one lacks some."""
+    names = (field.name for field in fields(kind))
+    return {name: described[name] for name in names if name in described or name not in _ADDED_LATER}

@@ -9,6 +9,7 @@ from ess_core.posterior.credible_sets import Signal
 from ess_core.posterior.effects.estimates import Effects
 from ess_core.posterior.regions import region, spans
 from ess_core.results.result import Result, analysis_of
+from ess_core.results.summary import caution
 from ess_core.scan.outcome import Outcome, TraitSignal
 from ess_core.support.arrays import Floats
 
@@ -38,10 +39,11 @@ def summarise(name: str, result: Result) -> Outcome:
         stop_reason=result.stop_reason,
         largest_mcse=rounded(diagnosis.errors.max()),
         signals=tuple(
-            _signal(analysis, effects, signal, strength)
+            _signal(analysis, effects, signal, strength, caution(analysis, signal, verdict))
             for strength, found in by_strength.items()
             for signal in found
         ),
+        concerns=" | ".join(concern.kind for concern in analysis.review.concerns),
     )
 
 
@@ -52,7 +54,7 @@ def _effects(analysis: Analysis) -> Floats:
     return Effects.of(analysis.regression, analysis.prior.coefficients, few).if_included
 
 
-def _signal(analysis: Analysis, effects: Floats, signal: Signal, strength: str) -> TraitSignal:
+def _signal(analysis: Analysis, effects: Floats, signal: Signal, strength: str, doubt: str) -> TraitSignal:
     dataset, lead = analysis.dataset, signal.lead
     chromosome, position, _ = next(iter(spans(dataset, signal.members[:1])), (None, None, None))
     return TraitSignal(
@@ -66,6 +68,7 @@ def _signal(analysis: Analysis, effects: Floats, signal: Signal, strength: str) 
         region(dataset, signal.members),
         round(signal.purity, 6),
         tuple(map(str, dataset.predictors.names[signal.members])),
+        doubt,
     )
 
 

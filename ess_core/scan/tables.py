@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ess_core.scan.outcome import Outcome
+from ess_core.scan.outcome import UNCHECKED, Outcome
 
 _TRAIT_COLUMNS: dict[str, Any] = {
     "trait": object,
@@ -24,6 +24,8 @@ _TRAIT_COLUMNS: dict[str, Any] = {
     "stop_reason": object,
     "largest_mcse": float,
     "reason": object,
+    "concerns": object,
+    "cautions": "Int64",
 }
 _SIGNAL_COLUMNS: dict[str, Any] = {
     "trait": object,
@@ -40,6 +42,7 @@ _SIGNAL_COLUMNS: dict[str, Any] = {
     "min_abs_correlation": float,
     "members": object,
     "verdict": object,
+    "caution": object,
 }
 
 
@@ -50,6 +53,7 @@ def trait_table(outcomes: Sequence[Outcome]) -> pd.DataFrame:
             "trait": outcome.name,
             "credible_sets": _count(outcome, "credible"),
             "weak_signals": _count(outcome, "weak"),
+            "cautions": _cautions(outcome),
         }
         for outcome in outcomes
     ]
@@ -70,6 +74,12 @@ def signal_table(outcomes: Sequence[Outcome]) -> pd.DataFrame:
         for number, signal in enumerate(outcome.signals, 1)
     ]
     return pd.DataFrame(rows, columns=list(_SIGNAL_COLUMNS)).astype(_SIGNAL_COLUMNS)
+
+
+def _cautions(outcome: Outcome) -> int | None:
+    if outcome.failed or outcome.concerns == UNCHECKED:
+        return None
+    return sum(bool(signal.caution) for signal in outcome.signals)
 
 
 def _count(outcome: Outcome, strength: str) -> int | None:

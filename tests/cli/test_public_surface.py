@@ -21,11 +21,11 @@ SETTINGS = (
     "sampler sweeps burn_in chains replicates seed tolerance time_limit max_size moves shared_tau ladder "
     "ladder_ratio"
 )
-OPTIONS = "exclude covariates min_maf max_missing region transform"
+OPTIONS = "exclude covariates min_maf max_missing region transform exclude_samples"
 OVERRIDES = "format orientation sheet id_column decimal encoding missing"
 RESULT = (
     "summary inclusion mcse bayes_factors select signals credible_sets effects models median_model "
-    "model_size predict verdict verdict_reason stop_reason dataset prior settings to_arviz save"
+    "model_size predict verdict verdict_reason stop_reason dataset prior settings to_arviz save concerns"
 )
 ANALYSIS_FLAGS = (
     f"out overwrite phenotypes more-predictors covariate-file map {OPTIONS} {OVERRIDES} "
@@ -38,7 +38,7 @@ FLAGS = {
 }
 TRAIT_COLUMNS = (
     "verdict p_any_signal credible_sets weak_signals mean_model_size top_predictor top_pip n p seed burn_in "
-    "sweeps stop_reason largest_mcse reason"
+    "sweeps stop_reason largest_mcse reason concerns cautions"
 )
 
 
@@ -107,7 +107,8 @@ def test_the_folder_of_a_run(tmp_path):
     summary = json.loads((out / "summary.json").read_text())
     assert " ".join(summary) == (
         "version response n p summary signals mean_model_size median_model verdict verdict_reason "
-        "stop_reason seed sweeps burn_in sampling_seconds notices prior settings mixing data permutations"
+        "concerns stop_reason seed sweeps burn_in sampling_seconds notices prior settings mixing data "
+        "permutations"
     )
     assert {key: " ".join(part) for key, part in summary.items() if isinstance(part, dict)} == {
         "prior": "coefficients tau size_mean size_variance",
@@ -132,12 +133,12 @@ def test_the_folder_of_a_scan(tmp_path):
     assert header(out / "traits.csv") == f"trait {TRAIT_COLUMNS}"
     assert header(out / "signals.csv") == (
         "trait set strength probability lead lead_pip effect_if_included chromosome position region size "
-        "min_abs_correlation members verdict"
+        "min_abs_correlation members verdict caution"
     )
     manifest, line = (json.loads((out / name).read_text()) for name in ("scan.json", "finished.jsonl"))
     assert " ".join(manifest) == "format format_version version plan data traits"
     assert " ".join(manifest["plan"]) == "prior settings options max_sweeps time_limit"
-    counts = {"credible_sets", "weak_signals"}
+    counts = {"credible_sets", "weak_signals", "cautions"}
     assert set(line) == {"name", *TRAIT_COLUMNS.split(), "signals", "cpu_seconds"} - counts
     assert set(line["signals"][0]) == set(header(out / "signals.csv").split()) - {
         "trait",

@@ -15,4 +15,5 @@ def test_it_opens_and_takes_another_trait(out):
     assert list(saved.result("t1").dataset.covariates) == ["sex=M"]
     longer = run_scan(saved.study, out, saved.manifest.plan)
     assert longer.traits["top_predictor"].tolist() == [cause_of(t) for t in range(3)]
+    assert longer.traits["concerns"].tolist() == ["not checked", "not checked", ""]
     assert (out / "finished.jsonl").read_bytes().removeprefix(journal).count(b"\n") == 1

@@ -1,8 +1,9 @@
 """The two tables under the map."""
 
 from ess_app.text.markup import Html, markup, shorten, table
-from ess_app.text.scan_wording import VERDICTS, describe_window
+from ess_app.text.scan_wording import VERDICTS, concerns_of, describe_window
 from ess_app.views.scan.session import Survey
+from ess_core.scan.outcome import Outcome
 
 MOST_ROWS = 12
 
@@ -17,16 +18,30 @@ def hotspot_table(survey: Survey) -> Html:
 
 
 def doubt_table(survey: Survey) -> Html:
-    doubtful = [outcome for outcome in survey.outcomes if outcome.verdict != "converged"]
+    doubtful = [
+        outcome for outcome in survey.outcomes if outcome.verdict != "converged" or concerns_of(outcome)
+    ]
     rows = [
         (
             markup('<span class="line">{}</span>', shorten(outcome.name)),
             markup('<span class="line">{}</span>', VERDICTS[outcome.verdict]),
-            outcome.reason,
+            _why(outcome),
         )
-        for outcome in sorted(doubtful, key=lambda outcome: not outcome.failed)
+        for outcome in sorted(doubtful, key=_urgency)
     ]
-    return _listing(("Trait", "Verdict", "Why"), rows, "None.", " in traits.csv")
+    return _listing(("Trait", "Search", "Why"), rows, "None.", " in traits.csv")
+
+
+def _urgency(outcome: Outcome) -> tuple[bool, ...]:
+    """Failures come first, then signals in doubt, and then searches that did not converge."""
+    has_caution = any(signal.caution for signal in outcome.signals)
+    return not outcome.failed, not has_caution, outcome.verdict == "converged"
+
+
+def _why(outcome: Outcome) -> str:
+    kinds, doubtful = concerns_of(outcome), sum(bool(signal.caution) for signal in outcome.signals)
+    said = [outcome.reason, f"Concerns: {', '.join(kinds)}." if kinds else ""]
+    return " ".join(filter(None, [*said, f"Signals in doubt: {doubtful:,}." if doubtful else ""]))
 
 
 def _listing(

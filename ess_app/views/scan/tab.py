@@ -26,7 +26,7 @@ _LEAST_SECONDS_BETWEEN_SURVEYS = 1.0
 _SHARE_OF_TIME_FOR_SURVEYS = 0.1
 _KEY = markup(
     'Click a mark to open its trait. <b style="color: {0}">●</b> credible set, '
-    '<b style="color: {0}">○</b> weak signal, <b style="color: {1}">●</b> not converged, '
+    '<b style="color: {0}">○</b> weak signal, <b style="color: {1}">●</b> in doubt or not converged, '
     '<b style="color: {2}">▮</b> hotspot.',
     BLUE,
     ORANGE,
@@ -39,7 +39,7 @@ _INVITATION = empty_state(
 )
 _FILL = {"sizing_mode": "stretch_both"}
 _HOTSPOTS = "Where more traits have a signal than an even scatter would give."
-_DOUBTS = "Open one to see its remedies on the Mixing tab."
+_DOUBTS = "Open one to see its remedies, on the Results and Mixing tabs."
 
 
 class ScanTab(pn.viewable.Viewer):
