@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 def dashboard(
     *files: Path,
     response: str | None = None,
+    genes: Path | None = None,
     no_browser: Annotated[bool, Parameter(negative="", show_default=False)] = False,
     server: ServerOptions = ServerOptions(),
 ) -> None:
@@ -32,10 +33,12 @@ def dashboard(
         Data files to load, or saved .ess runs to open. With none, a simulated example is loaded.
     response
         The response to begin with.
+    genes
+        An annotation in GFF3, GTF or BED, to show the genes under each signal.
     no_browser
         Print the address, and do not open a browser.
     """
-    prepare = _opening([InputFile(str(path)) for path in files], response)
+    prepare = _with_genes([InputFile(str(path)) for path in files], response, genes)
     from ess_app.serving.server import serve
 
     def ready(url: str) -> None:
@@ -44,6 +47,29 @@ def dashboard(
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
 
     serve(server, prepare, ready)
+
+
+def _with_genes(
+    files: Sequence[InputFile], response: str | None, genes: Path | None
+) -> Callable[["BrowserState"], object]:
+    """An annotation is named by --genes, or is simply among the files."""
+    if genes is None and not files:
+        return _opening(files, response)
+    from ess_core.annotation.reading import is_annotation, read_annotation
+
+    among = list(filter(is_annotation, files))
+    given = among if genes is None else [InputFile(str(genes)), *among]
+    if len(given) > 1:
+        raise InputError(f"Both {given[0].label} and {given[1].label} list genes. Give just one of them.")
+    open_data = _opening([file for file in files if file not in among], response)
+    with progress_bar() as show:
+        annotation = read_annotation(given[0], show) if given else None
+
+    def prepare(state: "BrowserState") -> None:
+        open_data(state)
+        state.annotation = annotation
+
+    return prepare
 
 
 def _opening(files: Sequence[InputFile], response: str | None) -> Callable[["BrowserState"], object]:

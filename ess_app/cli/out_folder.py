@@ -4,12 +4,14 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
+from ess_app.cli.extras import remove_extras
 from ess_app.text.file_names import REPORT, SAVED_RUN
 from ess_core.data.files import InputFile
 from ess_core.results.export import OUTPUT_FILES, write_outputs
 from ess_core.results.result import Result
 from ess_core.scan.folder import MANIFEST, PERMUTATION_JOURNAL, PERMUTATIONS
 from ess_core.support.errors import InputError
+from ess_core.support.spreadsheet import remove_table
 
 _RESULT_FILES = (*OUTPUT_FILES, REPORT, PERMUTATIONS)
 
@@ -42,7 +44,8 @@ def check_folder(folder: Path, inputs: Sequence[InputFile], *, overwrite: bool, 
 def save_run(result: Result, folder: Path) -> None:
     """What was made from an earlier run.ess goes first, so that the folder never describes two runs."""
     for name in reversed(_RESULT_FILES):
-        (folder / name).unlink(missing_ok=True)
+        remove_table(folder / name)
+    remove_extras(folder)
     for journal in folder.glob(PERMUTATION_JOURNAL.format("*")):
         journal.unlink()
     result.save(folder / SAVED_RUN)

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 from ess_app.cli.data_options import DataOptions
+from ess_app.cli.extras import ExtraOptions
 from ess_app.cli.flags import OPTIONAL, OUTPUT, WHOLE
 from ess_app.cli.model_options import PriorOptions, SamplerOptions
 from ess_app.cli.terminal import progress_bar, say
@@ -22,6 +23,7 @@ def run(
     prior: PriorOptions = PriorOptions(),
     sampler: SamplerOptions = SamplerOptions(),
     report: Annotated[bool, OUTPUT, OPTIONAL] = False,
+    extras: ExtraOptions = ExtraOptions(),
     overwrite: Annotated[bool, OUTPUT, OPTIONAL] = False,
     resume: Annotated[bool, OUTPUT, OPTIONAL] = False,
     checkpoint_seconds: Annotated[float, OUTPUT] = 60.0,
@@ -56,8 +58,10 @@ def run(
     from ess_app.cli.out_folder import SAVED_RUN, check_folder, write_missing_results
 
     check_folder(out, data.files(predictors), overwrite=overwrite, resume=resume)
+    extras.check_folder(out)
     with progress_bar() as show:
         dataset = data.load(predictors, response, show)
+        genes = extras.placed_genes(dataset, show)
     say(f"{dataset.response_name}: {count(dataset.n, 'sample')} and {count(dataset.p, 'predictor')}", "bold")
     for note in dataset.notes:
         say(note)
@@ -79,6 +83,7 @@ def run(
     if result.record.kept:
         write_missing_results(result, out, report=report)
         batch.say_findings(result, out)
+        extras.write(result, genes, out)
     if result.stop_reason == "stopped":
         say("The work so far is saved. To carry on, run the same command with --resume.")
         raise KeyboardInterrupt

@@ -1,8 +1,10 @@
 """Inclusion probabilities along the predictors, updated in place so that the user's zoom stays."""
 
 import numpy as np
+from bokeh.events import RangesUpdate
 from bokeh.models import ColumnDataSource, HoverTool, Range1d
 
+from ess_app.plots.callouts import ems, how_many_fit, pixels_across, spread
 from ess_app.plots.peaks import strongest, thin_peaks
 from ess_app.plots.predictor_axis import PredictorAxis
 from ess_app.plots.style import FONT, GREY, POSTERIOR, TRUTH, new_figure
@@ -15,21 +17,22 @@ MAX_DOTS = 100  # only these carry a name for the pointer: text costs far more t
 LEAST_DOTTED = 0.01
 MAX_NAMES = 8
 LEAST_NAMED = 0.1
-# The room that a name takes, as shares of the plot's width for each letter, and of its height.
-_LETTER_WIDTH, _LINE_HEIGHT = 0.012, 0.1
+_NAME_PIXELS, _NAME_HEIGHT = 12, 1.1
 
 
 class InclusionPlot:
     def __init__(self) -> None:
         self.marks = ColumnDataSource({"x": [], "probability": []}, name="inclusion", syncable=False)
         self._dots = ColumnDataSource({"x": [], "probability": [], "name": []}, syncable=False)
-        self.names = ColumnDataSource(_no_names(), syncable=False)
+        self.names = ColumnDataSource(
+            {"x": [], "name": [], "peak": [], "probability": []}, name="peak_names", syncable=False
+        )
         self._truth = ColumnDataSource({"x": [], "name": []}, name="truth")
         self._bands = ColumnDataSource({"left": [], "right": []})
         self._dataset: Dataset | None = None
         plot = self.figure = new_figure(
             x_range=Range1d(0, 1),
-            y_range=Range1d(-0.08, 1.17),
+            y_range=Range1d(-0.08, 1.21),
             tools="xbox_zoom,reset,save",
             y_axis_label="Probability",
             sizing_mode="stretch_both",
@@ -41,17 +44,19 @@ class InclusionPlot:
             "x", 0, "x", "probability", source=self.marks, color=POSTERIOR, line_width=1.5, line_cap="square"
         )
         dots = plot.scatter("x", "probability", size=6, source=self._dots, color=POSTERIOR, line_width=0)
+        leader = {"color": GREY, "line_dash": "dotted", "level": "underlay"}
+        plot.segment("x", _NAME_HEIGHT, "peak", "probability", source=self.names, **leader)
+        plot.on_event(RangesUpdate, lambda _: self._place_names())
         plot.text(
             "x",
-            "y",
+            _NAME_HEIGHT,
             "name",
             source=self.names,
-            text_align="align",
+            text_align="center",
             text_font={"value": FONT},
-            text_font_size="12px",
+            text_font_size=f"{_NAME_PIXELS}px",
             text_font_style="bold",
             text_color=POSTERIOR,
-            y_offset=-6,
         )
         plot.add_tools(
             HoverTool(renderers=[dots], tooltips="@name: @probability{0.000}", visible=False, limit=4),
@@ -70,7 +75,7 @@ class InclusionPlot:
         top = top[inclusion[top] >= LEAST_DOTTED]
         names = dataset.predictors.names[top].tolist()
         self._dots.data = {"x": self._axis.x[top], "probability": inclusion[top], "name": names}
-        self.names.data = self._place_names(self._axis.x[top], inclusion[top], names)
+        self._place_names()
 
     def clear(self) -> None:
         self._dataset = None
@@ -85,31 +90,19 @@ class InclusionPlot:
         true = np.flatnonzero(dataset.predictors.names.isin(dataset.truth))
         self._truth.data = {"x": self._axis.x[true], "name": dataset.predictors.names[true].tolist()}
 
-    def _place_names(self, xs: Floats, ys: Floats, full_names: list[str]) -> dict[str, list]:
-        """Name the strongest predictors, unless that would cross a stronger one's name or stem."""
-        low, high = self._axis.limits
-        names, taken = _no_names(), list[tuple[float, float, float, float]]()
-        for x, y, name in zip(xs, ys, (shorten(name, 20) for name in full_names), strict=True):
-            if y < LEAST_NAMED or len(taken) == MAX_NAMES:
-                break
-            share, width = (x - low) / (high - low), _LETTER_WIDTH * (len(name) + 1)
-            align = "left" if share < width / 2 else "right" if share > 1 - width / 2 else "center"
-            left = share - width * {"left": 0, "center": 0.5, "right": 1}[align]
-            right = left + width
-            if not any(
-                left < stem < right or (left < b and a < right and level - y < _LINE_HEIGHT)
-                for stem, a, b, level in taken
-            ):
-                taken.append((share, left, right, y))
-                for column, value in zip(names.values(), (float(x), float(y), name, align), strict=True):
-                    column.append(value)
-        return names
+    def _place_names(self) -> None:
+        """Name the highest peaks in view, from the top down, for as long as there is room."""
+        dots, start, end = self._dots.data, self.figure.x_range.start, self.figure.x_range.end
+        x, y = np.asarray(dots["x"]), np.asarray(dots["probability"])
+        rows = np.flatnonzero((x >= start) & (x <= end) & (y >= LEAST_NAMED))[:MAX_NAMES]
+        names = [shorten(dots["name"][row], 20) for row in rows]
+        widths = np.array([(ems(name) + 1) * _NAME_PIXELS for name in names]) / pixels_across(self.figure)
+        named = how_many_fit(widths)
+        rows, widths = rows[:named], widths[:named]
+        places = start + (end - start) * spread((x[rows] - start) / (end - start), widths, widths / 2)
+        self.names.data = {"x": places, "name": names[:named], "peak": x[rows], "probability": y[rows]}
 
 
 def _empty(*sources: ColumnDataSource) -> None:
     for source in sources:
         source.data = {column: [] for column in source.data}
-
-
-def _no_names() -> dict[str, list]:
-    return {"x": [], "y": [], "name": [], "align": []}

@@ -4,12 +4,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from bokeh.models import Axis, BasicTicker, FixedTicker, NoOverlap
+from bokeh.models import Axis, BasicTicker, NoOverlap
 
+from ess_app.plots.position_ticks import position_ticks
 from ess_app.plots.style import compact_ticks
 from ess_app.text.markup import plot_text, shorten
 from ess_core.data.dataset import Dataset
-from ess_core.data.marker_map import UNPLACED
+from ess_core.data.map_units import MapUnits
+from ess_core.data.marker_map import UNPLACED, units_of
+from ess_core.posterior.regions import chromosome_name
 from ess_core.support.arrays import Floats
 
 MAX_CHROMOSOME_LABELS = 30
@@ -17,10 +20,15 @@ MAX_CHROMOSOME_LABELS = 30
 
 @dataclass(frozen=True)
 class PredictorAxis:
-    """`spans` gives each chromosome's two ends, and is empty without a map."""
+    """`spans` gives each chromosome's two ends, and is empty without a map.
+
+    A position on a chromosome is drawn at that chromosome's entry in `origins`, plus the position.
+    """
 
     x: Floats
     spans: dict[str, tuple[float, float]] = field(default_factory=dict)
+    origins: dict[str, float] = field(default_factory=dict)
+    units: MapUnits | None = None
 
     @classmethod
     def of(cls, dataset: Dataset) -> "PredictorAxis":
@@ -39,16 +47,20 @@ class PredictorAxis:
             size = len(groups[UNPLACED])
             within[UNPLACED] = np.linspace(0, total * min(0.2, size / p), size)
         gap = total * min(0.012, 0.25 / len(order))
-        x, spans, start = np.empty(p), {}, 0.0
+        x, spans, origins, start = np.empty(p), {}, {}, 0.0
         for name, offsets in within.items():
             x[groups[name]] = start + offsets
             end = start + offsets.max()
             spans[str(name)] = (start - gap / 2, end + gap / 2)
+            if name != UNPLACED:
+                origins[str(name)] = float(start - position[groups[name]].min())
             start = end + gap
-        return cls(x, spans)
+        return cls(x, spans, origins, units_of(markers))
 
     @property
     def label(self) -> str:
+        if self.units is not None and len(self.spans) == 1:  # There, positions say more than its name.
+            return self.units.axis_label(chromosome_name(shorten(next(iter(self.spans)))))
         return "Chromosome" if self.spans else "Predictor"
 
     @property
@@ -60,8 +72,10 @@ class PredictorAxis:
     @property
     def ticks(self) -> dict[float, str]:
         """The middle and name of each chromosome, or of the longest ones if there are very many."""
+        if len(self.spans) == 1:
+            return {}
         longest = sorted(self.spans.items(), key=lambda item: item[1][0] - item[1][1])[:MAX_CHROMOSOME_LABELS]
-        return dict(sorted((float(a + b) / 2, plot_text(shorten(name, 8))) for name, (a, b) in longest))
+        return dict(sorted((float(a + b) / 2, shorten(name, 8)) for name, (a, b) in longest))
 
     @property
     def bands(self) -> dict[str, list[float]]:
@@ -70,8 +84,16 @@ class PredictorAxis:
         return {"left": [left for left, _ in shaded], "right": [right for _, right in shaded]}
 
     def put_on(self, axis: Axis) -> None:
-        ticks = self.ticks
-        ticker = FixedTicker(ticks=list(ticks)) if ticks else BasicTicker(min_interval=1)
-        axis.update(axis_label=self.label, ticker=ticker, major_label_overrides=ticks)
+        names = {middle: plot_text(name) for middle, name in self.ticks.items()}
+        axis.update(axis_label=plot_text(self.label), major_label_overrides=names)
         axis.major_label_policy = NoOverlap(min_distance=4)  # the others appear on zooming in
-        compact_ticks(axis)
+        if self.units is None:
+            axis.ticker = BasicTicker(min_interval=1)
+            compact_ticks(axis)
+            return
+        placed = [
+            (shorten(name, 8), *map(float, self.spans[name]), origin) for name, origin in self.origins.items()
+        ]
+        unit = "" if self.units.own == "order" else self.units.shown
+        ticker, formatter = position_ticks(list(names), placed, self.units.scale, unit)
+        axis.update(ticker=ticker, formatter=formatter)

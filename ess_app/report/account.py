@@ -84,13 +84,17 @@ def methods_text(result: Result) -> str:
 def again(result: Result) -> Block:
     exported = " and ".join(data_file_names(result.dataset))
     hint = (
-        f"These data came from no file, so download {exported} for the command, or run.ess for Python."
+        f"These data came from no file, so download {exported} for the command. "
+        "For Python, download the saved run and call it run.ess."
         if exported
         else "Run either beside the data files. The same seed and version give the same numbers."
     )
+    windows = reproduction.windows_command(result)
     code: Html = markup(
-        '<h4 class="after">In a terminal</h4><pre>{}</pre><h4>In Python</h4><pre>{}</pre>',
+        '<h4 class="after">In a terminal{}</h4><pre>{}</pre>{}<h4>In Python</h4><pre>{}</pre>',
+        ", on Linux or macOS" if windows else "",
         reproduction.command(result),
+        markup("<h4>On Windows, in PowerShell 7</h4><pre>{}</pre>", windows) if windows else "",
         reproduction.python_lines(result),
     )
     return Block("Reproduce this run", hint, (code,))

@@ -10,17 +10,20 @@ from bokeh.models import LayoutDOM
 from bokeh.resources import Resources
 from bokeh.themes import Theme
 
+from ess_app.plots.results.common import name_images
 from ess_app.plots.results.genome import GenomePlot
 from ess_app.plots.style import GREY
 from ess_app.report import account, blocks, checks, passages
 from ess_app.report.blocks import Block
-from ess_app.report.files import content, table_names
+from ess_app.report.files import content, download_name, table_names
 from ess_app.text.fragments import STYLESHEET, heading
 from ess_app.text.markup import Html, escape, join, markup
 from ess_core.posterior.evidence import DEFAULT_FDR
 from ess_core.results.data_files import data_file_names
+from ess_core.results.loci import cautions_by_lead
 from ess_core.results.result import Result, analysis_of
 from ess_core.support.atomic import replacing
+from ess_core.support.spreadsheet import for_excel
 from ess_core.support.wording import count
 
 _MOST_LEADS = 6
@@ -62,6 +65,7 @@ def report_html(result: Result) -> bytes:
     plots = {part.id: part for block in everything for part in block.content if isinstance(part, LayoutDOM)}
     scripts, places = "", dict[str, str]()
     if plots:
+        name_images(plots.values(), result.dataset.response_name)
         script, places = components(plots, theme=Theme(json={"attrs": _THEME}))
         # Not `render_js`, which adds links to the scripts of every Panel model that has been imported.
         library = Resources(mode="inline", components=["bokeh"]).js_raw
@@ -105,7 +109,7 @@ def _sections(result: Result) -> Iterator[tuple[str, Rows]]:
         yield (
             "Signals",
             [
-                [blocks.genome(analysis, GenomePlot(analysis))],
+                [blocks.genome(analysis, GenomePlot(analysis, cautions_by_lead(result)))],
                 [blocks.signals(analysis, result.diagnosis.verdict)],
                 *lead_rows,
             ],
@@ -122,9 +126,9 @@ def _tables(result: Result) -> Block:
     too_long = {"inclusion.csv", "effects.csv"} if dataset.p > _MOST_EMBEDDED else set()
     if dataset.n * dataset.p > 10 * _MOST_EMBEDDED:
         too_long.update(data_file_names(dataset))
-    link = '<a download="{0}" href="data:application/octet-stream;base64,{1}">{0}</a> '
+    link = '<a download="{}" href="data:application/octet-stream;base64,{}">{}</a> '
     links = join(
-        markup(link, name, b64encode(content(result, name)).decode())
+        markup(link, download_name(result, name), b64encode(for_excel(content(result, name))).decode(), name)
         for name in names
         if name not in too_long
     )

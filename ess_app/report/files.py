@@ -2,7 +2,7 @@
 
 import io
 
-from ess_app.text.file_names import SAVED_RUN
+from ess_app.text.file_names import SAVED_RUN, for_trait
 from ess_core.results.data_files import data_file, data_file_names
 from ess_core.results.export import OUTPUT_FILES, output
 from ess_core.results.result import Result
@@ -11,6 +11,11 @@ from ess_core.results.run_file.saving import write_run
 
 def table_names(result: Result) -> tuple[str, ...]:
     return (*OUTPUT_FILES, *data_file_names(result.dataset))
+
+
+def download_name(result: Result, name: str) -> str:
+    """Named for the trait, but for the data, which the command that reproduces the run asks for by name."""
+    return name if name in data_file_names(result.dataset) else for_trait(result.dataset.response_name, name)
 
 
 def content(result: Result, name: str) -> bytes:

@@ -58,7 +58,8 @@ def signals_table(analysis: Analysis, signals: Sequence[Signal], verdict: Verdic
             members = markup('{}<p class="hint">{}</p>', place, members if len(signal.members) > 1 else "")
         if doubt:
             members = markup('{}<p class="caution">{}</p>', members, doubt)
-        lead = join([_name(analysis, signal.lead), hint(_about_calls(analysis, signal.lead))])
+        lead = markup('<button data-predictor="{}">{}</button>', signal.lead, _name(analysis, signal.lead))
+        lead = join([lead, hint(_about_calls(analysis, signal.lead))])
         purity = f"{signal.purity:.2f}" if len(signal.members) > 1 else "–"
         figures = probability(signal.probability), f"{len(signal.members):,}", purity
         index = analysis.set_numbers[signal.lead]

@@ -1,9 +1,9 @@
 """The command and the Python lines that give a result again."""
 
-import shlex
 from dataclasses import MISSING, fields, replace
 from typing import Any
 
+from ess_app.text import shells
 from ess_app.text.command_line import command_arguments, flag, join_names
 from ess_core.data.dataset import Dataset
 from ess_core.results.data_files import DATA_FILE, MAP_FILE, column_names
@@ -14,7 +14,17 @@ _FLAGS = {"coefficients": "--prior"}  # where the flag is not the field's name
 
 
 def command(result: Result) -> str:
-    """Quoted for a POSIX shell."""
+    """For a POSIX shell, and for Windows too unless there is a `windows_command`."""
+    return shells.for_posix(_words(result))
+
+
+def windows_command(result: Result) -> str | None:
+    """For PowerShell, where a name holds something that no one way of quoting protects in every shell."""
+    words = _words(result)
+    return None if shells.fits_every_shell(words) else shells.for_powershell(words)
+
+
+def _words(result: Result) -> list[str]:
     words = ["ess", "run", *(command_arguments(result.dataset) or _exported_data(result.dataset))]
     for name, value in (_changed(result.prior) | _changed(_settings(result))).items():
         option = _FLAGS.get(name, flag(name))
@@ -22,7 +32,7 @@ def command(result: Result) -> str:
             words.append(option if value else option.replace("--", "--no-"))
         else:
             words += [option, ",".join(value) if isinstance(value, tuple) else str(value)]
-    return shlex.join([*words, "--out", "results"])
+    return [*words, "--out", "results"]
 
 
 def python_lines(result: Result) -> str:

@@ -6,9 +6,8 @@ from collections.abc import Callable, Sequence
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import param
-
 from ess_app.session.background import Task, explain
+from ess_app.session.gene_state import GeneState
 from ess_app.session.watched import watched
 from ess_core.data.files import InputFile, ReportProgress
 from ess_core.data.options import Options
@@ -63,7 +62,7 @@ class Superseded(Exception):
     """Ends a load that a later one has replaced."""
 
 
-class DataState(param.Parameterized):
+class DataState(GeneState):
     """Files that cannot be read leave all as it was. Files that give no usable response are kept, with
     `dataset` None, so that the user can mend the choice. Either way `data_error` says why.
     """
@@ -93,14 +92,26 @@ class DataState(param.Parameterized):
 
     def load_files(self, files: Sequence[InputFile], response: str | None = None) -> None:
         """Use these files in place of those loaded. Unchanged ones are not parsed again."""
-        before = self.own
-        if self._allows(files):
-            self._begin(
-                lambda progress: read_files(files, response, progress, before), self.use, tuple(files)
-            )
+        if not self._allows(files):
+            return
+        before, data = self.own, self.take_genes(files)
+        is_other_study = before is not None and not {f.name for f in before.study.inputs} & {
+            f.name for f in data
+        }
+        stale = self.annotation if is_other_study else None
+
+        def finish(loaded: Loaded) -> None:
+            self.use(loaded)
+            if stale is not None and self.annotation is stale:  # Genes do not outlive their data.
+                self.annotation = None
+
+        if data or not files:
+            self._begin(lambda progress: read_files(data, response, progress, before), finish, tuple(data))
 
     def add_files(self, files: Sequence[InputFile]) -> None:
         """Load these beside the user's other files. One of the same name is replaced."""
+        if not self._allows(files) or not (files := self.take_genes(files)):
+            return
         loaded = self.study.inputs if self.study is not None and self.example is None else []
         if {PurePath(f.name).stem for f in self.refused} & {PurePath(f.name).stem for f in files}:
             loaded = list(self.refused)  # such as a .bed that came before its .bim and .fam
@@ -137,7 +148,8 @@ class DataState(param.Parameterized):
         )
 
     def poll(self) -> None:
-        """Catch up with the loading thread."""
+        """Catch up with the loading threads."""
+        super().poll()
         if self._load is None:
             return
         task, finish, files = self._load

@@ -9,7 +9,8 @@ import panel_material_ui as pmui
 from panel.custom import JSComponent
 from panel.util import edit_readonly
 
-import ess_app.views.download  # noqa: F401 (a browser knows only the components defined before its page)
+import ess_app.views.download  # A browser knows only the components defined before its page.
+import ess_app.views.pointing  # noqa: F401
 from ess_app.text.fragments import empty_state, notice
 from ess_app.views.context import Context
 from ess_app.views.page import Page

@@ -26,9 +26,11 @@ def is_annotation(file: InputFile) -> bool:
     if named and named[1]:
         return True
     try:
-        rows = _first_rows(file, _encoding(file))
+        # The head is enough, and a table's first rows could be very long.
+        lines = head_of(file).decode(_encoding(file), "replace").splitlines()
     except InputError:
         return False
+    rows = list(islice(_rows(lines), _ROWS_SAMPLED))
     return bool(rows) and (bed.holds_genes(rows) if named else all(map(_is_gff, rows)))
 
 

@@ -79,6 +79,15 @@ class MapUnits:
         """What a position of the map is multiplied by to be shown."""
         return BASE_PAIRS[self.own] / BASE_PAIRS[self.shown] if self.is_physical else 1.0
 
+    def axis_label(self, chromosome: str) -> str:
+        return f"Order on {chromosome}" if self.own == "order" else f"Position on {chromosome} ({self.shown})"
+
+    def length(self, distance: float) -> str:
+        """A distance along the map, to two significant digits."""
+        return (
+            f"{np.format_float_positional(distance * self.scale, 2, fractional=False, trim='-')} {self.shown}"
+        )
+
     def stretch(self, start: float, end: float) -> str:
         """Two positions of the map as in "0.608 to 0.616 Mb", with the decimals that tell them apart."""
         if self.own == "order":

@@ -11,8 +11,7 @@ import pandas as pd
 
 from ess_core.results import tables
 from ess_core.results.result import Result, analysis_of
-from ess_core.support.atomic import replacing
-from ess_core.support.spreadsheet import to_csv
+from ess_core.support.spreadsheet import to_csv, write_table
 from ess_core.version import __version__
 
 TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
@@ -30,9 +29,7 @@ OUTPUT_FILES = (*TABLES, SUMMARY)  # the summary comes last, and so shows that t
 
 def write_outputs(result: Result, folder: Path, names: Sequence[str] = OUTPUT_FILES) -> None:
     for name in names:
-        content = output(result, name)
-        with replacing(folder / name) as file:
-            file.write(content)
+        write_table(folder / name, output(result, name))
 
 
 def output(result: Result, name: str) -> bytes:

@@ -51,12 +51,18 @@ def test_chromosomes_lie_side_by_side_in_order():
         assert (inside == (dataset.marker_map["chromosome"] == name)).all()
 
 
-def test_of_two_neighbours_only_the_stronger_is_named():
+def test_no_peak_is_named_before_a_higher_one():
     dataset, inclusion = EXAMPLES["cross"].dataset(), np.zeros(800)
     inclusion[[100, 101, 500]] = 0.4, 0.6, 0.3
     plot = InclusionPlot()
     plot.show(dataset, inclusion)
-    assert plot.names.data["name"] == list(dataset.predictors.names[[101, 500]])
+    assert plot.names.data["name"] == list(dataset.predictors.names[[101, 100, 500]])
+    stronger, weaker, alone = plot.names.data["x"] - plot.names.data["peak"]
+    assert weaker < 0 < stronger and abs(alone) < 1e-9 * stronger
+    inclusion[10:800:10] = np.linspace(0.9, 0.65, 79)
+    plot.show(dataset, inclusion)
+    named = plot.names.data["name"]
+    assert len(named) > 3 and named == list(dataset.predictors.names[10:800:10][: len(named)])
 
 
 def test_a_fixed_tau_is_said_in_words_and_changed_settings_are_pointed_out():

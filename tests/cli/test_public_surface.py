@@ -32,8 +32,9 @@ ANALYSIS_FLAGS = (
     f"prior tau size-mean size-variance {SETTINGS} no-shared-tau workers scheduler"
 )
 FLAGS = {
-    "": "response no-browser port address password allow-host max-runs idle-minutes",
-    "run": f"response report resume checkpoint-seconds permutations {ANALYSIS_FLAGS}",
+    "": "response genes no-browser port address password allow-host max-runs idle-minutes",
+    "run": f"response report resume checkpoint-seconds permutations {ANALYSIS_FLAGS} "
+    "genes figures figure-width",
     "scan": f"traits traits-file max-sweeps {ANALYSIS_FLAGS}",
 }
 TRAIT_COLUMNS = (
@@ -62,7 +63,10 @@ def header(path):
 
 
 def test_python_names():
-    assert " ".join(ess_core.__all__) == "InputError InputFile Prior Result __version__ fit load read"
+    assert (
+        " ".join(ess_core.__all__)
+        == "InputError InputFile Prior Result __version__ fit load nearby_genes read"
+    )
     attributes = {*dir(ess_core.Result), *(field.name for field in fields(ess_core.Result))}
     internal = {"record", "state", "diagnosis"}
     assert {name for name in attributes if not name.startswith("_")} == {*RESULT.split(), *internal}

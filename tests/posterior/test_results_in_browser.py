@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 import ess_core
+from ess_app.text.file_names import for_trait
 from ess_app.views.results.tab import SECTIONS
 from ess_app.views.tabs import TABS
 from tests.support.hostile_files import CHROMOSOME, COVARIATE, PREDICTORS, RESPONSE, write_hostile_files
@@ -80,7 +81,7 @@ def test_hostile_names_stay_text_on_every_tab_and_in_the_report(dashboard, reque
     point_at(page, "predictor", "samples", ["x", "y"], 0, "<img src=x onerror=alert(7)>")
     save_image = page.locator(".predictor .bk-tool-icon-save")
     save_image.hover(force=True)
-    assert download(page, save_image, tmp_path / "plot.png") == "predictor.png"
+    assert download(page, save_image, tmp_path / "plot.png") == for_trait(RESPONSE, "predictor.png")
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
 
     for (label, _), heading in zip(SECTIONS.values(), HEADINGS, strict=True):
@@ -89,7 +90,9 @@ def test_hostile_names_stay_text_on_every_tab_and_in_the_report(dashboard, reque
     dashboard.see(COVARIATE, within=".tab-results")
     expect(page.locator(INJECTED)).to_have_count(0)
     for label, name in (("Report", "report.html"), ("Saved run", "run.ess"), *[("inclusion.csv",) * 2] * 2):
-        assert download(page, page.get_by_role("button", name=label), tmp_path / name) == name
+        assert download(page, page.get_by_role("button", name=label), tmp_path / name) == for_trait(
+            RESPONSE, name
+        )
     table, saved = pd.read_csv(tmp_path / "inclusion.csv"), ess_core.load(tmp_path / "run.ess")
     assert table["predictor"].tolist() == [*PREDICTORS[:3], *(f"'{name}" for name in PREDICTORS[3:])]
     assert table["pip"].to_numpy() == pytest.approx(saved.inclusion.to_numpy())

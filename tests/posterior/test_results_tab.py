@@ -9,7 +9,6 @@ import pytest
 
 import ess_core
 from ess_app.plots.results import genome
-from ess_app.plots.results.genome_labels import sides_with_room
 from ess_app.report import account, passages, report_html
 from ess_app.session.state import BrowserState
 from ess_app.views.context import Context
@@ -46,19 +45,6 @@ def tab(result):
     tab.page.state.open_result(result)
     tab.see("2 signals for trait")
     return tab
-
-
-@pytest.mark.parametrize(
-    ("shares", "rows", "sides"),
-    [
-        ([0.97, 0.1], [1, 1], [-1, 1]),  # at the edge
-        ([0.5, 0.55], [1, 1], [-1, 1]),  # beside another badge
-        ([0.8, 0.97], [1, 1], [1, 0]),  # the other's name has taken the gap
-        ([0.8, 0.97], [1, 2], [1, -1]),
-    ],
-)
-def test_a_signals_name_takes_the_side_that_has_room(shares, rows, sides):
-    assert sides_with_room(np.array(shares), np.array(rows), ["marker1", "marker2"]) == sides
 
 
 def test_a_predictor_can_be_looked_up(tab):

@@ -1,18 +1,29 @@
 """What the plots of a result have in common."""
 
+import math
 import threading
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from bokeh.models import Axis, FixedTicker, Plot, SaveTool
 
 from ess_app.plots.style import FONT, GREY, category_colour, tidy
+from ess_app.text.file_names import for_trait
 from ess_app.text.markup import plot_text, shorten
 from ess_core.posterior.analysis import Analysis
 from ess_core.support.arrays import Ints
 
 MAX_POINTS = 3_000
 HEIGHT = 260
+FAMILY_ERROR = 0.05
+CAUTION_MARK = " ⚠"
+LABEL_PIXELS = 12
+LABEL_TEXT: dict[str, Any] = {
+    "text_font": {"value": FONT},
+    "text_font_size": f"{LABEL_PIXELS}px",
+    "text_baseline": "middle",
+}
 
 _LEGEND = {
     "orientation": "horizontal",
@@ -28,6 +39,11 @@ _LEGEND = {
     "label_text_font_size": "12px",
 }
 _HOLOVIEWS = threading.Lock()  # it numbers its options globally
+
+
+def bonferroni(tests: int) -> float:
+    """The -log10 p that one test must reach for an error of FAMILY_ERROR over all of them."""
+    return -math.log10(FAMILY_ERROR / tests)
 
 
 def set_colour(number: int) -> str:
@@ -63,6 +79,13 @@ def saved_as(plot: Plot, name: str) -> Plot:
         if isinstance(tool, SaveTool):
             tool.filename = f"{name}.png"
     return plot
+
+
+def name_images(plots: Iterable[Plot], trait: str) -> None:
+    """Have the save button of each plot name its image for the trait too."""
+    for plot in plots:
+        for tool in plot.select(SaveTool):
+            tool.filename = for_trait(trait, f"{plot.name}.png")
 
 
 def holoviews() -> Any:

@@ -6,17 +6,24 @@ from bokeh.models import ColumnDataSource, HoverTool, Plot, Range1d
 from ess_app.plots.results.common import label_with_names, names_of, saved_as, set_colours
 from ess_app.plots.style import GREY, new_figure
 from ess_app.text.markup import plot_text, shorten
+from ess_core.data.dataset import Dataset
 from ess_core.posterior.analysis import Analysis
-from ess_core.support.arrays import Ints
+from ess_core.support.arrays import Floats, Ints
 
 _COMPARABLE = 5  # predictors whose spreads differ by more than this are not in the same units
 
 
+def effect_scale(dataset: Dataset, predictors: Ints) -> tuple[Floats | float, str]:
+    """What makes these predictors' effects comparable, and what they are then per."""
+    spread = dataset.predictors.length[predictors] / np.sqrt(dataset.n - 1)
+    if spread.max() <= _COMPARABLE * spread.min():
+        return 1.0, "unit of the predictor"
+    return spread, "SD of the predictor"
+
+
 def effects_plot(analysis: Analysis, predictors: Ints) -> Plot:
     dataset, effects = analysis.dataset, analysis.effects
-    spread = dataset.predictors.length[predictors] / np.sqrt(dataset.n - 1)
-    same_units = spread.max() <= _COMPARABLE * spread.min()
-    scale, per = (1.0, "unit") if same_units else (spread, "standard deviation")
+    scale, per = effect_scale(dataset, predictors)
     source = ColumnDataSource(
         {
             "row": np.arange(len(predictors)),
@@ -32,7 +39,7 @@ def effects_plot(analysis: Analysis, predictors: Ints) -> Plot:
     plot = new_figure(
         height=70 + 24 * len(predictors),
         y_range=Range1d(len(predictors) - 0.4, -0.6),
-        x_axis_label=plot_text(f"Change in {shorten(dataset.response_name)} per {per} of the predictor"),
+        x_axis_label=plot_text(f"Change in {shorten(dataset.response_name)} per {per}"),
     )
     label_with_names(plot.yaxis[0], names_of(analysis, predictors))
     plot.xgrid.visible, plot.ygrid.visible = True, False

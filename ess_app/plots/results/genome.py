@@ -1,39 +1,54 @@
 """Inclusion probabilities along the genome, over the p-values of one predictor at a time."""
 
-import math
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 from bokeh.models import ColumnDataSource, HoverTool, Range1d, TapTool
 from bokeh.plotting import figure
 
+from ess_app.plots.callouts import USUAL_WIDTH, pixels_across
 from ess_app.plots.peaks import thin_peaks
 from ess_app.plots.predictor_axis import PredictorAxis
-from ess_app.plots.results.common import names_of, saved_as, set_colour, set_colours
-from ess_app.plots.results.genome_labels import label_signals
-from ess_app.plots.style import GREY, TRUTH, new_figure
-from ess_app.text.markup import plot_text, shorten
-from ess_core.data.dataset import Dataset
+from ess_app.plots.results.common import (
+    CAUTION_MARK,
+    LABEL_PIXELS,
+    LABEL_TEXT,
+    bonferroni,
+    names_of,
+    saved_as,
+    set_colour,
+    set_colours,
+)
+from ess_app.plots.results.genome_labels import SignalLabel, signal_bars, signal_labels
+from ess_app.plots.style import GREY, TRUTH, ink_on, new_figure
+from ess_app.text.markup import plot_text
 from ess_core.posterior.analysis import Analysis
-from ess_core.posterior.regions import chromosome_name
 from ess_core.support.arrays import Ints
 
 MAX_MARKS = 3_000  # for each of the two panels
-FAMILY_ERROR = 0.05
+_LABEL_HEIGHT = 1.15
+_REACH_PIXELS = 7  # A click this close to a bar is on it.
 _TOOLTIP = [("Predictor", "@name"), ("Probability", "@probability{0.000}"), ("−log₁₀ p", "@score{0.0}")]
 
 
 class GenomePlot:
-    """`marks.selected` tells of clicks, if the plot is `clickable`."""
+    """`marks.selected` tells of clicks, if the plot is `clickable`. `cautioned` holds signals' leads."""
 
-    def __init__(self, analysis: Analysis, clickable: bool = False) -> None:
+    def __init__(self, analysis: Analysis, cautioned: Collection[int] = (), clickable: bool = False) -> None:
         self._analysis = analysis
-        self._axis, self._axis_label = _axis_of(analysis.dataset)
+        self._axis = PredictorAxis.of(analysis.dataset)
+        self._bars, self._labels = (
+            signal_bars(analysis, self._axis, cautioned),
+            ColumnDataSource(name="genome_labels"),
+        )
+        self._ems_across = USUAL_WIDTH / LABEL_PIXELS
         self._order = np.argsort(self._axis.x, kind="stable")
-        self.is_thinned = analysis.dataset.p > MAX_MARKS
+        self._is_thinned = analysis.dataset.p > MAX_MARKS
         self.marks = ColumnDataSource(name="genome")
         self._ring = ColumnDataSource({"x": [], "probability": [], "score": []})
-        self.show_between(*self._axis.limits)
+        self._fill(*self._axis.limits)
+        self._place_labels(*self._axis.limits)
         self._x_range, self._clickable = Range1d(*self._axis.limits, bounds="auto"), clickable
         self.panels = (
             saved_as(self._inclusion_panel(), "inclusion_by_position"),
@@ -41,6 +56,23 @@ class GenomePlot:
         )
 
     def show_between(self, start: float, end: float) -> None:
+        """Follow a zoom."""
+        self._ems_across = pixels_across(self.panels[0]) / LABEL_PIXELS
+        self._place_labels(start, end)
+        if self._is_thinned:
+            self._fill(start, end)
+
+    def lead_at(self, x: float, y: float) -> int | None:
+        """The lead of the signal whose bar or label is at this point of the upper plot."""
+        pixel = (self._x_range.end - self._x_range.start) / pixels_across(self.panels[0])
+        if y > (1 + _LABEL_HEIGHT) / 2:
+            ends = [(label.bar, *label.ends(pixel * LABEL_PIXELS)) for label in self._placed]
+        else:
+            ends = [(bar, bar.left, bar.right) for bar in self._bars if y <= bar.top + 0.05]
+        gaps = [(max(left - x, x - right, 0), bar.lead) for bar, left, right in ends]
+        return min((hit for hit in gaps if hit[0] <= _REACH_PIXELS * pixel), default=(0, None))[1]
+
+    def _fill(self, start: float, end: float) -> None:
         """Of very many predictors, only the peaks in this stretch and the members of sets are drawn."""
         analysis, x = self._analysis, self._axis.x
         inclusion, scores = analysis.inclusion, analysis.single_predictor_scores
@@ -73,7 +105,10 @@ class GenomePlot:
         }
 
     def _panel(self, column: str, reference: float, **options: Any) -> figure:
-        plot = new_figure(x_range=self._x_range, tools="xbox_zoom,reset,save", min_border_left=64, **options)
+        tools = (
+            "xbox_zoom,reset" if self._clickable else "xbox_zoom,reset,save"
+        )  # The page offers a figure instead.
+        plot = new_figure(x_range=self._x_range, tools=tools, min_border_left=64, **options)
         self._axis.put_on(plot.xaxis[0])
         plot.xaxis.axis_label = None  # only the lower plot has one
         bands = self._axis.bands
@@ -97,53 +132,68 @@ class GenomePlot:
         plot = self._panel(
             "probability",
             analysis.prior_inclusion,
-            y_range=Range1d(-0.08 if dataset.truth else -0.03, 1),
+            y_range=Range1d(-0.08 if dataset.truth else -0.03, _LABEL_HEIGHT + 0.07 if self._bars else 1.05),
             y_axis_label="Inclusion probability",
             height=250,
         )
         plot.toolbar.autohide = False
         plot.yaxis.ticker = plot.ygrid.ticker = [0, 0.25, 0.5, 0.75, 1]
-        bars = plot.quad("left", "right", "top", 0, source=self._bars(), color="colour", line_width=2)
-        bars.glyph.update(fill_alpha=0.18, line_alpha=0.45)
-        bars.level = "underlay"
-        plot.y_range.end = label_signals(plot, analysis, self._axis)
+        self._draw_signals(plot)
         true = np.flatnonzero(dataset.predictors.names.isin(dataset.truth))
         plot.scatter(self._axis.x[true], -0.05, marker="triangle", size=9, color=TRUTH)
         return plot
 
     def _score_panel(self) -> figure:
-        threshold = -math.log10(FAMILY_ERROR / self._analysis.dataset.p)
+        threshold = bonferroni(self._analysis.dataset.p)
         top = max(threshold, self._analysis.single_predictor_scores.max())
         plot = self._panel(
             "score", threshold, y_range=Range1d(0, 1.12 * top), y_axis_label="−log₁₀ p", height=160
         )
         plot.yaxis.ticker.desired_num_ticks = 4
-        plot.xaxis.axis_label = self._axis_label
+        plot.xaxis.axis_label = plot_text(self._axis.label)
         return plot
 
-    def _bars(self) -> ColumnDataSource:
-        """As tall as each set is probable, and as wide as its members that lie near its lead."""
-        bars: dict[str, list[Any]] = {"left": [], "right": [], "top": [], "colour": []}
-        low, high = self._axis.limits
-        weak = ((0, signal) for signal in self._analysis.weak_signals)
-        for number, signal in (*enumerate(self._analysis.signals, 1), *weak):
-            x, lead = self._axis.x[signal.members], self._axis.x[signal.lead]
-            around = (lead - (high - low) / 20, lead + (high - low) / 20)
-            start, end = next(
-                (span for span in self._axis.spans.values() if span[0] <= lead <= span[1]), around
-            )
-            x = x[(x >= start) & (x <= end)]
-            for column, value in zip(
-                bars.values(), (x.min(), x.max(), signal.probability, set_colour(number)), strict=True
-            ):
-                column.append(value)
-        return ColumnDataSource(bars)
+    def _draw_signals(self, plot: figure) -> None:
+        """A signal with a caution has a hollow badge and a dashed bar."""
+        bars = {name: [getattr(bar, name) for bar in self._bars] for name in ("left", "right", "top")}
+        bars["colour"] = [set_colour(bar.number) for bar in self._bars]
+        bars["dash"] = ["dashed" if bar.is_cautioned else "solid" for bar in self._bars]
+        drawn = plot.quad(
+            "left", "right", "top", 0, source=ColumnDataSource(bars), color="colour", line_dash="dash"
+        )
+        drawn.glyph.update(fill_alpha=0.18, line_alpha=0.45, line_width=2)
+        drawn.level = "underlay"
+        if not self._bars:  # Bokeh 3.10 throws on an empty column of text colours
+            return
+        labels: dict[str, Any] = {"source": self._labels}
+        plot.segment("x", _LABEL_HEIGHT - 0.05, "peak", "top", color="colour", line_alpha=0.7, **labels)
+        plot.scatter("x", _LABEL_HEIGHT, size="size", color="colour", fill_alpha="fill", **labels)
+        labels |= {"y_offset": 1, **LABEL_TEXT}
+        plot.text("x", _LABEL_HEIGHT, "number", text_color="ink", text_align="center", **labels)
+        beside = {"text_align": "align", "x_offset": "offset", "text_font_style": "bold"}
+        plot.text("x", _LABEL_HEIGHT, "name", text_color="colour", **beside, **labels)
+
+    def _place_labels(self, start: float, end: float) -> None:
+        self._placed = signal_labels(self._bars, start, end, self._ems_across, CAUTION_MARK)
+        # With no signal in view, one label is kept out of sight, for the sake of that column.
+        rows = [
+            _label_row(label) for label in self._placed or [SignalLabel(b, b.x, "") for b in self._bars[:1]]
+        ]
+        self._labels.data = {column: [row[column] for row in rows] for column in (rows[0] if rows else ())}
 
 
-def _axis_of(dataset: Dataset) -> tuple[PredictorAxis, str]:
-    """With its label. On a lone chromosome, positions say more than its name."""
-    axis = PredictorAxis.of(dataset)
-    if dataset.marker_map is None or len(axis.spans) > 1:
-        return axis, axis.label
-    label = plot_text(f"Position on {chromosome_name(shorten(next(iter(axis.spans))))}")
-    return PredictorAxis(dataset.marker_map["position"].to_numpy(dtype=float)), label
+def _label_row(label: SignalLabel) -> dict[str, Any]:
+    bar, colour = label.bar, set_colour(label.bar.number)
+    return {
+        "x": label.x,
+        "peak": bar.x,
+        "top": bar.top,
+        "name": label.text,
+        "number": str(bar.number or ""),
+        "colour": colour,
+        "ink": colour if bar.is_cautioned else ink_on(colour),
+        "fill": 0 if bar.is_cautioned else 1,
+        "size": 17 if bar.number else 0,
+        "align": "left" if bar.number else "center",
+        "offset": 11 if bar.number else 0,
+    }

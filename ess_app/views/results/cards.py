@@ -26,6 +26,10 @@ def panes(block: Block) -> list[pn.viewable.Viewable]:
     return [text(heading(block.title, block.hint)), *content]
 
 
+def plots_in(view: pn.viewable.Viewable) -> list[LayoutDOM]:
+    return [pane.object for pane in view.select(pn.pane.Bokeh)]
+
+
 def card(block: Block) -> pn.Column:
     return box(*panes(block))
 

@@ -7,24 +7,28 @@ from typing import Any
 import panel_material_ui as pmui
 
 from ess_app.report import account, report_html
-from ess_app.report.files import content, table_names
-from ess_app.text.file_names import REPORT, SAVED_RUN
+from ess_app.report.files import content, download_name, table_names
+from ess_app.session.gene_state import GenesOnMap
+from ess_app.text.file_names import GENES_FILE, REPORT, SAVED_RUN
 from ess_app.text.fragments import heading, hint, notice
 from ess_app.views.context import Context
 from ess_app.views.download import DownloadButton
 from ess_app.views.parts import grid, row, stack, wrapping_row
 from ess_app.views.results.cards import box, card, text
+from ess_app.views.results.figure_list import FigureList
 from ess_app.views.widgets import FIELD, button, typed_path
+from ess_core.annotation.placing import PlacedGenes
 from ess_core.results.data_files import DATA_FILE, MAP_FILE
+from ess_core.results.gene_table import gene_table
 from ess_core.results.result import Result
-from ess_core.support.atomic import replacing
 from ess_core.support.errors import InputError
 from ess_core.support.limits import size_in_words
+from ess_core.support.spreadsheet import for_excel, to_csv, write_table
 
 MAX_DOWNLOAD_BYTES = 200 * 10**6  # a download passes through the page in one piece
 _HINT = (
     "The report is one file that opens in any browser, offline. The saved run reopens here, with its data, "
-    "and can be run for longer. To keep a plot as an image, point at it and press the save icon beside it."
+    "and can be run for longer."
 )
 _CONTENTS = {
     "inclusion.csv": "Every predictor’s probability",
@@ -42,7 +46,7 @@ _CONTENTS = {
 
 class Export:
     def __init__(self, result: Result) -> None:
-        self._result = result
+        self._result, self._genes = result, GenesOnMap()
         self._again = account.again(result)
         self._methods, self._facts = account.methods(result), (account.data(result), account.settings(result))
 
@@ -59,17 +63,33 @@ class Export:
             )
             for name in table_names(self._result)
         ]
-        rows = [wrapping_row(*main), stack(*tables, styles={"gap": "0"})]
+        self._figures = FigureList(context, self._result)
+        rows = [wrapping_row(*main), stack(*tables, self._figures.gene_download, styles={"gap": "0"})]
         if context.state.local_files:
             self.folder = pmui.TextInput(label="Or save them all to a new folder", **FIELD)
             rows.append(row(self.folder, button("Save there", self._save), margin=(6, 0, 4, 0)))
         downloads = box(text(heading("Download", _HINT)), *rows, self._message)
-        return stack(grid(downloads, card(self._methods)), card(self._again), grid(*map(card, self._facts)))
+        return stack(
+            grid(downloads, self._figures.view),
+            card(self._methods),
+            card(self._again),
+            grid(*map(card, self._facts)),
+        )
+
+    def show_genes(self, genes: GenesOnMap, *, are_new: bool) -> None:
+        self._genes = genes
+        self._figures.show_genes(genes)
 
     def _download(self, name: str, label: str, variant: str, **params: Any) -> DownloadButton:
         make = partial(for_download, self._result, name)
         return DownloadButton(
-            self._context, make, self._complain, filename=name, label=label, variant=variant, **params
+            self._context,
+            make,
+            self._complain,
+            filename=download_name(self._result, name),
+            label=label,
+            variant=variant,
+            **params,
         )
 
     def _complain(self, problem: str) -> None:
@@ -79,23 +99,24 @@ class Export:
         typed = typed_path(self.folder)
         self._message.show(notice("Saving…"))
         self._context.in_background(
-            lambda: save_all(self._result, typed),
+            lambda: save_all(self._result, typed, self._genes.placed),
             lambda folder: self._message.show(notice(f"Saved in {folder}.", "success")),
             self._complain,
         )
 
 
-def save_all(result: Result, typed: str) -> Path:
+def save_all(result: Result, typed: str, genes: PlacedGenes | None = None) -> Path:
     if not typed:
         raise InputError("Type the path of a folder first.")
     folder, names = Path(typed).expanduser().absolute(), (REPORT, *table_names(result))
-    for name in (SAVED_RUN, *names):
+    for name in (SAVED_RUN, *names, *([] if genes is None else [GENES_FILE])):
         if (folder / name).exists():
             raise InputError(f"{folder} already holds a {name}, so nothing was saved. Choose another folder.")
     result.save(folder / SAVED_RUN)
     for name in names:
-        with replacing(folder / name) as file:
-            file.write(_content(result, name))
+        write_table(folder / name, _content(result, name))
+    if genes is not None:
+        write_table(folder / GENES_FILE, to_csv(gene_table(result, genes)))
     return folder
 
 
@@ -112,4 +133,4 @@ def for_download(result: Result, name: str) -> bytes:
             f"{name} would hold {size_in_words(size)} of data, and a download can be up to "
             f"{size_in_words(MAX_DOWNLOAD_BYTES)}. Save it to a folder, or use the command."
         )
-    return _content(result, name)
+    return for_excel(content(result, name)) if name.endswith(".csv") else _content(result, name)

@@ -6,14 +6,16 @@ from typing import Protocol
 import panel as pn
 import panel_material_ui as pmui
 
+from ess_app.plots.results.common import name_images
 from ess_app.session.state import BUSY, Remedied
 from ess_app.text.fragments import empty_state, notice
 from ess_app.text.markup import Html
 from ess_app.views.context import Context
 from ess_app.views.parts import stack
-from ess_app.views.results.cards import text
+from ess_app.views.results.cards import plots_in, text
 from ess_app.views.results.export import Export
 from ess_app.views.results.findings import Findings
+from ess_app.views.results.gene_feed import GeneFeed
 from ess_app.views.results.sections import Effects, Fit, Models
 from ess_app.views.results.signals import Signals
 from ess_core.results.result import Result, analysis_of
@@ -55,6 +57,7 @@ class ResultsTab(pn.viewable.Viewer):
         self.menu.param.watch(self._choose, "value")
         self._body = stack()
         self._view = stack(self._status, self._findings, self.menu, self._waiting, self._body)
+        self._genes = GeneFeed(context)
         context.watch(self._follow_state, "result", "status", "dataset", "choices")
 
     def __panel__(self) -> pn.Column:
@@ -120,6 +123,8 @@ class ResultsTab(pn.viewable.Viewer):
             if section is not None:
                 self.sections[key], self._views[key] = section, stack(section.view(self._context))
                 self._body.append(self._views[key])
+                self._genes.add(section)
+                name_images(plots_in(self._views[key]), result.dataset.response_name)
 
 
 def _prepare(

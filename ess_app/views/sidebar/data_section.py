@@ -9,6 +9,7 @@ from ess_app.session.saved import is_saved_run
 from ess_app.text.fragments import hint, notice, under_way
 from ess_app.text.markup import join
 from ess_app.views.context import Context
+from ess_app.views.genes_line import GenesLine
 from ess_app.views.parts import Text, row, stack
 from ess_app.views.sidebar.fields import labelled
 from ess_app.views.sidebar.response_picker import LONGEST_LIST, ResponsePicker
@@ -33,7 +34,9 @@ class DataSection:
         self._add = self._upload_button("add", self._state.add_files)
         buttons = row(self._load, self._add)
         picker = ResponsePicker(context).view
-        self.view = stack(self._choice, picker, self._summary, buttons, styles={"gap": "8px"})
+        self.view = stack(
+            self._choice, picker, self._summary, GenesLine(context).view, buttons, styles={"gap": "8px"}
+        )
         self._showing = False
         context.watch(self._show_choice, "example", "study", "refused")
         context.watch(self._show_summary, "example", "dataset", "loading", "data_error")
@@ -78,6 +81,8 @@ class DataSection:
 
     def _upload_button(self, name: str, load: Callable[[list[InputFile]], None]) -> UploadButton:
         def receive(files: list[InputFile]) -> None:
+            if not (files := self._state.take_genes(files)):
+                return  # Genes alone change neither the data nor the tab.
             if saved := [file for file in files if is_saved_run(file)]:
                 self._state.open_saved(saved[0])
                 self._context.go_to(tab="results")

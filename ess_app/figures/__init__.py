@@ -1,0 +1,1 @@
+"""Figures for a paper. Only `catalogue` is light: the other modules load matplotlib."""

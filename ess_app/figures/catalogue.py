@@ -1,0 +1,75 @@
+"""Which figures a result has, and in which formats and widths. Nothing heavy loads until one is drawn."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING, Literal, get_args
+
+from ess_app.text.file_names import in_file_name
+
+if TYPE_CHECKING:
+    from ess_core.annotation.placing import PlacedGenes
+    from ess_core.results.loci import Locus
+    from ess_core.results.result import Result
+
+Format = Literal["svg", "pdf", "png"]
+Width = Literal["single", "double"]
+
+FORMATS: tuple[Format, ...] = get_args(Format)
+WIDTHS_MM: dict[Width, int] = {"single": 89, "double": 183}  # one and two columns of a journal's page
+DEFAULT_WIDTH: Width = "double"
+MOST_REGIONS = 20
+MAKER = "ESS Explorer"  # as each file's metadata have it
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A figure that can be drawn.
+
+    Attributes:
+        name: Of its file, without the suffix.
+        module: The one in this package whose `draw(width_mm, *arguments())` makes it.
+    """
+
+    result: Result
+    name: str
+    title: str
+    module: str
+    arguments: Callable[[], tuple[object, ...]]
+
+    def content(self, kind: Format, width: Width = DEFAULT_WIDTH) -> bytes:
+        from ess_app.figures.paper import printed
+
+        draw, arguments = import_module(f"{__package__}.{self.module}").draw, self.arguments()
+        return printed(lambda: draw(WIDTHS_MM[width], *arguments), kind)
+
+
+def genome_figure(result: Result) -> Drawing:
+    return Drawing(result, "genome", "Genome", "genome", lambda: (result,))
+
+
+def effects_figure(result: Result) -> Drawing:
+    return Drawing(result, "effects", "Effects", "effects", lambda: (result,))
+
+
+def traces_figure(result: Result) -> Drawing:
+    return Drawing(result, "traces", "Traces", "traces", lambda: (result,))
+
+
+def region_figure(locus: Locus, window: Callable[[], tuple[float, float] | None] = lambda: None) -> Drawing:
+    """`window()` gives the two ends in the unit that is shown, where the user may have moved them."""
+    number = 0 if locus.own is None else locus.own.number
+    name = number or in_file_name(locus.result.dataset.predictors.names[locus.lead])
+    title = f"Signal {number}" if number else "Region"
+    return Drawing(locus.result, f"region_{name}", title, "region", lambda: (locus, window()))
+
+
+def all_figures(result: Result, genes: PlacedGenes | None, most_regions: int = MOST_REGIONS) -> list[Drawing]:
+    from ess_core.results.loci import Locus
+    from ess_core.results.result import analysis_of
+
+    signals = analysis_of(result).signals[:most_regions]
+    regions = [region_figure(Locus(result, signal.lead, genes)) for signal in signals]
+    return [genome_figure(result), *regions, effects_figure(result), traces_figure(result)]

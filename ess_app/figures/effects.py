@@ -1,0 +1,94 @@
+"""The effects of the likeliest predictors, with their intervals."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from ess_app.figures import paper
+from ess_app.figures.paper import FAINT, INK, SMALL, plain
+from ess_app.plots.peaks import strongest
+from ess_app.plots.results.common import names_of, set_colours
+from ess_app.plots.results.effects import effect_scale
+from ess_app.text.formats import probability
+from ess_app.text.markup import shorten
+from ess_core.posterior.analysis import Analysis
+from ess_core.results.loci import cautions_by_lead
+from ess_core.results.result import Result, analysis_of
+from ess_core.support.arrays import Ints
+
+_ROW_MM = 3.6
+_MOST_LEADS, _MOST_ROWS, _ROWS_WITHOUT_EVIDENCE = 40, 15, 5
+_LEAST_PROBABILITY = 0.05  # Below it, an interval that misses zero would only mislead.
+
+
+def draw(width_mm: float, result: Result) -> Figure:
+    analysis, narrow, cautions = analysis_of(result), paper.is_narrow(width_mm), cautions_by_lead(result)
+    shown = _worth_showing(analysis)
+    numbers, rows, effects = analysis.set_numbers[shown], np.arange(len(shown)), analysis.effects
+    doubtful = [signal for signal in (*analysis.signals, *analysis.weak_signals) if signal.lead in cautions]
+    reasons = {j: cautions[signal.lead] for signal in doubtful for j in shown if j in signal.members}
+    names = [plain(shorten(name, 18 if narrow else 40)) for name in names_of(analysis, shown)]
+    notes = paper.caution_notes(
+        {
+            f"signal {n}" if n else name: reasons[j]
+            for j, n, name in zip(shown, numbers, names, strict=True)
+            if j in reasons
+        }
+    )
+    figure = paper.new_page(width_mm, _ROW_MM * len(shown) + (24 if narrow else 21), notes)
+    axes = figure.subplots()
+    scale, per = effect_scale(result.dataset, shown)
+    colours = set_colours(analysis, shown)
+    axes.axvline(0, color=FAINT, linestyle=(0, (5, 3)), zorder=1)
+    axes.hlines(rows, *(end[shown] * scale for end in effects.interval), colours, linewidth=1)
+    axes.scatter(effects.if_included[shown] * scale, rows, 14, colours, linewidths=0, zorder=3)
+    axes.scatter(
+        effects.averaged[shown] * scale,
+        rows,
+        18,
+        "none",
+        marker="D",
+        edgecolors=colours,
+        linewidths=0.6,
+        zorder=3,
+    )
+    axes.set_yticks(
+        rows, [name + paper.CAUTION_MARK * (j in reasons) for j, name in zip(shown, names, strict=True)]
+    )
+    response = plain(shorten(result.dataset.response_name, 24 if narrow else 60))
+    axes.set(ylim=(len(shown) - 0.4, -0.6), xlabel=f"Change in {response} per {per}")
+    axes.tick_params("y", length=0)
+    axes.spines["left"].set_visible(False)
+    paper.plain_numbers(axes.xaxis, 6 if narrow else 8)
+    columns = {"Probability": [probability(analysis.inclusion[j]) for j in shown]}
+    if numbers.any():
+        columns["Signal"] = [str(number or "") for number in numbers]
+    for offset, (title, cells) in zip((20, 49), columns.items(), strict=False):
+        place = {"xytext": (offset, 0), "xycoords": ("axes fraction", "data"), "textcoords": "offset points"}
+        for row, cell in enumerate([title, *cells], -1):
+            axes.annotate(
+                cell, (1, row), ha="center", va="center", fontsize=SMALL, annotation_clip=False, **place
+            )
+    key = {
+        "If included, with its 95% interval": Line2D(
+            [], [], color=INK, linewidth=1, marker="o", markersize=3
+        ),
+        "Mean over all models": Line2D(
+            [], [], color=INK, linestyle="", marker="D", markersize=3.6, fillstyle="none", markeredgewidth=0.6
+        ),
+    }
+    paper.add_key(figure, key, 1 if narrow else 2)
+    return figure
+
+
+def _worth_showing(analysis: Analysis) -> Ints:
+    """Signal by signal. Each has its lead here, however thinly its members share their probability."""
+    inclusion, leads = analysis.inclusion, [signal.lead for signal in analysis.signals[:_MOST_LEADS]]
+    others = [
+        j for j in strongest(inclusion, _MOST_ROWS) if j not in leads and inclusion[j] >= _LEAST_PROBABILITY
+    ]
+    shown = np.array(
+        leads + others[: max(_MOST_ROWS - len(leads), 0)] or strongest(inclusion, _ROWS_WITHOUT_EVIDENCE)
+    )
+    numbers = analysis.set_numbers[shown]
+    return shown[np.lexsort((-inclusion[shown], numbers, numbers == 0))]

@@ -1,0 +1,136 @@
+"""What a region looks like, on the page and in the figure alike. Positions are in the unit that is shown."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ess_app.plots.callouts import ems
+from ess_app.plots.peaks import thin_peaks
+from ess_app.plots.style import BLUE, GREEN, GREY, ORANGE, SKY, VERMILION
+from ess_app.text.markup import shorten
+from ess_core.data.marker_map import UNPLACED
+from ess_core.posterior.regions import chromosome_name
+from ess_core.results.loci import Locus, Stretch
+
+# LocusZoom's five steps of r² and its purple lead, in hues that the colour-blind can tell apart.
+LINKAGE_COLOURS = ("#3d63b8", SKY, GREEN, ORANGE, VERMILION)
+LINKAGE_STEPS = ("0", "0.2", "0.4", "0.6", "0.8", "1")
+LEAD_COLOUR = "#a349d1"
+MAX_MARKERS = 3_000
+_MOST_TRIED = 150  # genes, for a place with a name
+_GAP_EMS = 0.7
+
+
+def axis_label(locus: Locus) -> str:
+    name, units = locus.chromosome.name, locus.chromosome.units
+    if name is None or name == UNPLACED:
+        return f"{'Predictor' if name is None else 'Unplaced marker'}, in the order of the file"
+    return units.axis_label(chromosome_name(shorten(name)))
+
+
+def region_title(locus: Locus) -> str:
+    """As in "Signal 1, on chromosome 2 at 0.608 to 0.616 Mb"."""
+    dataset, name = locus.result.dataset, locus.chromosome.name
+    if locus.genes is not None and locus.gene is not None:
+        subject, *ends = locus.genes.genes.loc[locus.gene, ["name", "left", "right"]]
+        subject = f"Around {shorten(subject)}"
+    elif locus.own is None:
+        subject, ends = f"Around {shorten(dataset.predictors.names[locus.chosen])}", list(locus.core)
+    else:
+        subject, ends = signal_name(locus.own, is_own=True), list(locus.core)
+    if name is None or name == UNPLACED:
+        return subject
+    return f"{subject}, on {chromosome_name(shorten(name))} at {locus.chromosome.units.stretch(*ends)}"
+
+
+def signal_name(stretch: Stretch, is_own: bool) -> str:
+    if not is_own:
+        return str(stretch.number or "")
+    return f"Signal {stretch.number}" if stretch.number else "Weaker signal"
+
+
+def markers_between(locus: Locus, start: float, end: float) -> pd.DataFrame:
+    """Of very many, only the peaks and the members of signals. Those to be drawn on top come last."""
+    analysis, chromosome = locus.analysis, locus.chromosome
+    rows = chromosome.rows_between(start / chromosome.units.scale, end / chromosome.units.scale)
+    inside = chromosome.predictors[rows]
+    is_member = np.isin(inside, [] if locus.own is None else locus.own.signal.members)
+    peaks = [
+        thin_peaks(values[inside], MAX_MARKERS // 2)
+        for values in (analysis.inclusion, analysis.single_predictor_scores)
+    ]
+    kept = np.unique(np.concatenate([*peaks, np.flatnonzero(is_member | (inside == locus.chosen))]))
+    r_squared, steps = locus.r_squared(inside[kept]), len(LINKAGE_COLOURS)
+    is_lead = inside[kept] == locus.lead
+    colours = np.array(LINKAGE_COLOURS)[np.minimum((steps * r_squared).astype(int), steps - 1)]
+    columns = {
+        "predictor": inside[kept],
+        "x": chromosome.positions[rows][kept] * chromosome.units.scale,
+        "probability": analysis.inclusion[inside[kept]],
+        "score": analysis.single_predictor_scores[inside[kept]],
+        "r_squared": r_squared,
+        "colour": np.where(is_lead, LEAD_COLOUR, colours),
+        "is_member": is_member[kept],
+        "is_lead": is_lead,
+    }
+    return pd.DataFrame(columns).sort_values(["is_lead", "is_member", "r_squared"])
+
+
+@dataclass(frozen=True)
+class GeneTrack:
+    """Genes in rows, each under its name, and below those one row of the genes that there is no room to name.
+
+    Attributes:
+        genes: With `left`, `right`, `row`, `colour`, and the `label`, which is centred on `label_x`.
+        blocks: The `left`, `right`, `row` and `colour` of each exon, or of each gene that is drawn whole.
+    """
+
+    genes: pd.DataFrame
+    blocks: pd.DataFrame
+
+    @property
+    def rows(self) -> int:
+        return int(self.genes["row"].to_numpy().max(initial=0)) + 1
+
+    @property
+    def note(self) -> str:
+        unnamed = int((self.genes["label"] == "").sum())
+        if unnamed:
+            return f"{unnamed:,} more {'gene' if unnamed == 1 else 'genes'}"
+        return "" if len(self.genes) else "No genes here"
+
+
+def gene_track(locus: Locus, start: float, end: float, ems_across: float, most_rows: int) -> GeneTrack:
+    """The genes nearest the signal are named first, each in the highest row that has room for it."""
+    assert locus.genes is not None
+    scale, em = locus.chromosome.units.scale, (end - start) / ems_across
+    genes = locus.genes_between(start / scale, end / scale)
+    left, right = (genes[side].to_numpy() * scale for side in ("left", "right"))
+    rows, labels, label_x = np.full(len(genes), -1), [""] * len(genes), np.zeros(len(genes))
+    taken: list[list[tuple[float, float]]] = [[] for _ in range(most_rows)]
+    for index, (name, strand) in enumerate(genes[["name", "strand"]].to_numpy()[:_MOST_TRIED]):
+        label = {"+": "{}→", "-": "←{}"}.get(strand, "{}").format(shorten(name, 20))
+        half = em * (ems(label) + _GAP_EMS) / 2
+        middle = np.clip((max(left[index], start) + min(right[index], end)) / 2, start + half, end - half)
+        low, high = min(middle - half, left[index] - em / 4), max(middle + half, right[index] + em / 4)
+        for row, others in enumerate(taken):
+            if not any(low < other_high and other_low < high for other_low, other_high in others):
+                others.append((low, high))
+                rows[index], labels[index], label_x[index] = row, label, middle
+                break
+    rows[rows < 0] = rows.max(initial=-1) + 1
+    colours = np.select([genes["stand_out"], genes["distance"] == 0], [VERMILION, BLUE], GREY)
+    genes = genes.assign(left=left, right=right, row=rows, label=labels, label_x=label_x, colour=colours)
+    return GeneTrack(genes, _blocks(locus, genes, scale / locus.genes.base_pairs))
+
+
+def _blocks(locus: Locus, genes: pd.DataFrame, scale: float) -> pd.DataFrame:
+    assert locus.genes is not None
+    blocks = []
+    for gene in genes.itertuples():
+        exons = scale * locus.genes.annotation.exons_of(gene.Index) if gene.label else []
+        blocks += [
+            (*ends, gene.row, gene.colour) for ends in (exons if len(exons) else [(gene.left, gene.right)])
+        ]
+    return pd.DataFrame(blocks, columns=["left", "right", "row", "colour"])

@@ -1,0 +1,209 @@
+"""The stretch of a chromosome around a signal or a marker: what a plot of a region shows."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ess_core.annotation.placing import PlacedGenes
+from ess_core.data.dataset import Dataset
+from ess_core.data.map_units import MapUnits
+from ess_core.data.marker_map import UNPLACED
+from ess_core.posterior.analysis import Analysis
+from ess_core.posterior.correlations import correlations, directions
+from ess_core.posterior.credible_sets import Signal
+from ess_core.results.result import Result, analysis_of
+from ess_core.results.summary import caution
+from ess_core.support.arrays import Floats, Ints
+
+_LINKED = 0.4  # Without genes, a region takes in the markers that have this r² with its lead.
+_MARKERS_SEARCHED = 300  # for those, on each side
+_MARKERS_BESIDE, _MARKERS_BESIDE_GENES = 6, 2  # Fewer are shown with genes, which need room for their names.
+_MARGIN = 0.15
+
+
+def cautions_by_lead(result: Result) -> dict[int, str]:
+    """Why to doubt each of the signals that there is reason to doubt."""
+    analysis, verdict = analysis_of(result), result.diagnosis.verdict
+    reasons = {
+        each.lead: caution(analysis, each, verdict) for each in (*analysis.signals, *analysis.weak_signals)
+    }
+    return {lead: reason for lead, reason in reasons.items() if reason}
+
+
+class Stretch(NamedTuple):
+    """From a signal's first member on a chromosome to its last. A weaker signal has the `number` 0."""
+
+    number: int
+    signal: Signal
+    start: float
+    end: float
+
+
+@dataclass(frozen=True, eq=False)
+class Chromosome:
+    """The predictors of one chromosome, in order. Without a map they all lie on one, which has no name."""
+
+    name: str | None
+    predictors: Ints
+    positions: Floats
+    units: MapUnits
+
+    @classmethod
+    def named(cls, dataset: Dataset, name: str | None) -> "Chromosome":
+        if dataset.marker_map is None:
+            return cls(None, np.arange(dataset.p), np.arange(1.0, dataset.p + 1), dataset.map_units)
+        on_it = np.flatnonzero(dataset.marker_map["chromosome"] == name)
+        positions = dataset.marker_map["position"].to_numpy(dtype=float)[on_it]
+        order = np.argsort(positions, kind="stable")
+        units = MapUnits("order", "order", is_guess=False) if name == UNPLACED else dataset.map_units
+        return cls(name, on_it[order], positions[order], units)
+
+    def positions_of(self, predictors: Ints | int) -> Floats:
+        """Of those that lie here, from left to right."""
+        return self.positions[np.isin(self.predictors, predictors)]
+
+    def rows_between(self, start: float, end: float) -> slice:
+        return slice(np.searchsorted(self.positions, start), np.searchsorted(self.positions, end, "right"))
+
+    def widened(self, start: float, end: float, markers: int) -> tuple[float, float]:
+        """Out to this many more positions that have a marker on each side, or as many as there are."""
+        places = np.unique(self.positions)
+        left, right = places[places < start][-markers:], places[places > end][:markers]
+        return left.min(initial=start), right.max(initial=end)
+
+
+def near_stretch(chromosome: Chromosome, genes: PlacedGenes, start: float, end: float) -> tuple[float, float]:
+    """Where the gene behind a signal may be: its cause can lie anywhere short of the next marker."""
+    low, high = chromosome.widened(start, end, 1)
+    margin = genes.near / genes.base_pairs
+    return min(low, start - margin), max(high, end + margin)
+
+
+@dataclass(frozen=True, eq=False)
+class Locus:
+    """Positions are in the map's own unit.
+
+    Attributes:
+        chosen: The predictor that was asked for.
+        gene: The row in the annotation of the gene that was asked for, if one was.
+    """
+
+    result: Result
+    chosen: int
+    genes: PlacedGenes | None = None
+    gene: int | None = None
+
+    @classmethod
+    def of_gene(cls, result: Result, genes: PlacedGenes, row: int) -> "Locus":
+        """Its predictor is the likeliest of those near the gene."""
+        name, left, right = genes.genes.loc[row, ["chromosome", "left", "right"]]
+        chromosome = Chromosome.named(result.dataset, name)
+        near = chromosome.predictors[chromosome.rows_between(*near_stretch(chromosome, genes, left, right))]
+        return cls(result, int(near[analysis_of(result).inclusion[near].argmax()]), genes, row)
+
+    @property
+    def analysis(self) -> Analysis:
+        return analysis_of(self.result)
+
+    @cached_property
+    def chromosome(self) -> Chromosome:
+        markers = self.result.dataset.marker_map
+        name = None if markers is None else markers["chromosome"].iloc[self.chosen]
+        return Chromosome.named(self.result.dataset, name)
+
+    @cached_property
+    def stretches(self) -> list[Stretch]:
+        """Of every signal with a member on this chromosome."""
+        numbered = [*enumerate(self.analysis.signals, 1), *((0, weak) for weak in self.analysis.weak_signals)]
+        places = (
+            (number, signal, self.chromosome.positions_of(signal.members)) for number, signal in numbered
+        )
+        return [Stretch(number, signal, at[0], at[-1]) for number, signal, at in places if len(at)]
+
+    @cached_property
+    def own(self) -> Stretch | None:
+        """Of the signal that the chosen predictor is in."""
+        return next((each for each in self.stretches if self.chosen in each.signal.members), None)
+
+    @property
+    def lead(self) -> int:
+        """The predictor whose correlations colour the others."""
+        return self.chosen if self.own is None else self.own.signal.lead
+
+    @property
+    def caution(self) -> str:
+        return cautions_by_lead(self.result).get(self.lead, "")
+
+    @cached_property
+    def core(self) -> tuple[float, float]:
+        """The ends of the signal, or the place of a predictor that is in none."""
+        place = self.chromosome.positions_of(self.chosen)[0]
+        return (place, place) if self.own is None else (self.own.start, self.own.end)
+
+    @cached_property
+    def centre(self) -> float:
+        """The place of the lead, or of the chosen member if the lead is on another chromosome."""
+        return float(
+            [*self.chromosome.positions_of(self.lead), *self.chromosome.positions_of(self.chosen)][0]
+        )
+
+    @property
+    def has_genes(self) -> bool:
+        return (
+            self.genes is not None and self.chromosome.name in self.genes.genes["chromosome"].cat.categories
+        )
+
+    @cached_property
+    def window(self) -> tuple[float, float]:
+        """What is shown at first."""
+        chromosome, (start, end) = self.chromosome, self.core
+        if self.genes is not None and self.has_genes:
+            low, high = near_stretch(chromosome, self.genes, start, end)
+            if self.gene is not None:
+                low, high = (
+                    min(low, self.genes.genes.at[self.gene, "left"]),
+                    max(high, self.genes.genes.at[self.gene, "right"]),
+                )
+            beside = chromosome.widened(start, end, _MARKERS_BESIDE_GENES)
+        else:
+            rows = chromosome.rows_between(*chromosome.widened(start, end, _MARKERS_SEARCHED))
+            linked = chromosome.positions[rows][self.r_squared(chromosome.predictors[rows]) >= _LINKED]
+            low, high = linked.min(initial=start), linked.max(initial=end)
+            beside = chromosome.widened(start, end, _MARKERS_BESIDE)
+        low, high = min(low, beside[0]), max(high, beside[1])
+        margin = _MARGIN * (high - low) or 1.0
+        return float(max(low - margin, min(0, chromosome.positions[0]) - margin / 8)), float(high + margin)
+
+    def r_squared(self, predictors: Ints) -> Floats:
+        """With the lead, given the covariates."""
+        regression = self.analysis.regression
+        return correlations(regression, directions(regression, np.array([self.lead])), predictors)[0] ** 2
+
+    def genes_between(self, start: float, end: float) -> pd.DataFrame:
+        """The genes of most interest come first, and each has its `distance` and `lead_distance` in bp.
+
+        Those that `stand_out` are the one that was asked for and the one that the response is named after.
+        """
+        assert self.genes is not None and self.chromosome.name is not None
+        genes = self.genes.between(self.chromosome.name, start, end)
+
+        def distance(low: float, high: float) -> pd.Series:
+            gap = np.maximum(np.maximum(genes["left"] - high, low - genes["right"]), 0)
+            return (gap * self.genes.base_pairs).round().astype(np.int64)  # type: ignore[union-attr]
+
+        wanted = [self.gene, *self.genes.annotation.find([self.result.dataset.response_name])]
+        genes = genes.assign(
+            distance=distance(*self.core),
+            lead_distance=distance(self.centre, self.centre),
+            stand_out=genes.index.isin(wanted),
+        )
+        return genes.sort_values(["stand_out", "distance", "lead_distance"], ascending=[False, True, True])
+
+    @cached_property
+    def near_genes(self) -> pd.DataFrame:
+        """As `genes_between`, for those in or near the signal."""
+        assert self.genes is not None
+        return self.genes_between(*near_stretch(self.chromosome, self.genes, *self.core))
