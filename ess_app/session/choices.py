@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
+from ess_app.text.controls import in_words_of_form
 from ess_core.model.priors.prior import Prior
 from ess_core.sampling.settings import Settings
 from ess_core.support.errors import InputError
@@ -28,7 +29,7 @@ class Choices:
                 else:
                     settings = replace(settings, **{name: value})
             except InputError as error:
-                rejected[name] = (value, str(error))
+                rejected[name] = (value, in_words_of_form(error))
         return Choices(prior, settings, rejected)
 
     def with_prior(self, prior: Prior) -> "Choices":
@@ -52,5 +53,5 @@ class Choices:
             try:
                 self.prior.size_prior(p)
             except InputError as error:
-                problems.setdefault(error.setting or "size_mean", str(error))
+                problems.setdefault(error.setting or "size_mean", in_words_of_form(error))
         return problems

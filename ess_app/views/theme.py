@@ -35,10 +35,14 @@ THEME = {
 }
 BAR_STYLE = {
     "& .MuiAppBar-root": {"background": "#12344d", "color": "#fff", "boxShadow": "none"},
-    "& .MuiToolbar-root": {"minHeight": 52},
+    "& .MuiToolbar-root": {"minHeight": 52, "whiteSpace": "nowrap"},
 }
 MENU_STYLE = {
     "& .MuiTab-root": {"minHeight": 52, "fontSize": 15, "color": "#ffffffb8"},
     "& .MuiTab-root.Mui-selected": {"color": "#fff"},
     "& .MuiTabs-indicator": {"height": 3, "backgroundColor": "#56b4e9"},
+    "@media (max-width: 1060px)": {  # without their icons, all tabs fit a narrow window
+        "& .MuiTab-root": {"minWidth": 0, "paddingInline": "10px"},
+        "& .MuiTab-root .MuiIcon-root": {"display": "none"},
+    },
 }

@@ -5,6 +5,7 @@ from itertools import islice
 from typing import Any
 
 import panel_material_ui as pmui
+import param
 from panel.util import edit_readonly
 
 from ess_app.views.theme import CONTROL_HEIGHT
@@ -24,9 +25,20 @@ def button(label: str, action: Callable[[], object], **params: Any) -> pmui.Butt
     return pmui.Button(label=label, on_click=lambda _: action(), **{**look, **params})
 
 
+class SearchBox(pmui.AutocompleteInput):
+    """Panel resets a value that is not among new options, which would wipe out what is being typed."""
+
+    def _process_param_change(self, changes: dict[str, Any]) -> dict[str, Any]:
+        value = self.value
+        with param.parameterized.discard_events(self):
+            properties = super()._process_param_change(changes)
+            self.value = value
+        return properties
+
+
 def search_box(**params: Any) -> pmui.AutocompleteInput:
     """For more names than a browser should be sent. Its owner fills it with `suggestions`."""
-    return pmui.AutocompleteInput(
+    return SearchBox(
         placeholder="Choose, or type to search",
         restrict=False,
         min_characters=0,
@@ -40,6 +52,16 @@ def suggestions(typed: str | None, names: Iterable[str]) -> list[str]:
     """The first names that hold what was typed."""
     wanted = (typed or "").casefold()
     return list(islice((name for name in names if wanted in name.casefold()), SUGGESTIONS))
+
+
+def flag_unchosen(box: pmui.AutocompleteInput, is_unchosen: bool) -> None:
+    """Text that is left in a search box looks like a choice, so say beneath it when it is none.
+
+    Call this once the box has its suggestions for that text.
+    """
+    has_no_match = is_unchosen and not box.options
+    note = "No name matches this, so it is not used." if has_no_match else "Not used yet: pick from the list."
+    box.param.update(helper_text=note if is_unchosen else "", error_state=has_no_match)
 
 
 def typed_in(box: Any) -> str:

@@ -47,6 +47,31 @@ def test_a_prior_on_tau_has_a_box_for_its_number(kind, label, bad):
     assert "must be" not in words(view) and page.state.prior.tau == f"{kind}:3"
 
 
+@pytest.mark.parametrize("text", ["-1", "many"])
+def test_an_error_calls_a_box_by_its_label_beside_it_and_on_pressing_run(text):
+    page, view = sidebar()
+    page.state.edit(replicates=0)  # this opens Advanced
+    page.tick()
+    boxes = [box for box in controls(view).values() if isinstance(box, pmui.TextInput)]
+    assert {"Expected effects", "Starting ratio"} <= {box.label for box in boxes}
+    page.state.edit(replicates=2)
+    page.tick()
+    for box in boxes:
+        before, box.value = box.value, text
+        page.state.start()
+        page.tick()
+        assert str(page.state.refusal).startswith(f"{box.label} must be")
+        assert f">{box.label} must be" in words(view)
+        box.value = before
+        page.tick()
+
+
+def test_errors_that_depend_on_the_data_or_list_moves_use_the_labels_too():
+    state = example_state(size_mean=5_000, moves=())
+    assert state.problems["size_mean"].startswith("Expected effects must be above 0 and below the 800")
+    assert "Fast scan; MC³" in state.problems["moves"]
+
+
 def test_a_preset_resets_the_moves_and_an_emptied_box_gets_its_default():
     page, view = sidebar()
     page.state.edit(moves=(), chains=9)
@@ -71,7 +96,9 @@ def test_thousands_of_responses_are_searched_on_the_server(tmp_path):
     search = controls(view)["Response"]
     assert len(search.options) == SUGGESTIONS
     set_typed(search, "NE1999")
-    assert search.options == ["gene1999"]
+    assert search.options == ["gene1999"] and "Not used yet" in search.helper_text
     search.value = "gene1999"
     until(lambda: page.state.response == "gene1999", page.tick)
     assert page.state.dataset.response_name == "gene1999"
+    page.tick()
+    assert search.helper_text == ""

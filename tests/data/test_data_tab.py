@@ -116,6 +116,19 @@ def test_only_a_few_of_many_names_go_to_the_browser(driver):
     assert search.options == ["x1999", *(f"x1999{digit}" for digit in range(10))]
 
 
+def test_text_left_under_covariates_says_that_it_is_unused_and_goes_with_its_data(driver, upload, frame):
+    driver.load(upload(frame))
+    search = driver.tab.choices.covariates.search
+    set_typed(search, "m")
+    assert "Not used yet" in search.helper_text and not search.error_state
+    set_typed(search, "sex")
+    assert "No name matches" in search.helper_text and search.error_state
+    search.value = "sex"
+    assert list(driver.settle().covariates) == [] and search.error_state
+    driver.load(upload(frame, "other.csv"))
+    assert (search.value, search.value_input, search.helper_text, search.error_state) == ("", "", "", False)
+
+
 def test_an_outlier_is_named(frame):
     X, y = np.random.default_rng(0).normal(size=(2, 100))
     assert summary.outlier(dataset_from_frames(X, y)) == ""

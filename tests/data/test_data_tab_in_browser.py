@@ -50,6 +50,10 @@ def test_choices_and_refusals_with_names_that_are_markup(dashboard, frame, tmp_p
     dashboard.see(f"{HOSTILE}2")
     dashboard.choose("Covariates", HOSTILE)
     see_size(dashboard, 12, 3)
+    covariates = dashboard.field("Covariates").locator("input")
+    covariates.fill("sex")
+    dashboard.see("No name matches this")
+    assert covariates.input_value() == "sex"
     dashboard.fill("Excluded columns", "m1")
     see_size(dashboard, 12, 2)
     dashboard.click("m1")

@@ -72,7 +72,12 @@ class ChoicesCard:
             styles={"gap": "16px"},
         )
         self.view = card("Covariates and filters", "They apply to the next run.", controls)
+        context.watch(self._clear_searches, "study")
         context.watch(self._show, "study", "response", "options")
+
+    def _clear_searches(self) -> None:
+        for picker in (self.covariates, self.exclude, self.exclude_samples):
+            picker.clear_search()
 
     def _show(self) -> None:
         study, options, response = self._state.study, self._state.options, self._state.response

@@ -9,7 +9,7 @@ import panel_material_ui as pmui
 
 from ess_app.text.markup import shorten
 from ess_app.views.parts import stack, wrapping_row
-from ess_app.views.widgets import button, search_box, set_typed, suggestions
+from ess_app.views.widgets import button, flag_unchosen, search_box, set_typed, suggestions
 
 
 class NamePicker:
@@ -32,6 +32,10 @@ class NamePicker:
             self.buttons.param.update(objects=list(map(self._button, chosen)), visible=bool(chosen))
         self._suggest(self.search.value_input or "")
 
+    def clear_search(self) -> None:
+        self.search.value = ""
+        set_typed(self.search, "")
+
     def _button(self, name: str) -> pmui.Button:
         remove = partial(self._remove, name)
         return button(shorten(name), remove, end_icon="close", size="small", sx={"borderRadius": "16px"})
@@ -42,12 +46,9 @@ class NamePicker:
     def _found(self, event: Any) -> None:
         if event.new and event.new in self._names:
             self._change(tuple(dict.fromkeys((*self._chosen, event.new))))
-        else:
-            self.search.error_state = bool(event.new)
 
     def _change(self, chosen: tuple[str, ...]) -> None:
-        self.search.param.update(value="", error_state=False)
-        set_typed(self.search, "")
+        self.clear_search()
         self.show(self._names, chosen)
         self._choose(chosen)
 
@@ -55,3 +56,4 @@ class NamePicker:
         exact = [typed] if typed and typed in self._names else []
         offered = dict.fromkeys([*exact, *suggestions(typed, self._names.to_numpy())])
         self.search.options = [name for name in offered if name not in self._chosen]
+        flag_unchosen(self.search, bool(typed) and typed not in self._chosen)

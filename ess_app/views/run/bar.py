@@ -5,7 +5,7 @@ import panel_material_ui as pmui
 from ess_app.session.gate import queue_message
 from ess_app.session.pace import PACES
 from ess_app.session.state import BUSY
-from ess_app.text.fragments import meter, notice
+from ess_app.text.fragments import STYLESHEET, meter, notice
 from ess_app.text.markup import markup, shorten
 from ess_app.text.status import COMPILING, StatusLine, describe
 from ess_app.views.context import Context
@@ -17,6 +17,10 @@ _PACE_HELP = (
     "Small problems finish in a blink. Watch starts slowly and reaches full speed within seconds; Slow stays "
     "slow. The pace never changes the result."
 )
+# In a narrow window the status takes a line of its own: above the buttons, since their tooltips open below.
+_STATUS_ON_TOP = """
+@container (max-width: 860px) { :host { order: -1; flex-basis: 100% !important; margin: 0 !important; } }
+"""
 
 
 class RunBar:
@@ -51,11 +55,16 @@ class RunBar:
         )
         self._pace.param.watch(lambda event: setattr(state, "pace", event.new), "value")
         self._status = Text(
-            align="center", css_classes=["run-status"], styles={"min-width": "0"}, margin=(0, 10)
+            align="center",
+            css_classes=["run-status"],
+            styles={"min-width": "0"},
+            margin=(0, 10),
+            stylesheets=[STYLESHEET, _STATUS_ON_TOP],
         )
         self._alert = Text()
         buttons = (self._run, self._pause, self._resume, self._stop, self._longer)
-        self.view = stack(row(*buttons, self._status, self._pace, gap=8), self._alert)
+        controls = row(*buttons, self._status, self._pace, styles={"gap": "8px", "flex-wrap": "wrap"})
+        self.view = stack(controls, self._alert, styles={"container-type": "inline-size"})
         self._shown: tuple[int, StatusLine] | None = None
         context.watch(self._show_controls, "status", "run", "refusal", "pace", "dataset")
         context.on_frame(self._show_status)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from importlib.resources import files
 from typing import TYPE_CHECKING, Any
 
 import panel as pn
@@ -24,11 +25,7 @@ if TYPE_CHECKING:
     from ess_core.running.run import Run
     from ess_core.sampling.records import Snapshot
 
-_GRID = {
-    "display": "grid",
-    "grid-template-columns": "repeat(3, minmax(0, 1fr))",
-    "grid-template-rows": "minmax(240px, 6fr) minmax(210px, 5fr)",
-}
+_GRID = files(__package__).joinpath("cards.css").read_text(encoding="utf-8")
 _CHAINS = markup('<b style="color: {}">Cold chain</b> to <b style="color: {}">hottest</b>.', BLUE, VERMILION)
 
 
@@ -72,16 +69,9 @@ class RunTab(pn.viewable.Viewer):
         self._notices = Text()
         self._title = Text()
         self._inclusion_pane = _pane(self._inclusion)
-        answer = _card("", "", self._title, self._inclusion_pane, styles={"grid-column": "span 2"})
-        cards = stack(
-            answer,
-            _card("Top predictors", "Linked ones share a signal: see Results.", self._table),
-            self._fit.view,
-            self._size.view,
-            self._tau.view,
-            sizing_mode="stretch_both",
-            styles=_GRID,
-        )
+        answer = _card("", "", self._title, self._inclusion_pane, css_classes=["answer"])
+        top = _card("Top predictors", "Linked ones share a signal: see Results.", self._table)
+        cards = _grid(answer, top, self._fit.view, self._size.view, self._tau.view)
         verdicts = beside_model_verdict(context, compact_verdict(context))
         self._view = stack(verdicts, self._notices, cards, sizing_mode="stretch_both")
         self._drawn: tuple[Run | None, int] = (None, -1)
@@ -168,7 +158,12 @@ def _pane(plot: InclusionPlot | TracePlot) -> pn.pane.Bokeh:
     return pn.pane.Bokeh(plot.figure, sizing_mode="stretch_both", margin=0, styles={"min-height": "0"})
 
 
-def _card(title: object, hint: object, *content: Any, styles: dict[str, str] | None = None) -> pn.Column:
-    return card(
-        title, hint, *content, sizing_mode="stretch_both", styles={"min-height": "0", **(styles or {})}
-    )
+def _card(title: object, hint: object, *content: Any, **params: Any) -> pn.Column:
+    return card(title, hint, *content, sizing_mode="stretch_both", styles={"min-height": "0"}, **params)
+
+
+def _grid(*cards: pn.Column) -> pn.Column:
+    """The columns follow the width of the tab, which is not the window's while the sidebar is open."""
+    grid = stack(*cards, sizing_mode="stretch_both")
+    grid.stylesheets = [*grid.stylesheets, _GRID]
+    return stack(grid, sizing_mode="stretch_both", styles={"container-type": "inline-size"})

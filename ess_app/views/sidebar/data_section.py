@@ -6,6 +6,7 @@ from typing import Any
 import panel_material_ui as pmui
 
 from ess_app.session.saved import is_saved_run
+from ess_app.text.controls import WORDING
 from ess_app.text.fragments import hint, notice, under_way
 from ess_app.text.markup import join
 from ess_app.views.context import Context
@@ -14,7 +15,6 @@ from ess_app.views.parts import Text, row, stack
 from ess_app.views.sidebar.fields import labelled
 from ess_app.views.sidebar.response_picker import LONGEST_LIST, ResponsePicker
 from ess_app.views.sidebar.upload import UploadButton
-from ess_app.views.sidebar.wording import WORDING
 from ess_app.views.widgets import FIELD
 from ess_core.data.files import InputFile
 from ess_core.examples.catalogue import EXAMPLES

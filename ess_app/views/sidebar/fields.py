@@ -7,10 +7,10 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
+from ess_app.text.controls import WORDING
 from ess_app.text.fragments import notice
 from ess_app.views.context import Context
 from ess_app.views.parts import Text, row, stack
-from ess_app.views.sidebar.wording import WORDING
 from ess_app.views.widgets import FIELD
 
 AUTO = "auto"

@@ -7,7 +7,7 @@ import panel_material_ui as pmui
 from ess_app.views.context import Context
 from ess_app.views.parts import stack
 from ess_app.views.sidebar.fields import labelled
-from ess_app.views.widgets import FIELD, search_box, suggestions
+from ess_app.views.widgets import FIELD, flag_unchosen, search_box, set_typed, suggestions
 
 LONGEST_LIST = 100
 
@@ -38,11 +38,13 @@ class ResponsePicker:
             self._list.param.update(options=self._names, value=state.response)
         else:
             self._search.value = state.response
+            set_typed(self._search, state.response or "")
             self._suggest("")
         self._showing = False
 
     def _suggest(self, text: str) -> None:
         self._search.options = suggestions(text, self._names)
+        flag_unchosen(self._search, text not in ("", self._state.response))
 
     def _chosen(self, event: Any) -> None:
         if event.new and not self._showing and (event.new != self._state.response or self._state.loading):

@@ -1,4 +1,9 @@
-"""Each control's label and tooltip, in plain words."""
+"""The label and tooltip of each control of the sidebar, in plain words."""
+
+import re
+
+from ess_core.sampling.settings import MOVES, SIZE_CHANGING
+from ess_core.support.errors import InputError
 
 WORDING = {
     "data": (
@@ -102,3 +107,20 @@ WORDING = {
         "models, and exchanges swap them. All give the same answer in the end, some much sooner.",
     ),
 }
+
+_SUBJECT = re.compile(r"^[^,.]+(?= must be )")
+
+
+def in_words_of_form(error: InputError) -> str:
+    """The message, with the setting at fault called what its control is called.
+
+    ess_core names a setting as Python and the command line do, such as "Size mean" for "Expected effects".
+    """
+    message = str(error)
+    if error.setting == "moves":
+        return message.replace(", ".join(SIZE_CHANGING), "; ".join(MOVES[move] for move in SIZE_CHANGING))
+    if error.setting == "tau":  # its box has a label for each kind of prior, and the message names the kind
+        return re.sub(r"\b[Tt]au\b", "τ", message)
+    if error.setting in WORDING:
+        return _SUBJECT.sub(WORDING[error.setting][0], message)
+    return message
