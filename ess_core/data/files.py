@@ -26,9 +26,19 @@ FORMAT_NAMES: dict[Format, str] = {
     "rqtl-rotated": "R/qtl csvr",
     "rqtl2": "R/qtl2",
 }
-NO_ID_COLUMN = "none"
+MAX_PLOIDY = 12
+NO_ID_COLUMN = NO_GENOTYPES = "none"
 # The fields of InputFile that settle how a file is read.
-OVERRIDES = ("format", "orientation", "sheet", "id_column", "decimal", "encoding", "missing")
+OVERRIDES = (
+    "format",
+    "orientation",
+    "sheet",
+    "id_column",
+    "decimal",
+    "encoding",
+    "missing",
+    "genotype_codes",
+)
 
 
 @dataclass(frozen=True)
@@ -38,6 +48,7 @@ class InputFile:
     Attributes:
         id_column: The column of sample IDs, or "none".
         missing: One more code that means a missing value, such as "-1".
+        genotype_codes: The codes for 0, 1, 2 or more copies of an allele, such as "A,H,B", or "none".
     """
 
     name: str
@@ -51,6 +62,7 @@ class InputFile:
     decimal: Decimal | None = None
     encoding: str | None = None
     missing: str | None = None
+    genotype_codes: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", os.fspath(self.name))
@@ -63,6 +75,10 @@ class InputFile:
         for setting, kind in kinds.items():
             if getattr(self, setting) is not None:
                 check_choice(getattr(self, setting), setting, get_args(kind))
+        if isinstance(self.genotype_codes, list | tuple):
+            object.__setattr__(self, "genotype_codes", ",".join(map(str, self.genotype_codes)))
+        if self.genotype_codes not in (None, NO_GENOTYPES):
+            split_codes(str(self.genotype_codes))
         if self.encoding is not None:
             try:
                 "".encode(codecs.lookup(self.encoding).name)
@@ -97,6 +113,17 @@ class FileReport:
     @property
     def labelled_notes(self) -> list[str]:
         return [f"{self.file.label}: {note}" for note in self.notes]
+
+
+def split_codes(text: str) -> list[str]:
+    codes = [code.strip() for code in text.split(",")]
+    if not 1 < len(set(codes)) == len(codes) <= MAX_PLOIDY + 1 or "" in codes:
+        raise InputError(
+            "The genotype codes are those for 0, 1, 2 or more copies of an allele, each once, with commas "
+            f"between them, as in A,H,B; not {text!r}.",
+            "genotype_codes",
+        )
+    return codes
 
 
 def no_progress(fraction: float, message: str) -> None:

@@ -8,9 +8,10 @@ import pandas as pd
 from pandas.api.types import is_complex_dtype, is_numeric_dtype
 
 from ess_core.data.dataset import Dataset
+from ess_core.data.genotypes.deciding import in_any_table, in_predictors
+from ess_core.data.layout.tabulate import variables_of
 from ess_core.data.parsing.grid import build_grid
 from ess_core.data.parsing.identifiers import is_id_name, is_row_number
-from ess_core.data.parsing.tabulate import variables_of
 from ess_core.data.study import Study
 from ess_core.data.table import NO_CALL, Table, distinct
 from ess_core.support.arrays import chunks
@@ -103,7 +104,7 @@ def _mixed_table(frame: pd.DataFrame, source: str, names: pd.Index, ids: pd.Inde
     rows = frame.astype(object).where(frame.notna(), "").itertuples(index=False, name=None)
     cells = ((row, [str(int(v) if isinstance(v, bool) else v) for v in vs]) for row, vs in enumerate(rows))
     grid = replace(build_grid(source, list(names), cells), lines=frame.index.to_numpy())
-    table = variables_of(grid, names, ids, "rows")
+    table = variables_of(grid, names, ids, "rows", genotypes=in_predictors if source == "X" else in_any_table)
     for place, (name, kind) in enumerate(zip(names, frame.dtypes, strict=True)):
         if isinstance(kind, pd.CategoricalDtype) and is_numeric_dtype(kind.categories):
             table.text[name] = pd.Categorical(frame.iloc[:, place])

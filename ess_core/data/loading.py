@@ -11,8 +11,8 @@ import pandas as pd
 
 from ess_core.data.dataset import Dataset
 from ess_core.data.files import FileReport, InputFile, ReportProgress, Role, no_progress
+from ess_core.data.layout.choosing import Layout, agree, possible_layouts, table_of
 from ess_core.data.options import Options
-from ess_core.data.parsing.layout import Layout, agree, possible_layouts, table_of
 from ess_core.data.readers.contents import Contents
 from ess_core.data.readers.detect import group_files, read_file
 from ess_core.data.roles import assign_roles, map_of
@@ -135,7 +135,7 @@ def _tables(
     if contents.grid is None:
         tables = contents.markers if report.role == "predictors" else contents.traits or contents.markers
     else:
-        tables = (table_of(contents.grid, layout, response, report.role),)
+        tables = (table_of(contents.grid, layout, report.file, response, report.role),)
         report = replace(
             report,
             orientation=layout.orientation,

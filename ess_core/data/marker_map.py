@@ -15,6 +15,7 @@ from ess_core.support.wording import some
 
 UNPLACED = "unplaced"  # the chromosome of a predictor that the map lacks
 
+_LONGEST_GENETIC_MAP = 10_000
 _ROMAN = re.compile(r"(x{0,3})(ix|iv|v?i{0,3})")
 _ROMAN_UNITS = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
 _AFTER_AUTOSOMES = ("x", "y", "xy", "z", "w", "m", "mt", "mito", "un", UNPLACED)
@@ -24,12 +25,29 @@ def make_map(
     names: ArrayLike | pd.Index, chromosomes: ArrayLike, positions: ArrayLike, unit: Unit | None = None
 ) -> pd.DataFrame:
     """A map by marker name, with the unit that its file states. Of a repeated name the first entry counts."""
+    places = np.asarray(positions, dtype=float)
+    # A genetic map may start a little below zero, but no physical one does, and -9 is a code for missing.
+    is_unknown = (places == -9) | ((places < 0) & (np.fmax.reduce(places, initial=0) > _LONGEST_GENETIC_MAP))
     columns = {
         "chromosome": pd.Categorical(np.asarray(chromosomes, dtype=object)),
-        "position": np.asarray(positions, dtype=float),
+        "position": np.where(is_unknown, np.nan, places),
     }
     frame = pd.DataFrame(columns, index=pd.Index(np.asarray(names, dtype=object), dtype=object))
     return stating(frame[~frame.index.duplicated()], unit)
+
+
+def plink_map(
+    names: ArrayLike | pd.Index, chromosomes: ArrayLike, centimorgans: ArrayLike, base_pairs: ArrayLike
+) -> pd.DataFrame:
+    """PLINK writes 0 for an unknown chromosome, and 0 or less for an unknown base pair."""
+    known = np.array(chromosomes, dtype=object)
+    known[known == "0"] = ""
+    physical, genetic = (np.asarray(positions, dtype=float) for positions in (base_pairs, centimorgans))
+    if (physical > 0).any():
+        return make_map(names, known, np.where(physical > 0, physical, np.nan), "bp")
+    if (genetic > 0).any():
+        return make_map(names, known, genetic, "cM")
+    return make_map(names, known, np.arange(len(known)), "order")
 
 
 def map_for(names: pd.Index, maps: Sequence[pd.DataFrame]) -> pd.DataFrame | None:

@@ -3,19 +3,20 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ess_core.support.arrays import Floats, Ints
+from ess_core.support.arrays import Floats, Ints, chunks
 from ess_core.support.wording import some
 
 NO_CALL = -128  # a missing value in an int8 matrix
 
 Matrix = NDArray[Any]  # int8 with NO_CALL, or floats with NaN
 Strings = NDArray[np.object_]
+Cross = Literal["backcross", "f2", "selfed lines", "sib-mated lines", "doubled haploids"]
 
 
 class Patch(NamedTuple):
@@ -46,6 +47,8 @@ class Table:
     patches: tuple[Patch, ...] = ()
     missing_codes: Floats | None = None  # for each variable, a number that means missing, or NaN
     scale: Floats | None = None  # for each variable, an offset and a factor
+    ploidy: int | None = None  # Where it is known, the doses run from 0 to this.
+    cross: Cross | None = None  # of two inbred founders; every marker then counts the same founder's allele
 
     @property
     def samples(self) -> int:
@@ -77,6 +80,29 @@ class Table:
 
     def row(self, position: int) -> Floats:
         return self.read(slice(position, position + 1))[0]
+
+    def extremes(self) -> tuple[Floats, Floats]:
+        """The lowest and the highest value of each variable, or NaN if it has none."""
+        low, high = np.full((2, len(self.names)), np.nan)
+        is_amended = np.full(len(self.names), self.values.dtype != np.int8 or self.scale is not None)
+        for patch in self.patches:
+            is_amended |= patch.slots >= 0
+        if self.missing_codes is not None:
+            is_amended |= ~np.isnan(self.missing_codes)
+        if not is_amended.all():
+            for part in chunks(len(low), self.samples // 8):
+                calls = self.values[part]
+                # Taking one off wraps NO_CALL round to the top, where it cannot be the lowest.
+                low[part], high[part] = (calls - np.int8(1)).min(axis=1) + 1.0, calls.max(axis=1)
+            low[high == NO_CALL] = high[high == NO_CALL] = np.nan
+        amended = np.flatnonzero(is_amended)
+        for part in chunks(len(amended), self.samples):
+            block = self.read(amended[part])
+            low[amended[part]], high[amended[part]] = (
+                np.fmin.reduce(block, axis=1),
+                np.fmax.reduce(block, axis=1),
+            )
+        return low, high
 
 
 def as_floats(block: Matrix) -> Floats:

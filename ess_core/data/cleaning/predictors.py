@@ -12,6 +12,7 @@ from ess_core.data.account import A_LABEL, Account
 from ess_core.data.cleaning.categories import indicators, is_free_text
 from ess_core.data.dataset import Predictors
 from ess_core.data.files import ReportProgress
+from ess_core.data.genotypes.numeric import dose_range
 from ess_core.data.marker_map import in_region, map_for
 from ess_core.data.options import Options
 from ess_core.data.scaling import unit_rows, varies
@@ -60,11 +61,11 @@ def clean_predictors(
     names, alleles = np.empty(most, dtype=object), np.empty(most, dtype=object)
     p = seen = 0
     for source in sources:
-        ploidy = _ploidy(source) if options.min_maf else 2
+        doses = _dose_range(source) if options.min_maf else None
         for block_names, block_alleles, block, is_text in _blocks(source):
             missing = np.isnan(block)
             lacking = missing.sum(axis=1)
-            kept = _screen(block, lacking, block_names, None if is_text else ploidy, options, left_out)
+            kept = _screen(block, lacking, block_names, None if is_text else doses, options, left_out)
             into = slice(p, p + int(kept.sum()))
             if not kept.all():
                 block, missing = block[kept], missing[kept]
@@ -115,7 +116,9 @@ def _wanted(
 
 def _candidates(table: Table, samples: Ints, wanted: Bools, left_out: LeftOut) -> _Candidates:
     for name in table.names[wanted & table.names.isin(list(table.faults))]:
-        raise InputError(f"{table.faults[name]} Correct it, or exclude the column (--exclude).", "exclude")
+        raise InputError(
+            f"{table.faults[name]} Or else correct it, or exclude the column (--exclude).", "exclude"
+        )
     is_text = table.names.isin(list(table.text))
     expanded = {}
     for position in np.flatnonzero(wanted & is_text).tolist():
@@ -143,23 +146,30 @@ def _extremes(block: Floats) -> tuple[Floats, Floats]:
     return np.fmin.reduce(block, axis=1), np.fmax.reduce(block, axis=1)
 
 
-def _is_dosage(low: Floats, high: Floats) -> Bools:
-    return (low > -1e-5) & (high < 2 + 1e-5)
+def _is_dosage(low: Floats, high: Floats, doses: tuple[int, int] = (0, 2)) -> Bools:
+    return (low > doses[0] - 1e-5) & (high < doses[1] + 1e-5)
 
 
-def _ploidy(source: _Candidates) -> int:
-    """1 for a table whose markers are all coded 0 or 1, as haploids and inbred lines often are."""
+def _dose_range(source: _Candidates) -> tuple[int, int]:
+    """The doses of the two homozygotes. Haploids and inbred lines are often coded only 0 and 1."""
+    if unusual := dose_range(source.table):
+        return unusual
     if source.table.alleles is not None:
-        return 2
+        return 0, 2
     for _, _, block, _ in _blocks(source):
         low, high = _extremes(block)
         if (_is_dosage(low, high) & (high > 1 + 1e-5)).any():
-            return 2
-    return 1
+            return 0, 2
+    return 0, 1
 
 
 def _screen(
-    block: Floats, lacking: Ints, names: Strings, ploidy: int | None, options: Options, left_out: LeftOut
+    block: Floats,
+    lacking: Ints,
+    names: Strings,
+    doses: tuple[int, int] | None,
+    options: Options,
+    left_out: LeftOut,
 ) -> Bools:
     """Which rows to keep. The rest go in `left_out`, under the first reason that applies."""
     n = block.shape[1]
@@ -169,10 +179,10 @@ def _screen(
         "constant in these samples": ~varies(low, high),
         f"more than {100 * options.max_missing:g}% missing": lacking / n > options.max_missing,
     }
-    if options.min_maf and ploidy:
-        frequency = np.nansum(block, axis=1) / (ploidy * np.maximum(n - lacking, 1))
+    if options.min_maf and doses:
+        frequency = (np.nansum(block, axis=1) / np.maximum(n - lacking, 1) - doses[0]) / (doses[1] - doses[0])
         rare = np.minimum(frequency, 1 - frequency) < options.min_maf - 1e-7
-        unwanted[f"minor allele frequency below {options.min_maf:g}"] = _is_dosage(low, high) & rare
+        unwanted[f"minor allele frequency below {options.min_maf:g}"] = _is_dosage(low, high, doses) & rare
     kept = np.ones(len(block), dtype=bool)
     for reason, mask in unwanted.items():
         left_out[reason] += list(names[kept & mask])

@@ -6,11 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ess_core.data.files import InputFile
+from ess_core.data.genotypes.deciding import in_bases
+from ess_core.data.layout.tabulate import variables_of
 from ess_core.data.marker_map import make_map
+from ess_core.data.parsing.cells import Notation
 from ess_core.data.parsing.grid import Row, build_grid
-from ess_core.data.parsing.tabulate import variables_of
 from ess_core.data.readers.contents import Contents
-from ess_core.data.readers.header import Sheet
+from ess_core.data.readers.sheet import Sheet
 from ess_core.data.table import distinct
 from ess_core.support.errors import InputError
 from ess_core.support.wording import count, some
@@ -25,7 +28,8 @@ def is_hapmap(sheet: Sheet) -> bool:
     return len(sheet.header) > _DESCRIBING and names[1:] == ["alleles", "chrom", "pos", "strand"]
 
 
-def read_hapmap(source: str, sheet: Sheet, fraction_read: Callable[[], float] | None) -> Contents:
+def read_hapmap(file: InputFile, sheet: Sheet, fraction_read: Callable[[], float] | None) -> Contents:
+    source = file.label
     if len(sheet.header) <= _DESCRIBING:
         raise InputError(
             f"{source} is not HapMap, which has {_DESCRIBING} columns and then the samples.", "format"
@@ -38,14 +42,20 @@ def read_hapmap(source: str, sheet: Sheet, fraction_read: Callable[[], float] | 
             name, alleles, chromosome, position = (cell.strip() for cell in cells[:4])
             listed = alleles.upper().translate(_INDELS).split("/")
             described.append((name, chromosome, position, listed[0] if len(listed) > 1 else ""))
-            if len(listed) > 1 and _BASES.intersection("".join(set(cells[_DESCRIBING:]))) - set(listed):
+            written = "".join(
+                call for call in set(cells[_DESCRIBING:]) if call not in ("NA", "NC", file.missing)
+            )
+            if len(listed) > 1 and _BASES.intersection(written) - set(listed):
                 at_odds.append(name)
-            if "+" in alleles or "-" in alleles:  # here a dash is a deletion, and TASSEL's 0 a heterozygote
-                yield line, ["DI" if cell == "0" else cell.translate(_INDELS) for cell in cells[_DESCRIBING:]]
+            if "+" in alleles or "-" in alleles:  # Here a dash is a deletion, and TASSEL's 0 a heterozygote.
+                own = {"0": "".join(listed[:2]) if len(listed) == 2 else "DI", file.missing: ""}
+                yield line, [own.get(cell, cell.translate(_INDELS)) for cell in cells[_DESCRIBING:]]
             else:
                 yield line, cells[_DESCRIBING:]
 
-    grid = build_grid(source, sheet.header[_DESCRIBING:], calls(), fraction_read=fraction_read)
+    grid = build_grid(
+        source, sheet.header[_DESCRIBING:], calls(), Notation.of("point", file.missing), fraction_read
+    )
     given, chromosomes, positions, counted = zip(*described, strict=True)
     names, notes = distinct(given, "marker names")
     if at_odds:
@@ -55,6 +65,8 @@ def read_hapmap(source: str, sheet: Sheet, fraction_read: Callable[[], float] | 
             "constant and is left out. To keep those, correct their alleles or write NA there.",
         )
     ids, alleles = pd.Index(grid.header, dtype=object), np.array(counted, dtype=object)
-    table = variables_of(grid, names, ids, "columns", alphabet="bases", counted=alleles)
+    table = variables_of(grid, names, ids, "columns", genotypes=in_bases, counted=alleles)
     places = make_map(names, chromosomes, pd.to_numeric(pd.Series(positions), errors="coerce"))
-    return Contents("hapmap", markers=(replace(table, marker_map=places),), notes=(*sheet.notes, *notes))
+    return Contents(
+        "hapmap", markers=(replace(table, marker_map=places),), notes=(*sheet.notes, *notes, *table.notes)
+    )

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.files import InputFile, ReportProgress
+from ess_core.data.layout.choosing import plink_ids
 from ess_core.data.marker_map import make_map
-from ess_core.data.parsing.layout import plink_ids
 from ess_core.data.parsing.streams import HEAD_BYTES, head_of, open_stream, text_encoding
 from ess_core.data.readers.contents import Contents
 from ess_core.data.table import NO_CALL, Matrix, Table, distinct

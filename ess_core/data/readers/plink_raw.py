@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ess_core.data.layout.choosing import plink_ids
+from ess_core.data.layout.tabulate import variables_of
 from ess_core.data.parsing.grid import Grid
-from ess_core.data.parsing.layout import plink_ids
-from ess_core.data.parsing.tabulate import variables_of
 from ess_core.data.readers.contents import Contents
 from ess_core.data.readers.plink import pedigree_traits
 from ess_core.data.table import distinct
@@ -26,7 +26,7 @@ def read_raw(grid: Grid) -> Contents:
     split = [_marker_and_allele(name) for name in grid.header[6:]]
     names, notes = distinct((name for name, _ in split), "marker names")
     ids = plink_ids(grid.text(0), grid.text(1))
-    table = variables_of(grid, names, ids, "rows", slice(6, None), alphabet=None)
+    table = variables_of(grid, names, ids, "rows", slice(6, None))
     markers = replace(table, alleles=np.array([allele for _, allele in split], dtype=object))
     traits = pedigree_traits(grid.source, ids, pd.DataFrame({4: grid.column(4), 5: grid.column(5)}))
     return Contents("plink-raw", markers=(markers,), traits=traits, notes=(*grid.notes, *notes))

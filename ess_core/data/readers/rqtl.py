@@ -7,19 +7,24 @@ from itertools import chain, pairwise, takewhile
 import numpy as np
 import pandas as pd
 
+from ess_core.data.files import InputFile
+from ess_core.data.genotypes.calls import may_be_call
+from ess_core.data.genotypes.crosses import in_a_cross, is_four_way, parents_apart, with_cross
+from ess_core.data.genotypes.deciding import as_listed
+from ess_core.data.layout.labels import all_differ
+from ess_core.data.layout.tabulate import survey_of, variables_of
 from ess_core.data.marker_map import make_map
-from ess_core.data.parsing.calls import may_be_call
 from ess_core.data.parsing.cells import Notation, clean, is_number, is_word
-from ess_core.data.parsing.grid import Row, build_grid
-from ess_core.data.parsing.identifiers import is_id_name
-from ess_core.data.parsing.tabulate import variables_of
+from ess_core.data.parsing.grid import Grid, Row, build_grid
+from ess_core.data.parsing.identifiers import is_id_name, may_be_id_name
 from ess_core.data.readers.contents import Contents
-from ess_core.data.readers.header import Sheet
-from ess_core.data.table import NO_CALL, Table, distinct
-from ess_core.support.arrays import chunks
+from ess_core.data.readers.sheet import Sheet
+from ess_core.data.table import distinct
 from ess_core.support.errors import InputError
+from ess_core.support.wording import count, some
 
 _CELLS_SAMPLED = 200
+_NUMBERED_CALLS = {str(code) for code in range(-1, 15)} | {"-9"}  # A four-way cross has 14 codes.
 
 
 def is_cross(sheet: Sheet) -> bool:
@@ -37,7 +42,7 @@ def is_cross(sheet: Sheet) -> bool:
     has_letters = any(map(may_be_call, filter(is_word, calls)))
     runs = 1 + sum(a != b for a, b in pairwise(chromosomes))
     has_positions = _leading_blanks(sheet.head[1]) == traits and runs == len(set(chromosomes))
-    are_codes = set(filter(is_number, calls)) <= set("012345")
+    are_codes = set(filter(is_number, calls)) <= _NUMBERED_CALLS
     return are_codes and (
         (has_letters and not set(chromosomes) & set(calls) - {"X"})
         or (has_positions and not set(sheet.head[1][traits:]) <= {"0", "1", "2", ""})
@@ -55,7 +60,8 @@ def is_rotated_cross(sheet: Sheet) -> bool:
     ) and (not clean(first[2]) or any(map(is_word, marked[-1][3:])))
 
 
-def read_cross(source: str, sheet: Sheet, notation: Notation, rotated: bool) -> Contents:
+def read_cross(file: InputFile, sheet: Sheet, notation: Notation, rotated: bool) -> Contents:
+    source = file.label
     header, rows = _unrotated(sheet) if rotated else (sheet.header, sheet.rows)
     chromosomes = [clean(cell) for cell in next(rows, (0, []))[1]]
     traits, second = _leading_blanks(chromosomes), next(rows, None)
@@ -72,26 +78,40 @@ def read_cross(source: str, sheet: Sheet, notation: Notation, rotated: bool) -> 
     if is_by_order:
         rows, positions = chain([second], rows), list(range(width - traits))
         notes.append("There are no positions, so markers are placed by their order.")
+    if unplaced := [name for name in header[width:] if name]:
+        notes.append(f"Left out {count(len(unplaced), 'column')} without a chromosome: {some(unplaced)}.")
     header = [name or f"column {place + 1}" for place, name in enumerate(header[:width])]
     grid = build_grid(source, header, ((line, cells[:width]) for line, cells in rows), notation)
     names, renamed = distinct(header, "column names")
-    labels = tuple(filter(is_id_name, names[:traits]))
+    labels = tuple(filter(is_id_name, names[:traits])) or _lone_ids(grid, traits)
     ids = pd.Index(grid.text(header.index(labels[0])), dtype=object) if labels else None
-    markers = variables_of(grid, names[traits:], ids, "rows", slice(traits, None), alphabet="cross")
+    survey, columns = (
+        survey_of(grid, names[traits:], ids, "rows", slice(traits, None)),
+        np.arange(width - traits),
+    )
+    if file.genotype_codes is None and is_four_way(survey):
+        markers, columns = parents_apart(survey), columns.repeat(2)
+    else:
+        decide = as_listed(file.genotype_codes, is_certain=True) if file.genotype_codes else in_a_cross
+        markers = variables_of(grid, names[traits:], ids, "rows", slice(traits, None), genotypes=decide)
     places = make_map(
         markers.names,
-        chromosomes[traits:width],
-        np.array(positions, dtype=float),
+        np.array(chromosomes[traits:width], dtype=object)[columns],
+        np.array(positions, dtype=float)[columns],
         "order" if is_by_order else None,
     )
     return Contents(
         "rqtl-rotated" if rotated else "rqtl",
-        markers=(replace(_from_numeric_codes(markers), marker_map=places),),
-        traits=(
-            variables_of(grid, names[:traits], ids, "rows", slice(traits), alphabet=None, labels=labels),
-        ),
-        notes=(*notes, *renamed),
+        markers=(with_cross(replace(markers, marker_map=places)),),
+        traits=(variables_of(grid, names[:traits], ids, "rows", slice(traits), labels=labels),),
+        notes=(*notes, *renamed, *markers.notes),
     )
+
+
+def _lone_ids(grid: Grid, traits: int) -> tuple[str, ...]:
+    """Where the phenotypes are in a file of their own, the one column before the markers is the IDs."""
+    is_named = may_be_id_name(grid.header[0]) or 0 in grid.word_columns
+    return (grid.header[0],) if traits == 1 and is_named and all_differ(grid, 0) else ()
 
 
 def _unrotated(sheet: Sheet) -> tuple[list[str], Iterator[Row]]:
@@ -99,21 +119,6 @@ def _unrotated(sheet: Sheet) -> tuple[list[str], Iterator[Row]]:
     header, *columns = map(list, zip(*rows, strict=True))
     filled = (row for row in enumerate(columns, start=2) if any(map(str.strip, row[1])))
     return [clean(name) for name in header], filled
-
-
-def _from_numeric_codes(markers: Table) -> Table:
-    """R/qtl's own numbers are 1, 2 and 3 for AA, AB and BB, and 4 and 5 for partial calls."""
-    if markers.alleles is not None:
-        return markers
-    dosage, has_codes = np.empty(markers.values.shape, np.int8), False
-    for part in chunks(len(dosage), markers.samples):
-        codes = markers.read(part)
-        if (codes == 0).any():
-            return markers
-        has_codes |= bool(np.isin(codes, range(1, 6)).any())
-        dosage[part] = np.where(np.isin(codes, (1, 2, 3)), codes - 1, NO_CALL)
-    alleles = np.full(len(dosage), "B", dtype=object)
-    return replace(markers, values=dosage, patches=(), alleles=alleles) if has_codes else markers
 
 
 def _leading_blanks(cells: Sequence[str]) -> int:

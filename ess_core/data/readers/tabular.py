@@ -11,7 +11,7 @@ from ess_core.data.parsing.streams import open_stream
 from ess_core.data.readers import hapmap, plink_raw, rqtl
 from ess_core.data.readers.contents import Contents
 from ess_core.data.readers.delimited import split_lines
-from ess_core.data.readers.header import Sheet, find_header
+from ess_core.data.readers.sheet import Sheet, find_header
 
 _CELLS_SAMPLED = 20_000
 
@@ -33,11 +33,11 @@ def read_rows(
     sheet = find_header(file.label, rows, may_be_trimmed=delimiter == "\t")
     kind = file.format or _detected(sheet, plain)
     if kind == "hapmap":
-        return hapmap.read_hapmap(file.label, sheet, fraction_read)
+        return hapmap.read_hapmap(file, sheet, fraction_read)
     sampled = islice(chain.from_iterable(row[:1000] for row in sheet.head), _CELLS_SAMPLED)
     notation = Notation.of(file.decimal or decimal_mark(file.label, sampled, delimiter), file.missing)
     if kind in ("rqtl", "rqtl-rotated"):
-        return rqtl.read_cross(file.label, sheet, notation, rotated=kind == "rqtl-rotated")
+        return rqtl.read_cross(file, sheet, notation, rotated=kind == "rqtl-rotated")
     grid = grid_of(file, sheet, notation, fraction_read)
     return plink_raw.read_raw(grid) if kind == "plink-raw" else Contents(plain, grid, notes=grid.notes)
 

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.files import Role
+from ess_core.data.genotypes.deciding import Decide
+from ess_core.data.layout.tabulate import variables_of
 from ess_core.data.map_units import unit_named
 from ess_core.data.marker_map import make_map
 from ess_core.data.parsing import identifiers
 from ess_core.data.parsing.grid import Grid
-from ess_core.data.parsing.tabulate import variables_of
 from ess_core.data.table import Table, distinct
 from ess_core.support.wording import some
 
@@ -35,13 +36,17 @@ def sample_columns(grid: Grid) -> slice:
     return slice(start, width - sum(1 for _ in takewhile(describes, range(width - 1, start, -1))))
 
 
-def rotated_table(grid: Grid, ids: pd.Index | None, response: str | None, role: Role) -> Table:
+def rotated_table(
+    grid: Grid, ids: pd.Index | None, response: str | None, role: Role, genotypes: Decide | None
+) -> Table:
     span = sample_columns(grid)
     given = grid.text(0) if span.start else [""] * len(grid.lines)
     names, notes = distinct((name or f"V{row + 1}" for row, name in enumerate(given)), "row names")
     last = takewhile(identifiers.names_a_summary, names[:0:-1])
     summaries = tuple(name for name in last if name != response and role == "predictors")
-    table = variables_of(grid, names, ids, "columns", span, labels=summaries)
+    table = variables_of(
+        grid, names, ids, "columns", span, genotypes=genotypes, labels=summaries, response=response
+    )
     chromosome, position = grid.find(identifiers.CHROMOSOME), grid.find(identifiers.POSITION)
     if chromosome is not None and position is not None:
         unit = unit_named(grid.header[position])

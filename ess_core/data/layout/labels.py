@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from ess_core.data.genotypes.calls import may_be_call
 from ess_core.data.parsing import identifiers
-from ess_core.data.parsing.calls import may_be_call
 from ess_core.data.parsing.cells import is_number
 from ess_core.data.parsing.grid import Grid
 from ess_core.data.table import Strings

@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from ess_core.data.files import NO_ID_COLUMN, InputFile, Orientation, Role
-from ess_core.data.parsing import identifiers
-from ess_core.data.parsing.grid import Grid
-from ess_core.data.parsing.labels import (
+from ess_core.data.genotypes.deciding import Decide, as_listed, in_any_table, in_predictors
+from ess_core.data.layout.labels import (
     all_differ,
     could_name_samples,
     id_columns,
@@ -16,9 +15,11 @@ from ess_core.data.parsing.labels import (
     label_columns,
     plink_ids,
 )
-from ess_core.data.parsing.missing_codes import without_missing_codes
-from ess_core.data.parsing.rotated import rotated_table, sample_columns
-from ess_core.data.parsing.tabulate import variables_of
+from ess_core.data.layout.missing_codes import without_missing_codes
+from ess_core.data.layout.rotated import rotated_table, sample_columns
+from ess_core.data.layout.tabulate import variables_of
+from ess_core.data.parsing import identifiers
+from ess_core.data.parsing.grid import Grid
 from ess_core.data.table import Table, distinct
 from ess_core.support.errors import InputError
 from ess_core.support.limits import MIN_SAMPLES
@@ -73,25 +74,36 @@ def agree(choices: Sequence[Sequence[Layout]]) -> list[Layout]:
     return [first, *partners(first)]
 
 
-def table_of(grid: Grid, layout: Layout, response: str | None, role: Role) -> Table:
+def table_of(grid: Grid, layout: Layout, file: InputFile, response: str | None, role: Role) -> Table:
+    genotypes: Decide | None = in_predictors if role == "predictors" else in_any_table
+    if file.genotype_codes is not None:
+        genotypes = as_listed(file.genotype_codes)
     if layout.orientation == "columns":
-        table = rotated_table(grid, layout.ids, response, role)
+        table = rotated_table(grid, layout.ids, response, role, genotypes)
     else:
-        table = _table_in_rows(grid, layout, response)
+        table = _table_in_rows(grid, layout, response, genotypes)
     titles = ["IID"] if is_bare_plink(grid) else grid.header[:2]
     return without_missing_codes(
         table, next((_MISSING_CODES[t] for t in titles if t in _MISSING_CODES), None)
     )
 
 
-def _table_in_rows(grid: Grid, layout: Layout, response: str | None) -> Table:
+def _table_in_rows(grid: Grid, layout: Layout, response: str | None, genotypes: Decide | None) -> Table:
     unnamed = "column {}" if grid.has_header else "V{}"
     names, notes = distinct(
         (name or unnamed.format(j + 1) for j, name in enumerate(grid.header)), "column names"
     )
     labels = {place for place in label_columns(grid) if names[place] != response}
     labels |= set() if layout.id_column is None else {layout.id_column}
-    table = variables_of(grid, names, layout.ids, "rows", labels=tuple(names[sorted(labels)]))
+    table = variables_of(
+        grid,
+        names,
+        layout.ids,
+        "rows",
+        genotypes=genotypes,
+        labels=tuple(names[sorted(labels)]),
+        response=response,
+    )
     for place in labels - {layout.id_column}:  # cage_id is no predictor, but may be a covariate
         table.text[names[place]] = pd.Categorical([text or None for text in grid.text(place)])
     may_be_ids = len(names) > 2 and len(grid.lines) >= _FEWEST_TO_SUSPECT and names[0] != response

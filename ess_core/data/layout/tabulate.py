@@ -1,13 +1,16 @@
 """From a Grid to a Table: decide, for each variable with words in it, what the words mean."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from ess_core.data.files import Orientation
+from ess_core.data.genotypes.calls import may_be_call
+from ess_core.data.genotypes.deciding import Decide
+from ess_core.data.genotypes.survey import Survey, Worded
 from ess_core.data.parsing import cells
-from ess_core.data.parsing.calls import Alphabet, may_be_call
 from ess_core.data.parsing.grid import Codes, Grid
-from ess_core.data.parsing.lettered import Worded, code_genotypes
 from ess_core.data.table import Strings, Table
 from ess_core.support.arrays import Floats
 from ess_core.support.wording import shorten
@@ -20,25 +23,27 @@ def variables_of(
     orientation: Orientation,
     span: slice = slice(None),
     *,
-    alphabet: Alphabet | None = "either",
+    genotypes: Decide | None = None,
     labels: tuple[str, ...] = (),
     counted: Strings | None = None,
+    response: str | None = None,
 ) -> Table:
     """Each variable with words becomes a marker, text, or a fault.
 
     Args:
         span: The columns to take.
-        alphabet: How genotypes are written, or None if letters are never genotypes.
+        genotypes: How to settle the genotypes, or None if the table has none.
         counted: The base that each variable is to count, where the file says.
+        response: A variable that is no marker, whatever it holds.
     """
-    start, stop, _ = span.indices(len(grid.header))
-    values, patches = grid.numbers.as_rows(span) if orientation == "rows" else (grid.numbers.whole(span), ())
-    worded = _worded(grid, orientation, start, stop)
-    table = Table(grid.source, names, ids, values, labels=labels, alleles=counted, patches=patches)
-    pending = ~names[worded.variables].isin(labels)
-    spoilt = np.zeros_like(pending)
-    if alphabet is not None:
-        table, pending, spoilt = code_genotypes(table, worded, pending, alphabet)
+    start = span.indices(len(grid.header))[0]
+    survey = survey_of(grid, names, ids, orientation, span)
+    table, worded = replace(survey.table, labels=labels, alleles=counted), survey.worded
+    pending, spoilt = ~names[worded.variables].isin(labels), np.zeros(len(worded.variables), dtype=bool)
+    candidates = np.flatnonzero(~names.isin([*labels, response]))
+    if genotypes and len(candidates) and (coded := genotypes(Survey(table, worded, candidates))):
+        table, spoilt = coded.table, np.isin(worded.variables, coded.spoilt)
+        pending &= ~np.isin(worded.variables, coded.markers)
     for row in np.flatnonzero(pending).tolist():
         variable, codes = int(worded.variables[row]), worded.codes[row]
         numbers, words = table.row(variable), grid.vocabulary[codes]
@@ -50,7 +55,8 @@ def variables_of(
                 f"{grid.source}, row {grid.lines[line]}, "
                 f"column {grid.header[start + column] or start + column + 1}: "
                 f"{shorten(words[sample] or f'{numbers[sample]:g}')!r} is not a "
-                f"{'genotype' if spoilt[row] else 'number'} like the rest of {names[variable]}."
+                f"{'genotype' if spoilt[row] else 'number'} like the rest of {names[variable]}. "
+                "If it means a missing value, say so (--missing)."
             )
         elif all(map(cells.is_number, words[codes > 0])):
             table.faults[names[variable]] = (
@@ -62,6 +68,16 @@ def variables_of(
             words[is_number] = [f"{number:.15g}" for number in numbers[is_number]]
             table.text[names[variable]] = pd.Categorical(words)
     return table
+
+
+def survey_of(
+    grid: Grid, names: pd.Index, ids: pd.Index | None, orientation: Orientation, span: slice
+) -> Survey:
+    """All the variables of these columns, before their words have been given a meaning."""
+    start, stop, _ = span.indices(len(grid.header))
+    values, patches = grid.numbers.as_rows(span) if orientation == "rows" else (grid.numbers.whole(span), ())
+    table = Table(grid.source, names, ids, values, patches=patches)
+    return Survey(table, _worded(grid, orientation, start, stop), np.arange(len(names)))
 
 
 def _worded(grid: Grid, orientation: Orientation, start: int, stop: int) -> Worded:

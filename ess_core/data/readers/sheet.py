@@ -1,17 +1,18 @@
-"""Find a table's header among titles, comments and empty rows."""
+"""Find a table's header among titles, comments and empty rows, and hold the rows below to its width."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, pairwise
+from itertools import chain, islice, pairwise
 
 from ess_core.data.parsing.cells import clean, is_number, is_word
 from ess_core.data.parsing.grid import Row
 from ess_core.data.parsing.identifiers import is_marker_title, may_be_id_name
-from ess_core.data.readers.body import COMMENT, filled, fit_to_header, joined, with_blanks
 from ess_core.support.errors import InputError
 from ess_core.support.wording import count, shorten
 
+COMMENT = ("#", "//", "!", "```")
+_MOST_FOOTNOTES = 10
 _HEAD_ROWS = 200
 _HEAD_CELLS = 2**17
 _FEWEST_HEAD_ROWS = 8
@@ -39,21 +40,21 @@ def find_header(source: str, rows: Iterator[Row], may_be_trimmed: bool = False) 
     width = max(Counter(map(len, body)).items(), key=lambda item: item[::-1])[0]
     start = _header_row([cells for _, cells in head], body)
     notes = (
-        [f"Skipped {count(start, 'line')} above the header: {shorten(joined(head[0][1]))}"] if start else []
+        [f"Skipped {count(start, 'line')} above the header: {shorten(_joined(head[0][1]))}"] if start else []
     )
     first, below = head[start][1], head[start + 1 :]
     has_header = _is_header(first, [cells for _, cells in below])
     if not has_header:
         below = head[start:]
-        has_header = bool(comments) and not start and filled(comments[-1]) > 1 and len(comments[-1]) >= width
+        has_header = bool(comments) and not start and _filled(comments[-1]) > 1 and len(comments[-1]) >= width
         first = [comments[-1][0].lstrip("# "), *comments[-1][1:]] if has_header else [""] * width
         first = first[1:] if len(first) > width and not first[0] else first
     if not has_header:
         notes.append("There is no header, so the variables are named V1, V2 and so on.")
     header = _aligned([" ".join(clean(cell).split("\n")) for cell in first], width, body)
-    fitted = fit_to_header(source, chain(below, rows), header, notes, may_be_trimmed)
+    fitted = _fit_to_header(source, chain(below, rows), header, notes, may_be_trimmed)
     if len(header) == 1:
-        fitted = with_blanks(fitted, head[start][0])
+        fitted = _with_blanks(fitted, head[start][0])
     return Sheet(header, has_header, [cells for _, cells in below], fitted, notes)
 
 
@@ -79,7 +80,7 @@ def _head(rows: Iterator[Row]) -> tuple[list[list[str]], list[tuple[int, list[st
 
 def _header_row(head: list[list[str]], body: list[list[str]]) -> int:
     """The first row that is about as full as the data, and is not followed by a fuller row of names."""
-    usual = sorted(map(filled, body))[len(body) // 2]
+    usual = sorted(map(_filled, body))[len(body) // 2]
     numeric = [place for place, cell in enumerate(body[-1][:_CELLS_SAMPLED]) if is_number(cell)]
     for place, (cells, following) in enumerate(pairwise(head)):
         sampled = [cell for cell in following[:_CELLS_SAMPLED] if cell.strip()]
@@ -87,9 +88,9 @@ def _header_row(head: list[list[str]], body: list[list[str]]) -> int:
             following[j].strip() for j in numeric if 0 < j < len(following)
         )
         names_follow = bool(numeric) and fits and all(map(is_word, sampled))
-        is_sparse = filled(cells) < usual - 1 and filled(cells) <= max(usual / 2, 1)
+        is_sparse = _filled(cells) < usual - 1 and _filled(cells) <= max(usual / 2, 1)
         is_unlike = len(cells) != len(following) or any(map(is_number, cells[:_CELLS_SAMPLED]))
-        is_outdone = names_follow and (is_unlike or filled(following) > filled(cells))
+        is_outdone = names_follow and (is_unlike or _filled(following) > _filled(cells))
         if not (is_sparse or is_outdone or cells[0].startswith(("sep=", "#"))):
             return place
     return 0
@@ -127,3 +128,70 @@ def _aligned(header: list[str], width: int, body: list[list[str]]) -> list[str]:
     if len(header) == width - 1 and used == named + 1 and header[0]:
         return ["", *header]
     return header + [""] * (width - len(header)) if used <= len(header) else header
+
+
+def _fit_to_header(
+    source: str, rows: Iterator[Row], header: list[str], notes: list[str], may_be_trimmed: bool
+) -> Iterator[Row]:
+    """Adds to `notes` as it goes."""
+    width = len(header)
+    named = max((place + 1 for place, name in enumerate(header) if name), default=width)
+    trimmed: list[int] = []
+    repeats: list[int] = []
+    ahead = pairwise(chain(rows, [(0, [""])]))
+    for (line, cells), (next_line, _) in ahead:
+        if cells[0].startswith(COMMENT) and width > 1 and (len(cells) != width or _filled(cells) == 1):
+            continue
+        if len(cells) < named and _is_prose(cells) and (len(cells) == 1 or not may_be_trimmed):
+            rest = [row[1] for row, _ in islice(ahead, _MOST_FOOTNOTES)]
+            if len(rest) == _MOST_FOOTNOTES or not all(map(_is_prose, rest)):
+                raise _ragged(source, line, cells, named, is_last=False)
+            notes.append(f"Skipped the text below the table: {shorten(_joined(cells))}")
+            break
+        if len(cells) < named and may_be_trimmed and (next_line or trimmed):
+            trimmed.append(line)
+        elif len(cells) < named or (len(cells) > width and _filled(cells[width:])):
+            raise _ragged(source, line, cells, named, is_last=not next_line)
+        if len(cells) != width:
+            cells = [*cells[:width], *[""] * (width - len(cells))]
+        if header[-1] and cells[0] == header[0] and list(cells) == header:
+            repeats.append(line)
+        else:
+            yield line, cells
+    if trimmed:
+        notes.append(
+            f"Took the last cells as missing in {count(len(trimmed), 'short row')}, from row {trimmed[0]}."
+        )
+    if repeats:
+        notes.append(f"Skipped {count(len(repeats), 'repeat')} of the header, from row {repeats[0]}.")
+
+
+def _with_blanks(rows: Iterator[Row], previous: int) -> Iterator[Row]:
+    """In a table of one column, an empty line between values is a missing one."""
+    for line, cells in rows:
+        yield from ((blank, [""]) for blank in range(previous + 1, line))
+        yield line, cells
+        previous = line
+
+
+def _ragged(source: str, line: int, cells: Sequence[str], width: int, is_last: bool) -> InputError:
+    if len(cells) > width:
+        cause = "A cell may hold the delimiter without being in quotes."
+    else:
+        cause = "The file seems to be cut short." if is_last else "Write NA for each missing value."
+    return InputError(
+        f"{source}, row {line} ({shorten(_joined(cells[:6]))}) has {count(len(cells), 'cell')} "
+        f"where the table has {width:,}. {cause}"
+    )
+
+
+def _is_prose(cells: Sequence[str]) -> bool:
+    return len(cells[0].split()) > 2 and all(map(is_word, cells[1:]))
+
+
+def _filled(cells: Sequence[str]) -> int:
+    return sum(map(bool, map(str.strip, cells)))
+
+
+def _joined(cells: Sequence[str]) -> str:
+    return " ".join(cell.strip() for cell in cells[:20] if cell.strip())

@@ -1,0 +1,153 @@
+"""Turn a table's calls into doses, once its code is known."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ess_core.data.genotypes.calls import (
+    HETEROZYGOTE,
+    NOT_FIRST,
+    NOT_SECOND,
+    UNCALLED,
+    Code,
+    dominant_scale,
+    doses,
+)
+from ess_core.data.genotypes.survey import Survey, spelling
+from ess_core.data.table import NO_CALL, Patch, Strings, Table
+from ess_core.support.arrays import Bools, Floats, Ints, chunks
+from ess_core.support.wording import count, some
+
+# Cells are renumbered so that counting them is cheap: these two, and then each spelling of the code.
+_EMPTY, _STRAY, _FIRST_CALL = range(3)
+
+
+class Coded(NamedTuple):
+    table: Table
+    markers: Ints  # the variables that are now doses
+    spoilt: Ints  # the variables that would be, but for a stray cell
+
+
+class _Spellings:
+    """The words and numbers of a table that its code knows."""
+
+    def __init__(self, vocabulary: Strings, code: Code) -> None:
+        known = np.array([bool(word) and code.read(word) is not None for word in vocabulary])
+        self._of_word = np.where(known, np.cumsum(known) + _STRAY, _STRAY)
+        self._of_word[0] = _EMPTY
+        self._numbers = list(enumerate(code.numbers, start=_FIRST_CALL + int(known.sum())))
+        self.texts = [*vocabulary[known], *map(spelling, code.numbers)]
+        self.calls = [code.read(text) or UNCALLED for text in self.texts]
+        self.kinds = _FIRST_CALL + len(self.texts)
+
+    def of(self, codes: Ints, numbers: Floats) -> Ints:
+        cells, is_number = self._of_word[codes], ~np.isnan(numbers)
+        if is_number.any():
+            cells[is_number] = _STRAY
+            for kind, number in self._numbers:
+                cells[numbers == number] = kind
+        return cells
+
+
+def apply_code(survey: Survey, code: Code) -> Coded:
+    """Code those of the survey's candidates that are markers, and say what was done."""
+    table, spellings = survey.table, _Spellings(survey.worded.vocabulary, code)
+    is_call = np.array([call != UNCALLED for call in spellings.calls], dtype=bool)
+    candidates = survey.candidates
+    if not code.is_certain and not any(code.read(spelling(number)) for number in code.numbers):
+        candidates = np.intersect1d(candidates, survey.worded.variables)
+    matrix = np.empty((len(candidates), table.samples), dtype=np.int8)
+    slots, spoilt = np.full(len(table.names), -1), np.zeros(len(table.names), dtype=bool)
+    alleles = np.full(len(table.names), "", dtype=object) if table.alleles is None else table.alleles.copy()
+    scale = np.tile([0.0, 1.0], (len(table.names), 1))
+    used, unused = np.zeros((2, spellings.kinds), dtype=np.int64)
+    for part in chunks(len(candidates), max(table.samples, spellings.kinds)):
+        variables = candidates[part]
+        cells = spellings.of(survey.worded.codes_of(variables), table.read(variables))
+        cells += spellings.kinds * np.arange(len(cells))[:, None]
+        counts = np.bincount(cells.ravel(), minlength=spellings.kinds * len(cells)).reshape(len(cells), -1)
+        called, strays = counts[:, _FIRST_CALL:] * is_call, counts[:, _STRAY]
+        is_meant = code.is_certain | (counts[:, _FIRST_CALL:].sum(axis=1) > strays)
+        # A column of zeros among letters is a marker that failed only where all columns are markers.
+        is_meant &= code.is_certain | called.any(axis=1) | np.isin(variables, survey.worded.variables)
+        lookup, fits = np.full(counts.shape, NO_CALL, dtype=np.int8), np.ones(len(cells), dtype=bool)
+        for rows in _alike(called > 0, alleles[variables], is_meant & called.any(axis=1)):
+            seen = np.flatnonzero(called[rows[0]])
+            calls = tuple(spellings.calls[place] for place in seen)
+            coded = doses(calls, called[rows][:, seen], code, alleles[variables[rows[0]]])
+            if coded is None:
+                fits[rows] = False
+                continue
+            lookup[rows[:, None], seen + _FIRST_CALL], alleles[variables[rows]] = coded
+            if dominant := dominant_scale(calls):
+                scale[variables[rows]] = dominant
+        matrix[part] = lookup.ravel()[cells]
+        is_marker = is_meant & fits & (code.is_complete | (strays == 0))
+        slots[variables[is_marker]] = part.start + np.flatnonzero(is_marker)
+        spoilt[variables] = is_meant & ~is_marker & (fits | code.is_certain)
+        used += counts[is_marker].sum(axis=0)
+        unused += (counts * (lookup == NO_CALL))[is_marker].sum(axis=0)
+    markers, dominant_markers = np.flatnonzero(slots >= 0), table.names[(scale[:, 1] != 1) & (slots >= 0)]
+    notes = _notes(survey, code, spellings, len(markers), used, unused)
+    if len(dominant_markers):
+        notes += (
+            f"At {count(len(dominant_markers), 'dominant marker')} ({some(dominant_markers)}), a partial call "
+            "counts as the copies expected in an F2: 4/3 for C (not AA), and 2/3 for D (not BB).",
+        )
+    table = replace(
+        table,
+        patches=(*table.patches, Patch(slots, matrix)),
+        alleles=alleles,
+        ploidy=code.ploidy,
+        scale=scale if len(dominant_markers) else None,
+        notes=(*table.notes, *notes),
+    )
+    return Coded(table, markers, np.flatnonzero(spoilt))
+
+
+def _alike(seen: Bools, counted: Strings, wanted: Bools) -> Iterable[Ints]:
+    """Groups of the wanted rows that have the same calls, and so can be coded together."""
+    groups = defaultdict(list)
+    for row in np.flatnonzero(wanted).tolist():
+        groups[seen[row].tobytes(), counted[row]].append(row)
+    return map(np.array, groups.values())
+
+
+def _notes(
+    survey: Survey, code: Code, spellings: _Spellings, markers: int, used: Ints, unused: Ints
+) -> tuple[str, ...]:
+    """`used` counts the cells of each kind, and `unused` those of them that became missing."""
+    seen = {text: call for text, call, n in zip(spellings.texts, spellings.calls, used[2:], strict=True) if n}
+    notes = []
+    if markers and not code.is_certain:
+        notes.append(f"Coded {count(markers, 'marker')} as {_in_words(code, seen)}.")
+    partial = np.array([call in (NOT_FIRST, NOT_SECOND) for call in spellings.calls], dtype=bool)
+    texts, lost = np.array(spellings.texts, dtype=object), unused[_FIRST_CALL:]
+    for noun, mask in (("call", ~partial & (lost > 0)), ("partial call", partial & (lost > 0))):
+        if mask.any():
+            notes.append(f"Read {some(texts[mask])} as missing: {count(int(lost[mask].sum()), noun)}.")
+    if unused[_STRAY]:
+        strays = [text for text in survey.counts.columns if code.read(text) is None]
+        examples = f" ({some(strays)})" if strays else ""
+        notes.append(
+            f"Read {count(int(unused[_STRAY]), 'call')} as missing, for not being among the listed genotype "
+            f"codes{examples}."
+        )
+    return tuple(notes)
+
+
+def _in_words(code: Code, seen: dict[str, tuple[str, ...]]) -> str:
+    if code.founders is None:
+        ploidy = "" if code.ploidy == 2 else f" (ploidy {code.ploidy})"
+        return f"0 to {code.ploidy} copies of an allele{ploidy}"
+    counted = code.founders[1]
+    copies = {
+        text: 1 if call == HETEROZYGOTE else call.count(counted) * code.ploidy // len(call)
+        for text, call in seen.items()
+        if call not in (UNCALLED, NOT_FIRST, NOT_SECOND)
+    }
+    listed = [f"{text} = {copies[text]}" for text in sorted(copies, key=copies.__getitem__)]
+    return f"copies of {counted}: {some(listed, 9)}"

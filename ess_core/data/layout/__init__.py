@@ -1,0 +1,1 @@
+"""From the cells of a plain table to its samples and variables."""
