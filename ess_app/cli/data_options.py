@@ -68,6 +68,8 @@ class DataOptions:
         The text encoding, such as cp1250.
     missing
         One more code for a missing value, as in --missing=-1.
+    genotype_codes
+        The codes for 0, 1, 2 or more copies of an allele, as A,H,B. Any other is missing.
     """
 
     phenotypes: _Files = ()
@@ -88,6 +90,7 @@ class DataOptions:
     decimal: _Override = ()
     encoding: _Override = ()
     missing: _Override = ()
+    genotype_codes: _Override = ()
 
     def files(self, predictors: Path | str) -> list[InputFile]:
         paths: dict[Role, Sequence[Path | str]] = {

@@ -62,6 +62,8 @@ def describe_table(table: Table) -> dict[str, Any]:
         "alleles": None if table.alleles is None else table.alleles.tolist(),
         "map": None if table.marker_map is None else describe_map(table.marker_map),
         "notes": table.notes,
+        "ploidy": table.ploidy,
+        "cross": table.cross,
     }
 
 
@@ -109,6 +111,8 @@ def _table(described: dict[str, Any], key: str, arrays: Arrays) -> Table:
         tuple(Patch(arrays[f"{key}.slots{i}"], arrays[f"{key}.patch{i}"]) for i in range(patches)),
         arrays.get(f"{key}.missing_codes"),
         arrays.get(f"{key}.scale"),
+        described.get("ploidy"),
+        described.get("cross"),
     )
 
 

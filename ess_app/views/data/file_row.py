@@ -31,6 +31,7 @@ _LISTS: dict[str, tuple[str, dict[str, str]]] = {
 _BOXES = {
     "id_column": ("ID column", "a name, or none"),
     "missing": ("Also missing", "such as -1"),
+    "genotype_codes": ("Genotype codes", "such as A,H,B"),
     "encoding": ("Encoding", "such as cp1250"),
 }
 

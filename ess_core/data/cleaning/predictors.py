@@ -116,9 +116,7 @@ def _wanted(
 
 def _candidates(table: Table, samples: Ints, wanted: Bools, left_out: LeftOut) -> _Candidates:
     for name in table.names[wanted & table.names.isin(list(table.faults))]:
-        raise InputError(
-            f"{table.faults[name]} Or else correct it, or exclude the column (--exclude).", "exclude"
-        )
+        raise InputError(f"{table.faults[name]} Correct it, or exclude the column (--exclude).", "exclude")
     is_text = table.names.isin(list(table.text))
     expanded = {}
     for position in np.flatnonzero(wanted & is_text).tolist():

@@ -94,8 +94,8 @@ def apply_code(survey: Survey, code: Code) -> Coded:
     notes = _notes(survey, code, spellings, len(markers), used, unused)
     if len(dominant_markers):
         notes += (
-            f"At {count(len(dominant_markers), 'dominant marker')} ({some(dominant_markers)}), a partial call "
-            "counts as the copies expected in an F2: 4/3 for C (not AA), and 2/3 for D (not BB).",
+            f"At {count(len(dominant_markers), 'dominant marker')} ({some(dominant_markers)}), a partial "
+            "call counts as the copies expected in an F2: 4/3 for C (not AA), and 2/3 for D (not BB).",
         )
     table = replace(
         table,

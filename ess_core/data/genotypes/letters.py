@@ -161,7 +161,7 @@ def _named(word: str) -> Call | None:
 
 
 def _any_alleles(counts: pd.DataFrame, ploidy: int) -> Code:
-    """Alleles with a mark between them, as in 152/156, or two letters of each marker's own, as in lm and ll."""
+    """Alleles with a mark between them, as in 152/156, or each marker's own two letters, as in lm."""
     spelled = [{allele for word in counts.columns[row > 0] for allele in word} for row in counts.to_numpy()]
     allows_pairs = ploidy == 2 and all(len(alleles) <= 2 for alleles in spelled)
     # In a linkage file the alleles are 1 and 2, and 0/0 is no call.

@@ -114,7 +114,7 @@ def _doses(survey: Survey) -> _Doses | None:
 
 
 def _no_call_words(survey: Survey, found: _Doses) -> Bools | None:
-    """Which words of the vocabulary mean no call. None if a word is needed as a call, as H is beside 0 and 2."""
+    """Which words mean no call. None if a word may be needed as a call, as H is beside 0 and 2."""
     vocabulary = survey.worded.vocabulary
     if not len(survey.worded.variables):
         return np.zeros(len(vocabulary), dtype=bool)
@@ -143,8 +143,8 @@ def _remarks(survey: Survey, found: _Doses) -> tuple[str, ...]:
         raise undecided(survey.table.source, list(map(str, range(low, high + 1))), "plain numbers")
     if doubtful:
         return (
-            f"The values from {low} to {high} are taken as they stand. If they are genotypes and {doubtful[0]} "
-            "means no call, list the others (--genotype-codes).",
+            f"The values from {low} to {high} are taken as they stand. If they are genotypes and "
+            f"{doubtful[0]} means no call, list the others (--genotype-codes).",
         )
     if not survey.seems_to_be_markers:
         return ()

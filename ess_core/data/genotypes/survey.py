@@ -66,7 +66,7 @@ class Survey:
 
     @cached_property
     def counts(self) -> pd.DataFrame:
-        """A row for each sampled variable with few spellings and no fractions, and a column for each spelling.
+        """A row for each sampled variable with few spellings and no fractions, and a column per spelling.
 
         A number is spelled as text, so that it can be looked up as a word is.
         """

@@ -1,4 +1,4 @@
-"""Find the columns that describe markers, in a map or beside the samples: name, chromosome, position, alleles.
+"""Find the columns that describe markers, in a map or beside the samples.
 
 A title settles a column. Columns without a known title are told by what they hold.
 """
@@ -133,7 +133,7 @@ def _numbers_rows(grid: Grid, place: int) -> bool:
 
 
 def _is_chromosome(grid: Grid, place: int, strictly: bool) -> bool:
-    """Few markers may each have a chromosome to itself. `strictly` asks for repeats, to rule out positions."""
+    """In a short map no chromosome need repeat. `strictly` asks that some do, to rule out positions."""
     names = grid.text(place)[:_ROWS_SAMPLED]
     if strictly:
         return not _mostly_differ(names) and all(map(_CHROMOSOME.fullmatch, set(names)))

@@ -55,8 +55,8 @@ def variables_of(
                 f"{grid.source}, row {grid.lines[line]}, "
                 f"column {grid.header[start + column] or start + column + 1}: "
                 f"{shorten(words[sample] or f'{numbers[sample]:g}')!r} is not a "
-                f"{'genotype' if spoilt[row] else 'number'} like the rest of {names[variable]}. "
-                "If it means a missing value, say so (--missing)."
+                f"{'genotype' if spoilt[row] else 'number'} like the rest of {names[variable]}, "
+                "nor a known code for a missing value (--missing)."
             )
         elif all(map(cells.is_number, words[codes > 0])):
             table.faults[names[variable]] = (
