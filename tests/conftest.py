@@ -20,6 +20,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def spare_the_users_data_folder(tmp_path_factory):
+    os.environ["ESS_KEEP_IN"] = str(tmp_path_factory.mktemp("history"))
+
+
 @pytest.fixture(scope="session")
 def shared_data():
     """The folder of real data sets, which are not part of the project."""

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 from cyclopts import Parameter
 
 from ess_app.cli.terminal import progress_bar, say
+from ess_app.serving.keeping import KeepingOptions
 from ess_app.serving.options import ServerOptions
 from ess_app.session.saved import is_saved_run, read_saved
 from ess_core.data.files import InputFile
@@ -23,6 +24,7 @@ def dashboard(
     response: str | None = None,
     genes: Path | None = None,
     no_browser: Annotated[bool, Parameter(negative="", show_default=False)] = False,
+    keeping: KeepingOptions = KeepingOptions(),
     server: ServerOptions = ServerOptions(),
 ) -> None:
     """Open the dashboard.
@@ -41,12 +43,20 @@ def dashboard(
     prepare = _with_genes([InputFile(str(path)) for path in files], response, genes)
     from ess_app.serving.server import serve
 
+    folder = keeping.folder(server.is_shared)
+
     def ready(url: str) -> None:
+        if folder is None:
+            say("Nothing is kept when this server stops.")
+        else:
+            say(
+                f"Runs and scans are kept, with their data, in {folder.path}  (--keep-nothing turns this off)"
+            )
         say(f"ESS Explorer is at {url}  (Ctrl-C stops it)")
         if not no_browser:
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
 
-    serve(server, prepare, ready)
+    serve(server, prepare, ready, folder)
 
 
 def _with_genes(

@@ -17,6 +17,7 @@ from ess_core.support.machine import give_back_memory
 COOKIE = "ess_browser"
 # Long enough for a reload or a dropped connection, short enough not to keep others waiting.
 STOP_WORK_AFTER_SECONDS = 120.0
+_SECONDS_TO_KEEP_THE_REST = 20.0  # A stalled disk must not hold up Ctrl-C for good.
 
 
 class BrowserCookie(OutputTransform):
@@ -86,3 +87,5 @@ class Browsers:
     def close(self) -> None:
         for browser in self._known.values():
             browser.state.close()
+        for browser in self._known.values():
+            browser.state.keep_the_rest(_SECONDS_TO_KEEP_THE_REST)

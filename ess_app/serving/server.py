@@ -21,6 +21,7 @@ from ess_app.serving.login import add_login_form, login_settings
 from ess_app.serving.options import ServerOptions
 from ess_app.session.background import Task
 from ess_app.session.gate import Gate
+from ess_app.session.history.folder import HistoryFolder
 from ess_app.session.state import BrowserState
 from ess_app.views.page import Page
 from ess_app.views.shell import TITLE, Shell
@@ -38,13 +39,16 @@ document.body.append(banner)
 
 
 def serve(
-    options: ServerOptions, prepare: Callable[[BrowserState], object], ready: Callable[[str], object]
+    options: ServerOptions,
+    prepare: Callable[[BrowserState], object],
+    ready: Callable[[str], object],
+    keep_in: HistoryFolder | None = None,
 ) -> None:
     """`prepare` fills each new browser's state. `ready` is given the URL once the server answers."""
     gate = Gate(options.run_limit)
 
     def new_state() -> BrowserState:
-        state = BrowserState(gate, local_files=not options.is_shared)
+        state = BrowserState(gate, local_files=not options.is_shared, keep_in=keep_in)
         prepare(state)
         return state
 

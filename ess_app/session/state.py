@@ -1,6 +1,6 @@
 """All that one browser has loaded, chosen and run. It outlives the page, so a reload finds it again.
 
-Views read the parameters and call the methods; they assign only `pace` and `dark`.
+Views read the parameters and call the methods; they assign only `pace`, `dark`, `compared` and `wanted_scan`.
 Everything here happens on the event loop.
 """
 
@@ -15,6 +15,10 @@ import param
 from ess_app.session.choices import Choices
 from ess_app.session.data_state import DataState, Loaded
 from ess_app.session.gate import Gate, Job, Ticket
+from ess_app.session.history.entry import Entry, new_key
+from ess_app.session.history.folder import HistoryFolder
+from ess_app.session.history.history import History
+from ess_app.session.history.runs import PastRun, Request, read_kept_run
 from ess_app.session.pace import DEFAULT_PACE, Pacer
 from ess_app.session.saved import read_saved
 from ess_app.session.watched import watched
@@ -30,15 +34,8 @@ if TYPE_CHECKING:
     from ess_core.running.run import Run
     from ess_core.sampling.settings import Settings
 
-MAX_EARLIER_RUNS = 8
 BUSY = ("compiling", "running")
 AT_REST = ("paused", "finished", "stopped")
-
-
-@dataclass(frozen=True)
-class EarlierRun:
-    number: int
-    result: Result
 
 
 @dataclass(frozen=True)
@@ -49,15 +46,6 @@ class Remedied:
     before: Result
 
 
-@dataclass(frozen=True)
-class _Request:
-    """What a run began with. Extending the run changes its own settings, but not these."""
-
-    data: Loaded
-    example: Example | None
-    choices: Choices
-
-
 class BrowserState(DataState):
     choices: Choices = watched(doc="The prior and settings of the next run.")
     refusal: InputError | None = watched(doc="Why the last attempt to run did not start.")
@@ -66,22 +54,30 @@ class BrowserState(DataState):
     run_number: int = watched(0, doc="Counts this browser's runs from 1.")
     status: str = watched("idle", doc="The run's status, or 'idle' or 'queued'.")
     result: Result | None = watched(doc="The current run when it last paused, stopped or finished.")
-    earlier: tuple[EarlierRun, ...] = watched((), doc="The runs before it, the newest first.")
     remedy: Remedied | None = watched(doc="Set if the current run is the remedy for a concern.")
+
+    entries: tuple[Entry, ...] = watched((), doc="The history: every run and scan that can be reopened.")
+    history_trouble: str = watched("", doc="Why something could not be kept, renamed or deleted.")
+    compared: tuple[str, ...] = watched((), doc="The keys of the one or two runs chosen for comparison.")
+    wanted_scan: Entry | None = watched(doc="A scan of the history that the Scan tab is to open.")
 
     pace: str = watched(DEFAULT_PACE, doc="A key of PACES.")
     dark: bool = watched(False, doc="Whether the theme is dark.")
 
-    def __init__(self, gate: Gate | None = None, *, local_files: bool = True) -> None:
+    def __init__(
+        self, gate: Gate | None = None, *, local_files: bool = True, keep_in: HistoryFolder | None = None
+    ) -> None:
         super().__init__(choices=Choices(), local_files=local_files)
         self.gate = gate or Gate()
+        self.history = History(keep_in)
+        self.run_key = ""  # of the current run's entry in the history
         self.kept: dict[str, Any] = {}  # what a tab wants to find again after a reload, under its own key
         self._tickets: list[Ticket] = []
         self._ticket: Ticket | None = None
         self._pacer = Pacer()
         self._result_sweep = 0
         self._start_when_loaded = False
-        self._asked: _Request | None = None
+        self._asked: Request | None = None
         self._next_remedy: Remedied | None = None  # while its data are being cut
 
     @property
@@ -136,7 +132,7 @@ class BrowserState(DataState):
         except InputError as error:
             self.refusal = error.with_traceback(None)
             return
-        self._replace_run(run, None, remedy)
+        self._replace_run(run, None, self._request(), remedy=remedy)
         self._pacer.restart(run, self.pace)
         self._drive(run.start)
 
@@ -161,17 +157,43 @@ class BrowserState(DataState):
             self._next_remedy = Remedied(remedy.label, self.result)
             self.run_again(**remedy.changes)
 
-    def open_result(self, result: Result) -> None:
-        """Make a finished run the current one. It can be extended."""
+    def open_result(self, result: Result, request: Request | None = None, key: str | None = None) -> None:
+        """Make a finished run the current one. It can be extended.
+
+        Without a `request`, its own data, prior and settings are put in use. With one, the request's data
+        are, and the choices for the next run stay as they are. `key` is its place in the history, if any.
+        """
         from ess_core.running.run import Run
 
         run = Run.from_result(result)
-        if run.dataset is not self.dataset:
-            self.use_dataset(run.dataset)
-        self.choices = Choices(run.prior, run.settings)
-        self._replace_run(run, result)
-        self._result_sweep = run.progress().sweep
-        self.poll()
+        with param.parameterized.batch_call_watchers(self):
+            if request is not None:
+                self.use(request.data, request.example)
+            else:
+                if run.dataset is not self.dataset:
+                    self.use_dataset(run.dataset)
+                self.choices = Choices(run.prior, run.settings)
+            self._replace_run(run, result, request or self._request(), key)
+            self._result_sweep = run.progress().sweep
+            self._remember(result, is_new=False)
+            self.poll()
+
+    def reopen(self, key: str) -> None:
+        """Go back to a run of the history, with the data and the choices that it had."""
+
+        def finish(found: tuple[Result, Request]) -> None:
+            result, request = found
+            self.open_result(result, request, key)
+            self.choices = request.choices
+
+        folder, entry, study = self.history.folder, self.history.entry(key), self.own and self.own.study
+        if key == self.run_key and self._asked is not None:  # It may have gone on since it was listed.
+            self.use(self._asked.data, self._asked.example)
+            self.choices = self._asked.choices
+        elif (held := self.history.in_memory(key)) is not None:
+            finish((held.result, held.request))
+        elif folder is not None and entry is not None:
+            self._begin(lambda progress: read_kept_run(folder.path / key, entry, progress, study), finish)
 
     def open_saved(self, file: InputFile) -> None:
         """Open a .ess file, given by its path or uploaded."""
@@ -218,6 +240,9 @@ class BrowserState(DataState):
                 self.start()
             self._next_remedy = None
         self.gate.advance()
+        history = self.history
+        if history.entries is not self.entries or history.trouble != self.history_trouble:
+            self.param.update(entries=history.entries, history_trouble=history.trouble)
         if self.run is None:
             return
         resting, progress = self.run.wait(0), self.run.progress()
@@ -226,6 +251,7 @@ class BrowserState(DataState):
         result = self.result
         if status in AT_REST and resting and progress.sweep > self._result_sweep:
             result, self._result_sweep = self.run.result(), progress.sweep
+            self._remember(result)
         if status != self.status or result is not self.result:
             self.param.update(status=status, result=result)
 
@@ -235,6 +261,13 @@ class BrowserState(DataState):
             ticket.cancel()
         if self.run is not None:
             self.run.stop()
+
+    def keep_the_rest(self, seconds: float) -> None:
+        """After `close`, as the server stops: wait until the run so far is on disk, or the time is up."""
+        if self.history.folder is not None:
+            if self.run is not None and self.run.progress().sweep and self.run.wait(seconds):
+                self.poll()
+            self.history.wait(seconds)
 
     def use(self, data: Loaded, example: Example | None = None) -> None:
         """An example brings its prior, and takes it away again unless the user has changed it."""
@@ -253,24 +286,31 @@ class BrowserState(DataState):
         self._ticket = self.submit(Job(action, run.stop, lambda: not run.wait(0)))
         self.poll()
 
-    def _replace_run(self, run: Run, result: Result | None, remedy: Remedied | None = None) -> None:
-        earlier = self.earlier
+    def _request(self) -> Request:
+        assert self.study is not None
+        return Request(
+            Loaded(self.study, self.response, self.options, self.dataset), self.example, self.choices
+        )
+
+    def _remember(self, result: Result, is_new: bool = True) -> None:
+        assert self._asked is not None
+        if result.record.kept:
+            self.history.add_run(PastRun(self.run_key, result, self._asked), is_new)
+
+    def _replace_run(
+        self,
+        run: Run,
+        result: Result | None,
+        request: Request,
+        key: str | None = None,
+        remedy: Remedied | None = None,
+    ) -> None:
         if self.run is not None:
             self.stop()
             progress = self.run.progress()
-            if progress.status != "failed" and progress.sweep > progress.burn_in:
-                last = self.result if progress.sweep == self._result_sweep else None
-                earlier = (EarlierRun(self.run_number, last or self.run.result()), *earlier)[
-                    :MAX_EARLIER_RUNS
-                ]
-        assert self.study is not None
-        data = Loaded(self.study, self.response, self.options, self.dataset)
-        self._ticket, self._result_sweep, self._asked = None, 0, _Request(data, self.example, self.choices)
+            if progress.status != "failed" and progress.sweep > max(progress.burn_in, self._result_sweep):
+                self._remember(self.run.result())
+        self._ticket, self._result_sweep, self._asked, self.run_key = None, 0, request, key or new_key("run")
         self.param.update(
-            run=run,
-            run_number=self.run_number + 1,
-            result=result,
-            earlier=earlier,
-            refusal=None,
-            remedy=remedy,
+            run=run, run_number=self.run_number + 1, result=result, refusal=None, remedy=remedy, compared=()
         )

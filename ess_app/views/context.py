@@ -57,8 +57,7 @@ class Context:
         """
         task = Task(work)
         if key is not None:
-            if key in self._latest:
-                self._latest[key].cancel()
+            self.forget(key)
             self._latest[key] = task.future
 
         def answer(future: Future[T]) -> None:
@@ -76,6 +75,11 @@ class Context:
             return self.state.submit(task.as_job())
         task.start()
         return None
+
+    def forget(self, key: str) -> None:
+        """Leave the background work under this key unanswered."""
+        if key in self._latest:
+            self._latest.pop(key).cancel()
 
     def go_to(self, **query: str) -> None:
         """Change the page's URL: `go_to(tab="results")` also shows that tab."""

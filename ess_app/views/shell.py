@@ -13,6 +13,7 @@ import ess_app.views.download  # A browser knows only the components defined bef
 import ess_app.views.pointing  # noqa: F401
 from ess_app.text.fragments import empty_state, notice
 from ess_app.views.context import Context
+from ess_app.views.history.offer import HistoryOffer
 from ess_app.views.page import Page
 from ess_app.views.parts import GAP, Text, stack
 from ess_app.views.run.bar import RunBar
@@ -39,12 +40,9 @@ class Shell:
             for key in TABS
         }
         context = Context(page)
-        self._menu = pmui.TabMenu(
-            items=[{"label": tab.label, "icon": tab.icon} for tab in TABS.values()],
-            margin=(0, 0, 0, 32),
-            sx=MENU_STYLE,
-        )
-        self._run_bar = RunBar(context).view
+        self._menu = pmui.TabMenu(margin=(0, 0, 0, 32), sx=MENU_STYLE)
+        context.watch(self._offer_tabs, "entries")
+        self._run_bar = stack(RunBar(context).view, HistoryOffer(context).view)
         failure = Text()
         body = stack(
             *self._slots.values(),
@@ -81,6 +79,13 @@ class Shell:
         page.state.dark = self.view.dark_theme
         self.view.param.watch(lambda event: setattr(page.state, "dark", event.new), "dark_theme")
 
+    def _offer_tabs(self) -> None:
+        """The history's tab comes with its first entry, and then stays."""
+        has_history = self._page.state.entries or self._page.query.get("tab") == "history"
+        tabs = [tab for key, tab in TABS.items() if key != "history" or has_history]
+        if len(tabs) > len(self._menu.items):
+            self._menu.items = [{"label": tab.label, "icon": tab.icon} for tab in tabs]
+
     def _follow_query(self) -> None:
         query = self._page.query
         key = query.get("tab", "learn" if "lesson" in query else "run")
@@ -94,6 +99,7 @@ class Shell:
         tab, before, self._current = TABS[key], TABS.get(self._current), key
         self._page.failure = ""
         with pn.io.hold():
+            self._offer_tabs()
             self._menu.active = list(TABS).index(key)
             self._run_bar.visible = tab.run_bar
             if before is None or before.sidebar != tab.sidebar:

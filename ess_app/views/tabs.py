@@ -29,4 +29,6 @@ TABS = {
     "mixing": Tab("Mixing", "thermostat", "ess_app.views.mixing.tab:MixingTab"),
     "learn": Tab("Learn", "school", "ess_app.lessons.tab:LearnTab", sidebar=False, run_bar=False),
     "scan": Tab("Scan", "grid_on", "ess_app.views.scan.tab:ScanTab", run_bar=False),
+    # The last, since it is offered only once it holds something.
+    "history": Tab("History", "history", "ess_app.views.history.tab:HistoryTab", run_bar=False),
 }

@@ -11,6 +11,7 @@ from panel.pane import Bokeh
 from ess_app.session.state import BrowserState
 from ess_app.views.context import Context
 from ess_app.views.mixing.tab import VIEWS, MixingTab
+from ess_app.views.mixing.verdict_card import compact_verdict
 from ess_app.views.page import Page
 from ess_app.views.parts import Text
 from ess_core.data.frames import dataset_from_frames
@@ -20,6 +21,7 @@ from ess_core.running.driver import RunDriver
 from ess_core.running.fit import fit_dataset
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
+from tests.support.app import until
 from tests.support.problems import small_problem
 
 
@@ -34,9 +36,12 @@ class Screen:
         deadline = time.monotonic() + 120
         while text not in self.text():
             assert time.monotonic() < deadline and not self.page.failure, self.page.failure or self.text()
-            self.page.ticker.echo.drawn = self.page.ticker.echo.sent
-            self.page.tick()
+            self.tick()
             time.sleep(0.01)
+
+    def tick(self):
+        self.page.ticker.echo.drawn = self.page.ticker.echo.sent
+        self.page.tick()
 
     def shown(self, kind, root=None):
         root = self.tab.__panel__() if root is None else root
@@ -148,3 +153,13 @@ def test_a_stuck_run_is_told_from_a_tempered_one(screen):
     assert (
         "Stuck" in screen.text() and "<b>Chains</b>" in screen.text() and "<b>Seed</b>" not in screen.text()
     )
+
+
+def test_a_verdict_is_not_green_once_the_data_have_changed(screen):
+    compact = compact_verdict(Context(screen.page))
+    screen.open(tolerance=0.05)
+    screen.wait_for('class="notice success"')
+    until(lambda: compact.visible, screen.tick)
+    screen.state.use_example(EXAMPLES["two-modes"])
+    screen.wait_for("The data have changed since this run")
+    assert "notice success" not in screen.text() and not compact.visible

@@ -3,7 +3,8 @@ import pytest
 
 from ess_app.session import pace
 from ess_app.session.gate import Gate
-from ess_app.session.state import MAX_EARLIER_RUNS, BrowserState
+from ess_app.session.history.history import MAX_RUNS_IN_MEMORY
+from ess_app.session.state import BrowserState
 from ess_core.data.files import InputFile
 from ess_core.data.options import Options
 from ess_core.examples.catalogue import EXAMPLES
@@ -70,7 +71,7 @@ def test_a_remedy_reruns_the_same_data_and_keeps_the_earlier_run():
     state.run_again(chains=6)
     second = finish(state)
     assert (second.dataset, second.prior, second.settings.chains) == (first.dataset, first.prior, 6)
-    assert [(run.number, run.result) for run in state.earlier] == [(1, first)]
+    assert [run.result for run in state.history.held] == [second, first]
 
 
 def test_a_remedy_after_a_change_of_response_keeps_the_files(tmp_path):
@@ -99,9 +100,8 @@ def test_a_saved_run_can_be_uploaded_and_a_damaged_one_is_named(tmp_path):
 
 def test_only_so_many_earlier_runs_are_kept():
     state = example_state(sweeps=5, burn_in=0)
-    for _ in range(MAX_EARLIER_RUNS + 3):
-        run_to_end(state)
-    assert [run.number for run in state.earlier] == list(range(MAX_EARLIER_RUNS + 2, 2, -1))
+    results = [run_to_end(state) for _ in range(MAX_RUNS_IN_MEMORY + 2)]
+    assert [run.result for run in state.history.held] == results[:1:-1]
 
 
 def test_an_opened_result_can_be_extended():

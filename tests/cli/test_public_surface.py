@@ -32,7 +32,8 @@ ANALYSIS_FLAGS = (
     f"prior tau size-mean size-variance {SETTINGS} no-shared-tau workers scheduler"
 )
 FLAGS = {
-    "": "response genes no-browser port address password allow-host max-runs idle-minutes",
+    "": "response genes no-browser port address password allow-host max-runs idle-minutes "
+    "keep-nothing keep-in keep-gb",
     "run": f"response report resume checkpoint-seconds permutations {ANALYSIS_FLAGS} "
     "genes figures figure-width",
     "scan": f"traits traits-file max-sweeps {ANALYSIS_FLAGS}",

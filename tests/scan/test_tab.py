@@ -51,16 +51,18 @@ def wait_for_traits(page, tab, number):
     until(shown, page.tick)
 
 
-def test_a_click_opens_the_scans_own_result_and_leaves_the_next_scan_its_seed(files, out):
+def test_a_click_opens_the_scans_own_result_and_leaves_the_sidebar_alone(files, out):
     state = loaded_state(files)
     page, tab = open_tab(state)
     tab.controls.folder.value, tab.controls.traits.value = str(out), "t0, t3"
     tab.controls.start()
     wait_for_traits(page, tab, 2)
+    chosen = state.choices
     tab.map.picked.data = {"row": [2], "time": [0]}
     until(lambda: state.result is not None, page.tick)
     row = pd.read_csv(out / "traits.csv", index_col="trait").loc["t3"]
-    assert (state.response, state.settings.seed, page.query["tab"]) == ("t3", row["seed"], "results")
+    assert (state.response, state.result.settings.seed, page.query["tab"]) == ("t3", row["seed"], "results")
+    assert state.choices == chosen and not state.choices_changed
     assert state.result.mcse.max() == pytest.approx(row["largest_mcse"], rel=1e-5)
     assert list(state.study.responses) == list(files.phenotypes)
 

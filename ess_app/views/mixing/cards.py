@@ -9,6 +9,7 @@ from bokeh.models import Plot
 
 from ess_app.plots.mixing.curves import Curve, CurvePlot
 from ess_app.plots.style import ORANGE, VERMILION
+from ess_app.text.fragments import STYLESHEET
 from ess_app.text.markup import Html, join, markup
 from ess_app.views.parts import Text, card, grid
 
@@ -31,8 +32,8 @@ class PlotCard:
 class TableCard:
     """A table under what to look for in it."""
 
-    def __init__(self, title: str, hint: object, **params: Any) -> None:
-        self._content = Text(styles={"padding-top": "4px"})
+    def __init__(self, title: str, hint: object, style: str = "", **params: Any) -> None:
+        self._content = Text(styles={"padding-top": "4px"}, stylesheets=[STYLESHEET, style])
         self.view = card(title, hint, self._content, **params)
 
     def show(self, *tables: Html, caption: object = "") -> None:

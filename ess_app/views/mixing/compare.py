@@ -7,14 +7,15 @@ from ess_app.plots.mixing.curves import CurvePlot
 from ess_app.plots.mixing.points import AgreementPlot, clearly_apart
 from ess_app.plots.mixing.series import size_curve
 from ess_app.plots.style import BLUE, ORANGE
-from ess_app.session.state import AT_REST, MAX_EARLIER_RUNS
+from ess_app.session.history.entry import Entry
 from ess_app.text.formats import probability
-from ess_app.text.fragments import empty_state
+from ess_app.text.fragments import empty_state, notice
 from ess_app.text.markup import Html, markup, shorten, table
 from ess_app.views.context import Context
+from ess_app.views.history.naming import differences, names_of
 from ess_app.views.mixing.cards import DIAMOND, CurveCard, PlotCard, TableCard, card_grid, picker
 from ess_app.views.mixing.feed import diagnosed
-from ess_app.views.mixing.run_facts import choices_of, outcome_of
+from ess_app.views.mixing.run_facts import outcome_of
 from ess_app.views.parts import Text, stack, wrapping_row
 from ess_core.results.result import Result
 from ess_core.support.arrays import Floats
@@ -23,19 +24,32 @@ from ess_core.support.wording import count
 _DIFFERENCES_SHOWN = 6
 _TOO_FEW = empty_state(
     "Make a second run to compare",
-    f"Change the prior, the sampler or the number of chains, and press Run. The last {MAX_EARLIER_RUNS} runs "
-    "are kept.",
+    "Change the prior, the sampler or the number of chains, and press Run.",
+)
+_NO_PARTNER = empty_state(
+    "No other run is of this trait",
+    "Change a prior or a setting and press Run, or choose a run of other data above.",
+)
+_LABELS = ("Run A", "Run B")
+_NONE = ""
+# A table otherwise narrows its columns until words break. Only a word wider than its column may.
+_WHOLE_WORDS = (
+    "table { table-layout: fixed; } td { overflow-wrap: break-word; } th:first-child { width: 40%; }"
 )
 
 
 class CompareSection:
     def __init__(self, context: Context) -> None:
         self._context = context
-        self._results: dict[int, Result] = {}
-        self.pickers = (picker("This run", 420), picker("Against this one", 420))
+        self._shown: list[tuple[Entry, Result]] = []
+        self._listing = False
+        self.pickers = tuple(picker(label, 440) for label in _LABELS)
+        self._choosing = wrapping_row(*self.pickers)
         self._words = Text()
-        self._facts = TableCard("Side by side", "The choices that differ, in bold, and how each run did.")
-        self._differences = TableCard("Largest differences", "In inclusion probability.")
+        self._facts = TableCard(
+            "Side by side", "The choices that differ, in bold, and how each run did.", _WHOLE_WORDS
+        )
+        self._differences = TableCard("Largest differences", "In inclusion probability.", _WHOLE_WORDS)
         self._agreement = AgreementPlot("comparison")
         self._agreement_card = PlotCard(
             "Inclusion probabilities",
@@ -50,47 +64,60 @@ class CompareSection:
         sizes.figure.xaxis[0].ticker.min_interval = 1
         self._sizes = CurveCard("Model size", "Look for a shift: the prior on size shows here first.", sizes)
         self._body = stack(
-            wrapping_row(*self.pickers),
             card_grid(
                 stack(self._facts.view, self._differences.view),
                 stack(self._agreement_card.view, self._sizes.view),
             ),
             visible=False,
         )
-        self.view = stack(self._words, self._body)
-        context.watch(self._list_runs, "result", "earlier", "status")
+        self.view = stack(stack(self._choosing), self._words, self._body)
+        context.watch(self._list_runs, "entries", "compared", "run")
         for select in self.pickers:
-            select.param.watch(lambda _: self._compare(), "value")
+            select.param.watch(self._chosen, "value")
+
+    def _chosen(self, _event: object) -> None:
+        if not self._listing:
+            self._context.state.compared = tuple(select.value for select in self.pickers if select.value)
 
     def _list_runs(self) -> None:
-        state, known = self._context.state, set(self._results)
-        results = {run.number: run.result for run in state.earlier}
-        if state.result is not None and state.result.record.kept and state.status in AT_REST:
-            results = {state.run_number: state.result, **results}
-        self._results = results
-        self._words.show("" if len(results) > 1 else _TOO_FEW)
-        if len(results) < 2:
-            self._body.visible = False
+        state = self._context.state
+        runs = [entry for entry in state.entries if entry.is_run]
+        self.view[0].visible = len(runs) > 1
+        pair = pair_to_compare(runs, state.compared, state.run_key) if len(runs) > 1 else []
+        names = names_of(runs)
+        self._listing = True
+        for select, entry in zip(self.pickers, [*pair, None], strict=False):
+            options = {name: key for key, name in names.items()} | ({} if entry else {"Choose a run": _NONE})
+            select.param.update(options=options, value=entry.key if entry else _NONE)
+        self._listing = False
+        if len(pair) < 2:
+            self._say(_NO_PARTNER if pair else _TOO_FEW)
             return
-        options = {_title(number, result): number for number, result in results.items()}
-        for select, newest in zip(self.pickers, results, strict=False):
-            select.param.update(options=options, value=select.value if known == set(results) else newest)
-        self._compare()
+        known = self._shown
 
-    def _compare(self) -> None:
-        numbers = [select.value for select in self.pickers]
-        if all(number in self._results for number in numbers):
-            pair = [self._results[number] for number in numbers]
-            labels = (f"Run {numbers[0]}", f"Run {numbers[1]}")
-            self._context.in_background(
-                lambda: [diagnosed(result) for result in pair],
-                lambda _: self._show(pair, labels),
-                key="compare",
-            )
+        def read(entry: Entry) -> tuple[Entry, Result]:
+            same = (result for was, result in known if (was.key, was.time) == (entry.key, entry.time))
+            result = next(same, None) or state.history.result(entry.key)
+            diagnosed(result)
+            return entry, result
 
-    def _show(self, pair: list[Result], labels: tuple[str, str]) -> None:
-        self._body.visible = len(self._results) > 1
-        self._facts.show(_side_by_side(pair, labels))
+        self._context.in_background(
+            lambda: list(map(read, pair)),
+            self._show,
+            lambda problem: self._say(notice(problem, "error")),
+            key="compare",
+        )
+
+    def _say(self, words: Html) -> None:
+        self._context.forget("compare")
+        self._shown, self._body.visible = [], False
+        self._words.show(words)
+
+    def _show(self, runs: list[tuple[Entry, Result]]) -> None:
+        self._shown, self._body.visible = runs, True
+        self._words.show("")
+        pair, labels = [result for _, result in runs], _LABELS
+        self._facts.show(_side_by_side(runs))
         colours = (BLUE, ORANGE)
         self._sizes.draw(
             [size_curve(*own) for own in zip(labels, (r.model_size for r in pair), colours, strict=True)]
@@ -110,22 +137,27 @@ class CompareSection:
         self._differences.show(table(["Predictor", *labels, "Beyond chance"], rows, numeric=(1, 2, 3)))
 
 
-def _title(number: int, result: Result) -> str:
-    settings = result.settings
-    response = shorten(result.dataset.response_name, 16)
-    chains, sweeps = count(settings.chains, "chain"), count(result.record.kept, "sweep")
-    return f"Run {number}: {response}, {settings.sampler}, {chains}, {sweeps}"
+def pair_to_compare(runs: list[Entry], chosen: tuple[str, ...], current: str) -> list[Entry]:
+    """The chosen runs, or else the current one. A lone run gets the newest other one of the same data.
+
+    Failing that it gets one of the same trait and predictors, such as the run before a transform, or none.
+    """
+    by_key = {run.key: run for run in runs}
+    pair = [by_key[key] for key in chosen if key in by_key] or [by_key.get(current, runs[0])]
+    first = pair[0]
+    others = [run for run in runs if run is not first]
+    same_data = [run for run in others if run.digest == first.digest]
+    same_trait = [run for run in others if (run.subject, run.source) == (first.subject, first.source)]
+    return [*pair, *same_data, *same_trait][:2]
 
 
-def _side_by_side(pair: list[Result], labels: tuple[str, str]) -> Html:
-    (first, second), outcomes = map(choices_of, pair), [outcome_of(result) for result in pair]
+def _side_by_side(runs: list[tuple[Entry, Result]]) -> Html:
+    outcomes = [outcome_of(result) for _, result in runs]
     rows: list[list[str]] = [
-        [markup("<b>{}</b>", cell) for cell in (name, first[name], second[name])]
-        for name in first
-        if first[name] != second[name]
+        [markup("<b>{}</b>", cell) for cell in row] for row in differences(runs[0][0], runs[1][0])
     ]
-    rows += [[name, *(outcome[name] for outcome in outcomes)] for name in outcomes[0]]
-    return table(["", *labels], rows)
+    rows += [[name, *(outcome.get(name, "–") for outcome in outcomes)] for name in outcomes[0] | outcomes[1]]
+    return table(["", *_LABELS], rows)
 
 
 def _matched(first: Result, second: Result) -> tuple[pd.Index, Floats, Floats, Floats]:

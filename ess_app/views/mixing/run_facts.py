@@ -5,30 +5,6 @@ import numpy as np
 from ess_app.text.formats import duration, number, percent
 from ess_app.views.mixing.tables import error_text, r_hat_text
 from ess_core.results.result import Result, analysis_of
-from ess_core.sampling.settings import MOVES
-
-
-def choices_of(result: Result) -> dict[str, str]:
-    dataset, prior, settings = result.dataset, result.prior, result.settings
-    size, scheme = prior.size_prior(dataset.p), settings.scheme
-    tau = prior.tau_prior(dataset.n)
-    return {
-        "Response": dataset.response_name,
-        "Samples × predictors": f"{dataset.n:,} × {dataset.p:,}",
-        "Covariates": ", ".join(map(str, dataset.covariates.columns)) or "none",
-        "Prior on effect sizes": prior.coefficients,
-        "τ": f"fixed at {number(tau.value)}" if tau.is_fixed else str(prior.tau),
-        "Expected effects (variance)": f"{number(size.mean)} ({number(size.variance)})",
-        "Largest model": f"{result.record.max_size:,}",
-        "Sampler": settings.sampler,
-        "Chains": str(settings.chains),
-        "Replicates": str(settings.replicates),
-        "Ladder": f"{scheme.ladder}, from ratio {scheme.ladder_ratio:g}",
-        "One τ for all chains": "yes" if scheme.shared_tau else "no",
-        "Moves": "; ".join(MOVES[move] for move in scheme.moves),
-        "Tolerance": f"{settings.tolerance:g}",
-        "Seed": str(settings.seed),
-    }
 
 
 def outcome_of(result: Result) -> dict[str, str]:

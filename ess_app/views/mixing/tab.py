@@ -54,12 +54,19 @@ class MixingTab(pn.viewable.Viewer):
         )
         self.menu.param.watch(self._switch, "value")
         self._slots = {key: stack() for key in VIEWS}  # a grid cannot itself be hidden
-        self._view = stack(self.verdict.view, self._notices, self.menu, self._words, *self._slots.values())
+        self._of_this_run = stack(self.verdict.view, self._notices)
+        self._view = stack(self._of_this_run, self.menu, self._words, *self._slots.values())
         Feed(context, self._show, live=True)
         self._draw()
+        context.page.param.watch(lambda _: context.page.soon(self._follow_query), "query")
 
     def __panel__(self) -> pn.Column:
         return self._view
+
+    def _follow_query(self) -> None:
+        """Other tabs lead straight to a section."""
+        if (asked := self._context.page.query.get("view")) in VIEWS:
+            self.menu.value = asked
 
     def _switch(self, _event: object) -> None:
         self._context.go_to(view=self.menu.value)
@@ -76,6 +83,7 @@ class MixingTab(pn.viewable.Viewer):
         key, diagnosis = self.menu.value, self._diagnosis
         words = "" if key == "compare" else self._obstacle(key)
         self._words.show(words)
+        self._of_this_run.visible = diagnosis is not None and key != "compare"
         if not words and key not in self._sections:
             self._sections[key] = self._build(key)
         section = None if words else self._sections[key]

@@ -10,7 +10,7 @@ import panel_material_ui as pmui
 
 from ess_app.text.formats import duration
 from ess_app.text.fragments import notice
-from ess_app.text.markup import markup
+from ess_app.text.markup import markup, shorten
 from ess_app.text.verdicts import SEARCH_HEADLINES
 from ess_app.views.context import Context
 from ess_app.views.mixing.feed import Feed
@@ -36,9 +36,15 @@ class VerdictCard:
         self._actions = (pn.Row if compact else pn.Column)(margin=0, align="center", styles={"gap": "6px"})
         why = [button("Why?", lambda: context.go_to(tab="mixing"), variant="text")] if compact else []
         self.view = row(self._words, self._actions, *why, visible=False)
+        self._is_final = False
+        context.watch(lambda: self.show(self._diagnosis, self._is_final), "dataset")
 
     def show(self, diagnosis: Diagnosis | None, final: bool) -> None:
-        self._diagnosis, self.view.visible = diagnosis, diagnosis is not None
+        state = self._context.state
+        # A verdict on other data than those in the sidebar must not look like one on these.
+        is_outdated = state.run is not None and state.run.dataset is not state.dataset
+        self._diagnosis, self._is_final = diagnosis, final
+        self.view.visible = diagnosis is not None and not (is_outdated and self._compact)
         if diagnosis is None:
             return
         verdict = diagnosis.verdict
@@ -46,6 +52,10 @@ class VerdictCard:
         reason = verdict.reason if final else f"{verdict.reason} This may yet change."
         if self._compact and verdict.status == "converged":
             reason = ""  # which leaves room for the verdict on the model
+        if is_outdated and state.run is not None:
+            trait = shorten(state.run.dataset.response_name, 40)
+            reason = f"The verdict on the last run, of “{trait}”, was: {headline}. {reason}"
+            headline, severity = "The data have changed since this run", "info"
         self._words.show(
             notice(markup("<b>{}.</b> {}" if self._compact else _FULL, headline, reason), severity)
         )

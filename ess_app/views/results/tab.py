@@ -11,7 +11,8 @@ from ess_app.session.state import BUSY, Remedied
 from ess_app.text.fragments import empty_state, notice
 from ess_app.text.markup import Html
 from ess_app.views.context import Context
-from ess_app.views.parts import stack
+from ess_app.views.history.compare_button import compare_button
+from ess_app.views.parts import row, stack
 from ess_app.views.results.cards import plots_in, text
 from ess_app.views.results.export import Export
 from ess_app.views.results.findings import Findings
@@ -56,7 +57,8 @@ class ResultsTab(pn.viewable.Viewer):
         )
         self.menu.param.watch(self._choose, "value")
         self._body = stack()
-        self._view = stack(self._status, self._findings, self.menu, self._waiting, self._body)
+        choices = row(self.menu, compare_button(context))
+        self._view = stack(self._status, self._findings, choices, self._waiting, self._body)
         self._genes = GeneFeed(context)
         context.watch(self._follow_state, "result", "status", "dataset", "choices")
 

@@ -8,13 +8,13 @@ from ess_app.session.background import explain
 from ess_app.session.gate import queue_message
 from ess_app.text.command_line import split_names
 from ess_app.text.fragments import meter, notice
-from ess_app.text.markup import markup
+from ess_app.text.markup import join, markup
 from ess_app.text.scan_wording import describe_progress, describe_signals, describe_verdicts
 from ess_app.text.status import StatusLine
 from ess_app.views.context import Context
 from ess_app.views.parts import Text, row, stack
 from ess_app.views.scan.session import ScanSession, Survey, WatchedFolder
-from ess_app.views.widgets import FIELD, button, typed_in, typed_path
+from ess_app.views.widgets import FIELD, button, set_typed, typed_in, typed_path
 from ess_core.scan.plan import ScanPlan
 from ess_core.scan.traits import all_traits
 from ess_core.support.errors import InputError
@@ -22,7 +22,7 @@ from ess_core.support.wording import count
 
 _TRAITS_HELP = "Names, separated by commas. Leave it empty for every numeric phenotype."
 _FOLDER_HELP = (
-    "Results are written here as they finish. Leave it empty for a folder that lasts while the app runs. "
+    "Results are written here as they finish. Leave it empty to let the app choose the place. "
     "To see an earlier scan, or follow one from the command line, give its folder and press Open."
 )
 _START_HELP = "Analyse each trait with the data options, prior and sampler that are chosen now."
@@ -34,7 +34,7 @@ class ScanControls:
         self.survey: Survey | None = None
         self.traits = pmui.TextInput(label="Traits", placeholder="All", description=_TRAITS_HELP, **FIELD)
         self.folder = pmui.TextInput(label="Folder for the results", description=_FOLDER_HELP, **FIELD)
-        if session.watched is not None and not session.is_temporary:
+        if session.watched is not None and session.is_in_users_folder:
             self.folder.value = str(session.watched.folder)
         self._start = button(
             "Start scan", self.start, icon="play_arrow", description=_START_HELP, variant="contained"
@@ -60,6 +60,7 @@ class ScanControls:
         self._shown: object = None
         self._offered = 0
         context.watch(self._count_traits, "study", "options")
+        context.watch(self._open_wanted, "wanted_scan")
         context.on_frame(self.refresh)
 
     def start(self) -> None:
@@ -74,7 +75,7 @@ class ScanControls:
                 raise InputError(
                     "Add a file of phenotypes, or type the names of the columns that are traits."
                 )
-            plan = ScanPlan(state.prior, session.settings_from(state.settings), state.options)
+            plan = ScanPlan(state.prior, state.settings, state.options)
             if not session.is_busy:
                 session.start(state, state.study, plan, wanted, self._path())
         except InputError as error:
@@ -90,31 +91,47 @@ class ScanControls:
         self.refresh()
 
     def open(self) -> None:
-        folder, session = self._path(), self._session
-        if folder is None:
-            session.problem = "Type the folder of a scan first."
+        if (folder := self._path()) is None:
+            self._session.problem = "Type the folder of a scan first."
         else:
-            self._context.in_background(
-                lambda: WatchedFolder(folder),
-                session.watch,
-                lambda text: setattr(session, "problem", text),
-                key="open",
-            )
+            self._open_folder(folder)
         self.refresh()
+
+    def _open_wanted(self) -> None:
+        entry, kept = self._state.wanted_scan, self._state.history.folder
+        if entry is None or kept is None:
+            return
+        self._state.wanted_scan = None
+        folder, watched = Path(entry.folder or kept.path / entry.key), self._session.watched
+        if not self._session.is_busy:
+            self.folder.value = entry.folder
+            set_typed(self.folder, entry.folder)
+            self._open_folder(folder)
+        elif watched is None or watched.folder != folder:
+            self._session.problem = "Stop this scan before you open another."
+
+    def _open_folder(self, folder: Path) -> None:
+        session = self._session
+        self._context.in_background(
+            lambda: WatchedFolder(folder),
+            session.watch,
+            lambda text: setattr(session, "problem", text),
+            key="open",
+        )
 
     def refresh(self) -> bool:
         session, survey, status = self._session, self.survey, self._describe()
         unfinished = survey is not None and len(survey.outcomes) < len(survey.results.manifest.traits)
-        shown = (status, session.is_busy, unfinished, session.problem)
+        shown = (status, session.is_busy, unfinished, session.problem, session.warning)
         if shown == self._shown:
             return False
         self._shown = shown
         self._start.visible, self._stop.visible = not session.is_busy, session.is_busy
         self._resume.visible = unfinished and not session.is_busy
-        # To start again discards a temporary scan, so it is not what the eye should fall on.
+        # To start again repeats finished work, so it is not what the eye should fall on.
         self._start.variant = "outlined" if unfinished else "contained"
         self._open.disabled = session.is_busy
-        self._alert.show(notice(session.problem, "error"))
+        self._alert.show(join([notice(session.problem, "error"), notice(session.warning, "warning")]))
         line = '<b>{}.</b> <span class="hint">{}</span>{}'
         self._status.show(markup(line, status.headline, status.detail, meter(status.share)) if status else "")
         return True

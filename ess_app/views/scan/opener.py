@@ -1,14 +1,17 @@
 """Open one trait of a scan in the other tabs."""
 
 import threading
+from dataclasses import replace
 
+from ess_app.session.choices import Choices
 from ess_app.session.data_state import Loaded
 from ess_app.session.gate import Ticket, queue_message
+from ess_app.session.history.runs import Request
 from ess_app.text.fragments import notice
 from ess_app.text.markup import shorten
 from ess_app.views.context import Context
 from ess_app.views.parts import Text
-from ess_app.views.scan.session import ScanSession, Survey
+from ess_app.views.scan.session import Survey
 from ess_app.views.widgets import search_box, suggestions
 from ess_core.results.result import Result
 from ess_core.scan.results import ScanResults
@@ -17,8 +20,8 @@ from ess_core.scan.results import ScanResults
 class TraitOpener:
     """A scan keeps only a summary of each trait, so the run is made again from its seed."""
 
-    def __init__(self, context: Context, session: ScanSession) -> None:
-        self._context, self._session = context, session
+    def __init__(self, context: Context) -> None:
+        self._context = context
         self._survey: Survey | None = None
         self._superseded = threading.Event()
         self._pending: tuple[str, Ticket] | None = None
@@ -68,9 +71,10 @@ class TraitOpener:
         self._pending = None
         self.message.show("")
         self.search.value = None
-        state.use(Loaded(results.study, result.dataset.response_name, plan.options, result.dataset))
-        state.open_result(result)
-        self._session.note_opened(result.settings, plan.settings)
+        data = Loaded(results.study, result.dataset.response_name, plan.options, result.dataset)
+        # The trait's own seed and sweeps stay with its run, and never reach the sidebar.
+        asked = Choices(plan.prior, replace(plan.settings, time_limit=state.settings.time_limit))
+        state.open_result(result, Request(data, None, asked))
         if self._context.visible:
             self._context.go_to(tab="results")
 

@@ -46,7 +46,7 @@ class ScanTab(pn.viewable.Viewer):
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context, self._session = context, ScanSession.of(context.state)
-        self.controls, self.opener = ScanControls(context, self._session), TraitOpener(context, self._session)
+        self.controls, self.opener = ScanControls(context, self._session), TraitOpener(context)
         self.map, self._title = ScanMap(self.opener.open), Text()
         self._hotspots, self._doubts = Text(css_classes=["scan-hotspots"]), Text(css_classes=["scan-doubts"])
         example = button(

@@ -26,7 +26,7 @@ def chromium():
 
 @pytest.fixture(scope="session")
 def server():
-    with Server() as running:
+    with Server("--keep-nothing") as running:  # or each test would find the runs of those before it
         yield running
 
 

@@ -1,5 +1,6 @@
 """The dashboard as a user starts it, in a process of its own on loopback."""
 
+import os
 import re
 import signal
 import subprocess
@@ -15,15 +16,18 @@ _SECONDS_TO_EXIT = 120  # this only ends a hang
 
 
 class Server:
-    """`Server(*arguments of ess)`; use it in a `with` block."""
+    """`Server(*arguments of ess)`; use it in a `with` block. It keeps runs only in a folder of its own."""
 
     def __init__(self, *arguments, launcher=("-m", "ess_app")):
         self._folder = tempfile.TemporaryDirectory()
         self._log = Path(self._folder.name, "output.txt")
         command = [sys.executable, *launcher, *map(str, arguments), "--port", "0", "--no-browser"]
+        environment = {**os.environ, "ESS_KEEP_IN": str(Path(self._folder.name, "history"))}
         # The server has the open file to itself. A reader that shared it would move the place of writing.
         with self._log.open("w") as log:
-            self.process = subprocess.Popen(command, stdout=log, stderr=subprocess.STDOUT, cwd=ROOT)
+            self.process = subprocess.Popen(
+                command, stdout=log, stderr=subprocess.STDOUT, cwd=ROOT, env=environment
+            )
         try:
             until(lambda: _URL.search(self.output()) or self.process.poll() is not None)
             assert self.process.poll() is None, self.output()

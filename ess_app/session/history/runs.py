@@ -1,0 +1,156 @@
+"""A run with what it was asked for: how it is described for the history, and how it is read back."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import time
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import ess_core
+from ess_app.session.choices import Choices
+from ess_app.session.data_state import Loaded
+from ess_app.session.history.entry import Entry, plain_fields
+from ess_app.session.history.folder import upload_name
+from ess_app.text.file_names import SAVED_RUN
+from ess_core.data.files import InputFile, ReportProgress
+from ess_core.data.options import Options
+from ess_core.support.wording import some
+
+if TYPE_CHECKING:
+    from ess_core.data.dataset import Dataset
+    from ess_core.data.study import Study
+    from ess_core.examples.catalogue import Example
+    from ess_core.results.result import Result
+
+
+@dataclass(frozen=True)
+class Request:
+    """What a run began with. Extending the run changes its own settings, but not these."""
+
+    data: Loaded
+    example: Example | None
+    choices: Choices
+
+
+@dataclass(frozen=True)
+class PastRun:
+    """A run in memory. `key` is that of its entry."""
+
+    key: str
+    result: Result
+    request: Request
+
+
+def describe_run(run: PastRun) -> tuple[Entry, dict[str, bytes]]:
+    """The run's entry, without its verdict, and the uploaded files that the entry names."""
+    result, (study, response, options, *_), example = run.result, run.request.data, run.request.example
+    dataset, origin = result.dataset, result.dataset.provenance
+    uploads: dict[str, bytes] = {}
+    files = []
+    for file in study.inputs:
+        if file.content is None:
+            files.append(plain_fields(replace(file, name=str(Path(file.name).expanduser().absolute()))))
+        else:
+            uploads[name := upload_name(file.content)] = file.content
+            files.append(plain_fields(replace(file, content=None)) | {"content": name})
+    used, asked = plain_fields(result.settings), plain_fields(run.request.choices.settings)
+    recipe = {
+        "files": files,
+        "example": example and example.key,
+        "response": response,
+        "options": plain_fields(options),
+        "asked": {name: value for name, value in asked.items() if value != used[name]},
+    }
+    roles = files_by_role(origin.files if origin else ())
+    entry = Entry(
+        run.key,
+        time.time(),
+        dataset.response_name,
+        roles.pop("predictors_file", example.title if example else ""),
+        dataset.n,
+        dataset.p,
+        int(result.record.kept),
+        plain_fields(origin.options if origin else options, result.prior, result.settings) | roles,
+        data_digest(dataset),
+        recipe=recipe,
+    )
+    return entry, uploads
+
+
+def with_outcome(entry: Entry, result: Result) -> Entry:
+    """The checks take time, so they are added once the run is safe."""
+    from ess_core.results.result import analysis_of
+
+    return replace(entry, outcome=result.verdict, concerns=len(analysis_of(result).review.concerns))
+
+
+def files_by_role(files: tuple[InputFile, ...]) -> dict[str, str]:
+    """The files' names, under keys such as "map_file"."""
+    roles = dict.fromkeys(file.role for file in files if file.role not in (None, "ignored"))
+    return {f"{role}_file": some([f.label for f in files if f.role == role], 2) for role in roles}
+
+
+def data_digest(dataset: Dataset) -> str:
+    """Of every number that a saved run holds of its data, and of the predictors' and samples' names."""
+    import numpy as np
+
+    from ess_core.data.storage import dataset_to_arrays
+
+    names = [list(map(str, index)) for index in (dataset.predictors.names, dataset.sample_ids)]
+    digest = hashlib.sha256(json.dumps(names).encode())
+    for name, array in sorted(dataset_to_arrays(dataset).items()):
+        if name != "description" and array.size:  # The description holds paths, which do not count.
+            digest.update(np.ascontiguousarray(array).data)
+    return digest.hexdigest()[:24]
+
+
+def read_result(folder: Path) -> Result:
+    return ess_core.load(folder / SAVED_RUN)
+
+
+def read_kept_run(
+    folder: Path, entry: Entry, progress: ReportProgress, loaded: Study | None
+) -> tuple[Result, Request]:
+    """With its files and their other traits, if those still give the very data that the run saw.
+
+    Files that are unchanged in the `loaded` study are not parsed again.
+    """
+    from ess_core.data.study import Study
+
+    progress(0.0, "Opening the run")
+    result = read_result(folder)
+    dataset, choices = result.dataset, Choices(result.prior, result.settings)
+    # A file may have moved or changed, and the recipe may be damaged. The run holds its own data even so.
+    with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
+        recipe = entry.recipe
+        choices = Choices(result.prior, replace(result.settings, **recipe["asked"]))
+        study, example = _study(folder, recipe, progress, loaded)
+        data = Loaded.cut(study, recipe["response"], Options(**recipe["options"]), progress)
+        if data.dataset is not None and data_digest(data.dataset) == data_digest(dataset):
+            # With the study's own copy, the predictors are held in memory only once.
+            return replace(result, dataset=data.dataset), Request(data, example, choices)
+    alone = Loaded(Study.from_dataset(dataset), dataset.response_name, Options(), dataset)
+    return result, Request(alone, None, choices)
+
+
+def _study(
+    folder: Path, recipe: dict[str, Any], progress: ReportProgress, loaded: Study | None
+) -> tuple[Study, Example | None]:
+    from ess_core.data.loading import read_study
+    from ess_core.data.study import Study
+    from ess_core.examples.catalogue import EXAMPLES
+
+    if recipe["example"] is not None:
+        example = EXAMPLES[recipe["example"]]
+        return Study.from_dataset(example.dataset()), example
+    files = [
+        InputFile(
+            **file | {"content": file["content"] and (folder / Path(file["content"]).name).read_bytes()}
+        )
+        for file in recipe["files"]
+    ]
+    return read_study(files, recipe["response"], progress, loaded), None

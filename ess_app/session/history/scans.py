@@ -1,0 +1,42 @@
+"""A scan's place in the history. Both functions are called on the scan's own thread."""
+
+import time
+from pathlib import Path
+
+from ess_app.session.history.entry import Entry, new_key, plain_fields
+from ess_app.session.history.history import History
+from ess_core.data.study import Study
+from ess_core.scan.plan import ScanPlan
+from ess_core.scan.progress import ScanProgress
+from ess_core.scan.study_storage import pack_study
+from ess_core.support.wording import count, some
+
+
+def reserve_scan(history: History, study: Study) -> Path | None:
+    """A new folder in the history, or None if nothing is kept. An InputError says why there is no room."""
+    size = sum(array.nbytes for array in pack_study(study)[1].values())
+    return history.folder and history.folder.reserve(new_key("scan"), size)
+
+
+def list_scan(history: History, folder: Path, study: Study, plan: ScanPlan, progress: ScanProgress) -> None:
+    """Of a scan in a folder that the user chose, the history holds only the path."""
+    if history.folder is None:
+        return
+    if folder.parent == history.folder.path:
+        key, elsewhere = folder.name, ""
+    else:
+        history.wait()
+        listed = (entry.key for entry in history.entries if entry.folder == str(folder))
+        key, elsewhere = next(listed, new_key("scan")), str(folder)
+    entry = Entry(
+        key,
+        time.time(),
+        f"Scan of {count(progress.total, 'trait')}",
+        some([table.source for table in study.phenotypes or study.predictors], 2),
+        study.predictors[0].samples,
+        len(study.predictor_names),
+        choices=plain_fields(plan.options, plan.prior, plan.settings),
+        outcome="finished" if progress.done == progress.total else "unfinished",
+        folder=elsewhere,
+    )
+    history.add_scan(entry)
