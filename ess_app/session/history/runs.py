@@ -119,7 +119,7 @@ def read_kept_run(
 
     Files that are unchanged in the `loaded` study are not parsed again.
     """
-    from ess_core.data.study import Study
+    from ess_core.data.wrapped import WrappedDataset
 
     progress(0.0, "Opening the run")
     result = read_result(folder)
@@ -133,7 +133,7 @@ def read_kept_run(
         if data.dataset is not None and data_digest(data.dataset) == data_digest(dataset):
             # With the study's own copy, the predictors are held in memory only once.
             return replace(result, dataset=data.dataset), Request(data, example, choices)
-    alone = Loaded(Study.from_dataset(dataset), dataset.response_name, Options(), dataset)
+    alone = Loaded(WrappedDataset(dataset), dataset.response_name, Options(), dataset)
     return result, Request(alone, None, choices)
 
 
@@ -141,12 +141,12 @@ def _study(
     folder: Path, recipe: dict[str, Any], progress: ReportProgress, loaded: Study | None
 ) -> tuple[Study, Example | None]:
     from ess_core.data.loading import read_study
-    from ess_core.data.study import Study
+    from ess_core.data.wrapped import WrappedDataset
     from ess_core.examples.catalogue import EXAMPLES
 
     if recipe["example"] is not None:
         example = EXAMPLES[recipe["example"]]
-        return Study.from_dataset(example.dataset()), example
+        return WrappedDataset(example.dataset()), example
     files = [
         InputFile(
             **file | {"content": file["content"] and (folder / Path(file["content"]).name).read_bytes()}
