@@ -1,0 +1,1 @@
+"""Whether the checks catch false signals, and leave sound data alone."""
