@@ -39,7 +39,9 @@ def tally(analyses: Iterable[Analysis]) -> Tally:
     counts = Tally()
     for analysis in analyses:
         cautions = [bool(analysis.review.caution(signal)) for signal in analysis.signals]
-        of_true = [c for c, signal in zip(cautions, analysis.signals, strict=True) if _is_true(analysis, signal)]
+        of_true = [
+            c for c, signal in zip(cautions, analysis.signals, strict=True) if _is_true(analysis, signal)
+        ]
         counts.traits += 1
         counts.with_signal += bool(cautions)
         counts.with_unwarned_signal += not all(cautions)

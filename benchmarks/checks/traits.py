@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
 from numpy.random import Generator
 
 from ess_core.data.dataset import Dataset

@@ -1,21 +1,20 @@
-"""Small sets of correlated predictors of which at least one has an effect.
+"""Small sets of correlated rivals, of which at least one has an effect.
 
-The probability of a set is that of the models that hold any of its members. It is built up a predictor at a
-time: each adds its inclusion probability, times the share of its draws that no earlier member is in.
+Each set is grown from a seed (see `set_growth`). Where two sets want the same predictor, it goes where it
+does most for the whole: first for the number of signals, and then for how sharp they are.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ess_core.model.products.regression import DEPENDENT, Regression
+from ess_core.model.products.regression import Regression
 from ess_core.posterior.correlations import correlations, directions
 from ess_core.posterior.sample import Sample
-from ess_core.support.arrays import Bools, Floats, Ints
+from ess_core.posterior.set_growth import COVERAGE, LEAST_PURITY, SetGrowth, Signal
+from ess_core.support.arrays import Floats, Ints
 
-COVERAGE = 0.95
-LEAST_PURITY = 0.5
 # A set that falls short is still worth a mention if it is this probable, and the data have raised its odds.
 WEAK_COVERAGE = 0.5
 WEAK_BAYES_FACTOR = 3.0
@@ -24,19 +23,7 @@ _LEAST_LEAD = 0.002
 _LEAST_MEMBER = 1e-4
 _MOST_CANDIDATES = 20_000
 _SEEDS_AT_ONCE = 128
-_LEAST_RIVALRY = 0.01
-_LEAST_WEAK_GAIN = 0.01
-
-
-@dataclass(frozen=True)
-class Signal:
-    members: Ints  # the most probable first
-    probability: float
-    purity: float  # the smallest absolute correlation between two members
-
-    @property
-    def lead(self) -> int:
-        return int(self.members[0])
+_LEAST_CLAIM = 0.25  # the probability that a seed must bring along, to claim members of other sets
 
 
 def find_signals(
@@ -45,21 +32,76 @@ def find_signals(
     """The credible sets, the best lead first, and the weaker sets. No two share a predictor."""
     if not len(sample):
         return [], []
-    free = np.ones(len(inclusion), dtype=bool)
-    credible: list[Signal] = []
-    weak: list[Signal] = []
-    neighbourhoods = list(_neighbourhoods(regression, inclusion))
-    for goal, found in ((COVERAGE, credible), (WEAK_COVERAGE, weak)):
-        for seed, near in neighbourhoods:
-            near = near[free[near]]
-            if not free[seed] or inclusion[near].sum() < goal:
-                continue
-            signal = _Growth(regression, sample, inclusion, near).grow(seed, goal)
-            if signal and (found is credible or _beats_prior(signal, prior_inclusion)):
-                found.append(signal)
-                free[signal.members] = False
+    chooser = _SetChooser(regression, sample, inclusion)
+    credible, weak = chooser.credible_sets(), list[Signal]()
+    for seed in chooser.neighbours:
+        signal = chooser.grow(seed, WEAK_COVERAGE, apart_from=credible + weak)
+        if signal and signal.probability >= COVERAGE:
+            credible.append(signal)  # with members that another set has given up
+        elif signal and _beats_prior(signal, prior_inclusion):
+            weak.append(signal)
     weak.sort(key=lambda signal: -signal.probability)
     return sorted(credible, key=lambda signal: -inclusion[signal.lead]), weak
+
+
+class _SetChooser:
+    def __init__(self, regression: Regression, sample: Sample, inclusion: Floats) -> None:
+        self._regression, self._sample, self._inclusion = regression, sample, inclusion
+        self.neighbours = dict(_neighbourhoods(regression, inclusion))
+        self._is_free = np.ones(len(inclusion), dtype=bool)  # scratch space
+
+    def credible_sets(self) -> list[Signal]:
+        chosen: list[Signal] = []
+        for seed in self.neighbours:
+            if signal := self.grow(seed, COVERAGE, apart_from=chosen):
+                chosen.append(signal)
+        has_claimed: set[int] = set()
+        for seed, near in self.neighbours.items():
+            if seed in has_claimed:
+                continue
+            others = [signal for signal in chosen if signal.lead != seed]
+            free = self._without(near, others)
+            if len(free) < len(near) and seed in free and self._inclusion[free].sum() >= _LEAST_CLAIM:
+                has_claimed.update(self._without(free, chosen).tolist())
+                chosen = max(chosen, self._with_first_pick(seed, others), key=self._merit)
+            has_claimed.update(member for signal in chosen for member in signal.members[1:].tolist())
+        return chosen
+
+    def grow(self, seed: int, goal: float, apart_from: Sequence[Signal]) -> Signal | None:
+        near = self._without(self.neighbours.get(seed, np.empty(0, np.int64)), apart_from)
+        if self._inclusion[near].sum() < goal or seed not in near:
+            return None
+        return SetGrowth(self._regression, self._sample, self._inclusion, near).grow(seed, goal)
+
+    def _with_first_pick(self, seed: int, others: list[Signal]) -> list[Signal]:
+        """The sets if this seed may take any member of the others but their leads, and they grow again.
+
+        Empty if any of them then falls short.
+        """
+        leads = [Signal(signal.members[:1], 0.0, 1.0) for signal in others]
+        if (first := self.grow(seed, COVERAGE, apart_from=leads)) is None:
+            return []
+        robbed = [signal for signal in others if np.isin(signal.members, first.members).any()]
+        chosen = [first, *(signal for signal in others if not any(signal is each for each in robbed))]
+        for signal in robbed:
+            if (again := self.grow(signal.lead, COVERAGE, apart_from=chosen)) is None:
+                return []
+            chosen.append(again)
+        return chosen
+
+    def _merit(self, signals: list[Signal]) -> tuple[int, float]:
+        """A set is sharp if it is small, and its members are seldom in a model together."""
+        crowding = (self._inclusion[signal.members].sum() / signal.probability for signal in signals)
+        return len(signals), -sum(
+            math.log(len(s.members) * c**2) for s, c in zip(signals, crowding, strict=True)
+        )
+
+    def _without(self, predictors: Ints, signals: Sequence[Signal]) -> Ints:
+        taken = np.concatenate([predictors[:0], *(signal.members for signal in signals)])
+        self._is_free[taken] = False
+        left = predictors[self._is_free[predictors]]
+        self._is_free[taken] = True
+        return left
 
 
 def _neighbourhoods(regression: Regression, inclusion: Floats) -> Iterator[tuple[int, Ints]]:
@@ -77,62 +119,3 @@ def _neighbourhoods(regression: Regression, inclusion: Floats) -> Iterator[tuple
 def _beats_prior(signal: Signal, prior_inclusion: float) -> bool:
     absent = (1 - prior_inclusion) ** len(signal.members)
     return signal.probability * absent >= WEAK_BAYES_FACTOR * (1 - signal.probability) * (1 - absent)
-
-
-class _Growth:
-    """One set, grown among the neighbours of its seed. Predictors are known here by their place in `near`."""
-
-    def __init__(self, regression: Regression, sample: Sample, inclusion: Floats, near: Ints) -> None:
-        self.near, self.inclusion = near, inclusion[near]
-        self.directions = directions(regression, near)
-        self.draw, self.holder = sample.holding(near)
-        self.appearances = np.bincount(self.holder, minlength=len(near))
-        self.draws = len(sample)
-
-    def grow(self, seed: int, goal: float) -> Signal | None:
-        allowed, covered = np.ones(len(self.near), dtype=bool), np.zeros(self.draws, dtype=bool)
-        blocks, probability, best = [], 0.0, int(np.argmax(self.near == seed))
-        while True:
-            correlation = np.abs(self.directions @ self.directions[best])
-            # The data cannot tell exact copies apart, so they enter and leave together.
-            blocks.append(allowed & (correlation > 1 - DEPENDENT))
-            probability += self._add(blocks[-1], covered)
-            allowed &= ~blocks[-1] & (correlation >= LEAST_PURITY)
-            if probability >= COVERAGE:
-                return self._signal(self._pruned(blocks))
-            alone = np.bincount(self.holder, ~covered[self.draw], len(allowed)) / self.appearances.clip(1)
-            gain = self.inclusion * alone * allowed
-            if probability + gain.sum() < goal:
-                return None
-            if probability >= goal and gain.max() < _LEAST_WEAK_GAIN:
-                return self._signal(blocks)
-            # 1 for a predictor that stands in for the set, and 0 for one that is a signal of its own.
-            rivalry = 1 - (1 - alone) / max(covered.mean(), 1 / self.draws)
-            best = int(np.argmax(gain * rivalry.clip(_LEAST_RIVALRY) ** 2))
-
-    def _add(self, block: Bools, covered: Bools) -> float:
-        """Mark the block's draws as covered, and return the probability that it adds."""
-        draws = self.draw[block[self.holder]]
-        before = np.count_nonzero(covered)
-        covered[draws] = True
-        return float(self.inclusion[block].sum() * (np.count_nonzero(covered) - before) / max(len(draws), 1))
-
-    def _probability(self, blocks: list[Bools]) -> float:
-        covered = np.zeros(self.draws, dtype=bool)
-        return min(1.0, sum(self._add(block, covered) for block in blocks))
-
-    def _pruned(self, blocks: list[Bools]) -> list[Bools]:
-        """Later members may have made an earlier one needless."""
-        for block in blocks[-2::-1]:
-            others = [other for other in blocks if other is not block]
-            is_in = np.logical_or.reduce(others)
-            share = len(np.unique(self.draw[is_in[self.holder]])) / self.draws
-            if share >= COVERAGE and self._probability(others) >= COVERAGE:
-                blocks = others
-        return blocks
-
-    def _signal(self, blocks: list[Bools]) -> Signal:
-        is_in = np.logical_or.reduce(blocks)
-        distinct = self.directions[[block.argmax() for block in blocks]]
-        purity = min(1.0, float(np.abs(distinct @ distinct.T).min())) if len(blocks) > 1 else 1.0
-        return Signal(self.near[is_in], self._probability(blocks), purity)

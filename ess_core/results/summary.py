@@ -12,7 +12,8 @@ from ess_core.posterior.checks import model_size
 from ess_core.posterior.checks.review import Review
 from ess_core.posterior.credible_sets import Signal
 from ess_core.posterior.regions import region_in_words, spans
-from ess_core.support.wording import count, shorten
+from ess_core.posterior.rival_explanations import Explanation, rival_explanations
+from ess_core.support.wording import count, shorten, some
 
 MOST_DESCRIBED = 6
 MOST_DOUBTFUL_DESCRIBED = 3
@@ -54,10 +55,17 @@ def summarise(analysis: Analysis, verdict: Verdict) -> Summary:
     shown = (*sound[:MOST_DESCRIBED], *doubtful[:MOST_DOUBTFUL_DESCRIBED])
     weak = [signal for signal in analysis.weak_signals if not caution(analysis, signal, verdict)]
     remarks = []
+    if verdict.status != "stuck" and not _misfits(analysis):
+        for pair in rival_explanations(
+            analysis.regression, analysis.sample, analysis.inclusion, analysis.signals
+        ):
+            remarks.append(_about_rivals(analysis, *pair))
+            named = np.concatenate([members for each in pair for members in each.parts])
+            weak = [signal for signal in weak if signal.lead not in named]
     if len(described) > len(shown):
         remarks.append(f"The table of signals has the other {len(described) - len(shown)}.")
     remarks += [_claim(analysis, signal, "may have") for signal in weak[:MOST_WEAK_DESCRIBED]]
-    if not analysis.signals and not analysis.weak_signals:
+    if not remarks and not analysis.signals and not analysis.weak_signals:
         remarks.append(_about_likeliest(analysis))
     if not (analysis.signals or analysis.weak_signals or _something_matters(analysis)):
         remarks.append(f"Effects too small to show in {count(analysis.dataset.n, 'sample')} remain possible.")
@@ -140,6 +148,15 @@ def _subject(analysis: Analysis, signal: Signal) -> str:
 
 def _one_of(number: int, noun: str) -> str:
     return f"one {noun}" if number == 1 else f"one of {count(number, noun)}"
+
+
+def _about_rivals(analysis: Analysis, *explanations: Explanation) -> str:
+    def describe(explanation: Explanation) -> str:
+        names = analysis.dataset.predictors.names[sorted(members[0] for members in explanation.parts)]
+        joined = shorten(names[0]) if len(names) == 1 else f"{some(names, 6)} together"
+        return f"{joined} (probability {percent(explanation.probability)})"
+
+    return f"Two explanations are rivals: either {', or '.join(map(describe, explanations))}."
 
 
 def _about_size(analysis: Analysis, unlisted: int) -> str:

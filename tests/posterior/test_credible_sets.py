@@ -4,6 +4,7 @@ import pytest
 
 import ess_core
 from ess_core.data.frames import dataset_from_frames
+from ess_core.examples.catalogue import EXAMPLES
 from ess_core.results.result import analysis_of
 from tests.support.exact_results import result_with_draws
 
@@ -88,3 +89,41 @@ def test_pure_noise_has_no_signal():
     results = [ess_core.fit(X, rng.normal(size=200), sweeps=1_000) for _ in range(5)]
     assert all(result.signals.empty and result.credible_sets.empty for result in results)
     assert sum(result.summary.startswith("No evidence for any predictor of y.") for result in results) >= 3
+
+
+def test_a_likely_predictor_does_not_take_a_partner_to_reach_95_percent():
+    """The first is with the second in most draws, and the two together would pass 95%."""
+    assert sets_of(blocks(1, 2, between=0.7), [0.89], [0.62, 0.38]) == [[[1, 2]], [[0]]]
+
+
+def test_a_contested_member_goes_to_the_set_that_needs_it():
+    """The first set can do with 1 or with 2 and 3. The second needs 1, whose rival it also is."""
+    draws = np.zeros((1_000, 5), dtype=bool)
+    draws[:900, 0], draws[900:960, 1], draws[900:930, 2], draws[930:960, 3] = True, True, True, True
+    draws[:880, 4] = draws[880:900, 1] = True
+    dataset = dataset_from_frames(blocks(5), np.random.default_rng(0).normal(size=2_000))
+    analysis = analysis_of(result_with_draws(dataset, draws, ess_core.Prior(size_mean=0.2)))
+    assert sorted(sorted(signal.members) for signal in analysis.signals) == [[0, 2, 3], [1, 4]]
+
+
+def test_the_police_budgets_of_uscrime_are_one_signal_without_education(shared_data):
+    result = ess_core.fit(ess_core.read(shared_data / "uscrime.csv", "y"))
+    sets = result.credible_sets.groupby("set")["predictor"].agg(set).tolist()
+    assert sets == [{"Ineq"}, {"Po1", "Po2"}]
+    assert "Ed may have an effect" in result.summary and result.concerns == []
+
+
+def test_the_summary_names_both_of_two_rival_explanations():
+    example = EXAMPLES["two-modes"]
+    result = ess_core.fit(example.dataset(), prior=example.prior, tolerance=0.05)
+    assert "x1, x2, x3, x4 together (probability" in result.summary
+    assert "x9, x10, x11, x12 together (probability" in result.summary
+
+
+def test_predictors_that_come_and_go_independently_are_no_rival_explanations():
+    rng = np.random.default_rng(0)
+    dataset = dataset_from_frames(rng.normal(size=(200, 6)), rng.normal(size=200))
+    apart = rng.random((DRAWS, 6)) < 0.5
+    in_turn = np.column_stack([apart[:, :5], ~apart[:, 0]])
+    said = [result_with_draws(dataset, draws, ess_core.Prior()).summary for draws in (apart, in_turn)]
+    assert ["Two explanations are rivals" in summary for summary in said] == [False, True]

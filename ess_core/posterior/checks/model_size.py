@@ -9,6 +9,7 @@ from ess_core.posterior.checks.rechecking import Rechecked
 KIND = "prior"
 # The prior's chance of a size as extreme as the posterior's median, below which the two are in conflict.
 LEVEL = 0.01
+LEAST_GAP = 4  # between that median and the prior mean; a smaller one hardly moves a probability
 
 
 def concern(case: Case, rechecked: Rechecked) -> Concern | None:
@@ -19,7 +20,7 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
     prior = size_prior.probabilities(len(posterior) - 1)
     median = int(np.searchsorted(np.cumsum(posterior), 0.5))
     at_least, at_most = 1 - prior[:median].sum(), prior[: median + 1].sum()
-    if min(at_least, at_most) >= LEVEL:
+    if min(at_least, at_most) >= LEVEL or abs(median - size_prior.mean) < LEAST_GAP:
         return None
     is_larger = at_least < at_most
     if is_larger and len(rechecked.failures) > len(rechecked.fit.leads):

@@ -1,5 +1,7 @@
 """A fit so close that it is more likely a fault than a finding."""
 
+import math
+
 import numpy as np
 
 from ess_core.model.spectrum import Spectrum
@@ -10,9 +12,8 @@ from ess_core.posterior.checks.rechecking import Rechecked
 KIND = "perfect-fit"
 # Of the variance: what a large model must explain to be suspect, and what a small one must.
 NEARLY_ALL, ALL = 0.98, 0.9995
-# A model is large with this many predictors, if they also use up this share of the degrees of freedom.
-MANY, MANY_SHARE = 6, 0.2
-# Where half the samples share one value there is little to fit, and any model of MANY is large.
+MANY = 6  # predictors, which make a model large
+# Where this share of the samples have one value there is little to fit, and any large model is suspect.
 _TIED_SHARE = 0.5
 _DRAWS = 5
 
@@ -27,9 +28,8 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
     explained, size = 1 - typical.least_squares_residual / (regression.y @ regression.y), len(typical.members)
     if explained < NEARLY_ALL:
         return None
-    is_tied = np.unique(dataset.response, return_counts=True)[1].max() >= _TIED_SHARE * dataset.n
-    is_large = size >= MANY and (is_tied or size >= MANY_SHARE * regression.dof)
-    if not is_large and explained < ALL:
+    is_large = size >= MANY
+    if not (_may_be_chance(case, size, explained) if is_large else explained >= ALL):
         return None
     share = "over 99.9%" if explained > 0.999 else f"{explained:.1%}"
     if is_large:
@@ -37,9 +37,9 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
             f"Models of about {size:,} predictors explain {share} of {case.response_name}. So many can fit "
             f"{dataset.n:,} samples by chance, and the probabilities then mean little."
         )
-        cap = max(1, min(size // 4, int(MANY_SHARE * regression.dof / 2)))
+        cap = max(2, size // 4)
         mean = min(case.prior.size_prior(dataset.p).mean, cap / 2)
-        changes = {"max_size": cap, "size_mean": mean, "size_variance": None}
+        changes = {"max_size": cap, "size_mean": mean, "size_variance": mean}
         remedy = Rerun(f"Allow models of at most {cap:,}", changes)
         caution = "It is part of a near-perfect fit by many predictors, which chance can give."
         cautions = {signal.lead: caution for signal in case.signals}
@@ -57,3 +57,12 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
     sketch = Sketch("Fitted, SD", "Observed, SD", fitted, regression.y, None, names, (ends, ends))
     remedies = (remedy,) if dataset.p > 1 else ()
     return Concern(KIND, "The fit is too good to be true", message, sketch, remedies, cautions)
+
+
+def _may_be_chance(case: Case, size: int, explained: float) -> bool:
+    """Whether there are so many models of this size that the best could come near this fit on noise."""
+    dataset = case.dataset
+    if np.unique(dataset.response, return_counts=True)[1].max() >= _TIED_SHARE * dataset.n:
+        return True
+    log_rarity = -(case.regression.dof - size) / 2 * math.log(max(1 - explained, np.finfo(float).eps))
+    return 2 * math.log(math.comb(dataset.p, size)) >= log_rarity

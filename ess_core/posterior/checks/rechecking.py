@@ -9,12 +9,14 @@ from ess_core.posterior.checks.case import Case
 from ess_core.posterior.checks.concern import Recheck
 from ess_core.posterior.checks.residuals import Residuals
 from ess_core.posterior.checks.trial import LeadsFit, Trial
+from ess_core.posterior.credible_sets import COVERAGE
 from ess_core.support.wording import count
 
-# A recheck's odds are rough, so it fails a signal only if it also takes away this much of the evidence,
-LEAST_FALL = math.log(3)
-# or leaves a Bayes factor below this.
-CLEAR_EVIDENCE = math.log(100)
+# A signal fails if a recheck takes it from 95% to below even odds. A weaker one must fall just as far.
+MARGIN = math.log(COVERAGE / (1 - COVERAGE))
+# These odds rest on the leads alone, and may be low to begin with. So the recheck itself must change them by
+# this much, unless they end up another MARGIN lower.
+LEAST_CHANGE = math.log(3)
 
 Rechecker = Callable[[Trial], Recheck | None]
 
@@ -61,12 +63,14 @@ def recheck_signals(case: Case, recheckers: Sequence[Rechecker]) -> Rechecked:
 
 def _failure(trial: Trial, recheckers: Sequence[Rechecker]) -> Recheck | None:
     """The first recheck that leaves the signal less likely than not."""
+    chance = min(trial.signal.probability, COVERAGE)
+    bar = math.log(chance / (1 - chance)) - MARGIN - trial.log_prior_odds
     for rechecker in recheckers:
         if (recheck := rechecker(trial)) is None:
             continue
         left = trial.log_bayes_factor(recheck.explained, len(recheck.without))
-        if left + trial.log_prior_odds < 0 and (
-            left < CLEAR_EVIDENCE or trial.log_bayes_factor(trial.explained()) - left > LEAST_FALL
+        if left < bar - MARGIN or (
+            left < bar and abs(trial.log_bayes_factor(trial.explained()) - left) > LEAST_CHANGE
         ):
             return recheck
     return None

@@ -27,8 +27,10 @@ def recheck(trial: Trial) -> Recheck | None:
     case, fit = trial.case, trial.fit
     if case.is_two_valued or Residuals(fit.residuals, fit.dof).chance_if_normal > RECHECK_LEVEL:
         return None
-    scores = trial.left_of(case.regression.adjust(Residuals(trial.y, fit.dof + 1).scores()))
-    return Recheck(KIND, trial.explained(scores), "It does not hold on the ranks of the response.")
+    scores = Residuals(trial.y, fit.dof + 1).scores()
+    return Recheck(
+        KIND, trial.explained(scores - scores.mean()), "It does not hold on the ranks of the response."
+    )
 
 
 def concern(case: Case, rechecked: Rechecked) -> Concern | None:
