@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from ess_core.data.loading import read
     from ess_core.model.priors.prior import Prior
     from ess_core.results.gene_table import nearby_genes
+    from ess_core.results.reopening import load
     from ess_core.results.result import Result
-    from ess_core.results.run_file.saving import load
     from ess_core.running.fit import fit
 
 __all__ = ["InputError", "InputFile", "Prior", "Result", "__version__", "fit", "load", "nearby_genes", "read"]
@@ -25,7 +25,7 @@ _HOMES = {
     "Prior": "model.priors.prior",
     "Result": "results.result",
     "fit": "running.fit",
-    "load": "results.run_file.saving",
+    "load": "results.reopening",
     "nearby_genes": "results.gene_table",
     "read": "data.loading",
 }

@@ -7,8 +7,8 @@ import numpy as np
 
 from ess_core.data.dataset import Dataset
 from ess_core.model.priors.prior import Prior
+from ess_core.results.reopening import load
 from ess_core.results.result import Result
-from ess_core.results.run_file.saving import load
 from ess_core.sampling.settings import Settings
 from ess_core.support.differences import differences
 from ess_core.support.errors import InputError

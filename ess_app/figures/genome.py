@@ -79,8 +79,8 @@ def draw_inclusion(
         name, shade = ("Signal (95% credible set)", BLUE) if bar.number else ("Weaker signal", colour)
         key[name] = Patch(facecolor=(shade, 0.22), edgecolor=(shade, 0.8), linewidth=0.4)
     _dots(axes, analysis, axis, analysis.inclusion)
-    if analysis.prior_inclusion >= _LEAST_PRIOR_SHOWN:
-        key["Prior"] = axes.axhline(analysis.prior_inclusion, color=INK, linestyle=(0, (1, 2)))
+    if (prior := analysis.prior_inclusion.mean()) >= _LEAST_PRIOR_SHOWN:
+        key["Prior"] = axes.axhline(prior, color=INK, linestyle=(0, (1, 2)))
     if dataset.truth:
         true = axis.x[dataset.predictors.names.isin(dataset.truth)]
         key["True effect"] = axes.scatter(

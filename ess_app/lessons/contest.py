@@ -64,7 +64,7 @@ class Descent:
             sampler.advance(stretch)
             sweeps.append(sampler.sweep)
             evaluations.append(float(np.mean([run.tally().evaluations for run in sampler.replicates])))
-            errors.append([np.abs(run.logbook.inclusion() - reference).max() for run in sampler.replicates])
+            errors.append([np.abs(run.recorder.inclusion() - reference).max() for run in sampler.replicates])
             stretch = round(sampler.sweep * (min(_GROWTH, EVALUATIONS / evaluations[-1]) - 1))
         return cls(np.array(sweeps), np.array(evaluations), np.array(errors))
 

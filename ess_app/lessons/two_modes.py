@@ -75,7 +75,7 @@ def film(sampler: Sampler, sweeps: int) -> tuple[Ints, Ints]:
 
 def cold_history(sampler: Sampler) -> Ints:
     """What the cold chain held in each of its draws, which are evenly spaced over the kept sweeps."""
-    members = sampler.replicates[0].logbook.draws().members.astype(np.int64)
+    members = sampler.replicates[0].recorder.draws().members.astype(np.int64)
     return holds(np.where(members < 0, 0, 1 << members.clip(0)).sum(axis=1))
 
 

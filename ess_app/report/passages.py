@@ -216,7 +216,7 @@ def _effect_cells(analysis: Analysis, predictor: int) -> tuple[str, str, str]:
 
 
 def _bayes_factor(analysis: Analysis, predictor: int) -> str:
-    factor, prior = analysis.bayes_factors[predictor], analysis.prior_inclusion
+    factor, prior = analysis.bayes_factors[predictor], analysis.prior_inclusion[predictor]
     if analysis.inclusion[predictor] < _SURE:
         return number(float(f"{factor:.2g}"))
     return f">{number(float(f'{min(factor, _SURE / (1 - _SURE) * (1 - prior) / prior):.2g}'))}"

@@ -17,7 +17,7 @@ def is_saved_run(file: InputFile) -> bool:
 
 
 def read_saved(file: InputFile) -> Result:
-    from ess_core.results.run_file.saving import read_run
+    from ess_core.results.reopening import read_run
 
     return (
         ess_core.load(file.name) if file.content is None else read_run(io.BytesIO(file.content), file.label)

@@ -1,6 +1,6 @@
-"""One response with its predictors, cleaned and ready to sample."""
+"""The responses with their predictors, cleaned and ready to sample."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -31,8 +31,16 @@ class Predictors:
 
 
 @dataclass(frozen=True, eq=False)
+class Kinship:
+    """How the samples are related. `ess_core.data.kinship` makes and checks it."""
+
+    matrix: Floats  # n × n, centred on both sides, with a trace of n - 1
+    markers: Predictors | None = None  # that it was made from; None for a matrix that was given
+
+
+@dataclass(frozen=True, eq=False)
 class Dataset:
-    """No value is missing, and neither the response nor any predictor is constant."""
+    """No value is missing, and neither a response nor any predictor is constant."""
 
     predictors: Predictors
     response: Floats  # in the user's units, after any transform
@@ -44,9 +52,12 @@ class Dataset:
     notes: tuple[str, ...] = field(default=())  # what cleaning did, in sentences
     account: Account = field(default_factory=Account)
     provenance: Provenance | None = None  # None unless the data came from files
+    more_responses: dict[str, Floats] = field(default_factory=dict)  # of a joint run, after the first
+    kinship: Kinship | None = None
+    weights: Floats | None = None  # each predictor's prior weight, above zero; None if all are equal
 
     def __repr__(self) -> str:
-        return f"<{self.response_name}: {count(self.n, 'sample')} and {count(self.p, 'predictor')}>"
+        return f"<{self.title}: {count(self.n, 'sample')} and {count(self.p, 'predictor')}>"
 
     @property
     def n(self) -> int:
@@ -64,3 +75,23 @@ class Dataset:
             if self.marker_map is None
             else units_of(self.marker_map)
         )
+
+    @property
+    def q(self) -> int:
+        """The number of responses."""
+        return 1 + len(self.more_responses)
+
+    @property
+    def responses(self) -> dict[str, Floats]:
+        """Every response by its name, the first one included."""
+        return {self.response_name: self.response, **self.more_responses}
+
+    @property
+    def title(self) -> str:
+        """What a run on these data is of: the names of its responses."""
+        return ", ".join(self.responses)
+
+    def alone(self, index: int) -> "Dataset":
+        """The same samples and predictors with just one of the responses."""
+        name, values = list(self.responses.items())[index]
+        return replace(self, response=values, response_name=name, more_responses={}) if self.q > 1 else self

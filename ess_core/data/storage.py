@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ess_core.data.account import Account
-from ess_core.data.dataset import Dataset, Predictors
+from ess_core.data.dataset import Dataset, Kinship, Predictors
 from ess_core.data.files import InputFile
 from ess_core.data.map_units import stated_unit, stating
 from ess_core.data.options import Options, Provenance
@@ -41,6 +41,17 @@ def dataset_to_arrays(dataset: Dataset) -> dict[str, NDArray[Any]]:
         "counted_alleles": None if account.counted_alleles is None else list(account.counted_alleles),
         "provenance": None if dataset.provenance is None else asdict(dataset.provenance),
     }
+    if dataset.more_responses:
+        description["more_responses"] = list(dataset.more_responses)
+        arrays["more_responses"] = np.array(list(dataset.more_responses.values()))
+    if dataset.weights is not None:
+        arrays["weights"] = dataset.weights
+    if dataset.kinship is not None:
+        markers = dataset.kinship.markers
+        arrays["kinship"], description["kinship_from_markers"] = dataset.kinship.matrix, markers is not None
+        if markers is not None and markers is not dataset.predictors:
+            description["markers"] = list(map(str, markers.names))
+            arrays |= {f"markers.{name}": getattr(markers, name) for name in ("unit", "mean", "length")}
     if account.missing_share is not None:
         arrays["missing_share"] = account.missing_share
     if marker_map is not None:
@@ -85,8 +96,22 @@ def _rebuild(arrays: Mapping[str, NDArray[Any]], described: dict[str, Any]) -> D
         None if alleles is None else np.array(alleles, dtype=object).reshape(p),
     )
     covariates = checked("covariates", n, len(described["covariates"]))
+
+    def predictors_under(prefix: str, names: pd.Index) -> Predictors:
+        unit = checked(f"{prefix}unit", len(names), n, dtype=np.float32)
+        return Predictors(names, unit, *(checked(prefix + key, len(names)) for key in ("mean", "length")))
+
+    predictors, kinship = predictors_under("", names), None
+    if "kinship" in arrays:
+        markers = predictors if described["kinship_from_markers"] else None
+        if "markers" in described:
+            markers = predictors_under("markers.", pd.Index(described["markers"], dtype=object))
+        kinship = Kinship(checked("kinship", n, n), markers)
+    more, weights = described.get("more_responses"), checked("weights", p) if "weights" in arrays else None
+    if weights is not None and weights.min() <= 0:
+        raise ValueError("a weight is not above zero")
     return Dataset(
-        Predictors(names, checked("unit", p, n, dtype=np.float32), checked("mean", p), checked("length", p)),
+        predictors,
         checked("response", n),
         described["response"],
         ids,
@@ -96,6 +121,9 @@ def _rebuild(arrays: Mapping[str, NDArray[Any]], described: dict[str, Any]) -> D
         tuple(described["notes"]),
         account,
         None if origin is None else _provenance(origin),
+        more_responses=dict(zip(more, checked("more_responses", len(more), n), strict=True)) if more else {},
+        kinship=kinship,
+        weights=weights,
     )
 
 

@@ -13,7 +13,12 @@ import numpy as np
 from ess_core.sampling.records import RunRecord
 from ess_core.support.arrays import Floats
 
-QUANTITIES = {"log_posterior": "log posterior", "size": "model size", "log_tau": "τ"}
+QUANTITIES = {
+    "log_posterior": "log posterior",
+    "size": "model size",
+    "log_tau": "τ",
+    "background_share": "the background share h",
+}
 FEWEST_DRAWS = 8
 LARGEST_R_HAT = 1.01
 LEAST_N_EFF = 400
@@ -47,10 +52,11 @@ class Convergence:
 
 
 def monitored_draws(record: RunRecord) -> dict[str, Floats]:
-    """Replicates × draws for each of QUANTITIES."""
+    """Replicates × draws for each of QUANTITIES that the model has. Only kinship gives it an h."""
+    names = [name for name in QUANTITIES if name != "background_share" or record.background_shares.any()]
     return {
         name: np.array([getattr(r.draws, name) for r in record.replicates], dtype=float).round(_DECIMALS)
-        for name in QUANTITIES
+        for name in names
     }
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ess_core.kernel.moves import tau
 from ess_core.sampling.records import RunRecord
-from ess_core.sampling.settings import MOVES
+from ess_core.sampling.settings import STEPS
 from ess_core.sampling.tuning.ladder import GEOMETRIC_TARGET
 from ess_core.support.arrays import Floats, Ints
 
@@ -40,7 +40,7 @@ def acceptance(record: RunRecord) -> pd.DataFrame:
     The target is NaN for a move that the paper does not tune.
     """
     tallies = [replicate.tally for replicate in record.replicates]
-    labels = pd.Series({**MOVES, "tau": "Random walk on log τ"})
+    labels = pd.Series(STEPS)
     table = pd.DataFrame({"label": labels}).rename_axis("move")
     table["proposed"] = [sum(int(np.sum(t.proposed.get(move, 0))) for t in tallies) for move in table.index]
     table["accepted"] = [sum(int(np.sum(t.accepted.get(move, 0))) for t in tallies) for move in table.index]

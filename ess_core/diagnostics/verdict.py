@@ -74,7 +74,7 @@ class Diagnosis:
 
     @cached_property
     def convergence(self) -> dict[str, Convergence]:
-        """For each of QUANTITIES."""
+        """For each of QUANTITIES that the model has."""
         return {name: Convergence.of(draws) for name, draws in monitored_draws(self.record).items()}
 
     @cached_property
@@ -90,7 +90,8 @@ class Diagnosis:
         """What the probe found from fresh starts, the run's own peak first. Empty during burn-in."""
         if not self.record.kept:
             return ()
-        return find_peaks(Regression.of(self.dataset), self.prior, self.record, self.settings.seed)
+        regression = Regression.of(self.dataset).at(self.record.mean_background_share)
+        return find_peaks(regression, self.prior, self.record, self.settings.seed)
 
     @cached_property
     def verdict(self) -> Verdict:

@@ -3,7 +3,7 @@
 from ess_core.kernel.runtime.compiling import compiled
 from ess_core.kernel.runtime.struct import FloatVector, IntMatrix, IntVector, Struct
 
-# Rows of the counts, in the order of settings.MOVES and then tau.
+# Rows of the counts, in the order of settings.STEPS.
 (
     FAST_SCAN,
     MC3,
@@ -19,10 +19,11 @@ from ess_core.kernel.runtime.struct import FloatVector, IntMatrix, IntVector, St
     ALL_EXCHANGE,
     EVEN_ODD,
     TAU,
-) = range(14)
+    SHARE,
+) = range(15)
 
-JOURNAL_COLUMNS = ("move", "rung", "other_rung", "flips", "other_flips", "accepted")
-JOURNAL_PREDICTORS = 63  # flips are bit masks
+STEP_LOG_COLUMNS = ("move", "rung", "other_rung", "flips", "other_flips", "accepted")
+STEP_LOG_PREDICTORS = 63  # flips are bit masks
 
 
 class MoveCounter(Struct):
@@ -35,36 +36,36 @@ class MoveCounter(Struct):
     round_trips: int
     heading: IntVector  # by walker: 1 if it was last at the cold end, -1 if at the hot end since, else 0
 
-    journal: IntMatrix  # no rows, unless someone is watching
-    journal_log_chances: FloatVector
-    journal_length: int
+    step_log: IntMatrix  # no rows, unless someone is watching
+    step_log_chances: FloatVector
+    steps_logged: int
 
 
 @compiled
 def bit(j: int) -> int:
-    return 1 << j if 0 <= j < JOURNAL_PREDICTORS else 0
+    return 1 << j if 0 <= j < STEP_LOG_PREDICTORS else 0
 
 
 @compiled
-def count(ledger: MoveCounter, move: int, rung: int, accepted: bool) -> None:
-    ledger.proposed[move, rung] += 1
-    ledger.accepted[move, rung] += accepted
+def count(counter: MoveCounter, move: int, rung: int, accepted: bool) -> None:
+    counter.proposed[move, rung] += 1
+    counter.accepted[move, rung] += accepted
 
 
 @compiled
 def note(
-    ledger: MoveCounter,
+    counter: MoveCounter,
     move: int,
     rungs: tuple[int, int],
     flips: tuple[int, int],
     log_chance: float,
     accepted: bool,
 ) -> None:
-    """The second of `rungs` is -1 for a move of one chain."""
-    row = ledger.journal_length
-    if row < len(ledger.journal):
-        entry = ledger.journal[row]
+    """Write a step into the log, if someone is watching. The second of `rungs` is -1 if one chain moves."""
+    row = counter.steps_logged
+    if row < len(counter.step_log):
+        entry = counter.step_log[row]
         entry[0], entry[1], entry[2] = move, rungs[0], rungs[1]
         entry[3], entry[4], entry[5] = flips[0], flips[1], accepted
-        ledger.journal_log_chances[row] = log_chance
-        ledger.journal_length = row + 1
+        counter.step_log_chances[row] = log_chance
+        counter.steps_logged = row + 1

@@ -2,9 +2,9 @@
 
 import math
 
-from ess_core.kernel.chain import Chain, append, position_of, remove, settle
-from ess_core.kernel.design import Design, cache_columns, gram
-from ess_core.kernel.neighbour import neighbour_log_likelihood
+from ess_core.kernel.chain import append, neighbour_log_likelihood, remove, settle
+from ess_core.kernel.factor import Chain, position_of
+from ess_core.kernel.products.design import Design, gram, prepare_scan
 from ess_core.kernel.runtime.compiling import entry_point
 from ess_core.support.arrays import Floats, Ints
 
@@ -16,7 +16,7 @@ LEAST_CORRELATION = 0.7
 def find_partners(design: Design, chain: Chain, reach: int, partners: Ints, scores: Floats) -> None:
     """Look among the `reach` predictors on either side. `scores` get the log likelihood with both added, or
     minus infinity. The chain must have room for one more member, and is left as it was."""
-    cache_columns(design, chain.members[: chain.size])
+    prepare_scan(design, chain.background, chain.members[: chain.size])
     size = chain.size
     for i in range(design.p):
         partners[i], scores[i] = i, -math.inf
@@ -25,7 +25,7 @@ def find_partners(design: Design, chain: Chain, reach: int, partners: Ints, scor
             continue
         least = LEAST_CORRELATION**2 * design.xx[i]
         for j in range(i + 1, i + 1 + reach if i + reach < design.p else design.p):
-            product = gram(design, i, j)
+            product = gram(design, chain.background, i, j)
             if product * product < least * design.xx[j] or (0 <= position_of(chain, j) < size):
                 continue
             if chain.size == size:

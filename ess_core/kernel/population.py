@@ -1,12 +1,12 @@
 """One replicate: its chains on a ladder of temperatures, and all that its moves need."""
 
-from ess_core.kernel.chain import Chain, log_posterior
-from ess_core.kernel.design import Design
-from ess_core.kernel.full_scan import Residuals
+from ess_core.kernel.factor import Chain, Residuals
 from ess_core.kernel.move_counter import MoveCounter
+from ess_core.kernel.products.design import Design
 from ess_core.kernel.runtime.compiling import compiled
 from ess_core.kernel.runtime.random import Stream
 from ess_core.kernel.runtime.struct import FloatVector, Int32Vector, IntVector, Struct
+from ess_core.kernel.score import log_posterior
 
 SPARE_CHAINS = 2
 FIXED, ZELLNER_SIOW, EXPONENTIAL, HYPER_G = range(4)
@@ -27,12 +27,16 @@ class SweepPlan(Struct):
     crossovers: IntVector
     crossover_share: float  # of sweeps; they are among the others
     exchanges: IntVector
+    share_steps: int  # for each chain, in a run with kinship
 
 
 class ProposalTable(Struct):
-    """The informed proposal: a predictor drawn from `holders`, or else uniformly."""
+    """Where the informed move finds newcomers: uniformly among `entries`, or else among all predictors.
 
-    holders: Int32Vector
+    A likely predictor has many entries.
+    """
+
+    entries: Int32Vector
     uniform_share: float
     log_chances: FloatVector  # by predictor, of being drawn either way
 
@@ -40,7 +44,7 @@ class ProposalTable(Struct):
 class PairTable(Struct):
     """The pairs that the linked-pair move may add, as first × p + second with first < second."""
 
-    keys: IntVector  # in order; a pair may hold many
+    keys: IntVector  # in order; a likely pair appears many times
     count: int
 
 
@@ -55,12 +59,14 @@ class TauWalk(Struct):
 
 
 class Population(Struct):
+    """Each variant of the kernel narrows the classes of `design`, `chains` and `residuals`."""
+
     design: Design
     plan: SweepPlan
     stream: Stream
-    ledger: MoveCounter
-    tickets: ProposalTable
-    pair_tickets: PairTable
+    counter: MoveCounter
+    newcomers: ProposalTable
+    pairs: PairTable
     tau_walk: TauWalk
 
     sweep: int

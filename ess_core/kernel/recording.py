@@ -1,12 +1,14 @@
 """Write each sweep into tables of fixed size. Python makes room in them before they fill."""
 
-from ess_core.kernel.chain import Chain, log_posterior
-from ess_core.kernel.design import Design
+from ess_core.kernel.factor import Chain
 from ess_core.kernel.population import Population, chain_at
+from ess_core.kernel.products.design import Design
+from ess_core.kernel.responses.single import explained_share
 from ess_core.kernel.runtime.compiling import compiled
 from ess_core.kernel.runtime.struct import FloatCube, FloatVector, Int32Matrix, IntVector, Struct
+from ess_core.kernel.score import log_posterior
 
-TRACE_COLUMNS = 11
+TRACE_COLUMNS = 12
 (
     LOG_POSTERIOR,
     SIZE,
@@ -19,6 +21,7 @@ TRACE_COLUMNS = 11
     SIZE_LOW,
     LOG_POSTERIOR_HIGH,
     SIZE_HIGH,
+    BACKGROUND_SHARE,
 ) = range(TRACE_COLUMNS)
 
 _BUCKET = 8
@@ -30,6 +33,7 @@ class ModelTable(Struct):
     members: Int32Matrix
     size: IntVector
     log_tau: FloatVector
+    background_share: FloatVector
     log_posterior: FloatVector
     r_squared: FloatVector
 
@@ -58,7 +62,8 @@ def _store(table: ModelTable, row: int, design: Design, chain: Chain) -> None:
         table.members[row, i] = chain.members[i]
     table.size[row], table.log_tau[row] = chain.size, chain.log_tau
     table.log_posterior[row] = log_posterior(design, chain)
-    table.r_squared[row] = chain.shrink * chain.fit / design.yy if chain.fit < design.yy else chain.shrink
+    table.r_squared[row] = explained_share(design, chain)
+    table.background_share[row] = chain.background.share
 
 
 @compiled
@@ -73,34 +78,35 @@ def _key(chain: Chain) -> int:
 
 
 @compiled
-def _visit(population: Population, recorder: RecordBuffers, chain: Chain) -> None:
+def _visit(population: Population, buffers: RecordBuffers, chain: Chain) -> None:
     """A new model takes the place of the worst in its bucket, if it is better."""
-    key, table = _key(chain), recorder.visited
+    key, table = _key(chain), buffers.visited
     score = log_posterior(population.design, chain)
-    first = (key >> 8) % (len(recorder.keys) // _BUCKET) * _BUCKET
+    first = (key >> 8) % (len(buffers.keys) // _BUCKET) * _BUCKET
     row = first
     for candidate in range(first, first + _BUCKET):
-        if recorder.visits[candidate] == 0 or recorder.keys[candidate] == key:
+        if buffers.visits[candidate] == 0 or buffers.keys[candidate] == key:
             row = candidate
             break
         if table.log_posterior[candidate] < table.log_posterior[row]:
             row = candidate
-    known = recorder.visits[row] > 0 and recorder.keys[row] == key
-    recorder.visits[row] += known
-    if recorder.visits[row] == 0 or score > table.log_posterior[row]:
+    known = buffers.visits[row] > 0 and buffers.keys[row] == key
+    buffers.visits[row] += known
+    if buffers.visits[row] == 0 or score > table.log_posterior[row]:
         _store(table, row, population.design, chain)
         if not known:
-            recorder.keys[row], recorder.visits[row], recorder.first_sweep[row] = key, 1, population.sweep + 1
+            buffers.keys[row], buffers.visits[row], buffers.first_sweep[row] = key, 1, population.sweep + 1
 
 
 @compiled
-def _trace(population: Population, recorder: RecordBuffers) -> None:
-    row = population.sweep >> recorder.trace_doublings
-    is_new = row << recorder.trace_doublings == population.sweep
+def _trace(population: Population, buffers: RecordBuffers) -> None:
+    row = population.sweep >> buffers.trace_doublings
+    is_new = row << buffers.trace_doublings == population.sweep
     for rung in range(population.rungs):
-        chain, cell = chain_at(population, rung), recorder.trace[row, rung]
+        chain, cell = chain_at(population, rung), buffers.trace[row, rung]
         cell[LOG_POSTERIOR], cell[SIZE] = log_posterior(population.design, chain), chain.size
         cell[LOG_TAU], cell[BETA], cell[WALKER] = chain.log_tau, population.betas[rung], chain.walker
+        cell[BACKGROUND_SHARE] = chain.background.share
         cell[TAU_LOG_SD] = population.tau_walk.log_sd[rung]
         cell[TAU_ACCEPTANCE] = population.tau_walk.acceptance[rung]
         for column in range(SIZE + 1):
@@ -111,16 +117,16 @@ def _trace(population: Population, recorder: RecordBuffers) -> None:
 
 
 @compiled
-def record_sweep(population: Population, recorder: RecordBuffers) -> None:
-    _trace(population, recorder)
+def record_sweep(population: Population, buffers: RecordBuffers) -> None:
+    _trace(population, buffers)
     chain = chain_at(population, 0)
     for i in range(chain.size):
-        recorder.inclusion_sums[chain.members[i]] += 1
-    recorder.inclusion_weight += 1
-    recorder.size_counts[chain.size] += 1
-    recorder.log_tau_sum += chain.log_tau
-    _visit(population, recorder, chain)
-    recorder.kept += 1
-    rows = recorder.kept >> recorder.draw_doublings
-    if rows << recorder.draw_doublings == recorder.kept:
-        _store(recorder.draws, rows - 1, population.design, chain)
+        buffers.inclusion_sums[chain.members[i]] += 1
+    buffers.inclusion_weight += 1
+    buffers.size_counts[chain.size] += 1
+    buffers.log_tau_sum += chain.log_tau
+    _visit(population, buffers, chain)
+    buffers.kept += 1
+    rows = buffers.kept >> buffers.draw_doublings
+    if rows << buffers.draw_doublings == buffers.kept:
+        _store(buffers.draws, rows - 1, population.design, chain)

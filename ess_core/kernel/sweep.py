@@ -10,6 +10,7 @@ from ess_core.kernel.moves.exchange import all_exchange, delayed_rejection, even
 from ess_core.kernel.moves.linked_pair import linked_pairs
 from ess_core.kernel.moves.replace_one import replace_each
 from ess_core.kernel.moves.scans import fast_scan, gibbs_scan
+from ess_core.kernel.moves.share import update_shares
 from ess_core.kernel.moves.tau import update_tau
 from ess_core.kernel.population import FIXED, Population, chain_at
 from ess_core.kernel.recording import RecordBuffers, record_sweep
@@ -26,20 +27,20 @@ def _is_due(population: Population, interval: int) -> bool:
 
 @compiled
 def _watch_ladder(population: Population) -> None:
-    ledger = population.ledger
+    counter = population.counter
     for rung in range(population.rungs - 1):
         log_ratio = log_swap_ratio(population, rung, rung + 1)
-        ledger.swap_chances[rung] += math.exp(log_ratio) if log_ratio < 0 else 1.0
+        counter.swap_chances[rung] += math.exp(log_ratio) if log_ratio < 0 else 1.0
     coldest, hottest = chain_at(population, 0).walker, chain_at(population, population.rungs - 1).walker
-    ledger.round_trips += ledger.heading[coldest] < 0
-    ledger.heading[coldest] = 1
-    if ledger.heading[hottest] > 0:
-        ledger.heading[hottest] = -1
+    counter.round_trips += counter.heading[coldest] < 0
+    counter.heading[coldest] = 1
+    if counter.heading[hottest] > 0:
+        counter.heading[hottest] = -1
 
 
 @entry_point
-def advance(population: Population, recorder: RecordBuffers, sweeps: int) -> None:
-    """The recorder must have room for this many sweeps."""
+def advance(population: Population, buffers: RecordBuffers, sweeps: int) -> None:
+    """The buffers must have room for this many sweeps."""
     plan, stream, rungs = population.plan, population.stream, population.rungs
     for _ in range(sweeps):
         draw = uniform(stream)
@@ -55,8 +56,8 @@ def advance(population: Population, recorder: RecordBuffers, sweeps: int) -> Non
         if _is_due(population, plan.gibbs_interval):
             gibbs_scan(population, 0)
         if _is_due(population, plan.replace_interval):
-            replace_each(population, recorder.inclusion_sums, plan.replace_weight)
-            recorder.inclusion_weight += plan.replace_weight
+            replace_each(population, buffers.inclusion_sums, plan.replace_weight)
+            buffers.inclusion_weight += plan.replace_weight
 
         if rungs > 1 and len(plan.exchanges) > 0:
             exchange = plan.exchanges[below(stream, len(plan.exchanges))]
@@ -69,9 +70,10 @@ def advance(population: Population, recorder: RecordBuffers, sweeps: int) -> Non
             _watch_ladder(population)
         if population.tau_walk.kind != FIXED:
             update_tau(population)
+        update_shares(population.design, population)
 
         if _is_due(population, _REBUILD_INTERVAL):
             for rung in range(rungs):
                 rebuild(population.design, chain_at(population, rung))
-        record_sweep(population, recorder)
+        record_sweep(population, buffers)
         population.sweep += 1

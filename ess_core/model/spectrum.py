@@ -9,44 +9,75 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ess_core.model.likelihood import from_terms
+from ess_core.model import score
 from ess_core.model.priors.prior import Coefficients
-from ess_core.model.products.regression import DEPENDENT, Regression
+from ess_core.model.products.regression import DEPENDENT, Products, Regression
 from ess_core.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """A decomposition of one model, made once and used at any number of values of tau."""
+    """A decomposition that is made once, and used at any number of values of tau.
+
+    It may be of many models of one size, or of many values of h. They then run along the leading axes of
+    every array, and tau is broadcast against those.
+    """
 
     regression: Regression
     members: Ints
+    products: Products
+    axes: Floats  # a column each
+    inverse_lengths: Floats  # of X along each axis; zero where the columns are dependent
     reach: Floats
-    explained: Floats  # the part of y'y along each axis; 0 where the columns are dependent
+    along: Floats  # axes × responses: the responses' coordinates
 
     @classmethod
-    def of(cls, regression: Regression, members: ArrayLike, coefficients: Coefficients) -> "Spectrum":
-        """Negative entries of `members` are padding, as in a sampler's records."""
+    def of(
+        cls,
+        regression: Regression,
+        members: ArrayLike,
+        coefficients: Coefficients,
+        share: ArrayLike | None = None,
+    ) -> "Spectrum":
+        """A single model may be padded with -1, as in a sampler's records. `share` overrides h."""
         chosen = np.asarray(members, dtype=np.int64)
-        chosen = chosen[chosen >= 0]
-        X = regression.columns(chosen)
-        eigenvalue, axes = np.linalg.eigh(X.T @ X)
-        spanned = eigenvalue > DEPENDENT * (len(X) - 1)
-        inverse = np.divide(1, eigenvalue, out=np.zeros_like(eigenvalue), where=spanned)
+        chosen = chosen[chosen >= 0] if chosen.ndim == 1 else chosen
+        products = regression.products(chosen, share)
+        eigenvalue, axes = np.linalg.eigh(products.xx)
+        spanned = eigenvalue > DEPENDENT * (regression.dataset.n - 1)
+        inverse_lengths = np.where(spanned, eigenvalue, np.inf) ** -0.5
         reach = np.ones_like(eigenvalue) if coefficients == "g" else eigenvalue * spanned
-        return cls(regression, chosen, reach, (regression.y @ X @ axes) ** 2 * inverse)
+        along = axes.mT @ products.xy * inverse_lengths[..., None]
+        return cls(regression, chosen, products, axes, inverse_lengths, reach, along)
 
     @property
     def least_squares_residual(self) -> float:
-        return max(0.0, float(self.regression.y @ self.regression.y - self.explained.sum()))
+        """Of a single model, summed over the responses."""
+        return max(0.0, float(self.products.yy.trace() - np.square(self.along).sum()))
+
+    @property
+    def r_squared(self) -> float:
+        """Of a single model by least squares: its share of what the covariates leave of all responses."""
+        return 1 - self.least_squares_residual / float(self.products.yy.trace())
+
+    def shrinkage(self, tau: ArrayLike) -> Floats:
+        """The factor on the least-squares coefficient along each axis."""
+        signal = self._signal(tau)
+        return signal / (1 + signal)
+
+    def residual_products(self, tau: ArrayLike) -> Floats:
+        """The paper's S, with a row and a column for each response."""
+        return self.products.yy - (self.along.mT * self.shrinkage(tau)[..., None, :]) @ self.along
 
     def residual(self, tau: ArrayLike) -> Floats:
-        """The paper's S, in the shape of `tau`."""
-        return self.least_squares_residual + (self.explained / (1 + self._signal(tau))).sum(axis=-1)
+        """The paper's S, summed over the responses."""
+        return np.linalg.trace(self.residual_products(tau))
 
     def log_likelihood(self, tau: ArrayLike) -> Floats:
-        """log p(y | model, tau), in the shape of `tau`."""
-        return from_terms(self.regression, np.log1p(self._signal(tau)).sum(axis=-1) / 2, self.residual(tau))
+        """log p(Y | model, tau, h)."""
+        penalty = np.log1p(self._signal(tau)).sum(axis=-1) / 2
+        log_misfit = score.log_misfit(self.residual_products(tau))
+        return score.log_likelihood(self.regression, penalty, log_misfit, self.products.log_volume)
 
     def _signal(self, tau: ArrayLike) -> Floats:
-        return np.multiply.outer(np.asarray(tau, dtype=float), self.reach)
+        return np.asarray(tau, dtype=float)[..., None] * self.reach

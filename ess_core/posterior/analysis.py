@@ -13,8 +13,10 @@ from ess_core.posterior.checks.case import Case
 from ess_core.posterior.checks.review import Review
 from ess_core.posterior.correlations import single_predictor_scores
 from ess_core.posterior.credible_sets import Signal, find_signals
-from ess_core.posterior.effects.estimates import Effects
+from ess_core.posterior.effects.estimates import INTERVAL, Effects
+from ess_core.posterior.effects.variance import variance_explained
 from ess_core.posterior.models import ModelRanking, RankedModel, renormalised_inclusion
+from ess_core.posterior.prediction.background import background_weights
 from ess_core.posterior.prediction.linear_fit import LinearFit
 from ess_core.posterior.sample import Sample
 from ess_core.sampling.records import RunRecord
@@ -31,7 +33,8 @@ class Analysis:
 
     @cached_property
     def regression(self) -> Regression:
-        return Regression.of(self.dataset)
+        """Under kinship, it is whitened for the posterior mean of h."""
+        return Regression.of(self.dataset).at(self.record.mean_background_share)
 
     @cached_property
     def sample(self) -> Sample:
@@ -41,9 +44,9 @@ class Analysis:
     def inclusion(self) -> Floats:
         return self.record.inclusion
 
-    @property
-    def prior_inclusion(self) -> float:
-        return self.prior.size_prior(self.dataset.p).inclusion
+    @cached_property
+    def prior_inclusion(self) -> Floats:
+        return self.prior.model_prior(self.dataset).inclusion
 
     @property
     def sweeps(self) -> int:
@@ -102,11 +105,48 @@ class Analysis:
 
     @cached_property
     def effects(self) -> Effects:
-        return Effects.of(self.regression, self.prior.coefficients, self.sample)
+        """On the response, or on the first of several. `by_response` has the others."""
+        return self._effects[0]
 
     @cached_property
     def fit(self) -> LinearFit:
-        return LinearFit.of(self.dataset, self.effects.averaged)
+        return LinearFit.of(self.dataset.alone(0), self.effects.averaged, self._background_weights[0])
+
+    @cached_property
+    def variance_explained(self) -> Floats:
+        """A row for each signal: the mean and its interval. For several responses, it is their average."""
+        return self._variance_explained[:, -1]
+
+    @cached_property
+    def by_response(self) -> tuple["Analysis", ...]:
+        """The run as each of its responses sees it."""
+        if self.dataset.q == 1:
+            return (self,)
+        return tuple(
+            _OneResponse(self.dataset.alone(r), self.prior, self.record, self, r)
+            for r in range(self.dataset.q)
+        )
+
+    @cached_property
+    def background_share(self) -> tuple[float, float, float] | None:
+        """The posterior mean of h and its 95% interval. None without kinship, or before the first draw."""
+        if self.dataset.kinship is None or not len(self.sample):
+            return None
+        low, high = np.quantile(self.record.background_shares, INTERVAL).tolist()
+        return self.record.mean_background_share, low, high
+
+    @cached_property
+    def _effects(self) -> tuple[Effects, ...]:
+        return Effects.by_response(self.regression, self.prior.coefficients, self.sample)
+
+    @cached_property
+    def _background_weights(self) -> Floats:
+        return background_weights(self.regression, self.prior.coefficients, self.sample)
+
+    @cached_property
+    def _variance_explained(self) -> Floats:
+        groups = [signal.members for signal in self.signals]
+        return variance_explained(self.regression, self.prior.coefficients, self.sample, groups)
 
     @cached_property
     def _ranking(self) -> ModelRanking:
@@ -131,3 +171,43 @@ class Analysis:
     @cached_property
     def renormalised_inclusion(self) -> Floats:
         return renormalised_inclusion(self.regression, self.prior, self.record)
+
+
+@dataclass(frozen=True, eq=False)
+class _OneResponse(Analysis):
+    """The signals and models are those of the joint run. The data, effects and fit are one response's."""
+
+    joint: Analysis
+    index: int
+
+    @cached_property
+    def regression(self) -> Regression:
+        return self.joint.regression.alone(self.index)
+
+    @cached_property
+    def sample(self) -> Sample:
+        return self.joint.sample
+
+    @cached_property
+    def _all_signals(self) -> tuple[list[Signal], list[Signal]]:
+        return self.joint._all_signals
+
+    @cached_property
+    def _ranking(self) -> ModelRanking:
+        return self.joint._ranking
+
+    @cached_property
+    def renormalised_inclusion(self) -> Floats:
+        return self.joint.renormalised_inclusion
+
+    @cached_property
+    def _effects(self) -> tuple[Effects, ...]:
+        return (self.joint._effects[self.index],)
+
+    @cached_property
+    def _background_weights(self) -> Floats:
+        return self.joint._background_weights[[self.index]]
+
+    @cached_property
+    def _variance_explained(self) -> Floats:
+        return self.joint._variance_explained[:, [self.index]]

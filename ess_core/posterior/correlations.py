@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ess_core.model.exact.shares import most_likely_share
 from ess_core.model.products.regression import DEPENDENT, Regression
 from ess_core.support.arrays import Floats, Ints, chunks
 
@@ -34,14 +35,21 @@ def correlations_with(regression: Regression, predictor: int) -> Floats:
 
 
 def single_predictor_scores(regression: Regression) -> Floats:
-    """-log10 of the p-value of each predictor's t test, with only the covariates beside it."""
+    """-log10 of the p-value of each predictor's t test, with only the covariates beside it.
+
+    With kinship it is the mixed model's test, at the h that is likeliest without predictors. With several
+    responses it is Hotelling's test of no effect on any.
+    """
     from scipy.special import betainc, betaln
 
-    y = regression.y / np.linalg.norm(regression.y)
-    explained = correlations(regression, y[None, :], np.arange(regression.dataset.p))[0] ** 2
-    half_dof, left = (regression.dof - 1) / 2, np.maximum(1 - explained, np.finfo(float).eps)
-    with np.errstate(divide="ignore"):
-        p_value = betainc(half_dof, 0.5, left)
+    regression, n = regression.at(most_likely_share(regression)), regression.dataset.n
+    lengths = regression.squared_lengths()
+    along = regression.products_with(np.linalg.qr(regression.responses.T)[0])
+    explained = np.square(along).sum(axis=1) / np.where(lengths > DEPENDENT * (n - 1), lengths, np.inf)
+    a, b = (regression.dof - along.shape[1]) / 2, along.shape[1] / 2
+    left = np.maximum(1 - explained, np.finfo(float).eps)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        p_value = betainc(a, b, left)
         # The leading term of the tail, for p-values too small for a float.
-        far = half_dof * np.log(left) - np.log(half_dof * np.sqrt(explained)) - betaln(half_dof, 0.5)
+        far = a * np.log(left) + (b - 1) * np.log(explained) - np.log(a) - betaln(a, b)
         return np.abs(np.where(p_value > 1e-300, np.log(p_value), far)) / math.log(10)

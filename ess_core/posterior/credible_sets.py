@@ -27,7 +27,7 @@ _LEAST_CLAIM = 0.25  # the probability that a seed must bring along, to claim me
 
 
 def find_signals(
-    regression: Regression, sample: Sample, inclusion: Floats, prior_inclusion: float
+    regression: Regression, sample: Sample, inclusion: Floats, prior_inclusion: Floats
 ) -> tuple[list[Signal], list[Signal]]:
     """The credible sets, the best lead first, and the weaker sets. No two share a predictor."""
     if not len(sample):
@@ -116,6 +116,6 @@ def _neighbourhoods(regression: Regression, inclusion: Floats) -> Iterator[tuple
                 yield seed, pool[row]
 
 
-def _beats_prior(signal: Signal, prior_inclusion: float) -> bool:
-    absent = (1 - prior_inclusion) ** len(signal.members)
+def _beats_prior(signal: Signal, prior_inclusion: Floats) -> bool:
+    absent = np.prod(1 - prior_inclusion[signal.members])
     return signal.probability * absent >= WEAK_BAYES_FACTOR * (1 - signal.probability) * (1 - absent)

@@ -9,7 +9,7 @@ DEFAULT_FDR = 0.05
 MEDIAN = 0.5
 
 
-def bayes_factors(inclusion: Floats, prior_inclusion: float, sweeps: int) -> Floats:
+def bayes_factors(inclusion: Floats, prior_inclusion: Floats | float, sweeps: int) -> Floats:
     """Posterior odds over prior odds.
 
     A run cannot show odds above its number of sweeps, so a factor that reaches those is a lower bound.

@@ -73,17 +73,14 @@ class ModelRanking:
         probability = np.exp(np.minimum(_log_mass(regression, prior, table) - self.log_total, 0))
         log10_factor = log_bayes_factors(regression, prior, table) / math.log(10)
         spectra = [Spectrum.of(regression, row, prior.coefficients) for row in table]
-        total = float(regression.y @ regression.y)
         return [
-            RankedModel(
-                np.sort(fit.members), float(chance), 1 - fit.least_squares_residual / total, float(factor)
-            )
+            RankedModel(np.sort(fit.members), float(chance), fit.r_squared, float(factor))
             for fit, chance, factor in zip(spectra, probability, log10_factor, strict=True)
         ]
 
 
 def renormalised_inclusion(regression: Regression, prior: Prior, record: RunRecord) -> Floats:
-    """The paper's estimate: over the distinct visited models, weighted by their posterior at a typical tau.
+    """The paper's estimate: over the distinct visited models, weighted by their posterior at a mean tau.
 
     It leaves out the many poor models that together hold much of the probability, so it is for comparison.
     """
@@ -93,7 +90,7 @@ def renormalised_inclusion(regression: Regression, prior: Prior, record: RunReco
     models = Sample(table, np.full(len(table), log_tau))
     # Where not all can be scored, an even spread over the distinct models stands for them.
     models = models.take(affordable(models, regression.dataset.n))
-    log_mass = _log_prior(regression, prior, models.size)
+    log_mass = prior.model_prior(regression.dataset).log_probabilities(models.members)
     for part in conditionals(regression, prior.coefficients, models):
         log_mass[part.rows] += part.log_likelihood
     weight = np.exp(log_mass - np.logaddexp.reduce(log_mass))
@@ -108,9 +105,5 @@ def _commonest(models: Ints, weights: Ints | None = None) -> Ints:
 
 
 def _log_mass(regression: Regression, prior: Prior, table: Ints32) -> Floats:
-    log_prior = _log_prior(regression, prior, (table >= 0).sum(axis=1))
+    log_prior = prior.model_prior(regression.dataset).log_probabilities(table)
     return log_prior + log_bayes_factors(regression, prior, table, laplace=False)
-
-
-def _log_prior(regression: Regression, prior: Prior, size: Ints) -> Floats:
-    return prior.size_prior(regression.dataset.p).log_model_prior(int(size.max(initial=0)))[size]

@@ -12,24 +12,28 @@ from ess_core.support.arrays import Floats, Ints, Ints32
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Models with their tau. A row of `members` is in falling order, and so ends with its padding of -1."""
+    """Models with their tau and h. A row of `members` is in falling order, so its padding of -1 is last."""
 
     members: Ints32
     log_tau: Floats
+    shares: Floats | None = None  # may be left out where there is no kinship
 
     @classmethod
     def of(cls, record: RunRecord) -> "Sample":
         """In the order of time, the replicates taking turns. Empty during burn-in."""
         draws = [replicate.draws for replicate in record.replicates]
         turn = np.argsort(np.concatenate([np.arange(len(d.size)) for d in draws]), kind="stable")
-        pooled = cls(stack_models([d.members for d in draws]), np.concatenate([d.log_tau for d in draws]))
+        log_tau = np.concatenate([d.log_tau for d in draws])
+        pooled = cls(stack_models([d.members for d in draws]), log_tau, record.background_shares)
         return pooled.take(turn if record.kept else turn[:0])
 
     def __len__(self) -> int:
         return len(self.members)
 
     def take(self, rows: Ints | slice) -> "Sample":
-        return Sample(self.members[rows], self.log_tau[rows])
+        return Sample(
+            self.members[rows], self.log_tau[rows], None if self.shares is None else self.shares[rows]
+        )
 
     @cached_property
     def size(self) -> Ints:

@@ -52,6 +52,8 @@ def _summary(result: Result) -> dict[str, Any]:
         "signals": len(analysis_of(result).signals),
         "mean_model_size": analysis_of(result).mean_model_size,
         "median_model": result.median_model,
+        "background_share": result.background_share,
+        "background_share_interval": result.background_share_interval,
         "verdict": result.verdict,
         "verdict_reason": result.verdict_reason,
         "concerns": result.concerns,

@@ -10,32 +10,25 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ess_core.data.dataset import Dataset
 from ess_core.diagnostics.verdict import Diagnosis, SearchStatus
-from ess_core.model.priors.prior import Prior
 from ess_core.posterior import evidence
 from ess_core.posterior.analysis import Analysis
 from ess_core.results import tables
+from ess_core.results.inference_data import to_arviz
+from ess_core.results.run_file.contents import StoredRun
+from ess_core.results.run_file.saving import write_run
 from ess_core.results.summary import summarise
-from ess_core.sampling.records import RunRecord, StopReason
-from ess_core.sampling.settings import Settings
 from ess_core.support.atomic import replacing
 from ess_core.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class Result(StoredRun):
     """What `fit` and `load` return. Each part is worked out when it is first asked for.
 
     docs/api.md lists what is public: all but the constructor, `record`, `state` and `diagnosis`.
     """
 
-    dataset: Dataset = field(repr=False)
-    prior: Prior
-    settings: Settings
-    record: RunRecord = field(repr=False)
-    stop_reason: StopReason
-    state: dict[str, np.ndarray] = field(repr=False)
     diagnosis: Diagnosis = field(init=False, repr=False)
     # Spares working it out again. Not a field, or `replace` would hand it on to a result of other draws.
     _diagnosed: InitVar[Diagnosis | None] = None
@@ -97,6 +90,18 @@ class Result:
         """The posterior probability of each number of predictors."""
         return tables.model_size(self._analysis)["probability"]
 
+    @property
+    def background_share(self) -> float | None:
+        """The posterior mean of h: the share of the unexplained variance that follows kinship, if any."""
+        share = self._analysis.background_share
+        return None if share is None else share[0]
+
+    @property
+    def background_share_interval(self) -> tuple[float, float] | None:
+        """The 95% interval of h. None without kinship."""
+        share = self._analysis.background_share
+        return None if share is None else share[1:]
+
     def predict(self, X: ArrayLike | None = None, covariates: ArrayLike | None = None) -> pd.Series:
         """The expected response of new samples, averaged over models. Without `X`, the fitted values.
 
@@ -129,14 +134,10 @@ class Result:
 
     def to_arviz(self) -> Any:
         """The draws as an xarray DataTree. Needs the `arviz` extra."""
-        from ess_core.results.inference_data import to_arviz
-
         return to_arviz(self)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a .ess file, which `ess_core.load` and the dashboard reopen."""
-        from ess_core.results.run_file.saving import write_run  # which imports this module
-
         with replacing(Path(path).expanduser(), durable=True) as file:
             write_run(self, file)
 

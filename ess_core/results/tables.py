@@ -12,6 +12,8 @@ from ess_core.posterior.regions import region
 from ess_core.results.summary import caution
 from ess_core.support.arrays import Floats, Ints
 
+VARIANCE_COLUMNS = ("variance_explained", "variance_explained_lower_95", "variance_explained_upper_95")
+
 
 def predictor_index(dataset: Dataset) -> pd.Index:
     return dataset.predictors.names.rename("predictor")
@@ -47,6 +49,7 @@ def signals(analysis: Analysis, verdict: Verdict) -> pd.DataFrame:
         "lead_maf": np.array([known.minor_allele_frequency for known in facts]),
         "lead_carriers": pd.array([known.carriers for known in facts], dtype="Int64"),
         "lead_missing": np.array([known.missing_share for known in facts]),
+        **dict(zip(VARIANCE_COLUMNS, analysis.variance_explained.T, strict=True)),
     }
     return pd.DataFrame(columns, pd.RangeIndex(1, len(found) + 1, name="set"))
 
@@ -59,7 +62,9 @@ def credible_sets(analysis: Analysis, verdict: Verdict) -> pd.DataFrame:
         "pip": analysis.inclusion[members],
         **_places(analysis.dataset, members),
     }
-    sets = signals(analysis, verdict).drop(columns=["lead_pip", "lead_maf", "lead_carriers", "lead_missing"])
+    sets = signals(analysis, verdict).drop(
+        columns=["lead_pip", "lead_maf", "lead_carriers", "lead_missing", *VARIANCE_COLUMNS]
+    )
     sets = sets.rename(columns={"probability": "set_probability", "size": "set_size"})
     return pd.DataFrame(columns).join(sets, on="set")
 

@@ -198,5 +198,5 @@ class Run:
         )
         first = sampler.replicates[0]
         self._snapshot = Snapshot(
-            self._progress, first.logbook.trace(sampler.sweep), first.tally(), sampler.inclusion()
+            self._progress, first.recorder.trace(sampler.sweep), first.tally(), sampler.inclusion()
         )

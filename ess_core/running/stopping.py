@@ -25,7 +25,7 @@ def check(sampler: Sampler) -> tuple[StopReason | None, float, Diagnosis | None]
     A run stops as "precise" or "stuck" only if its verdict is "converged" or "stuck".
     """
     settings, kept = sampler.settings, sampler.kept
-    batches = [r.logbook.batch_means[: r.logbook.finished_batches()] for r in sampler.replicates]
+    batches = [r.recorder.batch_means[: r.recorder.finished_batches()] for r in sampler.replicates]
     error = float(batch_error(batches, batch_length(kept), kept).max())
     may_give_up = kept >= (_PATIENCE if settings.chains > 1 else _PATIENCE_WITH_ONE_CHAIN)
     if error >= settings.tolerance and not may_give_up:

@@ -1,16 +1,25 @@
 """Make the kernel's structures for a problem."""
 
+from typing import Any
+
 import numpy as np
 
+from ess_core.data.dataset import Dataset
 from ess_core.kernel import population as kernel
-from ess_core.kernel.chain import Chain
-from ess_core.kernel.design import Design, summarise
-from ess_core.kernel.full_scan import Residuals
-from ess_core.kernel.move_counter import JOURNAL_COLUMNS, TAU, MoveCounter
+from ess_core.kernel.factor import Chain, Residuals
+from ess_core.kernel.model_prior import PriorTable
+from ess_core.kernel.move_counter import STEP_LOG_COLUMNS, MoveCounter
+from ess_core.kernel.products.design import Background, Design, summarise
+from ess_core.kernel.responses.joint import SCAN_BLOCK
 from ess_core.kernel.runtime.random import Stream
+from ess_core.kernel.variants import Variant, variant_for
 from ess_core.model.products.regression import B_SIGMA, DEPENDENT
 from ess_core.sampling.gram import is_small, whole_gram
 from ess_core.sampling.problem import Problem
+from ess_core.sampling.settings import STEPS
+
+# A random walk does best with steps of this many posterior standard deviations. Many are made shorter.
+_SHARE_STEP = 4.0
 
 _TAU_KINDS = {
     "fixed": kernel.FIXED,
@@ -20,64 +29,122 @@ _TAU_KINDS = {
 }
 
 
+def variant_of(dataset: Dataset) -> Variant:
+    return variant_for(dataset.kinship is not None, dataset.q > 1)
+
+
 def new_designs(problem: Problem, count: int) -> list[Design]:
     """They share everything that is only read."""
-    regression, n, p = problem.regression, problem.dataset.n, problem.dataset.p
-    whole = is_small(n, p)
-    slots = p if whole else problem.gram_columns
-    shared = {
-        "p": p,
-        "rows": problem.dataset.predictors.unit,
-        "loadings": np.empty((p, regression.basis.shape[1])),
-        "xx": np.empty(p),
-        "xy": np.empty(p),
+    regression, model_prior = problem.regression, problem.model_prior
+    common = {
+        "p": problem.dataset.p,
+        "q": problem.dataset.q,
         "dof": regression.dof,
-        "yy": np.square(regression.y).sum(),
+        "sample_squares": problem.dataset.n - 1,
+        "yy": (regression.responses[:, None] * regression.responses).sum(axis=-1),
         "offset": 2 * B_SIGMA,
         "exponent": regression.exponent,
         "is_g_prior": problem.prior.coefficients == "g",
         "dependent": DEPENDENT,
-        "log_prior": np.append(problem.size_prior.log_model_prior(problem.cap), -np.inf),
+        "prior": PriorTable(
+            by_size=np.append(model_prior.by_size(problem.cap), -np.inf), log_weights=model_prior.log_weights
+        ),
         "cap": problem.cap,
     }
+    if problem.dataset.kinship is None:
+        return _independent_designs(problem, count, common)
+    return [_kinship_design(problem, common) for _ in range(count)]
+
+
+def _independent_designs(problem: Problem, count: int, common: dict[str, Any]) -> list[Design]:
+    dataset, regression, p = problem.dataset, problem.regression, problem.dataset.p
+    whole = is_small(dataset.n, p)
+    products = {
+        "rows": dataset.predictors.unit,
+        "responses": regression.responses,
+        "loadings": np.empty((p, regression.basis.shape[1])),
+        "xx": np.empty(p),
+        "xy": np.empty((dataset.q, p)),
+    }
     designs = [
-        Design(
-            **shared,
-            columns=np.empty((0 if whole else slots, p)),
-            slot_of=np.arange(p, dtype=np.int32) if whole else np.full(p, -1, np.int32),
-            held=np.arange(p) if whole else np.full(slots, -1),
-            last_used=np.zeros(slots, np.int64),
-            missing=np.zeros(slots, np.int64),
-        )
+        Design(**common, **products, **_empty_cache(0 if whole else problem.gram_columns, p))
         for _ in range(count)
     ]
-    summarise(designs[0], regression.y, np.ascontiguousarray(regression.basis.T))
+    summarise(designs[0], np.ascontiguousarray(regression.basis.T))
     if whole:
-        columns = whole_gram(problem.dataset.predictors, designs[0].loadings)
+        columns = whole_gram(dataset.predictors, designs[0].loadings)
         for design in designs:
-            design.columns = columns
+            design.columns, design.slot_of, design.held = columns, np.arange(p, dtype=np.int32), np.arange(p)
+            design.last_used = np.zeros(p, np.int64)
     return designs
 
 
-def new_chain(cap: int, walker: int = 0) -> Chain:
-    vectors = {name: np.zeros(cap) for name in ("inverse_pivots", "z", "coordinates", "direction")}
-    return Chain(members=np.zeros(cap, np.int64), factor=np.zeros((cap, cap)), walker=walker, **vectors)
+def _kinship_design(problem: Problem, common: dict[str, Any]) -> Design:
+    dataset, regression, rotation = problem.dataset, problem.regression, problem.regression.rotation
+    assert rotation is not None
+    return variant_of(dataset).design(
+        **common,
+        **_empty_cache(min(problem.gram_columns, problem.cap + 1), dataset.p),
+        rows=rotation.rows_of(dataset.predictors),
+        responses=regression.rotated_responses,
+        loadings=np.empty((dataset.p, 0)),
+        xx=np.empty(dataset.p),
+        xy=np.empty((dataset.q, dataset.p)),
+        eigenvalues=rotation.eigenvalues,
+        share_step=_SHARE_STEP * rotation.share_error(dataset.q),
+        scan_precisions=np.empty(regression.dof),
+        weighted_row=np.empty(regression.dof),
+    )
 
 
-def new_residuals(p: int) -> Residuals:
-    return Residuals(**{name: np.empty(p) for name in ("lengths", "products", "along", "scores")})
+def _empty_cache(slots: int, p: int) -> dict[str, np.ndarray]:
+    return {
+        "columns": np.empty((slots, p)),
+        "slot_of": np.full(p, -1, np.int32),
+        "held": np.full(slots, -1),
+        "last_used": np.zeros(slots, np.int64),
+        "missing": np.zeros(slots, np.int64),
+    }
+
+
+def new_chain(problem: Problem, walker: int = 0) -> Chain:
+    cap, q = problem.cap, problem.dataset.q
+    rotated_samples = 0 if problem.dataset.kinship is None else problem.regression.dof
+    fields = {name: np.zeros(cap) for name in ("inverse_pivots", "z", "coordinates", "direction")}
+    if q > 1:
+        fields |= {name: np.zeros((q, q)) for name in ("fit", "misfit_factor", "trial_factor")}
+        fields |= {name: np.zeros(q) for name in ("lost", "leaving", "entering")} | {"z": np.zeros((q, cap))}
+    return variant_of(problem.dataset).chain(
+        members=np.zeros(cap, np.int64),
+        factor=np.zeros((cap, cap)),
+        background=Background(precisions=np.zeros(rotated_samples), yy=np.zeros((q, q))),
+        walker=walker,
+        **fields,
+    )
+
+
+def new_residuals(dataset: Dataset) -> Residuals:
+    p, q = dataset.p, dataset.q
+    fields = {name: np.empty(p) for name in ("lengths", "products", "along", "scores")}
+    if q > 1:
+        fields |= {
+            "products": np.empty((q, p)),
+            "fit": np.empty((q, q)),
+            "whitened": np.empty((q, SCAN_BLOCK)),
+        }
+    return variant_of(dataset).residuals(**fields)
 
 
 def new_move_counter(rungs: int) -> MoveCounter:
     return MoveCounter(
-        proposed=np.zeros((TAU + 1, rungs), np.int64),
-        accepted=np.zeros((TAU + 1, rungs), np.int64),
+        proposed=np.zeros((len(STEPS), rungs), np.int64),
+        accepted=np.zeros((len(STEPS), rungs), np.int64),
         swaps_proposed=np.zeros((rungs, rungs), np.int64),
         swaps_accepted=np.zeros((rungs, rungs), np.int64),
         swap_chances=np.zeros(rungs - 1),
         heading=np.zeros(rungs, np.int64),
-        journal=np.zeros((0, len(JOURNAL_COLUMNS)), np.int64),
-        journal_log_chances=np.zeros(0),
+        step_log=np.zeros((0, len(STEP_LOG_COLUMNS)), np.int64),
+        step_log_chances=np.zeros(0),
     )
 
 
@@ -85,20 +152,20 @@ def new_population(
     problem: Problem,
     design: Design,
     plan: kernel.SweepPlan,
-    tickets: kernel.ProposalTable,
-    pair_tickets: kernel.PairTable,
+    newcomers: kernel.ProposalTable,
+    pairs: kernel.PairTable,
     bits: np.random.BitGenerator,
 ) -> kernel.Population:
     """Its chains have yet to be placed."""
     scheme, rungs = problem.settings.scheme, problem.settings.chains
     slots = rungs + kernel.SPARE_CHAINS
-    return kernel.Population(
+    return variant_of(problem.dataset).population(
         design=design,
         plan=plan,
         stream=Stream(bits),
-        ledger=new_move_counter(rungs),
-        tickets=tickets,
-        pair_tickets=pair_tickets,
+        counter=new_move_counter(rungs),
+        newcomers=newcomers,
+        pairs=pairs,
         tau_walk=kernel.TauWalk(
             kind=_TAU_KINDS[problem.tau_prior.kind],
             parameter=problem.tau_prior.value,
@@ -109,9 +176,9 @@ def new_population(
         ),
         rungs=rungs,
         betas=scheme.ladder_ratio ** -np.arange(rungs, dtype=float),
-        chains=tuple(new_chain(problem.cap, walker) for walker in range(slots)),
+        chains=tuple(new_chain(problem, walker) for walker in range(slots)),
         chain_index=np.arange(slots),
-        residuals=new_residuals(design.p),
+        residuals=new_residuals(problem.dataset),
         sites=np.zeros(4 * problem.cap + 2, np.int64),
         weights=np.zeros(rungs * rungs),
     )

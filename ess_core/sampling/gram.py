@@ -6,6 +6,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ess_core.data.dataset import Predictors
+from ess_core.kernel.products.design import Design
+from ess_core.kernel.products.kinship import KinshipDesign
 from ess_core.support.arrays import Floats
 
 # Up to these sizes BLAS makes all of it sooner than the chains would ask for its parts.
@@ -20,6 +22,10 @@ _lock = threading.Lock()
 
 def is_small(n: int, p: int) -> bool:
     return p <= MOST_PREDICTORS and n * p * p <= _MOST_FLOPS
+
+
+def holds_whole_gram(design: Design) -> bool:
+    return len(design.columns) == design.p and not isinstance(design, KinshipDesign)
 
 
 def whole_gram(predictors: Predictors, loadings: Floats) -> Floats:

@@ -6,12 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ess_core.kernel.chain import Chain, place
-from ess_core.kernel.design import Design
-from ess_core.kernel.full_scan import Residuals, score_neighbours
+from ess_core.kernel.chain import place
+from ess_core.kernel.factor import Chain, Residuals
+from ess_core.kernel.full_scan import score_neighbours
+from ess_core.kernel.model_prior import log_prior
+from ess_core.kernel.products.design import Design
 from ess_core.sampling.allocation import new_chain, new_designs, new_residuals
 from ess_core.sampling.problem import Problem
-from ess_core.support.arrays import Floats
+from ess_core.support.arrays import Floats, Ints
 
 
 class Neighbourhood:
@@ -23,15 +25,15 @@ class Neighbourhood:
     @classmethod
     def of(cls, problem: Problem) -> "Neighbourhood":
         """With a chain of its own, to be moved about with `go_to`."""
-        return cls(new_designs(problem, 1)[0], new_chain(problem.cap), new_residuals(problem.dataset.p))
+        return cls(new_designs(problem, 1)[0], new_chain(problem), new_residuals(problem.dataset))
 
-    def go_to(self, members: ArrayLike, tau: float) -> float:
+    def go_to(self, members: ArrayLike, tau: float, share: float = 0.0) -> float:
         """Returns the model's own score."""
         chosen = np.array(members, dtype=np.int64)
         if len(chosen) > self.design.cap or not all(0 <= j < self.design.p for j in chosen.tolist()):
             raise ValueError(f"There is no model {chosen} within the cap.")
-        place(self.design, self.chain, chosen, math.log(tau))
-        return self.chain.log_likelihood + self.design.log_prior[self.chain.size]
+        place(self.design, self.chain, chosen, math.log(tau), share)
+        return self.chain.log_likelihood + log_prior(self.design.prior, chosen, len(chosen))
 
     def scores(self) -> Iterator[tuple[int, float, Floats]]:
         """First for the model itself, then for the model without each member in turn, yields: that member
@@ -39,8 +41,22 @@ class Neighbourhood:
 
         Additions that are impossible score minus infinity. Adding back the member gives the model itself.
         """
-        log_prior, size = self.design.log_prior, self.chain.size
-        for position in range(-1, size):
+        members = self.chain.members[: self.chain.size]
+        for position in range(-1, len(members)):
             base = score_neighbours(self.design, self.chain, self.residuals, position)
-            member, base_size = (int(self.chain.members[position]), size - 1) if position >= 0 else (-1, size)
-            yield member, base + log_prior[base_size], self.residuals.scores + log_prior[base_size + 1]
+            member, rest = (
+                (int(members[position]), np.delete(members, position)) if position >= 0 else (-1, members)
+            )
+            yield (
+                member,
+                base + log_prior(self.design.prior, rest, len(rest)),
+                self.residuals.scores + self.log_priors_with(rest, np.s_[:]),
+            )
+
+    def log_priors_with(self, members: Ints, *newcomers: Ints | slice) -> Floats | float:
+        """The log priors of many models. Each has the members, and one predictor from each of `newcomers`."""
+        by_size, log_weights = self.design.prior.by_size, self.design.prior.log_weights
+        result = by_size[len(members) + len(newcomers)]
+        if len(log_weights):
+            result += log_weights[members].sum() + sum(log_weights[each] for each in newcomers)
+        return result

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ess_core.data.dataset import Dataset
+from ess_core.model.priors.models import ModelPrior
 from ess_core.model.priors.prior import Prior
 from ess_core.model.priors.size import SizePrior
 from ess_core.model.priors.tau import TauPrior
@@ -31,12 +32,13 @@ class Problem:
     settings: Settings
     regression: Regression
     tau_prior: TauPrior
-    size_prior: SizePrior
+    model_prior: ModelPrior
     cap: int
 
     @classmethod
     def of(cls, dataset: Dataset, prior: Prior, settings: Settings) -> "Problem":
-        size_prior = prior.size_prior(dataset.p)
+        model_prior = prior.model_prior(dataset)
+        size_prior = model_prior.size
         cap = min(dataset.p, settings.max_size or _default_cap(dataset.n, size_prior))
         if size_prior.mean > cap:
             raise InputError(
@@ -45,7 +47,7 @@ class Problem:
                 "max_size",
             )
         problem = cls(
-            dataset, prior, settings, Regression.of(dataset), prior.tau_prior(dataset.n), size_prior, cap
+            dataset, prior, settings, Regression.of(dataset), prior.tau_prior(dataset.n), model_prior, cap
         )
         needed, available = problem.bytes_needed, free_memory()
         if needed > available:
@@ -58,6 +60,10 @@ class Problem:
         return problem
 
     @property
+    def size_prior(self) -> SizePrior:
+        return self.model_prior.size
+
+    @property
     def gram_columns(self) -> int:
         """How many columns of X'X a replicate may hold."""
         p = self.dataset.p
@@ -67,7 +73,7 @@ class Problem:
     def bytes_needed(self) -> int:
         """At most, with one copy of the record."""
         chains = self.settings.chains
-        by_predictor = 8 * (self.gram_columns + 12) + 3 * 4 * BATCHES
+        by_predictor = 8 * (self.gram_columns + 10 + 2 * self.dataset.q) + 3 * 4 * BATCHES
         tables = 3 * (4 * self.cap * (DRAW_ROWS + VISITED_ROWS) + 100 * TRACE_ROWS * chains)
         return self.settings.replicates * (
             by_predictor * self.dataset.p + tables + 8 * (chains + 2) * self.cap**2

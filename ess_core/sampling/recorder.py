@@ -8,6 +8,7 @@ from ess_core.sampling.records import Draws, Trace, VisitedModels
 from ess_core.support.arrays import Floats, Ints, Ints32
 
 FIRST_BATCH_LENGTH = 32
+_BY_DRAW = ("size", "log_tau", "background_share", "log_posterior", "r_squared")
 _LOWS = slice(kernel.LOG_POSTERIOR_LOW, kernel.SIZE_LOW + 1)
 _HIGHS = slice(kernel.LOG_POSTERIOR_HIGH, kernel.SIZE_HIGH + 1)
 
@@ -19,7 +20,7 @@ def batch_length(kept: int) -> int:
 
 class Recorder:
     def __init__(self, p: int, rungs: int, cap: int) -> None:
-        self.recorder = kernel.RecordBuffers(
+        self.buffers = kernel.RecordBuffers(
             trace=np.zeros((TRACE_ROWS, rungs, kernel.TRACE_COLUMNS)),
             inclusion_sums=np.zeros(p),
             size_counts=np.zeros(cap + 1, np.int64),
@@ -33,41 +34,40 @@ class Recorder:
 
     def room(self, sweep: int, burning_in: bool) -> int:
         """How many sweeps may pass before `tidy` must be called."""
-        recorder = self.recorder
-        length = batch_length(recorder.kept)
+        buffers = self.buffers
+        length = batch_length(buffers.kept)
         room = min(
-            (TRACE_ROWS << recorder.trace_doublings) - sweep,
-            (DRAW_ROWS << recorder.draw_doublings) - recorder.kept,
+            (TRACE_ROWS << buffers.trace_doublings) - sweep,
+            (DRAW_ROWS << buffers.draw_doublings) - buffers.kept,
         )
-        return room if burning_in else min(room, length - recorder.kept % length)
+        return room if burning_in else min(room, length - buffers.kept % length)
 
     def tidy(self, sweep: int, burning_in: bool) -> None:
         """Call once after each stretch of sweeps."""
-        recorder = self.recorder
-        if sweep == TRACE_ROWS << recorder.trace_doublings:
-            earlier, later = recorder.trace[0::2], recorder.trace[1::2].copy()
+        buffers = self.buffers
+        if sweep == TRACE_ROWS << buffers.trace_doublings:
+            earlier, later = buffers.trace[0::2], buffers.trace[1::2].copy()
             np.minimum(earlier[..., _LOWS], later[..., _LOWS], out=later[..., _LOWS])
             np.maximum(earlier[..., _HIGHS], later[..., _HIGHS], out=later[..., _HIGHS])
-            recorder.trace[: len(later)] = later
-            recorder.trace_doublings += 1
-        if recorder.kept == DRAW_ROWS << recorder.draw_doublings:
-            width = recorder.draws.size.max()
-            for column in recorder.draws.contents().values():
-                used = column[:, :width] if column.ndim == 2 else column
-                used[: DRAW_ROWS // 2] = used[1::2]
-            recorder.draw_doublings += 1
-        length = batch_length(recorder.kept - 1)
-        if not burning_in and recorder.kept % length == 0:
-            self._close_batch(recorder.kept // length - 1)
+            buffers.trace[: len(later)] = later
+            buffers.trace_doublings += 1
+        if buffers.kept == DRAW_ROWS << buffers.draw_doublings:
+            draws = buffers.draws
+            for column in (draws.members[:, : draws.size.max()], *(getattr(draws, n) for n in _BY_DRAW)):
+                column[: DRAW_ROWS // 2] = column[1::2]
+            buffers.draw_doublings += 1
+        length = batch_length(buffers.kept - 1)
+        if not burning_in and buffers.kept % length == 0:
+            self._close_batch(buffers.kept // length - 1)
 
     def _close_batch(self, row: int) -> None:
-        recorder, means, weights = self.recorder, self.batch_means, self.batch_weights
+        buffers, means, weights = self.buffers, self.batch_means, self.batch_weights
         means[row], weights[row] = (
-            recorder.inclusion_sums / recorder.inclusion_weight,
-            recorder.inclusion_weight,
+            buffers.inclusion_sums / buffers.inclusion_weight,
+            buffers.inclusion_weight,
         )
-        self.finished_sums += recorder.inclusion_sums
-        recorder.inclusion_sums[:], recorder.inclusion_weight = 0, 0
+        self.finished_sums += buffers.inclusion_sums
+        buffers.inclusion_sums[:], buffers.inclusion_weight = 0, 0
         if row == BATCHES - 1:
             for pair in range(BATCHES // 2):
                 first, second = weights[2 * pair : 2 * pair + 2].tolist()
@@ -76,33 +76,33 @@ class Recorder:
             weights[BATCHES // 2 :] = 0
 
     def forget_burn_in(self) -> None:
-        recorder = self.recorder
-        recorder.kept = recorder.draw_doublings = 0
-        recorder.inclusion_weight = recorder.log_tau_sum = 0
-        for array in (recorder.inclusion_sums, recorder.size_counts, recorder.visits):
+        buffers = self.buffers
+        buffers.kept = buffers.draw_doublings = 0
+        buffers.inclusion_weight = buffers.log_tau_sum = 0
+        for array in (buffers.inclusion_sums, buffers.size_counts, buffers.visits):
             array[:] = 0
 
     def inclusion(self) -> Floats:
-        weight = self.batch_weights.sum() + self.recorder.inclusion_weight
+        weight = self.batch_weights.sum() + self.buffers.inclusion_weight
         # A Rao-Blackwellised sum over members can pass one by a hair.
-        return np.minimum((self.finished_sums + self.recorder.inclusion_sums) / max(weight, 1), 1)
+        return np.minimum((self.finished_sums + self.buffers.inclusion_sums) / max(weight, 1), 1)
 
     def mean_size(self) -> float:
-        counts = self.recorder.size_counts
+        counts = self.buffers.size_counts
         return float(counts @ np.arange(len(counts)) / max(int(counts.sum()), 1))
 
     def recent_sizes(self, sweep: int, sweeps: int) -> Floats:
         """Each rung's mean size over about the last `sweeps`."""
-        doublings = self.recorder.trace_doublings
+        doublings = self.buffers.trace_doublings
         rows = slice((sweep - sweeps) >> doublings, ((sweep - 1) >> doublings) + 1)
-        return self.recorder.trace[rows, :, kernel.SIZE].mean(axis=0)
+        return self.buffers.trace[rows, :, kernel.SIZE].mean(axis=0)
 
     def finished_batches(self) -> int:
         return int(np.count_nonzero(self.batch_weights))
 
     def trace(self, sweep: int) -> Trace:
-        stride = 1 << self.recorder.trace_doublings
-        column = self.recorder.trace[: sweep // stride].transpose(2, 0, 1).copy()
+        stride = 1 << self.buffers.trace_doublings
+        column = self.buffers.trace[: sweep // stride].transpose(2, 0, 1).copy()
         return Trace(
             stride=stride,
             sweep=np.arange(stride, sweep + 1, stride),
@@ -117,31 +117,30 @@ class Recorder:
             log_posterior_high=column[kernel.LOG_POSTERIOR_HIGH],
             size_low=column[kernel.SIZE_LOW],
             size_high=column[kernel.SIZE_HIGH],
+            background_share=column[kernel.BACKGROUND_SHARE],
         )
 
     def draws(self) -> Draws:
-        table, doublings = self.recorder.draws, self.recorder.draw_doublings
-        rows = np.arange(self.recorder.kept >> doublings)
-        scalars = {
-            name: getattr(table, name)[rows] for name in ("size", "log_tau", "log_posterior", "r_squared")
-        }
+        table, doublings = self.buffers.draws, self.buffers.draw_doublings
+        rows = np.arange(self.buffers.kept >> doublings)
+        scalars = {name: getattr(table, name)[rows] for name in _BY_DRAW}
         return Draws(stride=1 << doublings, members=_padded_members(table, rows), **scalars)
 
     def models(self) -> VisitedModels:
         """The best first."""
-        recorder, table = self.recorder, self.recorder.visited
-        rows = np.flatnonzero(recorder.visits)
+        buffers, table = self.buffers, self.buffers.visited
+        rows = np.flatnonzero(buffers.visits)
         rows = rows[np.argsort(-table.log_posterior[rows], kind="stable")]
         return VisitedModels(
             members=_padded_members(table, rows),
-            visits=recorder.visits[rows],
-            first_sweep=recorder.first_sweep[rows],
+            visits=buffers.visits[rows],
+            first_sweep=buffers.first_sweep[rows],
             **{name: getattr(table, name)[rows] for name in ("size", "log_posterior", "r_squared")},
         )
 
 
 def _new_table(rows: int, cap: int) -> kernel.ModelTable:
-    scalars = {name: np.zeros(rows) for name in ("log_tau", "log_posterior", "r_squared")}
+    scalars = {name: np.zeros(rows) for name in _BY_DRAW[1:]}
     return kernel.ModelTable(
         members=np.zeros((rows, cap), np.int32), size=np.zeros(rows, np.int64), **scalars
     )

@@ -32,6 +32,7 @@ class Trace:
     log_posterior_high: Floats
     size_low: Floats
     size_high: Floats
+    background_share: Floats  # zero without kinship
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class Draws:
     log_tau: Floats
     log_posterior: Floats
     r_squared: Floats  # the paper's: 1 - S / y'y, so with shrinkage
+    background_share: Floats  # zero without kinship
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ class VisitedModels:
 class MoveCounts:
     """Counts since the end of burn-in; during burn-in, since the start."""
 
-    proposed: dict[str, Ints]  # by move (the keys of MOVES, and "tau"), then by rung (the colder of a pair)
+    proposed: dict[str, Ints]  # by move (the keys of STEPS), then by rung (the colder of a pair)
     accepted: dict[str, Ints]
     swaps_proposed: Ints  # rung × rung, the colder first
     swaps_accepted: Ints
@@ -100,6 +102,16 @@ class RunRecord:
     @property
     def inclusion(self) -> Floats:
         return np.mean([replicate.inclusion for replicate in self.replicates], axis=0)
+
+    @property
+    def background_shares(self) -> Floats:
+        """The draws of h from all replicates."""
+        return np.concatenate([replicate.draws.background_share for replicate in self.replicates])
+
+    @property
+    def mean_background_share(self) -> float:
+        shares = self.background_shares
+        return float(shares.mean()) if len(shares) else 0.0
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,7 @@ class Sampler:
         )
         self.threads = min(settings.replicates, threads or usable_cores())
         self.burn_in = first_burn_in(settings)
-        warm_up()
+        warm_up(dataset)
         started = time.perf_counter()
         seeds = np.random.SeedSequence(settings.seed).spawn(settings.replicates)
         designs = new_designs(self.problem, settings.replicates)
@@ -76,7 +76,7 @@ class Sampler:
                 list(pool.map(lambda replicate: replicate.advance(sweeps), self.replicates))
 
     def _finish_burn_in(self) -> None:
-        traces = [replicate.logbook.trace(self.sweep) for replicate in self.replicates]
+        traces = [replicate.recorder.trace(self.sweep) for replicate in self.replicates]
         if should_double(self.settings, self.burn_in, traces):
             self.burn_in *= 2
             return
@@ -84,7 +84,7 @@ class Sampler:
             replicate.end_burn_in()
 
     def inclusion(self) -> Floats:
-        return np.mean([replicate.logbook.inclusion() for replicate in self.replicates], axis=0)
+        return np.mean([replicate.recorder.inclusion() for replicate in self.replicates], axis=0)
 
     def record(self) -> RunRecord:
         replicates = tuple(replicate.record() for replicate in self.replicates)

@@ -1,6 +1,7 @@
 """A replicate as named plain arrays, from which it goes on exactly as if it had never stopped.
 
-The names are part of the .ess format. Each array is cut to the part in use, and goes back into that corner.
+The saved names are part of the .ess format, and are all listed here. A new one needs a migration. Each
+array is cut to the part in use, and goes back into that corner.
 """
 
 from collections.abc import Iterator, Mapping
@@ -8,32 +9,58 @@ from typing import Any
 
 import numpy as np
 
-from ess_core.kernel.runtime.struct import Struct
 from ess_core.sampling.replicate import Replicate
 
 SavedState = dict[str, np.ndarray]
 
-_PARTS = ("plan", "ledger", "tickets", "pair_tickets", "tau_walk")
-_NOT_SAVED = {
-    *("coordinates", "direction", "sites", "weights"),  # scratch space
-    *("journal", "journal_log_chances", "journal_length"),
-    *("crossovers", "exchanges"),  # follow from the settings
-}
+_CHAIN = (
+    "size rank members factor inverse_pivots z fit log_det log_likelihood log_tau ridge shrink penalty walker"
+)
+_MODEL_TABLE = "members size log_tau log_posterior r_squared"
+_PLAN = (
+    "fast_scan mc3 local_share informed_cold informed_hot gibbs_interval replace_interval replace_weight "
+    "linked_pairs crossover_share"
+)
+_COUNTER = "proposed accepted swaps_proposed swaps_accepted swap_chances evaluations round_trips heading"
+_BUFFERS = (
+    "trace trace_doublings kept inclusion_sums inclusion_weight size_counts log_tau_sum draw_doublings keys "
+    "visits first_sweep"
+)
+_SAVED_AS = {"tickets.entries": "tickets.holders"}
+
+
+def _groups(replicate: Replicate) -> Iterator[tuple[str, Any, str]]:
+    """Yield the prefix of some saved names, the object that holds them, and its attributes."""
+    population, buffers, dataset = replicate.population, replicate.recorder.buffers, replicate.problem.dataset
+    yield "population.", population, "sweep rungs betas chain_index"
+    yield "plan.", population.plan, _PLAN
+    yield "ledger.", population.counter, _COUNTER
+    yield "tickets.", population.newcomers, "entries uniform_share log_chances"
+    yield "pair_tickets.", population.pairs, "keys count"
+    yield (
+        "tau_walk.",
+        population.tau_walk,
+        "kind parameter shared largest_adaptation log_sd batch_accepted acceptance",
+    )
+    yield "recorder.", buffers, _BUFFERS
+    yield "draws.", buffers.draws, _MODEL_TABLE
+    yield "visited.", buffers.visited, _MODEL_TABLE
+    yield "", replicate.recorder, "finished_sums batch_means batch_weights"
+    yield "", replicate.tuner, "promise rejection_counts geometric_step"
+    if dataset.kinship is not None:
+        yield "draws.", buffers.draws, "background_share"
+    for index, chain in enumerate(population.chains):
+        yield f"chain{index}.", chain, _CHAIN
+        if dataset.q > 1:
+            yield f"chain{index}.", chain, "misfit_factor log_misfit"
+        if dataset.kinship is not None:
+            yield f"chain{index}.background.", chain.background, "share precisions yy log_volume"
 
 
 def _fields(replicate: Replicate) -> Iterator[tuple[str, Any, str]]:
-    """The saved name, the object and its attribute."""
-    population, recorder = replicate.population, replicate.logbook.recorder
-    structs: dict[str, Struct] = {"population": population, "recorder": recorder}
-    structs |= {name: getattr(population, name) for name in _PARTS}
-    structs |= {"draws": recorder.draws, "visited": recorder.visited}
-    structs |= {f"chain{index}": chain for index, chain in enumerate(population.chains)}
-    for prefix, struct in structs.items():
-        yield from (
-            (f"{prefix}.{name}", struct, name) for name in struct.contents() if name not in _NOT_SAVED
-        )
-    yield from ((name, replicate.logbook, name) for name in ("finished_sums", "batch_means", "batch_weights"))
-    yield from ((name, replicate.tuner, name) for name in ("promise", "rejection_counts", "geometric_step"))
+    """Yield each saved name, the object that holds it, and its attribute."""
+    for prefix, owner, names in _groups(replicate):
+        yield from ((_SAVED_AS.get(prefix + name, prefix + name), owner, name) for name in names.split())
 
 
 def _in_use(replicate: Replicate, owner: Any, name: str) -> np.ndarray:
@@ -43,7 +70,7 @@ def _in_use(replicate: Replicate, owner: Any, name: str) -> np.ndarray:
     if name == "members" and value.ndim == 2:
         return value[:, : owner.size.max()]
     if name == "batch_means":
-        return value[: replicate.logbook.finished_batches()]
+        return value[: replicate.recorder.finished_batches()]
     return value
 
 
@@ -70,9 +97,9 @@ def restore_state(replicate: Replicate, state: Mapping[str, np.ndarray]) -> None
 
 def _indices_are_safe(replicate: Replicate) -> bool:
     """The kernel checks no bounds."""
-    population, logbook, design = replicate.population, replicate.logbook, replicate.population.design
-    recorder, rungs = logbook.recorder, replicate.problem.settings.chains
-    pairs = population.pair_tickets
+    population, recorder, design = replicate.population, replicate.recorder, replicate.population.design
+    buffers, rungs = recorder.buffers, replicate.problem.settings.chains
+    pairs = population.pairs
     firsts, seconds = np.divmod(pairs.keys[: pairs.count], design.p)
 
     def within(values: Any, end: int) -> bool:
@@ -86,11 +113,11 @@ def _indices_are_safe(replicate: Replicate) -> bool:
             for chain in population.chains
         )
         and all(within(replicate.chain(rung).walker, rungs) for rung in range(rungs))
-        and within(population.tickets.holders, design.p)
+        and within(population.newcomers.entries, design.p)
         and within(pairs.count, len(pairs.keys) + 1)
         and within(firsts, design.p)
         and bool(np.all(firsts < seconds))
-        and within([recorder.trace_doublings, recorder.draw_doublings], 48)
-        and min(population.sweep, recorder.kept) >= 0
-        and logbook.room(population.sweep, burning_in=True) > 0
+        and within([buffers.trace_doublings, buffers.draw_doublings], 48)
+        and min(population.sweep, buffers.kept) >= 0
+        and recorder.room(population.sweep, burning_in=True) > 0
     )

@@ -30,6 +30,8 @@ MOVES = {
     "all-exchange": "All-exchange",
     "even-odd": "Even/odd exchange",
 }
+# The moves, and the steps that a model needs whatever the settings: the rows of a replicate's counts.
+STEPS = {**MOVES, "tau": "Random walk on log τ", "share": "Random walk on the background share h"}
 CROSSOVERS = ("one-point", "uniform", "block", "adaptive")
 EXCHANGES = ("delayed-rejection", "all-exchange", "even-odd")
 # Without one of these the model size cannot change freely, so some models are out of reach.

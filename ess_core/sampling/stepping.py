@@ -8,20 +8,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ess_core.kernel.move_counter import JOURNAL_COLUMNS, JOURNAL_PREDICTORS
+from ess_core.kernel.move_counter import STEP_LOG_COLUMNS, STEP_LOG_PREDICTORS
 from ess_core.sampling.sampler import Sampler
-from ess_core.sampling.settings import EXCHANGES, MOVES
+from ess_core.sampling.settings import EXCHANGES, STEPS
 from ess_core.support.errors import InputError
 
-_MOVE_NAMES = (*MOVES, "tau")
-_ROWS_PER_CHAIN = 4 * JOURNAL_PREDICTORS  # room for two scans, replace-one and the informed proposals
+_MOVE_NAMES = tuple(STEPS)
+_ROWS_PER_CHAIN = 4 * STEP_LOG_PREDICTORS  # room for two scans, replace-one and the informed proposals
 
 
 @dataclass(frozen=True)
 class Step:
     """One proposal. `before` and `proposed` hold a model for every rung, the cold one first."""
 
-    move: str  # a key of MOVES, or "tau"
+    move: str  # a key of STEPS
     rungs: tuple[int, ...]  # the one or two that take part, the colder first
     before: tuple[int, ...]
     proposed: tuple[int, ...]
@@ -50,24 +50,24 @@ def current_models(sampler: Sampler) -> tuple[int, ...]:
 
 def step_through(sampler: Sampler) -> list[Step]:
     """Make one sweep, exactly as `advance(1)` would, and return the first replicate's proposals in order."""
-    if sampler.dataset.p > JOURNAL_PREDICTORS:
+    if sampler.dataset.p > STEP_LOG_PREDICTORS:
         raise InputError(
-            f"Stepping needs at most {JOURNAL_PREDICTORS} predictors, not {sampler.dataset.p:,}."
+            f"Stepping needs at most {STEP_LOG_PREDICTORS} predictors, not {sampler.dataset.p:,}."
         )
     models = current_models(sampler)
-    ledger = sampler.replicates[0].population.ledger  # held, since the end of burn-in replaces it
+    counter = sampler.replicates[0].population.counter  # held, since the end of burn-in replaces it
     rows = _ROWS_PER_CHAIN * sampler.settings.chains
-    journal, log_ratios = np.empty((rows, len(JOURNAL_COLUMNS)), np.int64), np.empty(rows)
-    ledger.journal, ledger.journal_log_chances, ledger.journal_length = journal, log_ratios, 0
+    log, log_ratios = np.empty((rows, len(STEP_LOG_COLUMNS)), np.int64), np.empty(rows)
+    counter.step_log, counter.step_log_chances, counter.steps_logged = log, log_ratios, 0
     sampler.advance(1)
-    length = ledger.journal_length
-    ledger.journal, ledger.journal_length = journal[:0], 0
+    length = counter.steps_logged
+    counter.step_log, counter.steps_logged = log[:0], 0
     if length == rows:
-        raise RuntimeError("The sweep made more proposals than its journal holds.")
+        raise RuntimeError("The sweep made more proposals than its log holds.")
 
     steps = []
-    for row, log_ratio in zip(journal[:length].tolist(), log_ratios[:length].tolist(), strict=True):
-        steps.append(_replay(models, dict(zip(JOURNAL_COLUMNS, row, strict=True)), log_ratio))
+    for row, log_ratio in zip(log[:length].tolist(), log_ratios[:length].tolist(), strict=True):
+        steps.append(_replay(models, dict(zip(STEP_LOG_COLUMNS, row, strict=True)), log_ratio))
         models = steps[-1].after
     return steps
 

@@ -4,10 +4,14 @@ import ctypes
 import math
 import os
 import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from ess_core.support import cgroups
 
 _trim = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
+_blas_lock = threading.RLock()
 
 
 def usable_cores() -> int:
@@ -23,6 +27,15 @@ def free_memory() -> int:
 
     on_host, in_group = int(psutil.virtual_memory().available), cgroups.memory_left()
     return on_host if in_group is None else min(on_host, in_group)
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """BLAS and LAPACK round differently with more threads, which would change what a seed gives."""
+    from threadpoolctl import threadpool_limits
+
+    with _blas_lock, threadpool_limits(1, "blas"):
+        yield
 
 
 def give_back_memory() -> None:

@@ -7,13 +7,13 @@ from ess_core.data.frames import dataset_from_frames
 from ess_core.diagnostics.probe.landscape import Landscape
 from ess_core.examples.catalogue import EXAMPLES
 from ess_core.model.exact.enumeration import Enumeration
-from ess_core.model.likelihood import log_likelihood
 from ess_core.model.priors.prior import Prior
 from ess_core.model.products.regression import Regression
 from ess_core.running.driver import RunDriver
 from ess_core.running.fit import fit
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
+from tests.support.oracle import log_likelihood
 from tests.support.problems import AWKWARD, small_problem
 
 TWO_MODES = EXAMPLES["two-modes"]
@@ -36,7 +36,7 @@ def test_every_neighbour_has_its_plain_score(kind, coefficients):
     regression, log_prior = Regression.of(dataset), prior.size_prior(8).log_model_prior(8)
 
     def plain(model):
-        return float(log_likelihood(regression, model, 7.0, coefficients)) + log_prior[len(model)]
+        return float(log_likelihood(regression.dataset, model, 7.0, coefficients)) + log_prior[len(model)]
 
     here = Landscape(regression, prior, np.arange(8), 7.0, 8).around(np.array(members))
     outside, close = [1, 4, 5, 6, 7], {"abs": 1e-3}

@@ -36,9 +36,9 @@ def test_a_peers_burn_in_is_a_fixed_cost():
 
 
 def test_our_sampler_counts_the_sweeps_of_all_replicates(two_modes):
-    trial = Ours(OURS["tuned"]).run(two_modes, sweeps=2000, seed=1)
-    assert trial.sweeps == 2000 * OURS["tuned"].replicates
-    assert trial.inclusion.sum() == pytest.approx(two_modes.reference.sum(), abs=0.5)
+    trial = Ours(OURS["tuned"]).run(two_modes, sweeps=40_000, seed=1)
+    assert trial.sweeps == 40_000 * OURS["tuned"].replicates
+    np.testing.assert_allclose(trial.inclusion, two_modes.reference, atol=0.04)
 
 
 def test_figures_have_no_exponent_and_keep_their_zeros():

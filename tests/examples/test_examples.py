@@ -5,8 +5,8 @@ from ess_core.examples import genotypes
 from ess_core.examples.catalogue import DEFAULT_EXAMPLE, EXAMPLES, genome_wide
 from ess_core.examples.designs import MODES
 from ess_core.model.exact.enumeration import Enumeration, model_number
-from ess_core.model.likelihood import penalty_and_residual
 from ess_core.model.products.regression import Regression
+from tests.support.oracle import penalty_and_residual
 
 SHAPES = {  # samples, predictors, true effects
     "cross": (250, 800, 5),
@@ -46,7 +46,9 @@ def test_the_true_model_fits_as_well_as_the_papers_best(key, mean, sd):
     fits = []
     for seed in range(25):
         regression = Regression.of(EXAMPLES[key].dataset(seed))
-        _, residual = penalty_and_residual(regression, true_columns(regression.dataset), 1, "independent")
+        _, residual = penalty_and_residual(
+            regression.dataset, true_columns(regression.dataset), 1, "independent"
+        )
         fits.append(1 - residual / (regression.y @ regression.y))
     # Four standard errors of the difference between two means of 25.
     assert np.mean(fits) == pytest.approx(mean, abs=4 * sd * np.sqrt(2 / 25))

@@ -4,12 +4,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ess_core import Prior
-from ess_core.model.likelihood import log_likelihood
 from ess_core.sampling.neighbourhood import Neighbourhood
 from ess_core.sampling.problem import Problem
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
-from tests.support.problems import AWKWARD, small_problem
+from tests.support.oracle import log_likelihood
+from tests.support.problems import AWKWARD, small_problem, widened
 
 COEFFICIENTS = ("g", "independent")
 
@@ -31,27 +31,30 @@ def test_updated_factor_matches_a_fresh_one(kind, coefficients):
             columns = sampler.regression.columns(members) / np.sqrt(dataset.n - 1)
             gram = columns.T @ columns + chain.ridge * np.eye(chain.size)
             np.testing.assert_allclose(factor @ factor.T, gram, atol=1e-6)
-            expected = log_likelihood(sampler.regression, members, 5, coefficients)
+            expected = log_likelihood(sampler.regression.dataset, members, 5, coefficients)
             assert chain.log_likelihood == pytest.approx(expected, abs=1e-4)  # predictors have seven digits
     assert replicate.tally().accepted["informed"].sum() > 10_000
 
 
-@settings(max_examples=60)
+@settings(max_examples=120)
 @given(
     kind=st.sampled_from(AWKWARD),
+    features=st.sets(st.sampled_from(["kinship", "joint", "weights"])),
     coefficients=st.sampled_from(COEFFICIENTS),
     members=st.lists(st.integers(0, 7), unique=True, max_size=7),
     tau=st.floats(0.01, 100),
+    share=st.floats(0, 0.99),
 )
-def test_full_scan_matches_plain_linear_algebra(kind, coefficients, members, tau):
-    problem = Problem.of(small_problem(kind), Prior(coefficients=coefficients), Settings())
-    log_prior = problem.size_prior.log_model_prior(8)
+def test_full_scan_matches_plain_linear_algebra(kind, features, coefficients, members, tau, share):
+    dataset = widened(small_problem(kind), *features - ({"joint"} if kind == "wide" else set()))
+    problem = Problem.of(dataset, Prior(coefficients=coefficients), Settings())
 
     def score(model):
-        return log_likelihood(problem.regression, model, tau, coefficients) + log_prior[len(model)]
+        log_prior = problem.model_prior.log_probabilities(np.array(model, dtype=int))
+        return log_likelihood(dataset, model, tau, coefficients, share) + log_prior
 
     neighbourhood = Neighbourhood.of(problem)
-    assert neighbourhood.go_to(members, tau) == pytest.approx(score(members), abs=1e-4)
+    assert neighbourhood.go_to(members, tau, share) == pytest.approx(score(members), abs=1e-4)
     for member, base, scores in neighbourhood.scores():
         rest = [j for j in members if j != member]
         assert base == pytest.approx(score(rest), abs=1e-4)

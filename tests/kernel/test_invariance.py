@@ -1,3 +1,4 @@
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -6,7 +7,7 @@ import pytest
 from ess_core import Prior
 from ess_core.sampling.settings import MOVES
 from tests.support.invariance import LARGEST_SHIFT, RUNGS, Bench
-from tests.support.problems import small_problem
+from tests.support.problems import small_problem, widened
 
 SIZE = {"size_mean": 2, "size_variance": 3}
 TARGETS = {
@@ -18,13 +19,25 @@ TARGETS = {
     ),
     "g-prior, more predictors than samples": ("wide", Prior(tau=6, size_mean=4, size_variance=5), {}),
 }
+# The words of a name are the features that `widened` adds.
+WIDER_TARGETS = {
+    "kinship": ("dependent", Prior(tau=12, **SIZE), {}),
+    "kinship weights": TARGETS["independent prior, covariates, a cap"],
+    "joint weights": ("dependent", Prior(tau="hyper-g", **SIZE), {}),
+    "joint kinship": ("covariates", Prior(coefficients="independent", tau=0.3, **SIZE), {}),
+}
 
 
-@pytest.mark.parametrize("target", TARGETS)
+def bench_for(target, move):
+    kind, prior, settings = (TARGETS | WIDER_TARGETS)[target]
+    dataset = small_problem(kind) if target in TARGETS else widened(small_problem(kind, p=7), *target.split())
+    return Bench(dataset, prior, move, **settings)
+
+
+@pytest.mark.parametrize("target", TARGETS | WIDER_TARGETS)
 @pytest.mark.parametrize("move", MOVES)
 def test_move_leaves_its_target_unchanged(move, target):
-    kind, prior, settings = TARGETS[target]
-    shift, moved = Bench(small_problem(kind), prior, move, **settings).outcome()
+    shift, moved = bench_for(target, move).outcome(count=6000 if target in TARGETS else 4000)
     assert moved > 0.03
     assert shift < LARGEST_SHIFT
 
@@ -39,11 +52,45 @@ def test_tau_step_leaves_its_target_unchanged(coefficients, tau, shared):
     assert shift < LARGEST_SHIFT
 
 
-@pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.parametrize(
+    ("target", "step"),
+    [("kinship", "share"), ("joint kinship", "share"), ("kinship weights", "tau"), ("joint weights", "tau")],
+)
+def test_the_steps_for_h_and_tau_leave_the_wider_targets_unchanged(target, step):
+    shift, moved = bench_for(target, step).outcome(count=4000)
+    assert moved > 0.3
+    assert shift < LARGEST_SHIFT
+
+
+def test_a_step_for_h_with_a_wrong_determinant_fails():
+    def step(bench, volume_factor):
+        for rung in range(RUNGS):
+            chain = bench.replicate.chain(rung)
+            members, log_tau, old = chain.members[: chain.size].copy(), chain.log_tau, chain.background.share
+            scores = []
+            for share in (old, bench.rng.random()):
+                bench.replicate.place(rung, members, log_tau, share)
+                scores.append(chain.log_likelihood + (1 - volume_factor) * chain.background.log_volume)
+            if np.log(bench.rng.random()) > bench.population.betas[rung] * (scores[1] - scores[0]):
+                bench.replicate.place(rung, members, log_tau, old)
+
+    right, wrong = (
+        bench_for("kinship", "share").outcome(partial(step, volume_factor=f), 2000)[0] for f in (1, 0.5)
+    )
+    assert right < LARGEST_SHIFT < wrong
+
+
+@pytest.mark.parametrize("move", ["fast-scan", "informed", "replace-one", "linked-pair", "even-odd"])
+def test_a_move_that_leaves_the_weights_out_fails(move):
+    bench = bench_for("joint weights", move)
+    bench.population.design.prior.log_weights = np.zeros(7)
+    assert bench.outcome(count=4000)[0] > LARGEST_SHIFT
+
+
+@pytest.mark.parametrize("target", TARGETS | WIDER_TARGETS)
 def test_replace_one_estimates_inclusion_without_bias(target):
-    kind, prior, settings = TARGETS[target]
-    bench = Bench(small_problem(kind), prior, "replace-one", **settings)
-    sums, differences = bench.replicate.logbook.recorder.inclusion_sums, []
+    bench = bench_for(target, "replace-one")
+    sums, differences = bench.replicate.recorder.buffers.inclusion_sums, []
     bench.population.plan.replace_weight = 1
 
     def step(bench):
@@ -62,7 +109,7 @@ def all_exchange_as_printed(bench):
     """Draw a pair by its swap ratio, and swap with no Metropolis-Hastings step."""
     population = bench.population
     chains = [bench.replicate.chain(rung) for rung in range(RUNGS)]
-    fitness = [chain.log_likelihood + population.design.log_prior[chain.size] for chain in chains]
+    fitness = [chain.log_likelihood + population.design.prior.by_size[chain.size] for chain in chains]
     pairs = [(0, 0), *combinations(range(RUNGS), 2)]
     gains = [(fitness[b] - fitness[a]) * (population.betas[a] - population.betas[b]) for a, b in pairs]
     a, b = pairs[np.argmax(gains + bench.rng.gumbel(size=len(pairs)))]
@@ -71,6 +118,5 @@ def all_exchange_as_printed(bench):
 
 @pytest.mark.parametrize("target", list(TARGETS)[:2])
 def test_the_all_exchange_as_printed_fails(target):
-    kind, prior, settings = TARGETS[target]
-    shift, _ = Bench(small_problem(kind), prior, "all-exchange", **settings).outcome(all_exchange_as_printed)
+    shift, _ = bench_for(target, "all-exchange").outcome(all_exchange_as_printed)
     assert shift > LARGEST_SHIFT

@@ -5,12 +5,12 @@ from scipy.integrate import quad
 from ess_core.data.frames import dataset_from_frames
 from ess_core.model.exact.bayes_factors import log_bayes_factors
 from ess_core.model.exact.enumeration import Enumeration
-from ess_core.model.exact.laplace import LAPLACE_PRIORS, laplace_log_bayes_factors
+from ess_core.model.exact.laplace import laplace_log_bayes_factors
 from ess_core.model.exact.quadrature import integrate_over_tau
-from ess_core.model.likelihood import log_likelihood
 from ess_core.model.priors.prior import Prior
 from ess_core.model.products.regression import Regression
 from ess_core.model.spectrum import Spectrum
+from tests.support.oracle import log_likelihood
 from tests.support.problems import AWKWARD, small_problem
 
 
@@ -34,16 +34,16 @@ def test_quadrature_finds_all_of_the_prior(tau):
 def test_quadrature_matches_scipy(n, noise, tau, coefficients):
     regression, prior, members = one_effect(n, noise), Prior(coefficients=coefficients, tau=tau), [0, 1, 2]
     ours = log_bayes_factors(regression, prior, [members], laplace=False)[0]
-    scale = ours + log_likelihood(regression, [], 1, coefficients)
+    scale = ours + log_likelihood(regression.dataset, [], 1, coefficients)
 
     def share(log_tau):
-        likelihood = log_likelihood(regression, members, np.exp(log_tau), coefficients)
+        likelihood = log_likelihood(regression.dataset, members, np.exp(log_tau), coefficients)
         return np.exp(likelihood + prior.tau_prior(n).log_density(log_tau) - scale)
 
     assert quad(share, -25, 35, points=range(-8, 18, 2), epsrel=1e-7)[0] == pytest.approx(1, abs=1e-6)
 
 
-@pytest.mark.parametrize("tau", LAPLACE_PRIORS)
+@pytest.mark.parametrize("tau", ["zellner-siow", "hyper-g"])
 @pytest.mark.parametrize("noise", [0.001, 0.5, 100])
 @pytest.mark.parametrize("n", [6, 29, 1000])
 def test_laplace_matches_quadrature(n, noise, tau):
@@ -53,7 +53,7 @@ def test_laplace_matches_quadrature(n, noise, tau):
     np.testing.assert_allclose(log_bayes_factors(regression, prior, models), exact, rtol=0, atol=0.05)
 
 
-@pytest.mark.parametrize("tau", LAPLACE_PRIORS)
+@pytest.mark.parametrize("tau", ["zellner-siow", "hyper-g"])
 def test_laplace_serves_ordinary_models_but_not_saturated_ones(tau):
     regression, prior = one_effect(29, 0.5), Prior(tau=tau)
     models = [range(size) for size in (1, 2, 5, 10, 28)]

@@ -3,9 +3,9 @@ import pytest
 from scipy.integrate import quad
 
 from ess_core.model.exact.enumeration import Enumeration, model_number
-from ess_core.model.likelihood import log_likelihood
 from ess_core.model.priors.prior import Prior
 from ess_core.support.errors import InputError
+from tests.support.oracle import log_likelihood
 from tests.support.problems import AWKWARD, small_problem
 from tests.support.reference import case_dataset, case_prior, reference_cases
 
@@ -26,7 +26,8 @@ def test_every_model_has_its_plain_likelihood(kind, coefficients):
     models = Enumeration(small_problem(kind), Prior(coefficients=coefficients))
     taus = [0.01, 3.0, 1e4]
     plain = [
-        log_likelihood(models.regression, np.flatnonzero(row), taus, coefficients) for row in models.included
+        log_likelihood(models.regression.dataset, np.flatnonzero(row), taus, coefficients)
+        for row in models.included
     ]
     np.testing.assert_allclose(models.log_likelihood(taus), plain, rtol=0, atol=1e-6)
 

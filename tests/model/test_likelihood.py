@@ -6,12 +6,12 @@ from scipy.linalg import null_space
 from scipy.stats import multivariate_t, t
 
 from ess_core.data.frames import dataset_from_frames
-from ess_core.model.likelihood import log_likelihood
 from ess_core.model.products.regression import A_SIGMA, B_SIGMA, Regression
 from ess_core.model.spectrum import Spectrum
 from ess_core.posterior.effects.estimates import Effects
 from ess_core.posterior.sample import Sample
 from ess_core.support.errors import InputError
+from tests.support.oracle import log_likelihood
 from tests.support.problems import AWKWARD, small_problem
 
 BOTH_PRIORS = pytest.mark.parametrize("coefficients", ["g", "independent"])
@@ -40,13 +40,13 @@ def test_likelihood_is_the_student_density_of_y(kind, coefficients):
     full, empty = (
         multivariate_t(shape=s * B_SIGMA / A_SIGMA, df=2 * A_SIGMA).logpdf(y) for s in (shape, null)
     )
-    ours = [log_likelihood(Regression.of(dataset), m, tau, coefficients) for m in (members, [])]
+    ours = [log_likelihood(dataset, m, tau, coefficients) for m in (members, [])]
     assert ours[0] - ours[1] == pytest.approx(full - empty, abs=1e-5)
 
 
 def test_a_duplicate_costs_its_penalty_and_explains_nothing():
     regression = Regression.of(small_problem("dependent"))
-    alone, twice = (log_likelihood(regression, members, 30, "g") for members in ([0], [0, 1]))
+    alone, twice = (log_likelihood(regression.dataset, members, 30, "g") for members in ([0], [0, 1]))
     assert alone - twice == pytest.approx(np.log(31) / 2)
 
 
@@ -57,7 +57,7 @@ def test_the_spectrum_gives_the_plain_likelihood(members, kind, coefficients):
     regression, taus = Regression.of(small_problem(kind)), [[0.01, 1], [30, 1e4]]
     np.testing.assert_allclose(
         Spectrum.of(regression, members, coefficients).log_likelihood(taus),
-        log_likelihood(regression, members, taus, coefficients),
+        log_likelihood(regression.dataset, members, taus, coefficients),
         rtol=0,
         atol=1e-6,
     )

@@ -11,6 +11,7 @@ import pytest
 import ess_core
 from ess_core import InputError, Prior
 from ess_core.results.export import OUTPUT_FILES, output
+from ess_core.results.reopening import read_run
 from ess_core.results.run_file import saving
 from ess_core.results.run_file.record_storage import flatten
 from ess_core.running.fit import fit_dataset
@@ -27,7 +28,7 @@ def content(result):
 
 
 def reopen(content):
-    return saving.read_run(io.BytesIO(content), "run.ess")
+    return read_run(io.BytesIO(content), "run.ess")
 
 
 def rewritten(content, name, change):

@@ -70,11 +70,13 @@ def test_tempering_finds_both_modes_and_one_chain_does_not():
 def test_reference_cases(shared_data, sampler, kind, number):
     case = reference_cases(shared_data, kind)[number]
     dataset, prior = case_dataset(shared_data, case), case_prior(case)
-    if sampler == "paper" and not prior.tau_prior(dataset.n).is_fixed:
-        result = fit_dataset(dataset, prior, Settings(sampler="paper", sweeps=10, burn_in=0))
-        assert "share one τ" in " ".join(result.record.notices)
-        return
     sweeps = {"exact": (25_000, 150_000), "long_run": (50_000, 600_000)}[kind][sampler == "paper"]
-    result = fit_dataset(dataset, prior, Settings(sampler=sampler, sweeps=sweeps))
+    # A shared tau is known to bias the result, so the paper's moves are held to the reference without it.
+    result = fit_dataset(dataset, prior, Settings(sampler=sampler, sweeps=sweeps, shared_tau=False))
     tolerance = 0.01 if kind == "exact" else 0.02
     np.testing.assert_allclose(result.inclusion, list(case["pip"].values()), atol=tolerance)
+
+
+def test_a_shared_tau_comes_with_a_notice():
+    result = fit_dataset(small_problem(), Prior(), Settings(sampler="paper", sweeps=10, burn_in=0))
+    assert "share one τ" in " ".join(result.record.notices)

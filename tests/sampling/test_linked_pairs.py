@@ -7,13 +7,13 @@ import ess_core
 from ess_core import Prior
 from ess_core.data.frames import dataset_from_frames
 from ess_core.model.exact.enumeration import Enumeration
-from ess_core.model.likelihood import log_likelihood
 from ess_core.running.run import Run
 from ess_core.sampling import gram
 from ess_core.sampling.neighbourhood import Neighbourhood
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import PRESETS, Settings
 from ess_core.sampling.tuning.pair_proposals import promising_pairs
+from tests.support.oracle import log_likelihood
 from tests.support.problems import rival_pairs
 
 SINGLE_STEPS = tuple(move for move in PRESETS["tuned"].moves if move != "linked-pair")
@@ -46,7 +46,9 @@ def test_the_survey_gives_true_odds_also_for_a_pair_in_the_model(coefficients, w
     pairs, log_odds = promising_pairs(Neighbourhood.of(sampler.problem), replicate.chain(0))
 
     def score(members):
-        return log_likelihood(sampler.regression, members, 500, coefficients) + log_prior[len(members)]
+        return (
+            log_likelihood(sampler.regression.dataset, members, 500, coefficients) + log_prior[len(members)]
+        )
 
     assert pairs.tolist() == [[2, 3], [3, 2], [7, 8], [8, 7]]
     np.testing.assert_allclose(log_odds, [score([0, *pair]) - score([0]) for pair in pairs], atol=1e-3)

@@ -5,10 +5,10 @@ import pytest
 
 import ess_core
 from ess_core import InputError, Prior
-from ess_core.kernel import move_counter as ledger
-from ess_core.model.likelihood import log_likelihood
+from ess_core.kernel import move_counter
 from ess_core.sampling.sampler import Sampler
-from ess_core.sampling.settings import MOVES, Settings
+from ess_core.sampling.settings import STEPS, Settings
+from tests.support.oracle import log_likelihood
 from tests.support.problems import small_problem
 
 
@@ -19,8 +19,10 @@ def sampler_after(sweeps, dataset=None, prior=None, **settings):
 
 
 def test_the_kernel_numbers_the_moves_as_the_settings_list_them():
-    names = [*MOVES, "tau"]
-    assert [getattr(ledger, name.upper().replace("-", "_")) for name in names] == list(range(len(names)))
+    names = list(STEPS)
+    assert [getattr(move_counter, name.upper().replace("-", "_")) for name in names] == list(
+        range(len(names))
+    )
 
 
 def test_draws_models_and_counts_tell_one_story():
@@ -36,7 +38,9 @@ def test_draws_models_and_counts_tell_one_story():
     np.testing.assert_allclose(record.batch_inclusion.mean(axis=0), record.inclusion, atol=1e-6)
     np.testing.assert_array_equal(record.size_counts, np.bincount(record.draws.size, minlength=9))
     np.testing.assert_array_equal(record.trace.log_posterior[100:, 0], record.draws.log_posterior)
-    last = log_likelihood(sampler.regression, sorted(draws[-1]), np.exp(record.draws.log_tau[-1]), "g")
+    last = log_likelihood(
+        sampler.regression.dataset, sorted(draws[-1]), np.exp(record.draws.log_tau[-1]), "g"
+    )
     log_prior = sampler.problem.size_prior.log_model_prior(8)[len(draws[-1])]
     assert record.draws.log_posterior[-1] == pytest.approx(last + log_prior)
 
@@ -84,6 +88,16 @@ def test_burn_in_tunes_the_ladder_and_the_walk_on_tau(sampler):
     assert rate("tau") == pytest.approx(0.44, abs=0.05)
     assert np.ptp(record.trace.temperature[record.trace.sweep > 4000], axis=0).max() == 0
     assert record.tally.round_trips > 10
+
+
+@pytest.mark.parametrize(("start", "direction"), [(1.2, 1), (3.0, -1)])
+def test_the_papers_rule_steps_a_ladder_towards_its_target(start, direction):
+    """With all predictors allowed, no guard against overheating can do the rule's work for it."""
+    settings = {"burn_in": 1000, "sampler": "paper", "ladder_ratio": start, "chains": 6}
+    sampler = sampler_after(1000, small_problem(p=30), Prior(tau=30), max_size=30, **settings)
+    by_batch = sampler.record().replicates[0].trace.temperature[::100, 1]
+    step = np.log(start) / 10
+    np.testing.assert_allclose(np.diff(np.log(by_batch))[:3], direction * step)
 
 
 @pytest.mark.parametrize("sampler", ["tuned", "paper"])

@@ -3,12 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ess_core import InputError, Prior
+from ess_core import InputError, Prior, fit, load
 from ess_core.model.products.regression import Regression
+from ess_core.running.run import Run
 from ess_core.sampling import gram, problem
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
-from tests.support.problems import small_problem
+from tests.support.problems import small_problem, widened
 
 DATASET = small_problem("covariates", p=60)
 SWEEPS = 2500  # past burn-in, and past a halving of the trace and of the batches
@@ -49,6 +50,18 @@ def test_a_restored_state_goes_on_as_if_unbroken(name, coefficients, pause):
     resumed.restore(after(pause, sampler=name, coefficients=coefficients).state())
     resumed.advance(SWEEPS - pause)
     np.testing.assert_equal(outcome(resumed), outcome(after(SWEEPS, sampler=name, coefficients=coefficients)))
+
+
+@pytest.mark.parametrize("features", ["kinship", "joint weights", "joint kinship"])
+def test_the_wider_models_go_on_from_a_file_as_if_unbroken(features, tmp_path):
+    dataset = widened(DATASET, *features.split())
+    fit(dataset, sweeps=150).save(tmp_path / "run.ess")
+    run = Run.from_result(load(tmp_path / "run.ess"))
+    run.extend(350)
+    run.wait()
+    resumed, unbroken = run.result(), fit(dataset, sweeps=500)
+    assert resumed.inclusion.equals(unbroken.inclusion)
+    np.testing.assert_array_equal(resumed.record.background_shares, unbroken.record.background_shares)
 
 
 def test_the_size_of_the_gram_cache_changes_nothing(monkeypatch):

@@ -13,7 +13,7 @@ from ess_core.sampling.settings import Settings
 DRAWS = 16_000
 
 
-def result_with_draws(dataset, included, prior=None, log_tau=0.0, inclusion=None):
+def result_with_draws(dataset, included, prior=None, log_tau=0.0, inclusion=None, shares=0.0):
     """`included` has a row of booleans for each draw."""
     settings = Settings(sweeps=1, burn_in=0, chains=1, replicates=1)
     result = fit_dataset(dataset, prior or Prior(), settings)
@@ -29,7 +29,7 @@ def result_with_draws(dataset, included, prior=None, log_tau=0.0, inclusion=None
         batch_length=batches.shape[1],
         size_counts=np.bincount(size, minlength=result.record.max_size + 1),
         mean_log_tau=np.mean(log_tau),
-        draws=Draws(1, members, size, nothing + log_tau, nothing, nothing),
+        draws=Draws(1, members, size, nothing + log_tau, nothing, nothing, nothing + shares),
         models=VisitedModels(members[first], size[first], visits, first, np.log(visits), nothing[first]),
     )
     return replace(result, record=replace(result.record, replicates=(replicate,), kept=len(included)))

@@ -11,12 +11,13 @@ from ess_core.kernel.sweep import advance
 from ess_core.model.exact.enumeration import Enumeration
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
-from ess_core.sampling.tuning.informed_proposals import deal
-from ess_core.sampling.tuning.pair_proposals import deal_pairs
+from ess_core.sampling.tuning.informed_proposals import fill_proposal_table
+from ess_core.sampling.tuning.pair_proposals import fill_pair_table
 from ess_core.sampling.tuning.sweep_plan import new_plan
 
 RUNGS = 3
-# The whole suite makes about 3,000 comparisons. A sound sampler passes them all 99.8% of the time.
+_SHARE_CELLS = 200
+# The whole suite makes about 7,000 comparisons. A sound sampler passes them all 99.6% of the time.
 LARGEST_SHIFT = 5.0
 
 
@@ -34,23 +35,31 @@ class Bench:
         plan = self.population.plan = new_plan(scheme, RUNGS)
         plan.gibbs_interval = min(plan.gibbs_interval, 1)
         plan.informed_cold = plan.informed_hot = min(plan.informed_cold, 3)
-        deal(self.population.tickets, self.rng.dirichlet(np.full(dataset.p, 0.5)) / 2)
-        pairs = np.array(list(combinations(range(dataset.p), 2)))[1:]  # one pair holds no ticket
-        deal_pairs(self.population.pair_tickets, pairs, -self.rng.exponential(3, len(pairs)), dataset.p)
+        fill_proposal_table(self.population.newcomers, self.rng.dirichlet(np.full(dataset.p, 0.5)) / 2)
+        pairs = np.array(list(combinations(range(dataset.p), 2)))[1:]  # one pair has no entry
+        fill_pair_table(self.population.pairs, pairs, -self.rng.exponential(3, len(pairs)), dataset.p)
+        plan.share_steps = move == "share"
         if move != "tau":
             self.population.tau_walk.kind = FIXED
 
     def exact_draws(self, count):
-        """Model numbers and log tau, each count × rungs."""
+        """Model numbers, log tau and h, each count × rungs. Both are drawn within the cells of a grid."""
         problem, rng = self.replicate.problem, self.rng
+        is_related = problem.dataset.kinship is not None
         if problem.tau_prior.is_fixed:
             grid, log_density, spacing = np.log([problem.tau_prior.value]), np.zeros(1), 0
         else:
-            grid, spacing = np.linspace(-15, 25, 2001, retstep=True)
+            grid, spacing = np.linspace(-15, 25, 401 if is_related else 2001, retstep=True)
             log_density = problem.tau_prior.log_density(grid)
-        fitness = self.exact.log_likelihood(np.exp(grid)) + self.exact.log_prior[:, None]
-        fitness[self.exact.size > problem.cap] = -np.inf
-        weights = np.exp(self.population.betas[:, None, None] * (fitness - fitness.max()))  # rung, model, tau
+        # Where h is not moved, its own distribution is beside the point, and a few exact values will do.
+        cells = 1 if not is_related else _SHARE_CELLS if self.population.plan.share_steps else 4
+        shares = (np.arange(cells) + 0.5) / cells * is_related
+        width = self.population.plan.share_steps / cells
+        likelihood = np.stack([self.exact.log_likelihood(np.exp(grid), share) for share in shares])
+        fitness = likelihood + self.exact.log_prior[:, None]
+        fitness[:, self.exact.size > problem.cap] = -np.inf
+        fitness = fitness.reshape(-1, len(grid))
+        weights = np.exp(self.population.betas[:, None, None] * (fitness - fitness.max()))  # rung, state, tau
         marginal = weights.sum(axis=1)
 
         def draw_tau(likelihood):
@@ -60,39 +69,44 @@ class Bench:
 
         shared = problem.settings.scheme.shared_tau
         taus = [draw_tau(marginal.prod(axis=0))] * RUNGS if shared else [draw_tau(row) for row in marginal]
-        models = []
-        for own, (nodes, _) in zip(weights, taus, strict=True):
-            cumulative = own.cumsum(axis=0)[:, nodes]
-            models.append((cumulative < rng.random(count) * cumulative[-1]).sum(axis=0))
-        return np.transpose(models), np.transpose([log_tau for _, log_tau in taus])
+        states = np.empty((count, RUNGS), np.int64)
+        for rung, (nodes, _) in enumerate(taus):
+            cumulative, uniforms = weights[rung].cumsum(axis=0), rng.random(count)
+            for node in np.unique(nodes):
+                column, rows = cumulative[:, node], nodes == node
+                states[rows, rung] = np.searchsorted(column, uniforms[rows] * column[-1])
+        cell, models = np.divmod(states, len(self.members))
+        share = shares[cell] + width * rng.uniform(-0.5, 0.5, cell.shape) if width else shares[cell]
+        return models, np.transpose([log_tau for _, log_tau in taus]), share
 
     def sweep(self):
-        recorder = self.replicate.logbook.recorder
-        recorder.kept, self.population.sweep = 0, 1 - self.population.sweep % 2  # tries both parities
+        buffers = self.replicate.recorder.buffers
+        buffers.kept, self.population.sweep = 0, 1 - self.population.sweep % 2  # tries both parities
         parity = self.population.sweep
-        advance(self.population, recorder, 1)
+        advance(self.population, buffers, 1)
         self.population.sweep = parity
 
     def outcome(self, step=None, count=6000):
         """The largest shift in standard errors, and the share of populations that moved."""
-        models, log_taus = self.exact_draws(count)
-        new_models, new_log_taus = np.empty_like(models), np.empty_like(log_taus)
-        for row, (own_models, own_taus) in enumerate(zip(models.tolist(), log_taus.tolist(), strict=True)):
-            for rung in range(RUNGS):
-                self.replicate.place(rung, self.members[own_models[rung]], own_taus[rung])
+        before = self.exact_draws(count)
+        models, log_taus, shares = after = [np.empty_like(part) for part in before]
+        for row, own in enumerate(zip(*(part.tolist() for part in before), strict=True)):
+            for rung, (model, log_tau, share) in enumerate(zip(*own, strict=True)):
+                self.replicate.place(rung, self.members[model], log_tau, share)
             (step or Bench.sweep)(self)
             for rung in range(RUNGS):
                 chain = self.replicate.chain(rung)
-                new_models[row, rung] = sum(1 << j for j in chain.members[: chain.size].tolist())
-                new_log_taus[row, rung] = chain.log_tau
-        change = self._statistics(new_models, new_log_taus) - self._statistics(models, log_taus)
+                models[row, rung] = sum(1 << j for j in chain.members[: chain.size].tolist())
+                log_taus[row, rung], shares[row, rung] = chain.log_tau, chain.background.share
+        change = self._statistics(*after) - self._statistics(*before)
         spread = np.sqrt(np.square(change).sum(axis=0))
         return (np.abs(change.sum(axis=0))[spread > 0] / spread[spread > 0]).max(), change.any(axis=1).mean()
 
-    def _statistics(self, models, log_taus):
+    def _statistics(self, models, log_taus, shares):
         included, size = self.exact.included[models], self.exact.size[models]
         score = self.exact.log_likelihood(self.replicate.problem.tau_prior.typical) + self.exact.log_prior
         distance = (included != np.roll(included, 1, axis=1)).sum(axis=2)
         centred = log_taus - np.log(self.replicate.problem.tau_prior.typical)
         by_rung = [size, size**2, score[models], centred, np.abs(centred), centred * size, distance]
+        by_rung += [shares, shares**2, shares * size]
         return np.column_stack([included.reshape(len(models), -1), *by_rung]).astype(float)

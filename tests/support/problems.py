@@ -1,8 +1,11 @@
 """Small regressions with the features that break linear algebra."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ess_core.data.frames import dataset_from_frames
+from ess_core.data.kinship import kinship_from_matrix
 
 AWKWARD = ("plain", "dependent", "wide", "covariates")
 
@@ -21,6 +24,27 @@ def small_problem(kind="plain", p=8, seed=0):
     y = X[:, 0] - 0.6 * X[:, 3] + rng.normal(size=n)
     covariates = np.column_stack([X[:, -1], y + 3 * rng.normal(size=n)]) if kind == "covariates" else None
     return dataset_from_frames(X, y, covariates)
+
+
+def widened(dataset, *features):
+    """With any of "kinship" (families of three), "joint" (three responses) and "weights"."""
+    rng, n = np.random.default_rng(1), dataset.n
+    if "kinship" in features:
+        families = np.eye(n)[np.arange(n) // 3]
+        response = dataset.response + families @ rng.normal(size=n)
+        dataset = replace(
+            dataset, response=response, kinship=kinship_from_matrix(families @ families.T + 0.1 * np.eye(n))
+        )
+    if "joint" in features:
+        X, noise = dataset.predictors.values([0, 2]), rng.normal(size=(2, n))
+        more = {
+            "second": 0.5 * dataset.response + 0.4 * X[:, 1] + noise[0],
+            "third": 100 * (noise[1] - 0.3 * X[:, 0]),
+        }
+        dataset = replace(dataset, more_responses=more)
+    if "weights" in features:
+        dataset = replace(dataset, weights=np.exp(rng.normal(scale=1.5, size=dataset.p)))
+    return dataset
 
 
 def rival_pairs(n=100, p=12):

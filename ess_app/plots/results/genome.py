@@ -131,7 +131,7 @@ class GenomePlot:
         analysis, dataset = self._analysis, self._analysis.dataset
         plot = self._panel(
             "probability",
-            analysis.prior_inclusion,
+            float(analysis.prior_inclusion.mean()),
             y_range=Range1d(-0.08 if dataset.truth else -0.03, _LABEL_HEIGHT + 0.07 if self._bars else 1.05),
             y_axis_label="Inclusion probability",
             height=250,

@@ -27,7 +27,7 @@ def checks_table(diagnosis: Diagnosis) -> Html:
 
 
 def convergence_table(diagnosis: Diagnosis) -> Html:
-    rows = [(label, *_measures(diagnosis.convergence[name])) for name, label in QUANTITIES.items()]
+    rows = [(QUANTITIES[name], *_measures(measured)) for name, measured in diagnosis.convergence.items()]
     header = ["Draws of", f"R-hat ≤ {LARGEST_R_HAT}", f"Effective sample size ≥ {LEAST_N_EFF}"]
     return table(header, rows, numeric=(1, 2))
 

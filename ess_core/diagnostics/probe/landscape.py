@@ -1,21 +1,22 @@
-"""Climb the posterior over a shortlist of predictors, at one tau, without the sampler.
+"""Climb the posterior over a shortlist of predictors, at one tau and h, without the sampler.
 
 It shares no code with the kernel's moves, and so none of their blind spots. It also needs no compiling, which
 lets a saved run be judged at once.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ess_core.model.likelihood import from_terms
 from ess_core.model.priors.prior import Prior
 from ess_core.model.products.regression import Regression
+from ess_core.model.score import Shrinkage, log_likelihood, log_misfit, misfit
 from ess_core.support.arrays import Bools, Floats, Ints
 
 # Times n, on the diagonal under the g-prior: a dependent column then adds nothing, and costs what it should.
 _JITTER = 1e-7
+_LEAST_RATIO = 1e-12  # of two misfits, which rounding can take below zero in a perfect fit
 _LEAST_GAIN = 1e-4  # in log posterior: above the rounding between duplicates
 
 
@@ -34,48 +35,57 @@ class Landscape:
     """`work` counts the arithmetic done so far, so that a search can be bounded without a clock."""
 
     def __init__(self, regression: Regression, prior: Prior, shortlist: Ints, tau: float, cap: int) -> None:
-        self.regression, self.tau, self.cap = regression, tau, cap
-        self.is_g_prior = prior.coefficients == "g"
-        self.ridge = _JITTER * regression.dataset.n if self.is_g_prior else 1 / tau
-        X = regression.columns(shortlist)
-        self.gram, self.xy, self.yy = X.T @ X, regression.y @ X, regression.y @ regression.y
+        self.regression, self.cap = regression, cap
+        self.shrinkage = Shrinkage.of(prior.coefficients, tau)
+        self.ridge = self.shrinkage.ridge or _JITTER * regression.dataset.n
+        products = regression.products(shortlist)
+        self.gram, self.xy, self.yy = products.xx, products.xy, products.yy
         self.gram[np.diag_indices(len(shortlist))] += self.ridge
-        self.log_prior = np.append(prior.size_prior(regression.dataset.p).log_model_prior(cap), -np.inf)
+        model_prior = prior.model_prior(regression.dataset)
+        self._by_size = np.append(model_prior.by_size(cap), -np.inf)
+        has_weights = len(model_prior.log_weights) > 0
+        self._log_weights = model_prior.log_weights[shortlist] if has_weights else np.zeros(len(shortlist))
         self.work = 0
 
-    def _score(
-        self, size: int | Ints, explained: Floats, determinant_ratio: Floats | float, log_det: Floats | float
-    ) -> Floats:
-        """The model's Gram matrix has determinant `determinant_ratio × exp(log_det)`."""
-        if self.is_g_prior:
-            penalty = np.multiply(size, math.log1p(self.tau) / 2)
-            explained = explained * (self.tau / (1 + self.tau))
-        else:
-            penalty = (np.multiply(size, math.log(self.tau)) + log_det + np.log(determinant_ratio)) / 2
-        return from_terms(self.regression, penalty - self.log_prior[size], np.maximum(self.yy - explained, 0))
+    def log_prior(self, members: Ints) -> float:
+        return float(self._by_size[len(members)] + self._log_weights[members].sum())
+
+    def _score(self, size: ArrayLike, log_det: ArrayLike, log_misfits: ArrayLike) -> Floats:
+        """The log posterior without the members' weights. `log_det` is that of the model's Gram matrix."""
+        likelihood = log_likelihood(self.regression, self.shrinkage.penalty(size, log_det), log_misfits)
+        return likelihood + self._by_size[np.asarray(size)]
+
+    def _log_misfits_with_each(self, residual: Floats, products: Floats, lengths: Floats) -> Floats:
+        """After adding each predictor to a model. It leaves them these squared lengths and products."""
+        whitened = products @ np.linalg.inv(misfit(residual))
+        ratios = 1 - self.shrinkage.factor * np.einsum("...r,...r->...", whitened, products) / lengths
+        return log_misfit(residual)[..., None] + np.log(np.maximum(ratios, _LEAST_RATIO))
 
     def around(self, members: Ints) -> Surroundings:
-        size, rows = len(members), self.gram[members]
-        self.work += (size + 4) * (size + 40) * len(self.xy)
+        size, rows, factor = len(members), self.gram[members], self.shrinkage.factor
+        self.work += (size + 4) * (size + 40 * len(self.yy)) * len(self.xy)
         inverse = np.asarray(np.linalg.inv(rows[:, members]), dtype=np.float64)
-        log_det = 0.0 if self.is_g_prior else float(np.linalg.slogdet(rows[:, members]).logabsdet)
-        weights, effects, pivots = inverse @ rows, inverse @ self.xy[members], inverse.diagonal()
-        explained = effects @ self.xy[members]
-        # What the model leaves of each predictor: its squared length, and its product with y.
+        log_det = float(np.linalg.slogdet(rows[:, members]).logabsdet) if self.shrinkage.ridge else 0.0
+        weights, effects, pivots = inverse @ rows, inverse @ self.xy[members], np.abs(inverse.diagonal())
+        residual = self.yy - factor * effects.T @ self.xy[members]
+        # What the model leaves of each predictor: its squared length, and its products with Y.
         lengths = np.maximum(self.gram.diagonal() - np.einsum("ij,ij->j", rows, weights), self.ridge)
-        products = self.xy - effects @ rows
+        products = self.xy - rows.T @ effects
 
-        score = float(self._score(size, explained, 1.0, log_det))
-        add = self._score(size + 1, explained + products**2 / lengths, lengths, log_det) - score
-        without = explained - effects**2 / pivots
-        delete = self._score(size - 1, without, pivots, log_det) - score
+        score = float(self._score(size, log_det, log_misfit(residual)))
+        misfits = self._log_misfits_with_each(residual, products, lengths)
+        add = self._score(size + 1, log_det + np.log(lengths), misfits) - score + self._log_weights
+        without = residual + factor * effects[:, :, None] * (effects / pivots[:, None])[:, None, :]
+        log_dets, lost = log_det + np.log(pivots), self._log_weights[members]
+        delete = self._score(size - 1, log_dets, log_misfit(without)) - score - lost
         freed = weights / pivots[:, None]
-        lengths, products = lengths + freed * weights, products + freed * effects[:, None]
-        swap = self._score(size, without[:, None] + products**2 / lengths, lengths * pivots[:, None], log_det)
-        swap -= score
+        lengths, products = lengths + freed * weights, products + freed[..., None] * effects[:, None, :]
+        misfits = self._log_misfits_with_each(without, products, lengths)
+        swap = self._score(size, log_dets[:, None] + np.log(lengths), misfits)
+        swap += self._log_weights - (score + lost[:, None])
         add[members] = swap[:, members] = -np.inf
         swap[np.arange(size), members] = 0.0
-        return Surroundings(members, score, add, delete, swap)
+        return Surroundings(members, score + lost.sum(), add, delete, swap)
 
     def climb(self, members: Ints, allowed: Bools, most_work: int) -> Surroundings:
         """Take the best addition, deletion or swap until none gains. Only `allowed` predictors may enter."""
@@ -109,14 +119,21 @@ class Landscape:
             return members
         self.work += size**3
         inverse, xy = np.linalg.inv(gram), self.xy[members]
-        gone, order, explained, pivots = np.zeros(size), [], np.empty(size), np.ones(size + 1)
+        gone, order, explained, pivots = (
+            np.zeros(size),
+            [],
+            np.empty((size, *self.yy.shape)),
+            np.ones(size + 1),
+        )
         for step in range(size):
             effects, diagonal = inverse @ xy, np.abs(inverse.diagonal()) + gone
-            worst = int(np.where(gone, np.inf, effects**2 / diagonal).argmin())
-            explained[step], pivots[step + 1], gone[worst] = effects @ xy, diagonal[worst], 1
+            worst = int(np.where(gone, np.inf, np.vecdot(effects, effects) / diagonal).argmin())
+            explained[step], pivots[step + 1], gone[worst] = effects.T @ xy, diagonal[worst], 1
             inverse -= inverse[:, worst, None] * (inverse[worst] / diagonal[worst])
             order.append(worst)
         sizes = np.minimum(np.arange(size, 0, -1), self.cap + 1)
         # The determinant of the whole start is common to all, and so can be left out.
-        best = self._score(sizes, explained, 1.0, np.log(pivots[:-1]).cumsum()).argmax()
+        misfits = log_misfit(self.yy - self.shrinkage.factor * explained)
+        scores = self._score(sizes, np.log(pivots[:-1]).cumsum(), misfits)
+        best = (scores + self._log_weights[members[order[::-1]]].cumsum()[::-1]).argmax()
         return members[order[best:]]

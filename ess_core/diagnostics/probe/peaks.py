@@ -66,7 +66,7 @@ def find_peaks(regression: Regression, prior: Prior, record: RunRecord, seed: in
         starts[known] += 1
 
     models = [np.sort(shortlist[peak.members]) for peak in peaks]
-    heights = log_bayes_factors(regression, prior, models) + landscape.log_prior[[len(m) for m in models]]
+    heights = log_bayes_factors(regression, prior, models) + [landscape.log_prior(p.members) for p in peaks]
     masses = heights + [_log_width(peak) for peak in peaks]
     seen = [_most_seen(peak, inclusion) for peak in peaks]
     # The peaks that the run knows set the scale: each one's mass is the share `seen` of all that it covered.

@@ -21,13 +21,16 @@ _SAME_SIGNAL = 0.8  # predictors correlated beyond this are banned together
 def choose_shortlist(regression: Regression, inclusion: Floats, usual: Ints) -> Ints:
     """In the order of the data: the run's favourites, the predictors closest to y, and those closest to what
     the run's usual model leaves of y, alone or with a neighbour."""
-    dataset, y = regression.dataset, regression.y
+    dataset, Y = regression.dataset, regression.responses.T
     count = int(np.clip(_MOST_CELLS // dataset.n, *_FROM_EACH_RANKING))
     if dataset.p <= 3 * count:
         return np.arange(dataset.p)
     X, unit = regression.columns(usual), dataset.predictors.unit
-    with_y, with_rest = (unit @ v.astype(np.float32) for v in (y, y - X @ np.linalg.lstsq(X, y)[0]))
-    rankings = (inclusion, np.abs(with_y), np.abs(with_rest), _gain_with_a_neighbour(unit, with_rest))
+    # The adjustment is symmetric, so making it twice to Y spares making it to X.
+    rest = Y - X @ np.linalg.lstsq(X, Y)[0]
+    with_y, with_rest = (unit @ regression.adjust(np.linalg.qr(v)[0]).astype(np.float32) for v in (Y, rest))
+    alone = (np.vecdot(products, products) for products in (with_y, with_rest))
+    rankings = (inclusion, *alone, _gain_with_a_neighbour(unit, with_rest))
     return np.unique(np.concatenate([usual, *(np.argpartition(-r, count)[:count] for r in rankings)]))
 
 
@@ -41,7 +44,7 @@ def fresh_starts(landscape: Landscape, home: Ints, rng: np.random.Generator) -> 
 
     alike = np.abs(landscape.gram) > _SAME_SIGNAL * np.outer(lengths, lengths)
     dof = landscape.regression.dof
-    evidence = np.log1p((landscape.xy / lengths) ** 2 / landscape.yy * dof / 2)
+    evidence = np.log1p((landscape.xy**2 / landscape.yy.diagonal()).sum(axis=1) / lengths**2 * dof / 2)
     for start in range(_PRUNED_STARTS):
         # In turn, ban all that the run found, a random half of it, and one member.
         banned = rng.permutation(home)[: (len(home), (len(home) + 1) // 2, 1)[start % 3]]
@@ -67,14 +70,14 @@ def _first_unlike(order: Ints, allowed: Bools, alike: Bools, count: int) -> Ints
 
 
 def _pair_gain(first: np.ndarray, second: np.ndarray, correlation: np.ndarray) -> np.ndarray:
-    """What two columns of length one explain together, from their products with y.
+    """What two columns of length one explain together, from their products with each response.
 
     Linked markers with opposite effects explain much together, and nothing alone.
     """
     unshared = 1 - correlation**2
-    return first**2 + (second - correlation * first) ** 2 / np.where(
-        unshared > _LEAST_UNSHARED, unshared, np.inf
-    )
+    beyond = second - correlation[..., None] * first
+    squares = np.einsum("...r,...r->...", beyond, beyond)
+    return np.square(first).sum(axis=-1) + squares / np.where(unshared > _LEAST_UNSHARED, unshared, np.inf)
 
 
 def _gain_with_a_neighbour(unit: Floats32, products: Floats32) -> Floats:
@@ -94,7 +97,7 @@ def _best_pair(landscape: Landscape, members: Ints) -> Ints:
     is_new = left.diagonal() > _LEAST_UNSHARED * landscape.gram.diagonal()
     is_new[members] = False
     scale = np.where(is_new, left.diagonal(), np.inf) ** -0.5
-    products = scale * (landscape.xy - landscape.xy[members] @ weights).astype(np.float32)
+    products = scale[:, None] * (landscape.xy - weights.T @ landscape.xy[members]).astype(np.float32)
     gains = _pair_gain(products[:, None], products, left * scale * scale[:, None])
     pair = np.unique(np.unravel_index(gains.argmax(), gains.shape))
     return pair[is_new[pair]]

@@ -5,7 +5,7 @@ The table is learnt in burn-in and then fixed, so the move is plain Metropolis-H
 
 import math
 
-from ess_core.kernel.chain import position_of
+from ess_core.kernel.factor import position_of
 from ess_core.kernel.move_counter import INFORMED
 from ess_core.kernel.moves.single_step import try_step
 from ess_core.kernel.population import Population, chain_at
@@ -17,15 +17,15 @@ _ADD = _DELETE = 0.3  # equal, so they cancel in the ratio
 
 @compiled
 def _newcomer(population: Population, move: int) -> int:
-    tickets, stream = population.tickets, population.stream
-    if move == INFORMED and uniform(stream) >= tickets.uniform_share:
-        return tickets.holders[below(stream, len(tickets.holders))] + 0
+    table, stream = population.newcomers, population.stream
+    if move == INFORMED and uniform(stream) >= table.uniform_share:
+        return table.entries[below(stream, len(table.entries))] + 0
     return below(stream, population.design.p)
 
 
 @compiled
 def _log_chance(population: Population, move: int, j: int) -> float:
-    return population.tickets.log_chances[j] if move == INFORMED else -math.log(population.design.p)
+    return population.newcomers.log_chances[j] if move == INFORMED else -math.log(population.design.p)
 
 
 @compiled

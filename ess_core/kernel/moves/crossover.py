@@ -1,9 +1,9 @@
-"""Breed two chains, and accept or reject the two children together. Each keeps its parent's rung and tau."""
+"""Breed two chains, and accept or reject both children together. Each keeps its parent's rung, tau and h."""
 
 import math
 
-from ess_core.kernel.chain import Chain, append, copy_into, position_of, remove, settle
-from ess_core.kernel.design import Design
+from ess_core.kernel.chain import append, copy_into, remove, settle
+from ess_core.kernel.factor import Chain, position_of
 from ess_core.kernel.move_counter import ADAPTIVE, bit, count, note
 from ess_core.kernel.moves.offspring import (
     adaptive_sites,
@@ -13,6 +13,7 @@ from ess_core.kernel.moves.offspring import (
 )
 from ess_core.kernel.moves.selection import log_pair_chance, select_pair
 from ess_core.kernel.population import Population, chain_at, fitness, trade_places
+from ess_core.kernel.products.design import Design
 from ess_core.kernel.runtime.compiling import compiled
 from ess_core.kernel.runtime.random import happens
 from ess_core.support.arrays import Ints
@@ -26,7 +27,7 @@ def _make_child(design: Design, parent: Chain, child: Chain, flips: Ints) -> boo
         size += 1 if position_of(parent, j) < 0 else -1
     if size > design.cap:
         return False
-    copy_into(child, parent)
+    copy_into(design, child, parent)
     for j in flips:
         position = position_of(child, j)
         if position >= 0:
@@ -55,7 +56,7 @@ def _breed(population: Population, move: int, rung: int, other: int) -> tuple[fl
             return -math.inf, 0, 0
         for i in range(flips):
             mask |= bit(sites[i])
-        population.ledger.evaluations += flips > 0
+        population.counter.evaluations += flips > 0
     log_proposal = 0.0
     if move == ADAPTIVE:
         log_proposal += log_adaptive_chance(design, children, parents, sites)
@@ -88,5 +89,5 @@ def crossover(population: Population, move: int) -> None:
         accepted = happens(population.stream, log_chance)
         if not accepted:
             _trade_with_spares(population, rung, other)
-    count(population.ledger, move, rung, accepted)
-    note(population.ledger, move, (rung, other), (flips, other_flips), log_chance, accepted)
+    count(population.counter, move, rung, accepted)
+    note(population.counter, move, (rung, other), (flips, other_flips), log_chance, accepted)

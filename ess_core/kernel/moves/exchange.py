@@ -1,4 +1,4 @@
-"""Swap whole states, tau included, between rungs. The prior of tau is not tempered, so it cancels."""
+"""Swap whole states, tau and h included, between rungs. The prior of tau is not tempered, so it cancels."""
 
 import math
 
@@ -17,12 +17,12 @@ def log_swap_ratio(population: Population, rung: int, other: int) -> float:
 
 @compiled
 def _try_swap(population: Population, move: int, rung: int, other: int, log_chance: float) -> bool:
-    ledger = population.ledger
+    counter = population.counter
     colder, hotter = (rung, other) if rung < other else (other, rung)
     accepted = happens(population.stream, log_chance)
-    ledger.swaps_proposed[colder, hotter] += 1
-    ledger.swaps_accepted[colder, hotter] += accepted
-    note(ledger, move, (colder, hotter), (0, 0), log_chance, accepted)
+    counter.swaps_proposed[colder, hotter] += 1
+    counter.swaps_accepted[colder, hotter] += accepted
+    note(counter, move, (colder, hotter), (0, 0), log_chance, accepted)
     if accepted:
         trade_places(population, rung, other)
     return accepted
@@ -33,7 +33,7 @@ def even_odd(population: Population) -> None:
     """Neighbours, alternating between the two ways to pair them, so that a state keeps its direction."""
     for rung in range(population.sweep & 1, population.rungs - 1, 2):
         accepted = _try_swap(population, EVEN_ODD, rung, rung + 1, log_swap_ratio(population, rung, rung + 1))
-        count(population.ledger, EVEN_ODD, rung, accepted)
+        count(population.counter, EVEN_ODD, rung, accepted)
 
 
 @compiled
@@ -58,7 +58,7 @@ def delayed_rejection(population: Population) -> None:
         trade_places(population, rung, neighbour)
         log_chance = second + _log_rejection(pseudo) - _log_rejection(first)
         accepted = _try_swap(population, DELAYED_REJECTION, rung, neighbour, log_chance)
-    count(population.ledger, DELAYED_REJECTION, rung if rung < other else other, accepted)
+    count(population.counter, DELAYED_REJECTION, rung if rung < other else other, accepted)
 
 
 @compiled
@@ -95,4 +95,4 @@ def all_exchange(population: Population) -> None:
         log_after = _weigh_pairs(population)[1]
         trade_places(population, rung, other)
         accepted = _try_swap(population, ALL_EXCHANGE, rung, other, log_before - log_after)
-    count(population.ledger, ALL_EXCHANGE, rung, accepted)
+    count(population.counter, ALL_EXCHANGE, rung, accepted)

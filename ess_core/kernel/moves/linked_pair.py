@@ -7,10 +7,11 @@ A pair is given by its key in that table, and -1 is none.
 
 import math
 
-from ess_core.kernel.chain import Chain, append, copy_into, position_of, remove, settle
-from ess_core.kernel.design import Design
+from ess_core.kernel.chain import append, copy_into, remove, settle
+from ess_core.kernel.factor import Chain, position_of
 from ess_core.kernel.move_counter import LINKED_PAIR, bit, count, note
 from ess_core.kernel.population import PairTable, Population, chain_at, fitness, trade_places
+from ess_core.kernel.products.design import Design
 from ess_core.kernel.runtime.compiling import compiled
 from ess_core.kernel.runtime.random import Stream, below, happens
 
@@ -18,17 +19,17 @@ _ADD, _DELETE, _SWAP = range(3)  # equally likely, so their chances cancel in th
 
 
 @compiled
-def _tickets_below(tickets: PairTable, key: int) -> int:
-    low, high = 0, tickets.count
+def _entries_below(table: PairTable, key: int) -> int:
+    low, high = 0, table.count
     while low < high:
         middle = (low + high) // 2
-        low, high = (middle + 1, high) if tickets.keys[middle] < key else (low, middle)
+        low, high = (middle + 1, high) if table.keys[middle] < key else (low, middle)
     return low
 
 
 @compiled
-def _chance(tickets: PairTable, key: int) -> float:
-    return (_tickets_below(tickets, key + 1) - _tickets_below(tickets, key)) / tickets.count
+def _chance(table: PairTable, key: int) -> float:
+    return (_entries_below(table, key + 1) - _entries_below(table, key)) / table.count
 
 
 @compiled
@@ -41,9 +42,9 @@ def _two_members(design: Design, chain: Chain, stream: Stream) -> int:
 
 @compiled
 def _try_pairs(population: Population, leaving: int, entering: int, log_proposal: float) -> None:
-    design, ledger = population.design, population.ledger
+    design, counter = population.design, population.counter
     spare, flips = chain_at(population, population.rungs), 0
-    copy_into(spare, chain_at(population, 0))
+    copy_into(design, spare, chain_at(population, 0))
     if leaving >= 0:
         for j in divmod(leaving, design.p):
             remove(design, spare, position_of(spare, j))
@@ -58,31 +59,31 @@ def _try_pairs(population: Population, leaving: int, entering: int, log_proposal
     accepted = happens(population.stream, log_chance)
     if accepted:
         trade_places(population, 0, population.rungs)
-    ledger.evaluations += 1
-    count(ledger, LINKED_PAIR, 0, accepted)
-    note(ledger, LINKED_PAIR, (0, -1), (flips, 0), log_chance, accepted)
+    counter.evaluations += 1
+    count(counter, LINKED_PAIR, 0, accepted)
+    note(counter, LINKED_PAIR, (0, -1), (flips, 0), log_chance, accepted)
 
 
 @compiled
 def linked_pairs(population: Population, proposals: int) -> None:
     """On the cold chain. A proposal that is impossible, or could never be undone, leaves it where it is."""
-    design, stream, tickets = population.design, population.stream, population.pair_tickets
-    for _ in range(proposals if tickets.count else 0):
+    design, stream, table = population.design, population.stream, population.pairs
+    for _ in range(proposals if table.count else 0):
         chain, kind = chain_at(population, 0), below(stream, 3)
         leaving, entering, back_over_forth = -1, -1, 1.0
         if kind != _ADD:
             if chain.size < 2:
                 continue
             leaving = _two_members(design, chain, stream)
-            back_over_forth = _chance(tickets, leaving)
+            back_over_forth = _chance(table, leaving)
             if back_over_forth == 0:
                 continue
         if kind != _DELETE:
-            entering = tickets.keys[below(stream, tickets.count)]
+            entering = table.keys[below(stream, table.count)]
             first, second = divmod(entering, design.p)
             if position_of(chain, first) >= 0 or position_of(chain, second) >= 0:
                 continue
-            back_over_forth /= _chance(tickets, entering)
+            back_over_forth /= _chance(table, entering)
         if kind == _ADD:
             if chain.size + 2 > design.cap:
                 continue

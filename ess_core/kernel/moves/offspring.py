@@ -6,11 +6,12 @@ crossover (Liang and Wong 2000) may flip any site, and is not.
 
 import math
 
-from ess_core.kernel.chain import Chain, log_posterior, position_of
-from ess_core.kernel.design import Design, gram
+from ess_core.kernel.factor import Chain, position_of
 from ess_core.kernel.move_counter import ONE_POINT, UNIFORM
+from ess_core.kernel.products.design import Design, gram, own_product
 from ess_core.kernel.runtime.compiling import compiled
 from ess_core.kernel.runtime.random import Stream, below, failures, uniform
+from ess_core.kernel.score import log_posterior
 from ess_core.support.arrays import Ints
 
 BLOCK_CORRELATION = 0.25
@@ -42,7 +43,10 @@ def traded_sites(design: Design, stream: Stream, move: int, a: Chain, b: Chain, 
         elif move == UNIFORM:
             traded = uniform(stream) < 0.5
         else:
-            traded = gram(design, j, pivot) ** 2 >= BLOCK_CORRELATION**2 * design.xx[j] * design.xx[pivot]
+            # The child keeps its parent's background, so the way back sees the same correlations.
+            least = BLOCK_CORRELATION**2 * own_product(design, a.background, j)
+            least *= own_product(design, a.background, pivot)
+            traded = gram(design, a.background, j, pivot) ** 2 >= least
         sites[count] = j
         count += traded
     return count

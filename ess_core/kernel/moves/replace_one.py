@@ -11,12 +11,15 @@ current model, the centre's counted by that share, the chance of leaf B + j has 
 import math
 
 from ess_core.kernel import full_scan
-from ess_core.kernel.chain import change, position_of
+from ess_core.kernel.chain import change
+from ess_core.kernel.factor import position_of
+from ess_core.kernel.model_prior import add_log_weights, log_odds_of_growing
 from ess_core.kernel.move_counter import REPLACE_ONE, bit, count, note
 from ess_core.kernel.population import Population, chain_at
 from ess_core.kernel.runtime.compiling import compiled
 from ess_core.kernel.runtime.random import below, uniform
 from ess_core.kernel.runtime.vector_math import add_scaled, exponentiate, largest, locate
+from ess_core.kernel.score import score_additions
 from ess_core.support.arrays import Floats
 
 _CENTRE_SHARE = 0.5
@@ -26,12 +29,13 @@ _CENTRE_SHARE = 0.5
 def _weigh_star(population: Population, left_out: int, inclusion_sums: Floats, weight: float) -> float:
     """Leave the leaves' weights in `residuals.scores`, and return their sum."""
     design, residuals = population.design, population.residuals
-    centre = full_scan.score_additions(design, chain_at(population, 0), residuals, left_out)
-    centre += design.log_prior[residuals.size] - design.log_prior[residuals.size + 1]
+    centre = score_additions(design, chain_at(population, 0), residuals, left_out)
+    centre -= log_odds_of_growing(design.prior, residuals.size)
+    add_log_weights(design.prior, residuals.scores)
     top = largest(residuals.scores)
     mass = exponentiate(residuals.scores, top)
     add_scaled(inclusion_sums, weight / (mass + _CENTRE_SHARE * math.exp(centre - top)), residuals.scores)
-    population.ledger.evaluations += design.p - residuals.size
+    population.counter.evaluations += design.p - residuals.size
     return mass
 
 
@@ -39,7 +43,7 @@ def _weigh_star(population: Population, left_out: int, inclusion_sums: Floats, w
 def replace_each(population: Population, inclusion_sums: Floats, weight: float) -> None:
     """On the cold chain. Adds the estimate, times `weight`, to `inclusion_sums`."""
     design, chain, stream = population.design, chain_at(population, 0), population.stream
-    residuals, waiting, ledger = population.residuals, population.sites, population.ledger
+    residuals, waiting, counter = population.residuals, population.sites, population.counter
     full_scan.start(design, chain, residuals)
     if chain.size < design.cap:
         _weigh_star(population, -1, inclusion_sums, weight * _CENTRE_SHARE)
@@ -49,15 +53,15 @@ def replace_each(population: Population, inclusion_sums: Floats, weight: float) 
         turn = below(stream, remaining)
         old, waiting[turn] = waiting[turn], waiting[remaining - 1]
         position = position_of(chain, old)
-        scale, lost = full_scan.leave_out(design, chain, residuals, position)
+        scale = full_scan.leave_out(design, chain, residuals, position)
         mass = _weigh_star(population, position, inclusion_sums, weight)
         new = locate(residuals.scores, uniform(stream) * mass)
 
-        count(ledger, REPLACE_ONE, 0, new != old)
+        count(counter, REPLACE_ONE, 0, new != old)
         log_chance = math.log(residuals.scores[new] / mass)
-        note(ledger, REPLACE_ONE, (0, -1), (bit(old) ^ bit(new), 0), log_chance, new != old)
+        note(counter, REPLACE_ONE, (0, -1), (bit(old) ^ bit(new), 0), log_chance, new != old)
         if new == old:
-            full_scan.put_back(chain, residuals, scale, lost)
+            full_scan.put_back(chain, residuals, scale)
         else:
             change(design, chain, position, new)
             if remaining > 1:

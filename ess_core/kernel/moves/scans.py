@@ -1,6 +1,7 @@
 """Moves that go through the predictors in a fixed order, and may flip each."""
 
-from ess_core.kernel.chain import position_of
+from ess_core.kernel.factor import position_of
+from ess_core.kernel.model_prior import log_odds_of_growing
 from ess_core.kernel.move_counter import FAST_SCAN, GIBBS_SCAN
 from ess_core.kernel.moves.single_step import softplus, try_step
 from ess_core.kernel.population import Population, chain_at
@@ -12,17 +13,18 @@ from ess_core.kernel.runtime.random import failures, happens
 def fast_scan(population: Population, rung: int) -> None:
     """Fast Scan Metropolis-Hastings: propose each indicator from its tempered conditional prior.
 
-    The prior then cancels in the acceptance ratio. Few outsiders are proposed, so the scan jumps to the next.
+    The prior on the size then cancels in the acceptance ratio, and only a predictor's weight remains.
+    Few outsiders are proposed, so the scan jumps to the next.
     """
     design, chain, stream = population.design, chain_at(population, rung), population.stream
-    beta, log_prior = population.betas[rung], design.log_prior
+    beta, prior = population.betas[rung], design.prior
     j, size = 0, -1
     outsider, odds_in, odds_out, log_stays_out, log_leaves = 0, 0.0, 0.0, 0.0, 0.0
     while True:
         if chain.size != size:
             size, outsider = chain.size, -1
-            odds_in = beta * (log_prior[size + 1] - log_prior[size])
-            odds_out = beta * (log_prior[size - 1] - log_prior[size]) if size else 0.0
+            odds_in = beta * log_odds_of_growing(prior, size)
+            odds_out = -beta * log_odds_of_growing(prior, size - 1) if size else 0.0
             log_stays_out, log_leaves = -softplus(odds_in), -softplus(-odds_out)
         if outsider < j:
             outsider = j + failures(stream, log_stays_out)

@@ -2,9 +2,9 @@
 
 import math
 
-from ess_core.kernel.chain import change
+from ess_core.kernel.chain import change, neighbour_log_likelihood
+from ess_core.kernel.model_prior import log_prior_ratio
 from ess_core.kernel.move_counter import GIBBS_SCAN, bit, count, note
-from ess_core.kernel.neighbour import neighbour_log_likelihood
 from ess_core.kernel.population import Population, chain_at
 from ess_core.kernel.runtime.compiling import compiled
 from ess_core.kernel.runtime.random import happens
@@ -23,21 +23,21 @@ def try_step(
 
     `log_proposal` is the log of the reverse proposal's probability over this one's.
     """
-    design, chain, ledger = population.design, chain_at(population, rung), population.ledger
+    design, chain, counter = population.design, chain_at(population, rung), population.counter
     size = chain.size + (j >= 0) - (position >= 0)
     if size > design.cap:
         return False
     gain = neighbour_log_likelihood(design, chain, position, j) - chain.log_likelihood
-    gain += design.log_prior[size] - design.log_prior[chain.size]
+    leaving = chain.members[position] if position >= 0 else -1
+    gain += log_prior_ratio(design.prior, chain.size, leaving, j)
     log_chance = population.betas[rung] * gain + log_proposal
     if move == GIBBS_SCAN:  # a draw from the full conditional, where the others are Metropolis-Hastings
         log_chance = -softplus(-log_chance)
     accepted = happens(population.stream, log_chance)
-    ledger.evaluations += 1
-    count(ledger, move, rung, accepted)
-    if len(ledger.journal):
-        flips = bit(j) | (bit(chain.members[position]) if position >= 0 else 0)
-        note(ledger, move, (rung, -1), (flips, 0), log_chance, accepted)
+    counter.evaluations += 1
+    count(counter, move, rung, accepted)
+    if len(counter.step_log):
+        note(counter, move, (rung, -1), (bit(j) | bit(leaving), 0), log_chance, accepted)
     if accepted:
         change(design, chain, position, j)
     return accepted

@@ -2,12 +2,14 @@
 
 import math
 
-from ess_core.kernel.chain import copy_into, log_likelihood, rebuild, set_tau, settle
+from ess_core.kernel.chain import copy_into, rebuild, settle
 from ess_core.kernel.move_counter import TAU, count, note
 from ess_core.kernel.moves.single_step import softplus
 from ess_core.kernel.population import EXPONENTIAL, ZELLNER_SIOW, Population, TauWalk, chain_at
+from ess_core.kernel.responses.single import log_misfit_at
 from ess_core.kernel.runtime.compiling import compiled
 from ess_core.kernel.runtime.random import happens, normal
+from ess_core.kernel.score import log_likelihood, set_tau
 
 ADAPTATION_BATCH = 100
 TARGET_ACCEPTANCE = 0.44
@@ -33,11 +35,12 @@ def _gain(population: Population, rung: int, log_tau: float) -> float:
         chain_at(population, rung),
         chain_at(population, population.rungs),
     )
-    if not design.is_g_prior:
-        copy_into(spare, chain)
+    if design.is_g_prior:  # the factor does not depend on tau, so the spare only lends its terms
+        set_tau(design, spare, log_tau)
+        log_misfit = log_misfit_at(design, chain, spare.shrink)
+        return log_likelihood(design, chain, chain.size * spare.penalty, log_misfit) - chain.log_likelihood
+    copy_into(design, spare, chain)
     set_tau(design, spare, log_tau)
-    if design.is_g_prior:
-        return log_likelihood(design, spare, chain.size, chain.fit, 0.0) - chain.log_likelihood
     rebuild(design, spare)
     return spare.log_likelihood - chain.log_likelihood
 
@@ -54,8 +57,8 @@ def _step(population: Population, first: int, end: int) -> None:
         for rung in range(first, end):
             log_chance += population.betas[rung] * _gain(population, rung, new)
     accepted = happens(population.stream, log_chance)
-    count(population.ledger, TAU, first, accepted)
-    note(population.ledger, TAU, (first, -1), (0, 0), log_chance, accepted)
+    count(population.counter, TAU, first, accepted)
+    note(population.counter, TAU, (first, -1), (0, 0), log_chance, accepted)
     if accepted:
         for rung in range(first, end):
             walk.batch_accepted[rung] += 1

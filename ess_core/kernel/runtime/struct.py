@@ -26,7 +26,8 @@ Int32Matrix = Annotated[Ints32, types.int32[:, ::1]]
 class Struct:
     """Annotate a subclass's fields with int, float, the array types above, a Struct or a tuple of them.
 
-    Numbers start at zero. Every other field must be given.
+    Numbers start at zero. Every other field must be given. A subclass inherits its parent's fields, and
+    may give them narrower types.
     """
 
     _numba_type_: ClassVar[StructType]
@@ -34,8 +35,9 @@ class Struct:
     def __init_subclass__(cls) -> None:
         hints = get_type_hints(cls, include_extras=True)
         fields, offset = {}, 0
-        for name in cls.__annotations__:
-            kind = _numba_type(hints[name])
+        del hints["_numba_type_"]
+        for name, hint in hints.items():
+            kind = _numba_type(hint)
             fields[name] = (offset, kind)
             setattr(cls, name, _field(name, offset, kind))
             offset += slot_count(kind)
@@ -52,13 +54,6 @@ class Struct:
                 setattr(self, name, values.pop(name))
         if values:
             raise TypeError(f"{type(self).__name__} has no field {', '.join(values)}.")
-
-    def contents(self) -> dict[str, Any]:
-        """The numbers and arrays by name, without nested Structs."""
-        fields = self._numba_type_.fields.items()
-        return {
-            name: getattr(self, name) for name, (_, k) in fields if isinstance(k, types.Number | types.Array)
-        }
 
 
 def _numba_type(hint: Any) -> types.Type:

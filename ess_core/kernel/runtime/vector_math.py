@@ -62,11 +62,19 @@ def series_exp(x: float) -> float:
 
 
 @vectorised
-def dot(a: Floats32, b: Floats | Floats32) -> float:
+def dot(a: Floats | Floats32, b: Floats | Floats32) -> float:
     """In double precision. Exact, whatever the order of the sum, for two rows on the grid of `unit_rows`."""
     result = 0.0
     for i in range(len(a)):
         result += np.float64(a[i]) * np.float64(b[i])
+    return result
+
+
+@vectorised
+def weighted_dot(a: Floats32 | Floats, b: Floats32 | Floats, weights: Floats) -> float:
+    result = 0.0
+    for i in range(len(a)):
+        result += np.float64(a[i]) * np.float64(b[i]) * weights[i]
     return result
 
 

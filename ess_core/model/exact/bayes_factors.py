@@ -1,12 +1,13 @@
-"""Bayes factors of models against the null model, with tau integrated out."""
+"""Bayes factors of models against the null model, with tau and h integrated out."""
 
 from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ess_core.model.exact.laplace import LAPLACE_PRIORS, laplace_log_bayes_factors
+from ess_core.model.exact.laplace import laplace_applies, laplace_log_bayes_factors
 from ess_core.model.exact.quadrature import integrate_over_tau
+from ess_core.model.exact.shares import share_nodes
 from ess_core.model.priors.prior import Prior
 from ess_core.model.products.regression import Regression
 from ess_core.model.spectrum import Spectrum
@@ -21,17 +22,22 @@ def log_bayes_factors(
     Laplace's approximation is used where it holds, and is then within a few per cent. Quadrature, which is
     good to six digits, is used elsewhere, and throughout with `laplace=False`.
     """
-    spectra = [Spectrum.of(regression, members, prior.coefficients) for members in models]
+    shares, log_weights = share_nodes(regression)
+    spectra = [Spectrum.of(regression, members, prior.coefficients, shares) for members in models]
     tau_prior = prior.tau_prior(regression.dataset.n)
     values = np.full(len(spectra), np.nan)
-    if spectra and laplace and prior.coefficients == "g" and tau_prior.kind in LAPLACE_PRIORS:
+    if spectra and laplace and laplace_applies(regression, prior.coefficients, tau_prior):
         values = laplace_log_bayes_factors(spectra, tau_prior)
     values[[not len(spectrum.members) for spectrum in spectra]] = 0.0
+
+    def over_shares(spectrum: Spectrum, tau: Floats) -> Floats:
+        return np.logaddexp.reduce(spectrum.log_likelihood(tau[:, None]) + log_weights, axis=1)
 
     rest = np.flatnonzero(np.isnan(values))
     if len(rest):
         rule = integrate_over_tau(
-            lambda tau: np.array([spectra[i].log_likelihood(tau) for i in rest]), tau_prior
+            lambda tau: np.array([over_shares(spectra[i], tau) for i in rest]), tau_prior
         )
-        values[rest] = rule.log_integral - Spectrum.of(regression, [], prior.coefficients).log_likelihood(1.0)
+        null = Spectrum.of(regression, [], prior.coefficients, shares)
+        values[rest] = rule.log_integral - over_shares(null, np.ones(1))
     return values

@@ -1,16 +1,17 @@
 """The exact posterior of a small problem, from all 2^p models. Bit j of a model's number is predictor j."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import logsumexp
 
 from ess_core.data.dataset import Dataset
 from ess_core.model.exact.quadrature import integrate_over_tau
-from ess_core.model.likelihood import from_terms
+from ess_core.model.exact.shares import share_nodes
 from ess_core.model.priors.prior import Prior
-from ess_core.model.products.regression import DEPENDENT, Regression
+from ess_core.model.products.regression import DEPENDENT, Products, Regression
+from ess_core.model.score import Shrinkage, log_likelihood, log_misfit
 from ess_core.support.arrays import Bools, Floats, Ints
 from ess_core.support.errors import InputError
 
@@ -19,17 +20,23 @@ MAX_PREDICTORS = 20
 
 @dataclass(frozen=True)
 class ExactPosterior:
-    """A distribution over all models, with tau integrated out."""
+    """A distribution over all models, with tau and h integrated out."""
 
     probability: Floats  # by model number
     inclusion: Floats
     size: Floats  # the probability of each size from 0 to p
     log_tau: Floats  # the nodes of the integral over tau; just one if tau is fixed
     log_tau_probability: Floats  # the share of each node
+    shares: Floats  # the nodes of the integral over h; just zero without kinship
+    share_probability: Floats
 
     @property
     def mean_log_tau(self) -> float:
         return float(self.log_tau @ self.log_tau_probability)
+
+    @property
+    def mean_share(self) -> float:
+        return float(self.shares @ self.share_probability)
 
 
 class Enumeration:
@@ -49,64 +56,78 @@ class Enumeration:
         self.regression = Regression.of(dataset)
         self.included: Bools = (np.arange(2**p)[:, None] >> np.arange(p) & 1).astype(bool)
         self.size: Ints = self.included.sum(axis=1)
-        self.log_prior: Floats = prior.size_prior(p).log_model_prior(p)[self.size]
-        table = np.column_stack([self.regression.columns(range(p)), self.regression.y])
-        self._products = table.T @ table
+        model_prior = prior.model_prior(dataset)
+        self.log_prior: Floats = model_prior.by_size(p)[self.size]
+        if len(model_prior.log_weights):
+            self.log_prior += self.included @ model_prior.log_weights
+        self._without_ridge: dict[bytes, tuple[Floats, Floats]] = {}
 
-    def log_likelihood(self, tau: ArrayLike) -> Floats:
-        """log p(y | model, tau): a value for each model, or a row for each if `tau` is a vector."""
-        tau = np.asarray(tau, dtype=float)
-        if tau.ndim:
-            return np.stack([self.log_likelihood(value) for value in tau], axis=1)
-        if self.prior.coefficients == "g":
-            residual = (self._products[-1, -1] + tau * self._least_squares_residual) / (1 + tau)
-            return from_terms(self.regression, self.size / 2 * np.log1p(tau), residual)
-        log_determinant, residual = self._eliminate(ridge=float(1 / tau))
-        return from_terms(self.regression, (log_determinant + self.size * np.log(tau)) / 2, residual)
+    def log_likelihood(self, tau: ArrayLike, share: float = 0.0) -> Floats:
+        """log p(Y | model, tau, h): a value for each model, or a row for each if `tau` is a vector."""
+        tau, products = np.asarray(tau, dtype=float), self._products(np.array([share]))
+        rows = [self._log_likelihoods(products, value)[0] for value in tau.ravel()]
+        return np.stack(rows, axis=1) if tau.ndim else rows[0]
 
     def posterior(self, temperature: float = 1.0) -> ExactPosterior:
-        """The distribution proportional to [p(y | model, tau) p(model)]^(1 / temperature) p(tau)."""
+        """The distribution proportional to [p(Y | model, tau, h) p(model)]^(1 / temperature) p(tau) p(h)."""
+        shares, log_weights = share_nodes(self.regression)
+        products = self._products(shares)
 
         def log_tempered(tau: float) -> Floats:
-            return (self.log_likelihood(tau) + self.log_prior) / temperature
+            return (self._log_likelihoods(products, tau) + self.log_prior) / temperature + log_weights[
+                :, None
+            ]
 
         rule = integrate_over_tau(
-            lambda taus: np.array([[_log_sum(log_tempered(tau)) for tau in taus]]),
+            lambda taus: np.array([[logsumexp(log_tempered(tau)) for tau in taus]]),
             self.prior.tau_prior(self.regression.dataset.n),
         )
-        probability = np.zeros(len(self.size))
+        joint = np.zeros((len(shares), len(self.size)))
         for log_tau, log_weight in zip(rule.log_tau, rule.log_weight - rule.log_integral, strict=True):
-            probability += np.exp(log_tempered(np.exp(log_tau)) + log_weight)
+            joint += np.exp(log_tempered(np.exp(log_tau)) + log_weight)
+        probability = joint.sum(axis=0)
         inclusion = np.array([probability[holds].sum() for holds in self.included.T])
         size = np.bincount(self.size, probability).astype(float)
-        return ExactPosterior(probability, inclusion, size, rule.log_tau, rule.posterior[0])
+        return ExactPosterior(
+            probability, inclusion, size, rule.log_tau, rule.posterior[0], shares, joint.sum(axis=1)
+        )
 
-    @cached_property
-    def _least_squares_residual(self) -> Floats:
-        return self._eliminate(ridge=0.0)[1]
+    def _products(self, shares: Floats) -> Products:
+        """Of all predictors, with a leading axis for the values of h."""
+        return self.regression.products(np.arange(self.included.shape[1])[None, :], shares)
 
-    def _eliminate(self, ridge: float) -> tuple[Floats, Floats]:
-        """log det(X'X + ridge I) and what is left of y'y, for every model.
+    def _log_likelihoods(self, products: Products, tau: float) -> Floats:
+        """A row for each h, and a column for each model."""
+        shrinkage = Shrinkage.of(self.prior.coefficients, tau)
+        if shrinkage.ridge:
+            log_det, explained = self._eliminate(products, shrinkage.ridge)
+        else:
+            key = products.xx.tobytes()
+            if key not in self._without_ridge:
+                self._without_ridge = {key: self._eliminate(products, 0.0)}
+            log_det, explained = self._without_ridge[key]
+        residual = products.yy[..., None, :, :] - shrinkage.factor * explained
+        penalty, log_volume = shrinkage.penalty(self.size, log_det), np.reshape(products.log_volume, (-1, 1))
+        return log_likelihood(self.regression, penalty, log_misfit(residual), log_volume)
+
+    def _eliminate(self, given: Products, ridge: float) -> tuple[Floats, Floats]:
+        """log det(X'X + ridge I) and what is explained of Y'Y, for every h and every model.
 
         Each predictor in turn doubles the list of models: it is either passed over, or eliminated from the
-        cross-products of the later predictors and y. So a model costs a few operations, not a factorisation.
+        cross-products of the later predictors and Y. So a model costs a few operations, not a factorisation.
         """
-        smallest_pivot = DEPENDENT * (self.regression.dataset.n - 1)
-        products, log_determinant = self._products[:, :, None], np.zeros(1)
-        while len(products) > 1:
+        smallest_pivot, (count, _, q) = DEPENDENT * (self.regression.dataset.n - 1), given.xy.shape
+        table = np.block([[given.xx, given.xy], [given.xy.mT, np.zeros((count, q, q))]])
+        products, log_det = table.transpose(1, 2, 0)[..., None], np.zeros((count, 1))
+        while len(products) > q:
             pivot, row, rest = np.maximum(products[0, 0], 0) + ridge, products[0, 1:], products[1:, 1:]
             factor = np.divide(row, pivot, out=np.zeros_like(row), where=pivot > smallest_pivot)
-            products = np.concatenate([rest, rest - factor[:, None] * row], axis=2)
+            products = np.concatenate([rest, rest - factor[:, None] * row], axis=-1)
             with np.errstate(divide="ignore"):
-                log_determinant = np.concatenate([log_determinant, log_determinant + np.log(pivot)])
-        return log_determinant, np.maximum(products[0, 0], 0)
+                log_det = np.concatenate([log_det, log_det + np.log(pivot)], axis=-1)
+        return log_det, -products.transpose(2, 3, 0, 1)
 
 
 def model_number(members: ArrayLike) -> int:
     """The position, in an enumeration, of the model that holds these predictors."""
     return int((1 << np.asarray(members, dtype=np.int64)).sum())
-
-
-def _log_sum(logs: Floats) -> float:
-    top = logs.max()
-    return float(top + np.log(np.exp(logs - top).sum()))

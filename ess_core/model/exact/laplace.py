@@ -15,25 +15,32 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ess_core.model.priors.prior import Coefficients
 from ess_core.model.priors.tau import TauPrior
-from ess_core.model.products.regression import B_SIGMA
+from ess_core.model.products.regression import Regression
+from ess_core.model.score import log_misfit
 from ess_core.model.spectrum import Spectrum
 from ess_core.support.arrays import Floats
 
-LAPLACE_PRIORS = ("zellner-siow", "hyper-g")
 MODE_RANGE = (-40.0, 60.0)
 BISECTIONS = 50
 # One predictor with a clear effect, the least bell-like of the ordinary cases, has terms of 1/8 and 5/24.
 LARGEST_TERM = 0.22
 
 
+def laplace_applies(regression: Regression, coefficients: Coefficients, tau_prior: TauPrior) -> bool:
+    """The expansion is for one response without kinship."""
+    is_plain = len(regression.responses) == 1 and regression.dataset.kinship is None
+    return is_plain and coefficients == "g" and tau_prior.kind in ("zellner-siow", "hyper-g")
+
+
 def laplace_log_bayes_factors(models: Sequence[Spectrum], tau_prior: TauPrior) -> Floats:
-    """For g-prior models of one regression, under one of LAPLACE_PRIORS. NaN where the expansion fails."""
+    """For models of one regression to which `laplace_applies`. NaN where the expansion fails."""
     regression = models[0].regression
     m = regression.exponent
     rising = m - np.array([len(model.members) for model in models]) / 2
     residual = np.array([model.least_squares_residual for model in models])
-    s = np.log((2 * B_SIGMA + regression.y @ regression.y) / (2 * B_SIGMA + residual))
+    s = log_misfit(models[0].products.yy) - log_misfit(residual[:, None, None])
 
     def derivatives(x: Floats) -> Floats:
         likelihood = rising * _softplus_derivatives(x) - m * _softplus_derivatives(x - s)

@@ -1,11 +1,15 @@
 """The prior as a user states it."""
 
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import TYPE_CHECKING, Literal, get_args
 
+from ess_core.model.priors.models import ModelPrior
 from ess_core.model.priors.size import SizePrior
 from ess_core.model.priors.tau import TauPrior
 from ess_core.support.errors import InputError, number_above
+
+if TYPE_CHECKING:  # The command line reads the defaults here, and should not wait for pandas.
+    from ess_core.data.dataset import Dataset
 
 Coefficients = Literal["g", "independent"]
 
@@ -44,3 +48,6 @@ class Prior:
 
     def size_prior(self, p: int) -> SizePrior:
         return SizePrior.from_moments(p, self.size_mean, self.size_variance)
+
+    def model_prior(self, dataset: "Dataset") -> ModelPrior:
+        return ModelPrior.of(self.size_prior(dataset.p), dataset.weights)

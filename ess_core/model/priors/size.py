@@ -52,7 +52,7 @@ class SizePrior:
 
     @property
     def inclusion(self) -> float:
-        """The prior probability of any one predictor."""
+        """The prior probability of any one predictor, if all have the same weight."""
         return self.mean / self.p
 
     def log_model_prior(self, max_size: int) -> Floats:
@@ -65,11 +65,14 @@ class SizePrior:
         steps = np.log(w + spread * k) - np.log(1 - w + spread * (p - 1 - k))
         return empty + np.concatenate([[0.0], np.cumsum(steps)])
 
+    def log_model_counts(self, max_size: int) -> Floats:
+        """The log of the number of models, for each size from 0 to `max_size`."""
+        k = np.arange(max_size)
+        return np.concatenate([[0.0], np.cumsum(np.log(self.p - k) - np.log(k + 1))])
+
     def probabilities(self, max_size: int) -> Floats:
         """The prior probability of each size from 0 to `max_size`."""
-        k = np.arange(max_size)
-        log_count = np.concatenate([[0.0], np.cumsum(np.log(self.p - k) - np.log(k + 1))])
-        return np.exp(log_count + self.log_model_prior(max_size))
+        return np.exp(self.log_model_counts(max_size) + self.log_model_prior(max_size))
 
     def quantile(self, probability: float) -> int:
         """The smallest size with at least this much prior probability at or below it."""

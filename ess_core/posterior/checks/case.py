@@ -24,7 +24,7 @@ class Case:
     prior: Prior = field(default_factory=Prior)
     signals: Sequence[Signal] = ()  # the credible sets and the weaker ones
     inclusion: Floats = field(default_factory=lambda: np.empty(0))
-    prior_inclusion: float | Floats = 0.0
+    prior_inclusion: Floats = field(default_factory=lambda: np.empty(0))
     size_probabilities: Floats = field(default_factory=lambda: np.empty(0))  # from 0 up to the cap
     sample: Sample | None = None
 

@@ -83,7 +83,7 @@ class Trial:
     def log_prior_odds(self) -> float:
         """What turns the lead's Bayes factor into odds for the whole set."""
         case, lead = self.case, self.signal.lead
-        chances = np.broadcast_to(case.prior_inclusion, case.dataset.p)
+        chances = case.prior_inclusion
         # More signals than were expected make one more likelier, as they do under the prior on size.
         crowding = max(1.0, len(self.fit.leads) / float(chances.sum()))
         members = self.signal.probability / case.inclusion[lead]

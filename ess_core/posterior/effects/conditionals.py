@@ -1,4 +1,4 @@
-"""The coefficients' posterior given each of many draws of (model, tau), along the axes of `Spectrum`.
+"""The coefficients' posterior given each of many draws of (model, tau, h), along the axes of `Spectrum`.
 
 The g-prior cannot tell dependent columns apart. They get the solution of least length on the standardised
 scale, so two duplicates share their effect equally.
@@ -6,12 +6,14 @@ scale, so two duplicates share their effect equally.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ess_core.model.likelihood import from_terms
 from ess_core.model.priors.prior import Coefficients
-from ess_core.model.products.regression import B_SIGMA, DEPENDENT, Regression
+from ess_core.model.products.regression import Regression
+from ess_core.model.score import misfit
+from ess_core.model.spectrum import Spectrum
 from ess_core.posterior.sample import Sample
 from ess_core.support.arrays import Floats, Ints, chunks
 
@@ -21,44 +23,67 @@ _FEWEST_DRAWS = 256
 
 @dataclass(frozen=True)
 class Conditionals:
-    """Draws of one size, a row each. A standardised coefficient is `location + scale * t`."""
+    """Draws of one size. Their standardised coefficients are Student t, and run draw × member × response."""
 
     rows: Ints
-    members: Ints
-    location: Floats
-    scale: Floats
-    log_likelihood: Floats
+    spectrum: Spectrum
+    tau: Floats
+    coefficients: Coefficients
+
+    @property
+    def members(self) -> Ints:
+        return self.spectrum.members
+
+    @property
+    def log_likelihood(self) -> Floats:
+        return self.spectrum.log_likelihood(self.tau)
+
+    @property
+    def location(self) -> Floats:
+        spectrum = self.spectrum
+        return spectrum.axes @ (
+            spectrum.along * (spectrum.shrinkage(self.tau) * spectrum.inverse_lengths)[..., None]
+        )
+
+    @property
+    def scale(self) -> Floats:
+        return np.linalg.norm(self._spread, axis=-1)[..., None] * self._noise
+
+    def simulate(self, rng: np.random.Generator) -> Floats:
+        """Draw the coefficients once for each row. Their correlation between responses is left out."""
+        dof, noise = student_dof(self.spectrum.regression), self._noise
+        normal = self._spread @ rng.normal(size=self.spectrum.along.shape)
+        return self.location + normal * noise * np.sqrt(dof / rng.chisquare(dof, noise.shape))
+
+    @cached_property
+    def _spread(self) -> Floats:
+        """A square root of the coefficients' covariance, for noise of variance one."""
+        spectrum, tau = self.spectrum, self.tau[:, None]
+        prior_variance = tau * spectrum.inverse_lengths**2 if self.coefficients == "g" else tau
+        return spectrum.axes * np.sqrt(prior_variance / (1 + tau * spectrum.reach))[:, None, :]
+
+    @cached_property
+    def _noise(self) -> Floats:
+        squares = np.linalg.diagonal(misfit(self.spectrum.residual_products(self.tau)))
+        return np.sqrt(np.maximum(squares, 0) / student_dof(self.spectrum.regression))[:, None, :]
+
+
+def student_dof(regression: Regression) -> float:
+    """Each further response takes one degree of freedom from the estimate of a residual variance."""
+    return 2 * regression.exponent - len(regression.responses) + 1
 
 
 def conditionals(
     regression: Regression, coefficients: Coefficients, sample: Sample
 ) -> Iterator[Conditionals]:
-    n, y, basis = regression.dataset.n, regression.y, regression.basis
+    n, q = regression.dataset.n, len(regression.responses)
     for size in np.unique(sample.size):
         of_size = np.flatnonzero(sample.size == size)
-        for part in chunks(len(of_size), size * max(n, size)):
+        for part in chunks(len(of_size), (size + q) * max(n, size)):
             rows = of_size[part]
-            members, tau = sample.members[rows, :size].astype(np.int64), np.exp(sample.log_tau[rows])[:, None]
-            unit = regression.dataset.predictors.unit[members].astype(np.float64)
-            adjusted = unit @ basis
-            eigenvalue, axes = np.linalg.eigh(unit @ unit.mT - adjusted @ adjusted.mT)
-            spanned = eigenvalue > DEPENDENT
-            eigenvalue = eigenvalue * spanned * (n - 1)
-            inverse = np.divide(1, eigenvalue, out=np.zeros_like(eigenvalue), where=spanned)
-            along = np.vecmat(unit @ y, axes) * np.sqrt(n - 1)
-            signal, prior_variance = (tau, tau * inverse) if coefficients == "g" else (tau * eigenvalue, tau)
-            fitted = along * inverse * signal / (1 + signal)
-            residual = np.maximum(y @ y - np.vecdot(along, fitted), 0)
-            noise = (B_SIGMA + residual / 2) / regression.exponent
-            variance = noise[:, None] * np.matvec(axes**2, prior_variance / (1 + signal))
-            penalty = np.broadcast_to(np.log1p(signal), along.shape).sum(axis=1) / 2
-            yield Conditionals(
-                rows,
-                members,
-                np.matvec(axes, fitted),
-                np.sqrt(variance),
-                from_terms(regression, penalty, residual),
-            )
+            shares = None if sample.shares is None else sample.shares[rows]
+            spectrum = Spectrum.of(regression, sample.members[rows, :size], coefficients, shares)
+            yield Conditionals(rows, spectrum, np.exp(sample.log_tau[rows]), coefficients)
 
 
 def affordable(sample: Sample, n: int) -> Ints:

@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
+from ess_core.data.dataset import Dataset
 from ess_core.data.scaling import unit_rows
 from ess_core.model.priors.prior import Coefficients
 from ess_core.model.products.regression import Regression
-from ess_core.posterior.effects.conditionals import affordable, conditionals
-from ess_core.posterior.effects.mixtures import mixture_quantiles
+from ess_core.posterior.effects.conditionals import affordable, conditionals, student_dof
+from ess_core.posterior.effects.mixtures import mixture_quantiles, mixture_shares_below_zero
 from ess_core.posterior.sample import Sample
 from ess_core.support.arrays import Floats, Ints
 
@@ -20,7 +21,8 @@ INTERVAL = (0.025, 0.975)
 class Effects:
     """A Student t for each member of each draw, sorted by predictor. No coefficient is ever sampled."""
 
-    regression: Regression
+    dataset: Dataset  # with just the response that these effects are on
+    dof: float
     draws: int
     drawn: Ints  # the predictors that are in any draw
     starts: Ints  # where each one's components begin
@@ -29,15 +31,33 @@ class Effects:
 
     @classmethod
     def of(cls, regression: Regression, coefficients: Coefficients, sample: Sample) -> "Effects":
-        sample = sample.take(affordable(sample, regression.dataset.n))
-        parts = list(conditionals(regression, coefficients, sample))
-        members, location, scale = (
-            np.concatenate([np.empty(0), *(getattr(part, name).ravel() for part in parts)])
-            for name in ("members", "location", "scale")
+        """For a regression with one response."""
+        (only,) = cls.by_response(regression, coefficients, sample)
+        return only
+
+    @classmethod
+    def by_response(
+        cls, regression: Regression, coefficients: Coefficients, sample: Sample
+    ) -> tuple["Effects", ...]:
+        dataset = regression.dataset
+        sample = sample.take(affordable(sample, dataset.n))
+        members, locations, scales = (
+            [np.empty(0, np.int64)],
+            [np.empty((0, dataset.q))],
+            [np.empty((0, dataset.q))],
         )
-        order = np.argsort(members, kind="stable")
-        drawn, starts = np.unique(members[order].astype(np.int64), return_index=True)
-        return cls(regression, len(sample), drawn, starts, location[order], scale[order])
+        for part in conditionals(regression, coefficients, sample):
+            members.append(part.members.ravel())
+            locations.append(part.location.reshape(-1, dataset.q))
+            scales.append(part.scale.reshape(-1, dataset.q))
+        order = np.argsort(np.concatenate(members), kind="stable")
+        drawn, starts = np.unique(np.concatenate(members)[order], return_index=True)
+        location, scale = np.concatenate(locations)[order].T, np.concatenate(scales)[order].T
+        dof = student_dof(regression)
+        return tuple(
+            cls(dataset.alone(r), dof, len(sample), drawn, starts, location[r], scale[r])
+            for r in range(dataset.q)
+        )
 
     @cached_property
     def averaged(self) -> Floats:
@@ -54,12 +74,19 @@ class Effects:
     @cached_property
     def interval(self) -> tuple[Floats, Floats]:
         """The two ends, given inclusion."""
-        dof = 2 * self.regression.exponent
-        low, high = mixture_quantiles(self.starts, self.location, self.scale, dof, INTERVAL)
+        low, high = mixture_quantiles(self.starts, self.location, self.scale, self.dof, INTERVAL)
         return self._for_all(low, np.nan), self._for_all(high, np.nan)
 
+    @cached_property
+    def wrong_sign(self) -> Floats:
+        """The chance, given inclusion, that an effect has the opposite sign to `if_included`."""
+        negative = mixture_shares_below_zero(self.starts, self.location, self.scale, self.dof)
+        chances = np.full(self.dataset.p, np.nan)
+        chances[self.drawn] = np.where(self.if_included[self.drawn] < 0, 1 - negative, negative)
+        return chances
+
     def _for_all(self, standardised: Floats, otherwise: float) -> Floats:
-        dataset = self.regression.dataset
+        dataset = self.dataset
         values = np.full(dataset.p, otherwise)
         units = unit_rows(dataset.response[None, :])[2] / dataset.predictors.length[self.drawn]
         values[self.drawn] = standardised * units

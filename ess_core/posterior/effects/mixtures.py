@@ -36,6 +36,11 @@ def mixture_quantiles(
     return quantiles
 
 
+def mixture_shares_below_zero(starts: Ints, location: Floats, scale: Floats, dof: float) -> Floats:
+    below = np.interp(-location / np.maximum(scale, 1e-150), *_distribution_function(dof))
+    return np.add.reduceat(below, starts) / np.diff(starts, append=len(location))
+
+
 def _thinned(starts: Ints, total: int) -> tuple[Ints, Ints]:
     """Evenly spaced components of each mixture, and how many those are."""
     full = np.diff(starts, append=total)
@@ -46,7 +51,10 @@ def _thinned(starts: Ints, total: int) -> tuple[Ints, Ints]:
 
 
 def _distribution_function(dof: float) -> tuple[Floats, Floats]:
-    """As a table, good to 1e-4. Looking it up is ten times quicker than scipy, and spares a slow import."""
+    """Student's t as a table, good to 1e-4.
+
+    Looking it up is ten times quicker than SciPy's, whose import alone takes longer than a small run.
+    """
     u = np.linspace(-8, 8, 2001)
     middle = (u[1:] + u[:-1]) / 2
     mass = np.cosh(middle) * np.exp(-(dof + 1) / 2 * np.log1p(np.sinh(middle) ** 2 / dof))

@@ -21,15 +21,18 @@ class LinearFit:
     effects: Floats  # of those in `used`
     covariate_effects: Floats
     fitted: Floats
+    background_weights: Floats  # by sample
 
     @classmethod
-    def of(cls, dataset: Dataset, effects: Floats) -> "LinearFit":
+    def of(cls, dataset: Dataset, effects: Floats, background_weights: Floats) -> "LinearFit":
         if np.isnan(effects).any():
             raise InputError("The run has kept no sweep after its burn-in yet, so it cannot predict.")
         used, predictors = np.flatnonzero(effects), dataset.predictors
         fitted = np.full(dataset.n, dataset.response.mean())
         for part in chunks(len(used), dataset.n):
             fitted += (effects * predictors.length)[used[part]] @ predictors.unit[used[part]]
+        if dataset.kinship is not None:
+            fitted += dataset.kinship.matrix @ background_weights
         # Under their flat prior, the covariates get the least-squares fit to what is left.
         covariates = dataset.covariates.to_numpy(dtype=float).T
         covariate_effects, varying = np.zeros(len(covariates)), np.ptp(covariates, axis=1) > 0
@@ -38,7 +41,7 @@ class LinearFit:
             weights = np.linalg.pinv(unit @ unit.T, rtol=DEPENDENT) @ unit @ (dataset.response - fitted)
             covariate_effects[varying] = weights / length
             fitted += weights @ unit
-        return cls(dataset, used, effects[used], covariate_effects, fitted)
+        return cls(dataset, used, effects[used], covariate_effects, fitted, background_weights)
 
     def predict(self, X: Any, covariates: Any = None) -> pd.Series:
         """A missing value counts as its variable's mean."""
@@ -46,6 +49,7 @@ class LinearFit:
         new = NewSamples.of(X, "X", dataset)
         centred = new.values(dataset.predictors.names[self.used]) - dataset.predictors.mean[self.used]
         prediction = dataset.response.mean() + np.nan_to_num(centred) @ self.effects
+        prediction += self._background(new)
         names = dataset.covariates.columns
         if len(names):
             fixed = new.covariates(covariates, dataset).values(names) - dataset.covariates.mean().to_numpy()
@@ -53,3 +57,16 @@ class LinearFit:
         elif covariates is not None:
             raise InputError("This run has no covariates, so a prediction cannot use any.", "covariates")
         return pd.Series(prediction, new.frame.index, name=dataset.response_name)
+
+    def _background(self, new: NewSamples) -> Floats:
+        """Kinship from markers is the same as a small effect of every marker, which new samples have too.
+
+        A given matrix says nothing about new samples, so their expected background is zero.
+        """
+        background, kinship = np.zeros(len(new.frame)), self.dataset.kinship
+        if kinship is not None and (markers := kinship.markers) is not None:
+            p, n = markers.unit.shape
+            for part in chunks(p, max(n, len(background))):
+                effects = (markers.unit[part] @ self.background_weights) * (n - 1) / p / markers.length[part]
+                background += np.nan_to_num(new.values(markers.names[part]) - markers.mean[part]) @ effects
+        return background

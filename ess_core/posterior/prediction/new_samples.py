@@ -27,6 +27,8 @@ class NewSamples:
     def of(cls, data: Any, source: str, dataset: Dataset) -> "NewSamples":
         """A DataFrame is matched by its column names, and an array by position."""
         names = dataset.predictors.names if source == "X" else dataset.covariates.columns
+        if source == "X" and dataset.kinship is not None and dataset.kinship.markers is not None:
+            names = dataset.kinship.markers.names  # those of a region are among them
         if isinstance(data, dict) and not any(map(np.ndim, data.values())):
             data = pd.Series(data)
         if isinstance(data, pd.Series) and data.index.astype(str).isin(names).any():

@@ -22,5 +22,14 @@ def _add_linked_pair_move(manifest: Manifest, arrays: Arrays) -> None:
         arrays[f"{replicate}pair_tickets.keys"] = np.zeros(0, np.int64)
 
 
+def _add_background_share(manifest: Manifest, arrays: Arrays) -> None:
+    """Older runs had no kinship, so h was zero throughout."""
+    for index, replicate in enumerate(manifest["record"]["replicates"]):
+        for table in ("trace", "draws"):
+            path = f"record/replicates/{index}/{table}"
+            replicate[table]["background_share"] = None
+            arrays[f"{path}/background_share"] = np.zeros_like(arrays[f"{path}/log_tau"])
+
+
 # The first takes format 1 to 2, and so on. Each changes its arguments.
-MIGRATIONS: tuple[Callable[[Manifest, Arrays], None], ...] = (_add_linked_pair_move,)
+MIGRATIONS: tuple[Callable[[Manifest, Arrays], None], ...] = (_add_linked_pair_move, _add_background_share)

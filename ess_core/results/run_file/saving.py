@@ -5,7 +5,6 @@ import zipfile
 import zlib
 from collections.abc import Mapping
 from dataclasses import asdict
-from pathlib import Path
 from tokenize import TokenError
 from typing import IO, Any, get_args
 
@@ -13,7 +12,7 @@ import numpy as np
 
 from ess_core.data.storage import dataset_from_arrays, dataset_to_arrays
 from ess_core.model.priors.prior import Prior
-from ess_core.results.result import Result
+from ess_core.results.run_file.contents import StoredRun
 from ess_core.results.run_file.migrations import MIGRATIONS
 from ess_core.results.run_file.record_storage import check_record, flatten, rebuild
 from ess_core.sampling.records import RunRecord, StopReason
@@ -33,36 +32,22 @@ _SIGNS_OF_DAMAGE = (
 )
 
 
-def write_run(result: Result, file: IO[bytes]) -> None:
-    arrays = {f"data/{name}": array for name, array in dataset_to_arrays(result.dataset).items()}
-    arrays |= {f"state/{name}": array for name, array in result.state.items()}
+def write_run(run: StoredRun, file: IO[bytes]) -> None:
+    arrays = {f"data/{name}": array for name, array in dataset_to_arrays(run.dataset).items()}
+    arrays |= {f"state/{name}": array for name, array in run.state.items()}
     manifest = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "version": __version__,
-        "prior": asdict(result.prior),
-        "settings": asdict(result.settings),
-        "stop_reason": result.stop_reason,
-        "record": flatten(result.record, "record", arrays),
+        "prior": asdict(run.prior),
+        "settings": asdict(run.settings),
+        "stop_reason": run.stop_reason,
+        "record": flatten(run.record, "record", arrays),
     }
     write_archive(file, manifest, arrays)
 
 
-def load(path: str | os.PathLike[str]) -> Result:
-    """Reopen a run that `Result.save`, `ess run` or the dashboard saved.
-
-    Raises:
-        InputError: If the file is missing, damaged, too large for the memory, or from a newer version.
-    """
-    try:
-        file = Path(path).expanduser().open("rb")
-    except OSError as error:
-        raise InputError(f"Cannot open {path}: {error.strerror}.") from None
-    with file:
-        return read_run(file, str(path))
-
-
-def read_run(file: IO[bytes], label: str) -> Result:
+def read_stored_run(file: IO[bytes], label: str) -> StoredRun:
     """`label` names the file in messages."""
     foreign = InputError(f"{label} is not a run saved by ESS Explorer.")
     if file.read(len(_ZIP_SIGNATURE)) != _ZIP_SIGNATURE:
@@ -77,7 +62,7 @@ def read_run(file: IO[bytes], label: str) -> Result:
             arrays = read_arrays(archive, manifest["arrays"], label, size)
             for migrate in MIGRATIONS[manifest["format_version"] - 1 :]:
                 migrate(manifest, arrays)
-            return _result(manifest, arrays, label)
+            return _stored_run(manifest, arrays, label)
     except InputError:
         raise
     except _SIGNS_OF_DAMAGE as error:
@@ -93,7 +78,7 @@ def _check_version(manifest: dict[str, Any], label: str) -> None:
         )
 
 
-def _result(manifest: dict[str, Any], arrays: Mapping[str, np.ndarray], label: str) -> Result:
+def _stored_run(manifest: dict[str, Any], arrays: Mapping[str, np.ndarray], label: str) -> StoredRun:
     def under(prefix: str) -> dict[str, np.ndarray]:
         return {name.removeprefix(prefix): arrays[name] for name in arrays if name.startswith(prefix)}
 
@@ -107,7 +92,7 @@ def _result(manifest: dict[str, Any], arrays: Mapping[str, np.ndarray], label: s
     check_record(record, dataset.p, settings.replicates)
     if manifest["stop_reason"] not in get_args(StopReason) or not (state := under("state/")):
         raise ValueError("the state of the sampler is missing")
-    return Result(dataset, prior, settings, record, manifest["stop_reason"], state)
+    return StoredRun(dataset, prior, settings, record, manifest["stop_reason"], state)
 
 
 def _damaged(label: str, error: Exception) -> InputError:

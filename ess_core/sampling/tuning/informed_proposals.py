@@ -11,10 +11,10 @@ UNIFORM_SHARE = 0.15
 _CERTAIN = 1.1  # a little over one, since the hot chains do drop certain predictors
 
 
-def new_tickets(p: int) -> ProposalTable:
-    """Uniform, until `deal` is called."""
+def new_proposal_table(p: int) -> ProposalTable:
+    """Uniform, until `fill_proposal_table` is called."""
     return ProposalTable(
-        holders=np.zeros(COUNT, np.int32), uniform_share=1.0, log_chances=np.full(p, -np.log(p))
+        entries=np.zeros(COUNT, np.int32), uniform_share=1.0, log_chances=np.full(p, -np.log(p))
     )
 
 
@@ -29,13 +29,13 @@ def promise(neighbourhood: Neighbourhood) -> Floats:
     return np.minimum(result, 1)
 
 
-def deal(tickets: ProposalTable, inclusion: Floats) -> None:
+def fill_proposal_table(table: ProposalTable, inclusion: Floats) -> None:
     """Favour the predictors in doubt: a certain one is already in the model, and needs few proposals."""
     inclusion = np.minimum(inclusion, 1)
     cumulative = np.cumsum(inclusion * (_CERTAIN - inclusion))
-    tickets.holders[:] = np.searchsorted(cumulative, (np.arange(COUNT) + 0.5) * (cumulative[-1] / COUNT))
-    tickets.uniform_share = UNIFORM_SHARE
-    holders, held = np.unique(tickets.holders, return_counts=True)
+    table.entries[:] = np.searchsorted(cumulative, (np.arange(COUNT) + 0.5) * (cumulative[-1] / COUNT))
+    table.uniform_share = UNIFORM_SHARE
+    holders, held = np.unique(table.entries, return_counts=True)
     by_chance = UNIFORM_SHARE / len(inclusion)
-    tickets.log_chances[:] = np.log(by_chance)
-    tickets.log_chances[holders] = np.log(by_chance + (1 - UNIFORM_SHARE) * held / COUNT)
+    table.log_chances[:] = np.log(by_chance)
+    table.log_chances[holders] = np.log(by_chance + (1 - UNIFORM_SHARE) * held / COUNT)

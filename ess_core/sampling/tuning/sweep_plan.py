@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from ess_core.kernel.design import Design
 from ess_core.kernel.population import SweepPlan
+from ess_core.kernel.products.design import Design
+from ess_core.kernel.products.kinship import KinshipDesign
+from ess_core.sampling.gram import holds_whole_gram
 from ess_core.sampling.settings import CROSSOVERS, EXCHANGES, MOVES, Scheme
 from ess_core.support.arrays import Ints
 
@@ -35,6 +37,7 @@ def new_plan(scheme: Scheme, rungs: int) -> SweepPlan:
         crossovers=crossovers,
         crossover_share=crossover_share,
         exchanges=exchange_codes(scheme, burning_in=False),
+        share_steps=1,
     )
 
 
@@ -52,9 +55,11 @@ def fit_plan_to_size(plan: SweepPlan, design: Design, rungs: int, size: float) -
         plan.informed_cold = INFORMED_PER_CHAIN + for_members
     if plan.replace_interval:
         n, p = design.rows.shape[1], design.p
-        product = 0 if len(design.columns) == p else 5 + n / 6  # all in rough nanoseconds
+        product = 0 if holds_whole_gram(design) else 5 + n / 6  # all in rough nanoseconds
         sweep = (rungs * INFORMED_PER_CHAIN + for_members) * (120 + size * (product + size))
-        one_pass = p * ((size + 1) * (5 + size / 2) + 2 * product)
+        # Under kinship each pass has its own h, so it computes the members' columns afresh.
+        columns = size + 3 if isinstance(design, KinshipDesign) else 2
+        one_pass = p * ((size + 1) * (5 + size / 2) + columns * product)
         plan.replace_interval = max(1, round(one_pass / (REPLACE_EFFORT * sweep)))
         plan.replace_weight = REPLACE_WEIGHT * min(plan.replace_interval, REPLACE_WEIGHT)
 

@@ -4,15 +4,14 @@ import math
 
 import numpy as np
 
-from ess_core.kernel.chain import Chain
+from ess_core.kernel.factor import Chain
 from ess_core.kernel.move_counter import DELAYED_REJECTION
 from ess_core.kernel.population import Population, chain_at
 from ess_core.sampling.neighbourhood import Neighbourhood
 from ess_core.sampling.recorder import Recorder
 from ess_core.sampling.settings import Scheme
-from ess_core.sampling.tuning import informed_proposals as tickets
-from ess_core.sampling.tuning import ladder
-from ess_core.sampling.tuning.pair_proposals import deal_pairs, promising_pairs
+from ess_core.sampling.tuning import informed_proposals, ladder
+from ess_core.sampling.tuning.pair_proposals import fill_pair_table, promising_pairs
 from ess_core.sampling.tuning.sweep_plan import fit_plan_to_size
 from ess_core.support.arrays import Floats
 
@@ -24,9 +23,9 @@ _PAIR_SURVEYS = (8, 16, 32, 128, 512)  # the batches after which linked pairs ar
 
 
 class Tuner:
-    def __init__(self, population: Population, logbook: Recorder, scheme: Scheme, burn_in: int) -> None:
+    def __init__(self, population: Population, recorder: Recorder, scheme: Scheme, burn_in: int) -> None:
         """`burn_in` is the length first planned."""
-        self.population, self.logbook, self.ladder = population, logbook, scheme.ladder
+        self.population, self.recorder, self.ladder = population, recorder, scheme.ladder
         if population.rungs == 1 or not len(population.plan.exchanges):
             self.ladder = "fixed"
         shorter = min(PAPER_BATCH, max(_SHORTEST_BATCH, burn_in // _BATCHES))
@@ -56,22 +55,22 @@ class Tuner:
             tuned, self.geometric_step = ladder.halved(betas), self.geometric_step / 2
         betas[:] = tuned
         if not into_next:
-            self._tune_proposals(batch, self.logbook.inclusion(), self.logbook.mean_size())
+            self._tune_proposals(batch, self.recorder.inclusion(), self.recorder.mean_size())
 
     def _next_ladder(self, batch: int) -> Floats:
-        ledger, betas = self.population.ledger, self.population.betas
-        rates = ledger.swap_chances / self.batch_length
-        ledger.swap_chances[:] = 0
+        counter, betas = self.population.counter, self.population.betas
+        rates = counter.swap_chances / self.batch_length
+        counter.swap_chances[:] = 0
         if self.ladder == "per-pair":
             tuned = ladder.per_pair_step(betas, rates, batch)
             if self.population.design.cap == self.population.design.p:
                 return tuned
             return ladder.held_down(
-                tuned, betas, self.logbook.recent_sizes(self.population.sweep, self.batch_length)
+                tuned, betas, self.recorder.recent_sizes(self.population.sweep, self.batch_length)
             )
         if self.ladder == "geometric":
             counts = np.array(
-                [table[DELAYED_REJECTION].sum() for table in (ledger.proposed, ledger.accepted)]
+                [table[DELAYED_REJECTION].sum() for table in (counter.proposed, counter.accepted)]
             )
             proposed, accepted = counts - self.rejection_counts
             self.rejection_counts[:] = counts
@@ -92,12 +91,12 @@ class Tuner:
         fit_plan_to_size(population.plan, population.design, population.rungs, size)
         # A survey costs a full scan, so a long burn-in makes them ever more rarely.
         if population.plan.informed_cold and batch % (1 + batch // _BATCHES) == 0:
-            latest = tickets.promise(self._around(0))
+            latest = informed_proposals.promise(self._around(0))
             self.promise += (latest - self.promise) * 2 / (batch + 2)
-            tickets.deal(population.tickets, (self.promise + inclusion) / 2)
+            informed_proposals.fill_proposal_table(population.newcomers, (self.promise + inclusion) / 2)
         if population.plan.linked_pairs and batch in _PAIR_SURVEYS:
             spare = self._around(population.rungs)
-            deal_pairs(population.pair_tickets, *promising_pairs(spare, self._chain(0)), population.design.p)
+            fill_pair_table(population.pairs, *promising_pairs(spare, self._chain(0)), population.design.p)
 
     def _around(self, rung: int) -> Neighbourhood:
         return Neighbourhood(self.population.design, self._chain(rung), self.population.residuals)

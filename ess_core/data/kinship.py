@@ -1,0 +1,78 @@
+"""Make the kinship matrix of a data set, from its markers or from a matrix that the user gives."""
+
+import numpy as np
+
+from ess_core.data.dataset import Kinship, Predictors
+from ess_core.support.arrays import Floats
+from ess_core.support.errors import InputError
+from ess_core.support.limits import size_in_words
+from ess_core.support.machine import free_memory, one_blas_thread
+
+MAX_SAMPLES = 10_000
+_COPIES = 6  # of the matrix, at the height of its decomposition
+_MARKERS_AT_ONCE = 2048
+# Files are rounded, and estimates from incomplete genotypes are a little indefinite. These are shares of the
+# largest entry, and of the largest eigenvalue.
+_MOST_ASYMMETRY = 1e-3
+_MOST_NEGATIVE = 0.05
+
+
+def check_kinship_size(n: int, p: int) -> None:
+    """Refuse, before any work, samples that are too many to decompose."""
+    needed = 8 * _COPIES * n**2 + 4 * n * p
+    cost = f"Kinship for {n:,} samples would need {size_in_words(needed)} of memory"
+    if n > MAX_SAMPLES:
+        raise InputError(f"{cost}. The limit is {MAX_SAMPLES:,} samples.", "kinship")
+    if needed > (free := free_memory()):
+        raise InputError(f"{cost}, but only {size_in_words(free)} is free.", "kinship")
+
+
+def kinship_from_markers(markers: Predictors) -> Kinship:
+    """K = Z Z', where Z holds every marker at unit variance."""
+    p, n = markers.unit.shape
+    check_kinship_size(n, p)
+    matrix = np.zeros((n, n))
+    with one_blas_thread():
+        for start in range(0, p, _MARKERS_AT_ONCE):
+            block = markers.unit[start : start + _MARKERS_AT_ONCE].astype(np.float64)
+            matrix += block.T @ block
+    matrix *= (n - 1) / p
+    return Kinship(matrix, markers)
+
+
+def kinship_from_matrix(matrix: Floats, source: str = "The kinship matrix") -> Kinship:
+    """The matrix must be square, with the samples in use in their order. `source` names it in messages."""
+    n = len(matrix)
+    check_kinship_size(n, 0)
+    if not np.isfinite(matrix).all():
+        raise InputError(f"{source} has missing or infinite values.", "kinship")
+    largest = np.abs(matrix).max()
+    if (gap := np.abs(matrix - matrix.T).max()) > _MOST_ASYMMETRY * largest:
+        raise InputError(f"{source} is not symmetric: mirrored entries differ by up to {gap:.3g}.", "kinship")
+    centred = np.add(matrix, matrix.T, dtype=np.float64) / 2
+    centred -= centred.mean(axis=0)
+    centred -= centred.mean(axis=1, keepdims=True)
+    if np.abs(centred).max() <= 1e-12 * largest:
+        raise InputError(f"{source} makes all the samples equally related, so it says nothing.", "kinship")
+    if centred.trace() <= 0 or not _is_nearly_semidefinite(centred):
+        raise InputError(
+            f"{source} is far from positive semidefinite, so it is not a matrix of kinship. Is it a table of "
+            "distances? In kinship, closer relatives have larger values, and the diagonal is largest.",
+            "kinship",
+        )
+    centred *= (n - 1) / centred.trace()
+    return Kinship(centred)
+
+
+def _is_nearly_semidefinite(matrix: Floats) -> bool:
+    """A Cholesky factor costs a small part of what the eigenvalues would."""
+    direction = np.random.default_rng(0).normal(size=len(matrix))
+    for _ in range(20):
+        direction = matrix @ (direction / np.linalg.norm(direction))
+    lifted = matrix.copy()
+    lifted[np.diag_indices(len(matrix))] += _MOST_NEGATIVE * np.linalg.norm(direction)
+    try:
+        np.linalg.cholesky(lifted)
+    except np.linalg.LinAlgError:
+        return False
+    return True

@@ -1,0 +1,63 @@
+"""The kernel is compiled once for each kind of model, when that kind is first used."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from numba import types
+
+from ess_core.kernel.chain import place
+from ess_core.kernel.full_scan import score_neighbours
+from ess_core.kernel.partners import find_partners
+from ess_core.kernel.population import Population
+from ess_core.kernel.products.design import Design, summarise
+from ess_core.kernel.products.kinship import KinshipDesign
+from ess_core.kernel.recording import RecordBuffers
+from ess_core.kernel.responses.joint import JointChain, JointResiduals
+from ess_core.kernel.responses.single import SingleChain, SingleResiduals
+from ess_core.kernel.runtime.cache import CACHE_FOLDER
+from ess_core.kernel.sweep import advance
+
+
+@dataclass(frozen=True)
+class Variant:
+    """The classes of Struct that one kind of model uses. They decide which functions are compiled."""
+
+    design: Any
+    chain: Any
+    residuals: Any
+    population: Any
+
+    def is_cached(self) -> bool:
+        signatures = self._signatures().items()
+        return CACHE_FOLDER is not None and all(
+            function._cache.holds(types) for function, types in signatures
+        )
+
+    def compile(self) -> None:
+        """Compile every function that Python calls, or load it from the cache."""
+        for function, signature in self._signatures().items():
+            function.compile(signature)
+
+    def _signatures(self) -> dict[Any, tuple[Any, ...]]:
+        design, chain, ints, floats = self.design, self.chain, types.int64[::1], types.float64[::1]
+        arguments: dict[Any, tuple[Any, ...]] = {
+            summarise: (design, types.float64[:, ::1]),
+            place: (design, chain, ints, types.float64, types.float64),
+            score_neighbours: (design, chain, self.residuals, types.int64),
+            find_partners: (design, chain, types.int64, ints, floats),
+            advance: (self.population, RecordBuffers, types.int64),
+        }
+        return {
+            function: tuple(getattr(kind, "_numba_type_", kind) for kind in kinds)
+            for function, kinds in arguments.items()
+        }
+
+
+@cache
+def variant_for(has_kinship: bool, is_joint: bool) -> Variant:
+    design = KinshipDesign if has_kinship else Design
+    chain, residuals = (JointChain, JointResiduals) if is_joint else (SingleChain, SingleResiduals)
+    fields = {"design": design, "chains": tuple[chain, ...], "residuals": residuals}  # type: ignore[valid-type]
+    name = f"PopulationOf{design.__name__}And{chain.__name__}"
+    return Variant(design, chain, residuals, type(name, (Population,), {"__annotations__": fields}))
