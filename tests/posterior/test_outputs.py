@@ -34,7 +34,8 @@ def test_the_files_and_their_columns(result, tmp_path):
     assert {name: " ".join(cells((tmp_path / name).read_bytes())[0]) for name in TABLES} == {
         "inclusion.csv": "predictor pip mcse bayes_factor q_value set chromosome position position_unit",
         "signals.csv": "set probability lead lead_pip size min_abs_correlation region position_unit "
-        "caution lead_maf lead_carriers lead_missing",
+        "caution lead_maf lead_carriers lead_missing "
+        "variance_explained variance_explained_lower_95 variance_explained_upper_95",
         "credible_sets.csv": (
             "set predictor pip chromosome position set_probability lead set_size min_abs_correlation region "
             "position_unit caution"
