@@ -18,7 +18,7 @@ LOCAL_MOVES = ("fast-scan", "mc3")
 EVALUATIONS, RUNS = 60_000, 4
 _PRIOR = Prior(tau="fixed", size_mean=4, size_variance=4)
 _REFERENCE_SWEEPS = 15_000
-_BREEDING_BURN_IN, _BREEDING_SWEEPS = 200, 2_400
+_BREEDING_BURN_IN, _BREEDING_SWEEPS = 200, 1_200
 _GROWTH = 1.3  # of the run's length, between looks at its error
 
 
@@ -37,6 +37,7 @@ def _reference(problem: str) -> Floats:
 
 def _sampler(problem: str, seed: int, moves: tuple[str, ...], replicates: int, burn_in: int) -> Sampler:
     settings = Settings(
+        sampler="paper",
         seed=seed,
         moves=(*moves, "even-odd"),
         chains=4,

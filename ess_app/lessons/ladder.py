@@ -1,56 +1,23 @@
 """Lesson 4: a ladder fails if its rungs are too close or too far apart, and burn-in can find the spacing."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from ess_app.lessons import two_modes
-from ess_app.lessons.lesson import Change, Lesson
+from ess_app.lessons.changes import Buttons
+from ess_app.lessons.ladder_trial import BURN_IN, CHAINS, STRIDE, LadderStrips, Trial
+from ess_app.lessons.lesson import Lesson
 from ess_app.lessons.look import THICK, Words, big_figure, captioned, filling, key, tiles
-from ess_app.lessons.strips import COLOURS, KEY_A, KEY_B, Strips
+from ess_app.lessons.strips import COLOURS, KEY_A, KEY_B
 from ess_app.lessons.two_modes import NEITHER
 from ess_app.plots.style import GREY
 from ess_app.text.formats import number, percent
 from ess_app.text.markup import Html, markup
-from ess_core.diagnostics.tempering import Tempering
-from ess_core.support.arrays import Floats, Ints
 from ess_core.support.wording import count
 
-CHAINS, BURN_IN, SWEEPS = 5, 1_000, 8_000
+SWEEPS = 8_000
 CLOSE, FAR = 1.05, 20.0  # ratios of neighbouring temperatures
 NAMES = ("Too close", "Too far apart", "Adapted")
-_FILMED, _STRIDE = 40, 20  # sweeps
-
-
-@dataclass(frozen=True)
-class Trial:
-    """One ladder's run."""
-
-    temperatures: Floats  # every _STRIDE sweeps of burn-in, by rung
-    opening: Ints  # what each chain held in the first sweeps after burn-in
-    path: Ints  # the rungs of the state that was then the cold one
-    swap_rates: Floats
-    round_trips: int
-    crossings: int  # of the cold chain
-
-    @classmethod
-    def of(cls, seed: int, ratio: float, ladder: str) -> "Trial":
-        sampler = two_modes.start_in_a(
-            seed, chains=CHAINS, burn_in=BURN_IN, ladder=ladder, ladder_ratio=ratio
-        )
-        sampler.advance(BURN_IN + 1)
-        trace = sampler.replicates[0].record().trace
-        opening, walkers = two_modes.film(sampler, _FILMED)
-        sampler.advance(SWEEPS - sampler.kept)
-        tempering = Tempering.of(sampler.record())
-        return cls(
-            trace.temperature[:: _STRIDE // trace.stride],
-            opening,
-            np.argmax(walkers == walkers[0, 0], axis=1),
-            tempering.swap_rates[0],
-            tempering.round_trips,
-            two_modes.crossings(two_modes.cold_history(sampler)),
-        )
+_FILMED = 40  # sweeps
+_BURN_IN_TIMES, _FILMED_TIMES = np.arange(0, BURN_IN + 1, STRIDE), BURN_IN + np.arange(1, _FILMED + 1)
 
 
 class _Column:
@@ -67,9 +34,7 @@ class _Column:
         plot.xaxis.ticker, plot.yaxis.ticker = [0, BURN_IN // 2, BURN_IN], [1, 100, 10_000]
         for rung in range(CHAINS):  # in grey, since blue and orange mean A and B here
             plot.line("sweep", str(rung), color=GREY, width=THICK - 1, source=self._rungs.source)
-        self._strips, self._score = Strips(lesson, tag), Words(css_classes=[f"{tag}-score"])
-        self._rates = lesson.labels(self._strips.figure, f"{tag}-swaps", CHAINS - 1, x_offset=6)
-        self._strips.figure.xaxis.ticker = [0, _FILMED // 2, _FILMED]
+        self._strips, self._score = LadderStrips(lesson, tag), Words(css_classes=[f"{tag}-score"])
         plots = tiles(
             captioned(markup("<b>{}:</b> T in burn-in", name), plot),
             captioned(Html('<span class="keys">swap rate</span>After burn-in'), self._strips.figure),
@@ -78,18 +43,15 @@ class _Column:
         self.view = filling(plots, self._score, gap="2px")
 
     def load(self, trial: Trial) -> None:
-        sweeps = np.arange(len(trial.temperatures)) * _STRIDE
         rungs = {str(rung): column for rung, column in enumerate(trial.temperatures.T)}
-        self._rungs.load(sweeps / sweeps[-1], sweep=sweeps, **rungs)
-        names = [f"{t / 1000:.0f}k" if t > 999 else number(t, 2 + (t < 2)) for t in trial.temperatures[-1]]
-        self._strips.load(trial.opening, names, margin=0.3)
-        self._strips.follow(trial.path)
-        self._rates.load(0, _FILMED, np.arange(CHAINS - 1) + 0.5, list(map(percent, trial.swap_rates)))
-        self._score.show(
-            markup(
-                "{}, <b>{}</b>", count(trial.round_trips, "round trip"), count(trial.crossings, "crossing")
-            )
+        self._rungs.load(_BURN_IN_TIMES, sweep=_BURN_IN_TIMES, **rungs)
+        self._strips.load(trial, _FILMED_TIMES, margin=0.3)
+        self._result = markup(
+            "<b>{}</b>, {}", count(trial.crossings, "crossing"), count(trial.round_trips, "round trip")
         )
+
+    def show_score(self, is_known: bool) -> None:
+        self._score.show(self._result if is_known else Html("&nbsp;"))
 
 
 class LadderLesson(Lesson[tuple[Trial, ...]]):
@@ -108,47 +70,57 @@ class LadderLesson(Lesson[tuple[Trial, ...]]):
             "does not."
         ),
         Html(
-            "<b>Watch</b> the zigzag, which follows one model through its swaps. It should make <b>round "
-            "trips</b> from cold to hot and back, and the bottom strip should <b>cross</b> between A and B."
+            "<b>Watch</b> the bottom strip: it should <b>cross</b> between A and B. The zigzag follows one "
+            "model. Its round trips to the top and back help only if the top is hot enough to change it."
         ),
     )
-    change = Change(
+    change = Buttons(
         "Where the third ladder starts",
         "Does it end in the same place?",
         {NAMES[0]: CLOSE, NAMES[1]: FAR},
         default=NAMES[0],
     )
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, choice: str) -> None:
+        super().__init__(choice)
         self._columns = [_Column(self, name) for name in NAMES]
         self.view = tiles(*(column.view for column in self._columns), columns=(1, 1, 1))
 
     @staticmethod
     def run(choice: float, seed: int) -> tuple[Trial, ...]:
-        return (
-            Trial.of(seed, CLOSE, "fixed"),
-            Trial.of(seed, FAR, "fixed"),
-            Trial.of(seed, choice, "per-pair"),
+        starts = ((CLOSE, False), (FAR, False), (choice, True))
+        return tuple(
+            Trial.of(seed, ratio ** np.arange(CHAINS), SWEEPS, _FILMED, adapts) for ratio, adapts in starts
         )
 
     def draw(self, outcome: tuple[Trial, ...], choice: float) -> Html:
+        self.times = np.array([*_BURN_IN_TIMES, *_FILMED_TIMES, BURN_IN + SWEEPS])
         for column, trial in zip(self._columns, outcome, strict=True):
             column.load(trial)
         return conclude(*outcome)
 
+    def moment(self, frame: int) -> str:
+        sweep = self.times[frame]
+        return f"Burn-in, sweep {sweep:,}" if sweep <= BURN_IN else f"After it, sweep {sweep - BURN_IN:,}"
+
+    def show(self, frame: int) -> None:
+        super().show(frame)
+        for column in self._columns:
+            column.show_score(frame == len(self.times) - 1)
+
 
 def conclude(close: Trial, far: Trial, adapted: Trial) -> Html:
     won = adapted.crossings > max(close.crossings, far.crossings)
+    is_busiest = close.round_trips > max(far.round_trips, adapted.round_trips)
     return markup(
-        "<b>{}</b> Its cold chain crossed {} in {} sweeps. The close ladder managed {}: "
-        "{} of its swaps were accepted, but its top was only T = {}. The wide one managed {}: one pair "
-        "accepted {} of its swaps.",
+        "<b>{}</b> Its cold chain crossed {} in {} sweeps. The close ladder managed {}{}: its top was only "
+        "T = {}. The wide one managed {}: one pair accepted {} of its swaps. Now build your own, "
+        "in lesson 4b.",
         "The adapted ladder mixed best." if won else "The adapted ladder did not mix best this time.",
         count(adapted.crossings, "time"),
         f"{SWEEPS:,}",
         f"{close.crossings:,}",
-        percent(close.swap_rates.mean()),
+        ", though it made the most round trips" if is_busiest else "",
         number(close.temperatures[-1, -1], 2),
         f"{far.crossings:,}",
         percent(far.swap_rates.min()),

@@ -6,11 +6,13 @@ import numpy as np
 from bokeh.models import Range1d
 from bokeh.plotting import figure
 
+from ess_app.lessons.changes import Buttons
 from ess_app.lessons.contest import EVALUATIONS, LOCAL_MOVES, PROBLEMS, RUNS, Contest, Descent
-from ess_app.lessons.lesson import Change, Lesson
-from ess_app.lessons.look import THICK, big_figure, captioned, key, tiles
-from ess_app.plots.style import BLUE, GREEN, ORANGE, SKY
-from ess_app.text.formats import number, percent
+from ess_app.lessons.crossover_table import crossover_table
+from ess_app.lessons.lesson import Lesson
+from ess_app.lessons.look import THICK, Words, big_figure, captioned, filling, key, tiles
+from ess_app.plots.style import BLUE, ORANGE
+from ess_app.text.formats import number
 from ess_app.text.markup import Html, markup
 from ess_core.sampling.settings import CROSSOVERS, MOVES
 
@@ -28,44 +30,38 @@ class MovesLesson(Lesson[Contest]):
             _MC3,
             _FAST_SCAN,
         ),
-        Html("A crossover mixes two chains’ models. If it only gives them back, nothing is gained."),
+        Html(
+            "A <b>crossover</b> takes two chains’ models as parents, and offers each chain a child. "
+            "Where the "
+            "parents agree, a trade changes nothing: it is always accepted, but makes no <b>new</b> model."
+        ),
         Html(
             "<b>Watch</b> how much of fast scan’s lead is left once the work is counted, and whether the "
             "crossover that is accepted most also makes the most new models."
         ),
     )
-    change = Change(
+    change = Buttons(
         "The data",
         "Adaptive crossover flips 1% of all predictors at random. Try it with fewer.",
         {name: index for index, name in enumerate(PROBLEMS)},
         default=next(iter(PROBLEMS)),
     )
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, choice: str) -> None:
+        super().__init__(choice)
         self._descents = {
             move: self.reel(move, "sweeps", "evaluations", "error", "least", "most") for move in LOCAL_MOVES
         }
-        self._bars = self.reel("crossovers", "name", "accepted", "new")
+        self._table = Words()
         self._sweeps, self._errors = Range1d(1, 10), Range1d(0.1, 1.1)
         by_sweep = self._error_plot("sweeps", "Sweeps", self._sweeps)
         by_work = self._error_plot("evaluations", "Models evaluated", Range1d(300, 1.1 * EVALUATIONS))
-        bars = big_figure(y_range=[MOVES[move] for move in reversed(CROSSOVERS)], x_range=(0, 1.4))
-        bars.xaxis.visible = bars.ygrid.visible = False
-        for column, colour in (("accepted", SKY), ("new", GREEN)):
-            bars.hbar("name", 0.75, column, color=colour, source=self._bars.source)
-        self._shares = self.labels(bars, "shares", len(CROSSOVERS), x_offset=8)
         errors = tiles(
             captioned(Html("<b>Largest error</b> of an inclusion probability"), by_sweep),
             captioned(markup("<b>The same, by work</b> (mean and range of {} runs)", RUNS), by_work),
             columns=(1, 1),
         )
-        caption = markup(
-            "<b>Crossovers:</b> the share that was {} and that {}",
-            key(SKY, "accepted,"),
-            key(GREEN, "made a new model"),
-        )
-        self.view = tiles(errors, captioned(caption, bars), rows=(7, 4))
+        self.view = filling(errors, self._table, gap="2px")
 
     def _error_plot(self, x: str, label: str, x_range: Range1d) -> figure:
         axes: dict[str, Any] = {"x_axis_type": "log", "y_axis_type": "log", "x_axis_label": label}
@@ -85,7 +81,7 @@ class MovesLesson(Lesson[Contest]):
     def draw(self, outcome: Contest, choice: float) -> Html:
         for move, descent in outcome.descents.items():
             self._descents[move].load(
-                np.linspace(0, 1, len(descent.sweeps)),
+                descent.evaluations.astype(int),
                 sweeps=descent.sweeps,
                 evaluations=descent.evaluations,
                 error=descent.errors.mean(axis=1),
@@ -94,11 +90,12 @@ class MovesLesson(Lesson[Contest]):
             )
         self._sweeps.update(start=4, end=1.3 * max(d.sweeps[-1] for d in outcome.descents.values()))
         self._errors.start = 0.9 * min(d.errors.min() for d in outcome.descents.values())
-        names, shares = [MOVES[move] for move in CROSSOVERS], zip(outcome.accepted, outcome.new, strict=True)
-        self._bars.load(0, name=names, accepted=outcome.accepted, new=outcome.new)
-        words = [f"{percent(accepted)} accepted, {percent(new)} new" for accepted, new in shares]
-        self._shares.load(0, outcome.accepted, np.arange(len(names), 0, -1) - 0.5, words)
+        self.times = np.unique(np.concatenate([d.evaluations for d in outcome.descents.values()]).astype(int))
+        self._table.show(crossover_table(outcome.accepted, outcome.new))
         return conclude(outcome)
+
+    def moment(self, frame: int) -> str:
+        return f"{self.times[frame]:,} models"
 
 
 def conclude(contest: Contest) -> Html:

@@ -10,27 +10,26 @@ from ess_app.plots.style import FONT
 
 
 class Reel:
-    """A plot's data, let out a part at a time. Each row is sent once."""
+    """A plot's data, let out a part at a time. Going forwards, each row is sent once."""
 
     def __init__(self, name: str, *columns: str) -> None:
         self.source = ColumnDataSource({column: [] for column in columns}, name=name)
         self.load(due=[], **dict.fromkeys(columns, ()))
 
     def load(self, due: ArrayLike, **columns: ArrayLike) -> None:
-        """`due` is the share of the replay at which each row appears. A single value stands for every row."""
+        """`due` is the time at which each row appears. A single value stands for every row."""
         times, *values = np.broadcast_arrays(*map(np.atleast_1d, (due, *columns.values())))
         order = np.argsort(times, kind="stable")
         self._due, self._shown = times[order], 0
         self._columns = {name: column[order].tolist() for name, column in zip(columns, values, strict=True)}
         self._is_stale = True
 
-    def show(self, share: float) -> None:
-        end = int(np.searchsorted(self._due, share, side="right"))
-        rows = {name: column[self._shown : end] for name, column in self._columns.items()}
-        if self._is_stale:
-            self.source.data = dict(rows)
+    def show(self, time: float) -> None:
+        end = int(np.searchsorted(self._due, time, side="right"))
+        if self._is_stale or end < self._shown:
+            self.source.data = {name: column[:end] for name, column in self._columns.items()}
         elif end > self._shown:
-            self.source.stream(dict(rows))
+            self.source.stream({name: column[self._shown : end] for name, column in self._columns.items()})
         self._shown, self._is_stale = end, False
 
 
@@ -49,6 +48,6 @@ class Labels:
         columns = np.broadcast_arrays(*map(np.atleast_1d, (due, x, y, text)))
         self._rows = list(zip(*(column.tolist() for column in columns), strict=True))
 
-    def show(self, share: float) -> None:
+    def show(self, time: float) -> None:
         for label, (due, x, y, text) in zip(self._labels, self._rows, strict=True):
-            label.update(x=x, y=y, text=text if due <= share else "")
+            label.update(x=x, y=y, text=text if due <= time else "")

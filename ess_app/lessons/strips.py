@@ -7,14 +7,16 @@ import numpy as np
 from bokeh.models import FixedTicker, Range1d
 
 from ess_app.lessons.lesson import Lesson
-from ess_app.lessons.look import big_figure, key
+from ess_app.lessons.look import THICK, big_figure, key
 from ess_app.lessons.two_modes import BOTH, NEITHER, A, B
 from ess_app.plots.style import BLUE, GREY, ORANGE, PURPLE
 from ess_app.text.formats import number
 from ess_app.text.markup import join, markup
-from ess_core.support.arrays import Ints
+from ess_core.support.arrays import Floats, Ints
 
 COLOURS = np.array([GREY, BLUE, ORANGE, PURPLE])  # by what a model holds
+# A mark for one state, which must show on any strip or bar.
+RING: dict[str, Any] = {"size": 18, "fill_color": "white", "line_color": "black", "line_width": THICK}
 KEY_A, KEY_B = key(COLOURS[A], "A"), key(COLOURS[B], "B")
 KEYS = markup(
     '<span class="keys">{}</span>',
@@ -36,7 +38,6 @@ class Strips:
         plot.yaxis.major_tick_line_color = plot.yaxis.axis_line_color = None
         plot.ygrid.visible = False
         plot.min_border_right = 16  # for the last tick's label
-        self._sweeps = 1
         self._cells = lesson.reel(f"{name}-strips", "row", "left", "right", "holds", "colour")
         self._path = lesson.reel(f"{name}-path", "sweep", "row")
         plot.hbar("row", 0.84, "right", "left", color="colour", line_color=None, source=self._cells.source)
@@ -44,28 +45,34 @@ class Strips:
         for colour, width in (("white", 6), ("black", 3.5)):
             plot.line("sweep", "row", color=colour, width=width, line_join="round", source=self._path.source)
 
-    def load(self, history: Ints, names: Sequence[str], margin: float = 0) -> None:
-        """`history` has a row per sweep and a column per strip. `margin` is a share to leave on the right."""
-        sweeps, rows = history.shape
-        self._x.end = sweeps * (1 + margin)
+    def load(
+        self, history: Ints, names: Sequence[str], due: Ints, edges: Floats | None = None, margin: float = 0
+    ) -> None:
+        """`history` has a column for each strip, and a row for each of the times in `due`.
+
+        The rows lie between `edges` on the axis, or else one unit apart.
+        `margin` is a share of the width to leave on the right.
+        """
+        looks, rows = history.shape
+        edges = np.arange(looks + 1.0) if edges is None else edges
+        self._due, self._middles = due, (edges[:-1] + edges[1:]) / 2
+        self._x.end = edges[-1] * (1 + margin)
         self._y.update(start=-0.5, end=rows - 0.5)
         self._ticker.ticks = list(range(rows))
         self.figure.yaxis.major_label_overrides = dict(enumerate(names))
-        self.figure.xaxis.bounds = (0, sweeps)
-
-        # A cell is a stretch without change, cut now and then so that it can grow during the replay.
-        starts = np.diff(history, axis=0, prepend=-1) != 0
-        starts[:: max(1, sweeps // 30)] = True
-        row, left = np.nonzero(starts.T)
-        right = np.where(np.roll(left, -1) > left, np.roll(left, -1), sweeps)
-        held = history[left, row]
-        overlap = sweeps / 400  # hides the hairline between cells
+        self.figure.xaxis.bounds = (0, edges[-1])
+        look, row = np.indices(history.shape).reshape(2, -1)
+        held, overlap = history[look, row], edges[-1] / 400  # the overlap hides the hairline between cells
         self._cells.load(
-            right / sweeps, row=row, left=left, right=right + overlap, holds=held, colour=COLOURS[held]
+            due[look],
+            row=row,
+            left=edges[look],
+            right=edges[look + 1] + overlap,
+            holds=held,
+            colour=COLOURS[held],
         )
-        self._sweeps = sweeps
 
     def follow(self, rows: Ints, start: int = 0) -> None:
-        """Draw the path of one state over the strips just loaded: its row in each sweep from `start` on."""
-        middles = start + np.arange(len(rows)) + 0.5
-        self._path.load(middles / self._sweeps, sweep=middles, row=rows)
+        """Draw the path of one state over the strips just loaded: its row at each time from `start` on."""
+        span = slice(start, start + len(rows))
+        self._path.load(self._due[span], sweep=self._middles[span], row=rows)

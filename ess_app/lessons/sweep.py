@@ -2,37 +2,34 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+
+import numpy as np
 
 from ess_app.lessons import two_modes
-from ess_app.lessons.board import board, explanation, family, timeline
-from ess_app.lessons.lesson import Change, Lesson
-from ess_app.lessons.look import BIG_BUTTON, Words, filling
+from ess_app.lessons.board import board, family, timeline
+from ess_app.lessons.changes import Buttons
+from ess_app.lessons.formula import explanation
+from ess_app.lessons.lesson import Lesson
+from ess_app.lessons.look import Words, filling
 from ess_app.lessons.strips import KEY_A, KEY_B, rung_names
 from ess_app.text.markup import Html, join, markup
-from ess_app.views.parts import stack
-from ess_app.views.widgets import button
 from ess_core.sampling.settings import PRESETS
 from ess_core.sampling.stepping import Step, step_through
 from ess_core.support.arrays import Floats
 from ess_core.support.wording import count
 
-CHAINS, SWEEPS = 4, 150
+CHAINS, SWEEPS = 4, 100
 MOVE_SETS = {
     "Simplest": ("mc3", "even-odd"),
     "Paper": PRESETS["paper"].moves,
-    "Tuned": PRESETS["tuned"].moves,
+    "Tuned": ("fast-scan", "informed", "replace-one", "linked-pair", "uniform", "block", "even-odd"),
 }
 _UNSEEN = 200  # sweeps made first, so that the chains differ
-_FRAMES_PER_STEP = 5
-_PLAY_BUTTON = {**BIG_BUTTON, "minWidth": "4.6em"}  # room for Pause
-# For each button: which way it goes, and the steps at which it stops.
-_JUMPS: dict[str, tuple[int, Callable[[Step], bool]]] = {
-    "Back": (-1, lambda step: True),
-    "Next step": (1, lambda step: True),
-    "Next accepted": (1, lambda step: step.accepted and step.is_a_change),
-    "Next exchange": (1, lambda step: family(step) == "exchange" and step.is_a_change),
-    "Next crossover": (1, lambda step: family(step) == "crossover" and step.is_a_change),
+# The steps at which each extra button stops, if they propose a change at all.
+_JUMPS: dict[str, Callable[[Step], bool]] = {
+    "Next accepted": lambda step: step.accepted,
+    "Next exchange": lambda step: family(step) == "exchange",
+    "Next crossover": lambda step: family(step) == "crossover",
 }
 
 
@@ -58,31 +55,24 @@ class SweepLesson(Lesson[StepList]):
             "predictors between two. Then an <b>exchange</b> offers to swap two whole rows."
         ),
         Html(
-            "<b>Watch</b> the chance of acceptance. A loss is divided by the temperature, so hot chains take "
-            "steps that the cold one refuses."
+            "<b>Watch</b> the chance. The <b>gain</b> in log posterior is divided by T, so hot chains take "
+            "losses that the cold one refuses. <b>Back ÷ forth</b> corrects for how the step was proposed: a "
+            "step that is offered often, and seldom undone, must be accepted less."
         ),
     )
-    change = Change(
+    change = Buttons(
         "The moves",
-        "Plain tempering, the published sampler, or this program’s default.",
+        "Plain tempering, the published sampler, or faster moves of this program.",
         {name: index for index, name in enumerate(MOVE_SETS)},
         default="Paper",
     )
+    opens = "at the start"
 
-    def __init__(self) -> None:
-        super().__init__()
-        self._journal: StepList | None = None
-        self._at, self._waited = 0, 0
+    def __init__(self, choice: str) -> None:
+        super().__init__(choice)
         self._timeline, self._board = Words(), Words(css_classes=["board"])
         self._explanation = Words(css_classes=["explanation"], styles={"flex": "1"})
-        self._is_playing = False
-        self._play = button("Play", lambda: self._set_playing(not self._is_playing), sx=_PLAY_BUTTON)
-        self._buttons = {label: button(label, partial(self._press, label), sx=BIG_BUTTON) for label in _JUMPS}
-        self._buttons["Next step"].variant = "contained"
-        controls = stack(
-            *self._buttons.values(), self._play, styles={"flex-direction": "row", "flex": "none"}
-        )
-        self.view = filling(controls, self._timeline, self._board, self._explanation, gap="6px")
+        self.view = filling(self._timeline, self._board, self._explanation, gap="2px")
 
     @staticmethod
     def run(choice: float, seed: int) -> StepList:
@@ -94,53 +84,29 @@ class SweepLesson(Lesson[StepList]):
         return StepList(list(steps), list(sweeps), temperatures, two_modes.log_posterior())
 
     def draw(self, outcome: StepList, choice: float) -> Html:
-        self._journal = outcome
-        self._go(0)
-        return conclude(outcome, 0)
+        self._journal, self.times = outcome, np.arange(1, len(outcome.steps) + 1)
+        changes = [(index, step) for index, step in enumerate(outcome.steps) if step.is_a_change]
+        self.jumps = {
+            label: [index for index, step in changes if stops(step)] for label, stops in _JUMPS.items()
+        }
+        return conclude(outcome, len(outcome.steps) - 1)
 
-    def begin(self, outcome: StepList, choice: float, replay: bool = True) -> None:
-        super().begin(outcome, choice, replay=False)
+    @property
+    def seconds(self) -> float:
+        return float(len(self.times))
 
-    def halt(self) -> None:
-        super().halt()
-        self._journal = None
+    def moment(self, frame: int) -> str:
+        return f"Step {self.times[frame]:,}"
 
-    def advance(self) -> bool:
-        self._waited += 1
-        if not self._is_playing or self._waited < _FRAMES_PER_STEP:
-            return super().advance()
-        self._go(self._target("Next step"))
-        return True
-
-    def _set_playing(self, is_playing: bool) -> None:
-        self._is_playing, self._play.label = is_playing, "Pause" if is_playing else "Play"
-
-    def _press(self, label: str) -> None:
-        self._set_playing(False)
-        self._go(self._target(label))
-
-    def _target(self, label: str) -> int | None:
-        """The step to which a button leads."""
-        if self._journal is None:
-            return None
-        (direction, is_wanted), steps = _JUMPS[label], self._journal.steps
-        ahead = range(self._at + direction, len(steps) if direction > 0 else -1, direction)
-        return next((index for index in ahead if is_wanted(steps[index])), None)
-
-    def _go(self, index: int | None) -> None:
+    def show(self, frame: int) -> None:
         journal = self._journal
-        if journal is None or index is None:
-            self._set_playing(False)
-            return
-        self._at, self._waited, step, sweep = index, 0, journal.steps[index], journal.sweeps[index]
+        step, sweep = journal.steps[frame], journal.sweeps[frame]
         first = journal.sweeps.index(sweep)
         steps = journal.steps[first : first + journal.sweeps.count(sweep)]
-        self._timeline.show(timeline(sweep, steps, index - first, journal.temperatures))
+        self._timeline.show(timeline(sweep, steps, frame - first, journal.temperatures))
         self._board.show(board(step, journal.temperatures, journal.log_posterior))
         self._explanation.show(explanation(step, journal.temperatures, journal.log_posterior))
-        self.conclusion.show(conclude(journal, index))
-        for label, jump in self._buttons.items():
-            jump.disabled = self._target(label) is None
+        self.conclusion.show(conclude(journal, frame))
 
 
 def conclude(journal: StepList, index: int) -> Html:

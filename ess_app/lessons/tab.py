@@ -9,21 +9,25 @@ from ess_app.lessons.ladder import LadderLesson
 from ess_app.lessons.lesson import Lesson
 from ess_app.lessons.look import BIG_BUTTONS, filling
 from ess_app.lessons.moves import MovesLesson
-from ess_app.lessons.player import Player
+from ess_app.lessons.own_ladder import OwnLadderLesson
+from ess_app.lessons.player import RUN_IN_URL, Player
 from ess_app.lessons.priors import PriorsLesson
 from ess_app.lessons.stuck import StuckLesson
 from ess_app.lessons.sweep import SweepLesson
 from ess_app.lessons.temperature import TemperatureLesson
+from ess_app.lessons.tuning import TuningLesson
 from ess_app.views.context import Context
 
-# The keys are those of the URL, as in /?lesson=2.
+# The keys are those of the URL, as in /?lesson=2. Links are shared, so a key never moves to another lesson.
 LESSONS: dict[str, type[Lesson[Any]]] = {
     "1": StuckLesson,
     "2": TemperatureLesson,
     "3": SweepLesson,
     "4": LadderLesson,
+    "4b": OwnLadderLesson,
     "5": MovesLesson,
     "6": PriorsLesson,
+    "7": TuningLesson,
 }
 
 
@@ -39,7 +43,7 @@ class LearnTab(pn.viewable.Viewer):
             margin=0,
             sx=BIG_BUTTONS,
         )
-        self._player = Player(context, menu.value, LESSONS[menu.value](), context.page.query)
+        self._player = Player(context, menu.value, LESSONS[menu.value], context.page.query)
         self._view = filling(menu, self._player.view)
         menu.param.watch(lambda event: self._open(event.new), "value")
         context.on_frame(lambda: self._player.draw())
@@ -49,8 +53,8 @@ class LearnTab(pn.viewable.Viewer):
 
     def _open(self, number: str) -> None:
         page = self._context.page
-        kept = {name: value for name, value in page.query.items() if name not in ("choice", "seed")}
+        kept = {name: value for name, value in page.query.items() if name not in RUN_IN_URL}
         page.query = {**kept, "lesson": number}
         self._player.close()
-        self._player = Player(self._context, number, LESSONS[number](), {})
+        self._player = Player(self._context, number, LESSONS[number], {})
         self._view[1] = self._player.view

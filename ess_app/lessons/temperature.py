@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from bokeh.models import Range1d
+from bokeh.models import ColumnDataSource, Range1d
 
 from ess_app.lessons import two_modes
-from ess_app.lessons.lesson import Change, Lesson
+from ess_app.lessons.changes import Slider
+from ess_app.lessons.lesson import Lesson
 from ess_app.lessons.look import Words, big_figure, captioned, tiles
-from ess_app.lessons.strips import COLOURS, KEY_A, KEY_B, KEYS, Strips
+from ess_app.lessons.strips import COLOURS, KEY_A, KEY_B, KEYS, RING, Strips
 from ess_app.lessons.two_modes import MODEL_A, MODEL_B, NEITHER, A, B
 from ess_app.text.formats import number, percent
 from ess_app.text.markup import Html, markup
@@ -50,7 +51,7 @@ def landscape() -> Landscape:
 @dataclass(frozen=True)
 class Heating:
     landscape: Landscape
-    history: Ints  # sweep × temperature: what a lone chain held
+    models: Ints  # sweep × temperature: the number of the model that a lone chain held
 
 
 class TemperatureLesson(Lesson[Heating]):
@@ -72,28 +73,32 @@ class TemperatureLesson(Lesson[Heating]):
         ),
         Html("<b>Watch</b> the valley fill as you raise T, and the real chain below begin to cross."),
     )
-    change = Change(
+    change = Slider(
         "Temperature",
         "Drag it up. Where does the chain first cross? When is it too hot?",
         {number(temperature, 2): rung for rung, temperature in enumerate(TEMPERATURES)},
         default="1",
-        slider=True,
     )
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, choice: str) -> None:
+        super().__init__(choice)
         self._bars = self.reel("landscape", "x", "width", "height", "probability", "model", "colour")
         self._x = Range1d(0, 1)
-        self._plot = plot = big_figure(x_range=self._x, y_range=(0, 1.22))
+        self._plot = plot = big_figure(x_range=self._x, y_range=(-0.06, 1.22))
         plot.yaxis.visible = plot.ygrid.visible = False
         plot.vbar("x", "width", "height", color="colour", source=self._bars.source)
+        self._here = ColumnDataSource({"x": []}, name="here")
+        plot.scatter("x", 0, source=self._here, **RING)
         self._labels = self.labels(plot, "chance", 3, text_align="center")
         self._caption, self._strip = Words(), Strips(self, "heated")
         self._strip.figure.yaxis.visible = False
         self.view = tiles(
             captioned(self._caption, plot),
             captioned(
-                Html("<b>One real chain</b> at this temperature, sweep by sweep from A"), self._strip.figure
+                Html(
+                    "<b>One real chain</b> at this temperature, from A. The ring above is where it is now."
+                ),
+                self._strip.figure,
             ),
             rows=(3, 1),
         )
@@ -135,12 +140,18 @@ class TemperatureLesson(Lesson[Heating]):
         self._caption.show(
             markup("{}<b>Exact probabilities at T = {}</b>, scaled to the tallest", KEYS, _named(rung))
         )
-        self._strip.load(outcome.history[:, [rung]], [""])
+        self.times, models = np.arange(1, SWEEPS + 1), outcome.models[:, [rung]]
+        self._strip.load(two_modes.holds(models), [""], self.times)
+        self._places = x[np.argmax(land.models == models & (MODEL_A | MODEL_B), axis=1)]
         return conclude(outcome, rung)
+
+    def show(self, frame: int) -> None:
+        super().show(frame)
+        self._here.data = {"x": [self._places[frame]]}
 
 
 def conclude(heating: Heating, rung: int) -> Html:
-    land, history = heating.landscape, heating.history[:, rung]
+    land, history = heating.landscape, two_modes.holds(heating.models[:, rung])
     probability = land.probability[rung]
     depth = probability[land.position(MODEL_A)] / probability[land.position(MODEL_A | MODEL_B)]
     crossings = two_modes.crossings(np.append(A, history))

@@ -1,4 +1,4 @@
-"""The problem of the first four lessons: predictors 1–4 (A) explain the response, and so do 9–12 (B)."""
+"""The problem of lessons 1 to 4b: predictors 1–4 (A) explain the response, and so do 9–12 (B)."""
 
 from dataclasses import replace
 from functools import cache
@@ -20,8 +20,11 @@ EXAMPLE = EXAMPLES["two-modes"]
 GROUP_A, GROUP_B = (np.subtract(group, 1) for group in MODES)
 MODEL_A, MODEL_B = model_number(GROUP_A), model_number(GROUP_B)
 NEITHER, A, B, BOTH = range(4)  # which groups a model holds whole
-# Plain parallel tempering, so that nothing else can take the credit.
-_PLAIN = Settings(moves=("fast-scan", "even-odd"), ladder="fixed", ladder_ratio=2, burn_in=0, replicates=1)
+# Plain parallel tempering, so that nothing else can take the credit. What no setting names comes from the
+# published sampler, which does not change as the default one may.
+_PLAIN = Settings(
+    sampler="paper", moves=("fast-scan", "even-odd"), ladder="fixed", ladder_ratio=2, burn_in=0, replicates=1
+)
 
 
 @cache
@@ -62,15 +65,20 @@ def start_in_a(seed: int, **settings: Any) -> Sampler:
     return sampler
 
 
+def look(sampler: Sampler) -> tuple[tuple[int, ...], list[int]]:
+    """The number of the model on each rung, and which walker is there."""
+    chains = map(sampler.replicates[0].chain, range(sampler.settings.chains))
+    return current_models(sampler), [chain.walker for chain in chains]
+
+
 def film(sampler: Sampler, sweeps: int) -> tuple[Ints, Ints]:
-    """After each of the next sweeps, by rung: what the chain holds, and which walker is there."""
-    replicate, rungs = sampler.replicates[0], range(sampler.settings.chains)
-    models, walkers = [], []
+    """Take a look after each of the next sweeps. The models and the walkers have a row for each."""
+    looks = []
     for _ in range(sweeps):
         sampler.advance(1)
-        models.append(current_models(sampler))
-        walkers.append([replicate.chain(rung).walker for rung in rungs])
-    return holds(models), np.array(walkers)
+        looks.append(look(sampler))
+    models, walkers = np.swapaxes(looks, 0, 1)
+    return models, walkers
 
 
 def cold_history(sampler: Sampler) -> Ints:
