@@ -26,7 +26,7 @@ def crossover_table(accepted: Floats, new: Floats) -> Html:
     """The shares are of each crossover's proposals, in the order of CROSSOVERS."""
     return markup(
         '<table class="crossovers"><tr><th colspan="3"><b>Crossovers:</b> which predictors a '
-        'child {} or {}</th>'
+        "child {} or {}</th>"
         '<th colspan="2" class="number">{}</th><th class="number">{}</th></tr>{}</table>',
         key(PURPLE, "takes from the other parent"),
         key(VERMILION, "flips"),

@@ -101,7 +101,9 @@ class LadderLesson(Lesson[tuple[Trial, ...]]):
 
     def moment(self, frame: int) -> str:
         sweep = self.times[frame]
-        return f"Burn-in, sweep {sweep:,}" if sweep <= BURN_IN else f"After it, sweep {sweep - BURN_IN:,}"
+        return (
+            f"Sweep {sweep:,} of burn-in" if sweep <= BURN_IN else f"Sweep {sweep - BURN_IN:,} after burn-in"
+        )
 
     def show(self, frame: int) -> None:
         super().show(frame)

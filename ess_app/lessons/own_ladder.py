@@ -16,7 +16,7 @@ from ess_app.text.formats import percent
 from ess_app.text.markup import Html, join, markup, table
 
 HOTTEST, LEAST_RATIO = 200.0, 1.12  # neighbours this far apart still differ in their first two digits
-_FIRST_TRY = "1.5 2.2 3.3 5"
+_FIRST_TRY = "1.4 1.9 2.6 3.5"
 _SWEEPS, _FILMED = 64_000, 80
 _AS_GOOD = 1.25  # two errors of one ladder seldom differ by more than this factor
 _SELDOM = 0.15  # a swap rate
@@ -68,9 +68,8 @@ class OwnLadderLesson(Lesson[Attempt]):
             BLOCK,
         ),
         Html(
-            "<b>Watch</b> the top strip, which must change colour, and the lowest swap rate, since "
-            "every find "
-            "has to pass that gap."
+            "<b>Watch</b> two things. The top chain must be hot enough to cross between A and B by itself. "
+            "And each find must pass every gap on its way down, so the lowest swap rate matters most."
         ),
     )
     change = Dragging(

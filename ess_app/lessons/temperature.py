@@ -95,9 +95,7 @@ class TemperatureLesson(Lesson[Heating]):
         self.view = tiles(
             captioned(self._caption, plot),
             captioned(
-                Html(
-                    "<b>One real chain</b> at this temperature, from A. The ring above is where it is now."
-                ),
+                Html("<b>One real chain</b> at this temperature, from A. The ring above is where it is now."),
                 self._strip.figure,
             ),
             rows=(3, 1),

@@ -15,6 +15,7 @@ from tornado.ioloop import IOLoop, PeriodicCallback
 from tornado.iostream import StreamClosedError
 from tornado.websocket import WebSocketClosedError
 
+import ess_app.lessons.controls  # noqa: F401 (a browser knows only the components defined before its page)
 from ess_app.serving.browsers import COOKIE, BrowserCookie, Browsers
 from ess_app.serving.hosts import refuse_foreign_hosts
 from ess_app.serving.login import add_login_form, login_settings

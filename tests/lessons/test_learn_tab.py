@@ -1,57 +1,21 @@
 """The Learn tab without a browser: the gate, the URL, the controls, and conclusions that follow the run."""
 
-import time
 from dataclasses import replace
 
 import numpy as np
 import panel_material_ui as pmui
 import pytest
 from bokeh.models import Label, Plot
-from panel.widgets.base import WidgetBase
 
-from ess_app.lessons import ladder, moves, stuck, sweep, temperature
-from ess_app.lessons.board import explanation
-from ess_app.lessons.look import Words
+from ess_app.lessons import ladder, moves, own_ladder, stuck, sweep, temperature, tuning
+from ess_app.lessons.controls import Rungs
+from ess_app.lessons.ladder_trial import Trial
 from ess_app.lessons.reels import Labels, Reel
-from ess_app.lessons.tab import LESSONS, LearnTab
-from ess_app.lessons.two_modes import BOTH, NEITHER, A, B, crossings
+from ess_app.lessons.tab import LESSONS
+from ess_app.lessons.two_modes import BOTH, MODEL_A, MODEL_B, NEITHER, A, B, crossings
 from ess_app.session.gate import Gate, Job
-from ess_app.session.state import BrowserState
 from ess_app.text.formats import percent
-from ess_app.views.context import Context, Page
-from ess_core.sampling.stepping import Step
-
-
-class Learner:
-    """A page whose browser draws every frame at once."""
-
-    def __init__(self, gate=None, **query):
-        self.page = Page(BrowserState(gate), query=query)
-        self.view = LearnTab(Context(self.page)).__panel__()
-
-    def tick(self):
-        self.page.tick()
-        self.page.ticker.echo.drawn = self.page.ticker.echo.sent
-        assert not self.page.failure
-
-    def text(self, css_class=None):
-        panes = [pane for pane in self.view.select(Words) if css_class in (None, *pane.css_classes)]
-        return " ".join(pane.object for pane in panes)
-
-    def wait_for(self, text=None):
-        """Until this text is on the page, or else a conclusion. Returns the conclusion."""
-        deadline = time.monotonic() + 300
-        while not (text in self.text() if text else self.text("conclusion")):
-            assert time.monotonic() < deadline, self.text()
-            self.tick()
-            time.sleep(0.005)
-        return self.text("conclusion")
-
-    def button(self, label):
-        return next(widget for widget in self.view.select(WidgetBase) if widget.label == label)
-
-    def press(self, label):
-        self.button(label).clicks += 1
+from tests.support.learner import Learner
 
 
 def test_ten_pages_take_turns_at_the_gate():
@@ -59,6 +23,8 @@ def test_ten_pages_take_turns_at_the_gate():
     for _ in range(2):
         gate.submit(Job(start=lambda: None, stop=lambda: None, is_busy=lambda: busy[0]))
     learners = [Learner(gate, lesson=str(1 + index % len(LESSONS))) for index in range(10)]
+    for learner in learners:
+        learner.tick()
     learners[-1].wait_for("9 runs are ahead of yours")
     assert not any(learner.text("conclusion") for learner in learners)
     busy[0] = False
@@ -69,7 +35,9 @@ def test_ten_pages_take_turns_at_the_gate():
 def test_leaving_a_lesson_gives_up_its_place_in_the_queue():
     gate = Gate(0)
     learner = Learner(gate, lesson="1", seed="3", choice="2", theme="dark")
+    learner.tick()
     learner.view[0].value = "4"
+    learner.tick()
     learner.press("Run again")
     assert len(gate.waiting) == 1
     assert learner.page.query == {"lesson": "4", "theme": "dark"}
@@ -101,29 +69,59 @@ def test_a_failure_is_shown_and_the_lesson_can_run_again(monkeypatch):
     assert learner.wait_for() and "not enough memory" not in learner.text()
 
 
-def test_a_sweep_plays_steps_back_and_offers_only_the_moves_in_use():
-    learner = Learner(lesson="3", choice="Simplest", seed="1")
-    assert "After 1 step," in learner.wait_for()
-    assert learner.button("Back").disabled and learner.button("Next crossover").disabled
-    learner.press("Play")
-    assert learner.button("Pause")
-    learner.wait_for("After 3 steps")
-    learner.press("Back")
-    assert "After 2 steps" in learner.wait_for() and learner.button("Play")
-    learner.press("Next accepted")
-    assert "<b>Accepted</b>" in learner.text("explanation")
+@pytest.mark.parametrize(
+    ("key", "choice", "title"),
+    [
+        ("1", "3", "One chain gets stuck"),
+        ("2", "5.7", "Heat flattens"),
+        ("3", "Tuned", "step by step"),
+        ("4", "Too far apart", "Space the ladder"),
+        ("5", "60 predictors", "Judge a move"),
+        ("6", "0.5", "The priors"),
+    ],
+)
+def test_a_link_of_the_first_release_opens_the_same_lesson_with_the_same_choice(key, choice, title):
+    learner = Learner(Gate(0), lesson=key, choice=choice, seed="7")
+    controls = learner.view.select(
+        lambda each: isinstance(each, (pmui.RadioButtonGroup, pmui.DiscreteSlider))
+    )
+    assert title in learner.text("watch") and [control.value for control in controls] == [key, choice]
 
 
-@pytest.mark.parametrize("choice", sweep.SweepLesson.change.options.values())
-def test_every_step_can_be_explained_and_hot_chains_accept_more(choice):
-    journal = sweep.SweepLesson.run(choice, 1)
-    for step in journal.steps:
-        words = explanation(step, journal.temperatures, journal.log_posterior)
-        assert not any(word in words for word in ("nan", "inf ", "inf<"))
-        if step.move == "even-odd":  # symmetric, so the gains are the whole sum
-            assert "how it was proposed" not in words
-    cold, hot = (np.mean([s.accepted for s in journal.steps if s.rungs == (rung,)]) for rung in (0, 3))
-    assert hot > cold + 0.1
+def test_both_samplers_of_the_race_have_done_the_same_work_at_each_look():
+    race = stuck.StuckLesson.run(5, 1)
+    alone, tempered = race.alone.evaluations, race.tempered.evaluations
+    np.testing.assert_allclose(alone, tempered, rtol=0.02, atol=40)  # a lone sweep evaluates about 4.5 models
+    running_share = np.cumsum(race.tempered.held[:400, 0] == B) / np.arange(1, 401)
+    np.testing.assert_allclose(race.tempered.estimate[:400], running_share)
+
+
+def test_a_dragged_ladder_is_run_and_its_earlier_scores_stay():
+    learner = Learner(lesson="4b", seed="1")
+    assert "top is too cold" in learner.wait_for()
+    learner.view.select(Rungs)[0].value = "100 120 150 200"
+    learner.wait_for("T = 1 and 100 accepted")
+    assert "choice=100+120+150+200" in learner.text() and "1, 1.4, 1.9, 2.6, 3.5" in learner.text("attempts")
+
+
+@pytest.mark.parametrize("text", ["", "2 4", "2 4 3 8", "1 2 4 8", "2 4 8 1e9", "2 nan 8 16", "<b> 4 8 16"])
+def test_a_link_that_is_no_ladder_gives_the_usual_one(text):
+    change = own_ladder.OwnLadderLesson.change
+    assert change.control(text).value == "1.4 1.9 2.6 3.5" and change.control("2 4 8 16").value == "2 4 8 16"
+
+
+def test_a_ladder_that_swaps_two_models_back_and_forth_does_not_score_well():
+    """Its cold chain crosses all the time, so that crossings would be no score for a class to compete on."""
+    even, lopsided = (
+        Trial.of(1, np.array(t), 8_000, 1) for t in ([1, 2.3, 5, 12, 28], [1, 1.1, 1.2, 1.3, 9])
+    )
+    assert lopsided.crossings > even.crossings and lopsided.error > even.error
+
+
+def test_without_tuning_the_steps_stay_and_the_lesson_says_so():
+    runs = tuning.TuningLesson.run(0, 1)
+    assert [run.step[-1] for run in runs.values()] == pytest.approx(list(tuning.FIRST_STEPS.values()))
+    assert "did not find a good length" in tuning.conclude(*runs.values())
 
 
 def test_the_line_follows_the_state_that_brings_b_down():
@@ -132,7 +130,7 @@ def test_the_line_follows_the_state_that_brings_b_down():
     search = stuck.Search(opening, walkers, np.array([1, 2, 4]), np.zeros(2), 0)
     found, rungs = search.first_delivery()
     assert (found, rungs.tolist()) == (1, [2, 1, 0])
-    assert not replace(search, opening=opening[:3]).first_delivery()[1].size
+    assert not replace(search, held=opening[:3]).first_delivery()[1].size
 
 
 @pytest.mark.parametrize(
@@ -145,14 +143,18 @@ def test_the_line_follows_the_state_that_brings_b_down():
     ],
 )
 def test_the_verdict_on_tempering_follows_the_run(estimate, verdict):
-    search = stuck.Search(None, None, np.array([1, 2]), np.array(estimate), 0)
+    search = stuck.Search(None, None, np.array([1, 2]), np.where(stuck.LOOKS < stuck.SWEEPS, *estimate), 0)
     words = stuck.conclude(stuck.Race(search, search, exact=0.44))
     assert verdict in words and ("never reached B" in words) == (estimate[-1] == 0)
 
 
 @pytest.mark.parametrize(
     ("history", "verdict"),
-    [([A, BOTH, A], "Too cold"), ([A, B, B], "Warm enough"), ([A, NEITHER, B], "Too hot")],
+    [
+        ([MODEL_A, MODEL_A | MODEL_B, MODEL_A], "Too cold"),
+        ([MODEL_A, MODEL_B, MODEL_B], "Warm enough"),
+        ([MODEL_A, 0, MODEL_B], "Too hot"),
+    ],
 )
 def test_the_verdict_on_a_temperature_follows_the_chain(history, verdict):
     heating = temperature.Heating(temperature.landscape(), np.column_stack([history, history]))
@@ -160,10 +162,12 @@ def test_the_verdict_on_a_temperature_follows_the_chain(history, verdict):
 
 
 def test_the_adapted_ladder_is_not_praised_unless_it_won():
-    good = ladder.Trial(np.ones((1, 5)), None, None, np.full(4, 0.5), round_trips=9, crossings=9)
+    good = Trial(np.ones((1, 5)), None, None, np.full(4, 0.5), round_trips=9, crossings=9, error=0.1)
     poor = replace(good, crossings=1)
     assert "ladder mixed best" in ladder.conclude(poor, poor, good)
     assert "did not mix best" in ladder.conclude(poor, good, poor)
+    assert "most round trips" not in ladder.conclude(poor, poor, good)
+    assert "most round trips" in ladder.conclude(replace(poor, round_trips=99), poor, good)
 
 
 @pytest.mark.parametrize(
@@ -179,12 +183,15 @@ def test_a_crossing_is_from_one_explanation_to_the_other():
     assert crossings(np.array([A, BOTH, A, NEITHER, B, B, BOTH, A])) == 2
 
 
-def test_a_reel_lets_out_each_row_once_and_forgets_the_last_run():
+def test_a_reel_winds_both_ways_and_forgets_the_last_run():
     reel = Reel("reel", "x", "colour")
     for _ in range(2):
         reel.load([1, 0.2, 0.6], x=[3, 1, 2], colour="red")
-        shown = [reel.show(share) or list(reel.source.data["x"]) for share in (0, 0.5, 0.5, 1)]
-        assert shown == [[], [1], [1], [1, 2, 3]] and reel.source.data["colour"] == ["red"] * 3
+        shown = [reel.show(share) or list(reel.source.data["x"]) for share in (0, 0.5, 0.5, 1, 0.6, 1)]
+        assert (
+            shown == [[], [1], [1], [1, 2, 3], [1, 2], [1, 2, 3]]
+            and reel.source.data["colour"] == ["red"] * 3
+        )
 
 
 def test_a_label_waits_for_its_turn():
@@ -194,11 +201,6 @@ def test_a_label_waits_for_its_turn():
     for share, texts in ((0.5, {"first", ""}), (1, {"first", "last"})):
         labels.show(share)
         assert {label.text for label in plot.select(Label)} == texts
-
-
-def test_the_gain_in_a_sum_is_the_difference_of_the_figures_on_the_board():
-    step = Step("mc3", (0,), before=(1,), proposed=(0,), log_ratio=-28.72, accepted=False)
-    assert "(−28.8 ÷ 1) ≈ <b>−28.7" in explanation(step, np.ones(1), np.array([-34.76, -6.04]))
 
 
 def test_a_percentage_claims_no_certainty():

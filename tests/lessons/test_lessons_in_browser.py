@@ -10,11 +10,12 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from ess_app.lessons import priors, two_modes
+from ess_app.lessons import graded_effects, priors, tuning, two_modes
 from ess_app.lessons.two_modes import MODEL_A, MODEL_B, A, B
 from ess_core.model.exact.enumeration import Enumeration
 
 WIDTH, HEIGHT = 1280, 720
+END = 10**6  # a frame past the last opens the last
 
 
 @pytest.fixture
@@ -22,7 +23,9 @@ def open_lesson(open_dashboard, server):
     printed = len(server.output())
 
     def open_one(number, **query):
-        dashboard = open_dashboard(server, size=(WIDTH, HEIGHT), lesson=number, seed=1, **query)
+        dashboard = open_dashboard(
+            server, size=(WIDTH, HEIGHT), lesson=number, seed=1, **{"frame": END, **query}
+        )
         expect(dashboard.page.locator(".conclusion")).to_be_visible(timeout=300_000)
         for part in (".conclusion", "button:text-is('Run again')", "h2"):
             box = dashboard.page.locator(part).filter(visible=True).last.bounding_box()
@@ -42,6 +45,8 @@ def choose(dashboard, option):
     dashboard.click(option)
     link = dashboard.page.get_by_role("link", name="Link to seed 1")
     expect(link).to_have_attribute("href", re.compile(re.escape(f"choice={option.replace(' ', '+')}&")))
+    if (replay := dashboard.page.get_by_label("Place in the replay")).is_visible():
+        replay.press("End")
     expect(dashboard.page.locator(".conclusion")).to_be_visible()
 
 
@@ -60,6 +65,19 @@ def test_one_chain_is_stuck_and_tempering_is_not(open_lesson):
     assert tempered[-1] == pytest.approx(exact, abs=0.12)  # SD 0.022
     assert f"5 tempered chains said {tempered[-1]:.2f}" in conclusion(dashboard)
     assert "never reached B" in conclusion(dashboard)
+
+    replay = dashboard.page.get_by_label("Place in the replay")
+    replay.fill("29")
+    dashboard.see("Sweep 30")
+    for button, sweep in (("Step", 31), ("Back", 30)):  # all three plots end at the same sweep and place
+        dashboard.click(button)
+        dashboard.column("estimates", "sweep", until=lambda sweeps, sweep=sweep: sweeps[-1] == sweep)
+        for strips, rows in (("alone", 1), ("tempered", 5)):
+            ends = dashboard.column(f"{strips}-strips", "right", lambda ends, n=rows * sweep: len(ends) == n)
+            assert ends[-1] == pytest.approx(dashboard.column("estimates", "x")[-1], abs=0.003)
+    expect(dashboard.page.locator(".conclusion")).to_be_hidden()
+    dashboard.click("Play")
+    dashboard.column("estimates", "sweep", until=lambda sweeps: sweeps[-1] > 30)
 
     choose(dashboard, "2")
     assert set(dashboard.column("tempered-strips", "row")) == {0, 1}
@@ -80,7 +98,7 @@ def test_heat_flattens_the_exact_distribution_until_a_chain_crosses(open_lesson)
     assert len(cold) == 256 and cold[MODEL_A] + cold[MODEL_B] > 0.98 and cold[MODEL_A | MODEL_B] < 1e-9
     assert held(dashboard, "heated") == {A} and "too cold to cross" in conclusion(dashboard)
 
-    dashboard.page.get_by_role("slider").press("End")
+    dashboard.page.locator(".MuiSlider-root").get_by_role("slider").press("End")
     dashboard.see("At T = 128")
     hot = bars()
     assert sum(hot.values()) == pytest.approx(1) and max(hot.values()) < 0.02
@@ -92,7 +110,7 @@ def test_heat_flattens_the_exact_distribution_until_a_chain_crosses(open_lesson)
 
 
 def test_a_sweep_shows_exchanges_and_crossovers_as_such(open_lesson):
-    dashboard = open_lesson("3")
+    dashboard = open_lesson("3", frame=0)
     page = dashboard.page
 
     def press(label):
@@ -108,13 +126,11 @@ def test_a_sweep_shows_exchanges_and_crossovers_as_such(open_lesson):
     expect(page.locator(".decision")).to_have_attribute("data-family", "exchange")
     now, proposed = rows(".chain:has(.proposed) .now"), rows(".proposed")
     assert len(now) == 2 and now[0] != now[1] and proposed == now[::-1]
-    total = float(page.locator(".decision p b").last.inner_text().replace("−", "-"))
-    shown = float(page.locator(".chance").inner_text().strip("<>%")) / 100
-    assert shown == pytest.approx(min(1, math.exp(total)), rel=0.06, abs=0.01)  # both are rounded
+    assert page.locator(".formula .exponent").inner_text().count("÷") == 2
 
     outcome = proposed if page.locator(".decision.accepted").count() else now
     places = [i for i, chain in enumerate(page.locator(".chain").all()) if chain.locator(".proposed").count()]
-    press("Next step")
+    press("Step")
     assert [rows(".now")[place] for place in places] == outcome
 
     press("Next crossover")
@@ -123,6 +139,11 @@ def test_a_sweep_shows_exchanges_and_crossovers_as_such(open_lesson):
     assert len(children) == 2 and children != parents
     assert page.locator(".bit.flipped").count() == np.not_equal(parents, children).sum()
     assert page.locator(".decision").bounding_box()["y"] < page.locator(".conclusion").bounding_box()["y"]
+    before = conclusion(dashboard)
+    dashboard.tab("Data")
+    dashboard.see("Covariates and filters")
+    dashboard.tab("Learn")
+    expect(page.locator(".conclusion > div")).to_have_text(before, use_inner_text=True)
 
 
 def test_only_the_adapted_ladder_mixes(open_lesson):
@@ -141,6 +162,22 @@ def test_only_the_adapted_ladder_mixes(open_lesson):
     assert f"mixed best. Its cold chain crossed {adapted:,} times" in conclusion(dashboard)
 
 
+def test_a_rung_can_be_dragged_and_pushes_those_above_it(open_lesson):
+    dashboard = open_lesson("4b")
+    page, rung = dashboard.page, dashboard.page.get_by_role("slider", name="Chain 3")
+    rails = page.locator(".rails").bounding_box()
+    rung.hover()
+    page.mouse.down()
+    page.mouse.move(rails["x"], rails["y"] + rails["height"] * (1 - math.log(60, 200)), steps=3)
+    page.mouse.up()
+    dashboard.see("A gap is too wide")
+    ladder = [float(each.get_attribute("aria-valuenow")) for each in page.locator(".rung:not(.cold)").all()]
+    assert ladder == pytest.approx([1.4, 60, 67, 75], rel=0.03)
+    assert f"T = 1.4 and {ladder[1]:g} accepted" in conclusion(dashboard)
+    page.get_by_role("slider", name="Chain 2").press("ArrowUp")
+    dashboard.see("T = 1.7 and")
+
+
 def test_fast_scan_leads_by_the_sweep_and_not_by_the_model_evaluated(open_lesson):
     dashboard = open_lesson("5")
     scan, mc3 = (
@@ -157,20 +194,29 @@ def test_fast_scan_leads_by_the_sweep_and_not_by_the_model_evaluated(open_lesson
         dashboard
     )
 
-    accepted, new = (dashboard.column("crossovers", name) for name in ("accepted", "new"))
-    assert accepted[2] > 0.75 and new[2] < 0.25 and accepted[3] < 0.02  # block, SDs 0.025; adaptive
+    def shares(move):
+        cells = dashboard.page.locator(f"[data-move={move}] .number").all_inner_texts()
+        return [float(cell.strip("<>%")) / 100 for cell in cells]
+
+    accepted, new = shares("block")
+    assert accepted > 0.75 and new < 0.25 and shares("adaptive")[0] < 0.02  # SDs 0.025
+    dashboard.see("and those correlated with it")
     assert "The block crossover was accepted most, but" in conclusion(dashboard)
     choose(dashboard, "60 predictors")
-    assert dashboard.column("crossovers", "accepted")[3] > 0.1  # mean 0.30, SD 0.04
+    assert shares("adaptive")[0] > 0.1  # mean 0.30, SD 0.04
 
 
-def test_the_step_for_tau_adapts_and_the_priors_change_the_answer(open_lesson):
-    dashboard = open_lesson("6")
+def test_the_step_for_tau_adapts(open_lesson):
+    dashboard = open_lesson("7")
     small, large = (np.array(dashboard.column(f"{name}-step", "acceptance")) for name in ("small", "large"))
     assert small[:5].mean() > 0.9 and large[:5].mean() < 0.1  # SDs 0.008
-    settled = [run[-priors.SETTLED :].mean() for run in (small, large)]
+    settled = [run[-tuning.SETTLED :].mean() for run in (small, large)]
     assert settled == pytest.approx([0.44, 0.44], abs=0.045)  # SD 0.008
     assert f"at {settled[0]:.0%} and {settled[1]:.0%} accepted" in conclusion(dashboard)
+
+
+def test_the_priors_change_the_answer(open_lesson):
+    dashboard = open_lesson("6")
 
     def table():
         cells = dashboard.page.locator(".prior-table td").all_inner_texts()
@@ -178,7 +224,10 @@ def test_the_step_for_tau_adapts_and_the_priors_change_the_answer(open_lesson):
 
     generous = table()
     taus = priors.TAU_PRIORS.values()
-    exact = [Enumeration(priors.dataset(), priors.prior(tau, 4)).posterior().inclusion for tau in taus]
+    exact = [
+        Enumeration(graded_effects.dataset(), graded_effects.prior(tau, 4)).posterior().inclusion
+        for tau in taus
+    ]
     np.testing.assert_allclose(generous, exact, atol=0.035)  # SD 0.005, and rounding
     assert np.ptp(generous[:, 0]) < 0.02 and np.ptp(generous[:, 2]) > 0.7
     assert "mattered most for the effect of 0." in conclusion(dashboard)
@@ -187,4 +236,4 @@ def test_the_step_for_tau_adapts_and_the_priors_change_the_answer(open_lesson):
 
     dashboard.click("1. Getting stuck")
     expect(dashboard.page).to_have_url(f"{dashboard.url}?lesson=1")
-    dashboard.see("The exact probability of B")
+    dashboard.see("One chain alone")
