@@ -15,8 +15,8 @@ from ess_app.lessons.strips import KEY_A, KEY_B, KEYS
 from ess_app.text.formats import percent
 from ess_app.text.markup import Html, join, markup, table
 
-HOTTEST, LEAST_RATIO = 200.0, 1.12  # neighbours this far apart still differ in their first two digits
-_FIRST_TRY = "1.4 1.9 2.6 3.5"
+HOTTEST, LEAST_RATIO = 100.0, 1.12  # neighbours this far apart still differ in their first two digits
+_FIRST_TRY = "1.3 1.7 2.2 2.8"
 _SWEEPS, _FILMED = 64_000, 80
 _AS_GOOD = 1.25  # two errors of one ladder seldom differ by more than this factor
 _SELDOM = 0.15  # a swap rate

@@ -99,23 +99,22 @@ def test_both_samplers_of_the_race_have_done_the_same_work_at_each_look():
 def test_a_dragged_ladder_is_run_and_its_earlier_scores_stay():
     learner = Learner(lesson="4b", seed="1")
     assert "top is too cold" in learner.wait_for()
-    learner.view.select(Rungs)[0].value = "100 120 150 200"
-    learner.wait_for("T = 1 and 100 accepted")
-    assert "choice=100+120+150+200" in learner.text() and "1, 1.4, 1.9, 2.6, 3.5" in learner.text("attempts")
+    learner.view.select(Rungs)[0].value = "70 80 90 100"
+    learner.wait_for("T = 1 and 70 accepted")
+    assert "choice=70+80+90+100" in learner.text() and "1, 1.3, 1.7, 2.2, 2.8" in learner.text("attempts")
 
 
 @pytest.mark.parametrize("text", ["", "2 4", "2 4 3 8", "1 2 4 8", "2 4 8 1e9", "2 nan 8 16", "<b> 4 8 16"])
 def test_a_link_that_is_no_ladder_gives_the_usual_one(text):
     change = own_ladder.OwnLadderLesson.change
-    assert change.control(text).value == "1.4 1.9 2.6 3.5" and change.control("2 4 8 16").value == "2 4 8 16"
+    assert change.control(text).value == "1.3 1.7 2.2 2.8" and change.control("2 4 8 16").value == "2 4 8 16"
 
 
 def test_a_ladder_that_swaps_two_models_back_and_forth_does_not_score_well():
     """Its cold chain crosses all the time, so that crossings would be no score for a class to compete on."""
-    even, lopsided = (
-        Trial.of(1, np.array(t), 8_000, 1) for t in ([1, 2.3, 5, 12, 28], [1, 1.1, 1.2, 1.3, 9])
-    )
-    assert lopsided.crossings > even.crossings and lopsided.error > even.error
+    even, lopsided = np.array([[1, 2.3, 5, 12, 28], [1, 1.1, 1.2, 1.3, 9]])
+    assert Trial.of(1, lopsided, 8_000, 1).crossings > Trial.of(1, even, 8_000, 1).crossings  # 1,850 and 800
+    assert Trial.of(1, lopsided, 32_000, 1).error > Trial.of(1, even, 32_000, 1).error  # 0.25 and 0.13, SDs 0.02
 
 
 def test_without_tuning_the_steps_stay_and_the_lesson_says_so():

@@ -168,14 +168,14 @@ def test_a_rung_can_be_dragged_and_pushes_those_above_it(open_lesson):
     rails = page.locator(".rails").bounding_box()
     rung.hover()
     page.mouse.down()
-    page.mouse.move(rails["x"], rails["y"] + rails["height"] * (1 - math.log(60, 200)), steps=3)
+    page.mouse.move(rails["x"], rails["y"] + rails["height"] * (1 - math.log(60, 100)), steps=3)
     page.mouse.up()
     dashboard.see("A gap is too wide")
     ladder = [float(each.get_attribute("aria-valuenow")) for each in page.locator(".rung:not(.cold)").all()]
-    assert ladder == pytest.approx([1.4, 60, 67, 75], rel=0.03)
-    assert f"T = 1.4 and {ladder[1]:g} accepted" in conclusion(dashboard)
+    assert ladder == pytest.approx([1.3, 60, 67, 75], rel=0.03)
+    assert f"T = 1.3 and {ladder[1]:g} accepted" in conclusion(dashboard)
     page.get_by_role("slider", name="Chain 2").press("ArrowUp")
-    dashboard.see("T = 1.7 and")
+    dashboard.see("T = 1.6 and")
 
 
 def test_fast_scan_leads_by_the_sweep_and_not_by_the_model_evaluated(open_lesson):

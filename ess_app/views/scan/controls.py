@@ -39,9 +39,7 @@ class ScanControls:
         self._start = button(
             "Start scan", self.start, icon="play_arrow", description=_START_HELP, variant="contained"
         )
-        self._stop = button(
-            "Stop", session.stop, icon="stop", description="Keep the traits that have finished."
-        )
+        self._stop = button("Stop", session.stop, icon="stop")  # a tooltip would cover the progress below
         self._resume = button(
             "Resume",
             self.resume,
@@ -143,9 +141,8 @@ class ScanControls:
         if session.is_busy:
             if progress is None:
                 return StatusLine("Scanning", "Preparing the data.", None)
-            return StatusLine(
-                "Scanning", describe_progress(progress, "trait"), progress.done / progress.total
-            )
+            detail = f"{describe_progress(progress, 'trait')} · Stop keeps the traits that have finished"
+            return StatusLine("Scanning", detail, progress.done / progress.total)
         if survey is None:
             return None
         done, total = len(survey.outcomes), len(survey.results.manifest.traits)
