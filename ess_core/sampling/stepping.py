@@ -9,6 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ess_core.kernel.move_counter import STEP_LOG_COLUMNS, STEP_LOG_PREDICTORS
+from ess_core.kernel.runtime.random import NEGLIGIBLE_LOG_CHANCE
+from ess_core.sampling.draw_log import logging_draws
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import EXCHANGES, STEPS
 from ess_core.support.errors import InputError
@@ -27,6 +29,7 @@ class Step:
     proposed: tuple[int, ...]
     log_ratio: float  # of Metropolis-Hastings; for a Gibbs move, the log probability of what is proposed
     accepted: bool
+    draw: float | None = None  # the uniform number that was set against `chance`, if the outcome needed one
 
     @property
     def after(self) -> tuple[int, ...]:
@@ -59,20 +62,24 @@ def step_through(sampler: Sampler) -> list[Step]:
     rows = _ROWS_PER_CHAIN * sampler.settings.chains
     log, log_ratios = np.empty((rows, len(STEP_LOG_COLUMNS)), np.int64), np.empty(rows)
     counter.step_log, counter.step_log_chances, counter.steps_logged = log, log_ratios, 0
-    sampler.advance(1)
+    with logging_draws(sampler.replicates[0]) as draws:
+        sampler.advance(1)
     length = counter.steps_logged
     counter.step_log, counter.steps_logged = log[:0], 0
     if length == rows:
         raise RuntimeError("The sweep made more proposals than its log holds.")
 
     steps = []
-    for row, log_ratio in zip(log[:length].tolist(), log_ratios[:length].tolist(), strict=True):
-        steps.append(_replay(models, dict(zip(STEP_LOG_COLUMNS, row, strict=True)), log_ratio))
+    for row in range(length):
+        entry = dict(zip(STEP_LOG_COLUMNS, log[row].tolist(), strict=True))
+        steps.append(_replay(models, entry, float(log_ratios[row]), draws.get(row)))
         models = steps[-1].after
     return steps
 
 
-def _replay(before: tuple[int, ...], entry: dict[str, int], log_ratio: float) -> Step:
+def _replay(
+    before: tuple[int, ...], entry: dict[str, int], log_ratio: float, last_draw: float | None
+) -> Step:
     move, rung, other = _MOVE_NAMES[entry["move"]], entry["rung"], entry["other_rung"]
     proposed = list(before)
     if move in EXCHANGES:
@@ -82,4 +89,6 @@ def _replay(before: tuple[int, ...], entry: dict[str, int], log_ratio: float) ->
         if other >= 0:
             proposed[other] ^= entry["other_flips"]
     rungs = (rung, other) if other >= 0 else (rung,)
-    return Step(move, rungs, before, tuple(proposed), log_ratio, bool(entry["accepted"]))
+    # Replace-one picks among all predictors, and has no test of acceptance.
+    draw = last_draw if NEGLIGIBLE_LOG_CHANCE < log_ratio < 0 and move != "replace-one" else None
+    return Step(move, rungs, before, tuple(proposed), log_ratio, bool(entry["accepted"]), draw)

@@ -114,7 +114,9 @@ def test_a_ladder_that_swaps_two_models_back_and_forth_does_not_score_well():
     """Its cold chain crosses all the time, so that crossings would be no score for a class to compete on."""
     even, lopsided = np.array([[1, 2.3, 5, 12, 28], [1, 1.1, 1.2, 1.3, 9]])
     assert Trial.of(1, lopsided, 8_000, 1).crossings > Trial.of(1, even, 8_000, 1).crossings  # 1,850 and 800
-    assert Trial.of(1, lopsided, 32_000, 1).error > Trial.of(1, even, 32_000, 1).error  # 0.25 and 0.13, SDs 0.02
+    assert (
+        Trial.of(1, lopsided, 32_000, 1).error > Trial.of(1, even, 32_000, 1).error
+    )  # 0.25 and 0.13, SDs 0.02
 
 
 def test_without_tuning_the_steps_stay_and_the_lesson_says_so():

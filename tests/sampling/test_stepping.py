@@ -1,3 +1,4 @@
+from copy import deepcopy
 from itertools import product
 
 import numpy as np
@@ -32,6 +33,10 @@ def test_the_replay_of_every_move_ends_in_the_real_state():
             for step in step_through(sampler):
                 assert step.before == models
                 models = step.after
+                if step.move != "replace-one":
+                    assert step.accepted == (
+                        step.chance == 1 if step.draw is None else step.draw < step.chance
+                    )
                 if step.accepted:
                     accepted.add(step.move)
             assert models == current_models(sampler)
@@ -46,6 +51,13 @@ def test_stepping_does_not_change_the_run():
     plain.advance(100)
     assert current_models(stepped) == current_models(plain)
     np.testing.assert_array_equal(stepped.inclusion(), plain.inclusion())
+
+
+def test_the_draws_are_numbers_of_the_samplers_own_stream_in_their_order():
+    sampler = new_sampler(sampler="paper")
+    stream = iter(np.random.Generator(deepcopy(sampler.replicates[0].bits)).random(50_000).tolist())
+    draws = [step.draw for _ in range(40) for step in step_through(sampler) if step.draw is not None]
+    assert len(draws) > 100 and all(draw in stream for draw in draws)
 
 
 def test_the_ratio_of_an_exchange_is_the_tempered_gain():

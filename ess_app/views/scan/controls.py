@@ -141,7 +141,7 @@ class ScanControls:
         if session.is_busy:
             if progress is None:
                 return StatusLine("Scanning", "Preparing the data.", None)
-            detail = f"{describe_progress(progress, 'trait')} · Stop keeps the traits that have finished"
+            detail = f"{describe_progress(progress, 'trait')} Stop keeps the traits that have finished."
             return StatusLine("Scanning", detail, progress.done / progress.total)
         if survey is None:
             return None

@@ -13,6 +13,7 @@ from ess_core.kernel.runtime.compiling import compiled
 from ess_core.kernel.runtime.struct import Struct
 
 NEVER = 2**62
+NEGLIGIBLE_LOG_CHANCE = -40.0  # no number is drawn for so slight a chance
 
 
 class Stream(Struct):
@@ -61,4 +62,6 @@ def failures(stream: Stream, log_failure: float) -> int:
 
 @compiled
 def happens(stream: Stream, log_probability: float) -> bool:
-    return log_probability >= 0 or (log_probability > -40 and uniform(stream) < math.exp(log_probability))
+    return log_probability >= 0 or (
+        log_probability > NEGLIGIBLE_LOG_CHANCE and uniform(stream) < math.exp(log_probability)
+    )
