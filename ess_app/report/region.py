@@ -8,7 +8,7 @@ from ess_core.results.loci import Locus
 from ess_core.support.wording import count
 
 _MOST_GENES = 60
-_LONGEST_DESCRIPTION = 150
+_LONGEST_DESCRIPTION = 95
 
 
 def title(locus: Locus) -> str:
@@ -24,7 +24,7 @@ def key(locus: Locus) -> Html:
         LEAD_COLOUR,
         shorten(locus.result.dataset.predictors.names[locus.lead]),
     )
-    members = "" if locus.own is None else " The signal is shaded, and its members are outlined."
+    members = "" if locus.own is None else " Its signal’s members are outlined."
     return join(
         [
             markup(
@@ -51,20 +51,20 @@ def genes(locus: Locus) -> Html:
                 shorten(gene.name),
                 hint(shorten(gene.gene)) if gene.gene != gene.name else "",
             ),
-            markup('<span class="name">{}</span>', units.stretch(gene.left, gene.right)),
+            markup('<span class="name">{}</span>', units.stretch(gene.left, gene.left)),
             units.length(gene.distance / locus.genes.base_pairs) if gene.distance else "within",
             markup('<span title="{}">{}</span>', gene.description, _brief(gene.description or gene.biotype)),
         )
         for gene in near.iloc[:_MOST_GENES].itertuples()
     ]
-    subject = "this marker" if locus.own is None else "the signal"
+    subject = "the signal" if locus.own else shorten(locus.result.dataset.predictors.names[locus.chosen])
     shown = f" The nearest {_MOST_GENES} are listed." if len(near) > _MOST_GENES else ""
     assembly = f" ({shorten(annotation.assembly, 40)})" if annotation.assembly else ""
     summary = hint(
         f"{count(len(near), 'gene')} in or near {subject}, from {annotation.source}{assembly}. "
-        f"Blue ones overlap it. A gene that is close need not be the cause.{shown}"
+        f"Those drawn in blue overlap it. The nearest need not be the cause.{shown}"
     )
-    listing = table(["Gene", "Position", "Distance", "Description"], rows, (2,)) if rows else ""
+    listing = table(["Gene", "Start", "Distance", "Description"], rows, (2,)) if rows else ""
     doubts = join(notice(warning, "warning") for warning in locus.genes.warnings)
     return markup('{}{}<div class="scroll" style="max-height: 230px">{}</div>', doubts, summary, listing)
 
@@ -72,4 +72,4 @@ def genes(locus: Locus) -> Html:
 def _brief(description: str) -> str:
     if len(description) <= _LONGEST_DESCRIPTION:
         return description
-    return description[:_LONGEST_DESCRIPTION].rsplit(" ", 1)[0] + "…"
+    return description[:_LONGEST_DESCRIPTION].rsplit(" ", 1)[0].rstrip(",;") + "…"

@@ -33,7 +33,7 @@ class ClickableRows(JSComponent):
 
 
 class ScrollMark(JSComponent):
-    """An invisible element that comes to the top of the view when it is first drawn, and at each `reveal`."""
+    """An invisible element that comes to the top of the view at each `reveal`."""
 
     times = param.Integer()
 
@@ -46,7 +46,6 @@ class ScrollMark(JSComponent):
         if (tries) scroll(tries - 1)
       })
       model.on("times", () => scroll(3))
-      model.on("after_render", () => scroll(10))
       return mark
     }"""
 

@@ -98,11 +98,15 @@ class Locus:
 
     @classmethod
     def of_gene(cls, result: Result, genes: PlacedGenes, row: int) -> "Locus":
-        """Its predictor is the likeliest of those near the gene."""
+        """Its predictor is the likeliest member of a signal near the gene, or else the nearest marker."""
         name, left, right = genes.genes.loc[row, ["chromosome", "left", "right"]]
         chromosome = Chromosome.named(result.dataset, name)
         near = chromosome.predictors[chromosome.rows_between(*near_stretch(chromosome, genes, left, right))]
-        return cls(result, int(near[analysis_of(result).inclusion[near].argmax()]), genes, row)
+        analysis = analysis_of(result)
+        if len(members := near[analysis.set_numbers[near] > 0]):
+            return cls(result, int(members[analysis.inclusion[members].argmax()]), genes, row)
+        nearest = np.abs(chromosome.positions - (left + right) / 2).argmin()
+        return cls(result, int(chromosome.predictors[nearest]), genes, row)
 
     @property
     def analysis(self) -> Analysis:
@@ -200,7 +204,10 @@ class Locus:
             lead_distance=distance(self.centre, self.centre),
             stand_out=genes.index.isin(wanted),
         )
-        return genes.sort_values(["stand_out", "distance", "lead_distance"], ascending=[False, True, True])
+        has_no_symbol = genes["name"] == genes["gene"]
+        return genes.iloc[
+            np.lexsort((genes["lead_distance"], has_no_symbol, genes["distance"], ~genes["stand_out"]))
+        ]
 
     @cached_property
     def near_genes(self) -> pd.DataFrame:

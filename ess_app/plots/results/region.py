@@ -22,8 +22,8 @@ from ess_app.text.markup import plot_text, shorten
 from ess_core.results.loci import Locus, cautions_by_lead
 from ess_core.support.wording import shorten as cut
 
-GENE_ROWS = 4
-_ROW_PIXELS, _GENE_PIXELS = 25, 11
+GENE_ROWS = 5
+_ROW_PIXELS, _GENE_PIXELS = 23, 11
 _MOST_DESCRIBED = 200
 _HEADROOM = 1.22  # above the highest dot, for the lead's name
 _MARKER_TOOLTIP = [
@@ -37,7 +37,7 @@ _COLUMNS = {
     "region": "predictor name x probability score r_squared colour marker size outline",
     "region_lead": "x score probability name",
     "region_ring": "x score probability",
-    "region_sets": "left right colour middle label",
+    "region_sets": "left right colour middle height label",
     "region_lines": "score",
     "region_genes": "left right row label label_x colour name gene description style",
     "region_blocks": "left right row colour",
@@ -64,9 +64,9 @@ class RegionPlot:
         self._scores.text(
             "x", "score", "name", y_offset=-14, text_align="center", text_font_style="bold", **lead
         )
-        self._set_names = self._inclusion.text(
+        self._inclusion.text(
             "middle",
-            1,
+            "height",
             "label",
             source=self._sources["region_sets"],
             text_color="colour",
@@ -88,10 +88,11 @@ class RegionPlot:
             plot.xaxis.axis_label = plot_text(region_layout.axis_label(locus))
         self._sources["region_lines"].data = {"score": [bonferroni(locus.result.dataset.p)]}
         self.circle(locus.chosen)
-        self.show_between(start, end)
+        self.follow_range()
 
-    def show_between(self, start: float, end: float) -> None:
+    def follow_range(self) -> None:
         """Markers are sent for a width more on each side, so that a drag finds them there."""
+        start, end = self.x_range.start, self.x_range.end
         locus, width = self._locus, end - start
         markers = region_layout.markers_between(locus, start - width, end + width)
         markers = markers.assign(
@@ -111,8 +112,7 @@ class RegionPlot:
             low, high = -0.07 * top, (_HEADROOM + 0.15 * (column == "probability")) * top
             plot.y_range.update(start=low, end=high, reset_start=low, reset_end=high)
         self._inclusion.yaxis.bounds = (0, 1)
-        self._set_names.glyph.y = 0.9 * self._inclusion.y_range.end
-        self._fill("region_sets", _sets(locus))
+        self._fill("region_sets", _sets(locus, 0.9 * self._inclusion.y_range.end))
         if locus.has_genes:
             self._show_genes(start, end)
 
@@ -167,7 +167,7 @@ class RegionPlot:
     def _marker_panel(self, column: str, **options: Any) -> figure:
         plot = self._panel(y_range=Range1d(0, 1), **options)
         plot.xaxis.visible = False
-        plot.yaxis.ticker.desired_num_ticks = 3
+        plot.yaxis.ticker.desired_num_ticks = 4 if column == "score" else 2
         look = {"size": "size", "marker": "marker", "line_width": "outline", "line_color": "#5f6b76"}
         dots = plot.scatter("x", column, source=self.marks, fill_color="colour", fill_alpha=0.9, **look)
         dots.nonselection_glyph = None
@@ -214,12 +214,12 @@ class RegionPlot:
         return plot
 
 
-def _sets(locus: Locus) -> pd.DataFrame:
+def _sets(locus: Locus, label_height: float) -> pd.DataFrame:
     """Every signal here is shaded. Those beside the region's own are told by their number alone."""
     cautions, scale, rows = cautions_by_lead(locus.result), locus.chromosome.units.scale, []
     for stretch in locus.stretches:
         label = region_layout.signal_name(stretch, is_own=stretch is locus.own)
         label += CAUTION_MARK * (stretch.signal.lead in cautions)
         ends = scale * stretch.start, scale * stretch.end
-        rows.append((*ends, set_colour(stretch.number), sum(ends) / 2, label))
+        rows.append((*ends, set_colour(stretch.number), sum(ends) / 2, label_height, label))
     return pd.DataFrame(rows, columns=_COLUMNS["region_sets"].split())

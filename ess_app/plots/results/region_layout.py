@@ -1,6 +1,7 @@
 """What a region looks like, on the page and in the figure alike. Positions are in the unit that is shown."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -112,9 +113,12 @@ def gene_track(locus: Locus, start: float, end: float, ems_across: float, most_r
     for index, (name, strand) in enumerate(genes[["name", "strand"]].to_numpy()[:_MOST_TRIED]):
         label = {"+": "{}→", "-": "←{}"}.get(strand, "{}").format(shorten(name, 20))
         half = em * (ems(label) + _GAP_EMS) / 2
-        middle = np.clip((max(left[index], start) + min(right[index], end)) / 2, start + half, end - half)
-        low, high = min(middle - half, left[index] - em / 4), max(middle + half, right[index] + em / 4)
-        for row, others in enumerate(taken):
+        ends = max(left[index], start), min(right[index], end)
+        centre, slack = sum(ends) / 2, max(half - em - (ends[1] - ends[0]) / 2, 0)
+        # A name is centred on its gene if it can be, and otherwise begins or ends over it.
+        for shift, (row, others) in product((0, -slack, slack), enumerate(taken)):
+            middle = min(max(centre + shift, start + half), end - half)
+            low, high = min(middle - half, ends[0] - em / 4), max(middle + half, ends[1] + em / 4)
             if not any(low < other_high and other_low < high for other_low, other_high in others):
                 others.append((low, high))
                 rows[index], labels[index], label_x[index] = row, label, middle

@@ -11,7 +11,7 @@ from ess_app.views.context import Context
 from ess_app.views.download import DownloadButton
 from ess_app.views.parts import Text, stack, wrapping_row
 
-_SMALL = {"& .MuiToggleButton-root": {"padding": "1px 8px", "fontSize": 12.5}}
+_SMALL = {"& .MuiToggleButton-root": {"padding": "1px 8px", "fontSize": 12.5, "whiteSpace": "nowrap"}}
 
 
 def width_choice(context: Context) -> pmui.RadioButtonGroup:
@@ -21,8 +21,8 @@ def width_choice(context: Context) -> pmui.RadioButtonGroup:
         options={f"{mm} mm": width for width, mm in WIDTHS_MM.items()},
         value=kept.get("figure_width", DEFAULT_WIDTH),
         size="small",
-        margin=(0, 0, 0, 6),
-        align="center",
+        margin=(0, 6),
+        align=("start", "center"),
         sx=_SMALL,
     )
     choice.param.watch(lambda event: kept.update(figure_width=event.new), "value")

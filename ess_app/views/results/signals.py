@@ -10,6 +10,7 @@ from bokeh.events import RangesUpdate, Tap
 from ess_app.figures.catalogue import genome_figure
 from ess_app.plots.results.common import name_images
 from ess_app.plots.results.genome import GenomePlot
+from ess_app.plots.results.region import RegionPlot
 from ess_app.report import blocks
 from ess_app.report.blocks import Block
 from ess_app.session.gene_state import GenesOnMap
@@ -26,7 +27,7 @@ from ess_core.results.result import Result, analysis_of
 from ess_core.support.wording import suggestion
 
 _PROMPT = "Click a dot, or type a name"
-_STAYS_IN_VIEW = {"position": "sticky", "top": "0"}
+_STAYS_IN_VIEW = {"position": "sticky", "top": "0", "align-self": "flex-start", "max-height": "none"}
 _LOOKS_CLICKABLE = """
 tr:has([data-predictor]) { cursor: pointer; }
 tr:has([data-predictor]):hover { background: color-mix(in srgb, var(--accent) 9%, transparent); }
@@ -41,6 +42,7 @@ class Signals:
         self._plot = GenomePlot(analysis, cautions_by_lead(result), clickable=True)
         first = analysis.signals[0].lead if analysis.signals else int(analysis.inclusion.argmax())
         self._plot.circle(first)
+        self._region_plot, self._described = RegionPlot(), first
         self._blocks = (
             blocks.genome(analysis, self._plot),
             blocks.signals(analysis, result.diagnosis.verdict),
@@ -51,7 +53,7 @@ class Signals:
         self._context, (genome, signals, predictor) = context, self._blocks
         self.search = pmui.TextInput(label=_PROMPT, **FIELD)
         self.search.param.watch(lambda event: self._find(event.new.strip()), "value")
-        self.region = RegionCard(context, lambda hit: self._clicked(hit, may_open=False))
+        self.region = RegionCard(context, self._region_plot, lambda hit: self._clicked(hit, may_open=False))
         self._detail = stack(*panes(predictor), styles={"gap": "8px"}, css_classes=["predictor"])
         self._listen_to_plot()
         title, *tables = panes(signals)
@@ -69,7 +71,13 @@ class Signals:
         )
         right = box(self.search, self._detail)
         right.styles = {**right.styles, **_STAYS_IN_VIEW}
-        return side_by_side((left, 600), (right, 290))
+        both = side_by_side((left, 600), (right, 290))
+        for column in (
+            left,
+            both,
+        ):  # Panel would cap them at the screen's height, where the sticking would end.
+            column.styles = {**column.styles, "max-height": "none"}
+        return both
 
     def show_genes(self, genes: GenesOnMap, *, are_new: bool) -> None:
         """Genes that the user has just added are shown at once, under the first signal."""
@@ -113,11 +121,7 @@ class Signals:
         ):
             self.open(predictor)
         else:
-            self._context.in_background(
-                lambda: blocks.predictor(analysis, predictor),
-                partial(self._show_predictor, predictor),
-                key="predictor",
-            )
+            self._describe(predictor)
 
     def _find(self, name: str) -> None:
         names, placed = self._analysis.dataset.predictors.names, self._genes.placed
@@ -133,30 +137,36 @@ class Signals:
         self.search.param.update(error_state=is_unknown, label=unknown if is_unknown else _PROMPT)
         if is_unknown:
             advice = "That gene is on a chromosome without markers." if gene >= 0 else suggestion(name, names)
-            self._detail[:] = panes(Block("", advice, ()))
+            self._described, self._detail[:] = -1, panes(Block("", advice, ()))
         elif placed is not None and is_gene:
             self._open(partial(Locus.of_gene, self._result, placed, gene))
         elif name:
             self.open(int(found[0]))
 
     def _open(self, make: Callable[[], Locus]) -> None:
-        def prepare() -> tuple[Locus, Block]:
+        def prepare() -> Locus:
             locus = make()
             _ = locus.window  # The slow part is cached here, off the event loop.
-            return locus, blocks.predictor(self._analysis, locus.chosen)
+            return locus
 
-        def show(prepared: tuple[Locus, Block]) -> None:
-            locus, block = prepared
+        def show(locus: Locus) -> None:
             if locus.genes is not self._genes.placed:  # They have changed since the click.
                 self.open(locus.chosen)
-                return
-            self.region.show(locus, self._genes.problem)
-            self._show_predictor(locus.chosen, block)
+            else:
+                self.region.show(locus, self._genes.problem)
+                self._describe(locus.chosen)
 
-        self._context.in_background(prepare, show, key="predictor")
+        self._context.in_background(prepare, show, key="region")
 
-    def _show_predictor(self, predictor: int, block: Block) -> None:
-        self._plot.circle(predictor)
-        self.region.circle(predictor)
-        self._detail[:] = panes(block)
-        name_images(plots_in(self._detail), self._result.dataset.response_name)
+    def _describe(self, predictor: int) -> None:
+        def show(block: Block | None) -> None:
+            self._plot.circle(predictor)
+            self.region.circle(predictor)
+            if block is not None:
+                self._described, self._detail[:] = predictor, panes(block)
+                name_images(plots_in(self._detail), self._result.dataset.response_name)
+
+        is_new = predictor != self._described
+        self._context.in_background(
+            lambda: blocks.predictor(self._analysis, predictor) if is_new else None, show, key="predictor"
+        )

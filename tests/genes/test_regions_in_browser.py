@@ -1,0 +1,69 @@
+"""One visit: from a signal to its genes and a figure."""
+
+from playwright.sync_api import expect
+
+from tests.support.annotations import tiled_gff
+from tests.support.browser.plots import download, point_at
+
+GENE = "<img src=x onerror=a>"
+TICKS = """() => {
+  const plot = [...Bokeh.documents[0].all_models].find((model) => model.name == "p_values")
+  const axis = Bokeh.index.find_one(plot.below[0]), [ticks] = axis.tick_coords.major
+  return axis.compute_labels(ticks).items.map((label) => label.text)
+}"""
+
+
+def test_from_a_signal_to_its_genes_and_a_figure(dashboard, result, tmp_path):
+    page, title = dashboard.page, dashboard.page.locator(".region h3")
+    result.save(tmp_path / "run.ess")
+    (tmp_path / "genes.gff3").write_text(tiled_gff("123", 1_200_000, 5_000, {"2g61": GENE}))
+    dashboard.upload(tmp_path / "run.ess")
+
+    page.locator("tr:has([data-predictor])", has_text="chr 3").locator("td").last.click()
+    expect(title).to_contain_text("on chromosome 3 at 0.6")
+    expect(title).to_be_in_viewport()
+    dashboard.see("To see the genes here, drop an annotation")
+
+    dashboard.upload(tmp_path / "genes.gff3")
+    dashboard.see("720 genes from genes.gff3")
+    dashboard.column("region_genes", "label", until=lambda labels: "3G120→" in labels)
+
+    lead = result.signals.query("region == '2:300001-310001'")["lead"].item()
+    row = dashboard.column("genome", "name").index(lead)
+    page.mouse.click(*point_at(page, "inclusion_by_position", "genome", ["x", "probability"], row, lead))
+    expect(title).to_contain_text("on chromosome 2 at 0.300 to 0.310 Mb")
+    row = dashboard.column("region_genes", "name", until=lambda names: GENE in names).index(GENE)
+    point_at(page, "region_track", "region_genes", ["label_x", "row"], row, f"Does {GENE}")
+    expect(page.locator("img[src='x']")).to_have_count(0)
+    save = page.locator(".region").get_by_role("button", name="SVG")
+    assert download(page, save, tmp_path / "a.svg") == "2g60_region_1.svg"
+    assert "2G60→" in (tmp_path / "a.svg").read_text(encoding="utf-8")
+
+    for name, heading in (("m20", "Around m20, on chromosome 1 at 0.200 Mb"), ("1g200", "Around 1G200")):
+        dashboard.fill("Click a dot, or type a name", name)
+        expect(title).to_contain_text(heading)
+
+    # A click on a signal's label opens it too, and a zoom turns the names of chromosomes into positions.
+    x, y = point_at(
+        page,
+        "inclusion_by_position",
+        "genome",
+        ["x", "probability"],
+        dashboard.column("genome", "name").index(lead),
+        lead,
+    )
+    page.mouse.click(x, y - 115)
+    expect(title).to_contain_text("Signal 1")
+    assert page.evaluate(TICKS) == ["1", "2", "3"]
+    x, y = point_at(
+        page, "p_values", "genome", ["x", "score"], dashboard.column("genome", "name").index(lead), lead
+    )
+    page.mouse.move(x - 25, y + 20)
+    page.mouse.down()
+    page.mouse.move(x + 25, y + 20, steps=4)
+    page.mouse.up()
+
+    def has_positions():
+        assert "2: 0.3 Mb" in page.evaluate(TICKS)
+
+    dashboard.eventually(has_positions)
