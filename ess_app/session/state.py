@@ -176,7 +176,7 @@ class BrowserState(DataState):
             self._replace_run(run, result, request or self._request(), key)
             self._result_sweep = run.progress().sweep
             self._remember(result, is_new=False)
-            self.poll()
+        self.poll()  # In the batch, it would set `result` again, and so hide that change from the pages.
 
     def reopen(self, key: str) -> None:
         """Go back to a run of the history, with the data and the choices that it had."""

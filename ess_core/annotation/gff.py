@@ -14,7 +14,8 @@ _DESCRIPTIONS = ("description", "product", "Note", "note", "fullname")
 _WHOLE_SEQUENCES = ("chromosome", "region")
 _GTF_PAIR = re.compile(r'(\w+) +(?:"([^"]*)"|([^;\s]+))')
 _GTF_IDS = re.compile(r'gene_id +"?([^";]*)'), re.compile(r'transcript_id +"?([^";]*)')
-_ID, _PARENT, _PRODUCT = (re.compile(rf"{key}=([^;\n]*)") for key in ("ID", "Parent", "product"))
+_ID, _PRODUCT = (re.compile(rf"{key}=([^;\n]*)") for key in ("ID", "product"))
+_PARENT = re.compile(r"Parent=([^;,\n]*)")  # Of several, the first will do.
 _ASSEMBLY = re.compile(r"#[#!]genome-build\s+(.+)|##description:.*genome \((\w+)\)")
 _CREDIT = re.compile(r"\s*\[Source:[^\]]*\]$")
 
@@ -76,7 +77,9 @@ class Gff3Reader:
         self._early: list[list[str]] = []  # the lines that came before their parents
 
     def read(self, cells: list[str]) -> None:
-        _, _, kind, start, _, _, _, _, _ = cells
+        _, _, kind, start, _, _, _, _, attributes = cells
+        if kind == "CDS" and self._owners and "Parent=" in attributes and "product=" not in attributes:
+            return  # It adds nothing to its gene.
         if kind.endswith("gene"):
             if not self._join_parent(cells):  # Ensembl has called a pseudogene's transcript a pseudogene too.
                 self._add(cells)
@@ -94,7 +97,7 @@ class Gff3Reader:
     def _join_parent(self, cells: list[str]) -> bool:
         kind, attributes = cells[2], cells[8]
         parent = _PARENT.search(attributes)
-        number = self._owners.get(parent[1].partition(",")[0]) if parent else None
+        number = self._owners.get(parent[1]) if parent else None
         if number is None:
             return False
         if kind == "exon":
@@ -109,7 +112,7 @@ class Gff3Reader:
 
     def _add(self, cells: list[str]) -> None:
         written = _pairs(cells[8])
-        pairs = {key: unquote(value) for key, value in written.items()}
+        pairs = {key: unquote(value) for key, value in written.items()} if "%" in cells[8] else written
         keys = ("gene_id", "ID") if cells[2].endswith("gene") else ("gene_id", "geneID", "Parent", "ID")
         gene = _first(pairs, (*keys, "locus_tag", *_NAMES)) or f"{cells[0]}:{cells[3]}-{cells[4]}"
         number = self._found.add(_feature(cells, re.sub(r"^(?i:gene)[:-]", "", gene), pairs))

@@ -28,7 +28,7 @@ def test_from_a_signal_to_its_genes_and_a_figure(dashboard, result, tmp_path):
     dashboard.see("720 genes from genes.gff3")
     dashboard.column("region_genes", "label", until=lambda labels: "3G120→" in labels)
 
-    lead = result.signals.query("region == '2:300001-310001'")["lead"].item()
+    ((number, lead),) = result.signals.query("region == '2:300001-310001'")["lead"].items()
     row = dashboard.column("genome", "name").index(lead)
     page.mouse.click(*point_at(page, "inclusion_by_position", "genome", ["x", "probability"], row, lead))
     expect(title).to_contain_text("on chromosome 2 at 0.300 to 0.310 Mb")
@@ -36,7 +36,7 @@ def test_from_a_signal_to_its_genes_and_a_figure(dashboard, result, tmp_path):
     point_at(page, "region_track", "region_genes", ["label_x", "row"], row, f"Does {GENE}")
     expect(page.locator("img[src='x']")).to_have_count(0)
     save = page.locator(".region").get_by_role("button", name="SVG")
-    assert download(page, save, tmp_path / "a.svg") == "2g60_region_1.svg"
+    assert download(page, save, tmp_path / "a.svg") == f"2g60_region_{number}.svg"
     assert "2G60→" in (tmp_path / "a.svg").read_text(encoding="utf-8")
 
     for name, heading in (("m20", "Around m20, on chromosome 1 at 0.200 Mb"), ("1g200", "Around 1G200")):
@@ -53,7 +53,7 @@ def test_from_a_signal_to_its_genes_and_a_figure(dashboard, result, tmp_path):
         lead,
     )
     page.mouse.click(x, y - 115)
-    expect(title).to_contain_text("Signal 1")
+    expect(title).to_contain_text(f"Signal {number}")
     assert page.evaluate(TICKS) == ["1", "2", "3"]
     x, y = point_at(
         page, "p_values", "genome", ["x", "score"], dashboard.column("genome", "name").index(lead), lead
