@@ -40,6 +40,13 @@ def _same_data(a: Dataset, b: Dataset) -> bool:
 def _contents(dataset: Dataset) -> list[np.ndarray]:
     """All that the results depend on or show."""
     X, marker_map = dataset.predictors, dataset.marker_map
-    names = (dataset.response_name, dataset.sample_ids, X.names, dataset.covariates.columns)
-    numbers = (dataset.response, dataset.covariates, X.mean, X.length, X.unit)
+    names = (list(dataset.responses), dataset.sample_ids, X.names, dataset.covariates.columns)
+    numbers = (
+        list(dataset.responses.values()),
+        dataset.covariates,
+        X.mean,
+        X.length,
+        X.unit,
+        dataset.weights,
+    )
     return [np.asarray(part) for part in (*names, *numbers, marker_map)]

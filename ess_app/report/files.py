@@ -4,18 +4,18 @@ import io
 
 from ess_app.text.file_names import SAVED_RUN, for_trait
 from ess_core.results.data_files import data_file, data_file_names
-from ess_core.results.export import OUTPUT_FILES, output
+from ess_core.results.export import output, output_files
 from ess_core.results.result import Result
 from ess_core.results.run_file.saving import write_run
 
 
 def table_names(result: Result) -> tuple[str, ...]:
-    return (*OUTPUT_FILES, *data_file_names(result.dataset))
+    return (*output_files(result.dataset), *data_file_names(result.dataset))
 
 
 def download_name(result: Result, name: str) -> str:
     """Named for the trait, but for the data, which the command that reproduces the run asks for by name."""
-    return name if name in data_file_names(result.dataset) else for_trait(result.dataset.response_name, name)
+    return name if name in data_file_names(result.dataset) else for_trait(result.dataset.title, name)
 
 
 def content(result: Result, name: str) -> bytes:
@@ -24,4 +24,4 @@ def content(result: Result, name: str) -> bytes:
         file = io.BytesIO()
         write_run(result, file)
         return file.getvalue()
-    return output(result, name) if name in OUTPUT_FILES else data_file(result.dataset, name)
+    return output(result, name) if name in output_files(result.dataset) else data_file(result.dataset, name)

@@ -12,7 +12,7 @@ from ess_core.data.map_units import MapUnits
 from ess_core.data.marker_map import units_of
 from ess_core.data.options import Provenance
 from ess_core.support.arrays import Floats, Floats32
-from ess_core.support.wording import count
+from ess_core.support.wording import count, listed
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +90,11 @@ class Dataset:
     def title(self) -> str:
         """What a run on these data is of: the names of its responses."""
         return ", ".join(self.responses)
+
+    @property
+    def subject(self) -> str:
+        """The responses as a sentence names them, and never at great length."""
+        return listed(list(self.responses), most=4)
 
     def alone(self, index: int) -> "Dataset":
         """The same samples and predictors with just one of the responses."""

@@ -18,22 +18,22 @@ def data_file_names(dataset: Dataset) -> tuple[str, ...]:
     return (DATA_FILE,) if dataset.marker_map is None else (DATA_FILE, MAP_FILE)
 
 
-def column_names(dataset: Dataset) -> tuple[str, str, list[str], list[str]]:
-    """As they stand in the file: of the sample IDs, the response, the covariates and the predictors."""
-    given = [*dataset.predictors.names, *dataset.covariates, dataset.response_name, "sample"]
-    *others, response, sample = distinct((str(as_text(name)) for name in given), "names")[0]
-    return sample, response, others[dataset.p :], others[: dataset.p]
+def column_names(dataset: Dataset) -> tuple[str, list[str], list[str], list[str]]:
+    """As they stand in the file: of the sample IDs, the responses, the covariates and the predictors."""
+    given = [*dataset.predictors.names, *dataset.covariates, *dataset.responses, "sample"]
+    *names, sample = distinct((str(as_text(name)) for name in given), "names")[0]
+    return sample, names[-dataset.q :], names[dataset.p : -dataset.q], names[: dataset.p]
 
 
 def data_file(dataset: Dataset, name: str) -> bytes:
-    sample, response, covariates, predictors = column_names(dataset)
+    sample, responses, covariates, predictors = column_names(dataset)
     if name == MAP_FILE and dataset.marker_map is not None:
         return to_csv(dataset.marker_map.set_axis(pd.Index(predictors, name="marker")))
     values = dataset.predictors.values(range(dataset.p))
     # Whole numbers, such as genotypes, lose the rounding that storage in single precision gave them.
     is_whole = (np.abs(values - values.round()) < 10.0**-_DIGITS * np.ptp(values, axis=0)).all(axis=0)
     values[:, is_whole] = values[:, is_whole].round() + 0
-    table = np.column_stack([dataset.response, dataset.covariates.to_numpy(), values])
+    table = np.column_stack([*dataset.responses.values(), dataset.covariates.to_numpy(), values])
     return to_csv(
-        pd.DataFrame(table, dataset.sample_ids.rename(sample), [response, *covariates, *predictors])
+        pd.DataFrame(table, dataset.sample_ids.rename(sample), [*responses, *covariates, *predictors])
     )

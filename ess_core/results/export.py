@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from ess_core.data.dataset import Dataset
 from ess_core.results import tables
 from ess_core.results.result import Result, analysis_of
 from ess_core.support.spreadsheet import to_csv, write_table
@@ -23,20 +24,29 @@ TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
     "model_size.csv": lambda result: tables.model_size(analysis_of(result)),
     "fitted.csv": lambda result: tables.fitted(analysis_of(result)),
 }
+JOINT_TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
+    "signal_effects.csv": lambda result: result.signal_effects,
+    "residual_correlations.csv": lambda result: result.residual_correlations,
+}
 SUMMARY = "summary.json"
 OUTPUT_FILES = (*TABLES, SUMMARY)  # the summary comes last, and so shows that the others are complete
 
 
-def write_outputs(result: Result, folder: Path, names: Sequence[str] = OUTPUT_FILES) -> None:
-    for name in names:
+def output_files(dataset: Dataset) -> tuple[str, ...]:
+    """OUTPUT_FILES, and those that only a run of several responses has."""
+    return OUTPUT_FILES if dataset.q == 1 else (*TABLES, *JOINT_TABLES, SUMMARY)
+
+
+def write_outputs(result: Result, folder: Path, names: Sequence[str] | None = None) -> None:
+    for name in output_files(result.dataset) if names is None else names:
         write_table(folder / name, output(result, name))
 
 
 def output(result: Result, name: str) -> bytes:
-    """The content of one of OUTPUT_FILES."""
+    """The content of one of `output_files`."""
     if name == SUMMARY:
         return json.dumps(_finite(_summary(result)), indent=2, allow_nan=False).encode() + b"\n"
-    return to_csv(TABLES[name](result))
+    return to_csv((TABLES | JOINT_TABLES)[name](result))
 
 
 def _summary(result: Result) -> dict[str, Any]:
@@ -45,7 +55,8 @@ def _summary(result: Result) -> dict[str, Any]:
     in_force = asdict(result.settings.scheme) | {"max_size": record.max_size}
     return {
         "version": __version__,
-        "response": dataset.response_name,
+        "response": dataset.title,
+        **({"responses": list(dataset.responses)} if dataset.q > 1 else {}),
         "n": dataset.n,
         "p": dataset.p,
         "summary": result.summary,

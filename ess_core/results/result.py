@@ -76,6 +76,16 @@ class Result(StoredRun):
         return tables.effects(self._analysis)
 
     @property
+    def signal_effects(self) -> pd.DataFrame:
+        """A row for each signal and response: the lead's effect, its interval and how sure its sign is."""
+        return tables.signal_effects(self._analysis)
+
+    @property
+    def residual_correlations(self) -> pd.DataFrame:
+        """How the responses go together in what the predictors and covariates leave unexplained."""
+        return tables.correlations(self._analysis)
+
+    @property
     def models(self) -> pd.DataFrame:
         """The most probable models, with their R² and their Bayes factor against no predictor."""
         return tables.models(self._analysis)
@@ -102,20 +112,27 @@ class Result(StoredRun):
         share = self._analysis.background_share
         return None if share is None else share[1:]
 
-    def predict(self, X: ArrayLike | None = None, covariates: ArrayLike | None = None) -> pd.Series:
+    def predict(
+        self, X: ArrayLike | None = None, covariates: ArrayLike | None = None
+    ) -> pd.Series | pd.DataFrame:
         """The expected response of new samples, averaged over models. Without `X`, the fitted values.
+
+        It is a Series, or for several responses a DataFrame with a column for each.
 
         Args:
             X: A row per sample. A DataFrame's columns are matched by name, and an array's by position.
                 A missing value counts as the predictor's mean.
             covariates: Needed if the run had any, unless they are among the columns of `X`.
         """
-        fit = self._analysis.fit
         if X is None and covariates is not None:
             raise InputError("Give X, the predictors of the samples that have these covariates.", "X")
-        if X is None:
-            return pd.Series(fit.fitted, self.dataset.sample_ids, name=self.dataset.response_name)
-        return fit.predict(X, covariates)
+        columns = [
+            pd.Series(fit.fitted, fit.dataset.sample_ids, name=fit.dataset.response_name)
+            if X is None
+            else fit.predict(X, covariates)
+            for fit in (view.fit for view in self._analysis.by_response)
+        ]
+        return columns[0] if len(columns) == 1 else pd.concat(columns, axis=1)
 
     @property
     def verdict(self) -> SearchStatus:

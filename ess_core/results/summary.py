@@ -8,12 +8,13 @@ import numpy as np
 
 from ess_core.diagnostics.verdict import Verdict
 from ess_core.posterior.analysis import Analysis
+from ess_core.posterior.by_response import effects_by_response
 from ess_core.posterior.checks import model_size
 from ess_core.posterior.checks.review import Review
 from ess_core.posterior.credible_sets import Signal
 from ess_core.posterior.regions import region_in_words, spans
 from ess_core.posterior.rival_explanations import Explanation, rival_explanations
-from ess_core.support.wording import count, shorten, some
+from ess_core.support.wording import count, listed, shorten, some
 
 MOST_DESCRIBED = 6
 MOST_DOUBTFUL_DESCRIBED = 3
@@ -99,7 +100,7 @@ def percent(probability: float) -> str:
 
 
 def _headline(analysis: Analysis, verdict: Verdict, sound: int, doubtful: int) -> str:
-    response = shorten(analysis.dataset.response_name)
+    response = analysis.dataset.subject
     if verdict.status == "stuck":
         return f"No answer for {response} yet: the search is stuck"
     if sound:
@@ -129,7 +130,24 @@ def _describe(analysis: Analysis, number: int, signal: Signal, doubt: str) -> De
     elif len(signal.members) > 1:
         lead, own = shorten(analysis.dataset.predictors.names[signal.lead]), analysis.inclusion[signal.lead]
         claim += f" For {lead} itself the probability is {percent(own)}."
+    if analysis.dataset.q > 1:
+        claim += f" {which_responses(analysis, signal)}"
     return DescribedSignal(number, claim, "")
+
+
+def which_responses(analysis: Analysis, signal: Signal) -> str:
+    """An interval that holds zero does not show that there is no effect, and the words must not say so."""
+    effects = effects_by_response(analysis, signal.lead)
+    clear = [each for each in effects if each.is_clear]
+    if not clear:
+        return "No single response shows it clearly: the evidence lies in their combination."
+    ways = {
+        "raises": [each.response for each in clear if each.effect > 0],
+        "lowers": [each.response for each in clear if each.effect < 0],
+    }
+    said = ", and ".join(f"{verb} {listed(names)}" for verb, names in ways.items() if names)
+    unclear = [each.response for each in effects if not each.is_clear]
+    return f"It {said}." + (f" Any effect on {listed(unclear, 'or')} is unclear." if unclear else "")
 
 
 def _claim(analysis: Analysis, signal: Signal, verb: str) -> str:

@@ -1,11 +1,14 @@
 """The results as tables. Their columns are public: they are those of the CSV files and of `Result`."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
 from ess_core.data.dataset import Dataset
 from ess_core.diagnostics.verdict import Verdict
 from ess_core.posterior.analysis import Analysis
+from ess_core.posterior.by_response import residual_correlations
 from ess_core.posterior.evidence import q_values
 from ess_core.posterior.genotypes import marker_facts
 from ess_core.posterior.regions import region
@@ -70,6 +73,47 @@ def credible_sets(analysis: Analysis, verdict: Verdict) -> pd.DataFrame:
 
 
 def effects(analysis: Analysis) -> pd.DataFrame:
+    return _for_each_response(analysis, _effects)
+
+
+def signal_effects(analysis: Analysis) -> pd.DataFrame:
+    """A row for each signal and response. The effect is that of the lead, given that it is in the model."""
+    table = pd.concat([_signal_effects(view) for view in analysis.by_response])
+    return table.sort_index(kind="stable")
+
+
+def correlations(analysis: Analysis) -> pd.DataFrame:
+    names = pd.Index(list(analysis.dataset.responses))
+    return pd.DataFrame(residual_correlations(analysis), names.rename("response"), names)
+
+
+def _signal_effects(view: Analysis) -> pd.DataFrame:
+    leads, estimates = np.array([signal.lead for signal in view.signals], dtype=np.int64), view.effects
+    alleles = view.dataset.account.counted_alleles
+    columns = {
+        "lead": view.dataset.predictors.names[leads],
+        "response": view.dataset.response_name,
+        "effect": estimates.if_included[leads],
+        "lower_95": estimates.interval[0][leads],
+        "upper_95": estimates.interval[1][leads],
+        "wrong_sign": estimates.wrong_sign[leads],
+        **dict(zip(VARIANCE_COLUMNS, view.variance_explained.T, strict=True)),
+        **({} if alleles is None else {"counted_allele": alleles[leads]}),
+    }
+    return pd.DataFrame(columns, pd.RangeIndex(1, len(leads) + 1, name="set"))
+
+
+def _for_each_response(analysis: Analysis, table_of: Callable[[Analysis], pd.DataFrame]) -> pd.DataFrame:
+    """In a joint run, the tables of all the responses below each other, with a column that names them."""
+    if analysis.dataset.q == 1:
+        return table_of(analysis)
+    parts = [table_of(view) for view in analysis.by_response]
+    for part, name in zip(parts, analysis.dataset.responses, strict=True):
+        part.insert(0, "response", name)
+    return pd.concat(parts)
+
+
+def _effects(analysis: Analysis) -> pd.DataFrame:
     estimates, alleles = analysis.effects, analysis.dataset.account.counted_alleles
     columns = {
         "pip": analysis.inclusion,
@@ -101,6 +145,10 @@ def model_size(analysis: Analysis) -> pd.DataFrame:
 
 
 def fitted(analysis: Analysis) -> pd.DataFrame:
+    return _for_each_response(analysis, _fitted)
+
+
+def _fitted(analysis: Analysis) -> pd.DataFrame:
     dataset = analysis.dataset
     values = analysis.fit.fitted if len(analysis.sample) else np.nan
     columns = {"observed": dataset.response, "fitted": values, "residual": dataset.response - values}

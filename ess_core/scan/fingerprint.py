@@ -43,7 +43,9 @@ def dataset_digest(dataset: Dataset, context: object) -> str:
     """Of all that the posterior depends on, and of any JSON beside it."""
     unit = dataset.predictors.unit
     rows = (unit[part] for part in chunks(*unit.shape))
-    return _digest([context, dataset.response, dataset.covariates.to_numpy(dtype=float), *rows])
+    weights = () if dataset.weights is None else (dataset.weights,)
+    covariates = dataset.covariates.to_numpy(dtype=float)
+    return _digest([context, *dataset.responses.values(), covariates, *rows, *weights])
 
 
 def _table_digest(table: Table) -> str:

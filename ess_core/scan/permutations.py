@@ -32,16 +32,22 @@ LEVEL_PERCENT = 5
 
 @dataclass(frozen=True)
 class PermutationWork(Work):
-    """Only what the covariates leave of the response is shuffled, as Freedman and Lane (1983) do."""
+    """Only what the covariates leave of the response is shuffled, as Freedman and Lane (1983) do.
+
+    Several responses are shuffled together, so that they keep their correlations.
+    """
 
     original: Dataset
 
     def dataset(self, name: str) -> Dataset:
-        response, basis = self.original.response, Regression.of(self.original).basis
-        explained = basis @ (basis.T @ (response - response.mean()))
+        original, basis = self.original, Regression.of(self.original).basis
         # The sampler's streams are spawned from the same seed, which makes them independent of this one.
-        shuffled = np.random.default_rng(self.plan.seed_for(name)).permutation(response - explained)
-        return replace(self.original, response=explained + shuffled)
+        order = np.random.default_rng(self.plan.seed_for(name)).permutation(original.n)
+        shuffled = {}
+        for label, response in original.responses.items():
+            explained = basis @ (basis.T @ (response - response.mean()))
+            shuffled[label] = explained + (response - explained)[order]
+        return replace(original, response=shuffled.pop(original.response_name), more_responses=shuffled)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Small pieces of the sentences that users read."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from difflib import get_close_matches
 from itertools import islice
 
@@ -21,6 +21,14 @@ def some(names: Collection[str], most: int = 5) -> str:
     """The first few names, and how many more there are."""
     shown = ", ".join(shorten(name) for name in islice(names, most))
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def listed(names: Sequence[str], last: str = "and", most: int = 5) -> str:
+    """As in "a, b and c", or "a, b, c, d and 6 others"."""
+    shown = [shorten(name) for name in names]
+    if len(shown) > most:
+        shown[most - 1 :] = [f"{len(shown) - most + 1:,} others"]
+    return f"{', '.join(shown[:-1])} {last} {shown[-1]}" if len(shown) > 1 else "".join(shown)
 
 
 def suggestion(name: str, names: Iterable[str]) -> str:

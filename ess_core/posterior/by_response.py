@@ -1,0 +1,53 @@
+"""What a joint run says of each response: which ones a signal affects, and what they share beyond it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ess_core.model.score import misfit
+from ess_core.posterior.analysis import Analysis
+from ess_core.posterior.effects.conditionals import affordable, conditionals
+from ess_core.posterior.effects.estimates import INTERVAL
+from ess_core.support.arrays import Floats
+
+# An effect is clear if its sign is wrong with at most this chance, so that its interval leaves out zero.
+CLEAR_SIGN = INTERVAL[0]
+
+
+@dataclass(frozen=True)
+class ResponseEffect:
+    """A predictor's effect on one response, given that it is in the model, in the units of the data."""
+
+    response: str
+    effect: float
+    low: float
+    high: float
+    wrong_sign: float
+    response_sd: float  # which puts the effects on different responses on one scale
+
+    @property
+    def is_clear(self) -> bool:
+        return self.wrong_sign <= CLEAR_SIGN
+
+
+def effects_by_response(analysis: Analysis, predictor: int) -> list[ResponseEffect]:
+    """The numbers are NaN for a predictor that is in no draw."""
+    found = []
+    for view in analysis.by_response:
+        effects, dataset = view.effects, view.dataset
+        columns = (effects.if_included, *effects.interval, effects.wrong_sign)
+        effect, low, high, wrong_sign = (float(column[predictor]) for column in columns)
+        sd = float(dataset.response.std(ddof=1))
+        found.append(ResponseEffect(dataset.response_name, effect, low, high, wrong_sign, sd))
+    return found
+
+
+def residual_correlations(analysis: Analysis) -> Floats:
+    """Between the responses, from the posterior mean of the noise's covariance. NaN during burn-in."""
+    sample, q = analysis.sample, analysis.dataset.q
+    if not len(sample):
+        return np.full((q, q), np.nan)
+    sample, total = sample.take(affordable(sample, analysis.dataset.n)), np.zeros((q, q))
+    for part in conditionals(analysis.regression, analysis.prior.coefficients, sample):
+        total += misfit(part.spectrum.residual_products(part.tau)).sum(axis=0)
+    return total / np.sqrt(np.outer(total.diagonal(), total.diagonal()))
