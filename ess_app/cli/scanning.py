@@ -103,7 +103,7 @@ def _say_findings(results: ScanResults) -> None:
     say(f"{describe_verdicts(outcomes)}. Found {describe_signals(signals)}.")
     windows = results.windows.tally(signals)
     for _, window in windows[windows["is_hotspot"]].nlargest(MOST_LISTED, "traits").iterrows():
-        say(f"Hotspot: {window['traits']:,} traits, {describe_window(window)}")
+        say(f"Hotspot: {window['traits']:,} traits, {describe_window(window, results.windows.units)}")
     failures = [outcome for outcome in outcomes if outcome.failed]
     for outcome in failures[:MOST_LISTED]:
         warn(f"{outcome.name} failed. {outcome.reason}")

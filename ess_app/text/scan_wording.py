@@ -5,7 +5,10 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ess_app.text.formats import duration, number
+from ess_app.text.formats import duration
+from ess_core.data.map_units import MapUnits
+from ess_core.data.marker_map import UNPLACED
+from ess_core.posterior.regions import chromosome_name
 from ess_core.scan.outcome import UNCHECKED, Outcome
 from ess_core.scan.progress import ScanProgress
 from ess_core.support.wording import count
@@ -47,9 +50,8 @@ def describe_concerns(outcomes: Sequence[Outcome]) -> str:
     return f"Concerns about the model or the data in {traits}: {listed}." if kinds else ""
 
 
-def describe_window(window: pd.Series) -> str:
-    """A row of `Windows.tally`."""
-    if "chromosome" not in window:
+def describe_window(window: pd.Series, units: MapUnits | None) -> str:
+    """A row of `Windows.tally`. Without a map there are no units."""
+    if units is None or window["chromosome"] == UNPLACED:
         return f"near {window['lead']}"
-    ends = dict.fromkeys(number(window[end], 4) for end in ("start", "end"))
-    return f"chromosome {window['chromosome']} at {' to '.join(ends)}"
+    return f"{chromosome_name(window['chromosome'])} at {units.stretch(window['start'], window['end'])}"

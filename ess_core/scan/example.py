@@ -16,23 +16,23 @@ _SHARE_WITH_A_LOCAL_EFFECT = 0.5
 
 
 def simulated_study(seed: int = 1) -> Study:
-    """The genes are in the order of the genome, so that their local effects form a diagonal."""
+    """Each gene lies at a marker, in the order of the genome, so that local effects form a diagonal."""
     rng = np.random.default_rng(seed)
     predictors, marker_map = Genome(chromosomes=6, spacing=2_000_000, breaks=0.25).markers(
         rng, SAMPLES, MARKERS
     )
     genotypes = np.rint(predictors.values(np.arange(MARKERS))).astype(np.int8).T
     affected = np.zeros((GENES, MARKERS), dtype=bool)
-    affected[np.arange(GENES), np.arange(GENES) * MARKERS // GENES] = (
-        rng.random(GENES) < _SHARE_WITH_A_LOCAL_EFFECT
-    )
+    homes = np.arange(GENES) * MARKERS // GENES
+    affected[np.arange(GENES), homes] = rng.random(GENES) < _SHARE_WITH_A_LOCAL_EFFECT
     for marker, share in HOTSPOTS.items():
         affected[:, marker] = rng.random(GENES) < share
     effects = affected * rng.uniform(0.6, 1.4, affected.shape) * rng.choice([-1, 1], affected.shape)
     expression = effects @ genotypes + rng.normal(size=(GENES, SAMPLES))
     ids = pd.Index([f"sample{i + 1}" for i in range(SAMPLES)], dtype=object)
     genes = pd.Index([f"gene{i + 1}" for i in range(GENES)], dtype=object)
+    gene_map = marker_map.iloc[homes].set_axis(genes)
     return Study(
         [Table("the simulated markers", predictors.names, ids, genotypes, marker_map=marker_map)],
-        [Table("the simulated genes", genes, ids, expression)],
+        [Table("the simulated genes", genes, ids, expression, marker_map=gene_map)],
     )

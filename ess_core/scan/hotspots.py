@@ -1,11 +1,14 @@
 """Stretches of the genome where the signals of many traits gather."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from scipy.special import pdtrc
 
+from ess_core.data.map_units import MapUnits
+from ess_core.data.marker_map import units_of
 from ess_core.support.arrays import Ints
 
 WINDOWS = 150
@@ -34,6 +37,15 @@ class Windows:
         codes = marker_map["chromosome"].cat.codes.to_numpy().astype(np.int64)
         return cls(predictors, marker_map, np.unique(codes * (WINDOWS + 1) + part, return_inverse=True)[1])
 
+    @cached_property
+    def units(self) -> MapUnits | None:
+        return None if self.marker_map is None else units_of(self.marker_map)
+
+    def holding(self, names: pd.Series) -> Ints:
+        """The window of each of these predictors, or -1 for a name that is none."""
+        places = self.predictors.get_indexer(pd.Index(names))
+        return np.where(places < 0, -1, self.number[places])
+
     def tally(self, signals: pd.DataFrame) -> pd.DataFrame:
         """A row per window: `traits` with a signal's lead in it, `is_hotspot`, and the commonest `lead`.
 
@@ -41,8 +53,8 @@ class Windows:
         """
         if "caution" in signals:
             signals = signals[signals["caution"] == ""]
-        places = self.predictors.get_indexer(pd.Index(signals["lead"]))
-        found = signals.assign(window=self.number[places])[places >= 0]
+        found = signals.assign(window=self.holding(signals["lead"]))
+        found = found[found["window"] >= 0]
         windows = pd.RangeIndex(int(self.number.max()) + 1)
         traits = found.groupby("window")["trait"].nunique().reindex(windows, fill_value=0)
         leads = found.groupby(["window", "lead"]).size().sort_values(kind="stable").reset_index()

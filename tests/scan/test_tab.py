@@ -58,7 +58,7 @@ def test_a_click_opens_the_scans_own_result_and_leaves_the_sidebar_alone(files, 
     tab.controls.start()
     wait_for_traits(page, tab, 2)
     chosen = state.choices
-    tab.map.picked.data = {"row": [2], "time": [0]}
+    tab.map.picked.data = {"key": ["t3"], "time": [0]}
     until(lambda: state.result is not None, page.tick)
     row = pd.read_csv(out / "traits.csv", index_col="trait").loc["t3"]
     assert (state.response, state.result.settings.seed, page.query["tab"]) == ("t3", row["seed"], "results")

@@ -13,7 +13,8 @@ from ess_app.text.scan_wording import describe_progress, describe_signals, descr
 from ess_app.text.status import StatusLine
 from ess_app.views.context import Context
 from ess_app.views.parts import Text, row, stack
-from ess_app.views.scan.session import ScanSession, Survey, WatchedFolder
+from ess_app.views.scan.session import ScanSession
+from ess_app.views.scan.survey import ScanSurvey, WatchedFolder
 from ess_app.views.widgets import FIELD, button, set_typed, typed_in, typed_path
 from ess_core.scan.plan import ScanPlan
 from ess_core.scan.traits import all_traits
@@ -31,7 +32,7 @@ _START_HELP = "Analyse each trait with the data options, prior and sampler that 
 class ScanControls:
     def __init__(self, context: Context, session: ScanSession) -> None:
         self._context, self._state, self._session = context, context.state, session
-        self.survey: Survey | None = None
+        self.survey: ScanSurvey | None = None
         self.traits = pmui.TextInput(label="Traits", placeholder="All", description=_TRAITS_HELP, **FIELD)
         self.folder = pmui.TextInput(label="Folder for the results", description=_FOLDER_HELP, **FIELD)
         if session.watched is not None and session.is_in_users_folder:

@@ -2,34 +2,40 @@
 
 from ess_app.text.markup import Html, markup, shorten, table
 from ess_app.text.scan_wording import VERDICTS, concerns_of, describe_window
-from ess_app.views.scan.session import Survey
+from ess_app.views.clickable import link
+from ess_app.views.scan.survey import ScanSurvey
 from ess_core.scan.outcome import Outcome
 
 MOST_ROWS = 12
 
 
-def hotspot_table(survey: Survey) -> Html:
+def hotspot_table(survey: ScanSurvey) -> Html:
+    units = survey.results.windows.units
     hotspots = survey.tally[survey.tally["is_hotspot"]].sort_values("traits", ascending=False, kind="stable")
     rows = [
-        (describe_window(window), shorten(window["lead"]), f"{window['traits']:,}")
-        for _, window in hotspots.iterrows()
+        (
+            link(describe_window(window, units), "window", key),
+            shorten(window["lead"]),
+            f"{window['traits']:,}",
+        )
+        for key, window in hotspots.iterrows()
     ]
     return _listing(("Where", "Commonest lead", "Traits"), rows, "None stands out.", "", numeric=(2,))
 
 
-def doubt_table(survey: Survey) -> Html:
+def doubt_table(survey: ScanSurvey) -> Html:
     doubtful = [
         outcome for outcome in survey.outcomes if outcome.verdict != "converged" or concerns_of(outcome)
     ]
     rows = [
         (
-            markup('<span class="line">{}</span>', shorten(outcome.name)),
+            markup('<span class="line">{}</span>', link(shorten(outcome.name), "open", outcome.name)),
             markup('<span class="line">{}</span>', VERDICTS[outcome.verdict]),
             _why(outcome),
         )
         for outcome in sorted(doubtful, key=_urgency)
     ]
-    return _listing(("Trait", "Search", "Why"), rows, "None.", " in traits.csv")
+    return _listing(("Trait", "Search", "Why"), rows, "None.", ": sort the table below")
 
 
 def _urgency(outcome: Outcome) -> tuple[bool, ...]:

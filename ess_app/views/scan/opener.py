@@ -11,7 +11,7 @@ from ess_app.text.fragments import notice
 from ess_app.text.markup import shorten
 from ess_app.views.context import Context
 from ess_app.views.parts import Text
-from ess_app.views.scan.session import Survey
+from ess_app.views.scan.survey import ScanSurvey
 from ess_app.views.widgets import search_box, suggestions
 from ess_core.results.result import Result
 from ess_core.scan.results import ScanResults
@@ -22,7 +22,7 @@ class TraitOpener:
 
     def __init__(self, context: Context) -> None:
         self._context = context
-        self._survey: Survey | None = None
+        self._survey: ScanSurvey | None = None
         self._superseded = threading.Event()
         self._pending: tuple[str, Ticket] | None = None
         self.message = Text()
@@ -31,7 +31,7 @@ class TraitOpener:
         self.search.param.watch(lambda _: self._suggest(), "value_input")
         context.on_frame(self._show_wait)
 
-    def show(self, survey: Survey) -> None:
+    def show(self, survey: ScanSurvey) -> None:
         self._survey = survey
         self._suggest()
 

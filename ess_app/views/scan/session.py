@@ -6,65 +6,22 @@ import shutil
 import tempfile
 import threading
 import weakref
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
-
-import pandas as pd
 
 from ess_app.session.background import Task, explain
 from ess_app.session.gate import Job, Ticket
 from ess_app.session.history.history import History
 from ess_app.session.history.scans import list_scan, reserve_scan
+from ess_app.views.scan.survey import WatchedFolder
 from ess_core.data.study import Study
-from ess_core.scan.folder import JOURNAL, MANIFEST
-from ess_core.scan.outcome import Outcome
 from ess_core.scan.plan import ScanPlan, Workers
 from ess_core.scan.progress import ScanProgress
-from ess_core.scan.results import ScanResults
 from ess_core.scan.scan import run_scan
-from ess_core.scan.tables import signal_table
 from ess_core.support.errors import InputError
 
 if TYPE_CHECKING:
     from ess_app.session.state import BrowserState
-
-
-@dataclass(frozen=True, eq=False)
-class Survey:
-    """The folder at one moment, in the shapes that the tab draws."""
-
-    results: ScanResults
-    outcomes: list[Outcome]
-    signals: pd.DataFrame
-    tally: pd.DataFrame
-
-
-class WatchedFolder:
-    """A scan's folder, whoever is writing to it."""
-
-    def __init__(self, folder: Path, study: Study | None = None) -> None:
-        self.folder = folder
-        self._manifest_time = self.stamp()[0]
-        self._results = ScanResults.open(folder, study)
-        self._reading = threading.Lock()
-
-    def stamp(self) -> tuple[int, ...]:
-        """Changes when there is something new."""
-        paths = (self.folder / MANIFEST, self.folder / JOURNAL)
-        manifest, journal = (path.stat() if path.is_file() else None for path in paths)
-        return manifest.st_mtime_ns if manifest else 0, journal.st_size if journal else 0
-
-    def survey(self) -> Survey:
-        """Slow for a large scan, and safe on any thread."""
-        with self._reading:
-            if (changed := self.stamp()[0]) != self._manifest_time:
-                self._results, self._manifest_time = ScanResults.open(self.folder), changed
-            results = self._results
-            results.journal.catch_up()
-            outcomes = results.outcomes
-        signals = signal_table(outcomes)
-        return Survey(results, outcomes, signals, results.windows.tally(signals))
 
 
 class ScanSession:

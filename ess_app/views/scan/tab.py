@@ -3,29 +3,35 @@
 import time
 
 import panel as pn
+import panel_material_ui as pmui
 
 from ess_app.plots.scan_map import ScanMap
 from ess_app.plots.style import BLUE, ORANGE, VERMILION
-from ess_app.text.fragments import empty_state, heading, notice
+from ess_app.text.fragments import empty_state, heading, hint, notice
 from ess_app.text.markup import markup, shorten
+from ess_app.views.clickable import ClickableText
 from ess_app.views.context import Context
 from ess_app.views.download import DownloadButton
 from ess_app.views.parts import Text, card, grid, row, stack
 from ess_app.views.scan.controls import ScanControls
 from ess_app.views.scan.listings import doubt_table, hotspot_table
 from ess_app.views.scan.opener import TraitOpener
-from ess_app.views.scan.session import ScanSession, Survey
+from ess_app.views.scan.session import ScanSession
+from ess_app.views.scan.survey import ScanSurvey
+from ess_app.views.scan.trait_list import TraitList
 from ess_app.views.widgets import button
+from ess_core.annotation.genes import Annotation
 from ess_core.scan.example import GENES, simulated_study
 from ess_core.scan.folder import SIGNALS, TRAITS
 from ess_core.scan.plan import ScanPlan
-from ess_core.scan.tables import trait_table
+from ess_core.scan.tables import signal_table
 from ess_core.support.spreadsheet import to_csv
+from ess_core.support.wording import count
 
 _LEAST_SECONDS_BETWEEN_SURVEYS = 1.0
 _SHARE_OF_TIME_FOR_SURVEYS = 0.1
 _KEY = markup(
-    'Click a mark to open its trait. <b style="color: {0}">●</b> credible set, '
+    'Click a mark to open its trait, or a bar to list its traits. <b style="color: {0}">●</b> credible set, '
     '<b style="color: {0}">○</b> weak signal, <b style="color: {1}">●</b> in doubt or not converged, '
     '<b style="color: {2}">▮</b> hotspot.',
     BLUE,
@@ -38,7 +44,7 @@ _INVITATION = empty_state(
     "Each is run until precise, and a map shows where their signals lie and where they gather in hotspots.",
 )
 _FILL = {"sizing_mode": "stretch_both"}
-_HOTSPOTS = "Where more traits have a signal than an even scatter would give."
+_HOTSPOTS = "Where more traits have a signal than an even scatter would give. Click one to list them."
 _DOUBTS = "Open one to see its remedies, on the Results and Mixing tabs."
 
 
@@ -47,8 +53,21 @@ class ScanTab(pn.viewable.Viewer):
         super().__init__()
         self._context, self._session = context, ScanSession.of(context.state)
         self.controls, self.opener = ScanControls(context, self._session), TraitOpener(context)
-        self.map, self._title = ScanMap(self.opener.open), Text()
-        self._hotspots, self._doubts = Text(css_classes=["scan-hotspots"]), Text(css_classes=["scan-doubts"])
+        self.map = ScanMap(self.opener.open, lambda window: self.traits.choose(window))
+        self.traits: TraitList = TraitList(context, self.opener.open, self.map.highlight, self._complain)
+        self._title, self._caption = Text(), Text(align="center", css_classes=["scan-caption"])
+        self.rows = pmui.RadioButtonGroup(
+            options={"Cis and trans": True, "In file order": False},
+            value=True,
+            size="small",
+            margin=0,
+            align="center",
+            sx={"& .MuiToggleButton-root": {"whiteSpace": "nowrap", "padding": "2px 10px", "fontSize": 13}},
+        )
+        self.rows.param.watch(lambda _: context.page.soon(self._draw_map), "value")
+        actions = {"open": self.opener.open, "window": lambda key: self.traits.choose(int(key))}
+        self._hotspots = ClickableText(context, actions, css_classes=["scan-hotspots"])
+        self._doubts = ClickableText(context, actions, css_classes=["scan-doubts"])
         example = button(
             "Try a simulated study",
             self.try_example,
@@ -59,7 +78,9 @@ class ScanTab(pn.viewable.Viewer):
         lists = grid(
             card("Hotspots", _HOTSPOTS, self._hotspots), card("Traits to check", _DOUBTS, self._doubts)
         )
-        self._findings = stack(self.opener.message, self._map_card(), lists, visible=False, **_FILL)
+        self._findings = stack(
+            self.opener.message, self._map_card(), lists, self.traits.view, visible=False, **_FILL
+        )
         self._trouble = Text()
         self._view = stack(self.controls.view, self._trouble, self._empty, self._findings, **_FILL)
         self._surveyed: object = None
@@ -84,14 +105,14 @@ class ScanTab(pn.viewable.Viewer):
             css_classes=["scan-map"],
             styles={"min-height": "0"},
         )
-        height = {"height": "max(420px, 100vh - 230px)", "flex": "none"}  # the tables peep out below
-        return card("", "", top, counts, marks, styles=height, **_FILL)
+        height = {"height": "max(480px, 100vh - 210px)", "flex": "none"}  # the tables peep out below
+        return card("", "", top, counts, marks, row(self._caption, self.rows), styles=height, **_FILL)
 
     def _download(self, name: str) -> DownloadButton:
         def content() -> bytes:
             survey = self.controls.survey
             assert survey is not None
-            return to_csv(survey.signals if name == SIGNALS else trait_table(survey.outcomes))
+            return to_csv(signal_table(survey.outcomes) if name == SIGNALS else survey.traits)
 
         return DownloadButton(self._context, content, self._complain, filename=name)
 
@@ -100,15 +121,18 @@ class ScanTab(pn.viewable.Viewer):
 
     def _follow(self) -> bool:
         watched, started = self._session.watched, time.monotonic()
-        if watched is None or started < self._next_survey or (watched, watched.stamp()) == self._surveyed:
+        genes = self._context.state.annotation
+        if watched is None or started < self._next_survey:
             return False
-        self._surveyed, self._next_survey = (watched, watched.stamp()), float("inf")
+        if (latest := (watched, watched.stamp(), genes)) == self._surveyed:
+            return False
+        self._surveyed, self._next_survey = latest, float("inf")
 
         def rest() -> None:
             pause = (time.monotonic() - started) / _SHARE_OF_TIME_FOR_SURVEYS
             self._next_survey = started + max(_LEAST_SECONDS_BETWEEN_SURVEYS, min(pause, 10))
 
-        def done(survey: Survey) -> None:
+        def done(survey: ScanSurvey) -> None:
             rest()
             self._complain("")
             self._show(survey)
@@ -117,17 +141,46 @@ class ScanTab(pn.viewable.Viewer):
             rest()
             self._complain(message)
 
-        self._context.in_background(watched.survey, done, failed)
+        self._context.in_background(lambda: watched.survey(genes), done, failed)
         return False
 
-    def _show(self, survey: Survey) -> None:
+    def _show(self, survey: ScanSurvey) -> None:
         results = survey.results
         self.controls.survey = survey
         self._empty.visible, self._findings.visible = False, True
-        self.map.show(results.windows, list(results.manifest.traits), survey.signals, survey.tally)
+        self._draw_map()
+        self.traits.show(survey)
         source = (results.study.phenotypes or results.study.predictors)[0].source
         self._title.show(heading(f"Signals by trait and position: {shorten(source, 32)}", _KEY))
         self.opener.show(survey)
         self._hotspots.show(hotspot_table(survey))
         self._doubts.show(doubt_table(survey))
         self.controls.refresh()
+
+    def _draw_map(self) -> None:
+        survey = self.controls.survey
+        if survey is not None:
+            self.rows.visible = survey.has_places
+            places = survey.places.places if survey.places and survey.has_places and self.rows.value else None
+            finished = survey.traits.index.tolist()
+            self.map.show(survey.results.windows, finished, survey.signals, survey.tally, places)
+            self._caption.show(hint(_about_places(survey, self._context.state.annotation)))
+
+
+def _about_places(survey: ScanSurvey, annotation: Annotation | None) -> str:
+    places, units = survey.places, survey.results.windows.units
+    if places is None or units is None:
+        return ""
+    if not survey.has_places:
+        if annotation is not None:
+            return places.problem or f"No trait is named after a gene of {annotation.source}."
+        return (
+            "If the traits are genes, add an annotation to tell cis from trans." if units.is_physical else ""
+        )
+    signals, unplaced = survey.signals, (~survey.traits.index.isin(places.places.index)).sum()
+    kinds = signals["cis_or_trans"][(signals["strength"] == "credible") & (signals["caution"] == "")]
+    return (
+        f"Credible sets: {(kinds == 'cis').sum():,} cis (within {units.length(places.reach)} of the trait’s "
+        f"gene), {(kinds == 'trans').sum():,} trans."
+        + (f" No position is known for {count(unplaced, 'trait')}." if unplaced else "")
+    )
