@@ -181,19 +181,30 @@ class BrowserState(DataState):
     def reopen(self, key: str) -> None:
         """Go back to a run of the history, with the data and the choices that it had."""
 
-        def finish(found: tuple[Result, Request]) -> None:
-            result, request = found
+        def finish(result: Result, request: Request, genes: InputFile | None = None) -> None:
             self.open_result(result, request, key)
             self.choices = request.choices
+            self.use_kept_genes(genes)
 
         folder, entry, study = self.history.folder, self.history.entry(key), self.own and self.own.study
         if key == self.run_key and self._asked is not None:  # It may have gone on since it was listed.
             self.use(self._asked.data, self._asked.example)
             self.choices = self._asked.choices
         elif (held := self.history.in_memory(key)) is not None:
-            finish((held.result, held.request))
+            finish(held.result, held.request)
         elif folder is not None and entry is not None:
-            self._begin(lambda progress: read_kept_run(folder.path / key, entry, progress, study), finish)
+            self._begin(
+                lambda progress: (
+                    *read_kept_run(folder.path / key, entry, progress, study),
+                    folder.genes(key),
+                ),
+                lambda found: finish(*found),
+            )
+
+    def use_kept_genes(self, file: InputFile | None) -> None:
+        """Load the annotation that a run or scan was kept with, unless it is loaded."""
+        if file is not None and (self.annotation is None or self.annotation.file != file):
+            self._read_genes(file)
 
     def open_saved(self, file: InputFile) -> None:
         """Open a .ess file, given by its path or uploaded."""
@@ -296,6 +307,13 @@ class BrowserState(DataState):
         assert self._asked is not None
         if result.record.kept:
             self.history.add_run(PastRun(self.run_key, result, self._asked), is_new)
+            if is_new:
+                self._keep_genes()
+
+    @param.depends("annotation", watch=True)
+    def _keep_genes(self) -> None:
+        if self._asked is not None and self._asked.data.study is self.study:
+            self.history.keep_genes(self.run_key, self.annotation)
 
     def _replace_run(
         self,

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from ess_core.data.files import InputFile
 from ess_core.support.arrays import Ints
 from ess_core.support.errors import InputError
 from ess_core.support.limits import MAX_GENES
@@ -26,6 +27,7 @@ class Annotation:
         exons: A row for each exon, in the order of the genes: its gene's row, its start and its end.
         lengths: Of the chromosomes whose length the file states.
         assembly: The assembly that the file names, or "".
+        file: The file as it was given, so that it can be kept beside a run.
     """
 
     source: str
@@ -33,6 +35,7 @@ class Annotation:
     exons: Ints = field(repr=False)
     lengths: dict[str, int] = field(repr=False)
     assembly: str = ""
+    file: InputFile | None = None
 
     def find(self, names: Sequence[str]) -> Ints:
         """The row of the gene that each name is the ID or else the symbol of, or -1.

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import islice
 
 from ess_core.annotation import bed, gff
@@ -74,7 +75,7 @@ def read_annotation(file: InputFile, progress: ReportProgress = no_progress) -> 
         raise InputError(
             f"{file.label} has a feature without a start and an end in order.", "genes"
         ) from None
-    return found.annotation()
+    return replace(found.annotation(), file=file)
 
 
 def _encoding(file: InputFile) -> str:

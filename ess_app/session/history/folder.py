@@ -6,7 +6,7 @@ cannot reach another. Only folders with the names that `new_key` makes are ever 
 
 from __future__ import annotations
 
-import hashlib
+import json
 import re
 import shutil
 import time
@@ -17,7 +17,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ess_app.session.history.entry import KEY_PATTERN, Entry
+from ess_app.session.history.files import note_file, noted_file
 from ess_app.text.file_names import SAVED_RUN
+from ess_core.data.files import InputFile
 from ess_core.support.atomic import replacing
 from ess_core.support.errors import InputError
 from ess_core.support.limits import size_in_words
@@ -27,14 +29,11 @@ if TYPE_CHECKING:
 
 MAX_ENTRIES = 200
 DESCRIPTION = "about.json"
+GENES = "genes.json"
 NAME = "name.txt"  # apart from the description, so that running longer cannot undo another page's renaming
 
 _LARGEST_SHARE = 0.5  # of the limit for one entry, or else it would push out all the others
 _SECONDS_UNTIL_ABANDONED = 3600  # for a folder that a killed server left half written
-
-
-def upload_name(content: bytes) -> str:
-    return f"upload-{hashlib.sha256(content).hexdigest()[:24]}"
 
 
 class HistoryFolder:
@@ -48,7 +47,7 @@ class HistoryFolder:
         return [entry for folder in self._folders() if (entry := _read(folder)) is not None]
 
     def keep_run(self, entry: Entry, result: Result, uploads: dict[str, bytes]) -> None:
-        """`uploads` are the user's files, by `upload_name`. The run is kept without them if need be."""
+        """`uploads` come from `note_file`. The run is kept without them if need be."""
         size = result.dataset.predictors.unit.nbytes
         folder = self.reserve(entry.key, size)
         try:
@@ -62,6 +61,21 @@ class HistoryFolder:
                 shutil.rmtree(folder, ignore_errors=True)
             raise
         self.make_room(entry.key)
+
+    def keep_genes(self, key: str, file: InputFile) -> None:
+        """Note the annotation that an entry was looked at with."""
+        uploads: dict[str, bytes] = {}
+        note = note_file(file, uploads)
+        if (self.path / key).is_dir() and len(file.content or b"") <= _LARGEST_SHARE * self.limit:
+            self._keep_uploads(self.path / key, uploads)
+            self._write(key, GENES, json.dumps(note).encode())
+            self.make_room(key)
+
+    def genes(self, key: str) -> InputFile | None:
+        """None if the entry has none, or if its note is damaged."""
+        with suppress(OSError, ValueError, LookupError, TypeError):
+            return noted_file(json.loads((self.path / key / GENES).read_bytes()), self.path / key)
+        return None
 
     def reserve(self, key: str, size: int) -> Path:
         """Make the folder of an entry that will take about this many bytes."""

@@ -16,6 +16,7 @@ from ess_app.session.history.runs import PastRun, describe_run, read_result, wit
 from ess_core.support.errors import InputError
 
 if TYPE_CHECKING:
+    from ess_core.annotation.genes import Annotation
     from ess_core.results.result import Result
 
 MAX_RUNS_IN_MEMORY = 9
@@ -93,6 +94,12 @@ class History:
 
         if folder is not None:
             self._queue(add, "The scan could not be listed in the history.")
+
+    def keep_genes(self, key: str, annotation: Annotation | None) -> None:
+        """Have an entry that is on disk come back with these genes."""
+        folder, file = self.folder, annotation and annotation.file
+        if folder is not None and file is not None and key:
+            self._queue(lambda: folder.keep_genes(key, file), "The genes could not be kept.")
 
     def rename(self, key: str, name: str) -> None:
         """An empty name brings back the automatic one."""

@@ -14,7 +14,7 @@ import ess_core
 from ess_app.session.choices import Choices
 from ess_app.session.data_state import Loaded
 from ess_app.session.history.entry import Entry, plain_fields
-from ess_app.session.history.folder import upload_name
+from ess_app.session.history.files import note_file, noted_file
 from ess_app.text.file_names import SAVED_RUN
 from ess_core.data.files import InputFile, ReportProgress
 from ess_core.data.options import Options
@@ -50,13 +50,7 @@ def describe_run(run: PastRun) -> tuple[Entry, dict[str, bytes]]:
     result, (study, response, options, *_), example = run.result, run.request.data, run.request.example
     dataset, origin = result.dataset, result.dataset.provenance
     uploads: dict[str, bytes] = {}
-    files = []
-    for file in study.inputs:
-        if file.content is None:
-            files.append(plain_fields(replace(file, name=str(Path(file.name).expanduser().absolute()))))
-        else:
-            uploads[name := upload_name(file.content)] = file.content
-            files.append(plain_fields(replace(file, content=None)) | {"content": name})
+    files = [note_file(file, uploads) for file in study.inputs]
     used, asked = plain_fields(result.settings), plain_fields(run.request.choices.settings)
     recipe = {
         "files": files,
@@ -147,10 +141,5 @@ def _study(
     if recipe["example"] is not None:
         example = EXAMPLES[recipe["example"]]
         return WrappedDataset(example.dataset()), example
-    files = [
-        InputFile(
-            **file | {"content": file["content"] and (folder / Path(file["content"]).name).read_bytes()}
-        )
-        for file in recipe["files"]
-    ]
+    files = [noted_file(note, folder) for note in recipe["files"]]
     return read_study(files, recipe["response"], progress, loaded), None

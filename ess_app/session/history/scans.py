@@ -1,4 +1,4 @@
-"""A scan's place in the history. Both functions are called on the scan's own thread."""
+"""A scan's place in the history."""
 
 import time
 from pathlib import Path
@@ -18,18 +18,20 @@ def reserve_scan(history: History, study: Study) -> Path | None:
     return history.folder and history.folder.reserve(new_key("scan"), size)
 
 
+def scan_key(history: History, folder: Path) -> str:
+    """The key of the scan in this folder, or "" if it has none."""
+    if history.folder is not None and folder.parent == history.folder.path:
+        return folder.name
+    return next((entry.key for entry in history.entries if entry.folder == str(folder)), "")
+
+
 def list_scan(history: History, folder: Path, study: Study, plan: ScanPlan, progress: ScanProgress) -> None:
-    """Of a scan in a folder that the user chose, the history holds only the path."""
+    """Of a folder that the user chose, the history holds only the path. This waits for the disk."""
     if history.folder is None:
         return
-    if folder.parent == history.folder.path:
-        key, elsewhere = folder.name, ""
-    else:
-        history.wait()
-        listed = (entry.key for entry in history.entries if entry.folder == str(folder))
-        key, elsewhere = next(listed, new_key("scan")), str(folder)
+    history.wait()
     entry = Entry(
-        key,
+        scan_key(history, folder) or new_key("scan"),
         time.time(),
         f"Scan of {count(progress.total, 'trait')}",
         some([table.source for table in study.phenotypes or study.predictors], 2),
@@ -37,6 +39,6 @@ def list_scan(history: History, folder: Path, study: Study, plan: ScanPlan, prog
         len(study.predictor_names),
         choices=plain_fields(plan.options, plan.prior, plan.settings),
         outcome="finished" if progress.done == progress.total else "unfinished",
-        folder=elsewhere,
+        folder="" if folder.parent == history.folder.path else str(folder),
     )
     history.add_scan(entry)

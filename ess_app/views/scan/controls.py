@@ -106,6 +106,7 @@ class ScanControls:
             self.folder.value = entry.folder
             set_typed(self.folder, entry.folder)
             self._open_folder(folder)
+            self._context.in_background(lambda: kept.genes(entry.key), self._state.use_kept_genes)
         elif watched is None or watched.folder != folder:
             self._session.problem = "Stop this scan before you open another."
 

@@ -7,6 +7,7 @@ import panel_material_ui as pmui
 
 from ess_app.plots.scan_map import ScanMap
 from ess_app.plots.style import BLUE, ORANGE, VERMILION
+from ess_app.session.history.scans import scan_key
 from ess_app.text.fragments import empty_state, heading, hint, notice
 from ess_app.text.markup import markup, shorten
 from ess_app.views.clickable import ClickableText
@@ -84,6 +85,7 @@ class ScanTab(pn.viewable.Viewer):
         self._trouble = Text()
         self._view = stack(self.controls.view, self._trouble, self._empty, self._findings, **_FILL)
         self._surveyed: object = None
+        self._genes_kept: object = None
         self._next_survey = 0.0
         context.on_frame(self._follow)
 
@@ -136,6 +138,10 @@ class ScanTab(pn.viewable.Viewer):
             rest()
             self._complain("")
             self._show(survey)
+            key = scan_key(self._context.state.history, watched.folder)
+            if survey.has_places and self._genes_kept != (key, genes):
+                self._genes_kept = (key, genes)
+                self._context.state.history.keep_genes(key, genes)
 
         def failed(message: str) -> None:
             rest()
