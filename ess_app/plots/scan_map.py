@@ -7,9 +7,9 @@ import pandas as pd
 from bokeh.events import Tap
 from bokeh.models import (
     BasicTicker,
-    BasicTickFormatter,
     ColumnDataSource,
     CustomJS,
+    CustomJSTickFormatter,
     FixedTicker,
     HoverTool,
     Range1d,
@@ -185,17 +185,20 @@ class ScanMap:
 
     def _in_order(self, traits: Sequence[str], wanted: pd.Series) -> Floats:
         """Give each trait a row, so that the axis grows with the scan. Returns those of the wanted."""
-        if self._down != tuple(traits):
-            margin, is_named = max(0.6, 0.015 * len(traits)), len(traits) <= MAX_NAMED_ROWS
-            self._span(max(1, len(traits)) + margin, 1 - margin, keep_zoom=isinstance(self._down, tuple))
-            self._down = tuple(traits)
-            named = enumerate(traits if is_named else (), 1)
-            names = {row: plot_text(shorten(name, 16)) for row, name in named}
+        margin, is_named = max(0.6, 0.015 * len(traits)), len(traits) <= MAX_NAMED_ROWS
+        self._span(max(1, len(traits)) + margin, 1 - margin, keep_zoom=isinstance(self._down, list))
+        names = [plot_text(shorten(name, 16)) for name in traits] if is_named else []
+        if not isinstance(self._down, list) or self._down != names:
+            self._down = names
+            # Not as overrides of the labels, since the browser never forgets one of those.
             self.figure.yaxis[0].update(
                 axis_label=None if is_named else "Finished traits, in the order of the file",
-                ticker=FixedTicker(ticks=list(names)) if is_named else BasicTicker(min_interval=1),
-                formatter=BasicTickFormatter(),
-                major_label_overrides=names,
+                ticker=FixedTicker(ticks=list(range(1, len(names) + 1)))
+                if names
+                else BasicTicker(min_interval=1),
+                formatter=CustomJSTickFormatter(
+                    args={"names": names}, code="return names[tick - 1] ?? `${tick}`"
+                ),
             )
             self._rows.data, self._diagonal.data = {"left": [], "right": []}, {"ends": []}
             self._set_left_border(_NAMED_LEFT_BORDER if is_named else _LEFT_BORDER)

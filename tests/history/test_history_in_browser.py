@@ -37,8 +37,11 @@ def test_a_killed_server_offers_the_run_and_its_data_on_the_next_start(open_dash
         dashboard.see("weight", within=".history-offer")
         dashboard.click("Reopen")
         dashboard.see("m7", within=".tab-results")
+        verdict = dashboard.page.locator(".tab-results .notice.success").first
+        expect(verdict).to_have_css("border-left-color", "rgb(0, 158, 115)")
         dashboard.choose("Response", "tail")
         dashboard.see("explain “tail”")
+        expect(verdict).not_to_have_css("border-left-color", "rgb(0, 158, 115)")
         dashboard.run()
         dashboard.choose("Response", "weight")
         dashboard.see("explain “weight”")

@@ -14,6 +14,7 @@ from ess_app.session.state import BrowserState
 from ess_core.data.files import InputFile
 from ess_core.data.options import Options
 from ess_core.examples.catalogue import EXAMPLES
+from tests.support.annotations import tiled_gff
 from tests.support.app import finish, until, write_cross
 
 
@@ -93,6 +94,16 @@ def test_files_by_path_are_read_again_only_if_they_give_the_same_data(folder, tm
     again = reopened(folder)
     assert (len(again.study.responses), again.data_error) == (traits, "")
     np.testing.assert_array_equal(again.dataset.response, result.dataset.response)
+
+
+def test_genes_that_were_added_after_a_run_come_back_with_it(folder, tmp_path):
+    run(state := with_cross(folder, tmp_path))
+    state.add_files([InputFile("genes.gff3", tiled_gff(["1"], 9_000, 1_000).encode())])
+    until(lambda: state.annotation, state.poll)
+    settled(state)
+    again = reopened(folder)
+    until(lambda: again.genes_loading is None, again.poll)
+    assert again.annotation.genes.equals(state.annotation.genes)
 
 
 def test_an_example_comes_back_as_that_example(folder):

@@ -1,6 +1,7 @@
 """The Scan tab: its logic without a browser, and one walk through it with one."""
 
 import gc
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -9,8 +10,10 @@ import pytest
 
 from ess_app.session.data_state import Loaded
 from ess_app.session.gate import Gate, Job
+from ess_app.session.history.folder import HistoryFolder
 from ess_app.session.state import BrowserState
 from ess_app.views.context import Context
+from ess_app.views.history.offer import reopen
 from ess_app.views.page import Page
 from ess_app.views.scan.session import ScanSession
 from ess_app.views.scan.tab import ScanTab
@@ -19,6 +22,7 @@ from ess_core.data.options import Options
 from ess_core.scan.example import HOTSPOTS, simulated_study
 from ess_core.scan.plan import ScanPlan, Workers
 from ess_core.scan.scan import run_scan
+from tests.support.annotations import annotation_of
 from tests.support.app import until
 from tests.support.hostile_files import PREDICTORS, RESPONSE
 from tests.support.scans import QUICK, cause_of
@@ -111,6 +115,77 @@ def test_a_classroom_scan_waits_at_the_gate_takes_no_path_and_leaves_nothing(fil
     until(lambda: not folder.exists(), gc.collect, patience=30)
 
 
+def test_a_scan_is_kept_with_its_genes_and_comes_back_after_a_restart(files, tmp_path):
+    files.positions["position"] = files.positions["position"] * 100_000 + 50_000
+    kept = HistoryFolder(tmp_path / "history", 1e9)
+    state = loaded_state(files, keep_in=kept)
+    page, tab = open_tab(state)
+    tab.controls.start()
+    wait_for_traits(page, tab, 6)
+    assert not tab.rows.visible
+    state.annotation = annotation_of("1  549000  551000  t1\n3  549000  551000  t3\n", "genes.bed")
+    until(lambda: tab.rows.visible and state.history.wait(0), page.tick)
+    assert [entry.outcome for entry in state.history.entries] == ["finished"]
+
+    page, tab = open_tab(again := BrowserState(keep_in=kept))
+    until(lambda: again.entries, page.tick)
+    reopen(Context(page), again.entries[0].key)
+    until(lambda: tab.controls.survey and tab.controls.survey.has_places, page.tick)
+    marks = pd.DataFrame(tab.map.marks.data).drop_duplicates("trait").set_index("trait")
+    assert marks["reach"].to_dict() == {"t1": " (cis)", "t3": " (trans)"} and tab.controls.folder.value == ""
+    assert marks.at["t1", "row"] == pytest.approx(marks.at["t1", "x"], abs=1)  # on the diagonal
+
+
+def test_the_history_never_deletes_a_users_folder_or_a_running_scan(files, out, tmp_path):
+    state = loaded_state(files, keep_in=HistoryFolder(tmp_path / "history", 1e9))
+    page, tab = open_tab(state)
+    tab.controls.folder.value, tab.controls.traits.value = str(out), "t0"
+    tab.controls.start()
+    wait_for_traits(page, tab, 1)
+    state.edit(sweeps=10**9)
+    tab.controls.folder.value = ""
+    tab.controls.start()
+    until(lambda: len(state.entries) == 2, page.tick)
+    for entry in state.entries:
+        state.history.delete(entry.key)
+    state.history.wait()
+    state.close()
+    assert [entry.outcome for entry in state.history.entries] == ["unfinished"]
+    assert "still be running" in state.history.trouble and (out / "traits.csv").exists()
+    until(lambda: not ScanSession.of(state).is_busy)
+
+
+def test_a_scan_that_cannot_be_kept_still_runs_and_says_so(files, tmp_path):
+    page, tab = open_tab(loaded_state(files, keep_in=HistoryFolder(tmp_path / "history", 100)))
+    tab.controls.traits.value = "t0"
+    tab.controls.start()
+    wait_for_traits(page, tab, 1)
+    assert "not kept" in ScanSession.of(page.state).warning and not (tmp_path / "history").exists()
+
+
+def test_the_map_and_the_table_hold_the_finished_traits_alone(files, out):
+    finished = []
+    show = {"show": lambda progress: finished.append(progress.done), "should_stop": lambda: max(finished) > 2}
+    done = len(run_scan(files.study(), out, QUICK, workers=Workers(1), **show).outcomes)
+    page, tab = open_tab(BrowserState())
+    tab.controls.folder.value = str(out)
+    tab.controls.open()
+    wait_for_traits(page, tab, done)
+    assert done < tab.map.figure.y_range.start < done + 1 <= 6
+
+    def listed():
+        return re.findall(r'data-action="open" data-key="(\w+)"', tab.traits.table.html)
+
+    tab.controls.resume()
+    wait_for_traits(page, tab, 6)
+    assert tab.map.figure.y_range.start > 6
+    tab.traits.sort("where")
+    assert listed()[:3] == ["t1", "t3", "t5"]
+    tab.map.picked_bar.data = {"key": [tab.controls.survey.tally["traits"].idxmax()], "time": [0]}
+    tab.traits.sort("trait"), tab.traits.sort("trait")
+    assert listed() == ["t4", "t2", "t0"]
+
+
 def test_an_abandoned_scan_stops(files):
     state = loaded_state(files)
     state.edit(sweeps=10**9)
@@ -131,6 +206,24 @@ def test_the_simulated_study_shows_its_hotspots(out):
     assert list(np.flatnonzero(tally["is_hotspot"])) == list(results.windows.number[list(HOTSPOTS)])
 
 
+IS_UNDER_A_TOOLBAR = """([x, y]) => {
+  const plot = Bokeh.index.find_one(Bokeh.documents[0].get_model_by_name("scan-map"))
+  const box = Bokeh.index.find_one(plot.model.toolbar).el.getBoundingClientRect()
+  return box.left <= x && x <= box.right && box.top <= y && y <= box.bottom
+}"""
+
+
+def on_screen(dashboard, plot, x, y):
+    return dashboard.page.evaluate(
+        """([name, x, y]) => {
+          const plot = Bokeh.index.find_one(Bokeh.documents[0].get_model_by_name(name))
+          const box = plot.canvas_view.el.getBoundingClientRect()
+          return [box.left + plot.frame.x_scale.compute(x), box.top + plot.frame.y_scale.compute(y)]
+        }""",
+        [plot, x, y],
+    )
+
+
 def test_in_a_browser_names_stay_text_and_a_click_opens_the_trait(files, out, dashboard):
     files.phenotypes = files.phenotypes.rename(columns={"t3": RESPONSE, "t4": PREDICTORS[2]})
     files.genotypes = files.genotypes.rename(columns={"m3": PREDICTORS[0]})
@@ -139,20 +232,18 @@ def test_in_a_browser_names_stay_text_and_a_click_opens_the_trait(files, out, da
     dashboard.tab("Scan")
     dashboard.page.get_by_label("Folder for the results").fill(str(out))
     dashboard.click("Open")
-    dashboard.see(RESPONSE[:12], within=".scan-doubts")
+    dashboard.see(RESPONSE[:12], within=".scan-traits")
     for _ in range(2):
         with dashboard.page.expect_download() as download:
             dashboard.click("traits.csv")
         assert download.value.path().read_bytes() == (out / "traits.csv").read_bytes()
     mark = dashboard.column("scan-marks", "lead").index(PREDICTORS[0])
-    x, y = dashboard.page.evaluate(
-        """([x, y]) => {
-          const plot = Bokeh.index.find_one(Bokeh.documents[0].get_model_by_name("scan-map"))
-          const box = plot.canvas_view.el.getBoundingClientRect()
-          return [box.left + plot.frame.x_scale.compute(x), box.top + plot.frame.y_scale.compute(y)]
-        }""",
-        [dashboard.column("scan-marks", name)[mark] for name in ("x", "row")],
-    )
+    row, x = (dashboard.column("scan-marks", name) for name in ("row", "x"))
+    # Nothing lies over the top of the map to take its clicks.
+    top = on_screen(dashboard, "scan-map", x[0], 0.45)
+    dashboard.page.mouse.move(*top)
+    assert not dashboard.page.evaluate(IS_UNDER_A_TOOLBAR, top)
+    x, y = on_screen(dashboard, "scan-map", x[mark], row[mark])
     dashboard.page.mouse.move(x, y)
     dashboard.see(f"Credible set at {PREDICTORS[0]}")
     dashboard.page.mouse.click(x, y)
@@ -161,3 +252,12 @@ def test_in_a_browser_names_stay_text_and_a_click_opens_the_trait(files, out, da
     dashboard.page.get_by_role("combobox", name="Open a trait").fill("t5")
     dashboard.page.get_by_role("option", name="t5").click()
     dashboard.see("m5", within=".tab-results")
+
+    dashboard.tab("Scan")
+    counts = dashboard.column("scan-bars", "traits")
+    hotspot = dashboard.column("scan-bars", "x")[counts.index(3)]
+    dashboard.see("Hotspots")
+    dashboard.page.mouse.click(*on_screen(dashboard, "scan-counts", hotspot, 1))
+    dashboard.see("3 traits with a signal on chromosome 2")
+    dashboard.page.locator(".scan-traits").get_by_text("t2", exact=True).click()
+    dashboard.see("for t2", within=".tab-results")

@@ -22,7 +22,8 @@ _EVERYTHING = "*"  # in place of a key
 _SECONDS_BETWEEN_LOOKS = 3.0
 _EMPTY = empty_state("Nothing here yet", "Each run is listed when it ends, or when you pause or stop it.")
 _COLUMNS = (
-    "td:not(:first-child) { white-space: nowrap; } td:first-child { width: 100%; overflow-wrap: anywhere; }"
+    "td + td, th + th { white-space: nowrap; padding-left: 18px; } "
+    "td:first-child { width: 100%; overflow-wrap: anywhere; }"
 )
 
 

@@ -7,6 +7,7 @@ import panel as pn
 import panel_material_ui as pmui
 
 from ess_app.plots.results.common import name_images
+from ess_app.plots.style import GREEN, GREY
 from ess_app.session.state import BUSY, Remedied
 from ess_app.text.fragments import empty_state, notice
 from ess_app.text.markup import Html
@@ -68,6 +69,9 @@ class ResultsTab(pn.viewable.Viewer):
     def _follow_state(self) -> None:
         result = self._state.result
         self._status.show(self._describe())
+        # A verdict on other data than those in the sidebar is not green.
+        is_outdated = result is not None and result.dataset is not self._state.dataset
+        self._view.styles = {**self._view.styles, "--success-tone": GREY if is_outdated else GREEN}
         if result is self._result and result is not None:
             return
         self._result, self.sections, self._views = result, {}, {}

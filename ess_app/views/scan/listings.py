@@ -6,7 +6,7 @@ from ess_app.views.clickable import link
 from ess_app.views.scan.survey import ScanSurvey
 from ess_core.scan.outcome import Outcome
 
-MOST_ROWS = 12
+MOST_HOTSPOTS, MOST_DOUBTS = 12, 4
 
 
 def hotspot_table(survey: ScanSurvey) -> Html:
@@ -20,7 +20,9 @@ def hotspot_table(survey: ScanSurvey) -> Html:
         )
         for key, window in hotspots.iterrows()
     ]
-    return _listing(("Where", "Commonest lead", "Traits"), rows, "None stands out.", "", numeric=(2,))
+    return _listing(
+        ("Where", "Commonest lead", "Traits"), rows, "None stands out.", MOST_HOTSPOTS, numeric=(2,)
+    )
 
 
 def doubt_table(survey: ScanSurvey) -> Html:
@@ -35,7 +37,7 @@ def doubt_table(survey: ScanSurvey) -> Html:
         )
         for outcome in sorted(doubtful, key=_urgency)
     ]
-    return _listing(("Trait", "Search", "Why"), rows, "None.", ": sort the table below")
+    return _listing(("Trait", "Search", "Why"), rows, "None.", MOST_DOUBTS)
 
 
 def _urgency(outcome: Outcome) -> tuple[bool, ...]:
@@ -51,9 +53,9 @@ def _why(outcome: Outcome) -> str:
 
 
 def _listing(
-    header: tuple[str, ...], rows: list, empty: str, where: str, numeric: tuple[int, ...] = ()
+    header: tuple[str, ...], rows: list, empty: str, most: int, numeric: tuple[int, ...] = ()
 ) -> Html:
     if not rows:
         return markup("<p>{}</p>", empty)
-    rest = f"And {len(rows) - MOST_ROWS:,} more{where}." if len(rows) > MOST_ROWS else ""
-    return markup('{}<p class="hint">{}</p>', table(header, rows[:MOST_ROWS], numeric), rest)
+    rest = f"And {len(rows) - most:,} more." if len(rows) > most else ""
+    return markup('{}<p class="hint">{}</p>', table(header, rows[:most], numeric), rest)

@@ -79,6 +79,8 @@ class ScanTab(pn.viewable.Viewer):
         lists = grid(
             card("Hotspots", _HOTSPOTS, self._hotspots), card("Traits to check", _DOUBTS, self._doubts)
         )
+        for below in (lists, self.traits.view):  # They scroll, and must not be squeezed into the window.
+            below.styles = {**below.styles, "flex": "none"}
         self._findings = stack(
             self.opener.message, self._map_card(), lists, self.traits.view, visible=False, **_FILL
         )
