@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ess_app.cli.extras import remove_extras
 from ess_app.text.file_names import REPORT, SAVED_RUN
+from ess_core.annotation.placing import PlacedGenes
 from ess_core.data.files import InputFile
 from ess_core.results.export import OUTPUT_FILES, write_outputs
 from ess_core.results.result import Result
@@ -51,10 +52,10 @@ def save_run(result: Result, folder: Path) -> None:
     result.save(folder / SAVED_RUN)
 
 
-def write_missing_results(result: Result, folder: Path, *, report: bool) -> None:
+def write_missing_results(result: Result, folder: Path, genes: PlacedGenes | None, *, report: bool) -> None:
     """`result` is the folder's run.ess, so any files that are there already are its own."""
     write_outputs(result, folder, [name for name in OUTPUT_FILES if not (folder / name).exists()])
-    if report and not (folder / REPORT).exists():
+    if report and (genes is not None or not (folder / REPORT).exists()):
         from ess_app.report import write_report
 
-        write_report(result, folder / REPORT)
+        write_report(result, folder / REPORT, genes)

@@ -81,7 +81,7 @@ def run(
     else:
         say("This run has already finished.")
     if result.record.kept:
-        write_missing_results(result, out, report=report)
+        write_missing_results(result, out, genes, report=report)
         batch.say_findings(result, out)
         extras.write(result, genes, out)
     if result.stop_reason == "stopped":

@@ -13,14 +13,15 @@ from bokeh.themes import Theme
 from ess_app.plots.results.common import name_images
 from ess_app.plots.results.genome import GenomePlot
 from ess_app.plots.style import GREY
-from ess_app.report import account, blocks, checks, passages
+from ess_app.report import account, blocks, checks, passages, region
 from ess_app.report.blocks import Block
 from ess_app.report.files import content, download_name, table_names
 from ess_app.text.fragments import STYLESHEET, heading
 from ess_app.text.markup import Html, escape, join, markup
+from ess_core.annotation.placing import PlacedGenes
 from ess_core.posterior.evidence import DEFAULT_FDR
 from ess_core.results.data_files import data_file_names
-from ess_core.results.loci import cautions_by_lead
+from ess_core.results.loci import Locus, cautions_by_lead
 from ess_core.results.result import Result, analysis_of
 from ess_core.support.atomic import replacing
 from ess_core.support.spreadsheet import for_excel
@@ -53,14 +54,14 @@ _THEME = {
 Rows = list[list[Block]]
 
 
-def write_report(result: Result, path: Path) -> None:
-    page = report_html(result)
+def write_report(result: Result, path: Path, genes: PlacedGenes | None = None) -> None:
+    page = report_html(result, genes)
     with replacing(path) as file:
         file.write(page)
 
 
-def report_html(result: Result) -> bytes:
-    sections = dict(_sections(result))
+def report_html(result: Result, genes: PlacedGenes | None = None) -> bytes:
+    sections = dict(_sections(result, genes))
     everything = (block for rows in sections.values() for row in rows for block in row)
     plots = {part.id: part for block in everything for part in block.content if isinstance(part, LayoutDOM)}
     scripts, places = "", dict[str, str]()
@@ -96,7 +97,7 @@ def report_html(result: Result) -> bytes:
     ).encode(errors="replace")
 
 
-def _sections(result: Result) -> Iterator[tuple[str, Rows]]:
+def _sections(result: Result, genes: PlacedGenes | None) -> Iterator[tuple[str, Rows]]:
     analysis = analysis_of(result)
     if concerns := analysis.review.concerns:
         yield "Concerns", [[checks.concern_block(concern)] for concern in concerns]
@@ -114,6 +115,9 @@ def _sections(result: Result) -> Iterator[tuple[str, Rows]]:
                 *lead_rows,
             ],
         )
+        if genes is not None and analysis.signals:
+            loci = (Locus(result, signal.lead, genes) for signal in analysis.signals[:_MOST_LEADS])
+            yield "Genes", [[region.block(locus)] for locus in loci]
         yield "Effects", [[blocks.selection(analysis, DEFAULT_FDR)], [blocks.effect_sizes(analysis)]]
         yield "Models", [blocks.top_models(analysis), blocks.distributions(analysis)]
         yield "Fit", [blocks.goodness_of_fit(analysis)]

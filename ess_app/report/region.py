@@ -1,7 +1,9 @@
 """The words that go with the plot of a region."""
 
 from ess_app.plots.results.common import CAUTION_MARK
+from ess_app.plots.results.region import RegionPlot
 from ess_app.plots.results.region_layout import LEAD_COLOUR, LINKAGE_COLOURS, LINKAGE_STEPS, region_title
+from ess_app.report.blocks import Block
 from ess_app.text.fragments import hint, notice
 from ess_app.text.markup import Html, join, markup, shorten, table
 from ess_core.results.loci import Locus
@@ -11,11 +13,18 @@ _MOST_GENES = 60
 _LONGEST_DESCRIPTION = 95
 
 
+def block(locus: Locus) -> Block:
+    """For the report, where the plot stands still."""
+    plot = RegionPlot(moves=False)
+    plot.show(locus)
+    return Block(title(locus), "", (key(locus), *plot.panels, genes(locus)))
+
+
 def title(locus: Locus) -> str:
     return region_title(locus) + CAUTION_MARK * bool(locus.caution)
 
 
-def key(locus: Locus) -> Html:
+def key(locus: Locus, advice: str = "") -> Html:
     """The colours of r², and what the other marks mean."""
     patch = '<span style="display: inline-block; padding: 4px 7px; margin: 0 3px; background: {}"></span>{}'
     scale = join(markup(patch, *pair) for pair in zip(LINKAGE_COLOURS, LINKAGE_STEPS[1:], strict=True))
@@ -28,11 +37,12 @@ def key(locus: Locus) -> Html:
     return join(
         [
             markup(
-                '<p class="hint">r² with {}: {}{}.{} Drag to move along.</p>',
+                '<p class="hint">r² with {}: {}{}.{} {}</p>',
                 lead,
                 LINKAGE_STEPS[0],
                 scale,
                 members,
+                advice,
             ),
             notice(locus.caution and f"Caution: {locus.caution}", "warning"),
         ]

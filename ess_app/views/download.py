@@ -11,6 +11,7 @@ import param
 from panel.custom import JSComponent
 
 from ess_app.views.context import Context
+from ess_core.support.spreadsheet import for_excel
 
 
 class DownloadButton(JSComponent):
@@ -34,7 +35,7 @@ class DownloadButton(JSComponent):
         self._view_context.in_background(self._make, self._deliver, self._give_up)
 
     def _deliver(self, content: bytes) -> None:
-        self._send_msg({"content": content})
+        self._send_msg({"content": for_excel(content) if self.filename.endswith(".csv") else content})
 
     def _give_up(self, problem: str) -> None:
         self._complain(problem)

@@ -18,9 +18,8 @@ from ess_core.scan.outcome import Outcome
 from ess_core.scan.summarising import rounded
 from ess_core.scan.tables import signal_table, trait_table
 from ess_core.scan.work import TraitWork
-from ess_core.support.atomic import replacing
 from ess_core.support.errors import InputError
-from ess_core.support.spreadsheet import to_csv
+from ess_core.support.spreadsheet import to_csv, write_table
 from ess_core.support.wording import suggestion
 
 _NOT_THE_SAME = (
@@ -89,5 +88,4 @@ class ScanResults:
 
     def write_tables(self) -> None:
         for name, table in ((SIGNALS, self.signals), (TRAITS, self.traits)):
-            with replacing(self.folder / name) as file:
-                file.write(to_csv(table))
+            write_table(self.folder / name, to_csv(table))

@@ -66,7 +66,7 @@ def test_sizes_are_a_journals_and_fonts_are_embedded_as_text(result):
 
 
 def test_the_command_writes_genes_and_figures_and_clears_only_its_own(folder, tmp_path, capsys):
-    run(folder, tmp_path, "--genes", folder / "genes.gff3", "--figures", "svg")
+    run(folder, tmp_path, "--genes", folder / "genes.gff3", "--figures", "svg", "--report")
     assert "Genes in or near signal 1, the nearest first:" in capsys.readouterr().out
     figures = tmp_path / "figures"
     assert (
@@ -80,6 +80,10 @@ def test_the_command_writes_genes_and_figures_and_clears_only_its_own(folder, tm
     )
     number = table.query("gene == '2g60'")["set"].item()
     assert "2G60→" in texts((figures / f"region_{number}.svg").read_bytes())
+
+    assert '<td class="text"><span title="Does 2G60">' in (tmp_path / "report.html").read_text(
+        encoding="utf-8"
+    )
 
     (figures / "genome.png").write_text("mine")
     run(folder, tmp_path, "--overwrite")

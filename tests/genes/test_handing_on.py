@@ -11,11 +11,15 @@ from dataclasses import replace
 
 import pytest
 
+from ess_app.session.state import BrowserState
 from ess_app.text import shells
 from ess_app.text.file_names import for_trait
-from ess_app.views.results.export import for_download
+from ess_app.views.context import Context
+from ess_app.views.download import DownloadButton
+from ess_app.views.page import Page
 from ess_core.results.export import write_outputs
 from ess_core.support.spreadsheet import remove_table
+from tests.support.app import until
 
 ORDINARY = [
     "C:\\My data\\geno types.csv",
@@ -29,14 +33,26 @@ ORDINARY = [
 AWKWARD = [*ORDINARY, "$HOME `id` %PATH%", 'say "no"', "it’s “so”!", "\\\\server\\share\\"]
 
 
+def downloaded(content, name):
+    page, sent = Page(BrowserState()), []
+    button = DownloadButton(Context(page), lambda: content, lambda _: None, filename=name)
+    button._send_msg = sent.append
+    button._handle_msg({})
+    until(lambda: sent, page.tick)
+    return sent[0]["content"]
+
+
 def test_a_download_opens_in_excel_and_the_written_files_stay_as_they_were(result, tmp_path):
-    assert for_download(result, "fitted.csv").startswith(b"sample,")
+    assert (
+        downloaded(b"sample\r\n", "a.csv") == b"sample\r\n"
+        and downloaded("é".encode(), "a.json") == "é".encode()
+    )
     named = replace(result, dataset=replace(result.dataset, sample_ids="Müller" + result.dataset.sample_ids))
     write_outputs(named, tmp_path)
     plain = (tmp_path / "fitted.csv").read_bytes()
     assert next(csv.DictReader(io.StringIO(plain.decode("utf-8"))))["sample"] == "Müllers0"
     (copy,) = (tmp_path / "excel").iterdir()
-    assert copy.read_bytes() == for_download(named, "fitted.csv") == codecs.BOM_UTF8 + plain
+    assert copy.read_bytes() == downloaded(plain, "a.csv") == codecs.BOM_UTF8 + plain
     remove_table(tmp_path / "fitted.csv")
     assert not copy.exists()
 

@@ -136,4 +136,4 @@ def test_an_annotation_is_told_from_data(name, text, expected):
 
 def test_no_sample_of_data_is_taken_for_genes():
     taken = [path.name for path in SAMPLES.iterdir() if is_annotation(InputFile(path))]
-    assert set(taken) <= {"genes.gff3"}
+    assert taken == ["genes.gff3"]

@@ -25,7 +25,7 @@ from ess_core.support.wording import shorten as cut
 GENE_ROWS = 5
 _ROW_PIXELS, _GENE_PIXELS = 23, 11
 _MOST_DESCRIBED = 200
-_HEADROOM = 1.22  # above the highest dot, for the lead's name
+_HEADROOM = 1.27  # above the highest dot, for the lead's name
 _MARKER_TOOLTIP = [
     ("Predictor", "@name"),
     ("r² with the lead", "@r_squared{0.00}"),
@@ -46,9 +46,13 @@ _COLUMNS = {
 
 
 class RegionPlot:
-    """Three plots on one axis, updated in place. `marks.selected` tells of clicks."""
+    """Three plots on one axis, updated in place. `marks.selected` tells of clicks.
 
-    def __init__(self) -> None:
+    One that `moves` can be dragged and zoomed, after which its owner must call `follow_range`.
+    """
+
+    def __init__(self, *, moves: bool = True) -> None:
+        self._moves = moves
         self._sources = {
             name: ColumnDataSource({column: [] for column in columns.split()}, name=name)
             for name, columns in _COLUMNS.items()
@@ -73,7 +77,7 @@ class RegionPlot:
             text_align="center",
             **LABEL_TEXT,
         )
-        self._scores.toolbar_location = "above"
+        self._scores.toolbar_location = "above" if moves else None
         self._scores.toolbar.autohide = self._scores.toolbar_inner = False
         self.panels = (self._scores, self._inclusion, self._genes)
 
@@ -139,9 +143,9 @@ class RegionPlot:
         )
         self._fill("region_genes", genes)
         self._fill("region_blocks", track.blocks)
-        advice = " (zoom in for names)" if len(genes) and track.note else ""
-        last = track.rows - 1 if advice else 0
-        self._sources["region_note"].data = {"x": [start], "row": [last], "text": [track.note + advice]}
+        advice = " (zoom in for names)" if self._moves else ""
+        note = track.note + advice if track.note and len(genes) else track.note
+        self._sources["region_note"].data = {"x": [start], "row": [track.rows - 1], "text": [note]}
 
     def _fill(self, name: str, table: pd.DataFrame) -> None:
         self._sources[name].data = {column: table[column].tolist() for column in _COLUMNS[name].split()}
@@ -156,7 +160,7 @@ class RegionPlot:
             min_border_right=12,
             **options,
         )
-        plot.toolbar.active_drag = plot.tools[0]
+        plot.toolbar.active_drag = plot.tools[0] if self._moves else None
         compact_ticks(plot.xaxis[0])
         band = plot.vstrip(
             "left", "right", source=self._sources["region_sets"], color="colour", alpha=0.13, line_width=2

@@ -1,6 +1,5 @@
 """Downloads, saving to a folder, and how to reproduce the run."""
 
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +22,7 @@ from ess_core.results.gene_table import gene_table
 from ess_core.results.result import Result
 from ess_core.support.errors import InputError
 from ess_core.support.limits import size_in_words
-from ess_core.support.spreadsheet import for_excel, to_csv, write_table
+from ess_core.support.spreadsheet import to_csv, write_table
 
 MAX_DOWNLOAD_BYTES = 200 * 10**6  # a download passes through the page in one piece
 _HINT = (
@@ -81,7 +80,9 @@ class Export:
         self._figures.show_genes(genes)
 
     def _download(self, name: str, label: str, variant: str, **params: Any) -> DownloadButton:
-        make = partial(for_download, self._result, name)
+        def make() -> bytes:
+            return for_download(self._result, name, self._genes.placed)
+
         return DownloadButton(
             self._context,
             make,
@@ -114,17 +115,17 @@ def save_all(result: Result, typed: str, genes: PlacedGenes | None = None) -> Pa
             raise InputError(f"{folder} already holds a {name}, so nothing was saved. Choose another folder.")
     result.save(folder / SAVED_RUN)
     for name in names:
-        write_table(folder / name, _content(result, name))
+        write_table(folder / name, _content(result, name, genes))
     if genes is not None:
         write_table(folder / GENES_FILE, to_csv(gene_table(result, genes)))
     return folder
 
 
-def _content(result: Result, name: str) -> bytes:
-    return report_html(result) if name == REPORT else content(result, name)
+def _content(result: Result, name: str, genes: PlacedGenes | None) -> bytes:
+    return report_html(result, genes) if name == REPORT else content(result, name)
 
 
-def for_download(result: Result, name: str) -> bytes:
+def for_download(result: Result, name: str, genes: PlacedGenes | None = None) -> bytes:
     if (
         name in (SAVED_RUN, DATA_FILE)
         and (size := result.dataset.predictors.unit.nbytes) > MAX_DOWNLOAD_BYTES
@@ -133,4 +134,4 @@ def for_download(result: Result, name: str) -> bytes:
             f"{name} would hold {size_in_words(size)} of data, and a download can be up to "
             f"{size_in_words(MAX_DOWNLOAD_BYTES)}. Save it to a folder, or use the command."
         )
-    return for_excel(content(result, name)) if name.endswith(".csv") else _content(result, name)
+    return _content(result, name, genes)

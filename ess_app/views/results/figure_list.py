@@ -13,7 +13,7 @@ from ess_app.views.results.cards import box, text
 from ess_app.views.results.figure_buttons import FigureButtons, width_choice
 from ess_core.results.gene_table import gene_table
 from ess_core.results.result import Result
-from ess_core.support.spreadsheet import for_excel, to_csv
+from ess_core.support.spreadsheet import to_csv
 
 _MOST_REGIONS = 5
 _HINT = (
@@ -43,7 +43,7 @@ class FigureList:
             return []
         download = DownloadButton(
             self._context,
-            lambda: for_excel(to_csv(gene_table(result, placed))),
+            lambda: to_csv(gene_table(result, placed)),
             lambda message: problem.show(notice(message, "error")),
             filename=for_trait(result.dataset.response_name, GENES_FILE),
             label=GENES_FILE,
