@@ -4,7 +4,7 @@ import secrets
 import time
 from bisect import bisect_right
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urlencode
 
@@ -28,13 +28,13 @@ _FRESH_SEEDS = 10_000  # few enough to read out to a class
 _LINK = '<a class="hint" href="?{}" title="A link that repeats this run">Link to seed {}{}</a>'
 
 
-@dataclass
+@dataclass(frozen=True)
 class Bookmark:
     """Where a browser is in a lesson. It outlasts a visit to another lesson, and a reload."""
 
     choice: str = ""
     seed: int | None = None
-    outcomes: list[Any] = field(default_factory=list)  # the last is of this choice and seed
+    outcomes: tuple[Any, ...] = ()  # the last is of this choice and seed
     frame: int = 0
     is_playing: bool = False
 
@@ -44,8 +44,10 @@ class Player:
 
     def __init__(self, context: Context, key: str, kind: type[Lesson[Any]], query: Mapping[str, str]) -> None:
         self._context, self._key = context, key
-        mark = self._bookmark = context.state.kept.setdefault(f"lesson {key}", Bookmark())
-        self._lesson = kind(query.get("choice", mark.choice))
+        self._bookmarks: dict[str, Bookmark] = context.state.kept.setdefault("lessons", {})
+        mark, seed = self._bookmarks.get(key, Bookmark()), _read_count(query.get("seed", ""))
+        self._outcomes = mark.outcomes
+        self._lesson = kind(query.get("choice", mark.choice if seed is None else ""))
         self._lesson.control.param.watch(lambda _: context.page.soon(self._choice_changed), "value")
         self._transport = Transport(
             lambda **request: context.page.soon(lambda: self._obey(**request)),
@@ -60,10 +62,9 @@ class Player:
         self._playhead: Playhead | None = None  # None while there is no run to show
         self._drawn: int | None = None
         self._answered, self._ticked_at = 0, time.monotonic()
-        seed = _read_count(query.get("seed", ""))
         self._seed = next(each for each in (seed, mark.seed, _fresh_seed()) if each is not None)
         # Any sooner, and the replay would pass while the page is still loading.
-        context.page.soon(lambda: self._open(_read_count(query.get("frame", ""))))
+        context.page.soon(lambda: self._open(mark, _read_count(query.get("frame", ""))))
 
     def _lay_out(self) -> pn.Column:
         lesson, change = self._lesson, self._lesson.change
@@ -106,10 +107,7 @@ class Player:
     def _choice(self) -> str:
         return self._lesson.control.value
 
-    def _open(self, frame: int | None) -> None:
-        mark = self._bookmark
-        if self._is_closed:
-            return
+    def _open(self, mark: Bookmark, frame: int | None) -> None:
         if (self._choice, self._seed) == (mark.choice, mark.seed):
             self._begin(mark.frame if frame is None else frame, mark.is_playing and frame is None)
         else:
@@ -138,12 +136,14 @@ class Player:
             self._ticket = None
 
     def _run(self, frame: int | None = None) -> None:
+        if self._is_closed:  # its job would displace that of the lesson now open
+            return
         self._leave_queue()
         lesson, seed, meaning = self._lesson, self._seed, self._lesson.change.meaning(self._choice)
 
         def finished(outcome: Any) -> None:
             if not self._is_closed:
-                self._bookmark.outcomes = [*self._bookmark.outcomes, outcome][-lesson.runs_kept :]
+                self._outcomes = (*self._outcomes, outcome)[-lesson.runs_kept :]
                 self._begin(frame)
 
         self._playhead = None
@@ -154,10 +154,9 @@ class Player:
         )
 
     def _begin(self, frame: int | None, is_playing: bool = False) -> None:
-        """Show the bookmark's last run from this frame, or else in the way that the lesson opens."""
-        lesson, mark = self._lesson, self._bookmark
-        mark.choice, mark.seed = self._choice, self._seed
-        lesson.load(mark.outcomes, lesson.change.meaning(self._choice))
+        """Show the last run from this frame, or else in the way that the lesson opens."""
+        lesson = self._lesson
+        lesson.load(self._outcomes, lesson.change.meaning(self._choice))
         playhead = Playhead(len(lesson.times) - 1, lesson.seconds)
         if frame is None:
             frame, is_playing = playhead.last * (lesson.opens == "at the end"), lesson.opens == "playing"
@@ -201,7 +200,9 @@ class Player:
         if frame != self._drawn:
             self._lesson.show(frame)
         self._drawn, self._transport.shown = frame, shown
-        self._bookmark.frame, self._bookmark.is_playing = frame, playhead.is_playing
+        self._bookmarks[self._key] = Bookmark(
+            self._choice, self._seed, self._outcomes, frame, playhead.is_playing
+        )
         query = {"lesson": self._key, "choice": self._choice, "seed": self._seed}
         if is_midway := 0 < frame < playhead.last and not playhead.is_playing:
             query["frame"] = frame

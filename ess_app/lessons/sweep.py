@@ -57,7 +57,7 @@ class SweepLesson(Lesson[StepList]):
         Html(
             "<b>Watch</b> the chance. The <b>gain</b> in log posterior is divided by T, so hot chains take "
             "losses that the cold one refuses. <b>Back ÷ forth</b> corrects for how the step was proposed: a "
-            "step that is offered often, and seldom undone, must be accepted less."
+            "step that is offered more often than its reverse must be accepted less."
         ),
     )
     change = Buttons(

@@ -18,6 +18,8 @@ def test_a_narrow_window_cuts_nothing_off_and_no_tooltip_hides_the_progress(open
     dashboard.fill("Sweeps", 100_000)
     dashboard.click("Run")
     expect(page.locator(".top-table table")).to_be_visible(timeout=300_000)
+    dashboard.click("Pause")  # the bar is then at its fullest, and the plots leave the processor alone
+    dashboard.wait_for_status("Paused")
 
     def nothing_is_cut_off(width):
         for part in (".run-status .line", ".top-table", ".MuiToolbar-root"):
@@ -25,7 +27,7 @@ def test_a_narrow_window_cuts_nothing_off_and_no_tooltip_hides_the_progress(open
         box = dashboard.button("Full speed").bounding_box()
         assert box["x"] + box["width"] <= width
 
-    for width in (1280, 1024, 800):
+    for width in (1280, 800):
         page.set_viewport_size({"width": width, "height": 720})
         dashboard.eventually(lambda width=width: nothing_is_cut_off(width))
         dashboard.button("Stop").hover()

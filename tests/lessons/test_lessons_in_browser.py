@@ -116,7 +116,7 @@ def test_a_sweep_shows_exchanges_and_crossovers_as_such(open_lesson):
     def press(label):
         before = conclusion(dashboard)
         dashboard.click(label)
-        expect(page.locator(".conclusion > div")).not_to_have_text(before)
+        expect(page.locator(".conclusion > div")).not_to_have_text(before, use_inner_text=True)
 
     def rows(selector):
         lines = page.locator(f".board {selector}").all()

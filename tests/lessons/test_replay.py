@@ -68,3 +68,4 @@ def test_a_lesson_keeps_its_place_through_another_lesson_and_a_reload_and_a_link
     assert Learner(lesson="3", choice="Tuned", seed="5", frame="57").wait_for_run().text() == here
     other_link = Learner(state=learner.page.state, lesson="3", seed="6").wait_for_run()
     assert "Link to seed 6" in other_link.text() and other_link.shown["frame"] == 0
+    assert "choice=Paper" in other_link.text()
