@@ -129,5 +129,8 @@ class DataOptions:
     def load(
         self, predictors: Path | str, response: str, progress: ReportProgress | None = None
     ) -> "Dataset":
+        from ess_app.session.responses import study_with_responses
+
         options = self.options()  # a bad option is refused before a long read
-        return self.study(predictors, response, progress).dataset(response, options, progress)
+        study, (first, *others) = study_with_responses(self.files(predictors), response, progress)
+        return study.dataset(first, options.joined_by(others), progress)

@@ -8,13 +8,13 @@ from ess_app.cli.extras import remove_extras
 from ess_app.text.file_names import REPORT, SAVED_RUN
 from ess_core.annotation.placing import PlacedGenes
 from ess_core.data.files import InputFile
-from ess_core.results.export import OUTPUT_FILES, write_outputs
+from ess_core.results.export import JOINT_TABLES, OUTPUT_FILES, output_files, write_outputs
 from ess_core.results.result import Result
 from ess_core.scan.folder import MANIFEST, PERMUTATION_JOURNAL, PERMUTATIONS
 from ess_core.support.errors import InputError
 from ess_core.support.spreadsheet import remove_table
 
-_RESULT_FILES = (*OUTPUT_FILES, REPORT, PERMUTATIONS)
+_RESULT_FILES = (*JOINT_TABLES, *OUTPUT_FILES, REPORT, PERMUTATIONS)
 
 
 def check_folder(folder: Path, inputs: Sequence[InputFile], *, overwrite: bool, resume: bool) -> None:
@@ -54,7 +54,8 @@ def save_run(result: Result, folder: Path) -> None:
 
 def write_missing_results(result: Result, folder: Path, genes: PlacedGenes | None, *, report: bool) -> None:
     """`result` is the folder's run.ess, so any files that are there already are its own."""
-    write_outputs(result, folder, [name for name in OUTPUT_FILES if not (folder / name).exists()])
+    names = output_files(result.dataset)
+    write_outputs(result, folder, [name for name in names if not (folder / name).exists()])
     if report and (genes is not None or not (folder / REPORT).exists()):
         from ess_app.report import write_report
 

@@ -30,14 +30,14 @@ def run(
     permutations: Annotated[int | None, OUTPUT, WHOLE] = None,
     workers: WorkerOptions = WorkerOptions(),
 ) -> None:
-    """Analyse one response, and write the results to a folder.
+    """Analyse one response, or several jointly, and write the results to a folder.
 
     Parameters
     ----------
     predictors
         A file of predictors, such as genotypes. It may hold the response too.
     response
-        The name of the response.
+        The name of the response, or several as A,B,C to analyse them jointly.
     out
         The folder for the results.
     report
@@ -62,7 +62,7 @@ def run(
     with progress_bar() as show:
         dataset = data.load(predictors, response, show)
         genes = extras.placed_genes(dataset, show)
-    say(f"{dataset.response_name}: {count(dataset.n, 'sample')} and {count(dataset.p, 'predictor')}", "bold")
+    say(f"{dataset.title}: {count(dataset.n, 'sample')} and {count(dataset.p, 'predictor')}", "bold")
     for note in dataset.notes:
         say(note)
 

@@ -4,7 +4,7 @@ from dataclasses import MISSING, fields, replace
 from typing import Any
 
 from ess_app.text import shells
-from ess_app.text.command_line import command_arguments, flag, join_names
+from ess_app.text.command_line import command_arguments, flag, join_names, response_argument
 from ess_core.data.dataset import Dataset
 from ess_core.results.data_files import DATA_FILE, MAP_FILE, column_names
 from ess_core.results.result import Result
@@ -40,7 +40,8 @@ def python_lines(result: Result) -> str:
     if origin is None:
         reading = ['data = ess_core.load("run.ess").dataset']
     else:
-        arguments = ", ".join(["files", repr(origin.response), *_keywords(origin.options)])
+        response = origin.response if result.dataset.q == 1 else list(origin.responses)
+        arguments = ", ".join(["files", repr(response), *_keywords(origin.options.joined_by(()))])
         files = [f"    {_call(file)}," for file in origin.files]
         reading = ["files = [", *files, "]", f"data = ess_core.read({arguments})"]
     arguments = ", ".join(["data", f"prior={_call(result.prior)}", *_keywords(_settings(result))])
@@ -55,8 +56,8 @@ def _settings(result: Result) -> Settings:
 
 
 def _exported_data(dataset: Dataset) -> list[str]:
-    _, response, covariates, _ = column_names(dataset)
-    words = [DATA_FILE, f"--response={response}"]
+    _, responses, covariates, _ = column_names(dataset)
+    words = [DATA_FILE, f"--response={response_argument(responses)}"]
     if dataset.marker_map is not None:
         words += ["--map", MAP_FILE]
     return [*words, f"--covariates={join_names(covariates)}"] if covariates else words

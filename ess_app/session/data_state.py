@@ -41,21 +41,30 @@ class Loaded(NamedTuple):
         except InputError as error:
             return cls(study, response, options, None, str(error))
 
+    @classmethod
+    def wrapping(cls, dataset: Dataset) -> Loaded:
+        """For data that come without their files."""
+        study = WrappedDataset(dataset)
+        return cls(study, dataset.response_name, study.options, dataset)
+
 
 def read_files(
     files: Sequence[InputFile], response: str | None, progress: ReportProgress, before: Loaded | None = None
 ) -> Loaded:
     """If any of the files was loaded `before`, the response and options chosen then are kept."""
+    from ess_app.session.responses import study_with_responses
     from ess_core.data.loading import read_study
 
     if before is not None and not {file.name for file in before.study.inputs} & {file.name for file in files}:
         before = None
-    study = read_study(files, response=response, progress=progress, previous=before.study if before else None)
+    previous, options = (before.study, before.options) if before else (None, Options())
     if response is None:
-        response = (
-            before.response if before and before.response in study.responses else study.default_response
-        )
-    return Loaded.cut(study, response, before.options if before else Options(), progress)
+        study = read_study(files, progress=progress, previous=previous)
+        chosen = (before.response, *options.more_responses) if before else ()
+        response, *others = [name for name in chosen if name in study.responses] or [study.default_response]
+    else:
+        study, (response, *others) = study_with_responses(files, response, progress, previous)
+    return Loaded.cut(study, response, options.joined_by(filter(None, others)), progress)
 
 
 class Superseded(Exception):
@@ -118,16 +127,16 @@ class DataState(GeneState):
         names = {file.name for file in files}
         self.load_files([*(file for file in loaded if file.name not in names), *files])
 
-    def choose_response(self, response: str) -> None:
-        self._recut(response, self.options)
+    def choose_response(self, response: str, *others: str) -> None:
+        """Any others are analysed jointly with it."""
+        self._recut(response, self.options.joined_by(name for name in others if name != response))
 
     def set_options(self, options: Options) -> None:
         self._recut(self.response, options)
 
     def use_dataset(self, dataset: Dataset, example: Example | None = None) -> None:
         """Use data that need no loading."""
-
-        self.use(Loaded(WrappedDataset(dataset), dataset.response_name, Options(), dataset), example)
+        self.use(Loaded.wrapping(dataset), example)
 
     def use_example(self, example: Example) -> None:
         self.use_dataset(example.dataset(), example)

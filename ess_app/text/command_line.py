@@ -36,7 +36,7 @@ def command_arguments(dataset: "Dataset") -> list[str] | None:
     options = dataset.provenance.options
     files = [f for f in dataset.provenance.files if f.role != "covariates" or options.covariates != ()]
     first = next(file for file in files if file.role == "predictors")
-    flags = [("--response", dataset.provenance.response)]
+    flags = [("--response", response_argument(dataset.provenance.responses))]
     for file in files:
         assert file.role is not None
         if file is not first:
@@ -64,6 +64,11 @@ def changes_as_flags(changes: Mapping[str, object]) -> str:
             text = join_names(value) if isinstance(value, tuple) else str(value)
             words += [f"{flag(setting)}={text}"] if text.startswith("-") else [flag(setting), text]
     return shlex.join(words)
+
+
+def response_argument(names: Sequence[str]) -> str:
+    """One name needs no quotes, since a column that is called all of the argument is taken first."""
+    return names[0] if len(names) == 1 else join_names(names)
 
 
 def join_names(names: Sequence[str]) -> str:

@@ -10,6 +10,7 @@ from pandas.api.types import is_complex_dtype, is_numeric_dtype
 from ess_core.data.dataset import Dataset
 from ess_core.data.genotypes.deciding import in_any_table, in_predictors
 from ess_core.data.layout.tabulate import variables_of
+from ess_core.data.options import Options
 from ess_core.data.parsing.grid import build_grid
 from ess_core.data.parsing.identifiers import is_id_name, is_row_number
 from ess_core.data.study import Study
@@ -25,9 +26,8 @@ def dataset_from_frames(X: Any, y: Any, covariates: Any = None) -> Dataset:
     """
     given = {"X": X, "y": y} if covariates is None else {"X": X, "y": y, "covariates": covariates}
     frames = {source: _frame(data, source) for source, data in given.items()}
-    if frames["y"].shape[1] != 1:
-        raise InputError(f"y must be one column of numbers, but it has {frames['y'].shape[1]:,}.", "y")
-    if getattr(y, "name", None) is None and not isinstance(y, pd.DataFrame) and "y" in frames["X"].columns:
+    is_unnamed = getattr(y, "name", None) is None and not isinstance(y, pd.DataFrame)
+    if frames["y"].shape[1] == 1 and is_unnamed and "y" in frames["X"].columns:
         frames["y"].columns = pd.Index(["the response"])  # or the predictor y would be taken for it
     # Default row numbers are IDs only among their like: sorting or filtering a frame keeps them meaningful.
     indexed = [s for s, data in given.items() if isinstance(data, pd.DataFrame | pd.Series)]
@@ -40,7 +40,8 @@ def dataset_from_frames(X: Any, y: Any, covariates: Any = None) -> Dataset:
             frame, source, pd.Index(map(str, frame.index), dtype=object) if has_ids else None
         )
     fixed = [tables["covariates"]] if covariates is not None else []
-    dataset = Study([tables["X"]], [tables["y"]], fixed).dataset(tables["y"].names[0])
+    first, *others = tables["y"].names
+    dataset = Study([tables["X"]], [tables["y"]], fixed).dataset(first, Options().joined_by(others))
     if len(indexed) > 1:
         return dataset
     # Arrays are matched by position as a matter of course.
@@ -59,6 +60,7 @@ def _frame(data: Any, source: str) -> pd.DataFrame:
         array = as_array(data, source)
         frame = pd.DataFrame(array, copy=False)
         if array.dtype.names is None:
+            stem = stem or (source if frame.shape[1] > 1 else None)
             frame.columns = pd.Index([f"{stem}{j + 1}" if stem else source for j in range(frame.shape[1])])
     if not len(frame) or (not frame.shape[1] and source != "covariates"):
         raise InputError(f"{source} is empty.", source)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ess_core.data.dataset import Dataset
@@ -26,12 +27,14 @@ from ess_core.support.wording import shorten, some
 _WITH_SAMPLES: tuple[Role, ...] = ("predictors", "phenotypes", "covariates")
 
 
-def read(files: Iterable[InputFile | str | os.PathLike[str]], response: str, **options: Any) -> Dataset:
+def read(
+    files: Iterable[InputFile | str | os.PathLike[str]], response: str | Sequence[str], **options: Any
+) -> Dataset:
     """Read files as the dashboard does, for `fit`.
 
     Args:
         files: Paths, or an InputFile where a role or a format must be stated.
-        response: The name of the response.
+        response: The name of the response, or a list of names to analyse them jointly.
         **options: `exclude`, `exclude_samples`, `covariates`, `min_maf`, `max_missing`, `region` and
             `transform`.
     """
@@ -41,9 +44,14 @@ def read(files: Iterable[InputFile | str | os.PathLike[str]], response: str, **o
         isinstance(f, InputFile | str | os.PathLike) for f in listed
     ):
         raise InputError("read() takes the paths of files. Tables in memory go straight to fit().", "files")
-    if not isinstance(response, str):
-        raise InputError(f"The response must be the name of one column, not {shorten(response)}.", "response")
-    return read_study(listed, response).dataset(response, chosen)
+    names = list(response) if isinstance(response, list | tuple | pd.Index | np.ndarray) else [response]
+    if not names or not all(isinstance(name, str) for name in names):
+        raise InputError(
+            f"The response must be the name of one column, or a list of names, not {shorten(response)}.",
+            "response",
+        )
+    first, *others = map(str, names)
+    return read_study(listed, first).dataset(first, chosen.joined_by(others))
 
 
 def read_study(

@@ -26,15 +26,17 @@ class Options:
     """Which variables to use, and how.
 
     Attributes:
+        more_responses: Responses to analyse jointly with the first one.
         exclude: Columns that are not to be predictors.
         covariates: Columns that are always in the model. None means all those of the covariate file, if any.
         min_maf: Leave out markers whose minor allele is rarer than this.
         max_missing: Leave out predictors that lack more than this share of their values.
         region: A chromosome, "4", or part of one, "4:20-35.5", in the units of the map.
-        transform: What to do to the response.
+        transform: What to do to each response.
         exclude_samples: The IDs of samples to leave out.
     """
 
+    more_responses: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
     covariates: tuple[str, ...] | None = None
     min_maf: float = 0.0
@@ -46,6 +48,7 @@ class Options:
     def __post_init__(self) -> None:
         check_choice(self.transform, "transform", get_args(Transform))
         checked = {
+            "more_responses": _names(self.more_responses),
             "exclude": () if self.exclude is None else _names(self.exclude),
             "exclude_samples": () if self.exclude_samples is None else _names(self.exclude_samples),
             "covariates": None if self.covariates is None else _names(self.covariates),
@@ -64,6 +67,10 @@ class Options:
             changes[name] = (*getattr(self, name), *changes[name])
         return replace(self, **changes)
 
+    def joined_by(self, responses: Iterable[str]) -> "Options":
+        """With these as the further responses."""
+        return replace(self, more_responses=tuple(responses))
+
 
 @dataclass(frozen=True)
 class Provenance:
@@ -72,6 +79,10 @@ class Provenance:
     files: tuple[InputFile, ...]
     response: str
     options: Options
+
+    @property
+    def responses(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys([self.response, *self.options.more_responses]))
 
 
 def parse_region(text: str) -> Region:

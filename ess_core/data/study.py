@@ -20,7 +20,7 @@ from ess_core.data.table import Table
 from ess_core.support.arrays import Bools, Floats, Ints
 from ess_core.support.errors import InputError
 from ess_core.support.limits import MIN_SAMPLES
-from ess_core.support.wording import count, some, suggestion
+from ess_core.support.wording import count, listed, some, suggestion
 
 _USUAL_RESPONSES = ("y", "response", "phenotype", "pheno", "trait", "outcome", "target")
 
@@ -80,6 +80,7 @@ class Study:
         if options.covariates is not None:
             return options.covariates
         names = _union(table.variables for table in self.covariates)
+        names = names[~names.isin(options.more_responses)]
         return tuple(name for name in names if name not in (response, *options.exclude))
 
     def dataset(
@@ -91,13 +92,15 @@ class Study:
         covariates = self._covariate_homes(response, options)
         for name in options.exclude:
             self._find(name, "exclude", (*self.predictors, *self.phenotypes, *self.covariates))
-        used = list(dict.fromkeys([*self.predictors, home, *covariates.values()]))
+        others = self._other_homes(response, options)
+        used = list(dict.fromkeys([*self.predictors, home, *others.values(), *covariates.values()]))
         kept, lost = self._samples.shared(used)
-        self._check_response(response, home, kept)
+        for name, table in {response: home, **others}.items():
+            self._check_response(name, table, kept)
         unwanted = kept & self._named_samples(options.exclude_samples)
         lost["excluded"] = tuple(self._samples.ids[unwanted])
         kept &= ~unwanted
-        for name, table in {response: home, **covariates}.items():
+        for name, table in {response: home, **others, **covariates}.items():
             lacking = kept & np.isnan(self._columns(name, table, np.arange(len(kept)))[1][0])
             lost[f"no value of {name}"] = tuple(self._samples.ids[lacking])
             kept &= ~lacking
@@ -106,15 +109,23 @@ class Study:
         if len(rows) < MIN_SAMPLES:
             why = "".join(f" Left out {len(who):,} ({reason})." for reason, who in lost.items())
             raise InputError(
-                f"{response} has {count(len(rows), 'usable sample')}; a run needs {MIN_SAMPLES}.{why}",
+                f"{listed([response, *others])} {'share' if others else 'has'} "
+                f"{count(len(rows), 'usable sample')}; a run needs {MIN_SAMPLES}.{why}",
                 "response",
             )
         y, remarks = prepare_response(response, self._columns(response, home, rows)[1][0], options.transform)
-        cleaned = self._cleaned(rows, frozenset([response, *covariates]), options, progress or no_progress)
+        cleaned = self._cleaned(
+            rows, frozenset([response, *others, *covariates]), options, progress or no_progress
+        )
         account = replace(cleaned.account, matched_by=self._matched_by(used), lost_samples=lost)
         ids = self._samples.ids[rows]
         fixed = [self._columns(name, table, rows) for name, table in covariates.items()]
         columns = {name: row for names, block in fixed for name, row in zip(names, block, strict=True)}
+        more_responses = {}
+        for name, table in others.items():
+            values = self._columns(name, table, rows)[1][0]
+            more_responses[name], said = prepare_response(name, values, options.transform)
+            remarks += said
         notes = (
             *self._file_notes(used),
             *self._samples.notes,
@@ -132,7 +143,16 @@ class Study:
             notes=notes,
             account=account,
             provenance=self._provenance(response, options),
+            more_responses=more_responses,
         )
+
+    def _other_homes(self, response: str, options: Options) -> dict[str, Table]:
+        """The table of each further response of a joint run."""
+        names = [name for name in options.more_responses if name != response]
+        for name in set(names).intersection(options.covariates or ()):
+            raise InputError(f"{name} is a response, so it cannot be a covariate too.", "covariates")
+        tables = (*self.phenotypes, *self.predictors, *self.covariates)
+        return {name: self._find(name, "response", tables) for name in names}
 
     def _find(self, name: str, setting: str, tables: Sequence[Table]) -> Table:
         for table in tables:
@@ -197,7 +217,11 @@ class Study:
         self, rows: Ints, reserved: frozenset[str], options: Options, progress: ReportProgress
     ) -> Cleaned:
         reserved = frozenset(name for name in reserved if any(name in t.names for t in self.predictors))
-        key = (rows.tobytes(), reserved, replace(options, covariates=None, transform="none"))
+        key = (
+            rows.tobytes(),
+            reserved,
+            replace(options, more_responses=(), covariates=None, transform="none"),
+        )
         latest = self._latest  # read once, as another thread may replace it
         if latest is None or latest[0] != key:
             self._latest = latest = None  # free the old matrix before making the next

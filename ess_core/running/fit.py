@@ -29,7 +29,7 @@ def fit(
     Args:
         X: The predictors, a row per sample: a DataFrame or an array. Or what `read` returns, which
             holds the response and covariates too.
-        y: The response.
+        y: The response, or a column for each of several responses to analyse jointly.
         covariates: Variables that are in every model, a row per sample.
         prior: By default `Prior()`.
         **settings: `sampler`, `sweeps`, `burn_in`, `chains`, `replicates`, `seed` and the other fields of

@@ -34,6 +34,7 @@ class ScanPlan:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "settings", replace(self.settings, time_limit=Settings.time_limit))
+        object.__setattr__(self, "options", self.options.joined_by(()))  # Each trait is analysed alone.
         object.__setattr__(self, "max_sweeps", whole_number(self.max_sweeps, "max_sweeps", 1, MAX_SWEEPS))
         if self.time_limit is not None:
             object.__setattr__(self, "time_limit", number_above(self.time_limit, "time_limit", 0))

@@ -51,7 +51,7 @@ def _effects(analysis: Analysis) -> Floats:
     """From a few of the draws. Using all could take as long as sampling, and would only add digits."""
     sample = analysis.sample
     few = sample.take(np.arange(0, len(sample), math.ceil(len(sample) / _DRAWS_FOR_EFFECTS)))
-    return Effects.of(analysis.regression, analysis.prior.coefficients, few).if_included
+    return Effects.by_response(analysis.regression, analysis.prior.coefficients, few)[0].if_included
 
 
 def _signal(analysis: Analysis, effects: Floats, signal: Signal, strength: str, doubt: str) -> TraitSignal:

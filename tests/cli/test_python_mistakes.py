@@ -20,7 +20,7 @@ X = pd.DataFrame(np.eye(5), columns=list("abcde"))
         (lambda: fit(X, X["a"], prior="g"), "ess_core.Prior"),
         (lambda: fit(X, "a"), "y must hold the values themselves"),
         (lambda: read(TABLE, "weight", maf=0.1), "Did you mean min_maf"),
-        (lambda: read(TABLE, ["weight"]), "one column"),
+        (lambda: read(TABLE, [3]), "one column"),
         (lambda: fit(X, X["a"], sweeps="100"), "not the text '100'"),
         (lambda: fit(X, X["a"], shared_tau="no"), "True or False"),
         (lambda: InputFile(TABLE, "predictors"), "role="),

@@ -76,7 +76,7 @@ def test_the_response_is_not_its_own_predictor(frame):
     [
         (lambda X, y: (X, y.to_numpy()[1:]), "12 samples and y has 11"),
         (lambda X, y: (X, y.rename(index=str.upper)), "share no sample ID"),
-        (lambda X, y: (X, X), "one column"),
+        (lambda X, y: (X, X), "No predictor is left"),
         (lambda X, y: (X[:0], y), "X is empty"),
         (lambda X, y: (np.zeros((12, 2, 2)), y), "two dimensions"),
         (lambda X, y: ([[1, 2], [3]], y), "differ in length"),

@@ -60,15 +60,16 @@ def describe_run(run: PastRun) -> tuple[Entry, dict[str, bytes]]:
         "asked": {name: value for name, value in asked.items() if value != used[name]},
     }
     roles = files_by_role(origin.files if origin else ())
+    options = (origin.options if origin else options).joined_by(())  # The subject names the responses.
     entry = Entry(
         run.key,
         time.time(),
-        dataset.response_name,
+        dataset.title,
         roles.pop("predictors_file", example.title if example else ""),
         dataset.n,
         dataset.p,
         int(result.record.kept),
-        plain_fields(origin.options if origin else options, result.prior, result.settings) | roles,
+        plain_fields(options, result.prior, result.settings) | roles,
         data_digest(dataset),
         recipe=recipe,
     )
@@ -113,8 +114,6 @@ def read_kept_run(
 
     Files that are unchanged in the `loaded` study are not parsed again.
     """
-    from ess_core.data.wrapped import WrappedDataset
-
     progress(0.0, "Opening the run")
     result = read_result(folder)
     dataset, choices = result.dataset, Choices(result.prior, result.settings)
@@ -127,8 +126,7 @@ def read_kept_run(
         if data.dataset is not None and data_digest(data.dataset) == data_digest(dataset):
             # With the study's own copy, the predictors are held in memory only once.
             return replace(result, dataset=data.dataset), Request(data, example, choices)
-    alone = Loaded(WrappedDataset(dataset), dataset.response_name, Options(), dataset)
-    return result, Request(alone, None, choices)
+    return result, Request(Loaded.wrapping(dataset), None, choices)
 
 
 def _study(

@@ -27,6 +27,7 @@ class Case:
     prior_inclusion: Floats = field(default_factory=lambda: np.empty(0))
     size_probabilities: Floats = field(default_factory=lambda: np.empty(0))  # from 0 up to the cap
     sample: Sample | None = None
+    joint: Regression | None = None  # of all the responses, if the run had several
 
     @property
     def has_run(self) -> bool:

@@ -64,10 +64,10 @@ def recheck_signals(case: Case, recheckers: Sequence[Rechecker]) -> Rechecked:
 def _failure(trial: Trial, recheckers: Sequence[Rechecker]) -> Recheck | None:
     """The first recheck that leaves the signal less likely than not."""
     chance = min(trial.signal.probability, COVERAGE)
-    bar = math.log(chance / (1 - chance)) - MARGIN - trial.log_prior_odds
     for rechecker in recheckers:
         if (recheck := rechecker(trial)) is None:
             continue
+        bar = math.log(chance / (1 - chance)) - MARGIN - trial.log_odds_otherwise
         left = trial.log_bayes_factor(recheck.explained, len(recheck.without))
         if left < bar - MARGIN or (
             left < bar and abs(trial.log_bayes_factor(trial.explained()) - left) > LEAST_CHANGE

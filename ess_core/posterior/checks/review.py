@@ -5,7 +5,7 @@ If the kind can also undo single signals, give it a function `recheck(trial)`, a
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ess_core.data.dataset import Dataset
 from ess_core.model.products.regression import Regression
@@ -39,8 +39,13 @@ class Review:
 
     @classmethod
     def of(cls, case: Case) -> "Review":
-        rechecked = recheck_signals(case, RECHECKS)
-        return cls(tuple(concern for check in CHECKS if (concern := check(case, rechecked))))
+        """A joint run is checked one response at a time."""
+        concerns: dict[str, Concern] = {}
+        for each in _by_response(case):
+            rechecked = recheck_signals(each, RECHECKS)
+            for concern in filter(None, (check(each, rechecked) for check in CHECKS)):
+                concerns.setdefault(concern.message, concern)  # Some are the same for every response.
+        return cls(tuple(concerns.values()))
 
     @classmethod
     def before_run(cls, dataset: Dataset) -> "Review":
@@ -52,3 +57,10 @@ class Review:
         return next(
             (each.cautions[signal.lead] for each in self.concerns if signal.lead in each.cautions), ""
         )
+
+
+def _by_response(case: Case) -> list[Case]:
+    if case.dataset.q == 1:
+        return [case]
+    regressions = (case.regression.alone(index) for index in range(case.dataset.q))
+    return [replace(case, dataset=one.dataset, regression=one, joint=case.regression) for one in regressions]

@@ -80,14 +80,19 @@ class Trial:
         return _log_bayes_factor(explained, self.fit.dof + 1 - samples_lost, self.case.prior)
 
     @cached_property
-    def log_prior_odds(self) -> float:
-        """What turns the lead's Bayes factor into odds for the whole set."""
+    def log_odds_otherwise(self) -> float:
+        """What turns the lead's Bayes factor into odds for the set: the prior, and any other responses."""
         case, lead = self.case, self.signal.lead
         chances = case.prior_inclusion
         # More signals than were expected make one more likelier, as they do under the prior on size.
         crowding = max(1.0, len(self.fit.leads) / float(chances.sum()))
         members = self.signal.probability / case.inclusion[lead]
-        return math.log(chances[lead] / (1 - chances[lead]) * crowding * members)
+        log_odds = math.log(chances[lead] / (1 - chances[lead]) * crowding * members)
+        if case.joint is not None:
+            models = [self.fit.leads, [other for other in self.fit.leads if other != lead]]
+            with_lead, without = log_bayes_factors(case.joint, case.prior, models, laplace=False)
+            log_odds += with_lead - without - self.log_bayes_factor(self.explained())
+        return log_odds
 
 
 def _log_bayes_factor(explained: float, dof: int, prior: Prior) -> float:
