@@ -54,8 +54,12 @@ class DataOptions:
         Use one chromosome (4) or part of one (4:20-35.5), in the units of the map.
     transform
         Transform the response.
+    average_repeats
+        Average the rows that have the same ID, such as the plots of a line.
+    trial
+        The columns that say which trial a row is from, as A,B. The averages allow for the trials.
     format
-        text, workbook, plink, plink-raw, vcf, hapmap, rqtl, rqtl-rotated or rqtl2.
+        The format, where it is not detected: text, workbook, vcf-dosage, or another of docs/data.md.
     orientation
         Where a table has its samples: rows or columns.
     sheet
@@ -83,6 +87,8 @@ class DataOptions:
     max_missing: Annotated[float, DATA] = Options.max_missing
     region: Annotated[str | None, DATA] = Options.region
     transform: Annotated[Transform, DATA] = Options.transform
+    average_repeats: Annotated[bool, DATA, OPTIONAL] = Options.average_repeats
+    trial: _Names = ()
     format: _Override = ()
     orientation: _Override = ()
     sheet: _Override = ()
@@ -117,6 +123,8 @@ class DataOptions:
             max_missing=self.max_missing,
             region=self.region,
             transform=self.transform,
+            average_repeats=self.average_repeats,
+            trial=split_names(self.trial),
         )
 
     def study(

@@ -44,7 +44,7 @@ def command_arguments(dataset: "Dataset") -> list[str] | None:
         target = file.role if [other.role for other in files].count(file.role) == 1 else file.label
         given = ((setting, getattr(file, setting)) for setting in OVERRIDES)
         flags += [(flag(setting), f"{target}={value}") for setting, value in given if value is not None]
-    for setting in ("exclude", "exclude_samples", "covariates"):
+    for setting in ("exclude", "exclude_samples", "covariates", "trial"):
         if names := getattr(options, setting):
             flags.append((flag(setting), join_names(names)))
     for setting in ("min_maf", "max_missing", "region", "transform"):
@@ -53,7 +53,7 @@ def command_arguments(dataset: "Dataset") -> list[str] | None:
     arguments = [f"./{first.name}" if first.name.startswith("-") else first.name]
     for name, value in flags:
         arguments += [f"{name}={value}"] if value.startswith("-") else [name, value]
-    return arguments
+    return arguments + [flag("average_repeats")] * options.average_repeats
 
 
 def changes_as_flags(changes: Mapping[str, object]) -> str:

@@ -1,7 +1,10 @@
 """What cleaning did on the way to a Dataset."""
 
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal
+
+import pandas as pd
 
 from ess_core.data.table import Strings
 from ess_core.support.arrays import Floats32
@@ -45,6 +48,13 @@ class Account:
             "left_out": _listed(self.left_out),
             "filled_values": self.filled_values,
         }
+
+
+def check_all_accounted(what: str, given: pd.Index, kept: pd.Index, lost: Iterable[Collection[str]]) -> None:
+    """Whatever was given must be in use, or be named under a reason. Anything else is a fault of ours."""
+    vanished = given[~given.isin(kept)].difference([name for names in lost for name in names], sort=False)
+    if len(vanished):
+        raise RuntimeError(f"These {what} were dropped without a reason: {some(vanished)}.")
 
 
 def _listed(groups: dict[str, tuple[str, ...]]) -> list[dict[str, Any]]:

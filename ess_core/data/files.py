@@ -10,7 +10,27 @@ from typing import Literal, get_args
 from ess_core.support.errors import InputError, check_choice
 
 Role = Literal["predictors", "phenotypes", "covariates", "map", "ignored"]
-Format = Literal["text", "workbook", "plink", "plink-raw", "vcf", "hapmap", "rqtl", "rqtl-rotated", "rqtl2"]
+Format = Literal[
+    "text",
+    "workbook",
+    "plink",
+    "plink-pgen",
+    "plink-ped",
+    "plink-raw",
+    "plink-traw",
+    "vcf",
+    "vcf-dosage",
+    "hapmap",
+    "rqtl",
+    "rqtl-rotated",
+    "rqtl2",
+    "genenetwork",
+    "dart",
+    "long",
+    "phenotype-bed",
+    "oxford-sample",
+    "tassel",
+]
 Orientation = Literal["rows", "columns"]  # where the samples are
 Decimal = Literal["point", "comma"]
 ReportProgress = Callable[[float, str], None]  # the share that is done, and what is being done
@@ -19,12 +39,22 @@ FORMAT_NAMES: dict[Format, str] = {
     "text": "Delimited text",
     "workbook": "Workbook",
     "plink": "PLINK bed/bim/fam",
+    "plink-pgen": "PLINK 2 pgen",
+    "plink-ped": "PLINK ped",
     "plink-raw": "PLINK raw",
+    "plink-traw": "PLINK traw",
     "vcf": "VCF",
+    "vcf-dosage": "VCF, by doses (DS)",
     "hapmap": "HapMap",
     "rqtl": "R/qtl csv",
     "rqtl-rotated": "R/qtl csvr",
     "rqtl2": "R/qtl2",
+    "genenetwork": "GeneNetwork geno",
+    "dart": "DArT report",
+    "long": "Calls in long form",
+    "phenotype-bed": "Phenotype BED",
+    "oxford-sample": "Oxford sample",
+    "tassel": "TASSEL phenotypes",
 }
 MAX_PLOIDY = 12
 NO_ID_COLUMN = NO_GENOTYPES = "none"

@@ -28,7 +28,7 @@ def dataset_from_frames(X: Any, y: Any, covariates: Any = None) -> Dataset:
     frames = {source: _frame(data, source) for source, data in given.items()}
     is_unnamed = getattr(y, "name", None) is None and not isinstance(y, pd.DataFrame)
     if frames["y"].shape[1] == 1 and is_unnamed and "y" in frames["X"].columns:
-        frames["y"].columns = pd.Index(["the response"])  # or the predictor y would be taken for it
+        frames["y"].columns = pd.Index(["the response"])
     # Default row numbers are IDs only among their like: sorting or filtering a frame keeps them meaningful.
     indexed = [s for s, data in given.items() if isinstance(data, pd.DataFrame | pd.Series)]
     by_label = any(not pd.api.types.is_integer_dtype(frames[source].index) for source in indexed)

@@ -1,6 +1,7 @@
 """Read a user's files into a Study."""
 
 import os
+import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -13,10 +14,12 @@ import pandas as pd
 from ess_core.data.dataset import Dataset
 from ess_core.data.files import FileReport, InputFile, ReportProgress, Role, no_progress
 from ess_core.data.layout.choosing import Layout, agree, possible_layouts, table_of
+from ess_core.data.layout.identity import in_terms_of
 from ess_core.data.options import Options
 from ess_core.data.readers.contents import Contents
-from ess_core.data.readers.detect import group_files, read_file
-from ess_core.data.roles import assign_roles, map_of
+from ess_core.data.readers.detect import read_file
+from ess_core.data.readers.file_sets import group_files
+from ess_core.data.roles import assign_roles, map_of, roles_by_name
 from ess_core.data.study import Study
 from ess_core.data.table import Table
 from ess_core.support.errors import InputError
@@ -25,6 +28,7 @@ from ess_core.support.machine import give_back_memory
 from ess_core.support.wording import shorten, some
 
 _WITH_SAMPLES: tuple[Role, ...] = ("predictors", "phenotypes", "covariates")
+_MADE_UP = re.compile(r"V\d+")
 
 
 def read(
@@ -35,8 +39,8 @@ def read(
     Args:
         files: Paths, or an InputFile where a role or a format must be stated.
         response: The name of the response, or a list of names to analyse them jointly.
-        **options: `exclude`, `exclude_samples`, `covariates`, `min_maf`, `max_missing`, `region` and
-            `transform`.
+        **options: `exclude`, `exclude_samples`, `covariates`, `min_maf`, `max_missing`, `region`,
+            `transform`, `average_repeats` and `trial`.
     """
     chosen = from_keywords(Options, options, "read")
     listed = [files] if isinstance(files, InputFile | str | os.PathLike) else list(files)
@@ -67,49 +71,70 @@ def read_study(
         previous: A study whose files need not be parsed again, if they are unchanged.
     """
     groups = group_files([f if isinstance(f, InputFile) else InputFile(os.fspath(f)) for f in files])
-    known = previous.parsed if previous else {}
+    named = roles_by_name([file for file, _ in groups])
     parsed: dict[object, Contents] = {}
     read: list[tuple[InputFile, Contents]] = []
-    for file, parts in groups:
-        if file.role != "ignored":
-            key = tuple(map(_identity, (file, *parts)))
-            hint = response if file.role != "predictors" or len(groups) == 1 else None
-            contents = parsed.get(key) or known.get(key)
-            if contents is None or (contents.sheets and hint and not file.sheet):  # the hint picks the sheet
-                contents = read_file(file, parts, hint, progress or no_progress)
-            parsed.setdefault(key, contents)
-            read.append((file, contents))
-    roles = assign_roles(read, response)
-    if "predictors" not in roles:
+    for file, parts in (group for group in groups if group[0] not in named):
+        key = tuple(map(_identity, (file, *parts)))
+        hint = response if file.role != "predictors" or len(groups) == 1 else None
+        contents = parsed.get(key) or (previous.parsed.get(key) if previous else None)
+        if contents is None or (contents.sheets and hint and not file.sheet):  # the hint picks the sheet
+            contents = read_file(file, parts, hint, progress or no_progress)
+        parsed.setdefault(key, contents)
+        read.append((file, contents))
+    guesses = named | dict(zip((file for file, _ in read), assign_roles(read, response), strict=True))
+    reports = {
+        file: FileReport(file, role, notes=(note,) if note else ()) for file, (role, note) in guesses.items()
+    }
+    if not any(report.role == "predictors" for report in reports.values()):
         names = some([file.label for file, _ in groups]) or "no files"
-        raise InputError(f"There are no predictors in {names}. Add a file of genotypes or other predictors.")
-    tables: dict[Role, list[Table]] = {role: [] for role in _WITH_SAMPLES}
-    own_traits: list[Table] = []
-    maps: list[pd.DataFrame] = []
-    reports = {file: FileReport(file, "ignored") for file, _ in groups}
-    for (file, contents), role, layout in zip(read, roles, _layouts(read, roles, response), strict=True):
-        report = FileReport(
-            file, role, contents.format, sheet=contents.sheet, sheets=contents.sheets, notes=contents.notes
+        why = "".join(f" {note}" for report in reports.values() for note in report.labelled_notes[:1])
+        raise InputError(
+            f"There are no predictors in {names}.{why} Add a file of genotypes or other predictors."
         )
-        if layout is None:
+    read = [(file, contents) for file, contents in read if reports[file].role != "ignored"]
+    for file, contents in read:
+        facts = {name: getattr(contents, name) for name in ("format", "sheet", "sheets", "notes")}
+        reports[file] = replace(reports[file], **facts)
+    tables = _tables_by_role(read, reports, response)
+    maps = []
+    for file, contents in read:
+        if reports[file].role == "map":
             maps.append(map_of(file.label, contents))
-            reports[file] = replace(report, variables=len(maps[-1]))
-            continue
-        found, reports[file] = _tables(contents, layout, report, response)
-        tables[role] += found
-        own_traits += contents.traits if role == "predictors" else ()
-    _check_maps(
-        maps, [reports[file] for file, _ in read if reports[file].role == "map"], tables["predictors"]
-    )
+            tables["predictors"], notes = _named_by(maps[-1], tables["predictors"])
+            reports[file] = replace(
+                reports[file], variables=len(maps[-1]), notes=(*reports[file].notes, *notes)
+            )
+    _check_maps(maps, [report for report in reports.values() if report.role == "map"], tables["predictors"])
     give_back_memory()
     return Study(
         tables["predictors"],
-        tables["phenotypes"] + own_traits,
+        tables["phenotypes"],
         tables["covariates"],
         maps,
         tuple(replace(reports[file], companions=parts) for file, parts in groups),
         parsed,
     )
+
+
+def _tables_by_role(
+    read: Sequence[tuple[InputFile, Contents]], reports: dict[InputFile, FileReport], response: str | None
+) -> dict[Role, list[Table]]:
+    """With their IDs as the first predictors write them. Adds what was found to the `reports`."""
+    tables: dict[Role, list[Table]] = {role: [] for role in _WITH_SAMPLES}
+    own_traits: list[Table] = []
+    roles = [reports[file].role for file, _ in read]
+    for (file, contents), role, layout in zip(read, roles, _layouts(read, roles, response), strict=True):
+        if layout is not None:
+            found, reports[file] = _tables(contents, layout, reports[file], response)
+            tables[role] += found
+            own_traits += contents.traits if role == "predictors" else ()
+    tables["phenotypes"] += own_traits
+    first = next((table for group in tables.values() for table in group if table.ids is not None), None)
+    return {
+        role: [t if first in (None, t) else replace(t, ids=in_terms_of(first or t, t)) for t in group]
+        for role, group in tables.items()
+    }
 
 
 def _identity(file: InputFile) -> object:
@@ -130,11 +155,15 @@ def _layouts(
     choices = [
         possible_layouts(contents.grid, file, response)
         if contents.grid
-        else [Layout("rows", None, contents.markers[0].ids)]
+        else [_fixed_layout(contents.markers[0])]
         for file, contents in (read[place] for place in places)
     ]
     chosen = dict(zip(places, agree(choices), strict=True))
     return [chosen.get(place) for place in range(len(read))]
+
+
+def _fixed_layout(table: Table) -> Layout:
+    return Layout("rows", None, table.ids, pedigree=table.pedigree, samples=table.samples)
 
 
 def _tables(
@@ -152,6 +181,18 @@ def _tables(
         )
     variables = sum(len(table.variables) for table in tables)
     return tables, replace(report, samples=tables[0].samples, variables=variables)
+
+
+def _named_by(known: pd.DataFrame, tables: list[Table]) -> tuple[list[Table], tuple[str, ...]]:
+    """Markers without names take those of a map that has a row for each."""
+    for place, table in enumerate(tables):
+        names = table.variables
+        is_numbered = len(names) == len(known) and all(map(_MADE_UP.fullmatch, names))
+        if is_numbered and not table.names.isin(known.index).any():
+            named = table.renamed(dict(zip(names, known.index, strict=True)))
+            note = f"{table.source} does not name its markers, so they are matched to this map by position."
+            return [*tables[:place], named, *tables[place + 1 :]], (note,)
+    return tables, ()
 
 
 def _check_maps(maps: Sequence[pd.DataFrame], reports: Sequence[FileReport], tables: Sequence[Table]) -> None:

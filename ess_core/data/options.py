@@ -34,6 +34,8 @@ class Options:
         region: A chromosome, "4", or part of one, "4:20-35.5", in the units of the map.
         transform: What to do to each response.
         exclude_samples: The IDs of samples to leave out.
+        average_repeats: Whether to average the rows that have the same ID.
+        trial: Columns that say which trial or environment a row is from, to allow for in the averages.
     """
 
     more_responses: tuple[str, ...] = ()
@@ -44,6 +46,8 @@ class Options:
     region: str | None = None
     transform: Transform = "none"
     exclude_samples: tuple[str, ...] = ()
+    average_repeats: bool = False
+    trial: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         check_choice(self.transform, "transform", get_args(Transform))
@@ -51,6 +55,8 @@ class Options:
             "more_responses": _names(self.more_responses),
             "exclude": () if self.exclude is None else _names(self.exclude),
             "exclude_samples": () if self.exclude_samples is None else _names(self.exclude_samples),
+            "average_repeats": bool(self.average_repeats or self.trial),
+            "trial": () if self.trial is None else _names(self.trial),
             "covariates": None if self.covariates is None else _names(self.covariates),
             "min_maf": _share(self.min_maf, "min_maf", "The least minor allele frequency", MAX_MAF),
             "max_missing": _share(self.max_missing, "max_missing", "The largest share of missing values", 1),

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ess_core.data.account import Matching
+from ess_core.data.account import Matching, check_all_accounted
+from ess_core.data.cleaning import repeats
 from ess_core.data.cleaning.categories import indicators, is_free_text
 from ess_core.data.cleaning.matching import Samples
+from ess_core.data.cleaning.names import agree, named_apart
 from ess_core.data.cleaning.predictors import Cleaned, clean_predictors
 from ess_core.data.cleaning.response import prepare_response
 from ess_core.data.dataset import Dataset
@@ -37,8 +39,31 @@ class Study:
     parsed: dict[Any, Any] = field(default_factory=dict, repr=False)  # lets `read_study` skip unchanged files
 
     def __post_init__(self) -> None:
-        self._samples = Samples.of([*self.predictors, *self.phenotypes, *self.covariates])
+        self._samples = Samples.of(self._tables)
+        self._renamings: list[str] = []
+        for role in ("predictors", "phenotypes", "covariates"):
+            tables, notes = named_apart(getattr(self, role), self._samples.places)
+            setattr(self, role, tables)
+            self._renamings += notes
+        if self._renamings:
+            self._samples = Samples.of(self._tables)
         self._latest: tuple[object, Cleaned] | None = None
+        self._averages: tuple[tuple[str, ...], Study, list[str]] | None = None
+
+    @property
+    def _tables(self) -> list[Table]:
+        return [*self.predictors, *self.phenotypes, *self.covariates]
+
+    @cached_property
+    def has_repeats(self) -> bool:
+        """Whether a table has several rows with the same ID, which can be averaged."""
+        return any(map(repeats.has_repeats, self._tables))
+
+    @cached_property
+    def trial_names(self) -> pd.Index:
+        """The columns that could say which trial a repeat is from."""
+        tables = [table for table in self._tables if repeats.has_repeats(table)]
+        return _union(names for t in tables for names in (pd.Index(repeats.varying_groups(t)), t.variables))
 
     @property
     def inputs(self) -> list[InputFile]:
@@ -80,29 +105,36 @@ class Study:
         if options.covariates is not None:
             return options.covariates
         names = _union(table.variables for table in self.covariates)
-        names = names[~names.isin(options.more_responses)]
-        return tuple(name for name in names if name not in (response, *options.exclude))
+        elsewhere = {name: self.predictors for name in options.exclude if name in names}
+        for name in names.intersection(pd.Index([response, *options.more_responses], dtype=object)):
+            elsewhere[name] = (*self.phenotypes, *self.predictors)
+        unwanted = {name for name, tables in elsewhere.items() if not self._has_namesake(name, tables)}
+        return tuple(name for name in names if name not in unwanted)
 
     def dataset(
         self, response: str, options: Options | None = None, progress: ReportProgress | None = None
     ) -> Dataset:
         """Successive responses with the same samples share one matrix of predictors."""
         options = options or Options()
+        if options.trial or (options.average_repeats and self.has_repeats):
+            return self._of_averages(response, options, progress)
         home = self._find(response, "response", (*self.phenotypes, *self.predictors, *self.covariates))
-        covariates = self._covariate_homes(response, options)
+        others = self._other_homes(response, options)
+        responses = {response: home, **others}
+        covariates = self._covariate_homes(responses, options)
         for name in options.exclude:
             self._find(name, "exclude", (*self.predictors, *self.phenotypes, *self.covariates))
-        others = self._other_homes(response, options)
         used = list(dict.fromkeys([*self.predictors, home, *others.values(), *covariates.values()]))
         kept, lost = self._samples.shared(used)
-        for name, table in {response: home, **others}.items():
+        for name, table in responses.items():
             self._check_response(name, table, kept)
         unwanted = kept & self._named_samples(options.exclude_samples)
         lost["excluded"] = tuple(self._samples.ids[unwanted])
         kept &= ~unwanted
-        for name, table in {response: home, **others, **covariates}.items():
+        for name, table in [*responses.items(), *covariates.items()]:
             lacking = kept & np.isnan(self._columns(name, table, np.arange(len(kept)))[1][0])
-            lost[f"no value of {name}"] = tuple(self._samples.ids[lacking])
+            reason = f"no value of {name}" + (f" in {table.source}" if f"no value of {name}" in lost else "")
+            lost[reason] = tuple(self._samples.ids[lacking])
             kept &= ~lacking
         lost = {reason: who for reason, who in lost.items() if who}
         rows = np.flatnonzero(kept)
@@ -114,11 +146,16 @@ class Study:
                 "response",
             )
         y, remarks = prepare_response(response, self._columns(response, home, rows)[1][0], options.transform)
-        cleaned = self._cleaned(
-            rows, frozenset([response, *others, *covariates]), options, progress or no_progress
+        reserved, copies, namesakes = self._among_predictors(responses, covariates)
+        cleaned = self._cleaned(rows, reserved, options, progress or no_progress)
+        account = replace(
+            cleaned.account,
+            matched_by=self._matched_by(used),
+            lost_samples=lost,
+            left_out=copies | cleaned.account.left_out,
         )
-        account = replace(cleaned.account, matched_by=self._matched_by(used), lost_samples=lost)
         ids = self._samples.ids[rows]
+        check_all_accounted("samples", self._samples.ids, ids, lost.values())
         fixed = [self._columns(name, table, rows) for name, table in covariates.items()]
         columns = {name: row for names, block in fixed for name, row in zip(names, block, strict=True)}
         more_responses = {}
@@ -129,6 +166,9 @@ class Study:
         notes = (
             *self._file_notes(used),
             *self._samples.notes,
+            *self._renamings,
+            *namesakes,
+            *self._unused_labels(options),
             *account.sentences(),
             *cleaned.notes,
             *remarks,
@@ -149,8 +189,6 @@ class Study:
     def _other_homes(self, response: str, options: Options) -> dict[str, Table]:
         """The table of each further response of a joint run."""
         names = [name for name in options.more_responses if name != response]
-        for name in set(names).intersection(options.covariates or ()):
-            raise InputError(f"{name} is a response, so it cannot be a covariate too.", "covariates")
         tables = (*self.phenotypes, *self.predictors, *self.covariates)
         return {name: self._find(name, "response", tables) for name in names}
 
@@ -172,12 +210,81 @@ class Study:
             raise InputError(f"There is no sample {name!r}. {suggestion(name, ids)}", "exclude_samples")
         return ids.isin(names)
 
-    def _covariate_homes(self, response: str, options: Options) -> dict[str, Table]:
-        names = self.covariates_for(response, options)
-        if response in names:
-            raise InputError(f"{response} is the response, so it cannot be a covariate too.", "covariates")
+    def _of_averages(self, response: str, options: Options, progress: ReportProgress | None) -> Dataset:
+        """A covariate that groups the rows of each line is allowed for as a trial, and then is spent."""
+        for name in pd.Index(options.trial, dtype=object).difference(self.trial_names):
+            hint = suggestion(name, self.trial_names) if self.has_repeats else "No file repeats sample IDs."
+            raise InputError(f"There is no column {name!r} beside repeated rows. {hint}", "trial")
+        repeating = [table for table in self._tables if repeats.has_repeats(table)]
+        varying = {name for table in repeating for name in repeats.varying_groups(table)}
+        covariates = self.covariates_for(response, options)
+        trial = tuple(dict.fromkeys([*options.trial, *(name for name in covariates if name in varying)]))
+        averages = self._averages
+        if averages is None or averages[0] != trial:
+            done = {t: repeats.averaged(t, [name for name in trial if name in t.names]) for t in repeating}
+            roles = (self.predictors, self.phenotypes, self.covariates)
+            X, Y, Z = ([done[t][0] if t in done else t for t in tables] for tables in roles)
+            notes = [note for _, remarks in done.values() for note in remarks]
+            study = replace(self, predictors=X, phenotypes=Y, covariates=Z)
+            self._averages = averages = (trial, study, [*self._renamings, *notes])
+        rest = tuple(name for name in covariates if name not in trial)
+        plain = replace(options, average_repeats=False, trial=(), covariates=rest)
+        dataset = averages[1].dataset(response, plain, progress)
+        home = self._find(response, "response", (*self.phenotypes, *self.predictors, *self.covariates))
+        warnings = repeats.unequal_trials(home, response) if home in repeating and not trial else []
+        notes = [*averages[2], *warnings, *dataset.notes]
+        return replace(dataset, notes=tuple(notes), provenance=self._provenance(response, options))
+
+    def _is_same(self, name: str, one: Table, other: Table) -> bool:
+        return one is other or bool(agree(one, other, pd.Index([name]), self._samples.places)[0])
+
+    def _has_namesake(self, covariate: str, tables: Sequence[Table]) -> bool:
+        """Whether these tables have another column than the covariate files' under its name."""
+        home = next(table for table in self.covariates if covariate in table.names)
+        other = next((table for table in tables if covariate in table.names), home)
+        return not self._is_same(covariate, home, other)
+
+    def _among_predictors(
+        self, responses: dict[str, Table], covariates: dict[str, Table]
+    ) -> tuple[frozenset[str], dict[str, tuple[str, ...]], list[str]]:
+        """The names that are no predictors; of those, the copies from another file, by reason; and notes."""
+        reserved, notes = set(), []
+        copies: dict[str, tuple[str, ...]] = {}
+        uses = [("the response", *pair) for pair in responses.items()]
+        for use, name, table in uses + [("a covariate", *pair) for pair in covariates.items()]:
+            other = next((other for other in self.predictors if name in other.names), None)
+            if other is None or (other is not table and name in other.labels):
+                continue
+            if not self._is_same(name, table, other):
+                notes.append(
+                    f"{name} of {table.source} is {use}. {name} of {other.source} has other values, so it is "
+                    "another column, and stays among the predictors."
+                )
+                continue
+            reserved.add(name)
+            if other is not table:
+                copies[f"the same as {use}"] = (*copies.get(f"the same as {use}", ()), name)
+        return frozenset(reserved), copies, notes
+
+    def _unused_labels(self, options: Options) -> Iterable[str]:
+        for table in self.covariates if options.covariates is None else ():
+            groups = [name for name in table.labels[2 if table.pedigree else 0 :] if name in table.text]
+            if groups:
+                yield (
+                    f"Of {table.source}, these columns are taken for IDs, and are covariates only if "
+                    f"named (--covariates): {some(groups)}."
+                )
+
+    def _covariate_homes(self, responses: dict[str, Table], options: Options) -> dict[str, Table]:
         tables = (*self.covariates, *self.phenotypes, *self.predictors)
+        names = self.covariates_for(next(iter(responses)), options)
         homes = {name: self._find(name, "covariates", tables) for name in names}
+        for name in responses.keys() & homes.keys():
+            if self._is_same(name, responses[name], homes[name]):
+                which = "the" if len(responses) == 1 else "a"
+                raise InputError(
+                    f"{name} is {which} response, so it cannot be a covariate too.", "covariates"
+                )
         for name, table in homes.items():
             if name in table.faults:
                 raise InputError(table.faults[name], "covariates")
@@ -216,7 +323,6 @@ class Study:
     def _cleaned(
         self, rows: Ints, reserved: frozenset[str], options: Options, progress: ReportProgress
     ) -> Cleaned:
-        reserved = frozenset(name for name in reserved if any(name in t.names for t in self.predictors))
         key = (
             rows.tobytes(),
             reserved,

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -24,6 +24,24 @@ class Patch(NamedTuple):
 
     slots: Ints  # each variable's row here, or -1
     values: Matrix
+
+
+class Pedigree(NamedTuple):
+    """PLINK's two IDs of each sample."""
+
+    families: Strings
+    individuals: Strings
+
+    @property
+    def joined(self) -> pd.Index:
+        """As PLINK names the samples of a VCF."""
+        return pd.Index(self.families + "_" + self.individuals, dtype=object)
+
+    @property
+    def ids(self) -> pd.Index:
+        """The individual IDs, joined to those of their families only if that tells more of them apart."""
+        ids = pd.Index(self.individuals, dtype=object)
+        return ids if ids.is_unique or ids.nunique() == self.joined.nunique() else self.joined
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +67,7 @@ class Table:
     scale: Floats | None = None  # for each variable, an offset and a factor
     ploidy: int | None = None  # Where it is known, the doses run from 0 to this.
     cross: Cross | None = None  # of two inbred founders; every marker then counts the same founder's allele
+    pedigree: Pedigree | None = None  # where the file follows PLINK; `ids` is made from it
 
     @property
     def samples(self) -> int:
@@ -61,6 +80,18 @@ class Table:
 
     def position(self, name: str) -> int:
         return int(self.names.get_indexer(pd.Index([name]))[0])
+
+    def renamed(self, changes: dict[str, str]) -> "Table":
+        def new(name: str) -> str:
+            return changes.get(name, name)
+
+        return replace(
+            self,
+            names=pd.Index(map(new, self.names), dtype=object),
+            text={new(name): groups for name, groups in self.text.items()},
+            faults={new(name): fault for name, fault in self.faults.items()},
+            marker_map=None if self.marker_map is None else self.marker_map.rename(index=new),
+        )
 
     def read(self, variables: Ints | slice, samples: Ints | None = None) -> Floats:
         """A fresh block, a row per variable, with NaN for what is missing. By default, of all samples."""

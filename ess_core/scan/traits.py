@@ -13,7 +13,7 @@ from ess_core.support.wording import suggestion
 
 def all_traits(study: Study, options: Options) -> list[str]:
     """The numeric phenotypes, but for covariates and excluded ones. A lone table has none of its own."""
-    taken = {*options.exclude, *(options.covariates or ())}
+    taken = {*options.exclude, *options.trial, *(options.covariates or ())}
     return [name for name in study.responses if name not in taken] if study.phenotypes else []
 
 

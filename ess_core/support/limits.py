@@ -8,6 +8,9 @@ MAX_UNPACKED_BYTES = 200 * 10**9  # a file, after decompression
 MAX_ARCHIVED_BYTES = 2 * 10**9  # a workbook or zip archive, which is unpacked in memory
 MAX_PACKING_RATIO = 900  # genotypes shrink up to a few hundred times; one repeated byte shrinks 1,000 times
 MAX_LINE_LENGTH = 10**8
+MAX_EMPTY_ROWS = (
+    1_100_000  # beyond the number of the other rows; a spreadsheet may save a whole sheet of them
+)
 MAX_CELLS = 10**10
 MAX_GENES = 10**6  # in an annotation; transcripts count too, where it has no rows for genes
 MIN_SAMPLES = 3

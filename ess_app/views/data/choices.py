@@ -34,6 +34,14 @@ class ChoicesCard:
         self.exclude_samples = NamePicker(
             "Excluded samples", "Left out of the run, by their IDs.", partial(self._set, "exclude_samples")
         )
+        self.average = pmui.Checkbox(label="Average the rows of each line", size="small", margin=0)
+        self.average.param.watch(self._set_averaging, "value")
+        self.trial = NamePicker(
+            "Trial or environment",
+            "The column that says where a row was measured. The averages allow for lines that lack some.",
+            partial(self._set, "trial"),
+        )
+        self._repeats = row(self.average, self.trial.view, visible=False)
         self.fields = {
             "min_maf": pmui.TextInput(
                 label="Min. allele frequency",
@@ -64,6 +72,7 @@ class ChoicesCard:
         widgets = list(self.fields.values())
         rows = (row(*widgets[:2]), row(*widgets[2:]))
         controls = stack(
+            self._repeats,
             self.covariates.view,
             row(self.exclude.view, self.exclude_samples.view),
             *rows,
@@ -76,7 +85,7 @@ class ChoicesCard:
         context.watch(self._show, "study", "response", "options")
 
     def _clear_searches(self) -> None:
-        for picker in (self.covariates, self.exclude, self.exclude_samples):
+        for picker in (self.covariates, self.exclude, self.exclude_samples, self.trial):
             picker.clear_search()
 
     def _show(self) -> None:
@@ -90,6 +99,9 @@ class ChoicesCard:
         )
         self.exclude.show(study.predictor_names.drop([response], errors="ignore"), options.exclude)
         self.exclude_samples.show(study.sample_ids, options.exclude_samples)
+        self._repeats.visible = study.has_repeats or options.average_repeats
+        self.average.value = options.average_repeats
+        self.trial.show(study.trial_names.drop([response], errors="ignore"), options.trial)
         for name, widget in self.fields.items():
             value = getattr(options, name)
             widget.value = "" if value is None else write_number(value)
@@ -100,6 +112,11 @@ class ChoicesCard:
         if not self._showing:
             value = read_number(event.new) if isinstance(getattr(Options, name), float) else event.new
             self._set(name, getattr(Options, name) if value is None else value)
+
+    def _set_averaging(self, event: Any) -> None:
+        if not self._showing:
+            self._wanted = replace(self._wanted, trial=())
+            self._set("average_repeats", event.new)
 
     def _set(self, name: str, value: Any) -> None:
         try:

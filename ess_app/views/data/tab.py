@@ -2,6 +2,7 @@
 
 import panel as pn
 
+from ess_app.text.command_line import flag
 from ess_app.text.fragments import heading, notice, under_way
 from ess_app.text.markup import join, markup
 from ess_app.views.context import Context
@@ -9,7 +10,8 @@ from ess_app.views.data import summary
 from ess_app.views.data.choices import ChoicesCard
 from ess_app.views.data.files import FilesCard
 from ess_app.views.data.histogram import Histogram
-from ess_app.views.parts import Text, card, grid, stack
+from ess_app.views.parts import Text, card, grid, row, stack
+from ess_app.views.widgets import button
 from ess_core.data.dataset import Dataset
 from ess_core.support.wording import count
 
@@ -37,7 +39,8 @@ class DataTab(pn.viewable.Viewer):
             card("Preview", "The first samples and predictors, as the model will see them.", self._preview),
         )
         halves = grid(self.files.view, self.choices.view, min_width=440)
-        self._view = stack(self._status, self._tiles, halves, self._details)
+        self.average = button("Average the repeats", self._average, variant="contained", visible=False)
+        self._view = stack(row(self._status, self.average), self._tiles, halves, self._details)
         context.watch(self._show_status, "loading", "data_error", "refused")
         context.watch(self._show_dataset, "dataset")
 
@@ -46,6 +49,7 @@ class DataTab(pn.viewable.Viewer):
 
     def _show_status(self) -> None:
         state = self._state
+        self.average.visible = state.loading is None and flag("average_repeats") in state.data_error
         if state.loading is not None:
             self._status.show(under_way(*state.loading))
             return
@@ -53,6 +57,9 @@ class DataTab(pn.viewable.Viewer):
             " The data that were loaded before are still in use." if state.refused and state.dataset else ""
         )
         self._status.show(notice(state.data_error and state.data_error + kept, "error"))
+
+    def _average(self) -> None:
+        self._state.set_options(self._state.options.amended(average_repeats=True))
 
     def _show_dataset(self) -> None:
         dataset, study = self._state.dataset, self._state.study

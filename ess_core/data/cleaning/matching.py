@@ -25,12 +25,14 @@ class Samples:
     by_position: frozenset[Table]
     is_summary: Bools  # a spreadsheet's row of totals or means
     notes: tuple[str, ...]
+    repeated: dict[Table, pd.Index]  # the IDs that stand in the way of matching a table
 
     @classmethod
     def of(cls, tables: Sequence[Table]) -> "Samples":
         first = tables[0]
         named = next((table for table in tables if table.ids is not None), first)
         places, by_position = {first: np.arange(first.samples)}, set()
+        repeated: dict[Table, pd.Index] = {}
         for table in tables[1:]:
             # When the first table has no IDs, it borrows those of the first that has.
             other = first if table is named else named
@@ -39,11 +41,12 @@ class Samples:
                 by_position.add(table)
             else:
                 places[table] = _by_id(other, table)
+                repeated |= _repeated(other, table)
         numbered = [str(row + 1) for row in range(first.samples)]
         ids, notes = distinct(numbered if named.ids is None else named.ids, "sample IDs")
         is_summary = np.zeros(len(ids), dtype=bool)
         is_summary[-_LAST_ROWS:] = [names_a_summary(str(name)) for name in ids[-_LAST_ROWS:]]
-        return cls(ids, places, frozenset(by_position), is_summary, notes)
+        return cls(ids, places, frozenset(by_position), is_summary, notes, repeated)
 
     def matched_by(self, tables: Sequence[Table]) -> Matching:
         if len(tables) == 1:
@@ -52,16 +55,25 @@ class Samples:
 
     def shared(self, tables: Sequence[Table]) -> tuple[Bools, dict[str, tuple[str, ...]]]:
         """Which samples are in all these tables, and who is lost for not being."""
+        for table in filter(self.repeated.__contains__, tables):
+            raise InputError(
+                f"{table.source} repeats sample IDs, so its samples cannot be matched: "
+                f"{some(self.repeated[table])}. If the rows are repeats of a line, average them "
+                "(--average-repeats). Otherwise keep one entry for each sample.",
+                "average_repeats",
+            )
         kept = ~self.is_summary
         lost = {"a summary, not a sample": tuple(self.ids[self.is_summary])}
         strangers: dict[str, None] = {}
         for table in tables[1:]:
             present = self.places[table] >= 0
-            lost[f"not in {table.source}"] = tuple(self.ids[kept & ~present])
+            lost[f"not in {table.source}"] = lost.get(f"not in {table.source}", ()) + tuple(
+                self.ids[kept & ~present]
+            )
             kept &= present
             if table.ids is not None:
-                strangers |= dict.fromkeys(table.ids.delete(self.places[table][present]))
-        lost[f"not in {tables[0].source}"] = tuple(strangers)
+                strangers |= dict.fromkeys(table.ids[~table.ids.isin(table.ids[self.places[table][present]])])
+        lost[f"not in {tables[0].source}"] = lost.get(f"not in {tables[0].source}", ()) + tuple(strangers)
         return kept, lost
 
 
@@ -75,23 +87,28 @@ def _by_position(first: Table, table: Table) -> Ints:
     return np.arange(table.samples)
 
 
+def _repeated(first: Table, table: Table) -> dict[Table, pd.Index]:
+    """A repeat does no harm if the other table lacks the sample, or lists the very same IDs."""
+    assert first.ids is not None and table.ids is not None
+    if first.ids.equals(table.ids):
+        return {}
+    pairs = ((first, first.ids, table.ids), (table, table.ids, first.ids))
+    found = {one: ids[ids.duplicated() & ids.isin(others)].unique() for one, ids, others in pairs}
+    return {one: ids for one, ids in found.items() if len(ids)}
+
+
 def _by_id(first: Table, table: Table) -> Ints:
     assert first.ids is not None and table.ids is not None
     if first.ids.equals(table.ids):
         return np.arange(table.samples)
-    for source, ids in ((first.source, first.ids), (table.source, table.ids)):
-        if not ids.is_unique:
-            raise InputError(
-                f"{source} repeats sample IDs, so its samples cannot be matched: "
-                f"{some(ids[ids.duplicated()].unique())}. Keep one entry for each sample, or average them."
-            )
     from_zero = [str(row) for row in range(table.samples + 1)]
     if sorted([list(first.ids), list(table.ids)]) == [from_zero[:-1], from_zero[1:]]:
         raise InputError(
             f"Of {first.source} and {table.source}, one numbers its rows from 0 and the other from 1. "
             "To match them by position, set the ID column to none (--id-column)."
         )
-    places = table.ids.get_indexer(first.ids).astype(np.int64)
+    once = np.flatnonzero(~table.ids.duplicated())
+    places = np.append(once, -1)[table.ids[once].get_indexer(first.ids)]
     if (places < 0).all():
         raise InputError(
             f"{first.source} and {table.source} share no sample ID. The first has {some(first.ids, 3)}; "

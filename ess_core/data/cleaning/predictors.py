@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ess_core.data.account import A_LABEL, Account
+from ess_core.data.account import A_LABEL, Account, check_all_accounted
 from ess_core.data.cleaning.categories import indicators, is_free_text
 from ess_core.data.dataset import Predictors
 from ess_core.data.files import ReportProgress
@@ -81,6 +81,8 @@ def clean_predictors(
         raise InputError(f"No predictor is left in {tables[0][0].source}{f' ({why})' if why else ''}.")
     index, notes = distinct(names[:p], "predictor names")
     expanded = [s.table.names[position] for s in sources for position in s.expanded]
+    given = pd.Index(np.concatenate([table.names.to_numpy() for table, _ in tables]), dtype=object)
+    check_all_accounted("columns", given, index, [*reasons.values(), reserved, expanded])
     if expanded:
         notes += (f"Text became indicator columns: {some(expanded)}.",)
     account = Account(

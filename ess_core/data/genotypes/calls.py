@@ -57,6 +57,11 @@ def may_be_call(word: str) -> bool:
     return bool(_CALL.fullmatch(word))
 
 
+def shape_of(word: str) -> str:
+    """Alike for rs12 and rs3456, and for any two calls."""
+    return "A" if may_be_call(word) else re.sub(r"\d+", "0", word)
+
+
 def alleles_in(word: str) -> Call:
     """From AG, A/G or 152/156, in capitals."""
     word = word.upper()

@@ -7,20 +7,26 @@ import pandas as pd
 
 from ess_core.data.files import NO_ID_COLUMN, InputFile, Orientation, Role
 from ess_core.data.genotypes.deciding import Decide, as_listed, in_any_table, in_predictors
+from ess_core.data.layout.identity import in_terms_of, shared_pairs
 from ess_core.data.layout.labels import (
     all_differ,
+    begins_with_pedigree,
     could_name_samples,
     id_columns,
-    is_bare_plink,
     label_columns,
-    plink_ids,
+    may_begin_with_pedigree,
 )
-from ess_core.data.layout.missing_codes import without_missing_codes
-from ess_core.data.layout.rotated import rotated_table, sample_columns
+from ess_core.data.layout.missing_codes import (
+    PLINK_MISSING,
+    TASSEL_MISSING,
+    without_missing_codes,
+    without_unknown_status,
+)
+from ess_core.data.layout.rotated import rotated_table, rotation_of
 from ess_core.data.layout.tabulate import variables_of
 from ess_core.data.parsing import identifiers
 from ess_core.data.parsing.grid import Grid
-from ess_core.data.table import Table, distinct
+from ess_core.data.table import Pedigree, Table, distinct
 from ess_core.support.errors import InputError
 from ess_core.support.limits import MIN_SAMPLES
 from ess_core.support.wording import suggestion
@@ -28,7 +34,7 @@ from ess_core.support.wording import suggestion
 _NAMES_SAMPLED = 200
 _FEWEST_TO_SUSPECT = 10
 _MANY, _MOST = 0.4, 0.8  # two columns of measurements share a few values by chance
-_MISSING_CODES = {"IID": -9, "#IID": -9, "<Trait>": -999}  # PLINK and TASSEL, known by their headers
+_MISSING_CODES = {"IID": PLINK_MISSING, "#IID": PLINK_MISSING, "<Trait>": TASSEL_MISSING}  # by their titles
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,36 +47,49 @@ class Layout:
     # For a column that is not evidently IDs: the share of them that another file must have too.
     least_shared: float = 0.0
     title: str = ""  # of a first column; two files that begin with the same one are to be matched by it
+    pedigree: Pedigree | None = None
+    samples: int = 0  # Without IDs, the number of samples is all that shows which way a table lies.
 
 
 def possible_layouts(grid: Grid, file: InputFile, response: str | None) -> list[Layout]:
     """The likeliest comes first. Shared IDs may favour another."""
-    in_rows = _in_rows(grid, file, response)
+    in_rows = [replace(layout, samples=len(grid.lines)) for layout in _in_rows(grid, file, response)]
     if file.orientation == "rows" or (file.orientation is None and file.id_column is not None):
         return in_rows
-    span = sample_columns(grid)
-    named = grid.has_header and file.id_column != NO_ID_COLUMN
-    in_columns = [Layout("columns", None, _ids(grid.header[span], "column", span.start) if named else None)]
+    span, _, is_evident = rotation_of(grid)
+    if grid.has_header and file.id_column != NO_ID_COLUMN:
+        ids = _ids(grid.header[span], "column", span.start)
+        in_columns = [Layout("columns", None, ids, samples=len(ids) if span.start else 0)]
+    else:
+        in_columns = [Layout("columns", None, None, samples=span.stop - span.start)]
     if file.orientation == "columns":
         return in_columns
-    if not span.start or span.start == span.stop:
+    if span.start == span.stop or (response in grid.header and response not in grid.text(0)):
         return in_rows
-    if response in grid.header and response not in grid.text(0):
-        return in_rows
-    return in_columns + in_rows if _seems_rotated(grid, response) else in_rows + in_columns
+    seems_rotated = is_evident or (span.start and _seems_rotated(grid, response))
+    return in_columns + in_rows if seems_rotated else in_rows + in_columns
 
 
 def agree(choices: Sequence[Sequence[Layout]]) -> list[Layout]:
     """A layout for each file, such that the others share the most IDs with the first."""
-
-    likeliest = [layouts[0] for layouts in choices]
-    if all(_shared(replace(likeliest[0], least_shared=_MOST, title=""), other) for other in likeliest[1:]):
-        return likeliest  # even if the tables share still more names of variables
+    first = choices[0][0]
+    # Two columns of numbers are family and individual IDs if PLINK's own files have the same pairs.
+    others = [
+        sorted(
+            layouts, key=lambda other: shared_pairs(first, other) <= _MANY * min(first.samples, other.samples)
+        )
+        for layouts in choices[1:]
+    ]
+    if all(_shared(replace(first, least_shared=_MOST, title=""), layouts[0]) for layouts in others):
+        return [
+            first,
+            *(layouts[0] for layouts in others),
+        ]  # even if they share still more names of variables
 
     def partners(first: Layout) -> list[Layout]:
-        return [max(layouts, key=lambda other: _shared(first, other)) for layouts in choices[1:]]
+        return [max(layouts, key=lambda other: _merit(first, other)) for layouts in others]
 
-    first = max(choices[0], key=lambda layout: sum(_shared(layout, other) for other in partners(layout)))
+    first = max(choices[0], key=lambda layout: sum(_merit(layout, other) for other in partners(layout)))
     return [first, *partners(first)]
 
 
@@ -82,10 +101,12 @@ def table_of(grid: Grid, layout: Layout, file: InputFile, response: str | None, 
         table = rotated_table(grid, layout.ids, response, role, genotypes)
     else:
         table = _table_in_rows(grid, layout, response, genotypes)
-    titles = ["IID"] if is_bare_plink(grid) else grid.header[:2]
-    return without_missing_codes(
-        table, next((_MISSING_CODES[t] for t in titles if t in _MISSING_CODES), None)
-    )
+    declared = next((_MISSING_CODES[title] for title in grid.header[:2] if title in _MISSING_CODES), None)
+    if layout.orientation == "rows" and (layout.pedigree is not None or begins_with_pedigree(grid)):
+        declared = PLINK_MISSING
+    table = without_missing_codes(table, declared)
+    is_plinks = declared == PLINK_MISSING and role == "phenotypes" and file.id_column is None
+    return without_unknown_status(table) if is_plinks else table
 
 
 def _table_in_rows(grid: Grid, layout: Layout, response: str | None, genotypes: Decide | None) -> Table:
@@ -93,8 +114,11 @@ def _table_in_rows(grid: Grid, layout: Layout, response: str | None, genotypes: 
     names, notes = distinct(
         (name or unnamed.format(j + 1) for j, name in enumerate(grid.header)), "column names"
     )
+    if not grid.has_header:
+        notes += ("There is no header, so the variables are named V1, V2 and so on.",)
     labels = {place for place in label_columns(grid) if names[place] != response}
     labels |= set() if layout.id_column is None else {layout.id_column}
+    labels |= set() if layout.pedigree is None else {0}
     table = variables_of(
         grid,
         names,
@@ -111,7 +135,11 @@ def _table_in_rows(grid: Grid, layout: Layout, response: str | None, genotypes: 
         notes += (
             f"{names[0]} is taken as a variable. If it holds IDs, make it the ID column (--id-column).",
         )
-    return replace(table, notes=(*notes, *table.notes))
+    if not grid.has_header and not labels and len(names) == len(grid.lines):
+        notes += (
+            "The table is square, and its rows are taken as the samples. That can be set (--orientation).",
+        )
+    return replace(table, pedigree=layout.pedigree, notes=(*notes, *table.notes))
 
 
 def _in_rows(grid: Grid, file: InputFile, response: str | None) -> list[Layout]:
@@ -119,23 +147,25 @@ def _in_rows(grid: Grid, file: InputFile, response: str | None) -> list[Layout]:
         title = "" if place else grid.header[0]
         return Layout("rows", place, _ids(grid.text(place), "row", 0), least_shared, title)
 
+    def by_pair(least_shared: float = 0.0) -> Layout:
+        pedigree = Pedigree(grid.text(0), grid.text(1))
+        return Layout("rows", 1, pedigree.ids, least_shared, pedigree=pedigree)
+
     if file.id_column == NO_ID_COLUMN:
         return [Layout("rows", None, None)]
     if file.id_column is not None:
-        if file.id_column not in grid.header:
-            hint = suggestion(file.id_column, grid.header)
+        titles = grid.header if grid.has_header else [f"V{place + 1}" for place in range(len(grid.header))]
+        if file.id_column not in titles:
+            hint = suggestion(file.id_column, titles)
             raise InputError(f"{grid.source} has no column {file.id_column!r}. {hint}", "id_column")
-        return [by(grid.header.index(file.id_column))]
-    if (grid.header[0] in ("FID", "#FID") and grid.header[1:2] == ["IID"]) or is_bare_plink(grid):
-        joined = pd.Index(grid.text(0) + "_" + grid.text(1), dtype=object)  # as PLINK names them in a VCF
-        return [
-            Layout("rows", 1, plink_ids(grid.text(0), grid.text(1))),
-            Layout("rows", 1, joined),
-            by(0, _MOST),
-        ]
+        place = titles.index(file.id_column)
+        return [by_pair() if place == 1 and begins_with_pedigree(grid) else by(place)]
+    if begins_with_pedigree(grid):
+        return [by_pair(), by(0, _MOST)]
     evident, possible = id_columns(grid, response)
     plain = [by(place) for place in evident] or [Layout("rows", None, None)]
-    return plain + [by(place, _MOST if place else _MANY) for place in possible]
+    pairs = [by_pair(_MOST)] if may_begin_with_pedigree(grid) else []
+    return plain + pairs + [by(place, _MOST if place else _MANY) for place in possible]
 
 
 def _seems_rotated(grid: Grid, response: str | None) -> bool:
@@ -156,12 +186,20 @@ def _ids(given: Iterable[str], unit: str, skipped: int) -> pd.Index:
     return pd.Index(named, dtype=object)
 
 
-def _shared(one: Layout, other: Layout) -> int:
+def _merit(one: Layout, other: Layout) -> float:
+    """One shared ID counts for more than the same number of samples."""
     if one.ids is None or other.ids is None:
+        return 0.5 * (one.samples == other.samples > 0 and not (one.least_shared or other.least_shared))
+    return _shared(one, other)
+
+
+def _shared(one: Layout, other: Layout) -> int:
+    theirs = in_terms_of(one, other)
+    if one.ids is None or theirs is None:
         return 0
-    fewer, more = sorted((one.ids.unique(), other.ids.unique()), key=len)
+    fewer, more = sorted((one.ids.unique(), theirs.unique()), key=len)
     shared = int(more.isin(fewer).sum())
-    if one.orientation == other.orientation == "columns" and shared < MIN_SAMPLES:
+    if "columns" in (one.orientation, other.orientation) and shared < MIN_SAMPLES:
         return 0  # a column name or two in common
     if one.title and one.title == other.title:
         return max(shared, 1)

@@ -1,22 +1,16 @@
 """Find the columns that name or number the samples, in a table with samples in rows."""
 
 import numpy as np
-import pandas as pd
 
 from ess_core.data.genotypes.calls import may_be_call
 from ess_core.data.parsing import identifiers
 from ess_core.data.parsing.cells import is_number
 from ess_core.data.parsing.grid import Grid
-from ess_core.data.table import Strings
 
 _NAMES_SAMPLED = 200
+_NEARLY = 0.7
+_FEWEST_LINES = 4
 _PEDIGREE = ("FID", "#FID", "IID", "#IID", "PAT", "MAT", "SID")
-
-
-def plink_ids(families: Strings, individuals: Strings) -> pd.Index:
-    """The individual IDs, joined to those of their families only if they repeat."""
-    ids = pd.Index(individuals, dtype=object)
-    return ids if ids.is_unique else pd.Index(families + "_" + individuals, dtype=object)
 
 
 def label_columns(grid: Grid) -> list[int]:
@@ -25,7 +19,7 @@ def label_columns(grid: Grid) -> list[int]:
     labels = {place for place, name in enumerate(grid.header) if identifiers.is_id_name(name)}
     if grid.header[0] in _PEDIGREE:
         labels |= {place for place in grid.leading() if grid.header[place] in _PEDIGREE}
-    if is_bare_plink(grid):
+    if begins_with_pedigree(grid):
         labels |= {0, 1}
     for place in {*grid.leading(), width - 1} - labels if width > 1 else ():
         name, values = grid.header[place], grid.column(place)
@@ -59,28 +53,62 @@ def id_columns(grid: Grid, response: str | None) -> tuple[list[int], list[int]]:
         for place in grid.leading()
         if place not in evident
         and grid.header[place] != response
-        and (could_name_samples(grid, place) or identifiers.names_samples(grid.header[place]))
+        and (
+            could_name_samples(grid, place)
+            or identifiers.names_samples(grid.header[place])
+            or _are_lines(grid, place)
+        )
     ]
     return named or numbering, possible
 
 
-def is_bare_plink(grid: Grid) -> bool:
-    """Whether a table without a header begins with family and individual IDs, as PLINK's often do."""
-    if grid.has_header or len(grid.header) < 3 or not could_name_samples(grid, 1):
+def begins_with_pedigree(grid: Grid) -> bool:
+    """Whether a table evidently begins with family and individual IDs, as PLINK's do."""
+    if grid.has_header:
+        return [name.lstrip("#").upper() for name in grid.header[:2]] == ["FID", "IID"]
+    if not may_begin_with_pedigree(grid):
         return False
-    families = grid.text(0)
-    return 1 in grid.word_columns or len(set(families)) == 1 or bool((families == grid.text(1)).all())
+    families, individuals = grid.text(0), grid.text(1)
+    if ".eigenvec" in grid.source.lower() or (families == individuals).all():
+        return True
+    # GEMMA's covariates begin with a column of ones, and a marker's name may be followed by its allele.
+    has_one_family = len(set(families)) == 1 and families[0] != "1"
+    return could_name_samples(grid, 1) and (1 in grid.word_columns or has_one_family)
+
+
+def may_begin_with_pedigree(grid: Grid) -> bool:
+    """Whether the first two columns of a table without a header could name its samples together."""
+    if (
+        grid.has_header
+        or len(grid.header) < 3
+        or (grid.column(0) % 1 > 0).any()
+        or (grid.column(1) % 1 > 0).any()
+    ):
+        return False
+    families, individuals = grid.text(0), grid.text(1)
+    return (families == individuals).all() or len(
+        set(zip(families, individuals, strict=True))
+    ) >= _NEARLY * len(families)
 
 
 def all_differ(grid: Grid, place: int, nearly: bool = False) -> bool:
     """`nearly` allows some repeats: an ID typed twice is to be reported, not to turn IDs into groups."""
     text = grid.text(place)
-    return len(set(text)) >= (0.7 if nearly else 1) * len(text)
+    return len(set(text)) >= (_NEARLY if nearly else 1) * len(text)
 
 
 def could_name_samples(grid: Grid, place: int) -> bool:
     values = grid.column(place)
     return not (values[~np.isnan(values)] % 1).any() and all_differ(grid, place, nearly=True)
+
+
+def _are_lines(grid: Grid, place: int) -> bool:
+    """Whether a column could name lines that each have several rows, which is for another file to show."""
+    return (
+        place in grid.word_columns
+        and len(set(grid.first_rows(10_000).text(place))) >= _FEWEST_LINES
+        and (not all(map(may_be_call, set(grid.first_rows(_NAMES_SAMPLED).text(place)) - {""})))
+    )
 
 
 def _are_names(grid: Grid, place: int) -> bool:

@@ -58,6 +58,14 @@ class Grid:
             (j for j, name in enumerate(self.header[:_LEADING_COLUMNS]) if pattern.fullmatch(name)), None
         )
 
+    def first_rows(self, count: int) -> "Grid":
+        """For a quick look at a long table."""
+        numbers = replace(self.numbers, bulk=self.numbers.bulk[:count], apart=self.numbers.apart[:count])
+        verbatim = {place: text[:count] for place, text in self.verbatim.items()}
+        return replace(
+            self, lines=self.lines[:count], numbers=numbers, codes=self.codes[:count], verbatim=verbatim
+        )
+
     def leading(self) -> range:
         return range(min(len(self.header), _LEADING_COLUMNS))
 

@@ -8,7 +8,8 @@ from ess_core.support.arrays import Floats
 
 _SAMPLE = (
     "sample|individual|indiv|ind|subject|patient|participant|animal|mouse|rat|plant|strain|line|accession|"
-    "taxa|taxon|ecotype|genotype|cultivar|variety|entry|specimen|segregant|ril|donor"
+    "taxa|taxon|ecotype|genotype|cultivar|variety|entry|specimen|segregant|ril|donor|"
+    "gen|gid|germplasm|clone|hybrid"
 )
 _MARKER = "marker|snp|rs|variant|locus|gene|probe|probeset|transcript|feature|protein|predictor"
 _SUFFIX = r"s?[ _.-]?(id|name|no|number)?s?"
@@ -27,7 +28,7 @@ _SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average|median|st\.? ?dev|var
 _MEASURED = re.compile(r"year|time|day|week|month|hour|age|dose|[txy]\d*", re.IGNORECASE)
 
 CHROMOSOME = re.compile(
-    r"#?(chr|chrom|chromosome|lg|linkage[ _.]?group)([ _.]?(name|id|snp))?", re.IGNORECASE
+    r"#?(chr|chrom|chromosome|lg|linkage[ _.]?group|scaffold|contig)([ _.]?(name|id|snp))?", re.IGNORECASE
 )
 POSITION = re.compile(
     r"(pos|position|bp|cm|mb|mbp|location|start|left)([ _.]?\(?(bp|kb|cm|mb|mbp)\)?)?", re.IGNORECASE
@@ -35,6 +36,7 @@ POSITION = re.compile(
 # Columns that describe each marker, in a table that has samples in columns.
 ANNOTATION = re.compile(
     rf"{CHROMOSOME.pattern}|{POSITION.pattern}|end|strand|ref|alt|a[12]|alleles?[12]?|counted|\(c\)m|"
+    r"maf|af|freq|qual|filter|info|call[ _.]?rate|m(aj|in)or|(ref|alt|m(aj|in)or)[ _.]?allele|"
     r"description|symbol|gene[ _.]?(name|symbol)",
     re.IGNORECASE,
 )

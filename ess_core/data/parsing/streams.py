@@ -18,7 +18,7 @@ from ess_core.support.errors import InputError
 
 _PACKERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
-    b"BZh91AY": bz2.open,
+    **{b"BZh%d1AY" % level: bz2.open for level in range(1, 10)},
     b"\xfd7zXZ": lzma.open,
 }
 _MARKS = {
@@ -30,6 +30,8 @@ _MARKS = {
 }
 HEAD_BYTES = 2**18
 _RATIO_COUNTS_FROM = 2 * 10**7
+_BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
+_PADDING = " \t,;|\n"
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 
 _WINDOWS_FALLBACK = "ess-cp1252"
@@ -56,9 +58,15 @@ class Stream(io.RawIOBase):
         unpack = next((opener for start, opener in _PACKERS.items() if magic.startswith(start)), None)
         self._source = unpack(packed) if unpack else packed
         self._unpacked = 0
+        self._expected = 0  # Up to this size, the data may be packed however well.
         if not self._size:
             raise InputError(f"{file.label} is empty.")
         limits.check_size(file.label, self._size, limits.MAX_UNPACKED_BYTES)
+        _check_bgzf_end(file, packed, self._size)
+
+    def expect(self, size: int) -> None:
+        """Another file has vouched for this many bytes."""
+        self._expected = size
 
     def readable(self) -> bool:
         return True
@@ -75,21 +83,42 @@ class Stream(io.RawIOBase):
         except (OSError, zlib.error, lzma.LZMAError) as error:
             raise InputError(f"{label} is damaged and cannot be unpacked ({error}).") from None
         self._unpacked += len(data)
-        check_unpacking(label, self._packed.tell(), self._unpacked, limits.MAX_UNPACKED_BYTES)
+        if self._unpacked > self._expected:
+            check_unpacking(label, self._packed.tell(), self._unpacked, limits.MAX_UNPACKED_BYTES)
         self._progress(self.fraction(), f"Reading {label}")
         buffer[: len(data)] = data
         return len(data)
 
     def lines(self, encoding: str) -> Iterator[str]:
-        """Lines with any ending turned into a newline."""
+        """Lines with any ending turned into a newline, but for empty rows at the end."""
         errors = _WINDOWS_FALLBACK if encoding.startswith("utf-8") and not self.file.encoding else "strict"
         text = io.TextIOWrapper(io.BufferedReader(self, HEAD_BYTES), encoding, errors)
+        empty: list[str] = []
+        surplus = repeats = 0
+        seen: set[int] = set()
         try:
             while line := text.readline(limits.MAX_LINE_LENGTH + 1):
                 if len(line) > limits.MAX_LINE_LENGTH:
                     raise InputError(
                         f"{self.file.label} has a line of more than {limits.MAX_LINE_LENGTH:,} characters."
                     )
+                if not line.lstrip(_PADDING):
+                    empty.append(line)  # These wait for a row to follow, and so cost the readers nothing.
+                    if surplus + len(empty) > limits.MAX_EMPTY_ROWS:
+                        raise InputError(
+                            f"{self.file.label} has over {limits.MAX_EMPTY_ROWS:,} empty rows. Remove them."
+                        )
+                    continue
+                surplus += len(empty) - 1
+                if empty:
+                    yield from empty
+                    empty.clear()
+                # Rare variants pack as well as one repeated line does, but each of their lines is new.
+                if self._unpacked > self._packed.tell() * limits.MAX_PACKING_RATIO // 4:
+                    repeats += hash(line) in seen
+                    seen.add(hash(line))
+                    if len(seen) > repeats + 1:
+                        self.expect(min(self._unpacked + _RATIO_COUNTS_FROM, limits.MAX_UNPACKED_BYTES))
                 yield line
         except UnicodeError:
             raise InputError(
@@ -124,6 +153,19 @@ def open_packed(file: InputFile) -> Iterator[IO[bytes]]:
 def open_stream(file: InputFile, progress: ReportProgress = no_progress) -> Iterator[Stream]:
     with open_packed(file) as packed:
         yield Stream(file, packed, progress)
+
+
+def _check_bgzf_end(file: InputFile, packed: IO[bytes], size: int) -> None:
+    """bgzip writes many whole gzip members, so a file cut between two of them unpacks without fault."""
+    start = packed.read(len(_BGZF_END))
+    packed.seek(max(size - len(_BGZF_END), 0))
+    end = packed.read()
+    packed.seek(0)
+    if start[:4] == _BGZF_END[:4] and start[12:16] == _BGZF_END[12:16] and end != _BGZF_END:
+        raise InputError(
+            f"{file.label} is cut short: it lacks the BGZF end block that bgzip writes last. Copy it again. "
+            "If you know that it is whole, unpack it with gunzip."
+        )
 
 
 def check_unpacking(label: str, packed: int, unpacked: int, cap: int) -> None:

@@ -1,6 +1,5 @@
 """Zip archives: workbooks, R/qtl2 bundles, or just several files together."""
 
-import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -13,37 +12,17 @@ from ess_core.support import limits
 from ess_core.support.errors import InputError
 
 MAGIC = b"PK\x03\x04"
-_FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
 _PARTS_OF_WORKBOOKS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
 def is_workbook(file: InputFile) -> bool:
-    with _opened(file) as archive:
+    with opened(file) as archive:
         return bool(_PARTS_OF_WORKBOOKS.intersection(archive.namelist()))
-
-
-def check_extent(file: InputFile) -> None:
-    """Refuse a workbook with a value so far out that its sheet, which is held in full, would not fit."""
-    with _opened(file) as archive:
-        for name in archive.namelist():
-            if name.startswith("xl/worksheets/"):
-                rows = columns = 0
-                with archive.open(name) as sheet:
-                    while text := sheet.read(2**22):
-                        cells = _FILLED_CELL.findall(text)
-                        rows = max([rows, *map(int, {row for _, row in cells})])
-                        columns = max([columns, *map(_column_number, {letters for letters, _ in cells})])
-                what = f"A sheet of {file.label}, which reaches row {rows:,} and column {columns:,},"
-                limits.check_room(what, rows * columns, limits.WORKBOOK_BYTES_PER_CELL)
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
 def members(file: InputFile) -> list[InputFile]:
     """The files inside, in memory. Folders, hidden files and read-me files are passed over."""
-    with _opened(file) as archive:
+    with opened(file) as archive:
         return [
             InputFile(entry.filename, archive.read(entry))
             for entry in archive.infolist()
@@ -53,7 +32,7 @@ def members(file: InputFile) -> list[InputFile]:
 
 
 @contextmanager
-def _opened(file: InputFile) -> Iterator[zipfile.ZipFile]:
+def opened(file: InputFile) -> Iterator[zipfile.ZipFile]:
     try:
         with open_packed(file) as packed, zipfile.ZipFile(packed) as archive:
             entries = archive.infolist()

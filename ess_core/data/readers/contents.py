@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ess_core.data.files import Format
+from ess_core.data.files import Format, Role
 from ess_core.data.parsing.grid import Grid
 from ess_core.data.table import Table
 
@@ -15,6 +15,7 @@ class Contents:
     grid: Grid | None = None
     markers: tuple[Table, ...] = ()
     traits: tuple[Table, ...] = ()  # the phenotypes that come with the markers
+    role: Role = "predictors"  # what the format says that `markers` are
     sheet: str | None = None
     sheets: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()

@@ -115,7 +115,8 @@ def _lone_ids(grid: Grid, traits: int) -> tuple[str, ...]:
 
 
 def _unrotated(sheet: Sheet) -> tuple[list[str], Iterator[Row]]:
-    rows = [*([sheet.header] if sheet.has_header else []), *(cells for _, cells in sheet.rows)]
+    rows = [cells for _, cells in sheet.rows]
+    rows = [sheet.header, *rows] if any(sheet.header) else rows
     header, *columns = map(list, zip(*rows, strict=True))
     filled = (row for row in enumerate(columns, start=2) if any(map(str.strip, row[1])))
     return [clean(name) for name in header], filled

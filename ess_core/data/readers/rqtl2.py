@@ -12,7 +12,7 @@ from ess_core.data.files import InputFile, ReportProgress
 from ess_core.data.genotypes.calls import UNCALLED, Code
 from ess_core.data.genotypes.crosses import numbered_calls
 from ess_core.data.genotypes.deciding import Decide, by_code
-from ess_core.data.layout.annotation import map_in
+from ess_core.data.layout.marker_columns import map_in
 from ess_core.data.layout.tabulate import variables_of
 from ess_core.data.map_units import Unit
 from ess_core.data.marker_map import make_map
@@ -21,8 +21,8 @@ from ess_core.data.parsing.grid import Grid, Row
 from ess_core.data.parsing.streams import HEAD_BYTES, head_of, open_stream, text_encoding
 from ess_core.data.readers.contents import Contents
 from ess_core.data.readers.delimited import rows_of
+from ess_core.data.readers.rows import grid_of
 from ess_core.data.readers.sheet import Sheet
-from ess_core.data.readers.tabular import grid_of
 from ess_core.data.table import Cross, Table, distinct
 from ess_core.support.errors import InputError
 from ess_core.support.wording import count, some

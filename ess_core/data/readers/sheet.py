@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice, pairwise
 
+from ess_core.data.genotypes.calls import may_be_call, shape_of
 from ess_core.data.parsing.cells import clean, is_number, is_word
 from ess_core.data.parsing.grid import Row
 from ess_core.data.parsing.identifiers import is_marker_title, may_be_id_name
@@ -17,6 +18,7 @@ _HEAD_ROWS = 200
 _HEAD_CELLS = 2**17
 _FEWEST_HEAD_ROWS = 8
 _CELLS_SAMPLED = 200
+_ROWS_COMPARED = 10
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class Sheet:
     has_header: bool
     head: list[list[str]]
     rows: Iterator[Row]
-    notes: list[str]  # complete once the rows have been read
+    notes: list[str]  # Like a header that comes last, these are complete once the rows have been read
 
 
 def find_header(source: str, rows: Iterator[Row], may_be_trimmed: bool = False) -> Sheet:
@@ -44,18 +46,54 @@ def find_header(source: str, rows: Iterator[Row], may_be_trimmed: bool = False) 
     )
     first, below = head[start][1], head[start + 1 :]
     has_header = _is_header(first, [cells for _, cells in below])
+    names_last = _has_id_row([cells for _, cells in head[start:]])
+    has_header &= not names_last
     if not has_header:
         below = head[start:]
         has_header = bool(comments) and not start and _filled(comments[-1]) > 1 and len(comments[-1]) >= width
         first = [comments[-1][0].lstrip("# "), *comments[-1][1:]] if has_header else [""] * width
         first = first[1:] if len(first) > width and not first[0] else first
-    if not has_header:
-        notes.append("There is no header, so the variables are named V1, V2 and so on.")
     header = _aligned([" ".join(clean(cell).split("\n")) for cell in first], width, body)
     fitted = _fit_to_header(source, chain(below, rows), header, notes, may_be_trimmed)
+    if not has_header:
+        fitted = _without_id_row(fitted, header, notes)
     if len(header) == 1:
         fitted = _with_blanks(fitted, head[start][0])
     return Sheet(header, has_header, [cells for _, cells in below], fitted, notes)
+
+
+def under_header(source: str, rows: Iterator[Row], may_be_trimmed: bool = False) -> Sheet:
+    """For a format in which the first row is the header, whatever it looks like."""
+    rows = (row for row in rows if any(map(str.strip, row[1])))
+    head = [(line, list(cells)) for line, cells in islice(rows, _FEWEST_HEAD_ROWS)]
+    if not head:
+        raise InputError(f"{source} has no table in it, only comments or empty rows.")
+    header, notes = [clean(cell) for cell in head[0][1]], list[str]()
+    fitted = _fit_to_header(source, chain(head[1:], rows), header, notes, may_be_trimmed)
+    return Sheet(header, True, [cells for _, cells in head[1:]], fitted, notes)
+
+
+def _is_id_row(cells: Sequence[str]) -> bool:
+    return (
+        clean(cells[0]).lower() == "id" and len(cells) > 3 and len(set(cells)) >= _filled(cells) == len(cells)
+    )
+
+
+def _has_id_row(head: list[list[str]]) -> bool:
+    """R/qtl's rotated phenotypes have no header, and the IDs may be any of their rows."""
+    if may_be_id_name(clean(head[0][0])) or not any(map(_is_id_row, head[1:])):
+        return False
+    return _is_id_row(head[-1]) or sum(map(is_number, head[0])) > len(head[0]) / 2 or len(set(head[0])) < 5
+
+
+def _without_id_row(rows: Iterator[Row], header: list[str], notes: list[str]) -> Iterator[Row]:
+    """Fills in the empty `header` when it comes to the IDs."""
+    for line, cells in rows:
+        if not header[0] and _is_id_row(cells):
+            header[:] = map(clean, cells)
+            notes.append(f"The sample IDs are in row {line}.")
+        else:
+            yield line, cells
 
 
 def _ends_dos_file(cells: Sequence[str]) -> bool:
@@ -111,6 +149,8 @@ def _is_header(cells: list[str], below: list[list[str]]) -> bool:
         is_number(name) and (len(rest) < 3 or not name.isdigit()) for name in rest
     ):
         return False  # as in PLINK's family, individual and phenotype
+    if _is_like_its_columns([corner, *rest], below):
+        return False
     for place, name in enumerate(rest, start=1):
         if is_word(name) and all(clean(row[place]) != name for row in below if place < len(row)):
             return True
@@ -119,6 +159,24 @@ def _is_header(cells: list[str], below: list[list[str]]) -> bool:
         return False
     rises = all(int(a) < int(b) for a, b in pairwise(whole))
     return rises or not all(cell.strip().isdigit() for cell in under[1:]) or len(set(under)) < len(under) / 2
+
+
+def _is_like_its_columns(cells: list[str], below: list[list[str]]) -> bool:
+    """Whether a row with words in it is data all the same, as the first of a map or of genotypes is."""
+    numbers = [cell for cell in cells if is_number(cell)]
+    calls = [cell for cell in cells[1:] if may_be_call(cell)]
+    if len(calls) > max(3, len(cells) / 2) and len(set(calls)) <= len(calls) / 2:
+        return True
+    columns = [[clean(row[j]) for row in below[:_ROWS_COMPARED] if j < len(row)] for j in range(len(cells))]
+    worded = [(cell, column) for cell, column in zip(cells, columns, strict=True) if is_word(cell)]
+    if not numbers or not worded or not all(any(map(is_word, column)) for _, column in worded):
+        return False
+    are_alike = all(shape_of(cell) in map(shape_of, column) for cell, column in worded)
+    return (
+        len(set(numbers)) < len(numbers)
+        or is_number(cells[0])
+        or (are_alike and (len(worded) > 1 or len(numbers) < 3))
+    )
 
 
 def _aligned(header: list[str], width: int, body: list[list[str]]) -> list[str]:

@@ -1,59 +1,68 @@
-"""Rows of cells, from text or a workbook: a plain table, or one of the genotype formats that are tables."""
+"""Rows of cells, from text or a workbook: a plain table, or one of the formats that are tables."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import replace
-from itertools import chain, islice
+from collections.abc import Callable
+from typing import NamedTuple
 
 from ess_core.data.files import Format, InputFile, ReportProgress
-from ess_core.data.parsing.cells import Notation, decimal_mark
-from ess_core.data.parsing.grid import Grid, Row, build_grid
 from ess_core.data.parsing.streams import open_stream
-from ess_core.data.readers import hapmap, plink_raw, rqtl
+from ess_core.data.readers import dart, genenetwork, hapmap, long_calls, phenotype_bed, rqtl, typed_tables
 from ess_core.data.readers.contents import Contents
 from ess_core.data.readers.delimited import split_lines
-from ess_core.data.readers.sheet import Sheet, find_header
+from ess_core.data.readers.plink import raw, traw
+from ess_core.data.readers.rows import Rows
+from ess_core.data.readers.sheet import Sheet
 
-_CELLS_SAMPLED = 20_000
+
+class _Reader(NamedTuple):
+    recognises: Callable[[Rows], bool]
+    read: Callable[[Rows], Contents]
+
+
+# The formats that their first rows give away. The others are told apart once the header has been found.
+_READERS: dict[Format, _Reader] = {
+    "plink-traw": _Reader(traw.is_traw, traw.read_traw),
+    "genenetwork": _Reader(genenetwork.is_geno, genenetwork.read_geno),
+    "dart": _Reader(dart.is_dart, dart.read_dart),
+    "phenotype-bed": _Reader(phenotype_bed.is_phenotype_bed, phenotype_bed.read_phenotype_bed),
+    "oxford-sample": _Reader(typed_tables.is_oxford_sample, typed_tables.read_oxford_sample),
+    "tassel": _Reader(typed_tables.is_tassel, typed_tables.read_tassel),
+}
 
 
 def read_text(file: InputFile, encoding: str, progress: ReportProgress) -> Contents:
     with open_stream(file, progress) as stream:
         delimiter, rows = split_lines(file.label, stream.lines(encoding))
-        return read_rows(file, rows, "text", delimiter, stream.fraction)
+        return read_rows(Rows.of(file, rows, delimiter, stream.fraction), "text")
 
 
-def read_rows(
-    file: InputFile,
-    rows: Iterator[Row],
-    plain: Format,
-    delimiter: str | None = None,
-    fraction_read: Callable[[], float] | None = None,
-) -> Contents:
+def read_rows(rows: Rows, plain: Format) -> Contents:
     """`plain` is the format to report if the rows are an ordinary table."""
-    sheet = find_header(file.label, rows, may_be_trimmed=delimiter == "\t")
+    file = rows.file
+    stated = file.format
+    for kind, reader in _READERS.items():
+        if stated == kind or (stated is None and reader.recognises(rows)):
+            return reader.read(rows)
+    if long_calls.is_final_report(rows):
+        rows = long_calls.below_report_header(rows)
+    sheet = rows.sheet()
     kind = file.format or _detected(sheet, plain)
     if kind == "hapmap":
-        return hapmap.read_hapmap(file, sheet, fraction_read)
-    sampled = islice(chain.from_iterable(row[:1000] for row in sheet.head), _CELLS_SAMPLED)
-    notation = Notation.of(file.decimal or decimal_mark(file.label, sampled, delimiter), file.missing)
+        return hapmap.read_hapmap(file, sheet, rows.fraction_read)
     if kind in ("rqtl", "rqtl-rotated"):
-        return rqtl.read_cross(file, sheet, notation, rotated=kind == "rqtl-rotated")
-    grid = grid_of(file, sheet, notation, fraction_read)
-    return plink_raw.read_raw(grid) if kind == "plink-raw" else Contents(plain, grid, notes=grid.notes)
-
-
-def grid_of(
-    file: InputFile, sheet: Sheet, notation: Notation, fraction_read: Callable[[], float] | None = None
-) -> Grid:
-    grid = build_grid(file.label, sheet.header, sheet.rows, notation, fraction_read, file.id_column)
-    commas = ("Numbers have decimal commas.",) if notation.decimal == "comma" else ()
-    return replace(grid, has_header=sheet.has_header, notes=(*sheet.notes, *commas))
+        return rqtl.read_cross(file, sheet, rows.notation(sheet), rotated=kind == "rqtl-rotated")
+    grid = rows.grid(sheet)
+    if kind == "plink-raw":
+        return raw.read_raw(grid)
+    may_be_calls = stated is None and file.role in (None, "predictors")
+    if kind == "long" or (may_be_calls and long_calls.long_columns(grid)):
+        return long_calls.read_long(rows, grid)
+    return Contents(plain, grid, notes=grid.notes)
 
 
 def _detected(sheet: Sheet, plain: Format) -> Format:
     if hapmap.is_hapmap(sheet):
         return "hapmap"
-    if plink_raw.is_raw(sheet.header):
+    if raw.is_raw(sheet.header):
         return "plink-raw"
     if rqtl.is_cross(sheet):
         return "rqtl"

@@ -1,7 +1,9 @@
 """VCF: each site becomes the number of alleles that are not the reference."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
@@ -12,8 +14,8 @@ from ess_core.data.marker_map import make_map
 from ess_core.data.parsing.growing import GrowingMatrix
 from ess_core.data.parsing.streams import open_stream
 from ess_core.data.readers.contents import Contents
-from ess_core.data.table import NO_CALL, Matrix, Table, distinct
-from ess_core.support.arrays import CHUNK_CELLS
+from ess_core.data.table import NO_CALL, Matrix, Table, as_floats, distinct
+from ess_core.support.arrays import CHUNK_CELLS, Floats
 from ess_core.support.errors import InputError
 from ess_core.support.wording import count, shorten
 
@@ -25,11 +27,34 @@ _IS_ALTERNATE = bytes.maketrans(b"0123456789.", bytes([0, *[1] * 9, _UNCALLED]))
 _DOSAGE_OF_SUM = np.array([0, 1, 2, *[NO_CALL] * 6], dtype=np.int8)
 
 
-def is_vcf(head: str) -> bool:
-    return (
-        head.lstrip("\ufeff").startswith(("##fileformat=VCF", "#CHROM\tPOS\tID\tREF"))
-        or "\n#CHROM\tPOS" in head
-    )
+@dataclass
+class _Tally:
+    """What the sites had besides plain diploid calls."""
+
+    unused_doses: int = 0  # sites
+    filled: int = 0  # calls
+    ploidies: Counter[int] = field(default_factory=Counter)  # of each site's first call
+
+    @property
+    def ploidy(self) -> int:
+        return max(2, self.ploidies.most_common(1)[0][0]) if self.ploidies else 2
+
+    def notes(self) -> Iterator[str]:
+        if self.unused_doses:
+            yield (
+                f"The genotypes (GT) are used, though {count(self.unused_doses, 'site')} also have imputed "
+                "doses (DS). To use those, set the format (--format vcf-dosage)."
+            )
+        if self.filled:
+            yield f"Where the genotype is missing, the dose (DS) is used: {count(self.filled, 'call')}."
+        if self.ploidy > 2:
+            yield f"The calls have {self.ploidy} alleles, so the doses run from 0 to {self.ploidy}."
+
+
+def is_vcf(label: str, head: str) -> bool:
+    """PLINK 2's list of markers has a VCF's header, and is a map."""
+    has_header = head.lstrip("\ufeff").startswith(("##fileformat=VCF", "#CHROM\tPOS\tID\tREF"))
+    return (has_header or "\n#CHROM\tPOS" in head) and ".pvar" not in label.lower()
 
 
 def read_vcf(file: InputFile, encoding: str, progress: ReportProgress) -> Contents:
@@ -40,6 +65,7 @@ def read_vcf(file: InputFile, encoding: str, progress: ReportProgress) -> Conten
         ids = _sample_ids(source, lines)
         matrix = GrowingMatrix(source, len(ids), stream.fraction)
         pending: list[Matrix] = []
+        tally = _Tally()
         for number, line in lines:
             if not line.strip() or line.startswith("#"):
                 continue
@@ -47,7 +73,8 @@ def read_vcf(file: InputFile, encoding: str, progress: ReportProgress) -> Conten
             try:
                 if len(fields) <= _FIXED or fields[-1].count("\t") != len(ids) - 1:
                     raise ValueError(f"it lacks a call for each of {count(len(ids), 'sample')}")
-                pending.append(_dosages(fields[8].split(":"), fields[-1], len(ids)))
+                keys = fields[8].split(":")
+                pending.append(_site(keys, fields[-1], len(ids), file.format == "vcf-dosage", tally))
                 name = f"{fields[0]}:{fields[1]}" if fields[2] == "." else fields[2]
                 sites.append((name, fields[0], int(fields[1]), fields[4]))
             except ValueError as error:
@@ -63,8 +90,10 @@ def read_vcf(file: InputFile, encoding: str, progress: ReportProgress) -> Conten
     if several := sum("," in alleles for alleles in alternates):
         notes += (f"At {count(several, 'site')} with several alternate alleles, these are counted together.",)
     alleles, places = np.array(alternates, dtype=object), make_map(names, chromosomes, positions, "bp")
-    table = Table(source, names, ids, matrix.finish(), alleles=alleles, marker_map=places)
-    return Contents("vcf", markers=(table,), notes=notes)
+    table = Table(
+        source, names, ids, matrix.finish(), alleles=alleles, marker_map=places, ploidy=tally.ploidy
+    )
+    return Contents(file.format or "vcf", markers=(table,), notes=(*notes, *tally.notes()))
 
 
 def _sample_ids(source: str, lines: Iterator[tuple[int, str]]) -> pd.Index:
@@ -85,14 +114,51 @@ def _flush(pending: list[Matrix], matrix: GrowingMatrix) -> None:
         pending.clear()
 
 
-def _dosages(keys: list[str], calls: str, samples: int) -> Matrix:
+def _site(keys: list[str], cells: str, samples: int, prefers_doses: bool, tally: _Tally) -> Matrix:
+    """Whichever of the genotype and the dose is preferred, the other stands in where that is missing."""
     if keys[0] != "GT":
-        if "DS" not in keys:
-            raise ValueError("it has neither genotypes (GT) nor dosages (DS)")
-        given = ([*call.split(":"), *"." * len(keys)][keys.index("DS")] for call in calls.split("\t"))
-        return np.array([np.nan if "." in ds.split(",") else sum(map(float, ds.split(","))) for ds in given])
-    if len(keys) > 1:
-        calls = _AFTER_GENOTYPE.sub("", calls)
+        if "DS" not in keys and "GP" not in keys:
+            raise ValueError("it has neither genotypes (GT) nor doses (DS or GP)")
+        return _imputed(keys, cells.split("\t"))
+    calls = _AFTER_GENOTYPE.sub("", cells) if len(keys) > 1 else cells
+    genotypes = _genotypes(calls, samples)
+    if (first := calls.partition("\t")[0].lstrip("/|")) != ".":
+        tally.ploidies[first.count("/") + first.count("|") + 1] += 1
+    if "DS" not in keys and not (prefers_doses and "GP" in keys):
+        return genotypes
+    tally.unused_doses += not prefers_doses
+    wanted = np.arange(samples) if prefers_doses else np.flatnonzero(genotypes == NO_CALL)
+    if not len(wanted):
+        return genotypes
+    split = cells.split("\t")
+    chosen = [split[sample] for sample in wanted.tolist()]
+    # A haploid dose runs from 0 to 1, and is doubled as its genotype is.
+    doses = _imputed(keys, chosen) * [2 if cell[0] != "." and cell[1:2] == ":" else 1 for cell in chosen]
+    values, is_given = as_floats(genotypes), ~np.isnan(doses)
+    values[wanted[is_given]] = doses[is_given]
+    tally.filled += 0 if prefers_doses else int(is_given.sum())
+    return values
+
+
+def _imputed(keys: list[str], cells: list[str]) -> Floats:
+    """From DS, which has a dose for each alternate allele, or else from GP, the probability of each dose."""
+    key = "DS" if "DS" in keys else "GP"
+    place, padding = keys.index(key), ["."] * len(keys)
+    given = ([*cell.split(":"), *padding][place].split(",") for cell in cells)
+    dose = (lambda parts: sum(map(float, parts))) if key == "DS" else _expected_dose
+    return np.array([np.nan if "." in parts else dose(parts) for parts in given])
+
+
+def _expected_dose(parts: list[str]) -> float:
+    chances = list(map(float, parts))
+    if len(chances) > 3:
+        raise ValueError("its probabilities (GP) are not those of two alleles in a diploid")
+    return (
+        sum(dose * chance for dose, chance in enumerate(chances)) / sum(chances) if any(chances) else np.nan
+    )
+
+
+def _genotypes(calls: str, samples: int) -> Matrix:
     text = calls.encode()
     # Nearly every line is diploid with one-digit alleles, so that its calls lie at fixed places.
     if len(text) == 4 * samples - 1 and not text[1::4].translate(None, b"/|"):

@@ -1,22 +1,29 @@
 """Excel and OpenDocument workbooks."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
-from ess_core.data.files import InputFile, ReportProgress
+from ess_core.data.files import Decimal, InputFile, ReportProgress
+from ess_core.data.parsing.cells import decimal_mark
 from ess_core.data.parsing.streams import open_packed
 from ess_core.data.readers.contents import Contents
+from ess_core.data.readers.rows import Rows
+from ess_core.data.readers.sheet_extents import Span, check_extents
 from ess_core.data.readers.tabular import read_rows
 from ess_core.support import limits
 from ess_core.support.errors import InputError
-from ess_core.support.wording import some
+from ess_core.support.wording import count, some
+
+_ROWS_SAMPLED = 200
 
 
 def read_workbook(file: InputFile, response: str | None, progress: ReportProgress) -> Contents:
-    """Unless a sheet is named, take the largest, preferring those that have the response."""
+    """Unless a sheet is named, take the largest visible one, preferring those that have the response."""
     progress(0, f"Reading {file.label}")
+    merged_in_ods = check_extents(file)
     try:
         with open_packed(file) as packed:
             book = CalamineWorkbook.from_filelike(packed)
@@ -27,18 +34,27 @@ def read_workbook(file: InputFile, response: str | None, progress: ReportProgres
         sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
     except CalamineError as error:
         raise InputError(f"{file.label} cannot be read as a workbook: {error}.", "format") from None
+    hidden = {about.name for about in book.sheets_metadata if about.visible != SheetVisibleEnum.Visible}
     filled = {name: sheet for name, sheet in sheets.items() if sheet.height}
     if not filled or (file.sheet is not None and file.sheet not in filled):
         raise InputError(f"{file.label} is empty{f' on sheet {file.sheet}' if file.sheet else ''}.", "sheet")
-    name = file.sheet or max(filled, key=lambda name: _merit(filled[name], response))
+    name = file.sheet or max(filled, key=lambda name: (name not in hidden, _merit(filled[name], response)))
     sheet = filled[name]
     limits.check_room(file.label, sheet.height * sheet.width, limits.WORKBOOK_BYTES_PER_CELL)
-    first_line = (sheet.start or (0, 0))[0] + 1
-    rows = ((line, list(map(_text, row))) for line, row in enumerate(sheet.to_python(), start=first_line))
-    contents = read_rows(file, rows, "workbook")
+    cells: list[list[Any]] = sheet.to_python()
+    top, left = sheet.start or (0, 0)
+    merged = _fill_merged(cells, sheet.merged_cell_ranges or merged_in_ods.get(name, []), top, left)
+    # The decimal mark is that of the numbers that were typed as text. The others are written to match.
+    typed = (cell for row in cells[:_ROWS_SAMPLED] for cell in row[:1000] if isinstance(cell, str))
+    decimal = file.decimal or decimal_mark(file.label, typed, None)
+    rows = ((line, [_text(cell, decimal) for cell in row]) for line, row in enumerate(cells, start=top + 1))
+    contents = read_rows(Rows.of(replace(file, decimal=decimal), rows), "workbook")
+    if merged:
+        note = f"Gave each of {count(merged, 'merged cell')} to all the rows or columns that it spans."
+        contents = replace(contents, notes=(*contents.notes, note))
     if len(filled) == 1:
         return contents
-    others = some([other for other in filled if other != name])
+    others = some([other + " (hidden)" * (other in hidden) for other in filled if other != name])
     chosen = () if file.sheet else (f"Read the sheet {name}, not {others}. You can choose (--sheet).",)
     return replace(contents, sheet=name, sheets=tuple(filled), notes=(*chosen, *contents.notes))
 
@@ -49,6 +65,27 @@ def _merit(sheet: CalamineSheet, response: str | None) -> tuple[bool, int]:
     return has_response, sheet.height * sheet.width
 
 
-def _text(value: Any) -> str:
+def _fill_merged(cells: list[list[Any]], ranges: Iterable[Span], top: int, left: int) -> int:
+    """Returns how many were filled. A title across the columns, above the first full row, is left alone."""
+    widths = [sum(cell != "" for cell in row) for row in cells[:_ROWS_SAMPLED]]
+    header = next(row for row, width in enumerate(widths) if width >= max(widths) - 1)
+    filled = 0
+    for (first_row, first_column), (last_row, last_column) in ranges:
+        row, column = first_row - top, first_column - left
+        if not (0 <= row < len(cells) and 0 <= column < len(cells[row])) or cells[row][column] == "":
+            continue
+        is_one_line = sum(cell != "" for cell in cells[row]) == 1  # such as a footnote
+        width = 1 if row <= header or is_one_line else min(last_column - left + 1, len(cells[row])) - column
+        spanned = [] if is_one_line and last_column > first_column else cells[row : last_row - top + 1]
+        for other in spanned:
+            other[column : column + width] = [cells[row][column]] * width
+        filled += last_row - top > header and len(spanned) * width > 1
+    return filled
+
+
+def _text(value: Any, decimal: Decimal) -> str:
     """A whole number has no ".0", so that it matches the same ID in a text file."""
-    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+    if not isinstance(value, float):
+        return str(value)
+    text = repr(value).removesuffix(".0")
+    return text.replace(".", ",") if decimal == "comma" else text

@@ -5,11 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ess_core.data.layout.choosing import plink_ids
 from ess_core.data.layout.tabulate import variables_of
 from ess_core.data.parsing.grid import Grid
 from ess_core.data.readers.contents import Contents
-from ess_core.data.readers.plink import pedigree_traits
+from ess_core.data.readers.plink.lists import samples_of
 from ess_core.data.table import distinct
 from ess_core.support.errors import InputError
 
@@ -25,11 +24,14 @@ def read_raw(grid: Grid) -> Contents:
         raise InputError(f"{grid.source} is not PLINK raw, which begins {' '.join(_PEDIGREE)}.", "format")
     split = [_marker_and_allele(name) for name in grid.header[6:]]
     names, notes = distinct((name for name, _ in split), "marker names")
-    ids = plink_ids(grid.text(0), grid.text(1))
-    table = variables_of(grid, names, ids, "rows", slice(6, None))
-    markers = replace(table, alleles=np.array([allele for _, allele in split], dtype=object))
-    traits = pedigree_traits(grid.source, ids, pd.DataFrame({4: grid.column(4), 5: grid.column(5)}))
-    return Contents("plink-raw", markers=(markers,), traits=traits, notes=(*grid.notes, *notes))
+    samples = samples_of(
+        grid.source, pd.DataFrame({place: grid.text(place) for place in range(6)}, dtype=object)
+    )
+    table = variables_of(grid, names, samples.pedigree.ids, "rows", slice(6, None))
+    alleles = np.array([allele for _, allele in split], dtype=object)
+    markers = replace(table, alleles=alleles, pedigree=samples.pedigree, ploidy=2)
+    notes += tuple(note for traits in samples.traits for note in traits.notes)
+    return Contents("plink-raw", markers=(markers,), traits=samples.traits, notes=(*grid.notes, *notes))
 
 
 def _marker_and_allele(column: str) -> tuple[str, str]:

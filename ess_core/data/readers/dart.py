@@ -1,0 +1,99 @@
+"""DArT's reports: SNPs in one row or in two, and SilicoDArT's presence and absence."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ess_core.data.genotypes.deciding import as_listed, in_predictors
+from ess_core.data.layout.tabulate import variables_of
+from ess_core.data.marker_map import plink_map
+from ess_core.data.parsing.grid import Grid
+from ess_core.data.readers.contents import Contents
+from ess_core.data.readers.rows import Rows
+from ess_core.data.table import NO_CALL, Strings, Table, distinct
+from ess_core.support.arrays import chunks
+from ess_core.support.errors import InputError
+
+_NAMES = ("AlleleID", "CloneID", "MarkerName")
+_DESCRIBING = re.compile(
+    r"(Allele|Clone)ID|MarkerName|\w*Sequence\w*|SNP|SnpPosition|CallRate|OneRatio\w*|Freq(Hom|Het)\w*|PIC\w*|"
+    r"Avg\w+|StDevReadDepth|RepAvg|Reproducibility|Qpmr|(Chrom|ChromPos\w*|AlnCnt|AlnEvalue|Strand)_.*"
+)
+_CHANGE = re.compile(r".*[ACGT]>([ACGT]).*|.*")
+
+
+def is_dart(rows: Rows) -> bool:
+    header = next((row for row in rows.top if row[0] != "*"), [""])
+    return header[0] in _NAMES and sum(bool(_DESCRIBING.fullmatch(title)) for title in header) > 2
+
+
+def read_dart(rows: Rows) -> Contents:
+    rows.require(is_dart(rows), "a DArT report, whose header begins with AlleleID or CloneID")
+    stars = rows.top[0].count("*") if rows.top[0][0] == "*" else 0
+    rows = rows.skipping(lambda cells: cells[0].strip() == "*")
+    grid = rows.grid(rows.under_first())
+    known = [place for place, title in enumerate(rows.top[0]) if _DESCRIBING.fullmatch(title)]
+    start = max(known[-1] + 1, stars if stars < len(grid.header) else 0)
+    names, notes = distinct(grid.text(0), "marker names")
+    ids, stated = pd.Index(grid.header[start:], dtype=object), rows.file.genotype_codes
+    has_letters = (grid.word_columns >= start).sum() > len(ids) / 2
+    decide = as_listed(stated, True) if stated else in_predictors if has_letters else None
+    table = variables_of(grid, names, ids, "columns", slice(start, None), genotypes=decide)
+    kept = np.arange(len(names))
+    is_snp = any(title in grid.header[:start] for title in ("SNP", "SnpPosition", "FreqHets", "RepAvg"))
+    if is_snp and not stated and not has_letters:
+        in_two_rows = _is_in_two_rows(grid, table)
+        kept = kept[1::2] if in_two_rows else kept
+        names, notes = distinct(grid.text(0)[kept], "marker names")
+        table = _doses(table, in_two_rows, names, _snp_alleles(grid)[kept])
+    chromosome, position = (
+        next((j for j in range(start) if re.match(pattern, grid.header[j])), None)
+        for pattern in ("Chrom_", "ChromPos")
+    )
+    if chromosome is not None and position is not None:
+        places = grid.column(position)[kept]
+        table = replace(
+            table, marker_map=plink_map(table.names, grid.text(chromosome)[kept], 0 * places, places)
+        )
+    return Contents("dart", markers=(table,), notes=(*grid.notes, *notes, *table.notes))
+
+
+def _is_in_two_rows(grid: Grid, table: Table) -> bool:
+    """The reference allele's row has the same clone as the SNP's that follows it, and names no change."""
+    if len(grid.lines) % 2 or np.fmax.reduce(table.extremes()[1]) > 1:
+        return False
+    if "SNP" in grid.header:
+        changes = grid.text(grid.header.index("SNP"))
+        if (changes[::2] == "").all() and (changes[1::2] != "").all():
+            return True
+    clones = np.array([re.split(r"[|]", name)[0] for name in grid.text(0)])
+    return bool((clones[::2] == clones[1::2]).all())
+
+
+def _snp_alleles(grid: Grid) -> Strings:
+    changes = grid.text(grid.header.index("SNP") if "SNP" in grid.header else 0)
+    return np.array(
+        [_CHANGE.sub(r"\1", change, count=1) or "the SNP allele" for change in changes], dtype=object
+    )
+
+
+def _doses(table: Table, in_two_rows: bool, names: pd.Index, alleles: Strings) -> Table:
+    for fault in table.faults.values():
+        raise InputError(fault)
+    doses = np.empty((len(names), table.samples), dtype=np.int8)
+    for part in chunks(*doses.shape):
+        if in_two_rows:
+            block = table.read(slice(2 * part.start, 2 * part.stop))
+            code, meanings = 2 * block[::2] + block[1::2], (2, 3, 1)
+        else:
+            code, meanings = table.read(part), (0, 2, 1)
+        doses[part] = np.select([code == meaning for meaning in meanings], [0, 1, 2], NO_CALL)
+    note = (
+        "Each SNP has two rows, which show whether its reference and its other allele are present."
+        if in_two_rows
+        else "In DArT's code, 0 and 1 are the two homozygotes and 2 is the heterozygote."
+    )
+    notes = (f"{note} The doses count the SNP allele.",)
+    return Table(table.source, names, table.ids, doses, alleles=alleles, notes=notes, ploidy=2)

@@ -1,0 +1,1 @@
+"""The genotype formats of PLINK 1 and 2."""
