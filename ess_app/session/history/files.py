@@ -20,5 +20,6 @@ def note_file(file: InputFile, uploads: dict[str, bytes]) -> dict[str, Any]:
 
 def noted_file(note: dict[str, Any], folder: Path) -> InputFile:
     """The inverse of `note_file`, for the entry in this folder."""
-    content = note["content"] and (folder / Path(note["content"]).name).read_bytes()
-    return InputFile(**note | {"content": content})
+    described = dict(note)
+    copy = described.pop("content")
+    return InputFile(content=copy and (folder / Path(copy).name).read_bytes(), **described)

@@ -48,7 +48,9 @@ class HistoryFolder:
 
     def keep_run(self, entry: Entry, result: Result, uploads: dict[str, bytes]) -> None:
         """`uploads` come from `note_file`. The run is kept without them if need be."""
-        size = result.dataset.predictors.unit.nbytes
+        from ess_core.data.storage import dataset_to_arrays
+
+        size = sum(array.nbytes for array in dataset_to_arrays(result.dataset).values())
         folder = self.reserve(entry.key, size)
         try:
             result.save(folder / SAVED_RUN)

@@ -97,7 +97,7 @@ class History:
 
     def keep_genes(self, key: str, annotation: Annotation | None) -> None:
         """Have an entry that is on disk come back with these genes."""
-        folder, file = self.folder, annotation and annotation.file
+        folder, file = self.folder, annotation.file if annotation else None
         if folder is not None and file is not None and key:
             self._queue(lambda: folder.keep_genes(key, file), "The genes could not be kept.")
 
@@ -116,7 +116,12 @@ class History:
     def delete(self, key: str) -> None:
         """The current run stays on show, but leaves the list."""
         self.held = tuple(run for run in self.held if run.key != key)
-        self._queue(lambda: self.folder and self.folder.delete(key), "It could not be deleted.")
+
+        def delete() -> None:
+            if self.folder is not None:
+                self.folder.delete(key)
+
+        self._queue(delete, "It could not be deleted.")
 
     def refresh(self) -> None:
         """Look for what other browsers and servers have changed."""

@@ -14,8 +14,10 @@ from ess_core.support.wording import count, some
 
 def reserve_scan(history: History, study: Study) -> Path | None:
     """A new folder in the history, or None if nothing is kept. An InputError says why there is no room."""
+    if history.folder is None:
+        return None
     size = sum(array.nbytes for array in pack_study(study)[1].values())
-    return history.folder and history.folder.reserve(new_key("scan"), size)
+    return history.folder.reserve(new_key("scan"), size)
 
 
 def scan_key(history: History, folder: Path) -> str:

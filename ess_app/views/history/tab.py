@@ -1,6 +1,7 @@
 """The History tab: every run and scan, to reopen, compare, rename or delete."""
 
 import time
+from collections.abc import Callable
 from functools import partial
 
 import panel as pn
@@ -33,7 +34,7 @@ class HistoryTab(pn.viewable.Viewer):
         self._context, self._state = context, context.state
         self._asking = ("", "")  # the question that is open, and the key that it is about
         self._next_look = 0.0
-        actions = {
+        actions: dict[str, Callable[[str], object]] = {
             "open": partial(reopen, context),
             "compare": partial(compare, context),
             "rename": partial(self._ask, "rename"),

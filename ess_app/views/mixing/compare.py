@@ -44,7 +44,7 @@ class CompareSection:
         self._shown: list[tuple[Entry, Result]] = []
         self._listing = False
         self.pickers = tuple(picker(label, 440) for label in _LABELS)
-        self._choosing = wrapping_row(*self.pickers)
+        self._choosing = stack(wrapping_row(*self.pickers))  # A row that wraps cannot itself be hidden.
         self._words = Text()
         self._facts = TableCard(
             "Side by side", "The choices that differ, in bold, and how each run did.", _WHOLE_WORDS
@@ -70,7 +70,7 @@ class CompareSection:
             ),
             visible=False,
         )
-        self.view = stack(stack(self._choosing), self._words, self._body)
+        self.view = stack(self._choosing, self._words, self._body)
         context.watch(self._list_runs, "entries", "compared", "run")
         for select in self.pickers:
             select.param.watch(self._chosen, "value")
@@ -82,7 +82,7 @@ class CompareSection:
     def _list_runs(self) -> None:
         state = self._context.state
         runs = [entry for entry in state.entries if entry.is_run]
-        self.view[0].visible = len(runs) > 1
+        self._choosing.visible = len(runs) > 1
         pair = pair_to_compare(runs, state.compared, state.run_key) if len(runs) > 1 else []
         names = names_of(runs)
         self._listing = True
