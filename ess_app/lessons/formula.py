@@ -7,7 +7,7 @@ import numpy as np
 
 from ess_app.lessons.board import family, outcome, proposal, score_text
 from ess_app.lessons.two_modes import dataset
-from ess_app.text.formats import percent, with_minus
+from ess_app.text.formats import with_minus
 from ess_app.text.markup import Html, markup
 from ess_core.sampling.settings import MOVES
 from ess_core.sampling.stepping import Step
@@ -107,20 +107,20 @@ def _why(formula: Formula) -> str:
     if step.move == "fast-scan":  # it proposes in or out, so the two chances sum to 1
         forth = 1 / (1 + math.exp(log_correction))
         return (
-            f"Back ÷ forth: it offers to {back} this predictor {percent(1 - forth)} of the time, and "
+            f"Back ÷ forth: it offers to {back} this predictor {1 - forth:.1%} of the time, and "
             f"to {there} "
-            f"it {percent(forth)}."
+            f"it {forth:.1%}."
         )
     if step.move == "mc3" and size != new_size:
         members = max(size, new_size)
         picks = {"add": f"1 of {dataset().p} predictors", "drop": f"1 of {members} in the model"}
         return f"Back ÷ forth: to {back} it picks {picks[back]}, and to {there} it picks {picks[there]}."
-    if log_correction == 0:
-        return "Back ÷ forth is 1: the way back would be proposed just as often."
-    if family(step) == "crossover" and step.move not in _WHY_NOT_EVEN:
+    if log_correction and step.move in _WHY_NOT_EVEN:
+        return f"Back ÷ forth: {_WHY_NOT_EVEN[step.move]}"
+    if log_correction and family(step) == "crossover":
         more = "more" if log_correction > 0 else "less"
-        return f"Back ÷ forth: fitter chains are picked as parents more often, these children {more} so."
-    return f"Back ÷ forth: {_WHY_NOT_EVEN[step.move]}"
+        return f"Back ÷ forth: parents are picked for their fit, and the children would be picked {more}."
+    return "Back ÷ forth is 1: the way back would be proposed just as often."
 
 
 def _draw(step: Step) -> Html:

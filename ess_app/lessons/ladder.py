@@ -3,7 +3,7 @@
 import numpy as np
 
 from ess_app.lessons.changes import Buttons
-from ess_app.lessons.ladder_trial import BURN_IN, CHAINS, STRIDE, LadderStrips, Trial
+from ess_app.lessons.ladder_trial import BURN_IN, CHAINS, STRIDE, LadderStrips, Trial, geometric
 from ess_app.lessons.lesson import Lesson
 from ess_app.lessons.look import THICK, Words, big_figure, captioned, filling, key, tiles
 from ess_app.lessons.strips import COLOURS, KEY_A, KEY_B
@@ -89,9 +89,7 @@ class LadderLesson(Lesson[tuple[Trial, ...]]):
     @staticmethod
     def run(choice: float, seed: int) -> tuple[Trial, ...]:
         starts = ((CLOSE, False), (FAR, False), (choice, True))
-        return tuple(
-            Trial.of(seed, ratio ** np.arange(CHAINS), SWEEPS, _FILMED, adapts) for ratio, adapts in starts
-        )
+        return tuple(Trial.of(seed, geometric(ratio), SWEEPS, _FILMED, adapts) for ratio, adapts in starts)
 
     def draw(self, outcome: tuple[Trial, ...], choice: float) -> Html:
         self.times = np.array([*_BURN_IN_TIMES, *_FILMED_TIMES, BURN_IN + SWEEPS])

@@ -70,5 +70,10 @@ class LadderStrips:
         self.figure.xaxis.ticker = [0, len(due) // 2, len(due)]
 
 
+def geometric(ratio: float) -> Floats:
+    """A ladder on which each rung is this many times as hot as the one below."""
+    return np.array([ratio**rung for rung in range(CHAINS)], dtype=float)
+
+
 def temperature_name(temperature: float) -> str:
     return f"{temperature / 1000:.0f}k" if temperature > 999 else number(temperature, 2 + (temperature < 2))

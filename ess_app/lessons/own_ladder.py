@@ -8,7 +8,7 @@ import numpy as np
 
 from ess_app.lessons.changes import Change
 from ess_app.lessons.controls import Rungs
-from ess_app.lessons.ladder_trial import BLOCK, CHAINS, LadderStrips, Trial, temperature_name
+from ess_app.lessons.ladder_trial import BLOCK, CHAINS, LadderStrips, Trial, geometric, temperature_name
 from ess_app.lessons.lesson import Lesson
 from ess_app.lessons.look import Words, captioned, filling, tiles
 from ess_app.lessons.strips import KEY_A, KEY_B, KEYS
@@ -49,7 +49,7 @@ class Attempt:
 
 @lru_cache(maxsize=32)
 def _adapted(seed: int) -> Trial:
-    return Trial.of(seed, 2.0 ** np.arange(CHAINS), _SWEEPS, _FILMED, adapts=True)
+    return Trial.of(seed, geometric(2), _SWEEPS, _FILMED, adapts=True)
 
 
 class OwnLadderLesson(Lesson[Attempt]):
