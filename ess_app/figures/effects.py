@@ -28,18 +28,19 @@ def draw(width_mm: float, result: Result) -> Figure:
     doubtful = [signal for signal in (*analysis.signals, *analysis.weak_signals) if signal.lead in cautions]
     reasons = {j: cautions[signal.lead] for signal in doubtful for j in shown if j in signal.members}
     names = [plain(shorten(name, 18 if narrow else 40)) for name in names_of(analysis, shown)]
-    notes = paper.caution_notes(
+    notes = paper.footnotes(
+        result,
         {
             f"signal {n}" if n else name: reasons[j]
             for j, n, name in zip(shown, numbers, names, strict=True)
             if j in reasons
-        }
+        },
     )
     figure = paper.new_page(width_mm, _ROW_MM * len(shown) + (24 if narrow else 21), notes)
     axes = figure.subplots()
     scale, per = effect_scale(result.dataset, shown)
     colours = set_colours(analysis, shown)
-    axes.axvline(0, color=FAINT, linestyle=(0, (5, 3)), zorder=1)
+    axes.axvline(0, color=FAINT, linestyle=paper.DASHED, zorder=1)
     axes.hlines(rows, *(end[shown] * scale for end in effects.interval), colours, linewidth=1)
     axes.scatter(effects.if_included[shown] * scale, rows, 14, colours, linewidths=0, zorder=3)
     axes.scatter(

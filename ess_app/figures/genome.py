@@ -32,13 +32,13 @@ def draw(width_mm: float, result: Result) -> Figure:
     analysis, cautions, narrow = analysis_of(result), cautions_by_lead(result), paper.is_narrow(width_mm)
     axis = PredictorAxis.of(result.dataset)
     bars = signal_bars(analysis, axis, cautions)
-    figure = paper.new_page(width_mm, 84 if narrow else 94, paper.caution_notes(doubts(bars, cautions)))
+    figure = paper.new_page(width_mm, 84 if narrow else 94, paper.footnotes(result, doubts(bars, cautions)))
     upper, lower = figure.subplots(2, sharex=True, height_ratios=[3, 2])
     upper.set_title(plain(shorten(result.dataset.response_name, 50)), fontweight="bold")
     key = draw_inclusion(upper, analysis, axis, bars)
     scores, threshold = analysis.single_predictor_scores, bonferroni(result.dataset.p)
     _dots(lower, analysis, axis, scores)
-    key[f"Bonferroni, {FAMILY_ERROR:.0%}"] = lower.axhline(threshold, color=INK, linestyle=(0, (5, 3)))
+    key[f"Bonferroni, {FAMILY_ERROR:.0%}"] = lower.axhline(threshold, color=INK, linestyle=paper.DASHED)
     top = max(threshold, scores.max())
     lower.set(ylabel=f"{paper.SCORE_LABEL}, one at a time", ylim=(-0.03 * top, 1.08 * top))
     paper.plain_numbers(lower.yaxis, 5)
@@ -78,6 +78,10 @@ def draw_inclusion(
         )
         name, shade = ("Signal (95% credible set)", BLUE) if bar.number else ("Weaker signal", colour)
         key[name] = Patch(facecolor=(shade, 0.22), edgecolor=(shade, 0.8), linewidth=0.4)
+    if any(bar.is_cautioned for bar in bars):
+        key[f"{paper.CAUTION_MARK} In doubt"] = Patch(
+            fill=False, edgecolor=FAINT, linewidth=0.4, linestyle=(0, (3, 2))
+        )
     _dots(axes, analysis, axis, analysis.inclusion)
     if (prior := analysis.prior_inclusion.mean()) >= _LEAST_PRIOR_SHOWN:
         key["Prior"] = axes.axhline(prior, color=INK, linestyle=(0, (1, 2)))

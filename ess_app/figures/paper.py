@@ -19,6 +19,8 @@ from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ess_app.figures.catalogue import MAKER, WIDTHS_MM, Format
+from ess_core.results.result import Result
+from ess_core.support.wording import some
 from ess_core.version import __version__
 
 TEXT, SMALL = 7, 6  # in points
@@ -26,10 +28,12 @@ INK, FAINT = "#222222", "#6b7280"
 CAUTION_MARK = "†"
 PNG_DPI, RASTER_DPI = 300, 600  # the second is for a cloud of dots inside an SVG or a PDF
 POINTS_PER_MM = 72 / 25.4
+DASHED = (0, (5, 3))
 SCORE_LABEL = "−log₁₀ p"
 
 _LINE_MM, _KEY_LINE_MM = 2.8, 3.1
 _LINE = 0.5
+_MOST_NOTES = 5
 _FONTS = ["Arial", "Helvetica", "Liberation Sans", "DejaVu Sans"]
 # For letters that the first font lacks. Those that are not installed are passed over.
 _FALLBACKS = (
@@ -113,12 +117,15 @@ def new_page(width_mm: float, height_mm: float, notes: Sequence[str] = ()) -> Fi
     return figure
 
 
-def caution_notes(reasons: Mapping[str, str]) -> list[str]:
-    """A footnote for each reason to doubt, after the names of the signals that it applies to."""
+def footnotes(result: Result, reasons: Mapping[str, str]) -> list[str]:
+    """One for each reason to doubt, after the names of the signals that it applies to."""
     named: dict[str, list[str]] = {}
     for name, reason in reasons.items():
         named.setdefault(reason, []).append(name)
-    return [f"{CAUTION_MARK} Caution for {', '.join(names)}: {reason}" for reason, names in named.items()]
+    notes = [f"{CAUTION_MARK} Caution for {some(names)}: {reason}" for reason, names in named.items()]
+    if len(notes) > _MOST_NOTES:
+        notes[_MOST_NOTES - 1 :] = [f"{CAUTION_MARK} The other marked signals have cautions too."]
+    return notes if result.verdict == "converged" else [*notes, "Provisional: the search had not converged."]
 
 
 def add_key(figure: Figure, entries: Mapping[str, Artist], columns: int) -> None:

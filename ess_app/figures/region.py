@@ -14,7 +14,7 @@ from ess_app.figures.paper import FAINT, INK, SMALL, plain
 from ess_app.plots.results import region_layout
 from ess_app.plots.results.common import FAMILY_ERROR, bonferroni, set_colour
 from ess_app.plots.results.region_layout import LEAD_COLOUR, LINKAGE_COLOURS, LINKAGE_STEPS, GeneTrack
-from ess_app.plots.style import BLUE, GREY
+from ess_app.plots.style import BLUE, GREY, VERMILION
 from ess_app.text.markup import shorten
 from ess_core.results.loci import Locus, cautions_by_lead
 
@@ -32,53 +32,46 @@ def draw(width_mm: float, locus: Locus, window: tuple[float, float] | None) -> F
         ems_across = (width_mm - _MARGINS_MM) * paper.POINTS_PER_MM / SMALL
         track = region_layout.gene_track(locus, start, end, ems_across, _GENE_ROWS)
         heights.append(_ROW_MM * (track.rows + 0.3))
-    cautions = cautions_by_lead(locus.result)
+    cautions, names = cautions_by_lead(locus.result), dataset.predictors.names
     stretches = [each for each in locus.stretches if scale * each.end >= start and scale * each.start <= end]
     doubts = {
-        f"signal {each.number}" if each.number else "the weaker signal": cautions[each.signal.lead]
-        for each in stretches
-        if each.signal.lead in cautions
+        f"signal {number}" if number else f"the weaker signal at {shorten(names[signal.lead])}": cautions[
+            signal.lead
+        ]
+        for number, signal, *_ in stretches
+        if signal.lead in cautions
     }
-    figure = paper.new_page(width_mm, sum(heights) + (32 if narrow else 28), paper.caution_notes(doubts))
+    figure = paper.new_page(
+        width_mm, sum(heights) + (32 if narrow else 28), paper.footnotes(locus.result, doubts)
+    )
     scores, inclusion, *genes = panels = figure.subplots(len(heights), sharex=True, height_ratios=heights)
+    panels[-1].set(xlim=(start, end), xlabel=plain(region_layout.axis_label(locus)))
+    paper.plain_numbers(panels[-1].xaxis, 7 if narrow else 9, whole=locus.chromosome.units.own == "order")
     scores.set_title(plain(shorten(dataset.response_name, 22 if narrow else 60)), fontweight="bold")
     markers, threshold = region_layout.markers_between(locus, start, end), bonferroni(dataset.p)
     _draw_markers(scores, markers, "score", threshold, paper.SCORE_LABEL)
     _draw_markers(inclusion, markers, "probability", 0.05, "Inclusion\nprobability")
-    inclusion.set_yticks(
-        [tick for tick in inclusion.get_yticks() if 0 <= tick <= min(1, inclusion.get_ylim()[1])]
+    highest = min(1, inclusion.get_ylim()[1])
+    inclusion.set_yticks([tick for tick in inclusion.get_yticks() if 0 <= tick <= highest])
+    for x, height in region_layout.above_lead(markers, end - start):
+        _label(scores, plain(shorten(names[locus.lead])), x, height, LEAD_COLOUR)
+    key = _key_to_marks(locus, markers, track)
+    key[f"Bonferroni, {FAMILY_ERROR:.0%}"] = scores.axhline(
+        threshold, color=INK, linestyle=paper.DASHED, zorder=1
     )
-    lead_name = plain(shorten(dataset.predictors.names[locus.lead]))
-    for lead in markers[markers["is_lead"]].itertuples():
-        _label(scores, lead_name, (lead.x, lead.score), (lead.x - start) / (end - start), LEAD_COLOUR)
-    key: dict[str, Artist] = {
-        f"Bonferroni, {FAMILY_ERROR:.0%}": scores.axhline(
-            threshold, color=INK, linestyle=(0, (5, 3)), zorder=1
-        )
-    }
     for stretch in stretches:
-        colour, ends = (
-            set_colour(stretch.number),
-            np.clip([scale * stretch.start, scale * stretch.end], start, end),
-        )
+        colour = set_colour(stretch.number)
+        ends = np.clip([scale * stretch.start, scale * stretch.end], start, end)
+        look = {"facecolor": (colour, _SHADE), "edgecolor": (colour, 3 * _SHADE), "linewidth": 0.5}
         for axes in panels:
-            axes.axvspan(
-                *ends, facecolor=(colour, _SHADE), edgecolor=(colour, 2 * _SHADE), linewidth=0.4, zorder=0
-            )
+            axes.axvspan(*ends, zorder=0, **look)
         name = region_layout.signal_name(stretch, is_own=stretch is locus.own)
         name += paper.CAUTION_MARK * (stretch.signal.lead in cautions)
-        _label(
-            inclusion,
-            name,
-            (ends.mean(), 0.78 * inclusion.get_ylim()[1]),
-            (ends.mean() - start) / (end - start),
-            INK,
-        )
+        _label(inclusion, name, ends.mean(), 0.78 * inclusion.get_ylim()[1], INK)
     if track is not None:
         _draw_genes(genes[0], track, start, end)
-    panels[-1].set(xlim=(start, end), xlabel=plain(region_layout.axis_label(locus)))
-    paper.plain_numbers(panels[-1].xaxis, 7 if narrow else 9, whole=locus.chromosome.units.own == "order")
-    _add_keys(figure, scores, locus, key, narrow)
+    _draw_scale(scores, 0.36 if narrow else 0.17)
+    paper.add_key(figure, key, 3 if narrow else len(key))
     figure.align_ylabels()
     return figure
 
@@ -101,10 +94,11 @@ def _draw_markers(axes: Axes, markers: pd.DataFrame, column: str, least: float, 
     paper.plain_numbers(axes.yaxis, 5 if column == "score" else 4)
 
 
-def _label(axes: Axes, text: str, at: tuple[float, float], share: float, colour: str) -> None:
-    """Above a point that lies this share of the way along, and never over the plot's edge."""
+def _label(axes: Axes, text: str, x: float, y: float, colour: str) -> None:
+    """Above a point, and never over the plot's edge."""
+    share = np.interp(x, axes.get_xlim(), (0, 1))
     align = "left" if share < 0.15 else "right" if share > 0.85 else "center"
-    axes.annotate(text, at, (0, 5.5), textcoords="offset points", ha=align, color=colour, fontsize=SMALL)
+    axes.annotate(text, (x, y), (0, 5.5), textcoords="offset points", ha=align, color=colour, fontsize=SMALL)
 
 
 def _draw_genes(axes: Axes, track: GeneTrack, start: float, end: float) -> None:
@@ -130,18 +124,27 @@ def _draw_genes(axes: Axes, track: GeneTrack, start: float, end: float) -> None:
     axes.spines["left"].set_visible(False)
 
 
-def _add_keys(figure: Figure, top: Axes, locus: Locus, key: dict[str, Artist], narrow: bool) -> None:
-    """The scale of r² stands level with the title, where it can cover no dot."""
-    dot = {"linestyle": "", "markeredgecolor": INK, "markeredgewidth": 0.6}
-    lead = "Lead" if locus.own is not None else "Chosen marker"
-    key = {lead: Line2D([], [], marker="D", markersize=4, markerfacecolor=LEAD_COLOUR, **dot), **key}
-    if locus.own is not None:
-        key["In the signal"] = Line2D([], [], marker="o", markersize=4, markerfacecolor="white", **dot)
+def _key_to_marks(locus: Locus, markers: pd.DataFrame, track: GeneTrack | None) -> dict[str, Artist]:
+    """Only for those that are in the picture."""
+    dot = {"linestyle": "", "markersize": 4, "markeredgecolor": INK, "markeredgewidth": 0.6}
+    key: dict[str, Artist] = {}
+    if markers["is_lead"].any():
+        key["Lead" if locus.own else "Chosen marker"] = Line2D([], [], marker="D", color=LEAD_COLOUR, **dot)
+    if locus.own is not None and (markers["is_member"] & ~markers["is_lead"]).any():
+        key["In the signal"] = Line2D([], [], marker="o", color="white", **dot)
         key["Span of the signal"] = Patch(color=(set_colour(locus.own.number), 1.5 * _SHADE), linewidth=0)
-    if locus.own is not None and locus.has_genes:
-        key["Gene in the span"] = Line2D([], [], color=BLUE, linewidth=3, solid_capstyle="butt")
-    paper.add_key(figure, key, 3 if narrow else len(key))
-    width = 0.36 if narrow else 0.17
+    meanings = {
+        BLUE: "Overlapping gene",
+        VERMILION: "Gene of the trait" if locus.gene is None else "Gene of interest",
+    }
+    for colour, meaning in meanings.items():
+        if track is not None and (track.genes["colour"] == colour).any():
+            key[meaning] = Line2D([], [], color=colour, linewidth=3, solid_capstyle="butt")
+    return key
+
+
+def _draw_scale(top: Axes, width: float) -> None:
+    """The colours of r² stand above the plot, where they can cover no dot."""
     scale = top.inset_axes((0.99 - width, 1.03, width, 0.045))
     steps = np.arange(len(LINKAGE_COLOURS))
     scale.bar(steps, 1, width=1, align="edge", color=LINKAGE_COLOURS)

@@ -52,7 +52,7 @@ def draw(width_mm: float, result: Result) -> Figure:
     quantities, axis = _quantities(result, trace), PredictorAxis.of(result.dataset)
     cautions = cautions_by_lead(result)
     bars = signal_bars(analysis_of(result), axis, cautions)
-    notes = paper.caution_notes(genome.doubts(bars, cautions))
+    notes = paper.footnotes(result, genome.doubts(bars, cautions))
     figure = paper.new_page(width_mm, 66 + 28 * len(quantities) if narrow else 104, notes)
     names = [quantity.label for quantity in quantities]
     layout = [["inclusion"], *([name] for name in names)] if narrow else [["inclusion"] * len(names), names]

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from ess_core.support.arrays import Floats
 
+_LONGEST_LINE = 0.13
 USUAL_WIDTH = 480  # in pixels, of a plot that no browser has drawn yet
 
 
@@ -37,6 +38,11 @@ def pixels_across(plot: Plot) -> int:
 def how_many_fit(widths: ArrayLike, room: float = 1.0) -> int:
     """Counted from the first, so that none is skipped for a later one."""
     return int((np.cumsum(widths) <= room).sum())
+
+
+def lines_are_short(peaks: Floats, places: Floats) -> bool:
+    """Longer ones would cross other peaks, and be hard to follow. Fewer labels are better than that."""
+    return bool((np.abs(places - peaks) <= _LONGEST_LINE).all())
 
 
 def spread(peaks: Floats, widths: Floats, anchors: Floats | float) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 from bokeh.events import RangesUpdate
 from bokeh.models import ColumnDataSource, HoverTool, Range1d
 
-from ess_app.plots.callouts import ems, how_many_fit, pixels_across, spread
+from ess_app.plots.callouts import ems, how_many_fit, lines_are_short, pixels_across, spread
 from ess_app.plots.peaks import strongest, thin_peaks
 from ess_app.plots.predictor_axis import PredictorAxis
 from ess_app.plots.style import FONT, GREY, POSTERIOR, TRUTH, new_figure
@@ -97,9 +97,12 @@ class InclusionPlot:
         rows = np.flatnonzero((x >= start) & (x <= end) & (y >= LEAST_NAMED))[:MAX_NAMES]
         names = [shorten(dots["name"][row], 20) for row in rows]
         widths = np.array([(ems(name) + 1) * _NAME_PIXELS for name in names]) / pixels_across(self.figure)
-        named = how_many_fit(widths)
-        rows, widths = rows[:named], widths[:named]
-        places = start + (end - start) * spread((x[rows] - start) / (end - start), widths, widths / 2)
+        peaks = (x[rows] - start) / (end - start)
+        for named in range(how_many_fit(widths), -1, -1):
+            shares = spread(peaks[:named], widths[:named], widths[:named] / 2)
+            if named <= 1 or lines_are_short(peaks[:named], shares):
+                break
+        rows, places = rows[:named], start + (end - start) * shares
         self.names.data = {"x": places, "name": names[:named], "peak": x[rows], "probability": y[rows]}
 
 

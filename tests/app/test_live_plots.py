@@ -62,7 +62,7 @@ def test_no_peak_is_named_before_a_higher_one():
     inclusion[10:800:10] = np.linspace(0.9, 0.65, 79)
     plot.show(dataset, inclusion)
     named = plot.names.data["name"]
-    assert len(named) > 3 and named == list(dataset.predictors.names[10:800:10][: len(named)])
+    assert len(named) >= 2 and named == list(dataset.predictors.names[10:800:10][: len(named)])
 
 
 def test_a_fixed_tau_is_said_in_words_and_changed_settings_are_pointed_out():

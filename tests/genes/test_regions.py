@@ -102,7 +102,7 @@ def test_labels_keep_their_order_and_stay_apart_and_inside(labels):
 
 
 @pytest.mark.parametrize(
-    ("across", "texts"), [(60, ["first", "second!", "weak"]), (9.5, ["first", "!"]), (2, [""])]
+    ("across", "texts"), [(100, ["first", "second!", "weak"]), (9.5, ["first", "!"]), (2, [""])]
 )
 def test_no_signal_is_named_before_a_better_one(across, texts):
     bars = [

@@ -3,7 +3,7 @@
 import numpy as np
 from bokeh.models import ColumnDataSource, HoverTool, Plot, Range1d
 
-from ess_app.plots.results.common import label_with_names, names_of, saved_as, set_colours
+from ess_app.plots.results.common import CAUTION_MARK, label_with_names, names_of, saved_as, set_colours
 from ess_app.plots.style import GREY, new_figure
 from ess_app.text.markup import plot_text, shorten
 from ess_core.data.dataset import Dataset
@@ -41,7 +41,11 @@ def effects_plot(analysis: Analysis, predictors: Ints) -> Plot:
         y_range=Range1d(len(predictors) - 0.4, -0.6),
         x_axis_label=plot_text(f"Change in {shorten(dataset.response_name)} per {per}"),
     )
-    label_with_names(plot.yaxis[0], names_of(analysis, predictors))
+    doubtful = [each for each in (*analysis.signals, *analysis.weak_signals) if analysis.review.caution(each)]
+    marks = (CAUTION_MARK * any(j in signal.members for signal in doubtful) for j in predictors)
+    label_with_names(
+        plot.yaxis[0], [name + mark for name, mark in zip(source.data["name"], marks, strict=True)]
+    )
     plot.xgrid.visible, plot.ygrid.visible = True, False
     plot.vspan(x=[0], line_color=GREY, line_dash="dashed")
     plot.segment("low", "row", "high", "row", source=source, color="colour", line_width=2)

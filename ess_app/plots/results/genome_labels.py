@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ess_app.plots.callouts import ems, how_many_fit, spread
+from ess_app.plots.callouts import ems, how_many_fit, lines_are_short, spread
 from ess_app.plots.predictor_axis import PredictorAxis
 from ess_app.text.markup import shorten
 from ess_core.posterior.analysis import Analysis
@@ -86,12 +86,16 @@ def signal_labels(
             for bar, mark in zip(bars, marks, strict=True)
         ]
     )
-    named = how_many_fit(whole - least, ems_across - least.sum())
-    kept = max(named, min(how_many_fit(least, ems_across), np.count_nonzero(least)))
-    widths = np.concatenate([whole[:named], least[named:kept]])
-    anchors = np.where(least[:kept] > 0, BADGE_EMS, widths) / 2
-    peaks = (np.array([bar.x for bar in bars[:kept]]) - start) / (end - start)
-    places = start + (end - start) * spread(peaks, widths / ems_across, anchors / ems_across)
+    peaks = (np.array([bar.x for bar in bars]) - start) / (end - start)
+    numbered = min(how_many_fit(least, ems_across), np.count_nonzero(least))
+    for named in range(how_many_fit(whole - least, ems_across - least.sum()), -1, -1):
+        kept = max(named, numbered)
+        widths = np.concatenate([whole[:named], least[named:kept]])
+        anchors = np.where(least[:kept] > 0, BADGE_EMS, widths) / 2
+        shares = spread(peaks[:kept], widths / ems_across, anchors / ems_across)
+        if named <= 1 or lines_are_short(peaks[:kept], shares):
+            break
+    places = start + (end - start) * shares
     return [
         SignalLabel(bars[index], float(place), bars[index].name * (index < named) + marks[index])
         for index, place in enumerate(places)

@@ -35,7 +35,7 @@ _MARKER_TOOLTIP = [
 _GENE_TOOLTIP = '<div style="max-width: 300px"><b>@name</b> @gene<br>@description</div>'
 _COLUMNS = {
     "region": "predictor name x probability score r_squared colour marker size outline",
-    "region_lead": "x score probability name",
+    "region_lead": "x score name",
     "region_ring": "x score probability",
     "region_sets": "left right colour middle height label",
     "region_lines": "score",
@@ -106,8 +106,9 @@ class RegionPlot:
             outline=np.where(markers["is_member"], 2, 0),
         )
         self._fill("region", markers)
+        lead = pd.DataFrame(region_layout.above_lead(markers, width), columns=["x", "score"])
         self._fill(
-            "region_lead", markers[markers["is_lead"]].assign(name=lambda lead: lead["name"].map(shorten))
+            "region_lead", lead.assign(name=shorten(locus.result.dataset.predictors.names[locus.lead]))
         )
         seen = markers[markers["x"].between(start, end)]
         least = {"score": bonferroni(locus.result.dataset.p), "probability": 0.05}

@@ -20,6 +20,7 @@ LINKAGE_STEPS = ("0", "0.2", "0.4", "0.6", "0.8", "1")
 LEAD_COLOUR = "#a349d1"
 MAX_MARKERS = 3_000
 _MOST_TRIED = 150  # genes, for a place with a name
+_BESIDE_LEAD = 0.07  # as a share of the width
 _GAP_EMS = 0.7
 
 
@@ -47,7 +48,7 @@ def region_title(locus: Locus) -> str:
 
 def signal_name(stretch: Stretch, is_own: bool) -> str:
     if not is_own:
-        return str(stretch.number or "")
+        return str(stretch.number or "weaker")
     return f"Signal {stretch.number}" if stretch.number else "Weaker signal"
 
 
@@ -76,6 +77,14 @@ def markers_between(locus: Locus, start: float, end: float) -> pd.DataFrame:
         "is_lead": is_lead,
     }
     return pd.DataFrame(columns).sort_values(["is_lead", "is_member", "r_squared"])
+
+
+def above_lead(markers: pd.DataFrame, width: float) -> list[tuple[float, float]]:
+    """Where the lead's name goes, if it is among these: over it, and over any higher dot close beside it."""
+    return [
+        (x, markers["score"][(markers["x"] - x).abs() <= _BESIDE_LEAD * width].max())
+        for x in markers["x"][markers["is_lead"]]
+    ]
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,12 @@
 
 import panel_material_ui as pmui
 
+from ess_app.figures.catalogue import effects_figure
 from ess_app.report import blocks, passages
 from ess_app.views.context import Context
 from ess_app.views.parts import grid, stack
 from ess_app.views.results.cards import box, card, panes, side_by_side
+from ess_app.views.results.figure_buttons import FigureButtons
 from ess_core.posterior.evidence import DEFAULT_FDR
 from ess_core.results.result import Result, analysis_of
 from ess_core.support.errors import InputError
@@ -13,6 +15,7 @@ from ess_core.support.errors import InputError
 
 class Effects:
     def __init__(self, result: Result) -> None:
+        self._result = result
         analysis = self._analysis = analysis_of(result)
         self._selection, self._sizes = blocks.selection(analysis, DEFAULT_FDR), blocks.effect_sizes(analysis)
 
@@ -29,7 +32,10 @@ class Effects:
         )
         self.rate.param.watch(lambda event: self._select(event.new), "value")
         self.rate.value = self._kept.get("fdr", self.rate.value)
-        return side_by_side((box(title, self.rate, self._table), 560), (card(self._sizes), 360))
+        figure = FigureButtons(context).offer(effects_figure(self._result))
+        return side_by_side(
+            (box(title, self.rate, self._table), 560), (box(*panes(self._sizes), figure.view), 360)
+        )
 
     def _select(self, percent: float | None) -> None:
         try:

@@ -66,7 +66,7 @@ def read_hapmap(file: InputFile, sheet: Sheet, fraction_read: Callable[[], float
         )
     ids, alleles = pd.Index(grid.header, dtype=object), np.array(counted, dtype=object)
     table = variables_of(grid, names, ids, "columns", genotypes=in_bases, counted=alleles)
-    places = make_map(names, chromosomes, pd.to_numeric(pd.Series(positions), errors="coerce"))
+    places = make_map(names, chromosomes, pd.to_numeric(pd.Series(positions), errors="coerce"), "bp")
     return Contents(
         "hapmap", markers=(replace(table, marker_map=places),), notes=(*sheet.notes, *notes, *table.notes)
     )

@@ -98,7 +98,7 @@ def read_cross(file: InputFile, sheet: Sheet, notation: Notation, rotated: bool)
         markers.names,
         np.array(chromosomes[traits:width], dtype=object)[columns],
         np.array(positions, dtype=float)[columns],
-        "order" if is_by_order else None,
+        "order" if is_by_order else "cM",
     )
     return Contents(
         "rqtl-rotated" if rotated else "rqtl",
