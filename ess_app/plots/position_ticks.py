@@ -9,7 +9,7 @@ _TICKER = """
 const [start, end] = [cb_data.start, cb_data.end].sort((a, b) => a - b)
 const named = middles.filter((x) => start <= x && x <= end)
 if (named.length && named.length >= Math.min(3, middles.length)) return named
-const rough = (end - start) * scale / 5, power = 10 ** Math.floor(Math.log10(rough))
+const rough = (end - start) * scale / 7, power = 10 ** Math.floor(Math.log10(rough))
 const step = power * [1, 2, 5, 10].find((multiple) => multiple * power >= rough) / scale
 const ticks = []
 for (const [, left, right, origin] of chromosomes) {
