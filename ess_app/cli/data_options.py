@@ -12,7 +12,7 @@ from ess_app.cli.overrides import override_for
 from ess_app.session.saved import is_saved_run
 from ess_app.text.command_line import split_names
 from ess_core.data.files import OVERRIDES, InputFile, ReportProgress, Role
-from ess_core.data.options import Options, Transform
+from ess_core.data.options import Impute, Options, Transform
 from ess_core.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -50,6 +50,9 @@ class DataOptions:
         Leave out markers whose minor allele frequency is below this.
     max_missing
         Leave out predictors that lack more than this share of their values.
+    impute
+        Fill missing genotypes from their neighbours on a genetic map, or with the mean. By default from
+        neighbours in a cross of R/qtl or R/qtl2, and otherwise with the mean.
     region
         Use one chromosome (4) or part of one (4:20-35.5), in the units of the map.
     transform
@@ -85,6 +88,7 @@ class DataOptions:
     map: _Files = ()
     min_maf: Annotated[float, DATA] = Options.min_maf
     max_missing: Annotated[float, DATA] = Options.max_missing
+    impute: Annotated[Impute | None, DATA] = Options.impute
     region: Annotated[str | None, DATA] = Options.region
     transform: Annotated[Transform, DATA] = Options.transform
     average_repeats: Annotated[bool, DATA, OPTIONAL] = Options.average_repeats
@@ -121,6 +125,7 @@ class DataOptions:
             covariates=split_names(self.covariates) or None,
             min_maf=self.min_maf,
             max_missing=self.max_missing,
+            impute=self.impute,
             region=self.region,
             transform=self.transform,
             average_repeats=self.average_repeats,

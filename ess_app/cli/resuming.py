@@ -33,6 +33,13 @@ def saved_run(path: Path, dataset: Dataset, prior: Prior, settings: Settings) ->
     return saved
 
 
+def was_filled_by_mean(path: Path, dataset: Dataset) -> bool:
+    """Whether the saved run used the mean where these data use neighbours. It then goes on as it began."""
+    if not dataset.account.filled_from_neighbours or not path.exists():
+        return False
+    return not load(path).dataset.account.filled_from_neighbours
+
+
 def _same_data(a: Dataset, b: Dataset) -> bool:
     return all(np.array_equal(*pair) for pair in zip(_contents(a), _contents(b), strict=True))
 

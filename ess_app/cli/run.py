@@ -1,5 +1,6 @@
 """`ess run`: one analysis, from files to a folder of results."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -56,18 +57,20 @@ def run(
     where, out = workers.for_permutations(permutations), out.expanduser()
 
     from ess_app.cli.out_folder import SAVED_RUN, check_folder, write_missing_results
+    from ess_app.cli.resuming import saved_run, was_filled_by_mean
 
     check_folder(out, data.files(predictors), overwrite=overwrite, resume=resume)
     extras.check_folder(out)
     with progress_bar() as show:
         dataset = data.load(predictors, response, show)
+        if resume and data.impute is None and was_filled_by_mean(out / SAVED_RUN, dataset):
+            dataset = replace(data, impute="mean").load(predictors, response, show)
         genes = extras.placed_genes(dataset, show)
     say(f"{dataset.title}: {count(dataset.n, 'sample')} and {count(dataset.p, 'predictor')}", "bold")
     for note in dataset.notes:
         say(note)
 
     from ess_app.cli import batch
-    from ess_app.cli.resuming import saved_run
     from ess_core.running.run import Run
 
     result = saved_run(out / SAVED_RUN, dataset, chosen_prior, settings) if resume else None

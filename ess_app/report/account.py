@@ -5,6 +5,7 @@ from ess_app.report.blocks import Block
 from ess_app.report.passages import definitions
 from ess_app.text.formats import duration, number
 from ess_app.text.markup import Html, join, markup
+from ess_core.data.cleaning.linkage import ERROR_RATE
 from ess_core.model.priors.tau import TauPrior
 from ess_core.posterior.credible_sets import COVERAGE, LEAST_PURITY
 from ess_core.results.data_files import data_file_names
@@ -66,7 +67,7 @@ def methods_text(result: Result) -> str:
         f"{count(dataset.n, 'sample')}, by Bayesian variable selection with Evolutionary Stochastic Search "
         f"(Bottolo and Richardson 2010), as implemented in ESS Explorer {__version__}.",
         f"Every model held the covariates {some(covariates, 20)}, with a flat prior." if covariates else "",
-        "Missing predictor values were replaced by the mean." if dataset.account.filled_values else "",
+        _about_filling(result),
         f"The standardised coefficients had {_COEFFICIENTS[result.prior.coefficients]}, with scale τ "
         f"{'' if tau.is_fixed else 'following '}{_tau(tau)}.",
         f"The number of predictors with an effect had a beta-binomial prior with mean {number(size.mean)} "
@@ -77,6 +78,7 @@ def methods_text(result: Result) -> str:
         f"{'' if result.verdict == 'converged' else ', and the run did not pass its convergence checks'}.",
         "Credible sets were built from the joint posterior draws to hold an effect with probability "
         f"{COVERAGE}, with all absolute correlations between members at least {LEAST_PURITY}.",
+        _about_checks(result),
     ]
     return " ".join(filter(None, sentences))
 
@@ -98,6 +100,24 @@ def again(result: Result) -> Block:
         reproduction.python_lines(result),
     )
     return Block("Reproduce this run", hint, (code,))
+
+
+def _about_filling(result: Result) -> str:
+    account = result.dataset.account
+    if account.filled_from_neighbours:
+        return (
+            "Missing genotypes were replaced by their expectation given the other markers of the chromosome "
+            f"(Haldane’s map function, error rate {ERROR_RATE:g})."
+        )
+    return "Missing predictor values were replaced by the mean." if account.filled_values else ""
+
+
+def _about_checks(result: Result) -> str:
+    kinds = [concern.kind for concern in analysis_of(result).review.concerns]
+    excluded = result.dataset.account.lost_samples.get("excluded", ())
+    left_out = f"We excluded {count(len(excluded), 'sample')} ({some(excluded, 20)}). " if excluded else ""
+    raised = f"raised {count(len(kinds), 'concern')} ({', '.join(kinds)})" if kinds else "raised no concern"
+    return f"{left_out}Checks of the model against the data {raised}."
 
 
 def _populations(result: Result) -> str:

@@ -16,7 +16,9 @@ from ess_core.diagnostics.verdict import Verdict
 from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.correlations import correlations_with
 from ess_core.posterior.credible_sets import COVERAGE, LEAST_PURITY, WEAK_COVERAGE
+from ess_core.posterior.partial_residuals import partial_residuals
 from ess_core.results.summary import percent
+from ess_core.support.wording import count
 
 
 @dataclass(frozen=True)
@@ -55,8 +57,13 @@ def signals(analysis: Analysis, verdict: Verdict) -> Block:
 
 def predictor(analysis: Analysis, index: int) -> Block:
     correlations = correlations_with(analysis.regression, index)
+    partial = partial_residuals(analysis, index)
+    taken_out = [count(partial.other_signals, "other signal")] if partial.other_signals else []
+    taken_out += ["the covariates"] if len(analysis.dataset.covariates.columns) else []
+    note = f"Partial residuals: the response without the effects of {' and '.join(taken_out)}."
     content = (
-        predictor_plot(analysis, index),
+        predictor_plot(analysis, index, partial),
+        markup('<p class="hint">{}</p>', note) if taken_out else Html(""),
         passages.predictor_facts(analysis, index),
         passages.neighbours_table(analysis, index, correlations),
     )

@@ -1,7 +1,7 @@
 """The verdict on the model and the data, its concerns, and runs side by side."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from ess_app.plots.sketch import sketch_plot
 from ess_app.report import passages
@@ -15,9 +15,11 @@ from ess_core.posterior.checks.concern import Concern
 from ess_core.posterior.credible_sets import COVERAGE
 from ess_core.results.comparison import Support, compare_signals
 from ess_core.results.result import Result, analysis_of
-from ess_core.results.summary import summarise
+from ess_core.results.summary import concern_titles, summarise
+from ess_core.support.wording import some
 
 _MOST_ROWS = 40
+_FIRM = 0.8  # a signal that stays this probable does not depend on the prior
 
 
 def verdicts(result: Result) -> Html:
@@ -40,19 +42,36 @@ def concern_block(concern: Concern) -> Block:
     return Block(concern.title, "", (markup("<p>{}</p>{}", concern.message, remedies), *plots))
 
 
-def signals_side_by_side(results: Sequence[Result], labels: Sequence[str]) -> Html:
-    """Each signal of any of the runs, with its probability in each."""
-    compared = compare_signals([analysis_of(result) for result in results])
-    rows: list[list[object]] = [
+def before_and_after(before: Result, after: Result) -> Html:
+    titles = [concern_titles(analysis_of(result).review) or "None." for result in (before, after)]
+    return signals_side_by_side({"Before": before, "After": after}, ["Concerns", *titles])
+
+
+def prior_sensitivity(result: Result, others: Mapping[str, Result]) -> Html:
+    """A sentence on the run's own signals, over the table of all."""
+    runs = {"This run": result, **others}
+    own = compare_signals([analysis_of(run) for run in runs.values()])[: len(analysis_of(result).signals)]
+    shaky = [row for row in own if min(support.probability for support in row.support) < _FIRM]
+    names = some([str(result.dataset.predictors.names[row.signal.lead]) for row in shaky])
+    said = f"Under some of these priors the probability falls below {_FIRM:.0%} for {names}."
+    if not shaky:
+        said = f"Each of this run’s signals stays above {_FIRM:.0%} under all of these priors."
+    return join([markup("<p>{}</p>", said) if own else "", signals_side_by_side(runs)])
+
+
+def signals_side_by_side(runs: Mapping[str, Result], *last_rows: Sequence[object]) -> Html:
+    """Each signal of any of the runs, with its probability in each. The keys head the columns."""
+    compared = compare_signals([analysis_of(result) for result in runs.values()])
+    rows: list[Sequence[object]] = [
         [passages.signal_label(row.analysis, row.signal), *map(_cell, row.support)]
         for row in compared[:_MOST_ROWS]
     ]
-    rows.append(["Search", *(result.verdict.replace("-", " ") for result in results)])
-    titles = ("; ".join(c.title.lower() for c in analysis_of(r).review.concerns) for r in results)
-    rows.append(["Concerns", *(title or "none" for title in titles)])
+    if any(result.verdict != "converged" for result in runs.values()):
+        rows.append(["Search", *(result.verdict.replace("-", " ") for result in runs.values())])
     more = f"{len(compared) - _MOST_ROWS:,} more signals are not shown." if len(compared) > _MOST_ROWS else ""
     note = more if compared else "None of these runs has a signal."
-    return join([passages.scrolling_table(["Signal", *labels], rows, ()), hint(note) if note else ""])
+    table = passages.scrolling_table(["Signal", *runs], [*rows, *last_rows], ())
+    return join([table, hint(note) if note else ""])
 
 
 def _cell(support: Support) -> Html:

@@ -47,7 +47,7 @@ def command_arguments(dataset: "Dataset") -> list[str] | None:
     for setting in ("exclude", "exclude_samples", "covariates", "trial"):
         if names := getattr(options, setting):
             flags.append((flag(setting), join_names(names)))
-    for setting in ("min_maf", "max_missing", "region", "transform"):
+    for setting in ("min_maf", "max_missing", "impute", "region", "transform"):
         if getattr(options, setting) != getattr(Options, setting):
             flags.append((flag(setting), str(getattr(options, setting))))
     arguments = [f"./{first.name}" if first.name.startswith("-") else first.name]

@@ -30,7 +30,7 @@ def hint(words: object) -> Html:
     return markup('<p class="hint">{}</p>', words)
 
 
-def under_way(share: float, activity: str) -> Html:
+def under_way(share: float | None, activity: str) -> Html:
     """What is being done, over how far it has got."""
     return markup("{}{}", hint(f"{activity}…"), meter(share))
 

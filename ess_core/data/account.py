@@ -4,7 +4,9 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ess_core.data.table import Strings
 from ess_core.support.arrays import Floats32
@@ -26,6 +28,8 @@ class Account:
     filled_values: int = 0
     missing_share: Floats32 | None = None  # of each predictor, before filling
     counted_alleles: Strings | None = None  # of each predictor; "" for one that is not a genotype
+    filled_from_neighbours: int = 0  # of the filled values; the rest got their predictor's mean
+    gaps: NDArray[np.uint8] | None = None  # a bit for each value, set if it was filled; see `filled_calls`
 
     def sentences(self) -> tuple[str, ...]:
         said = []
@@ -36,8 +40,11 @@ class Account:
             del left_out[A_LABEL]  # nobody takes the column that matched the samples for a predictor
         for noun, groups in (("sample", self.lost_samples), ("column", left_out)):
             said += [f"Left out {count(len(ns), noun)} ({why}): {some(ns)}." for why, ns in groups.items()]
-        if self.filled_values:
-            said.append(f"Filled {count(self.filled_values, 'missing value')} with the predictor's mean.")
+        if self.filled_from_neighbours:
+            calls = count(self.filled_from_neighbours, "missing call")
+            said.append(f"Filled {calls} with the genotype expected from the neighbouring markers.")
+        if by_mean := self.filled_values - self.filled_from_neighbours:
+            said.append(f"Filled {count(by_mean, 'missing value')} with the predictor's mean.")
         return tuple(said)
 
     def to_json(self) -> dict[str, Any]:

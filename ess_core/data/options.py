@@ -11,6 +11,7 @@ from ess_core.data.files import InputFile
 from ess_core.support.errors import InputError, check_choice
 
 Transform = Literal["none", "log", "rank-normal"]
+Impute = Literal["neighbours", "mean"]
 
 MAX_MAF = 0.5
 
@@ -36,6 +37,8 @@ class Options:
         exclude_samples: The IDs of samples to leave out.
         average_repeats: Whether to average the rows that have the same ID.
         trial: Columns that say which trial or environment a row is from, to allow for in the averages.
+        impute: How to fill missing genotypes. None is from neighbours in a cross of R/qtl or R/qtl2, and
+            otherwise with the mean.
     """
 
     more_responses: tuple[str, ...] = ()
@@ -48,9 +51,12 @@ class Options:
     exclude_samples: tuple[str, ...] = ()
     average_repeats: bool = False
     trial: tuple[str, ...] = ()
+    impute: Impute | None = None
 
     def __post_init__(self) -> None:
         check_choice(self.transform, "transform", get_args(Transform))
+        if self.impute is not None:
+            check_choice(self.impute, "impute", get_args(Impute))
         checked = {
             "more_responses": _names(self.more_responses),
             "exclude": () if self.exclude is None else _names(self.exclude),

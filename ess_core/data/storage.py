@@ -13,6 +13,7 @@ from ess_core.data.account import Account
 from ess_core.data.dataset import Dataset, Kinship, Predictors
 from ess_core.data.files import InputFile
 from ess_core.data.map_units import stated_unit, stating
+from ess_core.data.marker_map import units_of
 from ess_core.data.options import Options, Provenance
 from ess_core.support.errors import InputError
 
@@ -38,6 +39,7 @@ def dataset_to_arrays(dataset: Dataset) -> dict[str, NDArray[Any]]:
         "lost_samples": account.lost_samples,
         "left_out": account.left_out,
         "filled_values": account.filled_values,
+        "filled_from_neighbours": account.filled_from_neighbours,
         "counted_alleles": None if account.counted_alleles is None else list(account.counted_alleles),
         "provenance": None if dataset.provenance is None else asdict(dataset.provenance),
     }
@@ -54,6 +56,8 @@ def dataset_to_arrays(dataset: Dataset) -> dict[str, NDArray[Any]]:
             arrays |= {f"markers.{name}": getattr(markers, name) for name in ("unit", "mean", "length")}
     if account.missing_share is not None:
         arrays["missing_share"] = account.missing_share
+    if account.gaps is not None:
+        arrays["gaps"] = account.gaps
     if marker_map is not None:
         description["chromosomes"] = list(map(str, marker_map["chromosome"].cat.categories))
         description["position_unit"] = stated_unit(marker_map)
@@ -94,7 +98,13 @@ def _rebuild(arrays: Mapping[str, NDArray[Any]], described: dict[str, Any]) -> D
         int(described["filled_values"]),
         checked("missing_share", p, dtype=np.float32) if "missing_share" in arrays else None,
         None if alleles is None else np.array(alleles, dtype=object).reshape(p),
+        int(described.get("filled_from_neighbours", 0)),
+        checked("gaps", p, -(-n // 8), dtype=np.uint8) if "gaps" in arrays else None,
     )
+    # Earlier formats knew only the mean. If the data may be a cross, it now has to be asked for.
+    may_be_cross = marker_map is not None and units_of(marker_map).own == "cM" and len(set(alleles or ())) < 2
+    if origin is not None and account.filled_values and may_be_cross:
+        origin["options"].setdefault("impute", "mean")
     covariates = checked("covariates", n, len(described["covariates"]))
 
     def predictors_under(prefix: str, names: pd.Index) -> Predictors:

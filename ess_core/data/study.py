@@ -11,13 +11,14 @@ import pandas as pd
 from ess_core.data.account import Matching, check_all_accounted
 from ess_core.data.cleaning import repeats
 from ess_core.data.cleaning.categories import indicators, is_free_text
+from ess_core.data.cleaning.filling import Filling, filling_for
 from ess_core.data.cleaning.matching import Samples
 from ess_core.data.cleaning.names import agree, named_apart
 from ess_core.data.cleaning.predictors import Cleaned, clean_predictors
 from ess_core.data.cleaning.response import prepare_response
 from ess_core.data.dataset import Dataset
 from ess_core.data.files import FileReport, InputFile, ReportProgress, no_progress
-from ess_core.data.options import Options, Provenance
+from ess_core.data.options import Impute, Options, Provenance
 from ess_core.data.table import Table
 from ess_core.support.arrays import Bools, Floats, Ints
 from ess_core.support.errors import InputError
@@ -48,6 +49,7 @@ class Study:
         if self._renamings:
             self._samples = Samples.of(self._tables)
         self._latest: tuple[object, Cleaned] | None = None
+        self._fillings: dict[Impute | None, list[Filling]] = {}  # They serve every choice of samples.
         self._averages: tuple[tuple[str, ...], Study, list[str]] | None = None
 
     @property
@@ -333,7 +335,15 @@ class Study:
             self._latest = latest = None  # free the old matrix before making the next
             tables = [(table, self._samples.places[table][rows]) for table in self.predictors]
             maps = [*self.maps, *(t.marker_map for t in self.predictors if t.marker_map is not None)]
-            self._latest = latest = (key, clean_predictors(tables, maps, reserved, options, progress))
+            if options.impute not in self._fillings:
+                self._fillings[options.impute] = [
+                    filling_for(t, maps, options.impute) for t in self.predictors
+                ]
+            fillings = self._fillings[options.impute]
+            self._latest = latest = (
+                key,
+                clean_predictors(tables, maps, reserved, options, progress, fillings),
+            )
         return latest[1]
 
     def _matched_by(self, used: Sequence[Table]) -> Matching:

@@ -68,6 +68,9 @@ class Table:
     ploidy: int | None = None  # Where it is known, the doses run from 0 to this.
     cross: Cross | None = None  # of two inbred founders; every marker then counts the same founder's allele
     pedigree: Pedigree | None = None  # where the file follows PLINK; `ids` is made from it
+    # Partial calls that are read as missing, but still help to fill the gap. A row is a variable, a sample
+    # and the dose that the call rules out.
+    partial_calls: Ints | None = None
 
     @property
     def samples(self) -> int:

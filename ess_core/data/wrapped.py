@@ -1,15 +1,21 @@
 """A finished Dataset as a Study, so that filters and covariates work on simulated and reopened data too."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
+from ess_core.data.cleaning.filling import filling_for
 from ess_core.data.dataset import Dataset
 from ess_core.data.files import ReportProgress
+from ess_core.data.gaps import filled_calls
 from ess_core.data.options import Options
 from ess_core.data.study import Study
 from ess_core.data.table import Table
+from ess_core.support.arrays import Floats, Ints
+from ess_core.support.errors import InputError
+
+_MOST_TRIED = 10**7  # genotypes; a larger table is hardly a cross
 
 
 class WrappedDataset(Study):
@@ -18,16 +24,7 @@ class WrappedDataset(Study):
     def __init__(self, dataset: Dataset) -> None:
         self._dataset = dataset
         self.options = Options(more_responses=tuple(dataset.more_responses))
-        X, ids, covariates = dataset.predictors, dataset.sample_ids, dataset.covariates
-        predictors = Table(
-            "the predictors",
-            X.names,
-            ids,
-            X.unit,
-            alleles=dataset.account.counted_alleles,
-            marker_map=dataset.marker_map.set_axis(X.names) if dataset.marker_map is not None else None,
-            scale=np.column_stack([X.mean, X.length]),
-        )
+        predictors, ids, covariates = _Unfilled.of(dataset), dataset.sample_ids, dataset.covariates
         responses = dataset.responses
         response = Table("the response", pd.Index(list(responses)), ids, np.array(list(responses.values())))
         fixed = Table("the covariates", covariates.columns, ids, covariates.to_numpy(dtype=np.float64).T)
@@ -38,5 +35,47 @@ class WrappedDataset(Study):
     ) -> Dataset:
         if response == self._dataset.response_name and (options or Options()) == self.options:
             return self._dataset
+        options = options or Options()
+        if options.impute is None and self._dataset.account.filled_from_neighbours:
+            options = replace(options, impute="neighbours")
         changed = super().dataset(response, options, progress)
         return replace(changed, truth=tuple(n for n in self._dataset.truth if n in changed.predictors.names))
+
+
+def can_use_neighbours(dataset: Dataset) -> bool:
+    """Whether its gaps could be filled from neighbouring markers, which is found out by trying."""
+    if dataset.marker_map is None or dataset.n * dataset.p > _MOST_TRIED:
+        return False
+    try:
+        return filling_for(_Unfilled.of(dataset), [dataset.marker_map], "neighbours").patch is not None
+    except InputError:
+        return False
+
+
+@dataclass(frozen=True, eq=False)
+class _Unfilled(Table):
+    """A Dataset's predictors with their gaps open again, to be filtered or filled in another way."""
+
+    origin: Dataset = field(kw_only=True)
+
+    @classmethod
+    def of(cls, dataset: Dataset) -> "_Unfilled":
+        X = dataset.predictors
+        return cls(
+            "the predictors",
+            X.names,
+            dataset.sample_ids,
+            X.unit,
+            alleles=dataset.account.counted_alleles,
+            marker_map=dataset.marker_map.set_axis(X.names) if dataset.marker_map is not None else None,
+            scale=np.column_stack([X.mean, X.length]),
+            origin=dataset,
+        )
+
+    def read(self, variables: Ints | slice, samples: Ints | None = None) -> Floats:
+        block = super().read(variables, samples)
+        # A table of averages that is made from this one has other rows, and no gaps.
+        if self.origin.account.filled_values and self.values is self.origin.predictors.unit:
+            filled = filled_calls(self.origin, variables)
+            block[filled if samples is None else filled[:, samples]] = np.nan
+        return block

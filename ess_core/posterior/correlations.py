@@ -6,6 +6,7 @@ import numpy as np
 
 from ess_core.model.exact.shares import most_likely_share
 from ess_core.model.products.regression import DEPENDENT, Regression
+from ess_core.posterior.typed_samples import explained_in_typed
 from ess_core.support.arrays import Floats, Ints, chunks
 
 
@@ -38,7 +39,8 @@ def single_predictor_scores(regression: Regression) -> Floats:
     """-log10 of the p-value of each predictor's t test, with only the covariates beside it.
 
     With kinship it is the mixed model's test, at the h that is likeliest without predictors. With several
-    responses it is Hotelling's test of no effect on any.
+    responses it is Hotelling's test of no effect on any. Filled calls are no data, so their samples are left
+    out; but not with kinship, where that would take a decomposition for each predictor.
     """
     from scipy.special import betainc, betaln
 
@@ -46,7 +48,11 @@ def single_predictor_scores(regression: Regression) -> Floats:
     lengths = regression.squared_lengths()
     along = regression.products_with(np.linalg.qr(regression.responses.T)[0])
     explained = np.square(along).sum(axis=1) / np.where(lengths > DEPENDENT * (n - 1), lengths, np.inf)
-    a, b = (regression.dof - along.shape[1]) / 2, along.shape[1] / 2
+    dof, shares = np.full(len(explained), float(regression.dof)), regression.dataset.account.missing_share
+    if shares is not None and regression.dataset.kinship is None and len(gappy := np.flatnonzero(shares)):
+        explained[gappy], dof[gappy] = explained_in_typed(regression, gappy)
+    explained[dof <= along.shape[1]] = 0
+    a, b = np.maximum(dof - along.shape[1], 1) / 2, along.shape[1] / 2
     left = np.maximum(1 - explained, np.finfo(float).eps)
     with np.errstate(divide="ignore", invalid="ignore"):
         p_value = betainc(a, b, left)

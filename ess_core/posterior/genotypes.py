@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ess_core.data.dataset import Dataset
+from ess_core.data.gaps import filled_calls
 from ess_core.support.arrays import Bools, Floats, Ints
 
 _MOST_GROUPS = 3
@@ -20,14 +21,6 @@ class MarkerFacts(NamedTuple):
     minor_allele_frequency: float
     carriers: int | None  # of the minor allele
     missing_share: float
-
-
-def filled_calls(dataset: Dataset, predictor: int) -> Bools:
-    """Which samples had no value of this predictor."""
-    shares = dataset.account.missing_share
-    # A missing value was filled with the mean, which is 0 on this scale. So may a real value be.
-    filled = np.abs(dataset.predictors.unit[predictor]) < 1e-7
-    return filled & (shares is not None and filled.sum() == round(shares[predictor] * dataset.n))
 
 
 def marker_facts(dataset: Dataset, predictor: int) -> MarkerFacts:

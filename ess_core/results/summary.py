@@ -89,7 +89,7 @@ def caution(analysis: Analysis, signal: Signal, verdict: Verdict) -> str:
 
 
 def concern_titles(review: Review) -> str:
-    return " ".join(f"{concern.title}." for concern in review.concerns)
+    return " ".join(dict.fromkeys(f"{concern.title}." for concern in review.concerns))
 
 
 def percent(probability: float) -> str:

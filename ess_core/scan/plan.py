@@ -50,6 +50,8 @@ class ScanPlan:
 
     @classmethod
     def from_json(cls, described: dict[str, Any]) -> "ScanPlan":
+        # Format 1 knew only the mean, and a scan goes on as it began.
+        described = {**described, "options": {"impute": "mean", **described["options"]}}
         parts = {"prior": Prior, "settings": Settings, "options": Options}
         return cls(**{**described, **{name: kind(**described[name]) for name, kind in parts.items()}})
 

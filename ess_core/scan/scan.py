@@ -43,6 +43,8 @@ def run_scan(
         InputError: If the settings suit no trait, or the folder is busy or holds a different scan.
     """
     names, options = choose_traits(study, plan.options, traits)
+    if options.impute is None and not overwrite and (folder / MANIFEST).exists():
+        options = replace(options, impute=Manifest.read(folder / MANIFEST).plan.options.impute)
     work = TraitWork(replace(plan, options=options), study)
     typical = typical_problem(work, names)
     with locked(folder):

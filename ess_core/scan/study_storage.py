@@ -78,6 +78,7 @@ def describe_map(known: pd.DataFrame) -> dict[str, Any]:
 def _arrays(table: Table) -> dict[str, np.ndarray]:
     """By what follows the table's key in their names."""
     arrays = {"": table.values, ".missing_codes": table.missing_codes, ".scale": table.scale}
+    arrays[".partial_calls"] = table.partial_calls
     for index, patch in enumerate(table.patches):
         arrays |= {f".slots{index}": patch.slots, f".patch{index}": patch.values}
     return {part: array for part, array in arrays.items() if array is not None}
@@ -113,6 +114,7 @@ def _table(described: dict[str, Any], key: str, arrays: Arrays) -> Table:
         arrays.get(f"{key}.scale"),
         described.get("ploidy"),
         described.get("cross"),
+        partial_calls=arrays.get(f"{key}.partial_calls"),
     )
 
 

@@ -21,7 +21,7 @@ SETTINGS = (
     "sampler sweeps burn_in chains replicates seed tolerance time_limit max_size moves shared_tau ladder "
     "ladder_ratio"
 )
-OPTIONS = "exclude covariates min_maf max_missing region transform exclude_samples"
+OPTIONS = "exclude covariates min_maf max_missing region transform exclude_samples impute"
 OVERRIDES = "format orientation sheet id_column decimal encoding missing"
 RESULT = (
     "summary inclusion mcse bayes_factors select signals credible_sets effects models median_model "

@@ -1,4 +1,4 @@
-"""The response against one predictor."""
+"""The response against one predictor, without what the covariates and the other signals explain."""
 
 import numpy as np
 from bokeh.models import ColumnDataSource, HoverTool, Plot, Range1d
@@ -9,33 +9,36 @@ from ess_app.plots.style import BLUE, GREY, compact_ticks, new_figure
 from ess_app.text.markup import plot_text, shorten
 from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.genotypes import genotype_groups
+from ess_core.posterior.partial_residuals import PartialResiduals
 from ess_core.support.arrays import Floats, Ints
 
 _JITTER = 0.2
 
 
-def predictor_plot(analysis: Analysis, predictor: int) -> Plot:
-    """By genotype, with each group's mean; or else a scatter, with the effect as a line."""
+def predictor_plot(analysis: Analysis, predictor: int, partial: PartialResiduals) -> Plot:
+    """By genotype, with each group's mean; or else a scatter, with its least-squares line."""
     dataset, name = analysis.dataset, shorten(analysis.dataset.predictors.names[predictor])
-    plot = new_figure(height=230, y_axis_label=plot_text(shorten(dataset.response_name)))
+    is_adjusted = partial.other_signals or len(dataset.covariates.columns)
+    response = shorten(dataset.response_name) + (", adjusted" if is_adjusted else "")
+    plot = new_figure(height=230, y_axis_label=plot_text(response))
     values, groups = dataset.predictors.values([predictor])[:, 0], genotype_groups(dataset, predictor)
     colour = set_colour(analysis.set_numbers[predictor])
     ink = BLUE if colour == GREY else GREY  # of the lines, which must stand out from the dots
     if groups is None:
         x, label = values, name
-        _draw_effect(plot, values, dataset.response, analysis.effects.if_included[predictor], ink)
+        _draw_effect(plot, values, partial.values, partial.slope, ink)
         compact_ticks(plot.xaxis[0])
     else:
         alleles = dataset.account.counted_alleles
         allele = "" if alleles is None else shorten(alleles[predictor], 10)
         x, label = (
-            _draw_groups(plot, *groups, dataset.response, ink),
+            _draw_groups(plot, *groups, partial.values, ink),
             f"Copies of {allele}" if allele else name,
         )
     shown = some_samples(dataset.n)
     samples = {
         "x": x[shown],
-        "y": dataset.response[shown],
+        "y": partial.values[shown],
         "sample": dataset.sample_ids[shown].astype(str).tolist(),
     }
     size, alpha = (7, 0.75) if dataset.n < 100 else (5, 0.45)
@@ -57,6 +60,5 @@ def _draw_groups(plot: figure, group: Ints, labels: list[str], response: Floats,
 
 
 def _draw_effect(plot: figure, values: Floats, response: Floats, effect: float, ink: str) -> None:
-    if not np.isnan(effect):
-        ends = np.array([values.min(), values.max()])
-        plot.line(ends, response.mean() + effect * (ends - values.mean()), color=ink, line_width=2)
+    ends = np.array([values.min(), values.max()])
+    plot.line(ends, response.mean() + effect * (ends - values.mean()), color=ink, line_width=2)

@@ -16,6 +16,7 @@ from ess_core.data.options import Options
 from ess_core.support.errors import InputError
 
 _TRANSFORMS = {"None": "none", "Logarithm": "log", "Rank-normal": "rank-normal"}
+_FILLINGS = {"As suits the file": "", "From neighbours": "neighbours", "With the mean": "mean"}
 
 
 class ChoicesCard:
@@ -53,6 +54,12 @@ class ChoicesCard:
                 description="Leave out predictors that lack more than this share of values, such as 0.1.",
                 **FIELD,
             ),
+            "impute": pmui.Select(
+                label="Fill missing calls",
+                options=_FILLINGS,
+                description="Neighbours need a cross and a genetic map. R/qtl files use them by default.",
+                **FIELD,
+            ),
             "region": pmui.TextInput(
                 label="Region",
                 placeholder="4 or 4:20-35.5",
@@ -70,7 +77,7 @@ class ChoicesCard:
             widget.param.watch(partial(self._entered, name), "value")
         self.problem = Text()
         widgets = list(self.fields.values())
-        rows = (row(*widgets[:2]), row(*widgets[2:]))
+        rows = (row(*widgets[:3]), row(*widgets[3:]))
         controls = stack(
             self._repeats,
             self.covariates.view,
@@ -102,6 +109,9 @@ class ChoicesCard:
         self._repeats.visible = study.has_repeats or options.average_repeats
         self.average.value = options.average_repeats
         self.trial.show(study.trial_names.drop([response], errors="ignore"), options.trial)
+        dataset = self._state.dataset
+        has_use = dataset is not None and dataset.marker_map is not None and dataset.account.filled_values > 0
+        self.fields["impute"].visible = has_use or options.impute is not None
         for name, widget in self.fields.items():
             value = getattr(options, name)
             widget.value = "" if value is None else write_number(value)
@@ -111,7 +121,7 @@ class ChoicesCard:
     def _entered(self, name: str, event: Any) -> None:
         if not self._showing:
             value = read_number(event.new) if isinstance(getattr(Options, name), float) else event.new
-            self._set(name, getattr(Options, name) if value is None else value)
+            self._set(name, getattr(Options, name) if value in (None, "") else value)
 
     def _set_averaging(self, event: Any) -> None:
         if not self._showing:

@@ -82,7 +82,9 @@ class DataTab(pn.viewable.Viewer):
         self._gaps_card.visible = bool(filled)
         if filled and share is not None:
             gappy = count(int((share > 0).sum()), "predictor")
-            hint = f"{count(filled, 'value')} ({share.mean():.1%}) filled with the mean, in {gappy}."
-            advice = _MUCH_IS_MISSING if share.mean() > _LARGE_SHARE_MISSING else ""
+            by_mean = not dataset.account.filled_from_neighbours
+            how = "with the mean" if by_mean else "from neighbouring markers"
+            hint = f"{count(filled, 'value')} ({share.mean():.1%}) filled {how}, in {gappy}."
+            advice = _MUCH_IS_MISSING if by_mean and share.mean() > _LARGE_SHARE_MISSING else ""
             self._gaps_title.show(join([heading("Missing values", hint), notice(advice)]))
             self._gaps.show(100 * share.astype(float), "Samples that lack the predictor, %")

@@ -19,7 +19,8 @@ class PaperSection:
             "Fit and stability",
             "Bottolo and Richardson (2010) judge a run by the measures on this page. The stability index is "
             f"the standard deviation of R² over the {TOP_VISITS:,} most probable visits: it is small if the "
-            "search stays among the best models. Compare it only between runs of the same length.",
+            "search stays among the best models. Compare it only between runs of the same length. Its R² is "
+            "that of the shrunken effects, and so is below the least-squares R² on the Results tab.",
             styles=WIDE,
         )
         self._acceptance = BarPlot("acceptance", "Proposals accepted, in all chains")
@@ -68,7 +69,7 @@ class PaperSection:
         moves, fit = acceptance(record), top_fit(record)
         self._acceptance.show(moves["label"].tolist(), moves["rate"], moves["target"])
         self._mass.draw(mass_curves(record))
-        header = ["R² of the best model", f"Mean R² of the top {TOP_VISITS:,}", "Stability index"]
+        header = ["Shrunken R² of the best visit", f"Its mean over the top {TOP_VISITS:,}", "Stability index"]
         self._fit.show(table(header, [[f"{fit.best:.3f}", f"{fit.mean:.3f}", f"{fit.stability:.4f}"]]))
         for plot_card in (self._frequency_card, self._overlap_card):
             plot_card.say("" if chains > 1 else "This needs more than one chain.", drawn=chains > 1)

@@ -27,14 +27,15 @@ class Findings:
         ]
         self._change = None
         if remedy is not None and result.record.kept:
-            table = checks.signals_side_by_side([remedy.before, result], ["Before", "After"])
+            table = checks.before_and_after(remedy.before, result)
             hint = f"The change: {remedy.label}. Each figure is a signal’s probability."
             self._change = Block("Before and after", hint, (table,))
 
     def view(self, context: Context) -> pn.Column:
+        changes = [card(self._change)] if self._change else []
         return stack(
             text(markup("{}{}", self._summary, self._verdicts), css_classes=["findings"]),
-            *([card(self._change)] if self._change else []),
+            *(stack(change, css_classes=["before-and-after"]) for change in changes),
             *(_concern_card(context, *each) for each in self._concerns),
         )
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ess_core.data.account import A_LABEL, Account, check_all_accounted
 from ess_core.data.cleaning.categories import indicators, is_free_text
+from ess_core.data.cleaning.filling import Filling
 from ess_core.data.dataset import Predictors
 from ess_core.data.files import ReportProgress
 from ess_core.data.genotypes.numeric import dose_range
@@ -48,8 +49,12 @@ def clean_predictors(
     reserved: frozenset[str],
     options: Options,
     progress: ReportProgress,
+    fillings: Sequence[Filling],
 ) -> Cleaned:
-    """`tables` pairs each table with the samples to take; `reserved` are the response and covariates."""
+    """`tables` pairs each table with the samples to take; `reserved` are the response and covariates.
+
+    Each table has one of the `fillings`. What that leaves missing gets its predictor's mean.
+    """
     left_out: LeftOut = defaultdict(list)
     wanted = _wanted([table for table, _ in tables], maps, reserved, options, left_out)
     sources = [_candidates(*pair, mask, left_out) for pair, mask in zip(tables, wanted, strict=True)]
@@ -59,18 +64,22 @@ def clean_predictors(
     unit = np.empty((most, n), dtype=np.float32)  # rows that are never filled take up no memory
     mean, length, gaps = np.empty(most), np.empty(most), np.empty(most, dtype=np.int64)
     names, alleles = np.empty(most, dtype=object), np.empty(most, dtype=object)
-    p = seen = 0
-    for source in sources:
+    gap_bits = np.zeros((most, -(-n // 8)), dtype=np.uint8)
+    p = seen = by_mean = 0
+    for source, filling in zip(sources, fillings, strict=True):
         doses = _dose_range(source) if options.min_maf else None
-        for block_names, block_alleles, block, is_text in _blocks(source):
-            missing = np.isnan(block)
+        for block_names, block_alleles, block, variables in _blocks(source):
+            missing, is_text = np.isnan(block), variables is None
             lacking = missing.sum(axis=1)
             kept = _screen(block, lacking, block_names, None if is_text else doses, options, left_out)
             into = slice(p, p + int(kept.sum()))
             if not kept.all():
                 block, missing = block[kept], missing[kept]
+            if variables is not None:
+                filling.apply(block, variables[kept], source.samples)
             if lacking.any():
-                _fill_with_means(block, missing, n - lacking[kept])
+                gap_bits[into] = np.packbits(missing, axis=1)
+                by_mean += _fill_with_means(block)
             unit[into], mean[into], length[into] = unit_rows(block)
             names[into], alleles[into], gaps[into] = block_names[kept], block_alleles[kept], lacking[kept]
             p, seen = into.stop, seen + len(kept)
@@ -90,7 +99,10 @@ def clean_predictors(
         filled_values=int(gaps[:p].sum()),
         missing_share=(gaps[:p] / n).astype(np.float32),
         counted_alleles=alleles[:p] if alleles[:p].any() else None,
+        filled_from_neighbours=int(gaps[:p].sum()) - by_mean,
+        gaps=gap_bits[:p] if gaps[:p].any() else None,
     )
+    notes += tuple(filling.note for filling in fillings if filling.note)
     return Cleaned(Predictors(index, unit[:p], mean[:p], length[:p]), map_for(index, maps), account, notes)
 
 
@@ -130,16 +142,16 @@ def _candidates(table: Table, samples: Ints, wanted: Bools, left_out: LeftOut) -
     return _Candidates(table, samples, np.flatnonzero(wanted & ~is_text), expanded)
 
 
-def _blocks(source: _Candidates) -> Iterator[tuple[Strings, Strings, Floats, bool]]:
-    """Names, alleles, values and whether they are indicators, in the order of the file."""
+def _blocks(source: _Candidates) -> Iterator[tuple[Strings, Strings, Floats, Ints | None]]:
+    """Names, alleles, values and rows of the table (None for indicators), in the order of the file."""
     table, names = source.table, source.table.names.to_numpy()
     alleles = table.alleles if table.alleles is not None else np.full(len(names), "", dtype=object)
     runs = np.split(source.numeric, np.searchsorted(source.numeric, list(source.expanded)))
     for run, text in zip(runs, [*source.expanded.values(), None], strict=True):
         for part in chunks(len(run), table.samples):
-            yield names[run[part]], alleles[run[part]], table.read(run[part], source.samples), False
+            yield names[run[part]], alleles[run[part]], table.read(run[part], source.samples), run[part]
         if text is not None:
-            yield np.array(text[0], dtype=object), np.full(len(text[0]), "", dtype=object), text[1], True
+            yield np.array(text[0], dtype=object), np.full(len(text[0]), "", dtype=object), text[1], None
 
 
 def _extremes(block: Floats) -> tuple[Floats, Floats]:
@@ -190,6 +202,10 @@ def _screen(
     return kept
 
 
-def _fill_with_means(block: Floats, missing: Bools, present: Ints) -> None:
+def _fill_with_means(block: Floats) -> int:
+    """Returns how many values it filled."""
+    missing = np.isnan(block)
+    present = block.shape[1] - missing.sum(axis=1)
     np.putmask(block, missing, 0.0)
     np.copyto(block, (block.sum(axis=1) / present)[:, None], where=missing)
+    return int(missing.size - present.sum())

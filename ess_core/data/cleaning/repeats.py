@@ -66,6 +66,7 @@ def averaged(table: Table, trial_columns: Sequence[str]) -> tuple[Table, list[st
         patches=(),
         missing_codes=None,
         scale=None,
+        partial_calls=None,
     )
     return result, _notes(table, lines, trial_columns, unlinked)
 

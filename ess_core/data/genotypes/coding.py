@@ -23,6 +23,7 @@ from ess_core.support.wording import count, some
 
 # Cells are renumbered so that counting them is cheap: these two, and then each spelling of the code.
 _EMPTY, _STRAY, _FIRST_CALL = range(3)
+_RULED_OUT = {NOT_FIRST: 0, NOT_SECOND: 2}
 
 
 class Coded(NamedTuple):
@@ -64,6 +65,8 @@ def apply_code(survey: Survey, code: Code) -> Coded:
     alleles = np.full(len(table.names), "", dtype=object) if table.alleles is None else table.alleles.copy()
     scale = np.tile([0.0, 1.0], (len(table.names), 1))
     used, unused = np.zeros((2, spellings.kinds), dtype=np.int64)
+    ruled_out = np.array([-1] * _FIRST_CALL + [_RULED_OUT.get(call, -1) for call in spellings.calls])
+    partial_calls = []
     for part in chunks(len(candidates), max(table.samples, spellings.kinds)):
         variables = candidates[part]
         cells = spellings.of(survey.worded.codes_of(variables), table.read(variables))
@@ -85,6 +88,10 @@ def apply_code(survey: Survey, code: Code) -> Coded:
             if dominant := dominant_scale(calls):
                 scale[variables[rows]] = dominant
         matrix[part] = lookup.ravel()[cells]
+        if counts[:, ruled_out >= 0].any():
+            dose = ruled_out[cells % spellings.kinds]
+            row, sample = np.nonzero((dose >= 0) & (matrix[part] == NO_CALL))
+            partial_calls.append(np.column_stack([variables[row], sample, dose[row, sample]]))
         is_marker = is_meant & fits & (code.is_complete | (strays == 0))
         slots[variables[is_marker]] = part.start + np.flatnonzero(is_marker)
         spoilt[variables] = is_meant & ~is_marker & (fits | code.is_certain)
@@ -104,6 +111,7 @@ def apply_code(survey: Survey, code: Code) -> Coded:
         ploidy=code.ploidy,
         scale=scale if len(dominant_markers) else None,
         notes=(*table.notes, *notes),
+        partial_calls=np.concatenate(partial_calls) if partial_calls else None,
     )
     return Coded(table, markers, np.flatnonzero(spoilt))
 

@@ -2,14 +2,17 @@
 
 import numpy as np
 
+from ess_core.data.gaps import filled_calls
+from ess_core.data.wrapped import can_use_neighbours
 from ess_core.posterior.checks.case import Case
 from ess_core.posterior.checks.concern import Concern, Recheck, Rerun, Sketch
 from ess_core.posterior.checks.rechecking import Rechecked
 from ess_core.posterior.checks.trial import Trial
-from ess_core.posterior.genotypes import filled_calls, genotype_groups
+from ess_core.posterior.genotypes import genotype_groups
 
 KIND = "missing-genotypes"
 LEAST_RECHECKED_SHARE = 0.1
+LEAST_INFLATION = 1.1  # of the evidence, by the wider spread of the typed samples
 # A lead with this share of its calls filled by the mean is worth a concern, even if its signal holds.
 LARGE_SHARE = 0.3
 
@@ -25,7 +28,9 @@ def recheck(trial: Trial) -> Recheck | None:
         return None
     squares = trial.y**2
     noise = np.where(filled, squares[filled].mean(), squares[~filled].mean())
-    inflation = max(1.0, float(trial.x**2 @ noise / squares.mean()))
+    inflation = float(trial.x**2 @ noise / squares.mean())
+    if inflation < LEAST_INFLATION:
+        return None
     caution = f"It leans on filled calls: {filled.mean():.0%} of its lead’s are missing."
     return Recheck(KIND, trial.explained() / inflation, caution)
 
@@ -35,16 +40,20 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
     shares = dataset.account.missing_share
     if shares is None:
         return None
-    gappy = [lead for lead in rechecked.fit.leads if shares[lead] >= LARGE_SHARE]
+    by_mean = not dataset.account.filled_from_neighbours
+    gappy = [lead for lead in rechecked.fit.leads if by_mean and shares[lead] >= LARGE_SHARE]
     if not failed and not gappy:
         return None
     lead = [*failed, *gappy][0]
     said = [f"{case.predictor_names([lead])} lacks {shares[lead]:.0%} of its calls, and they were filled in."]
     if failed:
-        said.append(f"Judged by the samples that were typed, {rechecked.casualties(KIND)} would be gone.")
+        said.append("The typed samples vary more than the others, as when only extremes are typed.")
+        said.append(f"Allowing for that, {rechecked.casualties(KIND)} would be gone.")
     else:
         said.append("Its signal holds, but filling with the mean can move a signal, or split it in two.")
     remedies = []
+    if by_mean and can_use_neighbours(dataset):
+        remedies.append(Rerun("Fill from neighbouring markers", {"impute": "neighbours"}))
     limit = np.floor(10 * min(shares[[*failed, *gappy]].min() - 1e-6, LARGE_SHARE)) / 10 or 0.05
     if (shares <= limit).any():
         remedies.append(Rerun(f"Leave out markers over {limit:.0%} missing", {"max_missing": float(limit)}))

@@ -52,7 +52,8 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
     said = [_about_far_samples(case, residuals, far)] if far else []
     if failed:
         who = ("it" if len(far) == 1 else "them") if set(carrying) == set(far) else _samples(case, carrying)
-        said.append(f"Without {who}, {rechecked.casualties(KIND)} would be gone.")
+        within = "" if far or case.joint is None else f" in {case.response_name}"
+        said.append(f"Without {who}{within}, {rechecked.casualties(KIND)} would be gone.")
     elif far:
         said.append("Such a value can hide real effects, and make false ones.")
     facts = {lead: marker_facts(case.dataset, lead) for lead in failed}

@@ -1,0 +1,194 @@
+"""Fill the missing calls of a cross with the genotypes that their neighbours lead one to expect."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ess_core.data.cleaning.linkage import ERROR_RATE, chances_from_neighbours, normalised
+from ess_core.data.marker_map import UNPLACED, bare_name, map_for, units_of
+from ess_core.data.options import Impute
+from ess_core.data.table import Cross, Patch, Table
+from ess_core.support.arrays import Bools, Floats, Ints, chunks
+from ess_core.support.errors import InputError
+
+_ROUNDING = 1e-3
+_RARE = (
+    0.1  # of the calls: a genotype that the cross should not have, but for errors and residual heterozygotes
+)
+# The neighbours fail their test if they predict the known calls this much worse than the markers' means do.
+_WORSE_THAN_MEAN = 1.05
+_FEWEST_TESTED = 200
+_CELLS_AT_ONCE = 2**21
+# The doses that stand for the partial calls of an F2, and the genotypes that each allows.
+_NOT_FIRST, _NOT_SECOND = 4 / 3, 2 / 3
+_PARTIAL_CALLS = {_NOT_FIRST: (False, True, True), _NOT_SECOND: (True, True, False)}
+
+
+class Filling(NamedTuple):
+    """The expected doses for the markers that have gaps, or else why the mean is used after all."""
+
+    patch: Patch | None = None
+    note: str = ""
+
+    def apply(self, block: Floats, variables: Ints, samples: Ints) -> None:
+        """Fill a block that was read from the table. A marker without a place keeps its gaps."""
+        if self.patch is not None:
+            slots = self.patch.slots[variables]
+            block[slots >= 0] = self.patch.values[slots[slots >= 0]][:, samples]
+
+
+@dataclass(frozen=True)
+class _Design:
+    cross: Cross
+    doses: Floats  # of its genotypes
+
+
+class _Unsuited(Exception):
+    """Says why the neighbours cannot be used."""
+
+
+def filling_for(table: Table, maps: Sequence[pd.DataFrame], impute: Impute | None) -> Filling:
+    """Without a choice, only a table that is known to be a cross is filled from neighbours."""
+    if impute == "mean" or (impute is None and table.cross is None):
+        return Filling()
+    is_marker = ~table.names.isin([*table.labels, *table.text, *table.faults])
+    has_gaps = np.concatenate([_has_gaps(table, part) for part in chunks(len(table.names), table.samples)])
+    if not (is_marker & has_gaps).any():
+        return Filling()
+    try:
+        return Filling(_expected_doses(table, _chromosomes(table, maps, is_marker), has_gaps, impute))
+    except _Unsuited as reason:
+        message = f"Missing calls in {table.source} cannot be filled from their neighbours: {reason}."
+        if impute is None:
+            return Filling(note=message)
+        raise InputError(f"{message} Use the mean instead (--impute mean).", "impute") from None
+
+
+def _has_gaps(table: Table, part: slice) -> Bools:
+    block = table.read(part)
+    return (np.isnan(block) | (table.cross == "f2") & _is_partial(block)).any(axis=1)
+
+
+def _is_partial(block: Floats) -> Bools:
+    return np.logical_or.reduce([np.abs(block - dose) < _ROUNDING for dose in _PARTIAL_CALLS])
+
+
+def _chromosomes(table: Table, maps: Sequence[pd.DataFrame], is_marker: Bools) -> dict[str, pd.Series]:
+    """The positions on each, in order, indexed by the markers' rows in the table."""
+    marker_map = map_for(table.names, maps)
+    if marker_map is None and maps:
+        return {}  # The map is of another table, and this one holds other predictors than markers.
+    if marker_map is None or units_of(marker_map).own != "cM":
+        raise _Unsuited("that needs a genetic map, with positions in cM")
+    placed = marker_map.reset_index(drop=True)[is_marker].sort_values("position", kind="stable")
+    return {
+        str(name): rows["position"]
+        for name, rows in placed.groupby("chromosome", observed=True)
+        if bare_name(str(name)) not in (UNPLACED, "un")
+    }
+
+
+def _expected_doses(
+    table: Table, chromosomes: dict[str, pd.Series], has_gaps: Bools, impute: Impute | None
+) -> Patch:
+    is_filled = np.zeros(len(table.names), dtype=bool)
+    for positions in chromosomes.values():
+        is_filled[positions.index] = has_gaps[positions.index]
+    slots = np.where(is_filled, np.cumsum(is_filled) - 1, -1)
+    values = np.empty((int(is_filled.sum()), table.samples), dtype=np.float32)
+    errors, tested = np.zeros(2), 0  # the squared errors of the neighbours and of the mean
+    for design, positions in _designs(table, chromosomes):
+        rows, middle = positions.index.to_numpy(), design.doses.mean()
+        sign = _phases(table, rows) if table.cross is None else np.ones((len(rows), 1))
+        step = max(1, _CELLS_AT_ONCE // len(rows))
+        for start in range(0, table.samples, step):
+            samples = np.arange(start, min(start + step, table.samples))
+            calls = middle + sign * (_calls(table, rows, samples) - middle)
+            likelihoods = _likelihoods(calls, design)
+            chances = chances_from_neighbours(design.cross, positions.to_numpy(), likelihoods)
+            is_open = np.isnan(calls) | (design.cross == "f2") & _is_partial(calls)
+            filled = np.where(is_open, normalised(chances * likelihoods) @ design.doses, calls)
+            values[slots[rows][is_filled[rows], None], samples] = (middle + sign * (filled - middle))[
+                is_filled[rows]
+            ]
+            known = np.ma.masked_array(calls, is_open)
+            guesses = (chances @ design.doses, known.mean(axis=1, keepdims=True))
+            errors += [np.square(known - guess).filled(0).sum() for guess in guesses]
+            tested += known.count()
+    is_vouched_for = table.cross is not None and impute is not None
+    if not is_vouched_for and tested >= _FEWEST_TESTED and errors[0] > _WORSE_THAN_MEAN * errors[1]:
+        raise _Unsuited("the map predicts the known calls worse than the mean does")
+    return Patch(slots, values)
+
+
+def _calls(table: Table, rows: Ints, samples: Ints) -> Floats:
+    """With the partial calls of an F2 as their doses, wherever the table has them as missing."""
+    calls = table.read(rows, samples)
+    if table.cross == "f2" and table.partial_calls is not None:
+        variable, sample, ruled_out = table.partial_calls.T
+        row, column = pd.Index(rows).get_indexer(variable), pd.Index(samples).get_indexer(sample)
+        here = (row >= 0) & (column >= 0)
+        calls[row[here], column[here]] = np.where(ruled_out[here] == 0, _NOT_FIRST, _NOT_SECOND)
+    return calls
+
+
+def _designs(table: Table, chromosomes: dict[str, pd.Series]) -> Iterator[tuple[_Design, pd.Series]]:
+    """The X chromosome may have other genotypes than the rest, such as only two in an F2."""
+    counts = {name: _dose_counts(table, rows.index.to_numpy()) for name, rows in chromosomes.items()}
+    autosomes = [found for name, found in counts.items() if bare_name(name) != "x"] or list(counts.values())
+    for name, positions in chromosomes.items():
+        usual = _design(np.sum(autosomes, axis=0), table.cross)
+        is_apart = bare_name(name) == "x" and np.count_nonzero(counts[name][:4]) == 2
+        yield (
+            (_design(counts[name], None) if is_apart and usual.cross in ("f2", "backcross") else usual),
+            positions,
+        )
+
+
+def _dose_counts(table: Table, rows: Ints) -> Floats:
+    """Of the calls that are -1, 0, 1 and 2, and then of all others."""
+    counts = np.zeros(5)
+    for part in chunks(len(rows), table.samples):
+        block = table.read(rows[part])
+        whole = [np.count_nonzero(np.abs(block - dose) < _ROUNDING) for dose in range(-1, 3)]
+        counts += [*whole, np.count_nonzero(~np.isnan(block)) - sum(whole)]
+    return counts
+
+
+def _design(counts: Floats, cross: Cross | None) -> _Design:
+    """Where the file does not state the cross, the genotypes that are common decide."""
+    if cross not in (None, "backcross"):
+        return _Design(cross, np.array([0.0, 1.0, 2.0] if cross == "f2" else [0.0, 2.0]))
+    doses = np.arange(-1.0, 3.0)
+    commonest = np.sort(doses[np.argsort(-counts[:4], kind="stable")[:2]])
+    common = doses[counts[:4] > _RARE * counts.sum()]
+    if cross == "backcross" or (len(common) == 2 and np.ptp(common) == 1):
+        return _Design("backcross", commonest)
+    if len(common) == 2 and np.ptp(common) == 2:
+        return _Design("selfed lines", common)
+    if len(common) == 3 and np.ptp(common) == 2:
+        return _Design("f2", common)
+    raise _Unsuited("the genotypes are not those of a backcross, an F2 or inbred lines")
+
+
+def _phases(table: Table, rows: Ints) -> Floats:
+    """-1 for each marker that counts the other founder's allele than the first does, as a column."""
+    turns = [1.0]
+    for part in chunks(len(rows) - 1, table.samples):
+        block = np.ma.masked_invalid(table.read(rows[part.start : part.stop + 1]))
+        centred = (block - block.mean(axis=1, keepdims=True)).filled(0)
+        turns += np.where(np.vecdot(centred[:-1], centred[1:]) < 0, -1.0, 1.0).tolist()
+    return np.cumprod(turns)[:, None]
+
+
+def _likelihoods(calls: Floats, design: _Design) -> Floats:
+    """A call that is none of the cross's genotypes says nothing, like a missing one."""
+    matches = np.abs(calls[..., None] - design.doses) < _ROUNDING
+    weights = np.where(matches, 1 - ERROR_RATE, ERROR_RATE / (len(design.doses) - 1))
+    if design.cross == "f2":
+        for dose, allowed in _PARTIAL_CALLS.items():
+            weights[np.abs(calls - dose) < _ROUNDING] = np.where(allowed, 1 - ERROR_RATE / 2, ERROR_RATE)
+    return weights

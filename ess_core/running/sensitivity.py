@@ -1,0 +1,48 @@
+"""The same analysis under a few other priors, to see which signals depend on the prior."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ess_core.model.priors.prior import Prior
+from ess_core.model.priors.tau import MAX_TAU
+from ess_core.results.result import Result, analysis_of
+from ess_core.running.fit import fit_dataset
+
+SIZE_FACTOR = 4
+TAU_FACTOR = 10
+# The runs are rougher than the one that they vary, and each takes no longer than it, within these bounds.
+TOLERANCE = 0.03
+LEAST_SECONDS, MOST_SECONDS = 5.0, 30.0
+
+
+def other_priors(result: Result) -> dict[str, Prior]:
+    """By what each expects: fewer and more effects, and smaller and larger ones than the run found."""
+    prior, p = result.prior, result.dataset.p
+    mean, tau = prior.size_prior(p).mean, float(np.exp(np.median(analysis_of(result).sample.log_tau)))
+    more = min(_rounded(min(mean * SIZE_FACTOR, (mean + p) / 2)), result.record.max_size)
+    sizes = {"Fewer": _rounded(mean / SIZE_FACTOR), **({"More": more} if mean < more < p else {})}
+    taus = {"Smaller": _rounded(tau / TAU_FACTOR), "Larger": _rounded(min(tau * TAU_FACTOR, MAX_TAU / 2))}
+    return {
+        **{
+            f"{word} effects (E = {size:g})": replace(prior, size_mean=size, size_variance=None)
+            for word, size in sizes.items()
+        },
+        **{f"{word} effects (τ = {scale:,g})": replace(prior, tau=scale) for word, scale in taus.items()},
+    }
+
+
+def under_other_priors(result: Result) -> dict[str, Result]:
+    settings = replace(
+        result.settings,
+        sweeps=None,
+        tolerance=max(result.settings.tolerance, TOLERANCE),
+        time_limit=min(max(result.record.sampling_seconds, LEAST_SECONDS), MOST_SECONDS),
+    )
+    return {
+        label: fit_dataset(result.dataset, prior, settings) for label, prior in other_priors(result).items()
+    }
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.2g}")

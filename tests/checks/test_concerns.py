@@ -1,0 +1,242 @@
+"""Each kind of concern: when it is raised, what it says, and that its remedy works."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize, stats
+
+import ess_core
+from ess_app.cli import main
+from ess_app.report import report_html
+from ess_core import InputError, Prior
+from ess_core.data.frames import dataset_from_frames
+from ess_core.data.options import Options
+from ess_core.data.wrapped import WrappedDataset
+from ess_core.examples.catalogue import EXAMPLES
+from ess_core.posterior.checks.logistic import best_log_likelihood
+from ess_core.posterior.checks.residuals import FAR_OUT_LEVEL, Residuals
+from ess_core.posterior.checks.review import Review
+from ess_core.results.comparison import compare_signals
+from ess_core.results.result import analysis_of
+from ess_core.running.sensitivity import under_other_priors
+
+N = 200
+QUICK = {"sweeps": 1_000, "burn_in": 200, "replicates": 1}
+
+
+@pytest.fixture
+def X():
+    """Common markers, and `rare`, which only plant7 carries."""
+    rng, ids = np.random.default_rng(0), pd.Index([f"plant{i}" for i in range(N)], name="id")
+    table = pd.DataFrame(rng.binomial(2, 0.3, (N, 60)), ids, [f"m{j}" for j in range(60)])
+    return table.assign(rare=2 * (ids == "plant7"))
+
+
+@pytest.fixture
+def noise(X):
+    return pd.Series(np.random.default_rng(1).normal(size=N), X.index)
+
+
+@pytest.fixture
+def mistyped(X, noise):
+    y = (10 + X["m3"] + noise).rename("height")
+    y["plant7"] *= 10
+    return y
+
+
+def kinds(result):
+    return [concern["kind"] for concern in result.concerns]
+
+
+def remedied(result, index=0):
+    changes, dataset = result.concerns[0]["remedies"][index]["changes"], result.dataset
+    return ess_core.fit(WrappedDataset(dataset).dataset(dataset.response_name, Options(**changes)), **QUICK)
+
+
+def cautions(result):
+    return result.signals.set_index("lead")["caution"].to_dict()
+
+
+def test_sound_data_have_no_concern_and_no_caution(X, noise):
+    result = ess_core.fit(X, X["m3"] + noise, **QUICK)
+    assert result.concerns == [] and cautions(result) == {"m3": ""}
+    lead = result.signals.iloc[0]
+    assert lead["lead_maf"] == pytest.approx(X["m3"].mean() / 2)
+    assert (lead["lead_carriers"], lead["lead_missing"]) == ((X["m3"] > 0).sum(), 0)
+
+
+def test_a_typing_error_is_named_and_each_remedy_finds_the_true_effect(X, mistyped):
+    result = ess_core.fit(X, mistyped, **QUICK)
+    assert kinds(result) == ["outliers"] and "plant7" in result.concerns[0]["message"]
+    assert cautions(result)["rare"] == "It rests on sample plant7."
+    assert "rare is in doubt" in result.summary and "rare has an effect" not in result.summary
+    after = remedied(result)
+    assert cautions(after) == {"m3": ""} and after.concerns == [] and after.dataset.n == N - 1
+    assert cautions(remedied(result, 1)) == {"m3": ""}
+    rows = {
+        row.signal.lead: row.support for row in compare_signals([analysis_of(r) for r in (result, after)])
+    }
+    before, now = rows[X.columns.get_loc("rare")]
+    assert before.probability > 0.95 and before.caution and np.isnan(now.probability)
+
+
+def test_a_large_effect_in_several_carriers_is_no_outlier(X, noise):
+    X.loc[X.index[:6], "rare"] = 2
+    result = ess_core.fit(X, 4 * X["rare"] + noise, **QUICK)
+    assert result.concerns == [] and cautions(result) == {"rare": ""}
+
+
+@pytest.mark.parametrize(("shift", "transform"), [(0, "log"), (-1, "rank-normal")])
+def test_skew_is_offered_the_transform_that_works(X, noise, shift, transform):
+    result = ess_core.fit(X.drop(columns="rare"), np.exp(0.6 * X["m3"] + noise) + shift, **QUICK)
+    assert kinds(result)[0] == "skew"
+    assert result.concerns[0]["remedies"][0]["changes"] == {"transform": transform}
+    after = remedied(result)
+    assert after.concerns == [] and cautions(after) == {"m3": ""}
+
+
+def test_two_humps_from_a_covariate_or_a_large_effect_are_no_skew(X, noise):
+    sex = pd.Series(np.arange(N) % 2, X.index, name="sex")
+    for dataset in (
+        dataset_from_frames(X, 9 * sex + noise, sex),
+        dataset_from_frames(X.assign(sex=sex), 9 * sex + noise),
+    ):
+        assert Review.before_run(dataset).concerns == ()
+        assert ess_core.fit(dataset, **QUICK).concerns == []
+
+
+def test_a_rare_outcome_keeps_its_true_signal_and_loses_a_chance_one(X, noise):
+    sick = (1.5 * X["m3"] + noise > 2.7).astype(int)
+    by_chance = sick.index[(X["m3"] == 0)][:2]
+    sick[by_chance], X["rare"] = 1, 2 * X.index.isin(by_chance)
+    result = ess_core.fit(X, sick, **QUICK)
+    assert kinds(result)[0] == "two-valued"
+    assert cautions(result)["m3"] == "" and cautions(result)["rare"] != ""
+
+
+def test_a_prior_far_from_the_data_is_widened(X, noise):
+    result = ess_core.fit(X, X.iloc[:, :20].sum(axis=1) + noise, **QUICK)
+    assert kinds(result) == ["prior"] and set(cautions(result).values()) == {""}
+    wider = Prior(**result.concerns[0]["remedies"][0]["changes"])
+    assert ess_core.fit(result.dataset, prior=wider, **QUICK).concerns == []
+
+
+def test_a_near_perfect_fit_of_noise_is_a_warning():
+    rng = np.random.default_rng(0)
+    result = ess_core.fit(
+        rng.binomial(1, 0.1, (40, 1_500)), np.arange(40) < 3, sweeps=300, burn_in=200, max_size=30
+    )
+    assert "perfect-fit" in kinds(result) and "has an effect" not in result.summary
+    assert (result.signals["caution"] != "").all()
+
+
+def test_a_copy_of_the_response_is_pointed_out(X, noise):
+    result = ess_core.fit(X.assign(inches=noise / 2.54), noise, **QUICK)
+    assert kinds(result) == ["perfect-fit"]
+    assert result.concerns[0]["remedies"][0]["changes"] == {"exclude": ["inches"]}
+
+
+def test_a_close_fit_by_many_true_effects_is_not_in_doubt():
+    example = EXAMPLES["ex3"]
+    result = ess_core.fit(example.dataset(), prior=example.prior, sweeps=300, burn_in=200, replicates=1)
+    assert "perfect-fit" not in kinds(result) and (result.signals["caution"] == "").sum() > 30
+
+
+def test_a_stuck_run_does_not_headline_its_signals():
+    example = EXAMPLES["two-modes"]
+    result = ess_core.fit(example.dataset(), prior=example.prior, chains=1, replicates=1, sweeps=1_000)
+    assert result.verdict == "stuck" and len(result.signals) == 4
+    assert result.summary.startswith("No answer for y yet") and "has an effect" not in result.summary
+    assert result.signals["caution"].str.contains("stuck").all()
+
+
+def test_a_joint_run_is_checked_in_each_response(X, mistyped):
+    dataset = dataset_from_frames(X, np.random.default_rng(2).normal(X["m9"]))
+    result = ess_core.fit(replace(dataset, more_responses={"height": mistyped.to_numpy()}), **QUICK)
+    assert kinds(result) == ["outliers"] and "In height, sample plant7" in result.concerns[0]["message"]
+    assert cautions(result)["m9"] == "" and "plant7" in cautions(result)["rare"]
+
+
+def test_the_terminal_warns_before_the_run_and_the_files_agree(X, mistyped, tmp_path, capsys):
+    X.assign(height=mistyped).to_csv(path := tmp_path / "data.csv")
+    command = [
+        "run",
+        str(path),
+        "--response",
+        "height",
+        "--sweeps",
+        "1000",
+        "--out",
+        str(out := tmp_path / "out"),
+    ]
+    main(command)
+    before, after = capsys.readouterr().out.split("Finished")
+    assert "plant7" in before and "--exclude-samples plant7" in after and "Verdict on the search" in after
+    saved = ess_core.load(out / "run.ess")
+    assert json.loads((out / "summary.json").read_text())["concerns"] == saved.concerns != []
+    assert "plant7" in pd.read_csv(out / "signals.csv", index_col="lead").loc["rare", "caution"]
+    assert b"--exclude-samples plant7" in report_html(saved)
+
+    main([*command, "--exclude-samples", "plant7", "--overwrite"])
+    assert "Left out 1 sample (excluded): plant7." in capsys.readouterr().out
+    assert cautions(ess_core.load(out / "run.ess")) == {"m3": ""}
+    with pytest.raises(InputError, match=r"no sample 'Plant7'\. Did you mean plant7"):
+        ess_core.read(path, "height", exclude_samples="Plant7")
+
+
+def test_a_scan_marks_the_trait_and_the_signal(X, noise, mistyped, tmp_path, capsys):
+    X.to_csv(tmp_path / "X.csv")
+    pd.DataFrame({"sound": X["m3"] + noise, "height": mistyped}).to_csv(tmp_path / "Y.csv")
+    files = [str(tmp_path / "X.csv"), "--phenotypes", str(tmp_path / "Y.csv")]
+    main(["scan", *files, "--sweeps", "1000", "--workers", "1", "--out", str(out := tmp_path / "out")])
+    traits, signals = (
+        pd.read_csv(out / name, keep_default_na=False) for name in ("traits.csv", "signals.csv")
+    )
+    assert traits[["concerns", "cautions"]].to_numpy().tolist() == [["", 0], ["outliers", 1]]
+    assert signals.loc[signals["caution"] != "", "lead"].tolist() == ["rare"]
+    assert "in 1 trait: outliers 1" in capsys.readouterr().err
+
+
+def test_other_priors_move_a_doubtful_signal_and_not_a_clear_one(X, noise):
+    result = ess_core.fit(X, X["m3"] + 0.3 * X["m9"] + noise, **QUICK)
+    others = under_other_priors(result)
+    fewer, more = (other.inclusion for other in list(others.values())[:2])
+    assert len(others) == 4 and all(other.inclusion["m3"] > 0.99 for other in others.values())
+    assert fewer["m9"] < result.inclusion["m9"] < more["m9"]
+
+
+@pytest.mark.parametrize("n", [20, 300])
+def test_normal_samples_fail_the_tests_of_shape_as_often_as_stated(n):
+    samples = [Residuals(values, n - 1) for values in np.random.default_rng(0).normal(size=(1_500, n))]
+    for level, failures in (
+        (0.05, sum(each.chance_if_normal < 0.05 for each in samples)),
+        (FAR_OUT_LEVEL, sum(len(each.far_out) > 0 for each in samples)),
+    ):
+        assert stats.binomtest(failures, len(samples), level).pvalue > 0.001
+
+
+def test_two_outliers_do_not_hide_each_other():
+    values = np.r_[np.random.default_rng(0).normal(size=20), 30, 31]
+    assert Residuals(values, 21).far_out.tolist() == [21, 20]
+
+
+def test_the_logistic_fit_reaches_the_peak_even_if_the_classes_separate(noise):
+    columns, outcome, sd = np.column_stack([noise, np.ones(N)]), noise.to_numpy() > 1, np.array([2.5, 10.0])
+
+    def depth(b):
+        return (
+            -stats.logistic.logcdf(np.where(outcome, 1, -1) * (columns @ b)).sum() + ((b / sd) ** 2).sum() / 2
+        )
+
+    assert best_log_likelihood(columns, outcome, sd) == pytest.approx(
+        -optimize.minimize(depth, [0, 0]).fun, abs=1e-3
+    )
+
+
+def test_the_one_carrier_of_maize_is_named(shared_data):
+    files = [shared_data / "maize" / name for name in ("mdp_genotype.hmp.txt.gz", "mdp_traits.txt")]
+    result = ess_core.fit(ess_core.read(files, "EarHT"), prior=Prior(size_mean=15), **QUICK)
+    assert "GT112" in result.concerns[0]["message"] and "PZA00444.5" in result.concerns[0]["message"]
