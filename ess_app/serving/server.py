@@ -5,6 +5,7 @@ import logging
 import math
 import secrets
 import signal
+import warnings
 from collections.abc import Callable
 
 import panel as pn
@@ -57,6 +58,8 @@ def serve(
     port = options.free_port()
     logging.getLogger("tornado.access").setLevel(logging.ERROR)
     logging.getLogger("asyncio").addFilter(_is_news)
+    # The first click on a component of a newly opened tab sends it back whole. Bokeh ignores the copy.
+    warnings.filterwarnings("ignore", "reference already known")
     server: Server = get_server(
         {"/": lambda: _open_page(browsers, server.io_loop)},
         port=port,

@@ -21,6 +21,13 @@ export function render({model}) {
     if (key == "Enter") send(target, target.value)
     if (key == "Escape") box.querySelector("button[data-action=cancel]")?.click()
   }
+  // The new rows come with the message, and until they are laid out there may be too little to scroll.
+  const reveal = (tries) => requestAnimationFrame(() => {
+    box.scrollIntoView({block: "start"})
+    if (tries) reveal(tries - 1)
+  })
+  box.style.scrollMarginTop = "76px"  // for the heading of its card
+  model.on("msg:custom", () => reveal(5))
   model.on("html", draw)
   draw()
   return box

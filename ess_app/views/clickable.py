@@ -45,6 +45,10 @@ class ClickableText(JSComponent):
         text = str(escape(content))
         self.param.update(html=text, visible=bool(text))
 
+    def reveal(self) -> None:
+        """Scroll the page to it."""
+        self._send_msg({})
+
     def _handle_msg(self, data: Any) -> None:
         self.typed = str(data["text"])
         self._page.soon(lambda: self._actions[data["action"]](str(data["key"])))

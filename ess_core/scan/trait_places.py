@@ -26,12 +26,14 @@ class TraitPlaces:
     Attributes:
         places: A row for each trait that lies on the map's chromosomes: `chromosome`, `left` and `right`.
         reach: How far from its trait a signal may be and still count as cis.
+        uses_genes: Whether any trait is a gene of the annotation.
         problem: Why the annotation was of no use, if one was given.
     """
 
     places: pd.DataFrame
     marker_map: pd.DataFrame
     reach: float
+    uses_genes: bool = False
     problem: str = ""
 
     @classmethod
@@ -44,10 +46,11 @@ class TraitPlaces:
         lengths = lengths.drop(UNPLACED, errors="ignore")
         maps = [table.marker_map for table in study.phenotypes if table.marker_map is not None]
         found = [_from_map(known, names, lengths.index.tolist(), units) for known in (*maps, *study.maps)]
-        problem = ""
+        uses_genes, problem = False, ""
         if annotation is not None:
             try:
                 found.append(place_genes(annotation, marker_map).named(list(names)))
+                uses_genes = len(found[-1]) > 0
             except InputError as error:
                 problem = str(error)
         columns = ["chromosome", "left", "right"]
@@ -56,7 +59,7 @@ class TraitPlaces:
         reach = float(f"{CIS_SHARE_OF_A_CHROMOSOME * lengths.mean():.0e}")
         if units.is_physical:
             reach = min(reach, FARTHEST_CIS_BASE_PAIRS / BASE_PAIRS[units.own])
-        return cls(places[~places.index.duplicated()], marker_map, reach, problem)
+        return cls(places[~places.index.duplicated()], marker_map, reach, uses_genes, problem)
 
     def kinds(self, signals: pd.DataFrame) -> pd.Series:
         """For each row of signals.csv: "cis", "trans", or "" if the trait or the signal has no place.

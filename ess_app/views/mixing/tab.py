@@ -49,7 +49,10 @@ class MixingTab(pn.viewable.Viewer):
             options={label: key for key, label in VIEWS.items()},
             value=asked if asked in VIEWS else "evidence",
             size="small",
-            sx={"& .MuiToggleButton-root": {"whiteSpace": "nowrap", "padding": "5px 16px", "fontSize": 14}},
+            sx={
+                "& .MuiToggleButton-root": {"whiteSpace": "nowrap", "padding": "5px 16px", "fontSize": 14},
+                "@media (max-width: 900px)": {"& .MuiToggleButton-root": {"paddingInline": "8px"}},
+            },
             margin=0,
         )
         self.menu.param.watch(self._switch, "value")

@@ -141,7 +141,7 @@ class ScanTab(pn.viewable.Viewer):
             self._complain("")
             self._show(survey)
             key = scan_key(self._context.state.history, watched.folder)
-            if survey.has_places and self._genes_kept != (key, genes):
+            if survey.places and survey.places.uses_genes and self._genes_kept != (key, genes):
                 self._genes_kept = (key, genes)
                 self._context.state.history.keep_genes(key, genes)
 

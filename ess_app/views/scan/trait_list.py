@@ -13,7 +13,6 @@ from ess_app.views.clickable import ClickableText, link, links
 from ess_app.views.context import Context
 from ess_app.views.download import DownloadButton
 from ess_app.views.parts import Text, card, row
-from ess_app.views.pointing import ScrollMark
 from ess_app.views.scan.survey import ScanSurvey
 from ess_app.views.widgets import button
 from ess_core.support.spreadsheet import to_csv
@@ -61,7 +60,7 @@ class TraitList:
         self._sorted_by, self._ascending, self._page = "credible_sets", False, 0
         actions = {"open": open_trait, "sort": self.sort, "page": self._turn_to}
         self.table = ClickableText(context, actions, css_classes=["scan-traits"], stylesheets=[_ONE_LINE])
-        self._title, self._mark = Text(), ScrollMark()
+        self._title = Text()
         everyone = button("Show all traits", lambda: context.page.soon(lambda: self.choose(None)))
         download = DownloadButton(context, self._csv_of_window, complain, filename="hotspot.csv")
         self._of_window = row(everyone, download, sizing_mode=None, visible=False)
@@ -81,10 +80,8 @@ class TraitList:
         self._sorted_by, self._ascending = "credible_sets" if window is None else "probability", False
         self._chosen(window)
         self._draw()
-        if window is not None and self._mark not in self.view.objects:
-            self.view.insert(0, self._mark)
-        elif window is not None:
-            self._mark.reveal()
+        if window is not None:
+            self.table.reveal()
 
     def sort(self, column: str) -> None:
         self._ascending = not self._ascending if column == self._sorted_by else not _COLUMNS[column].is_number
@@ -108,9 +105,10 @@ class TraitList:
             place = place if place.startswith("near") else f"on {place}"
             title = f"{count(len(rows), 'trait')} with a signal {place}"
             self._title.show(heading(title, f"Each with its signal there. {_HINT}"))
-        by = {"where": "along", "doubts": "doubt"}.get(self._sorted_by, self._sorted_by)
-        ties = [name for name in ("probability", "order") if name != by]
-        rows = rows.sort_values([by, *ties], ascending=[self._ascending, *(tie == "order" for tie in ties)])
+        by = {"where": "window", "doubts": "doubt"}.get(self._sorted_by, self._sorted_by)
+        first_by = dict.fromkeys([by, "position"] if by == "window" else [by], self._ascending)
+        order = first_by | {tie: tie == "order" for tie in ("probability", "order") if tie != by}
+        rows = rows.sort_values(list(order), ascending=list(order.values()))
         first = self._page * ROWS_ON_A_PAGE
         page = _in_words(rows[first : first + ROWS_ON_A_PAGE], survey)
         names = [name for name in _COLUMNS if name != "cis_or_trans" or survey.has_places]
@@ -154,7 +152,6 @@ def _rows(survey: ScanSurvey, window: int | None) -> pd.DataFrame:
         best.set_index("trait").drop(columns="verdict"), how="left" if window is None else "inner"
     )
     return rows.assign(
-        along=rows["window"],
         cis_or_trans=rows["cis_or_trans"].replace("", None),
         doubt=(rows["caution"].fillna("") == "").astype(int) + 2 * (rows["concerns"] == ""),
     ).reset_index()
