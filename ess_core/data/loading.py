@@ -126,7 +126,12 @@ def _tables_by_role(
     roles = [reports[file].role for file, _ in read]
     for (file, contents), role, layout in zip(read, roles, _layouts(read, roles, response), strict=True):
         if layout is not None:
-            found, reports[file] = _tables(contents, layout, reports[file], response)
+            is_elsewhere = (
+                role != "phenotypes" and "phenotypes" in roles
+            )  # A column here only shares its name.
+            found, reports[file] = _tables(
+                contents, layout, reports[file], None if is_elsewhere else response
+            )
             tables[role] += found
             own_traits += contents.traits if role == "predictors" else ()
     tables["phenotypes"] += own_traits

@@ -56,6 +56,7 @@ class MapUnits:
     def of(cls, positions: Floats, stated: Unit | None) -> "MapUnits":
         """A stated unit stands unless the positions rule it out, as when cM fill a column meant for bp."""
         largest, are_whole = positions.max(initial=0), bool((positions % 1 == 0).all())
+        own: Unit
         if stated in ("kb", "order") or (stated == "bp" and are_whole):
             own = stated
         elif largest > _LONGEST_CHROMOSOME:

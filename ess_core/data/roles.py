@@ -140,7 +140,7 @@ def _is_map(file: InputFile, grid: Grid, markers: list[pd.Index]) -> bool:
         rises_along(grid, found.chromosome, found.position)
         and np.nanmax(grid.column(found.position)) > 10_000
     )
-    return is_called_map or (is_in_order and not grid.has_header)
+    return is_called_map or (not grid.has_header and bool(is_in_order))
 
 
 def _is_symmetric(grid: Grid) -> bool:

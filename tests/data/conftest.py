@@ -42,3 +42,17 @@ def load(upload):
         return read_study(files).dataset(response, Options(**options))
 
     return make
+
+
+@pytest.fixture
+def drop(upload):
+    """The Study of files that are dropped together, from their names and contents."""
+
+    def make(files, response=None, **overrides):
+        """The `overrides` are for the first file."""
+        (first, content), *others = files.items()
+        return read_study(
+            [upload(content, first, **overrides), *(upload(c, name) for name, c in others)], response
+        )
+
+    return make

@@ -87,6 +87,19 @@ def test_quick_changes_add_up_and_a_bad_one_is_shown_beside_its_control(driver, 
     assert driver.state.options.min_maf == 0.05
 
 
+def test_repeats_are_averaged_by_the_button_beside_the_message(driver, upload, frame):
+    plots = pd.concat([frame[["y"]].assign(site="a"), frame[["y"]][2:].add(4).assign(site="b")])
+    assert driver.load(upload(frame[MARKERS], "geno.csv"), upload(plots, "plots.csv")) is None
+    assert driver.tab.average.visible
+    driver.tab.average.clicks += 1
+    assert driver.settle().response[0] == frame["y"].iloc[0]
+    assert not driver.tab.average.visible
+    driver.tab.choices.trial.search.value = "site"
+    np.testing.assert_allclose(driver.settle().response, frame["y"] + 2)
+    driver.tab.choices.average.value = False
+    assert driver.settle() is None
+
+
 def test_two_sheets_of_one_workbook(driver, upload, frame):
     buffer = io.BytesIO()
     with pd.ExcelWriter(buffer) as book:

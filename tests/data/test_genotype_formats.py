@@ -1,9 +1,7 @@
 """Each genotype format, on small files with known dosages."""
 
 import gzip
-import io
 import json
-import zipfile
 
 import numpy as np
 import pandas as pd
@@ -12,7 +10,9 @@ from bed_reader import to_bed
 
 from ess_core.data.files import InputFile
 from ess_core.data.loading import read_study
+from ess_core.data.options import Options
 from ess_core.support.errors import InputError
+from tests.support.study_files import zipped
 
 NA = np.nan
 
@@ -30,14 +30,6 @@ def assert_dosages(study, expected):
     found = dosages(study)
     assert list(found) == list(expected)
     np.testing.assert_array_equal(list(found.values()), list(expected.values()))
-
-
-def zipped(members):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return buffer.getvalue()
 
 
 @pytest.fixture
@@ -132,6 +124,29 @@ def test_a_bad_vcf_line_is_named(upload, site):
         read_study([upload(vcf(site), "calls.vcf")])
 
 
+DOSED = (
+    "1 10 both A C . . . GT:DS 0/0:0.1 ./.:1.61 1/1:. ./.:.",
+    "X 20 haploid A C . . . GT:DS 0:0.25 1:1 0/1:0.9 1/1:2",
+)
+
+
+def test_a_dose_stands_in_for_a_missing_genotype_and_can_be_preferred(upload):
+    study = read_study([upload(vcf(*DOSED), "g.vcf")])
+    assert_dosages(study, {"both": [0, 1.61, 2, NA], "haploid": [0, 2, 1, 2]})
+    assert "--format vcf-dosage" in study.files[0].notes[0]
+    study = read_study([upload(vcf(*DOSED), "g.vcf", format="vcf-dosage")])
+    assert_dosages(study, {"both": [0.1, 1.61, 2, NA], "haploid": [0.5, 2, 0.9, 2]})
+
+
+def test_allele_frequency_in_a_tetraploid_vcf(upload):
+    text = vcf(
+        "1 1 rare A C . . . GT 0/0/0/1 0/0/0/0 0/0/0/1 0/0/0/0",
+        "1 2 b A C . . . GT 0/0/1/1 0/1/1/1 1/1/1/1 0/0/0/0",
+    )
+    study = read_study([upload(text, "g.vcf"), upload("1\n2\n4\n3.5\n", "y.txt")])
+    assert list(study.dataset("V1", Options(min_maf=0.2)).predictors.names) == ["b"]
+
+
 def test_a_file_for_each_chromosome(upload):
     sites = [f"{c} 10 . A C . . . GT 0/0 0/1 1/1 0/{c - 1}" for c in (1, 2)]
     files = [upload(vcf(site), f"chr{site[0]}.vcf") for site in sites]
@@ -145,15 +160,19 @@ def test_hapmap_counts_the_first_allele(upload):
         "pairs A/C": "AA AC CC NN",
         "iupac G/A": "A R G N",
         "indel +/-": "++ +- -- NN",
+        "gap A/-": "A 0 - N",
+        "flagged A/G": "AA ?? QQ GG",
         "unlisted NA": "TT TT GT GG",
         "wrong A/C": "CC GG CC GG",
     }
     text = header + "".join(f"{marker} 1 5 + {'NA ' * 6}{calls}\n" for marker, calls in markers.items())
-    study = read_study([upload(text.replace(" ", "\t"))])
+    study = read_study([upload(text.replace(" ", "\t"), missing="QQ")])
     expected = {
         "pairs": [2, 1, 0, NA],
         "iupac": [0, 1, 2, NA],
         "indel": [2, 1, 0, NA],
+        "gap": [2, 1, 0, NA],
+        "flagged": [2, NA, NA, 0],
         "unlisted": [0, 0, 1, 2],
         "wrong": [0, 0, 0, 0],
     }

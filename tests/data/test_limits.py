@@ -1,8 +1,12 @@
 """Files that cannot be read are refused with their name and the cause."""
 
+import bz2
 import gzip
 import io
+import lzma
+import struct
 import zipfile
+import zlib
 
 import numpy as np
 import openpyxl
@@ -40,6 +44,43 @@ TABLE = b"id,y,x\n" + b"".join(b"s%d,%d.5,%d\n" % (i, i * i % 11, i % 3) for i i
 def test_unreadable_files(content, cause):
     with pytest.raises(InputError, match=f"bad.dat.*{cause}"):
         read_study([InputFile("bad.dat", content)])
+
+
+def bgzf_block(data):
+    packed = zlib.compress(data, wbits=-15)
+    header = bytes.fromhex("1f8b08040000000000ff060042430200") + struct.pack("<H", len(packed) + 25)
+    return header + packed + struct.pack("<II", zlib.crc32(data), len(data))
+
+
+def test_a_bgzip_file_that_is_cut_between_blocks_is_refused():
+    assert read_study([InputFile("t.csv.gz", bgzf_block(TABLE) + bgzf_block(b""))]).files[0].samples == 50
+    with pytest.raises(InputError, match="BGZF end block"):
+        read_study([InputFile("t.csv.gz", bgzf_block(TABLE))])
+
+
+def test_bzip2_at_any_level():
+    assert read_study([InputFile("t.csv.bz2", bz2.compress(TABLE, 1))]).files[0].samples == 50
+
+
+def test_a_run_of_empty_rows_is_refused_near_its_start():
+    read = []
+    assert read_study([InputFile("sheet.csv", TABLE + b",,\n" * 2**20)]).files[0].samples == 50
+    with pytest.raises(InputError, match="empty rows"):
+        read_study([InputFile("t.csv", TABLE + b"\n" * 10**7)], progress=lambda share, _: read.append(share))
+    assert max(read) < 0.2
+
+
+def test_rare_variants_may_pack_as_well_as_they_like_but_one_repeated_line_may_not():
+    header = b"#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT" + b"".join(
+        b"\t%d" % i for i in range(5000)
+    )
+    site = b"\n1\t%d\t.\tA\tC\t.\t.\t.\tGT" + b"\t0/0" * 5000
+    rare, repeated = (header + b"".join(site % (j * step) for j in range(1500)) for step in (1, 0))
+    packed = lzma.compress(rare, preset=1)
+    assert len(rare) > limits.MAX_PACKING_RATIO * len(packed)
+    assert read_study([InputFile("rare.vcf.xz", packed)]).files[0].variables == 1500
+    with pytest.raises(InputError, match="unpacks to more than"):
+        read_study([InputFile("bomb.vcf.xz", lzma.compress(repeated, preset=1))])
 
 
 def test_paths_that_are_not_files(tmp_path):

@@ -38,8 +38,8 @@ class Worded(NamedTuple):
         rows = np.searchsorted(self.variables, variables)
         found = np.append(self.variables, -1)[rows] == variables
         if found.all():
-            return self.codes[rows]
-        codes = np.zeros((len(variables), self.codes.shape[1]), dtype=self.codes.dtype)
+            return self.codes[rows].astype(np.int64)
+        codes = np.zeros((len(variables), self.codes.shape[1]), dtype=np.int64)
         codes[found] = self.codes[rows[found]]
         return codes
 

@@ -159,7 +159,9 @@ def _in_rows(grid: Grid, file: InputFile, response: str | None) -> list[Layout]:
             hint = suggestion(file.id_column, titles)
             raise InputError(f"{grid.source} has no column {file.id_column!r}. {hint}", "id_column")
         place = titles.index(file.id_column)
-        return [by_pair() if place == 1 and begins_with_pedigree(grid) else by(place)]
+        if place == 1 and begins_with_pedigree(grid):
+            return [by_pair()]
+        return [by(place), *([by_pair(_MOST)] if place == 1 and may_begin_with_pedigree(grid) else [])]
     if begins_with_pedigree(grid):
         return [by_pair(), by(0, _MOST)]
     evident, possible = id_columns(grid, response)

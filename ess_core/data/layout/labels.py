@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from ess_core.data.files import MAX_PLOIDY
 from ess_core.data.genotypes.calls import may_be_call
+from ess_core.data.genotypes.survey import FEWEST_MARKERS
 from ess_core.data.parsing import identifiers
 from ess_core.data.parsing.cells import is_number
 from ess_core.data.parsing.grid import Grid
@@ -32,7 +34,9 @@ def label_columns(grid: Grid) -> list[int]:
                 bool(name) or (place == 0 and grid.has_header)
             )
             is_padded = any(text[:1] == "0" and text[1:].isdigit() for text in grid.verbatim.get(place, ()))
-            is_label = (is_named_so or is_padded) and all_differ(grid, place)
+            is_label = (is_named_so or is_padded or (place == 0 and _heads_genotypes(grid))) and all_differ(
+                grid, place
+            )
         if is_label:
             labels.add(place)
     return sorted(labels)
@@ -100,6 +104,14 @@ def all_differ(grid: Grid, place: int, nearly: bool = False) -> bool:
 def could_name_samples(grid: Grid, place: int) -> bool:
     values = grid.column(place)
     return not (values[~np.isnan(values)] % 1).any() and all_differ(grid, place, nearly=True)
+
+
+def _heads_genotypes(grid: Grid) -> bool:
+    """Whether a table without a header has whole numbers in its first column, and genotypes in the next."""
+    if grid.has_header or len(grid.header) <= FEWEST_MARKERS or len(grid.lines) < 2 * MAX_PLOIDY:
+        return False
+    following = np.array([grid.column(place + 1) for place in range(FEWEST_MARKERS)])
+    return not (grid.column(0) % 1).any() and not (np.abs(following) > MAX_PLOIDY).any()
 
 
 def _are_lines(grid: Grid, place: int) -> bool:

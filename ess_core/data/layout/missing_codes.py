@@ -40,7 +40,9 @@ def without_missing_codes(table: Table, declared: int | None) -> Table:
 def without_unknown_status(table: Table) -> Table:
     """In PLINK, a phenotype of 0, 1 and 2 is unknown, control and case."""
     low, high = table.extremes()
-    rows = [row for row in np.flatnonzero((low == 0) & (high == 2)) if is_case_control(table.row(row))]
+    rows = [
+        row for row in np.flatnonzero((low == 0) & (high == 2)).tolist() if is_case_control(table.row(row))
+    ]
     rows = [row for row in rows if table.names[row] not in table.labels]
     if not rows:
         return table

@@ -66,7 +66,11 @@ def _parts(file: InputFile, files: Sequence[InputFile]) -> tuple[InputFile, ...]
     stem, suffix = _part(file)
     if file.label.lower().endswith(_CONTROL_SUFFIXES) and file.role != "ignored":
         text = head_of(file).decode(errors="replace")
-        return tuple(other for other in files if other is not file and other.label in text)
+        return tuple(
+            other
+            for other in files
+            if re.search(rf"(?<![\w.-]){re.escape(other.label)}", text) and other is not file
+        )
     return tuple(other for other in files if _part(other) in [(stem, s) for s in _SETS.get(suffix, ())])
 
 

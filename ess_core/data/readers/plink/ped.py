@@ -40,7 +40,8 @@ def read_ped(ped: InputFile, encoding: str, map_file: InputFile | None, progress
     markers = None if map_file is None else read_markers(map_file, 3)
     numbers = {chr(code): code for code in range(128)}  # of the alleles; longer ones are added as they come
     with open_stream(ped, progress) as stream:
-        pedigree, rows = [], []
+        pedigree: list[list[str]] = []
+        rows: list[Ints] = []
         for line, fields in _rows(stream.lines(encoding)):
             calls = _alleles(fields[_PEDIGREE] if len(fields) > _PEDIGREE else "", numbers)
             expected = 2 * len(markers.names) if markers else len(rows[0]) if rows else len(calls) // 2 * 2
@@ -77,7 +78,7 @@ def _alleles(text: str, numbers: dict[str, int]) -> Ints:
     gaps = len(text) - len(packed)
     is_compound = len(packed) == 2 * (gaps + 1) and set(map(len, text.split())) == {2}
     if text.isascii() and (is_compound or (len(packed) == gaps + 1 and not re.search(r"[^ \t/]{2}", text))):
-        return np.frombuffer(packed, dtype=np.uint8)  # type: ignore[return-value]
+        return np.frombuffer(packed, dtype=np.uint8)
     alleles = text.replace("/", " ").split()
     return np.array([numbers.setdefault(allele, len(numbers)) for allele in alleles], dtype=np.int64)
 

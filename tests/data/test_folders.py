@@ -1,0 +1,104 @@
+"""A program's whole folder, dropped at once, and the formats that are named rather than read."""
+
+import numpy as np
+import pytest
+
+from ess_core.data.files import InputFile
+from ess_core.data.loading import read_study
+from ess_core.support.errors import InputError
+from tests.support.study_files import PHENOTYPES, Simulated, bed, bimbam, ped, raw, text, vcf
+
+S = Simulated.of(6)
+PCS = np.random.default_rng(0).normal(size=(30, 2)).round(3)
+KINSHIP = text(np.cov(np.nan_to_num(S.doses)).round(4), "\t")
+PAIRS = text(zip(S.ids, S.ids, strict=True), "\t")
+
+
+def assert_roles(study, roles, response):
+    """The files that are not among the `roles` must be unused, each with a note."""
+    assert {report.file.name: report.role for report in study.files if report.role != "ignored"} == roles
+    assert all(report.notes for report in study.files if report.role == "ignored")
+    dataset = study.dataset(response)
+    np.testing.assert_array_equal(dataset.response, S.y)
+    np.testing.assert_array_equal(dataset.covariates.iloc[:, -2:], PCS)
+    assert (dataset.p, dataset.marker_map["position"].iloc[0]) == (12, 100_000)
+
+
+def test_a_plink_folder(drop):
+    files = {
+        "g.log": "PLINK v1.9\nOptions in effect:\n  --pca\n",
+        "g.nosex": PAIRS,
+        "g.rel": KINSHIP,
+        "g.rel.id": PAIRS,
+        "g.grm.bin": np.ones(465, np.float32).tobytes(),
+        "g.grm.N.bin": np.ones(465, np.float32).tobytes(),
+        "g.grm.id": PAIRS,
+        "g.eigenval": "3.1\n2.2\n",
+        "g.eigenvec": text(zip(S.ids, S.ids, *PCS.T, strict=True), " "),
+        "g.prune.in": "rs3\nrs10\n",
+        "g.y.glm.linear": "#CHROM\tPOS\tID\tOBS_CT\tP\n1\t100000\trs3\t30\t0.5\n",
+        "hits.txt": " CHR SNP BP NMISS BETA P\n 1 rs3 100000 30 0.1 0.5\n",
+        **ped(S),
+        "g.raw": raw(S)["g.raw"],
+        **PHENOTYPES["plink"](S)[0],
+    }
+    study = drop(bed(S) | files)
+    assert_roles(study, {"g.bed": "predictors", "p.txt": "phenotypes", "g.eigenvec": "covariates"}, "y")
+
+
+@pytest.mark.parametrize("with_plink", [False, True])
+def test_a_gemma_folder(drop, with_plink):
+    files = {
+        "result.cXX.txt": KINSHIP,
+        "result.sXX.txt": KINSHIP,
+        "related.txt": KINSHIP,
+        "result.log.txt": "##\n## GEMMA Version = 0.98\n",
+        "result.assoc.txt": "chr\trs\tps\tn_miss\tp_wald\n1\trs3\t100000\t0\t0.5\n",
+        "g_snps.txt": "rs3\nrs10\nrs17\n",
+        "g.pheno.txt": text(zip(S.y)),
+        "g_covariates.txt": text(([1, *row] for row in PCS), "\t"),
+        **bimbam(S),
+        **(bed(S) if with_plink else {}),
+    }
+    roles = {"g.pheno.txt": "phenotypes", "g_covariates.txt": "covariates", "g.anno.txt": "map"}
+    assert_roles(drop(files), roles | {"g.bed" if with_plink else "g.geno.txt": "predictors"}, "V1")
+
+
+def test_a_tensorqtl_folder(drop):
+    files = {
+        "g.covariates.txt": text([["ID", *S.ids], ["PC1", *PCS[:, 0]], ["InferredCov1", *PCS[:, 1]]], "\t"),
+        "g.cis_qtl.txt": "phenotype_id\tnum_var\tvariant_id\ny\t12\trs3\n",
+        "g.cis_qtl_pairs.chr1.parquet": b"PAR1\x15\x04",
+        "g.vcf.gz.tbi": b"TBI\x01\0\0",
+        **PHENOTYPES["bed"](S)[0],
+        **vcf(S),
+    }
+    study = drop(files)
+    assert_roles(study, {"g.vcf": "predictors", "p.bed": "phenotypes", "g.covariates.txt": "covariates"}, "y")
+    assert list(study.phenotypes[0].marker_map.loc["y"]) == ["1", 100]
+
+
+def test_a_kinship_matrix_is_not_taken_for_predictors_unless_its_format_is_set(drop):
+    files = {"result.cXX.txt": KINSHIP, "p.txt": text(zip(S.y))}
+    with pytest.raises(InputError, match=r"kinship matrix.*--format text"):
+        drop(files, role="predictors")
+    assert drop(files, role="predictors", format="text").dataset("V1").p == 30
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "named"),
+    [
+        ("g.raw", b"data type f2 intercross\n3 1 1\n*m1 AHB\n*y 1 2 3\n", r"MapMaker.*read\.cross"),
+        ("g.loc", b"; a cross\nname = x\npopt = F2\nnloc = 1\nnind = 3\nm1 a h b\n", "JoinMap"),
+        ("g.geno", b"01291\n22101\n00120\n", "EIGENSTRAT.*convertf"),
+        ("g.gen", b"1 rs1 100 A G 1 0 0 0 1 0\n1 rs2 200 A G 0 0 1 0 1 0\n", "plink2 --gen"),
+        ("g.tped", b"1 rs1 0 100 A A A G\n1 rs2 0 200 C C C T\n", "plink --tfile"),
+        ("g.txt", b"Title\nloc1\nloc2\nPop\na1 , 0101 0202\na2 , 0102 0202\n", "Genepop"),
+        ("g.dat", b"BCF\x02\x02", "bcftools view"),
+        ("g.dat", bytes(16) + b"bgen", "plink2 --bgen"),
+        ("g.rds", b"X\n\0\0\0\x03\0\x04", r"write\.csv"),
+    ],
+)
+def test_a_known_format_that_is_not_read_is_named(name, content, named):
+    with pytest.raises(InputError, match=named):
+        read_study([InputFile(name, content)])
