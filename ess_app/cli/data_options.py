@@ -12,7 +12,7 @@ from ess_app.cli.overrides import override_for
 from ess_app.session.saved import is_saved_run
 from ess_app.text.command_line import split_names
 from ess_core.data.files import OVERRIDES, InputFile, ReportProgress, Role
-from ess_core.data.options import Impute, Options, Transform
+from ess_core.data.options import KINSHIP_CHOICES, Impute, Options, Transform
 from ess_core.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -46,6 +46,8 @@ class DataOptions:
         A file of covariates.
     map
         A file with each marker's chromosome and position.
+    kinship
+        Allow for relatedness: markers, to work it out from them, or a file with a kinship matrix.
     min_maf
         Leave out markers whose minor allele frequency is below this.
     max_missing
@@ -86,6 +88,7 @@ class DataOptions:
     covariates: _Names = ()
     covariate_file: _Files = ()
     map: _Files = ()
+    kinship: Annotated[str | None, DATA] = Options.kinship
     min_maf: Annotated[float, DATA] = Options.min_maf
     max_missing: Annotated[float, DATA] = Options.max_missing
     impute: Annotated[Impute | None, DATA] = Options.impute
@@ -108,6 +111,7 @@ class DataOptions:
             "phenotypes": self.phenotypes,
             "covariates": self.covariate_file,
             "map": self.map,
+            "kinship": () if self.kinship is None or self.kinship in KINSHIP_CHOICES else (self.kinship,),
         }
         files = [InputFile(str(path), role=role) for role, group in paths.items() for path in group]
         if saved := next(filter(is_saved_run, files), None):
@@ -123,6 +127,7 @@ class DataOptions:
             exclude=split_names(self.exclude),
             exclude_samples=split_names(self.exclude_samples),
             covariates=split_names(self.covariates) or None,
+            kinship="markers" if self.kinship == "markers" else None,
             min_maf=self.min_maf,
             max_missing=self.max_missing,
             impute=self.impute,

@@ -55,5 +55,6 @@ def _contents(dataset: Dataset) -> list[np.ndarray]:
         X.length,
         X.unit,
         dataset.weights,
+        dataset.kinship and dataset.kinship.matrix,
     )
     return [np.asarray(part) for part in (*names, *numbers, marker_map)]

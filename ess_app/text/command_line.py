@@ -16,6 +16,7 @@ _FILE_FLAGS: dict[Role, str] = {
     "phenotypes": "--phenotypes",
     "covariates": "--covariate-file",
     "map": "--map",
+    "kinship": "--kinship",
 }
 
 
@@ -50,6 +51,7 @@ def command_arguments(dataset: "Dataset") -> list[str] | None:
     for setting in ("min_maf", "max_missing", "impute", "region", "transform"):
         if getattr(options, setting) != getattr(Options, setting):
             flags.append((flag(setting), str(getattr(options, setting))))
+    flags += [("--kinship", "markers")] * (options.kinship == "markers")
     arguments = [f"./{first.name}" if first.name.startswith("-") else first.name]
     for name, value in flags:
         arguments += [f"{name}={value}"] if value.startswith("-") else [name, value]

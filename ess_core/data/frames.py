@@ -9,6 +9,7 @@ from pandas.api.types import is_complex_dtype, is_numeric_dtype
 
 from ess_core.data.dataset import Dataset
 from ess_core.data.genotypes.deciding import in_any_table, in_predictors
+from ess_core.data.kinship_input.given import choice_or_table
 from ess_core.data.layout.tabulate import variables_of
 from ess_core.data.options import Options
 from ess_core.data.parsing.grid import build_grid
@@ -19,7 +20,7 @@ from ess_core.support.arrays import chunks
 from ess_core.support.errors import InputError
 
 
-def dataset_from_frames(X: Any, y: Any, covariates: Any = None) -> Dataset:
+def dataset_from_frames(X: Any, y: Any, covariates: Any = None, kinship: Any = None) -> Dataset:
     """Clean what a Python caller holds: DataFrames, Series or arrays with a row per sample.
 
     Two pandas objects are matched by their index, and anything else by position.
@@ -41,7 +42,9 @@ def dataset_from_frames(X: Any, y: Any, covariates: Any = None) -> Dataset:
         )
     fixed = [tables["covariates"]] if covariates is not None else []
     first, *others = tables["y"].names
-    dataset = Study([tables["X"]], [tables["y"]], fixed).dataset(first, Options().joined_by(others))
+    choice, matrix = choice_or_table(kinship)
+    study = Study([tables["X"]], [tables["y"]], fixed, kinship=matrix)
+    dataset = study.dataset(first, Options(kinship=choice).joined_by(others))
     if len(indexed) > 1:
         return dataset
     # Arrays are matched by position as a matter of course.

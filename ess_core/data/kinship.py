@@ -3,7 +3,9 @@
 import numpy as np
 
 from ess_core.data.dataset import Kinship, Predictors
-from ess_core.support.arrays import Floats
+from ess_core.data.files import ReportProgress, no_progress
+from ess_core.data.table import Table
+from ess_core.support.arrays import Floats, Ints
 from ess_core.support.errors import InputError
 from ess_core.support.limits import size_in_words
 from ess_core.support.machine import free_memory, one_blas_thread
@@ -17,27 +19,33 @@ _MOST_ASYMMETRY = 1e-3
 _MOST_NEGATIVE = 0.05
 
 
-def check_kinship_size(n: int, p: int) -> None:
+def check_kinship_size(n: int, p: int, source: str = "Kinship") -> None:
     """Refuse, before any work, samples that are too many to decompose."""
     needed = 8 * _COPIES * n**2 + 4 * n * p
-    cost = f"Kinship for {n:,} samples would need {size_in_words(needed)} of memory"
+    cost = f"{source} is of {n:,} samples, which would need {size_in_words(needed)} of memory"
     if n > MAX_SAMPLES:
         raise InputError(f"{cost}. The limit is {MAX_SAMPLES:,} samples.", "kinship")
     if needed > (free := free_memory()):
         raise InputError(f"{cost}, but only {size_in_words(free)} is free.", "kinship")
 
 
-def kinship_from_markers(markers: Predictors) -> Kinship:
+def kinship_from_markers(markers: Predictors, progress: ReportProgress = no_progress) -> Kinship:
     """K = Z Z', where Z holds every marker at unit variance."""
     p, n = markers.unit.shape
     check_kinship_size(n, p)
     matrix = np.zeros((n, n))
     with one_blas_thread():
         for start in range(0, p, _MARKERS_AT_ONCE):
+            progress(start / p, "Working out kinship")
             block = markers.unit[start : start + _MARKERS_AT_ONCE].astype(np.float64)
             matrix += block.T @ block
     matrix *= (n - 1) / p
     return Kinship(matrix, markers)
+
+
+def kinship_from_table(table: Table, places: Ints) -> Kinship:
+    """Of the samples at these places in a matrix that was given."""
+    return kinship_from_matrix(table.values[np.ix_(places, places)], table.source)
 
 
 def kinship_from_matrix(matrix: Floats, source: str = "The kinship matrix") -> Kinship:

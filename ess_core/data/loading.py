@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -11,8 +11,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ess_core.data.cleaning.matching import Samples
 from ess_core.data.dataset import Dataset
 from ess_core.data.files import FileReport, InputFile, ReportProgress, Role, no_progress
+from ess_core.data.kinship_input.given import choice_or_source
+from ess_core.data.kinship_input.reading import (
+    Group,
+    read_kinship,
+    set_kinship_apart,
+)
+from ess_core.data.kinship_input.square import without_row_numbers
 from ess_core.data.layout.choosing import Layout, agree, possible_layouts, table_of
 from ess_core.data.layout.identity import in_terms_of
 from ess_core.data.options import Options
@@ -40,9 +48,10 @@ def read(
         files: Paths, or an InputFile where a role or a format must be stated.
         response: The name of the response, or a list of names to analyse them jointly.
         **options: `exclude`, `exclude_samples`, `covariates`, `min_maf`, `max_missing`, `region`,
-            `transform`, `average_repeats` and `trial`.
+            `transform`, `average_repeats`, `trial`, and `kinship` as for `fit`.
     """
-    chosen = from_keywords(Options, options, "read")
+    choice, kinship = choice_or_source(options.pop("kinship", None))
+    chosen = from_keywords(Options, options | {"kinship": choice}, "read")
     listed = [files] if isinstance(files, InputFile | str | os.PathLike) else list(files)
     if isinstance(files, pd.DataFrame) or not all(
         isinstance(f, InputFile | str | os.PathLike) for f in listed
@@ -55,7 +64,11 @@ def read(
             "response",
         )
     first, *others = map(str, names)
-    return read_study(listed, first).dataset(first, chosen.joined_by(others))
+    study = read_study([*listed, kinship] if isinstance(kinship, InputFile) else listed, first)
+    if not isinstance(kinship, Table):
+        return study.dataset(first, chosen.joined_by(others))
+    dataset = replace(study, kinship=kinship).dataset(first, chosen.joined_by(others))
+    return replace(dataset, provenance=None)  # The files alone would not give it again.
 
 
 def read_study(
@@ -70,9 +83,11 @@ def read_study(
         response: The response that will be asked for, if known. Where it stands helps to tell the layout.
         previous: A study whose files need not be parsed again, if they are unchanged.
     """
-    groups = group_files([f if isinstance(f, InputFile) else InputFile(os.fspath(f)) for f in files])
+    given = [f if isinstance(f, InputFile) else InputFile(os.fspath(f)) for f in files]
+    others, matrices = set_kinship_apart(given)
+    parsed: dict[object, Any] = {}
+    groups = [*group_files(others), *matrices]
     named = roles_by_name([file for file, _ in groups])
-    parsed: dict[object, Contents] = {}
     read: list[tuple[InputFile, Contents]] = []
     for file, parts in (group for group in groups if group[0] not in named):
         key = tuple(map(_identity, (file, *parts)))
@@ -92,7 +107,7 @@ def read_study(
         raise InputError(
             f"There are no predictors in {names}.{why} Add a file of genotypes or other predictors."
         )
-    read = [(file, contents) for file, contents in read if reports[file].role != "ignored"]
+    read = [(file, contents) for file, contents in read if reports[file].role not in ("ignored", "kinship")]
     for file, contents in read:
         facts = {name: getattr(contents, name) for name in ("format", "sheet", "sheets", "notes")}
         reports[file] = replace(reports[file], **facts)
@@ -106,6 +121,14 @@ def read_study(
                 reports[file], variables=len(maps[-1]), notes=(*reports[file].notes, *notes)
             )
     _check_maps(maps, [report for report in reports.values() if report.role == "map"], tables["predictors"])
+
+    def matrix_in(file: InputFile, parts: Sequence[InputFile]) -> Table:
+        key = ("kinship", *map(_identity, (file, *parts)))
+        known = previous.parsed.get(key) if previous else None
+        parsed[key] = table = known or read_kinship(file, parts, progress or no_progress)
+        return table
+
+    kinship = _read_kinship(groups, reports, [t for group in tables.values() for t in group], matrix_in)
     give_back_memory()
     return Study(
         tables["predictors"],
@@ -114,7 +137,37 @@ def read_study(
         maps,
         tuple(replace(reports[file], companions=parts) for file, parts in groups),
         parsed,
+        kinship,
     )
+
+
+def _read_kinship(
+    groups: Sequence[Group],
+    reports: dict[InputFile, FileReport],
+    tables: Sequence[Table],
+    read: Callable[[InputFile, Sequence[InputFile]], Table],
+) -> Table | None:
+    """The one that is stated, or else the first that fits these tables. Adds its facts to the `reports`."""
+    candidates = [group for group in groups if reports[group[0]].role == "kinship"]
+    if len(stated := [file.label for file, _ in candidates if file.role]) > 1:
+        raise InputError(f"There can be only one kinship matrix, not {some(stated)}.", "kinship")
+    found = None
+    for file, parts in sorted(candidates, key=lambda group: group[0].role is None):
+        try:
+            if found is not None:
+                raise InputError(f"The kinship matrix in use is {found.source}.")
+            table = read(file, parts)
+            table = without_row_numbers(replace(table, ids=in_terms_of(tables[0], table)), tables)
+            Samples.of([*tables, table])
+        except InputError as error:
+            if file.role:
+                raise
+            reports[file] = FileReport(
+                file, "ignored", notes=(f"It seems to be kinship, but is not used. {error}",)
+            )
+        else:
+            found, reports[file] = table, FileReport(file, "kinship", samples=table.samples)
+    return found
 
 
 def _tables_by_role(

@@ -12,6 +12,8 @@ from ess_core.support.errors import InputError, check_choice
 
 Transform = Literal["none", "log", "rank-normal"]
 Impute = Literal["neighbours", "mean"]
+KinshipChoice = Literal["markers", "none"]
+KINSHIP_CHOICES = get_args(KinshipChoice)
 
 MAX_MAF = 0.5
 
@@ -39,6 +41,7 @@ class Options:
         trial: Columns that say which trial or environment a row is from, to allow for in the averages.
         impute: How to fill missing genotypes. None is from neighbours in a cross of R/qtl or R/qtl2, and
             otherwise with the mean.
+        kinship: "markers" to work out relatedness from them. None uses the kinship file, if there is one.
     """
 
     more_responses: tuple[str, ...] = ()
@@ -52,8 +55,11 @@ class Options:
     average_repeats: bool = False
     trial: tuple[str, ...] = ()
     impute: Impute | None = None
+    kinship: KinshipChoice | None = None
 
     def __post_init__(self) -> None:
+        if self.kinship is not None:
+            check_choice(self.kinship, "kinship", KINSHIP_CHOICES)
         check_choice(self.transform, "transform", get_args(Transform))
         if self.impute is not None:
             check_choice(self.impute, "impute", get_args(Impute))

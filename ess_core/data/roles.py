@@ -37,7 +37,7 @@ class Guess(NamedTuple):
 
 def roles_by_name(files: Sequence[InputFile]) -> dict[InputFile, Guess]:
     """For the files that need not be read as tables. A name alone does not make a lone table unfit."""
-    guesses = {file: Guess("ignored") for file in files if file.role == "ignored"}
+    guesses = {file: Guess(file.role) for file in files if file.role in ("ignored", "kinship")}
     for file in files:
         kind = side_file(file) if file.role in (None, "predictors") and file.format is None else None
         is_only_named_so = kind is not None and re.search(r"\.(out|csv|tsv|xlsx?)$", file.label.lower())

@@ -1,5 +1,6 @@
 """All the tables of one study, from which a Dataset can be cut for any response."""
 
+import threading
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -16,8 +17,10 @@ from ess_core.data.cleaning.matching import Samples
 from ess_core.data.cleaning.names import agree, named_apart
 from ess_core.data.cleaning.predictors import Cleaned, clean_predictors
 from ess_core.data.cleaning.response import prepare_response
-from ess_core.data.dataset import Dataset
+from ess_core.data.dataset import Dataset, Kinship
 from ess_core.data.files import FileReport, InputFile, ReportProgress, no_progress
+from ess_core.data.kinship import check_kinship_size, kinship_from_markers, kinship_from_table
+from ess_core.data.kinship_input.square import without_row_numbers
 from ess_core.data.options import Impute, Options, Provenance
 from ess_core.data.table import Table
 from ess_core.support.arrays import Bools, Floats, Ints
@@ -38,18 +41,23 @@ class Study:
     maps: Sequence[pd.DataFrame] = ()  # beside those of the predictors' own files, which they overrule
     files: tuple[FileReport, ...] = ()
     parsed: dict[Any, Any] = field(default_factory=dict, repr=False)  # lets `read_study` skip unchanged files
+    kinship: Table | None = None  # a matrix that was given, with a row and a column for each sample
 
     def __post_init__(self) -> None:
-        self._samples = Samples.of(self._tables)
+        given = [] if self.kinship is None else [without_row_numbers(self.kinship, self._tables)]
+        self.kinship = next(iter(given), None)
+        self._samples = Samples.of([*self._tables, *given])
         self._renamings: list[str] = []
         for role in ("predictors", "phenotypes", "covariates"):
             tables, notes = named_apart(getattr(self, role), self._samples.places)
             setattr(self, role, tables)
             self._renamings += notes
         if self._renamings:
-            self._samples = Samples.of(self._tables)
+            self._samples = Samples.of([*self._tables, *given])
         self._latest: tuple[object, Cleaned] | None = None
         self._fillings: dict[Impute | None, list[Filling]] = {}  # They serve every choice of samples.
+        self._latest_kinship: tuple[object, Kinship] | None = None
+        self._kinship_lock = threading.Lock()
         self._averages: tuple[tuple[str, ...], Study, list[str]] | None = None
 
     @property
@@ -127,6 +135,7 @@ class Study:
         for name in options.exclude:
             self._find(name, "exclude", (*self.predictors, *self.phenotypes, *self.covariates))
         used = list(dict.fromkeys([*self.predictors, home, *others.values(), *covariates.values()]))
+        used += [self.kinship] if self.kinship is not None and options.kinship is None else []
         kept, lost = self._samples.shared(used)
         for name, table in responses.items():
             self._check_response(name, table, kept)
@@ -149,6 +158,7 @@ class Study:
             )
         y, remarks = prepare_response(response, self._columns(response, home, rows)[1][0], options.transform)
         reserved, copies, namesakes = self._among_predictors(responses, covariates)
+        kinship = self._kinship(rows, reserved, options, progress or no_progress)
         cleaned = self._cleaned(rows, reserved, options, progress or no_progress)
         account = replace(
             cleaned.account,
@@ -186,6 +196,7 @@ class Study:
             account=account,
             provenance=self._provenance(response, options),
             more_responses=more_responses,
+            kinship=kinship,
         )
 
     def _other_homes(self, response: str, options: Options) -> dict[str, Table]:
@@ -325,11 +336,7 @@ class Study:
     def _cleaned(
         self, rows: Ints, reserved: frozenset[str], options: Options, progress: ReportProgress
     ) -> Cleaned:
-        key = (
-            rows.tobytes(),
-            reserved,
-            replace(options, more_responses=(), covariates=None, transform="none"),
-        )
+        key = _cleaning_key(rows, reserved, options)
         latest = self._latest  # read once, as another thread may replace it
         if latest is None or latest[0] != key:
             self._latest = latest = None  # free the old matrix before making the next
@@ -346,6 +353,27 @@ class Study:
             )
         return latest[1]
 
+    def _kinship(
+        self, rows: Ints, reserved: frozenset[str], options: Options, progress: ReportProgress
+    ) -> Kinship | None:
+        """Successive responses with the same samples get the same object, and so share its decomposition."""
+        given = self.kinship if options.kinship is None else None
+        if given is None and options.kinship != "markers":
+            return None
+        check_kinship_size(len(rows), 0)
+        everywhere = replace(options, region=None)
+        key = rows.tobytes() if given else _cleaning_key(rows, reserved, everywhere)
+        with self._kinship_lock:
+            if self._latest_kinship is None or self._latest_kinship[0] != key:
+                self._latest_kinship = None
+                if given:
+                    made = kinship_from_table(given, self._samples.places[given][rows])
+                else:
+                    markers = self._cleaned(rows, reserved, everywhere, progress).predictors
+                    made = kinship_from_markers(markers, progress)
+                self._latest_kinship = (key, made)
+            return self._latest_kinship[1]
+
     def _matched_by(self, used: Sequence[Table]) -> Matching:
         """The traits and markers of one file, such as a cross, are in step with no need of IDs."""
         is_one_file = sum(report.role not in ("map", "ignored") for report in self.files) == 1
@@ -361,9 +389,15 @@ class Study:
         files = tuple(
             replace(report.file, content=None, role=report.role, sheet=report.sheet)
             for report in self.files
-            if report.role != "ignored"
+            if report.role != "ignored" and (report.role != "kinship" or options.kinship is None)
         )
         return Provenance(files, response, options) if files else None
+
+
+def _cleaning_key(rows: Ints, reserved: frozenset[str], options: Options) -> object:
+    """Equal for two data sets that have the same predictors."""
+    bearing = replace(options, more_responses=(), covariates=None, transform="none", kinship=None)
+    return rows.tobytes(), reserved, bearing
 
 
 def _measurements(table: Table) -> pd.Index:

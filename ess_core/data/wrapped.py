@@ -9,7 +9,7 @@ from ess_core.data.cleaning.filling import filling_for
 from ess_core.data.dataset import Dataset
 from ess_core.data.files import ReportProgress
 from ess_core.data.gaps import filled_calls
-from ess_core.data.options import Options
+from ess_core.data.options import KinshipChoice, Options
 from ess_core.data.study import Study
 from ess_core.data.table import Table
 from ess_core.support.arrays import Floats, Ints
@@ -23,12 +23,13 @@ class WrappedDataset(Study):
 
     def __init__(self, dataset: Dataset) -> None:
         self._dataset = dataset
-        self.options = Options(more_responses=tuple(dataset.more_responses))
+        choice, matrix = _kinship_of(dataset)
+        self.options = Options(more_responses=tuple(dataset.more_responses), kinship=choice)
         predictors, ids, covariates = _Unfilled.of(dataset), dataset.sample_ids, dataset.covariates
         responses = dataset.responses
         response = Table("the response", pd.Index(list(responses)), ids, np.array(list(responses.values())))
         fixed = Table("the covariates", covariates.columns, ids, covariates.to_numpy(dtype=np.float64).T)
-        super().__init__([predictors], [response], [fixed] if covariates.shape[1] else [])
+        super().__init__([predictors], [response], [fixed] if covariates.shape[1] else [], kinship=matrix)
 
     def dataset(
         self, response: str, options: Options | None = None, progress: ReportProgress | None = None
@@ -40,6 +41,15 @@ class WrappedDataset(Study):
             options = replace(options, impute="neighbours")
         changed = super().dataset(response, options, progress)
         return replace(changed, truth=tuple(n for n in self._dataset.truth if n in changed.predictors.names))
+
+
+def _kinship_of(dataset: Dataset) -> tuple[KinshipChoice | None, Table | None]:
+    """Kinship can be made afresh only if all of its markers are among the predictors."""
+    if dataset.kinship is None:
+        return None, None
+    if dataset.kinship.markers is not None and dataset.kinship.markers.names.equals(dataset.predictors.names):
+        return "markers", None
+    return None, Table("the kinship matrix", dataset.sample_ids, dataset.sample_ids, dataset.kinship.matrix)
 
 
 def can_use_neighbours(dataset: Dataset) -> bool:

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from ess_core.data.dataset import Dataset
 from ess_core.data.frames import dataset_from_frames
+from ess_core.data.kinship_input.given import with_kinship
 from ess_core.model.priors.prior import Prior
 from ess_core.results.result import Result
 from ess_core.running.driver import RunDriver
@@ -21,6 +22,7 @@ def fit(
     y: ArrayLike | None = None,
     *,
     covariates: ArrayLike | None = None,
+    kinship: ArrayLike | str | None = None,
     prior: Prior | None = None,
     **settings: Any,
 ) -> Result:
@@ -31,6 +33,8 @@ def fit(
             holds the response and covariates too.
         y: The response, or a column for each of several responses to analyse jointly.
         covariates: Variables that are in every model, a row per sample.
+        kinship: How the samples are related: "markers" to work it out from X, or a square DataFrame or
+            array, or the path of a file.
         prior: By default `Prior()`.
         **settings: `sampler`, `sweeps`, `burn_in`, `chains`, `replicates`, `seed` and the other fields of
             `Settings`. Without `sweeps`, the run goes on until it is precise.
@@ -44,10 +48,10 @@ def fit(
     if isinstance(X, Dataset):
         if y is not None or covariates is not None:
             raise InputError("Data that were read from files already hold their response and covariates.")
-        return fit_dataset(X, prior or Prior(), chosen)
+        return fit_dataset(with_kinship(X, kinship), prior or Prior(), chosen)
     if y is None:
         raise InputError("Give the response, y.", "response")
-    return fit_dataset(dataset_from_frames(X, y, covariates), prior or Prior(), chosen)
+    return fit_dataset(dataset_from_frames(X, y, covariates, kinship), prior or Prior(), chosen)
 
 
 def fit_dataset(dataset: Dataset, prior: Prior, settings: Settings, threads: int | None = None) -> Result:

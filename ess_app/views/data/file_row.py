@@ -21,6 +21,7 @@ ROLES = {
     "Phenotypes": "phenotypes",
     "Covariates": "covariates",
     "Marker map": "map",
+    "Kinship": "kinship",
     "Not used": "ignored",
 }
 _LISTS: dict[str, tuple[str, dict[str, str]]] = {
@@ -109,7 +110,10 @@ class FileRow:
 
 def _description(file: InputFile, report: FileReport | None) -> Html:
     facts = []
-    if report is not None and report.format is not None:
+    if report is not None and report.role == "kinship":
+        facts.append(f"Kinship of {count(report.samples, 'sample')}")
+        facts += [f"with {part.label}" for part in report.companions[:1]]
+    elif report is not None and report.format is not None:
         facts.append(FORMAT_NAMES[report.format] + (f", sheet {report.sheet}" if report.sheet else ""))
         if report.role == "map":
             facts.append(count(report.variables, "marker"))

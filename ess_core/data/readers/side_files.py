@@ -22,13 +22,15 @@ class SideFile(NamedTuple):
 
 KINSHIP = SideFile(
     "a kinship matrix",
-    r"\.[cs]xx\.txt|\.(rel|king|mibs|mdist|dist)(\.bin)?|\.grm(\.bin|\.sp)?|\.kin0?|kinship[^/]*",
+    r"\.[cs]xx\.txt|\.(rel|king|mibs)(\.bin)?|\.grm(\.bin)?|kinship[^/]*",
+    role="kinship",
 )
 _KINDS = (
     SideFile(
         "part of a kinship matrix", r"\.(rel|king|mibs|mdist|dist|grm)\.id|\.grm\.n\.bin|\.eigen[du]\.txt"
     ),
     KINSHIP,
+    SideFile("a list of related pairs or of distances", r"\.m?dist(\.bin)?|\.grm\.sp|\.kin0?"),
     SideFile("a log", r"\.log(\.txt)?|\.(out|err|hsq)"),
     SideFile(
         "the output of an association test",

@@ -1,0 +1,77 @@
+"""Kinship as a Python caller gives it: "markers", a path, a DataFrame or an array."""
+
+import os
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ess_core.data.cleaning.matching import Samples
+from ess_core.data.dataset import Dataset
+from ess_core.data.files import InputFile, no_progress
+from ess_core.data.kinship import check_kinship_size, kinship_from_markers, kinship_from_table
+from ess_core.data.kinship_input.reading import read_kinship, set_kinship_apart
+from ess_core.data.kinship_input.square import square_table, without_row_numbers
+from ess_core.data.options import KINSHIP_CHOICES, KinshipChoice
+from ess_core.data.table import Table
+from ess_core.support.errors import InputError
+from ess_core.support.wording import count, some
+
+_EXPECTED = 'kinship must be "markers", the path of a file, or a square DataFrame or array of numbers'
+
+
+def choice_or_source(given: Any) -> tuple[KinshipChoice | None, InputFile | Table | None]:
+    """At most one of the two is not None."""
+    if given is None or (isinstance(given, str) and given in KINSHIP_CHOICES):
+        return given, None
+    if isinstance(given, str | os.PathLike | InputFile):
+        file = given if isinstance(given, InputFile) else InputFile(os.fspath(given))
+        return None, replace(file, role="kinship")
+    return None, _table(given)
+
+
+def choice_or_table(given: Any) -> tuple[KinshipChoice | None, Table | None]:
+    choice, source = choice_or_source(given)
+    if isinstance(source, InputFile):
+        source = read_kinship(*set_kinship_apart([source])[1][0], no_progress)
+    return choice, source
+
+
+def with_kinship(dataset: Dataset, given: Any) -> Dataset:
+    """For data that are already cleaned, and so can neither lose a sample nor regain a marker."""
+    choice, table = choice_or_table(given)
+    origin = dataset.provenance
+    if table is not None:
+        ours = Table("the data", pd.Index([]), dataset.sample_ids.map(str), np.empty((0, dataset.n)))
+        table = without_row_numbers(table, [ours])
+        places = Samples.of([ours, table]).places[table]
+        if len(lacking := dataset.sample_ids[places < 0]):
+            raise InputError(
+                f"{table.source} lacks {count(len(lacking), 'sample')}: {some(lacking)}. "
+                "Give it to read(), which leaves them out.",
+                "kinship",
+            )
+        return replace(dataset, kinship=kinship_from_table(table, places), provenance=None)
+    if choice is None:
+        return dataset
+    if choice == "markers" and origin is not None and origin.options.region is not None:
+        raise InputError("Kinship needs the markers outside the region too. Give it to read().", "kinship")
+    if origin is not None:
+        files = tuple(file for file in origin.files if file.role != "kinship")
+        origin = replace(origin, files=files, options=replace(origin.options, kinship=choice))
+    kinship = kinship_from_markers(dataset.predictors) if choice == "markers" else None
+    return replace(dataset, kinship=kinship, provenance=origin)
+
+
+def _table(given: Any) -> Table:
+    shape = getattr(given, "shape", ())
+    check_kinship_size(min(shape, default=0), 0, "kinship")
+    try:
+        matrix = np.array(given.toarray() if hasattr(given, "toarray") else given, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{_EXPECTED} ({error}). Sample IDs belong in the index.", "kinship") from None
+    if matrix.ndim != 2:
+        raise InputError(f"{_EXPECTED}.", "kinship")
+    labels = [list(map(str, axis)) for axis in given.axes] if isinstance(given, pd.DataFrame) else []
+    return square_table("kinship", matrix, *labels)

@@ -1,0 +1,51 @@
+"""Simulated families of full siblings, and a trait that runs in them."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from numpy.random import Generator
+
+from ess_core.data.dataset import Dataset, Predictors
+from ess_core.data.scaling import unit_rows, varies
+from ess_core.examples.genotypes import Genome
+from ess_core.support.arrays import Floats
+
+_MORGANS_PER_BASE = 1e-8
+_GENOME = Genome(chromosomes=10, spacing=1_000_000, breaks=1.0, frequencies=(0.15, 0.5), copies=1)
+
+
+def siblings(rng: Generator, families: int, children: int, p: int) -> tuple[Floats, pd.DataFrame]:
+    """Genotypes, a row per marker and the families side by side, and their map. No parent is shared."""
+    founders, marker_map = _GENOME.markers(rng, 4 * families, p)
+    haplotypes = np.rint(founders.values(np.arange(p))).T
+    steps = marker_map.groupby("chromosome", observed=True)["position"].diff().fillna(np.inf).to_numpy()
+    crossover = -np.expm1(-2 * _MORGANS_PER_BASE * steps) / 2  # Haldane's map function
+    parent = 2 * np.repeat(np.arange(families), children) + np.arange(2)[:, None]
+    strand = np.cumsum(rng.random((p, *parent.shape)) < crossover[:, None, None], axis=0) % 2
+    return haplotypes[np.arange(p)[:, None, None], 2 * parent + strand].sum(axis=1), marker_map
+
+
+def related_samples(rng: Generator, families: int, children: int, p: int) -> Dataset:
+    """The response is only noise."""
+    genotypes, marker_map = siblings(rng, families, children, p)
+    kept = varies(genotypes.min(axis=1), genotypes.max(axis=1))
+    unit, mean, length = unit_rows(genotypes[kept])
+    ids = pd.Index([f"family{f + 1}-{c + 1}" for f in range(families) for c in range(children)])
+    predictors = Predictors(marker_map.index[kept], unit.astype(np.float32), mean, length)
+    return Dataset(
+        predictors, rng.normal(size=len(ids)), "trait", ids, pd.DataFrame(index=ids), marker_map[kept]
+    )
+
+
+def trait_in_families(rng: Generator) -> Dataset:
+    """Two markers have an effect. Besides, each family has a level of its own, which no marker causes."""
+    families, children = 12, 25
+    dataset = related_samples(rng, families, children, 1_000)
+    genotypes = dataset.predictors.values(np.arange(dataset.p)).reshape(families, children, -1)
+    # An effect can be told from the levels only at a marker that differs between siblings.
+    within = genotypes.var(axis=1).mean(axis=0)
+    causal = [start + int(within[start : start + 40].argmax()) for start in (230, 630)]
+    levels = np.repeat(rng.normal(size=families), children)
+    response = dataset.response + levels + dataset.predictors.values(causal) @ [0.9, -0.8]
+    return replace(dataset, response=response, truth=tuple(dataset.predictors.names[causal]))

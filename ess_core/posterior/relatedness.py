@@ -1,0 +1,76 @@
+"""A quick look at how the samples are related, for data that were given no kinship.
+
+Its cost is bounded whatever the size of the data, because it takes only some of the samples and markers.
+"""
+
+import threading
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ess_core.data.dataset import Dataset, Kinship, Predictors
+from ess_core.data.kinship import kinship_from_markers
+from ess_core.data.scaling import unit_rows, varies
+from ess_core.support.arrays import Ints
+
+MOST_SAMPLES, MOST_MARKERS = 600, 3_000
+FEWEST_SAMPLES, FEWEST_MARKERS = 20, 50
+_MARKERS_EXAMINED = 32
+_MOST_LEVELS = 5  # as in a tetraploid
+
+
+@dataclass(frozen=True, eq=False)
+class Glimpse:
+    samples: Ints  # the rows of the data set that it is of, in their order
+    kinship: Kinship
+    markers: int  # how many it was made from
+
+
+def has_markers(dataset: Dataset) -> bool:
+    """Whether the predictors are genotypes, and enough of them to say how samples are related."""
+    if dataset.p < FEWEST_MARKERS or dataset.n < FEWEST_SAMPLES:
+        return False
+    if dataset.marker_map is not None or dataset.account.counted_alleles is not None:
+        return True
+    values = dataset.predictors.values(_spread(dataset.p, _MARKERS_EXAMINED))
+    is_call = (np.abs(values - values.round()) < 1e-4).mean(axis=0) > 0.5
+    return bool((is_call & (np.ptp(values, axis=0) < _MOST_LEVELS - 0.5)).mean() > 0.5)
+
+
+def chosen_samples(n: int) -> Ints:
+    """At random, since every so many rows could miss the relatives that a file keeps together."""
+    return np.sort(np.random.default_rng(0).permutation(n)[:MOST_SAMPLES])
+
+
+def glimpse(predictors: Predictors) -> Glimpse | None:
+    """It is kept for as long as the predictors are, so the traits of a scan share it."""
+    with _lock:
+        if predictors not in _glimpses:
+            _glimpses[predictors] = _glimpse(predictors)
+        return _glimpses[predictors]
+
+
+def some_predictors(predictors: Predictors, which: Ints, samples: Ints) -> Predictors:
+    """Scaled afresh on these samples, and without those that are constant in them."""
+    rows = predictors.unit[np.ix_(which, samples)].astype(np.float64)
+    kept = varies(rows.min(axis=1), rows.max(axis=1))
+    unit, mean, length = unit_rows(rows[kept])
+    return Predictors(predictors.names[which[kept]], unit.astype(np.float32), mean, length)
+
+
+def _glimpse(predictors: Predictors) -> Glimpse | None:
+    p, n = predictors.unit.shape
+    samples = chosen_samples(n)
+    markers = some_predictors(predictors, _spread(p, MOST_MARKERS), samples)
+    if markers.names.empty:
+        return None
+    return Glimpse(samples, Kinship(kinship_from_markers(markers).matrix), len(markers.names))
+
+
+def _spread(total: int, most: int) -> Ints:
+    return np.linspace(0, total - 1, min(total, most)).astype(np.int64)
+
+
+_glimpses: WeakKeyDictionary[Predictors, Glimpse | None] = WeakKeyDictionary()
+_lock = threading.Lock()
