@@ -57,6 +57,12 @@ class DataOptions:
         neighbours in a cross of R/qtl or R/qtl2, and otherwise with the mean.
     region
         Use one chromosome (4) or part of one (4:20-35.5), in the units of the map.
+    weights
+        A file of prior weights, with columns for predictor and weight. Unlisted predictors get 1.
+    favour
+        Raise the prior weight of the markers on one chromosome (4) or part of one (4:20-35.5).
+    favour_by
+        The factor by which --favour raises it.
     transform
         Transform the response.
     average_repeats
@@ -93,6 +99,9 @@ class DataOptions:
     max_missing: Annotated[float, DATA] = Options.max_missing
     impute: Annotated[Impute | None, DATA] = Options.impute
     region: Annotated[str | None, DATA] = Options.region
+    weights: _Files = ()
+    favour: Annotated[str | None, DATA] = Options.favour
+    favour_by: Annotated[float, DATA] = Options.favour_by
     transform: Annotated[Transform, DATA] = Options.transform
     average_repeats: Annotated[bool, DATA, OPTIONAL] = Options.average_repeats
     trial: _Names = ()
@@ -112,6 +121,7 @@ class DataOptions:
             "covariates": self.covariate_file,
             "map": self.map,
             "kinship": () if self.kinship is None or self.kinship in KINSHIP_CHOICES else (self.kinship,),
+            "weights": self.weights,
         }
         files = [InputFile(str(path), role=role) for role, group in paths.items() for path in group]
         if saved := next(filter(is_saved_run, files), None):
@@ -123,6 +133,8 @@ class DataOptions:
         return [replace(file, **overrides(file)) for file in files]
 
     def options(self) -> Options:
+        if self.favour is None and self.favour_by != Options.favour_by:
+            raise InputError("--favour-by needs a region to favour (--favour).")
         return Options(
             exclude=split_names(self.exclude),
             exclude_samples=split_names(self.exclude_samples),
@@ -132,6 +144,8 @@ class DataOptions:
             max_missing=self.max_missing,
             impute=self.impute,
             region=self.region,
+            favour=self.favour,
+            favour_by=self.favour_by,
             transform=self.transform,
             average_repeats=self.average_repeats,
             trial=split_names(self.trial),

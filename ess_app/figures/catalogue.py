@@ -50,8 +50,14 @@ def genome_figure(result: Result) -> Drawing:
     return Drawing(result, "genome", "Genome", "genome", lambda: (result,))
 
 
-def effects_figure(result: Result) -> Drawing:
-    return Drawing(result, "effects", "Effects", "effects", lambda: (result,))
+def effects_figure(result: Result, response: int = 0) -> Drawing:
+    suffix = f"_{in_file_name(list(result.dataset.responses)[response])}" if result.dataset.q > 1 else ""
+    return Drawing(result, f"effects{suffix}", "Effects", "effects", lambda: (result, response))
+
+
+def forest_figure(result: Result) -> Drawing:
+    """For a joint run that has a signal."""
+    return Drawing(result, "effects", "Effects", "forest", lambda: (result,))
 
 
 def traces_figure(result: Result) -> Drawing:
@@ -72,4 +78,5 @@ def all_figures(result: Result, genes: PlacedGenes | None, most_regions: int = M
 
     signals = analysis_of(result).signals[:most_regions]
     regions = [region_figure(Locus(result, signal.lead, genes)) for signal in signals]
-    return [genome_figure(result), *regions, effects_figure(result), traces_figure(result)]
+    effects = forest_figure(result) if signals and result.dataset.q > 1 else effects_figure(result)
+    return [genome_figure(result), *regions, effects, traces_figure(result)]

@@ -21,8 +21,10 @@ _MOST_LEADS, _MOST_ROWS, _ROWS_WITHOUT_EVIDENCE = 40, 15, 5
 _LEAST_PROBABILITY = 0.05  # Below it, an interval that misses zero would only mislead.
 
 
-def draw(width_mm: float, result: Result) -> Figure:
-    analysis, narrow, cautions = analysis_of(result), paper.is_narrow(width_mm), cautions_by_lead(result)
+def draw(width_mm: float, result: Result, index: int) -> Figure:
+    """`index` is that of the response."""
+    analysis = analysis_of(result).by_response[index]
+    narrow, cautions = paper.is_narrow(width_mm), cautions_by_lead(result)
     shown = _worth_showing(analysis)
     numbers, rows, effects = analysis.set_numbers[shown], np.arange(len(shown)), analysis.effects
     doubtful = [signal for signal in (*analysis.signals, *analysis.weak_signals) if signal.lead in cautions]
@@ -56,7 +58,7 @@ def draw(width_mm: float, result: Result) -> Figure:
     axes.set_yticks(
         rows, [name + paper.CAUTION_MARK * (j in reasons) for j, name in zip(shown, names, strict=True)]
     )
-    response = plain(shorten(result.dataset.response_name, 24 if narrow else 60))
+    response = plain(shorten(analysis.dataset.response_name, 24 if narrow else 60))
     axes.set(ylim=(len(shown) - 0.4, -0.6), xlabel=f"Change in {response} per {per}")
     axes.tick_params("y", length=0)
     axes.spines["left"].set_visible(False)

@@ -14,6 +14,7 @@ from ess_app.plots.callouts import ems
 from ess_app.plots.predictor_axis import PredictorAxis
 from ess_app.plots.results.common import FAMILY_ERROR, bonferroni, set_colour, set_colours
 from ess_app.plots.results.genome_labels import SignalBar, signal_bars, signal_labels
+from ess_app.plots.results.prior_line import prior_line
 from ess_app.plots.style import BLUE, TRUTH, ink_on
 from ess_app.text.markup import shorten
 from ess_core.posterior.analysis import Analysis
@@ -34,7 +35,7 @@ def draw(width_mm: float, result: Result) -> Figure:
     bars = signal_bars(analysis, axis, cautions)
     figure = paper.new_page(width_mm, 84 if narrow else 94, paper.footnotes(result, doubts(bars, cautions)))
     upper, lower = figure.subplots(2, sharex=True, height_ratios=[3, 2])
-    upper.set_title(plain(shorten(result.dataset.response_name, 50)), fontweight="bold")
+    upper.set_title(plain(shorten(result.dataset.title, 50)), fontweight="bold")
     key = draw_inclusion(upper, analysis, axis, bars)
     scores, threshold = analysis.single_predictor_scores, bonferroni(result.dataset.p)
     _dots(lower, analysis, axis, scores)
@@ -83,8 +84,8 @@ def draw_inclusion(
             fill=False, edgecolor=FAINT, linewidth=0.4, linestyle=(0, (3, 2))
         )
     _dots(axes, analysis, axis, analysis.inclusion)
-    if (prior := analysis.prior_inclusion.mean()) >= _LEAST_PRIOR_SHOWN:
-        key["Prior"] = axes.axhline(prior, color=INK, linestyle=(0, (1, 2)))
+    if analysis.prior_inclusion.max() >= _LEAST_PRIOR_SHOWN:
+        (key["Prior"],) = axes.plot(*prior_line(analysis, axis), color=INK, linestyle=(0, (1, 2)))
     if dataset.truth:
         true = axis.x[dataset.predictors.names.isin(dataset.truth)]
         key["True effect"] = axes.scatter(

@@ -47,7 +47,7 @@ def draw(width_mm: float, locus: Locus, window: tuple[float, float] | None) -> F
     scores, inclusion, *genes = panels = figure.subplots(len(heights), sharex=True, height_ratios=heights)
     panels[-1].set(xlim=(start, end), xlabel=plain(region_layout.axis_label(locus)))
     paper.plain_numbers(panels[-1].xaxis, 7 if narrow else 9, whole=locus.chromosome.units.own == "order")
-    scores.set_title(plain(shorten(dataset.response_name, 22 if narrow else 60)), fontweight="bold")
+    scores.set_title(plain(shorten(dataset.title, 22 if narrow else 60)), fontweight="bold")
     markers, threshold = region_layout.markers_between(locus, start, end), bonferroni(dataset.p)
     _draw_markers(scores, markers, "score", threshold, paper.SCORE_LABEL)
     _draw_markers(inclusion, markers, "probability", 0.05, "Inclusion\nprobability")

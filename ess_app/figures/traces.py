@@ -58,7 +58,7 @@ def draw(width_mm: float, result: Result) -> Figure:
     layout = [["inclusion"], *([name] for name in names)] if narrow else [["inclusion"] * len(names), names]
     panels = figure.subplot_mosaic(layout, height_ratios=[1.7, *[1] * len(names)] if narrow else [1, 1])
     upper = panels["inclusion"]
-    upper.set_title(paper.plain(shorten(result.dataset.response_name, 50)), fontweight="bold")
+    upper.set_title(paper.plain(shorten(result.dataset.title, 50)), fontweight="bold")
     key = genome.draw_inclusion(upper, analysis_of(result), axis, bars)
     genome.put_axis(upper, axis, narrow)
     for quantity in quantities:

@@ -6,6 +6,7 @@ from ess_app.report.passages import definitions
 from ess_app.text.formats import duration, number
 from ess_app.text.markup import Html, join, markup
 from ess_core.data.cleaning.linkage import ERROR_RATE
+from ess_core.data.dataset import Dataset
 from ess_core.model.priors.tau import TauPrior
 from ess_core.posterior.credible_sets import COVERAGE, LEAST_PURITY
 from ess_core.results.data_files import data_file_names
@@ -23,8 +24,7 @@ def data(result: Result) -> Block:
     if dataset.provenance is not None:
         facts["Files"] = ", ".join(f"{file.label} ({file.role})" for file in dataset.provenance.files)
     facts |= {
-        "Response": dataset.response_name,
-        "Its range": f"{number(dataset.response.min())} to {number(dataset.response.max())}",
+        **_responses(dataset),
         "Samples": f"{dataset.n:,}",
         "Predictors": f"{dataset.p:,}",
         "Covariates": some(dataset.covariates.columns, 20) or "none",
@@ -33,6 +33,13 @@ def data(result: Result) -> Block:
         facts["Chromosomes"] = dataset.marker_map["chromosome"].nunique()
     notes = join(markup('<p class="hint after">{}</p>', note) for note in dataset.notes)
     return Block("Data", "As analysed, after cleaning.", (definitions(facts.items()), notes))
+
+
+def _responses(dataset: Dataset) -> dict[str, str]:
+    ranges = {name: f"{number(y.min())} to {number(y.max())}" for name, y in dataset.responses.items()}
+    if dataset.q == 1:
+        return {"Response": dataset.response_name, "Its range": ranges[dataset.response_name]}
+    return {"Responses": ", ".join(f"{name} ({span})" for name, span in ranges.items())}
 
 
 def settings(result: Result) -> Block:
@@ -60,18 +67,24 @@ def methods_text(result: Result) -> str:
     dataset, chosen = result.dataset, result.settings
     size, tau = result.prior.size_prior(dataset.p), result.prior.tau_prior(dataset.n)
     transform = "none" if dataset.provenance is None else dataset.provenance.options.transform
-    response = dataset.response_name + ("" if transform == "none" else f" ({transform} transformed)")
+    response = dataset.title + ("" if transform == "none" else f" ({transform} transformed)")
     covariates = dataset.covariates.columns.tolist()
     sentences = [
         f"We regressed {response} jointly on {count(dataset.p, 'predictor')} in "
         f"{count(dataset.n, 'sample')}, by Bayesian variable selection with Evolutionary Stochastic Search "
         f"(Bottolo and Richardson 2010), as implemented in ESS Explorer {__version__}.",
+        "The responses shared one set of predictors, and their residual covariance had Jeffreys’ prior."
+        if dataset.q > 1
+        else "",
         f"Every model held the covariates {some(covariates, 20)}, with a flat prior." if covariates else "",
         _about_filling(result),
         f"The standardised coefficients had {_COEFFICIENTS[result.prior.coefficients]}, with scale τ "
         f"{'' if tau.is_fixed else 'following '}{_tau(tau)}.",
         f"The number of predictors with an effect had a beta-binomial prior with mean {number(size.mean)} "
         f"and variance {number(size.variance)}.",
+        "Among models of one size, the prior was proportional to the product of the predictors’ weights."
+        if dataset.weights is not None
+        else "",
         f"We ran the {chosen.sampler} sampler with {_populations(result)} for {_length(result)} "
         f"(seed {chosen.seed}).",
         f"The largest Monte Carlo error of an inclusion probability was {number(result.mcse.max(), 2)}"

@@ -14,6 +14,7 @@ from ess_app.text.fragments import TRUE_MARK, empty_state, heading
 from ess_app.text.markup import Html, markup
 from ess_core.diagnostics.verdict import Verdict
 from ess_core.posterior.analysis import Analysis
+from ess_core.posterior.by_response import clearest_response
 from ess_core.posterior.correlations import correlations_with
 from ess_core.posterior.credible_sets import COVERAGE, LEAST_PURITY, WEAK_COVERAGE
 from ess_core.posterior.partial_residuals import partial_residuals
@@ -31,10 +32,12 @@ class Block:
 def genome(analysis: Analysis, plot: GenomePlot) -> Block:
     bars = "A bar is as tall as its signal is probable. " if analysis.signals or analysis.weak_signals else ""
     truth = markup(" {} marks a true effect.", TRUE_MARK) if analysis.dataset.truth else ""
+    test = "the usual test" if analysis.dataset.q == 1 else "the test, on all responses together,"
     hint = markup(
         "Above: each predictor’s probability of an effect, given all the others (dashed: the prior). {}"
-        "Below: the usual test of one predictor at a time (dashed: Bonferroni 5%).{}",
+        "Below: {} of one predictor at a time (dashed: Bonferroni 5%).{}",
         bars,
+        test,
         truth,
     )
     return Block("Where the evidence lies", hint, plot.panels)
@@ -57,12 +60,13 @@ def signals(analysis: Analysis, verdict: Verdict) -> Block:
 
 def predictor(analysis: Analysis, index: int) -> Block:
     correlations = correlations_with(analysis.regression, index)
-    partial = partial_residuals(analysis, index)
+    view = clearest_response(analysis, index)
+    partial = partial_residuals(view, index)
     taken_out = [count(partial.other_signals, "other signal")] if partial.other_signals else []
     taken_out += ["the covariates"] if len(analysis.dataset.covariates.columns) else []
     note = f"Partial residuals: the response without the effects of {' and '.join(taken_out)}."
     content = (
-        predictor_plot(analysis, index, partial),
+        predictor_plot(view, index, partial),
         markup('<p class="hint">{}</p>', note) if taken_out else Html(""),
         passages.predictor_facts(analysis, index),
         passages.neighbours_table(analysis, index, correlations),

@@ -13,12 +13,13 @@ from bokeh.themes import Theme
 from ess_app.plots.results.common import name_images
 from ess_app.plots.results.genome import GenomePlot
 from ess_app.plots.style import GREY
-from ess_app.report import account, blocks, checks, passages, region
+from ess_app.report import account, blocks, checks, joint, passages, region
 from ess_app.report.blocks import Block
 from ess_app.report.files import content, download_name, table_names
 from ess_app.text.fragments import STYLESHEET, heading
 from ess_app.text.markup import Html, escape, join, markup
 from ess_core.annotation.placing import PlacedGenes
+from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.evidence import DEFAULT_FDR
 from ess_core.results.data_files import data_file_names
 from ess_core.results.loci import Locus, cautions_by_lead
@@ -27,7 +28,7 @@ from ess_core.support.atomic import replacing
 from ess_core.support.spreadsheet import for_excel
 from ess_core.support.wording import count
 
-_MOST_LEADS = 6
+_MOST_LEADS = _MOST_RESPONSES = 6
 _LEADS_IN_A_ROW = 3
 _MOST_EMBEDDED = 20_000  # rows of a table, or a tenth of the values of the data
 # The browser then refuses any request, whatever the file holds.
@@ -66,7 +67,7 @@ def report_html(result: Result, genes: PlacedGenes | None = None) -> bytes:
     plots = {part.id: part for block in everything for part in block.content if isinstance(part, LayoutDOM)}
     scripts, places = "", dict[str, str]()
     if plots:
-        name_images(plots.values(), result.dataset.response_name)
+        name_images(plots.values(), result.dataset.title)
         script, places = components(plots, theme=Theme(json={"attrs": _THEME}))
         # Not `render_js`, which adds links to the scripts of every Panel model that has been imported.
         library = Resources(mode="inline", components=["bokeh"]).js_raw
@@ -88,7 +89,7 @@ def report_html(result: Result, genes: PlacedGenes | None = None) -> bytes:
     style = STYLESHEET + passages.STYLESHEET + files(__package__).joinpath("report.css").read_text("utf-8")
     return _PAGE.format(
         policy=_POLICY,
-        response=escape(result.dataset.response_name),
+        response=escape(result.dataset.title),
         size=f"{count(result.dataset.n, 'sample')} · {count(result.dataset.p, 'predictor')}",
         style=style,
         summary=join([passages.summary(result), checks.verdicts(result)]),
@@ -118,16 +119,27 @@ def _sections(result: Result, genes: PlacedGenes | None) -> Iterator[tuple[str, 
         if genes is not None and analysis.signals:
             loci = (Locus(result, signal.lead, genes) for signal in analysis.signals[:_MOST_LEADS])
             yield "Genes", [[region.block(locus)] for locus in loci]
-        yield "Effects", [[blocks.selection(analysis, DEFAULT_FDR)], [blocks.effect_sizes(analysis)]]
+        if result.dataset.q > 1:
+            yield "Responses", [[block] for block in (*joint.effects(result), joint.correlations(analysis))]
+        for suffix, view in _by_response(analysis):
+            yield f"Effects{suffix}", [[blocks.selection(view, DEFAULT_FDR)], [blocks.effect_sizes(view)]]
         yield "Models", [blocks.top_models(analysis), blocks.distributions(analysis)]
-        yield "Fit", [blocks.goodness_of_fit(analysis)]
+        for suffix, view in _by_response(analysis):
+            yield f"Fit{suffix}", [blocks.goodness_of_fit(view)]
     facts = [account.data(result), account.settings(result)]
     yield "How this was made", [facts, [account.methods(result)], [account.again(result)], [_tables(result)]]
 
 
+def _by_response(analysis: Analysis) -> Iterator[tuple[str, Analysis]]:
+    """The first few responses, each with what its headings end in. The tables hold them all."""
+    for view in analysis.by_response[:_MOST_RESPONSES]:
+        yield f": {view.dataset.response_name}" if analysis.dataset.q > 1 else "", view
+
+
 def _tables(result: Result) -> Block:
     dataset, names = result.dataset, table_names(result)
-    too_long = {"inclusion.csv", "effects.csv"} if dataset.p > _MOST_EMBEDDED else set()
+    rows = {"inclusion.csv": dataset.p, "effects.csv": dataset.p * dataset.q}
+    too_long = {name for name, length in rows.items() if length > _MOST_EMBEDDED}
     if dataset.n * dataset.p > 10 * _MOST_EMBEDDED:
         too_long.update(data_file_names(dataset))
     link = '<a download="{}" href="data:application/octet-stream;base64,{}">{}</a> '

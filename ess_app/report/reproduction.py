@@ -6,7 +6,7 @@ from typing import Any
 from ess_app.text import shells
 from ess_app.text.command_line import command_arguments, flag, join_names, response_argument
 from ess_core.data.dataset import Dataset
-from ess_core.results.data_files import DATA_FILE, MAP_FILE, column_names
+from ess_core.results.data_files import DATA_FILE, MAP_FILE, WEIGHTS_FILE, column_names
 from ess_core.results.result import Result
 from ess_core.sampling.settings import Settings
 
@@ -60,6 +60,8 @@ def _exported_data(dataset: Dataset) -> list[str]:
     words = [DATA_FILE, f"--response={response_argument(responses)}"]
     if dataset.marker_map is not None:
         words += ["--map", MAP_FILE]
+    if dataset.weights is not None:
+        words += ["--weights", WEIGHTS_FILE]
     return [*words, f"--covariates={join_names(covariates)}"] if covariates else words
 
 

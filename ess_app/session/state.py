@@ -144,9 +144,11 @@ class BrowserState(DataState):
         self.run_with(**changes)
 
     def run_with(self, **changes: Any) -> None:
-        """Change fields of the data's options, the prior or the settings, and start."""
+        """Change the response, or fields of the data's options, the prior or the settings, and start."""
         of_data = {field.name: changes.pop(field.name) for field in fields(Options) if field.name in changes}
-        if of_data:
+        if responses := changes.pop("response", ()):
+            self._recut(responses[0], self.options.amended(**of_data).joined_by(responses[1:]))
+        elif of_data:
             self.set_options(self.options.amended(**of_data))
         self.edit(**changes)
         self.start()

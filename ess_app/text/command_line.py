@@ -17,6 +17,7 @@ _FILE_FLAGS: dict[Role, str] = {
     "covariates": "--covariate-file",
     "map": "--map",
     "kinship": "--kinship",
+    "weights": "--weights",
 }
 
 
@@ -48,7 +49,7 @@ def command_arguments(dataset: "Dataset") -> list[str] | None:
     for setting in ("exclude", "exclude_samples", "covariates", "trial"):
         if names := getattr(options, setting):
             flags.append((flag(setting), join_names(names)))
-    for setting in ("min_maf", "max_missing", "impute", "region", "transform"):
+    for setting in ("min_maf", "max_missing", "impute", "region", "favour", "favour_by", "transform"):
         if getattr(options, setting) != getattr(Options, setting):
             flags.append((flag(setting), str(getattr(options, setting))))
     flags += [("--kinship", "markers")] * (options.kinship == "markers")

@@ -18,6 +18,11 @@ WORDING = {
     ),
     "add": ("Add files", "Add phenotypes, covariates, a marker map or more markers to the files in use."),
     "response": ("Response", "The trait or measurement that the predictors should explain."),
+    "more_responses": (
+        "Together with",
+        "Responses to analyse jointly with it, such as the same gene in other tissues. They share one set of "
+        "predictors, and the results say which responses each signal affects.",
+    ),
     "size_mean": (
         "Expected effects",
         "How many predictors you expect to affect the response, before seeing the data (E in the paper). "

@@ -12,6 +12,13 @@ def probability(value: float) -> str:
     return "<0.01" if value < 0.005 else f"{value:.2f}"
 
 
+def small_chance(value: float) -> str:
+    """One that is worked out, and not counted among the draws, and so is good to a third decimal."""
+    if value < 0.0005:
+        return "<0.001"
+    return f"{value:.3f}" if value < 0.0995 else probability(value)
+
+
 def number(value: float, digits: int = 3) -> str:
     """About this many significant digits, with a power of ten only for the very large or small."""
     if math.isnan(value):

@@ -18,6 +18,11 @@ A_LABEL = "an ID or row number"  # the one reason for leaving a column out that 
 _NAMES_IN_SUMMARY = 1_000
 
 
+def no_value_of(name: str) -> str:
+    """The reason for which a sample is lost if it lacks a response or a covariate."""
+    return f"no value of {name}"
+
+
 @dataclass(frozen=True, eq=False)
 class Account:
     """The two dictionaries go from a reason to the names that it applies to."""

@@ -9,7 +9,7 @@ from typing import Literal, get_args
 
 from ess_core.support.errors import InputError, check_choice
 
-Role = Literal["predictors", "phenotypes", "covariates", "map", "kinship", "ignored"]
+Role = Literal["predictors", "phenotypes", "covariates", "map", "kinship", "weights", "ignored"]
 Format = Literal[
     "text",
     "workbook",

@@ -16,11 +16,14 @@ from ess_core.data.parsing.grid import build_grid
 from ess_core.data.parsing.identifiers import is_id_name, is_row_number
 from ess_core.data.study import Study
 from ess_core.data.table import NO_CALL, Table, distinct
+from ess_core.data.weights import Weights
 from ess_core.support.arrays import chunks
 from ess_core.support.errors import InputError
 
 
-def dataset_from_frames(X: Any, y: Any, covariates: Any = None, kinship: Any = None) -> Dataset:
+def dataset_from_frames(
+    X: Any, y: Any, covariates: Any = None, kinship: Any = None, weights: Any = None
+) -> Dataset:
     """Clean what a Python caller holds: DataFrames, Series or arrays with a row per sample.
 
     Two pandas objects are matched by their index, and anything else by position.
@@ -43,7 +46,8 @@ def dataset_from_frames(X: Any, y: Any, covariates: Any = None, kinship: Any = N
     fixed = [tables["covariates"]] if covariates is not None else []
     first, *others = tables["y"].names
     choice, matrix = choice_or_table(kinship)
-    study = Study([tables["X"]], [tables["y"]], fixed, kinship=matrix)
+    prior = None if weights is None else Weights.in_memory(weights, tables["X"].names)
+    study = Study([tables["X"]], [tables["y"]], fixed, kinship=matrix, weights=prior)
     dataset = study.dataset(first, Options(kinship=choice).joined_by(others))
     if len(indexed) > 1:
         return dataset

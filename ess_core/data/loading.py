@@ -30,6 +30,7 @@ from ess_core.data.readers.file_sets import group_files
 from ess_core.data.roles import assign_roles, map_of, roles_by_name
 from ess_core.data.study import Study
 from ess_core.data.table import Table
+from ess_core.data.weights import Weights
 from ess_core.support.errors import InputError
 from ess_core.support.keywords import from_keywords
 from ess_core.support.machine import give_back_memory
@@ -47,8 +48,8 @@ def read(
     Args:
         files: Paths, or an InputFile where a role or a format must be stated.
         response: The name of the response, or a list of names to analyse them jointly.
-        **options: `exclude`, `exclude_samples`, `covariates`, `min_maf`, `max_missing`, `region`,
-            `transform`, `average_repeats`, `trial`, and `kinship` as for `fit`.
+        **options: `exclude`, `exclude_samples`, `covariates`, `min_maf`, `max_missing`, `region`, `favour`,
+            `favour_by`, `transform`, `average_repeats`, `trial`, and `kinship` as for `fit`.
     """
     choice, kinship = choice_or_source(options.pop("kinship", None))
     chosen = from_keywords(Options, options | {"kinship": choice}, "read")
@@ -129,6 +130,7 @@ def read_study(
         return table
 
     kinship = _read_kinship(groups, reports, [t for group in tables.values() for t in group], matrix_in)
+    weights = _weights(read, reports)
     give_back_memory()
     return Study(
         tables["predictors"],
@@ -138,6 +140,7 @@ def read_study(
         tuple(replace(reports[file], companions=parts) for file, parts in groups),
         parsed,
         kinship,
+        weights,
     )
 
 
@@ -168,6 +171,22 @@ def _read_kinship(
         else:
             found, reports[file] = table, FileReport(file, "kinship", samples=table.samples)
     return found
+
+
+def _weights(
+    read: Sequence[tuple[InputFile, Contents]], reports: dict[InputFile, FileReport]
+) -> Weights | None:
+    """Adds how many there are to the file's report."""
+    files = [(file, contents) for file, contents in read if reports[file].role == "weights"]
+    if len(files) > 1:
+        raise InputError(
+            f"Give one file of weights, not {some([file.label for file, _ in files])}.", "weights"
+        )
+    for file, contents in files:
+        weights = Weights.in_grid(file.label, contents.grid)
+        reports[file] = replace(reports[file], variables=len(weights.by_name))
+        return weights
+    return None
 
 
 def _tables_by_role(

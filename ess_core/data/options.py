@@ -8,7 +8,7 @@ from numbers import Real
 from typing import Any, Literal, NamedTuple, get_args
 
 from ess_core.data.files import InputFile
-from ess_core.support.errors import InputError, check_choice
+from ess_core.support.errors import InputError, check_choice, number_above
 
 Transform = Literal["none", "log", "rank-normal"]
 Impute = Literal["neighbours", "mean"]
@@ -16,6 +16,7 @@ KinshipChoice = Literal["markers", "none"]
 KINSHIP_CHOICES = get_args(KinshipChoice)
 
 MAX_MAF = 0.5
+MAX_FAVOUR = 1e6
 
 
 class Region(NamedTuple):
@@ -35,6 +36,8 @@ class Options:
         min_maf: Leave out markers whose minor allele is rarer than this.
         max_missing: Leave out predictors that lack more than this share of their values.
         region: A chromosome, "4", or part of one, "4:20-35.5", in the units of the map.
+        favour: A region, written as for `region`, whose markers are likelier to matter than the others.
+        favour_by: How many times their prior weight is raised.
         transform: What to do to each response.
         exclude_samples: The IDs of samples to leave out.
         average_repeats: Whether to average the rows that have the same ID.
@@ -50,6 +53,8 @@ class Options:
     min_maf: float = 0.0
     max_missing: float = 1.0
     region: str | None = None
+    favour: str | None = None
+    favour_by: float = 10.0
     transform: Transform = "none"
     exclude_samples: tuple[str, ...] = ()
     average_repeats: bool = False
@@ -73,11 +78,14 @@ class Options:
             "min_maf": _share(self.min_maf, "min_maf", "The least minor allele frequency", MAX_MAF),
             "max_missing": _share(self.max_missing, "max_missing", "The largest share of missing values", 1),
             "region": None if self.region is None else str(self.region).strip() or None,
+            "favour": None if self.favour is None else str(self.favour).strip() or None,
+            "favour_by": number_above(self.favour_by, "favour_by", 0, MAX_FAVOUR),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
-        if self.region is not None:
-            parse_region(self.region)
+        for setting in ("region", "favour"):
+            if getattr(self, setting) is not None:
+                parse_region(getattr(self, setting), setting)
 
     def amended(self, **changes: Any) -> "Options":
         """With these changes. Names to exclude are added to those that already are."""
@@ -103,7 +111,7 @@ class Provenance:
         return tuple(dict.fromkeys([self.response, *self.options.more_responses]))
 
 
-def parse_region(text: str) -> Region:
+def parse_region(text: str, setting: str = "region") -> Region:
     chromosome, colon, span = text.rpartition(":")
     if not colon:
         return Region(text.strip())
@@ -112,7 +120,7 @@ def parse_region(text: str) -> Region:
     if not chromosome.strip() or not match or float(match[1]) > float(match[2]):
         raise InputError(
             f"A region is a chromosome, such as 4, or a range on one, such as 4:20-35.5; not {text!r}.",
-            "region",
+            setting,
         )
     return Region(chromosome.strip(), float(match[1]), float(match[2]))
 

@@ -18,6 +18,7 @@ from ess_core.data.parsing.grid import Grid
 from ess_core.data.parsing.identifiers import ANNOTATION, CHROMOSOME, POSITION
 from ess_core.data.readers.contents import Contents
 from ess_core.data.readers.side_files import KINSHIP, SideFile, side_file
+from ess_core.data.weights import is_table_of_weights
 from ess_core.support.errors import InputError
 
 _WIDEST_MAP = 8
@@ -107,6 +108,8 @@ def _evident(file: InputFile, contents: Contents, markers: list[pd.Index] | None
         return Guess("map")
     if markers is None:
         return None
+    if is_table_of_weights(grid):
+        return Guess("weights")
     if len(grid.header) == 1 and len(grid.word_columns) and np.isnan(grid.column(0)).all():
         return Guess("ignored", "It is only a list of names, so it is not used.")
     if _is_symmetric(grid):

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ess_core.data.account import Matching, check_all_accounted
+from ess_core.data.account import Matching, check_all_accounted, no_value_of
 from ess_core.data.cleaning import repeats
 from ess_core.data.cleaning.categories import indicators, is_free_text
 from ess_core.data.cleaning.filling import Filling, filling_for
+from ess_core.data.cleaning.joint_samples import with_every_response
 from ess_core.data.cleaning.matching import Samples
 from ess_core.data.cleaning.names import agree, named_apart
 from ess_core.data.cleaning.predictors import Cleaned, clean_predictors
@@ -23,6 +24,7 @@ from ess_core.data.kinship import check_kinship_size, kinship_from_markers, kins
 from ess_core.data.kinship_input.square import without_row_numbers
 from ess_core.data.options import Impute, Options, Provenance
 from ess_core.data.table import Table
+from ess_core.data.weights import Weights, weighted
 from ess_core.support.arrays import Bools, Floats, Ints
 from ess_core.support.errors import InputError
 from ess_core.support.limits import MIN_SAMPLES
@@ -42,6 +44,7 @@ class Study:
     files: tuple[FileReport, ...] = ()
     parsed: dict[Any, Any] = field(default_factory=dict, repr=False)  # lets `read_study` skip unchanged files
     kinship: Table | None = None  # a matrix that was given, with a row and a column for each sample
+    weights: Weights | None = None
 
     def __post_init__(self) -> None:
         given = [] if self.kinship is None else [without_row_numbers(self.kinship, self._tables)]
@@ -54,6 +57,8 @@ class Study:
             self._renamings += notes
         if self._renamings:
             self._samples = Samples.of([*self._tables, *given])
+        if self.weights is not None:
+            self.weights.check_names(self.predictor_columns)
         self._latest: tuple[object, Cleaned] | None = None
         self._fillings: dict[Impute | None, list[Filling]] = {}  # They serve every choice of samples.
         self._latest_kinship: tuple[object, Kinship] | None = None
@@ -105,6 +110,11 @@ class Study:
         return _union(table.variables for table in self.predictors)
 
     @cached_property
+    def predictor_columns(self) -> pd.Index:
+        """With those that hold text, which become several predictors."""
+        return _union(table.names for table in self.predictors)
+
+    @cached_property
     def covariate_names(self) -> pd.Index:
         """Every column that can be a covariate. Markers can too, to condition on one."""
         tables = (*self.covariates, *self.phenotypes, *self.predictors)
@@ -142,9 +152,11 @@ class Study:
         unwanted = kept & self._named_samples(options.exclude_samples)
         lost["excluded"] = tuple(self._samples.ids[unwanted])
         kept &= ~unwanted
-        for name, table in [*responses.items(), *covariates.items()]:
+        if others:
+            kept, lost = with_every_response(self._samples, responses, kept, lost)
+        for name, table in [*([] if others else [(response, home)]), *covariates.items()]:
             lacking = kept & np.isnan(self._columns(name, table, np.arange(len(kept)))[1][0])
-            reason = f"no value of {name}" + (f" in {table.source}" if f"no value of {name}" in lost else "")
+            reason = no_value_of(name) + (f" in {table.source}" if no_value_of(name) in lost else "")
             lost[reason] = tuple(self._samples.ids[lacking])
             kept &= ~lacking
         lost = {reason: who for reason, who in lost.items() if who}
@@ -185,7 +197,7 @@ class Study:
             *cleaned.notes,
             *remarks,
         )
-        return Dataset(
+        dataset = Dataset(
             cleaned.predictors,
             y,
             response,
@@ -198,6 +210,7 @@ class Study:
             more_responses=more_responses,
             kinship=kinship,
         )
+        return weighted(dataset, self.weights, self.predictor_columns, options)
 
     def _other_homes(self, response: str, options: Options) -> dict[str, Table]:
         """The table of each further response of a joint run."""
@@ -341,6 +354,7 @@ class Study:
         if latest is None or latest[0] != key:
             self._latest = latest = None  # free the old matrix before making the next
             tables = [(table, self._samples.places[table][rows]) for table in self.predictors]
+            zeros = () if self.weights is None else self.weights.zeros
             maps = [*self.maps, *(t.marker_map for t in self.predictors if t.marker_map is not None)]
             if options.impute not in self._fillings:
                 self._fillings[options.impute] = [
@@ -349,7 +363,7 @@ class Study:
             fillings = self._fillings[options.impute]
             self._latest = latest = (
                 key,
-                clean_predictors(tables, maps, reserved, options, progress, fillings),
+                clean_predictors(tables, maps, reserved, zeros, options, progress, fillings),
             )
         return latest[1]
 
@@ -376,7 +390,7 @@ class Study:
 
     def _matched_by(self, used: Sequence[Table]) -> Matching:
         """The traits and markers of one file, such as a cross, are in step with no need of IDs."""
-        is_one_file = sum(report.role not in ("map", "ignored") for report in self.files) == 1
+        is_one_file = sum(report.role not in ("map", "weights", "ignored") for report in self.files) == 1
         matching = self._samples.matched_by(used)
         return "one table" if is_one_file and matching == "position" else matching
 
@@ -396,7 +410,9 @@ class Study:
 
 def _cleaning_key(rows: Ints, reserved: frozenset[str], options: Options) -> object:
     """Equal for two data sets that have the same predictors."""
-    bearing = replace(options, more_responses=(), covariates=None, transform="none", kinship=None)
+    bearing = replace(
+        options, more_responses=(), covariates=None, transform="none", favour=None, favour_by=1, kinship=None
+    )
     return rows.tobytes(), reserved, bearing
 
 

@@ -12,6 +12,7 @@ from ess_core.data.gaps import filled_calls
 from ess_core.data.options import KinshipChoice, Options
 from ess_core.data.study import Study
 from ess_core.data.table import Table
+from ess_core.data.weights import Weights
 from ess_core.support.arrays import Floats, Ints
 from ess_core.support.errors import InputError
 
@@ -29,7 +30,14 @@ class WrappedDataset(Study):
         responses = dataset.responses
         response = Table("the response", pd.Index(list(responses)), ids, np.array(list(responses.values())))
         fixed = Table("the covariates", covariates.columns, ids, covariates.to_numpy(dtype=np.float64).T)
-        super().__init__([predictors], [response], [fixed] if covariates.shape[1] else [], kinship=matrix)
+        weights = (
+            None
+            if dataset.weights is None
+            else Weights("the saved run", pd.Series(dataset.weights, predictors.names))
+        )
+        super().__init__(
+            [predictors], [response], [fixed] if covariates.shape[1] else [], kinship=matrix, weights=weights
+        )
 
     def dataset(
         self, response: str, options: Options | None = None, progress: ReportProgress | None = None

@@ -1,7 +1,7 @@
 """The built-in examples. All are simulated, so their true effects are known."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.random import Generator
@@ -47,6 +47,17 @@ def _cross(rng: Generator) -> Dataset:
     return genome.trait(rng, 250, 800, {60: 1.0, 235: -0.8, 570: 0.6, 350: 0.3, 740: -0.3})
 
 
+def _tissues(rng: Generator) -> Dataset:
+    """The third effect is small, but goes against the noise that the tissues share."""
+    effects = {45: (0.8, 0.6, 0.7, 0.6), 260: (0, 0, -0.8, 0), 470: (0.17, 0.17, -0.17, -0.17)}
+    genome, shared = Genome(chromosomes=6, spacing=1_000_000, breaks=0.08), 0.8
+    dataset = genome.trait(rng, 200, 600, dict.fromkeys(effects, 0.0), noise=np.sqrt(shared))
+    genetic = dataset.predictors.values(np.array(list(effects)) - 1) @ np.array(list(effects.values()))
+    levels = genetic.T + dataset.response + rng.normal(scale=np.sqrt(1 - shared), size=genetic.T.shape)
+    others = dict(zip(("fat", "heart", "kidney"), levels[1:], strict=True))
+    return replace(dataset, response=levels[0], response_name="liver", more_responses=others)
+
+
 def _ex6(rng: Generator) -> Dataset:
     genome = Genome(
         chromosomes=1, spacing=650, breaks=0.03, block_length=40, frequencies=(0.05, 0.5), copies=1
@@ -90,6 +101,14 @@ EXAMPLES = {
             "29 inbred lines and 1,421 markers in simulated linkage blocks, sized like the paper's study.",
             _eqtl,
             Prior(size_mean=4),
+        ),
+        Example(
+            "tissues",
+            "One gene in four tissues",
+            "200 simulated animals and three effects: one shared, one in the heart only, and one that no "
+            "single tissue shows.",
+            _tissues,
+            Prior(),
         ),
         Example(
             "mqtl",

@@ -42,6 +42,16 @@ def effects_by_response(analysis: Analysis, predictor: int) -> list[ResponseEffe
     return found
 
 
+def clearest_response(analysis: Analysis, predictor: int) -> Analysis:
+    """The view of the response on which the predictor's effect stands out most from its uncertainty."""
+    if analysis.dataset.q == 1:
+        return analysis
+    clarity = [
+        abs(each.effect) / (each.high - each.low or 1) for each in effects_by_response(analysis, predictor)
+    ]
+    return analysis.by_response[int(np.argmax(np.nan_to_num(clarity)))]
+
+
 def residual_correlations(analysis: Analysis) -> Floats:
     """Between the responses, from the posterior mean of the noise's covariance. NaN during burn-in."""
     sample, q = analysis.sample, analysis.dataset.q

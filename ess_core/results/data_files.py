@@ -9,13 +9,15 @@ from ess_core.support.spreadsheet import as_text, to_csv
 
 DATA_FILE = "data.csv"
 MAP_FILE = "map.csv"
+WEIGHTS_FILE = "weights.csv"
 _DIGITS = 5  # below each predictor's largest deviation: enough to give whole numbers back exactly
 
 
 def data_file_names(dataset: Dataset) -> tuple[str, ...]:
     if dataset.provenance is not None:
         return ()
-    return (DATA_FILE,) if dataset.marker_map is None else (DATA_FILE, MAP_FILE)
+    beside = {MAP_FILE: dataset.marker_map, WEIGHTS_FILE: dataset.weights}
+    return (DATA_FILE, *(name for name, part in beside.items() if part is not None))
 
 
 def column_names(dataset: Dataset) -> tuple[str, list[str], list[str], list[str]]:
@@ -29,6 +31,8 @@ def data_file(dataset: Dataset, name: str) -> bytes:
     sample, responses, covariates, predictors = column_names(dataset)
     if name == MAP_FILE and dataset.marker_map is not None:
         return to_csv(dataset.marker_map.set_axis(pd.Index(predictors, name="marker")))
+    if name == WEIGHTS_FILE:
+        return to_csv(pd.DataFrame({"weight": dataset.weights}, pd.Index(predictors, name="predictor")))
     values = dataset.predictors.values(range(dataset.p))
     # Whole numbers, such as genotypes, lose the rounding that storage in single precision gave them.
     is_whole = (np.abs(values - values.round()) < 10.0**-_DIGITS * np.ptp(values, axis=0)).all(axis=0)

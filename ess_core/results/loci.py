@@ -198,7 +198,7 @@ class Locus:
             gap = np.maximum(np.maximum(genes["left"] - high, low - genes["right"]), 0)
             return (gap * self.genes.base_pairs).round().astype(np.int64)  # type: ignore[union-attr]
 
-        wanted = [self.gene, *self.genes.annotation.find([self.result.dataset.response_name])]
+        wanted = [self.gene, *self.genes.annotation.find(list(self.result.dataset.responses))]
         genes = genes.assign(
             distance=distance(*self.core),
             lead_distance=distance(self.centre, self.centre),

@@ -28,6 +28,7 @@ def inclusion(analysis: Analysis, errors: Floats) -> pd.DataFrame:
         "pip": analysis.inclusion,
         "mcse": errors,
         "bayes_factor": analysis.bayes_factors,
+        **({} if analysis.dataset.weights is None else {"prior_pip": analysis.prior_inclusion}),
         "q_value": q_values(analysis.inclusion),
         "set": pd.arrays.IntegerArray(numbers, numbers == 0),
         **_places(analysis.dataset, slice(None)),

@@ -1,5 +1,6 @@
 """Sample to the end, in the calling thread."""
 
+from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 from ess_core.data.dataset import Dataset
 from ess_core.data.frames import dataset_from_frames
 from ess_core.data.kinship_input.given import with_kinship
+from ess_core.data.weights import reweighted
 from ess_core.model.priors.prior import Prior
 from ess_core.results.result import Result
 from ess_core.running.driver import RunDriver
@@ -23,6 +25,7 @@ def fit(
     *,
     covariates: ArrayLike | None = None,
     kinship: ArrayLike | str | None = None,
+    weights: ArrayLike | Mapping[str, float] | None = None,
     prior: Prior | None = None,
     **settings: Any,
 ) -> Result:
@@ -35,6 +38,8 @@ def fit(
         covariates: Variables that are in every model, a row per sample.
         kinship: How the samples are related: "markers" to work it out from X, or a square DataFrame or
             array, or the path of a file.
+        weights: Prior weights of the predictors: a Series by name, in which any that is unlisted counts
+            as 1, or an array by position. They are not weights of the samples.
         prior: By default `Prior()`.
         **settings: `sampler`, `sweeps`, `burn_in`, `chains`, `replicates`, `seed` and the other fields of
             `Settings`. Without `sweeps`, the run goes on until it is precise.
@@ -48,10 +53,12 @@ def fit(
     if isinstance(X, Dataset):
         if y is not None or covariates is not None:
             raise InputError("Data that were read from files already hold their response and covariates.")
-        return fit_dataset(with_kinship(X, kinship), prior or Prior(), chosen)
-    if y is None:
+        dataset = with_kinship(X if weights is None else reweighted(X, weights), kinship)
+    elif y is None:
         raise InputError("Give the response, y.", "response")
-    return fit_dataset(dataset_from_frames(X, y, covariates, kinship), prior or Prior(), chosen)
+    else:
+        dataset = dataset_from_frames(X, y, covariates, kinship, weights)
+    return fit_dataset(dataset, prior or Prior(), chosen)
 
 
 def fit_dataset(dataset: Dataset, prior: Prior, settings: Settings, threads: int | None = None) -> Result:

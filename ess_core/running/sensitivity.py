@@ -8,6 +8,7 @@ from ess_core.model.priors.prior import Prior
 from ess_core.model.priors.tau import MAX_TAU
 from ess_core.results.result import Result, analysis_of
 from ess_core.running.fit import fit_dataset
+from ess_core.sampling.settings import Settings
 
 SIZE_FACTOR = 4
 TAU_FACTOR = 10
@@ -32,13 +33,18 @@ def other_priors(result: Result) -> dict[str, Prior]:
     }
 
 
-def under_other_priors(result: Result) -> dict[str, Result]:
-    settings = replace(
+def rough_settings(result: Result) -> Settings:
+    """For a quick run to set beside this one."""
+    return replace(
         result.settings,
         sweeps=None,
         tolerance=max(result.settings.tolerance, TOLERANCE),
         time_limit=min(max(result.record.sampling_seconds, LEAST_SECONDS), MOST_SECONDS),
     )
+
+
+def under_other_priors(result: Result) -> dict[str, Result]:
+    settings = rough_settings(result)
     return {
         label: fit_dataset(result.dataset, prior, settings) for label, prior in other_priors(result).items()
     }

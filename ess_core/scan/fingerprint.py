@@ -20,10 +20,16 @@ _DIGITS = 24
 def shared_digests(study: Study, options: Options) -> dict[str, str]:
     """Of what all traits share, each under the words for it."""
     among_phenotypes = trait_digests(study, options.covariates or ()).values()
+    weights = study.weights and study.weights.by_name
     return {
         "predictors": _digest(map(_table_digest, study.predictors)),
         "covariates": _digest([*map(_table_digest, study.covariates), *among_phenotypes]),
         "marker positions": _digest(map(describe_map, study.maps)),
+        **(
+            {}
+            if weights is None
+            else {"prior weights": _digest([weights.index.tolist(), weights.to_numpy()])}
+        ),
     }
 
 

@@ -33,7 +33,8 @@ class Manifest:
         kept = trait_digests(study, [*earlier.traits, *self.traits])
         changed = [name for name in finished if name in kept and kept[name] != earlier.traits[name]]
         gone = [name for name in finished if name not in kept]
-        faults = [f"other {part}" for part, digest in self.data.items() if digest != earlier.data.get(part)]
+        parts = self.data | earlier.data
+        faults = [f"other {part}" for part in parts if self.data.get(part) != earlier.data.get(part)]
         faults += [f"other values of {some(changed, 3)}"] if changed else []
         faults += [f"traits that these files lack ({some(gone, 3)})"] if gone else []
         faults += differences(_flat(earlier.plan.to_json()), _flat(self.plan.to_json()))

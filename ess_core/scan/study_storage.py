@@ -12,6 +12,7 @@ from ess_core.data.map_units import stated_unit
 from ess_core.data.marker_map import make_map
 from ess_core.data.study import Study
 from ess_core.data.table import Patch, Table
+from ess_core.data.weights import Weights
 
 ROLES = ("predictors", "phenotypes", "covariates")
 
@@ -34,6 +35,9 @@ def pack_study(study: Study) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     arrays = {
         key + part: array for key, (_, table) in tables.items() for part, array in _arrays(table).items()
     }
+    if study.weights is not None:
+        described["weights"] = {"source": study.weights.source, "names": study.weights.by_name.index.tolist()}
+        arrays["weights"] = study.weights.by_name.to_numpy()
     return described, arrays
 
 
@@ -41,12 +45,14 @@ def unpack_study(described: dict[str, Any], arrays: Arrays) -> Study:
     tables: dict[str, list[Table]] = {role: [] for role in ROLES}
     for key, table in described["tables"].items():
         tables[table["role"]].append(_table(table, key, arrays))
+    weights = described.get("weights")
     return Study(
         tables["predictors"],
         tables["phenotypes"],
         tables["covariates"],
         [_map(known) for known in described["maps"]],
         tuple(map(_file, described["files"])),
+        weights=weights and Weights.of(weights["source"], weights["names"], arrays["weights"]),
     )
 
 

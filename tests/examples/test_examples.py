@@ -12,6 +12,7 @@ SHAPES = {  # samples, predictors, true effects
     "cross": (250, 800, 5),
     "two-modes": (200, 16, 8),
     "eqtl": (29, 1421, 2),
+    "tissues": (200, 600, 3),
     "mqtl": (50, 10_000, 2),
     "ex1": (120, 60, 5),
     "ex2": (300, 30, 8),

@@ -21,6 +21,7 @@ from ess_app.plots.results.common import (
     set_colours,
 )
 from ess_app.plots.results.genome_labels import SignalLabel, signal_bars, signal_labels
+from ess_app.plots.results.prior_line import prior_line
 from ess_app.plots.style import GREY, TRUTH, ink_on, new_figure
 from ess_app.text.markup import plot_text
 from ess_core.posterior.analysis import Analysis
@@ -104,7 +105,7 @@ class GenomePlot:
             "score": [analysis.single_predictor_scores[predictor]],
         }
 
-    def _panel(self, column: str, reference: float, **options: Any) -> figure:
+    def _panel(self, column: str, **options: Any) -> figure:
         tools = (
             "xbox_zoom,reset" if self._clickable else "xbox_zoom,reset,save"
         )  # The page offers a figure instead.
@@ -113,7 +114,6 @@ class GenomePlot:
         plot.xaxis.axis_label = None  # only the lower plot has one
         bands = self._axis.bands
         plot.vstrip(x0=bands["left"], x1=bands["right"], color=GREY, alpha=0.09, line_width=0)
-        plot.hspan(y=[reference], line_color=GREY, line_dash="dashed")
         dots = plot.scatter("x", column, size="size", color="colour", alpha="alpha", source=self.marks)
         dots.glyph.line_width, dots.nonselection_glyph = 0, None
         plot.scatter("x", column, size=15, fill_alpha=0, line_color=GREY, line_width=2, source=self._ring)
@@ -131,13 +131,15 @@ class GenomePlot:
         analysis, dataset = self._analysis, self._analysis.dataset
         plot = self._panel(
             "probability",
-            float(analysis.prior_inclusion.mean()),
             y_range=Range1d(-0.08 if dataset.truth else -0.03, _LABEL_HEIGHT + 0.07 if self._bars else 1.05),
             y_axis_label="Inclusion probability",
             height=250,
         )
         plot.toolbar.autohide = False
         plot.yaxis.ticker = plot.ygrid.ticker = [0, 0.25, 0.5, 0.75, 1]
+        x, y = prior_line(analysis, self._axis)
+        prior = ColumnDataSource({"x": x, "y": y}, name="genome_prior")
+        plot.line("x", "y", source=prior, line_color=GREY, line_dash="dashed", level="underlay")
         self._draw_signals(plot)
         true = np.flatnonzero(dataset.predictors.names.isin(dataset.truth))
         plot.scatter(self._axis.x[true], -0.05, marker="triangle", size=9, color=TRUTH)
@@ -146,9 +148,8 @@ class GenomePlot:
     def _score_panel(self) -> figure:
         threshold = bonferroni(self._analysis.dataset.p)
         top = max(threshold, self._analysis.single_predictor_scores.max())
-        plot = self._panel(
-            "score", threshold, y_range=Range1d(0, 1.12 * top), y_axis_label="−log₁₀ p", height=160
-        )
+        plot = self._panel("score", y_range=Range1d(0, 1.12 * top), y_axis_label="−log₁₀ p", height=160)
+        plot.hspan(y=[threshold], line_color=GREY, line_dash="dashed", level="underlay")
         plot.yaxis.ticker.desired_num_ticks = 4
         plot.xaxis.axis_label = plot_text(self._axis.label)
         return plot

@@ -22,6 +22,7 @@ ROLES = {
     "Covariates": "covariates",
     "Marker map": "map",
     "Kinship": "kinship",
+    "Prior weights": "weights",
     "Not used": "ignored",
 }
 _LISTS: dict[str, tuple[str, dict[str, str]]] = {
@@ -117,6 +118,8 @@ def _description(file: InputFile, report: FileReport | None) -> Html:
         facts.append(FORMAT_NAMES[report.format] + (f", sheet {report.sheet}" if report.sheet else ""))
         if report.role == "map":
             facts.append(count(report.variables, "marker"))
+        elif report.role == "weights":
+            facts.append(count(report.variables, "weight"))
         else:
             facts.append(f"{count(report.samples, 'sample')} × {count(report.variables, 'variable')}")
         if report.id_column:

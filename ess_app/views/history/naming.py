@@ -25,6 +25,8 @@ _LABELS = {
     "max_missing": "Most missing",
     "exclude": "Predictors left out",
     "exclude_samples": "Samples left out",
+    "favour": "Favoured region",
+    "favour_by": "Favoured by",
     "tau": "τ",
     "coefficients": "Effect prior",
     "size_variance": "Variance of effects’ number",

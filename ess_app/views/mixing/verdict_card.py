@@ -53,7 +53,7 @@ class VerdictCard:
         if self._compact and verdict.status == "converged":
             reason = ""  # which leaves room for the verdict on the model
         if is_outdated and state.run is not None:
-            trait = shorten(state.run.dataset.response_name, 40)
+            trait = shorten(state.run.dataset.title, 40)
             reason = f"The verdict on the last run, of “{trait}”, was: {headline}. {reason}"
             headline, severity = "The data have changed since this run", "info"
         self._words.show(

@@ -45,7 +45,7 @@ class FigureList:
             self._context,
             lambda: to_csv(gene_table(result, placed)),
             lambda message: problem.show(notice(message, "error")),
-            filename=for_trait(result.dataset.response_name, GENES_FILE),
+            filename=for_trait(result.dataset.title, GENES_FILE),
             label=GENES_FILE,
             width=150,
         )

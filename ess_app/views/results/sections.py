@@ -1,5 +1,7 @@
 """The sections that only show blocks. As with the others, making one is slow and touches no page."""
 
+from typing import Protocol
+
 import panel_material_ui as pmui
 
 from ess_app.figures.catalogue import effects_figure
@@ -13,10 +15,16 @@ from ess_core.results.result import Result, analysis_of
 from ess_core.support.errors import InputError
 
 
+class Section(Protocol):
+    """It is made on a thread, and its view on the page."""
+
+    def view(self, context: Context) -> object: ...
+
+
 class Effects:
-    def __init__(self, result: Result) -> None:
-        self._result = result
-        analysis = self._analysis = analysis_of(result)
+    def __init__(self, result: Result, response: int = 0) -> None:
+        self._figure = effects_figure(result, response)
+        analysis = self._analysis = analysis_of(result).by_response[response]
         self._selection, self._sizes = blocks.selection(analysis, DEFAULT_FDR), blocks.effect_sizes(analysis)
 
     def view(self, context: Context) -> object:
@@ -32,7 +40,7 @@ class Effects:
         )
         self.rate.param.watch(lambda event: self._select(event.new), "value")
         self.rate.value = self._kept.get("fdr", self.rate.value)
-        figure = FigureButtons(context).offer(effects_figure(self._result))
+        figure = FigureButtons(context).offer(self._figure)
         return side_by_side(
             (box(title, self.rate, self._table), 560), (box(*panes(self._sizes), figure.view), 360)
         )
@@ -56,8 +64,8 @@ class Models:
 
 
 class Fit:
-    def __init__(self, result: Result) -> None:
-        self._blocks = blocks.goodness_of_fit(analysis_of(result))
+    def __init__(self, result: Result, response: int = 0) -> None:
+        self._blocks = blocks.goodness_of_fit(analysis_of(result).by_response[response])
 
     def view(self, context: Context) -> object:
         return grid(*map(card, self._blocks))

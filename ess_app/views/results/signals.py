@@ -166,7 +166,7 @@ class Signals:
             self.region.circle(predictor)
             if block is not None:
                 self._described, self._detail[:] = predictor, panes(block)
-                name_images(plots_in(self._detail), self._result.dataset.response_name)
+                name_images(plots_in(self._detail), self._result.dataset.title)
 
         is_new = predictor != self._described
         self._context.in_background(

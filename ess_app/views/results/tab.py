@@ -1,7 +1,7 @@
 """The Results tab: the findings in words, over one section at a time."""
 
 from collections.abc import Callable
-from typing import Protocol
+from functools import partial
 
 import panel as pn
 import panel_material_ui as pmui
@@ -18,16 +18,10 @@ from ess_app.views.results.cards import plots_in, text
 from ess_app.views.results.export import Export
 from ess_app.views.results.findings import Findings
 from ess_app.views.results.gene_feed import GeneFeed
-from ess_app.views.results.sections import Effects, Fit, Models
+from ess_app.views.results.responses import OneResponseAtATime, Responses
+from ess_app.views.results.sections import Effects, Fit, Models, Section
 from ess_app.views.results.signals import Signals
 from ess_core.results.result import Result, analysis_of
-
-
-class Section(Protocol):
-    """It is made on a thread, and its view on the page."""
-
-    def view(self, context: Context) -> object: ...
-
 
 # The keys are those of the URL, as in /?tab=results&section=models.
 SECTIONS: dict[str, tuple[str, Callable[[Result], Section]]] = {
@@ -36,6 +30,13 @@ SECTIONS: dict[str, tuple[str, Callable[[Result], Section]]] = {
     "models": ("Models", Models),
     "fit": ("Fit", Fit),
     "export": ("Export", Export),
+}
+_JOINT_SECTIONS: dict[str, tuple[str, Callable[[Result], Section]]] = {
+    "signals": SECTIONS["signals"],
+    "responses": ("Responses", Responses),
+    **SECTIONS,
+    "effects": ("Effects", partial(OneResponseAtATime, Effects)),
+    "fit": ("Fit", partial(OneResponseAtATime, Fit)),
 }
 _MENU_STYLE = {"& .MuiToggleButton-root": {"padding": "5px 20px", "fontSize": 14}}
 
@@ -50,8 +51,7 @@ class ResultsTab(pn.viewable.Viewer):
         self._status, self._findings, self._waiting = text(), stack(visible=False), text()
         asked = context.page.query.get("section", "")
         self.menu = pmui.RadioButtonGroup(
-            options={label: key for key, (label, _) in SECTIONS.items()},
-            value=asked if asked in SECTIONS else "signals",
+            **_menu_for(self._state.result, asked),
             size="small",
             margin=0,
             sx=_MENU_STYLE,
@@ -79,6 +79,8 @@ class ResultsTab(pn.viewable.Viewer):
         self._findings.param.update(objects=[], visible=False)
         self._waiting.show("")
         self.menu.visible = False
+        if result is not None:
+            self.menu.param.update(**_menu_for(result, self.menu.value))
         self._show_section()
 
     def _describe(self) -> Html:
@@ -130,11 +132,21 @@ class ResultsTab(pn.viewable.Viewer):
                 self.sections[key], self._views[key] = section, stack(section.view(self._context))
                 self._body.append(self._views[key])
                 self._genes.add(section)
-                name_images(plots_in(self._views[key]), result.dataset.response_name)
+                name_images(plots_in(self._views[key]), result.dataset.title)
+
+
+def _sections_of(result: Result | None) -> dict[str, tuple[str, Callable[[Result], Section]]]:
+    return SECTIONS if result is None or result.dataset.q == 1 else _JOINT_SECTIONS
+
+
+def _menu_for(result: Result | None, wanted: str) -> dict[str, object]:
+    sections = _sections_of(result)
+    options = {label: key for key, (label, _) in sections.items()}
+    return {"options": options, "value": wanted if wanted in sections else "signals"}
 
 
 def _prepare(
     result: Result, key: str, remedy: Remedied | None, is_first: bool
 ) -> tuple[Findings | None, Section | None]:
     findings = Findings(result, remedy) if is_first else None
-    return findings, SECTIONS[key][1](result) if len(analysis_of(result).sample) else None
+    return findings, _sections_of(result)[key][1](result) if len(analysis_of(result).sample) else None

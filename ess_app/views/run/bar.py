@@ -109,7 +109,7 @@ class RunBar:
             return StatusLine("Loading the data", "If you press Run now, it starts when they are ready.")
         if state.dataset is None:
             return StatusLine("Not ready", "The Data tab says what is missing.")
-        response = shorten(state.dataset.response_name, 40)
+        response = shorten(state.dataset.title, 40)
         return StatusLine("Ready", f"Press Run to find the predictors that explain “{response}”.")
 
     def _show_status(self) -> bool:

@@ -95,7 +95,7 @@ class RunTab(pn.viewable.Viewer):
         truth = markup(" {} marks a true effect.", TRUE_MARK) if dataset.truth else ""
         self._title.show(
             heading(
-                markup("Which predictors affect <i>{}</i>?", shorten(dataset.response_name, 40)),
+                markup("Which predictors affect <i>{}</i>?", shorten(dataset.subject, 40)),
                 markup(
                     "The probability of an effect, for each of {}.{}", count(dataset.p, "predictor"), truth
                 ),

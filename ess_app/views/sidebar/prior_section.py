@@ -75,10 +75,11 @@ class PriorSection:
         self._plot.show(prior)
         self._caption.show(
             markup(
-                '<p class="hint">This prior expects {}, most likely {} to {}.</p>{}',
+                '<p class="hint">This prior expects {}, most likely {} to {}.{}</p>{}',
                 f"{prior.mean:g} effect{'' if prior.mean == 1 else 's'}",
                 f"{prior.quantile(0.025):,}",
                 f"{prior.quantile(0.975):,}",
+                "" if dataset.weights is None else " It favours some predictors, by their weights.",
                 notice(prior.notice or ""),
             )
         )

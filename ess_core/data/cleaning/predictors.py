@@ -1,7 +1,7 @@
 """From tables of candidates to the one compact matrix of predictors, a chunk at a time."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -47,6 +47,7 @@ def clean_predictors(
     tables: Sequence[tuple[Table, Ints]],
     maps: Sequence[pd.DataFrame],
     reserved: frozenset[str],
+    weightless: Collection[str],
     options: Options,
     progress: ReportProgress,
     fillings: Sequence[Filling],
@@ -56,7 +57,7 @@ def clean_predictors(
     Each table has one of the `fillings`. What that leaves missing gets its predictor's mean.
     """
     left_out: LeftOut = defaultdict(list)
-    wanted = _wanted([table for table, _ in tables], maps, reserved, options, left_out)
+    wanted = _wanted([table for table, _ in tables], maps, reserved, weightless, options, left_out)
     sources = [_candidates(*pair, mask, left_out) for pair, mask in zip(tables, wanted, strict=True)]
     n = len(tables[0][1])
     most = sum(len(s.numeric) + sum(len(names) for names, _ in s.expanded.values()) for s in sources)
@@ -110,6 +111,7 @@ def _wanted(
     tables: Sequence[Table],
     maps: Sequence[pd.DataFrame],
     reserved: frozenset[str],
+    weightless: Collection[str],
     options: Options,
     left_out: LeftOut,
 ) -> list[Bools]:
@@ -119,6 +121,7 @@ def _wanted(
     unwanted = {
         A_LABEL: np.concatenate([table.names.isin(table.labels) for table in tables]),
         "excluded": names.isin(options.exclude),
+        "a prior weight of 0": names.isin(weightless),
     }
     if options.region is not None:
         unwanted[f"outside {options.region}"] = ~in_region(map_for(names, maps), options.region)

@@ -11,6 +11,7 @@ class Rerun:
     """A remedy for a concern: what to change for the next run.
 
     The keys of `changes` are fields of Options, Prior or Settings. A tuple of names is added to those in use.
+    The key "response" holds the names of all the responses that are to be run.
     """
 
     label: str

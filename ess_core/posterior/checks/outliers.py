@@ -61,17 +61,20 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
     if rare and not far:
         said.append(f"{case.predictor_names(rare[:1])} has {count(facts[rare[0]].carriers or 0, 'carrier')}.")
 
-    names = case.sample_names(blamed)
-    label = f"Leave out {some(names)}" if len(names) == 1 else f"Leave out these {len(names):,} samples"
-    leave_out = [Rerun(label, {"exclude_samples": tuple(names)})]
+    without = leave_out(case.sample_names(blamed))
     common_only = [Rerun("Leave out rare alleles", {"min_maf": USUAL_MIN_MAF})] if rare else []
-    remedies = [*leave_out, *skew.rank_normal(case), *common_only] if far else [*common_only, *leave_out]
+    remedies = [without, *skew.rank_normal(case), *common_only] if far else [*common_only, without]
     if far:
         title = "A sample lies far out" if len(far) == 1 else "A few samples lie far out"
     else:
         title = f"A signal rests on {'one sample' if len(blamed) == 1 else 'a few samples'}"
     sketch = residuals.quantile_plot(case.sample_names(range(case.dataset.n)), np.array(blamed))
     return Concern(KIND, title, " ".join(said), sketch, tuple(remedies), rechecked.cautions(KIND))
+
+
+def leave_out(names: list[str]) -> Rerun:
+    label = f"Leave out {some(names)}" if len(names) == 1 else f"Leave out these {len(names):,} samples"
+    return Rerun(label, {"exclude_samples": tuple(names)})
 
 
 def _standing_apart(residuals: Residuals) -> Ints:

@@ -9,7 +9,7 @@ from ess_core.posterior.checks.case import Case
 from ess_core.posterior.checks.concern import Recheck
 from ess_core.posterior.checks.residuals import Residuals
 from ess_core.posterior.checks.trial import LeadsFit, Trial
-from ess_core.posterior.credible_sets import COVERAGE
+from ess_core.posterior.credible_sets import COVERAGE, Signal
 from ess_core.support.wording import count
 
 # A signal fails if a recheck takes it from 95% to below even odds. A weaker one must fall just as far.
@@ -47,21 +47,27 @@ class Rechecked:
 
 
 def recheck_signals(case: Case, recheckers: Sequence[Rechecker]) -> Rechecked:
+    def failures_among(standing: list[Signal]) -> dict[int, Recheck]:
+        trials = LeadsFit(case, standing).trials()
+        return {trial.signal.lead: found for trial in trials if (found := first_failure(trial, recheckers))}
+
+    standing, failures = without_failures(case.signals, failures_among)
+    return Rechecked(LeadsFit(case, standing), failures)
+
+
+def without_failures(
+    signals: Sequence[Signal], failures_among: Callable[[list[Signal]], dict[int, Recheck]]
+) -> tuple[list[Signal], dict[int, Recheck]]:
     """False signals prop each other up, so the worst is taken out and the others are tried again."""
-    standing, failures = list(case.signals), {}
-    while True:
-        fit = LeadsFit(case, standing)
-        failed = {
-            trial.signal.lead: found for trial in fit.trials() if (found := _failure(trial, recheckers))
-        }
-        if not failed:
-            return Rechecked(fit, failures)
+    standing, failures = list(signals), {}
+    while failed := failures_among(standing):
         worst = min(failed, key=lambda lead: failed[lead].explained)
         failures[worst] = failed[worst]
         standing = [signal for signal in standing if signal.lead != worst]
+    return standing, failures
 
 
-def _failure(trial: Trial, recheckers: Sequence[Rechecker]) -> Recheck | None:
+def first_failure(trial: Trial, recheckers: Sequence[Rechecker]) -> Recheck | None:
     """The first recheck that leaves the signal less likely than not."""
     chance = min(trial.signal.probability, COVERAGE)
     for rechecker in recheckers:

@@ -1,0 +1,65 @@
+"""The rows of a forest plot of each signal by response, for the page and for print alike."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ess_app.plots.results.effects import effect_scale
+from ess_core.posterior.analysis import Analysis
+from ess_core.posterior.by_response import ResponseEffect, effects_by_response
+
+_MOST_ROWS = 60
+
+
+class Heading(NamedTuple):
+    """The row that names a signal, above those of its responses."""
+
+    place: int
+    number: int
+    lead: int
+    is_cautioned: bool
+
+
+class Row(NamedTuple):
+    place: int
+    number: int  # of the signal
+    found: ResponseEffect
+    scale: float  # from the units of the data to those of the axis
+
+    @property
+    def middle(self) -> float:
+        return self.found.effect * self.scale
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        return self.found.low * self.scale, self.found.high * self.scale
+
+
+@dataclass(frozen=True)
+class Forest:
+    """Responses may be in different units, so each effect is drawn in standard deviations of its own."""
+
+    headings: list[Heading]
+    rows: list[Row]
+    axis_label: str
+    left_out: int  # signals for which there is no room
+
+    @classmethod
+    def of(cls, analysis: Analysis, cautioned: Collection[int]) -> "Forest":
+        """For a run with at least one signal. `cautioned` holds signals' leads."""
+        height = analysis.dataset.q + 1
+        leads = [signal.lead for signal in analysis.signals[: max(2, _MOST_ROWS // height)]]
+        scales, per = effect_scale(analysis.dataset, np.array(leads))
+        headings, rows = [], []
+        for index, (lead, scale) in enumerate(zip(leads, np.broadcast_to(scales, len(leads)), strict=True)):
+            headings.append(Heading(index * height, index + 1, lead, lead in cautioned))
+            for place, found in enumerate(effects_by_response(analysis, lead), index * height + 1):
+                rows.append(Row(place, index + 1, found, float(scale) / found.response_sd))
+        return cls(
+            headings, rows, f"Change in SD of the response, per {per}", len(analysis.signals) - len(leads)
+        )
+
+    def __len__(self) -> int:
+        return len(self.headings) + len(self.rows)
