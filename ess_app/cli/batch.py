@@ -17,6 +17,7 @@ from ess_core.diagnostics.remedies import Remedy
 from ess_core.posterior.checks.concern import Concern
 from ess_core.posterior.checks.review import Review
 from ess_core.results.result import Result, analysis_of
+from ess_core.results.summary import cautions_by_member
 from ess_core.running.run import Run
 from ess_core.support.errors import InputError
 
@@ -104,7 +105,9 @@ def _top_table(result: Result) -> Table:
     if markers is not None:
         table.add_column("Chromosome")
     table.add_column("Probability", justify="right")
+    doubtful = result.inclusion.index[list(cautions_by_member(analysis_of(result)))]
     for name, value in result.inclusion.nlargest(TOP_PREDICTORS).items():
         where = [] if markers is None else [markers.at[name, "chromosome"]]
-        table.add_row(*(printable(shorten(cell, 50)) for cell in (name, *where)), probability(value))
+        cells = [*(printable(shorten(cell, 50)) for cell in (name, *where)), probability(value)]
+        table.add_row(*cells, *(["in doubt"] if name in doubtful else []))
     return table

@@ -20,7 +20,7 @@ from ess_core.posterior.genotypes import marker_facts
 from ess_core.posterior.models import RankedModel
 from ess_core.posterior.regions import region_in_words
 from ess_core.results.result import Result, analysis_of
-from ess_core.results.summary import DescribedSignal, caution, percent, summarise
+from ess_core.results.summary import DescribedSignal, caution, cautions_by_member, percent, summarise
 from ess_core.support.arrays import Floats, Ints
 from ess_core.support.wording import count
 
@@ -92,7 +92,7 @@ def predictor_facts(analysis: Analysis, predictor: int) -> Html:
     }
     if calls := _about_calls(analysis, predictor):
         facts["Calls"] = calls
-    doubt = _caution_for(analysis, predictor)
+    doubt = cautions_by_member(analysis).get(predictor, "")
     return join([markup('<p class="caution">{}</p>', doubt) if doubt else "", definitions(facts.items())])
 
 
@@ -170,12 +170,6 @@ def _about_calls(analysis: Analysis, predictor: int) -> str:
     return ", ".join(part.replace(" ", "\u00a0") for part in said)
 
 
-def _caution_for(analysis: Analysis, predictor: int) -> str:
-    """That of the signal that it is a member of."""
-    signals = (*analysis.signals, *analysis.weak_signals)
-    return next((analysis.review.caution(signal) for signal in signals if predictor in signal.members), "")
-
-
 def _badge(number: int, doubt: str) -> Html:
     if doubt:
         return markup('<span class="badge doubtful" title="{}">{}?</span>', doubt, number)
@@ -192,7 +186,7 @@ def _name(analysis: Analysis, predictor: int) -> Html:
 
 
 def _labelled(analysis: Analysis, predictor: int) -> Html:
-    index, doubt = analysis.set_numbers[predictor], _caution_for(analysis, predictor)
+    index, doubt = analysis.set_numbers[predictor], cautions_by_member(analysis).get(predictor, "")
     mark = _badge(index, doubt) if index else caution_mark(doubt)
     return markup('<span class="name">{} {}</span>', _name(analysis, predictor), mark)
 

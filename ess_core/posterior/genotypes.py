@@ -13,10 +13,11 @@ _MOST_GROUPS = 3
 _MOST_STRAYS = 0.1  # the share of samples outside the groups, such as those that were imputed elsewhere
 _PREDICTORS_SAMPLED = 64
 _ROUNDING = 1e-4
+_SETTLED = 0.1  # of the step between two genotypes
 
 
 class MarkerFacts(NamedTuple):
-    """Over the samples that were typed. The first two are NaN and None for what is not a genotype."""
+    """Calls filled with the mean do not count. The first two are NaN and None for what is not a genotype."""
 
     minor_allele_frequency: float
     carriers: int | None  # of the minor allele
@@ -26,7 +27,9 @@ class MarkerFacts(NamedTuple):
 def marker_facts(dataset: Dataset, predictor: int) -> MarkerFacts:
     shares = dataset.account.missing_share
     missing = 0.0 if shares is None else float(shares[predictor])
-    copies = dataset.predictors.values([predictor])[~filled_calls(dataset, predictor), 0]
+    copies = dataset.predictors.values([predictor])[:, 0]
+    if not dataset.account.filled_from_neighbours:
+        copies = copies[~filled_calls(dataset, predictor)]
     if not _is_dosage(copies) or not (ploidy := _ploidy(dataset, predictor)):
         return MarkerFacts(math.nan, None, missing)
     minor = copies if copies.mean() <= ploidy / 2 else ploidy - copies
@@ -43,6 +46,11 @@ def genotype_groups(dataset: Dataset, predictor: int) -> tuple[Ints, list[str]] 
     strays = np.count_nonzero(~grouped & ~filled)
     if strays > _MOST_STRAYS * dataset.n or len(levels) < 2:
         return None
+    if dataset.account.filled_from_neighbours:
+        # A call that its neighbours all but settle is shown with that genotype.
+        nearest = levels[np.abs(unit[:, None] - levels).argmin(axis=1)]
+        is_settled = filled & (np.abs(unit - nearest) < _SETTLED * np.diff(levels).min())
+        unit, grouped = np.where(is_settled, nearest, unit), grouped | is_settled
     values = predictors.mean[predictor] + predictors.length[predictor] * levels.astype(float)
     decimals = 4 - int(np.log10(np.ptp(values)))
     labels = [f"{round(value, decimals):zg}" for value in values]

@@ -88,6 +88,12 @@ def caution(analysis: Analysis, signal: Signal, verdict: Verdict) -> str:
     return analysis.review.caution(signal) or (STUCK_CAUTION if verdict.status == "stuck" else "")
 
 
+def cautions_by_member(analysis: Analysis) -> dict[int, str]:
+    """For each predictor of a signal that failed a check, for lists of predictors."""
+    doubts = ((each, analysis.review.caution(each)) for each in (*analysis.signals, *analysis.weak_signals))
+    return {member: doubt for signal, doubt in doubts if doubt for member in signal.members.tolist()}
+
+
 def concern_titles(review: Review) -> str:
     return " ".join(dict.fromkeys(f"{concern.title}." for concern in review.concerns))
 

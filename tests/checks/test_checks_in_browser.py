@@ -22,7 +22,7 @@ def test_from_a_typing_error_to_the_right_signal(dashboard, tmp_path):
 
     dashboard.run()
     dashboard.see("The search has converged", within=".tab-run")
-    dashboard.see("1 concern about the model or the data", within=".model-verdict")
+    dashboard.see("Concern: a sample lies far out", within=".model-verdict")
     dashboard.click("Details")
     dashboard.see("A sample lies far out", within=".concern")
     assert dashboard.column("sketch", "name")[5] == SAMPLE

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import panel as pn
 
@@ -20,12 +20,16 @@ if TYPE_CHECKING:
     from ess_core.posterior.checks.concern import Concern
     from ess_core.results.result import Result
 
+    MarkDoubts = Callable[[Result, dict[int, str]], object]  # It is given the cautions by predictor.
+
+T = TypeVar("T")
+
 
 class VerdictLine:
     """It judges a run that has come to rest. Until then it gives any warning that the response alone does."""
 
-    def __init__(self, context: Context) -> None:
-        self._context, self._state = context, context.state
+    def __init__(self, context: Context, mark_doubts: MarkDoubts) -> None:
+        self._context, self._state, self._mark_doubts = context, context.state, mark_doubts
         self._words = Text(align="center", css_classes=["model-verdict"], styles={"min-width": "0"})
         self.actions = pn.Row(margin=0, align="center", styles={"gap": "6px"})
         self.view = row(self._words, self.actions, visible=False)
@@ -37,15 +41,13 @@ class VerdictLine:
         is_current = state.run is not None and state.run.dataset is state.dataset
         result = state.result if is_current and state.status in AT_REST else None
         if result is not None and result.record.kept:
-            self._look(result, lambda: _after_run(result), self._show_verdict)
+            self._look(result, lambda: _after_run(result), lambda found: self._show_verdict(result, *found))
         elif (dataset := state.dataset) is not None:
             self._look(dataset, lambda: _before_run(dataset), self._show_warning)
         else:
             self._subject, self.view.visible = None, False
 
-    def _look(
-        self, subject: object, work: Callable[[], tuple[Concern, ...]], show: Callable[..., None]
-    ) -> None:
+    def _look(self, subject: object, work: Callable[[], T], show: Callable[[T], object]) -> None:
         if subject is not self._subject:
             self._subject, self.view.visible = subject, False
             # Data that cannot be run have their error elsewhere on the page.
@@ -53,14 +55,18 @@ class VerdictLine:
                 work, lambda found: subject is self._subject and show(found), lambda _: None, key="review"
             )
 
-    def _show_verdict(self, concerns: tuple[Concern, ...]) -> None:
-        titles = " ".join(f"{concern.title}." for concern in concerns)
+    def _show_verdict(self, result: Result, concerns: tuple[Concern, ...], cautions: dict[int, str]) -> None:
+        self._mark_doubts(result, cautions)
         remedies = [remedy for concern in concerns for remedy in concern.remedies][:1]
         actions = remedy_buttons(self._context, remedies, self._state.apply_remedy)
         if concerns or self._state.remedy:
             label = "Before and after" if self._state.remedy else "Details"
             actions.append(button(label, lambda: self._context.go_to(tab="results"), variant="text"))
-        words = verdict_notice(model_headline(concerns), titles, "warning" if concerns else "success")
+        words = verdict_notice(model_headline(concerns), "", "success")
+        if concerns:  # in few words, so that both verdicts fit on one line
+            first, others = concerns[0].title, len(concerns) - 1
+            more = f"And {others} more." if others else ""
+            words = verdict_notice(f"Concern: {first[0].lower()}{first[1:]}", more, "warning")
         self._show(words, actions)
 
     def _show_warning(self, concerns: tuple[Concern, ...]) -> None:
@@ -79,9 +85,9 @@ class VerdictLine:
         self.view.visible = True
 
 
-def beside_model_verdict(context: Context, search_verdict: pn.Row) -> pn.Column:
+def beside_model_verdict(context: Context, search_verdict: pn.Row, mark_doubts: MarkDoubts) -> pn.Column:
     """The two verdicts, on one line if they fit. It takes no room while neither has anything to say."""
-    lines = (search_verdict, VerdictLine(context).view)
+    lines = (search_verdict, VerdictLine(context, mark_doubts).view)
     both = stack(*lines, styles={"flex-flow": "row wrap", "gap": "6px 12px"})
 
     def follow(*_events: object) -> None:
@@ -100,7 +106,8 @@ def _before_run(dataset: Dataset) -> tuple[Concern, ...]:
     return Review.before_run(dataset).concerns
 
 
-def _after_run(result: Result) -> tuple[Concern, ...]:
+def _after_run(result: Result) -> tuple[tuple[Concern, ...], dict[int, str]]:
     from ess_core.results.result import analysis_of
+    from ess_core.results.summary import cautions_by_member
 
-    return analysis_of(result).review.concerns
+    return analysis_of(result).review.concerns, cautions_by_member(analysis_of(result))

@@ -22,6 +22,7 @@ from ess_app.views.run.top_table import top_table
 from ess_core.support.wording import count
 
 if TYPE_CHECKING:
+    from ess_core.results.result import Result
     from ess_core.running.run import Run
     from ess_core.sampling.records import Snapshot
 
@@ -72,7 +73,8 @@ class RunTab(pn.viewable.Viewer):
         answer = _card("", "", self._title, self._inclusion_pane, css_classes=["answer"])
         top = _card("Top predictors", "Linked ones share a signal: see Results.", self._table)
         cards = _grid(answer, top, self._fit.view, self._size.view, self._tau.view)
-        verdicts = beside_model_verdict(context, compact_verdict(context))
+        self._doubts: tuple[Result | None, dict[int, str]] = (None, {})
+        verdicts = beside_model_verdict(context, compact_verdict(context), self._mark_doubts)
         self._view = stack(verdicts, self._notices, cards, sizing_mode="stretch_both")
         self._drawn: tuple[Run | None, int] = (None, -1)
         self._owed: list[_TraceCard] = []  # the traces that are behind the run
@@ -111,6 +113,11 @@ class RunTab(pn.viewable.Viewer):
             fixed = empty_state(f"τ is fixed at {number(tau.value)}", "So there is no proposal to tune.")
             self._tau.say(fixed if tau.is_fixed else _WAITING)
 
+    def _mark_doubts(self, result: Result, cautions: dict[int, str]) -> None:
+        self._doubts = (result, cautions)
+        if cautions:
+            self._drawn = (self._drawn[0], -1)  # The next frame draws the table again.
+
     def _messages(self) -> list[Html]:
         state, run = self._state, self._state.run
         if run is None:
@@ -130,7 +137,9 @@ class RunTab(pn.viewable.Viewer):
         if run.progress().sweep != self._drawn[1] and (snapshot := run.snapshot()) is not None:
             self._drawn = (run, snapshot.progress.sweep)
             self._inclusion.show(run.dataset, snapshot.inclusion)
-            self._table.show(top_table(run.dataset, snapshot.inclusion))
+            judged, cautions = self._doubts
+            is_judged = judged is self._state.result and self._state.status in AT_REST
+            self._table.show(top_table(run.dataset, snapshot.inclusion, cautions if is_judged else None))
             self._owed += [card for card in (self._fit, self._size, self._tau) if card not in self._owed]
         elif not self._owed or (snapshot := run.snapshot()) is None:
             return False

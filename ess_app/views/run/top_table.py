@@ -1,5 +1,7 @@
 """The strongest predictors, as a table."""
 
+from collections.abc import Mapping
+
 from ess_app.plots.peaks import strongest
 from ess_app.text.formats import probability
 from ess_app.text.fragments import TRUE_MARK, meter
@@ -8,11 +10,12 @@ from ess_core.data.dataset import Dataset
 from ess_core.support.arrays import Floats
 
 ROWS = 10
+_DOUBT_MARK = '<span style="color: #d55e00" title="In doubt. {}">⚠</span>'
 
 
-def top_table(dataset: Dataset, inclusion: Floats) -> Html:
+def top_table(dataset: Dataset, inclusion: Floats, cautions: Mapping[int, str] | None = None) -> Html:
     top, markers = strongest(inclusion, ROWS), dataset.marker_map
-    columns = {"Predictor": [_label(name, name in dataset.truth) for name in dataset.predictors.names[top]]}
+    columns = {"Predictor": [_label(dataset, j, (cautions or {}).get(j, "")) for j in top]}
     if markers is not None:
         columns["Chr"] = [escape(shorten(name, 8)) for name in markers["chromosome"].array[top]]
     columns["Probability"] = [meter(value, "wide") for value in inclusion[top]]
@@ -20,5 +23,7 @@ def top_table(dataset: Dataset, inclusion: Floats) -> Html:
     return table(list(columns), zip(*columns.values(), strict=True), numeric=[len(columns) - 1])
 
 
-def _label(name: str, is_true: bool) -> Html:
-    return markup('<span title="{}">{}</span> {}', name, shorten(name, 20), TRUE_MARK if is_true else "")
+def _label(dataset: Dataset, predictor: int, caution: str) -> Html:
+    name = dataset.predictors.names[predictor]
+    marks = (TRUE_MARK if name in dataset.truth else "", markup(_DOUBT_MARK, caution) if caution else "")
+    return markup('<span title="{}">{}</span> {}{}', name, shorten(name, 20), *marks)
