@@ -89,7 +89,7 @@ class ChoicesCard:
         )
         self.view = card("Covariates and filters", "They apply to the next run.", controls)
         context.watch(self._clear_searches, "study")
-        context.watch(self._show, "study", "response", "options")
+        context.watch(self._show, "study", "response", "options", "loading")
 
     def _clear_searches(self) -> None:
         for picker in (self.covariates, self.exclude, self.exclude_samples, self.trial):
@@ -98,7 +98,9 @@ class ChoicesCard:
     def _show(self) -> None:
         study, options, response = self._state.study, self._state.options, self._state.response
         self.view.visible = study is not None
-        if study is None:
+        # While other data load, the options are about to be replaced. If the browser were sent both in quick
+        # succession, it could send the first back, as though the user had chosen it for the new data.
+        if study is None or self._state.loading is not None:
             return
         self._wanted, self._showing = options, True
         self.covariates.show(
