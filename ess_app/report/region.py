@@ -1,5 +1,7 @@
 """The words that go with the plot of a region."""
 
+from bokeh.models import Column
+
 from ess_app.plots.results.common import CAUTION_MARK
 from ess_app.plots.results.region import RegionPlot
 from ess_app.plots.results.region_layout import LEAD_COLOUR, LINKAGE_COLOURS, LINKAGE_STEPS, region_title
@@ -17,7 +19,11 @@ def block(locus: Locus) -> Block:
     """For the report, where the plot stands still."""
     plot = RegionPlot(moves=False)
     plot.show(locus)
-    return Block(title(locus), "", (key(locus), *plot.panels, genes(locus)))
+    return Block(
+        title(locus),
+        "",
+        (Column(children=list(plot.panels), sizing_mode="stretch_width"), join([key(locus), genes(locus)])),
+    )
 
 
 def title(locus: Locus) -> str:
@@ -33,7 +39,7 @@ def key(locus: Locus, advice: str = "") -> Html:
         LEAD_COLOUR,
         shorten(locus.result.dataset.predictors.names[locus.lead]),
     )
-    members = "" if locus.own is None else " Its signal’s members are outlined."
+    members = "" if locus.own is None else " Members are outlined."
     return join(
         [
             markup(

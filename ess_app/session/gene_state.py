@@ -36,9 +36,11 @@ class GenesOnMap(NamedTuple):
         if dataset.truth:
             return cls(None, f"These data are simulated, so the genes of {annotation.source} are not shown.")
         try:
-            return cls(place_genes(annotation, dataset.marker_map))
+            placed = place_genes(annotation, dataset.marker_map)
         except InputError as error:
             return cls(None, str(error))
+        annotation.find([])  # This builds its index of names, which would otherwise slow the first click.
+        return cls(placed)
 
 
 class GeneState(param.Parameterized):

@@ -10,8 +10,8 @@ from ess_core.support.atomic import replacing
 
 EXCEL_FOLDER = "excel"
 
-# What a spreadsheet evaluates, even after blanks. A plain signed number is harmless.
-_FORMULA = re.compile(r"^(?![+-]\d+\.?\d*\Z)(?=[\t\r\n]|\s*[=+\-@＝＋－＠])")
+# What a spreadsheet evaluates, even after blanks. A plain signed number or a lone sign is harmless.
+_FORMULA = re.compile(r"^(?![+-](\d+\.?\d*)?\Z)(?=[\t\r\n]|\s*[=+\-@＝＋－＠])")
 
 
 def as_text(cell: object) -> object:

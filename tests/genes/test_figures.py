@@ -78,6 +78,7 @@ def test_the_command_writes_genes_and_figures_and_clears_only_its_own(folder, tm
         " ".join(table) == "set gene name chromosome start end strand distance lead_distance position_unit "
         "biotype description caution"
     )
+    assert set(table["strand"]) == {"+", "-"}
     number = table.query("gene == '2g60'")["set"].item()
     assert "2G60→" in texts((figures / f"region_{number}.svg").read_bytes())
 

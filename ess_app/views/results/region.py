@@ -51,7 +51,7 @@ class RegionCard:
         self.locus, x_range = locus, self.plot.x_range
         self.plot.show(locus)
         self._title.show(heading(region.title(locus)))
-        self._key.show(region.key(locus, "Drag to move along."))
+        self._key.show(region.key(locus, "Drag to move."))
         self._genes.show(join([region.genes(locus), _advice(locus, problem)]))
         self._figure.offer(region_figure(locus, lambda: (x_range.start, x_range.end)))
         self.view.visible = True
