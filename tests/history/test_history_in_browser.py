@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 from tests.support.app import until, write_cross
 from tests.support.browser.server import Server
 
+WIDE = "MEAN MASS OF WORMS GROWN ON WARM MEDIUM"  # wide enough to squeeze the columns beside it
 HOSTILE = '"><img src=x onerror=alert(1)>'
 # The words in table cells that stand on two lines. A hyphen is a fair place to break.
 BROKEN_WORDS = r"""(cells) => cells.flatMap((cell) => {
@@ -24,7 +25,9 @@ def test_a_killed_server_offers_the_run_and_its_data_on_the_next_start(open_dash
         assert str(kept) in server.output()
         dashboard = open_dashboard(server, size=(1280, 720))
         expect(dashboard.page.get_by_role("tab", name="History")).to_have_count(0)
-        dashboard.upload(*write_cross(tmp_path))
+        genotypes, phenotypes = write_cross(tmp_path)
+        phenotypes.write_text(phenotypes.read_text().replace("tail", WIDE))
+        dashboard.upload(genotypes, phenotypes)
         dashboard.choose("Response", "weight")
         dashboard.see("explain “weight”")
         dashboard.run()
@@ -39,8 +42,8 @@ def test_a_killed_server_offers_the_run_and_its_data_on_the_next_start(open_dash
         dashboard.see("m7", within=".tab-results")
         verdict = dashboard.page.locator(".tab-results .notice.success").first
         expect(verdict).to_have_css("border-left-color", "rgb(0, 158, 115)")
-        dashboard.choose("Response", "tail")
-        dashboard.see("explain “tail”")
+        dashboard.choose("Response", WIDE)
+        dashboard.see(f"explain “{WIDE}”")
         expect(verdict).not_to_have_css("border-left-color", "rgb(0, 158, 115)")
         dashboard.run()
         dashboard.choose("Response", "weight")
@@ -50,6 +53,8 @@ def test_a_killed_server_offers_the_run_and_its_data_on_the_next_start(open_dash
         dashboard.click("Compare runs")
         dashboard.see("Largest differences")
         expect(dashboard.field("Run B")).to_contain_text("weight: expected effects auto")
+        dashboard.choose("Run B", WIDE)
+        dashboard.see(WIDE, within=".tab-mixing table")
         assert dashboard.page.locator(".tab-mixing td:visible").evaluate_all(BROKEN_WORDS) == []
 
         dashboard.tab("History")
