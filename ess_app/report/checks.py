@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from ess_app.plots.sketch import sketch_plot
-from ess_app.report import passages
+from ess_app.report import kinship, passages
 from ess_app.report.blocks import Block
 from ess_app.text.command_line import changes_as_flags
 from ess_app.text.formats import probability
@@ -44,7 +44,10 @@ def concern_block(concern: Concern) -> Block:
 
 def before_and_after(before: Result, after: Result) -> Html:
     titles = [concern_titles(analysis_of(result).review) or "None." for result in (before, after)]
-    return signals_side_by_side({"Before": before, "After": after}, ["Concerns", *titles])
+    if before.dataset.kinship is not None or after.dataset.kinship is None:
+        return signals_side_by_side({"Before": before, "After": after}, ["Concerns", *titles])
+    table = signals_side_by_side({"Without kinship": before, "With kinship": after}, ["Concerns", *titles])
+    return markup("<p>{}</p>{}", kinship.what_survives(before, after), table)
 
 
 def prior_sensitivity(result: Result, others: Mapping[str, Result]) -> Html:

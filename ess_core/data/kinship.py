@@ -19,9 +19,14 @@ _MOST_ASYMMETRY = 1e-3
 _MOST_NEGATIVE = 0.05
 
 
+def kinship_bytes(n: int, p: int) -> int:
+    """At most, for the decomposition and a rotated copy of the predictors."""
+    return 8 * _COPIES * n**2 + 4 * n * p
+
+
 def check_kinship_size(n: int, p: int, source: str = "Kinship") -> None:
     """Refuse, before any work, samples that are too many to decompose."""
-    needed = 8 * _COPIES * n**2 + 4 * n * p
+    needed = kinship_bytes(n, p)
     cost = f"{source} is of {n:,} samples, which would need {size_in_words(needed)} of memory"
     if n > MAX_SAMPLES:
         raise InputError(f"{cost}. The limit is {MAX_SAMPLES:,} samples.", "kinship")

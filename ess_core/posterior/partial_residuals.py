@@ -1,4 +1,4 @@
-"""The response without what the covariates and the other signals explain, to plot against one predictor."""
+"""The response without what the covariates, kinship and other signals explain, to plot against one predictor."""
 
 from typing import NamedTuple
 
@@ -33,6 +33,10 @@ def partial_residuals(analysis: Analysis, predictor: int) -> PartialResiduals:
         np.linalg.lstsq(regression.adjust(values / scale), regression.adjust(dataset.response))[0] / scale
     )
     partial = dataset.response - values[:, 1:] @ slopes[1:]
+    if dataset.kinship is not None:
+        # The expected background is h K P times the residuals, and to whiten twice is to multiply by P.
+        weights = regression.adjust(regression.adjust(partial - slopes[0] * values[:, 0]))
+        partial = partial - dataset.kinship.matrix @ (regression.share * weights)
     covariates = dataset.covariates.to_numpy(dtype=float)
     if (varying := covariates[:, np.ptp(covariates, axis=0) > 0]).size:
         varying = (varying - varying.mean(axis=0)) / varying.std(axis=0)

@@ -72,6 +72,8 @@ def summarise(analysis: Analysis, verdict: Verdict) -> Summary:
         remarks.append(f"Effects too small to show in {count(analysis.dataset.n, 'sample')} remain possible.")
     elif not doubtful and verdict.status != "stuck" and (sound or not _misfits(analysis)):
         remarks.append(_about_size(analysis, unlisted=len(weak) - MOST_WEAK_DESCRIBED))
+    if analysis.background_share is not None:
+        remarks.append(_about_background(*analysis.background_share))
     return Summary(
         _headline(analysis, verdict, len(sound), len(doubtful)),
         shown,
@@ -188,6 +190,13 @@ def _about_size(analysis: Analysis, unlisted: int) -> str:
     number = low if low == high else f"between {low} and {high}"
     more = f"There is such evidence for {unlisted} more. " if unlisted > 0 else ""
     return f"{more}In all, the number of predictors with an effect is probably {number}."
+
+
+def _about_background(mean: float, low: float, high: float) -> str:
+    return (
+        f"Relatedness is allowed for: {percent(mean)} of what the predictors leave unexplained follows kinship "
+        f"(95% interval {percent(low)} to {percent(high)})."
+    )
 
 
 def _about_likeliest(analysis: Analysis) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 FAILED = "failed"
 UNCHECKED = "not checked"  # the concerns of a trait that was stored before there were checks
-_ADDED_LATER = ("caution", "concerns")
+_ADDED_LATER = ("caution", "concerns", "background_share")
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,7 @@ class Outcome:
     signals: tuple[TraitSignal, ...] = ()
     cpu_seconds: float = 0.0
     concerns: str = ""  # their kinds, or UNCHECKED
+    background_share: float | None = None  # None without kinship
 
     @property
     def failed(self) -> bool:

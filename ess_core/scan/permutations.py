@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.dataset import Dataset
+from ess_core.model.exact.shares import most_likely_share
 from ess_core.model.products.regression import Regression
 from ess_core.results.export import SUMMARY
 from ess_core.results.result import Result
@@ -22,6 +23,7 @@ from ess_core.scan.progress import ScanProgress
 from ess_core.scan.tables import trait_table
 from ess_core.scan.work import Supervisor, Work
 from ess_core.scan.workers.dispatch import dispatch, typical_problem
+from ess_core.support.arrays import Floats, Ints
 from ess_core.support.atomic import replacing
 from ess_core.support.errors import InputError
 from ess_core.support.spreadsheet import to_csv
@@ -34,20 +36,32 @@ LEVEL_PERCENT = 5
 class PermutationWork(Work):
     """Only what the covariates leave of the response is shuffled, as Freedman and Lane (1983) do.
 
-    Several responses are shuffled together, so that they keep their correlations.
+    Several responses are shuffled together, so that they keep their correlations. Relatives are not
+    exchangeable, so with kinship the residuals are whitened for the likeliest h, shuffled, and made alike
+    again, as Abney (2015) does.
     """
 
     original: Dataset
 
     def dataset(self, name: str) -> Dataset:
-        original, basis = self.original, Regression.of(self.original).basis
+        original, regression = self.original, Regression.of(self.original)
+        basis = regression.basis
+        if original.kinship is not None:
+            regression = regression.at(most_likely_share(regression))
         # The sampler's streams are spawned from the same seed, which makes them independent of this one.
         order = np.random.default_rng(self.plan.seed_for(name)).permutation(original.n)
         shuffled = {}
         for label, response in original.responses.items():
             explained = basis @ (basis.T @ (response - response.mean()))
-            shuffled[label] = explained + (response - explained)[order]
+            shuffled[label] = explained + _shuffled(response - explained, order, regression)
         return replace(original, response=shuffled.pop(original.response_name), more_responses=shuffled)
+
+
+def _shuffled(residuals: Floats, order: Ints, regression: Regression) -> Floats:
+    if (rotation := regression.rotation) is None:
+        return residuals[order]
+    rotated = rotation.rotate(regression.adjust(residuals)[order])
+    return rotation.vectors @ (rotated / np.sqrt(rotation.precisions(regression.share)))
 
 
 @dataclass(frozen=True)

@@ -44,6 +44,7 @@ def summarise(name: str, result: Result) -> Outcome:
             for signal in found
         ),
         concerns=" | ".join(concern.kind for concern in analysis.review.concerns),
+        background_share=None if (share := result.background_share) is None else rounded(share),
     )
 
 

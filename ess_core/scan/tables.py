@@ -26,6 +26,7 @@ _TRAIT_COLUMNS: dict[str, Any] = {
     "reason": object,
     "concerns": object,
     "cautions": "Int64",
+    "background_share": float,
 }
 _SIGNAL_COLUMNS: dict[str, Any] = {
     "trait": object,

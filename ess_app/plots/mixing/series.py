@@ -75,6 +75,16 @@ def running_curves(record: RunRecord, predictor: int) -> list[Curve]:
     return curves if len(curves[0].x) > 1 else []
 
 
+def share_curves(record: RunRecord) -> list[Curve]:
+    """Each replicate's draws of h, by sweep after burn-in."""
+    curves = []
+    for index, replicate in enumerate(record.replicates[:_MAX_REPLICATES]):
+        shares = replicate.draws.background_share
+        rows = _spread(len(shares), len(shares))
+        curves.append(_of_replicate(index, (rows + 1) * replicate.draws.stride, shares[rows]))
+    return curves
+
+
 def mass_curves(record: RunRecord) -> list[Curve]:
     """The accumulated posterior mass of each replicate, by sweep after burn-in."""
     sweeps = np.unique(np.linspace(0, record.kept, _MAX_POINTS).round())

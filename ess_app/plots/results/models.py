@@ -20,7 +20,7 @@ from ess_core.results import tables
 
 MOST_ROWS = 25
 MOST_COLUMNS = 30
-_TAU_BINS = 50
+_TAU_BINS = _SHARE_BINS = 50
 _LEAST_COMPARED = 0.005
 _BARS = {"fill_color": POSTERIOR, "fill_alpha": 0.85, "line_width": 0}
 _PRIOR_LINE = {"color": PRIOR, "line_width": 2}
@@ -89,6 +89,17 @@ def tau_plot(analysis: Analysis) -> Plot:
     ]
     top = 1.3 * max(density.max(), before.max())
     return render("tau", layers, xlabel="log₁₀ τ", ylabel="Density", ylim=(0, top))
+
+
+def share_plot(analysis: Analysis) -> Plot:
+    """Densities of h. The run must have kinship."""
+    hv = holoviews()
+    density, edges = np.histogram(analysis.record.background_shares, _SHARE_BINS, (0, 1), density=True)
+    layers = [
+        (hv.Histogram((edges, density), label="After the data"), _BARS),
+        (hv.Curve([(0, 1), (1, 1)], label="Prior"), _PRIOR_LINE),
+    ]
+    return render("background_share", layers, xlabel="h", ylabel="Density", ylim=(0, 1.3 * density.max()))
 
 
 def renormalised_plot(analysis: Analysis) -> Plot:

@@ -10,6 +10,7 @@ from ess_app.views.data import summary
 from ess_app.views.data.choices import ChoicesCard
 from ess_app.views.data.files import FilesCard
 from ess_app.views.data.histogram import Histogram
+from ess_app.views.data.structure import StructureCards
 from ess_app.views.parts import Text, card, grid, row, stack
 from ess_app.views.widgets import button
 from ess_core.data.dataset import Dataset
@@ -35,6 +36,7 @@ class DataTab(pn.viewable.Viewer):
         self._cleaning_card = card("Cleaning", "", self._cleaning)
         self._details = stack(
             grid(response_card, self._gaps_card, min_width=340),
+            StructureCards(context).view,
             self._cleaning_card,
             card("Preview", "The first samples and predictors, as the model will see them.", self._preview),
         )

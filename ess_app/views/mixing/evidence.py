@@ -6,7 +6,7 @@ from bokeh.models import Range1d
 from ess_app.plots.mixing.curves import CurvePlot
 from ess_app.plots.mixing.frame import reach_probability
 from ess_app.plots.mixing.points import AgreementPlot, ErrorPlot
-from ess_app.plots.mixing.series import autocorrelation_curves, running_curves
+from ess_app.plots.mixing.series import autocorrelation_curves, running_curves, share_curves
 from ess_app.plots.style import ORANGE
 from ess_app.text.markup import markup, shorten
 from ess_app.views.mixing.cards import DIAMOND, CurveCard, PlotCard, TableCard, card_grid, key, keyed
@@ -63,6 +63,11 @@ class EvidenceSection:
             "each sweep is worth.",
             CurvePlot("autocorrelation", "Lag in sweeps", "Correlation", y_range=(-0.15, 1.03)),
         )
+        self._share = CurveCard(
+            "The background share, h",
+            "Each replicate’s draws. They should lie in one even band, with no drift.",
+            CurvePlot("share_draws", "Sweeps after burn-in", "h", y_range=(0, 1)),
+        )
         self.view = card_grid(
             self._checks.view,
             self._agreement_card.view,
@@ -70,6 +75,7 @@ class EvidenceSection:
             self._errors_card.view,
             self._running.view,
             self._autocorrelation.view,
+            self._share.view,
         )
 
     def show(self, diagnosis: Diagnosis) -> None:
@@ -79,6 +85,9 @@ class EvidenceSection:
         self._errors.show(names, record.inclusion, diagnosis.errors, diagnosis.settings.tolerance)
         self._errors_card.say(_STUCK if diagnosis.verdict.status == "stuck" else "")
         self._autocorrelation.draw(autocorrelation_curves(record), "The cold chain has not moved yet.")
+        self._share.view.visible = diagnosis.dataset.kinship is not None
+        if self._share.view.visible:
+            self._share.draw(share_curves(record))
 
         pair = diagnosis.rivals
         self._agreement_card.say("" if pair else _TOO_SOON, drawn=pair is not None)

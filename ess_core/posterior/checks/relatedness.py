@@ -7,12 +7,12 @@ import numpy as np
 
 from ess_core.data.dataset import Dataset
 from ess_core.data.kinship import MAX_SAMPLES
+from ess_core.data.relatedness import Glimpse, glimpse, has_markers, some_predictors
 from ess_core.model.products.regression import DEPENDENT, Regression
 from ess_core.posterior.checks.case import Case
 from ess_core.posterior.checks.concern import Concern, Rerun, Sketch
 from ess_core.posterior.checks.rechecking import Rechecked
 from ess_core.posterior.checks.trial import LeadsFit
-from ess_core.posterior.relatedness import Glimpse, glimpse, has_markers, some_predictors
 from ess_core.support.arrays import Floats
 from ess_core.support.errors import InputError
 

@@ -9,7 +9,15 @@ from dataclasses import dataclass, replace
 
 from ess_core.data.dataset import Dataset
 from ess_core.model.products.regression import Regression
-from ess_core.posterior.checks import missing_genotypes, model_size, outliers, perfect_fit, skew, two_valued
+from ess_core.posterior.checks import (
+    missing_genotypes,
+    model_size,
+    outliers,
+    perfect_fit,
+    relatedness,
+    skew,
+    two_valued,
+)
 from ess_core.posterior.checks.case import Case
 from ess_core.posterior.checks.concern import Concern
 from ess_core.posterior.checks.rechecking import Rechecked, Rechecker, recheck_signals
@@ -29,6 +37,7 @@ CHECKS: tuple[Callable[[Case, Rechecked], Concern | None], ...] = (
     skew.concern,
     outliers.concern,
     missing_genotypes.concern,
+    relatedness.concern,
     model_size.concern,
 )
 

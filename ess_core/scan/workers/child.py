@@ -12,7 +12,6 @@ from typing import BinaryIO
 
 import psutil
 
-from ess_core.sampling.warm_up import warm_up
 from ess_core.scan.work import Cancelled
 
 
@@ -23,7 +22,6 @@ def send(pipe: BinaryIO, message: object) -> None:
 
 def serve(parent: psutil.Process, answers: BinaryIO) -> None:
     work = pickle.load(sys.stdin.buffer)
-    warm_up()
     send(answers, "ready")
     while True:
         send(answers, work.attempt(pickle.load(sys.stdin.buffer), lambda: not parent.is_running()))

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ess_core.sampling.problem import Problem
+from ess_core.sampling.warm_up import warm_up
 from ess_core.scan.plan import Workers
 from ess_core.scan.work import Supervisor, Work
 from ess_core.scan.workers.local import choose_workers, run_locally
@@ -43,6 +44,8 @@ def dispatch(
     if not names:
         return
     if workers.scheduler is None:
+        supervisor.report("Loading the sampler")
+        warm_up(typical.dataset if typical else None)  # once, or each process would compile the same code
         run_locally(work, names, supervisor, *choose_workers(workers.count, len(names), typical))
         return
     from ess_core.scan.workers.cluster import run_on_cluster

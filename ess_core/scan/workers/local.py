@@ -6,8 +6,8 @@ from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
 
+from ess_core.data.kinship import kinship_bytes
 from ess_core.sampling.problem import Problem
-from ess_core.sampling.warm_up import warm_up
 from ess_core.scan.outcome import Outcome
 from ess_core.scan.work import POLL_SECONDS, Cancelled, Supervisor, Work
 from ess_core.scan.workers.process import WorkerProcess
@@ -25,6 +25,8 @@ _SHARE_OF_FREE_MEMORY = 0.8
 def choose_workers(wanted: int | None, tasks: int, typical: Problem | None) -> tuple[int, bool]:
     """How many to use, and whether they are to be processes."""
     data = typical.dataset.predictors.unit.nbytes if typical else 0
+    if typical and typical.dataset.kinship is not None:
+        data += kinship_bytes(typical.dataset.n, typical.dataset.p) // 2
     # A trait that lacks some samples needs its own matrix of predictors, even in a thread.
     each = (typical.bytes_needed if typical else 0) + 2 * data + _PROCESS_BYTES
     room = int(_SHARE_OF_FREE_MEMORY * free_memory() // each)
@@ -35,8 +37,6 @@ def choose_workers(wanted: int | None, tasks: int, typical: Problem | None) -> t
 def run_locally(
     work: Work, names: Sequence[str], supervisor: Supervisor, workers: int, processes: bool
 ) -> None:
-    supervisor.report("Loading the sampler")
-    warm_up()  # once, or each process would compile the same code
     supervisor.report(f"On {count(workers, 'core')}")
     waiting, over = deque(names), threading.Event()
     answers: queue.SimpleQueue[Outcome | Exception] = queue.SimpleQueue()

@@ -1,0 +1,53 @@
+"""What a result says about relatedness: the methods, and what allowing for it changed."""
+
+import numpy as np
+
+from ess_app.text.formats import number
+from ess_core.data.dataset import Dataset
+from ess_core.posterior.credible_sets import COVERAGE
+from ess_core.results.comparison import compare_signals
+from ess_core.results.result import Result, analysis_of
+from ess_core.support.wording import count, some
+
+_SURVIVES = 0.5
+
+
+def source(dataset: Dataset) -> str:
+    """Where the kinship came from, to follow the word "kinship"."""
+    if dataset.kinship is not None and dataset.kinship.markers is not None:
+        return f"from {count(len(dataset.kinship.markers.names), 'marker')}"
+    files = () if dataset.provenance is None else dataset.provenance.files
+    return next((f"from {file.label}" for file in files if file.role == "kinship"), "as given")
+
+
+def methods_text(result: Result) -> str:
+    dataset, share = result.dataset, analysis_of(result).background_share
+    if dataset.kinship is None:
+        return ""
+    how = source(dataset) + ("" if dataset.kinship.markers is None else ", each standardised")
+    found = ""
+    if share is not None:
+        mean, low, high = (number(value, 2) for value in share)
+        found = f" (posterior mean {mean}, 95% interval {low} to {high})"
+    return (
+        "To allow for relatedness, the residual covariance was proportional to hK + (1 − h)I, with the kinship "
+        f"matrix K {how}, centred and scaled to a trace of n − 1. The background share h had a uniform prior "
+        f"and was sampled with the model{found}."
+    )
+
+
+def what_survives(without: Result, with_kinship: Result) -> str:
+    """For the table of the two runs side by side."""
+    own = len(analysis_of(without).signals) + len(analysis_of(without).weak_signals)
+    rows = compare_signals([analysis_of(without), analysis_of(with_kinship)])[:own]
+    names = without.dataset.predictors.names[[row.signal.lead for row in rows]]
+    after = np.array([row.support[1].probability for row in rows])
+    holds, goes = names[after >= COVERAGE], names[after < _SURVIVES]
+    said = []
+    if len(holds):
+        said.append(f"With kinship, {some(holds)} still {'holds' if len(holds) == 1 else 'hold'}.")
+    if len(goes):
+        said.append(f"Relatedness could explain {some(goes)}.")
+    if len(holds) < len(rows):
+        said.append("Kinship costs power, so a signal that weakens or goes is unproven rather than false.")
+    return " ".join(said)
