@@ -30,9 +30,9 @@ def methods_text(result: Result) -> str:
         mean, low, high = (number(value, 2) for value in share)
         found = f" (posterior mean {mean}, 95% interval {low} to {high})"
     return (
-        "To allow for relatedness, the residual covariance was proportional to hK + (1 − h)I, with the kinship "
-        f"matrix K {how}, centred and scaled to a trace of n − 1. The background share h had a uniform prior "
-        f"and was sampled with the model{found}."
+        "To allow for relatedness, the residual covariance was proportional to hK + (1 − h)I, with the "
+        f"kinship matrix K {how}, centred and scaled to a trace of n − 1. The background share h had a "
+        f"uniform prior and was sampled with the model{found}."
     )
 
 

@@ -1,4 +1,4 @@
-"""The response without what the covariates, kinship and other signals explain, to plot against one predictor."""
+"""The response without what covariates, kinship and other signals explain, to plot against a predictor."""
 
 from typing import NamedTuple
 

@@ -194,8 +194,8 @@ def _about_size(analysis: Analysis, unlisted: int) -> str:
 
 def _about_background(mean: float, low: float, high: float) -> str:
     return (
-        f"Relatedness is allowed for: {percent(mean)} of what the predictors leave unexplained follows kinship "
-        f"(95% interval {percent(low)} to {percent(high)})."
+        f"Relatedness is allowed for: {percent(mean)} of what the predictors leave unexplained follows "
+        f"kinship (95% interval {percent(low)} to {percent(high)})."
     )
 
 

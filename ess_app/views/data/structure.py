@@ -39,7 +39,7 @@ def _cards(dataset: Dataset) -> list[_Card]:
     return [
         (
             "Principal components",
-            f"Samples with like genotypes lie together. If they share a colour too, allow for relatedness.{part}",
+            f"Relatives lie together. If they share a colour too, the trait runs in families.{part}",
             components_plot(dataset, structure),
         ),
         (

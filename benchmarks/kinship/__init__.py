@@ -1,0 +1,1 @@
+"""Whether runs with kinship are calibrated, what kinship costs in power, and when its concern is raised."""
