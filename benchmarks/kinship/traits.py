@@ -12,7 +12,7 @@ from ess_core.support.arrays import Floats, Ints
 # This tau puts many effects near the edge of detection, where a fault in calibration would show.
 PRIOR = Prior(tau=50, size_mean=3)
 BACKGROUNDS = ("none", "small effects", "family levels")
-EFFECT_SHARE, BACKGROUND_SHARE = 0.06, 0.4
+EFFECT_SHARE, BACKGROUND_SHARE = 0.1, 0.4
 
 
 def from_the_model(rng: Generator, dataset: Dataset) -> tuple[Dataset, float]:

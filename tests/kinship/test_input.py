@@ -1,6 +1,4 @@
 import gzip
-import shutil
-import subprocess
 
 import numpy as np
 import pandas as pd
@@ -13,8 +11,8 @@ from ess_core.data.frames import dataset_from_frames
 from ess_core.data.loading import read_study
 from ess_core.data.options import Options
 from ess_core.data.wrapped import WrappedDataset
+from tests.kinship.programs import program
 from tests.support.browser.server import ROOT
-from tests.support.needs import skip_or_fail
 
 BED = ROOT / "assets/samples/genotypes.bed"
 TRAITS = ROOT / "assets/samples/phenotypes.csv"
@@ -70,12 +68,6 @@ def test_ids_that_are_numbers_are_matched_as_ids(family, header, tmp_path):
     shuffled(pd.DataFrame(K.to_numpy(), ids, ids)).to_csv(tmp_path / "k.csv", header=header, index_label="0")
     dataset = dataset_from_frames(X.set_axis(ids), y["height"].set_axis(ids), kinship=tmp_path / "k.csv")
     assert dataset.kinship.matrix == pytest.approx(normalised(K))
-
-
-def program(name, *arguments, folder):
-    if not shutil.which(name):
-        skip_or_fail(f"{name} is not installed")
-    subprocess.run([name, *map(str, arguments)], cwd=folder, check=True, capture_output=True)
 
 
 @pytest.mark.parametrize(

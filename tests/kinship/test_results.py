@@ -1,0 +1,144 @@
+"""What follows from a run with kinship, against dense algebra and against GEMMA."""
+
+import gzip
+import itertools
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import ess_core
+from ess_core import InputFile, Prior
+from ess_core.data.frames import dataset_from_frames
+from ess_core.model.exact.shares import most_likely_share
+from ess_core.model.products.regression import Regression
+from ess_core.posterior.correlations import single_predictor_scores
+from ess_core.posterior.partial_residuals import partial_residuals
+from ess_core.results.result import analysis_of
+from tests.kinship.programs import program
+from tests.support import oracle
+from tests.support.needs import skip_or_fail
+
+MICE = Path("/usr/share/doc/gemma/example")
+TAU, TRAINED = 20.0, 50
+
+
+def gls(columns, y, H):
+    weighted = np.linalg.solve(H, columns)
+    return np.linalg.solve(weighted.T @ columns, weighted.T @ y)
+
+
+@pytest.fixture(scope="module")
+def region_run(family, tmp_path_factory):
+    """Few enough predictors to enumerate, with a covariate, and kinship from all of the markers."""
+    X, traits, marker_map, _ = family
+    X = X.loc[:, X.iloc[:TRAINED].std() > 0]
+    paths = [tmp_path_factory.mktemp("region") / f"{name}.csv" for name in ("geno", "pheno", "map")]
+    for frame, path in zip((X.iloc[:TRAINED], traits.iloc[:TRAINED], marker_map), paths, strict=True):
+        frame.to_csv(path)
+    low, high = marker_map.loc[X.columns[[29, 33]], "position"]
+    options = {"covariates": ["weight"], "kinship": "markers", "region": f"3:{low}-{high}"}
+    dataset = ess_core.read(paths, "height", **options)
+    return X, traits, ess_core.fit(dataset, prior=Prior(tau=TAU, size_mean=1.5), sweeps=8_000)
+
+
+def test_effects_fitted_values_and_genomic_prediction(region_run):
+    X, traits, result = region_run
+    dataset, y = result.dataset, traits["height"].to_numpy()[:TRAINED]
+    assert 3 <= dataset.p <= 6
+    Z = ((X - X.iloc[:TRAINED].mean()) / X.iloc[:TRAINED].std()).to_numpy()
+    K = Z @ Z[:TRAINED].T / Z.shape[1]
+    W, own = np.column_stack([np.ones(len(X)), traits["weight"]]), X[dataset.predictors.names].to_numpy()
+    by_size, scores, values = result.prior.size_prior(dataset.p).probabilities(dataset.p), [], []
+    for size, h in itertools.product(range(dataset.p + 1), (np.arange(40) + 0.5) / 40):
+        H, models = (
+            h * K[:TRAINED] + (1 - h) * np.eye(TRAINED),
+            [*itertools.combinations(range(dataset.p), size)],
+        )
+        for members in map(list, models):
+            scores.append(
+                oracle.log_likelihood(dataset, members, TAU, "g", h) + np.log(by_size[size] / len(models))
+            )
+            whitened_x, whitened_y, _, _ = oracle.whitened(dataset, members, h)
+            effects = np.zeros(dataset.p)
+            effects[members] = TAU / (1 + TAU) * np.linalg.lstsq(whitened_x, whitened_y[:, 0])[0]
+            effects *= y.std() / own[:TRAINED].std(axis=0)
+            mean = own @ effects + W @ gls(W[:TRAINED], y - own[:TRAINED] @ effects, H)
+            values.append([h, *effects, *(mean + h * K @ np.linalg.solve(H, y - mean[:TRAINED]))])
+    weights = np.exp(scores - np.max(scores))
+    (share,), effects, expected = np.split(weights @ np.array(values) / weights.sum(), [1, 1 + dataset.p])
+    assert result.background_share == pytest.approx(share, abs=0.01)
+    assert analysis_of(result).effects.averaged == pytest.approx(effects, abs=0.03)
+    assert result.predict().to_numpy() == pytest.approx(expected[:TRAINED], abs=0.03)
+    predicted = result.predict(X, traits[["weight"]]).to_numpy()
+    assert predicted == pytest.approx(expected, abs=0.03)
+
+
+def test_partial_residuals_lose_the_background_and_follow_the_mixed_models_slope(region_run):
+    analysis = analysis_of(region_run[2])
+    dataset, lead = analysis.dataset, int(analysis.inclusion.argmax())
+    partial, h = partial_residuals(analysis, lead), analysis.background_share[0]
+    assert not partial.other_signals
+    x, H = dataset.predictors.values([lead]), h * dataset.kinship.matrix + (1 - h) * np.eye(dataset.n)
+    columns = np.column_stack([x, np.ones(dataset.n), dataset.covariates])
+    coefficients = gls(columns, dataset.response, H)
+    noise = (1 - h) * np.linalg.solve(H, dataset.response - columns @ coefficients)
+    assert partial.slope == pytest.approx(coefficients[0], rel=1e-5)
+    assert np.ptp(partial.values - x[:, 0] * coefficients[0] - noise) < 1e-4
+
+
+def test_a_given_matrix_adds_the_background_to_fitted_values_only(family):
+    X, traits, _, K = family
+    results = [ess_core.fit(X, traits["height"], kinship=given, sweeps=300) for given in (K, "markers")]
+    assert results[0].predict().to_numpy() == pytest.approx(results[1].predict().to_numpy(), abs=0.15)
+    effects = analysis_of(results[0]).effects.averaged
+    assert results[0].predict(X).to_numpy() == pytest.approx(
+        traits["height"].mean() + (X - X.mean()) @ effects
+    )
+
+
+def test_p_values_are_those_of_generalised_least_squares(family):
+    from scipy import stats
+
+    X, traits, _, K = family
+    regression = Regression.of(dataset_from_frames(X, traits["height"], traits[["weight"]], K))
+    h, scores = most_likely_share(regression), single_predictor_scores(regression)
+    assert 0.05 < h < 0.99
+    for j in (3, 30, 77):
+        x, y, _, dof = oracle.whitened(regression.dataset, [j], h)
+        explained = (x.T @ y).item() ** 2 / (x.T @ x * (y.T @ y)).item()
+        expected = stats.f.sf(explained / (1 - explained) * (dof - 1), 1, dof - 1)
+        assert scores[j] == pytest.approx(-np.log10(expected), abs=1e-4)
+
+
+def test_gemmas_own_matrix_gives_its_share_and_p_values(tmp_path):
+    """On a fifth of its mice. GEMMA fits h again for each marker, so the p-values agree only nearly."""
+    if not (MICE / "mouse_hs1940.bed.gz").exists():
+        skip_or_fail("Debian's gemma-doc is not installed")
+    for part in ("bed", "bim", "fam"):
+        (tmp_path / f"all.{part}").write_bytes(
+            gzip.decompress((MICE / f"mouse_hs1940.{part}.gz").read_bytes())
+        )
+    mice = [line.split()[:6] for line in (tmp_path / "all.fam").read_text().splitlines()]
+    (tmp_path / "all.fam").write_text("".join(" ".join(mouse) + "\n" for mouse in mice))
+    (tmp_path / "keep").write_text("".join(f"{mouse[0]} {mouse[1]}\n" for mouse in mice[::5]))
+    flags = "--bfile all --keep keep --autosome --thin-count 1500 --seed 1 --make-bed --out m"
+    program("plink1.9", *flags.split(), folder=tmp_path)
+    program("gemma", *["-bfile", "m", "-gk", "1", "-o", "m"], folder=tmp_path)
+    program("gemma", *["-bfile", "m", "-k", "output/m.cXX.txt", "-lmm", "1", "-o", "m"], folder=tmp_path)
+    files = [tmp_path / "m.bed", InputFile(tmp_path / "output/m.cXX.txt")]
+    regression = Regression.of(ess_core.read(files, "PHENOTYPE"))
+    log = (tmp_path / "output/m.log.txt").read_text()
+    share = float(log.partition("pve estimate in the null model =")[2].split()[0])
+    assert most_likely_share(regression) == pytest.approx(share, abs=0.002)
+    theirs = -np.log10(pd.read_csv(tmp_path / "output/m.assoc.txt", sep="\t", index_col="rs")["p_wald"])
+    ours = pd.Series(single_predictor_scores(regression), regression.dataset.predictors.names)[theirs.index]
+    assert ours.to_numpy() == pytest.approx(theirs.to_numpy(), rel=0.08, abs=0.01)
+
+
+def test_the_likelihood_of_h_peaks_where_gemmas_does_on_all_the_mice():
+    if not (MICE / "mouse_hs1940.bed.gz").exists():
+        skip_or_fail("Debian's gemma-doc is not installed")
+    dataset = ess_core.read(MICE / "mouse_hs1940.bed.gz", "PHENOTYPE1", kinship="markers", region="19")
+    assert most_likely_share(Regression.of(dataset)) == pytest.approx(0.598, abs=0.002)
