@@ -102,7 +102,7 @@ def apply_code(survey: Survey, code: Code) -> Coded:
     if len(dominant_markers):
         notes += (
             f"At {count(len(dominant_markers), 'dominant marker')} ({some(dominant_markers)}), a partial "
-            "call counts as the copies expected in an F2: 4/3 for C (not AA), and 2/3 for D (not BB).",
+            "call counts as the copies that an F2 is expected to have: 2/3 or 4/3.",
         )
     table = replace(
         table,

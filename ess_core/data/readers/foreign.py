@@ -9,6 +9,7 @@ from ess_core.support.errors import InputError
 _FROM_R = "In R, load it and save the table with write.csv()."
 _FROM_RQTL = 'In R/qtl, open it with read.cross("{}", ...), and save it with write.cross(cross, "csv").'
 _FROM_PANDAS = "In Python, open it with pandas.{}(), and save it with to_csv() or pass it to ess_core.fit()."
+_FROM_SOURCE = "Give the PLINK set or the VCF that it was made from."
 _OXFORD = "Convert it: plink2 --{} FILE ref-first --sample FILE.sample --make-pgen."
 _MARKER_COLUMNS = rb"([^\s,]+[ \t]+){2,3}\d+[ \t]+[A-Z*-]+[ \t]+[A-Z*-]+[ \t]+"
 
@@ -57,9 +58,16 @@ _FORMATS = (
         + _FROM_RQTL.format("mapqtl").replace("In R/qtl,", "Or, for a CP population, in R/qtl,"),
         rb"(?i)(\s*(;[^\n]*|name[ \t]*=[^\n]*)\n)*\s*(popt|nloc|ntrt|nind)[ \t]*=",
     ),
+    _Foreign("PLINK's lists by genotype", _FROM_SOURCE, rb"(\S+ ){4}", r"\.r?list"),
+    _Foreign(
+        "Beagle 3",
+        "Convert it with beagle2vcf, which comes with Beagle.",
+        rb"(P FID [^\n]*\n)?I (IID|id) (\S+) \3 ",
+    ),
+    _Foreign("fastPHASE", _FROM_SOURCE, rb"\d+\r?\n\d+\r?\n", r"\.inp"),
     _Foreign("Map Manager QTX", _FROM_RQTL.format("qtx"), ending=r"\.qtx"),
     _Foreign("QTL Cartographer", _FROM_RQTL.format("qtlcart"), rb"#[^\n]*-filetype (Rcross|Rmap|cross)"),
-    _Foreign("STRUCTURE", "Convert it to VCF, as with PGDSpider.", ending=r"\.(str|stru|structure)"),
+    _Foreign("STRUCTURE", "Convert it to VCF, as with PGDSpider.", ending=r"\.(str|stru|structure|strct_in)"),
     _Foreign(
         "MaCH's doses",
         "Convert it to VCF, or use the .dose.vcf of the imputation.",
