@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from ess_core.data.table import Strings
@@ -62,10 +61,11 @@ class Account:
         }
 
 
-def check_all_accounted(what: str, given: pd.Index, kept: pd.Index, lost: Iterable[Collection[str]]) -> None:
+def check_all_accounted(what: str, given: Strings, kept: Strings, lost: Iterable[Collection[str]]) -> None:
     """Whatever was given must be in use, or be named under a reason. Anything else is a fault of ours."""
-    vanished = given[~given.isin(kept)].difference([name for names in lost for name in names], sort=False)
-    if len(vanished):
+    named = {name for names in lost for name in names}
+    rest = [name for name in given.tolist() if name not in named]
+    if rest != kept.tolist() and (vanished := sorted(set(rest).difference(kept.tolist()))):
         raise RuntimeError(f"These {what} were dropped without a reason: {some(vanished)}.")
 
 

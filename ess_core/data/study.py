@@ -179,7 +179,7 @@ class Study:
             left_out=copies | cleaned.account.left_out,
         )
         ids = self._samples.ids[rows]
-        check_all_accounted("samples", self._samples.ids, ids, lost.values())
+        check_all_accounted("samples", self._samples.ids.to_numpy(), ids.to_numpy(), lost.values())
         fixed = [self._columns(name, table, rows) for name, table in covariates.items()]
         columns = {name: row for names, block in fixed for name, row in zip(names, block, strict=True)}
         more_responses = {}

@@ -7,13 +7,11 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.account import Matching
-from ess_core.data.parsing.identifiers import names_a_summary
+from ess_core.data.parsing.identifiers import are_summaries
 from ess_core.data.table import Table, distinct
 from ess_core.support.arrays import Bools, Ints
 from ess_core.support.errors import InputError
 from ess_core.support.wording import count, some
-
-_LAST_ROWS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,9 +42,7 @@ class Samples:
                 repeated |= _repeated(other, table)
         numbered = [str(row + 1) for row in range(first.samples)]
         ids, notes = distinct(numbered if named.ids is None else named.ids, "sample IDs")
-        is_summary = np.zeros(len(ids), dtype=bool)
-        is_summary[-_LAST_ROWS:] = [names_a_summary(str(name)) for name in ids[-_LAST_ROWS:]]
-        return cls(ids, places, frozenset(by_position), is_summary, notes, repeated)
+        return cls(ids, places, frozenset(by_position), are_summaries(ids), notes, repeated)
 
     def matched_by(self, tables: Sequence[Table]) -> Matching:
         if len(tables) == 1:

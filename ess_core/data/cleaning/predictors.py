@@ -91,8 +91,8 @@ def clean_predictors(
         raise InputError(f"No predictor is left in {tables[0][0].source}{f' ({why})' if why else ''}.")
     index, notes = distinct(names[:p], "predictor names")
     expanded = [s.table.names[position] for s in sources for position in s.expanded]
-    given = pd.Index(np.concatenate([table.names.to_numpy() for table, _ in tables]), dtype=object)
-    check_all_accounted("columns", given, index, [*reasons.values(), reserved, expanded])
+    given = np.concatenate([table.names.to_numpy() for table, _ in tables])
+    check_all_accounted("columns", given, names[:p], [*reasons.values(), reserved, expanded])
     if expanded:
         notes += (f"Text became indicator columns: {some(expanded)}.",)
     account = Account(
@@ -207,8 +207,9 @@ def _screen(
 
 def _fill_with_means(block: Floats) -> int:
     """Returns how many values it filled."""
-    missing = np.isnan(block)
-    present = block.shape[1] - missing.sum(axis=1)
-    np.putmask(block, missing, 0.0)
-    np.copyto(block, (block.sum(axis=1) / present)[:, None], where=missing)
-    return int(missing.size - present.sum())
+    gaps = np.flatnonzero(np.isnan(block))  # They are few, so it is quickest to go to each.
+    rows = gaps // block.shape[1]
+    np.put(block, gaps, 0.0)
+    present = block.shape[1] - np.bincount(rows, minlength=len(block))
+    np.put(block, gaps, (block.sum(axis=1) / present)[rows])
+    return len(gaps)

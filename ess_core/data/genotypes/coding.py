@@ -57,6 +57,7 @@ def apply_code(survey: Survey, code: Code) -> Coded:
     """Code those of the survey's candidates that are markers, and say what was done."""
     table, spellings = survey.table, _Spellings(survey.worded.vocabulary, code)
     is_call = np.array([call != UNCALLED for call in spellings.calls], dtype=bool)
+    is_typical = is_call & _are_typical(survey, spellings, code)
     candidates = survey.candidates
     if not code.is_certain and not any(code.read(spelling(number)) for number in code.numbers):
         candidates = np.intersect1d(candidates, survey.worded.variables)
@@ -66,16 +67,17 @@ def apply_code(survey: Survey, code: Code) -> Coded:
     scale = np.tile([0.0, 1.0], (len(table.names), 1))
     used, unused = np.zeros((2, spellings.kinds), dtype=np.int64)
     ruled_out = np.array([-1] * _FIRST_CALL + [_RULED_OUT.get(call, -1) for call in spellings.calls])
-    partial_calls = []
+    partial_calls, summaries = [], np.setdiff1d(np.arange(table.samples), survey.samples)
     for part in chunks(len(candidates), max(table.samples, spellings.kinds)):
         variables = candidates[part]
         cells = spellings.of(survey.worded.codes_of(variables), table.read(variables))
+        cells[:, summaries] = _EMPTY
         cells += spellings.kinds * np.arange(len(cells))[:, None]
         counts = np.bincount(cells.ravel(), minlength=spellings.kinds * len(cells)).reshape(len(cells), -1)
         called, strays = counts[:, _FIRST_CALL:] * is_call, counts[:, _STRAY]
-        is_meant = code.is_certain | (counts[:, _FIRST_CALL:].sum(axis=1) > strays)
-        # A column of zeros among letters is a marker that failed only where all columns are markers.
-        is_meant &= code.is_certain | called.any(axis=1) | np.isin(variables, survey.worded.variables)
+        is_meant = np.ones(len(cells), dtype=bool)
+        if not code.is_certain:
+            is_meant = _are_meant(counts, is_call, is_typical, np.isin(variables, survey.worded.variables))
         lookup, fits = np.full(counts.shape, NO_CALL, dtype=np.int8), np.ones(len(cells), dtype=bool)
         for rows in _alike(called > 0, alleles[variables], is_meant & called.any(axis=1)):
             seen = np.flatnonzero(called[rows[0]])
@@ -114,6 +116,29 @@ def apply_code(survey: Survey, code: Code) -> Coded:
         partial_calls=np.concatenate(partial_calls) if partial_calls else None,
     )
     return Coded(table, markers, np.flatnonzero(spoilt))
+
+
+def _are_typical(survey: Survey, spellings: _Spellings, code: Code) -> Bools:
+    """The spellings that show a column to be a marker. M, Y or A alone may be a sex, an answer or a batch."""
+    totals = survey.counts.sum()
+    calls = totals[[bool(code.read(text)) for text in totals.index]]
+    are_long = len(calls) and calls[calls.index.str.len() > 1].sum() > calls.sum() / 2
+    return np.array(
+        [
+            len(text) > 1 or text.isdigit() or (not are_long and len(call) == 1)
+            for text, call in zip(spellings.texts, spellings.calls, strict=True)
+        ],
+        dtype=bool,
+    )
+
+
+def _are_meant(counts: Ints, is_call: Bools, is_typical: Bools, has_words: Bools) -> Bools:
+    """Which variables are markers, if perhaps with stray cells, in a table that has other columns too."""
+    known, strays = counts[:, _FIRST_CALL:], counts[:, _STRAY]
+    kinds = (known[:, is_typical] > 0).sum(axis=1)
+    has_failed = has_words & ~known[:, is_call].any(axis=1) & (known.sum(axis=1) > strays)
+    is_mostly_calls = known.sum(axis=1) > np.where(has_words & (kinds > 1), strays / 3, strays)
+    return has_failed | ((kinds > 0) & is_mostly_calls)
 
 
 def _alike(seen: Bools, counted: Strings, wanted: Bools) -> Iterable[Ints]:

@@ -61,10 +61,11 @@ def without_no_calls(survey: Survey) -> tuple[Table, Ints] | None:
     notes = _remarks(survey, found)
     codes, lost = np.full(len(table.names), np.nan), dict.fromkeys(found.no_calls, 0)
     lowest, highest = table.extremes()
-    suspects = np.flatnonzero(np.isin(lowest, found.no_calls) | np.isin(highest, found.no_calls))
+    is_suspect = np.isin(lowest, found.no_calls) | np.isin(highest, found.no_calls)
+    suspects = np.flatnonzero(is_suspect | (len(survey.samples) < table.samples))
     suspects = np.intersect1d(suspects, survey.candidates)
     for part in chunks(len(suspects), table.samples):
-        block = table.read(suspects[part])
+        block = table.read(suspects[part], survey.samples)
         outside = (block < found.low) | (block > found.high)
         for code in found.no_calls:
             fits = outside.any(axis=1) & (outside == (block == code)).all(axis=1)

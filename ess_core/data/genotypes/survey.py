@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ess_core.data.parsing.identifiers import look_like_markers
+from ess_core.data.parsing.identifiers import are_summaries, look_like_markers
 from ess_core.data.table import Strings, Table
 from ess_core.support.arrays import Floats, Ints
 
@@ -101,8 +101,14 @@ class Survey:
         return variables >= max(FEWEST_MARKERS, 0.6 * len(self.sampled))
 
     @cached_property
+    def samples(self) -> Ints:
+        """All but a spreadsheet's rows of totals, which would hide the code."""
+        ids = self.table.ids
+        return np.arange(self.table.samples) if ids is None else np.flatnonzero(~are_summaries(ids))
+
+    @cached_property
     def _samples(self) -> Ints:
-        return _evenly(np.arange(self.table.samples), _SAMPLES_SAMPLED)
+        return _evenly(self.samples, _SAMPLES_SAMPLED)
 
 
 def spelling(number: float) -> str:

@@ -56,7 +56,7 @@ def possible_layouts(grid: Grid, file: InputFile, response: str | None) -> list[
     in_rows = [replace(layout, samples=len(grid.lines)) for layout in _in_rows(grid, file, response)]
     if file.orientation == "rows" or (file.orientation is None and file.id_column is not None):
         return in_rows
-    span, _, is_evident = rotation_of(grid)
+    span, described, is_evident = rotation_of(grid)
     if grid.has_header and file.id_column != NO_ID_COLUMN:
         ids = _ids(grid.header[span], "column", span.start)
         in_columns = [Layout("columns", None, ids, samples=len(ids) if span.start else 0)]
@@ -66,7 +66,9 @@ def possible_layouts(grid: Grid, file: InputFile, response: str | None) -> list[
         return in_columns
     if span.start == span.stop or (response in grid.header and response not in grid.text(0)):
         return in_rows
-    seems_rotated = is_evident or (span.start and _seems_rotated(grid, response))
+    seems_rotated = is_evident or (
+        described.name is not None and _seems_rotated(grid, described.name, response)
+    )
     return in_columns + in_rows if seems_rotated else in_rows + in_columns
 
 
@@ -170,14 +172,15 @@ def _in_rows(grid: Grid, file: InputFile, response: str | None) -> list[Layout]:
     return plain + pairs + [by(place, _MOST if place else _MANY) for place in possible]
 
 
-def _seems_rotated(grid: Grid, response: str | None) -> bool:
-    if response is not None and (response in grid.header) != (response in grid.text(0)):
+def _seems_rotated(grid: Grid, names: int, response: str | None) -> bool:
+    """`names` is the column that would name the variables."""
+    if response is not None and (response in grid.header) != (response in grid.text(names)):
         return response not in grid.header
-    across, down = grid.header[1:_NAMES_SAMPLED], list(grid.text(0)[:_NAMES_SAMPLED])
+    across, down = grid.header[1:_NAMES_SAMPLED], list(grid.first_rows(_NAMES_SAMPLED).text(names))
     if identifiers.look_like_markers(across) or identifiers.look_like_samples(down):
         return False
     return (
-        identifiers.is_marker_title(grid.header[0])
+        identifiers.is_marker_title(grid.header[names])
         or identifiers.look_like_markers(down)
         or identifiers.look_like_samples(across)
     )

@@ -67,52 +67,45 @@ class _Look(NamedTuple):
 
 def rotation_of(grid: Grid) -> Rotation:
     """The samples lie between any columns that describe the variables."""
-    width, head = len(grid.header), grid.first_rows(_ROWS_SAMPLED)
-    remarks = _remarks(grid)
-
-    def is_titled(place: int) -> bool:
-        name = grid.header[place]
-        is_well = len(name) == 2 and name[0] in "Aa" and place not in grid.word_columns  # and not an allele
-        return place in remarks or (bool(identifiers.ANNOTATION.fullmatch(name)) and not is_well)
-
-    later = np.unique(np.linspace(width // 2, width - 1, _COLUMNS_SAMPLED).astype(int)).tolist()
-    usual = _Look.of(head, later)
-    first, start = grid.header[0], 0
-    if 0 in grid.word_columns or (grid.has_header and identifiers.may_be_id_name(first)):
-        start = int(bool(first) or grid.has_header or not usual.is_worded or _is_unlike(head, 0, usual))
-    for place in range(min(width - 1, _MOST_REMARKS)):
-        if place > start + _LONGEST_GAP:
-            break
-        is_telling = identifiers.is_marker_title(grid.header[place]) and (
-            not place or place in grid.word_columns
-        )
-        is_telling |= bool(identifiers.POSITION.fullmatch(grid.header[place]))
-        if is_telling or (place == start and is_titled(place)) or _is_unlike(head, place, usual):
-            start = place + 1
-    described = columns_of(grid, range(start))
-    for more in (1, 2) if start and not described.is_map and start + 2 < width else ():
-        wider = columns_of(grid, range(start + more))
-        if (
-            wider.chromosome
-            and wider.position
-            and start + more - 1 in wider[1:3]
-            and _is_ordered(grid, wider)
-        ):
+    width, head, first = len(grid.header), grid.first_rows(_ROWS_SAMPLED), grid.header[0]
+    middle = np.linspace(width // 2, (3 * width - 1) // 4, _COLUMNS_SAMPLED).astype(int)
+    usual = _Look.of(head, np.unique(middle).tolist())
+    has_names = 0 in grid.word_columns or (grid.has_header and identifiers.may_be_id_name(first))
+    has_names &= not usual.is_worded or not _Look.of(head, [0]).is_genotypes or mostly_differ(head.text(0))
+    start = _describing(grid, head, usual, range(width - 1), int(has_names))
+    stop = width - _describing(grid, head, usual, range(width - 1, start, -1), 0)
+    places = [*range(start), *range(stop, width)]
+    described = columns_of(head, places)
+    # The columns next to the samples look like genotypes if they are chromosomes, or small positions.
+    for more in (1, 2) if start and not described.is_map and start + 2 < stop else ():
+        wider = columns_of(head, range(start + more))
+        if start + more - 1 in (wider.chromosome, wider.position) and _is_ordered(grid, wider):
             start, described = start + more, wider
             break
-    if (start and 0 in grid.word_columns and mostly_differ(head.text(0)) and 0 not in described[1:]) or (
-        start and described.name is None and 0 not in described
-    ):
+    is_first_free = start and 0 not in (described.chromosome, described.position)
+    if is_first_free and (described.name is None or (0 in grid.word_columns and mostly_differ(head.text(0)))):
         described = described._replace(name=0)
-    titled = described.is_map and identifiers.CHROMOSOME.fullmatch(grid.header[described.chromosome or 0])
-    is_evident = bool(titled) or described.counted is not None or _is_ordered(grid, described)
-    stop = width - sum(1 for _ in takewhile(is_titled, range(width - 1, start, -1))) if start else width
-    if stop < width and not described.is_map:
-        both = columns_of(grid, [*range(start), *range(stop, width)])
-        described = described._replace(chromosome=both.chromosome, position=both.position)
-    if described.is_map and not (_has_titles(grid, described) or usual.is_genotypes or is_evident):
+    is_evident = _has_titles(grid, described) or described.counted is not None or _is_ordered(grid, described)
+    if not (is_evident or (usual.is_genotypes and described.is_map)):
         described = described._replace(chromosome=None, position=None)
     return Rotation(slice(start, stop), described, is_evident)
+
+
+def _describing(grid: Grid, head: Grid, usual: _Look, places: range, known: int) -> int:
+    """How many of these columns, from one edge of the table inwards, are no samples."""
+    has_few_words = len(grid.word_columns) <= min(_MOST_REMARKS, len(grid.header) / 2)
+    for step, place in enumerate(places[:_MOST_REMARKS]):
+        if step > known + _LONGEST_GAP:
+            break
+        title, has_words = grid.header[place], place in grid.word_columns
+        is_remark = has_few_words and has_words and np.isnan(grid.column(place)).all()
+        is_well = len(title) == 2 and title[0] in "Aa" and not has_words  # and not an allele
+        is_titled = identifiers.ANNOTATION.fullmatch(title) and not is_well
+        is_name = identifiers.is_marker_title(title) and (not place or has_words)
+        is_plain = is_name or identifiers.POSITION.fullmatch(title) or _is_unlike(head, place, usual)
+        if is_plain or (step == known and (is_remark or is_titled)):
+            known = max(known, step + 1)
+    return known
 
 
 def rotated_table(
@@ -182,14 +175,6 @@ def _is_ordered(grid: Grid, described: MarkerColumns) -> bool:
 
 
 def _has_titles(grid: Grid, described: MarkerColumns) -> bool:
-    return bool(
-        identifiers.CHROMOSOME.fullmatch(grid.header[described.chromosome or 0])
-        and identifiers.POSITION.fullmatch(grid.header[described.position or 0])
-    )
-
-
-def _remarks(grid: Grid) -> set[int]:
-    """The columns of text with no number, in a table whose other columns are numbers."""
-    if len(grid.word_columns) > min(_MOST_REMARKS, len(grid.header) / 2):
-        return set()
-    return {place for place in grid.word_columns.tolist() if np.isnan(grid.column(place)).all()}
+    if described.chromosome is None or described.position is None:
+        return False
+    return bool(identifiers.CHROMOSOME.fullmatch(grid.header[described.chromosome]))

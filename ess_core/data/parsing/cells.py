@@ -115,7 +115,7 @@ def decimal_mark(source: str, cells: Iterable[str], delimiter: str | None) -> De
     """Settled by any number that only one mark can explain, such as 0,5 or 12.25."""
     votes = {"point": 0, "comma": 0}
     doubtful = None
-    for cell in map(clean, cells):
+    for cell in (clean(cell) for cell in cells if "," in cell or "." in cell or not cell.isascii()):
         if "," in cell or "." in cell:
             bare = cell.translate(_PLAIN_SIGNS).removesuffix("%").rstrip()
             fits = [mark for mark, pattern in _WRITTEN.items() if pattern.fullmatch(bare) and len(bare) > 1]

@@ -3,9 +3,11 @@
 import re
 
 import numpy as np
+import pandas as pd
 
-from ess_core.support.arrays import Floats
+from ess_core.support.arrays import Bools, Floats
 
+_LAST_ROWS = 6
 _SAMPLE = (
     "sample|individual|indiv|ind|subject|patient|participant|animal|mouse|rat|plant|strain|line|accession|"
     "taxa|taxon|ecotype|genotype|cultivar|variety|entry|specimen|segregant|ril|donor|"
@@ -59,6 +61,13 @@ def names_samples(name: str) -> bool:
 
 def names_a_summary(name: str) -> bool:
     return bool(_SUMMARY.fullmatch(name))
+
+
+def are_summaries(ids: pd.Index) -> Bools:
+    """Which samples are a spreadsheet's last rows of totals or means."""
+    found = np.zeros(len(ids), dtype=bool)
+    found[-_LAST_ROWS:] = [names_a_summary(str(name)) for name in ids[-_LAST_ROWS:]]
+    return found
 
 
 def is_marker_title(name: str) -> bool:

@@ -57,7 +57,8 @@ class Stream(io.RawIOBase):
         packed.seek(0)
         unpack = next((opener for start, opener in _PACKERS.items() if magic.startswith(start)), None)
         self._source = unpack(packed) if unpack else packed
-        self._unpacked = 0
+        self._label, self._unpacked = file.label, 0
+        self._is_dense = False
         self._expected = 0  # Up to this size, the data may be packed however well.
         if not self._size:
             raise InputError(f"{file.label} is empty.")
@@ -75,7 +76,7 @@ class Stream(io.RawIOBase):
         return self._packed.tell() / self._size
 
     def readinto(self, buffer: Any) -> int:
-        label = self.file.label
+        label = self._label
         try:
             data = self._source.read(len(buffer))
         except EOFError:
@@ -83,6 +84,7 @@ class Stream(io.RawIOBase):
         except (OSError, zlib.error, lzma.LZMAError) as error:
             raise InputError(f"{label} is damaged and cannot be unpacked ({error}).") from None
         self._unpacked += len(data)
+        self._is_dense = self._unpacked > self._packed.tell() * limits.MAX_PACKING_RATIO // 4
         if self._unpacked > self._expected:
             check_unpacking(label, self._packed.tell(), self._unpacked, limits.MAX_UNPACKED_BYTES)
         self._progress(self.fraction(), f"Reading {label}")
@@ -114,7 +116,7 @@ class Stream(io.RawIOBase):
                     yield from empty
                     empty.clear()
                 # Rare variants pack as well as one repeated line does, but each of their lines is new.
-                if self._unpacked > self._packed.tell() * limits.MAX_PACKING_RATIO // 4:
+                if self._is_dense:
                     repeats += hash(line) in seen
                     seen.add(hash(line))
                     if len(seen) > repeats + 1:

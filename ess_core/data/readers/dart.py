@@ -1,6 +1,7 @@
 """DArT's reports: SNPs in one row or in two, and SilicoDArT's presence and absence."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +17,7 @@ from ess_core.data.table import NO_CALL, Strings, Table, distinct
 from ess_core.support.arrays import chunks
 from ess_core.support.errors import InputError
 
+_MOST_DESCRIBING = 60
 _NAMES = ("AlleleID", "CloneID", "MarkerName")
 _DESCRIBING = re.compile(
     r"(Allele|Clone)ID|MarkerName|\w*Sequence\w*|SNP|SnpPosition|CallRate|OneRatio\w*|Freq(Hom|Het)\w*|PIC\w*|"
@@ -25,17 +27,21 @@ _CHANGE = re.compile(r".*[ACGT]>([ACGT]).*|.*")
 
 
 def is_dart(rows: Rows) -> bool:
-    header = next((row for row in rows.top if row[0] != "*"), [""])
-    return header[0] in _NAMES and sum(bool(_DESCRIBING.fullmatch(title)) for title in header) > 2
+    return any(map(_is_header, rows.top))
+
+
+def _is_header(cells: Sequence[str]) -> bool:
+    titles = [cell.strip() for cell in cells[:_MOST_DESCRIBING]]
+    return titles[0] in _NAMES and sum(bool(_DESCRIBING.fullmatch(title)) for title in titles) > 2
 
 
 def read_dart(rows: Rows) -> Contents:
     rows.require(is_dart(rows), "a DArT report, whose header begins with AlleleID or CloneID")
-    stars = rows.top[0].count("*") if rows.top[0][0] == "*" else 0
-    rows = rows.skipping(lambda cells: cells[0].strip() == "*")
+    stars = max(row.count("*") for row in rows.top)
+    rows = rows.skipping(lambda cells: not _is_header(cells))
     grid = rows.grid(rows.under_first())
-    known = [place for place, title in enumerate(rows.top[0]) if _DESCRIBING.fullmatch(title)]
-    start = max(known[-1] + 1, stars if stars < len(grid.header) else 0)
+    known = [j for j, title in enumerate(grid.header[:_MOST_DESCRIBING]) if _DESCRIBING.fullmatch(title)]
+    start = max(known[-1] + 1, stars if stars < min(len(grid.header), _MOST_DESCRIBING) else 0)
     names, notes = distinct(grid.text(0), "marker names")
     ids, stated = pd.Index(grid.header[start:], dtype=object), rows.file.genotype_codes
     has_letters = (grid.word_columns >= start).sum() > len(ids) / 2

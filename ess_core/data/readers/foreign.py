@@ -31,7 +31,7 @@ _FORMATS = (
     _Foreign(
         "Genepop",
         "Convert it to VCF, as with PGDSpider.",
-        rb"(?is).{0,200000}?\npop[ \t]*\r?\n[^\n]*,[ \t]*\d{4,6}\s",
+        rb"(?is).{0,20000}?\npop[ \t]*\r?\n[^\n]*,[ \t]*\d{4,6}\s",
     ),
     _Foreign("Oxford's genotype probabilities", _OXFORD.format("gen"), _MARKER_COLUMNS, r"\.(gen|impute2?)"),
     _Foreign("PLINK's transposed text", "Convert it: plink --tfile STEM --make-bed.", ending=r"\.tped"),

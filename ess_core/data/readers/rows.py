@@ -10,7 +10,7 @@ from ess_core.data.parsing.grid import Grid, Row, build_grid
 from ess_core.data.readers.sheet import Sheet, find_header, under_header
 from ess_core.support.errors import InputError
 
-_TOP_ROWS, _TOP_CELLS, _MOST_ROWS_ABOVE = 4, 60, 1_000
+_TOP_ROWS, _TOP_CELLS, _MOST_ROWS_ABOVE = 8, 60, 1_000
 _CELLS_SAMPLED = 20_000
 
 

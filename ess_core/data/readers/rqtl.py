@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, pairwise, takewhile
+from itertools import chain, islice, pairwise, takewhile
 
 import numpy as np
 import pandas as pd
@@ -29,6 +29,7 @@ _NUMBERED_CALLS = {str(code) for code in range(-1, 15)} | {"-9"}  # A four-way c
 
 def is_cross(sheet: Sheet) -> bool:
     """The row under the header is blank for the phenotypes, and then has runs of chromosomes."""
+    sheet = _tidied(sheet)
     if len(sheet.head) < 3:
         return False
     chromosomes = [clean(cell) for cell in sheet.head[0][: len(sheet.header)]]
@@ -61,7 +62,7 @@ def is_rotated_cross(sheet: Sheet) -> bool:
 
 
 def read_cross(file: InputFile, sheet: Sheet, notation: Notation, rotated: bool) -> Contents:
-    source = file.label
+    source, sheet = file.label, sheet if rotated else _tidied(sheet)
     header, rows = _unrotated(sheet) if rotated else (sheet.header, sheet.rows)
     chromosomes = [clean(cell) for cell in next(rows, (0, []))[1]]
     traits, second = _leading_blanks(chromosomes), next(rows, None)
@@ -105,6 +106,29 @@ def read_cross(file: InputFile, sheet: Sheet, notation: Notation, rotated: bool)
         markers=(with_cross(replace(markers, marker_map=places)),),
         traits=(variables_of(grid, names[:traits], ids, "rows", slice(traits), labels=labels),),
         notes=(*notes, *renamed, *markers.notes),
+    )
+
+
+def _tidied(sheet: Sheet) -> Sheet:
+    """R/qtl takes neither a row of units under the header, nor phenotypes after the markers."""
+    if len(sheet.head) > 3 and 0 < 4 * len(list(filter(None, sheet.head[0]))) < len(sheet.header):
+        sheet = replace(sheet, head=sheet.head[1:], rows=islice(sheet.rows, 1, None))
+    top = [*sheet.head[0], *[""] * len(sheet.header)][: len(sheet.header)] if sheet.head else []
+    stop = len(top) - _leading_blanks(top[::-1])
+    if not stop or not any(sheet.header[stop:]):
+        return sheet
+    width = max(place + 1 for place, name in enumerate(sheet.header) if name)
+    first = _leading_blanks(top)
+
+    def moved(cells: Sequence[str]) -> list[str]:
+        return [*cells[:first], *[*cells[stop:width], *[""] * width][: width - stop], *cells[first:stop]]
+
+    rows = ((line, moved(cells)) for line, cells in sheet.rows)
+    return replace(
+        sheet,
+        header=moved(sheet.header),
+        head=list(map(moved, sheet.head[:2] + sheet.head[2:][-1:])),
+        rows=rows,
     )
 
 

@@ -15,6 +15,7 @@ from ess_core.data.marker_map import plink_map
 from ess_core.data.parsing.streams import HEAD_BYTES, head_of, open_stream, text_encoding
 from ess_core.data.readers.contents import Contents
 from ess_core.data.table import Matrix, Pedigree, Strings, Table, distinct
+from ess_core.support.arrays import Floats
 from ess_core.support.errors import InputError
 from ess_core.support.wording import count, some
 
@@ -74,9 +75,9 @@ def markers_of(frame: pd.DataFrame) -> MarkerList:
     chromosomes, given, genetic, physical = (frame.iloc[:, place] for place in range(4))
     unnamed = given == "."
     names, notes = distinct(
-        given.mask(unnamed, chromosomes[unnamed] + ":" + physical[unnamed]), "marker names"
+        given.mask(unnamed, chromosomes[unnamed] + ":" + physical[unnamed]).tolist(), "marker names"
     )
-    places = plink_map(names, chromosomes, *(pd.to_numeric(c, errors="coerce") for c in (genetic, physical)))
+    places = plink_map(names, chromosomes, _numbers(genetic), _numbers(physical))
     unknown = names[(places["position"].isna() | (places["chromosome"] == "")).to_numpy()]
     if 0 < len(unknown) < len(names):
         notes += (f"The position of {count(len(unknown), 'marker')} is unknown: {some(unknown)}.",)
@@ -95,13 +96,20 @@ def contents_of(
     return Contents(kind, markers=(table,), traits=samples.traits, notes=notes)
 
 
+def _numbers(cells: pd.Series) -> Floats:
+    try:
+        return np.fromiter(map(float, cells.tolist()), dtype=float)  # several times as quick as pandas
+    except ValueError:
+        return pd.to_numeric(cells, errors="coerce").to_numpy(dtype=float, copy=True)
+
+
 def _traits(
     source: str, pedigree: Pedigree, sex: pd.Series | None, phenotypes: pd.DataFrame
 ) -> tuple[Table, ...]:
     """The phenotypes and then sex. Those that are the same for all, as empty ones are, are dropped."""
     traits, text, statuses = {}, {}, []
     for name, cells in phenotypes.items():
-        values = pd.to_numeric(cells, errors="coerce").to_numpy(dtype=float, copy=True)
+        values = _numbers(cells)
         words = cells.where(np.isnan(values) & ~cells.str.upper().isin(_NO_VALUE))
         values[(values == PLINK_MISSING) | np.isinf(values)] = np.nan
         if is_case_control(values):
