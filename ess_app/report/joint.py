@@ -92,9 +92,9 @@ def _is_found(support: Support) -> bool:
 def _effects_table(analysis: Analysis, cautions: Mapping[int, str]) -> Html:
     rows = []
     for index, signal in enumerate(analysis.signals[:_MOST_TABLED]):
-        label = passages._labelled(analysis, signal.lead)
+        label = passages.labelled(analysis, signal.lead)
         for view, found in zip(analysis.by_response, effects_by_response(analysis, signal.lead), strict=True):
-            _, effect, interval = passages._effect_cells(view, signal.lead)
+            _, effect, interval = passages.effect_cells(view, signal.lead)
             is_firm = found.is_clear and signal.lead not in cautions
             name = markup(
                 '<span class="name" title="{}">{}</span>', found.response, shorten(found.response, 18)

@@ -82,12 +82,10 @@ def caution_mark(doubt: str) -> Html:
 
 
 def predictor_facts(analysis: Analysis, predictor: int) -> Html:
-    averaged, included, interval = _effect_cells(analysis, predictor)
     facts = {
         "Probability": probability(analysis.inclusion[predictor]),
         "Bayes factor": _bayes_factor(analysis, predictor),
-        "Effect if included": f"{included} ({interval})" if interval else "too seldom in a model to tell",
-        "Mean effect": averaged,
+        **_effect_facts(analysis, predictor),
         "p-value, alone": power_of_ten(-analysis.single_predictor_scores[predictor]),
     }
     if calls := _about_calls(analysis, predictor):
@@ -96,16 +94,26 @@ def predictor_facts(analysis: Analysis, predictor: int) -> Html:
     return join([markup('<p class="caution">{}</p>', doubt) if doubt else "", definitions(facts.items())])
 
 
+def _effect_facts(analysis: Analysis, predictor: int) -> dict[str, Html | str]:
+    cells = {view.dataset.response_name: effect_cells(view, predictor) for view in analysis.by_response}
+    averaged, included, interval = cells[analysis.dataset.response_name]
+    if not interval or len(cells) == 1:
+        effect = f"{included} ({interval})" if interval else "too seldom in a model to tell"
+        return {"Effect if included": effect, "Mean effect": averaged}
+    lines = (markup("{}: {} ({})", shorten(name, 14), *rest) for name, (_, *rest) in cells.items())
+    return {"If included": join(lines, "<br>")}
+
+
 def predictor_title(analysis: Analysis, predictor: int) -> tuple[Html, str]:
     """Its name, and where it is."""
     place = region_in_words(analysis.dataset, np.array([predictor]))
-    return _labelled(analysis, predictor), f"On {place}." if place else ""
+    return labelled(analysis, predictor), f"On {place}." if place else ""
 
 
 def neighbours_table(analysis: Analysis, predictor: int, correlations: Floats) -> Html:
     closest = [j for j in strongest(np.abs(correlations), NEIGHBOURS + 1) if j != predictor][:NEIGHBOURS]
     rows = [
-        (_labelled(analysis, j), with_minus(f"{correlations[j]:.2f}"), probability(analysis.inclusion[j]))
+        (labelled(analysis, j), with_minus(f"{correlations[j]:.2f}"), probability(analysis.inclusion[j]))
         for j in closest
     ]
     return scrolling_table(["Most correlated", "r", "Probability"], rows, (1, 2)) if rows else Html("")
@@ -117,10 +125,10 @@ def effects_table(analysis: Analysis, fdr: float) -> Html:
     rows = [
         (
             "✓" if rank < selected else "",
-            _labelled(analysis, j),
+            labelled(analysis, j),
             probability(analysis.inclusion[j]),
             _bayes_factor(analysis, j),
-            *_effect_cells(analysis, j),
+            *effect_cells(analysis, j),
         )
         for rank, j in enumerate(shown)
     ]
@@ -185,7 +193,8 @@ def _name(analysis: Analysis, predictor: int) -> Html:
     return markup('<span class="name"><span title="{}">{}</span>{}</span>', name, shorten(name), mark)
 
 
-def _labelled(analysis: Analysis, predictor: int) -> Html:
+def labelled(analysis: Analysis, predictor: int) -> Html:
+    """Its name, with its signal's badge."""
     index, doubt = analysis.set_numbers[predictor], cautions_by_member(analysis).get(predictor, "")
     mark = _badge(index, doubt) if index else caution_mark(doubt)
     return markup('<span class="name">{} {}</span>', _name(analysis, predictor), mark)
@@ -196,7 +205,7 @@ def _names(analysis: Analysis, predictors: Ints, most: int) -> Html:
     return join([join((_name(analysis, j) for j in predictors[:most]), ", "), rest])
 
 
-def _effect_cells(analysis: Analysis, predictor: int) -> tuple[str, str, str]:
+def effect_cells(analysis: Analysis, predictor: int) -> tuple[str, str, str]:
     """Averaged, if included, and the interval: all to the digits that the interval makes worth showing."""
     effects = analysis.effects
     values = [column[predictor] for column in (effects.averaged, effects.if_included, *effects.interval)]

@@ -9,7 +9,7 @@ import numpy as np
 from ess_core.diagnostics.verdict import Verdict
 from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.by_response import effects_by_response
-from ess_core.posterior.checks import model_size
+from ess_core.posterior.checks import lost_samples, model_size
 from ess_core.posterior.checks.review import Review
 from ess_core.posterior.credible_sets import Signal
 from ess_core.posterior.regions import region_in_words, spans
@@ -126,7 +126,9 @@ def _headline(analysis: Analysis, verdict: Verdict, sound: int, doubtful: int) -
 
 def _misfits(analysis: Analysis) -> bool:
     """Whether the likelihood is in doubt, so that evidence which was not rechecked cannot be quoted."""
-    return any(concern.kind != model_size.KIND for concern in analysis.review.concerns)
+    return any(
+        concern.kind not in (model_size.KIND, lost_samples.KIND) for concern in analysis.review.concerns
+    )
 
 
 def _describe(analysis: Analysis, number: int, signal: Signal, doubt: str) -> DescribedSignal:

@@ -6,6 +6,8 @@ from typing import Any
 
 import panel_material_ui as pmui
 
+from ess_app.session.favouring import region_to_favour
+from ess_app.session.gene_state import GenesOnMap
 from ess_app.text.fragments import notice
 from ess_app.views.context import Context
 from ess_app.views.data.name_picker import NamePicker
@@ -72,12 +74,25 @@ class ChoicesCard:
                 description="A logarithm suits skewed amounts. Rank-normal also tames outliers.",
                 **FIELD,
             ),
+            "favour": pmui.TextInput(
+                label="Favour a region",
+                placeholder="4:20-35.5, or a gene",
+                description="Markers that you expect to matter more, such as those near the gene whose "
+                "expression this is. Choose them before you see any result. A gene needs an annotation.",
+                **FIELD,
+            ),
+            "favour_by": pmui.TextInput(
+                label="By a factor of",
+                description="Each marker there is this many times as likely as another, before the data.",
+                **FIELD,
+            ),
         }
         for name, widget in self.fields.items():
             widget.param.watch(partial(self._entered, name), "value")
         self.problem = Text()
         widgets = list(self.fields.values())
-        rows = (row(*widgets[:3]), row(*widgets[3:]))
+        rows = (row(*widgets[:3]), row(*widgets[3:5]), row(*widgets[5:]))
+        self._favouring = rows[-1]
         controls = stack(
             self._repeats,
             self.covariates.view,
@@ -89,7 +104,7 @@ class ChoicesCard:
         )
         self.view = card("Covariates and filters", "They apply to the next run.", controls)
         context.watch(self._clear_searches, "study")
-        context.watch(self._show, "study", "response", "options", "loading")
+        context.watch(self._show, "study", "response", "options", "dataset", "loading")
 
     def _clear_searches(self) -> None:
         for picker in (self.covariates, self.exclude, self.exclude_samples, self.trial):
@@ -102,16 +117,20 @@ class ChoicesCard:
         # succession, it could send the first back, as though the user had chosen it for the new data.
         if study is None or self._state.loading is not None:
             return
-        self._wanted, self._showing = options, True
+        self._wanted, self._showing, responses = options, True, [response, *options.more_responses]
         self.covariates.show(
-            study.covariate_names.drop([response], errors="ignore"), study.covariates_for(response, options)
+            study.covariate_names.drop(responses, errors="ignore"), study.covariates_for(response, options)
         )
-        self.exclude.show(study.predictor_names.drop([response], errors="ignore"), options.exclude)
+        self.exclude.show(study.predictor_names.drop(responses, errors="ignore"), options.exclude)
         self.exclude_samples.show(study.sample_ids, options.exclude_samples)
+        dataset = self._state.dataset
+        self._favouring.visible = bool(options.favour) or (
+            dataset is not None and dataset.marker_map is not None
+        )
+        self.fields["favour_by"].visible = bool(options.favour)
         self._repeats.visible = study.has_repeats or options.average_repeats
         self.average.value = options.average_repeats
-        self.trial.show(study.trial_names.drop([response], errors="ignore"), options.trial)
-        dataset = self._state.dataset
+        self.trial.show(study.trial_names.drop(responses, errors="ignore"), options.trial)
         has_use = dataset is not None and dataset.marker_map is not None and dataset.account.filled_values > 0
         self.fields["impute"].visible = has_use or options.impute is not None
         for name, widget in self.fields.items():
@@ -123,6 +142,9 @@ class ChoicesCard:
     def _entered(self, name: str, event: Any) -> None:
         if not self._showing:
             value = read_number(event.new) if isinstance(getattr(Options, name), float) else event.new
+            if name == "favour":
+                genes = GenesOnMap.of(self._state.annotation, self._state.dataset)
+                value = region_to_favour(event.new.strip(), genes)
             self._set(name, getattr(Options, name) if value in (None, "") else value)
 
     def _set_averaging(self, event: Any) -> None:

@@ -4,12 +4,12 @@ To add a kind of concern, write a file with a function `concern(case, rechecked)
 If the kind can also undo single signals, give it a function `recheck(trial)`, and list that in RECHECKS.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ess_core.data.dataset import Dataset
 from ess_core.model.products.regression import Regression
 from ess_core.posterior.checks import (
+    lost_samples,
     missing_genotypes,
     model_size,
     outliers,
@@ -20,7 +20,8 @@ from ess_core.posterior.checks import (
 )
 from ess_core.posterior.checks.case import Case
 from ess_core.posterior.checks.concern import Concern
-from ess_core.posterior.checks.rechecking import Rechecked, Rechecker, recheck_signals
+from ess_core.posterior.checks.joint import Check, joint_concerns
+from ess_core.posterior.checks.rechecking import Rechecker, recheck_signals
 from ess_core.posterior.credible_sets import Signal
 
 # A signal that fails several is cautioned for the first.
@@ -31,7 +32,7 @@ RECHECKS: tuple[Rechecker, ...] = (
     missing_genotypes.recheck,
 )
 # In the order in which they are shown.
-CHECKS: tuple[Callable[[Case, Rechecked], Concern | None], ...] = (
+CHECKS: tuple[Check, ...] = (
     two_valued.concern,
     perfect_fit.concern,
     skew.concern,
@@ -48,13 +49,12 @@ class Review:
 
     @classmethod
     def of(cls, case: Case) -> "Review":
-        """A joint run is checked one response at a time."""
-        concerns: dict[str, Concern] = {}
-        for each in _by_response(case):
-            rechecked = recheck_signals(each, RECHECKS)
-            for concern in filter(None, (check(each, rechecked) for check in CHECKS)):
-                concerns.setdefault(concern.message, concern)  # Some are the same for every response.
-        return cls(tuple(concerns.values()))
+        if case.dataset.q > 1:
+            found = [lost_samples.concern(case.dataset), *joint_concerns(case, RECHECKS, CHECKS)]
+        else:
+            rechecked = recheck_signals(case, RECHECKS)
+            found = [check(case, rechecked) for check in CHECKS]
+        return cls(tuple(filter(None, found)))
 
     @classmethod
     def before_run(cls, dataset: Dataset) -> "Review":
@@ -66,10 +66,3 @@ class Review:
         return next(
             (each.cautions[signal.lead] for each in self.concerns if signal.lead in each.cautions), ""
         )
-
-
-def _by_response(case: Case) -> list[Case]:
-    if case.dataset.q == 1:
-        return [case]
-    regressions = (case.regression.alone(index) for index in range(case.dataset.q))
-    return [replace(case, dataset=one.dataset, regression=one, joint=case.regression) for one in regressions]
