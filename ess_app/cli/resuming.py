@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ess_core.data.dataset import Dataset
+from ess_core.data.kinship import kinship_origin
 from ess_core.model.priors.prior import Prior
 from ess_core.results.reopening import load
 from ess_core.results.result import Result
@@ -55,6 +56,6 @@ def _contents(dataset: Dataset) -> list[np.ndarray]:
         X.length,
         X.unit,
         dataset.weights,
-        dataset.kinship and dataset.kinship.matrix,
+        dataset.kinship and kinship_origin(dataset.kinship),
     )
     return [np.asarray(part) for part in (*names, *numbers, marker_map)]

@@ -1,6 +1,6 @@
 """How a result came about: its data, its settings, a methods paragraph, and how to get it again."""
 
-from ess_app.report import reproduction
+from ess_app.report import kinship, reproduction
 from ess_app.report.blocks import Block
 from ess_app.report.passages import definitions
 from ess_app.text.formats import duration, number
@@ -29,6 +29,8 @@ def data(result: Result) -> Block:
         "Predictors": f"{dataset.p:,}",
         "Covariates": some(dataset.covariates.columns, 20) or "none",
     }
+    if dataset.kinship is not None:
+        facts["Kinship"] = kinship.source(dataset)
     if dataset.marker_map is not None:
         facts["Chromosomes"] = dataset.marker_map["chromosome"].nunique()
     notes = join(markup('<p class="hint after">{}</p>', note) for note in dataset.notes)
@@ -78,6 +80,7 @@ def methods_text(result: Result) -> str:
         else "",
         f"Every model held the covariates {some(covariates, 20)}, with a flat prior." if covariates else "",
         _about_filling(result),
+        kinship.methods_text(result),
         f"The standardised coefficients had {_COEFFICIENTS[result.prior.coefficients]}, with scale τ "
         f"{'' if tau.is_fixed else 'following '}{_tau(tau)}.",
         f"The number of predictors with an effect had a beta-binomial prior with mean {number(size.mean)} "

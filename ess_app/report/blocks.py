@@ -32,7 +32,8 @@ class Block:
 def genome(analysis: Analysis, plot: GenomePlot) -> Block:
     bars = "A bar is as tall as its signal is probable. " if analysis.signals or analysis.weak_signals else ""
     truth = markup(" {} marks a true effect.", TRUE_MARK) if analysis.dataset.truth else ""
-    test = "the usual test" if analysis.dataset.q == 1 else "the test, on all responses together,"
+    test = "the usual test" if analysis.dataset.kinship is None else "the mixed-model test"
+    test += "" if analysis.dataset.q == 1 else ", on all responses together,"
     hint = markup(
         "Above: each predictor’s probability of an effect, given all the others (dashed: the prior). {}"
         "Below: {} of one predictor at a time (dashed: Bonferroni 5%).{}",
@@ -64,6 +65,7 @@ def predictor(analysis: Analysis, index: int) -> Block:
     partial = partial_residuals(view, index)
     taken_out = [count(partial.other_signals, "other signal")] if partial.other_signals else []
     taken_out += ["the covariates"] if len(analysis.dataset.covariates.columns) else []
+    taken_out += ["kinship"] if analysis.dataset.kinship is not None else []
     note = f"Partial residuals: the response without the effects of {' and '.join(taken_out)}."
     content = (
         predictor_plot(view, index, partial),
@@ -114,6 +116,7 @@ def distributions(analysis: Analysis) -> list[Block]:
             "A larger τ means larger effects, relative to the noise.",
             (fixed if tau.is_fixed else models.tau_plot(analysis),),
         ),
+        *_background_share(analysis),
         Block(
             "For comparison: the paper’s estimate",
             "It weighs only the best visited models, and so is biased.",
@@ -122,12 +125,21 @@ def distributions(analysis: Analysis) -> list[Block]:
     ]
 
 
+def _background_share(analysis: Analysis) -> list[Block]:
+    if analysis.background_share is None:
+        return []
+    hint = "Of what the predictors leave, the share that follows kinship. It is not the heritability."
+    return [Block("The background share, h", hint, (models.share_plot(analysis),))]
+
+
 def goodness_of_fit(analysis: Analysis) -> list[Block]:
     response = analysis.dataset.response
     explained = 1 - (response - analysis.fit.fitted).var() / response.var()
-    covariates = ", with the covariates," if len(analysis.dataset.covariates.columns) else ""
+    parts = ["the covariates"] if len(analysis.dataset.covariates.columns) else []
+    parts += ["the background that follows kinship"] if analysis.dataset.kinship is not None else []
+    beside = f", with {' and '.join(parts)}," if parts else ""
     fitted = (
-        f"The average over models{covariates} explains {percent(explained)} of the variance here. "
+        f"The average over models{beside} explains {percent(explained)} of the variance here. "
         "Expect less in new samples."
     )
     residuals = "These should be an even band. For a funnel, a curve or a far point, transform the response."

@@ -6,7 +6,8 @@ from typing import Any
 from ess_app.text import shells
 from ess_app.text.command_line import command_arguments, flag, join_names, response_argument
 from ess_core.data.dataset import Dataset
-from ess_core.results.data_files import DATA_FILE, MAP_FILE, WEIGHTS_FILE, column_names
+from ess_core.data.kinship import is_from_own_predictors
+from ess_core.results.data_files import DATA_FILE, KINSHIP_FILE, MAP_FILE, WEIGHTS_FILE, column_names
 from ess_core.results.result import Result
 from ess_core.sampling.settings import Settings
 
@@ -62,6 +63,8 @@ def _exported_data(dataset: Dataset) -> list[str]:
         words += ["--map", MAP_FILE]
     if dataset.weights is not None:
         words += ["--weights", WEIGHTS_FILE]
+    if dataset.kinship is not None:
+        words += ["--kinship", "markers" if is_from_own_predictors(dataset) else KINSHIP_FILE]
     return [*words, f"--covariates={join_names(covariates)}"] if covariates else words
 
 

@@ -22,6 +22,7 @@ from ess_app.session.history.runs import PastRun, Request, read_kept_run
 from ess_app.session.pace import DEFAULT_PACE, Pacer
 from ess_app.session.saved import read_saved
 from ess_app.session.watched import watched
+from ess_app.text.controls import WORDING
 from ess_core.data.files import InputFile
 from ess_core.data.options import Options
 from ess_core.model.priors.prior import Prior
@@ -122,7 +123,7 @@ class BrowserState(DataState):
         self._start_when_loaded = self.loading is not None
         if self._start_when_loaded:
             return
-        remedy, self._next_remedy = self._next_remedy, None
+        remedy, self._next_remedy = self._next_remedy or self._kinship_as_remedy(), None
         try:
             if self.dataset is None:
                 raise InputError(self.data_error or "Choose an example, or load your own files.")
@@ -292,6 +293,15 @@ class BrowserState(DataState):
         with param.parameterized.batch_call_watchers(self):
             super().use(data, example)
             self.param.update(choices=choices, refusal=None)
+
+    def _kinship_as_remedy(self) -> Remedied | None:
+        """To switch kinship on and press Run is the same as to take the remedy, so it shows both answers."""
+        before, asked, dataset = self.result, self._asked, self.dataset
+        if before is None or asked is None or dataset is None or not before.record.kept:
+            return None
+        is_same = asked.data.study is self.study and before.dataset.title == dataset.title
+        is_added = before.dataset.kinship is None and dataset.kinship is not None
+        return Remedied(WORDING["kinship"][0], before) if is_same and is_added else None
 
     def _drive(self, action: Callable[[], object]) -> None:
         run = self.run

@@ -23,6 +23,12 @@ WORDING = {
         "Responses to analyse jointly with it, such as the same gene in other tissues. They share one set of "
         "predictors, and the results say which responses each signal affects.",
     ),
+    "kinship": (
+        "Allow for relatedness",
+        "For families, breeding lines and mixed populations, where a marker can stand out only because it "
+        "tells relatives apart. It uses your kinship file, or else works kinship out from the markers. It "
+        "costs power, so a signal that goes is unproven rather than false.",
+    ),
     "size_mean": (
         "Expected effects",
         "How many predictors you expect to affect the response, before seeing the data (E in the paper). "

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ess_core.data.dataset import Kinship, Predictors
+from ess_core.data.dataset import Dataset, Kinship, Predictors
 from ess_core.data.files import ReportProgress, no_progress
 from ess_core.data.table import Table
-from ess_core.support.arrays import Floats, Ints
+from ess_core.support.arrays import Floats, Floats32, Ints
 from ess_core.support.errors import InputError
 from ess_core.support.limits import size_in_words
 from ess_core.support.machine import free_memory, one_blas_thread
@@ -75,6 +75,17 @@ def kinship_from_matrix(matrix: Floats, source: str = "The kinship matrix") -> K
         )
     centred *= (n - 1) / centred.trace()
     return Kinship(centred)
+
+
+def is_from_own_predictors(dataset: Dataset) -> bool:
+    """Whether its kinship can be made afresh. That of a region cannot, since other markers went into it."""
+    markers = dataset.kinship and dataset.kinship.markers
+    return markers is not None and markers.names.equals(dataset.predictors.names)
+
+
+def kinship_origin(kinship: Kinship) -> Floats | Floats32:
+    """Numbers that tell it from any other. The product of the markers would vary with the processor."""
+    return kinship.matrix if kinship.markers is None else kinship.markers.unit
 
 
 def _is_nearly_semidefinite(matrix: Floats) -> bool:

@@ -9,6 +9,7 @@ from ess_core.data.cleaning.filling import filling_for
 from ess_core.data.dataset import Dataset
 from ess_core.data.files import ReportProgress
 from ess_core.data.gaps import filled_calls
+from ess_core.data.kinship import is_from_own_predictors
 from ess_core.data.options import KinshipChoice, Options
 from ess_core.data.study import Study
 from ess_core.data.table import Table
@@ -52,10 +53,9 @@ class WrappedDataset(Study):
 
 
 def _kinship_of(dataset: Dataset) -> tuple[KinshipChoice | None, Table | None]:
-    """Kinship can be made afresh only if all of its markers are among the predictors."""
     if dataset.kinship is None:
         return None, None
-    if dataset.kinship.markers is not None and dataset.kinship.markers.names.equals(dataset.predictors.names):
+    if is_from_own_predictors(dataset):
         return "markers", None
     return None, Table("the kinship matrix", dataset.sample_ids, dataset.sample_ids, dataset.kinship.matrix)
 

@@ -8,6 +8,7 @@ from numpy.random import Generator
 
 from ess_core.data.dataset import Dataset
 from ess_core.examples import designs
+from ess_core.examples.families import trait_in_families
 from ess_core.examples.genotypes import Genome
 from ess_core.model.priors.prior import Prior
 
@@ -86,6 +87,14 @@ EXAMPLES = {
             "A trait in a genetic cross",
             "250 simulated animals and 800 markers on 8 chromosomes, with three clear and two weak effects.",
             _cross,
+            Prior(),
+        ),
+        Example(
+            "families",
+            "A trait that runs in families",
+            "12 simulated families of 25, with two effects. Run it, and then allow for relatedness to see "
+            "the false signals go.",
+            trait_in_families,
             Prior(),
         ),
         Example(

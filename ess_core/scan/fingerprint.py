@@ -8,6 +8,7 @@ from itertools import chain
 import numpy as np
 
 from ess_core.data.dataset import Dataset
+from ess_core.data.kinship import kinship_origin
 from ess_core.data.options import Options
 from ess_core.data.study import Study
 from ess_core.data.table import Table, as_floats
@@ -20,17 +21,17 @@ _DIGITS = 24
 def shared_digests(study: Study, options: Options) -> dict[str, str]:
     """Of what all traits share, each under the words for it."""
     among_phenotypes = trait_digests(study, options.covariates or ()).values()
-    weights = study.weights and study.weights.by_name
-    return {
+    digests = {
         "predictors": _digest(map(_table_digest, study.predictors)),
         "covariates": _digest([*map(_table_digest, study.covariates), *among_phenotypes]),
         "marker positions": _digest(map(describe_map, study.maps)),
-        **(
-            {}
-            if weights is None
-            else {"prior weights": _digest([weights.index.tolist(), weights.to_numpy()])}
-        ),
     }
+    if study.weights is not None:
+        weights = study.weights.by_name
+        digests["prior weights"] = _digest([weights.index.tolist(), weights.to_numpy()])
+    if study.kinship is not None and options.kinship is None:
+        digests["kinship"] = _table_digest(study.kinship)
+    return digests
 
 
 def trait_digests(study: Study, names: Sequence[str]) -> dict[str, str]:
@@ -47,8 +48,8 @@ def trait_digests(study: Study, names: Sequence[str]) -> dict[str, str]:
 
 def dataset_digest(dataset: Dataset, context: object) -> str:
     """Of all that the posterior depends on, and of any JSON beside it."""
-    unit = dataset.predictors.unit
-    rows = (unit[part] for part in chunks(*unit.shape))
+    matrices = [dataset.predictors.unit, *([kinship_origin(dataset.kinship)] if dataset.kinship else [])]
+    rows = (matrix[part] for matrix in matrices for part in chunks(*matrix.shape))
     weights = () if dataset.weights is None else (dataset.weights,)
     covariates = dataset.covariates.to_numpy(dtype=float)
     return _digest([context, *dataset.responses.values(), covariates, *rows, *weights])

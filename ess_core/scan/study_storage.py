@@ -24,6 +24,8 @@ def pack_study(study: Study) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     tables = {
         f"{role}{index}": (role, table) for role in ROLES for index, table in enumerate(getattr(study, role))
     }
+    if study.kinship is not None:
+        tables["kinship"] = ("kinship", study.kinship)
     described = {
         "tables": {
             key: {"role": role, **describe_table(table), "map": _stored_map(table.marker_map)}
@@ -42,7 +44,7 @@ def pack_study(study: Study) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
 
 
 def unpack_study(described: dict[str, Any], arrays: Arrays) -> Study:
-    tables: dict[str, list[Table]] = {role: [] for role in ROLES}
+    tables: dict[str, list[Table]] = {role: [] for role in (*ROLES, "kinship")}
     for key, table in described["tables"].items():
         tables[table["role"]].append(_table(table, key, arrays))
     weights = described.get("weights")
@@ -52,6 +54,7 @@ def unpack_study(described: dict[str, Any], arrays: Arrays) -> Study:
         tables["covariates"],
         [_map(known) for known in described["maps"]],
         tuple(map(_file, described["files"])),
+        kinship=next(iter(tables["kinship"]), None),
         weights=weights and Weights.of(weights["source"], weights["names"], arrays["weights"]),
     )
 

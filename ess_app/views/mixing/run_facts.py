@@ -19,6 +19,7 @@ def outcome_of(result: Result) -> dict[str, str]:
         "Least effective sample size": at_least + number(np.floor(n_eff)),
         "The same, per second": at_least + number(n_eff / record.sampling_seconds),
     }
+    share = result.background_share
     return {
         "Search": diagnosis.verdict.status.replace("-", " ").capitalize(),
         "Concerns": ", ".join(concern.kind for concern in analysis.review.concerns) or "none",
@@ -32,5 +33,6 @@ def outcome_of(result: Result) -> dict[str, str]:
         "Lowest swap rate": percent(tempering.swap_rates.min()) if is_tempered else "–",
         "Round trips, in all replicates": f"{tempering.round_trips:,}" if is_tempered else "–",
         "Mean model size": number(result.model_size @ result.model_size.index),
+        **({} if share is None else {"Background share, h": number(share, 2)}),
         "R² of the best model": f"{analysis.top_models[0].r_squared:.3f}" if analysis.top_models else "–",
     }

@@ -63,6 +63,7 @@ class RunTab(pn.viewable.Viewer):
         )
         self._size = _TraceCard("size", "Model size", "How many predictors each chain holds.")
         self._tau = _TraceCard("tau", "Proposal SD for τ", "The search's step in log τ, which tunes itself.")
+        self._share = _TraceCard("background_share", "Background share, h", "How much follows kinship.")
         self._size.plot.figure.yaxis.ticker.min_interval = 1
         self._table = Text(
             sizing_mode="stretch_both", css_classes=["top-table"], styles={"overflow-y": "auto"}
@@ -72,7 +73,10 @@ class RunTab(pn.viewable.Viewer):
         self._inclusion_pane = _pane(self._inclusion)
         answer = _card("", "", self._title, self._inclusion_pane, css_classes=["answer"])
         top = _card("Top predictors", "Linked ones share a signal: see Results.", self._table)
-        cards = _grid(answer, top, self._fit.view, self._size.view, self._tau.view)
+        self._traces = (self._fit, self._size, self._tau, self._share)
+        self._cards = _grid(answer, top, *(trace.view for trace in self._traces))
+        # The columns follow the width of the tab, which is not the window's while the sidebar is open.
+        cards = stack(self._cards, sizing_mode="stretch_both", styles={"container-type": "inline-size"})
         self._doubts: tuple[Result | None, dict[int, str]] = (None, {})
         verdicts = beside_model_verdict(context, compact_verdict(context), self._mark_doubts)
         self._view = stack(verdicts, self._notices, cards, sizing_mode="stretch_both")
@@ -90,6 +94,8 @@ class RunTab(pn.viewable.Viewer):
         dataset, prior = (state.dataset, state.prior) if run is None else (run.dataset, run.prior)
         self._notices.show(join(self._messages()))
         self._inclusion_pane.visible = dataset is not None
+        self._share.view.visible = dataset is not None and dataset.kinship is not None
+        self._cards.css_classes = ["four-traces"] if self._share.view.visible else []
         if dataset is None:
             self._title.show(empty_state("No data yet", "The Data tab says what is missing."))
             self._inclusion.clear()
@@ -107,8 +113,8 @@ class RunTab(pn.viewable.Viewer):
             self._drawn = (run, 0)
             self._inclusion.show(dataset, None)
             self._table.show(_WAITING)
-            self._fit.say(_WAITING)
-            self._size.say(_WAITING)
+            for trace in (self._fit, self._size, self._share):
+                trace.say(_WAITING)
             tau = prior.tau_prior(dataset.n)
             fixed = empty_state(f"τ is fixed at {number(tau.value)}", "So there is no proposal to tune.")
             self._tau.say(fixed if tau.is_fixed else _WAITING)
@@ -140,7 +146,7 @@ class RunTab(pn.viewable.Viewer):
             judged, cautions = self._doubts
             is_judged = judged is self._state.result and self._state.status in AT_REST
             self._table.show(top_table(run.dataset, snapshot.inclusion, cautions if is_judged else None))
-            self._owed += [card for card in (self._fit, self._size, self._tau) if card not in self._owed]
+            self._owed += [card for card in self._traces if card.view.visible and card not in self._owed]
         elif not self._owed or (snapshot := run.snapshot()) is None:
             return False
         # Traces cost the browser most, so they take turns while the run wants the whole processor.
@@ -158,6 +164,8 @@ class RunTab(pn.viewable.Viewer):
             )
         elif card is self._size:
             card.show(trace.sweep, trace.size, burn_in, trace.size_low, trace.size_high)
+        elif card is self._share:
+            card.show(trace.sweep, trace.background_share, burn_in)
         elif not run.prior.tau_prior(run.dataset.n).is_fixed:
             chains = 1 if run.settings.scheme.shared_tau else None
             card.show(trace.sweep, trace.tau_proposal_sd[:, :chains], burn_in)
@@ -172,7 +180,6 @@ def _card(title: object, hint: object, *content: Any, **params: Any) -> pn.Colum
 
 
 def _grid(*cards: pn.Column) -> pn.Column:
-    """The columns follow the width of the tab, which is not the window's while the sidebar is open."""
     grid = stack(*cards, sizing_mode="stretch_both")
     grid.stylesheets = [*grid.stylesheets, _GRID]
-    return stack(grid, sizing_mode="stretch_both", styles={"container-type": "inline-size"})
+    return grid

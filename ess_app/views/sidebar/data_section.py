@@ -13,6 +13,7 @@ from ess_app.views.context import Context
 from ess_app.views.genes_line import GenesLine
 from ess_app.views.parts import Text, row, stack
 from ess_app.views.sidebar.fields import labelled
+from ess_app.views.sidebar.kinship_switch import KinshipSwitch
 from ess_app.views.sidebar.response_picker import LONGEST_LIST, ResponsePicker
 from ess_app.views.sidebar.upload import UploadButton
 from ess_app.views.widgets import FIELD
@@ -34,9 +35,8 @@ class DataSection:
         self._add = self._upload_button("add", self._state.add_files)
         buttons = row(self._load, self._add)
         picker = ResponsePicker(context).view
-        self.view = stack(
-            self._choice, picker, self._summary, GenesLine(context).view, buttons, styles={"gap": "8px"}
-        )
+        genes, kinship = GenesLine(context).view, KinshipSwitch(context).view
+        self.view = stack(self._choice, picker, self._summary, genes, buttons, kinship, styles={"gap": "8px"})
         self._showing = False
         context.watch(self._show_choice, "example", "study", "refused")
         context.watch(self._show_summary, "example", "dataset", "loading", "data_error")

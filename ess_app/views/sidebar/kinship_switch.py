@@ -7,6 +7,7 @@ import panel_material_ui as pmui
 from ess_app.views.context import Context
 from ess_app.views.sidebar.fields import labelled
 from ess_app.views.widgets import FIELD
+from ess_core.data.relatedness import has_markers
 
 
 class KinshipSwitch:
@@ -22,8 +23,6 @@ class KinshipSwitch:
         return self._state.study is not None and self._state.study.kinship is not None
 
     def _show(self) -> None:
-        from ess_core.data.relatedness import has_markers
-
         choice, dataset = self._state.options.kinship, self._state.dataset
         is_on = choice == "markers" or (choice is None and self._has_matrix)
         applies = is_on or self._has_matrix or (dataset is not None and has_markers(dataset))
