@@ -9,7 +9,8 @@ from cyclopts import Parameter
 
 from ess_app.cli.flags import OUTPUT
 from ess_app.cli.terminal import say, warn
-from ess_app.figures.catalogue import DEFAULT_WIDTH, FORMATS, MAKER, Format, Width, all_figures
+from ess_app.figures.catalogue import all_figures
+from ess_app.figures.formats import DEFAULT_WIDTH, FORMATS, MAKER, Format, Width
 from ess_app.text.command_line import split_names
 from ess_app.text.file_names import FIGURES, GENES_FILE
 from ess_app.text.markup import shorten

@@ -1,1 +1,1 @@
-"""Figures for a paper. Only `catalogue` is light: the other modules load matplotlib."""
+"""Figures for a paper. Only `catalogue` and `formats` are light: the other modules load matplotlib."""

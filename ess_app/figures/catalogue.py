@@ -1,12 +1,13 @@
-"""Which figures a result has, and in which formats and widths. Nothing heavy loads until one is drawn."""
+"""Which figures a result has. Nothing heavy loads until one is drawn."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
-from typing import TYPE_CHECKING, Literal, get_args
+from typing import TYPE_CHECKING
 
+from ess_app.figures.formats import DEFAULT_WIDTH, WIDTHS_MM, Format, Width
 from ess_app.text.file_names import in_file_name
 
 if TYPE_CHECKING:
@@ -14,14 +15,7 @@ if TYPE_CHECKING:
     from ess_core.results.loci import Locus
     from ess_core.results.result import Result
 
-Format = Literal["svg", "pdf", "png"]
-Width = Literal["single", "double"]
-
-FORMATS: tuple[Format, ...] = get_args(Format)
-WIDTHS_MM: dict[Width, int] = {"single": 89, "double": 183}  # one and two columns of a journal's page
-DEFAULT_WIDTH: Width = "double"
 MOST_REGIONS = 20
-MAKER = "ESS Explorer"  # as each file's metadata have it
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ess_app.figures.catalogue import MAKER, WIDTHS_MM, Format
+from ess_app.figures.formats import MAKER, WIDTHS_MM, Format
 from ess_core.results.result import Result
 from ess_core.support.wording import some
 from ess_core.version import __version__

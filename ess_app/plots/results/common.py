@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from bokeh.models import Axis, FixedTicker, Plot, SaveTool
+from bokeh.models import Axis, FixedTicker, LayoutDOM, Plot, SaveTool
 
 from ess_app.plots.style import FONT, GREY, category_colour, tidy
 from ess_app.text.file_names import for_trait
@@ -81,9 +81,9 @@ def saved_as(plot: Plot, name: str) -> Plot:
     return plot
 
 
-def name_images(plots: Iterable[Plot], trait: str) -> None:
+def name_images(layouts: Iterable[LayoutDOM], trait: str) -> None:
     """Have the save button of each plot name its image for the trait too."""
-    for plot in plots:
+    for plot in (plot for layout in layouts for plot in layout.select({"type": Plot})):
         for tool in plot.select(SaveTool):
             tool.filename = for_trait(trait, f"{plot.name}.png")
 

@@ -4,7 +4,8 @@ from functools import partial
 
 import panel_material_ui as pmui
 
-from ess_app.figures.catalogue import DEFAULT_WIDTH, FORMATS, WIDTHS_MM, Drawing, Format
+from ess_app.figures.catalogue import Drawing
+from ess_app.figures.formats import DEFAULT_WIDTH, FORMATS, WIDTHS_MM, Format
 from ess_app.text.file_names import for_trait
 from ess_app.text.fragments import hint, notice
 from ess_app.views.context import Context
