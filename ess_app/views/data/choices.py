@@ -10,7 +10,7 @@ from ess_app.session.favouring import region_to_favour
 from ess_app.session.gene_state import GenesOnMap
 from ess_app.text.fragments import notice
 from ess_app.views.context import Context
-from ess_app.views.data.name_picker import NamePicker
+from ess_app.views.name_picker import NamePicker
 from ess_app.views.parts import Text, card, row, stack
 from ess_app.views.sidebar.fields import read_number, write_number
 from ess_app.views.widgets import FIELD
