@@ -43,7 +43,8 @@ def test_a_plink_folder(drop):
         **PHENOTYPES["plink"](S)[0],
     }
     study = drop(bed(S) | files)
-    assert_roles(study, {"g.bed": "predictors", "p.txt": "phenotypes", "g.eigenvec": "covariates"}, "y")
+    roles = {"g.bed": "predictors", "p.txt": "phenotypes", "g.eigenvec": "covariates", "g.rel": "kinship"}
+    assert_roles(study, roles, "y")
 
 
 @pytest.mark.parametrize("with_plink", [False, True])
@@ -61,6 +62,7 @@ def test_a_gemma_folder(drop, with_plink):
         **(bed(S) if with_plink else {}),
     }
     roles = {"g.pheno.txt": "phenotypes", "g_covariates.txt": "covariates", "g.anno.txt": "map"}
+    roles["result.cXX.txt"] = "kinship"
     assert_roles(drop(files), roles | {"g.bed" if with_plink else "g.geno.txt": "predictors"}, "V1")
 
 
