@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+import ess_core
 from ess_core.data.dataset import Dataset
 from ess_core.model.priors.prior import Prior
 from ess_core.support.arrays import Floats
@@ -19,3 +20,9 @@ def real_case(folder: Path, name: str) -> tuple[Dataset, Prior, Floats]:
     cases = reference_cases(folder, "long_run")
     case = next(case for case in cases if case["file"].startswith(name) and not isinstance(case["tau"], str))
     return case_dataset(folder, case), case_prior(case), np.array(list(case["pip"].values()))
+
+
+def hopx_tissues(folder: Path) -> Dataset:
+    """The expression of Hopx in four tissues, as the responses of one joint run."""
+    files = [folder / "hopx" / name for name in ("genotypes.csv", "expression.csv")]
+    return ess_core.read(files, ["ADR", "Fat", "Heart", "Kidney"])

@@ -13,13 +13,15 @@ from typing import Annotated
 import cyclopts
 
 from benchmarks.isolation import isolated
-from benchmarks.real_data import DEFAULT_FOLDER, REAL_DATA
+from benchmarks.real_data import DEFAULT_FOLDER
 from benchmarks.report import figure, hardware, table
 from benchmarks.speed.ours import OURS, Ours
 from benchmarks.speed.peers.guess import Guess
+from benchmarks.speed.peers.lit_mh import LitMH
 from benchmarks.speed.peers.scripted import Scripted
-from benchmarks.speed.race import TARGET, Contender, Standing, race
-from benchmarks.speed.workloads import CACHE, WORKLOADS, Workload, load
+from benchmarks.speed.race import TARGET, Contender, Peer, Standing, race
+from benchmarks.speed.references import CACHE
+from benchmarks.speed.workloads import REAL_WORKLOADS, WORKLOADS, Workload, load
 
 Words = Annotated[tuple[str, ...], cyclopts.Parameter(consume_multiple=True, negative=())]
 
@@ -42,6 +44,7 @@ def main(
     workloads: Words = WORKLOADS,
     samplers: Words = tuple(OURS),
     guess: Path | None = None,
+    lit_mh: Path | None = None,
     bas: Path | None = None,
     millipede: Path | None = None,
     seeds: int = 5,
@@ -56,6 +59,7 @@ def main(
         workloads: The problems to run.
         samplers: Which of our own samplers to run.
         guess: The GUESS binary.
+        lit_mh: The LIT-MH binary, which is called gimh.
         bas: An Rscript that can load BAS.
         millipede: A Python that can import millipede.
         seeds: Runs of each sampler on each workload.
@@ -68,17 +72,22 @@ def main(
         sys.exit(f"Unknown: {', '.join(unknown)}. There are {', '.join(WORKLOADS)}; and {', '.join(OURS)}.")
     if not data.is_dir():
         print(f"The real data sets are not in {data}.", file=sys.stderr)
-        workloads = tuple(name for name in workloads if name not in REAL_DATA)
+        workloads = tuple(name for name in workloads if name not in REAL_WORKLOADS)
     changes = {name: literal_eval(value) for name, value in (text.split("=", 1) for text in settings)}
-    peers: dict[str, Contender] = {"GUESS": Guess(guess)} if guess else {}
+    peers: dict[str, Peer] = {"GUESS": Guess(guess)} if guess else {}
+    peers |= {"LIT-MH": LitMH(lit_mh)} if lit_mh else {}
     peers |= {name: Scripted(name, path) for name, path in (("BAS", bas), ("millipede", millipede)) if path}
 
     print(table(HEADER, []), flush=True)
     sources = []
     for workload in (load(name, data) for name in workloads):
-        results = {
-            name: _peer_result(name, peer, workload, seeds, budget, reuse) for name, peer in peers.items()
-        }
+        results = {}
+        sources.append(f"{workload.name}: {workload.source}")
+        for name, peer in peers.items():
+            if own := peer.version_of(workload):
+                results[name] = _peer_result(name, peer, own, seeds, budget, reuse)
+                if own is not workload:
+                    sources.append(f"{workload.name} under {name}'s prior: {own.source}")
         for name in samplers:
             results[name] = isolated(
                 partial(race, Ours(replace(OURS[name], **changes)), workload, seeds, budget)
@@ -88,7 +97,6 @@ def main(
             _row(workload, name, *result, rival if name in OURS else None) for name, result in results.items()
         ]
         print(table(HEADER, rows).split("\n", 2)[2], flush=True)
-        sources.append(f"{workload.name}: {workload.source}")
     print(
         f"\nMedians of {seeds} seeds. Sampling time is scaled by (error / {TARGET})²; * marks runs that "
         f"stopped at over twice that error. References: {'; '.join(sources)}.\n{hardware()}"

@@ -18,7 +18,7 @@ class Ours:
     settings: Settings
 
     def run(self, workload: Workload, sweeps: int, seed: int) -> Trial:
-        warm_up()
+        warm_up(dataset_from_frames(workload.X[:, :2], workload.y))
         start = time.process_time()
         settings = replace(self.settings, sweeps=sweeps, seed=seed)
         sampler = Sampler(dataset_from_frames(workload.X, workload.y), workload.prior, settings, threads=1)

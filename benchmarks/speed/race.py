@@ -33,6 +33,11 @@ class Contender(Protocol):
     def run(self, workload: Workload, sweeps: int, seed: int) -> Trial: ...
 
 
+class Peer(Contender, Protocol):
+    def version_of(self, workload: Workload) -> Workload | None:
+        """With the reference that is right under this program's own prior. None if it cannot take part."""
+
+
 @dataclass(frozen=True)
 class Standing:
     """A sampler's figures on one workload, each a list over seeds."""

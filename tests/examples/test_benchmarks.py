@@ -6,6 +6,7 @@ import pytest
 from benchmarks.report import figure
 from benchmarks.speed.ours import OURS, Ours
 from benchmarks.speed.race import TARGET, Trial, race
+from benchmarks.speed.references import with_noise_prior
 from benchmarks.speed.workloads import load
 from benchmarks.study.published import SETUPS, SIMULATIONS
 from benchmarks.study.tables import simulation_tables
@@ -39,6 +40,16 @@ def test_our_sampler_counts_the_sweeps_of_all_replicates(two_modes):
     trial = Ours(OURS["tuned"]).run(two_modes, sweeps=40_000, seed=1)
     assert trial.sweeps == 40_000 * OURS["tuned"].replicates
     np.testing.assert_allclose(trial.inclusion, two_modes.reference, atol=0.04)
+
+
+def test_a_peers_prior_on_the_noise_changes_only_the_freedom_and_the_responses_products():
+    rng = np.random.default_rng(0)
+    X, Y = rng.normal(size=(12, 3)), rng.normal(size=(12, 2))
+    dataset = with_noise_prior(X, Y, freedom=5, scatter=0.7)
+    after = np.column_stack([dataset.predictors.values(range(3)), *dataset.responses.values()])
+    expected = 11 * np.cov(X.T, Y.T) + np.diag([0, 0, 0, 0.7, 0.7])
+    assert dataset.n == 17
+    np.testing.assert_allclose(16 * np.cov(after.T), expected, atol=1e-5)
 
 
 def test_figures_have_no_exponent_and_keep_their_zeros():

@@ -24,6 +24,9 @@ class Scripted:
     name: str
     interpreter: Path
 
+    def version_of(self, workload: Workload) -> Workload | None:
+        return workload if workload.q == 1 else None
+
     def run(self, workload: Workload, sweeps: int, seed: int) -> Trial:
         script = Path(__file__).with_name(SCRIPTS[self.name])
         numbers = (workload.prior.tau, *workload.size_shapes, sweeps, peer_burn_in(sweeps), seed)

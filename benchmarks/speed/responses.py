@@ -1,0 +1,90 @@
+"""What several responses cost, in CPU time: python -m benchmarks.speed.responses --help"""
+
+import time
+from dataclasses import replace
+from pathlib import Path
+from statistics import median
+
+import cyclopts
+import numpy as np
+
+from benchmarks.real_data import DEFAULT_FOLDER, hopx_tissues
+from benchmarks.report import figure, hardware, table
+from benchmarks.speed.ours import OURS
+from ess_core.data.dataset import Dataset
+from ess_core.examples.catalogue import EXAMPLES, genome_wide
+from ess_core.model.priors.prior import Prior
+from ess_core.running.fit import fit_dataset
+from ess_core.sampling.sampler import Sampler
+from ess_core.sampling.settings import MAX_SWEEPS, Settings
+from ess_core.sampling.warm_up import warm_up
+
+COUNTS = (1, 2, 4, 10)
+SWEEPS = 1_000  # in one timing
+
+
+def with_responses(dataset: Dataset, q: int) -> Dataset:
+    """Every response has the same clear effects, so that the models are of one size whatever q is."""
+    rng = np.random.default_rng(q)
+    X = dataset.predictors.values(dataset.predictors.names.get_indexer(list(dataset.truth)))
+    first, *others = rng.normal(size=(q, dataset.n)) + X.sum(axis=1)
+    return replace(dataset, response=first, more_responses={f"y{i}": y for i, y in enumerate(others, 2)})
+
+
+def sweep_seconds(dataset: Dataset, settings: Settings, repeats: int) -> list[float]:
+    """For each of COUNTS. The samplers take turns, so that a busy machine slows them alike."""
+    samplers = [
+        Sampler(with_responses(dataset, q), Prior(), replace(settings, sweeps=MAX_SWEEPS), threads=1)
+        for q in COUNTS
+    ]
+    for sampler in samplers:
+        while not sampler.kept:
+            sampler.advance(SWEEPS)
+    seconds = np.empty((repeats, len(samplers)))
+    for turn, place in np.ndindex(seconds.shape):
+        start = time.process_time()
+        samplers[place].advance(SWEEPS)
+        seconds[turn, place] = time.process_time() - start
+    return list(np.median(seconds, axis=0) / (SWEEPS * settings.replicates))
+
+
+def sweep_table(repeats: int) -> str:
+    rows = []
+    for dataset in (EXAMPLES["cross"].dataset(), genome_wide(500, 10_000)):
+        for name, settings in OURS.items():
+            one, *more = sweep_seconds(dataset, settings, repeats)
+            ratios = (f"{seconds / one:.1f}×" for seconds in more)
+            rows.append([f"{dataset.n:,} × {dataset.p:,}", name, figure(1e6 * one), *ratios])
+    return table(
+        ["Data", "Sampler", "µs a sweep, one response", *(f"{q} responses" for q in COUNTS[1:])], rows
+    )
+
+
+def tissues_table(folder: Path, repeats: int) -> str:
+    dataset, seconds, converged = hopx_tissues(folder), [], 0
+    warm_up(dataset)
+    for seed in range(1, repeats + 1):
+        start = time.process_time()
+        converged += fit_dataset(dataset, Prior(), Settings(seed=seed), threads=1).verdict == "converged"
+        seconds.append(time.process_time() - start)
+    spread = f"{figure(median(seconds))} ({figure(min(seconds))} to {figure(max(seconds))})"
+    return table(
+        ["Hopx tissues, default runs", "`converged`", "CPU s (range)"], [[repeats, converged, spread]]
+    )
+
+
+def main(*, repeats: int = 9, data: Path = DEFAULT_FOLDER) -> None:
+    """A sweep with several responses beside one with one, and a whole run on the four Hopx tissues.
+
+    Args:
+        repeats: Timings behind each median.
+        data: The folder of real data sets. The tissues are left out if it is missing.
+    """
+    print(sweep_table(repeats), end="\n\n", flush=True)
+    if data.is_dir():
+        print(tissues_table(data, repeats), end="\n\n")
+    print(hardware())
+
+
+if __name__ == "__main__":
+    cyclopts.run(main)
