@@ -113,7 +113,7 @@ def test_p_values_are_those_of_generalised_least_squares(family):
 
 
 def test_gemmas_own_matrix_gives_its_share_and_p_values(tmp_path):
-    """On a fifth of its mice. GEMMA fits h again for each marker, so the p-values agree only nearly."""
+    """On a fifth of its mice. GEMMA would fit h again for each marker, so its second run is held to one."""
     if not (MICE / "mouse_hs1940.bed.gz").exists():
         skip_or_fail("Debian's gemma-doc is not installed")
     for part in ("bed", "bim", "fam"):
@@ -132,9 +132,16 @@ def test_gemmas_own_matrix_gives_its_share_and_p_values(tmp_path):
     log = (tmp_path / "output/m.log.txt").read_text()
     share = float(log.partition("pve estimate in the null model =")[2].split()[0])
     assert most_likely_share(regression) == pytest.approx(share, abs=0.002)
+    genetic, noise = (
+        float(log.partition(f"{v} estimate in the null model =")[2].split()[0]) for v in ("vg", "ve")
+    )
+    held = ["-lmin", 0.9999 * genetic / noise, "-lmax", 1.0001 * genetic / noise]
+    program(
+        "gemma", *["-bfile", "m", "-k", "output/m.cXX.txt", "-lmm", "1", "-o", "m"], *held, folder=tmp_path
+    )
     theirs = -np.log10(pd.read_csv(tmp_path / "output/m.assoc.txt", sep="\t", index_col="rs")["p_wald"])
     ours = pd.Series(single_predictor_scores(regression), regression.dataset.predictors.names)[theirs.index]
-    assert ours.to_numpy() == pytest.approx(theirs.to_numpy(), rel=0.08, abs=0.01)
+    assert ours.to_numpy() == pytest.approx(theirs.to_numpy(), abs=0.002)
 
 
 def test_the_likelihood_of_h_peaks_where_gemmas_does_on_all_the_mice():
