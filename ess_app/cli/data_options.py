@@ -9,6 +9,7 @@ from cyclopts import Parameter
 
 from ess_app.cli.flags import DATA, OPTIONAL, READING
 from ess_app.cli.overrides import override_for
+from ess_app.session.favouring import region_to_favour
 from ess_app.session.saved import is_saved_run
 from ess_app.text.command_line import split_names
 from ess_core.data.files import OVERRIDES, InputFile, ReportProgress, Role
@@ -16,6 +17,7 @@ from ess_core.data.options import KINSHIP_CHOICES, Impute, Options, Transform
 from ess_core.support.errors import InputError
 
 if TYPE_CHECKING:
+    from ess_core.annotation.genes import Annotation
     from ess_core.data.dataset import Dataset
     from ess_core.data.study import Study
 
@@ -61,6 +63,7 @@ class DataOptions:
         A file of prior weights, with columns for predictor and weight. Unlisted predictors get 1.
     favour
         Raise the prior weight of the markers on one chromosome (4) or part of one (4:20-35.5).
+        In `ess run` with --genes, it may name a gene.
     favour_by
         The factor by which --favour raises it.
     transform
@@ -159,10 +162,21 @@ class DataOptions:
         return read_study(self.files(predictors), response=response, progress=progress)
 
     def load(
-        self, predictors: Path | str, response: str, progress: ReportProgress | None = None
+        self,
+        predictors: Path | str,
+        response: str,
+        progress: ReportProgress | None = None,
+        annotation: "Annotation | None" = None,
     ) -> "Dataset":
         from ess_app.session.responses import study_with_responses
+        from ess_core.annotation.placing import place_genes
 
         options = self.options()  # a bad option is refused before a long read
         study, (first, *others) = study_with_responses(self.files(predictors), response, progress)
-        return study.dataset(first, options.joined_by(others), progress)
+        options = options.joined_by(others)
+        if options.favour is not None and annotation is not None:
+            marker_map = study.dataset(first, replace(options, favour=None), progress).marker_map
+            options = replace(
+                options, favour=region_to_favour(options.favour, place_genes(annotation, marker_map))
+            )
+        return study.dataset(first, options, progress)

@@ -19,8 +19,8 @@ from ess_core.support.errors import InputError
 from ess_core.support.wording import count, some
 
 if TYPE_CHECKING:
+    from ess_core.annotation.genes import Annotation
     from ess_core.annotation.placing import PlacedGenes
-    from ess_core.data.dataset import Dataset
     from ess_core.results.result import Result
 
 _FIGURE_NAMES = ("genome", "region_[0-9]*", "effects", "traces")
@@ -64,14 +64,12 @@ class ExtraOptions:
                 f"{foreign[0]} was not written by ESS Explorer, and would be replaced. Move it first."
             )
 
-    def placed_genes(self, dataset: "Dataset", progress: ReportProgress) -> "PlacedGenes | None":
-        """An annotation that does not fit is refused before the run, and not after it."""
+    def annotation(self, progress: ReportProgress) -> "Annotation | None":
         if self.genes is None:
             return None
-        from ess_core.annotation.placing import place_genes
         from ess_core.annotation.reading import read_annotation
 
-        return place_genes(read_annotation(InputFile(str(self.genes)), progress), dataset.marker_map)
+        return read_annotation(InputFile(str(self.genes)), progress)
 
     def write(self, result: "Result", genes: "PlacedGenes | None", folder: Path) -> None:
         from ess_core.support.atomic import replacing

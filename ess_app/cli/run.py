@@ -58,14 +58,17 @@ def run(
 
     from ess_app.cli.out_folder import SAVED_RUN, check_folder, write_missing_results
     from ess_app.cli.resuming import saved_run, was_filled_by_mean
+    from ess_core.annotation.placing import place_genes
 
     check_folder(out, data.files(predictors), overwrite=overwrite, resume=resume)
     extras.check_folder(out)
     with progress_bar() as show:
-        dataset = data.load(predictors, response, show)
+        annotation = extras.annotation(show)
+        dataset = data.load(predictors, response, show, annotation)
         if resume and data.impute is None and was_filled_by_mean(out / SAVED_RUN, dataset):
-            dataset = replace(data, impute="mean").load(predictors, response, show)
-        genes = extras.placed_genes(dataset, show)
+            dataset = replace(data, impute="mean").load(predictors, response, show, annotation)
+        # An annotation that does not fit is refused before the run, and not after it.
+        genes = None if annotation is None else place_genes(annotation, dataset.marker_map)
     say(f"{dataset.title}: {count(dataset.n, 'sample')} and {count(dataset.p, 'predictor')}", "bold")
     for note in dataset.notes:
         say(note)

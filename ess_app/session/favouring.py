@@ -1,11 +1,13 @@
 """Let a gene's name stand for the region around it."""
 
-from ess_app.session.gene_state import GenesOnMap
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ess_core.annotation.placing import PlacedGenes
 
 
-def region_to_favour(text: str, genes: GenesOnMap) -> str:
+def region_to_favour(text: str, placed: "PlacedGenes | None") -> str:
     """The stretch of the map near the gene of this name. Any other text is given back as it is."""
-    placed = genes.placed
     if placed is None or text in placed.genes["chromosome"].cat.categories:
         return text
     near = placed.near / placed.base_pairs

@@ -142,7 +142,8 @@ def weighted(dataset: Dataset, given: Weights | None, known: pd.Index, options: 
         try:
             inside = in_region(dataset.marker_map, options.favour)
         except InputError as error:
-            raise InputError(f"Cannot favour {options.favour}. {error}", "favour") from None
+            hint = "" if ":" in options.favour else " To name a gene, give an annotation that lists it."
+            raise InputError(f"Cannot favour {options.favour}. {error}{hint}", "favour") from None
         weights = weights / weights.max() * np.where(inside, options.favour_by, 1.0)
         notes.append(
             f"Multiplied the prior weight of the {count(int(inside.sum()), 'marker')} in {options.favour} "

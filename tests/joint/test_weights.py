@@ -10,14 +10,8 @@ from ess_app.plots.predictor_axis import PredictorAxis
 from ess_app.plots.results.prior_line import prior_line
 from ess_app.report import reproduction
 from ess_app.report.files import content, table_names
-from ess_app.session.favouring import region_to_favour
-from ess_app.session.gene_state import GenesOnMap
 from ess_core import InputError, InputFile
-from ess_core.annotation.reading import read_annotation
 from ess_core.data.loading import read_study
-from ess_core.data.options import Options
-from ess_core.data.wrapped import WrappedDataset
-from ess_core.examples.catalogue import EXAMPLES
 from ess_core.results.result import analysis_of
 from ess_core.scan.study_storage import pack_study, unpack_study
 
@@ -87,13 +81,21 @@ def test_a_favoured_region_multiplies_the_weights(files):
         ess_core.read(files[:2], "liver", favour="2")
 
 
-def test_a_gene_stands_for_the_region_around_it():
-    dataset = WrappedDataset(EXAMPLES["cross"].dataset()).dataset("trait", Options(min_maf=0.01))
-    genes = "".join(f"{c}\t{at}000000\t{at}010000\tg{c}_{at}\n" for c in range(1, 9) for at in (30, 120))
-    annotation = read_annotation(InputFile("genes.bed", genes.encode()))
-    placed = GenesOnMap.of(annotation, type(dataset)(**vars(dataset) | {"truth": ()}))
-    assert region_to_favour("g2_30", placed) == "2:29500001-30510000"
-    assert [region_to_favour(text, placed) for text in ("2", "2:1-5", "")] == ["2", "2:1-5", ""]
+def test_a_gene_stands_for_the_region_around_it(command, files, tmp_path, capsys):
+    places = pd.read_csv(files[2])
+    places.assign(bp=(places.pop("cM") + 10) * 300_000).to_csv(files[2], index=False)
+    genes = tmp_path / "genes.bed"
+    genes.write_text(
+        "".join(f"{c}\t{at}100000\t{at}110000\tg{c}_{at}\n" for c in (1, 2, 3) for at in (6, 29))
+    )
+    for text, region, favoured in (("g2_6", "2:5600001-6610000", 1), ("2", "2", 10)):
+        main(command("--response", "fat", "--genes", genes, "--favour", text, "--overwrite"))
+        dataset = ess_core.load(tmp_path / "out/run.ess").dataset
+        assert dataset.provenance.options.favour == region
+        assert by_name(dataset)["m11"] == 10 and (dataset.weights > 1).sum() == favoured
+    with pytest.raises(SystemExit):
+        main(command("--response", "fat", "--favour", "g2_6", "--overwrite"))
+    assert "give an annotation that lists it" in " ".join(capsys.readouterr().err.split())
 
 
 def test_weights_decide_between_duplicates_and_leave_their_bayes_factors_alone(tables):

@@ -144,7 +144,7 @@ class ChoicesCard:
             value = read_number(event.new) if isinstance(getattr(Options, name), float) else event.new
             if name == "favour":
                 genes = GenesOnMap.of(self._state.annotation, self._state.dataset)
-                value = region_to_favour(event.new.strip(), genes)
+                value = region_to_favour(event.new.strip(), genes.placed)
             self._set(name, getattr(Options, name) if value in (None, "") else value)
 
     def _set_averaging(self, event: Any) -> None:
