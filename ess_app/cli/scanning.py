@@ -8,6 +8,7 @@ from pathlib import Path
 from ess_app.cli.terminal import err, progress_bar, say, warn
 from ess_app.text.formats import duration, number
 from ess_app.text.scan_wording import (
+    concerns_of,
     describe_concerns,
     describe_progress,
     describe_signals,
@@ -15,6 +16,7 @@ from ess_app.text.scan_wording import (
     describe_window,
 )
 from ess_core.data.study import Study
+from ess_core.posterior.checks import relatedness
 from ess_core.results.result import Result
 from ess_core.scan.permutations import permute
 from ess_core.scan.plan import ScanPlan, Workers
@@ -64,6 +66,8 @@ def see_permutations_through(result: Result, permutations: int, folder: Path, wo
         f"{test.threshold:.3f}. Above it: {some(test.passing.index, 10) or 'no predictor'} "
         f"(p = {number(test.p_value, 2)} for the highest)."
     )
+    if any(concern["kind"] == relatedness.KIND for concern in result.concerns):
+        warn("Shuffling ignores relatedness, so this threshold is too low. Add --kinship markers.")
     if unsure := int((test.runs["verdict"] != "converged").sum()):
         warn(f"{count(unsure, 'permutation')} did not converge, which makes the threshold less exact.")
 
@@ -113,5 +117,7 @@ def _say_findings(results: ScanResults) -> None:
         warn(f"Not converged: {some(unsure)}. traits.csv gives the reasons.")
     if concerns := describe_concerns(outcomes):
         warn(f"{concerns} traits.csv lists them, and signals.csv has the cautions.")
+    if any(relatedness.KIND in concerns_of(outcome) for outcome in outcomes):
+        say("To see which signals survive relatedness, scan into another folder with --kinship markers.")
     if timed := [outcome.name for outcome in outcomes if outcome.stop_reason == "time-limit"]:
         warn(f"The time limit ended {some(timed)}, so another machine would give other numbers for them.")

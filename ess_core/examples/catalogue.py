@@ -92,8 +92,8 @@ EXAMPLES = {
         Example(
             "families",
             "A trait that runs in families",
-            "12 simulated families of 25, with two effects. Run it, and then allow for relatedness to see "
-            "the false signals go.",
+            "40 simulated families of 8, with two effects. Run it, and then allow for relatedness to see "
+            "a false signal go.",
             trait_in_families,
             Prior(),
         ),

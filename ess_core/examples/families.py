@@ -39,13 +39,17 @@ def related_samples(rng: Generator, families: int, children: int, p: int) -> Dat
 
 
 def trait_in_families(rng: Generator) -> Dataset:
-    """Two markers have an effect. Besides, each family has a level of its own, which no marker causes."""
-    families, children = 12, 25
-    dataset = related_samples(rng, families, children, 1_000)
+    """Two markers have an effect. Besides, each family has a level of its own, which no marker causes.
+
+    The levels happen to be higher in families that carry a third marker, which makes a false signal.
+    """
+    families, children = 40, 8
+    dataset = related_samples(rng, families, children, 600)
     genotypes = dataset.predictors.values(np.arange(dataset.p)).reshape(families, children, -1)
+    means, within = genotypes.mean(axis=1), genotypes.var(axis=1).mean(axis=0)
     # An effect can be told from the levels only at a marker that differs between siblings.
-    within = genotypes.var(axis=1).mean(axis=0)
-    causal = [start + int(within[start : start + 40].argmax()) for start in (230, 630)]
-    levels = np.repeat(rng.normal(size=families), children)
-    response = dataset.response + levels + dataset.predictors.values(causal) @ [0.9, -0.8]
+    causal = [start + int(within[start : start + 30].argmax()) for start in (138, 378)]
+    bystander = means[:, 498 + (means.var(axis=0) / within)[498:528].argmax()]
+    levels = 0.5 * (bystander - bystander.mean()) / bystander.std() + 0.7 * rng.normal(size=families)
+    response = dataset.response + levels.repeat(children) + dataset.predictors.values(causal) @ [0.9, -0.8]
     return replace(dataset, response=response, truth=tuple(dataset.predictors.names[causal]))

@@ -105,7 +105,8 @@ def test_the_reports_command_gives_the_run_again(source, family, files, matrix, 
 def test_every_sampler_and_prior_gives_a_whole_result(sampler, coefficients, tau, family):
     X, traits, _, _ = family
     prior = ess_core.Prior(coefficients=coefficients, tau=tau)
-    settings = {"sweeps": 300, "burn_in": 100, "shared_tau": False}  # The paper's shared τ is biased.
+    # The paper's sampler mixes slowly, and its shared τ is biased.
+    settings = {"sweeps": 5_000 if sampler == "paper" else 300, "burn_in": 100, "shared_tau": False}
     y, covariates = traits["height"], traits[["weight"]]
     result = ess_core.fit(
         X, y, covariates=covariates, kinship="markers", prior=prior, sampler=sampler, **settings

@@ -30,10 +30,10 @@ def truths(result):
     return [dataset.predictors.names[signal.members].isin(dataset.truth).any() for signal in signals]
 
 
-def test_the_remedy_removes_the_false_signals_of_families_and_keeps_the_true():
+def test_the_remedy_removes_the_false_signal_of_families_and_keeps_the_true():
     dataset = trait_in_families(np.random.default_rng(1))
     before = run(dataset, 1_500)
-    assert not all(truths(before))
+    assert sorted(truths(before)[: len(analysis_of(before).signals)]) == [False, True, True]
     (remedy,) = raised(before).remedies
     assert raised(before).sketch.y[-1] > 0.05  # The closest pairs are alike.
     after = run(WrappedDataset(dataset).dataset("trait", Options(**remedy.changes)), 1_500)

@@ -12,7 +12,7 @@ def test_from_false_signals_to_those_that_survive(dashboard):
     dashboard.fill("Sweeps", 1000)
     dashboard.tab("Data")
     dashboard.see("Kinship, from the markers", within=".structure")
-    dashboard.column("components_dots", "x", until=lambda x: len(x) == 300)
+    dashboard.column("components_dots", "x", until=lambda x: len(x) == 320)
     dashboard.tab("Run")
     dashboard.run()
     dashboard.see("Concern: relatives resemble each other", within=".model-verdict")
@@ -24,6 +24,7 @@ def test_from_false_signals_to_those_that_survive(dashboard):
     cold = dashboard.column("background_share", "y", until=lambda lines: lines and len(lines[-1]) > 50)[-1]
     assert 0 < min(cold) < max(cold) < 1
     dashboard.click("Before and after")
+    dashboard.see("Relatedness could explain", within=".before-and-after")
     dashboard.see("still hold", within=".before-and-after")
     dashboard.see("unproven rather than false", within=".before-and-after")
     dashboard.see("2 signals for trait", within=".findings")

@@ -133,7 +133,7 @@ def test_gemmas_own_matrix_gives_its_share_and_p_values(tmp_path):
     share = float(log.partition("pve estimate in the null model =")[2].split()[0])
     assert most_likely_share(regression) == pytest.approx(share, abs=0.002)
     genetic, noise = (
-        float(log.partition(f"{v} estimate in the null model =")[2].split()[0]) for v in ("vg", "ve")
+        float(log.partition(f"## {v} estimate in the null model =")[2].split()[0]) for v in ("vg", "ve")
     )
     held = ["-lmin", 0.9999 * genetic / noise, "-lmax", 1.0001 * genetic / noise]
     program(
