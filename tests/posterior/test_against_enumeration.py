@@ -6,6 +6,7 @@ from scipy import optimize, stats
 
 from ess_core import Prior
 from ess_core.model.exact.enumeration import model_number
+from ess_core.posterior.effects.variance import variance_explained
 from ess_core.results.result import analysis_of
 from tests.support.exact_results import DRAWS, ExactRun
 from tests.support.problems import small_problem
@@ -28,14 +29,15 @@ def run(request):
 
 
 @pytest.fixture(scope="module")
-def conditionals(run):
-    """Location and scale by model, tau and predictor, from the textbook formulas in the user's units."""
+def student(run):
+    """Location and scale matrix by model and tau, from the textbook formulas in the user's units."""
     dataset, tau = run.dataset, np.exp(run.log_tau)
     X, fixed = dataset.predictors.values(range(dataset.p)), np.c_[np.ones(dataset.n), dataset.covariates]
     dof = dataset.n - np.linalg.matrix_rank(fixed)
     x_sd, y_sd = X.std(axis=0, ddof=1), dataset.response.std(ddof=1)
     X, y = (v - fixed @ np.linalg.lstsq(fixed, v)[0] for v in (X / x_sd, dataset.response / y_sd))
-    location, scale = np.zeros((2, *run.joint.shape, dataset.p))
+    location = np.zeros((*run.joint.shape, dataset.p))
+    spread = np.zeros((*location.shape, dataset.p))
     for model, holds in enumerate(run.included[1:], 1):
         gram, along = X[:, holds].T @ X[:, holds], X[:, holds].T @ y
         if run.prior.coefficients == "g":
@@ -47,8 +49,16 @@ def conditionals(run):
         mean = covariance @ along
         noise = (2e-3 + y @ y - mean @ along) / (dof + 2e-6)
         location[model][:, holds] = mean
-        scale[model][:, holds] = np.sqrt(noise[:, None] * np.diagonal(covariance, axis1=1, axis2=2))
-    return location * y_sd / x_sd, scale * y_sd / x_sd, dof + 2e-6
+        spread[model][:, *np.ix_(holds, holds)] = noise[:, None, None] * covariance
+    units = y_sd / x_sd
+    return location * units, spread * np.outer(units, units), dof + 2e-6
+
+
+@pytest.fixture(scope="module")
+def conditionals(student):
+    """The same for each predictor alone."""
+    location, spread, dof = student
+    return location, np.sqrt(np.linalg.diagonal(spread)), dof
 
 
 def mean_and_sd(values, weights):
@@ -76,6 +86,45 @@ def test_intervals(run, conditionals):
         for end, level in ((row.lower_95, 0.025), (row.upper_95, 0.975)):
             below, sd = mean_and_sd(stats.t.cdf((end - centres) / scales, dof), run.joint[matters])
             assert below == pytest.approx(level, abs=Z * sd / np.sqrt(min(2_000, DRAWS * row.pip)) + 1e-4)
+
+
+def assert_share_of_variance(run, student, members, found):
+    """The mean has a closed form. The ends are held against many draws from the exact mixture."""
+    dataset, (location, spread, dof), rng = run.dataset, student, np.random.default_rng(1)
+    fixed = np.c_[np.ones(dataset.n), dataset.covariates]
+    X, y = (
+        v - fixed @ np.linalg.lstsq(fixed, v)[0]
+        for v in (dataset.predictors.values(members), dataset.response)
+    )
+    form, holds = X.T @ X / (y @ y), run.included[:, members].any(axis=1)
+    weights, centres = run.joint[holds].ravel(), location[holds][..., members].reshape(-1, len(members))
+    spreads = spread[holds][..., *np.ix_(members, members)].reshape(-1, *form.shape)
+    means = np.vecdot(centres @ form, centres) + dof / (dof - 2) * np.linalg.trace(spreads @ form)
+
+    cells = rng.choice(len(weights), 4 * DRAWS, p=weights / weights.sum())
+    values, axes = np.linalg.eigh(spreads)
+    normal = np.matvec(axes[cells], np.sqrt(values.clip(0))[cells] * rng.normal(size=centres[cells].shape))
+    effects = centres[cells] + normal * np.sqrt(dof / rng.chisquare(dof, (len(cells), 1)))
+    shares = np.vecdot(effects @ form, effects)
+
+    error = np.sqrt(1 / (DRAWS * weights.sum()) + 1 / len(cells))
+    assert found[0] == pytest.approx(np.average(means, weights=weights), abs=Z * shares.std() * error)
+    for end, level in zip(found[1:], (0.025, 0.975), strict=True):
+        assert np.mean(shares < end) == pytest.approx(level, abs=Z * np.sqrt(0.025 * 0.975) * error)
+
+
+def test_variance_explained_by_any_group(run, student):
+    analysis, groups = analysis_of(run.result), [np.array([0]), np.array([1, 3, 4])]
+    found = variance_explained(analysis.regression, run.prior.coefficients, analysis.sample, groups)
+    for members, figures in zip(groups, found[:, 0], strict=True):
+        assert_share_of_variance(run, student, members, figures)
+
+
+def test_variance_explained_in_the_table_of_signals(run, student):
+    table = run.result.signals.filter(like="variance_explained").to_numpy()
+    for signal, figures in zip(analysis_of(run.result).signals, table, strict=True):
+        assert_share_of_variance(run, student, signal.members, figures)
+    assert len(table) or run.exact.inclusion.max() < 0.95
 
 
 def test_predictions(run, conditionals):
