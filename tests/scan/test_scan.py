@@ -143,7 +143,7 @@ def test_names_are_never_paths_or_formulas(files, out):
     assert list(ScanResults.open(out).traits.index) == names
     assert list(pd.read_csv(out / "traits.csv")["trait"]) == [*names[:3], "'" + names[3], *names[4:]]
     written = {path.name for path in out.iterdir()} - {".lock"}
-    assert written == {"scan.json", "data.zip", "finished.jsonl", "traits.csv", "signals.csv"}
+    assert written == {"scan.json", "data.zip", "finished.jsonl", "traits.csv", "signals.csv", "excel"}
 
 
 def test_covariates_exclusions_and_text_are_not_traits(files, out):
