@@ -10,10 +10,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ess_core.model.products.regression import Regression
-from ess_core.posterior.correlations import correlations, directions
+from ess_core.posterior.correlations import directions
 from ess_core.posterior.sample import Sample
 from ess_core.posterior.set_growth import COVERAGE, LEAST_PURITY, SetGrowth, Signal
-from ess_core.support.arrays import Floats, Ints
+from ess_core.support.arrays import Bools, Floats, Ints, chunks
 
 # A set that falls short is still worth a mention if it is this probable, and the data have raised its odds.
 WEAK_COVERAGE = 0.5
@@ -22,7 +22,8 @@ WEAK_BAYES_FACTOR = 3.0
 _LEAST_LEAD = 0.002
 _LEAST_MEMBER = 1e-4
 _MOST_CANDIDATES = 20_000
-_SEEDS_AT_ONCE = 128
+_SEEDS_AT_ONCE = 512
+_ROUNDING = 1e-4
 _LEAST_CLAIM = 0.25  # the probability that a seed must bring along, to claim members of other sets
 
 
@@ -108,12 +109,22 @@ def _neighbourhoods(regression: Regression, inclusion: Floats) -> Iterator[tuple
     """Each predictor that could lead a set, the best first, with all that could share the set with it."""
     ranked = np.argsort(-inclusion, kind="stable")[:_MOST_CANDIDATES]
     pool, seeds = (ranked[inclusion[ranked] >= least] for least in (_LEAST_MEMBER, _LEAST_LEAD))
+    chances = inclusion[pool]
     for start in range(0, len(seeds), _SEEDS_AT_ONCE):
         block = seeds[start : start + _SEEDS_AT_ONCE]
-        close = np.abs(correlations(regression, directions(regression, block), pool)) >= LEAST_PURITY
-        for seed, row in zip(block, close, strict=True):
-            if row.any() and inclusion[pool[row]].sum() >= WEAK_COVERAGE:
+        for seed, row in zip(block, _may_be_close(regression, block, pool), strict=True):
+            if chances.dot(row) >= WEAK_COVERAGE:
                 yield seed, pool[row]
+
+
+def _may_be_close(regression: Regression, seeds: Ints, pool: Ints) -> Bools:
+    """Single precision is twice as quick, and will do, since a growing set tests its members exactly."""
+    targets = directions(regression, seeds).astype(np.float32)
+    close = np.empty((len(seeds), len(pool)), dtype=bool)
+    for part in chunks(len(pool), max(len(seeds), regression.dataset.n)):
+        products = targets @ directions(regression, pool[part]).astype(np.float32).T
+        close[:, part] = np.abs(products, out=products) >= LEAST_PURITY - _ROUNDING
+    return close
 
 
 def _beats_prior(signal: Signal, prior_inclusion: Floats) -> bool:

@@ -14,9 +14,11 @@ def spans(dataset: Dataset, members: Ints) -> list[Span]:
     """One for each chromosome, in the order of `members`. None for predictors that have no place."""
     if dataset.marker_map is None:
         return []
-    rows = dataset.marker_map.iloc[members]
+    columns = (
+        np.asarray(dataset.marker_map[name].array[members]).tolist() for name in ("chromosome", "position")
+    )
     positions: dict[str, list[float]] = {}
-    for chromosome, position in zip(rows["chromosome"], rows["position"], strict=True):
+    for chromosome, position in zip(*columns, strict=True):
         if chromosome != UNPLACED:
             positions.setdefault(str(chromosome), []).append(position)
     return [(chromosome, min(found), max(found)) for chromosome, found in positions.items()]

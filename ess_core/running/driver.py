@@ -71,10 +71,11 @@ class RunDriver:
         in_time = sampler.kept + self.sweeps_per_second * (self._deadline - sampler.seconds)
         return sampler.burn_in + int(min(needed, in_time))
 
-    def result(self) -> Result:
+    def result(self, *, resumable: bool = True) -> Result:
+        """One that will only be read can do without the copy of the sampler's state."""
         sampler = self.sampler
         reason = self.stop_reason or "stopped"
         known = self._diagnosis
         record = known.record if known else sampler.record()
-        state = sampler.state()
+        state = sampler.state() if resumable else {}
         return Result(sampler.dataset, sampler.prior, sampler.settings, record, reason, state, known)

@@ -77,7 +77,7 @@ class ScanResults:
         plan = replace(self.manifest.plan, time_limit=None)
         if outcome.stop_reason == "time-limit":
             plan = replace(plan, settings=replace(plan.settings, sweeps=outcome.sweeps))
-        result = TraitWork(plan, self.study).sample(trait, cancelled, threads=None)
+        result = TraitWork(plan, self.study).sample(trait, cancelled, threads=None).result()
         record = result.record
         if (record.kept, rounded(record.inclusion.max())) != (outcome.sweeps, outcome.top_pip):
             record = replace(record, notices=(*record.notices, _NOT_THE_SAME))

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 
 from ess_core.data.dataset import Dataset
 from ess_core.data.study import Study
-from ess_core.results.result import Result
 from ess_core.running.driver import RunDriver
 from ess_core.running.stopping import next_check
 from ess_core.sampling.sampler import Sampler
@@ -52,7 +51,7 @@ class Work(ABC):
         """A failure is an outcome too."""
         started = time.thread_time()
         try:
-            outcome = summarise(name, self.sample(name, cancelled))
+            outcome = summarise(name, self.sample(name, cancelled).result(resumable=False))
         except Cancelled:
             raise
         except InputError as error:
@@ -62,7 +61,8 @@ class Work(ABC):
             outcome = Outcome(name, reason=f"{type(error).__name__}: {error}")
         return replace(outcome, cpu_seconds=round(time.thread_time() - started, 3))
 
-    def sample(self, name: str, cancelled: Callable[[], bool], threads: int | None = 1) -> Result:
+    def sample(self, name: str, cancelled: Callable[[], bool], threads: int | None = 1) -> RunDriver:
+        """Gives the driver at the end of its run."""
         plan = self.plan
         settings = replace(plan.settings, seed=plan.seed_for(name), time_limit=plan.time_limit or _FOR_EVER)
         sampler = Sampler(self.dataset(name), plan.prior, settings, threads)
@@ -78,7 +78,7 @@ class Work(ABC):
                 limit = check
         if not sampler.kept:
             raise InputError("The time limit ran out during burn-in.", "time_limit")
-        return driver.result()
+        return driver
 
 
 def _is_hopeless(driver: RunDriver, limit: int) -> bool:

@@ -7,6 +7,8 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
+from typing import Any
 
 from ess_core.support import cgroups
 
@@ -32,10 +34,16 @@ def free_memory() -> int:
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
     """BLAS and LAPACK round differently with more threads, which would change what a seed gives."""
-    from threadpoolctl import threadpool_limits
-
-    with _blas_lock, threadpool_limits(1, "blas"):
+    with _blas_lock, _blas_libraries().limit(limits=1):
         yield
+
+
+@cache
+def _blas_libraries() -> Any:
+    """Finding them takes milliseconds. NumPy's own is among them, since callers have imported NumPy."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")
 
 
 def give_back_memory() -> None:

@@ -18,6 +18,7 @@ from ess_core.support.arrays import Bools, Floats, Ints
 _JITTER = 1e-7
 _LEAST_RATIO = 1e-12  # of two misfits, which rounding can take below zero in a perfect fit
 _LEAST_GAIN = 1e-4  # in log posterior: above the rounding between duplicates
+_MOST_KEPT = 64
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ class Landscape:
         has_weights = len(model_prior.log_weights) > 0
         self._log_weights = model_prior.log_weights[shortlist] if has_weights else np.zeros(len(shortlist))
         self.work = 0
+        self._recent: dict[frozenset[int], Surroundings] = {}
 
     def log_prior(self, members: Ints) -> float:
         return float(self._by_size[len(members)] + self._log_weights[members].sum())
@@ -62,8 +64,16 @@ class Landscape:
         return log_misfit(residual)[..., None] + np.log(np.maximum(ratios, _LEAST_RATIO))
 
     def around(self, members: Ints) -> Surroundings:
+        """Climbs from different starts soon join, so the latest answers are kept."""
+        self.work += (len(members) + 4) * (len(members) + 40 * len(self.yy)) * len(self.xy)
+        key = frozenset(members.tolist())
+        found = self._recent[key] = self._recent.pop(key, None) or self._survey(members)
+        if len(self._recent) > _MOST_KEPT:
+            del self._recent[next(iter(self._recent))]
+        return found
+
+    def _survey(self, members: Ints) -> Surroundings:
         size, rows, factor = len(members), self.gram[members], self.shrinkage.factor
-        self.work += (size + 4) * (size + 40 * len(self.yy)) * len(self.xy)
         inverse = np.asarray(np.linalg.inv(rows[:, members]), dtype=np.float64)
         log_det = float(np.linalg.slogdet(rows[:, members]).logabsdet) if self.shrinkage.ridge else 0.0
         weights, effects, pivots = inverse @ rows, inverse @ self.xy[members], np.abs(inverse.diagonal())

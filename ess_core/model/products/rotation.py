@@ -65,8 +65,12 @@ class Rotation:
                     block = slice(start, start + _PREDICTORS_AT_ONCE)
                     rows[block] = predictors.unit[block].astype(np.float64) @ self.vectors
 
-                with one_blas_thread(), ThreadPoolExecutor(min(usable_cores(), _MOST_THREADS)) as pool:
-                    list(pool.map(fill, range(0, len(rows), _PREDICTORS_AT_ONCE)))
+                with one_blas_thread():
+                    if len(rows) <= _PREDICTORS_AT_ONCE:
+                        fill(0)
+                    else:
+                        with ThreadPoolExecutor(min(usable_cores(), _MOST_THREADS)) as pool:
+                            list(pool.map(fill, range(0, len(rows), _PREDICTORS_AT_ONCE)))
                 self._rows[predictors] = rows
             return self._rows[predictors]
 
