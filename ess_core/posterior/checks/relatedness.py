@@ -9,9 +9,11 @@ from ess_core.data.dataset import Dataset
 from ess_core.data.kinship import MAX_SAMPLES
 from ess_core.data.relatedness import Glimpse, glimpse, has_markers, some_predictors
 from ess_core.model.products.regression import DEPENDENT, Regression
+from ess_core.posterior.checks import perfect_fit
 from ess_core.posterior.checks.case import Case
 from ess_core.posterior.checks.concern import Concern, Rerun, Sketch
 from ess_core.posterior.checks.rechecking import Rechecked
+from ess_core.posterior.checks.residuals import Residuals
 from ess_core.posterior.checks.trial import LeadsFit
 from ess_core.support.arrays import Floats
 from ess_core.support.errors import InputError
@@ -41,7 +43,7 @@ def background_test(fit: LeadsFit, seen: Glimpse) -> Background | None:
     trials = sorted(fit.trials(), key=lambda trial: -trial.explained())[: len(rows) // 4]
     leads = np.array([trial.signal.lead for trial in trials], dtype=np.int64)
     predictors = some_predictors(dataset.predictors, leads, rows)
-    response, covariates = dataset.response[rows], dataset.covariates.iloc[rows]
+    response, covariates = _tamed_response(fit)[rows], dataset.covariates.iloc[rows]
     if not np.ptp(response):
         return None
     part = Dataset(predictors, response, "", dataset.sample_ids[rows], covariates, kinship=seen.kinship)
@@ -59,10 +61,20 @@ def background_test(fit: LeadsFit, seen: Glimpse) -> Background | None:
     return Background(float(_SHARES[scores.argmax()]), float(2 * (scores.max() - scores[0])))
 
 
+def _tamed_response(fit: LeadsFit) -> Floats:
+    """One far value in a sample with unusual genotypes looks like a background. Ranks tame it."""
+    case, residuals = fit.case, Residuals(fit.residuals, fit.dof)
+    if case.is_two_valued or not len(residuals.far_out):
+        return case.dataset.response
+    return case.regression.y - fit.residuals + residuals.ordinary.values.std() * residuals.scores()
+
+
 def concern(case: Case, rechecked: Rechecked) -> Concern | None:
     dataset, leads = case.dataset, rechecked.fit.leads
     if not case.has_run or dataset.kinship is not None or not has_markers(dataset):
         return None
+    if rechecked.fit.residuals.var() < (1 - perfect_fit.ALL) * case.regression.y.var():
+        return None  # What is left is only rounding.
     if (seen := glimpse(dataset.predictors)) is None:
         return None
     found = background_test(rechecked.fit, seen)
