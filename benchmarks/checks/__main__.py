@@ -1,30 +1,18 @@
-"""python -m benchmarks.checks [--traits 200] [--genotypes maize apple pine hopx] [--seed 1]"""
+"""python -m benchmarks.checks [--traits 200] [--genotypes maize potato ...] [--seed 1]"""
 
 import argparse
 from pathlib import Path
 
 import numpy as np
 
-import ess_core
+from benchmarks.checks.genotypes import GENOTYPES, genotypes_of
 from benchmarks.checks.scoring import analyse, found_before_and_after_remedy, tally
 from benchmarks.checks.traits import NOISES, noise, with_effects
 from benchmarks.real_data import DEFAULT_FOLDER
 from benchmarks.report import table
 from ess_core.data.dataset import Dataset
 
-# The files of each, and a response that says which samples to use.
-GENOTYPES = {
-    "maize": (("maize/mdp_genotype.hmp.txt.gz", "maize/mdp_traits.txt"), "EarHT"),
-    "apple": (("apple/genotypes.csv.gz", "apple/phenotypes.csv"), "FF_HB"),
-    "pine": (("pine/genotypes.csv.gz", "pine/phenotypes.csv"), "DBH_Adj"),
-    "hopx": (("hopx/genotypes.csv", "hopx/expression.csv"), "Heart"),
-}
 REMEDIES_IN = 4  # one trait in this many also tries a remedy, which takes two runs
-
-
-def genotypes_of(folder: Path, name: str) -> Dataset:
-    files, response = GENOTYPES[name]
-    return ess_core.read([folder / file for file in files], response)
 
 
 def main() -> None:
@@ -49,7 +37,8 @@ def _measure(rng: np.random.Generator, genotypes: Dataset, traits: int) -> None:
     print(table(header, rows), end="\n\n", flush=True)
     sound = tally(analyse(with_effects(rng, genotypes, 1 + index % 3)) for index in range(traits))
     print(
-        f"True effects, normal errors: {sound.with_concern} of {traits} traits have a concern, and "
+        f"True effects, normal errors: {sound.with_concern} of {traits} traits have a concern "
+        f"({', '.join(f'{kind} {n}' for kind, n in sound.kinds.items()) or 'none'}), and "
         f"{sound.cautioned_true_signals} of {sound.true_signals} true signals a caution."
     )
     tried = [found_before_and_after_remedy(rng, genotypes) for _ in range(max(1, traits // REMEDIES_IN))]

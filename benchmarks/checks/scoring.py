@@ -1,7 +1,8 @@
 """Run the simulated traits, and count what the checks make of them."""
 
+from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from numpy.random import Generator
 
@@ -27,6 +28,7 @@ class Tally:
     with_signal: int = 0
     with_unwarned_signal: int = 0
     with_concern: int = 0
+    kinds: Counter[str] = field(default_factory=Counter)  # of the concerns
     true_signals: int = 0
     cautioned_true_signals: int = 0
 
@@ -46,6 +48,7 @@ def tally(analyses: Iterable[Analysis]) -> Tally:
         counts.with_signal += bool(cautions)
         counts.with_unwarned_signal += not all(cautions)
         counts.with_concern += bool(analysis.review.concerns)
+        counts.kinds.update(concern.kind for concern in analysis.review.concerns)
         counts.true_signals += len(of_true)
         counts.cautioned_true_signals += sum(of_true)
     return counts

@@ -12,6 +12,7 @@ from ess_core.support.arrays import Bools, Floats, Ints
 _MOST_GROUPS = 3
 _MOST_STRAYS = 0.1  # the share of samples outside the groups, such as those that were imputed elsewhere
 _PREDICTORS_SAMPLED = 64
+_QUANTILES_TRIED = 5
 _ROUNDING = 1e-4
 _SETTLED = 0.1  # of the step between two genotypes
 
@@ -30,10 +31,18 @@ def marker_facts(dataset: Dataset, predictor: int) -> MarkerFacts:
     copies = dataset.predictors.values([predictor])[:, 0]
     if not dataset.account.filled_from_neighbours:
         copies = copies[~filled_calls(dataset, predictor)]
-    if not _is_dosage(copies) or not (ploidy := _ploidy(dataset, predictor)):
+    if not (ploidy := _ploidy(dataset, predictor)) or not _is_dosage(copies, ploidy):
         return MarkerFacts(math.nan, None, missing)
     minor = copies if copies.mean() <= ploidy / 2 else ploidy - copies
     return MarkerFacts(float(minor.mean() / ploidy), int(np.count_nonzero(minor > 0.5)), missing)
+
+
+def has_rare_and_common_markers(dataset: Dataset, least_frequency: float) -> bool:
+    """Judging by a few predictors, from the one that varies least to the one that varies most."""
+    by_variance = np.argsort(dataset.predictors.length, kind="stable")
+    tried = by_variance[np.linspace(0, dataset.p - 1, min(dataset.p, _QUANTILES_TRIED)).astype(np.int64)]
+    frequencies = np.array([marker_facts(dataset, j).minor_allele_frequency for j in tried])
+    return bool((frequencies < least_frequency).any() and (frequencies >= least_frequency).any())
 
 
 def genotype_groups(dataset: Dataset, predictor: int) -> tuple[Ints, list[str]] | None:
@@ -58,16 +67,20 @@ def genotype_groups(dataset: Dataset, predictor: int) -> tuple[Ints, list[str]] 
     return np.where(grouped, np.searchsorted(levels, unit), len(levels)), labels + rest
 
 
-def _is_dosage(values: Floats) -> Bools:
-    return (values.min(axis=0) > -_ROUNDING) & (values.max(axis=0) < 2 + _ROUNDING)
+def _is_dosage(values: Floats, ploidy: int = 2) -> Bools:
+    return (values.min(axis=0) > -_ROUNDING) & (values.max(axis=0) < ploidy + _ROUNDING)
 
 
 def _ploidy(dataset: Dataset, predictor: int) -> int | None:
     """1 if the markers are all coded 0 or 1, as `min_maf` has it. None if the predictors are not markers."""
     alleles = dataset.account.counted_alleles
-    if alleles is not None:
-        return 2 if alleles[predictor] else None
     spread = np.linspace(0, dataset.p - 1, min(dataset.p, _PREDICTORS_SAMPLED)).astype(np.int64)
+    if alleles is not None:
+        if not alleles[predictor]:
+            return None
+        # A rare marker of a polyploid has low doses only, so the others must be asked.
+        largest = dataset.predictors.values([predictor, *(j for j in spread if alleles[j])]).max()
+        return max(2, math.ceil(largest - _ROUNDING))
     values = dataset.predictors.values([predictor, *spread])
     is_whole = (np.abs(values - values.round()) < _ROUNDING).mean(axis=0) > 0.25
     is_marker = _is_dosage(values) & is_whole

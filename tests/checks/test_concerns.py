@@ -9,6 +9,7 @@ import pytest
 from scipy import optimize, stats
 
 import ess_core
+from benchmarks.checks.genotypes import genotypes_of
 from ess_app.cli import main
 from ess_app.report import report_html
 from ess_core import InputError, Prior
@@ -19,6 +20,7 @@ from ess_core.examples.catalogue import EXAMPLES
 from ess_core.posterior.checks.logistic import best_log_likelihood
 from ess_core.posterior.checks.residuals import FAR_OUT_LEVEL, Residuals
 from ess_core.posterior.checks.review import Review
+from ess_core.posterior.genotypes import marker_facts
 from ess_core.results.comparison import compare_signals
 from ess_core.results.result import analysis_of
 from ess_core.running.sensitivity import under_other_priors
@@ -131,6 +133,35 @@ def test_a_near_perfect_fit_of_noise_is_a_warning():
     )
     assert "perfect-fit" in kinds(result) and "has an effect" not in result.summary
     assert (result.signals["caution"] != "").all()
+
+
+def test_noise_with_rare_ones_on_the_pines_is_warned_of_first_and_never_headlined(shared_data):
+    rng, pines = np.random.default_rng(0), genotypes_of(shared_data, "232 pines")
+    traits = [replace(pines, response=(rng.permutation(pines.n) < 12).astype(float)) for _ in range(6)]
+    results = [ess_core.fit(trait, sweeps=300, burn_in=200, replicates=1) for trait in traits]
+    worst = max(results, key=lambda result: result.inclusion.sum())
+    (warning,) = Review.before_run(worst.dataset).concerns
+    assert "near-perfect fit" in warning.message and warning.remedies[0].changes == {"min_maf": 0.05}
+    assert worst.summary.startswith("No reliable signal") and len(worst.signals) > 2
+    assert not any("has an effect" in result.summary for result in results)
+    assert remedied(worst).inclusion.sum() < worst.inclusion.sum() / 3
+
+
+def test_a_mendelian_gene_is_not_blamed_for_the_markers_that_fit_its_exceptions(X):
+    """Each of eight plants has the wrong colour, and a marker that it alone carries."""
+    gene, exceptions = (X["m3"] > 0).astype(int), np.eye(N, 8, dtype=int)
+    private = pd.DataFrame(2 * exceptions, X.index).add_prefix("own")
+    result = ess_core.fit(X.assign(m3=2 * gene).join(private), gene ^ exceptions.sum(axis=1), **QUICK)
+    found = cautions(result)
+    assert "perfect-fit" in kinds(result) and found.pop("m3") == "" and all(found.values()) and found
+
+
+def test_a_tetraploid_has_its_own_allele_frequencies(shared_data):
+    potato = genotypes_of(shared_data, "potato")
+    doses = potato.predictors.values(range(potato.p))
+    for marker in (doses.mean(axis=0).argmin(), doses.std(axis=0).argmax()):
+        share, found = doses[:, marker].mean() / 4, marker_facts(potato, marker).minor_allele_frequency
+        assert found == pytest.approx(min(share, 1 - share), abs=1e-5)
 
 
 def test_a_copy_of_the_response_is_pointed_out(X, noise):

@@ -19,6 +19,7 @@ LEAST_DISTANCE = 5.0
 LEAST_LEVERAGE = 0.25
 MOST_CARRYING = 2
 USUAL_MIN_MAF = 0.05
+COMMON_ONLY = Rerun("Leave out rare alleles", {"min_maf": USUAL_MIN_MAF})
 # In a long tail, an outlier must be this many times further out than the next sample.
 _GAP = 2.5
 
@@ -62,7 +63,7 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
         said.append(f"{case.predictor_names(rare[:1])} has {count(facts[rare[0]].carriers or 0, 'carrier')}.")
 
     without = leave_out(case.sample_names(blamed))
-    common_only = [Rerun("Leave out rare alleles", {"min_maf": USUAL_MIN_MAF})] if rare else []
+    common_only = [COMMON_ONLY] if rare else []
     remedies = [without, *skew.rank_normal(case), *common_only] if far else [*common_only, without]
     if far:
         title = "A sample lies far out" if len(far) == 1 else "A few samples lie far out"

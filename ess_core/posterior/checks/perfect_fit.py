@@ -8,13 +8,18 @@ from ess_core.model.spectrum import Spectrum
 from ess_core.posterior.checks.case import Case
 from ess_core.posterior.checks.concern import Concern, Rerun, Sketch
 from ess_core.posterior.checks.rechecking import Rechecked
+from ess_core.posterior.checks.trial import LeadsFit
+from ess_core.posterior.credible_sets import Signal
 
 KIND = "perfect-fit"
 # Of the variance: what a large model must explain to be suspect, and what a small one must.
 NEARLY_ALL, ALL = 0.98, 0.9995
 MANY = 6  # predictors, which make a model large
-# Where this share of the samples have one value there is little to fit, and any large model is suspect.
-_TIED_SHARE = 0.5
+# Where this share of the samples have one value there is little to fit, and any large model is suspect that
+# explains MOST. Real effects on such a response leave far more unexplained.
+_TIED_SHARE, MOST = 0.5, 0.9
+# A lead that explains this share with no help owes nothing to the other predictors.
+_ALONE = 0.5
 _DRAWS = 5
 
 
@@ -26,8 +31,6 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
     fits = (Spectrum.of(regression, members, case.prior.coefficients) for members in late)
     typical = sorted(fits, key=lambda fit: fit.least_squares_residual)[_DRAWS // 2]
     explained, size = 1 - typical.least_squares_residual / (regression.y @ regression.y), len(typical.members)
-    if explained < NEARLY_ALL:
-        return None
     is_large = size >= MANY
     if not (_may_be_chance(case, size, explained) if is_large else explained >= ALL):
         return None
@@ -42,7 +45,7 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
         changes = {"max_size": cap, "size_mean": mean, "size_variance": mean}
         remedy = Rerun(f"Allow models of at most {cap:,}", changes)
         caution = "It is part of a near-perfect fit by many predictors, which chance can give."
-        cautions = {signal.lead: caution for signal in case.signals}
+        cautions = {s.lead: caution for s in case.signals if not _stands_alone(case, rechecked, s)}
     else:
         members = typical.members[np.argsort(-case.inclusion[typical.members], kind="stable")].tolist()
         message = (
@@ -59,10 +62,22 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
     return Concern(KIND, "The fit is too good to be true", message, sketch, remedies, cautions)
 
 
+def _stands_alone(case: Case, rechecked: Rechecked, signal: Signal) -> bool:
+    """Such as the gene of a Mendelian trait, whose few exceptions other markers have fitted by chance."""
+    (alone,) = LeadsFit(case, [signal]).trials()
+    if signal.lead in rechecked.failures or (explained := alone.explained()) < _ALONE:
+        return False
+    return not _is_within_reach(case, 1, explained)
+
+
 def _may_be_chance(case: Case, size: int, explained: float) -> bool:
-    """Whether there are so many models of this size that the best could come near this fit on noise."""
     dataset = case.dataset
     if np.unique(dataset.response, return_counts=True)[1].max() >= _TIED_SHARE * dataset.n:
-        return True
+        return explained >= MOST
+    return explained >= NEARLY_ALL and _is_within_reach(case, size, explained)
+
+
+def _is_within_reach(case: Case, size: int, explained: float) -> bool:
+    """Whether there are so many models of this size that the best could come near this fit on noise."""
     log_rarity = -(case.regression.dof - size) / 2 * math.log(max(1 - explained, np.finfo(float).eps))
-    return 2 * math.log(math.comb(dataset.p, size)) >= log_rarity
+    return 2 * math.log(math.comb(case.dataset.p, size)) >= log_rarity

@@ -43,7 +43,11 @@ class Rechecked:
         """The subject of a sentence, as in "2 signals (m4, m9)"."""
         leads = list(self.failed(kind))
         names = self.fit.case.predictor_names(leads)
-        return f"the signal at {names}" if len(leads) == 1 else f"{count(len(leads), 'signal')} ({names})"
+        weak = sum(each.lead in leads and each.probability < COVERAGE for each in self.fit.case.signals)
+        if len(leads) == 1:
+            return f"the {'weaker ' if weak else ''}signal at {names}"
+        numbers = {"signal": len(leads) - weak, "weaker signal": weak}
+        return f"{' and '.join(count(n, noun) for noun, n in numbers.items() if n)} ({names})"
 
 
 def recheck_signals(case: Case, recheckers: Sequence[Rechecker]) -> Rechecked:

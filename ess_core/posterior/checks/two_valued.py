@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from ess_core.posterior.checks.case import Case
-from ess_core.posterior.checks.concern import Concern, Recheck, Rerun, Sketch
+from ess_core.posterior.checks.concern import Concern, Recheck, Sketch
 from ess_core.posterior.checks.logistic import best_log_likelihood
-from ess_core.posterior.checks.outliers import USUAL_MIN_MAF
+from ess_core.posterior.checks.outliers import COMMON_ONLY, USUAL_MIN_MAF
 from ess_core.posterior.checks.rechecking import Rechecked
 from ess_core.posterior.checks.trial import LeadsFit, Trial
-from ess_core.posterior.genotypes import genotype_groups, marker_facts
+from ess_core.posterior.genotypes import genotype_groups, has_rare_and_common_markers, marker_facts
 from ess_core.support.arrays import Floats
 from ess_core.support.wording import count
 
@@ -49,9 +49,10 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
         f"{case.response_name} is {values[rarer]:.4g} in {count(int(counts[rarer]), 'sample')} and "
         f"{values[1 - rarer]:.4g} in {counts[1 - rarer]:,}, but the model assumes normal noise."
     ]
-    if counts[rarer] < RARE_SHARE * case.dataset.n:
-        slow = "" if case.has_run else ", and the search can be slow"
-        said.append(f"With one value so rare, chance matches look like strong effects{slow}.")
+    if is_rare := counts[rarer] < RARE_SHARE * case.dataset.n:
+        said.append("With one value so rare, chance matches look like strong effects.")
+    if is_rare and not case.has_run:
+        said.append("Many of them together can give a near-perfect fit, and a slow search.")
     if failed:
         said.append(f"Rechecked by the logistic likelihood, {rechecked.casualties(KIND)} would be gone.")
     elif not case.has_run:
@@ -59,7 +60,8 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
     elif rechecked.fit.leads:
         said.append("The signals without a caution hold under the logistic likelihood too.")
     has_rare_lead = any(marker_facts(case.dataset, j).minor_allele_frequency < USUAL_MIN_MAF for j in failed)
-    remedies = (Rerun("Leave out rare alleles", {"min_maf": USUAL_MIN_MAF}),) if has_rare_lead else ()
+    is_at_risk = is_rare and not case.has_run and has_rare_and_common_markers(case.dataset, USUAL_MIN_MAF)
+    remedies = (COMMON_ONLY,) if has_rare_lead or is_at_risk else ()
     ticks = tuple(f"{value:.4g}" for value in values)
     sketch = Sketch(
         case.response_name, "Samples", np.arange(2.0), counts.astype(float), ticks=ticks, bars=True
