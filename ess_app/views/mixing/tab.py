@@ -25,7 +25,7 @@ VIEWS = {
 Section = EvidenceSection | TemperingSection | PaperSection
 
 _NO_RUN = empty_state(
-    "Can the answer be trusted?",
+    "Has the search done its job?",
     "Press Run. This tab then gives a verdict, shows the evidence for it, and follows the chains up and down "
     "their ladder of temperatures.",
 )
