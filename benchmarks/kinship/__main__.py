@@ -1,4 +1,4 @@
-"""python -m benchmarks.kinship [calibration] [power] [concern] [real] [--traits 200] [--seed 1]"""
+"""python -m benchmarks.kinship [PART ...] [--traits 200] [--seed 1]"""
 
 import argparse
 from dataclasses import replace
@@ -20,8 +20,13 @@ from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.checks import relatedness
 from ess_core.posterior.credible_sets import Signal
 from ess_core.results.result import analysis_of
+from ess_core.running.fit import fit_dataset
+from ess_core.sampling.settings import Settings
+from ess_core.scan.permutations import PermutationWork
+from ess_core.scan.plan import ScanPlan
 
 MICE = Path("/usr/share/doc/gemma/example/mouse_hs1940.bed.gz")  # from Debian's gemma-doc
+SHUFFLES = 9
 POWER_TRAITS_IN = 5  # The trade in power takes six runs a trait, so it gets one trait in this many.
 
 
@@ -93,8 +98,23 @@ def real(_rng: Generator, folder: Path, _count: int) -> str:
     return table(["Data", "Trait", "Concern raised"], rows)
 
 
+def permutations(rng: Generator, _folder: Path, count: int) -> str:
+    """Traits with a background and no effect. A valid test at 10% passes a marker in a tenth of them."""
+    related, passed = with_kinship(related_samples(rng, 10, 10, 200), "markers"), {"without": 0, "with": 0}
+    for seed in range(count):
+        trait = traits.with_background_only(rng, related)
+        plan = ScanPlan(settings=Settings(sweeps=100, burn_in=50, chains=2, replicates=1, seed=seed))
+        for label, dataset in (("without", replace(trait, kinship=None)), ("with", trait)):
+            shuffles = map(PermutationWork(plan, dataset).dataset, map(str, range(SHUFFLES)))
+            runs = (fit_dataset(each, plan.prior, plan.settings) for each in (dataset, *shuffles))
+            own, *others = (run.inclusion.max() for run in runs)
+            passed[label] += own > max(others)
+    rows = [[label, count, f"{times / count:.1%}"] for label, times in passed.items()]
+    return table(["Kinship", "Traits with no effect", f"Passing at {1 / (SHUFFLES + 1):.0%}"], rows)
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (calibration, power, concern, real)}
+    parts = {part.__name__: part for part in (calibration, power, concern, real, permutations)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
     parser.add_argument("--traits", type=int, default=200)

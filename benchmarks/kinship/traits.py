@@ -17,11 +17,10 @@ EFFECT_SHARE, BACKGROUND_SHARE = 0.1, 0.4
 
 def from_the_model(rng: Generator, dataset: Dataset) -> tuple[Dataset, float]:
     """The model, its effects and h are all drawn from their priors. Gives h too."""
-    assert dataset.kinship is not None
     n, share = dataset.n, rng.uniform()
     chances = PRIOR.size_prior(dataset.p).probabilities(40)
     causal = rng.choice(dataset.p, rng.choice(len(chances), p=chances / chances.sum()), replace=False)
-    root = np.linalg.cholesky(share * dataset.kinship.matrix + (1 - share) * np.eye(n))
+    root = _covariance_root(dataset, share)
     # Under the g-prior, the effects are spread evenly over the span of the whitened predictors.
     whitened = np.linalg.solve(root, np.column_stack([np.ones(n), dataset.predictors.values(causal)]))
     span = np.linalg.qr(whitened)[0][:, 1:]
@@ -52,6 +51,15 @@ def with_background(rng: Generator, dataset: Dataset, background: str) -> Datase
     noise = (1 - 3 * EFFECT_SHARE - BACKGROUND_SHARE) ** 0.5 * rng.normal(size=dataset.n)
     effects = _effects(rng, dataset, causal, np.full(3, EFFECT_SHARE))
     return _with(dataset, effects + BACKGROUND_SHARE**0.5 * part / part.std() + noise, causal)
+
+
+def with_background_only(rng: Generator, dataset: Dataset) -> Dataset:
+    return replace(dataset, response=_covariance_root(dataset, BACKGROUND_SHARE) @ rng.normal(size=dataset.n))
+
+
+def _covariance_root(dataset: Dataset, share: float) -> Floats:
+    assert dataset.kinship is not None
+    return np.linalg.cholesky(share * dataset.kinship.matrix + (1 - share) * np.eye(dataset.n))
 
 
 def _effects(rng: Generator, dataset: Dataset, causal: Ints, shares: Floats) -> Floats:

@@ -7,7 +7,7 @@ from ess_core.data.dataset import Dataset
 from ess_core.posterior.credible_sets import COVERAGE
 from ess_core.results.comparison import compare_signals
 from ess_core.results.result import Result, analysis_of
-from ess_core.support.wording import count, some
+from ess_core.support.wording import count, listed
 
 _SURVIVES = 0.5
 
@@ -42,12 +42,12 @@ def what_survives(without: Result, with_kinship: Result) -> str:
     rows = compare_signals([analysis_of(without), analysis_of(with_kinship)])[:own]
     names = without.dataset.predictors.names[[row.signal.lead for row in rows]]
     after = np.array([row.support[1].probability for row in rows])
-    holds, goes = names[after >= COVERAGE], names[after < _SURVIVES]
+    holds, goes = names[after >= COVERAGE].tolist(), names[after < _SURVIVES].tolist()
     said = []
-    if len(holds):
-        said.append(f"With kinship, {some(holds)} still {'holds' if len(holds) == 1 else 'hold'}.")
-    if len(goes):
-        said.append(f"Relatedness could explain {some(goes)}.")
+    if holds:
+        said.append(f"With kinship, {listed(holds, most=6)} still {'holds' if len(holds) == 1 else 'hold'}.")
+    if goes:
+        said.append(f"Relatedness could explain {listed(goes, most=6)}.")
     if len(holds) < len(rows):
         said.append("Kinship costs power, so a signal that weakens or goes is unproven rather than false.")
     return " ".join(said)

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import ess_core
+from benchmarks.checks.scoring import analyse, tally
+from benchmarks.checks.traits import noise
 from ess_app.report.checks import before_and_after
 from ess_core.data import relatedness
 from ess_core.data.frames import dataset_from_frames
@@ -100,3 +102,22 @@ def test_a_typing_error_is_still_caught_under_kinship():
     response[17] += 15
     (concern,) = analysis_of(run(replace(dataset, response=response))).review.concerns
     assert concern.remedies[0].changes == {"exclude_samples": (dataset.sample_ids[17],)}
+
+
+@pytest.mark.parametrize("kind", ["log-normal", "6% ones"])
+def test_false_signals_still_get_a_caution_under_kinship(kind):
+    rng = np.random.default_rng(0)
+    rare = dataset_from_frames(2 * (rng.random((150, 400)) < rng.beta(0.6, 3, 400)), rng.normal(size=150))
+    genotypes = with_kinship(rare, "markers")
+    counts = tally(analyse(noise(rng, genotypes, kind)) for _ in range(20))
+    assert counts.with_signal >= 4 and counts.with_unwarned_signal <= 1
+
+
+def test_a_true_signal_of_a_two_valued_trait_holds_under_kinship():
+    dataset = with_kinship(trait_in_families(np.random.default_rng(1)), "markers")
+    sick = (
+        dataset.response
+        + dataset.predictors.values([dataset.predictors.names.get_loc(dataset.truth[0])])[:, 0]
+    )
+    counts = tally([analyse(replace(dataset, response=(sick > np.median(sick)).astype(float)))])
+    assert counts.with_concern and counts.true_signals and not counts.cautioned_true_signals

@@ -11,6 +11,7 @@ import pytest
 import ess_core
 from ess_core import InputFile, Prior
 from ess_core.data.frames import dataset_from_frames
+from ess_core.diagnostics.probe.landscape import Landscape
 from ess_core.model.exact.shares import most_likely_share
 from ess_core.model.products.regression import Regression
 from ess_core.posterior.correlations import single_predictor_scores
@@ -19,6 +20,7 @@ from ess_core.results.result import analysis_of
 from tests.kinship.programs import program
 from tests.support import oracle
 from tests.support.needs import skip_or_fail
+from tests.support.problems import small_problem, widened
 
 MICE = Path("/usr/share/doc/gemma/example")
 TAU, TRAINED = 20.0, 50
@@ -73,6 +75,40 @@ def test_effects_fitted_values_and_genomic_prediction(region_run):
     assert result.predict().to_numpy() == pytest.approx(expected[:TRAINED], abs=0.03)
     predicted = result.predict(X, traits[["weight"]]).to_numpy()
     assert predicted == pytest.approx(expected, abs=0.03)
+
+
+def test_models_bayes_factors_and_sets(region_run):
+    result = region_run[2]
+    dataset, names = result.dataset, result.dataset.predictors.names
+    models = [m for size in range(dataset.p + 1) for m in itertools.combinations(range(dataset.p), size)]
+    shares = (np.arange(40) + 0.5) / 40
+    fits = [[oracle.log_likelihood(dataset, model, TAU, "g", h) for h in shares] for model in models]
+    evidence = np.logaddexp.reduce(np.array(fits), axis=1)
+    log_prior = result.prior.size_prior(dataset.p).log_model_prior(dataset.p)[list(map(len, models))]
+    chances = np.exp(evidence + log_prior - np.logaddexp.reduce(evidence + log_prior))
+    for model in result.models.head(8).itertuples():
+        place = models.index(tuple(names.get_indexer(model.predictors)))
+        assert model.probability == pytest.approx(chances[place], abs=0.01)
+        assert model.log10_bayes_factor == pytest.approx(
+            (evidence[place] - evidence[0]) / np.log(10), abs=0.01
+        )
+    holds = np.array([np.isin(range(dataset.p), model) for model in models])
+    assert result.inclusion.to_numpy() == pytest.approx(chances @ holds, abs=0.01)
+    (signal,) = analysis_of(result).signals
+    assert signal.probability == pytest.approx(chances @ holds[:, signal.members].any(axis=1), abs=0.01)
+
+
+@pytest.mark.parametrize("coefficients", ["g", "independent"])
+def test_the_probe_scores_its_steps_under_kinship(coefficients):
+    dataset, prior = widened(small_problem("covariates"), "kinship"), Prior(coefficients=coefficients)
+    log_prior = prior.size_prior(8).log_model_prior(8)
+
+    def score(*model):
+        return float(oracle.log_likelihood(dataset, model, TAU, coefficients, 0.6)) + log_prior[len(model)]
+
+    here = Landscape(Regression.of(dataset).at(0.6), prior, np.arange(8), TAU, 8).around(np.array([0, 2]))
+    expected = np.array([score(0, 2, 3), score(2), score(0, 5)]) - score(0, 2)
+    assert [here.add[3], here.delete[0], here.swap[1, 5]] == pytest.approx(expected, abs=1e-3)
 
 
 def test_partial_residuals_lose_the_background_and_follow_the_mixed_models_slope(region_run):
