@@ -15,7 +15,7 @@ from ess_core.support.wording import some
 from ess_core.version import __version__
 
 FORMAT = "ess-explorer scan"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True)

@@ -99,7 +99,12 @@ def test_uploads_find_their_role_and_their_id_file(family, files):
     K = shuffled(family[3])
     triangle = K.to_numpy(dtype="<f4")[np.tri(60, dtype=bool)].tobytes()
     ids = InputFile("a.grm.id", "".join(f"f {name}\n" for name in K.index).encode())
-    for uploads in ([InputFile("a.grm.bin", triangle), ids], [InputFile("kin.csv", K.to_csv().encode())]):
+    text = "".join("\t".join(map(str, K.iloc[i, : i + 1])) + "\n" for i in range(60))
+    for uploads in (
+        [InputFile("a.grm.bin", triangle), ids],
+        [InputFile("a.rel", text.encode()), InputFile("a.rel.id", ids.content)],
+        [InputFile("kin.csv", K.to_csv().encode())],
+    ):
         study = read_study([*files, *uploads])
         assert study.files[-1].role == "kinship"
         assert study.dataset("height").kinship.matrix == pytest.approx(normalised(family[3]), abs=1e-5)

@@ -2,7 +2,6 @@
 
 import gzip
 import itertools
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -17,12 +16,10 @@ from ess_core.model.products.regression import Regression
 from ess_core.posterior.correlations import single_predictor_scores
 from ess_core.posterior.partial_residuals import partial_residuals
 from ess_core.results.result import analysis_of
-from tests.kinship.programs import program
+from tests.kinship.programs import MICE, needs_mice, program
 from tests.support import oracle
-from tests.support.needs import skip_or_fail
 from tests.support.problems import small_problem, widened
 
-MICE = Path("/usr/share/doc/gemma/example")
 TAU, TRAINED = 20.0, 50
 
 
@@ -148,22 +145,23 @@ def test_p_values_are_those_of_generalised_least_squares(family):
         assert scores[j] == pytest.approx(-np.log10(expected), abs=1e-4)
 
 
-def test_gemmas_own_matrix_gives_its_share_and_p_values(tmp_path):
+@needs_mice
+@pytest.mark.parametrize(("kind", "matrix"), [(1, "output/m.cXX.txt"), (2, "output/m.sXX.txt")])
+def test_gemmas_own_matrix_gives_its_share_and_p_values(kind, matrix, tmp_path):
     """On a fifth of its mice. GEMMA would fit h again for each marker, so its second run is held to one."""
-    if not (MICE / "mouse_hs1940.bed.gz").exists():
-        skip_or_fail("Debian's gemma-doc is not installed")
     for part in ("bed", "bim", "fam"):
         (tmp_path / f"all.{part}").write_bytes(
-            gzip.decompress((MICE / f"mouse_hs1940.{part}.gz").read_bytes())
+            gzip.decompress((MICE.parent / f"mouse_hs1940.{part}.gz").read_bytes())
         )
     mice = [line.split()[:6] for line in (tmp_path / "all.fam").read_text().splitlines()]
     (tmp_path / "all.fam").write_text("".join(" ".join(mouse) + "\n" for mouse in mice))
     (tmp_path / "keep").write_text("".join(f"{mouse[0]} {mouse[1]}\n" for mouse in mice[::5]))
     flags = "--bfile all --keep keep --autosome --thin-count 1500 --seed 1 --make-bed --out m"
     program("plink1.9", *flags.split(), folder=tmp_path)
-    program("gemma", *["-bfile", "m", "-gk", "1", "-o", "m"], folder=tmp_path)
-    program("gemma", *["-bfile", "m", "-k", "output/m.cXX.txt", "-lmm", "1", "-o", "m"], folder=tmp_path)
-    files = [tmp_path / "m.bed", InputFile(tmp_path / "output/m.cXX.txt")]
+    program("gemma", "-bfile", "m", "-gk", kind, "-o", "m", folder=tmp_path)
+    test = ["-bfile", "m", "-k", matrix, "-lmm", "1", "-o", "m"]
+    program("gemma", *test, folder=tmp_path)
+    files = [tmp_path / "m.bed", InputFile(tmp_path / matrix)]
     regression = Regression.of(ess_core.read(files, "PHENOTYPE"))
     log = (tmp_path / "output/m.log.txt").read_text()
     share = float(log.partition("pve estimate in the null model =")[2].split()[0])
@@ -172,16 +170,13 @@ def test_gemmas_own_matrix_gives_its_share_and_p_values(tmp_path):
         float(log.partition(f"## {v} estimate in the null model =")[2].split()[0]) for v in ("vg", "ve")
     )
     held = ["-lmin", 0.9999 * genetic / noise, "-lmax", 1.0001 * genetic / noise]
-    program(
-        "gemma", *["-bfile", "m", "-k", "output/m.cXX.txt", "-lmm", "1", "-o", "m"], *held, folder=tmp_path
-    )
+    program("gemma", *test, *held, folder=tmp_path)
     theirs = -np.log10(pd.read_csv(tmp_path / "output/m.assoc.txt", sep="\t", index_col="rs")["p_wald"])
     ours = pd.Series(single_predictor_scores(regression), regression.dataset.predictors.names)[theirs.index]
     assert ours.to_numpy() == pytest.approx(theirs.to_numpy(), abs=0.002)
 
 
+@needs_mice
 def test_the_likelihood_of_h_peaks_where_gemmas_does_on_all_the_mice():
-    if not (MICE / "mouse_hs1940.bed.gz").exists():
-        skip_or_fail("Debian's gemma-doc is not installed")
-    dataset = ess_core.read(MICE / "mouse_hs1940.bed.gz", "PHENOTYPE1", kinship="markers", region="19")
+    dataset = ess_core.read(MICE, "PHENOTYPE1", kinship="markers", region="19")
     assert most_likely_share(Regression.of(dataset)) == pytest.approx(0.598, abs=0.002)
