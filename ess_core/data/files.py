@@ -2,7 +2,7 @@
 
 import codecs
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from pathlib import PurePath
 from typing import Literal, get_args
@@ -57,6 +57,7 @@ FORMAT_NAMES: dict[Format, str] = {
     "tassel": "TASSEL phenotypes",
 }
 MAX_PLOIDY = 12
+_MOST_UNUSED_LISTED = 3
 NO_ID_COLUMN = NO_GENOTYPES = "none"
 # The fields of InputFile that settle how a file is read.
 OVERRIDES = (
@@ -143,6 +144,12 @@ class FileReport:
     @property
     def labelled_notes(self) -> list[str]:
         return [f"{self.file.label}: {note}" for note in self.notes]
+
+
+def clutter_among(reports: Sequence[FileReport]) -> list[FileReport]:
+    """The files that were found to be of no use, if they are too many to speak of one by one."""
+    unused = [report for report in reports if report.role == "ignored" and report.file.role is None]
+    return unused if len(unused) > _MOST_UNUSED_LISTED else []
 
 
 def split_codes(text: str) -> list[str]:

@@ -1,7 +1,6 @@
 """Read a user's files into a Study."""
 
 import os
-import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -11,9 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ess_core.data.assembling import maps_for, tables_by_role
 from ess_core.data.cleaning.matching import Samples
 from ess_core.data.dataset import Dataset
-from ess_core.data.files import FileReport, InputFile, ReportProgress, Role, no_progress
+from ess_core.data.files import FileReport, InputFile, ReportProgress, no_progress
 from ess_core.data.kinship_input.given import choice_or_source
 from ess_core.data.kinship_input.reading import (
     Group,
@@ -21,13 +21,12 @@ from ess_core.data.kinship_input.reading import (
     set_kinship_apart,
 )
 from ess_core.data.kinship_input.square import without_row_numbers
-from ess_core.data.layout.choosing import Layout, agree, possible_layouts, table_of
 from ess_core.data.layout.identity import in_terms_of
 from ess_core.data.options import Options
 from ess_core.data.readers.contents import Contents
 from ess_core.data.readers.detect import read_file
 from ess_core.data.readers.file_sets import group_files
-from ess_core.data.roles import assign_roles, map_of, roles_by_name
+from ess_core.data.roles import Guess, are_enough, assign_roles, may_be_clutter, roles_by_name
 from ess_core.data.study import Study
 from ess_core.data.table import Table
 from ess_core.data.weights import Weights
@@ -35,9 +34,6 @@ from ess_core.support.errors import InputError
 from ess_core.support.keywords import from_keywords
 from ess_core.support.machine import give_back_memory
 from ess_core.support.wording import shorten, some
-
-_WITH_SAMPLES: tuple[Role, ...] = ("predictors", "phenotypes", "covariates")
-_MADE_UP = re.compile(r"V\d+")
 
 
 def read(
@@ -88,17 +84,7 @@ def read_study(
     others, matrices = set_kinship_apart(given)
     parsed: dict[object, Any] = {}
     groups = [*group_files(others), *matrices]
-    named = roles_by_name([file for file, _ in groups])
-    read: list[tuple[InputFile, Contents]] = []
-    for file, parts in (group for group in groups if group[0] not in named):
-        key = tuple(map(_identity, (file, *parts)))
-        hint = response if file.role != "predictors" or len(groups) == 1 else None
-        contents = parsed.get(key) or (previous.parsed.get(key) if previous else None)
-        if contents is None or (contents.sheets and hint and not file.sheet):  # the hint picks the sheet
-            contents = read_file(file, parts, hint, progress or no_progress)
-        parsed.setdefault(key, contents)
-        read.append((file, contents))
-    guesses = named | dict(zip((file for file, _ in read), assign_roles(read, response), strict=True))
+    read, guesses = _read_with_roles(groups, response, progress or no_progress, parsed, previous)
     reports = {
         file: FileReport(file, role, notes=(note,) if note else ()) for file, (role, note) in guesses.items()
     }
@@ -112,16 +98,8 @@ def read_study(
     for file, contents in read:
         facts = {name: getattr(contents, name) for name in ("format", "sheet", "sheets", "notes")}
         reports[file] = replace(reports[file], **facts)
-    tables = _tables_by_role(read, reports, response)
-    maps = []
-    for file, contents in read:
-        if reports[file].role == "map":
-            maps.append(map_of(file.label, contents))
-            tables["predictors"], notes = _named_by(maps[-1], tables["predictors"])
-            reports[file] = replace(
-                reports[file], variables=len(maps[-1]), notes=(*reports[file].notes, *notes)
-            )
-    _check_maps(maps, [report for report in reports.values() if report.role == "map"], tables["predictors"])
+    tables = tables_by_role(read, reports, response)
+    maps, tables["predictors"] = maps_for(tables, read, reports)
 
     def matrix_in(file: InputFile, parts: Sequence[InputFile]) -> Table:
         key = ("kinship", *map(_identity, (file, *parts)))
@@ -142,6 +120,39 @@ def read_study(
         kinship,
         weights,
     )
+
+
+def _read_with_roles(
+    groups: Sequence[Group],
+    response: str | None,
+    progress: ReportProgress,
+    parsed: dict[object, Any],
+    previous: Study | None,
+) -> tuple[list[tuple[InputFile, Contents]], dict[InputFile, Guess]]:
+    """The files that were read, which are added to `parsed`, and the roles of all."""
+    guesses = roles_by_name([file for file, _ in groups])
+    read: list[tuple[InputFile, Contents]] = []
+    unreadable: dict[InputFile, InputError] = {}
+    for file, parts in (group for group in groups if group[0] not in guesses):
+        key = tuple(map(_identity, (file, *parts)))
+        hint = response if file.role != "predictors" or len(groups) == 1 else None
+        contents = parsed.get(key) or (previous.parsed.get(key) if previous else None)
+        if contents is None or (contents.sheets and hint and not file.sheet):  # the hint picks the sheet
+            try:
+                contents = read_file(file, parts, hint, progress)
+            except InputError as error:
+                if not may_be_clutter(file, error):
+                    raise
+                unreadable[file] = error
+                continue
+        parsed.setdefault(key, contents)
+        read.append((file, contents))
+    roles = assign_roles(read, response, is_lone=len(groups) == 1)
+    for file, reason in unreadable.items():
+        if not are_enough(read, roles):
+            raise reason
+        guesses[file] = Guess("ignored", f"It is not used. {reason}")
+    return read, guesses | dict(zip((file for file, _ in read), roles, strict=True))
 
 
 def _read_kinship(
@@ -189,31 +200,6 @@ def _weights(
     return None
 
 
-def _tables_by_role(
-    read: Sequence[tuple[InputFile, Contents]], reports: dict[InputFile, FileReport], response: str | None
-) -> dict[Role, list[Table]]:
-    """With their IDs as the first predictors write them. Adds what was found to the `reports`."""
-    tables: dict[Role, list[Table]] = {role: [] for role in _WITH_SAMPLES}
-    own_traits: list[Table] = []
-    roles = [reports[file].role for file, _ in read]
-    for (file, contents), role, layout in zip(read, roles, _layouts(read, roles, response), strict=True):
-        if layout is not None:
-            is_elsewhere = (
-                role != "phenotypes" and "phenotypes" in roles
-            )  # A column here only shares its name.
-            found, reports[file] = _tables(
-                contents, layout, reports[file], None if is_elsewhere else response
-            )
-            tables[role] += found
-            own_traits += contents.traits if role == "predictors" else ()
-    tables["phenotypes"] += own_traits
-    first = next((table for group in tables.values() for table in group if table.ids is not None), None)
-    return {
-        role: [t if first in (None, t) else replace(t, ids=in_terms_of(first or t, t)) for t in group]
-        for role, group in tables.items()
-    }
-
-
 def _identity(file: InputFile) -> object:
     """Equal for two files that parse alike."""
     stamp = None
@@ -222,60 +208,3 @@ def _identity(file: InputFile) -> object:
             status = Path(file.name).expanduser().stat()
             stamp = (status.st_mtime_ns, status.st_size)
     return replace(file, role=None, orientation=None), stamp
-
-
-def _layouts(
-    read: Sequence[tuple[InputFile, Contents]], roles: Sequence[Role], response: str | None
-) -> list[Layout | None]:
-    """None for a map."""
-    places = [place for wanted in _WITH_SAMPLES for place, role in enumerate(roles) if role == wanted]
-    choices = [
-        possible_layouts(contents.grid, file, response)
-        if contents.grid
-        else [_fixed_layout(contents.markers[0])]
-        for file, contents in (read[place] for place in places)
-    ]
-    chosen = dict(zip(places, agree(choices), strict=True))
-    return [chosen.get(place) for place in range(len(read))]
-
-
-def _fixed_layout(table: Table) -> Layout:
-    return Layout("rows", None, table.ids, pedigree=table.pedigree, samples=table.samples)
-
-
-def _tables(
-    contents: Contents, layout: Layout, report: FileReport, response: str | None
-) -> tuple[Sequence[Table], FileReport]:
-    if contents.grid is None:
-        tables = contents.markers if report.role == "predictors" else contents.traits or contents.markers
-    else:
-        tables = (table_of(contents.grid, layout, report.file, response, report.role),)
-        report = replace(
-            report,
-            orientation=layout.orientation,
-            id_column=None if layout.id_column is None else tables[0].names[layout.id_column],
-            notes=(*report.notes, *tables[0].notes),
-        )
-    variables = sum(len(table.variables) for table in tables)
-    return tables, replace(report, samples=tables[0].samples, variables=variables)
-
-
-def _named_by(known: pd.DataFrame, tables: list[Table]) -> tuple[list[Table], tuple[str, ...]]:
-    """Markers without names take those of a map that has a row for each."""
-    for place, table in enumerate(tables):
-        names = table.variables
-        is_numbered = len(names) == len(known) and all(map(_MADE_UP.fullmatch, names))
-        if is_numbered and not table.names.isin(known.index).any():
-            named = table.renamed(dict(zip(names, known.index, strict=True)))
-            note = f"{table.source} does not name its markers, so they are matched to this map by position."
-            return [*tables[:place], named, *tables[place + 1 :]], (note,)
-    return tables, ()
-
-
-def _check_maps(maps: Sequence[pd.DataFrame], reports: Sequence[FileReport], tables: Sequence[Table]) -> None:
-    if maps and not any(table.names.isin(known.index).any() for known in maps for table in tables):
-        raise InputError(
-            f"The map {reports[0].file.label} names none of the predictors. It has {some(maps[0].index, 3)}; "
-            f"{tables[0].source} has {some(tables[0].variables, 3)}.",
-            "map",
-        )

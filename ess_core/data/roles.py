@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ess_core.data.copies import find_copies
 from ess_core.data.files import InputFile, Role
 from ess_core.data.layout.marker_columns import is_plink_map, map_columns, map_in, rises_along
-from ess_core.data.layout.rotated import rotation_of
+from ess_core.data.layout.rotated import holds_genotypes, rotation_of
 from ess_core.data.parsing.grid import Grid
 from ess_core.data.parsing.identifiers import ANNOTATION, CHROMOSOME, POSITION
 from ess_core.data.readers.contents import Contents
@@ -24,10 +25,15 @@ from ess_core.support.errors import InputError
 _WIDEST_MAP = 8
 _FEWEST_IN_A_MATRIX = 10
 _HINTS: dict[Role, re.Pattern[str]] = {
-    "covariates": re.compile(r"covar|cvrt|(?<![a-z])(covs?|pcs|pca|peer)(?![a-z])|eigenvec"),
+    "covariates": re.compile(r"covar|cvrt|(?<![a-z])(covs?|pcs|pca|peer)(?![a-z])|eigenvec|\.mds$"),
     "predictors": re.compile(r"geno|marker|snp|predictor|dosage|^x\."),
     "phenotypes": re.compile(r"pheno|trait|response|outcome|^y\."),
 }
+_GENOTYPES_HINT = re.compile(r"(?<![a-z])(geno|marker|snp|dosage|(chr|chrom|lg)_?\d)|\.num$")
+_DATA_FILE = re.compile(
+    r"(\.([ct]sv|xls[xb]?|ods|zip|ya?ml|json|vcf|bed|pgen|ped|t?raw|geno|hmp\.txt|sample|map)|"
+    r"(geno|marker|snp|chr|map).*\.txt)(\.(b?gz|bz2|xz))?$"
+)
 _MAP_HINT = re.compile(r"(?<![a-z])([gp]?map|anno(tation)?|snps|snpinfo|pos(itions)?)(?![a-z])")
 
 
@@ -54,13 +60,16 @@ def roles_by_name(files: Sequence[InputFile]) -> dict[InputFile, Guess]:
     return guesses
 
 
-def assign_roles(files: Sequence[tuple[InputFile, Contents]], response: str | None) -> list[Guess]:
+def assign_roles(
+    files: Sequence[tuple[InputFile, Contents]], response: str | None, is_lone: bool
+) -> list[Guess]:
+    """`is_lone` is for a file that came with no other, not even one that is not used."""
     hinted = [next((r for r, hint in _HINTS.items() if hint.search(f.label.lower())), None) for f, _ in files]
     markers = [
         table.names for _, contents in files if contents.role == "predictors" for table in contents.markers
     ]
     guesses = [
-        Guess(file.role) if file.role else _evident(file, contents, markers if len(files) > 1 else None)
+        Guess(file.role) if file.role else _evident(file, contents, None if is_lone else markers)
         for file, contents in files
     ]
 
@@ -82,7 +91,30 @@ def assign_roles(files: Sequence[tuple[InputFile, Contents]], response: str | No
         guess or Guess("covariates" if hint == "covariates" else "phenotypes")
         for guess, hint in zip(guesses, hinted, strict=True)
     ]
-    return _without_copies(files, decided)
+    predictors = [pair for pair, guess in zip(files, decided, strict=True) if guess.role == "predictors"]
+    originals = find_copies(predictors)
+    return [
+        Guess("ignored", f"It has the markers of {originals[file].label} again, so it is not used.")
+        if file in originals
+        else guess
+        for (file, _), guess in zip(files, decided, strict=True)
+    ]
+
+
+def may_be_clutter(file: InputFile, error: InputError) -> bool:
+    """Whether nothing suggests that this unreadable file is a damaged part of the study."""
+    if file != InputFile(file.name, file.content) or _is_hinted_otherwise(file):
+        return False
+    return error.setting == "format" or not _DATA_FILE.search(file.label.lower())
+
+
+def are_enough(files: Sequence[tuple[InputFile, Contents]], guesses: Sequence[Guess]) -> bool:
+    """Whether these plainly hold genotypes and phenotypes, so that no other file is needed."""
+    roles = [guess.role for guess in guesses]
+    predictors = [contents for (_, contents), role in zip(files, roles, strict=True) if role == "predictors"]
+    has_traits = any(name != "SEX" for its in predictors for table in its.traits for name in table.variables)
+    has_genotypes = any(its.grid is None or holds_genotypes(its.grid) for its in predictors)
+    return has_genotypes and (has_traits or "phenotypes" in roles)
 
 
 def map_of(source: str, contents: Contents) -> pd.DataFrame:
@@ -102,7 +134,7 @@ def _as(kind: SideFile) -> Guess:
 def _evident(file: InputFile, contents: Contents, markers: list[pd.Index] | None) -> Guess | None:
     """`markers` are the names in the files of genotype formats, or None if there is no other file."""
     grid = contents.grid
-    if grid is None:
+    if grid is None or contents.role != "predictors":
         return Guess(contents.role)
     if _is_map(file, grid, markers or []):
         return Guess("map")
@@ -110,12 +142,22 @@ def _evident(file: InputFile, contents: Contents, markers: list[pd.Index] | None
         return None
     if is_table_of_weights(grid):
         return Guess("weights")
-    if len(grid.header) == 1 and len(grid.word_columns) and np.isnan(grid.column(0)).all():
+    if _is_list_of_names(grid):
         return Guess("ignored", "It is only a list of names, so it is not used.")
     if _is_symmetric(grid):
         return _as(KINSHIP)
-    is_called_genotypes = re.search(r"(?<![a-z])geno", file.label.lower()) and not _is_hinted_otherwise(file)
-    return Guess("predictors") if is_called_genotypes and rotation_of(grid).is_evident else None
+    is_named_so = _GENOTYPES_HINT.search(file.label.lower()) and not _is_hinted_otherwise(file)
+    is_rotated = "geno" in file.label.lower() and is_named_so and rotation_of(grid).is_evident
+    return Guess("predictors") if is_rotated or (is_named_so and holds_genotypes(grid)) else None
+
+
+def _is_list_of_names(grid: Grid) -> bool:
+    """Of markers or samples, or of families and individuals, such as those to keep."""
+    if len(grid.header) == 2:
+        return [title.lstrip("#") for title in grid.header] == ["FID", "IID"] or bool(
+            (grid.text(0) == grid.text(1)).all() and not (grid.column(0) % 1 > 0).any()
+        )
+    return len(grid.header) == 1 and len(grid.word_columns) > 0 and bool(np.isnan(grid.column(0)).all())
 
 
 def _is_hinted_otherwise(file: InputFile) -> bool:
@@ -153,38 +195,3 @@ def _is_symmetric(grid: Grid) -> bool:
         return False
     corner = np.array([grid.column(first + j)[:_FEWEST_IN_A_MATRIX] for j in range(_FEWEST_IN_A_MATRIX)])
     return bool(np.allclose(corner, corner.T, atol=1e-4) and len(np.unique(corner)) > 3)
-
-
-def _without_copies(files: Sequence[tuple[InputFile, Contents]], guesses: list[Guess]) -> list[Guess]:
-    """A folder often has the same genotypes in two formats. Files that were given a role are all used."""
-    places = [place for place, guess in enumerate(guesses) if guess.role == "predictors"]
-    if len({files[place][1].format for place in places}) < 2:
-        return guesses
-    kept: list[tuple[InputFile, Contents, pd.Index]] = []
-    # The one with the most markers stays, and of equals one that has a map and phenotypes of its own.
-    names = {place: _marker_names(files[place][1]) for place in places}
-    for place in sorted(places, key=lambda p: (not files[p][0].role, -len(names[p]), _poverty(files[p][1]))):
-        file, contents = files[place]
-        for other, its, known in kept:
-            if file.role is None and its.format != contents.format and names[place].isin(known).mean() > 0.9:
-                guesses[place] = Guess(
-                    "ignored", f"It has the markers of {other.label} again, so it is not used."
-                )
-                break
-        else:
-            kept.append((file, contents, names[place]))
-    return guesses
-
-
-def _poverty(contents: Contents) -> tuple[bool, bool]:
-    return not any(table.marker_map is not None for table in contents.markers), not contents.traits
-
-
-def _marker_names(contents: Contents) -> pd.Index:
-    grid = contents.grid
-    if grid is None:
-        return pd.Index(np.concatenate([table.names for table in contents.markers]), dtype=object)
-    _, described, is_evident = rotation_of(grid)
-    return pd.Index(
-        grid.text(described.name) if is_evident and described.name is not None else grid.header, dtype=object
-    )

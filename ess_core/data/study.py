@@ -17,7 +17,7 @@ from ess_core.data.cleaning.names import named_apart
 from ess_core.data.cleaning.response import prepare_response
 from ess_core.data.cleaning.variables import Variables, union
 from ess_core.data.dataset import Dataset
-from ess_core.data.files import FileReport, InputFile, ReportProgress, no_progress
+from ess_core.data.files import FileReport, InputFile, ReportProgress, clutter_among, no_progress
 from ess_core.data.kinship_input.square import without_row_numbers
 from ess_core.data.options import Options, Provenance
 from ess_core.data.table import Table
@@ -25,7 +25,7 @@ from ess_core.data.weights import Weights, weighted
 from ess_core.support.arrays import Bools, Ints
 from ess_core.support.errors import InputError
 from ess_core.support.limits import MIN_SAMPLES
-from ess_core.support.wording import count, listed, suggestion
+from ess_core.support.wording import count, listed, some, suggestion
 
 
 @dataclass(eq=False)
@@ -235,7 +235,13 @@ class Study:
     def _file_notes(self, used: Sequence[Table]) -> Iterable[str]:
         if not self.files:
             return (note for table in used for note in table.notes)
-        return (note for report in self.files for note in report.labelled_notes)
+        clutter = clutter_among(self.files)
+        notes = [note for report in self.files if report not in clutter for note in report.labelled_notes]
+        if clutter:
+            notes.append(
+                f"{count(len(clutter), 'file')} are not used: {some([r.file.label for r in clutter])}."
+            )
+        return notes
 
     def _provenance(self, response: str, options: Options) -> Provenance | None:
         files = tuple(

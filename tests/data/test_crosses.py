@@ -95,3 +95,8 @@ def test_a_code_that_the_control_file_does_not_list_is_missing(drop):
     np.testing.assert_array_equal(doses(study), [[0, 2, NA, 0], [NA, 2, 0, 2]])
     assert "Read 2 calls as missing" in study.files[0].notes[0]
     assert study.predictors[0].cross == "sib-mated lines"
+
+
+def test_phenotypes_that_are_mostly_missing_are_no_cross(drop):
+    rows = "".join(f"{9000 - row},{row / 4 if row > 250 else ''}\n" for row in range(300))
+    assert drop({"y.csv": "accession_id,y\n" + rows}).files[0].samples == 300

@@ -2,6 +2,8 @@
 
 from playwright.sync_api import expect
 
+from tests.support.study_files import PHENOTYPES, Simulated, bed
+
 UPLOADS = [
     (
         ["arabidopsis/chr1.bed", "arabidopsis/chr1.bim", "arabidopsis/chr1.fam", "arabidopsis/pheno.txt"],
@@ -61,3 +63,20 @@ def test_choices_and_refusals_with_names_that_are_markup(dashboard, frame, tmp_p
     dashboard.fill("Path of a file on this computer", tmp_path / "empty.csv")
     dashboard.see("empty.csv is empty", ".data-status")
     see_size(dashboard, 12, 3)
+
+
+def test_a_dropped_folder(dashboard, tmp_path):
+    study = Simulated.of(6)
+    clutter = {"g.log": "PLINK v1.9", "g.nosex": "a a", "g.frq": "CHR SNP", "g.bgen": bytes(16) + b"bgen"}
+    (tmp_path / "old").mkdir()
+    for name, content in (bed(study) | PHENOTYPES["plink"](study)[0] | clutter | {".hidden": "x"}).items():
+        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    mouse = dashboard.page.context.new_cdp_session(dashboard.page)
+    data = {"items": [], "files": [str(tmp_path)], "dragOperationsMask": 1}
+    for step in ("dragEnter", "dragOver", "drop"):
+        mouse.send("Input.dispatchDragEvent", {"type": step, "x": 600, "y": 300, "data": data})
+    see_size(dashboard, 30, 12)
+    expect(dashboard.page.locator(".file-row")).to_have_count(2)
+    dashboard.click("Show 4 files that are not used")
+    dashboard.see("g.bgen is in a format that is not read", ".file-row")
+    expect(dashboard.page.locator(".file-row")).to_have_count(6)

@@ -121,3 +121,13 @@ def test_a_frame_in_letters_is_coded_as_a_file_is():
     X = pd.DataFrame(np.array(S.calls(CODES["AB"])).T).add_prefix("m")
     dataset = dataset_from_frames(X, S.y)
     assert (dataset.p, dataset.account.filled_values) == (12, np.isnan(S.doses).sum())
+
+
+def test_a_short_word_beside_longer_calls_is_no_call(load):
+    calls = ["A/A", "A/T", "T/T", "A/T"]
+    rows = [
+        [f"s{i}", i % 5, ["Ad", "juv", "Ad"][i % 3], *(calls[(i + j) % 4] for j in range(6))]
+        for i in range(12)
+    ]
+    dataset = load(pd.DataFrame(rows, columns=["id", "y", "age", *"abcdef"]).set_index("id"))
+    assert list(dataset.predictors.names) == ["age=juv", *"abcdef"]

@@ -5,6 +5,7 @@ import pytest
 
 from ess_core.data.files import InputFile
 from ess_core.data.loading import read_study
+from ess_core.data.options import Options
 
 CASES = [
     (["hopx/genotypes.csv", "hopx/expression.csv", "hopx/map.csv"], "Heart", 29, 770, "D14Mit3", None),
@@ -39,7 +40,8 @@ CASES = [
 def test_uploads_in_any_order_give_the_known_answer(shared_data, names, response, n, p, strongest, r):
     paths = [shared_data / name for name in reversed(names)]
     paths += [path.with_suffix(s) for path in paths for s in (".bim", ".fam") if path.suffix == ".bed"]
-    dataset = read_study([InputFile(path.name, path.read_bytes()) for path in paths]).dataset(response)
+    study = read_study([InputFile(path.name, path.read_bytes()) for path in paths])
+    dataset = study.dataset(response, Options(impute="mean"))
     assert (dataset.n, dataset.p) == (n, p)
     y = dataset.response - dataset.response.mean()
     correlation = np.abs(dataset.predictors.unit @ y) / np.linalg.norm(y)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from ess_core.data.loading import read_study
+from ess_core.data.options import Options
 
 SAMPLES = Path(__file__).resolve().parents[2] / "assets" / "samples"
 
@@ -23,7 +24,7 @@ SAMPLES = Path(__file__).resolve().parents[2] / "assets" / "samples"
 )
 def test_every_format_gives_the_same_dataset(names):
     plain, other = (
-        read_study([SAMPLES / name for name in given.split()]).dataset("weight")
+        read_study([SAMPLES / name for name in given.split()]).dataset("weight", Options(impute="mean"))
         for given in ("genotypes.csv phenotypes.csv map.csv", names)
     )
     assert (other.n, other.p) == (120, 60)

@@ -10,7 +10,7 @@ from ess_app.views.context import Context
 from ess_app.views.data.file_row import FileRow
 from ess_app.views.parts import Text, card, row, stack
 from ess_app.views.widgets import FIELD, button, set_typed, typed_path
-from ess_core.data.files import FileReport, InputFile
+from ess_core.data.files import FileReport, InputFile, clutter_among
 
 _WHAT_OPENS = markup(
     "<p>To use your own data, choose or drop the files on the left, all at once:</p>"
@@ -18,8 +18,8 @@ _WHAT_OPENS = markup(
     "<li>one table that holds the response and the predictors, or</li>"
     "<li>genotypes and phenotypes in separate files, matched by sample ID,</li>"
     "<li>and, if you have them, covariates and a marker map.</li></ul>"
-    '<p class="hint" style="margin-top: 6px">CSV, TSV or Excel with samples in rows or columns; PLINK '
-    "bed, bim and fam, or raw; VCF; HapMap; R/qtl and R/qtl2. Any of them may be compressed.</p>"
+    '<p class="hint" style="margin-top: 6px">CSV, TSV or Excel with samples in rows or columns; PLINK; VCF; '
+    "HapMap; R/qtl; GEMMA; TASSEL; DArT and more. They may be compressed, or in a folder that you drop.</p>"
 )
 
 
@@ -38,7 +38,9 @@ class FilesCard:
         self.open = button("Open", self._open)
         by_path = row(self.path, self.open, visible=self._state.local_files, margin=(4, 0))
         self.back = button("Back to the loaded data", self._back, align="start")
-        self.view = card("", "", stack(self._title, self._list, self.back, by_path))
+        self.unfold = button("", self._unfold, align="start")
+        self._is_unfolded = False
+        self.view = card("", "", stack(self._title, self._list, self.unfold, self.back, by_path))
         context.watch(self._show, "study", "example", "refused")
 
     def _show(self) -> None:
@@ -47,13 +49,18 @@ class FilesCard:
             self._listed = [(file, None) for file in state.refused]
         else:
             self._listed = [(report.file, report) for report in (state.study.files if state.study else ())]
+        clutter = [] if state.refused or state.study is None else clutter_among(state.study.files)
+        self._is_unfolded &= bool(clutter)
+        folded = [] if self._is_unfolded else clutter
+        self.unfold.param.update(label=f"Show {len(folded)} files that are not used", visible=bool(folded))
         expanded = {line.file.name for line in self.rows if line.expanded}
         self.rows = [
             FileRow(file, report, partial(self._swap, place), file.name in expanded)
             for place, (file, report) in enumerate(self._listed)
+            if report not in folded
         ]
         for line in self.rows:
-            line.remove.visible = len(self.rows) > 1
+            line.remove.visible = len(self._listed) > 1
         self._list.param.update(objects=[line.view for line in self.rows], visible=bool(self.rows))
         self.back.visible = bool(state.refused) and state.study is not None
         self._title.show(self._heading())
@@ -75,6 +82,10 @@ class FilesCard:
         groups = [[file, *(report.companions if report else ())] for file, report in self._listed]
         groups[place] = [*replacements, *groups[place][1:]] if replacements else []
         self._state.load_files([file for group in groups for file in group])
+
+    def _unfold(self) -> None:
+        self._is_unfolded = True
+        self._show()
 
     def _back(self) -> None:
         self._state.set_options(self._state.options)

@@ -1,5 +1,26 @@
 const CHUNK_BYTES = 4 * 2 ** 20
 
+// A folder stands for the files in it. Hidden files, and folders within it, are left out.
+async function filesIn(folder) {
+  const reader = folder.createReader()
+  const nextBatch = () => new Promise((resolve, reject) => reader.readEntries(resolve, reject))
+  const entries = []
+  for (let batch = await nextBatch(); batch.length; batch = await nextBatch()) entries.push(...batch)
+  const wanted = entries.filter((entry) => entry.isFile && !entry.name.startsWith("."))
+  wanted.sort((a, b) => a.name.localeCompare(b.name, "en", {numeric: true}))
+  return Promise.all(wanted.map((entry) => new Promise((resolve, reject) => entry.file(resolve, reject))))
+}
+
+// A folder that is empty or cannot be listed is passed on as it is, so that the server says so.
+async function dropped(transfer) {
+  const items = [...transfer.items].filter((item) => item.kind == "file").map(async (item) => {
+    const file = item.getAsFile(), entry = item.webkitGetAsEntry()
+    const inside = entry?.isDirectory ? await filesIn(entry).catch(() => []) : []
+    return inside.length ? inside : [file]
+  })
+  return (await Promise.all(items)).flat()
+}
+
 export function render({model, el}) {
   const button = document.createElement("button")
   const input = Object.assign(document.createElement("input"), {type: "file", multiple: true, hidden: true})
@@ -51,6 +72,6 @@ export function render({model, el}) {
   onDrag("dragover")
   onDrag("dragleave")
   onDrag("drop", (event) => {
-    if (model.takes_any_drop || event.composedPath().includes(button)) upload([...event.dataTransfer.files])
+    if (model.takes_any_drop || event.composedPath().includes(button)) dropped(event.dataTransfer).then(upload)
   })
 }

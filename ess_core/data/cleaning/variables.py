@@ -39,7 +39,9 @@ class Variables:
         """One with a name such as y; else the first, or of a lone table the first that is not a genotype."""
         if self.responses.empty:
             return None
-        ends = [*self.responses[:50], *self.responses[-50:]]
+        # As in PLINK, a file of phenotypes overrules those that come with the genotypes, which are last.
+        names = next(filter(len, map(_measurements, self.phenotypes)), self.responses)
+        ends = [*names[:50], *names[-50:]]
         usual = [name for name in ends if name.casefold() in _USUAL_RESPONSES]
         return next((name for name in (*usual, *ends) if name in usual or self._is_graded(name)), ends[0])
 

@@ -57,7 +57,7 @@ def apply_code(survey: Survey, code: Code) -> Coded:
     """Code those of the survey's candidates that are markers, and say what was done."""
     table, spellings = survey.table, _Spellings(survey.worded.vocabulary, code)
     is_call = np.array([call != UNCALLED for call in spellings.calls], dtype=bool)
-    is_typical = is_call & _are_typical(survey, spellings, code)
+    is_typical = is_call & (code.is_complete | _are_typical(survey, spellings, code))
     candidates = survey.candidates
     if not code.is_certain and not any(code.read(spelling(number)) for number in code.numbers):
         candidates = np.intersect1d(candidates, survey.worded.variables)
@@ -122,10 +122,10 @@ def _are_typical(survey: Survey, spellings: _Spellings, code: Code) -> Bools:
     """The spellings that show a column to be a marker. M, Y or A alone may be a sex, an answer or a batch."""
     totals = survey.counts.sum()
     calls = totals[[bool(code.read(text)) for text in totals.index]]
-    are_long = len(calls) and calls[calls.index.str.len() > 1].sum() > calls.sum() / 2
+    usual = min(int(calls.groupby(len).sum().idxmax()), len("A/T")) if len(calls) else 1
     return np.array(
         [
-            len(text) > 1 or text.isdigit() or (not are_long and len(call) == 1)
+            text.isdigit() or (len(text) >= usual and (len(text) > 1 or len(call) == 1))
             for text, call in zip(spellings.texts, spellings.calls, strict=True)
         ],
         dtype=bool,

@@ -95,6 +95,10 @@ def agree(choices: Sequence[Sequence[Layout]]) -> list[Layout]:
     return [first, *partners(first)]
 
 
+def have_samples_in_common(one: Layout, other: Layout) -> bool:
+    return _merit(one, other) > 0
+
+
 def table_of(grid: Grid, layout: Layout, file: InputFile, response: str | None, role: Role) -> Table:
     genotypes: Decide | None = in_predictors if role == "predictors" else in_any_table
     if file.genotype_codes is not None:

@@ -12,15 +12,15 @@ from ess_core.data.parsing.grid import Grid
 _NAMES_SAMPLED = 200
 _NEARLY = 0.7
 _FEWEST_LINES = 4
-_PEDIGREE = ("FID", "#FID", "IID", "#IID", "PAT", "MAT", "SID")
+_PEDIGREE = ("FID", "#FID", "IID", "#IID", "PAT", "MAT", "SID", "FATID", "MATID", "FATHER", "MOTHER")
 
 
 def label_columns(grid: Grid) -> list[int]:
     """The columns that name or number the samples, and so are never predictors."""
     width = len(grid.header)
     labels = {place for place, name in enumerate(grid.header) if identifiers.is_id_name(name)}
-    if grid.header[0] in _PEDIGREE:
-        labels |= {place for place in grid.leading() if grid.header[place] in _PEDIGREE}
+    if grid.header[0].upper() in _PEDIGREE[:4]:
+        labels |= {place for place in grid.leading() if grid.header[place].upper() in _PEDIGREE}
     if begins_with_pedigree(grid):
         labels |= {0, 1}
     for place in {*grid.leading(), width - 1} - labels if width > 1 else ():

@@ -68,8 +68,7 @@ class _Look(NamedTuple):
 def rotation_of(grid: Grid) -> Rotation:
     """The samples lie between any columns that describe the variables."""
     width, head, first = len(grid.header), grid.first_rows(_ROWS_SAMPLED), grid.header[0]
-    middle = np.linspace(width // 2, (3 * width - 1) // 4, _COLUMNS_SAMPLED).astype(int)
-    usual = _Look.of(head, np.unique(middle).tolist())
+    usual = _usual_look(head)
     has_names = 0 in grid.word_columns or (grid.has_header and identifiers.may_be_id_name(first))
     has_names &= not usual.is_worded or not _Look.of(head, [0]).is_genotypes or mostly_differ(head.text(0))
     start = _describing(grid, head, usual, range(width - 1), int(has_names))
@@ -89,6 +88,19 @@ def rotation_of(grid: Grid) -> Rotation:
     if not (is_evident or (usual.is_genotypes and described.is_map)):
         described = described._replace(chromosome=None, position=None)
     return Rotation(slice(start, stop), described, is_evident)
+
+
+def holds_genotypes(grid: Grid) -> bool:
+    """Whether its cells look like calls or doses, whichever way it lies."""
+    is_large = min(len(grid.header), len(grid.lines)) >= FEWEST_MARKERS
+    return is_large and _usual_look(grid.first_rows(_ROWS_SAMPLED)).is_genotypes
+
+
+def _usual_look(head: Grid) -> _Look:
+    """From the middle, since either edge may describe the rows."""
+    width = len(head.header)
+    middle = np.linspace(width // 2, (3 * width - 1) // 4, _COLUMNS_SAMPLED).astype(int)
+    return _Look.of(head, np.unique(middle).tolist())
 
 
 def _describing(grid: Grid, head: Grid, usual: _Look, places: range, known: int) -> int:

@@ -16,12 +16,12 @@ _SAMPLE = (
 _MARKER = "marker|snp|rs|variant|locus|gene|probe|probeset|transcript|feature|protein|predictor"
 _SUFFIX = r"s?[ _.-]?(id|name|no|number)?s?"
 _ID = re.compile(
-    rf"(?i:#?[fi]?id|.*[ _.-]id|({_SAMPLE}|row)[ _.-]?(id|name|number|no)s?|sample|<trait>|<phenotype>|"
-    r"unnamed: 0(\.\d+)?|\.\.\.1)|.*[a-z]I[Dd]"
+    rf"(?i:#?[fi]?id|.*[ _.-]id|({_SAMPLE}|row)[ _.-]?(id|name|number|no)s?|sample|"
+    r"<trait>|<phenotype>|<marker>|unnamed: 0(\.\d+)?|\.\.\.1)|.*[a-z]I[Dd]"
 )
 _PERHAPS_ID = re.compile(rf"({_SAMPLE}|name|row|index|obs|no\.?|nr|#){_SUFFIX}", re.IGNORECASE)
 _NUMBERING = re.compile(r"|unnamed: .*|\.\.\.1|row.*|index|obs|#", re.IGNORECASE)
-_MARKER_TITLE = re.compile(rf"[#<]?({_MARKER}){_SUFFIX}[#>]?|id_ref", re.IGNORECASE)
+_MARKER_TITLE = re.compile(rf"#?({_MARKER}){_SUFFIX}#?|id_ref", re.IGNORECASE)
 _MARKER_LIKE = re.compile(
     rf"({_MARKER}|ens[a-z]*[gt]|cg)[_.-]?\d+.*|(chr)?\w{{1,2}}:\d+.*|d\w\d?(mit|rat)\d+", re.I
 )

@@ -15,7 +15,7 @@ class Contents:
     grid: Grid | None = None
     markers: tuple[Table, ...] = ()
     traits: tuple[Table, ...] = ()  # the phenotypes that come with the markers
-    role: Role = "predictors"  # what the format says that `markers` are
+    role: Role = "predictors"  # what the file says that it holds
     sheet: str | None = None
     sheets: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()

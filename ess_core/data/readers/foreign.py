@@ -50,6 +50,12 @@ _FORMATS = (
         r"\.\w*geno",
     ),
     _Foreign(
+        "OneMap's raw format",
+        "Give the VCF that it was made from. Or, for an F2, save read_onemap(inputfile = FILE)$geno with "
+        "write.csv() in R, and give that with --genotype-codes 1,2,3.",
+        rb"(?i)\s*data type [^\n]*\n\s*(\d+[ \t]+){2}([01][ \t]+){2}\d+\s*\n",
+    ),
+    _Foreign(
         "MapMaker's raw format", _FROM_RQTL.format("mm"), rb"(?i)(\s*#[^\n]*\n)*\s*data type (f2|f3|ri) "
     ),
     _Foreign(

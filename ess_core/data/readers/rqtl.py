@@ -114,11 +114,10 @@ def _tidied(sheet: Sheet) -> Sheet:
     if len(sheet.head) > 3 and 0 < 4 * len(list(filter(None, sheet.head[0]))) < len(sheet.header):
         sheet = replace(sheet, head=sheet.head[1:], rows=islice(sheet.rows, 1, None))
     top = [*sheet.head[0], *[""] * len(sheet.header)][: len(sheet.header)] if sheet.head else []
-    stop = len(top) - _leading_blanks(top[::-1])
-    if not stop or not any(sheet.header[stop:]):
+    first, stop = _leading_blanks(top), len(top) - _leading_blanks(top[::-1])
+    if not 0 < first < stop or not any(sheet.header[stop:]):
         return sheet
     width = max(place + 1 for place, name in enumerate(sheet.header) if name)
-    first = _leading_blanks(top)
 
     def moved(cells: Sequence[str]) -> list[str]:
         return [*cells[:first], *[*cells[stop:width], *[""] * width][: width - stop], *cells[first:stop]]

@@ -22,7 +22,8 @@ class SideFile(NamedTuple):
 
 KINSHIP = SideFile(
     "a kinship matrix",
-    r"\.[cs]xx\.txt|\.(rel|king|mibs)(\.bin)?|\.grm(\.bin)?|kinship[^/]*",
+    r"\.[cs]xx\.txt|\.(rel|king|mibs|grm)(\.bin)?|\.kinf|kinship[^.]*(\.(txt|[ct]sv|xlsx?|mat))?|"
+    r"(?<![a-z])kin(ship)?\.[\w.]*(txt|csv)",
     role="kinship",
 )
 _KINDS = (
@@ -31,22 +32,24 @@ _KINDS = (
     ),
     KINSHIP,
     SideFile("a list of related pairs or of distances", r"\.m?dist(\.bin)?|\.grm\.sp|\.kin0?"),
-    SideFile("a log", r"\.log(\.txt)?|\.(out|err|hsq)"),
     SideFile(
         "the output of an association test",
         r"\.q?assoc(\.\w+)*|\.glm\.[\w.]+|\.(mlma|fastgwa|regenie|clumped|clumps|adjusted)|"
-        r"\.(param|hyp|gamma|bv|prdt)\.txt|\.(cis|trans)_(independent_)?qtl[\w.]*|\.(egenes|signif_\w+)\.txt",
+        r"\.(param|hyp|gamma|bv|prdt)\.txt|"
+        r"\.(cis|trans)_(independent_)?qtl[\w.]*|\.(egenes|signif_\w+)\.txt",
         ("rs ps n_miss", "CHR SNP BP P", "CHROM POS ID OBS_CT", "phenotype_id variant_id", "Chr SNP bp se p"),
     ),
     SideFile(
         "a report of PLINK's",
-        r"\.(nosex|hh|irem|eigenval|frqx?|afreq|acount|hwe|hardy|[ilsv]miss|het|genome|ld|sexcheck|missnp|"
-        r"snplist|prune\.(in|out)|eigenvec\.(var|allele)|profile|sscore)",
+        r"\.(nosex|hh|irem|eigenval|frqx?(\.\w+)?|afreq|[ags]count|hwe|hardy|[ilsv]miss|het|genome|ld|ibc|"
+        r"sexcheck|missnp|snplist|prune\.(in|out)|eigenvec\.(var|allele)|profile|sscore|cluster[0-3]|"
+        r"hom(\.indiv|\.summary)?|blocks(\.det)?|vcor|dupvar|[ilf]?mendel|nopheno|id|tfam)",
     ),
+    SideFile("a log", r"\.(log|out|rout|err|stdout|stderr|hsq|[oe]\d{4,})|(^|\.)log\.(txt|csv)"),
     SideFile("an index", r"\.(tbi|csi|bgi|pgi|gzi|fai|idx|md5)"),
     SideFile(
         "a document or a script",
-        r"\.(md|pdf|html?|docx?|png|jpe?g|svg|sh|r|rmd|py|ipynb)|^(readme|licen[cs]e|demo)(\.txt)?|^\.ds_store",
+        r"\.(md|pdf|html?|docx?|png|jpe?g|svg|sh|r|rmd|py|pyc|ipynb)|^(readme|licen[cs]e|demo)(\.txt)?|^\.ds_store",
     ),
 )
 

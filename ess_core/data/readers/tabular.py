@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ess_core.data.files import Format, InputFile, ReportProgress
+from ess_core.data.files import Format, InputFile, ReportProgress, Role
 from ess_core.data.parsing.streams import open_stream
 from ess_core.data.readers import dart, genenetwork, hapmap, long_calls, phenotype_bed, rqtl, typed_tables
 from ess_core.data.readers.contents import Contents
@@ -56,7 +56,8 @@ def read_rows(rows: Rows, plain: Format) -> Contents:
     may_be_calls = stated is None and file.role in (None, "predictors")
     if kind == "long" or (may_be_calls and long_calls.long_columns(grid)):
         return long_calls.read_long(rows, grid)
-    return Contents(plain, grid, notes=grid.notes)
+    role: Role = "covariates" if typed_tables.is_tassel_covariates(rows) else "predictors"
+    return Contents(plain, grid, role=role, notes=grid.notes)
 
 
 def _detected(sheet: Sheet, plain: Format) -> Format:

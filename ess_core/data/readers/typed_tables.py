@@ -46,6 +46,11 @@ def is_tassel(rows: Rows) -> bool:
     )
 
 
+def is_tassel_covariates(rows: Rows) -> bool:
+    """Below this tag, as in a Q matrix, they are a plain table."""
+    return rows.top[0][0].lower() == "<covariate>"
+
+
 def read_tassel(rows: Rows) -> Contents:
     rows.require(is_tassel(rows), "TASSEL's, which begins with <Phenotype> and a row of types")
     rows = rows.skipping(lambda cells: cells[0].strip().startswith("<"))
