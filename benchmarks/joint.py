@@ -30,6 +30,8 @@ PATTERNS: dict[str, Callable[[Generator], Floats]] = {
     "all four, equally": lambda rng: np.ones(Q),
     "one only": lambda rng: np.eye(Q)[rng.integers(Q)],
 }
+# A pattern, and the correlation between the traits' noise.
+SCENARIOS = (*((pattern, 0.5) for pattern in PATTERNS), ("all four, equally", 0.0))
 HEADER = (
     "An effect touches",
     "Correlation",
@@ -104,19 +106,17 @@ def _share(outcomes: list[bool]) -> str:
     return f"{np.mean(outcomes):.0%} of {len(outcomes):,}" if outcomes else ""
 
 
-def main(*, datasets: int = 200, correlations: tuple[float, ...] = (0.5, 0.0), seed: int = 1) -> None:
+def main(*, datasets: int = 200, seed: int = 1) -> None:
     """Credible sets of four simulated traits, from one joint run and from a run on each.
 
     Args:
         datasets: How many are simulated for each row.
-        correlations: Those between the traits' noise, from 0 to below 1.
         seed: Of the simulation.
     """
     rng = np.random.default_rng(seed)
     print(table(HEADER, []), flush=True)
-    for correlation in correlations:
-        for pattern in PATTERNS:
-            print(f"| {' | '.join(measure(rng, pattern, correlation, datasets))} |", flush=True)
+    for pattern, correlation in SCENARIOS:
+        print(f"| {' | '.join(measure(rng, pattern, correlation, datasets))} |", flush=True)
     print(f"\n{datasets} data sets a row. {hardware()}")
 
 
