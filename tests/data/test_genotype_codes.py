@@ -131,3 +131,30 @@ def test_a_short_word_beside_longer_calls_is_no_call(load):
     ]
     dataset = load(pd.DataFrame(rows, columns=["id", "y", "age", *"abcdef"]).set_index("id"))
     assert list(dataset.predictors.names) == ["age=juv", *"abcdef"]
+
+
+def test_minus_one_is_no_call_among_shares_of_an_allele(drop):
+    np.testing.assert_array_equal(values(drop(table(fixed(0, 0.5, 1, -1)))), S.doses / 2)
+
+
+@pytest.mark.parametrize("header", [["id", "variable", "value"], None])
+@pytest.mark.parametrize("spellings", [(0, 1, 2, "NA"), ("AA", "AB", "BB", "NC")])
+def test_calls_in_long_form_need_no_known_titles(drop, header, spellings):
+    calls = enumerate(S.calls(fixed(*spellings)))
+    rows = [[name, f"m{j}", call] for j, row in calls for name, call in zip(S.ids, row, strict=True)]
+    study = drop({"g.csv": text([header, *rows] if header else rows)} | Y, role="predictors")
+    np.testing.assert_array_equal(values(study), S.doses)
+
+
+def test_a_hapmap_table_without_its_later_columns_keeps_its_first_samples(drop):
+    calls = zip(S.markers, S.calls(CODES["AB"]), strict=True)
+    rows = [[m[0], "A/B", m[1], m[2], "+", *row] for m, row in calls]
+    study = drop({"g.csv": text([["rs#", "alleles", "chrom", "pos", "strand", *S.ids], *rows])} | Y)
+    np.testing.assert_array_equal(values(study), S.doses)
+
+
+@pytest.mark.parametrize("first", [0, 1], ids=["doses", "scores"])
+def test_columns_that_are_only_named_in_pairs_stay_apart(drop, first):
+    scores = np.nan_to_num(S.doses) + first
+    frame = pd.DataFrame(scores, columns=[f"q{j // 2}_{j % 2 + 1}" for j in range(12)])
+    np.testing.assert_array_equal(values(drop({"g.csv": frame.to_csv(index=False)} | Y)), scores)

@@ -87,6 +87,9 @@ CODES = {
     "-1 for no call": fixed(0, 1, 2, -1),
     "9 for no call": fixed(0, 1, 2, 9),
     "5 for no call": fixed(0, 1, 2, 5),
+    "255 for no call": fixed(0, 1, 2, 255),
+    "AA, Aa, aa": fixed("AA", "Aa", "aa", "--"),
+    "lengths": fixed(152152, 152156, 156156, 0),
     "a word for no call": fixed(0, 1, 2, "NoCall"),
     "centred": fixed(-1, 0, 1, "NA"),
     "0, H, 2": fixed(0, "H", 2, "-"),
@@ -114,6 +117,12 @@ def in_rows(s, code, header=True):
         return {"g.csv": text(rows), "g.map": text([m[1], m[0], 0, m[2]] for m in s.markers)}
     places = text([["pos", "marker", "chr"], *([m[2], m[0], m[1]] for m in s.markers)])
     return {"g.csv": text([["id", *(m[0] for m in s.markers)], *rows]), "places.csv": places}
+
+
+def allele_pairs(s, titles, code):
+    files = in_rows(s, code)
+    header = text([["id", *(title.format(m[0]) for m in s.markers for title in titles)]])
+    return files | {"g.csv": header + files["g.csv"].partition("\n")[2]}
 
 
 def in_columns(s, code, order, titles=("marker", "chr", "pos", "alleles")):
@@ -268,6 +277,12 @@ GENOTYPES = {
     **{f"columns, {name}": partial(in_columns, code=code, order=(1, 2, 0)) for name, code in CODES.items()},
     "rows without a header, doses": partial(in_rows, code=DOSES, header=False),
     "rows without a header, bases": partial(in_rows, code=CODES["bases"], header=False),
+    "two columns of bases": partial(
+        allele_pairs, titles=("{}_1", "{}_2"), code=lambda a, b: (f"{a},{a}", f"{b},{a}", f"{b},{b}", "0,0")
+    ),
+    "two columns of lengths": partial(
+        allele_pairs, titles=("{}", ""), code=fixed("98,98", "98,102", "102,102", "0,0")
+    ),
     "columns with odd titles": partial(
         in_columns, code=DOSES, order=(2, 3, 1, 0), titles=("Tag", "Seq", "At", "Var")
     ),

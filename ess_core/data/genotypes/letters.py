@@ -109,6 +109,11 @@ def _schemes(
     """The likelier come first. Unusual letters count only where nearly all the table has them."""
     ploidy = usual_ploidy(counts)
     letters = {word.upper() for word in totals}
+    if (
+        sum(n for word, n in totals.items() if _by_case(word) in (("A", "a"), ("a", "A")))
+        > totals.total() / 20
+    ):
+        yield _with_no_calls(Code(_by_case, founders=("A", "a")))
     if {"A", "B"} <= letters and (setting == "cross" or "H" in letters or _are_dominant(counts)):
         yield _with_no_calls(Code(lambda word: _MAPMAKER.get(word.upper()), founders=("A", "B")))
     founders = _founders(totals, ploidy)
@@ -151,6 +156,14 @@ def _two_founders(founders: tuple[str, str], ploidy: int) -> Code:
         return HETEROZYGOTE if word.upper() in ("H", "HET") and ploidy == 2 else partial.get(word.upper())
 
     return _with_no_calls(Code(read, ploidy=ploidy, founders=founders))
+
+
+def _by_case(word: str) -> Call | None:
+    """Mendel's AA, Aa and aa, with any letter."""
+    letters = word.replace("/", "")
+    if len(letters) != 2 or not letters.isalpha() or len(set(letters.upper())) > 1 or is_no_call(word):
+        return None
+    return tuple("A" if letter.isupper() else "a" for letter in letters)
 
 
 def _named(word: str) -> Call | None:

@@ -48,7 +48,19 @@ def paired_code(survey: Survey) -> Code | None:
         pair = "".join(founders[1] * 2)
         if survey.are_most(fits.sum()) and pair in survey.counts and survey.counts[pair][fits].any():
             return Code.listing(dict(calls), founders)
-    return None
+    return _two_lengths(survey)
+
+
+def _two_lengths(survey: Survey) -> Code | None:
+    """Microsatellites as Genepop writes them: 152156 is the alleles 152 and 156."""
+    counts = survey.counts
+    calls = {text: (text[:3], text[3:]) for text in counts.columns if len(text) == 6 and text.isdigit()}
+    fits = ~counts.drop(columns=[*calls, "0"], errors="ignore").any(axis=1)
+    homozygous = counts[[text for text, (one, other) in calls.items() if one == other]].any(axis=1)
+    if not survey.are_most(int((fits & homozygous).sum())):
+        return None
+    known = {**calls, "0": ()}
+    return Code(known.get, tuple(map(float, known)))
 
 
 def without_no_calls(survey: Survey) -> tuple[Table, Ints] | None:
@@ -93,7 +105,8 @@ def without_no_calls(survey: Survey) -> tuple[Table, Ints] | None:
 def _doses(survey: Survey) -> _Doses | None:
     values = np.round(survey.numbers, 4)
     is_whole = not survey.are_most(int((values % 1 > 0).any(axis=1).sum()))
-    others = np.where(np.isin(values, _USUAL_NO_CALLS), np.nan, values)
+    possible = (*_USUAL_NO_CALLS, *_far_out(values))
+    others = np.where(np.isin(values, possible), np.nan, values)
     lowest, highest = np.fmin.reduce(others, axis=1), np.fmax.reduce(others, axis=1)
     fits = (lowest >= 0) & (highest <= MAX_PLOIDY) & (~(values % 1 > 0).any(axis=1) | (not is_whole))
     fits &= (survey.codes > 0).sum(axis=1) < (~np.isnan(values)).sum(axis=1)
@@ -103,15 +116,25 @@ def _doses(survey: Survey) -> _Doses | None:
     high = int(np.ceil(np.sort(highest[fits])[-sharing]))
     high = max(high, 2) if (highest[fits] == 2).any() else high
     values, others = values[fits & (highest <= high)], others[fits & (highest <= high)]
-    no_calls = [code for code in _USUAL_NO_CALLS if code < 0 or code > (high + 2 if is_whole else 4 * high)]
+    no_calls = [code for code in possible if code < 0 or code > (high + 2 if is_whole else 4 * high)]
     below = int(np.ceil(others[others < high].max(initial=0)))
     if is_whole and high >= below + 2 and high > 4 and below in (1, 2, 4):
         no_calls, high = [*no_calls, float(high)], below  # It stands apart, as 5 does from 0, 1 and 2.
     low = 1 if is_whole and high in (2, 3) and not (others == 0).any() else 0
-    if high <= 1 and (values == -1).any():
+    if is_whole and high <= 1 and (values == -1).any():
         no_calls.remove(-1)
         low = -1
     return _Doses(low, high, tuple(no_calls), np.where(np.isin(values, no_calls), np.nan, values))
+
+
+def _far_out(values: Floats) -> tuple[float, ...]:
+    """The one number beyond all doses that many variables share, such as the 255 or -127 of a byte."""
+    is_far = (np.abs(values) > 2 * MAX_PLOIDY) & ~np.isin(values, _USUAL_NO_CALLS)
+    rows = is_far.any(axis=1)
+    ends = np.fmax.reduce(np.where(is_far[rows], values[rows], np.nan), axis=1, initial=-np.inf)
+    codes, times = np.unique(ends, return_counts=True)
+    is_shared = (times >= max(_FEWEST_SHARING, len(values) / 10)) & (times > rows.sum() / 2)
+    return tuple(codes[is_shared].tolist())
 
 
 def _no_call_words(survey: Survey, found: _Doses) -> Bools | None:

@@ -1,6 +1,5 @@
 """The evidence on how a table writes its genotypes: which words and numbers its variables hold, how often."""
 
-import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -9,13 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ess_core.data.parsing.identifiers import are_summaries, look_like_markers
+from ess_core.data.parsing.identifiers import are_summaries, may_be_markers
 from ess_core.data.table import Strings, Table
 from ess_core.support.arrays import Floats, Ints
 
 FEWEST_MARKERS = 5  # Fewer columns that look alike may well be scores or groups.
 _MANY_VARIABLES = 50
-_NUMBERED_MARKER = re.compile(r"(c\d+)?(m|mk|mrk|loc)[_.-]?\d+", re.IGNORECASE)
 _VARIABLES_SAMPLED = 300
 _SAMPLES_SAMPLED = 600
 _MOST_SPELLINGS = 40  # of one marker, which a microsatellite may reach
@@ -91,10 +89,7 @@ class Survey:
     def seems_to_be_markers(self) -> bool:
         """Whether the number or the names of the variables say so, whatever they hold."""
         names = list(self.table.names[self.sampled])
-        return len(names) >= _MANY_VARIABLES or (
-            len(names) >= FEWEST_MARKERS
-            and (look_like_markers(names) or all(map(_NUMBERED_MARKER.fullmatch, names)))
-        )
+        return len(names) >= _MANY_VARIABLES or (len(names) >= FEWEST_MARKERS and may_be_markers(names))
 
     def are_most(self, variables: int) -> bool:
         """Whether this many of the sampled variables make it a table of markers. The rest may be traits."""

@@ -25,6 +25,7 @@ _MARKER_TITLE = re.compile(rf"#?({_MARKER}){_SUFFIX}#?|id_ref", re.IGNORECASE)
 _MARKER_LIKE = re.compile(
     rf"({_MARKER}|ens[a-z]*[gt]|cg)[_.-]?\d+.*|(chr)?\w{{1,2}}:\d+.*|d\w\d?(mit|rat)\d+", re.I
 )
+_NUMBERED_MARKER = re.compile(r"(c\d+)?(m|mk|mrk|loc)[_.-]?\d+", re.IGNORECASE)
 _SAMPLE_LIKE = re.compile(rf"({_SAMPLE}|sam|gsm|hg|na)[ _.-]?\d+", re.IGNORECASE)
 _SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average|median|st\.? ?dev|variance):?", re.IGNORECASE)
 _MEASURED = re.compile(r"year|time|day|week|month|hour|age|dose|[txy]\d*", re.IGNORECASE)
@@ -76,6 +77,11 @@ def is_marker_title(name: str) -> bool:
 
 def look_like_markers(names: list[str]) -> bool:
     return sum(bool(_MARKER_LIKE.fullmatch(name)) for name in names) > len(names) / 2
+
+
+def may_be_markers(names: list[str]) -> bool:
+    """Names such as m1 could be mice too."""
+    return look_like_markers(names) or all(map(_NUMBERED_MARKER.fullmatch, names))
 
 
 def look_like_samples(names: list[str]) -> bool:

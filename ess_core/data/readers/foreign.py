@@ -70,6 +70,11 @@ _FORMATS = (
         "Convert it with beagle2vcf, which comes with Beagle.",
         rb"(P FID [^\n]*\n)?I (IID|id) (\S+) \3 ",
     ),
+    _Foreign(
+        "BLUPF90's packed genotypes",
+        """Put spaces between the calls: awk '{gsub(/./, " &", $2); print}' FILE > genotypes.txt.""",
+        rb"([ \t]*\S+[ \t]+[0125]{12,}[ \t]*(\r?\n|$)){3}|\s*\S+[ \t]+[0125]{1000}",
+    ),
     _Foreign("fastPHASE", _FROM_SOURCE, rb"\d+\r?\n\d+\r?\n", r"\.inp"),
     _Foreign("Map Manager QTX", _FROM_RQTL.format("qtx"), ending=r"\.qtx"),
     _Foreign("QTL Cartographer", _FROM_RQTL.format("qtlcart"), rb"#[^\n]*-filetype (Rcross|Rmap|cross)"),

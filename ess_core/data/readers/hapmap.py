@@ -24,8 +24,12 @@ _INDELS = str.maketrans({"+": "I", "-": "D"})
 
 
 def is_hapmap(sheet: Sheet) -> bool:
-    names = [name.lower() for name in sheet.header[:5]]
-    return len(sheet.header) > _DESCRIBING and names[1:] == ["alleles", "chrom", "pos", "strand"]
+    """A table that was made from one may have lost the later columns, and has its samples there."""
+    names = [name.lower() for name in sheet.header[:_DESCRIBING]]
+    if len(sheet.header) <= _DESCRIBING or names[1:5] != ["alleles", "chrom", "pos", "strand"]:
+        return False
+    is_titled = names[-1].startswith("qc") or names[-2].startswith("panel")
+    return is_titled or len({tuple(row[_DESCRIBING - 2 : _DESCRIBING]) for row in sheet.head}) == 1
 
 
 def read_hapmap(file: InputFile, sheet: Sheet, fraction_read: Callable[[], float] | None) -> Contents:

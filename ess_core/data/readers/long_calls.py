@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ess_core.data.files import InputFile
 from ess_core.data.genotypes.calls import may_be_call
 from ess_core.data.genotypes.deciding import as_listed, in_predictors
 from ess_core.data.layout.marker_columns import MarkerColumns, map_of_columns
@@ -21,6 +22,7 @@ from ess_core.support.errors import InputError
 from ess_core.support.limits import check_room
 
 _WIDEST = 60
+_DOSES = (0, 1, 2, -1, 9, -9)
 _CALL = re.compile(
     r"(geno(type)?|gt|call|dos(ag)?e|alleles|gtype|result)s?([ _.]?(call|code))?", re.IGNORECASE
 )
@@ -44,9 +46,13 @@ def below_report_header(rows: Rows) -> Rows:
     )
 
 
-def long_columns(grid: Grid) -> LongColumns | None:
+def long_columns(grid: Grid, file: InputFile) -> LongColumns | None:
     """None unless both the samples and the markers repeat, and their pairs seldom do."""
-    found = _by_title(grid.header) or _by_content(grid) if len(grid.header) <= _WIDEST else None
+    found = (
+        _by_title(grid.header) or _by_content(grid, file.role == "predictors")
+        if len(grid.header) <= _WIDEST
+        else None
+    )
     if found is None:
         return None
     samples, markers = (pd.factorize(grid.text(place))[0] for place in found[:2])
@@ -56,7 +62,7 @@ def long_columns(grid: Grid) -> LongColumns | None:
 
 
 def read_long(rows: Rows, grid: Grid) -> Contents:
-    found = long_columns(grid)
+    found = long_columns(grid, rows.file)
     rows.require(
         found is not None, "calls in long form, which have columns named sample, marker and genotype"
     )
@@ -109,18 +115,33 @@ def _by_title(header: list[str]) -> LongColumns | None:
     return None if marker is None or sample is None or not calls else LongColumns(sample, marker, calls)
 
 
-def _by_content(grid: Grid) -> LongColumns | None:
-    """Without known titles: a column of samples, one of markers, and then calls in letters."""
+def _by_content(grid: Grid, are_predictors: bool) -> LongColumns | None:
+    """Without known titles: a column of samples, one of markers, and then calls.
+
+    Other tables have scores of 0 to 2 as well, so those count as calls only in a file of predictors.
+    """
     width = len(grid.header)
-    if width not in (3, 4) or not all(place in grid.word_columns for place in range(2, width)):
+    if width not in (3, 4):
         return None
     texts = [list(set(grid.first_rows(5_000).text(place)) - {""}) for place in range(width)]
-    if not all(np.mean(list(map(may_be_call, column))) > 0.5 for column in texts[2:]):
+    are_letters = all(sum(map(may_be_call, column)) > len(column) / 2 for column in texts[2:])
+    numbers = grid.column(2)
+    are_doses = (
+        width == 3 and 2 not in grid.word_columns and np.isin(numbers[~np.isnan(numbers)], _DOSES).all()
+    )
+    if not (are_letters or (are_predictors and are_doses)):
         return None
-    for marker, sample in ((0, 1), (1, 0)):
-        if identifiers.look_like_markers(texts[marker]) or identifiers.is_marker_title(grid.header[marker]):
-            return LongColumns(sample, marker, tuple(range(2, width)))
-    return None
+
+    def evidence_for(marker: int) -> tuple[bool, bool, bool]:
+        title = grid.header[marker]
+        return (
+            identifiers.look_like_markers(texts[marker]) or identifiers.is_marker_title(title),
+            are_predictors and title == "variable",  # as R's and pandas's melt() name it
+            are_predictors and identifiers.may_be_markers(texts[marker]),
+        )
+
+    marker = max((0, 1), key=evidence_for)
+    return LongColumns(1 - marker, marker, tuple(range(2, width))) if any(evidence_for(marker)) else None
 
 
 def _calls(grid: Grid, places: tuple[int, ...]) -> Strings:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ess_core.data.files import Format, InputFile, ReportProgress, Role
 from ess_core.data.parsing.streams import open_stream
 from ess_core.data.readers import dart, genenetwork, hapmap, long_calls, phenotype_bed, rqtl, typed_tables
+from ess_core.data.readers.allele_pairs import with_alleles_joined
 from ess_core.data.readers.contents import Contents
 from ess_core.data.readers.delimited import split_lines
 from ess_core.data.readers.plink import raw, traw
@@ -54,8 +55,9 @@ def read_rows(rows: Rows, plain: Format) -> Contents:
     if kind == "plink-raw":
         return raw.read_raw(grid)
     may_be_calls = stated is None and file.role in (None, "predictors")
-    if kind == "long" or (may_be_calls and long_calls.long_columns(grid)):
+    if kind == "long" or (may_be_calls and long_calls.long_columns(grid, file)):
         return long_calls.read_long(rows, grid)
+    grid = with_alleles_joined(file, grid)
     role: Role = "covariates" if typed_tables.is_tassel_covariates(rows) else "predictors"
     return Contents(plain, grid, role=role, notes=grid.notes)
 
