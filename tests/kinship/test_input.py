@@ -61,6 +61,12 @@ def test_every_layout_gives_the_same_matrix(layout, family, files, tmp_path):
     assert (dataset.account.matched_by == "position") == (layout == "no IDs" or "numbers" in layout)
 
 
+def test_a_workbook_gives_it_too(family, files, tmp_path):
+    shuffled(family[3]).to_excel(tmp_path / "k.xlsx", startrow=2, startcol=1)
+    dataset = ess_core.read(files, "height", kinship=tmp_path / "k.xlsx")
+    assert dataset.kinship.matrix == pytest.approx(normalised(family[3]))
+
+
 @pytest.mark.parametrize("header", [True, False])
 def test_ids_that_are_numbers_are_matched_as_ids(family, header, tmp_path):
     X, y, _, K = family
@@ -169,6 +175,8 @@ def test_frames_are_matched_by_their_index_and_arrays_by_position(family, files)
         ess_core.fit(ess_core.read(files, "height"), kinship=K.loc[kept, kept])
     with pytest.raises(InputError, match='must be "markers"'):
         ess_core.fit(X, y, kinship=True)
+    with pytest.raises(InputError, match=r'no file marker\. Kinship is "markers"'):
+        ess_core.fit(X, y, kinship="marker")
 
 
 def test_kinship_comes_from_every_marker_and_is_shared_by_traits(family, files):

@@ -10,6 +10,7 @@ from ess_core.data.kinship_input.text import cells_of, table_from_cells
 from ess_core.data.kinship_input.with_id_file import read_with_ids
 from ess_core.data.readers.file_sets import all_beside
 from ess_core.data.table import Table
+from ess_core.support.errors import InputError
 
 # The first group names the set, whose ID file adds .id to it.
 _MATRIX = re.compile(r"(.*\.(?:rel|grm|king|mibs|mdist|dist))(\.bin)?(\.gz)?", re.IGNORECASE)
@@ -28,8 +29,11 @@ def set_kinship_apart(files: Sequence[InputFile]) -> tuple[list[InputFile], list
 
 
 def read_kinship(file: InputFile, parts: Sequence[InputFile], progress: ReportProgress) -> Table:
-    match = _MATRIX.fullmatch(file.label)
-    if match and (file.content is not None or Path(file.name).expanduser().exists()):
+    if file.content is None and not Path(file.name).expanduser().exists():
+        raise InputError(
+            f'There is no file {file.name}. Kinship is "markers", or a file with a matrix.', "kinship"
+        )
+    if match := _MATRIX.fullmatch(file.label):
         (id_file,) = all_beside(file, [f"{match[1]}.id"], parts)
         table = read_with_ids(file, id_file, progress)
     else:

@@ -11,6 +11,7 @@ from ess_core.data.kinship import check_kinship_size
 from ess_core.data.kinship_input.square import not_square, square_table
 from ess_core.data.parsing.streams import head_of, open_stream, text_encoding
 from ess_core.data.readers.delimited import split_lines
+from ess_core.data.readers.detect import is_workbook
 from ess_core.data.table import Table
 from ess_core.support.arrays import Floats
 from ess_core.support.errors import InputError
@@ -29,8 +30,13 @@ class _Line(NamedTuple):
 
 @contextmanager
 def cells_of(file: InputFile, progress: ReportProgress) -> Iterator[Iterator[tuple[int, Sequence[str]]]]:
-    """The rows of a text file, each after its number."""
-    encoding, _ = text_encoding(file, head_of(file))
+    """The rows of a text file or a workbook, each after its number."""
+    if is_workbook(file, head := head_of(file)):
+        from ess_core.data.readers.workbook import sheet_cells
+
+        yield sheet_cells(file)
+        return
+    encoding, _ = text_encoding(file, head)
     with open_stream(file, progress) as stream:
         yield split_lines(file.label, stream.lines(encoding))[1]
 

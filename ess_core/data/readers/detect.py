@@ -28,12 +28,11 @@ def read_file(
         return pgen.read_pgen(file, *_lists(file, "pgen", parts), progress)
     if file.format == "plink" or is_plink:
         return bed.read_bed(file, *_lists(file, "bed", parts), progress)
-    is_zip = head.startswith(archive.MAGIC)
-    if head.startswith(_OLD_EXCEL) or (is_zip and archive.is_workbook(file)) or file.format == "workbook":
+    if is_workbook(file, head):
         from ess_core.data.readers.workbook import read_workbook
 
         return read_workbook(file, response, progress)
-    if is_zip:
+    if head.startswith(archive.MAGIC):
         return _read_archive(file, response, progress)
     if is_control(file):
         from ess_core.data.readers.rqtl2 import read_rqtl2
@@ -42,6 +41,11 @@ def read_file(
     encoding, notes = text_encoding(file, head)
     contents = _read_text(file, parts, head.decode(encoding, "replace"), encoding, progress)
     return replace(contents, notes=(*notes, *contents.notes))
+
+
+def is_workbook(file: InputFile, head: bytes) -> bool:
+    is_zipped = head.startswith(archive.MAGIC) and archive.is_workbook(file)
+    return head.startswith(_OLD_EXCEL) or is_zipped or file.format == "workbook"
 
 
 def _read_text(

@@ -1,6 +1,6 @@
 """Excel and OpenDocument workbooks."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -24,23 +24,8 @@ def read_workbook(file: InputFile, response: str | None, progress: ReportProgres
     """Unless a sheet is named, take the largest visible one, preferring those that have the response."""
     progress(0, f"Reading {file.label}")
     merged_in_ods = check_extents(file)
-    try:
-        with open_packed(file) as packed:
-            book = CalamineWorkbook.from_filelike(packed)
-        if file.sheet is not None and file.sheet not in book.sheet_names:
-            raise InputError(
-                f"{file.label} has no sheet {file.sheet!r}. It has {some(book.sheet_names, 20)}.", "sheet"
-            )
-        sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
-    except CalamineError as error:
-        raise InputError(f"{file.label} cannot be read as a workbook: {error}.", "format") from None
-    hidden = {about.name for about in book.sheets_metadata if about.visible != SheetVisibleEnum.Visible}
-    filled = {name: sheet for name, sheet in sheets.items() if sheet.height}
-    if not filled or (file.sheet is not None and file.sheet not in filled):
-        raise InputError(f"{file.label} is empty{f' on sheet {file.sheet}' if file.sheet else ''}.", "sheet")
-    name = file.sheet or max(filled, key=lambda name: (name not in hidden, _merit(filled[name], response)))
+    name, filled, hidden = _choose_sheet(file, response)
     sheet = filled[name]
-    limits.check_room(file.label, sheet.height * sheet.width, limits.WORKBOOK_BYTES_PER_CELL)
     cells: list[list[Any]] = sheet.to_python()
     top, left = sheet.start or (0, 0)
     merged = _fill_merged(cells, sheet.merged_cell_ranges or merged_in_ods.get(name, []), top, left)
@@ -57,6 +42,35 @@ def read_workbook(file: InputFile, response: str | None, progress: ReportProgres
     others = some([other + " (hidden)" * (other in hidden) for other in filled if other != name])
     chosen = () if file.sheet else (f"Read the sheet {name}, not {others}. You can choose (--sheet).",)
     return replace(contents, sheet=name, sheets=tuple(filled), notes=(*chosen, *contents.notes))
+
+
+def sheet_cells(file: InputFile) -> Iterator[tuple[int, list[str]]]:
+    """The rows of the sheet that `read_workbook` would take, as text, each after its number."""
+    check_extents(file)
+    name, filled, _ = _choose_sheet(file, None)
+    for line, row in enumerate(filled[name].to_python(), start=(filled[name].start or (0, 0))[0] + 1):
+        yield line, [_text(cell, "point") for cell in row]
+
+
+def _choose_sheet(file: InputFile, response: str | None) -> tuple[str, dict[str, CalamineSheet], set[str]]:
+    """Its name, all the sheets that are not empty, and the names of the hidden ones."""
+    try:
+        with open_packed(file) as packed:
+            book = CalamineWorkbook.from_filelike(packed)
+        if file.sheet is not None and file.sheet not in book.sheet_names:
+            raise InputError(
+                f"{file.label} has no sheet {file.sheet!r}. It has {some(book.sheet_names, 20)}.", "sheet"
+            )
+        sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
+    except CalamineError as error:
+        raise InputError(f"{file.label} cannot be read as a workbook: {error}.", "format") from None
+    hidden = {about.name for about in book.sheets_metadata if about.visible != SheetVisibleEnum.Visible}
+    filled = {name: sheet for name, sheet in sheets.items() if sheet.height}
+    if not filled or (file.sheet is not None and file.sheet not in filled):
+        raise InputError(f"{file.label} is empty{f' on sheet {file.sheet}' if file.sheet else ''}.", "sheet")
+    name = file.sheet or max(filled, key=lambda name: (name not in hidden, _merit(filled[name], response)))
+    limits.check_room(file.label, filled[name].height * filled[name].width, limits.WORKBOOK_BYTES_PER_CELL)
+    return name, filled, hidden
 
 
 def _merit(sheet: CalamineSheet, response: str | None) -> tuple[bool, int]:
