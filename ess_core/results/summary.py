@@ -197,7 +197,8 @@ def _about_size(analysis: Analysis, unlisted: int) -> str:
 def _about_background(mean: float, low: float, high: float) -> str:
     return (
         f"Relatedness is allowed for: {percent(mean)} of what the predictors leave unexplained follows "
-        f"kinship (95% interval {percent(low)} to {percent(high)}). That costs power, so real effects may go unseen."
+        f"kinship (95% interval {percent(low)} to {percent(high)}). "
+        "That costs power, so real effects may go unseen."
     )
 
 
