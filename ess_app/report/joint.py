@@ -46,7 +46,7 @@ def effects(result: Result) -> list[Block]:
 
 def correlations(analysis: Analysis) -> Block:
     names, values = list(analysis.dataset.responses), residual_correlations(analysis)
-    labels = [markup('<span class="name" title="{}">{}</span>', name, shorten(name, 14)) for name in names]
+    labels = list(map(_response_label, names))
     rows = [
         [labels[r], *map(_tinted, values[r, :r]), *[""] * (len(names) - 1 - r)] for r in range(1, len(names))
     ]
@@ -71,7 +71,7 @@ def beside_separate_runs(result: Result, separate: Mapping[str, Result]) -> Html
         f"Only the joint run finds {listed(together)}." if together else "",
         f"Only a separate run finds {listed(apart)}." if apart else "",
     ]
-    labels = ["Together", *(shorten(name, 14) for name in separate)]
+    runs = {"Together": result} | {_response_label(name): each for name, each in separate.items()}
     note = (
         f"Each figure is a signal’s probability, in bold from {percent(COVERAGE)}. The separate runs use the "
         "same samples and prior. Each is one more chance of a false signal."
@@ -79,10 +79,14 @@ def beside_separate_runs(result: Result, separate: Mapping[str, Result]) -> Html
     return join(
         [
             markup("<p>{}</p>", " ".join(said).strip() or "Both ways find the same signals."),
-            checks.signals_side_by_side(results, labels),
+            checks.signals_side_by_side(runs),
             hint(note),
         ]
     )
+
+
+def _response_label(name: str, width: int = 14) -> Html:
+    return markup('<span class="name" title="{}">{}</span>', name, shorten(name, width))
 
 
 def _is_found(support: Support) -> bool:
@@ -96,9 +100,7 @@ def _effects_table(analysis: Analysis, cautions: Mapping[int, str]) -> Html:
         for view, found in zip(analysis.by_response, effects_by_response(analysis, signal.lead), strict=True):
             _, effect, interval = passages.effect_cells(view, signal.lead)
             is_firm = found.is_clear and signal.lead not in cautions
-            name = markup(
-                '<span class="name" title="{}">{}</span>', found.response, shorten(found.response, 18)
-            )
+            name = _response_label(found.response, 18)
             cells = markup("<b>{}</b>" if is_firm else "{}", effect), interval, small_chance(found.wrong_sign)
             rows.append([label, name, *cells, percent(view.variance_explained[index, 0])])
             label = Html("")

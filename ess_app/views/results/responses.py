@@ -19,7 +19,10 @@ from ess_app.views.widgets import button
 from ess_core.results.result import Result, analysis_of
 from ess_core.running.separately import fit_separately
 
-_WHY_COMPARE = "A joint run gains on effects that responses share, and can miss one that touches only one."
+_WHY_COMPARE = (
+    "A joint run gains on effects that differ between responses. It can miss one that touches a single "
+    "response, or that moves correlated responses alike."
+)
 
 
 class Responses:
