@@ -13,18 +13,21 @@ from ess_core.data.dataset import Dataset, Kinship, Predictors
 from ess_core.data.kinship import kinship_from_markers
 from ess_core.data.scaling import unit_rows, varies
 from ess_core.support.arrays import Ints
+from ess_core.support.machine import one_blas_thread
 
 MOST_SAMPLES, MOST_MARKERS = 600, 3_000
 FEWEST_SAMPLES, FEWEST_MARKERS = 20, 50
 _MARKERS_EXAMINED = 32
 _MOST_LEVELS = 5  # as in a tetraploid
+# Of kinship from the two halves of the genome. It is under 0.06 in single crosses, and over 0.5 in panels.
+_LEAST_CORRELATION = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class Glimpse:
     samples: Ints  # the rows of the data set that it is of, in their order
     kinship: Kinship
-    markers: int  # how many it was made from
+    has_families: bool  # or populations; one cross has none
 
 
 def has_markers(dataset: Dataset) -> bool:
@@ -65,7 +68,15 @@ def _glimpse(predictors: Predictors) -> Glimpse | None:
     markers = some_predictors(predictors, _spread(p, MOST_MARKERS), samples)
     if markers.names.empty:
         return None
-    return Glimpse(samples, Kinship(kinship_from_markers(markers).matrix), len(markers.names))
+    return Glimpse(samples, Kinship(kinship_from_markers(markers).matrix), _halves_agree(markers))
+
+
+def _halves_agree(markers: Predictors) -> bool:
+    """Whether samples that are alike in one half of the genome are alike in the other, as relatives are."""
+    pairs = np.triu_indices(markers.unit.shape[1], 1)
+    with one_blas_thread():
+        halves = [(half.T @ half)[pairs] for half in np.array_split(markers.unit, 2)]
+    return all(map(np.ptp, halves)) and bool(np.corrcoef(halves)[0, 1] > _LEAST_CORRELATION)
 
 
 def _spread(total: int, most: int) -> Ints:

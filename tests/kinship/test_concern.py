@@ -121,3 +121,17 @@ def test_a_true_signal_of_a_two_valued_trait_holds_under_kinship():
     )
     counts = tally([analyse(replace(dataset, response=(sick > np.median(sick)).astype(float)))])
     assert counts.with_concern and counts.true_signals and not counts.cautioned_true_signals
+
+
+def test_the_real_effects_of_one_cross_are_not_taken_for_a_background(shared_data):
+    result = run(ess_core.read(shared_data / "rqtl/hyper.csv", "bp"))
+    assert len(truths(result)) >= 2 and not raised(result)
+
+
+@pytest.mark.parametrize(("families", "words"), [(300, "show no families"), (10, "tells families apart")])
+def test_many_small_effects_raise_it_with_or_without_families(families, words):
+    rng = np.random.default_rng(0)
+    dataset = related_samples(rng, families, 300 // families, 600)
+    response = rng.normal(size=dataset.p) @ dataset.predictors.unit + 0.5 * rng.normal(size=dataset.n)
+    result = ess_core.fit(replace(dataset, response=response), sweeps=300, burn_in=100, replicates=1)
+    assert words in raised(result).message

@@ -45,6 +45,8 @@ LAYOUTS = {
     "pandas' numbers": lambda K: pd.DataFrame(K.to_numpy()).to_csv(),
     "R's numbers": lambda K: pd.DataFrame(K.values, range(1, 61), [f"V{i + 1}" for i in range(60)]).to_csv(),
     "decimal commas": lambda K: shuffled(K).to_csv(sep=";", decimal=","),
+    "a title": lambda K: "Kinship of the lines" + "," * 60 + "\n\n" + shuffled(K).to_csv(),
+    "minus signs": lambda K: shuffled(K).to_csv().replace(",-", ",−"),
     "TASSEL 3": lambda K: "60" + "\t" * 60 + "\n" + shuffled(K).to_csv(sep="\t", header=False),
     "TASSEL 5": lambda K: "##Matrix_Type=IBS\n60\n" + shuffled(K).to_csv(sep="\t", header=False),
     "a lower triangle": lambda K: lower(shuffled(K)),

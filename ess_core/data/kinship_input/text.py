@@ -86,6 +86,8 @@ def _parse(source: str, rows: Iterable[tuple[int, Sequence[str]]]) -> tuple[list
             cells.pop()
         if not cells or cells[0].startswith("##") or (cells[0].startswith("#") and len(cells) == 1):
             continue
+        if not lines and len(cells) == 1 and _line(number, cells).word is not None:
+            continue  # a title
         if len(lines) == 1 and len(top) == 1 and top[0].isdigit() and len(cells) > _MOST_LABELS + 1:
             lines.clear()  # TASSEL begins with the number of samples.
         if not lines:
@@ -106,7 +108,7 @@ def _line(number: int, cells: list[str]) -> _Line:
         slow = len(cells)
     for column, cell in enumerate(cells[:slow]):
         try:
-            values[column] = float(cell.replace(",", "."))
+            values[column] = float(cell.replace(",", ".").replace("−", "-"))
         except ValueError:
             word = word if cell.strip() in _MISSING else (column + 1, cell)
     return _Line(number, [cell.strip() for cell in cells[:_MOST_LABELS]], values, word)

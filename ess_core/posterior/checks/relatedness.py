@@ -26,6 +26,14 @@ LEAST_RATIO = 16.0
 _SHARES = np.linspace(0, 0.95, 20)
 # The pairs of samples are put in groups by their kinship. The close ones are few, and tell the most.
 _GROUP_ENDS = (0.1, 0.3, 0.5, 0.7, 0.85, 0.93, 0.97, 0.99)
+_WITH_FAMILIES = (
+    "Families, populations and many small effects all do that. A marker can then stand out only because it "
+    "tells families apart."
+)
+_WITHOUT_FAMILIES = (
+    "The markers show no families or populations, so the likely cause is many small effects. A signal may "
+    "then be the sum of several near it."
+)
 
 
 class Background(NamedTuple):
@@ -36,8 +44,9 @@ class Background(NamedTuple):
 def background_test(fit: LeadsFit, seen: Glimpse) -> Background | None:
     """Given the signals. None if the samples of the glimpse leave nothing to test.
 
-    A background makes false signals, which then hide it. So each value of h keeps only as many of the
-    strongest leads as pay for their place in the model.
+    In families a background makes false signals, which then hide it. So each value of h keeps only as many
+    of the strongest leads as pay for their place in the model. Without families all are kept, or the
+    background could stand in for real effects.
     """
     dataset, rows = fit.case.dataset, seen.samples
     trials = sorted(fit.trials(), key=lambda trial: -trial.explained())[: len(rows) // 4]
@@ -57,7 +66,8 @@ def background_test(fit: LeadsFit, seen: Glimpse) -> Background | None:
     left = np.maximum(products.yy[..., 0] - np.pad(gains, ((0, 0), (1, 0))).cumsum(axis=1), DEPENDENT)
     prices = np.array([math.log(part.n) / 2 - trial.log_odds_otherwise for trial in trials])
     prices = np.append(0, prices[dataset.predictors.names[leads].isin(predictors.names)]).cumsum()
-    scores = (-regression.dof / 2 * np.log(left) - prices).max(axis=1) - products.log_volume
+    by_size = -regression.dof / 2 * np.log(left) - prices
+    scores = (by_size.max(axis=1) if seen.has_families else by_size[:, -1]) - products.log_volume
     return Background(float(_SHARES[scores.argmax()]), float(2 * (scores.max() - scores[0])))
 
 
@@ -85,8 +95,7 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
         f"{', beyond what the signals explain' if leads else ''}.",
         f"About {found.share:.0%} of {'what is left' if leads else 'its variance'} follows kinship"
         + (f", judging by {len(seen.samples):,} of the samples." if len(seen.samples) < dataset.n else "."),
-        "Families, populations and many small effects all do that. A marker can then stand out only because "
-        "it tells families apart.",
+        _WITH_FAMILIES if seen.has_families else _WITHOUT_FAMILIES,
     ]
     if dataset.n > MAX_SAMPLES:
         said.append(f"Kinship is limited to {MAX_SAMPLES:,} samples. Use principal components as covariates.")
