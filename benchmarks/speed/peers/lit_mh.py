@@ -15,8 +15,8 @@ from benchmarks.speed.race import Trial, peer_burn_in
 from benchmarks.speed.workloads import Workload
 
 JITTER = 1e-3  # It cannot score duplicate columns, and it keeps X in single precision.
-# The bounds on its proposal weights, as powers of p, that its authors' simulations use first.
-BOUNDS = {"--add-min": -1, "--add-max": 1, "--del-min": -1, "--del-max": 0}
+# The bounds on its proposal weights, as powers of p: the wider of the two in its authors' simulations.
+BOUNDS = {"--add-min": -2, "--add-max": 2, "--del-min": -2, "--del-max": 1}
 SCAN_EVERY = 10  # iterations between its Rao-Blackwellised estimates, each of which passes over X
 
 
