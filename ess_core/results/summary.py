@@ -157,7 +157,10 @@ def which_responses(analysis: Analysis, signal: Signal) -> str:
     }
     said = ", and ".join(f"{verb} {listed(names)}" for verb, names in ways.items() if names)
     unclear = [each.response for each in effects if not each.is_clear]
-    return f"It {said}." + (f" Any effect on {listed(unclear, 'or')} is unclear." if unclear else "")
+    alleles = analysis.dataset.account.counted_alleles
+    allele = "" if alleles is None else shorten(alleles[signal.lead])
+    doubt = f" Any effect on {listed(unclear, 'or')} is unclear." if unclear else ""
+    return f"Its {allele} allele {said}.{doubt}" if allele else f"It {said}.{doubt}"
 
 
 def _claim(analysis: Analysis, signal: Signal, verb: str) -> str:

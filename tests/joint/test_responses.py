@@ -124,3 +124,9 @@ def test_a_permutation_keeps_the_responses_of_a_sample_together(files):
 def test_permutations_of_a_joint_run(command, tmp_path):
     main(command("--response", "liver,fat", "--permutations", 3, "--workers", 1))
     assert json.loads((tmp_path / "out/summary.json").read_text())["permutations"]["passing"][0] == "m3"
+
+
+def test_the_summary_names_the_allele_that_has_the_effect(tables):
+    X, Y = tables
+    result = ess_core.fit(X.replace({0: "AA", 1: "AG", 2: "GG"}), Y, **SHORT)
+    assert "Its G allele raises liver, and lowers fat." in result.summary
