@@ -5,6 +5,7 @@ Its cost is bounded whatever the size of the data, because it takes only some of
 
 import threading
 from dataclasses import dataclass
+from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -18,6 +19,7 @@ from ess_core.support.machine import one_blas_thread
 MOST_SAMPLES, MOST_MARKERS = 600, 3_000
 FEWEST_SAMPLES, FEWEST_MARKERS = 20, 50
 _MARKERS_EXAMINED = 32
+_LEAST_VARIANCE = 1e-6
 _MOST_LEVELS = 5  # as in a tetraploid
 # Of kinship from the two halves of the genome. It is under 0.06 in single crosses, and over 0.5 in panels.
 _LEAST_CORRELATION = 0.1
@@ -28,6 +30,12 @@ class Glimpse:
     samples: Ints  # the rows of the data set that it is of, in their order
     kinship: Kinship
     has_families: bool  # or populations; one cross has none
+
+    @cached_property
+    def evened(self) -> Kinship:
+        """As correlations, so that every sample has the same variance."""
+        scale = np.sqrt(np.maximum(self.kinship.matrix.diagonal(), _LEAST_VARIANCE))
+        return Kinship(self.kinship.matrix / np.outer(scale, scale))
 
 
 def has_markers(dataset: Dataset) -> bool:

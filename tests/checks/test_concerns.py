@@ -119,6 +119,13 @@ def test_a_rare_outcome_keeps_its_true_signal_and_loses_a_chance_one(X, noise):
     assert cautions(result)["m3"] == "" and cautions(result)["rare"] != ""
 
 
+@pytest.mark.parametrize(("missing", "expected"), [(0.35, []), (0.6, ["missing-genotypes"])])
+def test_calls_missing_at_random_are_a_concern_only_if_they_are_most(X, noise, missing, expected):
+    gappy = X.assign(m3=X["m3"].where(np.arange(N) >= missing * N))
+    result = ess_core.fit(gappy, 1.5 * X["m3"] + noise, **QUICK)
+    assert kinds(result) == expected and cautions(result) == {"m3": ""}
+
+
 def test_a_prior_far_from_the_data_is_widened(X, noise):
     result = ess_core.fit(X, X.iloc[:, :20].sum(axis=1) + noise, **QUICK)
     assert kinds(result) == ["prior"] and set(cautions(result).values()) == {""}

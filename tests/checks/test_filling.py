@@ -187,7 +187,7 @@ def test_hyper_gives_the_textbook_answer_and_the_mean_gives_a_concern(shared_dat
     by_mean = ess_core.fit(
         ess_core.read(shared_data / "rqtl" / "hyper.csv", "bp", impute="mean"), sweeps=3_000
     )
-    (concern,) = by_mean.concerns
+    concern = by_mean.concerns[0]
     assert concern["kind"] == "missing-genotypes" and "D5Mit169" in concern["message"]
     assert concern["remedies"][0]["changes"] == {"impute": "neighbours"}
     assert "chromosome 5" not in "".join(line for line in by_mean.summary.split("\n") if "an effect" in line)

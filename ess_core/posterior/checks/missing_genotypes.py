@@ -13,8 +13,9 @@ from ess_core.posterior.genotypes import genotype_groups
 KIND = "missing-genotypes"
 LEAST_RECHECKED_SHARE = 0.1
 LEAST_INFLATION = 1.1  # of the evidence, by the wider spread of the typed samples
-# A lead with this share of its calls filled by the mean is worth a concern, even if its signal holds.
-LARGE_SHARE = 0.3
+# A lead whose calls were filled by the mean can be worth a concern though its signal holds: from the first
+# share on if its neighbours would fill them better, and from the second in any case.
+LARGE_SHARE, MOST = 0.3, 0.5
 
 
 def recheck(trial: Trial) -> Recheck | None:
@@ -44,6 +45,10 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
     gappy = [lead for lead in rechecked.fit.leads if by_mean and shares[lead] >= LARGE_SHARE]
     if not failed and not gappy:
         return None
+    has_neighbours = by_mean and can_use_neighbours(dataset)
+    gappy = [lead for lead in gappy if has_neighbours or shares[lead] >= MOST]
+    if not failed and not gappy:
+        return None
     lead = [*failed, *gappy][0]
     said = [f"{case.predictor_names([lead])} lacks {shares[lead]:.0%} of its calls, and they were filled in."]
     if failed:
@@ -52,7 +57,7 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
     else:
         said.append("Its signal holds, but filling with the mean can move a signal, or split it in two.")
     remedies = []
-    if by_mean and can_use_neighbours(dataset):
+    if has_neighbours:
         remedies.append(Rerun("Fill from neighbouring markers", {"impute": "neighbours"}))
     limit = np.floor(10 * min(shares[[*failed, *gappy]].min() - 1e-6, LARGE_SHARE)) / 10 or 0.05
     if (shares <= limit).any():

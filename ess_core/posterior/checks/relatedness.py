@@ -23,6 +23,7 @@ REMEDY = Rerun("Allow for relatedness", {"kinship": "markers"})
 # Twice the log likelihood ratio of the best h to none. Chance alone passes 5.4 once in 100. But one
 # effect that the run could not pin down looks like a background too, and can reach three times that.
 LEAST_RATIO = 16.0
+_MANY_FILLED = 0.1
 _SHARES = np.linspace(0, 0.95, 20)
 # The pairs of samples are put in groups by their kinship. The close ones are few, and tell the most.
 _GROUP_ENDS = (0.1, 0.3, 0.5, 0.7, 0.85, 0.93, 0.97, 0.99)
@@ -55,7 +56,10 @@ def background_test(fit: LeadsFit, seen: Glimpse) -> Background | None:
     response, covariates = _tamed_response(fit)[rows], dataset.covariates.iloc[rows]
     if not np.ptp(response):
         return None
-    part = Dataset(predictors, response, "", dataset.sample_ids[rows], covariates, kinship=seen.kinship)
+    # Filled calls vary less than real ones. If only the extremes were typed, that looks like a background.
+    is_gappy = dataset.account.filled_values > _MANY_FILLED * dataset.n * dataset.p
+    kinship = seen.evened if is_gappy else seen.kinship
+    part = Dataset(predictors, response, "", dataset.sample_ids[rows], covariates, kinship=kinship)
     try:
         regression = Regression.of(part)
     except InputError:
