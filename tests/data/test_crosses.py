@@ -100,3 +100,9 @@ def test_a_code_that_the_control_file_does_not_list_is_missing(drop):
 def test_phenotypes_that_are_mostly_missing_are_no_cross(drop):
     rows = "".join(f"{9000 - row},{row / 4 if row > 250 else ''}\n" for row in range(300))
     assert drop({"y.csv": "accession_id,y\n" + rows}).files[0].samples == 300
+
+
+def test_phenotypes_may_follow_the_markers(drop):
+    rows = "a,b,c,d,y,id\n1,1,2,2,,\n0,9,0,7,,\n" + "A,H,B,A,1.5,s1\nH,B,A,B,2.5,s2\nB,A,H,H,0.5,s3\n"
+    dataset = drop({"c.csv": rows}).dataset("y")
+    assert (dataset.n, list(dataset.marker_map["position"])) == (3, [0, 9, 0, 7])

@@ -192,6 +192,7 @@ def test_a_kinship_matrix_is_not_taken_for_predictors_unless_its_format_is_set(d
         ("g.geno", b"01291\n22101\n00120\n", "EIGENSTRAT.*convertf"),
         ("g.gen", b"1 rs1 100 A G 1 0 0 0 1 0\n1 rs2 200 A G 0 0 1 0 1 0\n", "plink2 --gen"),
         ("snp.dat", b"a1 012501221100\na2 210012250011\na3 111200210012\n", "BLUPF90.*awk"),
+        ("out.012", b"0\t0\t1\t-1\n1\t2\t1\t0\n2\t1\t1\t0\n", "VCFtools"),
         ("g.tped", b"1 rs1 0 100 A A A G\n1 rs2 0 200 C C C T\n", "plink --tfile"),
         ("g.txt", b"Title\nloc1\nloc2\nPop\na1 , 0101 0202\na2 , 0102 0202\n", "Genepop"),
         ("g.dat", b"BCF\x02\x02", "bcftools view"),

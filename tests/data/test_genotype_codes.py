@@ -158,3 +158,10 @@ def test_columns_that_are_only_named_in_pairs_stay_apart(drop, first):
     scores = np.nan_to_num(S.doses) + first
     frame = pd.DataFrame(scores, columns=[f"q{j // 2}_{j % 2 + 1}" for j in range(12)])
     np.testing.assert_array_equal(values(drop({"g.csv": frame.to_csv(index=False)} | Y)), scores)
+
+
+def test_a_dart_report_that_went_through_r_keeps_its_code(drop):
+    calls = zip(S.markers, S.calls(fixed(0, 2, 1, "NA")), strict=True)
+    rows = [[row, m[0], "12:A>G", 0.98, *its, "checked"] for row, (m, its) in enumerate(calls, start=1)]
+    study = drop({"g.csv": text([["", "AlleleID", "SNP", "CallRate", *S.ids, "Remarks"], *rows])} | Y)
+    np.testing.assert_array_equal(values(study), S.doses)

@@ -16,6 +16,7 @@ from ess_core.data.readers.rows import Rows
 from ess_core.data.table import NO_CALL, Strings, Table, distinct
 from ess_core.support.arrays import chunks
 from ess_core.support.errors import InputError
+from ess_core.support.wording import some
 
 _MOST_DESCRIBING = 60
 _NAMES = ("AlleleID", "CloneID", "MarkerName")
@@ -32,27 +33,37 @@ def is_dart(rows: Rows) -> bool:
 
 def _is_header(cells: Sequence[str]) -> bool:
     titles = [cell.strip() for cell in cells[:_MOST_DESCRIBING]]
-    return titles[0] in _NAMES and sum(bool(_DESCRIBING.fullmatch(title)) for title in titles) > 2
+    return (
+        not set(titles).isdisjoint(_NAMES) and sum(bool(_DESCRIBING.fullmatch(title)) for title in titles) > 2
+    )
 
 
 def read_dart(rows: Rows) -> Contents:
-    rows.require(is_dart(rows), "a DArT report, whose header begins with AlleleID or CloneID")
+    rows.require(is_dart(rows), "a DArT report, whose header has AlleleID or CloneID")
     stars = max(row.count("*") for row in rows.top)
     rows = rows.skipping(lambda cells: not _is_header(cells))
     grid = rows.grid(rows.under_first())
     known = [j for j, title in enumerate(grid.header[:_MOST_DESCRIBING]) if _DESCRIBING.fullmatch(title)]
     start = max(known[-1] + 1, stars if stars < min(len(grid.header), _MOST_DESCRIBING) else 0)
-    names, notes = distinct(grid.text(0), "marker names")
-    ids, stated = pd.Index(grid.header[start:], dtype=object), rows.file.genotype_codes
-    has_letters = (grid.word_columns >= start).sum() > len(ids) / 2
+    names, notes = distinct(_names(grid), "marker names")
+    stop, stated = len(grid.header), rows.file.genotype_codes
+    has_letters = (grid.word_columns >= start).sum() > (stop - start) / 2
+    while not has_letters and stop - 1 in grid.word_columns and np.isnan(grid.column(stop - 1)).all():
+        stop -= 1
+    ids = pd.Index(grid.header[start:stop], dtype=object)
+    remarks = (
+        (f"These columns hold remarks, not samples: {some(grid.header[stop:])}.",)
+        if grid.header[stop:]
+        else ()
+    )
     decide = as_listed(stated, True) if stated else in_predictors if has_letters else None
-    table = variables_of(grid, names, ids, "columns", slice(start, None), genotypes=decide)
+    table = variables_of(grid, names, ids, "columns", slice(start, stop), genotypes=decide)
     kept = np.arange(len(names))
     is_snp = any(title in grid.header[:start] for title in ("SNP", "SnpPosition", "FreqHets", "RepAvg"))
     if is_snp and not stated and not has_letters:
         in_two_rows = _is_in_two_rows(grid, table)
         kept = kept[1::2] if in_two_rows else kept
-        names, notes = distinct(grid.text(0)[kept], "marker names")
+        names, notes = distinct(_names(grid)[kept], "marker names")
         table = _doses(table, in_two_rows, names, _snp_alleles(grid)[kept])
     chromosome, position = (
         next((j for j in range(start) if re.match(pattern, grid.header[j])), None)
@@ -63,7 +74,12 @@ def read_dart(rows: Rows) -> Contents:
         table = replace(
             table, marker_map=plink_map(table.names, grid.text(chromosome)[kept], 0 * places, places)
         )
-    return Contents("dart", markers=(table,), notes=(*grid.notes, *notes, *table.notes))
+    return Contents("dart", markers=(table,), notes=(*grid.notes, *notes, *remarks, *table.notes))
+
+
+def _names(grid: Grid) -> Strings:
+    """R may have put its row numbers before them."""
+    return grid.text(next(place for place, title in enumerate(grid.header) if title in _NAMES))
 
 
 def _is_in_two_rows(grid: Grid, table: Table) -> bool:
@@ -74,12 +90,12 @@ def _is_in_two_rows(grid: Grid, table: Table) -> bool:
         changes = grid.text(grid.header.index("SNP"))
         if (changes[::2] == "").all() and (changes[1::2] != "").all():
             return True
-    clones = np.array([re.split(r"[|]", name)[0] for name in grid.text(0)])
+    clones = np.array([re.split(r"[|]", name)[0] for name in _names(grid)])
     return bool((clones[::2] == clones[1::2]).all())
 
 
 def _snp_alleles(grid: Grid) -> Strings:
-    changes = grid.text(grid.header.index("SNP") if "SNP" in grid.header else 0)
+    changes = grid.text(grid.header.index("SNP")) if "SNP" in grid.header else _names(grid)
     return np.array(
         [_CHANGE.sub(r"\1", change, count=1) or "the SNP allele" for change in changes], dtype=object
     )

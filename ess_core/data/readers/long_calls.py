@@ -98,6 +98,7 @@ def read_long(rows: Rows, grid: Grid) -> Contents:
 
 
 def _by_title(header: list[str]) -> LongColumns | None:
+    header = [" ".join(title.split()) for title in header]
     marker = next((j for j, title in enumerate(header) if identifiers.is_marker_title(title)), None)
     alleles = {j: match for j, title in enumerate(header) if (match := _ALLELE.fullmatch(title))}
     pairs = [

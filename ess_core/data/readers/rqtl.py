@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, islice, pairwise, takewhile
+from itertools import chain, groupby, islice, pairwise, takewhile
 
 import numpy as np
 import pandas as pd
@@ -115,7 +115,9 @@ def _tidied(sheet: Sheet) -> Sheet:
         sheet = replace(sheet, head=sheet.head[1:], rows=islice(sheet.rows, 1, None))
     top = [*sheet.head[0], *[""] * len(sheet.header)][: len(sheet.header)] if sheet.head else []
     first, stop = _leading_blanks(top), len(top) - _leading_blanks(top[::-1])
-    if not 0 < first < stop or not any(sheet.header[stop:]):
+    # With no phenotype before the markers, only a run of chromosomes tells this from a row with a gap.
+    is_chromosomes = first or (stop > 3 and top[0] == top[1] and len(list(groupby(top))) == len(set(top)))
+    if not (is_chromosomes and stop and any(sheet.header[stop:])):
         return sheet
     width = max(place + 1 for place, name in enumerate(sheet.header) if name)
 

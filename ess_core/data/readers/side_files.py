@@ -46,6 +46,7 @@ _KINDS = (
         r"hom(\.indiv|\.summary)?|blocks(\.det)?|vcor|dupvar|[ilf]?mendel|nopheno|id|tfam)",
     ),
     SideFile("a log", r"\.(log|out|rout|err|stdout|stderr|hsq|[oe]\d{4,})|(^|\.)log\.(txt|csv)"),
+    SideFile("part of VCFtools' 012 matrix", r"\.012\.(indv|pos)"),
     SideFile("an index", r"\.(tbi|csi|bgi|pgi|gzi|fai|idx|md5)"),
     SideFile(
         "a document or a script",
