@@ -23,6 +23,7 @@ from ess_app.text.scan_wording import describe_verdicts
 from ess_core.data.files import InputFile
 from ess_core.data.loading import read_study
 from ess_core.data.study import Study
+from ess_core.posterior.checks.review import Review
 from ess_core.running import stopping
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.warm_up import warm_up
@@ -38,7 +39,8 @@ FILES = {"predictors": "markers.tsv.gz", "phenotypes": "expression.tsv.gz", "map
 STAGES = {
     "Set-up": ((TraitWork, "dataset"), (Sampler, "__init__")),
     "Sampling": ((Sampler, "advance"),),
-    "Checks and verdict": ((stopping, "check"),),
+    "Verdict on the search": ((stopping, "check"),),
+    "Checks on the model": ((Review, "of"),),
     "Signals and effects": ((work_module, "summarise"),),
 }
 
@@ -67,13 +69,15 @@ def stages(study: Study, traits: list[str], _out: Path | None) -> str:
 
     def timed(stage, function):
         def call(*arguments):
-            started = time.thread_time()
+            started, counted = time.thread_time(), sum(parts.values())
             answer = function(*arguments)
-            parts[stage] += time.thread_time() - started
+            within = sum(parts.values()) - counted  # by the stages that this one calls
+            parts[stage] += time.thread_time() - started - within
             return answer
 
         return call
 
+    TraitWork(ScanPlan(), study).attempt(traits[0], lambda: False)  # It pays for what all traits share.
     with ExitStack() as patches:
         for stage, places in STAGES.items():
             for owner, name in places:

@@ -1,5 +1,7 @@
 """Inclusion probabilities along the predictors, updated in place so that the user's zoom stays."""
 
+from collections.abc import Container
+
 import numpy as np
 from bokeh.events import RangesUpdate
 from bokeh.models import ColumnDataSource, HoverTool, Range1d
@@ -63,7 +65,7 @@ class InclusionPlot:
             HoverTool(renderers=[truth], tooltips="@name has a true effect", visible=False, limit=4),
         )
 
-    def show(self, dataset: Dataset, inclusion: Floats | None) -> None:
+    def show(self, dataset: Dataset, inclusion: Floats | None, doubtful: Container[int] = ()) -> None:
         if dataset is not self._dataset:
             self._lay_out(dataset)
         if inclusion is None:
@@ -73,7 +75,8 @@ class InclusionPlot:
         self.marks.data = {"x": self._axis.x[kept], "probability": inclusion[kept].astype(np.float32)}
         top = kept[strongest(inclusion[kept], MAX_DOTS)]
         top = top[inclusion[top] >= LEAST_DOTTED]
-        names = dataset.predictors.names[top].tolist()
+        named = zip(top.tolist(), dataset.predictors.names[top], strict=True)
+        names = [f"⚠ {name}" if predictor in doubtful else name for predictor, name in named]
         self._dots.data = {"x": self._axis.x[top], "probability": inclusion[top], "name": names}
         self._place_names()
 

@@ -11,6 +11,7 @@ from scipy import optimize, stats
 import ess_core
 from benchmarks.checks.genotypes import genotypes_of
 from ess_app.cli import main
+from ess_app.plots.live_inclusion import InclusionPlot
 from ess_app.report import report_html
 from ess_core import InputError, Prior
 from ess_core.data.frames import dataset_from_frames
@@ -278,3 +279,9 @@ def test_the_one_carrier_of_maize_is_named(shared_data):
     files = [shared_data / "maize" / name for name in ("mdp_genotype.hmp.txt.gz", "mdp_traits.txt")]
     result = ess_core.fit(ess_core.read(files, "EarHT"), prior=Prior(size_mean=15), **QUICK)
     assert "GT112" in result.concerns[0]["message"] and "PZA00444.5" in result.concerns[0]["message"]
+
+
+def test_the_live_plot_marks_a_peak_that_is_in_doubt(X, noise):
+    plot, inclusion = InclusionPlot(), np.r_[0.9, np.zeros(59), 0.8]
+    plot.show(dataset_from_frames(X, noise), inclusion, doubtful={60})
+    assert plot.names.data["name"] == ["m0", "⚠ rare"]

@@ -122,7 +122,7 @@ class RunTab(pn.viewable.Viewer):
     def _mark_doubts(self, result: Result, cautions: dict[int, str]) -> None:
         self._doubts = (result, cautions)
         if cautions:
-            self._drawn = (self._drawn[0], -1)  # The next frame draws the table again.
+            self._drawn = (self._drawn[0], -1)  # The next frame marks them.
 
     def _messages(self) -> list[Html]:
         state, run = self._state, self._state.run
@@ -142,10 +142,11 @@ class RunTab(pn.viewable.Viewer):
             return False
         if run.progress().sweep != self._drawn[1] and (snapshot := run.snapshot()) is not None:
             self._drawn = (run, snapshot.progress.sweep)
-            self._inclusion.show(run.dataset, snapshot.inclusion)
             judged, cautions = self._doubts
             is_judged = judged is self._state.result and self._state.status in AT_REST
-            self._table.show(top_table(run.dataset, snapshot.inclusion, cautions if is_judged else None))
+            cautions = cautions if is_judged else {}
+            self._inclusion.show(run.dataset, snapshot.inclusion, cautions)
+            self._table.show(top_table(run.dataset, snapshot.inclusion, cautions))
             self._owed += [card for card in self._traces if card.view.visible and card not in self._owed]
         elif not self._owed or (snapshot := run.snapshot()) is None:
             return False

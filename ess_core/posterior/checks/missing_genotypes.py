@@ -32,7 +32,7 @@ def recheck(trial: Trial) -> Recheck | None:
     inflation = float(trial.x**2 @ noise / squares.mean())
     if inflation < LEAST_INFLATION:
         return None
-    caution = f"It leans on filled calls: {filled.mean():.0%} of its lead’s are missing."
+    caution = f"It leans on filled calls: its lead lacks {filled.mean():.0%} of its calls."
     return Recheck(KIND, trial.explained() / inflation, caution)
 
 
