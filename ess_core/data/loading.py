@@ -47,6 +47,8 @@ def read(
         **options: `exclude`, `exclude_samples`, `covariates`, `min_maf`, `max_missing`, `region`, `favour`,
             `favour_by`, `transform`, `average_repeats`, `trial`, and `kinship` as for `fit`.
     """
+    if "more_responses" in options:
+        raise InputError("Give several responses as one list, as in read(files, [A, B]).", "response")
     choice, kinship = choice_or_source(options.pop("kinship", None))
     chosen = from_keywords(Options, options | {"kinship": choice}, "read")
     listed = [files] if isinstance(files, InputFile | str | os.PathLike) else list(files)

@@ -12,6 +12,8 @@ from ess_core.support.arrays import Floats
 
 # An effect is clear if its sign is wrong with at most this chance, so that its interval leaves out zero.
 CLEAR_SIGN = INTERVAL[0]
+# One absent effect in twenty is clear by chance, and a run has many. Only one in 500 passes this.
+SURE_SIGN = 0.001
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,10 @@ class ResponseEffect:
     @property
     def is_clear(self) -> bool:
         return self.wrong_sign <= CLEAR_SIGN
+
+    @property
+    def is_sure(self) -> bool:
+        return self.wrong_sign <= SURE_SIGN
 
 
 def effects_by_response(analysis: Analysis, predictor: int) -> list[ResponseEffect]:

@@ -151,11 +151,12 @@ def which_responses(analysis: Analysis, signal: Signal) -> str:
     clear = [each for each in effects if each.is_clear]
     if not clear:
         return "No single response shows it clearly: the evidence lies in their combination."
-    ways = {
-        "raises": [each.response for each in clear if each.effect > 0],
-        "lowers": [each.response for each in clear if each.effect < 0],
-    }
-    said = ", and ".join(f"{verb} {listed(names)}" for verb, names in ways.items() if names)
+    ways: dict[str, list[str]] = {}
+    for each in sorted(clear, key=lambda each: (not each.is_sure, each.effect < 0)):
+        verb = ("" if each.is_sure else "probably ") + ("raises" if each.effect > 0 else "lowers")
+        ways.setdefault(verb, []).append(each.response)
+    *first, last = (f"{verb} {listed(names)}" for verb, names in ways.items())
+    said = ", ".join([*first, f"and {last}"]) if first else last
     unclear = [each.response for each in effects if not each.is_clear]
     alleles = analysis.dataset.account.counted_alleles
     allele = "" if alleles is None else shorten(alleles[signal.lead])

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import ess_core
+from benchmarks.real_data import hopx_tissues
 from ess_app.cli import main
 from ess_app.report import reproduction
 from ess_core import InputError
@@ -113,6 +114,11 @@ def test_a_response_cannot_be_a_covariate_too(files):
         ess_core.read(files, ["liver", "fat"], covariates=["fat"])
 
 
+def test_further_responses_are_no_option_of_read(files):
+    with pytest.raises(InputError, match="as one list"):
+        ess_core.read(files, "liver", more_responses=["fat"])
+
+
 def test_a_permutation_keeps_the_responses_of_a_sample_together(files):
     dataset = ess_core.read(files, TISSUES)
     shuffled = PermutationWork(ScanPlan(), dataset).dataset("1")
@@ -130,3 +136,9 @@ def test_the_summary_names_the_allele_that_has_the_effect(tables):
     X, Y = tables
     result = ess_core.fit(X.replace({0: "AA", 1: "AG", 2: "GG"}), Y, **SHORT)
     assert "Its G allele raises liver, and lowers fat." in result.summary
+
+
+def test_the_hopx_tissues_converge_and_the_small_effects_are_hedged(shared_data):
+    result = ess_core.fit(hopx_tissues(shared_data))
+    assert (result.verdict, result.signals["lead"].tolist()) == ("converged", ["D14Mit3"])
+    assert "It raises Heart, and probably raises ADR and Kidney. Any effect on Fat is" in result.summary
