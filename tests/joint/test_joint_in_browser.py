@@ -6,7 +6,7 @@ from tests.support.browser.plots import point_at
 
 
 def test_four_responses_are_picked_run_and_read_from_the_forest_plot(dashboard, tables, files):
-    page, Y = dashboard.page, tables[1]
+    page, (X, Y) = dashboard.page, tables
     Y["kidney"] = np.random.default_rng(1).normal(size=len(Y))
     Y.to_csv(files[1])
     dashboard.upload(*files)
@@ -28,7 +28,8 @@ def test_four_responses_are_picked_run_and_read_from_the_forest_plot(dashboard, 
     clear = {
         name: effect for name, effect, is_filled in zip(responses, effects, filled, strict=True) if is_filled
     }
-    assert clear == pytest.approx(dict(np.array([1.2, -1.2, 1.5]) / Y.std()[:3]), abs=0.25)
+    _, m3, m20 = np.linalg.lstsq(np.column_stack([np.ones(len(X)), X[["m3", "m20"]]]), Y / Y.std())[0]
+    assert clear == pytest.approx({"liver": m3[0], "fat": m3[1], "heart": m20[2]}, abs=0.05)
     point_at(page, "effects_by_response", "forest", ["effect", "row"], effects.index(clear["fat"]), "fat")
 
     dashboard.click("Compare with separate runs")
