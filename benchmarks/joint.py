@@ -31,7 +31,7 @@ PATTERNS: dict[str, Callable[[Generator], Floats]] = {
     "one only": lambda rng: np.eye(Q)[rng.integers(Q)],
 }
 # A pattern, and the correlation between the traits' noise.
-SCENARIOS = (*((pattern, 0.5) for pattern in PATTERNS), ("all four, equally", 0.0))
+SCENARIOS = (*((pattern, 0.5) for pattern in PATTERNS), ("all four, equally", 0.0), ("one only", 0.0))
 HEADER = (
     "An effect touches",
     "Correlation",
