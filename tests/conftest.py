@@ -14,6 +14,7 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 
 # Child processes test this checkout too, and share its compiled kernel, whatever is installed.
 os.environ["PYTHONPATH"] = str(Path(__file__).resolve().parents[1])
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each would compile every module that it imports
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers already fill the cores
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)

@@ -49,6 +49,7 @@ class InclusionPlot:
         leader = {"color": GREY, "line_dash": "dotted", "level": "underlay"}
         plot.segment("x", _NAME_HEIGHT, "peak", "probability", source=self.names, **leader)
         plot.on_event(RangesUpdate, lambda _: self._place_names())
+        plot.on_change("inner_width", lambda attr, old, new: self._place_names())
         plot.text(
             "x",
             _NAME_HEIGHT,

@@ -75,6 +75,9 @@ class Shell:
         page.param.watch(lambda _: page.soon(self._follow_query), "query")
         page.param.watch(lambda event: failure.show(notice(event.new, "error")), "failure")
         failure.show(notice(page.failure, "error"))
+        # Each new Material widget turns dark if the URL says so, even after the user has switched to light.
+        if "theme" in page.query:
+            page.query = {name: value for name, value in page.query.items() if name != "theme"}
         self._menu.param.watch(lambda event: context.go_to(tab=list(TABS)[event.new]), "active")
         page.state.dark = self.view.dark_theme
         self.view.param.watch(lambda event: setattr(page.state, "dark", event.new), "dark_theme")

@@ -1,12 +1,17 @@
 """Who a server answers, and where its login leads. All requests stay on loopback."""
 
+import asyncio
 import re
 from contextlib import closing
 from html import unescape
 from http.client import HTTPConnection
+from http.cookiejar import CookieJar
 from urllib.parse import quote, urlencode, urlsplit
+from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
 import pytest
+from tornado.httpclient import HTTPClientError, HTTPRequest
+from tornado.websocket import websocket_connect
 
 from ess_app.serving.options import ServerOptions
 from tests.support.browser.server import Server
@@ -101,3 +106,42 @@ def test_the_login_leads_only_to_the_dashboard(classroom, link):
     page = ask(classroom, f"/login?next={quote(link, safe='')}")
     assert "<b>" not in page.text
     assert log_in(classroom, page, PASSWORD).headers["Location"] == "/"
+
+
+def visit(url, password):
+    """The page that a browser ends on after logging in, and its cookies."""
+    jar = CookieJar()
+    opener = build_opener(ProxyHandler({}), HTTPCookieProcessor(jar))
+    page = opener.open(url)
+    if password is not None:
+        page = opener.open(f"{url}login", urlencode({"username": "class", "password": password}).encode())
+    return page.read().decode(), "; ".join(f"{cookie.name}={cookie.value}" for cookie in jar)
+
+
+def first_message(url, token, cookies, origin):
+    """What the websocket says first, or None if it refuses."""
+
+    async def listen():
+        request = HTTPRequest(f"ws{url[4:]}ws", headers={"Cookie": cookies, "Origin": origin})
+        try:
+            connection = await websocket_connect(request, subprotocols=["bokeh", token])
+        except HTTPClientError:
+            return None
+        message = await connection.read_message()
+        connection.close()
+        return message
+
+    return asyncio.run(listen())
+
+
+def test_without_the_password_neither_page_nor_websocket_answers(classroom):
+    url, origin = classroom.url, classroom.url.rstrip("/")
+    page, cookies = visit(url, PASSWORD)
+    token = re.search(r'"token":\s*"([^"]+)"', page)[1]
+    for password in (None, "wrong"):
+        page, lacking = visit(url, password)
+        assert 'type="password"' in page
+        assert "token" not in page
+        assert first_message(url, token, lacking, origin) is None
+    assert first_message(url, token, cookies, "http://elsewhere.invalid") is None
+    assert "ACK" in first_message(url, token, cookies, origin)

@@ -1,18 +1,11 @@
 """The rules of a shared server, without a browser. Everything stays on loopback."""
 
-import asyncio
 import gc
-import re
 import socket
 import threading
 import weakref
-from http.cookiejar import CookieJar
-from urllib.parse import urlencode
-from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
 import pytest
-from tornado.httpclient import HTTPClientError, HTTPRequest
-from tornado.websocket import websocket_connect
 
 from ess_app.serving.browsers import STOP_WORK_AFTER_SECONDS, Browsers
 from ess_app.serving.options import ServerOptions
@@ -21,7 +14,6 @@ from ess_app.views.page import Page
 from ess_app.views.shell import Shell
 from ess_core.support.errors import InputError
 from tests.support.app import example_state, until
-from tests.support.browser.server import Server
 
 PASSWORD = "open sesame"
 
@@ -93,48 +85,3 @@ def test_a_closed_page_is_freed_while_its_browser_is_kept():
     del page
     gc.collect()
     assert left() is None
-
-
-@pytest.fixture(scope="module")
-def classroom():
-    with Server("--password", PASSWORD) as server:
-        yield server
-
-
-def visit(url, password):
-    """The page that a browser ends on after logging in, and its cookies."""
-    jar = CookieJar()
-    opener = build_opener(ProxyHandler({}), HTTPCookieProcessor(jar))
-    page = opener.open(url)
-    if password is not None:
-        page = opener.open(f"{url}login", urlencode({"username": "class", "password": password}).encode())
-    return page.read().decode(), "; ".join(f"{cookie.name}={cookie.value}" for cookie in jar)
-
-
-def first_message(url, token, cookies, origin):
-    """What the websocket says first, or None if it refuses."""
-
-    async def listen():
-        request = HTTPRequest(f"ws{url[4:]}ws", headers={"Cookie": cookies, "Origin": origin})
-        try:
-            connection = await websocket_connect(request, subprotocols=["bokeh", token])
-        except HTTPClientError:
-            return None
-        message = await connection.read_message()
-        connection.close()
-        return message
-
-    return asyncio.run(listen())
-
-
-def test_without_the_password_neither_page_nor_websocket_answers(classroom):
-    url, origin = classroom.url, classroom.url.rstrip("/")
-    page, cookies = visit(url, PASSWORD)
-    token = re.search(r'"token":\s*"([^"]+)"', page)[1]
-    for password in (None, "wrong"):
-        page, lacking = visit(url, password)
-        assert 'type="password"' in page
-        assert "token" not in page
-        assert first_message(url, token, lacking, origin) is None
-    assert first_message(url, token, cookies, "http://elsewhere.invalid") is None
-    assert "ACK" in first_message(url, token, cookies, origin)

@@ -65,6 +65,17 @@ def test_no_peak_is_named_before_a_higher_one():
     assert len(named) >= 2 and named == list(dataset.predictors.names[10:800:10][: len(named)])
 
 
+def test_names_make_way_for_each_other_when_the_plot_narrows():
+    dataset, inclusion = EXAMPLES["cross"].dataset(), np.zeros(800)
+    inclusion[[400, 401]] = 0.6, 0.4
+    plot, gaps = InclusionPlot(), []
+    plot.show(dataset, inclusion)
+    for pixels in (800, 400):
+        plot.figure.set_from_json("inner_width", pixels)  # as the browser reports it
+        gaps.append(np.ptp(plot.names.data["x"]) * pixels)
+    assert gaps[0] > 0 and gaps[1] == pytest.approx(gaps[0])
+
+
 def test_a_fixed_tau_is_said_in_words_and_changed_settings_are_pointed_out():
     page = Page(example_state(tau=29))
     view = RunTab(Context(page)).__panel__()

@@ -1,39 +1,84 @@
-"""Each lesson, opened by its URL on a small projector, shows the effect that it teaches.
+"""Each lesson, on a small projector, shows the effect that it teaches.
 
 A margin on a sampled figure is at least five of its standard deviations over seeds, which the comments give.
 """
 
 import math
 import re
+from contextlib import closing
 
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 from ess_app.lessons import graded_effects, priors, tuning, two_modes
+from ess_app.lessons.tab import LESSONS
 from ess_app.lessons.two_modes import MODEL_A, MODEL_B, A, B
 from ess_core.model.exact.enumeration import Enumeration
+from tests.support.browser.dashboard import COMPILE_MS, Dashboard
+from tests.support.browser.server import Server
 
 WIDTH, HEIGHT = 1280, 720
 END = 10**6  # a frame past the last opens the last
+# A lesson that is opened from the menu draws a seed of its own. On this server it is always 1.
+SEEDED = """
+import secrets
+from ess_app.cli import main
+secrets.randbelow = lambda limit: 1
+main()
+"""
+
+
+@pytest.fixture(scope="module")
+def classroom():
+    with Server("--keep-nothing", launcher=("-c", SEEDED)) as server:
+        yield server
+
+
+@pytest.fixture(scope="module")
+def projector(chromium, classroom):
+    """One page serves all the lessons, since loading it costs more than a lesson does."""
+    with closing(Dashboard(chromium, classroom.url, WIDTH, HEIGHT)) as dashboard:
+        yield dashboard.open(lesson="1", seed=1, frame=END, theme="dark")
 
 
 @pytest.fixture
-def open_lesson(open_dashboard, server):
-    printed = len(server.output())
+def open_lesson(projector, classroom):
+    page, printed = projector.page, len(classroom.output())
 
-    def open_one(number, **query):
-        dashboard = open_dashboard(
-            server, size=(WIDTH, HEIGHT), lesson=number, seed=1, **{"frame": END, **query}
-        )
-        expect(dashboard.page.locator(".conclusion")).to_be_visible(timeout=300_000)
-        for part in (".conclusion", "button:text-is('Run again')", "h2"):
-            box = dashboard.page.locator(part).filter(visible=True).last.bounding_box()
-            assert box["y"] + box["height"] <= HEIGHT and box["x"] + box["width"] <= WIDTH, part
-        return dashboard
+    def open_one(key, at_the_end=True):
+        projector.click(f"{key}. {LESSONS[key].label}")
+        expect(link(projector)).to_have_attribute("href", re.compile(f"lesson={key}&"), timeout=COMPILE_MS)
+        if at_the_end:
+            wind_to_the_end(projector)
+
+        def fits():
+            for part in (".conclusion", "button:text-is('Run again')", "h2"):
+                box = page.locator(part).filter(visible=True).last.bounding_box()
+                assert box and box["y"] + box["height"] <= HEIGHT and box["x"] + box["width"] <= WIDTH, part
+
+        projector.eventually(fits)
+        return projector
 
     yield open_one
-    assert not re.search("Unexpected failure|Warning", server.output()[printed:])
+    faults, projector.faults = projector.faults, []
+    assert faults == [] and not re.search("Unexpected failure|Warning", classroom.output()[printed:])
+
+
+def link(dashboard):
+    return dashboard.page.get_by_role("link", name="Link to seed 1")
+
+
+def wind_to_the_end(dashboard):
+    """The controls may arrive after the link to the run, so the key is pressed until it has worked."""
+    replay, ending = dashboard.page.get_by_label("Place in the replay"), dashboard.page.locator(".conclusion")
+
+    def has_ended():
+        if replay.is_visible() and replay.is_enabled():
+            replay.press("End")
+        expect(ending).to_be_visible(timeout=2_000)
+
+    dashboard.eventually(has_ended)
 
 
 def conclusion(dashboard):
@@ -43,11 +88,9 @@ def conclusion(dashboard):
 def choose(dashboard, option):
     """Change the one thing, and wait for the new run's conclusion."""
     dashboard.click(option)
-    link = dashboard.page.get_by_role("link", name="Link to seed 1")
-    expect(link).to_have_attribute("href", re.compile(re.escape(f"choice={option.replace(' ', '+')}&")))
-    if (replay := dashboard.page.get_by_label("Place in the replay")).is_visible():
-        replay.press("End")
-    expect(dashboard.page.locator(".conclusion")).to_be_visible()
+    chosen = re.escape(f"choice={option.replace(' ', '+')}&")
+    expect(link(dashboard)).to_have_attribute("href", re.compile(chosen))
+    wind_to_the_end(dashboard)
 
 
 def held(dashboard, strips, row=0):
@@ -87,7 +130,7 @@ def test_one_chain_is_stuck_and_tempering_is_not(open_lesson):
 
 
 def test_heat_flattens_the_exact_distribution_until_a_chain_crosses(open_lesson):
-    dashboard = open_lesson("2", theme="dark")
+    dashboard = open_lesson("2")
 
     def bars():
         return dict(
@@ -110,7 +153,7 @@ def test_heat_flattens_the_exact_distribution_until_a_chain_crosses(open_lesson)
 
 
 def test_a_sweep_shows_exchanges_and_crossovers_as_such(open_lesson):
-    dashboard = open_lesson("3", frame=0)
+    dashboard = open_lesson("3", at_the_end=False)
     page = dashboard.page
 
     def press(label):
@@ -147,7 +190,8 @@ def test_a_sweep_shows_exchanges_and_crossovers_as_such(open_lesson):
 
 
 def test_only_the_adapted_ladder_mixes(open_lesson):
-    dashboard = open_lesson("4", choice="Too far apart")
+    dashboard = open_lesson("4")
+    choose(dashboard, "Too far apart")
     names = ("too-close", "too-far-apart", "adapted")
     read = "name => Bokeh.documents[0].get_model_by_name(name).text"
     shown = [[dashboard.page.evaluate(read, f"{name}-swaps-{pair}") for pair in range(4)] for name in names]
@@ -234,6 +278,11 @@ def test_the_priors_change_the_answer(open_lesson):
     choose(dashboard, "0.5")
     assert table().sum() < generous.sum() - 5
 
-    dashboard.click("1. Getting stuck")
+
+def test_a_page_that_a_link_made_dark_stays_light_once_it_is_switched(open_lesson):
+    dashboard = open_lesson("6")
+    expect(dashboard.button("7. Tuning τ")).to_have_css("color", "rgb(255, 255, 255)")
+    dashboard.page.get_by_label("Toggle theme").click()
+    open_lesson("1")
+    expect(dashboard.button("3")).to_have_css("color", "rgba(0, 0, 0, 0.87)")
     expect(dashboard.page).to_have_url(f"{dashboard.url}?lesson=1")
-    dashboard.see("One chain alone")

@@ -63,6 +63,11 @@ class GenomePlot:
         if self._is_thinned:
             self._fill(start, end)
 
+    def fit_labels(self) -> None:
+        """Follow a change in the plot's width."""
+        self._ems_across = pixels_across(self.panels[0]) / LABEL_PIXELS
+        self._place_labels(self._x_range.start, self._x_range.end)
+
     def lead_at(self, x: float, y: float) -> int | None:
         """The lead of the signal whose bar or label is at this point of the upper plot."""
         pixel = (self._x_range.end - self._x_range.start) / pixels_across(self.panels[0])

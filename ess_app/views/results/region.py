@@ -37,8 +37,14 @@ class RegionCard:
             shown = plot.marks.data["predictor"]
             clicked([shown[row] for row in rows if row < len(shown)])
 
+        def resized(_attribute: str, _before: int, _pixels: int) -> None:
+            """The genes' names are laid out for one width."""
+            if self.locus is not None:
+                context.page.soon(plot.follow_range)
+
         # Linked plots all report a change, so one listener is enough.
         plot.panels[0].on_event(RangesUpdate, lambda _: context.page.soon(plot.follow_range))
+        plot.panels[0].on_change("inner_width", resized)
         plot.marks.selected.on_change("indices", click)
         close = button("Close", self.close, variant="text", sx={"fontSize": 14, "padding": "0 6px"})
         _, *panels = panes(Block("", "", plot.panels))

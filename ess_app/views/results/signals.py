@@ -109,6 +109,7 @@ class Signals:
             "indices", lambda attr, old, new: self._clicked(plot.predictors_at(new).tolist(), may_open=True)
         )
         plot.panels[0].on_event(Tap, tapped)
+        plot.panels[0].on_change("inner_width", lambda attr, old, new: soon(plot.fit_labels))
         for panel in plot.panels:
             panel.on_event(RangesUpdate, zoomed)
 

@@ -14,6 +14,8 @@ from playwright.sync_api import expect
 PATIENCE_MS = 90_000
 COMPILE_MS = 300_000
 _POLL_MS = 100
+# Playwright turns these off too, but only the last list of features counts.
+_ALSO_OFF = "DestroyProfileOnBrowserClose,HttpsUpgrades,MediaRouter,OptimizationHints,PaintHolding"
 # A plot that was replaced stays in the document for a while, and until it goes the name is ambiguous.
 _READ_COLUMN = """([source, name]) => {
   const plain = (v) => typeof v == "object" && v != null ? Array.from(v, plain) : v
@@ -27,7 +29,10 @@ def launch_chromium(playwright, path):
     """It can reach no host but this one."""
     offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1"
     no_gpu = ["--disable-gpu", "--disable-gpu-rasterization"]  # an emulated GPU is far slower than none
-    return playwright.chromium.launch(executable_path=path, args=[offline, "--no-proxy-server", *no_gpu])
+    # Even without a screen, each window would build its address bar's pop-ups and a spare renderer.
+    lean = "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,SpareRendererForSitePerProcess"
+    arguments = [offline, "--no-proxy-server", *no_gpu, f"{lean},{_ALSO_OFF}"]
+    return playwright.chromium.launch(executable_path=path, args=arguments)
 
 
 class Dashboard:
