@@ -7,8 +7,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-
-from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
+from typing import TYPE_CHECKING
 
 from ess_core.data.study import Study
 from ess_core.scan.study_storage import pack_study, unpack_study
@@ -16,6 +15,9 @@ from ess_core.support.archive import MANIFEST as DESCRIPTION
 from ess_core.support.archive import read_arrays, write_archive
 from ess_core.support.atomic import replacing
 from ess_core.support.errors import InputError
+
+if TYPE_CHECKING:
+    from filelock import BaseFileLock
 
 MANIFEST = "scan.json"
 DATA = "data.zip"
@@ -50,11 +52,13 @@ def locked(folder: Path) -> Iterator[None]:
         lock.release()
 
 
-def _acquire(folder: Path) -> BaseFileLock:
+def _acquire(folder: Path) -> "BaseFileLock":
     """The system frees its own lock when the holder dies. Some network file systems have no such lock.
 
     There a file names the holder instead, and only the holder's computer can tell whether it has died.
     """
+    from filelock import FileLock, SoftFileLock, Timeout  # A single run needs this module only for its names.
+
     lock: BaseFileLock = FileLock(folder / LOCK, blocking=False, fallback_to_soft=False)
     advice = ". Wait for it, or choose another folder."
     try:
