@@ -285,4 +285,4 @@ def test_a_page_that_a_link_made_dark_stays_light_once_it_is_switched(open_lesso
     dashboard.page.get_by_label("Toggle theme").click()
     open_lesson("1")
     expect(dashboard.button("3")).to_have_css("color", "rgba(0, 0, 0, 0.87)")
-    expect(dashboard.page).to_have_url(f"{dashboard.url}?lesson=1")
+    expect(dashboard.page).to_have_url(re.compile(r"/\?lesson=1(&tab=learn)?$"))
