@@ -1,5 +1,7 @@
 """The effect of each signal on each response of a joint run."""
 
+from typing import Any
+
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -46,10 +48,20 @@ def draw(width_mm: float, result: Result) -> Figure:
     axes.spines["left"].set_visible(False)
     paper.plain_numbers(axes.xaxis, 6 if narrow else 8)
     cells = {0: "Wrong sign", **{row.place: small_chance(row.found.wrong_sign) for row in rows}}
-    beside = {"xytext": (20, 0), "xycoords": ("axes fraction", "data"), "textcoords": "offset points"}
+    beside: dict[str, Any] = {
+        "xytext": (20, 0),
+        "xycoords": ("axes fraction", "data"),
+        "textcoords": "offset points",
+    }
     for place, cell in cells.items():
         axes.annotate(cell, (1, place), ha="center", va="center", fontsize=SMALL, **beside)
-    mark = {"color": INK, "linewidth": 1, "marker": "o", "markersize": 3.4, "markeredgewidth": 0.7}
+    mark: dict[str, Any] = {
+        "color": INK,
+        "linewidth": 1,
+        "marker": "o",
+        "markersize": 3.4,
+        "markeredgewidth": 0.7,
+    }
     key = {
         "Effect, with a 95% interval clear of zero": Line2D([], [], **mark),
         "Its interval holds zero": Line2D([], [], markerfacecolor="white", **mark),
