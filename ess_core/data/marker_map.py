@@ -57,7 +57,7 @@ def map_for(names: pd.Index, maps: Sequence[pd.DataFrame]) -> pd.DataFrame | Non
     unit = None
     for known in reversed(maps):
         known = known[known["position"].notna() & (known["chromosome"] != "")]
-        rows = known.index.get_indexer(names)
+        rows = np.arange(len(names)) if known.index.equals(names) else known.index.get_indexer(names)
         found = rows >= 0
         chromosome[found] = known["chromosome"].to_numpy(dtype=object)[rows[found]]
         position[found] = known["position"].to_numpy()[rows[found]]

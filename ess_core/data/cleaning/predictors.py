@@ -80,7 +80,7 @@ def clean_predictors(
                 filling.apply(block, variables[kept], source.samples)
             if lacking.any():
                 gap_bits[into] = np.packbits(missing, axis=1)
-                by_mean += _fill_with_means(block)
+                by_mean += _fill_with_means(block, missing)
             unit[into], mean[into], length[into] = unit_rows(block)
             names[into], alleles[into], gaps[into] = block_names[kept], block_alleles[kept], lacking[kept]
             p, seen = into.stop, seen + len(kept)
@@ -205,9 +205,10 @@ def _screen(
     return kept
 
 
-def _fill_with_means(block: Floats) -> int:
-    """Returns how many values it filled."""
-    gaps = np.flatnonzero(np.isnan(block))  # They are few, so it is quickest to go to each.
+def _fill_with_means(block: Floats, missing: Bools) -> int:
+    """Returns how many of the `missing` values were left for it to fill."""
+    gaps = np.flatnonzero(missing)  # They are few, so it is quickest to go to each.
+    gaps = gaps[np.isnan(block.take(gaps))]
     rows = gaps // block.shape[1]
     np.put(block, gaps, 0.0)
     present = block.shape[1] - np.bincount(rows, minlength=len(block))

@@ -163,5 +163,8 @@ def _measurements(table: Table) -> pd.Index:
 
 
 def union(indexes: Iterable[pd.Index]) -> pd.Index:
-    names = [index.to_numpy() for index in indexes]
+    given = list(indexes)
+    if len(given) == 1 and given[0].is_unique:
+        return given[0].astype(object, copy=False)
+    names = [index.to_numpy() for index in given]
     return pd.Index(np.concatenate(names) if names else [], dtype=object).unique()

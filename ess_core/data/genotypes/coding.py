@@ -68,6 +68,7 @@ def apply_code(survey: Survey, code: Code) -> Coded:
     used, unused = np.zeros((2, spellings.kinds), dtype=np.int64)
     ruled_out = np.array([-1] * _FIRST_CALL + [_RULED_OUT.get(call, -1) for call in spellings.calls])
     partial_calls, summaries = [], np.setdiff1d(np.arange(table.samples), survey.samples)
+    has_words = np.isin(np.arange(len(table.names)), survey.worded.variables)
     for part in chunks(len(candidates), max(table.samples, spellings.kinds)):
         variables = candidates[part]
         cells = spellings.of(survey.worded.codes_of(variables), table.read(variables))
@@ -77,7 +78,7 @@ def apply_code(survey: Survey, code: Code) -> Coded:
         called, strays = counts[:, _FIRST_CALL:] * is_call, counts[:, _STRAY]
         is_meant = np.ones(len(cells), dtype=bool)
         if not code.is_certain:
-            is_meant = _are_meant(counts, is_call, is_typical, np.isin(variables, survey.worded.variables))
+            is_meant = _are_meant(counts, is_call, is_typical, has_words[variables])
         lookup, fits = np.full(counts.shape, NO_CALL, dtype=np.int8), np.ones(len(cells), dtype=bool)
         for rows in _alike(called > 0, alleles[variables], is_meant & called.any(axis=1)):
             seen = np.flatnonzero(called[rows[0]])

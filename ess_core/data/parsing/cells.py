@@ -12,6 +12,7 @@ from ess_core.data.files import Decimal
 from ess_core.support.arrays import Floats
 from ess_core.support.errors import InputError
 
+_ENOUGH_VOTES = 1_000
 MISSING = frozenset(
     {
         "",
@@ -121,6 +122,8 @@ def decimal_mark(source: str, cells: Iterable[str], delimiter: str | None) -> De
             fits = [mark for mark, pattern in _WRITTEN.items() if pattern.fullmatch(bare) and len(bare) > 1]
             if len(fits) == 1:
                 votes[fits[0]] += 1
+                if votes[fits[0]] == _ENOUGH_VOTES:
+                    return fits[0]
             elif fits and "," in cell:
                 doubtful = cell
     if any(votes.values()):

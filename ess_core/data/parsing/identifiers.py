@@ -47,6 +47,8 @@ ANNOTATION = re.compile(
 
 def is_id_name(name: str) -> bool:
     """Whether a column of this name is an ID whatever it holds."""
+    if name[-1:].isdigit() and name[0] not in "uU.":  # a quick way past the markers of a wide table
+        return False
     return bool(_ID.fullmatch(name))
 
 

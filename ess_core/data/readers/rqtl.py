@@ -30,7 +30,7 @@ _NUMBERED_CALLS = {str(code) for code in range(-1, 15)} | {"-9"}  # A four-way c
 def is_cross(sheet: Sheet) -> bool:
     """The row under the header is blank for the phenotypes, and then has runs of chromosomes."""
     sheet = _tidied(sheet)
-    if len(sheet.head) < 3:
+    if len(sheet.head) < 3 or clean(sheet.head[0][0]):
         return False
     chromosomes = [clean(cell) for cell in sheet.head[0][: len(sheet.header)]]
     traits = _leading_blanks(chromosomes)

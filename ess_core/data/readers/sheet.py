@@ -181,8 +181,7 @@ def _is_like_its_columns(cells: list[str], below: list[list[str]]) -> bool:
 
 def _aligned(header: list[str], width: int, body: list[list[str]]) -> list[str]:
     """R leaves out the name above its row names. A delimiter may also end every line but the header."""
-    used = max(max((place + 1 for place, cell in enumerate(row) if cell.strip()), default=0) for row in body)
-    named = max((place + 1 for place, name in enumerate(header) if name), default=0)
+    used, named = max(map(_reach, body)), _reach(header)
     if len(header) == width - 1 and used == named + 1 and header[0]:
         return ["", *header]
     return header + [""] * (width - len(header)) if used <= len(header) else header
@@ -193,7 +192,7 @@ def _fit_to_header(
 ) -> Iterator[Row]:
     """Adds to `notes` as it goes."""
     width = len(header)
-    named = max((place + 1 for place, name in enumerate(header) if name), default=width)
+    named = _reach(header) or width
     trimmed: list[int] = []
     repeats: list[int] = []
     ahead = pairwise(chain(rows, [(0, [""])]))
@@ -249,6 +248,11 @@ def _is_prose(cells: Sequence[str]) -> bool:
 
 def _filled(cells: Sequence[str]) -> int:
     return sum(map(bool, map(str.strip, cells)))
+
+
+def _reach(cells: list[str]) -> int:
+    """How many there are up to the last that is filled."""
+    return next((place for place in range(len(cells), 0, -1) if cells[place - 1].strip()), 0)
 
 
 def _joined(cells: Sequence[str]) -> str:

@@ -45,7 +45,7 @@ def _dosages(bed: InputFile, samples: int, markers: int, progress: ReportProgres
             packed = np.frombuffer(reader.read(values[part].size), dtype=np.uint8)
             if packed.size < values[part].size:
                 raise InputError(f"{bed.label} is cut short: it is too small for {expected}.")
-            values[part] = _FOUR_DOSAGES[packed].reshape(-1, width)
+            values[part] = _FOUR_DOSAGES.take(packed).reshape(-1, width)
         if reader.read(1):
             raise InputError(f"{bed.label} is too large for {expected}. The three are not one set.")
     return values.view(np.int8)[:, :samples]
