@@ -21,7 +21,9 @@ SETTINGS = (
     "sampler sweeps burn_in chains replicates seed tolerance time_limit max_size moves shared_tau ladder "
     "ladder_ratio"
 )
-OPTIONS = "exclude covariates min_maf max_missing region transform exclude_samples average_repeats trial impute"
+OPTIONS = (
+    "exclude covariates min_maf max_missing region transform exclude_samples average_repeats trial impute"
+)
 OVERRIDES = "format orientation sheet id_column decimal encoding missing genotype_codes"
 RESULT = (
     "summary inclusion mcse bayes_factors select signals credible_sets effects models median_model "

@@ -44,7 +44,8 @@ class DataSection:
 
     def _show_choice(self) -> None:
         state = self._state
-        names = [] if state.own is None else [report.file.label for report in state.own.study.files]
+        used = [r for r in (state.own.study.files if state.own else ()) if r.role != "ignored"]
+        names = [report.file.label for report in sorted(used, key=lambda r: r.role != "predictors")]
         has_own = state.own is not None or state.example is None
         label = some(names, 1) or "Your data"
         own = f"own: {label}"  # the menu shows a new label only if its value changes too
