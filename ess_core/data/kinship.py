@@ -79,7 +79,7 @@ def kinship_from_matrix(matrix: Floats, source: str = "The kinship matrix") -> K
 
 def is_from_own_predictors(dataset: Dataset) -> bool:
     """Whether its kinship can be made afresh. That of a region cannot, since other markers went into it."""
-    markers = dataset.kinship and dataset.kinship.markers
+    markers = None if dataset.kinship is None else dataset.kinship.markers
     return markers is not None and markers.names.equals(dataset.predictors.names)
 
 

@@ -124,7 +124,8 @@ def test_a_true_signal_of_a_two_valued_trait_holds_under_kinship():
 
 
 def test_the_real_effects_of_one_cross_are_not_taken_for_a_background(shared_data):
-    result = run(ess_core.read(shared_data / "rqtl/hyper.csv", "bp"))
+    files = ("genotypes.csv", "phenotype_means.csv", "map.csv")
+    result = run(ess_core.read([shared_data / "barley" / name for name in files], "amylase"))
     assert len(truths(result)) >= 2 and not raised(result)
 
 

@@ -2,7 +2,7 @@
 
 import os
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -24,7 +24,7 @@ _EXPECTED = 'kinship must be "markers", the path of a file, or a square DataFram
 def choice_or_source(given: Any) -> tuple[KinshipChoice | None, InputFile | Table | None]:
     """At most one of the two is not None."""
     if given is None or (isinstance(given, str) and given in KINSHIP_CHOICES):
-        return given, None
+        return cast(KinshipChoice | None, given), None
     if isinstance(given, str | os.PathLike | InputFile):
         file = given if isinstance(given, InputFile) else InputFile(os.fspath(given))
         return None, replace(file, role="kinship")
