@@ -65,4 +65,5 @@ def grid(*content: Any, min_width: int = 420, **params: Any) -> pn.Column:
     columns = f"repeat(auto-fit, minmax(min({min_width}px, 100%), 1fr))"
     # On a short screen the rows must scroll, and not squeeze their cards.
     styles = {"display": "grid", "grid-template-columns": columns, "grid-auto-rows": "max-content"}
+    styles["max-height"] = "none"  # Bokeh's cap would let a tall grid run into what follows it.
     return stack(*content, styles=styles, stylesheets=[_NO_SCROLL_BUTTON, _LEVEL], **params)
