@@ -123,7 +123,7 @@ def decimal_mark(source: str, cells: Iterable[str], delimiter: str | None) -> De
             if len(fits) == 1:
                 votes[fits[0]] += 1
                 if votes[fits[0]] == _ENOUGH_VOTES:
-                    return fits[0]
+                    return "comma" if fits[0] == "comma" else "point"
             elif fits and "," in cell:
                 doubtful = cell
     if any(votes.values()):
