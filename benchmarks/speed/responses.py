@@ -31,58 +31,55 @@ def with_responses(dataset: Dataset, q: int) -> Dataset:
     return replace(dataset, response=first, more_responses={f"y{i}": y for i, y in enumerate(others, 2)})
 
 
-def sweep_seconds(dataset: Dataset, settings: Settings, repeats: int) -> list[float]:
-    """For each of COUNTS. The samplers take turns, so that a busy machine slows them alike."""
-    samplers = [
-        Sampler(with_responses(dataset, q), Prior(), replace(settings, sweeps=MAX_SWEEPS), threads=1)
-        for q in COUNTS
-    ]
-    for sampler in samplers:
-        while not sampler.kept:
-            sampler.advance(SWEEPS)
-    seconds = np.empty((repeats, len(samplers)))
-    for turn, place in np.ndindex(seconds.shape):
-        start = time.process_time()
-        samplers[place].advance(SWEEPS)
-        seconds[turn, place] = time.process_time() - start
-    return list(np.median(seconds, axis=0) / (SWEEPS * settings.replicates))
+def sweep_seconds(dataset: Dataset, settings: Settings) -> float:
+    sampler = Sampler(dataset, Prior(), replace(settings, sweeps=MAX_SWEEPS, replicates=1), threads=1)
+    while not sampler.kept:
+        sampler.advance(max(1, sampler.burn_in - sampler.sweep))
+    start = time.process_time()
+    sampler.advance(SWEEPS)
+    return (time.process_time() - start) / SWEEPS
 
 
-def sweep_table(repeats: int) -> str:
+def sweep_table(seeds: int) -> str:
+    """The tuned ladder, and so the cost, varies by seed. The runs take turns, to share a busy machine."""
     rows = []
     for dataset in (EXAMPLES["cross"].dataset(), genome_wide(500, 10_000)):
+        versions = [with_responses(dataset, q) for q in COUNTS]
         for name, settings in OURS.items():
-            one, *more = sweep_seconds(dataset, settings, repeats)
-            ratios = (f"{seconds / one:.1f}×" for seconds in more)
+            seconds = [
+                [sweep_seconds(each, replace(settings, seed=seed)) for each in versions]
+                for seed in range(1, seeds + 1)
+            ]
+            one, *more = np.median(seconds, axis=0)
+            dearest = np.max(seconds, axis=0)[1:]
+            ratios = (f"{a / one:.1f}× ({b / one:.1f})" for a, b in zip(more, dearest, strict=True))
             rows.append([f"{dataset.n:,} × {dataset.p:,}", name, figure(1e6 * one), *ratios])
     return table(
         ["Data", "Sampler", "µs a sweep, one response", *(f"{q} responses" for q in COUNTS[1:])], rows
     )
 
 
-def tissues_table(folder: Path, repeats: int) -> str:
+def tissues_table(folder: Path, seeds: int) -> str:
     dataset, seconds, converged = hopx_tissues(folder), [], 0
     warm_up(dataset)
-    for seed in range(1, repeats + 1):
+    for seed in range(1, seeds + 1):
         start = time.process_time()
         converged += fit_dataset(dataset, Prior(), Settings(seed=seed), threads=1).verdict == "converged"
         seconds.append(time.process_time() - start)
     spread = f"{figure(median(seconds))} ({figure(min(seconds))} to {figure(max(seconds))})"
-    return table(
-        ["Hopx tissues, default runs", "`converged`", "CPU s (range)"], [[repeats, converged, spread]]
-    )
+    return table(["Hopx tissues, default runs", "`converged`", "CPU s (range)"], [[seeds, converged, spread]])
 
 
-def main(*, repeats: int = 9, data: Path = DEFAULT_FOLDER) -> None:
+def main(*, seeds: int = 5, data: Path = DEFAULT_FOLDER) -> None:
     """A sweep with several responses beside one with one, and a whole run on the four Hopx tissues.
 
     Args:
-        repeats: Timings behind each median.
+        seeds: Runs behind each median. The dearest sweep is in brackets.
         data: The folder of real data sets. The tissues are left out if it is missing.
     """
-    print(sweep_table(repeats), end="\n\n", flush=True)
+    print(sweep_table(seeds), end="\n\n", flush=True)
     if data.is_dir():
-        print(tissues_table(data, repeats), end="\n\n")
+        print(tissues_table(data, seeds), end="\n\n")
     print(hardware())
 
 
