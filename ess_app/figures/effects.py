@@ -19,6 +19,7 @@ from ess_core.support.arrays import Ints
 _ROW_MM = 3.6
 _MOST_LEADS, _MOST_ROWS, _ROWS_WITHOUT_EVIDENCE = 40, 15, 5
 _LEAST_PROBABILITY = 0.05  # Below it, an interval that misses zero would only mislead.
+_NO_EVIDENCE = "No predictor is likely to have an effect. Each interval takes for granted that there is one."
 
 
 def draw(width_mm: float, result: Result, index: int) -> Figure:
@@ -38,6 +39,8 @@ def draw(width_mm: float, result: Result, index: int) -> Figure:
             if j in reasons
         },
     )
+    if not numbers.any() and analysis.inclusion[shown].max() < _LEAST_PROBABILITY:
+        notes.append(_NO_EVIDENCE)
     figure = paper.new_page(width_mm, _ROW_MM * len(shown) + (24 if narrow else 21), notes)
     axes = figure.subplots()
     scale, per = effect_scale(result.dataset, shown)

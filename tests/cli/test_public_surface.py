@@ -22,15 +22,17 @@ SETTINGS = (
     "ladder_ratio"
 )
 OPTIONS = (
-    "exclude covariates min_maf max_missing region transform exclude_samples average_repeats trial impute"
+    "exclude covariates min_maf max_missing region transform exclude_samples average_repeats trial impute "
+    "kinship favour favour_by"
 )
 OVERRIDES = "format orientation sheet id_column decimal encoding missing genotype_codes"
 RESULT = (
     "summary inclusion mcse bayes_factors select signals credible_sets effects models median_model "
-    "model_size predict verdict verdict_reason stop_reason dataset prior settings to_arviz save concerns"
+    "model_size predict verdict verdict_reason stop_reason dataset prior settings to_arviz save concerns "
+    "background_share background_share_interval signal_effects residual_correlations"
 )
 ANALYSIS_FLAGS = (
-    f"out overwrite phenotypes more-predictors covariate-file map {OPTIONS} {OVERRIDES} "
+    f"out overwrite phenotypes more-predictors covariate-file map weights {OPTIONS} {OVERRIDES} "
     f"prior tau size-mean size-variance {SETTINGS} no-shared-tau workers scheduler"
 )
 FLAGS = {
@@ -42,7 +44,7 @@ FLAGS = {
 }
 TRAIT_COLUMNS = (
     "verdict p_any_signal credible_sets weak_signals mean_model_size top_predictor top_pip n p seed burn_in "
-    "sweeps stop_reason largest_mcse reason concerns cautions"
+    "sweeps stop_reason largest_mcse reason concerns cautions background_share"
 )
 
 
@@ -71,10 +73,10 @@ def test_python_names():
         == "InputError InputFile Prior Result __version__ fit load nearby_genes read"
     )
     attributes = {*dir(ess_core.Result), *(field.name for field in fields(ess_core.Result))}
-    internal = {"record", "state", "diagnosis"}
+    internal, internal_options = {"record", "state", "diagnosis"}, {"more_responses"}
     assert {name for name in attributes if not name.startswith("_")} == {*RESULT.split(), *internal}
     assert [field.name for field in fields(Settings)] == SETTINGS.split()
-    assert [field.name for field in fields(Options)] == OPTIONS.split()
+    assert {field.name for field in fields(Options)} == {*OPTIONS.split(), *internal_options}
     assert {"role", *OVERRIDES.split()} < {field.name for field in fields(ess_core.InputFile)}
     assert not undocumented([*ess_core.__all__, *f"{RESULT} {SETTINGS} {OPTIONS} {OVERRIDES}".split()], "api")
 
@@ -82,7 +84,7 @@ def test_python_names():
 @pytest.mark.parametrize(
     ("function", "expected"),
     [
-        (ess_core.fit, "(X, y=None, *, covariates=None, prior=None, **settings)"),
+        (ess_core.fit, "(X, y=None, *, covariates=None, kinship=None, weights=None, prior=None, **settings)"),
         (ess_core.read, "(files, response, **options)"),
         (ess_core.load, "(path)"),
         (ess_core.Prior, "(*, coefficients='g', tau='zellner-siow', size_mean=None, size_variance=None)"),
@@ -113,9 +115,9 @@ def test_the_folder_of_a_run(tmp_path):
     assert header(out / "permutations.csv") == f"permutation {TRAIT_COLUMNS}"
     summary = json.loads((out / "summary.json").read_text())
     assert " ".join(summary) == (
-        "version response n p summary signals mean_model_size median_model verdict verdict_reason "
-        "concerns stop_reason seed sweeps burn_in sampling_seconds notices prior settings mixing data "
-        "permutations"
+        "version response n p summary signals mean_model_size median_model background_share "
+        "background_share_interval verdict verdict_reason concerns stop_reason seed sweeps burn_in "
+        "sampling_seconds notices prior settings mixing data permutations"
     )
     assert {key: " ".join(part) for key, part in summary.items() if isinstance(part, dict)} == {
         "prior": "coefficients tau size_mean size_variance",

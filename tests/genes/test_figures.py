@@ -114,14 +114,14 @@ def test_a_mistake_is_refused_before_the_run(folder, tmp_path, monkeypatch, caps
 def test_a_run_without_signals_has_figures_and_an_empty_table(folder, result):
     flat = ess_core.fit(
         replace(result.dataset, response=result.dataset.response[::-1].copy()),
-        prior=ess_core.Prior(tau=50),
+        prior=ess_core.Prior(tau=50, size_mean=0.1),
         sweeps=100,
         burn_in=20,
     )
     assert ess_core.nearby_genes(flat, folder / "genes.gff3").shape == (0, 13)
-    assert all(
-        "2g60" in " ".join(texts(drawing.content("svg", "single"))) for drawing in all_figures(flat, None)
-    )
+    drawn = {each.name: " ".join(texts(each.content("svg", "single"))) for each in all_figures(flat, None)}
+    assert all("2g60" in words for words in drawn.values())
+    assert "No predictor is likely to have an effect" in drawn["effects"]
 
 
 def test_matplotlib_is_not_loaded_until_a_figure_is_drawn():

@@ -2,6 +2,7 @@
 
 import gc
 import re
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -22,6 +23,7 @@ from ess_core.data.options import Options
 from ess_core.scan.example import HOTSPOTS, simulated_study
 from ess_core.scan.plan import ScanPlan, Workers
 from ess_core.scan.scan import run_scan
+from ess_core.scan.work import TraitWork
 from tests.support.annotations import annotation_of
 from tests.support.app import until
 from tests.support.hostile_files import PREDICTORS, RESPONSE
@@ -184,6 +186,19 @@ def test_the_map_and_the_table_hold_the_finished_traits_alone(files, out):
     tab.map.picked_bar.data = {"key": [tab.controls.survey.tally["traits"].idxmax()], "time": [0]}
     tab.traits.sort("trait"), tab.traits.sort("trait")
     assert listed() == ["t4", "t2", "t0"]
+
+
+def test_the_end_of_a_scan_is_shown_without_waiting_for_the_next_survey(files, monkeypatch):
+    monkeypatch.setattr("ess_app.views.scan.tab._LEAST_SECONDS_BETWEEN_SURVEYS", 1e9)
+    may_sample, attempt = threading.Event(), TraitWork.attempt
+    monkeypatch.setattr(TraitWork, "attempt", lambda *given: may_sample.wait() and attempt(*given))
+    page, tab = open_tab(loaded_state(files))
+    tab.controls.start()
+    try:
+        until(lambda: tab.controls.survey, page.tick)
+    finally:
+        may_sample.set()
+    wait_for_traits(page, tab, 6)
 
 
 def test_an_abandoned_scan_stops(files):

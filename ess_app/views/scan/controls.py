@@ -40,14 +40,9 @@ class ScanControls:
         self._start = button(
             "Start scan", self.start, icon="play_arrow", description=_START_HELP, variant="contained"
         )
-        self._stop = button("Stop", session.stop, icon="stop")  # a tooltip would cover the progress below
-        self._resume = button(
-            "Resume",
-            self.resume,
-            icon="play_arrow",
-            variant="contained",
-            description="Analyse the traits that this scan lacks.",
-        )
+        # These two come up under the pointer, so a tooltip would cover the progress below.
+        self._stop = button("Stop", session.stop, icon="stop")
+        self._resume = button("Resume", self.resume, icon="play_arrow", variant="contained")
         self._open = button(
             "Open", self.open, icon="folder_open", description="Show the scan that is in this folder."
         )

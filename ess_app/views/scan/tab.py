@@ -88,7 +88,7 @@ class ScanTab(pn.viewable.Viewer):
         self._view = stack(self.controls.view, self._trouble, self._empty, self._findings, **_FILL)
         self._surveyed: object = None
         self._genes_kept: object = None
-        self._next_survey = 0.0
+        self._next_survey, self._surveyed_midway = 0.0, False
         context.on_frame(self._follow)
 
     def __panel__(self) -> pn.Column:
@@ -126,11 +126,14 @@ class ScanTab(pn.viewable.Viewer):
     def _follow(self) -> bool:
         watched, started = self._session.watched, time.monotonic()
         genes = self._context.state.annotation
-        if watched is None or started < self._next_survey:
+        is_busy = self._session.is_busy
+        # A scan that has just ended must not look unfinished for the rest of a pause.
+        has_ended = self._surveyed_midway and not is_busy and self._next_survey < float("inf")
+        if watched is None or (started < self._next_survey and not has_ended):
             return False
         if (latest := (watched, watched.stamp(), genes)) == self._surveyed:
             return False
-        self._surveyed, self._next_survey = latest, float("inf")
+        self._surveyed, self._next_survey, self._surveyed_midway = latest, float("inf"), is_busy
 
         def rest() -> None:
             pause = (time.monotonic() - started) / _SHARE_OF_TIME_FOR_SURVEYS
