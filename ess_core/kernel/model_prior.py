@@ -36,6 +36,12 @@ def log_odds_of_growing(prior: PriorTable, size: int) -> float:
 
 
 @compiled
+def log_weight(prior: PriorTable, j: int) -> float:
+    """What this predictor's weight adds to `log_odds_of_growing`."""
+    return prior.log_weights[j] if len(prior.log_weights) else 0.0
+
+
+@compiled
 def add_log_weights(prior: PriorTable, scores: Floats) -> None:
     """Add to each predictor's score what its weight adds to `log_odds_of_growing`."""
     log_weights = prior.log_weights

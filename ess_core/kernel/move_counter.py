@@ -20,7 +20,9 @@ from ess_core.kernel.runtime.struct import FloatVector, IntMatrix, IntVector, St
     EVEN_ODD,
     TAU,
     SHARE,
-) = range(15)
+    ADD_DROP,
+    REHEAT,
+) = range(17)
 
 STEP_LOG_COLUMNS = ("move", "rung", "other_rung", "flips", "other_flips", "accepted")
 STEP_LOG_PREDICTORS = 63  # flips are bit masks

@@ -1,11 +1,12 @@
 """One replicate: its chains on a ladder of temperatures, and all that its moves need."""
 
 from ess_core.kernel.factor import Chain, Residuals
+from ess_core.kernel.inverse import Inverse
 from ess_core.kernel.move_counter import MoveCounter
 from ess_core.kernel.products.design import Design
 from ess_core.kernel.runtime.compiling import compiled
-from ess_core.kernel.runtime.random import Stream
-from ess_core.kernel.runtime.struct import FloatVector, Int32Vector, IntVector, Struct
+from ess_core.kernel.runtime.random import Stream, below, uniform
+from ess_core.kernel.runtime.struct import FloatVector, Int32Matrix, Int32Vector, IntVector, Struct
 from ess_core.kernel.score import log_posterior
 
 SPARE_CHAINS = 2
@@ -20,6 +21,11 @@ class SweepPlan(Struct):
     local_share: float  # of sweeps that make those two
     informed_cold: int  # proposals a sweep, on the cold chain
     informed_hot: int  # and on each other chain
+    add_drop: int  # steps a sweep, on each chain
+    add_drop_weight: float  # the number of sweeps that the cold chain's steps count for
+    reheats: int  # a sweep
+    reheat_steps: int
+    reheat_depth: float  # the share of beta that is gone at the hottest point
     gibbs_interval: int
     replace_interval: int
     replace_weight: float  # the number of sweeps that one Rao-Blackwellised estimate counts for
@@ -31,7 +37,7 @@ class SweepPlan(Struct):
 
 
 class ProposalTable(Struct):
-    """Where the informed move finds newcomers: uniformly among `entries`, or else among all predictors.
+    """Where moves find newcomers: uniformly among `entries`, or else among all predictors.
 
     A likely predictor has many entries.
     """
@@ -39,6 +45,7 @@ class ProposalTable(Struct):
     entries: Int32Vector
     uniform_share: float
     log_chances: FloatVector  # by predictor, of being drawn either way
+    hot_sums: FloatVector  # by predictor: the sweeps that it has spent in the hot chains, under add-drop
 
 
 class PairTable(Struct):
@@ -46,6 +53,27 @@ class PairTable(Struct):
 
     keys: IntVector  # in order; a likely pair appears many times
     count: int
+
+
+class LocusTable(Struct):
+    """The stretches of neighbouring predictors that may be reheated."""
+
+    entries: Int32Matrix  # a row for each locus, in order; a likely predictor appears many times
+    log_chances: FloatVector  # scratch space by predictor, which is minus infinity between moves
+
+
+class StepScratch(Struct):
+    """For a series of add-drop steps. Vectors have an entry for dropping each member, and one for none."""
+
+    log_chances: FloatVector  # of drawing the one who would then be outside
+    log_priors: FloatVector
+    gains: FloatVector  # in the untempered log posterior
+    weights: FloatVector
+    size: int  # that the next two are for
+    growing: float
+    shrinking: float
+    leaving: int  # in the last step that changed the model, or -1
+    gain: float  # of that step
 
 
 class TauWalk(Struct):
@@ -67,6 +95,7 @@ class Population(Struct):
     counter: MoveCounter
     newcomers: ProposalTable
     pairs: PairTable
+    loci: LocusTable
     tau_walk: TauWalk
 
     sweep: int
@@ -77,6 +106,8 @@ class Population(Struct):
 
     # Scratch space.
     residuals: Residuals
+    inverse: Inverse
+    steps: StepScratch
     sites: IntVector
     weights: FloatVector
 
@@ -90,6 +121,14 @@ def chain_at(population: Population, rung: int) -> Chain:
 def fitness(population: Population, rung: int) -> float:
     """The untempered log p(y | model, tau) + log p(model)."""
     return log_posterior(population.design, chain_at(population, rung))
+
+
+@compiled
+def draw_newcomer(population: Population) -> int:
+    table, stream = population.newcomers, population.stream
+    if uniform(stream) >= table.uniform_share:
+        return table.entries[below(stream, len(table.entries))] + 0
+    return below(stream, population.design.p)
 
 
 @compiled

@@ -11,7 +11,7 @@ from ess_core.kernel.factor import Chain, Residuals
 from ess_core.kernel.model_prior import log_prior
 from ess_core.kernel.products.design import Design, log_volume
 from ess_core.kernel.responses.single import misfits_with_each
-from ess_core.kernel.runtime.compiling import compiled
+from ess_core.kernel.runtime.compiling import compiled, inlined
 from ess_core.kernel.runtime.vector_math import series_log
 
 # Below this, rounding error in a duplicate column would pass for signal.
@@ -35,6 +35,12 @@ def set_tau(design: Design, chain: Chain, log_tau: float) -> None:
 def log_likelihood(design: Design, chain: Chain, penalty: float, log_misfit: float) -> float:
     """The score of some model at the chain's background. `penalty` is its size × penalty + log_det."""
     return -design.q * (penalty + log_volume(design, chain.background)) - design.exponent * log_misfit
+
+
+@inlined
+def log_likelihood_gain(design: Design, penalty: float, misfit_ratio: float) -> float:
+    """From one model to another, for a vector loop. `penalty` is the change in size × penalty + log_det."""
+    return -design.q * penalty - design.exponent * series_log(misfit_ratio)
 
 
 @compiled

@@ -1,13 +1,15 @@
-"""One sweep of a population, for every preset: the Plan says which moves take part."""
+"""One sweep of a population, for every preset: the SweepPlan says which moves take part."""
 
 import math
 
 from ess_core.kernel.chain import rebuild
 from ess_core.kernel.move_counter import ALL_EXCHANGE, DELAYED_REJECTION, INFORMED, MC3
 from ess_core.kernel.moves.add_delete_swap import add_delete_swap
+from ess_core.kernel.moves.add_drop import add_drop
 from ess_core.kernel.moves.crossover import crossover
 from ess_core.kernel.moves.exchange import all_exchange, delayed_rejection, even_odd, log_swap_ratio
 from ess_core.kernel.moves.linked_pair import linked_pairs
+from ess_core.kernel.moves.reheat import reheat
 from ess_core.kernel.moves.replace_one import replace_each
 from ess_core.kernel.moves.scans import fast_scan, gibbs_scan
 from ess_core.kernel.moves.share import update_shares
@@ -52,6 +54,13 @@ def advance(population: Population, buffers: RecordBuffers, sweeps: int) -> None
                 fast_scan(population, rung)
             add_delete_swap(population, MC3, rung, plan.mc3 if is_local else 0)
             add_delete_swap(population, INFORMED, rung, plan.informed_hot if rung else plan.informed_cold)
+            if plan.add_drop:
+                sums = population.newcomers.hot_sums if rung else buffers.inclusion_sums
+                add_drop(population, rung, sums, 1.0 if rung else plan.add_drop_weight)
+        if plan.add_drop:
+            buffers.inclusion_weight += plan.add_drop_weight
+        for _ in range(plan.reheats):
+            reheat(population)
         linked_pairs(population, plan.linked_pairs)
         if _is_due(population, plan.gibbs_interval):
             gibbs_scan(population, 0)

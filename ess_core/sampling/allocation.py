@@ -7,14 +7,16 @@ import numpy as np
 from ess_core.data.dataset import Dataset
 from ess_core.kernel import population as kernel
 from ess_core.kernel.factor import Chain, Residuals
+from ess_core.kernel.inverse import Inverse
 from ess_core.kernel.model_prior import PriorTable
 from ess_core.kernel.move_counter import STEP_LOG_COLUMNS, MoveCounter
 from ess_core.kernel.products.design import Background, Design, summarise
 from ess_core.kernel.responses.joint import SCAN_BLOCK
+from ess_core.kernel.runtime.lanes import WIDTH, padded
 from ess_core.kernel.runtime.random import Stream
 from ess_core.kernel.variants import Variant, variant_for
 from ess_core.model.products.regression import B_SIGMA, DEPENDENT
-from ess_core.sampling.gram import is_small, whole_gram
+from ess_core.sampling.gram import supply_gram
 from ess_core.sampling.problem import Problem
 from ess_core.sampling.settings import STEPS
 
@@ -58,7 +60,6 @@ def new_designs(problem: Problem, count: int) -> list[Design]:
 
 def _independent_designs(problem: Problem, count: int, common: dict[str, Any]) -> list[Design]:
     dataset, regression, p = problem.dataset, problem.regression, problem.dataset.p
-    whole = is_small(dataset.n, p)
     products = {
         "rows": dataset.predictors.unit,
         "responses": regression.responses,
@@ -66,16 +67,9 @@ def _independent_designs(problem: Problem, count: int, common: dict[str, Any]) -
         "xx": np.empty(p),
         "xy": np.empty((dataset.q, p)),
     }
-    designs = [
-        Design(**common, **products, **_empty_cache(0 if whole else problem.gram_columns, p))
-        for _ in range(count)
-    ]
+    designs = [Design(**common, **products, **_empty_cache(problem.gram_columns, p)) for _ in range(count)]
     summarise(designs[0], np.ascontiguousarray(regression.basis.T))
-    if whole:
-        columns = whole_gram(dataset.predictors, designs[0].loadings)
-        for design in designs:
-            design.columns, design.slot_of, design.held = columns, np.arange(p, dtype=np.int32), np.arange(p)
-            design.last_used = np.zeros(p, np.int64)
+    supply_gram(dataset.predictors, designs)
     return designs
 
 
@@ -135,6 +129,19 @@ def new_residuals(dataset: Dataset) -> Residuals:
     return variant_of(dataset).residuals(**fields)
 
 
+def new_inverse(problem: Problem) -> Inverse:
+    q, room = problem.dataset.q, padded(problem.cap + 1) + WIDTH
+    by_member = ("diagonal", "pivots", "squares", "products", "slopes", "crossed", "column", "trial_diagonal")
+    return Inverse(
+        stride=room,
+        matrix=np.zeros(room * room),
+        **{name: np.zeros(room) for name in by_member},
+        **{name: np.zeros((q, room)) for name in ("effects", "whitened")},
+        **{name: np.zeros((q, q)) for name in ("fit", "misfit_factor")},
+        **{name: np.zeros(q) for name in ("left", "whitened_left")},
+    )
+
+
 def new_move_counter(rungs: int) -> MoveCounter:
     return MoveCounter(
         proposed=np.zeros((len(STEPS), rungs), np.int64),
@@ -154,6 +161,7 @@ def new_population(
     plan: kernel.SweepPlan,
     newcomers: kernel.ProposalTable,
     pairs: kernel.PairTable,
+    loci: kernel.LocusTable,
     bits: np.random.BitGenerator,
 ) -> kernel.Population:
     """Its chains have yet to be placed."""
@@ -166,6 +174,7 @@ def new_population(
         counter=new_move_counter(rungs),
         newcomers=newcomers,
         pairs=pairs,
+        loci=loci,
         tau_walk=kernel.TauWalk(
             kind=_TAU_KINDS[problem.tau_prior.kind],
             parameter=problem.tau_prior.value,
@@ -179,6 +188,13 @@ def new_population(
         chains=tuple(new_chain(problem, walker) for walker in range(slots)),
         chain_index=np.arange(slots),
         residuals=new_residuals(problem.dataset),
+        inverse=new_inverse(problem),
+        steps=kernel.StepScratch(
+            **{
+                name: np.zeros(padded(problem.cap + 1))
+                for name in ("log_chances", "log_priors", "gains", "weights")
+            }
+        ),
         sites=np.zeros(4 * problem.cap + 2, np.int64),
         weights=np.zeros(rungs * rungs),
     )

@@ -84,12 +84,21 @@ class Recorder:
 
     def inclusion(self) -> Floats:
         weight = self.batch_weights.sum() + self.buffers.inclusion_weight
-        # A Rao-Blackwellised sum over members can pass one by a hair.
-        return np.minimum((self.finished_sums + self.buffers.inclusion_sums) / max(weight, 1), 1)
+        # A Rao-Blackwellised sum over members can pass one by a hair, and add-drop's can round below zero.
+        return np.clip((self.finished_sums + self.buffers.inclusion_sums) / max(weight, 1), 0, 1)
 
     def mean_size(self) -> float:
         counts = self.buffers.size_counts
         return float(counts @ np.arange(len(counts)) / max(int(counts.sum()), 1))
+
+    def size_variance(self) -> float:
+        counts = self.buffers.size_counts
+        return float(counts @ (np.arange(len(counts)) - self.mean_size()) ** 2 / max(int(counts.sum()), 1))
+
+    def recent_size_deviation(self, sweep: int) -> float:
+        """The standard deviation of the cold chain's size, over the later three quarters of the sweeps."""
+        rows = sweep >> self.buffers.trace_doublings
+        return float(self.buffers.trace[rows // 4 : rows, 0, kernel.SIZE].std())
 
     def recent_sizes(self, sweep: int, sweeps: int) -> Floats:
         """Each rung's mean size over about the last `sweeps`."""

@@ -18,6 +18,7 @@ from ess_core.sampling.records import MoveCounts, ReplicateRecord
 from ess_core.sampling.settings import STEPS
 from ess_core.sampling.tuning.informed_proposals import new_proposal_table
 from ess_core.sampling.tuning.pair_proposals import new_pair_table
+from ess_core.sampling.tuning.slow_loci import new_locus_table
 from ess_core.sampling.tuning.sweep_plan import exchange_codes, new_plan
 from ess_core.sampling.tuning.tuner import Tuner
 
@@ -30,7 +31,13 @@ class Replicate:
         self.bits = np.random.SFC64(seed)
         plan = new_plan(self.scheme, problem.settings.chains)
         self.population = new_population(
-            problem, design, plan, new_proposal_table(design.p), new_pair_table(), self.bits
+            problem,
+            design,
+            plan,
+            new_proposal_table(design.p),
+            new_pair_table(),
+            new_locus_table(design.p),
+            self.bits,
         )
         self.recorder = Recorder(design.p, problem.settings.chains, problem.cap)
         self.tuner = Tuner(self.population, self.recorder, self.scheme, burn_in)
@@ -76,6 +83,8 @@ class Replicate:
             recorder.tidy(population.sweep, self.burning_in)
             if self.burning_in:
                 tuner.tune(population.sweep)
+            else:
+                tuner.refresh(recorder.buffers.kept)
 
     def tally(self) -> MoveCounts:
         counter = self.population.counter

@@ -9,6 +9,7 @@ import numpy as np
 from ess_core.data.dataset import Dataset
 from ess_core.model.priors.prior import Prior
 from ess_core.sampling.allocation import new_designs
+from ess_core.sampling.gram import supply_gram
 from ess_core.sampling.problem import Problem
 from ess_core.sampling.records import RunRecord
 from ess_core.sampling.replicate import Replicate
@@ -41,9 +42,9 @@ class Sampler:
         warm_up(dataset)
         started = time.perf_counter()
         seeds = np.random.SeedSequence(settings.seed).spawn(settings.replicates)
-        designs = new_designs(self.problem, settings.replicates)
+        self._designs = new_designs(self.problem, settings.replicates)
         self.replicates = [
-            Replicate(self.problem, *own, self.burn_in) for own in zip(designs, seeds, strict=True)
+            Replicate(self.problem, *own, self.burn_in) for own in zip(self._designs, seeds, strict=True)
         ]
         if self.burn_in == 0:
             self._finish_burn_in()
@@ -63,6 +64,7 @@ class Sampler:
         while self.sweep < end:
             burning_in = self.sweep < self.burn_in
             self._advance_each((min(end, self.burn_in) if burning_in else end) - self.sweep)
+            supply_gram(self.dataset.predictors, self._designs)
             if burning_in and self.sweep == self.burn_in:
                 self._finish_burn_in()
         self.seconds += time.perf_counter() - started

@@ -19,7 +19,7 @@ _CHAIN = (
 _MODEL_TABLE = "members size log_tau log_posterior r_squared"
 _PLAN = (
     "fast_scan mc3 local_share informed_cold informed_hot gibbs_interval replace_interval replace_weight "
-    "linked_pairs crossover_share"
+    "linked_pairs crossover_share add_drop reheats"
 )
 _COUNTER = "proposed accepted swaps_proposed swaps_accepted swap_chances evaluations round_trips heading"
 _BUFFERS = (
@@ -35,7 +35,8 @@ def _groups(replicate: Replicate) -> Iterator[tuple[str, Any, str]]:
     yield "population.", population, "sweep rungs betas chain_index"
     yield "plan.", population.plan, _PLAN
     yield "ledger.", population.counter, _COUNTER
-    yield "tickets.", population.newcomers, "entries uniform_share log_chances"
+    yield "tickets.", population.newcomers, "entries uniform_share log_chances hot_sums"
+    yield "loci.", population.loci, "entries"
     yield "pair_tickets.", population.pairs, "keys count"
     yield (
         "tau_walk.",
@@ -114,6 +115,7 @@ def _indices_are_safe(replicate: Replicate) -> bool:
         )
         and all(within(replicate.chain(rung).walker, rungs) for rung in range(rungs))
         and within(population.newcomers.entries, design.p)
+        and within(population.loci.entries, design.p)
         and within(pairs.count, len(pairs.keys) + 1)
         and within(firsts, design.p)
         and bool(np.all(firsts < seconds))

@@ -20,6 +20,8 @@ MOVES = {
     "mc3": "MC³ (add, delete, swap)",
     "gibbs-scan": "Full Gibbs scan",
     "informed": "Informed add, delete and swap",
+    "add-drop": "Add one, then drop any",
+    "reheat": "Reheat one locus",
     "replace-one": "Replace one",
     "linked-pair": "Add, delete or swap a linked pair",
     "one-point": "1-point crossover",
@@ -30,8 +32,14 @@ MOVES = {
     "all-exchange": "All-exchange",
     "even-odd": "Even/odd exchange",
 }
-# The moves, and the steps that a model needs whatever the settings: the rows of a replicate's counts.
-STEPS = {**MOVES, "tau": "Random walk on log τ", "share": "Random walk on the background share h"}
+_NEWEST = ("add-drop", "reheat")
+# The moves, and the steps that a model needs whatever the settings. They are the rows of a replicate's saved
+# counts, so a new one goes last.
+STEPS = {name: label for name, label in MOVES.items() if name not in _NEWEST} | {
+    "tau": "Random walk on log τ",
+    "share": "Random walk on the background share h",
+    **{name: MOVES[name] for name in _NEWEST},
+}
 CROSSOVERS = ("one-point", "uniform", "block", "adaptive")
 EXCHANGES = ("delayed-rejection", "all-exchange", "even-odd")
 # Without one of these the model size cannot change freely, so some models are out of reach.
@@ -51,7 +59,17 @@ class Scheme:
 
 PRESETS: dict[str, Scheme] = {
     "tuned": Scheme(
-        moves=("fast-scan", "informed", "replace-one", "linked-pair", "uniform", "block", "even-odd"),
+        moves=(
+            "fast-scan",
+            "informed",
+            "add-drop",
+            "reheat",
+            "replace-one",
+            "linked-pair",
+            "uniform",
+            "block",
+            "even-odd",
+        ),
         shared_tau=False,
         ladder="per-pair",
         ladder_ratio=1.1,

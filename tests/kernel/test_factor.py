@@ -22,6 +22,7 @@ def test_updated_factor_matches_a_fresh_one(kind, coefficients):
     hot = Settings(moves=("informed", "uniform"), chains=3, replicates=1, burn_in=0, ladder_ratio=10)
     sampler = Sampler(dataset, prior, hot)
     replicate = sampler.replicates[0]
+    sampler.advance(1)  # which fits the plan
     replicate.population.plan.informed_hot = 500
     for _ in range(60):  # fewer sweeps than lie between rebuilds
         sampler.advance(1)
@@ -34,6 +35,27 @@ def test_updated_factor_matches_a_fresh_one(kind, coefficients):
             expected = log_likelihood(sampler.regression.dataset, members, 5, coefficients)
             assert chain.log_likelihood == pytest.approx(expected, abs=1e-4)  # predictors have seven digits
     assert replicate.tally().accepted["informed"].sum() > 10_000
+
+
+@pytest.mark.parametrize("features", ["", "joint kinship weights"])
+@pytest.mark.parametrize("coefficients", COEFFICIENTS)
+def test_updated_inverse_matches_a_fresh_one(coefficients, features):
+    """The sizes cross several multiples of the vector width, which the invariance tests do not reach."""
+    dataset = widened(small_problem(p=26), *features.split())
+    prior = Prior(coefficients=coefficients, tau=0.02, size_mean=13, size_variance=45)
+    sampler = Sampler(dataset, prior, Settings(moves=("mc3", "add-drop"), chains=1, replicates=1, burn_in=0))
+    population, sizes = sampler.replicates[0].population, set()
+    sampler.advance(1)
+    population.plan.add_drop, population.plan.share_steps = 300, 0
+    for _ in range(100):
+        sampler.advance(1)
+        chain, inverse = sampler.replicates[0].chain(0), population.inverse
+        size, factor = chain.size, np.tril(chain.factor[: chain.size, : chain.size])
+        updated = inverse.matrix.reshape(inverse.stride, -1)[:size, :size]
+        np.testing.assert_allclose(updated @ factor @ factor.T, np.eye(size), atol=1e-5)
+        np.testing.assert_allclose(np.tril(inverse.fit), np.tril(np.atleast_2d(chain.fit)), atol=1e-5)
+        sizes.add(size // 8)
+    assert sizes >= {0, 1, 2}
 
 
 @settings(max_examples=120)

@@ -80,7 +80,9 @@ def test_a_step_for_h_with_a_wrong_determinant_fails():
     assert right < LARGEST_SHIFT < wrong
 
 
-@pytest.mark.parametrize("move", ["fast-scan", "informed", "replace-one", "linked-pair", "even-odd"])
+@pytest.mark.parametrize(
+    "move", ["fast-scan", "informed", "add-drop", "reheat", "replace-one", "linked-pair", "even-odd"]
+)
 def test_a_move_that_leaves_the_weights_out_fails(move):
     bench = bench_for("joint weights", move)
     bench.population.design.prior.log_weights = np.zeros(7)
@@ -88,10 +90,11 @@ def test_a_move_that_leaves_the_weights_out_fails(move):
 
 
 @pytest.mark.parametrize("target", TARGETS | WIDER_TARGETS)
-def test_replace_one_estimates_inclusion_without_bias(target):
-    bench = bench_for(target, "replace-one")
+@pytest.mark.parametrize("move", ["replace-one", "add-drop"])
+def test_a_move_estimates_inclusion_without_bias(move, target):
+    bench = bench_for(target, move)
     sums, differences = bench.replicate.recorder.buffers.inclusion_sums, []
-    bench.population.plan.replace_weight = 1
+    bench.population.plan.replace_weight = bench.population.plan.add_drop_weight = 1
 
     def step(bench):
         sums[:] = 0
@@ -100,9 +103,9 @@ def test_replace_one_estimates_inclusion_without_bias(target):
         sums[chain.members[: chain.size]] -= 2  # the sweep added the indicators once
         differences.append(sums.copy())
 
-    bench.outcome(step)
+    bench.outcome(step, count=4000)
     errors = np.std(differences, axis=0) / np.sqrt(len(differences))
-    assert np.all(np.abs(np.mean(differences, axis=0)) < LARGEST_SHIFT * errors)
+    assert np.all(np.abs(np.mean(differences, axis=0)) < LARGEST_SHIFT * errors + 1e-12)
 
 
 def all_exchange_as_printed(bench):

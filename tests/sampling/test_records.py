@@ -90,10 +90,10 @@ def test_burn_in_tunes_the_ladder_and_the_walk_on_tau(sampler):
     assert record.tally.round_trips > 10
 
 
-@pytest.mark.parametrize(("start", "direction"), [(1.2, 1), (3.0, -1)])
+@pytest.mark.parametrize(("start", "direction"), [(1.02, 1), (20.0, -1)])
 def test_the_papers_rule_steps_a_ladder_towards_its_target(start, direction):
     """With all predictors allowed, no guard against overheating can do the rule's work for it."""
-    settings = {"burn_in": 1000, "sampler": "paper", "ladder_ratio": start, "chains": 6}
+    settings = {"burn_in": 1000, "sampler": "paper", "ladder_ratio": start, "chains": 2}
     sampler = sampler_after(1000, small_problem(p=30), Prior(tau=30), max_size=30, **settings)
     by_batch = sampler.record().replicates[0].trace.temperature[::100, 1]
     step = np.log(start) / 10

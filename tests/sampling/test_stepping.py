@@ -24,10 +24,13 @@ def new_sampler(dataset=DATASET, prior=None, **settings):
 def test_the_replay_of_every_move_ends_in_the_real_state():
     """The run passes the end of burn-in, where the ledger is replaced."""
     accepted = set()
-    move_sets = (PRESETS["paper"].moves, PRESETS["tuned"].moves, ("mc3",), tuple(MOVES))
+    move_sets = (PRESETS["paper"].moves, PRESETS["tuned"].moves, ("mc3", "add-drop"), tuple(MOVES))
     datasets = (DATASET, genome_wide(40, 63), dataset_from_frames(*rival_pairs()))
     for dataset, moves in product(datasets, move_sets):
         sampler = new_sampler(dataset, moves=moves, burn_in=200, ladder="fixed", ladder_ratio=2)
+        population = sampler.replicates[0].population
+        population.loci.entries[:] = np.arange(population.loci.entries.shape[1]) // 64
+        population.plan.reheats = "reheat" in moves
         for _ in range(250):
             models = current_models(sampler)
             for step in step_through(sampler):

@@ -25,7 +25,7 @@ def test_exact_cases(shared_data, number):
         assert result.background_share == pytest.approx(case.get("h_mean"), abs=0.01)
 
 
-# The last case is of the mice, which are not in the data folder. benchmarks/hard.py holds it.
+# The last case is of the mice, which are not in the data folder. benchmarks.hard checks it.
 @pytest.mark.parametrize("number", range(4))
 def test_long_run_cases(shared_data, number):
     case = model_cases(shared_data, "long_run")[number]

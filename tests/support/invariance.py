@@ -11,6 +11,7 @@ from ess_core.kernel.sweep import advance
 from ess_core.model.exact.enumeration import Enumeration
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
+from ess_core.sampling.tuning.dealing import dealt
 from ess_core.sampling.tuning.informed_proposals import fill_proposal_table
 from ess_core.sampling.tuning.pair_proposals import fill_pair_table
 from ess_core.sampling.tuning.sweep_plan import new_plan
@@ -38,6 +39,12 @@ class Bench:
         fill_proposal_table(self.population.newcomers, self.rng.dirichlet(np.full(dataset.p, 0.5)) / 2)
         pairs = np.array(list(combinations(range(dataset.p), 2)))[1:]  # one pair has no entry
         fill_pair_table(self.population.pairs, pairs, -self.rng.exponential(3, len(pairs)), dataset.p)
+        plan.add_drop = min(plan.add_drop, 5)
+        plan.reheats, plan.reheat_steps, plan.reheat_depth = 2 * (move == "reheat"), 7, 0.8
+        for row in self.population.loci.entries:  # each leaves out some predictors
+            row[:] = dealt(
+                self.rng.exponential(size=dataset.p) * (self.rng.permutation(dataset.p) > 1), len(row)
+            )
         plan.share_steps = move == "share"
         if move != "tau":
             self.population.tau_walk.kind = FIXED

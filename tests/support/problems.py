@@ -47,6 +47,13 @@ def widened(dataset, *features):
     return dataset
 
 
+def diffuse_problem():
+    """Many weak effects among more predictors than a model may hold, so that the model size wanders."""
+    rng = np.random.default_rng(0)
+    X, noise = rng.normal(size=(300, 140)), rng.normal(size=(300, 2))
+    return dataset_from_frames(X, 0.24 * X[:, :24].sum(axis=1) + noise[:, 0], noise[:, 1:])
+
+
 def rival_pairs(n=100, p=12):
     """X and y. Predictors 2 and 3 differ by what explains y, and so, nearly, do 7 and 8."""
     rng = np.random.default_rng(0)

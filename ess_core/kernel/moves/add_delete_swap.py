@@ -8,19 +8,11 @@ import math
 from ess_core.kernel.factor import position_of
 from ess_core.kernel.move_counter import INFORMED
 from ess_core.kernel.moves.single_step import try_step
-from ess_core.kernel.population import Population, chain_at
+from ess_core.kernel.population import Population, chain_at, draw_newcomer
 from ess_core.kernel.runtime.compiling import compiled
 from ess_core.kernel.runtime.random import below, uniform
 
 _ADD = _DELETE = 0.3  # equal, so they cancel in the ratio
-
-
-@compiled
-def _newcomer(population: Population, move: int) -> int:
-    table, stream = population.newcomers, population.stream
-    if move == INFORMED and uniform(stream) >= table.uniform_share:
-        return table.entries[below(stream, len(table.entries))] + 0
-    return below(stream, population.design.p)
 
 
 @compiled
@@ -41,7 +33,7 @@ def add_delete_swap(population: Population, move: int, rung: int, proposals: int
             position = below(stream, chain.size)
             log_proposal += _log_chance(population, move, chain.members[position])
         if kind < 1 - _DELETE:
-            j = _newcomer(population, move)
+            j = draw_newcomer(population) if move == INFORMED else below(stream, population.design.p)
             if position_of(chain, j) >= 0:
                 continue
             log_proposal -= _log_chance(population, move, j)

@@ -1,7 +1,8 @@
 """Products for independent samples, with a bounded cache of the Gram matrix. `kinship` overrides them."""
 
 from ess_core.kernel.model_prior import PriorTable
-from ess_core.kernel.runtime.compiling import compiled, entry_point
+from ess_core.kernel.runtime.compiling import compiled, entry_point, inlined
+from ess_core.kernel.runtime.lanes import prefetch
 from ess_core.kernel.runtime.struct import (
     Float32Matrix,
     FloatMatrix,
@@ -44,6 +45,7 @@ class Design(Struct):
     held: IntVector  # by slot, or -1
     last_used: IntVector
     clock: int
+    products_computed: int  # because the cache lacked them
     missing: IntVector  # scratch space
 
 
@@ -61,6 +63,14 @@ def gram(design: Design, background: Background, member: int, j: int) -> float:
     """The product of two predictors. Only the first one's column is looked for in the cache."""
     slot = design.slot_of[member]
     return design.columns[slot, j] if slot >= 0 else _computed(design, member, j)
+
+
+@inlined
+def expect_gram(design: Design, member: int, j: int) -> None:
+    """Say that `gram` will soon be asked for this, so that a step need not wait for memory."""
+    slot = design.slot_of[member]
+    if slot >= 0:
+        prefetch(design.columns[slot], j)
 
 
 @compiled
@@ -145,6 +155,7 @@ def _claim_idlest_slot(design: Design, member: int) -> None:
 
 @compiled
 def _computed(design: Design, i: int, j: int) -> float:
+    design.products_computed += 1
     product = dot(design.rows[i], design.rows[j])
     for c in range(design.loadings.shape[1]):
         product -= design.loadings[i, c] * design.loadings[j, c]

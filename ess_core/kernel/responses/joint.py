@@ -9,6 +9,7 @@ import math
 from ess_core.kernel.factor import Chain, Residuals
 from ess_core.kernel.products.design import Design, response_squares
 from ess_core.kernel.responses import single
+from ess_core.kernel.responses.misfit import factor_misfit, whiten
 from ess_core.kernel.responses.single import along_direction, left_product, rotate
 from ess_core.kernel.runtime.compiling import compiled, replaces
 from ess_core.kernel.runtime.struct import FloatMatrix, FloatVector
@@ -39,6 +40,11 @@ class JointResiduals(Residuals):
     whitened: FloatMatrix  # scratch space, q × SCAN_BLOCK
 
 
+@replaces(single.response_count, JointChain)
+def response_count(design: Design, chain: JointChain) -> int:
+    return design.q
+
+
 @replaces(single.extend_z, JointChain)
 def extend_z(design: Design, chain: JointChain) -> None:
     last = chain.size - 1
@@ -62,7 +68,7 @@ def settle_fit(design: Design, chain: JointChain) -> float:
             for i in range(chain.size):
                 product += z[r, i] * z[s, i]
             chain.fit[r, s] = product
-    chain.log_misfit = _factor_misfit(design, chain, chain.shrink, chain.fit, chain.misfit_factor)
+    chain.log_misfit = factor_misfit(design, chain, chain.shrink, chain.fit, chain.misfit_factor)
     return chain.log_misfit
 
 
@@ -78,7 +84,7 @@ def copy_fit(target: JointChain, source: JointChain) -> None:
 
 @replaces(single.log_misfit_at, JointChain)
 def log_misfit_at(design: Design, chain: JointChain, shrink: float) -> float:
-    return _factor_misfit(design, chain, shrink, chain.fit, chain.trial_factor)
+    return factor_misfit(design, chain, shrink, chain.fit, chain.trial_factor)
 
 
 @replaces(single.explained_share, JointChain)
@@ -104,13 +110,13 @@ def log_misfit_after(
     """M becomes M + u u' - v v', so det M is multiplied by (1 + u'u)(1 - v'v) + (u'v)², once whitened."""
     leaving, entering, uu, vv, uv = chain.leaving, chain.entering, 0.0, 0.0, 0.0
     if scale > 0:
-        uu = chain.shrink * scale * _whiten(chain.misfit_factor, chain.lost, leaving)
+        uu = chain.shrink * scale * whiten(design, chain, chain.misfit_factor, chain.lost, leaving)
     if length > 0:
         for r in range(design.q):
             entering[r] = left_product(design, chain, chain.z[r], r, j, chain.size)
         if scale > 0:
             add_scaled(entering, scale * regained, chain.lost)
-        vv = chain.shrink / length * _whiten(chain.misfit_factor, entering, entering)
+        vv = chain.shrink / length * whiten(design, chain, chain.misfit_factor, entering, entering)
         for r in range(design.q if scale > 0 else 0):
             uv += leaving[r] * entering[r]
     cross = chain.shrink * chain.shrink * scale / length * uv * uv if length > 0 else 0.0
@@ -146,7 +152,7 @@ def take_fit(chain: JointChain, residuals: JointResiduals) -> None:
 def misfits_with_each(
     design: Design, chain: JointChain, residuals: JointResiduals, least: float
 ) -> tuple[float, float]:
-    log_misfit = _factor_misfit(design, chain, chain.shrink, residuals.fit, chain.trial_factor)
+    log_misfit = factor_misfit(design, chain, chain.shrink, residuals.fit, chain.trial_factor)
     for start in range(0, design.p, SCAN_BLOCK):
         _whiten_block(chain.trial_factor, residuals, start)
     lengths, ratios = residuals.lengths, residuals.scores
@@ -173,37 +179,6 @@ def _whiten_block(factor: Floats, residuals: JointResiduals, start: int) -> None
             add_scaled(row, -factor[r, s] * inverse_pivot, whitened[s])
         for j in range(width):
             squares[j] += row[j] * row[j]
-
-
-@compiled
-def _factor_misfit(design: Design, chain: JointChain, shrink: float, fit: Floats, factor: Floats) -> float:
-    """Fill `factor`, and return the log determinant. No pivot of M can be below the offset."""
-    determinant = 1.0
-    for s in range(design.q):
-        for r in range(s, design.q):
-            value = response_squares(design, chain.background, r, s) - shrink * fit[r, s]
-            for m in range(s):
-                value -= factor[r, m] * factor[s, m]
-            factor[r, s] = value
-        pivot = design.offset + (factor[s, s] if factor[s, s] > 0 else 0.0)
-        determinant *= pivot
-        factor[s, s] = inverse = 1 / math.sqrt(pivot)
-        for r in range(s + 1, design.q):
-            factor[r, s] *= inverse
-    return math.log(determinant)
-
-
-@compiled
-def _whiten(factor: Floats, vector: Floats, result: Floats) -> float:
-    """Solve by the factor, and return the squared length of the result, which may overwrite the vector."""
-    length = 0.0
-    for r in range(len(vector)):
-        value = vector[r]
-        for s in range(r):
-            value -= factor[r, s] * result[s]
-        result[r] = value = value * factor[r, r]
-        length += value * value
-    return length
 
 
 @compiled

@@ -20,6 +20,12 @@ class SingleResiduals(Residuals):
     fit: float
 
 
+@inlined
+def response_count(design: Design, chain: Chain) -> int:
+    """A constant, so that loops over the responses compile to nothing."""
+    return 1
+
+
 @compiled
 def extend_z(design: Design, chain: Chain) -> None:
     """Follow `append_row`."""

@@ -31,29 +31,33 @@ class Struct:
     """
 
     _numba_type_: ClassVar[StructType]
+    _slots: ClassVar[int]
+    _required: ClassVar[set[str]]
 
     def __init_subclass__(cls) -> None:
         hints = get_type_hints(cls, include_extras=True)
         fields, offset = {}, 0
-        del hints["_numba_type_"]
+        del hints["_numba_type_"], hints["_slots"], hints["_required"]
         for name, hint in hints.items():
             kind = _numba_type(hint)
             fields[name] = (offset, kind)
             setattr(cls, name, _field(name, offset, kind))
             offset += slot_count(kind)
         cls._numba_type_ = StructType(cls.__name__, fields)
+        cls._slots = offset
+        cls._required = {name for name, (_, kind) in fields.items() if not isinstance(kind, types.Number)}
 
     def __init__(self, **values: Any) -> None:
-        fields = self._numba_type_.fields
-        self._table = np.zeros(sum(slot_count(kind) for _, kind in fields.values()), dtype=np.int64)
+        if faults := (self._required - values.keys()) | (values.keys() - self._numba_type_.fields.keys()):
+            raise TypeError(
+                f"These fields of {type(self).__name__} are missing or unknown: {sorted(faults)}."
+            )
+        self._table = np.zeros(self._slots, dtype=np.int64)
         self._floats = self._table.view(np.float64)
         self._kept: dict[str, Any] = {}  # keeps alive whatever the table points at
         self.address = self._table.ctypes.data
-        for name, (_, kind) in fields.items():
-            if name in values or not isinstance(kind, types.Number):
-                setattr(self, name, values.pop(name))
-        if values:
-            raise TypeError(f"{type(self).__name__} has no field {', '.join(values)}.")
+        for name, value in values.items():
+            setattr(self, name, value)
 
 
 def _numba_type(hint: Any) -> types.Type:
@@ -72,16 +76,22 @@ def _field(name: str, offset: int, kind: Any) -> property:
     if kind == types.float64:
         return property(lambda self: self._floats.item(offset), lambda self, x: self._floats.put(offset, x))
 
-    def point_at(self: Struct, value: Any) -> None:
-        if isinstance(kind, StructType):
-            self._table[offset] = value.address
-        elif isinstance(kind, StructList):
-            addresses = self._kept[f"{name} addresses"] = np.array([item.address for item in value], np.int64)
-            self._table[offset] = addresses.ctypes.data
-        elif value.dtype == kind.dtype.name and value.ndim == kind.ndim and value.flags.c_contiguous:
-            self._table[offset : offset + 1 + value.ndim] = (value.ctypes.data, *value.shape)
-        else:
+    def point_at_struct(self: Struct, value: Struct) -> None:
+        self._table[offset], self._kept[name] = value.address, value
+
+    def point_at_structs(self: Struct, value: tuple[Struct, ...]) -> None:
+        addresses = self._kept[f"{name} addresses"] = np.array([item.address for item in value], np.int64)
+        self._table[offset], self._kept[name] = addresses.ctypes.data, value
+
+    def point_at_array(self: Struct, value: np.ndarray) -> None:
+        if (value.dtype, value.ndim) != layout or not value.flags.c_contiguous:
             raise TypeError(f"{name} must be {kind}.")
+        self._table[offset : offset + 1 + value.ndim] = (value.ctypes.data, *value.shape)
         self._kept[name] = value
 
-    return property(lambda self: self._kept[name], point_at)
+    if isinstance(kind, StructType):
+        return property(lambda self: self._kept[name], point_at_struct)
+    if isinstance(kind, StructList):
+        return property(lambda self: self._kept[name], point_at_structs)
+    layout = (np.dtype(kind.dtype.name), kind.ndim)
+    return property(lambda self: self._kept[name], point_at_array)

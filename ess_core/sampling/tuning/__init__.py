@@ -1,1 +1,1 @@
-"""What a population learns during burn-in, and then holds fixed."""
+"""What a population learns about its posterior, mostly during burn-in."""

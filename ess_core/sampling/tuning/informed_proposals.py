@@ -1,20 +1,25 @@
-"""Learn, in burn-in, which predictors the informed move should propose."""
+"""Learn which predictors the informed and add-drop moves should propose."""
 
 import numpy as np
 
 from ess_core.kernel.population import ProposalTable
 from ess_core.sampling.neighbourhood import Neighbourhood
+from ess_core.sampling.tuning.dealing import dealt
 from ess_core.support.arrays import Floats
 
 COUNT = 4096
 UNIFORM_SHARE = 0.15
+ADD_DROP_UNIFORM_SHARE = 0.1
 _CERTAIN = 1.1  # a little over one, since the hot chains do drop certain predictors
 
 
 def new_proposal_table(p: int) -> ProposalTable:
     """Uniform, until `fill_proposal_table` is called."""
     return ProposalTable(
-        entries=np.zeros(COUNT, np.int32), uniform_share=1.0, log_chances=np.full(p, -np.log(p))
+        entries=np.zeros(COUNT, np.int32),
+        uniform_share=1.0,
+        log_chances=np.full(p, -np.log(p)),
+        hot_sums=np.zeros(p),
     )
 
 
@@ -32,10 +37,19 @@ def promise(neighbourhood: Neighbourhood) -> Floats:
 def fill_proposal_table(table: ProposalTable, inclusion: Floats) -> None:
     """Favour the predictors in doubt: a certain one is already in the model, and needs few proposals."""
     inclusion = np.minimum(inclusion, 1)
-    cumulative = np.cumsum(inclusion * (_CERTAIN - inclusion))
-    table.entries[:] = np.searchsorted(cumulative, (np.arange(COUNT) + 0.5) * (cumulative[-1] / COUNT))
-    table.uniform_share = UNIFORM_SHARE
-    holders, held = np.unique(table.entries, return_counts=True)
-    by_chance = UNIFORM_SHARE / len(inclusion)
+    _deal(table, inclusion * (_CERTAIN - inclusion), UNIFORM_SHARE)
+
+
+def fill_add_drop_table(table: ProposalTable, inclusion: Floats) -> None:
+    """Here a member leaves more readily the more entries it has, so likely predictors keep more of theirs."""
+    inclusion = np.minimum(inclusion, 1)
+    _deal(table, inclusion * np.sqrt(_CERTAIN - inclusion), ADD_DROP_UNIFORM_SHARE)
+
+
+def _deal(table: ProposalTable, weights: Floats, share: float) -> None:
+    table.entries[:], table.uniform_share = dealt(weights, COUNT), share
+    last = np.append(np.flatnonzero(table.entries[1:] != table.entries[:-1]), COUNT - 1)  # of each holder
+    holders, held = table.entries[last], np.diff(last, prepend=-1)
+    by_chance = share / len(weights)
     table.log_chances[:] = np.log(by_chance)
-    table.log_chances[holders] = np.log(by_chance + (1 - UNIFORM_SHARE) * held / COUNT)
+    table.log_chances[holders] = np.log(by_chance + (1 - share) * held / COUNT)

@@ -11,6 +11,7 @@ GEOMETRIC_TARGET = 0.5
 PER_PAIR_TARGET = 0.35
 LARGEST_TUNED_RATIO = 2.5
 _SPARE_SIZE = 5  # the hottest chain's models may have twice the cold chain's size, and this many more
+_MOST_EXTRA_SIZE = 8  # in a diffuse posterior, whose hot chains gain nothing from more
 _SMALLEST_GAP = 0.005  # in log temperature
 
 
@@ -20,13 +21,16 @@ def geometric_step(betas: Floats, acceptance: float, step: float) -> Floats:
     return np.exp(-max(gap, _SMALLEST_GAP) * np.arange(len(betas)))
 
 
-def held_down(betas: Floats, old_betas: Floats, sizes: Floats) -> Floats:
+def held_down(betas: Floats, old_betas: Floats, sizes: Floats, is_diffuse: bool = False) -> Floats:
     """Keep the hottest chain's models to a size near the cold chain's.
 
     With many predictors, more heat only fills the model with noise, which is slow and seldom swaps.
     `sizes` are the mean sizes at `old_betas`.
     """
-    log_sizes, limit = np.log(np.maximum.accumulate(sizes) + 1), math.log(2 * sizes[0] + _SPARE_SIZE + 1)
+    largest = 2 * sizes[0] + _SPARE_SIZE
+    if is_diffuse:
+        largest = min(largest, sizes[0] + _MOST_EXTRA_SIZE)
+    log_sizes, limit = np.log(np.maximum.accumulate(sizes) + 1), math.log(largest + 1)
     heat, old_heat = -np.log(betas), -np.log(old_betas)
     if log_sizes[-1] > limit:
         ceiling = np.interp(limit, log_sizes, old_heat)

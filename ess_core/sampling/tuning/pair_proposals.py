@@ -8,8 +8,9 @@ from ess_core.kernel.factor import Chain
 from ess_core.kernel.partners import LEAST_CORRELATION, find_partners
 from ess_core.kernel.population import PairTable
 from ess_core.kernel.products.design import Design
-from ess_core.sampling.gram import holds_whole_gram
+from ess_core.sampling.gram import starts_whole
 from ess_core.sampling.neighbourhood import Neighbourhood
+from ess_core.sampling.tuning.dealing import dealt
 from ess_core.support.arrays import Floats, Ints
 
 COUNT = 1024
@@ -47,9 +48,8 @@ def fill_pair_table(table: PairTable, pairs: Ints, log_odds: Floats, p: int) -> 
     odds = np.exp(np.minimum(log_odds, 0))
     table.count = COUNT if odds.sum() > _LEAST_ODDS else 0
     if table.count:
-        cumulative = np.cumsum(np.sqrt(odds))
-        dealt = pairs[np.searchsorted(cumulative, (np.arange(COUNT) + 0.5) * (cumulative[-1] / COUNT))]
-        table.keys[:] = np.sort(dealt.min(axis=1) * p + dealt.max(axis=1))
+        entries = pairs[dealt(np.sqrt(odds), COUNT)]
+        table.keys[:] = np.sort(entries.min(axis=1) * p + entries.max(axis=1))
 
 
 def _without_linked(design: Design, members: Ints) -> Ints:
@@ -63,6 +63,6 @@ def _without_linked(design: Design, members: Ints) -> Ints:
 
 def _reach(design: Design) -> int:
     reach = _MOST_PAIRS // design.p
-    if not holds_whole_gram(design):
+    if not starts_whole(design):
         reach = min(reach, _MOST_WORK // design.rows.size)
     return max(reach, 1)

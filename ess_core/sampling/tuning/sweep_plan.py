@@ -1,12 +1,14 @@
 """How much of each move a sweep makes. The optimum is broad: halving or doubling a figure changes little."""
 
+import math
+
 import numpy as np
 
 from ess_core.kernel.population import SweepPlan
 from ess_core.kernel.products.design import Design
 from ess_core.kernel.products.kinship import KinshipDesign
-from ess_core.sampling.gram import holds_whole_gram
-from ess_core.sampling.settings import CROSSOVERS, EXCHANGES, MOVES, Scheme
+from ess_core.sampling.gram import may_be_whole, product_cost, starts_whole
+from ess_core.sampling.settings import CROSSOVERS, EXCHANGES, STEPS, Scheme
 from ess_core.support.arrays import Ints
 
 GIBBS_INTERVAL = 100
@@ -21,6 +23,17 @@ REPLACE_EFFORT = 2
 # Its estimate of inclusion counts for this many sweeps, for each sweep between passes up to this many.
 REPLACE_WEIGHT = 8
 
+# In a diffuse posterior add-drop does most of the work, and the other moves get less.
+ADD_DROP_PER_MEMBER = 10  # steps a sweep on every chain, since a slow hot chain holds the cold one back
+ADD_DROP_WEIGHT = 8  # the sweeps that the cold chain's steps count for in the estimate of inclusion
+INFORMED_BESIDE_ADD_DROP = 2
+REPLACE_EFFORT_BESIDE_ADD_DROP = 0.15
+# With many members its estimate is the noisier one, so it gets this weight for each sweep between passes.
+REPLACE_WEIGHT_BESIDE_ADD_DROP = 0.4
+_MOST_SWEEPS_WEIGHED = 32
+REHEAT_STEPS, REHEAT_DEPTH = 400, 0.3
+REHEAT_EFFORT = 1.5  # its steps over those of add-drop, while some locus is slow
+
 
 def new_plan(scheme: Scheme, rungs: int) -> SweepPlan:
     moves, crossovers = scheme.moves, _codes(CROSSOVERS, scheme.moves)
@@ -31,6 +44,10 @@ def new_plan(scheme: Scheme, rungs: int) -> SweepPlan:
         local_share=LOCAL_SHARE_BESIDE_INFORMED if "informed" in moves else 1 - crossover_share,
         informed_cold=INFORMED_PER_CHAIN * ("informed" in moves),
         informed_hot=INFORMED_PER_CHAIN * ("informed" in moves),
+        add_drop=ADD_DROP_PER_MEMBER * ("add-drop" in moves),
+        add_drop_weight=ADD_DROP_WEIGHT,
+        reheat_steps=REHEAT_STEPS,
+        reheat_depth=REHEAT_DEPTH,
         gibbs_interval=GIBBS_INTERVAL * ("gibbs-scan" in moves),
         replace_interval="replace-one" in moves,
         linked_pairs=LINKED_PAIRS * ("linked-pair" in moves),
@@ -48,21 +65,51 @@ def exchange_codes(scheme: Scheme, burning_in: bool) -> Ints:
     return _codes(EXCHANGES, scheme.moves)
 
 
-def fit_plan_to_size(plan: SweepPlan, design: Design, rungs: int, size: float) -> None:
+def fit_plan(
+    plan: SweepPlan, scheme: Scheme, design: Design, rungs: int, size: float, is_diffuse: bool
+) -> None:
     """Costs are estimated from the sizes. The clock would make a seed's result depend on the machine."""
-    for_members = round(INFORMED_PER_MEMBER * size)
+    if "add-drop" in scheme.moves and (is_diffuse or "informed" not in scheme.moves):
+        _fit_with_add_drop(plan, design, rungs, size)
+    else:
+        _fit_without_add_drop(plan, design, rungs, size)
+
+
+def plan_reheats(plan: SweepPlan, rungs: int, is_needed: bool) -> None:
+    plan.reheats = math.ceil(REHEAT_EFFORT * rungs * plan.add_drop / REHEAT_STEPS) if is_needed else 0
+
+
+def _fit_without_add_drop(plan: SweepPlan, design: Design, rungs: int, size: float) -> None:
+    plan.add_drop, for_members = 0, round(INFORMED_PER_MEMBER * size)
     if plan.informed_cold:
-        plan.informed_cold = INFORMED_PER_CHAIN + for_members
+        plan.informed_cold, plan.informed_hot = INFORMED_PER_CHAIN + for_members, INFORMED_PER_CHAIN
     if plan.replace_interval:
-        n, p = design.rows.shape[1], design.p
-        product = 0 if holds_whole_gram(design) else 5 + n / 6  # all in rough nanoseconds
-        sweep = (rungs * INFORMED_PER_CHAIN + for_members) * (120 + size * (product + size))
-        # Under kinship each pass has its own h, so it computes the members' columns afresh.
-        columns = size + 3 if isinstance(design, KinshipDesign) else 2
-        one_pass = p * ((size + 1) * (5 + size / 2) + columns * product)
-        plan.replace_interval = max(1, round(one_pass / (REPLACE_EFFORT * sweep)))
+        steps = REPLACE_EFFORT * (rungs * INFORMED_PER_CHAIN + for_members)
+        plan.replace_interval = _sweeps_per_pass(design, size, steps, starts_whole(design))
         plan.replace_weight = REPLACE_WEIGHT * min(plan.replace_interval, REPLACE_WEIGHT)
 
 
+def _fit_with_add_drop(plan: SweepPlan, design: Design, rungs: int, size: float) -> None:
+    plan.add_drop = round(ADD_DROP_PER_MEMBER * max(size, 1))
+    if plan.informed_cold:
+        plan.informed_cold = plan.informed_hot = INFORMED_BESIDE_ADD_DROP
+    if plan.replace_interval:
+        steps = REPLACE_EFFORT_BESIDE_ADD_DROP * rungs * plan.add_drop
+        # So many steps soon make the whole Gram matrix worth having.
+        plan.replace_interval = _sweeps_per_pass(design, size, steps, may_be_whole(design))
+        plan.replace_weight = REPLACE_WEIGHT_BESIDE_ADD_DROP * min(
+            plan.replace_interval, _MOST_SWEEPS_WEIGHED
+        )
+
+
+def _sweeps_per_pass(design: Design, size: float, steps: float, has_gram: bool) -> int:
+    """The spacing at which replace-one takes as long as this many single steps a sweep."""
+    product = 0 if has_gram else product_cost(design)  # all in rough nanoseconds
+    # Under kinship each pass has its own h, so it computes the members' columns afresh.
+    columns = size + 3 if isinstance(design, KinshipDesign) else 2
+    one_pass = design.p * ((size + 1) * (5 + size / 2) + columns * product)
+    return max(1, round(one_pass / (steps * (120 + size * (product + size)))))
+
+
 def _codes(family: tuple[str, ...], moves: tuple[str, ...]) -> Ints:
-    return np.array([list(MOVES).index(move) for move in family if move in moves], dtype=np.int64)
+    return np.array([list(STEPS).index(move) for move in family if move in moves], dtype=np.int64)

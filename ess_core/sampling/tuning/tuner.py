@@ -1,4 +1,4 @@
-"""What a population learns in burn-in: its ladder, its tables of proposals and the spacing of replace-one."""
+"""What a population learns as it goes: its ladder, its tables of proposals and the effort for each move."""
 
 import math
 
@@ -8,24 +8,32 @@ from ess_core.kernel.factor import Chain
 from ess_core.kernel.move_counter import DELAYED_REJECTION
 from ess_core.kernel.population import Population, chain_at
 from ess_core.sampling.neighbourhood import Neighbourhood
-from ess_core.sampling.recorder import Recorder
+from ess_core.sampling.recorder import Recorder, batch_length
 from ess_core.sampling.settings import Scheme
 from ess_core.sampling.tuning import informed_proposals, ladder
+from ess_core.sampling.tuning.diffuseness import looks_diffuse, proves_diffuse
 from ess_core.sampling.tuning.pair_proposals import fill_pair_table, promising_pairs
-from ess_core.sampling.tuning.sweep_plan import fit_plan_to_size
+from ess_core.sampling.tuning.slow_loci import fill_locus_table, slowness
+from ess_core.sampling.tuning.sweep_plan import fit_plan, plan_reheats
 from ess_core.support.arrays import Floats
 
 PAPER_BATCH = 100
 _BATCHES = 10  # of a burn-in that does not follow the paper
 _SHORTEST_BATCH = 20
+_SETTLING_BATCHES = (
+    4  # before which the spread of the model size says more of the start than of the posterior
+)
 _FIRST_LOOKS = 10  # sweeps between looks for an overheated chain, in the first batch
+_LEAST_REFRESH = 128  # sweeps between two learnings of the tables after burn-in
+_PROMISE_SWEEPS = 400  # after this many kept sweeps, what burn-in foresaw starts to count for less
+_FIRST_REVIEW = 1024  # kept sweeps, since most runs end here, and fewer cannot tell what is slow
 _PAIR_SURVEYS = (8, 16, 32, 128, 512)  # the batches after which linked pairs are sought
 
 
 class Tuner:
     def __init__(self, population: Population, recorder: Recorder, scheme: Scheme, burn_in: int) -> None:
         """`burn_in` is the length first planned."""
-        self.population, self.recorder, self.ladder = population, recorder, scheme.ladder
+        self.population, self.recorder, self.scheme, self.ladder = population, recorder, scheme, scheme.ladder
         if population.rungs == 1 or not len(population.plan.exchanges):
             self.ladder = "fixed"
         shorter = min(PAPER_BATCH, max(_SHORTEST_BATCH, burn_in // _BATCHES))
@@ -34,10 +42,14 @@ class Tuner:
         population.tau_walk.largest_adaptation = min(1, 5 / paper_batches)
         self.geometric_step = math.log(scheme.ladder_ratio) / paper_batches
         self.rejection_counts = np.zeros(2, np.int64)  # proposed and accepted, up to the last batch
-        self.promise = np.zeros(population.design.p if population.plan.informed_cold else 0)
+        self.promise = np.zeros(population.design.p if self._has_table else 0)
+
+    @property
+    def _has_table(self) -> bool:
+        return "informed" in self.scheme.moves or "add-drop" in self.scheme.moves
 
     def start(self) -> None:
-        self._tune_proposals(0, inclusion=0.0, size=self._chain(0).size)
+        self._tune_proposals(0, inclusion=0.0, size=self._chain(0).size, is_diffuse=False)
 
     def room(self, sweep: int) -> int:
         """How many sweeps of burn-in may pass before `tune` must be called."""
@@ -55,7 +67,31 @@ class Tuner:
             tuned, self.geometric_step = ladder.halved(betas), self.geometric_step / 2
         betas[:] = tuned
         if not into_next:
-            self._tune_proposals(batch, self.recorder.inclusion(), self.recorder.mean_size())
+            recorder, design = self.recorder, self.population.design
+            is_diffuse = batch >= _SETTLING_BATCHES and looks_diffuse(design, recorder, sweep)
+            self._tune_proposals(batch, recorder.inclusion(), recorder.mean_size(), is_diffuse)
+
+    def refresh(self, kept: int) -> None:
+        """Call once after each stretch that follows burn-in.
+
+        Burn-in sees little of a diffuse posterior, so the tables of add-drop and reheat are learnt again
+        after each batch. Batches lengthen with the run, so changes grow ever rarer and leave no bias.
+        """
+        population, recorder = self.population, self.recorder
+        may_switch = "add-drop" in self.scheme.moves and not population.plan.add_drop
+        has_doubled = kept >= _FIRST_REVIEW and kept.bit_count() == 1
+        if may_switch and has_doubled and proves_diffuse(population.design, recorder):
+            size = recorder.mean_size()
+            fit_plan(population.plan, self.scheme, population.design, population.rungs, size, is_diffuse=True)
+        if not population.plan.add_drop or kept % max(_LEAST_REFRESH, batch_length(kept)):
+            return
+        likely = self._likely(recorder.inclusion(), kept)
+        informed_proposals.fill_add_drop_table(population.newcomers, likely)
+        if "reheat" in self.scheme.moves and kept >= _FIRST_REVIEW:
+            slow = slowness(recorder.batch_means[: recorder.finished_batches()], recorder.size_variance())
+            plan_reheats(population.plan, population.rungs, is_needed=slow.any())
+            if slow.any():
+                fill_locus_table(population.loci, slow, likely)
 
     def _next_ladder(self, batch: int) -> Floats:
         counter, betas = self.population.counter, self.population.betas
@@ -65,9 +101,8 @@ class Tuner:
             tuned = ladder.per_pair_step(betas, rates, batch)
             if self.population.design.cap == self.population.design.p:
                 return tuned
-            return ladder.held_down(
-                tuned, betas, self.recorder.recent_sizes(self.population.sweep, self.batch_length)
-            )
+            sizes = self.recorder.recent_sizes(self.population.sweep, self.batch_length)
+            return ladder.held_down(tuned, betas, sizes, is_diffuse=self.population.plan.add_drop > 0)
         if self.ladder == "geometric":
             counts = np.array(
                 [table[DELAYED_REJECTION].sum() for table in (counter.proposed, counter.accepted)]
@@ -86,17 +121,28 @@ class Tuner:
     def _chain(self, rung: int) -> Chain:
         return chain_at(self.population, rung)
 
-    def _tune_proposals(self, batch: int, inclusion: Floats | float, size: float) -> None:
+    def _tune_proposals(self, batch: int, inclusion: Floats | float, size: float, is_diffuse: bool) -> None:
         population = self.population
-        fit_plan_to_size(population.plan, population.design, population.rungs, size)
+        fit_plan(population.plan, self.scheme, population.design, population.rungs, size, is_diffuse)
         # A survey costs a full scan, so a long burn-in makes them ever more rarely.
-        if population.plan.informed_cold and batch % (1 + batch // _BATCHES) == 0:
+        if self._has_table and batch % (1 + batch // _BATCHES) == 0:
             latest = informed_proposals.promise(self._around(0))
             self.promise += (latest - self.promise) * 2 / (batch + 2)
-            informed_proposals.fill_proposal_table(population.newcomers, (self.promise + inclusion) / 2)
+            if population.plan.add_drop:
+                informed_proposals.fill_add_drop_table(population.newcomers, self._likely(inclusion, kept=0))
+            else:
+                informed_proposals.fill_proposal_table(population.newcomers, (self.promise + inclusion) / 2)
         if population.plan.linked_pairs and batch in _PAIR_SURVEYS:
             spare = self._around(population.rungs)
             fill_pair_table(population.pairs, *promising_pairs(spare, self._chain(0)), population.design.p)
+
+    def _likely(self, inclusion: Floats | float, kept: int) -> Floats:
+        """A generous guess at inclusion, since a predictor without entries stays long once it is in."""
+        population = self.population
+        hot = population.newcomers.hot_sums / max(1, population.sweep * (population.rungs - 1))
+        seen, foreseen = kept / population.sweep if kept else 1, (1 + kept / _PROMISE_SWEEPS) ** -0.5
+        blend = (foreseen * self.promise + seen * inclusion + hot) / (foreseen + seen + 1)
+        return np.maximum(blend, 0)  # sums of arrivals and departures can round below it
 
     def _around(self, rung: int) -> Neighbourhood:
         return Neighbourhood(self.population.design, self._chain(rung), self.population.residuals)

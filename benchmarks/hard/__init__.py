@@ -1,0 +1,1 @@
+"""Real traits with many weak effects, run to the end."""

@@ -1,0 +1,32 @@
+"""Tell a diffuse posterior, in which many weak effects come and go, from one with a few clear effects.
+
+Replace-one serves the second kind best, and add-drop the first. The limits are where the two cost the same
+on the yeast traits. With so few predictors that there is no cap, replace-one is always cheap.
+"""
+
+import math
+
+from ess_core.kernel.products.design import Design
+from ess_core.sampling.recorder import Recorder, batch_length
+
+_LEAST_DEVIATION = 1.5  # of the cold chain's model size
+_LARGE_SIZE = 7
+# Of some predictor's estimate, times the sweeps. Two replicates then need 4,000 sweeps for an error of 0.01.
+_LARGE_VARIANCE = 0.8
+
+
+def looks_diffuse(design: Design, recorder: Recorder, sweep: int) -> bool:
+    """In burn-in, by the model size alone."""
+    return (
+        design.cap < design.p
+        and recorder.mean_size() >= _LARGE_SIZE
+        and recorder.recent_size_deviation(sweep) >= _LEAST_DEVIATION
+    )
+
+
+def proves_diffuse(design: Design, recorder: Recorder) -> bool:
+    """After burn-in, where smaller models count too if the estimates are slow to settle."""
+    if design.cap == design.p or math.sqrt(recorder.size_variance()) < _LEAST_DEVIATION:
+        return False
+    variances = recorder.batch_means[: recorder.finished_batches()].var(axis=0)
+    return bool(variances.max() * batch_length(recorder.buffers.kept) > _LARGE_VARIANCE)

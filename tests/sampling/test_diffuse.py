@@ -1,0 +1,96 @@
+"""A posterior with many weak effects, on which `tuned` turns to the add-drop move."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from ess_core import Prior, fit
+from ess_core.sampling import gram
+from ess_core.sampling.sampler import Sampler
+from ess_core.sampling.settings import PRESETS, Settings
+from ess_core.sampling.tuning import diffuseness, slow_loci
+from tests.support.problems import diffuse_problem
+
+DATASET = diffuse_problem()
+SWEEPS = 700
+
+
+def after(*chunks, dataset=DATASET, threads=None):
+    sampler = Sampler(dataset, Prior(), Settings(), threads)
+    for chunk in chunks:
+        sampler.advance(chunk)
+    return sampler
+
+
+def add_drop_steps(record):
+    return sum(replicate.tally.proposed["add-drop"].sum() for replicate in record.replicates)
+
+
+def test_only_a_diffuse_posterior_gets_the_move():
+    assert add_drop_steps(after(SWEEPS).record()) > 0
+    clear = replace(DATASET, response=DATASET.response[::-1] + DATASET.predictors.values([0, 1]).sum(axis=1))
+    assert add_drop_steps(after(SWEEPS, dataset=clear).record()) == 0
+
+
+def test_a_run_that_proves_slow_turns_to_the_move_later(monkeypatch):
+    monkeypatch.setattr(diffuseness, "_LARGE_SIZE", 1000)
+    monkeypatch.setattr(diffuseness, "_LARGE_VARIANCE", 0.1)
+    sampler = after(0)
+    sampler.advance(sampler.burn_in + 1024)
+    assert add_drop_steps(sampler.record()) == 0
+    sampler.advance(10)
+    assert add_drop_steps(sampler.record()) > 0
+
+
+def test_only_a_predictor_that_is_slower_than_the_size_gets_its_locus_reheated():
+    rng = np.random.default_rng(0)
+    batches = 0.05 + 0.003 * rng.normal(size=(32, 1000))
+    assert not slow_loci.slowness(batches, size_variance=16).any()
+    batches[:, 700] = np.arange(32) < 8
+    batches[:, 710] = 1 - batches[:, 700]
+    slow = slow_loci.slowness(batches, size_variance=16)
+    assert np.flatnonzero(slow).tolist() == [700, 710]
+    table = slow_loci.new_locus_table(1000)
+    slow_loci.fill_locus_table(table, slow, batches.mean(axis=0))
+    assert np.mean([{700, 710} <= set(row) for row in table.entries]) >= 0.75
+
+
+def test_a_run_that_reheats_goes_on_from_its_state_as_if_unbroken(monkeypatch):
+    monkeypatch.setattr(slow_loci, "_SLOWER_THAN_SIZE", 0)
+    unbroken, resumed = after(2000), after()
+    resumed.restore(unbroken.state())
+    for sampler in (unbroken, resumed):
+        sampler.advance(100)
+    assert unbroken.record().replicates[0].tally.accepted["reheat"].sum() > 0
+    np.testing.assert_array_equal(resumed.inclusion(), unbroken.inclusion())
+
+
+def test_it_agrees_with_the_other_moves():
+    others = tuple(move for move in PRESETS["tuned"].moves if move != "add-drop")
+    with_it, without = (fit(DATASET, moves=moves, tolerance=0.005) for moves in (None, others))
+    assert add_drop_steps(with_it.record) > 0 == add_drop_steps(without.record)
+    np.testing.assert_allclose(with_it.inclusion, without.inclusion, atol=0.025)
+    assert with_it.inclusion.sum() == pytest.approx(without.inclusion.sum(), rel=0.03)
+
+
+@pytest.mark.parametrize("pause", [130, 250, 555])
+def test_pauses_chunks_and_threads_change_nothing(pause):
+    resumed = after(threads=1)
+    resumed.restore(after(pause - 20, 13, 7).state())
+    resumed.advance(SWEEPS - pause)
+    np.testing.assert_array_equal(resumed.inclusion(), after(SWEEPS, threads=2).inclusion())
+
+
+def test_whether_the_gram_matrix_fits_in_memory_changes_nothing(monkeypatch):
+    monkeypatch.setattr(gram, "MOST_PREDICTORS", 0)
+    monkeypatch.setattr(gram, "_PREDICTORS_AT_ONCE", 64)
+    monkeypatch.setattr(gram, "_SAMPLES_AT_ONCE", 100)
+    inclusions = []
+    for free, is_whole in ((0, False), (10**9, True)):
+        monkeypatch.setattr(gram, "free_memory", lambda free=free: free)
+        sampler = after(100, SWEEPS - 100, dataset=diffuse_problem())
+        first, second = (replicate.population.design for replicate in sampler.replicates)
+        assert (first.columns is second.columns) == is_whole
+        inclusions.append(sampler.inclusion())
+    np.testing.assert_array_equal(*inclusions)
