@@ -5,6 +5,7 @@ The independent prior adds a ridge to the diagonal.
 """
 
 import math
+from typing import TYPE_CHECKING, Any
 
 from ess_core.kernel.products.design import Background, Design, gram, own_product
 from ess_core.kernel.runtime.compiling import compiled, vectorised
@@ -34,6 +35,11 @@ class Chain(Struct):
     coordinates: FloatVector
     direction: FloatVector
 
+    if TYPE_CHECKING:  # Each class in `responses` gives these its own types.
+        z: Any
+        fit: Any
+        lost: Any
+
 
 class Residuals(Struct):
     """What some model leaves of each predictor, for full scans. The classes in `responses` complete it."""
@@ -45,6 +51,10 @@ class Residuals(Struct):
     size: int
     rank: int
     log_det: float
+
+    if TYPE_CHECKING:
+        products: Any
+        fit: Any
 
 
 @compiled

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.integrate import quad
@@ -34,10 +36,12 @@ def test_quadrature_finds_all_of_the_prior(tau):
 def test_quadrature_matches_scipy(n, noise, tau, coefficients):
     regression, prior, members = one_effect(n, noise), Prior(coefficients=coefficients, tau=tau), [0, 1, 2]
     ours = log_bayes_factors(regression, prior, [members], laplace=False)[0]
-    scale = ours + log_likelihood(regression.dataset, [], 1, coefficients)
+    # The product keeps seven digits of the response, and so close a fit would show the eighth.
+    dataset = replace(regression.dataset, response=regression.y)
+    scale = ours + log_likelihood(dataset, [], 1, coefficients)
 
     def share(log_tau):
-        likelihood = log_likelihood(regression.dataset, members, np.exp(log_tau), coefficients)
+        likelihood = log_likelihood(dataset, members, np.exp(log_tau), coefficients)
         return np.exp(likelihood + prior.tau_prior(n).log_density(log_tau) - scale)
 
     assert quad(share, -25, 35, points=range(-8, 18, 2), epsrel=1e-7)[0] == pytest.approx(1, abs=1e-6)

@@ -67,7 +67,7 @@ class Landscape:
         """Climbs from different starts soon join, so the latest answers are kept."""
         self.work += (len(members) + 4) * (len(members) + 40 * len(self.yy)) * len(self.xy)
         key = frozenset(members.tolist())
-        found = self._recent[key] = self._recent.pop(key, None) or self._survey(members)
+        found = self._recent[key] = self._recent.pop(key) if key in self._recent else self._survey(members)
         if len(self._recent) > _MOST_KEPT:
             del self._recent[next(iter(self._recent))]
         return found

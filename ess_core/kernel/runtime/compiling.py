@@ -58,7 +58,7 @@ def replaces(general: Callable[..., Any], given: Any) -> Callable[[Function], Fu
 
 def _callee(function: Function, **flags: Any) -> Function:
     # A dispatcher would compile again for each literal argument, and crash if Python called it.
-    options = {"no_cpython_wrapper": True, "pipeline_class": CalleeCompiler, **_FLAGS, **flags}
+    options: Any = {"no_cpython_wrapper": True, "pipeline_class": CalleeCompiler, **_FLAGS, **flags}
 
     @overload(function, jit_options=options, strict=False)
     def choose(*arguments: Any) -> Any:
