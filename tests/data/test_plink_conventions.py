@@ -101,3 +101,10 @@ def test_a_pgen_by_its_stem_with_the_phenotypes_of_its_psam(tmp_path):
     (tmp_path / "g.psam").write_text(text(pedigrees(S)[1:], " "))
     with pytest.raises(InputError, match=r"29 samples.*not one set"):
         read_study([InputFile(tmp_path / "g.pgen")])
+
+
+def test_a_first_marker_with_only_whole_numbers_is_no_header(drop):
+    annotation = "rs3683945\t3197400\t1\t0\nrs3707673\t3407393\t1\t0.1\nrs6269442\t3492195\t1\t0.2\n"
+    table = "y,rs3683945,rs3707673\n1.5,0,1\n2.5,1,2\n0.5,2,2\n3.5,1,0\n"
+    dataset = drop({"g.csv": table, "g.anno.txt": annotation}).dataset("y")
+    assert list(dataset.marker_map["position"]) == [3197400, 3407393]

@@ -172,10 +172,11 @@ def _is_like_its_columns(cells: list[str], below: list[list[str]]) -> bool:
     if not numbers or not worded or not all(any(map(is_word, column)) for _, column in worded):
         return False
     are_alike = all(shape_of(cell) in map(shape_of, column) for cell, column in worded)
+    is_numbered = any(map(str.isdigit, cells[0]))  # as rs12 is, and the title above it would not be
     return (
         len(set(numbers)) < len(numbers)
         or is_number(cells[0])
-        or (are_alike and (len(worded) > 1 or len(numbers) < 3))
+        or (are_alike and (len(worded) > 1 or len(numbers) < 3 or is_numbered))
     )
 
 
