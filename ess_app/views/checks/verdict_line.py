@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, TypeVar
 
 import panel as pn
@@ -79,9 +79,9 @@ class VerdictLine:
                 verdict_notice(first.title, markup("{} {}", first.message, others), "warning"), actions
             )
 
-    def _show(self, words: object, actions: list[object]) -> None:
+    def _show(self, words: object, actions: Sequence[object]) -> None:
         self._words.show(words)
-        self.actions.param.update(objects=actions, visible=bool(actions))
+        self.actions.param.update(objects=list(actions), visible=bool(actions))
         self.view.visible = True
 
 
