@@ -137,7 +137,7 @@ def test_a_users_own_files_are_not_replaced(files, out):
     [
         ("scan.json", lambda content: content[:50], "damaged"),
         ("scan.json", lambda content: b"[]", "damaged"),
-        ("scan.json", lambda content: content.replace(b'_version": 1', b'_version": 2'), "newer"),
+        ("scan.json", lambda content: content.replace(b'_version": ', b'_version": 9'), "newer"),
         ("finished.jsonl", lambda content: content + b"{}\n", "Line 2 of"),
         ("data.zip", lambda content: content[:-100], "command again"),
     ],
