@@ -38,7 +38,7 @@ def rival_explanations(
     parts, held = _parts(regression, sample, ranked(inclusion, is_open)[:_MOST_MEMBERS])
     if len(parts) < 2:
         return []
-    agreement, pairs = np.corrcoef(held), list[tuple[Explanation, Explanation]]()
+    agreement, pairs = np.asarray(np.corrcoef(held)), list[tuple[Explanation, Explanation]]()
     while len(pairs) < _MOST_PAIRS and agreement.min() <= -IN_STEP:
         groups = [agreement[end] >= IN_STEP for end in np.unravel_index(agreement.argmin(), agreement.shape)]
         explanations = [

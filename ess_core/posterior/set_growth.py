@@ -65,7 +65,7 @@ class SetGrowth:
             is_left = ~covered[draw]
             draw, holder = draw[is_left], holder[is_left]
             alone = np.bincount(holder, minlength=len(allowed)) / np.maximum(self.appearances, 1)
-            held = max(np.count_nonzero(covered), 1) / self.draws
+            held = max(int(np.count_nonzero(covered)), 1) / self.draws
             # A predictor that is in most models is a finding of its own, so only its rivals may share a set
             # with it. Among lesser ones, any that is correlated may be the one with the effect.
             is_rival = alone * held >= RIVAL_RATIO * (1 - alone) * (1 - held)

@@ -69,7 +69,7 @@ def filling_for(table: Table, maps: Sequence[pd.DataFrame], impute: Impute | Non
 
 def _has_gaps(table: Table, part: slice) -> Bools:
     block = table.read(part)
-    return (np.isnan(block) | (table.cross == "f2") & _is_partial(block)).any(axis=1)
+    return np.asarray((np.isnan(block) | (table.cross == "f2") & _is_partial(block)).any(axis=1))
 
 
 def _is_partial(block: Floats) -> Bools:
@@ -181,7 +181,7 @@ def _phases(table: Table, rows: Ints) -> Floats:
         block = np.ma.masked_invalid(table.read(rows[part.start : part.stop + 1]))
         centred = (block - block.mean(axis=1, keepdims=True)).filled(0)
         turns += np.where(np.vecdot(centred[:-1], centred[1:]) < 0, -1.0, 1.0).tolist()
-    return np.cumprod(turns)[:, None]
+    return np.cumprod(np.array(turns))[:, None]
 
 
 def _likelihoods(calls: Floats, design: _Design) -> Floats:

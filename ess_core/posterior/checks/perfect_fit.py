@@ -30,7 +30,7 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
     late = case.sample.members[np.linspace(len(case.sample) // 2, len(case.sample) - 1, _DRAWS).astype(int)]
     fits = (Spectrum.of(regression, members, case.prior.coefficients) for members in late)
     typical = sorted(fits, key=lambda fit: fit.least_squares_residual)[_DRAWS // 2]
-    explained, size = 1 - typical.least_squares_residual / (regression.y @ regression.y), len(typical.members)
+    explained, size = typical.r_squared, len(typical.members)
     is_large = size >= MANY
     if not (_may_be_chance(case, size, explained) if is_large else explained >= ALL):
         return None

@@ -79,7 +79,7 @@ class Residuals:
 
     def scores(self) -> Floats:
         """The normal score of each one's rank. Differences that are only rounding count as ties."""
-        return normal_scores(np.round(self.values / (np.abs(self.values).max() or 1.0), 9))
+        return normal_scores((self.values / float(np.abs(self.values).max() or 1.0)).round(9))
 
     def quantile_plot(self, names: list[str], marked: Ints) -> Sketch:
         expected = _quantiles(len(self.values))[np.argsort(np.argsort(self.values, kind="stable"))]
