@@ -135,7 +135,8 @@ def first_message(url, token, cookies, origin):
 
 
 def test_without_the_password_neither_page_nor_websocket_answers(classroom):
-    url, origin = classroom.url, classroom.url.rstrip("/")
+    origin = f"http://127.0.0.1:{urlsplit(classroom.url).port}"  # The server prints its listed name instead.
+    url = f"{origin}/"
     page, cookies = visit(url, PASSWORD)
     token = re.search(r'"token":\s*"([^"]+)"', page)[1]
     for password in (None, "wrong"):
