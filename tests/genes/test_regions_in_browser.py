@@ -43,17 +43,15 @@ def test_from_a_signal_to_its_genes_and_a_figure(dashboard, result, tmp_path):
         dashboard.fill("Click a dot, or type a name", name)
         expect(title).to_contain_text(heading)
 
-    # A click on a signal's label opens it too, and a zoom turns the names of chromosomes into positions.
-    x, y = point_at(
-        page,
-        "inclusion_by_position",
-        "genome",
-        ["x", "probability"],
-        dashboard.column("genome", "name").index(lead),
-        lead,
-    )
-    page.mouse.click(x, y - 115)
-    expect(title).to_contain_text(f"Signal {number}")
+    def label_opens_its_signal():
+        """The page may still be scrolling to the last region, which moves the plot from under the pointer."""
+        row = dashboard.column("genome", "name").index(lead)
+        x, y = point_at(page, "inclusion_by_position", "genome", ["x", "probability"], row, lead)
+        page.mouse.click(x, y - 115)
+        expect(title).to_contain_text(f"Signal {number}", timeout=10_000)
+
+    dashboard.eventually(label_opens_its_signal)
+    # A zoom turns the names of chromosomes into positions.
     assert page.evaluate(TICKS) == ["1", "2", "3"]
     x, y = point_at(
         page, "p_values", "genome", ["x", "score"], dashboard.column("genome", "name").index(lead), lead
