@@ -50,6 +50,6 @@ def trait_in_families(rng: Generator) -> Dataset:
     # An effect can be told from the levels only at a marker that differs between siblings.
     causal = [start + int(within[start : start + 30].argmax()) for start in (138, 378)]
     bystander = means[:, 498 + (means.var(axis=0) / within)[498:528].argmax()]
-    levels = 0.5 * (bystander - bystander.mean()) / bystander.std() + 0.7 * rng.normal(size=families)
+    levels = 0.6 * (bystander - bystander.mean()) / bystander.std() + 0.7 * rng.normal(size=families)
     response = dataset.response + levels.repeat(children) + dataset.predictors.values(causal) @ [0.9, -0.8]
     return replace(dataset, response=response, truth=tuple(dataset.predictors.names[causal]))
