@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ess_app.figures import paper
-from ess_app.figures.paper import FAINT, INK, SMALL, plain
+from ess_app.figures.paper import FAINT, INK, SMALL, Look, plain
 from ess_app.plots.peaks import strongest
 from ess_app.plots.results.common import names_of, set_colours
 from ess_app.plots.results.effects import effect_scale
@@ -46,7 +46,8 @@ def draw(width_mm: float, result: Result, index: int) -> Figure:
     scale, per = effect_scale(result.dataset, shown)
     colours = set_colours(analysis, shown)
     axes.axvline(0, color=FAINT, linestyle=paper.DASHED, zorder=1)
-    axes.hlines(rows, *(end[shown] * scale for end in effects.interval), colours, linewidth=1)
+    low, high = (end[shown] * scale for end in effects.interval)
+    axes.hlines(rows, low, high, colours, linewidth=1)
     axes.scatter(effects.if_included[shown] * scale, rows, 14, colours, linewidths=0, zorder=3)
     axes.scatter(
         effects.averaged[shown] * scale,
@@ -70,7 +71,11 @@ def draw(width_mm: float, result: Result, index: int) -> Figure:
     if numbers.any():
         columns["Signal"] = [str(number or "") for number in numbers]
     for offset, (title, cells) in zip((20, 49), columns.items(), strict=False):
-        place = {"xytext": (offset, 0), "xycoords": ("axes fraction", "data"), "textcoords": "offset points"}
+        place: Look = {
+            "xytext": (offset, 0),
+            "xycoords": ("axes fraction", "data"),
+            "textcoords": "offset points",
+        }
         for row, cell in enumerate([title, *cells], -1):
             axes.annotate(
                 cell, (1, row), ha="center", va="center", fontsize=SMALL, annotation_clip=False, **place

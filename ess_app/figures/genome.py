@@ -9,7 +9,7 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from ess_app.figures import paper
-from ess_app.figures.paper import FAINT, INK, SMALL, plain
+from ess_app.figures.paper import FAINT, INK, SMALL, Look, plain
 from ess_app.plots.callouts import ems
 from ess_app.plots.predictor_axis import PredictorAxis
 from ess_app.plots.results.common import FAMILY_ERROR, bonferroni, set_colour, set_colours
@@ -69,7 +69,7 @@ def draw_inclusion(
     for bar in bars:
         colour, pad = set_colour(bar.number), (high - low) / 500
         corner, width = (bar.left - pad, 0), bar.right - bar.left + 2 * pad
-        edge = {
+        edge: Look = {
             "edgecolor": (colour, 0.8),
             "linewidth": 0.4,
             "linestyle": (0, (3, 2)) if bar.is_cautioned else "-",
@@ -140,7 +140,12 @@ def label_signals(axes: Axes, axis: PredictorAxis, bars: list[SignalBar]) -> Non
                 linewidth=0.4,
             )
         )
-        where = {"xy": (x, _LABEL_HEIGHT), "textcoords": "offset points", "va": "baseline", "fontsize": SMALL}
+        where: Look = {
+            "xy": (x, _LABEL_HEIGHT),
+            "textcoords": "offset points",
+            "va": "baseline",
+            "fontsize": SMALL,
+        }
         if not bar.number:
             axes.annotate(plain(text), xytext=(0, -2.1), ha="center", color=FAINT, **where)
             continue

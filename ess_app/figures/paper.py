@@ -23,6 +23,8 @@ from ess_core.results.result import Result
 from ess_core.support.wording import some
 from ess_core.version import __version__
 
+Look = dict[str, Any]  # keyword arguments that several marks share
+
 TEXT, SMALL = 7, 6  # in points
 INK, FAINT = "#222222", "#6b7280"
 CAUTION_MARK = "†"
@@ -44,7 +46,7 @@ _FALLBACKS = (
     "Microsoft YaHei",
     "Malgun Gothic",
 )
-_STYLE: dict[str, Any] = {
+_STYLE: dict[Any, Any] = {
     "font.sans-serif": _FONTS,
     "svg.fonttype": "none",
     "svg.hashsalt": MAKER,
@@ -76,7 +78,9 @@ _MATPLOTLIB = threading.Lock()  # Its settings are global.
 def printed(draw: Callable[[], Figure], kind: Format) -> bytes:
     """The file of the figure that `draw` makes. It holds no date, so the same result gives the same bytes."""
     installed = set(font_manager.get_font_names())
-    fonts = {"font.family": ["sans-serif", *(name for name in _FALLBACKS if name in installed)]}
+    fonts: dict[Any, Any] = {
+        "font.family": ["sans-serif", *(name for name in _FALLBACKS if name in installed)]
+    }
     maker = f"{MAKER} {__version__}"
     metadata = {
         "svg": {"Creator": maker, "Date": None},
@@ -133,7 +137,7 @@ def add_key(figure: Figure, entries: Mapping[str, Artist], columns: int) -> None
     engine, height_mm = figure.get_layout_engine(), 25.4 * figure.get_figheight()
     assert isinstance(engine, ConstrainedLayoutEngine)
     left, foot, width, height = engine.get()["rect"]
-    place = {"loc": "lower center", "bbox_to_anchor": (0.5, foot), "borderaxespad": 0.4}
+    place: Look = {"loc": "lower center", "bbox_to_anchor": (0.5, foot), "borderaxespad": 0.4}
     figure.legend(list(entries.values()), list(entries), ncols=columns, **place)
     taken = (_KEY_LINE_MM * math.ceil(len(entries) / columns) + 1.2) / height_mm
     engine.set(rect=(left, foot + taken, width, height - taken))
@@ -151,7 +155,7 @@ def points_across(axes: Axes) -> float:
 
 def letter(axes: Axes, name: str) -> Text:
     """The bold letter of a panel, over the label of its vertical axis."""
-    where = {"xycoords": (axes.yaxis.label, "axes fraction"), "textcoords": "offset points"}
+    where: Look = {"xycoords": (axes.yaxis.label, "axes fraction"), "textcoords": "offset points"}
     return axes.annotate(name, (0, 1), (0, 3), fontsize=TEXT + 1, fontweight="bold", va="bottom", **where)
 
 

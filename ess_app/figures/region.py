@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ess_app.figures import paper
-from ess_app.figures.paper import FAINT, INK, SMALL, plain
+from ess_app.figures.paper import FAINT, INK, SMALL, Look, plain
 from ess_app.plots.results import region_layout
 from ess_app.plots.results.common import FAMILY_ERROR, bonferroni, set_colour
 from ess_app.plots.results.region_layout import LEAD_COLOUR, LINKAGE_COLOURS, LINKAGE_STEPS, GeneTrack
@@ -62,7 +62,7 @@ def draw(width_mm: float, locus: Locus, window: tuple[float, float] | None) -> F
     for stretch in stretches:
         colour = set_colour(stretch.number)
         ends = np.clip([scale * stretch.start, scale * stretch.end], start, end)
-        look = {"facecolor": (colour, _SHADE), "edgecolor": (colour, 3 * _SHADE), "linewidth": 0.5}
+        look: Look = {"facecolor": (colour, _SHADE), "edgecolor": (colour, 3 * _SHADE), "linewidth": 0.5}
         for axes in panels:
             axes.axvspan(*ends, zorder=0, **look)
         name = region_layout.signal_name(stretch, is_own=stretch is locus.own)
@@ -79,7 +79,7 @@ def draw(width_mm: float, locus: Locus, window: tuple[float, float] | None) -> F
 def _draw_markers(axes: Axes, markers: pd.DataFrame, column: str, least: float, label: str) -> None:
     for (is_lead, is_member), group in markers.groupby(["is_lead", "is_member"]):
         size = 30 if is_lead else 17 if is_member else 9
-        edge = {"edgecolors": INK, "linewidths": 0.6 if is_member else 0}
+        edge: Look = {"edgecolors": INK, "linewidths": 0.6 if is_member else 0}
         axes.scatter(
             group["x"],
             group[column],
@@ -109,9 +109,9 @@ def _draw_genes(axes: Axes, track: GeneTrack, start: float, end: float) -> None:
         for left, right, row in blocks[["left", "right", "row"]].to_numpy()
     ]
     axes.add_collection(PolyCollection(corners, color=blocks["colour"].tolist(), linewidths=0.25))
-    above = {"xytext": (0, 3), "textcoords": "offset points", "fontsize": SMALL}
+    above: Look = {"xytext": (0, 3), "textcoords": "offset points", "fontsize": SMALL}
     for gene in genes[genes["label"] != ""].itertuples():
-        look = {
+        look: Look = {
             "fontweight": "bold" if gene.stand_out else "normal",
             "color": INK if gene.colour == GREY else gene.colour,
         }
@@ -126,7 +126,7 @@ def _draw_genes(axes: Axes, track: GeneTrack, start: float, end: float) -> None:
 
 def _key_to_marks(locus: Locus, markers: pd.DataFrame, track: GeneTrack | None) -> dict[str, Artist]:
     """Only for those that are in the picture."""
-    dot = {"linestyle": "", "markersize": 4, "markeredgecolor": INK, "markeredgewidth": 0.6}
+    dot: Look = {"linestyle": "", "markersize": 4, "markeredgecolor": INK, "markeredgewidth": 0.6}
     key: dict[str, Artist] = {}
     if markers["is_lead"].any():
         key["Lead" if locus.own else "Chosen marker"] = Line2D([], [], marker="D", color=LEAD_COLOUR, **dot)

@@ -1,7 +1,7 @@
 """The plots of the Run tab: the inclusion probabilities, and every chain's path through the search."""
 
 from string import ascii_lowercase
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -58,7 +58,9 @@ def draw(width_mm: float, result: Result) -> Figure:
     notes = paper.footnotes(result, genome.doubts(bars, cautions))
     figure = paper.new_page(width_mm, 66 + 28 * len(quantities) if narrow else 104, notes)
     names = [quantity.label for quantity in quantities]
-    layout = [["inclusion"], *([name] for name in names)] if narrow else [["inclusion"] * len(names), names]
+    layout: Any = (
+        [["inclusion"], *([name] for name in names)] if narrow else [["inclusion"] * len(names), names]
+    )
     panels = figure.subplot_mosaic(layout, height_ratios=[1.7, *[1] * len(names)] if narrow else [1, 1])
     upper = panels["inclusion"]
     upper.set_title(paper.plain(shorten(result.dataset.title, 50)), fontweight="bold")

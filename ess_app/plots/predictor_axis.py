@@ -92,7 +92,8 @@ class PredictorAxis:
             compact_ticks(axis)
             return
         placed = [
-            (shorten(name, 8), *map(float, self.spans[name]), origin) for name, origin in self.origins.items()
+            (shorten(name, 8), float(self.spans[name][0]), float(self.spans[name][1]), origin)
+            for name, origin in self.origins.items()
         ]
         unit = "" if self.units.own == "order" else self.units.shown
         ticker, formatter = position_ticks(list(names), placed, self.units.scale, unit)

@@ -63,7 +63,8 @@ def read_files(
         chosen = (before.response, *options.more_responses) if before else ()
         response, *others = [name for name in chosen if name in study.responses] or [study.default_response]
     else:
-        study, (response, *others) = study_with_responses(files, response, progress, previous)
+        study, names = study_with_responses(files, response, progress, previous)
+        response, others = names[0], [*names[1:]]
     return Loaded.cut(study, response, options.joined_by(filter(None, others)), progress)
 
 

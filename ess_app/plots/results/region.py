@@ -124,7 +124,7 @@ class RegionPlot:
     def circle(self, predictor: int) -> None:
         """The lead stands out without a ring."""
         locus = self._locus
-        places = [] if predictor == locus.lead else locus.chromosome.positions_of(predictor)
+        places = np.empty(0) if predictor == locus.lead else locus.chromosome.positions_of(predictor)
         self._sources["region_ring"].data = {
             "x": [place * locus.chromosome.units.scale for place in places],
             "probability": [locus.analysis.inclusion[predictor] for _ in places],

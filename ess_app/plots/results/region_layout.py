@@ -142,7 +142,7 @@ def _blocks(locus: Locus, genes: pd.DataFrame, scale: float) -> pd.DataFrame:
     assert locus.genes is not None
     blocks = []
     for gene in genes.itertuples():
-        exons = scale * locus.genes.annotation.exons_of(gene.Index) if gene.label else []
+        exons = scale * locus.genes.annotation.exons_of(gene.Index) if gene.label else np.empty((0, 2))
         blocks += [
             (*ends, gene.row, gene.colour) for ends in (exons if len(exons) else [(gene.left, gene.right)])
         ]

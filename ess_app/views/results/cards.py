@@ -27,7 +27,7 @@ def panes(block: Block) -> list[pn.viewable.Viewable]:
 
 
 def plots_in(view: pn.viewable.Viewable) -> list[LayoutDOM]:
-    return [pane.object for pane in view.select(pn.pane.Bokeh)]
+    return [pane.object for pane in view.select() if isinstance(pane, pn.pane.Bokeh)]
 
 
 def card(block: Block) -> pn.Column:
