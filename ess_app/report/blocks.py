@@ -19,7 +19,7 @@ from ess_core.posterior.correlations import correlations_with
 from ess_core.posterior.credible_sets import COVERAGE, LEAST_PURITY, WEAK_COVERAGE
 from ess_core.posterior.partial_residuals import partial_residuals
 from ess_core.results.summary import percent
-from ess_core.support.wording import count
+from ess_core.support.wording import count, listed
 
 
 @dataclass(frozen=True)
@@ -65,8 +65,8 @@ def predictor(analysis: Analysis, index: int) -> Block:
     partial = partial_residuals(view, index)
     taken_out = [count(partial.other_signals, "other signal")] if partial.other_signals else []
     taken_out += ["the covariates"] if len(analysis.dataset.covariates.columns) else []
-    taken_out += ["kinship"] if analysis.dataset.kinship is not None else []
-    note = f"Partial residuals: the response without the effects of {' and '.join(taken_out)}."
+    taken_out += ["relatedness"] if analysis.dataset.kinship is not None else []
+    note = f"Partial residuals: the response without the effects of {listed(taken_out)}."
     content = (
         predictor_plot(view, index, partial),
         markup('<p class="hint">{}</p>', note) if taken_out else Html(""),

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ess_core.model.products.regression import DEPENDENT, Regression
 from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.credible_sets import Signal
 from ess_core.support.arrays import Floats, Ints
@@ -34,14 +35,26 @@ def partial_residuals(analysis: Analysis, predictor: int) -> PartialResiduals:
     )
     partial = dataset.response - values[:, 1:] @ slopes[1:]
     if dataset.kinship is not None:
-        # The expected background is h K P times the residuals, and to whiten twice is to multiply by P.
-        weights = regression.adjust(regression.adjust(partial - slopes[0] * values[:, 0]))
-        partial = partial - dataset.kinship.matrix @ (regression.share * weights)
+        effect = slopes[0] * values[:, 0]
+        errors = _errors_from_relatives(regression, partial - effect)
+        partial = dataset.response.mean() + effect + errors - errors.mean()
+        return PartialResiduals(partial, float(slopes[0]), len(others))
     covariates = dataset.covariates.to_numpy(dtype=float)
     if (varying := covariates[:, np.ptp(covariates, axis=0) > 0]).size:
         varying = (varying - varying.mean(axis=0)) / varying.std(axis=0)
         partial = partial - varying @ np.linalg.lstsq(varying, partial - slopes[0] * values[:, 0])[0]
     return PartialResiduals(partial, float(slopes[0]), len(others))
+
+
+def _errors_from_relatives(regression: Regression, residuals: Floats) -> Floats:
+    """What is left of each sample once it is predicted from all the others, by kinship and the covariates.
+
+    A background fitted to the sample itself would soak up its noise, and make any predictor look decisive.
+    """
+    assert regression.rotation is not None
+    vectors, precisions = regression.rotation.vectors, regression.rotation.precisions(regression.share)
+    own_precisions = np.einsum("ik,ik,k->i", vectors, vectors, precisions)
+    return vectors @ (precisions * (residuals @ vectors)) / np.maximum(own_precisions, DEPENDENT)
 
 
 def _is_rival(analysis: Analysis, signal: Signal, draws: Ints) -> bool:

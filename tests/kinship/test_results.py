@@ -108,7 +108,7 @@ def test_the_probe_scores_its_steps_under_kinship(coefficients):
     assert [here.add[3], here.delete[0], here.swap[1, 5]] == pytest.approx(expected, abs=1e-3)
 
 
-def test_partial_residuals_lose_the_background_and_follow_the_mixed_models_slope(region_run):
+def test_partial_residuals_lose_what_relatives_predict_and_follow_the_mixed_models_slope(region_run):
     analysis = analysis_of(region_run[2])
     dataset, lead = analysis.dataset, int(analysis.inclusion.argmax())
     partial, h = partial_residuals(analysis, lead), analysis.background_share[0]
@@ -116,7 +116,10 @@ def test_partial_residuals_lose_the_background_and_follow_the_mixed_models_slope
     x, H = dataset.predictors.values([lead]), h * dataset.kinship.matrix + (1 - h) * np.eye(dataset.n)
     columns = np.column_stack([x, np.ones(dataset.n), dataset.covariates])
     coefficients = gls(columns, dataset.response, H)
-    noise = (1 - h) * np.linalg.solve(H, dataset.response - columns @ coefficients)
+    y, fixed, noise = dataset.response - x[:, 0] * coefficients[0], columns[:, 1:], []
+    for i, rest in enumerate(~np.eye(dataset.n, dtype=bool)):
+        left = y - fixed @ gls(fixed[rest], y[rest], H[rest][:, rest])
+        noise.append(left[i] - H[i, rest] @ np.linalg.solve(H[rest][:, rest], left[rest]))
     assert partial.slope == pytest.approx(coefficients[0], rel=1e-5)
     assert np.ptp(partial.values - x[:, 0] * coefficients[0] - noise) < 1e-4
 

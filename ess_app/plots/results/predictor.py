@@ -18,7 +18,7 @@ _JITTER = 0.2
 def predictor_plot(analysis: Analysis, predictor: int, partial: PartialResiduals) -> Plot:
     """By genotype, with each group's mean; or else a scatter, with its least-squares line."""
     dataset, name = analysis.dataset, shorten(analysis.dataset.predictors.names[predictor])
-    is_adjusted = partial.other_signals or len(dataset.covariates.columns)
+    is_adjusted = partial.other_signals or len(dataset.covariates.columns) or dataset.kinship is not None
     response = shorten(dataset.response_name) + (", adjusted" if is_adjusted else "")
     plot = new_figure(height=230, y_axis_label=plot_text(response))
     values, groups = dataset.predictors.values([predictor])[:, 0], genotype_groups(dataset, predictor)
