@@ -61,13 +61,25 @@ def signals_table(analysis: Analysis, signals: Sequence[Signal], verdict: Verdic
         lead = markup('<button data-predictor="{}">{}</button>', signal.lead, _name(analysis, signal.lead))
         lead = join([lead, hint(_about_calls(analysis, signal.lead))])
         purity = f"{signal.purity:.2f}" if len(signal.members) > 1 else "–"
-        figures = probability(signal.probability), f"{len(signal.members):,}", purity
+        figures = [probability(signal.probability), f"{len(signal.members):,}", purity]
         index = analysis.set_numbers[signal.lead]
+        if has_shares:
+            figures.append(_variance_share(*analysis.variance_explained[index - 1]))
         return [_badge(index, doubt) if index else "", lead, members, *figures]
 
     where = "Members" if analysis.dataset.marker_map is None else "Region and members"
     header = ["", "Lead", where, "Probability", "Size", "Smallest |r|"]
-    return scrolling_table(header, map(row, signals[:_MOST_ROWS]), (3, 4, 5))
+    # Weaker signals have no share, and a joint run gives one for each response in a table of its own.
+    if has_shares := analysis.dataset.q == 1 and all(analysis.set_numbers[each.lead] for each in signals):
+        header.append("Variance explained")
+    return scrolling_table(header, map(row, signals[:_MOST_ROWS]), range(3, len(header)))
+
+
+def _variance_share(mean: float, low: float, high: float) -> Html:
+    if math.isnan(mean):
+        return Html("–")
+    digits = 0 if mean >= 0.03 else 1
+    return join([f"{mean:.{digits}%}", hint(f"{100 * low:.{digits}f}\u2060–\u2060{high:.{digits}%}")])
 
 
 def signal_label(analysis: Analysis, signal: Signal) -> Html:

@@ -27,7 +27,7 @@ WORDING = {
         "Allow for relatedness",
         "For families, breeding lines and mixed populations, where a marker can stand out only because it "
         "tells relatives apart. It uses your kinship file, or else works kinship out from the markers. It "
-        "costs power, so a signal that goes is unproven rather than false.",
+        "costs power, so a signal that fades is unproven rather than false.",
     ),
     "size_mean": (
         "Expected effects",

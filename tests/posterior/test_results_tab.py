@@ -163,3 +163,11 @@ def test_every_section_is_built_once(tab):
     built = dict(tab.view.sections)
     tab.view.menu.value = "signals"
     assert tab.view.sections == built and "Working it out" not in tab.text()
+
+
+def test_the_table_of_signals_gives_the_variance_that_the_file_does(result):
+    analysis = analysis_of(result)
+    table = passages.signals_table(analysis, analysis.signals, result.diagnosis.verdict)
+    assert "Variance explained" in table
+    for share in result.signals["variance_explained"]:
+        assert f">{share:.0%}<" in table

@@ -7,6 +7,7 @@ from ess_app.plots.sketch import sketch_plot
 from ess_app.report import checks, passages
 from ess_app.report.blocks import Block
 from ess_app.session.state import Remedied
+from ess_app.text.fragments import hint
 from ess_app.text.markup import markup
 from ess_app.views.checks.remedies import remedy_buttons
 from ess_app.views.context import Context
@@ -28,8 +29,8 @@ class Findings:
         self._change = None
         if remedy is not None and result.record.kept:
             table = checks.before_and_after(remedy.before, result)
-            hint = f"The change: {remedy.label}. Each figure is a signal’s probability."
-            self._change = Block("Before and after", hint, (table,))
+            change = f"The change: {remedy.label}. Each figure is a signal’s probability."
+            self._change = Block("Before and after", change, (table,))
 
     def view(self, context: Context) -> pn.Column:
         changes = [card(self._change)] if self._change else []
@@ -43,7 +44,7 @@ class Findings:
 def _concern_card(context: Context, concern: Concern, plot: Plot | None) -> pn.Column:
     words = text(markup("<h3>{}</h3><p>{}</p>", concern.title, concern.message))
     buttons = remedy_buttons(context, concern.remedies, context.state.apply_remedy)
-    advice = text(markup('<p class="hint">Each runs again, and shows both answers side by side.</p>'))
+    advice = text(hint("A remedy starts a new run, and shows both answers side by side."))
     parts = [
         (stack(words, *([wrapping_row(*buttons), advice] if buttons else []), styles={"gap": "6px"}), 520)
     ]

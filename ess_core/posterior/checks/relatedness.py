@@ -95,7 +95,7 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
     if found is None or found.ratio < LEAST_RATIO:
         return None
     said = [
-        f"Samples with like genotypes have like values of {case.response_name}"
+        f"Samples with similar genotypes have similar values of {case.response_name}"
         f"{', beyond what the signals explain' if leads else ''}.",
         f"About {found.share:.0%} of {'what is left' if leads else 'its variance'} follows kinship"
         + (f", judging by {len(seen.samples):,} of the samples." if len(seen.samples) < dataset.n else "."),
@@ -104,7 +104,7 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
     if dataset.n > MAX_SAMPLES:
         said.append(f"Kinship is limited to {MAX_SAMPLES:,} samples. Use principal components as covariates.")
     else:
-        said.append("Allowing for it costs power, so a signal that then goes is unproven rather than false.")
+        said.append("Allowing for it costs power, so a signal that fades is unproven rather than false.")
     sketch = _sketch(seen.kinship.matrix, rechecked.fit.residuals[seen.samples])
     remedies = (REMEDY,) if dataset.n <= MAX_SAMPLES else ()
     return Concern(KIND, "Relatives resemble each other", " ".join(said), sketch, remedies)
