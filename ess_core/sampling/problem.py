@@ -1,5 +1,6 @@
 """Data, prior and settings, checked against each other. Quick, and needs no compiled code."""
 
+import math
 from dataclasses import dataclass
 
 from ess_core.data.dataset import Dataset
@@ -39,7 +40,7 @@ class Problem:
     def of(cls, dataset: Dataset, prior: Prior, settings: Settings) -> "Problem":
         model_prior = prior.model_prior(dataset)
         size_prior = model_prior.size
-        cap = min(dataset.p, settings.max_size or _default_cap(dataset.n, size_prior))
+        cap = min(dataset.p, settings.max_size or _default_cap(dataset, size_prior))
         if size_prior.mean > cap:
             raise InputError(
                 f"The expected model size, {size_prior.mean:g}, is above the largest allowed, {cap}. "
@@ -90,5 +91,11 @@ class Problem:
         return tuple(notices)
 
 
-def _default_cap(n: int, size_prior: SizePrior) -> int:
-    return min(LARGEST_DEFAULT_CAP, max(min(USUAL_CAP, 2 * n), size_prior.quantile(1 - 1e-6)))
+def _default_cap(dataset: Dataset, size_prior: SizePrior) -> int:
+    cap = min(LARGEST_DEFAULT_CAP, max(min(USUAL_CAP, 2 * dataset.n), size_prior.quantile(1 - 1e-6)))
+    # A model that leaves fewer degrees of freedom than there are responses fits some blend of them perfectly.
+    # Such models have next to no posterior mass, but a hot chain that falls among them never gets out.
+    spare = dataset.n - 1 - dataset.covariates.shape[1] - dataset.q
+    if dataset.q > 1 and dataset.p > spare:
+        return min(cap, max(3 * spare // 4, math.ceil(2 * size_prior.mean)))
+    return cap

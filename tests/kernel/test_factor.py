@@ -4,6 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ess_core import Prior
+from ess_core.data.frames import dataset_from_frames
 from ess_core.sampling.neighbourhood import Neighbourhood
 from ess_core.sampling.problem import Problem
 from ess_core.sampling.sampler import Sampler
@@ -83,3 +84,19 @@ def test_full_scan_matches_plain_linear_algebra(kind, features, coefficients, me
         np.testing.assert_allclose(
             scores, [-np.inf if j in rest else score([*rest, j]) for j in range(8)], atol=1e-4
         )
+
+
+def test_rounding_cannot_make_a_saturated_joint_model_fit_better_than_perfectly():
+    """A chain that climbs among nearly as many predictors as samples seeks out the worst rounding."""
+    rng = np.random.default_rng(0)
+    X = np.cumsum(rng.random((24, 300)) < 0.15, axis=1) % 2
+    dataset = dataset_from_frames(X + np.eye(24, 300), rng.normal(size=(24, 4)))
+    sampler = Sampler(
+        dataset, Prior(tau=24), Settings(sampler="paper", replicates=1, ladder="fixed", max_size=40)
+    )
+    regression, replicate = sampler.regression, sampler.replicates[0]
+    least_misfit = np.linalg.slogdet(regression.responses @ regression.responses.T / 25).logabsdet
+    for _ in range(60):
+        sampler.advance(10)
+        assert min(replicate.chain(rung).log_misfit for rung in range(4)) > least_misfit - 1e-6
+    assert replicate.chain(3).size > 20

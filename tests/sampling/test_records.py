@@ -9,7 +9,7 @@ from ess_core.kernel import move_counter
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import STEPS, Settings
 from tests.support.oracle import log_likelihood
-from tests.support.problems import small_problem
+from tests.support.problems import small_problem, widened
 
 
 def sampler_after(sweeps, dataset=None, prior=None, **settings):
@@ -137,3 +137,11 @@ def test_fit_takes_either_arrays_with_a_response_or_data_that_were_read():
 def test_bad_settings_name_their_cause(settings, message):
     with pytest.raises(InputError, match=message):
         Settings(**settings)
+
+
+def test_a_joint_run_is_kept_away_from_models_that_fit_perfectly():
+    dataset = small_problem(p=100)
+    assert sampler_after(0, dataset).problem.cap == 60
+    joint = widened(dataset, "joint")
+    assert 8 < sampler_after(0, joint).problem.cap < dataset.n - 1 - joint.q
+    assert sampler_after(0, joint, max_size=40).problem.cap == 40

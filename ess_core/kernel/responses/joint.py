@@ -184,7 +184,8 @@ def _whiten_block(factor: Floats, residuals: JointResiduals, start: int) -> None
 @compiled
 def _least_ratio(design: Design, chain: JointChain) -> float:
     """No one predictor can shrink the determinant by more than this. Only rounding would say otherwise."""
-    return design.offset / (design.offset + _total_squares(design, chain))
+    by_offset = design.offset / (design.offset + _total_squares(design, chain))
+    return by_offset if by_offset > 1 - chain.shrink else 1 - chain.shrink
 
 
 @compiled

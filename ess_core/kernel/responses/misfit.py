@@ -11,19 +11,28 @@ from ess_core.support.arrays import Floats
 
 @compiled
 def factor_misfit(design: Design, chain: Chain, shrink: float, fit: Floats, factor: Floats) -> float:
-    """Fill `factor`, and return the log determinant. No pivot of M can be below the offset."""
+    """Fill the lower triangle of `factor`, and return the log determinant.
+
+    No pivot can be below that of a perfect fit. Rounding says otherwise when a model has nearly as many
+    members as there are samples, and a chain would seek it out. The upper triangle factors Y'Y for this.
+    """
     determinant, q = 1.0, response_count(design, chain)
     for s in range(q):
-        for r in range(s, q):
-            value = response_squares(design, chain.background, r, s) - shrink * fit[r, s]
+        whole = 0.0
+        for r in range(q - 1, s - 1, -1):
+            whole = response_squares(design, chain.background, r, s)
+            value = whole - shrink * fit[r, s]
             for m in range(s):
                 value -= factor[r, m] * factor[s, m]
-            factor[r, s] = value
-        pivot = design.offset + (factor[s, s] if factor[s, s] > 0 else 0.0)
+                whole -= factor[m, r] * factor[m, s]
+            factor[s, r], factor[r, s] = whole, value
+        least = (1 - shrink) * whole
+        pivot = design.offset + (factor[s, s] if factor[s, s] > least else least)
         determinant *= pivot
         factor[s, s] = inverse = 1 / math.sqrt(pivot)
         for r in range(s + 1, q):
             factor[r, s] *= inverse
+            factor[s, r] /= math.sqrt(whole)
     return math.log(determinant)
 
 
