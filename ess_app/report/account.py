@@ -11,7 +11,7 @@ from ess_core.model.priors.tau import TauPrior
 from ess_core.posterior.credible_sets import COVERAGE, LEAST_PURITY
 from ess_core.results.data_files import data_file_names
 from ess_core.results.result import Result, analysis_of
-from ess_core.results.summary import concern_titles
+from ess_core.results.summary import about_weights, concern_titles
 from ess_core.sampling.settings import MOVES
 from ess_core.support.wording import count, some
 from ess_core.version import __version__
@@ -85,7 +85,8 @@ def methods_text(result: Result) -> str:
         f"{'' if tau.is_fixed else 'following '}{_tau(tau)}.",
         f"The number of predictors with an effect had a beta-binomial prior with mean {number(size.mean)} "
         f"and variance {number(size.variance)}.",
-        "Among models of one size, the prior was proportional to the product of the predictors’ weights."
+        f"{about_weights(dataset)} Among models of one size, the prior was proportional to the product of "
+        "the predictors’ weights."
         if dataset.weights is not None
         else "",
         f"We ran the {chosen.sampler} sampler with {_populations(result)} for {_length(result)} "

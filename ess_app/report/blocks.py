@@ -67,10 +67,10 @@ def predictor(analysis: Analysis, index: int) -> Block:
     taken_out += ["the covariates"] if len(analysis.dataset.covariates.columns) else []
     taken_out += ["relatedness"] if analysis.dataset.kinship is not None else []
     note = f"Partial residuals: the response without the effects of {listed(taken_out)}."
+    facts = passages.predictor_facts(analysis, index)
     content = (
         predictor_plot(view, index, partial),
-        markup('<p class="hint">{}</p>', note) if taken_out else Html(""),
-        passages.predictor_facts(analysis, index),
+        markup('<p class="hint">{}</p><div class="after">{}</div>', note, facts) if taken_out else facts,
         passages.neighbours_table(analysis, index, correlations),
     )
     return Block(*passages.predictor_title(analysis, index), content)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ess_core.data.dataset import Dataset
 from ess_core.diagnostics.verdict import Verdict
 from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.by_response import effects_by_response
@@ -74,6 +75,8 @@ def summarise(analysis: Analysis, verdict: Verdict) -> Summary:
         remarks.append(_about_size(analysis, unlisted=len(weak) - MOST_WEAK_DESCRIBED))
     if analysis.background_share is not None:
         remarks.append(_about_background(*analysis.background_share))
+    if analysis.dataset.weights is not None:
+        remarks.append(about_weights(analysis.dataset))
     return Summary(
         _headline(analysis, verdict, len(sound), len(doubtful)),
         shown,
@@ -98,6 +101,14 @@ def cautions_by_member(analysis: Analysis) -> dict[int, str]:
 
 def concern_titles(review: Review) -> str:
     return " ".join(dict.fromkeys(f"{concern.title}." for concern in review.concerns))
+
+
+def about_weights(dataset: Dataset) -> str:
+    """A reader must know that the prior leant towards some predictors, and perhaps towards a signal."""
+    options = None if dataset.provenance is None else dataset.provenance.options
+    if options is None or options.favour is None:
+        return "The prior gave some predictors more weight than others."
+    return f"The prior weight of the region {options.favour} was multiplied by {options.favour_by:g}."
 
 
 def percent(probability: float) -> str:
@@ -202,7 +213,7 @@ def _about_background(mean: float, low: float, high: float) -> str:
     return (
         f"Relatedness is allowed for: {percent(mean)} of what the predictors leave unexplained follows "
         f"kinship (95% interval {percent(low)} to {percent(high)}). "
-        "That costs power, so real effects may go unseen."
+        "Allowing for it costs power, so real effects may go unseen."
     )
 
 

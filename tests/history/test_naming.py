@@ -36,6 +36,11 @@ def runs(*changes):
             ["weight: defaults", "weight: expected effects 10", "weight: covariates sex"],
         ),
         ([{}, {"a_later_option": True}], ["weight: a later option none", "weight: a later option yes"]),
+        ([{}, {"kinship": "markers"}], ["weight: kinship none", "weight: kinship from markers"]),
+        (
+            [{"kinship_file": "k.txt"}, {"kinship_file": "k.txt", "kinship": "none"}],
+            ["weight: kinship from the file", "weight: kinship none"],
+        ),
         ([{}, {"source": "other.vcf"}], ["weight in geno.csv", "weight in other.vcf"]),
         ([{}, {"digest": "xyz"}], ["weight: data version 1", "weight: data version 2"]),
         ([{}, {}, {"name": "weight"}], ["weight", "weight (2)", "weight (3)"]),

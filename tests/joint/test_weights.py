@@ -9,6 +9,7 @@ from ess_app.cli import main
 from ess_app.plots.predictor_axis import PredictorAxis
 from ess_app.plots.results.prior_line import prior_line
 from ess_app.report import reproduction
+from ess_app.report.account import methods_text
 from ess_app.report.files import content, table_names
 from ess_core import InputError, InputFile
 from ess_core.data.loading import read_study
@@ -79,6 +80,12 @@ def test_a_favoured_region_multiplies_the_weights(files):
         ess_core.read(files, "liver", favour="9")
     with pytest.raises(InputError, match="needs a marker map"):
         ess_core.read(files[:2], "liver", favour="2")
+
+
+def test_the_summary_and_the_methods_own_up_to_a_favoured_region(files):
+    result = ess_core.fit(ess_core.read(files, "liver", favour="1", favour_by=5), **SHORT)
+    for text in (result.summary, methods_text(result)):
+        assert "region 1 was multiplied by 5" in text
 
 
 def test_a_gene_stands_for_the_region_around_it(command, files, tmp_path, capsys):

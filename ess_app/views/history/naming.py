@@ -27,6 +27,7 @@ _LABELS = {
     "exclude_samples": "Samples left out",
     "favour": "Favoured region",
     "favour_by": "Favoured by",
+    "kinship": "Kinship",
     "tau": "τ",
     "coefficients": "Effect prior",
     "size_variance": "Variance of effects’ number",
@@ -135,6 +136,8 @@ def _lower(label: str) -> str:
 
 def _text(entry: Entry, name: str, among: Sequence[Entry]) -> str:
     value = _value(entry, name)
+    if name == "kinship" and value != "none" and (value or "kinship_file" in entry.choices):
+        return f"from {value or 'the file'}"
     if value is None:
         return "none" if _is_about_data(name) else "auto"
     if isinstance(value, bool):

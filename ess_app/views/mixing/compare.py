@@ -54,8 +54,8 @@ class CompareSection:
         self._agreement_card = PlotCard(
             "Inclusion probabilities",
             markup(
-                "A {} differs by more than chance. With the same data and prior, that means that one "
-                "run is wrong; with another prior, that the prior matters.",
+                "A {} differs by more than chance. If only the search differs, one run is wrong. "
+                "If the data, model or prior differ, that choice matters.",
                 DIAMOND,
             ),
             self._agreement.figure,
