@@ -12,6 +12,7 @@ PER_PAIR_TARGET = 0.35
 LARGEST_TUNED_RATIO = 2.5
 _SPARE_SIZE = 5  # the hottest chain's models may have twice the cold chain's size, and this many more
 _MOST_EXTRA_SIZE = 8  # in a diffuse posterior, whose hot chains gain nothing from more
+_HEAT_PER_RESPONSE = 1 / 8  # how far above one the hottest temperature of a joint run may be
 _SMALLEST_GAP = 0.005  # in log temperature
 
 
@@ -37,6 +38,15 @@ def held_down(betas: Floats, old_betas: Floats, sizes: Floats, is_diffuse: bool 
     else:  # the log size grows faster than the heat, so go only half of the way that a line would
         ceiling = old_heat[-1] * (1 + 0.5 * (limit - log_sizes[-1]) / max(log_sizes[-1] - log_sizes[0], 0.1))
     return np.exp(-heat * min(1, max(ceiling, _SMALLEST_GAP) / heat[-1]))
+
+
+def below_collapse(betas: Floats, responses: int) -> Floats:
+    """With several responses the hot models stay small as the heat rises, and then jump to the cap.
+
+    `held_down` gets no warning of that, so the heat has a limit too. More responses can take more.
+    """
+    limit = math.log1p(_HEAT_PER_RESPONSE * responses)
+    return betas ** min(1, limit / -math.log(betas[-1])) if responses > 1 else betas
 
 
 def halved(betas: Floats) -> Floats:

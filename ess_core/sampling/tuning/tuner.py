@@ -102,7 +102,8 @@ class Tuner:
             if self.population.design.cap == self.population.design.p:
                 return tuned
             sizes = self.recorder.recent_sizes(self.population.sweep, self.batch_length)
-            return ladder.held_down(tuned, betas, sizes, is_diffuse=self.population.plan.add_drop > 0)
+            tuned = ladder.held_down(tuned, betas, sizes, is_diffuse=self.population.plan.add_drop > 0)
+            return ladder.below_collapse(tuned, self.population.design.q)
         if self.ladder == "geometric":
             counts = np.array(
                 [table[DELAYED_REJECTION].sum() for table in (counter.proposed, counter.accepted)]
