@@ -49,7 +49,18 @@ def test_format_2_opens_whole():
     assert all(output(saved, name) for name in OUTPUT_FILES)
 
 
-@pytest.mark.parametrize("version", range(1, FORMAT_VERSION))
+def test_format_3_opens_whole():
+    saved = open_format(3)
+    dataset = saved.dataset
+    assert list(dataset.responses) == ["liver", "heart"]
+    assert dataset.responses["heart"][:3].tolist() == [-1.14, -1.35, -0.72]
+    assert dataset.weights.tolist() == [1, 1, 3, 1, 1, 0.5, 1]
+    assert dataset.kinship.matrix[0, :2] == pytest.approx([1.03296956, -0.17231634])
+    assert [saved.inclusion["m2"], saved.background_share] == pytest.approx([0.712972, 0.094948], abs=1e-6)
+    assert all(output(saved, name) for name in OUTPUT_FILES)
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_it_can_be_extended(version):
     saved = open_format(version)
     run = Run.from_result(saved)

@@ -1,4 +1,4 @@
-"""A folder of format 1, from simulated data. Never make it again: every later version must carry it on."""
+"""A folder of each format, from simulated data. Never make one again: later versions must carry them on."""
 
 import shutil
 from pathlib import Path
@@ -8,7 +8,7 @@ from ess_core.scan.scan import run_scan
 from tests.support.scans import cause_of
 
 
-def test_it_opens_and_takes_another_trait(out):
+def test_format_1_opens_and_takes_another_trait(out):
     shutil.copytree(Path(__file__).with_name("version-1"), out)
     journal, saved = (out / "finished.jsonl").read_bytes(), ScanResults.open(out)
     assert saved.traits["n"].to_dict() == {"t0": 59, "t1": 60}
@@ -17,3 +17,14 @@ def test_it_opens_and_takes_another_trait(out):
     assert longer.traits["top_predictor"].tolist() == [cause_of(t) for t in range(3)]
     assert longer.traits["concerns"].tolist() == ["not checked", "not checked", ""]
     assert (out / "finished.jsonl").read_bytes().removeprefix(journal).count(b"\n") == 1
+
+
+def test_format_2_opens_and_takes_another_trait(out):
+    shutil.copytree(Path(__file__).with_name("version-2"), out)
+    saved = ScanResults.open(out)
+    assert saved.traits["background_share"]["t0"] == 0.401407
+    dataset = saved.result("t1").dataset
+    assert dataset.kinship.matrix[0, 1] > 0.4 and dataset.weights[[0, 1, 10]].tolist() == [1, 3, 0.5]
+    longer = run_scan(saved.study, out, saved.manifest.plan)
+    assert longer.traits["top_predictor"].tolist() == [cause_of(t) for t in range(3)]
+    assert longer.traits["background_share"].between(0, 1).all()
