@@ -10,7 +10,7 @@ from ess_core.data.dataset import Dataset
 from ess_core.diagnostics.verdict import Verdict
 from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.by_response import effects_by_response
-from ess_core.posterior.checks import lost_samples, model_size
+from ess_core.posterior.checks import lost_samples, model_size, relatedness
 from ess_core.posterior.checks.review import Review
 from ess_core.posterior.credible_sets import Signal
 from ess_core.posterior.regions import region_in_words, spans
@@ -65,12 +65,14 @@ def summarise(analysis: Analysis, verdict: Verdict) -> Summary:
             named = np.concatenate([members for each in pair for members in each.parts])
             weak = [signal for signal in weak if signal.lead not in named]
     if len(described) > len(shown):
-        remarks.append(f"The table of signals has the other {len(described) - len(shown)}.")
+        remarks.append(f"The table of signals has {len(described) - len(shown)} more.")
     remarks += [_claim(analysis, signal, "may have") for signal in weak[:MOST_WEAK_DESCRIBED]]
     if not remarks and not analysis.signals and not analysis.weak_signals:
         remarks.append(_about_likeliest(analysis))
     if not (analysis.signals or analysis.weak_signals or _something_matters(analysis)):
         remarks.append(f"Effects too small to show in {count(analysis.dataset.n, 'sample')} remain possible.")
+    elif any(concern.kind == relatedness.KIND for concern in analysis.review.concerns):
+        remarks.append("Relatives resemble each other, and this run ignores that. So a signal may be false.")
     elif not doubtful and verdict.status != "stuck" and (sound or not _misfits(analysis)):
         remarks.append(_about_size(analysis, unlisted=len(weak) - MOST_WEAK_DESCRIBED))
     if analysis.background_share is not None:
@@ -108,7 +110,8 @@ def about_weights(dataset: Dataset) -> str:
     options = None if dataset.provenance is None else dataset.provenance.options
     if options is None or options.favour is None:
         return "The prior gave some predictors more weight than others."
-    return f"The prior weight of the region {options.favour} was multiplied by {options.favour_by:g}."
+    place = "the region" if ":" in options.favour else "chromosome"
+    return f"The prior weight of {place} {options.favour} was multiplied by {options.favour_by:g}."
 
 
 def percent(probability: float) -> str:

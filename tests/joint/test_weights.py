@@ -85,7 +85,7 @@ def test_a_favoured_region_multiplies_the_weights(files):
 def test_the_summary_and_the_methods_own_up_to_a_favoured_region(files):
     result = ess_core.fit(ess_core.read(files, "liver", favour="1", favour_by=5), **SHORT)
     for text in (result.summary, methods_text(result)):
-        assert "region 1 was multiplied by 5" in text
+        assert "chromosome 1 was multiplied by 5" in text
 
 
 def test_a_gene_stands_for_the_region_around_it(command, files, tmp_path, capsys):

@@ -41,6 +41,7 @@ def test_the_remedy_removes_the_false_signal_of_families_and_keeps_the_true():
     after = run(WrappedDataset(dataset).dataset("trait", Options(**remedy.changes)), 1_500)
     assert truths(after) == [True, True]
     assert not after.concerns
+    assert "a signal may be false" in before.summary and "a signal may be false" not in after.summary
     shown = str(before_and_after(before, after))
     assert all(words in shown for words in ("still hold", "could explain", "unproven rather than false"))
 

@@ -18,7 +18,7 @@ from ess_core.data.options import Options
 from ess_core.support.errors import InputError
 
 _TRANSFORMS = {"None": "none", "Logarithm": "log", "Rank-normal": "rank-normal"}
-_FILLINGS = {"As suits the file": "", "From neighbours": "neighbours", "With the mean": "mean"}
+_FILLINGS = {"Automatic": "", "From neighbours": "neighbours", "With the mean": "mean"}
 
 
 class ChoicesCard:
