@@ -143,6 +143,8 @@ def goodness_of_fit(analysis: Analysis) -> list[Block]:
         "Expect less in new samples."
     )
     residuals = "These should be an even band. For a funnel, a curve or a far point, transform the response."
+    if analysis.dataset.kinship is not None:
+        residuals += " With kinship the band rises, which is no fault."
     return [
         Block("Observed against fitted", fitted, (fit.fitted_plot(analysis),)),
         Block("Residuals", residuals, (fit.residual_plot(analysis),)),

@@ -179,7 +179,8 @@ def scrolling_table(header: Sequence[str], rows: Iterable[Sequence[object]], num
 
 
 def _short_place(analysis: Analysis, signal: Signal) -> str:
-    return region_in_words(analysis.dataset, signal.members).replace("chromosome ", "chr ", 1)
+    place = region_in_words(analysis.dataset, signal.members).replace("chromosome ", "chr ", 1)
+    return "\u00a0".join(place.rsplit(" ", 1))  # The unit stays with its number.
 
 
 def _about_calls(analysis: Analysis, predictor: int) -> str:

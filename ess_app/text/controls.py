@@ -16,7 +16,11 @@ WORDING = {
         "Choose or drop one table, or genotypes and phenotypes together: CSV, TSV, Excel, PLINK, VCF, HapMap "
         "or R/qtl. A saved .ess run opens here too.",
     ),
-    "add": ("Add files", "Add phenotypes, covariates, a marker map or more markers to the files in use."),
+    "add": (
+        "Add files",
+        "Add phenotypes, covariates, a marker map, more markers, genes, a kinship matrix or prior weights to "
+        "the files in use.",
+    ),
     "response": ("Response", "The trait or measurement that the predictors should explain."),
     "more_responses": (
         "Together with",

@@ -40,7 +40,7 @@ _KEY = markup(
     VERMILION,
 )
 _INVITATION = empty_state(
-    "Analyse every trait at once",
+    "Analyse every trait, each by itself",
     "Load genotypes and a table of many phenotypes, such as gene expression, and press Start scan. "
     "Each is run until precise, and a map shows where their signals lie and where they gather in hotspots.",
 )
