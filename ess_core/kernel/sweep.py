@@ -2,7 +2,7 @@
 
 import math
 
-from ess_core.kernel.chain import rebuild
+from ess_core.kernel.drift import crowded_rungs, mend_emptied, rebuild_if_due
 from ess_core.kernel.move_counter import ALL_EXCHANGE, DELAYED_REJECTION, INFORMED, MC3
 from ess_core.kernel.moves.add_delete_swap import add_delete_swap
 from ess_core.kernel.moves.add_drop import add_drop
@@ -18,8 +18,6 @@ from ess_core.kernel.population import FIXED, Population, chain_at
 from ess_core.kernel.recording import RecordBuffers, record_sweep
 from ess_core.kernel.runtime.compiling import compiled, entry_point
 from ess_core.kernel.runtime.random import below, uniform
-
-_REBUILD_INTERVAL = 64  # sweeps between fresh factors, against the drift of rounding
 
 
 @compiled
@@ -45,7 +43,7 @@ def advance(population: Population, buffers: RecordBuffers, sweeps: int) -> None
     """The buffers must have room for this many sweeps."""
     plan, stream, rungs = population.plan, population.stream, population.rungs
     for _ in range(sweeps):
-        draw = uniform(stream)
+        draw, crowded = uniform(stream), crowded_rungs(population)
         is_local = draw < plan.local_share
         if 1 - draw <= plan.crossover_share:
             crossover(population, plan.crossovers[below(stream, len(plan.crossovers))])
@@ -68,6 +66,8 @@ def advance(population: Population, buffers: RecordBuffers, sweeps: int) -> None
             replace_each(population, buffers.inclusion_sums, plan.replace_weight)
             buffers.inclusion_weight += plan.replace_weight
 
+        if crowded:
+            mend_emptied(population, crowded)
         if rungs > 1 and len(plan.exchanges) > 0:
             exchange = plan.exchanges[below(stream, len(plan.exchanges))]
             if exchange == DELAYED_REJECTION:
@@ -81,8 +81,6 @@ def advance(population: Population, buffers: RecordBuffers, sweeps: int) -> None
             update_tau(population)
         update_shares(population.design, population)
 
-        if _is_due(population, _REBUILD_INTERVAL):
-            for rung in range(rungs):
-                rebuild(population.design, chain_at(population, rung))
+        rebuild_if_due(population)
         record_sweep(population, buffers)
         population.sweep += 1
