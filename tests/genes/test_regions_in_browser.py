@@ -29,9 +29,15 @@ def test_from_a_signal_to_its_genes_and_a_figure(dashboard, result, tmp_path):
     dashboard.column("region_genes", "label", until=lambda labels: "3G120→" in labels)
 
     ((number, lead),) = result.signals.query("region == '2:300001-310001'")["lead"].items()
-    row = dashboard.column("genome", "name").index(lead)
-    page.mouse.click(*point_at(page, "inclusion_by_position", "genome", ["x", "probability"], row, lead))
-    expect(title).to_contain_text("on chromosome 2 at 0.300 to 0.310 Mb")
+
+    def click_lead(pixels_above, heading):
+        """The page may still be scrolling to the last region, which moves the plot from under the pointer."""
+        row = dashboard.column("genome", "name").index(lead)
+        x, y = point_at(page, "inclusion_by_position", "genome", ["x", "probability"], row, lead)
+        page.mouse.click(x, y - pixels_above)
+        expect(title).to_contain_text(heading, timeout=10_000)
+
+    dashboard.eventually(lambda: click_lead(0, "on chromosome 2 at 0.300 to 0.310 Mb"))
     row = dashboard.column("region_genes", "name", until=lambda names: GENE in names).index(GENE)
     point_at(page, "region_track", "region_genes", ["label_x", "row"], row, f"Does {GENE}")
     expect(page.locator("img[src='x']")).to_have_count(0)
@@ -43,14 +49,7 @@ def test_from_a_signal_to_its_genes_and_a_figure(dashboard, result, tmp_path):
         dashboard.fill("Click a dot, or type a name", name)
         expect(title).to_contain_text(heading)
 
-    def label_opens_its_signal():
-        """The page may still be scrolling to the last region, which moves the plot from under the pointer."""
-        row = dashboard.column("genome", "name").index(lead)
-        x, y = point_at(page, "inclusion_by_position", "genome", ["x", "probability"], row, lead)
-        page.mouse.click(x, y - 115)
-        expect(title).to_contain_text(f"Signal {number}", timeout=10_000)
-
-    dashboard.eventually(label_opens_its_signal)
+    dashboard.eventually(lambda: click_lead(115, f"Signal {number}"))  # on its label
     # A zoom turns the names of chromosomes into positions.
     assert page.evaluate(TICKS) == ["1", "2", "3"]
     x, y = point_at(
