@@ -6,7 +6,7 @@ from ess_core.kernel.move_counter import MoveCounter
 from ess_core.kernel.products.design import Design
 from ess_core.kernel.runtime.compiling import compiled
 from ess_core.kernel.runtime.random import Stream, below, uniform
-from ess_core.kernel.runtime.struct import FloatVector, Int32Matrix, Int32Vector, IntVector, Struct
+from ess_core.kernel.runtime.struct import FloatVector, Int32Matrix, Int32Vector, IntMatrix, IntVector, Struct
 from ess_core.kernel.score import log_posterior
 
 SPARE_CHAINS = 2
@@ -53,6 +53,8 @@ class PairTable(Struct):
 
     keys: IntVector  # in order; a likely pair appears many times
     count: int
+    trades: IntMatrix  # a row each: one predictor, and two that may take its place
+    trade_count: int
 
 
 class LocusTable(Struct):

@@ -11,6 +11,7 @@ from ess_core.kernel.moves.exchange import all_exchange, delayed_rejection, even
 from ess_core.kernel.moves.linked_pair import linked_pairs
 from ess_core.kernel.moves.reheat import reheat
 from ess_core.kernel.moves.replace_one import replace_each
+from ess_core.kernel.moves.rival_pair import trade_rivals
 from ess_core.kernel.moves.scans import fast_scan, gibbs_scan
 from ess_core.kernel.moves.share import update_shares
 from ess_core.kernel.moves.tau import update_tau
@@ -60,6 +61,7 @@ def advance(population: Population, buffers: RecordBuffers, sweeps: int) -> None
         for _ in range(plan.reheats):
             reheat(population)
         linked_pairs(population, plan.linked_pairs)
+        trade_rivals(population)
         if _is_due(population, plan.gibbs_interval):
             gibbs_scan(population, 0)
         if _is_due(population, plan.replace_interval):

@@ -40,7 +40,7 @@ class Replicate:
             self.bits,
         )
         self.recorder = Recorder(design.p, problem.settings.chains, problem.cap)
-        self.tuner = Tuner(self.population, self.recorder, self.scheme, burn_in)
+        self.tuner = Tuner(self.population, self.recorder, problem, burn_in)
         self.set_phase(burning_in=True)
         self._scatter()
 

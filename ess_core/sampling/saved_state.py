@@ -37,7 +37,7 @@ def _groups(replicate: Replicate) -> Iterator[tuple[str, Any, str]]:
     yield "ledger.", population.counter, _COUNTER
     yield "tickets.", population.newcomers, "entries uniform_share log_chances hot_sums"
     yield "loci.", population.loci, "entries"
-    yield "pair_tickets.", population.pairs, "keys count"
+    yield "pair_tickets.", population.pairs, "keys count trades trade_count"
     yield (
         "tau_walk.",
         population.tau_walk,
@@ -117,6 +117,9 @@ def _indices_are_safe(replicate: Replicate) -> bool:
         and within(population.newcomers.entries, design.p)
         and within(population.loci.entries, design.p)
         and within(pairs.count, len(pairs.keys) + 1)
+        and within(pairs.trade_count, len(pairs.trades) + 1)
+        and within(pairs.trades, design.p)
+        and bool(np.all(np.diff(np.sort(pairs.trades[: pairs.trade_count]))))
         and within(firsts, design.p)
         and bool(np.all(firsts < seconds))
         and within([buffers.trace_doublings, buffers.draw_doublings], 48)

@@ -42,6 +42,18 @@ def test_move_leaves_its_target_unchanged(move, target):
     assert shift < LARGEST_SHIFT
 
 
+@pytest.mark.parametrize("target", TARGETS | WIDER_TARGETS)
+def test_trading_one_predictor_for_two_leaves_its_target_unchanged(target):
+    def several_sweeps(bench):
+        """Most random trades do not apply to a model."""
+        for _ in range(4):
+            bench.sweep()
+
+    shift, moved = bench_for(target, "trade").outcome(several_sweeps, count=3000)
+    assert moved > 0.03
+    assert shift < LARGEST_SHIFT
+
+
 @pytest.mark.parametrize("shared", [False, True])
 @pytest.mark.parametrize("tau", ["zellner-siow", "exponential:3", "hyper-g:2"])
 @pytest.mark.parametrize("coefficients", ["g", "independent"])

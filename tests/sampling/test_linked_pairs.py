@@ -13,6 +13,7 @@ from ess_core.sampling.neighbourhood import Neighbourhood
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import PRESETS, Settings
 from ess_core.sampling.tuning.pair_proposals import promising_pairs
+from ess_core.sampling.tuning.rival_pairs import add_trades
 from tests.support.oracle import log_likelihood
 from tests.support.problems import rival_pairs
 
@@ -68,3 +69,22 @@ def test_a_saved_run_keeps_its_pairs(tmp_path):
 def test_a_cap_of_one_leaves_no_room_for_a_pair():
     result = ess_core.fit(*rival_pairs(), prior=PRIOR, sweeps=100, max_size=1)
     assert result.record.replicates[0].tally.proposed["linked-pair"].sum() == 0
+
+
+def test_a_strong_predictor_is_traded_for_the_pair_that_rivals_it():
+    """Predictor 20 is nearly the sum of 22 and 25, and neither of those will do alone."""
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(300, 1500))
+    X[:, 20] = X[:, 22] + X[:, 25] + 0.1 * rng.normal(size=300)
+    dataset = dataset_from_frames(X, X[:, 20] + rng.normal(size=300))
+    sampler = Sampler(dataset, Prior(), Settings(replicates=1))
+    table, cold = sampler.replicates[0].population.pairs, sampler.replicates[0].chain(0)
+    sampler.replicates[0].place(0, [20], np.log(300))
+    add_trades(table, sampler.problem, cold)
+    assert not table.trade_count  # the pair costs a second predictor, and explains no more
+
+    dataset = dataset_from_frames(X, X[:, 22] + X[:, 25] + 0.2 * rng.normal(size=300))
+    sampler = Sampler(dataset, Prior(), Settings(replicates=1))
+    sampler.replicates[0].place(0, [20], np.log(300))
+    add_trades(table, sampler.problem, sampler.replicates[0].chain(0))
+    assert table.trades[: table.trade_count].tolist() == [[20, 22, 25]] * table.trade_count != []

@@ -13,7 +13,7 @@ from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
 from ess_core.sampling.tuning.dealing import dealt
 from ess_core.sampling.tuning.informed_proposals import fill_proposal_table
-from ess_core.sampling.tuning.pair_proposals import fill_pair_table
+from ess_core.sampling.tuning.pair_proposals import TRADES, fill_pair_table
 from ess_core.sampling.tuning.sweep_plan import new_plan
 
 RUNGS = 3
@@ -45,6 +45,8 @@ class Bench:
             row[:] = dealt(
                 self.rng.exponential(size=dataset.p) * (self.rng.permutation(dataset.p) > 1), len(row)
             )
+        self.population.pairs.trades[:] = [self.rng.permutation(dataset.p)[:3] for _ in range(TRADES)]
+        self.population.pairs.trade_count = TRADES * (move == "trade")
         plan.share_steps = move == "share"
         if move != "tau":
             self.population.tau_walk.kind = FIXED

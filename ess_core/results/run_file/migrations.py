@@ -38,6 +38,8 @@ def _add_diffuse_moves(manifest: Manifest, arrays: Arrays) -> None:
     for name in [name for name in arrays if name.endswith("ledger.proposed")]:
         replicate = name.removesuffix("ledger.proposed")
         arrays[f"{replicate}plan.add_drop"] = arrays[f"{replicate}plan.reheats"] = np.array(0)
+        arrays[f"{replicate}pair_tickets.trades"] = np.zeros((0, 3), np.int64)
+        arrays[f"{replicate}pair_tickets.trade_count"] = np.array(0)
         arrays[f"{replicate}loci.entries"] = np.zeros((0, 0), np.int32)
         arrays[f"{replicate}tickets.hot_sums"] = np.zeros(0)
 

@@ -13,7 +13,7 @@ _LEAST_DEVIATION = 1.5  # of the cold chain's model size
 _LARGE_SIZE = 7
 # Of some predictor's estimate, times the sweeps. Two replicates then need 4,000 sweeps for an error of 0.01.
 _LARGE_VARIANCE = 0.8
-_MANY_PREDICTORS = 1500  # with fewer, a full scan is cheap, and small models gain nothing from add-drop
+MANY_PREDICTORS = 1500  # with fewer, a full scan is cheap, and small models gain nothing from add-drop
 
 
 def looks_diffuse(design: Design, recorder: Recorder, sweep: int) -> bool:
@@ -27,7 +27,7 @@ def looks_diffuse(design: Design, recorder: Recorder, sweep: int) -> bool:
 
 def proves_diffuse(design: Design, recorder: Recorder) -> bool:
     """After burn-in, where smaller models count too if the estimates are slow to settle."""
-    if design.p < _MANY_PREDICTORS or math.sqrt(recorder.size_variance()) < _LEAST_DEVIATION:
+    if design.p < MANY_PREDICTORS or math.sqrt(recorder.size_variance()) < _LEAST_DEVIATION:
         return False
     variances = recorder.batch_means[: recorder.finished_batches()].var(axis=0)
     return bool(variances.max() * batch_length(recorder.buffers.kept) > _LARGE_VARIANCE)

@@ -14,6 +14,7 @@ from ess_core.sampling.tuning.dealing import dealt
 from ess_core.support.arrays import Floats, Ints
 
 COUNT = 1024
+TRADES = 64
 _LEAST_ODDS = 1e-3  # of all pairs together, below which the move is not worth its time
 # Partners are sought among neighbours in the file, as far as this many pairs, or multiplications, allow.
 _MOST_PAIRS = 300_000
@@ -22,7 +23,7 @@ _MOST_WORK = 2 * 10**8
 
 def new_pair_table() -> PairTable:
     """Empty, until `fill_pair_table` is called."""
-    return PairTable(keys=np.zeros(COUNT, np.int64))
+    return PairTable(keys=np.zeros(COUNT, np.int64), trades=np.zeros((TRADES, 3), np.int64))
 
 
 def promising_pairs(neighbourhood: Neighbourhood, cold: Chain) -> tuple[Ints, Floats]:

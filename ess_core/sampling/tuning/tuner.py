@@ -8,11 +8,12 @@ from ess_core.kernel.factor import Chain
 from ess_core.kernel.move_counter import DELAYED_REJECTION
 from ess_core.kernel.population import Population, chain_at
 from ess_core.sampling.neighbourhood import Neighbourhood
+from ess_core.sampling.problem import Problem
 from ess_core.sampling.recorder import Recorder, batch_length
-from ess_core.sampling.settings import Scheme
 from ess_core.sampling.tuning import informed_proposals, ladder
-from ess_core.sampling.tuning.diffuseness import looks_diffuse, proves_diffuse
+from ess_core.sampling.tuning.diffuseness import MANY_PREDICTORS, looks_diffuse, proves_diffuse
 from ess_core.sampling.tuning.pair_proposals import fill_pair_table, promising_pairs
+from ess_core.sampling.tuning.rival_pairs import add_trades
 from ess_core.sampling.tuning.slow_loci import fill_locus_table, slowness
 from ess_core.sampling.tuning.sweep_plan import fit_plan, plan_reheats
 from ess_core.support.arrays import Floats
@@ -31,8 +32,9 @@ _PAIR_SURVEYS = (8, 16, 32, 128, 512)  # the batches after which linked pairs ar
 
 
 class Tuner:
-    def __init__(self, population: Population, recorder: Recorder, scheme: Scheme, burn_in: int) -> None:
+    def __init__(self, population: Population, recorder: Recorder, problem: Problem, burn_in: int) -> None:
         """`burn_in` is the length first planned."""
+        self.problem, scheme = problem, problem.settings.scheme
         self.population, self.recorder, self.scheme, self.ladder = population, recorder, scheme, scheme.ladder
         if population.rungs == 1 or not len(population.plan.exchanges):
             self.ladder = "fixed"
@@ -80,6 +82,8 @@ class Tuner:
         population, recorder = self.population, self.recorder
         may_switch = "add-drop" in self.scheme.moves and not population.plan.add_drop
         has_doubled = kept >= _FIRST_REVIEW and kept.bit_count() == 1
+        if has_doubled and kept > _FIRST_REVIEW:
+            self._seek_trades()
         if may_switch and has_doubled and proves_diffuse(population.design, recorder):
             size = recorder.mean_size()
             fit_plan(population.plan, self.scheme, population.design, population.rungs, size, is_diffuse=True)
@@ -136,6 +140,13 @@ class Tuner:
         if population.plan.linked_pairs and batch in _PAIR_SURVEYS:
             spare = self._around(population.rungs)
             fill_pair_table(population.pairs, *promising_pairs(spare, self._chain(0)), population.design.p)
+            self._seek_trades()
+
+    def _seek_trades(self) -> None:
+        """With few predictors, replace-one runs often enough to cross these valleys."""
+        population = self.population
+        if population.plan.linked_pairs and population.design.p >= MANY_PREDICTORS:
+            add_trades(population.pairs, self.problem, self._chain(0))
 
     def _likely(self, inclusion: Floats | float, kept: int) -> Floats:
         """A generous guess at inclusion, since a predictor without entries stays long once it is in."""

@@ -1,0 +1,63 @@
+"""Find pairs of nearby predictors that could take the place of one strong member."""
+
+import math
+
+import numpy as np
+
+from ess_core.kernel.factor import Chain
+from ess_core.kernel.population import PairTable
+from ess_core.model.score import Shrinkage, misfit
+from ess_core.sampling.problem import Problem
+from ess_core.sampling.tuning.dealing import dealt
+from ess_core.support.arrays import Floats, Ints
+
+_REACH = 64  # neighbours in the file, on either side
+_LEAST_LOG_ODDS = -5.5  # of a pair against the member
+_LEAST_VALLEY = 4.0  # in log posterior: single steps cross a shallower one
+_LEAST_UNSHARED = 1e-3  # of a predictor's variance, below which the others all but hold it
+_NEW_AT_ONCE = 16
+
+
+def add_trades(table: PairTable, problem: Problem, cold: Chain) -> None:
+    """Those that this model suggests. They push the oldest out of a full table."""
+    members = cold.members[: cold.size]
+    if not 0 < cold.rank == cold.size < problem.cap:
+        return
+    found = [_rivals(problem, cold, np.delete(members, i), member) for i, member in enumerate(members)]
+    trades, log_odds = (np.concatenate(parts) for parts in zip(*found, strict=True))
+    if len(trades):
+        new = trades[dealt(np.exp(np.minimum(log_odds, 0)), _NEW_AT_ONCE)]
+        kept = np.concatenate([new, table.trades[: table.trade_count]])[: len(table.trades)]
+        table.trades[: len(kept)], table.trade_count = kept, len(kept)
+
+
+def _rivals(problem: Problem, cold: Chain, others: Ints, member: int) -> tuple[Ints, Floats]:
+    """Trades for one member, a row each, and their log odds. Weights are left out, as these only propose."""
+    regression, k = problem.regression, len(others)
+    nearby = np.setdiff1d(np.arange(max(0, member - _REACH), min(problem.dataset.p, member + _REACH)), others)
+    products = regression.products(np.append(others, nearby), cold.background.share)
+    shrinkage = Shrinkage.of(problem.prior.coefficients, math.exp(cold.log_tau))
+    gram = products.xx + shrinkage.ridge * np.eye(len(products.xx))
+
+    # What the other members leave of the nearby predictors, with the responses left in and taken out.
+    solved = np.linalg.lstsq(gram[:k, :k], np.hstack([gram[:k, k:], products.xy[:k]]))[0]
+    left = gram[k:, k:] - gram[k:, :k] @ solved[:, : len(nearby)]
+    with_y = products.xy[k:] - gram[k:, :k] @ solved[:, len(nearby) :]
+    residual = products.yy - shrinkage.factor * products.xy[:k].T @ solved[:, len(nearby) :]
+    beyond = left - shrinkage.factor * with_y @ np.linalg.solve(misfit(residual), with_y.T)
+
+    def score(size: int, volume: Floats, volume_beyond: Floats) -> Floats:
+        penalty = problem.dataset.q * shrinkage.penalty(size, np.log(volume))
+        return by_size[size] - penalty - regression.exponent * np.log(volume_beyond / volume)
+
+    by_size = problem.size_prior.log_model_prior(k + 2)[k:]
+    areas, areas_beyond = (np.outer(m.diagonal(), m.diagonal()) - m**2 for m in (left, beyond))
+    with np.errstate(divide="ignore", invalid="ignore"):  # dependent predictors are passed over below
+        alone, both = score(1, left.diagonal(), beyond.diagonal()), score(2, areas, areas_beyond)
+        own = alone[np.searchsorted(nearby, member)]
+        is_weak = alone < own - _LEAST_VALLEY
+        is_sound = areas > _LEAST_UNSHARED * np.outer(gram.diagonal()[k:], gram.diagonal()[k:])
+        is_rival = is_sound & np.outer(is_weak, is_weak) & (both - own > _LEAST_LOG_ODDS)
+    first, second = np.nonzero(np.triu(is_rival & (own - by_size[0] > _LEAST_VALLEY)))
+    trades = np.column_stack([np.full(len(first), member), nearby[first], nearby[second]])
+    return trades, both[first, second] - own
