@@ -44,7 +44,7 @@ def variance_explained(
     result = np.full((len(groups), q + (q > 1), 3), np.nan)
     for summary, parts in zip(result, found, strict=True):
         if parts:
-            shares = np.minimum(np.concatenate(parts), 1)  # a draw of a huge effect can overshoot
+            shares = np.concatenate(parts)
             shares = np.column_stack([shares, shares.mean(axis=1)]) if q > 1 else shares
             summary[:, 0], summary[:, 1:] = shares.mean(axis=0), np.quantile(shares, INTERVAL, axis=0).T
     return result
