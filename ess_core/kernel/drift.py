@@ -8,7 +8,6 @@ from ess_core.kernel.chain import copy_into, rebuild
 from ess_core.kernel.population import Population, chain_at, trade_places
 from ess_core.kernel.runtime.compiling import compiled
 
-_REBUILD_INTERVAL = 64  # sweeps between fresh factors
 _HARMLESS = 1e-3  # in log likelihood
 
 
@@ -32,9 +31,3 @@ def mend_emptied(population: Population, crowded_before: int) -> None:
             rebuild(design, spare)
             if abs(spare.log_likelihood - chain.log_likelihood) > _HARMLESS:
                 trade_places(population, rung, population.rungs)
-
-
-@compiled
-def rebuild_if_due(population: Population) -> None:
-    for rung in range(population.rungs if (population.sweep + 1) % _REBUILD_INTERVAL == 0 else 0):
-        rebuild(population.design, chain_at(population, rung))

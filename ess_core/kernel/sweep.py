@@ -2,7 +2,8 @@
 
 import math
 
-from ess_core.kernel.drift import crowded_rungs, mend_emptied, rebuild_if_due
+from ess_core.kernel.chain import rebuild
+from ess_core.kernel.drift import crowded_rungs, mend_emptied
 from ess_core.kernel.move_counter import ALL_EXCHANGE, DELAYED_REJECTION, INFORMED, MC3
 from ess_core.kernel.moves.add_delete_swap import add_delete_swap
 from ess_core.kernel.moves.add_drop import add_drop
@@ -19,6 +20,8 @@ from ess_core.kernel.population import FIXED, Population, chain_at
 from ess_core.kernel.recording import RecordBuffers, record_sweep
 from ess_core.kernel.runtime.compiling import compiled, entry_point
 from ess_core.kernel.runtime.random import below, uniform
+
+_REBUILD_INTERVAL = 64  # sweeps between fresh factors, against the drift of rounding
 
 
 @compiled
@@ -83,6 +86,8 @@ def advance(population: Population, buffers: RecordBuffers, sweeps: int) -> None
             update_tau(population)
         update_shares(population.design, population)
 
-        rebuild_if_due(population)
+        if _is_due(population, _REBUILD_INTERVAL):
+            for rung in range(rungs):
+                rebuild(population.design, chain_at(population, rung))
         record_sweep(population, buffers)
         population.sweep += 1

@@ -32,13 +32,13 @@ MOVES = {
     "all-exchange": "All-exchange",
     "even-odd": "Even/odd exchange",
 }
-_NEWEST = ("add-drop", "reheat")
+_COUNTED_LAST = ("add-drop", "reheat")
 # The moves, and the steps that a model needs whatever the settings. They are the rows of a replicate's saved
 # counts, so a new one goes last.
-STEPS = {name: label for name, label in MOVES.items() if name not in _NEWEST} | {
+STEPS = {name: label for name, label in MOVES.items() if name not in _COUNTED_LAST} | {
     "tau": "Random walk on log τ",
     "share": "Random walk on the background share h",
-    **{name: MOVES[name] for name in _NEWEST},
+    **{name: MOVES[name] for name in _COUNTED_LAST},
 }
 CROSSOVERS = ("one-point", "uniform", "block", "adaptive")
 EXCHANGES = ("delayed-rejection", "all-exchange", "even-odd")

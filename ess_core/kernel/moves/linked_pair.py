@@ -42,7 +42,7 @@ def _two_members(design: Design, chain: Chain, stream: Stream) -> int:
 
 @compiled
 def _try_pairs(population: Population, leaving: int, entering: int, log_proposal: float) -> None:
-    design, counter = population.design, population.counter
+    design = population.design
     spare, flips = chain_at(population, population.rungs), 0
     copy_into(design, spare, chain_at(population, 0))
     if leaving >= 0:
@@ -53,7 +53,14 @@ def _try_pairs(population: Population, leaving: int, entering: int, log_proposal
         for j in divmod(entering, design.p):
             append(design, spare, j)
             flips |= bit(j)
-    settle(design, spare)
+    offer_spare(population, flips, log_proposal)
+
+
+@compiled
+def offer_spare(population: Population, flips: int, log_proposal: float) -> None:
+    """Let the first spare chain, whose members have just changed, replace the cold one if it is accepted."""
+    counter = population.counter
+    settle(population.design, chain_at(population, population.rungs))
     gain = fitness(population, population.rungs) - fitness(population, 0)
     log_chance = population.betas[0] * gain + log_proposal
     accepted = happens(population.stream, log_chance)

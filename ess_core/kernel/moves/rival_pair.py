@@ -4,12 +4,13 @@ Neither of the two can stand in for it alone, so single steps seldom find the wa
 that ignores the state, and each undoes itself, so the proposal is symmetric. They count as linked pairs.
 """
 
-from ess_core.kernel.chain import append, copy_into, remove, settle
+from ess_core.kernel.chain import append, copy_into, remove
 from ess_core.kernel.factor import position_of
-from ess_core.kernel.move_counter import LINKED_PAIR, bit, count, note
-from ess_core.kernel.population import Population, chain_at, fitness, trade_places
+from ess_core.kernel.move_counter import bit
+from ess_core.kernel.moves.linked_pair import offer_spare
+from ess_core.kernel.population import Population, chain_at
 from ess_core.kernel.runtime.compiling import compiled
-from ess_core.kernel.runtime.random import below, happens
+from ess_core.kernel.runtime.random import below
 
 _PROPOSALS = 4
 
@@ -32,12 +33,4 @@ def trade_rivals(population: Population) -> None:
         for j in trade:
             if position_of(chain, j) < 0:
                 append(design, spare, j)
-        settle(design, spare)
-        log_chance = population.betas[0] * (fitness(population, population.rungs) - fitness(population, 0))
-        accepted = happens(stream, log_chance)
-        if accepted:
-            trade_places(population, 0, population.rungs)
-        population.counter.evaluations += 1
-        count(population.counter, LINKED_PAIR, 0, accepted)
-        flips = bit(trade[0]) | bit(trade[1]) | bit(trade[2])
-        note(population.counter, LINKED_PAIR, (0, -1), (flips, 0), log_chance, accepted)
+        offer_spare(population, bit(trade[0]) | bit(trade[1]) | bit(trade[2]), 0.0)

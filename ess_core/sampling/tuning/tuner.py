@@ -21,9 +21,8 @@ from ess_core.support.arrays import Floats
 PAPER_BATCH = 100
 _BATCHES = 10  # of a burn-in that does not follow the paper
 _SHORTEST_BATCH = 20
-_SETTLING_BATCHES = (
-    4  # before which the spread of the model size says more of the start than of the posterior
-)
+# Before this many, the spread of the model size says more of the start than of the posterior.
+_SETTLING_BATCHES = 4
 _FIRST_LOOKS = 10  # sweeps between looks for an overheated chain, in the first batch
 _LEAST_REFRESH = 128  # sweeps between two learnings of the tables after burn-in
 _PROMISE_SWEEPS = 400  # after this many kept sweeps, what burn-in foresaw starts to count for less
