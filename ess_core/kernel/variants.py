@@ -1,5 +1,6 @@
 """The kernel is compiled once for each kind of model, when that kind is first used."""
 
+import gc
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -36,8 +37,14 @@ class Variant:
 
     def compile(self) -> None:
         """Compile every function that Python calls, or load it from the cache."""
-        for function, signature in self._signatures().items():
-            function.compile(signature)
+        was_collecting = gc.isenabled()
+        gc.disable()  # numba makes so many objects that collecting would take a tenth of the time
+        try:
+            for function, signature in self._signatures().items():
+                function.compile(signature)
+        finally:
+            if was_collecting:
+                gc.enable()
 
     def _signatures(self) -> dict[Any, tuple[Any, ...]]:
         design, chain, ints, floats = self.design, self.chain, types.int64[::1], types.float64[::1]

@@ -1,17 +1,20 @@
 import numba
 import numpy as np
 
+from ess_core.kernel.runtime.pipeline import EntryCompiler
 from ess_core.kernel.runtime.vector_math import exponentiate, largest, locate, series_log
+
+called_from_python = numba.njit(pipeline_class=EntryCompiler)
 
 
 def test_series_log_matches_numpy():
     x = np.exp(np.random.default_rng(0).uniform(-600, 600, 2000) / np.repeat([1, 600], 1000))
-    log = numba.njit(lambda value: series_log(value))
+    log = called_from_python(lambda value: series_log(value))
     np.testing.assert_allclose([log(value) for value in x], np.log(x), rtol=1e-14, atol=1e-14)
 
 
 def test_weights_match_numpy_and_impossible_ones_are_never_drawn():
-    @numba.njit
+    @called_from_python
     def draw(values, share):
         return locate(values, share * exponentiate(values, largest(values)))
 

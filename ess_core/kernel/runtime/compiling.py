@@ -8,7 +8,7 @@ import numba
 from numba.extending import overload
 
 from ess_core.kernel.runtime.cache import CACHE_FOLDER, CodeCache
-from ess_core.kernel.runtime.linking import CalleeCompiler
+from ess_core.kernel.runtime.pipeline import CalleeCompiler, EntryCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,7 +21,7 @@ _replacements: dict[Callable[..., Any], dict[Any, Callable[..., Any]]] = default
 
 def entry_point(function: Function) -> Function:
     """For a function that Python calls. Its machine code, callees included, is cached on disk."""
-    dispatcher = numba.njit(**_FLAGS)(function)
+    dispatcher = numba.njit(pipeline_class=EntryCompiler, **_FLAGS)(function)
     if CACHE_FOLDER is not None:
         dispatcher._cache = CodeCache(function, CACHE_FOLDER)
     return cast(Function, dispatcher)

@@ -6,29 +6,65 @@ every caller. That took over half of the time of compiling.
 
 from typing import Any
 
+import llvmlite.binding as llvm
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
 
 
-class _UnoptimisedLibrary(JITCodeLibrary):
-    """Holds a function and its callees as LLVM code, for a caller to link in."""
+class _Library(JITCodeLibrary):
+    _codegen: Any
 
-    def _optimize_final_module(self) -> None:
-        """The entry point does this."""
+    def _optimize_functions(self, module: Any) -> None:
+        """Only enough to make the code small before it is copied."""
+        module.data_layout = self._codegen._data_layout
+        passes = llvm.create_new_module_pass_manager()
+        passes.add_sroa_pass()
+        passes.add_simplify_cfg_pass()
+        passes.run(module, self._pass_builder())
 
-    def _finalize_final_module(self) -> None:
+    def _pass_builder(self) -> Any:
+        options = llvm.create_pipeline_tuning_options(speed_level=2)
+        options.loop_vectorization, options.slp_vectorization = True, False
+        # Most loops run over a model's few members, and unrolling those costs more than it saves.
+        options.loop_unrolling = False
+        return llvm.create_pass_builder(self._codegen._tm, options)
+
+
+class CalleeLibrary(_Library):
+    """Holds one function as LLVM code, and a list of its callees. Only an `EntryLibrary` can link it in."""
+
+    def finalize(self) -> None:
         self._finalized = True
 
 
-class CalleeCompiler(Compiler):
-    """A pipeline for a function that only compiled code calls. It makes no machine code."""
+class EntryLibrary(_Library):
+    """Holds an entry point and all that it calls, as machine code."""
 
-    def compile_extra(self, function: Any) -> Any:
-        state = self.state
-        state.library = _UnoptimisedLibrary(state.targetctx.codegen(), function.__qualname__)
-        state.flags.no_compile = True
-        result = super().compile_extra(function)
-        # numba knows a compiled function by its entry point, which must be a built-in of its own.
-        name = object().__dir__
-        state.targetctx.insert_user_function(name, result.fndesc, [state.library])
-        return result._replace(entry_point=name)
+    def finalize(self) -> None:
+        self._own_names = {function.name for function in self._definitions()}
+        # A function that nothing calls yet would be dropped, so all are linked as they are, and hidden later.
+        for library in self._all_callees():
+            is_ours = isinstance(library, CalleeLibrary)
+            module = library._final_module if is_ours else library._get_module_for_linking()
+            self._final_module.link_in(module, preserve=True)
+        self._linking_libraries = []
+        super().finalize()
+
+    def _all_callees(self) -> list[Any]:
+        """numba's own libraries hold their callees already."""
+        found = list(dict.fromkeys(self._linking_libraries))
+        for library in found:
+            if isinstance(library, CalleeLibrary):
+                found += [
+                    callee for callee in dict.fromkeys(library._linking_libraries) if callee not in found
+                ]
+        return found
+
+    def _definitions(self) -> list[Any]:
+        return [function for function in self._final_module.functions if not function.is_declaration]
+
+    def _optimize_final_module(self) -> None:
+        for function in self._definitions():
+            if function.name not in self._own_names:
+                function.linkage = "internal"
+        builder = self._pass_builder()
+        builder.getModulePassManager().run(self._final_module, builder)

@@ -11,6 +11,8 @@ from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import NativeValue, intrinsic, models, overload, register_model, unbox
 from numba.np.arrayobj import populate_array
 
+from ess_core.kernel.runtime.aliasing import tagged
+
 _SLOT = ir.IntType(64)
 _NO_RUNTIME: Any = {"_nrt": False}
 
@@ -73,7 +75,9 @@ def _load_constant(builder: Any, table: Any, offset: Any, content: Any) -> Any:
 def _read(context: Any, builder: Any, struct: StructType, table: Any, name: str) -> Any:
     offset, kind = struct.fields[name]
     if isinstance(kind, types.Number):
-        return builder.load(_slot(builder, table, offset, context.get_value_type(kind)))
+        return tagged(
+            builder, builder.load(_slot(builder, table, offset, context.get_value_type(kind))), name
+        )
     if not isinstance(kind, types.Array):
         return _load_constant(builder, table, offset, cgutils.voidptr_t)
     element = context.get_data_type(kind.dtype)
@@ -93,7 +97,7 @@ def _write(context: Any, builder: Any, signature: Any, arguments: Any, name: str
     if not isinstance(kind, types.Number):
         raise TypeError(f"Compiled code cannot replace {name}.")
     value = context.cast(builder, arguments[1], signature.args[1], kind)
-    builder.store(value, _slot(builder, arguments[0], offset, value.type))
+    tagged(builder, builder.store(value, _slot(builder, arguments[0], offset, value.type)), name)
 
 
 @intrinsic
