@@ -74,8 +74,10 @@ def project(design: Design, chain: Chain, j: int) -> float:
     """
     w, background = chain.coordinates, chain.background
     length = own_product(design, background, j) + chain.ridge
+    for i in range(chain.size):  # all first, so that they wait for memory together
+        w[i] = gram(design, background, chain.members[i], j)
     for i in range(chain.size):
-        value = gram(design, background, chain.members[i], j)
+        value = w[i]
         for m in range(i):
             value -= chain.factor[i, m] * w[m]
         value *= chain.inverse_pivots[i]

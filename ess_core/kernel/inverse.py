@@ -9,8 +9,19 @@ from ess_core.kernel.factor import Chain
 from ess_core.kernel.products.design import Design, gram, own_product, response_product
 from ess_core.kernel.responses.misfit import factor_misfit, whiten
 from ess_core.kernel.responses.single import response_count
-from ess_core.kernel.runtime.compiling import compiled
-from ess_core.kernel.runtime.lanes import WIDTH, combine, fused, load, padded, padded_dot, store
+from ess_core.kernel.runtime.compiling import compiled, inlined
+from ess_core.kernel.runtime.lanes import (
+    WIDTH,
+    count_true,
+    lane_numbers,
+    load,
+    padded,
+    padded_dot,
+    set_entry,
+    store,
+    where,
+    zeros,
+)
 from ess_core.kernel.runtime.struct import FloatMatrix, FloatVector, Struct
 from ess_core.kernel.runtime.vector_math import series_log
 from ess_core.kernel.score import log_likelihood_gain
@@ -41,11 +52,11 @@ class Inverse(Struct):
     length: float  # squared, of what that regression leaves
     left: FloatVector  # the products of that with the responses
     whitened_left: FloatVector
-    crossed: FloatVector  # the product of `whitened_left` with each member's whitened effects
 
     # Scratch space.
     column: FloatVector
     trial_diagonal: FloatVector
+    leaving_effects: FloatVector  # by response
 
 
 @compiled
@@ -54,8 +65,8 @@ def invert(design: Design, chain: Chain, inverse: Inverse) -> bool:
     size, length, q = chain.size, padded(chain.size + 1), response_count(design, chain)
     if chain.rank < size:
         return False
-    for i in range(length):
-        _clear(inverse, q, i, length)
+    for start in range(0, length, WIDTH):
+        _make_room(inverse, q, start)
     for r in range(q):
         for s in range(q):
             inverse.fit[r, s] = 0.0
@@ -69,22 +80,22 @@ def invert(design: Design, chain: Chain, inverse: Inverse) -> bool:
     return is_regular
 
 
-@compiled
+@inlined
 def whiten_effects(design: Design, chain: Chain, inverse: Inverse) -> None:
     """Call after each change of the model."""
-    length, factor, squares = padded(chain.size + 1), inverse.misfit_factor, inverse.squares
+    factor, whitened = inverse.misfit_factor, inverse.whitened
     factor_misfit(design, chain, chain.shrink, inverse.fit, factor)
-    combine(squares, 0.0, squares, 0.0, length)
-    for r in range(response_count(design, chain)):
-        row = inverse.whitened[r]
-        combine(row, factor[r, r], inverse.effects[r], 0.0, length)
-        for s in range(r):
-            combine(row, -factor[r, s] * factor[r, r], inverse.whitened[s], 1.0, length)
-        for i in range(0, length, WIDTH):
-            store(squares, i, fused(load(row, i), load(row, i), load(squares, i)))
-    diagonal, pivots = inverse.diagonal, inverse.pivots
-    for i in range(length):
-        pivots[i] = 1 / diagonal[i] if diagonal[i] > 0 else 0.0
+    for i in range(0, padded(chain.size + 1), WIDTH):
+        squares, diagonal = zeros(), load(inverse.diagonal, i)
+        for r in range(response_count(design, chain)):
+            values = load(inverse.effects[r], i)
+            for s in range(r):
+                values -= factor[r, s] * load(whitened[s], i)
+            values = values * factor[r, r]
+            store(whitened[r], i, values)
+            squares += values * values
+        store(inverse.squares, i, squares)
+        store(inverse.pivots, i, where(diagonal > 0, 1 / diagonal, 0.0))
 
 
 @compiled
@@ -92,58 +103,58 @@ def measure(design: Design, chain: Chain, inverse: Inverse, j: int) -> None:
     """Regress predictor j on the members, in O(k²). For j = -1, measure a column of zeros."""
     size, length, q = chain.size, padded(chain.size + 1), response_count(design, chain)
     products, slopes, matrix, stride = inverse.products, inverse.slopes, inverse.matrix, inverse.stride
-    store(products, length - WIDTH, fused(0.0, 0.0, 0.0))
-    for i in range(size if j >= 0 else 0):
+    if j < 0:
+        for start in range(0, length, WIDTH):
+            store(slopes, start, 0.0)
+        inverse.length = 0.0
+        for r in range(q):
+            inverse.left[r] = 0.0
+        return
+    store(products, length - WIDTH, 0.0)
+    for i in range(size):
         products[i] = gram(design, chain.background, chain.members[i], j)
     for start in range(0, length, WIDTH):
-        even = odd = fused(0.0, 0.0, 0.0)  # two sums, so that neither waits for the other
-        for i in range(0, size if j >= 0 else 0, 2):
-            even = fused(products[i], load(matrix, i * stride + start), even)
-            odd = fused(products[i + 1], load(matrix, (i + 1) * stride + start), odd)
-        store(slopes, start, fused(1.0, even, odd))
-    inverse.length = 0.0
+        first = second = third = fourth = zeros()  # four sums, so that none waits for another
+        for i in range(0, size, 4):
+            at = i * stride + start
+            first += products[i] * load(matrix, at)
+            second += products[i + 1] * load(matrix, at + stride)
+            third += products[i + 2] * load(matrix, at + 2 * stride)
+            fourth += products[i + 3] * load(matrix, at + 3 * stride)
+        store(slopes, start, (first + second) + (third + fourth))
+    own = own_product(design, chain.background, j) + chain.ridge
+    inverse.length = own - padded_dot(products, slopes, length)
     for r in range(q):
-        inverse.left[r] = 0.0
-    if j >= 0:
-        own = own_product(design, chain.background, j) + chain.ridge
-        inverse.length = own - padded_dot(products, slopes, length)
-        for r in range(q):
-            taken = padded_dot(products, inverse.effects[r], length)
-            inverse.left[r] = response_product(design, chain.background, r, j) - taken
+        taken = padded_dot(products, inverse.effects[r], length)
+        inverse.left[r] = response_product(design, chain.background, r, j) - taken
 
 
-@compiled
+@inlined
 def score_steps(design: Design, chain: Chain, inverse: Inverse, enters: bool, gains: FloatVector) -> None:
     """Fill `gains` with the change in log likelihood if the measured predictor replaces each member.
 
     The entry after those is for adding it. The size × penalty is left out. The misfit M becomes
     M + u u' - v v', so det M is multiplied by (1 + u'u)(1 - v'v) + (u'v)², once u and v are whitened.
     """
-    length, crossed = padded(chain.size + 1), inverse.crossed
     left_square = whiten(design, chain, inverse.misfit_factor, inverse.left, inverse.whitened_left)
-    for r in range(response_count(design, chain)):
-        combine(crossed, inverse.whitened_left[r], inverse.whitened[r], 1.0 if r else 0.0, length)
-    slopes, pivots, squares, shrink, own = (
-        inverse.slopes,
-        inverse.pivots,
-        inverse.squares,
-        chain.shrink,
-        inverse.length,
-    )
-    least = design.dependent if design.is_g_prior else 0.0
-    for i in range(length):
-        freed = slopes[i] * pivots[i]
-        new_length = own + freed * slopes[i]
-        uv = crossed[i] + freed * squares[i]
-        vv = left_square + freed * (crossed[i] + uv)
-        u_scale, v_scale = shrink * pivots[i], shrink / new_length if new_length > least else 0.0
-        ratio = (1 + u_scale * squares[i]) * (1 - v_scale * vv) + u_scale * v_scale * uv * uv
-        gains[i] = log_likelihood_gain(design, 0.0, ratio if ratio > _LEAST_RATIO else _LEAST_RATIO)
-    for i in range(0 if design.is_g_prior else length):
-        new_length = own + slopes[i] * slopes[i] * pivots[i] if enters else 1.0
-        new_length = new_length if new_length > chain.ridge or not enters else chain.ridge
-        log_det = 0.5 * series_log(new_length / pivots[i] if pivots[i] > 0 else new_length)
-        gains[i] += log_likelihood_gain(design, log_det, 1.0)
+    shrink, least = chain.shrink, design.dependent if design.is_g_prior else 0.0
+    for i in range(0, padded(chain.size + 1), WIDTH):
+        slopes, pivots, squares = load(inverse.slopes, i), load(inverse.pivots, i), load(inverse.squares, i)
+        crossed, freed = zeros(), slopes * pivots
+        for r in range(response_count(design, chain)):
+            crossed += inverse.whitened_left[r] * load(inverse.whitened[r], i)
+        new_length = inverse.length + freed * slopes
+        uv = crossed + freed * squares
+        vv = left_square + freed * (crossed + uv)
+        u_scale, v_scale = shrink * pivots, where(new_length > least, shrink / new_length, 0.0)
+        grown = 1 + u_scale * squares
+        ratio = grown - v_scale * (grown * vv - u_scale * uv * uv)
+        gain = log_likelihood_gain(design, 0.0, where(ratio > _LEAST_RATIO, ratio, _LEAST_RATIO))
+        if not design.is_g_prior:
+            pivot = where(new_length > chain.ridge, new_length, chain.ridge) if enters else zeros() + 1
+            log_det = 0.5 * series_log(where(pivots > 0, pivot / pivots, pivot))
+            gain += log_likelihood_gain(design, log_det, 1.0)
+        store(gains, i, gain)
 
 
 @compiled
@@ -160,66 +171,77 @@ def exchange(design: Design, chain: Chain, inverse: Inverse, position: int, j: i
     new_length = inverse.length + freed * slopes[place]
     if j >= 0 and not new_length * LARGEST_INFLATION > 1:
         return False
-    scale, trial, is_regular = 1 / new_length if j >= 0 else 0.0, inverse.trial_diagonal, True
+    scale, regular = 1 / new_length if j >= 0 else 0.0, 0
     for i in range(0, length, WIDTH):
-        lost = load(matrix, place * stride + i)
-        gained = fused(-freed, lost, load(slopes, i))
+        is_place, lost = lane_numbers() == place - i, load(matrix, place * stride + i)
+        gained = where(is_place, -1.0, load(slopes, i) - freed * lost)
+        trial = (
+            where(is_place, 0.0, load(inverse.diagonal, i) - pivot * lost * lost) + scale * gained * gained
+        )
         store(column, i, lost)
         store(slopes, i, gained)
-        shorter = fused(fused(-pivot, lost, 0.0), lost, load(inverse.diagonal, i))
-        store(trial, i, fused(fused(scale, gained, 0.0), gained, shorter))
-    slopes[place], trial[place] = -1.0, scale
-    for i in range(size):
-        is_regular &= trial[i] < LARGEST_INFLATION
-    if not is_regular:
+        store(inverse.trial_diagonal, i, trial)
+        regular += count_true(trial < LARGEST_INFLATION)
+    if regular < length:
         return False
 
-    for row in range(size):
-        minus, plus = -pivot * column[row], scale * slopes[row]
-        for i in range(0, length, WIDTH):
-            entries = fused(minus, load(column, i), load(matrix, row * stride + i))
-            store(matrix, row * stride + i, fused(plus, load(slopes, i), entries))
-        matrix[row * stride + place] = -plus
-    combine(matrix[place * stride :], -scale, slopes, 0.0, length)
-    combine(inverse.diagonal, 1.0, trial, 0.0, length)
-    left, effects = inverse.left, inverse.effects
+    left, effects, leaving = inverse.left, inverse.effects, inverse.leaving_effects
     for r in range(q):
-        left[r] += freed * effects[r, place]
+        leaving[r] = effects[r, place]
+        left[r] += freed * leaving[r]
         for s in range(r + 1):
-            inverse.fit[r, s] += scale * left[r] * left[s] - pivot * effects[r, place] * effects[s, place]
-    for r in range(q):
-        combine(effects[r], -pivot * effects[r, place], column, 1.0, length)
-        effects[r, place] = 0.0
-        combine(effects[r], -scale * left[r], slopes, 1.0, length)
+            inverse.fit[r, s] += scale * left[r] * left[s] - pivot * leaving[r] * leaving[s]
+    # Taking `minus` away empties the place, and adding `plus` fills it.
+    for i in range(0, length, WIDTH):
+        minus, plus = pivot * load(column, i), scale * load(slopes, i)
+        store(inverse.diagonal, i, load(inverse.trial_diagonal, i))
+        for r in range(q):
+            store(effects[r], i, load(effects[r], i) - minus * leaving[r] - plus * left[r])
+        for row in range(0, size + 1, 2):
+            at = row * stride + i
+            store(matrix, at, load(matrix, at) - minus * column[row] + plus * slopes[row])
+            store(
+                matrix,
+                at + stride,
+                load(matrix, at + stride) - minus * column[row + 1] + plus * slopes[row + 1],
+            )
     if j < 0:
         _close_gap(chain, inverse, q, place)
     else:
         chain.members[place] = j
         chain.size += position < 0
-        if padded(chain.size + 1) > length:
-            for i in range(length, length + WIDTH):
-                _clear(inverse, q, i, length + WIDTH)
+        if chain.size == length:
+            _make_room(inverse, q, length)
     return True
 
 
 @compiled
 def _close_gap(chain: Chain, inverse: Inverse, q: int, place: int) -> None:
     """The last member takes the place."""
-    last, length, matrix, stride = chain.size - 1, padded(chain.size + 1), inverse.matrix, inverse.stride
-    combine(matrix[place * stride :], 1.0, matrix[last * stride :], 0.0, length)
+    last, matrix, stride = chain.size - 1, inverse.matrix, inverse.stride
+    for i in range(0, padded(chain.size + 1), WIDTH):
+        store(matrix, place * stride + i, load(matrix, last * stride + i))
+        store(matrix, last * stride + i, 0.0)
     for row in range(last):
-        matrix[row * stride + place] = matrix[row * stride + last]
-    inverse.diagonal[place], chain.members[place] = inverse.diagonal[last], chain.members[last]
+        _move_entry(matrix, row * stride + last, row * stride + place)
+    _move_entry(inverse.diagonal, last, place)
     for r in range(q):
-        inverse.effects[r, place] = inverse.effects[r, last]
-    _clear(inverse, q, last, length)
-    chain.size = last
+        _move_entry(inverse.effects[r], last, place)
+    chain.members[place], chain.size = chain.members[last], last
+
+
+@inlined
+def _move_entry(values: FloatVector, source: int, target: int) -> None:
+    set_entry(values, target, values[source])
+    set_entry(values, source, 0.0)
 
 
 @compiled
-def _clear(inverse: Inverse, q: int, place: int, length: int) -> None:
-    for i in range(length):
-        inverse.matrix[place * inverse.stride + i] = inverse.matrix[i * inverse.stride + place] = 0.0
-    inverse.diagonal[place] = 0.0
+def _make_room(inverse: Inverse, q: int, start: int) -> None:
+    """Clear the next WIDTH places, which an earlier series may have used."""
+    for row in range(start + WIDTH):
+        for i in range(start if row < start else 0, start + WIDTH, WIDTH):
+            store(inverse.matrix, row * inverse.stride + i, 0.0)
+    store(inverse.diagonal, start, 0.0)
     for r in range(q):
-        inverse.effects[r, place] = 0.0
+        store(inverse.effects[r], start, 0.0)

@@ -71,9 +71,7 @@ class StepScratch(Struct):
     log_priors: FloatVector
     gains: FloatVector  # in the untempered log posterior
     weights: FloatVector
-    size: int  # that the next two are for
-    growing: float
-    shrinking: float
+    running_sums: FloatVector  # of the weights
     leaving: int  # in the last step that changed the model, or -1
     gain: float  # of that step
 

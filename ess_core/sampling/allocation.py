@@ -12,7 +12,7 @@ from ess_core.kernel.model_prior import PriorTable
 from ess_core.kernel.move_counter import STEP_LOG_COLUMNS, MoveCounter
 from ess_core.kernel.products.design import Background, Design, summarise
 from ess_core.kernel.responses.joint import SCAN_BLOCK
-from ess_core.kernel.runtime.lanes import WIDTH, padded
+from ess_core.kernel.runtime.lanes import WIDTH, aligned_zeros, padded
 from ess_core.kernel.runtime.random import Stream
 from ess_core.kernel.variants import Variant, variant_for
 from ess_core.model.products.regression import B_SIGMA, DEPENDENT
@@ -119,7 +119,7 @@ def new_chain(problem: Problem, walker: int = 0) -> Chain:
 
 def new_residuals(dataset: Dataset) -> Residuals:
     p, q = dataset.p, dataset.q
-    fields = {name: np.empty(p) for name in ("lengths", "products", "along", "scores")}
+    fields = {name: aligned_zeros(p) for name in ("lengths", "products", "along", "scores")}
     if q > 1:
         fields |= {
             "products": np.empty((q, p)),
@@ -131,14 +131,14 @@ def new_residuals(dataset: Dataset) -> Residuals:
 
 def new_inverse(problem: Problem) -> Inverse:
     q, room = problem.dataset.q, padded(problem.cap + 1) + WIDTH
-    by_member = ("diagonal", "pivots", "squares", "products", "slopes", "crossed", "column", "trial_diagonal")
+    by_member = ("diagonal", "pivots", "squares", "products", "slopes", "column", "trial_diagonal")
     return Inverse(
         stride=room,
-        matrix=np.zeros(room * room),
-        **{name: np.zeros(room) for name in by_member},
-        **{name: np.zeros((q, room)) for name in ("effects", "whitened")},
+        matrix=aligned_zeros(room * room),
+        **{name: aligned_zeros(room) for name in by_member},
+        **{name: aligned_zeros(q, room) for name in ("effects", "whitened")},
         **{name: np.zeros((q, q)) for name in ("fit", "misfit_factor")},
-        **{name: np.zeros(q) for name in ("left", "whitened_left")},
+        **{name: np.zeros(q) for name in ("left", "whitened_left", "leaving_effects")},
     )
 
 
@@ -191,8 +191,8 @@ def new_population(
         inverse=new_inverse(problem),
         steps=kernel.StepScratch(
             **{
-                name: np.zeros(padded(problem.cap + 1))
-                for name in ("log_chances", "log_priors", "gains", "weights")
+                name: aligned_zeros(padded(problem.cap + 1))
+                for name in ("log_chances", "log_priors", "gains", "weights", "running_sums")
             }
         ),
         sites=np.zeros(4 * problem.cap + 2, np.int64),

@@ -15,8 +15,19 @@ from ess_core.kernel.model_prior import log_odds_of_growing, log_weight
 from ess_core.kernel.move_counter import ADD_DROP, bit, count, note
 from ess_core.kernel.population import Population, chain_at, draw_newcomer
 from ess_core.kernel.products.design import Design, expect_gram
-from ess_core.kernel.runtime.compiling import compiled
-from ess_core.kernel.runtime.lanes import padded
+from ess_core.kernel.runtime.compiling import compiled, inlined
+from ess_core.kernel.runtime.lanes import (
+    WIDTH,
+    count_true,
+    lane_numbers,
+    load,
+    padded,
+    running_sums,
+    set_entry,
+    store,
+    sum_lanes,
+    where,
+)
 from ess_core.kernel.runtime.random import uniform
 from ess_core.kernel.runtime.vector_math import series_exp
 from ess_core.kernel.score import log_likelihood_gain
@@ -34,7 +45,6 @@ def begin(population: Population, chain: Chain, log_chances: Floats) -> bool:
     for i in range(chain.size):
         steps.log_chances[i] = log_chances[chain.members[i]]
         steps.log_priors[i] = -log_weight(population.design.prior, chain.members[i])
-    steps.size = -1
     return invert(population.design, chain, population.inverse)
 
 
@@ -44,49 +54,48 @@ def _log_growth(design: Design, chain: Chain, size: int) -> float:
     return log_odds_of_growing(design.prior, size) + log_likelihood_gain(design, chain.penalty, 1.0)
 
 
-@compiled
+@inlined
 def _choose(population: Population, size: int, beta: float, shared_gain: float, log_chance: float) -> int:
     """The place of the member to drop. The model's size means none, and -1 that the chain stays as it is."""
-    steps, stream = population.steps, population.stream
-    gains, log_priors, log_chances, weights = steps.gains, steps.log_priors, steps.log_chances, steps.weights
-    for i in range(padded(size + 1)):
-        gains[i] += log_priors[i] + shared_gain
-        log = beta * gains[i] + log_chances[i] - log_chance
-        weights[i] = series_exp(log if log < _LARGEST_LOG_WEIGHT else _LARGEST_LOG_WEIGHT)
-    mass = 0.0
-    for i in range(size + 1):
-        mass += weights[i]
-    left, place = uniform(stream) * mass, 0
-    while place < size and left >= weights[place]:
-        left -= weights[place]
-        place += 1
-    chance = mass / (mass - weights[place] + 1) if weights[place] > 0 else 0.0
-    return place if uniform(stream) < chance else -1
+    steps, length, mass = population.steps, padded(size + 1), 0.0
+    for_choice, for_acceptance = uniform(population.stream), uniform(population.stream)
+    for i in range(0, length, WIDTH):
+        gains = load(steps.gains, i) + (load(steps.log_priors, i) + shared_gain)
+        logs = beta * gains + (load(steps.log_chances, i) - log_chance)
+        weights = series_exp(where(logs < _LARGEST_LOG_WEIGHT, logs, _LARGEST_LOG_WEIGHT))
+        weights = where(lane_numbers() <= size - i, weights, 0.0)
+        store(steps.gains, i, gains)
+        store(steps.weights, i, weights)
+        store(steps.running_sums, i, mass + running_sums(weights))
+        mass += sum_lanes(weights)
+    drawn, place = for_choice * mass, 0
+    for i in range(0, length, WIDTH):
+        place += count_true(load(steps.running_sums, i) <= drawn)
+    weight = steps.weights[place] if place <= size else 0.0
+    return place if weight > 0 and for_acceptance * (mass - weight + 1) < mass else -1
 
 
 @compiled
 def step(population: Population, chain: Chain, beta: float, j: int, log_chances: Floats) -> bool:
     """With j for the outsider, or nobody if it is -1. True if the model changed: `steps` then says how."""
     design, inverse, steps, size = population.design, population.inverse, population.steps, chain.size
-    if position_of(chain, j) >= 0 or (j < 0 and size == 0):
+    if position_of(chain, j) >= 0 if j >= 0 else size == 0:
         return False
-    if steps.size != size:
-        steps.size, steps.growing = size, _log_growth(design, chain, size)
-        steps.shrinking = -_log_growth(design, chain, size - 1) if size else 0.0
+    set_entry(steps.log_priors, size, _log_growth(design, chain, size))
+    set_entry(steps.log_chances, size, _NOBODY_LOG_ODDS if j >= 0 else -math.inf)
+    shared_gain = log_weight(design.prior, j) if j >= 0 else -_log_growth(design, chain, size - 1)
+    log_chance = log_chances[j] if j >= 0 else _NOBODY_LOG_ODDS
     measure(design, chain, inverse, j)
     score_steps(design, chain, inverse, j >= 0, steps.gains)
     population.counter.evaluations += size + (j >= 0)
-    steps.log_priors[size], steps.log_chances[size] = steps.growing, _NOBODY_LOG_ODDS if j >= 0 else -math.inf
-    shared_gain = log_weight(design.prior, j) if j >= 0 else steps.shrinking
-    log_chance = log_chances[j] if j >= 0 else _NOBODY_LOG_ODDS
     place = _choose(population, size, beta, shared_gain, log_chance)
     leaving = chain.members[place] if 0 <= place < size else -1
     if place < 0 or not exchange(design, chain, inverse, place if place < size else -1, j):
         return False
     whiten_effects(design, chain, inverse)
     steps.leaving, steps.gain = leaving, steps.gains[place]
-    steps.log_chances[place] = log_chance if j >= 0 else steps.log_chances[size - 1]
-    steps.log_priors[place] = -shared_gain if j >= 0 else steps.log_priors[size - 1]
+    set_entry(steps.log_chances, place, log_chance if j >= 0 else steps.log_chances[size - 1])
+    set_entry(steps.log_priors, place, -shared_gain if j >= 0 else steps.log_priors[size - 1])
     return True
 
 
@@ -111,11 +120,15 @@ def add_drop(population: Population, rung: int, inclusion_sums: Floats, weight: 
         inclusion_sums[chain.members[i]] += weight
     if not begin(population, chain, log_chances):
         return
-    upcoming = _draw_outsider(population)  # a step ahead, which is sound since it ignores the model
+    # Outsiders ignore the model, so they can be drawn two steps ahead, while their products are fetched.
+    following, upcoming = _draw_outsider(population), _draw_outsider(population)
     for index in range(length):
-        j, upcoming = upcoming, _draw_outsider(population)
+        j, following, upcoming = following, upcoming, _draw_outsider(population)
         for i in range(chain.size if upcoming >= 0 else 0):
             expect_gram(design, chain.members[i], upcoming)
+        if j >= 0:
+            expect_gram(design, j, following if following >= 0 else j)
+            expect_gram(design, j, upcoming if upcoming >= 0 else j)
         moved = step(population, chain, population.betas[rung], j, log_chances)
         count(counter, ADD_DROP, rung, moved)
         if moved:

@@ -4,80 +4,65 @@ LLVM's own vector loops start at 16 or 32 numbers, which is more than most model
 are padded with zeros to a multiple of WIDTH, so that no loop has a remainder.
 """
 
+import math
+from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import intrinsic
 
+from ess_core.kernel.runtime.aliasing import tagged
 from ess_core.kernel.runtime.compiling import inlined
+from ess_core.kernel.runtime.lanes_type import WIDTH, LanesType, spread
 from ess_core.support.arrays import Floats
 
-WIDTH = 8
+# Lanes exist only in compiled code, where a function of floats may be given them too.
+Lanes = Any
+
+_FLOATS = LanesType(types.float64)
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_ORDER = ir.VectorType(cgutils.int32_t, WIDTH)
+
+# numba supplies the first argument of an intrinsic, which a type checker cannot know.
+_intrinsic: Callable[[Any], Any] = intrinsic
 
 
-class _LanesType(types.Type):
-    """WIDTH numbers in registers."""
-
-
-_lanes = _LanesType("ess.Lanes")
-register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+def aligned_zeros(*shape: int) -> Floats:
+    """An array that starts on a cache line, so that no vector straddles two."""
+    count = math.prod(shape)
+    spare = np.zeros(count + WIDTH)
+    return spare[-(spare.ctypes.data // spare.itemsize) % WIDTH :][:count].reshape(shape)
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
-    data = context.make_array(kind)(context, builder, array).data
+    data = context.data_model_manager[kind].get(builder, array, "data")
     return builder.bitcast(builder.gep(data, [index]), _VECTOR.as_pointer())
 
 
-@intrinsic
-def _load(typing_context: Any, array: Any, index: Any) -> Any:
+@_intrinsic
+def load(typing_context: Any, array: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, array, *arguments), align=8)
+        value = builder.load(_address(context, builder, array, *arguments), align=8)
+        return tagged(builder, value, str(array.dtype))
 
-    return _lanes(array, types.int64), generate
+    return _FLOATS(array, types.int64), generate
 
 
-@intrinsic
-def _store(typing_context: Any, array: Any, index: Any, value: Any) -> Any:
+@_intrinsic
+def store(typing_context: Any, array: Any, index: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(arguments[2], _address(context, builder, array, *arguments[:2]), align=8)
+        lanes = spread(context, builder, arguments[2], value, _FLOATS)
+        access = builder.store(lanes, _address(context, builder, array, *arguments[:2]), align=8)
+        tagged(builder, access, str(array.dtype))
 
-    return types.none(array, types.int64, _lanes), generate
-
-
-@intrinsic
-def _fused(typing_context: Any, a: Any, b: Any, c: Any) -> Any:
-    """a × b + c, where a number stands for itself in every lane."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        def spread(value: Any) -> Any:
-            first = builder.insert_element(_VECTOR(None), value, cgutils.int32_t(0))
-            return builder.shuffle_vector(first, first, ir.VectorType(cgutils.int32_t, WIDTH)(None))
-
-        kind = ir.FunctionType(_VECTOR, [_VECTOR] * 3)
-        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{WIDTH}f64")
-        return builder.call(
-            function, [value if value.type == _VECTOR else spread(value) for value in arguments]
-        )
-
-    return _lanes(a, b, c), generate
+    return types.none(array, types.int64, value), generate
 
 
-@intrinsic
-def _sum(typing_context: Any, value: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        parts = [builder.extract_element(arguments[0], cgutils.int32_t(lane)) for lane in range(WIDTH)]
-        while half := len(parts) // 2:
-            parts = [builder.fadd(a, b) for a, b in zip(parts[:half], parts[half:], strict=True)]
-        return parts[0]
-
-    return types.float64(_lanes), generate
-
-
-@intrinsic
-def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
+@_intrinsic
+def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     """Ask the processor to bring an entry into its cache, without waiting for it."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
@@ -89,12 +74,59 @@ def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     return types.none(array, types.int64), generate
 
 
-# numba supplies the first argument of an intrinsic, which a type checker cannot know.
-load: Any = _load
-store: Any = _store
-fused: Any = _fused
-sum_lanes: Any = _sum
-prefetch: Any = _prefetch
+@_intrinsic
+def zeros(typing_context: Any) -> Any:
+    return _FLOATS(), lambda *_: _VECTOR(None)
+
+
+@_intrinsic
+def lane_numbers(typing_context: Any) -> Any:
+    return LanesType(types.int64)(), lambda *_: ir.VectorType(ir.IntType(64), WIDTH)(list(range(WIDTH)))
+
+
+@_intrinsic
+def where(typing_context: Any, condition: Any, chosen: Any, otherwise: Any) -> Any:
+    """`chosen if condition else otherwise`, for floats or for lanes of them."""
+    if not isinstance(condition, LanesType):
+        return types.float64(
+            condition, types.float64, types.float64
+        ), lambda _, builder, __, values: builder.select(*values)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        sides = zip(arguments[1:], (chosen, otherwise), strict=True)
+        return builder.select(arguments[0], *(spread(context, builder, *side, _FLOATS) for side in sides))
+
+    return _FLOATS(condition, chosen, otherwise), generate
+
+
+@_intrinsic
+def count_true(typing_context: Any, conditions: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(builder.zext(builder.bitcast(arguments[0], ir.IntType(WIDTH)), ir.IntType(64)))
+
+    return types.int64(conditions), generate
+
+
+def _running_sums(builder: Any, lanes: Any) -> Any:
+    for step in (2**power for power in range(WIDTH.bit_length() - 1)):
+        earlier = _ORDER([lane - step if lane >= step else WIDTH for lane in range(WIDTH)])
+        lanes = builder.fadd(lanes, builder.shuffle_vector(lanes, _VECTOR(None), earlier))
+    return lanes
+
+
+@_intrinsic
+def running_sums(typing_context: Any, lanes: Any) -> Any:
+    return _FLOATS(_FLOATS), lambda _, builder, __, values: _running_sums(builder, *values)
+
+
+@_intrinsic
+def sum_lanes(typing_context: Any, lanes: Any) -> Any:
+    """The last of the running sums, to the last bit."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.extract_element(_running_sums(builder, *arguments), cgutils.int32_t(WIDTH - 1))
+
+    return types.float64(_FLOATS), generate
 
 
 @inlined
@@ -103,15 +135,15 @@ def padded(size: int) -> int:
 
 
 @inlined
-def padded_dot(a: Floats, b: Floats, length: int) -> float:
-    result = fused(0.0, 0.0, 0.0)
-    for i in range(0, length, WIDTH):
-        result = fused(load(a, i), load(b, i), result)
-    return sum_lanes(result)
+def set_entry(array: Floats, index: int, value: float) -> None:
+    """`array[index] = value` as a whole vector, since loading lanes soon after a narrower store stalls."""
+    start = index & -WIDTH
+    store(array, start, where(lane_numbers() == index - start, value, load(array, start)))
 
 
 @inlined
-def combine(target: Floats, scale: float, values: Floats, kept: float, length: int) -> None:
-    """target = scale × values + kept × target."""
+def padded_dot(a: Floats, b: Floats, length: int) -> float:
+    result = zeros()
     for i in range(0, length, WIDTH):
-        store(target, i, fused(scale, load(values, i), fused(kept, load(target, i), 0.0)))
+        result += load(a, i) * load(b, i)
+    return sum_lanes(result)

@@ -11,6 +11,8 @@ from numba import types
 from numba.extending import intrinsic
 
 from ess_core.kernel.runtime.compiling import compiled, inlined, vectorised
+from ess_core.kernel.runtime.lanes import Lanes, where
+from ess_core.kernel.runtime.lanes_type import LanesType
 from ess_core.support.arrays import Floats, Floats32
 
 _LOG_2 = math.log(2)
@@ -22,19 +24,22 @@ _ROUNDER = 1.5 * 2.0**52  # adding it leaves a number's nearest integer in the l
 _BLOCK = 64
 
 
-def _reinterpret(source: Any, target: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.bitcast(arguments[0], context.get_value_type(target))
+def _reinterpret(target: Any) -> Any:
+    def infer(typing_context: Any, value: Any) -> Any:
+        result = LanesType(target) if isinstance(value, LanesType) else target
+        return result(value), lambda context, builder, _, values: builder.bitcast(
+            *values, context.get_value_type(result)
+        )
 
-    return intrinsic(lambda typing_context, value: (target(source), generate))
+    return intrinsic(infer)
 
 
-_bits = _reinterpret(types.float64, types.int64)
-_number = _reinterpret(types.int64, types.float64)
+_bits = _reinterpret(types.int64)
+_number = _reinterpret(types.float64)
 
 
 @inlined
-def series_log(x: float) -> float:
+def series_log(x: Lanes | float) -> Lanes | float:
     """For positive, normal x: 2 atanh((m - 1) / (m + 1)), with x = m 2^e and m near 1."""
     shifted = _bits(x) + (_ONE_BITS - _SQRT_HALF_BITS)
     exponent = _number(((shifted >> 52) & 0x7FF) | _TWO_52_BITS) - (2.0**52 + 1023)
@@ -48,7 +53,7 @@ def series_log(x: float) -> float:
 
 
 @inlined
-def series_exp(x: float) -> float:
+def series_exp(x: Lanes | float) -> Lanes | float:
     """For x up to 700. Below -300 it is zero, which keeps slow subnormal numbers out of later sums."""
     rounded = x * (1 / _LOG_2) + _ROUNDER
     r = x - (rounded - _ROUNDER) * _LOG_2
@@ -58,7 +63,7 @@ def series_exp(x: float) -> float:
     middle = (1 / 24 + r * (1 / 120)) + r2 * (1 / 720 + r * (1 / 5040))
     high = (1 / 40320 + r * (1 / 362880)) + r2 * (1 / 3628800 + r * (1 / 39916800))
     value = (low + r4 * (middle + r4 * high)) * _number((_bits(rounded) + 1023) << 52)
-    return value if x > -300 else 0.0
+    return where(x > -300, value, 0.0)
 
 
 @vectorised
