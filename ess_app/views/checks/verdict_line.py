@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 import panel as pn
 
-from ess_app.session.state import AT_REST
+from ess_app.session.run_state import AT_REST
 from ess_app.text.markup import markup
 from ess_app.text.verdicts import model_headline, verdict_notice
 from ess_app.views.checks.remedies import remedy_buttons

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from ess_app.session.state import AT_REST
+from ess_app.session.run_state import AT_REST
 from ess_app.views.context import Context
 
 if TYPE_CHECKING:

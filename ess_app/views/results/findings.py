@@ -6,7 +6,7 @@ from bokeh.models import Plot
 from ess_app.plots.sketch import sketch_plot
 from ess_app.report import checks, passages
 from ess_app.report.blocks import Block
-from ess_app.session.state import Remedied
+from ess_app.session.remedied import Remedied
 from ess_app.text.fragments import hint
 from ess_app.text.markup import markup
 from ess_app.views.checks.remedies import remedy_buttons

@@ -8,7 +8,8 @@ import panel_material_ui as pmui
 
 from ess_app.plots.results.common import name_images
 from ess_app.plots.style import GREEN, GREY
-from ess_app.session.state import BUSY, Remedied
+from ess_app.session.remedied import Remedied
+from ess_app.session.run_state import BUSY
 from ess_app.text.fragments import empty_state, notice
 from ess_app.text.markup import Html
 from ess_app.views.context import Context

@@ -4,7 +4,7 @@ import panel_material_ui as pmui
 
 from ess_app.session.gate import queue_message
 from ess_app.session.pace import PACES
-from ess_app.session.state import BUSY
+from ess_app.session.run_state import BUSY
 from ess_app.text.fragments import STYLESHEET, meter, notice
 from ess_app.text.markup import markup, shorten
 from ess_app.text.status import COMPILING, StatusLine, describe

@@ -10,7 +10,7 @@ import panel as pn
 from ess_app.plots.live_inclusion import InclusionPlot
 from ess_app.plots.live_trace import TracePlot
 from ess_app.plots.style import BLUE, VERMILION
-from ess_app.session.state import AT_REST
+from ess_app.session.run_state import AT_REST
 from ess_app.text.formats import number
 from ess_app.text.fragments import TRUE_MARK, empty_state, heading, notice
 from ess_app.text.markup import Html, join, markup, shorten
