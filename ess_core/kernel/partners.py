@@ -23,7 +23,7 @@ def find_partners(design: Design, chain: Chain, reach: int, partners: Ints, scor
     for i in range(design.p):
         if position_of(chain, i) >= 0:
             continue
-        least = LEAST_CORRELATION**2 * design.xx[i]
+        least, score, scored = LEAST_CORRELATION**2 * design.xx[i], 0.0, (math.inf, 0.0)
         for j in range(i + 1, i + 1 + reach if i + reach < design.p else design.p):
             product = gram(design, chain.background, i, j)
             if product * product < least * design.xx[j] or (0 <= position_of(chain, j) < size):
@@ -31,7 +31,8 @@ def find_partners(design: Design, chain: Chain, reach: int, partners: Ints, scor
             if chain.size == size:
                 append(design, chain, i)
                 settle(design, chain)
-            score = neighbour_log_likelihood(design, chain, -1, j)
+            if product != scored[0] or design.xy[0, j] != scored[1]:  # or else it copies the last one
+                score, scored = neighbour_log_likelihood(design, chain, -1, j), (product, design.xy[0, j])
             for one, other in ((i, j), (j, i)):
                 if score > scores[one]:
                     partners[one], scores[one] = other, score

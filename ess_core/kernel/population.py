@@ -35,6 +35,11 @@ class SweepPlan(Struct):
     exchanges: IntVector
     share_steps: int  # for each chain, in a run with kinship
 
+    @property
+    def is_for_diffuse(self) -> bool:
+        """Whether it is the plan for a posterior of many weak effects. For Python only."""
+        return self.add_drop > 0
+
 
 class ProposalTable(Struct):
     """Where moves find newcomers: uniformly among `entries`, or else among all predictors.

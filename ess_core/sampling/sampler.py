@@ -64,7 +64,7 @@ class Sampler:
         while self.sweep < end:
             burning_in = self.sweep < self.burn_in
             self._advance_each((min(end, self.burn_in) if burning_in else end) - self.sweep)
-            is_diffuse = any(replicate.population.plan.add_drop for replicate in self.replicates)
+            is_diffuse = any(replicate.population.plan.is_for_diffuse for replicate in self.replicates)
             supply_gram(self.dataset.predictors, self._designs, is_diffuse)
             if burning_in and self.sweep == self.burn_in:
                 self._finish_burn_in()

@@ -47,7 +47,8 @@ def _groups(replicate: Replicate) -> Iterator[tuple[str, Any, str]]:
     yield "draws.", buffers.draws, _MODEL_TABLE
     yield "visited.", buffers.visited, _MODEL_TABLE
     yield "", replicate.recorder, "finished_sums batch_means batch_weights"
-    yield "", replicate.tuner, "promise rejection_counts geometric_step"
+    yield "", replicate.tuner, "promise"
+    yield "", replicate.tuner.ladder, "rejection_counts geometric_step"
     if dataset.kinship is not None:
         yield "draws.", buffers.draws, "background_share"
     for index, chain in enumerate(population.chains):

@@ -34,7 +34,7 @@ def test_only_a_diffuse_posterior_gets_the_move():
 
 
 def test_a_run_that_proves_slow_turns_to_the_move_later(monkeypatch):
-    monkeypatch.setattr(diffuseness, "_LARGE_SIZE", 1000)
+    monkeypatch.setattr(diffuseness, "_SMALL_SIZE", 1000)
     monkeypatch.setattr(diffuseness, "_LARGE_VARIANCE", 0.1)
     monkeypatch.setattr(diffuseness, "MANY_PREDICTORS", 100)
     sampler = after(0)

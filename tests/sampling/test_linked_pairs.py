@@ -80,11 +80,11 @@ def test_a_strong_predictor_is_traded_for_the_pair_that_rivals_it():
     sampler = Sampler(dataset, Prior(), Settings(replicates=1))
     table, cold = sampler.replicates[0].population.pairs, sampler.replicates[0].chain(0)
     sampler.replicates[0].place(0, [20], np.log(300))
-    add_trades(table, sampler.problem, cold)
+    add_trades(table, sampler.problem, cold, Neighbourhood.of(sampler.problem))
     assert not table.trade_count  # the pair costs a second predictor, and explains no more
 
     dataset = dataset_from_frames(X, X[:, 22] + X[:, 25] + 0.2 * rng.normal(size=300))
     sampler = Sampler(dataset, Prior(), Settings(replicates=1))
     sampler.replicates[0].place(0, [20], np.log(300))
-    add_trades(table, sampler.problem, sampler.replicates[0].chain(0))
+    add_trades(table, sampler.problem, sampler.replicates[0].chain(0), Neighbourhood.of(sampler.problem))
     assert table.trades[: table.trade_count].tolist() == [[20, 22, 25]] * table.trade_count != []

@@ -5,7 +5,14 @@ import numpy as np
 from ess_core.support.arrays import Floats, Ints
 
 
+def shares_of(weights: Floats, count: int) -> Ints:
+    """Whole numbers in proportion to the weights, which add up to `count`."""
+    cumulative = np.cumsum(weights)
+    ends = (cumulative * (count / cumulative[-1]) + 0.5).astype(np.int64)
+    ends[1:] -= ends[:-1]
+    return ends
+
+
 def dealt(weights: Floats, count: int) -> Ints:
     """This many indices, in order, each appearing in proportion to its weight."""
-    cumulative = np.cumsum(weights)
-    return np.searchsorted(cumulative, (np.arange(count) + 0.5) * (cumulative[-1] / count))
+    return np.repeat(np.arange(len(weights)), shares_of(weights, count))

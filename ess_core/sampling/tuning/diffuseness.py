@@ -7,10 +7,13 @@ on the yeast traits. With so few predictors that there is no cap, replace-one is
 import math
 
 from ess_core.kernel.products.design import Design
+from ess_core.sampling.gram import starts_whole
 from ess_core.sampling.recorder import Recorder, batch_length
 
 _LEAST_DEVIATION = 1.5  # of the cold chain's model size
-_LARGE_SIZE = 7
+LARGE_SIZE = 7
+# With many predictors and the whole Gram matrix, add-drop pays from this size and deviation.
+_SMALL_SIZE, _SMALL_DEVIATION = 3.5, 1.0
 # Of some predictor's estimate, times the sweeps. Two replicates then need 4,000 sweeps for an error of 0.01.
 _LARGE_VARIANCE = 0.8
 MANY_PREDICTORS = 1500  # with fewer, a full scan is cheap, and small models gain nothing from add-drop
@@ -18,10 +21,12 @@ MANY_PREDICTORS = 1500  # with fewer, a full scan is cheap, and small models gai
 
 def looks_diffuse(design: Design, recorder: Recorder, sweep: int) -> bool:
     """In burn-in, by the model size alone."""
+    pays_early = design.p >= MANY_PREDICTORS and starts_whole(design)
+    size, deviation = (_SMALL_SIZE, _SMALL_DEVIATION) if pays_early else (LARGE_SIZE, _LEAST_DEVIATION)
     return (
         design.cap < design.p
-        and recorder.mean_size() >= _LARGE_SIZE
-        and recorder.recent_size_deviation(sweep) >= _LEAST_DEVIATION
+        and recorder.mean_size() >= size
+        and recorder.recent_size_deviation(sweep) >= deviation
     )
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ess_core.kernel.population import ProposalTable
 from ess_core.sampling.neighbourhood import Neighbourhood
-from ess_core.sampling.tuning.dealing import dealt
+from ess_core.sampling.tuning.dealing import shares_of
 from ess_core.support.arrays import Floats
 
 COUNT = 4096
@@ -43,13 +43,13 @@ def fill_proposal_table(table: ProposalTable, inclusion: Floats) -> None:
 def fill_add_drop_table(table: ProposalTable, inclusion: Floats) -> None:
     """Here a member leaves more readily the more entries it has, so likely predictors keep more of theirs."""
     inclusion = np.minimum(inclusion, 1)
-    _deal(table, inclusion * np.sqrt(_CERTAIN - inclusion), ADD_DROP_UNIFORM_SHARE)
+    _deal(table, inclusion**1.2 * np.sqrt(_CERTAIN - inclusion), ADD_DROP_UNIFORM_SHARE)
 
 
 def _deal(table: ProposalTable, weights: Floats, share: float) -> None:
-    table.entries[:], table.uniform_share = dealt(weights, COUNT), share
-    last = np.append(np.flatnonzero(table.entries[1:] != table.entries[:-1]), COUNT - 1)  # of each holder
-    holders, held = table.entries[last], np.diff(last, prepend=-1)
+    shares = shares_of(weights, COUNT)
+    holders = np.flatnonzero(shares > 0)
+    table.entries[:], table.uniform_share = np.repeat(holders, shares[holders]), share
     by_chance = share / len(weights)
     table.log_chances[:] = np.log(by_chance)
-    table.log_chances[holders] = np.log(by_chance + (1 - share) * held / COUNT)
+    table.log_chances[holders] = np.log(by_chance + (1 - share) * shares[holders] / COUNT)

@@ -11,7 +11,7 @@ GEOMETRIC_TARGET = 0.5
 PER_PAIR_TARGET = 0.35
 LARGEST_TUNED_RATIO = 2.5
 _SPARE_SIZE = 5  # the hottest chain's models may have twice the cold chain's size, and this many more
-_MOST_EXTRA_SIZE = 8  # in a diffuse posterior, whose hot chains gain nothing from more
+_MOST_EXTRA_SIZE = 4  # in a diffuse posterior, whose hot chains gain nothing from more
 _HEAT_PER_RESPONSE = 1 / 8  # how far above one the hottest temperature of a joint run may be
 _SMALLEST_GAP = 0.005  # in log temperature
 

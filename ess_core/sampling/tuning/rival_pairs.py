@@ -7,6 +7,7 @@ import numpy as np
 from ess_core.kernel.factor import Chain
 from ess_core.kernel.population import PairTable
 from ess_core.model.score import Shrinkage, misfit
+from ess_core.sampling.neighbourhood import Neighbourhood
 from ess_core.sampling.problem import Problem
 from ess_core.sampling.tuning.dealing import dealt
 from ess_core.support.arrays import Floats, Ints
@@ -18,12 +19,18 @@ _LEAST_UNSHARED = 1e-3  # of a predictor's variance, below which the others all 
 _NEW_AT_ONCE = 16
 
 
-def add_trades(table: PairTable, problem: Problem, cold: Chain) -> None:
+def add_trades(table: PairTable, problem: Problem, cold: Chain, spare: Neighbourhood) -> None:
     """Those that this model suggests. They push the oldest out of a full table."""
     members = cold.members[: cold.size]
     if not 0 < cold.rank == cold.size < problem.cap:
         return
-    found = [_rivals(problem, cold, np.delete(members, i), member) for i, member in enumerate(members)]
+    tau, share = math.exp(cold.log_tau), cold.background.share
+    valley = spare.go_to(members, tau, share) - _LEAST_VALLEY
+    found = [(np.empty((0, 3), np.int64), np.empty(0))]
+    for member in members:
+        others = members[members != member]
+        if spare.go_to(others, tau, share) < valley:
+            found.append(_rivals(problem, cold, others, member))
     trades, log_odds = (np.concatenate(parts) for parts in zip(*found, strict=True))
     if len(trades):
         new = trades[dealt(np.exp(np.minimum(log_odds, 0)), _NEW_AT_ONCE)]
@@ -34,13 +41,14 @@ def add_trades(table: PairTable, problem: Problem, cold: Chain) -> None:
 def _rivals(problem: Problem, cold: Chain, others: Ints, member: int) -> tuple[Ints, Floats]:
     """Trades for one member, a row each, and their log odds. Weights are left out, as these only propose."""
     regression, k = problem.regression, len(others)
-    nearby = np.setdiff1d(np.arange(max(0, member - _REACH), min(problem.dataset.p, member + _REACH)), others)
+    nearby = np.arange(max(0, member - _REACH), min(problem.dataset.p, member + _REACH))
+    nearby = nearby[(nearby[:, None] != others).all(axis=1)]
     products = regression.products(np.append(others, nearby), cold.background.share)
     shrinkage = Shrinkage.of(problem.prior.coefficients, math.exp(cold.log_tau))
     gram = products.xx + shrinkage.ridge * np.eye(len(products.xx))
 
     # What the other members leave of the nearby predictors, with the responses left in and taken out.
-    solved = np.linalg.lstsq(gram[:k, :k], np.hstack([gram[:k, k:], products.xy[:k]]))[0]
+    solved = np.linalg.pinv(gram[:k, :k]) @ np.hstack([gram[:k, k:], products.xy[:k]])
     left = gram[k:, k:] - gram[k:, :k] @ solved[:, : len(nearby)]
     with_y = products.xy[k:] - gram[k:, :k] @ solved[:, len(nearby) :]
     residual = products.yy - shrinkage.factor * products.xy[:k].T @ solved[:, len(nearby) :]
@@ -58,6 +66,6 @@ def _rivals(problem: Problem, cold: Chain, others: Ints, member: int) -> tuple[I
         is_weak = alone < own - _LEAST_VALLEY
         is_sound = areas > _LEAST_UNSHARED * np.outer(gram.diagonal()[k:], gram.diagonal()[k:])
         is_rival = is_sound & np.outer(is_weak, is_weak) & (both - own > _LEAST_LOG_ODDS)
-    first, second = np.nonzero(np.triu(is_rival & (own - by_size[0] > _LEAST_VALLEY)))
+    first, second = np.nonzero(np.triu(is_rival))
     trades = np.column_stack([np.full(len(first), member), nearby[first], nearby[second]])
     return trades, both[first, second] - own

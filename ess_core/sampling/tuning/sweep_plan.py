@@ -1,6 +1,7 @@
 """How much of each move a sweep makes. The optimum is broad: halving or doubling a figure changes little."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,27 +10,41 @@ from ess_core.kernel.products.design import Design
 from ess_core.kernel.products.kinship import KinshipDesign
 from ess_core.sampling.gram import may_be_whole, product_cost, starts_whole
 from ess_core.sampling.settings import CROSSOVERS, EXCHANGES, STEPS, Scheme
+from ess_core.sampling.tuning.diffuseness import LARGE_SIZE, MANY_PREDICTORS
 from ess_core.support.arrays import Ints
 
 GIBBS_INTERVAL = 100
-# Informed proposals in a sweep: for each chain, and more for each member of the cold one.
-INFORMED_PER_CHAIN = 8
-INFORMED_PER_MEMBER = 5
 LINKED_PAIRS = 12  # proposals in a sweep
-# The informed move does the work of the paper's local moves, so with it they run in this share of sweeps.
-LOCAL_SHARE_BESIDE_INFORMED = 0.1
 # Replace-one's time, over that of the rest of a sweep.
 REPLACE_EFFORT = 2
 # Its estimate of inclusion counts for this many sweeps, for each sweep between passes up to this many.
 REPLACE_WEIGHT = 8
 
-# In a diffuse posterior add-drop does most of the work, and the other moves get less.
-ADD_DROP_PER_MEMBER = 10  # steps a sweep on every chain, since a slow hot chain holds the cold one back
+
+class _InformedMix(NamedTuple):
+    per_chain: int  # proposals in a sweep
+    per_member: int  # more of them, on the cold chain
+    local_share: float  # of sweeps that also make the paper's local moves, whose work this move does
+
+
+_AMONG_FEW = _InformedMix(per_chain=8, per_member=5, local_share=0.1)
+# Among many predictors, blind proposals and those of hot chains seldom help, and each waits for memory.
+_AMONG_MANY = _InformedMix(per_chain=4, per_member=7, local_share=0.01)
+
+
+class _AddDropMix(NamedTuple):
+    """In a diffuse posterior add-drop does most of the work, and the other moves get less."""
+
+    per_member: int  # steps a sweep on every chain, since a slow hot chain holds the cold one back
+    replace_effort: float
+    replace_weight: float  # for each sweep between passes
+
+
+_FOR_SMALL = _AddDropMix(per_member=6, replace_effort=0.6, replace_weight=4)
+# With many members, replace-one is dear and its estimate is the noisier one.
+_FOR_LARGE = _AddDropMix(per_member=10, replace_effort=0.07, replace_weight=0.4)
 ADD_DROP_WEIGHT = 8  # the sweeps that the cold chain's steps count for in the estimate of inclusion
 INFORMED_BESIDE_ADD_DROP = 2
-REPLACE_EFFORT_BESIDE_ADD_DROP = 0.15
-# With many members its estimate is the noisier one, so it gets this weight for each sweep between passes.
-REPLACE_WEIGHT_BESIDE_ADD_DROP = 0.4
 _MOST_SWEEPS_WEIGHED = 32
 REHEAT_STEPS, REHEAT_DEPTH = 400, 0.3
 REHEAT_EFFORT = 1.5  # its steps over those of add-drop, while some locus is slow
@@ -41,10 +56,10 @@ def new_plan(scheme: Scheme, rungs: int) -> SweepPlan:
     return SweepPlan(
         fast_scan="fast-scan" in moves,
         mc3="mc3" in moves,
-        local_share=LOCAL_SHARE_BESIDE_INFORMED if "informed" in moves else 1 - crossover_share,
-        informed_cold=INFORMED_PER_CHAIN * ("informed" in moves),
-        informed_hot=INFORMED_PER_CHAIN * ("informed" in moves),
-        add_drop=ADD_DROP_PER_MEMBER * ("add-drop" in moves),
+        local_share=_AMONG_FEW.local_share if "informed" in moves else 1 - crossover_share,
+        informed_cold=_AMONG_FEW.per_chain * ("informed" in moves),
+        informed_hot=_AMONG_FEW.per_chain * ("informed" in moves),
+        add_drop=_FOR_LARGE.per_member * ("add-drop" in moves),
         add_drop_weight=ADD_DROP_WEIGHT,
         reheat_steps=REHEAT_STEPS,
         reheat_depth=REHEAT_DEPTH,
@@ -69,37 +84,41 @@ def fit_plan(
     plan: SweepPlan, scheme: Scheme, design: Design, rungs: int, size: float, is_diffuse: bool
 ) -> None:
     """Costs are estimated from the sizes. The clock would make a seed's result depend on the machine."""
+    informed = _AMONG_MANY if design.p >= MANY_PREDICTORS else _AMONG_FEW
+    if "informed" in scheme.moves:
+        plan.local_share = informed.local_share
     if "add-drop" in scheme.moves and (is_diffuse or "informed" not in scheme.moves):
         _fit_with_add_drop(plan, design, rungs, size)
     else:
-        _fit_without_add_drop(plan, design, rungs, size)
+        _fit_without_add_drop(plan, design, rungs, size, informed)
 
 
 def plan_reheats(plan: SweepPlan, rungs: int, is_needed: bool) -> None:
     plan.reheats = math.ceil(REHEAT_EFFORT * rungs * plan.add_drop / REHEAT_STEPS) if is_needed else 0
 
 
-def _fit_without_add_drop(plan: SweepPlan, design: Design, rungs: int, size: float) -> None:
-    plan.add_drop, for_members = 0, round(INFORMED_PER_MEMBER * size)
+def _fit_without_add_drop(
+    plan: SweepPlan, design: Design, rungs: int, size: float, mix: _InformedMix
+) -> None:
+    plan.add_drop, for_members = 0, round(mix.per_member * size)
     if plan.informed_cold:
-        plan.informed_cold, plan.informed_hot = INFORMED_PER_CHAIN + for_members, INFORMED_PER_CHAIN
+        plan.informed_cold, plan.informed_hot = mix.per_chain + for_members, mix.per_chain
     if plan.replace_interval:
-        steps = REPLACE_EFFORT * (rungs * INFORMED_PER_CHAIN + for_members)
+        steps = REPLACE_EFFORT * (rungs * mix.per_chain + for_members)
         plan.replace_interval = _sweeps_per_pass(design, size, steps, starts_whole(design))
         plan.replace_weight = REPLACE_WEIGHT * min(plan.replace_interval, REPLACE_WEIGHT)
 
 
 def _fit_with_add_drop(plan: SweepPlan, design: Design, rungs: int, size: float) -> None:
-    plan.add_drop = round(ADD_DROP_PER_MEMBER * max(size, 1))
+    mix = _FOR_LARGE if size >= LARGE_SIZE else _FOR_SMALL
+    plan.add_drop = round(mix.per_member * max(size, 1))
     if plan.informed_cold:
         plan.informed_cold = plan.informed_hot = INFORMED_BESIDE_ADD_DROP
     if plan.replace_interval:
-        steps = REPLACE_EFFORT_BESIDE_ADD_DROP * rungs * plan.add_drop
+        steps = mix.replace_effort * rungs * plan.add_drop
         # So many steps soon make the whole Gram matrix worth having.
         plan.replace_interval = _sweeps_per_pass(design, size, steps, may_be_whole(design))
-        plan.replace_weight = REPLACE_WEIGHT_BESIDE_ADD_DROP * min(
-            plan.replace_interval, _MOST_SWEEPS_WEIGHED
-        )
+        plan.replace_weight = mix.replace_weight * min(plan.replace_interval, _MOST_SWEEPS_WEIGHED)
 
 
 def _sweeps_per_pass(design: Design, size: float, steps: float, has_gram: bool) -> int:

@@ -1,17 +1,15 @@
-"""What a population learns as it goes: its ladder, its tables of proposals and the effort for each move."""
-
-import math
+"""What a population learns as it goes: its tables of proposals and the effort for each move."""
 
 import numpy as np
 
 from ess_core.kernel.factor import Chain
-from ess_core.kernel.move_counter import DELAYED_REJECTION
 from ess_core.kernel.population import Population, chain_at
 from ess_core.sampling.neighbourhood import Neighbourhood
 from ess_core.sampling.problem import Problem
 from ess_core.sampling.recorder import Recorder, batch_length
-from ess_core.sampling.tuning import informed_proposals, ladder
+from ess_core.sampling.tuning import informed_proposals
 from ess_core.sampling.tuning.diffuseness import MANY_PREDICTORS, looks_diffuse, proves_diffuse
+from ess_core.sampling.tuning.ladder_tuner import LadderTuner
 from ess_core.sampling.tuning.pair_proposals import fill_pair_table, promising_pairs
 from ess_core.sampling.tuning.rival_pairs import add_trades
 from ess_core.sampling.tuning.slow_loci import fill_locus_table, slowness
@@ -34,15 +32,12 @@ class Tuner:
     def __init__(self, population: Population, recorder: Recorder, problem: Problem, burn_in: int) -> None:
         """`burn_in` is the length first planned."""
         self.problem, scheme = problem, problem.settings.scheme
-        self.population, self.recorder, self.scheme, self.ladder = population, recorder, scheme, scheme.ladder
-        if population.rungs == 1 or not len(population.plan.exchanges):
-            self.ladder = "fixed"
+        self.population, self.recorder, self.scheme = population, recorder, scheme
         shorter = min(PAPER_BATCH, max(_SHORTEST_BATCH, burn_in // _BATCHES))
         self.batch_length = PAPER_BATCH if scheme.ladder == "geometric" else shorter
         paper_batches = max(1, burn_in // PAPER_BATCH)
         population.tau_walk.largest_adaptation = min(1, 5 / paper_batches)
-        self.geometric_step = math.log(scheme.ladder_ratio) / paper_batches
-        self.rejection_counts = np.zeros(2, np.int64)  # proposed and accepted, up to the last batch
+        self.ladder = LadderTuner(population, recorder, scheme, self.batch_length, paper_batches)
         self.promise = np.zeros(population.design.p if self._has_table else 0)
 
     @property
@@ -62,11 +57,7 @@ class Tuner:
         if self.room(sweep - 1) > 1:
             return
         batch, into_next = divmod(sweep, self.batch_length)
-        betas = self.population.betas
-        tuned = betas if into_next else self._next_ladder(batch)
-        if self.ladder != "fixed" and self._is_overheated():
-            tuned, self.geometric_step = ladder.halved(betas), self.geometric_step / 2
-        betas[:] = tuned
+        self.ladder.tune(None if into_next else batch)
         if not into_next:
             recorder, design = self.recorder, self.population.design
             is_diffuse = batch >= _SETTLING_BATCHES and looks_diffuse(design, recorder, sweep)
@@ -79,14 +70,14 @@ class Tuner:
         after each batch. Batches lengthen with the run, so changes grow ever rarer and leave no bias.
         """
         population, recorder = self.population, self.recorder
-        may_switch = "add-drop" in self.scheme.moves and not population.plan.add_drop
+        may_switch = "add-drop" in self.scheme.moves and not population.plan.is_for_diffuse
         has_doubled = kept >= _FIRST_REVIEW and kept.bit_count() == 1
         if has_doubled and kept > _FIRST_REVIEW:
             self._seek_trades()
         if may_switch and has_doubled and proves_diffuse(population.design, recorder):
             size = recorder.mean_size()
             fit_plan(population.plan, self.scheme, population.design, population.rungs, size, is_diffuse=True)
-        if not population.plan.add_drop or kept % max(_LEAST_REFRESH, batch_length(kept)):
+        if not population.plan.is_for_diffuse or kept % max(_LEAST_REFRESH, batch_length(kept)):
             return
         likely = self._likely(recorder.inclusion(), kept)
         informed_proposals.fill_add_drop_table(population.newcomers, likely)
@@ -95,32 +86,6 @@ class Tuner:
             plan_reheats(population.plan, population.rungs, is_needed=bool(slow.any()))
             if slow.any():
                 fill_locus_table(population.loci, slow, likely)
-
-    def _next_ladder(self, batch: int) -> Floats:
-        counter, betas = self.population.counter, self.population.betas
-        rates = counter.swap_chances / self.batch_length
-        counter.swap_chances[:] = 0
-        if self.ladder == "per-pair":
-            tuned = ladder.per_pair_step(betas, rates, batch)
-            if self.population.design.cap == self.population.design.p:
-                return tuned
-            sizes = self.recorder.recent_sizes(self.population.sweep, self.batch_length)
-            tuned = ladder.held_down(tuned, betas, sizes, is_diffuse=self.population.plan.add_drop > 0)
-            return ladder.below_collapse(tuned, self.population.design.q)
-        if self.ladder == "geometric":
-            counts = np.array(
-                [table[DELAYED_REJECTION].sum() for table in (counter.proposed, counter.accepted)]
-            )
-            proposed, accepted = counts - self.rejection_counts
-            self.rejection_counts[:] = counts
-            acceptance = accepted / proposed if proposed else rates.mean()
-            return ladder.geometric_step(betas, acceptance, self.geometric_step)
-        return betas
-
-    def _is_overheated(self) -> bool:
-        """Chains pressed against the cap are slow, and swap as freely as if their gaps were small."""
-        design, hottest = self.population.design, self._chain(self.population.rungs - 1).size
-        return 2 * self._chain(0).size + 10 < design.cap < design.p and hottest > 0.8 * design.cap
 
     def _chain(self, rung: int) -> Chain:
         return chain_at(self.population, rung)
@@ -132,7 +97,7 @@ class Tuner:
         if self._has_table and batch % (1 + batch // _BATCHES) == 0:
             latest = informed_proposals.promise(self._around(0))
             self.promise += (latest - self.promise) * 2 / (batch + 2)
-            if population.plan.add_drop:
+            if population.plan.is_for_diffuse:
                 informed_proposals.fill_add_drop_table(population.newcomers, self._likely(inclusion, kept=0))
             else:
                 informed_proposals.fill_proposal_table(population.newcomers, (self.promise + inclusion) / 2)
@@ -145,7 +110,7 @@ class Tuner:
         """With few predictors, replace-one runs often enough to cross these valleys."""
         population = self.population
         if population.plan.linked_pairs and population.design.p >= MANY_PREDICTORS:
-            add_trades(population.pairs, self.problem, self._chain(0))
+            add_trades(population.pairs, self.problem, self._chain(0), self._around(population.rungs))
 
     def _likely(self, inclusion: Floats | float, kept: int) -> Floats:
         """A generous guess at inclusion, since a predictor without entries stays long once it is in."""
