@@ -44,6 +44,15 @@ def test_a_run_that_proves_slow_turns_to_the_move_later(monkeypatch):
     assert add_drop_steps(sampler.record()) > 0
 
 
+def test_small_models_get_the_move_only_among_many_predictors_whose_products_are_at_hand(monkeypatch):
+    monkeypatch.setattr(diffuseness, "LARGE_SIZE", 1000)
+    assert add_drop_steps(after(SWEEPS).record()) == 0
+    monkeypatch.setattr(diffuseness, "MANY_PREDICTORS", 100)
+    assert add_drop_steps(after(SWEEPS).record()) > 0
+    monkeypatch.setattr(gram, "MOST_PREDICTORS", 0)
+    assert add_drop_steps(after(SWEEPS).record()) == 0
+
+
 def test_only_a_predictor_that_is_slower_than_the_size_gets_its_locus_reheated():
     rng = np.random.default_rng(0)
     batches = 0.05 + 0.003 * rng.normal(size=(32, 1000))
