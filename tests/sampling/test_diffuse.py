@@ -56,10 +56,12 @@ def test_small_models_get_the_move_only_among_many_predictors_whose_products_are
 def test_only_a_predictor_that_is_slower_than_the_size_gets_its_locus_reheated():
     rng = np.random.default_rng(0)
     batches = 0.05 + 0.003 * rng.normal(size=(32, 1000))
-    assert not slow_loci.slowness(batches, size_variance=16).any()
+    slow, lag = slow_loci.slowness(batches, size_variance=16)
+    assert not slow.any() and lag == 0
     batches[:, 700] = np.arange(32) < 8
     batches[:, 710] = 1 - batches[:, 700]
-    slow = slow_loci.slowness(batches, size_variance=16)
+    slow, lag = slow_loci.slowness(batches, size_variance=16)
+    assert lag == pytest.approx(batches[:, 700].var() / batches[:, :700].var(axis=0).max(), rel=0.3)
     assert np.flatnonzero(slow).tolist() == [700, 710]
     table = slow_loci.new_locus_table(1000)
     slow_loci.fill_locus_table(table, slow, batches.mean(axis=0))

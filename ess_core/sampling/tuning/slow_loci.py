@@ -12,6 +12,7 @@ REACH = 100  # a locus has this many neighbours in the file on either side of it
 # as slow as the size moves with the whole model, and heating its locus was measured to gain nothing.
 _SLOWER_THAN_SIZE = 5
 _LEAST_VARIANCE = 0.25  # as a share of the largest, below which a predictor does not decide when a run ends
+_NEGLIGIBLE_VARIANCE = 1e-12
 _FOR_MEMBERS = 4  # of the loci, which go to likely predictors, whose rivals may be yet unseen
 
 
@@ -19,12 +20,16 @@ def new_locus_table(p: int) -> LocusTable:
     return LocusTable(entries=np.zeros((LOCI, ENTRIES), np.int32), log_chances=np.full(p, -np.inf))
 
 
-def slowness(batches: Floats32, size_variance: float) -> Floats:
-    """The variance of each slow predictor's batch means, and zero for the others."""
+def slowness(batches: Floats32, size_variance: float) -> tuple[Floats, float]:
+    """The variance of each slow predictor's batch means, and zero for the others; and their lag.
+
+    That is how many times longer a run the slowest needs than any predictor that is not slow.
+    """
     means, variances = batches.mean(axis=0, dtype=float), batches.var(axis=0, dtype=float)
     of_size = batches.sum(axis=1, dtype=float).var()
     is_slow = variances * size_variance > _SLOWER_THAN_SIZE * of_size * means * (1 - means)
-    return variances * (is_slow & (variances >= _LEAST_VARIANCE * variances.max()))
+    slow = variances * (is_slow & (variances >= _LEAST_VARIANCE * variances.max()))
+    return slow, float(slow.max() / variances[~is_slow].max(initial=_NEGLIGIBLE_VARIANCE))
 
 
 def fill_locus_table(table: LocusTable, slow: Floats, inclusion: Floats) -> None:

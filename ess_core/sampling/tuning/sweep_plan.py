@@ -47,7 +47,8 @@ ADD_DROP_WEIGHT = 8  # the sweeps that the cold chain's steps count for in the e
 INFORMED_BESIDE_ADD_DROP = 2
 _MOST_SWEEPS_WEIGHED = 32
 REHEAT_STEPS, REHEAT_DEPTH = 400, 0.3
-REHEAT_EFFORT = 1.5  # its steps over those of add-drop, while some locus is slow
+# Its steps over those of add-drop: for each time that a slow locus lengthens the run, and at most.
+REHEAT_EFFORT, MOST_REHEAT_EFFORT = 0.5, 6
 
 
 def new_plan(scheme: Scheme, rungs: int) -> SweepPlan:
@@ -93,8 +94,10 @@ def fit_plan(
         _fit_without_add_drop(plan, design, rungs, size, informed)
 
 
-def plan_reheats(plan: SweepPlan, rungs: int, is_needed: bool) -> None:
-    plan.reheats = math.ceil(REHEAT_EFFORT * rungs * plan.add_drop / REHEAT_STEPS) if is_needed else 0
+def plan_reheats(plan: SweepPlan, rungs: int, lag: float) -> None:
+    """`lag` is that of `slow_loci.slowness`."""
+    effort = min(REHEAT_EFFORT * lag, MOST_REHEAT_EFFORT)
+    plan.reheats = math.ceil(effort * rungs * plan.add_drop / REHEAT_STEPS)
 
 
 def _fit_without_add_drop(

@@ -82,8 +82,10 @@ class Tuner:
         likely = self._likely(recorder.inclusion(), kept)
         informed_proposals.fill_add_drop_table(population.newcomers, likely)
         if "reheat" in self.scheme.moves and kept >= _FIRST_REVIEW:
-            slow = slowness(recorder.batch_means[: recorder.finished_batches()], recorder.size_variance())
-            plan_reheats(population.plan, population.rungs, is_needed=bool(slow.any()))
+            slow, lag = slowness(
+                recorder.batch_means[: recorder.finished_batches()], recorder.size_variance()
+            )
+            plan_reheats(population.plan, population.rungs, lag)
             if slow.any():
                 fill_locus_table(population.loci, slow, likely)
 
