@@ -12,7 +12,7 @@ from ess_core.sampling.recorder import Recorder, batch_length
 
 _LEAST_DEVIATION = 1.5  # of the cold chain's model size
 LARGE_SIZE = 7
-# With many predictors and the whole Gram matrix, add-drop pays from this size and deviation.
+# With many predictors, add-drop pays from this size and deviation if products are cheap or the run is slow.
 _SMALL_SIZE, _SMALL_DEVIATION = 3.5, 1.0
 # Of some predictor's estimate, times the sweeps. Two replicates then need 4,000 sweeps for an error of 0.01.
 _LARGE_VARIANCE = 0.8
@@ -32,7 +32,7 @@ def looks_diffuse(design: Design, recorder: Recorder, sweep: int) -> bool:
 
 def proves_diffuse(design: Design, recorder: Recorder) -> bool:
     """After burn-in, where smaller models count too if the estimates are slow to settle."""
-    if design.p < MANY_PREDICTORS or math.sqrt(recorder.size_variance()) < _LEAST_DEVIATION:
+    if design.p < MANY_PREDICTORS or math.sqrt(recorder.size_variance()) < _SMALL_DEVIATION:
         return False
     variances = recorder.batch_means[: recorder.finished_batches()].var(axis=0)
     return bool(variances.max() * batch_length(recorder.buffers.kept) > _LARGE_VARIANCE)

@@ -67,14 +67,15 @@ class Tuner:
         """Call once after each stretch that follows burn-in.
 
         Burn-in sees little of a diffuse posterior, so the tables of add-drop and reheat are learnt again
-        after each batch. Batches lengthen with the run, so changes grow ever rarer and leave no bias.
+        after each batch, and the plan is fitted again each time the run doubles. Batches lengthen with the
+        run, so changes grow ever rarer and leave no bias.
         """
         population, recorder = self.population, self.recorder
-        may_switch = "add-drop" in self.scheme.moves and not population.plan.is_for_diffuse
         has_doubled = kept >= _FIRST_REVIEW and kept.bit_count() == 1
         if has_doubled and kept > _FIRST_REVIEW:
             self._seek_trades()
-        if may_switch and has_doubled and proves_diffuse(population.design, recorder):
+        may_refit = has_doubled and "add-drop" in self.scheme.moves
+        if may_refit and (population.plan.is_for_diffuse or proves_diffuse(population.design, recorder)):
             size = recorder.mean_size()
             fit_plan(population.plan, self.scheme, population.design, population.rungs, size, is_diffuse=True)
         if not population.plan.is_for_diffuse or kept % max(_LEAST_REFRESH, batch_length(kept)):
