@@ -95,3 +95,15 @@ def test_linked_markers_with_opposite_effects_are_found():
     assert diagnosis.record.inclusion[700] < 0.01, "the sampler was meant to miss them"
     assert diagnosis.verdict.status == "stuck" and "x701, x703" in diagnosis.verdict.reason
     assert fit(dataset).inclusion.iloc[[700, 702]].min() > 0.99
+
+
+def test_a_pair_that_rivals_a_strong_member_is_found_though_one_of_them_is_unrelated_to_y():
+    """Predictor 720 is nearly the difference of 700 and 740, whose own noise is large and shared."""
+    rng = np.random.default_rng(0)
+    X, signal = rng.normal(size=(400, 5000)), rng.normal(size=400)
+    X[:, 700] = signal + 2 * X[:, 740]
+    X[:, 720] = signal + 0.2 * rng.normal(size=400)
+    dataset = dataset_from_frames(X, signal + rng.normal(size=400))
+    diagnosis = one_chain_from([720], dataset, Prior(), moves=("informed", "replace-one"))
+    assert diagnosis.record.inclusion[740] < 0.01, "the sampler was meant to miss them"
+    assert [peak.members for peak in diagnosis.peaks if peak.is_missed] == [(700, 740)]

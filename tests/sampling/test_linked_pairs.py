@@ -88,3 +88,15 @@ def test_a_strong_predictor_is_traded_for_the_pair_that_rivals_it():
     sampler.replicates[0].place(0, [20], np.log(300))
     add_trades(table, sampler.problem, sampler.replicates[0].chain(0), Neighbourhood.of(sampler.problem))
     assert table.trades[: table.trade_count].tolist() == [[20, 22, 25]] * table.trade_count != []
+
+
+def test_a_weak_member_of_the_moment_does_not_hide_a_trade():
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(300, 1500))
+    X[:, 20], X[:, 900] = X[:, 22] + X[:, 25] + 0.1 * rng.normal(size=300), X[:, 22]
+    dataset = dataset_from_frames(X, X[:, 22] + X[:, 25] + 0.2 * rng.normal(size=300))
+    sampler = Sampler(dataset, Prior(), Settings(replicates=1))
+    replicate, table = sampler.replicates[0], sampler.replicates[0].population.pairs
+    replicate.place(0, [20, 900], np.log(300))
+    add_trades(table, sampler.problem, replicate.chain(0), Neighbourhood.of(sampler.problem))
+    assert [20, 22, 25] in table.trades[: table.trade_count].tolist()

@@ -5,11 +5,13 @@ Replicates that are stuck in the same place agree perfectly, so no measure of th
 
 import math
 from dataclasses import dataclass
+from functools import partial
+from itertools import chain
 
 import numpy as np
 
 from ess_core.diagnostics.probe.landscape import Landscape, Surroundings
-from ess_core.diagnostics.probe.starts import choose_shortlist, fresh_starts
+from ess_core.diagnostics.probe.starts import choose_shortlist, fresh_starts, pairs_for_members
 from ess_core.model.exact.bayes_factors import log_bayes_factors
 from ess_core.model.priors.prior import Prior
 from ess_core.model.products.regression import Regression
@@ -47,14 +49,19 @@ class Peak:
 def find_peaks(regression: Regression, prior: Prior, record: RunRecord, seed: int) -> tuple[Peak, ...]:
     """The run's own peak, and then the others by their share. The record must hold a kept sweep."""
     inclusion, usual = record.inclusion, _most_visited(record)
-    shortlist = choose_shortlist(regression, inclusion, usual)
     tau = math.exp(np.mean([replicate.mean_log_tau for replicate in record.replicates]))
-    landscape = Landscape(regression, prior, shortlist, tau, record.max_size)
+    landscape_over = partial(Landscape, regression, prior, tau=tau, cap=record.max_size)
+    traded = list(pairs_for_members(landscape_over, usual, regression.dataset.p))
+    shortlist = np.unique(np.concatenate([choose_shortlist(regression, inclusion, usual), *traded]))
+    landscape = landscape_over(shortlist)
     inclusion, everything = inclusion[shortlist], np.ones(len(shortlist), bool)
     home = landscape.climb(np.searchsorted(shortlist, usual), everything, _MOST_WORK // 4)
 
     peaks, starts = [home], [0]
-    for members, allowed in fresh_starts(landscape, home.members, np.random.default_rng(seed)):
+    fresh = fresh_starts(landscape, home.members, np.random.default_rng(seed))
+    for members, allowed in chain(
+        fresh, ((np.searchsorted(shortlist, model), everything) for model in traded)
+    ):
         if landscape.work >= _MOST_WORK:
             break
         if not allowed.all():

@@ -1,6 +1,6 @@
 """Where the probe looks: a shortlist of predictors, and models of them to climb from."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -16,6 +16,10 @@ _LEAST_UNSHARED = 1e-4  # of a pair's variance: below this they are duplicates, 
 _PRUNED_STARTS = 10
 _EXTRA_MEMBERS = (64, 16, 16)  # of each such start in turn, beyond the size of the run's own peak
 _SAME_SIGNAL = 0.8  # predictors correlated beyond this are banned together
+
+_MOST_TRADED = 8  # members of the usual model, the strongest first
+_REACH = 64  # neighbours in the data, on either side
+_DEEP_VALLEY = 4.0  # in log posterior: a run crosses a shallower one
 
 
 def choose_shortlist(regression: Regression, inclusion: Floats, usual: Ints) -> Ints:
@@ -40,7 +44,7 @@ def fresh_starts(landscape: Landscape, home: Ints, rng: np.random.Generator) -> 
     everything = np.ones(len(lengths), bool)
     yield home[:0], everything
     if len(home) + 2 <= landscape.cap:
-        yield np.append(home, _best_pair(landscape, home)), everything
+        yield np.append(home, _best_pair(landscape, home, np.arange(len(lengths)))), everything
 
     alike = np.abs(landscape.gram) > _SAME_SIGNAL * np.outer(lengths, lengths)
     dof = landscape.regression.dof
@@ -56,6 +60,22 @@ def fresh_starts(landscape: Landscape, home: Ints, rng: np.random.Generator) -> 
             landscape.prune(_first_unlike(np.argsort(-priority, kind="stable"), allowed, alike, size)),
             allowed,
         )
+
+
+def pairs_for_members(landscape_over: Callable[[Ints], Landscape], usual: Ints, p: int) -> Iterator[Ints]:
+    """Yields the usual model with a strong member traded for two of its neighbours in the data.
+
+    Two may explain as much as it does, though neither can stand in for it alone, or is close to y.
+    """
+    if not len(usual) or len(usual) >= (own := landscape_over(usual)).cap:
+        return
+    losses = -own.around(np.arange(len(usual))).delete
+    for place in np.argsort(-losses)[: min(_MOST_TRADED, np.count_nonzero(losses > _DEEP_VALLEY))]:
+        nearby = np.union1d(usual, np.arange(max(0, usual[place] - _REACH), min(p, usual[place] + _REACH)))
+        landscape, members = landscape_over(nearby), np.searchsorted(nearby, usual)
+        is_weak, others = landscape.around(members).swap[place] < -_DEEP_VALLEY, np.delete(members, place)
+        if is_weak.any():
+            yield nearby[np.append(others, _best_pair(landscape, others, np.flatnonzero(is_weak)))]
 
 
 def _first_unlike(order: Ints, allowed: Bools, alike: Bools, count: int) -> Ints:
@@ -89,15 +109,14 @@ def _gain_with_a_neighbour(unit: Floats32, products: Floats32) -> Floats:
     return best
 
 
-def _best_pair(landscape: Landscape, members: Ints) -> Ints:
+def _best_pair(landscape: Landscape, members: Ints, among: Ints) -> Ints:
     """The two newcomers that add most to a model; or fewer, if no two add more than one."""
-    rows = landscape.gram[members]
-    weights = np.linalg.solve(rows[:, members], rows)
-    left = (landscape.gram - rows.T @ weights).astype(np.float32)
-    is_new = left.diagonal() > _LEAST_UNSHARED * landscape.gram.diagonal()
-    is_new[members] = False
+    rows, gram = landscape.gram[members], landscape.gram[among][:, among]
+    weights = np.linalg.solve(rows[:, members], rows[:, among])
+    left = (gram - rows[:, among].T @ weights).astype(np.float32)
+    is_new = (left.diagonal() > _LEAST_UNSHARED * gram.diagonal()) & (among[:, None] != members).all(axis=1)
     scale = np.where(is_new, left.diagonal(), np.inf) ** -0.5
-    products = scale[:, None] * (landscape.xy - weights.T @ landscape.xy[members]).astype(np.float32)
+    products = scale[:, None] * (landscape.xy[among] - weights.T @ landscape.xy[members]).astype(np.float32)
     gains = _pair_gain(products[:, None], products, left * scale * scale[:, None])
     pair = np.unique(np.unravel_index(gains.argmax(), gains.shape))
-    return pair[is_new[pair]]
+    return among[pair[is_new[pair]]]

@@ -26,11 +26,11 @@ def add_trades(table: PairTable, problem: Problem, cold: Chain, spare: Neighbour
         return
     tau, share = math.exp(cold.log_tau), cold.background.share
     valley = spare.go_to(members, tau, share) - _LEAST_VALLEY
-    found = [(np.empty((0, 3), np.int64), np.empty(0))]
-    for member in members:
-        others = members[members != member]
-        if spare.go_to(others, tau, share) < valley:
-            found.append(_rivals(problem, cold, others, member))
+    strong = members[[spare.go_to(members[members != member], tau, share) < valley for member in members]]
+    if not len(strong):
+        return
+    # Weak members come and go, and one that is passing through the locus can hide a trade.
+    found = [_rivals(problem, cold, strong[strong != member], member) for member in strong]
     trades, log_odds = (np.concatenate(parts) for parts in zip(*found, strict=True))
     if len(trades):
         new = trades[dealt(np.exp(np.minimum(log_odds, 0)), _NEW_AT_ONCE)]
