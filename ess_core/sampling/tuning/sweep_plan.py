@@ -43,6 +43,7 @@ class _AddDropMix(NamedTuple):
 _FOR_SMALL = _AddDropMix(per_member=6, replace_effort=0.6, replace_weight=4)
 # With many members, replace-one is dear and its estimate is the noisier one.
 _FOR_LARGE = _AddDropMix(per_member=10, replace_effort=0.07, replace_weight=0.4)
+MOST_ADD_DROP_PER_MEMBER = _FOR_LARGE.per_member
 ADD_DROP_WEIGHT = 8  # the sweeps that the cold chain's steps count for in the estimate of inclusion
 INFORMED_BESIDE_ADD_DROP = 2
 _MOST_SWEEPS_WEIGHED = 32
