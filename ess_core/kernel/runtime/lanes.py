@@ -87,16 +87,13 @@ def lane_numbers(typing_context: Any) -> Any:
 @_intrinsic
 def where(typing_context: Any, condition: Any, chosen: Any, otherwise: Any) -> Any:
     """`chosen if condition else otherwise`, for floats or for lanes of them."""
-    if not isinstance(condition, LanesType):
-        return types.float64(
-            condition, types.float64, types.float64
-        ), lambda _, builder, __, values: builder.select(*values)
+    result = _FLOATS if isinstance(condition, LanesType) else types.float64
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         sides = zip(arguments[1:], (chosen, otherwise), strict=True)
-        return builder.select(arguments[0], *(spread(context, builder, *side, _FLOATS) for side in sides))
+        return builder.select(arguments[0], *(spread(context, builder, *side, result) for side in sides))
 
-    return _FLOATS(condition, chosen, otherwise), generate
+    return result(condition, chosen, otherwise), generate
 
 
 @_intrinsic

@@ -25,9 +25,10 @@ def _model(manager: Any, kind: LanesType) -> Any:
     return models.PrimitiveModel(manager, kind, ir.VectorType(manager[kind.item].get_value_type(), WIDTH))
 
 
-def spread(context: Any, builder: Any, value: Any, kind: Any, lanes: LanesType) -> Any:
-    if kind == lanes:
-        return value
+def spread(context: Any, builder: Any, value: Any, kind: Any, lanes: Any) -> Any:
+    """The value as one of the type `lanes`. That may be a number's too, for code that serves both."""
+    if kind == lanes or not isinstance(lanes, LanesType):
+        return context.cast(builder, value, kind, lanes)
     number = context.cast(builder, value, kind, lanes.item)
     first = builder.insert_element(context.get_value_type(lanes)(None), number, cgutils.int32_t(0))
     return builder.shuffle_vector(first, first, ir.VectorType(cgutils.int32_t, WIDTH)(None))

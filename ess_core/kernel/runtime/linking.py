@@ -41,7 +41,6 @@ class EntryLibrary(_Library):
 
     def finalize(self) -> None:
         self._own_names = {function.name for function in self._definitions()}
-        # A function that nothing calls yet would be dropped, so all are linked as they are, and hidden later.
         for library in self._all_callees():
             is_ours = isinstance(library, CalleeLibrary)
             module = library._final_module if is_ours else library._get_module_for_linking()
@@ -50,7 +49,7 @@ class EntryLibrary(_Library):
         super().finalize()
 
     def _all_callees(self) -> list[Any]:
-        """numba's own libraries hold their callees already."""
+        """Each comes after a caller, or linking could drop it as unused. numba's libraries hold their own."""
         found = list(dict.fromkeys(self._linking_libraries))
         for library in found:
             if isinstance(library, CalleeLibrary):
@@ -63,7 +62,7 @@ class EntryLibrary(_Library):
         return [function for function in self._final_module.functions if not function.is_declaration]
 
     def _optimize_final_module(self) -> None:
-        for function in self._definitions():
+        for function in self._definitions():  # once hidden, a callee that is inlined needs no code of its own
             if function.name not in self._own_names:
                 function.linkage = "internal"
         builder = self._pass_builder()
