@@ -18,7 +18,7 @@ def test_from_false_signals_to_those_that_survive(dashboard):
     dashboard.see("Concern: relatives resemble each other", within=".model-verdict")
     expect(switch).not_to_be_checked()
 
-    dashboard.click("Allow for relatedness")
+    dashboard.run("Allow for relatedness")
     expect(switch).to_be_checked()
     dashboard.see("No concern about the model or the data", within=".model-verdict")
     cold = dashboard.column("background_share", "y", until=lambda lines: lines and len(lines[-1]) > 50)[-1]

@@ -129,11 +129,11 @@ class Dashboard:
         expect(headline).to_contain_text(wanted, timeout=COMPILE_MS)
         assert "failed" not in headline.inner_text()
 
-    def run(self):
-        """Run at full speed, to the end. The plots may still be a frame behind."""
+    def run(self, button="Run"):
+        """Run at full speed, to the end, with time to compile. The plots may still be a frame behind."""
         self.click("Full speed")
         before = self.page.locator(".run-status [data-run]").get_attribute("data-run")
-        self.click("Run")
+        self.click(button)
         expect(self.page.locator(".run-status [data-run]")).not_to_have_attribute("data-run", before)
         self.wait_for_status("Finished", "Stopped")
         expect(self.button("Run longer")).to_be_visible()
