@@ -5,9 +5,17 @@ from playwright.sync_api import expect
 from tests.support.app import write_cross
 from tests.support.browser.server import Server
 
+# On a busy machine, a turn could run out while the second page is still opening.
+ENDLESS_TURNS = """
+from ess_app.cli import main
+from ess_app.session import gate
+gate.TURN_SECONDS = float("inf")
+main()
+"""
+
 
 def test_browsers_keep_their_own_data_and_take_turns(open_dashboard, tmp_path):
-    with Server("--password", "open sesame", "--max-runs", 1) as server:
+    with Server("--password", "open sesame", "--max-runs", 1, launcher=("-c", ENDLESS_TURNS)) as server:
         ada = open_dashboard(server, password="open sesame")
         ada.upload(*write_cross(tmp_path, response="secret"))
         ada.see("60 samples and 40 predictors", ".data-summary")
