@@ -5,6 +5,7 @@ from ess_core.diagnostics.verdict import FEWEST_SWEEPS, Diagnosis
 from ess_core.sampling.recorder import batch_length
 from ess_core.sampling.records import StopReason
 from ess_core.sampling.sampler import Sampler
+from ess_core.support.machine import one_blas_thread
 
 _BATCHES_BETWEEN_CHECKS = 4
 # The sweeps that a stuck run is given to free itself. Hot chains often do, and a lone chain seldom.
@@ -19,6 +20,7 @@ def next_check(kept: int) -> int:
     return (kept // step + 1) * step
 
 
+@one_blas_thread()
 def check(sampler: Sampler) -> tuple[StopReason | None, float, Diagnosis | None]:
     """Why to stop now, if at all; the largest Monte Carlo error; and the evidence for stopping.
 

@@ -19,8 +19,8 @@ from ess_core.support.machine import free_memory
 MOST_PREDICTORS = 3000
 _MOST_FLOPS = 1e10
 # Beyond them it is made, if it fits, once the chains have spent this many times its cost on single entries.
-# Most runs end too soon to repay it, but one on a diffuse posterior is sure to.
-_PATIENCE, _PATIENCE_IF_DIFFUSE = 10, 0.1
+# Most runs end too soon to repay it. One on a diffuse posterior may, and with large models it is sure to.
+PATIENCE, PATIENCE_IF_DIFFUSE, PATIENCE_IF_LARGE = 10, 2, 0.1
 _MOST_BYTES = 4 * 10**9
 _SHARE_OF_FREE_MEMORY = 0.3
 _PREDICTORS_AT_ONCE, _SAMPLES_AT_ONCE = 768, 2048
@@ -45,7 +45,7 @@ def product_cost(design: Design) -> float:
     return 5 + design.rows.shape[1] / 6
 
 
-def supply_gram(predictors: Predictors, designs: list[Design], is_diffuse: bool = False) -> None:
+def supply_gram(predictors: Predictors, designs: list[Design], patience: float = PATIENCE) -> None:
     """Give the designs the whole matrix if the time has come. None of them may be in use."""
     first = designs[0]
     p, n = first.rows.shape
@@ -54,7 +54,7 @@ def supply_gram(predictors: Predictors, designs: list[Design], is_diffuse: bool 
     spent = product_cost(first) * sum(design.products_computed for design in designs)
     with _lock:
         if predictors not in _last or not np.array_equal(_last[predictors][0], first.loadings):
-            is_due = spent > (_PATIENCE_IF_DIFFUSE if is_diffuse else _PATIENCE) * p * p * (5 + n / 40)
+            is_due = spent > patience * p * p * (5 + n / 40)
             if not (starts_whole(first) or (is_due and 8 * p * p < _SHARE_OF_FREE_MEMORY * free_memory())):
                 return
             _last.clear()

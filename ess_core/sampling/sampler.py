@@ -19,7 +19,7 @@ from ess_core.sampling.tuning.burn_in import first_burn_in, should_double
 from ess_core.sampling.warm_up import warm_up
 from ess_core.support.arrays import Floats
 from ess_core.support.errors import InputError
-from ess_core.support.machine import usable_cores
+from ess_core.support.machine import one_blas_thread, usable_cores
 
 _WORTH_A_THREAD = 1e-3  # seconds
 
@@ -64,12 +64,13 @@ class Sampler:
         while self.sweep < end:
             burning_in = self.sweep < self.burn_in
             self._advance_each((min(end, self.burn_in) if burning_in else end) - self.sweep)
-            is_diffuse = any(replicate.population.plan.is_for_diffuse for replicate in self.replicates)
-            supply_gram(self.dataset.predictors, self._designs, is_diffuse)
+            patience = min(replicate.tuner.gram_patience for replicate in self.replicates)
+            supply_gram(self.dataset.predictors, self._designs, patience)
             if burning_in and self.sweep == self.burn_in:
                 self._finish_burn_in()
         self.seconds += time.perf_counter() - started
 
+    @one_blas_thread()
     def _advance_each(self, sweeps: int) -> None:
         if self.threads == 1 or sweeps * self.seconds < _WORTH_A_THREAD * self.sweep:
             for replicate in self.replicates:

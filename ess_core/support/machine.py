@@ -6,14 +6,14 @@ import os
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any
 
 from ess_core.support import cgroups
 
 _trim = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
-_blas_lock = threading.RLock()
+_blas_lock, _blas_limit, _blas_holders = threading.Lock(), ExitStack(), 0
 
 
 def usable_cores() -> int:
@@ -33,9 +33,22 @@ def free_memory() -> int:
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """BLAS and LAPACK round differently with more threads, which would change what a seed gives."""
-    with _blas_lock, _blas_libraries().limit(limits=1):
+    """BLAS rounds differently with more threads, and after a call they spin on the cores that chains need.
+
+    The limit is the whole process's, so it lasts until the last thread that asked for it has left.
+    """
+    global _blas_holders
+    with _blas_lock:
+        if not _blas_holders:
+            _blas_limit.enter_context(_blas_libraries().limit(limits=1))
+        _blas_holders += 1
+    try:
         yield
+    finally:
+        with _blas_lock:
+            _blas_holders -= 1
+            if not _blas_holders:
+                _blas_limit.close()
 
 
 @cache

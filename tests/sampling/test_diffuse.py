@@ -1,5 +1,6 @@
 """A posterior with many weak effects, on which `tuned` turns to the add-drop move."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -7,9 +8,10 @@ import pytest
 
 from ess_core import Prior, fit
 from ess_core.sampling import gram
+from ess_core.sampling.problem import Problem
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import PRESETS, Settings
-from ess_core.sampling.tuning import diffuseness, slow_loci
+from ess_core.sampling.tuning import diffuseness, slow_loci, tuner
 from tests.support.problems import diffuse_problem
 
 DATASET = diffuse_problem()
@@ -92,6 +94,18 @@ def test_pauses_chunks_and_threads_change_nothing(pause):
     resumed.restore(after(pause - 20, 13, 7).state())
     resumed.advance(SWEEPS - pause)
     np.testing.assert_array_equal(resumed.inclusion(), after(SWEEPS, threads=2).inclusion())
+
+
+def test_large_models_get_the_whole_gram_matrix_before_small_ones_would(monkeypatch):
+    monkeypatch.setattr(gram, "MOST_PREDICTORS", 0)
+    monkeypatch.setattr(Problem, "gram_columns", 32)
+    monkeypatch.setattr(gram, "PATIENCE", math.inf)
+    monkeypatch.setattr(gram, "PATIENCE_IF_DIFFUSE", math.inf)
+    for large_size, is_whole in ((tuner.LARGE_SIZE, True), (1000, False)):
+        monkeypatch.setattr(tuner, "LARGE_SIZE", large_size)
+        first, second = (r.population for r in after(SWEEPS, dataset=diffuse_problem()).replicates)
+        assert first.plan.is_for_diffuse
+        assert (first.design.columns is second.design.columns) == is_whole
 
 
 def test_whether_the_gram_matrix_fits_in_memory_changes_nothing(monkeypatch):

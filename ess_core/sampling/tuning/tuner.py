@@ -4,11 +4,12 @@ import numpy as np
 
 from ess_core.kernel.factor import Chain
 from ess_core.kernel.population import Population, chain_at
+from ess_core.sampling import gram
 from ess_core.sampling.neighbourhood import Neighbourhood
 from ess_core.sampling.problem import Problem
 from ess_core.sampling.recorder import Recorder, batch_length
 from ess_core.sampling.tuning import informed_proposals
-from ess_core.sampling.tuning.diffuseness import MANY_PREDICTORS, looks_diffuse, proves_diffuse
+from ess_core.sampling.tuning.diffuseness import LARGE_SIZE, MANY_PREDICTORS, looks_diffuse, proves_diffuse
 from ess_core.sampling.tuning.ladder_tuner import LadderTuner
 from ess_core.sampling.tuning.pair_proposals import fill_pair_table, promising_pairs
 from ess_core.sampling.tuning.rival_pairs import add_trades
@@ -43,6 +44,13 @@ class Tuner:
     @property
     def _has_table(self) -> bool:
         return "informed" in self.scheme.moves or "add-drop" in self.scheme.moves
+
+    @property
+    def gram_patience(self) -> float:
+        if not self.population.plan.is_for_diffuse:
+            return gram.PATIENCE
+        is_large = self.recorder.mean_size() >= LARGE_SIZE
+        return gram.PATIENCE_IF_LARGE if is_large else gram.PATIENCE_IF_DIFFUSE
 
     def start(self) -> None:
         self._tune_proposals(0, inclusion=0.0, size=self._chain(0).size, is_diffuse=False)
