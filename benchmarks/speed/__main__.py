@@ -98,8 +98,8 @@ def main(
         ]
         print(table(HEADER, rows).split("\n", 2)[2], flush=True)
     print(
-        f"\nMedians of {seeds} seeds. Sampling time is scaled by (error / {TARGET})²; * marks runs that "
-        f"stopped at over twice that error. References: {'; '.join(sources)}.\n{hardware()}"
+        f"\nMedians of {seeds} seeds. Sampling time is scaled by (error / {TARGET})²; † marks runs that "
+        f"ended short of that error. References: {'; '.join(sources)}.\n{hardware()}"
     )
 
 
@@ -127,7 +127,7 @@ def _row(
     return [
         "{}, {:,} × {:,}".format(workload.name, *workload.X.shape),
         name,
-        f"{figure(seconds)}{'*' if error > 2 * TARGET else ''} ({spread})",
+        f"{figure(seconds)}{'†' if error > TARGET else ''} ({spread})",
         figure(median(standing.fixed_seconds)),
         f"{error:.3f}",
         figure(rate),
