@@ -11,6 +11,10 @@ TICKS = """() => {
   const axis = Bokeh.index.find_one(plot.below[0]), [ticks] = axis.tick_coords.major
   return axis.compute_labels(ticks).items.map((label) => label.text)
 }"""
+WIDTH = """() => {
+  const {x_range} = [...Bokeh.documents[0].all_models].find((model) => model.name == "p_values")
+  return x_range.end - x_range.start
+}"""
 
 
 def test_from_a_signal_to_its_genes_and_a_figure(dashboard, result, tmp_path):
@@ -52,13 +56,19 @@ def test_from_a_signal_to_its_genes_and_a_figure(dashboard, result, tmp_path):
     dashboard.eventually(lambda: click_lead(115, f"Signal {number}"))  # on its label
     # A zoom turns the names of chromosomes into positions.
     assert page.evaluate(TICKS) == ["1", "2", "3"]
-    x, y = point_at(
-        page, "p_values", "genome", ["x", "score"], dashboard.column("genome", "name").index(lead), lead
-    )
-    page.mouse.move(x - 25, y + 20)
-    page.mouse.down()
-    page.mouse.move(x + 25, y + 20, steps=4)
-    page.mouse.up()
+    whole_width = page.evaluate(WIDTH)
+
+    def zoom_on_lead():
+        """If the browser stalls for 300 ms after the button goes down, Bokeh sees a press and not a drag."""
+        row = dashboard.column("genome", "name").index(lead)
+        x, y = point_at(page, "p_values", "genome", ["x", "score"], row, lead)
+        page.mouse.move(x - 25, y + 20)
+        page.mouse.down()
+        page.mouse.move(x + 25, y + 20, steps=4)
+        page.mouse.up()
+        assert page.evaluate(WIDTH) < whole_width
+
+    dashboard.eventually(zoom_on_lead)
 
     def has_positions():
         assert "2: 0.3 Mb" in page.evaluate(TICKS)
