@@ -21,7 +21,9 @@ class SweepPlan(Struct):
     local_share: float  # of sweeps that make those two
     informed_cold: int  # proposals a sweep, on the cold chain
     informed_hot: int  # and on each other chain
-    add_drop: int  # steps a sweep, on each chain
+    add_drop: int  # steps a sweep, on the cold chain
+    hot_interval: int  # sweeps between a hot chain's series of them
+    hot_share: float  # the length of such a series, over the cold chain's
     add_drop_weight: float  # the number of sweeps that the cold chain's steps count for
     reheats: int  # a sweep
     reheat_steps: int
@@ -33,6 +35,7 @@ class SweepPlan(Struct):
     crossovers: IntVector
     crossover_share: float  # of sweeps; they are among the others
     exchanges: IntVector
+    tau_steps: IntVector  # by rung
     share_steps: int  # for each chain, in a run with kinship
 
     @property

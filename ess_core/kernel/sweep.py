@@ -30,6 +30,18 @@ def _is_due(population: Population, interval: int) -> bool:
 
 
 @compiled
+def _add_drop_if_due(population: Population, buffers: RecordBuffers, rung: int) -> None:
+    """The hot chains take turns. Each estimate counts for the sweeps since that chain's last."""
+    plan = population.plan
+    if rung == 0:
+        add_drop(population, rung, plan.add_drop, buffers.inclusion_sums, plan.add_drop_weight)
+        buffers.inclusion_weight += plan.add_drop_weight
+    elif (population.sweep + rung) % plan.hot_interval == 0:
+        length = int(plan.hot_share * plan.add_drop)
+        add_drop(population, rung, length, population.newcomers.hot_sums, 1.0 * plan.hot_interval)
+
+
+@compiled
 def _watch_ladder(population: Population) -> None:
     counter = population.counter
     for rung in range(population.rungs - 1):
@@ -57,10 +69,7 @@ def advance(population: Population, buffers: RecordBuffers, sweeps: int) -> None
             add_delete_swap(population, MC3, rung, plan.mc3 if is_local else 0)
             add_delete_swap(population, INFORMED, rung, plan.informed_hot if rung else plan.informed_cold)
             if plan.add_drop:
-                sums = population.newcomers.hot_sums if rung else buffers.inclusion_sums
-                add_drop(population, rung, sums, 1.0 if rung else plan.add_drop_weight)
-        if plan.add_drop:
-            buffers.inclusion_weight += plan.add_drop_weight
+                _add_drop_if_due(population, buffers, rung)
         for _ in range(plan.reheats):
             reheat(population)
         linked_pairs(population, plan.linked_pairs)

@@ -11,7 +11,7 @@ from ess_core.kernel.chain import place
 from ess_core.kernel.full_scan import score_neighbours
 from ess_core.kernel.partners import find_partners
 from ess_core.kernel.population import Population
-from ess_core.kernel.products.design import Design, summarise
+from ess_core.kernel.products.design import Design, preload_columns, summarise
 from ess_core.kernel.products.kinship import KinshipDesign
 from ess_core.kernel.recording import RecordBuffers
 from ess_core.kernel.responses.joint import JointChain, JointResiduals
@@ -50,6 +50,7 @@ class Variant:
         design, chain, ints, floats = self.design, self.chain, types.int64[::1], types.float64[::1]
         arguments: dict[Any, tuple[Any, ...]] = {
             summarise: (design, types.float64[:, ::1]),
+            preload_columns: (design, ints),
             place: (design, chain, ints, types.float64, types.float64),
             score_neighbours: (design, chain, self.residuals, types.int64),
             find_partners: (design, chain, types.int64, ints, floats),

@@ -1,5 +1,7 @@
 """When a run without a set number of sweeps should stop."""
 
+import numpy as np
+
 from ess_core.diagnostics.monte_carlo_error import batch_error
 from ess_core.diagnostics.verdict import FEWEST_SWEEPS, Diagnosis
 from ess_core.sampling.recorder import batch_length
@@ -27,12 +29,16 @@ def check(sampler: Sampler) -> tuple[StopReason | None, float, Diagnosis | None]
     A run stops as "precise" or "stuck" only if its verdict is "converged" or "stuck".
     """
     settings, kept = sampler.settings, sampler.kept
-    batches = [r.recorder.batch_means[: r.recorder.finished_batches()] for r in sampler.replicates]
+    # The unlikely predictors seldom have the largest error, so only the verdict itself looks at them.
+    inclusion = sampler.inclusion()
+    likely = np.flatnonzero(inclusion >= min(settings.tolerance / 2, inclusion.max()))
+    batches = [r.recorder.batch_means[: r.recorder.finished_batches(), likely] for r in sampler.replicates]
     error = float(batch_error(batches, batch_length(kept), kept).max())
     may_give_up = kept >= (_PATIENCE if settings.chains > 1 else _PATIENCE_WITH_ONE_CHAIN)
     if error >= settings.tolerance and not may_give_up:
         return None, error, None
     diagnosis = Diagnosis(sampler.dataset, sampler.prior, settings, sampler.record())
+    error = float(diagnosis.errors.max())
     if may_give_up and diagnosis.verdict.status == "stuck":
         return "stuck", error, diagnosis
     # The shortfalls cost less than the verdict, which needs the probe.

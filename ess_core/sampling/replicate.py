@@ -29,7 +29,7 @@ class Replicate:
     def __init__(self, problem: Problem, design: Design, seed: np.random.SeedSequence, burn_in: int) -> None:
         self.problem, self.scheme = problem, problem.settings.scheme
         self.bits = np.random.SFC64(seed)
-        plan = new_plan(self.scheme, problem.settings.chains)
+        plan = new_plan(self.scheme, design, problem.settings.chains)
         self.population = new_population(
             problem,
             design,

@@ -23,3 +23,10 @@ def test_a_table_states_the_chances_with_which_it_is_drawn_from(inclusion):
     listed = np.bincount(table.entries, minlength=p) / COUNT
     chances = table.uniform_share / p + (1 - table.uniform_share) * listed
     np.testing.assert_allclose(np.exp(table.log_chances), chances)
+
+
+def test_of_two_equally_likely_predictors_the_less_settled_gets_more_entries():
+    table = new_proposal_table(3)
+    fill_add_drop_table(table, np.full(3, 0.4), variances=np.array([0.01, 0.0001, 0.0]))
+    unsettled, settled, still = np.bincount(table.entries)
+    assert unsettled > 2 * settled > 2 * still > COUNT / 3

@@ -1,17 +1,17 @@
 """A posterior with many weak effects, on which `tuned` turns to the add-drop move."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from ess_core import Prior, fit
+from ess_core.model.products.regression import Regression
 from ess_core.sampling import gram
 from ess_core.sampling.problem import Problem
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import PRESETS, Settings
-from ess_core.sampling.tuning import diffuseness, slow_loci, tuner
+from ess_core.sampling.tuning import diffuseness, slow_loci, sweep_plan
 from tests.support.problems import diffuse_problem
 
 DATASET = diffuse_problem()
@@ -58,11 +58,11 @@ def test_small_models_get_the_move_only_among_many_predictors_whose_products_are
 def test_only_a_predictor_that_is_slower_than_the_size_gets_its_locus_reheated():
     rng = np.random.default_rng(0)
     batches = 0.05 + 0.003 * rng.normal(size=(32, 1000))
-    slow, lag = slow_loci.slowness(batches, size_variance=16)
+    slow, lag = slow_loci.slowness(batches, batches.var(axis=0), size_variance=16)
     assert not slow.any() and lag == 0
     batches[:, 700] = np.arange(32) < 8
     batches[:, 710] = 1 - batches[:, 700]
-    slow, lag = slow_loci.slowness(batches, size_variance=16)
+    slow, lag = slow_loci.slowness(batches, batches.var(axis=0), size_variance=16)
     assert lag == pytest.approx(batches[:, 700].var() / batches[:, :700].var(axis=0).max(), rel=0.3)
     assert np.flatnonzero(slow).tolist() == [700, 710]
     table = slow_loci.new_locus_table(1000)
@@ -96,22 +96,37 @@ def test_pauses_chunks_and_threads_change_nothing(pause):
     np.testing.assert_array_equal(resumed.inclusion(), after(SWEEPS, threads=2).inclusion())
 
 
-def test_large_models_get_the_whole_gram_matrix_before_small_ones_would(monkeypatch):
+def test_only_a_locus_that_lengthens_the_run_is_worth_reheating():
+    plan = after(SWEEPS).replicates[0].population.plan
+    for lag, is_reheated in ((1.2, False), (20, True)):
+        sweep_plan.plan_reheats(plan, rungs=4, lag=lag)
+        assert (plan.reheats > 0) == is_reheated
+
+
+def test_every_hot_chain_gets_its_share_of_the_steps():
+    sampler = after(0)
+    sampler.advance(sampler.burn_in + 100 * sweep_plan.HOT_INTERVAL)
+    cold, *hot = sampler.record().replicates[0].tally.proposed["add-drop"]
+    assert hot == pytest.approx([cold * sweep_plan.HOT_SHARE / sweep_plan.HOT_INTERVAL] * 3, rel=0.02)
+
+
+def test_without_the_whole_gram_matrix_the_likeliest_newcomers_have_their_columns(monkeypatch):
     monkeypatch.setattr(gram, "MOST_PREDICTORS", 0)
-    monkeypatch.setattr(Problem, "gram_columns", 32)
-    monkeypatch.setattr(gram, "PATIENCE", math.inf)
-    monkeypatch.setattr(gram, "PATIENCE_IF_DIFFUSE", math.inf)
-    for large_size, is_whole in ((tuner.LARGE_SIZE, True), (1000, False)):
-        monkeypatch.setattr(tuner, "LARGE_SIZE", large_size)
-        first, second = (r.population for r in after(SWEEPS, dataset=diffuse_problem()).replicates)
-        assert first.plan.is_for_diffuse
-        assert (first.design.columns is second.design.columns) == is_whole
+    monkeypatch.setattr(gram, "free_memory", lambda: 0)
+    design = after(0, dataset=diffuse_problem()).replicates[0].population.design
+    gram.cache_favourites(design, np.repeat(np.int32([5, 9, 70]), [50, 1, 20]))
+    assert np.flatnonzero(design.slot_of >= 0).tolist() == [5, 70]
+    X = Regression.of(DATASET).columns(range(DATASET.p))
+    np.testing.assert_allclose(
+        design.columns[design.slot_of[70]], X.T @ X[:, 70] / (DATASET.n - 1), atol=1e-7
+    )
 
 
 def test_whether_the_gram_matrix_fits_in_memory_changes_nothing(monkeypatch):
     monkeypatch.setattr(gram, "MOST_PREDICTORS", 0)
     monkeypatch.setattr(gram, "_PREDICTORS_AT_ONCE", 64)
     monkeypatch.setattr(gram, "_SAMPLES_AT_ONCE", 100)
+    monkeypatch.setattr(Problem, "gram_columns", 32)
     inclusions = []
     for free, is_whole in ((0, False), (10**9, True)):
         monkeypatch.setattr(gram, "free_memory", lambda free=free: free)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from ess_core import InputError, Prior, fit, load
+from ess_core.data.frames import dataset_from_frames
 from ess_core.model.products.regression import Regression
 from ess_core.running.run import Run
 from ess_core.sampling import gram, problem
@@ -82,6 +83,22 @@ def test_a_shared_gram_matrix_is_not_reused_under_other_covariates():
     assert columns(replace(bare, response=bare.response**2)) is first
     X = Regression.of(DATASET).columns(range(DATASET.p))
     np.testing.assert_allclose(columns(DATASET), X.T @ X / (DATASET.n - 1), atol=1e-12)
+
+
+def test_copies_of_a_predictor_share_a_column_and_that_changes_nothing(monkeypatch):
+    monkeypatch.setattr(gram, "_PREDICTORS_AT_ONCE", 7)
+    monkeypatch.setattr(gram, "_SAMPLES_AT_ONCE", 16)
+    copies = np.random.default_rng(0).integers(20, size=50)
+    X, runs = DATASET.predictors.values(copies), []
+    for most, slots in ((50, len(set(copies))), (0, 3)):
+        monkeypatch.setattr(gram, "MOST_PREDICTORS", most)
+        monkeypatch.setattr(gram, "free_memory", lambda: 0)
+        monkeypatch.setattr(problem.Problem, "gram_columns", 3)
+        sampler = Sampler(dataset_from_frames(X, DATASET.response, DATASET.covariates), Prior(), Settings())
+        sampler.advance(600)
+        assert len(sampler.replicates[0].population.design.columns) == slots
+        runs.append(outcome(sampler))
+    np.testing.assert_equal(*runs)
 
 
 @pytest.mark.parametrize(

@@ -33,13 +33,13 @@ class Bench:
         self.members = [np.flatnonzero(row) for row in self.exact.included]
 
         scheme = replace(settings.scheme, moves=(move,), crossover_share=1)
-        plan = self.population.plan = new_plan(scheme, RUNGS)
+        plan = self.population.plan = new_plan(scheme, self.population.design, RUNGS)
         plan.gibbs_interval = min(plan.gibbs_interval, 1)
         plan.informed_cold = plan.informed_hot = min(plan.informed_cold, 3)
         fill_proposal_table(self.population.newcomers, self.rng.dirichlet(np.full(dataset.p, 0.5)) / 2)
         pairs = np.array(list(combinations(range(dataset.p), 2)))[1:]  # one pair has no entry
         fill_pair_table(self.population.pairs, pairs, -self.rng.exponential(3, len(pairs)), dataset.p)
-        plan.add_drop = min(plan.add_drop, 5)
+        plan.add_drop, plan.hot_interval = min(plan.add_drop, 5), 1
         plan.reheats, plan.reheat_steps, plan.reheat_depth = 2 * (move == "reheat"), 7, 0.8
         for row in self.population.loci.entries:  # each leaves out some predictors
             row[:] = dealt(

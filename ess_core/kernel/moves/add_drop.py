@@ -105,7 +105,7 @@ def _draw_outsider(population: Population) -> int:
 
 
 @compiled
-def add_drop(population: Population, rung: int, inclusion_sums: Floats, weight: float) -> None:
+def add_drop(population: Population, rung: int, length: int, inclusion_sums: Floats, weight: float) -> None:
     """Adds to `inclusion_sums` the share of the steps that each predictor spent in the model, times `weight`.
 
     A model that is not regular stays as it is, and no step leads to one. Other moves see to those.
@@ -115,7 +115,7 @@ def add_drop(population: Population, rung: int, inclusion_sums: Floats, weight: 
         chain_at(population, rung),
         population.newcomers.log_chances,
     )
-    counter, length = population.counter, population.plan.add_drop
+    counter = population.counter
     for i in range(chain.size):
         inclusion_sums[chain.members[i]] += weight
     if not begin(population, chain, log_chances):

@@ -10,10 +10,10 @@ from ess_core.kernel.responses.single import log_misfit_at
 from ess_core.kernel.runtime.compiling import compiled
 from ess_core.kernel.runtime.random import happens, normal
 from ess_core.kernel.score import log_likelihood, set_tau
+from ess_core.support.arrays import Ints
 
 ADAPTATION_BATCH = 100
 TARGET_ACCEPTANCE = 0.44
-_CHEAP_STEPS = 3  # in a sweep, where a step is O(1); with one, tau is the slowest thing to mix
 _LARGEST_LOG_SD = 10.0
 _LARGEST_LOG_TAU = 200.0  # keeps exp in range
 
@@ -71,12 +71,12 @@ def _step(population: Population, first: int, end: int) -> None:
 
 
 @compiled
-def _adapt(walk: TauWalk, batch: int, proposals: int) -> None:
+def _adapt(walk: TauWalk, batch: int, steps: Ints) -> None:
     """The steps shrink, so that the adaptation does not bias a long run."""
     step = 1 / math.sqrt(batch)
     step = step if step < walk.largest_adaptation else walk.largest_adaptation
     for rung in range(len(walk.log_sd)):
-        walk.acceptance[rung] = walk.batch_accepted[rung] / proposals
+        walk.acceptance[rung] = walk.batch_accepted[rung] / (steps[rung] * ADAPTATION_BATCH)
         walk.batch_accepted[rung] = 0
         log_sd = walk.log_sd[rung] + (step if walk.acceptance[rung] > TARGET_ACCEPTANCE else -step)
         if abs(log_sd) <= _LARGEST_LOG_SD:
@@ -86,9 +86,9 @@ def _adapt(walk: TauWalk, batch: int, proposals: int) -> None:
 @compiled
 def update_tau(population: Population) -> None:
     width = population.rungs if population.tau_walk.shared else 1
-    steps = _CHEAP_STEPS if population.design.is_g_prior and not population.tau_walk.shared else 1
+    steps = population.plan.tau_steps
     for first in range(0, population.rungs, width):
-        for _ in range(steps):
+        for _ in range(steps[first]):
             _step(population, first, first + width)
     if (population.sweep + 1) % ADAPTATION_BATCH == 0:
-        _adapt(population.tau_walk, (population.sweep + 1) // ADAPTATION_BATCH, steps * ADAPTATION_BATCH)
+        _adapt(population.tau_walk, (population.sweep + 1) // ADAPTATION_BATCH, steps)

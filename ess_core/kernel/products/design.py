@@ -60,9 +60,12 @@ class Background(Struct):
 
 @compiled
 def gram(design: Design, background: Background, member: int, j: int) -> float:
-    """The product of two predictors. Only the first one's column is looked for in the cache."""
+    """The product of two predictors. The first one's column is the likelier to be in the cache."""
     slot = design.slot_of[member]
-    return design.columns[slot, j] if slot >= 0 else _computed(design, member, j)
+    if slot >= 0:
+        return design.columns[slot, j]
+    slot = design.slot_of[j]
+    return design.columns[slot, member] if slot >= 0 else _computed(design, member, j)
 
 
 @inlined
@@ -116,6 +119,12 @@ def cache_columns(design: Design, members: Ints) -> None:
     missing = claim_slots(design, members)
     if missing:
         fill_columns(design, missing)
+
+
+@entry_point
+def preload_columns(design: Design, predictors: Ints) -> None:
+    """`cache_columns`, for Python."""
+    cache_columns(design, predictors)
 
 
 @compiled

@@ -13,7 +13,7 @@ from ess_core.sampling.recorder import Recorder, batch_length
 _LEAST_DEVIATION = 1.5  # of the cold chain's model size
 LARGE_SIZE = 7
 # With many predictors, add-drop pays from this size and deviation if products are cheap or the run is slow.
-_SMALL_SIZE, _SMALL_DEVIATION = 3.5, 1.0
+_SMALL_SIZE, _SMALL_DEVIATION = 2.5, 1.0
 # Of some predictor's estimate, times the sweeps. Two replicates then need 4,000 sweeps for an error of 0.01.
 _LARGE_VARIANCE = 0.8
 MANY_PREDICTORS = 1500  # with fewer, a full scan is cheap, and small models gain nothing from add-drop

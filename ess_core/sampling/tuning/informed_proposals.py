@@ -10,6 +10,7 @@ from ess_core.support.arrays import Floats
 COUNT = 4096
 UNIFORM_SHARE = 0.15
 ADD_DROP_UNIFORM_SHARE = 0.1
+_FOR_UNSETTLED = 0.45  # entries dealt by variance, for each that is dealt by inclusion
 _CERTAIN = 1.1  # a little over one, since the hot chains do drop certain predictors
 
 
@@ -40,10 +41,17 @@ def fill_proposal_table(table: ProposalTable, inclusion: Floats) -> None:
     _deal(table, inclusion * (_CERTAIN - inclusion), UNIFORM_SHARE)
 
 
-def fill_add_drop_table(table: ProposalTable, inclusion: Floats) -> None:
-    """Here a member leaves more readily the more entries it has, so likely predictors keep more of theirs."""
+def fill_add_drop_table(table: ProposalTable, inclusion: Floats, variances: Floats | None = None) -> None:
+    """Here a member leaves more readily the more entries it has, so likely predictors keep more of theirs.
+
+    The predictors whose estimates have the largest `variances` decide when a run ends, so they get more.
+    """
     inclusion = np.minimum(inclusion, 1)
-    _deal(table, inclusion**1.2 * np.sqrt(_CERTAIN - inclusion), ADD_DROP_UNIFORM_SHARE)
+    weights = inclusion**1.2 * np.sqrt(_CERTAIN - inclusion)
+    if variances is not None and variances.any():
+        unsettled = variances**0.75
+        weights += unsettled * (_FOR_UNSETTLED * weights.sum() / unsettled.sum())
+    _deal(table, weights, ADD_DROP_UNIFORM_SHARE)
 
 
 def _deal(table: ProposalTable, weights: Floats, share: float) -> None:

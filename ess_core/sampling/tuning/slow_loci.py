@@ -20,12 +20,12 @@ def new_locus_table(p: int) -> LocusTable:
     return LocusTable(entries=np.zeros((LOCI, ENTRIES), np.int32), log_chances=np.full(p, -np.inf))
 
 
-def slowness(batches: Floats32, size_variance: float) -> tuple[Floats, float]:
+def slowness(batches: Floats32, variances: Floats, size_variance: float) -> tuple[Floats, float]:
     """The variance of each slow predictor's batch means, and zero for the others; and their lag.
 
     That is how many times longer a run the slowest needs than any predictor that is not slow.
     """
-    means, variances = batches.mean(axis=0, dtype=float), batches.var(axis=0, dtype=float)
+    means = batches.mean(axis=0, dtype=float)
     of_size = batches.sum(axis=1, dtype=float).var()
     is_slow = variances * size_variance > _SLOWER_THAN_SIZE * of_size * means * (1 - means)
     slow = variances * (is_slow & (variances >= _LEAST_VARIANCE * variances.max()))

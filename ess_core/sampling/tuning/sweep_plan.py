@@ -1,6 +1,5 @@
 """How much of each move a sweep makes. The optimum is broad: halving or doubling a figure changes little."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +14,9 @@ from ess_core.support.arrays import Ints
 
 GIBBS_INTERVAL = 100
 LINKED_PAIRS = 12  # proposals in a sweep
+# In a sweep, where a step is O(1); with one, tau is the slowest thing to mix. Among many predictors the hot
+# chains' models change slowly, and they make do with one.
+_CHEAP_TAU_STEPS = 3
 # Replace-one's time, over that of the rest of a sweep.
 REPLACE_EFFORT = 2
 # Its estimate of inclusion counts for this many sweeps, for each sweep between passes up to this many.
@@ -35,24 +37,26 @@ _AMONG_MANY = _InformedMix(per_chain=4, per_member=7, local_share=0.01)
 class _AddDropMix(NamedTuple):
     """In a diffuse posterior add-drop does most of the work, and the other moves get less."""
 
-    per_member: int  # steps a sweep on every chain, since a slow hot chain holds the cold one back
     replace_effort: float
     replace_weight: float  # for each sweep between passes
 
 
-_FOR_SMALL = _AddDropMix(per_member=6, replace_effort=0.6, replace_weight=4)
+_FOR_SMALL = _AddDropMix(replace_effort=0.6, replace_weight=3)
 # With many members, replace-one is dear and its estimate is the noisier one.
-_FOR_LARGE = _AddDropMix(per_member=10, replace_effort=0.07, replace_weight=0.4)
-MOST_ADD_DROP_PER_MEMBER = _FOR_LARGE.per_member
+_FOR_LARGE = _AddDropMix(replace_effort=0.07, replace_weight=0.4)
+# The cold chain's steps a sweep, for each member: twice the size, since a series costs O(k³) to set up.
+FEWEST_ADD_DROP_PER_MEMBER, MOST_ADD_DROP_PER_MEMBER = 10, 24
 ADD_DROP_WEIGHT = 8  # the sweeps that the cold chain's steps count for in the estimate of inclusion
-INFORMED_BESIDE_ADD_DROP = 2
+# Only the cold chain's steps enter that estimate, so a hot chain's series are rarer and shorter.
+HOT_INTERVAL, HOT_SHARE = 3, 0.5
+INFORMED_BESIDE_ADD_DROP = 1
 _MOST_SWEEPS_WEIGHED = 32
 REHEAT_STEPS, REHEAT_DEPTH = 400, 0.3
-# Its steps over those of add-drop: for each time that a slow locus lengthens the run, and at most.
+# Its steps over those of add-drop: for each further length of run that a slow locus demands, and at most.
 REHEAT_EFFORT, MOST_REHEAT_EFFORT = 0.5, 6
 
 
-def new_plan(scheme: Scheme, rungs: int) -> SweepPlan:
+def new_plan(scheme: Scheme, design: Design, rungs: int) -> SweepPlan:
     moves, crossovers = scheme.moves, _codes(CROSSOVERS, scheme.moves)
     crossover_share = scheme.crossover_share if len(crossovers) and rungs > 1 else 0
     return SweepPlan(
@@ -61,7 +65,9 @@ def new_plan(scheme: Scheme, rungs: int) -> SweepPlan:
         local_share=_AMONG_FEW.local_share if "informed" in moves else 1 - crossover_share,
         informed_cold=_AMONG_FEW.per_chain * ("informed" in moves),
         informed_hot=_AMONG_FEW.per_chain * ("informed" in moves),
-        add_drop=_FOR_LARGE.per_member * ("add-drop" in moves),
+        add_drop=FEWEST_ADD_DROP_PER_MEMBER * ("add-drop" in moves),
+        hot_interval=HOT_INTERVAL,
+        hot_share=HOT_SHARE,
         add_drop_weight=ADD_DROP_WEIGHT,
         reheat_steps=REHEAT_STEPS,
         reheat_depth=REHEAT_DEPTH,
@@ -71,6 +77,7 @@ def new_plan(scheme: Scheme, rungs: int) -> SweepPlan:
         crossovers=crossovers,
         crossover_share=crossover_share,
         exchanges=exchange_codes(scheme, burning_in=False),
+        tau_steps=_tau_steps(scheme, design, rungs),
         share_steps=1,
     )
 
@@ -96,9 +103,16 @@ def fit_plan(
 
 
 def plan_reheats(plan: SweepPlan, rungs: int, lag: float) -> None:
-    """`lag` is that of `slow_loci.slowness`."""
-    effort = min(REHEAT_EFFORT * lag, MOST_REHEAT_EFFORT)
-    plan.reheats = math.ceil(effort * rungs * plan.add_drop / REHEAT_STEPS)
+    """`lag` is that of `slow_loci.slowness`. One reheat can cost more than the rest of a sweep."""
+    effort = min(REHEAT_EFFORT * max(lag - 1, 0), MOST_REHEAT_EFFORT)
+    plan.reheats = round(effort * _add_drop_steps(plan, rungs) / REHEAT_STEPS)
+
+
+def _tau_steps(scheme: Scheme, design: Design, rungs: int) -> Ints:
+    steps = np.ones(rungs, np.int64)
+    if design.is_g_prior and not scheme.shared_tau:
+        steps[: 1 if design.p >= MANY_PREDICTORS else rungs] = _CHEAP_TAU_STEPS
+    return steps
 
 
 def _fit_without_add_drop(
@@ -115,14 +129,20 @@ def _fit_without_add_drop(
 
 def _fit_with_add_drop(plan: SweepPlan, design: Design, rungs: int, size: float) -> None:
     mix = _FOR_LARGE if size >= LARGE_SIZE else _FOR_SMALL
-    plan.add_drop = round(mix.per_member * max(size, 1))
+    per_member = min(max(2 * size, FEWEST_ADD_DROP_PER_MEMBER), MOST_ADD_DROP_PER_MEMBER)
+    plan.add_drop = round(per_member * max(size, 1))
     if plan.informed_cold:
         plan.informed_cold = plan.informed_hot = INFORMED_BESIDE_ADD_DROP
     if plan.replace_interval:
-        steps = mix.replace_effort * rungs * plan.add_drop
+        steps = mix.replace_effort * _add_drop_steps(plan, rungs)
         # So many steps soon make the whole Gram matrix worth having.
         plan.replace_interval = _sweeps_per_pass(design, size, steps, may_be_whole(design))
         plan.replace_weight = mix.replace_weight * min(plan.replace_interval, _MOST_SWEEPS_WEIGHED)
+
+
+def _add_drop_steps(plan: SweepPlan, rungs: int) -> float:
+    """In an average sweep, on all chains together."""
+    return plan.add_drop * (1 + (rungs - 1) * plan.hot_share / plan.hot_interval)
 
 
 def _sweeps_per_pass(design: Design, size: float, steps: float, has_gram: bool) -> int:

@@ -9,7 +9,7 @@ from ess_core.sampling.neighbourhood import Neighbourhood
 from ess_core.sampling.problem import Problem
 from ess_core.sampling.recorder import Recorder, batch_length
 from ess_core.sampling.tuning import informed_proposals
-from ess_core.sampling.tuning.diffuseness import LARGE_SIZE, MANY_PREDICTORS, looks_diffuse, proves_diffuse
+from ess_core.sampling.tuning.diffuseness import MANY_PREDICTORS, looks_diffuse, proves_diffuse
 from ess_core.sampling.tuning.ladder_tuner import LadderTuner
 from ess_core.sampling.tuning.pair_proposals import fill_pair_table, promising_pairs
 from ess_core.sampling.tuning.rival_pairs import add_trades
@@ -23,7 +23,7 @@ _SHORTEST_BATCH = 20
 # Before this many, the spread of the model size says more of the start than of the posterior.
 _SETTLING_BATCHES = 4
 _FIRST_LOOKS = 10  # sweeps between looks for an overheated chain, in the first batch
-_LEAST_REFRESH = 128  # sweeps between two learnings of the tables after burn-in
+_LEAST_REFRESH = 256  # sweeps between two learnings of the tables after burn-in
 _PROMISE_SWEEPS = 400  # after this many kept sweeps, what burn-in foresaw starts to count for less
 _FIRST_REVIEW = 1024  # kept sweeps, since most runs end here, and fewer cannot tell what is slow
 _PAIR_SURVEYS = (8, 16, 32, 128, 512)  # the batches after which linked pairs are sought
@@ -47,10 +47,7 @@ class Tuner:
 
     @property
     def gram_patience(self) -> float:
-        if not self.population.plan.is_for_diffuse:
-            return gram.PATIENCE
-        is_large = self.recorder.mean_size() >= LARGE_SIZE
-        return gram.PATIENCE_IF_LARGE if is_large else gram.PATIENCE_IF_DIFFUSE
+        return gram.PATIENCE_IF_DIFFUSE if self.population.plan.is_for_diffuse else gram.PATIENCE
 
     def start(self) -> None:
         self._tune_proposals(0, inclusion=0.0, size=self._chain(0).size, is_diffuse=False)
@@ -89,11 +86,11 @@ class Tuner:
         if not population.plan.is_for_diffuse or kept % max(_LEAST_REFRESH, batch_length(kept)):
             return
         likely = self._likely(recorder.inclusion(), kept)
-        informed_proposals.fill_add_drop_table(population.newcomers, likely)
-        if "reheat" in self.scheme.moves and kept >= _FIRST_REVIEW:
-            slow, lag = slowness(
-                recorder.batch_means[: recorder.finished_batches()], recorder.size_variance()
-            )
+        batches = recorder.batch_means[: recorder.finished_batches()]
+        variances = batches.var(axis=0, dtype=float) if kept >= _FIRST_REVIEW else None
+        self._propose_for_add_drop(likely, variances)
+        if "reheat" in self.scheme.moves and variances is not None:
+            slow, lag = slowness(batches, variances, recorder.size_variance())
             plan_reheats(population.plan, population.rungs, lag)
             if slow.any():
                 fill_locus_table(population.loci, slow, likely)
@@ -109,13 +106,18 @@ class Tuner:
             latest = informed_proposals.promise(self._around(0))
             self.promise += (latest - self.promise) * 2 / (batch + 2)
             if population.plan.is_for_diffuse:
-                informed_proposals.fill_add_drop_table(population.newcomers, self._likely(inclusion, kept=0))
+                self._propose_for_add_drop(self._likely(inclusion, kept=0))
             else:
                 informed_proposals.fill_proposal_table(population.newcomers, (self.promise + inclusion) / 2)
         if population.plan.linked_pairs and batch in _PAIR_SURVEYS:
             spare = self._around(population.rungs)
             fill_pair_table(population.pairs, *promising_pairs(spare, self._chain(0)), population.design.p)
             self._seek_trades()
+
+    def _propose_for_add_drop(self, likely: Floats, variances: Floats | None = None) -> None:
+        table = self.population.newcomers
+        informed_proposals.fill_add_drop_table(table, likely, variances)
+        gram.cache_favourites(self.population.design, table.entries)
 
     def _seek_trades(self) -> None:
         """With few predictors, replace-one runs often enough to cross these valleys."""
