@@ -23,7 +23,6 @@ class SweepPlan(Struct):
     informed_hot: int  # and on each other chain
     add_drop: int  # steps a sweep, on the cold chain
     hot_interval: int  # sweeps between a hot chain's series of them
-    hot_share: float  # the length of such a series, over the cold chain's
     add_drop_weight: float  # the number of sweeps that the cold chain's steps count for
     reheats: int  # a sweep
     reheat_steps: int

@@ -6,7 +6,7 @@ from ess_core.kernel.chain import rebuild
 from ess_core.kernel.drift import crowded_rungs, mend_emptied
 from ess_core.kernel.move_counter import ALL_EXCHANGE, DELAYED_REJECTION, INFORMED, MC3
 from ess_core.kernel.moves.add_delete_swap import add_delete_swap
-from ess_core.kernel.moves.add_drop import add_drop
+from ess_core.kernel.moves.add_drop import add_drop, hot_length
 from ess_core.kernel.moves.crossover import crossover
 from ess_core.kernel.moves.exchange import all_exchange, delayed_rejection, even_odd, log_swap_ratio
 from ess_core.kernel.moves.linked_pair import linked_pairs
@@ -37,7 +37,7 @@ def _add_drop_if_due(population: Population, buffers: RecordBuffers, rung: int) 
         add_drop(population, rung, plan.add_drop, buffers.inclusion_sums, plan.add_drop_weight)
         buffers.inclusion_weight += plan.add_drop_weight
     elif (population.sweep + rung) % plan.hot_interval == 0:
-        length = int(plan.hot_share * plan.add_drop)
+        length = hot_length(plan.add_drop)
         add_drop(population, rung, length, population.newcomers.hot_sums, 1.0 * plan.hot_interval)
 
 

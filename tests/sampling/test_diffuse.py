@@ -107,7 +107,7 @@ def test_every_hot_chain_gets_its_share_of_the_steps():
     sampler = after(0)
     sampler.advance(sampler.burn_in + 100 * sweep_plan.HOT_INTERVAL)
     cold, *hot = sampler.record().replicates[0].tally.proposed["add-drop"]
-    assert hot == pytest.approx([cold * sweep_plan.HOT_SHARE / sweep_plan.HOT_INTERVAL] * 3, rel=0.02)
+    assert hot == pytest.approx([cold / 6] * 3, rel=0.02)
 
 
 def test_without_the_whole_gram_matrix_the_likeliest_newcomers_have_their_columns(monkeypatch):

@@ -36,6 +36,14 @@ from ess_core.support.arrays import Floats
 NOBODY_SHARE = 0.2
 _NOBODY_LOG_ODDS = math.log(NOBODY_SHARE / (1 - NOBODY_SHARE))
 _LARGEST_LOG_WEIGHT = 600.0  # against staying; such a step is certain, and has no way back
+# A hot chain's series is not halved below this. With shorter ones, runs more often missed a minor mode.
+_LEAST_HALVED = 64
+
+
+@compiled
+def hot_length(cold_length: int) -> int:
+    """The steps in a hot chain's series. Only the cold chain's enter the estimate, so it gets most."""
+    return min(cold_length, max(cold_length // 2, _LEAST_HALVED))
 
 
 @compiled

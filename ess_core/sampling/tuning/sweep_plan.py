@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ess_core.kernel.moves.add_drop import hot_length
 from ess_core.kernel.population import SweepPlan
 from ess_core.kernel.products.design import Design
 from ess_core.kernel.products.kinship import KinshipDesign
@@ -47,8 +48,7 @@ _FOR_LARGE = _AddDropMix(replace_effort=0.07, replace_weight=0.4)
 # The cold chain's steps a sweep, for each member: twice the size, since a series costs O(k³) to set up.
 FEWEST_ADD_DROP_PER_MEMBER, MOST_ADD_DROP_PER_MEMBER = 10, 24
 ADD_DROP_WEIGHT = 8  # the sweeps that the cold chain's steps count for in the estimate of inclusion
-# Only the cold chain's steps enter that estimate, so a hot chain's series are rarer and shorter.
-HOT_INTERVAL, HOT_SHARE = 3, 0.5
+HOT_INTERVAL = 3  # sweeps between a hot chain's series of steps
 INFORMED_BESIDE_ADD_DROP = 1
 _MOST_SWEEPS_WEIGHED = 32
 REHEAT_STEPS, REHEAT_DEPTH = 400, 0.3
@@ -67,7 +67,6 @@ def new_plan(scheme: Scheme, design: Design, rungs: int) -> SweepPlan:
         informed_hot=_AMONG_FEW.per_chain * ("informed" in moves),
         add_drop=FEWEST_ADD_DROP_PER_MEMBER * ("add-drop" in moves),
         hot_interval=HOT_INTERVAL,
-        hot_share=HOT_SHARE,
         add_drop_weight=ADD_DROP_WEIGHT,
         reheat_steps=REHEAT_STEPS,
         reheat_depth=REHEAT_DEPTH,
@@ -142,7 +141,7 @@ def _fit_with_add_drop(plan: SweepPlan, design: Design, rungs: int, size: float)
 
 def _add_drop_steps(plan: SweepPlan, rungs: int) -> float:
     """In an average sweep, on all chains together."""
-    return plan.add_drop * (1 + (rungs - 1) * plan.hot_share / plan.hot_interval)
+    return plan.add_drop + (rungs - 1) * hot_length(plan.add_drop) / plan.hot_interval
 
 
 def _sweeps_per_pass(design: Design, size: float, steps: float, has_gram: bool) -> int:
