@@ -107,3 +107,15 @@ def test_a_pair_that_rivals_a_strong_member_is_found_though_one_of_them_is_unrel
     diagnosis = one_chain_from([720], dataset, Prior(), moves=("informed", "replace-one"))
     assert diagnosis.record.inclusion[740] < 0.01, "the sampler was meant to miss them"
     assert [peak.members for peak in diagnosis.peaks if peak.is_missed] == [(700, 740)]
+
+
+def test_a_linked_pair_that_rivals_the_runs_own_is_found():
+    """Both pairs differ by what explains y, so the first leaves no trace of the second."""
+    rng = np.random.default_rng(0)
+    X, cause = rng.normal(size=(150, 5000)), rng.normal(size=150)
+    for first in (700, 3000):
+        X[:, first + 2] = X[:, first] + 0.02 * cause
+    dataset = dataset_from_frames(X, cause + rng.normal(size=150))
+    diagnosis = one_chain_from([700, 702], dataset, Prior(), moves=("informed", "replace-one"))
+    assert diagnosis.record.inclusion[3000] < 0.01, "the sampler was meant to miss them"
+    assert [peak.members for peak in diagnosis.peaks if peak.is_missed] == [(3000, 3002)]

@@ -11,7 +11,12 @@ from itertools import chain
 import numpy as np
 
 from ess_core.diagnostics.probe.landscape import Landscape, Surroundings
-from ess_core.diagnostics.probe.starts import choose_shortlist, fresh_starts, pairs_for_members
+from ess_core.diagnostics.probe.starts import (
+    choose_shortlist,
+    fresh_starts,
+    pairs_for_members,
+    pairs_for_pair,
+)
 from ess_core.model.exact.bayes_factors import log_bayes_factors
 from ess_core.model.priors.prior import Prior
 from ess_core.model.products.regression import Regression
@@ -51,7 +56,10 @@ def find_peaks(regression: Regression, prior: Prior, record: RunRecord, seed: in
     inclusion, usual = record.inclusion, _most_visited(record)
     tau = math.exp(np.mean([replicate.mean_log_tau for replicate in record.replicates]))
     landscape_over = partial(Landscape, regression, prior, tau=tau, cap=record.max_size)
-    traded = list(pairs_for_members(landscape_over, usual, regression.dataset.p))
+    traded = [
+        *pairs_for_members(landscape_over, usual, regression.dataset.p),
+        *pairs_for_pair(regression, usual),
+    ]
     shortlist = np.unique(np.concatenate([choose_shortlist(regression, inclusion, usual), *traded]))
     landscape = landscape_over(shortlist)
     inclusion, everything = inclusion[shortlist], np.ones(len(shortlist), bool)

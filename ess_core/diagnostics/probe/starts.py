@@ -18,6 +18,7 @@ _EXTRA_MEMBERS = (64, 16, 16)  # of each such start in turn, beyond the size of 
 _SAME_SIGNAL = 0.8  # predictors correlated beyond this are banned together
 
 _MOST_TRADED = 8  # members of the usual model, the strongest first
+_RIVAL_PAIRS = 4  # that are tried in place of its two most correlated members
 _REACH = 64  # neighbours in the data, on either side
 _DEEP_VALLEY = 4.0  # in log posterior: a run crosses a shallower one
 
@@ -25,16 +26,13 @@ _DEEP_VALLEY = 4.0  # in log posterior: a run crosses a shallower one
 def choose_shortlist(regression: Regression, inclusion: Floats, usual: Ints) -> Ints:
     """In the order of the data: the run's favourites, the predictors closest to y, and those closest to what
     the run's usual model leaves of y, alone or with a neighbour."""
-    dataset, Y = regression.dataset, regression.responses.T
+    dataset = regression.dataset
     count = int(np.clip(_MOST_CELLS // dataset.n, *_FROM_EACH_RANKING))
     if dataset.p <= 3 * count:
         return np.arange(dataset.p)
-    X, unit = regression.columns(usual), dataset.predictors.unit
-    # The adjustment is symmetric, so making it twice to Y spares making it to X.
-    rest = Y - X @ np.linalg.lstsq(X, Y)[0]
-    with_y, with_rest = (unit @ regression.adjust(np.linalg.qr(v)[0]).astype(np.float32) for v in (Y, rest))
+    with_y, with_rest = (_products_with_rest(regression, members) for members in (usual[:0], usual))
     alone = (np.vecdot(products, products) for products in (with_y, with_rest))
-    rankings = (inclusion, *alone, _gain_with_a_neighbour(unit, with_rest))
+    rankings = (inclusion, *alone, _best_neighbours(dataset.predictors.unit, with_rest)[0])
     return np.unique(np.concatenate([usual, *(np.argpartition(-r, count)[:count] for r in rankings)]))
 
 
@@ -78,6 +76,35 @@ def pairs_for_members(landscape_over: Callable[[Ints], Landscape], usual: Ints, 
             yield nearby[np.append(others, _best_pair(landscape, others, np.flatnonzero(is_weak)))]
 
 
+def pairs_for_pair(regression: Regression, usual: Ints) -> Iterator[Ints]:
+    """Yields the usual model with its two most correlated members traded for two neighbours elsewhere.
+
+    Two markers that differ in a few samples can fit just those, and other pairs may differ in the same
+    ones. What the usual model leaves of y then shows no trace of them.
+    """
+    unit = regression.dataset.predictors.unit
+    links = np.triu(np.abs(unit[usual] @ unit[usual].T), 1)
+    if links.max(initial=0) < _SAME_SIGNAL:
+        return
+    pair = list(np.unravel_index(links.argmax(), links.shape))
+    others = np.delete(usual, pair)
+    gains, partners = _best_neighbours(unit, _products_with_rest(regression, others))
+    last = usual[pair[0]]
+    for _ in range(_RIVAL_PAIRS):
+        gains[max(0, last - _REACH) : last + _REACH] = 0
+        last = gains.argmax()
+        if gains[last] > 0:
+            yield np.union1d(others, [last, partners[last]])
+
+
+def _products_with_rest(regression: Regression, members: Ints) -> Floats32:
+    """Of every predictor with a basis of what these members leave of the responses."""
+    X, Y = regression.columns(members), regression.responses.T
+    rest = Y - X @ np.linalg.lstsq(X, Y)[0] if len(members) else Y
+    # The adjustment is symmetric, so making it twice to Y spares making it to X.
+    return regression.dataset.predictors.unit @ regression.adjust(np.linalg.qr(rest)[0]).astype(np.float32)
+
+
 def _first_unlike(order: Ints, allowed: Bools, alike: Bools, count: int) -> Ints:
     chosen, taken = [], ~allowed
     for j in order.tolist():
@@ -100,13 +127,15 @@ def _pair_gain(first: np.ndarray, second: np.ndarray, correlation: np.ndarray) -
     return np.square(first).sum(axis=-1) + squares / np.where(unshared > _LEAST_UNSHARED, unshared, np.inf)
 
 
-def _gain_with_a_neighbour(unit: Floats32, products: Floats32) -> Floats:
-    best = np.zeros(len(unit))
+def _best_neighbours(unit: Floats32, products: Floats32) -> tuple[Floats, Ints]:
+    """The most that each predictor explains together with one that lies close by, and that one."""
+    best, places, partners = np.zeros(len(unit)), np.arange(len(unit)), np.arange(len(unit))
     for step in range(1, int(np.clip(_MOST_CELLS // unit.size, 1, _FARTHEST_PARTNER)) + 1):
         gain = _pair_gain(products[:-step], products[step:], np.vecdot(unit[:-step], unit[step:]))
-        for side in (best[:-step], best[step:]):
-            np.maximum(side, gain, out=side)
-    return best
+        for side, other in ((np.s_[:-step], np.s_[step:]), (np.s_[step:], np.s_[:-step])):
+            np.copyto(partners[side], places[other], where=gain > best[side])
+            np.maximum(best[side], gain, out=best[side])
+    return best, partners
 
 
 def _best_pair(landscape: Landscape, members: Ints, among: Ints) -> Ints:
