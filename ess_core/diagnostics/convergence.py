@@ -92,5 +92,6 @@ def _normal_scores(rows: Floats) -> Floats:
 
 @lru_cache(maxsize=32)
 def _scores_of_half_ranks(count: int) -> Floats:
-    shares = (np.arange(2, 2 * count + 1) / 2 - 3 / 8) / (count + 1 / 4)
-    return np.fromiter(map(NormalDist().inv_cdf, shares.tolist()), float)
+    shares = (np.arange(2, count + 1) / 2 - 3 / 8) / (count + 1 / 4)
+    lower = np.fromiter(map(NormalDist().inv_cdf, shares.tolist()), float)
+    return np.concatenate([lower, [0.0], -lower[::-1]])

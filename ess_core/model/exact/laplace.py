@@ -23,7 +23,7 @@ from ess_core.model.spectrum import Spectrum
 from ess_core.support.arrays import Floats
 
 MODE_RANGE = (-40.0, 60.0)
-BISECTIONS = 50
+BISECTIONS, NEWTON_STEPS = 13, 2
 # One predictor with a clear effect, the least bell-like of the ordinary cases, has terms of 1/8 and 5/24.
 LARGEST_TERM = 0.22
 
@@ -46,12 +46,16 @@ def laplace_log_bayes_factors(models: Sequence[Spectrum], tau_prior: TauPrior) -
         likelihood = rising * _softplus_derivatives(x) - m * _softplus_derivatives(x - s)
         return likelihood + _prior_derivatives(x, tau_prior)
 
-    # The mode is the positive root of a cubic or a quadratic in tau; bisection finds it for either.
+    # The mode is the positive root of a cubic or a quadratic in tau. Bisection comes near it for either.
     low, high = (np.full(len(models), end) for end in MODE_RANGE)
     for _ in range(BISECTIONS):
         mode = (low + high) / 2
         climbing = derivatives(mode)[0] > 0
         low, high = np.where(climbing, mode, low), np.where(climbing, high, mode)
+    mode = (low + high) / 2
+    for _ in range(NEWTON_STEPS):
+        slope, curvature, _, _ = derivatives(mode)
+        mode = np.clip(mode - slope / np.where(curvature < 0, curvature, -np.inf), low, high)
 
     _, second, third, fourth = derivatives(mode)
     peak = rising * np.logaddexp(0, mode) - m * np.logaddexp(0, mode - s) + tau_prior.log_density(mode)
