@@ -119,3 +119,17 @@ def test_a_linked_pair_that_rivals_the_runs_own_is_found():
     diagnosis = one_chain_from([700, 702], dataset, Prior(), moves=("informed", "replace-one"))
     assert diagnosis.record.inclusion[3000] < 0.01, "the sampler was meant to miss them"
     assert [peak.members for peak in diagnosis.peaks if peak.is_missed] == [(3000, 3002)]
+
+
+def test_stand_ins_that_suit_only_each_other_are_found():
+    """What one has too much, the other lacks. The second is unrelated to y, and has four copies."""
+    rng = np.random.default_rng(0)
+    X, error = rng.normal(size=(150, 5000)), 3 * rng.normal(size=150)
+    X[:, 740], X[:, 3002:3006] = X[:, 700] + error / 10, (X[:, 3000] - error)[:, None]
+    dataset = dataset_from_frames(X, 10 * X[:, 700] + X[:, 3000] + 0.5 * rng.normal(size=150))
+    diagnosis = one_chain_from([700, 3000], dataset, Prior(), moves=("informed", "replace-one"))
+    assert diagnosis.record.inclusion[740] < 0.01, "the sampler was meant to miss them"
+    (missed,) = (peak for peak in diagnosis.peaks if peak.is_missed)
+    assert missed.members[0] == 740
+    odds = 4 * np.exp(missed.log_odds)
+    assert missed.share == pytest.approx(odds / (1 + odds), abs=0.02)

@@ -16,6 +16,7 @@ from ess_core.diagnostics.probe.starts import (
     fresh_starts,
     pairs_for_members,
     pairs_for_pair,
+    poor_stand_ins,
 )
 from ess_core.model.exact.bayes_factors import log_bayes_factors
 from ess_core.model.priors.prior import Prior
@@ -67,9 +68,8 @@ def find_peaks(regression: Regression, prior: Prior, record: RunRecord, seed: in
 
     peaks, starts = [home], [0]
     fresh = fresh_starts(landscape, home.members, np.random.default_rng(seed))
-    for members, allowed in chain(
-        fresh, ((np.searchsorted(shortlist, model), everything) for model in traded)
-    ):
+    from_trades = ((np.searchsorted(shortlist, model), everything) for model in traded)
+    for members, allowed in chain(fresh, from_trades, poor_stand_ins(home)):
         if landscape.work >= _MOST_WORK:
             break
         if not allowed.all():

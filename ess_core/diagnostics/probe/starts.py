@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ess_core.diagnostics.probe.landscape import Landscape
+from ess_core.diagnostics.probe.landscape import Landscape, Surroundings
 from ess_core.model.products.regression import Regression
 from ess_core.support.arrays import Bools, Floats, Floats32, Ints
 
@@ -24,8 +24,8 @@ _DEEP_VALLEY = 4.0  # in log posterior: a run crosses a shallower one
 
 
 def choose_shortlist(regression: Regression, inclusion: Floats, usual: Ints) -> Ints:
-    """In the order of the data: the run's favourites, the predictors closest to y, and those closest to what
-    the run's usual model leaves of y, alone or with a neighbour."""
+    """In the order of the data: the run's usual model with its members' neighbours, its favourites, the
+    predictors closest to y, and those closest to what that model leaves of y, alone or with a neighbour."""
     dataset = regression.dataset
     count = int(np.clip(_MOST_CELLS // dataset.n, *_FROM_EACH_RANKING))
     if dataset.p <= 3 * count:
@@ -33,7 +33,9 @@ def choose_shortlist(regression: Regression, inclusion: Floats, usual: Ints) -> 
     with_y, with_rest = (_products_with_rest(regression, members) for members in (usual[:0], usual))
     alone = (np.vecdot(products, products) for products in (with_y, with_rest))
     rankings = (inclusion, *alone, _best_neighbours(dataset.predictors.unit, with_rest)[0])
-    return np.unique(np.concatenate([usual, *(np.argpartition(-r, count)[:count] for r in rankings)]))
+    reach = min(_FARTHEST_PARTNER, count // max(1, 2 * len(usual)))
+    nearby = np.add.outer(usual, np.arange(-reach, reach + 1)).clip(0, dataset.p - 1).ravel()
+    return np.unique(np.concatenate([nearby, *(np.argpartition(-r, count)[:count] for r in rankings)]))
 
 
 def fresh_starts(landscape: Landscape, home: Ints, rng: np.random.Generator) -> Iterator[tuple[Ints, Bools]]:
@@ -58,6 +60,18 @@ def fresh_starts(landscape: Landscape, home: Ints, rng: np.random.Generator) -> 
             landscape.prune(_first_unlike(np.argsort(-priority, kind="stable"), allowed, alike, size)),
             allowed,
         )
+
+
+def poor_stand_ins(home: Surroundings) -> Iterator[tuple[Ints, Bools]]:
+    """Yields the peak with a strong member swapped for the best stand-in across a valley, and who may enter.
+
+    The stand-in may do as well once a second member has changed to suit it. Its betters are kept out.
+    """
+    for place in np.argsort(home.delete)[:_MOST_TRADED]:
+        is_poor = home.swap[place] < -_DEEP_VALLEY
+        gains = np.where(is_poor, home.swap[place], -np.inf)
+        if gains.max() > home.delete[place] + _DEEP_VALLEY:
+            yield np.append(np.delete(home.members, place), gains.argmax()), is_poor
 
 
 def pairs_for_members(landscape_over: Callable[[Ints], Landscape], usual: Ints, p: int) -> Iterator[Ints]:
