@@ -124,8 +124,10 @@ class Regression:
         scale, Y = np.sqrt(self.dataset.n - 1), self.responses
         if self.rotation is None:
             X = self.dataset.predictors.unit[members] * scale
-            loadings = X @ self.basis
-            return Products(X @ X.mT - loadings @ loadings.mT, X @ Y.T, Y @ Y.T, 0.0)
+            xx, loadings = X @ X.mT, X @ self.basis
+            if loadings.size:  # NumPy takes longer over an empty product than over X'X
+                xx -= loadings @ loadings.mT
+            return Products(xx, X @ Y.T, Y @ Y.T, 0.0)
         X, Y = self.rotation.rows_of(self.dataset.predictors)[members] * scale, self.rotated_responses
         precisions = self.rotation.precisions(self.share if share is None else share)
         weighted_x, weighted_y = (rows * precisions[..., None, :] for rows in (X, Y))
