@@ -5,6 +5,7 @@ import pytest
 
 from ess_core.data.frames import dataset_from_frames
 from ess_core.diagnostics.probe.landscape import Landscape
+from ess_core.diagnostics.probe.peaks import Peak, posterior_shares
 from ess_core.examples.catalogue import EXAMPLES
 from ess_core.model.exact.enumeration import Enumeration
 from ess_core.model.priors.prior import Prior
@@ -133,3 +134,13 @@ def test_stand_ins_that_suit_only_each_other_are_found():
     assert missed.members[0] == 740
     odds = 4 * np.exp(missed.log_odds)
     assert missed.share == pytest.approx(odds / (1 + odds), abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("own_seen", "other_seen", "is_missed"),
+    [(0.9, 0.06, True), (0.04, 0.06, False), (0.18, 0.06, False), (0.04, 0.001, True)],
+)
+def test_a_better_peak_is_no_alarm_if_the_run_saw_it_about_as_often(own_seen, other_seen, is_missed):
+    """The most visited model of a diffuse run is any of millions, so its peak may well be a poor one."""
+    shares = posterior_shares(np.log([1, 100]), np.array([own_seen, other_seen]))
+    assert Peak((1,), np.log(100), shares[1], other_seen, starts=1).is_missed == is_missed

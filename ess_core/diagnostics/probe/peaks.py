@@ -84,16 +84,25 @@ def find_peaks(regression: Regression, prior: Prior, record: RunRecord, seed: in
     heights = log_bayes_factors(regression, prior, models) + [landscape.log_prior(p.members) for p in peaks]
     masses = heights + [_log_width(peak) for peak in peaks]
     seen = [_most_seen(peak, inclusion) for peak in peaks]
-    # The peaks that the run knows set the scale: each one's mass is the share `seen` of all that it covered.
-    familiar = [0, *np.flatnonzero(np.array(seen) > _WELL_SEEN)]
-    covered = max(masses[i] - math.log(max(seen[i], _LEAST_MISSED_SHARE)) for i in familiar)
-    shares = np.exp(masses - np.logaddexp(masses, covered))
-    shares[familiar] = np.exp(masses[familiar] - covered)
+    shares = posterior_shares(masses, np.array(seen))
     own, *others = (
         Peak(tuple(model.tolist()), float(height - heights[0]), float(share), most, count)
         for model, height, share, most, count in zip(models, heights, shares, seen, starts, strict=True)
     )
     return (own, *sorted(others, key=lambda peak: -peak.share))
+
+
+def posterior_shares(log_masses: Floats, seen: Floats) -> Floats:
+    """For peaks of which the first is the run's own.
+
+    Those that the run knows set the scale: each one's mass is the share `seen` of all that it covered.
+    """
+    # In a diffuse posterior no peak is well seen, so each is judged beside the run's own.
+    familiar = [0, *np.flatnonzero(seen > min(_WELL_SEEN, seen[0] / _SHORTFALL))]
+    covered = max(log_masses[i] - math.log(max(seen[i], _LEAST_MISSED_SHARE)) for i in familiar)
+    shares = np.exp(log_masses - np.logaddexp(log_masses, covered))
+    shares[familiar] = np.exp(log_masses[familiar] - covered)
+    return shares
 
 
 def _most_visited(record: RunRecord) -> Ints:
