@@ -21,6 +21,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_configure(config):
+    """The warnings that fail a test also end the commands and servers that it starts."""
+    os.environ["PYTHONWARNINGS"] = ",".join(config.getini("filterwarnings"))
+
+
 @pytest.fixture(scope="session", autouse=True)
 def spare_the_users_data_folder(tmp_path_factory):
     os.environ["ESS_KEEP_IN"] = str(tmp_path_factory.mktemp("history"))
