@@ -91,13 +91,13 @@ def open_regions(path: Path) -> float:
     loci = [
         Locus(result, result.dataset.predictors.names.get_loc(lead), genes) for lead in result.signals["lead"]
     ]
-    blocks.predictor(loci[0].analysis, 0)  # The Results tab has done this much before any click.
+    blocks.predictor(loci[0].posterior, 0)  # The Results tab has done this much before any click.
     times = []
     for locus in loci:
         started = time.process_time()
         RegionPlot().show(locus)
         region.genes(locus)
-        blocks.predictor(locus.analysis, locus.chosen)
+        blocks.predictor(locus.posterior, locus.chosen)
         times.append(time.process_time() - started)
     return max(times)
 

@@ -13,9 +13,9 @@ from benchmarks.calibration.simulate import linked_genotypes
 from benchmarks.report import hardware, table
 from ess_core.data.dataset import Dataset
 from ess_core.model.priors.prior import Prior
-from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.by_response import effects_by_response
-from ess_core.results.result import analysis_of
+from ess_core.posterior.posterior import Posterior
+from ess_core.results.result import posterior_of
 from ess_core.running.fit import fit_dataset
 from ess_core.sampling.settings import Settings
 from ess_core.support.arrays import Floats
@@ -70,20 +70,20 @@ def simulate(rng: Generator, pattern: str, correlation: float) -> tuple[Dataset,
     return dataset, dict(zip(causal.tolist(), effects, strict=True))
 
 
-def analyse(dataset: Dataset) -> Analysis:
-    return analysis_of(fit_dataset(dataset, Prior(), SETTINGS, threads=1))
+def analyse(dataset: Dataset) -> Posterior:
+    return posterior_of(fit_dataset(dataset, Prior(), SETTINGS, threads=1))
 
 
-def answer(*analyses: Analysis) -> Answer:
+def answer(*posteriors: Posterior) -> Answer:
     """An effect counts as found if any of the runs finds it."""
-    sets = [signal.members for analysis in analyses for signal in analysis.signals]
-    return Answer(truth_of(analyses[0].dataset), analyses[0].inclusion, sets)
+    sets = [signal.members for posterior in posteriors for signal in posterior.signals]
+    return Answer(truth_of(posteriors[0].dataset), posteriors[0].inclusion, sets)
 
 
-def claims(analysis: Analysis, effects: dict[int, Floats]) -> Iterator[Claim]:
+def claims(posterior: Posterior, effects: dict[int, Floats]) -> Iterator[Claim]:
     """Only a signal whose lead is the true marker has a true effect to be held to."""
-    for lead in (signal.lead for signal in analysis.signals if signal.lead in effects):
-        for found, truth in zip(effects_by_response(analysis, lead), effects[lead], strict=True):
+    for lead in (signal.lead for signal in posterior.signals if signal.lead in effects):
+        for found, truth in zip(effects_by_response(posterior, lead), effects[lead], strict=True):
             yield Claim(found.low <= truth <= found.high, found.is_clear, truth == 0)
 
 
@@ -91,10 +91,10 @@ def measure(rng: Generator, pattern: str, correlation: float, datasets: int) -> 
     joint, separate, said = [], [], []
     for _ in range(datasets):
         dataset, effects = simulate(rng, pattern, correlation)
-        analysis = analyse(dataset)
-        joint.append(answer(analysis))
+        posterior = analyse(dataset)
+        joint.append(answer(posterior))
         separate.append(answer(*(analyse(dataset.alone(index)) for index in range(Q))))
-        said += claims(analysis, effects)
+        said += claims(posterior, effects)
     row = [pattern, f"{correlation:g}"]
     for score in map(score_sets, (joint, separate)):
         row += [str(score.sets), f"{score.coverage:.1%}", f"{score.power:.0%}"]

@@ -7,7 +7,7 @@ import numpy as np
 
 from ess_core.data.dataset import Dataset
 from ess_core.model.priors.prior import Prior
-from ess_core.results.result import analysis_of
+from ess_core.results.result import posterior_of
 from ess_core.running.fit import fit_dataset
 from ess_core.sampling.settings import Settings
 from ess_core.support.arrays import Bools, Floats, Ints
@@ -48,8 +48,8 @@ def truth_of(dataset: Dataset) -> Bools:
 
 
 def our_answer(dataset: Dataset, prior: Prior, settings: Settings) -> Answer:
-    analysis = analysis_of(fit_dataset(dataset, prior, settings, threads=1))
-    return Answer(truth_of(dataset), analysis.inclusion, [signal.members for signal in analysis.signals])
+    posterior = posterior_of(fit_dataset(dataset, prior, settings, threads=1))
+    return Answer(truth_of(dataset), posterior.inclusion, [signal.members for signal in posterior.signals])
 
 
 def score_sets(answers: Sequence[Answer]) -> SetScore:

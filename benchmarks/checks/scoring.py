@@ -11,9 +11,9 @@ from ess_core.data.dataset import Dataset
 from ess_core.data.options import Options
 from ess_core.data.wrapped import WrappedDataset
 from ess_core.model.priors.prior import Prior
-from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.credible_sets import Signal
-from ess_core.results.result import analysis_of
+from ess_core.posterior.posterior import Posterior
+from ess_core.results.result import posterior_of
 from ess_core.running.fit import fit_dataset
 from ess_core.sampling.settings import Settings
 
@@ -33,22 +33,22 @@ class Tally:
     cautioned_true_signals: int = 0
 
 
-def analyse(dataset: Dataset) -> Analysis:
-    return analysis_of(fit_dataset(dataset, Prior(), SETTINGS, threads=1))
+def analyse(dataset: Dataset) -> Posterior:
+    return posterior_of(fit_dataset(dataset, Prior(), SETTINGS, threads=1))
 
 
-def tally(analyses: Iterable[Analysis]) -> Tally:
+def tally(posteriors: Iterable[Posterior]) -> Tally:
     counts = Tally()
-    for analysis in analyses:
-        cautions = [bool(analysis.review.caution(signal)) for signal in analysis.signals]
+    for posterior in posteriors:
+        cautions = [bool(posterior.review.caution(signal)) for signal in posterior.signals]
         of_true = [
-            c for c, signal in zip(cautions, analysis.signals, strict=True) if _is_true(analysis, signal)
+            c for c, signal in zip(cautions, posterior.signals, strict=True) if _is_true(posterior, signal)
         ]
         counts.traits += 1
         counts.with_signal += bool(cautions)
         counts.with_unwarned_signal += not all(cautions)
-        counts.with_concern += bool(analysis.review.concerns)
-        counts.kinds.update(concern.kind for concern in analysis.review.concerns)
+        counts.with_concern += bool(posterior.review.concerns)
+        counts.kinds.update(concern.kind for concern in posterior.review.concerns)
         counts.true_signals += len(of_true)
         counts.cautioned_true_signals += sum(of_true)
     return counts
@@ -66,9 +66,9 @@ def found_before_and_after_remedy(rng: Generator, genotypes: Dataset) -> tuple[b
     return _finds_effect(before), _finds_effect(analyse(mended))
 
 
-def _finds_effect(analysis: Analysis) -> bool:
-    return any(_is_true(analysis, s) and not analysis.review.caution(s) for s in analysis.signals)
+def _finds_effect(posterior: Posterior) -> bool:
+    return any(_is_true(posterior, s) and not posterior.review.caution(s) for s in posterior.signals)
 
 
-def _is_true(analysis: Analysis, signal: Signal) -> bool:
-    return bool(analysis.dataset.predictors.names[signal.members].isin(analysis.dataset.truth).any())
+def _is_true(posterior: Posterior, signal: Signal) -> bool:
+    return bool(posterior.dataset.predictors.names[signal.members].isin(posterior.dataset.truth).any())

@@ -6,7 +6,7 @@ from dataclasses import replace
 from numpy.random import Generator
 
 from ess_core.data.dataset import Dataset
-from ess_core.posterior.genotypes import marker_facts
+from ess_core.posterior.samples.genotypes import marker_facts
 from ess_core.support.arrays import Floats
 
 MEAN = 5.0  # in standard deviations, so that ten times a value is far out

@@ -16,10 +16,10 @@ from ess_core.data.dataset import Dataset
 from ess_core.data.kinship_input.given import with_kinship
 from ess_core.examples.families import related_samples
 from ess_core.model.priors.prior import Prior
-from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.checks import relatedness
 from ess_core.posterior.credible_sets import Signal
-from ess_core.results.result import analysis_of
+from ess_core.posterior.posterior import Posterior
+from ess_core.results.result import posterior_of
 from ess_core.running.fit import fit_dataset
 from ess_core.sampling.settings import Settings
 from ess_core.scan.permutations import PermutationWork
@@ -30,16 +30,16 @@ SHUFFLES = 9
 POWER_TRAITS_IN = 5  # The trade in power takes six runs a trait, so it gets one trait in this many.
 
 
-def analyse(dataset: Dataset, prior: Prior | None = None) -> Analysis:
-    return analysis_of(ess_core.fit(dataset, prior=prior, sweeps=1_000, replicates=1))
+def analyse(dataset: Dataset, prior: Prior | None = None) -> Posterior:
+    return posterior_of(ess_core.fit(dataset, prior=prior, sweeps=1_000, replicates=1))
 
 
-def is_true(analysis: Analysis, signal: Signal) -> bool:
-    return bool(analysis.dataset.predictors.names[signal.members].isin(analysis.dataset.truth).any())
+def is_true(posterior: Posterior, signal: Signal) -> bool:
+    return bool(posterior.dataset.predictors.names[signal.members].isin(posterior.dataset.truth).any())
 
 
-def has_concern(analysis: Analysis) -> bool:
-    return any(concern.kind == relatedness.KIND for concern in analysis.review.concerns)
+def has_concern(posterior: Posterior) -> bool:
+    return any(concern.kind == relatedness.KIND for concern in posterior.review.concerns)
 
 
 def genotypes(rng: Generator, folder: Path, name: str) -> Dataset:
@@ -52,11 +52,11 @@ def calibration(rng: Generator, folder: Path, count: int) -> str:
         dataset, sets, covered, concerned = with_kinship(genotypes(rng, folder, name), "markers"), [], 0, 0
         for _ in range(count):
             trait, share = traits.from_the_model(rng, dataset)
-            analysis = analyse(trait, traits.PRIOR)
-            assert analysis.background_share is not None
-            sets += [is_true(analysis, signal) for signal in analysis.signals]
-            covered += analysis.background_share[1] <= share <= analysis.background_share[2]
-            concerned += bool(analysis.review.concerns)
+            posterior = analyse(trait, traits.PRIOR)
+            assert posterior.background_share is not None
+            sets += [is_true(posterior, signal) for signal in posterior.signals]
+            covered += posterior.background_share[1] <= share <= posterior.background_share[2]
+            concerned += bool(posterior.review.concerns)
         rows.append([name, count, len(sets), f"{np.mean(sets):.1%}", f"{covered / count:.1%}", concerned])
     header = ["Genotypes", "Traits", "Sets", "With a true predictor", "h in its interval", "With any concern"]
     return table(header, rows)
@@ -74,10 +74,10 @@ def power(rng: Generator, folder: Path, count: int) -> str:
     return table(header, rows)
 
 
-def _score(analysis: Analysis) -> tuple[int, int, int, bool]:
-    found = sum(is_true(analysis, signal) for signal in analysis.signals)
-    weak = sum(not is_true(analysis, signal) for signal in analysis.weak_signals)
-    return found, len(analysis.signals) - found, weak, has_concern(analysis)
+def _score(posterior: Posterior) -> tuple[int, int, int, bool]:
+    found = sum(is_true(posterior, signal) for signal in posterior.signals)
+    weak = sum(not is_true(posterior, signal) for signal in posterior.weak_signals)
+    return found, len(posterior.signals) - found, weak, has_concern(posterior)
 
 
 def concern(rng: Generator, folder: Path, count: int) -> str:

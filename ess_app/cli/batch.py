@@ -16,7 +16,7 @@ from ess_core.data.dataset import Dataset
 from ess_core.diagnostics.remedies import Remedy
 from ess_core.posterior.checks.concern import Concern
 from ess_core.posterior.checks.review import Review
-from ess_core.results.result import Result, analysis_of
+from ess_core.results.result import Result, posterior_of
 from ess_core.results.summary import cautions_by_member
 from ess_core.running.run import Run
 from ess_core.support.errors import InputError
@@ -72,7 +72,7 @@ def say_findings(result: Result, folder: Path) -> None:
     say(f"\nVerdict on the search: {verdict.status}. {verdict.reason}", colour)
     if verdict.remedies and result.stop_reason != "stopped":
         say(_advice(verdict.remedies[0]))
-    concerns = analysis_of(result).review.concerns
+    concerns = posterior_of(result).review.concerns
     say(f"{model_headline(concerns)}.", "yellow" if concerns else None)
     for concern in concerns:
         _say_concern(concern)
@@ -105,7 +105,7 @@ def _top_table(result: Result) -> Table:
     if markers is not None:
         table.add_column("Chromosome")
     table.add_column("Probability", justify="right")
-    doubtful = result.inclusion.index[list(cautions_by_member(analysis_of(result)))]
+    doubtful = result.inclusion.index[list(cautions_by_member(posterior_of(result)))]
     for name, value in result.inclusion.nlargest(TOP_PREDICTORS).items():
         where = [] if markers is None else [markers.at[name, "chromosome"]]
         cells = [*(printable(shorten(cell, 50)) for cell in (name, *where)), probability(value)]

@@ -68,9 +68,9 @@ def region_figure(locus: Locus, window: Callable[[], tuple[float, float] | None]
 
 def all_figures(result: Result, genes: PlacedGenes | None, most_regions: int = MOST_REGIONS) -> list[Drawing]:
     from ess_core.results.loci import Locus
-    from ess_core.results.result import analysis_of
+    from ess_core.results.result import posterior_of
 
-    signals = analysis_of(result).signals[:most_regions]
+    signals = posterior_of(result).signals[:most_regions]
     regions = [region_figure(Locus(result, signal.lead, genes)) for signal in signals]
     effects = forest_figure(result) if signals and result.dataset.q > 1 else effects_figure(result)
     return [genome_figure(result), *regions, effects, traces_figure(result)]

@@ -11,9 +11,9 @@ from ess_app.plots.results.common import names_of, set_colours
 from ess_app.plots.results.effects import effect_scale
 from ess_app.text.formats import probability
 from ess_app.text.markup import shorten
-from ess_core.posterior.analysis import Analysis
+from ess_core.posterior.posterior import Posterior
 from ess_core.results.loci import cautions_by_lead
-from ess_core.results.result import Result, analysis_of
+from ess_core.results.result import Result, posterior_of
 from ess_core.support.arrays import Ints
 
 _ROW_MM = 3.6
@@ -24,13 +24,13 @@ _NO_EVIDENCE = "No predictor is likely to have an effect. Each interval takes fo
 
 def draw(width_mm: float, result: Result, index: int) -> Figure:
     """`index` is that of the response."""
-    analysis = analysis_of(result).by_response[index]
+    posterior = posterior_of(result).by_response[index]
     narrow, cautions = paper.is_narrow(width_mm), cautions_by_lead(result)
-    shown = _worth_showing(analysis)
-    numbers, rows, effects = analysis.set_numbers[shown], np.arange(len(shown)), analysis.effects
-    doubtful = [signal for signal in (*analysis.signals, *analysis.weak_signals) if signal.lead in cautions]
+    shown = _worth_showing(posterior)
+    numbers, rows, effects = posterior.set_numbers[shown], np.arange(len(shown)), posterior.effects
+    doubtful = [signal for signal in posterior.all_signals if signal.lead in cautions]
     reasons = {j: cautions[signal.lead] for signal in doubtful for j in shown if j in signal.members}
-    names = [plain(shorten(name, 18 if narrow else 40)) for name in names_of(analysis, shown)]
+    names = [plain(shorten(name, 18 if narrow else 40)) for name in names_of(posterior, shown)]
     notes = paper.footnotes(
         result,
         {
@@ -39,12 +39,12 @@ def draw(width_mm: float, result: Result, index: int) -> Figure:
             if j in reasons
         },
     )
-    if not numbers.any() and analysis.inclusion[shown].max() < _LEAST_PROBABILITY:
+    if not numbers.any() and posterior.inclusion[shown].max() < _LEAST_PROBABILITY:
         notes.append(_NO_EVIDENCE)
     figure = paper.new_page(width_mm, _ROW_MM * len(shown) + (24 if narrow else 21), notes)
     axes = figure.subplots()
     scale, per = effect_scale(result.dataset, shown)
-    colours = set_colours(analysis, shown)
+    colours = set_colours(posterior, shown)
     axes.axvline(0, color=FAINT, linestyle=paper.DASHED, zorder=1)
     low, high = (end[shown] * scale for end in effects.interval)
     axes.hlines(rows, low, high, colours, linewidth=1)
@@ -62,12 +62,12 @@ def draw(width_mm: float, result: Result, index: int) -> Figure:
     axes.set_yticks(
         rows, [name + paper.CAUTION_MARK * (j in reasons) for j, name in zip(shown, names, strict=True)]
     )
-    response = plain(shorten(analysis.dataset.response_name, 24 if narrow else 60))
+    response = plain(shorten(posterior.dataset.response_name, 24 if narrow else 60))
     axes.set(ylim=(len(shown) - 0.4, -0.6), xlabel=f"Change in {response} per {per}")
     axes.tick_params("y", length=0)
     axes.spines["left"].set_visible(False)
     paper.plain_numbers(axes.xaxis, 6 if narrow else 8)
-    columns = {"Probability": [probability(analysis.inclusion[j]) for j in shown]}
+    columns = {"Probability": [probability(posterior.inclusion[j]) for j in shown]}
     if numbers.any():
         columns["Signal"] = [str(number or "") for number in numbers]
     for offset, (title, cells) in zip((20, 49), columns.items(), strict=False):
@@ -92,14 +92,14 @@ def draw(width_mm: float, result: Result, index: int) -> Figure:
     return figure
 
 
-def _worth_showing(analysis: Analysis) -> Ints:
+def _worth_showing(posterior: Posterior) -> Ints:
     """Signal by signal. Each has its lead here, however thinly its members share their probability."""
-    inclusion, leads = analysis.inclusion, [signal.lead for signal in analysis.signals[:_MOST_LEADS]]
+    inclusion, leads = posterior.inclusion, [signal.lead for signal in posterior.signals[:_MOST_LEADS]]
     others = [
         j for j in strongest(inclusion, _MOST_ROWS) if j not in leads and inclusion[j] >= _LEAST_PROBABILITY
     ]
     shown = np.array(
         leads + others[: max(_MOST_ROWS - len(leads), 0)] or strongest(inclusion, _ROWS_WITHOUT_EVIDENCE)
     )
-    numbers = analysis.set_numbers[shown]
+    numbers = posterior.set_numbers[shown]
     return shown[np.lexsort((-inclusion[shown], numbers, numbers == 0))]

@@ -12,14 +12,14 @@ from ess_app.plots.results.forest_rows import Forest
 from ess_app.text.formats import small_chance
 from ess_app.text.markup import shorten
 from ess_core.results.loci import cautions_by_lead
-from ess_core.results.result import Result, analysis_of
+from ess_core.results.result import Result, posterior_of
 
 _ROW_MM = 3.2
 
 
 def draw(width_mm: float, result: Result) -> Figure:
     narrow, cautions = paper.is_narrow(width_mm), cautions_by_lead(result)
-    forest, longest = Forest.of(analysis_of(result), cautions), 18 if narrow else 40
+    forest, longest = Forest.of(posterior_of(result), cautions), 18 if narrow else 40
     notes = paper.footnotes(
         result,
         {f"signal {each.number}": cautions[each.lead] for each in forest.headings if each.is_cautioned},

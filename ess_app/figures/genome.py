@@ -17,9 +17,9 @@ from ess_app.plots.results.genome_labels import SignalBar, signal_bars, signal_l
 from ess_app.plots.results.prior_line import prior_line
 from ess_app.plots.style import BLUE, TRUTH, ink_on
 from ess_app.text.markup import shorten
-from ess_core.posterior.analysis import Analysis
+from ess_core.posterior.posterior import Posterior
 from ess_core.results.loci import cautions_by_lead
-from ess_core.results.result import Result, analysis_of
+from ess_core.results.result import Result, posterior_of
 from ess_core.support.arrays import Floats
 
 _GREYS = np.array(["#5f6770", "#a3aab2"])  # Chromosomes take turns.
@@ -30,15 +30,15 @@ _LEAST_PRIOR_SHOWN = 0.02  # A lower line could not be told from the axis.
 
 
 def draw(width_mm: float, result: Result) -> Figure:
-    analysis, cautions, narrow = analysis_of(result), cautions_by_lead(result), paper.is_narrow(width_mm)
+    posterior, cautions, narrow = posterior_of(result), cautions_by_lead(result), paper.is_narrow(width_mm)
     axis = PredictorAxis.of(result.dataset)
-    bars = signal_bars(analysis, axis, cautions)
+    bars = signal_bars(posterior, axis, cautions)
     figure = paper.new_page(width_mm, 84 if narrow else 94, paper.footnotes(result, doubts(bars, cautions)))
     upper, lower = figure.subplots(2, sharex=True, height_ratios=[3, 2])
     upper.set_title(plain(shorten(result.dataset.title, 50)), fontweight="bold")
-    key = draw_inclusion(upper, analysis, axis, bars)
-    scores, threshold = analysis.single_predictor_scores, bonferroni(result.dataset.p)
-    _dots(lower, analysis, axis, scores)
+    key = draw_inclusion(upper, posterior, axis, bars)
+    scores, threshold = posterior.single_predictor_scores, bonferroni(result.dataset.p)
+    _dots(lower, posterior, axis, scores)
     key[f"Bonferroni, {FAMILY_ERROR:.0%}"] = lower.axhline(threshold, color=INK, linestyle=paper.DASHED)
     top = max(threshold, scores.max())
     lower.set(ylabel=f"{paper.SCORE_LABEL}, one at a time", ylim=(-0.03 * top, 1.08 * top))
@@ -62,10 +62,10 @@ def doubts(bars: list[SignalBar], cautions: dict[int, str]) -> dict[str, str]:
 
 
 def draw_inclusion(
-    axes: Axes, analysis: Analysis, axis: PredictorAxis, bars: list[SignalBar]
+    axes: Axes, posterior: Posterior, axis: PredictorAxis, bars: list[SignalBar]
 ) -> dict[str, Artist]:
     """Returns the entries for a key."""
-    dataset, (low, high), key = analysis.dataset, axis.limits, dict[str, Artist]()
+    dataset, (low, high), key = posterior.dataset, axis.limits, dict[str, Artist]()
     for bar in bars:
         colour, pad = set_colour(bar.number), (high - low) / 500
         corner, width = (bar.left - pad, 0), bar.right - bar.left + 2 * pad
@@ -83,9 +83,9 @@ def draw_inclusion(
         key[f"{paper.CAUTION_MARK} In doubt"] = Patch(
             fill=False, edgecolor=FAINT, linewidth=0.4, linestyle=(0, (3, 2))
         )
-    _dots(axes, analysis, axis, analysis.inclusion)
-    if analysis.prior_inclusion.max() >= _LEAST_PRIOR_SHOWN:
-        (key["Prior"],) = axes.plot(*prior_line(analysis, axis), color=INK, linestyle=(0, (1, 2)))
+    _dots(axes, posterior, axis, posterior.inclusion)
+    if posterior.prior_inclusion.max() >= _LEAST_PRIOR_SHOWN:
+        (key["Prior"],) = axes.plot(*prior_line(posterior, axis), color=INK, linestyle=(0, (1, 2)))
     if dataset.truth:
         true = axis.x[dataset.predictors.names.isin(dataset.truth)]
         key["True effect"] = axes.scatter(
@@ -155,8 +155,8 @@ def label_signals(axes: Axes, axis: PredictorAxis, bars: list[SignalBar]) -> Non
         axes.annotate(plain(text), xytext=(6, -2.1), **where)
 
 
-def _dots(axes: Axes, analysis: Analysis, axis: PredictorAxis, values: Floats) -> None:
-    members, others = np.flatnonzero(analysis.set_numbers), np.flatnonzero(analysis.set_numbers == 0)
+def _dots(axes: Axes, posterior: Posterior, axis: PredictorAxis, values: Floats) -> None:
+    members, others = np.flatnonzero(posterior.set_numbers), np.flatnonzero(posterior.set_numbers == 0)
     is_cloud = len(others) > _MOST_VECTOR_DOTS
     if is_cloud:
         across, up = (
@@ -170,5 +170,5 @@ def _dots(axes: Axes, analysis: Analysis, axis: PredictorAxis, values: Floats) -
         shown = others[turn == shade]
         axes.scatter(axis.x[shown], values[shown], size, grey, linewidths=0, rasterized=is_cloud)
     axes.scatter(
-        axis.x[members], values[members], size + 6, set_colours(analysis, members), linewidths=0, zorder=3
+        axis.x[members], values[members], size + 6, set_colours(posterior, members), linewidths=0, zorder=3
     )

@@ -17,7 +17,7 @@ from ess_app.plots.results.genome_labels import signal_bars
 from ess_app.plots.style import GREY, chain_colours
 from ess_app.text.markup import shorten
 from ess_core.results.loci import cautions_by_lead
-from ess_core.results.result import Result, analysis_of
+from ess_core.results.result import Result, posterior_of
 from ess_core.sampling.records import Trace
 from ess_core.support.arrays import Floats
 
@@ -54,7 +54,7 @@ def draw(width_mm: float, result: Result) -> Figure:
     trace, narrow = result.record.replicates[0].trace, paper.is_narrow(width_mm)
     quantities, axis = _quantities(result, trace), PredictorAxis.of(result.dataset)
     cautions = cautions_by_lead(result)
-    bars = signal_bars(analysis_of(result), axis, cautions)
+    bars = signal_bars(posterior_of(result), axis, cautions)
     notes = paper.footnotes(result, genome.doubts(bars, cautions))
     figure = paper.new_page(width_mm, 66 + 28 * len(quantities) if narrow else 104, notes)
     names = [quantity.label for quantity in quantities]
@@ -64,7 +64,7 @@ def draw(width_mm: float, result: Result) -> Figure:
     panels = figure.subplot_mosaic(layout, height_ratios=[1.7, *[1] * len(names)] if narrow else [1, 1])
     upper = panels["inclusion"]
     upper.set_title(paper.plain(shorten(result.dataset.title, 50)), fontweight="bold")
-    key = genome.draw_inclusion(upper, analysis_of(result), axis, bars)
+    key = genome.draw_inclusion(upper, posterior_of(result), axis, bars)
     genome.put_axis(upper, axis, narrow)
     for quantity in quantities:
         _draw_trace(panels[quantity.label], quantity, trace, result.record.burn_in)

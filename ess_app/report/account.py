@@ -10,7 +10,7 @@ from ess_core.data.dataset import Dataset
 from ess_core.model.priors.tau import TauPrior
 from ess_core.posterior.credible_sets import COVERAGE, LEAST_PURITY
 from ess_core.results.data_files import data_file_names
-from ess_core.results.result import Result, analysis_of
+from ess_core.results.result import Result, posterior_of
 from ess_core.results.summary import about_weights, concern_titles
 from ess_core.sampling.settings import MOVES
 from ess_core.support.wording import count, some
@@ -55,7 +55,7 @@ def settings(result: Result) -> Block:
         "Length": f"{_length(result)}, in {duration(record.sampling_seconds)}",
         "Seed": chosen.seed,
         "Search": f"{result.verdict}. {result.diagnosis.verdict.reason}",
-        "Concerns": concern_titles(analysis_of(result).review) or "none",
+        "Concerns": concern_titles(posterior_of(result).review) or "none",
         "Version": f"ESS Explorer {__version__}",
     }
     return Block("Settings", "", (definitions(facts.items()),))
@@ -130,7 +130,7 @@ def _about_filling(result: Result) -> str:
 
 
 def _about_checks(result: Result) -> str:
-    kinds = [concern.kind for concern in analysis_of(result).review.concerns]
+    kinds = [concern.kind for concern in posterior_of(result).review.concerns]
     excluded = result.dataset.account.lost_samples.get("excluded", ())
     left_out = f"We excluded {count(len(excluded), 'sample')} ({some(excluded, 20)}). " if excluded else ""
     raised = f"raised {count(len(kinds), 'concern')} ({', '.join(kinds)})" if kinds else "raised no concern"

@@ -14,7 +14,7 @@ from ess_app.text.verdicts import SEARCH_HEADLINES, model_headline, verdict_noti
 from ess_core.posterior.checks.concern import Concern
 from ess_core.posterior.credible_sets import COVERAGE
 from ess_core.results.comparison import Support, compare_signals
-from ess_core.results.result import Result, analysis_of
+from ess_core.results.result import Result, posterior_of
 from ess_core.results.summary import concern_titles, summarise
 from ess_core.support.wording import some
 
@@ -24,12 +24,12 @@ _FIRM = 0.8  # a signal that stays this probable does not depend on the prior
 
 def verdicts(result: Result) -> Html:
     """Side by side. Each is a few words while all is well."""
-    analysis, verdict = analysis_of(result), result.diagnosis.verdict
+    posterior, verdict = posterior_of(result), result.diagnosis.verdict
     headline, severity = SEARCH_HEADLINES[verdict.status]
-    search = verdict_notice(headline, summarise(analysis, verdict).warning, severity)
-    concerns = analysis.review.concerns
+    search = verdict_notice(headline, summarise(posterior, verdict).warning, severity)
+    concerns = posterior.review.concerns
     model = verdict_notice(model_headline(concerns), "", "warning" if concerns else "success")
-    return markup('<div class="verdicts">{}{}</div>', search, model if len(analysis.sample) else "")
+    return markup('<div class="verdicts">{}{}</div>', search, model if len(posterior.draws) else "")
 
 
 def concern_block(concern: Concern) -> Block:
@@ -43,7 +43,7 @@ def concern_block(concern: Concern) -> Block:
 
 
 def before_and_after(before: Result, after: Result) -> Html:
-    titles = [concern_titles(analysis_of(result).review) or "None." for result in (before, after)]
+    titles = [concern_titles(posterior_of(result).review) or "None." for result in (before, after)]
     if before.dataset.kinship is not None or after.dataset.kinship is None:
         return signals_side_by_side({"Before": before, "After": after}, ["Concerns", *titles])
     table = signals_side_by_side({"Without kinship": before, "With kinship": after}, ["Concerns", *titles])
@@ -53,7 +53,7 @@ def before_and_after(before: Result, after: Result) -> Html:
 def prior_sensitivity(result: Result, others: Mapping[str, Result]) -> Html:
     """A sentence on the run's own signals, over the table of all."""
     runs = {"This run": result, **others}
-    own = compare_signals([analysis_of(run) for run in runs.values()])[: len(analysis_of(result).signals)]
+    own = compare_signals([posterior_of(run) for run in runs.values()])[: len(posterior_of(result).signals)]
     shaky = [row for row in own if min(support.probability for support in row.support) < _FIRM]
     names = some([str(result.dataset.predictors.names[row.signal.lead]) for row in shaky])
     said = f"Under some of these priors the probability falls below {_FIRM:.0%} for {names}."
@@ -64,9 +64,9 @@ def prior_sensitivity(result: Result, others: Mapping[str, Result]) -> Html:
 
 def signals_side_by_side(runs: Mapping[str, Result], *last_rows: Sequence[object]) -> Html:
     """Each signal of any of the runs, with its probability in each. The keys head the columns."""
-    compared = compare_signals([analysis_of(result) for result in runs.values()])
+    compared = compare_signals([posterior_of(result) for result in runs.values()])
     rows: list[Sequence[object]] = [
-        [passages.signal_label(row.analysis, row.signal), *map(_cell, row.support)]
+        [passages.signal_label(row.posterior, row.signal), *map(_cell, row.support)]
         for row in compared[:_MOST_ROWS]
     ]
     if any(result.verdict != "converged" for result in runs.values()):

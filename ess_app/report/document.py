@@ -19,11 +19,11 @@ from ess_app.report.files import content, download_name, table_names
 from ess_app.text.fragments import STYLESHEET, heading
 from ess_app.text.markup import Html, escape, join, markup
 from ess_core.annotation.placing import PlacedGenes
-from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.evidence import DEFAULT_FDR
+from ess_core.posterior.posterior import Posterior
 from ess_core.results.data_files import data_file_names
 from ess_core.results.loci import Locus, cautions_by_lead
-from ess_core.results.result import Result, analysis_of
+from ess_core.results.result import Result, posterior_of
 from ess_core.support.atomic import replacing
 from ess_core.support.spreadsheet import for_excel
 from ess_core.support.wording import count
@@ -99,41 +99,41 @@ def report_html(result: Result, genes: PlacedGenes | None = None) -> bytes:
 
 
 def _sections(result: Result, genes: PlacedGenes | None) -> Iterator[tuple[str, Rows]]:
-    analysis = analysis_of(result)
-    if concerns := analysis.review.concerns:
+    posterior = posterior_of(result)
+    if concerns := posterior.review.concerns:
         yield "Concerns", [[checks.concern_block(concern)] for concern in concerns]
-    if len(analysis.sample):
-        strongest = [*analysis.signals, *analysis.weak_signals][:_MOST_LEADS]
-        leads = [blocks.predictor(analysis, signal.lead) for signal in strongest]
+    if len(posterior.draws):
+        strongest = posterior.all_signals[:_MOST_LEADS]
+        leads = [blocks.predictor(posterior, signal.lead) for signal in strongest]
         lead_rows = [
             leads[start : start + _LEADS_IN_A_ROW] for start in range(0, len(leads), _LEADS_IN_A_ROW)
         ]
         yield (
             "Signals",
             [
-                [blocks.genome(analysis, GenomePlot(analysis, cautions_by_lead(result)))],
-                [blocks.signals(analysis, result.diagnosis.verdict)],
+                [blocks.genome(posterior, GenomePlot(posterior, cautions_by_lead(result)))],
+                [blocks.signals(posterior, result.diagnosis.verdict)],
                 *lead_rows,
             ],
         )
-        if genes is not None and analysis.signals:
-            loci = (Locus(result, signal.lead, genes) for signal in analysis.signals[:_MOST_LEADS])
+        if genes is not None and posterior.signals:
+            loci = (Locus(result, signal.lead, genes) for signal in posterior.signals[:_MOST_LEADS])
             yield "Genes", [[region.block(locus)] for locus in loci]
         if result.dataset.q > 1:
-            yield "Responses", [[block] for block in (*joint.effects(result), joint.correlations(analysis))]
-        for suffix, view in _by_response(analysis):
+            yield "Responses", [[block] for block in (*joint.effects(result), joint.correlations(posterior))]
+        for suffix, view in _by_response(posterior):
             yield f"Effects{suffix}", [[blocks.selection(view, DEFAULT_FDR)], [blocks.effect_sizes(view)]]
-        yield "Models", [blocks.top_models(analysis), blocks.distributions(analysis)]
-        for suffix, view in _by_response(analysis):
+        yield "Models", [blocks.top_models(posterior), blocks.distributions(posterior)]
+        for suffix, view in _by_response(posterior):
             yield f"Fit{suffix}", [blocks.goodness_of_fit(view)]
     facts = [account.data(result), account.settings(result)]
     yield "How this was made", [facts, [account.methods(result)], [account.again(result)], [_tables(result)]]
 
 
-def _by_response(analysis: Analysis) -> Iterator[tuple[str, Analysis]]:
+def _by_response(posterior: Posterior) -> Iterator[tuple[str, Posterior]]:
     """The first few responses, each with what its headings end in. The tables hold them all."""
-    for view in analysis.by_response[:_MOST_RESPONSES]:
-        yield f": {view.dataset.response_name}" if analysis.dataset.q > 1 else "", view
+    for view in posterior.by_response[:_MOST_RESPONSES]:
+        yield f": {view.dataset.response_name}" if posterior.dataset.q > 1 else "", view
 
 
 def _tables(result: Result) -> Block:

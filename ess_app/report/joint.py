@@ -10,12 +10,12 @@ from ess_app.report.blocks import Block
 from ess_app.text.formats import small_chance, with_minus
 from ess_app.text.fragments import empty_state, hint
 from ess_app.text.markup import Html, join, markup, shorten
-from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.by_response import effects_by_response, residual_correlations
 from ess_core.posterior.credible_sets import COVERAGE
+from ess_core.posterior.posterior import Posterior
 from ess_core.results.comparison import Support, compare_signals
 from ess_core.results.loci import cautions_by_lead
-from ess_core.results.result import Result, analysis_of
+from ess_core.results.result import Result, posterior_of
 from ess_core.results.summary import percent
 from ess_core.support.wording import count, listed
 
@@ -24,11 +24,11 @@ _MOST_TABLED = 40  # signals
 
 def effects(result: Result) -> list[Block]:
     """The forest plot, and its numbers as a table."""
-    analysis, title = analysis_of(result), "Which responses each signal affects"
-    if not analysis.signals:
+    posterior, title = posterior_of(result), "Which responses each signal affects"
+    if not posterior.signals:
         advice = "Under Signals, click any predictor to see its effect on each response."
         return [Block(title, "", (empty_state("There is no signal", advice),))]
-    forest = Forest.of(analysis, cautions_by_lead(result))
+    forest = Forest.of(posterior, cautions_by_lead(result))
     drawn = (
         "A dot is the effect of the signal’s lead, with its 95% interval. It is hollow if that holds zero: "
         "the effect may then be small, or absent."
@@ -40,12 +40,12 @@ def effects(result: Result) -> list[Block]:
     )
     return [
         Block(title, drawn + more, (forest_plot(result.dataset, forest),)),
-        Block("The effects in numbers", tabled, (_effects_table(analysis, cautions_by_lead(result)),)),
+        Block("The effects in numbers", tabled, (_effects_table(posterior, cautions_by_lead(result)),)),
     ]
 
 
-def correlations(analysis: Analysis) -> Block:
-    names, values = list(analysis.dataset.responses), residual_correlations(analysis)
+def correlations(posterior: Posterior) -> Block:
+    names, values = list(posterior.dataset.responses), residual_correlations(posterior)
     labels = list(map(_response_label, names))
     rows = [
         [labels[r], *map(_tinted, values[r, :r]), *[""] * (len(names) - 1 - r)] for r in range(1, len(names))
@@ -63,10 +63,10 @@ def beside_separate_runs(result: Result, separate: Mapping[str, Result]) -> Html
     results = [result, *separate.values()]
     together: list[str] = []
     apart: list[str] = []
-    for row in compare_signals([analysis_of(each) for each in results]):
+    for row in compare_signals([posterior_of(each) for each in results]):
         jointly, *alone = map(_is_found, row.support)
         if jointly != any(alone):
-            (together if jointly else apart).append(row.analysis.dataset.predictors.names[row.signal.lead])
+            (together if jointly else apart).append(row.posterior.dataset.predictors.names[row.signal.lead])
     said = [
         f"Only the joint run finds {listed(together)}." if together else "",
         f"Only a separate run finds {listed(apart)}." if apart else "",
@@ -93,11 +93,13 @@ def _is_found(support: Support) -> bool:
     return support.probability >= COVERAGE and not support.caution
 
 
-def _effects_table(analysis: Analysis, cautions: Mapping[int, str]) -> Html:
+def _effects_table(posterior: Posterior, cautions: Mapping[int, str]) -> Html:
     rows = []
-    for index, signal in enumerate(analysis.signals[:_MOST_TABLED]):
-        label = passages.labelled(analysis, signal.lead)
-        for view, found in zip(analysis.by_response, effects_by_response(analysis, signal.lead), strict=True):
+    for index, signal in enumerate(posterior.signals[:_MOST_TABLED]):
+        label = passages.labelled(posterior, signal.lead)
+        for view, found in zip(
+            posterior.by_response, effects_by_response(posterior, signal.lead), strict=True
+        ):
             _, effect, interval = passages.effect_cells(view, signal.lead)
             is_firm = found.is_clear and signal.lead not in cautions
             name = _response_label(found.response, 18)

@@ -6,7 +6,7 @@ from ess_app.text.formats import number
 from ess_core.data.dataset import Dataset
 from ess_core.posterior.credible_sets import COVERAGE
 from ess_core.results.comparison import compare_signals
-from ess_core.results.result import Result, analysis_of
+from ess_core.results.result import Result, posterior_of
 from ess_core.support.wording import count, listed
 
 _SURVIVES = 0.5
@@ -21,7 +21,7 @@ def source(dataset: Dataset) -> str:
 
 
 def methods_text(result: Result) -> str:
-    dataset, share = result.dataset, analysis_of(result).background_share
+    dataset, share = result.dataset, posterior_of(result).background_share
     if dataset.kinship is None:
         return ""
     how = source(dataset) + ("" if dataset.kinship.markers is None else ", each standardised")
@@ -38,8 +38,8 @@ def methods_text(result: Result) -> str:
 
 def what_survives(without: Result, with_kinship: Result) -> str:
     """For the table of the two runs side by side."""
-    own = len(analysis_of(without).signals) + len(analysis_of(without).weak_signals)
-    rows = compare_signals([analysis_of(without), analysis_of(with_kinship)])[:own]
+    own = len(posterior_of(without).signals) + len(posterior_of(without).weak_signals)
+    rows = compare_signals([posterior_of(without), posterior_of(with_kinship)])[:own]
     names = without.dataset.predictors.names[[row.signal.lead for row in rows]]
     after = np.array([row.support[1].probability for row in rows])
     holds, goes = names[after >= COVERAGE].tolist(), names[after < _SURVIVES].tolist()

@@ -13,13 +13,13 @@ from ess_app.text.formats import number, probability, with_minus
 from ess_app.text.fragments import TRUE_MARK, hint, notice
 from ess_app.text.markup import Html, join, markup, shorten, table
 from ess_core.diagnostics.verdict import Verdict
-from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.credible_sets import Signal
 from ess_core.posterior.evidence import discoveries
-from ess_core.posterior.genotypes import marker_facts
 from ess_core.posterior.models import RankedModel
+from ess_core.posterior.posterior import Posterior
 from ess_core.posterior.regions import region_in_words
-from ess_core.results.result import Result, analysis_of
+from ess_core.posterior.samples.genotypes import marker_facts
+from ess_core.results.result import Result, posterior_of
 from ess_core.results.summary import DescribedSignal, caution, cautions_by_member, percent, summarise
 from ess_core.support.arrays import Floats, Ints
 from ess_core.support.wording import count
@@ -40,7 +40,7 @@ def summary(result: Result) -> Html:
         badge = _badge(signal.number, signal.caution)
         return markup('<p class="signal">{}<span>{}{}</span></p>', badge, signal.sentence, doubt)
 
-    said = summarise(analysis_of(result), result.diagnosis.verdict)
+    said = summarise(posterior_of(result), result.diagnosis.verdict)
     return markup(
         '<div class="summary"><h2>{}</h2>{}{}{}</div>',
         said.headline,
@@ -50,27 +50,27 @@ def summary(result: Result) -> Html:
     )
 
 
-def signals_table(analysis: Analysis, signals: Sequence[Signal], verdict: Verdict) -> Html:
+def signals_table(posterior: Posterior, signals: Sequence[Signal], verdict: Verdict) -> Html:
     def row(signal: Signal) -> list[object]:
-        place, doubt = _short_place(analysis, signal), caution(analysis, signal, verdict)
-        members = _names(analysis, signal.members, _MOST_MEMBERS)
+        place, doubt = _short_place(posterior, signal), caution(posterior, signal, verdict)
+        members = _names(posterior, signal.members, _MOST_MEMBERS)
         if place:
             members = markup('{}<p class="hint">{}</p>', place, members if len(signal.members) > 1 else "")
         if doubt:
             members = markup('{}<p class="caution">{}</p>', members, doubt)
-        lead = markup('<button data-predictor="{}">{}</button>', signal.lead, _name(analysis, signal.lead))
-        lead = join([lead, hint(_about_calls(analysis, signal.lead))])
+        lead = markup('<button data-predictor="{}">{}</button>', signal.lead, _name(posterior, signal.lead))
+        lead = join([lead, hint(_about_calls(posterior, signal.lead))])
         purity = f"{signal.purity:.2f}" if len(signal.members) > 1 else "–"
         figures = [probability(signal.probability), f"{len(signal.members):,}", purity]
-        index = analysis.set_numbers[signal.lead]
+        index = posterior.set_numbers[signal.lead]
         if has_shares:
-            figures.append(_variance_share(*analysis.variance_explained[index - 1]))
+            figures.append(_variance_share(*posterior.variance_explained[index - 1]))
         return [_badge(index, doubt) if index else "", lead, members, *figures]
 
-    where = "Members" if analysis.dataset.marker_map is None else "Region and members"
+    where = "Members" if posterior.dataset.marker_map is None else "Region and members"
     header = ["", "Lead", where, "Probability", "Size", "Smallest |r|"]
     # Weaker signals have no share, and a joint run gives one for each response in a table of its own.
-    if has_shares := analysis.dataset.q == 1 and all(analysis.set_numbers[each.lead] for each in signals):
+    if has_shares := posterior.dataset.q == 1 and all(posterior.set_numbers[each.lead] for each in signals):
         header.append("Variance explained")
     return scrolling_table(header, map(row, signals[:_MOST_ROWS]), range(3, len(header)))
 
@@ -82,33 +82,33 @@ def _variance_share(mean: float, low: float, high: float) -> Html:
     return join([f"{mean:.{digits}%}", hint(f"{100 * low:.{digits}f}\u2060–\u2060{high:.{digits}%}")])
 
 
-def signal_label(analysis: Analysis, signal: Signal) -> Html:
+def signal_label(posterior: Posterior, signal: Signal) -> Html:
     """Its lead, its size and its place, for a table that has other things to say."""
     others = f"or {len(signal.members) - 1:,} more" if len(signal.members) > 1 else ""
-    details = ", ".join(filter(None, (others, _short_place(analysis, signal))))
-    return markup('{} <span class="hint">{}</span>', _name(analysis, signal.lead), details)
+    details = ", ".join(filter(None, (others, _short_place(posterior, signal))))
+    return markup('{} <span class="hint">{}</span>', _name(posterior, signal.lead), details)
 
 
 def caution_mark(doubt: str) -> Html:
     return markup('<span class="caution" title="{}">in doubt</span>', doubt) if doubt else Html("")
 
 
-def predictor_facts(analysis: Analysis, predictor: int) -> Html:
+def predictor_facts(posterior: Posterior, predictor: int) -> Html:
     facts = {
-        "Probability": probability(analysis.inclusion[predictor]),
-        "Bayes factor": _bayes_factor(analysis, predictor),
-        **_effect_facts(analysis, predictor),
-        "p-value, alone": power_of_ten(-analysis.single_predictor_scores[predictor]),
+        "Probability": probability(posterior.inclusion[predictor]),
+        "Bayes factor": _bayes_factor(posterior, predictor),
+        **_effect_facts(posterior, predictor),
+        "p-value, alone": power_of_ten(-posterior.single_predictor_scores[predictor]),
     }
-    if calls := _about_calls(analysis, predictor):
+    if calls := _about_calls(posterior, predictor):
         facts["Calls"] = calls
-    doubt = cautions_by_member(analysis).get(predictor, "")
+    doubt = cautions_by_member(posterior).get(predictor, "")
     return join([markup('<p class="caution">{}</p>', doubt) if doubt else "", definitions(facts.items())])
 
 
-def _effect_facts(analysis: Analysis, predictor: int) -> dict[str, Html | str]:
-    cells = {view.dataset.response_name: effect_cells(view, predictor) for view in analysis.by_response}
-    averaged, included, interval = cells[analysis.dataset.response_name]
+def _effect_facts(posterior: Posterior, predictor: int) -> dict[str, Html | str]:
+    cells = {view.dataset.response_name: effect_cells(view, predictor) for view in posterior.by_response}
+    averaged, included, interval = cells[posterior.dataset.response_name]
     if not interval or len(cells) == 1:
         effect = f"{included} ({interval})" if interval else "too seldom in a model to tell"
         return {"Effect if included": effect, "Mean effect": averaged}
@@ -116,31 +116,31 @@ def _effect_facts(analysis: Analysis, predictor: int) -> dict[str, Html | str]:
     return {"If included": join(lines, "<br>")}
 
 
-def predictor_title(analysis: Analysis, predictor: int) -> tuple[Html, str]:
+def predictor_title(posterior: Posterior, predictor: int) -> tuple[Html, str]:
     """Its name, and where it is."""
-    place = region_in_words(analysis.dataset, np.array([predictor]))
-    return labelled(analysis, predictor), f"On {place}." if place else ""
+    place = region_in_words(posterior.dataset, np.array([predictor]))
+    return labelled(posterior, predictor), f"On {place}." if place else ""
 
 
-def neighbours_table(analysis: Analysis, predictor: int, correlations: Floats) -> Html:
+def neighbours_table(posterior: Posterior, predictor: int, correlations: Floats) -> Html:
     closest = [j for j in strongest(np.abs(correlations), NEIGHBOURS + 1) if j != predictor][:NEIGHBOURS]
     rows = [
-        (labelled(analysis, j), with_minus(f"{correlations[j]:.2f}"), probability(analysis.inclusion[j]))
+        (labelled(posterior, j), with_minus(f"{correlations[j]:.2f}"), probability(posterior.inclusion[j]))
         for j in closest
     ]
     return scrolling_table(["Most correlated", "r", "Probability"], rows, (1, 2)) if rows else Html("")
 
 
-def effects_table(analysis: Analysis, fdr: float) -> Html:
-    selected = len(discoveries(analysis.inclusion, fdr))
-    shown = strongest(analysis.inclusion, min(max(TOP_PREDICTORS, selected), _MOST_ROWS))
+def effects_table(posterior: Posterior, fdr: float) -> Html:
+    selected = len(discoveries(posterior.inclusion, fdr))
+    shown = strongest(posterior.inclusion, min(max(TOP_PREDICTORS, selected), _MOST_ROWS))
     rows = [
         (
             "✓" if rank < selected else "",
-            labelled(analysis, j),
-            probability(analysis.inclusion[j]),
-            _bayes_factor(analysis, j),
-            *effect_cells(analysis, j),
+            labelled(posterior, j),
+            probability(posterior.inclusion[j]),
+            _bayes_factor(posterior, j),
+            *effect_cells(posterior, j),
         )
         for rank, j in enumerate(shown)
     ]
@@ -150,16 +150,16 @@ def effects_table(analysis: Analysis, fdr: float) -> Html:
     return join([lead, scrolling_table(header, rows, range(2, 7))])
 
 
-def models_table(analysis: Analysis) -> Html:
+def models_table(posterior: Posterior) -> Html:
     def row(label: object, model: RankedModel) -> tuple[object, ...]:
-        members = model.members[np.argsort(-analysis.inclusion[model.members], kind="stable")]
-        names = _names(analysis, members, _MOST_NAMES) if len(members) else "none"
+        members = model.members[np.argsort(-posterior.inclusion[model.members], kind="stable")]
+        names = _names(posterior, members, _MOST_NAMES) if len(members) else "none"
         chance = power_of_ten(math.log10(model.probability)) if model.probability > 0 else "–"
         return label, names, chance, f"{model.r_squared:.3f}", power_of_ten(model.log10_bayes_factor)
 
-    rows = [row(rank, model) for rank, model in enumerate(analysis.top_models[:TOP_MODELS], 1)]
-    rows.append(row(markup("<b>Median</b>"), analysis.median_model))
-    share = sum(model.probability for model in analysis.top_models[:TOP_MODELS])
+    rows = [row(rank, model) for rank, model in enumerate(posterior.top_models[:TOP_MODELS], 1)]
+    rows.append(row(markup("<b>Median</b>"), posterior.median_model))
+    share = sum(model.probability for model in posterior.top_models[:TOP_MODELS])
     spread = (
         "The probability is spread over so many models that no single one's can be estimated."
         if math.isnan(share)
@@ -178,13 +178,13 @@ def scrolling_table(header: Sequence[str], rows: Iterable[Sequence[object]], num
     return markup('<div class="scroll">{}</div>', table(header, rows, numeric))
 
 
-def _short_place(analysis: Analysis, signal: Signal) -> str:
-    place = region_in_words(analysis.dataset, signal.members).replace("chromosome ", "chr ", 1)
+def _short_place(posterior: Posterior, signal: Signal) -> str:
+    place = region_in_words(posterior.dataset, signal.members).replace("chromosome ", "chr ", 1)
     return "\u00a0".join(place.rsplit(" ", 1))  # The unit stays with its number.
 
 
-def _about_calls(analysis: Analysis, predictor: int) -> str:
-    frequency, carriers, missing = marker_facts(analysis.dataset, predictor)
+def _about_calls(posterior: Posterior, predictor: int) -> str:
+    frequency, carriers, missing = marker_facts(posterior.dataset, predictor)
     said = [] if carriers is None else [f"MAF {frequency:.2g}", count(carriers, "carrier")]
     if said or missing:
         said.append(f"{percent(missing)} missing" if missing else "none missing")
@@ -200,27 +200,27 @@ def _badge(number: int, doubt: str) -> Html:
     )
 
 
-def _name(analysis: Analysis, predictor: int) -> Html:
-    name = analysis.dataset.predictors.names[predictor]
-    mark = markup("&nbsp;{}", TRUE_MARK) if name in analysis.dataset.truth else ""
+def _name(posterior: Posterior, predictor: int) -> Html:
+    name = posterior.dataset.predictors.names[predictor]
+    mark = markup("&nbsp;{}", TRUE_MARK) if name in posterior.dataset.truth else ""
     return markup('<span class="name"><span title="{}">{}</span>{}</span>', name, shorten(name), mark)
 
 
-def labelled(analysis: Analysis, predictor: int) -> Html:
+def labelled(posterior: Posterior, predictor: int) -> Html:
     """Its name, with its signal's badge."""
-    index, doubt = analysis.set_numbers[predictor], cautions_by_member(analysis).get(predictor, "")
+    index, doubt = posterior.set_numbers[predictor], cautions_by_member(posterior).get(predictor, "")
     mark = _badge(index, doubt) if index else caution_mark(doubt)
-    return markup('<span class="name">{} {}</span>', _name(analysis, predictor), mark)
+    return markup('<span class="name">{} {}</span>', _name(posterior, predictor), mark)
 
 
-def _names(analysis: Analysis, predictors: Ints, most: int) -> Html:
+def _names(posterior: Posterior, predictors: Ints, most: int) -> Html:
     rest = f" and {len(predictors) - most:,} more" if len(predictors) > most else ""
-    return join([join((_name(analysis, j) for j in predictors[:most]), ", "), rest])
+    return join([join((_name(posterior, j) for j in predictors[:most]), ", "), rest])
 
 
-def effect_cells(analysis: Analysis, predictor: int) -> tuple[str, str, str]:
+def effect_cells(posterior: Posterior, predictor: int) -> tuple[str, str, str]:
     """Averaged, if included, and the interval: all to the digits that the interval makes worth showing."""
-    effects = analysis.effects
+    effects = posterior.effects
     values = [column[predictor] for column in (effects.averaged, effects.if_included, *effects.interval)]
     width = values[3] - values[2]
     if math.isnan(width):
@@ -231,9 +231,9 @@ def effect_cells(analysis: Analysis, predictor: int) -> tuple[str, str, str]:
     return averaged, included, f"{low} to {high}"
 
 
-def _bayes_factor(analysis: Analysis, predictor: int) -> str:
-    factor, prior = analysis.bayes_factors[predictor], analysis.prior_inclusion[predictor]
-    if analysis.inclusion[predictor] < _SURE:
+def _bayes_factor(posterior: Posterior, predictor: int) -> str:
+    factor, prior = posterior.bayes_factors[predictor], posterior.prior_inclusion[predictor]
+    if posterior.inclusion[predictor] < _SURE:
         return number(float(f"{factor:.2g}"))
     return f">{number(float(f'{min(factor, _SURE / (1 - _SURE) * (1 - prior) / prior):.2g}'))}"
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ess_core.model.score import misfit
-from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.effects.conditionals import affordable, conditionals
 from ess_core.posterior.effects.estimates import INTERVAL
+from ess_core.posterior.posterior import Posterior
 from ess_core.support.arrays import Floats
 
 # An effect is clear if its sign is wrong with at most this chance, so that its interval leaves out zero.
@@ -36,10 +36,10 @@ class ResponseEffect:
         return self.wrong_sign <= SURE_SIGN
 
 
-def effects_by_response(analysis: Analysis, predictor: int) -> list[ResponseEffect]:
+def effects_by_response(posterior: Posterior, predictor: int) -> list[ResponseEffect]:
     """The numbers are NaN for a predictor that is in no draw."""
     found = []
-    for view in analysis.by_response:
+    for view in posterior.by_response:
         effects, dataset = view.effects, view.dataset
         columns = (effects.if_included, *effects.interval, effects.wrong_sign)
         effect, low, high, wrong_sign = (float(column[predictor]) for column in columns)
@@ -48,22 +48,22 @@ def effects_by_response(analysis: Analysis, predictor: int) -> list[ResponseEffe
     return found
 
 
-def clearest_response(analysis: Analysis, predictor: int) -> Analysis:
+def clearest_response(posterior: Posterior, predictor: int) -> Posterior:
     """The view of the response on which the predictor's effect stands out most from its uncertainty."""
-    if analysis.dataset.q == 1:
-        return analysis
+    if posterior.dataset.q == 1:
+        return posterior
     clarity = [
-        abs(each.effect) / (each.high - each.low or 1) for each in effects_by_response(analysis, predictor)
+        abs(each.effect) / (each.high - each.low or 1) for each in effects_by_response(posterior, predictor)
     ]
-    return analysis.by_response[int(np.argmax(np.nan_to_num(clarity)))]
+    return posterior.by_response[int(np.argmax(np.nan_to_num(clarity)))]
 
 
-def residual_correlations(analysis: Analysis) -> Floats:
+def residual_correlations(posterior: Posterior) -> Floats:
     """Between the responses, from the posterior mean of the noise's covariance. NaN during burn-in."""
-    sample, q = analysis.sample, analysis.dataset.q
-    if not len(sample):
+    draws, q = posterior.draws, posterior.dataset.q
+    if not len(draws):
         return np.full((q, q), np.nan)
-    sample, total = sample.take(affordable(sample, analysis.dataset.n)), np.zeros((q, q))
-    for part in conditionals(analysis.regression, analysis.prior.coefficients, sample):
+    draws, total = draws.take(affordable(draws, posterior.dataset.n)), np.zeros((q, q))
+    for part in conditionals(posterior.regression, posterior.prior.coefficients, draws):
         total += misfit(part.spectrum.residual_products(part.tau)).sum(axis=0)
     return total / np.sqrt(np.outer(total.diagonal(), total.diagonal()))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ess_core.model.exact.shares import most_likely_share
 from ess_core.model.products.regression import DEPENDENT, Regression
-from ess_core.posterior.typed_samples import explained_in_typed
+from ess_core.posterior.samples.typed_samples import explained_in_typed
 from ess_core.support.arrays import Floats, Ints, chunks
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ess_core.model.products.regression import Regression
 from ess_core.posterior.correlations import directions
-from ess_core.posterior.sample import Sample
+from ess_core.posterior.draws import PooledDraws
 from ess_core.posterior.set_growth import COVERAGE, LEAST_PURITY, SetGrowth, Signal
 from ess_core.support.arrays import Bools, Floats, Ints, chunks
 
@@ -28,12 +28,12 @@ _LEAST_CLAIM = 0.25  # the probability that a seed must bring along, to claim me
 
 
 def find_signals(
-    regression: Regression, sample: Sample, inclusion: Floats, prior_inclusion: Floats
+    regression: Regression, draws: PooledDraws, inclusion: Floats, prior_inclusion: Floats
 ) -> tuple[list[Signal], list[Signal]]:
     """The credible sets, the best lead first, and the weaker sets. No two share a predictor."""
-    if not len(sample):
+    if not len(draws):
         return [], []
-    chooser = _SetChooser(regression, sample, inclusion)
+    chooser = _SetChooser(regression, draws, inclusion)
     credible, weak = chooser.credible_sets(), list[Signal]()
     for seed in chooser.neighbours:
         signal = chooser.grow(seed, WEAK_COVERAGE, apart_from=credible + weak)
@@ -46,8 +46,8 @@ def find_signals(
 
 
 class _SetChooser:
-    def __init__(self, regression: Regression, sample: Sample, inclusion: Floats) -> None:
-        self._regression, self._sample, self._inclusion = regression, sample, inclusion
+    def __init__(self, regression: Regression, draws: PooledDraws, inclusion: Floats) -> None:
+        self._regression, self._draws, self._inclusion = regression, draws, inclusion
         self.neighbours = dict(_neighbourhoods(regression, inclusion))
         self._is_free = np.ones(len(inclusion), dtype=bool)  # scratch space
 
@@ -72,7 +72,7 @@ class _SetChooser:
         near = self._without(self.neighbours.get(seed, np.empty(0, np.int64)), apart_from)
         if self._inclusion[near].sum() < goal or seed not in near:
             return None
-        return SetGrowth(self._regression, self._sample, self._inclusion, near).grow(seed, goal)
+        return SetGrowth(self._regression, self._draws, self._inclusion, near).grow(seed, goal)
 
     def _with_first_pick(self, seed: int, others: list[Signal]) -> list[Signal]:
         """The sets if this seed may take any member of the others but their leads, and they grow again.

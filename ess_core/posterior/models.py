@@ -14,8 +14,8 @@ from ess_core.model.exact.bayes_factors import log_bayes_factors
 from ess_core.model.priors.prior import Prior
 from ess_core.model.products.regression import Regression
 from ess_core.model.spectrum import Spectrum
+from ess_core.posterior.draws import PooledDraws, model_keys, stack_models
 from ess_core.posterior.effects.conditionals import affordable, conditionals
-from ess_core.posterior.sample import Sample, model_keys, stack_models
 from ess_core.sampling.records import RunRecord
 from ess_core.support.arrays import Floats, Ints, Ints32
 
@@ -40,13 +40,15 @@ class ModelRanking:
     log_total: float  # of prior times Bayes factor, over all models
 
     @classmethod
-    def of(cls, regression: Regression, prior: Prior, record: RunRecord, sample: Sample) -> "ModelRanking":
-        if not len(sample):
-            return cls(regression, prior, sample.members, math.nan)
+    def of(
+        cls, regression: Regression, prior: Prior, record: RunRecord, draws: PooledDraws
+    ) -> "ModelRanking":
+        if not len(draws):
+            return cls(regression, prior, draws.members, math.nan)
         visited = [replicate.models for replicate in record.replicates]
-        table = stack_models([sample.members, *(models.members for models in visited)])
+        table = stack_models([draws.members, *(models.members for models in visited)])
         _, first, model = np.unique(model_keys(table), return_index=True, return_inverse=True)
-        halves, seen = np.array_split(model[: len(sample)], 2), model[len(sample) :]
+        halves, seen = np.array_split(model[: len(draws)], 2), model[len(draws) :]
         captured = [_commonest(half) for half in halves]
         by_fit = seen[
             np.argsort(-np.concatenate([models.log_posterior for models in visited]), kind="stable")
@@ -87,7 +89,7 @@ def renormalised_inclusion(regression: Regression, prior: Prior, record: RunReco
     table = stack_models([replicate.models.members for replicate in record.replicates])
     table = table[np.unique(model_keys(table), return_index=True)[1]]
     log_tau = np.mean([replicate.mean_log_tau for replicate in record.replicates])
-    models = Sample(table, np.full(len(table), log_tau))
+    models = PooledDraws(table, np.full(len(table), log_tau))
     # Where not all can be scored, an even spread over the distinct models stands for them.
     models = models.take(affordable(models, regression.dataset.n))
     log_mass = prior.model_prior(regression.dataset).log_probabilities(models.members)

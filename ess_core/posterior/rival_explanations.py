@@ -7,8 +7,8 @@ import numpy as np
 
 from ess_core.model.products.regression import Regression
 from ess_core.posterior.correlations import correlations, directions
+from ess_core.posterior.draws import PooledDraws
 from ess_core.posterior.evidence import ranked
-from ess_core.posterior.sample import Sample
 from ess_core.posterior.set_growth import LEAST_PURITY, Signal
 from ess_core.support.arrays import Bools, Floats, Ints
 
@@ -29,13 +29,13 @@ class Explanation(NamedTuple):
 
 
 def rival_explanations(
-    regression: Regression, sample: Sample, inclusion: Floats, signals: Sequence[Signal]
+    regression: Regression, draws: PooledDraws, inclusion: Floats, signals: Sequence[Signal]
 ) -> list[tuple[Explanation, Explanation]]:
     """The clearest pairs, each with the likelier first. The members of `signals` are left out."""
     is_open = inclusion >= _LEAST_MEMBER
     for signal in signals:
         is_open[signal.members] = False
-    parts, held = _parts(regression, sample, ranked(inclusion, is_open)[:_MOST_MEMBERS])
+    parts, held = _parts(regression, draws, ranked(inclusion, is_open)[:_MOST_MEMBERS])
     if len(parts) < 2:
         return []
     agreement, pairs = np.asarray(np.corrcoef(held)), list[tuple[Explanation, Explanation]]()
@@ -53,7 +53,7 @@ def rival_explanations(
     return pairs
 
 
-def _parts(regression: Regression, sample: Sample, pool: Ints) -> tuple[list[Ints], Bools]:
+def _parts(regression: Regression, draws: PooledDraws, pool: Ints) -> tuple[list[Ints], Bools]:
     """Each likely predictor with its correlated rivals; and a row for each, of the draws that hold any."""
     parts, rows = [], []
     for _ in range(_MOST_PARTS):
@@ -61,15 +61,15 @@ def _parts(regression: Regression, sample: Sample, pool: Ints) -> tuple[list[Int
             break
         close = np.abs(correlations(regression, directions(regression, pool[:1]), pool)[0]) >= LEAST_PURITY
         close[0] = True
-        members, held = pool[close], np.zeros(len(sample), dtype=bool)
-        draws, place = sample.holding(members)
-        held[draws[place == 0]] = True
+        members, held = pool[close], np.zeros(len(draws), dtype=bool)
+        holding, place = draws.holding(members)
+        held[holding[place == 0]] = True
         # One that is mostly seen beside the first is its partner, and makes a part of its own.
         is_partner = (
-            np.bincount(place, held[draws], len(members)) > np.bincount(place, None, len(members)) / 2
+            np.bincount(place, held[holding], len(members)) > np.bincount(place, None, len(members)) / 2
         )
         is_partner[0] = False
-        held[draws[~is_partner[place]]] = True
+        held[holding[~is_partner[place]]] = True
         if LEAST_PROBABILITY <= held.mean() <= 1 - LEAST_PROBABILITY:
             parts.append(members[~is_partner])
             rows.append(held)

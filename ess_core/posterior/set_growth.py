@@ -10,8 +10,8 @@ import numpy as np
 
 from ess_core.model.products.regression import DEPENDENT, Regression
 from ess_core.posterior.correlations import directions
+from ess_core.posterior.draws import PooledDraws
 from ess_core.posterior.evidence import MEDIAN
-from ess_core.posterior.sample import Sample
 from ess_core.support.arrays import Bools, Floats, Ints
 
 COVERAGE = 0.95
@@ -40,13 +40,13 @@ class Signal:
 class SetGrowth:
     """Predictors are known here by their place in `near`, which has the most probable first."""
 
-    def __init__(self, regression: Regression, sample: Sample, inclusion: Floats, near: Ints) -> None:
+    def __init__(self, regression: Regression, draws: PooledDraws, inclusion: Floats, near: Ints) -> None:
         self.near, self.inclusion = near, inclusion[near]
         self.directions = directions(regression, near)
-        self.draw, self.holder = sample.holding(near)
+        self.draw, self.holder = draws.holding(near)
         self.appearances = np.bincount(self.holder, minlength=len(near))
         self.starts = np.concatenate([[0], np.cumsum(self.appearances)])
-        self.draws = len(sample)
+        self.draws = len(draws)
 
     def grow(self, seed: int, goal: float) -> Signal | None:
         allowed, covered = np.ones(len(self.near), dtype=bool), np.zeros(self.draws, dtype=bool)

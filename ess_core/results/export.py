@@ -11,18 +11,18 @@ import pandas as pd
 
 from ess_core.data.dataset import Dataset
 from ess_core.results import tables
-from ess_core.results.result import Result, analysis_of
+from ess_core.results.result import Result, posterior_of
 from ess_core.support.spreadsheet import to_csv, write_table
 from ess_core.version import __version__
 
 TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
-    "inclusion.csv": lambda result: tables.inclusion(analysis_of(result), result.diagnosis.errors),
+    "inclusion.csv": lambda result: tables.inclusion(posterior_of(result), result.diagnosis.errors),
     "signals.csv": lambda result: result.signals,
     "credible_sets.csv": lambda result: result.credible_sets,
     "effects.csv": lambda result: result.effects,
     "models.csv": lambda result: result.models.assign(predictors=lambda t: t["predictors"].map(" + ".join)),
-    "model_size.csv": lambda result: tables.model_size(analysis_of(result)),
-    "fitted.csv": lambda result: tables.fitted(analysis_of(result)),
+    "model_size.csv": lambda result: tables.model_size(posterior_of(result)),
+    "fitted.csv": lambda result: tables.fitted(posterior_of(result)),
 }
 JOINT_TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
     "signal_effects.csv": lambda result: result.signal_effects,
@@ -60,8 +60,8 @@ def _summary(result: Result) -> dict[str, Any]:
         "n": dataset.n,
         "p": dataset.p,
         "summary": result.summary,
-        "signals": len(analysis_of(result).signals),
-        "mean_model_size": analysis_of(result).mean_model_size,
+        "signals": len(posterior_of(result).signals),
+        "mean_model_size": posterior_of(result).mean_model_size,
         "median_model": result.median_model,
         "background_share": result.background_share,
         "background_share_interval": result.background_share_interval,

@@ -9,7 +9,7 @@ from ess_core.annotation.placing import PlacedGenes, place_genes
 from ess_core.annotation.reading import read_annotation
 from ess_core.data.files import InputFile
 from ess_core.results.loci import Locus
-from ess_core.results.result import Result, analysis_of
+from ess_core.results.result import Result, posterior_of
 
 COLUMNS = (
     *("set", "gene", "name", "chromosome", "start", "end", "strand", "distance", "lead_distance"),
@@ -34,7 +34,7 @@ def gene_table(result: Result, genes: PlacedGenes) -> pd.DataFrame:
     """A signal's nearest genes come first. One with members on several chromosomes has genes on each."""
     assert result.dataset.marker_map is not None
     chromosomes, parts = result.dataset.marker_map["chromosome"], []
-    for number, signal in enumerate(analysis_of(result).signals, 1):
+    for number, signal in enumerate(posterior_of(result).signals, 1):
         best_on_each = signal.members[~chromosomes.iloc[signal.members].duplicated().to_numpy()]
         for member in best_on_each:
             locus = Locus(result, int(member), genes)

@@ -11,10 +11,10 @@ from ess_core.annotation.placing import PlacedGenes
 from ess_core.data.dataset import Dataset
 from ess_core.data.map_units import MapUnits
 from ess_core.data.marker_map import UNPLACED
-from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.correlations import correlations, directions
 from ess_core.posterior.credible_sets import Signal
-from ess_core.results.result import Result, analysis_of
+from ess_core.posterior.posterior import Posterior
+from ess_core.results.result import Result, posterior_of
 from ess_core.results.summary import caution
 from ess_core.support.arrays import Floats, Ints
 
@@ -26,10 +26,8 @@ _MARGIN = 0.15
 
 def cautions_by_lead(result: Result) -> dict[int, str]:
     """Why to doubt each of the signals that there is reason to doubt."""
-    analysis, verdict = analysis_of(result), result.diagnosis.verdict
-    reasons = {
-        each.lead: caution(analysis, each, verdict) for each in (*analysis.signals, *analysis.weak_signals)
-    }
+    posterior, verdict = posterior_of(result), result.diagnosis.verdict
+    reasons = {each.lead: caution(posterior, each, verdict) for each in posterior.all_signals}
     return {lead: reason for lead, reason in reasons.items() if reason}
 
 
@@ -102,15 +100,15 @@ class Locus:
         name, left, right = genes.genes.loc[row, ["chromosome", "left", "right"]]
         chromosome = Chromosome.named(result.dataset, name)
         near = chromosome.predictors[chromosome.rows_between(*near_stretch(chromosome, genes, left, right))]
-        analysis = analysis_of(result)
-        if len(members := near[analysis.set_numbers[near] > 0]):
-            return cls(result, int(members[analysis.inclusion[members].argmax()]), genes, row)
+        posterior = posterior_of(result)
+        if len(members := near[posterior.set_numbers[near] > 0]):
+            return cls(result, int(members[posterior.inclusion[members].argmax()]), genes, row)
         nearest = np.abs(chromosome.positions - (left + right) / 2).argmin()
         return cls(result, int(chromosome.predictors[nearest]), genes, row)
 
     @property
-    def analysis(self) -> Analysis:
-        return analysis_of(self.result)
+    def posterior(self) -> Posterior:
+        return posterior_of(self.result)
 
     @cached_property
     def chromosome(self) -> Chromosome:
@@ -121,7 +119,10 @@ class Locus:
     @cached_property
     def stretches(self) -> list[Stretch]:
         """Of every signal with a member on this chromosome."""
-        numbered = [*enumerate(self.analysis.signals, 1), *((0, weak) for weak in self.analysis.weak_signals)]
+        numbered = [
+            *enumerate(self.posterior.signals, 1),
+            *((0, weak) for weak in self.posterior.weak_signals),
+        ]
         places = (
             (number, signal, self.chromosome.positions_of(signal.members)) for number, signal in numbered
         )
@@ -183,7 +184,7 @@ class Locus:
 
     def r_squared(self, predictors: Ints) -> Floats:
         """With the lead, given the covariates."""
-        regression = self.analysis.regression
+        regression = self.posterior.regression
         return correlations(regression, directions(regression, np.array([self.lead])), predictors)[0] ** 2
 
     def genes_between(self, start: float, end: float) -> pd.DataFrame:

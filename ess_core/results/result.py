@@ -1,4 +1,4 @@
-"""The outcome of a run: the public face of `Analysis` and `Diagnosis`."""
+"""The outcome of a run: the public face of `Posterior` and `Diagnosis`."""
 
 import os
 from dataclasses import InitVar, dataclass, field
@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ess_core.diagnostics.verdict import Diagnosis, SearchStatus
 from ess_core.posterior import evidence
-from ess_core.posterior.analysis import Analysis
+from ess_core.posterior.posterior import Posterior
 from ess_core.results import tables
 from ess_core.results.inference_data import to_arviz
 from ess_core.results.run_file.contents import StoredRun
@@ -39,12 +39,12 @@ class Result(StoredRun):
     @property
     def summary(self) -> str:
         """The findings in plain words."""
-        return str(summarise(self._analysis, self.diagnosis.verdict))
+        return str(summarise(self._posterior, self.diagnosis.verdict))
 
     @property
     def inclusion(self) -> pd.Series:
         """The posterior probability that each predictor has an effect."""
-        return self._by_predictor(self._analysis.inclusion, "pip")
+        return self._by_predictor(self._posterior.inclusion, "pip")
 
     @property
     def mcse(self) -> pd.Series:
@@ -54,62 +54,62 @@ class Result(StoredRun):
     @property
     def bayes_factors(self) -> pd.Series:
         """How many times the data have multiplied each predictor's odds of having an effect."""
-        return self._by_predictor(self._analysis.bayes_factors, "bayes_factor")
+        return self._by_predictor(self._posterior.bayes_factors, "bayes_factor")
 
     def select(self, fdr: float = evidence.DEFAULT_FDR) -> pd.Series:
         """The inclusion probabilities of the predictors chosen at this Bayesian false discovery rate."""
-        return self.inclusion.iloc[evidence.discoveries(self._analysis.inclusion, fdr)]
+        return self.inclusion.iloc[evidence.discoveries(self._posterior.inclusion, fdr)]
 
     @property
     def signals(self) -> pd.DataFrame:
         """A row for each 95% credible set: correlated predictors of which at least one has an effect."""
-        return tables.signals(self._analysis, self.diagnosis.verdict)
+        return tables.signals(self._posterior, self.diagnosis.verdict)
 
     @property
     def credible_sets(self) -> pd.DataFrame:
         """A row for each member of each of the `signals`."""
-        return tables.credible_sets(self._analysis, self.diagnosis.verdict)
+        return tables.credible_sets(self._posterior, self.diagnosis.verdict)
 
     @property
     def effects(self) -> pd.DataFrame:
         """In the data's units: averaged over all models, and given inclusion with a 95% interval."""
-        return tables.effects(self._analysis)
+        return tables.effects(self._posterior)
 
     @property
     def signal_effects(self) -> pd.DataFrame:
         """A row for each signal and response: the lead's effect, its interval and how sure its sign is."""
-        return tables.signal_effects(self._analysis)
+        return tables.signal_effects(self._posterior)
 
     @property
     def residual_correlations(self) -> pd.DataFrame:
         """How the responses go together in what the predictors and covariates leave unexplained."""
-        return tables.correlations(self._analysis)
+        return tables.correlations(self._posterior)
 
     @property
     def models(self) -> pd.DataFrame:
         """The most probable models, with their R² and their Bayes factor against no predictor."""
-        return tables.models(self._analysis)
+        return tables.models(self._posterior)
 
     @property
     def median_model(self) -> tuple[str, ...]:
         """The predictors whose inclusion probability is at least a half."""
-        return tuple(self.dataset.predictors.names[self._analysis.median_members])
+        return tuple(self.dataset.predictors.names[self._posterior.median_members])
 
     @property
     def model_size(self) -> pd.Series:
         """The posterior probability of each number of predictors."""
-        return tables.model_size(self._analysis)["probability"]
+        return tables.model_size(self._posterior)["probability"]
 
     @property
     def background_share(self) -> float | None:
         """The posterior mean of h: the share of the unexplained variance that follows kinship, if any."""
-        share = self._analysis.background_share
+        share = self._posterior.background_share
         return None if share is None else share[0]
 
     @property
     def background_share_interval(self) -> tuple[float, float] | None:
         """The 95% interval of h. None without kinship."""
-        share = self._analysis.background_share
+        share = self._posterior.background_share
         return None if share is None else share[1:]
 
     def predict(
@@ -130,7 +130,7 @@ class Result(StoredRun):
             pd.Series(fit.fitted, fit.dataset.sample_ids, name=fit.dataset.response_name)
             if X is None
             else fit.predict(X, covariates)
-            for fit in (view.fit for view in self._analysis.by_response)
+            for fit in (view.fit for view in self._posterior.by_response)
         ]
         return columns[0] if len(columns) == 1 else pd.concat(columns, axis=1)
 
@@ -147,7 +147,7 @@ class Result(StoredRun):
     @property
     def concerns(self) -> list[dict[str, Any]]:
         """Each way in which the data break the model, with its `kind`, `message` and `remedies`."""
-        return [concern.to_json() for concern in self._analysis.review.concerns]
+        return [concern.to_json() for concern in self._posterior.review.concerns]
 
     def to_arviz(self) -> Any:
         """The draws as an xarray DataTree. Needs the `arviz` extra."""
@@ -159,13 +159,13 @@ class Result(StoredRun):
             write_run(self, file)
 
     @cached_property
-    def _analysis(self) -> Analysis:
-        return Analysis(self.dataset, self.prior, self.record)
+    def _posterior(self) -> Posterior:
+        return Posterior(self.dataset, self.prior, self.record)
 
     def _by_predictor(self, values: np.ndarray, name: str) -> pd.Series:
         return pd.Series(values, tables.predictor_index(self.dataset), name=name)
 
 
-def analysis_of(result: Result) -> Analysis:
+def posterior_of(result: Result) -> Posterior:
     """For the rest of the project, which needs more than the public interface promises."""
-    return result._analysis
+    return result._posterior

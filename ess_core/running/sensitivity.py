@@ -6,7 +6,7 @@ import numpy as np
 
 from ess_core.model.priors.prior import Prior
 from ess_core.model.priors.tau import MAX_TAU
-from ess_core.results.result import Result, analysis_of
+from ess_core.results.result import Result, posterior_of
 from ess_core.running.fit import fit_dataset
 from ess_core.sampling.settings import Settings
 
@@ -20,7 +20,7 @@ LEAST_SECONDS, MOST_SECONDS = 5.0, 30.0
 def other_priors(result: Result) -> dict[str, Prior]:
     """By what each expects: fewer and more effects, and smaller and larger ones than the run found."""
     prior, p = result.prior, result.dataset.p
-    mean, tau = prior.size_prior(p).mean, float(np.exp(np.median(analysis_of(result).sample.log_tau)))
+    mean, tau = prior.size_prior(p).mean, float(np.exp(np.median(posterior_of(result).draws.log_tau)))
     more = min(_rounded(min(mean * SIZE_FACTOR, (mean + p) / 2)), result.record.max_size)
     sizes = {"Fewer": _rounded(mean / SIZE_FACTOR), **({"More": more} if mean < more < p else {})}
     taus = {"Smaller": _rounded(tau / TAU_FACTOR), "Larger": _rounded(min(tau * TAU_FACTOR, MAX_TAU / 2))}

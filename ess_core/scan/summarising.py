@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.credible_sets import Signal
 from ess_core.posterior.effects.estimates import Effects
+from ess_core.posterior.posterior import Posterior
 from ess_core.posterior.regions import region, spans
-from ess_core.results.result import Result, analysis_of
+from ess_core.results.result import Result, posterior_of
 from ess_core.results.summary import caution
 from ess_core.scan.outcome import Outcome, TraitSignal
 from ess_core.support.arrays import Floats
@@ -18,19 +18,19 @@ _DRAWS_FOR_EFFECTS = 512
 
 def summarise(name: str, result: Result) -> Outcome:
     dataset, record = result.dataset, result.record
-    analysis, diagnosis = analysis_of(result), result.diagnosis
-    verdict, top = diagnosis.verdict, int(analysis.inclusion.argmax())
-    by_strength = {"credible": analysis.signals, "weak": analysis.weak_signals}
-    effects = _effects(analysis) if any(by_strength.values()) else np.empty(0)
+    posterior, diagnosis = posterior_of(result), result.diagnosis
+    verdict, top = diagnosis.verdict, int(posterior.inclusion.argmax())
+    by_strength = {"credible": posterior.signals, "weak": posterior.weak_signals}
+    effects = _effects(posterior) if any(by_strength.values()) else np.empty(0)
     doubts = () if verdict.status == "converged" else (verdict.reason,)
     return Outcome(
         name,
         verdict.status,
         " ".join((*doubts, *record.notices)),
-        p_any_signal=rounded(1 - analysis.size_probabilities[0]),
-        mean_model_size=rounded(analysis.mean_model_size),
+        p_any_signal=rounded(1 - posterior.size_probabilities[0]),
+        mean_model_size=rounded(posterior.mean_model_size),
         top_predictor=str(dataset.predictors.names[top]),
-        top_pip=rounded(analysis.inclusion[top]),
+        top_pip=rounded(posterior.inclusion[top]),
         n=dataset.n,
         p=dataset.p,
         seed=result.settings.seed,
@@ -39,30 +39,30 @@ def summarise(name: str, result: Result) -> Outcome:
         stop_reason=result.stop_reason,
         largest_mcse=rounded(diagnosis.errors.max()),
         signals=tuple(
-            _signal(analysis, effects, signal, strength, caution(analysis, signal, verdict))
+            _signal(posterior, effects, signal, strength, caution(posterior, signal, verdict))
             for strength, found in by_strength.items()
             for signal in found
         ),
-        concerns=" | ".join(concern.kind for concern in analysis.review.concerns),
+        concerns=" | ".join(concern.kind for concern in posterior.review.concerns),
         background_share=None if (share := result.background_share) is None else rounded(share),
     )
 
 
-def _effects(analysis: Analysis) -> Floats:
+def _effects(posterior: Posterior) -> Floats:
     """From a few of the draws. Using all could take as long as sampling, and would only add digits."""
-    sample = analysis.sample
-    few = sample.take(np.arange(0, len(sample), math.ceil(len(sample) / _DRAWS_FOR_EFFECTS)))
-    return Effects.by_response(analysis.regression, analysis.prior.coefficients, few)[0].if_included
+    draws = posterior.draws
+    few = draws.take(np.arange(0, len(draws), math.ceil(len(draws) / _DRAWS_FOR_EFFECTS)))
+    return Effects.by_response(posterior.regression, posterior.prior.coefficients, few)[0].if_included
 
 
-def _signal(analysis: Analysis, effects: Floats, signal: Signal, strength: str, doubt: str) -> TraitSignal:
-    dataset, lead = analysis.dataset, signal.lead
+def _signal(posterior: Posterior, effects: Floats, signal: Signal, strength: str, doubt: str) -> TraitSignal:
+    dataset, lead = posterior.dataset, signal.lead
     chromosome, position, _ = next(iter(spans(dataset, signal.members[:1])), (None, None, None))
     return TraitSignal(
         strength,
         round(signal.probability, 6),
         str(dataset.predictors.names[lead]),
-        round(float(analysis.inclusion[lead]), 6),
+        round(float(posterior.inclusion[lead]), 6),
         rounded(effects[lead]),
         chromosome,
         position,

@@ -21,9 +21,9 @@ from ess_core.examples.catalogue import EXAMPLES
 from ess_core.posterior.checks.logistic import best_log_likelihood
 from ess_core.posterior.checks.residuals import FAR_OUT_LEVEL, Residuals
 from ess_core.posterior.checks.review import Review
-from ess_core.posterior.genotypes import marker_facts
+from ess_core.posterior.samples.genotypes import marker_facts
 from ess_core.results.comparison import compare_signals
-from ess_core.results.result import analysis_of
+from ess_core.results.result import posterior_of
 from ess_core.running.sensitivity import under_other_priors
 
 N = 200
@@ -80,7 +80,7 @@ def test_a_typing_error_is_named_and_each_remedy_finds_the_true_effect(X, mistyp
     assert cautions(after) == {"m3": ""} and after.concerns == [] and after.dataset.n == N - 1
     assert cautions(remedied(result, 1)) == {"m3": ""}
     rows = {
-        row.signal.lead: row.support for row in compare_signals([analysis_of(r) for r in (result, after)])
+        row.signal.lead: row.support for row in compare_signals([posterior_of(r) for r in (result, after)])
     }
     before, now = rows[X.columns.get_loc("rare")]
     assert before.probability > 0.95 and before.caution and np.isnan(now.probability)
@@ -151,7 +151,7 @@ def test_noise_with_rare_ones_on_the_pines_is_warned_of_first_and_never_headline
     (warning,) = Review.before_run(precise.dataset).concerns
     assert "near-perfect fit" in warning.message and warning.remedies[0].changes == {"min_maf": 0.05}
     assert precise.summary.startswith("No reliable signal") and len(precise.signals) > 1
-    assert len(precise.signals) + len(analysis_of(precise).weak_signals) > 2  # the third lies close to 95%
+    assert len(precise.signals) + len(posterior_of(precise).weak_signals) > 2  # the third lies close to 95%
     assert not any("has an effect" in result.summary for result in (*results, precise))
     assert remedied(precise).inclusion.sum() < precise.inclusion.sum() / 3
 

@@ -42,7 +42,7 @@ def test_hostile_names_stay_text_and_a_caution_is_printed(result, monkeypatch):
     )
     genes = tiled_gff("123", 1_200_000, 5_000, {"2g61": GENE, "3g120": GENE})
     monkeypatch.setattr(
-        loci, "caution", lambda analysis, signal, _: "It is $frail$." * (signal is analysis.signals[0])
+        loci, "caution", lambda posterior, signal, _: "It is $frail$." * (signal is posterior.signals[0])
     )
     drawn = {
         drawing.name: texts(drawing.content("svg"))

@@ -8,7 +8,7 @@ from scipy import stats
 
 from ess_core import Prior
 from ess_core.posterior.by_response import effects_by_response
-from ess_core.results.result import analysis_of
+from ess_core.results.result import posterior_of
 from tests.support import oracle
 from tests.support.exact_results import result_with_draws
 from tests.support.problems import small_problem, widened
@@ -60,7 +60,7 @@ def test_effects_intervals_signs_and_correlations(coefficients, tau):
         holding = [(m, model.index(j)) for m, model in enumerate(members) if j in model]
         weights = chances[[m for m, _ in holding]] / chances[[m for m, _ in holding]].sum()
         middles, spreads = (np.array([part[m][place] for m, place in holding]) for part in (location, scale))
-        for r, found in enumerate(effects_by_response(analysis_of(result), j)):
+        for r, found in enumerate(effects_by_response(posterior_of(result), j)):
             ends = np.array([[found.low], [found.high], [0.0]])
             low, high, negative = stats.t.cdf(ends, freedom, middles[:, r], spreads[:, r]) @ weights
             assert found.effect == pytest.approx(weights @ middles[:, r], abs=0.01 * (found.high - found.low))

@@ -5,7 +5,7 @@ import ess_core
 from ess_app.session.gate import Gate
 from ess_app.session.state import BrowserState
 from ess_core import InputFile
-from ess_core.results.result import analysis_of
+from ess_core.results.result import posterior_of
 from tests.support.app import finish, until
 
 QUICK = {"sweeps": 1_000, "burn_in": 200}
@@ -80,7 +80,7 @@ def test_the_response_that_costs_many_samples_can_be_left_out(tables, files, tmp
     state.load_files([InputFile(path) for path in (*files, tmp_path / "liver.csv")], "liver,fat,heart")
     until(lambda: state.loading is None, state.poll)
     state.start()
-    (concern,) = analysis_of(finish(state)).review.concerns
+    (concern,) = posterior_of(finish(state)).review.concerns
     assert concern.kind == "lost-samples" and "50 of 80 samples, and 30 lack liver" in concern.message
     state.apply_remedy(concern.remedies[0])
     until(lambda: state.run_number == 2, state.poll)

@@ -13,7 +13,7 @@ from ess_app.report.account import methods_text
 from ess_app.report.files import content, table_names
 from ess_core import InputError, InputFile
 from ess_core.data.loading import read_study
-from ess_core.results.result import analysis_of
+from ess_core.results.result import posterior_of
 from ess_core.scan.study_storage import pack_study, unpack_study
 
 SHORT = {"sweeps": 300, "burn_in": 50}
@@ -109,7 +109,7 @@ def test_weights_decide_between_duplicates_and_leave_their_bayes_factors_alone(t
     X, Y = tables
     result = ess_core.fit(X.assign(twin=X["m3"]), Y["liver"], weights=pd.Series({"twin": 4}))
     assert result.inclusion["twin"] / result.inclusion["m3"] == pytest.approx(4, rel=0.2)
-    prior = pd.Series(analysis_of(result).prior_inclusion, result.inclusion.index)
+    prior = pd.Series(posterior_of(result).prior_inclusion, result.inclusion.index)
     assert prior.sum() == pytest.approx(result.prior.size_prior(31).mean)
     assert prior["twin"] > 2 * prior["m3"]
     odds = (result.inclusion / (1 - result.inclusion)) / (prior / (1 - prior))
@@ -130,11 +130,11 @@ def test_weights_in_memory(tables, files):
 
 
 def test_the_plotted_prior_steps_up_over_the_favoured_region(files):
-    analysis = analysis_of(ess_core.fit(ess_core.read(files, "liver", favour="2"), **SHORT))
-    axis = PredictorAxis.of(analysis.dataset)
-    x, y = prior_line(analysis, axis)
+    posterior = posterior_of(ess_core.fit(ess_core.read(files, "liver", favour="2"), **SHORT))
+    axis = PredictorAxis.of(posterior.dataset)
+    x, y = prior_line(posterior, axis)
     assert len(x) == 6 and y[2] > 5 * y[0]
-    np.testing.assert_allclose(np.interp(axis.x, x, y), analysis.prior_inclusion)
+    np.testing.assert_allclose(np.interp(axis.x, x, y), posterior.prior_inclusion)
 
 
 def test_the_shown_command_keeps_the_weights(command, tables, tmp_path, monkeypatch):

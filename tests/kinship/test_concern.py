@@ -15,7 +15,7 @@ from ess_core.data.structure import Structure
 from ess_core.data.wrapped import WrappedDataset
 from ess_core.examples.catalogue import EXAMPLES
 from ess_core.examples.families import related_samples, trait_in_families
-from ess_core.results.result import analysis_of
+from ess_core.results.result import posterior_of
 
 
 def run(dataset, sweeps=400):
@@ -23,19 +23,19 @@ def run(dataset, sweeps=400):
 
 
 def raised(result):
-    return next((c for c in analysis_of(result).review.concerns if c.kind == "relatedness"), None)
+    return next((c for c in posterior_of(result).review.concerns if c.kind == "relatedness"), None)
 
 
 def truths(result):
-    analysis, dataset = analysis_of(result), result.dataset
-    signals = (*analysis.signals, *analysis.weak_signals)
+    posterior, dataset = posterior_of(result), result.dataset
+    signals = posterior.all_signals
     return [dataset.predictors.names[signal.members].isin(dataset.truth).any() for signal in signals]
 
 
 def test_the_remedy_removes_the_false_signal_of_families_and_keeps_the_true():
     dataset = trait_in_families(np.random.default_rng(1))
     before = run(dataset, 1_500)
-    assert sorted(truths(before)[: len(analysis_of(before).signals)]) == [False, True, True]
+    assert sorted(truths(before)[: len(posterior_of(before).signals)]) == [False, True, True]
     (remedy,) = raised(before).remedies
     assert raised(before).sketch.y[-1] > 0.05  # The closest pairs are alike.
     after = run(WrappedDataset(dataset).dataset("trait", Options(**remedy.changes)), 1_500)
@@ -101,7 +101,7 @@ def test_a_typing_error_is_still_caught_under_kinship():
     dataset = with_kinship(trait_in_families(np.random.default_rng(1)), "markers")
     response = dataset.response.copy()
     response[17] += 15
-    (concern,) = analysis_of(run(replace(dataset, response=response))).review.concerns
+    (concern,) = posterior_of(run(replace(dataset, response=response))).review.concerns
     assert concern.remedies[0].changes == {"exclude_samples": (dataset.sample_ids[17],)}
 
 

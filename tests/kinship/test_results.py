@@ -14,8 +14,8 @@ from ess_core.diagnostics.probe.landscape import Landscape
 from ess_core.model.exact.shares import most_likely_share
 from ess_core.model.products.regression import Regression
 from ess_core.posterior.correlations import single_predictor_scores
-from ess_core.posterior.partial_residuals import partial_residuals
-from ess_core.results.result import analysis_of
+from ess_core.posterior.samples.partial_residuals import partial_residuals
+from ess_core.results.result import posterior_of
 from tests.kinship.programs import MICE, needs_mice, program
 from tests.support import oracle
 from tests.support.problems import small_problem, widened
@@ -68,7 +68,7 @@ def test_effects_fitted_values_and_genomic_prediction(region_run):
     weights = np.exp(scores - np.max(scores))
     (share,), effects, expected = np.split(weights @ np.array(values) / weights.sum(), [1, 1 + dataset.p])
     assert result.background_share == pytest.approx(share, abs=0.01)
-    assert analysis_of(result).effects.averaged == pytest.approx(effects, abs=0.03)
+    assert posterior_of(result).effects.averaged == pytest.approx(effects, abs=0.03)
     assert result.predict().to_numpy() == pytest.approx(expected[:TRAINED], abs=0.03)
     predicted = result.predict(X, traits[["weight"]]).to_numpy()
     assert predicted == pytest.approx(expected, abs=0.03)
@@ -91,7 +91,7 @@ def test_models_bayes_factors_and_sets(region_run):
         )
     holds = np.array([np.isin(range(dataset.p), model) for model in models])
     assert result.inclusion.to_numpy() == pytest.approx(chances @ holds, abs=0.01)
-    (signal,) = analysis_of(result).signals
+    (signal,) = posterior_of(result).signals
     assert signal.probability == pytest.approx(chances @ holds[:, signal.members].any(axis=1), abs=0.01)
 
 
@@ -109,9 +109,9 @@ def test_the_probe_scores_its_steps_under_kinship(coefficients):
 
 
 def test_partial_residuals_lose_what_relatives_predict_and_follow_the_mixed_models_slope(region_run):
-    analysis = analysis_of(region_run[2])
-    dataset, lead = analysis.dataset, int(analysis.inclusion.argmax())
-    partial, h = partial_residuals(analysis, lead), analysis.background_share[0]
+    posterior = posterior_of(region_run[2])
+    dataset, lead = posterior.dataset, int(posterior.inclusion.argmax())
+    partial, h = partial_residuals(posterior, lead), posterior.background_share[0]
     assert not partial.other_signals
     x, H = dataset.predictors.values([lead]), h * dataset.kinship.matrix + (1 - h) * np.eye(dataset.n)
     columns = np.column_stack([x, np.ones(dataset.n), dataset.covariates])
@@ -128,7 +128,7 @@ def test_a_given_matrix_adds_the_background_to_fitted_values_only(family):
     X, traits, _, K = family
     results = [ess_core.fit(X, traits["height"], kinship=given, sweeps=300) for given in (K, "markers")]
     assert results[0].predict().to_numpy() == pytest.approx(results[1].predict().to_numpy(), abs=0.15)
-    effects = analysis_of(results[0]).effects.averaged
+    effects = posterior_of(results[0]).effects.averaged
     assert results[0].predict(X).to_numpy() == pytest.approx(
         traits["height"].mean() + (X - X.mean()) @ effects
     )

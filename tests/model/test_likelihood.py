@@ -8,8 +8,8 @@ from scipy.stats import multivariate_t, t
 from ess_core.data.frames import dataset_from_frames
 from ess_core.model.products.regression import A_SIGMA, B_SIGMA, Regression
 from ess_core.model.spectrum import Spectrum
+from ess_core.posterior.draws import PooledDraws
 from ess_core.posterior.effects.estimates import Effects
-from ess_core.posterior.sample import Sample
 from ess_core.support.errors import InputError
 from tests.support.oracle import log_likelihood
 from tests.support.problems import AWKWARD, small_problem
@@ -64,7 +64,7 @@ def test_the_spectrum_gives_the_plain_likelihood(members, kind, coefficients):
 
 
 def effects_given(dataset, members, tau, coefficients):
-    draw = Sample(np.array([members], dtype=np.int32), np.log([tau]))
+    draw = PooledDraws(np.array([members], dtype=np.int32), np.log([tau]))
     return Effects.of(Regression.of(dataset), coefficients, draw)
 
 

@@ -7,7 +7,7 @@ from scipy import optimize, stats
 from ess_core import Prior
 from ess_core.model.exact.enumeration import model_number
 from ess_core.posterior.effects.variance import variance_explained
-from ess_core.results.result import analysis_of
+from ess_core.results.result import posterior_of
 from tests.support.exact_results import DRAWS, ExactRun
 from tests.support.problems import small_problem
 
@@ -114,15 +114,15 @@ def assert_share_of_variance(run, student, members, found):
 
 
 def test_variance_explained_by_any_group(run, student):
-    analysis, groups = analysis_of(run.result), [np.array([0]), np.array([1, 3, 4])]
-    found = variance_explained(analysis.regression, run.prior.coefficients, analysis.sample, groups)
+    posterior, groups = posterior_of(run.result), [np.array([0]), np.array([1, 3, 4])]
+    found = variance_explained(posterior.regression, run.prior.coefficients, posterior.draws, groups)
     for members, figures in zip(groups, found[:, 0], strict=True):
         assert_share_of_variance(run, student, members, figures)
 
 
 def test_variance_explained_in_the_table_of_signals(run, student):
     table = run.result.signals.filter(like="variance_explained").to_numpy()
-    for signal, figures in zip(analysis_of(run.result).signals, table, strict=True):
+    for signal, figures in zip(posterior_of(run.result).signals, table, strict=True):
         assert_share_of_variance(run, student, signal.members, figures)
     assert len(table) or run.exact.inclusion.max() < 0.95
 
@@ -175,22 +175,22 @@ def test_r_squared_is_that_of_least_squares_after_the_covariates(run):
 def test_median_model(run):
     members = np.flatnonzero(run.exact.inclusion >= 0.5)
     assert set(run.result.median_model) == set(run.dataset.predictors.names[members])
-    described = analysis_of(run.result).median_model
+    described = posterior_of(run.result).median_model
     assert described.probability == pytest.approx(run.exact.probability[model_number(members)], rel=0.05)
 
 
 def test_probabilities_of_sets(run):
-    analysis = analysis_of(run.result)
-    for signal in analysis.signals + analysis.weak_signals:
+    posterior = posterior_of(run.result)
+    for signal in posterior.signals + posterior.weak_signals:
         exact = run.exact.probability[run.included[:, signal.members].any(axis=1)].sum()
         assert signal.probability == pytest.approx(exact, abs=Z * 0.5 / np.sqrt(DRAWS))
-    assert analysis.signals + analysis.weak_signals or run.exact.inclusion.max() < 0.8
+    assert posterior.signals + posterior.weak_signals or run.exact.inclusion.max() < 0.8
 
 
 def test_renormalised_inclusion_is_exact_if_every_model_was_visited():
     run = ExactRun(small_problem("covariates", p=5), Prior(tau=3, size_mean=2.5))
     assert len(run.result.record.replicates[0].models.size) == 2**5
-    assert analysis_of(run.result).renormalised_inclusion == pytest.approx(run.exact.inclusion)
+    assert posterior_of(run.result).renormalised_inclusion == pytest.approx(run.exact.inclusion)
 
 
 @pytest.mark.parametrize("dof", [2, 7, 5000])

@@ -5,7 +5,7 @@ import pytest
 import ess_core
 from ess_core.data.frames import dataset_from_frames
 from ess_core.examples.catalogue import EXAMPLES
-from ess_core.results.result import analysis_of
+from ess_core.results.result import posterior_of
 from tests.support.exact_results import result_with_draws
 
 DRAWS = 4_000
@@ -24,10 +24,10 @@ def sets_of(X, *groups, covariates=None):
     rng = np.random.default_rng(1)
     picks = [rng.multinomial(1, [*group, max(0, 1 - sum(group))], DRAWS)[:, :-1] for group in groups]
     dataset = dataset_from_frames(X, rng.normal(size=len(X)), covariates)
-    analysis = analysis_of(
+    posterior = posterior_of(
         result_with_draws(dataset, np.hstack(picks).astype(bool), ess_core.Prior(size_mean=0.2))
     )
-    return [[sorted(s.members) for s in found] for found in (analysis.signals, analysis.weak_signals)]
+    return [[sorted(s.members) for s in found] for found in (posterior.signals, posterior.weak_signals)]
 
 
 def test_thirty_linked_markers_of_low_probability_are_one_signal():
@@ -102,8 +102,8 @@ def test_a_contested_member_goes_to_the_set_that_needs_it():
     draws[:900, 0], draws[900:960, 1], draws[900:930, 2], draws[930:960, 3] = True, True, True, True
     draws[:880, 4] = draws[880:900, 1] = True
     dataset = dataset_from_frames(blocks(5), np.random.default_rng(0).normal(size=2_000))
-    analysis = analysis_of(result_with_draws(dataset, draws, ess_core.Prior(size_mean=0.2)))
-    assert sorted(sorted(signal.members) for signal in analysis.signals) == [[0, 2, 3], [1, 4]]
+    posterior = posterior_of(result_with_draws(dataset, draws, ess_core.Prior(size_mean=0.2)))
+    assert sorted(sorted(signal.members) for signal in posterior.signals) == [[0, 2, 3], [1, 4]]
 
 
 def test_the_police_budgets_of_uscrime_are_one_signal_without_education(shared_data):

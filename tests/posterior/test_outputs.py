@@ -19,7 +19,7 @@ from ess_core.posterior import evidence
 from ess_core.posterior.correlations import single_predictor_scores
 from ess_core.posterior.regions import region
 from ess_core.results.export import OUTPUT_FILES, TABLES, output, write_outputs
-from ess_core.results.result import analysis_of
+from ess_core.results.result import posterior_of
 from ess_core.support.spreadsheet import to_csv
 from tests.support.exact_results import result_with_draws
 
@@ -156,7 +156,7 @@ def test_single_predictor_p_values_are_those_of_the_t_test(result):
         estimate, squares, *_ = np.linalg.lstsq(design, dataset.response)
         error = np.sqrt(squares[0] / (dataset.n - 3) * np.linalg.inv(design.T @ design)[0, 0])
         expected.append(-np.log10(2 * stats.t.sf(abs(estimate[0]) / error, dataset.n - 3)))
-    assert analysis_of(result).single_predictor_scores == pytest.approx(expected, rel=1e-5, abs=1e-6)
+    assert posterior_of(result).single_predictor_scores == pytest.approx(expected, rel=1e-5, abs=1e-6)
 
 
 def test_p_values_go_smoothly_below_the_smallest_float():

@@ -17,8 +17,8 @@ from ess_app.views.results import export
 from ess_app.views.results.tab import SECTIONS, ResultsTab
 from ess_core import InputError, Prior
 from ess_core.data.frames import dataset_from_frames
-from ess_core.posterior.genotypes import genotype_groups
-from ess_core.results.result import analysis_of
+from ess_core.posterior.samples.genotypes import genotype_groups
+from ess_core.results.result import posterior_of
 from tests.support.exact_results import result_with_draws
 
 
@@ -118,7 +118,7 @@ def test_the_methods_paragraph_states_this_run(result):
 
 def test_a_thinned_genome_plot_keeps_the_sets_and_fills_in_on_zoom(result, monkeypatch):
     monkeypatch.setattr(genome, "MAX_MARKS", 6)
-    plot = genome.GenomePlot(analysis_of(result))
+    plot = genome.GenomePlot(posterior_of(result))
     assert set(result.credible_sets["predictor"]) <= set(plot.marks.data["name"])
     assert len(plot.marks.data["name"]) < 20
     plot.show_between(0, result.dataset.marker_map["position"].iloc[[0, 3]].diff().iloc[1])
@@ -166,8 +166,8 @@ def test_every_section_is_built_once(tab):
 
 
 def test_the_table_of_signals_gives_the_variance_that_the_file_does(result):
-    analysis = analysis_of(result)
-    table = passages.signals_table(analysis, analysis.signals, result.diagnosis.verdict)
+    posterior = posterior_of(result)
+    table = passages.signals_table(posterior, posterior.signals, result.diagnosis.verdict)
     assert "Variance explained" in table
     for share in result.signals["variance_explained"]:
         assert f">{share:.0%}<" in table

@@ -45,9 +45,9 @@ def test_interrupted_permutations_carry_on_but_only_for_the_same_analysis(files,
         if progress.done == 5:
             raise KeyboardInterrupt
 
-    def carry_on(analysis, folder, workers):
+    def carry_on(posterior, folder, workers):
         seen = []
-        return permute(analysis, 19, folder, workers, seen.append).runs, seen[0].done_before
+        return permute(posterior, 19, folder, workers, seen.append).runs, seen[0].done_before
 
     with pytest.raises(KeyboardInterrupt):
         permute(result, 19, out, Workers(1), interrupt)

@@ -11,7 +11,7 @@ from bokeh.models import Axis, FixedTicker, LayoutDOM, Plot, SaveTool
 from ess_app.plots.style import FONT, GREY, category_colour, tidy
 from ess_app.text.file_names import for_trait
 from ess_app.text.markup import plot_text, shorten
-from ess_core.posterior.analysis import Analysis
+from ess_core.posterior.posterior import Posterior
 from ess_core.support.arrays import Ints
 
 MAX_POINTS = 3_000
@@ -51,12 +51,12 @@ def set_colour(number: int) -> str:
     return category_colour(number - 1) if number else GREY
 
 
-def set_colours(analysis: Analysis, predictors: Ints) -> list[str]:
-    return [set_colour(number) for number in analysis.set_numbers[predictors]]
+def set_colours(posterior: Posterior, predictors: Ints) -> list[str]:
+    return [set_colour(number) for number in posterior.set_numbers[predictors]]
 
 
-def names_of(analysis: Analysis, predictors: Ints) -> list[str]:
-    return analysis.dataset.predictors.names[predictors].astype(str).tolist()
+def names_of(posterior: Posterior, predictors: Ints) -> list[str]:
+    return posterior.dataset.predictors.names[predictors].astype(str).tolist()
 
 
 def label_with_names(axis: Axis, names: list[str]) -> None:

@@ -7,7 +7,7 @@ from ess_app.plots.results.common import CAUTION_MARK, label_with_names, names_o
 from ess_app.plots.style import GREY, new_figure
 from ess_app.text.markup import plot_text, shorten
 from ess_core.data.dataset import Dataset
-from ess_core.posterior.analysis import Analysis
+from ess_core.posterior.posterior import Posterior
 from ess_core.support.arrays import Floats, Ints
 
 _COMPARABLE = 5  # predictors whose spreads differ by more than this are not in the same units
@@ -21,14 +21,14 @@ def effect_scale(dataset: Dataset, predictors: Ints) -> tuple[Floats | float, st
     return spread, "SD of the predictor"
 
 
-def effects_plot(analysis: Analysis, predictors: Ints) -> Plot:
-    dataset, effects = analysis.dataset, analysis.effects
+def effects_plot(posterior: Posterior, predictors: Ints) -> Plot:
+    dataset, effects = posterior.dataset, posterior.effects
     scale, per = effect_scale(dataset, predictors)
     source = ColumnDataSource(
         {
             "row": np.arange(len(predictors)),
-            "name": names_of(analysis, predictors),
-            "colour": set_colours(analysis, predictors),
+            "name": names_of(posterior, predictors),
+            "colour": set_colours(posterior, predictors),
             "averaged": effects.averaged[predictors] * scale,
             "included": effects.if_included[predictors] * scale,
             "low": effects.interval[0][predictors] * scale,
@@ -41,7 +41,7 @@ def effects_plot(analysis: Analysis, predictors: Ints) -> Plot:
         y_range=Range1d(len(predictors) - 0.4, -0.6),
         x_axis_label=plot_text(f"Change in {shorten(dataset.response_name)} per {per}"),
     )
-    doubtful = [each for each in (*analysis.signals, *analysis.weak_signals) if analysis.review.caution(each)]
+    doubtful = [each for each in posterior.all_signals if posterior.review.caution(each)]
     marks = (CAUTION_MARK * any(j in signal.members for signal in doubtful) for j in predictors)
     label_with_names(
         plot.yaxis[0], [name + mark for name, mark in zip(source.data["name"], marks, strict=True)]

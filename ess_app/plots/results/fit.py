@@ -7,24 +7,24 @@ from bokeh.models import Plot
 from ess_app.plots.results.common import holoviews, render, some_samples
 from ess_app.plots.style import GREY, POSTERIOR
 from ess_app.text.markup import plot_text, shorten
-from ess_core.posterior.analysis import Analysis
+from ess_core.posterior.posterior import Posterior
 from ess_core.results import tables
 
 _HEIGHT = 340
 
 
-def fitted_plot(analysis: Analysis) -> Plot:
+def fitted_plot(posterior: Posterior) -> Plot:
     return _against_fitted(
-        analysis, "observed", f"Observed {shorten(analysis.dataset.response_name)}", slope=1
+        posterior, "observed", f"Observed {shorten(posterior.dataset.response_name)}", slope=1
     )
 
 
-def residual_plot(analysis: Analysis) -> Plot:
-    return _against_fitted(analysis, "residual", "Observed minus fitted", slope=0)
+def residual_plot(posterior: Posterior) -> Plot:
+    return _against_fitted(posterior, "residual", "Observed minus fitted", slope=0)
 
 
-def _against_fitted(analysis: Analysis, column: str, label: str, slope: float) -> Plot:
-    hv, table = holoviews(), tables.fitted(analysis).iloc[some_samples(analysis.dataset.n)].reset_index()
+def _against_fitted(posterior: Posterior, column: str, label: str, slope: float) -> Plot:
+    hv, table = holoviews(), tables.fitted(posterior).iloc[some_samples(posterior.dataset.n)].reset_index()
     ends = table["fitted"].agg(["min", "max"]).to_numpy()
     style: dict[str, Any] = {"size": 7, "alpha": 0.75} if len(table) < 100 else {"size": 5, "alpha": 0.5}
     style |= {"color": POSTERIOR, "line_width": 0, "hover_tooltips": ["sample", "fitted", column]}
@@ -32,5 +32,5 @@ def _against_fitted(analysis: Analysis, column: str, label: str, slope: float) -
         (hv.Curve((ends, slope * ends)), {"color": GREY, "line_dash": "dashed", "line_width": 1.5}),
         (hv.Points(table, ["fitted", column], ["sample"]), style),
     ]
-    fitted = plot_text(f"Fitted {shorten(analysis.dataset.response_name)}")
+    fitted = plot_text(f"Fitted {shorten(posterior.dataset.response_name)}")
     return render(column, layers, xlabel=fitted, ylabel=plot_text(label), height=_HEIGHT, padding=0.05)

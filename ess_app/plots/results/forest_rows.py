@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ess_app.plots.results.effects import effect_scale
-from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.by_response import ResponseEffect, effects_by_response
+from ess_core.posterior.posterior import Posterior
 
 _MOST_ROWS = 60
 
@@ -47,18 +47,18 @@ class Forest:
     left_out: int  # signals for which there is no room
 
     @classmethod
-    def of(cls, analysis: Analysis, cautioned: Collection[int]) -> "Forest":
+    def of(cls, posterior: Posterior, cautioned: Collection[int]) -> "Forest":
         """For a run with at least one signal. `cautioned` holds signals' leads."""
-        height = analysis.dataset.q + 1
-        leads = [signal.lead for signal in analysis.signals[: max(2, _MOST_ROWS // height)]]
-        scales, per = effect_scale(analysis.dataset, np.array(leads))
+        height = posterior.dataset.q + 1
+        leads = [signal.lead for signal in posterior.signals[: max(2, _MOST_ROWS // height)]]
+        scales, per = effect_scale(posterior.dataset, np.array(leads))
         headings, rows = [], []
         for index, (lead, scale) in enumerate(zip(leads, np.broadcast_to(scales, len(leads)), strict=True)):
             headings.append(Heading(index * height, index + 1, lead, lead in cautioned))
-            for place, found in enumerate(effects_by_response(analysis, lead), index * height + 1):
+            for place, found in enumerate(effects_by_response(posterior, lead), index * height + 1):
                 rows.append(Row(place, index + 1, found, float(scale) / found.response_sd))
         return cls(
-            headings, rows, f"Change in SD of the response, per {per}", len(analysis.signals) - len(leads)
+            headings, rows, f"Change in SD of the response, per {per}", len(posterior.signals) - len(leads)
         )
 
     def __len__(self) -> int:

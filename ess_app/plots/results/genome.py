@@ -24,7 +24,7 @@ from ess_app.plots.results.genome_labels import SignalLabel, signal_bars, signal
 from ess_app.plots.results.prior_line import prior_line
 from ess_app.plots.style import GREY, TRUTH, ink_on, new_figure
 from ess_app.text.markup import plot_text
-from ess_core.posterior.analysis import Analysis
+from ess_core.posterior.posterior import Posterior
 from ess_core.support.arrays import Ints
 
 MAX_MARKS = 3_000  # for each of the two panels
@@ -36,16 +36,18 @@ _TOOLTIP = [("Predictor", "@name"), ("Probability", "@probability{0.000}"), ("�
 class GenomePlot:
     """`marks.selected` tells of clicks, if the plot is `clickable`. `cautioned` holds signals' leads."""
 
-    def __init__(self, analysis: Analysis, cautioned: Collection[int] = (), clickable: bool = False) -> None:
-        self._analysis = analysis
-        self._axis = PredictorAxis.of(analysis.dataset)
+    def __init__(
+        self, posterior: Posterior, cautioned: Collection[int] = (), clickable: bool = False
+    ) -> None:
+        self._posterior = posterior
+        self._axis = PredictorAxis.of(posterior.dataset)
         self._bars, self._labels = (
-            signal_bars(analysis, self._axis, cautioned),
+            signal_bars(posterior, self._axis, cautioned),
             ColumnDataSource(name="genome_labels"),
         )
         self._ems_across = USUAL_WIDTH / LABEL_PIXELS
         self._order = np.argsort(self._axis.x, kind="stable")
-        self._is_thinned = analysis.dataset.p > MAX_MARKS
+        self._is_thinned = posterior.dataset.p > MAX_MARKS
         self.marks = ColumnDataSource(name="genome")
         self._ring = ColumnDataSource({"x": [], "probability": [], "score": []})
         self._fill(*self._axis.limits)
@@ -80,20 +82,20 @@ class GenomePlot:
 
     def _fill(self, start: float, end: float) -> None:
         """Of very many predictors, only the peaks in this stretch and the members of sets are drawn."""
-        analysis, x = self._analysis, self._axis.x
-        inclusion, scores = analysis.inclusion, analysis.single_predictor_scores
+        posterior, x = self._posterior, self._axis.x
+        inclusion, scores = posterior.inclusion, posterior.single_predictor_scores
         inside = self._order[(x[self._order] >= start) & (x[self._order] <= end)]
         peaks = [inside[thin_peaks(values[inside], MAX_MARKS)] for values in (inclusion, scores)]
-        kept = np.unique(np.concatenate([*peaks, np.flatnonzero(analysis.set_numbers)]))
-        kept = kept[np.argsort(analysis.set_numbers[kept] > 0, kind="stable")]  # sets are drawn on top
-        in_set = analysis.set_numbers[kept] > 0
+        kept = np.unique(np.concatenate([*peaks, np.flatnonzero(posterior.set_numbers)]))
+        kept = kept[np.argsort(posterior.set_numbers[kept] > 0, kind="stable")]  # sets are drawn on top
+        in_set = posterior.set_numbers[kept] > 0
         self.marks.data = {
             "predictor": kept.astype(np.int32),
-            "name": names_of(analysis, kept),
+            "name": names_of(posterior, kept),
             "x": x[kept],
             "probability": inclusion[kept].astype(np.float32),
             "score": scores[kept].astype(np.float32),
-            "colour": set_colours(analysis, kept),
+            "colour": set_colours(posterior, kept),
             "size": np.where(in_set, 7, np.clip(3 + 20 * inclusion[kept], 3, 6)).astype(np.float32),
             "alpha": np.where(in_set | (inclusion[kept] > 0.1), 1, 0.65).astype(np.float32),
         }
@@ -103,11 +105,11 @@ class GenomePlot:
         return shown[[row for row in rows if row < len(shown)]]
 
     def circle(self, predictor: int) -> None:
-        analysis = self._analysis
+        posterior = self._posterior
         self._ring.data = {
             "x": [self._axis.x[predictor]],
-            "probability": [analysis.inclusion[predictor]],
-            "score": [analysis.single_predictor_scores[predictor]],
+            "probability": [posterior.inclusion[predictor]],
+            "score": [posterior.single_predictor_scores[predictor]],
         }
 
     def _panel(self, column: str, **options: Any) -> figure:
@@ -133,7 +135,7 @@ class GenomePlot:
         return plot
 
     def _inclusion_panel(self) -> figure:
-        analysis, dataset = self._analysis, self._analysis.dataset
+        posterior, dataset = self._posterior, self._posterior.dataset
         plot = self._panel(
             "probability",
             y_range=Range1d(-0.08 if dataset.truth else -0.03, _LABEL_HEIGHT + 0.07 if self._bars else 1.05),
@@ -142,7 +144,7 @@ class GenomePlot:
         )
         plot.toolbar.autohide = False
         plot.yaxis.ticker = plot.ygrid.ticker = [0, 0.25, 0.5, 0.75, 1]
-        x, y = prior_line(analysis, self._axis)
+        x, y = prior_line(posterior, self._axis)
         prior = ColumnDataSource({"x": x, "y": y}, name="genome_prior")
         plot.line("x", "y", source=prior, line_color=GREY, line_dash="dashed", level="underlay")
         self._draw_signals(plot)
@@ -151,8 +153,8 @@ class GenomePlot:
         return plot
 
     def _score_panel(self) -> figure:
-        threshold = bonferroni(self._analysis.dataset.p)
-        top = max(threshold, self._analysis.single_predictor_scores.max())
+        threshold = bonferroni(self._posterior.dataset.p)
+        top = max(threshold, self._posterior.single_predictor_scores.max())
         plot = self._panel("score", y_range=Range1d(0, 1.12 * top), y_axis_label="−log₁₀ p", height=160)
         plot.hspan(y=[threshold], line_color=GREY, line_dash="dashed", level="underlay")
         plot.yaxis.ticker.desired_num_ticks = 4

@@ -8,7 +8,7 @@ import numpy as np
 from ess_app.plots.callouts import ems, how_many_fit, lines_are_short, spread
 from ess_app.plots.predictor_axis import PredictorAxis
 from ess_app.text.markup import shorten
-from ess_core.posterior.analysis import Analysis
+from ess_core.posterior.posterior import Posterior
 
 BADGE_EMS = 1.7  # the room for a signal's number
 _GAP_EMS = 0.8
@@ -45,17 +45,17 @@ class SignalLabel(NamedTuple):
         )
 
 
-def signal_bars(analysis: Analysis, axis: PredictorAxis, cautioned: Collection[int]) -> list[SignalBar]:
+def signal_bars(posterior: Posterior, axis: PredictorAxis, cautioned: Collection[int]) -> list[SignalBar]:
     """The signals in their order, and then the weaker ones from the tallest down."""
     low, high = axis.limits
-    weak = sorted(analysis.weak_signals, key=lambda signal: -signal.probability)
+    weak = sorted(posterior.weak_signals, key=lambda signal: -signal.probability)
     bars = []
-    for number, signal in (*enumerate(analysis.signals, 1), *((0, signal) for signal in weak)):
+    for number, signal in (*enumerate(posterior.signals, 1), *((0, signal) for signal in weak)):
         x, lead = axis.x[signal.members], float(axis.x[signal.lead])
         around = (lead - (high - low) / 20, lead + (high - low) / 20)
         start, end = next((span for span in axis.spans.values() if span[0] <= lead <= span[1]), around)
         x = x[(x >= start) & (x <= end)]
-        name = shorten(analysis.dataset.predictors.names[signal.lead], _LONGEST_NAME)
+        name = shorten(posterior.dataset.predictors.names[signal.lead], _LONGEST_NAME)
         bars.append(
             SignalBar(
                 number,

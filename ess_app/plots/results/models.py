@@ -15,7 +15,7 @@ from ess_app.plots.results.common import (
 )
 from ess_app.plots.style import GREY, POSTERIOR, PRIOR, new_figure
 from ess_app.text.formats import probability
-from ess_core.posterior.analysis import Analysis
+from ess_core.posterior.posterior import Posterior
 from ess_core.results import tables
 
 MOST_ROWS = 25
@@ -26,21 +26,21 @@ _BARS = {"fill_color": POSTERIOR, "fill_alpha": 0.85, "line_width": 0}
 _PRIOR_LINE = {"color": PRIOR, "line_width": 2}
 
 
-def models_picture(analysis: Analysis) -> Plot:
+def models_picture(posterior: Posterior) -> Plot:
     """A row for each of the best models, and a column for each of their likeliest predictors."""
-    models = analysis.top_models[:MOST_ROWS]
+    models = posterior.top_models[:MOST_ROWS]
     used = np.unique(np.concatenate([model.members for model in models]))
     if len(used) > MOST_COLUMNS:  # those in every model say nothing about how the models differ
         held = np.bincount(np.concatenate([model.members for model in models]))[used]
-        used = used[np.lexsort((-analysis.inclusion[used], held == len(models)))[:MOST_COLUMNS]]
-    numbers = analysis.set_numbers[used]
-    used = used[np.lexsort((-analysis.inclusion[used], numbers, numbers == 0))]
+        used = used[np.lexsort((-posterior.inclusion[used], held == len(models)))[:MOST_COLUMNS]]
+    numbers = posterior.set_numbers[used]
+    used = used[np.lexsort((-posterior.inclusion[used], numbers, numbers == 0))]
     row, column = np.argwhere([np.isin(used, model.members) for model in models]).T
     cells = {
         "rank": row + 1,
         "column": column,
-        "name": names_of(analysis, used[column]),
-        "colour": set_colours(analysis, used[column]),
+        "name": names_of(posterior, used[column]),
+        "colour": set_colours(posterior, used[column]),
         "probability": [probability(models[index].probability) for index in row],
     }
     plot = new_figure(
@@ -51,7 +51,7 @@ def models_picture(analysis: Analysis) -> Plot:
         min_border_left=70,
     )
     plot.rect("column", "rank", 0.88, 0.82, source=ColumnDataSource(cells), color="colour", line_width=0)
-    label_with_names(plot.xaxis[0], names_of(analysis, used))
+    label_with_names(plot.xaxis[0], names_of(posterior, used))
     plot.xaxis.major_label_orientation = math.pi / 3
     plot.yaxis.ticker = [1, *range(5, len(models) + 1, 5)]
     plot.xgrid.update(visible=True, ticker=plot.xaxis[0].ticker)
@@ -60,13 +60,13 @@ def models_picture(analysis: Analysis) -> Plot:
     return saved_as(plot, "models")
 
 
-def size_plot(analysis: Analysis) -> Plot:
-    hv, sizes = holoviews(), tables.model_size(analysis)
+def size_plot(posterior: Posterior) -> Plot:
+    hv, sizes = holoviews(), tables.model_size(posterior)
     largest = max(4, np.flatnonzero(sizes.max(axis=1) > 0.003).max(initial=0) + 1)
-    size, posterior, prior = sizes.loc[:largest].reset_index().to_numpy().T
-    bars = hv.Rectangles((size - 0.4, 0 * size, size + 0.4, posterior), label="After the data")
+    size, found, prior = sizes.loc[:largest].reset_index().to_numpy().T
+    bars = hv.Rectangles((size - 0.4, 0 * size, size + 0.4, found), label="After the data")
     layers = [(bars, {**_BARS, "show_legend": True}), (hv.Curve((size, prior), label="Prior"), _PRIOR_LINE)]
-    top = 1.3 * max(posterior.max(), prior.max())
+    top = 1.3 * max(found.max(), prior.max())
     plot = render(
         "model_size", layers, xlabel="Predictors with an effect", ylabel="Probability", ylim=(0, top)
     )
@@ -74,10 +74,10 @@ def size_plot(analysis: Analysis) -> Plot:
     return plot
 
 
-def tau_plot(analysis: Analysis) -> Plot:
+def tau_plot(posterior: Posterior) -> Plot:
     """Densities of log10 tau. Tau must not be fixed."""
-    hv, prior, ten = holoviews(), analysis.prior.tau_prior(analysis.dataset.n), math.log(10)
-    draws, typical = analysis.sample.log_tau / ten, math.log10(prior.typical)
+    hv, prior, ten = holoviews(), posterior.prior.tau_prior(posterior.dataset.n), math.log(10)
+    draws, typical = posterior.draws.log_tau / ten, math.log10(prior.typical)
     low, high = np.quantile(draws, [0.002, 0.998]) + np.array([-0.05, 0.05])
     counts, edges = np.histogram(draws, _TAU_BINS, (low, high))
     density = counts / (len(draws) * np.diff(edges))
@@ -91,10 +91,10 @@ def tau_plot(analysis: Analysis) -> Plot:
     return render("tau", layers, xlabel="log₁₀ τ", ylabel="Density", ylim=(0, top))
 
 
-def share_plot(analysis: Analysis) -> Plot:
+def share_plot(posterior: Posterior) -> Plot:
     """Densities of h. The run must have kinship."""
     hv = holoviews()
-    density, edges = np.histogram(analysis.record.background_shares, _SHARE_BINS, (0, 1), density=True)
+    density, edges = np.histogram(posterior.record.background_shares, _SHARE_BINS, (0, 1), density=True)
     layers = [
         (hv.Histogram((edges, density), label="After the data"), _BARS),
         (hv.Curve([(0, 1), (1, 1)], label="Prior"), _PRIOR_LINE),
@@ -102,10 +102,10 @@ def share_plot(analysis: Analysis) -> Plot:
     return render("background_share", layers, xlabel="h", ylabel="Density", ylim=(0, 1.3 * density.max()))
 
 
-def renormalised_plot(analysis: Analysis) -> Plot:
-    hv, ours, papers = holoviews(), analysis.inclusion, analysis.renormalised_inclusion
+def renormalised_plot(posterior: Posterior) -> Plot:
+    hv, ours, papers = holoviews(), posterior.inclusion, posterior.renormalised_inclusion
     shown = np.flatnonzero(np.maximum(ours, papers) >= min(_LEAST_COMPARED, ours.max()))
-    columns = (ours[shown], papers[shown], names_of(analysis, shown), set_colours(analysis, shown))
+    columns = (ours[shown], papers[shown], names_of(posterior, shown), set_colours(posterior, shown))
     dots = hv.Points(columns, ["reported", "renormalised"], ["predictor", "colour"])
     style = {
         "color": "colour",

@@ -7,22 +7,22 @@ from bokeh.plotting import figure
 from ess_app.plots.results.common import label_with_names, saved_as, set_colour, some_samples
 from ess_app.plots.style import BLUE, GREY, compact_ticks, new_figure
 from ess_app.text.markup import plot_text, shorten
-from ess_core.posterior.analysis import Analysis
-from ess_core.posterior.genotypes import genotype_groups
-from ess_core.posterior.partial_residuals import PartialResiduals
+from ess_core.posterior.posterior import Posterior
+from ess_core.posterior.samples.genotypes import genotype_groups
+from ess_core.posterior.samples.partial_residuals import PartialResiduals
 from ess_core.support.arrays import Floats, Ints
 
 _JITTER = 0.2
 
 
-def predictor_plot(analysis: Analysis, predictor: int, partial: PartialResiduals) -> Plot:
+def predictor_plot(posterior: Posterior, predictor: int, partial: PartialResiduals) -> Plot:
     """By genotype, with each group's mean; or else a scatter, with its least-squares line."""
-    dataset, name = analysis.dataset, shorten(analysis.dataset.predictors.names[predictor])
+    dataset, name = posterior.dataset, shorten(posterior.dataset.predictors.names[predictor])
     is_adjusted = partial.other_signals or len(dataset.covariates.columns) or dataset.kinship is not None
     response = shorten(dataset.response_name) + (", adjusted" if is_adjusted else "")
     plot = new_figure(height=230, y_axis_label=plot_text(response))
     values, groups = dataset.predictors.values([predictor])[:, 0], genotype_groups(dataset, predictor)
-    colour = set_colour(analysis.set_numbers[predictor])
+    colour = set_colour(posterior.set_numbers[predictor])
     ink = BLUE if colour == GREY else GREY  # of the lines, which must stand out from the dots
     if groups is None:
         x, label = values, name

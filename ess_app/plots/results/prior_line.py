@@ -4,16 +4,16 @@ import numpy as np
 
 from ess_app.plots.peaks import thin_peaks
 from ess_app.plots.predictor_axis import PredictorAxis
-from ess_core.posterior.analysis import Analysis
+from ess_core.posterior.posterior import Posterior
 from ess_core.support.arrays import Floats
 
 _MOST_STEPS = 2_000
 
 
-def prior_line(analysis: Analysis, axis: PredictorAxis) -> tuple[Floats, Floats]:
+def prior_line(posterior: Posterior, axis: PredictorAxis) -> tuple[Floats, Floats]:
     """The corners of a line that is level, unless weights make it step halfway between two predictors."""
     order = np.argsort(axis.x, kind="stable")
-    x, prior = axis.x[order], analysis.prior_inclusion[order]
+    x, prior = axis.x[order], posterior.prior_inclusion[order]
     starts = np.flatnonzero(np.diff(prior, prepend=-1))
     if len(starts) > _MOST_STEPS:  # Each peak keeps the step down that follows it, and so its width.
         peaks = thin_peaks(prior[starts], _MOST_STEPS // 2)

@@ -100,7 +100,7 @@ class RegionPlot:
         locus, width = self._locus, end - start
         markers = region_layout.markers_between(locus, start - width, end + width)
         markers = markers.assign(
-            name=names_of(locus.analysis, markers["predictor"].to_numpy()),
+            name=names_of(locus.posterior, markers["predictor"].to_numpy()),
             marker=np.where(markers["is_lead"], "diamond", "circle"),
             size=np.select([markers["is_lead"], markers["is_member"]], [16, 9], 6.5),
             outline=np.where(markers["is_member"], 2, 0),
@@ -127,8 +127,8 @@ class RegionPlot:
         places = np.empty(0) if predictor == locus.lead else locus.chromosome.positions_of(predictor)
         self._sources["region_ring"].data = {
             "x": [place * locus.chromosome.units.scale for place in places],
-            "probability": [locus.analysis.inclusion[predictor] for _ in places],
-            "score": [locus.analysis.single_predictor_scores[predictor] for _ in places],
+            "probability": [locus.posterior.inclusion[predictor] for _ in places],
+            "score": [locus.posterior.single_predictor_scores[predictor] for _ in places],
         }
 
     def _show_genes(self, start: float, end: float) -> None:

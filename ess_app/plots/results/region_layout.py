@@ -54,13 +54,13 @@ def signal_name(stretch: Stretch, is_own: bool) -> str:
 
 def markers_between(locus: Locus, start: float, end: float) -> pd.DataFrame:
     """Of very many, only the peaks and the members of signals. Those to be drawn on top come last."""
-    analysis, chromosome = locus.analysis, locus.chromosome
+    posterior, chromosome = locus.posterior, locus.chromosome
     rows = chromosome.rows_between(start / chromosome.units.scale, end / chromosome.units.scale)
     inside = chromosome.predictors[rows]
     is_member = np.isin(inside, [] if locus.own is None else locus.own.signal.members)
     peaks = [
         thin_peaks(values[inside], MAX_MARKERS // 2)
-        for values in (analysis.inclusion, analysis.single_predictor_scores)
+        for values in (posterior.inclusion, posterior.single_predictor_scores)
     ]
     kept = np.unique(np.concatenate([*peaks, np.flatnonzero(is_member | (inside == locus.chosen))]))
     r_squared, steps = locus.r_squared(inside[kept]), len(LINKAGE_COLOURS)
@@ -69,8 +69,8 @@ def markers_between(locus: Locus, start: float, end: float) -> pd.DataFrame:
     columns = {
         "predictor": inside[kept],
         "x": chromosome.positions[rows][kept] * chromosome.units.scale,
-        "probability": analysis.inclusion[inside[kept]],
-        "score": analysis.single_predictor_scores[inside[kept]],
+        "probability": posterior.inclusion[inside[kept]],
+        "score": posterior.single_predictor_scores[inside[kept]],
         "r_squared": r_squared,
         "colour": np.where(is_lead, LEAD_COLOUR, colours),
         "is_member": is_member[kept],

@@ -78,9 +78,9 @@ def describe_run(run: PastRun) -> tuple[Entry, dict[str, bytes]]:
 
 def with_outcome(entry: Entry, result: Result) -> Entry:
     """The checks take time, so they are added once the run is safe."""
-    from ess_core.results.result import analysis_of
+    from ess_core.results.result import posterior_of
 
-    return replace(entry, outcome=result.verdict, concerns=len(analysis_of(result).review.concerns))
+    return replace(entry, outcome=result.verdict, concerns=len(posterior_of(result).review.concerns))
 
 
 def files_by_role(files: tuple[InputFile, ...]) -> dict[str, str]:

@@ -107,7 +107,7 @@ def _before_run(dataset: Dataset) -> tuple[Concern, ...]:
 
 
 def _after_run(result: Result) -> tuple[tuple[Concern, ...], dict[int, str]]:
-    from ess_core.results.result import analysis_of
+    from ess_core.results.result import posterior_of
     from ess_core.results.summary import cautions_by_member
 
-    return analysis_of(result).review.concerns, cautions_by_member(analysis_of(result))
+    return posterior_of(result).review.concerns, cautions_by_member(posterior_of(result))

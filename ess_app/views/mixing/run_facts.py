@@ -4,11 +4,11 @@ import numpy as np
 
 from ess_app.text.formats import duration, number, percent
 from ess_app.views.mixing.tables import error_text, r_hat_text
-from ess_core.results.result import Result, analysis_of
+from ess_core.results.result import Result, posterior_of
 
 
 def outcome_of(result: Result) -> dict[str, str]:
-    diagnosis, record, analysis = result.diagnosis, result.record, analysis_of(result)
+    diagnosis, record, posterior = result.diagnosis, result.record, posterior_of(result)
     tempering, is_tempered = diagnosis.tempering, result.settings.chains > 1
     r_hat = np.fmax.reduce([measured.r_hat for measured in diagnosis.convergence.values()])
     n_eff = np.fmin.reduce([measured.n_eff for measured in diagnosis.convergence.values()])
@@ -22,7 +22,7 @@ def outcome_of(result: Result) -> dict[str, str]:
     share = result.background_share
     return {
         "Search": diagnosis.verdict.status.replace("-", " ").capitalize(),
-        "Concerns": ", ".join(concern.kind for concern in analysis.review.concerns) or "none",
+        "Concerns": ", ".join(concern.kind for concern in posterior.review.concerns) or "none",
         "Burn-in + sweeps": f"{record.burn_in:,} + {record.kept:,}",
         "Sampling time": duration(record.sampling_seconds),
         "Models evaluated": f"{evaluations:,}",
@@ -34,5 +34,5 @@ def outcome_of(result: Result) -> dict[str, str]:
         "Round trips, in all replicates": f"{tempering.round_trips:,}" if is_tempered else "–",
         "Mean model size": number(result.model_size @ result.model_size.index),
         **({} if share is None else {"Background share, h": number(share, 2)}),
-        "R² of the best model": f"{analysis.top_models[0].r_squared:.3f}" if analysis.top_models else "–",
+        "R² of the best model": f"{posterior.top_models[0].r_squared:.3f}" if posterior.top_models else "–",
     }

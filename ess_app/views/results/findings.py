@@ -14,7 +14,7 @@ from ess_app.views.context import Context
 from ess_app.views.parts import stack, wrapping_row
 from ess_app.views.results.cards import box, card, side_by_side, text
 from ess_core.posterior.checks.concern import Concern
-from ess_core.results.result import Result, analysis_of
+from ess_core.results.result import Result, posterior_of
 
 
 class Findings:
@@ -24,7 +24,7 @@ class Findings:
         self._summary, self._verdicts = passages.summary(result), checks.verdicts(result)
         self._concerns = [
             (concern, concern.sketch and sketch_plot(concern.sketch))
-            for concern in analysis_of(result).review.concerns
+            for concern in posterior_of(result).review.concerns
         ]
         self._change = None
         if remedy is not None and result.record.kept:

@@ -16,7 +16,7 @@ from ess_app.views.results.cards import box, card, panes, plots_in, side_by_side
 from ess_app.views.results.figure_buttons import FigureButtons
 from ess_app.views.results.sections import Section
 from ess_app.views.widgets import button
-from ess_core.results.result import Result, analysis_of
+from ess_core.results.result import Result, posterior_of
 from ess_core.running.separately import fit_separately
 
 _WHY_COMPARE = (
@@ -28,7 +28,7 @@ _WHY_COMPARE = (
 class Responses:
     def __init__(self, result: Result) -> None:
         self._result = result
-        self._effects, self._correlations = joint.effects(result), joint.correlations(analysis_of(result))
+        self._effects, self._correlations = joint.effects(result), joint.correlations(posterior_of(result))
 
     def view(self, context: Context) -> object:
         self._context = context

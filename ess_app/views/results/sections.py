@@ -11,7 +11,7 @@ from ess_app.views.parts import grid, stack
 from ess_app.views.results.cards import box, card, panes, side_by_side
 from ess_app.views.results.figure_buttons import FigureButtons
 from ess_core.posterior.evidence import DEFAULT_FDR
-from ess_core.results.result import Result, analysis_of
+from ess_core.results.result import Result, posterior_of
 from ess_core.support.errors import InputError
 
 
@@ -24,8 +24,11 @@ class Section(Protocol):
 class Effects:
     def __init__(self, result: Result, response: int = 0) -> None:
         self._figure = effects_figure(result, response)
-        analysis = self._analysis = analysis_of(result).by_response[response]
-        self._selection, self._sizes = blocks.selection(analysis, DEFAULT_FDR), blocks.effect_sizes(analysis)
+        posterior = self._posterior = posterior_of(result).by_response[response]
+        self._selection, self._sizes = (
+            blocks.selection(posterior, DEFAULT_FDR),
+            blocks.effect_sizes(posterior),
+        )
 
     def view(self, context: Context) -> object:
         self._kept = context.state.kept
@@ -47,7 +50,7 @@ class Effects:
 
     def _select(self, percent: float | None) -> None:
         try:
-            self._table.show(passages.effects_table(self._analysis, (percent or 0) / 100))
+            self._table.show(passages.effects_table(self._posterior, (percent or 0) / 100))
         except InputError:
             self._table.show("Give a rate above 0 and at most 100.")
         else:
@@ -56,8 +59,8 @@ class Effects:
 
 class Models:
     def __init__(self, result: Result) -> None:
-        analysis = analysis_of(result)
-        self._best, self._distributions = blocks.top_models(analysis), blocks.distributions(analysis)
+        posterior = posterior_of(result)
+        self._best, self._distributions = blocks.top_models(posterior), blocks.distributions(posterior)
 
     def view(self, context: Context) -> object:
         return stack(grid(*map(card, self._best)), grid(*map(card, self._distributions), min_width=280))
@@ -65,7 +68,7 @@ class Models:
 
 class Fit:
     def __init__(self, result: Result, response: int = 0) -> None:
-        self._blocks = blocks.goodness_of_fit(analysis_of(result).by_response[response])
+        self._blocks = blocks.goodness_of_fit(posterior_of(result).by_response[response])
 
     def view(self, context: Context) -> object:
         return grid(*map(card, self._blocks))

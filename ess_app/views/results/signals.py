@@ -24,7 +24,7 @@ from ess_app.views.results.region import RegionCard
 from ess_app.views.results.sensitivity import SensitivityCard
 from ess_app.views.widgets import FIELD
 from ess_core.results.loci import Locus, cautions_by_lead
-from ess_core.results.result import Result, analysis_of
+from ess_core.results.result import Result, posterior_of
 from ess_core.support.wording import suggestion
 
 _PROMPT = "Click a dot, or type a name"
@@ -38,16 +38,16 @@ button[data-predictor] { color: var(--accent); text-decoration: underline; curso
 
 class Signals:
     def __init__(self, result: Result) -> None:
-        self._result, analysis = result, analysis_of(result)
-        self._analysis, self._genes = analysis, GenesOnMap()
-        self._plot = GenomePlot(analysis, cautions_by_lead(result), clickable=True)
-        first = analysis.signals[0].lead if analysis.signals else int(analysis.inclusion.argmax())
+        self._result, posterior = result, posterior_of(result)
+        self._posterior, self._genes = posterior, GenesOnMap()
+        self._plot = GenomePlot(posterior, cautions_by_lead(result), clickable=True)
+        first = posterior.signals[0].lead if posterior.signals else int(posterior.inclusion.argmax())
         self._plot.circle(first)
         self._region_plot, self._described = RegionPlot(), first
         self._blocks = (
-            blocks.genome(analysis, self._plot),
-            blocks.signals(analysis, result.diagnosis.verdict),
-            blocks.predictor(analysis, first),
+            blocks.genome(posterior, self._plot),
+            blocks.signals(posterior, result.diagnosis.verdict),
+            blocks.predictor(posterior, first),
         )
 
     def view(self, context: Context) -> object:
@@ -60,7 +60,7 @@ class Signals:
         title, *tables = panes(signals)
         for table in tables:
             table.stylesheets = [*table.stylesheets, _LOOKS_CLICKABLE]
-        has_any = bool(self._analysis.signals or self._analysis.weak_signals)
+        has_any = bool(self._posterior.signals or self._posterior.weak_signals)
         left = stack(
             box(*panes(genome), FigureButtons(context).offer(genome_figure(self._result)).view),
             self.region.view,
@@ -86,8 +86,8 @@ class Signals:
         self._genes, locus = genes, self.region.locus
         if locus is not None:
             self.open(locus.chosen)
-        elif are_new and genes.placed is not None and self._analysis.signals:
-            self.open(self._analysis.signals[0].lead)
+        elif are_new and genes.placed is not None and self._posterior.signals:
+            self.open(self._posterior.signals[0].lead)
 
     def open(self, predictor: int) -> None:
         """Show this predictor, and the region around it or its signal."""
@@ -117,17 +117,15 @@ class Signals:
         """Of dots that overlap, the most probable is meant. A member of a signal opens its region."""
         if not hit:
             return
-        analysis, self.search.value = self._analysis, ""
-        predictor = max(hit, key=lambda each: analysis.inclusion[each])
-        if may_open and any(
-            predictor in signal.members for signal in (*analysis.signals, *analysis.weak_signals)
-        ):
+        posterior, self.search.value = self._posterior, ""
+        predictor = max(hit, key=lambda each: posterior.inclusion[each])
+        if may_open and any(predictor in signal.members for signal in posterior.all_signals):
             self.open(predictor)
         else:
             self._describe(predictor)
 
     def _find(self, name: str) -> None:
-        names, placed = self._analysis.dataset.predictors.names, self._genes.placed
+        names, placed = self._posterior.dataset.predictors.names, self._genes.placed
         found = np.flatnonzero(names == name)
         if name and not len(found):
             found = np.flatnonzero(names.str.casefold() == name.casefold())
@@ -171,5 +169,5 @@ class Signals:
 
         is_new = predictor != self._described
         self._context.in_background(
-            lambda: blocks.predictor(self._analysis, predictor) if is_new else None, show, key="predictor"
+            lambda: blocks.predictor(self._posterior, predictor) if is_new else None, show, key="predictor"
         )

@@ -22,7 +22,7 @@ from ess_app.views.results.gene_feed import GeneFeed
 from ess_app.views.results.responses import OneResponseAtATime, Responses
 from ess_app.views.results.sections import Effects, Fit, Models, Section
 from ess_app.views.results.signals import Signals
-from ess_core.results.result import Result, analysis_of
+from ess_core.results.result import Result, posterior_of
 
 # The keys are those of the URL, as in /?tab=results&section=models.
 SECTIONS: dict[str, tuple[str, Callable[[Result], Section]]] = {
@@ -150,4 +150,4 @@ def _prepare(
     result: Result, key: str, remedy: Remedied | None, is_first: bool
 ) -> tuple[Findings | None, Section | None]:
     findings = Findings(result, remedy) if is_first else None
-    return findings, _sections_of(result)[key][1](result) if len(analysis_of(result).sample) else None
+    return findings, _sections_of(result)[key][1](result) if len(posterior_of(result).draws) else None

@@ -10,7 +10,7 @@ from ess_core.data.dataset import Dataset
 from ess_core.model.priors.prior import Prior
 from ess_core.model.products.regression import Regression
 from ess_core.posterior.credible_sets import Signal
-from ess_core.posterior.sample import Sample
+from ess_core.posterior.draws import PooledDraws
 from ess_core.support.arrays import Floats
 from ess_core.support.wording import shorten, some
 
@@ -26,12 +26,12 @@ class Case:
     inclusion: Floats = field(default_factory=lambda: np.empty(0))
     prior_inclusion: Floats = field(default_factory=lambda: np.empty(0))
     size_probabilities: Floats = field(default_factory=lambda: np.empty(0))  # from 0 up to the cap
-    sample: Sample | None = None
+    draws: PooledDraws | None = None
     joint: Regression | None = None  # of all the responses, if the run had several
 
     @property
     def has_run(self) -> bool:
-        return self.sample is not None
+        return self.draws is not None
 
     @cached_property
     def is_two_valued(self) -> bool:

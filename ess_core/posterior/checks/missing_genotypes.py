@@ -8,7 +8,7 @@ from ess_core.posterior.checks.case import Case
 from ess_core.posterior.checks.concern import Concern, Recheck, Rerun, Sketch
 from ess_core.posterior.checks.rechecking import Rechecked
 from ess_core.posterior.checks.trial import Trial
-from ess_core.posterior.genotypes import genotype_groups
+from ess_core.posterior.samples.genotypes import genotype_groups
 
 KIND = "missing-genotypes"
 LEAST_RECHECKED_SHARE = 0.1

@@ -8,7 +8,7 @@ from ess_core.posterior.checks.concern import Concern, Recheck, Rerun
 from ess_core.posterior.checks.rechecking import Rechecked
 from ess_core.posterior.checks.residuals import Residuals
 from ess_core.posterior.checks.trial import Trial
-from ess_core.posterior.genotypes import marker_facts
+from ess_core.posterior.samples.genotypes import marker_facts
 from ess_core.support.arrays import Ints
 from ess_core.support.wording import count, some
 

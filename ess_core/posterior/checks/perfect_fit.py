@@ -24,10 +24,10 @@ _DRAWS = 5
 
 
 def concern(case: Case, rechecked: Rechecked) -> Concern | None:
-    if case.sample is None:
+    if case.draws is None:
         return None
     regression, dataset = case.regression, case.dataset
-    late = case.sample.members[np.linspace(len(case.sample) // 2, len(case.sample) - 1, _DRAWS).astype(int)]
+    late = case.draws.members[np.linspace(len(case.draws) // 2, len(case.draws) - 1, _DRAWS).astype(int)]
     fits = (Spectrum.of(regression, members, case.prior.coefficients) for members in late)
     typical = sorted(fits, key=lambda fit: fit.least_squares_residual)[_DRAWS // 2]
     explained, size = typical.r_squared, len(typical.members)

@@ -11,7 +11,7 @@ from ess_core.posterior.checks.logistic import best_log_likelihood
 from ess_core.posterior.checks.outliers import COMMON_ONLY, USUAL_MIN_MAF
 from ess_core.posterior.checks.rechecking import Rechecked
 from ess_core.posterior.checks.trial import LeadsFit, Trial
-from ess_core.posterior.genotypes import genotype_groups, has_rare_and_common_markers, marker_facts
+from ess_core.posterior.samples.genotypes import genotype_groups, has_rare_and_common_markers, marker_facts
 from ess_core.support.arrays import Floats
 from ess_core.support.wording import count
 

@@ -14,7 +14,7 @@ from ess_core.model.priors.prior import Coefficients
 from ess_core.model.products.regression import Regression
 from ess_core.model.score import misfit
 from ess_core.model.spectrum import Spectrum
-from ess_core.posterior.sample import Sample
+from ess_core.posterior.draws import PooledDraws
 from ess_core.support.arrays import Floats, Ints, chunks
 
 _WORK_BUDGET = 4e9  # multiplications, roughly: about a second
@@ -74,20 +74,20 @@ def student_dof(regression: Regression) -> float:
 
 
 def conditionals(
-    regression: Regression, coefficients: Coefficients, sample: Sample
+    regression: Regression, coefficients: Coefficients, draws: PooledDraws
 ) -> Iterator[Conditionals]:
     n, q = regression.dataset.n, len(regression.responses)
-    for size in np.unique(sample.size):
-        of_size = np.flatnonzero(sample.size == size)
+    for size in np.unique(draws.size):
+        of_size = np.flatnonzero(draws.size == size)
         for part in chunks(len(of_size), (size + q) * max(n, size)):
             rows = of_size[part]
-            shares = None if sample.shares is None else sample.shares[rows]
-            spectrum = Spectrum.of(regression, sample.members[rows, :size], coefficients, shares)
-            yield Conditionals(rows, spectrum, np.exp(sample.log_tau[rows]), coefficients)
+            shares = None if draws.shares is None else draws.shares[rows]
+            spectrum = Spectrum.of(regression, draws.members[rows, :size], coefficients, shares)
+            yield Conditionals(rows, spectrum, np.exp(draws.log_tau[rows]), coefficients)
 
 
-def affordable(sample: Sample, n: int) -> Ints:
+def affordable(draws: PooledDraws, n: int) -> Ints:
     """Evenly spaced rows: all of them, unless the models are large."""
-    work = float(np.sum(sample.size.astype(float) ** 2 * (n + 30 * sample.size)))
-    most = max(_FEWEST_DRAWS, int(len(sample) * _WORK_BUDGET / max(work, _WORK_BUDGET)))
-    return np.linspace(0, len(sample) - 1, min(most, len(sample))).round().astype(np.int64)
+    work = float(np.sum(draws.size.astype(float) ** 2 * (n + 30 * draws.size)))
+    most = max(_FEWEST_DRAWS, int(len(draws) * _WORK_BUDGET / max(work, _WORK_BUDGET)))
+    return np.linspace(0, len(draws) - 1, min(most, len(draws))).round().astype(np.int64)

@@ -9,9 +9,9 @@ from ess_core.data.dataset import Dataset
 from ess_core.data.scaling import unit_rows
 from ess_core.model.priors.prior import Coefficients
 from ess_core.model.products.regression import Regression
+from ess_core.posterior.draws import PooledDraws
 from ess_core.posterior.effects.conditionals import affordable, conditionals, student_dof
 from ess_core.posterior.effects.mixtures import mixture_quantiles, mixture_shares_below_zero
-from ess_core.posterior.sample import Sample
 from ess_core.support.arrays import Floats, Ints
 
 INTERVAL = (0.025, 0.975)
@@ -30,23 +30,23 @@ class Effects:
     scale: Floats
 
     @classmethod
-    def of(cls, regression: Regression, coefficients: Coefficients, sample: Sample) -> "Effects":
+    def of(cls, regression: Regression, coefficients: Coefficients, draws: PooledDraws) -> "Effects":
         """For a regression with one response."""
-        (only,) = cls.by_response(regression, coefficients, sample)
+        (only,) = cls.by_response(regression, coefficients, draws)
         return only
 
     @classmethod
     def by_response(
-        cls, regression: Regression, coefficients: Coefficients, sample: Sample
+        cls, regression: Regression, coefficients: Coefficients, draws: PooledDraws
     ) -> tuple["Effects", ...]:
         dataset = regression.dataset
-        sample = sample.take(affordable(sample, dataset.n))
+        draws = draws.take(affordable(draws, dataset.n))
         members, locations, scales = (
             [np.empty(0, np.int64)],
             [np.empty((0, dataset.q))],
             [np.empty((0, dataset.q))],
         )
-        for part in conditionals(regression, coefficients, sample):
+        for part in conditionals(regression, coefficients, draws):
             members.append(part.members.ravel())
             locations.append(part.location.reshape(-1, dataset.q))
             scales.append(part.scale.reshape(-1, dataset.q))
@@ -55,7 +55,7 @@ class Effects:
         location, scale = np.concatenate(locations)[order].T, np.concatenate(scales)[order].T
         dof = student_dof(regression)
         return tuple(
-            cls(dataset.alone(r), dof, len(sample), drawn, starts, location[r], scale[r])
+            cls(dataset.alone(r), dof, len(draws), drawn, starts, location[r], scale[r])
             for r in range(dataset.q)
         )
 

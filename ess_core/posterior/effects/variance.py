@@ -6,14 +6,14 @@ import numpy as np
 
 from ess_core.model.priors.prior import Coefficients
 from ess_core.model.products.regression import Regression
+from ess_core.posterior.draws import PooledDraws
 from ess_core.posterior.effects.conditionals import affordable, conditionals
 from ess_core.posterior.effects.estimates import INTERVAL
-from ess_core.posterior.sample import Sample
 from ess_core.support.arrays import Floats, Ints
 
 
 def variance_explained(
-    regression: Regression, coefficients: Coefficients, sample: Sample, groups: Sequence[Ints]
+    regression: Regression, coefficients: Coefficients, draws: PooledDraws, groups: Sequence[Ints]
 ) -> Floats:
     """For each group of predictors and each response: the posterior mean, and the two ends of its interval.
 
@@ -21,16 +21,16 @@ def variance_explained(
     of the response, in the draws that hold any member. With several responses, the last row is their mean.
     """
     q, plain = len(regression.responses), regression.at(0.0)
-    sample = sample.take(affordable(sample, regression.dataset.n) if len(groups) else np.s_[:0])
+    draws = draws.take(affordable(draws, regression.dataset.n) if len(groups) else np.s_[:0])
     group_of = np.full(regression.dataset.p, -1)
     for number, members in enumerate(groups):
         group_of[members] = number
-    drawn = np.intersect1d(sample.members, np.flatnonzero(group_of >= 0))
+    drawn = np.intersect1d(draws.members, np.flatnonzero(group_of >= 0))
     X, rng = plain.columns(drawn), np.random.default_rng(0)
     gram, totals = X.T @ X, np.square(plain.responses).sum(axis=1)
 
     found: list[list[Floats]] = [[] for _ in groups]
-    for part in conditionals(regression, coefficients, sample):
+    for part in conditionals(regression, coefficients, draws):
         effects, group = part.simulate(rng), group_of[part.members]
         if not np.any(group >= 0):
             continue

@@ -11,7 +11,7 @@ from ess_core.support.arrays import Floats, Ints, Ints32
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class PooledDraws:
     """Models with their tau and h. A row of `members` is in falling order, so its padding of -1 is last."""
 
     members: Ints32
@@ -19,7 +19,7 @@ class Sample:
     shares: Floats | None = None  # may be left out where there is no kinship
 
     @classmethod
-    def of(cls, record: RunRecord) -> "Sample":
+    def of(cls, record: RunRecord) -> "PooledDraws":
         """In the order of time, the replicates taking turns. Empty during burn-in."""
         draws = [replicate.draws for replicate in record.replicates]
         turn = np.argsort(np.concatenate([np.arange(len(d.size)) for d in draws]), kind="stable")
@@ -30,8 +30,8 @@ class Sample:
     def __len__(self) -> int:
         return len(self.members)
 
-    def take(self, rows: Ints | slice) -> "Sample":
-        return Sample(
+    def take(self, rows: Ints | slice) -> "PooledDraws":
+        return PooledDraws(
             self.members[rows], self.log_tau[rows], None if self.shares is None else self.shares[rows]
         )
 

@@ -13,18 +13,18 @@ from ess_core.posterior.checks.case import Case
 from ess_core.posterior.checks.review import Review
 from ess_core.posterior.correlations import single_predictor_scores
 from ess_core.posterior.credible_sets import Signal, find_signals
+from ess_core.posterior.draws import PooledDraws
 from ess_core.posterior.effects.estimates import INTERVAL, Effects
 from ess_core.posterior.effects.variance import variance_explained
 from ess_core.posterior.models import ModelRanking, RankedModel, renormalised_inclusion
-from ess_core.posterior.prediction.background import background_weights
-from ess_core.posterior.prediction.linear_fit import LinearFit
-from ess_core.posterior.sample import Sample
+from ess_core.posterior.samples.background import background_weights
+from ess_core.posterior.samples.linear_fit import LinearFit
 from ess_core.sampling.records import RunRecord
 from ess_core.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
-class Analysis:
+class Posterior:
     """Predictors are known by their index here. `Result` and `tables` put the names on."""
 
     dataset: Dataset
@@ -37,8 +37,8 @@ class Analysis:
         return Regression.of(self.dataset).at(self.record.mean_background_share)
 
     @cached_property
-    def sample(self) -> Sample:
-        return Sample.of(self.record)
+    def draws(self) -> PooledDraws:
+        return PooledDraws.of(self.record)
 
     @cached_property
     def inclusion(self) -> Floats:
@@ -68,30 +68,35 @@ class Analysis:
 
     @property
     def signals(self) -> list[Signal]:
-        return self._all_signals[0]
+        return self._strong_and_weak[0]
 
     @property
     def weak_signals(self) -> list[Signal]:
-        return self._all_signals[1]
+        return self._strong_and_weak[1]
+
+    @property
+    def all_signals(self) -> list[Signal]:
+        """The signals, and then the weaker ones."""
+        return [*self.signals, *self.weak_signals]
 
     @cached_property
-    def _all_signals(self) -> tuple[list[Signal], list[Signal]]:
-        return find_signals(self.regression, self.sample, self.inclusion, self.prior_inclusion)
+    def _strong_and_weak(self) -> tuple[list[Signal], list[Signal]]:
+        return find_signals(self.regression, self.draws, self.inclusion, self.prior_inclusion)
 
     @cached_property
     def review(self) -> Review:
         """The verdict on the model and the data. It is empty during burn-in."""
-        if not len(self.sample):
+        if not len(self.draws):
             return Review()
         case = Case(
             self.dataset,
             self.regression,
             self.prior,
-            (*self.signals, *self.weak_signals),
+            self.all_signals,
             self.inclusion,
             self.prior_inclusion,
             self.size_probabilities,
-            self.sample,
+            self.draws,
         )
         return Review.of(case)
 
@@ -118,7 +123,7 @@ class Analysis:
         return self._variance_explained[:, -1]
 
     @cached_property
-    def by_response(self) -> tuple["Analysis", ...]:
+    def by_response(self) -> tuple["Posterior", ...]:
         """The run as each of its responses sees it."""
         if self.dataset.q == 1:
             return (self,)
@@ -130,27 +135,27 @@ class Analysis:
     @cached_property
     def background_share(self) -> tuple[float, float, float] | None:
         """The posterior mean of h and its 95% interval. None without kinship, or before the first draw."""
-        if self.dataset.kinship is None or not len(self.sample):
+        if self.dataset.kinship is None or not len(self.draws):
             return None
         low, high = np.quantile(self.record.background_shares, INTERVAL).tolist()
         return self.record.mean_background_share, low, high
 
     @cached_property
     def _effects(self) -> tuple[Effects, ...]:
-        return Effects.by_response(self.regression, self.prior.coefficients, self.sample)
+        return Effects.by_response(self.regression, self.prior.coefficients, self.draws)
 
     @cached_property
     def _background_weights(self) -> Floats:
-        return background_weights(self.regression, self.prior.coefficients, self.sample)
+        return background_weights(self.regression, self.prior.coefficients, self.draws)
 
     @cached_property
     def _variance_explained(self) -> Floats:
         groups = [signal.members for signal in self.signals]
-        return variance_explained(self.regression, self.prior.coefficients, self.sample, groups)
+        return variance_explained(self.regression, self.prior.coefficients, self.draws, groups)
 
     @cached_property
     def _ranking(self) -> ModelRanking:
-        return ModelRanking.of(self.regression, self.prior, self.record, self.sample)
+        return ModelRanking.of(self.regression, self.prior, self.record, self.draws)
 
     @cached_property
     def top_models(self) -> list[RankedModel]:
@@ -174,10 +179,10 @@ class Analysis:
 
 
 @dataclass(frozen=True, eq=False)
-class _OneResponse(Analysis):
+class _OneResponse(Posterior):
     """The signals and models are those of the joint run. The data, effects and fit are one response's."""
 
-    joint: Analysis
+    joint: Posterior
     index: int
 
     @cached_property
@@ -185,12 +190,12 @@ class _OneResponse(Analysis):
         return self.joint.regression.alone(self.index)
 
     @cached_property
-    def sample(self) -> Sample:
-        return self.joint.sample
+    def draws(self) -> PooledDraws:
+        return self.joint.draws
 
     @cached_property
-    def _all_signals(self) -> tuple[list[Signal], list[Signal]]:
-        return self.joint._all_signals
+    def _strong_and_weak(self) -> tuple[list[Signal], list[Signal]]:
+        return self.joint._strong_and_weak
 
     @cached_property
     def _ranking(self) -> ModelRanking:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ess_core.model.products.regression import DEPENDENT, Regression
-from ess_core.posterior.analysis import Analysis
 from ess_core.posterior.credible_sets import Signal
+from ess_core.posterior.posterior import Posterior
 from ess_core.support.arrays import Floats, Ints
 
 
@@ -16,16 +16,16 @@ class PartialResiduals(NamedTuple):
     other_signals: int  # how many were taken out
 
 
-def partial_residuals(analysis: Analysis, predictor: int) -> PartialResiduals:
+def partial_residuals(posterior: Posterior, predictor: int) -> PartialResiduals:
     """A signal with a caution stays in, since taking it out would hide the samples that it rests on."""
-    dataset, regression = analysis.dataset, analysis.regression
-    draws, _ = analysis.sample.holding(np.array([predictor]))
+    dataset, regression = posterior.dataset, posterior.regression
+    draws, _ = posterior.draws.holding(np.array([predictor]))
     others = [
         signal.lead
-        for signal in (*analysis.signals, *analysis.weak_signals)
+        for signal in posterior.all_signals
         if predictor not in signal.members
-        and not analysis.review.caution(signal)
-        and not _is_rival(analysis, signal, draws)
+        and not posterior.review.caution(signal)
+        and not _is_rival(posterior, signal, draws)
     ]
     values = dataset.predictors.values([predictor, *others])
     values -= values.mean(axis=0)
@@ -57,6 +57,6 @@ def _errors_from_relatives(regression: Regression, residuals: Floats) -> Floats:
     return vectors @ (precisions * (residuals @ vectors)) / np.maximum(own_precisions, DEPENDENT)
 
 
-def _is_rival(analysis: Analysis, signal: Signal, draws: Ints) -> bool:
+def _is_rival(posterior: Posterior, signal: Signal, draws: Ints) -> bool:
     """Whether most of these draws do without the signal."""
-    return bool(len(draws)) and np.isin(draws, analysis.sample.holding(signal.members)[0]).mean() < 0.5
+    return bool(len(draws)) and np.isin(draws, posterior.draws.holding(signal.members)[0]).mean() < 0.5

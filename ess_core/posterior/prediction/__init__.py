@@ -1,1 +1,0 @@
-"""Fitted values, and predictions for new samples."""

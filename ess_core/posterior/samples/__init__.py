@@ -1,0 +1,1 @@
+"""What can be said only where the data hold the samples themselves: predictions, residuals and carriers."""
