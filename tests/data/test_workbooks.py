@@ -7,6 +7,8 @@ import numpy as np
 import openpyxl
 import pytest
 
+from ess_core.data.loading import read_study
+from ess_core.data.readers.workbook import sheet_cells
 from ess_core.support.errors import InputError
 from tests.support.study_files import zipped
 
@@ -68,6 +70,14 @@ def test_merged_cells_of_an_open_document(drop):
         merged = "<table:covered-table-cell/>" if i % 3 else cell(batch, 'table:number-rows-spanned="3"')
         rows.append(row(cell(name), merged, *map(cell, numbers)))
     assert list(drop(open_document("".join(rows))).predictors[0].text["batch"]) == [r[1] for r in ROWS[1:]]
+
+
+@pytest.mark.filterwarnings("error")
+def test_both_kinds_of_workbook_are_read_without_a_warning(upload):
+    document = open_document("".join(row(*map(cell, line)) for line in ROWS))
+    for name, content in (saved(ROWS) | document).items():
+        assert read_study([upload(content, name)]).dataset("y").n == 9
+        assert next(sheet_cells(upload(content, name))) == (1, ROWS[0])
 
 
 def test_a_hidden_sheet_is_read_only_on_request(drop):

@@ -35,10 +35,15 @@ class _Extent:
         self.values += values
 
 
-def check_extents(file: InputFile) -> dict[str, list[Span]]:
-    """Returns the merged cells of an OpenDocument file, by sheet, since the library reports only Excel's."""
+def check_extents(file: InputFile) -> dict[str, list[Span]] | None:
+    """Refuse a workbook whose sheets reach too far to be held in memory.
+
+    Returns:
+        The merged cells of an OpenDocument file, by sheet, since the library reports only Excel's. None for
+        an Excel file.
+    """
     if not head_of(file).startswith(archive.MAGIC):
-        return {}  # An old .xls has 65,536 rows and 256 columns at most.
+        return None  # An old .xls has 65,536 rows and 256 columns at most.
     document = _OpenDocument()
     with archive.opened(file) as parts:
         try:
@@ -57,7 +62,7 @@ def check_extents(file: InputFile) -> dict[str, list[Span]]:
                 "save the table as CSV."
             )
         limits.check_room(what, size, limits.WORKBOOK_BYTES_PER_CELL)
-    return document.merged
+    return document.merged or None
 
 
 def _extents(parts: zipfile.ZipFile, document: "_OpenDocument") -> Iterator[_Extent]:

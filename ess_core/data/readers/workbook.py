@@ -24,11 +24,12 @@ def read_workbook(file: InputFile, response: str | None, progress: ReportProgres
     """Unless a sheet is named, take the largest visible one, preferring those that have the response."""
     progress(0, f"Reading {file.label}")
     merged_in_ods = check_extents(file)
-    name, filled, hidden = _choose_sheet(file, response)
+    name, filled, hidden = _choose_sheet(file, response, load_merged=merged_in_ods is None)
     sheet = filled[name]
     cells: list[list[Any]] = sheet.to_python()
     top, left = sheet.start or (0, 0)
-    merged = _fill_merged(cells, sheet.merged_cell_ranges or merged_in_ods.get(name, []), top, left)
+    spans = sheet.merged_cell_ranges if merged_in_ods is None else merged_in_ods.get(name, [])
+    merged = _fill_merged(cells, spans, top, left)
     # The decimal mark is that of the numbers that were typed as text. The others are written to match.
     typed = (cell for row in cells[:_ROWS_SAMPLED] for cell in row[:1000] if isinstance(cell, str))
     decimal = file.decimal or decimal_mark(file.label, typed, None)
@@ -47,13 +48,15 @@ def read_workbook(file: InputFile, response: str | None, progress: ReportProgres
 def sheet_cells(file: InputFile) -> Iterator[tuple[int, list[str]]]:
     """The rows of the sheet that `read_workbook` would take, as text, each after its number."""
     check_extents(file)
-    name, filled, _ = _choose_sheet(file, None)
+    name, filled, _ = _choose_sheet(file, None, load_merged=False)
     for line, row in enumerate(filled[name].to_python(), start=(filled[name].start or (0, 0))[0] + 1):
         yield line, [_text(cell, "point") for cell in row]
 
 
-def _choose_sheet(file: InputFile, response: str | None) -> tuple[str, dict[str, CalamineSheet], set[str]]:
-    """Its name, all the sheets that are not empty, and the names of the hidden ones."""
+def _choose_sheet(
+    file: InputFile, response: str | None, load_merged: bool
+) -> tuple[str, dict[str, CalamineSheet], set[str]]:
+    """Return the name of the sheet to read, all the sheets that are not empty, and the hidden ones' names."""
     try:
         with open_packed(file) as packed:
             book = CalamineWorkbook.from_filelike(packed)
@@ -61,7 +64,9 @@ def _choose_sheet(file: InputFile, response: str | None) -> tuple[str, dict[str,
             raise InputError(
                 f"{file.label} has no sheet {file.sheet!r}. It has {some(book.sheet_names, 20)}.", "sheet"
             )
-        sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
+        sheets = {
+            name: book.get_sheet_by_name(name, load_merged_cells=load_merged) for name in book.sheet_names
+        }
     except CalamineError as error:
         raise InputError(f"{file.label} cannot be read as a workbook: {error}.", "format") from None
     hidden = {about.name for about in book.sheets_metadata if about.visible != SheetVisibleEnum.Visible}
