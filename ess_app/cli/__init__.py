@@ -15,6 +15,7 @@ from ess_app.cli.dashboard import dashboard
 from ess_app.cli.run import run
 from ess_app.cli.scan import scan
 from ess_app.cli.terminal import complain
+from ess_app.text.command_line import with_answers
 from ess_core.support.errors import InputError
 from ess_core.version import __version__
 
@@ -55,7 +56,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except CycloptsError as error:
         _fail(str(error), BAD_USAGE)
     except InputError as error:
-        _fail(str(error))
+        _fail(with_answers(error))
     except OSError as error:
         _fail(f"{error.filename}: {error.strerror}." if error.filename else str(error))
     except MemoryError:

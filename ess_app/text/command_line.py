@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from ess_core.data.files import OVERRIDES, Role
 from ess_core.data.options import Options
+from ess_core.support.errors import InputError
 
 if TYPE_CHECKING:
     from ess_core.data.dataset import Dataset
@@ -59,12 +60,21 @@ def command_arguments(dataset: "Dataset") -> list[str] | None:
     return arguments + [flag("average_repeats")] * options.average_repeats
 
 
-def changes_as_flags(changes: Mapping[str, object]) -> str:
-    """The flags to add to a command for a remedy's changes, quoted for a POSIX shell."""
+def with_answers(error: InputError) -> str:
+    """An error's message, and below it the flags for each of its answers."""
+    lines = (f"    {one.label}: {changes_as_flags(one.changes, one.file)}" for one in error.answers)
+    return "\n".join([str(error), *lines])
+
+
+def changes_as_flags(changes: Mapping[str, object], file: str | None = None) -> str:
+    """The flags that make these changes, to the options or to one `file`, quoted for a POSIX shell."""
     words = []
     for setting, value in changes.items():
-        if value is not None:
-            text = join_names(value) if isinstance(value, tuple) else str(value)
+        if value is True:
+            words.append(flag(setting))
+        elif value is not None:
+            text = join_names(value) if isinstance(value, tuple | list) else str(value)
+            text = text if file is None else f"{file}={text}"
             words += [f"{flag(setting)}={text}"] if text.startswith("-") else [flag(setting), text]
     return shlex.join(words)
 

@@ -18,9 +18,10 @@ from ess_core.data.study import Study
 from ess_core.data.table import NO_CALL, Table, distinct
 from ess_core.data.weights import Weights
 from ess_core.support.arrays import chunks
-from ess_core.support.errors import InputError
+from ess_core.support.errors import InputError, answers_as_keywords
 
 
+@answers_as_keywords()
 def dataset_from_frames(
     X: Any, y: Any, covariates: Any = None, kinship: Any = None, weights: Any = None
 ) -> Dataset:

@@ -30,12 +30,13 @@ from ess_core.data.roles import Guess, are_enough, assign_roles, may_be_clutter,
 from ess_core.data.study import Study
 from ess_core.data.table import Table
 from ess_core.data.weights import Weights
-from ess_core.support.errors import InputError
+from ess_core.support.errors import InputError, answers_as_keywords
 from ess_core.support.keywords import from_keywords
 from ess_core.support.machine import give_back_memory
 from ess_core.support.wording import shorten, some
 
 
+@answers_as_keywords()
 def read(
     files: Iterable[InputFile | str | os.PathLike[str]], response: str | Sequence[str], **options: Any
 ) -> Dataset:

@@ -1,18 +1,55 @@
 """The one exception that means "the input is at fault", and the checks that raise it."""
 
 import math
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+
+class Answer(NamedTuple):
+    """One way to settle a question that the data leave open.
+
+    Attributes:
+        label: What the user would say, short enough for a button: "They are missing values".
+        changes: New values for fields of the study's `Options` or, if `file` is given, of that `InputFile`.
+        file: The name of the file, without its folder, that is to be read in another way.
+    """
+
+    label: str
+    changes: Mapping[str, Any]
+    file: str | None = None
+
+    @property
+    def keywords(self) -> str:
+        """The changes as they are typed in Python."""
+        given = ", ".join(f"{name}={value!r}" for name, value in self.changes.items())
+        return given if self.file is None else f"InputFile({self.file!r}, {given})"
 
 
 class InputError(ValueError):
     """Bad data or a bad setting. The message is written for the user.
 
     `setting` names the argument at fault, where there is one, so that a form can show the message beside it.
+    An error with `answers` is a question. Its message names no flag, because the command line, Python and the
+    page each offer the answers in their own way.
     """
 
-    def __init__(self, message: str, setting: str | None = None) -> None:
+    def __init__(self, message: str, setting: str | None = None, answers: Iterable[Answer] = ()) -> None:
         super().__init__(message)
         self.setting = setting
+        self.answers = tuple(answers)
+
+
+@contextmanager
+def answers_as_keywords() -> Iterator[None]:
+    """Add a question's answers to its message, as a caller of the public functions would type them."""
+    try:
+        yield
+    except InputError as error:
+        lines = (f"    {answer.label}: {answer.keywords}" for answer in error.answers)
+        error.args = ("\n".join([str(error), *lines]),)
+        raise
 
 
 def whole_number(value: object, setting: str, low: int, high: int) -> int:

@@ -142,7 +142,7 @@ def test_one_seed_gives_the_same_inclusion_probabilities_however_the_table_was_s
 
 def test_a_comma_that_could_be_either_mark_is_not_guessed(load, upload):
     text = "y\tx\n1,234\t1\n2,500\t0\n7,125\t1\n3,001\t5\n"
-    with pytest.raises(InputError, match=r"3,001 could be 3\.001 or 3001.*--decimal"):
+    with pytest.raises(InputError, match=r"3,001 could be 3\.001 or 3001"):
         load(text)
     assert load(upload(text, decimal="comma")).response[0] == 1.234
     assert load(upload(text, decimal="point")).response[0] == 1234

@@ -10,7 +10,7 @@ import numpy as np
 
 from ess_core.data.files import Decimal
 from ess_core.support.arrays import Floats
-from ess_core.support.errors import InputError
+from ess_core.support.errors import Answer, InputError
 
 _ENOUGH_VOTES = 1_000
 MISSING = frozenset(
@@ -133,9 +133,9 @@ def decimal_mark(source: str, cells: Iterable[str], delimiter: str | None) -> De
     if delimiter == ";":
         return "comma"
     raise InputError(
-        f"In {source}, {doubtful} could be {doubtful.replace(',', '.')} or {doubtful.replace(',', '')}. "
-        "Set the decimal mark to point or comma (--decimal).",
+        f"In {source}, {doubtful} could be {doubtful.replace(',', '.')} or {doubtful.replace(',', '')}.",
         "decimal",
+        [Answer(f"The decimal mark is a {mark}", {"decimal": mark}, source) for mark in ("comma", "point")],
     )
 
 

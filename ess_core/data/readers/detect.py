@@ -79,4 +79,8 @@ def _read_archive(file: InputFile, response: str | None, progress: ReportProgres
             "An archive must hold one table, PLINK set or R/qtl2 cross. Unpack it and open the files."
         )
     overrides = {setting: getattr(file, setting) for setting in OVERRIDES}
-    return read_file(replace(groups[0][0], **overrides), groups[0][1], response, progress)
+    try:
+        return read_file(replace(groups[0][0], **overrides), groups[0][1], response, progress)
+    except InputError as error:  # The user can name only the archive, and not what is in it.
+        error.answers = tuple(answer._replace(file=answer.file and file.label) for answer in error.answers)
+        raise
