@@ -12,6 +12,8 @@ from ess_app.cli.model_options import PriorOptions, SamplerOptions
 from ess_app.cli.terminal import progress_bar
 from ess_app.cli.worker_options import WorkerOptions
 from ess_app.text.command_line import split_names
+from ess_core.data.files import InputFile
+from ess_core.data.parsing.streams import open_stream
 from ess_core.sampling.settings import Settings
 from ess_core.scan.plan import ScanPlan
 from ess_core.support.errors import InputError
@@ -83,11 +85,7 @@ def scan(
 def _listed(path: Path | None) -> list[str]:
     if path is None:
         return []
-    content = path.expanduser().read_bytes()
-    try:
-        text = content.decode("utf-16" if content.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig")
-    except UnicodeDecodeError:
-        raise InputError(f"{path} is not UTF-8 text. Save it as that, with a trait on each line.") from None
-    if not text.strip():
+    if not path.expanduser().stat().st_size:
         raise InputError(f"{path} names no trait. Put one on each line.")
-    return [line.strip() for line in text.splitlines() if line.strip()]
+    with open_stream(InputFile(str(path))) as stream:
+        return [line.strip() for line in stream.lines() if line.strip()]

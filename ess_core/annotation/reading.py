@@ -8,7 +8,7 @@ from itertools import islice
 from ess_core.annotation import bed, gff
 from ess_core.annotation.genes import Annotation, Collector
 from ess_core.data.files import InputFile, ReportProgress, no_progress
-from ess_core.data.parsing.streams import head_of, open_stream, text_encoding
+from ess_core.data.parsing.streams import head_of, open_stream, text_head
 from ess_core.support.errors import InputError
 from ess_core.support.wording import shorten
 
@@ -28,7 +28,7 @@ def is_annotation(file: InputFile) -> bool:
         return True
     try:
         # The head is enough, and a table's first rows could be very long.
-        lines = head_of(file).decode(_encoding(file), "replace").splitlines()
+        lines = text_head(file).text.splitlines()
     except InputError:
         return False
     rows = list(islice(_rows(lines), _ROWS_SAMPLED))
@@ -36,8 +36,7 @@ def is_annotation(file: InputFile) -> bool:
 
 
 def read_annotation(file: InputFile, progress: ReportProgress = no_progress) -> Annotation:
-    encoding, found = _encoding(file), Collector(file.label)
-    rows = _first_rows(file, encoding)
+    found, rows = Collector(file.label), _first_rows(file)
     reader: gff.GtfReader | gff.Gff3Reader | bed.BedReader
     if not rows or _is_gff(rows[0]):
         is_gtf = any(gff.is_gtf(cells[8]) for cells in rows if _is_gff(cells))
@@ -51,7 +50,7 @@ def read_annotation(file: InputFile, progress: ReportProgress = no_progress) -> 
             "genes",
         )
     with open_stream(file, progress) as stream:
-        for number, line in enumerate(stream.lines(encoding), 1):
+        for number, line in enumerate(stream.lines(), 1):
             cells = _cells(line) if kind == "BED" else line.split("\t", _GFF_COLUMNS - 1)
             try:
                 if line[0] not in "#>":
@@ -78,17 +77,14 @@ def read_annotation(file: InputFile, progress: ReportProgress = no_progress) -> 
     return replace(found.annotation(), file=file)
 
 
-def _encoding(file: InputFile) -> str:
-    head = head_of(file)
+def _first_rows(file: InputFile) -> list[list[str]]:
+    head_of(file)  # A file that cannot be opened has a message of its own.
     try:
-        return text_encoding(file, head)[0]
+        text_head(file)
     except InputError:
         raise InputError(f"{file.label} holds no text, so it is not GFF3, GTF or BED.", "genes") from None
-
-
-def _first_rows(file: InputFile, encoding: str) -> list[list[str]]:
     with open_stream(file) as stream:
-        return list(islice(_rows(stream.lines(encoding)), _ROWS_SAMPLED))
+        return list(islice(_rows(stream.lines()), _ROWS_SAMPLED))
 
 
 def _rows(lines: Iterable[str]) -> Iterable[list[str]]:

@@ -100,7 +100,7 @@ def _layouts(
 ) -> dict[InputFile, Layout]:
     """Of the files that have samples, with the predictors first."""
     choices = {
-        file: possible_layouts(contents.grid, file, response)
+        file: possible_layouts(contents.grid, replace(file, encoding=contents.code_page), response)
         if contents.grid
         else [_fixed_layout(contents.markers[0])]
         for role in _WITH_SAMPLES

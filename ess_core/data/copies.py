@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.files import InputFile
-from ess_core.data.layout.rotated import rotation_of
+from ess_core.data.layout.rotated import sample_columns_of
 from ess_core.data.marker_map import bare_name
 from ess_core.data.readers.contents import Contents
 
@@ -31,7 +31,7 @@ class _Genotypes:
             first, names = contents.markers[0], np.concatenate([table.names for table in contents.markers])
             ids = pd.RangeIndex(first.samples) if first.ids is None else first.ids
             return cls(file, contents, pd.Index(names, dtype=object), ids, first.marker_map)
-        span, described, is_evident = rotation_of(grid)
+        span, described, is_evident = sample_columns_of(grid)
         across = pd.Index(grid.header[span], dtype=object)
         down = pd.Index([""] * len(grid.lines) if described.name is None else grid.text(described.name))
         return cls(file, contents, down, across) if is_evident else cls(file, contents, across, down)

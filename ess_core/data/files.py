@@ -140,6 +140,7 @@ class FileReport:
     sheets: tuple[str, ...] = ()
     companions: tuple[InputFile, ...] = ()  # such as the .bim and .fam of a .bed
     notes: tuple[str, ...] = ()
+    code_page: str | None = None  # the encoding of a text file that is not in Unicode
 
     @property
     def labelled_notes(self) -> list[str]:
@@ -150,6 +151,12 @@ def clutter_among(reports: Sequence[FileReport]) -> list[FileReport]:
     """The files that were found to be of no use, if they are too many to speak of one by one."""
     unused = [report for report in reports if report.role == "ignored" and report.file.role is None]
     return unused if len(unused) > _MOST_UNUSED_LISTED else []
+
+
+def encoding_hint(label: str, code_page: str | None) -> str:
+    """A sentence to add where a name is not found in a file, if its letters may have been misread."""
+    hint = f" {label} was read as {code_page}. If its names look wrong, set the encoding (--encoding)."
+    return hint if code_page else ""
 
 
 def split_codes(text: str) -> list[str]:

@@ -99,7 +99,9 @@ def read_study(
         )
     read = [(file, contents) for file, contents in read if reports[file].role not in ("ignored", "kinship")]
     for file, contents in read:
-        facts = {name: getattr(contents, name) for name in ("format", "sheet", "sheets", "notes")}
+        facts = {
+            name: getattr(contents, name) for name in ("format", "sheet", "sheets", "notes", "code_page")
+        }
         reports[file] = replace(reports[file], **facts)
     tables = tables_by_role(read, reports, response)
     maps, tables["predictors"] = maps_for(tables, read, reports)

@@ -14,7 +14,7 @@ import pandas as pd
 from ess_core.data.copies import find_copies
 from ess_core.data.files import InputFile, Role
 from ess_core.data.layout.marker_columns import is_plink_map, map_columns, map_in, rises_along
-from ess_core.data.layout.rotated import holds_genotypes, rotation_of
+from ess_core.data.layout.rotated import holds_genotypes, sample_columns_of
 from ess_core.data.parsing.grid import Grid
 from ess_core.data.parsing.identifiers import ANNOTATION, CHROMOSOME, POSITION
 from ess_core.data.readers.contents import Contents
@@ -147,7 +147,7 @@ def _evident(file: InputFile, contents: Contents, markers: list[pd.Index] | None
     if _is_symmetric(grid):
         return _as(KINSHIP)
     is_named_so = _GENOTYPES_HINT.search(file.label.lower()) and not _is_hinted_otherwise(file)
-    is_rotated = "geno" in file.label.lower() and is_named_so and rotation_of(grid).is_evident
+    is_rotated = "geno" in file.label.lower() and is_named_so and sample_columns_of(grid).is_evident
     return Guess("predictors") if is_rotated or (is_named_so and holds_genotypes(grid)) else None
 
 

@@ -54,7 +54,9 @@ class Study:
             self._samples = Samples.of([*self._tables, *given])
         if self.weights is not None:
             self.weights.check_names(self.predictor_columns)
-        self._variables = Variables(self.predictors, self.phenotypes, self.covariates, self._samples)
+        self._variables = Variables(
+            self.predictors, self.phenotypes, self.covariates, self._samples, self.files
+        )
         self._matrices = Matrices(self.predictors, self.maps, self.kinship, self.weights, self._samples)
         self._averages: tuple[tuple[str, ...], Study, list[str]] | None = None
 

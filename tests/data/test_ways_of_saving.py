@@ -166,6 +166,34 @@ def test_a_guessed_code_page_is_said_and_can_be_overridden(load, upload, frame):
     assert "długość" in load(upload(saved, encoding="cp1250")).predictors.names
 
 
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        *((name, "cp1252") for name in ("Müller", "µg/l", "°C", "durée")),
+        ("высота", "cp1251"),
+        ("体重", "cp932"),
+        ("产量性状", "gb18030"),
+    ],
+)
+def test_a_code_page_is_told_from_one_name(load, frame, name, encoding):
+    assert name in load(frame.rename(columns={"weight": name}).to_csv().encode(encoding)).predictors.names
+
+
+@pytest.mark.parametrize("padding", range(3))
+def test_a_character_may_lie_across_the_end_of_the_head(load, padding):
+    rows = "".join(f"{'株' * 200}{i},{i % 7}.5,{i % 3}\n" for i in range(500))
+    assert load(f"id,y,x{'x' * padding}\n{rows}").sample_ids[0] == "株" * 200 + "0"
+
+
+def test_a_column_that_is_not_found_names_the_encoding(load, upload, frame):
+    saved = frame.rename(columns={"y": "długość"}).rename_axis("łan").to_csv().encode("cp1250")
+    with pytest.raises(InputError, match=r"no column 'długość'.* was read as cp1252.*--encoding"):
+        load(saved, response="długość")
+    with pytest.raises(InputError, match=r"no column 'łan'.* was read as cp1252.*--encoding"):
+        load(upload(saved, id_column="łan"))
+    assert load(upload(saved, encoding="cp1250", id_column="łan"), response="długość").n == 12
+
+
 def test_a_windows_accent_far_down_a_file(load):
     rows = "".join(f"sample_number_{i},{i % 7}.5,{i % 3}\n" for i in range(15_000))
     assert load(f"id,y,x\n{rows}rené,1,1\n".encode("cp1252")).sample_ids[-1] == "rené"

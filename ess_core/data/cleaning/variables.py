@@ -10,6 +10,7 @@ import pandas as pd
 from ess_core.data.cleaning.categories import indicators, is_free_text
 from ess_core.data.cleaning.matching import Samples
 from ess_core.data.cleaning.names import agree
+from ess_core.data.files import FileReport, encoding_hint
 from ess_core.data.options import Options
 from ess_core.data.table import Table
 from ess_core.support.arrays import Bools, Floats, Ints
@@ -27,6 +28,7 @@ class Variables:
     phenotypes: Sequence[Table]
     covariates: Sequence[Table]
     samples: Samples
+    files: Sequence[FileReport] = ()
 
     @cached_property
     def responses(self) -> pd.Index:
@@ -70,7 +72,10 @@ class Variables:
             )
         offered = self.responses if setting == "response" else union(table.variables for table in tables)
         sources = " or ".join(dict.fromkeys(table.source for table in tables))
-        raise InputError(f"There is no column {name!r} in {sources}. {suggestion(name, offered)}", setting)
+        hints = "".join(encoding_hint(report.file.label, report.code_page) for report in self.files)
+        raise InputError(
+            f"There is no column {name!r} in {sources}. {suggestion(name, offered)}{hints}", setting
+        )
 
     def covariate_homes(self, responses: dict[str, Table], options: Options) -> dict[str, Table]:
         tables = (*self.covariates, *self.phenotypes, *self.predictors)

@@ -9,7 +9,7 @@ import numpy as np
 from ess_core.data.files import InputFile, ReportProgress
 from ess_core.data.kinship import check_kinship_size
 from ess_core.data.kinship_input.square import not_square, square_table
-from ess_core.data.parsing.streams import head_of, open_stream, text_encoding
+from ess_core.data.parsing.streams import head_of, open_stream
 from ess_core.data.readers.delimited import split_lines
 from ess_core.data.readers.detect import is_workbook
 from ess_core.data.table import Table
@@ -31,14 +31,13 @@ class _Line(NamedTuple):
 @contextmanager
 def cells_of(file: InputFile, progress: ReportProgress) -> Iterator[Iterator[tuple[int, Sequence[str]]]]:
     """The rows of a text file or a workbook, each after its number."""
-    if is_workbook(file, head := head_of(file)):
+    if is_workbook(file, head_of(file)):
         from ess_core.data.readers.workbook import sheet_cells
 
         yield sheet_cells(file)
         return
-    encoding, _ = text_encoding(file, head)
     with open_stream(file, progress) as stream:
-        yield split_lines(file.label, stream.lines(encoding))[1]
+        yield split_lines(file.label, stream.lines())[1]
 
 
 def table_from_cells(source: str, rows: Iterable[tuple[int, Sequence[str]]]) -> Table:

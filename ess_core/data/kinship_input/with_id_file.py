@@ -10,7 +10,7 @@ from ess_core.data.files import InputFile, ReportProgress
 from ess_core.data.kinship import check_kinship_size
 from ess_core.data.kinship_input.square import square_table
 from ess_core.data.kinship_input.text import cells_of, table_from_cells
-from ess_core.data.parsing.streams import HEAD_BYTES, head_of, open_stream, text_encoding
+from ess_core.data.parsing.streams import HEAD_BYTES, open_stream
 from ess_core.data.table import Pedigree, Table
 from ess_core.support.arrays import Floats
 from ess_core.support.errors import InputError
@@ -39,9 +39,8 @@ def read_with_ids(file: InputFile, id_file: InputFile, progress: ReportProgress)
 
 def _read_ids(file: InputFile) -> Pedigree:
     """PLINK 2 adds a header, and leaves out the families if there are none."""
-    encoding, _ = text_encoding(file, head_of(file))
     with open_stream(file) as stream:
-        rows = [cells for line in stream.lines(encoding) if (cells := line.split())]
+        rows = [cells for line in stream.lines() if (cells := line.split())]
     header = rows.pop(0)[0] if rows[0][0] in ("#FID", "#IID") else ""
     pairs = [("0", row[0]) if header == "#IID" or len(row) == 1 else (row[0], row[1]) for row in rows]
     return Pedigree(*np.array(pairs, dtype=object).reshape(-1, 2).T)

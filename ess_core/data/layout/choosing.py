@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from ess_core.data.files import NO_ID_COLUMN, InputFile, Orientation, Role
+from ess_core.data.files import NO_ID_COLUMN, InputFile, Orientation, Role, encoding_hint
 from ess_core.data.genotypes.deciding import Decide, as_listed, in_any_table, in_predictors
 from ess_core.data.layout.identity import in_terms_of, shared_pairs
 from ess_core.data.layout.labels import (
@@ -22,7 +22,7 @@ from ess_core.data.layout.missing_codes import (
     without_missing_codes,
     without_unknown_status,
 )
-from ess_core.data.layout.rotated import rotated_table, rotation_of
+from ess_core.data.layout.rotated import rotated_table, sample_columns_of
 from ess_core.data.layout.tabulate import variables_of
 from ess_core.data.parsing import identifiers
 from ess_core.data.parsing.grid import Grid
@@ -56,7 +56,7 @@ def possible_layouts(grid: Grid, file: InputFile, response: str | None) -> list[
     in_rows = [replace(layout, samples=len(grid.lines)) for layout in _in_rows(grid, file, response)]
     if file.orientation == "rows" or (file.orientation is None and file.id_column is not None):
         return in_rows
-    span, described, is_evident = rotation_of(grid)
+    span, described, is_evident = sample_columns_of(grid)
     if grid.has_header and file.id_column != NO_ID_COLUMN:
         ids = _ids(grid.header[span], "column", span.start)
         in_columns = [Layout("columns", None, ids, samples=len(ids) if span.start else 0)]
@@ -163,6 +163,7 @@ def _in_rows(grid: Grid, file: InputFile, response: str | None) -> list[Layout]:
         titles = grid.header if grid.has_header else [f"V{place + 1}" for place in range(len(grid.header))]
         if file.id_column not in titles:
             hint = suggestion(file.id_column, titles)
+            hint += encoding_hint(grid.source, file.encoding)
             raise InputError(f"{grid.source} has no column {file.id_column!r}. {hint}", "id_column")
         place = titles.index(file.id_column)
         if place == 1 and begins_with_pedigree(grid):

@@ -31,8 +31,8 @@ _COLUMNS_SAMPLED = 8
 _LONGEST_GAP = 2  # Chromosomes and blank centimorgans look like genotypes, but for the columns after them.
 
 
-class Rotation(NamedTuple):
-    """Which columns are the samples, and what the others say of each row."""
+class SampleColumns(NamedTuple):
+    """In a table with a row for each variable: which columns are samples, and what the others hold."""
 
     samples: slice
     described: MarkerColumns
@@ -65,8 +65,8 @@ class _Look(NamedTuple):
         return self.calls > (0.7 if self.is_worded else 0.98)
 
 
-def rotation_of(grid: Grid) -> Rotation:
-    """The samples lie between any columns that describe the variables."""
+def sample_columns_of(grid: Grid) -> SampleColumns:
+    """Find the columns of the samples, which lie between any columns that describe the variables."""
     width, head, first = len(grid.header), grid.first_rows(_ROWS_SAMPLED), grid.header[0]
     usual = _usual_look(head)
     has_names = 0 in grid.word_columns or (grid.has_header and identifiers.may_be_id_name(first))
@@ -87,7 +87,7 @@ def rotation_of(grid: Grid) -> Rotation:
     is_evident = _has_titles(grid, described) or described.counted is not None or _is_ordered(grid, described)
     if not (is_evident or (usual.is_genotypes and described.is_map)):
         described = described._replace(chromosome=None, position=None)
-    return Rotation(slice(start, stop), described, is_evident)
+    return SampleColumns(slice(start, stop), described, is_evident)
 
 
 def holds_genotypes(grid: Grid) -> bool:
@@ -123,7 +123,7 @@ def _describing(grid: Grid, head: Grid, usual: _Look, places: range, known: int)
 def rotated_table(
     grid: Grid, ids: pd.Index | None, response: str | None, role: Role, genotypes: Decide | None
 ) -> Table:
-    span, described, _ = rotation_of(grid)
+    span, described, _ = sample_columns_of(grid)
     names, notes = distinct(
         (name or f"V{row + 1}" for row, name in enumerate(_names(grid, described))), "row names"
     )

@@ -10,7 +10,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from ess_core.data.files import InputFile, ReportProgress, no_progress
 from ess_core.support import limits
@@ -21,29 +21,18 @@ _PACKERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     **{b"BZh%d1AY" % level: bz2.open for level in range(1, 10)},
     b"\xfd7zXZ": lzma.open,
 }
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
+_USUAL_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
+# On a few accents the detector would pick these, and turn Müller into Chinese. They need a whole word.
+_OTHER_SCRIPTS = ["cp1251", "cp932", "gb18030"]
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]")
+_LETTERS = bytes(range(ord("0"), 256))
 HEAD_BYTES = 2**18
 _RATIO_COUNTS_FROM = 2 * 10**7
 _BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 _PADDING = " \t,;|\n"
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 
-_WINDOWS_FALLBACK = "ess-cp1252"
-
-
-def _as_windows(error: UnicodeError) -> tuple[str, int]:
-    """A file that is UTF-8 for as far as was sampled may still hold a Windows "é" further down."""
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error(_WINDOWS_FALLBACK, _as_windows)
+_UNDECODED = re.compile("[\udc80-\udcff]")
 
 
 class Stream(io.RawIOBase):
@@ -91,9 +80,10 @@ class Stream(io.RawIOBase):
         buffer[: len(data)] = data
         return len(data)
 
-    def lines(self, encoding: str) -> Iterator[str]:
-        """Lines with any ending turned into a newline, but for empty rows at the end."""
-        errors = _WINDOWS_FALLBACK if encoding.startswith("utf-8") and not self.file.encoding else "strict"
+    def lines(self) -> Iterator[str]:
+        """Yield the lines of text, each ending in a newline. Empty rows at the end are left out."""
+        encoding = text_head(self.file).encoding
+        errors = "surrogateescape" if encoding == "utf_8" and not self.file.encoding else "strict"
         text = io.TextIOWrapper(io.BufferedReader(self, HEAD_BYTES), encoding, errors)
         empty: list[str] = []
         surplus = repeats = 0
@@ -104,6 +94,8 @@ class Stream(io.RawIOBase):
                     raise InputError(
                         f"{self.file.label} has a line of more than {limits.MAX_LINE_LENGTH:,} characters."
                     )
+                if not line.isascii() and _UNDECODED.search(line):  # a first accent, far below the head
+                    line = line.encode(errors=errors).decode("cp1252", "replace")
                 if not line.lstrip(_PADDING):
                     empty.append(line)  # These wait for a row to follow, and so cost the readers nothing.
                     if surplus + len(empty) > limits.MAX_EMPTY_ROWS:
@@ -184,12 +176,22 @@ def head_of(file: InputFile) -> bytes:
         return stream.read(HEAD_BYTES) or b""
 
 
-def text_encoding(file: InputFile, head: bytes) -> tuple[str, tuple[str, ...]]:
-    """The encoding, with a note if it is a guess. A file that is not text is refused."""
-    marked = next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
-    known = marked or file.encoding or _unmarked_unicode(head)
-    encoding = known or _code_page(head)
-    notes = () if known else (f"Read as {encoding}. If names look wrong, set the encoding (--encoding).",)
+class TextHead(NamedTuple):
+    """The start of a text file, and the encoding in which the whole file is read."""
+
+    text: str
+    encoding: str
+
+    @property
+    def code_page(self) -> str | None:
+        """The encoding, unless it is one of Unicode's, which cannot be mistaken for another."""
+        return None if self.encoding.lower().startswith("utf") else self.encoding
+
+
+def text_head(file: InputFile) -> TextHead:
+    """Decode the start of a file, and refuse it if it is not text. A byte order mark overrules the user."""
+    head = head_of(file)
+    encoding = _encoding(head, file.encoding)
     text = head.decode(encoding, "replace")
     if _CONTROL.search(text) or text.count("\0") > len(text) / 20:  # exports may pad a cell with NUL
         raise InputError(
@@ -198,25 +200,18 @@ def text_encoding(file: InputFile, head: bytes) -> tuple[str, tuple[str, ...]]:
         )
     if not text.strip() and len(head) < HEAD_BYTES:
         raise InputError(f"{file.label} is empty.")
-    return encoding, notes
+    return TextHead(text, encoding)
 
 
-def _unmarked_unicode(head: bytes) -> str | None:
-    even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 4:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    text = codecs.getincrementaldecoder("utf-8")("replace").decode(head)  # the last character may be cut
-    invalid, beyond_ascii = text.count("\ufffd"), len(text) - len(text.encode("ascii", "ignore"))
-    return "utf-8" if invalid <= beyond_ascii / 4 else None
+def _encoding(head: bytes, stated: str | None) -> str:
+    is_wide = b"\0" in head
+    # A head that was cut must end between two characters, or no encoding of several bytes would fit it.
+    sample = head.rstrip(_LETTERS) if len(head) == HEAD_BYTES and not is_wide else head
+    if not is_wide and sample.decode(errors="ignore").encode() == sample:
+        # Valid UTF-8 is never anything else, though the detector would take größe for Japanese.
+        return "utf_8_sig" if head.startswith(codecs.BOM_UTF8) else stated or "utf_8"
+    from charset_normalizer import from_bytes
 
-
-def _code_page(head: bytes) -> str:
-    """Western Windows, unless whole words are outside ASCII: on a few accents, detectors guess wildly."""
-    if re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", head):
-        from charset_normalizer import from_bytes
-
-        words = b" ".join(re.findall(rb"[^\t\r\n,;]*[\x80-\xff][^\t\r\n,;]*", head[: 2**14]))
-        pages = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp950", "mac_roman"]
-        best = from_bytes(words, cp_isolation=pages).best()
-        return best.encoding if best else "latin-1"
-    return "cp1252"
+    candidates = _USUAL_ENCODINGS + (_OTHER_SCRIPTS if _NOT_WESTERN.search(head) else [])
+    best = from_bytes(sample, cp_isolation=candidates).best()
+    return best.encoding if best and (best.bom or not stated) else stated or "cp1252"

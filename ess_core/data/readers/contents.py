@@ -19,3 +19,4 @@ class Contents:
     sheet: str | None = None
     sheets: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    code_page: str | None = None  # the encoding of a text file that is not in Unicode

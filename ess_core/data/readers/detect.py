@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ess_core.data.files import OVERRIDES, InputFile, ReportProgress
-from ess_core.data.parsing.streams import head_of, text_encoding
+from ess_core.data.parsing.streams import head_of, text_head
 from ess_core.data.readers import archive, tabular, vcf
 from ess_core.data.readers.contents import Contents
 from ess_core.data.readers.file_sets import all_beside, beside, group_files, is_control, lists_of
@@ -38,9 +38,12 @@ def read_file(
         from ess_core.data.readers.rqtl2 import read_rqtl2
 
         return read_rqtl2(file, lambda name: all_beside(file, [name], parts)[0], progress)
-    encoding, notes = text_encoding(file, head)
-    contents = _read_text(file, parts, head.decode(encoding, "replace"), encoding, progress)
-    return replace(contents, notes=(*notes, *contents.notes))
+    start = text_head(file)
+    contents = replace(_read_text(file, parts, start.text, progress), code_page=start.code_page)
+    if file.encoding or not start.code_page:
+        return contents
+    guess = f"Read as {start.code_page}. If names look wrong, set the encoding (--encoding)."
+    return replace(contents, notes=(guess, *contents.notes))
 
 
 def is_workbook(file: InputFile, head: bytes) -> bool:
@@ -48,15 +51,13 @@ def is_workbook(file: InputFile, head: bytes) -> bool:
     return head.startswith(_OLD_EXCEL) or is_zipped or file.format == "workbook"
 
 
-def _read_text(
-    file: InputFile, parts: Sequence[InputFile], head: str, encoding: str, progress: ReportProgress
-) -> Contents:
+def _read_text(file: InputFile, parts: Sequence[InputFile], head: str, progress: ReportProgress) -> Contents:
     is_open = file.format is None and file.role in (None, "predictors")
     if file.format in ("vcf", "vcf-dosage") or (file.format is None and vcf.is_vcf(file.label, head)):
-        return vcf.read_vcf(file, encoding, progress)
+        return vcf.read_vcf(file, progress)
     if file.format == "plink-ped" or (is_open and ped.is_ped(file.label, head.splitlines())):
-        return ped.read_ped(file, encoding, beside(file, lists_of(file, "ped")[0], parts), progress)
-    return tabular.read_text(file, encoding, progress)
+        return ped.read_ped(file, beside(file, lists_of(file, "ped")[0], parts), progress)
+    return tabular.read_text(file, progress)
 
 
 def _lists(file: InputFile, kind: str, parts: Sequence[InputFile]) -> tuple[InputFile, InputFile]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path, PurePath
 
 from ess_core.data.files import InputFile
-from ess_core.data.parsing.streams import head_of
+from ess_core.data.parsing.streams import text_head
 from ess_core.support.errors import InputError
 
 _CONTROL_SUFFIXES = (".yaml", ".yml", ".json")
@@ -65,7 +65,7 @@ def _normal(name: str) -> str:
 def _parts(file: InputFile, files: Sequence[InputFile]) -> tuple[InputFile, ...]:
     stem, suffix = _part(file)
     if file.label.lower().endswith(_CONTROL_SUFFIXES) and file.role != "ignored":
-        text = head_of(file).decode(errors="replace")
+        text = text_head(file).text
         return tuple(
             other
             for other in files

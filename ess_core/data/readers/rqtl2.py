@@ -18,7 +18,7 @@ from ess_core.data.map_units import Unit
 from ess_core.data.marker_map import make_map
 from ess_core.data.parsing.cells import Notation, clean
 from ess_core.data.parsing.grid import Grid, Row
-from ess_core.data.parsing.streams import HEAD_BYTES, head_of, open_stream, text_encoding
+from ess_core.data.parsing.streams import HEAD_BYTES, head_of, open_stream, text_head
 from ess_core.data.readers.contents import Contents
 from ess_core.data.readers.delimited import rows_of
 from ess_core.data.readers.rows import grid_of
@@ -42,13 +42,13 @@ _DEFAULT_CODES = dict(zip("AHBDC12345", "1234512345", strict=True))
 
 def read_control(file: InputFile) -> dict[str, Any]:
     """The control file, with each of its entries for files as a list of names."""
-    head = head_of(file)
+    head = text_head(file).text
     try:
         # With BaseLoader all values stay text: the genotype N is not "false". JSON is YAML too.
-        control = yaml.load(head.decode(text_encoding(file, head)[0]).expandtabs(), yaml.BaseLoader)
-    except (yaml.YAMLError, UnicodeError, RecursionError):
+        control = yaml.load(head.expandtabs(), yaml.BaseLoader)
+    except (yaml.YAMLError, RecursionError):
         control = None
-    if len(head) == HEAD_BYTES or not isinstance(control, dict) or not control.get("geno"):
+    if len(head_of(file)) == HEAD_BYTES or not isinstance(control, dict) or not control.get("geno"):
         raise InputError(f"{file.label} is not an R/qtl2 control file that names genotypes (geno).", "format")
     for key in (*_MEMBERS, "na.strings", "alleles"):
         given = control.get(key) or []
@@ -116,7 +116,7 @@ def _grid(file: InputFile, control: dict[str, Any], progress: ReportProgress) ->
     if len(delimiter) != 1:
         raise InputError(f"The control file's sep must be one character, not {delimiter!r}.")
     with open_stream(file, progress) as stream:
-        lines = stream.lines(text_encoding(file, head_of(file))[0])
+        lines = stream.lines()
         split = rows_of(file.label, ("" if line.startswith(comment) else line for line in lines), delimiter)
         rows = (row for row in split if any(row[1]))
         header = [clean(name) for name in next(rows, (0, [""]))[1]]

@@ -7,7 +7,7 @@ import re
 from typing import NamedTuple
 
 from ess_core.data.files import InputFile, Role
-from ess_core.data.parsing.streams import head_of
+from ess_core.data.parsing.streams import text_head
 from ess_core.support.errors import InputError
 
 
@@ -60,7 +60,7 @@ def side_file(file: InputFile) -> SideFile | None:
     if known := next((kind for kind in _KINDS if re.search(f"({kind.ending})$", name)), None):
         return known
     try:
-        titles = set(head_of(file)[:1000].decode(errors="replace").partition("\n")[0].lstrip("#").split())
+        titles = set(text_head(file).text[:1000].partition("\n")[0].lstrip("#").split())
     except InputError:
         return None  # Its reader will say what is wrong.
     return next((kind for kind in _KINDS if any(set(t.split()) <= titles for t in kind.titles)), None)

@@ -30,9 +30,9 @@ _READERS: dict[Format, _Reader] = {
 }
 
 
-def read_text(file: InputFile, encoding: str, progress: ReportProgress) -> Contents:
+def read_text(file: InputFile, progress: ReportProgress) -> Contents:
     with open_stream(file, progress) as stream:
-        delimiter, rows = split_lines(file.label, stream.lines(encoding))
+        delimiter, rows = split_lines(file.label, stream.lines())
         return read_rows(Rows.of(file, rows, delimiter, stream.fraction), "text")
 
 

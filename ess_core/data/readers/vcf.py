@@ -57,11 +57,11 @@ def is_vcf(label: str, head: str) -> bool:
     return (has_header or "\n#CHROM\tPOS" in head) and ".pvar" not in label.lower()
 
 
-def read_vcf(file: InputFile, encoding: str, progress: ReportProgress) -> Contents:
+def read_vcf(file: InputFile, progress: ReportProgress) -> Contents:
     source = file.label
     sites: list[tuple[str, str, int, str]] = []
     with open_stream(file, progress) as stream:
-        lines = enumerate(stream.lines(encoding), start=1)
+        lines = enumerate(stream.lines(), start=1)
         ids = _sample_ids(source, lines)
         matrix = GrowingMatrix(source, len(ids), stream.fraction)
         pending: list[Matrix] = []

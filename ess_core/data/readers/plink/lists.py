@@ -12,7 +12,7 @@ import pandas as pd
 from ess_core.data.files import Format, InputFile
 from ess_core.data.layout.missing_codes import PLINK_MISSING, is_case_control
 from ess_core.data.marker_map import plink_map
-from ess_core.data.parsing.streams import HEAD_BYTES, head_of, open_stream, text_encoding
+from ess_core.data.parsing.streams import HEAD_BYTES, open_stream, text_head
 from ess_core.data.readers.contents import Contents
 from ess_core.data.table import Matrix, Pedigree, Strings, Table, distinct
 from ess_core.support.arrays import Floats
@@ -133,9 +133,8 @@ def _traits(
 
 def _columns(file: InputFile, least: int) -> pd.DataFrame:
     """As text. PLINK 2's files have a header, which is the last of the lines that begin with #."""
-    encoding, _ = text_encoding(file, head_of(file))
     with open_stream(file) as stream:
-        above = list(takewhile(lambda line: line.startswith("#"), stream.lines(encoding)))
+        above = list(takewhile(lambda line: line.startswith("#"), stream.lines()))
     titles = above[-1][1:].split() if above and above[-1].startswith(("#FID", "#IID", "#CHROM")) else None
     with open_stream(file) as stream:
         try:
@@ -147,7 +146,7 @@ def _columns(file: InputFile, least: int) -> pd.DataFrame:
                 dtype=object,
                 na_filter=False,
                 quoting=csv.QUOTE_NONE,
-                encoding=encoding,
+                encoding=text_head(file).encoding,
                 encoding_errors="replace",
             )
         except pd.errors.ParserError as error:

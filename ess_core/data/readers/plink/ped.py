@@ -35,14 +35,14 @@ def is_ped(label: str, lines: list[str]) -> bool:
     return bool(_BASES_IN_PAIRS.match(first)) and is_bases and first.split()[2:4] in (["0"] * 2, ["-9"] * 2)
 
 
-def read_ped(ped: InputFile, encoding: str, map_file: InputFile | None, progress: ReportProgress) -> Contents:
+def read_ped(ped: InputFile, map_file: InputFile | None, progress: ReportProgress) -> Contents:
     """Each marker counts its minor allele, as PLINK does. Without a map, the markers are numbered."""
     markers = None if map_file is None else read_markers(map_file, 3)
     numbers = {chr(code): code for code in range(128)}  # of the alleles; longer ones are added as they come
     with open_stream(ped, progress) as stream:
         pedigree: list[list[str]] = []
         rows: list[Ints] = []
-        for line, fields in _rows(stream.lines(encoding)):
+        for line, fields in _rows(stream.lines()):
             calls = _alleles(fields[_PEDIGREE] if len(fields) > _PEDIGREE else "", numbers)
             expected = 2 * len(markers.names) if markers else len(rows[0]) if rows else len(calls) // 2 * 2
             if len(calls) != expected or not expected:
