@@ -21,7 +21,7 @@ _COEFFICIENTS = {"g": "Zellner’s g-prior", "independent": "independent normal 
 
 def data(result: Result) -> Block:
     dataset, facts = result.dataset, dict[str, object]()
-    if dataset.provenance is not None:
+    if dataset.files:
         facts["Files"] = ", ".join(f"{file.label} ({file.role})" for file in dataset.provenance.files)
     facts |= {
         **_responses(dataset),

@@ -38,7 +38,7 @@ def _words(result: Result) -> list[str]:
 
 def python_lines(result: Result) -> str:
     origin = result.dataset.provenance
-    if origin is None:
+    if origin is None or not origin.files:
         reading = ['data = ess_core.load("run.ess").dataset']
     else:
         response = origin.response if result.dataset.q == 1 else list(origin.responses)

@@ -34,7 +34,7 @@ def split_names(lists: Sequence[str]) -> tuple[str, ...]:
 
 def command_arguments(dataset: "Dataset") -> list[str] | None:
     """The arguments of `ess run` that make this Dataset again, or None if it did not come from files."""
-    if dataset.provenance is None:
+    if dataset.provenance is None or not dataset.files:
         return None
     options = dataset.provenance.options
     files = [f for f in dataset.provenance.files if f.role != "covariates" or options.covariates != ()]

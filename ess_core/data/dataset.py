@@ -8,11 +8,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ess_core.data.account import Account
+from ess_core.data.files import InputFile
 from ess_core.data.map_units import MapUnits
 from ess_core.data.marker_map import units_of
-from ess_core.data.options import Provenance
+from ess_core.data.options import Options, Provenance
 from ess_core.support.arrays import Floats, Floats32
 from ess_core.support.wording import count, listed
+
+_SCALES = {"log": "log of {}", "rank-normal": "normal scores of {}"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,3 +103,22 @@ class Dataset:
         """The same samples and predictors with just one of the responses."""
         name, values = list(self.responses.items())[index]
         return replace(self, response=values, response_name=name, more_responses={}) if self.q > 1 else self
+
+    @property
+    def files(self) -> tuple[InputFile, ...]:
+        """The files that give these data again. An example has none, and nor have data from memory."""
+        return () if self.provenance is None else self.provenance.files
+
+    @property
+    def options(self) -> Options:
+        """The options that these data were cleaned with."""
+        return Options() if self.provenance is None else self.provenance.options
+
+    @property
+    def scale(self) -> str:
+        """What the values of the response, and so the effects, are of: "weight", or "log of weight"."""
+        return self.scale_of(self.subject)
+
+    def scale_of(self, name: str) -> str:
+        """Return `scale` for one response, whose name may have been shortened to fit a label."""
+        return _SCALES.get(self.options.transform, "{}").format(name)

@@ -68,7 +68,8 @@ def read(
     if not isinstance(kinship, Table):
         return study.dataset(first, chosen.joined_by(others))
     dataset = replace(study, kinship=kinship).dataset(first, chosen.joined_by(others))
-    return replace(dataset, provenance=None)  # The files alone would not give it again.
+    # The files alone would not give it again.
+    return replace(dataset, provenance=dataset.provenance and dataset.provenance.without_files())
 
 
 def read_study(

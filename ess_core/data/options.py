@@ -100,7 +100,10 @@ class Options:
 
 @dataclass(frozen=True)
 class Provenance:
-    """What it takes to make a Dataset again. Each file has its role, and none has its content."""
+    """What a Dataset was made from. Each file has its role, and none has its content.
+
+    There are no files if they alone would not give the data again, as for a filtered example.
+    """
 
     files: tuple[InputFile, ...]
     response: str
@@ -109,6 +112,9 @@ class Provenance:
     @property
     def responses(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys([self.response, *self.options.more_responses]))
+
+    def without_files(self) -> "Provenance":
+        return replace(self, files=())
 
 
 def parse_region(text: str, setting: str = "region") -> Region:

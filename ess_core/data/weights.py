@@ -160,7 +160,8 @@ def reweighted(dataset: Dataset, weights: Any) -> Dataset:
     given, known = Weights.in_memory(weights, names), names.append(_column_names(names))
     known = known.append([pd.Index(left_out, dtype=object) for left_out in dataset.account.left_out.values()])
     given.check_names(known)
-    return replace(weighted(dataset, given, known, Options()), provenance=None)
+    origin = dataset.provenance and dataset.provenance.without_files()
+    return replace(weighted(dataset, given, known, Options()), provenance=origin)
 
 
 def _column_names(names: pd.Index) -> pd.Index:

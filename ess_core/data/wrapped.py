@@ -10,7 +10,7 @@ from ess_core.data.dataset import Dataset
 from ess_core.data.files import ReportProgress
 from ess_core.data.gaps import filled_calls
 from ess_core.data.kinship import is_from_own_predictors
-from ess_core.data.options import KinshipChoice, Options
+from ess_core.data.options import KinshipChoice, Options, Provenance
 from ess_core.data.study import Study
 from ess_core.data.table import Table
 from ess_core.data.weights import Weights
@@ -21,15 +21,23 @@ _MOST_TRIED = 10**7  # genotypes; a larger table is hardly a cross
 
 
 class WrappedDataset(Study):
-    """A study of simulated or reopened data. With `options` it gives the dataset back."""
+    """A study of simulated or reopened data. With `options` it gives the dataset back.
+
+    A transformed response keeps its transform among those options, so that it is never taken for the trait.
+    """
 
     def __init__(self, dataset: Dataset) -> None:
         self._dataset = dataset
         choice, matrix = _kinship_of(dataset)
-        self.options = Options(more_responses=tuple(dataset.more_responses), kinship=choice)
+        transform = dataset.options.transform
+        self.options = Options(
+            more_responses=tuple(dataset.more_responses), kinship=choice, transform=transform
+        )
         predictors, ids, covariates = _Unfilled.of(dataset), dataset.sample_ids, dataset.covariates
-        responses = dataset.responses
-        response = Table("the response", pd.Index(list(responses)), ids, np.array(list(responses.values())))
+        # A logarithm can be undone. Normal scores cannot, but they have the ranks of the trait.
+        values = np.array(list(dataset.responses.values()))
+        values = np.exp(values) if transform == "log" else values
+        response = Table("the response", pd.Index(list(dataset.responses)), ids, values)
         fixed = Table("the covariates", covariates.columns, ids, covariates.to_numpy(dtype=np.float64).T)
         weights = (
             None
@@ -45,11 +53,22 @@ class WrappedDataset(Study):
     ) -> Dataset:
         if response == self._dataset.response_name and (options or Options()) == self.options:
             return self._dataset
-        options = options or Options()
+        options, held = options or Options(), self._dataset
+        if self.options.transform == "rank-normal" != options.transform:
+            raise InputError(
+                f"This saved run holds only the {held.scale}. Load its files to change the transform.",
+                "transform",
+            )
         if options.impute is None and self._dataset.account.filled_from_neighbours:
             options = replace(options, impute="neighbours")
         changed = super().dataset(response, options, progress)
-        return replace(changed, truth=tuple(n for n in self._dataset.truth if n in changed.predictors.names))
+        truth = tuple(name for name in held.truth if name in changed.predictors.names)
+        return replace(changed, truth=truth, provenance=Provenance((), response, self._in_all(options)))
+
+    def _in_all(self, options: Options) -> Options:
+        """Return the options that the held data were cleaned with, and on top of them those given now."""
+        changes = {name: value for name, value in vars(options).items() if value != vars(self.options)[name]}
+        return self._dataset.options.amended(**changes).joined_by(options.more_responses)
 
 
 def _kinship_of(dataset: Dataset) -> tuple[KinshipChoice | None, Table | None]:

@@ -16,7 +16,7 @@ _DIGITS = 5  # below each predictor's largest deviation: enough to give whole nu
 
 
 def data_file_names(dataset: Dataset) -> tuple[str, ...]:
-    if dataset.provenance is not None:
+    if dataset.files:
         return ()
     kinship = None if is_from_own_predictors(dataset) else dataset.kinship
     beside = {MAP_FILE: dataset.marker_map, WEIGHTS_FILE: dataset.weights, KINSHIP_FILE: kinship}

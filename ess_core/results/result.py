@@ -1,7 +1,7 @@
 """The outcome of a run: the public face of `Posterior` and `Diagnosis`."""
 
 import os
-from dataclasses import InitVar, dataclass, field
+from dataclasses import InitVar, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from ess_core.diagnostics.verdict import Diagnosis, SearchStatus
 from ess_core.posterior import evidence
 from ess_core.posterior.posterior import Posterior
 from ess_core.results import tables
+from ess_core.results.analysis import Analysis
 from ess_core.results.inference_data import to_arviz
 from ess_core.results.run_file.contents import StoredRun
 from ess_core.results.run_file.saving import write_run
@@ -26,7 +27,7 @@ from ess_core.support.errors import InputError
 class Result(StoredRun):
     """What `fit` and `load` return. Each part is worked out when it is first asked for.
 
-    docs/api.md lists what is public: all but the constructor, `record`, `state` and `diagnosis`.
+    docs/api.md lists what is public: all but the constructor, `analysis`, `record`, `state` and `diagnosis`.
     """
 
     diagnosis: Diagnosis = field(init=False, repr=False)
@@ -35,6 +36,12 @@ class Result(StoredRun):
 
     def __post_init__(self, _diagnosed: Diagnosis | None) -> None:
         object.__setattr__(self, "diagnosis", _diagnosed or Diagnosis.of(self))
+
+    @property
+    def analysis(self) -> Analysis:
+        """All that was chosen for this run, with what the automatic choices came to."""
+        made = Analysis.of(self.dataset, self.prior, self.settings)
+        return replace(made, outcomes={**made.outcomes, "max_size": self.record.max_size})
 
     @property
     def summary(self) -> str:

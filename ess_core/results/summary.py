@@ -109,8 +109,8 @@ def concern_titles(review: Review) -> str:
 
 def about_weights(dataset: Dataset) -> str:
     """A reader must know that the prior leant towards some predictors, and perhaps towards a signal."""
-    options = None if dataset.provenance is None else dataset.provenance.options
-    if options is None or options.favour is None:
+    options = dataset.options
+    if options.favour is None:
         return "The prior gave some predictors more weight than others."
     place = "the region" if ":" in options.favour else "chromosome"
     return f"The prior weight of {place} {options.favour} was multiplied by {options.favour_by:g}."

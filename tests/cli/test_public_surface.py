@@ -73,7 +73,7 @@ def test_python_names():
         == "InputError InputFile Prior Result __version__ fit load nearby_genes read"
     )
     attributes = {*dir(ess_core.Result), *(field.name for field in fields(ess_core.Result))}
-    internal, internal_options = {"record", "state", "diagnosis"}, {"more_responses"}
+    internal, internal_options = {"analysis", "record", "state", "diagnosis"}, {"more_responses"}
     assert {name for name in attributes if not name.startswith("_")} == {*RESULT.split(), *internal}
     assert [field.name for field in fields(Settings)] == SETTINGS.split()
     assert {field.name for field in fields(Options)} == {*OPTIONS.split(), *internal_options}

@@ -52,7 +52,8 @@ def with_kinship(dataset: Dataset, given: Any) -> Dataset:
                 "Give it to read(), which leaves them out.",
                 "kinship",
             )
-        return replace(dataset, kinship=kinship_from_table(table, places), provenance=None)
+        origin = origin and origin.without_files()
+        return replace(dataset, kinship=kinship_from_table(table, places), provenance=origin)
     if choice is None:
         return dataset
     if choice == "markers" and origin is not None and origin.options.region is not None:

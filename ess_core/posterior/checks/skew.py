@@ -69,8 +69,7 @@ def rank_normal(case: Case) -> tuple[Rerun, ...]:
 def _logarithm(case: Case, rechecked: Rechecked) -> tuple[Rerun, ...]:
     """The remedy, if it would work. It goes before ranks, since its effects still have a meaning."""
     dataset, fit = case.dataset, rechecked.fit
-    is_transformed = dataset.provenance is not None and dataset.provenance.options.transform != "none"
-    if is_transformed or dataset.response.min() <= 0:
+    if dataset.options.transform != "none" or dataset.response.min() <= 0:
         return ()
     after = Residuals(fit.left_of(case.regression.adjust(np.log(dataset.response))), fit.dof)
     helps = after.straightness > rechecked.residuals.straightness and not is_far_from_normal(after)
