@@ -94,12 +94,7 @@ def _opening(files: Sequence[InputFile], response: str | None) -> Callable[["Bro
         return lambda state: state.use_dataset(dataset, example)
     if all(map(is_saved_run, files)):
         results = [read_saved(file) for file in files]
-
-        def open_results(state: "BrowserState") -> None:
-            for result in results:
-                state.open_result(result)
-
-        return open_results
+        return lambda state: state.open_results(results)
     if any(map(is_saved_run, files)):
         raise InputError("Give either data files or saved .ess runs, not both.")
     from ess_app.session.data_state import read_files

@@ -15,7 +15,6 @@ from ess_app.session.history.entry import new_key
 from ess_app.session.history.runs import Request
 from ess_app.session.pace import DEFAULT_PACE, Pacer
 from ess_app.session.remedied import Remedied, remedy_implied_by
-from ess_app.session.saved import read_saved
 from ess_app.session.watched import watched
 from ess_core.data.files import InputFile
 from ess_core.data.options import Options
@@ -156,11 +155,6 @@ class RunState(DataState):
             self._result_sweep = run.progress().sweep
             self._remember(result, is_new=False)
         self.poll()  # In the batch, it would set `result` again, and so hide that change from the pages.
-
-    def open_saved(self, file: InputFile) -> None:
-        """Open a .ess file, given by its path or uploaded."""
-        if self._allows([file]):
-            self._begin(lambda _: read_saved(file), self.open_result)
 
     def pause(self) -> None:
         if self.run is not None:

@@ -7,18 +7,22 @@ Everything here happens on the event loop.
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import param
 
 from ess_app.session.gate import Gate
-from ess_app.session.history.entry import Entry
+from ess_app.session.history.entry import Entry, new_key
 from ess_app.session.history.folder import HistoryFolder
 from ess_app.session.history.history import History
 from ess_app.session.history.runs import PastRun, Request, read_kept_run
 from ess_app.session.run_state import RunState
+from ess_app.session.saved import read_all_saved
 from ess_app.session.watched import watched
-from ess_core.data.files import InputFile
+from ess_core.data.files import InputFile, ReportProgress
+from ess_core.support.errors import InputError
 
 if TYPE_CHECKING:
     from ess_core.results.result import Result
@@ -26,7 +30,7 @@ if TYPE_CHECKING:
 
 class BrowserState(RunState):
     entries: tuple[Entry, ...] = watched((), doc="The history: every run and scan that can be reopened.")
-    history_trouble: str = watched("", doc="Why something could not be kept, renamed or deleted.")
+    history_trouble: str = watched("", doc="Why something could not be kept, opened, renamed or deleted.")
     compared: tuple[str, ...] = watched((), doc="The keys of the one or two runs chosen for comparison.")
     wanted_scan: Entry | None = watched(doc="A scan of the history that the Scan tab is to open.")
 
@@ -39,28 +43,54 @@ class BrowserState(RunState):
         self.history = History(keep_in)
         self.kept: dict[str, Any] = {}  # what a tab wants to find again after a reload, under its own key
 
-    def reopen(self, key: str) -> None:
-        """Go back to a run of the history, with the data and the choices that it had."""
+    def reopen(self, key: str, opened: Callable[[], object] = lambda: None) -> None:
+        """Go back to a run of the history, with the data and the choices that it had, and call `opened`.
 
-        def finish(result: Result, request: Request, genes: InputFile | None = None) -> None:
+        If it cannot be read, all stays as it is, and the history's `trouble` says why.
+        """
+
+        def show(result: Result, request: Request, genes: InputFile | None = None) -> None:
             self.open_result(result, request, key)
             self.choices = request.choices
             self.use_kept_genes(genes)
+            opened()
+
+        def read(progress: ReportProgress) -> Callable[[], None]:
+            assert folder is not None and entry is not None
+            try:
+                found = read_kept_run(folder.path / key, entry, progress, study)
+            except InputError as error:
+                return partial(setattr, self.history, "trouble", f"That run could not be opened. {error}")
+            return partial(show, *found, folder.genes(key))
 
         folder, entry, study = self.history.folder, self.history.entry(key), self.own and self.own.study
         if key == self.run_key and self._asked is not None:  # It may have gone on since it was listed.
             self.use(self._asked.data, self._asked.example)
             self.choices = self._asked.choices
+            opened()
         elif (held := self.history.in_memory(key)) is not None:
-            finish(held.result, held.request)
+            show(held.result, held.request)
         elif folder is not None and entry is not None:
-            self._begin(
-                lambda progress: (
-                    *read_kept_run(folder.path / key, entry, progress, study),
-                    folder.genes(key),
-                ),
-                lambda found: finish(*found),
-            )
+            self._begin(read, lambda finish: finish())
+
+    def open_results(self, results: Sequence[Result]) -> None:
+        """List all of these finished runs, however many they are, and make the last the current one."""
+        self.history.room = max(self.history.room, len(results))
+        for result in results:
+            self.open_result(result)
+
+    def open_saved(self, *files: InputFile, opened: Callable[[], object] = lambda: None) -> None:
+        """Open .ess files, given by path or uploaded, and call `opened` unless none could be read."""
+
+        def finish(found: tuple[list[Result], list[str]]) -> None:
+            results, faults = found
+            self.open_results(results)
+            self.refuse_data(" ".join(faults))
+            if results:
+                opened()
+
+        if self._allows(files):
+            self._begin(lambda _: read_all_saved(files), finish)
 
     def use_kept_genes(self, file: InputFile | None) -> None:
         """Load the annotation that a run or scan was kept with, unless it is loaded."""
@@ -83,8 +113,11 @@ class BrowserState(RunState):
     def _remember(self, result: Result, is_new: bool = True) -> None:
         assert self._asked is not None
         if result.record.kept:
+            if is_new and self.history.is_named(self.run_key):  # The named stage stays as it is.
+                self.run_key = new_key("run")
+            is_listed = self.history.entry(self.run_key) is not None
             self.history.add_run(PastRun(self.run_key, result, self._asked), is_new)
-            if is_new:
+            if is_new or not is_listed:
                 self._keep_genes()
 
     @param.depends("annotation", watch=True)

@@ -108,7 +108,7 @@ def read_study(
     maps, tables["predictors"] = maps_for(tables, read, reports)
 
     def matrix_in(file: InputFile, parts: Sequence[InputFile]) -> Table:
-        key = ("kinship", *map(_identity, (file, *parts)))
+        key = ("kinship", *map(parsing_key, (file, *parts)))
         known = previous.parsed.get(key) if previous else None
         parsed[key] = table = known or read_kinship(file, parts, progress or no_progress)
         return table
@@ -140,7 +140,7 @@ def _read_with_roles(
     read: list[tuple[InputFile, Contents]] = []
     unreadable: dict[InputFile, InputError] = {}
     for file, parts in (group for group in groups if group[0] not in guesses):
-        key = tuple(map(_identity, (file, *parts)))
+        key = tuple(map(parsing_key, (file, *parts)))
         hint = response if file.role != "predictors" or len(groups) == 1 else None
         contents = parsed.get(key) or (previous.parsed.get(key) if previous else None)
         if contents is None or (contents.sheets and hint and not file.sheet):  # the hint picks the sheet
@@ -206,8 +206,8 @@ def _weights(
     return None
 
 
-def _identity(file: InputFile) -> object:
-    """Equal for two files that parse alike."""
+def parsing_key(file: InputFile) -> object:
+    """Return a value that is equal for two files that parse alike. It keys `Study.parsed`."""
     stamp = None
     if file.content is None:
         with suppress(OSError):  # the reader says what is wrong with the path

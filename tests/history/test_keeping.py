@@ -138,7 +138,7 @@ def test_past_the_limit_the_oldest_go_but_no_named_run_and_no_other_file(folder,
     assert bytes_in(folder) <= folder.limit and (folder.path / "run-notes").exists()
     assert [entry.is_kept for entry in state.entries] == [True, True, False, False, False, True]
 
-    for entry in state.entries:
+    for entry in started(folder).entries:
         state.history.rename(entry.key, "precious")
     folder.limit = bytes_in(folder)
     run(state, seed=7)
@@ -199,7 +199,7 @@ def test_damage_to_one_entry_reaches_no_other(folder, tmp_path):
     for entry in state.entries:
         state.reopen(entry.key)
         if entry.key == copy.name:
-            assert "damaged" in settled(state).data_error
+            assert "damaged" in settled(state).history_trouble
         else:
             assert settled(state).run_key == entry.key
             np.testing.assert_array_equal(state.result.inclusion, result.inclusion)
@@ -214,8 +214,9 @@ def test_two_servers_share_the_folder(folder, tmp_path):
     assert sorted(seeds(settled(one))) == [1, 2]
     one.history.delete(other.run_key)
     settled(one)
-    other.history.rename(other.run_key, "gone from the disk")
-    assert (seeds(started(folder)), settled(other).history_trouble) == ([1], "")
+    assert seeds(started(folder)) == [1]
+    other.history.rename(other.run_key, "wanted after all")
+    assert (settled(other).history_trouble, sorted(seeds(started(folder)))) == ("", [1, 2])
 
 
 def test_a_run_that_is_going_on_is_kept_as_the_server_stops(folder, tmp_path):

@@ -157,6 +157,74 @@ def test_the_history_never_deletes_a_users_folder_or_a_running_scan(files, out, 
     until(lambda: not ScanSession.of(state).is_busy)
 
 
+def open_from_history(page, place):
+    until(lambda: page.state.history.wait(0), page.tick)
+    reopen(Context(page), page.state.history.entries[place].key)
+
+
+def scan_of(page, tab, *traits):
+    tab.controls.traits.value = ", ".join(traits)
+    tab.controls.start()
+    wait_for_traits(page, tab, len(traits))
+
+
+def test_a_classrooms_new_scan_leaves_the_last_in_the_history_and_opens_no_path(files):
+    page, tab = open_tab(state := loaded_state(files, local_files=False))
+    scan_of(page, tab, "t0")
+    scan_of(page, tab, "t1", "t2")
+    open_from_history(page, 1)
+    wait_for_traits(page, tab, 1)
+    assert [entry.subject for entry in state.entries] == ["Scan of 2 traits", "Scan of 1 trait"]
+    tab.opener.open("t0")
+    until(lambda: state.result, page.tick)
+    assert all(file.content is not None for file in state.study.inputs)
+
+
+def test_a_trait_that_is_renamed_is_there_after_a_restart(files, tmp_path):
+    kept = HistoryFolder(tmp_path / "history", 1e9)
+    page, tab = open_tab(state := loaded_state(files, keep_in=kept))
+    scan_of(page, tab, "t3")
+    tab.opener.open("t3")
+    until(lambda: state.result, page.tick)
+    state.history.rename(state.run_key, "the good one")
+    state.history.wait()
+    page = Page(again := BrowserState(keep_in=kept))
+    open_from_history(page, 0)
+    until(lambda: again.result, page.tick)
+    assert (again.entries[0].name, again.response, len(again.study.responses)) == ("the good one", "t3", 6)
+
+
+def test_the_history_counts_a_scan_as_it_grows(files, out, tmp_path):
+    page, tab = open_tab(state := loaded_state(files, keep_in=HistoryFolder(tmp_path / "history", 1e9)))
+    tab.controls.folder.value = str(out)
+    scan_of(page, tab, "t0", "t1")
+    tab.controls.traits.value = "t2"
+    tab.controls.start()
+    wait_for_traits(page, tab, 3)
+    state.history.wait()
+    assert [(e.subject, e.outcome) for e in state.history.entries] == [("Scan of 3 traits", "finished")]
+    run_scan(files.study(), out, QUICK, should_stop=lambda: True)  # as from a terminal
+    state.history.refresh(), state.history.wait()
+    assert [(e.subject, e.outcome) for e in state.history.entries] == [("Scan of 6 traits", "unfinished")]
+
+
+@pytest.mark.parametrize("fate", ["it is deleted", "a damaged one is opened"])
+def test_a_scan_leaves_the_screen_when(files, tmp_path, fate):
+    kept = HistoryFolder(tmp_path / "history", 1e9)
+    page, tab = open_tab(state := loaded_state(files, keep_in=kept))
+    scan_of(page, tab, "t0")
+    scan_of(page, tab, "t1", "t2")
+    state.history.wait()
+    if fate == "it is deleted":
+        state.history.delete(state.history.entries[0].key)
+    else:
+        (kept.path / state.history.entries[1].key / "data.zip").write_bytes(b"PK")
+        open_from_history(page, 1)
+    until(lambda: tab.controls.survey is None, page.tick, patience=10)
+    assert ("damaged" in ScanSession.of(state).problem) == ("damaged" in fate) and not tab._findings.visible
+    scan_of(page, tab, "t4")
+
+
 def test_a_scan_that_cannot_be_kept_still_runs_and_says_so(files, tmp_path):
     page, tab = open_tab(loaded_state(files, keep_in=HistoryFolder(tmp_path / "history", 100)))
     tab.controls.traits.value = "t0"

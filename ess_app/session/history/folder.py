@@ -2,6 +2,8 @@
 
 Each entry is a folder of its own and there is no index, so two servers need no lock, and damage to one entry
 cannot reach another. Only folders with the names that `new_key` makes are ever read or deleted.
+
+Every later release must open what is written here: tests/history/release-0.1 is such a folder.
 """
 
 from __future__ import annotations
@@ -39,8 +41,14 @@ _SECONDS_UNTIL_ABANDONED = 3600  # for a folder that a killed server left half w
 class HistoryFolder:
     """Making one touches no disk. Every method may be slow, and a failure is an InputError."""
 
-    def __init__(self, path: Path, limit: float) -> None:
-        self.path, self.limit = path, limit
+    def __init__(self, path: Path, limit: float, max_entries: int = MAX_ENTRIES) -> None:
+        self.path, self.limit, self.max_entries = path, limit, max_entries
+
+    def holds(self, key: str) -> bool:
+        return _read(self.path / key) is not None
+
+    def is_named(self, key: str) -> bool:
+        return bool(_bytes_of(self.path / key / NAME))
 
     def entries(self) -> list[Entry]:
         """All that can be read, which is nothing if the folder cannot be."""
@@ -125,14 +133,16 @@ class HistoryFolder:
         files = _sizes([self.path / newest])
         to_come = max(0, expected - sum(files.values()))
         files |= _sizes(self.path / key for key in named)
-        if expected and (sum(files.values()) + to_come > self.limit or len(named) >= MAX_ENTRIES):
+        if expected and len(named) >= self.max_entries:
+            raise InputError(f"You have named {len(named)} runs or scans, which is the limit. Delete some.")
+        if expected and sum(files.values()) + to_come > self.limit:
             raise InputError(
                 "The runs that you have named take all the room. Delete some, or start with a larger "
                 "--keep-gb."
             )
         others = [entry.key for entry in entries if not entry.name]
         staying = 0
-        for key in others[: max(0, MAX_ENTRIES - len(named) - 1)]:
+        for key in others[: max(0, self.max_entries - len(named) - 1)]:
             files |= _sizes([self.path / key])
             if sum(files.values()) + to_come > self.limit:
                 break

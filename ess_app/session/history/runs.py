@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import hashlib
+import io
 import json
+import secrets
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
 
 import ess_core
 from ess_app.session.choices import Choices
@@ -25,6 +29,9 @@ if TYPE_CHECKING:
     from ess_core.data.study import Study
     from ess_core.examples.catalogue import Example
     from ess_core.results.result import Result
+
+# The runs of one study give the copy of its tables one name, and so share it on the disk.
+_NAMES_OF_TABLES: WeakKeyDictionary[Study, str] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -45,15 +52,22 @@ class PastRun:
     request: Request
 
 
-def describe_run(run: PastRun) -> tuple[Entry, dict[str, bytes]]:
-    """The run's entry, without its verdict, and the uploaded files that the entry names."""
+def describe_run(run: PastRun) -> tuple[Entry, Callable[[], dict[str, bytes]]]:
+    """Return the run's entry, without its verdict, and a function that gives the copies that it names."""
+    from ess_core.data.stand_ins import is_stand_in
+
     result, (study, response, options, *_), example = run.result, run.request.data, run.request.example
     dataset, origin = result.dataset, result.dataset.provenance
     uploads: dict[str, bytes] = {}
-    files = [note_file(file, uploads) for file in study.inputs]
+    # The study of a reopened scan has no files to read again, so its tables are kept in their place.
+    tables = None
+    if any(map(is_stand_in, study.inputs)):
+        tables = _NAMES_OF_TABLES.setdefault(study, f"tables-{secrets.token_hex(12)}")
+    files = [] if tables else [note_file(file, uploads) for file in study.inputs]
     used, asked = plain_fields(result.settings), plain_fields(run.request.choices.settings)
     recipe = {
         "files": files,
+        "tables": tables,
         "example": example and example.key,
         "response": response,
         "options": plain_fields(options),
@@ -73,7 +87,15 @@ def describe_run(run: PastRun) -> tuple[Entry, dict[str, bytes]]:
         data_digest(dataset),
         recipe=recipe,
     )
-    return entry, uploads
+    return entry, lambda: {tables: _packed(study)} if tables else uploads
+
+
+def _packed(study: Study) -> bytes:
+    from ess_core.scan.study_storage import pack_study
+    from ess_core.support.archive import write_archive
+
+    write_archive(packed := io.BytesIO(), *pack_study(study))
+    return packed.getvalue()
 
 
 def with_outcome(entry: Entry, result: Result) -> Entry:
@@ -133,11 +155,17 @@ def _study(
     folder: Path, recipe: dict[str, Any], progress: ReportProgress, loaded: Study | None
 ) -> tuple[Study, Example | None]:
     from ess_core.data.loading import read_study
+    from ess_core.data.stand_ins import with_stand_ins
     from ess_core.data.wrapped import WrappedDataset
     from ess_core.examples.catalogue import EXAMPLES
+    from ess_core.scan.folder import read_stored_study
 
     if recipe["example"] is not None:
         example = EXAMPLES[recipe["example"]]
         return WrappedDataset(example.dataset()), example
+    if name := recipe.get("tables"):
+        study = with_stand_ins(read_stored_study(folder / Path(name).name))
+        _NAMES_OF_TABLES[study] = Path(name).name
+        return study, None
     files = [noted_file(note, folder) for note in recipe["files"]]
     return read_study(files, recipe["response"], progress, loaded), None

@@ -12,6 +12,7 @@ from ess_app.text.markup import Html, join, markup
 from ess_app.views.parts import Text, grid, row, stack
 from ess_app.views.widgets import FIELD, button
 from ess_core.data.files import FORMAT_NAMES, OVERRIDES, FileReport, InputFile
+from ess_core.data.stand_ins import is_stand_in
 from ess_core.support.errors import InputError
 from ess_core.support.wording import count, some
 
@@ -51,6 +52,7 @@ class FileRow:
         self.role = pmui.Select(label="Role", options=roles, value=role, size="small", width=135, margin=0)
         self.role.param.watch(partial(self._override, "role"), "value")
         self.toggle = _icon("tune", "Change how this file is read", self._toggle, "file-options")
+        self.toggle.visible = not is_stand_in(file)  # Only its numbers are left, so it cannot be read anew.
         self.remove = _icon("close", "Remove this file", lambda: swap([]), "file-remove")
         self.overrides: dict[str, Any] = {}
         self._more, self._problem = stack(visible=False), Text()

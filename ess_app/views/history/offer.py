@@ -13,8 +13,7 @@ def reopen(context: Context, key: str) -> None:
     """Open a run or scan of the history, and show it."""
     state, entry = context.state, context.state.history.entry(key)
     if entry is not None and entry.is_run:
-        state.reopen(key)
-        context.go_to(tab="results")
+        state.reopen(key, lambda: context.go_to(tab="results"))
     elif entry is not None:
         state.wanted_scan = entry
         context.go_to(tab="scan")

@@ -8,6 +8,7 @@ import panel as pn
 
 from ess_app.session.history.entry import Entry
 from ess_app.session.history.history import MAX_RUNS_IN_MEMORY
+from ess_app.session.history.scratch import MAX_TEMPORARY_SCANS
 from ess_app.text.fragments import empty_state, hint, notice
 from ess_app.text.markup import Html, join, markup, shorten, table
 from ess_app.views.clickable import ClickableText, link, links, text_box
@@ -55,8 +56,12 @@ class HistoryTab(pn.viewable.Viewer):
     def _where(self) -> Html:
         folder = self._state.history.folder
         if folder is None:
-            words = "This server keeps nothing on disk. Your last {} runs are listed for as long as it runs."
-            return markup(words, MAX_RUNS_IN_MEMORY)
+            return markup(
+                "This server keeps nothing once it stops, so download what you need. Until then it lists "
+                "your last {} runs and {} scans, and all that you have renamed.",
+                MAX_RUNS_IN_MEMORY,
+                MAX_TEMPORARY_SCANS,
+            )
         return markup(
             "They are kept, with their samples’ data, in <code>{}</code>. Past {} the oldest go first, "
             "but none that you have renamed. To keep nothing, start with <code>ess --keep-nothing</code>.",
@@ -107,7 +112,7 @@ class HistoryTab(pn.viewable.Viewer):
         state, key = self._state, entry.key
         remarks = [
             "on show now" if key == state.run_key else "",
-            "in memory only" if state.history.folder is not None and not entry.is_kept else "",
+            "not kept when the app stops" if state.history.folder is not None and not entry.is_kept else "",
             f"in {entry.folder}" if entry.folder else "",
         ]
         title = markup("<b>{}</b>{}", link(name, "open", key), hint(", ".join(filter(None, remarks))))

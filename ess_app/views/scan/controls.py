@@ -1,5 +1,6 @@
 """Start, stop, resume or open a scan, and say how it is going."""
 
+from functools import partial
 from pathlib import Path
 
 import panel_material_ui as pmui
@@ -92,26 +93,25 @@ class ScanControls:
         self.refresh()
 
     def _open_wanted(self) -> None:
-        entry, kept = self._state.wanted_scan, self._state.history.folder
-        if entry is None or kept is None:
+        entry = self._state.wanted_scan
+        if entry is None or (home := self._state.history.home_of(entry.key)) is None:
             return
         self._state.wanted_scan = None
-        folder, watched = Path(entry.folder or kept.path / entry.key), self._session.watched
+        folder, watched = Path(entry.folder or home.path / entry.key), self._session.watched
         if not self._session.is_busy:
             self.folder.value = entry.folder
             set_typed(self.folder, entry.folder)
             self._open_folder(folder)
-            self._context.in_background(lambda: kept.genes(entry.key), self._state.use_kept_genes)
+            self._context.in_background(lambda: home.genes(entry.key), self._state.use_kept_genes)
         elif watched is None or watched.folder != folder:
             self._session.problem = "Stop this scan before you open another."
 
     def _open_folder(self, folder: Path) -> None:
+        """Show the scan in this folder. If there is none, the last one must not pass for it."""
         session = self._session
+        session.warning = ""
         self._context.in_background(
-            lambda: WatchedFolder(folder),
-            session.watch,
-            lambda text: setattr(session, "problem", text),
-            key="open",
+            lambda: WatchedFolder(folder), session.watch, partial(session.watch, None), key="open"
         )
 
     def refresh(self) -> bool:

@@ -2,6 +2,7 @@
 
 import threading
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 from ess_app.session.choices import Choices
 from ess_app.session.data_state import Loaded
@@ -13,8 +14,19 @@ from ess_app.views.context import Context
 from ess_app.views.parts import Text
 from ess_app.views.scan.survey import ScanSurvey
 from ess_app.views.widgets import search_box, suggestions
+from ess_core.data.stand_ins import with_stand_ins
+from ess_core.data.study import Study
 from ess_core.results.result import Result
 from ess_core.scan.results import ScanResults
+
+_STUDIES: WeakKeyDictionary[ScanResults, Study] = WeakKeyDictionary()
+
+
+def _study_of(results: ScanResults) -> Study:
+    """Return the scan's study in a form to which files can be added, and the same one for each trait."""
+    if results not in _STUDIES:
+        _STUDIES[results] = with_stand_ins(results.study)
+    return _STUDIES[results]
 
 
 class TraitOpener:
@@ -42,8 +54,8 @@ class TraitOpener:
         self._superseded.set()
         superseded = self._superseded = threading.Event()
         ticket = self._context.in_background(
-            lambda: results.result(trait, superseded.is_set),
-            lambda result: self._opened(results, result),
+            lambda: (_study_of(results), results.result(trait, superseded.is_set)),
+            lambda found: self._opened(results, *found),
             self._failed,
             key="trait",
             gated=True,
@@ -66,12 +78,12 @@ class TraitOpener:
         self.message.show(notice(f"Opening {shorten(trait, 60)}. {doing}"))
         return self.message.object != before
 
-    def _opened(self, results: ScanResults, result: Result) -> None:
+    def _opened(self, results: ScanResults, study: Study, result: Result) -> None:
         state, plan = self._context.state, results.manifest.plan
         self._pending = None
         self.message.show("")
         self.search.value = None
-        data = Loaded(results.study, result.dataset.response_name, plan.options, result.dataset)
+        data = Loaded(study, result.dataset.response_name, plan.options, result.dataset)
         # The trait's own seed and sweeps stay with its run, and never reach the sidebar.
         asked = Choices(plan.prior, replace(plan.settings, time_limit=state.settings.time_limit))
         state.open_result(result, Request(data, None, asked))

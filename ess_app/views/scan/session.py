@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import shutil
-import tempfile
 import threading
-import weakref
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -32,7 +30,6 @@ class ScanSession:
         self.ticket: Ticket | None = None
         self.problem = self.warning = ""
         self._task: Task[None] | None = None
-        self._scratch: Path | None = None
 
     @classmethod
     def of(cls, state: BrowserState) -> ScanSession:
@@ -45,13 +42,8 @@ class ScanSession:
         return bool(ticket and ticket.position) or (task is not None and task.future.running())
 
     @property
-    def is_temporary(self) -> bool:
-        return self.watched is not None and self.watched.folder.parent == self._scratch
-
-    @property
     def is_in_users_folder(self) -> bool:
-        ours = (self._scratch, self._history.folder and self._history.folder.path)
-        return self.watched is not None and self.watched.folder.parent not in ours
+        return self.watched is not None and not self._history.owns(self.watched.folder)
 
     def start(
         self, state: BrowserState, study: Study, plan: ScanPlan, traits: list[str] | None, folder: Path | None
@@ -63,8 +55,8 @@ class ScanSession:
 
         def scan_into(where: Path) -> None:
             def list_it() -> None:
-                if self.watched is not None and self.progress is not None and not self.is_temporary:
-                    list_scan(history, where, study, plan, self.progress)
+                if self.progress is not None:
+                    list_scan(history, where, study, plan)
 
             def show(progress: ScanProgress) -> None:
                 is_first, self.progress = self.progress is None, progress
@@ -95,24 +87,15 @@ class ScanSession:
         if self.ticket is not None:
             self.ticket.cancel()
 
-    def watch(self, watched: WatchedFolder) -> None:
-        """A temporary scan that this replaces is deleted."""
-        replaced = self.watched if self.is_temporary else None
-        self.watched, self.problem = watched, ""
-        if replaced is not None and replaced.folder != watched.folder:
-            shutil.rmtree(replaced.folder, ignore_errors=True)
+    def watch(self, watched: WatchedFolder | None, problem: str = "") -> None:
+        """Put this scan on show. With None, none is, and `problem` may say why."""
+        self.watched, self.problem = watched, problem
 
     def _new_folder(self, study: Study) -> Path:
-        """In the history if there is one with room, and otherwise one that lasts as long as this session."""
+        """Make a folder in the history if there is one with room, and otherwise a temporary one."""
         try:
-            if (folder := reserve_scan(self._history, study)) is not None:
-                return folder
+            if self._history.folder is not None:
+                return reserve_scan(self._history.folder, study)
         except InputError as error:
             self.warning = f"This scan is not kept when the app stops, so download its tables. {error}"
-        return Path(tempfile.mkdtemp(dir=self._scratch_folder()))
-
-    def _scratch_folder(self) -> Path:
-        if self._scratch is None:
-            self._scratch = Path(tempfile.mkdtemp(prefix="ess-scan-"))
-            weakref.finalize(self, shutil.rmtree, self._scratch, ignore_errors=True)
-        return self._scratch
+        return reserve_scan(self._history.scratch(), study)

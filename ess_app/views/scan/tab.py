@@ -125,6 +125,11 @@ class ScanTab(pn.viewable.Viewer):
 
     def _follow(self) -> bool:
         watched, started = self._session.watched, time.monotonic()
+        if watched is not None and not watched.folder.is_dir():  # It was deleted, as on the History tab.
+            self._session.watch(watched := None)
+        if watched is None and self.controls.survey is not None:
+            self._show_nothing()
+            return True
         genes = self._context.state.annotation
         is_busy = self._session.is_busy
         # A scan that has just ended must not look unfinished for the rest of a pause.
@@ -141,6 +146,8 @@ class ScanTab(pn.viewable.Viewer):
 
         def done(survey: ScanSurvey) -> None:
             rest()
+            if self._session.watched is not watched:
+                return
             self._complain("")
             self._show(survey)
             key = scan_key(self._context.state.history, watched.folder)
@@ -150,10 +157,17 @@ class ScanTab(pn.viewable.Viewer):
 
         def failed(message: str) -> None:
             rest()
-            self._complain(message)
+            if self._session.watched is watched:
+                self._complain(message)
 
         self._context.in_background(lambda: watched.survey(genes), done, failed)
         return False
+
+    def _show_nothing(self) -> None:
+        self.controls.survey = self._surveyed = None
+        self._empty.visible, self._findings.visible = True, False
+        self._complain("")
+        self.controls.refresh()
 
     def _show(self, survey: ScanSurvey) -> None:
         results = survey.results

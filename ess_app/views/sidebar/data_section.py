@@ -84,9 +84,8 @@ class DataSection:
         def receive(files: list[InputFile]) -> None:
             if not (files := self._state.take_genes(files)):
                 return  # Genes alone change neither the data nor the tab.
-            if saved := [file for file in files if is_saved_run(file)]:
-                self._state.open_saved(saved[0])
-                self._context.go_to(tab="results")
+            if any(map(is_saved_run, files)):
+                self._state.open_saved(*files, opened=lambda: self._context.go_to(tab="results"))
             else:
                 load(files)
                 self._context.go_to(tab="data")
