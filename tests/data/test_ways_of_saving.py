@@ -170,7 +170,7 @@ def test_a_guessed_code_page_is_said_and_can_be_overridden(load, upload, frame):
     ("name", "encoding"),
     [
         *((name, "cp1252") for name in ("Müller", "µg/l", "°C", "durée")),
-        ("высота", "cp1251"),
+        ("высота растения", "cp1251"),
         ("体重", "cp932"),
         ("产量性状", "gb18030"),
     ],

@@ -5,6 +5,7 @@ import codecs
 import gzip
 import io
 import lzma
+import math
 import re
 import zlib
 from collections.abc import Callable, Iterator
@@ -21,10 +22,11 @@ _PACKERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     **{b"BZh%d1AY" % level: bz2.open for level in range(1, 10)},
     b"\xfd7zXZ": lzma.open,
 }
-_USUAL_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
+_UNICODE = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
 # On a few accents the detector would pick these, and turn Müller into Chinese. They need a whole word.
 _OTHER_SCRIPTS = ["cp1251", "cp932", "gb18030"]
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]")
+_BETWEEN_WORDS = re.compile(rb"[\s,;]")
 _LETTERS = bytes(range(ord("0"), 256))
 HEAD_BYTES = 2**18
 _RATIO_COUNTS_FROM = 2 * 10**7
@@ -83,7 +85,7 @@ class Stream(io.RawIOBase):
     def lines(self) -> Iterator[str]:
         """Yield the lines of text, each ending in a newline. Empty rows at the end are left out."""
         encoding = text_head(self.file).encoding
-        errors = "surrogateescape" if encoding == "utf_8" and not self.file.encoding else "strict"
+        errors = "surrogateescape" if encoding.startswith("utf_8") and not self.file.encoding else "strict"
         text = io.TextIOWrapper(io.BufferedReader(self, HEAD_BYTES), encoding, errors)
         empty: list[str] = []
         surplus = repeats = 0
@@ -94,8 +96,8 @@ class Stream(io.RawIOBase):
                     raise InputError(
                         f"{self.file.label} has a line of more than {limits.MAX_LINE_LENGTH:,} characters."
                     )
-                if not line.isascii() and _UNDECODED.search(line):  # a first accent, far below the head
-                    line = line.encode(errors=errors).decode("cp1252", "replace")
+                if not line.isascii() and _UNDECODED.search(line):  # a stray accent, perhaps far down
+                    line = _UNDECODED.sub(_as_western, line)
                 if not line.lstrip(_PADDING):
                     empty.append(line)  # These wait for a row to follow, and so cost the readers nothing.
                     if surplus + len(empty) > limits.MAX_EMPTY_ROWS:
@@ -176,6 +178,10 @@ def head_of(file: InputFile) -> bytes:
         return stream.read(HEAD_BYTES) or b""
 
 
+def _as_western(undecoded: re.Match[str]) -> str:
+    return undecoded[0].encode(errors="surrogateescape").decode("cp1252", "replace")
+
+
 class TextHead(NamedTuple):
     """The start of a text file, and the encoding in which the whole file is read."""
 
@@ -204,14 +210,16 @@ def text_head(file: InputFile) -> TextHead:
 
 
 def _encoding(head: bytes, stated: str | None) -> str:
+    """Tell the encoding from the words beyond ASCII, which the numbers of a table would otherwise drown."""
+    whole = head.rstrip(_LETTERS) if len(head) == HEAD_BYTES else head  # The last word may be cut.
+    words = [] if head.isascii() else [word for word in _BETWEEN_WORDS.split(whole) if not word.isascii()]
     is_wide = b"\0" in head
-    # A head that was cut must end between two characters, or no encoding of several bytes would fit it.
-    sample = head.rstrip(_LETTERS) if len(head) == HEAD_BYTES and not is_wide else head
-    if not is_wide and sample.decode(errors="ignore").encode() == sample:
-        # Valid UTF-8 is never anything else, though the detector would take größe for Japanese.
+    if not is_wide and (not words or words[0].decode(errors="ignore").encode() == words[0]):
+        # Valid UTF-8 is nothing else, though the detector would take größe for Japanese.
         return "utf_8_sig" if head.startswith(codecs.BOM_UTF8) else stated or "utf_8"
     from charset_normalizer import from_bytes
 
-    candidates = _USUAL_ENCODINGS + (_OTHER_SCRIPTS if _NOT_WESTERN.search(head) else [])
-    best = from_bytes(sample, cp_isolation=candidates).best()
+    sample = head if is_wide else b" ".join(words)
+    candidates = _UNICODE if is_wide else ["cp1252", *(_OTHER_SCRIPTS if _NOT_WESTERN.search(head) else ())]
+    best = from_bytes(sample, cp_isolation=candidates, threshold=math.inf).best()
     return best.encoding if best and (best.bom or not stated) else stated or "cp1252"
