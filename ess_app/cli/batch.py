@@ -5,7 +5,7 @@ from pathlib import Path
 
 from rich.table import Table
 
-from ess_app.cli.out_folder import save_run
+from ess_app.cli.out_folder import RunFolder
 from ess_app.cli.terminal import err, out, printable, progress_bar, say, warn
 from ess_app.text.command_line import changes_as_flags
 from ess_app.text.formats import duration, probability
@@ -16,6 +16,7 @@ from ess_core.data.dataset import Dataset
 from ess_core.diagnostics.remedies import Remedy
 from ess_core.posterior.checks.concern import Concern
 from ess_core.posterior.checks.review import Review
+from ess_core.results.export import output_files
 from ess_core.results.result import Result, posterior_of
 from ess_core.results.summary import cautions_by_member
 from ess_core.running.run import Run
@@ -26,8 +27,9 @@ TOP_PREDICTORS = 10
 _SPACING = 10
 
 
-def sample(run: Run, folder: Path, checkpoint_seconds: float) -> Result:
-    """Go on to the end, or until interrupted, when the `stop_reason` is "stopped". Either way it is saved."""
+def sample(run: Run, folder: RunFolder, checkpoint_seconds: float) -> Result:
+    """Run to the end, with checkpoints, or until interrupted, when the `stop_reason` is "stopped"."""
+    folder.output.check_free(output_files(run.dataset))
     try:
         run.resume()
         _follow(run, folder, checkpoint_seconds)
@@ -42,11 +44,13 @@ def sample(run: Run, folder: Path, checkpoint_seconds: float) -> Result:
     status = describe(progress, run.settings)
     say(f"{status.headline} ({status.detail}).")
     result = run.result()
-    save_run(result, folder)
+    # A job scheduler may soon follow its signal with a kill, and a run still in burn-in has no results.
+    if result.stop_reason == "stopped" or not result.record.kept:
+        folder.checkpoint(result)
     return result
 
 
-def _follow(run: Run, folder: Path, checkpoint_seconds: float) -> None:
+def _follow(run: Run, folder: RunFolder, checkpoint_seconds: float) -> None:
     due, explained = time.monotonic() + checkpoint_seconds, False
     with progress_bar() as show:
         while not run.wait(0.1):
@@ -57,7 +61,7 @@ def _follow(run: Run, folder: Path, checkpoint_seconds: float) -> None:
                 explained = True
             show(status.share, status.headline if progress.sweep == 0 else status.detail)
             if progress.sweep and (started := time.monotonic()) >= due:
-                save_run(run.result(), folder)
+                folder.checkpoint(run.result())
                 now = time.monotonic()
                 due = now + max(checkpoint_seconds, _SPACING * (now - started))
 

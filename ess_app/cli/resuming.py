@@ -1,7 +1,9 @@
 """`ess run --resume`: take up a saved run, provided that it is of this very analysis."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,10 +17,25 @@ from ess_core.support.differences import differences
 from ess_core.support.errors import InputError
 
 
-def saved_run(path: Path, dataset: Dataset, prior: Prior, settings: Settings) -> Result | None:
-    """None if there is none. Its `stop_reason` is "stopped" if these settings ask for more of it."""
-    if not path.exists():
-        return None
+class SavedRun(NamedTuple):
+    path: Path
+    result: Result  # Its `stop_reason` is "stopped" if the settings ask for more of it.
+
+
+def saved_run(paths: Sequence[Path], dataset: Dataset, prior: Prior, settings: Settings) -> SavedRun | None:
+    """Open the first of these files that is of this analysis. If none is, raise the first one's faults."""
+    refusals = []
+    for path in paths:
+        try:
+            return SavedRun(path, _taken_up(path, dataset, prior, settings))
+        except InputError as error:
+            refusals.append(error)
+    if refusals:
+        raise refusals[0]
+    return None
+
+
+def _taken_up(path: Path, dataset: Dataset, prior: Prior, settings: Settings) -> Result:
     saved = load(path)
     # Neither more sweeps nor more time changes the path that a run takes.
     more_sweeps = (settings.sweeps or 0) > saved.record.kept
@@ -36,7 +53,7 @@ def saved_run(path: Path, dataset: Dataset, prior: Prior, settings: Settings) ->
 
 def was_filled_by_mean(path: Path, dataset: Dataset) -> bool:
     """Whether the saved run used the mean where these data use neighbours. It then goes on as it began."""
-    if not dataset.account.filled_from_neighbours or not path.exists():
+    if not dataset.account.filled_from_neighbours:
         return False
     return not load(path).dataset.account.filled_from_neighbours
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from ess_app.cli.data_options import DataOptions
 from ess_app.cli.extras import ExtraOptions
@@ -10,8 +10,13 @@ from ess_app.cli.flags import OPTIONAL, OUTPUT, WHOLE
 from ess_app.cli.model_options import PriorOptions, SamplerOptions
 from ess_app.cli.terminal import progress_bar, say
 from ess_app.cli.worker_options import WorkerOptions
+from ess_app.text.file_names import SAVED_RUN
 from ess_core.support.errors import InputError, number_above
 from ess_core.support.wording import count
+
+if TYPE_CHECKING:
+    from ess_core.annotation.placing import PlacedGenes
+    from ess_core.data.dataset import Dataset
 
 
 def run(
@@ -23,7 +28,6 @@ def run(
     data: DataOptions = DataOptions(),
     prior: PriorOptions = PriorOptions(),
     sampler: SamplerOptions = SamplerOptions(),
-    report: Annotated[bool, OUTPUT, OPTIONAL] = False,
     extras: ExtraOptions = ExtraOptions(),
     overwrite: Annotated[bool, OUTPUT, OPTIONAL] = False,
     resume: Annotated[bool, OUTPUT, OPTIONAL] = False,
@@ -41,8 +45,6 @@ def run(
         The name of the response, or several as A,B,C to analyse them jointly.
     out
         The folder for the results.
-    report
-        Also write report.html, which takes a few seconds more.
     overwrite
         Replace the results that the folder holds.
     resume
@@ -54,51 +56,75 @@ def run(
     """
     chosen_prior, settings = prior.prior(), sampler.settings()
     number_above(checkpoint_seconds, "checkpoint_seconds", 0)
-    where, out = workers.for_permutations(permutations), out.expanduser()
+    where = workers.for_permutations(permutations)
 
-    from ess_app.cli.out_folder import SAVED_RUN, check_folder, write_missing_results
-    from ess_app.cli.resuming import saved_run, was_filled_by_mean
+    from ess_app.cli.out_folder import RunFolder
+    from ess_app.cli.resuming import saved_run
+    from ess_core.results.export import OUTPUT_FILES, SUMMARY
+    from ess_core.scan.folder import PERMUTATIONS
+
+    inputs = [*(Path(file.name) for file in data.files(predictors)), *filter(None, [extras.genes])]
+    with RunFolder.open(out.expanduser(), inputs, overwrite=overwrite, resume=resume) as folder:
+        saved = folder.saved_runs() if resume else []
+        # What would stop the results from being written is refused now, and not after a long run.
+        folder.output.check_free(() if saved else OUTPUT_FILES)
+        folder.output.check_free((PERMUTATIONS, SUMMARY) if permutations else ())
+        extras.check_folder(folder.output)
+        dataset, genes = _load(predictors, response, data, extras, saved)
+
+        from ess_app.cli import batch
+        from ess_core.running.run import Run
+
+        found = saved_run(saved, dataset, chosen_prior, settings)
+        is_in_place = False
+        if found is None:
+            batch.say_forewarnings(dataset)
+            result = batch.sample(Run(dataset, chosen_prior, settings), folder, checkpoint_seconds)
+        elif found.result.stop_reason == "stopped":
+            job = Run.from_result(found.result)
+            say(f"Resuming from sweep {job.progress().sweep:,}.")
+            result = batch.sample(job, folder, checkpoint_seconds)
+        else:
+            say("This run has already finished.")
+            result, is_in_place = found.result, found.path.name == SAVED_RUN
+        if result.record.kept:
+            if is_in_place:
+                folder.complete_results(result, extras.files(result, genes))
+            else:
+                with folder.safeguarding(result):
+                    folder.replace_results(result, extras.files(result, genes))
+            batch.say_findings(result, folder.path)
+            extras.say_written(result, genes, folder.path)
+            folder.say_excel_copies()
+        if result.stop_reason == "stopped":
+            say("The work so far is saved. To carry on, run the same command with --resume.")
+            raise KeyboardInterrupt
+        if not result.record.kept:
+            raise InputError(
+                "The time limit ran out during burn-in, so there are no results yet. "
+                "To carry on, repeat the command with --resume and a higher --time-limit."
+            )
+        if permutations:
+            from ess_app.cli.scanning import see_permutations_through
+
+            see_permutations_through(result, permutations, folder.output, where)
+
+
+def _load(
+    predictors: Path, response: str, data: DataOptions, extras: ExtraOptions, saved: list[Path]
+) -> tuple["Dataset", "PlacedGenes | None"]:
+    """Read the data and any annotation, and say what was found."""
+    from ess_app.cli.resuming import was_filled_by_mean
     from ess_core.annotation.placing import place_genes
 
-    check_folder(out, data.files(predictors), overwrite=overwrite, resume=resume)
-    extras.check_folder(out)
     with progress_bar() as show:
         annotation = extras.annotation(show)
         dataset = data.load(predictors, response, show, annotation)
-        if resume and data.impute is None and was_filled_by_mean(out / SAVED_RUN, dataset):
+        if saved and data.impute is None and was_filled_by_mean(saved[0], dataset):
             dataset = replace(data, impute="mean").load(predictors, response, show, annotation)
         # An annotation that does not fit is refused before the run, and not after it.
         genes = None if annotation is None else place_genes(annotation, dataset.marker_map)
     say(f"{dataset.title}: {count(dataset.n, 'sample')} and {count(dataset.p, 'predictor')}", "bold")
     for note in dataset.notes:
         say(note)
-
-    from ess_app.cli import batch
-    from ess_core.running.run import Run
-
-    result = saved_run(out / SAVED_RUN, dataset, chosen_prior, settings) if resume else None
-    if result is None:
-        batch.say_forewarnings(dataset)
-        result = batch.sample(Run(dataset, chosen_prior, settings), out, checkpoint_seconds)
-    elif result.stop_reason == "stopped":
-        job = Run.from_result(result)
-        say(f"Resuming from sweep {job.progress().sweep:,}.")
-        result = batch.sample(job, out, checkpoint_seconds)
-    else:
-        say("This run has already finished.")
-    if result.record.kept:
-        write_missing_results(result, out, genes, report=report)
-        batch.say_findings(result, out)
-        extras.write(result, genes, out)
-    if result.stop_reason == "stopped":
-        say("The work so far is saved. To carry on, run the same command with --resume.")
-        raise KeyboardInterrupt
-    if not result.record.kept:
-        raise InputError(
-            "The time limit ran out during burn-in, so there are no results yet. "
-            "To carry on, repeat the command with --resume and a higher --time-limit."
-        )
-    if permutations:
-        from ess_app.cli.scanning import see_permutations_through
-
-        see_permutations_through(result, permutations, out, where)
+    return dataset, genes

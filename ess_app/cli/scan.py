@@ -79,7 +79,8 @@ def scan(
 
     from ess_app.cli.scanning import see_scan_through
 
-    see_scan_through(study, out.expanduser(), plan, wanted, where, overwrite)
+    inputs = [*(Path(file.name) for file in study.inputs), *filter(None, [traits_file])]
+    see_scan_through(study, out.expanduser(), plan, wanted, where, overwrite, inputs)
 
 
 def _listed(path: Path | None) -> list[str]:

@@ -24,6 +24,7 @@ from ess_core.scan.progress import ScanProgress
 from ess_core.scan.results import ScanResults
 from ess_core.scan.scan import run_scan
 from ess_core.support.errors import InputError
+from ess_core.support.output.folder import OutputFolder
 from ess_core.support.wording import count, some
 
 MOST_LISTED = 5
@@ -37,15 +38,26 @@ def see_scan_through(
     traits: Sequence[str] | None,
     workers: Workers,
     overwrite: bool,
+    inputs: Sequence[Path],
 ) -> None:
     started = time.monotonic()
-    # To repeat --overwrite would throw away the very work that is to be carried on.
-    with _following(
-        "trait", f"run the same command {'without --overwrite' if overwrite else 'again'}"
-    ) as show:
+
+    def advice(progress: ScanProgress) -> str:
+        # To repeat --overwrite would throw away the very work that is to be carried on.
+        how = "without --overwrite" if overwrite and progress.has_result else "again"
+        return f"run the same command {how}"
+
+    with _following("trait", advice) as show:
         try:
             results = run_scan(
-                study, folder, plan, traits=traits, workers=workers, overwrite=overwrite, show=show
+                study,
+                folder,
+                plan,
+                traits=traits,
+                workers=workers,
+                overwrite=overwrite,
+                inputs=inputs,
+                show=show,
             )
         except InputError as error:
             if error.setting == "overwrite":
@@ -57,10 +69,11 @@ def see_scan_through(
         raise InputError("Every trait failed.")
 
 
-def see_permutations_through(result: Result, permutations: int, folder: Path, workers: Workers) -> None:
-    with _following("permutation", "run the same command with --resume") as show:
+def see_permutations_through(
+    result: Result, permutations: int, folder: OutputFolder, workers: Workers
+) -> None:
+    with _following("permutation", lambda _: "run the same command with --resume") as show:
         test = permute(result, permutations, folder, workers, show)
-    test.write(folder)
     say(
         f"By {count(permutations, 'permutation')}, the {test.level:.0%} threshold for inclusion is "
         f"{test.threshold:.3f}. Above it: {some(test.passing.index, 10) or 'no predictor'} "
@@ -73,13 +86,15 @@ def see_permutations_through(result: Result, permutations: int, folder: Path, wo
 
 
 @contextmanager
-def _following(noun: str, remedy: str) -> Iterator[Callable[[ScanProgress], None]]:
+def _following(noun: str, advice: Callable[[ScanProgress], str]) -> Iterator[Callable[[ScanProgress], None]]:
     """A bar in a terminal; in a log, a line now and then."""
     logged_at, logged = 0.0, ""
     bar: Callable[[float, str], None] | None = None
+    latest: ScanProgress | None = None
 
     def show(progress: ScanProgress) -> None:
-        nonlocal logged_at, logged, bar
+        nonlocal logged_at, logged, bar, latest
+        latest = progress
         if bar is None:
             before = f", of which {progress.done_before:,} finished earlier" if progress.done_before else ""
             say(f"{count(progress.total, noun)}{before}", "bold")
@@ -97,8 +112,8 @@ def _following(noun: str, remedy: str) -> Iterator[Callable[[ScanProgress], None
         with ExitStack() as stack:
             yield show
     except KeyboardInterrupt:
-        if bar is not None:
-            say(f"Stopped. Every finished {noun} is saved. To carry on, {remedy}.")
+        if latest is not None:
+            say(f"Stopped. Every finished {noun} is saved. To carry on, {advice(latest)}.")
         raise
 
 

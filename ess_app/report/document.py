@@ -3,7 +3,6 @@
 from base64 import b64encode
 from collections.abc import Iterator
 from importlib.resources import files
-from pathlib import Path
 
 from bokeh.embed import components
 from bokeh.models import LayoutDOM
@@ -24,7 +23,6 @@ from ess_core.posterior.posterior import Posterior
 from ess_core.results.data_files import data_file_names
 from ess_core.results.loci import Locus, cautions_by_lead
 from ess_core.results.result import Result, posterior_of
-from ess_core.support.atomic import replacing
 from ess_core.support.spreadsheet import for_excel
 from ess_core.support.wording import count
 
@@ -53,12 +51,6 @@ _THEME = {
 }
 
 Rows = list[list[Block]]
-
-
-def write_report(result: Result, path: Path, genes: PlacedGenes | None = None) -> None:
-    page = report_html(result, genes)
-    with replacing(path) as file:
-        file.write(page)
 
 
 def report_html(result: Result, genes: PlacedGenes | None = None) -> bytes:

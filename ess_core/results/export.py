@@ -2,9 +2,8 @@
 
 import json
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -12,7 +11,7 @@ import pandas as pd
 from ess_core.data.dataset import Dataset
 from ess_core.results import tables
 from ess_core.results.result import Result, posterior_of
-from ess_core.support.spreadsheet import to_csv, write_table
+from ess_core.support.spreadsheet import to_csv
 from ess_core.version import __version__
 
 TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
@@ -35,11 +34,6 @@ OUTPUT_FILES = (*TABLES, SUMMARY)  # the summary comes last, and so shows that t
 def output_files(dataset: Dataset) -> tuple[str, ...]:
     """OUTPUT_FILES, and those that only a run of several responses has."""
     return OUTPUT_FILES if dataset.q == 1 else (*TABLES, *JOINT_TABLES, SUMMARY)
-
-
-def write_outputs(result: Result, folder: Path, names: Sequence[str] | None = None) -> None:
-    for name in output_files(result.dataset) if names is None else names:
-        write_table(folder / name, output(result, name))
 
 
 def output(result: Result, name: str) -> bytes:

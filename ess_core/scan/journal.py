@@ -2,13 +2,15 @@
 
 import json
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 
 from ess_core.scan.outcome import Outcome
 from ess_core.support.errors import InputError
+
+
+def line_of(outcome: Outcome) -> bytes:
+    return json.dumps(asdict(outcome), allow_nan=False).encode() + b"\n"
 
 
 class OutcomeJournal:
@@ -38,20 +40,18 @@ class OutcomeJournal:
         """A failure does not count, since its cause may have passed."""
         return name in self.outcomes and not self.outcomes[name].failed
 
-    @contextmanager
-    def appending(self) -> Iterator[Callable[[Outcome], None]]:
-        """Gives a function that returns once an outcome is on the disk. Hold the folder's lock."""
+    def append(self, outcome: Outcome) -> None:
+        """Add a line, and return once it is on the disk. Hold the folder's lock."""
         self.catch_up()
-        with self.path.open("ab") as file:
-            file.truncate(self._bytes_read)  # the line that a kill cut short
-
-            def append(outcome: Outcome) -> None:
-                file.write(json.dumps(asdict(outcome), allow_nan=False).encode() + b"\n")
+        try:
+            with self.path.open("ab") as file:
+                file.truncate(self._bytes_read)  # the line that a kill or a full disk cut short
+                file.write(line_of(outcome))
                 file.flush()
                 os.fsync(file.fileno())
-                self.catch_up()
-
-            yield append
+        except OSError as error:
+            raise InputError(f"Cannot write {self.path}: {error.strerror or error}.") from error
+        self.catch_up()
 
     def _parse(self, line: bytes) -> Outcome:
         try:

@@ -8,7 +8,6 @@ from typing import Any
 from ess_core.data.study import Study
 from ess_core.scan.fingerprint import shared_digests, trait_digests
 from ess_core.scan.plan import ScanPlan
-from ess_core.support.atomic import replacing
 from ess_core.support.differences import differences
 from ess_core.support.errors import InputError
 from ess_core.support.wording import some
@@ -42,11 +41,10 @@ class Manifest:
             raise InputError("; ".join(faults))
         return replace(self, traits=kept)
 
-    def write(self, path: Path) -> None:
+    def content(self) -> bytes:
         heading = {"format": FORMAT, "format_version": FORMAT_VERSION, "version": __version__}
         described = {**heading, "plan": self.plan.to_json(), "data": self.data, "traits": self.traits}
-        with replacing(path, durable=True) as file:
-            file.write(json.dumps(described, indent=1).encode() + b"\n")
+        return json.dumps(described, indent=1).encode() + b"\n"
 
     @classmethod
     def read(cls, path: Path) -> "Manifest":

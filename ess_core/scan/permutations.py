@@ -1,9 +1,9 @@
 """How high an inclusion probability gets by chance, from runs on the response with its samples shuffled."""
 
+import fnmatch
 import json
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,10 +12,11 @@ import pandas as pd
 from ess_core.data.dataset import Dataset
 from ess_core.model.exact.shares import most_likely_share
 from ess_core.model.products.regression import Regression
-from ess_core.results.export import SUMMARY
+from ess_core.results.export import SUMMARY, output
 from ess_core.results.result import Result
+from ess_core.scan.code_version import CODE_VERSION
 from ess_core.scan.fingerprint import dataset_digest
-from ess_core.scan.folder import PERMUTATION_JOURNAL, PERMUTATIONS, locked
+from ess_core.scan.folder import PERMUTATION_JOURNAL, PERMUTATIONS
 from ess_core.scan.journal import OutcomeJournal
 from ess_core.scan.outcome import Outcome
 from ess_core.scan.plan import ScanPlan, Workers
@@ -24,12 +25,12 @@ from ess_core.scan.tables import trait_table
 from ess_core.scan.work import Supervisor, Work
 from ess_core.scan.workers.dispatch import dispatch, typical_problem
 from ess_core.support.arrays import Floats, Ints
-from ess_core.support.atomic import replacing
 from ess_core.support.errors import InputError
+from ess_core.support.output.folder import OutputFolder
 from ess_core.support.spreadsheet import to_csv
-from ess_core.version import __version__
 
 LEVEL_PERCENT = 5
+_STALE = "The permutations in the folder were run by another version of ESS Explorer, so they are run again."
 
 
 @dataclass(frozen=True)
@@ -101,34 +102,39 @@ class PermutationTest:
             "passing": self.passing.index.tolist(),
         }
 
-    def write(self, folder: Path) -> None:
-        """Beside the run's own outputs, whose summary gains a section."""
-        with replacing(folder / PERMUTATIONS) as file:
-            file.write(to_csv(self.runs))
-        summary = json.loads((folder / SUMMARY).read_bytes()) | {"permutations": self.to_json()}
-        with replacing(folder / SUMMARY) as file:
-            file.write(json.dumps(summary, indent=2).encode() + b"\n")
-
 
 def permute(
-    result: Result, count: int, folder: Path, workers: Workers, show: Callable[[ScanProgress], object]
+    result: Result, count: int, folder: OutputFolder, workers: Workers, show: Callable[[ScanProgress], object]
 ) -> PermutationTest:
-    """Each one is kept in `folder`, in a journal that only this very analysis would look for."""
+    """Run the shuffles that the folder lacks, and add their table and threshold to the run's results.
+
+    Each is kept in a journal that only this very analysis, by this very code, would look for.
+    """
     work = PermutationWork(ScanPlan(result.prior, result.settings), result.dataset)
-    digest = dataset_digest(result.dataset, [__version__, work.plan.to_json()])
-    journal = OutcomeJournal(folder / PERMUTATION_JOURNAL.format(digest))
+    digest = dataset_digest(result.dataset, [CODE_VERSION, work.plan.to_json()])
+    journal = OutcomeJournal(folder.path / PERMUTATION_JOURNAL.format(digest))
     names = [str(number + 1) for number in range(count)]
-    with locked(folder), journal.appending() as append:
-        waiting = [name for name in names if not journal.is_finished(name)]
-        progress = ScanProgress(count, count - len(waiting), show)
+    journal.catch_up()
+    others = [
+        name
+        for name in fnmatch.filter(folder.files(), PERMUTATION_JOURNAL.format("*"))
+        if name != journal.path.name
+    ]
+    waiting = [name for name in names if not journal.is_finished(name)]
+    notes = (_STALE,) if others and not journal.outcomes else ()
+    progress = ScanProgress(count, count - len(waiting), show, notes)
 
-        def receive(outcome: Outcome) -> None:
-            if outcome.failed:  # leaving one out could bias the threshold
-                raise InputError(f"Permutation {outcome.name} failed. {outcome.reason}", "permutations")
-            append(outcome)
-            progress.count_one()
+    def receive(outcome: Outcome) -> None:
+        if outcome.failed:  # leaving one out could bias the threshold
+            raise InputError(f"Permutation {outcome.name} failed. {outcome.reason}", "permutations")
+        journal.append(outcome)
+        progress.count_one()
 
-        supervisor = Supervisor(receive, progress.report, lambda: False)
-        dispatch(work, waiting, supervisor, workers, typical_problem(work, names), journal.path)
+    supervisor = Supervisor(receive, progress.report, lambda: False)
+    dispatch(work, waiting, supervisor, workers, typical_problem(work, names), journal.path)
     runs = trait_table([journal.outcomes[name] for name in names]).rename_axis("permutation")
-    return PermutationTest(result.inclusion, runs)
+    test = PermutationTest(result.inclusion, runs)
+    summary = json.loads(output(result, SUMMARY)) | {"permutations": test.to_json()}
+    files = {SUMMARY: json.dumps(summary, indent=2).encode() + b"\n", PERMUTATIONS: to_csv(runs)}
+    folder.update(files, remove=others)
+    return test

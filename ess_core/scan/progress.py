@@ -17,6 +17,7 @@ class ScanProgress:
         self.notes = notes  # on what cleaning did to the data
         self.total, self.done_before, self.done = total, done_before, done_before
         self.activity = "Starting"
+        self.has_result = False  # whether any trait of this call has finished without failing
         self._show = show
         self._first_done_at = 0.0
         show(self)

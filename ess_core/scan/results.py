@@ -10,7 +10,7 @@ import pandas as pd
 from ess_core.data.marker_map import in_region, map_for
 from ess_core.data.study import Study
 from ess_core.results.result import Result
-from ess_core.scan.folder import DATA, JOURNAL, MANIFEST, SIGNALS, TRAITS, read_stored_study
+from ess_core.scan.folder import DATA, JOURNAL, MANIFEST, read_stored_study
 from ess_core.scan.hotspots import Windows
 from ess_core.scan.journal import OutcomeJournal
 from ess_core.scan.manifest import Manifest
@@ -19,7 +19,7 @@ from ess_core.scan.summarising import rounded
 from ess_core.scan.tables import signal_table, trait_table
 from ess_core.scan.work import TraitWork
 from ess_core.support.errors import InputError
-from ess_core.support.spreadsheet import to_csv, write_table
+from ess_core.support.output.folder import recover
 from ess_core.support.wording import suggestion
 
 _NOT_THE_SAME = (
@@ -36,7 +36,8 @@ class ScanResults:
 
     @classmethod
     def open(cls, folder: Path, study: Study | None = None) -> "ScanResults":
-        """A caller who has the folder's study in memory can spare the reading of it."""
+        """Read the scan in a folder. A caller who has its study in memory can spare the reading of that."""
+        recover(folder)
         manifest, journal = Manifest.read(folder / MANIFEST), OutcomeJournal(folder / JOURNAL)
         journal.catch_up()
         return cls(folder, manifest, journal, study or read_stored_study(folder / DATA))
@@ -85,7 +86,3 @@ class ScanResults:
         return replace(
             result, record=record, settings=replace(result.settings, time_limit=plan.settings.time_limit)
         )
-
-    def write_tables(self) -> None:
-        for name, table in ((SIGNALS, self.signals), (TRAITS, self.traits)):
-            write_table(self.folder / name, to_csv(table))

@@ -9,16 +9,18 @@ from typing import BinaryIO
 
 from ess_core.support.errors import InputError
 
-_NAME_BYTES = 6
-
 
 @contextmanager
 def replacing(path: Path, *, durable: bool = False) -> Iterator[BinaryIO]:
-    """`durable` waits for the disk, so that the file survives a power cut too."""
+    """Open a hidden file that takes the place of `path` once it is complete.
+
+    This is for a lone file. A folder of results has its own writer, in `output/folder.py`. `durable` waits
+    for the disk, so that the file survives a power cut too.
+    """
     if path.is_dir():
         raise InputError(f"Cannot write {path}: it is a folder. Give the name of a file.")
     # Not tempfile, whose files only their owner may read.
-    partial = path.parent / f".{secrets.token_hex(_NAME_BYTES)}.partial"
+    partial = path.parent / f".{secrets.token_hex(6)}.partial"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         file = partial.open("xb")
@@ -33,9 +35,3 @@ def replacing(path: Path, *, durable: bool = False) -> Iterator[BinaryIO]:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error
-
-
-def remove_partial_files(folder: Path) -> None:
-    """Those that a kill left behind. Nothing else may be writing to the folder."""
-    for partial in folder.glob(f".{'[0-9a-f]' * 2 * _NAME_BYTES}.partial"):
-        partial.unlink()

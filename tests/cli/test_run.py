@@ -101,14 +101,13 @@ def test_a_mistyped_command_is_not_taken_for_a_file(command, capsys):
 
 
 def test_a_file_is_no_folder(command, capsys):
-    assert "is a file" in refusal(command(out="genotypes.csv/results"), capsys)
+    assert "a file is in the way" in refusal(command(out="genotypes.csv/results"), capsys)
 
 
 def test_earlier_results_are_replaced_only_when_asked(command, tmp_path, capsys):
     folder = tmp_path / "out"
-    main(command(*SHORT))
-    (folder / "notes.txt").write_text("mine")
-    (folder / "report.html").write_text("of the old run")
+    main(command(*SHORT, "--permutations", 1))
+    (folder / "report.html").write_text("mine")
     before = {path: path.read_bytes() for path in folder.iterdir()}
     assert "already holds results" in refusal(command(*SHORT, "--seed", 2), capsys)
     assert "seed 1, not 2" in refusal(command(*SHORT, "--seed", 2, "--resume"), capsys)
@@ -116,8 +115,7 @@ def test_earlier_results_are_replaced_only_when_asked(command, tmp_path, capsys)
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
     main(command(*SHORT, "--seed", 2, "--overwrite"))
     assert ess_core.load(folder / "run.ess").settings.seed == 2
-    assert (folder / "notes.txt").exists()
-    assert not (folder / "report.html").exists()
+    assert (folder / "report.html").read_text() == "mine" and not list(folder.glob("*permutations*"))
 
 
 def test_resuming_refuses_a_map_that_the_run_lacked(command, tmp_path, capsys):
@@ -131,7 +129,7 @@ def test_neither_an_input_nor_a_scan_is_overwritten(command, tmp_path, capsys):
     assert "replace the input" in refusal(
         command("--covariate-file", tmp_path / "effects.csv", "--overwrite", out="."), capsys
     )
-    (tmp_path / "scan.json").touch()
+    (tmp_path / "scan.json").write_text('{"format": "ess-explorer scan"}')
     assert "holds a scan" in refusal(command("--overwrite", out="."), capsys)
 
 

@@ -27,7 +27,7 @@ def test_a_run_loads_nothing_of_the_dashboard(tmp_path):
     genotypes, phenotypes = write_cross(tmp_path)
     loaded = imports("run", genotypes, "--phenotypes", phenotypes, "--response", "weight", "--out", tmp_path)
     assert "numba" in loaded
-    assert not loaded & {"panel", "bokeh", "holoviews", "matplotlib", "dask", "filelock", "scipy.stats"}
+    assert not loaded & {"panel", "bokeh", "holoviews", "matplotlib", "dask", "scipy.stats"}
 
 
 @pytest.mark.parametrize(

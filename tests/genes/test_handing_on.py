@@ -17,8 +17,8 @@ from ess_app.text.file_names import for_trait
 from ess_app.views.context import Context
 from ess_app.views.download import DownloadButton
 from ess_app.views.page import Page
-from ess_core.results.export import write_outputs
-from ess_core.support.spreadsheet import remove_table
+from ess_core.results.export import output
+from ess_core.support.output.folder import OutputFolder
 from tests.support.app import until
 
 ORDINARY = [
@@ -48,13 +48,12 @@ def test_a_download_opens_in_excel_and_the_written_files_stay_as_they_were(resul
         and downloaded("é".encode(), "a.json") == "é".encode()
     )
     named = replace(result, dataset=replace(result.dataset, sample_ids="Müller" + result.dataset.sample_ids))
-    write_outputs(named, tmp_path)
+    with OutputFolder.open(tmp_path) as folder:
+        folder.replace({name: output(named, name) for name in ("fitted.csv", "models.csv")})
     plain = (tmp_path / "fitted.csv").read_bytes()
     assert next(csv.DictReader(io.StringIO(plain.decode("utf-8"))))["sample"] == "Müllers0"
     (copy,) = (tmp_path / "excel").iterdir()
     assert copy.read_bytes() == downloaded(plain, "a.csv") == codecs.BOM_UTF8 + plain
-    remove_table(tmp_path / "fitted.csv")
-    assert not copy.exists()
 
 
 @pytest.mark.parametrize(

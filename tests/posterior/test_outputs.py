@@ -18,7 +18,7 @@ from ess_core.model.products.regression import Regression
 from ess_core.posterior import evidence
 from ess_core.posterior.correlations import single_predictor_scores
 from ess_core.posterior.regions import region
-from ess_core.results.export import OUTPUT_FILES, TABLES, output, write_outputs
+from ess_core.results.export import OUTPUT_FILES, TABLES, output
 from ess_core.results.result import posterior_of
 from ess_core.support.spreadsheet import to_csv
 from tests.support.exact_results import result_with_draws
@@ -28,10 +28,8 @@ def cells(content):
     return list(csv.reader(io.StringIO(content.decode(), newline="")))
 
 
-def test_the_files_and_their_columns(result, tmp_path):
-    write_outputs(result, tmp_path)
-    assert sorted(path.name for path in tmp_path.iterdir()) == sorted(OUTPUT_FILES)
-    assert {name: " ".join(cells((tmp_path / name).read_bytes())[0]) for name in TABLES} == {
+def test_the_files_and_their_columns(result):
+    assert {name: " ".join(cells(output(result, name))[0]) for name in TABLES} == {
         "inclusion.csv": "predictor pip mcse bayes_factor q_value set chromosome position position_unit",
         "signals.csv": "set probability lead lead_pip size min_abs_correlation region position_unit "
         "caution lead_maf lead_carriers lead_missing "
@@ -45,10 +43,10 @@ def test_the_files_and_their_columns(result, tmp_path):
         "model_size.csv": "size probability prior",
         "fitted.csv": "sample observed fitted residual",
     }
-    written = pd.read_csv(tmp_path / "inclusion.csv", index_col=0)
+    written = pd.read_csv(io.BytesIO(output(result, "inclusion.csv")), index_col=0)
     assert written["pip"].to_dict() == pytest.approx(result.inclusion.to_dict(), rel=1e-12)
     assert written["set"].dropna().to_dict() == result.credible_sets.set_index("predictor")["set"].to_dict()
-    summary = json.loads((tmp_path / "summary.json").read_text())
+    summary = json.loads(output(result, "summary.json"))
     assert [summary[key] for key in ("n", "p", "seed", "sweeps", "signals")] == [80, 40, 1, 2_000, 2]
     assert summary["verdict"] == result.verdict and summary["data"]["covariates"] == ["age"]
 

@@ -85,7 +85,7 @@ def test_a_classroom_offers_no_folder(result):
 
 def test_saving_to_a_folder_replaces_nothing(result, tmp_path):
     (tmp_path / "models.csv").write_text("mine")
-    with pytest.raises(InputError, match=r"already holds a models\.csv"):
+    with pytest.raises(InputError, match=r"models\.csv was not written by"):
         export.save_all(result, str(tmp_path))
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
 

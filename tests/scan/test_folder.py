@@ -105,7 +105,7 @@ def test_a_second_scan_in_the_folder_is_refused_while_the_first_runs(files, out)
     study, refusals = files.study(), []
 
     def intrude(progress):
-        with pytest.raises(InputError, match="Another scan is running") as refusal:
+        with pytest.raises(InputError, match="Another run or scan") as refusal:
             run_scan(study, out, QUICK, overwrite=True)
         refusals.append(refusal)
 
@@ -125,7 +125,7 @@ def test_a_users_own_files_are_not_replaced(files, out):
     out.mkdir()
     (out / "traits.csv").write_text("mine")
     for overwrite in (False, True):
-        with pytest.raises(InputError, match="not part of a scan"):
+        with pytest.raises(InputError, match="was not written by ESS Explorer"):
             run_scan(files.study(), out, QUICK, overwrite=overwrite)
     with pytest.raises(InputError, match="a file is in the way"):
         run_scan(files.study(), out / "traits.csv", QUICK)

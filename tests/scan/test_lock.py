@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from ess_core.scan.folder import locked
 from ess_core.support.errors import InputError
+from ess_core.support.output.lock import locked
 
 fcntl = pytest.importorskip("fcntl")
 
@@ -34,7 +34,7 @@ def leave_a_lock_behind(folder, host):
 
 
 def test_a_second_scan_is_still_refused(tmp_path):
-    with locked(tmp_path), pytest.raises(InputError, match="Another scan is running"), locked(tmp_path):
+    with locked(tmp_path), pytest.raises(InputError, match="Another run or scan"), locked(tmp_path):
         pass
 
 

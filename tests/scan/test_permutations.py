@@ -10,6 +10,7 @@ from ess_core.data.options import Options
 from ess_core.running.fit import fit_dataset
 from ess_core.scan.permutations import PermutationTest, PermutationWork, permute
 from ess_core.scan.plan import Workers
+from ess_core.support.output.folder import OutputFolder
 from tests.support.scans import QUICK, QUICK_FLAGS
 
 
@@ -38,23 +39,28 @@ def test_shuffling_keeps_what_the_covariates_explain(files):
     assert not np.allclose(first, y) and not np.allclose(first, second)
 
 
-def test_interrupted_permutations_carry_on_but_only_for_the_same_analysis(files, out):
+def test_interrupted_permutations_carry_on_but_only_for_the_same_analysis_and_code(files, out, monkeypatch):
     result = fit_dataset(files.study().dataset("t1"), QUICK.prior, QUICK.settings)
 
     def interrupt(progress):
         if progress.done == 5:
             raise KeyboardInterrupt
 
-    def carry_on(posterior, folder, workers):
+    def carry_on(posterior, path, workers=1, count=19):
         seen = []
-        return permute(posterior, 19, folder, workers, seen.append).runs, seen[0].done_before
+        with OutputFolder.open(path) as folder:
+            return permute(posterior, count, folder, Workers(workers), seen.append).runs, seen[0]
 
-    with pytest.raises(KeyboardInterrupt):
-        permute(result, 19, out, Workers(1), interrupt)
-    assert carry_on(replace(result, dataset=files.study().dataset("t3")), out, Workers(1))[1] == 0
-    resumed, done_before = carry_on(result, out, Workers(2))
-    assert 5 <= done_before < 19
-    pd.testing.assert_frame_equal(resumed, carry_on(result, out / "unbroken", Workers(1))[0])
+    with pytest.raises(KeyboardInterrupt), OutputFolder.open(out) as folder:
+        permute(result, 19, folder, Workers(1), interrupt)
+    resumed, progress = carry_on(result, out, workers=2)
+    assert 5 <= progress.done_before < 19 and not progress.notes
+    pd.testing.assert_frame_equal(resumed, carry_on(result, out / "unbroken")[0])
+    monkeypatch.setattr("ess_core.scan.permutations.CODE_VERSION", "another")
+    progress = carry_on(result, out, count=1)[1]
+    assert progress.done_before == 0 and "another version" in progress.notes[0]
+    other = replace(result, dataset=files.study().dataset("t3"))
+    assert carry_on(other, out, count=1)[1].done_before == 0
 
 
 def test_the_command_writes_a_threshold_that_the_true_marker_passes(files, out, capsys):

@@ -142,7 +142,7 @@ def test_names_are_never_paths_or_formulas(files, out):
     run_scan(files.study(), out, QUICK)
     assert list(ScanResults.open(out).traits.index) == names
     assert list(pd.read_csv(out / "traits.csv")["trait"]) == [*names[:3], "'" + names[3], *names[4:]]
-    written = {path.name for path in out.iterdir()} - {".lock"}
+    written = {path.name for path in out.iterdir()} - {".lock", ".ess-files.json"}
     assert written == {"scan.json", "data.zip", "finished.jsonl", "traits.csv", "signals.csv", "excel"}
 
 

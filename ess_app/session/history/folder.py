@@ -108,7 +108,8 @@ class HistoryFolder:
 
     def delete(self, key: str) -> None:
         """A scan in a folder of the user's choice only leaves the list. One that is running is refused."""
-        from ess_core.scan.folder import MANIFEST, locked
+        from ess_core.scan.folder import MANIFEST
+        from ess_core.support.output.lock import locked
 
         folder = self.path / key
         if (folder / MANIFEST).exists():

@@ -1,5 +1,6 @@
 """Downloads, saving to a folder, and how to reproduce the run."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,9 +21,11 @@ from ess_core.annotation.placing import PlacedGenes
 from ess_core.results.data_files import DATA_FILE, MAP_FILE
 from ess_core.results.gene_table import gene_table
 from ess_core.results.result import Result
+from ess_core.results.run_file.saving import write_run
 from ess_core.support.errors import InputError
 from ess_core.support.limits import size_in_words
-from ess_core.support.spreadsheet import to_csv, write_table
+from ess_core.support.output.folder import OutputFolder
+from ess_core.support.spreadsheet import to_csv
 
 MAX_DOWNLOAD_BYTES = 200 * 10**6  # a download passes through the page in one piece
 _HINT = (
@@ -110,14 +113,12 @@ def save_all(result: Result, typed: str, genes: PlacedGenes | None = None) -> Pa
     if not typed:
         raise InputError("Type the path of a folder first.")
     folder, names = Path(typed).expanduser().absolute(), (REPORT, *table_names(result))
-    for name in (SAVED_RUN, *names, *([] if genes is None else [GENES_FILE])):
-        if (folder / name).exists():
+    with OutputFolder.open(folder) as output:
+        for name in output.files():
             raise InputError(f"{folder} already holds a {name}, so nothing was saved. Choose another folder.")
-    result.save(folder / SAVED_RUN)
-    for name in names:
-        write_table(folder / name, _content(result, name, genes))
-    if genes is not None:
-        write_table(folder / GENES_FILE, to_csv(gene_table(result, genes)))
+        files = {} if genes is None else {GENES_FILE: to_csv(gene_table(result, genes))}
+        files |= {name: _content(result, name, genes) for name in names}
+        output.replace({SAVED_RUN: partial(write_run, result), **files})
     return folder
 
 
