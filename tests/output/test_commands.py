@@ -29,7 +29,7 @@ def files(tmp_path):
 def ess(files, out):
     def call(command, *more):
         flags = zip(QUICK_FLAGS[::2], QUICK_FLAGS[1::2], strict=True)
-        quick = [word for pair in flags if pair[0] not in more for word in pair]
+        quick = [word for pair in flags if pair[0] not in more for word in pair] * ("--tolerance" not in more)
         response = ["--response", "t1"] * (command == "run")
         main([command, *files.arguments(), *quick, *response, "--out", str(out), *map(str, more)])
 
@@ -112,7 +112,7 @@ def test_what_a_user_has_added_or_edited_is_neither_deleted_nor_replaced(ess, re
 
 def test_a_run_that_is_to_replace_another_leaves_it_alone_until_it_has_results(ess, out):
     ess("run")
-    before, other = contents(out), ("--sweeps", 100, "--burn-in", 2000, "--seed", 2)
+    before, other = contents(out), ("--tolerance", 0.05, "--seed", 2)
     with pytest.raises(SystemExit):
         ess("run", "--overwrite", *other, "--time-limit", 1e-9)
     del before[".ess-files.json"]
