@@ -1,7 +1,5 @@
 """`ess [FILES...]`: the dashboard."""
 
-import threading
-import webbrowser
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,6 +8,7 @@ from cyclopts import Parameter
 
 from ess_app.cli.terminal import progress_bar, say
 from ess_app.serving.keeping import KeepingOptions
+from ess_app.serving.launching import open_in_browser
 from ess_app.serving.options import ServerOptions
 from ess_app.session.saved import is_saved_run, read_saved
 from ess_core.data.files import InputFile
@@ -54,7 +53,7 @@ def dashboard(
             )
         say(f"ESS Explorer is at {url}  (Ctrl-C stops it)")
         if not no_browser:
-            threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+            open_in_browser(url)
 
     serve(server, prepare, ready, folder)
 

@@ -1,46 +1,25 @@
-"""A BrowserState for each browser, found again by a cookie and freed when it is abandoned."""
+"""A BrowserState for each browser, freed when it logs out or is abandoned."""
 
 import gc
 import math
-import secrets
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
-from http.cookies import SimpleCookie
-
-from tornado.httputil import HTTPHeaders, HTTPServerRequest
-from tornado.web import OutputTransform
+from dataclasses import dataclass, field
 
 from ess_app.session.state import BrowserState
 from ess_core.support.machine import give_back_memory
 
-COOKIE = "ess_browser"
 # Long enough for a reload or a dropped connection, short enough not to keep others waiting.
 STOP_WORK_AFTER_SECONDS = 120.0
 _SECONDS_TO_KEEP_THE_REST = 20.0  # A stalled disk must not hold up Ctrl-C for good.
 
-
-class BrowserCookie(OutputTransform):
-    """Names a new browser on its first request, in time for the page that this request builds."""
-
-    def __init__(self, request: HTTPServerRequest) -> None:
-        self._name = None
-        if request.path == "/" and COOKIE not in request.cookies:
-            self._name = secrets.token_urlsafe(24)
-            request.cookies.update(SimpleCookie({COOKIE: self._name}))
-
-    def transform_first_chunk(
-        self, status_code: int, headers: HTTPHeaders, chunk: bytes, finishing: bool
-    ) -> tuple[int, HTTPHeaders, bytes]:
-        if self._name is not None:
-            headers.add("Set-Cookie", f"{COOKIE}={self._name}; Path=/; HttpOnly; SameSite=Lax")
-        return status_code, headers, chunk
+Disconnect = Callable[[], object]  # cuts one open page off from the server
 
 
 @dataclass
 class _Browser:
     state: BrowserState
-    pages: int = 0
+    pages: list[Disconnect] = field(default_factory=list)
     left_at: float = 0.0
 
 
@@ -55,24 +34,43 @@ class Browsers:
         self._keep_seconds = keep_seconds
         self._clock = clock
         self._known: dict[str, _Browser] = {}
+        self._leaving: list[BrowserState] = []  # forgotten, but a scan may still be writing
 
-    def open_page(self, name: str) -> BrowserState:
+    def open_page(self, name: str, page: Disconnect) -> BrowserState:
         if name not in self._known:
             self._known[name] = _Browser(self._new_state())
-        self._known[name].pages += 1
+        self._known[name].pages.append(page)
         return self._known[name].state
 
-    def close_page(self, name: str) -> None:
-        self._known[name].pages -= 1
-        self._known[name].left_at = self._clock()
+    def close_page(self, name: str, page: Disconnect) -> None:
+        if (browser := self._known.get(name)) is not None and page in browser.pages:
+            browser.pages.remove(page)
+            browser.left_at = self._clock()
+
+    def forget(self, name: str) -> None:
+        """Cut off a browser's pages, and stop its work. `tend` then deletes all that it had."""
+        if (browser := self._known.pop(name, None)) is not None:
+            for disconnect in browser.pages:
+                disconnect()
+            browser.state.close()
+            self._leaving.append(browser.state)
 
     def tend(self) -> None:
         """Keep runs going that no page is watching, and free what has been abandoned."""
-        kept = {name: browser for name, browser in self._known.items() if self._tend(browser)}
-        if len(kept) < len(self._known):
-            self._known = kept
+        for name in [name for name, browser in self._known.items() if not self._tend(browser)]:
+            self.forget(name)
+        if self._let_go():
             gc.collect()  # a state holds cycles, and an idle server would never get round to them
             give_back_memory()
+
+    def _let_go(self) -> bool:
+        """Delete the temporary scans of the forgotten browsers that are at rest. Return whether any was."""
+        resting = [state for state in self._leaving if state.is_at_rest]
+        for state in resting:
+            state.history.remove_scratch()
+            state.gate.advance()  # or the gate would hold its last job, and so its data
+            self._leaving.remove(state)
+        return bool(resting)
 
     def _tend(self, browser: _Browser) -> bool:
         """Whether to keep it."""
@@ -85,7 +83,14 @@ class Browsers:
         return away <= self._keep_seconds
 
     def close(self) -> None:
-        for browser in self._known.values():
-            browser.state.close()
-        for browser in self._known.values():
-            browser.state.keep_the_rest(_SECONDS_TO_KEEP_THE_REST)
+        """Stop all work, write what is to be kept, and delete the temporary scans."""
+        states = [*self._leaving, *(browser.state for browser in self._known.values())]
+        for state in states:
+            state.close()
+        for state in states:
+            state.keep_the_rest(_SECONDS_TO_KEEP_THE_REST)
+        give_up = time.monotonic() + _SECONDS_TO_KEEP_THE_REST
+        for state in states:
+            while not state.is_at_rest and time.monotonic() < give_up:
+                time.sleep(0.05)
+            state.history.remove_scratch()

@@ -30,7 +30,8 @@ class ServerOptions:
     address
         The address to listen on. Any but this computer's own needs --password and --allow-host.
     password
-        Ask for this password, keep browsers away from the server's files, and queue their runs.
+        Ask for this password in place of the address's token, keep browsers away from the server's files,
+        and queue their runs.
     allow_host
         A name or address that browsers use to reach the server. May be repeated.
     max_runs
@@ -84,9 +85,13 @@ class ServerOptions:
             origins += [f"{host}:{each}" for each in ([given] if given else [port, 80, 443])]
         return origins
 
-    def url(self, port: int) -> str:
-        host, given = _host_and_port(self.allow_host[0]) if self.allow_host else ("localhost", None)
-        return f"http://{host}:{given or port}/"
+    def url(self, port: int, token: str | None) -> str:
+        """Return the address to open.
+
+        It does not say localhost, which browsers first try at ::1, where another user could take the token.
+        """
+        host, given = _host_and_port(self.allow_host[0]) if self.allow_host else (self.address, None)
+        return f"http://{host}:{given or port}/" + (f"?token={token}" if token else "")
 
     def free_port(self) -> int:
         """The port to use, after checking that it can be bound."""

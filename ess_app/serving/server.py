@@ -7,23 +7,27 @@ import secrets
 import signal
 import warnings
 from collections.abc import Callable
+from typing import cast
 
 import panel as pn
-from bokeh.events import ConnectionLost
+from bokeh.events import ConnectionLost, DocumentReady
 from bokeh.models import CustomJS
+from bokeh.server.contexts import BokehSessionContext
 from panel.io.server import Server, get_server
 from tornado.ioloop import IOLoop, PeriodicCallback
 from tornado.iostream import StreamClosedError
 from tornado.websocket import WebSocketClosedError
 
 import ess_app.lessons.controls  # noqa: F401 (a browser knows only the components defined before its page)
-from ess_app.serving.browsers import COOKIE, BrowserCookie, Browsers
+from ess_app.serving.admission import Admissions
+from ess_app.serving.browsers import Browsers
 from ess_app.serving.hosts import refuse_foreign_hosts
-from ess_app.serving.login import add_login_form, login_settings
+from ess_app.serving.login import BROWSER_HEADER, LOGOUT_PATH, require_login
 from ess_app.serving.options import ServerOptions
 from ess_app.session.background import Task
 from ess_app.session.gate import Gate
 from ess_app.session.history.folder import HistoryFolder
+from ess_app.session.history.scratch import remove_abandoned_scratch
 from ess_app.session.state import BrowserState
 from ess_app.views.page import Page
 from ess_app.views.shell import TITLE, Shell
@@ -38,6 +42,8 @@ banner.style.cssText = `position: fixed; inset: 0 0 auto; z-index: 9999; padding
   background: #b3261e; color: #fff`
 document.body.append(banner)
 """
+# login.html sends this on logging out, so that no other tab goes on showing the data.
+_LEAVE_ON_LOGOUT = 'new BroadcastChannel("logged-out").onmessage = () => location.replace("/")'
 
 
 def serve(
@@ -46,7 +52,10 @@ def serve(
     ready: Callable[[str], object],
     keep_in: HistoryFolder | None = None,
 ) -> None:
-    """`prepare` fills each new browser's state. `ready` is given the URL once the server answers."""
+    """Serve until told to stop.
+
+    `prepare` fills each new browser's state. `ready` is given the address, with any token, once it answers.
+    """
     gate = Gate(options.run_limit)
 
     def new_state() -> BrowserState:
@@ -56,29 +65,34 @@ def serve(
 
     browsers = Browsers(new_state, 60 * options.idle_minutes if options.is_shared else math.inf)
     port = options.free_port()
+    admissions = Admissions(options.password, port, browsers.forget)
     logging.getLogger("tornado.access").setLevel(logging.ERROR)
     logging.getLogger("asyncio").addFilter(_is_news)
     # The first click on a component of a newly opened tab sends it back whole. Bokeh ignores the copy.
     warnings.filterwarnings("ignore", "reference already known")
     server: Server = get_server(
-        {"/": lambda: _open_page(browsers, server.io_loop)},
+        {"/": lambda: _open_page(browsers, server.io_loop, options.is_shared)},
         port=port,
         address=options.address,
         websocket_origin=options.origins(port),
         title=TITLE,
-        transforms=[BrowserCookie],
         check_unused_sessions_milliseconds=2_000,
-        **(login_settings() if options.password else {}),
+        use_xheaders=True,  # to learn from a proxy that the browser speaks HTTPS
+        # Bokeh writes a request's headers and cookies into the page, and reads them back from the websocket.
+        include_headers=[BROWSER_HEADER],
+        include_cookies=[],
+        sign_sessions=True,
+        secret_key=secrets.token_bytes(32),
     )
     refuse_foreign_hosts(server._tornado, options)
-    if options.password:
-        add_login_form(server._tornado, options.password)
+    require_login(server._tornado, admissions)
     loop = server.io_loop
-    for stop in (signal.SIGINT, signal.SIGTERM):
+    for stop in _stop_signals():
         signal.signal(stop, lambda *_: asyncio.get_event_loop().call_soon_threadsafe(loop.stop))
     server.start()
     PeriodicCallback(browsers.tend, 250).start()
-    loop.add_callback(ready, options.url(port))
+    loop.add_callback(ready, options.url(port, admissions.token))
+    loop.add_callback(Task(remove_abandoned_scratch).start)
     loop.add_callback(Task(warm_up).start)
     try:
         loop.start()
@@ -86,18 +100,35 @@ def serve(
         browsers.close()
 
 
+def _stop_signals() -> list[signal.Signals]:
+    """List Ctrl-C, a request to end, and the closing of the terminal unless `nohup` has turned that off."""
+    hangups = [s for s in signal.Signals if s.name == "SIGHUP" and signal.getsignal(s) != signal.SIG_IGN]
+    return [signal.SIGINT, signal.SIGTERM, *hangups]
+
+
 def _is_news(record: logging.LogRecord) -> bool:
     """A page that closes in the middle of a frame is no error."""
     return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError | StreamClosedError))
 
 
-def _open_page(browsers: Browsers, loop: IOLoop) -> pn.viewable.Viewable:
+def _open_page(browsers: Browsers, loop: IOLoop, is_shared: bool) -> pn.viewable.Viewable:
     document = pn.state.curdoc
     assert document is not None
-    name = pn.state.cookies.get(COOKIE) or secrets.token_urlsafe()
+    name, session_context = (
+        pn.state.headers[BROWSER_HEADER],
+        cast(BokehSessionContext, document.session_context),
+    )
+
+    def disconnect() -> None:
+        if (session := session_context.session) is not None:
+            session.request_expiration()
+            for connection in list(session._subscribed_connections):
+                connection._socket.close()
+
     query = {key: values[0].decode(errors="replace") for key, values in pn.state.session_args.items()}
-    page = Page(browsers.open_page(name), query)
+    page = Page(browsers.open_page(name, disconnect), query)
     page.connect(document, loop)
-    document.on_session_destroyed(lambda _: browsers.close_page(name))
+    document.on_session_destroyed(lambda _: browsers.close_page(name, disconnect))
     document.js_on_event(ConnectionLost, CustomJS(code=_SAY_DISCONNECTED))
-    return Shell(page).view
+    document.js_on_event(DocumentReady, CustomJS(code=_LEAVE_ON_LOGOUT))
+    return Shell(page, LOGOUT_PATH if is_shared else None).view

@@ -103,6 +103,11 @@ class BrowserState(RunState):
             self.param.update(entries=history.entries, history_trouble=history.trouble)
         super().poll()
 
+    @property
+    def is_at_rest(self) -> bool:
+        """Whether no run, scan or chore of the history is going on."""
+        return not any(ticket.job.is_busy() for ticket in self._tickets) and self.history.wait(0)
+
     def keep_the_rest(self, seconds: float) -> None:
         """After `close`, as the server stops: wait until the run so far is on disk, or the time is up."""
         if self.history.folder is not None:

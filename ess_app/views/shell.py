@@ -12,6 +12,7 @@ from panel.util import edit_readonly
 import ess_app.views.download  # A browser knows only the components defined before its page.
 import ess_app.views.pointing  # noqa: F401
 from ess_app.text.fragments import empty_state, notice
+from ess_app.text.markup import markup
 from ess_app.views.context import Context
 from ess_app.views.history.offer import HistoryOffer
 from ess_app.views.page import Page
@@ -30,8 +31,13 @@ class QuickLayout(JSComponent):
     _esm = files(__package__).joinpath("quick_layout.js").read_text(encoding="utf-8")
 
 
+def _logout_link(path: str) -> pn.pane.HTML:
+    link = markup('<a href="{}" style="color: #fff; font-size: 14px; white-space: nowrap">Log out</a>', path)
+    return pn.pane.HTML(link, align="center", styles={"margin-left": "auto"})
+
+
 class Shell:
-    def __init__(self, page: Page) -> None:
+    def __init__(self, page: Page, logout_path: str | None = None) -> None:
         self._page = page
         self._location = pn.state.location
         self._contexts: dict[str, Context] = {}
@@ -56,10 +62,13 @@ class Shell:
             sizing_mode="stretch_both",
             styles={"padding": f"{GAP}px 16px", "min-height": "0"},
         )
+        header = [self._menu, page.ticker.echo, QuickLayout(width=0, height=0, margin=0)]
+        if logout_path is not None:
+            header.append(_logout_link(logout_path))
         self.view = pmui.Page(
             title=TITLE,
             favicon=Path(__file__).with_name("icon.svg"),
-            header=[self._menu, page.ticker.echo, QuickLayout(width=0, height=0, margin=0)],
+            header=header,
             sidebar=[Sidebar(context).view],
             main=[main],
             sidebar_width=310,

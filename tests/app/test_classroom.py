@@ -52,26 +52,30 @@ def test_a_port_in_use_is_named():
             ServerOptions(port=port).free_port()
 
 
+def disconnect():
+    raise AssertionError("No open page should be cut off.")
+
+
 def test_an_abandoned_browser_is_stopped_and_then_freed():
     now, gate, threads = [0.0], Gate(1), threading.active_count()
     browsers = Browsers(lambda: example_state(gate, sweeps=10**9), 1_000, clock=lambda: now[0])
-    state = browsers.open_page("a")
+    state = browsers.open_page("a", disconnect)
     state.start()
     until(lambda: state.run.progress().sweep > 0)
-    browsers.close_page("a")
+    browsers.close_page("a", disconnect)
     now[0] = STOP_WORK_AFTER_SECONDS / 2
     browsers.tend()
     assert state.status == "running"
     now[0] = STOP_WORK_AFTER_SECONDS + 1
     until(lambda: state.result is not None, browsers.tend)
-    assert browsers.open_page("a") is state
-    assert browsers.open_page("b") is not state
+    assert browsers.open_page("a", disconnect) is state
+    assert browsers.open_page("b", disconnect) is not state
 
-    browsers.close_page("a")
+    browsers.close_page("a", disconnect)
     left, now[0] = [weakref.ref(thing) for thing in (state, state.run, state.dataset)], 2_000
     state = None
+    until(lambda: threading.active_count() <= threads, browsers.tend)
     browsers.tend()
-    until(lambda: threading.active_count() <= threads)
     gc.collect()
     assert [ref() for ref in left] == [None] * 3
 

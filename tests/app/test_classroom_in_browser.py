@@ -42,3 +42,21 @@ def test_browsers_keep_their_own_data_and_take_turns(open_dashboard, tmp_path):
         assert ada.faults + ben.faults == []
         assert server.interrupt() == 0
         ada.see("The connection to ESS Explorer is lost")
+
+
+def test_logging_out_leaves_nothing_for_the_next_student_in_any_tab(open_dashboard, tmp_path):
+    with Server("--password", "open sesame") as server:
+        student = open_dashboard(server, password="open sesame")
+        student.upload(*write_cross(tmp_path))
+        student.see("60 samples and 40 predictors", ".data-summary")
+        link = student.page.get_by_role("link", name="Log out").evaluate("link => link.href")
+        assert student.faults == []
+        other_tab = student.context.new_page()
+        other_tab.goto(link, referer=student.page.url)
+        other_tab.get_by_role("button", name="Log out").click()
+        expect(other_tab.get_by_text("You have logged out")).to_be_visible()
+        expect(student.page.get_by_label("Password")).to_be_visible()
+        # Until it heard, the first tab may have asked for a font, or tried to connect again.
+        student.faults[:] = [fault for fault in student.faults if "403" not in fault]
+        student.open("open sesame").see("250 simulated animals", ".data-summary")
+        assert "Traceback" not in server.output()

@@ -7,7 +7,7 @@ sleeps, and never trusts a first read: it uses `see`, `expect`, `column(..., unt
 import copy
 import re
 import time
-from urllib.parse import urlencode
+from urllib.parse import parse_qsl, urlencode
 
 from playwright.sync_api import expect
 
@@ -39,7 +39,8 @@ class Dashboard:
     """Each has cookies of its own, and so is a browser of its own to the server."""
 
     def __init__(self, browser, url, width=1400, height=900, patience_ms=PATIENCE_MS):
-        self.url = url
+        self.url, _, token = url.partition("?")
+        self._token = dict(parse_qsl(token))
         self.faults = []
         self._patience_ms = patience_ms
         self.context = browser.new_context(viewport={"width": width, "height": height})
@@ -60,6 +61,7 @@ class Dashboard:
         dialog.dismiss()
 
     def open(self, password=None, **query):
+        query = self._token | query
         answer = self.page.goto(f"{self.url}?{urlencode(query)}" if query else self.url)
         assert answer.ok and "Traceback (most recent" not in answer.text(), answer.text()[-3000:]
         if password is not None:

@@ -11,12 +11,15 @@ from pathlib import Path
 from tests.support.app import until
 
 ROOT = Path(__file__).resolve().parents[3]
-_URL = re.compile(r"http://[^\s/]+/")
+_URL = re.compile(r"(http://[^\s/]+/)\S*(?=\s)")
 _SECONDS_TO_EXIT = 120  # this only ends a hang
 
 
 class Server:
-    """`Server(*arguments of ess)`; use it in a `with` block. It keeps runs only in a folder of its own."""
+    """`Server(*arguments of ess)`; use it in a `with` block. It keeps runs only in a folder of its own.
+
+    `url` is the address that it printed, with any token, and `bare_url` is that without the token.
+    """
 
     def __init__(self, *arguments, launcher=("-m", "ess_app")):
         self._folder = tempfile.TemporaryDirectory()
@@ -34,7 +37,7 @@ class Server:
         except BaseException:
             self.__exit__()
             raise
-        self.url = _URL.search(self.output())[0]
+        self.url, self.bare_url = _URL.search(self.output()).group(0, 1)
 
     def output(self):
         """All that the server has printed."""
