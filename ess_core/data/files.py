@@ -9,7 +9,9 @@ from typing import Literal, get_args
 
 from ess_core.support.errors import InputError, check_choice
 
-Role = Literal["predictors", "phenotypes", "covariates", "map", "kinship", "weights", "ignored"]
+Role = Literal[
+    "predictors", "phenotypes", "covariates", "map", "kinship", "weights", "statistics", "ld", "ignored"
+]
 Format = Literal[
     "text",
     "workbook",

@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple, get_args
 
 from ess_core.data.files import InputFile
 from ess_core.support.errors import InputError, check_choice, number_above
+from ess_core.support.limits import MIN_SAMPLES
 
 Transform = Literal["none", "log", "rank-normal"]
 Impute = Literal["neighbours", "mean"]
@@ -17,6 +18,9 @@ KINSHIP_CHOICES = get_args(KinshipChoice)
 
 MAX_MAF = 0.5
 MAX_FAVOUR = 1e6
+SUMMARY_OPTIONS = ("n", "in_sample", "panel_size", "columns")  # those that only summary statistics have
+
+_MOST_PEOPLE = 1e9
 
 
 class Region(NamedTuple):
@@ -45,6 +49,10 @@ class Options:
         impute: How to fill missing genotypes. None is from neighbours in a cross of R/qtl or R/qtl2, and
             otherwise with the mean.
         kinship: "markers" to work out relatedness from them. None uses the kinship file, if there is one.
+        n: For summary statistics, the number of samples. None takes it from their file.
+        in_sample: Whether their LD is from the study's own samples, and so is exact.
+        panel_size: How many other samples their LD is from. None counts those of a panel of genotypes.
+        columns: Which columns of their file hold what, where that is not detected, each as "beta=EFFECT".
     """
 
     more_responses: tuple[str, ...] = ()
@@ -61,6 +69,10 @@ class Options:
     trial: tuple[str, ...] = ()
     impute: Impute | None = None
     kinship: KinshipChoice | None = None
+    n: int | None = None
+    in_sample: bool = False
+    panel_size: int | None = None
+    columns: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.kinship is not None:
@@ -80,9 +92,15 @@ class Options:
             "region": None if self.region is None else str(self.region).strip() or None,
             "favour": None if self.favour is None else str(self.favour).strip() or None,
             "favour_by": number_above(self.favour_by, "favour_by", 0, MAX_FAVOUR),
+            "n": _people(self.n, "n"),
+            "in_sample": bool(self.in_sample),
+            "panel_size": _people(self.panel_size, "panel_size"),
+            "columns": _names(self.columns or ()),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
+        if self.in_sample and self.panel_size is not None:
+            raise InputError("The study's own LD is not from a panel, so it has no panel size.", "panel_size")
         for setting in ("region", "favour"):
             if getattr(self, setting) is not None:
                 parse_region(getattr(self, setting), setting)
@@ -133,6 +151,11 @@ def parse_region(text: str, setting: str = "region") -> Region:
 
 def _names(names: Iterable[str]) -> tuple[str, ...]:
     return (str(names),) if isinstance(names, str | Real) else tuple(dict.fromkeys(map(str, names)))
+
+
+def _people(value: object, setting: str) -> int | None:
+    """An effective number need not be whole."""
+    return None if value is None else round(number_above(value, setting, MIN_SAMPLES, _MOST_PEOPLE))
 
 
 def _share(value: object, setting: str, label: str, high: float) -> float:

@@ -71,6 +71,7 @@ class Table:
     # Partial calls that are read as missing, but still help to fill the gap. A row is a variable, a sample
     # and the dose that the call rules out.
     partial_calls: Ints | None = None
+    other_alleles: Strings | None = None  # the allele that each variable does not count, where a file says
 
     @property
     def samples(self) -> int:

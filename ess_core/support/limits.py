@@ -13,6 +13,7 @@ MAX_EMPTY_ROWS = (
 )
 MAX_CELLS = 10**10
 MAX_GENES = 10**6  # in an annotation; transcripts count too, where it has no rows for genes
+MAX_LD_VARIANTS = 10_000  # in a run on summary statistics, which holds the whole matrix of their LD
 MIN_SAMPLES = 3
 WORKBOOK_BYTES_PER_CELL = 80  # the workbook reader's own, and then a Python object
 

@@ -13,7 +13,7 @@ import pytest
 
 import ess_core
 from ess_app.cli import app, main
-from ess_core.data.options import Options
+from ess_core.data.options import SUMMARY_OPTIONS, Options
 from ess_core.sampling.settings import Settings
 from tests.support.scans import QUICK_FLAGS, ROOT, Files
 
@@ -73,7 +73,10 @@ def test_python_names():
         == "InputError InputFile Prior Result __version__ fit load nearby_genes read"
     )
     attributes = {*dir(ess_core.Result), *(field.name for field in fields(ess_core.Result))}
-    internal, internal_options = {"analysis", "record", "state", "diagnosis"}, {"more_responses"}
+    internal, internal_options = (
+        {"analysis", "record", "state", "diagnosis"},
+        {"more_responses", *SUMMARY_OPTIONS},
+    )
     assert {name for name in attributes if not name.startswith("_")} == {*RESULT.split(), *internal}
     assert [field.name for field in fields(Settings)] == SETTINGS.split()
     assert {field.name for field in fields(Options)} == {*OPTIONS.split(), *internal_options}

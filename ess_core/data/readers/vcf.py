@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
@@ -59,7 +59,7 @@ def is_vcf(label: str, head: str) -> bool:
 
 def read_vcf(file: InputFile, progress: ReportProgress) -> Contents:
     source = file.label
-    sites: list[tuple[str, str, int, str]] = []
+    sites: list[tuple[str, str, int, str, str]] = []
     with open_stream(file, progress) as stream:
         lines = enumerate(stream.lines(), start=1)
         ids = _sample_ids(source, lines)
@@ -76,7 +76,7 @@ def read_vcf(file: InputFile, progress: ReportProgress) -> Contents:
                 keys = fields[8].split(":")
                 pending.append(_site(keys, fields[-1], len(ids), file.format == "vcf-dosage", tally))
                 name = f"{fields[0]}:{fields[1]}" if fields[2] == "." else fields[2]
-                sites.append((name, fields[0], int(fields[1]), fields[4]))
+                sites.append((name, fields[0], int(fields[1]), fields[4], fields[3]))
             except ValueError as error:
                 cut = "" if line.endswith("\n") else " The file seems to be cut short."
                 raise InputError(f"{source}, row {number} cannot be read: {error}.{cut}") from None
@@ -85,7 +85,7 @@ def read_vcf(file: InputFile, progress: ReportProgress) -> Contents:
         _flush(pending, matrix)
     if not sites:
         raise InputError(f"{source} has a header but no sites.")
-    given, chromosomes, positions, alternates = zip(*sites, strict=True)
+    given, chromosomes, positions, alternates, references = zip(*sites, strict=True)
     names, notes = distinct(given, "site names")
     if several := sum("," in alleles for alleles in alternates):
         notes += (f"At {count(several, 'site')} with several alternate alleles, these are counted together.",)
@@ -93,6 +93,7 @@ def read_vcf(file: InputFile, progress: ReportProgress) -> Contents:
     table = Table(
         source, names, ids, matrix.finish(), alleles=alleles, marker_map=places, ploidy=tally.ploidy
     )
+    table = replace(table, other_alleles=np.array(references, dtype=object))
     return Contents(file.format or "vcf", markers=(table,), notes=(*notes, *tally.notes()))
 
 

@@ -33,6 +33,7 @@ class MarkerList(NamedTuple):
     alleles: Strings | None  # the counted ones
     marker_map: pd.DataFrame | None
     notes: tuple[str, ...] = ()
+    other_alleles: Strings | None = None
 
 
 def read_samples(file: InputFile) -> SampleList:
@@ -64,14 +65,15 @@ def read_markers(file: InputFile, least: int) -> MarkerList:
     if "CHROM" in frame:
         if lacking := [name for name in ("POS", "ID", "ALT") if name not in frame]:
             raise InputError(f"{file.label} lacks the column {lacking[0]}.")
-        return markers_of(frame.assign(CM=frame.get("CM", "0"))[["CHROM", "ID", "CM", "POS", "ALT"]])
+        frame = frame.assign(CM=frame.get("CM", "0"), REF=frame.get("REF", ""))
+        return markers_of(frame[["CHROM", "ID", "CM", "POS", "ALT", "REF"]])
     if frame.shape[1] == 3:  # A .map may leave out the centimorgans.
         frame.insert(2, "CM", "0")
     return markers_of(frame)
 
 
 def markers_of(frame: pd.DataFrame) -> MarkerList:
-    """From columns as a .bim has them: chromosome, name, centimorgans, base pairs and any counted allele."""
+    """From columns as a .bim has them: chromosome, name, centimorgans, base pairs and any alleles."""
     chromosomes, given, genetic, physical = (frame.iloc[:, place] for place in range(4))
     unnamed = given == "."
     names, notes = distinct(
@@ -81,9 +83,10 @@ def markers_of(frame: pd.DataFrame) -> MarkerList:
     unknown = names[(places["position"].isna() | (places["chromosome"] == "")).to_numpy()]
     if 0 < len(unknown) < len(names):
         notes += (f"The position of {count(len(unknown), 'marker')} is unknown: {some(unknown)}.",)
-    return MarkerList(
-        names, frame.iloc[:, 4].to_numpy(dtype=object) if frame.shape[1] > 4 else None, places, notes
+    counted, other = (
+        frame.iloc[:, at].to_numpy(dtype=object) if frame.shape[1] > at else None for at in (4, 5)
     )
+    return MarkerList(names, counted, places, notes, other)
 
 
 def contents_of(
@@ -92,7 +95,7 @@ def contents_of(
     pedigree = samples.pedigree
     table = Table(source, markers.names, pedigree.ids, doses, alleles=markers.alleles, pedigree=pedigree)
     notes = (*markers.notes, *(note for traits in samples.traits for note in traits.notes))
-    table = replace(table, marker_map=markers.marker_map, ploidy=2)
+    table = replace(table, marker_map=markers.marker_map, ploidy=2, other_alleles=markers.other_alleles)
     return Contents(kind, markers=(table,), traits=samples.traits, notes=notes)
 
 
