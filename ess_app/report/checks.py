@@ -7,16 +7,18 @@ from ess_app.plots.sketch import sketch_plot
 from ess_app.report import kinship, passages
 from ess_app.report.blocks import Block
 from ess_app.text.command_line import changes_as_flags
+from ess_app.text.controls import difference_in_words
 from ess_app.text.formats import probability
 from ess_app.text.fragments import hint
 from ess_app.text.markup import Html, join, markup
 from ess_app.text.verdicts import SEARCH_HEADLINES, model_headline, verdict_notice
 from ess_core.posterior.checks.concern import Concern
 from ess_core.posterior.credible_sets import COVERAGE
+from ess_core.posterior.regions import region_in_words
 from ess_core.results.comparison import Support, compare_signals
 from ess_core.results.result import Result, posterior_of
 from ess_core.results.summary import concern_titles, summarise
-from ess_core.support.wording import some
+from ess_core.support.wording import count, some
 
 _MOST_ROWS = 40
 _FIRM = 0.8  # a signal that stays this probable does not depend on the prior
@@ -42,12 +44,29 @@ def concern_block(concern: Concern) -> Block:
     return Block(concern.title, "", (markup("<p>{}</p>{}", concern.message, remedies), *plots))
 
 
-def before_and_after(before: Result, after: Result) -> Html:
-    titles = [concern_titles(posterior_of(result).review) or "None." for result in (before, after)]
-    if before.dataset.kinship is not None or after.dataset.kinship is None:
-        return signals_side_by_side({"Before": before, "After": after}, ["Concerns", *titles])
-    table = signals_side_by_side({"Without kinship": before, "With kinship": after}, ["Concerns", *titles])
-    return markup("<p>{}</p>{}", kinship.what_survives(before, after), table)
+def before_and_after(result: Result) -> list[Block]:
+    """Set a result beside the run that it followed, if any, under every choice that was changed."""
+    earlier, posterior = result.earlier, posterior_of(result)
+    if earlier is None or not len(posterior.draws):
+        return []
+    compared, changed = earlier.compared_with(posterior), [change.field for change in earlier.changes]
+    changes = "; ".join("{}: {} → {}".format(*difference_in_words(each)) for each in earlier.changes)
+    said = f"{count(len(changed), 'choice')} changed. {changes}." if changed else "No choice changed."
+    if len(changed) > 1:
+        said += " These two runs cannot say which of them made a difference."
+    said += kinship.what_survives(earlier, compared)
+    rows = [
+        [
+            passages.signal_label(signal.lead, len(signal.members), signal.place, result.dataset.truth),
+            _cell(before),
+            _cell(after),
+        ]
+        for signal, before, after in compared
+    ]
+    concerns = ["Concerns", earlier.concerns or "None.", concern_titles(posterior.review) or "None."]
+    table = _signals_table({"Before": earlier.verdict, "After": result.verdict}, rows, concerns)
+    hint = "Each figure is a signal’s probability."
+    return [Block("Before and after", hint, (markup("<p>{}</p>{}", said, table),))]
 
 
 def prior_sensitivity(result: Result, others: Mapping[str, Result]) -> Html:
@@ -62,18 +81,27 @@ def prior_sensitivity(result: Result, others: Mapping[str, Result]) -> Html:
     return join([markup("<p>{}</p>", said) if own else "", signals_side_by_side(runs)])
 
 
-def signals_side_by_side(runs: Mapping[str, Result], *last_rows: Sequence[object]) -> Html:
+def signals_side_by_side(runs: Mapping[str, Result]) -> Html:
     """Each signal of any of the runs, with its probability in each. The keys head the columns."""
-    compared = compare_signals([posterior_of(result) for result in runs.values()])
-    rows: list[Sequence[object]] = [
-        [passages.signal_label(row.posterior, row.signal), *map(_cell, row.support)]
-        for row in compared[:_MOST_ROWS]
-    ]
-    if any(result.verdict != "converged" for result in runs.values()):
-        rows.append(["Search", *(result.verdict.replace("-", " ") for result in runs.values())])
-    more = f"{len(compared) - _MOST_ROWS:,} more signals are not shown." if len(compared) > _MOST_ROWS else ""
-    note = more if compared else "None of these runs has a signal."
-    table = passages.scrolling_table(["Signal", *runs], [*rows, *last_rows], ())
+    rows = []
+    for row in compare_signals([posterior_of(result) for result in runs.values()]):
+        dataset, members = row.posterior.dataset, row.signal.members
+        lead, place = dataset.predictors.names[row.signal.lead], region_in_words(dataset, members)
+        rows.append(
+            [passages.signal_label(lead, len(members), place, dataset.truth), *map(_cell, row.support)]
+        )
+    return _signals_table({heading: result.verdict for heading, result in runs.items()}, rows)
+
+
+def _signals_table(
+    verdicts: Mapping[str, str], signals: Sequence[Sequence[object]], *last: Sequence[object]
+) -> Html:
+    rows = list(signals[:_MOST_ROWS])
+    if any(verdict != "converged" for verdict in verdicts.values()):
+        rows.append(["Search", *(verdict.replace("-", " ") for verdict in verdicts.values())])
+    more = f"{len(signals) - _MOST_ROWS:,} more signals are not shown." if len(signals) > _MOST_ROWS else ""
+    note = more if signals else "None of these runs has a signal."
+    table = passages.scrolling_table(["Signal", *verdicts], [*rows, *last], ())
     return join([table, hint(note) if note else ""])
 
 

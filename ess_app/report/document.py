@@ -92,6 +92,8 @@ def report_html(result: Result, genes: PlacedGenes | None = None) -> bytes:
 
 def _sections(result: Result, genes: PlacedGenes | None) -> Iterator[tuple[str, Rows]]:
     posterior = posterior_of(result)
+    if changes := checks.before_and_after(result):
+        yield "What was changed", [changes]
     if concerns := posterior.review.concerns:
         yield "Concerns", [[checks.concern_block(concern)] for concern in concerns]
     if len(posterior.draws):

@@ -1,11 +1,12 @@
 """What a result says about relatedness: the methods, and what allowing for it changed."""
 
-import numpy as np
+from collections.abc import Sequence
 
 from ess_app.text.formats import number
 from ess_core.data.dataset import Dataset
 from ess_core.posterior.credible_sets import COVERAGE
-from ess_core.results.comparison import compare_signals
+from ess_core.results.comparison import Support
+from ess_core.results.earlier import Earlier, NamedSignal
 from ess_core.results.result import Result, posterior_of
 from ess_core.support.wording import count, listed
 
@@ -36,18 +37,18 @@ def methods_text(result: Result) -> str:
     )
 
 
-def what_survives(without: Result, with_kinship: Result) -> str:
-    """For the table of the two runs side by side."""
-    own = len(posterior_of(without).signals) + len(posterior_of(without).weak_signals)
-    rows = compare_signals([posterior_of(without), posterior_of(with_kinship)])[:own]
-    names = without.dataset.predictors.names[[row.signal.lead for row in rows]]
-    after = np.array([row.support[1].probability for row in rows])
-    holds, goes = names[after >= COVERAGE].tolist(), names[after < _SURVIVES].tolist()
-    said = []
+def what_survives(earlier: Earlier, compared: Sequence[tuple[NamedSignal, Support, Support]]) -> str:
+    """Say what kinship did to the earlier signals, if allowing for it was the only change."""
+    if [(change.field, change.before) for change in earlier.changes] != [("kinship", "none")]:
+        return ""
+    rows = compared[: len(earlier.signals)]
+    holds = [signal.lead for signal, _, after in rows if after.probability >= COVERAGE]
+    goes = [signal.lead for signal, _, after in rows if after.probability < _SURVIVES]
+    said = ""
     if holds:
-        said.append(f"With kinship, {listed(holds, most=6)} still {'holds' if len(holds) == 1 else 'hold'}.")
+        said += f" With kinship, {listed(holds, most=6)} still {'holds' if len(holds) == 1 else 'hold'}."
     if goes:
-        said.append(f"Relatedness could explain {listed(goes, most=6)}.")
+        said += f" Relatedness could explain {listed(goes, most=6)}."
     if len(holds) < len(rows):
-        said.append("Kinship costs power, so a signal that weakens or goes is unproven rather than false.")
-    return " ".join(said)
+        said += " Kinship costs power, so a signal that weakens or goes is unproven rather than false."
+    return said

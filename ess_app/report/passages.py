@@ -82,11 +82,11 @@ def _variance_share(mean: float, low: float, high: float) -> Html:
     return join([f"{mean:.{digits}%}", hint(f"{100 * low:.{digits}f}\u2060–\u2060{high:.{digits}%}")])
 
 
-def signal_label(posterior: Posterior, signal: Signal) -> Html:
-    """Its lead, its size and its place, for a table that has other things to say."""
-    others = f"or {len(signal.members) - 1:,} more" if len(signal.members) > 1 else ""
-    details = ", ".join(filter(None, (others, _short_place(posterior, signal))))
-    return markup('{} <span class="hint">{}</span>', _name(posterior, signal.lead), details)
+def signal_label(lead: str, size: int, place: str, truth: Sequence[str]) -> Html:
+    """Name a signal by its lead, its size and its place, for a table that has other things to say."""
+    others = f"or {size - 1:,} more" if size > 1 else ""
+    details = ", ".join(filter(None, (others, _short(place))))
+    return markup('{} <span class="hint">{}</span>', _marked(lead, truth), details)
 
 
 def caution_mark(doubt: str) -> Html:
@@ -179,7 +179,11 @@ def scrolling_table(header: Sequence[str], rows: Iterable[Sequence[object]], num
 
 
 def _short_place(posterior: Posterior, signal: Signal) -> str:
-    place = region_in_words(posterior.dataset, signal.members).replace("chromosome ", "chr ", 1)
+    return _short(region_in_words(posterior.dataset, signal.members))
+
+
+def _short(place: str) -> str:
+    place = place.replace("chromosome ", "chr ", 1)
     return "\u00a0".join(place.rsplit(" ", 1))  # The unit stays with its number.
 
 
@@ -201,8 +205,11 @@ def _badge(number: int, doubt: str) -> Html:
 
 
 def _name(posterior: Posterior, predictor: int) -> Html:
-    name = posterior.dataset.predictors.names[predictor]
-    mark = markup("&nbsp;{}", TRUE_MARK) if name in posterior.dataset.truth else ""
+    return _marked(posterior.dataset.predictors.names[predictor], posterior.dataset.truth)
+
+
+def _marked(name: str, truth: Sequence[str]) -> Html:
+    mark = markup("&nbsp;{}", TRUE_MARK) if name in truth else ""
     return markup('<span class="name"><span title="{}">{}</span>{}</span>', name, shorten(name), mark)
 
 

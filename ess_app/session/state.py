@@ -13,11 +13,12 @@ from typing import TYPE_CHECKING, Any
 
 import param
 
+from ess_app.session.data_state import Loaded
 from ess_app.session.gate import Gate
 from ess_app.session.history.entry import Entry, new_key
 from ess_app.session.history.folder import HistoryFolder
 from ess_app.session.history.history import History
-from ess_app.session.history.runs import PastRun, Request, read_kept_run
+from ess_app.session.history.runs import PastRun, read_kept_run
 from ess_app.session.run_state import RunState
 from ess_app.session.saved import read_all_saved
 from ess_app.session.watched import watched
@@ -49,9 +50,9 @@ class BrowserState(RunState):
         If it cannot be read, all stays as it is, and the history's `trouble` says why.
         """
 
-        def show(result: Result, request: Request, genes: InputFile | None = None) -> None:
+        def show(result: Result, request: Loaded, genes: InputFile | None = None) -> None:
             self.open_result(result, request, key)
-            self.choices = request.choices
+            self.go_back_to(request)
             self.use_kept_genes(genes)
             opened()
 
@@ -65,8 +66,7 @@ class BrowserState(RunState):
 
         folder, entry, study = self.history.folder, self.history.entry(key), self.own and self.own.study
         if key == self.run_key and self._asked is not None:  # It may have gone on since it was listed.
-            self.use(self._asked.data, self._asked.example)
-            self.choices = self._asked.choices
+            self.go_back_to(self._asked)
             opened()
         elif (held := self.history.in_memory(key)) is not None:
             show(held.result, held.request)
@@ -127,7 +127,7 @@ class BrowserState(RunState):
 
     @param.depends("annotation", watch=True)
     def _keep_genes(self) -> None:
-        if self._asked is not None and self._asked.data.study is self.study:
+        if self._asked is not None and self._asked.study is self.study:
             self.history.keep_genes(self.run_key, self.annotation)
 
     def _replace_run(self, *arguments: Any, **options: Any) -> None:

@@ -8,22 +8,25 @@ import pandas as pd
 import panel_material_ui as pmui
 
 from ess_app.text.markup import shorten
+from ess_app.views.context import Context
 from ess_app.views.parts import stack, wrapping_row
-from ess_app.views.widgets import button, flag_unchosen, search_box, set_typed, suggestions
+from ess_app.views.sidebar.fields import labelled
+from ess_app.views.widgets import button, flag_unchosen, search_box, set_typed, suggestions, typed_name
 
 
 class NamePicker:
     """A search box over a button for each chosen name. The browser is sent only the names that fit."""
 
-    def __init__(self, label: str, description: str, choose: Callable[[tuple[str, ...]], object]) -> None:
+    def __init__(self, context: Context, name: str, choose: Callable[[tuple[str, ...]], object]) -> None:
         self._choose = choose
         self._names: pd.Index = pd.Index([], dtype=object)
         self._chosen: tuple[str, ...] = ()
-        self.search = search_box(label=label, description=description)
+        self.search = search_box(**labelled(name))
         self.buttons = wrapping_row(visible=False)
         self.view = stack(self.search, self.buttons, styles={"gap": "6px"})
         self.search.param.watch(self._found, "value")
         self.search.param.watch(lambda event: self._suggest(event.new or ""), "value_input")
+        context.page.before_a_run.append(self._take_typed)
 
     def show(self, names: pd.Index, chosen: Sequence[str]) -> None:
         self._names = names
@@ -46,6 +49,10 @@ class NamePicker:
     def _found(self, event: Any) -> None:
         if event.new and event.new in self._names:
             self._change(tuple(dict.fromkeys((*self._chosen, event.new))))
+
+    def _take_typed(self) -> None:
+        if self.view.visible and (name := typed_name(self.search, self._names)):
+            self._change(tuple(dict.fromkeys((*self._chosen, name))))
 
     def _change(self, chosen: tuple[str, ...]) -> None:
         self.clear_search()

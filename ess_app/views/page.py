@@ -1,5 +1,6 @@
 """One open page: its heartbeat, and the one safe way to change it."""
 
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -16,9 +17,11 @@ from ess_app.session.state import BrowserState
 from ess_app.session.watched import watched
 from ess_app.views.stranded import send_stranded_messages
 from ess_app.views.ticker import FRAME_MS, FULL_SPEED_FRAME_MS, Ticker
+from ess_core.support.errors import InputError
 
 # Panel passes a click on at once but an edit 50 ms late, so a click can overtake the edit before it.
 _EDIT_DELAY_MS = 80
+_DOUBLE_CLICK_SECONDS = 0.5
 
 
 class Follower(Protocol):
@@ -42,6 +45,8 @@ class Page(param.Parameterized):
         self.state = state
         self.ticker = Ticker(self._draw)
         self.contexts: list[Follower] = []
+        self.before_a_run: list[Callable[[], object]] = []  # Each enters what is left in a search box.
+        self._pressed: tuple[float, object] = (0.0, None)
         self._link: tuple[Document, IOLoop] | None = None
         self._waiting: list[Callable[[], object]] = []
         self._closed = False
@@ -76,11 +81,34 @@ class Page(param.Parameterized):
         """Like `soon`, but only once what was typed before a click has reached the state."""
         self._after(_EDIT_DELAY_MS, callback)
 
+    def press_run(self, start: Callable[[], object]) -> None:
+        """Call `start` for a press of a button: once for a double click, and with all that is typed."""
+
+        def press() -> None:
+            when, draft = self._pressed
+            if draft is self.state.draft and time.monotonic() - when < _DOUBLE_CLICK_SECONDS:
+                return
+            try:
+                self.enter_typed()
+            except InputError as error:
+                self.state.refusal = error.with_traceback(None)
+                return
+            start()
+            self._pressed = (time.monotonic(), self.state.draft)
+
+        self.after_edits(press)
+
+    def enter_typed(self) -> None:
+        """Put names that are typed but not picked into the draft. Text that is no name is an InputError."""
+        for enter in self.before_a_run:
+            enter()
+
     def close(self) -> None:
         if not self._closed:
             self._closed, self._link = True, None
             self.state.param.unwatch(self._watcher)
             self.contexts.clear()
+            self.before_a_run.clear()
             self._waiting.clear()
 
     @contextmanager

@@ -1,6 +1,6 @@
 """Buttons and boxes, with one look throughout."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from itertools import islice
 from typing import Any
 
@@ -8,7 +8,9 @@ import panel_material_ui as pmui
 import param
 from panel.util import edit_readonly
 
+from ess_app.text.markup import shorten
 from ess_app.views.theme import CONTROL_HEIGHT
+from ess_core.support.errors import InputError
 
 FIELD: dict[str, Any] = {"size": "small", "sizing_mode": "stretch_width", "margin": 0}
 SUGGESTIONS = 50
@@ -62,6 +64,17 @@ def flag_unchosen(box: pmui.AutocompleteInput, is_unchosen: bool) -> None:
     has_no_match = is_unchosen and not box.options
     note = "No name matches this, so it is not used." if has_no_match else "Not used yet: pick from the list."
     box.param.update(helper_text=note if is_unchosen else "", error_state=has_no_match)
+
+
+def typed_name(box: pmui.AutocompleteInput, names: Container[str]) -> str:
+    """Return the name that is typed in a search box, picked or not. Any other text is an InputError."""
+    text = box.value_input or ""
+    name = text if text in names else text.strip()
+    if name and name not in names:
+        raise InputError(
+            f"{box.label} holds “{shorten(name)}”, which matches no name in full. Pick one, or clear it."
+        )
+    return name
 
 
 def typed_in(box: Any) -> str:

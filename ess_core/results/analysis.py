@@ -101,6 +101,14 @@ class Analysis:
         options = self.options.amended(**{k: v for k, v in changes.items() if is_in("options", k)})
         return self.edited(**{name: getattr(options, name, value) for name, value in changes.items()})
 
+    def of_data_of(self, other: Analysis) -> Analysis:
+        """Return a copy with the files, the responses and the options of `other`."""
+        return replace(self, files=other.files, responses=other.responses, options=other.options, outcomes={})
+
+    def has_data_of(self, other: Analysis) -> bool:
+        """Say whether both analyses ask for the same dataset."""
+        return self == self.of_data_of(other)
+
     def differences(self, other: Analysis) -> list[Difference]:
         """List the choices in which `other` departs from this analysis, by the values that they came to.
 
@@ -122,6 +130,14 @@ class Analysis:
                 found[name] = Difference(name, *values)
         # Where the kinship or the covariates differ, that says more than the name of their file.
         return [each for name, each in found.items() if name in stated or name[: -len("_file")] not in found]
+
+    def departures(self) -> dict[str, Any]:
+        """Return the choices that are not at their default, but for the files, responses and genes."""
+        return {
+            name: value
+            for name, value in self.choices.items()
+            if value != DEFAULTS[name] and name not in ("files", "responses", "genes")
+        }
 
     def resolved(self) -> dict[str, Any]:
         """Return each choice as what it came to, as far as that is known, and the files' names by role."""
@@ -159,3 +175,4 @@ def _homes() -> dict[str, str]:
 
 
 _HOMES = _homes()
+DEFAULTS = Analysis().choices

@@ -32,12 +32,14 @@ def compare_signals(posteriors: Sequence[Posterior]) -> list[ComparedSignal]:
         for signal in posterior.all_signals:
             names = posterior.dataset.predictors.names[signal.members]
             if seen.isdisjoint(names):
-                rows.append(ComparedSignal(posterior, signal, tuple(_support(a, names) for a in posteriors)))
+                rows.append(
+                    ComparedSignal(posterior, signal, tuple(support_for(a, names) for a in posteriors))
+                )
         seen.update(*(row.posterior.dataset.predictors.names[row.signal.members] for row in rows))
     return rows
 
 
-def _support(posterior: Posterior, names: pd.Index) -> Support:
+def support_for(posterior: Posterior, names: pd.Index) -> Support:
     """That of the run's own signal there, if it has one. A set may gain or lose members and be the same."""
     members = posterior.dataset.predictors.names.get_indexer(names)
     members = members[members >= 0]

@@ -15,6 +15,7 @@ from ess_core.posterior import evidence
 from ess_core.posterior.posterior import Posterior
 from ess_core.results import tables
 from ess_core.results.analysis import Analysis
+from ess_core.results.earlier import Earlier
 from ess_core.results.inference_data import to_arviz
 from ess_core.results.run_file.contents import StoredRun
 from ess_core.results.run_file.saving import write_run
@@ -27,7 +28,8 @@ from ess_core.support.errors import InputError
 class Result(StoredRun):
     """What `fit` and `load` return. Each part is worked out when it is first asked for.
 
-    docs/api.md lists what is public: all but the constructor, `analysis`, `record`, `state` and `diagnosis`.
+    docs/api.md lists what is public: all but the constructor, `analysis`, `earlier`, `beside`, `record`,
+    `state` and `diagnosis`.
     """
 
     diagnosis: Diagnosis = field(init=False, repr=False)
@@ -42,6 +44,10 @@ class Result(StoredRun):
         """All that was chosen for this run, with what the automatic choices came to."""
         made = Analysis.of(self.dataset, self.prior, self.settings)
         return replace(made, outcomes={**made.outcomes, "max_size": self.record.max_size})
+
+    def beside(self, earlier: Earlier | None) -> "Result":
+        """Return this result as the one that followed `earlier`, which its report then shows beside it."""
+        return self if earlier is None else replace(self, earlier=earlier, _diagnosed=self.diagnosis)
 
     @property
     def summary(self) -> str:

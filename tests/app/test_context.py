@@ -22,7 +22,7 @@ def test_frames_wait_for_the_browser_but_not_for_ever():
 def test_a_hidden_view_catches_up_once_when_shown():
     page, seen, frames = Page(BrowserState()), [], []
     context = Context(page, visible=False)
-    context.watch(lambda: seen.append(page.state.settings.seed), "choices")
+    context.watch(lambda: seen.append(page.state.settings.seed), "draft")
     context.on_frame(lambda: frames.append(1))
     for seed in (2, 3):
         page.state.edit(seed=seed)

@@ -98,7 +98,6 @@ def test_thousands_of_responses_are_searched_on_the_server(tmp_path):
     set_typed(search, "NE1999")
     assert search.options == ["gene1999"] and "Not used yet" in search.helper_text
     search.value = "gene1999"
-    until(lambda: page.state.response == "gene1999", page.tick)
-    assert page.state.dataset.response_name == "gene1999"
+    until(lambda: page.state.dataset.response_name == "gene1999", page.tick)
     page.tick()
     assert search.helper_text == ""

@@ -6,7 +6,6 @@ from ess_app.session.gate import Gate
 from ess_app.session.history.history import MAX_RUNS_IN_MEMORY
 from ess_app.session.state import BrowserState
 from ess_core.data.files import InputFile
-from ess_core.data.options import Options
 from ess_core.examples.catalogue import EXAMPLES
 from ess_core.model.priors.prior import Prior
 from tests.support.app import example_state, finish, until, write_cross
@@ -59,7 +58,7 @@ def test_a_bad_setting_refuses_the_run_and_loses_nothing():
     state.edit(chains=0, seed=5)
     state.start()
     assert state.refusal.setting == "chains"
-    assert (state.result, state.choices.entry("chains"), state.settings.seed) == (result, 0, 5)
+    assert (state.result, state.draft.entry("chains"), state.settings.seed) == (result, 0, 5)
     state.edit(chains=2, size_mean=800)
     assert list(state.problems) == ["size_mean"]
 
@@ -171,11 +170,11 @@ def test_a_bad_option_keeps_the_files_so_that_it_can_be_mended(tmp_path):
     state = BrowserState()
     state.load_files([upload(path) for path in write_cross(tmp_path)])
     settle(state)
-    state.set_options(Options(exclude=("nonesuch",)))
+    state.edit(exclude=("nonesuch",))
     settle(state)
     assert state.dataset is None
     assert "nonesuch" in state.data_error
-    state.set_options(Options(exclude=("m1",)))
+    state.edit(exclude=("m1",))
     settle(state)
     assert (state.dataset.p, state.data_error) == (39, "")
 

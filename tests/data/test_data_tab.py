@@ -12,6 +12,7 @@ from ess_app.views.context import Context
 from ess_app.views.data import summary
 from ess_app.views.data.tab import DataTab
 from ess_app.views.page import Page
+from ess_app.views.parts import Text
 from ess_app.views.widgets import SUGGESTIONS, set_typed
 from ess_core.data.frames import dataset_from_frames
 
@@ -82,8 +83,9 @@ def test_quick_changes_add_up_and_a_bad_one_is_shown_beside_its_control(driver, 
     driver.settle()
     assert (driver.state.options.min_maf, driver.state.options.transform) == (0.05, "rank-normal")
     fields["min_maf"].value = "5"
+    driver.settle()
     assert fields["min_maf"].error_state
-    assert "from 0 to 0.5" in driver.tab.choices.problem.object
+    assert any("from 0 to 0.5" in text.object for text in driver.tab.choices.view.select(Text))
     assert driver.state.options.min_maf == 0.05
 
 

@@ -12,7 +12,6 @@ from ess_app.serving.keeping import KeepingOptions
 from ess_app.session.history.folder import HistoryFolder
 from ess_app.session.state import BrowserState
 from ess_core.data.files import InputFile
-from ess_core.data.options import Options
 from ess_core.examples.catalogue import EXAMPLES
 from tests.support.annotations import tiled_gff
 from tests.support.app import finish, until, write_cross
@@ -54,7 +53,7 @@ def reopened(folder, place=0):
 
 
 def seeds(state):
-    return [entry.choices["seed"] for entry in state.entries]
+    return [entry.analysis.settings.seed for entry in state.entries]
 
 
 def bytes_in(folder):
@@ -63,7 +62,7 @@ def bytes_in(folder):
 
 def test_an_uploaded_study_comes_back_whole_and_its_run_goes_on(folder, tmp_path):
     state = with_cross(folder, tmp_path)
-    state.set_options(Options(exclude=("m1",)))
+    state.edit(exclude=("m1",))
     result = run(settled(state), seed=4)
     state.extend()
     longer = finish(state)

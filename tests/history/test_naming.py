@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from ess_app.session.history.entry import Entry, plain_fields
-from ess_app.views.history.naming import differences, names_of
+from ess_app.views.history.naming import names_of
 from ess_app.views.mixing.compare import pair_to_compare
 from ess_core.data.options import Options
 from ess_core.model.priors.prior import Prior
@@ -35,8 +35,8 @@ def runs(*changes):
             [{}, {"size_mean": 10.0}, {"covariates": ["sex"]}],
             ["weight: defaults", "weight: expected effects 10", "weight: covariates sex"],
         ),
-        ([{}, {"a_later_option": True}], ["weight: a later option none", "weight: a later option yes"]),
-        ([{}, {"kinship": "markers"}], ["weight: kinship none", "weight: kinship from markers"]),
+        ([{}, {"a_later_option": True, "ladder": "per-pair"}], ["weight", "weight (2)"]),
+        ([{}, {"kinship": "markers"}], ["weight: kinship none", "weight: kinship from the markers"]),
         (
             [{"kinship_file": "k.txt"}, {"kinship_file": "k.txt", "kinship": "none"}],
             ["weight: kinship from the file", "weight: kinship none"],
@@ -53,7 +53,7 @@ def test_names(changes, expected):
 def test_an_entry_from_before_a_setting_existed_had_its_default():
     old, new = runs({}, {"seed": 2})
     del old.choices["chains"]
-    assert differences(old, new) == [("Seed", "1", "2")]
+    assert old.analysis.differences(new.analysis) == [("seed", 1, 2)]
 
 
 def test_a_run_is_compared_with_one_of_the_same_data_and_never_by_default_with_another_trait():

@@ -15,6 +15,7 @@ from ess_core.data.structure import Structure
 from ess_core.data.wrapped import WrappedDataset
 from ess_core.examples.catalogue import EXAMPLES
 from ess_core.examples.families import related_samples, trait_in_families
+from ess_core.results.earlier import Earlier
 from ess_core.results.result import posterior_of
 
 
@@ -42,7 +43,10 @@ def test_the_remedy_removes_the_false_signal_of_families_and_keeps_the_true():
     assert truths(after) == [True, True]
     assert not after.concerns
     assert "a signal may be false" in before.summary and "a signal may be false" not in after.summary
-    shown = str(before_and_after(before, after))
+    changes, names = before.analysis.differences(after.analysis), dataset.predictors.names
+    shown = str(
+        before_and_after(after.beside(Earlier.of(posterior_of(before), before.verdict, changes, names)))
+    )
     assert all(words in shown for words in ("still hold", "could explain", "unproven rather than false"))
 
 

@@ -47,11 +47,11 @@ def test_a_run_after_switching_on_is_set_beside_the_one_before(files):
     state.load_files([InputFile(str(path)) for path in files])
     sidebar.settled()
     state.start()
-    before = finish(state)
+    finish(state)
     sidebar.flip()
     state.start()
     assert finish(state).background_share > 0
-    assert state.remedy.before is before
+    assert state.result.earlier.changes == (("kinship", "none", "markers"),)
     state.start()
     finish(state)
-    assert state.remedy is None
+    assert state.result.earlier is None

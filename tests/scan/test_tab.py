@@ -19,7 +19,7 @@ from ess_app.views.page import Page
 from ess_app.views.scan.session import ScanSession
 from ess_app.views.scan.tab import ScanTab
 from ess_core.data.files import no_progress
-from ess_core.data.options import Options
+from ess_core.results.analysis import Analysis
 from ess_core.scan.example import HOTSPOTS, simulated_study
 from ess_core.scan.plan import ScanPlan, Workers
 from ess_core.scan.scan import run_scan
@@ -37,7 +37,7 @@ def no_pause_between_surveys(monkeypatch):
 
 def loaded_state(files, **options):
     state = BrowserState(**options)
-    state.use(Loaded.cut(files.study(), "t0", Options(), no_progress))
+    state.use(Loaded.cut(files.study(), Analysis(responses=("t0",)), no_progress))
     state.edit(sweeps=100, burn_in=50, chains=2)
     return state
 
@@ -63,12 +63,12 @@ def test_a_click_opens_the_scans_own_result_and_leaves_the_sidebar_alone(files, 
     tab.controls.folder.value, tab.controls.traits.value = str(out), "t0, t3"
     tab.controls.start()
     wait_for_traits(page, tab, 2)
-    chosen = state.choices
+    chosen = state.prior, state.settings
     tab.map.picked.data = {"key": ["t3"], "time": [0]}
     until(lambda: state.result is not None, page.tick)
     row = pd.read_csv(out / "traits.csv", index_col="trait").loc["t3"]
     assert (state.response, state.result.settings.seed, page.query["tab"]) == ("t3", row["seed"], "results")
-    assert state.choices == chosen and not state.choices_changed
+    assert (state.prior, state.settings) == chosen and not state.choices_changed
     assert state.result.mcse.max() == pytest.approx(row["largest_mcse"], rel=1e-5)
     assert list(state.study.responses) == list(files.phenotypes)
 

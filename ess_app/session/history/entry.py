@@ -5,8 +5,14 @@ from __future__ import annotations
 import json
 import secrets
 import time
-from dataclasses import asdict, dataclass, field, fields
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, fields, replace
+from functools import cached_property
 from typing import Any, Literal
+
+from ess_core.data.files import InputFile
+from ess_core.results.analysis import Analysis
 
 Kind = Literal["run", "scan"]
 KEY_PATTERN = r"(run|scan)-\d{8}-\d{6}-[0-9a-f]{6}"
@@ -22,8 +28,12 @@ def new_key(kind: Kind) -> str:
 
 def plain_fields(*parts: Any) -> dict[str, Any]:
     """Every field of these dataclasses as JSON would hold it, so that a new setting needs no code here."""
-    merged = {name: value for part in parts for name, value in asdict(part).items()}
-    return dict(json.loads(json.dumps(merged, default=str)))
+    return plain({name: value for part in parts for name, value in asdict(part).items()})
+
+
+def plain(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return these values as JSON would hold them."""
+    return dict(json.loads(json.dumps(dict(values), default=str)))
 
 
 @dataclass(frozen=True)
@@ -33,7 +43,9 @@ class Entry:
     Attributes:
         subject: The response of a run, or the number of traits of a scan in words.
         source: The files of predictors, or the title of an example.
-        choices: The options, prior and settings by their field names, and the other files by their roles.
+        choices: The choices of its analysis by name, and its other files by role. One that is absent had its
+            default.
+        outcomes: What its automatic choices came to.
         digest: Equal for two runs that saw the same numbers.
         outcome: The verdict on a run's search, or how far a scan got.
         concerns: How many the checks on a run's model raised.
@@ -58,10 +70,26 @@ class Entry:
     folder: str = ""
     name: str = ""
     is_kept: bool = False
+    outcomes: dict[str, Any] = field(default_factory=dict)
 
     @property
     def is_run(self) -> bool:
         return self.key.startswith("run")
+
+    @cached_property
+    def analysis(self) -> Analysis:
+        """What was chosen, but for the responses. A choice that this version cannot read is passed over."""
+        analysis = Analysis(files=(InputFile(self.source, role="predictors"),))
+        for name, value in self.choices.items():
+            with suppress(ValueError, TypeError, KeyError):
+                if name.endswith("_file"):
+                    role: Any = name.removesuffix("_file")
+                    analysis = analysis.edited(files=(*analysis.files, InputFile(value, role=role)))
+                else:
+                    analysis = analysis.edited(**{name: value})
+        return replace(
+            analysis, outcomes={k: tuple(v) if type(v) is list else v for k, v in self.outcomes.items()}
+        )
 
     def description(self) -> bytes:
         described = {k: v for k, v in asdict(self).items() if k not in _NOT_IN_THE_DESCRIPTION}

@@ -15,13 +15,13 @@ from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
 import ess_core
-from ess_app.session.choices import Choices
 from ess_app.session.data_state import Loaded
-from ess_app.session.history.entry import Entry, plain_fields
+from ess_app.session.history.entry import Entry, plain, plain_fields
 from ess_app.session.history.files import note_file, noted_file
 from ess_app.text.file_names import SAVED_RUN
 from ess_core.data.files import InputFile, ReportProgress
 from ess_core.data.options import Options
+from ess_core.results.analysis import Analysis
 from ess_core.support.wording import some
 
 if TYPE_CHECKING:
@@ -35,46 +35,37 @@ _NAMES_OF_TABLES: WeakKeyDictionary[Study, str] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
-class Request:
-    """What a run began with. Extending the run changes its own settings, but not these."""
-
-    data: Loaded
-    example: Example | None
-    choices: Choices
-
-
-@dataclass(frozen=True)
 class PastRun:
-    """A run in memory. `key` is that of its entry."""
+    """A run in memory. `key` is that of its entry, and `request` what it began with."""
 
     key: str
     result: Result
-    request: Request
+    request: Loaded
 
 
 def describe_run(run: PastRun) -> tuple[Entry, Callable[[], dict[str, bytes]]]:
     """Return the run's entry, without its verdict, and a function that gives the copies that it names."""
     from ess_core.data.stand_ins import is_stand_in
 
-    result, (study, response, options, *_), example = run.result, run.request.data, run.request.example
-    dataset, origin = result.dataset, result.dataset.provenance
+    result, study, wanted, example = run.result, run.request.study, run.request.analysis, run.request.example
+    dataset, analysis = result.dataset, result.analysis
     uploads: dict[str, bytes] = {}
     # The study of a reopened scan has no files to read again, so its tables are kept in their place.
     tables = None
     if any(map(is_stand_in, study.inputs)):
         tables = _NAMES_OF_TABLES.setdefault(study, f"tables-{secrets.token_hex(12)}")
     files = [] if tables else [note_file(file, uploads) for file in study.inputs]
-    used, asked = plain_fields(result.settings), plain_fields(run.request.choices.settings)
+    used, asked = plain_fields(result.settings), plain_fields(wanted.settings)
     recipe = {
         "files": files,
         "tables": tables,
         "example": example and example.key,
-        "response": response,
-        "options": plain_fields(options),
+        "response": wanted.responses[0],
+        "options": plain_fields(wanted.data_options),
+        "overruled": plain(run.request.overruled),
         "asked": {name: value for name, value in asked.items() if value != used[name]},
     }
-    roles = files_by_role(origin.files if origin else ())
-    options = (origin.options if origin else options).joined_by(())  # The subject names the responses.
+    roles = files_by_role(analysis.files)
     entry = Entry(
         run.key,
         time.time(),
@@ -83,9 +74,10 @@ def describe_run(run: PastRun) -> tuple[Entry, Callable[[], dict[str, bytes]]]:
         dataset.n,
         dataset.p,
         int(result.record.kept),
-        plain_fields(options, result.prior, result.settings) | roles,
+        plain(analysis.departures()) | roles,
         data_digest(dataset),
         recipe=recipe,
+        outcomes=plain(analysis.outcomes),
     )
     return entry, lambda: {tables: _packed(study)} if tables else uploads
 
@@ -131,24 +123,26 @@ def read_result(folder: Path) -> Result:
 
 def read_kept_run(
     folder: Path, entry: Entry, progress: ReportProgress, loaded: Study | None
-) -> tuple[Result, Request]:
+) -> tuple[Result, Loaded]:
     """With its files and their other traits, if those still give the very data that the run saw.
 
     Files that are unchanged in the `loaded` study are not parsed again.
     """
     progress(0.0, "Opening the run")
     result = read_result(folder)
-    dataset, choices = result.dataset, Choices(result.prior, result.settings)
+    dataset, analysis = result.dataset, result.analysis
     # A file may have moved or changed, and the recipe may be damaged. The run holds its own data even so.
     with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
         recipe = entry.recipe
-        choices = Choices(result.prior, replace(result.settings, **recipe["asked"]))
+        analysis = analysis.edited(**recipe["asked"])
         study, example = _study(folder, recipe, progress, loaded)
-        data = Loaded.cut(study, recipe["response"], Options(**recipe["options"]), progress)
+        wanted = Analysis(responses=(recipe["response"],), options=Options(**recipe["options"]))
+        data = Loaded.cut(study, analysis.of_data_of(wanted), progress, example)
+        data = data._replace(overruled=dict(recipe.get("overruled", {})))
         if data.dataset is not None and data_digest(data.dataset) == data_digest(dataset):
             # With the study's own copy, the predictors are held in memory only once.
-            return replace(result, dataset=data.dataset), Request(data, example, choices)
-    return result, Request(Loaded.wrapping(dataset), None, choices)
+            return replace(result, dataset=data.dataset), data
+    return result, Loaded.wrapping(dataset, analysis)
 
 
 def _study(

@@ -23,7 +23,7 @@ def remedy_buttons(
     return [
         button(
             shorten(remedy.label, 44),
-            partial(context.page.after_edits, partial(apply, remedy)),
+            partial(context.page.press_run, partial(apply, remedy)),
             variant="outlined" if index else "contained",
         )
         for index, remedy in enumerate(remedies)

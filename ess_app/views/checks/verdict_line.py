@@ -59,8 +59,8 @@ class VerdictLine:
         self._mark_doubts(result, cautions)
         remedies = [remedy for concern in concerns for remedy in concern.remedies][:1]
         actions = remedy_buttons(self._context, remedies, self._state.apply_remedy)
-        if concerns or self._state.remedy:
-            label = "Before and after" if self._state.remedy else "Details"
+        if concerns or result.earlier:
+            label = "Before and after" if result.earlier else "Details"
             actions.append(button(label, lambda: self._context.go_to(tab="results"), variant="text"))
         words = verdict_notice(model_headline(concerns), "", "success")
         if concerns:  # in few words, so that both verdicts fit on one line

@@ -81,14 +81,14 @@ class FilesCard:
     def _swap(self, place: int, replacements: list[InputFile]) -> None:
         groups = [[file, *(report.companions if report else ())] for file, report in self._listed]
         groups[place] = [*replacements, *groups[place][1:]] if replacements else []
-        self._state.load_files([file for group in groups for file in group])
+        self._state.change_files([file for group in groups for file in group])
 
     def _unfold(self) -> None:
         self._is_unfolded = True
         self._show()
 
     def _back(self) -> None:
-        self._state.set_options(self._state.options)
+        self._state.recut()
 
     def _open(self) -> None:
         if name := typed_path(self.path):

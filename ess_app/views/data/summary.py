@@ -11,7 +11,6 @@ from ess_core.data.account import A_LABEL
 from ess_core.data.dataset import Dataset
 from ess_core.data.files import FileReport
 from ess_core.data.marker_map import UNPLACED
-from ess_core.data.options import Transform
 from ess_core.support.wording import count, some
 
 PREVIEW_SAMPLES, PREVIEW_PREDICTORS, PREVIEW_COVARIATES = 6, 8, 3
@@ -90,11 +89,6 @@ def outlier(dataset: Dataset) -> str:
         f"Sample {shorten(dataset.sample_ids[int(distance.argmax())])} lies {distance.max():.1f} standard "
         "deviations from the mean, and may sway the result. A transform would lessen that."
     )
-
-
-def response_label(dataset: Dataset, transform: Transform) -> str:
-    template = {"none": "{}", "log": "log of {}", "rank-normal": "Normal score of {}"}[transform]
-    return template.format(shorten(dataset.response_name, 40))
 
 
 def _tile(amount: int, noun: str, hint: str) -> Html:

@@ -4,7 +4,7 @@ import panel as pn
 
 from ess_app.text.command_line import flag
 from ess_app.text.fragments import heading, notice, under_way
-from ess_app.text.markup import join, markup
+from ess_app.text.markup import join, markup, shorten
 from ess_app.views.context import Context
 from ess_app.views.data import summary
 from ess_app.views.data.choices import ChoicesCard
@@ -61,7 +61,7 @@ class DataTab(pn.viewable.Viewer):
         self._status.show(notice(state.data_error and state.data_error + kept, "error"))
 
     def _average(self) -> None:
-        self._state.set_options(self._state.options.amended(average_repeats=True))
+        self._state.edit(average_repeats=True)
 
     def _show_dataset(self) -> None:
         dataset, study = self._state.dataset, self._state.study
@@ -77,7 +77,7 @@ class DataTab(pn.viewable.Viewer):
     def _show_response(self, dataset: Dataset) -> None:
         title = heading(markup("The response, <i>{}</i>", dataset.response_name), summary.spread(dataset))
         self._response_title.show(join([title, notice(summary.outlier(dataset))]))
-        self._response.show(dataset.response, summary.response_label(dataset, self._state.options.transform))
+        self._response.show(dataset.response, dataset.scale_of(shorten(dataset.response_name, 40)))
 
     def _show_gaps(self, dataset: Dataset) -> None:
         share, filled = dataset.account.missing_share, dataset.account.filled_values

@@ -1,39 +1,18 @@
-"""Name runs by what differs between them.
-
-Nothing here lists the options or settings. They come from the fields of their dataclasses, and their labels
-from the sidebar's, so a new one shows up by itself.
-"""
+"""Name runs by the differences between their analyses."""
 
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from datetime import date, datetime
-from typing import Any
 
-from ess_app.session.history.entry import Entry, plain_fields
-from ess_app.text.controls import WORDING
+from ess_app.session.history.entry import Entry
+from ess_app.text.controls import choice_in_words
 from ess_app.text.markup import shorten
-from ess_core.data.options import Options
-from ess_core.model.priors.prior import Prior
-from ess_core.sampling.settings import Settings
+from ess_core.results.analysis import DEFAULTS
 from ess_core.support.wording import count
 
-# An entry from before a setting existed had that setting's default.
-_DEFAULTS = plain_fields(Options(), Prior(), Settings())
-_LABELS = {
-    "min_maf": "Least MAF",
-    "max_missing": "Most missing",
-    "exclude": "Predictors left out",
-    "exclude_samples": "Samples left out",
-    "favour": "Favoured region",
-    "favour_by": "Favoured by",
-    "kinship": "Kinship",
-    "tau": "τ",
-    "coefficients": "Effect prior",
-    "size_variance": "Variance of effects’ number",
-}
 _MOST_IN_A_NAME = 3
-_LONGEST_VALUE = 28
+_LONGEST_SOURCE, _LONGEST_MARK = 28, 48
 
 
 def names_of(entries: Sequence[Entry]) -> dict[str, str]:
@@ -45,7 +24,7 @@ def names_of(entries: Sequence[Entry]) -> dict[str, str]:
     for (subject, source), group in groups.items():
         title = shorten(subject or "A run without its description", 40)
         if source and sum(subject == other for other, _ in groups) > 1:
-            title += f" in {shorten(source, _LONGEST_VALUE)}"
+            title += f" in {shorten(source, _LONGEST_SOURCE)}"
         for key, marks in _marks(group).items():
             names[key] = f"{title}: {', '.join(marks)}" if marks else title
     names |= {entry.key: entry.name for entry in entries if entry.name}
@@ -57,21 +36,6 @@ def names_of(entries: Sequence[Entry]) -> dict[str, str]:
             names[entry.key] = f"{name} ({repeat})"
         taken.add(names[entry.key])
     return {entry.key: names[entry.key] for entry in entries}
-
-
-def differences(first: Entry, second: Entry) -> list[tuple[str, str, str]]:
-    """A label and the two values, for everything in which two runs differ."""
-    pair = (first, second)
-    rows = [
-        ("Response", first.subject, second.subject),
-        ("Data", first.source, second.source),
-        ("Samples × predictors", size_of(first), size_of(second)),
-    ]
-    rows = [row for row in rows if row[1] != row[2]]
-    varying = _varying(pair)
-    if not rows and first.digest != second.digest and not any(map(_is_about_data, varying)):
-        rows.append(("Values in the files", "one version", "another"))
-    return rows + [(_label(name), _text(first, name, pair), _text(second, name, pair)) for name in varying]
 
 
 def size_of(entry: Entry) -> str:
@@ -88,14 +52,17 @@ def when(entry: Entry) -> str:
 
 def _marks(group: Sequence[Entry]) -> dict[str, list[str]]:
     """For runs of one trait: the choices that vary among them, and then whatever else tells them apart."""
-    varying = _varying(group)
+    first, values = group[0].analysis, [entry.analysis.resolved() for entry in group]
+    varying = list(dict.fromkeys(each.field for entry in group for each in first.differences(entry.analysis)))
     marks = {}
-    for entry in group:
-        unusual = [name for name in varying if _value(entry, name) != _DEFAULTS.get(name)]
+    for entry, own in zip(group, values, strict=True):
+        stated = DEFAULTS | entry.analysis.departures()
+        unusual = [name for name in varying if stated.get(name, own.get(name)) != DEFAULTS.get(name)]
         # With a single choice in play, "chains 4" says more than "defaults" does.
         shown = unusual or (varying if len(varying) == 1 else [])
         words = [
-            f"{_lower(_label(name))} {shorten(_text(entry, name, group), _LONGEST_VALUE)}" for name in shown
+            shorten(choice_in_words(name, own.get(name), [each.get(name) for each in values]), _LONGEST_MARK)
+            for name in shown
         ]
         if len(words) > _MOST_IN_A_NAME + 1:
             words[_MOST_IN_A_NAME:] = [f"{len(words) - _MOST_IN_A_NAME} more"]
@@ -111,44 +78,3 @@ def _marks(group: Sequence[Entry]) -> dict[str, list[str]]:
         kinds = Counter(alike for alike, _ in {(tuple(marks[entry.key]), say(entry)) for entry in group})
         marks |= {e.key: [*marks[e.key], say(e)] for e in group if kinds[tuple(marks[e.key])] > 1}
     return marks
-
-
-def _varying(entries: Sequence[Entry]) -> list[str]:
-    names = dict.fromkeys(name for entry in entries for name in entry.choices)
-    return [name for name in names if any(_value(e, name) != _value(entries[0], name) for e in entries)]
-
-
-def _value(entry: Entry, name: str) -> Any:
-    return entry.choices.get(name, _DEFAULTS.get(name))
-
-
-def _is_about_data(name: str) -> bool:
-    return not hasattr(Prior(), name) and not hasattr(Settings(), name)
-
-
-def _label(name: str) -> str:
-    return _LABELS.get(name) or (WORDING[name][0] if name in WORDING else name.replace("_", " ").capitalize())
-
-
-def _lower(label: str) -> str:
-    return label[:1].lower() + label[1:]
-
-
-def _text(entry: Entry, name: str, among: Sequence[Entry]) -> str:
-    value = _value(entry, name)
-    if name == "kinship" and value != "none" and (value or "kinship_file" in entry.choices):
-        return f"from {value or 'the file'}"
-    if value is None:
-        return "none" if _is_about_data(name) else "auto"
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, int | float):
-        return f"{value:,.12g}" if name != "seed" else str(value)
-    if not isinstance(value, list):
-        return str(value)
-    # Of two long lists, such as of moves, what both hold says nothing.
-    lists = [each if isinstance(each := _value(other, name), list) else [] for other in among]
-    own = [item for item in value if not all(item in each for each in lists)]
-    if len(value) > _MOST_IN_A_NAME and len(own) < len(value):
-        return ", ".join([f"{len(value) - len(own)} in common", *map(str, own)])
-    return ", ".join(map(str, value)) or "none"

@@ -8,15 +8,17 @@ from ess_app.plots.mixing.points import AgreementPlot, clearly_apart
 from ess_app.plots.mixing.series import size_curve
 from ess_app.plots.style import BLUE, ORANGE
 from ess_app.session.history.entry import Entry
+from ess_app.text.controls import difference_in_words
 from ess_app.text.formats import probability
 from ess_app.text.fragments import empty_state, notice
 from ess_app.text.markup import Html, markup, shorten, table
 from ess_app.views.context import Context
-from ess_app.views.history.naming import differences, names_of
+from ess_app.views.history.naming import names_of, size_of
 from ess_app.views.mixing.cards import DIAMOND, CurveCard, PlotCard, TableCard, card_grid, picker
 from ess_app.views.mixing.feed import diagnosed
 from ess_app.views.mixing.run_facts import outcome_of
 from ess_app.views.parts import Text, stack, wrapping_row
+from ess_core.results.analysis import is_in
 from ess_core.results.result import Result
 from ess_core.support.arrays import Floats
 from ess_core.support.wording import count
@@ -151,11 +153,22 @@ def pair_to_compare(runs: list[Entry], chosen: tuple[str, ...], current: str) ->
     return [*pair, *same_data, *same_trait][:2]
 
 
+def differences(first: tuple[Entry, Result], second: tuple[Entry, Result]) -> list[tuple[str, str, str]]:
+    """Give a label and the two values for everything in which two runs differ."""
+    (a, one), (b, other) = first, second
+    changes = one.analysis.differences(other.analysis)
+    rows = [difference_in_words(change) for change in changes if change.field != "predictors_file"]
+    sizes = ("Samples × predictors", size_of(a), size_of(b))
+    facts = [row for row in (("Data", a.source, b.source), sizes) if row[1] != row[2]]
+    is_explained = facts or not all(is_in("prior", c.field) or is_in("settings", c.field) for c in changes)
+    if a.digest != b.digest and not is_explained:
+        facts.append(("Values in the files", "one version", "another"))
+    return facts + rows
+
+
 def _side_by_side(runs: list[tuple[Entry, Result]]) -> Html:
     outcomes = [outcome_of(result) for _, result in runs]
-    rows: list[list[str]] = [
-        [markup("<b>{}</b>", cell) for cell in row] for row in differences(runs[0][0], runs[1][0])
-    ]
+    rows: list[list[str]] = [[markup("<b>{}</b>", cell) for cell in row] for row in differences(*runs)]
     rows += [[name, *(outcome.get(name, "–") for outcome in outcomes)] for name in outcomes[0] | outcomes[1]]
     return table(["", *_LABELS], rows)
 

@@ -73,7 +73,7 @@ class VerdictCard:
 
     def _press(self, index: int) -> None:
         """A pace or a setting that was changed just before the click applies to the remedy too."""
-        self._context.page.after_edits(partial(self._apply, index))
+        self._context.page.press_run(partial(self._apply, index))
 
     def _apply(self, index: int) -> None:
         diagnosis, state = self._diagnosis, self._context.state

@@ -5,8 +5,6 @@ from bokeh.models import Plot
 
 from ess_app.plots.sketch import sketch_plot
 from ess_app.report import checks, passages
-from ess_app.report.blocks import Block
-from ess_app.session.remedied import Remedied
 from ess_app.text.fragments import hint
 from ess_app.text.markup import markup
 from ess_app.views.checks.remedies import remedy_buttons
@@ -20,23 +18,18 @@ from ess_core.results.result import Result, posterior_of
 class Findings:
     """Like a section, it is made on a thread, and its view on the page."""
 
-    def __init__(self, result: Result, remedy: Remedied | None) -> None:
+    def __init__(self, result: Result) -> None:
         self._summary, self._verdicts = passages.summary(result), checks.verdicts(result)
         self._concerns = [
             (concern, concern.sketch and sketch_plot(concern.sketch))
             for concern in posterior_of(result).review.concerns
         ]
-        self._change = None
-        if remedy is not None and result.record.kept:
-            table = checks.before_and_after(remedy.before, result)
-            change = f"The change: {remedy.label}. Each figure is a signal’s probability."
-            self._change = Block("Before and after", change, (table,))
+        self._changes = checks.before_and_after(result)
 
     def view(self, context: Context) -> pn.Column:
-        changes = [card(self._change)] if self._change else []
         return stack(
             text(markup("{}{}", self._summary, self._verdicts), css_classes=["findings"]),
-            *(stack(change, css_classes=["before-and-after"]) for change in changes),
+            *(stack(card(change), css_classes=["before-and-after"]) for change in self._changes),
             *(_concern_card(context, *each) for each in self._concerns),
         )
 

@@ -8,7 +8,6 @@ import panel_material_ui as pmui
 
 from ess_app.plots.results.common import name_images
 from ess_app.plots.style import GREEN, GREY
-from ess_app.session.remedied import Remedied
 from ess_app.session.run_state import BUSY
 from ess_app.text.fragments import empty_state, notice
 from ess_app.text.markup import Html
@@ -62,7 +61,7 @@ class ResultsTab(pn.viewable.Viewer):
         choices = row(self.menu, compare_button(context))
         self._view = stack(self._status, self._findings, choices, self._waiting, self._body)
         self._genes = GeneFeed(context)
-        context.watch(self._follow_state, "result", "status", "dataset", "choices")
+        context.watch(self._follow_state, "result", "status", "dataset", "draft")
 
     def __panel__(self) -> pn.Column:
         return self._view
@@ -109,13 +108,13 @@ class ResultsTab(pn.viewable.Viewer):
 
     def _show_section(self) -> None:
         result, key = self._result, self.menu.value
-        remedy, is_first = self._state.remedy, not self._findings.visible
+        is_first = not self._findings.visible
         for other, view in self._views.items():
             view.visible = other == key
         self._waiting.show("" if result is None or key in self._views else empty_state("", "Working it out…"))
         if result is not None and key not in self._views:
             self._context.in_background(
-                lambda: _prepare(result, key, remedy, is_first),
+                lambda: _prepare(result, key, is_first),
                 lambda prepared: self._add(result, key, *prepared),
                 lambda problem: self._waiting.show(notice(problem, "error")),
                 key="section",
@@ -146,8 +145,6 @@ def _menu_for(result: Result | None, wanted: str) -> dict[str, object]:
     return {"options": options, "value": wanted if wanted in sections else "signals"}
 
 
-def _prepare(
-    result: Result, key: str, remedy: Remedied | None, is_first: bool
-) -> tuple[Findings | None, Section | None]:
-    findings = Findings(result, remedy) if is_first else None
+def _prepare(result: Result, key: str, is_first: bool) -> tuple[Findings | None, Section | None]:
+    findings = Findings(result) if is_first else None
     return findings, _sections_of(result)[key][1](result) if len(posterior_of(result).draws) else None

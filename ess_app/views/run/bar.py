@@ -29,7 +29,7 @@ class RunBar:
         state = self._state = context.state
         self._run = button(
             "Run",
-            lambda: context.page.after_edits(self._start),
+            lambda: context.page.press_run(self._start),
             icon="play_arrow",
             variant="contained",
             width=104,

@@ -82,7 +82,7 @@ class RunTab(pn.viewable.Viewer):
         self._view = stack(verdicts, self._notices, cards, sizing_mode="stretch_both")
         self._drawn: tuple[Run | None, int] = (None, -1)
         self._owed: list[_TraceCard] = []  # the traces that are behind the run
-        context.watch(self._show_frame, "run", "dataset", "choices", "result", "status")
+        context.watch(self._show_frame, "run", "dataset", "draft", "result", "status")
         context.on_frame(self._draw)
 
     def __panel__(self) -> pn.Column:

@@ -54,13 +54,14 @@ class ScanControls:
         self.view = stack(form, self._alert, self._status)
         self._shown: object = None
         self._offered = 0
-        context.watch(self._count_traits, "study", "options")
+        context.watch(self._count_traits, "study", "draft")
         context.watch(self._open_wanted, "wanted_scan")
         context.on_frame(self.refresh)
 
     def start(self) -> None:
         state, session = self._state, self._session
         try:
+            self._context.page.enter_typed()
             if state.study is None or state.loading is not None:
                 raise InputError("The data are not loaded yet.")
             for message in state.problems.values():

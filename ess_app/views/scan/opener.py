@@ -4,10 +4,8 @@ import threading
 from dataclasses import replace
 from weakref import WeakKeyDictionary
 
-from ess_app.session.choices import Choices
 from ess_app.session.data_state import Loaded
 from ess_app.session.gate import Ticket, queue_message
-from ess_app.session.history.runs import Request
 from ess_app.text.fragments import notice
 from ess_app.text.markup import shorten
 from ess_app.views.context import Context
@@ -83,10 +81,10 @@ class TraitOpener:
         self._pending = None
         self.message.show("")
         self.search.value = None
-        data = Loaded(study, result.dataset.response_name, plan.options, result.dataset)
         # The trait's own seed and sweeps stay with its run, and never reach the sidebar.
-        asked = Choices(plan.prior, replace(plan.settings, time_limit=state.settings.time_limit))
-        state.open_result(result, Request(data, None, asked))
+        settings = replace(plan.settings, time_limit=state.settings.time_limit)
+        asked = replace(result.analysis, files=(), options=plan.options.joined_by(()), settings=settings)
+        state.open_result(result, Loaded(study, asked, result.dataset))
         if self._context.visible:
             self._context.go_to(tab="results")
 

@@ -6,7 +6,7 @@ from typing import Any
 import panel_material_ui as pmui
 
 from ess_app.session.saved import is_saved_run
-from ess_app.text.controls import WORDING
+from ess_app.text.controls import WORDING, options_in_words
 from ess_app.text.fragments import hint, notice, under_way
 from ess_app.text.markup import join
 from ess_app.views.context import Context
@@ -39,7 +39,7 @@ class DataSection:
         self.view = stack(self._choice, picker, self._summary, genes, buttons, kinship, styles={"gap": "8px"})
         self._showing = False
         context.watch(self._show_choice, "example", "study", "refused")
-        context.watch(self._show_summary, "example", "dataset", "loading", "data_error")
+        context.watch(self._show_summary, "example", "dataset", "draft", "loading", "data_error")
         self._choice.param.watch(self._chosen, "value")
 
     def _show_choice(self) -> None:
@@ -56,7 +56,7 @@ class DataSection:
         self._showing = False
         self._add.visible = (state.example is None and bool(names)) or bool(state.refused)
         self._load.takes_any_drop = not self._add.visible
-        self._load.label = WORDING["load"][0] if self._add.visible else "Choose or drop your own files"
+        self._load.label = WORDING["load"].label if self._add.visible else "Choose or drop your own files"
 
     def _show_summary(self) -> None:
         state, dataset = self._state, self._state.dataset
@@ -70,7 +70,9 @@ class DataSection:
             summary = f"{count(dataset.n, 'sample')} and {count(dataset.p, 'predictor')}."
             if state.study is not None and (responses := len(state.study.responses)) > LONGEST_LIST:
                 summary += f" Type above to choose among {responses:,} responses."
-        self._summary.show(join([hint(summary), notice(state.data_error, "error")]))
+        applied = options_in_words(state.analysis)
+        lines = [hint(summary), hint(f"In use: {applied}.") if applied else ""]
+        self._summary.show(join([*lines, notice(state.data_error, "error")]))
 
     def _chosen(self, event: Any) -> None:
         if self._showing:
@@ -90,7 +92,7 @@ class DataSection:
                 load(files)
                 self._context.go_to(tab="data")
 
-        label, description = WORDING[name]
+        label, description = WORDING[name][:2]
         limit = self._state.upload_limit
         return UploadButton(
             receive,

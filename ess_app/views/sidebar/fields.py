@@ -1,4 +1,4 @@
-"""Controls bound to one field each of the prior or the settings. ess_core decides what is valid."""
+"""Controls bound to one choice each of the analysis. ess_core decides what is valid."""
 
 import re
 from collections.abc import Callable
@@ -12,6 +12,7 @@ from ess_app.text.fragments import notice
 from ess_app.views.context import Context
 from ess_app.views.parts import Text, row, stack
 from ess_app.views.widgets import FIELD
+from ess_core.results.analysis import DEFAULTS
 
 AUTO = "auto"
 
@@ -38,8 +39,12 @@ def write_number(value: object) -> str:
 
 
 def labelled(name: str) -> dict[str, str]:
-    label, description = WORDING[name]
-    return {"label": label, "description": description}
+    return {"label": WORDING[name].label, "description": WORDING[name].tooltip}
+
+
+def menu(name: str) -> dict[str, Any]:
+    """Return a choice's values by their names, as a widget takes them."""
+    return {words: value for value, words in WORDING[name].values.items()}
 
 
 class Form:
@@ -48,7 +53,7 @@ class Form:
     def __init__(self, context: Context) -> None:
         self.state = context.state
         self._shown: list[Callable[[], object]] = []
-        self._widgets: dict[str, Any] = {}
+        self.widgets: dict[str, Any] = {}
         self._refreshing = False
 
     def bind(self, name: str, widget: Any, show: Callable[[], object], read: Callable[[Any], dict]) -> Any:
@@ -59,7 +64,7 @@ class Form:
                 self.state.edit(**read(event.new))
 
         widget.param.watch(entered, "value")
-        self._widgets[name] = widget
+        self.widgets[name] = widget
         self.on_refresh(lambda: setattr(widget, "value", show()))
         return widget
 
@@ -68,18 +73,33 @@ class Form:
 
         def read(text: str) -> dict[str, Any]:
             value = read_number(text)
-            return {name: self.state.choices.default(name) if value is None else value}
+            return {name: DEFAULTS[name] if value is None else value}
 
         widget = pmui.TextInput(**labelled(name), **FIELD)
-        return self.bind(name, widget, lambda: write_number(self.state.choices.entry(name)), read)
+        return self.bind(name, widget, lambda: write_number(self.state.draft.entry(name)), read)
 
-    def select(self, name: str, options: dict[str, Any], show: Callable[[], object] | None = None) -> Any:
+    def text(self, name: str, placeholder: str, read: Callable[[str], str] = str) -> pmui.TextInput:
+        """Make a box for words. When it is empty, the choice is None."""
+        widget = pmui.TextInput(placeholder=placeholder, **labelled(name), **FIELD)
+        return self.bind(
+            name,
+            widget,
+            lambda: self.state.draft.entry(name) or "",
+            lambda t: {name: read(t.strip()) or None},
+        )
+
+    def select(self, name: str) -> pmui.Select:
+        """Make a menu of the values that the wording table names. A widget has no None, so that is AUTO."""
+        values = {value or AUTO: value for value in WORDING[name].values}
+        options = {words: value or AUTO for words, value in menu(name).items()}
         widget = pmui.Select(options=options, **labelled(name), **FIELD)
-        return self.bind(name, widget, show or (lambda: self.state.choices.entry(name)), lambda v: {name: v})
+        return self.bind(
+            name, widget, lambda: self.state.draft.entry(name) or AUTO, lambda v: {name: values[v]}
+        )
 
     def row(self, *widgets: Any) -> pn.Column:
         """Controls side by side, with any message about them beneath."""
-        names = [name for name, widget in self._widgets.items() if widget in widgets]
+        names = [name for name, widget in self.widgets.items() if widget in widgets]
         message = Text(styles={"font-size": "13px"})
 
         def show_problems() -> None:
@@ -88,8 +108,8 @@ class Form:
                 problems.setdefault(refusal.setting, str(refusal))
             message.show(notice(" ".join(problems[name] for name in names if name in problems), "error"))
             for name in names:
-                if "error_state" in self._widgets[name].param:
-                    self._widgets[name].error_state = name in problems
+                if "error_state" in self.widgets[name].param:
+                    self.widgets[name].error_state = name in problems
 
         self.on_refresh(show_problems)
         return stack(row(*widgets), message, styles={"gap": "6px"})

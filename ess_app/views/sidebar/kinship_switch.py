@@ -7,7 +7,7 @@ import panel_material_ui as pmui
 from ess_app.views.context import Context
 from ess_app.views.sidebar.fields import labelled
 from ess_app.views.widgets import FIELD
-from ess_core.data.relatedness import has_markers
+from ess_core.data.relatedness import FEWEST_MARKERS, has_markers
 
 
 class KinshipSwitch:
@@ -15,17 +15,25 @@ class KinshipSwitch:
         self._state = context.state
         self.view = pmui.Switch(**labelled("kinship"), **FIELD, css_classes=["kinship-switch"])
         self._showing = False
-        context.watch(self._show, "study", "options", "dataset")
+        context.watch(self._show, "study", "draft", "dataset")
         self.view.param.watch(self._switched, "value")
 
     @property
     def _has_matrix(self) -> bool:
         return self._state.study is not None and self._state.study.kinship is not None
 
+    @property
+    def _has_markers(self) -> bool:
+        """Whether the study has enough markers. Kinship is made from them all, whatever the region."""
+        study, dataset = self._state.study, self._state.dataset
+        if study is not None and (self._state.options.region or (dataset and dataset.options.region)):
+            return len(study.predictor_names) >= FEWEST_MARKERS
+        return dataset is not None and has_markers(dataset)
+
     def _show(self) -> None:
-        choice, dataset = self._state.options.kinship, self._state.dataset
+        choice = self._state.options.kinship
         is_on = choice == "markers" or (choice is None and self._has_matrix)
-        applies = is_on or self._has_matrix or (dataset is not None and has_markers(dataset))
+        applies = is_on or self._has_matrix or self._has_markers
         self._showing = True
         self.view.param.update(value=is_on, visible=applies)
         self._showing = False
@@ -33,4 +41,4 @@ class KinshipSwitch:
     def _switched(self, event: Any) -> None:
         if not self._showing:
             on, off = (None, "none") if self._has_matrix else ("markers", None)
-            self._state.set_options(self._state.options.amended(kinship=on if event.new else off))
+            self._state.edit(kinship=on if event.new else off)

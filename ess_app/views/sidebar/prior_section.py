@@ -7,17 +7,11 @@ from ess_app.plots.size_prior import SizePriorPlot
 from ess_app.text.fragments import notice
 from ess_app.text.markup import markup
 from ess_app.views.parts import Text, stack
-from ess_app.views.sidebar.fields import Form, labelled, read_number, write_number
+from ess_app.views.sidebar.fields import Form, labelled, menu, read_number, write_number
 from ess_app.views.widgets import FIELD
 from ess_core.model.priors.tau import DEFAULT_EXPONENTIAL_MEAN, DEFAULT_HYPER_G
 
-COEFFICIENTS = {"g-prior": "g", "Independent": "independent"}
-TAU_KINDS = {
-    "Zellner-Siow": "zellner-siow",
-    "Fixed": "fixed",
-    "Exponential": "exponential",
-    "Hyper-g": "hyper-g",
-}
+TAU_KINDS = menu("tau")
 _DEFAULT_ARGUMENT = {"exponential": DEFAULT_EXPONENTIAL_MEAN, "hyper-g": DEFAULT_HYPER_G}
 
 
@@ -51,12 +45,12 @@ class PriorSection:
         self.view = stack(
             form.row(form.number("size_mean"), form.number("size_variance")),
             stack(self._pane, self._caption, styles={"gap": "0"}, margin=(-6, 0, 4, 0)),
-            form.row(form.select("coefficients", COEFFICIENTS)),
+            form.row(form.select("coefficients")),
             form.row(kind, self._argument),
         )
 
     def _tau(self) -> tuple[str, str]:
-        return split_tau(self._state.choices.entry("tau"))
+        return split_tau(self._state.draft.entry("tau"))
 
     def _label_argument(self) -> None:
         kind = self._tau()[0]

@@ -8,12 +8,11 @@ from typing import Any
 import pandas as pd
 import panel_material_ui as pmui
 
-from ess_app.text.controls import WORDING
 from ess_app.views.context import Context
 from ess_app.views.name_picker import NamePicker
 from ess_app.views.parts import stack
 from ess_app.views.sidebar.fields import labelled
-from ess_app.views.widgets import FIELD, button, flag_unchosen, search_box, set_typed, suggestions
+from ess_app.views.widgets import FIELD, button, flag_unchosen, search_box, set_typed, suggestions, typed_name
 
 LONGEST_LIST = 100
 _QUIET = {"variant": "text", "size": "small", "align": "start", "sx": {"fontSize": 13, "padding": "0 4px"}}
@@ -24,7 +23,7 @@ class ResponsePicker:
         self._state = context.state
         self._list = pmui.Select(**labelled("response"), **FIELD)
         self._search = search_box(**labelled("response"))
-        self.others = NamePicker(*WORDING["more_responses"], self._others_chosen)
+        self.others = NamePicker(context, "more_responses", self._others_chosen)
         self.others.view.margin = (8, 0, 0, 0)
         self.add = button("Add responses", self._offer_others, icon="add", **_QUIET)
         self.view = stack(
@@ -32,13 +31,19 @@ class ResponsePicker:
         )
         self._names: list[str] = []
         self._showing = False
-        context.watch(self._show, "study", "response", "options", "example")
+        self._shown: object = None
+        context.watch(self._show, "study", "draft", "dataset", "example")
+        context.page.before_a_run.append(self._take_typed)
         self._list.param.watch(self._chosen, "value")
         self._search.param.watch(self._chosen, "value")
         self._search.param.watch(lambda event: self._suggest(event.new or ""), "value_input")
 
     def _show(self) -> None:
         state = self._state
+        subject = (state.study, state.analysis.responses, state.dataset is None)
+        if subject == self._shown:  # Any other edit leaves alone what is being typed here.
+            return
+        self._shown = subject
         self._names = [] if state.study is None else state.study.responses.tolist()
         if state.response is not None and state.response not in self._names and state.dataset is not None:
             self._names.insert(0, state.response)
@@ -62,12 +67,16 @@ class ResponsePicker:
 
     def _others_chosen(self, names: tuple[str, ...]) -> None:
         if self._state.response is not None:
-            self._state.choose_response(self._state.response, *names)
+            self._state.edit(responses=(self._state.response, *names))
 
     def _suggest(self, text: str) -> None:
         self._search.options = suggestions(text, self._names)
         flag_unchosen(self._search, text not in ("", self._state.response))
 
     def _chosen(self, event: Any) -> None:
-        if event.new and not self._showing and (event.new != self._state.response or self._state.loading):
-            self._state.choose_response(event.new, *self._state.options.more_responses)
+        if event.new and not self._showing and event.new != self._state.response:
+            self._state.choose_response(event.new)
+
+    def _take_typed(self) -> None:
+        if self._search.visible and (name := typed_name(self._search, self._names)):
+            self._state.choose_response(name)

@@ -6,12 +6,10 @@ import panel as pn
 import panel_material_ui as pmui
 
 from ess_app.views.parts import stack
-from ess_app.views.sidebar.fields import Form, labelled
+from ess_app.views.sidebar.fields import Form, labelled, menu
 from ess_app.views.widgets import FIELD
-from ess_core.sampling.settings import MOVES, PRESETS
+from ess_core.sampling.settings import PRESETS
 
-SAMPLERS = {"Tuned (fastest)": "tuned", "Paper (as published)": "paper"}
-LADDERS = {"Tune gaps": "per-pair", "Tune ratio": "geometric", "Fixed": "fixed"}
 FROM_PRESET = ("moves", "shared_tau", "ladder", "ladder_ratio")
 ADVANCED = ("sampler", "replicates", "max_size", "tolerance", "time_limit", *FROM_PRESET)
 
@@ -30,7 +28,7 @@ def advanced_settings(form: Form) -> pn.Column:
         """Show the preset's value, and leave the field unset while the two agree."""
 
         def show() -> Any:
-            entry = state.choices.entry(name)
+            entry = state.draft.entry(name)
             value = getattr(state.settings.scheme, name) if entry is None else entry
             return list(value) if name == "moves" else value
 
@@ -43,13 +41,13 @@ def advanced_settings(form: Form) -> pn.Column:
 
     sampler = form.bind(
         "sampler",
-        pmui.Select(options=SAMPLERS, **labelled("sampler"), **FIELD),
+        pmui.Select(options=menu("sampler"), **labelled("sampler"), **FIELD),
         lambda: state.settings.sampler,
         lambda name: {"sampler": name, **dict.fromkeys(FROM_PRESET)},
     )
-    ladder = pmui.Select(options=LADDERS, **labelled("ladder"), **FIELD)
+    ladder = pmui.Select(options=menu("ladder"), **labelled("ladder"), **FIELD)
     moves = pmui.CheckBoxGroup(
-        options={label: move for move, label in MOVES.items()},
+        options=menu("moves"),
         inline=False,
         sx={"& .MuiCheckbox-root": {"padding": "3px 9px"}},
         **labelled("moves"),

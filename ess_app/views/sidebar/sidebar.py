@@ -34,7 +34,7 @@ class Sidebar:
             self._advanced,
             styles={"gap": "18px", "padding": "12px 14px"},
         )
-        context.watch(self._refresh, "choices", "dataset", "refusal")
+        context.watch(self._refresh, "draft", "dataset", "refusal")
 
     def _refresh(self) -> None:
         refusal = self._state.refusal

@@ -6,6 +6,7 @@ import numpy as np
 
 from ess_core.data.dataset import Dataset
 from ess_core.model.priors.prior import Prior
+from ess_core.results.earlier import Earlier
 from ess_core.sampling.records import RunRecord, StopReason
 from ess_core.sampling.settings import Settings
 
@@ -20,3 +21,4 @@ class StoredRun:
     record: RunRecord = field(repr=False)
     stop_reason: StopReason
     state: dict[str, np.ndarray] = field(repr=False)
+    earlier: Earlier | None = field(default=None, repr=False)

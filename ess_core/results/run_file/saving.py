@@ -12,6 +12,7 @@ import numpy as np
 
 from ess_core.data.storage import dataset_from_arrays, dataset_to_arrays
 from ess_core.model.priors.prior import Prior
+from ess_core.results.earlier import Earlier
 from ess_core.results.run_file.contents import StoredRun
 from ess_core.results.run_file.migrations import MIGRATIONS
 from ess_core.results.run_file.record_storage import check_record, flatten, rebuild
@@ -35,6 +36,8 @@ _SIGNS_OF_DAMAGE = (
 def write_run(run: StoredRun, file: IO[bytes]) -> None:
     arrays = {f"data/{name}": array for name, array in dataset_to_arrays(run.dataset).items()}
     arrays |= {f"state/{name}": array for name, array in run.state.items()}
+    if run.earlier is not None:
+        arrays["earlier/inclusion"] = run.earlier.inclusion
     manifest = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -43,6 +46,7 @@ def write_run(run: StoredRun, file: IO[bytes]) -> None:
         "settings": asdict(run.settings),
         "stop_reason": run.stop_reason,
         "record": flatten(run.record, "record", arrays),
+        "earlier": run.earlier and run.earlier.to_json(),
     }
     write_archive(file, manifest, arrays)
 
@@ -92,7 +96,10 @@ def _stored_run(manifest: dict[str, Any], arrays: Mapping[str, np.ndarray], labe
     check_record(record, dataset.p, settings.replicates)
     if manifest["stop_reason"] not in get_args(StopReason) or not (state := under("state/")):
         raise ValueError("the state of the sampler is missing")
-    return StoredRun(dataset, prior, settings, record, manifest["stop_reason"], state)
+    earlier = None
+    if manifest.get("earlier"):
+        earlier = Earlier.from_json(manifest["earlier"], arrays["earlier/inclusion"].reshape(dataset.p))
+    return StoredRun(dataset, prior, settings, record, manifest["stop_reason"], state, earlier)
 
 
 def _damaged(label: str, error: Exception) -> InputError:
