@@ -22,7 +22,7 @@ _COEFFICIENTS = {"g": "Zellner’s g-prior", "independent": "independent normal 
 def data(result: Result) -> Block:
     dataset, facts = result.dataset, dict[str, object]()
     if dataset.files:
-        facts["Files"] = ", ".join(f"{file.label} ({file.role})" for file in dataset.provenance.files)
+        facts["Files"] = ", ".join(f"{file.label} ({file.role})" for file in dataset.files)
     facts |= {
         **_responses(dataset),
         "Samples": f"{dataset.n:,}",

@@ -9,8 +9,8 @@ import panel_material_ui as pmui
 
 from ess_app.text.markup import shorten
 from ess_app.views.context import Context
+from ess_app.views.form import labelled
 from ess_app.views.parts import stack, wrapping_row
-from ess_app.views.sidebar.fields import labelled
 from ess_app.views.widgets import button, flag_unchosen, search_box, set_typed, suggestions, typed_name
 
 

@@ -164,7 +164,7 @@ def _unordered(value: Any) -> Any:
 
 def _homes() -> dict[str, str]:
     """Map the name of each choice to the part that holds it, or to "" for a field of Analysis itself."""
-    blank, homes = Analysis(), {}
+    blank, homes = Analysis(), dict[str, str]()
     for own in fields(blank):
         if own.name in _PARTS:
             homes |= {each.name: own.name for each in fields(getattr(blank, own.name))}

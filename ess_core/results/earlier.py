@@ -59,10 +59,7 @@ class Earlier:
     @classmethod
     def from_json(cls, stored: dict[str, Any], inclusion: Floats) -> Earlier:
         """Rebuild one from what `to_json` gave."""
-        changes = (
-            Difference(*(tuple(part) if isinstance(part, list) else part for part in change))
-            for change in stored["changes"]
-        )
+        changes = (Difference(name, *map(_as_chosen, values)) for name, *values in stored["changes"])
         signals = (
             NamedSignal(lead, tuple(members), place, Support(float(probability), caution))
             for lead, members, place, (probability, caution) in stored["signals"]
@@ -78,6 +75,10 @@ class Earlier:
                 held = pd.Series(self.inclusion[signal.members]).sum(min_count=1)
                 rows.append((new, Support(float(np.minimum(held, 1))), new.support))
         return rows
+
+
+def _as_chosen(value: Any) -> Any:
+    return tuple(value) if isinstance(value, list) else value
 
 
 def _named_signals(posterior: Posterior) -> Iterator[NamedSignal]:

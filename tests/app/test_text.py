@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from ess_app.text import formats
 from ess_app.text.markup import markup, plot_text, shorten, table
-from ess_app.views.sidebar.fields import read_number
+from ess_app.views.form import read_number
 from ess_app.views.sidebar.prior_section import join_tau, split_tau
 
 

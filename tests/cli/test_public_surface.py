@@ -74,7 +74,7 @@ def test_python_names():
     )
     attributes = {*dir(ess_core.Result), *(field.name for field in fields(ess_core.Result))}
     internal, internal_options = (
-        {"analysis", "record", "state", "diagnosis"},
+        {"analysis", "beside", "earlier", "record", "state", "diagnosis"},
         {"more_responses", *SUMMARY_OPTIONS},
     )
     assert {name for name in attributes if not name.startswith("_")} == {*RESULT.split(), *internal}

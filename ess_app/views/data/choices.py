@@ -6,9 +6,9 @@ from ess_app.session.favouring import region_to_favour
 from ess_app.session.gene_state import GenesOnMap
 from ess_app.text.controls import WORDING
 from ess_app.views.context import Context
+from ess_app.views.form import Form
 from ess_app.views.name_picker import NamePicker
 from ess_app.views.parts import card, row, stack
-from ess_app.views.sidebar.fields import Form
 
 
 class ChoicesCard:

@@ -10,9 +10,9 @@ from ess_app.text.controls import WORDING, options_in_words
 from ess_app.text.fragments import hint, notice, under_way
 from ess_app.text.markup import join
 from ess_app.views.context import Context
+from ess_app.views.form import labelled
 from ess_app.views.genes_line import GenesLine
 from ess_app.views.parts import Text, row, stack
-from ess_app.views.sidebar.fields import labelled
 from ess_app.views.sidebar.kinship_switch import KinshipSwitch
 from ess_app.views.sidebar.response_picker import LONGEST_LIST, ResponsePicker
 from ess_app.views.sidebar.upload import UploadButton

@@ -5,7 +5,7 @@ from typing import Any
 import panel_material_ui as pmui
 
 from ess_app.views.context import Context
-from ess_app.views.sidebar.fields import labelled
+from ess_app.views.form import labelled
 from ess_app.views.widgets import FIELD
 from ess_core.data.relatedness import FEWEST_MARKERS, has_markers
 

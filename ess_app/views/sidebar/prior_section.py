@@ -6,8 +6,8 @@ import panel_material_ui as pmui
 from ess_app.plots.size_prior import SizePriorPlot
 from ess_app.text.fragments import notice
 from ess_app.text.markup import markup
+from ess_app.views.form import Form, labelled, menu, read_number, write_number
 from ess_app.views.parts import Text, stack
-from ess_app.views.sidebar.fields import Form, labelled, menu, read_number, write_number
 from ess_app.views.widgets import FIELD
 from ess_core.model.priors.tau import DEFAULT_EXPONENTIAL_MEAN, DEFAULT_HYPER_G
 

@@ -9,9 +9,9 @@ import pandas as pd
 import panel_material_ui as pmui
 
 from ess_app.views.context import Context
+from ess_app.views.form import labelled
 from ess_app.views.name_picker import NamePicker
 from ess_app.views.parts import stack
-from ess_app.views.sidebar.fields import labelled
 from ess_app.views.widgets import FIELD, button, flag_unchosen, search_box, set_typed, suggestions, typed_name
 
 LONGEST_LIST = 100

@@ -5,8 +5,8 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
+from ess_app.views.form import Form, labelled, menu
 from ess_app.views.parts import stack
-from ess_app.views.sidebar.fields import Form, labelled, menu
 from ess_app.views.widgets import FIELD
 from ess_core.sampling.settings import PRESETS
 

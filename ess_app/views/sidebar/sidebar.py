@@ -6,9 +6,9 @@ import panel_material_ui as pmui
 
 from ess_app.text.markup import markup
 from ess_app.views.context import Context
+from ess_app.views.form import Form
 from ess_app.views.parts import Text, stack
 from ess_app.views.sidebar.data_section import DataSection
-from ess_app.views.sidebar.fields import Form
 from ess_app.views.sidebar.prior_section import PriorSection
 from ess_app.views.sidebar.sampler_section import ADVANCED, advanced_settings, everyday_settings
 

@@ -21,4 +21,4 @@ class StoredRun:
     record: RunRecord = field(repr=False)
     stop_reason: StopReason
     state: dict[str, np.ndarray] = field(repr=False)
-    earlier: Earlier | None = field(default=None, repr=False)
+    earlier: Earlier | None = field(default=None, repr=False, kw_only=True)

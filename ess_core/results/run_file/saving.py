@@ -99,7 +99,7 @@ def _stored_run(manifest: dict[str, Any], arrays: Mapping[str, np.ndarray], labe
     earlier = None
     if manifest.get("earlier"):
         earlier = Earlier.from_json(manifest["earlier"], arrays["earlier/inclusion"].reshape(dataset.p))
-    return StoredRun(dataset, prior, settings, record, manifest["stop_reason"], state, earlier)
+    return StoredRun(dataset, prior, settings, record, manifest["stop_reason"], state, earlier=earlier)
 
 
 def _damaged(label: str, error: Exception) -> InputError:
