@@ -9,6 +9,7 @@ from benchmarks.report import figure, table
 from ess_core.data.frames import dataset_from_frames
 from ess_core.data.kinship import kinship_from_markers
 from ess_core.model.priors.prior import Prior
+from ess_core.model.target import Target
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
 from ess_core.sampling.warm_up import warm_up
@@ -29,7 +30,11 @@ def by_samples() -> str:
     rows = []
     for n in SAMPLES:
         plain = dataset_from_frames(*_families(n))
-        warm_up(replace(plain, kinship=kinship_from_markers(plain.predictors)) if n == SAMPLES[0] else None)
+        warm_up(
+            Target.of(replace(plain, kinship=kinship_from_markers(plain.predictors)))
+            if n == SAMPLES[0]
+            else None
+        )
         started = time.process_time()
         dataset = replace(plain, kinship=kinship_from_markers(plain.predictors))
         sampler = Sampler(dataset, Prior(), Settings(burn_in=400), threads=1)

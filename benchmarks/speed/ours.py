@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from benchmarks.speed.race import Trial
 from benchmarks.speed.workloads import Workload
 from ess_core.data.frames import dataset_from_frames
+from ess_core.model.target import Target
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
 from ess_core.sampling.warm_up import warm_up
@@ -18,7 +19,7 @@ class Ours:
     settings: Settings
 
     def run(self, workload: Workload, sweeps: int, seed: int) -> Trial:
-        warm_up(dataset_from_frames(workload.X[:, :2], workload.y))
+        warm_up(Target.of(dataset_from_frames(workload.X[:, :2], workload.y)))
         start = time.process_time()
         settings = replace(self.settings, sweeps=sweeps, seed=seed)
         sampler = Sampler(dataset_from_frames(workload.X, workload.y), workload.prior, settings, threads=1)

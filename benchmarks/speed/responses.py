@@ -14,6 +14,7 @@ from benchmarks.speed.ours import OURS
 from ess_core.data.dataset import Dataset
 from ess_core.examples.catalogue import EXAMPLES, genome_wide
 from ess_core.model.priors.prior import Prior
+from ess_core.model.target import Target
 from ess_core.running.fit import fit_dataset
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import MAX_SWEEPS, Settings
@@ -61,7 +62,7 @@ def sweep_table(seeds: int) -> str:
 
 def tissues_table(folder: Path, seeds: int) -> str:
     dataset, seconds, converged = hopx_tissues(folder), [], 0
-    warm_up(dataset)
+    warm_up(Target.of(dataset))
     for seed in range(1, seeds + 1):
         start = time.process_time()
         converged += fit_dataset(dataset, Prior(), Settings(seed=seed), threads=1).verdict == "converged"

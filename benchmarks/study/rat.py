@@ -12,7 +12,7 @@ from ess_core.data.dataset import Dataset
 from ess_core.diagnostics.paper_measures import accumulated_mass
 from ess_core.model.exact.bayes_factors import log_bayes_factors
 from ess_core.model.priors.prior import Prior
-from ess_core.model.products.regression import Regression
+from ess_core.model.target import Target
 from ess_core.sampling.records import RunRecord
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import CROSSOVERS, PRESETS, Settings
@@ -72,4 +72,4 @@ def _run(dataset: Dataset, prior: Prior, variant: str, seed: int, stretch: float
 def _best_score(dataset: Dataset, prior: Prior, record: RunRecord) -> float:
     models = best_models(record, RESCORED)
     log_prior = prior.size_prior(dataset.p).log_model_prior(record.max_size)[[len(model) for model in models]]
-    return float(np.max(log_bayes_factors(Regression.of(dataset), prior, models, laplace=False) + log_prior))
+    return float(np.max(log_bayes_factors(Target.of(dataset), prior, models, laplace=False) + log_prior))

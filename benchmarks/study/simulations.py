@@ -10,8 +10,8 @@ from ess_core.diagnostics.paper_measures import TOP_VISITS, TopFit, overlap_inde
 from ess_core.examples.catalogue import EXAMPLES, paper_prior
 from ess_core.examples.shotgun import Visited, shotgun_search
 from ess_core.model.priors.prior import Prior
-from ess_core.model.products.regression import Regression
 from ess_core.model.spectrum import Spectrum
+from ess_core.model.target import Target
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import PRESETS, Settings
 from ess_core.sampling.warm_up import warm_up
@@ -39,19 +39,19 @@ def _replicate(key: str, size_mean: float | None, seed: int) -> Measures:
     shotgun = shotgun_search(dataset, prior, SWEEPS, burn_in=BURN_IN, seed=seed)
     end = time.process_time()
 
-    regression = Regression.of(dataset)
+    target = Target.of(dataset)
     truth = np.flatnonzero(dataset.predictors.names.isin(dataset.truth))
-    best = Spectrum.of(regression, best_models(record, 1)[0], prior.coefficients)
+    best = Spectrum.of(target, best_models(record, 1)[0], prior.coefficients)
     lead = record.replicates[0].models.log_posterior.max() - shotgun.log_posterior[0]
     return {
         **run_measures(record),
-        **fit_measures("SSS", _shotgun_fit(regression, prior, shotgun)),
+        **fit_measures("SSS", _shotgun_fit(target, prior, shotgun)),
         **{f"Chain {i + 1}": share for i, share in enumerate(swap_frequency(record))},
         **{f"Chains {i + 1}, {i + 2}": index for i, index in enumerate(overlap_index(record))},
         "Ladder ratio": record.replicates[0].temperatures[1],
         "Size of best": len(best.members),
         "Best, unshrunk": _unshrunk_r_squared(best),
-        "Truth, unshrunk": _unshrunk_r_squared(Spectrum.of(regression, truth, prior.coefficients)),
+        "Truth, unshrunk": _unshrunk_r_squared(Spectrum.of(target, truth, prior.coefficients)),
         "ESS ahead": float(lead > TIE),
         "SSS ahead": float(lead < -TIE),
         "ESS seconds": middle - start,
@@ -59,15 +59,15 @@ def _replicate(key: str, size_mean: float | None, seed: int) -> Measures:
     }
 
 
-def _shotgun_fit(regression: Regression, prior: Prior, found: Visited) -> TopFit:
+def _shotgun_fit(target: Target, prior: Prior, found: Visited) -> TopFit:
     count = int(np.searchsorted(found.visits.cumsum(), TOP_VISITS)) + 1
-    tau = prior.tau_prior(regression.dataset.n).value
+    tau = prior.tau_prior(target.data.n).value
     residuals = [
-        Spectrum.of(regression, model, prior.coefficients).residual(tau) for model in found.models[:count]
+        Spectrum.of(target, model, prior.coefficients).residual(tau) for model in found.models[:count]
     ]
-    r_squared = 1 - np.array(residuals) / (regression.y @ regression.y)
+    r_squared = 1 - np.array(residuals) / (target.samples.y @ target.samples.y)
     return TopFit.of(found.log_posterior[:count], r_squared, found.visits[:count])
 
 
 def _unshrunk_r_squared(model: Spectrum) -> float:
-    return 1 - model.least_squares_residual / float(model.regression.y @ model.regression.y)
+    return 1 - model.least_squares_residual / float(model.products.yy.trace())

@@ -14,10 +14,9 @@ from ess_app.text.fragments import TRUE_MARK, empty_state, heading
 from ess_app.text.markup import Html, markup
 from ess_core.diagnostics.verdict import Verdict
 from ess_core.posterior.by_response import clearest_response
-from ess_core.posterior.correlations import correlations_with
 from ess_core.posterior.credible_sets import COVERAGE, LEAST_PURITY, WEAK_COVERAGE
 from ess_core.posterior.posterior import Posterior
-from ess_core.posterior.samples.partial_residuals import partial_residuals
+from ess_core.results.partial_residuals import partial_residuals
 from ess_core.results.summary import percent
 from ess_core.support.wording import count, listed
 
@@ -60,7 +59,7 @@ def signals(posterior: Posterior, verdict: Verdict) -> Block:
 
 
 def predictor(posterior: Posterior, index: int) -> Block:
-    correlations = correlations_with(posterior.regression, index)
+    correlations = posterior.correlations_with(index)
     view = clearest_response(posterior, index)
     partial = partial_residuals(view, index)
     taken_out = [count(partial.other_signals, "other signal")] if partial.other_signals else []

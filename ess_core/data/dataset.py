@@ -1,31 +1,31 @@
 """The responses with their predictors, cleaned and ready to sample."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from ess_core.data.account import Account
+from ess_core.data.base import Columns, Data, Level
 from ess_core.data.files import InputFile
-from ess_core.data.map_units import MapUnits
-from ess_core.data.marker_map import units_of
 from ess_core.data.options import Options, Provenance
+from ess_core.data.scaling import unit_rows
 from ess_core.support.arrays import Floats, Floats32
-from ess_core.support.wording import count, listed
 
 _SCALES = {"log": "log of {}", "rank-normal": "normal scores of {}"}
 
 
 @dataclass(frozen=True, eq=False)
-class Predictors:
+class Predictors(Columns):
     """The only copy of X, a row per predictor: `mean + length * unit` is the user's value."""
 
     names: pd.Index
     unit: Floats32  # p × n, C order, as `unit_rows` makes them
     mean: Floats
     length: Floats
+    levels: Mapping[str, Level] = field(default_factory=dict)
 
     def values(self, indices: ArrayLike) -> Floats:
         """The chosen predictors in the user's units, a column each, to about seven digits."""
@@ -41,48 +41,27 @@ class Kinship:
     markers: Predictors | None = None  # that it was made from; None for a matrix that was given
 
 
-@dataclass(frozen=True, eq=False)
-class Dataset:
-    """No value is missing, and neither a response nor any predictor is constant."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Dataset(Data):
+    """Data that hold the samples. No value is missing, and no response or predictor is constant."""
 
     predictors: Predictors
     response: Floats  # in the user's units, after any transform
     response_name: str
     sample_ids: pd.Index
     covariates: pd.DataFrame  # n rows of floats; no columns if there are none
-    marker_map: pd.DataFrame | None = None  # a row per predictor: chromosome (ordered categories), position
-    truth: tuple[str, ...] = ()  # the predictors with a real effect, in simulated data
-    notes: tuple[str, ...] = field(default=())  # what cleaning did, in sentences
+    marker_map: pd.DataFrame | None = None
+    truth: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
     account: Account = field(default_factory=Account)
-    provenance: Provenance | None = None  # None unless the data came from files
+    provenance: Provenance | None = None
     more_responses: dict[str, Floats] = field(default_factory=dict)  # of a joint run, after the first
     kinship: Kinship | None = None
-    weights: Floats | None = None  # each predictor's prior weight, above zero; None if all are equal
-
-    def __repr__(self) -> str:
-        return f"<{self.title}: {count(self.n, 'sample')} and {count(self.p, 'predictor')}>"
+    weights: Floats | None = None
 
     @property
     def n(self) -> int:
         return len(self.response)
-
-    @property
-    def p(self) -> int:
-        return len(self.predictors.names)
-
-    @cached_property
-    def map_units(self) -> MapUnits:
-        """Without a map, the predictors have only their order."""
-        return (
-            MapUnits("order", "order", is_guess=False)
-            if self.marker_map is None
-            else units_of(self.marker_map)
-        )
-
-    @property
-    def q(self) -> int:
-        """The number of responses."""
-        return 1 + len(self.more_responses)
 
     @property
     def responses(self) -> dict[str, Floats]:
@@ -90,14 +69,16 @@ class Dataset:
         return {self.response_name: self.response, **self.more_responses}
 
     @property
-    def title(self) -> str:
-        """What a run on these data is of: the names of its responses."""
-        return ", ".join(self.responses)
+    def response_names(self) -> tuple[str, ...]:
+        return (self.response_name, *self.more_responses)
 
     @property
-    def subject(self) -> str:
-        """The responses as a sentence names them, and never at great length."""
-        return listed(list(self.responses), most=4)
+    def response_lengths(self) -> Floats:
+        return unit_rows(np.array(list(self.responses.values())))[2]
+
+    @property
+    def covariate_names(self) -> tuple[str, ...]:
+        return tuple(self.covariates.columns)
 
     def alone(self, index: int) -> "Dataset":
         """The same samples and predictors with just one of the responses."""

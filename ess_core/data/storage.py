@@ -109,7 +109,9 @@ def _rebuild(arrays: Mapping[str, NDArray[Any]], described: dict[str, Any]) -> D
 
     def predictors_under(prefix: str, names: pd.Index) -> Predictors:
         unit = checked(f"{prefix}unit", len(names), n, dtype=np.float32)
-        return Predictors(names, unit, *(checked(prefix + key, len(names)) for key in ("mean", "length")))
+        return Predictors(
+            names, unit, checked(f"{prefix}mean", len(names)), checked(f"{prefix}length", len(names))
+        )
 
     predictors, kinship = predictors_under("", names), None
     if "kinship" in arrays:

@@ -5,9 +5,9 @@ from dataclasses import astuple, dataclass
 import numpy as np
 import pandas as pd
 
+from ess_core.kernel.catalogue import STEPS
 from ess_core.kernel.moves import tau
 from ess_core.sampling.records import RunRecord
-from ess_core.sampling.settings import STEPS
 from ess_core.sampling.tuning.ladder import GEOMETRIC_TARGET
 from ess_core.support.arrays import Floats, Ints
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, Protocol
 
-from ess_core.data.dataset import Dataset
+from ess_core.data.base import Data
 from ess_core.diagnostics.agreement import Rivals, rivals
 from ess_core.diagnostics.convergence import (
     LARGEST_R_HAT,
@@ -19,7 +19,7 @@ from ess_core.diagnostics.probe.peaks import Peak, find_peaks
 from ess_core.diagnostics.remedies import Remedy, better_tempering, run_longer
 from ess_core.diagnostics.tempering import Tempering
 from ess_core.model.priors.prior import Prior
-from ess_core.model.products.regression import Regression
+from ess_core.model.target import Target
 from ess_core.sampling.records import RunRecord
 from ess_core.sampling.settings import Settings
 from ess_core.support.arrays import Floats
@@ -45,7 +45,7 @@ class Sampled(Protocol):
     """The part of a Result that is judged."""
 
     @property
-    def dataset(self) -> Dataset: ...
+    def dataset(self) -> Data: ...
     @property
     def prior(self) -> Prior: ...
     @property
@@ -58,7 +58,7 @@ class Sampled(Protocol):
 class Diagnosis:
     """The evidence on one run. Each part is worked out when first asked for, and is the same every time."""
 
-    dataset: Dataset
+    dataset: Data
     prior: Prior
     settings: Settings
     record: RunRecord
@@ -90,8 +90,8 @@ class Diagnosis:
         """What the probe found from fresh starts, the run's own peak first. Empty during burn-in."""
         if not self.record.kept:
             return ()
-        regression = Regression.of(self.dataset).at(self.record.mean_background_share)
-        return find_peaks(regression, self.prior, self.record, self.settings.seed)
+        target = Target.of(self.dataset).at(self.record.mean_background_share)
+        return find_peaks(target, self.prior, self.record, self.settings.seed)
 
     @cached_property
     def verdict(self) -> Verdict:

@@ -1,28 +1,19 @@
 """Count what each move proposed and achieved, and optionally write each step down."""
 
+from ess_core.kernel.catalogue import number_of
 from ess_core.kernel.runtime.compiling import compiled
 from ess_core.kernel.runtime.struct import FloatVector, IntMatrix, IntVector, Struct
 
-# Rows of the counts, in the order of settings.STEPS.
-(
-    FAST_SCAN,
-    MC3,
-    GIBBS_SCAN,
-    INFORMED,
-    REPLACE_ONE,
-    LINKED_PAIR,
-    ONE_POINT,
-    UNIFORM,
-    BLOCK,
-    ADAPTIVE,
-    DELAYED_REJECTION,
-    ALL_EXCHANGE,
-    EVEN_ODD,
-    TAU,
-    SHARE,
-    ADD_DROP,
-    REHEAT,
-) = range(17)
+# The moves that share their code, and so are told apart by number. Any other keeps its number in its file.
+FAST_SCAN = number_of("fast-scan")
+MC3 = number_of("mc3")
+GIBBS_SCAN = number_of("gibbs-scan")
+INFORMED = number_of("informed")
+ONE_POINT = number_of("one-point")
+UNIFORM = number_of("uniform")
+ADAPTIVE = number_of("adaptive")
+DELAYED_REJECTION = number_of("delayed-rejection")
+ALL_EXCHANGE = number_of("all-exchange")
 
 STEP_LOG_COLUMNS = ("move", "rung", "other_rung", "flips", "other_flips", "accepted")
 STEP_LOG_PREDICTORS = 63  # flips are bit masks

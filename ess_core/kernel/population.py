@@ -60,8 +60,13 @@ class PairTable(Struct):
 
     keys: IntVector  # in order; a likely pair appears many times
     count: int
+
+
+class TradeTable(Struct):
+    """The trades of one predictor for two that the rival-pair move may make."""
+
     trades: IntMatrix  # a row each: one predictor, and two that may take its place
-    trade_count: int
+    count: int
 
 
 class LocusTable(Struct):
@@ -102,6 +107,7 @@ class Population(Struct):
     counter: MoveCounter
     newcomers: ProposalTable
     pairs: PairTable
+    rivals: TradeTable
     loci: LocusTable
     tau_walk: TauWalk
 

@@ -1,4 +1,4 @@
-"""The likelihood, which the kernel states only here. `ess_core.model.score` is its twin in NumPy.
+"""The likelihood, stated only here in the kernel. `ess_core.model.likelihoods.normal` is its twin.
 
     log p(Y | model, tau, h) = -q × (size × penalty + log_det + log_volume) - exponent × log det(misfit)
 

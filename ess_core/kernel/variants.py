@@ -18,6 +18,7 @@ from ess_core.kernel.responses.joint import JointChain, JointResiduals
 from ess_core.kernel.responses.single import SingleChain, SingleResiduals
 from ess_core.kernel.runtime.cache import CACHE_FOLDER
 from ess_core.kernel.sweep import advance
+from ess_core.support.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -62,10 +63,27 @@ class Variant:
         }
 
 
+# For each kind of products and kind of likelihood, the classes of design, chain and residuals.
+_ONE, _SEVERAL = (SingleChain, SingleResiduals), (JointChain, JointResiduals)
+VARIANTS: dict[tuple[str, str], tuple[Any, Any, Any]] = {
+    ("independent samples", "one normal response"): (Design, *_ONE),
+    ("independent samples", "several normal responses"): (Design, *_SEVERAL),
+    ("related samples", "one normal response"): (KinshipDesign, *_ONE),
+    ("related samples", "several normal responses"): (KinshipDesign, *_SEVERAL),
+    ("sufficient statistics", "one normal response"): (Design, *_ONE),
+}
+
+
+def variant_for(products: str, likelihood: str) -> Variant:
+    """Look a kind of model up in VARIANTS, and refuse one that is not there."""
+    if (products, likelihood) not in VARIANTS:
+        possible = " or ".join(kind for kind, other in VARIANTS if other == likelihood) or "other data"
+        raise InputError(f"A run of {likelihood} needs {possible}, and these data are {products}.")
+    return _variant(*VARIANTS[products, likelihood])
+
+
 @cache
-def variant_for(has_kinship: bool, is_joint: bool) -> Variant:
-    design = KinshipDesign if has_kinship else Design
-    chain, residuals = (JointChain, JointResiduals) if is_joint else (SingleChain, SingleResiduals)
-    fields = {"design": design, "chains": tuple[chain, ...], "residuals": residuals}  # type: ignore[valid-type]
+def _variant(design: Any, chain: Any, residuals: Any) -> Variant:
+    fields = {"design": design, "chains": tuple[chain, ...], "residuals": residuals}
     name = f"PopulationOf{design.__name__}And{chain.__name__}"
     return Variant(design, chain, residuals, type(name, (Population,), {"__annotations__": fields}))

@@ -9,10 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ess_core.model import score
+from ess_core.model.likelihoods.normal import log_misfit
 from ess_core.model.priors.prior import Coefficients
-from ess_core.model.products.regression import DEPENDENT, Products, Regression
+from ess_core.model.products.base import DEPENDENT, ModelProducts
+from ess_core.model.target import Target
 from ess_core.support.arrays import Floats, Ints
+
+_SEARCH_POINTS, _SEARCH_ROUNDS = 21, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,9 +26,9 @@ class Spectrum:
     every array, and tau is broadcast against those.
     """
 
-    regression: Regression
+    target: Target
     members: Ints
-    products: Products
+    products: ModelProducts
     axes: Floats  # a column each
     inverse_lengths: Floats  # of X along each axis; zero where the columns are dependent
     reach: Floats
@@ -34,7 +37,7 @@ class Spectrum:
     @classmethod
     def of(
         cls,
-        regression: Regression,
+        target: Target,
         members: ArrayLike,
         coefficients: Coefficients,
         share: ArrayLike | None = None,
@@ -42,13 +45,13 @@ class Spectrum:
         """A single model may be padded with -1, as in a sampler's records. `share` overrides h."""
         chosen = np.asarray(members, dtype=np.int64)
         chosen = chosen[chosen >= 0] if chosen.ndim == 1 else chosen
-        products = regression.products(chosen, share)
+        products = target.products.of_models(chosen, share)
         eigenvalue, axes = np.linalg.eigh(products.xx)
-        spanned = eigenvalue > DEPENDENT * (regression.dataset.n - 1)
+        spanned = eigenvalue > DEPENDENT * (target.data.n - 1)
         inverse_lengths = np.where(spanned, eigenvalue, np.inf) ** -0.5
         reach = np.ones_like(eigenvalue) if coefficients == "g" else eigenvalue * spanned
         along = axes.mT @ products.xy * inverse_lengths[..., None]
-        return cls(regression, chosen, products, axes, inverse_lengths, reach, along)
+        return cls(target, chosen, products, axes, inverse_lengths, reach, along)
 
     @property
     def least_squares_residual(self) -> float:
@@ -76,8 +79,18 @@ class Spectrum:
     def log_likelihood(self, tau: ArrayLike) -> Floats:
         """log p(Y | model, tau, h)."""
         penalty = np.log1p(self._signal(tau)).sum(axis=-1) / 2
-        log_misfit = score.log_misfit(self.residual_products(tau))
-        return score.log_likelihood(self.regression, penalty, log_misfit, self.products.log_volume)
+        misfit = log_misfit(self.residual_products(tau))
+        return self.target.likelihood.score(penalty, misfit, self.products.log_volume)
 
     def _signal(self, tau: ArrayLike) -> Floats:
         return np.asarray(tau, dtype=float)[..., None] * self.reach
+
+
+def most_likely_share(target: Target) -> float:
+    """The h at which the model without predictors is likeliest, which is the estimate of REML."""
+    low, high, best = 0.0, 1 - 1e-5, 0.0
+    for _ in range(_SEARCH_ROUNDS * target.products.has_background):
+        shares = np.linspace(low, high, _SEARCH_POINTS)
+        place = int(Spectrum.of(target, [], "g", shares).log_likelihood(1.0).argmax())
+        low, best, high = shares[np.clip([place - 1, place, place + 1], 0, _SEARCH_POINTS - 1)].tolist()
+    return best

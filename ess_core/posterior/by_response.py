@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ess_core.model.score import misfit
+from ess_core.model.likelihoods.normal import misfit
 from ess_core.posterior.effects.conditionals import affordable, conditionals
 from ess_core.posterior.effects.estimates import INTERVAL
 from ess_core.posterior.posterior import Posterior
@@ -43,7 +43,7 @@ def effects_by_response(posterior: Posterior, predictor: int) -> list[ResponseEf
         effects, dataset = view.effects, view.dataset
         columns = (effects.if_included, *effects.interval, effects.wrong_sign)
         effect, low, high, wrong_sign = (float(column[predictor]) for column in columns)
-        sd = float(dataset.response.std(ddof=1))
+        sd = float(dataset.response_lengths[0] / np.sqrt(dataset.n - 1))
         found.append(ResponseEffect(dataset.response_name, effect, low, high, wrong_sign, sd))
     return found
 
@@ -63,7 +63,7 @@ def residual_correlations(posterior: Posterior) -> Floats:
     draws, q = posterior.draws, posterior.dataset.q
     if not len(draws):
         return np.full((q, q), np.nan)
-    draws, total = draws.take(affordable(draws, posterior.dataset.n)), np.zeros((q, q))
-    for part in conditionals(posterior.regression, posterior.prior.coefficients, draws):
+    draws, total = draws.take(affordable(draws, posterior.target)), np.zeros((q, q))
+    for part in conditionals(posterior.target, posterior.prior.coefficients, draws):
         total += misfit(part.spectrum.residual_products(part.tau)).sum(axis=0)
     return total / np.sqrt(np.outer(total.diagonal(), total.diagonal()))

@@ -9,11 +9,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ess_core.model.products.regression import Regression
-from ess_core.posterior.correlations import directions
+from ess_core.model.target import Target
 from ess_core.posterior.draws import PooledDraws
 from ess_core.posterior.set_growth import COVERAGE, LEAST_PURITY, SetGrowth, Signal
-from ess_core.support.arrays import Bools, Floats, Ints, chunks
+from ess_core.support.arrays import Bools, Floats, Ints
 
 # A set that falls short is still worth a mention if it is this probable, and the data have raised its odds.
 WEAK_COVERAGE = 0.5
@@ -22,18 +21,18 @@ WEAK_BAYES_FACTOR = 3.0
 _LEAST_LEAD = 0.002
 _LEAST_MEMBER = 1e-4
 _MOST_CANDIDATES = 20_000
-_SEEDS_AT_ONCE = 512
+_SEEDS_AT_ONCE, _CANDIDATES_AT_ONCE = 512, 4096
 _ROUNDING = 1e-4
 _LEAST_CLAIM = 0.25  # the probability that a seed must bring along, to claim members of other sets
 
 
 def find_signals(
-    regression: Regression, draws: PooledDraws, inclusion: Floats, prior_inclusion: Floats
+    target: Target, draws: PooledDraws, inclusion: Floats, prior_inclusion: Floats
 ) -> tuple[list[Signal], list[Signal]]:
     """The credible sets, the best lead first, and the weaker sets. No two share a predictor."""
     if not len(draws):
         return [], []
-    chooser = _SetChooser(regression, draws, inclusion)
+    chooser = _SetChooser(target, draws, inclusion)
     credible, weak = chooser.credible_sets(), list[Signal]()
     for seed in chooser.neighbours:
         signal = chooser.grow(seed, WEAK_COVERAGE, apart_from=credible + weak)
@@ -46,9 +45,9 @@ def find_signals(
 
 
 class _SetChooser:
-    def __init__(self, regression: Regression, draws: PooledDraws, inclusion: Floats) -> None:
-        self._regression, self._draws, self._inclusion = regression, draws, inclusion
-        self.neighbours = dict(_neighbourhoods(regression, inclusion))
+    def __init__(self, target: Target, draws: PooledDraws, inclusion: Floats) -> None:
+        self._target, self._draws, self._inclusion = target, draws, inclusion
+        self.neighbours = dict(_neighbourhoods(target, inclusion))
         self._is_free = np.ones(len(inclusion), dtype=bool)  # scratch space
 
     def credible_sets(self) -> list[Signal]:
@@ -72,7 +71,7 @@ class _SetChooser:
         near = self._without(self.neighbours.get(seed, np.empty(0, np.int64)), apart_from)
         if self._inclusion[near].sum() < goal or seed not in near:
             return None
-        return SetGrowth(self._regression, self._draws, self._inclusion, near).grow(seed, goal)
+        return SetGrowth(self._target, self._draws, self._inclusion, near).grow(seed, goal)
 
     def _with_first_pick(self, seed: int, others: list[Signal]) -> list[Signal]:
         """The sets if this seed may take any member of the others but their leads, and they grow again.
@@ -105,25 +104,25 @@ class _SetChooser:
         return left
 
 
-def _neighbourhoods(regression: Regression, inclusion: Floats) -> Iterator[tuple[int, Ints]]:
+def _neighbourhoods(target: Target, inclusion: Floats) -> Iterator[tuple[int, Ints]]:
     """Each predictor that could lead a set, the best first, with all that could share the set with it."""
     ranked = np.argsort(-inclusion, kind="stable")[:_MOST_CANDIDATES]
     pool, seeds = (ranked[inclusion[ranked] >= least] for least in (_LEAST_MEMBER, _LEAST_LEAD))
     chances = inclusion[pool]
     for start in range(0, len(seeds), _SEEDS_AT_ONCE):
         block = seeds[start : start + _SEEDS_AT_ONCE]
-        for seed, row in zip(block, _may_be_close(regression, block, pool), strict=True):
+        for seed, row in zip(block, _may_be_close(target, block, pool), strict=True):
             if chances.dot(row) >= WEAK_COVERAGE:
                 yield seed, pool[row]
 
 
-def _may_be_close(regression: Regression, seeds: Ints, pool: Ints) -> Bools:
+def _may_be_close(target: Target, seeds: Ints, pool: Ints) -> Bools:
     """Single precision is twice as quick, and will do, since a growing set tests its members exactly."""
-    targets = directions(regression, seeds).astype(np.float32)
     close = np.empty((len(seeds), len(pool)), dtype=bool)
-    for part in chunks(len(pool), max(len(seeds), regression.dataset.n)):
-        products = targets @ directions(regression, pool[part]).astype(np.float32).T
-        close[:, part] = np.abs(products, out=products) >= LEAST_PURITY - _ROUNDING
+    for start in range(0, len(pool), _CANDIDATES_AT_ONCE):
+        part = slice(start, start + _CANDIDATES_AT_ONCE)
+        found = target.products.correlations(seeds, pool[part], np.float32)
+        close[:, part] = np.abs(found, out=found) >= LEAST_PURITY - _ROUNDING
     return close
 
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from ess_core.model.exact.bayes_factors import log_bayes_factors
 from ess_core.model.priors.prior import Prior
-from ess_core.model.products.regression import Regression
 from ess_core.model.spectrum import Spectrum
+from ess_core.model.target import Target
 from ess_core.posterior.draws import PooledDraws, model_keys, stack_models
 from ess_core.posterior.effects.conditionals import affordable, conditionals
 from ess_core.sampling.records import RunRecord
@@ -34,17 +34,15 @@ class RankedModel:
 
 @dataclass(frozen=True, eq=False)
 class ModelRanking:
-    regression: Regression
+    target: Target
     prior: Prior
     best: Ints32
     log_total: float  # of prior times Bayes factor, over all models
 
     @classmethod
-    def of(
-        cls, regression: Regression, prior: Prior, record: RunRecord, draws: PooledDraws
-    ) -> "ModelRanking":
+    def of(cls, target: Target, prior: Prior, record: RunRecord, draws: PooledDraws) -> "ModelRanking":
         if not len(draws):
-            return cls(regression, prior, draws.members, math.nan)
+            return cls(target, prior, draws.members, math.nan)
         visited = [replicate.models for replicate in record.replicates]
         table = stack_models([draws.members, *(models.members for models in visited)])
         _, first, model = np.unique(model_keys(table), return_index=True, return_inverse=True)
@@ -57,7 +55,7 @@ class ModelRanking:
         candidates = np.unique(np.concatenate([*captured, by_visits, by_fit[: _CANDIDATES * len(visited)]]))
 
         members = table[first[candidates]]
-        log_mass = _log_mass(regression, prior, members)
+        log_mass = _log_mass(target, prior, members)
         mass = np.exp(log_mass - log_mass.max())
         recaptures, expected = 0, 0.0
         for marked, other in zip(captured, halves[::-1], strict=True):
@@ -65,23 +63,23 @@ class ModelRanking:
             expected += len(other) * mass[np.searchsorted(candidates, marked)].sum()
         total = max(expected / recaptures, mass.sum()) if recaptures >= _FEWEST_RECAPTURES else math.nan
         best = members[np.argsort(-log_mass, kind="stable")[:TOP_MODELS]]
-        return cls(regression, prior, best, log_mass.max() + math.log(total))
+        return cls(target, prior, best, log_mass.max() + math.log(total))
 
     def describe(self, table: Ints32) -> list[RankedModel]:
         """Any models, a row each, perhaps padded with -1."""
         if not len(table):
             return []
-        regression, prior = self.regression, self.prior
-        probability = np.exp(np.minimum(_log_mass(regression, prior, table) - self.log_total, 0))
-        log10_factor = log_bayes_factors(regression, prior, table) / math.log(10)
-        spectra = [Spectrum.of(regression, row, prior.coefficients) for row in table]
+        target, prior = self.target, self.prior
+        probability = np.exp(np.minimum(_log_mass(target, prior, table) - self.log_total, 0))
+        log10_factor = log_bayes_factors(target, prior, table) / math.log(10)
+        spectra = [Spectrum.of(target, row, prior.coefficients) for row in table]
         return [
             RankedModel(np.sort(fit.members), float(chance), fit.r_squared, float(factor))
             for fit, chance, factor in zip(spectra, probability, log10_factor, strict=True)
         ]
 
 
-def renormalised_inclusion(regression: Regression, prior: Prior, record: RunRecord) -> Floats:
+def renormalised_inclusion(target: Target, prior: Prior, record: RunRecord) -> Floats:
     """The paper's estimate: over the distinct visited models, weighted by their posterior at a mean tau.
 
     It leaves out the many poor models that together hold much of the probability, so it is for comparison.
@@ -91,13 +89,13 @@ def renormalised_inclusion(regression: Regression, prior: Prior, record: RunReco
     log_tau = np.mean([replicate.mean_log_tau for replicate in record.replicates])
     models = PooledDraws(table, np.full(len(table), log_tau))
     # Where not all can be scored, an even spread over the distinct models stands for them.
-    models = models.take(affordable(models, regression.dataset.n))
-    log_mass = prior.model_prior(regression.dataset).log_probabilities(models.members)
-    for part in conditionals(regression, prior.coefficients, models):
+    models = models.take(affordable(models, target))
+    log_mass = prior.model_prior(target.data).log_probabilities(models.members)
+    for part in conditionals(target, prior.coefficients, models):
         log_mass[part.rows] += part.log_likelihood
     weight = np.exp(log_mass - np.logaddexp.reduce(log_mass))
     members = models.members[models.members >= 0]
-    return np.bincount(members, np.repeat(weight, models.size), regression.dataset.p).astype(float)
+    return np.bincount(members, np.repeat(weight, models.size), target.data.p).astype(float)
 
 
 def _commonest(models: Ints, weights: Ints | None = None) -> Ints:
@@ -106,6 +104,6 @@ def _commonest(models: Ints, weights: Ints | None = None) -> Ints:
     return top[counts[top] > 0]
 
 
-def _log_mass(regression: Regression, prior: Prior, table: Ints32) -> Floats:
-    log_prior = prior.model_prior(regression.dataset).log_probabilities(table)
-    return log_prior + log_bayes_factors(regression, prior, table, laplace=False)
+def _log_mass(target: Target, prior: Prior, table: Ints32) -> Floats:
+    log_prior = prior.model_prior(target.data).log_probabilities(table)
+    return log_prior + log_bayes_factors(target, prior, table, laplace=False)

@@ -8,10 +8,10 @@ import numpy as np
 from ess_core.data.dataset import Dataset
 from ess_core.model.priors.prior import Prior
 from ess_core.model.products.regression import Regression
+from ess_core.model.target import Target
 from ess_core.posterior import evidence
 from ess_core.posterior.checks.case import Case
 from ess_core.posterior.checks.review import Review
-from ess_core.posterior.correlations import single_predictor_scores
 from ess_core.posterior.credible_sets import Signal, find_signals
 from ess_core.posterior.draws import PooledDraws
 from ess_core.posterior.effects.estimates import INTERVAL, Effects
@@ -19,8 +19,10 @@ from ess_core.posterior.effects.variance import variance_explained
 from ess_core.posterior.models import ModelRanking, RankedModel, renormalised_inclusion
 from ess_core.posterior.samples.background import background_weights
 from ess_core.posterior.samples.linear_fit import LinearFit
+from ess_core.posterior.samples.single_tests import single_predictor_scores
 from ess_core.sampling.records import RunRecord
 from ess_core.support.arrays import Floats, Ints
+from ess_core.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +34,16 @@ class Posterior:
     record: RunRecord
 
     @cached_property
+    def target(self) -> Target:
+        """The target, with its products for the posterior mean of h."""
+        return Target.of(self.dataset).at(self.record.mean_background_share)
+
+    @property
     def regression(self) -> Regression:
-        """Under kinship, it is whitened for the posterior mean of h."""
-        return Regression.of(self.dataset).at(self.record.mean_background_share)
+        """The target's samples, for what cannot be said without them."""
+        if self.target.samples is None:
+            raise InputError("This needs the samples' own values, and these data hold only sums over them.")
+        return self.target.samples
 
     @cached_property
     def draws(self) -> PooledDraws:
@@ -81,7 +90,7 @@ class Posterior:
 
     @cached_property
     def _strong_and_weak(self) -> tuple[list[Signal], list[Signal]]:
-        return find_signals(self.regression, self.draws, self.inclusion, self.prior_inclusion)
+        return find_signals(self.target, self.draws, self.inclusion, self.prior_inclusion)
 
     @cached_property
     def review(self) -> Review:
@@ -135,27 +144,27 @@ class Posterior:
     @cached_property
     def background_share(self) -> tuple[float, float, float] | None:
         """The posterior mean of h and its 95% interval. None without kinship, or before the first draw."""
-        if self.dataset.kinship is None or not len(self.draws):
+        if not self.target.products.has_background or not len(self.draws):
             return None
         low, high = np.quantile(self.record.background_shares, INTERVAL).tolist()
         return self.record.mean_background_share, low, high
 
     @cached_property
     def _effects(self) -> tuple[Effects, ...]:
-        return Effects.by_response(self.regression, self.prior.coefficients, self.draws)
+        return Effects.by_response(self.target, self.prior.coefficients, self.draws)
 
     @cached_property
     def _background_weights(self) -> Floats:
-        return background_weights(self.regression, self.prior.coefficients, self.draws)
+        return background_weights(self.target, self.prior.coefficients, self.draws)
 
     @cached_property
     def _variance_explained(self) -> Floats:
         groups = [signal.members for signal in self.signals]
-        return variance_explained(self.regression, self.prior.coefficients, self.draws, groups)
+        return variance_explained(self.target, self.prior.coefficients, self.draws, groups)
 
     @cached_property
     def _ranking(self) -> ModelRanking:
-        return ModelRanking.of(self.regression, self.prior, self.record, self.draws)
+        return ModelRanking.of(self.target, self.prior, self.record, self.draws)
 
     @cached_property
     def top_models(self) -> list[RankedModel]:
@@ -169,13 +178,17 @@ class Posterior:
     def median_model(self) -> RankedModel:
         return self._ranking.describe(self.median_members[None, :].astype(np.int32))[0]
 
+    def correlations_with(self, predictor: int) -> Floats:
+        """The correlation of every predictor with this one, given the covariates."""
+        return self.target.products.correlations(np.array([predictor]), np.arange(self.dataset.p))[0]
+
     @cached_property
     def single_predictor_scores(self) -> Floats:
-        return single_predictor_scores(self.regression)
+        return single_predictor_scores(self.target)
 
     @cached_property
     def renormalised_inclusion(self) -> Floats:
-        return renormalised_inclusion(self.regression, self.prior, self.record)
+        return renormalised_inclusion(self.target, self.prior, self.record)
 
 
 @dataclass(frozen=True, eq=False)
@@ -186,8 +199,8 @@ class _OneResponse(Posterior):
     index: int
 
     @cached_property
-    def regression(self) -> Regression:
-        return self.joint.regression.alone(self.index)
+    def target(self) -> Target:
+        return self.joint.target.alone(self.index)
 
     @cached_property
     def draws(self) -> PooledDraws:

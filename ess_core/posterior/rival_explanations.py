@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ess_core.model.products.regression import Regression
-from ess_core.posterior.correlations import correlations, directions
+from ess_core.model.target import Target
 from ess_core.posterior.draws import PooledDraws
 from ess_core.posterior.evidence import ranked
 from ess_core.posterior.set_growth import LEAST_PURITY, Signal
@@ -29,13 +28,13 @@ class Explanation(NamedTuple):
 
 
 def rival_explanations(
-    regression: Regression, draws: PooledDraws, inclusion: Floats, signals: Sequence[Signal]
+    target: Target, draws: PooledDraws, inclusion: Floats, signals: Sequence[Signal]
 ) -> list[tuple[Explanation, Explanation]]:
     """The clearest pairs, each with the likelier first. The members of `signals` are left out."""
     is_open = inclusion >= _LEAST_MEMBER
     for signal in signals:
         is_open[signal.members] = False
-    parts, held = _parts(regression, draws, ranked(inclusion, is_open)[:_MOST_MEMBERS])
+    parts, held = _parts(target, draws, ranked(inclusion, is_open)[:_MOST_MEMBERS])
     if len(parts) < 2:
         return []
     agreement, pairs = np.asarray(np.corrcoef(held)), list[tuple[Explanation, Explanation]]()
@@ -53,13 +52,13 @@ def rival_explanations(
     return pairs
 
 
-def _parts(regression: Regression, draws: PooledDraws, pool: Ints) -> tuple[list[Ints], Bools]:
+def _parts(target: Target, draws: PooledDraws, pool: Ints) -> tuple[list[Ints], Bools]:
     """Each likely predictor with its correlated rivals; and a row for each, of the draws that hold any."""
     parts, rows = [], []
     for _ in range(_MOST_PARTS):
         if not len(pool):
             break
-        close = np.abs(correlations(regression, directions(regression, pool[:1]), pool)[0]) >= LEAST_PURITY
+        close = np.abs(target.products.correlations(pool[:1], pool)[0]) >= LEAST_PURITY
         close[0] = True
         members, held = pool[close], np.zeros(len(draws), dtype=bool)
         holding, place = draws.holding(members)

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ess_core.model.products.regression import DEPENDENT, Regression
-from ess_core.posterior.correlations import directions
+from ess_core.model.products.base import DEPENDENT
+from ess_core.model.target import Target
 from ess_core.posterior.draws import PooledDraws
 from ess_core.posterior.evidence import MEDIAN
 from ess_core.support.arrays import Bools, Floats, Ints
@@ -40,9 +40,9 @@ class Signal:
 class SetGrowth:
     """Predictors are known here by their place in `near`, which has the most probable first."""
 
-    def __init__(self, regression: Regression, draws: PooledDraws, inclusion: Floats, near: Ints) -> None:
+    def __init__(self, target: Target, draws: PooledDraws, inclusion: Floats, near: Ints) -> None:
         self.near, self.inclusion = near, inclusion[near]
-        self.directions = directions(regression, near)
+        self.correlations = target.products.correlations_among(near)
         self.draw, self.holder = draws.holding(near)
         self.appearances = np.bincount(self.holder, minlength=len(near))
         self.starts = np.concatenate([[0], np.cumsum(self.appearances)])
@@ -54,7 +54,7 @@ class SetGrowth:
         stands_alone = np.maximum(self.inclusion, self.inclusion[best]) >= MEDIAN
         draw, holder = self.draw, self.holder  # the appearances in draws that are not yet covered
         while True:
-            correlation = np.abs(self.directions @ self.directions[best])
+            correlation = np.abs(self.correlations(np.array([best]))[0])
             # The data cannot tell exact copies apart, so they enter and leave together.
             is_copy = allowed & (correlation > 1 - DEPENDENT)
             blocks.append(np.flatnonzero(is_copy))
@@ -108,6 +108,10 @@ class SetGrowth:
         return blocks
 
     def _signal(self, blocks: list[Ints]) -> Signal:
-        distinct = self.directions[[block[0] for block in blocks]]
-        purity = min(1.0, float(np.abs(distinct @ distinct.T).min())) if len(blocks) > 1 else 1.0
+        distinct = np.array([block[0] for block in blocks])
+        purity = (
+            min(1.0, float(np.abs(self.correlations(distinct)[:, distinct]).min()))
+            if len(blocks) > 1
+            else 1.0
+        )
         return Signal(self.near[np.sort(np.concatenate(blocks))], self._probability(blocks), purity)

@@ -34,7 +34,7 @@ def to_arviz(result: Sampled) -> Any:
     posterior = {"included": included[..., :-1], "model_size": np.array([d.size for d in draws])}
     if not result.prior.tau_prior(result.dataset.n).is_fixed:
         posterior["tau"] = np.exp([d.log_tau for d in draws])
-    if result.dataset.kinship is not None:
+    if result.record.background_shares.any():
         posterior["background_share"] = np.array([d.background_share for d in draws])
     statistics = {"lp": np.array([d.log_posterior for d in draws])}
     return from_dict(

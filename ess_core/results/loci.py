@@ -11,7 +11,6 @@ from ess_core.annotation.placing import PlacedGenes
 from ess_core.data.dataset import Dataset
 from ess_core.data.map_units import MapUnits
 from ess_core.data.marker_map import UNPLACED
-from ess_core.posterior.correlations import correlations, directions
 from ess_core.posterior.credible_sets import Signal
 from ess_core.posterior.posterior import Posterior
 from ess_core.results.result import Result, posterior_of
@@ -184,8 +183,7 @@ class Locus:
 
     def r_squared(self, predictors: Ints) -> Floats:
         """With the lead, given the covariates."""
-        regression = self.posterior.regression
-        return correlations(regression, directions(regression, np.array([self.lead])), predictors)[0] ** 2
+        return self.posterior.target.products.correlations(np.array([self.lead]), predictors)[0] ** 2
 
     def genes_between(self, start: float, end: float) -> pd.DataFrame:
         """The genes of most interest come first, and each has its `distance` and `lead_distance` in bp.

@@ -59,7 +59,7 @@ def summarise(posterior: Posterior, verdict: Verdict) -> Summary:
     remarks = []
     if verdict.status != "stuck" and not _misfits(posterior):
         for pair in rival_explanations(
-            posterior.regression, posterior.draws, posterior.inclusion, posterior.signals
+            posterior.target, posterior.draws, posterior.inclusion, posterior.signals
         ):
             remarks.append(_about_rivals(posterior, *pair))
             named = np.concatenate([members for each in pair for members in each.parts])

@@ -1,11 +1,12 @@
 """Make the kernel's structures for a problem."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ess_core.data.dataset import Dataset
 from ess_core.kernel import population as kernel
+from ess_core.kernel.catalogue import STEPS
 from ess_core.kernel.factor import Chain, Residuals
 from ess_core.kernel.inverse import Inverse
 from ess_core.kernel.model_prior import PriorTable
@@ -15,80 +16,88 @@ from ess_core.kernel.responses.joint import SCAN_BLOCK
 from ess_core.kernel.runtime.lanes import WIDTH, aligned_zeros, padded
 from ess_core.kernel.runtime.random import Stream
 from ess_core.kernel.variants import Variant, variant_for
-from ess_core.model.products.regression import B_SIGMA, DEPENDENT
+from ess_core.model.likelihoods.normal import B_SIGMA
+from ess_core.model.products.base import DEPENDENT, RotatedRows, Rows, WholeGram
 from ess_core.sampling.gram import supply_gram
 from ess_core.sampling.problem import Problem
-from ess_core.sampling.settings import STEPS
 
 # A random walk does best with steps of this many posterior standard deviations. Many are made shorter.
 _SHARE_STEP = 4.0
 
-_TAU_KINDS = {
-    "fixed": kernel.FIXED,
-    "zellner-siow": kernel.ZELLNER_SIOW,
-    "exponential": kernel.EXPONENTIAL,
-    "hyper-g": kernel.HYPER_G,
-}
 
-
-def variant_of(dataset: Dataset) -> Variant:
-    return variant_for(dataset.kinship is not None, dataset.q > 1)
+def variant_of(problem: Problem) -> Variant:
+    return variant_for(*problem.target.variant)
 
 
 def new_designs(problem: Problem, count: int) -> list[Design]:
-    """They share everything that is only read."""
-    regression, model_prior = problem.regression, problem.model_prior
-    common = {
-        "p": problem.dataset.p,
-        "q": problem.dataset.q,
-        "dof": regression.dof,
-        "sample_squares": problem.dataset.n - 1,
-        "yy": (regression.responses[:, None] * regression.responses).sum(axis=-1),
-        "offset": 2 * B_SIGMA,
-        "exponent": regression.exponent,
-        "is_g_prior": problem.prior.coefficients == "g",
-        "dependent": DEPENDENT,
-        "prior": PriorTable(
-            by_size=np.append(model_prior.by_size(problem.cap), -np.inf), log_weights=model_prior.log_weights
-        ),
-        "cap": problem.cap,
-    }
-    if problem.dataset.kinship is None:
-        return _independent_designs(problem, count, common)
-    return [_kinship_design(problem, common) for _ in range(count)]
-
-
-def _independent_designs(problem: Problem, count: int, common: dict[str, Any]) -> list[Design]:
-    dataset, regression, p = problem.dataset, problem.regression, problem.dataset.p
-    products = {
-        "rows": dataset.predictors.unit,
-        "responses": regression.responses,
-        "loadings": np.empty((p, regression.basis.shape[1])),
-        "xx": np.empty(p),
-        "xy": np.empty((dataset.q, p)),
-    }
-    designs = [Design(**common, **products, **_empty_cache(problem.gram_columns, p)) for _ in range(count)]
-    summarise(designs[0], np.ascontiguousarray(regression.basis.T))
-    supply_gram(dataset.predictors, designs)
-    return designs
-
-
-def _kinship_design(problem: Problem, common: dict[str, Any]) -> Design:
-    dataset, regression, rotation = problem.dataset, problem.regression, problem.regression.rotation
-    assert rotation is not None
-    return variant_of(dataset).design(
-        **common,
-        **_empty_cache(min(problem.gram_columns, problem.cap + 1), dataset.p),
-        rows=rotation.rows_of(dataset.predictors),
-        responses=regression.rotated_responses,
-        loadings=np.empty((dataset.p, 0)),
-        xx=np.empty(dataset.p),
-        xy=np.empty((dataset.q, dataset.p)),
-        eigenvalues=rotation.eigenvalues,
-        share_step=_SHARE_STEP * rotation.share_error(dataset.q),
-        scan_precisions=np.empty(regression.dof),
-        weighted_row=np.empty(regression.dof),
+    """Make a design for each replicate. They share everything that is only read."""
+    data, likelihood, model_prior = problem.dataset, problem.target.likelihood, problem.model_prior
+    by_size = np.append(model_prior.by_size(problem.cap), -np.inf)
+    make = partial(
+        variant_of(problem).design,
+        p=data.p,
+        q=data.q,
+        dof=likelihood.dof,
+        sample_squares=data.n - 1,
+        offset=2 * B_SIGMA,
+        exponent=likelihood.exponent,
+        is_g_prior=problem.prior.coefficients == "g",
+        dependent=DEPENDENT,
+        prior=PriorTable(by_size=by_size, log_weights=model_prior.log_weights),
+        cap=problem.cap,
     )
+    match given := problem.target.products.for_kernel():
+        case Rows():
+            shared = _unfilled_products(given, given.basis.shape[1])
+            designs = [make(**shared, **_empty_cache(problem.gram_columns, data.p)) for _ in range(count)]
+            summarise(designs[0], np.ascontiguousarray(given.basis.T))
+            supply_gram(data.predictors, designs)
+            return designs
+        case RotatedRows():
+            return [make(**_rotated_fields(problem, given)) for _ in range(count)]
+        case WholeGram():
+            return [make(**_given_fields(given)) for _ in range(count)]
+
+
+def _unfilled_products(given: Rows | RotatedRows, covariates: int) -> dict[str, Any]:
+    p, responses = len(given.predictors), given.responses
+    return {
+        "rows": given.predictors,
+        "responses": responses,
+        "yy": (responses[:, None] * responses).sum(axis=-1),
+        "loadings": np.empty((p, covariates)),
+        "xx": np.empty(p),
+        "xy": np.empty((len(responses), p)),
+    }
+
+
+def _rotated_fields(problem: Problem, given: RotatedRows) -> dict[str, Any]:
+    return {
+        **_unfilled_products(given, covariates=0),
+        **_empty_cache(min(problem.gram_columns, problem.cap + 1), problem.dataset.p),
+        "eigenvalues": given.eigenvalues,
+        "share_step": _SHARE_STEP * given.share_error,
+        "scan_precisions": np.empty(len(given.eigenvalues)),
+        "weighted_row": np.empty(len(given.eigenvalues)),
+    }
+
+
+def _given_fields(given: WholeGram) -> dict[str, Any]:
+    """Every column is in the cache from the start, so the kernel never asks for a row."""
+    q, p = given.xy.shape
+    return {
+        **_empty_cache(0, p),
+        "rows": np.empty((p, 0), np.float32),
+        "responses": np.empty((q, 0)),
+        "loadings": np.empty((p, 0)),
+        "xx": given.xx.diagonal().copy(),
+        "xy": given.xy,
+        "yy": given.yy,
+        "columns": given.xx,
+        "slot_of": np.arange(p, dtype=np.int32),
+        "held": np.arange(p),
+        "last_used": np.zeros(p, np.int64),
+    }
 
 
 def _empty_cache(slots: int, p: int) -> dict[str, np.ndarray]:
@@ -103,12 +112,12 @@ def _empty_cache(slots: int, p: int) -> dict[str, np.ndarray]:
 
 def new_chain(problem: Problem, walker: int = 0) -> Chain:
     cap, q = problem.cap, problem.dataset.q
-    rotated_samples = 0 if problem.dataset.kinship is None else problem.regression.dof
+    rotated_samples = problem.target.likelihood.dof * problem.target.products.has_background
     fields = {name: np.zeros(cap) for name in ("inverse_pivots", "z", "coordinates", "direction")}
     if q > 1:
         fields |= {name: np.zeros((q, q)) for name in ("fit", "misfit_factor", "trial_factor")}
         fields |= {name: np.zeros(q) for name in ("lost", "leaving", "entering")} | {"z": np.zeros((q, cap))}
-    return variant_of(problem.dataset).chain(
+    return variant_of(problem).chain(
         members=np.zeros(cap, np.int64),
         factor=np.zeros((cap, cap)),
         background=Background(precisions=np.zeros(rotated_samples), yy=np.zeros((q, q))),
@@ -117,8 +126,8 @@ def new_chain(problem: Problem, walker: int = 0) -> Chain:
     )
 
 
-def new_residuals(dataset: Dataset) -> Residuals:
-    p, q = dataset.p, dataset.q
+def new_residuals(problem: Problem) -> Residuals:
+    p, q = problem.dataset.p, problem.dataset.q
     fields = {name: aligned_zeros(p) for name in ("lengths", "products", "along", "scores")}
     if q > 1:
         fields |= {
@@ -126,7 +135,7 @@ def new_residuals(dataset: Dataset) -> Residuals:
             "fit": np.empty((q, q)),
             "whitened": np.empty((q, SCAN_BLOCK)),
         }
-    return variant_of(dataset).residuals(**fields)
+    return variant_of(problem).residuals(**fields)
 
 
 def new_inverse(problem: Problem) -> Inverse:
@@ -156,38 +165,22 @@ def new_move_counter(rungs: int) -> MoveCounter:
 
 
 def new_population(
-    problem: Problem,
-    design: Design,
-    plan: kernel.SweepPlan,
-    newcomers: kernel.ProposalTable,
-    pairs: kernel.PairTable,
-    loci: kernel.LocusTable,
-    bits: np.random.BitGenerator,
+    problem: Problem, design: Design, bits: np.random.BitGenerator, tables: dict[str, Any]
 ) -> kernel.Population:
-    """Its chains have yet to be placed."""
-    scheme, rungs = problem.settings.scheme, problem.settings.chains
+    """Make a population with the moves' `tables`. Its plan is empty, and its chains have yet to be placed."""
+    scheme, rungs, none = problem.scheme, problem.settings.chains, np.empty(0, np.int64)
     slots = rungs + kernel.SPARE_CHAINS
-    return variant_of(problem.dataset).population(
+    return variant_of(problem).population(
+        **tables,
         design=design,
-        plan=plan,
+        plan=kernel.SweepPlan(crossovers=none, exchanges=none, tau_steps=none),
         stream=Stream(bits),
         counter=new_move_counter(rungs),
-        newcomers=newcomers,
-        pairs=pairs,
-        loci=loci,
-        tau_walk=kernel.TauWalk(
-            kind=_TAU_KINDS[problem.tau_prior.kind],
-            parameter=problem.tau_prior.value,
-            shared=scheme.shared_tau,
-            log_sd=np.zeros(rungs),
-            batch_accepted=np.zeros(rungs, np.int64),
-            acceptance=np.full(rungs, np.nan),
-        ),
         rungs=rungs,
         betas=scheme.ladder_ratio ** -np.arange(rungs, dtype=float),
         chains=tuple(new_chain(problem, walker) for walker in range(slots)),
         chain_index=np.arange(slots),
-        residuals=new_residuals(problem.dataset),
+        residuals=new_residuals(problem),
         inverse=new_inverse(problem),
         steps=kernel.StepScratch(
             **{

@@ -11,10 +11,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ess_core.data.dataset import Predictors
+from ess_core.data.base import Columns
 from ess_core.kernel.products.design import Design, preload_columns
-from ess_core.kernel.products.kinship import KinshipDesign
-from ess_core.support.arrays import Floats, Ints, Ints32
+from ess_core.support.arrays import Floats, Floats32, Ints, Ints32
 from ess_core.support.machine import free_memory
 
 # Up to these sizes BLAS makes all of it sooner than the chains would ask for its parts.
@@ -31,7 +30,7 @@ _SHARE_OF_FREE_MEMORY = 0.3
 _PREDICTORS_AT_ONCE, _SAMPLES_AT_ONCE = 768, 2048
 
 
-class _WholeGram(NamedTuple):
+class _Multiplied(NamedTuple):
     """The last three are those of a `Design`. Predictors that are exact copies have one slot."""
 
     loadings: Floats
@@ -41,18 +40,19 @@ class _WholeGram(NamedTuple):
 
 
 # The last one made, for the next response over the same predictors.
-_last: WeakKeyDictionary[Predictors, _WholeGram] = WeakKeyDictionary()
+_last: WeakKeyDictionary[Columns, _Multiplied] = WeakKeyDictionary()
 _lock = threading.Lock()
 
 
 def starts_whole(design: Design) -> bool:
+    """Whether the matrix is there from the first sweep. A design without rows was given it."""
     p, n = design.rows.shape
-    return may_be_whole(design) and p <= MOST_PREDICTORS and n * p * p <= _MOST_FLOPS
+    return not n or (may_be_whole(design) and p <= MOST_PREDICTORS and n * p * p <= _MOST_FLOPS)
 
 
 def may_be_whole(design: Design) -> bool:
-    """Under kinship each chain has its own products, so there is no one matrix."""
-    return 8 * design.p**2 <= _MOST_BYTES and not isinstance(design, KinshipDesign)
+    """Whether there is one matrix for all chains, and it is not too large."""
+    return design.has_one_gram and 8 * design.p**2 <= _MOST_BYTES
 
 
 def product_cost(design: Design) -> float:
@@ -60,7 +60,7 @@ def product_cost(design: Design) -> float:
     return 5 + design.rows.shape[1] / 6
 
 
-def supply_gram(predictors: Predictors, designs: list[Design], patience: float = PATIENCE) -> None:
+def supply_gram(predictors: Columns, designs: list[Design], patience: float = PATIENCE) -> None:
     """Give the designs the whole matrix if the time has come. None of them may be in use."""
     first = designs[0]
     p, n = first.rows.shape
@@ -73,7 +73,7 @@ def supply_gram(predictors: Predictors, designs: list[Design], patience: float =
             if not (starts_whole(first) or (is_due and 8 * p * p < _SHARE_OF_FREE_MEMORY * free_memory())):
                 return
             _last.clear()
-            _last[predictors] = _multiply(predictors, first.loadings)
+            _last[predictors] = _multiply(first.rows, first.loadings)
         whole = _last[predictors]
     for design in designs:
         design.columns, design.slot_of, design.held = whole.columns, whole.slot_of, whole.held
@@ -93,13 +93,11 @@ def _is_whole(design: Design) -> bool:
     return design.slot_of.min() >= 0
 
 
-def _multiply(predictors: Predictors, loadings: Floats) -> _WholeGram:
+def _multiply(unit: Floats32, loadings: Floats) -> _Multiplied:
     """Genotypes often have many exact copies. If they share a column, the chains wait less for memory."""
-    p, n = predictors.unit.shape
+    p, n = unit.shape
     slots: dict[bytes, int] = {}
-    slot_of = np.array(
-        [slots.setdefault(blake2b(row).digest(), len(slots)) for row in predictors.unit], np.int32
-    )
+    slot_of = np.array([slots.setdefault(blake2b(row).digest(), len(slots)) for row in unit], np.int32)
     held = np.unique(slot_of, return_index=True)[1]
     gram, own_loadings = np.empty((len(held), p)), loadings[held]
     blocks = [
@@ -107,7 +105,7 @@ def _multiply(predictors: Predictors, loadings: Floats) -> _WholeGram:
         for start in range(0, len(held), _PREDICTORS_AT_ONCE)
     ]
     for start in range(0, n, _SAMPLES_AT_ONCE):
-        X = predictors.unit[held, start : start + _SAMPLES_AT_ONCE].astype(np.float64)
+        X = unit[held, start : start + _SAMPLES_AT_ONCE].astype(np.float64)
         for index, rows in enumerate(blocks):
             for columns in blocks[: index + 1]:
                 block = X[rows] @ X[columns].T
@@ -120,4 +118,4 @@ def _multiply(predictors: Predictors, loadings: Floats) -> _WholeGram:
                 gram[rows, columns] = block
     for column in gram if len(held) < p else ():
         column[:] = column[slot_of]
-    return _WholeGram(loadings, gram, slot_of, held)
+    return _Multiplied(loadings, gram, slot_of, held)

@@ -25,7 +25,7 @@ class Neighbourhood:
     @classmethod
     def of(cls, problem: Problem) -> "Neighbourhood":
         """With a chain of its own, to be moved about with `go_to`."""
-        return cls(new_designs(problem, 1)[0], new_chain(problem), new_residuals(problem.dataset))
+        return cls(new_designs(problem, 1)[0], new_chain(problem), new_residuals(problem))
 
     def go_to(self, members: ArrayLike, tau: float, share: float = 0.0) -> float:
         """Returns the model's own score."""

@@ -2,14 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
-from ess_core.data.dataset import Dataset
+from ess_core.data.base import Data
 from ess_core.model.priors.models import ModelPrior
 from ess_core.model.priors.prior import Prior
 from ess_core.model.priors.size import SizePrior
 from ess_core.model.priors.tau import TauPrior
-from ess_core.model.products.regression import Regression
-from ess_core.sampling.settings import Settings
+from ess_core.model.target import Target
+from ess_core.sampling.settings import Scheme, Settings
 from ess_core.support.errors import InputError
 from ess_core.support.machine import free_memory
 
@@ -28,28 +29,26 @@ LEAST_GRAM_COLUMNS = 32
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    dataset: Dataset
+    dataset: Data
     prior: Prior
     settings: Settings
-    regression: Regression
+    target: Target
     tau_prior: TauPrior
     model_prior: ModelPrior
     cap: int
 
     @classmethod
-    def of(cls, dataset: Dataset, prior: Prior, settings: Settings) -> "Problem":
-        model_prior = prior.model_prior(dataset)
+    def of(cls, dataset: Data, prior: Prior, settings: Settings) -> "Problem":
+        model_prior, target = prior.model_prior(dataset), Target.of(dataset)
         size_prior = model_prior.size
-        cap = min(dataset.p, settings.max_size or _default_cap(dataset, size_prior))
+        cap = min(dataset.p, settings.max_size or _default_cap(target, size_prior))
         if size_prior.mean > cap:
             raise InputError(
                 f"The expected model size, {size_prior.mean:g}, is above the largest allowed, {cap}. "
                 "Raise the largest model size, or expect fewer predictors.",
                 "max_size",
             )
-        problem = cls(
-            dataset, prior, settings, Regression.of(dataset), prior.tau_prior(dataset.n), model_prior, cap
-        )
+        problem = cls(dataset, prior, settings, target, prior.tau_prior(dataset.n), model_prior, cap)
         needed, available = problem.bytes_needed, free_memory()
         if needed > available:
             raise InputError(
@@ -59,6 +58,10 @@ class Problem:
                 "replicates",
             )
         return problem
+
+    @cached_property
+    def scheme(self) -> Scheme:
+        return self.settings.scheme_for(self.target.likelihood.tuned_moves)
 
     @property
     def size_prior(self) -> SizePrior:
@@ -83,7 +86,7 @@ class Problem:
     @property
     def notices(self) -> tuple[str, ...]:
         notices = [self.size_prior.notice] if self.size_prior.notice else []
-        if self.settings.scheme.shared_tau and self.settings.chains > 1 and not self.tau_prior.is_fixed:
+        if self.scheme.shared_tau and self.settings.chains > 1 and not self.tau_prior.is_fixed:
             notices.append(
                 "All chains share one τ, as published. The hot chains pull τ down, which biases the "
                 "inclusion probabilities a little. For the exact posterior, use the tuned sampler or fix τ."
@@ -91,11 +94,12 @@ class Problem:
         return tuple(notices)
 
 
-def _default_cap(dataset: Dataset, size_prior: SizePrior) -> int:
+def _default_cap(target: Target, size_prior: SizePrior) -> int:
+    dataset = target.data
     cap = min(LARGEST_DEFAULT_CAP, max(min(USUAL_CAP, 2 * dataset.n), size_prior.quantile(1 - 1e-6)))
     # A model that leaves fewer degrees of freedom than there are responses fits some blend of them perfectly.
     # Such models have next to no posterior mass, but a hot chain that falls among them never gets out.
-    spare = dataset.n - 1 - dataset.covariates.shape[1] - dataset.q
+    spare = dataset.n - 1 - len(dataset.covariate_names) - dataset.q
     if dataset.q > 1 and dataset.p > spare:
         return min(cap, max(3 * spare // 4, math.ceil(2 * size_prior.mean)))
     return cap

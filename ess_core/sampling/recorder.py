@@ -106,6 +106,10 @@ class Recorder:
         rows = slice((sweep - sweeps) >> doublings, ((sweep - 1) >> doublings) + 1)
         return self.buffers.trace[rows, :, kernel.SIZE].mean(axis=0)
 
+    def batch_variances(self) -> Floats:
+        """How much each predictor's estimate of inclusion varies between the finished batches."""
+        return self.batch_means[: self.finished_batches()].var(axis=0, dtype=float)
+
     def finished_batches(self) -> int:
         return int(np.count_nonzero(self.batch_weights))
 

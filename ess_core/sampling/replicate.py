@@ -6,39 +6,26 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ess_core.kernel.catalogue import STEPS
 from ess_core.kernel.chain import place
 from ess_core.kernel.factor import Chain
 from ess_core.kernel.population import chain_at
 from ess_core.kernel.products.design import Design
 from ess_core.kernel.sweep import advance
 from ess_core.sampling.allocation import new_move_counter, new_population
+from ess_core.sampling.moves.untuned import exchanges
 from ess_core.sampling.problem import Problem
 from ess_core.sampling.recorder import Recorder, batch_length
 from ess_core.sampling.records import MoveCounts, ReplicateRecord
-from ess_core.sampling.settings import STEPS
-from ess_core.sampling.tuning.informed_proposals import new_proposal_table
-from ess_core.sampling.tuning.pair_proposals import new_pair_table
-from ess_core.sampling.tuning.slow_loci import new_locus_table
-from ess_core.sampling.tuning.sweep_plan import exchange_codes, new_plan
-from ess_core.sampling.tuning.tuner import Tuner
-
-_FIRST_SHARES = (0.05, 0.95)
+from ess_core.sampling.tuning.tuner import MOVE_TUNINGS, Tuner
 
 
 class Replicate:
     def __init__(self, problem: Problem, design: Design, seed: np.random.SeedSequence, burn_in: int) -> None:
-        self.problem, self.scheme = problem, problem.settings.scheme
+        self.problem, self.scheme = problem, problem.scheme
         self.bits = np.random.SFC64(seed)
-        plan = new_plan(self.scheme, design, problem.settings.chains)
-        self.population = new_population(
-            problem,
-            design,
-            plan,
-            new_proposal_table(design.p),
-            new_pair_table(),
-            new_locus_table(design.p),
-            self.bits,
-        )
+        tables = {name: table for kind in MOVE_TUNINGS for name, table in kind.new_tables(problem).items()}
+        self.population = new_population(problem, design, self.bits, tables)
         self.recorder = Recorder(design.p, problem.settings.chains, problem.cap)
         self.tuner = Tuner(self.population, self.recorder, problem, burn_in)
         self.set_phase(burning_in=True)
@@ -52,7 +39,7 @@ class Replicate:
             generator.choice(len(chances), self.population.rungs, p=chances / chances.sum())
         ):
             members = generator.choice(problem.dataset.p, size, replace=False)
-            share = 0.0 if problem.dataset.kinship is None else generator.uniform(*_FIRST_SHARES)
+            share = problem.target.products.first_share(generator)
             self.place(rung, members, math.log(problem.tau_prior.typical), share)
 
     def chain(self, rung: int) -> Chain:
@@ -63,7 +50,7 @@ class Replicate:
 
     def set_phase(self, burning_in: bool) -> None:
         self.burning_in = burning_in
-        self.population.plan.exchanges = exchange_codes(self.scheme, burning_in)
+        self.population.plan.exchanges = exchanges(self.scheme, burning_in)
 
     def end_burn_in(self) -> None:
         self.set_phase(burning_in=False)

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from ess_core.data.dataset import Dataset
+from ess_core.data.base import Data
 from ess_core.model.priors.prior import Prior
 from ess_core.sampling.allocation import new_designs
 from ess_core.sampling.gram import supply_gram
@@ -27,19 +27,12 @@ _WORTH_A_THREAD = 1e-3  # seconds
 class Sampler:
     """The result depends on the seed and the number of sweeps, not on threads or calls to `advance`."""
 
-    def __init__(
-        self, dataset: Dataset, prior: Prior, settings: Settings, threads: int | None = None
-    ) -> None:
+    def __init__(self, dataset: Data, prior: Prior, settings: Settings, threads: int | None = None) -> None:
         self.problem = Problem.of(dataset, prior, settings)
-        self.dataset, self.prior, self.settings, self.regression = (
-            dataset,
-            prior,
-            settings,
-            self.problem.regression,
-        )
+        self.dataset, self.prior, self.settings = dataset, prior, settings
         self.threads = min(settings.replicates, threads or usable_cores())
         self.burn_in = first_burn_in(settings)
-        warm_up(dataset)
+        warm_up(self.problem.target)
         started = time.perf_counter()
         seeds = np.random.SeedSequence(settings.seed).spawn(settings.replicates)
         self._designs = new_designs(self.problem, settings.replicates)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
+from ess_core.kernel.catalogue import MOVES
+from ess_core.model.likelihoods.normal import NormalLikelihood
 from ess_core.support.errors import InputError, check_choice, number_above, whole_number
 
 SamplerName = Literal["tuned", "paper"]
@@ -14,32 +16,6 @@ MAX_REPLICATES = 64
 MAX_SEED = 2**53  # the largest whole number that a browser holds exactly
 MAX_MODEL_SIZE = 5_000
 
-# Every move that can be switched on, and its name in plain words.
-MOVES = {
-    "fast-scan": "Fast scan",
-    "mc3": "MC³ (add, delete, swap)",
-    "gibbs-scan": "Full Gibbs scan",
-    "informed": "Informed add, delete and swap",
-    "add-drop": "Add one, then drop any",
-    "reheat": "Reheat one locus",
-    "replace-one": "Replace one",
-    "linked-pair": "Add, delete or swap a linked pair",
-    "one-point": "1-point crossover",
-    "uniform": "Uniform crossover",
-    "block": "Block crossover",
-    "adaptive": "Adaptive crossover",
-    "delayed-rejection": "Delayed-rejection exchange",
-    "all-exchange": "All-exchange",
-    "even-odd": "Even/odd exchange",
-}
-_COUNTED_LAST = ("add-drop", "reheat")
-# The moves, and the steps that a model needs whatever the settings. They are the rows of a replicate's saved
-# counts, so a new one goes last.
-STEPS = {name: label for name, label in MOVES.items() if name not in _COUNTED_LAST} | {
-    "tau": "Random walk on log τ",
-    "share": "Random walk on the background share h",
-    **{name: MOVES[name] for name in _COUNTED_LAST},
-}
 CROSSOVERS = ("one-point", "uniform", "block", "adaptive")
 EXCHANGES = ("delayed-rejection", "all-exchange", "even-odd")
 # Without one of these the model size cannot change freely, so some models are out of reach.
@@ -59,17 +35,7 @@ class Scheme:
 
 PRESETS: dict[str, Scheme] = {
     "tuned": Scheme(
-        moves=(
-            "fast-scan",
-            "informed",
-            "add-drop",
-            "reheat",
-            "replace-one",
-            "linked-pair",
-            "uniform",
-            "block",
-            "even-odd",
-        ),
+        moves=NormalLikelihood.tuned_moves,
         shared_tau=False,
         ladder="per-pair",
         ladder_ratio=1.1,
@@ -147,9 +113,16 @@ class Settings:
 
     @property
     def scheme(self) -> Scheme:
-        """The preset, with whatever these settings override."""
+        """The scheme for a normal response."""
+        return self.scheme_for(NormalLikelihood.tuned_moves)
+
+    def scheme_for(self, tuned_moves: tuple[str, ...]) -> Scheme:
+        """The preset, with the moves that a likelihood names for it, and whatever these settings override."""
+        preset = (
+            replace(PRESETS["tuned"], moves=tuned_moves) if self.sampler == "tuned" else PRESETS[self.sampler]
+        )
         chosen = {name: getattr(self, name) for name in ("moves", "shared_tau", "ladder", "ladder_ratio")}
-        return replace(PRESETS[self.sampler], **{k: v for k, v in chosen.items() if v is not None})
+        return replace(preset, **{k: v for k, v in chosen.items() if v is not None})
 
 
 def _checked_moves(moves: tuple[str, ...]) -> tuple[str, ...]:

@@ -8,17 +8,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ess_core.kernel.catalogue import STEPS
 from ess_core.kernel.move_counter import STEP_LOG_COLUMNS, STEP_LOG_PREDICTORS
 from ess_core.kernel.runtime.random import NEGLIGIBLE_LOG_CHANCE
 from ess_core.sampling.draw_log import logging_draws
+from ess_core.sampling.moves import add_drop
 from ess_core.sampling.sampler import Sampler
-from ess_core.sampling.settings import EXCHANGES, STEPS
-from ess_core.sampling.tuning.sweep_plan import MOST_ADD_DROP_PER_MEMBER
+from ess_core.sampling.settings import EXCHANGES
 from ess_core.support.errors import InputError
 
 _MOVE_NAMES = tuple(STEPS)
 # Room for two scans, replace-one, the informed proposals and add-drop, which writes down only its changes.
-_ROWS_PER_CHAIN = (4 + MOST_ADD_DROP_PER_MEMBER) * STEP_LOG_PREDICTORS
+_ROWS_PER_CHAIN = (4 + add_drop.MOST_PER_MEMBER) * STEP_LOG_PREDICTORS
 
 
 @dataclass(frozen=True)

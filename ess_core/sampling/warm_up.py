@@ -6,15 +6,17 @@ import sys
 import threading
 from pathlib import Path
 
-from ess_core.data.dataset import Dataset
+from ess_core.model.likelihoods.normal import NormalLikelihood
+from ess_core.model.target import Target
 
 _lock = threading.Lock()
 _compiling = threading.Event()
-_warm: set[tuple[bool, bool]] = set()
+_warm: set[tuple[str, str]] = set()
+_USUAL = ("independent samples", NormalLikelihood(dof=1, q=1).kind)
 
 _CHILD = (
     "import sys; sys.path.insert(0, sys.argv[1]); from ess_core.kernel.variants import variant_for; "
-    "variant_for(*(flag == 'True' for flag in sys.argv[2:])).compile()"
+    "variant_for(*sys.argv[2:]).compile()"
 )
 
 
@@ -23,12 +25,12 @@ def is_compiling() -> bool:
     return _compiling.is_set()
 
 
-def warm_up(dataset: Dataset | None = None) -> None:
-    """Block until the kernel is ready for such data: by default, one response without kinship.
+def warm_up(target: Target | None = None) -> None:
+    """Block until the kernel is ready for such a target: by default, one response without kinship.
 
     It is safe to call from several threads.
     """
-    kind = (False, False) if dataset is None else (dataset.kinship is not None, dataset.q > 1)
+    kind = _USUAL if target is None else target.variant
     if kind in _warm:
         return
     with _lock:
@@ -48,8 +50,8 @@ def warm_up(dataset: Dataset | None = None) -> None:
         _warm.add(kind)
 
 
-def _compile_in_child(kind: tuple[bool, bool]) -> None:
+def _compile_in_child(kind: tuple[str, str]) -> None:
     """Compiling holds the GIL, which would stall the page. If the child fails, the caller compiles."""
-    command = [sys.executable, "-P", "-c", _CHILD, str(Path(__file__).parents[2]), *map(str, kind)]
+    command = [sys.executable, "-P", "-c", _CHILD, str(Path(__file__).parents[2]), *kind]
     with contextlib.suppress(OSError):
         subprocess.run(command, capture_output=True)

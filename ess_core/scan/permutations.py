@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.dataset import Dataset
-from ess_core.model.exact.shares import most_likely_share
-from ess_core.model.products.regression import Regression
+from ess_core.model.spectrum import most_likely_share
+from ess_core.model.target import Target
 from ess_core.results.export import SUMMARY, output
 from ess_core.results.result import Result
 from ess_core.scan.code_version import CODE_VERSION
@@ -24,7 +24,6 @@ from ess_core.scan.progress import ScanProgress
 from ess_core.scan.tables import trait_table
 from ess_core.scan.work import Supervisor, Work
 from ess_core.scan.workers.dispatch import dispatch, typical_problem
-from ess_core.support.arrays import Floats, Ints
 from ess_core.support.errors import InputError
 from ess_core.support.output.folder import OutputFolder
 from ess_core.support.spreadsheet import to_csv
@@ -45,24 +44,16 @@ class PermutationWork(Work):
     original: Dataset
 
     def dataset(self, name: str) -> Dataset:
-        original, regression = self.original, Regression.of(self.original)
-        basis = regression.basis
-        if original.kinship is not None:
-            regression = regression.at(most_likely_share(regression))
+        original, target = self.original, Target.of(self.original)
+        regression = target.at(most_likely_share(target)).samples
+        assert regression is not None
         # The sampler's streams are spawned from the same seed, which makes them independent of this one.
         order = np.random.default_rng(self.plan.seed_for(name)).permutation(original.n)
         shuffled = {}
         for label, response in original.responses.items():
-            explained = basis @ (basis.T @ (response - response.mean()))
-            shuffled[label] = explained + _shuffled(response - explained, order, regression)
+            explained = regression.basis @ (regression.basis.T @ (response - response.mean()))
+            shuffled[label] = explained + regression.shuffled(response - explained, order)
         return replace(original, response=shuffled.pop(original.response_name), more_responses=shuffled)
-
-
-def _shuffled(residuals: Floats, order: Ints, regression: Regression) -> Floats:
-    if (rotation := regression.rotation) is None:
-        return residuals[order]
-    rotated = rotation.rotate(regression.adjust(residuals)[order])
-    return rotation.vectors @ (rotated / np.sqrt(rotation.precisions(regression.share)))
 
 
 @dataclass(frozen=True)

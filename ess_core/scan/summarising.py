@@ -52,7 +52,7 @@ def _effects(posterior: Posterior) -> Floats:
     """From a few of the draws. Using all could take as long as sampling, and would only add digits."""
     draws = posterior.draws
     few = draws.take(np.arange(0, len(draws), math.ceil(len(draws) / _DRAWS_FOR_EFFECTS)))
-    return Effects.by_response(posterior.regression, posterior.prior.coefficients, few)[0].if_included
+    return Effects.by_response(posterior.target, posterior.prior.coefficients, few)[0].if_included
 
 
 def _signal(posterior: Posterior, effects: Floats, signal: Signal, strength: str, doubt: str) -> TraitSignal:

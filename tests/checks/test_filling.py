@@ -18,8 +18,8 @@ from ess_core.data.loading import read_study
 from ess_core.data.options import Options
 from ess_core.data.storage import dataset_from_arrays, dataset_to_arrays
 from ess_core.data.wrapped import WrappedDataset
-from ess_core.model.products.regression import Regression
-from ess_core.posterior.correlations import single_predictor_scores
+from ess_core.model.target import Target
+from ess_core.posterior.samples.single_tests import single_predictor_scores
 from ess_core.scan.results import ScanResults
 from ess_core.scan.study_storage import pack_study, unpack_study
 
@@ -173,7 +173,7 @@ def test_the_p_value_of_one_predictor_counts_only_the_typed_samples():
         r = np.corrcoef((both - fixed @ np.linalg.lstsq(fixed, both)[0]).T)[0, 1]
         dof = typed.sum() - np.linalg.matrix_rank(fixed) - 1
         expected.append(-np.log10(stats.f.sf(dof * r**2 / (1 - r**2), 1, dof)))
-    scores = single_predictor_scores(Regression.of(dataset_from_frames(calls, y, covariates)))
+    scores = single_predictor_scores(Target.of(dataset_from_frames(calls, y, covariates)))
     assert scores == pytest.approx(expected, rel=1e-5)
 
 
@@ -191,5 +191,5 @@ def test_hyper_gives_the_textbook_answer_and_the_mean_gives_a_concern(shared_dat
     assert concern["kind"] == "missing-genotypes" and "D5Mit169" in concern["message"]
     assert concern["remedies"][0]["changes"] == {"impute": "neighbours"}
     assert "chromosome 5" not in "".join(line for line in by_mean.summary.split("\n") if "an effect" in line)
-    scores = single_predictor_scores(Regression.of(by_mean.dataset))
+    scores = single_predictor_scores(Target.of(by_mean.dataset))
     assert 10 ** -scores[by_mean.inclusion.index.get_loc("D5Mit169")] == pytest.approx(1.1e-3, abs=5e-5)

@@ -9,7 +9,7 @@ from ess_core.diagnostics.probe.peaks import Peak, posterior_shares
 from ess_core.examples.catalogue import EXAMPLES
 from ess_core.model.exact.enumeration import Enumeration
 from ess_core.model.priors.prior import Prior
-from ess_core.model.products.regression import Regression
+from ess_core.model.target import Target
 from ess_core.running.driver import RunDriver
 from ess_core.running.fit import fit
 from ess_core.sampling.sampler import Sampler
@@ -34,12 +34,12 @@ def one_chain_from(members, dataset, prior, moves=None):
 @pytest.mark.parametrize("kind", AWKWARD)
 def test_every_neighbour_has_its_plain_score(kind, coefficients):
     dataset, prior, members = small_problem(kind), Prior(coefficients=coefficients), [0, 2, 3]
-    regression, log_prior = Regression.of(dataset), prior.size_prior(8).log_model_prior(8)
+    target, log_prior = Target.of(dataset), prior.size_prior(8).log_model_prior(8)
 
     def plain(model):
-        return float(log_likelihood(regression.dataset, model, 7.0, coefficients)) + log_prior[len(model)]
+        return float(log_likelihood(target.data, model, 7.0, coefficients)) + log_prior[len(model)]
 
-    here = Landscape(regression, prior, np.arange(8), 7.0, 8).around(np.array(members))
+    here = Landscape(target, prior, np.arange(8), 7.0, 8).around(np.array(members))
     outside, close = [1, 4, 5, 6, 7], {"abs": 1e-3}
     assert here.score == pytest.approx(plain(members), **close)
     assert here.score + here.add[outside] == pytest.approx([plain([*members, j]) for j in outside], **close)
@@ -54,7 +54,7 @@ def test_every_neighbour_has_its_plain_score(kind, coefficients):
 @pytest.mark.parametrize("coefficients", ["g", "independent"])
 def test_pruning_finds_a_group_that_climbing_cannot(coefficients):
     prior = Prior(coefficients=coefficients, size_mean=1e-7, size_variance=1e-12)
-    landscape = Landscape(Regression.of(TWO_MODES.dataset()), prior, np.arange(8), 200.0, 8)
+    landscape = Landscape(Target.of(TWO_MODES.dataset()), prior, np.arange(8), 200.0, 8)
     assert not len(landscape.climb(np.array([], int), np.ones(8, bool), 10**9).members)
     assert sorted(landscape.prune(np.arange(8))) == list(FIRST)
 

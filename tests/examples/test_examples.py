@@ -5,7 +5,7 @@ from ess_core.examples import genotypes
 from ess_core.examples.catalogue import DEFAULT_EXAMPLE, EXAMPLES, genome_wide
 from ess_core.examples.designs import MODES
 from ess_core.model.exact.enumeration import Enumeration, model_number
-from ess_core.model.products.regression import Regression
+from ess_core.model.target import Target
 from tests.support.oracle import penalty_and_residual
 
 SHAPES = {  # samples, predictors, true effects
@@ -47,11 +47,9 @@ def test_an_example_is_seeded_and_ready_to_sample(key):
 def test_the_true_model_fits_as_well_as_the_papers_best(key, mean, sd):
     fits = []
     for seed in range(25):
-        regression = Regression.of(EXAMPLES[key].dataset(seed))
-        _, residual = penalty_and_residual(
-            regression.dataset, true_columns(regression.dataset), 1, "independent"
-        )
-        fits.append(1 - residual / (regression.y @ regression.y))
+        target = Target.of(EXAMPLES[key].dataset(seed))
+        _, residual = penalty_and_residual(target.data, true_columns(target.data), 1, "independent")
+        fits.append(1 - residual / (target.samples.y @ target.samples.y))
     # Four standard errors of the difference between two means of 25.
     assert np.mean(fits) == pytest.approx(mean, abs=4 * sd * np.sqrt(2 / 25))
 

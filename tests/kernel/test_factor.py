@@ -30,10 +30,10 @@ def test_updated_factor_matches_a_fresh_one(kind, coefficients):
         for rung in range(3):
             chain = replicate.chain(rung)
             members, factor = chain.members[: chain.size], np.tril(chain.factor[: chain.size, : chain.size])
-            columns = sampler.regression.columns(members) / np.sqrt(dataset.n - 1)
+            columns = sampler.problem.target.samples.columns(members) / np.sqrt(dataset.n - 1)
             gram = columns.T @ columns + chain.ridge * np.eye(chain.size)
             np.testing.assert_allclose(factor @ factor.T, gram, atol=1e-6)
-            expected = log_likelihood(sampler.regression.dataset, members, 5, coefficients)
+            expected = log_likelihood(sampler.dataset, members, 5, coefficients)
             assert chain.log_likelihood == pytest.approx(expected, abs=1e-4)  # predictors have seven digits
     assert replicate.tally().accepted["informed"].sum() > 10_000
 
@@ -94,7 +94,7 @@ def test_rounding_cannot_make_a_saturated_joint_model_fit_better_than_perfectly(
     sampler = Sampler(
         dataset, Prior(tau=24), Settings(sampler="paper", replicates=1, ladder="fixed", max_size=40)
     )
-    regression, replicate = sampler.regression, sampler.replicates[0]
+    regression, replicate = sampler.problem.target.samples, sampler.replicates[0]
     least_misfit = np.linalg.slogdet(regression.responses @ regression.responses.T / 25).logabsdet
     for _ in range(60):
         sampler.advance(10)

@@ -17,7 +17,7 @@ from ess_core import InputError, InputFile
 from ess_core.data.frames import dataset_from_frames
 from ess_core.data.loading import read_study
 from ess_core.data.options import Options
-from ess_core.model.products.rotation import Rotation
+from ess_core.model.products.eigenbasis import Eigenbasis
 from ess_core.results.data_files import data_file, data_file_names
 from ess_core.scan.fingerprint import dataset_digest
 from ess_core.scan.permutations import PermutationWork
@@ -119,8 +119,8 @@ def test_every_sampler_and_prior_gives_a_whole_result(sampler, coefficients, tau
 def test_a_scan_decomposes_once_for_the_traits_that_share_their_samples(family, files, tmp_path, monkeypatch):
     traits = family[1].assign(gappy=lambda t: t["height"][3:], double=lambda t: 2 * t["weight"])
     traits.assign(also_gappy=traits["weight"][3:]).to_csv(files[1])
-    sizes, decompose = [], Rotation.__init__
-    monkeypatch.setattr(Rotation, "__init__", lambda *a: (sizes.append(len(a[2])), decompose(*a))[1])
+    sizes, decompose = [], Eigenbasis.__init__
+    monkeypatch.setattr(Eigenbasis, "__init__", lambda *a: (sizes.append(len(a[2])), decompose(*a))[1])
     plan = replace(QUICK, options=Options(kinship="markers"))
     results = run_scan(read_study(files), tmp_path / "out", plan, workers=Workers(count=1))
     assert sizes == [60, 57]

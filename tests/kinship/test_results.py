@@ -11,10 +11,10 @@ import ess_core
 from ess_core import InputFile, Prior
 from ess_core.data.frames import dataset_from_frames
 from ess_core.diagnostics.probe.landscape import Landscape
-from ess_core.model.exact.shares import most_likely_share
-from ess_core.model.products.regression import Regression
-from ess_core.posterior.correlations import single_predictor_scores
-from ess_core.posterior.samples.partial_residuals import partial_residuals
+from ess_core.model.spectrum import most_likely_share
+from ess_core.model.target import Target
+from ess_core.posterior.samples.single_tests import single_predictor_scores
+from ess_core.results.partial_residuals import partial_residuals
 from ess_core.results.result import posterior_of
 from tests.kinship.programs import MICE, needs_mice, program
 from tests.support import oracle
@@ -103,7 +103,7 @@ def test_the_probe_scores_its_steps_under_kinship(coefficients):
     def score(*model):
         return float(oracle.log_likelihood(dataset, model, TAU, coefficients, 0.6)) + log_prior[len(model)]
 
-    here = Landscape(Regression.of(dataset).at(0.6), prior, np.arange(8), TAU, 8).around(np.array([0, 2]))
+    here = Landscape(Target.of(dataset).at(0.6), prior, np.arange(8), TAU, 8).around(np.array([0, 2]))
     expected = np.array([score(0, 2, 3), score(2), score(0, 5)]) - score(0, 2)
     assert [here.add[3], here.delete[0], here.swap[1, 5]] == pytest.approx(expected, abs=1e-3)
 
@@ -138,11 +138,11 @@ def test_p_values_are_those_of_generalised_least_squares(family):
     from scipy import stats
 
     X, traits, _, K = family
-    regression = Regression.of(dataset_from_frames(X, traits["height"], traits[["weight"]], K))
-    h, scores = most_likely_share(regression), single_predictor_scores(regression)
+    target = Target.of(dataset_from_frames(X, traits["height"], traits[["weight"]], K))
+    h, scores = most_likely_share(target), single_predictor_scores(target)
     assert 0.05 < h < 0.99
     for j in (3, 30, 77):
-        x, y, _, dof = oracle.whitened(regression.dataset, [j], h)
+        x, y, _, dof = oracle.whitened(target.data, [j], h)
         explained = (x.T @ y).item() ** 2 / (x.T @ x * (y.T @ y)).item()
         expected = stats.f.sf(explained / (1 - explained) * (dof - 1), 1, dof - 1)
         assert scores[j] == pytest.approx(-np.log10(expected), abs=1e-4)
@@ -165,21 +165,21 @@ def test_gemmas_own_matrix_gives_its_share_and_p_values(kind, matrix, tmp_path):
     test = ["-bfile", "m", "-k", matrix, "-lmm", "1", "-o", "m"]
     program("gemma", *test, folder=tmp_path)
     files = [tmp_path / "m.bed", InputFile(tmp_path / matrix)]
-    regression = Regression.of(ess_core.read(files, "PHENOTYPE"))
+    target = Target.of(ess_core.read(files, "PHENOTYPE"))
     log = (tmp_path / "output/m.log.txt").read_text()
     share = float(log.partition("pve estimate in the null model =")[2].split()[0])
-    assert most_likely_share(regression) == pytest.approx(share, abs=0.002)
+    assert most_likely_share(target) == pytest.approx(share, abs=0.002)
     genetic, noise = (
         float(log.partition(f"## {v} estimate in the null model =")[2].split()[0]) for v in ("vg", "ve")
     )
     held = ["-lmin", 0.9999 * genetic / noise, "-lmax", 1.0001 * genetic / noise]
     program("gemma", *test, *held, folder=tmp_path)
     theirs = -np.log10(pd.read_csv(tmp_path / "output/m.assoc.txt", sep="\t", index_col="rs")["p_wald"])
-    ours = pd.Series(single_predictor_scores(regression), regression.dataset.predictors.names)[theirs.index]
+    ours = pd.Series(single_predictor_scores(target), target.data.predictors.names)[theirs.index]
     assert ours.to_numpy() == pytest.approx(theirs.to_numpy(), abs=0.002)
 
 
 @needs_mice
 def test_the_likelihood_of_h_peaks_where_gemmas_does_on_all_the_mice():
     dataset = ess_core.read(MICE, "PHENOTYPE1", kinship="markers", region="19")
-    assert most_likely_share(Regression.of(dataset)) == pytest.approx(0.598, abs=0.002)
+    assert most_likely_share(Target.of(dataset)) == pytest.approx(0.598, abs=0.002)

@@ -26,8 +26,7 @@ def test_every_model_has_its_plain_likelihood(kind, coefficients):
     models = Enumeration(small_problem(kind), Prior(coefficients=coefficients))
     taus = [0.01, 3.0, 1e4]
     plain = [
-        log_likelihood(models.regression.dataset, np.flatnonzero(row), taus, coefficients)
-        for row in models.included
+        log_likelihood(models.target.data, np.flatnonzero(row), taus, coefficients) for row in models.included
     ]
     np.testing.assert_allclose(models.log_likelihood(taus), plain, rtol=0, atol=1e-6)
 

@@ -6,8 +6,9 @@ from scipy.linalg import null_space
 from scipy.stats import multivariate_t, t
 
 from ess_core.data.frames import dataset_from_frames
-from ess_core.model.products.regression import A_SIGMA, B_SIGMA, Regression
+from ess_core.model.likelihoods.normal import A_SIGMA, B_SIGMA
 from ess_core.model.spectrum import Spectrum
+from ess_core.model.target import Target
 from ess_core.posterior.draws import PooledDraws
 from ess_core.posterior.effects.estimates import Effects
 from ess_core.support.errors import InputError
@@ -45,8 +46,8 @@ def test_likelihood_is_the_student_density_of_y(kind, coefficients):
 
 
 def test_a_duplicate_costs_its_penalty_and_explains_nothing():
-    regression = Regression.of(small_problem("dependent"))
-    alone, twice = (log_likelihood(regression.dataset, members, 30, "g") for members in ([0], [0, 1]))
+    target = Target.of(small_problem("dependent"))
+    alone, twice = (log_likelihood(target.data, members, 30, "g") for members in ([0], [0, 1]))
     assert alone - twice == pytest.approx(np.log(31) / 2)
 
 
@@ -54,10 +55,10 @@ def test_a_duplicate_costs_its_penalty_and_explains_nothing():
 @pytest.mark.parametrize("kind", AWKWARD)
 @pytest.mark.parametrize("members", [[], [7], [5, 0, 1, 2, 3], list(range(8))])
 def test_the_spectrum_gives_the_plain_likelihood(members, kind, coefficients):
-    regression, taus = Regression.of(small_problem(kind)), [[0.01, 1], [30, 1e4]]
+    target, taus = Target.of(small_problem(kind)), [[0.01, 1], [30, 1e4]]
     np.testing.assert_allclose(
-        Spectrum.of(regression, members, coefficients).log_likelihood(taus),
-        log_likelihood(regression.dataset, members, taus, coefficients),
+        Spectrum.of(target, members, coefficients).log_likelihood(taus),
+        log_likelihood(target.data, members, taus, coefficients),
         rtol=0,
         atol=1e-6,
     )
@@ -65,7 +66,7 @@ def test_the_spectrum_gives_the_plain_likelihood(members, kind, coefficients):
 
 def effects_given(dataset, members, tau, coefficients):
     draw = PooledDraws(np.array([members], dtype=np.int32), np.log([tau]))
-    return Effects.of(Regression.of(dataset), coefficients, draw)
+    return Effects.of(Target.of(dataset), coefficients, draw)
 
 
 @BOTH_PRIORS
@@ -93,10 +94,10 @@ def test_duplicates_share_their_effect():
 def test_covariates_cost_their_rank():
     rng = np.random.default_rng(0)
     X, y, Z = rng.normal(size=(20, 3)), rng.normal(size=20), rng.normal(size=(20, 2))
-    regression = Regression.of(dataset_from_frames(X, y, np.column_stack([Z, Z.sum(axis=1)])))
-    assert regression.dof == 17
+    target = Target.of(dataset_from_frames(X, y, np.column_stack([Z, Z.sum(axis=1)])))
+    assert target.samples.dof == 17
     np.testing.assert_allclose(
-        Z.T @ np.column_stack([regression.y, regression.columns([0, 2])]), 0, atol=1e-5
+        Z.T @ np.column_stack([target.samples.y, target.samples.columns([0, 2])]), 0, atol=1e-5
     )
 
 
@@ -104,4 +105,4 @@ def test_covariates_that_leave_nothing_are_refused():
     rng = np.random.default_rng(0)
     X, y = rng.normal(size=(20, 3)), rng.normal(size=20)
     with pytest.raises(InputError, match="covariates"):
-        Regression.of(dataset_from_frames(X, y, 2 * y[:, None] + 1))
+        Target.of(dataset_from_frames(X, y, 2 * y[:, None] + 1))

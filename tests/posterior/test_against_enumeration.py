@@ -115,7 +115,7 @@ def assert_share_of_variance(run, student, members, found):
 
 def test_variance_explained_by_any_group(run, student):
     posterior, groups = posterior_of(run.result), [np.array([0]), np.array([1, 3, 4])]
-    found = variance_explained(posterior.regression, run.prior.coefficients, posterior.draws, groups)
+    found = variance_explained(posterior.target, run.prior.coefficients, posterior.draws, groups)
     for members, figures in zip(groups, found[:, 0], strict=True):
         assert_share_of_variance(run, student, members, figures)
 

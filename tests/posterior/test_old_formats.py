@@ -9,7 +9,6 @@ import ess_core
 from ess_app.report.reproduction import command
 from ess_core.model.exact.enumeration import Enumeration
 from ess_core.results.export import OUTPUT_FILES, output
-from ess_core.results.run_file.saving import FORMAT_VERSION
 from ess_core.running.run import Run
 
 
@@ -60,7 +59,7 @@ def test_format_3_opens_whole():
     assert all(output(saved, name) for name in OUTPUT_FILES)
 
 
-@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_it_can_be_extended(version):
     saved = open_format(version)
     run = Run.from_result(saved)

@@ -14,10 +14,10 @@ import ess_core
 from ess_core import InputError
 from ess_core.data.frames import dataset_from_frames
 from ess_core.data.marker_map import in_region, make_map
-from ess_core.model.products.regression import Regression
+from ess_core.model.target import Target
 from ess_core.posterior import evidence
-from ess_core.posterior.correlations import single_predictor_scores
 from ess_core.posterior.regions import region
+from ess_core.posterior.samples.single_tests import single_predictor_scores
 from ess_core.results.export import OUTPUT_FILES, TABLES, output
 from ess_core.results.result import posterior_of
 from ess_core.support.spreadsheet import to_csv
@@ -160,7 +160,7 @@ def test_single_predictor_p_values_are_those_of_the_t_test(result):
 def test_p_values_go_smoothly_below_the_smallest_float():
     y, noise = np.random.default_rng(0).normal(size=(2, 1_000))
     X = y[:, None] + noise[:, None] * np.geomspace(1, 0.2, 60)
-    scores = single_predictor_scores(Regression.of(dataset_from_frames(X, y)))
+    scores = single_predictor_scores(Target.of(dataset_from_frames(X, y)))
     assert scores[0] < 300 < scores[-1] and np.abs(np.diff(scores, 2)).max() < 0.2
 
 

@@ -2,8 +2,9 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ess_core.sampling.tuning.dealing import dealt, shares_of
-from ess_core.sampling.tuning.informed_proposals import COUNT, fill_add_drop_table, new_proposal_table
+from ess_core.sampling.moves.add_drop import fill_add_drop_table
+from ess_core.sampling.moves.dealing import dealt, shares_of
+from ess_core.sampling.moves.informed import COUNT, new_proposal_table
 
 WEIGHTS = st.lists(st.just(0.0) | st.floats(1e-12, 1), min_size=1, max_size=40).filter(any).map(np.array)
 

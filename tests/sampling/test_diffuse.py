@@ -6,12 +6,13 @@ import numpy as np
 import pytest
 
 from ess_core import Prior, fit
+from ess_core.kernel.population import LocusTable
 from ess_core.model.products.regression import Regression
-from ess_core.sampling import gram
+from ess_core.sampling import diffuseness, gram
+from ess_core.sampling.moves import add_drop, reheat
 from ess_core.sampling.problem import Problem
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import PRESETS, Settings
-from ess_core.sampling.tuning import diffuseness, slow_loci, sweep_plan
 from tests.support.problems import diffuse_problem
 
 DATASET = diffuse_problem()
@@ -58,20 +59,20 @@ def test_small_models_get_the_move_only_among_many_predictors_whose_products_are
 def test_only_a_predictor_that_is_slower_than_the_size_gets_its_locus_reheated():
     rng = np.random.default_rng(0)
     batches = 0.05 + 0.003 * rng.normal(size=(32, 1000))
-    slow, lag = slow_loci.slowness(batches, batches.var(axis=0), size_variance=16)
+    slow, lag = reheat.slowness(batches, batches.var(axis=0), size_variance=16)
     assert not slow.any() and lag == 0
     batches[:, 700] = np.arange(32) < 8
     batches[:, 710] = 1 - batches[:, 700]
-    slow, lag = slow_loci.slowness(batches, batches.var(axis=0), size_variance=16)
+    slow, lag = reheat.slowness(batches, batches.var(axis=0), size_variance=16)
     assert lag == pytest.approx(batches[:, 700].var() / batches[:, :700].var(axis=0).max(), rel=0.3)
     assert np.flatnonzero(slow).tolist() == [700, 710]
-    table = slow_loci.new_locus_table(1000)
-    slow_loci.fill_locus_table(table, slow, batches.mean(axis=0))
+    table = LocusTable(entries=np.zeros((reheat.LOCI, reheat.ENTRIES), np.int32), log_chances=np.zeros(1000))
+    reheat.fill_locus_table(table, slow, batches.mean(axis=0))
     assert np.mean([{700, 710} <= set(row) for row in table.entries]) >= 0.75
 
 
 def test_a_run_that_reheats_goes_on_from_its_state_as_if_unbroken(monkeypatch):
-    monkeypatch.setattr(slow_loci, "_SLOWER_THAN_SIZE", 0)
+    monkeypatch.setattr(reheat, "_SLOWER_THAN_SIZE", 0)
     unbroken, resumed = after(2000), after()
     resumed.restore(unbroken.state())
     for sampler in (unbroken, resumed):
@@ -97,15 +98,13 @@ def test_pauses_chunks_and_threads_change_nothing(pause):
 
 
 def test_only_a_locus_that_lengthens_the_run_is_worth_reheating():
-    plan = after(SWEEPS).replicates[0].population.plan
-    for lag, is_reheated in ((1.2, False), (20, True)):
-        sweep_plan.plan_reheats(plan, rungs=4, lag=lag)
-        assert (plan.reheats > 0) == is_reheated
+    population = after(SWEEPS).replicates[0].population
+    assert reheat.reheats_in_a_sweep(population, lag=1.2) == 0 < reheat.reheats_in_a_sweep(population, lag=20)
 
 
 def test_every_hot_chain_gets_its_share_of_the_steps():
     sampler = after(0)
-    sampler.advance(sampler.burn_in + 100 * sweep_plan.HOT_INTERVAL)
+    sampler.advance(sampler.burn_in + 100 * add_drop.HOT_INTERVAL)
     cold, *hot = sampler.record().replicates[0].tally.proposed["add-drop"]
     assert hot == pytest.approx([cold / 6] * 3, rel=0.02)
 

@@ -9,11 +9,11 @@ from ess_core.data.frames import dataset_from_frames
 from ess_core.model.exact.enumeration import Enumeration
 from ess_core.running.run import Run
 from ess_core.sampling import gram
+from ess_core.sampling.moves.linked_pair import promising_pairs
+from ess_core.sampling.moves.rival_pair import add_trades
 from ess_core.sampling.neighbourhood import Neighbourhood
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import PRESETS, Settings
-from ess_core.sampling.tuning.pair_proposals import promising_pairs
-from ess_core.sampling.tuning.rival_pairs import add_trades
 from tests.support.oracle import log_likelihood
 from tests.support.problems import rival_pairs
 
@@ -44,12 +44,12 @@ def test_the_survey_gives_true_odds_also_for_a_pair_in_the_model(coefficients, w
     sampler = Sampler(dataset, Prior(coefficients=coefficients, tau=500), Settings(replicates=1))
     replicate, log_prior = sampler.replicates[0], sampler.problem.size_prior.log_model_prior(3)
     replicate.place(0, [3, 0, 2], np.log(500))
-    pairs, log_odds = promising_pairs(Neighbourhood.of(sampler.problem), replicate.chain(0))
+    pairs, log_odds = promising_pairs(
+        sampler.problem.target.products, Neighbourhood.of(sampler.problem), replicate.chain(0)
+    )
 
     def score(members):
-        return (
-            log_likelihood(sampler.regression.dataset, members, 500, coefficients) + log_prior[len(members)]
-        )
+        return log_likelihood(sampler.dataset, members, 500, coefficients) + log_prior[len(members)]
 
     assert pairs.tolist() == [[2, 3], [3, 2], [7, 8], [8, 7]]
     np.testing.assert_allclose(log_odds, [score([0, *pair]) - score([0]) for pair in pairs], atol=1e-3)
@@ -78,16 +78,16 @@ def test_a_strong_predictor_is_traded_for_the_pair_that_rivals_it():
     X[:, 20] = X[:, 22] + X[:, 25] + 0.1 * rng.normal(size=300)
     dataset = dataset_from_frames(X, X[:, 20] + rng.normal(size=300))
     sampler = Sampler(dataset, Prior(), Settings(replicates=1))
-    table, cold = sampler.replicates[0].population.pairs, sampler.replicates[0].chain(0)
+    table, cold = sampler.replicates[0].population.rivals, sampler.replicates[0].chain(0)
     sampler.replicates[0].place(0, [20], np.log(300))
     add_trades(table, sampler.problem, cold, Neighbourhood.of(sampler.problem))
-    assert not table.trade_count  # the pair costs a second predictor, and explains no more
+    assert not table.count  # the pair costs a second predictor, and explains no more
 
     dataset = dataset_from_frames(X, X[:, 22] + X[:, 25] + 0.2 * rng.normal(size=300))
     sampler = Sampler(dataset, Prior(), Settings(replicates=1))
     sampler.replicates[0].place(0, [20], np.log(300))
     add_trades(table, sampler.problem, sampler.replicates[0].chain(0), Neighbourhood.of(sampler.problem))
-    assert table.trades[: table.trade_count].tolist() == [[20, 22, 25]] * table.trade_count != []
+    assert table.trades[: table.count].tolist() == [[20, 22, 25]] * table.count != []
 
 
 def test_a_weak_member_of_the_moment_does_not_hide_a_trade():
@@ -96,7 +96,7 @@ def test_a_weak_member_of_the_moment_does_not_hide_a_trade():
     X[:, 20], X[:, 900] = X[:, 22] + X[:, 25] + 0.1 * rng.normal(size=300), X[:, 22]
     dataset = dataset_from_frames(X, X[:, 22] + X[:, 25] + 0.2 * rng.normal(size=300))
     sampler = Sampler(dataset, Prior(), Settings(replicates=1))
-    replicate, table = sampler.replicates[0], sampler.replicates[0].population.pairs
+    replicate, table = sampler.replicates[0], sampler.replicates[0].population.rivals
     replicate.place(0, [20, 900], np.log(300))
     add_trades(table, sampler.problem, replicate.chain(0), Neighbourhood.of(sampler.problem))
-    assert [20, 22, 25] in table.trades[: table.trade_count].tolist()
+    assert [20, 22, 25] in table.trades[: table.count].tolist()

@@ -5,9 +5,8 @@ import pytest
 
 import ess_core
 from ess_core import InputError, Prior
-from ess_core.kernel import move_counter
 from ess_core.sampling.sampler import Sampler
-from ess_core.sampling.settings import STEPS, Settings
+from ess_core.sampling.settings import Settings
 from tests.support.oracle import log_likelihood
 from tests.support.problems import small_problem, widened
 
@@ -16,13 +15,6 @@ def sampler_after(sweeps, dataset=None, prior=None, **settings):
     sampler = Sampler(dataset or small_problem(), prior or Prior(), Settings(replicates=1, **settings))
     sampler.advance(sweeps)
     return sampler
-
-
-def test_the_kernel_numbers_the_moves_as_the_settings_list_them():
-    names = list(STEPS)
-    assert [getattr(move_counter, name.upper().replace("-", "_")) for name in names] == list(
-        range(len(names))
-    )
 
 
 def test_draws_models_and_counts_tell_one_story():
@@ -38,9 +30,7 @@ def test_draws_models_and_counts_tell_one_story():
     np.testing.assert_allclose(record.batch_inclusion.mean(axis=0), record.inclusion, atol=1e-6)
     np.testing.assert_array_equal(record.size_counts, np.bincount(record.draws.size, minlength=9))
     np.testing.assert_array_equal(record.trace.log_posterior[100:, 0], record.draws.log_posterior)
-    last = log_likelihood(
-        sampler.regression.dataset, sorted(draws[-1]), np.exp(record.draws.log_tau[-1]), "g"
-    )
+    last = log_likelihood(sampler.dataset, sorted(draws[-1]), np.exp(record.draws.log_tau[-1]), "g")
     log_prior = sampler.problem.size_prior.log_model_prior(8)[len(draws[-1])]
     assert record.draws.log_posterior[-1] == pytest.approx(last + log_prior)
 

@@ -6,15 +6,16 @@ from itertools import combinations
 
 import numpy as np
 
-from ess_core.kernel.population import FIXED
+from ess_core.kernel.population import FIXED, SweepPlan
 from ess_core.kernel.sweep import advance
 from ess_core.model.exact.enumeration import Enumeration
+from ess_core.sampling.moves.dealing import dealt
+from ess_core.sampling.moves.informed import fill_proposal_table
+from ess_core.sampling.moves.linked_pair import fill_pair_table
+from ess_core.sampling.moves.rival_pair import TRADES
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
-from ess_core.sampling.tuning.dealing import dealt
-from ess_core.sampling.tuning.informed_proposals import fill_proposal_table
-from ess_core.sampling.tuning.pair_proposals import TRADES, fill_pair_table
-from ess_core.sampling.tuning.sweep_plan import new_plan
+from ess_core.sampling.tuning.tuner import MOVE_TUNINGS
 
 RUNGS = 3
 _SHARE_CELLS = 200
@@ -33,7 +34,11 @@ class Bench:
         self.members = [np.flatnonzero(row) for row in self.exact.included]
 
         scheme = replace(settings.scheme, moves=(move,), crossover_share=1)
-        plan = self.population.plan = new_plan(scheme, self.population.design, RUNGS)
+        shop, none = self.replicate.tuner.shop, np.empty(0, np.int64)
+        plan = self.population.plan = SweepPlan(crossovers=none, exchanges=none, tau_steps=none)
+        vars(shop.problem)["scheme"] = scheme
+        for kind in MOVE_TUNINGS:
+            kind(shop).begin()
         plan.gibbs_interval = min(plan.gibbs_interval, 1)
         plan.informed_cold = plan.informed_hot = min(plan.informed_cold, 3)
         fill_proposal_table(self.population.newcomers, self.rng.dirichlet(np.full(dataset.p, 0.5)) / 2)
@@ -45,8 +50,8 @@ class Bench:
             row[:] = dealt(
                 self.rng.exponential(size=dataset.p) * (self.rng.permutation(dataset.p) > 1), len(row)
             )
-        self.population.pairs.trades[:] = [self.rng.permutation(dataset.p)[:3] for _ in range(TRADES)]
-        self.population.pairs.trade_count = TRADES * (move == "trade")
+        self.population.rivals.trades[:] = [self.rng.permutation(dataset.p)[:3] for _ in range(TRADES)]
+        self.population.rivals.count = TRADES * (move == "trade")
         plan.share_steps = move == "share"
         if move != "tau":
             self.population.tau_walk.kind = FIXED

@@ -9,7 +9,7 @@ from ess_app.plots.style import BLUE, GREY, compact_ticks, new_figure
 from ess_app.text.markup import plot_text, shorten
 from ess_core.posterior.posterior import Posterior
 from ess_core.posterior.samples.genotypes import genotype_groups
-from ess_core.posterior.samples.partial_residuals import PartialResiduals
+from ess_core.results.partial_residuals import PartialResiduals
 from ess_core.support.arrays import Floats, Ints
 
 _JITTER = 0.2

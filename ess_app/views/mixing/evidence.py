@@ -85,7 +85,7 @@ class EvidenceSection:
         self._errors.show(names, record.inclusion, diagnosis.errors, diagnosis.settings.tolerance)
         self._errors_card.say(_STUCK if diagnosis.verdict.status == "stuck" else "")
         self._autocorrelation.draw(autocorrelation_curves(record), "The cold chain has not moved yet.")
-        self._share.view.visible = diagnosis.dataset.kinship is not None
+        self._share.view.visible = "background_share" in diagnosis.convergence
         if self._share.view.visible:
             self._share.draw(share_curves(record))
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ess_core.model.likelihoods.normal import Shrinkage, log_misfit, misfit
 from ess_core.model.priors.prior import Prior
-from ess_core.model.products.regression import Regression
-from ess_core.model.score import Shrinkage, log_likelihood, log_misfit, misfit
+from ess_core.model.target import Target
 from ess_core.support.arrays import Bools, Floats, Ints
 
 # Times n, on the diagonal under the g-prior: a dependent column then adds nothing, and costs what it should.
@@ -35,14 +35,14 @@ class Surroundings:
 class Landscape:
     """`work` counts the arithmetic done so far, so that a search can be bounded without a clock."""
 
-    def __init__(self, regression: Regression, prior: Prior, shortlist: Ints, tau: float, cap: int) -> None:
-        self.regression, self.cap = regression, cap
+    def __init__(self, target: Target, prior: Prior, shortlist: Ints, tau: float, cap: int) -> None:
+        self.target, self.cap = target, cap
         self.shrinkage = Shrinkage.of(prior.coefficients, tau)
-        self.ridge = self.shrinkage.ridge or _JITTER * regression.dataset.n
-        products = regression.products(shortlist)
+        self.ridge = self.shrinkage.ridge or _JITTER * target.data.n
+        products = target.products.of_models(shortlist)
         self.gram, self.xy, self.yy = products.xx, products.xy, products.yy
         self.gram[np.diag_indices(len(shortlist))] += self.ridge
-        model_prior = prior.model_prior(regression.dataset)
+        model_prior = prior.model_prior(target.data)
         self._by_size = np.append(model_prior.by_size(cap), -np.inf)
         has_weights = len(model_prior.log_weights) > 0
         self._log_weights = model_prior.log_weights[shortlist] if has_weights else np.zeros(len(shortlist))
@@ -54,7 +54,7 @@ class Landscape:
 
     def _score(self, size: ArrayLike, log_det: ArrayLike, log_misfits: ArrayLike) -> Floats:
         """The log posterior without the members' weights. `log_det` is that of the model's Gram matrix."""
-        likelihood = log_likelihood(self.regression, self.shrinkage.penalty(size, log_det), log_misfits)
+        likelihood = self.target.likelihood.score(self.shrinkage.penalty(size, log_det), log_misfits)
         return likelihood + self._by_size[np.asarray(size)]
 
     def _log_misfits_with_each(self, residual: Floats, products: Floats, lengths: Floats) -> Floats:

@@ -20,7 +20,7 @@ from ess_core.diagnostics.probe.starts import (
 )
 from ess_core.model.exact.bayes_factors import log_bayes_factors
 from ess_core.model.priors.prior import Prior
-from ess_core.model.products.regression import Regression
+from ess_core.model.target import Target
 from ess_core.sampling.records import RunRecord
 from ess_core.support.arrays import Floats, Ints
 
@@ -52,16 +52,16 @@ class Peak:
         return self.share - self.seen > _LEAST_MISSED_SHARE and self.share > _SHORTFALL * self.seen
 
 
-def find_peaks(regression: Regression, prior: Prior, record: RunRecord, seed: int) -> tuple[Peak, ...]:
+def find_peaks(target: Target, prior: Prior, record: RunRecord, seed: int) -> tuple[Peak, ...]:
     """The run's own peak, and then the others by their share. The record must hold a kept sweep."""
     inclusion, usual = record.inclusion, _most_visited(record)
     tau = math.exp(np.mean([replicate.mean_log_tau for replicate in record.replicates]))
-    landscape_over = partial(Landscape, regression, prior, tau=tau, cap=record.max_size)
+    landscape_over = partial(Landscape, target, prior, tau=tau, cap=record.max_size)
     traded = [
-        *pairs_for_members(landscape_over, usual, regression.dataset.p),
-        *pairs_for_pair(regression, usual),
+        *pairs_for_members(landscape_over, usual, target.data.p),
+        *pairs_for_pair(target, usual),
     ]
-    shortlist = np.unique(np.concatenate([choose_shortlist(regression, inclusion, usual), *traded]))
+    shortlist = np.unique(np.concatenate([choose_shortlist(target, inclusion, usual), *traded]))
     landscape = landscape_over(shortlist)
     inclusion, everything = inclusion[shortlist], np.ones(len(shortlist), bool)
     home = landscape.climb(np.searchsorted(shortlist, usual), everything, _MOST_WORK // 4)
@@ -81,7 +81,7 @@ def find_peaks(regression: Regression, prior: Prior, record: RunRecord, seed: in
         starts[known] += 1
 
     models = [np.sort(shortlist[peak.members]) for peak in peaks]
-    heights = log_bayes_factors(regression, prior, models) + [landscape.log_prior(p.members) for p in peaks]
+    heights = log_bayes_factors(target, prior, models) + [landscape.log_prior(p.members) for p in peaks]
     masses = heights + [_log_width(peak) for peak in peaks]
     seen = [_most_seen(peak, inclusion) for peak in peaks]
     shares = posterior_shares(masses, np.array(seen))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ess_core.diagnostics.probe.landscape import Landscape, Surroundings
-from ess_core.model.products.regression import Regression
+from ess_core.model.target import Target
 from ess_core.support.arrays import Bools, Floats, Floats32, Ints
 
 _FROM_EACH_RANKING = (24, 150)  # the fewest and the most predictors
@@ -23,16 +23,16 @@ _REACH = 64  # neighbours in the data, on either side
 _DEEP_VALLEY = 4.0  # in log posterior: a run crosses a shallower one
 
 
-def choose_shortlist(regression: Regression, inclusion: Floats, usual: Ints) -> Ints:
+def choose_shortlist(target: Target, inclusion: Floats, usual: Ints) -> Ints:
     """In the order of the data: the run's usual model with its members' neighbours, its favourites, the
     predictors closest to y, and those closest to what that model leaves of y, alone or with a neighbour."""
-    dataset = regression.dataset
-    count = int(np.clip(_MOST_CELLS // dataset.n, *_FROM_EACH_RANKING))
+    dataset, products = target.data, target.products
+    count = int(np.clip(_MOST_CELLS // products.product_length, *_FROM_EACH_RANKING))
     if dataset.p <= 3 * count:
         return np.arange(dataset.p)
-    with_y, with_rest = (_products_with_rest(regression, members) for members in (usual[:0], usual))
-    alone = (np.vecdot(products, products) for products in (with_y, with_rest))
-    rankings = (inclusion, *alone, _best_neighbours(dataset.predictors.unit, with_rest)[0])
+    with_y, with_rest = products.with_residuals(usual[:0]), products.with_residuals(usual)
+    alone = (np.vecdot(each, each) for each in (with_y, with_rest))
+    rankings = (inclusion, *alone, _best_neighbours(target, with_rest)[0])
     reach = min(_FARTHEST_PARTNER, count // max(1, 2 * len(usual)))
     nearby = np.add.outer(usual, np.arange(-reach, reach + 1)).clip(0, dataset.p - 1).ravel()
     return np.unique(np.concatenate([nearby, *(np.argpartition(-r, count)[:count] for r in rankings)]))
@@ -47,7 +47,7 @@ def fresh_starts(landscape: Landscape, home: Ints, rng: np.random.Generator) -> 
         yield np.append(home, _best_pair(landscape, home, np.arange(len(lengths)))), everything
 
     alike = np.abs(landscape.gram) > _SAME_SIGNAL * np.outer(lengths, lengths)
-    dof = landscape.regression.dof
+    dof = landscape.target.likelihood.dof
     evidence = np.log1p((landscape.xy**2 / landscape.yy.diagonal()).sum(axis=1) / lengths**2 * dof / 2)
     for start in range(_PRUNED_STARTS):
         # In turn, ban all that the run found, a random half of it, and one member.
@@ -90,33 +90,24 @@ def pairs_for_members(landscape_over: Callable[[Ints], Landscape], usual: Ints, 
             yield nearby[np.append(others, _best_pair(landscape, others, np.flatnonzero(is_weak)))]
 
 
-def pairs_for_pair(regression: Regression, usual: Ints) -> Iterator[Ints]:
+def pairs_for_pair(target: Target, usual: Ints) -> Iterator[Ints]:
     """Yields the usual model with its two most correlated members traded for two neighbours elsewhere.
 
     Two markers that differ in a few samples can fit just those, and other pairs may differ in the same
     ones. What the usual model leaves of y then shows no trace of them.
     """
-    unit = regression.dataset.predictors.unit
-    links = np.triu(np.abs(unit[usual] @ unit[usual].T), 1)
+    links = np.triu(np.abs(target.products.correlations(usual, usual)), 1)
     if links.max(initial=0) < _SAME_SIGNAL:
         return
     pair = list(np.unravel_index(links.argmax(), links.shape))
     others = np.delete(usual, pair)
-    gains, partners = _best_neighbours(unit, _products_with_rest(regression, others))
+    gains, partners = _best_neighbours(target, target.products.with_residuals(others))
     last = usual[pair[0]]
     for _ in range(_RIVAL_PAIRS):
         gains[max(0, last - _REACH) : last + _REACH] = 0
         last = gains.argmax()
         if gains[last] > 0:
             yield np.union1d(others, [last, partners[last]])
-
-
-def _products_with_rest(regression: Regression, members: Ints) -> Floats32:
-    """Of every predictor with a basis of what these members leave of the responses."""
-    X, Y = regression.columns(members), regression.responses.T
-    rest = Y - X @ np.linalg.lstsq(X, Y)[0] if len(members) else Y
-    # The adjustment is symmetric, so making it twice to Y spares making it to X.
-    return regression.dataset.predictors.unit @ regression.adjust(np.linalg.qr(rest)[0]).astype(np.float32)
 
 
 def _first_unlike(order: Ints, allowed: Bools, alike: Bools, count: int) -> Ints:
@@ -141,11 +132,15 @@ def _pair_gain(first: np.ndarray, second: np.ndarray, correlation: np.ndarray) -
     return np.square(first).sum(axis=-1) + squares / np.where(unshared > _LEAST_UNSHARED, unshared, np.inf)
 
 
-def _best_neighbours(unit: Floats32, products: Floats32) -> tuple[Floats, Ints]:
+def _best_neighbours(target: Target, products: Floats32) -> tuple[Floats, Ints]:
     """The most that each predictor explains together with one that lies close by, and that one."""
-    best, places, partners = np.zeros(len(unit)), np.arange(len(unit)), np.arange(len(unit))
-    for step in range(1, int(np.clip(_MOST_CELLS // unit.size, 1, _FARTHEST_PARTNER)) + 1):
-        gain = _pair_gain(products[:-step], products[step:], np.vecdot(unit[:-step], unit[step:]))
+    p = target.data.p
+    best, places, partners = np.zeros(p), np.arange(p), np.arange(p)
+    for step in range(
+        1, int(np.clip(_MOST_CELLS // (p * target.products.product_length), 1, _FARTHEST_PARTNER)) + 1
+    ):
+        correlations = target.products.pair_correlations(places[:-step], places[step:])
+        gain = _pair_gain(products[:-step], products[step:], correlations)
         for side, other in ((np.s_[:-step], np.s_[step:]), (np.s_[step:], np.s_[:-step])):
             np.copyto(partners[side], places[other], where=gain > best[side])
             np.maximum(best[side], gain, out=best[side])

@@ -8,11 +8,12 @@ outsider, it weighs every deletion. The draw never proposes to stay, which is be
 
 import math
 
+from ess_core.kernel.catalogue import number_of
 from ess_core.kernel.chain import rebuild
 from ess_core.kernel.factor import Chain, position_of
 from ess_core.kernel.inverse import exchange, invert, measure, score_steps, whiten_effects
 from ess_core.kernel.model_prior import log_odds_of_growing, log_weight
-from ess_core.kernel.move_counter import ADD_DROP, bit, count, note
+from ess_core.kernel.move_counter import bit, count, note
 from ess_core.kernel.population import Population, chain_at, draw_newcomer
 from ess_core.kernel.products.design import Design, expect_gram
 from ess_core.kernel.runtime.compiling import compiled, inlined
@@ -33,6 +34,7 @@ from ess_core.kernel.runtime.vector_math import series_exp
 from ess_core.kernel.score import log_likelihood_gain
 from ess_core.support.arrays import Floats
 
+ADD_DROP = number_of("add-drop")
 NOBODY_SHARE = 0.2
 _NOBODY_LOG_ODDS = math.log(NOBODY_SHARE / (1 - NOBODY_SHARE))
 _LARGEST_LOG_WEIGHT = 600.0  # against staying; such a step is certain, and has no way back

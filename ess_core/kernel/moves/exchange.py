@@ -2,11 +2,14 @@
 
 import math
 
-from ess_core.kernel.move_counter import ALL_EXCHANGE, DELAYED_REJECTION, EVEN_ODD, count, note
+from ess_core.kernel.catalogue import number_of
+from ess_core.kernel.move_counter import ALL_EXCHANGE, DELAYED_REJECTION, count, note
 from ess_core.kernel.population import Population, fitness, trade_places
 from ess_core.kernel.runtime.compiling import compiled
 from ess_core.kernel.runtime.random import below, happens, uniform
 from ess_core.kernel.runtime.vector_math import locate
+
+EVEN_ODD = number_of("even-odd")
 
 
 @compiled

@@ -7,14 +7,16 @@ A pair is given by its key in that table, and -1 is none.
 
 import math
 
+from ess_core.kernel.catalogue import number_of
 from ess_core.kernel.chain import append, copy_into, remove, settle
 from ess_core.kernel.factor import Chain, position_of
-from ess_core.kernel.move_counter import LINKED_PAIR, bit, count, note
+from ess_core.kernel.move_counter import bit, count, note
 from ess_core.kernel.population import PairTable, Population, chain_at, fitness, trade_places
 from ess_core.kernel.products.design import Design
 from ess_core.kernel.runtime.compiling import compiled
 from ess_core.kernel.runtime.random import Stream, below, happens
 
+LINKED_PAIR = number_of("linked-pair")
 _ADD, _DELETE, _SWAP = range(3)  # equally likely, so their chances cancel in the ratio
 
 

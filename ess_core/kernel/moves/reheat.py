@@ -8,13 +8,16 @@ read the same backwards. It is accepted or undone as a whole.
 
 import math
 
+from ess_core.kernel.catalogue import number_of
 from ess_core.kernel.chain import copy_into, rebuild
-from ess_core.kernel.move_counter import REHEAT, bit, count, note
+from ess_core.kernel.move_counter import bit, count, note
 from ess_core.kernel.moves.add_drop import NOBODY_SHARE, begin, step
 from ess_core.kernel.population import Population, chain_at, trade_places
 from ess_core.kernel.runtime.compiling import compiled
 from ess_core.kernel.runtime.random import below, happens, uniform
 from ess_core.support.arrays import Floats, Ints32
+
+REHEAT = number_of("reheat")
 
 
 @compiled

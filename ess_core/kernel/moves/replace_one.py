@@ -11,10 +11,11 @@ current model, the centre's counted by that share, the chance of leaf B + j has 
 import math
 
 from ess_core.kernel import full_scan
+from ess_core.kernel.catalogue import number_of
 from ess_core.kernel.chain import change
 from ess_core.kernel.factor import position_of
 from ess_core.kernel.model_prior import add_log_weights, log_odds_of_growing
-from ess_core.kernel.move_counter import REPLACE_ONE, bit, count, note
+from ess_core.kernel.move_counter import bit, count, note
 from ess_core.kernel.population import Population, chain_at
 from ess_core.kernel.runtime.compiling import compiled
 from ess_core.kernel.runtime.random import below, uniform
@@ -22,6 +23,7 @@ from ess_core.kernel.runtime.vector_math import add_scaled, exponentiate, larges
 from ess_core.kernel.score import score_additions
 from ess_core.support.arrays import Floats
 
+REPLACE_ONE = number_of("replace-one")
 _CENTRE_SHARE = 0.5
 
 

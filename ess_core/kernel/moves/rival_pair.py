@@ -18,10 +18,10 @@ _PROPOSALS = 4
 @compiled
 def trade_rivals(population: Population) -> None:
     """On the cold chain."""
-    design, stream, table = population.design, population.stream, population.pairs
-    for _ in range(_PROPOSALS if table.trade_count else 0):
+    design, stream, table = population.design, population.stream, population.rivals
+    for _ in range(_PROPOSALS if table.count else 0):
         chain, spare = chain_at(population, 0), chain_at(population, population.rungs)
-        trade = table.trades[below(stream, table.trade_count)]
+        trade = table.trades[below(stream, table.count)]
         has_one = position_of(chain, trade[0]) >= 0
         of_pair = (position_of(chain, trade[1]) >= 0) + (position_of(chain, trade[2]) >= 0)
         if of_pair != (0 if has_one else 2) or chain.size + has_one > design.cap:

@@ -2,14 +2,16 @@
 
 import math
 
+from ess_core.kernel.catalogue import number_of
 from ess_core.kernel.chain import move_to
-from ess_core.kernel.move_counter import SHARE, count
+from ess_core.kernel.move_counter import count
 from ess_core.kernel.population import Population, chain_at, trade_places
 from ess_core.kernel.products.design import Design
 from ess_core.kernel.products.kinship import KinshipDesign
 from ess_core.kernel.runtime.compiling import compiled, replaces
 from ess_core.kernel.runtime.random import happens, normal, uniform
 
+SHARE = number_of("share")
 # The posterior is narrower near an end than in the middle, so steps are up to this many times shorter.
 _RANGE_OF_STEPS = 6.0
 

@@ -2,8 +2,9 @@
 
 import math
 
+from ess_core.kernel.catalogue import number_of
 from ess_core.kernel.chain import copy_into, rebuild, settle
-from ess_core.kernel.move_counter import TAU, count, note
+from ess_core.kernel.move_counter import count, note
 from ess_core.kernel.moves.single_step import softplus
 from ess_core.kernel.population import EXPONENTIAL, ZELLNER_SIOW, Population, TauWalk, chain_at
 from ess_core.kernel.responses.single import log_misfit_at
@@ -12,6 +13,7 @@ from ess_core.kernel.runtime.random import happens, normal
 from ess_core.kernel.score import log_likelihood, set_tau
 from ess_core.support.arrays import Ints
 
+TAU = number_of("tau")
 ADAPTATION_BATCH = 100
 TARGET_ACCEPTANCE = 0.44
 _LARGEST_LOG_SD = 10.0

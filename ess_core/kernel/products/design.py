@@ -48,6 +48,8 @@ class Design(Struct):
     products_computed: int  # because the cache lacked them
     missing: IntVector  # scratch space
 
+    has_one_gram = True  # for Python: whether all chains see the same products
+
 
 class Background(Struct):
     """A chain's share h of variance that follows kinship, and what follows from it. Empty without kinship."""

@@ -21,6 +21,8 @@ class KinshipDesign(Design):
     scan_precisions: FloatVector
     weighted_row: FloatVector  # scratch space
 
+    has_one_gram = False
+
 
 @replaces(independent.gram, KinshipDesign)
 def gram(design: KinshipDesign, background: Background, member: int, j: int) -> float:

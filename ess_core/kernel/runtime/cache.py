@@ -35,7 +35,9 @@ def cache_folder() -> Path | None:
     config: Any = numba.config
     processor = config.CPU_NAME or llvm.get_host_cpu_name()
     features = config.CPU_FEATURES or get_host_cpu_features()
-    versions = f"{numba.__version__} {sys.version} {llvm.get_process_triple()} {features}"
+    versions = (
+        f"{numba.__version__} {sys.version} {llvm.get_process_triple()} {features} {config.BOUNDSCHECK}"
+    )
     digest = hashlib.sha256(versions.encode())
     for source in sorted(Path(__file__).parents[1].rglob("*.py")):
         digest.update(source.read_bytes())

@@ -13,6 +13,12 @@ from numba.np.arrayobj import populate_array
 from ess_core.kernel.runtime.aliasing import tagged
 
 
+def check_bound(context: Any, builder: Any, index: Any, length: Any) -> None:
+    """Under NUMBA_BOUNDSCHECK=1, raise an IndexError unless the index is from 0 to `length` - 1."""
+    if context.enable_boundscheck:
+        cgutils.do_boundscheck(context, builder, index, length)
+
+
 class DirectIndexing(Lower):
     """Slices, and anything but a contiguous array, are left to numba."""
 
@@ -56,9 +62,11 @@ class DirectIndexing(Lower):
         builder, kinds, value = self.builder, self._index_types(index), self.loadvar(index.name)
         is_tuple = isinstance(self.typeof(index.name), types.BaseTuple)
         parts = cgutils.unpack_tuple(builder, value, len(kinds)) if is_tuple else [value]
-        offset, *rest = (
+        offset, *rest = indices = [
             self.context.cast(builder, *pair, types.intp) for pair in zip(parts, kinds, strict=True)
-        )
+        ]
+        for each, length in zip(indices, self._field(array, "shape"), strict=False):
+            check_bound(self.context, builder, each, length)
         if self.typeof(array.name).ndim > 1:
             for length in self._field(array, "shape")[1:]:
                 offset = builder.mul(offset, length, flags=["nsw"])

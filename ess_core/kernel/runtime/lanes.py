@@ -16,6 +16,7 @@ from numba.extending import intrinsic
 
 from ess_core.kernel.runtime.aliasing import tagged
 from ess_core.kernel.runtime.compiling import inlined
+from ess_core.kernel.runtime.indexing import check_bound
 from ess_core.kernel.runtime.lanes_type import WIDTH, LanesType, spread
 from ess_core.support.arrays import Floats
 
@@ -37,9 +38,12 @@ def aligned_zeros(*shape: int) -> Floats:
     return spare[-(spare.ctypes.data // spare.itemsize) % WIDTH :][:count].reshape(shape)
 
 
-def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
-    data = context.data_model_manager[kind].get(builder, array, "data")
-    return builder.bitcast(builder.gep(data, [index]), _VECTOR.as_pointer())
+def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any, width: int = WIDTH) -> Any:
+    model = context.data_model_manager[kind]
+    check_bound(
+        context, builder, index, builder.sub(model.get(builder, array, "nitems"), index.type(width - 1))
+    )
+    return builder.bitcast(builder.gep(model.get(builder, array, "data"), [index]), _VECTOR.as_pointer())
 
 
 @_intrinsic
@@ -66,7 +70,9 @@ def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     """Ask the processor to bring an entry into its cache, without waiting for it."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        address = builder.bitcast(_address(context, builder, array, *arguments), cgutils.voidptr_t)
+        address = builder.bitcast(
+            _address(context, builder, array, arguments[0], arguments[1], 1), cgutils.voidptr_t
+        )
         kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
         builder.call(function, [address, *map(cgutils.int32_t, (0, 3, 1))])  # to read, soon, as data

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import logsumexp
 
-from ess_core.data.dataset import Dataset
+from ess_core.data.base import Data
 from ess_core.model.exact.quadrature import integrate_over_tau
-from ess_core.model.exact.shares import share_nodes
+from ess_core.model.likelihoods.normal import Shrinkage, log_misfit
 from ess_core.model.priors.prior import Prior
-from ess_core.model.products.regression import DEPENDENT, Products, Regression
-from ess_core.model.score import Shrinkage, log_likelihood, log_misfit
+from ess_core.model.products.base import DEPENDENT, ModelProducts
+from ess_core.model.target import Target
 from ess_core.support.arrays import Bools, Floats, Ints
 from ess_core.support.errors import InputError
 
@@ -48,12 +48,12 @@ class Enumeration:
         log_prior: log p(model).
     """
 
-    def __init__(self, dataset: Dataset, prior: Prior) -> None:
+    def __init__(self, dataset: Data, prior: Prior) -> None:
         p = dataset.p
         if p > MAX_PREDICTORS:
             raise InputError(f"Listing every model needs at most {MAX_PREDICTORS} predictors, not {p:,}.")
         self.prior = prior
-        self.regression = Regression.of(dataset)
+        self.target = Target.of(dataset)
         self.included: Bools = (np.arange(2**p)[:, None] >> np.arange(p) & 1).astype(bool)
         self.size: Ints = self.included.sum(axis=1)
         model_prior = prior.model_prior(dataset)
@@ -70,7 +70,7 @@ class Enumeration:
 
     def posterior(self, temperature: float = 1.0) -> ExactPosterior:
         """The distribution proportional to [p(Y | model, tau, h) p(model)]^(1 / temperature) p(tau) p(h)."""
-        shares, log_weights = share_nodes(self.regression)
+        shares, log_weights = self.target.products.share_nodes()
         products = self._products(shares)
 
         def log_tempered(tau: float) -> Floats:
@@ -80,7 +80,7 @@ class Enumeration:
 
         rule = integrate_over_tau(
             lambda taus: np.array([[logsumexp(log_tempered(tau)) for tau in taus]]),
-            self.prior.tau_prior(self.regression.dataset.n),
+            self.prior.tau_prior(self.target.data.n),
         )
         joint = np.zeros((len(shares), len(self.size)))
         for log_tau, log_weight in zip(rule.log_tau, rule.log_weight - rule.log_integral, strict=True):
@@ -92,11 +92,11 @@ class Enumeration:
             probability, inclusion, size, rule.log_tau, rule.posterior[0], shares, joint.sum(axis=1)
         )
 
-    def _products(self, shares: Floats) -> Products:
+    def _products(self, shares: Floats) -> ModelProducts:
         """Of all predictors, with a leading axis for the values of h."""
-        return self.regression.products(np.arange(self.included.shape[1])[None, :], shares)
+        return self.target.products.of_models(np.arange(self.included.shape[1])[None, :], shares)
 
-    def _log_likelihoods(self, products: Products, tau: float) -> Floats:
+    def _log_likelihoods(self, products: ModelProducts, tau: float) -> Floats:
         """A row for each h, and a column for each model."""
         shrinkage = Shrinkage.of(self.prior.coefficients, tau)
         if shrinkage.ridge:
@@ -108,15 +108,15 @@ class Enumeration:
             log_det, explained = self._without_ridge[key]
         residual = products.yy[..., None, :, :] - shrinkage.factor * explained
         penalty, log_volume = shrinkage.penalty(self.size, log_det), np.reshape(products.log_volume, (-1, 1))
-        return log_likelihood(self.regression, penalty, log_misfit(residual), log_volume)
+        return self.target.likelihood.score(penalty, log_misfit(residual), log_volume)
 
-    def _eliminate(self, given: Products, ridge: float) -> tuple[Floats, Floats]:
+    def _eliminate(self, given: ModelProducts, ridge: float) -> tuple[Floats, Floats]:
         """log det(X'X + ridge I) and what is explained of Y'Y, for every h and every model.
 
         Each predictor in turn doubles the list of models: it is either passed over, or eliminated from the
         cross-products of the later predictors and Y. So a model costs a few operations, not a factorisation.
         """
-        smallest_pivot, (count, _, q) = DEPENDENT * (self.regression.dataset.n - 1), given.xy.shape
+        smallest_pivot, (count, _, q) = DEPENDENT * (self.target.data.n - 1), given.xy.shape
         table = np.block([[given.xx, given.xy], [given.xy.mT, np.zeros((count, q, q))]])
         products, log_det = table.transpose(1, 2, 0)[..., None], np.zeros((count, 1))
         while len(products) > q:

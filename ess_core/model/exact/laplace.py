@@ -15,11 +15,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ess_core.model.likelihoods.normal import log_misfit
 from ess_core.model.priors.prior import Coefficients
 from ess_core.model.priors.tau import TauPrior
-from ess_core.model.products.regression import Regression
-from ess_core.model.score import log_misfit
 from ess_core.model.spectrum import Spectrum
+from ess_core.model.target import Target
 from ess_core.support.arrays import Floats
 
 MODE_RANGE = (-40.0, 60.0)
@@ -28,16 +28,16 @@ BISECTIONS, NEWTON_STEPS = 13, 2
 LARGEST_TERM = 0.22
 
 
-def laplace_applies(regression: Regression, coefficients: Coefficients, tau_prior: TauPrior) -> bool:
+def laplace_applies(target: Target, coefficients: Coefficients, tau_prior: TauPrior) -> bool:
     """The expansion is for one response without kinship."""
-    is_plain = len(regression.responses) == 1 and regression.dataset.kinship is None
+    is_plain = target.data.q == 1 and not target.products.has_background
     return is_plain and coefficients == "g" and tau_prior.kind in ("zellner-siow", "hyper-g")
 
 
 def laplace_log_bayes_factors(models: Sequence[Spectrum], tau_prior: TauPrior) -> Floats:
-    """For models of one regression to which `laplace_applies`. NaN where the expansion fails."""
-    regression = models[0].regression
-    m = regression.exponent
+    """For models of one target to which `laplace_applies`. NaN where the expansion fails."""
+    target = models[0].target
+    m = target.likelihood.exponent
     rising = m - np.array([len(model.members) for model in models]) / 2
     residual = np.array([model.least_squares_residual for model in models])
     s = log_misfit(models[0].products.yy) - log_misfit(residual[:, None, None])

@@ -9,7 +9,7 @@ from ess_core.model.priors.tau import TauPrior
 from ess_core.support.errors import InputError, number_above
 
 if TYPE_CHECKING:  # The command line reads the defaults here, and should not wait for pandas.
-    from ess_core.data.dataset import Dataset
+    from ess_core.data.base import Data
 
 Coefficients = Literal["g", "independent"]
 
@@ -49,5 +49,5 @@ class Prior:
     def size_prior(self, p: int) -> SizePrior:
         return SizePrior.from_moments(p, self.size_mean, self.size_variance)
 
-    def model_prior(self, dataset: "Dataset") -> ModelPrior:
-        return ModelPrior.of(self.size_prior(dataset.p), dataset.weights)
+    def model_prior(self, data: "Data") -> ModelPrior:
+        return ModelPrior.of(self.size_prior(data.p), data.weights)

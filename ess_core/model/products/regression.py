@@ -1,56 +1,36 @@
-"""The standardised regression that the posterior is defined on. Inference sees the data only through it."""
+"""Products that are worked out from the samples, for samples that are independent."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from typing import ClassVar, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from ess_core.data.dataset import Dataset
 from ess_core.data.scaling import unit_rows
-from ess_core.model.products.rotation import Rotation
-from ess_core.support.arrays import Floats, Ints, chunks
+from ess_core.model.products.base import DEPENDENT, ModelProducts, Products, RotatedRows, Rows
+from ess_core.support.arrays import Floats, Floats32, Ints, chunks
 from ess_core.support.errors import InputError
 from ess_core.support.wording import some
-
-# Inverse-gamma prior on the residual variance.
-A_SIGMA = 1e-6
-B_SIGMA = 1e-3
-
-# A unit-length column lies in the span of others if the squared length of what is left is below this.
-DEPENDENT = 1e-9
 
 MAX_RESPONSES = 32
 _SAMPLES_PER_RESPONSE = 2  # degrees of freedom; with fewer, the residual covariance is all but singular
 _LEAST_UNSHARED = 1e-6  # of a response's variance, once the other responses have explained what they can
 
 
-@dataclass(frozen=True)
-class Products:
-    """The cross products of some models, each at its own h. The leading axes run over the models."""
-
-    xx: Floats  # ... × k × k
-    xy: Floats  # ... × k × q
-    yy: Floats  # ... × q × q
-    log_volume: Floats | float  # half the log determinant of the samples' covariance
-
-
 @dataclass(frozen=True, eq=False)
-class Regression:
-    """The responses and predictors scaled to unit variance, and then freed of the covariates.
+class Regression(Products):
+    """The samples' responses and predictors, scaled to unit variance and then freed of the covariates."""
 
-    With kinship they are also whitened for one value of h, `share`, so that the samples are independent.
-    The whitening is symmetric, so a row still belongs mostly to one sample.
-    """
+    kind: ClassVar[str] = "independent samples"
 
     dataset: Dataset
     responses: Floats  # a row each
     basis: Floats  # n × rank: orthonormal, spans the centred covariates
-    share: float = 0.0
 
     @classmethod
-    def of(cls, dataset: Dataset) -> "Regression":
-        """At h = 0, where kinship plays no part. It is quick, since the rotation is made when needed."""
+    def of(cls, dataset: Dataset) -> Self:
         basis = _covariate_basis(dataset.covariates.to_numpy(dtype=float))
         rows = []
         for name, values in dataset.responses.items():
@@ -67,16 +47,12 @@ class Regression:
             _check_joint(regression)
         return regression
 
-    def at(self, share: float) -> "Regression":
-        """The same regression, whitened for another h."""
-        if share == self.share or self.rotation is None:
-            return self
-        whitened = self.rotated_responses * np.sqrt(self.rotation.precisions(share))
-        return replace(self, responses=whitened @ self.rotation.vectors.T, share=share)
-
-    def alone(self, index: int) -> "Regression":
-        """The regression of just one of the responses."""
+    def alone(self, index: int) -> Self:
         return replace(self, dataset=self.dataset.alone(index), responses=self.responses[index : index + 1])
+
+    @property
+    def data(self) -> Dataset:
+        return self.dataset
 
     @property
     def y(self) -> Floats:
@@ -86,24 +62,11 @@ class Regression:
 
     @property
     def dof(self) -> int:
-        """Samples, less the intercept and the rank of the covariates."""
         return self.dataset.n - 1 - self.basis.shape[1]
 
     @property
-    def exponent(self) -> float:
-        """The likelihood is proportional to det(2 B_SIGMA I + S) to the power of minus this."""
-        return A_SIGMA + self.dof / 2
-
-    @cached_property
-    def rotation(self) -> Rotation | None:
-        kinship = self.dataset.kinship
-        return None if kinship is None else Rotation.of(kinship, self.basis)
-
-    @cached_property
-    def rotated_responses(self) -> Floats:
-        """The responses in the coordinates of `rotation`, and not whitened."""
-        assert self.rotation is not None
-        return self.rotation.rotate(self.responses) / np.sqrt(self.rotation.precisions(self.share))
+    def nbytes(self) -> int:
+        return self.dataset.predictors.unit.nbytes
 
     def columns(self, indices: ArrayLike) -> Floats:
         """The chosen predictors on the scale of the responses, a column each."""
@@ -112,28 +75,35 @@ class Regression:
         return self.adjust(X)
 
     def adjust(self, values: Floats) -> Floats:
-        """Any variables, a row per sample, without what the intercept and the covariates explain."""
-        if self.share and self.rotation is not None:
-            vectors = self.rotation.vectors
-            return vectors @ (values.T @ vectors * np.sqrt(self.rotation.precisions(self.share))).T
+        """Take the intercept and the covariates out of any variables, which have a row per sample."""
         centred = values - values.mean(axis=0)
         return centred - self.basis @ (self.basis.T @ centred)
 
-    def products(self, members: Ints, share: ArrayLike | None = None) -> Products:
-        """For models of one size, with the members along the last axis. `share` is broadcast against them."""
-        scale, Y = np.sqrt(self.dataset.n - 1), self.responses
-        if self.rotation is None:
-            X = self.dataset.predictors.unit[members] * scale
-            xx, loadings = X @ X.mT, X @ self.basis
-            if loadings.size:  # NumPy takes longer over an empty product than over X'X
-                xx -= loadings @ loadings.mT
-            return Products(xx, X @ Y.T, Y @ Y.T, 0.0)
-        X, Y = self.rotation.rows_of(self.dataset.predictors)[members] * scale, self.rotated_responses
-        precisions = self.rotation.precisions(self.share if share is None else share)
-        weighted_x, weighted_y = (rows * precisions[..., None, :] for rows in (X, Y))
-        return Products(
-            weighted_x @ X.mT, weighted_x @ Y.T, weighted_y @ Y.T, -np.log(precisions).sum(-1) / 2
-        )
+    def shuffled(self, residuals: Floats, order: Ints) -> Floats:
+        """Permute residuals in a way that keeps their distribution if no predictor has an effect."""
+        return residuals[order]
+
+    def unexplained(self, residuals: Floats) -> Floats:
+        """What is left of residuals after all that the model says of them, in their own units."""
+        return self.adjust(residuals)
+
+    def of_models(self, members: Ints, share: ArrayLike | None = None) -> ModelProducts:
+        distinct, place = np.unique(members, return_inverse=True)
+        if members.ndim > 1 and len(distinct) ** 2 < members.size * members.shape[-1]:
+            # Draws share most of their members, so it is quicker to multiply each pair once.
+            once, place = self.of_models(distinct), place.reshape(members.shape)
+            return replace(once, xx=once.xx[place[..., :, None], place[..., None, :]], xy=once.xy[place])
+        X, Y = self.dataset.predictors.unit[members] * np.sqrt(self.dataset.n - 1), self.responses
+        xx, loadings = X @ X.mT, X @ self.basis
+        if loadings.size:  # NumPy takes longer over an empty product than over X'X
+            xx -= loadings @ loadings.mT
+        return ModelProducts(xx, X @ Y.T, Y @ Y.T, 0.0)
+
+    def with_residuals(self, members: Ints) -> Floats32:
+        X, Y = self.columns(members), self.responses.T
+        rest = Y - X @ np.linalg.lstsq(X, Y)[0] if len(members) else Y
+        # The adjustment is symmetric, so making it twice to Y spares making it to X.
+        return self.dataset.predictors.unit @ self.adjust(np.linalg.qr(rest)[0]).astype(np.float32)
 
     def products_with(self, values: Floats) -> Floats:
         """The product of every predictor with some adjusted variables, a row per predictor.
@@ -145,14 +115,38 @@ class Regression:
 
     def squared_lengths(self) -> Floats:
         """The product of every predictor with itself."""
-        n, predictors = self.dataset.n, self.dataset.predictors
-        if self.rotation is None:
-            blocks = (predictors.unit[part].astype(np.float64) for part in chunks(*predictors.unit.shape))
-            return (n - 1) * np.concatenate(
-                [np.vecdot(X, X) - np.square(X @ self.basis).sum(1) for X in blocks]
-            )
-        rows, precisions = self.rotation.rows_of(predictors), self.rotation.precisions(self.share)
-        return (n - 1) * np.concatenate([np.square(rows[part]) @ precisions for part in chunks(*rows.shape)])
+        unit = self.dataset.predictors.unit
+        blocks = (unit[part].astype(np.float64) for part in chunks(*unit.shape))
+        lengths = [np.vecdot(X, X) - np.square(X @ self.basis).sum(1) for X in blocks]
+        return (self.dataset.n - 1) * np.concatenate(lengths)
+
+    def correlations(self, rows: Ints, columns: Ints, dtype: DTypeLike = np.float64) -> Floats:
+        targets, values = self._directions(rows).astype(dtype), np.empty((len(rows), len(columns)), dtype)
+        for part in chunks(len(columns), self.dataset.n):  # so that X is never copied whole
+            values[:, part] = targets @ self._directions(columns[part]).astype(dtype, copy=False).T
+        return np.clip(values, -1, 1, out=values)
+
+    def correlations_among(self, predictors: Ints) -> Callable[[Ints], Floats]:
+        directions = self._directions(predictors)
+        return lambda places: directions[places] @ directions.T
+
+    def pair_correlations(self, first: Ints, second: Ints) -> Floats32:
+        unit, values = self.dataset.predictors.unit, np.empty(len(first), np.float32)
+        for part in chunks(len(first), self.dataset.n):
+            values[part] = np.vecdot(unit[first[part]], unit[second[part]])
+        return values
+
+    def for_kernel(self) -> Rows | RotatedRows:
+        return Rows(self.dataset.predictors.unit, self.responses, self.basis)
+
+    def _directions(self, predictors: Ints) -> Floats:
+        """A row of length one for each predictor; of zeros if the covariates leave nothing of it."""
+        rows = self.dataset.predictors.unit[predictors].astype(np.float64)
+        if self.basis.size:
+            rows -= (rows @ self.basis) @ self.basis.T
+        squared = np.einsum("ij,ij->i", rows, rows)
+        rows /= np.sqrt(np.where(squared > DEPENDENT, squared, np.inf))[:, None]
+        return rows
 
 
 def _check_joint(regression: Regression) -> None:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ess_core.model.spectrum import Spectrum
+from ess_core.model.target import Target
 from ess_core.posterior.checks.case import Case
 from ess_core.posterior.checks.concern import Concern, Rerun, Sketch
 from ess_core.posterior.checks.rechecking import Rechecked
@@ -28,7 +29,7 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
         return None
     regression, dataset = case.regression, case.dataset
     late = case.draws.members[np.linspace(len(case.draws) // 2, len(case.draws) - 1, _DRAWS).astype(int)]
-    fits = (Spectrum.of(regression, members, case.prior.coefficients) for members in late)
+    fits = (Spectrum.of(Target.on(regression), members, case.prior.coefficients) for members in late)
     typical = sorted(fits, key=lambda fit: fit.least_squares_residual)[_DRAWS // 2]
     explained, size = typical.r_squared, len(typical.members)
     is_large = size >= MANY

@@ -8,7 +8,8 @@ import numpy as np
 from ess_core.data.dataset import Dataset
 from ess_core.data.kinship import MAX_SAMPLES
 from ess_core.data.relatedness import Glimpse, glimpse, has_markers, some_predictors
-from ess_core.model.products.regression import DEPENDENT, Regression
+from ess_core.model.products.base import DEPENDENT
+from ess_core.model.products.kinship import KinshipRegression
 from ess_core.posterior.checks import perfect_fit
 from ess_core.posterior.checks.case import Case
 from ess_core.posterior.checks.concern import Concern, Rerun, Sketch
@@ -61,10 +62,10 @@ def background_test(fit: LeadsFit, seen: Glimpse) -> Background | None:
     kinship = seen.evened if is_gappy else seen.kinship
     part = Dataset(predictors, response, "", dataset.sample_ids[rows], covariates, kinship=kinship)
     try:
-        regression = Regression.of(part)
+        regression = KinshipRegression.of(part)
     except InputError:
         return None
-    products = regression.products(np.arange(part.p), _SHARES)
+    products = regression.of_models(np.arange(part.p), _SHARES)
     factor = np.linalg.cholesky(products.xx + DEPENDENT * part.n * np.eye(part.p))
     gains = np.square(np.linalg.solve(factor, products.xy))[..., 0]
     left = np.maximum(products.yy[..., 0] - np.pad(gains, ((0, 0), (1, 0))).cumsum(axis=1), DEPENDENT)

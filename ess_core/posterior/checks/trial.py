@@ -8,16 +8,17 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ess_core.data.dataset import Dataset, Predictors
-from ess_core.data.scaling import unit_rows
+from ess_core.data.sufficient import CorrelatedColumns, SufficientData
 from ess_core.model.exact.bayes_factors import log_bayes_factors
 from ess_core.model.priors.prior import Prior
-from ess_core.model.products.regression import DEPENDENT, Regression
+from ess_core.model.products.base import DEPENDENT
+from ess_core.model.target import Target
 from ess_core.posterior.checks.case import Case
 from ess_core.posterior.credible_sets import Signal
 from ess_core.support.arrays import Floats
 
 _FEWEST_DOF = 3
+_ONE_NAME = pd.RangeIndex(1)
 
 
 class LeadsFit:
@@ -90,24 +91,15 @@ class Trial:
         log_odds = math.log(chances[lead] / (1 - chances[lead]) * crowding * members)
         if case.joint is not None:
             models = [self.fit.leads, [other for other in self.fit.leads if other != lead]]
-            with_lead, without = log_bayes_factors(case.joint, case.prior, models, laplace=False)
+            with_lead, without = log_bayes_factors(Target.on(case.joint), case.prior, models, laplace=False)
             log_odds += with_lead - without - self.log_bayes_factor(self.explained())
         return log_odds
 
 
 def _log_bayes_factor(explained: float, dof: int, prior: Prior) -> float:
-    """It depends on the data only through these numbers, so the model scores made-up data that have them."""
+    """The log Bayes factor of a predictor that explains this share of the variance of `dof` + 1 samples."""
     if dof < _FEWEST_DOF:
         return 0.0
-    angles = np.pi * (np.arange(dof + 1) + 0.5) / (dof + 1)
-    x, noise = np.cos(angles), np.cos(2 * angles)  # centred, orthogonal and of equal length
-    unit, mean, length = unit_rows(x[None, :])
-    ids = pd.RangeIndex(dof + 1)
-    dataset = Dataset(
-        Predictors(pd.RangeIndex(1), unit.astype(np.float32), mean, length),
-        math.sqrt(explained) * x + math.sqrt(1 - explained) * noise,
-        "y",
-        ids,
-        pd.DataFrame(index=ids),
-    )
-    return float(log_bayes_factors(Regression.of(dataset), prior, [[0]], laplace=False)[0])
+    column = CorrelatedColumns(_ONE_NAME, np.ones((1, 1)), np.ones(1))
+    data = SufficientData(column, np.sqrt([explained]), 1.0, "y", dof + 1)
+    return float(log_bayes_factors(Target.of(data), prior, [[0]], laplace=False)[0])

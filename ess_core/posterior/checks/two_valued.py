@@ -32,7 +32,7 @@ def recheck(trial: Trial) -> Recheck | None:
     outcome = case.dataset.response == case.dataset.response.max()
     gain = max(0.0, full - best_log_likelihood(columns[:, kept], outcome, prior_sd[kept]))
     explained = -math.expm1(-2 * gain / max(fit.dof + 1, 1))
-    if case.dataset.kinship is not None:
+    if case.regression.has_background:
         # The logistic model has no background. So it only says how far the normal model overstates the lead.
         unrelated = LeadsFit(replace(case, regression=case.regression.at(0.0)), fit.signals)
         plain = next(each for each in unrelated.trials() if each.signal is trial.signal).explained()

@@ -10,10 +10,10 @@ from functools import cached_property
 
 import numpy as np
 
+from ess_core.model.likelihoods.normal import misfit
 from ess_core.model.priors.prior import Coefficients
-from ess_core.model.products.regression import Regression
-from ess_core.model.score import misfit
 from ess_core.model.spectrum import Spectrum
+from ess_core.model.target import Target
 from ess_core.posterior.draws import PooledDraws
 from ess_core.support.arrays import Floats, Ints, chunks
 
@@ -51,7 +51,7 @@ class Conditionals:
 
     def simulate(self, rng: np.random.Generator) -> Floats:
         """Draw the coefficients once for each row. Their correlation between responses is left out."""
-        dof, noise = student_dof(self.spectrum.regression), self._noise
+        dof, noise = self.spectrum.target.likelihood.student_dof, self._noise
         normal = self._spread @ rng.normal(size=self.spectrum.along.shape)
         return self.location + normal * noise * np.sqrt(dof / rng.chisquare(dof, noise.shape))
 
@@ -65,29 +65,22 @@ class Conditionals:
     @cached_property
     def _noise(self) -> Floats:
         squares = np.linalg.diagonal(misfit(self.spectrum.residual_products(self.tau)))
-        return np.sqrt(np.maximum(squares, 0) / student_dof(self.spectrum.regression))[:, None, :]
+        return np.sqrt(np.maximum(squares, 0) / self.spectrum.target.likelihood.student_dof)[:, None, :]
 
 
-def student_dof(regression: Regression) -> float:
-    """Each further response takes one degree of freedom from the estimate of a residual variance."""
-    return 2 * regression.exponent - len(regression.responses) + 1
-
-
-def conditionals(
-    regression: Regression, coefficients: Coefficients, draws: PooledDraws
-) -> Iterator[Conditionals]:
-    n, q = regression.dataset.n, len(regression.responses)
+def conditionals(target: Target, coefficients: Coefficients, draws: PooledDraws) -> Iterator[Conditionals]:
+    n, q = target.products.product_length, target.data.q
     for size in np.unique(draws.size):
         of_size = np.flatnonzero(draws.size == size)
         for part in chunks(len(of_size), (size + q) * max(n, size)):
             rows = of_size[part]
             shares = None if draws.shares is None else draws.shares[rows]
-            spectrum = Spectrum.of(regression, draws.members[rows, :size], coefficients, shares)
+            spectrum = Spectrum.of(target, draws.members[rows, :size], coefficients, shares)
             yield Conditionals(rows, spectrum, np.exp(draws.log_tau[rows]), coefficients)
 
 
-def affordable(draws: PooledDraws, n: int) -> Ints:
+def affordable(draws: PooledDraws, target: Target) -> Ints:
     """Evenly spaced rows: all of them, unless the models are large."""
-    work = float(np.sum(draws.size.astype(float) ** 2 * (n + 30 * draws.size)))
+    work = float(np.sum(draws.size.astype(float) ** 2 * (target.products.product_length + 30 * draws.size)))
     most = max(_FEWEST_DRAWS, int(len(draws) * _WORK_BUDGET / max(work, _WORK_BUDGET)))
     return np.linspace(0, len(draws) - 1, min(most, len(draws))).round().astype(np.int64)

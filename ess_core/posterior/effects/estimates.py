@@ -5,12 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ess_core.data.dataset import Dataset
-from ess_core.data.scaling import unit_rows
 from ess_core.model.priors.prior import Coefficients
-from ess_core.model.products.regression import Regression
+from ess_core.model.target import Target
 from ess_core.posterior.draws import PooledDraws
-from ess_core.posterior.effects.conditionals import affordable, conditionals, student_dof
+from ess_core.posterior.effects.conditionals import affordable, conditionals
 from ess_core.posterior.effects.mixtures import mixture_quantiles, mixture_shares_below_zero
 from ess_core.support.arrays import Floats, Ints
 
@@ -21,7 +19,7 @@ INTERVAL = (0.025, 0.975)
 class Effects:
     """A Student t for each member of each draw, sorted by predictor. No coefficient is ever sampled."""
 
-    dataset: Dataset  # with just the response that these effects are on
+    units: Floats  # by predictor: what turns a standardised effect into the user's units
     dof: float
     draws: int
     drawn: Ints  # the predictors that are in any draw
@@ -30,33 +28,33 @@ class Effects:
     scale: Floats
 
     @classmethod
-    def of(cls, regression: Regression, coefficients: Coefficients, draws: PooledDraws) -> "Effects":
-        """For a regression with one response."""
-        (only,) = cls.by_response(regression, coefficients, draws)
+    def of(cls, target: Target, coefficients: Coefficients, draws: PooledDraws) -> "Effects":
+        """For a target with one response."""
+        (only,) = cls.by_response(target, coefficients, draws)
         return only
 
     @classmethod
     def by_response(
-        cls, regression: Regression, coefficients: Coefficients, draws: PooledDraws
+        cls, target: Target, coefficients: Coefficients, draws: PooledDraws
     ) -> tuple["Effects", ...]:
-        dataset = regression.dataset
-        draws = draws.take(affordable(draws, dataset.n))
+        dataset = target.data
+        draws = draws.take(affordable(draws, target))
         members, locations, scales = (
             [np.empty(0, np.int64)],
             [np.empty((0, dataset.q))],
             [np.empty((0, dataset.q))],
         )
-        for part in conditionals(regression, coefficients, draws):
+        for part in conditionals(target, coefficients, draws):
             members.append(part.members.ravel())
             locations.append(part.location.reshape(-1, dataset.q))
             scales.append(part.scale.reshape(-1, dataset.q))
         order = np.argsort(np.concatenate(members), kind="stable")
         drawn, starts = np.unique(np.concatenate(members)[order], return_index=True)
         location, scale = np.concatenate(locations)[order].T, np.concatenate(scales)[order].T
-        dof = student_dof(regression)
+        dof = target.likelihood.student_dof
         return tuple(
-            cls(dataset.alone(r), dof, len(draws), drawn, starts, location[r], scale[r])
-            for r in range(dataset.q)
+            cls(length / dataset.predictors.length, dof, len(draws), drawn, starts, location[r], scale[r])
+            for r, length in enumerate(dataset.response_lengths)
         )
 
     @cached_property
@@ -81,13 +79,11 @@ class Effects:
     def wrong_sign(self) -> Floats:
         """The chance, given inclusion, that an effect has the opposite sign to `if_included`."""
         negative = mixture_shares_below_zero(self.starts, self.location, self.scale, self.dof)
-        chances = np.full(self.dataset.p, np.nan)
+        chances = np.full(len(self.units), np.nan)
         chances[self.drawn] = np.where(self.if_included[self.drawn] < 0, 1 - negative, negative)
         return chances
 
     def _for_all(self, standardised: Floats, otherwise: float) -> Floats:
-        dataset = self.dataset
-        values = np.full(dataset.p, otherwise)
-        units = unit_rows(dataset.response[None, :])[2] / dataset.predictors.length[self.drawn]
-        values[self.drawn] = standardised * units
+        values = np.full(len(self.units), otherwise)
+        values[self.drawn] = standardised * self.units[self.drawn]
         return values

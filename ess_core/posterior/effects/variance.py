@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ess_core.model.priors.prior import Coefficients
-from ess_core.model.products.regression import Regression
+from ess_core.model.target import Target
 from ess_core.posterior.draws import PooledDraws
 from ess_core.posterior.effects.conditionals import affordable, conditionals
 from ess_core.posterior.effects.estimates import INTERVAL
@@ -13,24 +13,24 @@ from ess_core.support.arrays import Floats, Ints
 
 
 def variance_explained(
-    regression: Regression, coefficients: Coefficients, draws: PooledDraws, groups: Sequence[Ints]
+    target: Target, coefficients: Coefficients, draws: PooledDraws, groups: Sequence[Ints]
 ) -> Floats:
     """For each group of predictors and each response: the posterior mean, and the two ends of its interval.
 
     It is the variance of the group's members times their effects, over the variance that the covariates leave
     of the response, in the draws that hold any member. With several responses, the last row is their mean.
     """
-    q, plain = len(regression.responses), regression.at(0.0)
-    draws = draws.take(affordable(draws, regression.dataset.n) if len(groups) else np.s_[:0])
-    group_of = np.full(regression.dataset.p, -1)
+    q = target.data.q
+    draws = draws.take(affordable(draws, target) if len(groups) else np.s_[:0])
+    group_of = np.full(target.data.p, -1)
     for number, members in enumerate(groups):
         group_of[members] = number
     drawn = np.intersect1d(draws.members, np.flatnonzero(group_of >= 0))
-    X, rng = plain.columns(drawn), np.random.default_rng(0)
-    gram, totals = X.T @ X, np.square(plain.responses).sum(axis=1)
+    plain, rng = target.products.of_models(drawn, 0.0), np.random.default_rng(0)
+    gram, totals = plain.xx, plain.yy.diagonal()
 
     found: list[list[Floats]] = [[] for _ in groups]
-    for part in conditionals(regression, coefficients, draws):
+    for part in conditionals(target, coefficients, draws):
         effects, group = part.simulate(rng), group_of[part.members]
         if not np.any(group >= 0):
             continue

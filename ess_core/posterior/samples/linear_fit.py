@@ -8,7 +8,7 @@ import pandas as pd
 
 from ess_core.data.dataset import Dataset
 from ess_core.data.scaling import unit_rows
-from ess_core.model.products.regression import DEPENDENT
+from ess_core.model.products.base import DEPENDENT
 from ess_core.posterior.samples.new_samples import NewSamples
 from ess_core.support.arrays import Floats, Ints, chunks
 from ess_core.support.errors import InputError

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ess_core.data.gaps import filled_calls
-from ess_core.model.products.regression import DEPENDENT, Regression
+from ess_core.model.products.base import DEPENDENT
+from ess_core.model.products.regression import Regression
 from ess_core.support.arrays import Floats, Ints, chunks
 
 

@@ -9,6 +9,39 @@ Manifest = dict[str, Any]
 Arrays = dict[str, np.ndarray]
 
 _FORMAT_1_MOVES = ("fast-scan", "informed", "replace-one", "uniform", "block", "even-odd")
+_FORMAT_3_STEPS = (
+    *(
+        "fast-scan",
+        "mc3",
+        "gibbs-scan",
+        "informed",
+        "replace-one",
+        "linked-pair",
+        "one-point",
+        "uniform",
+        "block",
+    ),
+    *("adaptive", "delayed-rejection", "all-exchange", "even-odd", "tau", "share", "add-drop", "reheat"),
+)
+_FORMAT_3_MOVE_STATE = {
+    **{f"plan.{name}": f"informed.{name}" for name in ("informed_cold", "informed_hot", "local_share")},
+    **{f"tickets.{name}": f"informed.{name}" for name in ("uniform_share", "log_chances")},
+    "tickets.holders": "informed.entries",
+    "promise": "informed.foresight",
+    "plan.add_drop": "add-drop.add_drop",
+    "tickets.hot_sums": "add-drop.hot_sums",
+    "plan.reheats": "reheat.reheats",
+    "loci.entries": "reheat.entries",
+    **{f"plan.{name}": f"replace-one.{name}" for name in ("replace_interval", "replace_weight")},
+    **{f"pair_tickets.{name}": f"linked-pair.{name}" for name in ("keys", "count")},
+    "pair_tickets.trades": "rival-pair.trades",
+    "pair_tickets.trade_count": "rival-pair.count",
+    **{
+        f"tau_walk.{name}": f"tau.{name}"
+        for name in ("largest_adaptation", "log_sd", "batch_accepted", "acceptance")
+    },
+    "draws.background_share": "share.background_share",
+}
 
 
 def _add_linked_pair_move(manifest: Manifest, arrays: Arrays) -> None:
@@ -53,5 +86,25 @@ def _add_background_share(manifest: Manifest, arrays: Arrays) -> None:
             arrays[f"{path}/background_share"] = np.zeros_like(arrays[f"{path}/log_tau"])
 
 
+def _save_moves_by_name(manifest: Manifest, arrays: Arrays) -> None:
+    """Put each move's state and counts under its name, and drop what follows from the settings."""
+    for name in [name for name in arrays if name.endswith("ledger.proposed")]:
+        replicate = name.removesuffix("ledger.proposed")
+        for old, new in _FORMAT_3_MOVE_STATE.items():
+            if replicate + old in arrays:
+                arrays[f"{replicate}moves.{new}"] = arrays.pop(replicate + old)
+        for kind in ("proposed", "accepted"):  # Formats 1 and 2 have only the first rows.
+            for step, row in zip(_FORMAT_3_STEPS, arrays.pop(f"{replicate}ledger.{kind}"), strict=False):
+                arrays[f"{replicate}counts.{step}.{kind}"] = row
+        for unused in [
+            key for key in arrays if key.startswith((f"{replicate}plan.", f"{replicate}tau_walk."))
+        ]:
+            del arrays[unused]
+
+
 # The first takes format 1 to 2, and so on. Each changes its arguments.
-MIGRATIONS: tuple[Callable[[Manifest, Arrays], None], ...] = (_add_linked_pair_move, _add_format_3)
+MIGRATIONS: tuple[Callable[[Manifest, Arrays], None], ...] = (
+    _add_linked_pair_move,
+    _add_format_3,
+    _save_moves_by_name,
+)

@@ -6,7 +6,6 @@ from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
 
-from ess_core.data.kinship import kinship_bytes
 from ess_core.sampling.problem import Problem
 from ess_core.scan.outcome import Outcome
 from ess_core.scan.work import POLL_SECONDS, Cancelled, Supervisor, Work
@@ -24,9 +23,7 @@ _SHARE_OF_FREE_MEMORY = 0.8
 
 def choose_workers(wanted: int | None, tasks: int, typical: Problem | None) -> tuple[int, bool]:
     """How many to use, and whether they are to be processes."""
-    data = typical.dataset.predictors.unit.nbytes if typical else 0
-    if typical and typical.dataset.kinship is not None:
-        data += kinship_bytes(typical.dataset.n, typical.dataset.p) // 2
+    data = typical.target.products.nbytes if typical else 0
     # A trait that lacks some samples needs its own matrix of predictors, even in a thread.
     each = (typical.bytes_needed if typical else 0) + 2 * data + _PROCESS_BYTES
     room = int(_SHARE_OF_FREE_MEMORY * free_memory() // each)

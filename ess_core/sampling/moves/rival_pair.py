@@ -1,17 +1,23 @@
 """Find pairs of nearby predictors that could take the place of one strong member."""
 
 import math
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from ess_core.kernel.factor import Chain
-from ess_core.kernel.population import PairTable
-from ess_core.model.score import Shrinkage, misfit
+from ess_core.kernel.population import TradeTable
+from ess_core.model.likelihoods.normal import Shrinkage, misfit
+from ess_core.sampling.diffuseness import MANY_PREDICTORS
+from ess_core.sampling.moves import linked_pair
+from ess_core.sampling.moves.base import FIRST_REVIEW, Move, within
+from ess_core.sampling.moves.dealing import dealt
 from ess_core.sampling.neighbourhood import Neighbourhood
 from ess_core.sampling.problem import Problem
-from ess_core.sampling.tuning.dealing import dealt
 from ess_core.support.arrays import Floats, Ints
 
+TRADES = 64
 _REACH = 64  # neighbours in the file, on either side
 _LEAST_LOG_ODDS = -5.5  # of a pair against the member
 _LEAST_VALLEY = 4.0  # in log posterior: single steps cross a shallower one
@@ -19,8 +25,44 @@ _LEAST_UNSHARED = 1e-3  # of a predictor's variance, below which the others all 
 _NEW_AT_ONCE = 16
 
 
-def add_trades(table: PairTable, problem: Problem, cold: Chain, spare: Neighbourhood) -> None:
-    """Those that this model suggests. They push the oldest out of a full table."""
+class RivalPair(Move):
+    """It is switched on, and counted, with the linked-pair move."""
+
+    name = "rival-pair"
+
+    @staticmethod
+    def new_tables(problem: Problem) -> dict[str, Any]:
+        return {"rivals": TradeTable(trades=np.zeros((TRADES, 3), np.int64))}
+
+    def learn(self, batch: int, inclusion: Floats | float) -> None:
+        if batch in linked_pair.SURVEYS:
+            self._seek()
+
+    def review(self, kept: int) -> None:
+        if kept > FIRST_REVIEW and kept.bit_count() == 1:
+            self._seek()
+
+    def saved(self) -> Iterator[tuple[Any, str]]:
+        yield self.shop.population.rivals, "trades count"
+
+    def is_sound(self) -> bool:
+        table = self.shop.population.rivals
+        are_distinct = bool(np.all(np.diff(np.sort(table.trades[: table.count]))))
+        return (
+            within(table.count, len(table.trades) + 1)
+            and within(table.trades, self.design.p)
+            and are_distinct
+        )
+
+    def _seek(self) -> None:
+        # With few predictors, replace-one runs often enough to cross these valleys.
+        if self.plan.linked_pairs and self.design.p >= MANY_PREDICTORS:
+            shop = self.shop
+            add_trades(shop.population.rivals, shop.problem, shop.cold, shop.around(shop.population.rungs))
+
+
+def add_trades(table: TradeTable, problem: Problem, cold: Chain, spare: Neighbourhood) -> None:
+    """Add the trades that this model suggests. They push the oldest out of a full table."""
     members = cold.members[: cold.size]
     if not 0 < cold.rank == cold.size < problem.cap:
         return
@@ -34,16 +76,16 @@ def add_trades(table: PairTable, problem: Problem, cold: Chain, spare: Neighbour
     trades, log_odds = (np.concatenate(parts) for parts in zip(*found, strict=True))
     if len(trades):
         new = trades[dealt(np.exp(np.minimum(log_odds, 0)), _NEW_AT_ONCE)]
-        kept = np.concatenate([new, table.trades[: table.trade_count]])[: len(table.trades)]
-        table.trades[: len(kept)], table.trade_count = kept, len(kept)
+        kept = np.concatenate([new, table.trades[: table.count]])[: len(table.trades)]
+        table.trades[: len(kept)], table.count = kept, len(kept)
 
 
 def _rivals(problem: Problem, cold: Chain, others: Ints, member: int) -> tuple[Ints, Floats]:
     """Trades for one member, a row each, and their log odds. Weights are left out, as these only propose."""
-    regression, k = problem.regression, len(others)
+    target, k = problem.target, len(others)
     nearby = np.arange(max(0, member - _REACH), min(problem.dataset.p, member + _REACH))
     nearby = nearby[(nearby[:, None] != others).all(axis=1)]
-    products = regression.products(np.append(others, nearby), cold.background.share)
+    products = target.products.of_models(np.append(others, nearby), cold.background.share)
     shrinkage = Shrinkage.of(problem.prior.coefficients, math.exp(cold.log_tau))
     gram = products.xx + shrinkage.ridge * np.eye(len(products.xx))
 
@@ -56,7 +98,7 @@ def _rivals(problem: Problem, cold: Chain, others: Ints, member: int) -> tuple[I
 
     def score(size: int, volume: Floats, volume_beyond: Floats) -> Floats:
         penalty = problem.dataset.q * shrinkage.penalty(size, np.log(volume))
-        return by_size[size] - penalty - regression.exponent * np.log(volume_beyond / volume)
+        return by_size[size] - penalty - target.likelihood.exponent * np.log(volume_beyond / volume)
 
     by_size = problem.size_prior.log_model_prior(k + 2)[k:]
     areas, areas_beyond = (np.outer(m.diagonal(), m.diagonal()) - m**2 for m in (left, beyond))

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ess_core.model.products.regression import DEPENDENT, Regression
 from ess_core.posterior.credible_sets import Signal
 from ess_core.posterior.posterior import Posterior
 from ess_core.support.arrays import Floats, Ints
@@ -33,28 +32,9 @@ def partial_residuals(posterior: Posterior, predictor: int) -> PartialResiduals:
     slopes = (
         np.linalg.lstsq(regression.adjust(values / scale), regression.adjust(dataset.response))[0] / scale
     )
-    partial = dataset.response - values[:, 1:] @ slopes[1:]
-    if dataset.kinship is not None:
-        effect = slopes[0] * values[:, 0]
-        errors = _errors_from_relatives(regression, partial - effect)
-        partial = dataset.response.mean() + effect + errors - errors.mean()
-        return PartialResiduals(partial, float(slopes[0]), len(others))
-    covariates = dataset.covariates.to_numpy(dtype=float)
-    if (varying := covariates[:, np.ptp(covariates, axis=0) > 0]).size:
-        varying = (varying - varying.mean(axis=0)) / varying.std(axis=0)
-        partial = partial - varying @ np.linalg.lstsq(varying, partial - slopes[0] * values[:, 0])[0]
-    return PartialResiduals(partial, float(slopes[0]), len(others))
-
-
-def _errors_from_relatives(regression: Regression, residuals: Floats) -> Floats:
-    """What is left of each sample once it is predicted from all the others, by kinship and the covariates.
-
-    A background fitted to the sample itself would soak up its noise, and make any predictor look decisive.
-    """
-    assert regression.rotation is not None
-    vectors, precisions = regression.rotation.vectors, regression.rotation.precisions(regression.share)
-    own_precisions = np.einsum("ik,ik,k->i", vectors, vectors, precisions)
-    return vectors @ (precisions * (residuals @ vectors)) / np.maximum(own_precisions, DEPENDENT)
+    effect = slopes[0] * values[:, 0]
+    errors = regression.unexplained(dataset.response - values[:, 1:] @ slopes[1:] - effect)
+    return PartialResiduals(dataset.response.mean() + effect + errors, float(slopes[0]), len(others))
 
 
 def _is_rival(posterior: Posterior, signal: Signal, draws: Ints) -> bool:

@@ -21,8 +21,8 @@ _MOST_THREADS = 8
 _LARGEST_SHARE_ERROR = 0.29  # the standard deviation of the uniform prior
 
 
-class Rotation:
-    """`vectors` has a row per sample and a column per degree of freedom."""
+class Eigenbasis:
+    """The eigenvectors of kinship: `vectors` has a row per sample and a column per degree of freedom."""
 
     def __init__(self, kinship: Kinship, basis: Floats) -> None:
         n = len(basis)
@@ -39,7 +39,7 @@ class Rotation:
         self._lock = threading.Lock()
 
     @classmethod
-    def of(cls, kinship: Kinship, basis: Floats) -> "Rotation":
+    def of(cls, kinship: Kinship, basis: Floats) -> "Eigenbasis":
         """The last one made for each matrix is kept, so traits that share their samples share the work."""
         with _lock:
             if kinship not in _latest or not np.array_equal(_latest[kinship].basis, basis):
@@ -81,5 +81,5 @@ class Rotation:
         return 1 / math.sqrt(information + _LARGEST_SHARE_ERROR**-2)
 
 
-_latest: WeakKeyDictionary[Kinship, Rotation] = WeakKeyDictionary()
+_latest: WeakKeyDictionary[Kinship, Eigenbasis] = WeakKeyDictionary()
 _lock = threading.Lock()

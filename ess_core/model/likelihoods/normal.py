@@ -1,4 +1,4 @@
-"""The marginal likelihood, which NumPy code states only here. `ess_core.kernel.score` is its compiled twin.
+"""The normal marginal likelihood, stated only here in NumPy. `ess_core.kernel.score` is its compiled twin.
 
     log p(Y | model, tau, h) = -q × (penalty + log_volume) - exponent × log det(2 B_SIGMA I + S)
 
@@ -11,25 +11,54 @@ The matrix 2 B_SIGMA I + S is called the *misfit*.
 """
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ess_core.model.priors.prior import Coefficients
-from ess_core.model.products.regression import B_SIGMA, Regression
 from ess_core.support.arrays import Floats
 
+# Inverse-gamma prior on the residual variance.
+A_SIGMA = 1e-6
+B_SIGMA = 1e-3
 
-def log_likelihood(
-    regression: Regression, penalty: ArrayLike, log_misfit: ArrayLike, log_volume: ArrayLike = 0.0
-) -> Floats:
-    return -len(regression.responses) * np.add(penalty, log_volume) - np.multiply(
-        regression.exponent, log_misfit
+
+@dataclass(frozen=True)
+class NormalLikelihood:
+    """Normal noise on each of q responses, with `dof` degrees of freedom left by the covariates."""
+
+    # The moves of the default sampler. Those that weigh many models at once need the closed form above.
+    tuned_moves: ClassVar[tuple[str, ...]] = (
+        *("fast-scan", "informed", "add-drop", "reheat", "replace-one", "linked-pair"),
+        *("uniform", "block", "even-odd"),
     )
+
+    dof: int
+    q: int
+
+    @property
+    def kind(self) -> str:
+        """Names the variant of the kernel that computes it."""
+        return "one normal response" if self.q == 1 else "several normal responses"
+
+    @property
+    def exponent(self) -> float:
+        """The likelihood is proportional to the misfit's determinant to the power of minus this."""
+        return A_SIGMA + self.dof / 2
+
+    @property
+    def student_dof(self) -> float:
+        """The degrees of freedom of an effect's posterior. Each further response takes one."""
+        return 2 * self.exponent - self.q + 1
+
+    def score(self, penalty: ArrayLike, log_misfit: ArrayLike, log_volume: ArrayLike = 0.0) -> Floats:
+        """log p(Y | model, tau, h), from the three parts of the formula above."""
+        return -self.q * np.add(penalty, log_volume) - np.multiply(self.exponent, log_misfit)
 
 
 def misfit(residual: Floats) -> Floats:
-    """From S, along the last two axes."""
+    """The misfit matrix, from S along the last two axes."""
     return residual + 2 * B_SIGMA * np.eye(residual.shape[-1])
 
 

@@ -1,6 +1,8 @@
-"""Learn, in burn-in, which pairs the linked-pair move should propose."""
+"""The linked-pair move, which learns in burn-in which pairs to propose."""
 
 import math
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -8,28 +10,56 @@ from ess_core.kernel.factor import Chain
 from ess_core.kernel.partners import LEAST_CORRELATION, find_partners
 from ess_core.kernel.population import PairTable
 from ess_core.kernel.products.design import Design
+from ess_core.model.products.base import Products
 from ess_core.sampling.gram import starts_whole
+from ess_core.sampling.moves.base import Move, within
+from ess_core.sampling.moves.dealing import dealt
 from ess_core.sampling.neighbourhood import Neighbourhood
-from ess_core.sampling.tuning.dealing import dealt
+from ess_core.sampling.problem import Problem
 from ess_core.support.arrays import Floats, Ints
 
 COUNT = 1024
-TRADES = 64
+PROPOSALS = 12  # in a sweep
+SURVEYS = (8, 16, 32, 128, 512)  # the batches of burn-in after which pairs are sought
 _LEAST_ODDS = 1e-3  # of all pairs together, below which the move is not worth its time
 # Partners are sought among neighbours in the file, as far as this many pairs, or multiplications, allow.
 _MOST_PAIRS = 300_000
 _MOST_WORK = 2 * 10**8
 
 
-def new_pair_table() -> PairTable:
-    """Empty, until `fill_pair_table` is called."""
-    return PairTable(keys=np.zeros(COUNT, np.int64), trades=np.zeros((TRADES, 3), np.int64))
+class LinkedPair(Move):
+    name = "linked-pair"
+
+    @staticmethod
+    def new_tables(problem: Problem) -> dict[str, Any]:
+        return {"pairs": PairTable(keys=np.zeros(COUNT, np.int64))}
+
+    def begin(self) -> None:
+        self.plan.linked_pairs = PROPOSALS * self.is_on
+
+    def learn(self, batch: int, inclusion: Floats | float) -> None:
+        if self.is_on and batch in SURVEYS:
+            shop = self.shop
+            found = promising_pairs(
+                shop.problem.target.products, shop.around(shop.population.rungs), shop.cold
+            )
+            fill_pair_table(shop.population.pairs, *found, self.design.p)
+
+    def saved(self) -> Iterator[tuple[Any, str]]:
+        yield self.shop.population.pairs, "keys count"
+
+    def is_sound(self) -> bool:
+        table, p = self.shop.population.pairs, self.design.p
+        firsts, seconds = np.divmod(table.keys[: table.count], p)
+        return (
+            within(table.count, len(table.keys) + 1) and within(firsts, p) and bool(np.all(firsts < seconds))
+        )
 
 
-def promising_pairs(neighbourhood: Neighbourhood, cold: Chain) -> tuple[Ints, Floats]:
+def promising_pairs(products: Products, neighbourhood: Neighbourhood, cold: Chain) -> tuple[Ints, Floats]:
     """Pairs that do better together than either alone, a row each, and the log odds of adding them."""
     design = neighbourhood.design
-    base = _without_linked(design, cold.members[: cold.size])
+    base = _without_linked(products, cold.members[: cold.size])
     if len(base) + 2 > design.cap:
         return np.empty((0, 2), np.int64), np.empty(0)
     neither = neighbourhood.go_to(base, math.exp(cold.log_tau), cold.background.share)
@@ -53,11 +83,9 @@ def fill_pair_table(table: PairTable, pairs: Ints, log_odds: Floats, p: int) -> 
         table.keys[:] = np.sort(entries.min(axis=1) * p + entries.max(axis=1))
 
 
-def _without_linked(design: Design, members: Ints) -> Ints:
-    """A pair that is in the model needs entries too, or it could never be deleted."""
-    rows, loadings = design.rows[members].astype(np.float64), design.loadings[members]
-    products = rows @ rows.T - loadings @ loadings.T
-    linked = products**2 >= LEAST_CORRELATION**2 * np.outer(products.diagonal(), products.diagonal())
+def _without_linked(products: Products, members: Ints) -> Ints:
+    """The members that are linked to no other. A pair in the model needs entries too, to be deleted."""
+    linked = np.abs(products.correlations(members, members)) >= LEAST_CORRELATION
     np.fill_diagonal(linked, False)
     return members[~linked.any(axis=1)]
 

@@ -1,0 +1,109 @@
+"""What all data say of themselves, whether they hold the samples or only sums over them."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import NamedTuple
+
+import pandas as pd
+
+from ess_core.data.account import Account
+from ess_core.data.map_units import MapUnits
+from ess_core.data.marker_map import units_of
+from ess_core.data.options import Provenance
+from ess_core.support.arrays import Floats
+from ess_core.support.wording import count, listed
+
+
+class Level(NamedTuple):
+    """What an indicator column stands for."""
+
+    factor: str
+    label: str
+
+
+class Columns:
+    """The columns that a model may hold, without their values.
+
+    Attributes:
+        length: The root of each column's sum of squares about its mean, in the user's units.
+        levels: By name, for the columns that are indicators of a factor.
+    """
+
+    names: pd.Index
+    length: Floats
+    levels: Mapping[str, Level]
+
+    @cached_property
+    def terms(self) -> pd.Index:
+        """The variable that each column comes from: its factor, or else itself."""
+        if not self.levels:
+            return self.names
+        return pd.Index([self.levels[n].factor if n in self.levels else n for n in self.names], dtype=object)
+
+
+class Data:
+    """The names, places and sizes of a study's variables.
+
+    Attributes:
+        marker_map: A row per predictor: chromosome (ordered categories) and position.
+        truth: The predictors with a real effect, in simulated data.
+        notes: What cleaning did, in sentences.
+        provenance: How to read the data again. None unless they came from files.
+        weights: Each predictor's prior weight, above zero. None if all are equal.
+    """
+
+    predictors: Columns
+    response_name: str
+    marker_map: pd.DataFrame | None
+    truth: tuple[str, ...]
+    notes: tuple[str, ...]
+    account: Account
+    provenance: Provenance | None
+    weights: Floats | None
+
+    def __repr__(self) -> str:
+        return f"<{self.title}: {count(self.n, 'sample')} and {count(self.p, 'predictor')}>"
+
+    @property
+    def n(self) -> int:
+        """The number of samples."""
+        raise NotImplementedError
+
+    @property
+    def response_lengths(self) -> Floats:
+        """The root of each response's sum of squares about its mean."""
+        raise NotImplementedError
+
+    @property
+    def response_names(self) -> tuple[str, ...]:
+        return (self.response_name,)
+
+    @property
+    def covariate_names(self) -> tuple[str, ...]:
+        return ()
+
+    @property
+    def p(self) -> int:
+        return len(self.predictors.names)
+
+    @property
+    def q(self) -> int:
+        """The number of responses."""
+        return len(self.response_names)
+
+    @cached_property
+    def map_units(self) -> MapUnits:
+        """The unit of the map's positions. Without a map, the predictors have only their order."""
+        if self.marker_map is None:
+            return MapUnits("order", "order", is_guess=False)
+        return units_of(self.marker_map)
+
+    @property
+    def title(self) -> str:
+        """What a run on these data is of: the names of its responses."""
+        return ", ".join(self.response_names)
+
+    @property
+    def subject(self) -> str:
+        """The responses as a sentence names them, and never at great length."""
+        return listed(list(self.response_names), most=4)

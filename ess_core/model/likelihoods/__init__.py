@@ -1,0 +1,1 @@
+"""How well a model explains the responses. Each likelihood has a compiled twin in the kernel."""

@@ -1,0 +1,80 @@
+"""The reheat move, which learns which loci hold a run back, and attends to those."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ess_core.kernel.population import LocusTable, Population
+from ess_core.sampling.moves import add_drop
+from ess_core.sampling.moves.base import FIRST_REVIEW, Move, within
+from ess_core.sampling.moves.dealing import dealt
+from ess_core.sampling.problem import Problem
+from ess_core.support.arrays import Floats, Floats32
+
+STEPS, DEPTH = 400, 0.3
+# Its steps over those of add-drop: for each further length of run that a slow locus demands, and at most.
+EFFORT, MOST_EFFORT = 0.5, 6
+LOCI, ENTRIES = 16, 512
+REACH = 100  # a locus has this many neighbours in the file on either side of its centre
+# A predictor is slow if its autocorrelation time is this many times that of the model size. One that is only
+# as slow as the size moves with the whole model, and heating its locus was measured to gain nothing.
+_SLOWER_THAN_SIZE = 5
+_LEAST_VARIANCE = 0.25  # as a share of the largest, below which a predictor does not decide when a run ends
+_NEGLIGIBLE_VARIANCE = 1e-12
+_FOR_MEMBERS = 4  # of the loci, which go to likely predictors, whose rivals may be yet unseen
+
+
+class Reheat(Move):
+    name = "reheat"
+
+    @staticmethod
+    def new_tables(problem: Problem) -> dict[str, Any]:
+        chances = np.full(problem.dataset.p, -np.inf)
+        return {"loci": LocusTable(entries=np.zeros((LOCI, ENTRIES), np.int32), log_chances=chances)}
+
+    def begin(self) -> None:
+        self.plan.reheat_steps, self.plan.reheat_depth = STEPS, DEPTH
+
+    def review(self, kept: int) -> None:
+        shop, recorder = self.shop, self.shop.recorder
+        if not (self.is_on and kept >= FIRST_REVIEW and shop.is_refresh_due(kept)):
+            return
+        batches = recorder.batch_means[: recorder.finished_batches()]
+        slow, lag = slowness(batches, recorder.batch_variances(), recorder.size_variance())
+        self.plan.reheats = reheats_in_a_sweep(shop.population, lag)
+        if slow.any():
+            fill_locus_table(shop.population.loci, slow, shop.likely(recorder.inclusion(), kept))
+
+    def saved(self) -> Iterator[tuple[Any, str]]:
+        yield self.plan, "reheats"
+        yield self.shop.population.loci, "entries"
+
+    def is_sound(self) -> bool:
+        return within(self.shop.population.loci.entries, self.design.p)
+
+
+def reheats_in_a_sweep(population: Population, lag: float) -> int:
+    """How many the move makes, given how many times longer a run the slow loci demand."""
+    effort = min(EFFORT * max(lag - 1, 0), MOST_EFFORT)
+    return round(effort * add_drop.steps_in_a_sweep(population) / STEPS)
+
+
+def slowness(batches: Floats32, variances: Floats, size_variance: float) -> tuple[Floats, float]:
+    """The variance of each slow predictor's batch means, and zero for the others; and their lag.
+
+    That is how many times longer a run the slowest needs than any predictor that is not slow.
+    """
+    means = batches.mean(axis=0, dtype=float)
+    of_size = batches.sum(axis=1, dtype=float).var()
+    is_slow = variances * size_variance > _SLOWER_THAN_SIZE * of_size * means * (1 - means)
+    slow = variances * (is_slow & (variances >= _LEAST_VARIANCE * variances.max()))
+    return slow, float(slow.max() / variances[~is_slow].max(initial=_NEGLIGIBLE_VARIANCE))
+
+
+def fill_locus_table(table: LocusTable, slow: Floats, inclusion: Floats) -> None:
+    """Within a locus the chances are flattened, since the way between rivals leads through unlikely ones."""
+    centres = [*dealt(slow, LOCI - _FOR_MEMBERS), *dealt(inclusion**2, _FOR_MEMBERS)]
+    for row, centre in zip(table.entries, centres, strict=True):
+        first = max(0, centre - REACH)
+        row[:] = first + dealt(np.sqrt(inclusion[first : centre + REACH]), ENTRIES)
