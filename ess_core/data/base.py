@@ -2,16 +2,19 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import pandas as pd
 
 from ess_core.data.account import Account
+from ess_core.data.files import InputFile
 from ess_core.data.map_units import MapUnits
 from ess_core.data.marker_map import units_of
-from ess_core.data.options import Provenance
+from ess_core.data.options import Options, Provenance
 from ess_core.support.arrays import Floats
 from ess_core.support.wording import count, listed
+
+_SCALES = {"log": "log of {}", "rank-normal": "normal scores of {}"}
 
 
 class Level(NamedTuple):
@@ -107,3 +110,31 @@ class Data:
     def subject(self) -> str:
         """The responses as a sentence names them, and never at great length."""
         return listed(list(self.response_names), most=4)
+
+    @property
+    def files(self) -> tuple[InputFile, ...]:
+        """The files that give these data again. An example has none, and nor have data from memory."""
+        return () if self.provenance is None else self.provenance.files
+
+    @property
+    def options(self) -> Options:
+        """The options that these data were cleaned with."""
+        return Options() if self.provenance is None else self.provenance.options
+
+    @property
+    def scale(self) -> str:
+        """What the values of the response, and so the effects, are of: "weight", or "log of weight"."""
+        return self.scale_of(self.subject)
+
+    def scale_of(self, name: str) -> str:
+        """Return `scale` for one response, whose name may have been shortened to fit a label."""
+        return _SCALES.get(self.options.transform, "{}").format(name)
+
+    @property
+    def kinship_source(self) -> str:
+        """Where the samples' kinship is from: "markers", "given" or "none"."""
+        return "none"
+
+    def alone(self, index: int) -> Self:
+        """Return the same data with just one of the responses."""
+        return self

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -9,12 +10,9 @@ from numpy.typing import ArrayLike
 
 from ess_core.data.account import Account
 from ess_core.data.base import Columns, Data, Level
-from ess_core.data.files import InputFile
-from ess_core.data.options import Options, Provenance
+from ess_core.data.options import Provenance
 from ess_core.data.scaling import unit_rows
 from ess_core.support.arrays import Floats, Floats32
-
-_SCALES = {"log": "log of {}", "rank-normal": "normal scores of {}"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,26 +78,12 @@ class Dataset(Data):
     def covariate_names(self) -> tuple[str, ...]:
         return tuple(self.covariates.columns)
 
-    def alone(self, index: int) -> "Dataset":
-        """The same samples and predictors with just one of the responses."""
+    def alone(self, index: int) -> Self:
         name, values = list(self.responses.items())[index]
         return replace(self, response=values, response_name=name, more_responses={}) if self.q > 1 else self
 
     @property
-    def files(self) -> tuple[InputFile, ...]:
-        """The files that give these data again. An example has none, and nor have data from memory."""
-        return () if self.provenance is None else self.provenance.files
-
-    @property
-    def options(self) -> Options:
-        """The options that these data were cleaned with."""
-        return Options() if self.provenance is None else self.provenance.options
-
-    @property
-    def scale(self) -> str:
-        """What the values of the response, and so the effects, are of: "weight", or "log of weight"."""
-        return self.scale_of(self.subject)
-
-    def scale_of(self, name: str) -> str:
-        """Return `scale` for one response, whose name may have been shortened to fit a label."""
-        return _SCALES.get(self.options.transform, "{}").format(name)
+    def kinship_source(self) -> str:
+        if self.kinship is None:
+            return "none"
+        return "given" if self.kinship.markers is None else "markers"

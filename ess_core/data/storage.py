@@ -1,38 +1,34 @@
-"""A Dataset as plain arrays, for a file that can be opened without unpickling anything."""
+"""Data as plain arrays, for a file that can be opened without unpickling anything."""
 
 import json
 from collections.abc import Mapping
 from dataclasses import asdict
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from ess_core.data.account import Account
+from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset, Kinship, Predictors
 from ess_core.data.files import InputFile
 from ess_core.data.map_units import stated_unit, stating
 from ess_core.data.marker_map import units_of
 from ess_core.data.options import Options, Provenance
+from ess_core.data.sufficient import CorrelatedColumns, SufficientData
 from ess_core.support.errors import InputError
 
+Arrays = dict[str, NDArray[Any]]
 
-def dataset_to_arrays(dataset: Dataset) -> dict[str, NDArray[Any]]:
-    """Numeric arrays only. All text is in "description", as the bytes of a JSON object."""
+
+def dataset_to_arrays(dataset: Data) -> Arrays:
+    """Turn data into numeric arrays. All text is in "description", as the bytes of a JSON object."""
     account, marker_map = dataset.account, dataset.marker_map
-    arrays: dict[str, NDArray[Any]] = {
-        "unit": dataset.predictors.unit,
-        "mean": dataset.predictors.mean,
-        "length": dataset.predictors.length,
-        "response": dataset.response,
-        "covariates": dataset.covariates.to_numpy(dtype=float),
-    }
-    description = {
+    arrays: Arrays = {"length": dataset.predictors.length}
+    description: dict[str, Any] = {
         "predictors": list(map(str, dataset.predictors.names)),
         "response": dataset.response_name,
-        "samples": list(map(str, dataset.sample_ids)),
-        "covariates": list(map(str, dataset.covariates.columns)),
         "truth": dataset.truth,
         "notes": dataset.notes,
         "matched_by": account.matched_by,
@@ -43,48 +39,115 @@ def dataset_to_arrays(dataset: Dataset) -> dict[str, NDArray[Any]]:
         "counted_alleles": None if account.counted_alleles is None else list(account.counted_alleles),
         "provenance": None if dataset.provenance is None else asdict(dataset.provenance),
     }
+    optional = {"weights": dataset.weights, "missing_share": account.missing_share, "gaps": account.gaps}
+    arrays |= {name: array for name, array in optional.items() if array is not None}
+    if marker_map is not None:
+        description["chromosomes"] = list(map(str, marker_map["chromosome"].cat.categories))
+        description["position_unit"] = stated_unit(marker_map)
+        arrays["chromosome"] = marker_map["chromosome"].cat.codes.to_numpy()
+        arrays["position"] = marker_map["position"].to_numpy(dtype=float)
+    if isinstance(dataset, Dataset):
+        _add_samples(dataset, arrays, description)
+    elif isinstance(dataset, SufficientData):
+        _add_sums(dataset, arrays, description)
+    return arrays | {"description": np.frombuffer(json.dumps(description).encode(), dtype=np.uint8)}
+
+
+def dataset_from_arrays(arrays: Mapping[str, NDArray[Any]]) -> Data:
+    """Undo `dataset_to_arrays`. Shapes are checked, because compiled code trusts them."""
+    try:
+        stored = _Stored(arrays, json.loads(arrays["description"].tobytes()))
+        return _with_samples(stored) if "samples" in stored.described else _with_sums(stored)
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        raise InputError(f"The saved data are damaged ({type(error).__name__}: {error}).") from error
+
+
+class _Stored(NamedTuple):
+    arrays: Mapping[str, NDArray[Any]]
+    described: dict[str, Any]
+
+    def names(self, key: str) -> pd.Index:
+        return pd.Index(self.described[key], dtype=object)
+
+    def checked(self, key: str, *shape: int, dtype: type = np.float64) -> NDArray[Any]:
+        array: NDArray[Any] = np.ascontiguousarray(self.arrays[key], dtype=dtype)
+        if array.shape != shape or not np.isfinite([array.min(initial=0), array.max(initial=0)]).all():
+            raise ValueError(f"{key} is not {' × '.join(map(str, shape))} finite numbers")
+        return array
+
+
+def _add_samples(dataset: Dataset, arrays: Arrays, description: dict[str, Any]) -> None:
+    arrays |= {
+        "unit": dataset.predictors.unit,
+        "mean": dataset.predictors.mean,
+        "response": dataset.response,
+        "covariates": dataset.covariates.to_numpy(dtype=float),
+    }
+    description["samples"] = list(map(str, dataset.sample_ids))
+    description["covariates"] = list(map(str, dataset.covariates.columns))
     if dataset.more_responses:
         description["more_responses"] = list(dataset.more_responses)
         arrays["more_responses"] = np.array(list(dataset.more_responses.values()))
-    if dataset.weights is not None:
-        arrays["weights"] = dataset.weights
     if dataset.kinship is not None:
         markers = dataset.kinship.markers
         arrays["kinship"], description["kinship_from_markers"] = dataset.kinship.matrix, markers is not None
         if markers is not None and markers is not dataset.predictors:
             description["markers"] = list(map(str, markers.names))
             arrays |= {f"markers.{name}": getattr(markers, name) for name in ("unit", "mean", "length")}
-    if account.missing_share is not None:
-        arrays["missing_share"] = account.missing_share
-    if account.gaps is not None:
-        arrays["gaps"] = account.gaps
-    if marker_map is not None:
-        description["chromosomes"] = list(map(str, marker_map["chromosome"].cat.categories))
-        description["position_unit"] = stated_unit(marker_map)
-        arrays["chromosome"] = marker_map["chromosome"].cat.codes.to_numpy()
-        arrays["position"] = marker_map["position"].to_numpy(dtype=float)
-    return arrays | {"description": np.frombuffer(json.dumps(description).encode(), dtype=np.uint8)}
 
 
-def dataset_from_arrays(arrays: Mapping[str, NDArray[Any]]) -> Dataset:
-    """The inverse of `dataset_to_arrays`. Shapes are checked, because compiled code trusts them."""
-    try:
-        return _rebuild(arrays, json.loads(arrays["description"].tobytes()))
-    except (KeyError, TypeError, ValueError, AttributeError) as error:
-        raise InputError(f"The saved data are damaged ({type(error).__name__}: {error}).") from error
+def _with_samples(stored: _Stored) -> Dataset:
+    (arrays, described), checked, ids = stored, stored.checked, stored.names("samples")
+    n = len(ids)
+
+    def predictors_under(prefix: str, names: pd.Index) -> Predictors:
+        unit = checked(f"{prefix}unit", len(names), n, dtype=np.float32)
+        return Predictors(
+            names, unit, checked(f"{prefix}mean", len(names)), checked(f"{prefix}length", len(names))
+        )
+
+    predictors, kinship = predictors_under("", stored.names("predictors")), None
+    if "kinship" in arrays:
+        markers = predictors if described["kinship_from_markers"] else None
+        if "markers" in described:
+            markers = predictors_under("markers.", stored.names("markers"))
+        kinship = Kinship(checked("kinship", n, n), markers)
+    more, covariates = described.get("more_responses"), described["covariates"]
+    return Dataset(
+        predictors=predictors,
+        response=checked("response", n),
+        sample_ids=ids,
+        covariates=pd.DataFrame(checked("covariates", n, len(covariates)), index=ids, columns=covariates),
+        more_responses=dict(zip(more, checked("more_responses", len(more), n), strict=True)) if more else {},
+        kinship=kinship,
+        **_shared_fields(stored, n),
+    )
 
 
-def _rebuild(arrays: Mapping[str, NDArray[Any]], described: dict[str, Any]) -> Dataset:
-    names, ids = (pd.Index(described[key], dtype=object) for key in ("predictors", "samples"))
-    p, n = len(names), len(ids)
+def _add_sums(data: SufficientData, arrays: Arrays, description: dict[str, Any]) -> None:
+    arrays |= {
+        "correlations": data.predictors.correlations,
+        "response_correlations": data.response_correlations,
+    }
+    description |= {"sample_count": data.n, "response_length": data.response_length}
 
-    def checked(key: str, *shape: int, dtype: type = np.float64) -> NDArray[Any]:
-        array: NDArray[Any] = np.ascontiguousarray(arrays[key], dtype=dtype)
-        if array.shape != shape or not np.isfinite([array.min(initial=0), array.max(initial=0)]).all():
-            raise ValueError(f"{key} is not {' × '.join(map(str, shape))} finite numbers")
-        return array
 
-    marker_map = None
+def _with_sums(stored: _Stored) -> SufficientData:
+    names, checked, n = stored.names("predictors"), stored.checked, int(stored.described["sample_count"])
+    p = len(names)
+    return SufficientData(
+        predictors=CorrelatedColumns(names, checked("correlations", p, p), checked("length", p)),
+        response_correlations=checked("response_correlations", p),
+        response_length=float(stored.described["response_length"]),
+        sample_count=n,
+        **_shared_fields(stored, n),
+    )
+
+
+def _shared_fields(stored: _Stored, n: int) -> dict[str, Any]:
+    """Rebuild the fields that all data have."""
+    (arrays, described), checked, names = stored, stored.checked, stored.names("predictors")
+    p, marker_map = len(names), None
     if "chromosomes" in described:
         codes = checked("chromosome", p, dtype=np.int64)
         chromosome = pd.Categorical.from_codes(codes, described["chromosomes"], ordered=True)
@@ -105,38 +168,18 @@ def _rebuild(arrays: Mapping[str, NDArray[Any]], described: dict[str, Any]) -> D
     may_be_cross = marker_map is not None and units_of(marker_map).own == "cM" and len(set(alleles or ())) < 2
     if origin is not None and account.filled_values and may_be_cross:
         origin["options"].setdefault("impute", "mean")
-    covariates = checked("covariates", n, len(described["covariates"]))
-
-    def predictors_under(prefix: str, names: pd.Index) -> Predictors:
-        unit = checked(f"{prefix}unit", len(names), n, dtype=np.float32)
-        return Predictors(
-            names, unit, checked(f"{prefix}mean", len(names)), checked(f"{prefix}length", len(names))
-        )
-
-    predictors, kinship = predictors_under("", names), None
-    if "kinship" in arrays:
-        markers = predictors if described["kinship_from_markers"] else None
-        if "markers" in described:
-            markers = predictors_under("markers.", pd.Index(described["markers"], dtype=object))
-        kinship = Kinship(checked("kinship", n, n), markers)
-    more, weights = described.get("more_responses"), checked("weights", p) if "weights" in arrays else None
+    weights = checked("weights", p) if "weights" in arrays else None
     if weights is not None and weights.min() <= 0:
         raise ValueError("a weight is not above zero")
-    return Dataset(
-        predictors,
-        checked("response", n),
-        described["response"],
-        ids,
-        pd.DataFrame(covariates, index=ids, columns=described["covariates"]),
-        marker_map,
-        tuple(described["truth"]),
-        tuple(described["notes"]),
-        account,
-        None if origin is None else _provenance(origin),
-        more_responses=dict(zip(more, checked("more_responses", len(more), n), strict=True)) if more else {},
-        kinship=kinship,
-        weights=weights,
-    )
+    return {
+        "response_name": described["response"],
+        "marker_map": marker_map,
+        "truth": tuple(described["truth"]),
+        "notes": tuple(described["notes"]),
+        "account": account,
+        "provenance": None if origin is None else _provenance(origin),
+        "weights": weights,
+    }
 
 
 def _provenance(described: dict[str, Any]) -> Provenance:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ess_core.data.dataset import Dataset
+from ess_core.data.base import Data
 from ess_core.model.priors.prior import Prior
 from ess_core.model.products.regression import Regression
 from ess_core.model.target import Target
@@ -29,7 +29,7 @@ from ess_core.support.errors import InputError
 class Posterior:
     """Predictors are known by their index here. `Result` and `tables` put the names on."""
 
-    dataset: Dataset
+    dataset: Data
     prior: Prior
     record: RunRecord
 
@@ -98,8 +98,7 @@ class Posterior:
         if not len(self.draws):
             return Review()
         case = Case(
-            self.dataset,
-            self.regression,
+            self.target,
             self.prior,
             self.all_signals,
             self.inclusion,
@@ -124,7 +123,9 @@ class Posterior:
 
     @cached_property
     def fit(self) -> LinearFit:
-        return LinearFit.of(self.dataset.alone(0), self.effects.averaged, self._background_weights[0])
+        return LinearFit.of(
+            self.regression.dataset.alone(0), self.effects.averaged, self._background_weights[0]
+        )
 
     @cached_property
     def variance_explained(self) -> Floats:

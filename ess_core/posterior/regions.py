@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ess_core.data.dataset import Dataset
+from ess_core.data.base import Data
 from ess_core.data.marker_map import UNPLACED
 from ess_core.support.arrays import Ints
 from ess_core.support.wording import count, shorten
@@ -10,7 +10,7 @@ from ess_core.support.wording import count, shorten
 Span = tuple[str, float, float]  # a chromosome, and the first and last position on it
 
 
-def spans(dataset: Dataset, members: Ints) -> list[Span]:
+def spans(dataset: Data, members: Ints) -> list[Span]:
     """One for each chromosome, in the order of `members`. None for predictors that have no place."""
     if dataset.marker_map is None:
         return []
@@ -24,7 +24,7 @@ def spans(dataset: Dataset, members: Ints) -> list[Span]:
     return [(chromosome, min(found), max(found)) for chromosome, found in positions.items()]
 
 
-def region(dataset: Dataset, members: Ints) -> str:
+def region(dataset: Data, members: Ints) -> str:
     """As in 4:20-35.5, with a space between chromosomes."""
     return " ".join(f"{name}:{_exact(start)}-{_exact(end)}" for name, start, end in spans(dataset, members))
 
@@ -34,7 +34,7 @@ def _exact(position: float) -> str:
     return np.format_float_positional(position, trim="-")
 
 
-def region_in_words(dataset: Dataset, members: Ints) -> str:
+def region_in_words(dataset: Data, members: Ints) -> str:
     """The lead's chromosome, as in "chromosome 4 at 20.0 to 35.5 cM"."""
     found = spans(dataset, members)
     if not found:

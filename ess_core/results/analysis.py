@@ -12,7 +12,7 @@ from ess_core.model.priors.prior import Prior
 from ess_core.sampling.settings import Settings
 
 if TYPE_CHECKING:  # The command line reads this module, and should not wait for pandas.
-    from ess_core.data.dataset import Dataset
+    from ess_core.data.base import Data
 
 _PARTS = ("options", "prior", "settings")
 
@@ -54,13 +54,12 @@ class Analysis:
         object.__setattr__(self, "options", self.options.joined_by(()))
 
     @classmethod
-    def of(cls, dataset: Dataset, prior: Prior, settings: Settings) -> Analysis:
+    def of(cls, dataset: Data, prior: Prior, settings: Settings) -> Analysis:
         """Return the analysis that a run of these data with this prior and these settings is."""
         size, tau = prior.size_prior(dataset.p), prior.tau_prior(dataset.n)
-        kinship = dataset.kinship
         outcomes = {
-            "covariates": tuple(dataset.covariates.columns),
-            "kinship": "none" if kinship is None else "given" if kinship.markers is None else "markers",
+            "covariates": dataset.covariate_names,
+            "kinship": dataset.kinship_source,
             "impute": "neighbours" if dataset.account.filled_from_neighbours else "mean",
             "tau": tau.value if tau.is_fixed else prior.tau,
             "size_mean": size.mean,
@@ -68,7 +67,7 @@ class Analysis:
         }
         return cls(
             files=dataset.files,
-            responses=tuple(dataset.responses),
+            responses=dataset.response_names,
             options=dataset.options,
             prior=prior,
             settings=settings,

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
 from ess_core.data.kinship import is_from_own_predictors
 from ess_core.data.table import distinct
@@ -15,8 +16,8 @@ KINSHIP_FILE = "kinship.csv"
 _DIGITS = 5  # below each predictor's largest deviation: enough to give whole numbers back exactly
 
 
-def data_file_names(dataset: Dataset) -> tuple[str, ...]:
-    if dataset.files:
+def data_file_names(dataset: Data) -> tuple[str, ...]:
+    if dataset.files or not isinstance(dataset, Dataset):
         return ()
     kinship = None if is_from_own_predictors(dataset) else dataset.kinship
     beside = {MAP_FILE: dataset.marker_map, WEIGHTS_FILE: dataset.weights, KINSHIP_FILE: kinship}

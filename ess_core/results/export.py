@@ -8,12 +8,14 @@ from typing import Any
 
 import pandas as pd
 
+from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
 from ess_core.results import tables
 from ess_core.results.result import Result, posterior_of
 from ess_core.support.spreadsheet import to_csv
 from ess_core.version import __version__
 
+FITTED = "fitted.csv"
 TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
     "inclusion.csv": lambda result: tables.inclusion(posterior_of(result), result.diagnosis.errors),
     "signals.csv": lambda result: result.signals,
@@ -21,7 +23,7 @@ TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
     "effects.csv": lambda result: result.effects,
     "models.csv": lambda result: result.models.assign(predictors=lambda t: t["predictors"].map(" + ".join)),
     "model_size.csv": lambda result: tables.model_size(posterior_of(result)),
-    "fitted.csv": lambda result: tables.fitted(posterior_of(result)),
+    FITTED: lambda result: tables.fitted(posterior_of(result)),
 }
 JOINT_TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
     "signal_effects.csv": lambda result: result.signal_effects,
@@ -31,9 +33,10 @@ SUMMARY = "summary.json"
 OUTPUT_FILES = (*TABLES, SUMMARY)  # the summary comes last, and so shows that the others are complete
 
 
-def output_files(dataset: Dataset) -> tuple[str, ...]:
-    """OUTPUT_FILES, and those that only a run of several responses has."""
-    return OUTPUT_FILES if dataset.q == 1 else (*TABLES, *JOINT_TABLES, SUMMARY)
+def output_files(dataset: Data) -> tuple[str, ...]:
+    """Name the files that a run on these data gives. Some need samples, and some several responses."""
+    names = [name for name in TABLES if name != FITTED or isinstance(dataset, Dataset)]
+    return (*names, *(JOINT_TABLES if dataset.q > 1 else ()), SUMMARY)
 
 
 def output(result: Result, name: str) -> bytes:
@@ -50,7 +53,7 @@ def _summary(result: Result) -> dict[str, Any]:
     return {
         "version": __version__,
         "response": dataset.title,
-        **({"responses": list(dataset.responses)} if dataset.q > 1 else {}),
+        **({"responses": list(dataset.response_names)} if dataset.q > 1 else {}),
         "n": dataset.n,
         "p": dataset.p,
         "summary": result.summary,
@@ -77,7 +80,11 @@ def _summary(result: Result) -> dict[str, Any]:
             "swap_rates": tempering.swap_rates.tolist(),
             "round_trips": int(tempering.round_trips),
         },
-        "data": {"covariates": list(dataset.covariates), "notes": dataset.notes, **dataset.account.to_json()},
+        "data": {
+            "covariates": list(dataset.covariate_names),
+            "notes": dataset.notes,
+            **dataset.account.to_json(),
+        },
     }
 
 

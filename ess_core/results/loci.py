@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ess_core.annotation.placing import PlacedGenes
-from ess_core.data.dataset import Dataset
+from ess_core.data.base import Data
 from ess_core.data.map_units import MapUnits
 from ess_core.data.marker_map import UNPLACED
 from ess_core.posterior.credible_sets import Signal
@@ -49,7 +49,7 @@ class Chromosome:
     units: MapUnits
 
     @classmethod
-    def named(cls, dataset: Dataset, name: str | None) -> "Chromosome":
+    def named(cls, dataset: Data, name: str | None) -> "Chromosome":
         if dataset.marker_map is None:
             return cls(None, np.arange(dataset.p), np.arange(1.0, dataset.p + 1), dataset.map_units)
         on_it = np.flatnonzero(dataset.marker_map["chromosome"] == name)
@@ -197,7 +197,7 @@ class Locus:
             gap = np.maximum(np.maximum(genes["left"] - high, low - genes["right"]), 0)
             return (gap * self.genes.base_pairs).round().astype(np.int64)  # type: ignore[union-attr]
 
-        wanted = [self.gene, *self.genes.annotation.find(list(self.result.dataset.responses))]
+        wanted = [self.gene, *self.genes.annotation.find(list(self.result.dataset.response_names))]
         genes = genes.assign(
             distance=distance(*self.core),
             lead_distance=distance(self.centre, self.centre),

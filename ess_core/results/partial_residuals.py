@@ -17,7 +17,7 @@ class PartialResiduals(NamedTuple):
 
 def partial_residuals(posterior: Posterior, predictor: int) -> PartialResiduals:
     """A signal with a caution stays in, since taking it out would hide the samples that it rests on."""
-    dataset, regression = posterior.dataset, posterior.regression
+    dataset, regression = posterior.regression.dataset, posterior.regression
     draws, _ = posterior.draws.holding(np.array([predictor]))
     others = [
         signal.lead

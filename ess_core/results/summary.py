@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ess_core.data.dataset import Dataset
+from ess_core.data.base import Data
 from ess_core.diagnostics.verdict import Verdict
 from ess_core.posterior.by_response import effects_by_response
 from ess_core.posterior.checks import lost_samples, model_size, relatedness
@@ -107,7 +107,7 @@ def concern_titles(review: Review) -> str:
     return " ".join(dict.fromkeys(f"{concern.title}." for concern in review.concerns))
 
 
-def about_weights(dataset: Dataset) -> str:
+def about_weights(dataset: Data) -> str:
     """A reader must know that the prior leant towards some predictors, and perhaps towards a signal."""
     options = dataset.options
     if options.favour is None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from ess_core.data.dataset import Dataset
+from ess_core.data.base import Data
 from ess_core.diagnostics.verdict import Verdict
 from ess_core.posterior.by_response import residual_correlations
 from ess_core.posterior.evidence import q_values
@@ -18,7 +18,7 @@ from ess_core.support.arrays import Floats, Ints
 VARIANCE_COLUMNS = ("variance_explained", "variance_explained_lower_95", "variance_explained_upper_95")
 
 
-def predictor_index(dataset: Dataset) -> pd.Index:
+def predictor_index(dataset: Data) -> pd.Index:
     return dataset.predictors.names.rename("predictor")
 
 
@@ -84,7 +84,7 @@ def signal_effects(posterior: Posterior) -> pd.DataFrame:
 
 
 def correlations(posterior: Posterior) -> pd.DataFrame:
-    names = pd.Index(list(posterior.dataset.responses))
+    names = pd.Index(list(posterior.dataset.response_names))
     return pd.DataFrame(residual_correlations(posterior), names.rename("response"), names)
 
 
@@ -109,7 +109,7 @@ def _for_each_response(posterior: Posterior, table_of: Callable[[Posterior], pd.
     if posterior.dataset.q == 1:
         return table_of(posterior)
     parts = [table_of(view) for view in posterior.by_response]
-    for part, name in zip(parts, posterior.dataset.responses, strict=True):
+    for part, name in zip(parts, posterior.dataset.response_names, strict=True):
         part.insert(0, "response", name)
     return pd.concat(parts)
 
@@ -150,18 +150,18 @@ def fitted(posterior: Posterior) -> pd.DataFrame:
 
 
 def _fitted(posterior: Posterior) -> pd.DataFrame:
-    dataset = posterior.dataset
+    dataset = posterior.regression.dataset
     values = posterior.fit.fitted if len(posterior.draws) else np.nan
     columns = {"observed": dataset.response, "fitted": values, "residual": dataset.response - values}
     return pd.DataFrame(columns, dataset.sample_ids.rename("sample"))
 
 
-def _unit(dataset: Dataset) -> dict[str, str]:
+def _unit(dataset: Data) -> dict[str, str]:
     """Positions and regions are written as the map has them, so that `--region` takes them back."""
     return {} if dataset.marker_map is None else {"position_unit": dataset.map_units.own}
 
 
-def _places(dataset: Dataset, rows: Ints | slice) -> dict[str, object]:
+def _places(dataset: Data, rows: Ints | slice) -> dict[str, object]:
     if dataset.marker_map is None:
         return {}
     return {name: dataset.marker_map[name].array[rows] for name in ("chromosome", "position")}

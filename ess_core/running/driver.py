@@ -3,9 +3,7 @@
 import math
 import time
 from dataclasses import replace
-from typing import cast
 
-from ess_core.data.dataset import Dataset
 from ess_core.diagnostics.verdict import Diagnosis
 from ess_core.results.result import Result
 from ess_core.running import stopping
@@ -80,6 +78,4 @@ class RunDriver:
         known = self._diagnosis
         record = known.record if known else sampler.record()
         state = sampler.state() if resumable else {}
-        return Result(
-            cast(Dataset, sampler.dataset), sampler.prior, sampler.settings, record, reason, state, known
-        )
+        return Result(sampler.dataset, sampler.prior, sampler.settings, record, reason, state, known)

@@ -6,6 +6,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
 from ess_core.data.frames import dataset_from_frames
 from ess_core.data.kinship_input.given import with_kinship
@@ -61,7 +62,7 @@ def fit(
     return fit_dataset(dataset, prior or Prior(), chosen)
 
 
-def fit_dataset(dataset: Dataset, prior: Prior, settings: Settings, threads: int | None = None) -> Result:
+def fit_dataset(dataset: Data, prior: Prior, settings: Settings, threads: int | None = None) -> Result:
     driver = RunDriver(Sampler(dataset, prior, settings, threads))
     while not driver.stop_reason:
         driver.step()

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from ess_core.data.dataset import Dataset
+from ess_core.data.base import Data
 from ess_core.model.priors.prior import Prior
 from ess_core.results.result import Result
 from ess_core.running.driver import STEP_SECONDS, RunDriver
@@ -29,7 +29,7 @@ class Run:
     the result.
     """
 
-    def __init__(self, dataset: Dataset, prior: Prior, settings: Settings, pace: float | None = None) -> None:
+    def __init__(self, dataset: Data, prior: Prior, settings: Settings, pace: float | None = None) -> None:
         Problem.of(dataset, prior, settings)  # bad settings fail here, and not in the thread
         self.dataset, self.prior, self.settings, self.pace = dataset, prior, settings, pace
         self._driver: RunDriver | None = None

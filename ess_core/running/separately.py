@@ -10,5 +10,5 @@ def fit_separately(result: Result) -> dict[str, Result]:
     dataset, settings = result.dataset, rough_settings(result)
     return {
         name: fit_dataset(dataset.alone(index), result.prior, settings)
-        for index, name in enumerate(dataset.responses)
+        for index, name in enumerate(dataset.response_names)
     }

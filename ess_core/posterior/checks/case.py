@@ -1,7 +1,7 @@
 """What the checks are given: one response, and what a run says about it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from ess_core.data.dataset import Dataset
 from ess_core.model.priors.prior import Prior
 from ess_core.model.products.regression import Regression
+from ess_core.model.target import Target
 from ess_core.posterior.credible_sets import Signal
 from ess_core.posterior.draws import PooledDraws
 from ess_core.support.arrays import Floats
@@ -19,8 +20,7 @@ from ess_core.support.wording import shorten, some
 class Case:
     """Before a run there are only the data, and the other fields keep their defaults."""
 
-    dataset: Dataset
-    regression: Regression
+    target: Target
     prior: Prior = field(default_factory=Prior)
     signals: Sequence[Signal] = ()  # the credible sets and the weaker ones
     inclusion: Floats = field(default_factory=lambda: np.empty(0))
@@ -28,6 +28,20 @@ class Case:
     size_probabilities: Floats = field(default_factory=lambda: np.empty(0))  # from 0 up to the cap
     draws: PooledDraws | None = None
     joint: Regression | None = None  # of all the responses, if the run had several
+
+    @property
+    def regression(self) -> Regression:
+        """The samples, which only a check that is listed as needing them may ask for."""
+        assert self.target.samples is not None
+        return self.target.samples
+
+    @property
+    def dataset(self) -> Dataset:
+        return self.regression.dataset
+
+    def on(self, regression: Regression) -> "Case":
+        """Return the same run, seen through other responses or another h."""
+        return replace(self, target=Target.on(regression))
 
     @property
     def has_run(self) -> bool:

@@ -33,9 +33,7 @@ class _Failure(NamedTuple):
 
 def joint_concerns(case: Case, recheckers: Sequence[Rechecker], checks: Sequence[Check]) -> list[Concern]:
     regressions = (case.regression.alone(index) for index in range(case.dataset.q))
-    singles = [
-        replace(case, dataset=one.dataset, regression=one, joint=case.regression) for one in regressions
-    ]
+    singles = [replace(case.on(one), joint=case.regression) for one in regressions]
     latest: dict[int, _Failure] = {}
 
     def failures_among(standing: list[Signal]) -> dict[int, Recheck]:
@@ -86,7 +84,7 @@ def _on_best_combination(trials: Sequence[Trial]) -> Trial:
     name = f"a combination of {listed(main if len(main) > 1 else names, most=3)}"
     dataset = replace(first.case.dataset, response=weights @ scores, response_name=name)
     regression = replace(first.case.regression, dataset=dataset, responses=(weights @ joint.responses)[None])
-    fit = LeadsFit(replace(first.case, dataset=dataset, regression=regression), first.fit.signals)
+    fit = LeadsFit(first.case.on(regression), first.fit.signals)
     return Trial(fit, first.signal, first.x)
 
 

@@ -13,18 +13,24 @@ LEAST_GAP = 4  # between that median and the prior mean; a smaller one hardly mo
 
 
 def concern(case: Case, rechecked: Rechecked) -> Concern | None:
+    found = conflict(case)
+    # A model may have grown to fit a fault in the data, and a wider prior would only feed that.
+    is_inflated = len(rechecked.failures) > len(rechecked.fit.leads)
+    return None if found and is_inflated and _median_size(case) > _expected_size(case) else found
+
+
+def conflict(case: Case) -> Concern | None:
+    """Compare the posterior of the model size with its prior, which needs no samples."""
     if not case.has_run:
         return None
-    posterior, p = case.size_probabilities, case.dataset.p
+    posterior, p = case.size_probabilities, case.target.data.p
     size_prior = case.prior.size_prior(p)
     prior = size_prior.probabilities(len(posterior) - 1)
-    median = int(np.searchsorted(np.cumsum(posterior), 0.5))
+    median = _median_size(case)
     at_least, at_most = 1 - prior[:median].sum(), prior[: median + 1].sum()
     if min(at_least, at_most) >= LEVEL or abs(median - size_prior.mean) < LEAST_GAP:
         return None
     is_larger = at_least < at_most
-    if is_larger and len(rechecked.failures) > len(rechecked.fit.leads):
-        return None  # the model has grown to fit a fault in the data, and a wider prior would only feed that
     message = (
         f"The prior expected {size_prior.mean:.3g} predictors with an effect, and gave {median:,} or "
         f"{'more' if is_larger else 'fewer'} a chance below {LEVEL:.0%}. Yet the run finds about {median:,}. "
@@ -45,3 +51,11 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
     )
     title = f"There are {'more' if is_larger else 'fewer'} effects than the prior allowed for"
     return Concern(KIND, title, message, sketch, (wider,))
+
+
+def _median_size(case: Case) -> int:
+    return int(np.searchsorted(np.cumsum(case.size_probabilities), 0.5))
+
+
+def _expected_size(case: Case) -> float:
+    return case.prior.size_prior(case.target.data.p).mean

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from ess_core.data.dataset import Dataset
 from ess_core.model.products.regression import Regression
+from ess_core.model.target import Target
 from ess_core.posterior.checks import (
     lost_samples,
     missing_genotypes,
@@ -41,6 +42,8 @@ CHECKS: tuple[Check, ...] = (
     relatedness.concern,
     model_size.concern,
 )
+# Those above need the samples. Data that have none get these.
+CHECKS_WITHOUT_SAMPLES = (model_size.conflict,)
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,9 @@ class Review:
 
     @classmethod
     def of(cls, case: Case) -> "Review":
-        if case.dataset.q > 1:
+        if case.target.samples is None:
+            found = [check(case) for check in CHECKS_WITHOUT_SAMPLES]
+        elif case.dataset.q > 1:
             found = [lost_samples.concern(case.dataset), *joint_concerns(case, RECHECKS, CHECKS)]
         else:
             rechecked = recheck_signals(case, RECHECKS)
@@ -59,7 +64,7 @@ class Review:
     @classmethod
     def before_run(cls, dataset: Dataset) -> "Review":
         """What can be seen from the response and the covariates alone."""
-        return cls.of(Case(dataset, Regression.of(dataset)))
+        return cls.of(Case(Target.on(Regression.of(dataset))))
 
     def caution(self, signal: Signal) -> str:
         """Why not to rely on this signal, in a sentence. Empty for a sound one."""

@@ -1,7 +1,6 @@
 """A response with only two values, such as sick and healthy."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -34,7 +33,7 @@ def recheck(trial: Trial) -> Recheck | None:
     explained = -math.expm1(-2 * gain / max(fit.dof + 1, 1))
     if case.regression.has_background:
         # The logistic model has no background. So it only says how far the normal model overstates the lead.
-        unrelated = LeadsFit(replace(case, regression=case.regression.at(0.0)), fit.signals)
+        unrelated = LeadsFit(case.on(case.regression.at(0.0)), fit.signals)
         plain = next(each for each in unrelated.trials() if each.signal is trial.signal).explained()
         explained = trial.explained() * (explained / plain if explained < plain else 1.0)
     return Recheck(KIND, explained, "It does not hold under the logistic model.")

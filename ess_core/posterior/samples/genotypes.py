@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
 from ess_core.data.gaps import filled_calls
 from ess_core.support.arrays import Bools, Floats, Ints
@@ -25,9 +26,11 @@ class MarkerFacts(NamedTuple):
     missing_share: float
 
 
-def marker_facts(dataset: Dataset, predictor: int) -> MarkerFacts:
+def marker_facts(dataset: Data, predictor: int) -> MarkerFacts:
     shares = dataset.account.missing_share
     missing = 0.0 if shares is None else float(shares[predictor])
+    if not isinstance(dataset, Dataset):
+        return MarkerFacts(math.nan, None, missing)
     copies = dataset.predictors.values([predictor])[:, 0]
     if not dataset.account.filled_from_neighbours:
         copies = copies[~filled_calls(dataset, predictor)]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ess_core.data.dataset import Dataset
+from ess_core.data.base import Data
 from ess_core.model.priors.prior import Prior
 from ess_core.results.earlier import Earlier
 from ess_core.sampling.records import RunRecord, StopReason
@@ -15,7 +15,7 @@ from ess_core.sampling.settings import Settings
 class StoredRun:
     """All that a run was given and has recorded. Everything else is worked out from it."""
 
-    dataset: Dataset = field(repr=False)
+    dataset: Data = field(repr=False)
     prior: Prior
     settings: Settings
     record: RunRecord = field(repr=False)
