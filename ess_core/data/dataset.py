@@ -12,6 +12,7 @@ from ess_core.data.account import Account
 from ess_core.data.base import Columns, Data, Level
 from ess_core.data.options import Provenance
 from ess_core.data.scaling import unit_rows
+from ess_core.data.sex import SexCovariates
 from ess_core.support.arrays import Floats, Floats32
 
 
@@ -56,6 +57,7 @@ class Dataset(Data):
     more_responses: dict[str, Floats] = field(default_factory=dict)  # of a joint run, after the first
     kinship: Kinship | None = None
     weights: Floats | None = None
+    sex_covariates: SexCovariates | None = None  # what markers on X call for, beyond `covariates`
 
     @property
     def n(self) -> int:

@@ -1,7 +1,7 @@
 """Where the markers lie: chromosomes in natural order, and regions."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -109,6 +109,13 @@ def natural_order(chromosomes: Sequence[str]) -> list[str]:
         return 0, [int(part) if odd % 2 else part for odd, part in enumerate(re.split(r"(\d+)", bare))]
 
     return sorted(chromosomes, key=key)
+
+
+def sex_chromosomes(chromosomes: Iterable[str]) -> list[str]:
+    """Those named X or Z. Beside IX or XI, as in yeast, X is the tenth."""
+    bare = {name: bare_name(str(name)) for name in chromosomes}
+    wanted = ("x", "z") if {"ix", "xi"}.isdisjoint(bare.values()) else ()
+    return sorted(name for name in bare if bare[name] in wanted)
 
 
 def from_roman(bare: str) -> str:

@@ -16,6 +16,7 @@ from ess_core.data.files import InputFile
 from ess_core.data.map_units import stated_unit, stating
 from ess_core.data.marker_map import units_of
 from ess_core.data.options import Options, Provenance
+from ess_core.data.sex import SexCovariates
 from ess_core.data.sufficient import CorrelatedColumns, SufficientData
 from ess_core.support.errors import InputError
 
@@ -85,6 +86,8 @@ def _add_samples(dataset: Dataset, arrays: Arrays, description: dict[str, Any]) 
     }
     description["samples"] = list(map(str, dataset.sample_ids))
     description["covariates"] = list(map(str, dataset.covariates.columns))
+    if (sex := dataset.sex_covariates) is not None:
+        description["sex_covariates"] = {"source": sex.source, "columns": sex.columns.to_dict("list")}
     if dataset.more_responses:
         description["more_responses"] = list(dataset.more_responses)
         arrays["more_responses"] = np.array(list(dataset.more_responses.values()))
@@ -113,6 +116,8 @@ def _with_samples(stored: _Stored) -> Dataset:
             markers = predictors_under("markers.", stored.names("markers"))
         kinship = Kinship(checked("kinship", n, n), markers)
     more, covariates = described.get("more_responses"), described["covariates"]
+    if sex := described.get("sex_covariates"):
+        sex = SexCovariates(pd.DataFrame(sex["columns"], index=ids, dtype=float), sex["source"])
     return Dataset(
         predictors=predictors,
         response=checked("response", n),
@@ -120,6 +125,7 @@ def _with_samples(stored: _Stored) -> Dataset:
         covariates=pd.DataFrame(checked("covariates", n, len(covariates)), index=ids, columns=covariates),
         more_responses=dict(zip(more, checked("more_responses", len(more), n), strict=True)) if more else {},
         kinship=kinship,
+        sex_covariates=sex,
         **_shared_fields(stored, n),
     )
 

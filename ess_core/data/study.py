@@ -15,6 +15,7 @@ from ess_core.data.cleaning.matching import Samples
 from ess_core.data.cleaning.matrices import Matrices
 from ess_core.data.cleaning.names import named_apart
 from ess_core.data.cleaning.response import prepare_response
+from ess_core.data.cleaning.sexes import Sexes
 from ess_core.data.cleaning.variables import Variables, union
 from ess_core.data.dataset import Dataset
 from ess_core.data.files import FileReport, InputFile, ReportProgress, clutter_among, no_progress
@@ -57,7 +58,12 @@ class Study:
         self._variables = Variables(
             self.predictors, self.phenotypes, self.covariates, self._samples, self.files
         )
-        self._matrices = Matrices(self.predictors, self.maps, self.kinship, self.weights, self._samples)
+        maps = [*self.maps, *(t.marker_map for t in self.predictors if t.marker_map is not None)]
+        tables = (*self.covariates, *self.phenotypes, *self.predictors)
+        self._sexes = Sexes(self.predictors, tables, maps, self._samples)
+        self._matrices = Matrices(
+            self.predictors, maps, self.kinship, self.weights, self._samples, self._sexes
+        )
         self._averages: tuple[tuple[str, ...], Study, list[str]] | None = None
 
     @property
@@ -166,7 +172,9 @@ class Study:
             more_responses={name: y for name, (y, _) in prepared.items() if name != response},
             kinship=kinship,
         )
-        return weighted(dataset, self.weights, self.predictor_columns, options)
+        barred = {*responses, *options.exclude}
+        sex = self._sexes.covariates(dataset.covariates, rows, cleaned.marker_map, barred)
+        return weighted(replace(dataset, sex_covariates=sex), self.weights, self.predictor_columns, options)
 
     def _usable_samples(
         self, used: list[Table], responses: dict[str, Table], covariates: dict[str, Table], options: Options

@@ -123,13 +123,11 @@ def test_markers_outside_the_region_still_inform_those_in_it(tmp_path):
     assert values(dataset) == pytest.approx(by_enumeration("f2", calls)[:, 1:3], abs=1e-5)
 
 
-def test_neighbours_are_refused_without_a_genetic_map_or_without_linkage(tmp_path):
+def test_neighbours_need_a_map_and_by_default_linkage(tmp_path):
     calls, y = simulate("f2")
-    with pytest.raises(InputError, match="needs a genetic map"):
-        ess_core.read(write_table(tmp_path, calls, y, 1e6 * POSITIONS), "y", impute="neighbours")
+    with pytest.raises(InputError, match="needs a map"):
+        ess_core.read(write_table(tmp_path, calls, y)[:-1], "y", impute="neighbours")
     unlinked = np.random.default_rng(0).permuted(calls, axis=0)
-    with pytest.raises(InputError, match="worse than the mean"):
-        ess_core.read(write_table(tmp_path, unlinked, y), "y", impute="neighbours")
     by_default = ess_core.read(write_rqtl(tmp_path / "cross.csv", unlinked, y), "y")
     assert values(by_default) == pytest.approx(with_means(unlinked), abs=1e-5)
     assert "cannot be filled from their neighbours" in " ".join(by_default.notes)

@@ -1,14 +1,16 @@
-"""Fill the missing calls of a cross with the genotypes that their neighbours lead one to expect."""
+"""Fill missing calls with the genotypes that their neighbours lead one to expect."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ess_core.data.cleaning.flanking import REACH, filled_from_flanks
 from ess_core.data.cleaning.linkage import ERROR_RATE, chances_from_neighbours, normalised
-from ess_core.data.marker_map import UNPLACED, bare_name, map_for, units_of
+from ess_core.data.genotypes.x_chromosome import dose_counts, pairs_of
+from ess_core.data.marker_map import UNPLACED, bare_name, map_for, sex_chromosomes, units_of
 from ess_core.data.options import Impute
 from ess_core.data.table import Cross, Patch, Table
 from ess_core.support.arrays import Bools, Floats, Ints, chunks
@@ -43,28 +45,50 @@ class Filling(NamedTuple):
 @dataclass(frozen=True)
 class _Design:
     cross: Cross
-    doses: Floats  # of its genotypes
+    doses: Floats  # of its genotypes; on X, a row of them for each sample
+
+    def doses_of(self, samples: Ints) -> Floats:
+        return self.doses if self.doses.ndim == 1 else self.doses[samples]
 
 
 class _Unsuited(Exception):
     """Says why the neighbours cannot be used."""
 
 
-def filling_for(table: Table, maps: Sequence[pd.DataFrame], impute: Impute | None) -> Filling:
-    """Without a choice, only a table that is known to be a cross is filled from neighbours."""
+def filling_for(
+    table: Table,
+    maps: Sequence[pd.DataFrame],
+    impute: Impute | None,
+    sex_groups: Callable[[Table], Ints] = lambda table: np.full(table.samples, -1),
+) -> Filling:
+    """Without a choice, only a table that is known to be a cross is filled from neighbours.
+
+    With one, other populations are too, by regression. `sex_groups` is as `Sexes.groups_in`.
+    """
     if impute == "mean" or (impute is None and table.cross is None):
         return Filling()
     is_marker = ~table.names.isin([*table.labels, *table.text, *table.faults])
     has_gaps = np.concatenate([_has_gaps(table, part) for part in chunks(len(table.names), table.samples)])
     if not (is_marker & has_gaps).any():
         return Filling()
+    marker_map = map_for(table.names, maps)
+    if marker_map is None and maps:
+        return Filling()  # The map is of another table, and this one holds other predictors than markers.
+    chromosomes = {} if marker_map is None else _chromosomes(marker_map, is_marker)
     try:
-        return Filling(_expected_doses(table, _chromosomes(table, maps, is_marker), has_gaps, impute))
+        if marker_map is None or units_of(marker_map).own != "cM":
+            raise _Unsuited("that needs a genetic map, with positions in cM")
+        designs = _designs(table, chromosomes, sex_groups)
+        return Filling(_expected_doses(table, designs, _to_fill(chromosomes, has_gaps), impute))
     except _Unsuited as reason:
-        message = f"Missing calls in {table.source} cannot be filled from their neighbours: {reason}."
+        message = f"Missing calls in {table.source} cannot be filled from their neighbours"
         if impute is None:
-            return Filling(note=message)
-        raise InputError(f"{message} Use the mean instead (--impute mean).", "impute") from None
+            return Filling(note=f"{message}: {reason}.")
+        if not chromosomes:
+            raise InputError(
+                f"{message}: that needs a map (--map). Use the mean instead (--impute mean).", "impute"
+            ) from None
+    return Filling(_regressed_doses(table, chromosomes, _to_fill(chromosomes, has_gaps)))
 
 
 def _has_gaps(table: Table, part: slice) -> Bools:
@@ -76,13 +100,8 @@ def _is_partial(block: Floats) -> Bools:
     return np.logical_or.reduce([np.abs(block - dose) < _ROUNDING for dose in _PARTIAL_CALLS])
 
 
-def _chromosomes(table: Table, maps: Sequence[pd.DataFrame], is_marker: Bools) -> dict[str, pd.Series]:
+def _chromosomes(marker_map: pd.DataFrame, is_marker: Bools) -> dict[str, pd.Series]:
     """The positions on each, in order, indexed by the markers' rows in the table."""
-    marker_map = map_for(table.names, maps)
-    if marker_map is None and maps:
-        return {}  # The map is of another table, and this one holds other predictors than markers.
-    if marker_map is None or units_of(marker_map).own != "cM":
-        raise _Unsuited("that needs a genetic map, with positions in cM")
     placed = marker_map.reset_index(drop=True)[is_marker].sort_values("position", kind="stable")
     return {
         str(name): rows["position"]
@@ -91,31 +110,52 @@ def _chromosomes(table: Table, maps: Sequence[pd.DataFrame], is_marker: Bools) -
     }
 
 
-def _expected_doses(
-    table: Table, chromosomes: dict[str, pd.Series], has_gaps: Bools, impute: Impute | None
-) -> Patch:
-    is_filled = np.zeros(len(table.names), dtype=bool)
+def _to_fill(chromosomes: dict[str, pd.Series], has_gaps: Bools) -> Bools:
+    is_filled = np.zeros(len(has_gaps), dtype=bool)
     for positions in chromosomes.values():
         is_filled[positions.index] = has_gaps[positions.index]
+    return is_filled
+
+
+def _empty_patch(is_filled: Bools, samples: int) -> Patch:
     slots = np.where(is_filled, np.cumsum(is_filled) - 1, -1)
-    values = np.empty((int(is_filled.sum()), table.samples), dtype=np.float32)
+    return Patch(slots, np.empty((int(is_filled.sum()), samples), dtype=np.float32))
+
+
+def _regressed_doses(table: Table, chromosomes: dict[str, pd.Series], is_filled: Bools) -> Patch:
+    slots, values = _empty_patch(is_filled, table.samples)
+    step = max(4 * REACH, _CELLS_AT_ONCE // table.samples)
+    for positions in chromosomes.values():
+        rows = positions.index.to_numpy()
+        for start in range(0, len(rows), step):
+            own, before = rows[start : start + step], min(start, REACH)
+            filled = filled_from_flanks(table.read(rows[start - before : start + step + REACH]))
+            values[slots[own][is_filled[own]]] = filled[before : before + len(own)][is_filled[own]]
+    return Patch(slots, values)
+
+
+def _expected_doses(
+    table: Table, designs: Iterator[tuple[_Design, pd.Series]], is_filled: Bools, impute: Impute | None
+) -> Patch:
+    slots, values = _empty_patch(is_filled, table.samples)
     errors, tested = np.zeros(2), 0  # the squared errors of the neighbours and of the mean
-    for design, positions in _designs(table, chromosomes):
-        rows, middle = positions.index.to_numpy(), design.doses.mean()
-        sign = _phases(table, rows) if table.cross is None else np.ones((len(rows), 1))
+    for design, positions in designs:
+        rows, middle = positions.index.to_numpy(), (design.doses.min() + design.doses.max()) / 2
+        sign = _phases(table, rows)
         step = max(1, _CELLS_AT_ONCE // len(rows))
         for start in range(0, table.samples, step):
             samples = np.arange(start, min(start + step, table.samples))
             calls = middle + sign * (_calls(table, rows, samples) - middle)
-            likelihoods = _likelihoods(calls, design)
+            doses = design.doses_of(samples)
+            likelihoods = _likelihoods(calls, design.cross, doses)
             chances = chances_from_neighbours(design.cross, positions.to_numpy(), likelihoods)
             is_open = np.isnan(calls) | (design.cross == "f2") & _is_partial(calls)
-            filled = np.where(is_open, normalised(chances * likelihoods) @ design.doses, calls)
+            filled = np.where(is_open, np.vecdot(normalised(chances * likelihoods), doses), calls)
             values[slots[rows][is_filled[rows], None], samples] = (middle + sign * (filled - middle))[
                 is_filled[rows]
             ]
             known = np.ma.masked_array(calls, is_open)
-            guesses = (chances @ design.doses, known.mean(axis=1, keepdims=True))
+            guesses = (np.vecdot(chances, doses), known.mean(axis=1, keepdims=True))
             errors += [np.square(known - guess).filled(0).sum() for guess in guesses]
             tested += known.count()
     is_vouched_for = table.cross is not None and impute is not None
@@ -135,17 +175,24 @@ def _calls(table: Table, rows: Ints, samples: Ints) -> Floats:
     return calls
 
 
-def _designs(table: Table, chromosomes: dict[str, pd.Series]) -> Iterator[tuple[_Design, pd.Series]]:
-    """The X chromosome may have other genotypes than the rest, such as only two in an F2."""
+def _designs(
+    table: Table, chromosomes: dict[str, pd.Series], sex_groups: Callable[[Table], Ints]
+) -> Iterator[tuple[_Design, pd.Series]]:
+    """On X, a sample of an F2 or a backcross has only two genotypes. Its sex and direction say which."""
+    linked = sex_chromosomes(chromosomes)
     counts = {name: _dose_counts(table, rows.index.to_numpy()) for name, rows in chromosomes.items()}
-    autosomes = [found for name, found in counts.items() if bare_name(name) != "x"] or list(counts.values())
+    autosomes = [found for name, found in counts.items() if name not in linked] or list(counts.values())
     for name, positions in chromosomes.items():
-        usual = _design(np.sum(autosomes, axis=0), table.cross)
-        is_apart = bare_name(name) == "x" and np.count_nonzero(counts[name][:4]) == 2
-        yield (
-            (_design(counts[name], None) if is_apart and usual.cross in ("f2", "backcross") else usual),
-            positions,
-        )
+        design, rows = _design(np.sum(autosomes, axis=0), table.cross), positions.index.to_numpy()
+        if name in linked and design.cross in ("f2", "backcross"):
+            if np.count_nonzero(counts[name][:4]) == 2:
+                doses = np.flatnonzero(counts[name][:4]) - 1.0
+                design = _Design("backcross", doses)
+            elif counts[name][1:4].all():
+                calls = 1 + _phases(table, rows) * (table.read(rows) - 1)
+                pairs = pairs_of(dose_counts(calls), sex_groups(table))
+                design = design if pairs is None else _Design("backcross", pairs)
+        yield design, positions
 
 
 def _dose_counts(table: Table, rows: Ints) -> Floats:
@@ -176,6 +223,8 @@ def _design(counts: Floats, cross: Cross | None) -> _Design:
 
 def _phases(table: Table, rows: Ints) -> Floats:
     """-1 for each marker that counts the other founder's allele than the first does, as a column."""
+    if table.cross is not None:
+        return np.ones((len(rows), 1))
     turns = [1.0]
     for part in chunks(len(rows) - 1, table.samples):
         block = np.ma.masked_invalid(table.read(rows[part.start : part.stop + 1]))
@@ -184,11 +233,11 @@ def _phases(table: Table, rows: Ints) -> Floats:
     return np.cumprod(np.array(turns))[:, None]
 
 
-def _likelihoods(calls: Floats, design: _Design) -> Floats:
+def _likelihoods(calls: Floats, cross: Cross, doses: Floats) -> Floats:
     """A call that is none of the cross's genotypes says nothing, like a missing one."""
-    matches = np.abs(calls[..., None] - design.doses) < _ROUNDING
-    weights = np.where(matches, 1 - ERROR_RATE, ERROR_RATE / (len(design.doses) - 1))
-    if design.cross == "f2":
+    matches = np.abs(calls[..., None] - doses) < _ROUNDING
+    weights = np.where(matches, 1 - ERROR_RATE, ERROR_RATE / (doses.shape[-1] - 1))
+    if cross == "f2":
         for dose, allowed in _PARTIAL_CALLS.items():
             weights[np.abs(calls - dose) < _ROUNDING] = np.where(allowed, 1 - ERROR_RATE / 2, ERROR_RATE)
     return weights

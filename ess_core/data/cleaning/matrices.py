@@ -9,6 +9,7 @@ import pandas as pd
 from ess_core.data.cleaning.filling import Filling, filling_for
 from ess_core.data.cleaning.matching import Samples
 from ess_core.data.cleaning.predictors import Cleaned, clean_predictors
+from ess_core.data.cleaning.sexes import Sexes
 from ess_core.data.dataset import Kinship
 from ess_core.data.files import ReportProgress
 from ess_core.data.kinship import check_kinship_size, kinship_from_markers, kinship_from_table
@@ -25,6 +26,7 @@ class Matrices:
     given_kinship: Table | None
     weights: Weights | None
     samples: Samples
+    sexes: Sexes
 
     def __post_init__(self) -> None:
         self._latest: tuple[object, Cleaned] | None = None
@@ -41,10 +43,10 @@ class Matrices:
             self._latest = latest = None  # free the old matrix before making the next
             tables = [(table, self.samples.places[table][rows]) for table in self.predictors]
             zeros = () if self.weights is None else self.weights.zeros
-            maps = [*self.maps, *(t.marker_map for t in self.predictors if t.marker_map is not None)]
+            maps = self.maps
             if options.impute not in self._fillings:
                 self._fillings[options.impute] = [
-                    filling_for(t, maps, options.impute) for t in self.predictors
+                    filling_for(t, maps, options.impute, self.sexes.groups_in) for t in self.predictors
                 ]
             fillings = self._fillings[options.impute]
             self._latest = latest = (

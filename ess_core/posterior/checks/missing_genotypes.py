@@ -3,7 +3,7 @@
 import numpy as np
 
 from ess_core.data.gaps import filled_calls
-from ess_core.data.wrapped import can_use_neighbours
+from ess_core.data.refilling import can_use_neighbours
 from ess_core.posterior.checks.case import Case
 from ess_core.posterior.checks.concern import Concern, Recheck, Rerun, Sketch
 from ess_core.posterior.checks.rechecking import Rechecked
