@@ -1,14 +1,29 @@
 """BED, which counts from 0 and leaves out an interval's end."""
 
+from statistics import median
+
 from ess_core.annotation.genes import Collector, Feature
 
 _STRANDS = ("+", "-", ".")
 _STANDARD_COLUMNS = 12
 _MOST_COLUMNS = 15
+_MOST_CHROMOSOMES = 99
+_MOST_NUMBERED = 40  # rows in a row, each of another numbered chromosome
 
 
 def is_bed(cells: list[str]) -> bool:
     return len(cells) >= 3 and cells[1].isdecimal() and cells[2].isdecimal()
+
+
+def has_other_columns(rows: list[list[str]]) -> bool:
+    """Whether these first rows only pass for BED, as those of gene, chromosome, start and end do."""
+    rows = list(filter(is_bed, rows))
+    if all(len(cells) > 3 and cells[3].isdecimal() and int(cells[3]) >= int(cells[2]) for cells in rows):
+        as_bed, shifted = (median(int(cells[at + 1]) - int(cells[at]) for cells in rows) for at in (1, 2))
+        if shifted < as_bed or all(0 < int(cells[1]) <= _MOST_CHROMOSOMES for cells in rows):
+            return True
+    numbers = {int(cells[0]) for cells in rows if cells[0].isdecimal()}
+    return len(numbers) == len(rows) > 2 and (max(numbers) > _MOST_CHROMOSOMES or len(rows) > _MOST_NUMBERED)
 
 
 def holds_genes(rows: list[list[str]]) -> bool:

@@ -4,6 +4,7 @@ from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from urllib.parse import unquote
 
 import numpy as np
 import pandas as pd
@@ -27,6 +28,7 @@ class Annotation:
         exons: A row for each exon, in the order of the genes: its gene's row, its start and its end.
         lengths: Of the chromosomes whose length the file states.
         assembly: The assembly that the file names, or "".
+        accessions: From each accession, such as NC_000002.12, to the name that its chromosome has here.
         file: The file as it was given, so that it can be kept beside a run.
     """
 
@@ -35,6 +37,7 @@ class Annotation:
     exons: Ints = field(repr=False)
     lengths: dict[str, int] = field(repr=False)
     assembly: str = ""
+    accessions: dict[str, str] = field(default_factory=dict, repr=False)
     file: InputFile | None = None
 
     def find(self, names: Sequence[str]) -> Ints:
@@ -107,11 +110,14 @@ class Collector:
                 genes.append(feature)
             genes[row].end, rows[number] = max(genes[row].end, feature.end), row
         table = pd.DataFrame({column: [getattr(gene, column) for gene in genes] for column in COLUMNS})
-        table["chromosome"] = [self.renamed.get(gene.chromosome, gene.chromosome) for gene in genes]
+        table["chromosome"] = [self._name(gene.chromosome) for gene in genes]
         table["strand"] = table["strand"].where(table["strand"].isin(["+", "-"]), "")
         exons = np.array(self.exons, dtype=np.int64).reshape(-1, 3)
         exons[:, 0] = rows[exons[:, 0]]
-        lengths = {self.renamed.get(name, name): length for name, length in self.lengths.items()}
+        lengths = {self._name(name): length for name, length in self.lengths.items()}
         # Each column lies together, so that searching the first copies nothing.
         exons = np.asfortranarray(exons[np.argsort(exons[:, 0], kind="stable")])
-        return Annotation(self.source, table, exons, lengths, self.assembly)
+        return Annotation(self.source, table, exons, lengths, self.assembly, self.renamed)
+
+    def _name(self, chromosome: str) -> str:
+        return self.renamed.get(chromosome) or unquote(chromosome)

@@ -13,9 +13,9 @@ _BIOTYPES = ("gene_biotype", "gene_type", "biotype", "locus_type")
 _DESCRIPTIONS = ("description", "product", "Note", "note", "fullname")
 _WHOLE_SEQUENCES = ("chromosome", "region")
 _GTF_PAIR = re.compile(r'(\w+) +(?:"([^"]*)"|([^;\s]+))')
-_GTF_IDS = re.compile(r'gene_id +"?([^";]*)'), re.compile(r'transcript_id +"?([^";]*)')
-_ID, _PRODUCT = (re.compile(rf"{key}=([^;\n]*)") for key in ("ID", "product"))
-_PARENT = re.compile(r"Parent=([^;,\n]*)")  # Of several, the first will do.
+# A key must not be the end of a longer one. Looking back only after it is found keeps the search quick.
+_GTF_IDS = [re.compile(rf'{key}(?<!\w{key}) +"?([^";]*)') for key in ("gene_id", "transcript_id")]
+_ID, _PRODUCT, _PARENT = (re.compile(rf"{key}=(?<!\w{key}=)([^;\n]*)") for key in ("ID", "product", "Parent"))
 _ASSEMBLY = re.compile(r"#[#!]genome-build\s+(.+)|##description:.*genome \((\w+)\)")
 _CREDIT = re.compile(r"\s*\[Source:[^\]]*\]$")
 
@@ -98,6 +98,8 @@ class Gff3Reader:
         kind, attributes = cells[2], cells[8]
         parent = _PARENT.search(attributes)
         number = self._owners.get(parent[1]) if parent else None
+        if number is None and parent and "," in parent[1]:
+            return self._join_parents(cells, parent[1].split(","))
         if number is None:
             return False
         if kind == "exon":
@@ -109,6 +111,13 @@ class Gff3Reader:
         if not gene.description and (product := _PRODUCT.search(attributes)):  # where NCBI describes a gene
             gene.description = unquote(product[1])
         return True
+
+    def _join_parents(self, cells: list[str], parents: list[str]) -> bool:
+        """An exon may be shared by the transcripts of several genes. Those that are yet to come wait."""
+        alone = [[*cells[:8], f"Parent={parent};{cells[8]}"] for parent in parents]
+        waiting = [one for one in alone if not self._join_parent(one)]
+        self._early += waiting if cells[2] == "exon" else []
+        return cells[2] == "exon" or len(waiting) < len(alone)
 
     def _add(self, cells: list[str]) -> None:
         written = _pairs(cells[8])
@@ -122,8 +131,8 @@ class Gff3Reader:
     def _read_sequence(self, cells: list[str]) -> None:
         """NCBI calls a chromosome by its accession, and says here which one it is."""
         pairs = _pairs(cells[8])
-        if pairs.get("genome") == "chromosome" and "chromosome" in pairs:
-            self._found.renamed[cells[0]] = pairs["chromosome"]
+        if pairs.get("genome") == "chromosome" and (name := _first(pairs, ("chromosome", "linkage-group"))):
+            self._found.renamed[cells[0]] = name
         elif pairs.get("genome") == "mitochondrion":
             self._found.renamed[cells[0]] = "MT"
         if cells[2] == "chromosome":

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ess_core.annotation.chromosomes import match_chromosomes
+from ess_core.annotation.chromosomes import doubts_about, match_chromosomes
 from ess_core.annotation.genes import Annotation
 from ess_core.data.map_units import BASE_PAIRS, MapUnits
 from ess_core.data.marker_map import UNPLACED, bare_name, natural_order, units_of
@@ -16,9 +16,8 @@ from ess_core.support.wording import count, shorten, some
 GENES_NEAR = 10  # "Near" is as far as this many genes take up, on average, and then rounded.
 FARTHEST_NEAR = 500_000
 _NOWHERE = (UNPLACED, "0", "un", "unknown")
-_GENES_TO_SHOW_AN_END = (
-    50  # A shorter list, such as one of candidates, says nothing of where a chromosome ends.
-)
+# A shorter list, such as one of candidates, says nothing of where a chromosome ends.
+_GENES_TO_SHOW_AN_END = 50
 _BARE_END = 0.05  # the share of a chromosome that may lie beyond its last gene, beside its widest gaps
 _CHROMOSOMES_TO_SHOW_A_SCALE = 3
 _TOO_SHORT, _ODDLY_SHORT = 0.02, 0.25  # the share of each chromosome that the markers reach into
@@ -34,16 +33,22 @@ class PlacedGenes:
             `left` and `right` are `start` and `end` in the map's own unit.
         base_pairs: In one unit of the map.
         warnings: Doubts about the match that do not rule it out, in sentences.
+        filed_under: Where the map has two names for a chromosome, as X and PAR1, the one in `genes`.
     """
 
     annotation: Annotation
     genes: pd.DataFrame = field(repr=False)
     base_pairs: int
     warnings: tuple[str, ...]
+    filed_under: dict[str, str] = field(default_factory=dict)
+
+    def covers(self, chromosome: str | None) -> bool:
+        """Whether there are genes on this chromosome of the map."""
+        return chromosome in self.filed_under or chromosome in self.genes["chromosome"].cat.categories
 
     def between(self, chromosome: str, start: float, end: float) -> pd.DataFrame:
         """The genes that touch this stretch of the map, in the order of their starts."""
-        genes = self.genes
+        genes, chromosome = self.genes, self.filed_under.get(chromosome, chromosome)
         return genes[(genes["chromosome"] == chromosome) & (genes["right"] >= start) & (genes["left"] <= end)]
 
     def named(self, names: list[str]) -> pd.DataFrame:
@@ -71,26 +76,46 @@ def place_genes(annotation: Annotation, marker_map: pd.DataFrame | None) -> Plac
     reach = marker_map.groupby("chromosome", observed=True)["position"].max() * base_pairs
     reach = reach[[bare_name(name) not in _NOWHERE for name in reach.index]]
     theirs = annotation.genes["chromosome"].unique().tolist()
-    matches = match_chromosomes(reach.index.tolist(), theirs)
+    matches = _matches(annotation, reach.index.tolist())
     if not matches:
         raise InputError(
             f"{source} has none of the map's chromosomes. It has {some(natural_order(theirs))}; "
             f"the map has {some(reach.index)}.",
             "genes",
         )
-    ours = annotation.genes["chromosome"].map({other: name for name, other in reversed(matches.items())})
+    spelled = {matches[name]: name for name in sorted(matches, key=reach.__getitem__)}  # as the longest is
+    filed_under = {name: spelled[other] for name, other in matches.items() if spelled[other] != name}
+    ours = annotation.genes["chromosome"].map(spelled)
     genes = annotation.genes.assign(chromosome=ours.astype("category")).dropna(subset="chromosome")
     stated = {
         name: annotation.lengths[other] for name, other in matches.items() if other in annotation.lengths
     }
     lengths = _lengths(genes, stated).join(reach.rename("reach"))
-    warnings = [*_check_ends(source, lengths), *_check_scale(source, lengths)]
+    warnings = [*doubts_about(matches, source), *_check_ends(source, lengths), *_check_scale(source, lengths)]
     if lacking := [name for name in reach.index if name not in matches]:
         warnings.append(
             f"{source} has no genes on {count(len(lacking), 'chromosome')} of the map: {some(lacking)}."
         )
     genes = genes.assign(left=genes["start"] / base_pairs, right=genes["end"] / base_pairs)
-    return PlacedGenes(annotation, genes, base_pairs, tuple(warnings))
+    return PlacedGenes(annotation, genes, base_pairs, tuple(warnings), filed_under)
+
+
+def _matches(annotation: Annotation, of_map: list[str]) -> dict[str, str]:
+    """The map may name chromosomes by their accessions. Another version of one is another assembly."""
+    genes_on = annotation.genes["chromosome"].value_counts(sort=False).to_dict()
+    known = {name: other for name, other in annotation.accessions.items() if other in genes_on}
+    by_stem = {accession.rpartition(".")[0]: accession for accession in known if "." in accession}
+    for name in of_map:
+        if name not in known and (other := by_stem.get(name.rpartition(".")[0])):
+            raise InputError(
+                f"{annotation.source} and the map cannot be the same assembly: it has {other}, and the map "
+                f"{name}. {_ADVICE}",
+                "genes",
+            )
+    by_accession = {
+        name: known[by_stem.get(name, name)] for name in of_map if by_stem.get(name, name) in known
+    }
+    return match_chromosomes(of_map, genes_on) | by_accession
 
 
 def _base_pairs(source: str, units: MapUnits) -> int:

@@ -15,7 +15,7 @@ from ess_core.support.wording import shorten
 _GFF_COLUMNS = 9
 _ROWS_SAMPLED = 50
 _NOT_DATA = re.compile(r"#|(track|browser)\s|\s*$")
-_TITLES = re.compile(r"(chr|chrom|chromosome|seqnames?)\s+\D", re.IGNORECASE)
+_TITLES = re.compile(r"(chr|chrom|chromosome|seqnames?)\s+\D(?!.*\s\d+\s+\d+\s)", re.IGNORECASE)
 _NAMED = re.compile(r"\.(?:(gff3?|gtf)|bed)(\.(b?gz|bz2|xz))?$", re.IGNORECASE)
 
 
@@ -41,12 +41,13 @@ def read_annotation(file: InputFile, progress: ReportProgress = no_progress) -> 
     if not rows or _is_gff(rows[0]):
         is_gtf = any(gff.is_gtf(cells[8]) for cells in rows if _is_gff(cells))
         reader, kind = (gff.GtfReader(found), "GTF") if is_gtf else (gff.Gff3Reader(found), "GFF3")
-    elif bed.is_bed(rows[0]):
+    elif bed.is_bed(rows[0]) and not bed.has_other_columns(rows):
         reader, kind = bed.BedReader(found), "BED"
     else:
         raise InputError(
             f"{file.label} is not an annotation in GFF3, GTF or BED. "
-            f"It begins {shorten(' '.join(rows[0]))!r}.",
+            f"It begins {shorten(' '.join(rows[0]))!r}. To make BED of a table of genes, put its columns in "
+            "the order chromosome, start, end and name.",
             "genes",
         )
     with open_stream(file, progress) as stream:
@@ -74,6 +75,12 @@ def read_annotation(file: InputFile, progress: ReportProgress = no_progress) -> 
         raise InputError(
             f"{file.label} has a feature without a start and an end in order.", "genes"
         ) from None
+    if not found.features and rows and not any(re.search(r"=|gene_id\s", cells[-1]) for cells in rows):
+        raise InputError(
+            f"{file.label} is in a format that is not read: GFF2. Convert it to GFF3, as with AGAT's "
+            "agat_convert_sp_gxf2gxf.pl.",
+            "genes",
+        )
     return replace(found.annotation(), file=file)
 
 

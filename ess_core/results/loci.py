@@ -156,9 +156,7 @@ class Locus:
 
     @property
     def has_genes(self) -> bool:
-        return (
-            self.genes is not None and self.chromosome.name in self.genes.genes["chromosome"].cat.categories
-        )
+        return self.genes is not None and self.genes.covers(self.chromosome.name)
 
     @cached_property
     def window(self) -> tuple[float, float]:

@@ -129,13 +129,17 @@ def _table(described: dict[str, Any], key: str, arrays: Arrays) -> Table:
 
 def _stored_map(known: pd.DataFrame | None) -> dict[str, Any] | None:
     """The unit is no part of `describe_map`, since the digests of earlier scans were made without it."""
-    return None if known is None else {**describe_map(known), "unit": stated_unit(known)}
+    if known is None:
+        return None
+    ends = {"ends": known["end"].fillna(0).tolist()} if "end" in known else {}
+    return {**describe_map(known), "unit": stated_unit(known), **ends}
 
 
 def _map(described: dict[str, Any]) -> pd.DataFrame:
-    return make_map(
+    known = make_map(
         described["names"], described["chromosomes"], described["positions"], described.get("unit")
     )
+    return known.assign(end=described["ends"]) if "ends" in described else known
 
 
 def _file(described: dict[str, Any]) -> FileReport:

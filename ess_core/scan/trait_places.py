@@ -86,8 +86,9 @@ def _from_map(known: pd.DataFrame, traits: pd.Index, chromosomes: list[str], uni
     rows = known[known.index.isin(traits) & known["position"].notna()]
     if unit != units.own and not (unit in BASE_PAIRS and units.is_physical):
         return rows[:0]
-    position = rows["position"] * (1 if unit == units.own else BASE_PAIRS[unit] / BASE_PAIRS[units.own])
+    scale = 1 if unit == units.own else BASE_PAIRS[unit] / BASE_PAIRS[units.own]
+    left, right = scale * rows["position"], scale * rows.get("end", rows["position"])
     spelled = rows["chromosome"].astype(object)
-    matches = match_chromosomes(chromosomes, known["chromosome"].dropna().unique().tolist())
+    matches = match_chromosomes(chromosomes, known["chromosome"].astype(object).value_counts().to_dict())
     ours = spelled.map({other: name for name, other in matches.items()})
-    return pd.DataFrame({"chromosome": ours, "left": position, "right": position}).dropna()
+    return pd.DataFrame({"chromosome": ours, "left": left, "right": right}).dropna()

@@ -137,3 +137,46 @@ def test_an_annotation_is_told_from_data(name, text, expected):
 def test_no_sample_of_data_is_taken_for_genes():
     taken = [path.name for path in SAMPLES.iterdir() if is_annotation(InputFile(path))]
     assert taken == ["genes.gff3"]
+
+
+def test_a_chromosome_that_is_called_chromosome_is_no_header():
+    genes = annotation_of(
+        'Chromosome  s  gene  190  255  .  +  .  gene_id "s1"; gene_name "simA";\n'
+        'Chromosome  s  exon  190  255  .  +  .  ref_gene_id "r"; gene_id "s1"; transcript_id "T1";\n',
+        "a.gtf",
+    ).genes
+    assert genes[["gene", "name"]].to_numpy().tolist() == [["s1", "simA"]]
+
+
+def test_keys_are_whole_words_and_an_exon_may_be_shared():
+    annotation = annotation_of(
+        "c%201  .  gene  10  90  .  +  .  ID=g1\n"
+        "c%201  .  mRNA  10  90  .  +  .  geneID=g1;ID=t1;Parent=g1\n"
+        "c%201  .  exon  20  30  .  +  .  Parent=t1,t2\n"
+        "c%201  .  gene  15  95  .  +  .  ID=g2\n"
+        "c%201  .  mRNA  15  95  .  +  .  ID=t2;Parent=g2\n"
+    )
+    assert annotation.genes["chromosome"].tolist() == ["c 1", "c 1"]
+    assert annotation.exons.tolist() == [[0, 20, 30], [1, 20, 30]]
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (
+            "62  1  15000  23000  +  A\n42  2  35000  43000  +  B\n",
+            "not an annotation.*chromosome, start, end",
+        ),
+        ("A  1  150  23000\nB  1  35000  43000\n", "not an annotation"),
+        ("7157  100  900  17\n672  2000  2900  17\n675  50  80  13\n", "not an annotation"),
+        ('1  s  gene  10  90  .  +  .  Gene "A" ; Note "b"\n', "not read: GFF2"),
+    ],
+)
+def test_what_only_looks_like_an_annotation_is_refused(text, said):
+    with pytest.raises(InputError, match=said):
+        annotation_of(text, "genes.txt")
+
+
+def test_bed_may_name_its_genes_by_large_numbers():
+    genes = annotation_of("1  1000  9000  100287102\n1  20000  29000  653635\n", "a.bed").genes
+    assert genes["gene"].tolist() == ["100287102", "653635"]

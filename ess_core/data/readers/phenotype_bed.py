@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from ess_core.data.layout.tabulate import variables_of
@@ -19,7 +20,7 @@ def is_phenotype_bed(rows: Rows) -> bool:
 
 
 def read_phenotype_bed(rows: Rows) -> Contents:
-    """A trait lies at its first base. QTLtools adds a group and a strand before the samples."""
+    """A trait's map has its `end` too. QTLtools adds a group and a strand before the samples."""
     rows.require(len(rows.top[0]) > 4, "a BED file of phenotypes, which begins #chr start end phenotype_id")
     grid = rows.grid(rows.under_first())
     start = 6 if len(grid.header) > 6 and grid.header[5].lower().startswith("str") else 4
@@ -27,5 +28,6 @@ def read_phenotype_bed(rows: Rows) -> Contents:
     table = variables_of(
         grid, names, pd.Index(grid.header[start:], dtype=object), "columns", slice(start, None)
     )
-    table = replace(table, marker_map=make_map(names, grid.text(0), grid.column(1) + 1, "bp"))
+    places = make_map(names, grid.text(0), grid.column(1) + 1, "bp")
+    table = replace(table, marker_map=places.assign(end=np.fmax(grid.column(2), places["position"])))
     return Contents("phenotype-bed", markers=(table,), role="phenotypes", notes=(*grid.notes, *notes))
