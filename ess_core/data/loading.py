@@ -180,7 +180,7 @@ def _read_kinship(
             table = without_row_numbers(replace(table, ids=in_terms_of(tables[0], table)), tables)
             Samples.of([*tables, table])
         except InputError as error:
-            if file.role:
+            if file.role or error.answers:
                 raise
             reports[file] = FileReport(
                 file, "ignored", notes=(f"It seems to be kinship, but is not used. {error}",)

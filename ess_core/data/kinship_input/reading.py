@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ess_core.data.files import NO_ID_COLUMN, InputFile, ReportProgress
+from ess_core.data.files import InputFile, ReportProgress
+from ess_core.data.kinship_input.square import with_stated_ids
 from ess_core.data.kinship_input.text import cells_of, table_from_cells
 from ess_core.data.kinship_input.with_id_file import read_with_ids
 from ess_core.data.readers.file_sets import all_beside
@@ -13,9 +14,9 @@ from ess_core.data.table import Table
 from ess_core.support.errors import InputError
 
 # The first group names the set, whose ID file adds .id to it.
-_MATRIX = re.compile(r"(.*\.(?:rel|grm|king|mibs|mdist|dist))(\.bin)?(\.gz)?", re.IGNORECASE)
+_MATRIX = re.compile(r"(.*\.(?:rel|grm|king|mibs|mdist|dist))(\.bin|\.sp)?(\.gz)?", re.IGNORECASE)
 _PART = re.compile(r"(.*\.(?:rel|grm|king|mibs|mdist|dist))\.(id|N\.bin)(\.gz)?", re.IGNORECASE)
-_ENDINGS = ("", ".bin", ".gz")
+_ENDINGS = ("", ".bin", ".gz", ".sp")
 
 Group = tuple[InputFile, tuple[InputFile, ...]]
 
@@ -39,7 +40,7 @@ def read_kinship(file: InputFile, parts: Sequence[InputFile], progress: ReportPr
     else:
         with cells_of(file, progress) as rows:
             table = table_from_cells(file.label, rows)
-    return replace(table, ids=None, pedigree=None) if file.id_column == NO_ID_COLUMN else table
+    return with_stated_ids(table, file.id_column)
 
 
 def _parts(file: InputFile, files: Sequence[InputFile]) -> tuple[InputFile, ...]:

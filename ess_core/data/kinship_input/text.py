@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
 
 from ess_core.data.files import InputFile, ReportProgress
 from ess_core.data.kinship import check_kinship_size
+from ess_core.data.kinship_input.pairs import ROWS_TO_TELL, pair_columns, table_from_pairs
 from ess_core.data.kinship_input.square import not_square, square_table
 from ess_core.data.parsing.streams import head_of, open_stream
 from ess_core.data.readers.delimited import split_lines
@@ -42,13 +44,19 @@ def cells_of(file: InputFile, progress: ReportProgress) -> Iterator[Iterator[tup
 
 def table_from_cells(source: str, rows: Iterable[tuple[int, Sequence[str]]]) -> Table:
     """The shape tells how many columns are labels, since the rest must be as many as the rows."""
-    top, lines = _parse(source, rows)
+    rows = (row for row in rows if any(row[1]) and not row[1][0].startswith("##"))
+    start = list(islice(rows, ROWS_TO_TELL))
+    if columns := pair_columns([cells for _, cells in start]):
+        return table_from_pairs(source, chain(start, rows), columns)
+    top, lines = _parse(source, chain(start, rows))
     width = max(len(line.values) for line in lines)
     has_header = len(lines) > 1 and _is_header(top, lines, width)
     lines = lines[has_header:]
     n, labels = len(lines), width - len(lines)
     if not 0 <= labels <= _MOST_LABELS or (
-        labels and _are_fractions(line.start[labels - 1] for line in lines)
+        labels
+        and _are_fractions(line.start[labels - 1] for line in lines)
+        and not _is_mirrored(lines, labels)
     ):
         raise not_square(source, n, width - (not _are_fractions(line.start[0] for line in lines)))
     if not labels and all(np.isnan(line.values[0]) for line in lines):
@@ -72,7 +80,9 @@ def table_from_cells(source: str, rows: Iterable[tuple[int, Sequence[str]]]) -> 
     ids = [line.start[labels - 1] for line in lines] if labels else None
     if labels == _MOST_LABELS and ids is not None and len(set(ids)) < n:
         ids = ["_".join(line.start) for line in lines]
-    return square_table(source, matrix, ids, top[-n:] if has_header and len(top) >= n else None)
+    return square_table(
+        source, matrix, ids, top[-n:] if has_header and len(top) >= n else None, may_be_numbered=True
+    )
 
 
 def _parse(source: str, rows: Iterable[tuple[int, Sequence[str]]]) -> tuple[list[str], list[_Line]]:
@@ -83,7 +93,7 @@ def _parse(source: str, rows: Iterable[tuple[int, Sequence[str]]]) -> tuple[list
         cells = list(row)
         while cells and not cells[-1].strip():
             cells.pop()
-        if not cells or cells[0].startswith("##") or (cells[0].startswith("#") and len(cells) == 1):
+        if not cells or (cells[0].startswith("#") and len(cells) == 1):
             continue
         if not lines and len(cells) == 1 and _line(number, cells).word is not None:
             continue  # a title
@@ -116,10 +126,24 @@ def _line(number: int, cells: list[str]) -> _Line:
 def _is_header(top: list[str], lines: list[_Line], width: int) -> bool:
     """IDs may be numbers. They then stand down the side too, or the row is one more than the columns."""
     names = top[-(len(lines) - 1) :]
+    has_corner = len(top) == len(names) or np.isnan(lines[0].values[0])
+    if has_corner and names == [line.start[0] for line in lines[1:]]:
+        return True
+    if width == len(names) == len(set(names)) and _is_mirrored(lines[1:], 0):
+        return True
     if _are_fractions(names) or len(set(names)) < len(names) or len(names) < len(lines) - 1:
         return False
     has_words = lines[0].word is not None and lines[0].word[0] > len(top) - len(names) + 1
     return has_words or width == len(lines) - 1 or not top[0] or {*names} == {n.start[0] for n in lines[1:]}
+
+
+def _is_mirrored(lines: list[_Line], labels: int) -> bool:
+    """Whether the values behind so many labels begin as those of a symmetric matrix do."""
+    first, size = lines[0].values[labels:], len(lines)
+    if len(first) == 1:
+        return all(len(line.values) == labels + row + 1 for row, line in enumerate(lines))
+    down = [line.values[labels] for line in lines if len(line.values) > labels]
+    return len(first) == len(down) == size > 2 and np.ptp(first) > 0 and np.allclose(first, down, atol=1e-3)
 
 
 def _are_fractions(cells: Iterable[str]) -> bool:

@@ -22,7 +22,7 @@ class SideFile(NamedTuple):
 
 KINSHIP = SideFile(
     "a kinship matrix",
-    r"\.[cs]xx\.txt|\.(rel|king|mibs|grm)(\.bin)?|\.kinf|kinship[^.]*(\.(txt|[ct]sv|xlsx?|mat))?|"
+    r"\.[cs]xx\.txt|\.(rel|king|mibs|grm)(\.bin)?|\.grm\.sp|\.kinf|kinship[^.]*(\.(txt|[ct]sv|xlsx?|mat))?|"
     r"(?<![a-z])kin(ship)?\.[\w.]*(txt|csv)",
     role="kinship",
 )
@@ -31,7 +31,7 @@ _KINDS = (
         "part of a kinship matrix", r"\.(rel|king|mibs|mdist|dist|grm)\.id|\.grm\.n\.bin|\.eigen[du]\.txt"
     ),
     KINSHIP,
-    SideFile("a list of related pairs or of distances", r"\.m?dist(\.bin)?|\.grm\.sp|\.kin0?"),
+    SideFile("a list of related pairs or of distances", r"\.m?dist(\.bin)?|\.kin0?"),
     SideFile(
         "the output of an association test",
         r"\.q?assoc(\.\w+)*|\.glm\.[\w.]+|\.(mlma|fastgwa|regenie|clumped|clumps|adjusted)|"

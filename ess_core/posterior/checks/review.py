@@ -10,6 +10,7 @@ from ess_core.data.dataset import Dataset
 from ess_core.model.products.regression import Regression
 from ess_core.model.target import Target
 from ess_core.posterior.checks import (
+    kinship_fit,
     lost_samples,
     missing_genotypes,
     model_size,
@@ -40,6 +41,7 @@ CHECKS: tuple[Check, ...] = (
     outliers.concern,
     missing_genotypes.concern,
     relatedness.concern,
+    kinship_fit.concern,
     model_size.concern,
 )
 # Those above need the samples. Data that have none get these.
