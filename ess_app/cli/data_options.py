@@ -55,12 +55,13 @@ class DataOptions:
     max_missing
         Leave out predictors that lack more than this share of their values.
     impute
-        Fill missing genotypes from their neighbours on a genetic map, or with the mean. By default from
+        Fill missing genotypes from their neighbours on the map, or with the mean. By default from
         neighbours in a cross of R/qtl or R/qtl2, and otherwise with the mean.
     region
         Use one chromosome (4) or part of one (4:20-35.5), in the units of the map.
     weights
-        A file of prior weights, with columns for predictor and weight. Unlisted predictors get 1.
+        A file of prior weights, with columns for predictor and weight. Unlisted predictors get 1, or
+        the median if the weights are far from 1.
     favour
         Raise the prior weight of the markers on one chromosome (4) or part of one (4:20-35.5).
         In `ess run` with --genes, it may name a gene.

@@ -19,6 +19,9 @@ from ess_core.support.wording import count, shorten, some
 
 _TITLE = re.compile(r"(prior[ _.-]?)?weights?|prior", re.IGNORECASE)
 _SETTING = "weights"
+# Weights are on a scale of their own if most predictors have one and their median is outside these bounds,
+_NEAR_ONE = (0.2, 50.0)
+_TINY = 1e-3  # or if even the largest is below this.
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,15 +93,28 @@ class Weights:
                 _SETTING,
             )
 
+    def of_unlisted(self, predictors: pd.Index) -> float:
+        """1, unless the weights are on a scale where that is far from ordinary. Then it is their median.
+
+        A list with only one or two values singles its predictors out, so the rest stay at 1.
+        """
+        listed = self.by_name[self._matches(predictors)]
+        graded = listed[listed > 0]
+        if graded.nunique() < 3:
+            return 1.0
+        median = float(graded.median())
+        is_far = 2 * len(listed) >= len(predictors) and not _NEAR_ONE[0] <= median <= _NEAR_ONE[1]
+        return median if is_far or graded.max() < _TINY else 1.0
+
     def notes(self, known: pd.Index, used: pd.Index) -> list[str]:
         """`known` are the names of all the study's predictors, and `used` those that cleaning kept."""
         unlisted = used[np.isnan(self.for_predictors(used))]
         unknown = self.by_name.index[~self._matches(known)]
         said = [f"The predictors have the prior weights of {self.source}."]
         if len(unlisted):
-            said.append(
-                f"Gave a weight of 1 to {count(len(unlisted), 'unlisted predictor')}: {some(unlisted)}."
-            )
+            usual = self.of_unlisted(known)
+            weight = "a weight of 1" if usual == 1 else f"the median weight, {usual:.3g},"
+            said.append(f"Gave {weight} to {count(len(unlisted), 'unlisted predictor')}: {some(unlisted)}.")
         if len(unknown):
             said.append(
                 f"Ignored the weights of {count(len(unknown), 'name')} of no predictor: {some(unknown)}."
@@ -133,7 +149,9 @@ def weighted(dataset: Dataset, given: Weights | None, known: pd.Index, options: 
         return dataset
     names, weights, notes = dataset.predictors.names, np.ones(dataset.p), []
     if given is not None:
-        weights, notes = np.nan_to_num(given.for_predictors(names), nan=1.0), given.notes(known, names)
+        weights, notes = given.for_predictors(names), given.notes(known, names)
+        if np.isnan(weights).any():
+            weights = np.nan_to_num(weights, nan=given.of_unlisted(known))
     for name in names[weights == 0]:
         raise InputError(
             f"{name} has a weight of 0, but cannot be left out here. Exclude its column instead.", _SETTING
@@ -159,6 +177,7 @@ def reweighted(dataset: Dataset, weights: Any) -> Dataset:
     names = dataset.predictors.names
     given, known = Weights.in_memory(weights, names), names.append(_column_names(names))
     known = known.append([pd.Index(left_out, dtype=object) for left_out in dataset.account.left_out.values()])
+    known = known.unique()
     given.check_names(known)
     origin = dataset.provenance and dataset.provenance.without_files()
     return replace(weighted(dataset, given, known, Options()), provenance=origin)
