@@ -61,6 +61,8 @@ def maps_for(
         ):
             reports[file] = _unused(file, "It places traits, not markers, so it is not used.")
             continue
+        if file.role and contents.grid is not None and contents.grid.has_header:
+            _check_places(file, known)
         predictors, notes = _named_by(known, predictors)
         reports[file] = replace(reports[file], variables=len(known), notes=(*reports[file].notes, *notes))
         maps[file] = known
@@ -72,6 +74,14 @@ def maps_for(
             "map",
         )
     return list(maps.values()), predictors
+
+
+def _check_places(file: InputFile, known: pd.DataFrame) -> None:
+    empty = {"chromosomes": known["chromosome"] == "", "positions": known["position"].isna()}
+    for what in (what for what, is_empty in empty.items() if is_empty.all()):
+        raise InputError(
+            f"The map {file.label} places no marker, since its column of {what} is empty.", "map"
+        )
 
 
 def _without_strays(

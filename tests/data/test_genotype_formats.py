@@ -102,20 +102,21 @@ def test_vcf_calls_of_every_kind(upload):
         "1 20 phased A C . . . GT:DP 1|0:3 0|1:12 .|1:. 1|1",
         "1 30 . A C,T . . . GT 0/2 1/2 2/2 0/0",
         "X 40 haploid A C . . . GT 0 1 . 0/1",
-        "X 50 many A C . . . GT 0/10 0/0/1 |1|1 0/0",
+        "X 50 many A C . . . GT 0/10 0/1 |1|1 0/0",
         "X 60 imputed A C . . . DS:GP 0.25:0,0,1 2:0,0,1 . 1",
     )
     study = read_study([upload(text, "any.txt")])
     expected = {
         "plain": [0, 1, 2, NA],
         "phased": [1, 1, NA, 2],
-        "1:30": [1, 2, 2, 0],
+        "1:30": [0, 1, 0, 0],
+        "1:30.2": [1, 1, 2, 0],
         "haploid": [0, 2, NA, 1],
         "many": [1, 1, 2, 0],
         "imputed": [0.25, 2, NA, 1],
     }
     assert_dosages(study, expected)
-    assert study.predictors[0].alleles[2] == "C,T"
+    assert list(study.predictors[0].alleles[2:4]) == ["C", "T"]
 
 
 @pytest.mark.parametrize("site", ["1 10 x A C . . . GT 0/0 0/1", "1 10 x A C . . . GT 0/0 0/1 A/C 1/1"])

@@ -204,6 +204,19 @@ def vcf(s, keys="GT", code=CODES["as in a VCF"], joined=False):
     return {"g.vcf": "##fileformat=VCFv4.2\n" + table}
 
 
+def vcf_by_sample(s, keys, odd, even=("0/0", "0/1", "1/1", "./.")):
+    """Every other sample has its calls spelled in another way."""
+    lines = vcf(s, keys, fixed(*even))["g.vcf"].splitlines()
+    rows = [line.split("\t") for line in lines[2:]]
+    for row in rows:
+        row[10::2] = [odd[even.index(call)] for call in row[10::2]]
+    return {"g.vcf": text([line] for line in lines[:2]) + text(rows, "\t")}
+
+
+def vcf_with_two_alternates(s):
+    return {"g.vcf": vcf(s)["g.vcf"].replace("\t.\t.\t.\tGT", ",<NON_REF>\t.\t.\t.\tGT")}
+
+
 def hapmap(s, code):
     titles = "rs# alleles chrom pos strand assembly# center protLSID assayLSID panelLSID QCcode"
     return {
@@ -296,6 +309,20 @@ GENOTYPES = {
     "vcf from PLINK": partial(vcf, joined=True),
     "vcf of doses": partial(vcf, keys="DS", code=fixed(0, 1, 2, ".")),
     "vcf of probabilities": partial(vcf, keys="GP", code=fixed("1,0,0", "0,1,0", "0,0,1", ".")),
+    "vcf of phred-scaled probabilities": partial(
+        vcf, keys="GP", code=fixed("0,70,255", "80,0,90", "255,70,0", ".")
+    ),
+    "vcf with 0/0 for no reads": partial(
+        vcf, keys="GT:AD:DP", code=fixed("0/0:9,0:9", "0/1:0,10:10", "1/1:0,7:7", "0/0:0,0:0")
+    ),
+    "vcf of mixed ploidy": partial(
+        vcf_by_sample, keys="GT", odd=("0/0/0/0", "0/0/1/1", "1/1/1/1", "./././.")
+    ),
+    "vcf with haploid calls": partial(vcf_by_sample, keys="GT", odd=("0", "0/1", "1", ".")),
+    "vcf with haploid probabilities": partial(
+        vcf_by_sample, keys="GP", odd=("1,0", ".5,.5", "0,1", "."), even=("1,0,0", "0,1,0", "0,0,1", ".")
+    ),
+    "vcf with an unused allele": vcf_with_two_alternates,
     "hapmap": partial(hapmap, code=CODES["bases"]),
     "hapmap in IUPAC": partial(hapmap, code=CODES["IUPAC"]),
     "genenetwork": genenetwork,

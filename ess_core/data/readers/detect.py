@@ -5,12 +5,13 @@ from dataclasses import replace
 
 from ess_core.data.files import OVERRIDES, InputFile, ReportProgress
 from ess_core.data.parsing.streams import head_of, text_head
-from ess_core.data.readers import archive, tabular, vcf
+from ess_core.data.readers import archive, tabular
 from ess_core.data.readers.contents import Contents
 from ess_core.data.readers.file_sets import all_beside, beside, group_files, is_control, lists_of
 from ess_core.data.readers.foreign import refuse_if_foreign
 from ess_core.data.readers.plink import bed, ped, pgen
 from ess_core.data.readers.side_files import side_file
+from ess_core.data.readers.vcf.reading import is_vcf, read_vcf
 from ess_core.support.errors import InputError
 from ess_core.support.wording import some
 
@@ -25,7 +26,9 @@ def read_file(
         refuse_if_foreign(file, head)
     is_plink = file.format is None and head.startswith(bed.MAGIC)
     if file.format == "plink-pgen" or (is_plink and ".pgen" in file.label.lower()):
-        return pgen.read_pgen(file, *_lists(file, "pgen", parts), progress)
+        # plink2 --make-bpgen writes PLINK 1's lists.
+        has = [beside(file, lists_of(file, kind)[0], parts) is not None for kind in ("pgen", "bed")]
+        return pgen.read_pgen(file, *_lists(file, "bed" if has == [False, True] else "pgen", parts), progress)
     if file.format == "plink" or is_plink:
         return bed.read_bed(file, *_lists(file, "bed", parts), progress)
     if is_workbook(file, head):
@@ -53,8 +56,8 @@ def is_workbook(file: InputFile, head: bytes) -> bool:
 
 def _read_text(file: InputFile, parts: Sequence[InputFile], head: str, progress: ReportProgress) -> Contents:
     is_open = file.format is None and file.role in (None, "predictors")
-    if file.format in ("vcf", "vcf-dosage") or (file.format is None and vcf.is_vcf(file.label, head)):
-        return vcf.read_vcf(file, progress)
+    if file.format in ("vcf", "vcf-dosage") or (file.format is None and is_vcf(file.label, head)):
+        return read_vcf(file, progress)
     if file.format == "plink-ped" or (is_open and ped.is_ped(file.label, head.splitlines())):
         return ped.read_ped(file, beside(file, lists_of(file, "ped")[0], parts), progress)
     return tabular.read_text(file, progress)

@@ -71,7 +71,13 @@ def _parts(file: InputFile, files: Sequence[InputFile]) -> tuple[InputFile, ...]
             for other in files
             if re.search(rf"(?<![\w.-]){re.escape(other.label)}", text) and other is not file
         )
-    return tuple(other for other in files if _part(other) in [(stem, s) for s in _SETS.get(suffix, ())])
+    lists = _SETS["bed"] if suffix == "pgen" and _is_bpgen(stem, files) else _SETS.get(suffix, ())
+    return tuple(other for other in files if _part(other) in [(stem, s) for s in lists])
+
+
+def _is_bpgen(stem: str, files: Sequence[InputFile]) -> bool:
+    """Whether a .pgen comes with a .bim and a .fam that belong to no .bed."""
+    return {suffix for its, suffix in map(_part, files) if its == stem} & {"pgen", "pvar", "bed"} == {"pgen"}
 
 
 def _part(file: InputFile) -> tuple[str, str]:
@@ -85,6 +91,7 @@ def _with_genotypes_found(file: InputFile, files: Sequence[InputFile]) -> InputF
     kinds = [kind for kind, lists in _SETS.items() if not suffix or (suffix in lists and kind != "ped")]
     if not kinds or file.format not in (None, "plink") or file.role not in (None, "predictors"):
         return file
+    kinds += ["pgen"] * (suffix in _SETS["bed"])
     if any((stem, kind) in map(_part, files) for kind in kinds) or not (suffix or file.content is None):
         return file
     if file.content is None and (suffix or not Path(file.name).exists()):

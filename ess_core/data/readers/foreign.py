@@ -76,6 +76,11 @@ _FORMATS = (
         rb"([ \t]*\S+[ \t]+[0125]{12,}[ \t]*(\r?\n|$)){3}|\s*\S+[ \t]+[0125]{1000}",
     ),
     _Foreign("VCFtools' 012 matrix", "Give the VCF that it was made from.", rb"0\t(-1|[012])\t", r"\.012"),
+    _Foreign(
+        "a pangenome's table of gene names",
+        "Give gene_presence_absence.Rtab, which Roary and Panaroo write beside it.",
+        rb'"?Gene"?[,;\t]"?Non-unique Gene name',
+    ),
     _Foreign("fastPHASE", _FROM_SOURCE, rb"\d+\r?\n\d+\r?\n", r"\.inp"),
     _Foreign("Map Manager QTX", _FROM_RQTL.format("qtx"), ending=r"\.qtx"),
     _Foreign("QTL Cartographer", _FROM_RQTL.format("qtlcart"), rb"#[^\n]*-filetype (Rcross|Rmap|cross)"),

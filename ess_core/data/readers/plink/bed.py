@@ -21,7 +21,7 @@ _FOUR_DOSAGES = _DOSAGE[(np.arange(256)[:, None] >> np.arange(0, 8, 2)) & 3].vie
 
 
 def read_bed(bed: InputFile, bim: InputFile, fam: InputFile, progress: ReportProgress) -> Contents:
-    samples, markers = read_samples(fam), read_markers(bim, 6)
+    samples, markers = read_samples(fam), read_markers(bim, 5)
     n, p = len(samples.pedigree.individuals), len(markers.names)
     check_room(bed.label, n * p, 5)
     return contents_of("plink", bed.label, samples, markers, _dosages(bed, n, p, progress))

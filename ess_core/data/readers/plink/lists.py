@@ -3,7 +3,6 @@
 import csv
 import io
 from dataclasses import replace
-from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -67,7 +66,7 @@ def read_markers(file: InputFile, least: int) -> MarkerList:
             raise InputError(f"{file.label} lacks the column {lacking[0]}.")
         frame = frame.assign(CM=frame.get("CM", "0"), REF=frame.get("REF", ""))
         return markers_of(frame[["CHROM", "ID", "CM", "POS", "ALT", "REF"]])
-    if frame.shape[1] == 3:  # A .map may leave out the centimorgans.
+    if frame.shape[1] in (3, 5):  # A .map, a .bim and a .pvar may leave out the centimorgans.
         frame.insert(2, "CM", "0")
     return markers_of(frame)
 
@@ -137,13 +136,19 @@ def _traits(
 def _columns(file: InputFile, least: int) -> pd.DataFrame:
     """As text. PLINK 2's files have a header, which is the last of the lines that begin with #."""
     with open_stream(file) as stream:
-        above = list(takewhile(lambda line: line.startswith("#"), stream.lines()))
+        above, first = [], ""
+        for first in stream.lines():
+            if not first.startswith("#"):
+                break
+            above.append(first)
     titles = above[-1][1:].split() if above and above[-1].startswith(("#FID", "#IID", "#CHROM")) else None
+    # Between tabs a cell may hold spaces. But PLINK 2 takes any mixture of the two.
+    is_tabbed = titles is not None and min(above[-1].count("\t"), first.count("\t")) >= len(titles) - 1 > 0
     with open_stream(file) as stream:
         try:
             frame = pd.read_csv(
                 io.BufferedReader(stream, HEAD_BYTES),
-                sep="\t" if titles and "\t" in above[-1] else r"\s+",
+                sep="\t" if is_tabbed else r"\s+",
                 header=None,
                 skiprows=len(above),
                 dtype=object,

@@ -43,7 +43,8 @@ def read_ped(ped: InputFile, map_file: InputFile | None, progress: ReportProgres
         pedigree: list[list[str]] = []
         rows: list[Ints] = []
         for line, fields in _rows(stream.lines()):
-            calls = _alleles(fields[_PEDIGREE] if len(fields) > _PEDIGREE else "", numbers)
+            text = fields[_PEDIGREE] if len(fields) > _PEDIGREE else ""
+            calls = _alleles(text, numbers, len(markers.names) if markers else None)
             expected = 2 * len(markers.names) if markers else len(rows[0]) if rows else len(calls) // 2 * 2
             if len(calls) != expected or not expected:
                 raise InputError(
@@ -72,11 +73,12 @@ def _rows(lines: Iterator[str]) -> Iterator[tuple[int, list[str]]]:
             yield number, line.strip().split(None, _PEDIGREE)
 
 
-def _alleles(text: str, numbers: dict[str, int]) -> Ints:
+def _alleles(text: str, numbers: dict[str, int], markers: int | None) -> Ints:
     """Those of one sample, as numbers. A marker's two may also be written together, as AG or A/G."""
     packed = text.encode().translate(None, b" \t/")
     gaps = len(text) - len(packed)
     is_compound = len(packed) == 2 * (gaps + 1) and set(map(len, text.split())) == {2}
+    is_compound &= gaps + 1 != 2 * (markers or 0)  # Then each word is an allele, as in 10 12.
     if text.isascii() and (is_compound or (len(packed) == gaps + 1 and not re.search(r"[^ \t/]{2}", text))):
         return np.frombuffer(packed, dtype=np.uint8)
     alleles = text.replace("/", " ").split()

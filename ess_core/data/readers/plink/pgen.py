@@ -1,4 +1,4 @@
-"""PLINK 2's .pgen, through its own library. Each site counts the alleles that are not the reference."""
+"""PLINK 2's .pgen, through its own library. Each alternate allele of a site is a predictor."""
 
 import os
 import shutil
@@ -6,16 +6,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 
 from ess_core.data.files import InputFile, ReportProgress
+from ess_core.data.genotypes.alternates import named_by_allele
 from ess_core.data.parsing.growing import GrowingMatrix
 from ess_core.data.parsing.streams import open_packed, open_stream
 from ess_core.data.readers.contents import Contents
 from ess_core.data.readers.plink.bed import MAGIC
-from ess_core.data.readers.plink.lists import contents_of, read_markers, read_samples
-from ess_core.support.arrays import chunks
+from ess_core.data.readers.plink.lists import MarkerList, contents_of, read_markers, read_samples
+from ess_core.support.arrays import Floats, Ints, chunks
 from ess_core.support.errors import InputError
 from ess_core.support.limits import check_room
 
@@ -28,7 +30,7 @@ def read_pgen(pgen: InputFile, pvar: InputFile, psam: InputFile, progress: Repor
             f"{pgen.label} is PLINK 2's format, which needs the package pgenlib (pip install pgenlib). Or "
             f"convert it: plink2 --pfile {Path(pgen.label).stem} --make-bed."
         ) from None
-    samples, markers = read_samples(psam), read_markers(pvar, 6)
+    samples, markers = read_samples(psam), read_markers(pvar, 5)
     n, p = len(samples.pedigree.ids), len(markers.names)
     check_room(pgen.label, n * p, 5)
     assert markers.alleles is not None
@@ -45,14 +47,36 @@ def read_pgen(pgen: InputFile, pvar: InputFile, psam: InputFile, progress: Repor
             for part in chunks(p, n):
                 reference = np.empty((part.stop - part.start, n), dtype=np.float32)
                 reader.read_dosages_range(part.start, part.stop, reference, allele_idx=0)
-                matrix.append(np.where(reference < 0, np.nan, 2 - reference))
+                doses = np.where(reference < 0, np.nan, 2 - reference)
+                if not is_biallelic:
+                    doses = _by_allele(reader, part.start, doses, np.diff(offsets)[part].astype(int) - 1)
+                matrix.append(doses)
                 progress(part.stop / p, f"Reading {pgen.label}")
     except RuntimeError as error:
         raise InputError(
             f"{pgen.label} cannot be read with the {n:,} samples of {psam.label} and the {p:,} markers of "
             f"{pvar.label}. It is damaged, or the three are not one set ({str(error).strip()})."
         ) from None
-    return contents_of("plink-pgen", pgen.label, samples, markers, matrix.finish())
+    return contents_of("plink-pgen", pgen.label, samples, _split(markers), matrix.finish())
+
+
+def _by_allele(reader: Any, start: int, doses: Floats, alternates: Ints) -> Floats:
+    """A row for each alternate allele of the sites from `start` on. Where there are several, from calls."""
+    rows, calls = doses.repeat(alternates, axis=0), np.empty(doses.shape[1], dtype=np.int8)
+    firsts = np.cumsum(alternates) - alternates
+    for site in np.flatnonzero(alternates > 1).tolist():
+        for allele in range(alternates[site]):
+            reader.read(start + site, calls, allele_idx=allele + 1)
+            rows[firsts[site] + allele] = np.where(calls < 0, np.nan, calls)
+    return rows
+
+
+def _split(markers: MarkerList) -> MarkerList:
+    assert markers.alleles is not None and markers.marker_map is not None
+    names, alleles, sites, notes = named_by_allele(markers.names, markers.alleles)
+    others = None if markers.other_alleles is None else markers.other_alleles[sites]
+    places = markers.marker_map.iloc[sites].set_axis(names)
+    return MarkerList(names, alleles, places, (*markers.notes, *notes), others)
 
 
 @contextmanager

@@ -1,0 +1,1 @@
+"""VCF: each alternate allele of a site becomes the number of its copies."""

@@ -1,0 +1,82 @@
+"""The samples' cells on one line of a VCF."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ess_core.support.arrays import Bools, Ints
+
+_TAB, _COLON, _ZERO, _DOT = b"\t:0."
+# Whichever of these comes first tells whether there were reads. All are zero if there were none.
+_EVIDENCE = ("DP", "AD", "NR", "PL", "GL")
+
+
+class Cells:
+    """Lines are long, so the usual questions are answered from their bytes, without splitting them."""
+
+    def __init__(self, keys: str, text: str, samples: int) -> None:
+        self.keys, self.text, self.samples = keys.split(":"), text, samples
+
+    def field(self, key: str, samples: Ints | None = None) -> list[str]:
+        """Of these samples, or of all. A field that a cell leaves off is "."."""
+        place, cells = self.keys.index(key), self._split
+        chosen = cells if samples is None else [cells[sample] for sample in samples.tolist()]
+        padding = ":." * place
+        return [(cell + padding).split(":", place + 1)[place] for cell in chosen]
+
+    def diploid_alleles(self) -> bytes | None:
+        """Two characters for each sample, or None unless all calls are diploid with one-digit alleles."""
+        if len(self.keys) == 1:
+            calls = self.text.encode() + b"\t"
+        else:
+            calls = self._bytes[self._starts[:, None] + np.arange(4)].tobytes()
+        if len(calls) != 4 * self.samples or calls[1::4].translate(None, b"/|"):
+            return None
+        alleles = calls[::2]
+        return (
+            None
+            if calls[3::4].translate(None, b":\t") or alleles.translate(None, b"0123456789.")
+            else alleles
+        )
+
+    def without_reads(self) -> Bools | None:
+        """Which samples had no reads, or None if the site does not say."""
+        keys = [key for key in _EVIDENCE if key in self.keys]
+        if not keys:
+            return None
+        places = self._field_starts(keys[0])
+        first, second = self._bytes[places], self._bytes[places + 1]
+        is_empty = (first == _ZERO) & ((second == _COLON) | (second == _TAB))
+        # The rest are in doubt if they begin like a list of zeros, or leave it to the next key.
+        is_open = (first == _ZERO) & ~is_empty | (first == _DOT) & (len(keys) > 1)
+        if is_open.any():
+            for sample, *given in zip(
+                (open_ := np.flatnonzero(is_open)), *(self.field(key, open_) for key in keys[:2]), strict=True
+            ):
+                known = next((text for text in given if "0" in text or text.strip(".,")), "unknown")
+                is_empty[sample] = not known.strip("0,.-")
+        return np.asarray(is_empty)
+
+    def _field_starts(self, key: str) -> Ints:
+        """Where a cell leaves the field off, the place of a tab."""
+        colons = np.append(np.flatnonzero(self._bytes == _COLON), len(self._bytes))
+        wanted = np.searchsorted(colons, self._starts) + self.keys.index(key) - 1
+        return np.asarray(np.minimum(colons[np.minimum(wanted, len(colons) - 1)] + 1, self._tabs[1:]))
+
+    @cached_property
+    def _split(self) -> list[str]:
+        return self.text.split("\t")
+
+    @cached_property
+    def _bytes(self) -> NDArray[np.uint8]:
+        """With a tab before the first cell, and enough after the last that no look ahead falls off."""
+        return np.frombuffer(f"\t{self.text}\t\t\t\t".encode(), dtype=np.uint8)
+
+    @cached_property
+    def _tabs(self) -> Ints:
+        return np.flatnonzero(self._bytes == _TAB)[: self.samples + 1]
+
+    @cached_property
+    def _starts(self) -> Ints:
+        return self._tabs[:-1] + 1
