@@ -59,7 +59,7 @@ class Study:
             self.predictors, self.phenotypes, self.covariates, self._samples, self.files
         )
         maps = [*self.maps, *(t.marker_map for t in self.predictors if t.marker_map is not None)]
-        tables = (*self.covariates, *self.phenotypes, *self.predictors)
+        tables = [*self.covariates, *self.phenotypes, *self.predictors]
         self._sexes = Sexes(self.predictors, tables, maps, self._samples)
         self._matrices = Matrices(
             self.predictors, maps, self.kinship, self.weights, self._samples, self._sexes

@@ -80,7 +80,7 @@ def test_a_tensorqtl_folder(drop):
     }
     study = drop(files)
     assert_roles(study, {"g.vcf": "predictors", "p.bed": "phenotypes", "g.covariates.txt": "covariates"}, "y")
-    assert list(study.phenotypes[0].marker_map.loc["y"]) == ["1", 100]
+    assert list(study.phenotypes[0].marker_map.loc["y"]) == ["1", 100, 100]
 
 
 def roles_of(study):

@@ -186,7 +186,7 @@ def _designs(
         design, rows = _design(np.sum(autosomes, axis=0), table.cross), positions.index.to_numpy()
         if name in linked and design.cross in ("f2", "backcross"):
             if np.count_nonzero(counts[name][:4]) == 2:
-                doses = np.flatnonzero(counts[name][:4]) - 1.0
+                doses = np.arange(-1.0, 3.0)[counts[name][:4] > 0]
                 design = _Design("backcross", doses)
             elif counts[name][1:4].all():
                 calls = 1 + _phases(table, rows) * (table.read(rows) - 1)

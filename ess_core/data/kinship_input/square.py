@@ -26,6 +26,7 @@ def square_table(
     matrix: Floats,
     rows: Sequence[str] | None = None,
     columns: Sequence[str] | None = None,
+    *,
     may_be_numbered: bool = False,
 ) -> Table:
     """`rows` and `columns` are the labels, where there are any. The matrix may be changed in place.

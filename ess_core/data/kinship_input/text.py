@@ -143,7 +143,7 @@ def _is_mirrored(lines: list[_Line], labels: int) -> bool:
     if len(first) == 1:
         return all(len(line.values) == labels + row + 1 for row, line in enumerate(lines))
     down = [line.values[labels] for line in lines if len(line.values) > labels]
-    return len(first) == len(down) == size > 2 and np.ptp(first) > 0 and np.allclose(first, down, atol=1e-3)
+    return len(first) == len(down) == size > 2 and len(set(first)) > 1 and np.allclose(first, down, atol=1e-3)
 
 
 def _are_fractions(cells: Iterable[str]) -> bool:

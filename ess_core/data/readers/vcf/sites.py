@@ -73,7 +73,7 @@ class Sites:
         is_unread = cells.without_reads()
         if is_unread is None or not is_unread.any():
             return
-        is_called, is_carrier = copies[0] != NO_CALL, (copies > 0).any(axis=0)
+        is_called, is_carrier = copies[0] != NO_CALL, copies.max(axis=0) > 0
         unread, others = is_carrier[is_called & is_unread], is_carrier[is_called & ~is_unread]
         if not unread.any() or (len(others) and unread.mean() < others.mean() / 2):
             lost = is_unread & is_called & ~is_carrier
