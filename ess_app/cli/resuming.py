@@ -1,19 +1,20 @@
 """`ess run --resume`: take up a saved run, provided that it is of this very analysis."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from ess_app.text.controls import choice_in_words, value_in_words
 from ess_core.data.dataset import Dataset
 from ess_core.data.kinship import kinship_origin
 from ess_core.model.priors.prior import Prior
+from ess_core.results.analysis import Analysis, is_about_data
 from ess_core.results.reopening import load
 from ess_core.results.result import Result
 from ess_core.sampling.settings import Settings
-from ess_core.support.differences import differences
 from ess_core.support.errors import InputError
 
 
@@ -42,8 +43,14 @@ def _taken_up(path: Path, dataset: Dataset, prior: Prior, settings: Settings) ->
     more_time = saved.stop_reason == "time-limit" and settings.time_limit > saved.settings.time_limit
     sweeps = settings.sweeps if more_sweeps else saved.settings.sweeps
     earlier = replace(saved.settings, sweeps=sweeps, time_limit=settings.time_limit)
-    faults = [] if _same_data(saved.dataset, dataset) else ["other data"]
-    faults += differences(asdict(saved.prior) | asdict(earlier), asdict(prior) | asdict(settings))
+    changes = replace(saved.analysis, settings=earlier).differences(Analysis.of(dataset, prior, settings))
+    # Other options or file names do no harm if they give the same data. If not, they are the likely cause.
+    is_same = _same_data(saved.dataset, dataset)
+    faults = ([] if is_same else ["other data"]) + [
+        f"{choice_in_words(name, before, [after])}, not {value_in_words(name, after, [before])}"
+        for name, before, after in changes
+        if not is_same or not is_about_data(name)
+    ]
     if faults:
         raise InputError(f"Cannot resume: {path} was run with {'; '.join(faults)}.")
     if more_sweeps or more_time or saved.stop_reason == "stopped":

@@ -19,6 +19,7 @@ from ess_core.support.arrays import Ints
 _ROW_MM = 3.6
 _MOST_LEADS, _MOST_ROWS, _ROWS_WITHOUT_EVIDENCE = 40, 15, 5
 _LEAST_PROBABILITY = 0.05  # Below it, an interval that misses zero would only mislead.
+_LONGEST_ON_ONE_LINE = 16  # of the scale, in the label of a narrow figure
 _NO_EVIDENCE = "No predictor is likely to have an effect. Each interval takes for granted that there is one."
 
 
@@ -62,8 +63,9 @@ def draw(width_mm: float, result: Result, index: int) -> Figure:
     axes.set_yticks(
         rows, [name + paper.CAUTION_MARK * (j in reasons) for j, name in zip(shown, names, strict=True)]
     )
-    response = plain(shorten(posterior.dataset.response_name, 24 if narrow else 60))
-    axes.set(ylim=(len(shown) - 0.4, -0.6), xlabel=f"Change in {response} per {per}")
+    scale = posterior.dataset.scale_of(plain(shorten(posterior.dataset.response_name, 24 if narrow else 60)))
+    gap = "\n" if narrow and len(scale) > _LONGEST_ON_ONE_LINE else " "
+    axes.set(ylim=(len(shown) - 0.4, -0.6), xlabel=f"Change in {scale}{gap}per {per}")
     axes.tick_params("y", length=0)
     axes.spines["left"].set_visible(False)
     paper.plain_numbers(axes.xaxis, 6 if narrow else 8)

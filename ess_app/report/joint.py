@@ -35,8 +35,8 @@ def effects(result: Result) -> list[Block]:
     )
     more = f" The table has {count(forest.left_out, 'more signal')}." if forest.left_out else ""
     tabled = (
-        "In each response’s own units, per unit of the lead. Wrong sign is the chance that the true effect "
-        "goes the other way."
+        f"In units of {result.dataset.scale_of('each response')}, per unit of the lead. Wrong sign is the "
+        "chance that the true effect goes the other way."
     )
     return [
         Block(title, drawn + more, (forest_plot(result.dataset, forest),)),

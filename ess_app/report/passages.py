@@ -98,12 +98,18 @@ def predictor_facts(posterior: Posterior, predictor: int) -> Html:
         "Probability": probability(posterior.inclusion[predictor]),
         "Bayes factor": _bayes_factor(posterior, predictor),
         **_effect_facts(posterior, predictor),
+        "In units of": _scale(posterior),
         "p-value, alone": power_of_ten(-posterior.single_predictor_scores[predictor]),
     }
     if calls := _about_calls(posterior, predictor):
         facts["Calls"] = calls
     doubt = cautions_by_member(posterior).get(predictor, "")
     return join([markup('<p class="caution">{}</p>', doubt) if doubt else "", definitions(facts.items())])
+
+
+def _scale(posterior: Posterior) -> str:
+    dataset = posterior.dataset
+    return dataset.scale_of(shorten(dataset.response_name) if dataset.q == 1 else "each response")
 
 
 def _effect_facts(posterior: Posterior, predictor: int) -> dict[str, Html | str]:
@@ -147,7 +153,8 @@ def effects_table(posterior: Posterior, fdr: float) -> Html:
     header = ["", "Predictor", "Probability", "Bayes factor", "Mean effect", "If included", "95% interval"]
     chosen = f"{count(selected, 'predictor')} (✓)" if selected else "no predictor"
     lead = markup("<p>A false discovery rate of {}% selects <b>{}</b>.</p>", number(100 * fdr), chosen)
-    return join([lead, scrolling_table(header, rows, range(2, 7))])
+    units = hint(f"Effects are in units of {_scale(posterior)}, per unit of the predictor.")
+    return join([lead, scrolling_table(header, rows, range(2, 7)), units])
 
 
 def models_table(posterior: Posterior) -> Html:

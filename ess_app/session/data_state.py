@@ -15,7 +15,7 @@ from ess_core.data.files import InputFile, ReportProgress
 from ess_core.data.options import Options
 from ess_core.data.wrapped import WrappedDataset
 from ess_core.model.priors.prior import Prior
-from ess_core.results.analysis import Analysis, is_in
+from ess_core.results.analysis import Analysis, is_about_data, is_in
 from ess_core.support.errors import InputError
 from ess_core.support.limits import MAX_UPLOAD_BYTES, size_in_words
 
@@ -168,8 +168,11 @@ class DataState(GeneState):
     def use(self, data: Loaded) -> None:
         """Go over to these data, with their responses and options, and the prior that they were left with."""
         analysis = replace(self.analysis.of_data_of(data.analysis), prior=self._prior_for(data.example))
-        stays = ("settings", "prior") if data.example is self.example else ("settings",)
-        rejected = {k: v for k, v in self.draft.rejected.items() if any(is_in(part, k) for part in stays)}
+        rejected = {
+            name: entry
+            for name, entry in self.draft.rejected.items()
+            if not is_about_data(name) and (data.example is self.example or not is_in("prior", name))
+        }
         self._show(data, draft=Draft(analysis, rejected, dict(data.overruled)))
 
     def recut(self) -> None:

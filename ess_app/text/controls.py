@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ess_core.results.analysis import Analysis, Difference, is_in
+from ess_core.results.analysis import Analysis, Difference, is_about_data, is_in
 from ess_core.sampling.settings import MOVES, SIZE_CHANGING
 from ess_core.support.errors import InputError
 from ess_core.support.wording import count, some
@@ -226,7 +226,7 @@ def value_in_words(name: str, value: Any, beside: Sequence[Any] = ()) -> str:
     if value in names:
         return names[value] if name == "tau" else _in_a_sentence(names[value])
     if value is None:
-        return "auto" if is_in("prior", name) or is_in("settings", name) else "none"
+        return "none" if is_about_data(name) else "auto"
     if isinstance(value, int | float) and name != "seed":
         return f"{value:,}" if isinstance(value, int) else f"{value:,.6g}"
     return str(value)

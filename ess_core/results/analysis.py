@@ -157,6 +157,11 @@ def is_in(part: str, name: str) -> bool:
     return _HOMES.get(name) == part
 
 
+def is_about_data(name: str) -> bool:
+    """Say whether a choice, or a field such as "map_file", shapes the dataset rather than the run on it."""
+    return name in ("files", "responses") or _HOMES.get(name, "options") == "options"
+
+
 def _unordered(value: Any) -> Any:
     return frozenset(value) if isinstance(value, tuple) else value
 

@@ -16,6 +16,8 @@ from ess_core.results.comparison import Support, support_for
 from ess_core.results.summary import concern_titles
 from ess_core.support.arrays import Floats
 
+_DOUBT = "A check cast doubt on it."  # The caution itself may name a sample, and this goes into reports.
+
 
 class NamedSignal(NamedTuple):
     """A signal by the names of its predictors, so that it means something without its run."""
@@ -84,6 +86,6 @@ def _as_chosen(value: Any) -> Any:
 def _named_signals(posterior: Posterior) -> Iterator[NamedSignal]:
     names = posterior.dataset.predictors.names
     for signal in posterior.all_signals:
-        support = Support(float(signal.probability), posterior.review.caution(signal))
+        support = Support(float(signal.probability), _DOUBT if posterior.review.caution(signal) else "")
         place = region_in_words(posterior.dataset, signal.members)
         yield NamedSignal(names[signal.lead], tuple(names[signal.members]), place, support)

@@ -54,6 +54,7 @@ def _summary(result: Result) -> dict[str, Any]:
         "version": __version__,
         "response": dataset.title,
         **({"responses": list(dataset.response_names)} if dataset.q > 1 else {}),
+        "scale": dataset.scale,
         "n": dataset.n,
         "p": dataset.p,
         "summary": result.summary,

@@ -79,6 +79,8 @@ def summarise(posterior: Posterior, verdict: Verdict) -> Summary:
         remarks.append(_about_size(posterior, unlisted=len(weak) - MOST_WEAK_DESCRIBED))
     if posterior.background_share is not None:
         remarks.append(_about_background(*posterior.background_share))
+    if posterior.dataset.scale != posterior.dataset.subject:
+        remarks.append(f"Effects are on the {posterior.dataset.scale}, and not in the original units.")
     if posterior.dataset.weights is not None:
         remarks.append(about_weights(posterior.dataset))
     return Summary(

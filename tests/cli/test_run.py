@@ -111,7 +111,9 @@ def test_earlier_results_are_replaced_only_when_asked(command, tmp_path, capsys)
     before = {path: path.read_bytes() for path in folder.iterdir()}
     assert "already holds results" in refusal(command(*SHORT, "--seed", 2), capsys)
     assert "seed 1, not 2" in refusal(command(*SHORT, "--seed", 2, "--resume"), capsys)
-    assert "other data" in refusal(command(*SHORT, "--exclude", "m1", "--resume"), capsys)
+    assert "other data; excluded columns none, not m1" in refusal(
+        command(*SHORT, "--exclude", "m1", "--resume"), capsys
+    )
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
     main(command(*SHORT, "--seed", 2, "--overwrite"))
     assert ess_core.load(folder / "run.ess").settings.seed == 2

@@ -39,7 +39,7 @@ def effects_plot(posterior: Posterior, predictors: Ints) -> Plot:
     plot = new_figure(
         height=70 + 24 * len(predictors),
         y_range=Range1d(len(predictors) - 0.4, -0.6),
-        x_axis_label=plot_text(f"Change in {shorten(dataset.response_name)} per {per}"),
+        x_axis_label=plot_text(f"Change in {dataset.scale_of(shorten(dataset.response_name))} per {per}"),
     )
     doubtful = [each for each in posterior.all_signals if posterior.review.caution(each)]
     marks = (CAUTION_MARK * any(j in signal.members for signal in doubtful) for j in predictors)

@@ -14,13 +14,15 @@ _HEIGHT = 340
 
 
 def fitted_plot(posterior: Posterior) -> Plot:
-    return _against_fitted(
-        posterior, "observed", f"Observed {shorten(posterior.dataset.response_name)}", slope=1
-    )
+    return _against_fitted(posterior, "observed", f"Observed {_scale(posterior)}", slope=1)
 
 
 def residual_plot(posterior: Posterior) -> Plot:
     return _against_fitted(posterior, "residual", "Observed minus fitted", slope=0)
+
+
+def _scale(posterior: Posterior) -> str:
+    return posterior.dataset.scale_of(shorten(posterior.dataset.response_name))
 
 
 def _against_fitted(posterior: Posterior, column: str, label: str, slope: float) -> Plot:
@@ -32,5 +34,5 @@ def _against_fitted(posterior: Posterior, column: str, label: str, slope: float)
         (hv.Curve((ends, slope * ends)), {"color": GREY, "line_dash": "dashed", "line_width": 1.5}),
         (hv.Points(table, ["fitted", column], ["sample"]), style),
     ]
-    fitted = plot_text(f"Fitted {shorten(posterior.dataset.response_name)}")
+    fitted = plot_text(f"Fitted {_scale(posterior)}")
     return render(column, layers, xlabel=fitted, ylabel=plot_text(label), height=_HEIGHT, padding=0.05)

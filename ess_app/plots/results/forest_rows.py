@@ -57,9 +57,8 @@ class Forest:
             headings.append(Heading(index * height, index + 1, lead, lead in cautioned))
             for place, found in enumerate(effects_by_response(posterior, lead), index * height + 1):
                 rows.append(Row(place, index + 1, found, float(scale) / found.response_sd))
-        return cls(
-            headings, rows, f"Change in SD of the response, per {per}", len(posterior.signals) - len(leads)
-        )
+        label = f"Change in SD of the {posterior.dataset.scale_of('response')}, per {per}"
+        return cls(headings, rows, label, len(posterior.signals) - len(leads))
 
     def __len__(self) -> int:
         return len(self.headings) + len(self.rows)

@@ -18,7 +18,7 @@ from ess_app.views.mixing.cards import DIAMOND, CurveCard, PlotCard, TableCard, 
 from ess_app.views.mixing.feed import diagnosed
 from ess_app.views.mixing.run_facts import outcome_of
 from ess_app.views.parts import Text, stack, wrapping_row
-from ess_core.results.analysis import is_in
+from ess_core.results.analysis import is_about_data
 from ess_core.results.result import Result
 from ess_core.support.arrays import Floats
 from ess_core.support.wording import count
@@ -160,7 +160,7 @@ def differences(first: tuple[Entry, Result], second: tuple[Entry, Result]) -> li
     rows = [difference_in_words(change) for change in changes if change.field != "predictors_file"]
     sizes = ("Samples × predictors", size_of(a), size_of(b))
     facts = [row for row in (("Data", a.source, b.source), sizes) if row[1] != row[2]]
-    is_explained = facts or not all(is_in("prior", c.field) or is_in("settings", c.field) for c in changes)
+    is_explained = facts or any(is_about_data(change.field) for change in changes)
     if a.digest != b.digest and not is_explained:
         facts.append(("Values in the files", "one version", "another"))
     return facts + rows
