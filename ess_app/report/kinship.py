@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 from ess_app.text.formats import number
 from ess_core.data.dataset import Dataset
+from ess_core.data.kinship import is_from_own_predictors
 from ess_core.posterior.credible_sets import COVERAGE
 from ess_core.results.comparison import Support
+from ess_core.results.data_files import KINSHIP_FILE
 from ess_core.results.earlier import Earlier, NamedSignal
 from ess_core.results.result import Result, posterior_of
 from ess_core.support.wording import count, listed
@@ -19,6 +21,13 @@ def source(dataset: Dataset) -> str:
         return f"from {count(len(dataset.kinship.markers.names), 'marker')}"
     files = () if dataset.provenance is None else dataset.provenance.files
     return next((f"from {file.label}" for file in files if file.role == "kinship"), "as given")
+
+
+def exported_flags(dataset: Dataset) -> list[str]:
+    """Give the arguments that bring back the kinship of data that were exported as files."""
+    if dataset.kinship is None:
+        return []
+    return ["--kinship", "markers" if is_from_own_predictors(dataset) else KINSHIP_FILE]
 
 
 def methods_text(result: Result) -> str:

@@ -1,59 +1,57 @@
 """The command and the Python lines that give a result again."""
 
-from dataclasses import MISSING, fields, replace
+from dataclasses import MISSING, fields
 from typing import Any
 
+from ess_app.report import kinship
 from ess_app.text import shells
-from ess_app.text.command_line import command_arguments, flag, join_names, response_argument
+from ess_app.text.command_line import command_arguments, flag_words, join_names, response_argument
 from ess_core.data.dataset import Dataset
-from ess_core.data.kinship import is_from_own_predictors
-from ess_core.results.data_files import DATA_FILE, KINSHIP_FILE, MAP_FILE, WEIGHTS_FILE, column_names
+from ess_core.data.files import InputFile
+from ess_core.results.analysis import Analysis, is_about_data
+from ess_core.results.data_files import DATA_FILE, MAP_FILE, WEIGHTS_FILE, column_names
 from ess_core.results.result import Result
 from ess_core.sampling.settings import Settings
 
-_FLAGS = {"coefficients": "--prior"}  # where the flag is not the field's name
 
-
-def command(result: Result) -> str:
+def command(result: Result, genes: InputFile | None = None) -> str:
     """For a POSIX shell, and for Windows too unless there is a `windows_command`."""
-    return shells.for_posix(_words(result))
+    return shells.for_posix(_words(result, genes))
 
 
-def windows_command(result: Result) -> str | None:
+def windows_command(result: Result, genes: InputFile | None = None) -> str | None:
     """For PowerShell, where a name holds something that no one way of quoting protects in every shell."""
-    words = _words(result)
+    words = _words(result, genes)
     return None if shells.fits_every_shell(words) else shells.for_powershell(words)
 
 
-def _words(result: Result) -> list[str]:
-    words = ["ess", "run", *(command_arguments(result.dataset) or _exported_data(result.dataset))]
-    for name, value in (_changed(result.prior) | _changed(_settings(result))).items():
-        option = _FLAGS.get(name, flag(name))
-        if isinstance(value, bool):
-            words.append(option if value else option.replace("--", "--no-"))
-        else:
-            words += [option, ",".join(value) if isinstance(value, tuple) else str(value)]
-    return [*words, "--out", "results"]
+def _words(result: Result, genes: InputFile | None) -> list[str]:
+    analysis = _repeatable(result)
+    of_run = {name: value for name, value in analysis.departures().items() if not is_about_data(name)}
+    flags = flag_words(
+        of_run | {"seed": analysis.settings.seed, "genes": genes and genes.name, "out": "results"}
+    )
+    return ["ess", "run", *(command_arguments(result.dataset) or _exported_data(result.dataset)), *flags]
 
 
 def python_lines(result: Result) -> str:
-    origin = result.dataset.provenance
-    if origin is None or not origin.files:
+    analysis = _repeatable(result)
+    if not analysis.files:
         reading = ['data = ess_core.load("run.ess").dataset']
     else:
-        response = origin.response if result.dataset.q == 1 else list(origin.responses)
-        arguments = ", ".join(["files", repr(response), *_keywords(origin.options.joined_by(()))])
-        files = [f"    {_call(file)}," for file in origin.files]
+        response = analysis.responses[0] if len(analysis.responses) == 1 else list(analysis.responses)
+        arguments = ", ".join(["files", repr(response), *_keywords(analysis.options)])
+        files = [f"    {_call(file)}," for file in analysis.files]
         reading = ["files = [", *files, "]", f"data = ess_core.read({arguments})"]
-    arguments = ", ".join(["data", f"prior={_call(result.prior)}", *_keywords(_settings(result))])
+    arguments = ", ".join(["data", f"prior={_call(analysis.prior)}", *_keywords(analysis.settings)])
     return "\n".join(["import ess_core", "", *reading, f"result = ess_core.fit({arguments})"])
 
 
-def _settings(result: Result) -> Settings:
-    """With the number of sweeps that the run came to, so that no clock or Stop button has a say."""
+def _repeatable(result: Result) -> Analysis:
+    """Return the analysis with the sweeps that the run came to, so that no clock or Stop button has a say."""
     if not result.record.kept:
-        return result.settings
-    return replace(result.settings, sweeps=result.record.kept, time_limit=Settings.time_limit)
+        return result.analysis
+    return result.analysis.edited(sweeps=result.record.kept, time_limit=Settings.time_limit)
 
 
 def _exported_data(dataset: Dataset) -> list[str]:
@@ -63,8 +61,7 @@ def _exported_data(dataset: Dataset) -> list[str]:
         words += ["--map", MAP_FILE]
     if dataset.weights is not None:
         words += ["--weights", WEIGHTS_FILE]
-    if dataset.kinship is not None:
-        words += ["--kinship", "markers" if is_from_own_predictors(dataset) else KINSHIP_FILE]
+    words += kinship.exported_flags(dataset)
     return [*words, f"--covariates={join_names(covariates)}"] if covariates else words
 
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from ess_core.data.files import OVERRIDES, Role
-from ess_core.data.options import Options
+from ess_core.results.analysis import Analysis
 from ess_core.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -20,10 +20,11 @@ _FILE_FLAGS: dict[Role, str] = {
     "kinship": "--kinship",
     "weights": "--weights",
 }
+_OTHERWISE_NAMED = {"coefficients": "--prior"}
 
 
 def flag(setting: str) -> str:
-    return "--" + setting.replace("_", "-")
+    return _OTHERWISE_NAMED.get(setting) or "--" + setting.replace("_", "-")
 
 
 def split_names(lists: Sequence[str]) -> tuple[str, ...]:
@@ -47,17 +48,9 @@ def command_arguments(dataset: "Dataset") -> list[str] | None:
         target = file.role if [other.role for other in files].count(file.role) == 1 else file.label
         given = ((setting, getattr(file, setting)) for setting in OVERRIDES)
         flags += [(flag(setting), f"{target}={value}") for setting, value in given if value is not None]
-    for setting in ("exclude", "exclude_samples", "covariates", "trial"):
-        if names := getattr(options, setting):
-            flags.append((flag(setting), join_names(names)))
-    for setting in ("min_maf", "max_missing", "impute", "region", "favour", "favour_by", "transform"):
-        if getattr(options, setting) != getattr(Options, setting):
-            flags.append((flag(setting), str(getattr(options, setting))))
-    flags += [("--kinship", "markers")] * (options.kinship == "markers")
     arguments = [f"./{first.name}" if first.name.startswith("-") else first.name]
-    for name, value in flags:
-        arguments += [f"{name}={value}"] if value.startswith("-") else [name, value]
-    return arguments + [flag("average_repeats")] * options.average_repeats
+    arguments += [word for name, value in flags for word in _with_value(name, value)]
+    return arguments + flag_words(Analysis(options=options).departures())
 
 
 def with_answers(error: InputError) -> str:
@@ -68,15 +61,23 @@ def with_answers(error: InputError) -> str:
 
 def changes_as_flags(changes: Mapping[str, object], file: str | None = None) -> str:
     """The flags that make these changes, to the options or to one `file`, quoted for a POSIX shell."""
+    return shlex.join(flag_words(changes, file))
+
+
+def flag_words(choices: Mapping[str, object], file: str | None = None) -> list[str]:
+    """Write choices as arguments, unquoted. None and an empty list need no flag."""
     words = []
-    for setting, value in changes.items():
-        if value is True:
-            words.append(flag(setting))
-        elif value is not None:
+    for setting, value in choices.items():
+        if isinstance(value, bool):
+            words.append(flag(setting if value else f"no_{setting}"))
+        elif value is not None and value != ():
             text = join_names(value) if isinstance(value, tuple | list) else str(value)
-            text = text if file is None else f"{file}={text}"
-            words += [f"{flag(setting)}={text}"] if text.startswith("-") else [flag(setting), text]
-    return shlex.join(words)
+            words += _with_value(flag(setting), text if file is None else f"{file}={text}")
+    return words
+
+
+def _with_value(name: str, value: str) -> list[str]:
+    return [f"{name}={value}"] if value.startswith("-") else [name, value]
 
 
 def response_argument(names: Sequence[str]) -> str:

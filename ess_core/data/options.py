@@ -18,6 +18,7 @@ KINSHIP_CHOICES = get_args(KinshipChoice)
 
 MAX_MAF = 0.5
 MAX_FAVOUR = 1e6
+_SCALES = {"log": "log of {}", "rank-normal": "normal scores of {}"}
 SUMMARY_OPTIONS = ("n", "in_sample", "panel_size", "columns")  # those that only summary statistics have
 
 _MOST_PEOPLE = 1e9
@@ -110,6 +111,10 @@ class Options:
         for name in changes.keys() & {"exclude", "exclude_samples"}:
             changes[name] = (*getattr(self, name), *changes[name])
         return replace(self, **changes)
+
+    def scale_of(self, response: str) -> str:
+        """Say what a response's values, and so its effects, are of: "weight", or "log of weight"."""
+        return _SCALES.get(self.transform, "{}").format(response)
 
     def joined_by(self, responses: Iterable[str]) -> "Options":
         """With these as the further responses."""

@@ -98,13 +98,16 @@ class TraitList:
             return
         rows = _rows(survey, window)
         self._of_window.visible = window is not None
+        advice = (
+            f"Effects are in units of {survey.results.manifest.plan.options.scale_of('the trait')}. {_HINT}"
+        )
         if window is None:
-            self._title.show(heading("Traits", f"Each with its most probable signal. {_HINT}"))
+            self._title.show(heading("Traits", f"Each with its most probable signal. {advice}"))
         else:
             place = describe_window(survey.tally.loc[window], survey.results.windows.units)
             place = place if place.startswith("near") else f"on {place}"
             title = f"{count(len(rows), 'trait')} with a signal {place}"
-            self._title.show(heading(title, f"Each with its signal there. {_HINT}"))
+            self._title.show(heading(title, f"Each with its signal there. {advice}"))
         by = {"where": "window", "doubts": "doubt"}.get(self._sorted_by, self._sorted_by)
         first_by = dict.fromkeys([by, "position"] if by == "window" else [by], self._ascending)
         order = first_by | {tie: tie == "order" for tie in ("probability", "order") if tie != by}
