@@ -63,9 +63,11 @@ def draw(width_mm: float, result: Result, index: int) -> Figure:
     axes.set_yticks(
         rows, [name + paper.CAUTION_MARK * (j in reasons) for j, name in zip(shown, names, strict=True)]
     )
-    scale = posterior.dataset.scale_of(plain(shorten(posterior.dataset.response_name, 24 if narrow else 60)))
-    gap = "\n" if narrow and len(scale) > _LONGEST_ON_ONE_LINE else " "
-    axes.set(ylim=(len(shown) - 0.4, -0.6), xlabel=f"Change in {scale}{gap}per {per}")
+    response = posterior.dataset.scale_of(
+        plain(shorten(posterior.dataset.response_name, 24 if narrow else 60))
+    )
+    gap = "\n" if narrow and len(response) > _LONGEST_ON_ONE_LINE else " "
+    axes.set(ylim=(len(shown) - 0.4, -0.6), xlabel=f"Change in {response}{gap}per {per}")
     axes.tick_params("y", length=0)
     axes.spines["left"].set_visible(False)
     paper.plain_numbers(axes.xaxis, 6 if narrow else 8)

@@ -5,6 +5,7 @@ from ess_app.report.blocks import Block
 from ess_app.report.passages import definitions
 from ess_app.text.formats import duration, number
 from ess_app.text.markup import Html, join, markup
+from ess_core.annotation.placing import PlacedGenes
 from ess_core.data.cleaning.linkage import ERROR_RATE
 from ess_core.data.dataset import Dataset
 from ess_core.model.priors.tau import TauPrior
@@ -68,8 +69,7 @@ def methods(result: Result) -> Block:
 def methods_text(result: Result) -> str:
     dataset, chosen = result.dataset, result.settings
     size, tau = result.prior.size_prior(dataset.p), result.prior.tau_prior(dataset.n)
-    transform = "none" if dataset.provenance is None else dataset.provenance.options.transform
-    response = dataset.title + ("" if transform == "none" else f" ({transform} transformed)")
+    response = dataset.scale_of(dataset.title)
     covariates = dataset.covariates.columns.tolist()
     sentences = [
         f"We regressed {response} jointly on {count(dataset.p, 'predictor')} in "
@@ -100,7 +100,8 @@ def methods_text(result: Result) -> str:
     return " ".join(filter(None, sentences))
 
 
-def again(result: Result) -> Block:
+def again(result: Result, genes: PlacedGenes | None = None) -> Block:
+    file = genes.annotation.file if genes else None
     exported = " and ".join(data_file_names(result.dataset))
     hint = (
         f"These data came from no file, so download {exported} for the command. "
@@ -108,11 +109,11 @@ def again(result: Result) -> Block:
         if exported
         else "Run either beside the data files. The same seed and version give the same numbers."
     )
-    windows = reproduction.windows_command(result)
+    windows = reproduction.windows_command(result, file)
     code: Html = markup(
         '<h4 class="after">In a terminal{}</h4><pre>{}</pre>{}<h4>In Python</h4><pre>{}</pre>',
         ", on Linux or macOS" if windows else "",
-        reproduction.command(result),
+        reproduction.command(result, file),
         markup("<h4>On Windows, in PowerShell 7</h4><pre>{}</pre>", windows) if windows else "",
         reproduction.python_lines(result),
     )

@@ -121,7 +121,10 @@ def _sections(result: Result, genes: PlacedGenes | None) -> Iterator[tuple[str, 
         for suffix, view in _by_response(posterior):
             yield f"Fit{suffix}", [blocks.goodness_of_fit(view)]
     facts = [account.data(result), account.settings(result)]
-    yield "How this was made", [facts, [account.methods(result)], [account.again(result)], [_tables(result)]]
+    yield (
+        "How this was made",
+        [facts, [account.methods(result)], [account.again(result, genes)], [_tables(result)]],
+    )
 
 
 def _by_response(posterior: Posterior) -> Iterator[tuple[str, Posterior]]:

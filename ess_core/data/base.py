@@ -14,8 +14,6 @@ from ess_core.data.options import Options, Provenance
 from ess_core.support.arrays import Floats
 from ess_core.support.wording import count, listed
 
-_SCALES = {"log": "log of {}", "rank-normal": "normal scores of {}"}
-
 
 class Level(NamedTuple):
     """What an indicator column stands for."""
@@ -128,7 +126,7 @@ class Data:
 
     def scale_of(self, name: str) -> str:
         """Return `scale` for one response, whose name may have been shortened to fit a label."""
-        return _SCALES.get(self.options.transform, "{}").format(name)
+        return self.options.scale_of(name)
 
     @property
     def kinship_source(self) -> str:

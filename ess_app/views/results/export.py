@@ -49,7 +49,6 @@ _CONTENTS = {
 class Export:
     def __init__(self, result: Result) -> None:
         self._result, self._genes = result, GenesOnMap()
-        self._again = account.again(result)
         self._methods, self._facts = account.methods(result), (account.data(result), account.settings(result))
 
     def view(self, context: Context) -> object:
@@ -65,6 +64,7 @@ class Export:
             )
             for name in table_names(self._result)
         ]
+        self._again = stack(card(account.again(self._result)))
         self._figures = FigureList(context, self._result)
         rows = [wrapping_row(*main), stack(*tables, self._figures.gene_download, styles={"gap": "0"})]
         if context.state.local_files:
@@ -74,13 +74,14 @@ class Export:
         return stack(
             grid(downloads, self._figures.view),
             card(self._methods),
-            card(self._again),
+            self._again,
             grid(*map(card, self._facts)),
         )
 
     def show_genes(self, genes: GenesOnMap, *, are_new: bool) -> None:
         self._genes = genes
         self._figures.show_genes(genes)
+        self._again[:] = [card(account.again(self._result, genes.placed))]
 
     def _download(self, name: str, label: str, variant: str, **params: Any) -> DownloadButton:
         def make() -> bytes:

@@ -98,9 +98,8 @@ class TraitList:
             return
         rows = _rows(survey, window)
         self._of_window.visible = window is not None
-        advice = (
-            f"Effects are in units of {survey.results.manifest.plan.options.scale_of('the trait')}. {_HINT}"
-        )
+        scale = survey.results.manifest.plan.options.scale_of("the trait")
+        advice = f"Effects are in units of {scale}. {_HINT}"
         if window is None:
             self._title.show(heading("Traits", f"Each with its most probable signal. {advice}"))
         else:
