@@ -34,27 +34,38 @@ LESSONS: dict[str, type[Lesson[Any]]] = {
 class LearnTab(pn.viewable.Viewer):
     def __init__(self, context: Context) -> None:
         super().__init__()
-        self._context = context
-        number = context.page.query.get("lesson", "")
-        menu = pmui.RadioButtonGroup(
+        self._context, page = context, context.page
+        self._key = self._asked()
+        self._menu = pmui.RadioButtonGroup(
             options={f"{key}. {lesson.label}": key for key, lesson in LESSONS.items()},
-            value=number if number in LESSONS else "1",
+            value=self._key,
             sizing_mode="stretch_width",
             margin=0,
             sx=BIG_BUTTONS,
         )
-        self._player = Player(context, menu.value, LESSONS[menu.value], context.page.query)
-        self._view = filling(menu, self._player.view)
-        menu.param.watch(lambda event: self._open(event.new), "value")
+        self._player = Player(context, self._key, LESSONS[self._key], page.query)
+        self._view = filling(self._menu, self._player.view, **{"container-type": "inline-size"})
+        self._menu.param.watch(lambda event: self._choose(event.new), "value")
+        page.param.watch(lambda _: page.soon(self._follow_query), "query")
         context.on_frame(lambda: self._player.draw())
 
     def __panel__(self) -> pn.Column:
         return self._view
 
-    def _open(self, number: str) -> None:
+    def _asked(self) -> str:
+        key = self._context.page.query.get("lesson", "")
+        return key if key in LESSONS else "1"
+
+    def _choose(self, key: str) -> None:
         page = self._context.page
-        kept = {name: value for name, value in page.query.items() if name not in RUN_IN_URL}
-        page.query = {**kept, "lesson": number}
-        self._player.close()
-        self._player = Player(self._context, number, LESSONS[number], {})
-        self._view[1] = self._player.view
+        if key != self._asked():
+            kept = {name: value for name, value in page.query.items() if name not in RUN_IN_URL}
+            page.query = {**kept, "lesson": key}
+
+    def _follow_query(self) -> None:
+        key = self._asked()
+        if key != self._key:
+            self._key = self._menu.value = key
+            self._player.close()
+            self._player = Player(self._context, key, LESSONS[key], self._context.page.query)
+            self._view[1] = self._player.view

@@ -2,7 +2,6 @@
 
 from importlib.resources import files
 from pathlib import Path
-from urllib.parse import urlencode
 
 import panel as pn
 import panel_material_ui as pmui
@@ -13,6 +12,7 @@ import ess_app.views.download  # A browser knows only the components defined bef
 import ess_app.views.pointing  # noqa: F401
 from ess_app.text.fragments import empty_state, notice
 from ess_app.text.markup import markup
+from ess_app.views.address import Address
 from ess_app.views.context import Context
 from ess_app.views.history.offer import HistoryOffer
 from ess_app.views.page import Page
@@ -39,7 +39,6 @@ def _logout_link(path: str) -> pn.pane.HTML:
 class Shell:
     def __init__(self, page: Page, logout_path: str | None = None) -> None:
         self._page = page
-        self._location = pn.state.location
         self._contexts: dict[str, Context] = {}
         self._slots = {
             key: pn.Column(sizing_mode="stretch_both", margin=0, visible=False, css_classes=[f"tab-{key}"])
@@ -62,7 +61,7 @@ class Shell:
             sizing_mode="stretch_both",
             styles={"padding": f"{GAP}px 16px", "min-height": "0"},
         )
-        header = [self._menu, page.ticker.echo, QuickLayout(width=0, height=0, margin=0)]
+        header = [self._menu, page.ticker.echo, Address(page), QuickLayout(width=0, height=0, margin=0)]
         if logout_path is not None:
             header.append(_logout_link(logout_path))
         self.view = pmui.Page(
@@ -87,7 +86,7 @@ class Shell:
         # Each new Material widget turns dark if the URL says so, even after the user has switched to light.
         if "theme" in page.query:
             page.query = {name: value for name, value in page.query.items() if name != "theme"}
-        self._menu.param.watch(lambda event: context.go_to(tab=list(TABS)[event.new]), "active")
+        self._menu.param.watch(lambda event: self._choose(context, list(TABS)[event.new]), "active")
         page.state.dark = self.view.dark_theme
         self.view.param.watch(lambda event: setattr(page.state, "dark", event.new), "dark_theme")
 
@@ -98,11 +97,13 @@ class Shell:
         if len(tabs) > len(self._menu.items):
             self._menu.items = [{"label": tab.label, "icon": tab.icon} for tab in tabs]
 
+    def _choose(self, context: Context, key: str) -> None:
+        if key != self._current:  # or else the menu is only following the address
+            context.go_to(tab=key)
+
     def _follow_query(self) -> None:
         query = self._page.query
         key = query.get("tab", "learn" if "lesson" in query else "run")
-        if self._location is not None and self._current:
-            self._location.search = "?" + urlencode(query)
         self._show(key if key in TABS else "run")
 
     def _show(self, key: str) -> None:

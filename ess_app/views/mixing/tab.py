@@ -6,6 +6,7 @@ import panel_material_ui as pmui
 from ess_app.text.fragments import empty_state, notice
 from ess_app.text.markup import join
 from ess_app.views.context import Context
+from ess_app.views.linked_menu import link_to_address
 from ess_app.views.mixing.compare import CompareSection
 from ess_app.views.mixing.evidence import EvidenceSection
 from ess_app.views.mixing.feed import Feed
@@ -44,10 +45,8 @@ class MixingTab(pn.viewable.Viewer):
         self._diagnosis: Diagnosis | None = None
         self._sections: dict[str, Section | CompareSection] = {}
         self.verdict, self._notices, self._words = VerdictCard(context), Text(), Text()
-        asked = context.page.query.get("view", "")
         self.menu = pmui.RadioButtonGroup(
             options={label: key for key, label in VIEWS.items()},
-            value=asked if asked in VIEWS else "evidence",
             size="small",
             sx={
                 "& .MuiToggleButton-root": {"whiteSpace": "nowrap", "padding": "5px 16px", "fontSize": 14},
@@ -55,25 +54,16 @@ class MixingTab(pn.viewable.Viewer):
             },
             margin=0,
         )
-        self.menu.param.watch(self._switch, "value")
+        link_to_address(context, self.menu, "view")
+        self.menu.param.watch(lambda _: context.page.soon(self._draw), "value")
         self._slots = {key: stack() for key in VIEWS}  # a grid cannot itself be hidden
         self._of_this_run = stack(self.verdict.view, self._notices)
         self._view = stack(self._of_this_run, self.menu, self._words, *self._slots.values())
         Feed(context, self._show, live=True)
         self._draw()
-        context.page.param.watch(lambda _: context.page.soon(self._follow_query), "query")
 
     def __panel__(self) -> pn.Column:
         return self._view
-
-    def _follow_query(self) -> None:
-        """Other tabs lead straight to a section."""
-        if (asked := self._context.page.query.get("view")) in VIEWS:
-            self.menu.value = asked
-
-    def _switch(self, _event: object) -> None:
-        self._context.go_to(view=self.menu.value)
-        self._context.page.soon(self._draw)
 
     def _show(self, diagnosis: Diagnosis | None, final: bool) -> None:
         self._diagnosis = diagnosis

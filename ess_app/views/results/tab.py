@@ -13,6 +13,7 @@ from ess_app.text.fragments import empty_state, notice
 from ess_app.text.markup import Html
 from ess_app.views.context import Context
 from ess_app.views.history.compare_button import compare_button
+from ess_app.views.linked_menu import link_to_address
 from ess_app.views.parts import row, stack
 from ess_app.views.results.cards import plots_in, text
 from ess_app.views.results.export import Export
@@ -56,7 +57,8 @@ class ResultsTab(pn.viewable.Viewer):
             margin=0,
             sx=_MENU_STYLE,
         )
-        self.menu.param.watch(self._choose, "value")
+        link_to_address(context, self.menu, "section")
+        self.menu.param.watch(lambda _: self._show_section(), "value")
         self._body = stack()
         choices = row(self.menu, compare_button(context))
         self._view = stack(self._status, self._findings, choices, self._waiting, self._body)
@@ -101,10 +103,6 @@ class ResultsTab(pn.viewable.Viewer):
         if state.dataset is not state.result.dataset or state.choices_changed:
             return notice("These results are of the last run. Press Run to use the changed data or settings.")
         return Html("")
-
-    def _choose(self, _event: object) -> None:
-        self._context.go_to(section=self.menu.value)
-        self._show_section()
 
     def _show_section(self) -> None:
         result, key = self._result, self.menu.value
