@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import matplotlib
-from matplotlib import font_manager, style
+from matplotlib import font_manager, patheffects, style
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -91,10 +91,25 @@ def printed(draw: Callable[[], Figure], kind: Format) -> bytes:
     warnings.filterwarnings("ignore", r"Glyph \d+ .* missing from font")
     file = io.BytesIO()
     with _MATPLOTLIB, style.context("default"), matplotlib.rc_context(_STYLE | fonts):
-        draw().savefig(
+        figure = draw()
+        if kind == "pdf":
+            _outline_other_scripts(figure)
+        figure.savefig(
             file, format=kind, dpi=PNG_DPI if kind == "png" else RASTER_DPI, metadata=metadata[kind]
         )
     return file.getvalue()
+
+
+def _outline_other_scripts(figure: Figure) -> None:
+    """Draw as shapes any text with a letter beyond matplotlib's own font, such as a Chinese name.
+
+    Most fonts for such letters are not TrueType. matplotlib embeds them as if they were, and Ghostscript
+    then prints nothing.
+    """
+    letters = font_manager.get_font(font_manager.findfont("DejaVu Sans")).get_charmap()
+    for text in figure.findobj(Text):
+        if any(ord(letter) not in letters for letter in text.get_text().replace("\n", "")):
+            text.set_path_effects([patheffects.Normal()])
 
 
 def plain(name: object) -> str:

@@ -84,10 +84,11 @@ class MapUnits:
         return f"Order on {chromosome}" if self.own == "order" else f"Position on {chromosome} ({self.shown})"
 
     def length(self, distance: float) -> str:
-        """A distance along the map, to two significant digits."""
-        return (
-            f"{np.format_float_positional(distance * self.scale, 2, fractional=False, trim='-')} {self.shown}"
-        )
+        """A distance along the map, to two significant digits: "1.1 kb", and never "0.0011 Mb"."""
+        unit, amount = self.own, float(f"{distance * BASE_PAIRS.get(self.own, 1):.2g}")
+        if self.is_physical:
+            unit = "Mb" if amount >= BASE_PAIRS["Mb"] else "kb" if amount >= BASE_PAIRS["kb"] else "bp"
+        return f"{amount / BASE_PAIRS.get(unit, 1):g} {unit}"
 
     def stretch(self, start: float, end: float) -> str:
         """Two positions of the map as in "0.608 to 0.616 Mb", with the decimals that tell them apart."""

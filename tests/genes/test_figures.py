@@ -13,6 +13,7 @@ from PIL import Image
 
 import ess_core
 from ess_app.cli import main
+from ess_app.figures import paper
 from ess_app.figures.catalogue import all_figures, genome_figure
 from ess_core.annotation.placing import place_genes
 from ess_core.results import loci
@@ -63,6 +64,16 @@ def test_sizes_are_a_journals_and_fonts_are_embedded_as_text(result):
     pdf = drawing.content("pdf", "double")
     assert float(re.search(rb"MediaBox \[ 0 0 ([\d.]+)", pdf)[1]) == pytest.approx(183 / 25.4 * 72)
     assert b"/FontFile2" in pdf and b"/Type3" not in pdf
+
+
+@pytest.mark.parametrize(("name", "is_embedded"), [("Вес", True), ("体重", False)])
+def test_a_pdf_has_outlines_for_letters_whose_font_it_could_not_embed(name, is_embedded):
+    def draw():
+        axes = paper.new_page(89, 30).add_subplot(xticks=[])
+        axes.set_yticks([0], [name])
+        return axes.figure
+
+    assert (b"/FontFile2" in paper.printed(draw, "pdf")) == is_embedded
 
 
 def test_the_command_writes_genes_and_figures_and_clears_only_its_own(folder, tmp_path, capsys):

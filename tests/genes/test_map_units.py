@@ -46,3 +46,11 @@ def test_a_stated_unit_reaches_the_tables_and_is_saved(tmp_path, file, title, un
     assert result.dataset.map_units.is_guess == (unit == "cM")
     scanned = unpack_study(*pack_study(read_study(files)))
     assert stated_unit(scanned.maps[0]) == (None if unit == "cM" else unit)
+
+
+@pytest.mark.parametrize(
+    ("own", "distance", "words"),
+    [("bp", 1_130, "1.1 kb"), ("bp", 87, "87 bp"), ("bp", 999_000, "1 Mb"), ("Mb", 0.25, "250 kb")],
+)
+def test_a_distance_is_in_the_unit_that_suits_it(own, distance, words):
+    assert MapUnits(own, "Mb", is_guess=False).length(distance) == words
