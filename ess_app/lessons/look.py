@@ -12,7 +12,8 @@ from ess_app.text.fragments import STYLESHEET
 from ess_app.text.markup import Html, markup
 from ess_app.views.parts import Text, stack
 
-TYPE_SIZE = "clamp(15px, min(2.3vh, 1.3vw), 32px)"
+# A lesson needs 34 by 74 times this. The width is the tab's own, which an open sidebar narrows.
+TYPE_SIZE = "clamp(12px, min(2.3vh, 3vh - 4.5px, 1.33cqw), 32px)"
 BIG_BUTTON = {"fontSize": TYPE_SIZE, "lineHeight": 1.25, "padding": "0.45em 0.8em"}
 BIG_BUTTONS = {
     "& button": BIG_BUTTON,

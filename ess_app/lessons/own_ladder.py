@@ -1,7 +1,7 @@
 """Lesson 4b: the class drags the rungs of a ladder, and tries to match the one that burn-in finds."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -10,14 +10,16 @@ from ess_app.lessons.changes import Change
 from ess_app.lessons.controls import Rungs
 from ess_app.lessons.ladder_trial import BLOCK, CHAINS, LadderStrips, Trial, geometric, temperature_name
 from ess_app.lessons.lesson import Lesson
-from ess_app.lessons.look import Words, captioned, filling, tiles
+from ess_app.lessons.look import TYPE_SIZE, Words, captioned, filling, tiles
 from ess_app.lessons.strips import KEY_A, KEY_B, KEYS
 from ess_app.text.formats import percent
 from ess_app.text.markup import Html, join, markup, table
+from ess_core.sampling.settings import MAX_SEED
+from ess_core.support.arrays import Floats
 
 HOTTEST, LEAST_RATIO = 100.0, 1.12  # neighbours this far apart still differ in their first two digits
 _FIRST_TRY = "1.3 1.7 2.2 2.8"
-_SWEEPS, _FILMED = 64_000, 80
+_RUNS, _SWEEPS, _FILMED = 8, 8_000, 80
 _AS_GOOD = 1.25  # two errors of one ladder seldom differ by more than this factor
 _SELDOM = 0.15  # a swap rate
 _HOT_ENOUGH = 15.0  # for the top chain to cross every few dozen sweeps
@@ -33,9 +35,8 @@ class Dragging(Change):
             ladder = np.ones(1)
         is_ladder = len(ladder) == CHAINS and ladder[-1] <= HOTTEST and (np.diff(ladder) > 0).all()
         value = " ".join(f"{temperature:g}" for temperature in ladder[1:]) if is_ladder else _FIRST_TRY
-        return Rungs(
-            value=value, hottest=HOTTEST, least_ratio=LEAST_RATIO, sizing_mode="stretch_both", margin=0
-        )
+        look = {"sizing_mode": "stretch_both", "margin": 0, "styles": {"font-size": TYPE_SIZE}}
+        return Rungs(value=value, hottest=HOTTEST, least_ratio=LEAST_RATIO, **look)
 
     def meaning(self, choice: str) -> tuple[float, ...]:
         return (1.0, *map(float, choice.split()))
@@ -47,9 +48,21 @@ class Attempt:
     adapted: Trial
 
 
+def _scored(seed: int, ladder: Floats, adapts: bool = False) -> Trial:
+    """Return the first of several runs of a ladder, with the error and the swap rates of them all.
+
+    In one run, a ladder that is too cold may be left with two chains in B and three in A. Its estimates are
+    then right by luck for as long as no chain crosses.
+    """
+    seeds = np.random.default_rng(seed).integers(MAX_SEED, size=_RUNS).tolist()
+    runs = [Trial.of(own, ladder, _SWEEPS, 1 if i else _FILMED, adapts) for i, own in enumerate(seeds)]
+    error = float(np.sqrt(np.mean([run.error**2 for run in runs])))
+    return replace(runs[0], error=error, swap_rates=np.mean([run.swap_rates for run in runs], axis=0))
+
+
 @lru_cache(maxsize=32)
 def _adapted(seed: int) -> Trial:
-    return Trial.of(seed, geometric(2), _SWEEPS, _FILMED, adapts=True)
+    return _scored(seed, geometric(2), adapts=True)
 
 
 class OwnLadderLesson(Lesson[Attempt]):
@@ -87,7 +100,7 @@ class OwnLadderLesson(Lesson[Attempt]):
 
     @staticmethod
     def run(choice: tuple[float, ...], seed: int) -> Attempt:
-        return Attempt(Trial.of(seed, np.array(choice), _SWEEPS, _FILMED), _adapted(seed))
+        return Attempt(_scored(seed, np.array(choice)), _adapted(seed))
 
     def load(self, outcomes: Sequence[Attempt], choice: tuple[float, ...]) -> None:
         super().load(outcomes, choice)

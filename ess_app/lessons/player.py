@@ -53,7 +53,7 @@ class Player:
             lambda **request: context.page.soon(lambda: self._obey(**request)),
             sizing_mode="stretch_width",
             margin=0,
-            styles={"flex": "none"},
+            styles={"flex": "none", "font-size": TYPE_SIZE},
         )
         self._status, self._link = Words(), Words(styles={"align-self": "center"})
         self.view = self._lay_out()
@@ -87,6 +87,7 @@ class Player:
             filling(self._transport, lesson.view, foot, gap="6px"),
             **{"display": "grid", "grid-template-columns": "21em minmax(0, 1fr)", "gap": "24px"},
             **{"grid-template-rows": "minmax(0, 1fr)", "font-size": TYPE_SIZE, "min-height": "34em"},
+            **{"min-width": "74em"},
         )
 
     def close(self) -> None:
@@ -125,10 +126,10 @@ class Player:
         elif self._playhead is not None:
             self._begin(self._playhead.last)
 
-    def _leave_link(self) -> None:
-        """The run on show is no longer the one in the URL, so a reload must not go back to that."""
+    def _leave_link(self, names: tuple[str, ...] = RUN_IN_URL) -> None:
+        """Take out of the URL what is no longer on show, so that a reload does not go back to it."""
         page = self._context.page
-        page.query = {name: value for name, value in page.query.items() if name not in RUN_IN_URL}
+        page.query = {name: value for name, value in page.query.items() if name not in names}
 
     def _leave_queue(self) -> None:
         if self._ticket is not None:
@@ -173,6 +174,7 @@ class Player:
         self._answered, playhead = number, self._playhead
         if playhead is None:
             return
+        self._leave_link(("frame",))
         now = playhead.frame
         targets = {"seek": frame, "Pause": now, "Back": now - 1, "Step": now + 1, **self._jumps_from(now)}
         if action == "Play":

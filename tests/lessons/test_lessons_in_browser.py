@@ -18,7 +18,7 @@ from ess_core.model.exact.enumeration import Enumeration
 from tests.support.browser.dashboard import COMPILE_MS, Dashboard
 from tests.support.browser.server import Server
 
-WIDTH, HEIGHT = 1280, 720
+WIDTH, HEIGHT = 1280, 590  # a projector, less the browser's bars
 END = 10**6  # a frame past the last opens the last
 # A lesson that is opened from the menu draws a seed of its own. On this server it is always 1.
 SEEDED = """
@@ -286,3 +286,16 @@ def test_a_page_that_a_link_made_dark_stays_light_once_it_is_switched(open_lesso
     open_lesson("1")
     expect(dashboard.button("3")).to_have_css("color", "rgba(0, 0, 0, 0.87)")
     expect(dashboard.page).to_have_url(re.compile(r"/\?lesson=1(&tab=learn)?$"))
+
+
+def test_back_and_forward_move_the_page_with_the_address(open_lesson):
+    open_lesson("2")
+    dashboard = open_lesson("6")
+    dashboard.tab("Mixing")
+    dashboard.click("Compare runs")
+    dashboard.see("Make a second run")
+    for sign in ("Has the search done its job?", LESSONS["6"].title, LESSONS["2"].title):
+        dashboard.page.go_back()
+        dashboard.see(sign)
+    dashboard.page.go_forward()
+    dashboard.see(LESSONS["6"].title)
