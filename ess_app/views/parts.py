@@ -53,6 +53,12 @@ def row(*content: Any, gap: int = 10, **params: Any) -> pn.Row:
     return pn.Row(*content, **{**defaults, **params})
 
 
+def headed_row(words: Text, *controls: Any, **params: Any) -> pn.Row:
+    """Words with controls beside them, or beneath them where the words would be squeezed."""
+    words.min_width = 300
+    return row(words, *controls, styles={"gap": "8px", "flex-wrap": "wrap"}, **params)
+
+
 def wrapping_row(*content: Any, **params: Any) -> pn.FlexBox:
     """Things side by side, on as many lines as they need."""
     return pn.FlexBox(

@@ -16,6 +16,8 @@ def test_four_responses_are_picked_run_and_read_from_the_forest_plot(dashboard, 
         dashboard.field("Together with").locator("input").fill(name)
         page.locator("[role=listbox]:visible").get_by_text(name, exact=True).click()
         expect(dashboard.button(name)).to_be_visible()
+    dashboard.tab("Data")
+    dashboard.see("Response 4, kidney")
     dashboard.run()
 
     dashboard.tab("Results")

@@ -57,7 +57,7 @@ def cleaning(dataset: Dataset, files: Sequence[FileReport]) -> Html:
 def preview(dataset: Dataset) -> Html:
     rows, predictors = slice(PREVIEW_SAMPLES), dataset.predictors
     alleles = dataset.account.counted_alleles
-    columns = [(dataset.response_name, "response", dataset.response[rows])]
+    columns = [(name, "response", values[rows]) for name, values in dataset.responses.items()]
     for name in dataset.covariates.columns[:PREVIEW_COVARIATES]:
         columns.append((name, "covariate", dataset.covariates[name].to_numpy()[rows]))
     for j in range(min(dataset.p, PREVIEW_PREDICTORS)):

@@ -22,6 +22,17 @@ _MUCH_IS_MISSING = (
 )
 
 
+class _ResponseCard:
+    def __init__(self, name: str) -> None:
+        self._title, self._histogram = Text(), Histogram(name, "Samples")
+        self.view = card("", "", self._title, self._histogram.view)
+
+    def show(self, subject: str, dataset: Dataset) -> None:
+        title = heading(markup("{}, <i>{}</i>", subject, dataset.response_name), summary.spread(dataset))
+        self._title.show(join([title, notice(summary.outlier(dataset))]))
+        self._histogram.show(dataset.response, dataset.scale_of(shorten(dataset.response_name, 40)))
+
+
 class DataTab(pn.viewable.Viewer):
     def __init__(self, context: Context) -> None:
         super().__init__()
@@ -29,13 +40,13 @@ class DataTab(pn.viewable.Viewer):
         self.files, self.choices = FilesCard(context), ChoicesCard(context)
         self._status, self._tiles = Text(css_classes=["data-status"]), Text(css_classes=["data-tiles"])
         self._cleaning, self._preview = Text(), Text(styles={"overflow-x": "auto"})
-        self._response, self._gaps = Histogram("response", "Samples"), Histogram("missingness", "Predictors")
-        self._response_title, self._gaps_title = Text(), Text()
+        self._gaps, self._gaps_title = Histogram("missingness", "Predictors"), Text()
         self._gaps_card = card("", "", self._gaps_title, self._gaps.view)
-        response_card = card("", "", self._response_title, self._response.view)
+        self._responses = [_ResponseCard("response")]
+        self._histograms = grid(self._responses[0].view, self._gaps_card, min_width=340)
         self._cleaning_card = card("Cleaning", "", self._cleaning)
         self._details = stack(
-            grid(response_card, self._gaps_card, min_width=340),
+            self._histograms,
             StructureCards(context).view,
             self._cleaning_card,
             card("Preview", "The first samples and predictors, as the model will see them.", self._preview),
@@ -71,13 +82,18 @@ class DataTab(pn.viewable.Viewer):
             self._cleaning.show(summary.cleaning(dataset, study.files if study else ()))
             self._cleaning_card.visible = self._cleaning.visible
             self._preview.show(summary.preview(dataset))
-            self._show_response(dataset)
+            self._show_responses(dataset)
             self._show_gaps(dataset)
 
-    def _show_response(self, dataset: Dataset) -> None:
-        title = heading(markup("The response, <i>{}</i>", dataset.response_name), summary.spread(dataset))
-        self._response_title.show(join([title, notice(summary.outlier(dataset))]))
-        self._response.show(dataset.response, dataset.scale_of(shorten(dataset.response_name, 40)))
+    def _show_responses(self, dataset: Dataset) -> None:
+        cards = self._responses
+        if len(cards) != dataset.q:
+            cards[dataset.q :] = []
+            cards += [_ResponseCard(f"response_{index + 1}") for index in range(len(cards), dataset.q)]
+            self._histograms.objects = [*(each.view for each in cards), self._gaps_card]
+        for index, each in enumerate(cards):
+            subject = "The response" if dataset.q == 1 else f"Response {index + 1}"
+            each.show(subject, dataset.alone(index))
 
     def _show_gaps(self, dataset: Dataset) -> None:
         share, filled = dataset.account.missing_share, dataset.account.filled_values

@@ -23,10 +23,17 @@ from ess_core.support.wording import count
 _EVERYTHING = "*"  # in place of a key
 _SECONDS_BETWEEN_LOOKS = 3.0
 _EMPTY = empty_state("Nothing here yet", "Each run is listed when it ends, or when you pause or stop it.")
-_COLUMNS = (
-    "td + td, th + th { white-space: nowrap; padding-left: 18px; } "
-    "td:first-child { width: 100%; overflow-wrap: anywhere; }"
-)
+# Where the columns do not fit, an entry takes a line for its name, and wraps the rest below.
+_COLUMNS = """
+:host { container-type: inline-size; }
+td + td, th + th { white-space: nowrap; padding-left: 18px; }
+td:first-child { width: 100%; overflow-wrap: anywhere; }
+@container (max-width: 780px) {
+  thead { display: none; }
+  tr { display: flex; flex-wrap: wrap; padding: 4px 0; border-bottom: 1px solid var(--rule); }
+  td, td + td { padding: 2px 18px 2px 0; border: 0; }
+}
+"""
 
 
 class HistoryTab(pn.viewable.Viewer):

@@ -17,11 +17,13 @@ def checks_table(diagnosis: Diagnosis) -> Html:
     kept, tolerance, error = diagnosis.record.kept, diagnosis.settings.tolerance, diagnosis.errors.max()
     missed, pair = sum(peak.is_missed for peak in diagnosis.peaks), diagnosis.rivals
     disputed = _marked(f"{pair.disputed.sum():,}", pair.disputed.any()) if pair else "–"
+    is_stuck = diagnosis.verdict.status == "stuck"  # Its error is small because it does not move.
+    precision = "unknown" if is_stuck else _marked(error_text(error), error >= tolerance)
     rows = [
         ("Sweeps after burn-in", f"≥ {FEWEST_SWEEPS:,}", _marked(f"{kept:,}", kept < FEWEST_SWEEPS)),
         (f"Predictors that the {diagnosis.parts} dispute", "0", disputed),
         ("Peaks missed", "0", _marked(str(missed), missed > 0)),
-        ("Largest Monte Carlo error", f"< {tolerance:g}", _marked(error_text(error), error >= tolerance)),
+        ("Largest Monte Carlo error", f"< {tolerance:g}", precision),
     ]
     return table(["Check", "Aim", "This run"], rows, numeric=(1, 2))
 

@@ -18,11 +18,13 @@ from ess_app.views.parts import Text, row, stack
 from ess_core.diagnostics.tempering import first_gap
 from ess_core.diagnostics.verdict import Diagnosis
 from ess_core.sampling.records import ReplicateRecord
+from ess_core.sampling.settings import EXCHANGES
 from ess_core.sampling.tuning.ladder import PER_PAIR_TARGET
 from ess_core.support.arrays import Floats
 from ess_core.support.wording import count
 
 _COLD, _HOT = keyed("●", BLUE, "cold"), keyed("●", VERMILION, "hottest")
+_NO_EXCHANGE = "No exchange move is on, so the chains never swap and the hot ones cannot help."
 _ONE_CHAIN = empty_state(
     "One chain has no ladder",
     "With more chains, the hotter ones see a flatter posterior, cross its valleys, and pass what they find "
@@ -95,7 +97,8 @@ class TemperingSection:
         record, chains = diagnosis.record, diagnosis.settings.chains
         replicate, rates = record.replicates[index], diagnosis.tempering.swap_rates[index]
         trace = replicate.trace
-        self._summary.show(_round_trips(replicate, record.kept))
+        exchanges = not set(diagnosis.settings.scheme.moves).isdisjoint(EXCHANGES)
+        self._summary.show(_round_trips(replicate, record.kept) if exchanges else _NO_EXCHANGE)
         self._paths.show(trace)
         notes = [f"The first {MAX_LANES} of {chains} states."] * (chains > MAX_LANES)
         notes += [f"A point every {trace.stride:,} sweeps, so quick trips do not show."] * (trace.stride > 1)
@@ -109,7 +112,7 @@ class TemperingSection:
         )
         is_tuned = diagnosis.settings.scheme.ladder == "per-pair"
         self._rates.show(pair_labels(chains), rates, PER_PAIR_TARGET if is_tuned else math.nan)
-        self._rates_card.say(_swapping(rates, is_tuned))
+        self._rates_card.say(_swapping(rates, is_tuned) if exchanges else _NO_EXCHANGE)
 
 
 def _swapping(rates: Floats, is_tuned: bool) -> str:

@@ -47,9 +47,13 @@ class ScanControls:
         self._open = button(
             "Open", self.open, icon="folder_open", description="Show the scan that is in this folder."
         )
+        for box in (self.traits, self.folder):
+            box.min_width = 200
         local = (self.folder, self._open) if self._state.local_files else ()
         buttons = (self._resume, self._start, self._stop)
-        form = row(*buttons, self.traits, *local, gap=8, margin=(8, 0, 0, 0))
+        form = row(
+            *buttons, self.traits, *local, margin=(8, 0, 0, 0), styles={"gap": "8px", "flex-wrap": "wrap"}
+        )
         self._status, self._alert = Text(css_classes=["scan-status"]), Text()
         self.view = stack(form, self._alert, self._status)
         self._shown: object = None

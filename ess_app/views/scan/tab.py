@@ -13,7 +13,7 @@ from ess_app.text.markup import markup, shorten
 from ess_app.views.clickable import ClickableText
 from ess_app.views.context import Context
 from ess_app.views.download import DownloadButton
-from ess_app.views.parts import Text, card, grid, row, stack
+from ess_app.views.parts import Text, card, grid, headed_row, stack
 from ess_app.views.scan.controls import ScanControls
 from ess_app.views.scan.listings import doubt_table, hotspot_table
 from ess_app.views.scan.opener import TraitOpener
@@ -100,7 +100,7 @@ class ScanTab(pn.viewable.Viewer):
 
     def _map_card(self) -> pn.Column:
         downloads = map(self._download, (TRAITS, SIGNALS))
-        top = row(self._title, self.opener.search, *downloads, gap=8, margin=(4, 0, 6, 0))
+        top = headed_row(self._title, self.opener.search, *downloads, margin=(4, 0, 6, 0))
         counts = pn.pane.Bokeh(self.map.counts, sizing_mode="stretch_width", margin=0)
         marks = pn.pane.Bokeh(
             self.map.figure,
@@ -110,7 +110,7 @@ class ScanTab(pn.viewable.Viewer):
             styles={"min-height": "0"},
         )
         height = {"height": "max(480px, 100vh - 210px)", "flex": "none"}  # the tables peep out below
-        return card("", "", top, counts, marks, row(self._caption, self.rows), styles=height, **_FILL)
+        return card("", "", top, counts, marks, headed_row(self._caption, self.rows), styles=height, **_FILL)
 
     def _download(self, name: str) -> DownloadButton:
         def content() -> bytes:

@@ -12,7 +12,7 @@ from ess_app.text.scan_wording import VERDICTS, describe_window
 from ess_app.views.clickable import ClickableText, link, links
 from ess_app.views.context import Context
 from ess_app.views.download import DownloadButton
-from ess_app.views.parts import Text, card, row
+from ess_app.views.parts import Text, card, headed_row, row
 from ess_app.views.scan.survey import ScanSurvey
 from ess_app.views.widgets import button
 from ess_core.support.spreadsheet import to_csv
@@ -64,7 +64,7 @@ class TraitList:
         everyone = button("Show all traits", lambda: context.page.soon(lambda: self.choose(None)))
         download = DownloadButton(context, self._csv_of_window, complain, filename="hotspot.csv")
         self._of_window = row(everyone, download, sizing_mode=None, visible=False)
-        self.view = card("", "", row(self._title, self._of_window, margin=(4, 0, 6, 0)), self.table)
+        self.view = card("", "", headed_row(self._title, self._of_window, margin=(4, 0, 6, 0)), self.table)
 
     def show(self, survey: ScanSurvey) -> None:
         is_new = self._survey is None or self._survey.results.windows is not survey.results.windows
