@@ -1,7 +1,6 @@
 """Processes and a real Dask cluster give the results of one thread, whatever dies on the way."""
 
 import logging
-import os
 import re
 import socket
 import subprocess
@@ -15,7 +14,6 @@ import pytest
 from ess_core.scan.plan import Workers
 from ess_core.scan.scan import run_scan
 from ess_core.scan.work import TraitWork
-from ess_core.scan.workers import child
 from ess_core.scan.workers.local import run_locally
 from ess_core.support.errors import InputError
 from tests.support.app import until
@@ -45,27 +43,15 @@ def kill_whoever_holds(staged, name):
 def test_a_killed_process_is_replaced_and_a_trait_that_kills_two_has_failed(staged, expected):
     (staged.folder / "hold-t0").touch()
     (staged.folder / "die-t5").touch()
-    before = set(psutil.Process().children())
     with ThreadPoolExecutor(1) as thread:
         killer = thread.submit(kill_whoever_holds, staged, "t0")
         outcomes = collect(run_locally, staged, NAMES, 1, True)
     assert (
         killer.result() in staged.processes_that_began("t0") and len(staged.processes_that_began("t0")) == 2
     )
-    assert "died (exit code 9)" in outcomes.pop("t5").reason
+    assert "process died" in outcomes.pop("t5").reason
     assert outcomes == {name: expected[name] for name in NAMES[:5]}
-    assert set(psutil.Process().children()) == before
-
-
-def test_a_process_whose_parent_no_longer_listens_ends_without_a_word(staged):
-    # Development mode makes every Python complain of a pipe that breaks as it closes, as 3.13 always does.
-    command = [sys.executable, "-X", "dev", "-m", child.__name__, str(os.getpid())]
-    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    with subprocess.Popen(command, cwd=ROOT, **pipes) as process:
-        process.stdout.close()
-        child.send(process.stdin, staged.work)
-        assert "Traceback" not in process.stderr.read().decode()
-    assert process.returncode == 0
+    assert not any(psutil.pid_exists(pid) for name in NAMES for pid in staged.processes_that_began(name))
 
 
 @contextmanager

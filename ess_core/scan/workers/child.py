@@ -1,35 +1,34 @@
-"""A worker process: `python -m ess_core.scan.workers.child PARENT_PID`.
-
-It reads a Work and then names from its input, and answers each. It never imports the parent's script, and it
-ends when the parent does, however that ends.
-"""
+"""What runs in a worker process. It imports nothing heavy, so that it is deaf to Ctrl-C from the start."""
 
 import os
 import pickle
-import sys
-from contextlib import suppress
-from typing import BinaryIO
+import signal
+import threading
+import time
+from typing import TYPE_CHECKING
 
 import psutil
 
-from ess_core.scan.work import Cancelled
+if TYPE_CHECKING:
+    from ess_core.scan.outcome import Outcome
+    from ess_core.scan.work import Work
+
+_work: "Work"
 
 
-def send(pipe: BinaryIO, message: object) -> None:
-    pickle.dump(message, pipe, pickle.HIGHEST_PROTOCOL)
-    pipe.flush()
+def begin(packed_work: bytes, parent_id: int) -> None:
+    global _work
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with, args=(psutil.Process(parent_id),), daemon=True).start()
+    _work = pickle.loads(packed_work)
 
 
-def serve(parent: psutil.Process, answers: BinaryIO) -> None:
-    work = pickle.load(sys.stdin.buffer)
-    send(answers, "ready")
-    while True:
-        send(answers, work.attempt(pickle.load(sys.stdin.buffer), lambda: not parent.is_running()))
+def attempt(name: str) -> "Outcome":
+    return _work.attempt(name, lambda: False)
 
 
-if __name__ == "__main__":
-    pipe = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # so that a stray print cannot spoil an answer
-    with suppress(EOFError, OSError, pickle.UnpicklingError, psutil.NoSuchProcess, Cancelled):
-        serve(psutil.Process(int(sys.argv[1])), pipe)
-    os._exit(0)  # closing the pipe, as an orderly exit does, would complain that it is broken
+def _end_with(parent: psutil.Process) -> None:
+    """Exit when the parent has gone. A pool's processes would outlive one that was killed."""
+    while parent.is_running():
+        time.sleep(0.5)
+    os._exit(0)

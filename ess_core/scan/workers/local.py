@@ -1,15 +1,21 @@
 """Work on this machine's cores: a thread for each, which samples itself or drives a process."""
 
+import os
+import pickle
 import queue
 import threading
 from collections import deque
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
+from concurrent.futures import wait
+from contextlib import closing, nullcontext, suppress
+from functools import partial
+
+from loky import BrokenProcessPool, ProcessPoolExecutor
 
 from ess_core.sampling.problem import Problem
 from ess_core.scan.outcome import Outcome
 from ess_core.scan.work import POLL_SECONDS, Cancelled, Supervisor, Work
-from ess_core.scan.workers.process import WorkerProcess
+from ess_core.scan.workers import child
 from ess_core.support.machine import free_memory, usable_cores
 from ess_core.support.wording import count
 
@@ -19,6 +25,9 @@ _LEAST_TASKS_FOR_PROCESSES = 128
 _MOST_BYTES_TO_COPY = 10**8
 _PROCESS_BYTES = 3 * 10**8
 _SHARE_OF_FREE_MEMORY = 0.8
+_ONE_THREAD = dict.fromkeys(
+    ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
 
 
 def choose_workers(wanted: int | None, tasks: int, typical: Problem | None) -> tuple[int, bool]:
@@ -37,24 +46,20 @@ def run_locally(
     supervisor.report(f"On {count(workers, 'core')}")
     waiting, over = deque(names), threading.Event()
     answers: queue.SimpleQueue[Outcome | Exception] = queue.SimpleQueue()
+    packed = pickle.dumps(work, pickle.HIGHEST_PROTOCOL) if processes else None
 
-    def keep_busy(worker: Work | WorkerProcess) -> None:
+    def keep_busy() -> None:
         try:
-            while not over.is_set() and (name := _next(waiting)) is not None:
-                answers.put(worker.attempt(name, over.is_set))
+            with nullcontext(work) if packed is None else closing(_WorkerProcess(packed)) as worker:
+                while not over.is_set() and (name := _next(waiting)) is not None:
+                    answers.put(worker.attempt(name, over.is_set))
         except Cancelled:
             pass
         except Exception as error:
             answers.put(error)
-        finally:
-            if isinstance(worker, WorkerProcess):
-                worker.close()
 
-    children = [WorkerProcess(work) for _ in range(workers)] if processes else []
-    hands: Sequence[Work | WorkerProcess] = children if processes else [work] * workers
     threads = [
-        threading.Thread(target=keep_busy, args=(worker,), name="ess-scan-worker", daemon=True)
-        for worker in hands
+        threading.Thread(target=keep_busy, name="ess-scan-worker", daemon=True) for _ in range(workers)
     ]
     try:
         for thread in threads:
@@ -62,13 +67,37 @@ def run_locally(
         _collect(answers, len(names), supervisor)
     finally:
         over.set()
-        for child in children:
-            child.kill()
         for thread in filter(threading.Thread.is_alive, threads):
             thread.join()
         while not answers.empty():  # these finished while the rest were being stopped
             if isinstance(answer := answers.get(), Outcome):
                 supervisor.receive(answer)
+
+
+class _WorkerProcess:
+    """Does a Work in a pool of one process, since a death breaks a whole pool and loses all its tasks."""
+
+    def __init__(self, packed_work: bytes) -> None:
+        start = {"initializer": child.begin, "initargs": (packed_work, os.getpid())}
+        self._new_pool = partial(ProcessPoolExecutor, 1, env=_ONE_THREAD, **start)
+        self._pool = self._new_pool()
+
+    def attempt(self, name: str, cancelled: Callable[[], bool]) -> Outcome:
+        """Analyse a trait. A process that dies is replaced, and a trait that is the death of two has failed."""
+        for _ in range(2):
+            try:
+                future = self._pool.submit(child.attempt, name)
+                while not wait([future], POLL_SECONDS).done:
+                    if cancelled():
+                        raise Cancelled
+                return future.result()
+            except BrokenProcessPool:
+                self.close()
+                self._pool = self._new_pool()
+        return Outcome(name, reason="Its worker process died, perhaps for lack of memory. Try --workers 1.")
+
+    def close(self) -> None:
+        self._pool.shutdown(kill_workers=True)
 
 
 def _next(waiting: deque[str]) -> str | None:
