@@ -5,7 +5,7 @@ from typing import Any
 
 FAILED = "failed"
 UNCHECKED = "not checked"  # the concerns of a trait that was stored before there were checks
-_ADDED_LATER = ("caution", "concerns", "background_share")
+_ADDED_LATER = ("caution", "concerns", "background_share", "code_version")
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,7 @@ class Outcome:
     cpu_seconds: float = 0.0
     concerns: str = ""  # their kinds, or UNCHECKED
     background_share: float | None = None  # None without kinship
+    code_version: str = "0.1.0"  # of what worked it out; that release did not say
 
     @property
     def failed(self) -> bool:

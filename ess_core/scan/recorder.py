@@ -5,6 +5,7 @@ from contextlib import suppress
 from functools import partial
 
 from ess_core.data.study import Study
+from ess_core.scan.code_version import CODE_VERSION
 from ess_core.scan.folder import DATA, JOURNAL, MANIFEST, SCAN_FILES, SIGNALS, TRAITS, write_study
 from ess_core.scan.journal import OutcomeJournal, line_of
 from ess_core.scan.manifest import Manifest
@@ -14,6 +15,7 @@ from ess_core.scan.tables import signal_table, trait_table
 from ess_core.support.errors import InputError
 from ess_core.support.output.folder import Content, OutputFolder
 from ess_core.support.spreadsheet import to_csv
+from ess_core.support.wording import count, some
 
 _LEAST_SECONDS_BETWEEN_TABLES = 1.0
 _SHARE_OF_TIME_FOR_TABLES = 0.01
@@ -65,6 +67,16 @@ class ScanRecorder:
 
     def is_finished(self, name: str) -> bool:
         return self._journal.is_finished(name)
+
+    def stale_note(self) -> tuple[str, ...]:
+        """Say which of the folder's results were worked out by other code than this, if any were."""
+        finished = (outcome for outcome in self._journal.outcomes.values() if not outcome.failed)
+        others = [outcome.code_version for outcome in finished if outcome.code_version != CODE_VERSION]
+        note = (
+            f"The folder keeps {count(len(others), 'trait')} from ESS Explorer {some(sorted(set(others)))}, "
+            f"and this is {CODE_VERSION}. To analyse all with one version, start the scan afresh."
+        )
+        return (note,) if others else ()
 
     def add(self, outcome: Outcome) -> None:
         """Record an outcome. The tables follow about once a second, at a bounded share of the time."""

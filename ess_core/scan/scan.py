@@ -49,7 +49,8 @@ def run_scan(
         typical = typical_problem(work, names)
         recorder = ScanRecorder(output, study, Manifest.of(study, work.plan, names), earlier)
         waiting = grouped_by_samples(study, [name for name in names if not recorder.is_finished(name)])
-        progress = ScanProgress(len(names), len(names) - len(waiting), show, _notes(typical))
+        notes = (*recorder.stale_note(), *_notes(typical))
+        progress = ScanProgress(len(names), len(names) - len(waiting), show, notes)
 
         def receive(outcome: Outcome) -> None:
             recorder.add(outcome)

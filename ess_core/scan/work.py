@@ -13,6 +13,7 @@ from ess_core.data.study import Study
 from ess_core.running.driver import RunDriver
 from ess_core.running.stopping import next_check
 from ess_core.sampling.sampler import Sampler
+from ess_core.scan.code_version import CODE_VERSION
 from ess_core.scan.outcome import Outcome
 from ess_core.scan.plan import ScanPlan
 from ess_core.scan.study_storage import pack_study, unpack_study
@@ -59,7 +60,7 @@ class Work(ABC):
         except Exception as error:
             _log.exception("The analysis of %r failed.", name)
             outcome = Outcome(name, reason=f"{type(error).__name__}: {error}")
-        return replace(outcome, cpu_seconds=round(time.thread_time() - started, 3))
+        return replace(outcome, cpu_seconds=round(time.thread_time() - started, 3), code_version=CODE_VERSION)
 
     def sample(self, name: str, cancelled: Callable[[], bool], threads: int | None = 1) -> RunDriver:
         """Gives the driver at the end of its run."""

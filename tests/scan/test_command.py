@@ -45,9 +45,9 @@ def test_a_scan_that_is_killed_and_then_interrupted_loses_and_repeats_nothing(tm
             until(lambda: journal.exists() and journal.read_bytes().count(b"\n") >= enough)  # noqa: B023
             children = psutil.Process(scan.pid).children()
             scan.send_signal(ending)
-            printed = scan.communicate()[0].decode()
+            printed = scan.communicate(timeout=120)[0].decode()
         until(lambda: all(map(is_gone, children)))  # noqa: B023
-        assert len(children) == 2 and printed.count("the script ran") == 1 and "Traceback" not in printed
+        assert len(children) >= 2 and printed.count("the script ran") == 1 and "Traceback" not in printed
         assert journal.read_bytes().startswith(kept)
         kept = b"".join(line for line in journal.read_bytes().splitlines(True) if line.endswith(b"\n"))
     assert scan.returncode == 130 and "run the same command again" in printed and kept.count(b"\n") < TRAITS

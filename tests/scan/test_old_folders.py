@@ -25,6 +25,8 @@ def test_format_2_opens_and_takes_another_trait(out):
     assert saved.traits["background_share"]["t0"] == 0.401407
     dataset = saved.result("t1").dataset
     assert dataset.kinship.matrix[0, 1] > 0.4 and dataset.weights[[0, 1, 10]].tolist() == [1, 3, 0.5]
-    longer = run_scan(saved.study, out, saved.manifest.plan)
+    shown = []
+    longer = run_scan(saved.study, out, saved.manifest.plan, show=shown.append)
+    assert "keeps 2 traits from ESS Explorer 0.1.0" in shown[0].notes[0]
     assert longer.traits["top_predictor"].tolist() == [cause_of(t) for t in range(3)]
     assert longer.traits["background_share"].between(0, 1).all()

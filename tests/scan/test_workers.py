@@ -11,6 +11,7 @@ from contextlib import ExitStack, contextmanager
 import psutil
 import pytest
 
+from ess_core.scan.code_version import code_version
 from ess_core.scan.plan import Workers
 from ess_core.scan.scan import run_scan
 from ess_core.scan.work import TraitWork
@@ -106,6 +107,76 @@ def test_a_cluster_gives_the_local_results_even_when_a_worker_is_killed(
         with pytest.raises(InputError, match="Lost the Dask scheduler"):
             collect(run_on_cluster, staged, NAMES, address, "test", on_outcome=lambda _: scheduler.kill())
         assert "Traceback" not in caplog.text
+
+
+@pytest.fixture
+def lone_scheduler():
+    """A scheduler on a thread of this process, to which a test adds workers of its own making."""
+    distributed = pytest.importorskip("distributed")
+    private = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "scheduler_kwargs": {"dashboard": False},
+    }
+    with distributed.LocalCluster(0, processes=False, protocol="tcp", silence_logs=50, **private) as cluster:
+        yield cluster
+
+
+def scan_on(cluster, staged):
+    from ess_core.scan.workers.cluster import run_on_cluster
+
+    return collect(run_on_cluster, staged, NAMES, cluster.scheduler_address, "test")
+
+
+def add_worker(cluster):
+    cluster.scale(1)
+    cluster.wait_for_workers(1)
+    return cluster.workers[0]
+
+
+def test_a_worker_with_other_code_is_named(lone_scheduler, staged, monkeypatch):
+    from ess_core.scan.workers import cluster
+
+    address, pack = add_worker(lone_scheduler).address, cluster.WorkPlugin.__init__
+
+    def pack_elsewhere(plugin, work):
+        pack(plugin, work)
+        plugin._version = "the same release, edited"
+
+    monkeypatch.setattr(cluster.WorkPlugin, "__init__", pack_elsewhere)
+    with pytest.raises(InputError, match=f"the worker at {address} has ess-explorer"):
+        scan_on(lone_scheduler, staged)
+
+
+def test_the_version_of_the_code_follows_its_source(tmp_path):
+    (source := tmp_path / "kernel.py").write_bytes(b"x = 1\n")
+    before = code_version(tmp_path)
+    source.write_bytes(b"x = 1\r\n")
+    assert code_version(tmp_path) == before
+    source.write_bytes(b"x = 2\n")
+    assert code_version(tmp_path) != before
+
+
+def test_a_scan_does_not_wait_for_ever_on_a_paused_worker(lone_scheduler, staged, monkeypatch):
+    monkeypatch.setattr("ess_core.scan.workers.cluster_health.SECONDS_PAUSED", 0)
+    worker = add_worker(lone_scheduler)
+    worker.memory_manager.memory_pause_fraction = 1e-9
+    until(lambda: lone_scheduler.scheduler.workers[worker.address].status.name == "paused")
+    with pytest.raises(InputError, match="paused 1 worker for lack of memory"):
+        scan_on(lone_scheduler, staged)
+
+
+@pytest.mark.filterwarnings("ignore:Mismatched versions")
+def test_a_worker_that_dies_with_another_dask_is_named(lone_scheduler, staged):
+    worker = add_worker(lone_scheduler)
+    lone_scheduler.scheduler.workers[worker.address].versions["packages"]["distributed"] = "2001.1"
+    (staged.folder / "hold-t0").touch()
+    with ThreadPoolExecutor(1) as thread:
+        scan = thread.submit(scan_on, lone_scheduler, staged)
+        until(lambda: staged.processes_that_began("t0"))
+        lone_scheduler.sync(worker.close, executor_wait=False)
+        with pytest.raises(InputError, match=r"died\. It had Dask 2001\.1"):
+            scan.result(60)
 
 
 def test_a_scheduler_that_does_not_answer_is_named(files, out, monkeypatch):

@@ -5,6 +5,7 @@ import pickle
 import signal
 import threading
 import time
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import psutil
@@ -29,6 +30,7 @@ def attempt(name: str) -> "Outcome":
 
 def _end_with(parent: psutil.Process) -> None:
     """Exit when the parent has gone. A pool's processes would outlive one that was killed."""
-    while parent.is_running():
-        time.sleep(0.5)
+    with suppress(psutil.NoSuchProcess):
+        while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.2)
     os._exit(0)

@@ -15,29 +15,29 @@ from itertools import islice
 
 from distributed import Client, Future, KilledWorker, WorkerPlugin, get_worker
 
+from ess_core.scan.code_version import CODE_VERSION
 from ess_core.scan.outcome import Outcome
 from ess_core.scan.work import POLL_SECONDS, Supervisor, Work
+from ess_core.scan.workers.cluster_health import ClusterHealth
 from ess_core.support.errors import InputError
-from ess_core.support.wording import count
-from ess_core.version import __version__
 
 CONNECT_SECONDS = 10
 _FETCH_SECONDS = 2
 _MOST_IN_FLIGHT = 4096
 _LOGGERS_OF_LOST_CONNECTIONS = ("distributed.client", "distributed.batched")
-_NEEDS_THE_PACKAGE = f"Every worker and the scheduler need ess-explorer {__version__}."
+_NEEDS_THE_PACKAGE = f"Every worker and the scheduler need this very ess-explorer, {CODE_VERSION}."
 
 
 class WorkPlugin(WorkerPlugin):
-    """Holds the Work as bytes, so that only workers unpack it, and only after checking their version."""
+    """Holds the Work as bytes, so that only workers unpack it, and only if they run the very same code."""
 
     def __init__(self, work: Work) -> None:
         self._packed = pickle.dumps(work, pickle.HIGHEST_PROTOCOL)
-        self._version = __version__
+        self._version = CODE_VERSION
 
     def setup(self, worker: object) -> None:
         self.over = threading.Event()
-        self.work: Work | None = pickle.loads(self._packed) if self._version == __version__ else None
+        self.work: Work | None = pickle.loads(self._packed) if self._version == CODE_VERSION else None
         del self._packed
 
     def teardown(self, worker: object) -> None:
@@ -48,7 +48,7 @@ def analyse(name: str, plugin_name: str) -> Outcome:
     plugin = get_worker().plugins[plugin_name]
     assert isinstance(plugin, WorkPlugin)
     if plugin.work is None:
-        raise RuntimeError(f"a worker has ess-explorer {__version__}")
+        raise RuntimeError(f"the worker at {get_worker().address} has ess-explorer {CODE_VERSION}")
     return plugin.work.attempt(name, plugin.over.is_set)
 
 
@@ -61,8 +61,9 @@ def run_on_cluster(
     with _connected(address) as client:
         try:
             supervisor.report("Sending the data to the workers")
+            health = ClusterHealth(client, plugin_name)
             client.register_plugin(WorkPlugin(work), name=plugin_name)
-            _collect(client, iter(names), plugin_name, supervisor)
+            _collect(client, iter(names), plugin_name, supervisor, health)
         except InputError:
             raise
         except Exception as error:
@@ -70,6 +71,7 @@ def run_on_cluster(
         finally:
             if client.status == "running":
                 with suppress(OSError, ValueError):
+                    client.unregister_scheduler_plugin(plugin_name)
                     client.unregister_worker_plugin(plugin_name)
 
 
@@ -94,7 +96,9 @@ def _connected(address: str) -> Iterator[Client]:
             logging.getLogger(name).removeFilter(has_no_traceback)
 
 
-def _collect(client: Client, names: Iterator[str], plugin_name: str, supervisor: Supervisor) -> None:
+def _collect(
+    client: Client, names: Iterator[str], plugin_name: str, supervisor: Supervisor, health: ClusterHealth
+) -> None:
     in_flight: dict[Future, str] = {}
     done: queue.SimpleQueue[Future] = queue.SimpleQueue()
     next_count = 0.0
@@ -107,7 +111,7 @@ def _collect(client: Client, names: Iterator[str], plugin_name: str, supervisor:
         if not in_flight:
             return
         if time.monotonic() > next_count:
-            supervisor.report(_size(client))
+            supervisor.report(health.check())
             next_count = time.monotonic() + 1
         try:
             future = done.get(timeout=5 * POLL_SECONDS)
@@ -118,17 +122,11 @@ def _collect(client: Client, names: Iterator[str], plugin_name: str, supervisor:
             done.put(future)
             continue
         except KilledWorker:
+            health.check_deaths()
             outcome = Outcome(in_flight[future], reason="Its workers died, perhaps for lack of memory.")
         supervisor.receive(outcome)
         del in_flight[future]
         future.release()
-
-
-def _size(client: Client) -> str:
-    threads = client.nthreads()
-    if not threads:
-        return "Waiting for a worker to join the cluster"
-    return f"On {count(len(threads), 'worker')} with {count(sum(threads.values()), 'thread')}"
 
 
 def _trouble(client: Client, address: str, error: Exception) -> InputError:

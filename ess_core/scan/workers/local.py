@@ -83,7 +83,7 @@ class _WorkerProcess:
         self._pool = self._new_pool()
 
     def attempt(self, name: str, cancelled: Callable[[], bool]) -> Outcome:
-        """Analyse a trait. A process that dies is replaced, and a trait that is the death of two has failed."""
+        """Analyse a trait. A process that dies is replaced, and a trait that kills two has failed."""
         for _ in range(2):
             try:
                 future = self._pool.submit(child.attempt, name)
