@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 from cyclopts import Parameter
 
 from ess_app.cli.flags import DATA, OPTIONAL, READING
-from ess_app.cli.overrides import override_for
+from ess_app.cli.overrides import is_for_columns, override_for
 from ess_app.session.favouring import region_to_favour
 from ess_app.session.saved import is_saved_run
-from ess_app.text.command_line import split_names
+from ess_app.text.command_line import split_entries, split_names
 from ess_core.data.files import OVERRIDES, InputFile, ReportProgress, Role
-from ess_core.data.options import KINSHIP_CHOICES, Impute, Options, Transform
+from ess_core.data.options import KINSHIP_CHOICES, Copies, DateOrder, Impute, Options, Transform
 from ess_core.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -40,6 +40,8 @@ class DataOptions:
         Another file of predictors, such as the next chromosome. May be repeated.
     exclude
         Columns that are not predictors, as A,B.
+    include
+        Measurements in a table of genotypes that are predictors too, and not other traits, as A,B.
     exclude_samples
         Samples to leave out, by their IDs, as A,B.
     covariates
@@ -73,6 +75,17 @@ class DataOptions:
         Average the rows that have the same ID, such as the plots of a line.
     trial
         The columns that say which trial a row is from, as A,B. The averages allow for the trials.
+        By default they are detected; none gives plain means.
+    where
+        Use only the rows with this value in a column, as trait=yield or year=2022,2023.
+    groups
+        Columns whose numbers or dates are labels, as A,B. A covariate with a few whole numbers is by default.
+    numbers
+        Columns whose numbers are amounts as they stand, and neither labels nor codes for missing, as A,B.
+    dates
+        The order of day and month, where the dates do not show it.
+    copies
+        Whether samples with the same predictors are averaged, or kept as independent.
     format
         The format, where it is not detected: text, workbook, vcf-dosage, or another of docs/data.md.
     orientation
@@ -81,12 +94,14 @@ class DataOptions:
         The sheet of a workbook.
     id_column
         The column of sample IDs, or none.
+    ids
+        Whether IDs that differ in case, leading zeros or punctuation are matched: alike or exact.
     decimal
         The decimal mark: point or comma.
     encoding
         The text encoding, such as cp1250.
     missing
-        One more code for a missing value, as in --missing=-1.
+        More codes for a missing value, as in --missing=-1,-3; or in one column, as in --missing age=999.
     genotype_codes
         The codes for 0, 1, 2 or more copies of an allele, as A,H,B. Any other is missing.
     """
@@ -94,6 +109,7 @@ class DataOptions:
     phenotypes: _Files = ()
     more_predictors: _Files = ()
     exclude: _Names = ()
+    include: _Names = ()
     exclude_samples: _Names = ()
     covariates: _Names = ()
     covariate_file: _Files = ()
@@ -109,16 +125,22 @@ class DataOptions:
     transform: Annotated[Transform, DATA] = Options.transform
     average_repeats: Annotated[bool, DATA, OPTIONAL] = Options.average_repeats
     trial: _Names = ()
+    where: _Names = ()
+    groups: _Names = ()
+    numbers: _Names = ()
+    dates: Annotated[DateOrder | None, DATA] = Options.dates
+    copies: Annotated[Copies | None, DATA] = Options.copies
     format: _Override = ()
     orientation: _Override = ()
     sheet: _Override = ()
     id_column: _Override = ()
+    ids: _Override = ()
     decimal: _Override = ()
     encoding: _Override = ()
     missing: _Override = ()
     genotype_codes: _Override = ()
 
-    def files(self, predictors: Path | str) -> list[InputFile]:
+    def _plain_files(self, predictors: Path | str) -> list[InputFile]:
         paths: dict[Role, Sequence[Path | str]] = {
             "predictors": (predictors, *self.more_predictors),
             "phenotypes": self.phenotypes,
@@ -127,16 +149,23 @@ class DataOptions:
             "kinship": () if self.kinship is None or self.kinship in KINSHIP_CHOICES else (self.kinship,),
             "weights": self.weights,
         }
-        files = [InputFile(str(path), role=role) for role, group in paths.items() for path in group]
+        return [InputFile(str(path), role=role) for role, group in paths.items() for path in group]
+
+    def files(self, predictors: Path | str) -> list[InputFile]:
+        files = self._plain_files(predictors)
+        given = {name: getattr(self, name) for name in OVERRIDES}
+        given["missing"] = [text for text in self.missing if not is_for_columns(text, files)]
         if saved := next(filter(is_saved_run, files), None):
             raise InputError(f"{saved.name} is a saved run, not a data file. Open it with: ess {saved.name}")
 
         def overrides(file: InputFile) -> dict[str, Any]:
-            return {name: override_for(file, name, getattr(self, name), files) for name in OVERRIDES}
+            return {name: override_for(file, name, texts, files) for name, texts in given.items()}
 
         return [replace(file, **overrides(file)) for file in files]
 
-    def options(self) -> Options:
+    def options(self, predictors: Path | str = "") -> Options:
+        """The `predictors` are needed only to tell a code that is aimed at them from one for a column."""
+        files = self._plain_files(predictors)
         if self.favour is None and self.favour_by != Options.favour_by:
             raise InputError("--favour-by needs a region to favour (--favour).")
         return Options(
@@ -153,6 +182,13 @@ class DataOptions:
             transform=self.transform,
             average_repeats=self.average_repeats,
             trial=split_names(self.trial),
+            include=split_names(self.include),
+            where=split_entries(self.where),
+            groups=split_names(self.groups),
+            numbers=split_names(self.numbers),
+            missing=split_entries([text for text in self.missing if is_for_columns(text, files)]),
+            dates=self.dates,
+            copies=self.copies,
         )
 
     def study(
@@ -172,7 +208,7 @@ class DataOptions:
         from ess_app.session.responses import study_with_responses
         from ess_core.annotation.placing import place_genes
 
-        options = self.options()  # a bad option is refused before a long read
+        options = self.options(predictors)  # a bad option is refused before a long read
         study, (first, *others) = study_with_responses(self.files(predictors), response, progress)
         options = options.joined_by(others)
         if options.favour is not None and annotation is not None:

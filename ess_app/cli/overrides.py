@@ -10,7 +10,7 @@ from ess_core.support.errors import InputError
 from ess_core.support.wording import some
 
 # Without a target, these apply to every file, and the other overrides to the predictors.
-_FOR_ALL_FILES = ("decimal", "encoding", "missing")
+_FOR_ALL_FILES = ("ids", "decimal", "encoding", "missing")
 # These take the user's own words, which may hold an equals sign.
 _FREE_TEXT = ("sheet", "id_column")
 
@@ -22,15 +22,29 @@ def override_for(
     values: dict[str | None, str] = {}
     for text in texts:
         target, value = _split(text, setting, files)
-        if values.setdefault(target, value) != value:
+        if setting == "missing" and target in values:
+            values[target] += f",{value}"
+        elif values.setdefault(target, value) != value:
             raise InputError(f"{flag(setting)} takes one value for a file, not {values[target]} and {value}.")
     general = values.get(None) if file.role == "predictors" or setting in _FOR_ALL_FILES else None
     return next((values[name] for name in _names(file) if name in values), general)
 
 
+def is_for_columns(text: str, files: Sequence[InputFile]) -> bool:
+    """Whether a code for missing is aimed at a column, as in age=999, and not at files."""
+    target, equals, _ = text.partition("=")
+    is_role = target in get_args(Role)
+    return (
+        bool(equals)
+        and not is_role
+        and target not in "<>"
+        and not any(target in _names(file) for file in files)
+    )
+
+
 def _split(text: str, setting: str, files: Sequence[InputFile]) -> tuple[str | None, str]:
     target, equals, value = text.partition("=")
-    if not equals:
+    if not equals or target in ("<", ">"):
         return None, text
     if any(target in _names(file) for file in files):
         return target, value

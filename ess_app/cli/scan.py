@@ -71,7 +71,9 @@ def scan(
     overwrite
         Replace the scan that the folder holds, instead of carrying on with it.
     """
-    plan = ScanPlan(prior.prior(), sampler.settings(), data.options(), max_sweeps, sampler.time_limit)
+    plan = ScanPlan(
+        prior.prior(), sampler.settings(), data.options(predictors), max_sweeps, sampler.time_limit
+    )
     where = workers.chosen()
     wanted = (*split_names(traits), *_listed(traits_file)) if traits or traits_file else None
     with progress_bar() as show:

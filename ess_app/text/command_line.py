@@ -33,6 +33,15 @@ def split_names(lists: Sequence[str]) -> tuple[str, ...]:
     return tuple(name.strip() for row in rows for name in row if name.strip())
 
 
+def split_entries(lists: Sequence[str]) -> tuple[str, ...]:
+    """Entries from lists such as "age=998,999,bmi=0". A value without a column has that of the one before."""
+    entries, column = [], ""
+    for entry in split_names(lists):
+        column = entry.rpartition("=")[0] or column
+        entries.append(f"{column}={entry}" if column and "=" not in entry else entry)
+    return tuple(entries)
+
+
 def command_arguments(dataset: "Dataset") -> list[str] | None:
     """The arguments of `ess run` that make this Dataset again, or None if it did not come from files."""
     if dataset.provenance is None or not dataset.files:

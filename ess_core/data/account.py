@@ -14,6 +14,7 @@ from ess_core.support.wording import count, some
 Matching = Literal["id", "position", "one table"]
 
 A_LABEL = "an ID or row number"  # the one reason for leaving a column out that loses nothing
+ANOTHER_TRAIT = "another trait among the markers, unless named in --include"
 _NAMES_IN_SUMMARY = 1_000
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from ess_core.data.files import FileReport, InputFile, Role
 from ess_core.data.layout.choosing import Layout, agree, have_samples_in_common, possible_layouts, table_of
 from ess_core.data.layout.identity import in_terms_of
+from ess_core.data.layout.spellings import respelled
 from ess_core.data.readers.contents import Contents
 from ess_core.data.roles import map_of
 from ess_core.data.table import Table
@@ -25,6 +26,7 @@ def tables_by_role(
     """With their IDs as the first predictors write them. Adds what was found to the `reports`."""
     tables: dict[Role, list[Table]] = {role: [] for role in _WITH_SAMPLES}
     own_traits: list[Table] = []
+    origins: dict[Table, InputFile] = {}
     layouts = _without_strays(read, reports, response)
     has_phenotypes = any(reports[file].role == "phenotypes" for file in layouts)
     for file, contents in (pair for pair in read if pair[0] in layouts):
@@ -36,13 +38,21 @@ def tables_by_role(
             reports[file] = _unused(file, "It is only a list of names, so it is not used.")
             continue
         tables[role] += found
+        origins |= dict.fromkeys([*found, *contents.traits], file)
         own_traits += contents.traits if role == "predictors" else ()
     tables["phenotypes"] += own_traits
     first = next((table for group in tables.values() for table in group if table.ids is not None), None)
-    return {
-        role: [t if first in (None, t) else replace(t, ids=in_terms_of(first or t, t)) for t in group]
-        for role, group in tables.items()
-    }
+
+    def in_first_terms(table: Table) -> Table:
+        if first is None or table is first:
+            return table
+        file = origins[table]
+        has_workbook = "workbook" in (reports[file].format, reports[origins[first]].format)
+        table, notes = respelled(replace(table, ids=in_terms_of(first, table)), first, file, has_workbook)
+        reports[file] = replace(reports[file], notes=(*reports[file].notes, *notes))
+        return table
+
+    return {role: list(map(in_first_terms, group)) for role, group in tables.items()}
 
 
 def maps_for(

@@ -1,6 +1,7 @@
 """A file as the user gave it, and what was made of it."""
 
 import codecs
+import csv
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
@@ -35,6 +36,7 @@ Format = Literal[
 ]
 Orientation = Literal["rows", "columns"]  # where the samples are
 Decimal = Literal["point", "comma"]
+IdMatch = Literal["exact", "alike"]
 ReportProgress = Callable[[float, str], None]  # the share that is done, and what is being done
 
 FORMAT_NAMES: dict[Format, str] = {
@@ -67,6 +69,7 @@ OVERRIDES = (
     "orientation",
     "sheet",
     "id_column",
+    "ids",
     "decimal",
     "encoding",
     "missing",
@@ -80,7 +83,8 @@ class InputFile:
 
     Attributes:
         id_column: The column of sample IDs, or "none".
-        missing: One more code that means a missing value, such as "-1".
+        ids: "alike" to match IDs that differ from the predictors' in case, zeros or punctuation.
+        missing: More codes that mean a missing value in any column, such as "-1" or "-1,-3".
         genotype_codes: The codes for 0, 1, 2 or more copies of an allele, such as "A,H,B", or "none".
     """
 
@@ -92,6 +96,7 @@ class InputFile:
     orientation: Orientation | None = None
     sheet: str | None = None
     id_column: str | None = None
+    ids: IdMatch | None = None
     decimal: Decimal | None = None
     encoding: str | None = None
     missing: str | None = None
@@ -101,10 +106,18 @@ class InputFile:
         object.__setattr__(self, "name", os.fspath(self.name))
         if isinstance(self.content, str):
             raise InputError('Name each argument after the path, as in role="predictors".', "content")
+        if isinstance(self.missing, list | tuple):
+            object.__setattr__(self, "missing", ",".join(map(str, self.missing)))
         for setting in ("sheet", "id_column", "missing"):  # such as the sheet 2024, or the code -1
             if getattr(self, setting) is not None:
                 object.__setattr__(self, setting, str(getattr(self, setting)))
-        kinds = {"role": Role, "format": Format, "orientation": Orientation, "decimal": Decimal}
+        kinds = {
+            "role": Role,
+            "format": Format,
+            "orientation": Orientation,
+            "decimal": Decimal,
+            "ids": IdMatch,
+        }
         for setting, kind in kinds.items():
             if getattr(self, setting) is not None:
                 check_choice(getattr(self, setting), setting, get_args(kind))
@@ -120,6 +133,11 @@ class InputFile:
                     f"There is no text encoding {self.encoding!r}. Examples: utf-8, cp1252, shift-jis.",
                     "encoding",
                 ) from None
+
+    @property
+    def missing_codes(self) -> list[str]:
+        """The codes in `missing`. One that has a comma in it stands in double quotes."""
+        return [code.strip() for code in next(csv.reader([self.missing or ""], skipinitialspace=True), [])]
 
     @property
     def label(self) -> str:

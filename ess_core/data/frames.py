@@ -19,15 +19,17 @@ from ess_core.data.table import NO_CALL, Table, distinct
 from ess_core.data.weights import Weights
 from ess_core.support.arrays import chunks
 from ess_core.support.errors import InputError, answers_as_keywords
+from ess_core.support.wording import some
 
 
 @answers_as_keywords()
 def dataset_from_frames(
-    X: Any, y: Any, covariates: Any = None, kinship: Any = None, weights: Any = None
+    X: Any, y: Any, covariates: Any = None, kinship: Any = None, weights: Any = None, **meanings: Any
 ) -> Dataset:
     """Clean what a Python caller holds: DataFrames, Series or arrays with a row per sample.
 
-    Two pandas objects are matched by their index, and anything else by position.
+    Two pandas objects are matched by their index, and anything else by position. `meanings` are fields
+    of `Options`.
     """
     given = {"X": X, "y": y} if covariates is None else {"X": X, "y": y, "covariates": covariates}
     frames = {source: _frame(data, source) for source, data in given.items()}
@@ -36,26 +38,41 @@ def dataset_from_frames(
         frames["y"].columns = pd.Index(["the response"])
     # Default row numbers are IDs only among their like: sorting or filtering a frame keeps them meaningful.
     indexed = [s for s, data in given.items() if isinstance(data, pd.DataFrame | pd.Series)]
-    by_label = any(not pd.api.types.is_integer_dtype(frames[source].index) for source in indexed)
+    by_label = any(not is_numeric_dtype(frames[source].index) for source in indexed)
     tables = {}
     for source, frame in frames.items():
         is_default = frame.index.equals(pd.RangeIndex(len(frame)))
         has_ids = source in indexed and not (by_label and is_default)
-        tables[source] = _table(
-            frame, source, pd.Index(map(str, frame.index), dtype=object) if has_ids else None
-        )
+        ids = pd.Index(map(_as_id, frame.index), dtype=object) if has_ids else None
+        tables[source] = _table(frame, source, ids)
+    for table in list(tables.values())[1:]:
+        _check_labels(tables["X"], table)
     fixed = [tables["covariates"]] if covariates is not None else []
     first, *others = tables["y"].names
     choice, matrix = choice_or_table(kinship)
     prior = None if weights is None else Weights.in_memory(weights, tables["X"].names)
     study = Study([tables["X"]], [tables["y"]], fixed, kinship=matrix, weights=prior)
-    dataset = study.dataset(first, Options(kinship=choice).joined_by(others))
+    dataset = study.dataset(first, Options(kinship=choice, **meanings).joined_by(others))
     if len(indexed) > 1:
         return dataset
     # Arrays are matched by position as a matter of course.
     account = replace(dataset.account, matched_by="one table")
     unsaid = set(dataset.account.sentences()) - set(account.sentences())
     return replace(dataset, account=account, notes=tuple(n for n in dataset.notes if n not in unsaid))
+
+
+def _check_labels(first: Table, table: Table) -> None:
+    if first.ids is not None and table.ids is not None and not table.ids.isin(first.ids).any():
+        raise InputError(
+            f"{first.source} and {table.source} share no sample ID. The first has {some(first.ids, 3)} in "
+            f"its index; the second has {some(table.ids, 3)}. To match by position, give one as an array.",
+            table.source,
+        )
+
+
+def _as_id(label: Any) -> str:
+    """pandas turns whole numbers into floats once one is missing, and they are still the same IDs."""
+    return str(int(label) if isinstance(label, float) and label.is_integer() else label)
 
 
 def _frame(data: Any, source: str) -> pd.DataFrame:

@@ -46,7 +46,8 @@ def read(
         files: Paths, or an InputFile where a role or a format must be stated.
         response: The name of the response, or a list of names to analyse them jointly.
         **options: `exclude`, `exclude_samples`, `covariates`, `min_maf`, `max_missing`, `region`, `favour`,
-            `favour_by`, `transform`, `average_repeats`, `trial`, and `kinship` as for `fit`.
+            `favour_by`, `transform`, `average_repeats`, `trial`, `where`, `include`, `groups`, `numbers`,
+            `missing`, `dates`, `copies`, and `kinship` as for `fit`.
     """
     if "more_responses" in options:
         raise InputError("Give several responses as one list, as in read(files, [A, B]).", "response")
@@ -213,4 +214,4 @@ def parsing_key(file: InputFile) -> object:
         with suppress(OSError):  # the reader says what is wrong with the path
             status = Path(file.name).expanduser().stat()
             stamp = (status.st_mtime_ns, status.st_size)
-    return replace(file, role=None, orientation=None), stamp
+    return replace(file, role=None, orientation=None, ids=None), stamp

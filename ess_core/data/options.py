@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, Literal, NamedTuple, get_args
@@ -14,6 +14,13 @@ from ess_core.support.limits import MIN_SAMPLES
 Transform = Literal["none", "log", "rank-normal"]
 Impute = Literal["neighbours", "mean"]
 KinshipChoice = Literal["markers", "none"]
+DateOrder = Literal["day-first", "month-first"]
+Copies = Literal["average", "keep"]
+NO_TRIAL = "none"
+# The options that say what the data mean, and so apply to tables in memory too.
+MEANINGS = ("groups", "numbers", "missing", "dates", "copies")
+# The options that list names. A further answer or remedy adds to such a list.
+NAME_LISTS = ("exclude", "include", "exclude_samples", "groups", "numbers", "missing", "where", "trial")
 KINSHIP_CHOICES = get_args(KinshipChoice)
 
 MAX_MAF = 0.5
@@ -37,6 +44,7 @@ class Options:
     Attributes:
         more_responses: Responses to analyse jointly with the first one.
         exclude: Columns that are not to be predictors.
+        include: Measurements in a table of genotypes that are to be predictors, and not other traits.
         covariates: Columns that are always in the model. None means all those of the covariate file, if any.
         min_maf: Leave out markers whose minor allele is rarer than this.
         max_missing: Leave out predictors that lack more than this share of their values.
@@ -47,6 +55,13 @@ class Options:
         exclude_samples: The IDs of samples to leave out.
         average_repeats: Whether to average the rows that have the same ID.
         trial: Columns that say which trial or environment a row is from, to allow for in the averages.
+            By default they are detected; "none" gives plain means.
+        where: The rows to use, each as "column=value".
+        groups: Columns whose numbers or dates are labels.
+        numbers: Columns, or files, whose numbers are amounts as they stand: neither labels nor codes.
+        missing: Codes for a missing value in single columns, each as "column=code".
+        dates: The order of day and month, where the dates do not show it.
+        copies: What to do with samples that have the same predictors.
         impute: How to fill missing genotypes. None is from neighbours in a cross of R/qtl or R/qtl2, and
             otherwise with the mean.
         kinship: "markers" to work out relatedness from them. None uses the kinship file, if there is one.
@@ -58,6 +73,7 @@ class Options:
 
     more_responses: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
+    include: tuple[str, ...] = ()
     covariates: tuple[str, ...] | None = None
     min_maf: float = 0.0
     max_missing: float = 1.0
@@ -68,6 +84,12 @@ class Options:
     exclude_samples: tuple[str, ...] = ()
     average_repeats: bool = False
     trial: tuple[str, ...] = ()
+    where: tuple[str, ...] = ()
+    groups: tuple[str, ...] = ()
+    numbers: tuple[str, ...] = ()
+    missing: tuple[str, ...] = ()
+    dates: DateOrder | None = None
+    copies: Copies | None = None
     impute: Impute | None = None
     kinship: KinshipChoice | None = None
     n: int | None = None
@@ -76,17 +98,14 @@ class Options:
     columns: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        if self.kinship is not None:
-            check_choice(self.kinship, "kinship", KINSHIP_CHOICES)
         check_choice(self.transform, "transform", get_args(Transform))
-        if self.impute is not None:
-            check_choice(self.impute, "impute", get_args(Impute))
+        choices = {"kinship": KinshipChoice, "impute": Impute, "dates": DateOrder, "copies": Copies}
+        for setting, kind in choices.items():
+            if getattr(self, setting) is not None:
+                check_choice(getattr(self, setting), setting, get_args(kind))
         checked = {
-            "more_responses": _names(self.more_responses),
-            "exclude": () if self.exclude is None else _names(self.exclude),
-            "exclude_samples": () if self.exclude_samples is None else _names(self.exclude_samples),
+            **{setting: _names(getattr(self, setting)) for setting in ("more_responses", *NAME_LISTS)},
             "average_repeats": bool(self.average_repeats or self.trial),
-            "trial": () if self.trial is None else _names(self.trial),
             "covariates": None if self.covariates is None else _names(self.covariates),
             "min_maf": _share(self.min_maf, "min_maf", "The least minor allele frequency", MAX_MAF),
             "max_missing": _share(self.max_missing, "max_missing", "The largest share of missing values", 1),
@@ -102,13 +121,15 @@ class Options:
             object.__setattr__(self, name, value)
         if self.in_sample and self.panel_size is not None:
             raise InputError("The study's own LD is not from a panel, so it has no panel size.", "panel_size")
+        for setting in ("missing", "where"):
+            values_by_column(getattr(self, setting), setting)
         for setting in ("region", "favour"):
             if getattr(self, setting) is not None:
                 parse_region(getattr(self, setting), setting)
 
     def amended(self, **changes: Any) -> "Options":
-        """With these changes. Names to exclude are added to those that already are."""
-        for name in changes.keys() & {"exclude", "exclude_samples"}:
+        """Return the options with these changes. Names are added to the lists that they are for."""
+        for name in changes.keys() & set(NAME_LISTS):
             changes[name] = (*getattr(self, name), *changes[name])
         return replace(self, **changes)
 
@@ -154,7 +175,24 @@ def parse_region(text: str, setting: str = "region") -> Region:
     return Region(chromosome.strip(), float(match[1]), float(match[2]))
 
 
-def _names(names: Iterable[str]) -> tuple[str, ...]:
+def values_by_column(entries: Iterable[str], setting: str) -> dict[str, list[str]]:
+    """Sort entries such as "age=999" by their column."""
+    found: dict[str, list[str]] = {}
+    for entry in entries:
+        column, _, value = (part.strip() for part in entry.rpartition("="))
+        if not column or not value:
+            example = "age=999" if setting == "missing" else "trait=yield"
+            raise InputError(f"Give a column and its value, as in {example}; not {entry!r}.", setting)
+        found.setdefault(column, []).append(value)
+    return found
+
+
+def _names(names: Iterable[str] | None) -> tuple[str, ...]:
+    """A mapping, such as {"age": [998, 999]}, gives an entry for each of its values."""
+    if isinstance(names, Mapping):
+        return tuple(f"{column}={value}" for column, values in names.items() for value in _names(values))
+    if names is None:
+        return ()
     return (str(names),) if isinstance(names, str | Real) else tuple(dict.fromkeys(map(str, names)))
 
 

@@ -8,19 +8,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ess_core.data.account import Matching, check_all_accounted, no_value_of
+from ess_core.data.account import ANOTHER_TRAIT, Matching, check_all_accounted, no_value_of
 from ess_core.data.cleaning import repeats
 from ess_core.data.cleaning.joint_samples import with_every_response
 from ess_core.data.cleaning.matching import Samples
 from ess_core.data.cleaning.matrices import Matrices
 from ess_core.data.cleaning.names import named_apart
-from ess_core.data.cleaning.response import prepare_response
+from ess_core.data.cleaning.response import check_no_rounded_total, prepare_response
 from ess_core.data.cleaning.sexes import Sexes
+from ess_core.data.cleaning.twins import Twins
 from ess_core.data.cleaning.variables import Variables, union
 from ess_core.data.dataset import Dataset
 from ess_core.data.files import FileReport, InputFile, ReportProgress, clutter_among, no_progress
 from ess_core.data.kinship_input.square import without_row_numbers
+from ess_core.data.meaning.trials import varying_groups
 from ess_core.data.options import Options, Provenance
+from ess_core.data.preparing import Preparer
 from ess_core.data.table import Table
 from ess_core.data.weights import Weights, weighted
 from ess_core.support.arrays import Bools, Ints
@@ -64,7 +67,8 @@ class Study:
         self._matrices = Matrices(
             self.predictors, maps, self.kinship, self.weights, self._samples, self._sexes
         )
-        self._averages: tuple[tuple[str, ...], Study, list[str]] | None = None
+        self._preparer = Preparer(self.predictors, self._tables)
+        self._prepared: tuple[list[Table], Study] | None = None
 
     @property
     def _tables(self) -> list[Table]:
@@ -79,7 +83,7 @@ class Study:
     def trial_names(self) -> pd.Index:
         """The columns that could say which trial a repeat is from."""
         tables = [table for table in self._tables if repeats.has_repeats(table)]
-        return union(names for t in tables for names in (pd.Index(repeats.varying_groups(t)), t.variables))
+        return union(names for t in tables for names in (pd.Index(varying_groups(t)), t.variables))
 
     @property
     def inputs(self) -> list[InputFile]:
@@ -121,22 +125,65 @@ class Study:
     def dataset(
         self, response: str, options: Options | None = None, progress: ReportProgress | None = None
     ) -> Dataset:
-        """Successive responses with the same samples share one matrix of predictors."""
+        """Cut the data for a response. The next one with the same samples shares its predictors."""
         options = options or Options()
-        if options.trial or (options.average_repeats and self.has_repeats):
-            return self._of_averages(response, options, progress)
         responses = self._variables.response_homes([response, *options.more_responses])
         covariates = self._variables.covariate_homes(responses, options)
         for name in options.exclude:
-            self._variables.find(name, "exclude", (*self.predictors, *self.phenotypes, *self.covariates))
+            self._variables.find(name, "exclude", self._tables)
+        tables, notes, spent, traits = self._preparer.prepare(responses, covariates, options)
+        study = self._with_tables(tables)
+        rest = tuple(name for name in covariates if name not in spent)
+        plain = replace(options, covariates=rest if spent else options.covariates)
+        dataset = study._cut(response, plain, traits, progress)
+        notes = [*(self._renamings if study is not self else ()), *notes, *dataset.notes]
+        return replace(dataset, notes=tuple(notes), provenance=self._provenance(response, options))
+
+    def plain(self, table: Table) -> Table:
+        """Return one of its tables with the evident codes missing, and the dates as days."""
+        return self._preparer.plain(table)
+
+    def _with_tables(self, tables: dict[Table, Table]) -> "Study":
+        """The study of these tables in place of its own."""
+        wanted, latest = list(tables.values()), self._prepared
+        if wanted == self._tables:
+            return self
+        if latest is None or latest[0] != wanted:
+            X, Y, Z = (
+                [tables[t] for t in its] for its in (self.predictors, self.phenotypes, self.covariates)
+            )
+            self._prepared = latest = (
+                wanted,
+                Study(X, Y, Z, self.maps, self.files, {}, self.kinship, self.weights),
+            )
+        return latest[1]
+
+    def _cut(
+        self, response: str, options: Options, traits: list[str], progress: ReportProgress | None
+    ) -> Dataset:
+        """The Dataset of tables that have been prepared. The other `traits` are no predictors."""
+        responses = self._variables.response_homes([response, *options.more_responses])
+        covariates = self._variables.covariate_homes(responses, options)
+        self._variables.check_covariates(covariates)
         used = list(dict.fromkeys([*self.predictors, *responses.values(), *covariates.values()]))
         used += [self.kinship] if self.kinship is not None and options.kinship is None else []
         rows, lost = self._usable_samples(used, responses, covariates, options)
-        prepared = {
-            name: prepare_response(name, self._variables.columns(name, table, rows)[1][0], options.transform)
-            for name, table in responses.items()
-        }
+        values = {name: self._variables.columns(name, table, rows)[1][0] for name, table in responses.items()}
+        prepared = {name: prepare_response(name, y, options.transform) for name, y in values.items()}
+        if options.more_responses and options.transform == "none":
+            check_no_rounded_total(values)
+        fixed = [self._variables.columns(name, table, rows) for name, table in covariates.items()]
         reserved, copies, namesakes = self._variables.among_predictors(responses, covariates)
+        if traits:
+            reserved, copies = reserved.union(traits), copies | {ANOTHER_TRAIT: tuple(traits)}
+        twins = Twins(np.arange(len(rows)))
+        if options.copies != "keep":
+            first = self._matrices.originals(reserved.union(options.exclude))[rows]
+            has_kinship = options.kinship == "markers" or self.kinship in used
+            twins = Twins.among(first, self._samples.ids[rows], values[response], options.copies, has_kinship)
+        if len(twins.firsts) < len(rows):
+            lost["a copy of another sample"] = tuple(self._samples.ids[np.delete(rows, twins.firsts)])
+            rows = rows[twins.firsts]
         kinship = self._matrices.kinship(rows, reserved, options, progress or no_progress)
         cleaned = self._matrices.cleaned(rows, reserved, options, progress or no_progress)
         account = replace(
@@ -147,13 +194,15 @@ class Study:
         )
         ids = self._samples.ids[rows]
         check_all_accounted("samples", self._samples.ids.to_numpy(), ids.to_numpy(), lost.values())
-        fixed = [self._variables.columns(name, table, rows) for name, table in covariates.items()]
-        columns = {name: row for names, block in fixed for name, row in zip(names, block, strict=True)}
+        columns = {
+            name: twins.means(row) for names, block in fixed for name, row in zip(names, block, strict=True)
+        }
         notes = (
             *self._file_notes(used),
             *self._samples.notes,
             *self._renamings,
             *namesakes,
+            *twins.notes,
             *self._variables.unused_labels(options),
             *account.sentences(),
             *cleaned.notes,
@@ -161,7 +210,7 @@ class Study:
         )
         dataset = Dataset(
             cleaned.predictors,
-            prepared[response][0],
+            twins.means(prepared[response][0]),
             response,
             ids,
             pd.DataFrame(columns, index=ids, dtype=float),
@@ -169,7 +218,7 @@ class Study:
             notes=notes,
             account=account,
             provenance=self._provenance(response, options),
-            more_responses={name: y for name, (y, _) in prepared.items() if name != response},
+            more_responses={name: twins.means(y) for name, (y, _) in prepared.items() if name != response},
             kinship=kinship,
         )
         barred = {*responses, *options.exclude}
@@ -210,31 +259,6 @@ class Study:
         for name in pd.Index(names, dtype=object).difference(ids, sort=False):
             raise InputError(f"There is no sample {name!r}. {suggestion(name, ids)}", "exclude_samples")
         return ids.isin(names)
-
-    def _of_averages(self, response: str, options: Options, progress: ReportProgress | None) -> Dataset:
-        """A covariate that groups the rows of each line is allowed for as a trial, and then is spent."""
-        for name in pd.Index(options.trial, dtype=object).difference(self.trial_names):
-            hint = suggestion(name, self.trial_names) if self.has_repeats else "No file repeats sample IDs."
-            raise InputError(f"There is no column {name!r} beside repeated rows. {hint}", "trial")
-        repeating = [table for table in self._tables if repeats.has_repeats(table)]
-        varying = {name for table in repeating for name in repeats.varying_groups(table)}
-        covariates = self.covariates_for(response, options)
-        trial = tuple(dict.fromkeys([*options.trial, *(name for name in covariates if name in varying)]))
-        averages = self._averages
-        if averages is None or averages[0] != trial:
-            done = {t: repeats.averaged(t, [name for name in trial if name in t.names]) for t in repeating}
-            roles = (self.predictors, self.phenotypes, self.covariates)
-            X, Y, Z = ([done[t][0] if t in done else t for t in tables] for tables in roles)
-            notes = [note for _, remarks in done.values() for note in remarks]
-            study = replace(self, predictors=X, phenotypes=Y, covariates=Z)
-            self._averages = averages = (trial, study, [*self._renamings, *notes])
-        rest = tuple(name for name in covariates if name not in trial)
-        plain = replace(options, average_repeats=False, trial=(), covariates=rest)
-        dataset = averages[1].dataset(response, plain, progress)
-        home = self._variables.response_homes([response])[response]
-        warnings = repeats.unequal_trials(home, response) if home in repeating and not trial else []
-        notes = [*averages[2], *warnings, *dataset.notes]
-        return replace(dataset, notes=tuple(notes), provenance=self._provenance(response, options))
 
     def _matched_by(self, used: Sequence[Table]) -> Matching:
         """The traits and markers of one file, such as a cross, are in step with no need of IDs."""

@@ -97,6 +97,29 @@ class Table:
             marker_map=None if self.marker_map is None else self.marker_map.rename(index=new),
         )
 
+    def with_rows(self, rows: dict[int, Floats]) -> "Table":
+        """Return the table with other values for the variables at these positions."""
+        if not rows:
+            return self
+        slots = np.full(len(self.names), -1)
+        slots[list(rows)] = np.arange(len(rows))
+        scale = None if self.scale is None else np.where(slots[:, None] < 0, self.scale, [0, 1])
+        return replace(
+            self, patches=(*self.patches, Patch(slots, np.array(list(rows.values())))), scale=scale
+        )
+
+    def of_samples(self, samples: Ints) -> "Table":
+        """Return the table with only these samples."""
+        return replace(
+            self,
+            ids=None if self.ids is None else self.ids[samples],
+            values=self.values[:, samples],
+            text={name: groups[samples].remove_unused_categories() for name, groups in self.text.items()},
+            patches=tuple(Patch(patch.slots, patch.values[:, samples]) for patch in self.patches),
+            pedigree=self.pedigree and Pedigree(*(ids[samples] for ids in self.pedigree)),
+            partial_calls=None,
+        )
+
     def read(self, variables: Ints | slice, samples: Ints | None = None) -> Floats:
         """A fresh block, a row per variable, with NaN for what is missing. By default, of all samples."""
 

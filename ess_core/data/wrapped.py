@@ -58,7 +58,9 @@ class WrappedDataset(Study):
             )
         if options.impute is None and self._dataset.account.filled_from_neighbours:
             options = replace(options, impute="neighbours")
-        changed = super().dataset(response, options, progress)
+        # What these data mean was settled when they were first cleaned.
+        settled = replace(options, copies="keep").amended(numbers=[table.source for table in self._tables])
+        changed = super().dataset(response, settled, progress)
         truth = tuple(name for name in held.truth if name in changed.predictors.names)
         sex = held.sex_covariates if may_have_x(changed.marker_map) else None
         return replace(

@@ -10,6 +10,7 @@ from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
 from ess_core.data.frames import dataset_from_frames
 from ess_core.data.kinship_input.given import with_kinship
+from ess_core.data.options import MEANINGS
 from ess_core.data.weights import reweighted
 from ess_core.model.priors.prior import Prior
 from ess_core.results.result import Result
@@ -43,22 +44,26 @@ def fit(
             as 1, or an array by position. They are not weights of the samples.
         prior: By default `Prior()`.
         **settings: `sampler`, `sweeps`, `burn_in`, `chains`, `replicates`, `seed` and the other fields of
-            `Settings`. Without `sweeps`, the run goes on until it is precise.
+            `Settings`. Without `sweeps`, the run goes on until it is precise. Also `groups`, `numbers`,
+            `missing`, `dates` and `copies`, which say what the data mean, as for `read`.
 
     Raises:
         InputError: If the data or a setting is at fault.
     """
     if not isinstance(prior, Prior | None) or any(field.name in settings for field in fields(Prior)):
         raise InputError('Give the prior as in prior=ess_core.Prior(coefficients="g", tau=100).', "prior")
+    meanings = {name: settings.pop(name) for name in MEANINGS if name in settings}
     chosen = from_keywords(Settings, settings, "fit")
     if isinstance(X, Dataset):
         if y is not None or covariates is not None:
             raise InputError("Data that were read from files already hold their response and covariates.")
         dataset = with_kinship(X if weights is None else reweighted(X, weights), kinship)
+        for name in meanings:
+            raise InputError(f"For data from files, give {name} to read().", name)
     elif y is None:
         raise InputError("Give the response, y.", "response")
     else:
-        dataset = dataset_from_frames(X, y, covariates, kinship, weights)
+        dataset = dataset_from_frames(X, y, covariates, kinship, weights, **meanings)
     return fit_dataset(dataset, prior or Prior(), chosen)
 
 

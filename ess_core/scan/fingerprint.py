@@ -22,8 +22,10 @@ def shared_digests(study: Study, options: Options) -> dict[str, str]:
     """Of what all traits share, each under the words for it."""
     among_phenotypes = trait_digests(study, options.covariates or ()).values()
     digests = {
-        "predictors": _digest(map(_table_digest, study.predictors)),
-        "covariates": _digest([*map(_table_digest, study.covariates), *among_phenotypes]),
+        "predictors": _digest(_table_digest(study.plain(table)) for table in study.predictors),
+        "covariates": _digest(
+            [*(_table_digest(study.plain(table)) for table in study.covariates), *among_phenotypes]
+        ),
         "marker positions": _digest(map(describe_map, study.maps)),
     }
     if study.weights is not None:
@@ -37,7 +39,8 @@ def shared_digests(study: Study, options: Options) -> dict[str, str]:
 def trait_digests(study: Study, names: Sequence[str]) -> dict[str, str]:
     """Of each variable alone, so that others may be added or mended. In the files' order; none if unknown."""
     digests: dict[str, str] = {}
-    for table in (*study.phenotypes, *study.predictors, *study.covariates):
+    for given in (*study.phenotypes, *study.predictors, *study.covariates):
+        table = study.plain(given) if given.names.isin(names).any() else given
         samples = _digest([None if table.ids is None else table.ids.tolist()])
         for row in np.flatnonzero(table.names.isin(names)).tolist():
             if (name := table.names[row]) not in digests:

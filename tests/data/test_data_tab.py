@@ -94,7 +94,7 @@ def test_repeats_are_averaged_by_the_button_beside_the_message(driver, upload, f
     assert driver.load(upload(frame[MARKERS], "geno.csv"), upload(plots, "plots.csv")) is None
     assert driver.tab.average.visible
     driver.tab.average.clicks += 1
-    assert driver.settle().response[0] == frame["y"].iloc[0]
+    assert driver.settle().response[0] == pytest.approx(frame["y"].iloc[0] + 2)
     assert not driver.tab.average.visible
     driver.tab.choices.trial.search.value = "site"
     np.testing.assert_allclose(driver.settle().response, frame["y"] + 2)

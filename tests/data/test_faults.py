@@ -118,7 +118,7 @@ def test_samples_that_lack_a_covariate_are_dropped(load, frame):
     assert list(dataset.predictors.names) == ["m1", "m2", "m3"]
 
 
-@pytest.mark.parametrize("word", ["oops", "<0.5", "#DIV/0!", "inf", "1_0"])
+@pytest.mark.parametrize("word", ["oops", "#DIV/0!", "inf", "1_0"])
 @pytest.mark.parametrize("column", ["weight", "y"])
 def test_a_stray_word_is_an_error_with_row_column_and_value(load, frame, word, column):
     frame[column] = frame[column].astype(object)
@@ -159,7 +159,7 @@ def test_codes_for_missing_values(load, upload, frame):
     frame.loc["s02", ["m1", "m3", "weight"]] = [-9, -1, -9]
     dataset = load(upload(frame, missing="-1"))
     assert dataset.n == 11
-    assert list(dataset.account.missing_share > 0) == [True, False, True, False]
+    assert list(dataset.account.missing_share > 0) == [True, False, True, True]
     assert any("-999 as missing in y" in note for note in dataset.notes)
 
 
@@ -199,7 +199,7 @@ def test_row_numbers_do_not_stand_in_for_ids_that_disagree(load, frame):
     partly = load(predictors, phenotypes.rename(index={"s00": "other"}).reset_index())
     np.testing.assert_array_equal(partly.response, frame["y"][1:])
     with pytest.raises(InputError, match="share no sample ID"):
-        load(predictors, phenotypes.rename(index=str.upper).reset_index())
+        load(predictors, phenotypes.rename(index="other {}".format).reset_index())
 
 
 def test_rows_numbered_from_zero_and_from_one_are_not_shifted(load, upload, frame):

@@ -51,11 +51,6 @@ def test_zero_is_unknown_beside_case_and_control_but_not_in_a_covariate(upload, 
     )
 
 
-def test_minus_nine_is_pointed_out_in_a_table_that_is_not_plinks(load, frame):
-    frame.loc["s03", "weight"] = -9
-    assert any("In weight, -9" in note and "--missing=-9" in note for note in load(frame).notes)
-
-
 @pytest.mark.parametrize("unknown", ["1\trs3\t0\t-9", "1\trs3\t0\t0", "0\trs3\t0\t100000"])
 def test_an_unknown_position_is_no_position(drop, unknown):
     files = bed(S)

@@ -39,7 +39,7 @@ def one_table(tmp_path):
 @pytest.mark.parametrize("given", [tables, one_table])
 def test_files_added_to_a_stored_study_give_what_all_the_files_give(tmp_path, given):
     files = given(tmp_path)
-    ages = pd.DataFrame({"age": np.arange(60) % 7}, Files(tmp_path).genotypes.index)
+    ages = pd.DataFrame({"age": np.arange(60) % 7 / 2}, Files(tmp_path).genotypes.index)
     more = upload("covariates.csv", ages)
     stored = with_stand_ins(unpack_study(*pack_study(read_study(files, "t1"))))
     study = read_study([*stored.inputs, more], "t1", previous=stored)
@@ -54,6 +54,6 @@ def test_files_added_to_a_stored_study_give_what_all_the_files_give(tmp_path, gi
 
 def test_a_study_that_never_had_files_takes_some():
     stored = with_stand_ins(simulated_study())
-    ages = pd.DataFrame({"age": np.arange(120) % 7}, stored.sample_ids.rename("id"))
+    ages = pd.DataFrame({"age": np.arange(120) % 7 / 2}, stored.sample_ids.rename("id"))
     study = read_study([*stored.inputs, upload("covariates.csv", ages)], previous=stored)
     assert len(study.responses) == 100 and list(study.dataset("gene3").covariates) == ["age"]

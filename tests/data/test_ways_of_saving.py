@@ -18,6 +18,7 @@ import ess_core
 from ess_core.data.files import InputFile
 from ess_core.data.frames import dataset_from_frames
 from ess_core.data.loading import read_study
+from ess_core.data.options import Options
 from ess_core.support.errors import InputError
 
 
@@ -100,7 +101,9 @@ def table(seed, n, p):
 
 
 def read_back(frame, way):
-    return read_study([InputFile("saved", Saver(way).save(frame))], response="y").dataset("y")
+    return read_study([InputFile("saved", Saver(way).save(frame))], response="y").dataset(
+        "y", Options(include="größe")
+    )
 
 
 def assert_same(read, frame):

@@ -29,11 +29,12 @@ ROLES = {
 _LISTS: dict[str, tuple[str, dict[str, str]]] = {
     "format": ("Format", {label: key for key, label in FORMAT_NAMES.items()}),
     "orientation": ("Samples are in", {"Rows": "rows", "Columns": "columns"}),
+    "ids": ("Match IDs", {"Exactly": "exact", "If alike": "alike"}),
     "decimal": ("Decimal mark", {"Point": "point", "Comma": "comma"}),
 }
 _BOXES = {
     "id_column": ("ID column", "a name, or none"),
-    "missing": ("Also missing", "such as -1"),
+    "missing": ("Also missing", "such as -1,-3"),
     "genotype_codes": ("Genotype codes", "such as A,H,B"),
     "encoding": ("Encoding", "such as cp1250"),
 }

@@ -24,11 +24,9 @@ def agree(one: Table, other: Table, names: pd.Index, places: Mapping[Table, Ints
         spread = np.fmax.reduce(a, axis=1, initial=-np.inf) - np.fmin.reduce(a, axis=1, initial=np.inf)
         gap = np.fmax.reduce(np.abs(a - b), axis=1, initial=0)
         same[part] = both.any(axis=1) & (gap <= _ROUNDING * spread / 4)  # A range is about four deviations.
-    for place in np.flatnonzero(names.isin([*one.text, *other.text])).tolist():
+    for place in np.flatnonzero(names.isin(list(one.text)) & names.isin(list(other.text))).tolist():
         name = names[place]
-        same[place] = (name in one.text and name in other.text) and (
-            list(map(str, one.text[name][ours])) == list(map(str, other.text[name][theirs]))
-        )
+        same[place] = list(map(str, one.text[name][ours])) == list(map(str, other.text[name][theirs]))
     return same
 
 

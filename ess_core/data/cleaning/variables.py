@@ -11,6 +11,7 @@ from ess_core.data.cleaning.categories import indicators, is_free_text
 from ess_core.data.cleaning.matching import Samples
 from ess_core.data.cleaning.names import agree
 from ess_core.data.files import FileReport, encoding_hint
+from ess_core.data.meaning.columns import holds_dates
 from ess_core.data.options import Options
 from ess_core.data.table import Table
 from ess_core.support.arrays import Bools, Floats, Ints
@@ -87,6 +88,9 @@ class Variables:
                 raise InputError(
                     f"{name} is {which} response, so it cannot be a covariate too.", "covariates"
                 )
+        return homes
+
+    def check_covariates(self, homes: dict[str, Table]) -> None:
         for name, table in homes.items():
             if name in table.faults:
                 raise InputError(table.faults[name], "covariates")
@@ -95,7 +99,6 @@ class Variables:
                     f"{name} names the samples rather than grouping them, so it cannot be a covariate.",
                     "covariates",
                 )
-        return homes
 
     def check_response(self, name: str, table: Table, kept: Bools) -> None:
         if name in table.faults:
@@ -108,7 +111,13 @@ class Variables:
             examples = some(table.text[name].categories, 3)
             raise InputError(f"The response {name} is text ({examples}); it must be numbers.", "response")
         if kept.any() and np.isnan(self.columns(name, table, np.flatnonzero(kept))[1]).all():
-            raise InputError(f"The response {name} is missing in all {kept.sum():,} samples.", "response")
+            # How its file was read may show why.
+            how = [
+                note for report in self.files if report.file.label == table.source for note in report.notes
+            ]
+            raise InputError(
+                " ".join([f"The response {name} is missing in all {kept.sum():,} samples.", *how]), "response"
+            )
 
     def columns(self, name: str, table: Table, rows: Ints) -> tuple[list[str], Floats]:
         """A variable as rows of numbers. Samples that the table lacks get another's value."""
@@ -164,7 +173,8 @@ class Variables:
 
 
 def _measurements(table: Table) -> pd.Index:
-    return table.variables[~table.variables.isin(list(table.text))]
+    words = [name for name, groups in table.text.items() if not holds_dates(groups)]
+    return table.variables[~table.variables.isin(words)]
 
 
 def union(indexes: Iterable[pd.Index]) -> pd.Index:

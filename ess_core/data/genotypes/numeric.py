@@ -9,6 +9,7 @@ from ess_core.data.files import MAX_PLOIDY
 from ess_core.data.genotypes.calls import Code
 from ess_core.data.genotypes.letters import is_no_call, undecided
 from ess_core.data.genotypes.survey import Survey, Worded, spelling
+from ess_core.data.parsing.cells import NOT_DETECTED_OR_DONE
 from ess_core.data.table import Table
 from ess_core.support.arrays import Bools, Floats, Ints, chunks
 from ess_core.support.wording import count, some
@@ -88,6 +89,11 @@ def without_no_calls(survey: Survey) -> tuple[Table, Ints] | None:
     for part in chunks(*worded.codes.shape):
         settled[part] = is_no_word[worded.codes[part]].all(axis=1)
     settled &= np.isin(worded.variables, survey.candidates)
+    if len(measured := np.flatnonzero(settled & (highest[worded.variables] > found.high))):
+        # In a measurement, ND may be a result.
+        is_result = np.array([bool(NOT_DETECTED_OR_DONE.fullmatch(word)) for word in worded.vocabulary])
+        measured = measured[np.isnan(codes[worded.variables[measured]])]
+        settled[measured] = ~is_result[worded.codes[measured]].any(axis=1)
     times = np.bincount(worded.codes[settled].ravel(), minlength=len(words))
     written = {spelling(code): n for code, n in lost.items() if n}
     written |= {worded.vocabulary[word]: int(times[word]) for word in np.flatnonzero(times[1:]) + 1}

@@ -16,14 +16,15 @@ from ess_core.data.layout.labels import (
     label_columns,
     may_begin_with_pedigree,
 )
-from ess_core.data.layout.missing_codes import (
+from ess_core.data.layout.rotated import rotated_table, sample_columns_of
+from ess_core.data.layout.spellings import alike_count
+from ess_core.data.layout.tabulate import variables_of
+from ess_core.data.meaning.codes import (
     PLINK_MISSING,
     TASSEL_MISSING,
-    without_missing_codes,
+    without_declared_code,
     without_unknown_status,
 )
-from ess_core.data.layout.rotated import rotated_table, sample_columns_of
-from ess_core.data.layout.tabulate import variables_of
 from ess_core.data.parsing import identifiers
 from ess_core.data.parsing.grid import Grid
 from ess_core.data.table import Pedigree, Table, distinct
@@ -88,15 +89,22 @@ def agree(choices: Sequence[Sequence[Layout]]) -> list[Layout]:
             *(layouts[0] for layouts in others),
         ]  # even if they share still more names of variables
 
-    def partners(first: Layout) -> list[Layout]:
-        return [max(layouts, key=lambda other: _merit(first, other)) for layouts in others]
+    def best(loosely: bool) -> list[Layout]:
+        def partners(first: Layout) -> list[Layout]:
+            return [max(layouts, key=lambda other: _merit(first, other, loosely)) for layouts in others]
 
-    first = max(choices[0], key=lambda layout: sum(_merit(layout, other) for other in partners(layout)))
-    return [first, *partners(first)]
+        first = max(choices[0], key=lambda one: sum(_merit(one, other, loosely) for other in partners(one)))
+        return [first, *partners(first)]
+
+    # IDs in another spelling count only where those as they are written lead nowhere.
+    first, *rest = best(loosely=False)
+    if all(_merit(first, other) >= 1 for other in rest):
+        return [first, *rest]
+    return best(loosely=True)
 
 
 def have_samples_in_common(one: Layout, other: Layout) -> bool:
-    return _merit(one, other) > 0
+    return _merit(one, other) > 0 or _merit(one, other, loosely=True) > 0
 
 
 def table_of(grid: Grid, layout: Layout, file: InputFile, response: str | None, role: Role) -> Table:
@@ -110,7 +118,7 @@ def table_of(grid: Grid, layout: Layout, file: InputFile, response: str | None, 
     declared = next((_MISSING_CODES[title] for title in grid.header[:2] if title in _MISSING_CODES), None)
     if layout.orientation == "rows" and (layout.pedigree is not None or begins_with_pedigree(grid)):
         declared = PLINK_MISSING
-    table = without_missing_codes(table, declared)
+    table = table if declared is None else without_declared_code(table, declared)
     is_plinks = declared == PLINK_MISSING and role == "phenotypes" and file.id_column is None
     return without_unknown_status(table) if is_plinks else table
 
@@ -196,19 +204,21 @@ def _ids(given: Iterable[str], unit: str, skipped: int) -> pd.Index:
     return pd.Index(named, dtype=object)
 
 
-def _merit(one: Layout, other: Layout) -> float:
+def _merit(one: Layout, other: Layout, loosely: bool = False) -> float:
     """One shared ID counts for more than the same number of samples."""
     if one.ids is None or other.ids is None:
         return 0.5 * (one.samples == other.samples > 0 and not (one.least_shared or other.least_shared))
-    return _shared(one, other)
+    return _shared(one, other, loosely)
 
 
-def _shared(one: Layout, other: Layout) -> int:
+def _shared(one: Layout, other: Layout, loosely: bool = False) -> int:
     theirs = in_terms_of(one, other)
     if one.ids is None or theirs is None:
         return 0
     fewer, more = sorted((one.ids.unique(), theirs.unique()), key=len)
     shared = int(more.isin(fewer).sum())
+    if loosely and shared < _MOST * len(fewer):
+        shared += alike_count(fewer, more)
     if "columns" in (one.orientation, other.orientation) and shared < MIN_SAMPLES:
         return 0  # a column name or two in common
     if one.title and one.title == other.title:

@@ -7,6 +7,7 @@ from ess_core.data.genotypes.calls import may_be_call
 from ess_core.data.genotypes.survey import FEWEST_MARKERS
 from ess_core.data.parsing import identifiers
 from ess_core.data.parsing.cells import is_number
+from ess_core.data.parsing.dates import is_date
 from ess_core.data.parsing.grid import Grid
 
 _NAMES_SAMPLED = 200
@@ -27,6 +28,8 @@ def label_columns(grid: Grid) -> list[int]:
         name, values = grid.header[place], grid.column(place)
         if np.isnan(values).mean() > 0.5:
             is_label = place in grid.word_columns and _are_names(grid, place)
+        elif identifiers.SHORTENED.fullmatch(grid.text(place)[0]) and identifiers.names_samples(name):
+            is_label = True
         elif identifiers.is_row_number(name, values):
             is_label = place == 0 or values[0] in (0, 1)
         else:
@@ -124,9 +127,9 @@ def _are_lines(grid: Grid, place: int) -> bool:
 
 
 def _are_names(grid: Grid, place: int) -> bool:
-    """And not genotypes, or numbers with the wrong decimal mark."""
+    """And not genotypes, dates, or numbers with the wrong decimal mark."""
     sampled = grid.text(place)[:_NAMES_SAMPLED]
-    are_values = np.mean([may_be_call(text) or is_number(text) for text in sampled]) >= 0.5
+    are_values = np.mean([may_be_call(text) or is_number(text) or is_date(text) for text in sampled]) >= 0.5
     return not (place > 0 and are_values) and all_differ(grid, place, nearly=place == 0)
 
 

@@ -9,11 +9,12 @@ from ess_core.data.files import Orientation
 from ess_core.data.genotypes.calls import may_be_call
 from ess_core.data.genotypes.deciding import Decide
 from ess_core.data.genotypes.survey import Survey, Worded
+from ess_core.data.meaning.detection import stand_ins
 from ess_core.data.parsing import cells
 from ess_core.data.parsing.grid import Codes, Grid
 from ess_core.data.table import Strings, Table
 from ess_core.support.arrays import Floats
-from ess_core.support.wording import shorten
+from ess_core.support.wording import shorten, some
 
 
 def variables_of(
@@ -28,7 +29,7 @@ def variables_of(
     counted: Strings | None = None,
     response: str | None = None,
 ) -> Table:
-    """Each variable with words becomes a marker, text, or a fault.
+    """Each variable with words becomes a marker, a measurement with limits of detection, text, or a fault.
 
     Args:
         span: The columns to take.
@@ -44,11 +45,18 @@ def variables_of(
     if genotypes and len(candidates) and (coded := genotypes(Survey(table, worded, candidates))):
         table, spoilt = coded.table, np.isin(worded.variables, coded.spoilt)
         pending &= ~np.isin(worded.variables, coded.markers)
+    censored: dict[int, Floats] = {}
+    taken: list[str] = []
     for row in np.flatnonzero(pending).tolist():
         variable, codes = int(worded.variables[row]), worded.codes[row]
         numbers, words = table.row(variable), grid.vocabulary[codes]
         is_number = np.isfinite(numbers)
-        if spoilt[row] or is_number.sum() >= np.count_nonzero(codes):
+        spellings = grid.vocabulary[np.unique(codes[codes > 0])]
+        limits = None if spoilt[row] else stand_ins(spellings, numbers[is_number], grid.notation)
+        if limits is not None:
+            censored[variable] = np.where(codes > 0, [limits.get(word, np.nan) for word in words], numbers)
+            taken += [f"{word} as {value:.4g} in {names[variable]}" for word, value in limits.items()]
+        elif spoilt[row] or _are_strays(spellings, np.count_nonzero(codes), numbers[is_number]):
             sample = _stray_call(words, codes, numbers) if spoilt[row] else int(np.flatnonzero(codes)[0])
             line, column = (sample, variable) if orientation == "rows" else (variable, sample)
             table.faults[names[variable]] = (
@@ -58,6 +66,8 @@ def variables_of(
                 f"{'genotype' if spoilt[row] else 'number'} like the rest of {names[variable]}, "
                 "nor a known code for a missing value (--missing)."
             )
+            if any(map(cells.NOT_DETECTED_OR_DONE.fullmatch, spellings)):
+                table.faults[names[variable]] += " If it means too little to detect, write <LOD."
         elif all(map(cells.is_number, words[codes > 0])):
             table.faults[names[variable]] = (
                 f"In {grid.source}, {names[variable]} has another decimal mark than most of the numbers, "
@@ -67,7 +77,17 @@ def variables_of(
             words[codes == 0] = None
             words[is_number] = [f"{number:.15g}" for number in numbers[is_number]]
             table.text[names[variable]] = pd.Categorical(words)
-    return table
+    if not censored:
+        return table
+    note = f"Results beyond a limit of detection keep their rank. Took {some(taken)}."
+    return replace(table.with_rows(censored), notes=(*table.notes, note))
+
+
+def _are_strays(spellings: Strings, words: int, numbers: Floats) -> bool:
+    """Whether a variable is numbers but for its words, which may be most of it if they are all alike."""
+    distinct = np.unique(numbers)
+    are_measured = len(distinct) > 2 * len(spellings) + 2 or (len(distinct) > 2 and (distinct % 1).any())
+    return len(numbers) >= words or (len(spellings) <= 3 and bool(are_measured))
 
 
 def survey_of(

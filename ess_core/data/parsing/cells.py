@@ -3,8 +3,10 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import zip_longest
 
 import numpy as np
 
@@ -13,6 +15,8 @@ from ess_core.support.arrays import Floats
 from ess_core.support.errors import Answer, InputError
 
 _ENOUGH_VOTES = 1_000
+_COLUMNS_COMPARED, _ROWS_COMPARED = 200, 10
+_GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 MISSING = frozenset(
     {
         "",
@@ -35,6 +39,8 @@ MISSING = frozenset(
         ".|.",
     }
 )
+
+NOT_DETECTED_OR_DONE = re.compile(r"n\.?/?d\.?|trace|undetermined", re.IGNORECASE)
 
 _SPACES = " '’\u00a0\u202f\u2009"
 _TAIL = r"([eE][-+]?\d+)?"
@@ -66,6 +72,12 @@ class Notation:
     def of(cls, decimal: Decimal, *codes: str | None) -> "Notation":
         return cls(decimal, MISSING | {code.strip().lower() for code in codes if code is not None})
 
+    @cached_property
+    def _codes(self) -> list[float]:
+        """The codes for missing that are numbers, which hold however they are written: -1 is -1.0 too."""
+        plain = (_plain(code.replace(",", ".")) for code in self.missing - MISSING)
+        return [value for value in plain if value is not None]
+
     def numbers(self, cells: list[str]) -> tuple[Floats, list[int]]:
         """`number` for many cells at once: the values, and the places of the words, whose values are NaN."""
         plain = cells if self.decimal == "point" else [c.replace(".", "x").replace(",", ".") for c in cells]
@@ -77,8 +89,7 @@ class Notation:
             except ValueError:
                 parsed.append(math.nan)
         values = np.array(parsed)
-        codes = [value for code in self.missing - MISSING if (value := _plain(code)) is not None]
-        doubtful = ~np.isfinite(values) | np.isin(values, codes)
+        doubtful = ~np.isfinite(values) | np.isin(values, self._codes)
         if "_" in "".join(cells):
             doubtful |= np.array(["_" in cell for cell in cells])
         words = []
@@ -100,7 +111,7 @@ class Notation:
         if _WRITTEN[self.decimal].fullmatch(cell):
             cell = cell.translate(_TO_PLAIN[self.decimal])
         value = _plain(cell)
-        return None if value is None else value / scale
+        return None if value is None else math.nan if value in self._codes else value / scale
 
 
 def is_word(cell: str) -> bool:
@@ -112,8 +123,14 @@ def is_number(cell: str) -> bool:
     return not is_word(cell) and clean(cell).lower() not in MISSING
 
 
-def decimal_mark(source: str, cells: Iterable[str], delimiter: str | None) -> Decimal:
-    """Settled by any number that only one mark can explain, such as 0,5 or 12.25."""
+def decimal_mark(
+    source: str, cells: Iterable[str], delimiter: str | None, rows: Sequence[Sequence[str]] = ()
+) -> Decimal:
+    """Tell the mark from any number that only one mark can explain, such as 0,5 or 12.25.
+
+    Args:
+        rows: The top of the table, in which 986 beside 1.128 casts doubt on the usual mark.
+    """
     votes = {"point": 0, "comma": 0}
     doubtful = None
     for cell in (clean(cell) for cell in cells if "," in cell or "." in cell or not cell.isascii()):
@@ -124,19 +141,37 @@ def decimal_mark(source: str, cells: Iterable[str], delimiter: str | None) -> De
                 votes[fits[0]] += 1
                 if votes[fits[0]] == _ENOUGH_VOTES:
                     return "comma" if fits[0] == "comma" else "point"
-            elif fits and "," in cell:
+            elif fits and (doubtful is None or "," in cell):
                 doubtful = cell
     if any(votes.values()):
         return "comma" if votes["comma"] > votes["point"] else "point"
-    if doubtful is None or delimiter == ",":
+    if doubtful is None:
         return "point"
-    if delimiter == ";":
-        return "comma"
+    mixed = _thousands_beside_hundreds(rows)
+    if mixed is None and ("," not in doubtful or delimiter in (",", ";")):
+        return "comma" if "," in doubtful and delimiter == ";" else "point"
+    doubtful, beside = (doubtful, "") if mixed is None else (mixed[0], f", beside {mixed[1]},")
+    small, large = doubtful.replace(",", "."), re.sub("[.,]", "", doubtful)
     raise InputError(
-        f"In {source}, {doubtful} could be {doubtful.replace(',', '.')} or {doubtful.replace(',', '')}.",
+        f"In {source}, {doubtful}{beside} could be {small} or {large}.",
         "decimal",
         [Answer(f"The decimal mark is a {mark}", {"decimal": mark}, source) for mark in ("comma", "point")],
     )
+
+
+def _thousands_beside_hundreds(rows: Sequence[Sequence[str]]) -> tuple[str, str] | None:
+    """Two cells of one variable, such as 1.128 and 986. A program that writes three decimals would not."""
+    columns = zip_longest(*(row[:_COLUMNS_COMPARED] for row in rows), fillvalue="")
+    for line, fewest in [
+        *((column, 1) for column in columns),
+        *((row[1:], 5) for row in rows[:_ROWS_COMPARED]),
+    ]:
+        cells = set(map(clean, line[:_COLUMNS_COMPARED]))
+        grouped = sorted(filter(_GROUPED.fullmatch, cells), key=lambda cell: (len(cell), cell))
+        hundreds = sorted(cell for cell in cells if len(cell) == 3 and cell.isdecimal() and cell != "999")
+        if min(len(grouped), len(hundreds)) >= fewest and 5 * int(grouped[0][:-4]) < int(hundreds[-1]):
+            return grouped[0], hundreds[-1]
+    return None
 
 
 def _plain(cell: str) -> float | None:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
 
@@ -38,6 +38,7 @@ class Grid:
     verbatim: dict[int, Strings]  # columns that may be IDs, as written: 007 is not 7
     has_header: bool = True
     notes: tuple[str, ...] = ()
+    notation: Notation = field(default_factory=Notation)
 
     def column(self, place: int) -> Floats:
         return self.numbers.column(place)
@@ -122,6 +123,7 @@ def build_grid(
         all_codes,
         np.array(list(vocabulary), dtype=object),
         {place: np.array(kept, dtype=object) for place, kept in verbatim.items()},
+        notation=notation,
     )
     return _without_empty_columns(grid)
 

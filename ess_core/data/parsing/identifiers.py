@@ -30,6 +30,7 @@ _SAMPLE_LIKE = re.compile(rf"({_SAMPLE}|sam|gsm|hg|na)[ _.-]?\d+", re.IGNORECASE
 _SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average|median|st\.? ?dev|variance):?", re.IGNORECASE)
 _MEASURED = re.compile(r"year|time|day|week|month|hour|age|dose|[txy]\d*", re.IGNORECASE)
 
+SHORTENED = re.compile(r"\d([.,]\d+)?E\+[12]\d")  # as a spreadsheet saves a long number
 CHROMOSOME = re.compile(
     r"#?(chr|chrom|chromosome|lg|linkage[ _.]?group|scaffold|contig)([ _.]?(name|id|snp))?", re.IGNORECASE
 )

@@ -30,6 +30,7 @@ _BETWEEN_WORDS = re.compile(rb"[\s,;]")
 _LETTERS = bytes(range(ord("0"), 256))
 HEAD_BYTES = 2**18
 _RATIO_COUNTS_FROM = 2 * 10**7
+_MOST_REPEATS = 10**5
 _BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 _PADDING = " \t,;|\n"
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
@@ -113,6 +114,11 @@ class Stream(io.RawIOBase):
                 if self._is_dense:
                     repeats += hash(line) in seen
                     seen.add(hash(line))
+                    if repeats > max(_MOST_REPEATS, 100 * len(seen)):
+                        raise InputError(
+                            f"{self.file.label} unpacks to the same few rows again and again, which real "
+                            "data do not. If you trust it, unpack it first."
+                        )
                     if len(seen) > repeats + 1:
                         self.expect(min(self._unpacked + _RATIO_COUNTS_FROM, limits.MAX_UNPACKED_BYTES))
                 yield line

@@ -47,18 +47,21 @@ def read_hapmap(file: InputFile, sheet: Sheet, fraction_read: Callable[[], float
             listed = alleles.upper().translate(_INDELS).split("/")
             described.append((name, chromosome, position, listed[0] if len(listed) > 1 else ""))
             written = "".join(
-                call for call in set(cells[_DESCRIBING:]) if call not in ("NA", "NC", file.missing)
+                call for call in set(cells[_DESCRIBING:]) if call not in ("NA", "NC", *file.missing_codes)
             )
             if len(listed) > 1 and _BASES.intersection(written) - set(listed):
                 at_odds.append(name)
             if "+" in alleles or "-" in alleles:  # Here a dash is a deletion, and TASSEL's 0 a heterozygote.
-                own = {"0": "".join(listed[:2]) if len(listed) == 2 else "DI", file.missing: ""}
+                own = {
+                    "0": "".join(listed[:2]) if len(listed) == 2 else "DI",
+                    **dict.fromkeys(file.missing_codes, ""),
+                }
                 yield line, [own.get(cell, cell.translate(_INDELS)) for cell in cells[_DESCRIBING:]]
             else:
                 yield line, cells[_DESCRIBING:]
 
     grid = build_grid(
-        source, sheet.header[_DESCRIBING:], calls(), Notation.of("point", file.missing), fraction_read
+        source, sheet.header[_DESCRIBING:], calls(), Notation.of("point", *file.missing_codes), fraction_read
     )
     given, chromosomes, positions, counted = zip(*described, strict=True)
     names, notes = distinct(given, "marker names")

@@ -81,7 +81,7 @@ def read_long(rows: Rows, grid: Grid) -> Contents:
         )
     first = np.unique(markers, return_index=True)[1]
     lines = ((int(grid.lines[row]), spellings[cells[marker]].tolist()) for marker, row in enumerate(first))
-    wide = build_grid(grid.source, list(ids), lines, Notation.of("point", rows.file.missing))
+    wide = build_grid(grid.source, list(ids), lines, Notation.of("point", *rows.file.missing_codes))
     stated = rows.file.genotype_codes
     decide = as_listed(stated, True) if stated else in_predictors
     table = variables_of(

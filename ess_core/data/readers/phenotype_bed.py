@@ -30,4 +30,6 @@ def read_phenotype_bed(rows: Rows) -> Contents:
     )
     places = make_map(names, grid.text(0), grid.column(1) + 1, "bp")
     table = replace(table, marker_map=places.assign(end=np.fmax(grid.column(2), places["position"])))
-    return Contents("phenotype-bed", markers=(table,), role="phenotypes", notes=(*grid.notes, *notes))
+    return Contents(
+        "phenotype-bed", markers=(table,), role="phenotypes", notes=(*grid.notes, *notes, *table.notes)
+    )

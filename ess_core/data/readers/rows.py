@@ -62,7 +62,9 @@ class Rows:
     def notation(self, sheet: Sheet) -> Notation:
         sampled = islice(chain.from_iterable(row[:1000] for row in sheet.head), _CELLS_SAMPLED)
         file = self.file
-        return Notation.of(file.decimal or decimal_mark(file.label, sampled, self.delimiter), file.missing)
+        return Notation.of(
+            file.decimal or decimal_mark(file.label, sampled, self.delimiter, sheet.head), *file.missing_codes
+        )
 
     def grid(self, sheet: Sheet) -> Grid:
         return grid_of(self.file, sheet, self.notation(sheet), self.fraction_read)

@@ -101,11 +101,12 @@ def read_cross(file: InputFile, sheet: Sheet, notation: Notation, rotated: bool)
         np.array(positions, dtype=float)[columns],
         "order" if is_by_order else "cM",
     )
+    phenotypes = variables_of(grid, names[:traits], ids, "rows", slice(traits), labels=labels)
     return Contents(
         "rqtl-rotated" if rotated else "rqtl",
         markers=(with_cross(replace(markers, marker_map=places)),),
-        traits=(variables_of(grid, names[:traits], ids, "rows", slice(traits), labels=labels),),
-        notes=(*notes, *renamed, *markers.notes),
+        traits=(phenotypes,),
+        notes=(*notes, *renamed, *markers.notes, *phenotypes.notes),
     )
 
 

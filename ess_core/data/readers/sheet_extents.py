@@ -19,6 +19,7 @@ from ess_core.support.errors import InputError
 Span = tuple[tuple[int, int], tuple[int, int]]  # the first and the last cell, each as row and column from 0
 
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s(?:[^>]*\s)?r=["']([A-Z]{1,3})(\d{1,9})["'][^>/]*>""")
+_BARE_FORMULA = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 _ROW_RECORD, _VALUE_RECORDS = 0, range(2, 12)  # of the binary xlsb
 _ALWAYS_FITS = 5 * 10**6
 _CELLS_FOR_EACH_VALUE = 200  # A sheet that is emptier than this is not a table.
@@ -63,6 +64,18 @@ def check_extents(file: InputFile) -> dict[str, list[Span]] | None:
             )
         limits.check_room(what, size, limits.WORKBOOK_BYTES_PER_CELL)
     return document.merged or None
+
+
+def uncomputed_cells(file: InputFile) -> list[str]:
+    """Name the cells of an xlsx file that hold a formula but not its result, as a script leaves them."""
+    found: list[str] = []
+    if head_of(file).startswith(archive.MAGIC):
+        with archive.opened(file) as parts:
+            for name in filter(re.compile(r"xl/worksheets/[^/]*\.xml").fullmatch, parts.namelist()):
+                with parts.open(name) as sheet:
+                    while text := sheet.read(2**22):
+                        found += map(bytes.decode, _BARE_FORMULA.findall(text) if b"</f>" in text else ())
+    return found
 
 
 def _extents(parts: zipfile.ZipFile, document: "_OpenDocument") -> Iterator[_Extent]:

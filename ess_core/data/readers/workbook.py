@@ -11,7 +11,7 @@ from ess_core.data.parsing.cells import decimal_mark
 from ess_core.data.parsing.streams import open_packed
 from ess_core.data.readers.contents import Contents
 from ess_core.data.readers.rows import Rows
-from ess_core.data.readers.sheet_extents import Span, check_extents
+from ess_core.data.readers.sheet_extents import Span, check_extents, uncomputed_cells
 from ess_core.data.readers.tabular import read_rows
 from ess_core.support import limits
 from ess_core.support.errors import InputError
@@ -37,6 +37,12 @@ def read_workbook(file: InputFile, response: str | None, progress: ReportProgres
     contents = read_rows(Rows.of(replace(file, decimal=decimal), rows), "workbook")
     if merged:
         note = f"Gave each of {count(merged, 'merged cell')} to all the rows or columns that it spans."
+        contents = replace(contents, notes=(*contents.notes, note))
+    if bare := uncomputed_cells(file):
+        note = (
+            f"The workbook has {count(len(bare), 'formula')} without a stored result, read as missing: "
+            f"{some(bare)}. Open it in a spreadsheet program and save it, so that they are worked out."
+        )
         contents = replace(contents, notes=(*contents.notes, note))
     if len(filled) == 1:
         return contents

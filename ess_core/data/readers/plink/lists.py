@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.files import Format, InputFile
-from ess_core.data.layout.missing_codes import PLINK_MISSING, is_case_control
 from ess_core.data.marker_map import plink_map
+from ess_core.data.meaning.codes import PLINK_MISSING, is_case_control, is_declared_code
 from ess_core.data.parsing.streams import HEAD_BYTES, open_stream, text_head
 from ess_core.data.readers.contents import Contents
 from ess_core.data.table import Matrix, Pedigree, Strings, Table, distinct
@@ -113,7 +113,9 @@ def _traits(
     for name, cells in phenotypes.items():
         values = _numbers(cells)
         words = cells.where(np.isnan(values) & ~cells.str.upper().isin(_NO_VALUE))
-        values[(values == PLINK_MISSING) | np.isinf(values)] = np.nan
+        values[np.isinf(values)] = np.nan
+        if is_declared_code(PLINK_MISSING, values):
+            values[values == PLINK_MISSING] = np.nan
         if is_case_control(values):
             values[values == 0] = np.nan
             statuses.append(str(name))

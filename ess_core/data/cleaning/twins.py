@@ -1,0 +1,124 @@
+"""The same sample under two IDs, twins and clones: samples whose predictors are all but the same."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ess_core.data.options import Copies
+from ess_core.data.table import Table
+from ess_core.support.arrays import Floats, Floats32, Ints, chunks
+from ess_core.support.errors import Answer, InputError
+from ess_core.support.wording import count, some
+
+_SAMPLED, _FEWEST_PREDICTORS, _PROBES = 300, 10, 100
+# Squared distances, as shares of the usual one between two samples. The first leaves room for wrong calls.
+_SAME, _NEAR = 0.06, 0.2
+_FEWEST_DISTINCT, _COMMON = 15, 0.1  # Fewer kinds of sample, or a kind this common, are haplotypes.
+_MANY = 0.1  # A smaller share of copies hardly changes the evidence.
+
+
+def originals(tables: Sequence[tuple[Table, Ints]], reserved: Collection[str]) -> Ints:
+    """Find for each sample the first that it is a copy of, which for most is itself.
+
+    Relatives, and haplotypes in a short region, are alike in every degree. Copies stand out from those.
+
+    Args:
+        tables: The predictors, each with the place in it of every sample, or -1.
+    """
+    first = np.arange(len(tables[0][1]))
+    values = _sampled(tables, reserved)
+    if values.shape[1] < _FEWEST_PREDICTORS or len(first) < _FEWEST_DISTINCT:
+        return first
+    given = np.isfinite(values).astype(np.float32)
+    values = np.nan_to_num(values)
+
+    def distances(rows: Ints) -> Floats32:
+        shared = given[rows] @ given.T
+        squares = values[rows] ** 2 @ given.T + given[rows] @ (values**2).T - 2 * values[rows] @ values.T
+        found = np.where(2 * shared >= values.shape[1], squares / np.maximum(shared, 1), np.inf)
+        found[np.arange(len(rows)), rows] = np.inf
+        return found
+
+    probed = distances(first[:: len(first) // _PROBES + 1])
+    usual = np.median(probed[np.isfinite(probed)]) if np.isfinite(probed).any() else 0
+    same = (probed < _SAME * usual).sum()
+    if not same or same < (probed < _NEAR * usual).sum() - same:
+        return first
+    found = first.copy()
+    for part in chunks(len(first), 4 * len(first)):
+        is_same = distances(first[part]) < _SAME * usual
+        found[part] = np.where(
+            is_same.any(axis=1), np.minimum(is_same.argmax(axis=1), first[part]), first[part]
+        )
+    while (found[found] != found).any():
+        found = found[found]
+    sizes = np.unique(found, return_counts=True)[1]
+    are_haplotypes = len(sizes) < _FEWEST_DISTINCT or sizes.max() > max(4, _COMMON * len(first))
+    return first if are_haplotypes else found
+
+
+@dataclass(frozen=True, eq=False)
+class Twins:
+    """The samples in use, and which of them are to count as one.
+
+    Attributes:
+        sets: For each sample, the number of the set that it is averaged in, in the order of their first.
+    """
+
+    sets: Ints
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def among(
+        cls, first: Ints, ids: pd.Index, response: Floats, choice: Copies | None, has_kinship: bool
+    ) -> "Twins":
+        """Decide by `first`, as `originals` gives it. Kinship allows for clones, but not for a row twice."""
+        apart = np.arange(len(ids))
+        found = cls(pd.factorize(first)[0])
+        copies = np.setdiff1d(apart, found.firsts)
+        if not len(copies) or choice == "keep":
+            return cls(apart)
+        partners = found.firsts[found.sets[copies]]
+        pairs = [f"{ids[copy]} as {ids[partner]}" for copy, partner in zip(copies, partners, strict=True)]
+        said = f"{count(len(copies), 'sample')} had the same predictors as another: {some(pairs)}."
+        is_same = response[copies] == response[partners]
+        chance = float((pd.Series(response).value_counts(normalize=True) ** 2).sum())
+        are_many = len(copies) >= _MANY * len(ids)
+        if choice == "average" or (are_many and is_same.all() and chance ** len(copies) < 1e-3):
+            return cls(found.sets, (f"{said} Each set of them counts as one sample.",))
+        if not are_many or has_kinship:
+            return cls(apart, (f"{said} Each is kept as a sample of its own.",))
+        raise InputError(
+            f"{said} Taken as unrelated, they would count the same evidence twice.",
+            "copies",
+            [
+                Answer("They are one sample or line: average them", {"copies": "average"}),
+                Answer("They are twins or clones: allow for kinship", {"kinship": "markers"}),
+                Answer("They are independent", {"copies": "keep"}),
+            ],
+        )
+
+    @property
+    def firsts(self) -> Ints:
+        return np.unique(self.sets, return_index=True)[1]
+
+    def means(self, values: Floats) -> Floats:
+        """Average a value of each sample over each set."""
+        return np.bincount(self.sets, values) / np.bincount(self.sets)
+
+
+def _sampled(tables: Sequence[tuple[Table, Ints]], reserved: Collection[str]) -> Floats32:
+    """A row for each sample, with predictors from all over the tables, each scaled by its range."""
+    step, blocks = sum(len(table.names) for table, _ in tables) // _SAMPLED + 1, []
+    for table, places in tables:
+        rows = np.arange(0, len(table.names), step)
+        rows = rows[~table.names[rows].isin([*reserved, *table.labels, *table.text, *table.faults])]
+        blocks.append(np.where(places >= 0, table.read(rows, places), np.nan))
+    values = np.concatenate(blocks)
+    low, high = np.fmin.reduce(values, axis=1)[:, None], np.fmax.reduce(values, axis=1)[:, None]
+    varies = (high > low)[:, 0]
+    return ((values[varies] / 2 - low[varies] / 2) / (high[varies] / 2 - low[varies] / 2)).T.astype(
+        np.float32
+    )
