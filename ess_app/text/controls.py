@@ -65,7 +65,31 @@ WORDING = {
     "average_repeats": Wording("Average the rows of each line", "", noun="Repeats averaged"),
     "trial": Wording(
         "Trial or environment",
-        "The column that says where a row was measured. The averages allow for lines that lack some.",
+        "The column that says where a row was measured. The averages allow for lines that lack some. "
+        "If none is chosen, it is detected.",
+    ),
+    "where": Wording("Only rows with", "A column and the value to keep, such as trait=yield."),
+    "include": Wording(
+        "Predictors among markers", "Measurements in a table of genotypes that are not other traits."
+    ),
+    "groups": Wording(
+        "Taken as groups", "Columns whose numbers or dates are labels, such as those of batches."
+    ),
+    "numbers": Wording(
+        "Taken as amounts", "Columns whose numbers stand as they are: neither labels nor codes for missing."
+    ),
+    "missing": Wording(
+        "Codes for missing", "A column and a value that means missing in it, such as age=999."
+    ),
+    "dates": Wording(
+        "Dates",
+        "The order of day and month, where the dates do not show it.",
+        {None: "Detect", "day-first": "Day first", "month-first": "Month first"},
+    ),
+    "copies": Wording(
+        "Copies of a sample",
+        "What to do with samples that have the same predictors, as clones and duplicates do.",
+        {None: "Detect", "average": "Average them", "keep": "Keep each"},
     ),
     "min_maf": Wording(
         "Min. allele frequency", "Leave out markers whose minor allele is rarer than this, such as 0.05."

@@ -58,6 +58,7 @@ class Dataset(Data):
     kinship: Kinship | None = None
     weights: Floats | None = None
     sex_covariates: SexCovariates | None = None  # what markers on X call for, beyond `covariates`
+    covariate_levels: Mapping[str, Level] = field(default_factory=dict)  # as `levels` is for predictors
 
     @property
     def n(self) -> int:

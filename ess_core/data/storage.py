@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ess_core.data.account import Account
-from ess_core.data.base import Data
+from ess_core.data.base import Data, Level
 from ess_core.data.dataset import Dataset, Kinship, Predictors
 from ess_core.data.files import InputFile
 from ess_core.data.map_units import stated_unit, stating
@@ -70,6 +70,9 @@ class _Stored(NamedTuple):
     def names(self, key: str) -> pd.Index:
         return pd.Index(self.described[key], dtype=object)
 
+    def levels(self, key: str) -> dict[str, Level]:
+        return {name: Level(*level) for name, level in self.described[key].items()}
+
     def checked(self, key: str, *shape: int, dtype: type = np.float64) -> NDArray[Any]:
         array: NDArray[Any] = np.ascontiguousarray(self.arrays[key], dtype=dtype)
         if array.shape != shape or not np.isfinite([array.min(initial=0), array.max(initial=0)]).all():
@@ -86,6 +89,10 @@ def _add_samples(dataset: Dataset, arrays: Arrays, description: dict[str, Any]) 
     }
     description["samples"] = list(map(str, dataset.sample_ids))
     description["covariates"] = list(map(str, dataset.covariates.columns))
+    description |= {
+        "levels": dict(dataset.predictors.levels),
+        "covariate_levels": dict(dataset.covariate_levels),
+    }
     if (sex := dataset.sex_covariates) is not None:
         description["sex_covariates"] = {"source": sex.source, "columns": sex.columns.to_dict("list")}
     if dataset.more_responses:
@@ -95,7 +102,7 @@ def _add_samples(dataset: Dataset, arrays: Arrays, description: dict[str, Any]) 
         markers = dataset.kinship.markers
         arrays["kinship"], description["kinship_from_markers"] = dataset.kinship.matrix, markers is not None
         if markers is not None and markers is not dataset.predictors:
-            description["markers"] = list(map(str, markers.names))
+            description |= {"markers": list(map(str, markers.names)), "markers.levels": dict(markers.levels)}
             arrays |= {f"markers.{name}": getattr(markers, name) for name in ("unit", "mean", "length")}
 
 
@@ -105,9 +112,8 @@ def _with_samples(stored: _Stored) -> Dataset:
 
     def predictors_under(prefix: str, names: pd.Index) -> Predictors:
         unit = checked(f"{prefix}unit", len(names), n, dtype=np.float32)
-        return Predictors(
-            names, unit, checked(f"{prefix}mean", len(names)), checked(f"{prefix}length", len(names))
-        )
+        mean, length = (checked(prefix + key, len(names)) for key in ("mean", "length"))
+        return Predictors(names, unit, mean, length, stored.levels(f"{prefix}levels"))
 
     predictors, kinship = predictors_under("", stored.names("predictors")), None
     if "kinship" in arrays:
@@ -126,6 +132,7 @@ def _with_samples(stored: _Stored) -> Dataset:
         more_responses=dict(zip(more, checked("more_responses", len(more), n), strict=True)) if more else {},
         kinship=kinship,
         sex_covariates=sex,
+        covariate_levels=stored.levels("covariate_levels"),
         **_shared_fields(stored, n),
     )
 

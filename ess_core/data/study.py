@@ -10,6 +10,7 @@ import pandas as pd
 
 from ess_core.data.account import ANOTHER_TRAIT, Matching, check_all_accounted, no_value_of
 from ess_core.data.cleaning import repeats
+from ess_core.data.cleaning.categories import is_free_text, levels_by_name
 from ess_core.data.cleaning.joint_samples import with_every_response
 from ess_core.data.cleaning.matching import Samples
 from ess_core.data.cleaning.matrices import Matrices
@@ -110,8 +111,12 @@ class Study:
 
     @cached_property
     def predictor_columns(self) -> pd.Index:
-        """With those that hold text, which become several predictors."""
-        return union(table.names for table in self.predictors)
+        """With those that hold text, and the indicator columns that each may become."""
+        groups = [
+            pair for table in self.predictors for pair in table.text.items() if not is_free_text(pair[1])
+        ]
+        indicators = [pd.Index(list(levels_by_name(name, its.categories))) for name, its in groups]
+        return union([*(table.names for table in self.predictors), *indicators])
 
     @cached_property
     def covariate_names(self) -> pd.Index:
@@ -168,7 +173,9 @@ class Study:
         used = list(dict.fromkeys([*self.predictors, *responses.values(), *covariates.values()]))
         used += [self.kinship] if self.kinship is not None and options.kinship is None else []
         rows, lost = self._usable_samples(used, responses, covariates, options)
-        values = {name: self._variables.columns(name, table, rows)[1][0] for name, table in responses.items()}
+        values = {
+            name: self._variables.columns(name, table, rows).rows[0] for name, table in responses.items()
+        }
         prepared = {name: prepare_response(name, y, options.transform) for name, y in values.items()}
         if options.more_responses and options.transform == "none":
             check_no_rounded_total(values)
@@ -195,7 +202,9 @@ class Study:
         ids = self._samples.ids[rows]
         check_all_accounted("samples", self._samples.ids.to_numpy(), ids.to_numpy(), lost.values())
         columns = {
-            name: twins.means(row) for names, block in fixed for name, row in zip(names, block, strict=True)
+            name: twins.means(row)
+            for names, block, _ in fixed
+            for name, row in zip(names, block, strict=True)
         }
         notes = (
             *self._file_notes(used),
@@ -220,6 +229,7 @@ class Study:
             provenance=self._provenance(response, options),
             more_responses={name: twins.means(y) for name, (y, _) in prepared.items() if name != response},
             kinship=kinship,
+            covariate_levels={name: level for one in fixed for name, level in one.levels.items()},
         )
         barred = {*responses, *options.exclude}
         sex = self._sexes.covariates(dataset.covariates, rows, cleaned.marker_map, barred)
@@ -239,7 +249,7 @@ class Study:
         if others:
             kept, lost = with_every_response(self._samples, responses, kept, lost)
         for name, table in [*([] if others else [(response, home)]), *covariates.items()]:
-            lacking = kept & np.isnan(self._variables.columns(name, table, np.arange(len(kept)))[1][0])
+            lacking = kept & np.isnan(self._variables.columns(name, table, np.arange(len(kept))).rows[0])
             reason = no_value_of(name) + (f" in {table.source}" if no_value_of(name) in lost else "")
             lost[reason] = tuple(self._samples.ids[lacking])
             kept &= ~lacking

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ess_core.data.base import Columns
 from ess_core.data.dataset import Dataset
 from ess_core.data.marker_map import in_region
 from ess_core.data.options import Options
@@ -106,9 +107,9 @@ class Weights:
         is_far = 2 * len(listed) >= len(predictors) and not _NEAR_ONE[0] <= median <= _NEAR_ONE[1]
         return median if is_far or graded.max() < _TINY else 1.0
 
-    def notes(self, known: pd.Index, used: pd.Index) -> list[str]:
+    def notes(self, known: pd.Index, used: Columns) -> list[str]:
         """`known` are the names of all the study's predictors, and `used` those that cleaning kept."""
-        unlisted = used[np.isnan(self.for_predictors(used))]
+        unlisted = used.names[np.isnan(self.for_predictors(used))]
         unknown = self.by_name.index[~self._matches(known)]
         said = [f"The predictors have the prior weights of {self.source}."]
         if len(unlisted):
@@ -121,16 +122,15 @@ class Weights:
             )
         return said
 
-    def for_predictors(self, names: pd.Index) -> Floats:
+    def for_predictors(self, predictors: Columns) -> Floats:
         """NaN for an unlisted one. The indicator column batch=B has the weight of batch, unless its own."""
-        values = self.by_name.reindex(names).to_numpy(copy=True)
+        values = self.by_name.reindex(predictors.names).to_numpy(copy=True)
         unlisted = np.isnan(values)
-        values[unlisted] = self.by_name.reindex(_column_names(names[unlisted])).to_numpy()
+        values[unlisted] = self.by_name.reindex(predictors.terms[unlisted]).to_numpy()
         return values
 
     def _matches(self, predictors: pd.Index) -> np.ndarray:
-        names = self.by_name.index
-        return names.isin(predictors) | _column_names(names).isin(predictors)
+        return self.by_name.index.isin(predictors)
 
 
 def is_table_of_weights(grid: Grid) -> bool:
@@ -149,7 +149,7 @@ def weighted(dataset: Dataset, given: Weights | None, known: pd.Index, options: 
         return dataset
     names, weights, notes = dataset.predictors.names, np.ones(dataset.p), []
     if given is not None:
-        weights, notes = given.for_predictors(names), given.notes(known, names)
+        weights, notes = given.for_predictors(dataset.predictors), given.notes(known, dataset.predictors)
         if np.isnan(weights).any():
             weights = np.nan_to_num(weights, nan=given.of_unlisted(known))
     for name in names[weights == 0]:
@@ -175,16 +175,12 @@ def reweighted(dataset: Dataset, weights: Any) -> Dataset:
     if dataset.weights is not None:
         raise InputError("These data already have prior weights, from a file or a favoured region.", _SETTING)
     names = dataset.predictors.names
-    given, known = Weights.in_memory(weights, names), names.append(_column_names(names))
+    given, known = Weights.in_memory(weights, names), names.union(dataset.predictors.terms, sort=False)
     known = known.append([pd.Index(left_out, dtype=object) for left_out in dataset.account.left_out.values()])
     known = known.unique()
     given.check_names(known)
     origin = dataset.provenance and dataset.provenance.without_files()
     return replace(weighted(dataset, given, known, Options()), provenance=origin)
-
-
-def _column_names(names: pd.Index) -> pd.Index:
-    return pd.Index([str(name).partition("=")[0] for name in names], dtype=object)
 
 
 def _columns(grid: Grid) -> tuple[int, int] | None:

@@ -1,11 +1,13 @@
 """A finished Dataset as a Study, so that filters and covariates work on simulated and reopened data too."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ess_core.data.dataset import Dataset
+from ess_core.data.base import Level
+from ess_core.data.dataset import Dataset, Predictors
 from ess_core.data.files import ReportProgress
 from ess_core.data.kinship import is_from_own_predictors
 from ess_core.data.options import KinshipChoice, Options, Provenance
@@ -62,10 +64,17 @@ class WrappedDataset(Study):
         settled = replace(options, copies="keep").amended(numbers=[table.source for table in self._tables])
         changed = super().dataset(response, settled, progress)
         truth = tuple(name for name in held.truth if name in changed.predictors.names)
+        levels = {**held.predictors.levels, **held.covariate_levels, **changed.covariate_levels}
         sex = held.sex_covariates if may_have_x(changed.marker_map) else None
+        predictors, kinship = _with_levels(changed.predictors, held.predictors.levels), changed.kinship
+        if kinship is not None and kinship.markers is changed.predictors is not predictors:
+            kinship = replace(kinship, markers=predictors)
         return replace(
             changed,
+            kinship=kinship,
             truth=truth,
+            predictors=predictors,
+            covariate_levels={name: level for name, level in levels.items() if name in changed.covariates},
             provenance=Provenance((), response, self._in_all(options)),
             sex_covariates=sex and sex.beside(changed.covariates),
         )
@@ -74,6 +83,11 @@ class WrappedDataset(Study):
         """Return the options that the held data were cleaned with, and on top of them those given now."""
         changes = {name: value for name, value in vars(options).items() if value != vars(self.options)[name]}
         return self._dataset.options.amended(**changes).joined_by(options.more_responses)
+
+
+def _with_levels(predictors: Predictors, levels: Mapping[str, Level]) -> Predictors:
+    kept = {name: level for name, level in levels.items() if name in predictors.names}
+    return replace(predictors, levels={**kept, **predictors.levels}) if kept else predictors
 
 
 def _kinship_of(dataset: Dataset) -> tuple[KinshipChoice | None, Table | None]:

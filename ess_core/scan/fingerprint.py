@@ -9,6 +9,7 @@ import numpy as np
 
 from ess_core.data.dataset import Dataset
 from ess_core.data.kinship import kinship_origin
+from ess_core.data.meaning.groups import are_labels
 from ess_core.data.options import Options
 from ess_core.data.study import Study
 from ess_core.data.table import Table, as_floats
@@ -28,6 +29,8 @@ def shared_digests(study: Study, options: Options) -> dict[str, str]:
         ),
         "marker positions": _digest(map(describe_map, study.maps)),
     }
+    if groups := _numbered_groups(study, options):  # which the first release took for slopes
+        digests["groups among the covariates"] = _digest(groups)
     if study.weights is not None:
         weights = study.weights.by_name
         digests["prior weights"] = _digest([weights.index.tolist(), weights.to_numpy()])
@@ -56,6 +59,17 @@ def dataset_digest(dataset: Dataset, context: object) -> str:
     weights = () if dataset.weights is None else (dataset.weights,)
     covariates = dataset.covariates.to_numpy(dtype=float)
     return _digest([context, *dataset.responses.values(), covariates, *rows, *weights])
+
+
+def _numbered_groups(study: Study, options: Options) -> list[str]:
+    return [
+        name
+        for name in study.covariates_for(None, options)
+        for table in (*study.covariates, *study.phenotypes)
+        if name in table.names
+        and name not in table.text
+        and are_labels(name, table.row(table.position(name)))
+    ]
 
 
 def _table_digest(table: Table) -> str:

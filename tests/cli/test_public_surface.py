@@ -23,9 +23,9 @@ SETTINGS = (
 )
 OPTIONS = (
     "exclude covariates min_maf max_missing region transform exclude_samples average_repeats trial impute "
-    "kinship favour favour_by"
+    "kinship favour favour_by include where groups numbers dates copies missing"
 )
-OVERRIDES = "format orientation sheet id_column decimal encoding missing genotype_codes"
+OVERRIDES = "format orientation sheet id_column ids decimal encoding missing genotype_codes"
 RESULT = (
     "summary inclusion mcse bayes_factors select signals credible_sets effects models median_model "
     "model_size predict verdict verdict_reason stop_reason dataset prior settings to_arviz save concerns "

@@ -213,3 +213,18 @@ def test_a_rounded_total_is_refused_beside_its_parts(study):
     with pytest.raises(InputError, match="responses a, b, total are linearly dependent"):
         loaded_by(*arguments, "a,b,c,total")
     assert loaded_by(*arguments, "a,c,total").q == 3
+
+
+def test_indicators_know_their_factor_whatever_it_is_called(tmp_path):
+    X = MARKERS.assign(**{"site=x": ["a", "b=c", "d"] * 20, "pH=7": SKEWED})
+    batch = pd.DataFrame({"batch": np.arange(N) // 20 + 1}, IDS)
+    y = pd.Series(Y, IDS) + 5 * (X["site=x"] == "b=c") + 9 * (batch["batch"] == 2)
+    ess_core.fit(X, y, covariates=batch, weights={"site=x": 3, "pH": 2}, sweeps=200, seed=1).save(
+        tmp_path / "r.ess"
+    )
+    result = ess_core.load(tmp_path / "r.ess")
+    assert result.dataset.predictors.levels["site=x=b=c"] == ("site=x", "b=c")
+    assert list(result.dataset.predictors.terms[-4:]) == ["site=x"] * 3 + ["pH=7"]
+    assert list(result.dataset.weights[-4:]) == [3, 3, 3, 1]
+    assert result.dataset.covariate_levels["batch=2"] == ("batch", "2")
+    assert np.abs(result.predict(X, covariates=batch.astype(float)) - y).max() < 4

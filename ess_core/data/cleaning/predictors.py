@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.account import A_LABEL, Account, check_all_accounted
-from ess_core.data.cleaning.categories import indicators, is_free_text
+from ess_core.data.cleaning.categories import Indicators, indicators, is_free_text
 from ess_core.data.cleaning.filling import Filling
 from ess_core.data.dataset import Predictors
 from ess_core.data.files import ReportProgress
@@ -40,7 +40,7 @@ class _Candidates(NamedTuple):
     table: Table
     samples: Ints
     numeric: Ints
-    expanded: dict[int, tuple[list[str], Floats]]  # the indicators of each text variable, by its position
+    expanded: dict[int, Indicators]  # the indicators of each text variable, by its position
 
 
 def clean_predictors(
@@ -60,7 +60,7 @@ def clean_predictors(
     wanted = _wanted([table for table, _ in tables], maps, reserved, weightless, options, left_out)
     sources = [_candidates(*pair, mask, left_out) for pair, mask in zip(tables, wanted, strict=True)]
     n = len(tables[0][1])
-    most = sum(len(s.numeric) + sum(len(names) for names, _ in s.expanded.values()) for s in sources)
+    most = sum(len(s.numeric) + sum(len(text.names) for text in s.expanded.values()) for s in sources)
     check_room(f"The matrix of {n:,} samples and {most:,} predictors", n * most, 4)
     unit = np.empty((most, n), dtype=np.float32)  # rows that are never filled take up no memory
     mean, length, gaps = np.empty(most), np.empty(most), np.empty(most, dtype=np.int64)
@@ -104,7 +104,17 @@ def clean_predictors(
         gaps=gap_bits[:p] if gaps[:p].any() else None,
     )
     notes += tuple(filling.note for filling in fillings if filling.note)
-    return Cleaned(Predictors(index, unit[:p], mean[:p], length[:p]), map_for(index, maps), account, notes)
+    made = {
+        name: level for s in sources for text in s.expanded.values() for name, level in text.levels.items()
+    }
+    levels = (
+        {index[j]: made[names[j]] for j in np.flatnonzero(pd.Index(names[:p]).isin(made)).tolist()}
+        if made
+        else {}
+    )
+    return Cleaned(
+        Predictors(index, unit[:p], mean[:p], length[:p], levels), map_for(index, maps), account, notes
+    )
 
 
 def _wanted(
@@ -154,7 +164,12 @@ def _blocks(source: _Candidates) -> Iterator[tuple[Strings, Strings, Floats, Int
         for part in chunks(len(run), table.samples):
             yield names[run[part]], alleles[run[part]], table.read(run[part], source.samples), run[part]
         if text is not None:
-            yield np.array(text[0], dtype=object), np.full(len(text[0]), "", dtype=object), text[1], None
+            yield (
+                np.array(text.names, dtype=object),
+                np.full(len(text.names), "", dtype=object),
+                text.rows,
+                None,
+            )
 
 
 def _extremes(block: Floats) -> tuple[Floats, Floats]:

@@ -7,14 +7,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ess_core.data.cleaning.categories import indicators, is_free_text
+from ess_core.data.cleaning.categories import Indicators, indicators, is_free_text
 from ess_core.data.cleaning.matching import Samples
 from ess_core.data.cleaning.names import agree
 from ess_core.data.files import FileReport, encoding_hint
 from ess_core.data.meaning.columns import holds_dates
 from ess_core.data.options import Options
 from ess_core.data.table import Table
-from ess_core.support.arrays import Bools, Floats, Ints
+from ess_core.support.arrays import Bools, Ints
 from ess_core.support.errors import InputError
 from ess_core.support.wording import some, suggestion
 
@@ -110,7 +110,7 @@ class Variables:
         if name in table.text:
             examples = some(table.text[name].categories, 3)
             raise InputError(f"The response {name} is text ({examples}); it must be numbers.", "response")
-        if kept.any() and np.isnan(self.columns(name, table, np.flatnonzero(kept))[1]).all():
+        if kept.any() and np.isnan(self.columns(name, table, np.flatnonzero(kept)).rows).all():
             # How its file was read may show why.
             how = [
                 note for report in self.files if report.file.label == table.source for note in report.notes
@@ -119,12 +119,12 @@ class Variables:
                 " ".join([f"The response {name} is missing in all {kept.sum():,} samples.", *how]), "response"
             )
 
-    def columns(self, name: str, table: Table, rows: Ints) -> tuple[list[str], Floats]:
+    def columns(self, name: str, table: Table, rows: Ints) -> Indicators:
         """A variable as rows of numbers. Samples that the table lacks get another's value."""
         places = self.samples.places[table][rows]
         if name in table.text:
             return indicators(name, table.text[name][places])
-        return [name], table.read(np.array([table.position(name)]), places)
+        return Indicators([name], table.read(np.array([table.position(name)]), places))
 
     def among_predictors(
         self, responses: dict[str, Table], covariates: dict[str, Table]

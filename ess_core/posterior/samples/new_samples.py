@@ -1,11 +1,13 @@
 """Find the variables of a fitted run in the tables or arrays of new samples."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ess_core.data.base import Level
 from ess_core.data.dataset import Dataset
 from ess_core.data.frames import as_array
 from ess_core.data.table import distinct
@@ -20,15 +22,17 @@ _STEMS = {"X": "x", "covariates": "covariate"}  # how fitting names the columns 
 class NewSamples:
     frame: pd.DataFrame
     source: str  # the argument that it came from
-    known: pd.Index  # the run's variables of this kind
+    levels: Mapping[str, Level]  # of the run's variables of this kind
     is_labelled: bool
 
     @classmethod
     def of(cls, data: Any, source: str, dataset: Dataset) -> "NewSamples":
         """A DataFrame is matched by its column names, and an array by position."""
-        names = dataset.predictors.names if source == "X" else dataset.covariates.columns
-        if source == "X" and dataset.kinship is not None and dataset.kinship.markers is not None:
-            names = dataset.kinship.markers.names  # those of a region are among them
+        # Those of a region are among the markers of a kinship.
+        predictors = (dataset.kinship and dataset.kinship.markers) or dataset.predictors
+        names, levels = predictors.names, predictors.levels
+        if source != "X":
+            names, levels = dataset.covariates.columns, dataset.covariate_levels
         if isinstance(data, dict) and not any(map(np.ndim, data.values())):
             data = pd.Series(data)
         if isinstance(data, pd.Series) and data.index.astype(str).isin(names).any():
@@ -38,14 +42,17 @@ class NewSamples:
         if isinstance(data, pd.DataFrame | dict):
             frame = pd.DataFrame(data)
             columns = distinct(map(str, frame.columns), "names")[0]
-            return cls(frame.set_axis(columns, axis=1), source, names, True)
+            return cls(frame.set_axis(columns, axis=1), source, levels, True)
         array = np.asarray(as_array(data, source))
         if array.ndim == 1:
             array = array[None, :] if source == "X" and len(names) > 1 else array[:, None]
         index = data.index if isinstance(data, pd.Series) and len(data) == len(array) else None
+        factors = pd.Index([levels[name].factor if name in levels else name for name in names]).unique()
+        if array.shape[1] == len(factors):  # as it was fitted, with its groups in one column
+            names = factors
         left_out = sum(map(len, dataset.account.left_out.values()))
         columns = _array_columns(array.shape[1], source, names, left_out)
-        return cls(pd.DataFrame(array, index, columns, copy=False), source, names, index is not None)
+        return cls(pd.DataFrame(array, index, columns, copy=False), source, levels, index is not None)
 
     def covariates(self, data: Any, dataset: Dataset) -> "NewSamples":
         """Those of the same samples, in the same order. If none are given, they must be columns here."""
@@ -53,7 +60,7 @@ class NewSamples:
         if data is None:
             if not self.is_labelled:
                 raise InputError(f"This run has covariates, so give them too: {some(names)}.", "covariates")
-            return replace(self, known=names)
+            return replace(self, levels=dataset.covariate_levels)
         other = NewSamples.of(data, "covariates", dataset)
         ours, theirs = self.frame.index, other.frame.index
         if self.is_labelled and other.is_labelled and theirs.is_unique and ours.isin(theirs).all():
@@ -74,7 +81,7 @@ class NewSamples:
                 f"({error}).",
                 self.source,
             ) from None
-        if absent := [name for name in names[~given] if self._text_column(name) is None]:
+        if absent := [name for name in names[~given] if not self._has_factor_of(name)]:
             raise InputError(
                 f"{self.source} lacks {count(len(absent), 'column')}: {some(absent)}.", self.source
             )
@@ -84,21 +91,26 @@ class NewSamples:
             raise InputError(f"{self.source} holds a number that is not finite.", self.source)
         return values
 
-    def _text_column(self, name: str) -> str | None:
-        """Cleaning turns a text column `sex` into `sex=M`."""
-        stems = (name[:cut] for cut, letter in enumerate(name) if letter == "=")
-        return next((stem for stem in stems if stem in self.frame), None)
+    def _has_factor_of(self, name: str) -> bool:
+        return name in self.levels and self.levels[name].factor in self.frame
 
     def _indicator(self, name: str) -> Floats:
-        column = self._text_column(name)
+        column, label = self.levels[name]
         given = self.frame[column]
-        levels = f"{column}=" + given.astype(str).str.strip()
-        unknown = given[given.notna() & ~levels.isin(self.known)].unique()
+        known = [level.label for level in self.levels.values() if level.factor == column]
+        labels = given.map(lambda value: _as_label(value, known), na_action="ignore").astype(object)
+        unknown = given[given.notna() & ~labels.isin(known)].unique()
         # Of two levels only one has a column, so then one other level is in order.
-        if len(unknown) > (self.known.str.startswith(f"{column}=").sum() == 1):
+        if len(unknown) > (len(known) == 1):
             shown = " or ".join(map(str, unknown[:3]))
             raise InputError(f"{column} is {shown} in new samples, but not in those of the run.", self.source)
-        return np.where(given.isna(), np.nan, levels == name)
+        return np.where(given.isna(), np.nan, labels == label)
+
+
+def _as_label(value: object, known: list[str]) -> str:
+    """Batch 2 is the same whether it comes as 2 or as 2.0."""
+    text = str(value).strip()
+    return f"{value:.15g}" if isinstance(value, float) and text not in known else text
 
 
 def _array_columns(width: int, source: str, names: pd.Index, left_out: int) -> pd.Index:

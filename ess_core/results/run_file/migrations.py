@@ -1,9 +1,13 @@
 """Bring what an older .ess file holds up to the present format, one version at a time."""
 
+import json
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+
+from ess_core.data.meaning.groups import are_labels
+from ess_core.data.options import NO_TRIAL
 
 Manifest = dict[str, Any]
 Arrays = dict[str, np.ndarray]
@@ -86,6 +90,32 @@ def _add_background_share(manifest: Manifest, arrays: Arrays) -> None:
             arrays[f"{path}/background_share"] = np.zeros_like(arrays[f"{path}/log_tau"])
 
 
+def _add_format_4(manifest: Manifest, arrays: Arrays) -> None:
+    _save_moves_by_name(manifest, arrays)
+    _state_what_columns_mean(arrays)
+
+
+def _state_what_columns_mean(arrays: Arrays) -> None:
+    """Only its name, site=b, marked an indicator. Every number was a slope, and every average plain."""
+    described = json.loads(arrays["data/description"].tobytes())
+    lists = {"levels": "predictors", "covariate_levels": "covariates", "markers.levels": "markers"}
+    for key, names in lists.items():
+        parts = {name: name.partition("=") for name in described.get(names, ())}
+        described[key] = {
+            name: (factor, label) for name, (factor, _, label) in parts.items() if factor and label
+        }
+    if described["provenance"] is not None:
+        options, covariates = described["provenance"]["options"], arrays["data/covariates"].T
+        options["numbers"] = [
+            name
+            for name, values in zip(described["covariates"], covariates, strict=True)
+            if are_labels(name, values)
+        ]
+        if options.get("average_repeats") and not options.get("trial"):
+            options["trial"] = [NO_TRIAL]
+    arrays["data/description"] = np.frombuffer(json.dumps(described).encode(), dtype=np.uint8)
+
+
 def _save_moves_by_name(manifest: Manifest, arrays: Arrays) -> None:
     """Put each move's state and counts under its name, and drop what follows from the settings."""
     for name in [name for name in arrays if name.endswith("ledger.proposed")]:
@@ -106,5 +136,5 @@ def _save_moves_by_name(manifest: Manifest, arrays: Arrays) -> None:
 MIGRATIONS: tuple[Callable[[Manifest, Arrays], None], ...] = (
     _add_linked_pair_move,
     _add_format_3,
-    _save_moves_by_name,
+    _add_format_4,
 )
