@@ -38,6 +38,8 @@ class ExtraOptions:
     ----------
     report
         Also write report.html, which takes a few seconds more.
+    report_samples
+        Write the report with each sample's ID and value, and the files' full paths, which it otherwise lacks.
     genes
         An annotation in GFF3, GTF or BED, for genes.csv and the figures of regions.
     figures
@@ -47,9 +49,14 @@ class ExtraOptions:
     """
 
     report: Annotated[bool, OUTPUT, OPTIONAL] = False
+    report_samples: Annotated[bool, OUTPUT, OPTIONAL] = False
     genes: Annotated[Path | None, OUTPUT] = None
     figures: Annotated[str | None, OUTPUT] = None
     figure_width: Annotated[Width, OUTPUT] = DEFAULT_WIDTH
+
+    @property
+    def has_report(self) -> bool:
+        return self.report or self.report_samples
 
     def formats(self) -> list[Format]:
         asked = [name.lower() for name in split_names([self.figures or ""])]
@@ -65,7 +72,7 @@ class ExtraOptions:
         figures = [
             f"{FIGURES}/{name}.{kind}" for name in (*_OTHER_FIGURES, *regions) for kind in self.formats()
         ]
-        folder.check_free([REPORT] * self.report + [GENES_FILE] * (self.genes is not None) + figures)
+        folder.check_free([REPORT] * self.has_report + [GENES_FILE] * (self.genes is not None) + figures)
 
     def annotation(self, progress: ReportProgress) -> "Annotation | None":
         if self.genes is None:
@@ -80,10 +87,10 @@ class ExtraOptions:
         from ess_core.support.spreadsheet import to_csv
 
         files = {} if genes is None else {GENES_FILE: to_csv(gene_table(result, genes))}
-        if self.report:
+        if self.has_report:
             from ess_app.report import report_html
 
-            files[REPORT] = report_html(result, genes)
+            files[REPORT] = report_html(result, genes, with_samples=self.report_samples)
         for drawing in all_figures(result, genes) if self.formats() else ():
             for kind in self.formats():
                 files[f"{FIGURES}/{drawing.name}.{kind}"] = drawing.content(kind, self.figure_width)

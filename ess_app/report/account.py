@@ -8,6 +8,7 @@ from ess_app.text.markup import Html, join, markup
 from ess_core.annotation.placing import PlacedGenes
 from ess_core.data.cleaning.linkage import ERROR_RATE
 from ess_core.data.dataset import Dataset
+from ess_core.data.withholding import IDS_PLACEHOLDER, are_withheld
 from ess_core.model.priors.tau import TauPrior
 from ess_core.posterior.credible_sets import COVERAGE, LEAST_PURITY
 from ess_core.results.data_files import data_file_names
@@ -104,11 +105,13 @@ def again(result: Result, genes: PlacedGenes | None = None) -> Block:
     file = genes.annotation.file if genes else None
     exported = " and ".join(data_file_names(result.dataset))
     hint = (
-        f"These data came from no file, so download {exported} for the command. "
+        f"These data came from no file, so download {exported} from the dashboard for the command. "
         "For Python, download the saved run and call it run.ess."
         if exported
         else "Run either beside the data files. The same seed and version give the same numbers."
     )
+    if result.dataset.options.exclude_samples == (IDS_PLACEHOLDER,):
+        hint += f" Put the IDs of the excluded samples in place of {IDS_PLACEHOLDER}."
     windows = reproduction.windows_command(result, file)
     code: Html = markup(
         '<h4 class="after">In a terminal{}</h4><pre>{}</pre>{}<h4>In Python</h4><pre>{}</pre>',
@@ -133,7 +136,8 @@ def _about_filling(result: Result) -> str:
 def _about_checks(result: Result) -> str:
     kinds = [concern.kind for concern in posterior_of(result).review.concerns]
     excluded = result.dataset.account.lost_samples.get("excluded", ())
-    left_out = f"We excluded {count(len(excluded), 'sample')} ({some(excluded, 20)}). " if excluded else ""
+    named = "" if are_withheld(result.dataset) else f" ({some(excluded, 20)})"
+    left_out = f"We excluded {count(len(excluded), 'sample')}{named}. " if excluded else ""
     raised = f"raised {count(len(kinds), 'concern')} ({', '.join(kinds)})" if kinds else "raised no concern"
     return f"{left_out}Checks of the model against the data {raised}."
 

@@ -7,11 +7,12 @@ from bokeh.models import LayoutDOM
 from ess_app.plots.peaks import strongest
 from ess_app.plots.results import effects, fit, models
 from ess_app.plots.results.genome import GenomePlot
-from ess_app.plots.results.predictor import predictor_plot
+from ess_app.plots.results.predictor import ABOUT_GROUPS, predictor_plot
 from ess_app.report import passages
 from ess_app.text.formats import number
 from ess_app.text.fragments import TRUE_MARK, empty_state, heading
 from ess_app.text.markup import Html, markup
+from ess_core.data.withholding import are_withheld
 from ess_core.diagnostics.verdict import Verdict
 from ess_core.posterior.by_response import clearest_response
 from ess_core.posterior.credible_sets import COVERAGE, LEAST_PURITY, WEAK_COVERAGE
@@ -66,10 +67,14 @@ def predictor(posterior: Posterior, index: int) -> Block:
     taken_out += ["the covariates"] if len(posterior.dataset.covariates.columns) else []
     taken_out += ["relatedness"] if posterior.dataset.kinship is not None else []
     note = f"Partial residuals: the response without the effects of {listed(taken_out)}."
+    notes = [note] if taken_out else []
+    notes += [ABOUT_GROUPS] if are_withheld(posterior.dataset) else []
     facts = passages.predictor_facts(posterior, index)
     content = (
         predictor_plot(view, index, partial),
-        markup('<p class="hint">{}</p><div class="after">{}</div>', note, facts) if taken_out else facts,
+        markup('<p class="hint">{}</p><div class="after">{}</div>', " ".join(notes), facts)
+        if notes
+        else facts,
         passages.neighbours_table(posterior, index, correlations),
     )
     return Block(*passages.predictor_title(posterior, index), content)
@@ -141,6 +146,8 @@ def goodness_of_fit(posterior: Posterior) -> list[Block]:
         f"The average over models{beside} explains {percent(explained)} of the variance here. "
         "Expect less in new samples."
     )
+    if are_withheld(posterior.dataset):
+        return [Block("Variance explained", "", (markup("<p>{}</p>", fitted),))]
     residuals = "These should be an even band. For a funnel, a curve or a far point, transform the response."
     if posterior.dataset.kinship is not None:
         residuals += " With kinship the band rises, which is no fault."

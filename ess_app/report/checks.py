@@ -12,7 +12,9 @@ from ess_app.text.formats import probability
 from ess_app.text.fragments import hint
 from ess_app.text.markup import Html, join, markup
 from ess_app.text.verdicts import SEARCH_HEADLINES, model_headline, verdict_notice
-from ess_core.posterior.checks.concern import Concern
+from ess_core.data.base import Data
+from ess_core.data.withholding import IDS_PLACEHOLDER, are_withheld
+from ess_core.posterior.checks.concern import Concern, Rerun
 from ess_core.posterior.credible_sets import COVERAGE
 from ess_core.posterior.regions import region_in_words
 from ess_core.results.comparison import Support, compare_signals
@@ -34,13 +36,18 @@ def verdicts(result: Result) -> Html:
     return markup('<div class="verdicts">{}{}</div>', search, model if len(posterior.draws) else "")
 
 
-def concern_block(concern: Concern) -> Block:
+def concern_block(concern: Concern, dataset: Data) -> Block:
     """For the report, which has flags where the page has buttons."""
+    sketch, offered = concern.sketch, concern.remedies
+    if are_withheld(dataset):
+        sketch = None if sketch is None or sketch.names else sketch  # Its dots are samples.
+        unnamed = Rerun("Leave out the samples in question", {"exclude_samples": (IDS_PLACEHOLDER,)})
+        offered = tuple(unnamed if "exclude_samples" in remedy.changes else remedy for remedy in offered)
     remedies = join(
         markup("<p>{}: <code>{}</code></p>", remedy.label, changes_as_flags(remedy.changes))
-        for remedy in concern.remedies
+        for remedy in offered
     )
-    plots = () if concern.sketch is None else (sketch_plot(concern.sketch),)
+    plots = () if sketch is None else (sketch_plot(sketch),)
     return Block(concern.title, "", (markup("<p>{}</p>{}", concern.message, remedies), *plots))
 
 

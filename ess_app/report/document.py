@@ -14,10 +14,12 @@ from ess_app.plots.results.genome import GenomePlot
 from ess_app.plots.style import GREY
 from ess_app.report import account, blocks, checks, joint, passages, region
 from ess_app.report.blocks import Block
-from ess_app.report.files import content, download_name, table_names
+from ess_app.report.files import SAMPLES_IN, content, download_name, table_names
+from ess_app.report.privacy import without_folder, without_samples
 from ess_app.text.fragments import STYLESHEET, heading
 from ess_app.text.markup import Html, escape, join, markup
 from ess_core.annotation.placing import PlacedGenes
+from ess_core.data.withholding import are_withheld
 from ess_core.posterior.evidence import DEFAULT_FDR
 from ess_core.posterior.posterior import Posterior
 from ess_core.results.data_files import data_file_names
@@ -29,6 +31,11 @@ from ess_core.support.wording import count
 _MOST_LEADS = _MOST_RESPONSES = 6
 _LEADS_IN_A_ROW = 3
 _MOST_EMBEDDED = 20_000  # rows of a table, or a tenth of the values of the data
+_WITH_SAMPLES = "This report holds every sample’s ID and value."
+_WITHOUT_SAMPLES = (
+    "This report names no sample and plots none. To have any samples, with their residuals and "
+    "fitted.csv, tick the box under Report in the dashboard, or give --report-samples."
+)
 # The browser then refuses any request, whatever the file holds.
 _POLICY = (
     "default-src 'none'; img-src data: blob:; style-src 'unsafe-inline'; "
@@ -53,7 +60,10 @@ _THEME = {
 Rows = list[list[Block]]
 
 
-def report_html(result: Result, genes: PlacedGenes | None = None) -> bytes:
+def report_html(result: Result, genes: PlacedGenes | None = None, *, with_samples: bool = False) -> bytes:
+    """Return the report. Reports get mailed, so single samples and absolute paths are in it only if asked."""
+    if not with_samples:
+        result, genes = without_samples(result), without_folder(genes)
     sections = dict(_sections(result, genes))
     everything = (block for rows in sections.values() for row in rows for block in row)
     plots = {part.id: part for block in everything for part in block.content if isinstance(part, LayoutDOM)}
@@ -95,7 +105,7 @@ def _sections(result: Result, genes: PlacedGenes | None) -> Iterator[tuple[str, 
     if changes := checks.before_and_after(result):
         yield "What was changed", [changes]
     if concerns := posterior.review.concerns:
-        yield "Concerns", [[checks.concern_block(concern)] for concern in concerns]
+        yield "Concerns", [[checks.concern_block(concern, result.dataset)] for concern in concerns]
     if len(posterior.draws):
         strongest = posterior.all_signals[:_MOST_LEADS]
         leads = [blocks.predictor(posterior, signal.lead) for signal in strongest]
@@ -134,11 +144,12 @@ def _by_response(posterior: Posterior) -> Iterator[tuple[str, Posterior]]:
 
 
 def _tables(result: Result) -> Block:
-    dataset, names = result.dataset, table_names(result)
+    dataset = result.dataset
+    names = [name for name in table_names(result) if not (are_withheld(dataset) and name in SAMPLES_IN)]
     rows = {"inclusion.csv": dataset.p, "effects.csv": dataset.p * dataset.q}
     too_long = {name for name, length in rows.items() if length > _MOST_EMBEDDED}
     if dataset.n * dataset.p > 10 * _MOST_EMBEDDED:
-        too_long.update(data_file_names(dataset))
+        too_long.update(name for name in data_file_names(dataset) if name in names)
     link = '<a download="{}" href="data:application/octet-stream;base64,{}">{}</a> '
     links = join(
         markup(link, download_name(result, name), b64encode(for_excel(content(result, name))).decode(), name)
@@ -146,6 +157,6 @@ def _tables(result: Result) -> Block:
         if name not in too_long
     )
     left_out = f" Too large to include: {', '.join(sorted(too_long))}." if too_long else ""
-    return Block(
-        "Tables", f"They are stored inside this file.{left_out}", (markup('<p class="files">{}</p>', links),)
-    )
+    privacy = _WITHOUT_SAMPLES if are_withheld(dataset) else _WITH_SAMPLES
+    hint = f"They are stored inside this file.{left_out} {privacy}"
+    return Block("Tables", hint, (markup('<p class="files">{}</p>', links),))

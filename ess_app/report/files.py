@@ -3,10 +3,19 @@
 import io
 
 from ess_app.text.file_names import SAVED_RUN, for_trait
-from ess_core.results.data_files import data_file, data_file_names
-from ess_core.results.export import output, output_files
+from ess_core.results.data_files import DATA_FILE, KINSHIP_FILE, data_file, data_file_names
+from ess_core.results.export import SUMMARY, output, output_files
 from ess_core.results.result import Result
 from ess_core.results.run_file.saving import write_run
+
+# What each file that holds anything of single samples holds of them.
+SAMPLES_IN = {
+    SAVED_RUN: "every sample’s ID, genotypes and values",
+    DATA_FILE: "every sample’s ID, genotypes and values",
+    "fitted.csv": "every sample’s ID and value",
+    KINSHIP_FILE: "every sample’s ID and relatives",
+    SUMMARY: "the IDs of samples that were left out or lie far out",
+}
 
 
 def table_names(result: Result) -> tuple[str, ...]:

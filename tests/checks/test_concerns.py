@@ -218,7 +218,7 @@ def test_the_terminal_warns_before_the_run_and_the_files_agree(X, mistyped, tmp_
     saved = ess_core.load(out / "run.ess")
     assert json.loads((out / "summary.json").read_text())["concerns"] == saved.concerns != []
     assert "plant7" in pd.read_csv(out / "signals.csv", index_col="lead").loc["rare", "caution"]
-    assert b"--exclude-samples plant7" in report_html(saved)
+    assert b"--exclude-samples plant7" in report_html(saved, with_samples=True)
 
     main([*command, "--exclude-samples", "plant7", "--overwrite"])
     assert "Left out 1 sample (excluded): plant7." in capsys.readouterr().out

@@ -38,7 +38,7 @@ ANALYSIS_FLAGS = (
 FLAGS = {
     "": "response genes no-browser port address password allow-host max-runs idle-minutes "
     "keep-nothing keep-in keep-gb",
-    "run": f"response report resume checkpoint-seconds permutations {ANALYSIS_FLAGS} "
+    "run": f"response report report-samples resume checkpoint-seconds permutations {ANALYSIS_FLAGS} "
     "genes figures figure-width",
     "scan": f"traits traits-file max-sweeps {ANALYSIS_FLAGS}",
 }

@@ -30,7 +30,7 @@ def test_a_joint_run_writes_a_row_for_each_response(command, tmp_path, capsys):
     assert "Which responses each signal affects" in (out / "report.html").read_text(encoding="utf-8")
 
     main(command("--response", "fat", "--overwrite"))
-    assert {path.name for path in out.iterdir()} == {*OUTPUT_FILES, "run.ess"}
+    assert {path.name for path in out.glob("[!.]*")} == {*OUTPUT_FILES, "run.ess"}
     assert "response" not in pd.read_csv(out / "effects.csv")
 
 

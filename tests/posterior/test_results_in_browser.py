@@ -59,6 +59,7 @@ def test_hostile_names_stay_text_on_every_tab_and_in_the_report(dashboard, reque
         dashboard.see(heading, within=".tab-results")
     dashboard.see(COVARIATE, within=".tab-results")
     expect(page.locator(INJECTED)).to_have_count(0)
+    page.get_by_label("in the report").check()
     for label, name in (("Report", "report.html"), ("Saved run", "run.ess"), *[("inclusion.csv",) * 2] * 2):
         assert download(page, page.get_by_role("button", name=label), tmp_path / name) == for_trait(
             RESPONSE, name

@@ -7,16 +7,24 @@ from bokeh.plotting import figure
 from ess_app.plots.results.common import label_with_names, saved_as, set_colour, some_samples
 from ess_app.plots.style import BLUE, GREY, compact_ticks, new_figure
 from ess_app.text.markup import plot_text, shorten
+from ess_core.data.dataset import Dataset
+from ess_core.data.withholding import are_withheld
 from ess_core.posterior.posterior import Posterior
 from ess_core.posterior.samples.genotypes import genotype_groups
 from ess_core.results.partial_residuals import PartialResiduals
 from ess_core.support.arrays import Floats, Ints
 
 _JITTER = 0.2
+_SMALLEST_GROUP = 5
+_MOST_GROUPS = 8
+ABOUT_GROUPS = f"A mark is the mean of a group of at least {_SMALLEST_GROUP} samples, ± 1 standard deviation."
 
 
 def predictor_plot(posterior: Posterior, predictor: int, partial: PartialResiduals) -> Plot:
-    """By genotype, with each group's mean; or else a scatter, with its least-squares line."""
+    """By genotype, with each group's mean; or else a scatter, with its least-squares line.
+
+    If the samples are withheld, only groups of them are drawn.
+    """
     dataset, name = posterior.dataset, shorten(posterior.dataset.predictors.names[predictor])
     is_adjusted = partial.other_signals or len(dataset.covariates.columns) or dataset.kinship is not None
     response = shorten(dataset.response_name) + (", adjusted" if is_adjusted else "")
@@ -25,38 +33,61 @@ def predictor_plot(posterior: Posterior, predictor: int, partial: PartialResidua
     colour = set_colour(posterior.set_numbers[predictor])
     ink = BLUE if colour == GREY else GREY  # of the lines, which must stand out from the dots
     if groups is None:
-        x, label = values, name
-        _draw_effect(plot, values, partial.values, partial.slope, ink)
+        label = name
         compact_ticks(plot.xaxis[0])
     else:
         alleles = dataset.account.counted_alleles
         allele = "" if alleles is None else shorten(alleles[predictor], 10)
-        x, label = (
-            _draw_groups(plot, *groups, partial.values, ink),
-            f"Copies of {allele}" if allele else name,
-        )
-    shown = some_samples(dataset.n)
-    samples = {
-        "x": x[shown],
-        "y": partial.values[shown],
-        "sample": dataset.sample_ids[shown].astype(str).tolist(),
-    }
-    size, alpha = (7, 0.75) if dataset.n < 100 else (5, 0.45)
-    source = ColumnDataSource(samples, name="samples")
-    dots = plot.scatter("x", "y", source=source, color=colour, size=size, alpha=alpha, line_width=0)
-    plot.renderers = [dots, *plot.renderers[:-1]]
-    plot.add_tools(HoverTool(renderers=[dots], tooltips="@sample: @y", visible=False, limit=3))
+        label = f"Copies of {allele}" if allele else name
+        _label_groups(plot, *groups)
+    if are_withheld(dataset):
+        group, x = (_equal_groups(values), values) if groups is None else (groups[0], groups[0])
+        _draw_summaries(plot, group, x, partial.values, colour)
+    elif groups is None:
+        _draw_samples(plot, dataset, values, partial.values, colour)
+        _draw_effect(plot, values, partial.values, partial.slope, ink)
+    else:
+        jittered = groups[0] + np.random.default_rng(0).uniform(-_JITTER, _JITTER, dataset.n)
+        _draw_samples(plot, dataset, jittered, partial.values, colour)
+        _draw_means(plot, groups[0], partial.values, ink)
     plot.xaxis.axis_label = plot_text(label)
     return saved_as(plot, "predictor")
 
 
-def _draw_groups(plot: figure, group: Ints, labels: list[str], response: Floats, ink: str) -> Floats:
-    counts, places = np.bincount(group), np.arange(len(labels))
-    means = np.bincount(group, response) / counts
-    plot.segment(places - 0.33, means, places + 0.33, means, color=ink, line_width=3)
+def _draw_samples(plot: figure, dataset: Dataset, x: Floats, y: Floats, colour: str) -> None:
+    shown = some_samples(dataset.n)
+    samples = {"x": x[shown], "y": y[shown], "sample": dataset.sample_ids[shown].astype(str).tolist()}
+    size, alpha = (7, 0.75) if dataset.n < 100 else (5, 0.45)
+    source = ColumnDataSource(samples, name="samples")
+    dots = plot.scatter("x", "y", source=source, color=colour, size=size, alpha=alpha, line_width=0)
+    plot.add_tools(HoverTool(renderers=[dots], tooltips="@sample: @y", visible=False, limit=3))
+
+
+def _draw_summaries(plot: figure, group: Ints, x: Floats | Ints, y: Floats, colour: str) -> None:
+    """Draw the mean and spread of each group that is large enough to give no sample away."""
+    shown = [group == each for each in np.flatnonzero(np.bincount(group) >= _SMALLEST_GROUP)]
+    places, means = (np.array([values[rows].mean() for rows in shown]) for values in (x, y))
+    spreads = np.array([y[rows].std(ddof=1) for rows in shown])
+    plot.segment(places, means - spreads, places, means + spreads, color=colour, line_width=2)
+    plot.scatter(places, means, color=colour, size=11)
+
+
+def _equal_groups(values: Floats) -> Ints:
+    """Number the samples' groups, which are of about one size and in the order of these values."""
+    groups = np.clip(len(values) // _SMALLEST_GROUP, 1, _MOST_GROUPS)
+    return values.argsort().argsort() * groups // len(values)
+
+
+def _label_groups(plot: figure, group: Ints, labels: list[str]) -> None:
+    counts = np.bincount(group)
     plot.x_range = Range1d(-0.6, len(labels) - 0.4)
     label_with_names(plot.xaxis[0], [f"{label}\nn = {n:,}" for label, n in zip(labels, counts, strict=True)])
-    return group + np.random.default_rng(0).uniform(-_JITTER, _JITTER, len(group))
+
+
+def _draw_means(plot: figure, group: Ints, response: Floats, ink: str) -> None:
+    means = np.bincount(group, response) / np.bincount(group)
+    places = np.arange(len(means))
+    plot.segment(places - 0.33, means, places + 0.33, means, color=ink, line_width=3)
 
 
 def _draw_effect(plot: figure, values: Floats, response: Floats, effect: float, ink: str) -> None:

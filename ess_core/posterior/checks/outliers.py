@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ess_core.data.withholding import are_withheld
 from ess_core.posterior.checks import skew
 from ess_core.posterior.checks.case import Case
 from ess_core.posterior.checks.concern import Concern, Recheck, Rerun
@@ -95,7 +96,8 @@ def _about_far_samples(case: Case, residuals: Residuals, far: list[int]) -> str:
     listed = some(
         [f"{name} ({response[i]:.4g})" for name, i in zip(case.sample_names(far), far, strict=True)]
     )
-    subject = f"sample {listed} is" if len(far) == 1 else f"samples {listed} are at least"
+    who = _samples(case, far) if are_withheld(case.dataset) else f"sample{'s' * (len(far) > 1)} {listed}"
+    subject = f"{who} is" if len(far) == 1 else f"{who} are at least"
     return (
         f"In {case.response_name}, {subject} {distances.min():.0f} standard deviations out. The others run "
         f"from {others.min():.4g} to {others.max():.4g}. Check for a typing error."
@@ -103,4 +105,6 @@ def _about_far_samples(case: Case, residuals: Residuals, far: list[int]) -> str:
 
 
 def _samples(case: Case, samples: list[int]) -> str:
+    if are_withheld(case.dataset):
+        return count(len(samples), "sample")
     return f"sample{'' if len(samples) == 1 else 's'} {some(case.sample_names(samples))}"
