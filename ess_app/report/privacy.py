@@ -3,22 +3,13 @@
 from dataclasses import replace
 
 from ess_core.annotation.placing import PlacedGenes
-from ess_core.data.withholding import may_name_a_sample, with_samples_withheld, without_folders
-from ess_core.results.earlier import NamedSignal
+from ess_core.data.withholding import with_samples_withheld, without_folders
 from ess_core.results.result import Result
 
 
 def without_samples(result: Result) -> Result:
     """Return the result with its samples withheld. Its concerns and cautions are then worded afresh."""
-
-    def reworded(signal: NamedSignal) -> NamedSignal:
-        if not may_name_a_sample(result.dataset, signal.support.caution):
-            return signal
-        return signal._replace(support=signal.support._replace(caution="The earlier run cast doubt on it."))
-
-    earlier = result.earlier and replace(result.earlier, signals=tuple(map(reworded, result.earlier.signals)))
-    dataset = with_samples_withheld(result.dataset)
-    return replace(result, dataset=dataset, earlier=earlier, _diagnosed=result.diagnosis)
+    return replace(result, dataset=with_samples_withheld(result.dataset), _diagnosed=result.diagnosis)
 
 
 def without_folder(genes: PlacedGenes | None) -> PlacedGenes | None:

@@ -114,10 +114,8 @@ def _is_news(record: logging.LogRecord) -> bool:
 def _open_page(browsers: Browsers, loop: IOLoop, is_shared: bool) -> pn.viewable.Viewable:
     document = pn.state.curdoc
     assert document is not None
-    name, session_context = (
-        pn.state.headers[BROWSER_HEADER],
-        cast(BokehSessionContext, document.session_context),
-    )
+    name = str(pn.state.headers[BROWSER_HEADER])
+    session_context = cast(BokehSessionContext, document.session_context)
 
     def disconnect() -> None:
         if (session := session_context.session) is not None:

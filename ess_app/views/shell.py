@@ -61,7 +61,12 @@ class Shell:
             sizing_mode="stretch_both",
             styles={"padding": f"{GAP}px 16px", "min-height": "0"},
         )
-        header = [self._menu, page.ticker.echo, Address(page), QuickLayout(width=0, height=0, margin=0)]
+        header: list[object] = [
+            self._menu,
+            page.ticker.echo,
+            Address(page),
+            QuickLayout(width=0, height=0, margin=0),
+        ]
         if logout_path is not None:
             header.append(_logout_link(logout_path))
         self.view = pmui.Page(

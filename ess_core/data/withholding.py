@@ -42,7 +42,7 @@ def are_withheld(data: Data) -> bool:
     return not isinstance(data, Dataset) or data.sample_ids.name is _WITHHELD
 
 
-def may_name_a_sample(data: Data, text: str) -> bool:
+def _may_name_a_sample(data: Data, text: str) -> bool:
     """Whether the ID of any sample, in use or lost, stands in this text as a word."""
     ids = chain(data.sample_ids if isinstance(data, Dataset) else (), *data.account.lost_samples.values())
     suspects = (name for name in map(shorten, ids) if name and name in text)
@@ -52,7 +52,7 @@ def may_name_a_sample(data: Data, text: str) -> bool:
 def _notes_that_name_nobody(data: Data) -> tuple[str, ...]:
     account, of_account = data.account, data.account.sentences()
     others = [note for note in data.notes if note not in of_account]
-    kept = [note for note in others if not may_name_a_sample(data, note)]
+    kept = [note for note in others if not _may_name_a_sample(data, note)]
     lost = [f"Left out {count(len(who), 'sample')} ({why})." for why, who in account.lost_samples.items()]
     unsaid = len(others) - len(kept)
     remark = [f"Not shown: {count(unsaid, 'note')} that may name a sample."] if unsaid else []
