@@ -9,7 +9,6 @@ from ess_app.cli.out_folder import RunFolder
 from ess_app.cli.terminal import err, out, printable, progress_bar, say, warn
 from ess_app.text.command_line import changes_as_flags
 from ess_app.text.formats import duration, probability
-from ess_app.text.markup import shorten
 from ess_app.text.status import COMPILING, describe
 from ess_app.text.verdicts import model_headline
 from ess_core.data.dataset import Dataset
@@ -21,6 +20,7 @@ from ess_core.results.result import Result, posterior_of
 from ess_core.results.summary import cautions_by_member
 from ess_core.running.run import Run
 from ess_core.support.errors import InputError
+from ess_core.support.wording import shorten
 
 TOP_PREDICTORS = 10
 # Saving a large data set is slow, so checkpoints are at least this many times their own cost apart.

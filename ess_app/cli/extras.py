@@ -13,7 +13,7 @@ from ess_app.figures.catalogue import all_figures
 from ess_app.figures.formats import DEFAULT_WIDTH, FORMATS, Format, Width
 from ess_app.text.command_line import split_names
 from ess_app.text.file_names import FIGURES, GENES_FILE, REPORT
-from ess_app.text.markup import shorten
+from ess_app.text.markup import short_label
 from ess_core.data.files import InputFile, ReportProgress
 from ess_core.support.errors import InputError
 from ess_core.support.wording import count, some
@@ -113,7 +113,7 @@ def _say_genes(result: "Result", genes: "PlacedGenes") -> None:
         doubt = " (in doubt)" if near["caution"].iloc[0] else ""
         say(
             f"Genes in or near signal {number}{doubt}, the nearest first: "
-            f"{some(near['name'].map(shorten), 8)}."
+            f"{some(near['name'].map(short_label), 8)}."
         )
     if table.empty:
         say(f"No gene lies in or near a signal, so {GENES_FILE} has no rows.")

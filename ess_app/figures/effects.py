@@ -10,11 +10,11 @@ from ess_app.plots.peaks import strongest
 from ess_app.plots.results.common import names_of, set_colours
 from ess_app.plots.results.effects import effect_scale
 from ess_app.text.formats import probability
-from ess_app.text.markup import shorten
 from ess_core.posterior.posterior import Posterior
 from ess_core.results.loci import cautions_by_lead
 from ess_core.results.result import Result, posterior_of
 from ess_core.support.arrays import Ints
+from ess_core.support.wording import shorten
 
 _ROW_MM = 3.6
 _MOST_LEADS, _MOST_ROWS, _ROWS_WITHOUT_EVIDENCE = 40, 15, 5

@@ -10,9 +10,9 @@ from ess_app.figures.paper import FAINT, INK, SMALL, plain
 from ess_app.plots.results.common import set_colour
 from ess_app.plots.results.forest_rows import Forest
 from ess_app.text.formats import small_chance
-from ess_app.text.markup import shorten
 from ess_core.results.loci import cautions_by_lead
 from ess_core.results.result import Result, posterior_of
+from ess_core.support.wording import shorten
 
 _ROW_MM = 3.2
 

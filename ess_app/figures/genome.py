@@ -16,11 +16,11 @@ from ess_app.plots.results.common import FAMILY_ERROR, bonferroni, set_colour, s
 from ess_app.plots.results.genome_labels import SignalBar, signal_bars, signal_labels
 from ess_app.plots.results.prior_line import prior_line
 from ess_app.plots.style import BLUE, TRUTH, ink_on
-from ess_app.text.markup import shorten
 from ess_core.posterior.posterior import Posterior
 from ess_core.results.loci import cautions_by_lead
 from ess_core.results.result import Result, posterior_of
 from ess_core.support.arrays import Floats
+from ess_core.support.wording import shorten
 
 _GREYS = np.array(["#5f6770", "#a3aab2"])  # Chromosomes take turns.
 _MOST_VECTOR_DOTS = 6_000  # More would make the file too slow to edit, so they become one picture.

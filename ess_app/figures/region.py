@@ -15,8 +15,9 @@ from ess_app.plots.results import region_layout
 from ess_app.plots.results.common import FAMILY_ERROR, bonferroni, set_colour
 from ess_app.plots.results.region_layout import LEAD_COLOUR, LINKAGE_COLOURS, LINKAGE_STEPS, GeneTrack
 from ess_app.plots.style import BLUE, GREY, VERMILION
-from ess_app.text.markup import shorten
+from ess_app.text.markup import short_label
 from ess_core.results.loci import Locus, cautions_by_lead
+from ess_core.support.wording import shorten
 
 _GENE_ROWS = 6
 _ROW_MM = 4.3
@@ -35,7 +36,7 @@ def draw(width_mm: float, locus: Locus, window: tuple[float, float] | None) -> F
     cautions, names = cautions_by_lead(locus.result), dataset.predictors.names
     stretches = [each for each in locus.stretches if scale * each.end >= start and scale * each.start <= end]
     doubts = {
-        f"signal {number}" if number else f"the weaker signal at {shorten(names[signal.lead])}": cautions[
+        f"signal {number}" if number else f"the weaker signal at {short_label(names[signal.lead])}": cautions[
             signal.lead
         ]
         for number, signal, *_ in stretches
@@ -54,7 +55,7 @@ def draw(width_mm: float, locus: Locus, window: tuple[float, float] | None) -> F
     highest = min(1, inclusion.get_ylim()[1])
     inclusion.set_yticks([tick for tick in inclusion.get_yticks() if 0 <= tick <= highest])
     for x, height in region_layout.above_lead(markers, end - start):
-        _label(scores, plain(shorten(names[locus.lead])), x, height, LEAD_COLOUR)
+        _label(scores, plain(short_label(names[locus.lead])), x, height, LEAD_COLOUR)
     key = _key_to_marks(locus, markers, track)
     key[f"Bonferroni, {FAMILY_ERROR:.0%}"] = scores.axhline(
         threshold, color=INK, linestyle=paper.DASHED, zorder=1

@@ -15,11 +15,11 @@ from ess_app.plots.live_trace import START_SHARE, chain_name
 from ess_app.plots.predictor_axis import PredictorAxis
 from ess_app.plots.results.genome_labels import signal_bars
 from ess_app.plots.style import GREY, chain_colours
-from ess_app.text.markup import shorten
 from ess_core.results.loci import cautions_by_lead
 from ess_core.results.result import Result, posterior_of
 from ess_core.sampling.records import Trace
 from ess_core.support.arrays import Floats
+from ess_core.support.wording import shorten
 
 _MOST_POINTS = 400  # of a line
 _MOST_CHAINS_NAMED = 5

@@ -2,10 +2,10 @@
 
 from ess_app.lessons.look import key
 from ess_app.plots.style import GREEN, GREY, PURPLE, SKY, VERMILION
-from ess_app.text.formats import percent
 from ess_app.text.markup import Html, join, markup
 from ess_core.sampling.settings import CROSSOVERS, MOVES
 from ess_core.support.arrays import Floats
+from ess_core.support.wording import percent
 
 # A sketch of a child, a letter for each predictor: as its own parent, from the other parent, or flipped.
 _TONES = {".": GREY, "o": PURPLE, "x": VERMILION}

@@ -9,9 +9,9 @@ from ess_app.lessons.look import THICK, Words, big_figure, captioned, filling, k
 from ess_app.lessons.strips import COLOURS, KEY_A, KEY_B
 from ess_app.lessons.two_modes import NEITHER
 from ess_app.plots.style import GREY
-from ess_app.text.formats import number, percent
+from ess_app.text.formats import number
 from ess_app.text.markup import Html, markup
-from ess_core.support.wording import count
+from ess_core.support.wording import count, percent
 
 SWEEPS = 8_000
 CLOSE, FAR = 1.05, 20.0  # ratios of neighbouring temperatures

@@ -8,9 +8,10 @@ import numpy as np
 from ess_app.lessons import two_modes
 from ess_app.lessons.lesson import Lesson
 from ess_app.lessons.strips import Strips
-from ess_app.text.formats import number, percent
+from ess_app.text.formats import number
 from ess_core.diagnostics.tempering import Tempering
 from ess_core.support.arrays import Floats, Ints
+from ess_core.support.wording import percent
 
 CHAINS, BURN_IN = 5, 1_000
 STRIDE = 20  # sweeps between looks at the ladder in burn-in

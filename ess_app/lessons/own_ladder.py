@@ -12,10 +12,10 @@ from ess_app.lessons.ladder_trial import BLOCK, CHAINS, LadderStrips, Trial, geo
 from ess_app.lessons.lesson import Lesson
 from ess_app.lessons.look import TYPE_SIZE, Words, captioned, filling, tiles
 from ess_app.lessons.strips import KEY_A, KEY_B, KEYS
-from ess_app.text.formats import percent
 from ess_app.text.markup import Html, join, markup, table
 from ess_core.sampling.settings import MAX_SEED
 from ess_core.support.arrays import Floats
+from ess_core.support.wording import percent
 
 HOTTEST, LEAST_RATIO = 100.0, 1.12  # neighbours this far apart still differ in their first two digits
 _FIRST_TRY = "1.3 1.7 2.2 2.8"

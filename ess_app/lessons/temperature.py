@@ -12,10 +12,10 @@ from ess_app.lessons.lesson import Lesson
 from ess_app.lessons.look import Words, big_figure, captioned, tiles
 from ess_app.lessons.strips import COLOURS, KEY_A, KEY_B, KEYS, RING, Strips
 from ess_app.lessons.two_modes import MODEL_A, MODEL_B, NEITHER, A, B
-from ess_app.text.formats import number, percent
+from ess_app.text.formats import number
 from ess_app.text.markup import Html, markup
 from ess_core.support.arrays import Floats, Ints
-from ess_core.support.wording import count
+from ess_core.support.wording import count, percent
 
 SWEEPS = 600
 _RATIO = 2**0.5

@@ -11,10 +11,11 @@ from ess_app.lessons.graded_effects import single_chain
 from ess_app.lessons.lesson import Lesson
 from ess_app.lessons.look import REFERENCE, THICK, big_figure, captioned, key, tiles
 from ess_app.plots.style import BLUE, ORANGE
-from ess_app.text.formats import number, percent
+from ess_app.text.formats import number
 from ess_app.text.markup import Html, markup
 from ess_core.kernel.moves.tau import ADAPTATION_BATCH, TARGET_ACCEPTANCE
 from ess_core.support.arrays import Floats
+from ess_core.support.wording import percent
 
 FIRST_STEPS = {"small": 0.03, "large": 60.0}  # the SD of the proposal for log tau
 BATCHES, SETTLED = 80, 40  # of adaptation: in all, and at the end

@@ -10,9 +10,9 @@ from ess_app.plots.callouts import ems, how_many_fit, lines_are_short, pixels_ac
 from ess_app.plots.peaks import strongest, thin_peaks
 from ess_app.plots.predictor_axis import PredictorAxis
 from ess_app.plots.style import FONT, GREY, POSTERIOR, TRUTH, new_figure
-from ess_app.text.markup import shorten
 from ess_core.data.dataset import Dataset
 from ess_core.support.arrays import Floats
+from ess_core.support.wording import shorten
 
 MAX_MARKS = 2_000
 MAX_DOTS = 100  # only these carry a name for the pointer: text costs far more to send than numbers

@@ -8,12 +8,13 @@ from bokeh.models import Axis, BasicTicker, NoOverlap
 
 from ess_app.plots.position_ticks import position_ticks
 from ess_app.plots.style import compact_ticks
-from ess_app.text.markup import plot_text, shorten
+from ess_app.text.markup import plot_text, short_label
 from ess_core.data.dataset import Dataset
 from ess_core.data.map_units import MapUnits
 from ess_core.data.marker_map import UNPLACED, units_of
 from ess_core.posterior.regions import chromosome_name
 from ess_core.support.arrays import Floats
+from ess_core.support.wording import shorten
 
 MAX_CHROMOSOME_LABELS = 30
 
@@ -60,7 +61,7 @@ class PredictorAxis:
     @property
     def label(self) -> str:
         if self.units is not None and len(self.spans) == 1:  # There, positions say more than its name.
-            return self.units.axis_label(chromosome_name(shorten(next(iter(self.spans)))))
+            return self.units.axis_label(chromosome_name(short_label(next(iter(self.spans)))))
         return "Chromosome" if self.spans else "Predictor"
 
     @property

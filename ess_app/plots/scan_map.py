@@ -17,10 +17,11 @@ from bokeh.models import (
 
 from ess_app.plots.predictor_axis import PredictorAxis
 from ess_app.plots.style import BLUE, GREY, ORANGE, VERMILION, new_figure
-from ess_app.text.markup import plot_text, shorten
+from ess_app.text.markup import plot_text
 from ess_app.text.scan_wording import describe_window
 from ess_core.scan.hotspots import Windows, hotspot_size
 from ess_core.support.arrays import Floats
+from ess_core.support.wording import shorten
 
 MAX_NAMED_ROWS = 25
 _LEFT_BORDER, _NAMED_LEFT_BORDER = 60, 130

@@ -5,9 +5,10 @@ from bokeh.models import ColumnDataSource, HoverTool, Plot
 
 from ess_app.plots.results.common import label_with_names, saved_as
 from ess_app.plots.style import BLUE, GREY, VERMILION, compact_ticks, new_figure
-from ess_app.text.markup import plot_text, shorten
+from ess_app.text.markup import plot_text
 from ess_core.posterior.checks.concern import Sketch
 from ess_core.support.arrays import Ints
+from ess_core.support.wording import shorten
 
 _HEIGHT = 170
 _MOST_DOTS = 1_000

@@ -6,9 +6,10 @@ from bokeh.palettes import interp_palette
 
 from ess_app.plots.style import BLUE, FONT, GREY, VERMILION, new_figure
 from ess_app.text.formats import number
-from ess_app.text.markup import plot_text, shorten
+from ess_app.text.markup import plot_text
 from ess_core.data.dataset import Dataset
 from ess_core.data.structure import Structure
+from ess_core.support.wording import shorten
 
 _HEIGHT = 280
 _MOST_CELLS = 300  # along each side of the picture, which is about as many as it has pixels

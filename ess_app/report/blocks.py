@@ -18,8 +18,7 @@ from ess_core.posterior.by_response import clearest_response
 from ess_core.posterior.credible_sets import COVERAGE, LEAST_PURITY, WEAK_COVERAGE
 from ess_core.posterior.posterior import Posterior
 from ess_core.results.partial_residuals import partial_residuals
-from ess_core.results.summary import percent
-from ess_core.support.wording import count, listed
+from ess_core.support.wording import count, listed, percent
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from bokeh.embed import components
 from bokeh.models import LayoutDOM
 from bokeh.resources import Resources
 from bokeh.themes import Theme
+from markupsafe import escape
 
 from ess_app.plots.results.common import name_images
 from ess_app.plots.results.genome import GenomePlot
@@ -17,7 +18,7 @@ from ess_app.report.blocks import Block
 from ess_app.report.files import SAMPLES_IN, content, download_name, table_names
 from ess_app.report.privacy import without_folder, without_samples
 from ess_app.text.fragments import STYLESHEET, heading
-from ess_app.text.markup import Html, escape, join, markup
+from ess_app.text.markup import Html, join, markup
 from ess_core.annotation.placing import PlacedGenes
 from ess_core.data.withholding import are_withheld
 from ess_core.posterior.evidence import DEFAULT_FDR

@@ -9,15 +9,14 @@ from ess_app.report import checks, passages
 from ess_app.report.blocks import Block
 from ess_app.text.formats import small_chance, with_minus
 from ess_app.text.fragments import empty_state, hint
-from ess_app.text.markup import Html, join, markup, shorten
+from ess_app.text.markup import Html, join, markup
 from ess_core.posterior.by_response import effects_by_response, residual_correlations
 from ess_core.posterior.credible_sets import COVERAGE
 from ess_core.posterior.posterior import Posterior
 from ess_core.results.comparison import Support, compare_signals
 from ess_core.results.loci import cautions_by_lead
 from ess_core.results.result import Result, posterior_of
-from ess_core.results.summary import percent
-from ess_core.support.wording import count, listed
+from ess_core.support.wording import count, listed, percent, shorten
 
 _MOST_TABLED = 40  # signals
 

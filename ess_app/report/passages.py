@@ -11,7 +11,7 @@ from ess_app.plots.results.common import set_colour
 from ess_app.plots.style import ink_on
 from ess_app.text.formats import number, probability, with_minus
 from ess_app.text.fragments import TRUE_MARK, hint, notice
-from ess_app.text.markup import Html, join, markup, shorten, table
+from ess_app.text.markup import Html, join, markup, short_label, table
 from ess_core.diagnostics.verdict import Verdict
 from ess_core.posterior.credible_sets import Signal
 from ess_core.posterior.evidence import discoveries
@@ -20,9 +20,9 @@ from ess_core.posterior.posterior import Posterior
 from ess_core.posterior.regions import region_in_words
 from ess_core.posterior.samples.genotypes import marker_facts
 from ess_core.results.result import Result, posterior_of
-from ess_core.results.summary import DescribedSignal, caution, cautions_by_member, percent, summarise
+from ess_core.results.summary import DescribedSignal, caution, cautions_by_member, summarise
 from ess_core.support.arrays import Floats, Ints
-from ess_core.support.wording import count
+from ess_core.support.wording import count, percent, shorten
 
 STYLESHEET = files(__package__).joinpath("findings.css").read_text("utf-8")
 TOP_PREDICTORS = 15
@@ -109,7 +109,7 @@ def predictor_facts(posterior: Posterior, predictor: int) -> Html:
 
 def _scale(posterior: Posterior) -> str:
     dataset = posterior.dataset
-    return dataset.scale_of(shorten(dataset.response_name) if dataset.q == 1 else "each response")
+    return dataset.scale_of(short_label(dataset.response_name) if dataset.q == 1 else "each response")
 
 
 def _effect_facts(posterior: Posterior, predictor: int) -> dict[str, Html | str]:
@@ -217,7 +217,7 @@ def _name(posterior: Posterior, predictor: int) -> Html:
 
 def _marked(name: str, truth: Sequence[str]) -> Html:
     mark = markup("&nbsp;{}", TRUE_MARK) if name in truth else ""
-    return markup('<span class="name"><span title="{}">{}</span>{}</span>', name, shorten(name), mark)
+    return markup('<span class="name"><span title="{}">{}</span>{}</span>', name, short_label(name), mark)
 
 
 def labelled(posterior: Posterior, predictor: int) -> Html:

@@ -7,9 +7,9 @@ from ess_app.plots.results.region import RegionPlot
 from ess_app.plots.results.region_layout import LEAD_COLOUR, LINKAGE_COLOURS, LINKAGE_STEPS, region_title
 from ess_app.report.blocks import Block
 from ess_app.text.fragments import hint, notice
-from ess_app.text.markup import Html, join, markup, shorten, table
+from ess_app.text.markup import Html, join, markup, short_label, table
 from ess_core.results.loci import Locus
-from ess_core.support.wording import count
+from ess_core.support.wording import count, shorten
 
 _MOST_GENES = 60
 _LONGEST_DESCRIPTION = 95
@@ -37,7 +37,7 @@ def key(locus: Locus, advice: str = "") -> Html:
     lead = markup(
         '<span style="color: {}">◆</span> {}',
         LEAD_COLOUR,
-        shorten(locus.result.dataset.predictors.names[locus.lead]),
+        short_label(locus.result.dataset.predictors.names[locus.lead]),
     )
     members = "" if locus.own is None else " Members are outlined."
     return join(
@@ -64,8 +64,8 @@ def genes(locus: Locus) -> Html:
         (
             markup(
                 '<span class="name"><i>{}</i></span>{}',
-                shorten(gene.name),
-                hint(shorten(gene.gene)) if gene.gene != gene.name else "",
+                short_label(gene.name),
+                hint(short_label(gene.gene)) if gene.gene != gene.name else "",
             ),
             markup('<span class="name">{}</span>', units.stretch(gene.left, gene.left)),
             units.length(gene.distance / locus.genes.base_pairs) if gene.distance else "within",
@@ -73,7 +73,7 @@ def genes(locus: Locus) -> Html:
         )
         for gene in near.iloc[:_MOST_GENES].itertuples()
     ]
-    subject = "the signal" if locus.own else shorten(locus.result.dataset.predictors.names[locus.chosen])
+    subject = "the signal" if locus.own else short_label(locus.result.dataset.predictors.names[locus.chosen])
     shown = f" The nearest {_MOST_GENES} are listed." if len(near) > _MOST_GENES else ""
     assembly = f" ({shorten(annotation.assembly, 40)})" if annotation.assembly else ""
     summary = hint(

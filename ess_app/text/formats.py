@@ -28,17 +28,6 @@ def number(value: float, digits: int = 3) -> str:
     return f"{value:.{digits}g}"
 
 
-def percent(share: float) -> str:
-    """Without rounding a small share to none, or a large one to all."""
-    if math.isnan(share):
-        return "–"
-    if 0 < share < 0.001:
-        return "<0.1%"
-    if 0.995 <= share < 1:
-        return ">99%"
-    return f"{share:.1%}" if 0 < share < 0.0995 else f"{share:.0%}"
-
-
 def with_minus(digits: str) -> str:
     """A true minus sign, which is as wide as a digit and is not taken for a dash."""
     return digits.replace("-", "−")

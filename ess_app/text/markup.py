@@ -1,25 +1,24 @@
 """Users' text as text. Names come from files, so they never reach a page as Markdown or bare HTML."""
 
-import html
 import re
 from collections.abc import Collection, Iterable, Sequence
 
+from markupsafe import Markup, escape
 
-class Html(str):
-    """Markup that is known to be safe, and so is not escaped again."""
+from ess_core.support.wording import shorten
 
-
-def escape(value: object) -> Html:
-    return value if isinstance(value, Html) else Html(html.escape(str(value)))
+Html = Markup  # known to be safe, and so not escaped again
+_LONGEST_LABEL = 24
 
 
 def markup(template: str, *values: object, **named: object) -> Html:
     """Fill a template of our own with escaped values: `markup("<b>{}</b>", name)`."""
-    return Html(template.format(*map(escape, values), **{k: escape(v) for k, v in named.items()}))
+    return Html(template).format(*values, **named)
 
 
 def join(parts: Iterable[object], separator: str = "") -> Html:
-    return Html(separator.join(map(escape, parts)))
+    """Put escaped parts in a row, with a separator of our own between them."""
+    return Html(separator).join(map(escape, parts))
 
 
 def table(header: Sequence[object], rows: Iterable[Sequence[object]], numeric: Collection[int] = ()) -> Html:
@@ -41,10 +40,6 @@ def plot_text(value: object) -> str:
     return re.sub(r"(\$(?=\$)|\\(?=[\[(]))", "\\1\u200b", str(value))
 
 
-def shorten(value: object, width: int = 24) -> str:
-    """Cut the middle out of a long name: the ends are what tell markers apart."""
-    text = str(value)
-    if len(text) <= width:
-        return text
-    tail = (width - 1) // 2
-    return f"{text[: width - 1 - tail]}…{text[-tail:]}"
+def short_label(name: object) -> str:
+    """Shorten a name to fit an axis, a heading or a cell."""
+    return shorten(name, _LONGEST_LABEL)

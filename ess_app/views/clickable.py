@@ -5,10 +5,11 @@ from importlib.resources import files
 from typing import Any, ClassVar
 
 import param
+from markupsafe import escape
 from panel.custom import JSComponent
 
 from ess_app.text.fragments import STYLESHEET
-from ess_app.text.markup import Html, escape, join, markup
+from ess_app.text.markup import Html, join, markup
 from ess_app.views.context import Context
 
 

@@ -2,7 +2,7 @@
 
 from ess_app.session.gene_state import GenesOnMap
 from ess_app.text.fragments import hint, notice, under_way
-from ess_app.text.markup import join, shorten
+from ess_app.text.markup import join, short_label
 from ess_app.views.context import Context
 from ess_app.views.parts import Text, row, stack
 from ess_app.views.widgets import button
@@ -33,7 +33,7 @@ class GenesLine:
             self._loaded.show(hint("No genes are loaded."))
         else:
             self._loaded.show(
-                hint(f"{count(len(annotation.genes), 'gene')} from {shorten(annotation.source)}.")
+                hint(f"{count(len(annotation.genes), 'gene')} from {short_label(annotation.source)}.")
             )
 
         def judge(genes: GenesOnMap) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import panel_material_ui as pmui
 
-from ess_app.text.markup import shorten
+from ess_app.text.markup import short_label
 from ess_app.views.context import Context
 from ess_app.views.form import labelled
 from ess_app.views.parts import stack, wrapping_row
@@ -41,7 +41,7 @@ class NamePicker:
 
     def _button(self, name: str) -> pmui.Button:
         remove = partial(self._remove, name)
-        return button(shorten(name), remove, end_icon="close", size="small", sx={"borderRadius": "16px"})
+        return button(short_label(name), remove, end_icon="close", size="small", sx={"borderRadius": "16px"})
 
     def _remove(self, name: str) -> None:
         self._change(tuple(other for other in self._chosen if other != name))

@@ -3,9 +3,9 @@
 from typing import Any
 
 import panel as pn
+from markupsafe import escape
 
 from ess_app.text.fragments import STYLESHEET, heading
-from ess_app.text.markup import escape
 
 GAP = 12
 # Every Column ends in a hidden button, which would count as an item when spacing or placing the others.

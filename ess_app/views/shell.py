@@ -33,7 +33,7 @@ class QuickLayout(JSComponent):
 
 def _logout_link(path: str) -> pn.pane.HTML:
     link = markup('<a href="{}" style="color: #fff; font-size: 14px; white-space: nowrap">Log out</a>', path)
-    return pn.pane.HTML(link, align="center", styles={"margin-left": "auto"})
+    return pn.pane.HTML(str(link), align="center", styles={"margin-left": "auto"})
 
 
 class Shell:

@@ -8,7 +8,7 @@ import panel_material_ui as pmui
 import param
 from panel.util import edit_readonly
 
-from ess_app.text.markup import shorten
+from ess_app.text.markup import short_label
 from ess_app.views.theme import CONTROL_HEIGHT
 from ess_core.support.errors import InputError
 
@@ -72,7 +72,7 @@ def typed_name(box: pmui.AutocompleteInput, names: Container[str]) -> str:
     name = text if text in names else text.strip()
     if name and name not in names:
         raise InputError(
-            f"{box.label} holds “{shorten(name)}”, which matches no name in full. Pick one, or clear it."
+            f"{box.label} holds “{short_label(name)}”, which matches no name in full. Pick one, or clear it."
         )
     return name
 

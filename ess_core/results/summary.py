@@ -15,7 +15,7 @@ from ess_core.posterior.credible_sets import Signal
 from ess_core.posterior.posterior import Posterior
 from ess_core.posterior.regions import region_in_words, spans
 from ess_core.posterior.rival_explanations import Explanation, rival_explanations
-from ess_core.support.wording import count, listed, shorten, some
+from ess_core.support.wording import count, listed, percent, shorten, some
 
 MOST_DESCRIBED = 6
 MOST_DOUBTFUL_DESCRIBED = 3
@@ -118,11 +118,11 @@ def about_weights(dataset: Data) -> str:
     return f"The prior weight of {place} {options.favour} was multiplied by {options.favour_by:g}."
 
 
-def percent(probability: float) -> str:
-    """Never 0% or 100%, which sampling cannot show."""
+def _chance(probability: float) -> str:
+    """Word a sampled probability: in whole percent, and never as 0% or 100%, which sampling cannot show."""
     if probability >= 0.995:
         return "over 99%"
-    return "under 1%" if probability < 0.005 else f"{math.floor(100 * probability + 0.5)}%"
+    return "under 1%" if probability < 0.005 else percent(math.floor(100 * probability + 0.5) / 100)
 
 
 def _headline(posterior: Posterior, verdict: Verdict, sound: int, doubtful: int) -> str:
@@ -157,7 +157,7 @@ def _describe(posterior: Posterior, number: int, signal: Signal, doubt: str) -> 
         claim += " The data cannot tell them apart."
     elif len(signal.members) > 1:
         lead, own = shorten(posterior.dataset.predictors.names[signal.lead]), posterior.inclusion[signal.lead]
-        claim += f" For {lead} itself the probability is {percent(own)}."
+        claim += f" For {lead} itself the probability is {_chance(own)}."
     if posterior.dataset.q > 1:
         claim += f" {which_responses(posterior, signal)}"
     return DescribedSignal(number, claim, "")
@@ -183,7 +183,7 @@ def which_responses(posterior: Posterior, signal: Signal) -> str:
 
 
 def _claim(posterior: Posterior, signal: Signal, verb: str) -> str:
-    return f"{_subject(posterior, signal)} {verb} an effect (probability {percent(signal.probability)})."
+    return f"{_subject(posterior, signal)} {verb} an effect (probability {_chance(signal.probability)})."
 
 
 def _subject(posterior: Posterior, signal: Signal) -> str:
@@ -204,7 +204,7 @@ def _about_rivals(posterior: Posterior, *explanations: Explanation) -> str:
     def describe(explanation: Explanation) -> str:
         names = posterior.dataset.predictors.names[sorted(members[0] for members in explanation.parts)]
         joined = shorten(names[0]) if len(names) == 1 else f"{some(names, 6)} together"
-        return f"{joined} (probability {percent(explanation.probability)})"
+        return f"{joined} (probability {_chance(explanation.probability)})"
 
     return f"Two explanations are rivals: either {', or '.join(map(describe, explanations))}."
 
@@ -218,8 +218,8 @@ def _about_size(posterior: Posterior, unlisted: int) -> str:
 
 def _about_background(mean: float, low: float, high: float) -> str:
     return (
-        f"Relatedness is allowed for: {percent(mean)} of what the predictors leave unexplained follows "
-        f"kinship (95% interval {percent(low)} to {percent(high)}). "
+        f"Relatedness is allowed for: {_chance(mean)} of what the predictors leave unexplained follows "
+        f"kinship (95% interval {_chance(low)} to {_chance(high)}). "
         "Allowing for it costs power, so real effects may go unseen."
     )
 
@@ -227,7 +227,7 @@ def _about_background(mean: float, low: float, high: float) -> str:
 def _about_likeliest(posterior: Posterior) -> str:
     best = int(posterior.inclusion.argmax())
     name = shorten(posterior.dataset.predictors.names[best])
-    return f"The likeliest predictor is {name}, with a probability of {percent(posterior.inclusion[best])}."
+    return f"The likeliest predictor is {name}, with a probability of {_chance(posterior.inclusion[best])}."
 
 
 def _something_matters(posterior: Posterior) -> bool:

@@ -1,5 +1,6 @@
 """Small pieces of the sentences that users read."""
 
+import math
 from collections.abc import Collection, Iterable, Sequence
 from difflib import get_close_matches
 from itertools import islice
@@ -12,9 +13,24 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def shorten(text: object) -> str:
-    shown = str(text)
-    return shown if len(shown) <= _LONGEST_NAME else shown[: _LONGEST_NAME - 1] + "…"
+def percent(share: float) -> str:
+    """Write a share as a percentage, without rounding a small one to none or a large one to all."""
+    if math.isnan(share):
+        return "–"
+    if 0 < share < 0.001:
+        return "<0.1%"
+    if 0.995 <= share < 1:
+        return ">99%"
+    return f"{round(100 * share, 1 if 0 < share < 0.0995 else None):g}%"
+
+
+def shorten(name: object, width: int = _LONGEST_NAME) -> str:
+    """Cut the middle out of a long name: the ends are what tell markers apart."""
+    text = str(name)
+    if len(text) <= width:
+        return text
+    tail = (width - 1) // 2
+    return f"{text[: width - 1 - tail]}…{text[-tail:]}"
 
 
 def some(names: Collection[str], most: int = 5) -> str:

@@ -5,16 +5,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ess_app.text import formats
-from ess_app.text.markup import markup, plot_text, shorten, table
+from ess_app.text.markup import markup, plot_text, table
 from ess_app.views.form import read_number
 from ess_app.views.sidebar.prior_section import join_tau, split_tau
+from ess_core.support.wording import percent, shorten
 
 
 class Parsed(HTMLParser):
     def __init__(self, text):
         super().__init__()
         self.tags, self.text = [], ""
-        self.feed(text)
+        self.feed(str(text))
 
     def handle_starttag(self, tag, attrs):
         self.tags.append((tag, dict(attrs)))
@@ -28,6 +29,16 @@ def test_a_name_stays_text_in_elements_attributes_and_tables(name):
     parsed = Parsed(markup('<b title="{0}">{0}</b>', name))
     assert (parsed.tags, parsed.text) == ([("b", {"title": name})], name)
     assert Parsed(table([name], [[name]])).text == 2 * name
+
+
+def test_a_name_that_is_added_to_markup_stays_text_and_the_markup_stays_markup():
+    parsed = Parsed(markup("<p>{}</p>", markup("<b>{}</b>", "a") + "<i>"))
+    assert ([tag for tag, _ in parsed.tags], parsed.text) == (["p", "b"], "a<i>")
+
+
+def test_a_percentage_is_not_rounded_to_none_or_all():
+    shares = (0, 0.0004, 0.042, 0.05, 0.456, 0.997, 1)
+    assert list(map(percent, shares)) == ["0%", "<0.1%", "4.2%", "5%", "46%", ">99%", "100%"]
 
 
 def test_a_name_is_not_taken_for_tex():

@@ -14,7 +14,7 @@ from ess_app.lessons.reels import Labels, Reel
 from ess_app.lessons.tab import LESSONS
 from ess_app.lessons.two_modes import BOTH, MODEL_A, MODEL_B, NEITHER, A, B, crossings
 from ess_app.session.gate import Gate, Job
-from ess_app.text.formats import percent
+from ess_core.support.wording import percent
 from tests.support.learner import Learner
 
 

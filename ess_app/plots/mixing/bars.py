@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from ess_app.plots.mixing.frame import HEIGHT, mixing_figure
 from ess_app.plots.style import BLUE, ORANGE, tidy
-from ess_app.text.formats import number, percent
+from ess_app.text.formats import number
+from ess_core.support.wording import percent
 
 _ROW_HEIGHT = 20
 

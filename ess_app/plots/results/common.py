@@ -10,9 +10,10 @@ from bokeh.models import Axis, FixedTicker, LayoutDOM, Plot, SaveTool
 
 from ess_app.plots.style import FONT, GREY, category_colour, tidy
 from ess_app.text.file_names import for_trait
-from ess_app.text.markup import plot_text, shorten
+from ess_app.text.markup import plot_text
 from ess_core.posterior.posterior import Posterior
 from ess_core.support.arrays import Ints
+from ess_core.support.wording import shorten
 
 MAX_POINTS = 3_000
 HEIGHT = 260

@@ -5,7 +5,7 @@ from bokeh.models import ColumnDataSource, HoverTool, Plot, Range1d
 
 from ess_app.plots.results.common import CAUTION_MARK, label_with_names, names_of, saved_as, set_colours
 from ess_app.plots.style import GREY, new_figure
-from ess_app.text.markup import plot_text, shorten
+from ess_app.text.markup import plot_text, short_label
 from ess_core.data.dataset import Dataset
 from ess_core.posterior.posterior import Posterior
 from ess_core.support.arrays import Floats, Ints
@@ -39,7 +39,7 @@ def effects_plot(posterior: Posterior, predictors: Ints) -> Plot:
     plot = new_figure(
         height=70 + 24 * len(predictors),
         y_range=Range1d(len(predictors) - 0.4, -0.6),
-        x_axis_label=plot_text(f"Change in {dataset.scale_of(shorten(dataset.response_name))} per {per}"),
+        x_axis_label=plot_text(f"Change in {dataset.scale_of(short_label(dataset.response_name))} per {per}"),
     )
     doubtful = [each for each in posterior.all_signals if posterior.review.caution(each)]
     marks = (CAUTION_MARK * any(j in signal.members for signal in doubtful) for j in predictors)

@@ -6,7 +6,7 @@ from bokeh.models import Plot
 
 from ess_app.plots.results.common import holoviews, render, some_samples
 from ess_app.plots.style import GREY, POSTERIOR
-from ess_app.text.markup import plot_text, shorten
+from ess_app.text.markup import plot_text, short_label
 from ess_core.posterior.posterior import Posterior
 from ess_core.results import tables
 
@@ -22,7 +22,7 @@ def residual_plot(posterior: Posterior) -> Plot:
 
 
 def _scale(posterior: Posterior) -> str:
-    return posterior.dataset.scale_of(shorten(posterior.dataset.response_name))
+    return posterior.dataset.scale_of(short_label(posterior.dataset.response_name))
 
 
 def _against_fitted(posterior: Posterior, column: str, label: str, slope: float) -> Plot:

@@ -7,8 +7,8 @@ import numpy as np
 
 from ess_app.plots.callouts import ems, how_many_fit, lines_are_short, spread
 from ess_app.plots.predictor_axis import PredictorAxis
-from ess_app.text.markup import shorten
 from ess_core.posterior.posterior import Posterior
+from ess_core.support.wording import shorten
 
 BADGE_EMS = 1.7  # the room for a signal's number
 _GAP_EMS = 0.8

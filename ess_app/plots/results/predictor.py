@@ -6,13 +6,14 @@ from bokeh.plotting import figure
 
 from ess_app.plots.results.common import label_with_names, saved_as, set_colour, some_samples
 from ess_app.plots.style import BLUE, GREY, compact_ticks, new_figure
-from ess_app.text.markup import plot_text, shorten
+from ess_app.text.markup import plot_text, short_label
 from ess_core.data.dataset import Dataset
 from ess_core.data.withholding import are_withheld
 from ess_core.posterior.posterior import Posterior
 from ess_core.posterior.samples.genotypes import genotype_groups
 from ess_core.results.partial_residuals import PartialResiduals
 from ess_core.support.arrays import Floats, Ints
+from ess_core.support.wording import shorten
 
 _JITTER = 0.2
 _SMALLEST_GROUP = 5
@@ -25,9 +26,9 @@ def predictor_plot(posterior: Posterior, predictor: int, partial: PartialResidua
 
     If the samples are withheld, only groups of them are drawn.
     """
-    dataset, name = posterior.dataset, shorten(posterior.dataset.predictors.names[predictor])
+    dataset, name = posterior.dataset, short_label(posterior.dataset.predictors.names[predictor])
     is_adjusted = partial.other_signals or len(dataset.covariates.columns) or dataset.kinship is not None
-    response = shorten(dataset.response_name) + (", adjusted" if is_adjusted else "")
+    response = short_label(dataset.response_name) + (", adjusted" if is_adjusted else "")
     plot = new_figure(height=230, y_axis_label=plot_text(response))
     values, groups = dataset.predictors.values([predictor])[:, 0], genotype_groups(dataset, predictor)
     colour = set_colour(posterior.set_numbers[predictor])

@@ -18,9 +18,9 @@ from ess_app.plots.results.common import (
     set_colour,
 )
 from ess_app.plots.style import GREY, compact_ticks, new_figure
-from ess_app.text.markup import plot_text, shorten
+from ess_app.text.markup import plot_text, short_label
 from ess_core.results.loci import Locus, cautions_by_lead
-from ess_core.support.wording import shorten as cut
+from ess_core.support.wording import shorten
 
 GENE_ROWS = 5
 _ROW_PIXELS, _GENE_PIXELS = 23, 11
@@ -108,7 +108,7 @@ class RegionPlot:
         self._fill("region", markers)
         lead = pd.DataFrame(region_layout.above_lead(markers, width), columns=["x", "score"])
         self._fill(
-            "region_lead", lead.assign(name=shorten(locus.result.dataset.predictors.names[locus.lead]))
+            "region_lead", lead.assign(name=short_label(locus.result.dataset.predictors.names[locus.lead]))
         )
         seen = markers[markers["x"].between(start, end)]
         least = {"score": bonferroni(locus.result.dataset.p), "probability": 0.05}
@@ -138,7 +138,7 @@ class RegionPlot:
         genes = track.genes.iloc[:_MOST_DESCRIBED]
         genes = genes.assign(
             gene=genes["gene"].where(genes["gene"] != genes["name"], ""),
-            name=genes["name"].map(cut),
+            name=genes["name"].map(shorten),
             description=genes["description"].str.slice(0, 400),
             style=np.where(genes["stand_out"], "bold italic", "italic"),
         )

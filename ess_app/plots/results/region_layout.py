@@ -9,10 +9,11 @@ import pandas as pd
 from ess_app.plots.callouts import ems
 from ess_app.plots.peaks import thin_peaks
 from ess_app.plots.style import BLUE, GREEN, GREY, ORANGE, SKY, VERMILION
-from ess_app.text.markup import shorten
+from ess_app.text.markup import short_label
 from ess_core.data.marker_map import UNPLACED
 from ess_core.posterior.regions import chromosome_name
 from ess_core.results.loci import Locus, Stretch
+from ess_core.support.wording import shorten
 
 # LocusZoom's five steps of r² and its purple lead, in hues that the colour-blind can tell apart.
 LINKAGE_COLOURS = ("#3d63b8", SKY, GREEN, ORANGE, VERMILION)
@@ -28,7 +29,7 @@ def axis_label(locus: Locus) -> str:
     name, units = locus.chromosome.name, locus.chromosome.units
     if name is None or name == UNPLACED:
         return f"{'Predictor' if name is None else 'Unplaced marker'}, in the order of the file"
-    return units.axis_label(chromosome_name(shorten(name)))
+    return units.axis_label(chromosome_name(short_label(name)))
 
 
 def region_title(locus: Locus) -> str:
@@ -36,14 +37,14 @@ def region_title(locus: Locus) -> str:
     dataset, name = locus.result.dataset, locus.chromosome.name
     if locus.genes is not None and locus.gene is not None:
         subject, *ends = locus.genes.genes.loc[locus.gene, ["name", "left", "right"]]
-        subject = f"Around {shorten(subject)}"
+        subject = f"Around {short_label(subject)}"
     elif locus.own is None:
-        subject, ends = f"Around {shorten(dataset.predictors.names[locus.chosen])}", list(locus.core)
+        subject, ends = f"Around {short_label(dataset.predictors.names[locus.chosen])}", list(locus.core)
     else:
         subject, ends = signal_name(locus.own, is_own=True), list(locus.core)
     if name is None or name == UNPLACED:
         return subject
-    return f"{subject}, on {chromosome_name(shorten(name))} at {locus.chromosome.units.stretch(*ends)}"
+    return f"{subject}, on {chromosome_name(short_label(name))} at {locus.chromosome.units.stretch(*ends)}"
 
 
 def signal_name(stretch: Stretch, is_own: bool) -> str:

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import panel_material_ui as pmui
 
-from ess_app.text.markup import shorten
 from ess_app.views.context import Context
 from ess_app.views.widgets import button
+from ess_core.support.wording import shorten
 
 if TYPE_CHECKING:
     from ess_core.posterior.checks.concern import Rerun

@@ -6,12 +6,12 @@ from statistics import NormalDist
 import numpy as np
 
 from ess_app.text.formats import number
-from ess_app.text.markup import Html, join, markup, shorten, table
+from ess_app.text.markup import Html, join, markup, short_label, table
 from ess_core.data.account import A_LABEL
 from ess_core.data.dataset import Dataset
 from ess_core.data.files import FileReport
 from ess_core.data.marker_map import UNPLACED
-from ess_core.support.wording import count, some
+from ess_core.support.wording import count, shorten, some
 
 PREVIEW_SAMPLES, PREVIEW_PREDICTORS, PREVIEW_COVARIATES = 6, 8, 3
 NAMES_SHOWN, NAMES_ON_REQUEST = 6, 500
@@ -68,7 +68,7 @@ def preview(dataset: Dataset) -> Html:
     title = '<b title="{}" style="color: var(--mui-palette-text-primary)">{}</b><br>{}'
     header = ["Sample", *(markup(title, name, shorten(name, 16), kind) for name, kind, _ in columns)]
     body = [
-        [_unbroken(shorten(sample)), *(number(values[row], 4) for _, _, values in columns)]
+        [_unbroken(short_label(sample)), *(number(values[row], 4) for _, _, values in columns)]
         for row, sample in enumerate(dataset.sample_ids[rows])
     ]
     return table(header, body, numeric=range(1, len(header)))
@@ -86,8 +86,8 @@ def outlier(dataset: Dataset) -> str:
     if distance.max() < -NormalDist().inv_cdf(FALSE_ALARMS / dataset.n / 2) or len(np.unique(y)) == 2:
         return ""
     return (
-        f"Sample {shorten(dataset.sample_ids[int(distance.argmax())])} lies {distance.max():.1f} standard "
-        "deviations from the mean, and may sway the result. A transform would lessen that."
+        f"Sample {short_label(dataset.sample_ids[int(distance.argmax())])} lies {distance.max():.1f} "
+        "standard deviations from the mean, and may sway the result. A transform would lessen that."
     )
 
 

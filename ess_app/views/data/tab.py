@@ -4,7 +4,7 @@ import panel as pn
 
 from ess_app.text.command_line import flag
 from ess_app.text.fragments import heading, notice, under_way
-from ess_app.text.markup import join, markup, shorten
+from ess_app.text.markup import join, markup
 from ess_app.views.context import Context
 from ess_app.views.data import summary
 from ess_app.views.data.choices import ChoicesCard
@@ -14,7 +14,7 @@ from ess_app.views.data.structure import StructureCards
 from ess_app.views.parts import Text, card, grid, row, stack
 from ess_app.views.widgets import button
 from ess_core.data.dataset import Dataset
-from ess_core.support.wording import count
+from ess_core.support.wording import count, shorten
 
 _LARGE_SHARE_MISSING = 0.2
 _MUCH_IS_MISSING = (

@@ -7,9 +7,8 @@ from datetime import date, datetime
 
 from ess_app.session.history.entry import Entry
 from ess_app.text.controls import choice_in_words
-from ess_app.text.markup import shorten
 from ess_core.results.analysis import DEFAULTS
-from ess_core.support.wording import count
+from ess_core.support.wording import count, shorten
 
 _MOST_IN_A_NAME = 3
 _LONGEST_SOURCE, _LONGEST_MARK = 28, 48

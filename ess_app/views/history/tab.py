@@ -10,7 +10,7 @@ from ess_app.session.history.entry import Entry
 from ess_app.session.history.history import MAX_RUNS_IN_MEMORY
 from ess_app.session.history.scratch import MAX_TEMPORARY_SCANS
 from ess_app.text.fragments import empty_state, hint, notice
-from ess_app.text.markup import Html, join, markup, shorten, table
+from ess_app.text.markup import Html, join, markup, table
 from ess_app.views.clickable import ClickableText, link, links, text_box
 from ess_app.views.context import Context
 from ess_app.views.history.compare_button import compare
@@ -18,7 +18,7 @@ from ess_app.views.history.naming import names_of, size_of, when
 from ess_app.views.history.offer import reopen
 from ess_app.views.parts import Text, card, stack
 from ess_core.support.limits import size_in_words
-from ess_core.support.wording import count
+from ess_core.support.wording import count, shorten
 
 _EVERYTHING = "*"  # in place of a key
 _SECONDS_BETWEEN_LOOKS = 3.0

@@ -11,7 +11,7 @@ from ess_app.session.history.entry import Entry
 from ess_app.text.controls import difference_in_words
 from ess_app.text.formats import probability
 from ess_app.text.fragments import empty_state, notice
-from ess_app.text.markup import Html, markup, shorten, table
+from ess_app.text.markup import Html, markup, table
 from ess_app.views.context import Context
 from ess_app.views.history.naming import names_of, size_of
 from ess_app.views.mixing.cards import DIAMOND, CurveCard, PlotCard, TableCard, card_grid, picker
@@ -21,7 +21,7 @@ from ess_app.views.parts import Text, stack, wrapping_row
 from ess_core.results.analysis import is_about_data
 from ess_core.results.result import Result
 from ess_core.support.arrays import Floats
-from ess_core.support.wording import count
+from ess_core.support.wording import count, shorten
 
 _DIFFERENCES_SHOWN = 6
 _TOO_FEW = empty_state(

@@ -8,11 +8,11 @@ from ess_app.plots.mixing.frame import reach_probability
 from ess_app.plots.mixing.points import AgreementPlot, ErrorPlot
 from ess_app.plots.mixing.series import autocorrelation_curves, running_curves, share_curves
 from ess_app.plots.style import ORANGE
-from ess_app.text.markup import markup, shorten
+from ess_app.text.markup import markup
 from ess_app.views.mixing.cards import DIAMOND, CurveCard, PlotCard, TableCard, card_grid, key, keyed
 from ess_app.views.mixing.tables import checks_table, convergence_table, peaks_table
 from ess_core.diagnostics.verdict import Diagnosis
-from ess_core.support.wording import count
+from ess_core.support.wording import count, shorten
 
 _TOO_SOON = "This needs more sweeps after burn-in."
 _STUCK = "The run is stuck, so its errors mean nothing, however small."

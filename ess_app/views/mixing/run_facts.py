@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ess_app.text.formats import duration, number, percent
+from ess_app.text.formats import duration, number
 from ess_app.views.mixing.tables import error_text, r_hat_text
 from ess_core.results.result import Result, posterior_of
+from ess_core.support.wording import percent
 
 
 def outcome_of(result: Result) -> dict[str, str]:

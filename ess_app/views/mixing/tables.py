@@ -3,12 +3,13 @@
 import math
 
 from ess_app.plots.style import GREEN, VERMILION
-from ess_app.text.formats import number, percent
+from ess_app.text.formats import number
 from ess_app.text.markup import Html, markup, table
 from ess_app.views.mixing.cards import coloured
 from ess_core.diagnostics.convergence import LARGEST_R_HAT, LEAST_N_EFF, QUANTITIES, Convergence
 from ess_core.diagnostics.probe.peaks import Peak
 from ess_core.diagnostics.verdict import FEWEST_SWEEPS, Diagnosis
+from ess_core.support.wording import percent
 
 _PEAKS_SHOWN = 5
 

@@ -10,12 +10,13 @@ import panel_material_ui as pmui
 
 from ess_app.text.formats import duration
 from ess_app.text.fragments import notice
-from ess_app.text.markup import markup, shorten
+from ess_app.text.markup import markup
 from ess_app.text.verdicts import SEARCH_HEADLINES
 from ess_app.views.context import Context
 from ess_app.views.mixing.feed import Feed
 from ess_app.views.parts import Text, row
 from ess_app.views.widgets import button
+from ess_core.support.wording import shorten
 
 if TYPE_CHECKING:
     from ess_core.diagnostics.remedies import Remedy

@@ -6,12 +6,13 @@ from ess_app.session.gate import queue_message
 from ess_app.session.pace import PACES
 from ess_app.session.run_state import BUSY
 from ess_app.text.fragments import STYLESHEET, meter, notice
-from ess_app.text.markup import markup, shorten
+from ess_app.text.markup import markup
 from ess_app.text.status import COMPILING, StatusLine, describe
 from ess_app.views.context import Context
 from ess_app.views.parts import Text, row, stack
 from ess_app.views.widgets import button
 from ess_core.sampling import warm_up
+from ess_core.support.wording import shorten
 
 _PACE_HELP = (
     "Small problems finish in a blink. Watch starts slowly and reaches full speed within seconds; Slow stays "

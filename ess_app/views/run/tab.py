@@ -13,13 +13,13 @@ from ess_app.plots.style import BLUE, VERMILION
 from ess_app.session.run_state import AT_REST
 from ess_app.text.formats import number
 from ess_app.text.fragments import TRUE_MARK, empty_state, heading, notice
-from ess_app.text.markup import Html, join, markup, shorten
+from ess_app.text.markup import Html, join, markup
 from ess_app.views.checks.verdict_line import beside_model_verdict
 from ess_app.views.context import Context
 from ess_app.views.mixing.verdict_card import compact_verdict
 from ess_app.views.parts import Text, card, stack
 from ess_app.views.run.top_table import top_table
-from ess_core.support.wording import count
+from ess_core.support.wording import count, shorten
 
 if TYPE_CHECKING:
     from ess_core.results.result import Result

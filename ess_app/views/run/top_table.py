@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping
 
+from markupsafe import escape
+
 from ess_app.plots.peaks import strongest
 from ess_app.text.formats import probability
 from ess_app.text.fragments import TRUE_MARK, meter
-from ess_app.text.markup import Html, escape, markup, shorten, table
+from ess_app.text.markup import Html, markup, table
 from ess_core.data.dataset import Dataset
 from ess_core.support.arrays import Floats
+from ess_core.support.wording import shorten
 
 ROWS = 10
 _DOUBT_MARK = '<span style="color: #d55e00" title="In doubt. {}">⚠</span>'

@@ -1,6 +1,6 @@
 """The two tables under the map."""
 
-from ess_app.text.markup import Html, markup, shorten, table
+from ess_app.text.markup import Html, markup, short_label, table
 from ess_app.text.scan_wording import VERDICTS, concerns_of, describe_window
 from ess_app.views.clickable import link
 from ess_app.views.scan.survey import ScanSurvey
@@ -15,7 +15,7 @@ def hotspot_table(survey: ScanSurvey) -> Html:
     rows = [
         (
             link(describe_window(window, units), "window", key),
-            shorten(window["lead"]),
+            short_label(window["lead"]),
             f"{window['traits']:,}",
         )
         for key, window in hotspots.iterrows()
@@ -31,7 +31,7 @@ def doubt_table(survey: ScanSurvey) -> Html:
     ]
     rows = [
         (
-            markup('<span class="line">{}</span>', link(shorten(outcome.name), "open", outcome.name)),
+            markup('<span class="line">{}</span>', link(short_label(outcome.name), "open", outcome.name)),
             markup('<span class="line">{}</span>', VERDICTS[outcome.verdict]),
             _why(outcome),
         )

@@ -7,7 +7,6 @@ from weakref import WeakKeyDictionary
 from ess_app.session.data_state import Loaded
 from ess_app.session.gate import Ticket, queue_message
 from ess_app.text.fragments import notice
-from ess_app.text.markup import shorten
 from ess_app.views.context import Context
 from ess_app.views.parts import Text
 from ess_app.views.scan.survey import ScanSurvey
@@ -16,6 +15,7 @@ from ess_core.data.stand_ins import with_stand_ins
 from ess_core.data.study import Study
 from ess_core.results.result import Result
 from ess_core.scan.results import ScanResults
+from ess_core.support.wording import shorten
 
 _STUDIES: WeakKeyDictionary[ScanResults, Study] = WeakKeyDictionary()
 

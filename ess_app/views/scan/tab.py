@@ -9,7 +9,7 @@ from ess_app.plots.scan_map import ScanMap
 from ess_app.plots.style import BLUE, ORANGE, VERMILION
 from ess_app.session.history.scans import scan_key
 from ess_app.text.fragments import empty_state, heading, hint, notice
-from ess_app.text.markup import markup, shorten
+from ess_app.text.markup import markup
 from ess_app.views.clickable import ClickableText
 from ess_app.views.context import Context
 from ess_app.views.download import DownloadButton
@@ -27,7 +27,7 @@ from ess_core.scan.folder import SIGNALS, TRAITS
 from ess_core.scan.plan import ScanPlan
 from ess_core.scan.tables import signal_table
 from ess_core.support.spreadsheet import to_csv
-from ess_core.support.wording import count
+from ess_core.support.wording import count, shorten
 
 _LEAST_SECONDS_BETWEEN_SURVEYS = 1.0
 _SHARE_OF_TIME_FOR_SURVEYS = 0.1

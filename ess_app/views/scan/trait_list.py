@@ -7,7 +7,7 @@ import pandas as pd
 
 from ess_app.text.formats import number, probability, with_minus
 from ess_app.text.fragments import heading
-from ess_app.text.markup import Html, join, markup, shorten, table
+from ess_app.text.markup import Html, join, markup, short_label, table
 from ess_app.text.scan_wording import VERDICTS, describe_window
 from ess_app.views.clickable import ClickableText, link, links
 from ess_app.views.context import Context
@@ -16,7 +16,7 @@ from ess_app.views.parts import Text, card, headed_row, row
 from ess_app.views.scan.survey import ScanSurvey
 from ess_app.views.widgets import button
 from ess_core.support.spreadsheet import to_csv
-from ess_core.support.wording import count
+from ess_core.support.wording import count, shorten
 
 ROWS_ON_A_PAGE = 15
 _HINT = "Click a heading to sort, or a trait to open it."
@@ -31,10 +31,10 @@ class _Column(NamedTuple):
 
 _COLUMNS = {
     "order": _Column("No.", False, "{:,}".format),
-    "trait": _Column("Trait", False, lambda name: link(shorten(name), "open", name)),
+    "trait": _Column("Trait", False, lambda name: link(short_label(name), "open", name)),
     "credible_sets": _Column("Credible sets"),
     "weak_signals": _Column("Weak"),
-    "lead": _Column("Lead", False, shorten),
+    "lead": _Column("Lead", False, short_label),
     "where": _Column("Where", False),
     "cis_or_trans": _Column("Cis or trans", False),
     "probability": _Column("Probability", True, probability),
