@@ -111,7 +111,11 @@ def _top_table(result: Result) -> Table:
     table.add_column("Probability", justify="right")
     doubtful = result.inclusion.index[list(cautions_by_member(posterior_of(result)))]
     for name, value in result.inclusion.nlargest(TOP_PREDICTORS).items():
-        where = [] if markers is None else [markers.at[name, "chromosome"]]
+        where = (
+            []
+            if markers is None
+            else [result.dataset.account.chromosome_only.get(name) or markers.at[name, "chromosome"]]
+        )
         cells = [*(printable(shorten(cell, 50)) for cell in (name, *where)), probability(value)]
         table.add_row(*cells, *(["in doubt"] if name in doubtful else []))
     return table

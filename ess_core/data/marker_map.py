@@ -70,6 +70,20 @@ def map_for(names: pd.Index, maps: Sequence[pd.DataFrame]) -> pd.DataFrame | Non
     return stating(pd.DataFrame({"chromosome": ordered, "position": position}, index=names), unit)
 
 
+def chromosomes_of_unplaced(marker_map: pd.DataFrame | None, maps: Sequence[pd.DataFrame]) -> dict[str, str]:
+    """By marker, for those that `map_for` left unplaced only for want of a position."""
+    if marker_map is None:
+        return {}
+    unplaced = marker_map.index[marker_map["chromosome"] == UNPLACED]
+    found: dict[str, str] = {}
+    for known in reversed(maps) if len(unplaced) else ():
+        names = known["chromosome"].reindex(unplaced).dropna()
+        found |= {
+            str(marker): str(name) for marker, name in names.items() if bare_name(name) not in ("", "0")
+        }
+    return found
+
+
 def units_of(marker_map: pd.DataFrame) -> MapUnits:
     placed = marker_map["position"][marker_map["chromosome"] != UNPLACED]
     return MapUnits.of(placed.to_numpy(dtype=float), stated_unit(marker_map))

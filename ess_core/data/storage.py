@@ -37,6 +37,7 @@ def dataset_to_arrays(dataset: Data) -> Arrays:
         "left_out": account.left_out,
         "filled_values": account.filled_values,
         "filled_from_neighbours": account.filled_from_neighbours,
+        "chromosome_only": account.chromosome_only,
         "counted_alleles": None if account.counted_alleles is None else list(account.counted_alleles),
         "provenance": None if dataset.provenance is None else asdict(dataset.provenance),
     }
@@ -176,6 +177,7 @@ def _shared_fields(stored: _Stored, n: int) -> dict[str, Any]:
         None if alleles is None else np.array(alleles, dtype=object).reshape(p),
         int(described.get("filled_from_neighbours", 0)),
         checked("gaps", p, -(-n // 8), dtype=np.uint8) if "gaps" in arrays else None,
+        chromosome_only=dict(described.get("chromosome_only", {})),
     )
     # Earlier formats knew only the mean. If the data may be a cross, it now has to be asked for.
     may_be_cross = marker_map is not None and units_of(marker_map).own == "cM" and len(set(alleles or ())) < 2

@@ -75,6 +75,7 @@ class WrappedDataset(Study):
             truth=truth,
             predictors=predictors,
             covariate_levels={name: level for name, level in levels.items() if name in changed.covariates},
+            account=replace(changed.account, chromosome_only=held.account.chromosome_only),
             provenance=Provenance((), response, self._in_all(options)),
             sex_covariates=sex and sex.beside(changed.covariates),
         )

@@ -10,10 +10,10 @@ from ess_core.diagnostics.verdict import Verdict
 from ess_core.posterior.by_response import residual_correlations
 from ess_core.posterior.evidence import q_values
 from ess_core.posterior.posterior import Posterior
-from ess_core.posterior.regions import region
+from ess_core.posterior.regions import places, region
 from ess_core.posterior.samples.genotypes import marker_facts
 from ess_core.results.summary import caution
-from ess_core.support.arrays import Floats, Ints
+from ess_core.support.arrays import Floats
 
 VARIANCE_COLUMNS = ("variance_explained", "variance_explained_lower_95", "variance_explained_upper_95")
 
@@ -31,7 +31,7 @@ def inclusion(posterior: Posterior, errors: Floats) -> pd.DataFrame:
         **({} if posterior.dataset.weights is None else {"prior_pip": posterior.prior_inclusion}),
         "q_value": q_values(posterior.inclusion),
         "set": pd.arrays.IntegerArray(numbers, numbers == 0),
-        **_places(posterior.dataset, slice(None)),
+        **places(posterior.dataset, slice(None)),
         **_unit(posterior.dataset),
     }
     return pd.DataFrame(columns, predictor_index(posterior.dataset))
@@ -64,7 +64,7 @@ def credible_sets(posterior: Posterior, verdict: Verdict) -> pd.DataFrame:
         "set": posterior.set_numbers[members],
         "predictor": posterior.dataset.predictors.names[members],
         "pip": posterior.inclusion[members],
-        **_places(posterior.dataset, members),
+        **places(posterior.dataset, members),
     }
     sets = signals(posterior, verdict).drop(
         columns=["lead_pip", "lead_maf", "lead_carriers", "lead_missing", *VARIANCE_COLUMNS]
@@ -159,9 +159,3 @@ def _fitted(posterior: Posterior) -> pd.DataFrame:
 def _unit(dataset: Data) -> dict[str, str]:
     """Positions and regions are written as the map has them, so that `--region` takes them back."""
     return {} if dataset.marker_map is None else {"position_unit": dataset.map_units.own}
-
-
-def _places(dataset: Data, rows: Ints | slice) -> dict[str, object]:
-    if dataset.marker_map is None:
-        return {}
-    return {name: dataset.marker_map[name].array[rows] for name in ("chromosome", "position")}

@@ -3,21 +3,28 @@
 import os
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from ess_core.data.files import InputFile
 from ess_core.data.loading import read_study
+from ess_core.data.storage import dataset_from_arrays, dataset_to_arrays
+from ess_core.posterior import regions
+from ess_core.posterior.regions import region_in_words
+from ess_core.scan.study_storage import pack_study, unpack_study
+from ess_core.scan.trait_places import TraitPlaces
 from ess_core.support.errors import InputError
 from tests.data.test_genotype_formats import dosages, vcf
 from tests.support.questions import loaded_by
-from tests.support.study_files import Simulated, pgen
+from tests.support.study_files import Simulated, pgen, text
+from tests.support.study_files import vcf as vcf_of
 
 NA = np.nan
 
 
 def read(*sites, alternates="C", **overrides):
-    text = vcf(*(f"X {place + 1} m{place} A {alternates} . . . {site}" for place, site in enumerate(sites)))
-    return read_study([InputFile("g.vcf", text.encode(), **overrides)])
+    lines = vcf(*(f"X {place + 1} m{place} A {alternates} . . . {site}" for place, site in enumerate(sites)))
+    return read_study([InputFile("g.vcf", lines.encode(), **overrides)])
 
 
 def assert_rows(study, *rows):
@@ -145,3 +152,21 @@ def test_a_map_with_an_empty_column_is_refused_by_that_column(upload, frame, row
     places = "marker,chr,pos\n" + "".join(row.format(j) + "\n" for j in (1, 2, 3))
     with pytest.raises(InputError, match=f"its column of {column} is empty"):
         read_study([upload(frame), upload(places, "m.csv", role="map")])
+
+
+def test_a_marker_without_a_position_keeps_its_chromosome(drop, frame):
+    places = "marker,chr,pos\nm1,1,20000\nm2,17,-9\nm3,2,30000\n"
+    dataset = dataset_from_arrays(dataset_to_arrays(drop({"t.csv": frame, "map.csv": places}).dataset("y")))
+    assert region_in_words(dataset, np.array([1])) == "chromosome 17 at an unknown position"
+    shown = regions.places(dataset, np.array([0, 1]))
+    assert list(shown["chromosome"]) == ["1", "17"]
+    np.testing.assert_array_equal(shown["position"], [20_000, NA])
+
+
+def test_a_trait_of_a_phenotype_bed_spans_its_whole_gene(drop):
+    s = Simulated.of(0)
+    rows = [["#chr", "start", "end", "gene_id", *s.ids], [1, 10, 400_000, "y", *s.y]]
+    study = unpack_study(*pack_study(drop(vcf_of(s) | {"e.bed": text(rows, "\t")})))
+    found = TraitPlaces.of(["y"], study, study.dataset("y").marker_map, None)
+    signals = pd.DataFrame({"trait": "y", "members": [s.markers[3][0], s.markers[4][0]]})
+    assert found.reach < 400_000 and found.kinds(signals).tolist() == ["cis", "trans"]

@@ -9,6 +9,7 @@ from ess_app.text.formats import probability
 from ess_app.text.fragments import TRUE_MARK, meter
 from ess_app.text.markup import Html, markup, table
 from ess_core.data.dataset import Dataset
+from ess_core.posterior.regions import places
 from ess_core.support.arrays import Floats
 from ess_core.support.wording import shorten
 
@@ -20,7 +21,7 @@ def top_table(dataset: Dataset, inclusion: Floats, cautions: Mapping[int, str] |
     top, markers = strongest(inclusion, ROWS), dataset.marker_map
     columns = {"Predictor": [_label(dataset, j, (cautions or {}).get(j, "")) for j in top]}
     if markers is not None:
-        columns["Chr"] = [escape(shorten(name, 8)) for name in markers["chromosome"].array[top]]
+        columns["Chr"] = [escape(shorten(name, 8)) for name in places(dataset, top)["chromosome"]]
     columns["Probability"] = [meter(value, "wide") for value in inclusion[top]]
     columns[""] = [escape(probability(value)) for value in inclusion[top]]
     return table(list(columns), zip(*columns.values(), strict=True), numeric=[len(columns) - 1])

@@ -14,7 +14,7 @@ from ess_core.data.cleaning.filling import Filling
 from ess_core.data.dataset import Predictors
 from ess_core.data.files import ReportProgress
 from ess_core.data.genotypes.numeric import dose_range
-from ess_core.data.marker_map import in_region, map_for
+from ess_core.data.marker_map import chromosomes_of_unplaced, in_region, map_for
 from ess_core.data.options import Options
 from ess_core.data.scaling import unit_rows, varies
 from ess_core.data.table import Strings, Table, distinct
@@ -95,8 +95,10 @@ def clean_predictors(
     check_all_accounted("columns", given, names[:p], [*reasons.values(), reserved, expanded])
     if expanded:
         notes += (f"Text became indicator columns: {some(expanded)}.",)
+    marker_map = map_for(index, maps)
     account = Account(
         left_out=reasons,
+        chromosome_only=chromosomes_of_unplaced(marker_map, maps),
         filled_values=int(gaps[:p].sum()),
         missing_share=(gaps[:p] / n).astype(np.float32),
         counted_alleles=alleles[:p] if alleles[:p].any() else None,
@@ -113,7 +115,7 @@ def clean_predictors(
         else {}
     )
     return Cleaned(
-        Predictors(index, unit[:p], mean[:p], length[:p], levels), map_for(index, maps), account, notes
+        Predictors(index, unit[:p], mean[:p], length[:p], levels), marker_map, account, notes
     )
 
 
