@@ -45,9 +45,10 @@ def assert_rows(study, *rows):
         ("GT:DP:DS 0/0:0:0.1 1/1:5:2 0/1:8:1 0/0:9:0", [0, 2, 1, 0]),
     ],
 )
-def test_a_reference_call_without_reads_is_missing(site, doses):
-    study = read(site)
-    assert_rows(study, doses)
+@pytest.mark.parametrize("copies", [1, 3])
+def test_a_reference_call_without_reads_is_missing(site, doses, copies):
+    study = read(*[site] * copies)
+    assert_rows(study, *[doses] * copies)
     assert ("no read lies behind" in "".join(study.files[0].notes)) == np.isnan(doses).any()
 
 

@@ -1,8 +1,9 @@
-"""The samples' cells on one line of a VCF."""
+"""The samples' cells on a line of a VCF, or on several lines end to end."""
 
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ess_core.support.arrays import Bools, Ints
@@ -30,7 +31,7 @@ class Cells:
         if len(self.keys) == 1:
             calls = self.text.encode() + b"\t"
         else:
-            calls = self._bytes[self._starts[:, None] + np.arange(4)].tobytes()
+            calls = sliding_window_view(self._bytes, 4)[self._starts].tobytes()
         if len(calls) != 4 * self.samples or calls[1::4].translate(None, b"/|"):
             return None
         alleles = calls[::2]
@@ -40,16 +41,18 @@ class Cells:
             else alleles
         )
 
-    def without_reads(self) -> Bools | None:
-        """Which samples had no reads, or None if the site does not say."""
+    def without_reads(self, among: Bools) -> Bools:
+        """Which of these cells say that there were no reads."""
         keys = [key for key in _EVIDENCE if key in self.keys]
         if not keys:
-            return None
+            return np.zeros_like(among)
         places = self._field_starts(keys[0])
-        first, second = self._bytes[places], self._bytes[places + 1]
-        is_empty = (first == _ZERO) & ((second == _COLON) | (second == _TAB))
-        # The rest are in doubt if they begin like a list of zeros, or leave it to the next key.
-        is_open = (first == _ZERO) & ~is_empty | (first == _DOT) & (len(keys) > 1)
+        first, second, third = (self._bytes[ahead:].take(places) for ahead in range(3))
+        is_empty = (first == _ZERO) & ((second == _COLON) | (second == _TAB)) & among
+        # Others are in doubt if they begin like a list of zeros, or leave it to the next key.
+        is_open = (
+            among & ~is_empty & ((first == _ZERO) & (third == _ZERO) | (first == _DOT) & (len(keys) > 1))
+        )
         if is_open.any():
             for sample, *given in zip(
                 (open_ := np.flatnonzero(is_open)), *(self.field(key, open_) for key in keys[:2]), strict=True

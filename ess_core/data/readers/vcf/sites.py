@@ -59,7 +59,7 @@ class Sites:
         if cells.keys[0] == "GT":
             copies, ploidies = _genotypes(cells, alternates)
             if len(cells.keys) > 1 and not has_doses:
-                self._drop_unread(cells, copies)
+                self._drop_unread(cells, copies[:, None])
         elif has_doses:
             copies, ploidies = np.full((alternates, cells.samples), NO_CALL, dtype=np.int8), 0
         else:
@@ -68,17 +68,39 @@ class Sites:
             copies, ploidies = self._with_doses(chromosome, cells, copies, ploidies)
         return self._on_one_scale(copies, ploidies)
 
+    def read_together(self, chromosome: str, cells: Cells, sites: int) -> Matrix | None:
+        """The cells of many sites with one alternate allele, which is much quicker than each in turn.
+
+        None unless all their calls are diploid, and no dose is needed.
+        """
+        if self.prefers_doses or cells.keys[0] != "GT" or (alleles := cells.diploid_alleles()) is None:
+            return None
+        copies = _diploid_copies(alleles, 1).reshape(sites, -1)
+        if "DS" in cells.keys:
+            if b"." in alleles:
+                return None
+            self._unused_doses, self._latest = self._unused_doses + sites, (chromosome, 2)
+        elif len(cells.keys) > 1 and "GP" not in cells.keys:
+            self._drop_unread(cells, copies[None])
+        return self._on_one_scale(copies, 2)
+
     def _drop_unread(self, cells: Cells, copies: Matrix) -> None:
-        """GATK and GLnexus write 0/0 where there are no reads. Imputation writes any genotype there."""
-        is_unread = cells.without_reads()
-        if is_unread is None or not is_unread.any():
+        """GATK and GLnexus write 0/0 where there are no reads. Imputation writes any genotype there.
+
+        `copies` is by allele, site and sample.
+        """
+        is_called = copies[0] != NO_CALL
+        is_unread = cells.without_reads(is_called.ravel()).reshape(is_called.shape)
+        if not is_unread.any():
             return
-        is_called, is_carrier = copies[0] != NO_CALL, copies.max(axis=0) > 0
-        unread, others = is_carrier[is_called & is_unread], is_carrier[is_called & ~is_unread]
-        if not unread.any() or (len(others) and unread.mean() < others.mean() / 2):
-            lost = is_unread & is_called & ~is_carrier
-            copies[:, lost] = NO_CALL
-            self._unread += int(lost.sum())
+        is_carrier = copies.max(axis=0) > 0
+        unread, others = (
+            (group & is_carrier).sum(axis=1, keepdims=True) / np.maximum(group.sum(axis=1, keepdims=True), 1)
+            for group in (is_unread, is_called & ~is_unread)
+        )
+        lost = is_unread & ~is_carrier & (unread <= others / 2)
+        copies[:, lost] = NO_CALL
+        self._unread += int(lost.sum())
 
     def _with_doses(
         self, chromosome: str, cells: Cells, copies: Matrix, given: Ints | int
@@ -129,13 +151,16 @@ class Sites:
 def _genotypes(cells: Cells, alternates: int) -> tuple[Matrix, Ints | int]:
     """The copies of each alternate allele, and the ploidy of each call: 0 for a lone dot."""
     if (alleles := cells.diploid_alleles()) is not None:
-        marked = b"".join(alleles.translate(marks) for marks in _marks(alternates))
-        pairs = np.frombuffer(marked, dtype=np.uint8)
-        return _DOSE_OF_SUM[pairs[::2] + pairs[1::2]].reshape(alternates, -1), 2
+        return _diploid_copies(alleles, alternates), 2
     calls = cells.field("GT") if len(cells.keys) > 1 else cells.text.split("\t")
     parsed = b"".join([_call(call, alternates) for call in calls])
     columns = np.frombuffer(parsed, dtype=np.int8).reshape(len(calls), -1).T
     return columns[1:].copy(), columns[0].astype(np.int64)
+
+
+def _diploid_copies(alleles: bytes, alternates: int) -> Matrix:
+    pairs = np.frombuffer(b"".join(map(alleles.translate, _marks(alternates))), dtype=np.uint8)
+    return _DOSE_OF_SUM.take(pairs[::2] + pairs[1::2]).reshape(alternates, -1)
 
 
 @lru_cache(maxsize=64)
