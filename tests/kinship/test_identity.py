@@ -44,7 +44,7 @@ IDS = "".join(f"{name} {name}\n" for name in NAMES)
 BELOW = [PEDIGREE[row, :row] / 2 for row in range(1, N)]
 LAYOUTS = {
     "pairs": {"k.txt": pairs("L{} L{} {}")},
-    "pairs under titles": {"k.csv": "a,b,value\n" + pairs("L{1},L{0},{2}")},
+    "pairs under titles": {"k.csv": "Pedigree\na,b,,value\n" + pairs("L{1},L{0},,{2}") + "  \n"},
     "pairs with families": {"k.txt": pairs("f L{} f L{} {}")},
     "KING's table": {"k.kin0": "#IID1\tIID2\tNSNP\tKINSHIP\n" + pairs("L{}\tL{}\t9\t{}", -1, PEDIGREE / 2)},
     "GCTA's sparse": {"k.grm.sp": pairs("{}\t{}\t{}"), "k.grm.id": IDS},

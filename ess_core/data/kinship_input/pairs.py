@@ -3,6 +3,7 @@
 import re
 from array import array
 from collections.abc import Iterable, Sequence
+from itertools import dropwhile, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from ess_core.data.table import Table
 from ess_core.support.errors import InputError
 from ess_core.support.wording import count, shorten, some
 
-ROWS_TO_TELL = 8  # more than a square has that is as narrow as a list
+ROWS_TO_TELL = 16  # more than a square has that is as narrow as a list, even under some titles
 # By the title of their column, the values of KING and PLINK, and what each gives a sample with itself.
 _DIAGONALS = {"KINSHIP": 0.5, "PI_HAT": 1.0}
 _INVERSE = re.compile(r"(?i)\.giv|(?<![a-z])[agh]?inv(erse)?(?![a-z])")
@@ -23,7 +24,7 @@ class PairColumns(NamedTuple):
     first: int
     second: int
     value: int
-    has_header: bool
+    rows_above: int
     diagonal: float | None = None
 
 
@@ -34,14 +35,18 @@ def pair_columns(top: Sequence[Sequence[str]]) -> PairColumns | None:
     titles = [cell.strip().lstrip("#").upper() for cell in top[0]]
     ids = [place for place, title in enumerate(titles) if re.fullmatch("I?ID[12]", title)]
     if len(ids) == 2 and len(titles) > 3 and (value := next(filter(titles.__contains__, _DIAGONALS), None)):
-        return PairColumns(ids[0], ids[1], titles.index(value), True, _DIAGONALS[value])
-    width = len(top[-1])
-    if width not in (3, 5) or len(top) < width + 2 or any(len(row) != width for row in top[1:]):
+        return PairColumns(ids[0], ids[1], titles.index(value), 1, _DIAGONALS[value])
+    filled = [place for place, cell in enumerate(top[-1]) if cell.strip()]
+    if len(filled) not in (3, 5):
         return None
-    first, second = (0, 1) if width == 3 else (1, 3)  # or with a family before each
-    if any(_is_fraction(row[first]) for row in top) and not any(row[first] == row[second] for row in top):
+    first, second = filled[:2] if len(filled) == 3 else filled[1::2]  # or with a family before each
+    value = filled[-1]
+    rows = list(dropwhile(lambda row: len(row) <= value or _number(row[value]) is None, top))
+    if len(rows) < len(filled) + 2 or any(len(row) != len(top[-1]) for row in rows):
         return None
-    return PairColumns(first, second, width - 1, _number(top[0][-1]) is None)
+    if any(_is_fraction(row[first]) for row in rows) and not any(row[first] == row[second] for row in rows):
+        return None
+    return PairColumns(first, second, value, len(top) - len(rows))
 
 
 def table_from_pairs(source: str, rows: Iterable[tuple[int, Sequence[str]]], columns: PairColumns) -> Table:
@@ -50,10 +55,8 @@ def table_from_pairs(source: str, rows: Iterable[tuple[int, Sequence[str]]], col
             f"By its name, {source} is the inverse of a kinship matrix. Give the matrix.", "kinship"
         )
     places: dict[str, int] = {}
-    pairs, values, rows = array("i"), array("d"), iter(rows)
-    if columns.has_header:
-        next(rows)
-    for number, cells in rows:
+    pairs, values = array("i"), array("d")
+    for number, cells in islice(rows, columns.rows_above, None):
         if len(cells) <= max(columns[:3]) or (value := _number(cells[columns.value])) is None:
             raise InputError(
                 f"{source}, row {number} is not two samples and their kinship: {shorten(' '.join(cells))!r}.",
@@ -83,7 +86,7 @@ def table_from_pairs(source: str, rows: Iterable[tuple[int, Sequence[str]]], col
 
 def _number(cell: str) -> float | None:
     try:
-        return float(cell.replace(",", "."))
+        return float(cell.replace(",", ".").replace("−", "-"))
     except ValueError:
         return None
 

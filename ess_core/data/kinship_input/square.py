@@ -60,7 +60,9 @@ def with_stated_ids(kinship: Table, id_column: str | None) -> Table:
 def not_square(source: str, rows: int, columns: int) -> InputError:
     return InputError(
         f"{source} is not square: it has {count(rows, 'row')} and {count(columns, 'column')}. "
-        "A kinship matrix has a row and a column for each sample.",
+        "A kinship matrix has a row and a column for each sample."
+        + " A list of pairs has two IDs and then a value."
+        * (rows > 2 * columns),
         "kinship",
     )
 
