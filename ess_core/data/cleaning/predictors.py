@@ -114,9 +114,7 @@ def clean_predictors(
         if made
         else {}
     )
-    return Cleaned(
-        Predictors(index, unit[:p], mean[:p], length[:p], levels), marker_map, account, notes
-    )
+    return Cleaned(Predictors(index, unit[:p], mean[:p], length[:p], levels), marker_map, account, notes)
 
 
 def _wanted(
