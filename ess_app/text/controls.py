@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from ess_core.model.priors.tau import NAMED_PRIORS
 from ess_core.results.analysis import Analysis, Difference, is_about_data, is_in
 from ess_core.sampling.settings import MOVES, SIZE_CHANGING
 from ess_core.support.errors import InputError
@@ -288,7 +289,7 @@ def in_words_of_form(error: InputError) -> str:
     if error.setting == "moves":
         return message.replace(", ".join(SIZE_CHANGING), "; ".join(MOVES[move] for move in SIZE_CHANGING))
     if error.setting == "tau":  # its box has a label for each kind of prior, and the message names the kind
-        return re.sub(r"\b[Tt]au\b", "τ", message)
+        return re.sub(r"\b[Tt]au\b", "τ", message.replace(NAMED_PRIORS, ""))
     if error.setting in WORDING:
         return _SUBJECT.sub(WORDING[error.setting].label, message)
     return message

@@ -23,10 +23,10 @@ class Remedy:
         return self.changes["sweeps"] if set(self.changes) == {"sweeps"} else None
 
 
-def run_longer(sweeps: float) -> Remedy:
-    """To at least this many sweeps, rounded up to two digits."""
+def run_longer(sweeps: float, settings: Settings) -> Remedy:
+    """Go on to this many sweeps, rounded up to two digits, or to those planned if they are more."""
     unit = 10 ** max(0, math.floor(math.log10(sweeps)) - 1)
-    total = min(MAX_SWEEPS, math.ceil(sweeps / unit) * unit)
+    total = min(MAX_SWEEPS, max(math.ceil(sweeps / unit) * unit, settings.sweeps or 0))
     return Remedy(f"Run on to {total:,} sweeps", {"sweeps": total})
 
 
@@ -35,15 +35,15 @@ def better_tempering(settings: Settings, tempering: Tempering) -> tuple[str, Rem
     scheme = settings.scheme
     chains = min(MAX_CHAINS, max(_ENOUGH_CHAINS, 2 * settings.chains))
     tuned: dict[str, Any] = {"ladder": "per-pair", "burn_in": None, "sweeps": None}
+    alone = "A single chain seldom crosses between distant models. Tempering needs several."
     if not set(scheme.moves) & set(EXCHANGES):
-        changes = tuned | {
-            "moves": (*scheme.moves, "even-odd"),
-            "chains": max(settings.chains, _ENOUGH_CHAINS),
-        }
-        return "No exchange move is on, so hot chains cannot help.", Remedy("Run with exchanges", changes)
+        chains = max(settings.chains, _ENOUGH_CHAINS)
+        changes = tuned | {"moves": (*scheme.moves, "even-odd"), "chains": chains}
+        cause = alone if settings.chains == 1 else "No exchange move is on, so the hot chains cannot help."
+        more = "" if chains == settings.chains else f"{chains} chains and "
+        return cause, Remedy(f"Run with {more}exchanges", changes)
     if settings.chains == 1:
-        cause = "One chain has no hotter ones to carry it across."
-        return cause, Remedy(f"Run with {chains} chains", tuned | {"chains": chains})
+        return alone, Remedy(f"Run with {chains} chains", tuned | {"chains": chains})
     if tempering.gap is not None:
         cause = f"Chains {tempering.gap + 1} and {tempering.gap + 2} hardly ever swap, which cuts the ladder."
         changes = tuned | {"chains": chains, "ladder_ratio": None if settings.sampler == "tuned" else 1.5}

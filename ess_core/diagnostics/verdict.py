@@ -98,14 +98,16 @@ class Diagnosis:
         kept = self.record.kept
         if kept < FEWEST_SWEEPS:
             reason = f"It takes {FEWEST_SWEEPS:,} sweeps after burn-in to judge a run, and this has {kept:,}."
-            return Verdict("run-longer", reason, (run_longer(4 * FEWEST_SWEEPS),))
+            return Verdict("run-longer", reason, (run_longer(4 * FEWEST_SWEEPS, self.settings),))
         if trap := self._disagreement() or self._missed_peak():
             cause, remedy = better_tempering(self.settings, self.tempering)
-            longer = (run_longer(10 * kept),) if self.settings.chains > 1 else ()
+            longer = (run_longer(10 * kept, self.settings),) if self.settings.chains > 1 else ()
             return Verdict("stuck", f"{trap} {cause}", (remedy, *longer) if remedy else longer)
         if self.shortfalls:
             growth = min(_MOST_GROWTH, _MARGIN * max(self.shortfalls.values()))
-            return Verdict("run-longer", next(iter(self.shortfalls)), (run_longer(kept * growth),))
+            return Verdict(
+                "run-longer", next(iter(self.shortfalls)), (run_longer(kept * growth, self.settings),)
+            )
         return Verdict(
             "converged",
             f"The {self.parts} agree, every inclusion probability has a Monte Carlo error below "

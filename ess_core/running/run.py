@@ -14,6 +14,7 @@ from ess_core.running.driver import STEP_SECONDS, RunDriver
 from ess_core.sampling.problem import Problem
 from ess_core.sampling.records import RunProgress, RunStatus, Snapshot
 from ess_core.sampling.sampler import Sampler
+from ess_core.sampling.saved_state import saved_models
 from ess_core.sampling.settings import MAX_SWEEPS, Settings
 from ess_core.sampling.tuning.burn_in import first_burn_in
 from ess_core.sampling.warm_up import is_compiling
@@ -54,9 +55,8 @@ class Run:
         run._progress = RunProgress(
             run._status, sweep, record.burn_in, total, 0.0, None, None, result.stop_reason, None
         )
-        run._snapshot = Snapshot(
-            run._progress, record.replicates[0].trace, record.replicates[0].tally, record.inclusion
-        )
+        first, models = record.replicates[0], saved_models(result.state)
+        run._snapshot = Snapshot(run._progress, first.trace, first.tally, record.inclusion, models)
         return run
 
     def start(self) -> "Run":
@@ -70,13 +70,12 @@ class Run:
                 self._set_going()
 
     def extend(self, sweeps: int) -> None:
-        """Add to the planned sweeps; or to those kept so far, if the run has ended or had no plan."""
+        """Add to the planned sweeps; or to those kept so far, if the run had no plan."""
         sweeps = whole_number(sweeps, "sweeps", 1, MAX_SWEEPS)
         with self._changed:
             if self._status != "failed":
                 kept = max(0, self._progress.sweep - self._progress.burn_in)
-                planned = self.settings.sweeps if self._status in ("running", "paused") else None
-                self.settings = replace(self.settings, sweeps=(planned or kept) + sweeps)
+                self.settings = replace(self.settings, sweeps=max(self.settings.sweeps or 0, kept) + sweeps)
                 self._set_going()
 
     def pause(self) -> None:
@@ -198,5 +197,9 @@ class Run:
         )
         first = sampler.replicates[0]
         self._snapshot = Snapshot(
-            self._progress, first.recorder.trace(sampler.sweep), first.tally(), sampler.inclusion()
+            self._progress,
+            first.recorder.trace(sampler.sweep),
+            first.tally(),
+            sampler.inclusion(),
+            first.models(),
         )

@@ -4,7 +4,7 @@ import numpy as np
 
 from ess_core.kernel import recording as kernel
 from ess_core.sampling.problem import BATCHES, DRAW_ROWS, TRACE_ROWS, VISITED_ROWS
-from ess_core.sampling.records import Draws, Trace, VisitedModels
+from ess_core.sampling.records import LADDER_ROWS, Draws, Trace, VisitedModels, spaced_ladders
 from ess_core.support.arrays import Floats, Ints, Ints32
 
 FIRST_BATCH_LENGTH = 32
@@ -31,6 +31,7 @@ class Recorder:
         self.finished_sums = np.zeros(p)
         self.batch_means = np.zeros((BATCHES, p), np.float32)
         self.batch_weights = np.zeros(BATCHES)
+        self.ladders = np.full((LADDER_ROWS, rungs), np.nan)  # filled when burn-in ends
 
     def room(self, sweep: int, burning_in: bool) -> int:
         """How many sweeps may pass before `tidy` must be called."""
@@ -75,8 +76,10 @@ class Recorder:
                 means[pair] = (first * means[2 * pair] + second * means[2 * pair + 1]) / (first + second)
             weights[BATCHES // 2 :] = 0
 
-    def forget_burn_in(self) -> None:
-        buffers = self.buffers
+    def forget_burn_in(self, sweep: int) -> None:
+        """Start the cold chain's records afresh. Only the path of the ladder is kept."""
+        buffers, trace = self.buffers, self.trace(sweep)
+        self.ladders[:] = spaced_ladders(trace.sweep, trace.temperature, sweep)
         buffers.kept = buffers.draw_doublings = 0
         buffers.inclusion_weight = buffers.log_tau_sum = 0
         for array in (buffers.inclusion_sums, buffers.size_counts, buffers.visits):

@@ -13,6 +13,8 @@ from ess_core.support.arrays import Floats, Floats32, Ints, Ints32
 RunStatus = Literal["compiling", "running", "paused", "finished", "stopped", "failed"]
 StopReason = Literal["sweeps", "precise", "time-limit", "stuck", "stopped"]
 
+LADDER_ROWS = 128
+
 
 @dataclass(frozen=True)
 class Trace:
@@ -33,6 +35,12 @@ class Trace:
     size_low: Floats
     size_high: Floats
     background_share: Floats  # zero without kinship
+
+
+def spaced_ladders(sweep: Ints, temperature: Floats, end: int) -> Floats:
+    """Return a trace's temperatures after each of some equal parts of its first `end` sweeps."""
+    known = np.vstack([np.full(temperature.shape[1], np.nan), temperature])
+    return known[np.searchsorted(sweep, np.linspace(0, end, LADDER_ROWS + 1)[1:], side="right")]
 
 
 @dataclass(frozen=True)
@@ -82,6 +90,9 @@ class ReplicateRecord:
     size_counts: Ints  # kept sweeps at each model size, from 0 to the cap
     mean_log_tau: float
     temperatures: Floats
+    # The temperatures after each of some equal parts of the burn-in so far; NaN where unknown. The trace of a
+    # long run is too thin to show them.
+    ladders: Floats
     trace: Trace
     draws: Draws
     models: VisitedModels
@@ -97,6 +108,7 @@ class RunRecord:
     kept: int  # sweeps after burn-in, in each replicate
     max_size: int
     sampling_seconds: float
+    processor_seconds: float  # in the sweeps of all replicates, so without any pace, waiting or setting up
     notices: tuple[str, ...]  # warnings for the user, in sentences
 
     @property
@@ -137,3 +149,4 @@ class Snapshot:
     trace: Trace  # of the first replicate
     tally: MoveCounts  # of the first replicate
     inclusion: Floats  # pooled; provisional during burn-in
+    models: tuple[Ints, ...]  # the members of the first replicate's chains, by rung

@@ -16,8 +16,9 @@ from ess_core.sampling.allocation import new_move_counter, new_population
 from ess_core.sampling.moves.untuned import exchanges
 from ess_core.sampling.problem import Problem
 from ess_core.sampling.recorder import Recorder, batch_length
-from ess_core.sampling.records import MoveCounts, ReplicateRecord
+from ess_core.sampling.records import MoveCounts, ReplicateRecord, spaced_ladders
 from ess_core.sampling.tuning.tuner import MOVE_TUNINGS, Tuner
+from ess_core.support.arrays import Ints
 
 
 class Replicate:
@@ -45,6 +46,11 @@ class Replicate:
     def chain(self, rung: int) -> Chain:
         return chain_at(self.population, rung)
 
+    def models(self) -> tuple[Ints, ...]:
+        """Return the members of the chain on each rung."""
+        chains = map(self.chain, range(self.population.rungs))
+        return tuple(chain.members[: chain.size].astype(np.int64) for chain in chains)
+
     def place(self, rung: int, members: ArrayLike, log_tau: float, share: float = 0.0) -> None:
         place(self.population.design, self.chain(rung), np.asarray(members, dtype=np.int64), log_tau, share)
 
@@ -54,7 +60,7 @@ class Replicate:
 
     def end_burn_in(self) -> None:
         self.set_phase(burning_in=False)
-        self.recorder.forget_burn_in()
+        self.recorder.forget_burn_in(self.population.sweep)
         self.population.counter = new_move_counter(self.population.rungs)
 
     def advance(self, sweeps: int) -> None:
@@ -86,7 +92,11 @@ class Replicate:
 
     def record(self) -> ReplicateRecord:
         """During burn-in, all of it is of the sweeps so far."""
-        recorder, buffers = self.recorder, self.recorder.buffers
+        recorder, buffers, sweep = self.recorder, self.recorder.buffers, self.population.sweep
+        trace = recorder.trace(sweep)
+        ladders = (
+            spaced_ladders(trace.sweep, trace.temperature, sweep) if self.burning_in else recorder.ladders
+        )
         return ReplicateRecord(
             inclusion=recorder.inclusion(),
             batch_inclusion=recorder.batch_means[: recorder.finished_batches()].copy(),
@@ -94,7 +104,8 @@ class Replicate:
             size_counts=buffers.size_counts.copy(),
             mean_log_tau=buffers.log_tau_sum / buffers.kept if buffers.kept else self.chain(0).log_tau,
             temperatures=1 / self.population.betas,
-            trace=recorder.trace(self.population.sweep),
+            ladders=ladders.copy(),
+            trace=trace,
             draws=recorder.draws(),
             models=recorder.models(),
             tally=self.tally(),

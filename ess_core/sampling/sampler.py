@@ -42,6 +42,7 @@ class Sampler:
         if self.burn_in == 0:
             self._finish_burn_in()
         self.seconds = time.perf_counter() - started
+        self.processor_seconds = 0.0
 
     @property
     def sweep(self) -> int:
@@ -65,12 +66,16 @@ class Sampler:
 
     @one_blas_thread()
     def _advance_each(self, sweeps: int) -> None:
+        def timed(replicate: Replicate) -> float:
+            started = time.thread_time()
+            replicate.advance(sweeps)
+            return time.thread_time() - started
+
         if self.threads == 1 or sweeps * self.seconds < _WORTH_A_THREAD * self.sweep:
-            for replicate in self.replicates:
-                replicate.advance(sweeps)
+            self.processor_seconds += sum(map(timed, self.replicates))
         else:
             with ThreadPoolExecutor(self.threads, "ess-replicate") as pool:
-                list(pool.map(lambda replicate: replicate.advance(sweeps), self.replicates))
+                self.processor_seconds += sum(pool.map(timed, self.replicates))
 
     def _finish_burn_in(self) -> None:
         traces = [replicate.recorder.trace(self.sweep) for replicate in self.replicates]
@@ -91,10 +96,13 @@ class Sampler:
                 f"The cold chain reached the largest model size allowed, {cap}, so larger models are missing "
                 "from the result. Raise the largest model size.",
             )
-        return RunRecord(replicates, self.burn_in, self.kept, cap, self.seconds, notices)
+        return RunRecord(
+            replicates, self.burn_in, self.kept, cap, self.seconds, self.processor_seconds, notices
+        )
 
     def state(self) -> SavedState:
         state = {"burn_in": np.array(self.burn_in), "seconds": np.array(self.seconds)}
+        state["processor_seconds"] = np.array(self.processor_seconds)
         for index, replicate in enumerate(self.replicates):
             state |= {f"replicate{index}.{name}": value for name, value in save_state(replicate).items()}
         return state
@@ -103,6 +111,7 @@ class Sampler:
         """Go back to the `state()` of a sampler with the same data, prior and settings (`sweeps` aside)."""
         try:
             self.burn_in, self.seconds = int(state["burn_in"]), float(state["seconds"])
+            self.processor_seconds = float(state["processor_seconds"])
             for index, replicate in enumerate(self.replicates):
                 prefix = f"replicate{index}."
                 restore_state(

@@ -41,7 +41,7 @@ def _groups(replicate: Replicate) -> Iterator[tuple[str, Any, str]]:
     yield "recorder.", buffers, _BUFFERS
     yield "draws.", buffers.draws, _MODEL_TABLE
     yield "visited.", buffers.visited, _MODEL_TABLE
-    yield "", replicate.recorder, "finished_sums batch_means batch_weights"
+    yield "", replicate.recorder, "finished_sums batch_means batch_weights ladders"
     yield "", replicate.tuner.ladder, "rejection_counts geometric_step"
     for index, chain in enumerate(population.chains):
         yield f"chain{index}.", chain, _CHAIN + " misfit_factor log_misfit" * (target.data.q > 1)
@@ -72,6 +72,13 @@ def save_state(replicate: Replicate) -> SavedState:
     }
     bits: Any = replicate.bits.state
     return state | {"random": bits["state"]["state"].copy()}
+
+
+def saved_models(state: Mapping[str, np.ndarray]) -> tuple[Ints, ...]:
+    """Return the members of the chain on each rung, from a sampler's state, for its first replicate."""
+    on_rungs = state["replicate0.population.chain_index"][: int(state["replicate0.population.rungs"])]
+    chains = [f"replicate0.chain{index}." for index in on_rungs]
+    return tuple(state[f"{chain}members"][: int(state[f"{chain}size"])].astype(np.int64) for chain in chains)
 
 
 def restore_state(replicate: Replicate, state: Mapping[str, np.ndarray]) -> None:

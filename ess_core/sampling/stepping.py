@@ -50,8 +50,7 @@ class Step:
 
 def current_models(sampler: Sampler) -> tuple[int, ...]:
     """The model on each rung of the first replicate."""
-    chains = map(sampler.replicates[0].chain, range(sampler.settings.chains))
-    return tuple(sum(1 << j for j in chain.members[: chain.size].tolist()) for chain in chains)
+    return tuple(sum(1 << j for j in members.tolist()) for members in sampler.replicates[0].models())
 
 
 def step_through(sampler: Sampler) -> list[Step]:

@@ -8,6 +8,7 @@ import pytest
 from bokeh.models import ColumnDataSource
 from panel.pane import Bokeh
 
+from ess_app.plots.mixing.series import ladder_curves
 from ess_app.session.state import BrowserState
 from ess_app.views.context import Context
 from ess_app.views.mixing.tab import VIEWS, MixingTab
@@ -107,6 +108,33 @@ def test_a_run_stopped_in_burn_in_still_shows_its_ladder(screen):
     assert screen.data("ladder")["y"][0][-1] == sampler.record().replicates[0].trace.temperature[-1, -1]
 
 
+def test_the_ladder_through_burn_in_outlasts_a_long_run():
+    sampler = Sampler(small_problem(), Prior(), Settings(burn_in=40, replicates=1, moves=("mc3", "even-odd")))
+    sampler.advance(40)
+    hottest = sampler.record().replicates[0].trace.temperature[:, -1]
+    sampler.advance(70_000)  # The trace's first row is now after burn-in.
+    curve = ladder_curves(sampler.record().replicates[0], 40)[-1]
+    assert len(set(hottest)) > 1 and set(hottest) <= set(curve.y)
+    assert np.ptp(curve.y[curve.x > 40]) == 0 and curve.x.max() == 48
+
+
+def test_the_remedy_for_a_run_that_was_cut_short_names_the_length_that_it_reaches(screen):
+    sampler = Sampler(small_problem(), Prior(), Settings(sweeps=4_321, burn_in=0, replicates=1))
+    sampler.advance(10)
+    screen.state.open_result(RunDriver(sampler).result())
+    screen.wait_for("this has 10.")
+    assert screen.tab.verdict.buttons[0].label.startswith("Run on to 4,321 sweeps")
+    screen.tab.verdict.buttons[0].clicks += 1
+    screen.wait_for(">4,321&ensp;")
+
+
+def test_a_ladder_without_exchanges_is_not_called_cut(screen):
+    screen.open(sweeps=40, chains=2, moves=("mc3",))
+    screen.tab.menu.value = "tempering"
+    screen.wait_for("No exchange move is on")
+    assert "is cut" not in screen.text()
+
+
 def test_the_plots_hold_the_figures_of_the_run(screen):
     result = screen.open(sweeps=1024)
     screen.wait_for("Fresh starts")
@@ -141,6 +169,7 @@ def test_replicates_stuck_apart_fail_a_check_of_their_own(screen):
     screen.state.open_result(RunDriver(sampler).result())
     screen.wait_for("errors mean nothing")
     assert re.search(r"replicates dispute((?!</tr>).)*<b>8</b>((?!</tr>).)*✗", screen.text())
+    assert re.search(r"Largest Monte Carlo error((?!</tr>).)*>unknown<", screen.text())
     assert screen.data("agreement")["marker"].count("diamond") == 8
 
 

@@ -5,9 +5,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ess_app.text import formats
+from ess_app.text.controls import in_words_of_form
 from ess_app.text.markup import markup, plot_text, table
 from ess_app.views.form import read_number
 from ess_app.views.sidebar.prior_section import join_tau, split_tau
+from ess_core.model.priors.prior import Prior
+from ess_core.support.errors import InputError
 from ess_core.support.wording import percent, shorten
 
 
@@ -76,3 +79,11 @@ def test_number_formats():
     assert [formats.probability(x) for x in (0, 0.456, 1)] == ["<0.01", "0.46", ">0.99"]
     assert [formats.number(x) for x in (0.012345, 999.7, 123456.7)] == ["0.0123", "1,000", "123,457"]
     assert [formats.duration(x) for x in (0.34, 45, 600, 9000)] == ["0.3 s", "45 s", "10 min", "2.5 h"]
+
+
+@pytest.mark.parametrize("kind", ["fixed", "exponential", "hyper-g"])
+def test_an_error_about_tau_has_no_word_of_the_command_line(kind):
+    with pytest.raises(InputError) as raised:
+        Prior(tau=join_tau(kind, "lots"))
+    words = in_words_of_form(raised.value)
+    assert words.endswith("number, not 'lots'.") and ":" not in words and "tau" not in words.lower()

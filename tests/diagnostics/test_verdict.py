@@ -72,6 +72,13 @@ def test_the_reason_says_what_is_wrong_with_the_ladder(settings, cause):
     assert better.chains > sampler.settings.chains and "even-odd" in better.scheme.moves
 
 
+def test_advice_for_one_chain_speaks_of_no_hot_ones_and_names_the_chains_that_it_adds():
+    result = run(TWO_MODES.dataset(), TWO_MODES.prior, chains=1, moves=("mc3",), sweeps=4000)
+    verdict = result.diagnosis.verdict
+    assert verdict.status == "stuck" and "hot" not in verdict.reason
+    assert verdict.remedies[0].label == "Run with 6 chains and exchanges"
+
+
 def test_a_cut_ladder_alone_is_no_alarm():
     wide = {"chains": 2, "ladder": "fixed", "ladder_ratio": 100, "max_size": 40}
     result = run(EXAMPLES["cross"].dataset(), tolerance=0.03, **wide)

@@ -60,6 +60,15 @@ def test_extending_adds_to_the_plan_or_to_what_is_kept():
     assert_as_unbroken(reopened, 1501)
 
 
+def test_extending_a_stopped_run_keeps_its_plan():
+    run = under_way(sweeps=3000)
+    run.stop()
+    run.wait()
+    run.pace = None
+    run.extend(100)
+    assert_as_unbroken(run, 3100)
+
+
 def test_a_run_until_precise_stops_at_the_same_sweep_at_any_pace():
     assert_as_unbroken(under_way(sweeps=None, pace=20_000), None)
 

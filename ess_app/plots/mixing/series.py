@@ -8,7 +8,7 @@ from ess_app.plots.mixing.curves import Curve
 from ess_app.plots.style import category_colour, chain_colours
 from ess_core.diagnostics.convergence import FEWEST_DRAWS, QUANTITIES, autocorrelation, monitored_draws
 from ess_core.diagnostics.paper_measures import accumulated_mass
-from ess_core.sampling.records import RunRecord, Trace
+from ess_core.sampling.records import ReplicateRecord, RunRecord, Trace
 
 _MAX_POINTS = 200
 _MAX_REPLICATES = 6
@@ -16,12 +16,17 @@ _FADED = 0.05  # an autocorrelation below this has died away
 _BINS = 160
 
 
-def ladder_curves(trace: Trace, burn_in: int) -> list[Curve]:
+def ladder_curves(replicate: ReplicateRecord, burn_in: int) -> list[Curve]:
     """Each chain's temperature through burn-in, and a little beyond."""
-    rows = _spread(max(2, int(np.searchsorted(trace.sweep, 1.2 * burn_in))), len(trace.sweep))
+    ladders, done = replicate.ladders, int(replicate.trace.sweep[-1])
+    sweeps = np.linspace(0, min(burn_in, done), len(ladders) + 1)[1:]
+    if done > burn_in:
+        sweeps = np.append(sweeps, [burn_in, min(done, 1.2 * burn_in or done)])
+        ladders = np.vstack([ladders, replicate.temperatures, replicate.temperatures])
+    known = ~np.isnan(ladders[:, 0])
     return [
-        Curve(chain_name(rung), trace.sweep[rows], trace.temperature[rows, rung], colour)
-        for rung, colour in enumerate(chain_colours(trace.temperature.shape[1]))
+        Curve(chain_name(rung), sweeps[known], ladders[known, rung], colour)
+        for rung, colour in enumerate(chain_colours(ladders.shape[1]))
     ]
 
 

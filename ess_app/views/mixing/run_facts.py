@@ -14,18 +14,19 @@ def outcome_of(result: Result) -> dict[str, str]:
     r_hat = np.fmax.reduce([measured.r_hat for measured in diagnosis.convergence.values()])
     n_eff = np.fmin.reduce([measured.n_eff for measured in diagnosis.convergence.values()])
     evaluations = sum(replicate.tally.evaluations for replicate in record.replicates)
+    seconds = max(record.processor_seconds, 1e-3)
     at_least = "≥ " if record.replicates[0].draws.stride > 1 else ""  # thinning hides some of a run's worth
     precision = {
         "Largest Monte Carlo error": error_text(diagnosis.errors.max()),
         "Least effective sample size": at_least + number(np.floor(n_eff)),
-        "The same, per second": at_least + number(n_eff / record.sampling_seconds),
+        "The same, per second": at_least + number(n_eff / seconds),
     }
     share = result.background_share
     return {
         "Search": diagnosis.verdict.status.replace("-", " ").capitalize(),
         "Concerns": ", ".join(concern.kind for concern in posterior.review.concerns) or "none",
         "Burn-in + sweeps": f"{record.burn_in:,} + {record.kept:,}",
-        "Sampling time": duration(record.sampling_seconds),
+        "Computing time": duration(seconds),
         "Models evaluated": f"{evaluations:,}",
         "Largest R-hat": r_hat_text(r_hat),
         # A stuck run's figures would flatter it.

@@ -106,7 +106,7 @@ class TemperingSection:
 
         self._burn_in.right = record.burn_in
         ends = markup("The {} chain is at temperature {}.", _HOT, number(replicate.temperatures[-1]))
-        self._ladder.draw(ladder_curves(trace, record.burn_in), caption=ends)
+        self._ladder.draw(ladder_curves(replicate, record.burn_in), caption=ends)
         self._densities.draw(
             density_curves(trace, record.burn_in), caption=markup("From {} to {}.", _HOT, _COLD)
         )

@@ -84,8 +84,7 @@ class VerdictCard:
         if remedy.continues_to is None:
             state.run_again(**remedy.changes)
         else:
-            planned = diagnosis.settings.sweeps if state.status == "paused" else None
-            more = remedy.continues_to - (planned or diagnosis.record.kept)
+            more = remedy.continues_to - (diagnosis.settings.sweeps or diagnosis.record.kept)
             if more > 0:
                 state.extend(more)
             else:

@@ -43,7 +43,7 @@ class RunBar:
             "Stop", state.stop, icon="stop", description="End the run, and keep the result so far."
         )
         self._longer = button(
-            "Run longer", state.extend, icon="more_time", description="Add as many sweeps again to this run."
+            "Run longer", state.extend, icon="more_time", description="Add as many sweeps as it has made."
         )
         self._pace = pmui.RadioButtonGroup(
             options={label: key for key, label in PACES.items()},

@@ -26,7 +26,7 @@ from ess_core.support.arrays import Floats, Ints
 
 _MOST_WORK = 2 * 10**9  # a few seconds at most
 _WELL_SEEN = 0.1  # the share of a run near a peak, above which the run knows that peak
-_STAND_IN = 0.02  # a replacement with this share of a member's posterior counts with it
+STAND_IN = 0.02  # a replacement with this share of a member's posterior counts with it
 
 # A peak is missed if it should hold this much of the posterior, and the run gave it this many times less.
 _LEAST_MISSED_SHARE = 0.02
@@ -130,7 +130,7 @@ def _most_seen(peak: Surroundings, inclusion: Floats) -> float:
     """
     totals = np.logaddexp(np.logaddexp.reduce(peak.swap, axis=1), peak.delete)
     chances = np.exp(peak.swap - totals[:, None])
-    stand_ins = peak.swap > math.log(_STAND_IN)
+    stand_ins = peak.swap > math.log(STAND_IN)
     present = (stand_ins @ inclusion) / np.maximum((stand_ins * chances).sum(axis=1), 1e-12)
     absence = 1 - chances.sum(axis=0) - np.exp(peak.add - np.logaddexp(0, peak.add))
     absent = (1 - inclusion[absence > 0.5]) / absence[absence > 0.5]

@@ -15,6 +15,7 @@ TauKind = Literal["fixed", "zellner-siow", "exponential", "hyper-g"]
 DEFAULT_EXPONENTIAL_MEAN = 10.0
 DEFAULT_HYPER_G = 1.5
 MAX_TAU = 1e12
+NAMED_PRIORS = ", fixed, zellner-siow, exponential:MEAN or hyper-g:C"  # as an error lists them
 
 
 @dataclass(frozen=True)
@@ -33,14 +34,14 @@ class TauPrior:
         if name == "zellner-siow" and not argument:
             return cls("zellner-siow", n)
         if name == "exponential":
-            mean = _number(argument, text) if argument else DEFAULT_EXPONENTIAL_MEAN
+            mean = argument or DEFAULT_EXPONENTIAL_MEAN
             return cls("exponential", _parameter(mean, "The mean of the exponential prior on tau", 0))
         if name == "hyper-g":
-            exponent = _number(argument, text) if argument else DEFAULT_HYPER_G
+            exponent = argument or DEFAULT_HYPER_G
             return cls("hyper-g", _parameter(exponent, "The exponent c of the hyper-g prior", 1))
         if name == "fixed" and not argument:
             return cls("fixed", default_fixed)
-        return cls("fixed", number_above(_number(text, text), "tau", 0, MAX_TAU))
+        return cls("fixed", number_above(_number(text), "tau", 0, MAX_TAU))
 
     @property
     def is_fixed(self) -> bool:
@@ -65,18 +66,18 @@ class TauPrior:
         raise ValueError("A fixed tau has no density.")
 
 
-def _number(part: str, text: str) -> float:
+def _number(text: str) -> float:
     try:
-        return float(part)
+        return float(text)
     except ValueError:
-        raise InputError(
-            "Tau must be a positive number, fixed, zellner-siow, exponential:MEAN or hyper-g:C, "
-            f"not {text!r}.",
-            "tau",
-        ) from None
+        raise InputError(f"Tau must be a positive number{NAMED_PRIORS}, not {text!r}.", "tau") from None
 
 
-def _parameter(value: float, name: str, low: float) -> float:
+def _parameter(given: str | float, name: str, low: float) -> float:
+    try:
+        value = float(given)
+    except ValueError:
+        raise InputError(f"{name} must be a number, not {given!r}.", "tau") from None
     if not low < value <= MAX_TAU:
         raise InputError(f"{name} must be above {low:g} and at most {MAX_TAU:g}, not {value:g}.", "tau")
     return value

@@ -8,6 +8,7 @@ import numpy as np
 
 from ess_core.data.meaning.groups import are_labels
 from ess_core.data.options import NO_TRIAL
+from ess_core.sampling.records import spaced_ladders
 
 Manifest = dict[str, Any]
 Arrays = dict[str, np.ndarray]
@@ -93,6 +94,19 @@ def _add_background_share(manifest: Manifest, arrays: Arrays) -> None:
 def _add_format_4(manifest: Manifest, arrays: Arrays) -> None:
     _save_moves_by_name(manifest, arrays)
     _state_what_columns_mean(arrays)
+    _add_ladders(manifest, arrays)
+    # The time on the clock is the nearest that an older run has to its processor time.
+    manifest["record"]["processor_seconds"] = manifest["record"]["sampling_seconds"]
+    arrays["state/processor_seconds"] = arrays["state/seconds"]
+
+
+def _add_ladders(manifest: Manifest, arrays: Arrays) -> None:
+    """Take the ladder's path through burn-in from what the thinned trace still holds of it."""
+    for index, replicate in enumerate(manifest["record"]["replicates"]):
+        path, replicate["ladders"] = f"record/replicates/{index}", None
+        sweep, temperature = arrays[f"{path}/trace/sweep"], arrays[f"{path}/trace/temperature"]
+        ladders = spaced_ladders(sweep, temperature, min(manifest["record"]["burn_in"], sweep.max(initial=0)))
+        arrays[f"{path}/ladders"] = arrays[f"state/replicate{index}.ladders"] = ladders
 
 
 def _state_what_columns_mean(arrays: Arrays) -> None:
