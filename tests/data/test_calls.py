@@ -171,3 +171,10 @@ def test_a_trait_of_a_phenotype_bed_spans_its_whole_gene(drop):
     found = TraitPlaces.of(["y"], study, study.dataset("y").marker_map, None)
     signals = pd.DataFrame({"trait": "y", "members": [s.markers[3][0], s.markers[4][0]]})
     assert found.reach < 400_000 and found.kinds(signals).tolist() == ["cis", "trans"]
+
+
+@pytest.mark.parametrize("calls", ["AA AG GG AAAG AGGG GGGG", "0/0 0/1 1/1 0/0/0/1 0/0/1/1 1/1/1/1"])
+def test_a_table_of_several_ploidies_is_refused_as_that(upload, calls):
+    rows = [[f"s{row}", *[call] * 4] for row, call in enumerate(calls.split() * 2)]
+    with pytest.raises(InputError, match="calls of several ploidies"):
+        read_study([upload(text([["id", "m1", "m2", "m3", "m4"], *rows]), role="predictors")])

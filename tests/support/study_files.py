@@ -288,6 +288,10 @@ _FINAL_REPORT = ["SNP Name", "Sample ID", "Chr", "Position", "Allele1 - Top", "A
 GENOTYPES = {
     **{f"rows, {name}": partial(in_rows, code=code) for name, code in CODES.items()},
     **{f"columns, {name}": partial(in_columns, code=code, order=(1, 2, 0)) for name, code in CODES.items()},
+    "rows with haploid calls": lambda s: {
+        name: content.replace("0/0,", "0,", 9).replace("1/1,", "1,", 9)
+        for name, content in in_rows(s, CODES["as in a VCF"]).items()
+    },
     "rows without a header, doses": partial(in_rows, code=DOSES, header=False),
     "rows without a header, bases": partial(in_rows, code=CODES["bases"], header=False),
     "two columns of bases": partial(

@@ -87,6 +87,7 @@ def letter_code(survey: Survey, setting: Setting) -> Code | None:
         return None
     totals: Counter[str] = Counter(dict(zip(counts.columns, counts.sum().tolist(), strict=True)))
     is_table_wide = setting == "cross" or (setting == "predictors" and survey.are_most(len(counts)))
+    _refuse_mixed_ploidy(survey.table.source, counts)
     schemes = list(_schemes(counts, totals, setting, is_table_wide))
     code = max(schemes, key=lambda code: sum(n for word, n in totals.items() if code.read(word)))
     is_known = pd.Series([code.read(word) is not None for word in counts.columns], counts.columns)
@@ -120,7 +121,7 @@ def _schemes(
     is_usual = set(founders) in ({"A", "B"}, {"0", "1"})
     are_bases = BASES.issuperset(founders) and "H" not in letters
     if is_usual or setting == "cross" or (is_table_wide and not are_bases and letters not in _NOT_FOUNDERS):
-        yield _two_founders(founders, ploidy)
+        yield _two_founders(founders, ploidy, has_haploids=founders == ("0", "1") and "1" in totals)
     # Without a plain base in sight, S, M and Y are more likely sizes or answers than heterozygotes.
     yield bases(ploidy) if any(BASES.intersection(word) for word in letters) else Code(lambda _: None)
     if is_table_wide:
@@ -146,16 +147,21 @@ def _founders(totals: Counter[str], ploidy: int) -> tuple[str, str]:
     return (found[0], found[1]) if len(found) == 2 else ("?", found[0])
 
 
-def _two_founders(founders: tuple[str, str], ploidy: int) -> Code:
+def _two_founders(founders: tuple[str, str], ploidy: int, has_haploids: bool) -> Code:
+    """With `has_haploids`, 0 and 1 beside 0/1 are calls, as those of males on X are in a VCF."""
     partial = {f"NOT {founders[0] * 2}": NOT_FIRST, f"NOT {founders[1] * 2}": NOT_SECOND}
 
     def read(word: str) -> Call | None:
         alleles = alleles_in(word)
-        if len(alleles) in (1, ploidy) and set(alleles) <= set(founders) and not word.isdigit():
+        if (
+            len(alleles) in (1, ploidy)
+            and set(alleles) <= set(founders)
+            and ((has_haploids and len(word) == 1) or not word.isdigit())
+        ):
             return alleles
         return HETEROZYGOTE if word.upper() in ("H", "HET") and ploidy == 2 else partial.get(word.upper())
 
-    return _with_no_calls(Code(read, ploidy=ploidy, founders=founders))
+    return _with_no_calls(Code(read, (0, 1) if has_haploids else (), ploidy, founders))
 
 
 def _by_case(word: str) -> Call | None:
@@ -231,6 +237,17 @@ def _ask_if_genotypes(survey: Survey, counts: pd.DataFrame, setting: Setting) ->
     are_terse = all(len(word) <= 2 or not word.isalpha() for word in words)
     if setting == "cross" or (is_small_alphabet and (are_terse or survey.seems_to_be_markers)):
         raise undecided(survey.table.source, sorted(words or counts.columns), "indicator columns")
+
+
+def _refuse_mixed_ploidy(source: str, counts: pd.DataFrame) -> None:
+    words = counts.columns[(counts.to_numpy() > 0).sum(axis=0) >= FEWEST_COLUMNS]  # and so not strays
+    calls = [word for word in words if may_be_call(word) and not is_no_call(word)]
+    kinds = {len(alleles): word for word in calls if len(set(alleles := alleles_in(word))) == 2}
+    if len(kinds) > 1 and counts[calls].to_numpy().sum() > counts.to_numpy().sum() / 2:
+        raise InputError(
+            f"{source} has calls of several ploidies, such as {some(list(kinds.values()))}. Give the VCF "
+            "that it was made from, or write each call as the share of its alleles that are the counted one."
+        )
 
 
 def undecided(source: str, spellings: list[str], otherwise: str) -> InputError:
