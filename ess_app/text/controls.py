@@ -100,7 +100,7 @@ WORDING = {
     ),
     "impute": Wording(
         "Fill missing calls",
-        "Neighbours need a cross and a genetic map. R/qtl files use them by default.",
+        "Neighbours need a map. R/qtl files use them by default.",
         {None: "Automatic", "neighbours": "From neighbours", "mean": "With the mean"},
         "Missing calls filled",
     ),

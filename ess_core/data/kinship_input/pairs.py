@@ -34,8 +34,8 @@ def pair_columns(top: Sequence[Sequence[str]]) -> PairColumns | None:
         return None
     titles = [cell.strip().lstrip("#").upper() for cell in top[0]]
     ids = [place for place, title in enumerate(titles) if re.fullmatch("I?ID[12]", title)]
-    if len(ids) == 2 and len(titles) > 3 and (value := next(filter(titles.__contains__, _DIAGONALS), None)):
-        return PairColumns(ids[0], ids[1], titles.index(value), 1, _DIAGONALS[value])
+    if len(ids) == 2 and len(titles) > 3 and (title := next(filter(titles.__contains__, _DIAGONALS), None)):
+        return PairColumns(ids[0], ids[1], titles.index(title), 1, _DIAGONALS[title])
     filled = [place for place, cell in enumerate(top[-1]) if cell.strip()]
     if len(filled) not in (3, 5):
         return None
