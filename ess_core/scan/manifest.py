@@ -1,7 +1,7 @@
 """scan.json: what a folder's scan is of, and the rule that nothing else is mixed in."""
 
 import json
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,7 @@ from ess_core.support.wording import some
 from ess_core.version import __version__
 
 FORMAT = "ess-explorer scan"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 @dataclass(frozen=True)
@@ -22,24 +22,28 @@ class Manifest:
     plan: ScanPlan
     data: dict[str, str]  # the digests of what all traits share
     traits: dict[str, str]  # each trait's digest, in the order of the files
+    holds_excluded: bool = False  # Before format 3, the digests and data.zip were of the files as they stood.
 
     @classmethod
     def of(cls, study: Study, plan: ScanPlan, traits: list[str]) -> "Manifest":
         return cls(plan, shared_digests(study, plan.options), trait_digests(study, traits))
 
-    def continuing(self, earlier: "Manifest", study: Study, finished: list[str]) -> "Manifest":
-        """With the earlier traits too. Any differences are listed in an InputError."""
-        kept = trait_digests(study, [*earlier.traits, *self.traits])
-        changed = [name for name in finished if name in kept and kept[name] != earlier.traits[name]]
-        gone = [name for name in finished if name not in kept]
-        parts = self.data | earlier.data
-        faults = [f"other {part}" for part in parts if self.data.get(part) != earlier.data.get(part)]
+    def check_continued_by(self, later: "Manifest", finished: list[str]) -> None:
+        """Raise an InputError that lists the differences, if the later scan is not this one carried on."""
+        changed = [
+            name for name in finished if later.traits.get(name, self.traits[name]) != self.traits[name]
+        ]
+        gone = [name for name in finished if name not in later.traits]
+        parts = later.data | self.data
+        faults = [f"other {part}" for part in parts if later.data.get(part) != self.data.get(part)]
         faults += [f"other values of {some(changed, 3)}"] if changed else []
         faults += [f"traits that these files lack ({some(gone, 3)})"] if gone else []
-        faults += differences(_flat(earlier.plan.to_json()), _flat(self.plan.to_json()))
-        if faults:
-            raise InputError("; ".join(faults))
-        return replace(self, traits=kept)
+        settings = differences(_flat(self.plan.to_json()), _flat(later.plan.to_json()))
+        # Other exclusions change every digest, and are the whole cause.
+        if self.plan.options.exclude_samples != later.plan.options.exclude_samples:
+            faults = []
+        if faults or settings:
+            raise InputError("; ".join([*faults, *settings]))
 
     def content(self) -> bytes:
         heading = {"format": FORMAT, "format_version": FORMAT_VERSION, "version": __version__}
@@ -53,9 +57,8 @@ class Manifest:
             if described["format"] != FORMAT:
                 raise ValueError(f"its format is {described['format']!r}")
             if described["format_version"] <= FORMAT_VERSION:
-                return cls(
-                    ScanPlan.from_json(described["plan"]), dict(described["data"]), dict(described["traits"])
-                )
+                plan, is_old = ScanPlan.from_json(described["plan"]), described["format_version"] < 3
+                return cls(plan, dict(described["data"]), dict(described["traits"]), holds_excluded=is_old)
         except (FileNotFoundError, NotADirectoryError):
             raise InputError(f"There is no scan in {path.parent}: it has no {path.name}.", "folder") from None
         except OSError as error:

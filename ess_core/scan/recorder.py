@@ -12,6 +12,8 @@ from ess_core.scan.manifest import Manifest
 from ess_core.scan.outcome import Outcome
 from ess_core.scan.results import ScanResults
 from ess_core.scan.tables import signal_table, trait_table
+from ess_core.scan.withholding import without_other_phenotypes
+from ess_core.scan.work import TraitWork
 from ess_core.support.errors import InputError
 from ess_core.support.output.folder import Content, OutputFolder
 from ess_core.support.spreadsheet import to_csv
@@ -52,14 +54,17 @@ class ScanRecorder:
     """
 
     def __init__(
-        self, output: OutputFolder, study: Study, manifest: Manifest, earlier: Manifest | None
+        self, output: OutputFolder, given: Study, work: TraitWork, traits: list[str], earlier: Manifest | None
     ) -> None:
-        self._output, self._study, self._manifest = output, study, manifest
+        """The `traits` include the earlier scan's. The `given` study still has what is excluded."""
+        self._output, self._study = output, work.study
+        self._manifest = Manifest.of(work.study, work.plan, traits)
         self._journal = OutcomeJournal(output.path / JOURNAL)
         self._held_back: list[Outcome] | None = None  # while the folder still holds another scan
         self._tables_due = 0.0
         if earlier is not None:
-            self._continue(earlier)
+            is_same = not earlier.holds_excluded or given is work.study
+            self._continue(earlier, self._manifest if is_same else Manifest.of(given, work.plan, traits))
         elif output.files():
             self._held_back = []
         else:
@@ -110,11 +115,11 @@ class ScanRecorder:
         self._held_back = None
         self._journal.catch_up()
 
-    def _continue(self, earlier: Manifest) -> None:
+    def _continue(self, earlier: Manifest, later: Manifest) -> None:
         self._journal.catch_up()
         finished = list(filter(self._journal.is_finished, earlier.traits))
         try:
-            self._manifest = self._manifest.continuing(earlier, self._study, finished)
+            earlier.check_continued_by(later, finished)
         except InputError as error:
             raise InputError(
                 f"{self._output.path} holds a scan with {error}. Choose another folder.", "overwrite"
@@ -122,7 +127,8 @@ class ScanRecorder:
         self._output.update(self._description())
 
     def _description(self) -> dict[str, Content]:
-        return {MANIFEST: self._manifest.content(), DATA: partial(write_study, self._study)}
+        stored = without_other_phenotypes(self._study, self._manifest.plan.options, self._manifest.traits)
+        return {MANIFEST: self._manifest.content(), DATA: partial(write_study, stored)}
 
     def _tables(self, known: dict[str, Outcome]) -> dict[str, Content]:
         outcomes = [known[name] for name in self._manifest.traits if name in known]

@@ -17,6 +17,7 @@ from ess_core.scan.manifest import Manifest
 from ess_core.scan.outcome import Outcome
 from ess_core.scan.summarising import rounded
 from ess_core.scan.tables import signal_table, trait_table
+from ess_core.scan.withholding import without_excluded
 from ess_core.scan.work import TraitWork
 from ess_core.support.errors import InputError
 from ess_core.support.output.folder import recover
@@ -67,6 +68,13 @@ class ScanResults:
             marker_map = marker_map[in_region(marker_map, options.region)]
         return Windows.of(names if marker_map is None else marker_map.index, marker_map)
 
+    @cached_property
+    def _analysed(self) -> Study:
+        """The study as the scan saw it. One that a caller gave still has what is excluded."""
+        if self.manifest.holds_excluded:
+            return self.study
+        return without_excluded(self.study, self.manifest.plan.options, self.manifest.traits)
+
     def result(self, trait: str, cancelled: Callable[[], bool] = lambda: False) -> Result:
         """The trait's whole run, sampled again from its seed to the sweep where it ended."""
         outcome = self.journal.outcomes.get(trait)
@@ -78,7 +86,7 @@ class ScanResults:
         plan = replace(self.manifest.plan, time_limit=None)
         if outcome.stop_reason == "time-limit":
             plan = replace(plan, settings=replace(plan.settings, sweeps=outcome.sweeps))
-        result = TraitWork(plan, self.study).sample(trait, cancelled, threads=None).result()
+        result = TraitWork(plan, self._analysed).sample(trait, cancelled, threads=None).result()
         record = result.record
         if (record.kept, rounded(record.inclusion.max())) != (outcome.sweeps, outcome.top_pip):
             record = replace(record, notices=(*record.notices, _NOT_THE_SAME))

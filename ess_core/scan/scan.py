@@ -7,13 +7,13 @@ from pathlib import Path
 from ess_core.data.study import Study
 from ess_core.sampling.problem import Problem
 from ess_core.scan.folder import JOURNAL
-from ess_core.scan.manifest import Manifest
 from ess_core.scan.outcome import Outcome
 from ess_core.scan.plan import ScanPlan, Workers
 from ess_core.scan.progress import ScanProgress
 from ess_core.scan.recorder import ScanRecorder, scan_to_continue
 from ess_core.scan.results import ScanResults
 from ess_core.scan.traits import choose_traits, grouped_by_samples
+from ess_core.scan.withholding import without_excluded
 from ess_core.scan.work import Supervisor, TraitWork
 from ess_core.scan.workers.dispatch import dispatch, typical_problem
 from ess_core.support.output.folder import OutputFolder
@@ -45,9 +45,10 @@ def run_scan(
         earlier = scan_to_continue(output, overwrite=overwrite)
         if options.impute is None and earlier is not None:
             options = replace(options, impute=earlier.plan.options.impute)
-        work = TraitWork(replace(plan, options=options), study)
+        covered = [*(earlier.traits if earlier else ()), *names]
+        work = TraitWork(replace(plan, options=options), without_excluded(study, options, covered))
         typical = typical_problem(work, names)
-        recorder = ScanRecorder(output, study, Manifest.of(study, work.plan, names), earlier)
+        recorder = ScanRecorder(output, study, work, covered, earlier)
         waiting = grouped_by_samples(study, [name for name in names if not recorder.is_finished(name)])
         notes = (*recorder.stale_note(), *_notes(typical))
         progress = ScanProgress(len(names), len(names) - len(waiting), show, notes)

@@ -164,3 +164,8 @@ def _two_groups(table: Table, column: str) -> tuple[str, Floats] | None:
 def _without_gaps(given: _TwoGroups) -> dict[str, Floats]:
     """Samples without a value are a group of their own, so that none is lost."""
     return {given.name: np.nan_to_num(given.values), f"{given.column} unknown": 1.0 * np.isnan(given.values)}
+
+
+def may_give_sex(column: str) -> bool:
+    """Whether a column of this name is looked at for the samples' sex, or the direction of their cross."""
+    return any(pattern.fullmatch(str(column)) for pattern in (_SEX, _DIRECTION))

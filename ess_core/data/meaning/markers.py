@@ -36,6 +36,7 @@ def traits_among_markers(table: Table) -> list[str]:
         name
         for name in others
         if not (_BACKGROUND.fullmatch(name) or TRIAL_TITLE.fullmatch(name) or _stem(name) in series)
+        and not np.isnan(table.row(table.position(name))).all()
     ]
 
 
@@ -43,8 +44,8 @@ def _markers(table: Table) -> Bools | None:
     """Which variables are markers, or None if this is not a table of genotypes."""
     low, high = table.extremes()
     is_number = ~table.names.isin([*table.text, *table.labels])
-    in_range = is_number & ~(low < -1) & ~(high > MAX_PLOIDY)
-    if in_range.sum() < max(_FEWEST, _MOST * is_number.sum()) or np.isnan(high[in_range]).all():
+    in_range = is_number & (low >= -1) & (high <= MAX_PLOIDY)  # A column without values shows nothing.
+    if in_range.sum() < max(_FEWEST, _MOST * is_number.sum()):
         return None
     top = max(2, np.ceil(np.nanquantile(high[in_range], 0.75)))
     in_range &= ~(high > top) & ~(low < min(0, np.floor(np.nanquantile(low[in_range], 0.25))))

@@ -1,0 +1,140 @@
+"""Keep out of a scan's folder, and off its workers, the values that the scan does not use."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ess_core.data.cleaning.matching import Samples
+from ess_core.data.cleaning.repeats import has_repeats
+from ess_core.data.cleaning.sexes import may_give_sex
+from ess_core.data.meaning.columns import Meanings, Uses
+from ess_core.data.meaning.markers import is_marker
+from ess_core.data.options import Options, values_by_column
+from ess_core.data.study import Study
+from ess_core.data.table import NO_CALL, Matrix, Patch, Table
+from ess_core.support.arrays import Bools
+from ess_core.support.errors import InputError
+
+
+def without_excluded(study: Study, options: Options, traits: Collection[str]) -> Study:
+    """Return the study with no values of the excluded samples and columns. Their names and places stay.
+
+    The scan analyses this study and stores it, so a trait that is opened later has the very same data.
+    Excluded markers keep their calls, which help to fill their neighbours' gaps.
+    """
+    tables = [*study.predictors, *study.phenotypes, *study.covariates]
+    columns = {
+        name
+        for name in set(options.exclude).difference(traits, _in_use(study, options))
+        if not may_give_sex(name) and not _is_marker_or_copied_covariate(study, name)
+    }
+    if not columns and not options.exclude_samples:
+        return study
+    places = Samples.of([*tables, *filter(None, [study.kinship])]).places
+    is_excluded = study.sample_ids.isin(options.exclude_samples)
+
+    def excluded_in(table: Table) -> Bools:
+        # A sample is found by its place where it has no ID, and by its ID where it has several rows.
+        found = np.isin(np.arange(table.samples), places[table][is_excluded])
+        return found if table.ids is None else found | table.ids.map(str).isin(options.exclude_samples)
+
+    picking = list(values_by_column(options.where, "where"))  # Without these, an excluded name is unknown.
+    X, Y, Z = (
+        [_blanked(table, excluded_in(table), table.names.isin(columns), picking) for table in its]
+        for its in (study.predictors, study.phenotypes, study.covariates)
+    )
+    if (kinship := study.kinship) is not None and (gone := excluded_in(kinship)).any():
+        kinship = replace(kinship, values=np.where(gone | gone[:, None], np.nan, kinship.values))
+    return Study(X, Y, Z, study.maps, study.files, kinship=kinship, weights=study.weights)
+
+
+def without_other_phenotypes(study: Study, options: Options, traits: Collection[str]) -> Study:
+    """Return the study without the columns of phenotypes that neither are these traits nor bear on them.
+
+    A table stays whole if the others decide how its traits are read: its rows are repeats, whose trials are
+    found among its columns, or they show whether a number is a code for a missing value.
+    """
+    named = {*options.exclude, *options.include, *options.groups, *options.numbers}
+    named |= {*traits, *_in_use(study, options), *values_by_column(options.missing, "missing")}
+    tables = []
+    for table in study.phenotypes:
+        is_kept = table.names.isin(named) | np.array([*map(may_give_sex, table.names)], dtype=bool)
+        part = table if is_kept.all() or has_repeats(table) else _of_variables(table, is_kept)
+        names = part.names.intersection(pd.Index(list(traits), dtype=object))
+        is_alike = part is table or _reading(part, names, options) == _reading(table, names, options)
+        tables.append(part if is_alike else table)
+    if tables == list(study.phenotypes):
+        return study
+    X, Z = study.predictors, study.covariates
+    return Study(X, tables, Z, study.maps, study.files, kinship=study.kinship, weights=study.weights)
+
+
+def _in_use(study: Study, options: Options) -> set[str]:
+    return {*study.covariates_for(None, options), *options.trial, *values_by_column(options.where, "where")}
+
+
+def _is_marker_or_copied_covariate(study: Study, name: str) -> bool:
+    """A covariate is told from its namesake in another file by their values."""
+    homes = [table for table in study.predictors if name in table.names]
+    copies = sum(name in table.names for table in study.covariates)
+    is_mapped = bool(homes) and any(name in known.index for known in study.maps)
+    return is_mapped or (copies > 0 and copies + len(homes) > 1) or any(is_marker(t, name) for t in homes)
+
+
+def _blanked(table: Table, samples: Bools, variables: Bools, spared: Sequence[str]) -> Table:
+    """Return the table without values in these samples or variables, but for the `spared` variables."""
+    if not samples.any() and not variables.any():
+        return table
+    is_spared = table.names.isin(spared)
+
+    def blanked(values: Matrix, whole_rows: Bools, spared_rows: Bools) -> Matrix:
+        copy = values.copy()
+        copy[whole_rows] = copy[np.ix_(~spared_rows, samples)] = NO_CALL if copy.dtype == np.int8 else np.nan
+        return copy
+
+    def blanked_patch(patch: Patch) -> Patch:
+        rows = np.arange(len(patch.values))
+        masks = (np.isin(rows, patch.slots[mask]) for mask in (variables, is_spared))
+        return Patch(patch.slots, blanked(patch.values, *masks))
+
+    def blanked_text(name: str, groups: pd.Categorical) -> pd.Categorical:
+        gone = (samples & (name not in spared)) | variables[table.position(name)]
+        return pd.Categorical.from_codes(np.where(gone, -1, groups.codes), groups.categories)
+
+    partial = table.partial_calls
+    return replace(
+        table,
+        values=blanked(table.values, variables, is_spared),
+        patches=tuple(map(blanked_patch, table.patches)),
+        text={name: blanked_text(name, its).remove_unused_categories() for name, its in table.text.items()},
+        faults={name: fault for name, fault in table.faults.items() if not variables[table.position(name)]},
+        partial_calls=None if partial is None else partial[~samples[partial[:, 1]]],
+    )
+
+
+def _of_variables(table: Table, is_kept: Bools) -> Table:
+    names, known = table.names[is_kept], table.marker_map
+    return Table(
+        table.source,
+        names,
+        table.ids,
+        table.read(np.flatnonzero(is_kept)),
+        {name: groups for name, groups in table.text.items() if name in names},
+        {name: fault for name, fault in table.faults.items() if name in names},
+        tuple(name for name in table.labels if name in names),
+        None if table.alleles is None else table.alleles[is_kept],
+        None if known is None else known[known.index.isin(names)],
+        table.notes,
+    )
+
+
+def _reading(table: Table, names: pd.Index, options: Options) -> object:
+    """What these columns are taken to hold, or the question that they raise."""
+    try:
+        meanings = Meanings(table, Uses.of(options))
+        meanings.notes_on(names.__contains__)
+    except InputError as error:
+        return str(error)
+    return np.isnan(meanings.table.read(table.names.get_indexer(names))).tobytes()
