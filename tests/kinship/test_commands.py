@@ -133,7 +133,7 @@ def test_a_scan_keeps_its_matrix_and_mixes_in_no_other(ess, family, files, matri
     assert stored.result("height").background_share == pytest.approx(share, abs=1e-3)
     sent = pickle.loads(pickle.dumps(TraitWork(QUICK, stored.study)))
     expected = ess_core.read(files, "weight", kinship=matrix).kinship.matrix
-    assert np.array_equal(sent.dataset("weight").kinship.matrix, expected)
+    assert np.array_equal(sent.dataset("height").kinship.matrix, expected)
     other = read_study([*files, InputFile("k.csv", family[3].abs().to_csv().encode(), role="kinship")])
     with pytest.raises(InputError, match="other kinship"):
         run_scan(other, folder, QUICK)
