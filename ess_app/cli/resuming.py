@@ -8,8 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ess_app.text.controls import choice_in_words, value_in_words
+from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
 from ess_core.data.kinship import kinship_origin
+from ess_core.data.storage import dataset_to_arrays
 from ess_core.model.priors.prior import Prior
 from ess_core.results.analysis import Analysis, is_about_data
 from ess_core.results.reopening import load
@@ -23,7 +25,7 @@ class SavedRun(NamedTuple):
     result: Result  # Its `stop_reason` is "stopped" if the settings ask for more of it.
 
 
-def saved_run(paths: Sequence[Path], dataset: Dataset, prior: Prior, settings: Settings) -> SavedRun | None:
+def saved_run(paths: Sequence[Path], dataset: Data, prior: Prior, settings: Settings) -> SavedRun | None:
     """Open the first of these files that is of this analysis. If none is, raise the first one's faults."""
     refusals = []
     for path in paths:
@@ -36,7 +38,7 @@ def saved_run(paths: Sequence[Path], dataset: Dataset, prior: Prior, settings: S
     return None
 
 
-def _taken_up(path: Path, dataset: Dataset, prior: Prior, settings: Settings) -> Result:
+def _taken_up(path: Path, dataset: Data, prior: Prior, settings: Settings) -> Result:
     saved = load(path)
     # Neither more sweeps nor more time changes the path that a run takes.
     more_sweeps = (settings.sweeps or 0) > saved.record.kept
@@ -58,19 +60,25 @@ def _taken_up(path: Path, dataset: Dataset, prior: Prior, settings: Settings) ->
     return saved
 
 
-def was_filled_by_mean(path: Path, dataset: Dataset) -> bool:
+def was_filled_by_mean(path: Path, dataset: Data) -> bool:
     """Whether the saved run used the mean where these data use neighbours. It then goes on as it began."""
     if not dataset.account.filled_from_neighbours:
         return False
     return not load(path).dataset.account.filled_from_neighbours
 
 
-def _same_data(a: Dataset, b: Dataset) -> bool:
-    return all(np.array_equal(*pair) for pair in zip(_contents(a), _contents(b), strict=True))
+def _same_data(a: Data, b: Data) -> bool:
+    return type(a) is type(b) and all(
+        np.array_equal(*pair) for pair in zip(_contents(a), _contents(b), strict=True)
+    )
 
 
-def _contents(dataset: Dataset) -> list[np.ndarray]:
+def _contents(dataset: Data) -> list[np.ndarray]:
     """All that the results depend on or show."""
+    if not isinstance(dataset, Dataset):
+        arrays = (array for name, array in dataset_to_arrays(dataset).items() if name != "description")
+        labels = (dataset.title, dataset.n, dataset.predictors.names, dataset.marker_map)
+        return [*map(np.asarray, labels), np.concatenate([array.ravel() for array in arrays])]
     X, marker_map = dataset.predictors, dataset.marker_map
     names = (list(dataset.responses), dataset.sample_ids, X.names, dataset.covariates.columns)
     numbers = (

@@ -45,7 +45,7 @@ def genome_figure(result: Result) -> Drawing:
 
 
 def effects_figure(result: Result, response: int = 0) -> Drawing:
-    suffix = f"_{in_file_name(list(result.dataset.responses)[response])}" if result.dataset.q > 1 else ""
+    suffix = f"_{in_file_name(result.dataset.response_names[response])}" if result.dataset.q > 1 else ""
     return Drawing(result, f"effects{suffix}", "Effects", "effects", lambda: (result, response))
 
 

@@ -44,7 +44,7 @@ def _quantities(result: Result, trace: Trace) -> list[_Quantity]:
     if not result.prior.tau_prior(result.dataset.n).is_fixed:
         steps = trace.tau_proposal_sd[:, : 1 if result.settings.scheme.shared_tau else None]
         quantities.append(_Quantity("Proposal SD, log τ", steps, steps, steps))
-    if result.dataset.kinship is not None:
+    if result.background_share is not None:
         shares = trace.background_share
         quantities.append(_Quantity("Background share, h", shares, shares, shares))
     return quantities

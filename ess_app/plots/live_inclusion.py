@@ -10,7 +10,7 @@ from ess_app.plots.callouts import ems, how_many_fit, lines_are_short, pixels_ac
 from ess_app.plots.peaks import strongest, thin_peaks
 from ess_app.plots.predictor_axis import PredictorAxis
 from ess_app.plots.style import FONT, GREY, POSTERIOR, TRUTH, new_figure
-from ess_core.data.dataset import Dataset
+from ess_core.data.base import Data
 from ess_core.support.arrays import Floats
 from ess_core.support.wording import shorten
 
@@ -31,7 +31,7 @@ class InclusionPlot:
         )
         self._truth = ColumnDataSource({"x": [], "name": []}, name="truth")
         self._bands = ColumnDataSource({"left": [], "right": []})
-        self._dataset: Dataset | None = None
+        self._dataset: Data | None = None
         plot = self.figure = new_figure(
             x_range=Range1d(0, 1),
             y_range=Range1d(-0.08, 1.21),
@@ -66,7 +66,7 @@ class InclusionPlot:
             HoverTool(renderers=[truth], tooltips="@name has a true effect", visible=False, limit=4),
         )
 
-    def show(self, dataset: Dataset, inclusion: Floats | None, doubtful: Container[int] = ()) -> None:
+    def show(self, dataset: Data, inclusion: Floats | None, doubtful: Container[int] = ()) -> None:
         if dataset is not self._dataset:
             self._lay_out(dataset)
         if inclusion is None:
@@ -85,7 +85,7 @@ class InclusionPlot:
         self._dataset = None
         _empty(self.marks, self._dots, self.names, self._truth, self._bands)
 
-    def _lay_out(self, dataset: Dataset) -> None:
+    def _lay_out(self, dataset: Data) -> None:
         self._dataset, self._axis = dataset, PredictorAxis.of(dataset)
         low, high = self._axis.limits
         self.figure.x_range.update(start=low, end=high, reset_start=low, reset_end=high)

@@ -9,7 +9,7 @@ from bokeh.models import Axis, BasicTicker, NoOverlap
 from ess_app.plots.position_ticks import position_ticks
 from ess_app.plots.style import compact_ticks
 from ess_app.text.markup import plot_text, short_label
-from ess_core.data.dataset import Dataset
+from ess_core.data.base import Data
 from ess_core.data.map_units import MapUnits
 from ess_core.data.marker_map import UNPLACED, units_of
 from ess_core.posterior.regions import chromosome_name
@@ -32,7 +32,7 @@ class PredictorAxis:
     units: MapUnits | None = None
 
     @classmethod
-    def of(cls, dataset: Dataset) -> "PredictorAxis":
+    def of(cls, dataset: Data) -> "PredictorAxis":
         return cls.along(dataset.marker_map, dataset.p)
 
     @classmethod

@@ -6,6 +6,7 @@ from ess_app.report.passages import definitions
 from ess_app.text.formats import duration, number
 from ess_app.text.markup import Html, join, markup
 from ess_core.annotation.placing import PlacedGenes
+from ess_core.data.base import Data
 from ess_core.data.cleaning.linkage import ERROR_RATE
 from ess_core.data.dataset import Dataset
 from ess_core.data.withholding import IDS_PLACEHOLDER, are_withheld
@@ -29,21 +30,25 @@ def data(result: Result) -> Block:
         **_responses(dataset),
         "Samples": f"{dataset.n:,}",
         "Predictors": f"{dataset.p:,}",
-        "Covariates": some(dataset.covariates.columns, 20) or "none",
+        "Covariates": some(dataset.covariate_names, 20) or "none",
+        **kinship.phrases(dataset).facts,
     }
-    if dataset.kinship is not None:
-        facts["Kinship"] = kinship.source(dataset)
     if dataset.marker_map is not None:
         facts["Chromosomes"] = dataset.marker_map["chromosome"].nunique()
     notes = join(markup('<p class="hint after">{}</p>', note) for note in dataset.notes)
     return Block("Data", "As analysed, after cleaning.", (definitions(facts.items()), notes))
 
 
-def _responses(dataset: Dataset) -> dict[str, str]:
+def _responses(dataset: Data) -> dict[str, str]:
+    if not isinstance(dataset, Dataset):
+        return {"Response": dataset.response_name}
     ranges = {name: f"{number(y.min())} to {number(y.max())}" for name, y in dataset.responses.items()}
     if dataset.q == 1:
-        return {"Response": dataset.response_name, "Its range": ranges[dataset.response_name]}
-    return {"Responses": ", ".join(f"{name} ({span})" for name, span in ranges.items())}
+        return {
+            "Response": dataset.scale_of(dataset.response_name),
+            "Its range": ranges[dataset.response_name],
+        }
+    return {"Responses": ", ".join(f"{dataset.scale_of(name)} ({span})" for name, span in ranges.items())}
 
 
 def settings(result: Result) -> Block:
@@ -71,7 +76,7 @@ def methods_text(result: Result) -> str:
     dataset, chosen = result.dataset, result.settings
     size, tau = result.prior.size_prior(dataset.p), result.prior.tau_prior(dataset.n)
     response = dataset.scale_of(dataset.title)
-    covariates = dataset.covariates.columns.tolist()
+    covariates = dataset.covariate_names
     sentences = [
         f"We regressed {response} jointly on {count(dataset.p, 'predictor')} in "
         f"{count(dataset.n, 'sample')}, by Bayesian variable selection with Evolutionary Stochastic Search "
@@ -103,6 +108,9 @@ def methods_text(result: Result) -> str:
 
 def again(result: Result, genes: PlacedGenes | None = None) -> Block:
     file = genes.annotation.file if genes else None
+    if not (result.dataset.files or data_file_names(result.dataset)):
+        lines = markup("<pre>{}</pre>", reproduction.python_lines(result))
+        return Block("Reproduce this run", "In Python, beside the saved run, called run.ess.", (lines,))
     exported = " and ".join(data_file_names(result.dataset))
     hint = (
         f"These data came from no file, so download {exported} from the dashboard for the command. "

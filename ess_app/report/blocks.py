@@ -8,7 +8,8 @@ from ess_app.plots.peaks import strongest
 from ess_app.plots.results import effects, fit, models
 from ess_app.plots.results.genome import GenomePlot
 from ess_app.plots.results.predictor import ABOUT_GROUPS, predictor_plot
-from ess_app.report import passages
+from ess_app.report import kinship, needs, passages
+from ess_app.report.needs import only_with
 from ess_app.text.formats import number
 from ess_app.text.fragments import TRUE_MARK, empty_state, heading
 from ess_app.text.markup import Html, markup
@@ -31,7 +32,7 @@ class Block:
 def genome(posterior: Posterior, plot: GenomePlot) -> Block:
     bars = "A bar is as tall as its signal is probable. " if posterior.all_signals else ""
     truth = markup(" {} marks a true effect.", TRUE_MARK) if posterior.dataset.truth else ""
-    test = "the usual test" if posterior.dataset.kinship is None else "the mixed-model test"
+    test = kinship.phrases(posterior.dataset).test
     test += "" if posterior.dataset.q == 1 else ", on all responses together,"
     hint = markup(
         "Above: each predictor’s probability of an effect, given all the others (dashed: the prior). {}"
@@ -59,24 +60,28 @@ def signals(posterior: Posterior, verdict: Verdict) -> Block:
 
 
 def predictor(posterior: Posterior, index: int) -> Block:
-    correlations = posterior.correlations_with(index)
-    view = clearest_response(posterior, index)
-    partial = partial_residuals(view, index)
-    taken_out = [count(partial.other_signals, "other signal")] if partial.other_signals else []
-    taken_out += ["the covariates"] if len(posterior.dataset.covariates.columns) else []
-    taken_out += ["relatedness"] if posterior.dataset.kinship is not None else []
-    note = f"Partial residuals: the response without the effects of {listed(taken_out)}."
-    notes = [note] if taken_out else []
-    notes += [ABOUT_GROUPS] if are_withheld(posterior.dataset) else []
-    facts = passages.predictor_facts(posterior, index)
     content = (
-        predictor_plot(view, index, partial),
-        markup('<p class="hint">{}</p><div class="after">{}</div>', " ".join(notes), facts)
-        if notes
-        else facts,
-        passages.neighbours_table(posterior, index, correlations),
+        *_against_samples(posterior, index),
+        markup('<div class="after">{}</div>', passages.predictor_facts(posterior, index)),
+        passages.neighbours_table(posterior, index, posterior.correlations_with(index)),
     )
     return Block(*passages.predictor_title(posterior, index), content)
+
+
+@only_with(needs.samples)
+def _against_samples(posterior: Posterior, index: int) -> list[Html | LayoutDOM]:
+    """Plot the response against a predictor, and say what was taken out of it."""
+    view, dataset = clearest_response(posterior, index), posterior.dataset
+    partial = partial_residuals(view, index)
+    taken_out = [count(partial.other_signals, "other signal")] if partial.other_signals else []
+    taken_out += ["the covariates"] if dataset.covariate_names else []
+    taken_out += kinship.phrases(dataset).taken_out
+    notes = (
+        [f"Partial residuals: the response without the effects of {listed(taken_out)}."] if taken_out else []
+    )
+    notes += [ABOUT_GROUPS] if are_withheld(dataset) else []
+    plot = predictor_plot(view, index, partial, is_adjusted=bool(taken_out))
+    return [plot, markup('<p class="hint">{}</p>', " ".join(notes))] if notes else [plot]
 
 
 def effect_sizes(posterior: Posterior) -> Block:
@@ -90,8 +95,8 @@ def effect_sizes(posterior: Posterior) -> Block:
 
 def selection(posterior: Posterior, fdr: float) -> Block:
     hint = (
-        "The Bayes factor is how many times the data raise a predictor’s odds. Effects are per unit of the "
-        "predictor. Linked predictors share their probability, so a clear signal may have no member selected."
+        "The Bayes factor is how many times the data raise a predictor’s odds. "
+        "Linked predictors share their probability, so a clear signal may have no member selected."
     )
     return Block("The likeliest predictors", hint, (passages.effects_table(posterior, fdr),))
 
@@ -128,18 +133,18 @@ def distributions(posterior: Posterior) -> list[Block]:
     ]
 
 
+@only_with(needs.background)
 def _background_share(posterior: Posterior) -> list[Block]:
-    if posterior.background_share is None:
-        return []
     hint = "Of what the predictors leave, the share that follows kinship. It is not the heritability."
     return [Block("The background share, h", hint, (models.share_plot(posterior),))]
 
 
+@only_with(needs.samples)
 def goodness_of_fit(posterior: Posterior) -> list[Block]:
-    response = posterior.dataset.response
+    response, phrases = posterior.fit.dataset.response, kinship.phrases(posterior.dataset)
     explained = 1 - (response - posterior.fit.fitted).var() / response.var()
-    parts = ["the covariates"] if len(posterior.dataset.covariates.columns) else []
-    parts += ["the background that follows kinship"] if posterior.dataset.kinship is not None else []
+    parts = ["the covariates"] if posterior.dataset.covariate_names else []
+    parts += phrases.fitted_with
     beside = f", with {' and '.join(parts)}," if parts else ""
     fitted = (
         f"The average over models{beside} explains {percent(explained)} of the variance here. "
@@ -148,8 +153,7 @@ def goodness_of_fit(posterior: Posterior) -> list[Block]:
     if are_withheld(posterior.dataset):
         return [Block("Variance explained", "", (markup("<p>{}</p>", fitted),))]
     residuals = "These should be an even band. For a funnel, a curve or a far point, transform the response."
-    if posterior.dataset.kinship is not None:
-        residuals += " With kinship the band rises, which is no fault."
+    residuals += phrases.about_residuals
     return [
         Block("Observed against fitted", fitted, (fit.fitted_plot(posterior),)),
         Block("Residuals", residuals, (fit.residual_plot(posterior),)),

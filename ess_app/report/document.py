@@ -13,7 +13,7 @@ from markupsafe import escape
 from ess_app.plots.results.common import name_images
 from ess_app.plots.results.genome import GenomePlot
 from ess_app.plots.style import GREY
-from ess_app.report import account, blocks, checks, joint, passages, region
+from ess_app.report import account, blocks, checks, joint, needs, passages, region
 from ess_app.report.blocks import Block
 from ess_app.report.files import SAMPLES_IN, content, download_name, table_names
 from ess_app.report.privacy import without_folder, without_samples
@@ -65,7 +65,7 @@ def report_html(result: Result, genes: PlacedGenes | None = None, *, with_sample
     """Return the report. Reports get mailed, so single samples and absolute paths are in it only if asked."""
     if not with_samples:
         result, genes = without_samples(result), without_folder(genes)
-    sections = dict(_sections(result, genes))
+    sections = {title: rows for title, rows in _sections(result, genes) if any(rows)}
     everything = (block for rows in sections.values() for row in rows for block in row)
     plots = {part.id: part for block in everything for part in block.content if isinstance(part, LayoutDOM)}
     scripts, places = "", dict[str, str]()
@@ -103,10 +103,8 @@ def report_html(result: Result, genes: PlacedGenes | None = None, *, with_sample
 
 def _sections(result: Result, genes: PlacedGenes | None) -> Iterator[tuple[str, Rows]]:
     posterior = posterior_of(result)
-    if changes := checks.before_and_after(result):
-        yield "What was changed", [changes]
-    if concerns := posterior.review.concerns:
-        yield "Concerns", [[checks.concern_block(concern, result.dataset)] for concern in concerns]
+    yield "What was changed", [checks.before_and_after(result)]
+    yield "Concerns", [[checks.concern_block(each, result.dataset)] for each in posterior.review.concerns]
     if len(posterior.draws):
         strongest = posterior.all_signals[:_MOST_LEADS]
         leads = [blocks.predictor(posterior, signal.lead) for signal in strongest]
@@ -124,7 +122,7 @@ def _sections(result: Result, genes: PlacedGenes | None) -> Iterator[tuple[str, 
         if genes is not None and posterior.signals:
             loci = (Locus(result, signal.lead, genes) for signal in posterior.signals[:_MOST_LEADS])
             yield "Genes", [[region.block(locus)] for locus in loci]
-        if result.dataset.q > 1:
+        if needs.several_responses(result.dataset):
             yield "Responses", [[block] for block in (*joint.effects(result), joint.correlations(posterior))]
         for suffix, view in _by_response(posterior):
             yield f"Effects{suffix}", [[blocks.selection(view, DEFAULT_FDR)], [blocks.effect_sizes(view)]]
@@ -159,5 +157,6 @@ def _tables(result: Result) -> Block:
     )
     left_out = f" Too large to include: {', '.join(sorted(too_long))}." if too_long else ""
     privacy = _WITHOUT_SAMPLES if are_withheld(dataset) else _WITH_SAMPLES
+    privacy = privacy if needs.samples(dataset) else ""
     hint = f"They are stored inside this file.{left_out} {privacy}"
     return Block("Tables", hint, (markup('<p class="files">{}</p>', links),))

@@ -5,7 +5,7 @@ import io
 from ess_app.text.file_names import SAVED_RUN, for_trait
 from ess_core.results.data_files import DATA_FILE, KINSHIP_FILE, data_file, data_file_names
 from ess_core.results.export import SUMMARY, output, output_files
-from ess_core.results.result import Result
+from ess_core.results.result import Result, posterior_of
 from ess_core.results.run_file.saving import write_run
 
 # What each file that holds anything of single samples holds of them.
@@ -33,4 +33,6 @@ def content(result: Result, name: str) -> bytes:
         file = io.BytesIO()
         write_run(result, file)
         return file.getvalue()
-    return output(result, name) if name in output_files(result.dataset) else data_file(result.dataset, name)
+    if name in output_files(result.dataset):
+        return output(result, name)
+    return data_file(posterior_of(result).regression.dataset, name)

@@ -44,7 +44,7 @@ def effects(result: Result) -> list[Block]:
 
 
 def correlations(posterior: Posterior) -> Block:
-    names, values = list(posterior.dataset.responses), residual_correlations(posterior)
+    names, values = list(posterior.dataset.response_names), residual_correlations(posterior)
     labels = list(map(_response_label, names))
     rows = [
         [labels[r], *map(_tinted, values[r, :r]), *[""] * (len(names) - 1 - r)] for r in range(1, len(names))

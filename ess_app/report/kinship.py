@@ -1,8 +1,10 @@
 """What a result says about relatedness: the methods, and what allowing for it changed."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from ess_app.text.formats import number
+from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
 from ess_core.data.kinship import is_from_own_predictors
 from ess_core.posterior.credible_sets import COVERAGE
@@ -15,26 +17,46 @@ from ess_core.support.wording import count, listed
 _SURVIVES = 0.5
 
 
-def source(dataset: Dataset) -> str:
-    """Where the kinship came from, to follow the word "kinship"."""
-    if dataset.kinship is not None and dataset.kinship.markers is not None:
-        return f"from {count(len(dataset.kinship.markers.names), 'marker')}"
-    files = () if dataset.provenance is None else dataset.provenance.files
-    return next((f"from {file.label}" for file in files if file.role == "kinship"), "as given")
+class Phrases(NamedTuple):
+    """The parts of a result's wording that depend on whether it allows for relatedness."""
+
+    test: str = "the usual test"
+    taken_out: tuple[str, ...] = ()  # of partial residuals
+    fitted_with: tuple[str, ...] = ()
+    about_residuals: str = ""
+    facts: Mapping[str, str] = {}  # about the data
 
 
-def exported_flags(dataset: Dataset) -> list[str]:
+def phrases(data: Data) -> Phrases:
+    """Return the wording for these data. Without kinship, most of it is empty."""
+    if (dataset := _related(data)) is None:
+        return Phrases()
+    return Phrases(
+        "the mixed-model test",
+        ("relatedness",),
+        ("the background that follows kinship",),
+        " With kinship the band rises, which is no fault.",
+        {"Kinship": _source(dataset)},
+    )
+
+
+def kinship_title(data: Data) -> str:
+    """Name the picture of kinship, which is drawn from the markers unless a matrix is in use."""
+    return "Kinship, as given" if data.kinship_source == "given" else "Kinship, from the markers"
+
+
+def exported_flags(data: Data) -> list[str]:
     """Give the arguments that bring back the kinship of data that were exported as files."""
-    if dataset.kinship is None:
+    if (dataset := _related(data)) is None:
         return []
     return ["--kinship", "markers" if is_from_own_predictors(dataset) else KINSHIP_FILE]
 
 
 def methods_text(result: Result) -> str:
-    dataset, share = result.dataset, posterior_of(result).background_share
-    if dataset.kinship is None:
+    dataset, share = _related(result.dataset), posterior_of(result).background_share
+    if dataset is None:
         return ""
-    how = source(dataset) + ("" if dataset.kinship.markers is None else ", each standardised")
+    how = _source(dataset) + (", each standardised" if dataset.kinship_source == "markers" else "")
     found = ""
     if share is not None:
         mean, low, high = (number(value, 2) for value in share)
@@ -61,3 +83,14 @@ def what_survives(earlier: Earlier, compared: Sequence[tuple[NamedSignal, Suppor
     if len(holds) < len(rows):
         said += " Kinship costs power, so a signal that weakens or goes is unproven rather than false."
     return said
+
+
+def _related(data: Data) -> Dataset | None:
+    return data if isinstance(data, Dataset) and data.kinship is not None else None
+
+
+def _source(dataset: Dataset) -> str:
+    """Say where the kinship came from, to follow the word "kinship"."""
+    if dataset.kinship is not None and dataset.kinship.markers is not None:
+        return f"from {count(len(dataset.kinship.markers.names), 'marker')}"
+    return next((f"from {file.label}" for file in dataset.files if file.role == "kinship"), "as given")

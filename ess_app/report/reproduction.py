@@ -6,6 +6,7 @@ from typing import Any
 from ess_app.report import kinship
 from ess_app.text import shells
 from ess_app.text.command_line import command_arguments, flag_words, join_names, response_argument
+from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
 from ess_core.data.files import InputFile
 from ess_core.results.analysis import Analysis, is_about_data
@@ -54,7 +55,8 @@ def _repeatable(result: Result) -> Analysis:
     return result.analysis.edited(sweeps=result.record.kept, time_limit=Settings.time_limit)
 
 
-def _exported_data(dataset: Dataset) -> list[str]:
+def _exported_data(dataset: Data) -> list[str]:
+    assert isinstance(dataset, Dataset), "Only samples are exported."
     _, responses, covariates, _ = column_names(dataset)
     words = [DATA_FILE, f"--response={response_argument(responses)}"]
     if dataset.marker_map is not None:

@@ -11,6 +11,7 @@ from ess_app.session.background import Task, explain
 from ess_app.session.draft import Draft
 from ess_app.session.gene_state import GeneState
 from ess_app.session.watched import watched
+from ess_core.data.dataset import Dataset
 from ess_core.data.files import InputFile, ReportProgress
 from ess_core.data.options import Options
 from ess_core.data.wrapped import WrappedDataset
@@ -20,7 +21,7 @@ from ess_core.support.errors import InputError
 from ess_core.support.limits import MAX_UPLOAD_BYTES, size_in_words
 
 if TYPE_CHECKING:
-    from ess_core.data.dataset import Dataset
+    from ess_core.data.base import Data
     from ess_core.data.study import Study
     from ess_core.examples.catalogue import Example
 
@@ -32,7 +33,7 @@ class Loaded(NamedTuple):
 
     study: Study
     analysis: Analysis
-    dataset: Dataset | None
+    dataset: Data | None
     error: str = ""
     example: Example | None = None
     overruled: Mapping[str, Any] = {}  # as in the Draft, for when the user comes back to these data
@@ -51,8 +52,10 @@ class Loaded(NamedTuple):
         return cls(study, analysis, dataset, "", example)
 
     @classmethod
-    def wrapping(cls, dataset: Dataset, analysis: Analysis, example: Example | None = None) -> Loaded:
+    def wrapping(cls, dataset: Data, analysis: Analysis, example: Example | None = None) -> Loaded:
         """Make a study of data that come without their files. They bring their responses and options."""
+        if not isinstance(dataset, Dataset):
+            raise InputError("These data hold no samples, so they cannot be used without their files.")
         study = WrappedDataset(dataset)
         own = Analysis(responses=tuple(dataset.responses), options=study.options)
         return cls(study, analysis.of_data_of(own), dataset, "", example)
@@ -96,7 +99,7 @@ class DataState(GeneState):
     study: Study | None = watched(doc="The user's files as read, or the example as a study.")
     example: Example | None = watched(doc="The built-in example in use, if any.")
     draft: Draft = watched(doc="The analysis of the next run, as the form holds it.")
-    dataset: Dataset | None = watched(doc="What the next run will use.")
+    dataset: Data | None = watched(doc="What the next run will use.")
     loading: tuple[float, str] | None = watched(doc="While loading: the share done, and of what.")
     data_error: str = watched("")
     refused: tuple[InputFile, ...] = watched((), doc="The files that last failed to load, for another try.")
@@ -158,7 +161,7 @@ class DataState(GeneState):
         others = (self.response if name == response else name for name in self.analysis.responses[1:])
         self.edit(responses=(response, *others))
 
-    def use_dataset(self, dataset: Dataset, example: Example | None = None) -> None:
+    def use_dataset(self, dataset: Data, example: Example | None = None) -> None:
         """Use data that need no loading."""
         self.use(Loaded.wrapping(dataset, self.analysis, example))
 

@@ -18,7 +18,7 @@ from ess_core.support.errors import InputError
 if TYPE_CHECKING:
     from ess_core.annotation.genes import Annotation
     from ess_core.annotation.placing import PlacedGenes
-    from ess_core.data.dataset import Dataset
+    from ess_core.data.base import Data
 
 
 class GenesOnMap(NamedTuple):
@@ -28,7 +28,7 @@ class GenesOnMap(NamedTuple):
     problem: str = ""
 
     @classmethod
-    def of(cls, annotation: Annotation | None, dataset: Dataset | None) -> GenesOnMap:
+    def of(cls, annotation: Annotation | None, dataset: Data | None) -> GenesOnMap:
         from ess_core.annotation.placing import place_genes
 
         if annotation is None or dataset is None:

@@ -11,7 +11,7 @@ from ess_core.results.analysis import Analysis
 from ess_core.support.errors import InputError
 
 if TYPE_CHECKING:
-    from ess_core.data.dataset import Dataset
+    from ess_core.data.base import Data
 
 _FILE_FLAGS: dict[Role, str] = {
     "phenotypes": "--phenotypes",
@@ -42,7 +42,7 @@ def split_entries(lists: Sequence[str]) -> tuple[str, ...]:
     return tuple(entries)
 
 
-def command_arguments(dataset: "Dataset") -> list[str] | None:
+def command_arguments(dataset: "Data") -> list[str] | None:
     """The arguments of `ess run` that make this Dataset again, or None if it did not come from files."""
     if dataset.provenance is None or not dataset.files:
         return None

@@ -6,7 +6,6 @@ from playwright.sync_api import expect
 
 import ess_core
 from ess_app.text.file_names import for_trait
-from ess_app.views.results.tab import SECTIONS
 from ess_app.views.tabs import TABS
 from tests.support.browser.plots import download, point_at
 from tests.support.hostile_files import CHROMOSOME, COVARIATE, PREDICTORS, RESPONSE, write_hostile_files
@@ -54,7 +53,7 @@ def test_hostile_names_stay_text_on_every_tab_and_in_the_report(dashboard, reque
     assert download(page, save_image, tmp_path / "plot.png") == for_trait(RESPONSE, "predictor.png")
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
 
-    for (label, _), heading in zip(SECTIONS.values(), HEADINGS, strict=True):
+    for label, heading in zip(("Signals", "Effects", "Models", "Fit", "Export"), HEADINGS, strict=True):
         dashboard.click(label)
         dashboard.see(heading, within=".tab-results")
     dashboard.see(COVARIATE, within=".tab-results")

@@ -14,7 +14,7 @@ from ess_app.session.state import BrowserState
 from ess_app.views.context import Context
 from ess_app.views.page import Page
 from ess_app.views.results import export
-from ess_app.views.results.tab import SECTIONS, ResultsTab
+from ess_app.views.results.tab import ResultsTab
 from ess_core import InputError, Prior
 from ess_core.data.frames import dataset_from_frames
 from ess_core.posterior.samples.genotypes import genotype_groups
@@ -149,7 +149,7 @@ def test_numbers_beyond_a_float(log10, shown):
 
 
 def test_every_section_is_built_once(tab):
-    for key in SECTIONS:
+    for key in tab.view.menu.options.values():
         tab.view.menu.value = key
         tab.see(
             {

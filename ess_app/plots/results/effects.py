@@ -6,14 +6,14 @@ from bokeh.models import ColumnDataSource, HoverTool, Plot, Range1d
 from ess_app.plots.results.common import CAUTION_MARK, label_with_names, names_of, saved_as, set_colours
 from ess_app.plots.style import GREY, new_figure
 from ess_app.text.markup import plot_text, short_label
-from ess_core.data.dataset import Dataset
+from ess_core.data.base import Data
 from ess_core.posterior.posterior import Posterior
 from ess_core.support.arrays import Floats, Ints
 
 _COMPARABLE = 5  # predictors whose spreads differ by more than this are not in the same units
 
 
-def effect_scale(dataset: Dataset, predictors: Ints) -> tuple[Floats | float, str]:
+def effect_scale(dataset: Data, predictors: Ints) -> tuple[Floats | float, str]:
     """What makes these predictors' effects comparable, and what they are then per."""
     spread = dataset.predictors.length[predictors] / np.sqrt(dataset.n - 1)
     if spread.max() <= _COMPARABLE * spread.min():

@@ -7,14 +7,14 @@ from ess_app.plots.results.forest_rows import Forest
 from ess_app.plots.style import FONT, GREY, new_figure
 from ess_app.text.formats import number, small_chance
 from ess_app.text.markup import plot_text
-from ess_core.data.dataset import Dataset
+from ess_core.data.base import Data
 from ess_core.support.wording import shorten
 
 _ROW_PIXELS = 21
 _TOOLTIP = [("Response", "@response"), ("Effect", "@described"), ("Wrong sign", "@wrong_sign")]
 
 
-def forest_plot(dataset: Dataset, forest: Forest) -> Plot:
+def forest_plot(dataset: Data, forest: Forest) -> Plot:
     rows = forest.rows
     source = ColumnDataSource(
         {

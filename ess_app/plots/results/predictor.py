@@ -21,14 +21,15 @@ _MOST_GROUPS = 8
 ABOUT_GROUPS = f"A mark is the mean of a group of at least {_SMALLEST_GROUP} samples, ± 1 standard deviation."
 
 
-def predictor_plot(posterior: Posterior, predictor: int, partial: PartialResiduals) -> Plot:
+def predictor_plot(
+    posterior: Posterior, predictor: int, partial: PartialResiduals, *, is_adjusted: bool
+) -> Plot:
     """By genotype, with each group's mean; or else a scatter, with its least-squares line.
 
     If the samples are withheld, only groups of them are drawn.
     """
-    dataset, name = posterior.dataset, short_label(posterior.dataset.predictors.names[predictor])
-    is_adjusted = partial.other_signals or len(dataset.covariates.columns) or dataset.kinship is not None
-    response = short_label(dataset.response_name) + (", adjusted" if is_adjusted else "")
+    dataset, name = posterior.regression.dataset, short_label(posterior.dataset.predictors.names[predictor])
+    response = dataset.scale_of(short_label(dataset.response_name)) + (", adjusted" if is_adjusted else "")
     plot = new_figure(height=230, y_axis_label=plot_text(response))
     values, groups = dataset.predictors.values([predictor])[:, 0], genotype_groups(dataset, predictor)
     colour = set_colour(posterior.set_numbers[predictor])

@@ -25,7 +25,7 @@ from ess_core.results.analysis import Analysis
 from ess_core.support.wording import some
 
 if TYPE_CHECKING:
-    from ess_core.data.dataset import Dataset
+    from ess_core.data.base import Data
     from ess_core.data.study import Study
     from ess_core.examples.catalogue import Example
     from ess_core.results.result import Result
@@ -103,13 +103,15 @@ def files_by_role(files: tuple[InputFile, ...]) -> dict[str, str]:
     return {f"{role}_file": some([f.label for f in files if f.role == role], 2) for role in roles}
 
 
-def data_digest(dataset: Dataset) -> str:
+def data_digest(dataset: Data) -> str:
     """Of every number that a saved run holds of its data, and of the predictors' and samples' names."""
     import numpy as np
 
+    from ess_core.data.dataset import Dataset
     from ess_core.data.storage import dataset_to_arrays
 
-    names = [list(map(str, index)) for index in (dataset.predictors.names, dataset.sample_ids)]
+    ids = dataset.sample_ids if isinstance(dataset, Dataset) else ()
+    names = [list(map(str, index)) for index in (dataset.predictors.names, ids)]
     digest = hashlib.sha256(json.dumps(names).encode())
     for name, array in sorted(dataset_to_arrays(dataset).items()):
         if name != "description" and array.size:  # The description holds paths, which do not count.

@@ -16,7 +16,7 @@ from ess_app.views.parts import Text, row, stack
 from ess_app.views.widgets import button
 
 if TYPE_CHECKING:
-    from ess_core.data.dataset import Dataset
+    from ess_core.data.base import Data
     from ess_core.posterior.checks.concern import Concern
     from ess_core.results.result import Result
 
@@ -100,10 +100,11 @@ def beside_model_verdict(context: Context, search_verdict: pn.Row, mark_doubts: 
     return both
 
 
-def _before_run(dataset: Dataset) -> tuple[Concern, ...]:
+def _before_run(dataset: Data) -> tuple[Concern, ...]:
+    from ess_core.data.dataset import Dataset
     from ess_core.posterior.checks.review import Review
 
-    return Review.before_run(dataset).concerns
+    return Review.before_run(dataset).concerns if isinstance(dataset, Dataset) else ()
 
 
 def _after_run(result: Result) -> tuple[tuple[Concern, ...], dict[int, str]]:

@@ -4,6 +4,7 @@ import panel as pn
 from bokeh.models import Plot
 
 from ess_app.plots.structure import components_plot, kinship_plot
+from ess_app.report.kinship import kinship_title
 from ess_app.views.context import Context
 from ess_app.views.parts import card, grid, stack
 from ess_core.data.dataset import Dataset
@@ -20,7 +21,9 @@ class StructureCards:
 
     def _follow(self) -> None:
         dataset = self._context.state.dataset
-        self._context.in_background(lambda: _cards(dataset) if dataset else [], self._show, key="structure")
+        self._context.in_background(
+            lambda: _cards(dataset) if isinstance(dataset, Dataset) else [], self._show, key="structure"
+        )
 
     def _show(self, cards: list[_Card]) -> None:
         shown = [
@@ -35,7 +38,6 @@ def _cards(dataset: Dataset) -> list[_Card]:
         return []
     shown = len(structure.samples)
     part = f" These are {shown:,} of the samples, drawn at random." if shown < dataset.n else ""
-    is_given = dataset.kinship is not None and dataset.kinship.markers is None
     return [
         (
             "Principal components",
@@ -43,7 +45,7 @@ def _cards(dataset: Dataset) -> list[_Card]:
             components_plot(dataset, structure),
         ),
         (
-            f"Kinship, {'as given' if is_given else 'from the markers'}",
+            kinship_title(dataset),
             "Relatives are put side by side, so families show as blocks. 0 is the average pair, and full "
             "siblings are near 0.5.",
             kinship_plot(structure),

@@ -75,7 +75,8 @@ class DataTab(pn.viewable.Viewer):
         self._state.edit(average_repeats=True)
 
     def _show_dataset(self) -> None:
-        dataset, study = self._state.dataset, self._state.study
+        data, study = self._state.dataset, self._state.study
+        dataset = data if isinstance(data, Dataset) else None
         self._details.visible = dataset is not None
         self._tiles.show("" if dataset is None else summary.tiles(dataset))
         if dataset is not None:

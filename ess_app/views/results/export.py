@@ -6,7 +6,7 @@ from typing import Any
 
 import panel_material_ui as pmui
 
-from ess_app.report import account, report_html
+from ess_app.report import account, needs, report_html
 from ess_app.report.files import SAMPLES_IN, content, download_name, table_names
 from ess_app.session.gene_state import GenesOnMap
 from ess_app.text.file_names import GENES_FILE, REPORT, SAVED_RUN
@@ -148,10 +148,9 @@ def _content(result: Result, name: str, genes: PlacedGenes | None, with_samples:
 def for_download(
     result: Result, name: str, genes: PlacedGenes | None = None, with_samples: bool = False
 ) -> bytes:
-    if (
-        name in (SAVED_RUN, DATA_FILE)
-        and (size := result.dataset.predictors.unit.nbytes) > MAX_DOWNLOAD_BYTES
-    ):
+    data = result.dataset
+    size = 4 * data.n * data.p if needs.samples(data) else 8 * data.p**2  # of X, or else of its correlations
+    if name in (SAVED_RUN, DATA_FILE) and size > MAX_DOWNLOAD_BYTES:
         raise InputError(
             f"{name} would hold {size_in_words(size)} of data, and a download can be up to "
             f"{size_in_words(MAX_DOWNLOAD_BYTES)}. Save it to a folder, or use the command."

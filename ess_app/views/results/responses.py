@@ -61,7 +61,7 @@ class OneResponseAtATime:
     """A section that is about one response, under a choice of which."""
 
     def __init__(self, make: Callable[[Result, int], Section], result: Result) -> None:
-        self._make, self._names = partial(make, result), list(result.dataset.responses)
+        self._make, self._names = partial(make, result), list(result.dataset.response_names)
         self.section = self._make(0)
 
     def view(self, context: Context) -> object:

@@ -1,13 +1,14 @@
 """The Results tab: the findings in words, over one section at a time."""
 
 from collections.abc import Callable
-from functools import partial
+from typing import NamedTuple
 
 import panel as pn
 import panel_material_ui as pmui
 
 from ess_app.plots.results.common import name_images
 from ess_app.plots.style import GREEN, GREY
+from ess_app.report import needs
 from ess_app.session.run_state import BUSY
 from ess_app.text.fragments import empty_state, notice
 from ess_app.text.markup import Html
@@ -24,20 +25,24 @@ from ess_app.views.results.sections import Effects, Fit, Models, Section
 from ess_app.views.results.signals import Signals
 from ess_core.results.result import Result, posterior_of
 
+
+class SectionKind(NamedTuple):
+    """A line of the menu. It is offered only for data that meet its need, if it has one."""
+
+    label: str
+    make: Callable[..., Section]
+    need: needs.Need | None = None
+    is_of_one_response: bool = False
+
+
 # The keys are those of the URL, as in /?tab=results&section=models.
-SECTIONS: dict[str, tuple[str, Callable[[Result], Section]]] = {
-    "signals": ("Signals", Signals),
-    "effects": ("Effects", Effects),
-    "models": ("Models", Models),
-    "fit": ("Fit", Fit),
-    "export": ("Export", Export),
-}
-_JOINT_SECTIONS: dict[str, tuple[str, Callable[[Result], Section]]] = {
-    "signals": SECTIONS["signals"],
-    "responses": ("Responses", Responses),
-    **SECTIONS,
-    "effects": ("Effects", partial(OneResponseAtATime, Effects)),
-    "fit": ("Fit", partial(OneResponseAtATime, Fit)),
+SECTIONS = {
+    "signals": SectionKind("Signals", Signals),
+    "responses": SectionKind("Responses", Responses, needs.several_responses),
+    "effects": SectionKind("Effects", Effects, is_of_one_response=True),
+    "models": SectionKind("Models", Models),
+    "fit": SectionKind("Fit", Fit, needs.samples, is_of_one_response=True),
+    "export": SectionKind("Export", Export),
 }
 _MENU_STYLE = {"& .MuiToggleButton-root": {"padding": "5px 20px", "fontSize": 14}}
 
@@ -133,16 +138,21 @@ class ResultsTab(pn.viewable.Viewer):
                 name_images(plots_in(self._views[key]), result.dataset.title)
 
 
-def _sections_of(result: Result | None) -> dict[str, tuple[str, Callable[[Result], Section]]]:
-    return SECTIONS if result is None or result.dataset.q == 1 else _JOINT_SECTIONS
-
-
 def _menu_for(result: Result | None, wanted: str) -> dict[str, object]:
-    sections = _sections_of(result)
-    options = {label: key for key, (label, _) in sections.items()}
-    return {"options": options, "value": wanted if wanted in sections else "signals"}
+    """Without a result every section is listed, so that the one in the URL is kept until there is one."""
+    options = {
+        kind.label: key
+        for key, kind in SECTIONS.items()
+        if result is None or kind.need is None or kind.need(result.dataset)
+    }
+    return {"options": options, "value": wanted if wanted in options.values() else "signals"}
 
 
 def _prepare(result: Result, key: str, is_first: bool) -> tuple[Findings | None, Section | None]:
     findings = Findings(result) if is_first else None
-    return findings, _sections_of(result)[key][1](result) if len(posterior_of(result).draws) else None
+    if not len(posterior_of(result).draws):
+        return findings, None
+    kind = SECTIONS[key]
+    if kind.is_of_one_response and needs.several_responses(result.dataset):
+        return findings, OneResponseAtATime(kind.make, result)
+    return findings, kind.make(result)

@@ -10,6 +10,7 @@ import panel as pn
 from ess_app.plots.live_inclusion import InclusionPlot
 from ess_app.plots.live_trace import TracePlot
 from ess_app.plots.style import BLUE, VERMILION
+from ess_app.report import needs
 from ess_app.session.run_state import AT_REST
 from ess_app.text.formats import number
 from ess_app.text.fragments import TRUE_MARK, empty_state, heading, notice
@@ -94,7 +95,7 @@ class RunTab(pn.viewable.Viewer):
         dataset, prior = (state.dataset, state.prior) if run is None else (run.dataset, run.prior)
         self._notices.show(join(self._messages()))
         self._inclusion_pane.visible = dataset is not None
-        self._share.view.visible = dataset is not None and dataset.kinship is not None
+        self._share.view.visible = dataset is not None and needs.background(dataset)
         self._cards.css_classes = ["four-traces"] if self._share.view.visible else []
         if dataset is None:
             self._title.show(empty_state("No data yet", "The Data tab says what is missing."))

@@ -7,6 +7,7 @@ import panel_material_ui as pmui
 from ess_app.views.context import Context
 from ess_app.views.form import labelled
 from ess_app.views.widgets import FIELD
+from ess_core.data.dataset import Dataset
 from ess_core.data.relatedness import FEWEST_MARKERS, has_markers
 
 
@@ -26,6 +27,8 @@ class KinshipSwitch:
     def _has_markers(self) -> bool:
         """Whether the study has enough markers. Kinship is made from them all, whatever the region."""
         study, dataset = self._state.study, self._state.dataset
+        if dataset is not None and not isinstance(dataset, Dataset):
+            return False
         if study is not None and (self._state.options.region or (dataset and dataset.options.region)):
             return len(study.predictor_names) >= FEWEST_MARKERS
         return dataset is not None and has_markers(dataset)
