@@ -122,7 +122,7 @@ class DataOptions:
     weights: _Files = ()
     favour: Annotated[str | None, DATA] = Options.favour
     favour_by: Annotated[float, DATA] = Options.favour_by
-    transform: Annotated[Transform, DATA] = Options.transform
+    transform: Annotated[Transform | None, DATA] = Options.transform
     average_repeats: Annotated[bool, DATA, OPTIONAL] = Options.average_repeats
     trial: _Names = ()
     where: _Names = ()

@@ -24,7 +24,7 @@ def _whole(_: object, tokens: Sequence[Token]) -> int:
 SCAN = _group("Scan")
 DATA = _group("Data")
 OUTPUT = _group("Output")
-PRIOR = _group("Prior")
+PRIOR = _group("Model and prior")
 SAMPLER = _group("Sampler")
 ADVANCED = _group("Advanced", "The sampler's preset supplies those that are left out.")
 WORKERS = _group("Workers", "For a scan, or for --permutations.")

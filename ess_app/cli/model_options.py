@@ -8,7 +8,7 @@ from cyclopts import Parameter
 from ess_app.cli.flags import ADVANCED, OPTIONAL, PRIOR, SAMPLER, WHOLE
 from ess_app.text.command_line import split_names
 from ess_core.model.priors.prior import Coefficients, Prior
-from ess_core.sampling.settings import MOVES, Ladder, SamplerName, Settings
+from ess_core.sampling.settings import MOVES, Ladder, ModelMode, SamplerName, Settings
 
 _MOVES = Parameter(help=f"The moves to use, as A,B, from: {', '.join(MOVES)}.")
 
@@ -42,10 +42,13 @@ class PriorOptions:
 @Parameter(name="*")
 @dataclass(frozen=True, kw_only=True)
 class SamplerOptions:
-    """How to sample.
+    """How to choose the model, and how to sample.
 
     Parameters
     ----------
+    model
+        With auto, a quick look at the data chooses the scale, kinship and whatever else they call for, and
+        says so. What you set yourself always wins. With plain, nothing is changed.
     sampler
         The preset: the quickest, or the algorithm as published.
     sweeps
@@ -72,6 +75,7 @@ class SamplerOptions:
         The ratio of neighbouring temperatures at the start.
     """
 
+    model: Annotated[ModelMode, PRIOR] = Settings.model
     sampler: Annotated[SamplerName, SAMPLER] = Settings.sampler
     sweeps: Annotated[int | None, SAMPLER, WHOLE] = Settings.sweeps
     burn_in: Annotated[int | None, SAMPLER, WHOLE] = Settings.burn_in

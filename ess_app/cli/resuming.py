@@ -40,6 +40,8 @@ def saved_run(paths: Sequence[Path], dataset: Data, prior: Prior, settings: Sett
 
 def _taken_up(path: Path, dataset: Data, prior: Prior, settings: Settings) -> Result:
     saved = load(path)
+    if saved.settings.model == "plain":  # A run goes on as it began, and no model is chosen halfway.
+        settings = replace(settings, model="plain")
     # Neither more sweeps nor more time changes the path that a run takes.
     more_sweeps = (settings.sweeps or 0) > saved.record.kept
     more_time = saved.stop_reason == "time-limit" and settings.time_limit > saved.settings.time_limit
@@ -47,7 +49,7 @@ def _taken_up(path: Path, dataset: Data, prior: Prior, settings: Settings) -> Re
     earlier = replace(saved.settings, sweeps=sweeps, time_limit=settings.time_limit)
     changes = replace(saved.analysis, settings=earlier).differences(Analysis.of(dataset, prior, settings))
     # Other options or file names do no harm if they give the same data. If not, they are the likely cause.
-    is_same = _same_data(saved.dataset, dataset)
+    is_same = _same_data(saved.dataset.as_given, dataset)
     faults = ([] if is_same else ["other data"]) + [
         f"{choice_in_words(name, before, [after])}, not {value_in_words(name, after, [before])}"
         for name, before, after in changes
@@ -64,7 +66,7 @@ def was_filled_by_mean(path: Path, dataset: Data) -> bool:
     """Whether the saved run used the mean where these data use neighbours. It then goes on as it began."""
     if not dataset.account.filled_from_neighbours:
         return False
-    return not load(path).dataset.account.filled_from_neighbours
+    return not load(path).dataset.as_given.account.filled_from_neighbours
 
 
 def _same_data(a: Data, b: Data) -> bool:

@@ -78,7 +78,8 @@ def run(
         found = saved_run(saved, dataset, chosen_prior, settings)
         is_in_place = False
         if found is None:
-            batch.say_forewarnings(dataset)
+            if settings.model == "plain":
+                batch.say_forewarnings(dataset)
             result = batch.sample(Run(dataset, chosen_prior, settings), folder, checkpoint_seconds)
         elif found.result.stop_reason == "stopped":
             job = Run.from_result(found.result)

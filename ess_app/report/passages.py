@@ -19,6 +19,7 @@ from ess_core.posterior.models import RankedModel
 from ess_core.posterior.posterior import Posterior
 from ess_core.posterior.regions import region_in_words
 from ess_core.posterior.samples.genotypes import marker_facts
+from ess_core.results.chosen_model import model_in_words
 from ess_core.results.result import Result, posterior_of
 from ess_core.results.summary import DescribedSignal, caution, cautions_by_member, summarise
 from ess_core.support.arrays import Floats, Ints
@@ -42,7 +43,10 @@ def summary(result: Result) -> Html:
 
     said = summarise(posterior_of(result), result.diagnosis.verdict)
     return markup(
-        '<div class="summary"><h2>{}</h2>{}{}{}</div>',
+        '<div class="summary">{}<h2>{}</h2>{}{}{}</div>',
+        markup('<p class="hint chosen-model">{}</p>', model)
+        if (model := model_in_words(result.dataset))
+        else "",
         said.headline,
         join(map(line, said.signals)),
         join(markup('<p class="remark">{}</p>', remark) for remark in said.remarks),

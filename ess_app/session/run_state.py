@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from ess_core.running.run import Run
     from ess_core.sampling.settings import Settings
 
-BUSY = ("compiling", "running")
+BUSY = ("choosing", "compiling", "running")
 AT_REST = ("paused", "finished", "stopped")
 # To change one of these by hand and press Run is to ask what it does to the answer, as a remedy does.
 _AS_A_REMEDY = {"kinship", "transform", "covariates", "exclude_samples", "impute"}

@@ -49,6 +49,12 @@ WORDING = {
         "Responses to analyse jointly with it, such as the same gene in other tissues. They share one set of "
         "predictors, and the results say which responses each signal affects.",
     ),
+    "model": Wording(
+        "Model",
+        "Automatic takes a quick look at the data first, allows for skew, far-out values, relatives and "
+        "whatever else they call for, and says so. What you set yourself always wins. Plain changes nothing.",
+        {"auto": "Automatic", "plain": "Plain"},
+    ),
     "kinship": Wording(
         "Allow for relatedness",
         "For families, breeding lines and mixed populations, where a marker can stand out only because it "
@@ -108,7 +114,7 @@ WORDING = {
     "transform": Wording(
         "Transform the response",
         "A logarithm suits skewed amounts. Rank-normal also tames outliers.",
-        {"none": "None", "log": "Logarithm", "rank-normal": "Rank-normal"},
+        {None: "Automatic", "none": "None", "log": "Logarithm", "rank-normal": "Rank-normal"},
         "Transform",
     ),
     "favour": Wording(

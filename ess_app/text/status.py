@@ -27,6 +27,8 @@ class StatusLine:
 
 
 def describe(progress: RunProgress, settings: Settings) -> StatusLine:
+    if progress.status == "choosing":
+        return StatusLine("Choosing the model", "A quick look at the data comes before the search.", None)
     if progress.status == "compiling":
         return StatusLine("Getting ready", f"{COMPILING} The run then starts by itself.", None)
     if progress.status == "failed":

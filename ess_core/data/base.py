@@ -2,15 +2,16 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import pandas as pd
 
 from ess_core.data.account import Account
+from ess_core.data.chosen import Choice, ChosenModel
 from ess_core.data.files import InputFile
 from ess_core.data.map_units import MapUnits
 from ess_core.data.marker_map import units_of
-from ess_core.data.options import Options, Provenance
+from ess_core.data.options import SCALES, Options, Provenance
 from ess_core.support.arrays import Floats
 from ess_core.support.wording import count, listed
 
@@ -51,6 +52,7 @@ class Data:
         notes: What cleaning did, in sentences.
         provenance: How to read the data again. None unless they came from files.
         weights: Each predictor's prior weight, above zero. None if all are equal.
+        chosen: How they differ from the data that the user gave. None if they do not.
     """
 
     predictors: Columns
@@ -61,6 +63,7 @@ class Data:
     account: Account
     provenance: Provenance | None
     weights: Floats | None
+    chosen: "ChosenModel[Any] | None" = None
 
     def __repr__(self) -> str:
         return f"<{self.title}: {count(self.n, 'sample')} and {count(self.p, 'predictor')}>"
@@ -126,7 +129,22 @@ class Data:
 
     def scale_of(self, name: str) -> str:
         """Return `scale` for one response, whose name may have been shortened to fit a label."""
-        return self.options.scale_of(name)
+        rescalings = {} if self.chosen is None else self.chosen.rescalings
+        scales = {rescalings[each].scale if each in rescalings else None for each in self.response_names}
+        if scales == {None}:
+            return self.options.scale_of(name)
+        return SCALES[str(scales.pop())].format(name) if len(scales) == 1 else f"{name} on its chosen scale"
+
+    @property
+    def choices(self) -> tuple[Choice, ...]:
+        """What was chosen for the user, in the order that it was done."""
+        return () if self.chosen is None else self.chosen.choices
+
+    @property
+    def as_given(self) -> Self:
+        """The data before any choice was made for the user."""
+        given: Self = self if self.chosen is None else self.chosen.given
+        return given
 
     @property
     def kinship_source(self) -> str:

@@ -1,8 +1,9 @@
 """The responses with their predictors, cleaned and ready to sample."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Self
+from functools import cached_property
+from typing import Any, Self, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,13 @@ from numpy.typing import ArrayLike
 
 from ess_core.data.account import Account
 from ess_core.data.base import Columns, Data, Level
+from ess_core.data.chosen import ChosenModel
 from ess_core.data.options import Provenance
 from ess_core.data.scaling import unit_rows
 from ess_core.data.sex import SexCovariates
 from ess_core.support.arrays import Floats, Floats32
+
+_Made = TypeVar("_Made")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +34,17 @@ class Predictors(Columns):
         """The chosen predictors in the user's units, a column each, to about seven digits."""
         chosen = np.asarray(indices, dtype=np.intp)
         return self.mean[chosen] + self.length[chosen] * self.unit[chosen].T
+
+    def once(self, key: str, make: Callable[[], _Made]) -> _Made:
+        """Make something from these predictors, or return it if it was made before, as for another trait."""
+        if key not in self._made:
+            self._made[key] = make()
+        made: _Made = self._made[key]
+        return made
+
+    @cached_property
+    def _made(self) -> dict[str, Any]:
+        return {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +74,8 @@ class Dataset(Data):
     weights: Floats | None = None
     sex_covariates: SexCovariates | None = None  # what markers on X call for, beyond `covariates`
     covariate_levels: Mapping[str, Level] = field(default_factory=dict)  # as `levels` is for predictors
+    genome: Callable[[], Predictors] | None = None  # gives all the markers, where a region left only some
+    chosen: "ChosenModel[Dataset] | None" = None
 
     @property
     def n(self) -> int:
@@ -80,6 +97,11 @@ class Dataset(Data):
     @property
     def covariate_names(self) -> tuple[str, ...]:
         return tuple(self.covariates.columns)
+
+    def with_responses(self, values: Mapping[str, Floats]) -> Self:
+        """Return the same data with new values for the responses of these names."""
+        (_, first), *others = (self.responses | dict(values)).items()
+        return replace(self, response=first, more_responses=dict(others))
 
     def alone(self, index: int) -> Self:
         name, values = list(self.responses.items())[index]

@@ -9,7 +9,7 @@ from pandas.api.types import is_complex_dtype, is_numeric_dtype
 
 from ess_core.data.dataset import Dataset
 from ess_core.data.genotypes.deciding import in_any_table, in_predictors
-from ess_core.data.kinship_input.given import choice_or_table
+from ess_core.data.kinship_input.given import choice_or_table, with_kinship
 from ess_core.data.layout.tabulate import variables_of
 from ess_core.data.options import Options
 from ess_core.data.parsing.grid import build_grid
@@ -53,6 +53,8 @@ def dataset_from_frames(
     prior = None if weights is None else Weights.in_memory(weights, tables["X"].names)
     study = Study([tables["X"]], [tables["y"]], fixed, kinship=matrix, weights=prior)
     dataset = study.dataset(first, Options(kinship=choice, **meanings).joined_by(others))
+    if choice == "none":
+        dataset = with_kinship(dataset, choice)
     if len(indexed) > 1:
         return dataset
     # Arrays are matched by position as a matter of course.

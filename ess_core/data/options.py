@@ -25,7 +25,11 @@ KINSHIP_CHOICES = get_args(KinshipChoice)
 
 MAX_MAF = 0.5
 MAX_FAVOUR = 1e6
-_SCALES = {"log": "log of {}", "rank-normal": "normal scores of {}"}
+SCALES = {
+    "log": "log of {}",
+    "rank-normal": "normal scores of {}",
+    "normal-residuals": "{} with normal residuals",
+}
 SUMMARY_OPTIONS = ("n", "in_sample", "panel_size", "columns")  # those that only summary statistics have
 
 _MOST_PEOPLE = 1e9
@@ -51,7 +55,7 @@ class Options:
         region: A chromosome, "4", or part of one, "4:20-35.5", in the units of the map.
         favour: A region, written as for `region`, whose markers are likelier to matter than the others.
         favour_by: How many times their prior weight is raised.
-        transform: What to do to each response.
+        transform: What to do to each response. None leaves that to the choice of the model.
         exclude_samples: The IDs of samples to leave out.
         average_repeats: Whether to average the rows that have the same ID.
         trial: Columns that say which trial or environment a row is from, to allow for in the averages.
@@ -80,7 +84,7 @@ class Options:
     region: str | None = None
     favour: str | None = None
     favour_by: float = 10.0
-    transform: Transform = "none"
+    transform: Transform | None = None
     exclude_samples: tuple[str, ...] = ()
     average_repeats: bool = False
     trial: tuple[str, ...] = ()
@@ -98,8 +102,13 @@ class Options:
     columns: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        check_choice(self.transform, "transform", get_args(Transform))
-        choices = {"kinship": KinshipChoice, "impute": Impute, "dates": DateOrder, "copies": Copies}
+        choices = {
+            "transform": Transform,
+            "kinship": KinshipChoice,
+            "impute": Impute,
+            "dates": DateOrder,
+            "copies": Copies,
+        }
         for setting, kind in choices.items():
             if getattr(self, setting) is not None:
                 check_choice(getattr(self, setting), setting, get_args(kind))
@@ -135,7 +144,7 @@ class Options:
 
     def scale_of(self, response: str) -> str:
         """Say what a response's values, and so its effects, are of: "weight", or "log of weight"."""
-        return _SCALES.get(self.transform, "{}").format(response)
+        return SCALES.get(self.transform or "", "{}").format(response)
 
     def joined_by(self, responses: Iterable[str]) -> "Options":
         """With these as the further responses."""

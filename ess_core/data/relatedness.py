@@ -3,21 +3,20 @@
 Its cost is bounded whatever the size of the data, because it takes only some of the samples and markers.
 """
 
-import threading
 from dataclasses import dataclass
 from functools import cached_property
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ess_core.data.dataset import Dataset, Kinship, Predictors
 from ess_core.data.kinship import kinship_from_markers
 from ess_core.data.scaling import unit_rows, varies
-from ess_core.support.arrays import Ints
+from ess_core.support.arrays import Floats, Ints
 from ess_core.support.machine import one_blas_thread
 
 MOST_SAMPLES, MOST_MARKERS = 600, 3_000
 FEWEST_SAMPLES, FEWEST_MARKERS = 20, 50
+_MARKERS_FOR_COMPONENTS = 10_000
 _MARKERS_EXAMINED = 32
 _LEAST_VARIANCE = 1e-6
 _MOST_LEVELS = 5  # as in a tetraploid
@@ -56,10 +55,18 @@ def chosen_samples(n: int) -> Ints:
 
 def glimpse(predictors: Predictors) -> Glimpse | None:
     """It is kept for as long as the predictors are, so the traits of a scan share it."""
-    with _lock:
-        if predictors not in _glimpses:
-            _glimpses[predictors] = _glimpse(predictors)
-        return _glimpses[predictors]
+    return predictors.once("glimpse", lambda: _glimpse(predictors))
+
+
+def principal_components(predictors: Predictors, count: int) -> Floats:
+    """Return each sample's scores on the first components of markers spread over the genome, a row each."""
+    from scipy.sparse.linalg import svds
+
+    markers = predictors.unit[_spread(len(predictors.names), _MARKERS_FOR_COMPONENTS)]
+    count = min(count, min(markers.shape) - 1)
+    with one_blas_thread():
+        scores = svds(markers, count, v0=np.ones(min(markers.shape), np.float32))[2][::-1].T
+    return scores.astype(np.float64) * np.sqrt(len(scores))
 
 
 def some_predictors(predictors: Predictors, which: Ints, samples: Ints) -> Predictors:
@@ -89,7 +96,3 @@ def _halves_agree(markers: Predictors) -> bool:
 
 def _spread(total: int, most: int) -> Ints:
     return np.linspace(0, total - 1, min(total, most)).astype(np.int64)
-
-
-_glimpses: WeakKeyDictionary[Predictors, Glimpse | None] = WeakKeyDictionary()
-_lock = threading.Lock()

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ess_core.data.account import Account
 from ess_core.data.base import Data, Level
+from ess_core.data.chosen import Choice, ChosenModel, Rescaling
 from ess_core.data.dataset import Dataset, Kinship, Predictors
 from ess_core.data.files import InputFile
 from ess_core.data.map_units import stated_unit, stating
@@ -52,6 +53,8 @@ def dataset_to_arrays(dataset: Data) -> Arrays:
         _add_samples(dataset, arrays, description)
     elif isinstance(dataset, SufficientData):
         _add_sums(dataset, arrays, description)
+    if dataset.chosen is not None:
+        _add_chosen(dataset.chosen, arrays, description)
     return arrays | {"description": np.frombuffer(json.dumps(description).encode(), dtype=np.uint8)}
 
 
@@ -59,7 +62,12 @@ def dataset_from_arrays(arrays: Mapping[str, NDArray[Any]]) -> Data:
     """Undo `dataset_to_arrays`. Shapes are checked, because compiled code trusts them."""
     try:
         stored = _Stored(arrays, json.loads(arrays["description"].tobytes()))
-        return _with_samples(stored) if "samples" in stored.described else _with_sums(stored)
+        if "samples" not in stored.described:
+            return _with_sums(stored)
+        dataset = _with_samples(stored)
+        return (
+            replace(dataset, chosen=_chosen(stored, dataset.n)) if "chosen" in stored.described else dataset
+        )
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise InputError(f"The saved data are damaged ({type(error).__name__}: {error}).") from error
 
@@ -135,6 +143,34 @@ def _with_samples(stored: _Stored) -> Dataset:
         sex_covariates=sex,
         covariate_levels=stored.levels("covariate_levels"),
         **_shared_fields(stored, n),
+    )
+
+
+def _add_chosen(chosen: ChosenModel[Any], arrays: Arrays, description: dict[str, Any]) -> None:
+    """Of the data as they were given, only the arrays that the choices replaced are stored."""
+    given = dataset_to_arrays(chosen.given)
+    shared = [name for name in given if name in arrays and np.array_equal(given[name], arrays[name])]
+    arrays |= {f"given.{name}": array for name, array in given.items() if name not in shared}
+    arrays |= {f"own_values.{at}": each.own_values for at, each in enumerate(chosen.rescalings.values())}
+    description["chosen"] = {
+        "choices": [asdict(choice) for choice in chosen.choices],
+        "scales": {name: each.scale for name, each in chosen.rescalings.items()},
+        "shared": shared,
+    }
+
+
+def _chosen(stored: _Stored, n: int) -> ChosenModel[Dataset]:
+    arrays, described = stored.arrays, stored.described["chosen"]
+    given = {name: arrays[name] for name in described["shared"]}
+    given |= {name.removeprefix("given."): arrays[name] for name in arrays if name.startswith("given.")}
+    rescalings = {
+        name: Rescaling(scale, stored.checked(f"own_values.{at}", n))
+        for at, (name, scale) in enumerate(described["scales"].items())
+    }
+    return ChosenModel(
+        _with_samples(_Stored(given, json.loads(given["description"].tobytes()))),
+        tuple(Choice(**choice) for choice in described["choices"]),
+        rescalings,
     )
 
 

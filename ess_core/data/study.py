@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -177,7 +177,7 @@ class Study:
             name: self._variables.columns(name, table, rows).rows[0] for name, table in responses.items()
         }
         prepared = {name: prepare_response(name, y, options.transform) for name, y in values.items()}
-        if options.more_responses and options.transform == "none":
+        if options.more_responses and options.transform in (None, "none"):
             check_no_rounded_total(values)
         fixed = [self._variables.columns(name, table, rows) for name, table in covariates.items()]
         reserved, copies, namesakes = self._variables.among_predictors(responses, covariates)
@@ -230,6 +230,7 @@ class Study:
             more_responses={name: twins.means(y) for name, (y, _) in prepared.items() if name != response},
             kinship=kinship,
             covariate_levels={name: level for one in fixed for name, level in one.levels.items()},
+            genome=partial(self._matrices.genome, rows, reserved, options) if options.region else None,
         )
         barred = {*responses, *options.exclude}
         sex = self._sexes.covariates(dataset.covariates, rows, cleaned.marker_map, barred)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
 from pathlib import PureWindowsPath
+from typing import cast
 
 import pandas as pd
 
@@ -33,6 +34,11 @@ def with_samples_withheld(data: Data) -> Data:
     data = replace(data, notes=_notes_that_name_nobody(data), account=account, provenance=origin)
     if not isinstance(data, Dataset):
         return data
+    if data.chosen is not None:
+        choices = tuple(replace(choice, samples="") for choice in data.choices)
+        given = cast(Dataset, with_samples_withheld(data.as_given))
+        chosen = replace(data.chosen, given=given, choices=choices)
+        data = replace(data, chosen=chosen)
     ids = pd.RangeIndex(data.n, name=_WITHHELD)
     return replace(data, sample_ids=ids, covariates=data.covariates.set_axis(ids))
 

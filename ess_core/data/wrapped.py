@@ -26,7 +26,7 @@ class WrappedDataset(Study):
     """
 
     def __init__(self, dataset: Dataset) -> None:
-        self._dataset = dataset
+        self._dataset = dataset = dataset.as_given
         choice, matrix = _kinship_of(dataset)
         transform = dataset.options.transform
         self.options = Options(

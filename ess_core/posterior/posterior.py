@@ -1,6 +1,6 @@
 """Everything that is worked out from a run, each part once and only when it is asked for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -141,6 +141,19 @@ class Posterior:
             _OneResponse(self.dataset.alone(r), self.prior, self.record, self, r)
             for r in range(self.dataset.q)
         )
+
+    @cached_property
+    def in_own_units(self) -> "Posterior":
+        """The same draws, with their effects and fit worked out in the units that the user gave.
+
+        A scale that was chosen for the user decides which predictors matter, but is no use for predicting.
+        """
+        chosen = self.dataset.chosen
+        if chosen is None or not chosen.rescalings:
+            return self
+        own = {name: each.own_values for name, each in chosen.rescalings.items()}
+        dataset = self.regression.dataset.with_responses(own)
+        return Posterior(replace(dataset, chosen=replace(chosen, rescalings={})), self.prior, self.record)
 
     @cached_property
     def background_share(self) -> tuple[float, float, float] | None:

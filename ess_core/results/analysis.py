@@ -64,12 +64,14 @@ class Analysis:
             "tau": tau.value if tau.is_fixed else prior.tau,
             "size_mean": size.mean,
             "size_variance": size.variance,
+            "transform": dataset.options.transform or "none",
         }
+        outcomes |= {name: value for choice in dataset.choices for name, value in choice.changes.items()}
         return cls(
             files=dataset.files,
             responses=dataset.response_names,
             options=dataset.options,
-            prior=prior,
+            prior=prior.before(dataset.choices),
             settings=settings,
             outcomes=outcomes,
         )

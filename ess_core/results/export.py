@@ -11,6 +11,7 @@ import pandas as pd
 from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
 from ess_core.results import tables
+from ess_core.results.chosen_model import model_to_json
 from ess_core.results.result import Result, posterior_of
 from ess_core.support.spreadsheet import to_csv
 from ess_core.version import __version__
@@ -57,6 +58,7 @@ def _summary(result: Result) -> dict[str, Any]:
         "scale": dataset.scale,
         "n": dataset.n,
         "p": dataset.p,
+        "model": model_to_json(dataset, result.settings),
         "summary": result.summary,
         "signals": len(posterior_of(result).signals),
         "mean_model_size": posterior_of(result).mean_model_size,

@@ -15,6 +15,7 @@ from ess_core.posterior import evidence
 from ess_core.posterior.posterior import Posterior
 from ess_core.results import tables
 from ess_core.results.analysis import Analysis
+from ess_core.results.chosen_model import model_in_words, model_to_json
 from ess_core.results.earlier import Earlier
 from ess_core.results.inference_data import to_arviz
 from ess_core.results.run_file.contents import StoredRun
@@ -52,7 +53,13 @@ class Result(StoredRun):
     @property
     def summary(self) -> str:
         """The findings in plain words."""
-        return str(summarise(self._posterior, self.diagnosis.verdict))
+        findings = str(summarise(self._posterior, self.diagnosis.verdict))
+        return "\n".join(filter(None, [model_in_words(self.dataset), findings]))
+
+    @property
+    def model(self) -> dict[str, Any]:
+        """How the model was chosen, as `mode`, and under `choices` each departure from the plain one."""
+        return model_to_json(self.dataset, self.settings)
 
     @property
     def inclusion(self) -> pd.Series:
@@ -143,7 +150,7 @@ class Result(StoredRun):
             pd.Series(fit.fitted, fit.dataset.sample_ids, name=fit.dataset.response_name)
             if X is None
             else fit.predict(X, covariates)
-            for fit in (view.fit for view in self._posterior.by_response)
+            for fit in (view.fit for view in self._posterior.in_own_units.by_response)
         ]
         return columns[0] if len(columns) == 1 else pd.concat(columns, axis=1)
 

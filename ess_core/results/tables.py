@@ -146,13 +146,14 @@ def model_size(posterior: Posterior) -> pd.DataFrame:
 
 
 def fitted(posterior: Posterior) -> pd.DataFrame:
-    return _for_each_response(posterior, _fitted)
+    return _for_each_response(posterior.in_own_units, _fitted)
 
 
 def _fitted(posterior: Posterior) -> pd.DataFrame:
     dataset = posterior.regression.dataset
     values = posterior.fit.fitted if len(posterior.draws) else np.nan
-    columns = {"observed": dataset.response, "fitted": values, "residual": dataset.response - values}
+    observed = dataset.as_given.responses[dataset.response_name]
+    columns = {"observed": observed, "fitted": values, "residual": observed - values}
     return pd.DataFrame(columns, dataset.sample_ids.rename("sample"))
 
 

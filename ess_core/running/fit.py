@@ -6,6 +6,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from ess_core.choosing.choose import choose_model
 from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
 from ess_core.data.frames import dataset_from_frames
@@ -43,7 +44,7 @@ def fit(
         weights: Prior weights of the predictors: a Series by name, in which any that is unlisted counts
             as 1, or an array by position. They are not weights of the samples.
         prior: By default `Prior()`.
-        **settings: `sampler`, `sweeps`, `burn_in`, `chains`, `replicates`, `seed` and the other fields of
+        **settings: `model`, `sampler`, `sweeps`, `burn_in`, `chains`, `seed` and the other fields of
             `Settings`. Without `sweeps`, the run goes on until it is precise. Also `groups`, `numbers`,
             `missing`, `dates` and `copies`, which say what the data mean, as for `read`.
 
@@ -57,6 +58,7 @@ def fit(
     if isinstance(X, Dataset):
         if y is not None or covariates is not None:
             raise InputError("Data that were read from files already hold their response and covariates.")
+        X = X.as_given
         dataset = with_kinship(X if weights is None else reweighted(X, weights), kinship)
         for name in meanings:
             raise InputError(f"For data from files, give {name} to read().", name)
@@ -68,7 +70,7 @@ def fit(
 
 
 def fit_dataset(dataset: Data, prior: Prior, settings: Settings, threads: int | None = None) -> Result:
-    driver = RunDriver(Sampler(dataset, prior, settings, threads))
+    driver = RunDriver(Sampler(*choose_model(dataset, prior, settings), settings, threads))
     while not driver.stop_reason:
         driver.step()
     return driver.result()

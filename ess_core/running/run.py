@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
+from ess_core.choosing.choose import Model, choose_model, given_model
 from ess_core.data.base import Data
 from ess_core.model.priors.prior import Prior
 from ess_core.results.result import Result
@@ -27,26 +28,29 @@ class Run:
     """Only `wait` and `result` block. A thread exists only while the run samples.
 
     `pace` is the most sweeps a second, or None for full speed. It may be set at any time, and never changes
-    the result.
+    the result. `dataset` and `prior` are as the user gave them. `searched` has them as the sampler sees them,
+    once the model is chosen, which is before the first snapshot.
     """
 
     def __init__(self, dataset: Data, prior: Prior, settings: Settings, pace: float | None = None) -> None:
         Problem.of(dataset, prior, settings)  # bad settings fail here, and not in the thread
         self.dataset, self.prior, self.settings, self.pace = dataset, prior, settings, pace
+        self.searched = Model(dataset, prior)
         self._driver: RunDriver | None = None
         self._saved: Result | None = None  # stands in for the driver until the thread has restored it
         self._snapshot: Snapshot | None = None
         self._progress = RunProgress("paused", 0, first_burn_in(settings), None, 0.0, None, None, None, None)
         self._status: RunStatus = "paused"
         self._error: str | None = None
-        self._has_thread = False
+        self._has_thread = self._is_choosing = False
         self._changed = threading.Condition()  # guards the status, the settings and the thread's life
         self._stepping, self._turnstile = threading.Lock(), threading.Lock()
 
     @classmethod
     def from_result(cls, result: Result) -> "Run":
         """At rest, where the result left off. `resume` finishes it, and `extend` adds to it."""
-        run, record = cls(result.dataset, result.prior, result.settings), result.record
+        run, record = cls(*given_model(result.dataset, result.prior), result.settings), result.record
+        run.searched = Model(result.dataset, result.prior)
         sweep = int(result.state["replicate0.population.sweep"])
         run._saved, run._status = result, "stopped" if result.stop_reason == "stopped" else "finished"
         total = (
@@ -93,7 +97,8 @@ class Run:
     def progress(self) -> RunProgress:
         progress, status = self._progress, self._status
         if status == "running":
-            return replace(progress, status="compiling" if is_compiling() else status, stop_reason=None)
+            status = "choosing" if self._is_choosing else "compiling" if is_compiling() else status
+            return replace(progress, status=status, stop_reason=None)
         reason = "stopped" if status == "stopped" else progress.stop_reason
         return replace(progress, status=status, seconds_left=None, stop_reason=reason, error=self._error)
 
@@ -149,7 +154,11 @@ class Run:
                 self._changed.notify_all()
 
     def _set_out(self) -> RunDriver:
-        sampler = Sampler(self.dataset, self.prior, self.settings)
+        if self._saved is None:
+            self._is_choosing = True
+            self.searched = choose_model(self.dataset, self.prior, self.settings)
+            self._is_choosing = False
+        sampler = Sampler(*self.searched, self.settings)
         if self._saved is not None:
             sampler.restore(self._saved.state)
         driver = RunDriver(sampler)

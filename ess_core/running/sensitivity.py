@@ -34,9 +34,10 @@ def other_priors(result: Result) -> dict[str, Prior]:
 
 
 def rough_settings(result: Result) -> Settings:
-    """For a quick run to set beside this one."""
+    """For a quick run to set beside this one, on its data as they were searched."""
     return replace(
         result.settings,
+        model="plain",
         sweeps=None,
         tolerance=max(result.settings.tolerance, TOLERANCE),
         time_limit=min(max(result.record.sampling_seconds, LEAST_SECONDS), MOST_SECONDS),

@@ -10,7 +10,7 @@ import numpy as np
 
 from ess_core.support.arrays import Floats, Floats32, Ints, Ints32
 
-RunStatus = Literal["compiling", "running", "paused", "finished", "stopped", "failed"]
+RunStatus = Literal["choosing", "compiling", "running", "paused", "finished", "stopped", "failed"]
 StopReason = Literal["sweeps", "precise", "time-limit", "stuck", "stopped"]
 
 LADDER_ROWS = 128

@@ -7,6 +7,7 @@ from ess_core.kernel.catalogue import MOVES
 from ess_core.model.likelihoods.normal import NormalLikelihood
 from ess_core.support.errors import InputError, check_choice, number_above, whole_number
 
+ModelMode = Literal["auto", "plain"]
 SamplerName = Literal["tuned", "paper"]
 Ladder = Literal["per-pair", "geometric", "fixed"]
 
@@ -56,6 +57,7 @@ class Settings:
     """Everything about a run but the data and the prior. None means "choose for me".
 
     Attributes:
+        model: "auto" lets a quick pilot choose the model that the data call for. "plain" changes nothing.
         sampler: The preset, "tuned" or "paper". It supplies the last four of these.
         sweeps: Sweeps kept after burn-in, in each replicate. By default the run goes on until it is precise.
         burn_in: Sweeps spent on tuning, and then discarded.
@@ -71,6 +73,7 @@ class Settings:
         ladder_ratio: The ratio of neighbouring temperatures at the start.
     """
 
+    model: ModelMode = "auto"
     sampler: SamplerName = "tuned"
     sweeps: int | None = None
     burn_in: int | None = None
@@ -86,6 +89,7 @@ class Settings:
     ladder_ratio: float | None = None
 
     def __post_init__(self) -> None:
+        check_choice(self.model, "model", get_args(ModelMode))
         check_choice(self.sampler, "sampler", get_args(SamplerName))
         checked: dict[str, object] = {
             "chains": whole_number(self.chains, "chains", 1, MAX_CHAINS),

@@ -5,7 +5,7 @@ from typing import Any
 
 FAILED = "failed"
 UNCHECKED = "not checked"  # the concerns of a trait that was stored before there were checks
-_ADDED_LATER = ("caution", "concerns", "background_share", "code_version")
+_ADDED_LATER = ("caution", "concerns", "background_share", "code_version", "model")
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,7 @@ class Outcome:
     concerns: str = ""  # their kinds, or UNCHECKED
     background_share: float | None = None  # None without kinship
     code_version: str = "0.1.0"  # of what worked it out; that release did not say
+    model: str = ""  # what was chosen for the trait, and why
 
     @property
     def failed(self) -> bool:

@@ -13,7 +13,7 @@ from ess_core.data.dataset import Dataset
 from ess_core.model.spectrum import most_likely_share
 from ess_core.model.target import Target
 from ess_core.results.export import SUMMARY, output
-from ess_core.results.result import Result
+from ess_core.results.result import Result, posterior_of
 from ess_core.scan.code_version import CODE_VERSION
 from ess_core.scan.fingerprint import dataset_digest
 from ess_core.scan.folder import PERMUTATION_JOURNAL, PERMUTATIONS
@@ -53,7 +53,7 @@ class PermutationWork(Work):
         for label, response in original.responses.items():
             explained = regression.basis @ (regression.basis.T @ (response - response.mean()))
             shuffled[label] = explained + regression.shuffled(response - explained, order)
-        return replace(original, response=shuffled.pop(original.response_name), more_responses=shuffled)
+        return original.with_responses(shuffled)
 
 
 @dataclass(frozen=True)
@@ -101,8 +101,10 @@ def permute(
 
     Each is kept in a journal that only this very analysis, by this very code, would look for.
     """
-    work = PermutationWork(ScanPlan(result.prior, result.settings), result.dataset)
-    digest = dataset_digest(result.dataset, [CODE_VERSION, work.plan.to_json()])
+    # Every shuffle is searched under the run's own model, so that they are exchangeable with it.
+    searched = replace(posterior_of(result).regression.dataset, chosen=None, genome=None)
+    work = PermutationWork(ScanPlan(result.prior, replace(result.settings, model="plain")), searched)
+    digest = dataset_digest(searched, [CODE_VERSION, work.plan.to_json()])
     journal = OutcomeJournal(folder.path / PERMUTATION_JOURNAL.format(digest))
     names = [str(number + 1) for number in range(count)]
     journal.catch_up()

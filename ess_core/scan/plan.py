@@ -35,6 +35,10 @@ class ScanPlan:
     def __post_init__(self) -> None:
         object.__setattr__(self, "settings", replace(self.settings, time_limit=Settings.time_limit))
         object.__setattr__(self, "options", self.options.joined_by(()))  # Each trait is analysed alone.
+        if (
+            self.settings.model == "plain" and self.options.transform == "none"
+        ):  # one plan, however it is said
+            object.__setattr__(self, "options", replace(self.options, transform=None))
         object.__setattr__(self, "max_sweeps", whole_number(self.max_sweeps, "max_sweeps", 1, MAX_SWEEPS))
         if self.time_limit is not None:
             object.__setattr__(self, "time_limit", number_above(self.time_limit, "time_limit", 0))
@@ -52,6 +56,7 @@ class ScanPlan:
     def from_json(cls, described: dict[str, Any]) -> "ScanPlan":
         # Format 1 knew only the mean, and a scan goes on as it began.
         described = {**described, "options": {"impute": "mean", **described["options"]}}
+        described["settings"] = {"model": "plain", **described["settings"]}  # as formats 1 and 2 were
         parts = {"prior": Prior, "settings": Settings, "options": Options}
         return cls(**{**described, **{name: kind(**described[name]) for name, kind in parts.items()}})
 

@@ -45,6 +45,8 @@ def run_scan(
         earlier = scan_to_continue(output, overwrite=overwrite)
         if options.impute is None and earlier is not None:
             options = replace(options, impute=earlier.plan.options.impute)
+        if earlier is not None and earlier.plan.settings.model == "plain":  # A scan goes on as it began.
+            plan = replace(plan, settings=replace(plan.settings, model="plain"))
         covered = [*(earlier.traits if earlier else ()), *names]
         work = TraitWork(replace(plan, options=options), without_excluded(study, options, covered))
         typical = typical_problem(work, names)

@@ -8,6 +8,7 @@ from ess_core.posterior.credible_sets import Signal
 from ess_core.posterior.effects.estimates import Effects
 from ess_core.posterior.posterior import Posterior
 from ess_core.posterior.regions import region, spans
+from ess_core.results.chosen_model import model_in_words
 from ess_core.results.result import Result, posterior_of
 from ess_core.results.summary import caution
 from ess_core.scan.outcome import Outcome, TraitSignal
@@ -44,6 +45,7 @@ def summarise(name: str, result: Result) -> Outcome:
             for signal in found
         ),
         concerns=" | ".join(concern.kind for concern in posterior.review.concerns),
+        model=model_in_words(dataset).removeprefix("Model: "),
         background_share=None if (share := result.background_share) is None else rounded(share),
     )
 

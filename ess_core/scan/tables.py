@@ -27,6 +27,7 @@ _TRAIT_COLUMNS: dict[str, Any] = {
     "concerns": object,
     "cautions": "Int64",
     "background_share": float,
+    "model": object,
 }
 _SIGNAL_COLUMNS: dict[str, Any] = {
     "trait": object,

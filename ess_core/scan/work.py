@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from ess_core.choosing.choose import choose_model
 from ess_core.data.dataset import Dataset
 from ess_core.data.study import Study
 from ess_core.running.driver import RunDriver
@@ -66,7 +67,7 @@ class Work(ABC):
         """Gives the driver at the end of its run."""
         plan = self.plan
         settings = replace(plan.settings, seed=plan.seed_for(name), time_limit=plan.time_limit or _FOR_EVER)
-        sampler = Sampler(self.dataset(name), plan.prior, settings, threads)
+        sampler = Sampler(*choose_model(self.dataset(name), plan.prior, settings), settings, threads)
         driver, limit = RunDriver(sampler), settings.sweeps or plan.max_sweeps
         while not driver.stop_reason:
             if cancelled():

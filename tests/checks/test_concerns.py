@@ -27,7 +27,7 @@ from ess_core.results.result import posterior_of
 from ess_core.running.sensitivity import under_other_priors
 
 N = 200
-QUICK = {"sweeps": 1_000, "burn_in": 200, "replicates": 1}
+QUICK = {"model": "plain", "sweeps": 1_000, "burn_in": 200, "replicates": 1}
 
 
 @pytest.fixture
@@ -146,8 +146,8 @@ def test_a_near_perfect_fit_of_noise_is_a_warning():
 def test_noise_with_rare_ones_on_the_pines_is_warned_of_first_and_never_headlined(shared_data):
     rng, pines = np.random.default_rng(0), genotypes_of(shared_data, "232 pines")
     traits = [replace(pines, response=(rng.permutation(pines.n) < 12).astype(float)) for _ in range(6)]
-    results = [ess_core.fit(trait, sweeps=300, burn_in=200, replicates=1) for trait in traits]
-    precise = ess_core.fit(traits[0])  # a short run counts its false signals too roughly
+    results = [ess_core.fit(trait, model="plain", sweeps=300, burn_in=200, replicates=1) for trait in traits]
+    precise = ess_core.fit(traits[0], model="plain")  # a short run counts its false signals too roughly
     (warning,) = Review.before_run(precise.dataset).concerns
     assert "near-perfect fit" in warning.message and warning.remedies[0].changes == {"min_maf": 0.05}
     assert precise.summary.startswith("No reliable signal") and len(precise.signals) > 1
@@ -207,8 +207,7 @@ def test_the_terminal_warns_before_the_run_and_the_files_agree(X, mistyped, tmp_
         str(path),
         "--response",
         "height",
-        "--sweeps",
-        "1000",
+        *("--sweeps", "1000", "--model", "plain"),
         "--out",
         str(out := tmp_path / "out"),
     ]
@@ -231,7 +230,13 @@ def test_a_scan_marks_the_trait_and_the_signal(X, noise, mistyped, tmp_path, cap
     X.to_csv(tmp_path / "X.csv")
     pd.DataFrame({"sound": X["m3"] + noise, "height": mistyped}).to_csv(tmp_path / "Y.csv")
     files = [str(tmp_path / "X.csv"), "--phenotypes", str(tmp_path / "Y.csv")]
-    main(["scan", *files, "--sweeps", "1000", "--workers", "1", "--out", str(out := tmp_path / "out")])
+    scan = ["scan", *files, "--sweeps", "1000", "--workers", "1", "--out"]
+    main([*scan, str(out := tmp_path / "auto")])
+    chosen = pd.read_csv(out / "traits.csv", keep_default_na=False)
+    assert (
+        chosen["model"].iloc[0] == "" and "plant7" in chosen["model"].iloc[1] and not chosen["cautions"].any()
+    )
+    main([*scan, str(out := tmp_path / "out"), "--model", "plain"])
     traits, signals = (
         pd.read_csv(out / name, keep_default_na=False) for name in ("traits.csv", "signals.csv")
     )

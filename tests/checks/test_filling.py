@@ -183,7 +183,7 @@ def test_hyper_gives_the_textbook_answer_and_the_mean_gives_a_concern(shared_dat
     assert by_chromosome.max()["5"] < 0.5 and result.concerns == []
 
     by_mean = ess_core.fit(
-        ess_core.read(shared_data / "rqtl" / "hyper.csv", "bp", impute="mean"), sweeps=3_000
+        ess_core.read(shared_data / "rqtl" / "hyper.csv", "bp", impute="mean"), sweeps=3_000, model="plain"
     )
     concern = by_mean.concerns[0]
     assert concern["kind"] == "missing-genotypes" and "D5Mit169" in concern["message"]

@@ -18,8 +18,8 @@ from ess_core.sampling.settings import Settings
 from tests.support.scans import QUICK_FLAGS, ROOT, Files
 
 SETTINGS = (
-    "sampler sweeps burn_in chains replicates seed tolerance time_limit max_size moves shared_tau ladder "
-    "ladder_ratio"
+    "model sampler sweeps burn_in chains replicates seed tolerance time_limit max_size moves shared_tau "
+    "ladder ladder_ratio"
 )
 OPTIONS = (
     "exclude covariates min_maf max_missing region transform exclude_samples average_repeats trial impute "
@@ -29,7 +29,7 @@ OVERRIDES = "format orientation sheet id_column ids decimal encoding missing gen
 RESULT = (
     "summary inclusion mcse bayes_factors select signals credible_sets effects models median_model "
     "model_size predict verdict verdict_reason stop_reason dataset prior settings to_arviz save concerns "
-    "background_share background_share_interval signal_effects residual_correlations"
+    "background_share background_share_interval signal_effects residual_correlations model"
 )
 ANALYSIS_FLAGS = (
     f"out overwrite phenotypes more-predictors covariate-file map weights {OPTIONS} {OVERRIDES} "
@@ -44,7 +44,7 @@ FLAGS = {
 }
 TRAIT_COLUMNS = (
     "verdict p_any_signal credible_sets weak_signals mean_model_size top_predictor top_pip n p seed burn_in "
-    "sweeps stop_reason largest_mcse reason concerns cautions background_share"
+    "sweeps stop_reason largest_mcse reason concerns cautions background_share model"
 )
 
 
@@ -118,7 +118,7 @@ def test_the_folder_of_a_run(tmp_path):
     assert header(out / "permutations.csv") == f"permutation {TRAIT_COLUMNS}"
     summary = json.loads((out / "summary.json").read_text())
     assert " ".join(summary) == (
-        "version response n p summary signals mean_model_size median_model background_share "
+        "version response scale n p model summary signals mean_model_size median_model background_share "
         "background_share_interval verdict verdict_reason concerns stop_reason seed sweeps burn_in "
         "sampling_seconds notices prior settings mixing data permutations"
     )
@@ -151,7 +151,7 @@ def test_the_folder_of_a_scan(tmp_path):
     assert " ".join(manifest) == "format format_version version plan data traits"
     assert " ".join(manifest["plan"]) == "prior settings options max_sweeps time_limit"
     counts = {"credible_sets", "weak_signals", "cautions"}
-    assert set(line) == {"name", *TRAIT_COLUMNS.split(), "signals", "cpu_seconds"} - counts
+    assert set(line) == {"name", *TRAIT_COLUMNS.split(), "signals", "cpu_seconds", "code_version"} - counts
     assert set(line["signals"][0]) == set(header(out / "signals.csv").split()) - {
         "trait",
         "set",

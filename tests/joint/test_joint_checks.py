@@ -8,7 +8,7 @@ from ess_core import InputFile
 from ess_core.results.result import posterior_of
 from tests.support.app import finish, until
 
-QUICK = {"sweeps": 1_000, "burn_in": 200}
+QUICK = {"model": "plain", "sweeps": 1_000, "burn_in": 200}
 
 
 def cautions(result):

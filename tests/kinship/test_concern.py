@@ -5,7 +5,7 @@ import pytest
 
 import ess_core
 from benchmarks.checks.scoring import analyse, tally
-from benchmarks.checks.traits import noise
+from benchmarks.checks.traits import simulated
 from ess_app.report.checks import before_and_after
 from ess_core.data import relatedness
 from ess_core.data.frames import dataset_from_frames
@@ -20,7 +20,7 @@ from ess_core.results.result import posterior_of
 
 
 def run(dataset, sweeps=400):
-    return ess_core.fit(dataset, sweeps=sweeps, burn_in=150, replicates=1)
+    return ess_core.fit(dataset, sweeps=sweeps, burn_in=150, replicates=1, model="plain")
 
 
 def raised(result):
@@ -114,8 +114,9 @@ def test_false_signals_still_get_a_caution_under_kinship(kind):
     rng = np.random.default_rng(0)
     rare = dataset_from_frames(2 * (rng.random((150, 400)) < rng.beta(0.6, 3, 400)), rng.normal(size=150))
     genotypes = with_kinship(rare, "markers")
-    counts = tally(analyse(noise(rng, genotypes, kind)) for _ in range(20))
-    assert counts.with_signal >= 4 and counts.with_unwarned_signal <= 1
+    runs = [analyse(simulated(rng, genotypes, kind), "plain") for _ in range(20)]
+    assert sum(bool(run.signals) for run in runs) >= 4
+    assert sum(not all(map(run.review.caution, run.signals)) for run in runs) <= 1
 
 
 def test_a_true_signal_of_a_two_valued_trait_holds_under_kinship():
@@ -124,8 +125,8 @@ def test_a_true_signal_of_a_two_valued_trait_holds_under_kinship():
         dataset.response
         + dataset.predictors.values([dataset.predictors.names.get_loc(dataset.truth[0])])[:, 0]
     )
-    counts = tally([analyse(replace(dataset, response=(sick > np.median(sick)).astype(float)))])
-    assert counts.with_concern and counts.true_signals and not counts.cautioned_true_signals
+    run = analyse(replace(dataset, response=(sick > np.median(sick)).astype(float)), "plain")
+    assert run.review.concerns and tally([run]).true_signals and not any(map(run.review.caution, run.signals))
 
 
 def test_the_real_effects_of_one_cross_are_not_taken_for_a_background(shared_data):
@@ -139,5 +140,7 @@ def test_many_small_effects_raise_it_with_or_without_families(families, words):
     rng = np.random.default_rng(0)
     dataset = related_samples(rng, families, 300 // families, 600)
     response = rng.normal(size=dataset.p) @ dataset.predictors.unit + 0.5 * rng.normal(size=dataset.n)
-    result = ess_core.fit(replace(dataset, response=response), sweeps=300, burn_in=100, replicates=1)
+    result = ess_core.fit(
+        replace(dataset, response=response), model="plain", sweeps=300, burn_in=100, replicates=1
+    )
     assert words in raised(result).message

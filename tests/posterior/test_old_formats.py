@@ -33,7 +33,7 @@ def test_format_1_opens_whole():
     )
     assert saved.signals["lead"].tolist() == ["m1"]
     assert command(saved) == (
-        "ess run study.csv --response height --map map.csv --covariates age "
+        "ess run study.csv --response height --map map.csv --covariates age --model plain "
         "--sweeps 70 --burn-in 30 --chains 2 --replicates 1 --seed 3 "
         '--moves "fast-scan,informed,replace-one,uniform,block,even-odd" --out results'
     )

@@ -40,7 +40,7 @@ def folder(tmp_path_factory):
     X.to_csv(folder / "markers.csv"), traits.to_csv(folder / "traits.csv")
     data = [folder / "markers.csv", "--phenotypes", folder / "traits.csv", "--exclude-samples", "patient9"]
     run = ["--response", "height", "--sweeps", 300, "--out", folder / "out", "--report-samples"]
-    main(["run", *map(str, data + run)])
+    main(["run", *map(str, data + run), "--model", "plain"])
     return folder
 
 
@@ -115,3 +115,10 @@ def test_files_of_one_name_stay_apart_without_their_folders(result):
     origin = replace(result.dataset.provenance, files=tuple(map(ess_core.InputFile, names)))
     files = with_samples_withheld(replace(result.dataset, provenance=origin)).files
     assert [file.name for file in files] == ["folder1/calls.csv", "folder2/calls.csv", "beside/traits.csv"]
+
+
+def test_the_choice_of_the_model_names_no_sample_either(result):
+    chosen = ess_core.fit(result.dataset, sweeps=300)
+    assert "patient7" in chosen.summary
+    page = with_tables_unpacked(report_html(chosen))
+    assert "pulled in" in page and not re.findall(rf"patient\d|\({FAR_OUT}\)", page)

@@ -28,7 +28,7 @@ class Sidebar:
         )
         self.view = stack(
             _section("Data", DataSection(context).view),
-            _section("Prior", PriorSection(self._form).view),
+            _section("Model and prior", PriorSection(self._form).view),
             _section("Search", everyday_settings(self._form)),
             self._toggle,
             self._advanced,

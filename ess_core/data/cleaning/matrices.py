@@ -11,8 +11,8 @@ from ess_core.data.cleaning.matching import Samples
 from ess_core.data.cleaning.predictors import Cleaned, clean_predictors
 from ess_core.data.cleaning.sexes import Sexes
 from ess_core.data.cleaning.twins import originals
-from ess_core.data.dataset import Kinship
-from ess_core.data.files import ReportProgress
+from ess_core.data.dataset import Kinship, Predictors
+from ess_core.data.files import ReportProgress, no_progress
 from ess_core.data.kinship import check_kinship_size, kinship_from_markers, kinship_from_table
 from ess_core.data.options import Impute, Options
 from ess_core.data.table import Table
@@ -33,6 +33,7 @@ class Matrices:
         self._latest: tuple[object, Cleaned] | None = None
         self._fillings: dict[Impute | None, list[Filling]] = {}  # They serve every choice of samples.
         self._latest_kinship: tuple[object, Kinship] | None = None
+        self._everywhere: Matrices | None = None
         self._kinship_lock = threading.Lock()
         self._originals: dict[frozenset[str], Ints] = {}
 
@@ -64,6 +65,12 @@ class Matrices:
             )
         return latest[1]
 
+    def genome(self, rows: Ints, reserved: frozenset[str], options: Options) -> Predictors:
+        """Return the predictors that there would be without the region."""
+        if self._everywhere is None:  # apart, so that the region's matrix and this one are both kept
+            self._everywhere = replace(self)
+        return self._everywhere.cleaned(rows, reserved, replace(options, region=None), no_progress).predictors
+
     def kinship(
         self, rows: Ints, reserved: frozenset[str], options: Options, progress: ReportProgress
     ) -> Kinship | None:
@@ -89,6 +96,6 @@ class Matrices:
 def _cleaning_key(rows: Ints, reserved: frozenset[str], options: Options) -> object:
     """Equal for two data sets that have the same predictors."""
     bearing = replace(
-        options, more_responses=(), covariates=None, transform="none", favour=None, favour_by=1, kinship=None
+        options, more_responses=(), covariates=None, transform=None, favour=None, favour_by=1, kinship=None
     )
     return rows.tobytes(), reserved, bearing

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from statistics import NormalDist
 
 import numpy as np
-import pandas as pd
 
 from ess_core.data.options import Transform
 from ess_core.data.scaling import varies
@@ -15,7 +14,9 @@ from ess_core.support.wording import count, some
 _ROUNDING_VARIANCE = 1 / 12  # in units of the last digit
 
 
-def prepare_response(name: str, values: Floats, transform: Transform) -> tuple[Floats, tuple[str, ...]]:
+def prepare_response(
+    name: str, values: Floats, transform: Transform | None
+) -> tuple[Floats, tuple[str, ...]]:
     """The response as it is to be modelled, and notes on it. No value is missing."""
     if not varies(values.min(keepdims=True), values.max(keepdims=True)):
         raise InputError(
@@ -77,5 +78,6 @@ def _last_digit(values: Floats) -> float:
 
 def normal_scores(values: Floats) -> Floats:
     """The normal quantile of each value's rank. Equal values share their mean rank."""
-    quantiles = (pd.Series(values).rank().to_numpy() - 0.5) / len(values)
-    return np.fromiter(map(NormalDist().inv_cdf, quantiles), dtype=float)
+    _, place, counts = np.unique(values, return_inverse=True, return_counts=True)
+    quantiles = (counts.cumsum() - counts / 2) / len(values)
+    return np.fromiter(map(NormalDist().inv_cdf, quantiles.tolist()), dtype=float)[place]

@@ -13,7 +13,7 @@ from ess_core.data.files import InputFile, no_progress
 from ess_core.data.kinship import check_kinship_size, kinship_from_markers, kinship_from_table
 from ess_core.data.kinship_input.reading import read_kinship, set_kinship_apart
 from ess_core.data.kinship_input.square import square_table, without_row_numbers
-from ess_core.data.options import KINSHIP_CHOICES, KinshipChoice
+from ess_core.data.options import KINSHIP_CHOICES, KinshipChoice, Options, Provenance
 from ess_core.data.table import Table
 from ess_core.support.errors import InputError
 from ess_core.support.wording import count, some
@@ -58,9 +58,10 @@ def with_kinship(dataset: Dataset, given: Any) -> Dataset:
         return dataset
     if choice == "markers" and origin is not None and origin.options.region is not None:
         raise InputError("Kinship needs the markers outside the region too. Give it to read().", "kinship")
-    if origin is not None:
-        files = tuple(file for file in origin.files if file.role != "kinship")
-        origin = replace(origin, files=files, options=replace(origin.options, kinship=choice))
+    # Data from memory get an origin too, since "none" is a choice, which the choice of the model must see.
+    origin = origin or Provenance((), dataset.response_name, Options().joined_by(dataset.more_responses))
+    files = tuple(file for file in origin.files if file.role != "kinship")
+    origin = replace(origin, files=files, options=replace(origin.options, kinship=choice))
     kinship = kinship_from_markers(dataset.predictors) if choice == "markers" else None
     return replace(dataset, kinship=kinship, provenance=origin)
 

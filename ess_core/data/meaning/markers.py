@@ -93,5 +93,5 @@ def _stem(name: str) -> str:
 
 
 def _is_coded(table: Table, row: int) -> bool:
-    """Whether it has the three values of a genotype, as a marker with a gene's name does."""
-    return set(np.unique(table.row(row))) >= {0, 1, 2}
+    """Whether it has both homozygotes of a genotype, as a marker with a gene's name does."""
+    return set(np.unique(table.row(row))) >= {0, 2}

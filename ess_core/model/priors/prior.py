@@ -1,7 +1,8 @@
 """The prior as a user states it."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, get_args
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from ess_core.model.priors.models import ModelPrior
 from ess_core.model.priors.size import SizePrior
@@ -10,6 +11,7 @@ from ess_core.support.errors import InputError, number_above
 
 if TYPE_CHECKING:  # The command line reads the defaults here, and should not wait for pandas.
     from ess_core.data.base import Data
+    from ess_core.data.chosen import Choice
 
 Coefficients = Literal["g", "independent"]
 
@@ -42,6 +44,13 @@ class Prior:
         for name in ("size_mean", "size_variance"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, number_above(getattr(self, name), name, 0))
+
+    def before(self, choices: "Sequence[Choice]") -> "Prior":
+        """Return the prior as the user left it, before these choices filled in any of its fields."""
+        filled: dict[str, Any] = {
+            name: None for each in choices for name in each.changes if name in vars(self)
+        }
+        return replace(self, **filled)
 
     def tau_prior(self, n: int) -> TauPrior:
         return TauPrior.parse(self.tau, n, default_fixed=n if self.coefficients == "g" else 1)

@@ -43,6 +43,10 @@ class Case:
         """Return the same run, seen through other responses or another h."""
         return replace(self, target=Target.on(regression))
 
+    def has_chosen(self, *kinds: str) -> bool:
+        """Say whether the model was chosen to allow for a concern of one of these kinds."""
+        return any(choice.kind in kinds for choice in self.target.data.choices)
+
     @property
     def has_run(self) -> bool:
         return self.draws is not None

@@ -9,6 +9,7 @@ from ess_core.posterior.checks.concern import Concern, Recheck, Rerun, Sketch
 from ess_core.posterior.checks.rechecking import Rechecked
 from ess_core.posterior.checks.trial import Trial
 from ess_core.posterior.samples.genotypes import genotype_groups
+from ess_core.support.arrays import Bools, Floats, Floats32
 
 KIND = "missing-genotypes"
 LEAST_RECHECKED_SHARE = 0.1
@@ -16,6 +17,7 @@ LEAST_INFLATION = 1.1  # of the evidence, by the wider spread of the typed sampl
 # A lead whose calls were filled by the mean can be worth a concern though its signal holds: from the first
 # share on if its neighbours would fill them better, and from the second in any case.
 LARGE_SHARE, MOST = 0.3, 0.5
+NEIGHBOURS = Rerun("Fill from neighbouring markers", {"impute": "neighbours"})
 
 
 def recheck(trial: Trial) -> Recheck | None:
@@ -27,13 +29,22 @@ def recheck(trial: Trial) -> Recheck | None:
     filled = filled_calls(trial.case.dataset, trial.signal.lead)
     if filled.mean() < LEAST_RECHECKED_SHARE:
         return None
-    squares = trial.y**2
-    noise = np.where(filled, squares[filled].mean(), squares[~filled].mean())
-    inflation = float(trial.x**2 @ noise / squares.mean())
-    if inflation < LEAST_INFLATION:
+    factor = float(inflation(trial.x, filled, trial.y))
+    if factor < LEAST_INFLATION:
         return None
     caution = f"It leans on filled calls: its lead lacks {filled.mean():.0%} of its calls."
-    return Recheck(KIND, trial.explained() / inflation, caution)
+    return Recheck(KIND, trial.explained() / factor, caution)
+
+
+def inflation(markers: Floats | Floats32, filled: Bools, residuals: Floats) -> Floats:
+    """Return the factor by which the spread of the typed samples raises a marker's chi-square by itself.
+
+    `markers` is one marker of length one, or a row each, and `filled` has its shape.
+    """
+    squares, leverage = residuals**2 / np.mean(residuals**2), (markers**2 * filled).sum(axis=-1)
+    of_filled, of_typed = (part @ squares / np.maximum(part.sum(axis=-1), 1) for part in (filled, ~filled))
+    factors: Floats = leverage * of_filled + (1 - leverage) * of_typed
+    return factors
 
 
 def concern(case: Case, rechecked: Rechecked) -> Concern | None:
@@ -58,7 +69,7 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
         said.append("Its signal holds, but filling with the mean can move a signal, or split it in two.")
     remedies = []
     if has_neighbours:
-        remedies.append(Rerun("Fill from neighbouring markers", {"impute": "neighbours"}))
+        remedies.append(NEIGHBOURS)
     limit = np.floor(10 * min(shares[[*failed, *gappy]].min() - 1e-6, LARGE_SHARE)) / 10 or 0.05
     if (shares <= limit).any():
         remedies.append(Rerun(f"Leave out markers over {limit:.0%} missing", {"max_missing": float(limit)}))

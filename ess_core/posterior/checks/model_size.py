@@ -36,9 +36,6 @@ def conflict(case: Case) -> Concern | None:
         f"{'more' if is_larger else 'fewer'} a chance below {LEVEL:.0%}. Yet the run finds about {median:,}. "
         f"So the prior may be {'holding real effects back' if is_larger else 'raising every probability'}."
     )
-    mean = float(min(max(median, 1), p / 2))
-    variance = float(f"{min(mean + mean**2, mean * (p - mean) / 2):.2g}")
-    wider = Rerun(f"Widen the prior, around {mean:g}", {"size_mean": mean, "size_variance": variance})
     end = max(int(np.flatnonzero(posterior)[-1]), min(size_prior.quantile(0.99), len(prior) - 1)) + 1
     sizes = np.arange(end, dtype=float)
     sketch = Sketch(
@@ -50,7 +47,14 @@ def conflict(case: Case) -> Concern | None:
         bars=True,
     )
     title = f"There are {'more' if is_larger else 'fewer'} effects than the prior allowed for"
-    return Concern(KIND, title, message, sketch, (wider,))
+    return Concern(KIND, title, message, sketch, (prior_around(median, p),))
+
+
+def prior_around(size: int, p: int) -> Rerun:
+    """Return the remedy: a wide prior that is centred on this number of effects."""
+    mean = float(min(max(size, 1), p / 2))
+    variance = float(f"{min(mean + mean**2, mean * (p - mean) / 2):.2g}")
+    return Rerun(f"Widen the prior, around {mean:g}", {"size_mean": mean, "size_variance": variance})
 
 
 def _median_size(case: Case) -> int:

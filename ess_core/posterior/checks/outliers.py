@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ess_core.data.dataset import Dataset
 from ess_core.data.withholding import are_withheld
 from ess_core.posterior.checks import skew
 from ess_core.posterior.checks.case import Case
@@ -11,7 +12,7 @@ from ess_core.posterior.checks.residuals import Residuals
 from ess_core.posterior.checks.trial import Trial
 from ess_core.posterior.samples.genotypes import marker_facts
 from ess_core.support.arrays import Ints
-from ess_core.support.wording import count, some
+from ess_core.support.wording import count, shorten, some
 
 KIND = "outliers"
 # A sample that carries no signal is worth a concern only this many standard deviations out.
@@ -46,12 +47,12 @@ def recheck(trial: Trial) -> Recheck | None:
 
 def concern(case: Case, rechecked: Rechecked) -> Concern | None:
     residuals, failed = rechecked.residuals, rechecked.failed(KIND)
-    far = [] if case.is_two_valued else _standing_apart(residuals).tolist()
+    far = [] if case.is_two_valued else standing_apart(residuals).tolist()
     carrying = list(dict.fromkeys(sample for failure in failed.values() for sample in failure.without))
     blamed = list(dict.fromkeys(far + carrying))
     if not blamed:
         return None
-    said = [_about_far_samples(case, residuals, far)] if far else []
+    said = [about_far_samples(case.dataset, residuals, far)] if far else []
     if failed:
         who = ("it" if len(far) == 1 else "them") if set(carrying) == set(far) else _samples(case, carrying)
         within = "" if far or case.joint is None else f" in {case.response_name}"
@@ -79,7 +80,7 @@ def leave_out(names: list[str]) -> Rerun:
     return Rerun(label, {"exclude_samples": tuple(names)})
 
 
-def _standing_apart(residuals: Residuals) -> Ints:
+def standing_apart(residuals: Residuals) -> Ints:
     """The far samples that are more than the end of a long tail."""
     distances = np.abs(residuals.distances)
     far = residuals.far_out[distances[residuals.far_out] >= LEAST_DISTANCE]
@@ -90,17 +91,18 @@ def _standing_apart(residuals: Residuals) -> Ints:
     return far[: gaps[-1] + 1 if len(gaps) else 0]
 
 
-def _about_far_samples(case: Case, residuals: Residuals, far: list[int]) -> str:
-    response, distances = case.dataset.response, np.abs(residuals.distances[far])
+def about_far_samples(dataset: Dataset, residuals: Residuals, far: list[int]) -> str:
+    """Name the samples that lie far out, with their values and the range of the others."""
+    response, distances = dataset.response, np.abs(residuals.distances[far])
     others = np.delete(response, far)
     listed = some(
-        [f"{name} ({response[i]:.4g})" for name, i in zip(case.sample_names(far), far, strict=True)]
+        [f"{name} ({response[i]:.4g})" for name, i in zip(dataset.sample_ids[far], far, strict=True)]
     )
-    who = _samples(case, far) if are_withheld(case.dataset) else f"sample{'s' * (len(far) > 1)} {listed}"
+    who = count(len(far), "sample") if are_withheld(dataset) else f"sample{'s' * (len(far) > 1)} {listed}"
     subject = f"{who} is" if len(far) == 1 else f"{who} are at least"
     return (
-        f"In {case.response_name}, {subject} {distances.min():.0f} standard deviations out. The others run "
-        f"from {others.min():.4g} to {others.max():.4g}. Check for a typing error."
+        f"In {shorten(dataset.response_name)}, {subject} {distances.min():.0f} standard deviations out. "
+        f"The others run from {others.min():.4g} to {others.max():.4g}. Check for a typing error."
     )
 
 

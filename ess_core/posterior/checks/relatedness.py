@@ -1,6 +1,7 @@
 """Relatives that are more alike than the signals explain, in a run without kinship."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from ess_core.posterior.checks.concern import Concern, Rerun, Sketch
 from ess_core.posterior.checks.rechecking import Rechecked
 from ess_core.posterior.checks.residuals import Residuals
 from ess_core.posterior.checks.trial import LeadsFit
-from ess_core.support.arrays import Floats
+from ess_core.support.arrays import Floats, Ints
 from ess_core.support.errors import InputError
 
 KIND = "relatedness"
@@ -43,18 +44,19 @@ class Background(NamedTuple):
     ratio: float  # twice its log likelihood ratio to h = 0
 
 
-def background_test(fit: LeadsFit, seen: Glimpse) -> Background | None:
-    """Given the signals. None if the samples of the glimpse leave nothing to test.
+def background_test(dataset: Dataset, leads: Ints, prices: Floats, seen: Glimpse) -> Background | None:
+    """Test for a background, given some leads. None if the samples of the glimpse leave nothing to test.
+
+    The strongest lead comes first. `prices` are the log Bayes factors at which each has even odds.
 
     In families a background makes false signals, which then hide it. So each value of h keeps only as many
     of the strongest leads as pay for their place in the model. Without families all are kept, or the
     background could stand in for real effects.
     """
-    dataset, rows = fit.case.dataset, seen.samples
-    trials = sorted(fit.trials(), key=lambda trial: -trial.explained())[: len(rows) // 4]
-    leads = np.array([trial.signal.lead for trial in trials], dtype=np.int64)
+    rows = seen.samples
+    leads, prices = leads[: len(rows) // 4], prices[: len(rows) // 4]
     predictors = some_predictors(dataset.predictors, leads, rows)
-    response, covariates = _tamed_response(fit)[rows], dataset.covariates.iloc[rows]
+    response, covariates = dataset.response[rows], dataset.covariates.iloc[rows]
     if not np.ptp(response):
         return None
     # Filled calls vary less than real ones. If only the extremes were typed, that looks like a background.
@@ -69,7 +71,6 @@ def background_test(fit: LeadsFit, seen: Glimpse) -> Background | None:
     factor = np.linalg.cholesky(products.xx + DEPENDENT * part.n * np.eye(part.p))
     gains = np.square(np.linalg.solve(factor, products.xy))[..., 0]
     left = np.maximum(products.yy[..., 0] - np.pad(gains, ((0, 0), (1, 0))).cumsum(axis=1), DEPENDENT)
-    prices = np.array([math.log(part.n) / 2 - trial.log_odds_otherwise for trial in trials])
     prices = np.append(0, prices[dataset.predictors.names[leads].isin(predictors.names)]).cumsum()
     by_size = -regression.dof / 2 * np.log(left) - prices
     scores = (by_size.max(axis=1) if seen.has_families else by_size[:, -1]) - products.log_volume
@@ -86,13 +87,16 @@ def _tamed_response(fit: LeadsFit) -> Floats:
 
 def concern(case: Case, rechecked: Rechecked) -> Concern | None:
     dataset, leads = case.dataset, rechecked.fit.leads
-    if not case.has_run or dataset.kinship is not None or not has_markers(dataset):
+    if not case.has_run or dataset.kinship is not None or case.has_chosen(KIND) or not has_markers(dataset):
         return None
     if rechecked.fit.residuals.var() < (1 - perfect_fit.ALL) * case.regression.y.var():
         return None  # What is left is only rounding.
     if (seen := glimpse(dataset.predictors)) is None:
         return None
-    found = background_test(rechecked.fit, seen)
+    trials = sorted(rechecked.fit.trials(), key=lambda trial: -trial.explained())
+    prices = np.array([math.log(len(seen.samples)) / 2 - trial.log_odds_otherwise for trial in trials])
+    tamed = replace(dataset, response=_tamed_response(rechecked.fit))
+    found = background_test(tamed, np.array([trial.signal.lead for trial in trials], np.int64), prices, seen)
     if found is None or found.ratio < LEAST_RATIO:
         return None
     said = [

@@ -44,16 +44,16 @@ class LinearFit:
         return cls(dataset, used, effects[used], covariate_effects, fitted, background_weights)
 
     def predict(self, X: Any, covariates: Any = None) -> pd.Series:
-        """A missing value counts as its variable's mean."""
+        """A missing value counts as its variable's mean. So does a covariate that the user did not give."""
         dataset = self.dataset
         new = NewSamples.of(X, "X", dataset)
         centred = new.values(dataset.predictors.names[self.used]) - dataset.predictors.mean[self.used]
         prediction = dataset.response.mean() + np.nan_to_num(centred) @ self.effects
         prediction += self._background(new)
-        names = dataset.covariates.columns
-        if len(names):
-            fixed = new.covariates(covariates, dataset).values(names) - dataset.covariates.mean().to_numpy()
-            prediction += np.nan_to_num(fixed) @ self.covariate_effects
+        given = dataset.as_given.covariates  # Those that were chosen for the user come after these.
+        if len(names := given.columns):
+            fixed = new.covariates(covariates, dataset.as_given).values(names) - given.mean().to_numpy()
+            prediction += np.nan_to_num(fixed) @ self.covariate_effects[: len(names)]
         elif covariates is not None:
             raise InputError("This run has no covariates, so a prediction cannot use any.", "covariates")
         return pd.Series(prediction, new.frame.index, name=dataset.response_name)

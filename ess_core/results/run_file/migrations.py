@@ -94,6 +94,7 @@ def _add_background_share(manifest: Manifest, arrays: Arrays) -> None:
 def _add_format_4(manifest: Manifest, arrays: Arrays) -> None:
     _save_moves_by_name(manifest, arrays)
     _state_what_columns_mean(arrays)
+    _make_plain(manifest, arrays)
     _add_ladders(manifest, arrays)
     # The time on the clock is the nearest that an older run has to its processor time.
     manifest["record"]["processor_seconds"] = manifest["record"]["sampling_seconds"]
@@ -128,6 +129,15 @@ def _state_what_columns_mean(arrays: Arrays) -> None:
         if options.get("average_repeats") and not options.get("trial"):
             options["trial"] = [NO_TRIAL]
     arrays["data/description"] = np.frombuffer(json.dumps(described).encode(), dtype=np.uint8)
+
+
+def _make_plain(manifest: Manifest, arrays: Arrays) -> None:
+    """No model was chosen for an older run. Its transform of "none" was the default, and no choice."""
+    manifest["settings"]["model"] = "plain"
+    described = json.loads(arrays["data/description"].tobytes())
+    if (origin := described["provenance"]) and origin["options"].get("transform") == "none":
+        del origin["options"]["transform"]
+        arrays["data/description"] = np.frombuffer(json.dumps(described).encode(), dtype=np.uint8)
 
 
 def _save_moves_by_name(manifest: Manifest, arrays: Arrays) -> None:

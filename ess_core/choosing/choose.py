@@ -1,0 +1,50 @@
+"""Choose the model that the checks call for.
+
+To add a remedy, write a function from a Pilot to a Pilot, and list it in REMEDIES. It must do nothing where
+the user has set what it would change, and must draw no random number but from a fixed seed.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ess_core.choosing import filled_calls, prior_size, relatives, scale, sex, ties
+from ess_core.choosing.pilot import Pilot
+from ess_core.data.base import Data
+from ess_core.data.dataset import Dataset
+from ess_core.model.priors.prior import Prior
+from ess_core.sampling.settings import Settings
+from ess_core.support.machine import one_blas_thread
+
+# Each judges the model as those before it have left it.
+REMEDIES: tuple[Callable[[Pilot], Pilot], ...] = (
+    sex.add_covariates,
+    filled_calls.fill_from_neighbours,
+    filled_calls.handicap_filled_markers,
+    scale.rescale,
+    ties.handicap_rare_predictors,
+    relatives.allow_for_relatives,
+    prior_size.widen,
+)
+
+
+class Model(NamedTuple):
+    """The data and the prior that are searched. `data.chosen` says how they differ from those given."""
+
+    data: Data
+    prior: Prior
+
+
+def choose_model(data: Data, prior: Prior, settings: Settings) -> Model:
+    """Run the pilot, if `settings.model` asks for it. Data that it has been through are left as they are."""
+    if settings.model == "plain" or not isinstance(data, Dataset) or data.chosen is not None:
+        return Model(data, prior)
+    pilot = Pilot(data, prior, settings)
+    with one_blas_thread():  # so that the choice does not depend on the number of cores
+        for remedy in REMEDIES:
+            pilot = remedy(pilot)
+    return Model(pilot.dataset, pilot.prior)
+
+
+def given_model(data: Data, prior: Prior) -> Model:
+    """Undo `choose_model`: return the data and the prior as the user gave them."""
+    return Model(data.as_given, prior.before(data.choices))

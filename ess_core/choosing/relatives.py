@@ -1,0 +1,63 @@
+"""Allow for families and populations, where the response follows them."""
+
+import numpy as np
+import pandas as pd
+
+from ess_core.choosing.forward import bar
+from ess_core.choosing.pilot import Pilot
+from ess_core.choosing.rough_fit import RoughFit
+from ess_core.data.chosen import Choice
+from ess_core.data.dataset import Dataset, Predictors
+from ess_core.data.kinship import MAX_SAMPLES, kinship_from_markers
+from ess_core.data.relatedness import Glimpse, glimpse, has_markers, principal_components
+from ess_core.posterior.checks.relatedness import KIND, REMEDY, Background, background_test
+from ess_core.support.errors import InputError
+from ess_core.support.wording import shorten
+
+# Twice the log likelihood ratio of the best h to none. Chance alone passes it once in 400.
+LEAST_RATIO = 8.0
+COMPONENTS = 10
+
+
+def allow_for_relatives(pilot: Pilot) -> Pilot:
+    """Use kinship from the markers, or their principal components where the samples are too many for it."""
+    dataset = pilot.dataset
+    if dataset.kinship is not None or dataset.options.kinship is not None:
+        return pilot
+    markers = _markers_across_genome(dataset)
+    if markers is None or (seen := glimpse(markers)) is None or not seen.has_families:
+        return pilot
+    tested = [(found, fit) for fit in pilot.fits if (found := _background(fit, seen))]
+    found, fit = max(tested, key=lambda pair: pair[0].ratio, default=(Background(0, 0), pilot.fits[0]))
+    if found.ratio < LEAST_RATIO:
+        return pilot
+    reason = f"relatives have similar values of {shorten(fit.regression.dataset.response_name)}"
+    if dataset.n <= MAX_SAMPLES:
+        kinship = markers.once("kinship", lambda: kinship_from_markers(markers))
+        return pilot.choosing(
+            Choice(KIND, "kinship from the markers", reason, "", REMEDY.changes), kinship=kinship
+        )
+    scores = markers.once("components", lambda: principal_components(markers, COMPONENTS))
+    names = [f"marker PC{number}" for number in range(1, scores.shape[1] + 1)]
+    covariates = pd.concat(
+        [dataset.covariates, pd.DataFrame(scores, dataset.covariates.index, names)], axis=1
+    )
+    action = f"{len(names)} principal components of the markers as covariates"
+    reason += f", and kinship is limited to {MAX_SAMPLES:,} samples"
+    return pilot.choosing(Choice(KIND, action, reason), covariates=covariates)
+
+
+def _markers_across_genome(dataset: Dataset) -> Predictors | None:
+    """Return None if there are none. Kinship from one locus would only absorb that locus's effect."""
+    if dataset.genome is not None:
+        try:
+            return dataset.genome()
+        except InputError:  # They do not fit in memory.
+            return None
+    return dataset.predictors if has_markers(dataset) and dataset.options.region is None else None
+
+
+def _background(fit: RoughFit, seen: Glimpse) -> Background | None:
+    leads = np.array(fit.leads, np.int64)[np.argsort(-fit.shares, kind="stable")]
+    prices = np.full(len(leads), bar(fit.regression, len(leads)) / 2)
+    return background_test(fit.regression.dataset, leads, prices, seen)
