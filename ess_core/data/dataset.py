@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -55,6 +55,13 @@ class Kinship:
     markers: Predictors | None = None  # that it was made from; None for a matrix that was given
 
 
+class Classes(NamedTuple):
+    """What the user's file calls the two values of a binary response."""
+
+    control: str
+    case: str
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Dataset(Data):
     """Data that hold the samples. No value is missing, and no response or predictor is constant."""
@@ -74,6 +81,7 @@ class Dataset(Data):
     weights: Floats | None = None
     sex_covariates: SexCovariates | None = None  # what markers on X call for, beyond `covariates`
     covariate_levels: Mapping[str, Level] = field(default_factory=dict)  # as `levels` is for predictors
+    classes: Classes | None = None  # of a binary response, which is then 1 in the cases and 0 in the controls
     genome: Callable[[], Predictors] | None = None  # gives all the markers, where a region left only some
     chosen: "ChosenModel[Dataset] | None" = None
 

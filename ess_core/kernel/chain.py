@@ -33,6 +33,23 @@ def remove(design: Design, chain: Chain, position: int) -> None:
 @compiled
 def settle(design: Design, chain: Chain) -> None:
     """Bring the likelihood up to date with the factor."""
+    settle_normal(design, chain)
+    refine(design, chain)
+
+
+@compiled
+def refine(design: Design, chain: Chain) -> None:
+    """Replace the normal likelihood by the true one, where they differ."""
+
+
+@compiled
+def copy_refinement(target: Chain, source: Chain, size: int) -> None:
+    """Copy what `refine` keeps, for a model of this size."""
+
+
+@compiled
+def settle_normal(design: Design, chain: Chain) -> None:
+    """Give the chain the likelihood that a normal response would have."""
     log_det = 0.0
     for i in range(0 if design.is_g_prior else chain.size):
         log_det += math.log(chain.factor[i, i])
@@ -53,7 +70,7 @@ def change(design: Design, chain: Chain, position: int, j: int) -> None:
 
 @compiled
 def neighbour_log_likelihood(design: Design, chain: Chain, position: int, j: int) -> float:
-    """The log likelihood that `change` would give. The chain stays as it is."""
+    """The normal log likelihood that `change` would give. The chain stays as it is."""
     size, rank, log_det = chain.size, chain.rank, chain.log_det
     scale, regained, length = 0.0, 0.0, 0.0
     if position >= 0:
@@ -89,6 +106,12 @@ def rebuild(design: Design, chain: Chain) -> None:
 
 @compiled
 def copy_into(design: Design, target: Chain, source: Chain) -> None:
+    copy_model(design, target, source)
+    copy_refinement(target, source, source.size)
+
+
+@compiled
+def copy_model(design: Design, target: Chain, source: Chain) -> None:
     for i in range(source.size):
         target.members[i], target.inverse_pivots[i] = source.members[i], source.inverse_pivots[i]
         for m in range(i + 1):

@@ -35,6 +35,8 @@ class Chain(Struct):
     coordinates: FloatVector
     direction: FloatVector
 
+    saved = ""  # for Python: the fields of a subclass that a saved run needs, beside those of every chain
+
     if TYPE_CHECKING:  # Each class in `responses` gives these its own types.
         z: Any
         fit: Any

@@ -2,7 +2,7 @@
 
 import math
 
-from ess_core.kernel.chain import append, neighbour_log_likelihood, remove, settle
+from ess_core.kernel.chain import append, neighbour_log_likelihood, remove, settle, settle_normal
 from ess_core.kernel.factor import Chain, position_of
 from ess_core.kernel.products.design import Design, gram, prepare_scan
 from ess_core.kernel.runtime.compiling import entry_point
@@ -30,7 +30,7 @@ def find_partners(design: Design, chain: Chain, reach: int, partners: Ints, scor
                 continue
             if chain.size == size:
                 append(design, chain, i)
-                settle(design, chain)
+                settle_normal(design, chain)
             if product != scored[0] or design.xy[0, j] != scored[1]:  # or else it copies the last one
                 score, scored = neighbour_log_likelihood(design, chain, -1, j), (product, design.xy[0, j])
             for one, other in ((i, j), (j, i)):

@@ -19,6 +19,12 @@ _LEAST_RIDGE = 1e-14
 
 
 @compiled
+def is_normal(design: Design) -> bool:
+    """Whether this is the true likelihood, and not only a guide to it."""
+    return True
+
+
+@compiled
 def set_tau(design: Design, chain: Chain, log_tau: float) -> None:
     """Call `settle` afterwards under the g-prior, and `rebuild` otherwise."""
     tau = math.exp(log_tau)

@@ -17,8 +17,10 @@ from ess_core.kernel.moves.scans import fast_scan, gibbs_scan
 from ess_core.kernel.moves.share import update_shares
 from ess_core.kernel.moves.tau import update_tau
 from ess_core.kernel.population import FIXED, Population, chain_at
+from ess_core.kernel.products.design import Design
 from ess_core.kernel.recording import RecordBuffers, record_sweep
-from ess_core.kernel.runtime.compiling import compiled, entry_point
+from ess_core.kernel.responses.binary import BinaryDesign
+from ess_core.kernel.runtime.compiling import compiled, entry_point, left_out
 from ess_core.kernel.runtime.random import below, uniform
 
 _REBUILD_INTERVAL = 64  # sweeps between fresh factors, against the drift of rounding
@@ -30,15 +32,35 @@ def _is_due(population: Population, interval: int) -> bool:
 
 
 @compiled
-def _add_drop_if_due(population: Population, buffers: RecordBuffers, rung: int) -> None:
+def _add_drop_if_due(design: Design, population: Population, buffers: RecordBuffers, rung: int) -> None:
     """The hot chains take turns. Each estimate counts for the sweeps since that chain's last."""
     plan = population.plan
+    if not plan.add_drop:
+        return
     if rung == 0:
         add_drop(population, rung, plan.add_drop, buffers.inclusion_sums, plan.add_drop_weight)
         buffers.inclusion_weight += plan.add_drop_weight
     elif (population.sweep + rung) % plan.hot_interval == 0:
         length = hot_length(plan.add_drop)
         add_drop(population, rung, length, population.newcomers.hot_sums, 1.0 * plan.hot_interval)
+
+
+@compiled
+def _reheat_loci(design: Design, population: Population) -> None:
+    for _ in range(population.plan.reheats):
+        reheat(population)
+
+
+@compiled
+def _replace_if_due(design: Design, population: Population, buffers: RecordBuffers) -> None:
+    plan = population.plan
+    if _is_due(population, plan.replace_interval):
+        replace_each(population, buffers.inclusion_sums, plan.replace_weight)
+        buffers.inclusion_weight += plan.replace_weight
+
+
+# These three weigh many models at once, by a closed form that a binary response lacks.
+left_out(BinaryDesign, _add_drop_if_due, _reheat_loci, _replace_if_due)
 
 
 @compiled
@@ -57,7 +79,7 @@ def _watch_ladder(population: Population) -> None:
 @entry_point
 def advance(population: Population, buffers: RecordBuffers, sweeps: int) -> None:
     """The buffers must have room for this many sweeps."""
-    plan, stream, rungs = population.plan, population.stream, population.rungs
+    design, plan, stream, rungs = population.design, population.plan, population.stream, population.rungs
     for _ in range(sweeps):
         draw, crowded = uniform(stream), crowded_rungs(population)
         is_local = draw < plan.local_share
@@ -68,17 +90,13 @@ def advance(population: Population, buffers: RecordBuffers, sweeps: int) -> None
                 fast_scan(population, rung)
             add_delete_swap(population, MC3, rung, plan.mc3 if is_local else 0)
             add_delete_swap(population, INFORMED, rung, plan.informed_hot if rung else plan.informed_cold)
-            if plan.add_drop:
-                _add_drop_if_due(population, buffers, rung)
-        for _ in range(plan.reheats):
-            reheat(population)
+            _add_drop_if_due(design, population, buffers, rung)
+        _reheat_loci(design, population)
         linked_pairs(population, plan.linked_pairs)
         trade_rivals(population)
         if _is_due(population, plan.gibbs_interval):
             gibbs_scan(population, 0)
-        if _is_due(population, plan.replace_interval):
-            replace_each(population, buffers.inclusion_sums, plan.replace_weight)
-            buffers.inclusion_weight += plan.replace_weight
+        _replace_if_due(design, population, buffers)
 
         if crowded:
             mend_emptied(population, crowded)
@@ -93,10 +111,10 @@ def advance(population: Population, buffers: RecordBuffers, sweeps: int) -> None
             _watch_ladder(population)
         if population.tau_walk.kind != FIXED:
             update_tau(population)
-        update_shares(population.design, population)
+        update_shares(design, population)
 
         if _is_due(population, _REBUILD_INTERVAL):
             for rung in range(rungs):
-                rebuild(population.design, chain_at(population, rung))
+                rebuild(design, chain_at(population, rung))
         record_sweep(population, buffers)
         population.sweep += 1

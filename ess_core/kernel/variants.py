@@ -9,11 +9,13 @@ from numba import types
 
 from ess_core.kernel.chain import place
 from ess_core.kernel.full_scan import score_neighbours
+from ess_core.kernel.moves import screened_step  # noqa: F401 (it replaces a step of BinaryDesign)
 from ess_core.kernel.partners import find_partners
 from ess_core.kernel.population import Population
 from ess_core.kernel.products.design import Design, preload_columns, summarise
 from ess_core.kernel.products.kinship import KinshipDesign
 from ess_core.kernel.recording import RecordBuffers
+from ess_core.kernel.responses.binary import BinaryChain, BinaryDesign
 from ess_core.kernel.responses.joint import JointChain, JointResiduals
 from ess_core.kernel.responses.single import SingleChain, SingleResiduals
 from ess_core.kernel.runtime.cache import CACHE_FOLDER
@@ -71,6 +73,7 @@ VARIANTS: dict[tuple[str, str], tuple[Any, Any, Any]] = {
     ("related samples", "one normal response"): (KinshipDesign, *_ONE),
     ("related samples", "several normal responses"): (KinshipDesign, *_SEVERAL),
     ("sufficient statistics", "one normal response"): (Design, *_ONE),
+    ("independent samples", "a binary response"): (BinaryDesign, BinaryChain, SingleResiduals),
 }
 
 

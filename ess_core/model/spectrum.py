@@ -80,7 +80,7 @@ class Spectrum:
         """log p(Y | model, tau, h)."""
         penalty = np.log1p(self._signal(tau)).sum(axis=-1) / 2
         misfit = log_misfit(self.residual_products(tau))
-        return self.target.likelihood.score(penalty, misfit, self.products.log_volume)
+        return self.target.normal.score(penalty, misfit, self.products.log_volume)
 
     def _signal(self, tau: ArrayLike) -> Floats:
         return np.asarray(tau, dtype=float)[..., None] * self.reach

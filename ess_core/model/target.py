@@ -5,22 +5,26 @@ from dataclasses import dataclass
 from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
 from ess_core.data.sufficient import SufficientData
+from ess_core.model.likelihoods.base import Likelihood
+from ess_core.model.likelihoods.logistic import LogisticLikelihood
 from ess_core.model.likelihoods.normal import NormalLikelihood
 from ess_core.model.products.base import Products
 from ess_core.model.products.kinship import KinshipRegression
 from ess_core.model.products.regression import Regression
 from ess_core.model.products.sufficient import SufficientProducts
+from ess_core.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
 class Target:
     """The columns with their terms, their products, a likelihood, and the samples if there are any.
 
-    The sampler, the diagnostics and the core of the posterior never read `samples`.
+    The sampler, the diagnostics and the core of the posterior never read `samples`. For a binary response
+    the products are those of a linear approximation.
     """
 
     products: Products
-    likelihood: NormalLikelihood
+    likelihood: Likelihood
     samples: Regression | None
 
     @classmethod
@@ -29,7 +33,14 @@ class Target:
         if isinstance(data, SufficientData):
             return cls.on(SufficientProducts(data))
         assert isinstance(data, Dataset)
-        return cls.on((Regression if data.kinship is None else KinshipRegression).of(data))
+        samples = (Regression if data.kinship is None else KinshipRegression).of(data)
+        if data.classes is None:
+            return cls.on(samples)
+        if data.kinship is not None or data.q > 1:
+            lacking = "kinship" if data.q == 1 else "joint responses"
+            raise InputError(f"The logistic model has no {lacking}.", "family")
+        likelihood = LogisticLikelihood(samples)
+        return cls(likelihood.working, likelihood, samples)
 
     @classmethod
     def on(cls, products: Products) -> "Target":
@@ -39,7 +50,12 @@ class Target:
     @property
     def data(self) -> Data:
         """The names, terms, places and weights of the columns, and the numbers n, p and q."""
-        return self.products.data
+        return (self.samples or self.products).data
+
+    @property
+    def normal(self) -> NormalLikelihood:
+        """The likelihood of the products. It is the true one for a normal response, and else only a guide."""
+        return NormalLikelihood(self.products.dof, self.data.q)
 
     @property
     def variant(self) -> tuple[str, str]:
@@ -48,8 +64,8 @@ class Target:
 
     def at(self, share: float) -> "Target":
         """The same target with its products for another h."""
-        return self.on(self.products.at(share))
+        return self.on(self.products.at(share)) if self.products.has_background else self
 
     def alone(self, index: int) -> "Target":
         """The target of just one of the responses."""
-        return self.on(self.products.alone(index))
+        return self.on(self.products.alone(index)) if self.data.q > 1 else self

@@ -16,6 +16,7 @@ from ess_core.kernel.responses.joint import SCAN_BLOCK
 from ess_core.kernel.runtime.lanes import WIDTH, aligned_zeros, padded
 from ess_core.kernel.runtime.random import Stream
 from ess_core.kernel.variants import Variant, variant_for
+from ess_core.model.likelihoods.logistic import MOST_STEPS, SETTLED, LogisticLikelihood
 from ess_core.model.likelihoods.normal import B_SIGMA
 from ess_core.model.products.base import DEPENDENT, RotatedRows, Rows, WholeGram
 from ess_core.sampling.gram import supply_gram
@@ -31,7 +32,7 @@ def variant_of(problem: Problem) -> Variant:
 
 def new_designs(problem: Problem, count: int) -> list[Design]:
     """Make a design for each replicate. They share everything that is only read."""
-    data, likelihood, model_prior = problem.dataset, problem.target.likelihood, problem.model_prior
+    data, likelihood, model_prior = problem.dataset, problem.target.normal, problem.model_prior
     by_size = np.append(model_prior.by_size(problem.cap), -np.inf)
     make = partial(
         variant_of(problem).design,
@@ -49,9 +50,12 @@ def new_designs(problem: Problem, count: int) -> list[Design]:
     match given := problem.target.products.for_kernel():
         case Rows():
             shared = _unfilled_products(given, given.basis.shape[1])
-            designs = [make(**shared, **_empty_cache(problem.gram_columns, data.p)) for _ in range(count)]
+            designs = [
+                make(**shared, **_empty_cache(problem.gram_columns, data.p), **_binary_fields(problem))
+                for _ in range(count)
+            ]
             summarise(designs[0], np.ascontiguousarray(given.basis.T))
-            supply_gram(data.predictors, designs)
+            supply_gram(problem.target.products.data.predictors, designs)
             return designs
         case RotatedRows():
             return [make(**_rotated_fields(problem, given)) for _ in range(count)]
@@ -79,6 +83,27 @@ def _rotated_fields(problem: Problem, given: RotatedRows) -> dict[str, Any]:
         "share_step": _SHARE_STEP * given.share_error,
         "scan_precisions": np.empty(len(given.eigenvalues)),
         "weighted_row": np.empty(len(given.eigenvalues)),
+    }
+
+
+def _binary_fields(problem: Problem) -> dict[str, Any]:
+    if not isinstance(likelihood := problem.target.likelihood, LogisticLikelihood):
+        return {}
+    most = len(likelihood.fixed) + problem.cap
+    return {
+        "outcome": np.ascontiguousarray(likelihood.outcome),
+        "fixed": likelihood.fixed,
+        "unweighted": likelihood.samples.dataset.predictors.unit,
+        "scales": likelihood.scales,
+        "fixed_precision": likelihood.fixed_precision,
+        "null_mode": likelihood.null.mode,
+        "null_log_fit": likelihood.null.log_fit,
+        "settled": SETTLED,
+        "most_steps": MOST_STEPS,
+        "by_sample": aligned_zeros(problem.dataset.n),
+        "prior_precision": np.zeros((problem.cap, problem.cap)),
+        "system": np.zeros((most, most)),
+        "previous": np.zeros(most),
     }
 
 
@@ -112,11 +137,19 @@ def _empty_cache(slots: int, p: int) -> dict[str, np.ndarray]:
 
 def new_chain(problem: Problem, walker: int = 0) -> Chain:
     cap, q = problem.cap, problem.dataset.q
-    rotated_samples = problem.target.likelihood.dof * problem.target.products.has_background
+    rotated_samples = problem.target.normal.dof * problem.target.products.has_background
     fields = {name: np.zeros(cap) for name in ("inverse_pivots", "z", "coordinates", "direction")}
     if q > 1:
         fields |= {name: np.zeros((q, q)) for name in ("fit", "misfit_factor", "trial_factor")}
         fields |= {name: np.zeros(q) for name in ("lost", "leaving", "entering")} | {"z": np.zeros((q, cap))}
+    if isinstance(likelihood := problem.target.likelihood, LogisticLikelihood):
+        mu, most = likelihood.null_chances, len(likelihood.fixed) + cap
+        weights = mu * (1 - mu)
+        fields |= {
+            "weights": weights,
+            "working": weights * likelihood.null.log_odds + likelihood.outcome - mu,
+        }
+        fields |= {"information": np.zeros((most, most)), "sums": np.zeros(most), "mode": np.zeros(most)}
     return variant_of(problem).chain(
         members=np.zeros(cap, np.int64),
         factor=np.zeros((cap, cap)),

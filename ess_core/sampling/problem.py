@@ -49,6 +49,11 @@ class Problem:
                 "max_size",
             )
         problem = cls(dataset, prior, settings, target, prior.tau_prior(dataset.n), model_prior, cap)
+        for move in (move for move in problem.scheme.moves if move in target.likelihood.impossible_moves):
+            raise InputError(
+                f"The move {move} needs a closed form, which {target.likelihood.kind} lacks. Leave it out.",
+                "moves",
+            )
         needed, available = problem.bytes_needed, free_memory()
         if needed > available:
             raise InputError(

@@ -59,7 +59,7 @@ class Sampler:
             burning_in = self.sweep < self.burn_in
             self._advance_each((min(end, self.burn_in) if burning_in else end) - self.sweep)
             patience = min(replicate.tuner.gram_patience for replicate in self.replicates)
-            supply_gram(self.dataset.predictors, self._designs, patience)
+            supply_gram(self.problem.target.products.data.predictors, self._designs, patience)
             if burning_in and self.sweep == self.burn_in:
                 self._finish_burn_in()
         self.seconds += time.perf_counter() - started

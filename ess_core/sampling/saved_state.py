@@ -44,7 +44,7 @@ def _groups(replicate: Replicate) -> Iterator[tuple[str, Any, str]]:
     yield "", replicate.recorder, "finished_sums batch_means batch_weights ladders"
     yield "", replicate.tuner.ladder, "rejection_counts geometric_step"
     for index, chain in enumerate(population.chains):
-        yield f"chain{index}.", chain, _CHAIN + " misfit_factor log_misfit" * (target.data.q > 1)
+        yield f"chain{index}.", chain, f"{_CHAIN} {chain.saved}"
         if target.products.has_background:
             yield f"chain{index}.background.", chain.background, "share precisions yy log_volume"
     for move in replicate.tuner.moves:

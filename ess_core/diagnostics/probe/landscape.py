@@ -54,7 +54,7 @@ class Landscape:
 
     def _score(self, size: ArrayLike, log_det: ArrayLike, log_misfits: ArrayLike) -> Floats:
         """The log posterior without the members' weights. `log_det` is that of the model's Gram matrix."""
-        likelihood = self.target.likelihood.score(self.shrinkage.penalty(size, log_det), log_misfits)
+        likelihood = self.target.normal.score(self.shrinkage.penalty(size, log_det), log_misfits)
         return likelihood + self._by_size[np.asarray(size)]
 
     def _log_misfits_with_each(self, residual: Floats, products: Floats, lengths: Floats) -> Floats:

@@ -47,7 +47,7 @@ def fresh_starts(landscape: Landscape, home: Ints, rng: np.random.Generator) -> 
         yield np.append(home, _best_pair(landscape, home, np.arange(len(lengths)))), everything
 
     alike = np.abs(landscape.gram) > _SAME_SIGNAL * np.outer(lengths, lengths)
-    dof = landscape.target.likelihood.dof
+    dof = landscape.target.normal.dof
     evidence = np.log1p((landscape.xy**2 / landscape.yy.diagonal()).sum(axis=1) / lengths**2 * dof / 2)
     for start in range(_PRUNED_STARTS):
         # In turn, ban all that the run found, a random half of it, and one member.

@@ -6,6 +6,7 @@ from ess_core.kernel.chain import change, neighbour_log_likelihood
 from ess_core.kernel.model_prior import log_prior_ratio
 from ess_core.kernel.move_counter import GIBBS_SCAN, bit, count, note
 from ess_core.kernel.population import Population, chain_at
+from ess_core.kernel.products.design import Design
 from ess_core.kernel.runtime.compiling import compiled
 from ess_core.kernel.runtime.random import happens
 
@@ -27,17 +28,34 @@ def try_step(
     size = chain.size + (j >= 0) - (position >= 0)
     if size > design.cap:
         return False
-    gain = neighbour_log_likelihood(design, chain, position, j) - chain.log_likelihood
     leaving = chain.members[position] if position >= 0 else -1
-    gain += log_prior_ratio(design.prior, chain.size, leaving, j)
-    log_chance = population.betas[rung] * gain + log_proposal
-    if move == GIBBS_SCAN:  # a draw from the full conditional, where the others are Metropolis-Hastings
-        log_chance = -softplus(-log_chance)
-    accepted = happens(population.stream, log_chance)
+    prior_gain = log_prior_ratio(design.prior, chain.size, leaving, j)
+    accepted, log_chance = decide_step(
+        design, population, (move, rung, position, j), prior_gain, log_proposal
+    )
     counter.evaluations += 1
     count(counter, move, rung, accepted)
     if len(counter.step_log):
         note(counter, move, (rung, -1), (bit(j) | bit(leaving), 0), log_chance, accepted)
+    return accepted
+
+
+@compiled
+def decide_step(
+    design: Design,
+    population: Population,
+    step: tuple[int, int, int, int],
+    prior_gain: float,
+    log_proposal: float,
+) -> tuple[bool, float]:
+    """Make the step or not. Return whether it was made, and the log of its chance."""
+    move, rung, position, j = step
+    chain = chain_at(population, rung)
+    gain = neighbour_log_likelihood(design, chain, position, j) - chain.log_likelihood + prior_gain
+    log_chance = population.betas[rung] * gain + log_proposal
+    if move == GIBBS_SCAN:  # a draw from the full conditional, where the others are Metropolis-Hastings
+        log_chance = -softplus(-log_chance)
+    accepted = happens(population.stream, log_chance)
     if accepted:
         change(design, chain, position, j)
-    return accepted
+    return accepted, log_chance

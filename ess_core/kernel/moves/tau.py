@@ -10,7 +10,7 @@ from ess_core.kernel.population import EXPONENTIAL, ZELLNER_SIOW, Population, Ta
 from ess_core.kernel.responses.single import log_misfit_at
 from ess_core.kernel.runtime.compiling import compiled
 from ess_core.kernel.runtime.random import happens, normal
-from ess_core.kernel.score import log_likelihood, set_tau
+from ess_core.kernel.score import is_normal, log_likelihood, set_tau
 from ess_core.support.arrays import Ints
 
 TAU = number_of("tau")
@@ -37,7 +37,9 @@ def _gain(population: Population, rung: int, log_tau: float) -> float:
         chain_at(population, rung),
         chain_at(population, population.rungs),
     )
-    if design.is_g_prior:  # the factor does not depend on tau, so the spare only lends its terms
+    if design.is_g_prior and is_normal(
+        design
+    ):  # the factor does not depend on tau, so the spare only lends its terms
         set_tau(design, spare, log_tau)
         log_misfit = log_misfit_at(design, chain, spare.shrink)
         return log_likelihood(design, chain, chain.size * spare.penalty, log_misfit) - chain.log_likelihood

@@ -33,6 +33,8 @@ class JointChain(Chain):
     entering: FloatVector
     trial_factor: FloatMatrix
 
+    saved = "misfit_factor log_misfit"
+
 
 class JointResiduals(Residuals):
     products: FloatMatrix  # a row per response

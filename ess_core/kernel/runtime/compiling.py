@@ -56,6 +56,12 @@ def replaces(general: Callable[..., Any], given: Any) -> Callable[[Function], Fu
     return register
 
 
+def left_out(given: Any, *functions: Callable[..., None]) -> None:
+    """Compile nothing in place of these functions, where an argument is a Struct of class `given`."""
+    for function in functions:
+        _replacements[function][given._numba_type_] = lambda *arguments: None
+
+
 def _callee(function: Function, **flags: Any) -> Function:
     # A dispatcher would compile again for each literal argument, and crash if Python called it.
     options: Any = {"no_cpython_wrapper": True, "pipeline_class": CalleeCompiler, **_FLAGS, **flags}

@@ -8,6 +8,7 @@ from scipy.special import logsumexp
 
 from ess_core.data.base import Data
 from ess_core.model.exact.quadrature import integrate_over_tau
+from ess_core.model.likelihoods.logistic import LogisticLikelihood
 from ess_core.model.likelihoods.normal import Shrinkage, log_misfit
 from ess_core.model.priors.prior import Prior
 from ess_core.model.products.base import DEPENDENT, ModelProducts
@@ -98,6 +99,9 @@ class Enumeration:
 
     def _log_likelihoods(self, products: ModelProducts, tau: float) -> Floats:
         """A row for each h, and a column for each model."""
+        if isinstance(logistic := self.target.likelihood, LogisticLikelihood):
+            fits = (logistic.fit(np.flatnonzero(row), self.prior.coefficients, tau) for row in self.included)
+            return np.array([[fit.log_likelihood for fit in fits]])
         shrinkage = Shrinkage.of(self.prior.coefficients, tau)
         if shrinkage.ridge:
             log_det, explained = self._eliminate(products, shrinkage.ridge)
@@ -108,7 +112,7 @@ class Enumeration:
             log_det, explained = self._without_ridge[key]
         residual = products.yy[..., None, :, :] - shrinkage.factor * explained
         penalty, log_volume = shrinkage.penalty(self.size, log_det), np.reshape(products.log_volume, (-1, 1))
-        return self.target.likelihood.score(penalty, log_misfit(residual), log_volume)
+        return self.target.normal.score(penalty, log_misfit(residual), log_volume)
 
     def _eliminate(self, given: ModelProducts, ridge: float) -> tuple[Floats, Floats]:
         """log det(X'X + ridge I) and what is explained of Y'Y, for every h and every model.

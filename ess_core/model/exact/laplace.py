@@ -37,7 +37,7 @@ def laplace_applies(target: Target, coefficients: Coefficients, tau_prior: TauPr
 def laplace_log_bayes_factors(models: Sequence[Spectrum], tau_prior: TauPrior) -> Floats:
     """For models of one target to which `laplace_applies`. NaN where the expansion fails."""
     target = models[0].target
-    m = target.likelihood.exponent
+    m = target.normal.exponent
     rising = m - np.array([len(model.members) for model in models]) / 2
     residual = np.array([model.least_squares_residual for model in models])
     s = log_misfit(models[0].products.yy) - log_misfit(residual[:, None, None])

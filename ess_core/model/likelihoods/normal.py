@@ -16,6 +16,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ess_core.model.likelihoods.base import Likelihood
 from ess_core.model.priors.prior import Coefficients
 from ess_core.support.arrays import Floats
 
@@ -25,7 +26,7 @@ B_SIGMA = 1e-3
 
 
 @dataclass(frozen=True)
-class NormalLikelihood:
+class NormalLikelihood(Likelihood):
     """Normal noise on each of q responses, with `dof` degrees of freedom left by the covariates."""
 
     # The moves of the default sampler. Those that weigh many models at once need the closed form above.
@@ -39,7 +40,6 @@ class NormalLikelihood:
 
     @property
     def kind(self) -> str:
-        """Names the variant of the kernel that computes it."""
         return "one normal response" if self.q == 1 else "several normal responses"
 
     @property

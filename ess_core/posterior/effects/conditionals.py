@@ -51,7 +51,7 @@ class Conditionals:
 
     def simulate(self, rng: np.random.Generator) -> Floats:
         """Draw the coefficients once for each row. Their correlation between responses is left out."""
-        dof, noise = self.spectrum.target.likelihood.student_dof, self._noise
+        dof, noise = self.spectrum.target.normal.student_dof, self._noise
         normal = self._spread @ rng.normal(size=self.spectrum.along.shape)
         return self.location + normal * noise * np.sqrt(dof / rng.chisquare(dof, noise.shape))
 
@@ -65,7 +65,7 @@ class Conditionals:
     @cached_property
     def _noise(self) -> Floats:
         squares = np.linalg.diagonal(misfit(self.spectrum.residual_products(self.tau)))
-        return np.sqrt(np.maximum(squares, 0) / self.spectrum.target.likelihood.student_dof)[:, None, :]
+        return np.sqrt(np.maximum(squares, 0) / self.spectrum.target.normal.student_dof)[:, None, :]
 
 
 def conditionals(target: Target, coefficients: Coefficients, draws: PooledDraws) -> Iterator[Conditionals]:

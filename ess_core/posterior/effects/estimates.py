@@ -51,7 +51,7 @@ class Effects:
         order = np.argsort(np.concatenate(members), kind="stable")
         drawn, starts = np.unique(np.concatenate(members)[order], return_index=True)
         location, scale = np.concatenate(locations)[order].T, np.concatenate(scales)[order].T
-        dof = target.likelihood.student_dof
+        dof = target.normal.student_dof
         return tuple(
             cls(length / dataset.predictors.length, dof, len(draws), drawn, starts, location[r], scale[r])
             for r, length in enumerate(dataset.response_lengths)

@@ -21,7 +21,7 @@ def single_predictor_scores(target: Target) -> Floats:
     from scipy.special import betainc, betaln
 
     data, regression = target.data, target.at(most_likely_share(target)).samples
-    dof, shares = np.full(data.p, float(target.likelihood.dof)), data.account.missing_share
+    dof, shares = np.full(data.p, float(target.normal.dof)), data.account.missing_share
     if regression is None:
         explained = np.square(target.products.with_residuals(np.empty(0, np.int64)), dtype=float).sum(axis=1)
     else:

@@ -62,8 +62,8 @@ def promising_pairs(products: Products, neighbourhood: Neighbourhood, cold: Chai
     base = _without_linked(products, cold.members[: cold.size])
     if len(base) + 2 > design.cap:
         return np.empty((0, 2), np.int64), np.empty(0)
-    neither = neighbourhood.go_to(base, math.exp(cold.log_tau), cold.background.share)
-    _, _, alone = next(neighbourhood.scores())
+    neighbourhood.go_to(base, math.exp(cold.log_tau), cold.background.share)
+    _, neither, alone = next(neighbourhood.scores())
     partners, both = np.empty(design.p, np.int64), np.empty(design.p)
     find_partners(design, neighbourhood.chain, _reach(design), partners, both)
     both += neighbourhood.log_priors_with(base, np.s_[:], partners)

@@ -98,7 +98,7 @@ def _rivals(problem: Problem, cold: Chain, others: Ints, member: int) -> tuple[I
 
     def score(size: int, volume: Floats, volume_beyond: Floats) -> Floats:
         penalty = problem.dataset.q * shrinkage.penalty(size, np.log(volume))
-        return by_size[size] - penalty - target.likelihood.exponent * np.log(volume_beyond / volume)
+        return by_size[size] - penalty - target.normal.exponent * np.log(volume_beyond / volume)
 
     by_size = problem.size_prior.log_model_prior(k + 2)[k:]
     areas, areas_beyond = (np.outer(m.diagonal(), m.diagonal()) - m**2 for m in (left, beyond))
