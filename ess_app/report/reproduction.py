@@ -12,6 +12,7 @@ from ess_core.data.files import InputFile
 from ess_core.results.analysis import Analysis, is_about_data
 from ess_core.results.data_files import DATA_FILE, MAP_FILE, WEIGHTS_FILE, column_names
 from ess_core.results.result import Result
+from ess_core.sampling.records import RESTARTED
 from ess_core.sampling.settings import Settings
 
 
@@ -50,7 +51,7 @@ def python_lines(result: Result) -> str:
 
 def _repeatable(result: Result) -> Analysis:
     """Return the analysis with the sweeps that the run came to, so that no clock or Stop button has a say."""
-    if not result.record.kept:
+    if not result.record.kept or RESTARTED in result.record.notices:  # A run of set length never restarts.
         return result.analysis
     return result.analysis.edited(sweeps=result.record.kept, time_limit=Settings.time_limit)
 

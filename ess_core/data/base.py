@@ -1,8 +1,9 @@
 """What all data say of themselves, whether they hold the samples or only sums over them."""
 
-from collections.abc import Mapping
+import threading
+from collections.abc import Callable, Mapping
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeVar
 
 import pandas as pd
 
@@ -14,6 +15,8 @@ from ess_core.data.marker_map import units_of
 from ess_core.data.options import SCALES, Options, Provenance
 from ess_core.support.arrays import Floats
 from ess_core.support.wording import count, listed
+
+_Made = TypeVar("_Made")
 
 
 class Level(NamedTuple):
@@ -41,6 +44,22 @@ class Columns:
         if not self.levels:
             return self.names
         return pd.Index([self.levels[n].factor if n in self.levels else n for n in self.names], dtype=object)
+
+    def once(self, key: str, make: Callable[[], _Made]) -> _Made:
+        """Make something from these predictors, or return it if it was made before, as for another trait."""
+        with self._made.setdefault(f"lock of {key}", threading.Lock()):
+            if key not in self._made:
+                self._made[key] = make()
+        made: _Made = self._made[key]
+        return made
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave out what was made, which a worker makes again if it needs it."""
+        return {name: value for name, value in vars(self).items() if name != "_made"}
+
+    @cached_property
+    def _made(self) -> dict[str, Any]:
+        return {}
 
 
 class Data:

@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any, NamedTuple, Self, TypeVar
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -16,8 +15,6 @@ from ess_core.data.options import Provenance
 from ess_core.data.scaling import unit_rows
 from ess_core.data.sex import SexCovariates
 from ess_core.support.arrays import Floats, Floats32
-
-_Made = TypeVar("_Made")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,17 +31,6 @@ class Predictors(Columns):
         """The chosen predictors in the user's units, a column each, to about seven digits."""
         chosen = np.asarray(indices, dtype=np.intp)
         return self.mean[chosen] + self.length[chosen] * self.unit[chosen].T
-
-    def once(self, key: str, make: Callable[[], _Made]) -> _Made:
-        """Make something from these predictors, or return it if it was made before, as for another trait."""
-        if key not in self._made:
-            self._made[key] = make()
-        made: _Made = self._made[key]
-        return made
-
-    @cached_property
-    def _made(self) -> dict[str, Any]:
-        return {}
 
 
 @dataclass(frozen=True, eq=False)

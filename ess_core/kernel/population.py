@@ -10,6 +10,7 @@ from ess_core.kernel.runtime.struct import FloatVector, Int32Matrix, Int32Vector
 from ess_core.kernel.score import log_posterior
 
 SPARE_CHAINS = 2
+TRADE_SIDE = 6  # the most predictors on one side of a trade
 FIXED, ZELLNER_SIOW, EXPONENTIAL, HYPER_G = range(4)
 
 
@@ -63,14 +64,15 @@ class PairTable(Struct):
 
 
 class TradeTable(Struct):
-    """The trades of one predictor for two that the rival-pair move may make."""
+    """The trades that the rival-pair move may make."""
 
-    trades: IntMatrix  # a row each: one predictor, and two that may take its place
+    trades: IntMatrix  # a row each: two sides of TRADE_SIDE places, with -1 in those that are not used
     count: int
+    pinned: int  # the first rows, which came from the probe and are never pushed out
 
 
 class LocusTable(Struct):
-    """The stretches of neighbouring predictors that may be reheated."""
+    """The groups of correlated predictors that may be reheated."""
 
     entries: Int32Matrix  # a row for each locus, in order; a likely predictor appears many times
     log_chances: FloatVector  # scratch space by predictor, which is minus infinity between moves

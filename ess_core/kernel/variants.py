@@ -56,7 +56,7 @@ class Variant:
             preload_columns: (design, ints),
             place: (design, chain, ints, types.float64, types.float64),
             score_neighbours: (design, chain, self.residuals, types.int64),
-            find_partners: (design, chain, types.int64, ints, floats),
+            find_partners: (design, chain, ints, ints, ints, floats),
             advance: (self.population, RecordBuffers, types.int64),
         }
         return {

@@ -4,6 +4,7 @@ import numpy as np
 
 from ess_core.diagnostics.monte_carlo_error import batch_error
 from ess_core.diagnostics.verdict import FEWEST_SWEEPS, Diagnosis
+from ess_core.running.rescue import may_be_rescued, rescue
 from ess_core.sampling.recorder import batch_length
 from ess_core.sampling.records import StopReason
 from ess_core.sampling.sampler import Sampler
@@ -13,6 +14,8 @@ _BATCHES_BETWEEN_CHECKS = 4
 # The sweeps that a stuck run is given to free itself. Hot chains often do, and a lone chain seldom.
 _PATIENCE = 2**17
 _PATIENCE_WITH_ONE_CHAIN = 2**14
+_LOOKS_AT_A_SLOW_RUN = (2**12, 2**14, 2**16)  # kept sweeps
+_SLOW = 3  # times the tolerance
 
 
 def next_check(kept: int) -> int:
@@ -26,7 +29,8 @@ def next_check(kept: int) -> int:
 def check(sampler: Sampler) -> tuple[StopReason | None, float, Diagnosis | None]:
     """Why to stop now, if at all; the largest Monte Carlo error; and the evidence for stopping.
 
-    A run stops as "precise" or "stuck" only if its verdict is "converged" or "stuck".
+    A run stops as "precise" or "stuck" only if its verdict is "converged" or "stuck". One that can be freed
+    is restarted instead.
     """
     settings, kept = sampler.settings, sampler.kept
     # The unlikely predictors seldom have the largest error, so only the verdict itself looks at them.
@@ -35,13 +39,26 @@ def check(sampler: Sampler) -> tuple[StopReason | None, float, Diagnosis | None]
     batches = [r.recorder.batch_means[: r.recorder.finished_batches(), likely] for r in sampler.replicates]
     error = float(batch_error(batches, batch_length(kept), kept).max())
     may_give_up = kept >= (_PATIENCE if settings.chains > 1 else _PATIENCE_WITH_ONE_CHAIN)
-    if error >= settings.tolerance and not may_give_up:
+    is_rescuable = may_be_rescued(sampler)
+    is_slow = is_rescuable and kept in _LOOKS_AT_A_SLOW_RUN and error > _SLOW * settings.tolerance
+    if error >= settings.tolerance and not may_give_up and not is_slow:
         return None, error, None
     diagnosis = Diagnosis(sampler.dataset, sampler.prior, settings, sampler.record())
     error = float(diagnosis.errors.max())
+    is_judged = is_slow or may_give_up or not diagnosis.shortfalls
+    if is_rescuable and is_judged and _is_trapped(sampler, diagnosis, is_slow) and rescue(sampler, diagnosis):
+        return None, error, None
     if may_give_up and diagnosis.verdict.status == "stuck":
         return "stuck", error, diagnosis
     # The shortfalls cost less than the verdict, which needs the probe.
     if not diagnosis.shortfalls and diagnosis.verdict.status == "converged":
         return "precise", error, diagnosis
     return None, error, None
+
+
+def _is_trapped(sampler: Sampler, diagnosis: Diagnosis, is_slow: bool) -> bool:
+    """Whether a few rival peaks hold the run back, and not the countless small ones of a diffuse run."""
+    if is_slow:
+        is_disputed = diagnosis.rivals is not None and diagnosis.rivals.most_disputed is not None
+        return is_disputed or not any(each.population.plan.is_for_diffuse for each in sampler.replicates)
+    return diagnosis.verdict.status == "stuck"

@@ -82,7 +82,13 @@ class Recorder:
         self.ladders[:] = spaced_ladders(trace.sweep, trace.temperature, sweep)
         buffers.kept = buffers.draw_doublings = 0
         buffers.inclusion_weight = buffers.log_tau_sum = 0
-        for array in (buffers.inclusion_sums, buffers.size_counts, buffers.visits):
+        for array in (
+            buffers.inclusion_sums,
+            buffers.size_counts,
+            buffers.visits,
+            self.finished_sums,
+            self.batch_weights,
+        ):
             array[:] = 0
 
     def inclusion(self) -> Floats:

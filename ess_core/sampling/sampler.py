@@ -1,7 +1,7 @@
 """Independent replicates, advanced in step."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -10,8 +10,9 @@ from ess_core.data.base import Data
 from ess_core.model.priors.prior import Prior
 from ess_core.sampling.allocation import new_designs
 from ess_core.sampling.gram import supply_gram
+from ess_core.sampling.moves.rival_pair import pin_trades
 from ess_core.sampling.problem import Problem
-from ess_core.sampling.records import RunRecord
+from ess_core.sampling.records import RESTARTED, RunRecord
 from ess_core.sampling.replicate import Replicate
 from ess_core.sampling.saved_state import SavedState, restore_state, save_state
 from ess_core.sampling.settings import Settings
@@ -31,7 +32,7 @@ class Sampler:
         self.problem = Problem.of(dataset, prior, settings)
         self.dataset, self.prior, self.settings = dataset, prior, settings
         self.threads = min(settings.replicates, threads or usable_cores())
-        self.burn_in = first_burn_in(settings)
+        self.burn_in, self.restarts = first_burn_in(settings), 0
         warm_up(self.problem.target)
         started = time.perf_counter()
         seeds = np.random.SeedSequence(settings.seed).spawn(settings.replicates)
@@ -79,11 +80,26 @@ class Sampler:
 
     def _finish_burn_in(self) -> None:
         traces = [replicate.recorder.trace(self.sweep) for replicate in self.replicates]
-        if should_double(self.settings, self.burn_in, traces):
+        if not self.restarts and should_double(self.settings, self.burn_in, traces):
             self.burn_in *= 2
             return
         for replicate in self.replicates:
             replicate.end_burn_in()
+
+    def restart(self, model: Sequence[int], crossings: Sequence[tuple[Sequence[int], Sequence[int]]]) -> bool:
+        """Count the sweeps so far as burn-in, and go on from `model` with trades between each two others.
+
+        It does nothing, and returns False, if it has been given all of that before.
+        """
+        is_new = [pin_trades(replicate.population.rivals, crossings) for replicate in self.replicates]
+        if self.restarts and not any(is_new):
+            return False
+        for replicate in self.replicates:
+            cold = replicate.chain(0)
+            replicate.place(0, model, cold.log_tau, cold.background.share)
+            replicate.set_phase(burning_in=True)
+        self.burn_in, self.restarts = self.sweep + first_burn_in(self.settings), self.restarts + 1
+        return True
 
     def inclusion(self) -> Floats:
         return np.mean([replicate.recorder.inclusion() for replicate in self.replicates], axis=0)
@@ -96,13 +112,15 @@ class Sampler:
                 f"The cold chain reached the largest model size allowed, {cap}, so larger models are missing "
                 "from the result. Raise the largest model size.",
             )
+        if self.restarts:
+            notices += (RESTARTED,)
         return RunRecord(
             replicates, self.burn_in, self.kept, cap, self.seconds, self.processor_seconds, notices
         )
 
     def state(self) -> SavedState:
         state = {"burn_in": np.array(self.burn_in), "seconds": np.array(self.seconds)}
-        state["processor_seconds"] = np.array(self.processor_seconds)
+        state |= {"processor_seconds": np.array(self.processor_seconds), "restarts": np.array(self.restarts)}
         for index, replicate in enumerate(self.replicates):
             state |= {f"replicate{index}.{name}": value for name, value in save_state(replicate).items()}
         return state
@@ -112,6 +130,7 @@ class Sampler:
         try:
             self.burn_in, self.seconds = int(state["burn_in"]), float(state["seconds"])
             self.processor_seconds = float(state["processor_seconds"])
+            self.restarts = int(state["restarts"])
             for index, replicate in enumerate(self.replicates):
                 prefix = f"replicate{index}."
                 restore_state(

@@ -138,7 +138,7 @@ def test_stand_ins_that_suit_only_each_other_are_found():
 
 @pytest.mark.parametrize(
     ("own_seen", "other_seen", "is_missed"),
-    [(0.9, 0.06, True), (0.04, 0.06, False), (0.18, 0.06, False), (0.04, 0.001, True)],
+    [(0.9, 0.06, True), (0.04, 0.06, False), (0.18, 0.06, False), (0.04, 0.001, True), (0.001, 0.0005, True)],
 )
 def test_a_better_peak_is_no_alarm_if_the_run_saw_it_about_as_often(own_seen, other_seen, is_missed):
     """The most visited model of a diffuse run is any of millions, so its peak may well be a poor one."""

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from ess_core import Prior, fit
+from ess_core.data.frames import dataset_from_frames
 from ess_core.kernel.population import LocusTable
 from ess_core.model.products.regression import Regression
 from ess_core.sampling import diffuseness, gram
@@ -62,13 +63,16 @@ def test_only_a_predictor_that_is_slower_than_the_size_gets_its_locus_reheated()
     slow, lag = reheat.slowness(batches, batches.var(axis=0), size_variance=16)
     assert not slow.any() and lag == 0
     batches[:, 700] = np.arange(32) < 8
-    batches[:, 710] = 1 - batches[:, 700]
+    batches[:, 10] = 1 - batches[:, 700]
     slow, lag = reheat.slowness(batches, batches.var(axis=0), size_variance=16)
-    assert lag == pytest.approx(batches[:, 700].var() / batches[:, :700].var(axis=0).max(), rel=0.3)
-    assert np.flatnonzero(slow).tolist() == [700, 710]
+    assert lag == pytest.approx(batches[:, 700].var() / batches[:, 11:700].var(axis=0).max(), rel=0.3)
+    assert np.flatnonzero(slow).tolist() == [10, 700]
     table = LocusTable(entries=np.zeros((reheat.LOCI, reheat.ENTRIES), np.int32), log_chances=np.zeros(1000))
-    reheat.fill_locus_table(table, slow, batches.mean(axis=0))
-    assert np.mean([{700, 710} <= set(row) for row in table.entries]) >= 0.75
+    X = rng.normal(size=(100, 1000))
+    X[:, 10] += X[:, 700]
+    products = Regression.of(dataset_from_frames(X, rng.normal(size=100)))
+    reheat.fill_locus_table(table, products, slow, batches.mean(axis=0))
+    assert np.mean([{10, 700} <= set(row) for row in table.entries]) >= 0.75
 
 
 def test_a_run_that_reheats_goes_on_from_its_state_as_if_unbroken(monkeypatch):

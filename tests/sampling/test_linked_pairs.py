@@ -10,7 +10,7 @@ from ess_core.model.exact.enumeration import Enumeration
 from ess_core.running.run import Run
 from ess_core.sampling import gram
 from ess_core.sampling.moves.linked_pair import promising_pairs
-from ess_core.sampling.moves.rival_pair import add_trades
+from ess_core.sampling.moves.rival_pair import add_trades, trade_row
 from ess_core.sampling.neighbourhood import Neighbourhood
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import PRESETS, Settings
@@ -87,7 +87,7 @@ def test_a_strong_predictor_is_traded_for_the_pair_that_rivals_it():
     sampler = Sampler(dataset, Prior(), Settings(replicates=1))
     sampler.replicates[0].place(0, [20], np.log(300))
     add_trades(table, sampler.problem, sampler.replicates[0].chain(0), Neighbourhood.of(sampler.problem))
-    assert table.trades[: table.count].tolist() == [[20, 22, 25]] * table.count != []
+    assert table.trades[: table.count].tolist() == [trade_row([20], [22, 25])] * table.count != []
 
 
 def test_a_weak_member_of_the_moment_does_not_hide_a_trade():
@@ -99,4 +99,4 @@ def test_a_weak_member_of_the_moment_does_not_hide_a_trade():
     replicate, table = sampler.replicates[0], sampler.replicates[0].population.rivals
     replicate.place(0, [20, 900], np.log(300))
     add_trades(table, sampler.problem, replicate.chain(0), Neighbourhood.of(sampler.problem))
-    assert [20, 22, 25] in table.trades[: table.count].tolist()
+    assert trade_row([20], [22, 25]) in table.trades[: table.count].tolist()

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 from ess_core.kernel.population import FIXED, SweepPlan
 from ess_core.kernel.sweep import advance
@@ -12,7 +13,7 @@ from ess_core.model.exact.enumeration import Enumeration
 from ess_core.sampling.moves.dealing import dealt
 from ess_core.sampling.moves.informed import fill_proposal_table
 from ess_core.sampling.moves.linked_pair import fill_pair_table
-from ess_core.sampling.moves.rival_pair import TRADES
+from ess_core.sampling.moves.rival_pair import TRADES, trade_row
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
 from ess_core.sampling.tuning.tuner import MOVE_TUNINGS
@@ -50,7 +51,10 @@ class Bench:
             row[:] = dealt(
                 self.rng.exponential(size=dataset.p) * (self.rng.permutation(dataset.p) > 1), len(row)
             )
-        self.population.rivals.trades[:] = [self.rng.permutation(dataset.p)[:3] for _ in range(TRADES)]
+        self.population.rivals.trades[:] = [
+            trade_row(*np.split(self.rng.permutation(dataset.p)[: 2 + row % 3], [row % 2 + (row % 5 > 0)]))
+            for row in range(TRADES)
+        ]
         self.population.rivals.count = TRADES * (move == "trade")
         plan.share_steps = move == "share"
         if move != "tau":
@@ -69,7 +73,7 @@ class Bench:
         cells = 1 if not is_related else _SHARE_CELLS if self.population.plan.share_steps else 4
         shares = (np.arange(cells) + 0.5) / cells * is_related
         width = self.population.plan.share_steps / cells
-        likelihood = np.stack([self.exact.log_likelihood(np.exp(grid), share) for share in shares])
+        likelihood = np.stack([self._log_likelihoods(grid, share) for share in shares])
         fitness = likelihood + self.exact.log_prior[:, None]
         fitness[:, self.exact.size > problem.cap] = -np.inf
         fitness = fitness.reshape(-1, len(grid))
@@ -92,6 +96,12 @@ class Bench:
         cell, models = np.divmod(states, len(self.members))
         share = shares[cell] + width * rng.uniform(-0.5, 0.5, cell.shape) if width else shares[cell]
         return models, np.transpose([log_tau for _, log_tau in taus]), share
+
+    def _log_likelihoods(self, grid, share):
+        if self.replicate.problem.dataset.classes is None or len(grid) == 1:
+            return self.exact.log_likelihood(np.exp(grid), share)
+        coarse = grid[::50]  # Each logistic score takes a fit of its own, and they are smooth in log tau.
+        return CubicSpline(coarse, self.exact.log_likelihood(np.exp(coarse)), axis=1)(grid)
 
     def sweep(self):
         buffers = self.replicate.recorder.buffers

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ess_core.data.dataset import Classes
 from ess_core.data.frames import dataset_from_frames
 from ess_core.data.kinship import kinship_from_matrix
 
@@ -45,6 +46,12 @@ def widened(dataset, *features):
     if "weights" in features:
         dataset = replace(dataset, weights=np.exp(rng.normal(scale=1.5, size=dataset.p)))
     return dataset
+
+
+def as_binary(dataset, cases=0.5):
+    """With the samples of the highest responses as cases."""
+    is_case = dataset.response > np.quantile(dataset.response, 1 - cases)
+    return replace(dataset, response=is_case.astype(float), classes=Classes("0", "1"))
 
 
 def diffuse_problem():

@@ -54,12 +54,13 @@ class Peak:
 
 def find_peaks(target: Target, prior: Prior, record: RunRecord, seed: int) -> tuple[Peak, ...]:
     """The run's own peak, and then the others by their share. The record must hold a kept sweep."""
-    inclusion, usual = record.inclusion, _most_visited(record)
+    inclusion, (usual, *of_others) = record.inclusion, _most_visited(record)
     tau = math.exp(np.mean([replicate.mean_log_tau for replicate in record.replicates]))
     landscape_over = partial(Landscape, target, prior, tau=tau, cap=record.max_size)
     traded = [
-        *pairs_for_members(landscape_over, usual, target.data.p),
+        *pairs_for_members(landscape_over, usual),
         *pairs_for_pair(target, usual),
+        *(model for model in of_others if set(model) != set(usual)),
     ]
     shortlist = np.unique(np.concatenate([choose_shortlist(target, inclusion, usual), *traded]))
     landscape = landscape_over(shortlist)
@@ -97,18 +98,23 @@ def posterior_shares(log_masses: Floats, seen: Floats) -> Floats:
 
     Those that the run knows set the scale: each one's mass is the share `seen` of all that it covered.
     """
-    # In a diffuse posterior no peak is well seen, so each is judged beside the run's own.
-    familiar = [0, *np.flatnonzero(seen > min(_WELL_SEEN, seen[0] / _SHORTFALL))]
+    # In a diffuse posterior no peak is well seen, so each is judged beside the run's own. The floor keeps
+    # a run that all but never saw its own peak from excusing every other.
+    familiar = [0, *np.flatnonzero(seen > min(_WELL_SEEN, max(seen[0], _LEAST_MISSED_SHARE) / _SHORTFALL))]
     covered = max(log_masses[i] - math.log(max(seen[i], _LEAST_MISSED_SHARE)) for i in familiar)
     shares = np.exp(log_masses - np.logaddexp(log_masses, covered))
     shares[familiar] = np.exp(log_masses[familiar] - covered)
     return shares
 
 
-def _most_visited(record: RunRecord) -> Ints:
-    models = max((replicate.models for replicate in record.replicates), key=lambda m: m.visits.max())
-    row = models.visits.argmax()
-    return models.members[row, : models.size[row]].astype(np.int64)
+def _most_visited(record: RunRecord) -> list[Ints]:
+    """Return each replicate's most visited model, the most visited of all first."""
+    tables = sorted((replicate.models for replicate in record.replicates), key=lambda m: -m.visits.max())
+    rows = (table.visits.argmax() for table in tables)
+    return [
+        table.members[row, : table.size[row]].astype(np.int64)
+        for table, row in zip(tables, rows, strict=True)
+    ]
 
 
 def _is_same(peak: Surroundings, other: Surroundings) -> bool:

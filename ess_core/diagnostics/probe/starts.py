@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ess_core.diagnostics.probe.landscape import Landscape, Surroundings
+from ess_core.model.products.links import LEAST_CORRELATION, LEAST_UNSHARED, pair_gain
+from ess_core.model.stand_ins import DEEP_VALLEY, correlations_of, largest, stand_ins
 from ess_core.model.target import Target
-from ess_core.support.arrays import Bools, Floats, Floats32, Ints
+from ess_core.support.arrays import Bools, Floats, Ints
 
 _FROM_EACH_RANKING = (24, 150)  # the fewest and the most predictors
-_MOST_CELLS = 10**7  # of X, for the columns from one ranking, and for the search among nearby pairs
-_FARTHEST_PARTNER = 8
-_LEAST_UNSHARED = 1e-4  # of a pair's variance: below this they are duplicates, to single precision
+_MOST_CELLS = 10**7  # of X, for the columns from one ranking
+_MOST_CLOSEST = 16  # predictors for each member
 
 _PRUNED_STARTS = 10
 _EXTRA_MEMBERS = (64, 16, 16)  # of each such start in turn, beyond the size of the run's own peak
@@ -19,23 +20,27 @@ _SAME_SIGNAL = 0.8  # predictors correlated beyond this are banned together
 
 _MOST_TRADED = 8  # members of the usual model, the strongest first
 _RIVAL_PAIRS = 4  # that are tried in place of its two most correlated members
-_REACH = 64  # neighbours in the data, on either side
-_DEEP_VALLEY = 4.0  # in log posterior: a run crosses a shallower one
+_SAME_LOCUS = 0.5  # a correlation
 
 
 def choose_shortlist(target: Target, inclusion: Floats, usual: Ints) -> Ints:
-    """In the order of the data: the run's usual model with its members' neighbours, its favourites, the
-    predictors closest to y, and those closest to what that model leaves of y, alone or with a neighbour."""
+    """Return the predictors to climb among.
+
+    They are the run's usual model with those closest to its members, its favourites, the predictors closest
+    to y, and those closest to what that model leaves of y, alone or as a linked pair.
+    """
     dataset, products = target.data, target.products
     count = int(np.clip(_MOST_CELLS // products.product_length, *_FROM_EACH_RANKING))
     if dataset.p <= 3 * count:
         return np.arange(dataset.p)
     with_y, with_rest = products.with_residuals(usual[:0]), products.with_residuals(usual)
     alone = (np.vecdot(each, each) for each in (with_y, with_rest))
-    rankings = (inclusion, *alone, _best_neighbours(target, with_rest)[0])
-    reach = min(_FARTHEST_PARTNER, count // max(1, 2 * len(usual)))
-    nearby = np.add.outer(usual, np.arange(-reach, reach + 1)).clip(0, dataset.p - 1).ravel()
-    return np.unique(np.concatenate([nearby, *(np.argpartition(-r, count)[:count] for r in rankings)]))
+    ranked = (largest(ranking, count) for ranking in (inclusion, *alone))
+    links, each = products.links(), min(_MOST_CLOSEST, count // max(1, len(usual)))
+    closest = (largest(np.abs(row), each) for row in correlations_of(products, usual if each else usual[:0]))
+    return np.unique(
+        np.concatenate([usual, *ranked, *closest, links.best_members(links.gains(with_rest), count)])
+    )
 
 
 def fresh_starts(landscape: Landscape, home: Ints, rng: np.random.Generator) -> Iterator[tuple[Ints, Bools]]:
@@ -68,46 +73,51 @@ def poor_stand_ins(home: Surroundings) -> Iterator[tuple[Ints, Bools]]:
     The stand-in may do as well once a second member has changed to suit it. Its betters are kept out.
     """
     for place in np.argsort(home.delete)[:_MOST_TRADED]:
-        is_poor = home.swap[place] < -_DEEP_VALLEY
+        is_poor = home.swap[place] < -DEEP_VALLEY
         gains = np.where(is_poor, home.swap[place], -np.inf)
-        if gains.max() > home.delete[place] + _DEEP_VALLEY:
+        if gains.max() > home.delete[place] + DEEP_VALLEY:
             yield np.append(np.delete(home.members, place), gains.argmax()), is_poor
 
 
-def pairs_for_members(landscape_over: Callable[[Ints], Landscape], usual: Ints, p: int) -> Iterator[Ints]:
-    """Yields the usual model with a strong member traded for two of its neighbours in the data.
+def pairs_for_members(landscape_over: Callable[[Ints], Landscape], usual: Ints) -> Iterator[Ints]:
+    """Yields the usual model with a strong member traded for two other predictors.
 
     Two may explain as much as it does, though neither can stand in for it alone, or is close to y.
     """
     if not len(usual) or len(usual) >= (own := landscape_over(usual)).cap:
         return
     losses = -own.around(np.arange(len(usual))).delete
-    for place in np.argsort(-losses)[: min(_MOST_TRADED, np.count_nonzero(losses > _DEEP_VALLEY))]:
-        nearby = np.union1d(usual, np.arange(max(0, usual[place] - _REACH), min(p, usual[place] + _REACH)))
+    places = np.argsort(-losses)[: min(_MOST_TRADED, np.count_nonzero(losses > DEEP_VALLEY))]
+    for place, among in zip(
+        places, stand_ins(own.target.products, usual[places], losses[places]), strict=True
+    ):
+        nearby = np.union1d(usual, among)
         landscape, members = landscape_over(nearby), np.searchsorted(nearby, usual)
-        is_weak, others = landscape.around(members).swap[place] < -_DEEP_VALLEY, np.delete(members, place)
+        is_weak, others = landscape.around(members).swap[place] < -DEEP_VALLEY, np.delete(members, place)
         if is_weak.any():
             yield nearby[np.append(others, _best_pair(landscape, others, np.flatnonzero(is_weak)))]
 
 
 def pairs_for_pair(target: Target, usual: Ints) -> Iterator[Ints]:
-    """Yields the usual model with its two most correlated members traded for two neighbours elsewhere.
+    """Yields the usual model with its two most correlated members traded for a linked pair elsewhere.
 
     Two markers that differ in a few samples can fit just those, and other pairs may differ in the same
     ones. What the usual model leaves of y then shows no trace of them.
     """
-    links = np.triu(np.abs(target.products.correlations(usual, usual)), 1)
-    if links.max(initial=0) < _SAME_SIGNAL:
+    products = target.products
+    within = np.triu(np.abs(products.correlations(usual, usual)), 1)
+    if within.max(initial=0) < LEAST_CORRELATION:
         return
-    pair = list(np.unravel_index(links.argmax(), links.shape))
-    others = np.delete(usual, pair)
-    gains, partners = _best_neighbours(target, target.products.with_residuals(others))
-    last = usual[pair[0]]
+    pair, links = list(np.unravel_index(within.argmax(), within.shape)), products.links()
+    others, last = np.delete(usual, pair), usual[pair[:1]]
+    gains = links.gains(products.with_residuals(others))
     for _ in range(_RIVAL_PAIRS):
-        gains[max(0, last - _REACH) : last + _REACH] = 0
-        last = gains.argmax()
-        if gains[last] > 0:
-            yield np.union1d(others, [last, partners[last]])
+        is_near = np.abs(products.rough_correlations(last)[0]) > _SAME_LOCUS
+        gains[is_near[links.first] & is_near[links.second]] = 0
+        if not gains.max(initial=0) > 0:
+            return
+        last = links.first[[gains.argmax()]]
+        yield np.union1d(others, [*last, links.second[gains.argmax()]])
 
 
 def _first_unlike(order: Ints, allowed: Bools, alike: Bools, count: int) -> Ints:
@@ -121,40 +131,14 @@ def _first_unlike(order: Ints, allowed: Bools, alike: Bools, count: int) -> Ints
     return np.array(chosen, dtype=np.int64)
 
 
-def _pair_gain(first: np.ndarray, second: np.ndarray, correlation: np.ndarray) -> np.ndarray:
-    """What two columns of length one explain together, from their products with each response.
-
-    Linked markers with opposite effects explain much together, and nothing alone.
-    """
-    unshared = 1 - correlation**2
-    beyond = second - correlation[..., None] * first
-    squares = np.einsum("...r,...r->...", beyond, beyond)
-    return np.square(first).sum(axis=-1) + squares / np.where(unshared > _LEAST_UNSHARED, unshared, np.inf)
-
-
-def _best_neighbours(target: Target, products: Floats32) -> tuple[Floats, Ints]:
-    """The most that each predictor explains together with one that lies close by, and that one."""
-    p = target.data.p
-    best, places, partners = np.zeros(p), np.arange(p), np.arange(p)
-    for step in range(
-        1, int(np.clip(_MOST_CELLS // (p * target.products.product_length), 1, _FARTHEST_PARTNER)) + 1
-    ):
-        correlations = target.products.pair_correlations(places[:-step], places[step:])
-        gain = _pair_gain(products[:-step], products[step:], correlations)
-        for side, other in ((np.s_[:-step], np.s_[step:]), (np.s_[step:], np.s_[:-step])):
-            np.copyto(partners[side], places[other], where=gain > best[side])
-            np.maximum(best[side], gain, out=best[side])
-    return best, partners
-
-
 def _best_pair(landscape: Landscape, members: Ints, among: Ints) -> Ints:
     """The two newcomers that add most to a model; or fewer, if no two add more than one."""
     rows, gram = landscape.gram[members], landscape.gram[among][:, among]
     weights = np.linalg.solve(rows[:, members], rows[:, among])
     left = (gram - rows[:, among].T @ weights).astype(np.float32)
-    is_new = (left.diagonal() > _LEAST_UNSHARED * gram.diagonal()) & (among[:, None] != members).all(axis=1)
+    is_new = (left.diagonal() > LEAST_UNSHARED * gram.diagonal()) & (among[:, None] != members).all(axis=1)
     scale = np.where(is_new, left.diagonal(), np.inf) ** -0.5
     products = scale[:, None] * (landscape.xy[among] - weights.T @ landscape.xy[members]).astype(np.float32)
-    gains = _pair_gain(products[:, None], products, left * scale * scale[:, None])
+    gains = pair_gain(products[:, None], products, left * scale * scale[:, None])
     pair = np.unique(np.unravel_index(gains.argmax(), gains.shape))
     return among[pair[is_new[pair]]]

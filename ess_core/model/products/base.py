@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from ess_core.data.base import Data
+from ess_core.model.products.links import Links
 from ess_core.support.arrays import Floats, Floats32, Ints
 
 # A unit-length column lies in the span of others if the squared length of what is left is below this.
@@ -102,8 +103,12 @@ class Products(ABC):
         """Give a function from places in `predictors` to those rows of their matrix of `correlations`."""
 
     @abstractmethod
-    def pair_correlations(self, first: Ints, second: Ints) -> Floats32:
-        """The correlation within each pair of predictors, roughly, and without regard to the covariates."""
+    def rough_correlations(self, rows: Ints) -> Floats32:
+        """Of some predictors with all, in one pass. The others are not rescaled for the covariates."""
+
+    @abstractmethod
+    def links(self) -> Links:
+        """The strongly correlated pairs, without regard to the covariates. They are found only once."""
 
     @abstractmethod
     def for_kernel(self) -> Rows | RotatedRows | WholeGram: ...

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from ess_core.data.dataset import Dataset
 from ess_core.data.scaling import unit_rows
 from ess_core.model.products.base import DEPENDENT, ModelProducts, Products, RotatedRows, Rows
+from ess_core.model.products.links import Links, links_among
 from ess_core.support.arrays import Floats, Floats32, Ints, chunks
 from ess_core.support.errors import InputError
 from ess_core.support.wording import some
@@ -130,11 +131,12 @@ class Regression(Products):
         directions = self._directions(predictors)
         return lambda places: directions[places] @ directions.T
 
-    def pair_correlations(self, first: Ints, second: Ints) -> Floats32:
-        unit, values = self.dataset.predictors.unit, np.empty(len(first), np.float32)
-        for part in chunks(len(first), self.dataset.n):
-            values[part] = np.vecdot(unit[first[part]], unit[second[part]])
-        return values
+    def rough_correlations(self, rows: Ints) -> Floats32:
+        return (self.dataset.predictors.unit @ self._directions(rows).T.astype(np.float32)).T
+
+    def links(self) -> Links:
+        predictors = self.dataset.predictors
+        return predictors.once("links", lambda: links_among(predictors.unit))
 
     def for_kernel(self) -> Rows | RotatedRows:
         return Rows(self.dataset.predictors.unit, self.responses, self.basis)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from ess_core.data.sufficient import SufficientData
 from ess_core.model.products.base import DEPENDENT, ModelProducts, Products, WholeGram
+from ess_core.model.products.links import Links, links_in
 from ess_core.support.arrays import Floats, Floats32, Ints
 
 
@@ -51,8 +52,12 @@ class SufficientProducts(Products):
     def correlations_among(self, predictors: Ints) -> Callable[[Ints], Floats]:
         return lambda places: self.correlations(predictors[places], predictors)
 
-    def pair_correlations(self, first: Ints, second: Ints) -> Floats32:
-        return self.given.predictors.correlations[first, second].astype(np.float32)
+    def rough_correlations(self, rows: Ints) -> Floats32:
+        return self.given.predictors.correlations[rows].astype(np.float32)
+
+    def links(self) -> Links:
+        predictors = self.given.predictors
+        return predictors.once("links", lambda: links_in(predictors.correlations))
 
     def for_kernel(self) -> WholeGram:
         xy = self.given.response_correlations[None, :] * np.sqrt(self.dof)

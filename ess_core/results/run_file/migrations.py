@@ -95,6 +95,7 @@ def _add_format_4(manifest: Manifest, arrays: Arrays) -> None:
     _save_moves_by_name(manifest, arrays)
     _state_what_columns_mean(arrays)
     _make_plain(manifest, arrays)
+    arrays["state/restarts"] = np.array(0)
     _add_ladders(manifest, arrays)
     # The time on the clock is the nearest that an older run has to its processor time.
     manifest["record"]["processor_seconds"] = manifest["record"]["sampling_seconds"]
@@ -144,6 +145,10 @@ def _save_moves_by_name(manifest: Manifest, arrays: Arrays) -> None:
     """Put each move's state and counts under its name, and drop what follows from the settings."""
     for name in [name for name in arrays if name.endswith("ledger.proposed")]:
         replicate = name.removesuffix("ledger.proposed")
+        # A trade was one predictor for two. Its row now has six places for each side.
+        trades = arrays[f"{replicate}pair_tickets.trades"]
+        arrays[f"{replicate}pair_tickets.trades"] = np.insert(trades, [1] * 5 + [3] * 4, -1, axis=1)
+        arrays[f"{replicate}moves.rival-pair.pinned"] = np.array(0)
         for old, new in _FORMAT_3_MOVE_STATE.items():
             if replicate + old in arrays:
                 arrays[f"{replicate}moves.{new}"] = arrays.pop(replicate + old)

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 
 from ess_core.kernel.factor import Chain
-from ess_core.kernel.partners import LEAST_CORRELATION, find_partners
+from ess_core.kernel.partners import find_partners
 from ess_core.kernel.population import PairTable
-from ess_core.kernel.products.design import Design
 from ess_core.model.products.base import Products
-from ess_core.sampling.gram import starts_whole
+from ess_core.model.products.links import LEAST_CORRELATION
 from ess_core.sampling.moves.base import Move, within
 from ess_core.sampling.moves.dealing import dealt
 from ess_core.sampling.neighbourhood import Neighbourhood
@@ -22,9 +21,6 @@ COUNT = 1024
 PROPOSALS = 12  # in a sweep
 SURVEYS = (8, 16, 32, 128, 512)  # the batches of burn-in after which pairs are sought
 _LEAST_ODDS = 1e-3  # of all pairs together, below which the move is not worth its time
-# Partners are sought among neighbours in the file, as far as this many pairs, or multiplications, allow.
-_MOST_PAIRS = 300_000
-_MOST_WORK = 2 * 10**8
 
 
 class LinkedPair(Move):
@@ -58,14 +54,14 @@ class LinkedPair(Move):
 
 def promising_pairs(products: Products, neighbourhood: Neighbourhood, cold: Chain) -> tuple[Ints, Floats]:
     """Pairs that do better together than either alone, a row each, and the log odds of adding them."""
-    design = neighbourhood.design
+    design, links = neighbourhood.design, products.links()
     base = _without_linked(products, cold.members[: cold.size])
-    if len(base) + 2 > design.cap:
+    if len(base) + 2 > design.cap or not len(links.first):
         return np.empty((0, 2), np.int64), np.empty(0)
     neighbourhood.go_to(base, math.exp(cold.log_tau), cold.background.share)
     _, neither, alone = next(neighbourhood.scores())
     partners, both = np.empty(design.p, np.int64), np.empty(design.p)
-    find_partners(design, neighbourhood.chain, _reach(design), partners, both)
+    find_partners(design, neighbourhood.chain, links.first, links.second, partners, both)
     both += neighbourhood.log_priors_with(base, np.s_[:], partners)
     chosen = np.flatnonzero(both > np.maximum(alone, alone[partners]))
     return np.column_stack([chosen, partners[chosen]]), both[chosen] - neither
@@ -88,10 +84,3 @@ def _without_linked(products: Products, members: Ints) -> Ints:
     linked = np.abs(products.correlations(members, members)) >= LEAST_CORRELATION
     np.fill_diagonal(linked, False)
     return members[~linked.any(axis=1)]
-
-
-def _reach(design: Design) -> int:
-    reach = _MOST_PAIRS // design.p
-    if not starts_whole(design):
-        reach = min(reach, _MOST_WORK // design.rows.size)
-    return max(reach, 1)

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from ess_core.kernel.population import LocusTable, Population
+from ess_core.model.products.base import Products
+from ess_core.model.stand_ins import correlations_of, largest
 from ess_core.sampling.moves import add_drop
 from ess_core.sampling.moves.base import FIRST_REVIEW, Move, within
 from ess_core.sampling.moves.dealing import dealt
@@ -16,7 +18,7 @@ STEPS, DEPTH = 400, 0.3
 # Its steps over those of add-drop: for each further length of run that a slow locus demands, and at most.
 EFFORT, MOST_EFFORT = 0.5, 6
 LOCI, ENTRIES = 16, 512
-REACH = 100  # a locus has this many neighbours in the file on either side of its centre
+WIDTH = 200  # a locus is this many predictors: those most correlated with its centre
 # A predictor is slow if its autocorrelation time is this many times that of the model size. One that is only
 # as slow as the size moves with the whole model, and heating its locus was measured to gain nothing.
 _SLOWER_THAN_SIZE = 5
@@ -44,7 +46,8 @@ class Reheat(Move):
         slow, lag = slowness(batches, recorder.batch_variances(), recorder.size_variance())
         self.plan.reheats = reheats_in_a_sweep(shop.population, lag)
         if slow.any():
-            fill_locus_table(shop.population.loci, slow, shop.likely(recorder.inclusion(), kept))
+            likely = shop.likely(recorder.inclusion(), kept)
+            fill_locus_table(shop.population.loci, shop.problem.target.products, slow, likely)
 
     def saved(self) -> Iterator[tuple[Any, str]]:
         yield self.plan, "reheats"
@@ -72,9 +75,9 @@ def slowness(batches: Floats32, variances: Floats, size_variance: float) -> tupl
     return slow, float(slow.max() / variances[~is_slow].max(initial=_NEGLIGIBLE_VARIANCE))
 
 
-def fill_locus_table(table: LocusTable, slow: Floats, inclusion: Floats) -> None:
+def fill_locus_table(table: LocusTable, products: Products, slow: Floats, inclusion: Floats) -> None:
     """Within a locus the chances are flattened, since the way between rivals leads through unlikely ones."""
-    centres = [*dealt(slow, LOCI - _FOR_MEMBERS), *dealt(inclusion**2, _FOR_MEMBERS)]
-    for row, centre in zip(table.entries, centres, strict=True):
-        first = max(0, centre - REACH)
-        row[:] = first + dealt(np.sqrt(inclusion[first : centre + REACH]), ENTRIES)
+    centres = np.concatenate([dealt(slow, LOCI - _FOR_MEMBERS), dealt(inclusion**2, _FOR_MEMBERS)])
+    for row, correlations in zip(table.entries, correlations_of(products, centres), strict=True):
+        locus = np.sort(largest(np.abs(correlations), WIDTH))
+        row[:] = locus[dealt(np.sqrt(inclusion[locus]), ENTRIES)]

@@ -1,15 +1,16 @@
-"""Find pairs of nearby predictors that could take the place of one strong member."""
+"""Fill the table of trades: pairs that could take the place of one strong member, and any from the probe."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import cycle, islice
 from typing import Any
 
 import numpy as np
 
 from ess_core.kernel.factor import Chain
-from ess_core.kernel.population import TradeTable
+from ess_core.kernel.population import TRADE_SIDE, TradeTable
 from ess_core.model.likelihoods.normal import Shrinkage, misfit
-from ess_core.sampling.diffuseness import MANY_PREDICTORS
+from ess_core.model.stand_ins import DEEP_VALLEY, stand_ins
 from ess_core.sampling.moves import linked_pair
 from ess_core.sampling.moves.base import FIRST_REVIEW, Move, within
 from ess_core.sampling.moves.dealing import dealt
@@ -18,9 +19,8 @@ from ess_core.sampling.problem import Problem
 from ess_core.support.arrays import Floats, Ints
 
 TRADES = 64
-_REACH = 64  # neighbours in the file, on either side
+_PINNED = 32
 _LEAST_LOG_ODDS = -5.5  # of a pair against the member
-_LEAST_VALLEY = 4.0  # in log posterior: single steps cross a shallower one
 _LEAST_UNSHARED = 1e-3  # of a predictor's variance, below which the others all but hold it
 _NEW_AT_ONCE = 16
 
@@ -32,7 +32,7 @@ class RivalPair(Move):
 
     @staticmethod
     def new_tables(problem: Problem) -> dict[str, Any]:
-        return {"rivals": TradeTable(trades=np.zeros((TRADES, 3), np.int64))}
+        return {"rivals": TradeTable(trades=np.full((TRADES, 2 * TRADE_SIDE), -1))}
 
     def learn(self, batch: int, inclusion: Floats | float) -> None:
         if batch in linked_pair.SURVEYS:
@@ -43,20 +43,17 @@ class RivalPair(Move):
             self._seek()
 
     def saved(self) -> Iterator[tuple[Any, str]]:
-        yield self.shop.population.rivals, "trades count"
+        yield self.shop.population.rivals, "trades count pinned"
 
     def is_sound(self) -> bool:
         table = self.shop.population.rivals
-        are_distinct = bool(np.all(np.diff(np.sort(table.trades[: table.count]))))
-        return (
-            within(table.count, len(table.trades) + 1)
-            and within(table.trades, self.design.p)
-            and are_distinct
-        )
+        ordered = np.sort(table.trades[: table.count])
+        are_distinct = bool(np.all((np.diff(ordered) > 0) | (ordered[:, 1:] < 0)))
+        counts_fit = 0 <= table.pinned <= table.count <= len(table.trades)
+        return counts_fit and within(table.trades + 1, self.design.p + 1) and are_distinct
 
     def _seek(self) -> None:
-        # With few predictors, replace-one runs often enough to cross these valleys.
-        if self.plan.linked_pairs and self.design.p >= MANY_PREDICTORS:
+        if self.plan.linked_pairs:
             shop = self.shop
             add_trades(shop.population.rivals, shop.problem, shop.cold, shop.around(shop.population.rungs))
 
@@ -67,24 +64,52 @@ def add_trades(table: TradeTable, problem: Problem, cold: Chain, spare: Neighbou
     if not 0 < cold.rank == cold.size < problem.cap:
         return
     tau, share = math.exp(cold.log_tau), cold.background.share
-    valley = spare.go_to(members, tau, share) - _LEAST_VALLEY
-    strong = members[[spare.go_to(members[members != member], tau, share) < valley for member in members]]
+    height = spare.go_to(members, tau, share)
+    losses = np.array([height - spare.go_to(members[members != member], tau, share) for member in members])
+    strong, losses = members[losses > DEEP_VALLEY], losses[losses > DEEP_VALLEY]
     if not len(strong):
         return
     # Weak members come and go, and one that is passing through the locus can hide a trade.
-    found = [_rivals(problem, cold, strong[strong != member], member) for member in strong]
+    candidates = zip(strong, stand_ins(problem.target.products, strong, losses), strict=True)
+    found = [_rivals(problem, cold, strong[strong != member], member, among) for member, among in candidates]
     trades, log_odds = (np.concatenate(parts) for parts in zip(*found, strict=True))
     if len(trades):
-        new = trades[dealt(np.exp(np.minimum(log_odds, 0)), _NEW_AT_ONCE)]
-        kept = np.concatenate([new, table.trades[: table.count]])[: len(table.trades)]
-        table.trades[: len(kept)], table.count = kept, len(kept)
+        new = [
+            trade_row(row[:1], row[1:])
+            for row in trades[dealt(np.exp(np.minimum(log_odds, 0)), _NEW_AT_ONCE)]
+        ]
+        _put_first(table, table.pinned, new)
 
 
-def _rivals(problem: Problem, cold: Chain, others: Ints, member: int) -> tuple[Ints, Floats]:
+def pin_trades(table: TradeTable, models: Sequence[tuple[Sequence[int], Sequence[int]]]) -> bool:
+    """Add for good the trade between each two models. Return False if none is new."""
+    sides = ((sorted({*one} - {*other}), sorted({*other} - {*one})) for one, other in models)
+    rows = {tuple(trade_row(*sorted(pair))) for pair in sides if max(map(len, pair)) <= TRADE_SIDE}
+    old = set(map(tuple, table.trades[: table.pinned].tolist()))
+    if rows <= old:
+        return False
+    distinct = [*sorted(rows), *sorted(old - rows)]
+    others = table.trades[table.pinned : table.count].copy()
+    table.count, table.pinned = 0, _PINNED
+    _put_first(table, 0, [*islice(cycle(distinct), _PINNED), *others])
+    return True
+
+
+def trade_row(one: Sequence[int] | Ints, other: Sequence[int] | Ints) -> list[int]:
+    """Write the two sides of a trade as a row of the table."""
+    return [int(j) for side in (one, other) for j in (*side, *[-1] * (TRADE_SIDE - len(side)))]
+
+
+def _put_first(table: TradeTable, start: int, rows: Sequence[Any]) -> None:
+    kept = np.concatenate([rows, table.trades[start : table.count]])[: len(table.trades) - start]
+    table.count = start + len(kept)
+    table.trades[start : table.count] = kept
+
+
+def _rivals(problem: Problem, cold: Chain, others: Ints, member: int, among: Ints) -> tuple[Ints, Floats]:
     """Trades for one member, a row each, and their log odds. Weights are left out, as these only propose."""
     target, k = problem.target, len(others)
-    nearby = np.arange(max(0, member - _REACH), min(problem.dataset.p, member + _REACH))
-    nearby = nearby[(nearby[:, None] != others).all(axis=1)]
+    nearby = among[(among[:, None] != others).all(axis=1)]
     products = target.products.of_models(np.append(others, nearby), cold.background.share)
     shrinkage = Shrinkage.of(problem.prior.coefficients, math.exp(cold.log_tau))
     gram = products.xx + shrinkage.ridge * np.eye(len(products.xx))
@@ -105,7 +130,7 @@ def _rivals(problem: Problem, cold: Chain, others: Ints, member: int) -> tuple[I
     with np.errstate(divide="ignore", invalid="ignore"):  # dependent predictors are passed over below
         alone, both = score(1, left.diagonal(), beyond.diagonal()), score(2, areas, areas_beyond)
         own = alone[np.searchsorted(nearby, member)]
-        is_weak = alone < own - _LEAST_VALLEY
+        is_weak = alone < own - DEEP_VALLEY
         is_sound = areas > _LEAST_UNSHARED * np.outer(gram.diagonal()[k:], gram.diagonal()[k:])
         is_rival = is_sound & np.outer(is_weak, is_weak) & (both - own > _LEAST_LOG_ODDS)
     first, second = np.nonzero(np.triu(is_rival))
