@@ -17,7 +17,7 @@ from ess_core.data.options import Options
 from ess_core.data.wrapped import WrappedDataset
 from ess_core.model.priors.prior import Prior
 from ess_core.results.analysis import Analysis, is_about_data, is_in
-from ess_core.support.errors import InputError
+from ess_core.support.errors import Answer, InputError
 from ess_core.support.limits import MAX_UPLOAD_BYTES, size_in_words
 
 if TYPE_CHECKING:
@@ -37,6 +37,7 @@ class Loaded(NamedTuple):
     error: str = ""
     example: Example | None = None
     overruled: Mapping[str, Any] = {}  # as in the Draft, for when the user comes back to these data
+    answers: tuple[Answer, ...] = ()  # if the error is a question
 
     @classmethod
     def cut(
@@ -48,7 +49,7 @@ class Loaded(NamedTuple):
                 raise InputError("These files hold no phenotypes. Add a file that does.")
             dataset = study.dataset(analysis.responses[0], analysis.data_options, progress)
         except InputError as error:
-            return cls(study, analysis, None, str(error), example)
+            return cls(study, analysis, None, str(error), example, answers=error.answers)
         return cls(study, analysis, dataset, "", example)
 
     @classmethod
@@ -102,6 +103,7 @@ class DataState(GeneState):
     dataset: Data | None = watched(doc="What the next run will use.")
     loading: tuple[float, str] | None = watched(doc="While loading: the share done, and of what.")
     data_error: str = watched("")
+    answers: tuple[Answer, ...] = watched((), doc="The ways to settle `data_error`, if it is a question.")
     refused: tuple[InputFile, ...] = watched((), doc="The files that last failed to load, for another try.")
 
     def __init__(self, *, local_files: bool = True, **params: Any) -> None:
@@ -131,7 +133,15 @@ class DataState(GeneState):
         return MAX_UPLOAD_BYTES if self.local_files else MAX_SHARED_UPLOAD_BYTES
 
     def refuse_data(self, reason: str) -> None:
-        self.data_error = reason
+        self.param.update(data_error=reason, answers=())
+
+    def answer(self, answer: Answer) -> None:
+        """Settle the open question, by changing the options or by reading one file in another way."""
+        if answer.file is None:
+            self._redraft(self.draft.answered(**answer.changes))
+            return
+        files = self.refused or (self.study.inputs if self.study else ())
+        self.change_files([replace(f, **answer.changes) if f.label == answer.file else f for f in files])
 
     def edit(self, **changes: Any) -> None:
         """Change any choices of the analysis. A bad value is held, with its reason, in the draft."""
@@ -201,7 +211,8 @@ class DataState(GeneState):
             self.loading = None
             finish(task.future.result())
         else:
-            self.param.update(loading=None, data_error=explain(error), refused=files)
+            answers = error.answers if isinstance(error, InputError) else ()
+            self.param.update(loading=None, data_error=explain(error), answers=answers, refused=files)
 
     def _redraft(self, draft: Draft) -> None:
         before, self.draft = self.analysis, draft
@@ -213,7 +224,9 @@ class DataState(GeneState):
         if data.example is None:
             self.own = data
         shown = {"study": data.study, "dataset": data.dataset, "example": data.example}
-        self.param.update(**shown, **others, data_error=data.error, loading=None, refused=())
+        self.param.update(
+            **shown, **others, data_error=data.error, answers=data.answers, loading=None, refused=()
+        )
 
     def _prior_for(self, example: Example | None) -> Prior:
         """Put the present prior by, and return that of this example, or for None that of the user's data."""
@@ -258,7 +271,7 @@ class DataState(GeneState):
 
         task: Task[Any] = Task(lambda: work(report))
         self._load, self._progress = (task, finish, files), (0.0, "Loading")
-        self.param.update(loading=self._progress, data_error="")
+        self.param.update(loading=self._progress, data_error="", answers=())
         task.start()
 
     def _allows(self, files: Sequence[InputFile]) -> bool:

@@ -47,6 +47,10 @@ class Draft:
             overruled={name: before[name] for name in _OF_ONE_TRAIT if name in changes} | self.overruled,
         )
 
+    def answered(self, **changes: Any) -> "Draft":
+        """Return a copy with the answer to a question about the data, which holds for every trait."""
+        return replace(self.remedied(**changes), overruled=self.overruled)
+
     def entry(self, name: str) -> Any:
         """Return what the control of this choice should show."""
         return self.rejected[name][0] if name in self.rejected else self.analysis.choices[name]

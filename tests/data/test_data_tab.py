@@ -89,13 +89,19 @@ def test_quick_changes_add_up_and_a_bad_one_is_shown_beside_its_control(driver, 
     assert driver.state.options.min_maf == 0.05
 
 
+def test_a_question_about_a_file_is_answered_by_its_button(driver, upload):
+    assert driver.load(upload("y\tx\n1,234\t1\n2,500\t0\n7,125\t1\n3,001\t5\n")) is None
+    assert driver.tab.answers[1].label == "The decimal mark is a point"
+    driver.tab.answers[1].clicks += 1
+    assert driver.settle().response[0] == 1234
+
+
 def test_repeats_are_averaged_by_the_button_beside_the_message(driver, upload, frame):
     plots = pd.concat([frame[["y"]].assign(site="a"), frame[["y"]][2:].add(4).assign(site="b")])
     assert driver.load(upload(frame[MARKERS], "geno.csv"), upload(plots, "plots.csv")) is None
-    assert driver.tab.average.visible
-    driver.tab.average.clicks += 1
+    driver.tab.answers[0].clicks += 1
     assert driver.settle().response[0] == pytest.approx(frame["y"].iloc[0] + 2)
-    assert not driver.tab.average.visible
+    assert not driver.tab.answers.visible
     driver.tab.choices.trial.search.value = "site"
     np.testing.assert_allclose(driver.settle().response, frame["y"] + 2)
     driver.tab.choices.average.value = False

@@ -65,6 +65,19 @@ def test_choices_and_refusals_with_names_that_are_markup(dashboard, frame, tmp_p
     see_size(dashboard, 12, 3)
 
 
+def test_a_question_is_answered_by_its_button_and_the_answer_taken_back(dashboard, frame, tmp_path):
+    frame["y"] = [0, 0, *frame["y"][2:] + 20]
+    frame.to_csv(tmp_path / "table.csv")
+    dashboard.upload(tmp_path / "table.csv")
+    dashboard.see("y of table.csv has 0 (2 times)", ".data-status")
+    dashboard.click("They are missing values")
+    see_size(dashboard, 10, 4)
+    expect(dashboard.page.locator(".answers")).to_be_hidden()
+    dashboard.click("y=0")
+    dashboard.click("They are real values")
+    see_size(dashboard, 12, 4)
+
+
 def test_a_dropped_folder(dashboard, tmp_path):
     study = Simulated.of(6)
     clutter = {"g.log": "PLINK v1.9", "g.nosex": "a a", "g.frq": "CHR SNP", "g.bgen": bytes(16) + b"bgen"}

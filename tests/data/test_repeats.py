@@ -19,9 +19,9 @@ def plots(frame):
 
 
 def test_repeats_are_refused_with_the_option_that_averages_them(load, frame, plots):
-    with pytest.raises(InputError, match="--average-repeats"):
+    with pytest.raises(InputError, match="repeats sample IDs") as raised:
         load(frame[MARKERS], plots)
-    dataset = load(frame[MARKERS], plots, average_repeats=True)
+    dataset = load(frame[MARKERS], plots, **raised.value.answers[0].changes)
     np.testing.assert_allclose(dataset.response, frame["y"], atol=1e-12)
     assert "Averaged 36 rows of phenotypes.csv into 12 lines." in dataset.notes
     assert command_arguments(dataset)[-1] == "--average-repeats"

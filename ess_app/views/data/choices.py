@@ -1,5 +1,6 @@
 """Covariates, exclusions, filters and the transform."""
 
+import pandas as pd
 import panel_material_ui as pmui
 
 from ess_app.session.favouring import region_to_favour
@@ -9,6 +10,8 @@ from ess_app.views.context import Context
 from ess_app.views.form import Form
 from ess_app.views.name_picker import NamePicker
 from ess_app.views.parts import card, row, stack
+from ess_core.data.account import ANOTHER_TRAIT
+from ess_core.data.study import Study
 
 
 class ChoicesCard:
@@ -22,6 +25,8 @@ class ChoicesCard:
 
         self._pickers = [picker(name) for name in ("covariates", "exclude", "exclude_samples", "trial")]
         self.covariates, self.exclude, self.exclude_samples, self.trial = self._pickers
+        self.meanings = {name: picker(name) for name in ("groups", "numbers", "include", "missing", "where")}
+        self._pickers += self.meanings.values()
         self.average = form.bind(
             "average_repeats",
             pmui.Checkbox(label=WORDING["average_repeats"].label, size="small", margin=0),
@@ -32,10 +37,14 @@ class ChoicesCard:
         self._favouring = form.row(
             form.text("favour", "4:20-35.5, or a gene", self._region_of), form.number("favour_by")
         )
+        self._answered = form.row(form.select("dates"), form.select("copies"))
         controls = stack(
             self._repeats,
             self.covariates.view,
             row(self.exclude.view, self.exclude_samples.view),
+            row(self.meanings["groups"].view, self.meanings["numbers"].view),
+            *(self.meanings[name].view for name in ("include", "missing", "where")),
+            self._answered,
             form.row(form.number("min_maf"), form.number("max_missing"), form.select("impute")),
             form.row(form.text("region", "4 or 4:20-35.5"), form.select("transform")),
             self._favouring,
@@ -75,6 +84,7 @@ class ChoicesCard:
         self.exclude.show(study.predictor_names.drop(responses, errors="ignore"), options.exclude)
         self.exclude_samples.show(study.sample_ids, options.exclude_samples)
         self.trial.show(study.trial_names.drop(responses, errors="ignore"), options.trial)
+        self._show_meanings(study)
         has_map = dataset is not None and dataset.marker_map is not None
         self.fields["favour_by"].visible = bool(entry("favour")) or "favour_by" in state.problems
         self._favouring.visible = has_map or self.fields["favour_by"].visible
@@ -82,6 +92,20 @@ class ChoicesCard:
         has_gaps = dataset is not None and dataset.account.filled_values > 0
         self.fields["impute"].visible = (has_map and has_gaps) or options.impute is not None
         self._form.refresh()
+
+    def _show_meanings(self, study: Study) -> None:
+        """Offer the overrules of how values are read. An answer to a question is shown, to be taken back."""
+        options, dataset = self._state.options, self._state.dataset
+        traits = dataset.account.left_out.get(ANOTHER_TRAIT, ()) if dataset else ()
+        for name, picker in self.meanings.items():
+            chosen = getattr(options, name)
+            offered = pd.Index([*traits] if name == "include" else [], dtype=object)
+            offered = study.covariate_names if name in ("groups", "numbers") and study.files else offered
+            picker.show(offered, chosen)
+            picker.view.visible = bool(len(offered) or chosen)
+        for name in ("dates", "copies"):
+            self.fields[name].visible = getattr(options, name) is not None
+        self._answered.visible = bool(options.dates or options.copies)
 
     def _region_of(self, text: str) -> str:
         return region_to_favour(text, GenesOnMap.of(self._state.annotation, self._state.dataset).placed)

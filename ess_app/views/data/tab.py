@@ -2,17 +2,16 @@
 
 import panel as pn
 
-from ess_app.text.command_line import flag
-from ess_app.text.fragments import heading, notice, under_way
+from ess_app.text.fragments import Severity, heading, notice, under_way
 from ess_app.text.markup import join, markup
 from ess_app.views.context import Context
 from ess_app.views.data import summary
 from ess_app.views.data.choices import ChoicesCard
 from ess_app.views.data.files import FilesCard
 from ess_app.views.data.histogram import Histogram
+from ess_app.views.data.question import AnswerButtons
 from ess_app.views.data.structure import StructureCards
-from ess_app.views.parts import Text, card, grid, row, stack
-from ess_app.views.widgets import button
+from ess_app.views.parts import Text, card, grid, stack
 from ess_core.data.dataset import Dataset
 from ess_core.support.wording import count, shorten
 
@@ -52,8 +51,8 @@ class DataTab(pn.viewable.Viewer):
             card("Preview", "The first samples and predictors, as the model will see them.", self._preview),
         )
         halves = grid(self.files.view, self.choices.view, min_width=440)
-        self.average = button("Average the repeats", self._average, variant="contained", visible=False)
-        self._view = stack(row(self._status, self.average), self._tiles, halves, self._details)
+        self.answers = AnswerButtons(context).view
+        self._view = stack(self._status, self.answers, self._tiles, halves, self._details)
         context.watch(self._show_status, "loading", "data_error", "refused")
         context.watch(self._show_dataset, "dataset")
 
@@ -62,17 +61,14 @@ class DataTab(pn.viewable.Viewer):
 
     def _show_status(self) -> None:
         state = self._state
-        self.average.visible = state.loading is None and flag("average_repeats") in state.data_error
         if state.loading is not None:
             self._status.show(under_way(*state.loading))
             return
         kept = (
             " The data that were loaded before are still in use." if state.refused and state.dataset else ""
         )
-        self._status.show(notice(state.data_error and state.data_error + kept, "error"))
-
-    def _average(self) -> None:
-        self._state.edit(average_repeats=True)
+        severity: Severity = "warning" if state.answers else "error"
+        self._status.show(notice(state.data_error and state.data_error + kept, severity))
 
     def _show_dataset(self) -> None:
         data, study = self._state.dataset, self._state.study

@@ -72,7 +72,11 @@ class DataSection:
                 summary += f" Type above to choose among {responses:,} responses."
         applied = options_in_words(state.analysis)
         lines = [hint(summary), hint(f"In use: {applied}.") if applied else ""]
-        self._summary.show(join([*lines, notice(state.data_error, "error")]))
+        if state.answers:
+            lines.append(notice("The data raise a question. Answer it on the Data tab.", "warning"))
+        else:
+            lines.append(notice(state.data_error, "error"))
+        self._summary.show(join(lines))
 
     def _chosen(self, event: Any) -> None:
         if self._showing:

@@ -10,7 +10,7 @@ from ess_core.data.account import Matching
 from ess_core.data.parsing.identifiers import are_summaries
 from ess_core.data.table import Table, distinct
 from ess_core.support.arrays import Bools, Ints
-from ess_core.support.errors import InputError
+from ess_core.support.errors import Answer, InputError
 from ess_core.support.wording import count, some
 
 
@@ -54,9 +54,9 @@ class Samples:
         for table in filter(self.repeated.__contains__, tables):
             raise InputError(
                 f"{table.source} repeats sample IDs, so its samples cannot be matched: "
-                f"{some(self.repeated[table])}. If the rows are repeats of a line, average them "
-                "(--average-repeats). Otherwise keep one entry for each sample.",
+                f"{some(self.repeated[table])}. Keep one row for each, unless they are repeats of a line.",
                 "average_repeats",
+                [Answer("Average the repeats", {"average_repeats": True})],
             )
         kept = ~self.is_summary
         lost = {"a summary, not a sample": tuple(self.ids[self.is_summary])}

@@ -12,6 +12,7 @@ from ess_core.data.cleaning.matching import Samples
 from ess_core.data.cleaning.names import agree
 from ess_core.data.files import FileReport, encoding_hint
 from ess_core.data.meaning.columns import holds_dates
+from ess_core.data.meaning.groups import TRIAL_TITLE
 from ess_core.data.options import Options
 from ess_core.data.table import Table
 from ess_core.support.arrays import Bools, Ints
@@ -45,6 +46,7 @@ class Variables:
         # As in PLINK, a file of phenotypes overrules those that come with the genotypes, which are last.
         names = next(filter(len, map(_measurements, self.phenotypes)), self.responses)
         ends = [*names[:50], *names[-50:]]
+        ends.sort(key=lambda name: bool(TRIAL_TITLE.fullmatch(name)))
         usual = [name for name in ends if name.casefold() in _USUAL_RESPONSES]
         return next((name for name in (*usual, *ends) if name in usual or self._is_graded(name)), ends[0])
 
