@@ -185,9 +185,10 @@ class Study:
             reserved, copies = reserved.union(traits), copies | {ANOTHER_TRAIT: tuple(traits)}
         twins = Twins(np.arange(len(rows)))
         if options.copies != "keep":
-            first = self._matrices.originals(reserved.union(options.exclude))[rows]
+            alike = self._matrices.originals(reserved.union(options.exclude))
+            alike = alike._replace(first=alike.first[rows])
             has_kinship = options.kinship == "markers" or self.kinship in used
-            twins = Twins.among(first, self._samples.ids[rows], values[response], options.copies, has_kinship)
+            twins = Twins.among(alike, self._samples.ids[rows], values[response], options.copies, has_kinship)
         if len(twins.firsts) < len(rows):
             lost["a copy of another sample"] = tuple(self._samples.ids[np.delete(rows, twins.firsts)])
             rows = rows[twins.firsts]

@@ -47,6 +47,12 @@ def test_the_same_record_twice_counts_once(study):
     assert any("s40 as s0, s41 as s1" in note for note in dataset.notes)
 
 
+def test_a_few_records_twice_are_found_by_few_markers(study):
+    rows = [*range(N), 3, 8, 9, 20]
+    dataset = loaded_by(*study(markers([f"s{i}" for i in range(N + 4)], DOSES[rows, :10]), y=Y[rows]))
+    assert list(dataset.response) == list(Y)
+
+
 def test_many_clones_are_asked_about(study):
     arguments = study(with_copies(20), y=np.append(Y, Y[:20] + 1))
     message, answers = asked_by(*arguments)

@@ -178,6 +178,22 @@ def test_groups_can_be_asked_for_and_a_marker_stays_a_dose(study):
     assert list(dataset.covariates) == ["dose=0", "dose=0.5", "dose=1", "m3"]
 
 
+def test_dates_as_numbers_and_a_stray_word_among_dates(study):
+    dates = pd.date_range("2023-12-01", periods=N)
+    dataset = loaded_by(*study(sown=dates.strftime("%Y%m%d")), "--covariates", "sown")
+    assert list(dataset.covariates["sown"]) == list(range(N))
+    arguments = [*study(sown=coded(dates.strftime("%Y-%m-%d"), "lost")), "--covariates", "sown"]
+    with pytest.raises(InputError, match=r"'lost' is not a date.*--missing"):
+        loaded_by(*arguments)
+    assert loaded_by(*arguments, "--missing", "lost").n == N - 1
+
+
+def test_ranks_are_offered_for_a_response_without_a_logarithm(study):
+    arguments = [*study(y=Y - 21), "--transform"]
+    _, answers = asked_by(*arguments, "log")
+    assert loaded_by(*arguments[:-1], *answers["Use ranks (rank-normal)"]).scale == "normal scores of y"
+
+
 @pytest.mark.parametrize("form", ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%y", "%d.%m.%Y", "%d-%b-%y", "%B %d, %Y"])
 def test_dates_are_days(study, form):
     days = RNG.permutation(N) * 2

@@ -102,6 +102,7 @@ class ChoicesCard:
             offered = pd.Index([*traits] if name == "include" else [], dtype=object)
             offered = study.covariate_names if name in ("groups", "numbers") and study.files else offered
             picker.show(offered, chosen)
+            picker.search.disabled = offered.empty
             picker.view.visible = bool(len(offered) or chosen)
         for name in ("dates", "copies"):
             self.fields[name].visible = getattr(options, name) is not None

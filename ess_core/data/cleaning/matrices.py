@@ -10,7 +10,7 @@ from ess_core.data.cleaning.filling import Filling, filling_for
 from ess_core.data.cleaning.matching import Samples
 from ess_core.data.cleaning.predictors import Cleaned, clean_predictors
 from ess_core.data.cleaning.sexes import Sexes
-from ess_core.data.cleaning.twins import originals
+from ess_core.data.cleaning.twins import Originals, originals
 from ess_core.data.dataset import Kinship, Predictors
 from ess_core.data.files import ReportProgress, no_progress
 from ess_core.data.kinship import check_kinship_size, kinship_from_markers, kinship_from_table
@@ -35,9 +35,9 @@ class Matrices:
         self._latest_kinship: tuple[object, Kinship] | None = None
         self._everywhere: Matrices | None = None
         self._kinship_lock = threading.Lock()
-        self._originals: dict[frozenset[str], Ints] = {}
+        self._originals: dict[frozenset[str], Originals] = {}
 
-    def originals(self, reserved: frozenset[str]) -> Ints:
+    def originals(self, reserved: frozenset[str]) -> Originals:
         """Find for each sample the first that it is a copy of. The `reserved` columns do not count."""
         if reserved not in self._originals:
             tables = [(table, self.samples.places[table]) for table in self.predictors]

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,15 +15,25 @@ from ess_core.support.wording import count, some
 
 _SAMPLED, _FEWEST_PREDICTORS, _PROBES = 300, 10, 100
 # Squared distances, as shares of the usual one between two samples. The first leaves room for wrong calls.
-_SAME, _NEAR = 0.06, 0.2
+_SAME, _NEAR = 0.06, 0.15
 _FEWEST_DISTINCT, _COMMON = 15, 0.1  # Fewer kinds of sample, or a kind this common, are haplotypes.
 _MANY = 0.1  # A smaller share of copies hardly changes the evidence.
 
 
-def originals(tables: Sequence[tuple[Table, Ints]], reserved: Collection[str]) -> Ints:
-    """Find for each sample the first that it is a copy of, which for most is itself.
+class Originals(NamedTuple):
+    """For each sample, the first that has its predictors. For most, that is itself.
 
-    Relatives, and haplotypes in a short region, are alike in every degree. Copies stand out from those.
+    Attributes:
+        stand_out: Whether these are far more alike than any others are. Relatives, and haplotypes in a short
+            region, are alike in every degree.
+    """
+
+    first: Ints
+    stand_out: bool = False
+
+
+def originals(tables: Sequence[tuple[Table, Ints]], reserved: Collection[str]) -> Originals:
+    """Compare the samples on their predictors.
 
     Args:
         tables: The predictors, each with the place in it of every sample, or -1.
@@ -30,7 +41,9 @@ def originals(tables: Sequence[tuple[Table, Ints]], reserved: Collection[str]) -
     first = np.arange(len(tables[0][1]))
     values = _sampled(tables, reserved)
     if values.shape[1] < _FEWEST_PREDICTORS or len(first) < _FEWEST_DISTINCT:
-        return first
+        return Originals(first)
+    seen: dict[bytes, int] = {}
+    identical = Originals(np.array([seen.setdefault(row.tobytes(), j) for j, row in enumerate(values)]))
     given = np.isfinite(values).astype(np.float32)
     values = np.nan_to_num(values)
 
@@ -44,8 +57,8 @@ def originals(tables: Sequence[tuple[Table, Ints]], reserved: Collection[str]) -
     probed = distances(first[:: len(first) // _PROBES + 1])
     usual = np.median(probed[np.isfinite(probed)]) if np.isfinite(probed).any() else 0
     same = (probed < _SAME * usual).sum()
-    if not same or same < (probed < _NEAR * usual).sum() - same:
-        return first
+    if not same or same < 2 * ((probed < _NEAR * usual).sum() - same):
+        return identical
     found = first.copy()
     for part in chunks(len(first), 4 * len(first)):
         is_same = distances(first[part]) < _SAME * usual
@@ -56,7 +69,7 @@ def originals(tables: Sequence[tuple[Table, Ints]], reserved: Collection[str]) -
         found = found[found]
     sizes = np.unique(found, return_counts=True)[1]
     are_haplotypes = len(sizes) < _FEWEST_DISTINCT or sizes.max() > max(4, _COMMON * len(first))
-    return first if are_haplotypes else found
+    return identical if are_haplotypes else Originals(found, stand_out=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,21 +85,26 @@ class Twins:
 
     @classmethod
     def among(
-        cls, first: Ints, ids: pd.Index, response: Floats, choice: Copies | None, has_kinship: bool
+        cls, alike: Originals, ids: pd.Index, response: Floats, choice: Copies | None, has_kinship: bool
     ) -> "Twins":
-        """Decide by `first`, as `originals` gives it. Kinship allows for clones, but not for a row twice."""
+        """Decide what to do with these samples. Kinship allows for clones, but not for a row twice."""
         apart = np.arange(len(ids))
-        found = cls(pd.factorize(first)[0])
+        chance = float((pd.Series(response).value_counts(normalize=True) ** 2).sum())  # of a tie
+        found = cls(pd.factorize(alike.first)[0])
+        if not alike.stand_out and len(found.firsts) < len(ids):
+            # Then a copy must have the response too, in far more pairs than chance would give it.
+            pairs = _pairs_in(found.sets)
+            found = cls(pd.factorize(found.sets * len(ids) + pd.factorize(response)[0])[0])
+            found = found if _pairs_in(found.sets) > max(2, 10 * chance * pairs) else cls(apart)
         copies = np.setdiff1d(apart, found.firsts)
         if not len(copies) or choice == "keep":
             return cls(apart)
         partners = found.firsts[found.sets[copies]]
-        pairs = [f"{ids[copy]} as {ids[partner]}" for copy, partner in zip(copies, partners, strict=True)]
-        said = f"{count(len(copies), 'sample')} had the same predictors as another: {some(pairs)}."
+        named = [f"{ids[copy]} as {ids[partner]}" for copy, partner in zip(copies, partners, strict=True)]
+        said = f"{count(len(copies), 'sample')} had the same predictors as another: {some(named)}."
         is_same = response[copies] == response[partners]
-        chance = float((pd.Series(response).value_counts(normalize=True) ** 2).sum())
         are_many = len(copies) >= _MANY * len(ids)
-        if choice == "average" or (are_many and is_same.all() and chance ** len(copies) < 1e-3):
+        if choice == "average" or (is_same.all() and chance ** len(copies) < 1e-3):
             return cls(found.sets, (f"{said} Each set of them counts as one sample.",))
         if not are_many or has_kinship:
             return cls(apart, (f"{said} Each is kept as a sample of its own.",))
@@ -107,6 +125,11 @@ class Twins:
     def means(self, values: Floats) -> Floats:
         """Average a value of each sample over each set."""
         return np.bincount(self.sets, values) / np.bincount(self.sets)
+
+
+def _pairs_in(sets: Ints) -> int:
+    sizes = np.bincount(sets)
+    return int(sizes @ (sizes - 1)) // 2
 
 
 def _sampled(tables: Sequence[tuple[Table, Ints]], reserved: Collection[str]) -> Floats32:

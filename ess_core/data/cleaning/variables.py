@@ -14,6 +14,7 @@ from ess_core.data.files import FileReport, encoding_hint
 from ess_core.data.meaning.columns import holds_dates
 from ess_core.data.meaning.groups import TRIAL_TITLE
 from ess_core.data.options import Options
+from ess_core.data.parsing.dates import is_date
 from ess_core.data.table import Table
 from ess_core.support.arrays import Bools, Ints
 from ess_core.support.errors import InputError
@@ -96,6 +97,14 @@ class Variables:
         for name, table in homes.items():
             if name in table.faults:
                 raise InputError(table.faults[name], "covariates")
+            texts = table.text[name].categories if name in table.text else pd.Index([])
+            odd = [text for text in texts if not is_date(text)]
+            if odd and len(texts) > 5 * len(odd):
+                raise InputError(
+                    f"In {table.source}, {odd[0]!r} is not a date like the rest of {name}, nor a known "
+                    "code for a missing value (--missing).",
+                    "covariates",
+                )
             if is_free_text(table.text[name]) if name in table.text else name in table.labels:
                 raise InputError(
                     f"{name} names the samples rather than grouping them, so it cannot be a covariate.",

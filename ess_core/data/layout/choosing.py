@@ -98,7 +98,7 @@ def agree(choices: Sequence[Sequence[Layout]]) -> list[Layout]:
 
     # IDs in another spelling count only where those as they are written lead nowhere.
     first, *rest = best(loosely=False)
-    if all(_merit(first, other) >= 1 for other in rest):
+    if all(_merit(first, other) > 1 for other in rest):
         return [first, *rest]
     return best(loosely=True)
 

@@ -9,7 +9,7 @@ from ess_core.data.files import Orientation
 from ess_core.data.genotypes.calls import may_be_call
 from ess_core.data.genotypes.deciding import Decide
 from ess_core.data.genotypes.survey import Survey, Worded
-from ess_core.data.meaning.detection import stand_ins
+from ess_core.data.meaning.detection import is_beyond_limit, stand_ins
 from ess_core.data.parsing import cells
 from ess_core.data.parsing.grid import Codes, Grid
 from ess_core.data.table import Strings, Table
@@ -52,12 +52,12 @@ def variables_of(
         numbers, words = table.row(variable), grid.vocabulary[codes]
         is_number = np.isfinite(numbers)
         spellings = grid.vocabulary[np.unique(codes[codes > 0])]
-        limits = None if spoilt[row] else stand_ins(spellings, numbers[is_number], grid.notation)
+        limits = None if spoilt[row] else stand_ins(words[codes > 0], numbers[is_number], grid.notation)
         if limits is not None:
             censored[variable] = np.where(codes > 0, [limits.get(word, np.nan) for word in words], numbers)
             taken += [f"{word} as {value:.4g} in {names[variable]}" for word, value in limits.items()]
         elif spoilt[row] or _are_strays(spellings, np.count_nonzero(codes), numbers[is_number]):
-            sample = _stray_call(words, codes, numbers) if spoilt[row] else int(np.flatnonzero(codes)[0])
+            sample = _stray_call(words, codes, numbers) if spoilt[row] else _stray_word(words, codes)
             line, column = (sample, variable) if orientation == "rows" else (variable, sample)
             table.faults[names[variable]] = (
                 f"{grid.source}, row {grid.lines[line]}, "
@@ -111,6 +111,12 @@ def _worded(grid: Grid, orientation: Orientation, start: int, stop: int) -> Word
     spread = np.zeros((len(rows), stop - start), dtype=codes.dtype)
     spread[:, places] = codes[rows]
     return Worded(rows, spread, grid.vocabulary)
+
+
+def _stray_word(words: Strings, codes: Codes) -> int:
+    """The first sample with a word that has no meaning among numbers."""
+    worded = np.flatnonzero(codes).tolist()
+    return next((sample for sample in worded if not is_beyond_limit(words[sample])), worded[0])
 
 
 def _stray_call(words: Strings, codes: Codes, numbers: Floats) -> int:

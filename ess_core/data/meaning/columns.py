@@ -19,6 +19,7 @@ from ess_core.support.errors import Answer, InputError
 from ess_core.support.wording import count, listed, some
 
 _MOST_NAMED = 8
+_DAYS = "The dates in {} are taken as days since the first."
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,7 @@ class Meanings:
         self._blank_stated_codes()
         self._count_days()
         self._blank_evident_codes()
+        self._count_days_of_numbers()
         self._form_groups()
         is_changed = self._rows or any(self._text.get(n) is not g for n, g in self.given.text.items())
         self.table = self.given
@@ -121,9 +123,7 @@ class Meanings:
                 continue
             if possible[0] != possible[-1] and uses.dates is None:
                 self._doubtful_dates.append(name)
-            days = np.array(readings.get(uses.dates) or possible[0])
-            self._rows[self.given.position(name)] = np.append(days - days.min(), np.nan)[groups.codes]
-            self._said["The dates in {} are taken as days since the first."].append(name)
+            self._take_days(name, groups, readings.get(uses.dates) or possible[0])
             del self._text[name]
 
     def _blank_evident_codes(self) -> None:
@@ -146,11 +146,27 @@ class Meanings:
             if doubtful:
                 self._doubtful_codes[name] = doubtful
 
+    def _count_days_of_numbers(self) -> None:
+        """As a number, 20231231 is far from the next day."""
+        for row in np.setdiff1d(
+            self._rows_of(self.uses.fixed), self._rows_of([*self.uses.numbers, *self.uses.groups])
+        ):
+            values = self._values(row)
+            if np.nanmin(values, initial=np.inf) > 19e6:
+                groups = as_groups(values)
+                days = days_of(groups.categories, "day-first")
+                if days and not are_few(len(days), len(values)):
+                    self._take_days(self.given.names[row], groups, days)
+
+    def _take_days(self, name: str, groups: pd.Categorical, days: list[float]) -> None:
+        self._rows[self.given.position(name)] = np.append(np.array(days) - min(days), np.nan)[groups.codes]
+        self._said[_DAYS].append(name)
+
     def _form_groups(self) -> None:
         uses, stated = self.uses, self._rows_of(self.uses.numbers)
         for row in self._rows_of(list(dict.fromkeys([*uses.groups, *uses.fixed]))).tolist():
             name, values = self.given.names[row], self._values(row)
-            if name in self.given.text or name in self.given.faults:
+            if name in self.given.text or name in self.given.faults or name in self._said[_DAYS]:
                 continue
             if name in uses.groups or (row not in stated and are_labels(name, values)):
                 self._text[name] = as_groups(values)

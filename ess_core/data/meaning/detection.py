@@ -21,11 +21,11 @@ def stand_ins(words: Strings, measured: Floats, notation: Notation) -> dict[str,
     one standard deviation less if that is nearer. Above it, it is the next step of a dilution series, or
     else half a standard deviation more, which is about the mean excess in a normal tail.
     """
-    limits = {word: _limit(word, measured, notation) for word in words}
+    limits = {word: _limit(word, measured, notation) for word in dict.fromkeys(words)}
     known = {word: limit for word, limit in limits.items() if limit is not None}
     if len(known) < len(limits) or not len(measured):
         return None
-    spread = float(np.std([*measured, *(limit for _, limit in known.values())])) or 1.0
+    spread = float(np.std([*measured, *(known[word][1] for word in words)])) or 1.0
     ratios = np.diff(np.log2(np.unique(measured))) if measured.min() > 0 else np.empty(0)
     is_series = len(ratios) > 0 and bool((np.abs(ratios - np.rint(ratios).clip(1)) < 0.1).all())
 
@@ -35,6 +35,10 @@ def stand_ins(words: Strings, measured: Floats, notation: Notation) -> dict[str,
         return max(limit / 2, limit - spread) if limit > 0 else limit - spread / 2
 
     return {word: beyond(*limit) for word, limit in known.items()}
+
+
+def is_beyond_limit(word: str) -> bool:
+    return any(pattern.fullmatch(word.lower()) for pattern in (_BELOW, _ABOVE, _STATED))
 
 
 def _limit(word: str, measured: Floats, notation: Notation) -> tuple[bool, float] | None:

@@ -20,7 +20,8 @@ _TRIAL = "env(ironment)?|trial|site|loc(ation)?|year|yr|season|rep(licate|licati
 TRIAL_TITLE = _titled(f"{_TRIAL}|batch|plate|run|treatment|trt|nursery|field|tray|chamber")
 _GROUP_TITLE = _titled(
     f"{_TRIAL}|batch|plate|chip|lane|flowcell|cage|litter|pen|tank|herd|flock|farm|family|fam|sire|dam|"
-    "cohort|cent(er|re)|clinic|hospital|lab|operator|technician|group|cluster|(sub)?pop(ulation)?|region|country"
+    "cohort|cent(er|re)|clinic|hospital|lab|operator|technician|group|cluster|(sub)?pop(ulation)?|region|country|"
+    "run|set|room|rack|field|tray|slide|array|machine|instrument|study|wave|breed|strain|race|origin"
 )
 
 
@@ -37,7 +38,7 @@ def are_labels(name: str, values: Floats) -> bool:
         return len(levels) <= len(given) / 2
     is_numbered = levels[0] in (0, 1) and np.ptp(levels) == len(levels) - 1 < _MOST_NUMBERED
     return are_few(len(levels), len(given)) or (
-        is_numbered and 2 * _SAMPLES_FOR_EACH * len(levels) <= len(given)
+        is_numbered and (_SAMPLES_FOR_EACH + 1) * len(levels) <= len(given)
     )
 
 

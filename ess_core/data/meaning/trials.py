@@ -16,6 +16,7 @@ MAX_TRIALS = 2_000
 _ROWS_FOR_EACH_TRIAL = 4
 _COLUMNS_EXAMINED = 30
 _MOST_OFFERED = 8
+_VALUE_TITLE = re.compile(r"val(ue)?s?|measure(ment)?|result|reading|observation", re.IGNORECASE)
 _TRAIT_TITLE = re.compile(
     r"(.*[ _.-])?(trait|variable|pheno(type)?|measure(ment)?|param(eter)?|character|analyte|attribute)s?"
     r"([ _.-]?(id|name|code|no))?",
@@ -91,6 +92,7 @@ def check_one_trait(table: Table, response: str, columns: Collection[str]) -> No
         parts = values.groupby(levels_of(table, name), observed=True).agg(["min", "max", "std"]).dropna()
         ordered = parts.sort_values("min").to_numpy()
         are_unlike = (ordered[1:, 0] > ordered[:-1, 1]).any() and parts["std"].max() > 3 * parts["std"].min()
+        are_unlike |= bool(_VALUE_TITLE.fullmatch(response))
         if len(parts) > 1 and (
             _TRAIT_TITLE.fullmatch(name) or (are_unlike and not TRIAL_TITLE.fullmatch(name))
         ):

@@ -124,7 +124,7 @@ def is_number(cell: str) -> bool:
 
 
 def decimal_mark(
-    source: str, cells: Iterable[str], delimiter: str | None, rows: Sequence[Sequence[str]] = ()
+    source: str, cells: Iterable[str], delimiter: str | None, rows: Iterable[Sequence[str]] = ()
 ) -> Decimal:
     """Tell the mark from any number that only one mark can explain, such as 0,5 or 12.25.
 
@@ -147,7 +147,7 @@ def decimal_mark(
         return "comma" if votes["comma"] > votes["point"] else "point"
     if doubtful is None:
         return "point"
-    mixed = _thousands_beside_hundreds(rows)
+    mixed = _thousands_beside_hundreds(list(rows))
     if mixed is None and ("," not in doubtful or delimiter in (",", ";")):
         return "comma" if "," in doubtful and delimiter == ";" else "point"
     doubtful, beside = (doubtful, "") if mixed is None else (mixed[0], f", beside {mixed[1]},")

@@ -15,6 +15,7 @@ _FORMS = [
     re.compile(form + _TIME)
     for form in (
         r"(?P<year>(1[89]|2[01])\d\d)[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
+        r"(?P<year>(19|20)\d\d)(?P<month>\d\d)(?P<day>\d\d)",
         rf"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<second>\d\d?)(?P=mark) ?{_YEAR}",
         rf"(?P<day>\d\d?)\.?[- /]?{_MONTH}[- /]?{_YEAR}",
         rf"{_MONTH} (?P<day>\d\d?),? {_YEAR}",

@@ -32,7 +32,8 @@ def read_workbook(file: InputFile, response: str | None, progress: ReportProgres
     merged = _fill_merged(cells, spans, top, left)
     # The decimal mark is that of the numbers that were typed as text. The others are written to match.
     typed = (cell for row in cells[:_ROWS_SAMPLED] for cell in row[:1000] if isinstance(cell, str))
-    decimal = file.decimal or decimal_mark(file.label, typed, None)
+    top_rows = ([_unless_fraction(cell) for cell in row[:1000]] for row in cells[:_ROWS_SAMPLED])
+    decimal = file.decimal or decimal_mark(file.label, typed, None, top_rows)
     rows = ((line, [_text(cell, decimal) for cell in row]) for line, row in enumerate(cells, start=top + 1))
     contents = read_rows(Rows.of(replace(file, decimal=decimal), rows), "workbook")
     if merged:
@@ -106,6 +107,11 @@ def _fill_merged(cells: list[list[Any]], ranges: Iterable[Span], top: int, left:
             other[column : column + width] = [cells[row][column]] * width
         filled += last_row - top > header and len(spanned) * width > 1
     return filled
+
+
+def _unless_fraction(value: Any) -> str:
+    """A fraction that is stored as a number has no mark that could be mistaken."""
+    return "" if isinstance(value, float) and not value.is_integer() else _text(value, "point")
 
 
 def _text(value: Any, decimal: Decimal) -> str:
