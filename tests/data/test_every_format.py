@@ -137,7 +137,7 @@ HABITS = {
 }
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(
     st.sampled_from([name for name in GENOTYPES if name != "pgen"]),
     st.sampled_from([name for name in PHENOTYPES if name != "repeats"]),

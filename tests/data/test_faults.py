@@ -221,5 +221,5 @@ def test_files_that_begin_with_the_same_column_are_matched_by_it(load, frame):
 
 def test_replicates_of_each_line_are_not_matched_by_position(load, frame):
     replicates = frame[["y"]].set_axis(pd.Index(frame.index[:4].repeat(3), name="line"))
-    with pytest.raises(InputError, match=r"repeats sample IDs.*average them"):
+    with pytest.raises(InputError, match=r"repeats sample IDs.*repeats of a line"):
         load(frame[PREDICTORS], replicates)

@@ -151,3 +151,8 @@ def test_a_workbook_with_a_value_in_its_last_cell():
     book.save(buffer)
     with pytest.raises(InputError, match="reaches row 1,048,576 and column 16,384"):
         read_study([InputFile("far.xlsx", buffer.getvalue())])
+
+
+def test_one_short_row_packed_a_million_times_is_refused_early(load, upload):
+    with pytest.raises(InputError, match="same few rows again and again"):
+        load(upload(lzma.compress(b"y,x\n" + b"1,2\n" * 10**6, preset=1), "t.csv.xz"))

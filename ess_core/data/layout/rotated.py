@@ -21,6 +21,7 @@ from ess_core.data.layout.marker_columns import (
 )
 from ess_core.data.layout.tabulate import variables_of
 from ess_core.data.parsing import identifiers
+from ess_core.data.parsing.cells import is_name
 from ess_core.data.parsing.grid import Grid
 from ess_core.data.table import Strings, Table, distinct
 from ess_core.support.wording import some
@@ -110,11 +111,12 @@ def _describing(grid: Grid, head: Grid, usual: _Look, places: range, known: int)
         if step > known + _LONGEST_GAP:
             break
         title, has_words = grid.header[place], place in grid.word_columns
-        is_remark = has_few_words and has_words and np.isnan(grid.column(place)).all()
+        is_remark = has_few_words and has_words and bool(np.isnan(grid.column(place)).all())
+        is_remark = is_remark and any(map(is_name, grid.text(place)))
         is_well = len(title) == 2 and title[0] in "Aa" and not has_words  # and not an allele
         is_titled = identifiers.ANNOTATION.fullmatch(title) and not is_well
-        is_name = identifiers.is_marker_title(title) and (not place or has_words)
-        is_plain = is_name or identifiers.POSITION.fullmatch(title) or _is_unlike(head, place, usual)
+        holds_names = identifiers.is_marker_title(title) and (not place or has_words)
+        is_plain = holds_names or identifiers.POSITION.fullmatch(title) or _is_unlike(head, place, usual)
         if is_plain or (step == known and (is_remark or is_titled)):
             known = max(known, step + 1)
     return known

@@ -103,7 +103,7 @@ def _without_zeros(name: str) -> str:
 
 def _outline(name: str) -> str:
     """What is left of an ID whatever happens to its case, punctuation and zeros, or if it becomes a date."""
-    name = name.casefold()
+    name = re.sub(r"^(.+)_\1$", r"\1", name.casefold())  # PLINK writes a sample without a family as a_a.
     if _EXPONENT.fullmatch(name):
         return f"{float(name):.2e}"
     parts = re.findall(r"\d+|[^\W\d_]+", re.sub(r"^x(?=\d)|(?<=\d)\.0$| 00:00:00$", "", name))

@@ -56,7 +56,7 @@ def variables_of(
         if limits is not None:
             censored[variable] = np.where(codes > 0, [limits.get(word, np.nan) for word in words], numbers)
             taken += [f"{word} as {value:.4g} in {names[variable]}" for word, value in limits.items()]
-        elif spoilt[row] or _are_strays(spellings, np.count_nonzero(codes), numbers[is_number]):
+        elif spoilt[row] or _are_strays(spellings, int(np.count_nonzero(codes)), numbers[is_number]):
             sample = _stray_call(words, codes, numbers) if spoilt[row] else _stray_word(words, codes)
             line, column = (sample, variable) if orientation == "rows" else (variable, sample)
             table.faults[names[variable]] = (

@@ -49,4 +49,5 @@ def are_few(levels: int, samples: int) -> bool:
 def as_groups(values: Floats) -> pd.Categorical:
     """Return the numbers as labels, in their own order."""
     codes, levels = pd.factorize(values, sort=True)
-    return pd.Categorical.from_codes(codes, pd.Index([f"{level:.15g}" for level in levels]))
+    merged, labels = pd.Index([f"{level:.15g}" for level in levels]).factorize()  # 0.1 + 0.2 is 0.3
+    return pd.Categorical.from_codes(np.append(merged, -1)[codes], labels)

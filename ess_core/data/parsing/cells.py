@@ -42,6 +42,7 @@ MISSING = frozenset(
 
 NOT_DETECTED_OR_DONE = re.compile(r"n\.?/?d\.?|trace|undetermined", re.IGNORECASE)
 
+_BEYOND_LIMIT = re.compile(r"\s*[<>≤≥]=? ?([-.]?\d|[lu]?lo[dq]\b)", re.IGNORECASE)
 _SPACES = " '’\u00a0\u202f\u2009"
 _TAIL = r"([eE][-+]?\d+)?"
 _WRITTEN = {
@@ -117,6 +118,16 @@ class Notation:
 def is_word(cell: str) -> bool:
     """Whether a cell is neither missing nor a number under either decimal mark."""
     return _POINT.number(cell) is None and _COMMA.number(cell) is None
+
+
+def is_name(cell: str) -> bool:
+    """Whether a cell is a word, and no result such as <0.5 or <LOD that stands among numbers."""
+    return is_word(cell) and not _BEYOND_LIMIT.match(cell)
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell is a number, or a result such as <0.5."""
+    return not is_name(cell) and clean(cell).lower() not in MISSING
 
 
 def is_number(cell: str) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import chain, islice, pairwise
 
 from ess_core.data.genotypes.calls import may_be_call, shape_of
-from ess_core.data.parsing.cells import clean, is_number, is_word
+from ess_core.data.parsing.cells import clean, is_name, is_value
 from ess_core.data.parsing.grid import Row
 from ess_core.data.parsing.identifiers import is_marker_title, may_be_id_name
 from ess_core.support.errors import InputError
@@ -83,7 +83,7 @@ def _has_id_row(head: list[list[str]]) -> bool:
     """R/qtl's rotated phenotypes have no header, and the IDs may be any of their rows."""
     if may_be_id_name(clean(head[0][0])) or not any(map(_is_id_row, head[1:])):
         return False
-    return _is_id_row(head[-1]) or sum(map(is_number, head[0])) > len(head[0]) / 2 or len(set(head[0])) < 5
+    return _is_id_row(head[-1]) or sum(map(is_value, head[0])) > len(head[0]) / 2 or len(set(head[0])) < 5
 
 
 def _without_id_row(rows: Iterator[Row], header: list[str], notes: list[str]) -> Iterator[Row]:
@@ -119,15 +119,15 @@ def _head(rows: Iterator[Row]) -> tuple[list[list[str]], list[tuple[int, list[st
 def _header_row(head: list[list[str]], body: list[list[str]]) -> int:
     """The first row that is about as full as the data, and is not followed by a fuller row of names."""
     usual = sorted(map(_filled, body))[len(body) // 2]
-    numeric = [place for place, cell in enumerate(body[-1][:_CELLS_SAMPLED]) if is_number(cell)]
+    numeric = [place for place, cell in enumerate(body[-1][:_CELLS_SAMPLED]) if is_value(cell)]
     for place, (cells, following) in enumerate(pairwise(head)):
         sampled = [cell for cell in following[:_CELLS_SAMPLED] if cell.strip()]
         fits = len(following) >= len(body[-1]) - 1 and all(
             following[j].strip() for j in numeric if 0 < j < len(following)
         )
-        names_follow = bool(numeric) and fits and all(map(is_word, sampled))
+        names_follow = bool(numeric) and fits and all(map(is_name, sampled))
         is_sparse = _filled(cells) < usual - 1 and _filled(cells) <= max(usual / 2, 1)
-        is_unlike = len(cells) != len(following) or any(map(is_number, cells[:_CELLS_SAMPLED]))
+        is_unlike = len(cells) != len(following) or any(map(is_value, cells[:_CELLS_SAMPLED]))
         is_outdone = names_follow and (is_unlike or _filled(following) > _filled(cells))
         if not (is_sparse or is_outdone or cells[0].startswith(("sep=", "#"))):
             return place
@@ -137,22 +137,22 @@ def _header_row(head: list[list[str]], body: list[list[str]]) -> int:
 def _is_header(cells: list[str], below: list[list[str]]) -> bool:
     """Names may be numbers too: sample IDs, wavelengths, or the 0, 1, 2 of a DataFrame."""
     if not below:
-        return any(map(is_word, cells))
+        return any(map(is_name, cells))
     corner, rest = clean(cells[0]), [clean(cell) for cell in cells[1:_CELLS_SAMPLED]]
     under = below[0][:_CELLS_SAMPLED]
-    if len(cells) == len(below[0]) - 1 or (is_word(corner) and not is_word(under[0])):
+    if len(cells) == len(below[0]) - 1 or (is_name(corner) and not is_name(under[0])):
         return True
     if any(may_be_id_name(corner) and bool(name) for name in rest[:1]) or is_marker_title(corner):
-        return bool(corner) or all(row[0].strip() for row in below) or any(map(is_word, rest))
-    kinds, kinds_under = ([is_word(cell) for cell in row[: len(rest) + 1]] for row in (cells, under))
+        return bool(corner) or all(row[0].strip() for row in below) or any(map(is_name, rest))
+    kinds, kinds_under = ([is_name(cell) for cell in row[: len(rest) + 1]] for row in (cells, under))
     if kinds == kinds_under and any(
-        is_number(name) and (len(rest) < 3 or not name.isdigit()) for name in rest
+        is_value(name) and (len(rest) < 3 or not name.isdigit()) for name in rest
     ):
         return False  # as in PLINK's family, individual and phenotype
     if _is_like_its_columns([corner, *rest], below):
         return False
     for place, name in enumerate(rest, start=1):
-        if is_word(name) and all(clean(row[place]) != name for row in below if place < len(row)):
+        if is_name(name) and all(clean(row[place]) != name for row in below if place < len(row)):
             return True
     whole = [name for name in rest if name.isdigit()]
     if len(whole) < max(3, len(rest)) or len(set(whole)) < len(whole):
@@ -163,19 +163,19 @@ def _is_header(cells: list[str], below: list[list[str]]) -> bool:
 
 def _is_like_its_columns(cells: list[str], below: list[list[str]]) -> bool:
     """Whether a row with words in it is data all the same, as the first of a map or of genotypes is."""
-    numbers = [cell for cell in cells if is_number(cell)]
+    numbers = [cell for cell in cells if is_value(cell)]
     calls = [cell for cell in cells[1:] if may_be_call(cell)]
     if len(calls) > max(3, len(cells) / 2) and len(set(calls)) <= len(calls) / 2:
         return True
     columns = [[clean(row[j]) for row in below[:_ROWS_COMPARED] if j < len(row)] for j in range(len(cells))]
-    worded = [(cell, column) for cell, column in zip(cells, columns, strict=True) if is_word(cell)]
-    if not numbers or not worded or not all(any(map(is_word, column)) for _, column in worded):
+    worded = [(cell, column) for cell, column in zip(cells, columns, strict=True) if is_name(cell)]
+    if not numbers or not worded or not all(any(map(is_name, column)) for _, column in worded):
         return False
     are_alike = all(shape_of(cell) in map(shape_of, column) for cell, column in worded)
     is_numbered = any(map(str.isdigit, cells[0]))  # as rs12 is, and the title above it would not be
     return (
         len(set(numbers)) < len(numbers)
-        or is_number(cells[0])
+        or is_value(cells[0])
         or (are_alike and (len(worded) > 1 or len(numbers) < 3 or is_numbered))
     )
 
@@ -244,7 +244,7 @@ def _ragged(source: str, line: int, cells: Sequence[str], width: int, is_last: b
 
 
 def _is_prose(cells: Sequence[str]) -> bool:
-    return len(cells[0].split()) > 2 and all(map(is_word, cells[1:]))
+    return len(cells[0].split()) > 2 and all(map(is_name, cells[1:]))
 
 
 def _filled(cells: Sequence[str]) -> int:
