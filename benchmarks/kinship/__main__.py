@@ -17,7 +17,7 @@ from ess_core.data.kinship_input.given import with_kinship
 from ess_core.examples.families import related_samples
 from ess_core.model.priors.prior import Prior
 from ess_core.posterior.checks import relatedness
-from ess_core.posterior.credible_sets import Signal
+from ess_core.posterior.loci.finding import Signal
 from ess_core.posterior.posterior import Posterior
 from ess_core.results.result import posterior_of
 from ess_core.running.fit import fit_dataset

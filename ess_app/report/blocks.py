@@ -16,7 +16,7 @@ from ess_app.text.markup import Html, markup
 from ess_core.data.withholding import are_withheld
 from ess_core.diagnostics.verdict import Verdict
 from ess_core.posterior.by_response import clearest_response
-from ess_core.posterior.credible_sets import COVERAGE, LEAST_PURITY, WEAK_COVERAGE
+from ess_core.posterior.credible_sets import COVERAGE, WEAK_COVERAGE
 from ess_core.posterior.posterior import Posterior
 from ess_core.results.partial_residuals import partial_residuals
 from ess_core.support.wording import count, listed, percent
@@ -46,14 +46,14 @@ def genome(posterior: Posterior, plot: GenomePlot) -> Block:
 
 def signals(posterior: Posterior, verdict: Verdict) -> Block:
     hint = (
-        f"A signal is a credible set: predictors too alike to tell apart (|r| ≥ {LEAST_PURITY}), of which at "
-        f"least one has an effect with probability {COVERAGE:.0%} or more. Its lead is the likeliest one."
+        f"A signal is a locus that has an effect with probability {COVERAGE:.0%} or more. Its credible "
+        "set says which predictors it may be, and its lead is the likeliest. Small figures are 95% intervals."
     )
-    content = [markup("<p class='after'>No set of predictors is that probable.</p>")]
+    content = [markup("<p class='after'>No locus is that probable.</p>")]
     if posterior.signals:
         content = [passages.signals_table(posterior, posterior.signals, verdict)]
     if posterior.weak_signals:
-        weaker = f"These sets reach {WEAK_COVERAGE:.0%} but not {COVERAGE:.0%}. Take them as hints."
+        weaker = f"These reach {WEAK_COVERAGE:.0%} but not {COVERAGE:.0%}. Take them as hints."
         table = passages.signals_table(posterior, posterior.weak_signals, verdict)
         content.append(markup('<div class="after">{}</div>{}', heading("Weaker signals", weaker), table))
     return Block("Signals", hint, tuple(content))

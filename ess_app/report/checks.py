@@ -16,7 +16,7 @@ from ess_core.data.base import Data
 from ess_core.data.withholding import IDS_PLACEHOLDER, are_withheld
 from ess_core.posterior.checks.concern import Concern, Rerun
 from ess_core.posterior.credible_sets import COVERAGE
-from ess_core.posterior.regions import region_in_words
+from ess_core.posterior.regions import signal_place
 from ess_core.results.comparison import Support, compare_signals
 from ess_core.results.result import Result, posterior_of
 from ess_core.results.summary import concern_titles, summarise
@@ -93,7 +93,7 @@ def signals_side_by_side(runs: Mapping[str, Result]) -> Html:
     rows = []
     for row in compare_signals([posterior_of(result) for result in runs.values()]):
         dataset, members = row.posterior.dataset, row.signal.members
-        lead, place = dataset.predictors.names[row.signal.lead], region_in_words(dataset, members)
+        lead, place = dataset.predictors.names[row.signal.lead], signal_place(row.posterior, row.signal)
         rows.append(
             [passages.signal_label(lead, len(members), place, dataset.truth), *map(_cell, row.support)]
         )

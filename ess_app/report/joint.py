@@ -18,8 +18,6 @@ from ess_core.results.loci import cautions_by_lead
 from ess_core.results.result import Result, posterior_of
 from ess_core.support.wording import count, listed, percent, shorten
 
-_MOST_TABLED = 40  # signals
-
 
 def effects(result: Result) -> list[Block]:
     """The forest plot, and its numbers as a table."""
@@ -94,16 +92,14 @@ def _is_found(support: Support) -> bool:
 
 def _effects_table(posterior: Posterior, cautions: Mapping[int, str]) -> Html:
     rows = []
-    for index, signal in enumerate(posterior.signals[:_MOST_TABLED]):
+    for signal in posterior.signals:
         label = passages.labelled(posterior, signal.lead)
-        for view, found in zip(
-            posterior.by_response, effects_by_response(posterior, signal.lead), strict=True
-        ):
-            _, effect, interval = passages.effect_cells(view, signal.lead)
+        for view, found in zip(posterior.by_response, effects_by_response(posterior, signal), strict=True):
+            effect, interval = passages.effect_with_interval(found)
             is_firm = found.is_clear and signal.lead not in cautions
             name = _response_label(found.response, 18)
             cells = markup("<b>{}</b>" if is_firm else "{}", effect), interval, small_chance(found.wrong_sign)
-            rows.append([label, name, *cells, percent(view.variance_explained[index, 0])])
+            rows.append([label, name, *cells, percent(view.variance_explained(signal)[0])])
             label = Html("")
     header = ["Signal", "Response", "Effect", "95% interval", "Wrong sign", "Variance"]
     return passages.scrolling_table(header, rows, range(2, 6))

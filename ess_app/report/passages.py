@@ -13,17 +13,19 @@ from ess_app.text.formats import number, probability, with_minus
 from ess_app.text.fragments import TRUE_MARK, hint, notice
 from ess_app.text.markup import Html, join, markup, short_label, table
 from ess_core.diagnostics.verdict import Verdict
-from ess_core.posterior.credible_sets import Signal
+from ess_core.posterior.by_response import ResponseEffect, effects_by_response
 from ess_core.posterior.evidence import discoveries
+from ess_core.posterior.loci.finding import Signal
 from ess_core.posterior.models import RankedModel
 from ess_core.posterior.posterior import Posterior
-from ess_core.posterior.regions import region_in_words
+from ess_core.posterior.regions import region_in_words, signal_place
 from ess_core.posterior.samples.genotypes import marker_facts
 from ess_core.results.chosen_model import model_in_words
 from ess_core.results.result import Result, posterior_of
+from ess_core.results.signal_wording import counted_allele
 from ess_core.results.summary import DescribedSignal, caution, cautions_by_member, summarise
 from ess_core.support.arrays import Floats, Ints
-from ess_core.support.wording import count, percent, shorten
+from ess_core.support.wording import count, percent, shorten, to_useful_digits
 
 STYLESHEET = files(__package__).joinpath("findings.css").read_text("utf-8")
 TOP_PREDICTORS = 15
@@ -56,7 +58,7 @@ def summary(result: Result) -> Html:
 
 def signals_table(posterior: Posterior, signals: Sequence[Signal], verdict: Verdict) -> Html:
     def row(signal: Signal) -> list[object]:
-        place, doubt = _short_place(posterior, signal), caution(posterior, signal, verdict)
+        place, doubt = _short(signal_place(posterior, signal)), caution(posterior, signal, verdict)
         members = _names(posterior, signal.members, _MOST_MEMBERS)
         if place:
             members = markup('{}<p class="hint">{}</p>', place, members if len(signal.members) > 1 else "")
@@ -64,19 +66,34 @@ def signals_table(posterior: Posterior, signals: Sequence[Signal], verdict: Verd
             members = markup('{}<p class="caution">{}</p>', members, doubt)
         lead = markup('<button data-predictor="{}">{}</button>', signal.lead, _name(posterior, signal.lead))
         lead = join([lead, hint(_about_calls(posterior, signal.lead))])
-        purity = f"{signal.purity:.2f}" if len(signal.members) > 1 else "–"
-        figures = [probability(signal.probability), f"{len(signal.members):,}", purity]
+        figures: list[object] = [probability(signal.probability)]
+        if has_sizes:
+            figures += [
+                _signal_effect(posterior, signal),
+                _variance_share(*posterior.variance_explained(signal)),
+            ]
         index = posterior.set_numbers[signal.lead]
-        if has_shares:
-            figures.append(_variance_share(*posterior.variance_explained[index - 1]))
         return [_badge(index, doubt) if index else "", lead, members, *figures]
 
-    where = "Members" if posterior.dataset.marker_map is None else "Region and members"
-    header = ["", "Lead", where, "Probability", "Size", "Smallest |r|"]
-    # Weaker signals have no share, and a joint run gives one for each response in a table of its own.
-    if has_shares := posterior.dataset.q == 1 and all(posterior.set_numbers[each.lead] for each in signals):
-        header.append("Variance explained")
-    return scrolling_table(header, map(row, signals[:_MOST_ROWS]), range(3, len(header)))
+    where = "Credible set" if posterior.dataset.marker_map is None else "95% interval, and credible set"
+    header = ["", "Lead", where, "Probability"]
+    if has_sizes := posterior.dataset.q == 1:  # A joint run has them by response, in a table of its own.
+        header += ["Effect", "Variance explained"]
+    return scrolling_table(header, map(row, signals), range(3, len(header)))
+
+
+def _signal_effect(posterior: Posterior, signal: Signal) -> Html:
+    effect, interval = effect_with_interval(*effects_by_response(posterior, signal))
+    allele = shorten(counted_allele(posterior.dataset, signal.lead), 8)
+    return markup('<span class="name">{}{}{}</span>', effect, allele and f" per {allele}", hint(interval))
+
+
+def effect_with_interval(found: ResponseEffect) -> tuple[str, str]:
+    """An effect and its interval, to the digits that the interval makes worth showing."""
+    if math.isnan(found.effect):
+        return "–", ""
+    effect, low, high = map(with_minus, to_useful_digits(found.effect, found.low, found.high))
+    return effect, f"{low} to {high}"
 
 
 def _variance_share(mean: float, low: float, high: float) -> Html:
@@ -189,10 +206,6 @@ def scrolling_table(header: Sequence[str], rows: Iterable[Sequence[object]], num
     return markup('<div class="scroll">{}</div>', table(header, rows, numeric))
 
 
-def _short_place(posterior: Posterior, signal: Signal) -> str:
-    return _short(region_in_words(posterior.dataset, signal.members))
-
-
 def _short(place: str) -> str:
     place = place.replace("chromosome ", "chr ", 1)
     return "\u00a0".join(place.rsplit(" ", 1))  # The unit stays with its number.
@@ -240,12 +253,9 @@ def effect_cells(posterior: Posterior, predictor: int) -> tuple[str, str, str]:
     """Averaged, if included, and the interval: all to the digits that the interval makes worth showing."""
     effects = posterior.effects
     values = [column[predictor] for column in (effects.averaged, effects.if_included, *effects.interval)]
-    width = values[3] - values[2]
-    if math.isnan(width):
+    if math.isnan(values[-1]):
         return "0", "–", ""
-    decimals = 1 - math.floor(math.log10(width / 3)) if width > 0 else 0
-    form = f"z,.{max(decimals, 0)}f" if -6 < decimals < 7 else "z.3g"
-    averaged, included, low, high = (with_minus(format(value, form)) for value in values)
+    averaged, included, low, high = map(with_minus, to_useful_digits(*values))
     return averaged, included, f"{low} to {high}"
 
 

@@ -106,6 +106,11 @@ class Data:
         return ()
 
     @property
+    def covariate_terms(self) -> tuple[str, ...]:
+        """The variables that the covariates come from, so that a factor is named once."""
+        return ()
+
+    @property
     def p(self) -> int:
         return len(self.predictors.names)
 

@@ -97,6 +97,11 @@ class Dataset(Data):
         (_, first), *others = (self.responses | dict(values)).items()
         return replace(self, response=first, more_responses=dict(others))
 
+    @property
+    def covariate_terms(self) -> tuple[str, ...]:
+        levels = self.covariate_levels
+        return tuple(dict.fromkeys(levels[n].factor if n in levels else n for n in self.covariate_names))
+
     def alone(self, index: int) -> Self:
         name, values = list(self.responses.items())[index]
         return replace(self, response=values, response_name=name, more_responses={}) if self.q > 1 else self

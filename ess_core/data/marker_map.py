@@ -14,6 +14,7 @@ from ess_core.support.errors import InputError
 from ess_core.support.wording import some
 
 UNPLACED = "unplaced"  # the chromosome of a predictor that the map lacks
+POSITION_DECIMALS = 6  # that count; R/qtl moves markers that share a position apart by far less
 
 _LONGEST_GENETIC_MAP = 10_000
 _ROMAN = re.compile(r"(x{0,3})(ix|iv|v?i{0,3})")
@@ -99,7 +100,9 @@ def in_region(marker_map: pd.DataFrame | None, text: str) -> Bools:
         raise InputError(
             f"The map has no chromosome {region.chromosome}. It has {some(known, 30)}.", "region"
         )
-    inside = marker_map["chromosome"].isin(same) & marker_map["position"].between(region.start, region.end)
+    slack = 10.0**-POSITION_DECIMALS
+    is_between = marker_map["position"].between(region.start - slack, region.end + slack)
+    inside = marker_map["chromosome"].isin(same) & is_between
     if not inside.any():
         positions = marker_map["position"][marker_map["chromosome"].isin(same)]
         raise InputError(

@@ -7,6 +7,7 @@ import numpy as np
 from ess_core.model.likelihoods.normal import misfit
 from ess_core.posterior.effects.conditionals import affordable, conditionals
 from ess_core.posterior.effects.estimates import INTERVAL
+from ess_core.posterior.loci.finding import Signal
 from ess_core.posterior.posterior import Posterior
 from ess_core.support.arrays import Floats
 
@@ -18,7 +19,7 @@ SURE_SIGN = 0.001
 
 @dataclass(frozen=True)
 class ResponseEffect:
-    """A predictor's effect on one response, given that it is in the model, in the units of the data."""
+    """A signal's or a predictor's effect on one response, given that it has one, in the data's units."""
 
     response: str
     effect: float
@@ -36,11 +37,11 @@ class ResponseEffect:
         return self.wrong_sign <= SURE_SIGN
 
 
-def effects_by_response(posterior: Posterior, predictor: int) -> list[ResponseEffect]:
-    """The numbers are NaN for a predictor that is in no draw."""
-    found = []
+def effects_by_response(posterior: Posterior, of: Signal | int) -> list[ResponseEffect]:
+    """The effects of a signal, or of one predictor. The numbers are NaN for one that is in no draw."""
+    found, predictor = [], of.lead if isinstance(of, Signal) else of
     for view in posterior.by_response:
-        effects, dataset = view.effects, view.dataset
+        effects, dataset = view.locus_effects if isinstance(of, Signal) else view.effects, view.dataset
         columns = (effects.if_included, *effects.interval, effects.wrong_sign)
         effect, low, high, wrong_sign = (float(column[predictor]) for column in columns)
         sd = float(dataset.response_lengths[0] / np.sqrt(dataset.n - 1))

@@ -11,7 +11,7 @@ import numpy as np
 
 from ess_core.model.target import Target
 from ess_core.posterior.draws import PooledDraws
-from ess_core.posterior.set_growth import COVERAGE, LEAST_PURITY, SetGrowth, Signal
+from ess_core.posterior.set_growth import COVERAGE, LEAST_PURITY, CredibleSet, SetGrowth
 from ess_core.support.arrays import Bools, Floats, Ints
 
 # A set that falls short is still worth a mention if it is this probable, and the data have raised its odds.
@@ -26,19 +26,19 @@ _ROUNDING = 1e-4
 _LEAST_CLAIM = 0.25  # the probability that a seed must bring along, to claim members of other sets
 
 
-def find_signals(
+def find_sets(
     target: Target, draws: PooledDraws, inclusion: Floats, prior_inclusion: Floats
-) -> tuple[list[Signal], list[Signal]]:
+) -> tuple[list[CredibleSet], list[CredibleSet]]:
     """The credible sets, the best lead first, and the weaker sets. No two share a predictor."""
     if not len(draws):
         return [], []
     chooser = _SetChooser(target, draws, inclusion)
-    credible, weak = chooser.credible_sets(), list[Signal]()
+    credible, weak = chooser.credible_sets(), list[CredibleSet]()
     for seed in chooser.neighbours:
         signal = chooser.grow(seed, WEAK_COVERAGE, apart_from=credible + weak)
         if signal and signal.probability >= COVERAGE:
             credible.append(signal)  # with members that another set has given up
-        elif signal and _beats_prior(signal, prior_inclusion):
+        elif signal and beats_prior(signal.probability, prior_inclusion[signal.members]):
             weak.append(signal)
     weak.sort(key=lambda signal: -signal.probability)
     return sorted(credible, key=lambda signal: -inclusion[signal.lead]), weak
@@ -50,8 +50,8 @@ class _SetChooser:
         self.neighbours = dict(_neighbourhoods(target, inclusion))
         self._is_free = np.ones(len(inclusion), dtype=bool)  # scratch space
 
-    def credible_sets(self) -> list[Signal]:
-        chosen: list[Signal] = []
+    def credible_sets(self) -> list[CredibleSet]:
+        chosen: list[CredibleSet] = []
         for seed in self.neighbours:
             if signal := self.grow(seed, COVERAGE, apart_from=chosen):
                 chosen.append(signal)
@@ -67,18 +67,18 @@ class _SetChooser:
             has_claimed.update(member for signal in chosen for member in signal.members[1:].tolist())
         return chosen
 
-    def grow(self, seed: int, goal: float, apart_from: Sequence[Signal]) -> Signal | None:
+    def grow(self, seed: int, goal: float, apart_from: Sequence[CredibleSet]) -> CredibleSet | None:
         near = self._without(self.neighbours.get(seed, np.empty(0, np.int64)), apart_from)
         if self._inclusion[near].sum() < goal or seed not in near:
             return None
         return SetGrowth(self._target, self._draws, self._inclusion, near).grow(seed, goal)
 
-    def _with_first_pick(self, seed: int, others: list[Signal]) -> list[Signal]:
+    def _with_first_pick(self, seed: int, others: list[CredibleSet]) -> list[CredibleSet]:
         """The sets if this seed may take any member of the others but their leads, and they grow again.
 
         Empty if any of them then falls short.
         """
-        leads = [Signal(signal.members[:1], 0.0, 1.0) for signal in others]
+        leads = [CredibleSet(signal.members[:1], 0.0, 1.0) for signal in others]
         if (first := self.grow(seed, COVERAGE, apart_from=leads)) is None:
             return []
         robbed = [signal for signal in others if np.isin(signal.members, first.members).any()]
@@ -89,14 +89,14 @@ class _SetChooser:
             chosen.append(again)
         return chosen
 
-    def _merit(self, signals: list[Signal]) -> tuple[int, float]:
+    def _merit(self, signals: list[CredibleSet]) -> tuple[int, float]:
         """A set is sharp if it is small, and its members are seldom in a model together."""
         crowding = (self._inclusion[signal.members].sum() / signal.probability for signal in signals)
         return len(signals), -sum(
             math.log(len(s.members) * c**2) for s, c in zip(signals, crowding, strict=True)
         )
 
-    def _without(self, predictors: Ints, signals: Sequence[Signal]) -> Ints:
+    def _without(self, predictors: Ints, signals: Sequence[CredibleSet]) -> Ints:
         taken = np.concatenate([predictors[:0], *(signal.members for signal in signals)])
         self._is_free[taken] = False
         left = predictors[self._is_free[predictors]]
@@ -126,6 +126,7 @@ def _may_be_close(target: Target, seeds: Ints, pool: Ints) -> Bools:
     return close
 
 
-def _beats_prior(signal: Signal, prior_inclusion: Floats) -> bool:
-    absent = np.prod(1 - prior_inclusion[signal.members])
-    return signal.probability * absent >= WEAK_BAYES_FACTOR * (1 - signal.probability) * (1 - absent)
+def beats_prior(probability: float, prior_inclusion: Floats) -> bool:
+    """Whether the data have clearly raised the odds that any of some predictors has an effect."""
+    absent = np.prod(1 - prior_inclusion)
+    return bool(probability * absent >= WEAK_BAYES_FACTOR * (1 - probability) * (1 - absent))

@@ -39,6 +39,11 @@ class PooledDraws:
     def size(self) -> Ints:
         return (self.members >= 0).sum(axis=1)
 
+    @cached_property
+    def drawn(self) -> Ints:
+        """The predictors that are in any draw, in rising order."""
+        return np.flatnonzero(np.bincount(self.members[self.members >= 0]))
+
     def holding(self, predictors: Ints) -> tuple[Ints, Ints]:
         """Each appearance of these predictors: the draw, and the predictor's place in `predictors`."""
         sorted_predictors, draws = self._by_predictor

@@ -12,10 +12,10 @@ from ess_core.model.target import Target
 from ess_core.posterior import evidence
 from ess_core.posterior.checks.case import Case
 from ess_core.posterior.checks.review import Review
-from ess_core.posterior.credible_sets import Signal, find_signals
 from ess_core.posterior.draws import PooledDraws
 from ess_core.posterior.effects.estimates import INTERVAL, Effects
-from ess_core.posterior.effects.variance import variance_explained
+from ess_core.posterior.loci.finding import Signal, find_signals
+from ess_core.posterior.loci.loci import Loci
 from ess_core.posterior.models import ModelRanking, RankedModel, renormalised_inclusion
 from ess_core.posterior.samples.background import background_weights
 from ess_core.posterior.samples.linear_fit import LinearFit
@@ -75,22 +75,23 @@ class Posterior:
     def bayes_factors(self) -> Floats:
         return evidence.bayes_factors(self.inclusion, self.prior_inclusion, self.sweeps)
 
+    @cached_property
+    def loci(self) -> Loci:
+        found = find_signals(self.target, self.draws, self.inclusion, self.prior_inclusion)
+        return Loci(self.target, self.prior.coefficients, self.draws, found)
+
+    @cached_property
+    def all_signals(self) -> list[Signal]:
+        """The signals and then the weaker ones, each by importance, but with those in doubt last."""
+        return sorted(self.loci.ranked, key=lambda each: (each.is_weak, bool(self.review.caution(each))))
+
     @property
     def signals(self) -> list[Signal]:
-        return self._strong_and_weak[0]
+        return [each for each in self.all_signals if not each.is_weak]
 
     @property
     def weak_signals(self) -> list[Signal]:
-        return self._strong_and_weak[1]
-
-    @property
-    def all_signals(self) -> list[Signal]:
-        """The signals, and then the weaker ones."""
-        return [*self.signals, *self.weak_signals]
-
-    @cached_property
-    def _strong_and_weak(self) -> tuple[list[Signal], list[Signal]]:
-        return find_signals(self.target, self.draws, self.inclusion, self.prior_inclusion)
+        return [each for each in self.all_signals if each.is_weak]
 
     @cached_property
     def review(self) -> Review:
@@ -100,7 +101,7 @@ class Posterior:
         case = Case(
             self.target,
             self.prior,
-            self.all_signals,
+            self.loci.ranked,
             self.inclusion,
             self.prior_inclusion,
             self.size_probabilities,
@@ -127,10 +128,14 @@ class Posterior:
             self.regression.dataset.alone(0), self.effects.averaged, self._background_weights[0]
         )
 
-    @cached_property
-    def variance_explained(self) -> Floats:
-        """A row for each signal: the mean and its interval. For several responses, it is their average."""
-        return self._variance_explained[:, -1]
+    @property
+    def locus_effects(self) -> Effects:
+        """Each signal's effect on the response, or on the first of several. Read it at the signal's lead."""
+        return self.loci.effects[0]
+
+    def variance_explained(self, signal: Signal) -> Floats:
+        """The mean and the ends of its interval. For several responses, it is their average."""
+        return self.loci.variance_explained[signal.lead][-1]
 
     @cached_property
     def by_response(self) -> tuple["Posterior", ...]:
@@ -170,11 +175,6 @@ class Posterior:
     @cached_property
     def _background_weights(self) -> Floats:
         return background_weights(self.target, self.prior.coefficients, self.draws)
-
-    @cached_property
-    def _variance_explained(self) -> Floats:
-        groups = [signal.members for signal in self.signals]
-        return variance_explained(self.target, self.prior.coefficients, self.draws, groups)
 
     @cached_property
     def _ranking(self) -> ModelRanking:
@@ -221,8 +221,19 @@ class _OneResponse(Posterior):
         return self.joint.draws
 
     @cached_property
-    def _strong_and_weak(self) -> tuple[list[Signal], list[Signal]]:
-        return self.joint._strong_and_weak
+    def loci(self) -> Loci:
+        return self.joint.loci
+
+    @cached_property
+    def all_signals(self) -> list[Signal]:
+        return self.joint.all_signals
+
+    @property
+    def locus_effects(self) -> Effects:
+        return self.loci.effects[self.index]
+
+    def variance_explained(self, signal: Signal) -> Floats:
+        return self.loci.variance_explained[signal.lead][self.index]
 
     @cached_property
     def _ranking(self) -> ModelRanking:
@@ -239,7 +250,3 @@ class _OneResponse(Posterior):
     @cached_property
     def _background_weights(self) -> Floats:
         return self.joint._background_weights[[self.index]]
-
-    @cached_property
-    def _variance_explained(self) -> Floats:
-        return self.joint._variance_explained[:, [self.index]]

@@ -1,4 +1,4 @@
-"""Where predictors lie, in the notation of `--region`."""
+"""Where a signal or a predictor lies, in words and in the notation of `--region`."""
 
 from typing import Any
 
@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.base import Data
-from ess_core.data.marker_map import UNPLACED, natural_order
+from ess_core.data.marker_map import POSITION_DECIMALS, UNPLACED, natural_order
+from ess_core.posterior.loci.finding import Signal
+from ess_core.posterior.loci.intervals import Interval
+from ess_core.posterior.posterior import Posterior
 from ess_core.support.arrays import Ints
 from ess_core.support.wording import count, shorten
-
-Span = tuple[str, float, float]  # a chromosome, and the first and last position on it
 
 
 def places(dataset: Data, rows: Ints | slice) -> dict[str, Any]:
@@ -28,8 +29,8 @@ def places(dataset: Data, rows: Ints | slice) -> dict[str, Any]:
     }
 
 
-def spans(dataset: Data, members: Ints) -> list[Span]:
-    """One for each chromosome, in the order of `members`. None for predictors that have no place."""
+def spans(dataset: Data, members: Ints) -> list[Interval]:
+    """From the first of these predictors to the last, on each chromosome in the order of `members`."""
     if dataset.marker_map is None:
         return []
     columns = (
@@ -39,30 +40,42 @@ def spans(dataset: Data, members: Ints) -> list[Span]:
     for chromosome, position in zip(*columns, strict=True):
         if chromosome != UNPLACED:
             positions.setdefault(str(chromosome), []).append(position)
-    return [(chromosome, min(found), max(found)) for chromosome, found in positions.items()]
+    return [Interval(chromosome, min(found), max(found)) for chromosome, found in positions.items()]
 
 
-def region(dataset: Data, members: Ints) -> str:
+def signal_spans(posterior: Posterior, signal: Signal) -> list[Interval]:
+    """The signal's interval, and then the span of its members on any other chromosome."""
+    own, found = posterior.loci.intervals[signal.lead], spans(posterior.dataset, signal.members)
+    return found if own is None else [own, *found[1:]]
+
+
+def region(intervals: list[Interval]) -> str:
     """As in 4:20-35.5, with a space between chromosomes."""
-    return " ".join(f"{name}:{_exact(start)}-{_exact(end)}" for name, start, end in spans(dataset, members))
+    return " ".join(f"{name}:{_digits(start)}-{_digits(end)}" for name, start, end in intervals)
 
 
-def _exact(position: float) -> str:
-    """Rounding could leave the first or last member outside the region."""
-    return np.format_float_positional(position, trim="-")
+def _digits(position: float) -> str:
+    return np.format_float_positional(position, POSITION_DECIMALS, trim="-")
+
+
+def signal_place(posterior: Posterior, signal: Signal) -> str:
+    """Where a signal lies, in words. Empty without a map."""
+    found = signal_spans(posterior, signal)
+    return (
+        _in_words(posterior.dataset, found) if found else region_in_words(posterior.dataset, signal.members)
+    )
 
 
 def region_in_words(dataset: Data, members: Ints) -> str:
-    """The lead's chromosome, as in "chromosome 4 at 20.0 to 35.5 cM"."""
-    found = spans(dataset, members)
-    if not found:
-        known = (
-            dataset.account.chromosome_only.get(dataset.predictors.names[members[0]])
-            if len(members)
-            else None
-        )
-        return "" if known is None else f"{chromosome_name(shorten(known))} at an unknown position"
-    (name, *ends), others = found[0], len(found) - 1
+    """Where some predictors lie, as in "chromosome 4 at 20.0 to 35.5 cM". Empty without a map."""
+    if found := spans(dataset, members):
+        return _in_words(dataset, found)
+    known = dataset.account.chromosome_only.get(dataset.predictors.names[members[0]])
+    return "" if known is None else f"{chromosome_name(shorten(known))} at an unknown position"
+
+
+def _in_words(dataset: Data, intervals: list[Interval]) -> str:
+    (name, *ends), others = intervals[0], len(intervals) - 1
     elsewhere = f" (and on {count(others, 'other chromosome')})" if others else ""
     return f"{chromosome_name(shorten(name))} at {dataset.map_units.stretch(*ends)}{elsewhere}"
 

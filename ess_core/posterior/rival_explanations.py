@@ -8,7 +8,8 @@ import numpy as np
 from ess_core.model.target import Target
 from ess_core.posterior.draws import PooledDraws
 from ess_core.posterior.evidence import ranked
-from ess_core.posterior.set_growth import LEAST_PURITY, Signal
+from ess_core.posterior.loci.finding import Signal
+from ess_core.posterior.set_growth import LEAST_PURITY
 from ess_core.support.arrays import Bools, Floats, Ints
 
 LEAST_PROBABILITY = 0.1  # of each explanation
@@ -30,10 +31,10 @@ class Explanation(NamedTuple):
 def rival_explanations(
     target: Target, draws: PooledDraws, inclusion: Floats, signals: Sequence[Signal]
 ) -> list[tuple[Explanation, Explanation]]:
-    """The clearest pairs, each with the likelier first. The members of `signals` are left out."""
+    """The clearest pairs, each with the likelier first. The predictors of `signals` are left out."""
     is_open = inclusion >= _LEAST_MEMBER
     for signal in signals:
-        is_open[signal.members] = False
+        is_open[signal.predictors] = False
     parts, held = _parts(target, draws, ranked(inclusion, is_open)[:_MOST_MEMBERS])
     if len(parts) < 2:
         return []

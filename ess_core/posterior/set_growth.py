@@ -27,7 +27,9 @@ _LEAST_WEAK_GAIN = 0.01
 
 
 @dataclass(frozen=True)
-class Signal:
+class CredibleSet:
+    """Correlated predictors, and the probability that at least one of them has an effect."""
+
     members: Ints  # the most probable first
     probability: float
     purity: float  # the smallest absolute correlation between two members
@@ -48,7 +50,7 @@ class SetGrowth:
         self.starts = np.concatenate([[0], np.cumsum(self.appearances)])
         self.draws = len(draws)
 
-    def grow(self, seed: int, goal: float) -> Signal | None:
+    def grow(self, seed: int, goal: float) -> CredibleSet | None:
         allowed, covered = np.ones(len(self.near), dtype=bool), np.zeros(self.draws, dtype=bool)
         blocks, probability, best = [], 0.0, int(np.argmax(self.near == seed))
         stands_alone = np.maximum(self.inclusion, self.inclusion[best]) >= MEDIAN
@@ -107,11 +109,11 @@ class SetGrowth:
                 blocks, members_held = others, others_held
         return blocks
 
-    def _signal(self, blocks: list[Ints]) -> Signal:
+    def _signal(self, blocks: list[Ints]) -> CredibleSet:
         distinct = np.array([block[0] for block in blocks])
         purity = (
             min(1.0, float(np.abs(self.correlations(distinct)[:, distinct]).min()))
             if len(blocks) > 1
             else 1.0
         )
-        return Signal(self.near[np.sort(np.concatenate(blocks))], self._probability(blocks), purity)
+        return CredibleSet(self.near[np.sort(np.concatenate(blocks))], self._probability(blocks), purity)

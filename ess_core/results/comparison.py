@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ess_core.posterior.credible_sets import Signal
+from ess_core.posterior.loci.finding import Signal
 from ess_core.posterior.posterior import Posterior
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ess_core.posterior.posterior import Posterior
-from ess_core.posterior.regions import region_in_words
+from ess_core.posterior.regions import signal_place
 from ess_core.results.analysis import Difference
 from ess_core.results.comparison import Support, support_for
 from ess_core.results.summary import concern_titles
@@ -87,5 +87,5 @@ def _named_signals(posterior: Posterior) -> Iterator[NamedSignal]:
     names = posterior.dataset.predictors.names
     for signal in posterior.all_signals:
         support = Support(float(signal.probability), _DOUBT if posterior.review.caution(signal) else "")
-        place = region_in_words(posterior.dataset, signal.members)
+        place = signal_place(posterior, signal)
         yield NamedSignal(names[signal.lead], tuple(names[signal.members]), place, support)

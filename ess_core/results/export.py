@@ -20,6 +20,7 @@ FITTED = "fitted.csv"
 TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
     "inclusion.csv": lambda result: tables.inclusion(posterior_of(result), result.diagnosis.errors),
     "signals.csv": lambda result: result.signals,
+    "weak_signals.csv": lambda result: result.weak_signals,
     "credible_sets.csv": lambda result: result.credible_sets,
     "effects.csv": lambda result: result.effects,
     "models.csv": lambda result: result.models.assign(predictors=lambda t: t["predictors"].map(" + ".join)),

@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ess_core.annotation.placing import PlacedGenes
-from ess_core.data.base import Data
-from ess_core.data.map_units import MapUnits
-from ess_core.data.marker_map import UNPLACED
-from ess_core.posterior.credible_sets import Signal
+from ess_core.posterior.loci.chromosome import Chromosome
+from ess_core.posterior.loci.finding import Signal
 from ess_core.posterior.posterior import Posterior
+from ess_core.posterior.regions import signal_spans
 from ess_core.results.result import Result, posterior_of
 from ess_core.results.summary import caution
 from ess_core.support.arrays import Floats, Ints
@@ -31,7 +30,7 @@ def cautions_by_lead(result: Result) -> dict[int, str]:
 
 
 class Stretch(NamedTuple):
-    """From a signal's first member on a chromosome to its last. A weaker signal has the `number` 0."""
+    """A signal's interval, or its members' span on another chromosome. A weaker one has the `number` 0."""
 
     number: int
     signal: Signal
@@ -39,41 +38,8 @@ class Stretch(NamedTuple):
     end: float
 
 
-@dataclass(frozen=True, eq=False)
-class Chromosome:
-    """The predictors of one chromosome, in order. Without a map they all lie on one, which has no name."""
-
-    name: str | None
-    predictors: Ints
-    positions: Floats
-    units: MapUnits
-
-    @classmethod
-    def named(cls, dataset: Data, name: str | None) -> "Chromosome":
-        if dataset.marker_map is None:
-            return cls(None, np.arange(dataset.p), np.arange(1.0, dataset.p + 1), dataset.map_units)
-        on_it = np.flatnonzero(dataset.marker_map["chromosome"] == name)
-        positions = dataset.marker_map["position"].to_numpy(dtype=float)[on_it]
-        order = np.argsort(positions, kind="stable")
-        units = MapUnits("order", "order", is_guess=False) if name == UNPLACED else dataset.map_units
-        return cls(name, on_it[order], positions[order], units)
-
-    def positions_of(self, predictors: Ints | int) -> Floats:
-        """Of those that lie here, from left to right."""
-        return self.positions[np.isin(self.predictors, predictors)]
-
-    def rows_between(self, start: float, end: float) -> slice:
-        return slice(np.searchsorted(self.positions, start), np.searchsorted(self.positions, end, "right"))
-
-    def widened(self, start: float, end: float, markers: int) -> tuple[float, float]:
-        """Out to this many more positions that have a marker on each side, or as many as there are."""
-        places = np.unique(self.positions)
-        left, right = places[places < start][-markers:], places[places > end][:markers]
-        return left.min(initial=start), right.max(initial=end)
-
-
 def near_stretch(chromosome: Chromosome, genes: PlacedGenes, start: float, end: float) -> tuple[float, float]:
-    """Where the gene behind a signal may be: its cause can lie anywhere short of the next marker."""
+    """Where to look for the gene behind a marker, whose cause can lie anywhere short of the next one."""
     low, high = chromosome.widened(start, end, 1)
     margin = genes.near / genes.base_pairs
     return min(low, start - margin), max(high, end + margin)
@@ -111,9 +77,7 @@ class Locus:
 
     @cached_property
     def chromosome(self) -> Chromosome:
-        markers = self.result.dataset.marker_map
-        name = None if markers is None else markers["chromosome"].iloc[self.chosen]
-        return Chromosome.named(self.result.dataset, name)
+        return Chromosome.holding(self.result.dataset, self.chosen)
 
     @cached_property
     def stretches(self) -> list[Stretch]:
@@ -122,10 +86,16 @@ class Locus:
             *enumerate(self.posterior.signals, 1),
             *((0, weak) for weak in self.posterior.weak_signals),
         ]
-        places = (
-            (number, signal, self.chromosome.positions_of(signal.members)) for number, signal in numbered
-        )
-        return [Stretch(number, signal, at[0], at[-1]) for number, signal, at in places if len(at)]
+        found = []
+        for number, signal in numbered:
+            if len(at := self.chromosome.positions_of(signal.members)):
+                here = (
+                    each[1:]
+                    for each in signal_spans(self.posterior, signal)
+                    if each[0] == self.chromosome.name
+                )
+                found.append(Stretch(number, signal, *next(here, (at[0], at[-1]))))
+        return found
 
     @cached_property
     def own(self) -> Stretch | None:
@@ -163,7 +133,7 @@ class Locus:
         """What is shown at first."""
         chromosome, (start, end) = self.chromosome, self.core
         if self.genes is not None and self.has_genes:
-            low, high = near_stretch(chromosome, self.genes, start, end)
+            low, high = self._near
             if self.gene is not None:
                 low, high = (
                     min(low, self.genes.genes.at[self.gene, "left"]),
@@ -210,4 +180,13 @@ class Locus:
     def near_genes(self) -> pd.DataFrame:
         """As `genes_between`, for those in or near the signal."""
         assert self.genes is not None
-        return self.genes_between(*near_stretch(self.chromosome, self.genes, *self.core))
+        return self.genes_between(*self._near)
+
+    @property
+    def _near(self) -> tuple[float, float]:
+        """Where its genes are sought. An interval allows for an untyped cause, but a marker does not."""
+        assert self.genes is not None
+        if self.own is None or self.lead not in self.chromosome.predictors:
+            return near_stretch(self.chromosome, self.genes, *self.core)
+        margin = self.genes.near / self.genes.base_pairs
+        return self.own.start - margin, self.own.end + margin

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ess_core.posterior.credible_sets import Signal
+from ess_core.posterior.loci.finding import Signal
 from ess_core.posterior.posterior import Posterior
 from ess_core.support.arrays import Floats, Ints
 

@@ -82,12 +82,17 @@ class Result(StoredRun):
 
     @property
     def signals(self) -> pd.DataFrame:
-        """A row for each 95% credible set: correlated predictors of which at least one has an effect."""
+        """A row for each locus that has an effect with a probability of 95% or more, the largest first."""
         return tables.signals(self._posterior, self.diagnosis.verdict)
 
     @property
+    def weak_signals(self) -> pd.DataFrame:
+        """The same for the loci with a probability from a half up to 95%, the likeliest first."""
+        return tables.weak_signals(self._posterior, self.diagnosis.verdict)
+
+    @property
     def credible_sets(self) -> pd.DataFrame:
-        """A row for each member of each of the `signals`."""
+        """Which markers each of the `signals` may be: a row for each member of its 95% credible set."""
         return tables.credible_sets(self._posterior, self.diagnosis.verdict)
 
     @property

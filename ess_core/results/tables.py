@@ -1,19 +1,24 @@
 """The results as tables. Their columns are public: they are those of the CSV files and of `Result`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from ess_core.data.base import Data
+from ess_core.data.marker_map import POSITION_DECIMALS
 from ess_core.diagnostics.verdict import Verdict
 from ess_core.posterior.by_response import residual_correlations
 from ess_core.posterior.evidence import q_values
+from ess_core.posterior.loci.finding import Signal
+from ess_core.posterior.loci.intervals import Interval
 from ess_core.posterior.posterior import Posterior
-from ess_core.posterior.regions import places, region
+from ess_core.posterior.regions import places, region, signal_spans
 from ess_core.posterior.samples.genotypes import marker_facts
+from ess_core.results.signal_wording import counted_allele, raising_allele
 from ess_core.results.summary import caution
-from ess_core.support.arrays import Floats
+from ess_core.support.arrays import Floats, Ints
 
 VARIANCE_COLUMNS = ("variance_explained", "variance_explained_lower_95", "variance_explained_upper_95")
 
@@ -38,39 +43,107 @@ def inclusion(posterior: Posterior, errors: Floats) -> pd.DataFrame:
 
 
 def signals(posterior: Posterior, verdict: Verdict) -> pd.DataFrame:
-    dataset, found = posterior.dataset, posterior.signals
-    leads = np.array([signal.lead for signal in found], dtype=np.int64)
+    return _loci(posterior, verdict, posterior.signals, first=1)
+
+
+def weak_signals(posterior: Posterior, verdict: Verdict) -> pd.DataFrame:
+    """Their numbers go on from those of the signals, so that the two tables can be joined."""
+    return _loci(posterior, verdict, posterior.weak_signals, first=len(posterior.signals) + 1)
+
+
+def _loci(posterior: Posterior, verdict: Verdict, found: list[Signal], first: int) -> pd.DataFrame:
+    dataset, leads = posterior.dataset, _leads(found)
     facts = [marker_facts(dataset, lead) for lead in leads]
+    # A joint run has an effect for each response, which `signal_effects` gives.
+    effect, low, high = (
+        _locus_effects(posterior, leads) if dataset.q == 1 else np.full((3, len(leads)), np.nan)
+    )
     columns = {
         "probability": np.array([signal.probability for signal in found]),
         "lead": dataset.predictors.names[leads],
         "lead_pip": posterior.inclusion[leads],
-        "size": np.array([len(signal.members) for signal in found], dtype=np.int64),
-        "min_abs_correlation": np.array([signal.purity for signal in found]),
-        "region": pd.array([region(dataset, signal.members) for signal in found], dtype="str"),
-        **_unit(dataset),
-        "caution": pd.array([caution(posterior, signal, verdict) for signal in found], dtype="str"),
+        **_about_sets(posterior, verdict, found),
         "lead_maf": np.array([known.minor_allele_frequency for known in facts]),
         "lead_carriers": pd.array([known.carriers for known in facts], dtype="Int64"),
         "lead_missing": np.array([known.missing_share for known in facts]),
-        **dict(zip(VARIANCE_COLUMNS, posterior.variance_explained.T, strict=True)),
+        **_shares(posterior, found),
+        **_intervals(posterior, leads),
+        "effect": effect,
+        "effect_lower_95": low,
+        "effect_upper_95": high,
+        "counted_allele": _text(counted_allele(dataset, lead) for lead in leads),
+        "raising_allele": _text(map(partial(raising_allele, dataset), leads, effect)),
+        "cancels_with": _text(_partners(posterior, signal) for signal in found),
     }
-    return pd.DataFrame(columns, pd.RangeIndex(1, len(found) + 1, name="set"))
+    return pd.DataFrame(columns, pd.RangeIndex(first, first + len(found), name="set"))
+
+
+def _about_sets(posterior: Posterior, verdict: Verdict, found: list[Signal]) -> dict[str, object]:
+    return {
+        "size": np.array([len(signal.members) for signal in found], dtype=np.int64),
+        "min_abs_correlation": np.array([signal.credible_set.purity for signal in found]),
+        "region": _text(region(signal_spans(posterior, signal)) for signal in found),
+        **_unit(posterior.dataset),
+        "caution": _text(caution(posterior, signal, verdict) for signal in found),
+    }
+
+
+def _intervals(posterior: Posterior, leads: Ints) -> dict[str, object]:
+    if posterior.dataset.marker_map is None:
+        return {}
+    found = [posterior.loci.intervals[lead] or Interval("", np.nan, np.nan) for lead in leads.tolist()]
+    positions = posterior.dataset.marker_map["position"].to_numpy(dtype=float)[leads].round(POSITION_DECIMALS)
+    return {
+        "chromosome": _text(each.chromosome for each in found),
+        "position": np.where([bool(each.chromosome) for each in found], positions, np.nan),
+        "interval_start": np.array([each.start for each in found]),
+        "interval_end": np.array([each.end for each in found]),
+    }
+
+
+def _locus_effects(view: Posterior, leads: Ints) -> Floats:
+    """Rows for the effects and the two ends of their intervals."""
+    if not len(leads):
+        return np.empty((3, 0))
+    return np.array([view.locus_effects.if_included, *view.locus_effects.interval])[:, leads]
+
+
+def _shares(view: Posterior, found: list[Signal]) -> dict[str, Floats]:
+    shares = np.reshape([view.variance_explained(signal) for signal in found], (-1, 3))
+    return dict(zip(VARIANCE_COLUMNS, shares.T, strict=True))
+
+
+def _partners(posterior: Posterior, signal: Signal) -> str:
+    """The leads of the signals whose effects cancel this one's."""
+    pairs = [(pair.first, pair.second) for pair in posterior.loci.cancelling_pairs]
+    others = [each.lead for pair in pairs if signal in pair for each in pair if each is not signal]
+    return " | ".join(posterior.dataset.predictors.names[others])
+
+
+def _leads(found: list[Signal]) -> Ints:
+    return np.array([signal.lead for signal in found], dtype=np.int64)
+
+
+def _text(values: Iterable[str]) -> pd.api.extensions.ExtensionArray:
+    return pd.array(list(values), dtype="str")
 
 
 def credible_sets(posterior: Posterior, verdict: Verdict) -> pd.DataFrame:
-    members = np.concatenate([np.empty(0, np.int64), *(signal.members for signal in posterior.signals)])
+    found = posterior.signals
+    members = np.concatenate([np.empty(0, np.int64), *(signal.members for signal in found)])
     columns = {
         "set": posterior.set_numbers[members],
         "predictor": posterior.dataset.predictors.names[members],
         "pip": posterior.inclusion[members],
         **places(posterior.dataset, members),
     }
-    sets = signals(posterior, verdict).drop(
-        columns=["lead_pip", "lead_maf", "lead_carriers", "lead_missing", *VARIANCE_COLUMNS]
-    )
-    sets = sets.rename(columns={"probability": "set_probability", "size": "set_size"})
-    return pd.DataFrame(columns).join(sets, on="set")
+    sets = {
+        "set_probability": np.array([signal.credible_set.probability for signal in found]),
+        "lead": posterior.dataset.predictors.names[_leads(found)],
+        **_about_sets(posterior, verdict, found),
+    }
+    by_set = pd.DataFrame(sets, pd.RangeIndex(1, len(found) + 1)).rename(columns={"size": "set_size"})
+    return pd.DataFrame(columns).join(by_set, on="set")
 
 
 def effects(posterior: Posterior) -> pd.DataFrame:
@@ -78,7 +151,7 @@ def effects(posterior: Posterior) -> pd.DataFrame:
 
 
 def signal_effects(posterior: Posterior) -> pd.DataFrame:
-    """A row for each signal and response. The effect is that of the lead, given that it is in the model."""
+    """A row for each signal and response. The effect is per unit of the lead, if the signal is real."""
     table = pd.concat([_signal_effects(view) for view in posterior.by_response])
     return table.sort_index(kind="stable")
 
@@ -89,7 +162,7 @@ def correlations(posterior: Posterior) -> pd.DataFrame:
 
 
 def _signal_effects(view: Posterior) -> pd.DataFrame:
-    leads, estimates = np.array([signal.lead for signal in view.signals], dtype=np.int64), view.effects
+    leads, estimates = _leads(view.signals), view.locus_effects
     alleles = view.dataset.account.counted_alleles
     columns = {
         "lead": view.dataset.predictors.names[leads],
@@ -98,7 +171,7 @@ def _signal_effects(view: Posterior) -> pd.DataFrame:
         "lower_95": estimates.interval[0][leads],
         "upper_95": estimates.interval[1][leads],
         "wrong_sign": estimates.wrong_sign[leads],
-        **dict(zip(VARIANCE_COLUMNS, view.variance_explained.T, strict=True)),
+        **_shares(view, view.signals),
         **({} if alleles is None else {"counted_allele": alleles[leads]}),
     }
     return pd.DataFrame(columns, pd.RangeIndex(1, len(leads) + 1, name="set"))

@@ -2,19 +2,13 @@
 
 import math
 
-import numpy as np
-
-from ess_core.posterior.credible_sets import Signal
-from ess_core.posterior.effects.estimates import Effects
+from ess_core.posterior.loci.finding import Signal
 from ess_core.posterior.posterior import Posterior
-from ess_core.posterior.regions import region, spans
+from ess_core.posterior.regions import region, signal_spans, spans
 from ess_core.results.chosen_model import model_in_words
 from ess_core.results.result import Result, posterior_of
 from ess_core.results.summary import caution
 from ess_core.scan.outcome import Outcome, TraitSignal
-from ess_core.support.arrays import Floats
-
-_DRAWS_FOR_EFFECTS = 512
 
 
 def summarise(name: str, result: Result) -> Outcome:
@@ -22,7 +16,6 @@ def summarise(name: str, result: Result) -> Outcome:
     posterior, diagnosis = posterior_of(result), result.diagnosis
     verdict, top = diagnosis.verdict, int(posterior.inclusion.argmax())
     by_strength = {"credible": posterior.signals, "weak": posterior.weak_signals}
-    effects = _effects(posterior) if any(by_strength.values()) else np.empty(0)
     doubts = () if verdict.status == "converged" else (verdict.reason,)
     return Outcome(
         name,
@@ -40,7 +33,7 @@ def summarise(name: str, result: Result) -> Outcome:
         stop_reason=result.stop_reason,
         largest_mcse=rounded(diagnosis.errors.max()),
         signals=tuple(
-            _signal(posterior, effects, signal, strength, caution(posterior, signal, verdict))
+            _signal(posterior, signal, strength, caution(posterior, signal, verdict))
             for strength, found in by_strength.items()
             for signal in found
         ),
@@ -50,14 +43,7 @@ def summarise(name: str, result: Result) -> Outcome:
     )
 
 
-def _effects(posterior: Posterior) -> Floats:
-    """From a few of the draws. Using all could take as long as sampling, and would only add digits."""
-    draws = posterior.draws
-    few = draws.take(np.arange(0, len(draws), math.ceil(len(draws) / _DRAWS_FOR_EFFECTS)))
-    return Effects.by_response(posterior.target, posterior.prior.coefficients, few)[0].if_included
-
-
-def _signal(posterior: Posterior, effects: Floats, signal: Signal, strength: str, doubt: str) -> TraitSignal:
+def _signal(posterior: Posterior, signal: Signal, strength: str, doubt: str) -> TraitSignal:
     dataset, lead = posterior.dataset, signal.lead
     chromosome, position, _ = next(iter(spans(dataset, signal.members[:1])), (None, None, None))
     return TraitSignal(
@@ -65,11 +51,11 @@ def _signal(posterior: Posterior, effects: Floats, signal: Signal, strength: str
         round(signal.probability, 6),
         str(dataset.predictors.names[lead]),
         round(float(posterior.inclusion[lead]), 6),
-        rounded(effects[lead]),
+        rounded(posterior.locus_effects.if_included[lead]),
         chromosome,
         position,
-        region(dataset, signal.members),
-        round(signal.purity, 6),
+        region(signal_spans(posterior, signal)),
+        round(signal.credible_set.purity, 6),
         tuple(map(str, dataset.predictors.names[signal.members])),
         doubt,
     )

@@ -47,6 +47,14 @@ def listed(names: Sequence[str], last: str = "and", most: int = 5) -> str:
     return f"{', '.join(shown[:-1])} {last} {shown[-1]}" if len(shown) > 1 else "".join(shown)
 
 
+def to_useful_digits(*values: float) -> list[str]:
+    """Write estimates and then the two ends of their interval, to the digits that its width makes useful."""
+    width = values[-1] - values[-2]
+    decimals = 1 - math.floor(math.log10(width / 3)) if width > 0 else 0
+    form = f"z,.{max(decimals, 0)}f" if -6 < decimals < 7 else "z.3g"
+    return [format(value, form) for value in values]
+
+
 def suggestion(name: str, names: Iterable[str]) -> str:
     """The sentence that follows "there is no such column"."""
     known = list(islice(names, _MOST_COMPARED))

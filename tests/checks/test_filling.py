@@ -180,7 +180,7 @@ def test_hyper_gives_the_textbook_answer_and_the_mean_gives_a_concern(shared_dat
     result = ess_core.fit(dataset, sweeps=3_000)
     by_chromosome = result.inclusion.groupby(dataset.marker_map["chromosome"].astype(str).to_numpy())
     assert "on chromosome 4" in result.summary and "on chromosome 1 " in result.summary
-    assert by_chromosome.max()["5"] < 0.5 and result.concerns == []
+    assert by_chromosome.max()["5"] < 0.5 and (result.signals["caution"] == "").all()
 
     by_mean = ess_core.fit(
         ess_core.read(shared_data / "rqtl" / "hyper.csv", "bp", impute="mean"), sweeps=3_000, model="plain"

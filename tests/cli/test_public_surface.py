@@ -113,7 +113,7 @@ def test_the_folder_of_a_run(tmp_path):
     main(["run", *Files(tmp_path).arguments(), *QUICK_FLAGS, *flags])
     assert " ".join(sorted(path.name for path in out.glob("[!.]*"))) == (
         "credible_sets.csv effects.csv fitted.csv inclusion.csv model_size.csv models.csv permutations.csv "
-        "run.ess signals.csv summary.json"
+        "run.ess signals.csv summary.json weak_signals.csv"
     )
     assert header(out / "permutations.csv") == f"permutation {TRAIT_COLUMNS}"
     summary = json.loads((out / "summary.json").read_text())

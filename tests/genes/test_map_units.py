@@ -42,7 +42,7 @@ def test_a_stated_unit_reaches_the_tables_and_is_saved(tmp_path, file, title, un
     ess_core.fit(ess_core.read(files, "weight"), sweeps=200, burn_in=50).save(tmp_path / "run.ess")
     result = ess_core.load(tmp_path / "run.ess")
     assert result.signals["position_unit"].tolist() == [unit]
-    assert f"chromosome 1 at {'10.50 Mb' if unit == 'Mb' else '10.5 cM'}" in result.summary
+    assert f"chromosome 1 at {'7.50 to 13.50 Mb' if unit == 'Mb' else '7.5 to 13.5 cM'}" in result.summary
     assert result.dataset.map_units.is_guess == (unit == "cM")
     scanned = unpack_study(*pack_study(read_study(files)))
     assert stated_unit(scanned.maps[0]) == (None if unit == "cM" else unit)

@@ -21,12 +21,13 @@ from tests.support.needs import skip_or_fail
 
 def test_the_genes_of_a_signal_with_their_distances(result, folder):
     table = ess_core.nearby_genes(result, folder / "genes.gff3")
-    signal = result.signals.query("region == '2:300001-310001'").index.item()
-    near = table[table["set"] == signal].set_index("gene")
-    # Genes 60 to 62 touch the two markers, and 50 kb is near in a genome with a gene every 5 kb.
-    assert set(near.index) == {f"2g{number}" for number in range(50, 73)}
-    assert near["distance"].is_monotonic_increasing
-    assert near.loc[["2g60", "2g61", "2g62", "2g59", "2g63"], "distance"].tolist() == [0, 0, 0, 2_500, 5_000]
+    start, end = result.signals.loc[1, ["interval_start", "interval_end"]]
+    near = table[table["set"] == 1].set_index("gene")
+    assert 290_001 < start <= 300_001 and 310_001 <= end < 320_001
+    # A gene of 2.5 kb starts every 5 kb, and 50 kb is near in such a genome.
+    gaps = {f"2g{j}": max(5_000 * j + 1 - end, start - 5_000 * j - 2_501, 0) for j in range(240)}
+    assert near["distance"].to_dict() == {gene: gap for gene, gap in gaps.items() if gap <= 50_000}
+    assert near["distance"].is_monotonic_increasing and near.at["2g61", "distance"] == 0
     assert near.loc["2g59", ["name", "chromosome", "start", "end", "description"]].tolist() == [
         "2G59",
         "2",
@@ -37,11 +38,12 @@ def test_the_genes_of_a_signal_with_their_distances(result, folder):
     assert set(table["set"]) == {1, 2}
 
 
-def test_between_sparse_markers_every_gene_is_near(result, genes):
+def test_between_sparse_markers_the_genes_follow_the_interval(result, genes):
     spread_out = result.dataset.marker_map.assign(position=result.dataset.marker_map["position"])
     spread_out.loc["m152":"m239", "position"] = np.linspace(900_001, 1_100_000, 88).round()
     sparse = replace(result, dataset=replace(result.dataset, marker_map=spread_out))
-    assert Locus(sparse, 150, genes).near_genes["start"].max() == 900_001
+    end = sparse.signals.at[1, "interval_end"]
+    assert end > 350_000 and 45_000 < Locus(sparse, 150, genes).near_genes["start"].max() - end <= 50_000
 
 
 def test_yeast_ybr197c_is_under_its_own_peak():
@@ -63,7 +65,8 @@ def test_markers_are_coloured_by_their_correlation_with_the_lead(result):
     assert set(markers["predictor"][markers["is_member"]]) == {150, 151}
     assert set(markers["colour"][markers["r_squared"] < 0.2]) == {region_layout.LINKAGE_COLOURS[0]}
     assert region_layout.axis_label(locus) == "Position on chromosome 2 (Mb)"
-    assert region_layout.region_title(locus).endswith("on chromosome 2 at 0.300 to 0.310 Mb")
+    start, end = result.signals.loc[1, ["interval_start", "interval_end"]] / 1e6
+    assert region_layout.region_title(locus).endswith(f"on chromosome 2 at {start:.3f} to {end:.3f} Mb")
 
 
 def test_without_a_map_a_region_goes_by_order(result):

@@ -6,7 +6,7 @@ from scipy import optimize, stats
 
 from ess_core import Prior
 from ess_core.model.exact.enumeration import model_number
-from ess_core.posterior.effects.variance import variance_explained
+from ess_core.posterior.loci.sizes import variance_lost
 from ess_core.results.result import posterior_of
 from tests.support.exact_results import DRAWS, ExactRun
 from tests.support.problems import small_problem
@@ -89,33 +89,38 @@ def test_intervals(run, conditionals):
 
 
 def assert_share_of_variance(run, student, members, found):
-    """The mean has a closed form. The ends are held against many draws from the exact mixture."""
+    """Against draws from the exact posterior, in each of which the other predictors are fitted again."""
     dataset, (location, spread, dof), rng = run.dataset, student, np.random.default_rng(1)
     fixed = np.c_[np.ones(dataset.n), dataset.covariates]
     X, y = (
         v - fixed @ np.linalg.lstsq(fixed, v)[0]
-        for v in (dataset.predictors.values(members), dataset.response)
+        for v in (dataset.predictors.values(range(dataset.p)), dataset.response)
     )
-    form, holds = X.T @ X / (y @ y), run.included[:, members].any(axis=1)
-    weights, centres = run.joint[holds].ravel(), location[holds][..., members].reshape(-1, len(members))
-    spreads = spread[holds][..., *np.ix_(members, members)].reshape(-1, *form.shape)
-    means = np.vecdot(centres @ form, centres) + dof / (dof - 2) * np.linalg.trace(spreads @ form)
+    weights = run.joint * run.included[:, members].any(axis=1, keepdims=True)
+    cells = rng.choice(weights.size, 2_000, p=weights.ravel() / weights.sum())
+    shares = []
+    for model, node in zip(*np.unravel_index(cells, weights.shape), strict=True):
+        centre, factor = location[model, node], dof / rng.chisquare(dof)
+        noise = factor * (2e-3 * dataset.response.var(ddof=1) + y @ y - centre @ X.T @ y) / dof
+        fitted = X @ rng.multivariate_normal(centre, factor * spread[model, node], check_valid="ignore")
+        others = X[:, np.setdiff1d(np.flatnonzero(run.included[model]), members)]
+        lost = fitted - others @ np.linalg.lstsq(others, fitted, rcond=1e-5)[0]
+        shares.append(lost @ lost / (fitted @ fitted + dof * noise))
 
-    cells = rng.choice(len(weights), 4 * DRAWS, p=weights / weights.sum())
-    values, axes = np.linalg.eigh(spreads)
-    normal = np.matvec(axes[cells], np.sqrt(values.clip(0))[cells] * rng.normal(size=centres[cells].shape))
-    effects = centres[cells] + normal * np.sqrt(dof / rng.chisquare(dof, (len(cells), 1)))
-    shares = np.vecdot(effects @ form, effects)
-
-    error = np.sqrt(1 / (DRAWS * weights.sum()) + 1 / len(cells))
-    assert found[0] == pytest.approx(np.average(means, weights=weights), abs=Z * shares.std() * error)
+    error = np.sqrt(1 / (500 * weights.sum()) + 1 / len(cells))  # The product uses about 500 draws.
+    assert found[0] == pytest.approx(np.mean(shares), abs=Z * np.std(shares) * error + 1e-6)
     for end, level in zip(found[1:], (0.025, 0.975), strict=True):
-        assert np.mean(shares < end) == pytest.approx(level, abs=Z * np.sqrt(0.025 * 0.975) * error)
+        slack = Z * np.sqrt(0.025 * 0.975) * error
+        assert (
+            np.mean(np.less(shares, end - 1e-6)) - slack
+            < level
+            < np.mean(np.less(shares, end + 1e-6)) + slack
+        )
 
 
 def test_variance_explained_by_any_group(run, student):
     posterior, groups = posterior_of(run.result), [np.array([0]), np.array([1, 3, 4])]
-    found = variance_explained(posterior.target, run.prior.coefficients, posterior.draws, groups)
+    found = variance_lost(posterior.target, run.prior.coefficients, posterior.draws, groups)
     for members, figures in zip(groups, found[:, 0], strict=True):
         assert_share_of_variance(run, student, members, figures)
 
@@ -123,7 +128,7 @@ def test_variance_explained_by_any_group(run, student):
 def test_variance_explained_in_the_table_of_signals(run, student):
     table = run.result.signals.filter(like="variance_explained").to_numpy()
     for signal, figures in zip(posterior_of(run.result).signals, table, strict=True):
-        assert_share_of_variance(run, student, signal.members, figures)
+        assert_share_of_variance(run, student, signal.predictors, figures)
     assert len(table) or run.exact.inclusion.max() < 0.95
 
 

@@ -109,7 +109,7 @@ def test_a_contested_member_goes_to_the_set_that_needs_it():
 def test_the_police_budgets_of_uscrime_are_one_signal_without_education(shared_data):
     result = ess_core.fit(ess_core.read(shared_data / "uscrime.csv", "y"))
     sets = result.credible_sets.groupby("set")["predictor"].agg(set).tolist()
-    assert sets == [{"Ineq"}, {"Po1", "Po2"}]
+    assert sets == [{"Po1", "Po2"}, {"Ineq"}]
     assert "Ed may have an effect" in result.summary and result.concerns == []
 
 

@@ -16,7 +16,7 @@ from ess_core.data.frames import dataset_from_frames
 from ess_core.data.marker_map import in_region, make_map
 from ess_core.model.target import Target
 from ess_core.posterior import evidence
-from ess_core.posterior.regions import region
+from ess_core.posterior.regions import region, spans
 from ess_core.posterior.samples.single_tests import single_predictor_scores
 from ess_core.results.export import OUTPUT_FILES, TABLES, output
 from ess_core.results.result import posterior_of
@@ -29,11 +29,16 @@ def cells(content):
 
 
 def test_the_files_and_their_columns(result):
+    loci = (
+        "set probability lead lead_pip size min_abs_correlation region position_unit caution lead_maf "
+        "lead_carriers lead_missing variance_explained variance_explained_lower_95 "
+        "variance_explained_upper_95 chromosome position interval_start interval_end effect effect_lower_95 "
+        "effect_upper_95 counted_allele raising_allele cancels_with"
+    )
     assert {name: " ".join(cells(output(result, name))[0]) for name in TABLES} == {
         "inclusion.csv": "predictor pip mcse bayes_factor q_value set chromosome position position_unit",
-        "signals.csv": "set probability lead lead_pip size min_abs_correlation region position_unit "
-        "caution lead_maf lead_carriers lead_missing "
-        "variance_explained variance_explained_lower_95 variance_explained_upper_95",
+        "signals.csv": loci,
+        "weak_signals.csv": loci,
         "credible_sets.csv": (
             "set predictor pip chromosome position set_probability lead set_size min_abs_correlation region "
             "position_unit caution"
@@ -63,21 +68,21 @@ def test_the_summary_says_how_many_where_and_how_sure(result):
 
 
 def test_a_region_given_back_as_an_option_holds_its_members(result):
-    marker_map = result.dataset.marker_map.assign(position=np.geomspace(1e-10, 1e3, 40))
+    marker_map = result.dataset.marker_map.assign(position=np.arange(40) / 3 + 5e-10)
     dataset = replace(result.dataset, marker_map=marker_map)
     for member in range(40):
-        assert np.flatnonzero(in_region(marker_map, region(dataset, [member]))).tolist() == [member]
+        written = region(spans(dataset, [member]))
+        assert np.flatnonzero(in_region(marker_map, written)).tolist() == [member] and len(written) < 23
 
 
-@pytest.mark.parametrize(("second", "kind"), [("1", "linked marker"), ("2", "correlated predictor")])
-def test_only_markers_on_one_chromosome_are_called_linked(second, kind):
+def test_a_set_on_two_chromosomes_says_so():
     rng = np.random.default_rng(0)
     dataset = dataset_from_frames(
         rng.normal(size=(50, 2)) + 3 * rng.normal(size=(50, 1)), rng.normal(size=50)
     )
-    dataset = replace(dataset, marker_map=make_map(["x1", "x2"], ["1", second], [5, 9]))
-    either = np.eye(2, dtype=bool)[rng.integers(2, size=500)]
-    assert f"or one {kind}" in result_with_draws(dataset, either).summary
+    dataset = replace(dataset, marker_map=make_map(["x1", "x2"], ["1", "2"], [5, 9]))
+    result = result_with_draws(dataset, np.eye(2, dtype=bool)[(rng.random(500) < 0.3).astype(int)])
+    assert "(and on 1 other chromosome)" in result.summary and result.signals.at[1, "region"] == "1:5-5 2:9-9"
 
 
 def test_the_summary_tells_unlocated_effects_from_none():

@@ -50,12 +50,13 @@ class Forest:
     def of(cls, posterior: Posterior, cautioned: Collection[int]) -> "Forest":
         """For a run with at least one signal. `cautioned` holds signals' leads."""
         height = posterior.dataset.q + 1
-        leads = [signal.lead for signal in posterior.signals[: max(2, _MOST_ROWS // height)]]
+        signals = posterior.signals[: max(2, _MOST_ROWS // height)]
+        leads = [signal.lead for signal in signals]
         scales, per = effect_scale(posterior.dataset, np.array(leads))
         headings, rows = [], []
         for index, (lead, scale) in enumerate(zip(leads, np.broadcast_to(scales, len(leads)), strict=True)):
             headings.append(Heading(index * height, index + 1, lead, lead in cautioned))
-            for place, found in enumerate(effects_by_response(posterior, lead), index * height + 1):
+            for place, found in enumerate(effects_by_response(posterior, signals[index]), index * height + 1):
                 rows.append(Row(place, index + 1, found, float(scale) / found.response_sd))
         label = f"Change in SD of the {posterior.dataset.scale_of('response')}, per {per}"
         return cls(headings, rows, label, len(posterior.signals) - len(leads))

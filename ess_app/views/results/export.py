@@ -41,6 +41,7 @@ _PRIVACY = (
 _CONTENTS = {
     "inclusion.csv": "Every predictor’s probability",
     "signals.csv": "A row for each signal",
+    "weak_signals.csv": "A row for each weaker signal",
     "credible_sets.csv": "The members of each signal",
     "effects.csv": "Effect sizes, with intervals",
     "models.csv": "The best models",

@@ -10,8 +10,8 @@ from ess_core.data.dataset import Dataset
 from ess_core.model.priors.prior import Prior
 from ess_core.model.products.regression import Regression
 from ess_core.model.target import Target
-from ess_core.posterior.credible_sets import Signal
 from ess_core.posterior.draws import PooledDraws
+from ess_core.posterior.loci.finding import Signal
 from ess_core.support.arrays import Floats
 from ess_core.support.wording import shorten, some
 

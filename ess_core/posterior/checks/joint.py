@@ -16,7 +16,7 @@ from ess_core.posterior.checks.concern import Concern, Recheck, Rerun
 from ess_core.posterior.checks.outliers import leave_out
 from ess_core.posterior.checks.rechecking import Rechecked, Rechecker, first_failure, without_failures
 from ess_core.posterior.checks.trial import LeadsFit, Trial
-from ess_core.posterior.credible_sets import Signal
+from ess_core.posterior.loci.finding import Signal
 from ess_core.support.wording import listed
 
 Check = Callable[[Case, Rechecked], Concern | None]

@@ -10,7 +10,7 @@ from ess_core.posterior.checks.case import Case
 from ess_core.posterior.checks.concern import Concern, Rerun, Sketch
 from ess_core.posterior.checks.rechecking import Rechecked
 from ess_core.posterior.checks.trial import LeadsFit
-from ess_core.posterior.credible_sets import Signal
+from ess_core.posterior.loci.finding import Signal
 
 KIND = "perfect-fit"
 # Of the variance: what a large model must explain to be suspect, and what a small one must.

@@ -9,7 +9,8 @@ from ess_core.posterior.checks.case import Case
 from ess_core.posterior.checks.concern import Recheck
 from ess_core.posterior.checks.residuals import Residuals
 from ess_core.posterior.checks.trial import LeadsFit, Trial
-from ess_core.posterior.credible_sets import COVERAGE, Signal
+from ess_core.posterior.credible_sets import COVERAGE
+from ess_core.posterior.loci.finding import Signal
 from ess_core.support.wording import count
 
 # A signal fails if a recheck takes it from 95% to below even odds. A weaker one must fall just as far.
@@ -43,7 +44,7 @@ class Rechecked:
         """The subject of a sentence, as in "2 signals (m4, m9)"."""
         leads = list(self.failed(kind))
         names = self.fit.case.predictor_names(leads)
-        weak = sum(each.lead in leads and each.probability < COVERAGE for each in self.fit.case.signals)
+        weak = sum(each.lead in leads and each.is_weak for each in self.fit.case.signals)
         if len(leads) == 1:
             return f"the {'weaker ' if weak else ''}signal at {names}"
         numbers = {"signal": len(leads) - weak, "weaker signal": weak}
@@ -79,8 +80,9 @@ def first_failure(trial: Trial, recheckers: Sequence[Rechecker]) -> Recheck | No
             continue
         bar = math.log(chance / (1 - chance)) - MARGIN - trial.log_odds_otherwise
         left = trial.log_bayes_factor(recheck.explained, len(recheck.without))
-        if left < bar - MARGIN or (
-            left < bar and abs(trial.log_bayes_factor(trial.explained()) - left) > LEAST_CHANGE
-        ):
+        change = trial.log_bayes_factor(trial.explained()) - left
+        # The bar moves a little with the seed. A weaker signal that plainly falls must not hang on it.
+        has_fallen = trial.signal.is_weak and change > MARGIN
+        if has_fallen or left < bar - MARGIN or (left < bar and abs(change) > LEAST_CHANGE):
             return recheck
     return None

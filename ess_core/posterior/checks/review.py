@@ -24,7 +24,7 @@ from ess_core.posterior.checks.case import Case
 from ess_core.posterior.checks.concern import Concern
 from ess_core.posterior.checks.joint import Check, joint_concerns
 from ess_core.posterior.checks.rechecking import Rechecker, recheck_signals
-from ess_core.posterior.credible_sets import Signal
+from ess_core.posterior.loci.finding import Signal
 
 # A signal that fails several is cautioned for the first.
 RECHECKS: tuple[Rechecker, ...] = (

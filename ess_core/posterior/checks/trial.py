@@ -14,7 +14,7 @@ from ess_core.model.priors.prior import Prior
 from ess_core.model.products.base import DEPENDENT
 from ess_core.model.target import Target
 from ess_core.posterior.checks.case import Case
-from ess_core.posterior.credible_sets import Signal
+from ess_core.posterior.loci.finding import Signal
 from ess_core.support.arrays import Floats
 
 _FEWEST_DOF = 3

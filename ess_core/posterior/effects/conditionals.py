@@ -49,11 +49,15 @@ class Conditionals:
     def scale(self) -> Floats:
         return np.linalg.norm(self._spread, axis=-1)[..., None] * self._noise
 
-    def simulate(self, rng: np.random.Generator) -> Floats:
-        """Draw the coefficients once for each row. Their correlation between responses is left out."""
-        dof, noise = self.spectrum.target.normal.student_dof, self._noise
-        normal = self._spread @ rng.normal(size=self.spectrum.along.shape)
-        return self.location + normal * noise * np.sqrt(dof / rng.chisquare(dof, noise.shape))
+    def simulate(self, rng: np.random.Generator, times: int) -> tuple[Floats, Floats]:
+        """Draw the coefficients and the noise's variance for each row, `times` over along a new first axis.
+
+        Their correlation between responses is left out.
+        """
+        dof = self.spectrum.target.normal.student_dof
+        noise = self._noise * np.sqrt(dof / rng.chisquare(dof, (times, *self._noise.shape)))
+        normal = self._spread @ rng.normal(size=(times, *self.spectrum.along.shape))
+        return self.location + normal * noise, noise[..., 0, :] ** 2
 
     @cached_property
     def _spread(self) -> Floats:

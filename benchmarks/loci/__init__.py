@@ -1,0 +1,1 @@
+"""How often a signal's interval holds its cause, in crosses and in other populations."""

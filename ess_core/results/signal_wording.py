@@ -1,0 +1,104 @@
+"""What is said of one signal in words: where it is, which way it acts, and how much it explains."""
+
+import math
+
+from ess_core.data.base import Data
+from ess_core.posterior.by_response import effects_by_response
+from ess_core.posterior.loci.finding import Signal
+from ess_core.posterior.posterior import Posterior
+from ess_core.posterior.regions import signal_place
+from ess_core.support.wording import count, listed, percent, shorten, to_useful_digits
+
+
+def chance(probability: float) -> str:
+    """Word a sampled probability: in whole percent, and never as 0% or 100%, which sampling cannot show."""
+    if probability >= 0.995:
+        return "over 99%"
+    return "under 1%" if probability < 0.005 else percent(math.floor(100 * probability + 0.5) / 100)
+
+
+def describe(posterior: Posterior, signal: Signal) -> str:
+    """All that the summary says of a sound signal."""
+    said = [claim(posterior, signal, "has")]
+    if len(signal.members) > 1 and not signal_place(posterior, signal):
+        own = chance(posterior.inclusion[signal.lead])
+        said.append(
+            "The data cannot tell them apart."
+            if signal.credible_set.purity == 1
+            else f"For {lead_name(posterior, signal)} itself the probability is {own}."
+        )
+    said.append(
+        _how_large(posterior, signal) if posterior.dataset.q == 1 else which_responses(posterior, signal)
+    )
+    return " ".join(filter(None, said))
+
+
+def claim(posterior: Posterior, signal: Signal, verb: str) -> str:
+    """As in "A locus near m4, on chromosome 1 at 2.0 to 9.5 cM, may have an effect (probability 70%)."."""
+    # A weaker signal must not round up to the 95% that it falls short of.
+    shown = min(signal.probability, 0.94) if signal.is_weak else signal.probability
+    return f"{subject(posterior, signal)} {verb} an effect (probability {chance(shown)})."
+
+
+def subject(posterior: Posterior, signal: Signal) -> str:
+    lead, others = lead_name(posterior, signal), len(signal.members) - 1
+    if place := signal_place(posterior, signal):
+        return f"A locus near {lead}, on {place},"
+    if not others:
+        return lead
+    noun = "exact duplicate" if signal.credible_set.purity == 1 else "correlated predictor"
+    return f"{lead} or one {noun}" if others == 1 else f"{lead} or one of {count(others, noun)}"
+
+
+def lead_name(posterior: Posterior, signal: Signal) -> str:
+    return shorten(posterior.dataset.predictors.names[signal.lead])
+
+
+def counted_allele(dataset: Data, predictor: int) -> str:
+    """The allele whose copies a predictor counts. Empty if it is no genotype, or the files did not say."""
+    alleles = dataset.account.counted_alleles
+    return "" if alleles is None else str(alleles[predictor])
+
+
+def raising_allele(dataset: Data, predictor: int, effect: float) -> str:
+    """The allele that raises the response, or as in "not G" if the data name only the other. Or nothing."""
+    counted = counted_allele(dataset, predictor)
+    if not counted or math.isnan(effect):
+        return ""
+    return counted if effect >= 0 else f"not {counted}"
+
+
+def which_responses(posterior: Posterior, signal: Signal) -> str:
+    """An interval that holds zero does not show that there is no effect, and the words must not say so."""
+    effects = effects_by_response(posterior, signal)
+    clear = [each for each in effects if each.is_clear]
+    if not clear:
+        return "No single response shows it clearly: the evidence lies in their combination."
+    ways: dict[str, list[str]] = {}
+    for each in sorted(clear, key=lambda each: (not each.is_sure, each.effect < 0)):
+        verb = ("" if each.is_sure else "probably ") + ("raises" if each.effect > 0 else "lowers")
+        ways.setdefault(verb, []).append(each.response)
+    *first, last = (f"{verb} {listed(names)}" for verb, names in ways.items())
+    said = ", ".join([*first, f"and {last}"]) if first else last
+    unclear = [each.response for each in effects if not each.is_clear]
+    allele = shorten(counted_allele(posterior.dataset, signal.lead))
+    doubt = f" Any effect on {listed(unclear, 'or')} is unclear." if unclear else ""
+    return f"Its {allele} allele {said}.{doubt}" if allele else f"It {said}.{doubt}"
+
+
+def _how_large(posterior: Posterior, signal: Signal) -> str:
+    (found,), dataset = effects_by_response(posterior, signal), posterior.dataset
+    if math.isnan(found.effect):
+        return ""
+    sign = math.copysign(1, found.effect)
+    size, low, high = to_useful_digits(sign * found.effect, *sorted([sign * found.low, sign * found.high]))
+    lead, allele = lead_name(posterior, signal), shorten(counted_allele(posterior.dataset, signal.lead))
+    if allele:
+        cause = f"Each {allele} allele"
+    else:
+        is_level = dataset.predictors.names[signal.lead] in dataset.predictors.levels
+        cause = lead if is_level else f"Each unit of {lead}"
+    return (
+        f"{cause} {'raises' if sign > 0 else 'lowers'} {dataset.scale} by {size} ({low} to {high}). "
+        f"It explains {percent(posterior.variance_explained(signal)[0])} of the variance."
+    )
