@@ -5,6 +5,7 @@ import shutil
 import signal
 import threading
 import time
+from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
@@ -12,20 +13,24 @@ import cyclopts
 import psutil
 from playwright.sync_api import sync_playwright
 
+import ess_core
 from benchmarks.report import figure, hardware, table
 from ess_app.serving.options import ServerOptions
 from ess_app.serving.server import serve
 from ess_app.session.state import BrowserState
 from ess_core.examples.catalogue import genome_wide
+from ess_core.running.run import Run
 from ess_core.sampling.settings import MAX_SWEEPS
 from tests.support.browser.dashboard import Dashboard, launch_chromium
 
 # Counts the frames that the browser has painted and acknowledged.
 _FRAMES = "[...Bokeh.documents[0].all_models].find((model) => model.drawn !== undefined).drawn"
+_CLOSED = "None"
+_PAGES = {"Run tab": {"tab": "run"}, "Modes": {"tab": "mixing", "view": "modes"}}
 
 
 class Spell(NamedTuple):
-    """Rates over one stretch of time. Processor use is in cores."""
+    """Rates over one stretch of time. Processor use is in cores, and leaves out the sweeps."""
 
     sweeps: float
     frames: float
@@ -33,17 +38,28 @@ class Spell(NamedTuple):
     browser: float
 
 
-def main(n: int = 500, p: int = 100_000, replicates: int = 2, seconds: float = 8, repeats: int = 3) -> None:
-    """One endless run, with its page open and closed by turns. Use an idle machine.
+def main(
+    *files: Path,
+    response: str | None = None,
+    n: int = 500,
+    p: int = 100_000,
+    replicates: int = 2,
+    seconds: float = 8,
+    repeats: int = 3,
+) -> None:
+    """One endless run, by turns with no page, the Run tab and the map of the modes. Use an idle machine.
 
     Args:
+        files: Data to use in place of a simulation.
+        response: Their response.
         n: Samples.
         p: Predictors.
         replicates: Each takes a core. The browser runs on the same machine.
         seconds: The length of each turn.
         repeats: How many turns of each kind.
     """
-    dataset, states = genome_wide(n, p), list[BrowserState]()
+    dataset = ess_core.read(list(files), response) if files else genome_wide(n, p)
+    states = list[BrowserState]()
 
     def prepare(state: BrowserState) -> None:
         state.use_dataset(dataset)
@@ -53,16 +69,14 @@ def main(n: int = 500, p: int = 100_000, replicates: int = 2, seconds: float = 8
 
     def drive(url: str) -> None:
         try:
-            _report(*_measure(url, states, seconds, repeats))
+            _report(_measure(url, states, seconds, repeats))
         finally:
             os.kill(os.getpid(), signal.SIGINT)
 
     serve(ServerOptions(port=0), prepare, lambda url: threading.Thread(target=drive, args=(url,)).start())
 
 
-def _measure(
-    url: str, states: list[BrowserState], seconds: float, repeats: int
-) -> tuple[list[Spell], list[Spell]]:
+def _measure(url: str, states: list[BrowserState], seconds: float, repeats: int) -> dict[str, list[Spell]]:
     with sync_playwright() as playwright:
         dashboard = Dashboard(launch_chromium(playwright, shutil.which("chromium")), url).open()
         dashboard.click("Run")
@@ -71,7 +85,8 @@ def _measure(
         def spell(is_open: bool) -> Spell:
             def totals() -> tuple[float, ...]:
                 frames = dashboard.page.evaluate(_FRAMES) if is_open else 0
-                return states[0].run.progress().sweep, frames, *_processor_seconds(), time.perf_counter()
+                run = states[0].run
+                return run.progress().sweep, frames, *_processor_seconds(run), time.perf_counter()
 
             time.sleep(3)  # for the loading or closing of the page to pass
             before = totals()
@@ -79,34 +94,38 @@ def _measure(
             *changes, elapsed = (now - then for now, then in zip(totals(), before, strict=True))
             return Spell(*(change / elapsed for change in changes))
 
-        opened, closed = [], []
+        spells: dict[str, list[Spell]] = {name: [] for name in (_CLOSED, *_PAGES)}
         for _ in range(repeats):
             dashboard.page.goto("about:blank")
-            closed.append(spell(False))
-            dashboard.open()
-            opened.append(spell(True))
-        return opened, closed
+            spells[_CLOSED].append(spell(False))
+            for name, query in _PAGES.items():
+                dashboard.open(**query)
+                spells[name].append(spell(True))
+        return spells
 
 
-def _processor_seconds() -> tuple[float, float]:
-    """Of the server's event loop, and of the browser."""
-    me = psutil.Process()
-    loop = next(thread for thread in me.threads() if thread.id == threading.main_thread().native_id)
+def _processor_seconds(run: Run) -> tuple[float, float]:
+    """Of the server apart from its sweeps, and of the browser."""
+    me, sampling = psutil.Process(), run.result().record.processor_seconds
     browser = sum(sum(child.cpu_times()[:2]) for child in me.children(recursive=True))
-    return loop.user_time + loop.system_time, browser
+    return time.process_time() - sampling, browser
 
 
-def _report(opened: list[Spell], closed: list[Spell]) -> None:
-    page, none = (Spell(*map(median, zip(*spells, strict=True))) for spells in (opened, closed))
+def _report(spells: dict[str, list[Spell]]) -> None:
+    medians = {name: Spell(*map(median, zip(*own, strict=True))) for name, own in spells.items()}
     rows = [
-        ("Frames a second", figure(page.frames)),
-        ("Sweeps a second, page closed", figure(none.sweeps, 3)),
-        ("Sweeps a second, page open", figure(page.sweeps, 3)),
-        ("Cost of an open page", f"{1 - page.sweeps / none.sweeps:.0%}"),
-        ("Processor time a frame, server", f"{1000 * page.server / page.frames:.0f} ms"),
-        ("Processor time a frame, browser", f"{1000 * page.browser / page.frames:.0f} ms"),
+        (
+            name,
+            figure(spell.frames),
+            figure(spell.sweeps, 3),
+            f"{1 - spell.sweeps / medians[_CLOSED].sweeps:.0%}",
+            f"{spell.server:.2f}",
+            f"{spell.browser:.2f}",
+        )
+        for name, spell in medians.items()
     ]
-    print(f"{table(('Measure', 'Median'), rows)}\n\n{hardware()}")
+    header = ("Page", "Frames a second", "Sweeps a second", "Cost", "Server's cores", "Browser's cores")
+    print(f"{table(header, rows)}\n\n{hardware()}")
 
 
 if __name__ == "__main__":

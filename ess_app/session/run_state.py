@@ -83,6 +83,14 @@ class RunState(DataState):
         """Whether the current run was stopped to give others a turn."""
         return self._ticket is not None and self._ticket.gave_way
 
+    def request(self) -> Loaded:
+        """Return the data in use with the form's analysis, or raise an InputError if they cannot be run."""
+        if self.dataset is None or self._in_use is None:
+            raise InputError(self.data_error or "Choose an example, or load your own files.")
+        for setting, message in self.problems.items():
+            raise InputError(message, setting)
+        return self._in_use._replace(analysis=self.analysis)
+
     def start(self) -> None:
         """Start a run of the draft, or set `refusal`. Nothing happens if that very run is under way."""
         from ess_core.running.run import Run
@@ -97,16 +105,14 @@ class RunState(DataState):
         if is_same and self.status in (*BUSY, "queued"):
             return
         try:
-            if self.dataset is None or self._in_use is None:
-                raise InputError(self.data_error or "Choose an example, or load your own files.")
-            for setting, message in self.problems.items():
-                raise InputError(message, setting)
+            request = self.request()
+            assert self.dataset is not None
             run = Run(self.dataset, self.prior, self.settings)
         except InputError as error:
             self.refusal = error.with_traceback(None)
             return
         earlier = self._to_set_beside(run, is_remedy)
-        self._replace_run(run, None, self._in_use._replace(analysis=self.analysis), earlier=earlier)
+        self._replace_run(run, None, request, earlier=earlier)
         self._pacer.restart(run, self.pace)
         self._drive(run.start)
 

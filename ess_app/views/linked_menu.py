@@ -10,7 +10,7 @@ def link_to_address(context: Context, menu: pmui.RadioButtonGroup, name: str) ->
     page = context.page
 
     def asked() -> str:
-        value = page.query.get(name)
+        value = page.query.get(name, "")
         return value if value in menu.values else menu.values[0]
 
     def tell_address(_event: object) -> None:

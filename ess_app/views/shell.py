@@ -9,6 +9,7 @@ from panel.custom import JSComponent
 from panel.util import edit_readonly
 
 import ess_app.views.download  # A browser knows only the components defined before its page.
+import ess_app.views.mixing.island_picture
 import ess_app.views.pointing  # noqa: F401
 from ess_app.text.fragments import empty_state, notice
 from ess_app.text.markup import markup

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ess_core.kernel.catalogue import STEPS
 from ess_core.kernel.moves import tau
-from ess_core.sampling.records import RunRecord
+from ess_core.sampling.records import RunRecord, VisitedModels
 from ess_core.sampling.tuning.ladder import GEOMETRIC_TARGET
 from ess_core.support.arrays import Floats, Ints
 
@@ -72,11 +72,23 @@ def overlap_index(record: RunRecord) -> Floats:
     return np.mean(indices, axis=0)
 
 
-def top_fit(record: RunRecord) -> TopFit:
-    """The mean over replicates. If tau varies, a model counts with the best tau at which it was visited."""
-    models = [replicate.models for replicate in record.replicates]
-    fits = [astuple(TopFit.of(m.log_posterior, m.r_squared, m.visits)) for m in models]
+def top_fit(record: RunRecord, sweeps: int | None = None) -> TopFit:
+    """Return the mean over replicates, for all the kept sweeps or for the first few.
+
+    If tau varies, a model counts with the best tau at which it was visited.
+    """
+    fits = []
+    for models in (replicate.models for replicate in record.replicates):
+        visits = models.visits if sweeps is None else _early_visits(models, record, sweeps)
+        fits.append(astuple(TopFit.of(models.log_posterior, models.r_squared, visits)))
     return TopFit(*np.mean(fits, axis=0).tolist())
+
+
+def _early_visits(models: VisitedModels, record: RunRecord, sweeps: int) -> Ints:
+    """Count each model's visits in the first kept sweeps. Its later ones are taken as evenly spread."""
+    found = models.first_sweep - record.burn_in
+    later = (models.visits - 1) * (sweeps - found) / np.maximum(record.kept - found, 1)
+    return np.where(found <= sweeps, 1 + np.round(later).astype(np.int64), 0)
 
 
 def accumulated_mass(*records: RunRecord) -> list[pd.Series]:

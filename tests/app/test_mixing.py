@@ -1,70 +1,23 @@
 """The Mixing tab without a browser: every section on awkward runs, the remedies and the comparison."""
 
 import re
-import time
 
 import numpy as np
 import pytest
-from bokeh.models import ColumnDataSource
-from panel.pane import Bokeh
 
 from ess_app.plots.mixing.series import ladder_curves
-from ess_app.session.state import BrowserState
 from ess_app.views.context import Context
-from ess_app.views.mixing.tab import VIEWS, MixingTab
+from ess_app.views.mixing.tab import VIEWS
 from ess_app.views.mixing.verdict_card import compact_verdict
-from ess_app.views.page import Page
-from ess_app.views.parts import Text
 from ess_core.data.frames import dataset_from_frames
 from ess_core.examples.catalogue import EXAMPLES
 from ess_core.model.priors.prior import Prior
 from ess_core.running.driver import RunDriver
-from ess_core.running.fit import fit_dataset
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
 from tests.support.app import until
+from tests.support.mixing import Screen
 from tests.support.problems import small_problem
-
-
-class Screen:
-    def __init__(self):
-        self.state = BrowserState()
-        self.state.pace = "full"
-        self.page = Page(self.state)
-        self.tab = MixingTab(Context(self.page))
-
-    def wait_for(self, text):
-        deadline = time.monotonic() + 120
-        while text not in self.text():
-            assert time.monotonic() < deadline and not self.page.failure, self.page.failure or self.text()
-            self.tick()
-            time.sleep(0.01)
-
-    def tick(self):
-        self.page.ticker.echo.drawn = self.page.ticker.echo.sent
-        self.page.tick()
-
-    def shown(self, kind, root=None):
-        root = self.tab.__panel__() if root is None else root
-        if not root.visible:
-            return []
-        if isinstance(root, kind):
-            return [root]
-        return [found for child in getattr(root, "objects", []) for found in self.shown(kind, child)]
-
-    def text(self):
-        return " ".join(text.object for text in self.shown(Text))
-
-    def data(self, name):
-        found = [
-            pane.object.select_one({"type": ColumnDataSource, "name": name}) for pane in self.shown(Bokeh)
-        ]
-        return next(source.data for source in found if source is not None)
-
-    def open(self, dataset=None, prior=None, **settings):
-        result = fit_dataset(dataset or small_problem(), prior or Prior(), Settings(**settings))
-        self.state.open_result(result)
-        return result
 
 
 @pytest.fixture
@@ -87,6 +40,7 @@ def test_every_section_follows_a_string_of_awkward_runs(screen):
         {"sweeps": 500, "dataset": one_predictor, "prior": Prior(tau="fixed")},
     ]
     signs = {"evidence": "Replicate against replicate", "tempering": "ladder", "paper": "Stability index"}
+    signs["modes"] = "T = 1"
     for run in runs:
         screen.open(**run)
         screen.wait_for(f"this has {run['sweeps']}.")
@@ -95,7 +49,7 @@ def test_every_section_follows_a_string_of_awkward_runs(screen):
             screen.wait_for(sign)
     screen.tab.menu.value = "compare"
     screen.wait_for("Side by side")
-    assert set(VIEWS) == {*signs, "compare"}
+    assert set(VIEWS) == {*signs, "race", "compare"}
 
 
 def test_a_run_stopped_in_burn_in_still_shows_its_ladder(screen):
@@ -182,6 +136,15 @@ def test_a_stuck_run_is_told_from_a_tempered_one(screen):
     assert (
         "Stuck" in screen.text() and "<b>Chains</b>" in screen.text() and "<b>Seed</b>" not in screen.text()
     )
+
+
+@pytest.mark.parametrize(("tau", "is_said"), [("zellner-siow", True), ("fixed", False)])
+def test_compare_says_when_a_shared_tau_explains_a_difference(screen, tau, is_said):
+    for sampler in ("tuned", "paper"):
+        screen.open(EXAMPLES["ex1"].dataset(), Prior(tau=tau), sampler=sampler, sweeps=300, burn_in=200)
+    screen.tab.menu.value = "compare"
+    screen.wait_for("Stability index")
+    assert ("A shared τ explains part of any difference. In Run A" in screen.text()) == is_said
 
 
 def test_a_verdict_is_not_green_once_the_data_have_changed(screen):

@@ -12,6 +12,11 @@ def test_the_remedy_frees_a_stuck_run_and_the_tab_follows_it_live(dashboard):
     dashboard.click("Why?")
     dashboard.see("Replicate against replicate")
 
+    dashboard.click("Modes")
+    dashboard.see("2 modes")
+    dashboard.see("x9, x10, x11, x12")
+    expect(dashboard.page.locator(".chain")).to_have_count(1)
+
     dashboard.click("Tempering")
     dashboard.see("One chain has no ladder")
     expect(dashboard.page.get_by_text("Replicate against replicate")).to_be_hidden()

@@ -63,3 +63,16 @@ def test_mass_accumulates_in_order_of_discovery_and_a_shared_model_counts_once()
     curves = measures.accumulated_mass(record(first), record(second))
     assert curves[0].to_dict() == pytest.approx({10: 0.3, 30: 0.8})
     assert curves[1].to_dict() == pytest.approx({3: 0.5, 8: 0.7})
+
+
+def test_the_fit_of_the_first_sweeps_leaves_out_later_finds_and_later_visits():
+    models = Stub(
+        log_posterior=np.array([3.0, 2.0, 1.0]),
+        r_squared=np.array([0.9, 0.8, 0.4]),
+        first_sweep=np.array([3_000, 0, 0]),
+        visits=np.array([1_000, 997, 2_001]),
+    )
+    run = Stub(replicates=[Stub(models=models)], burn_in=0, kept=4_000)
+    whole, first = measures.top_fit(run), measures.top_fit(run, 1_000)
+    assert (whole.best, whole.mean) == pytest.approx((0.9, 0.9))
+    assert (first.best, first.mean) == pytest.approx((0.8, (250 * 0.8 + 501 * 0.4) / 751))

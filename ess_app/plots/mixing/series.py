@@ -1,5 +1,7 @@
 """What a record's curves are: pure functions, from the record to lines of bounded length."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -97,6 +99,18 @@ def mass_curves(record: RunRecord) -> list[Curve]:
         _of_replicate(index, sweeps, _mass_by(mass, sweeps + record.burn_in))
         for index, mass in enumerate(accumulated_mass(record)[:_MAX_REPLICATES])
     ]
+
+
+def paired_mass_curves(
+    labels: Sequence[str], colours: Sequence[str], records: Sequence[RunRecord], length: int
+) -> list[Curve]:
+    """Each run's accumulated mass through its first `length` kept sweeps, as a mean over its replicates."""
+    sweeps, masses = np.unique(np.linspace(0, length, _MAX_POINTS).round()), iter(accumulated_mass(*records))
+    means = [
+        np.mean([_mass_by(next(masses), sweeps + record.burn_in) for _ in record.replicates], axis=0)
+        for record in records
+    ]
+    return [Curve(label, sweeps, y, colour) for label, y, colour in zip(labels, means, colours, strict=True)]
 
 
 def size_curve(label: str, model_size: pd.Series, colour: str) -> Curve:

@@ -16,9 +16,11 @@ from ess_app.views.context import Context
 from ess_app.views.history.naming import names_of, size_of
 from ess_app.views.mixing.cards import DIAMOND, CurveCard, PlotCard, TableCard, card_grid, picker
 from ess_app.views.mixing.feed import diagnosed
+from ess_app.views.mixing.paired_measures import PairedMeasures
 from ess_app.views.mixing.run_facts import outcome_of
+from ess_app.views.mixing.shared_tau import shared_tau_note
 from ess_app.views.parts import Text, stack, wrapping_row
-from ess_core.results.analysis import is_about_data
+from ess_core.results.analysis import is_about_data, is_in
 from ess_core.results.result import Result
 from ess_core.support.arrays import Floats
 from ess_core.support.wording import count, shorten
@@ -49,7 +51,9 @@ class CompareSection:
         self._choosing = stack(wrapping_row(*self.pickers))  # A row that wraps cannot itself be hidden.
         self._words = Text()
         self._facts = TableCard(
-            "Side by side", "The choices that differ, in bold, and how each run did.", _WHOLE_WORDS
+            "Side by side",
+            "The choices that differ, in bold, and how each run did. Times leave out the pace.",
+            _WHOLE_WORDS,
         )
         self._differences = TableCard("Largest differences", "In inclusion probability.", _WHOLE_WORDS)
         self._agreement = AgreementPlot("comparison")
@@ -65,10 +69,13 @@ class CompareSection:
         sizes = CurvePlot("sizes", "Predictors in the model", "Probability", filled=True, height=190)
         sizes.figure.xaxis[0].ticker.min_interval = 1
         self._sizes = CurveCard("Model size", "Look for a shift: the prior on size shows here first.", sizes)
+        self._measures = PairedMeasures(_WHOLE_WORDS)
         self._body = stack(
             card_grid(
                 stack(self._facts.view, self._differences.view),
                 stack(self._agreement_card.view, self._sizes.view),
+                self._measures.figures.view,
+                self._measures.mass.view,
             ),
             visible=False,
         )
@@ -117,10 +124,14 @@ class CompareSection:
 
     def _show(self, runs: list[tuple[Entry, Result]]) -> None:
         self._shown, self._body.visible = runs, True
-        self._words.show("")
         pair, labels = [result for _, result in runs], _LABELS
+        is_one_posterior = runs[0][0].digest == runs[1][0].digest and not any(
+            is_in("prior", change.field) for change in pair[0].analysis.differences(pair[1].analysis)
+        )
+        self._words.show(notice(shared_tau_note(labels, pair) if is_one_posterior else ""))
         self._facts.show(_side_by_side(runs))
         colours = (BLUE, ORANGE)
+        self._measures.show(labels, colours, [result.record for result in pair], is_one_posterior)
         self._sizes.draw(
             [size_curve(*own) for own in zip(labels, (r.model_size for r in pair), colours, strict=True)]
         )
@@ -178,5 +189,10 @@ def _matched(first: Result, second: Result) -> tuple[pd.Index, Floats, Floats, F
     names = first.dataset.predictors.names
     places = second.dataset.predictors.names.get_indexer(names)
     shared = places >= 0
-    error = np.hypot(first.diagnosis.errors[shared], second.diagnosis.errors[places[shared]])
+    errors = [first.diagnosis.errors[shared], second.diagnosis.errors[places[shared]]]
+    # A stuck run's errors mean nothing, and wide ones would excuse any difference.
+    sound = [
+        own for own, run in zip(errors, (first, second), strict=True) if run.verdict != "stuck"
+    ] or errors
+    error = np.hypot(sound[0], sound[-1])
     return names[shared], first.record.inclusion[shared], second.record.inclusion[places[shared]], error

@@ -22,10 +22,18 @@ class Feed:
     """Calls `show(diagnosis, final)`, with None when there is nothing to judge.
 
     If `live`, a run that is still sampling is diagnosed now and then, and `final` is then false.
+    `prepare` is given each diagnosis on a thread first, and its cost too spaces out the looks.
     """
 
-    def __init__(self, context: Context, show: Callable[[Diagnosis | None, bool], None], live: bool) -> None:
+    def __init__(
+        self,
+        context: Context,
+        show: Callable[[Diagnosis | None, bool], None],
+        live: bool,
+        prepare: Callable[[Diagnosis], object] = lambda _: None,
+    ) -> None:
         self._context, self._state, self._show, self._live = context, context.state, show, live
+        self._prepare = prepare
         self._run: Run | None = None
         self._next_look = 0.0
         self._request = 0  # an answer to any request but the latest is out of date
@@ -57,7 +65,8 @@ class Feed:
 
         def work() -> tuple[Diagnosis, float]:
             started = time.thread_time()
-            return diagnosed(result()), time.thread_time() - started
+            self._prepare(diagnosis := diagnosed(result()))
+            return diagnosis, time.thread_time() - started
 
         def done(answer: tuple[Diagnosis, float]) -> None:
             if request == self._request:

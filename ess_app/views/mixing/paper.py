@@ -1,15 +1,14 @@
 """The section with the measures that Bottolo and Richardson report."""
 
 import numpy as np
-from bokeh.models import NumeralTickFormatter
 
 from ess_app.plots.live_trace import chain_name
 from ess_app.plots.mixing.bars import BarPlot
-from ess_app.plots.mixing.curves import CurvePlot
 from ess_app.plots.mixing.series import mass_curves
 from ess_app.text.markup import markup, table
 from ess_app.views.mixing.cards import MARK, WIDE, CurveCard, PlotCard, TableCard, card_grid, pair_labels
-from ess_core.diagnostics.paper_measures import TOP_VISITS, acceptance, overlap_index, swap_frequency, top_fit
+from ess_app.views.mixing.paired_measures import FIT_MEASURES, fit_figures, mass_plot
+from ess_core.diagnostics.paper_measures import TOP_VISITS, acceptance, overlap_index, swap_frequency
 from ess_core.diagnostics.verdict import Diagnosis
 
 
@@ -33,13 +32,11 @@ class PaperSection:
             ),
             self._acceptance.figure,
         )
-        mass = CurvePlot("mass", "Sweeps after burn-in", "Mass found", y_range=(0, 1.03))
-        mass.figure.yaxis.formatter = NumeralTickFormatter(format="0%")
         self._mass = CurveCard(
             "Accumulated posterior mass",
             "The mass of the models that each replicate had found, as a share of what all found between "
             "them. Lines should rise early and end together.",
-            mass,
+            mass_plot("mass"),
         )
         self._frequency = BarPlot("swap_frequency", "Share of the accepted exchanges")
         self._frequency_card = PlotCard(
@@ -66,11 +63,10 @@ class PaperSection:
 
     def show(self, diagnosis: Diagnosis) -> None:
         record, chains = diagnosis.record, diagnosis.settings.chains
-        moves, fit = acceptance(record), top_fit(record)
+        moves = acceptance(record)
         self._acceptance.show(moves["label"].tolist(), moves["rate"], moves["target"])
         self._mass.draw(mass_curves(record))
-        header = ["Shrunken R² of the best visit", f"Its mean over the top {TOP_VISITS:,}", "Stability index"]
-        self._fit.show(table(header, [[f"{fit.best:.3f}", f"{fit.mean:.3f}", f"{fit.stability:.4f}"]]))
+        self._fit.show(table(FIT_MEASURES, [fit_figures(record)]))
         for plot_card in (self._frequency_card, self._overlap_card):
             plot_card.say("" if chains > 1 else "This needs more than one chain.", drawn=chains > 1)
         if chains > 1:

@@ -10,7 +10,9 @@ from ess_app.views.linked_menu import link_to_address
 from ess_app.views.mixing.compare import CompareSection
 from ess_app.views.mixing.evidence import EvidenceSection
 from ess_app.views.mixing.feed import Feed
+from ess_app.views.mixing.modes import ModesSection, charted
 from ess_app.views.mixing.paper import PaperSection
+from ess_app.views.mixing.race import RaceSection
 from ess_app.views.mixing.tempering import TemperingSection
 from ess_app.views.mixing.verdict_card import VerdictCard
 from ess_app.views.parts import Text, stack
@@ -20,10 +22,13 @@ from ess_core.diagnostics.verdict import Diagnosis
 VIEWS = {
     "evidence": "Evidence",
     "tempering": "Tempering",
+    "modes": "Modes",
     "paper": "The paper's measures",
+    "race": "Race",
     "compare": "Compare runs",
 }
-Section = EvidenceSection | TemperingSection | PaperSection
+Section = EvidenceSection | TemperingSection | ModesSection | PaperSection
+_OF_OTHER_RUNS = ("race", "compare")
 
 _NO_RUN = empty_state(
     "Has the search done its job?",
@@ -43,14 +48,16 @@ class MixingTab(pn.viewable.Viewer):
         super().__init__()
         self._context = context
         self._diagnosis: Diagnosis | None = None
-        self._sections: dict[str, Section | CompareSection] = {}
+        self._sections: dict[str, Section | RaceSection | CompareSection] = {}
         self.verdict, self._notices, self._words = VerdictCard(context), Text(), Text()
         self.menu = pmui.RadioButtonGroup(
             options={label: key for key, label in VIEWS.items()},
             size="small",
             sx={
-                "& .MuiToggleButton-root": {"whiteSpace": "nowrap", "padding": "5px 16px", "fontSize": 14},
-                "@media (max-width: 900px)": {"& .MuiToggleButton-root": {"paddingInline": "8px"}},
+                "& .MuiToggleButton-root": {"whiteSpace": "nowrap", "padding": "5px 14px", "fontSize": 14},
+                "@media (max-width: 960px)": {
+                    "& .MuiToggleButton-root": {"paddingInline": "5px", "fontSize": 12}
+                },
             },
             margin=0,
         )
@@ -59,11 +66,15 @@ class MixingTab(pn.viewable.Viewer):
         self._slots = {key: stack() for key in VIEWS}  # a grid cannot itself be hidden
         self._of_this_run = stack(self.verdict.view, self._notices)
         self._view = stack(self._of_this_run, self.menu, self._words, *self._slots.values())
-        Feed(context, self._show, live=True)
+        Feed(context, self._show, live=True, prepare=self._prepare)
         self._draw()
 
     def __panel__(self) -> pn.Column:
         return self._view
+
+    def _prepare(self, diagnosis: Diagnosis) -> None:
+        if self.menu.value == "modes" and diagnosis.record.kept:
+            charted(diagnosis)
 
     def _show(self, diagnosis: Diagnosis | None, final: bool) -> None:
         self._diagnosis = diagnosis
@@ -74,9 +85,9 @@ class MixingTab(pn.viewable.Viewer):
 
     def _draw(self) -> None:
         key, diagnosis = self.menu.value, self._diagnosis
-        words = "" if key == "compare" else self._obstacle(key)
+        words = "" if key in _OF_OTHER_RUNS else self._obstacle(key)
         self._words.show(words)
-        self._of_this_run.visible = diagnosis is not None and key != "compare"
+        self._of_this_run.visible = diagnosis is not None and key not in _OF_OTHER_RUNS
         if not words and key not in self._sections:
             self._sections[key] = self._build(key)
         section = None if words else self._sections[key]
@@ -87,10 +98,14 @@ class MixingTab(pn.viewable.Viewer):
         for name, slot in self._slots.items():
             slot.visible = name == key and not words
 
-    def _build(self, key: str) -> Section | CompareSection:
+    def _build(self, key: str) -> Section | RaceSection | CompareSection:
         match key:
             case "tempering":
                 return TemperingSection(self._context)
+            case "modes":
+                return ModesSection(self._context)
+            case "race":
+                return RaceSection(self._context)
             case "paper":
                 return PaperSection()
             case "compare":
