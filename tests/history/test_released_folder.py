@@ -54,7 +54,7 @@ def test_a_trait_of_the_scan_opens_takes_more_files_and_its_run_comes_back_with_
     run(state, sweeps=20, burn_in=0)
     assert list(reopened(folder).study.responses) == ["t0", "t1", "t2"]
 
-    ages = "id,age\n" + "".join(f"rat{i},{i % 7}\n" for i in range(60))
+    ages = "id,age\n" + "".join(f"rat{i},{20.5 + i % 17}\n" for i in range(60))
     state.add_files([InputFile("covariates.csv", ages.encode())])
     assert (settled(state).data_error, state.response, list(state.dataset.covariates)) == ("", "t1", ["age"])
     run(state)
