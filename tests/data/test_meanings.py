@@ -244,3 +244,12 @@ def test_indicators_know_their_factor_whatever_it_is_called(tmp_path):
     assert list(result.dataset.weights[-4:]) == [3, 3, 3, 1]
     assert result.dataset.covariate_levels["batch=2"] == ("batch", "2")
     assert np.abs(result.predict(X, covariates=batch.astype(float)) - y).max() < 4
+
+
+def test_in_a_wide_table_a_code_must_be_commoner_than_chance(study):
+    rng = np.random.default_rng(3)
+    levels = pd.DataFrame(rng.normal(0, 150, (N, 100)).round(), IDS).add_prefix("probe")
+    levels["bright"] = coded(rng.integers(100, 900, N), -99)
+    assert loaded_by(*study(levels)).account.filled_values == 0
+    levels.iloc[0, :3] = -9999
+    assert loaded_by(*study(levels)).account.filled_values == 3

@@ -19,7 +19,7 @@ _USUAL = np.array([*_NINES, *_BESIDE_NINES, *np.negative(_BESIDE_NINES), *range(
 _FAR = 3  # times the range of the other values
 _FEWEST_GRADES = 5  # Fewer distinct values are levels, whose spacing says nothing.
 _MOST_EXAMINED_ALONE = 50
-_SAMPLED = 200
+_SAMPLED = 100
 _LEAST_SHARE = 0.05
 
 
@@ -47,17 +47,20 @@ def codes_in_table(table: Table, rows: Ints) -> dict[int, Codes]:
         rows, low, high = rows[is_measured], low[is_measured], high[is_measured]
     if len(rows) <= _MOST_EXAMINED_ALONE:
         return _examined(table, rows)
-    ends = np.concatenate([low, high])
-    codes = _commoner_than_chance(table, rows, np.unique(_as_written(ends[_is_among(ends, _USUAL)])))
-    is_suspect = _is_among(low, codes) | _is_among(high, codes)
+    is_suspect = (_is_among(low, _USUAL) & (low != 0)) | (_is_among(high, _USUAL) & (high > 9))
     sampled = slice(None, None, len(rows) // _SAMPLED + 1)
     with_zeros = _examined(table, rows[sampled][low[sampled] == 0])
     if sum(0 in its.doubtful for its in with_zeros.values()) >= _LEAST_SHARE * len(rows[sampled]):
         is_suspect |= low == 0
     found = _examined(table, rows[is_suspect])
-    if len(found) >= _LEAST_SHARE * len(rows):
-        return found
-    return {row: Codes(its.certain) for row, its in found.items() if its.certain}
+    if len(found) < _LEAST_SHARE * len(rows):
+        found = {row: Codes(its.certain) for row, its in found.items() if its.certain}
+    named = np.unique([code for its in found.values() for code in (*its.certain, *its.doubtful)])
+    real = {0, *_commoner_than_chance(table, rows, named).tolist()}
+    kept = {
+        row: Codes(*(tuple(filter(real.__contains__, kind)) for kind in its)) for row, its in found.items()
+    }
+    return {row: its for row, its in kept.items() if any(its)}
 
 
 def codes_in(values: Floats) -> Codes:

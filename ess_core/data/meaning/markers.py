@@ -12,7 +12,7 @@ from ess_core.support.arrays import Bools
 
 _MOST = 0.6
 _FEWEST, _MANY = 8, 50
-_SAMPLED = 200
+_SAMPLED = 100
 _BACKGROUND = re.compile(r"sex|gender|male|female|age|(pc|q|mds)[ _.]?\d+", re.IGNORECASE)
 
 
