@@ -17,6 +17,7 @@ _SAMPLED, _FEWEST_PREDICTORS, _PROBES = 300, 10, 100
 # Squared distances, as shares of the usual one between two samples. The first leaves room for wrong calls.
 _SAME, _NEAR = 0.06, 0.15
 _FEWEST_DISTINCT, _COMMON = 15, 0.1  # Fewer kinds of sample, or a kind this common, are haplotypes.
+_ENOUGH_FOR_A_PAIR = 30  # On fewer predictors, two samples may agree by chance.
 _MANY = 0.1  # A smaller share of copies hardly changes the evidence.
 
 
@@ -57,7 +58,8 @@ def originals(tables: Sequence[tuple[Table, Ints]], reserved: Collection[str]) -
     probed = distances(first[:: len(first) // _PROBES + 1])
     usual = np.median(probed[np.isfinite(probed)]) if np.isfinite(probed).any() else 0
     same = (probed < _SAME * usual).sum()
-    if not same or same < 2 * ((probed < _NEAR * usual).sum() - same):
+    fewest = 1 if values.shape[1] >= _ENOUGH_FOR_A_PAIR else 5  # Each pair may be counted twice.
+    if same < fewest or same < 2 * ((probed < _NEAR * usual).sum() - same):
         return identical
     found = first.copy()
     for part in chunks(len(first), 4 * len(first)):

@@ -157,7 +157,8 @@ def _commoner_than_chance(table: Table, rows: Ints, codes: Floats) -> Floats:
         low, at, high = (codes + np.array([[-1], [0], [1]])).astype(np.float32)
         own += np.searchsorted(cells, at, "right") - np.searchsorted(cells, at)
         beside += np.searchsorted(cells, high, "right") - np.searchsorted(cells, low)
-    return codes[own > (beside - own) * 0.75]
+    expected = (beside - own) / 2
+    return codes[own > expected + 3 * np.sqrt(expected)]
 
 
 def _are_lone_ends(levels: Floats, times: Ints, is_usual: Bools) -> Bools:
