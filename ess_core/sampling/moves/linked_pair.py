@@ -20,6 +20,8 @@ from ess_core.support.arrays import Floats, Ints
 COUNT = 1024
 PROPOSALS = 12  # in a sweep
 SURVEYS = (8, 16, 32, 128, 512)  # the batches of burn-in after which pairs are sought
+# In log posterior. A pair that falls this short of its better half here may pass it beside another model.
+_LEEWAY = 3.0
 _LEAST_ODDS = 1e-3  # of all pairs together, below which the move is not worth its time
 
 
@@ -53,7 +55,7 @@ class LinkedPair(Move):
 
 
 def promising_pairs(products: Products, neighbourhood: Neighbourhood, cold: Chain) -> tuple[Ints, Floats]:
-    """Pairs that do better together than either alone, a row each, and the log odds of adding them."""
+    """Return pairs that do no worse together than alone, a row each, and the log odds of adding them."""
     design, links = neighbourhood.design, products.links()
     base = _without_linked(products, cold.members[: cold.size])
     if len(base) + 2 > design.cap or not len(links.first):
@@ -63,7 +65,7 @@ def promising_pairs(products: Products, neighbourhood: Neighbourhood, cold: Chai
     partners, both = np.empty(design.p, np.int64), np.empty(design.p)
     find_partners(design, neighbourhood.chain, links.first, links.second, partners, both)
     both += neighbourhood.log_priors_with(base, np.s_[:], partners)
-    chosen = np.flatnonzero(both > np.maximum(alone, alone[partners]))
+    chosen = np.flatnonzero(both > np.maximum(alone, alone[partners]) - _LEEWAY)
     return np.column_stack([chosen, partners[chosen]]), both[chosen] - neither
 
 
