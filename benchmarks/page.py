@@ -14,11 +14,11 @@ import psutil
 from playwright.sync_api import sync_playwright
 
 import ess_core
+from benchmarks.genome_wide import genome_wide
 from benchmarks.report import figure, hardware, table
 from ess_app.serving.options import ServerOptions
 from ess_app.serving.server import serve
 from ess_app.session.state import BrowserState
-from ess_core.examples.catalogue import genome_wide
 from ess_core.running.run import Run
 from ess_core.sampling.settings import MAX_SWEEPS
 from tests.support.browser.dashboard import Dashboard, launch_chromium

@@ -15,11 +15,12 @@ import cyclopts
 import numpy as np
 import psutil
 
+from benchmarks.genome_wide import genome_wide
 from benchmarks.isolation import isolated
 from benchmarks.real_data import DEFAULT_FOLDER
 from benchmarks.report import figure, hardware, table
 from ess_core.data.dataset import Dataset
-from ess_core.examples.catalogue import DEFAULT_EXAMPLE, EXAMPLES, genome_wide
+from ess_core.examples.catalogue import DEFAULT_EXAMPLE, EXAMPLES
 from ess_core.model.exact.enumeration import Enumeration
 from ess_core.model.priors.prior import Prior
 from ess_core.running.fit import fit_dataset

@@ -8,11 +8,12 @@ from statistics import median
 import cyclopts
 import numpy as np
 
+from benchmarks.genome_wide import genome_wide
 from benchmarks.real_data import DEFAULT_FOLDER, hopx_tissues
 from benchmarks.report import figure, hardware, table
 from benchmarks.speed.ours import OURS
 from ess_core.data.dataset import Dataset
-from ess_core.examples.catalogue import EXAMPLES, genome_wide
+from ess_core.examples.catalogue import EXAMPLES
 from ess_core.model.priors.prior import Prior
 from ess_core.model.target import Target
 from ess_core.running.fit import fit_dataset

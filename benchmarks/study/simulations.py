@@ -6,9 +6,9 @@ import numpy as np
 
 from benchmarks.study.measures import Measures, best_models, fit_measures, run_measures, run_to_end
 from benchmarks.study.published import SETUPS
+from benchmarks.study.shotgun import Visited, shotgun_search
 from ess_core.diagnostics.paper_measures import TOP_VISITS, TopFit, overlap_index, swap_frequency
 from ess_core.examples.catalogue import EXAMPLES, paper_prior
-from ess_core.examples.shotgun import Visited, shotgun_search
 from ess_core.model.priors.prior import Prior
 from ess_core.model.spectrum import Spectrum
 from ess_core.model.target import Target

@@ -172,7 +172,7 @@ class DataOptions:
             exclude=split_names(self.exclude),
             exclude_samples=split_names(self.exclude_samples),
             covariates=split_names(self.covariates) or None,
-            kinship="markers" if self.kinship == "markers" else None,
+            kinship=next((choice for choice in KINSHIP_CHOICES if choice == self.kinship), None),
             min_maf=self.min_maf,
             max_missing=self.max_missing,
             impute=self.impute,

@@ -12,6 +12,7 @@ from ess_core.data.dataset import Dataset
 from ess_core.data.withholding import IDS_PLACEHOLDER, are_withheld
 from ess_core.model.priors.tau import TauPrior
 from ess_core.posterior.credible_sets import COVERAGE, LEAST_PURITY
+from ess_core.results.chosen_model import choices_with_reasons
 from ess_core.results.data_files import data_file_names
 from ess_core.results.result import Result, posterior_of
 from ess_core.results.summary import about_weights, concern_titles
@@ -85,6 +86,9 @@ def methods_text(result: Result) -> str:
         if dataset.q > 1
         else "",
         f"Every model held the covariates {some(covariates, 20)}, with a flat prior." if covariates else "",
+        f"A pilot fit chose the model before the search: {choices_with_reasons(dataset)}."
+        if dataset.choices
+        else "",
         _about_filling(result),
         kinship.methods_text(result),
         f"The standardised coefficients had {_COEFFICIENTS[result.prior.coefficients]}, with scale τ "
@@ -93,7 +97,7 @@ def methods_text(result: Result) -> str:
         f"and variance {number(size.variance)}.",
         f"{about_weights(dataset)} Among models of one size, the prior was proportional to the product of "
         "the predictors’ weights."
-        if dataset.weights is not None
+        if dataset.as_given.weights is not None
         else "",
         f"We ran the {chosen.sampler} sampler with {_populations(result)} for {_length(result)} "
         f"(seed {chosen.seed}).",

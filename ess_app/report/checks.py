@@ -88,6 +88,13 @@ def prior_sensitivity(result: Result, others: Mapping[str, Result]) -> Html:
     return join([markup("<p>{}</p>", said) if own else "", signals_side_by_side(runs)])
 
 
+def beside_plain_fit(result: Result, plain: Result) -> Html:
+    """The signals of a run whose model was chosen, beside those of the plain model and its concerns."""
+    concerns = concern_titles(posterior_of(plain).review)
+    said = markup("<p>The checks on the plain model find this. {}</p>", concerns) if concerns else ""
+    return join([said, signals_side_by_side({"This run": result, "Plain model": plain})])
+
+
 def signals_side_by_side(runs: Mapping[str, Result]) -> Html:
     """Each signal of any of the runs, with its probability in each. The keys head the columns."""
     rows = []

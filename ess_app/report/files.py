@@ -35,4 +35,4 @@ def content(result: Result, name: str) -> bytes:
         return file.getvalue()
     if name in output_files(result.dataset):
         return output(result, name)
-    return data_file(posterior_of(result).regression.dataset, name)
+    return data_file(posterior_of(result).regression.dataset.as_given, name)

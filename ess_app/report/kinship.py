@@ -48,7 +48,7 @@ def kinship_title(data: Data) -> str:
 def exported_flags(data: Data) -> list[str]:
     """Give the arguments that bring back the kinship of data that were exported as files."""
     if (dataset := _related(data)) is None:
-        return []
+        return ["--kinship", "none"] if data.options.kinship == "none" else []
     return ["--kinship", "markers" if is_from_own_predictors(dataset) else KINSHIP_FILE]
 
 

@@ -33,7 +33,12 @@ def _words(result: Result, genes: InputFile | None) -> list[str]:
     flags = flag_words(
         of_run | {"seed": analysis.settings.seed, "genes": genes and genes.name, "out": "results"}
     )
-    return ["ess", "run", *(command_arguments(result.dataset) or _exported_data(result.dataset)), *flags]
+    return [
+        "ess",
+        "run",
+        *(command_arguments(result.dataset) or _exported_data(result.dataset.as_given)),
+        *flags,
+    ]
 
 
 def python_lines(result: Result) -> str:
@@ -65,6 +70,8 @@ def _exported_data(dataset: Data) -> list[str]:
     if dataset.weights is not None:
         words += ["--weights", WEIGHTS_FILE]
     words += kinship.exported_flags(dataset)
+    if dataset.options.transform is not None:  # The file has the values after it, which are to be left alone.
+        words += ["--transform", "none"]
     return [*words, f"--covariates={join_names(covariates)}"] if covariates else words
 
 

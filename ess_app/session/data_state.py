@@ -16,7 +16,7 @@ from ess_core.data.files import InputFile, ReportProgress
 from ess_core.data.options import Options
 from ess_core.data.wrapped import WrappedDataset
 from ess_core.model.priors.prior import Prior
-from ess_core.results.analysis import Analysis, is_about_data, is_in
+from ess_core.results.analysis import DEFAULTS, Analysis, is_about_data, is_in
 from ess_core.support.errors import Answer, InputError
 from ess_core.support.limits import MAX_UPLOAD_BYTES, size_in_words
 
@@ -181,6 +181,8 @@ class DataState(GeneState):
     def use(self, data: Loaded) -> None:
         """Go over to these data, with their responses and options, and the prior that they were left with."""
         analysis = replace(self.analysis.of_data_of(data.analysis), prior=self._prior_for(data.example))
+        if (model := _model_of(data.example)) != _model_of(self.example):
+            analysis = analysis.edited(model=model)
         rejected = {
             name: entry
             for name, entry in self.draft.rejected.items()
@@ -288,3 +290,8 @@ class DataState(GeneState):
         else:
             return True
         return False
+
+
+def _model_of(example: Example | None) -> str:
+    """The paper's examples are plain, and that must not carry on to the data that follow them."""
+    return DEFAULTS["model"] if example is None else example.model

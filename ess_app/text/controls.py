@@ -59,7 +59,8 @@ WORDING = {
         "Allow for relatedness",
         "For families, breeding lines and mixed populations, where a marker can stand out only because it "
         "tells relatives apart. It uses your kinship file, or else works kinship out from the markers. It "
-        "costs power, so a signal that fades is unproven rather than false.",
+        "costs power, so a signal that fades is unproven rather than false. Until you touch this switch, the "
+        "automatic model turns it on where the data call for it.",
         {"none": "None", "markers": "From the markers", "given": "From the file"},
         "Kinship",
     ),

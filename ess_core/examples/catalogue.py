@@ -11,30 +11,25 @@ from ess_core.examples import designs
 from ess_core.examples.families import trait_in_families
 from ess_core.examples.genotypes import Genome
 from ess_core.model.priors.prior import Prior
+from ess_core.sampling.settings import ModelMode
 
 DEFAULT_EXAMPLE = "cross"
 
 
 @dataclass(frozen=True)
 class Example:
-    """A recipe for data, and the prior that suits it."""
+    """A recipe for data, and the prior and the choice of model that suit it."""
 
     key: str
     title: str
     description: str
     generate: Callable[[Generator], Dataset]
     prior: Prior
+    model: ModelMode = "auto"
 
     def dataset(self, seed: int = 1) -> Dataset:
         """The same seed gives the same data."""
         return self.generate(np.random.default_rng(seed))
-
-
-def genome_wide(n: int, p: int, seed: int = 1) -> Dataset:
-    """Weakly linked genotypes of any size, with five effects that are clear from about 500 samples."""
-    genome = Genome(chromosomes=min(20, p), spacing=5_000, breaks=2, frequencies=(0.2, 0.5))
-    effects = {p * tenths // 10 + 1: (-1.0) ** i for i, tenths in enumerate(range(1, 10, 2))}
-    return genome.trait(np.random.default_rng(seed), n, p, effects)
 
 
 def paper_prior(p: int, size_mean: float) -> Prior:
@@ -92,8 +87,8 @@ EXAMPLES = {
         Example(
             "families",
             "A trait that runs in families",
-            "40 simulated families of 8, with two effects. Run it, and then allow for relatedness to see "
-            "a false signal go.",
+            "40 simulated families of 8, with two effects. The automatic model allows for relatedness. The "
+            "plain one has a false signal.",
             trait_in_families,
             Prior(),
         ),
@@ -103,6 +98,7 @@ EXAMPLES = {
             "Either of two groups of four predictors explains the response; one chain finds only one.",
             designs.two_modes,
             Prior(tau=200, size_mean=0.5, size_variance=0.5 * (1 - 0.5 / 16)),
+            "plain",
         ),
         Example(
             "eqtl",
@@ -110,6 +106,7 @@ EXAMPLES = {
             "29 inbred lines and 1,421 markers in simulated linkage blocks, sized like the paper's study.",
             _eqtl,
             Prior(size_mean=4),
+            "plain",
         ),
         Example(
             "tissues",
@@ -125,6 +122,7 @@ EXAMPLES = {
             "50 people and 10,000 markers in simulated linkage blocks, sized like the paper's study.",
             _mqtl,
             Prior(size_mean=4),
+            "plain",
         ),
         Example(
             "ex1",
@@ -132,6 +130,7 @@ EXAMPLES = {
             "120 samples and 60 predictors that are all correlated, with five effects.",
             designs.ex1,
             paper_prior(60, 5),
+            "plain",
         ),
         Example(
             "ex2",
@@ -139,6 +138,7 @@ EXAMPLES = {
             "300 samples and 30 predictors, some nearly copies or sums of others, with eight effects.",
             designs.ex2,
             paper_prior(30, 15),
+            "plain",
         ),
         Example(
             "ex3",
@@ -146,6 +146,7 @@ EXAMPLES = {
             "120 samples and 60 correlated predictors, of which 45 have an effect.",
             designs.ex3,
             paper_prior(60, 30),
+            "plain",
         ),
         Example(
             "ex4",
@@ -153,6 +154,7 @@ EXAMPLES = {
             "120 samples and 300 predictors in correlated blocks, with 16 effects of different sizes.",
             designs.ex4,
             paper_prior(300, 5),
+            "plain",
         ),
         Example(
             "ex5",
@@ -160,6 +162,7 @@ EXAMPLES = {
             "200 samples and 1,000 predictors, where a fifth of the samples follow a different model.",
             designs.ex5,
             paper_prior(1_000, 5),
+            "plain",
         ),
         Example(
             "ex6",
@@ -167,6 +170,7 @@ EXAMPLES = {
             "120 haplotypes and 775 markers with ten effects, in simulated linkage blocks instead of HapMap.",
             _ex6,
             paper_prior(775, 5),
+            "plain",
         ),
     )
 }

@@ -2,6 +2,7 @@
 
 import math
 
+from ess_core.kernel.binary import BinaryDesign
 from ess_core.kernel.chain import rebuild
 from ess_core.kernel.drift import crowded_rungs, mend_emptied
 from ess_core.kernel.move_counter import ALL_EXCHANGE, DELAYED_REJECTION, INFORMED, MC3
@@ -19,7 +20,6 @@ from ess_core.kernel.moves.tau import update_tau
 from ess_core.kernel.population import FIXED, Population, chain_at
 from ess_core.kernel.products.design import Design
 from ess_core.kernel.recording import RecordBuffers, record_sweep
-from ess_core.kernel.responses.binary import BinaryDesign
 from ess_core.kernel.runtime.compiling import compiled, entry_point, left_out
 from ess_core.kernel.runtime.random import below, uniform
 

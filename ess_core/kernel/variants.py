@@ -7,6 +7,7 @@ from typing import Any
 
 from numba import types
 
+from ess_core.kernel.binary import BinaryChain, BinaryDesign
 from ess_core.kernel.chain import place
 from ess_core.kernel.full_scan import score_neighbours
 from ess_core.kernel.moves import screened_step  # noqa: F401 (it replaces a step of BinaryDesign)
@@ -15,7 +16,6 @@ from ess_core.kernel.population import Population
 from ess_core.kernel.products.design import Design, preload_columns, summarise
 from ess_core.kernel.products.kinship import KinshipDesign
 from ess_core.kernel.recording import RecordBuffers
-from ess_core.kernel.responses.binary import BinaryChain, BinaryDesign
 from ess_core.kernel.responses.joint import JointChain, JointResiduals
 from ess_core.kernel.responses.single import SingleChain, SingleResiduals
 from ess_core.kernel.runtime.cache import CACHE_FOLDER

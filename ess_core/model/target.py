@@ -64,7 +64,7 @@ class Target:
 
     def at(self, share: float) -> "Target":
         """The same target with its products for another h."""
-        return self.on(self.products.at(share)) if self.products.has_background else self
+        return self if (products := self.products.at(share)) is self.products else self.on(products)
 
     def alone(self, index: int) -> "Target":
         """The target of just one of the responses."""

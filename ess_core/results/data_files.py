@@ -19,6 +19,7 @@ _DIGITS = 5  # below each predictor's largest deviation: enough to give whole nu
 def data_file_names(dataset: Data) -> tuple[str, ...]:
     if dataset.files or not isinstance(dataset, Dataset):
         return ()
+    dataset = dataset.as_given
     kinship = None if is_from_own_predictors(dataset) else dataset.kinship
     beside = {MAP_FILE: dataset.marker_map, WEIGHTS_FILE: dataset.weights, KINSHIP_FILE: kinship}
     return (DATA_FILE, *(name for name, part in beside.items() if part is not None))

@@ -1,9 +1,10 @@
-"""The same analysis under a few other priors, to see which signals depend on the prior."""
+"""The same analysis under a few other priors or the plain model, to see which signals depend on those."""
 
 from dataclasses import replace
 
 import numpy as np
 
+from ess_core.choosing.choose import given_model
 from ess_core.model.priors.prior import Prior
 from ess_core.model.priors.tau import MAX_TAU
 from ess_core.results.result import Result, posterior_of
@@ -34,7 +35,7 @@ def other_priors(result: Result) -> dict[str, Prior]:
 
 
 def rough_settings(result: Result) -> Settings:
-    """For a quick run to set beside this one, on its data as they were searched."""
+    """For a quick run to set beside this one, for which no model is chosen afresh."""
     return replace(
         result.settings,
         model="plain",
@@ -49,6 +50,11 @@ def under_other_priors(result: Result) -> dict[str, Result]:
     return {
         label: fit_dataset(result.dataset, prior, settings) for label, prior in other_priors(result).items()
     }
+
+
+def under_plain_model(result: Result) -> Result:
+    """Run the data and the prior as the user gave them."""
+    return fit_dataset(*given_model(result.dataset, result.prior), rough_settings(result))
 
 
 def _rounded(value: float) -> float:

@@ -35,7 +35,7 @@ class _Counts(NamedTuple):
 
 def _groups(replicate: Replicate) -> Iterator[tuple[str, Any, str]]:
     """Yield the prefix of some saved names, the object that holds them, and its attributes."""
-    population, buffers, target = replicate.population, replicate.recorder.buffers, replicate.problem.target
+    population, buffers = replicate.population, replicate.recorder.buffers
     yield "population.", population, "sweep rungs betas chain_index"
     yield "ledger.", population.counter, _COUNTER
     yield "recorder.", buffers, _BUFFERS
@@ -45,8 +45,7 @@ def _groups(replicate: Replicate) -> Iterator[tuple[str, Any, str]]:
     yield "", replicate.tuner.ladder, "rejection_counts geometric_step"
     for index, chain in enumerate(population.chains):
         yield f"chain{index}.", chain, f"{_CHAIN} {chain.saved}"
-        if target.products.has_background:
-            yield f"chain{index}.background.", chain.background, "share precisions yy log_volume"
+        yield f"chain{index}.background.", chain.background, population.design.saved_of_background
     for move in replicate.tuner.moves:
         yield from ((f"{_MOVES}{move.name}.", owner, names) for owner, names in move.saved())
     for step, *counts in zip(STEPS, population.counter.proposed, population.counter.accepted, strict=True):

@@ -47,6 +47,8 @@ def run_scan(
             options = replace(options, impute=earlier.plan.options.impute)
         if earlier is not None and earlier.plan.settings.model == "plain":  # A scan goes on as it began.
             plan = replace(plan, settings=replace(plan.settings, model="plain"))
+            if study.kinship is None and {options.kinship, earlier.plan.options.kinship} <= {None, "none"}:
+                options = replace(options, kinship=earlier.plan.options.kinship)  # They then mean the same.
         covered = [*(earlier.traits if earlier else ()), *names]
         work = TraitWork(replace(plan, options=options), without_excluded(study, options, covered))
         typical = typical_problem(work, names)

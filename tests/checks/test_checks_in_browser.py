@@ -1,4 +1,4 @@
-"""From a typing error, through its concern and its remedy, to the right signal."""
+"""From a typing error to the right signal."""
 
 import pandas as pd
 from playwright.sync_api import expect
@@ -8,16 +8,34 @@ from tests.support.app import write_cross
 SAMPLE = "<i>rat</i>"
 
 
-def test_from_a_typing_error_to_the_right_signal(dashboard, tmp_path):
+def load_with_typing_error(dashboard, tmp_path):
     paths = write_cross(tmp_path)
     genotypes, phenotypes = (pd.read_csv(path, index_col=0).rename({"rat5": SAMPLE}) for path in paths)
     phenotypes.loc[SAMPLE, "weight"] = 300
     genotypes.to_csv(paths[0])
     phenotypes[["weight"]].to_csv(paths[1])
-    page = dashboard.page
     dashboard.upload(*paths)
     dashboard.see("60 samples and 40 predictors")
     dashboard.tab("Run")
+
+
+def test_one_press_of_run_gives_the_right_signal_and_the_reason_for_the_model(dashboard, tmp_path):
+    load_with_typing_error(dashboard, tmp_path)
+    dashboard.run()
+    dashboard.see("1 value of weight pulled in", within=".tab-run")
+    dashboard.see("No concern about the model or the data", within=".model-verdict")
+    dashboard.tab("Results")
+    dashboard.see(f"because it lies far out. In weight, sample {SAMPLE}", within=".chosen-model")
+    dashboard.see("m7", within=".findings .signal")
+    dashboard.click("Show the plain fit")
+    dashboard.see("A sample lies far out", within=".plain-fit")
+    expect(dashboard.page.locator(".plain-fit tr", has_text="m7").locator("td").nth(1)).to_have_text(">0.99")
+
+
+def test_the_plain_model_gives_a_concern_whose_remedy_gives_the_right_signal(dashboard, tmp_path):
+    page = dashboard.page
+    load_with_typing_error(dashboard, tmp_path)
+    dashboard.choose("Model", "Plain")
     dashboard.see(f"sample {SAMPLE} (300) is", within=".model-verdict")
 
     dashboard.run()

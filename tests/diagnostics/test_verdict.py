@@ -148,3 +148,14 @@ def test_arviz_gets_the_draws():
     np.testing.assert_array_equal(posterior["included"].sum("predictor"), posterior["model_size"])
     np.testing.assert_array_equal(posterior["included"][1, :, 3], (draws.members == 3).any(axis=1))
     np.testing.assert_allclose(np.log(posterior["tau"][1]), draws.log_tau)
+
+
+def test_a_precise_run_whose_replicates_differ_a_little_in_one_trace_is_too_short():
+    result = run(small_problem())
+    assert result.verdict == "converged"
+    first, second = result.record.replicates
+    raised = replace(second.draws, log_tau=second.draws.log_tau + 0.5 * second.draws.log_tau.std())
+    record = replace(result.record, replicates=(first, replace(second, draws=raised)))
+    diagnosis = Diagnosis(result.dataset, result.prior, result.settings, record)
+    assert 1.02 < diagnosis.convergence["log_tau"].r_hat < 1.08
+    assert diagnosis.verdict.status == "run-longer" and "R-hat" in diagnosis.verdict.reason

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
+from benchmarks.genome_wide import genome_wide
 from ess_core.examples import genotypes
-from ess_core.examples.catalogue import DEFAULT_EXAMPLE, EXAMPLES, genome_wide
+from ess_core.examples.catalogue import DEFAULT_EXAMPLE, EXAMPLES
 from ess_core.examples.designs import MODES
 from ess_core.model.exact.enumeration import Enumeration, model_number
 from ess_core.model.target import Target

@@ -3,7 +3,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from ess_core.examples.shotgun import shotgun_search
+from benchmarks.study.shotgun import shotgun_search
 from ess_core.model.exact.enumeration import Enumeration, model_number
 from ess_core.model.priors.prior import Prior
 from ess_core.support.errors import InputError

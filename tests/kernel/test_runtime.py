@@ -85,3 +85,15 @@ def test_lanes_compute_what_numpy_does():
 def test_aligned_arrays_start_on_a_cache_line(shape):
     arrays = [lanes.aligned_zeros(*shape) for _ in range(8)]
     assert {(array.shape, array.ctypes.data % 64) for array in arrays} == {(shape, 0)}
+
+
+def test_bounds_are_checked_on_request(monkeypatch):
+    def read(values, index):
+        return values[index]
+
+    monkeypatch.setattr(numba.config, "BOUNDSCHECK", 1)
+    checked = called_from_python(read)
+    assert checked(np.arange(3.0), 2) == 2
+    for index in (3, -1):
+        with pytest.raises(IndexError):
+            checked(np.arange(3.0), index)

@@ -9,6 +9,7 @@ def test_from_false_signals_to_those_that_survive(dashboard):
     page, example = dashboard.page, EXAMPLES["families"]
     switch = page.locator(".kinship-switch input")
     dashboard.choose("Data set", example.title)
+    dashboard.choose("Model", "Plain")
     dashboard.fill("Sweeps", 1000)
     dashboard.tab("Data")
     dashboard.see("Kinship, from the markers", within=".structure")

@@ -46,6 +46,7 @@ def test_a_run_after_switching_on_is_set_beside_the_one_before(files):
     state = sidebar.state
     state.load_files([InputFile(str(path)) for path in files])
     sidebar.settled()
+    state.edit(model="plain")
     state.start()
     finish(state)
     sidebar.flip()
@@ -55,3 +56,21 @@ def test_a_run_after_switching_on_is_set_beside_the_one_before(files):
     state.start()
     finish(state)
     assert state.result.earlier is None
+
+
+def test_it_shows_kinship_that_the_pilot_chose_and_can_overrule_it():
+    sidebar = Sidebar()
+    state = sidebar.state
+    state.use_example(EXAMPLES["families"])
+    state.start()
+    assert finish(state).background_share > 0 and sidebar.settled() and sidebar.switch.value
+    sidebar.flip()
+    state.start()
+    assert finish(state).background_share is None and not sidebar.switch.value
+
+
+def test_the_papers_examples_are_plain_and_the_data_after_them_are_not():
+    state = Sidebar().state
+    for key, model in (("ex1", "plain"), ("cross", "auto")):
+        state.use_example(EXAMPLES[key])
+        assert state.settings.model == model

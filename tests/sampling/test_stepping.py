@@ -4,8 +4,9 @@ from itertools import product
 import numpy as np
 import pytest
 
+from benchmarks.genome_wide import genome_wide
 from ess_core.data.frames import dataset_from_frames
-from ess_core.examples.catalogue import EXAMPLES, genome_wide
+from ess_core.examples.catalogue import EXAMPLES
 from ess_core.model.exact.enumeration import Enumeration
 from ess_core.model.priors.prior import Prior
 from ess_core.sampling.sampler import Sampler

@@ -26,7 +26,7 @@ T = TypeVar("T")
 
 
 class VerdictLine:
-    """It judges a run that has come to rest. Until then it gives any warning that the response alone does."""
+    """It judges a run that has come to rest. Until then, for the plain model, it warns of the response."""
 
     def __init__(self, context: Context, mark_doubts: MarkDoubts) -> None:
         self._context, self._state, self._mark_doubts = context, context.state, mark_doubts
@@ -34,7 +34,7 @@ class VerdictLine:
         self.actions = pn.Row(margin=0, align="center", styles={"gap": "6px"})
         self.view = row(self._words, self.actions, visible=False)
         self._subject: object = None
-        context.watch(self._follow, "dataset", "run", "result", "status")
+        context.watch(self._follow, "dataset", "draft", "run", "result", "status")
 
     def _follow(self) -> None:
         state = self._state
@@ -42,7 +42,7 @@ class VerdictLine:
         result = state.result if is_current and state.status in AT_REST else None
         if result is not None and result.record.kept:
             self._look(result, lambda: _after_run(result), lambda found: self._show_verdict(result, *found))
-        elif (dataset := state.dataset) is not None:
+        elif state.settings.model == "plain" and (dataset := state.dataset) is not None:
             self._look(dataset, lambda: _before_run(dataset), self._show_warning)
         else:
             self._subject, self.view.visible = None, False

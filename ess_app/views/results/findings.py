@@ -11,6 +11,7 @@ from ess_app.views.checks.remedies import remedy_buttons
 from ess_app.views.context import Context
 from ess_app.views.parts import stack, wrapping_row
 from ess_app.views.results.cards import box, card, side_by_side, text
+from ess_app.views.results.trial_card import plain_fit_card
 from ess_core.posterior.checks.concern import Concern
 from ess_core.results.result import Result, posterior_of
 
@@ -24,12 +25,14 @@ class Findings:
             (concern, concern.sketch and sketch_plot(concern.sketch))
             for concern in posterior_of(result).review.concerns
         ]
+        self._result = result
         self._changes = checks.before_and_after(result)
 
     def view(self, context: Context) -> pn.Column:
         return stack(
             text(markup("{}{}", self._summary, self._verdicts), css_classes=["findings"]),
             *(stack(card(change), css_classes=["before-and-after"]) for change in self._changes),
+            *([plain_fit_card(context, self._result).view] if self._result.dataset.choices else []),
             *(_concern_card(context, *each) for each in self._concerns),
         )
 

@@ -21,7 +21,7 @@ from ess_app.views.pointing import ClickableRows
 from ess_app.views.results.cards import box, panes, plots_in, side_by_side, text
 from ess_app.views.results.figure_buttons import FigureButtons
 from ess_app.views.results.region import RegionCard
-from ess_app.views.results.sensitivity import SensitivityCard
+from ess_app.views.results.trial_card import other_priors_card
 from ess_app.views.widgets import FIELD
 from ess_core.results.loci import Locus, cautions_by_lead
 from ess_core.results.result import Result, posterior_of
@@ -69,7 +69,7 @@ class Signals:
                 ClickableRows(stack(*tables), self.open),
                 text(hint("Click a signal to open its region." * has_any)),
             ),
-            SensitivityCard(context, self._result).view,
+            other_priors_card(context, self._result).view,
         )
         right = box(self.search, self._detail)
         right.styles = {**right.styles, **_STAYS_IN_VIEW}

@@ -20,6 +20,7 @@ from ess_app.views.context import Context
 from ess_app.views.mixing.verdict_card import compact_verdict
 from ess_app.views.parts import Text, card, stack
 from ess_app.views.run.top_table import top_table
+from ess_core.results.chosen_model import model_in_words
 from ess_core.support.wording import count, shorten
 
 if TYPE_CHECKING:
@@ -92,7 +93,7 @@ class RunTab(pn.viewable.Viewer):
     def _show_frame(self) -> None:
         """Everything around the live data: titles, notices and the empty states."""
         state, run = self._state, self._state.run
-        dataset, prior = (state.dataset, state.prior) if run is None else (run.dataset, run.prior)
+        dataset, prior = (state.dataset, state.prior) if run is None else run.searched
         self._notices.show(join(self._messages()))
         self._inclusion_pane.visible = dataset is not None
         self._share.view.visible = dataset is not None and needs.background(dataset)
@@ -129,7 +130,7 @@ class RunTab(pn.viewable.Viewer):
         state, run = self._state, self._state.run
         if run is None:
             return []
-        messages = []
+        messages = [notice(chosen)] if (chosen := model_in_words(run.searched.data)) else []
         if state.dataset is not run.dataset or state.choices_changed:
             changed = "data have" if state.dataset is not run.dataset else "settings have"
             messages.append(notice(f"The {changed} changed since this run. Press Run to use them."))
@@ -146,8 +147,8 @@ class RunTab(pn.viewable.Viewer):
             judged, cautions = self._doubts
             is_judged = judged is self._state.result and self._state.status in AT_REST
             cautions = cautions if is_judged else {}
-            self._inclusion.show(run.dataset, snapshot.inclusion, cautions)
-            self._table.show(top_table(run.dataset, snapshot.inclusion, cautions))
+            self._inclusion.show(run.searched.data, snapshot.inclusion, cautions)
+            self._table.show(top_table(run.searched.data, snapshot.inclusion, cautions))
             self._owed += [card for card in self._traces if card.view.visible and card not in self._owed]
         elif not self._owed or (snapshot := run.snapshot()) is None:
             return False

@@ -16,7 +16,7 @@ class KinshipSwitch:
         self._state = context.state
         self.view = pmui.Switch(**labelled("kinship"), **FIELD, css_classes=["kinship-switch"])
         self._showing = False
-        context.watch(self._show, "study", "draft", "dataset")
+        context.watch(self._show, "study", "draft", "dataset", "status")
         self.view.param.watch(self._switched, "value")
 
     @property
@@ -33,9 +33,17 @@ class KinshipSwitch:
             return len(study.predictor_names) >= FEWEST_MARKERS
         return dataset is not None and has_markers(dataset)
 
+    @property
+    def _was_chosen(self) -> bool:
+        """Whether the pilot has chosen kinship for the very analysis that the form holds."""
+        state = self._state
+        if state.run is None or state.run.dataset is not state.dataset or state.settings.model == "plain":
+            return False
+        return any("kinship" in choice.changes for choice in state.run.searched.data.choices)
+
     def _show(self) -> None:
         choice = self._state.options.kinship
-        is_on = choice == "markers" or (choice is None and self._has_matrix)
+        is_on = choice == "markers" or (choice is None and (self._has_matrix or self._was_chosen))
         applies = is_on or self._has_matrix or self._has_markers
         self._showing = True
         self.view.param.update(value=is_on, visible=applies)
@@ -43,5 +51,5 @@ class KinshipSwitch:
 
     def _switched(self, event: Any) -> None:
         if not self._showing:
-            on, off = (None, "none") if self._has_matrix else ("markers", None)
-            self._state.edit(kinship=on if event.new else off)
+            on = None if self._has_matrix else "markers"
+            self._state.edit(kinship=on if event.new else "none")

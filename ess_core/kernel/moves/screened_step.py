@@ -6,18 +6,18 @@ move is exact however poor the guess. The guess is Rao's score test for a newcom
 that leaves. Both err towards the move, so the screen seldom stops one that would have been accepted.
 """
 
-from ess_core.kernel.chain import append, copy_into, copy_model, remove, settle_normal
-from ess_core.kernel.move_counter import GIBBS_SCAN
-from ess_core.kernel.moves import single_step
-from ess_core.kernel.moves.single_step import softplus
-from ess_core.kernel.population import Population, chain_at
-from ess_core.kernel.responses.binary import (
+from ess_core.kernel.binary import (
     BinaryChain,
     BinaryDesign,
     borrow_expansion,
     find_mode,
     solve_expansion,
 )
+from ess_core.kernel.chain import append, copy_into, copy_model, remove, settle_normal
+from ess_core.kernel.move_counter import GIBBS_SCAN
+from ess_core.kernel.moves import single_step
+from ess_core.kernel.moves.single_step import softplus
+from ess_core.kernel.population import Population, chain_at
 from ess_core.kernel.runtime.compiling import compiled, replaces
 from ess_core.kernel.runtime.random import happens
 

@@ -48,7 +48,9 @@ class Design(Struct):
     products_computed: int  # because the cache lacked them
     missing: IntVector  # scratch space
 
-    has_one_gram = True  # for Python: whether all chains see the same products
+    # For Python.
+    has_one_gram = True  # whether all chains see the same products
+    saved_of_background = ""  # the fields of each chain's background that a saved run needs
 
 
 class Background(Struct):

@@ -22,6 +22,7 @@ class KinshipDesign(Design):
     weighted_row: FloatVector  # scratch space
 
     has_one_gram = False
+    saved_of_background = "share precisions yy log_volume"
 
 
 @replaces(independent.gram, KinshipDesign)

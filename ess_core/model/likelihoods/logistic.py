@@ -1,4 +1,4 @@
-"""The logistic marginal likelihood, stated only here in NumPy. `kernel.responses.binary` is its twin.
+"""The logistic marginal likelihood, stated only here in NumPy. `kernel.binary` is its twin.
 
     logit P(y = 1) = W a + X b            W is the intercept and the covariates
     g-prior:      b ~ N(0, tau (X' D X)^-1)

@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from ess_core.data.dataset import Dataset
 from ess_core.model.priors.prior import Coefficients
 from ess_core.model.products.kinship import KinshipRegression
 from ess_core.model.target import Target
 from ess_core.posterior.draws import PooledDraws
 from ess_core.posterior.effects.conditionals import affordable, conditionals
-from ess_core.support.arrays import Floats
+from ess_core.posterior.samples.new_samples import NewSamples
+from ess_core.support.arrays import Floats, chunks
 
 
 def background_weights(target: Target, coefficients: Coefficients, draws: PooledDraws) -> Floats:
@@ -27,3 +29,23 @@ def background_weights(target: Target, coefficients: Coefficients, draws: Pooled
         total += np.einsum("di,dri->ri", h[:, None] * eigenbasis.precisions(h), residuals)
     deviations = dataset.response_lengths / scale
     return deviations[:, None] * (total / len(chosen)) @ eigenbasis.vectors.T
+
+
+def fitted_background(dataset: Dataset, weights: Floats) -> Floats | float:
+    """Return the expected background of the run's own samples, from one row of `background_weights`."""
+    return 0.0 if dataset.kinship is None else dataset.kinship.matrix @ weights
+
+
+def new_background(dataset: Dataset, weights: Floats, new: NewSamples) -> Floats:
+    """Return the expected background of new samples.
+
+    Kinship from markers is the same as a small effect of every marker, which new samples have too. A given
+    matrix says nothing about them, so theirs is then zero.
+    """
+    background, kinship = np.zeros(len(new.frame)), dataset.kinship
+    if kinship is not None and (markers := kinship.markers) is not None:
+        p, n = markers.unit.shape
+        for part in chunks(p, max(n, len(background))):
+            effects = (markers.unit[part] @ weights) * (n - 1) / p / markers.length[part]
+            background += np.nan_to_num(new.values(markers.names[part]) - markers.mean[part]) @ effects
+    return background

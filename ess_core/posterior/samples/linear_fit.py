@@ -9,6 +9,7 @@ import pandas as pd
 from ess_core.data.dataset import Dataset
 from ess_core.data.scaling import unit_rows
 from ess_core.model.products.base import DEPENDENT
+from ess_core.posterior.samples.background import fitted_background, new_background
 from ess_core.posterior.samples.new_samples import NewSamples
 from ess_core.support.arrays import Floats, Ints, chunks
 from ess_core.support.errors import InputError
@@ -31,8 +32,7 @@ class LinearFit:
         fitted = np.full(dataset.n, dataset.response.mean())
         for part in chunks(len(used), dataset.n):
             fitted += (effects * predictors.length)[used[part]] @ predictors.unit[used[part]]
-        if dataset.kinship is not None:
-            fitted += dataset.kinship.matrix @ background_weights
+        fitted += fitted_background(dataset, background_weights)
         # Under their flat prior, the covariates get the least-squares fit to what is left.
         covariates = dataset.covariates.to_numpy(dtype=float).T
         covariate_effects, varying = np.zeros(len(covariates)), np.ptp(covariates, axis=1) > 0
@@ -49,7 +49,7 @@ class LinearFit:
         new = NewSamples.of(X, "X", dataset)
         centred = new.values(dataset.predictors.names[self.used]) - dataset.predictors.mean[self.used]
         prediction = dataset.response.mean() + np.nan_to_num(centred) @ self.effects
-        prediction += self._background(new)
+        prediction += new_background(dataset, self.background_weights, new)
         given = dataset.as_given.covariates  # Those that were chosen for the user come after these.
         if len(names := given.columns):
             fixed = new.covariates(covariates, dataset.as_given).values(names) - given.mean().to_numpy()
@@ -57,16 +57,3 @@ class LinearFit:
         elif covariates is not None:
             raise InputError("This run has no covariates, so a prediction cannot use any.", "covariates")
         return pd.Series(prediction, new.frame.index, name=dataset.response_name)
-
-    def _background(self, new: NewSamples) -> Floats:
-        """Kinship from markers is the same as a small effect of every marker, which new samples have too.
-
-        A given matrix says nothing about new samples, so their expected background is zero.
-        """
-        background, kinship = np.zeros(len(new.frame)), self.dataset.kinship
-        if kinship is not None and (markers := kinship.markers) is not None:
-            p, n = markers.unit.shape
-            for part in chunks(p, max(n, len(background))):
-                effects = (markers.unit[part] @ self.background_weights) * (n - 1) / p / markers.length[part]
-                background += np.nan_to_num(new.values(markers.names[part]) - markers.mean[part]) @ effects
-        return background
