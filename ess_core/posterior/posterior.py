@@ -87,11 +87,11 @@ class Posterior:
 
     @property
     def signals(self) -> list[Signal]:
-        return [each for each in self.all_signals if not each.is_weak]
+        return [each for each in self.all_signals if not each.is_weak and not self.review.withdraws(each)]
 
     @property
     def weak_signals(self) -> list[Signal]:
-        return [each for each in self.all_signals if each.is_weak]
+        return [each for each in self.all_signals if each.is_weak and not self.review.withdraws(each)]
 
     @cached_property
     def review(self) -> Review:
@@ -158,7 +158,9 @@ class Posterior:
             return self
         own = {name: each.own_values for name, each in chosen.rescalings.items()}
         dataset = self.regression.dataset.with_responses(own)
-        return Posterior(replace(dataset, chosen=replace(chosen, rescalings={})), self.prior, self.record)
+        return _InOwnUnits(
+            replace(dataset, chosen=replace(chosen, rescalings={})), self.prior, self.record, self
+        )
 
     @cached_property
     def background_share(self) -> tuple[float, float, float] | None:
@@ -250,3 +252,26 @@ class _OneResponse(Posterior):
     @cached_property
     def _background_weights(self) -> Floats:
         return self.joint._background_weights[[self.index]]
+
+
+@dataclass(frozen=True, eq=False)
+class _InOwnUnits(Posterior):
+    """The draws and the signals are those of the scale that was searched. The response is the user's own."""
+
+    searched: Posterior
+
+    @cached_property
+    def draws(self) -> PooledDraws:
+        return self.searched.draws
+
+    @cached_property
+    def loci(self) -> Loci:
+        return replace(self.searched.loci, target=self.target)
+
+    @cached_property
+    def review(self) -> Review:
+        return self.searched.review
+
+    @cached_property
+    def all_signals(self) -> list[Signal]:
+        return self.searched.all_signals

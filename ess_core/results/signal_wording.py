@@ -99,6 +99,15 @@ def _how_large(posterior: Posterior, signal: Signal) -> str:
         is_level = dataset.predictors.names[signal.lead] in dataset.predictors.levels
         cause = lead if is_level else f"Each unit of {lead}"
     return (
-        f"{cause} {'raises' if sign > 0 else 'lowers'} {dataset.scale} by {size} ({low} to {high}). "
+        f"{cause} {'raises' if sign > 0 else 'lowers'} {dataset.scale} by {size} ({low} to {high})"
+        f"{_in_own_units(posterior, signal, sign)}. "
         f"It explains {percent(posterior.variance_explained(signal)[0])} of the variance."
     )
+
+
+def _in_own_units(posterior: Posterior, signal: Signal, sign: float) -> str:
+    if (own := posterior.in_own_units) is posterior:
+        return ""
+    (found,) = effects_by_response(own, signal)
+    size = to_useful_digits(sign * found.effect, *sorted([sign * found.low, sign * found.high]))[0]
+    return f", which is about {size} in the units of {own.dataset.subject}"

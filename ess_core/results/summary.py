@@ -81,9 +81,9 @@ def summarise(posterior: Posterior, verdict: Verdict) -> Summary:
         )
     if posterior.background_share is not None:
         remarks.append(_about_background(*posterior.background_share))
-    if posterior.dataset.scale != posterior.dataset.subject:
+    if posterior.dataset.as_given.scale != posterior.dataset.subject:
         remarks.append(f"Effects are on the {posterior.dataset.scale}, and not in the original units.")
-    if posterior.dataset.weights is not None:
+    if posterior.dataset.as_given.weights is not None:
         remarks.append(about_weights(posterior.dataset))
     return Summary(
         _headline(posterior, verdict, len(sound), len(doubtful)),

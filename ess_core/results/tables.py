@@ -71,6 +71,11 @@ def _loci(posterior: Posterior, verdict: Verdict, found: list[Signal], first: in
         "effect": effect,
         "effect_lower_95": low,
         "effect_upper_95": high,
+        **(
+            _scale(dataset) | _in_own_units(posterior.in_own_units, posterior, leads)
+            if dataset.q == 1
+            else {}
+        ),
         "counted_allele": _text(counted_allele(dataset, lead) for lead in leads),
         "raising_allele": _text(map(partial(raising_allele, dataset), leads, effect)),
         "cancels_with": _text(_partners(posterior, signal) for signal in found),
@@ -106,6 +111,16 @@ def _locus_effects(view: Posterior, leads: Ints) -> Floats:
     if not len(leads):
         return np.empty((3, 0))
     return np.array([view.locus_effects.if_included, *view.locus_effects.interval])[:, leads]
+
+
+def _scale(dataset: Data) -> dict[str, object]:
+    """Label effects that are not in the trait's own units."""
+    return {} if dataset.scale == dataset.subject else {"scale": dataset.scale_of(dataset.title)}
+
+
+def _in_own_units(own: Posterior, searched: Posterior, leads: Ints) -> dict[str, object]:
+    """Give the effects in the trait's own units too, if a scale was chosen for the user."""
+    return {} if own is searched else {"effect_in_own_units": _locus_effects(own, leads)[0]}
 
 
 def _shares(view: Posterior, found: list[Signal]) -> dict[str, Floats]:
@@ -152,7 +167,8 @@ def effects(posterior: Posterior) -> pd.DataFrame:
 
 def signal_effects(posterior: Posterior) -> pd.DataFrame:
     """A row for each signal and response. The effect is per unit of the lead, if the signal is real."""
-    table = pd.concat([_signal_effects(view) for view in posterior.by_response])
+    views = zip(posterior.by_response, posterior.in_own_units.by_response, strict=True)
+    table = pd.concat([_signal_effects(*pair) for pair in views])
     return table.sort_index(kind="stable")
 
 
@@ -161,7 +177,7 @@ def correlations(posterior: Posterior) -> pd.DataFrame:
     return pd.DataFrame(residual_correlations(posterior), names.rename("response"), names)
 
 
-def _signal_effects(view: Posterior) -> pd.DataFrame:
+def _signal_effects(view: Posterior, own: Posterior) -> pd.DataFrame:
     leads, estimates = _leads(view.signals), view.locus_effects
     alleles = view.dataset.account.counted_alleles
     columns = {
@@ -172,6 +188,8 @@ def _signal_effects(view: Posterior) -> pd.DataFrame:
         "upper_95": estimates.interval[1][leads],
         "wrong_sign": estimates.wrong_sign[leads],
         **_shares(view, view.signals),
+        **_scale(view.dataset),
+        **_in_own_units(own, view, leads),
         **({} if alleles is None else {"counted_allele": alleles[leads]}),
     }
     return pd.DataFrame(columns, pd.RangeIndex(1, len(leads) + 1, name="set"))
@@ -195,6 +213,7 @@ def _effects(posterior: Posterior) -> pd.DataFrame:
         "effect_if_included": estimates.if_included,
         "lower_95": estimates.interval[0],
         "upper_95": estimates.interval[1],
+        **_scale(posterior.dataset),
         **({} if alleles is None else {"counted_allele": alleles}),
     }
     return pd.DataFrame(columns, predictor_index(posterior.dataset))

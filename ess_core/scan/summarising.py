@@ -51,7 +51,7 @@ def _signal(posterior: Posterior, signal: Signal, strength: str, doubt: str) -> 
         round(signal.probability, 6),
         str(dataset.predictors.names[lead]),
         round(float(posterior.inclusion[lead]), 6),
-        rounded(posterior.locus_effects.if_included[lead]),
+        rounded(posterior.in_own_units.locus_effects.if_included[lead]),
         chromosome,
         position,
         region(signal_spans(posterior, signal)),

@@ -80,6 +80,10 @@ def test_a_huge_effect_between_two_markers_is_not_pulled_to_one_of_them():
 def test_predictions_are_in_the_traits_own_units_unless_the_user_transformed_it():
     result = ess_core.fit(X, SKEWED, **QUICK)
     assert result.dataset.scale == "log of y"
+    (signal,) = result.signals.itertuples()
+    assert signal.scale == "log of y" and signal.effect == pytest.approx(0.8, abs=0.2)
+    assert signal.effect_in_own_units == pytest.approx(np.polyfit(X["m3"], SKEWED, 1)[0], rel=0.05)
+    assert f"about {signal.effect_in_own_units:.1f}" in result.summary
     by_genotype = SKEWED.groupby(X["m3"]).mean()
     np.testing.assert_allclose(result.predict(X).groupby(X["m3"]).mean(), by_genotype, rtol=0.3)
     fitted = pd.read_csv(io.BytesIO(output(result, "fitted.csv")), index_col=0)

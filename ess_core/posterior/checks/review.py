@@ -51,6 +51,7 @@ CHECKS_WITHOUT_SAMPLES = (model_size.conflict,)
 @dataclass(frozen=True)
 class Review:
     concerns: tuple[Concern, ...] = ()
+    withdrawn: frozenset[int] = frozenset()  # the leads of signals that fail though the model allowed for it
 
     @classmethod
     def of(cls, case: Case) -> "Review":
@@ -61,7 +62,13 @@ class Review:
         else:
             rechecked = recheck_signals(case, RECHECKS)
             found = [check(case, rechecked) for check in CHECKS]
-        return cls(tuple(filter(None, found)))
+        concerns, kind = tuple(filter(None, found)), missing_genotypes.KIND
+        leaning = (each.cautions for each in concerns if each.kind == kind and case.has_chosen(kind))
+        return cls(concerns, frozenset().union(*leaning))
+
+    def withdraws(self, signal: Signal) -> bool:
+        """Whether a signal is not to be reported as one. Its concern still names it."""
+        return signal.lead in self.withdrawn
 
     @classmethod
     def before_run(cls, dataset: Dataset) -> "Review":
