@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
 from pathlib import PureWindowsPath
-from typing import cast
+from typing import Any, cast
 
 import pandas as pd
 
@@ -31,7 +31,7 @@ def with_samples_withheld(data: Data) -> Data:
         options = replace(origin.options, exclude_samples=excluded)
         origin = replace(origin, files=without_folders(origin.files), options=options)
     account = replace(data.account, lost_samples=lost)
-    data = replace(data, notes=_notes_that_name_nobody(data), account=account, provenance=origin)
+    data = replace(cast(Any, data), notes=_notes_that_name_nobody(data), account=account, provenance=origin)
     if not isinstance(data, Dataset):
         return data
     if data.chosen is not None:

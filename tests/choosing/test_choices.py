@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -83,7 +84,8 @@ def test_predictions_are_in_the_traits_own_units_unless_the_user_transformed_it(
     (signal,) = result.signals.itertuples()
     assert signal.scale == "log of y" and signal.effect == pytest.approx(0.8, abs=0.2)
     assert signal.effect_in_own_units == pytest.approx(np.polyfit(X["m3"], SKEWED, 1)[0], rel=0.05)
-    assert f"about {signal.effect_in_own_units:.1f}" in result.summary
+    said = re.search(r"about ([\d.]+) in the units of y", result.summary)
+    assert float(said[1]) == pytest.approx(signal.effect_in_own_units, abs=0.01)
     by_genotype = SKEWED.groupby(X["m3"]).mean()
     np.testing.assert_allclose(result.predict(X).groupby(X["m3"]).mean(), by_genotype, rtol=0.3)
     fitted = pd.read_csv(io.BytesIO(output(result, "fitted.csv")), index_col=0)

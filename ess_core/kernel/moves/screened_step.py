@@ -6,6 +6,8 @@ move is exact however poor the guess. The guess is Rao's score test for a newcom
 that leaves. Both err towards the move, so the screen seldom stops one that would have been accepted.
 """
 
+from typing import Any
+
 from ess_core.kernel.binary import (
     BinaryChain,
     BinaryDesign,
@@ -45,7 +47,9 @@ def decide_step(
     log_proposal: float,
 ) -> tuple[bool, float]:
     move, rung, position, j = step
-    chain, spare = chain_at(population, rung), chain_at(population, population.rungs)
+    chain: Any = chain_at(population, rung)  # In this variant every chain is a BinaryChain.
+    spare: Any = chain_at(population, population.rungs)
+    second_spare: Any = chain_at(population, population.rungs + 1)
     beta, stream = population.betas[rung], population.stream
     rest = beta * prior_gain + log_proposal
     screen = beta * _guess_gain(design, spare, chain, position, j) + rest + _SLACK
@@ -57,7 +61,7 @@ def decide_step(
     log_ratio = beta * (spare.log_likelihood - chain.log_likelihood) + rest
 
     entered, left = spare.size - 1 if j >= 0 else -1, chain.members[position] if position >= 0 else -1
-    guess = _guess_gain(design, chain_at(population, population.rungs + 1), spare, entered, left)
+    guess = _guess_gain(design, second_spare, spare, entered, left)
     screen_back = beta * guess - rest + _SLACK
     # Each of these chances alone keeps the balance, and so does the least of them.
     log_chance = -softplus(-log_ratio) if move == GIBBS_SCAN else log_ratio

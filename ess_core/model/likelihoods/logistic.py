@@ -181,7 +181,7 @@ class LogisticLikelihood(Likelihood):
 
         rows, scales = np.empty_like(unit), np.empty(dataset.p)
         for part in chunks(*unit.shape):
-            rows[part], _, scales[part] = unit_rows(reflected(unit[part] * roots))
+            rows[part], _, scales[part] = unit_rows(reflected(unit[part].astype(np.float64) * roots))
         names, levels = dataset.predictors.names, dataset.predictors.levels
         working = Dataset(
             Predictors(names, rows, np.zeros(dataset.p), scales, levels),
