@@ -86,8 +86,8 @@ def test_every_flag_reaches_the_run(command, tmp_path):
         ("--exclude m99", "There is no column 'm99'"),
         ("--map nowhere.csv", "nowhere.csv"),
         ("--overwrite --resume", "not both"),
-        ("--missing 8 --missing 9", "one value for a file, not 8 and 9"),
-        ("--missing phenotype=9", "aimed at no file"),
+        ("--sheet 8 --sheet 9", "one value for a file, not 8 and 9"),
+        ("--decimal phenotype=comma", "aimed at no file"),
         ("--sheet other.xlsx=2024", "aimed at no file"),
         ("--orientation covariates=rows", "aimed at no file"),
     ],
@@ -143,7 +143,7 @@ def test_following_the_advice_to_run_on_gives_the_result_of_an_unbroken_run(comm
     assert "Resuming from sweep" in capsys.readouterr().out
     main(command(*advice, out="unbroken"))
     assert (tmp_path / "out/inclusion.csv").read_text() == (tmp_path / "unbroken/inclusion.csv").read_text()
-    assert "sweeps 4000, not 300" in refusal(command("--sweeps", 300, "--resume"), capsys)
+    assert "sweeps 4,000, not 300" in refusal(command("--sweeps", 300, "--resume"), capsys)
 
 
 def test_a_time_limit_that_ends_the_burn_in_is_an_error_and_can_be_raised(command, tmp_path, capsys):
