@@ -63,7 +63,7 @@ def main(
 
     def prepare(state: BrowserState) -> None:
         state.use_dataset(dataset)
-        state.edit(sweeps=MAX_SWEEPS, burn_in=500, replicates=replicates)
+        state.edit(model="plain", sweeps=MAX_SWEEPS, burn_in=500, replicates=replicates)
         state.pace = "full"
         states.append(state)
 

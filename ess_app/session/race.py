@@ -3,6 +3,7 @@
 import threading
 import time
 from dataclasses import dataclass, replace
+from typing import Any
 
 from ess_app.session.background import Task, explain
 from ess_app.session.data_state import Loaded
@@ -10,9 +11,10 @@ from ess_app.session.gate import Job
 from ess_app.session.history.entry import new_key
 from ess_app.session.history.runs import PastRun
 from ess_app.session.state import BrowserState
+from ess_core.choosing.choose import Model, choose_model
 from ess_core.running.race import ENTRANTS, Entrant, Race, Standing
 from ess_core.running.yardstick import Yardstick, make_yardstick
-from ess_core.sampling.settings import MAX_SEED
+from ess_core.sampling.settings import MAX_SEED, Settings
 
 OWN = "own"  # in place of a key of ENTRANTS: the settings of the sidebar
 LAP_SECONDS = 0.15  # at least, on the clock, so that the start can be followed
@@ -22,6 +24,7 @@ LAP_SECONDS = 0.15  # at least, on the clock, so that the start can be followed
 class RaceProgress:
     """What the page shows of a race. The thread replaces it whole."""
 
+    model: Model | None = None  # the data and the prior as Run would search them
     yardstick: Yardstick | None = None
     yardstick_sweeps: int = 0  # while a long run is being made
     standings: tuple[Standing, ...] = ()
@@ -30,6 +33,11 @@ class RaceProgress:
     runs: tuple[PastRun, ...] = ()  # once it has ended, if both have left burn-in
     has_ended: bool = False
     problem: str = ""
+
+
+def _of_target(settings: Settings) -> dict[str, Any]:
+    """Return the settings that shape the posterior and not the search, which both entrants must share."""
+    return {"model": settings.model, "max_size": settings.max_size}
 
 
 class RaceSession:
@@ -42,17 +50,19 @@ class RaceSession:
         self.request: Loaded = state.request()
         self.keys, own = keys, state.settings
         chosen = (Entrant("your sampler", own) if key == OWN else ENTRANTS[key] for key in keys)
-        self.entrants = [Entrant(name, replace(each, max_size=own.max_size)) for name, each in chosen]
+        self.entrants = [Entrant(name, replace(each, **_of_target(own))) for name, each in chosen]
         known = before if before is not None and before.is_of(state) else None
         self.seed: int = (own.seed if known is None else known.seed + 1) % MAX_SEED
-        self.progress: RaceProgress = RaceProgress(known.progress.yardstick if known else None)
+        self.progress: RaceProgress = RaceProgress()
+        if known is not None:
+            self.progress = RaceProgress(known.progress.model, known.progress.yardstick)
         self._stopping, self._task = threading.Event(), Task(self._work)
         self.ticket = state.submit(Job(self._task.start, self._stopping.set, self._task.future.running))
 
     def is_of(self, state: BrowserState) -> bool:
         """Say whether the sidebar still holds the posterior that this race is on."""
         asked = self.request.analysis
-        is_same = (asked.prior, asked.settings.max_size) == (state.prior, state.settings.max_size)
+        is_same = (asked.prior, _of_target(asked.settings)) == (state.prior, _of_target(state.settings))
         return is_same and self.request.dataset is state.dataset
 
     def stop(self) -> None:
@@ -71,15 +81,15 @@ class RaceSession:
     def _race(self) -> None:
         dataset, analysis = self.request.dataset, self.request.analysis
         assert dataset is not None
-        yardstick = self.progress.yardstick or make_yardstick(
-            dataset, analysis.prior, analysis.settings.max_size, self._note_sweeps
-        )
+        model = self.progress.model or choose_model(dataset, analysis.prior, analysis.settings)
+        cap = analysis.settings.max_size
+        yardstick = self.progress.yardstick or make_yardstick(*model, cap, self._note_sweeps)
         if yardstick is None:
             return
-        race = Race(dataset, analysis.prior, self.entrants, yardstick, self.seed)
+        race = Race(*model, self.entrants, yardstick, self.seed)
         while not race.is_over and not self._stopping.is_set():
             due = time.monotonic() + LAP_SECONDS
-            self.progress = RaceProgress(yardstick, 0, race.lap(), race.seconds, race.length)
+            self.progress = RaceProgress(model, yardstick, 0, race.lap(), race.seconds, race.length)
             self._stopping.wait(due - time.monotonic())
         asked = (self.request._replace(analysis=replace(analysis, settings=own)) for _, own in self.entrants)
         runs = (PastRun(new_key("run"), *pair) for pair in zip(race.results(), asked, strict=False))

@@ -55,7 +55,7 @@ def row(*content: Any, gap: int = 10, **params: Any) -> pn.Row:
 
 def headed_row(words: Text, *controls: Any, **params: Any) -> pn.Row:
     """Words with controls beside them, or beneath them where the words would be squeezed."""
-    words.min_width = 300
+    words.stylesheets = [*words.stylesheets, ":host { flex-basis: 300px !important; }"]
     return row(words, *controls, styles={"gap": "8px", "flex-wrap": "wrap"}, **params)
 
 

@@ -8,6 +8,7 @@ import pytest
 from ess_app.session import race as session
 from ess_app.session.gate import Gate
 from ess_app.views.mixing.race_wording import measured_from, verdict
+from ess_core.data.frames import dataset_from_frames
 from ess_core.examples.catalogue import EXAMPLES
 from ess_core.running import race, yardstick
 from ess_core.running.race import Standing
@@ -82,13 +83,16 @@ def test_a_race_waits_at_the_gate_and_can_be_called_off(screen):
     assert not screen.state.gate.waiting
 
 
-def test_the_sidebar_can_race_but_not_with_a_bad_setting(screen):
+def test_the_sidebar_can_race_on_the_chosen_model_but_not_with_a_bad_setting(screen):
     screen.widget("Contest").value = "own mc3"
     screen.state.edit(chains=0)
     screen.press("Race")
     screen.wait_for("The race did not start. Chains must be")
     screen.state.edit(chains=3)
+    X = np.random.default_rng(0).normal(size=(200, 6))
+    screen.state.use_dataset(dataset_from_frames(X[:, 1:], np.exp(X[:, 0] + X[:, 1])))
     screen.press("Race")
     screen.wait_for("for your sampler")
     own, other = (run.result.settings for run in screen.state.kept["race"].progress.runs)
+    assert screen.state.kept["race"].progress.model.data.choices  # a transform, as Run would make
     assert own.chains == 3 and replace(other, chains=3, moves=None) == own

@@ -22,18 +22,23 @@ class IslandMap:
         styles = {"--sea-height": f"{height}px"}
         self.view = IslandPicture(sizing_mode="stretch_width", margin=(6, 0, 0, 0), styles=styles)
 
-    def show(self, modes: ModeMap, names: pd.Index, shares: Floats | None = None) -> None:
-        """Draw the islands. `shares` are one sampler's own estimates, to set beside their probabilities."""
+    def show(
+        self, modes: ModeMap, names: pd.Index, shares: Floats | None = None, is_named: bool = True
+    ) -> None:
+        """Draw the islands. Given one sampler's `shares` of its draws, those are the figures in bold."""
         labels = []
         for index, island in enumerate(modes.islands):
-            figure = "missed: about " * island.is_missed + percent(island.probability)
             holds = island.holds or island.usual
+            figure = "missed: about " * island.is_missed + percent(island.probability)
+            notes = [_lacking(island, names)] if holds and _needs_a_note(island, modes) else []
+            if shares is not None:
+                figure, notes = f"visited {percent(shares[index])}", [*notes, f"should be {figure}"]
             labels.append(
                 {
                     "size": round(island.probability, 3),
-                    "figure": figure if shares is None else f"{figure}, visited {percent(shares[index])}",
-                    "name": _name(holds, island, names),
-                    "note": _lacking(island, names) if holds and _needs_a_note(island, modes) else "",
+                    "figure": figure,
+                    "name": _name(holds, island, names) if is_named else "",
+                    "note": "; ".join(notes) if is_named else "",
                     "title": _title(holds, island, names),
                     "is_missed": island.is_missed,
                 }
@@ -64,7 +69,7 @@ def named(predictors: Sequence[int], names: pd.Index, most: int = _NAMES_SHOWN) 
 
 
 def _name(holds: Sequence[int], island: Island, names: pd.Index) -> str:
-    return named(holds, names) or _lacking(island, names) or "no predictor in most of its models"
+    return named(holds, names) or _lacking(island, names) or "no predictor stands out"
 
 
 def _lacking(island: Island, names: pd.Index) -> str:

@@ -51,7 +51,7 @@ class RaceSection:
         self._status = Text(css_classes=["race-status"], styles={"min-height": "56px"})
         self._refusal, self._plot = Text(), RacePlot(height=300)
         self._plot_card = PlotCard("", "", self._plot.figure)
-        self._titles, self._maps = (Text(), Text()), (IslandMap(height=86), IslandMap(height=86))
+        self._titles, self._maps = (Text(), Text()), (IslandMap(height=80), IslandMap(height=80))
         lanes = (
             card("", "", title, islands.view, css_classes=[f"lane-{number}"])
             for number, title, islands in zip((1, 2), self._titles, self._maps, strict=True)
@@ -143,8 +143,8 @@ class RaceSection:
         return notice(join(words, " "))
 
     def _show_standings(self, race: RaceSession, progress: RaceProgress) -> None:
-        yardstick, dataset = progress.yardstick, race.request.dataset
-        assert yardstick is not None and dataset is not None
+        yardstick, model = progress.yardstick, progress.model
+        assert yardstick is not None and model is not None
         self._plot.show(progress.standings, max(progress.length, progress.seconds), yardstick.noise)
         keys = [
             keyed("━", colour, capital(each.name))
@@ -158,6 +158,7 @@ class RaceSection:
         ):
             crossings = crossings_of(standing, has_islands)
             title.show(markup('<b>{}</b> &ensp;<span class="hint">{}</span>', key, crossings))
-            shares = standing.shares if standing.kept and has_islands else None
-            islands.show(yardstick.modes, dataset.predictors.names, shares)
+            shares = standing.shares if has_islands else None
+            # The two maps lie one above the other, so one row of names serves both.
+            islands.show(yardstick.modes, model.data.predictors.names, shares, islands is self._maps[-1])
             islands.place(standing.islands, standing.temperatures)
