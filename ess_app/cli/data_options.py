@@ -46,6 +46,8 @@ class DataOptions:
         Samples to leave out, by their IDs, as A,B.
     covariates
         Columns that are always in the model, as A,B. By default, all those of the covariate file.
+    interact
+        A covariate, such as sex, that the effects may depend on. It is added to the covariates.
     covariate_file
         A file of covariates.
     map
@@ -112,6 +114,7 @@ class DataOptions:
     include: _Names = ()
     exclude_samples: _Names = ()
     covariates: _Names = ()
+    interact: Annotated[str | None, DATA] = Options.interact
     covariate_file: _Files = ()
     map: _Files = ()
     kinship: Annotated[str | None, DATA] = Options.kinship
@@ -173,6 +176,7 @@ class DataOptions:
             exclude_samples=split_names(self.exclude_samples),
             covariates=split_names(self.covariates) or None,
             kinship=next((choice for choice in KINSHIP_CHOICES if choice == self.kinship), None),
+            interact=self.interact,
             min_maf=self.min_maf,
             max_missing=self.max_missing,
             impute=self.impute,

@@ -49,6 +49,8 @@ class SamplerOptions:
     model
         With auto, a quick look at the data chooses the scale, kinship and whatever else they call for, and
         says so. What you set yourself always wins. With plain, nothing is changed.
+    dominance
+        Let markers also act as dominant, recessive or overdominant. By default, auto turns it on if needed.
     sampler
         The preset: the quickest, or the algorithm as published.
     sweeps
@@ -76,6 +78,7 @@ class SamplerOptions:
     """
 
     model: Annotated[ModelMode, PRIOR] = Settings.model
+    dominance: Annotated[bool | None, PRIOR] = Settings.dominance
     sampler: Annotated[SamplerName, SAMPLER] = Settings.sampler
     sweeps: Annotated[int | None, SAMPLER, WHOLE] = Settings.sweeps
     burn_in: Annotated[int | None, SAMPLER, WHOLE] = Settings.burn_in

@@ -90,6 +90,7 @@ def _contents(dataset: Data) -> list[np.ndarray]:
         X.length,
         X.unit,
         dataset.weights,
+        dataset.interact,
         dataset.kinship and kinship_origin(dataset.kinship),
     )
     return [np.asarray(part) for part in (*names, *numbers, marker_map)]

@@ -7,7 +7,7 @@ from matplotlib.lines import Line2D
 from ess_app.figures import paper
 from ess_app.figures.paper import FAINT, INK, SMALL, Look, plain
 from ess_app.plots.peaks import strongest
-from ess_app.plots.results.common import names_of, set_colours
+from ess_app.plots.results.common import set_colours
 from ess_app.plots.results.effects import effect_scale
 from ess_app.text.formats import probability
 from ess_core.posterior.posterior import Posterior
@@ -31,7 +31,9 @@ def draw(width_mm: float, result: Result, index: int) -> Figure:
     numbers, rows, effects = posterior.set_numbers[shown], np.arange(len(shown)), posterior.effects
     doubtful = [signal for signal in posterior.all_signals if signal.lead in cautions]
     reasons = {j: cautions[signal.lead] for signal in doubtful for j in shown if j in signal.members}
-    names = [plain(shorten(name, 18 if narrow else 40)) for name in names_of(posterior, shown)]
+    names = [
+        plain(shorten(name, 18 if narrow else 40)) for name in posterior.target.data.predictors.names[shown]
+    ]
     notes = paper.footnotes(
         result,
         {
@@ -44,7 +46,7 @@ def draw(width_mm: float, result: Result, index: int) -> Figure:
         notes.append(_NO_EVIDENCE)
     figure = paper.new_page(width_mm, _ROW_MM * len(shown) + (24 if narrow else 21), notes)
     axes = figure.subplots()
-    scale, per = effect_scale(result.dataset, shown)
+    scale, per = effect_scale(posterior.target.data, shown)
     colours = set_colours(posterior, shown)
     axes.axvline(0, color=FAINT, linestyle=paper.DASHED, zorder=1)
     low, high = (end[shown] * scale for end in effects.interval)

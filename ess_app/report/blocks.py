@@ -7,17 +7,20 @@ from bokeh.models import LayoutDOM
 from ess_app.plots.peaks import strongest
 from ess_app.plots.results import effects, fit, models
 from ess_app.plots.results.genome import GenomePlot
+from ess_app.plots.results.groups import ABOUT_MEANS, groups_plot
 from ess_app.plots.results.predictor import ABOUT_GROUPS, predictor_plot
 from ess_app.report import kinship, needs, passages
 from ess_app.report.needs import only_with
 from ess_app.text.formats import number
 from ess_app.text.fragments import TRUE_MARK, empty_state, heading
-from ess_app.text.markup import Html, markup
+from ess_app.text.markup import Html, markup, short_label
+from ess_core.data.dataset import Dataset
 from ess_core.data.withholding import are_withheld
 from ess_core.diagnostics.verdict import Verdict
 from ess_core.posterior.by_response import clearest_response
 from ess_core.posterior.credible_sets import COVERAGE, WEAK_COVERAGE
 from ess_core.posterior.posterior import Posterior
+from ess_core.results.group_means import cells_of
 from ess_core.results.partial_residuals import partial_residuals
 from ess_core.support.wording import count, listed, percent
 
@@ -74,13 +77,22 @@ def _against_samples(posterior: Posterior, index: int) -> list[Html | LayoutDOM]
     view, dataset = clearest_response(posterior, index), posterior.dataset
     partial = partial_residuals(view, index)
     taken_out = [count(partial.other_signals, "other signal")] if partial.other_signals else []
-    taken_out += ["the covariates"] if dataset.covariate_names else []
+    assert isinstance(dataset, Dataset)
+    cells = cells_of(dataset, index)
+    is_shown = bool(cells and cells.second and cells.second.name == dataset.interact)
+    if len(dataset.covariate_terms) > is_shown:
+        taken_out.append("the other covariates" if is_shown else "the covariates")
     taken_out += kinship.phrases(dataset).taken_out
     notes = (
         [f"Partial residuals: the response without the effects of {listed(taken_out)}."] if taken_out else []
     )
-    notes += [ABOUT_GROUPS] if are_withheld(dataset) else []
-    plot = predictor_plot(view, index, partial, is_adjusted=bool(taken_out))
+    if cells is not None and (cells.second or cells.is_of_levels):
+        response = short_label(view.dataset.response_name) + (", adjusted" if taken_out else "")
+        values = cells.with_own_covariate(partial.values, view.regression.dataset)
+        plot, notes = groups_plot(dataset, cells, values, response), [*notes, ABOUT_MEANS]
+    else:
+        notes += [ABOUT_GROUPS] if are_withheld(dataset) else []
+        plot = predictor_plot(view, index, partial, is_adjusted=bool(taken_out))
     return [plot, markup('<p class="hint">{}</p>', " ".join(notes))] if notes else [plot]
 
 
@@ -105,8 +117,8 @@ def top_models(posterior: Posterior) -> list[Block]:
     listed = "A model is one choice of predictors. Its Bayes factor is against having none."
     drawn = "A row is a model. Columns of one colour that take turns are rivals for one signal."
     return [
-        Block("The best models", listed, (passages.models_table(posterior),)),
-        Block("What they are made of", drawn, (models.models_picture(posterior),)),
+        Block("The best models", listed, (passages.models_table(posterior.columns),)),
+        Block("What they are made of", drawn, (models.models_picture(posterior.columns),)),
     ]
 
 
@@ -128,7 +140,7 @@ def distributions(posterior: Posterior) -> list[Block]:
         Block(
             "For comparison: the paper’s estimate",
             "It weighs only the best visited models, and so is biased.",
-            (models.renormalised_plot(posterior),),
+            (models.renormalised_plot(posterior.columns),),
         ),
     ]
 

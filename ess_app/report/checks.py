@@ -30,7 +30,7 @@ def verdicts(result: Result) -> Html:
     """Side by side. Each is a few words while all is well."""
     posterior, verdict = posterior_of(result), result.diagnosis.verdict
     headline, severity = SEARCH_HEADLINES[verdict.status]
-    search = verdict_notice(headline, summarise(posterior, verdict).warning, severity)
+    search = verdict_notice(headline, summarise(posterior, verdict, result.settings).warning, severity)
     concerns = posterior.review.concerns
     model = verdict_notice(model_headline(concerns), "", "warning" if concerns else "success")
     return markup('<div class="verdicts">{}{}</div>', search, model if len(posterior.draws) else "")

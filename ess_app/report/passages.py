@@ -20,9 +20,10 @@ from ess_core.posterior.models import RankedModel
 from ess_core.posterior.posterior import Posterior
 from ess_core.posterior.regions import region_in_words, signal_place
 from ess_core.posterior.samples.genotypes import marker_facts
+from ess_core.results.action_wording import mode_name, scope_name
 from ess_core.results.chosen_model import model_in_words
 from ess_core.results.result import Result, posterior_of
-from ess_core.results.signal_wording import counted_allele
+from ess_core.results.signal_wording import counted_allele, effect_name
 from ess_core.results.summary import DescribedSignal, caution, cautions_by_member, summarise
 from ess_core.support.arrays import Floats, Ints
 from ess_core.support.wording import count, percent, shorten, to_useful_digits
@@ -43,7 +44,7 @@ def summary(result: Result) -> Html:
         badge = _badge(signal.number, signal.caution)
         return markup('<p class="signal">{}<span>{}{}</span></p>', badge, signal.sentence, doubt)
 
-    said = summarise(posterior_of(result), result.diagnosis.verdict)
+    said = summarise(posterior_of(result), result.diagnosis.verdict, result.settings)
     return markup(
         '<div class="summary">{}<h2>{}</h2>{}{}{}</div>',
         markup('<p class="hint chosen-model">{}</p>', model)
@@ -65,7 +66,14 @@ def signals_table(posterior: Posterior, signals: Sequence[Signal], verdict: Verd
         if doubt:
             members = markup('{}<p class="caution">{}</p>', members, doubt)
         lead = markup('<button data-predictor="{}">{}</button>', signal.lead, _name(posterior, signal.lead))
-        lead = join([lead, hint(_about_calls(posterior, signal.lead))])
+        action = ", ".join(filter(None, (mode_name(posterior, signal), scope_name(posterior, signal))))
+        lead = join(
+            [
+                lead,
+                markup('<p class="action">{}</p>', action) if action else "",
+                hint(_about_calls(posterior, signal.lead)),
+            ]
+        )
         figures: list[object] = [probability(signal.probability)]
         if has_sizes:
             figures += [
@@ -85,7 +93,17 @@ def signals_table(posterior: Posterior, signals: Sequence[Signal], verdict: Verd
 def _signal_effect(posterior: Posterior, signal: Signal) -> Html:
     effect, interval = effect_with_interval(*effects_by_response(posterior, signal))
     allele = shorten(counted_allele(posterior.dataset, signal.lead), 8)
-    return markup('<span class="name">{}{}{}</span>', effect, allele and f" per {allele}", hint(interval))
+    per = (
+        (allele and f" per {allele}") if posterior.is_plain(signal) else _column_note(posterior, signal.lead)
+    )
+    return markup('<span class="name">{}{}{}</span>', effect, per, hint(interval))
+
+
+def _column_note(posterior: Posterior, predictor: int) -> str:
+    """Say which column a term's effect is of, as in " (recessive)", unless that is the term itself."""
+    own = str(posterior.dataset.predictors.names[predictor])
+    note = effect_name(posterior, predictor).removeprefix(own).strip(":= ()")
+    return f" ({shorten(note, 20)})" if note else ""
 
 
 def effect_with_interval(found: ResponseEffect) -> tuple[str, str]:
@@ -256,7 +274,7 @@ def effect_cells(posterior: Posterior, predictor: int) -> tuple[str, str, str]:
     if math.isnan(values[-1]):
         return "0", "–", ""
     averaged, included, low, high = map(with_minus, to_useful_digits(*values))
-    return averaged, included, f"{low} to {high}"
+    return averaged, included, f"{low} to {high}{_column_note(posterior, predictor)}"
 
 
 def _bayes_factor(posterior: Posterior, predictor: int) -> str:

@@ -244,7 +244,7 @@ class RunState(DataState):
         changes = old.differences(Analysis.of(run.dataset, run.prior, run.settings))
         if not is_remedy and _AS_A_REMEDY.isdisjoint(change.field for change in changes):
             return None
-        return Earlier.of(posterior_of(before), before.verdict, changes, run.dataset.predictors.names)
+        return Earlier.of(posterior_of(before), before.verdict, changes)
 
     def _result_of(self, run: Run) -> Result:
         return run.result().beside(self._earlier)

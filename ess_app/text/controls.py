@@ -55,6 +55,17 @@ WORDING = {
         "whatever else they call for, and says so. What you set yourself always wins. Plain changes nothing.",
         {"auto": "Automatic", "plain": "Plain"},
     ),
+    "dominance": Wording(
+        "Dominance",
+        "Lets a marker also act as dominant, recessive or overdominant. Automatic turns it on if a quick "
+        "look finds a locus that is not additive. It needs markers with all three genotypes.",
+        {None: "Automatic", True: "On", False: "Off"},
+    ),
+    "interact": Wording(
+        "Effects may depend on",
+        "A covariate, such as sex or treatment. Each signal then says in which group it acts.",
+        noun="Interaction with",
+    ),
     "kinship": Wording(
         "Allow for relatedness",
         "For families, breeding lines and mixed populations, where a marker can stand out only because it "

@@ -90,12 +90,14 @@ class Form:
 
     def select(self, name: str) -> pmui.Select:
         """Make a menu of the values that the wording table names. A widget has no None, so that is AUTO."""
-        values = {value or AUTO: value for value in WORDING[name].values}
-        options = {words: value or AUTO for words, value in menu(name).items()}
+
+        def key(value: object) -> str:
+            return AUTO if value is None else str(value)
+
+        values = {key(value): value for value in WORDING[name].values}
+        options = {words: key(value) for words, value in menu(name).items()}
         widget = pmui.Select(options=options, **labelled(name), **FIELD)
-        return self.bind(
-            name, widget, lambda: self.state.draft.entry(name) or AUTO, lambda v: {name: values[v]}
-        )
+        return self.bind(name, widget, lambda: key(self.state.draft.entry(name)), lambda v: {name: values[v]})
 
     def row(self, *widgets: Any) -> pn.Column:
         """Controls side by side, with any message about them beneath."""

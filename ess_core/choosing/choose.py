@@ -7,10 +7,11 @@ the user has set what it would change, and must draw no random number but from a
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ess_core.choosing import filled_calls, prior_size, relatives, scale, sex, ties
+from ess_core.choosing import dominance, filled_calls, pairs, prior_size, relatives, scale, sex, ties
 from ess_core.choosing.pilot import Pilot
 from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
+from ess_core.data.terms.making import with_terms
 from ess_core.model.priors.prior import Prior
 from ess_core.sampling.settings import Settings
 from ess_core.support.machine import one_blas_thread
@@ -24,6 +25,8 @@ REMEDIES: tuple[Callable[[Pilot], Pilot], ...] = (
     ties.handicap_rare_predictors,
     relatives.allow_for_relatives,
     prior_size.widen,
+    dominance.allow_for_dominance,
+    pairs.add_pairs,
 )
 
 
@@ -35,14 +38,17 @@ class Model(NamedTuple):
 
 
 def choose_model(data: Data, prior: Prior, settings: Settings) -> Model:
-    """Run the pilot, if `settings.model` asks for it. Data that it has been through are left as they are."""
-    if settings.model == "plain" or not isinstance(data, Dataset) or data.chosen is not None:
+    """Run the pilot, if `settings.model` asks for it, and make the terms.
+
+    Data that have been through this are left as they are.
+    """
+    if not isinstance(data, Dataset) or data.chosen is not None or data.offer is not None:
         return Model(data, prior)
     pilot = Pilot(data, prior, settings)
     with one_blas_thread():  # so that the choice does not depend on the number of cores
-        for remedy in REMEDIES:
+        for remedy in REMEDIES if settings.model == "auto" else ():
             pilot = remedy(pilot)
-    return Model(pilot.dataset, pilot.prior)
+    return Model(with_terms(pilot.dataset, bool(pilot.settings.dominance), pilot.pairs), pilot.prior)
 
 
 def given_model(data: Data, prior: Prior) -> Model:

@@ -6,10 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from ess_core.choosing.leftover import Leftover
 from ess_core.choosing.rough_fit import RoughFit
 from ess_core.data.chosen import Choice, ChosenModel, Rescaling
 from ess_core.data.dataset import Dataset
+from ess_core.data.terms.making import Pair
 from ess_core.model.priors.prior import Prior
+from ess_core.model.products.kinship import KinshipRegression
 from ess_core.model.products.regression import Regression
 from ess_core.sampling.settings import Settings
 from ess_core.support.arrays import Floats
@@ -24,12 +27,21 @@ class Pilot:
     dataset: Dataset
     prior: Prior
     settings: Settings
+    pairs: tuple[Pair, ...] = ()  # of markers, that are to become terms
 
     @cached_property
     def fits(self) -> list[RoughFit]:
         """One for each response. They take the samples to be independent."""
         regression = Regression.of(self.dataset)
         return [RoughFit.of(regression.alone(index)) for index in range(self.dataset.q)]
+
+    @cached_property
+    def leftovers(self) -> list[Leftover]:
+        """One for each response. They allow for kinship, if the model has it by now."""
+        if self.dataset.kinship is None:
+            return [Leftover.of(fit) for fit in self.fits]
+        related = KinshipRegression.of(self.dataset)
+        return [Leftover.given_kinship(related.alone(index)) for index in range(self.dataset.q)]
 
     def choosing(self, choice: Choice, **fields: Any) -> "Pilot":
         """Record a choice, and give the dataset these new fields."""

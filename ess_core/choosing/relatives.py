@@ -3,16 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from ess_core.choosing.forward import bar, forward
+from ess_core.choosing.forward import bar
 from ess_core.choosing.pilot import Pilot
 from ess_core.choosing.rough_fit import RoughFit
 from ess_core.data.chosen import Choice
 from ess_core.data.dataset import Dataset, Predictors
 from ess_core.data.kinship import MAX_SAMPLES, kinship_from_markers
 from ess_core.data.relatedness import Glimpse, glimpse, has_markers, principal_components
-from ess_core.model.products.kinship import KinshipRegression
-from ess_core.model.spectrum import most_likely_share
-from ess_core.model.target import Target
 from ess_core.posterior.checks.relatedness import KIND, REMEDY, Background, background_test
 from ess_core.support.errors import InputError
 from ess_core.support.wording import shorten
@@ -52,14 +49,7 @@ def allow_for_relatives(pilot: Pilot) -> Pilot:
 
 def leads_beyond_background(pilot: Pilot) -> set[int]:
     """Find the leads again under any kinship, since without it many only tell families apart."""
-    if pilot.dataset.kinship is None:
-        return {lead for fit in pilot.fits for lead in fit.leads}
-    related, leads = KinshipRegression.of(pilot.dataset), set()
-    for index in range(pilot.dataset.q):
-        alone = related.alone(index)
-        whitened = alone.at(most_likely_share(Target.on(alone)))
-        leads.update(forward(whitened, whitened.y))
-    return leads
+    return {lead for left in pilot.leftovers for lead in left.leads}
 
 
 def _markers_across_genome(dataset: Dataset) -> Predictors | None:

@@ -20,10 +20,11 @@ _Made = TypeVar("_Made")
 
 
 class Level(NamedTuple):
-    """What an indicator column stands for."""
+    """What an indicator column stands for. Of two levels only one has a column, and it names the `other`."""
 
     factor: str
     label: str
+    other: str = ""
 
 
 class Columns:

@@ -11,10 +11,11 @@ from numpy.typing import ArrayLike
 from ess_core.data.account import Account
 from ess_core.data.base import Columns, Data, Level
 from ess_core.data.chosen import ChosenModel
+from ess_core.data.coding import Coding
 from ess_core.data.options import Provenance
 from ess_core.data.scaling import unit_rows
 from ess_core.data.sex import SexCovariates
-from ess_core.support.arrays import Floats, Floats32
+from ess_core.support.arrays import Floats, Floats32, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,9 +49,44 @@ class Classes(NamedTuple):
     case: str
 
 
+@dataclass(frozen=True, eq=False)
+class Offer:
+    """The columns that a dataset's terms offer the sampler. A term is in a model if any of its columns is.
+
+    Attributes:
+        term: Of each column, in rising order. Every term has at least one column.
+        coding: Of each column, as its place in `codings`.
+        share: Of its term's prior weight. A pair's is below one, by the size of the search that found it.
+    """
+
+    columns: Predictors
+    term: Ints
+    coding: Ints
+    codings: tuple[Coding, ...]
+    share: Floats
+
+    @property
+    def term_count(self) -> int:
+        return int(self.term[-1]) + 1
+
+    def columns_of(self, terms: Ints | int) -> Ints:
+        return np.flatnonzero(np.isin(self.term, terms))
+
+    def codings_of(self, term: int) -> list[Coding]:
+        first, end = np.searchsorted(self.term, [term, term + 1])
+        return [self.codings[number] for number in self.coding[first:end]]
+
+    def summed(self, by_column: Floats) -> Floats:
+        """Add up some values within each term."""
+        return np.bincount(self.term, by_column).astype(float)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Dataset(Data):
-    """Data that hold the samples. No value is missing, and no response or predictor is constant."""
+    """Data that hold the samples. No value is missing, and no response or predictor is constant.
+
+    With an `offer`, each row of `predictors` is a term, and the sampler searches the offer's columns.
+    """
 
     predictors: Predictors
     response: Floats  # in the user's units, after any transform
@@ -69,6 +105,8 @@ class Dataset(Data):
     covariate_levels: Mapping[str, Level] = field(default_factory=dict)  # as `levels` is for predictors
     classes: Classes | None = None  # of a binary response, which is then 1 in the cases and 0 in the controls
     genome: Callable[[], Predictors] | None = None  # gives all the markers, where a region left only some
+    interact: str | None = None  # the covariate that effects may depend on
+    offer: Offer | None = None
     chosen: "ChosenModel[Dataset] | None" = None
 
     @property
@@ -111,3 +149,8 @@ class Dataset(Data):
         if self.kinship is None:
             return "none"
         return "given" if self.kinship.markers is None else "markers"
+
+
+def offer_of(data: Data) -> Offer | None:
+    """Return the columns that the data's terms offer, or None if each term is just one column."""
+    return data.offer if isinstance(data, Dataset) else None

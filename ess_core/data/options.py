@@ -50,6 +50,7 @@ class Options:
         exclude: Columns that are not to be predictors.
         include: Measurements in a table of genotypes that are to be predictors, and not other traits.
         covariates: Columns that are always in the model. None means all those of the covariate file, if any.
+        interact: A covariate that the effects may depend on. It is added to the covariates.
         min_maf: Leave out markers whose minor allele is rarer than this.
         max_missing: Leave out predictors that lack more than this share of their values.
         region: A chromosome, "4", or part of one, "4:20-35.5", in the units of the map.
@@ -79,6 +80,7 @@ class Options:
     exclude: tuple[str, ...] = ()
     include: tuple[str, ...] = ()
     covariates: tuple[str, ...] | None = None
+    interact: str | None = None
     min_maf: float = 0.0
     max_missing: float = 1.0
     region: str | None = None
@@ -116,6 +118,7 @@ class Options:
             **{setting: _names(getattr(self, setting)) for setting in ("more_responses", *NAME_LISTS)},
             "average_repeats": bool(self.average_repeats or self.trial),
             "covariates": None if self.covariates is None else _names(self.covariates),
+            "interact": None if self.interact is None else str(self.interact) or None,
             "min_maf": _share(self.min_maf, "min_maf", "The least minor allele frequency", MAX_MAF),
             "max_missing": _share(self.max_missing, "max_missing", "The largest share of missing values", 1),
             "region": None if self.region is None else str(self.region).strip() or None,

@@ -12,13 +12,15 @@ from numpy.typing import NDArray
 from ess_core.data.account import Account
 from ess_core.data.base import Data, Level
 from ess_core.data.chosen import Choice, ChosenModel, Rescaling
-from ess_core.data.dataset import Dataset, Kinship, Predictors
+from ess_core.data.coding import Coding
+from ess_core.data.dataset import Dataset, Kinship, Offer, Predictors
 from ess_core.data.files import InputFile
 from ess_core.data.map_units import stated_unit, stating
 from ess_core.data.marker_map import units_of
 from ess_core.data.options import Options, Provenance
 from ess_core.data.sex import SexCovariates
 from ess_core.data.sufficient import CorrelatedColumns, SufficientData
+from ess_core.data.terms.columns import make_offer
 from ess_core.support.errors import InputError
 
 Arrays = dict[str, NDArray[Any]]
@@ -65,9 +67,9 @@ def dataset_from_arrays(arrays: Mapping[str, NDArray[Any]]) -> Data:
         if "samples" not in stored.described:
             return _with_sums(stored)
         dataset = _with_samples(stored)
-        return (
-            replace(dataset, chosen=_chosen(stored, dataset.n)) if "chosen" in stored.described else dataset
-        )
+        if "chosen" in stored.described:
+            dataset = replace(dataset, chosen=_chosen(stored, dataset.n))
+        return replace(dataset, offer=_offer(stored, dataset)) if "codings" in stored.described else dataset
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise InputError(f"The saved data are damaged ({type(error).__name__}: {error}).") from error
 
@@ -102,6 +104,10 @@ def _add_samples(dataset: Dataset, arrays: Arrays, description: dict[str, Any]) 
         "levels": dict(dataset.predictors.levels),
         "covariate_levels": dict(dataset.covariate_levels),
     }
+    description["interact"] = dataset.interact
+    if (offer := dataset.offer) is not None:
+        description["codings"] = offer.codings
+        arrays |= {f"offer.{name}": getattr(offer, name) for name in ("term", "coding", "share")}
     if (sex := dataset.sex_covariates) is not None:
         description["sex_covariates"] = {"source": sex.source, "columns": sex.columns.to_dict("list")}
     if dataset.more_responses:
@@ -141,6 +147,7 @@ def _with_samples(stored: _Stored) -> Dataset:
         more_responses=dict(zip(more, checked("more_responses", len(more), n), strict=True)) if more else {},
         kinship=kinship,
         sex_covariates=sex,
+        interact=described.get("interact"),
         covariate_levels=stored.levels("covariate_levels"),
         **_shared_fields(stored, n),
     )
@@ -172,6 +179,21 @@ def _chosen(stored: _Stored, n: int) -> ChosenModel[Dataset]:
         tuple(Choice(**choice) for choice in described["choices"]),
         rescalings,
     )
+
+
+def _offer(stored: _Stored, terms: Dataset) -> Offer:
+    """Make the columns again, from the list of them. Their values are not stored."""
+    count = len(stored.arrays["offer.term"])
+    term, coding = (stored.checked(f"offer.{name}", count, dtype=np.int64) for name in ("term", "coding"))
+    share = stored.checked("offer.share", count)
+    codings = [
+        Coding(kind, label, tuple(sources), float(offset), float(scale))
+        for kind, label, sources, offset, scale in stored.described["codings"]
+    ]
+    is_listed = np.array_equal(np.unique(term), np.arange(terms.p)) and (np.diff(term) >= 0).all()
+    if not (is_listed and np.isin(coding, range(len(codings))).all() and share.min() > 0):
+        raise ValueError("the columns do not fit their terms")
+    return make_offer(terms, terms.as_given.predictors, term, coding, codings, share)
 
 
 def _add_sums(data: SufficientData, arrays: Arrays, description: dict[str, Any]) -> None:

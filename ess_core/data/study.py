@@ -230,6 +230,7 @@ class Study:
             provenance=self._provenance(response, options),
             more_responses={name: twins.means(y) for name, (y, _) in prepared.items() if name != response},
             kinship=kinship,
+            interact=options.interact,
             covariate_levels={name: level for one in fixed for name, level in one.levels.items()},
             genome=partial(self._matrices.genome, rows, reserved, options) if options.region else None,
         )

@@ -16,6 +16,7 @@ from ess_core.data.files import InputFile
 from ess_core.support.wording import count, shorten
 
 IDS_PLACEHOLDER = "<IDs>"  # where a command would list samples
+SMALLEST_GROUP = 5  # whose mean gives no sample away
 _WITHHELD = object()  # the name of the index, which no column of a file can have
 
 

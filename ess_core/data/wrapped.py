@@ -30,7 +30,10 @@ class WrappedDataset(Study):
         choice, matrix = _kinship_of(dataset)
         transform = dataset.options.transform
         self.options = Options(
-            more_responses=tuple(dataset.more_responses), kinship=choice, transform=transform
+            more_responses=tuple(dataset.more_responses),
+            kinship=choice,
+            transform=transform,
+            interact=dataset.interact,
         )
         predictors, ids, covariates = Unfilled.of(dataset), dataset.sample_ids, dataset.covariates
         # A logarithm can be undone. Normal scores cannot, but they have the ranks of the trait.
@@ -62,6 +65,12 @@ class WrappedDataset(Study):
             options = replace(options, impute="neighbours")
         # What these data mean was settled when they were first cleaned.
         settled = replace(options, copies="keep").amended(numbers=[table.source for table in self._tables])
+        # A factor is held as its indicators, and any one of them stands for it.
+        factors = {name: level.factor for name, level in held.covariate_levels.items()}
+        interact = factors.get(str(options.interact), options.interact)
+        if indicators := [name for name, factor in factors.items() if factor == interact]:
+            stated = None if options.covariates is None else (*options.covariates, *indicators)
+            settled = replace(settled, interact=None, covariates=stated)
         changed = super().dataset(response, settled, progress)
         truth = tuple(name for name in held.truth if name in changed.predictors.names)
         levels = {**held.predictors.levels, **held.covariate_levels, **changed.covariate_levels}
@@ -73,6 +82,7 @@ class WrappedDataset(Study):
             changed,
             kinship=kinship,
             truth=truth,
+            interact=interact,
             predictors=predictors,
             covariate_levels={name: level for name, level in levels.items() if name in changed.covariates},
             account=replace(changed.account, chromosome_only=held.account.chromosome_only),

@@ -1,11 +1,12 @@
 """Whether to trust a run, why, and what to do if not."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, Protocol
 
 from ess_core.data.base import Data
+from ess_core.data.dataset import offer_of
 from ess_core.diagnostics.agreement import Rivals, rivals
 from ess_core.diagnostics.convergence import (
     LARGEST_R_HAT,
@@ -18,6 +19,7 @@ from ess_core.diagnostics.monte_carlo_error import inclusion_error
 from ess_core.diagnostics.probe.peaks import Peak, find_peaks
 from ess_core.diagnostics.remedies import Remedy, better_tempering, run_longer
 from ess_core.diagnostics.tempering import Tempering
+from ess_core.model.columns import in_columns
 from ess_core.model.priors.prior import Prior
 from ess_core.model.target import Target
 from ess_core.sampling.records import RunRecord
@@ -90,8 +92,16 @@ class Diagnosis:
         """What the probe found from fresh starts, the run's own peak first. Empty during burn-in."""
         if not self.record.kept:
             return ()
-        target = Target.of(self.dataset).at(self.record.mean_background_share)
-        return find_peaks(target, self.prior, self.record, self.settings.seed)
+        (columns, prior), (record,) = (
+            in_columns(self.dataset, self.prior),
+            self.record.sources or [self.record],
+        )
+        target = Target.of(columns).at(record.mean_background_share)
+        peaks = find_peaks(target, prior, record, self.settings.seed)
+        if (offer := offer_of(self.dataset)) is None:
+            return peaks
+        terms = (dict.fromkeys(offer.term[list(peak.members)].tolist()) for peak in peaks)
+        return tuple(replace(peak, members=tuple(own)) for peak, own in zip(peaks, terms, strict=True))
 
     @cached_property
     def verdict(self) -> Verdict:

@@ -10,6 +10,7 @@ from ess_core.data.dataset import Dataset
 from ess_core.examples import designs
 from ess_core.examples.families import trait_in_families
 from ess_core.examples.genotypes import Genome
+from ess_core.examples.intercross import trait_beyond_additive
 from ess_core.model.priors.prior import Prior
 from ess_core.sampling.settings import ModelMode
 
@@ -90,6 +91,14 @@ EXAMPLES = {
             "40 simulated families of 8, with two effects. The automatic model allows for relatedness. The "
             "plain one has a false signal.",
             trait_in_families,
+            Prior(),
+        ),
+        Example(
+            "intercross",
+            "Dominance and interactions",
+            "A simulated F2 of 400 animals. One locus is recessive, one acts in males only, and two act only "
+            "together.",
+            trait_beyond_additive,
             Prior(),
         ),
         Example(

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ess_core.data.base import Data
+from ess_core.data.dataset import Dataset
 from ess_core.model.priors.prior import Prior
 from ess_core.model.products.regression import Regression
 from ess_core.model.target import Target
@@ -20,6 +21,7 @@ from ess_core.posterior.models import ModelRanking, RankedModel, renormalised_in
 from ess_core.posterior.samples.background import background_weights
 from ess_core.posterior.samples.linear_fit import LinearFit
 from ess_core.posterior.samples.single_tests import single_predictor_scores
+from ess_core.posterior.terms.action import Action
 from ess_core.sampling.records import RunRecord
 from ess_core.support.arrays import Floats, Ints
 from ess_core.support.errors import InputError
@@ -38,12 +40,31 @@ class Posterior:
         """The target, with its products for the posterior mean of h."""
         return Target.of(self.dataset).at(self.record.mean_background_share)
 
+    @cached_property
+    def plain_target(self) -> Target:
+        """The target with every marker as its dose. See `TermPosterior` for when that differs."""
+        return self.target
+
+    @cached_property
+    def columns(self) -> "Posterior":
+        """The same run by the sampler's columns, which have the coefficients and make up the models."""
+        return self
+
+    @cached_property
+    def actions(self) -> dict[int, Action]:
+        """How each signal acts, by its lead. Empty if every term is just one column."""
+        return {}
+
+    def is_plain(self, signal: Signal) -> bool:
+        """Whether the signal's effect is a slope on its lead's own values."""
+        return signal.lead not in self.actions or self.actions[signal.lead].is_plain
+
     @property
     def regression(self) -> Regression:
         """The target's samples, for what cannot be said without them."""
-        if self.target.samples is None:
+        if self.plain_target.samples is None:
             raise InputError("This needs the samples' own values, and these data hold only sums over them.")
-        return self.target.samples
+        return self.plain_target.samples
 
     @cached_property
     def draws(self) -> PooledDraws:
@@ -124,9 +145,10 @@ class Posterior:
 
     @cached_property
     def fit(self) -> LinearFit:
-        return LinearFit.of(
-            self.regression.dataset.alone(0), self.effects.averaged, self._background_weights[0]
-        )
+        columns, terms = self.columns, self.dataset
+        dataset = columns.regression.dataset.alone(0)
+        fit = LinearFit.of(dataset, columns.effects.averaged, columns._background_weights[0])
+        return replace(fit, terms=terms) if isinstance(terms, Dataset) and terms.offer else fit
 
     @property
     def locus_effects(self) -> Effects:
@@ -196,7 +218,7 @@ class Posterior:
 
     def correlations_with(self, predictor: int) -> Floats:
         """The correlation of every predictor with this one, given the covariates."""
-        return self.target.products.correlations(np.array([predictor]), np.arange(self.dataset.p))[0]
+        return self.plain_target.products.correlations(np.array([predictor]), np.arange(self.dataset.p))[0]
 
     @cached_property
     def single_predictor_scores(self) -> Floats:
@@ -217,6 +239,22 @@ class _OneResponse(Posterior):
     @cached_property
     def target(self) -> Target:
         return self.joint.target.alone(self.index)
+
+    @cached_property
+    def plain_target(self) -> Target:
+        return self.joint.plain_target.alone(self.index)
+
+    @cached_property
+    def columns(self) -> Posterior:
+        return self.joint.columns.by_response[self.index]
+
+    @cached_property
+    def actions(self) -> dict[int, Action]:
+        return self.joint.actions
+
+    @cached_property
+    def prior_inclusion(self) -> Floats:
+        return self.joint.prior_inclusion
 
     @cached_property
     def draws(self) -> PooledDraws:
@@ -259,6 +297,21 @@ class _InOwnUnits(Posterior):
     """The draws and the signals are those of the scale that was searched. The response is the user's own."""
 
     searched: Posterior
+
+    @cached_property
+    def target(self) -> Target:
+        shaped, own = self.searched.target.data, self.dataset
+        assert isinstance(shaped, Dataset) and isinstance(own, Dataset)
+        dataset = replace(shaped.with_responses(own.responses), chosen=own.chosen)
+        return Target.of(dataset).at(self.record.mean_background_share)
+
+    @cached_property
+    def columns(self) -> Posterior:
+        return self if self.searched.columns is self.searched else self.searched.columns.in_own_units
+
+    @cached_property
+    def actions(self) -> dict[int, Action]:
+        return self.searched.actions
 
     @cached_property
     def draws(self) -> PooledDraws:

@@ -61,6 +61,7 @@ class Analysis:
             "covariates": dataset.covariate_names,
             "kinship": dataset.kinship_source,
             "impute": "neighbours" if dataset.account.filled_from_neighbours else "mean",
+            "dominance": bool(settings.dominance),
             "tau": tau.value if tau.is_fixed else prior.tau,
             "size_mean": size.mean,
             "size_variance": size.variance,

@@ -14,7 +14,6 @@ from ess_core.posterior.regions import signal_place
 from ess_core.results.analysis import Difference
 from ess_core.results.comparison import Support, support_for
 from ess_core.results.summary import concern_titles
-from ess_core.support.arrays import Floats
 
 _DOUBT = "A check cast doubt on it."  # The caution itself may name a sample, and this goes into reports.
 
@@ -34,23 +33,19 @@ class Earlier:
 
     Attributes:
         changes: Every choice in which the later analysis departs from this one.
-        inclusion: Its probability for each predictor of the later run, or NaN for one that it lacked.
+        inclusion: By name. Beside a result, it is of that result's predictors, with NaN for new ones.
     """
 
     changes: tuple[Difference, ...]
     signals: tuple[NamedSignal, ...]
-    inclusion: Floats
+    inclusion: pd.Series
     concerns: str
     verdict: str
 
     @classmethod
-    def of(
-        cls, posterior: Posterior, verdict: str, changes: Sequence[Difference], later: pd.Index
-    ) -> Earlier:
-        """Sum up a run for a later one, whose predictors have the names `later`."""
-        inclusion = (
-            pd.Series(posterior.inclusion, posterior.dataset.predictors.names).reindex(later).to_numpy()
-        )
+    def of(cls, posterior: Posterior, verdict: str, changes: Sequence[Difference]) -> Earlier:
+        """Sum up a run for a later one."""
+        inclusion = pd.Series(posterior.inclusion, posterior.dataset.predictors.names)
         concerns = concern_titles(posterior.review)
         return cls(tuple(changes), tuple(_named_signals(posterior)), inclusion, concerns, verdict)
 
@@ -59,7 +54,7 @@ class Earlier:
         return {name: value for name, value in vars(self).items() if name != "inclusion"}
 
     @classmethod
-    def from_json(cls, stored: dict[str, Any], inclusion: Floats) -> Earlier:
+    def from_json(cls, stored: dict[str, Any], inclusion: pd.Series) -> Earlier:
         """Rebuild one from what `to_json` gave."""
         changes = (Difference(name, *map(_as_chosen, values)) for name, *values in stored["changes"])
         signals = (
@@ -74,7 +69,7 @@ class Earlier:
         seen = {name for own in self.signals for name in own.members}
         for signal, new in zip(later.all_signals, _named_signals(later), strict=True):
             if seen.isdisjoint(new.members):
-                held = pd.Series(self.inclusion[signal.members]).sum(min_count=1)
+                held = self.inclusion.iloc[signal.members].sum(min_count=1)
                 rows.append((new, Support(float(np.minimum(held, 1))), new.support))
         return rows
 

@@ -9,14 +9,14 @@ from typing import Any
 import pandas as pd
 
 from ess_core.data.base import Data
-from ess_core.data.dataset import Dataset
+from ess_core.data.dataset import Dataset, offer_of
 from ess_core.results import tables
 from ess_core.results.chosen_model import model_to_json
 from ess_core.results.result import Result, posterior_of
 from ess_core.support.spreadsheet import to_csv
 from ess_core.version import __version__
 
-FITTED = "fitted.csv"
+FITTED, GROUP_MEANS = "fitted.csv", "group_means.csv"
 TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
     "inclusion.csv": lambda result: tables.inclusion(posterior_of(result), result.diagnosis.errors),
     "signals.csv": lambda result: result.signals,
@@ -31,6 +31,7 @@ JOINT_TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
     "signal_effects.csv": lambda result: result.signal_effects,
     "residual_correlations.csv": lambda result: result.residual_correlations,
 }
+TERM_TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {GROUP_MEANS: lambda result: result.group_means}
 SUMMARY = "summary.json"
 OUTPUT_FILES = (*TABLES, SUMMARY)  # the summary comes last, and so shows that the others are complete
 
@@ -38,14 +39,19 @@ OUTPUT_FILES = (*TABLES, SUMMARY)  # the summary comes last, and so shows that t
 def output_files(dataset: Data) -> tuple[str, ...]:
     """Name the files that a run on these data gives. Some need samples, and some several responses."""
     names = [name for name in TABLES if name != FITTED or isinstance(dataset, Dataset)]
-    return (*names, *(JOINT_TABLES if dataset.q > 1 else ()), SUMMARY)
+    return (
+        *names,
+        *(JOINT_TABLES if dataset.q > 1 else ()),
+        *(TERM_TABLES if offer_of(dataset) else ()),
+        SUMMARY,
+    )
 
 
 def output(result: Result, name: str) -> bytes:
     """The content of one of `output_files`."""
     if name == SUMMARY:
         return json.dumps(_finite(_summary(result)), indent=2, allow_nan=False).encode() + b"\n"
-    return to_csv((TABLES | JOINT_TABLES)[name](result))
+    return to_csv((TABLES | JOINT_TABLES | TERM_TABLES)[name](result))
 
 
 def _summary(result: Result) -> dict[str, Any]:

@@ -17,7 +17,8 @@ class PartialResiduals(NamedTuple):
 
 def partial_residuals(posterior: Posterior, predictor: int) -> PartialResiduals:
     """A signal with a caution stays in, since taking it out would hide the samples that it rests on."""
-    dataset, regression = posterior.regression.dataset, posterior.regression
+    regression = posterior.target.samples or posterior.regression  # in which each signal has its shape
+    dataset = regression.dataset
     draws, _ = posterior.draws.holding(np.array([predictor]))
     others = [
         signal.lead

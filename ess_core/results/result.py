@@ -10,9 +10,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ess_core.data.dataset import Dataset
 from ess_core.diagnostics.verdict import Diagnosis, SearchStatus
 from ess_core.posterior import evidence
 from ess_core.posterior.posterior import Posterior
+from ess_core.posterior.term_posterior import TermPosterior
 from ess_core.results import tables
 from ess_core.results.analysis import Analysis
 from ess_core.results.chosen_model import model_in_words, model_to_json
@@ -48,12 +50,15 @@ class Result(StoredRun):
 
     def beside(self, earlier: Earlier | None) -> "Result":
         """Return this result as the one that followed `earlier`, which its report then shows beside it."""
-        return self if earlier is None else replace(self, earlier=earlier, _diagnosed=self.diagnosis)
+        if earlier is None:
+            return self
+        aligned = replace(earlier, inclusion=earlier.inclusion.reindex(self.dataset.predictors.names))
+        return replace(self, earlier=aligned, _diagnosed=self.diagnosis)
 
     @property
     def summary(self) -> str:
         """The findings in plain words."""
-        findings = str(summarise(self._posterior, self.diagnosis.verdict))
+        findings = str(summarise(self._posterior, self.diagnosis.verdict, self.settings))
         return "\n".join(filter(None, [model_in_words(self.dataset), findings]))
 
     @property
@@ -63,7 +68,7 @@ class Result(StoredRun):
 
     @property
     def inclusion(self) -> pd.Series:
-        """The posterior probability that each predictor has an effect."""
+        """The posterior probability that each term has an effect: a marker, a number, a factor or a pair."""
         return self._by_predictor(self._posterior.inclusion, "pip")
 
     @property
@@ -104,6 +109,11 @@ class Result(StoredRun):
     def signal_effects(self) -> pd.DataFrame:
         """A row for each signal and response: the lead's effect, its interval and how sure its sign is."""
         return tables.signal_effects(self._posterior)
+
+    @property
+    def group_means(self) -> pd.DataFrame:
+        """The response's mean in each genotype or level of each signal, by any group that it depends on."""
+        return tables.means_of_groups(self._posterior)
 
     @property
     def residual_correlations(self) -> pd.DataFrame:
@@ -185,6 +195,8 @@ class Result(StoredRun):
 
     @cached_property
     def _posterior(self) -> Posterior:
+        if isinstance(self.dataset, Dataset) and self.dataset.offer is not None:
+            return TermPosterior(self.dataset, self.prior, self.record)
         return Posterior(self.dataset, self.prior, self.record)
 
     def _by_predictor(self, values: np.ndarray, name: str) -> pd.Series:

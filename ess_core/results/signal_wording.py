@@ -1,12 +1,17 @@
 """What is said of one signal in words: where it is, which way it acts, and how much it explains."""
 
 import math
+from collections.abc import Sequence
+
+import numpy as np
 
 from ess_core.data.base import Data
+from ess_core.data.coding import PLAIN
+from ess_core.data.dataset import offer_of
 from ess_core.posterior.by_response import effects_by_response
 from ess_core.posterior.loci.finding import Signal
 from ess_core.posterior.posterior import Posterior
-from ess_core.posterior.regions import signal_place
+from ess_core.posterior.regions import region_in_words, signal_place
 from ess_core.support.wording import count, listed, percent, shorten, to_useful_digits
 
 
@@ -17,8 +22,8 @@ def chance(probability: float) -> str:
     return "under 1%" if probability < 0.005 else percent(math.floor(100 * probability + 0.5) / 100)
 
 
-def describe(posterior: Posterior, signal: Signal) -> str:
-    """All that the summary says of a sound signal."""
+def describe(posterior: Posterior, signal: Signal, action: Sequence[str], means: str) -> str:
+    """All that the summary says of a sound signal. Any `means` of its groups take the place of a slope."""
     said = [claim(posterior, signal, "has")]
     if len(signal.members) > 1 and not signal_place(posterior, signal):
         own = chance(posterior.inclusion[signal.lead])
@@ -27,9 +32,11 @@ def describe(posterior: Posterior, signal: Signal) -> str:
             if signal.credible_set.purity == 1
             else f"For {lead_name(posterior, signal)} itself the probability is {own}."
         )
-    said.append(
-        _how_large(posterior, signal) if posterior.dataset.q == 1 else which_responses(posterior, signal)
-    )
+    said += action
+    if posterior.dataset.q > 1:
+        said.append(which_responses(posterior, signal))
+    elif not math.isnan(share := posterior.variance_explained(signal)[0]):
+        said += [means or _how_large(posterior, signal), f"It explains {percent(share)} of the variance."]
     return " ".join(filter(None, said))
 
 
@@ -44,10 +51,28 @@ def subject(posterior: Posterior, signal: Signal) -> str:
     lead, others = lead_name(posterior, signal), len(signal.members) - 1
     if place := signal_place(posterior, signal):
         return f"A locus near {lead}, on {place},"
+    if pair := pair_of(posterior.dataset, signal.lead):
+        return f"The interaction of {' with '.join(_with_place(posterior.dataset, each) for each in pair)}"
     if not others:
         return lead
     noun = "exact duplicate" if signal.credible_set.purity == 1 else "correlated predictor"
     return f"{lead} or one {noun}" if others == 1 else f"{lead} or one of {count(others, noun)}"
+
+
+def pair_of(dataset: Data, term: int) -> list[int]:
+    """The two markers whose product this term is. Empty for any other term."""
+    coding = PLAIN if (offer := offer_of(dataset)) is None else offer.codings_of(term)[0]
+    return [dataset.predictors.names.get_loc(name) for name in coding.sources if coding.kind == "pair"]
+
+
+def _with_place(dataset: Data, marker: int) -> str:
+    place = region_in_words(dataset, np.array([marker]))
+    return shorten(dataset.predictors.names[marker]) + (f" ({place})" if place else "")
+
+
+def effect_name(posterior: Posterior, predictor: int) -> str:
+    """What a term's effect is per unit of: the term itself, or the column that describes its signal."""
+    return str(posterior.target.data.predictors.names[predictor])
 
 
 def lead_name(posterior: Posterior, signal: Signal) -> str:
@@ -83,6 +108,10 @@ def which_responses(posterior: Posterior, signal: Signal) -> str:
     unclear = [each.response for each in effects if not each.is_clear]
     allele = shorten(counted_allele(posterior.dataset, signal.lead))
     doubt = f" Any effect on {listed(unclear, 'or')} is unclear." if unclear else ""
+    if not posterior.is_plain(signal):
+        if posterior.actions[signal.lead].coding is None:  # A factor or a blend of codings has no direction.
+            return f"It affects {listed([each.response for each in clear])}.{doubt}"
+        return f"{shorten(effect_name(posterior, signal.lead))} {said}.{doubt}"
     return f"Its {allele} allele {said}.{doubt}" if allele else f"It {said}.{doubt}"
 
 
@@ -93,15 +122,16 @@ def _how_large(posterior: Posterior, signal: Signal) -> str:
     sign = math.copysign(1, found.effect)
     size, low, high = to_useful_digits(sign * found.effect, *sorted([sign * found.low, sign * found.high]))
     lead, allele = lead_name(posterior, signal), shorten(counted_allele(posterior.dataset, signal.lead))
-    if allele:
+    if not posterior.is_plain(signal):
+        cause = shorten(effect_name(posterior, signal.lead))
+    elif allele:
         cause = f"Each {allele} allele"
     else:
         is_level = dataset.predictors.names[signal.lead] in dataset.predictors.levels
         cause = lead if is_level else f"Each unit of {lead}"
     return (
         f"{cause} {'raises' if sign > 0 else 'lowers'} {dataset.scale} by {size} ({low} to {high})"
-        f"{_in_own_units(posterior, signal, sign)}. "
-        f"It explains {percent(posterior.variance_explained(signal)[0])} of the variance."
+        f"{_in_own_units(posterior, signal, sign)}."
     )
 
 

@@ -14,7 +14,9 @@ from ess_core.posterior.loci.loci import CancellingPair
 from ess_core.posterior.posterior import Posterior
 from ess_core.posterior.regions import region_in_words
 from ess_core.posterior.rival_explanations import Explanation, rival_explanations
+from ess_core.results.action_wording import about_action, about_means, kinds_looked_for
 from ess_core.results.signal_wording import chance, claim, describe, lead_name, subject
+from ess_core.sampling.settings import Settings
 from ess_core.support.wording import count, listed, percent, shorten, some
 
 MOST_WEAK_DESCRIBED = 3
@@ -44,7 +46,7 @@ class Summary:
         return "\n".join(filter(None, lines))
 
 
-def summarise(posterior: Posterior, verdict: Verdict) -> Summary:
+def summarise(posterior: Posterior, verdict: Verdict, settings: Settings) -> Summary:
     if not len(posterior.draws):
         return Summary("No result yet", warning="The run has not got past its burn-in. Let it run on.")
     described = [
@@ -68,6 +70,7 @@ def summarise(posterior: Posterior, verdict: Verdict) -> Summary:
     if not remarks and not posterior.signals and not posterior.weak_signals:
         remarks.append(_about_likeliest(posterior))
     if not (posterior.all_signals or _something_matters(posterior)):
+        remarks.append(kinds_looked_for(posterior.dataset, settings))
         remarks.append(
             f"Effects too small to show in {count(posterior.dataset.n, 'sample')} remain possible."
         )
@@ -145,8 +148,10 @@ def _misfits(posterior: Posterior) -> bool:
 
 
 def _describe(posterior: Posterior, number: int, signal: Signal, doubt: str) -> DescribedSignal:
-    sentence = f"{subject(posterior, signal)} is in doubt." if doubt else describe(posterior, signal)
-    return DescribedSignal(number, sentence, doubt)
+    if doubt:
+        return DescribedSignal(number, f"{subject(posterior, signal)} is in doubt.", doubt)
+    sentence = describe(posterior, signal, about_action(posterior, signal), about_means(posterior, signal))
+    return DescribedSignal(number, sentence, "")
 
 
 def _about_pair(posterior: Posterior, pair: CancellingPair) -> str:

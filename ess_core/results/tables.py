@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.base import Data
+from ess_core.data.dataset import offer_of
 from ess_core.data.marker_map import POSITION_DECIMALS
 from ess_core.diagnostics.verdict import Verdict
 from ess_core.posterior.by_response import residual_correlations
@@ -16,7 +17,9 @@ from ess_core.posterior.loci.intervals import Interval
 from ess_core.posterior.posterior import Posterior
 from ess_core.posterior.regions import places, region, signal_spans
 from ess_core.posterior.samples.genotypes import marker_facts
-from ess_core.results.signal_wording import counted_allele, raising_allele
+from ess_core.results.action_wording import mode_name, scope_name
+from ess_core.results.group_means import COLUMNS, group_means
+from ess_core.results.signal_wording import counted_allele, effect_name, raising_allele
 from ess_core.results.summary import caution
 from ess_core.support.arrays import Floats, Ints
 
@@ -58,6 +61,9 @@ def _loci(posterior: Posterior, verdict: Verdict, found: list[Signal], first: in
     effect, low, high = (
         _locus_effects(posterior, leads) if dataset.q == 1 else np.full((3, len(leads)), np.nan)
     )
+    is_monotone = [
+        posterior.is_plain(signal) or posterior.actions[signal.lead].has_direction for signal in found
+    ]
     columns = {
         "probability": np.array([signal.probability for signal in found]),
         "lead": dataset.predictors.names[leads],
@@ -77,10 +83,35 @@ def _loci(posterior: Posterior, verdict: Verdict, found: list[Signal], first: in
             else {}
         ),
         "counted_allele": _text(counted_allele(dataset, lead) for lead in leads),
-        "raising_allele": _text(map(partial(raising_allele, dataset), leads, effect)),
+        "raising_allele": _text(
+            map(partial(raising_allele, dataset), leads, np.where(is_monotone, effect, np.nan))
+        ),
         "cancels_with": _text(_partners(posterior, signal) for signal in found),
+        **({} if offer_of(dataset) is None else _actions(posterior, found)),
     }
     return pd.DataFrame(columns, pd.RangeIndex(first, first + len(found), name="set"))
+
+
+def _actions(posterior: Posterior, found: list[Signal]) -> dict[str, object]:
+    actions = [posterior.actions[signal.lead] for signal in found]
+    return {
+        "effect_of": _text(effect_name(posterior, signal.lead) for signal in found),
+        "mode": _text(mode_name(posterior, signal) for signal in found),
+        "mode_probability": np.array([each.mode[1] if each.mode else np.nan for each in actions]),
+        "acts_in": _text(scope_name(posterior, signal) for signal in found),
+        "acts_in_probability": np.array([each.scope[1] if each.scope else np.nan for each in actions]),
+    }
+
+
+def means_of_groups(posterior: Posterior) -> pd.DataFrame:
+    return _for_each_response(posterior, _means_of_groups).sort_index(kind="stable")
+
+
+def _means_of_groups(view: Posterior) -> pd.DataFrame:
+    found = {number: group_means(view, signal.lead) for number, signal in enumerate(view.signals, 1)}
+    if tables := {number: table for number, table in found.items() if table is not None}:
+        return pd.concat(tables, names=["set", None]).droplevel(1)
+    return pd.DataFrame(columns=COLUMNS).rename_axis("set")
 
 
 def _about_sets(posterior: Posterior, verdict: Verdict, found: list[Signal]) -> dict[str, object]:
@@ -162,7 +193,11 @@ def credible_sets(posterior: Posterior, verdict: Verdict) -> pd.DataFrame:
 
 
 def effects(posterior: Posterior) -> pd.DataFrame:
-    return _for_each_response(posterior, _effects)
+    """A row for each column: so for each level of a factor, and for each coding of a marker."""
+    table = _for_each_response(posterior.columns, _effects)
+    if (offer := offer_of(posterior.dataset)) is not None:
+        table["term"] = np.tile(posterior.dataset.predictors.names[offer.term], posterior.dataset.q)
+    return table
 
 
 def signal_effects(posterior: Posterior) -> pd.DataFrame:
@@ -190,6 +225,11 @@ def _signal_effects(view: Posterior, own: Posterior) -> pd.DataFrame:
         **_shares(view, view.signals),
         **_scale(view.dataset),
         **_in_own_units(own, view, leads),
+        **(
+            {}
+            if offer_of(view.dataset) is None
+            else {"effect_of": [effect_name(view, lead) for lead in leads]}
+        ),
         **({} if alleles is None else {"counted_allele": alleles[leads]}),
     }
     return pd.DataFrame(columns, pd.RangeIndex(1, len(leads) + 1, name="set"))
@@ -220,7 +260,7 @@ def _effects(posterior: Posterior) -> pd.DataFrame:
 
 
 def models(posterior: Posterior) -> pd.DataFrame:
-    top, names = posterior.top_models, posterior.dataset.predictors.names
+    top, names = posterior.columns.top_models, posterior.columns.dataset.predictors.names
     columns = {
         "probability": np.array([model.probability for model in top]),
         "size": np.array([len(model.members) for model in top], dtype=np.int64),

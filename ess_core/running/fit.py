@@ -1,7 +1,7 @@
 """Sample to the end, in the calling thread."""
 
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -29,6 +29,7 @@ def fit(
     covariates: ArrayLike | None = None,
     kinship: ArrayLike | str | None = None,
     weights: ArrayLike | Mapping[str, float] | None = None,
+    interact: str | None = None,
     prior: Prior | None = None,
     **settings: Any,
 ) -> Result:
@@ -43,10 +44,11 @@ def fit(
             array, or the path of a file.
         weights: Prior weights of the predictors: a Series by name, in which any that is unlisted counts
             as 1, or an array by position. They are not weights of the samples.
+        interact: The name of a covariate that the effects may depend on.
         prior: By default `Prior()`.
-        **settings: `model`, `sampler`, `sweeps`, `burn_in`, `chains`, `seed` and the other fields of
-            `Settings`. Without `sweeps`, the run goes on until it is precise. Also `groups`, `numbers`,
-            `missing`, `dates` and `copies`, which say what the data mean, as for `read`.
+        **settings: `model`, `dominance`, `sampler`, `sweeps`, `burn_in`, `chains`, `seed` and the other
+            fields of `Settings`. Without `sweeps`, the run goes on until it is precise. Also `groups`,
+            `numbers`, `missing`, `dates` and `copies`, which say what the data mean, as for `read`.
 
     Raises:
         InputError: If the data or a setting is at fault.
@@ -66,6 +68,8 @@ def fit(
         raise InputError("Give the response, y.", "response")
     else:
         dataset = dataset_from_frames(X, y, covariates, kinship, weights, **meanings)
+    if interact is not None:
+        dataset = replace(dataset, interact=str(interact))
     return fit_dataset(dataset, prior or Prior(), chosen)
 
 

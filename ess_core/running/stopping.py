@@ -34,7 +34,7 @@ def check(sampler: Sampler) -> tuple[StopReason | None, float, Diagnosis | None]
     """
     settings, kept = sampler.settings, sampler.kept
     # The unlikely predictors seldom have the largest error, so only the verdict itself looks at them.
-    inclusion = sampler.inclusion()
+    inclusion = sampler.column_inclusion()
     likely = np.flatnonzero(inclusion >= min(settings.tolerance / 2, inclusion.max()))
     batches = [r.recorder.batch_means[: r.recorder.finished_batches(), likely] for r in sampler.replicates]
     error = float(batch_error(batches, batch_length(kept), kept).max())

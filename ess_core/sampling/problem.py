@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ess_core.data.base import Data
+from ess_core.model.columns import in_columns
 from ess_core.model.priors.models import ModelPrior
 from ess_core.model.priors.prior import Prior
 from ess_core.model.priors.size import SizePrior
@@ -39,6 +40,8 @@ class Problem:
 
     @classmethod
     def of(cls, dataset: Data, prior: Prior, settings: Settings) -> "Problem":
+        """Its `dataset` and `prior` are in columns, if those given are of terms."""
+        dataset, prior = in_columns(dataset, prior)
         model_prior, target = prior.model_prior(dataset), Target.of(dataset)
         size_prior = model_prior.size
         cap = min(dataset.p, settings.max_size or _default_cap(target, size_prior))

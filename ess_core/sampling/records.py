@@ -3,7 +3,7 @@
 A *rung* is a place on the ladder, 0 the cold one. A *walker* is a state, which exchanges move between rungs.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -105,7 +105,10 @@ class ReplicateRecord:
 
 @dataclass(frozen=True)
 class RunRecord:
-    """The output of all replicates at one sweep."""
+    """The output of all replicates at one sweep.
+
+    If terms offer several columns, it is of the terms, and `sources` holds the sampler's own record.
+    """
 
     replicates: tuple[ReplicateRecord, ...]
     burn_in: int
@@ -114,6 +117,7 @@ class RunRecord:
     sampling_seconds: float
     processor_seconds: float  # in the sweeps of all replicates, so without any pace, waiting or setting up
     notices: tuple[str, ...]  # warnings for the user, in sentences
+    sources: tuple["RunRecord", ...] = field(default=(), compare=False)  # that this one was made from
 
     @property
     def inclusion(self) -> Floats:

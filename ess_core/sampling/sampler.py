@@ -7,8 +7,10 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from ess_core.data.base import Data
+from ess_core.data.dataset import offer_of
 from ess_core.model.priors.prior import Prior
 from ess_core.sampling.allocation import new_designs
+from ess_core.sampling.by_term import by_term, rough_inclusion
 from ess_core.sampling.gram import supply_gram
 from ess_core.sampling.moves.rival_pair import pin_trades
 from ess_core.sampling.problem import Problem
@@ -102,21 +104,26 @@ class Sampler:
         return True
 
     def inclusion(self) -> Floats:
+        """A quick estimate for each term. That of `record` is exact where a term has several columns."""
+        return rough_inclusion(self.column_inclusion(), offer_of(self.dataset))
+
+    def column_inclusion(self) -> Floats:
         return np.mean([replicate.recorder.inclusion() for replicate in self.replicates], axis=0)
 
     def record(self) -> RunRecord:
         replicates = tuple(replicate.record() for replicate in self.replicates)
         notices, cap = self.problem.notices, self.problem.cap
-        if cap < self.dataset.p and any(replicate.size_counts[cap] for replicate in replicates):
+        if cap < self.problem.dataset.p and any(replicate.size_counts[cap] for replicate in replicates):
             notices += (
                 f"The cold chain reached the largest model size allowed, {cap}, so larger models are missing "
                 "from the result. Raise the largest model size.",
             )
         if self.restarts:
             notices += (RESTARTED,)
-        return RunRecord(
+        record = RunRecord(
             replicates, self.burn_in, self.kept, cap, self.seconds, self.processor_seconds, notices
         )
+        return by_term(record, offer_of(self.dataset))
 
     def state(self) -> SavedState:
         state = {"burn_in": np.array(self.burn_in), "seconds": np.array(self.seconds)}

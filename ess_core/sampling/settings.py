@@ -58,6 +58,7 @@ class Settings:
 
     Attributes:
         model: "auto" lets a quick pilot choose the model that the data call for. "plain" changes nothing.
+        dominance: Whether a marker may also act as dominant, recessive or overdominant.
         sampler: The preset, "tuned" or "paper". It supplies the last four of these.
         sweeps: Sweeps kept after burn-in, in each replicate. By default the run goes on until it is precise.
         burn_in: Sweeps spent on tuning, and then discarded.
@@ -74,6 +75,7 @@ class Settings:
     """
 
     model: ModelMode = "auto"
+    dominance: bool | None = None
     sampler: SamplerName = "tuned"
     sweeps: int | None = None
     burn_in: int | None = None
@@ -104,6 +106,8 @@ class Settings:
             checked["burn_in"] = whole_number(self.burn_in, "burn_in", 0, MAX_SWEEPS)
         if self.max_size is not None:
             checked["max_size"] = whole_number(self.max_size, "max_size", 1, MAX_MODEL_SIZE)
+        if self.dominance not in (None, True, False):
+            raise InputError(f"Dominance must be True or False, not {self.dominance!r}.", "dominance")
         if self.shared_tau not in (None, True, False):
             raise InputError(f"Shared tau must be True or False, not {self.shared_tau!r}.", "shared_tau")
         if self.ladder is not None:

@@ -21,7 +21,9 @@ _DIGITS = 24
 
 def shared_digests(study: Study, options: Options) -> dict[str, str]:
     """Of what all traits share, each under the words for it."""
-    among_phenotypes = trait_digests(study, options.covariates or ()).values()
+    among_phenotypes = trait_digests(
+        study, [*(options.covariates or ()), *filter(None, [options.interact])]
+    ).values()
     digests = {
         "predictors": _digest(_table_digest(study.plain(table)) for table in study.predictors),
         "covariates": _digest(
@@ -57,8 +59,9 @@ def dataset_digest(dataset: Dataset, context: object) -> str:
     matrices = [dataset.predictors.unit, *([kinship_origin(dataset.kinship)] if dataset.kinship else [])]
     rows = (matrix[part] for matrix in matrices for part in chunks(*matrix.shape))
     weights = () if dataset.weights is None else (dataset.weights,)
+    offered = () if dataset.offer is None else (dataset.offer.codings, dataset.offer.share)
     covariates = dataset.covariates.to_numpy(dtype=float)
-    return _digest([context, *dataset.responses.values(), covariates, *rows, *weights])
+    return _digest([context, *dataset.responses.values(), covariates, *rows, *weights, *offered])
 
 
 def _numbered_groups(study: Study, options: Options) -> list[str]:

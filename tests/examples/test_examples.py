@@ -12,6 +12,7 @@ from tests.support.oracle import penalty_and_residual
 SHAPES = {  # samples, predictors, true effects
     "cross": (250, 800, 5),
     "families": (320, 600, 2),
+    "intercross": (400, 102, 4),
     "two-modes": (200, 16, 8),
     "eqtl": (29, 1421, 2),
     "tissues": (200, 600, 3),

@@ -43,10 +43,8 @@ def test_the_remedy_removes_the_false_signal_of_families_and_keeps_the_true():
     assert truths(after) == [True, True]
     assert not after.concerns
     assert "a signal may be false" in before.summary and "a signal may be false" not in after.summary
-    changes, names = before.analysis.differences(after.analysis), dataset.predictors.names
-    shown = str(
-        before_and_after(after.beside(Earlier.of(posterior_of(before), before.verdict, changes, names)))
-    )
+    changes = before.analysis.differences(after.analysis)
+    shown = str(before_and_after(after.beside(Earlier.of(posterior_of(before), before.verdict, changes))))
     assert all(words in shown for words in ("still hold", "could explain", "unproven rather than false"))
 
 

@@ -49,7 +49,7 @@ def result(folder):
     run = ess_core.load(folder / "out" / "run.ess")
     notes = (*run.dataset.notes, "Repeated IDs were renamed: patient3 as patient3.1.", "Coded 12 markers.")
     changes = [Difference("exclude_samples", (), ("patient9",))]
-    earlier = Earlier.of(posterior_of(run), run.verdict, changes, run.dataset.predictors.names)
+    earlier = Earlier.of(posterior_of(run), run.verdict, changes)
     return replace(run, dataset=replace(run.dataset, notes=notes), earlier=earlier)
 
 

@@ -26,7 +26,7 @@ LABEL_TEXT: dict[str, Any] = {
     "text_baseline": "middle",
 }
 
-_LEGEND = {
+LEGEND: dict[str, Any] = {
     "orientation": "horizontal",
     "location": "top_left",
     "click_policy": "none",
@@ -110,5 +110,5 @@ def render(name: str, layers: list[tuple[Any, dict[str, Any]]], **options: Any) 
         plot = hv.render(overlay.opts(**{**frame, **tools, **options}, hooks=[_tidy]), backend="bokeh")
     plot.update(title=None, sizing_mode="stretch_width")
     for legend in plot.legend:
-        legend.update(**_LEGEND)
+        legend.update(**LEGEND)
     return saved_as(plot, name)

@@ -3,7 +3,7 @@
 import numpy as np
 from bokeh.models import ColumnDataSource, HoverTool, Plot, Range1d
 
-from ess_app.plots.results.common import CAUTION_MARK, label_with_names, names_of, saved_as, set_colours
+from ess_app.plots.results.common import CAUTION_MARK, label_with_names, saved_as, set_colours
 from ess_app.plots.style import GREY, new_figure
 from ess_app.text.markup import plot_text, short_label
 from ess_core.data.base import Data
@@ -22,12 +22,12 @@ def effect_scale(dataset: Data, predictors: Ints) -> tuple[Floats | float, str]:
 
 
 def effects_plot(posterior: Posterior, predictors: Ints) -> Plot:
-    dataset, effects = posterior.dataset, posterior.effects
+    dataset, effects = posterior.target.data, posterior.effects
     scale, per = effect_scale(dataset, predictors)
     source = ColumnDataSource(
         {
             "row": np.arange(len(predictors)),
-            "name": names_of(posterior, predictors),
+            "name": dataset.predictors.names[predictors].astype(str).tolist(),
             "colour": set_colours(posterior, predictors),
             "averaged": effects.averaged[predictors] * scale,
             "included": effects.if_included[predictors] * scale,

@@ -8,7 +8,7 @@ from ess_app.plots.results.common import label_with_names, saved_as, set_colour,
 from ess_app.plots.style import BLUE, GREY, compact_ticks, new_figure
 from ess_app.text.markup import plot_text, short_label
 from ess_core.data.dataset import Dataset
-from ess_core.data.withholding import are_withheld
+from ess_core.data.withholding import SMALLEST_GROUP, are_withheld
 from ess_core.posterior.posterior import Posterior
 from ess_core.posterior.samples.genotypes import genotype_groups
 from ess_core.results.partial_residuals import PartialResiduals
@@ -16,9 +16,8 @@ from ess_core.support.arrays import Floats, Ints
 from ess_core.support.wording import shorten
 
 _JITTER = 0.2
-_SMALLEST_GROUP = 5
 _MOST_GROUPS = 8
-ABOUT_GROUPS = f"A mark is the mean of a group of at least {_SMALLEST_GROUP} samples, ± 1 standard deviation."
+ABOUT_GROUPS = f"A mark is the mean of a group of at least {SMALLEST_GROUP} samples, ± 1 standard deviation."
 
 
 def predictor_plot(
@@ -67,7 +66,7 @@ def _draw_samples(plot: figure, dataset: Dataset, x: Floats, y: Floats, colour: 
 
 def _draw_summaries(plot: figure, group: Ints, x: Floats | Ints, y: Floats, colour: str) -> None:
     """Draw the mean and spread of each group that is large enough to give no sample away."""
-    shown = [group == each for each in np.flatnonzero(np.bincount(group) >= _SMALLEST_GROUP)]
+    shown = [group == each for each in np.flatnonzero(np.bincount(group) >= SMALLEST_GROUP)]
     places, means = (np.array([values[rows].mean() for rows in shown]) for values in (x, y))
     spreads = np.array([y[rows].std(ddof=1) for rows in shown])
     plot.segment(places, means - spreads, places, means + spreads, color=colour, line_width=2)
@@ -76,7 +75,7 @@ def _draw_summaries(plot: figure, group: Ints, x: Floats | Ints, y: Floats, colo
 
 def _equal_groups(values: Floats) -> Ints:
     """Number the samples' groups, which are of about one size and in the order of these values."""
-    groups = np.clip(len(values) // _SMALLEST_GROUP, 1, _MOST_GROUPS)
+    groups = np.clip(len(values) // SMALLEST_GROUP, 1, _MOST_GROUPS)
     return values.argsort().argsort() * groups // len(values)
 
 

@@ -1,5 +1,7 @@
 """Covariates, exclusions, filters and the transform."""
 
+from dataclasses import replace
+
 import pandas as pd
 import panel_material_ui as pmui
 
@@ -27,6 +29,8 @@ class ChoicesCard:
         self.covariates, self.exclude, self.exclude_samples, self.trial = self._pickers
         self.meanings = {name: picker(name) for name in ("groups", "numbers", "include", "missing", "where")}
         self._pickers += self.meanings.values()
+        self.interact = NamePicker(context, "interact", lambda names: state.edit(interact=(None, *names)[-1]))
+        self._pickers.append(self.interact)
         self.average = form.bind(
             "average_repeats",
             pmui.Checkbox(label=WORDING["average_repeats"].label, size="small", margin=0),
@@ -40,7 +44,7 @@ class ChoicesCard:
         self._answered = form.row(form.select("dates"), form.select("copies"))
         controls = stack(
             self._repeats,
-            self.covariates.view,
+            row(self.covariates.view, self.interact.view),
             row(self.exclude.view, self.exclude_samples.view),
             row(self.meanings["groups"].view, self.meanings["numbers"].view),
             *(self.meanings[name].view for name in ("include", "missing", "where")),
@@ -77,10 +81,9 @@ class ChoicesCard:
         if study is None or state.loading is not None:
             return
         responses, entry = list(state.analysis.responses), state.draft.entry
-        self.covariates.show(
-            study.covariate_names.drop(responses, errors="ignore"),
-            study.covariates_for(state.response, options),
-        )
+        on_offer = study.covariate_names.drop(responses, errors="ignore")
+        self.covariates.show(on_offer, study.covariates_for(state.response, replace(options, interact=None)))
+        self.interact.show(on_offer, [options.interact] if options.interact else [])
         self.exclude.show(study.predictor_names.drop(responses, errors="ignore"), options.exclude)
         self.exclude_samples.show(study.sample_ids, options.exclude_samples)
         self.trial.show(study.trial_names.drop(responses, errors="ignore"), options.trial)

@@ -36,5 +36,5 @@ def outcome_of(result: Result) -> dict[str, str]:
         "Round trips, in all replicates": f"{tempering.round_trips:,}" if is_tempered else "–",
         "Mean model size": number(result.model_size @ result.model_size.index),
         **({} if share is None else {"Background share, h": number(share, 2)}),
-        "R² of the best model": f"{posterior.top_models[0].r_squared:.3f}" if posterior.top_models else "–",
+        "R² of the best model": f"{best[0].r_squared:.3f}" if (best := posterior.columns.top_models) else "–",
     }

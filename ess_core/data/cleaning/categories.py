@@ -40,6 +40,10 @@ def indicators(name: str, values: pd.Categorical) -> Indicators:
     check_room(f"{name}, as {len(levels):,} indicator columns,", len(levels) * len(values), 9)
     rows = np.where(values.codes >= 0, values.codes == levels[:, None], np.nan)
     named = levels_by_name(name, values.categories[levels])
+    if len(present) == 2:
+        named = {
+            key: level._replace(other=str(values.categories[present[0]])) for key, level in named.items()
+        }
     return Indicators(list(named), rows, named)
 
 

@@ -96,6 +96,13 @@ class Matrices:
 def _cleaning_key(rows: Ints, reserved: frozenset[str], options: Options) -> object:
     """Equal for two data sets that have the same predictors."""
     bearing = replace(
-        options, more_responses=(), covariates=None, transform=None, favour=None, favour_by=1, kinship=None
+        options,
+        more_responses=(),
+        covariates=None,
+        interact=None,
+        transform=None,
+        favour=None,
+        favour_by=1,
+        kinship=None,
     )
     return rows.tobytes(), reserved, bearing

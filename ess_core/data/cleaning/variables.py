@@ -52,7 +52,11 @@ class Variables:
         return next((name for name in (*usual, *ends) if name in usual or self._is_graded(name)), ends[0])
 
     def covariates_for(self, response: str | None, options: Options) -> tuple[str, ...]:
-        """Those that the options name, or else the columns of the covariate files."""
+        """Those that the options name, or else the columns of the covariate files; and `interact`."""
+        names = self._stated_covariates(response, options)
+        return names if options.interact in (None, *names) else (*names, str(options.interact))
+
+    def _stated_covariates(self, response: str | None, options: Options) -> tuple[str, ...]:
         if options.covariates is not None:
             return options.covariates
         names = union(table.variables for table in self.covariates)
@@ -84,7 +88,10 @@ class Variables:
     def covariate_homes(self, responses: dict[str, Table], options: Options) -> dict[str, Table]:
         tables = (*self.covariates, *self.phenotypes, *self.predictors)
         names = self.covariates_for(next(iter(responses)), options)
-        homes = {name: self.find(name, "covariates", tables) for name in names}
+        homes = {
+            name: self.find(name, "interact" if name == options.interact else "covariates", tables)
+            for name in names
+        }
         for name in responses.keys() & homes.keys():
             if self._is_same(name, responses[name], homes[name]):
                 which = "the" if len(responses) == 1 else "a"

@@ -1,6 +1,6 @@
 """Predictions averaged over models. They are linear in the effects, so the averaged effects give them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ import pandas as pd
 
 from ess_core.data.dataset import Dataset
 from ess_core.data.scaling import unit_rows
+from ess_core.data.terms.columns import for_new_samples
 from ess_core.model.products.base import DEPENDENT
 from ess_core.posterior.samples.background import fitted_background, new_background
 from ess_core.posterior.samples.new_samples import NewSamples
@@ -23,6 +24,7 @@ class LinearFit:
     covariate_effects: Floats
     fitted: Floats
     background_weights: Floats  # by sample
+    terms: Dataset | None = None  # if the predictors of `dataset` are the columns that these offer
 
     @classmethod
     def of(cls, dataset: Dataset, effects: Floats, background_weights: Floats) -> "LinearFit":
@@ -46,8 +48,8 @@ class LinearFit:
     def predict(self, X: Any, covariates: Any = None) -> pd.Series:
         """A missing value counts as its variable's mean. So does a covariate that the user did not give."""
         dataset = self.dataset
-        new = NewSamples.of(X, "X", dataset)
-        centred = new.values(dataset.predictors.names[self.used]) - dataset.predictors.mean[self.used]
+        new = NewSamples.of(X, "X", replace(dataset, predictors=dataset.as_given.predictors))
+        centred = self._values(new, covariates) - dataset.predictors.mean[self.used]
         prediction = dataset.response.mean() + np.nan_to_num(centred) @ self.effects
         prediction += new_background(dataset, self.background_weights, new)
         given = dataset.as_given.covariates  # Those that were chosen for the user come after these.
@@ -57,3 +59,11 @@ class LinearFit:
         elif covariates is not None:
             raise InputError("This run has no covariates, so a prediction cannot use any.", "covariates")
         return pd.Series(prediction, new.frame.index, name=dataset.response_name)
+
+    def _values(self, new: NewSamples, covariates: Any) -> Floats:
+        if self.terms is None:
+            return new.values(self.dataset.predictors.names[self.used])
+        given = self.dataset.as_given
+        return for_new_samples(
+            self.terms, self.used, new.values, lambda names: new.covariates(covariates, given).values(names)
+        )

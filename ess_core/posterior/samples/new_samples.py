@@ -95,7 +95,7 @@ class NewSamples:
         return name in self.levels and self.levels[name].factor in self.frame
 
     def _indicator(self, name: str) -> Floats:
-        column, label = self.levels[name]
+        column, label, _ = self.levels[name]
         given = self.frame[column]
         known = [level.label for level in self.levels.values() if level.factor == column]
         labels = given.map(lambda value: _as_label(value, known), na_action="ignore").astype(object)

@@ -1,7 +1,7 @@
 """A RunRecord as JSON and named arrays. The names of its fields are part of the .ess format."""
 
 from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
+from dataclasses import Field, fields, is_dataclass
 from typing import Any, get_args, get_origin
 
 import numpy as np
@@ -15,7 +15,7 @@ def flatten(value: Any, name: str, arrays: dict[str, np.ndarray]) -> Any:
         arrays[name] = value
         return None
     if is_dataclass(value):
-        value = {field.name: getattr(value, field.name) for field in fields(value)}
+        value = {field.name: getattr(value, field.name) for field in _stored_fields(value)}
     if isinstance(value, dict):
         return {key: flatten(part, f"{name}/{key}", arrays) for key, part in value.items()}
     if isinstance(value, tuple):
@@ -27,7 +27,10 @@ def rebuild(kind: Any, tree: Any, name: str, arrays: Mapping[str, np.ndarray]) -
     """The inverse of `flatten`, led by the type annotations, so that a file cannot choose what is built."""
     if isinstance(kind, type) and is_dataclass(kind):
         return kind(
-            **{f.name: rebuild(f.type, tree[f.name], f"{name}/{f.name}", arrays) for f in fields(kind)}
+            **{
+                f.name: rebuild(f.type, tree[f.name], f"{name}/{f.name}", arrays)
+                for f in _stored_fields(kind)
+            }
         )
     if kind in (int, float, str, bool):
         return kind(tree)
@@ -36,6 +39,11 @@ def rebuild(kind: Any, tree: Any, name: str, arrays: Mapping[str, np.ndarray]) -
     if get_origin(kind) is tuple:
         return tuple(rebuild(get_args(kind)[0], part, f"{name}/{i}", arrays) for i, part in enumerate(tree))
     return arrays[name]
+
+
+def _stored_fields(kind: Any) -> list[Field[Any]]:
+    """Only the sampler's own records are stored, and they have no sources."""
+    return [field for field in fields(kind) if field.name != "sources"]
 
 
 def check_record(record: RunRecord, p: int, replicates: int) -> None:

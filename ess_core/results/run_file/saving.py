@@ -9,13 +9,17 @@ from tokenize import TokenError
 from typing import IO, Any, get_args
 
 import numpy as np
+import pandas as pd
 
+from ess_core.data.dataset import offer_of
 from ess_core.data.storage import dataset_from_arrays, dataset_to_arrays
+from ess_core.model.columns import in_columns
 from ess_core.model.priors.prior import Prior
 from ess_core.results.earlier import Earlier
 from ess_core.results.run_file.contents import StoredRun
 from ess_core.results.run_file.migrations import MIGRATIONS
 from ess_core.results.run_file.record_storage import check_record, flatten, rebuild
+from ess_core.sampling.by_term import by_term
 from ess_core.sampling.records import RunRecord, StopReason
 from ess_core.sampling.settings import Settings
 from ess_core.support.archive import MANIFEST, read_arrays, read_manifest, write_archive
@@ -37,7 +41,7 @@ def write_run(run: StoredRun, file: IO[bytes]) -> None:
     arrays = {f"data/{name}": array for name, array in dataset_to_arrays(run.dataset).items()}
     arrays |= {f"state/{name}": array for name, array in run.state.items()}
     if run.earlier is not None:
-        arrays["earlier/inclusion"] = run.earlier.inclusion
+        arrays["earlier/inclusion"] = run.earlier.inclusion.to_numpy()
     manifest = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -45,7 +49,7 @@ def write_run(run: StoredRun, file: IO[bytes]) -> None:
         "prior": asdict(run.prior),
         "settings": asdict(run.settings),
         "stop_reason": run.stop_reason,
-        "record": flatten(run.record, "record", arrays),
+        "record": flatten((run.record.sources or [run.record])[0], "record", arrays),
         "earlier": run.earlier and run.earlier.to_json(),
     }
     write_archive(file, manifest, arrays)
@@ -93,12 +97,15 @@ def _stored_run(manifest: dict[str, Any], arrays: Mapping[str, np.ndarray], labe
     except InputError as error:
         raise _damaged(label, error) from error
     record = rebuild(RunRecord, manifest["record"], "record", arrays)
-    check_record(record, dataset.p, settings.replicates)
+    check_record(record, in_columns(dataset, prior)[0].p, settings.replicates)
+    record = by_term(record, offer_of(dataset))
     if manifest["stop_reason"] not in get_args(StopReason) or not (state := under("state/")):
         raise ValueError("the state of the sampler is missing")
     earlier = None
     if manifest.get("earlier"):
-        earlier = Earlier.from_json(manifest["earlier"], arrays["earlier/inclusion"].reshape(dataset.p))
+        earlier = Earlier.from_json(
+            manifest["earlier"], pd.Series(arrays["earlier/inclusion"], dataset.predictors.names)
+        )
     return StoredRun(dataset, prior, settings, record, manifest["stop_reason"], state, earlier=earlier)
 
 

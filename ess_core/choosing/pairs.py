@@ -1,0 +1,94 @@
+"""Look for two loci whose effects depend on each other, and make their product a term.
+
+The clear effects are tried against all markers, and all pairs are tried where that is cheap. Each search
+pays for its size twice: in the threshold that a pair must pass, and in that pair's prior weight.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ess_core.choosing.leftover import Leftover, threshold
+from ess_core.choosing.pilot import Pilot
+from ess_core.data.chosen import Choice
+from ess_core.data.dataset import Dataset
+from ess_core.data.terms.making import Pair
+from ess_core.data.terms.pairs import are_all_tried, markers_to_pair
+from ess_core.support.arrays import Floats, Ints, chunks
+from ess_core.support.wording import count, shorten
+
+KIND = "pairs"
+LEVEL = 0.01  # for each of the two searches
+_SEARCH_WEIGHT = 0.125  # that the pairs of one search hold together, beside that of all the markers
+_MOST_LEADS = 20
+# The product of linked markers stands in for dominance, or for an additive cause that was not typed.
+_LINKED = 0.3
+_TESTED = 64  # of the pairs that the screen ranks first
+_MOST_PAIRS = 4
+# Pairs of neighbouring markers that fit nearly as well become terms too, or the best would seem certain.
+_ALIKE, _NEARLY, _MOST_RIVALS = 0.5, 10.0, 16
+
+
+def add_pairs(pilot: Pilot) -> Pilot:
+    """Add a term for each pair of markers that passes, and for its closest rivals."""
+    dataset, markers = pilot.dataset, markers_to_pair(pilot.dataset)
+    if len(markers) < 2:
+        return pilot
+    found: dict[tuple[int, int], Pair] = {}
+    best: list[Pair] = []
+    for left in pilot.leftovers:
+        leads = np.array([lead for lead in left.leads if lead in markers][:_MOST_LEADS], dtype=np.int64)
+        searches = [(leads, len(leads) * len(markers))] if len(leads) else []
+        if are_all_tried(dataset):
+            searches.append((markers, len(markers) * (len(markers) - 1) // 2))
+        for firsts, tests in searches:
+            for rivals in _search(left, firsts, markers, tests, LEVEL / dataset.q):
+                best += rivals[:1] if found.keys().isdisjoint(pair[:2] for pair in rivals) else []
+                found = {pair[:2]: pair for pair in rivals} | found
+    if not found:
+        return pilot
+    first, second = map(shorten, dataset.predictors.names[list(best[0][:2])])
+    action = (
+        "a term for a pair of loci" if len(best) == 1 else f"terms for {count(len(best), 'pair')} of loci"
+    )
+    choice = Choice(KIND, action, f"the effect of {first} depends on {second}")
+    return replace(pilot.choosing(choice), pairs=tuple(sorted(found.values())))
+
+
+def _search(left: Leftover, firsts: Ints, markers: Ints, tests: int, level: float) -> Iterator[list[Pair]]:
+    """Yield each pair that passes, followed by its rivals."""
+    dataset = left.regression.dataset
+    if not len(pairs := _screened(dataset, firsts, markers, left.direction)):
+        return
+    bar, weight = threshold(level, tests), _SEARCH_WEIGHT * len(markers) / tests
+    one, other = (dataset.predictors.unit[side].T * np.sqrt(dataset.n) for side in pairs.T)
+    products = one * other
+    scores = left.chi_squares(products, beside=[one, other])
+    for _ in range(_MOST_PAIRS):
+        if scores[top := int(scores.argmax())] < bar:
+            return
+        centred = products - products.mean(axis=0)
+        lengths = np.linalg.norm(centred, axis=0)
+        is_alike = np.abs(centred[:, top] @ centred) >= _ALIKE * lengths[top] * lengths
+        near = np.flatnonzero(is_alike & (scores > scores[top] - _NEARLY))
+        near = near[np.argsort(-scores[near], kind="stable")][:_MOST_RIVALS]
+        yield [Pair(first, second, weight) for first, second in pairs[near].tolist()]
+        taken = np.broadcast_to(products[:, [top]], products.shape)
+        scores = np.minimum(scores, left.chi_squares(products, beside=[one, other, taken]))
+
+
+def _screened(dataset: Dataset, firsts: Ints, markers: Ints, direction: Floats) -> Ints:
+    """Return the unlinked pairs whose products go best with the residuals, a row each and the lower first."""
+    unit, towards = dataset.predictors.unit, direction.astype(np.float32)
+    own = unit[firsts]
+    weighted = own * towards
+    squares, scores = np.square(weighted), np.empty((len(firsts), len(markers)), np.float32)
+    for part in chunks(len(markers), dataset.n):
+        rows = unit[markers[part]]
+        ratios = np.square(weighted @ rows.T) / np.maximum(squares @ np.square(rows).T, 1e-30)
+        scores[:, part] = ratios * (np.abs(own @ rows.T) < _LINKED)
+    most = min(2 * _TESTED, scores.size)  # Among all pairs, each comes twice.
+    top = np.argpartition(-scores.ravel(), most - 1)[:most]
+    first, second = np.unravel_index(top[scores.ravel()[top] > 0], scores.shape)
+    return np.unique(np.sort(np.column_stack([firsts[first], markers[second]]), axis=1), axis=0)

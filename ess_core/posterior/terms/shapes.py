@@ -1,0 +1,50 @@
+"""Give the terms of each signal the one column that describes how that signal acts."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ess_core.data.coding import Coding
+from ess_core.data.dataset import Dataset, Predictors
+from ess_core.data.scaling import unit_rows
+from ess_core.posterior.terms.action import columns_with
+from ess_core.support.arrays import Floats, Ints
+
+
+def shaped(
+    terms: Dataset, codings: Iterable[tuple[Ints, Coding | None]], effects: Callable[[], Floats]
+) -> Dataset:
+    """Return the data with these terms' rows replaced by their columns of these codings, and named for them.
+
+    Where there is no coding, a term's row is its fitted effect, from 0 at the lowest to 1 at the highest.
+    `effects` gives the standardised mean effects, as columns × responses.
+    """
+    offer, own = terms.offer, terms.predictors
+    assert offer is not None
+    columns, names = offer.columns, own.names.to_numpy(dtype=object, copy=True)
+    unit, mean, length = own.unit.copy(), own.mean.copy(), own.length.copy()
+    for rows, coding in codings:
+        if coding is not None:
+            source = columns_with(offer, rows, coding)
+            at = offer.term[source]
+            unit[at], mean[at], length[at] = (
+                columns.unit[source],
+                columns.mean[source],
+                columns.length[source],
+            )
+            names[at] = columns.names[source]
+            continue
+        for row in rows.tolist():
+            source = offer.columns_of(row)
+            fitted = columns.unit[source].T @ effects()[source]
+            profile = np.linalg.svd(fitted, full_matrices=False)[0][:, 0]
+            if len(source) > 1 and np.ptp(fitted) > 0:
+                profile *= np.sign(profile @ fitted[:, 0]) or 1
+                values = (profile - profile.min()) / np.ptp(profile)
+                unit[row], mean[row], length[row] = (each[0] for each in unit_rows(values[None, :]))
+                names[row] += " (range)"
+    return replace(
+        terms, predictors=Predictors(pd.Index(names, dtype=object), unit, mean, length), offer=None
+    )

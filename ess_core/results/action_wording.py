@@ -1,0 +1,150 @@
+"""What is said of a signal that is more than a slope: a factor, a mode, an interaction or a pair."""
+
+import numpy as np
+import pandas as pd
+
+from ess_core.data.base import Data
+from ess_core.data.dataset import Dataset, offer_of
+from ess_core.data.terms.dominance import markers_to_test
+from ess_core.data.terms.pairs import are_all_tried, markers_to_pair
+from ess_core.data.withholding import SMALLEST_GROUP, are_withheld
+from ess_core.posterior.loci.finding import Signal
+from ess_core.posterior.posterior import Posterior
+from ess_core.posterior.terms.action import Action, Scope
+from ess_core.results.group_means import UNKNOWN, group_means
+from ess_core.results.signal_wording import counted_allele, pair_of, percent
+from ess_core.sampling.settings import Settings
+from ess_core.support.wording import listed, shorten, to_useful_digits
+
+_MOST_MEANS = 12  # in a sentence
+
+
+def mode_name(posterior: Posterior, signal: Signal) -> str:
+    """The mode of the counted allele, as the tables have it. Empty where dominance was not offered."""
+    action = posterior.actions.get(signal.lead)
+    if action is None or action.mode is None:
+        return ""
+    if (mode := action.mode[0]) != "heterozygous":
+        return mode
+    is_lower = posterior.dataset.q == 1 and posterior.locus_effects.if_included[signal.lead] < 0
+    return "underdominant" if is_lower else "overdominant"
+
+
+def scope_name(posterior: Posterior, signal: Signal) -> str:
+    """In which samples a signal acts, as the tables have it. Empty where no interaction was offered."""
+    action = posterior.actions.get(signal.lead)
+    if action is None or action.scope is None:
+        return ""
+    scope, name = action.scope[0], _covariate(posterior)
+    if scope.kind == "only":
+        return f"only {name}={' | '.join(scope.groups)}"
+    return {"alike": "all alike", "opposite": f"opposite by {name}", "differs": f"differs by {name}"}[
+        scope.kind
+    ]
+
+
+def about_action(posterior: Posterior, signal: Signal) -> list[str]:
+    """Sentences on a signal's mode and on the samples in which it acts, where those were in question."""
+    action, said = posterior.actions.get(signal.lead, Action(None, None, None)), []
+    if action.mode is not None:
+        allele = shorten(counted_allele(posterior.dataset, signal.lead))
+        subject = f"The {allele} allele" if allele else "The counted allele"
+        mode = mode_name(posterior, signal)
+        claim = {
+            "additive": "It is additive",
+            "dominant": f"{subject} is dominant",
+            "recessive": f"{subject} is recessive",
+            "mixed": "It is neither additive nor wholly dominant",
+        }.get(mode, f"It is {mode}")
+        said.append(f"{claim} (probability {percent(action.mode[1])}).")
+    if action.scope is not None:
+        claim = _scope_in_words(action.scope[0], shorten(_covariate(posterior)))
+        said.append(f"{claim} (probability {percent(action.scope[1])}).")
+    return said
+
+
+def _covariate(posterior: Posterior) -> str:
+    return str(posterior.regression.dataset.as_given.interact)
+
+
+def _scope_in_words(scope: Scope, name: str) -> str:
+    if scope.kind == "only":
+        return f"It acts only where {name} is {listed([shorten(each) for each in scope.groups], 'or')}"
+    return {
+        "alike": f"Its effect does not depend on {name}",
+        "opposite": f"It acts in opposite directions by {name}",
+        "differs": f"Its effect depends on {name}",
+    }[scope.kind]
+
+
+def about_means(posterior: Posterior, signal: Signal) -> str:
+    """A sentence with the means of a signal's groups. Of many, only the lowest and the highest are given.
+
+    It is empty where a slope says as much, and for several responses.
+    """
+    if posterior.dataset.q > 1 or (
+        posterior.is_plain(signal) and not pair_of(posterior.dataset, signal.lead)
+    ):
+        return ""
+    dataset, table = posterior.dataset, group_means(posterior, signal.lead)
+    if table is None:
+        return ""
+    table = table[~table["group"].isin(UNKNOWN) & ~table["second_group"].isin(UNKNOWN)]
+    table = table[table["samples"] >= (SMALLEST_GROUP if are_withheld(dataset) else 1)]
+    if len(table) < 2:
+        return ""
+    error = float(np.nan_to_num(table["standard_error"].median())) or float(np.ptp(table["mean"])) / 10
+    table = table.assign(
+        text=[to_useful_digits(mean, mean - 2 * error, mean + 2 * error)[0] for mean in table["mean"]]
+    )
+    is_adjusted = dataset.covariate_names or dataset.kinship_source != "none" or posterior.all_signals[1:]
+    mean_of = f"{'adjusted ' if is_adjusted else ''}mean of {dataset.scale}"
+    first, second = table.iloc[0][["variable", "second_variable"]]
+    if len(table) > _MOST_MEANS:
+        low, high = (table.loc[place] for place in (table["mean"].idxmin(), table["mean"].idxmax()))
+        ends = (f"{end['text']} for {_cell(end)}" for end in (low, high))
+        return f"The {mean_of} runs from {' to '.join(ends)}."
+    labels = list(dict.fromkeys(table["group"]))
+    if not second or table.groupby("second_group").size().min() < len(labels):
+        means = ", ".join(f"{row['text']} for {_cell(row)}" for _, row in table.iterrows())
+        return f"By {_grouped_by(dataset, first)}, the {mean_of} is {means}."
+    rows = table.groupby("second_group", sort=False)["text"]
+    means = "; ".join(
+        f"{', '.join(texts)} where {shorten(second)} is {shorten(str(at))}" for at, texts in rows
+    )
+    return f"By {_grouped_by(dataset, first)} ({', '.join(labels)}), the {mean_of} is {means}."
+
+
+def _cell(row: pd.Series) -> str:
+    within = f" with {shorten(row['second_variable'])} {shorten(row['second_group'])}"
+    return shorten(row["group"]) + (within if row["second_variable"] else "")
+
+
+def _grouped_by(dataset: Data, name: str) -> str:
+    allele = shorten(counted_allele(dataset, dataset.predictors.names.get_loc(name)))
+    return f"copies of {allele} at {shorten(name)}" if allele else shorten(name)
+
+
+def kinds_looked_for(data: Data, settings: Settings) -> str:
+    """A sentence on which kinds of effect a run could have found, and which it could not."""
+    offer, is_auto = offer_of(data), settings.model == "auto"
+    given, kinds = data.as_given, set() if offer is None else {each.kind for each in offer.codings}
+    if not isinstance(given, Dataset):
+        return "Only additive effects were looked for."
+    sought, unsought = ["additive effects" if len(markers_to_pair(given)) else "straight-line effects"], []
+    sought += ["differences between groups"] * ("level" in kinds)
+    could_be_dominant = bool(len(markers_to_test(given)))
+    if "dominant" in kinds or (is_auto and could_be_dominant and settings.dominance is None):
+        sought.append("dominance")
+    elif could_be_dominant:
+        unsought.append("dominance")
+    if is_auto and len(markers_to_pair(given)) > 1 and are_all_tried(given):
+        sought.append("pairs of loci")
+    else:
+        unsought.append("pairs of loci" if len(markers_to_pair(given)) else "curves")
+    if given.interact is not None:
+        sought.append(f"effects that depend on {shorten(given.interact)}")
+    else:
+        unsought.append("effects that depend on a covariate")
+    rest = f", but not for {listed(unsought, 'or')}" if unsought else ""
+    return f"The search looked for {listed(sought)}{rest}."
