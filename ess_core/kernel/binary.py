@@ -12,12 +12,13 @@ import math
 
 from ess_core.kernel import chain as any_chain
 from ess_core.kernel import score
+from ess_core.kernel.chain import append, copy_model, remove
 from ess_core.kernel.products.design import Design
 from ess_core.kernel.responses import single
 from ess_core.kernel.responses.single import SingleChain
 from ess_core.kernel.runtime.compiling import compiled, replaces, vectorised
 from ess_core.kernel.runtime.lanes import where
-from ess_core.kernel.runtime.struct import Float32Matrix, FloatMatrix, FloatVector
+from ess_core.kernel.runtime.struct import Float32Matrix, FloatMatrix, FloatVector, IntVector
 from ess_core.kernel.runtime.vector_math import add_scaled, dot, series_exp, series_log
 from ess_core.support.arrays import Floats, Floats32
 
@@ -42,6 +43,8 @@ class BinaryDesign(Design):
     prior_precision: FloatMatrix  # of the members; like all these matrices, only its lower triangle is kept
     system: FloatMatrix  # the Cholesky factor of the posterior precision
     previous: FloatVector
+    drawn: IntVector  # the models that replace-one chooses among
+    drawn_weights: FloatVector
 
 
 class BinaryChain(SingleChain):
@@ -89,7 +92,28 @@ def explained_share(design: BinaryDesign, chain: BinaryChain) -> float:
 
 
 @compiled
-def borrow_expansion(
+def guess_gain(design: BinaryDesign, spare: BinaryChain, chain: BinaryChain, position: int, j: int) -> float:
+    """Put the spare at a neighbour of the chain, and guess its gain in log likelihood."""
+    copy_model(design, spare, chain)
+    if position >= 0:
+        remove(design, spare, position)
+    if j >= 0:
+        append(design, spare, j)
+    _borrow_expansion(design, spare, chain, position, j)
+    return solve_expansion(design, spare) - chain.expanded_score
+
+
+@compiled
+def residuals_of(design: BinaryDesign, chain: BinaryChain) -> None:
+    """Leave y - mu in `design.by_sample`. The chain's `mode` must be up to date."""
+    _set_log_odds(design, chain)
+    values, weights, working = design.by_sample, chain.weights, chain.working
+    for i in range(len(values)):
+        values[i] = working[i] - weights[i] * values[i]
+
+
+@compiled
+def _borrow_expansion(
     design: BinaryDesign, target: BinaryChain, source: BinaryChain, position: int, j: int
 ) -> None:
     """Expand a neighbour around the source's log odds. It lacks the member at `position`, and ends with j."""
@@ -238,15 +262,20 @@ def _expand_row(
 
 
 @compiled
-def _move_to_mode(design: BinaryDesign, chain: BinaryChain) -> float:
-    """Work out each sample's terms at `mode`, and return the log fit."""
+def _set_log_odds(design: BinaryDesign, chain: BinaryChain) -> None:
     first, log_odds = len(design.fixed), design.by_sample
     for i in range(len(log_odds)):
         log_odds[i] = 0.0
     for a in range(first + chain.size):
         column = design.fixed[a] if a < first else design.unweighted[chain.members[a - first]]
         add_scaled(log_odds, chain.mode[a], column)
-    chain.log_fit = _weigh_samples(log_odds, design.outcome, chain.weights, chain.working)
+
+
+@compiled
+def _move_to_mode(design: BinaryDesign, chain: BinaryChain) -> float:
+    """Work out each sample's terms at `mode`, and return the log fit."""
+    _set_log_odds(design, chain)
+    chain.log_fit = _weigh_samples(design.by_sample, design.outcome, chain.weights, chain.working)
     return chain.log_fit
 
 

@@ -10,7 +10,7 @@ from numba import types
 from ess_core.kernel.binary import BinaryChain, BinaryDesign
 from ess_core.kernel.chain import place
 from ess_core.kernel.full_scan import score_neighbours
-from ess_core.kernel.moves import screened_step  # noqa: F401 (it replaces a step of BinaryDesign)
+from ess_core.kernel.moves import binary_replace, screened_step  # noqa: F401 (they replace steps)
 from ess_core.kernel.partners import find_partners
 from ess_core.kernel.population import Population
 from ess_core.kernel.products.design import Design, preload_columns, summarise
@@ -19,7 +19,7 @@ from ess_core.kernel.recording import RecordBuffers
 from ess_core.kernel.responses.joint import JointChain, JointResiduals
 from ess_core.kernel.responses.single import SingleChain, SingleResiduals
 from ess_core.kernel.runtime.cache import CACHE_FOLDER
-from ess_core.kernel.sweep import advance
+from ess_core.kernel.sweep import advance, advance_without_rare_moves
 from ess_core.support.errors import InputError
 
 
@@ -32,24 +32,24 @@ class Variant:
     residuals: Any
     population: Any
 
-    def is_cached(self) -> bool:
-        signatures = self._signatures().items()
+    def is_cached(self, with_rare_moves: bool) -> bool:
+        signatures = self._signatures(with_rare_moves).items()
         return CACHE_FOLDER is not None and all(
             function._cache.holds(types) for function, types in signatures
         )
 
-    def compile(self) -> None:
+    def compile(self, with_rare_moves: bool) -> None:
         """Compile every function that Python calls, or load it from the cache."""
         was_collecting = gc.isenabled()
         gc.disable()  # numba makes so many objects that collecting would take a tenth of the time
         try:
-            for function, signature in self._signatures().items():
+            for function, signature in self._signatures(with_rare_moves).items():
                 function.compile(signature)
         finally:
             if was_collecting:
                 gc.enable()
 
-    def _signatures(self) -> dict[Any, tuple[Any, ...]]:
+    def _signatures(self, with_rare_moves: bool) -> dict[Any, tuple[Any, ...]]:
         design, chain, ints, floats = self.design, self.chain, types.int64[::1], types.float64[::1]
         arguments: dict[Any, tuple[Any, ...]] = {
             summarise: (design, types.float64[:, ::1]),
@@ -57,7 +57,11 @@ class Variant:
             place: (design, chain, ints, types.float64, types.float64),
             score_neighbours: (design, chain, self.residuals, types.int64),
             find_partners: (design, chain, ints, ints, ints, floats),
-            advance: (self.population, RecordBuffers, types.int64),
+            advance if with_rare_moves else advance_without_rare_moves: (
+                self.population,
+                RecordBuffers,
+                types.int64,
+            ),
         }
         return {
             function: tuple(getattr(kind, "_numba_type_", kind) for kind in kinds)

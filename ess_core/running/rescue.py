@@ -1,12 +1,18 @@
-"""Free a run that is stuck among explanations which the probe can name. No setting is changed."""
+"""Free a run that is stuck, or slow, among explanations which can be named. No setting is changed."""
 
+from collections import Counter
 from itertools import combinations
 
 from ess_core.diagnostics.verdict import Diagnosis
+from ess_core.sampling.records import RunRecord
 from ess_core.sampling.sampler import Sampler
 
 MOST_RESTARTS = 3
 _MOST_PEAKS = 5
+# Each explanation gets a trade with each of the first few, through which the others are two trades apart.
+_MOST_EXPLANATIONS, _HUBS = 20, 3
+_MOST_EXAMINED = 400  # of the visited models
+_FEWEST_FLIPS = 3  # between two explanations. Single steps join those that are closer.
 
 
 def may_be_rescued(sampler: Sampler) -> bool:
@@ -18,10 +24,24 @@ def may_be_rescued(sampler: Sampler) -> bool:
 
 
 def rescue(sampler: Sampler, diagnosis: Diagnosis) -> bool:
-    """Start again at the best peak, with moves that go straight from peak to peak. False if there is one."""
+    """Start again at the best peak, with moves that go straight from one explanation to another.
+
+    The explanations are the probe's peaks that matter, and the run's own most visited models. Returns False
+    if there is only one, or the run has those moves already.
+    """
     own, *others = diagnosis.peaks
-    peaks = [own, *(peak for peak in others[: _MOST_PEAKS - 1] if peak.matters)]
-    if len(peaks) == 1:
-        return False
-    best = max(peaks, key=lambda peak: peak.share)
-    return sampler.restart(best.members, list(combinations((peak.members for peak in peaks), 2)))
+    peaks = sorted([own, *(peak for peak in others if peak.matters)], key=lambda peak: -peak.share)
+    models = [frozenset(peak.members) for peak in peaks[:_MOST_PEAKS]]
+    for model in _most_visited(diagnosis.record):
+        if len(models) < _MOST_EXPLANATIONS and all(len(model ^ other) >= _FEWEST_FLIPS for other in models):
+            models.append(model)
+    crossings = [(models[i], models[j]) for i, j in combinations(range(len(models)), 2) if i < _HUBS]
+    return bool(crossings) and sampler.restart(peaks[0].members, crossings)
+
+
+def _most_visited(record: RunRecord) -> list[frozenset[int]]:
+    visits: Counter[frozenset[int]] = Counter()
+    for table in (replicate.models for replicate in record.replicates):
+        for row in (-table.visits).argsort(kind="stable")[:_MOST_EXAMINED].tolist():
+            visits[frozenset(table.members[row, : table.size[row]].tolist())] += int(table.visits[row])
+    return [model for model, _ in visits.most_common(_MOST_EXAMINED)]

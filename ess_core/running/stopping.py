@@ -5,6 +5,7 @@ import numpy as np
 from ess_core.diagnostics.monte_carlo_error import batch_error
 from ess_core.diagnostics.verdict import FEWEST_SWEEPS, Diagnosis
 from ess_core.running.rescue import may_be_rescued, rescue
+from ess_core.sampling.moves.base import FIRST_REVIEW
 from ess_core.sampling.recorder import batch_length
 from ess_core.sampling.records import StopReason
 from ess_core.sampling.sampler import Sampler
@@ -14,8 +15,8 @@ _BATCHES_BETWEEN_CHECKS = 4
 # The sweeps that a stuck run is given to free itself. Hot chains often do, and a lone chain seldom.
 _PATIENCE = 2**17
 _PATIENCE_WITH_ONE_CHAIN = 2**14
-_LOOKS_AT_A_SLOW_RUN = (2**12, 2**14, 2**16)  # kept sweeps
-_SLOW = 3  # times the tolerance
+# At these numbers of kept sweeps a run is slow if its error is so many times the tolerance.
+_SLOW = {2**10: 6, 2**12: 3, 2**14: 2, 2**16: 2}
 
 
 def next_check(kept: int) -> int:
@@ -40,7 +41,9 @@ def check(sampler: Sampler) -> tuple[StopReason | None, float, Diagnosis | None]
     error = float(batch_error(batches, batch_length(kept), kept).max())
     may_give_up = kept >= (_PATIENCE if settings.chains > 1 else _PATIENCE_WITH_ONE_CHAIN)
     is_rescuable = may_be_rescued(sampler)
-    is_slow = is_rescuable and kept in _LOOKS_AT_A_SLOW_RUN and error > _SLOW * settings.tolerance
+    # Each restart learns from a longer run than the last.
+    is_due = is_rescuable and kept >= FIRST_REVIEW * 4**sampler.restarts
+    is_slow = is_due and error > _SLOW.get(kept, np.inf) * settings.tolerance
     if error >= settings.tolerance and not may_give_up and not is_slow:
         return None, error, None
     diagnosis = Diagnosis(sampler.dataset, sampler.prior, settings, sampler.record())

@@ -11,6 +11,7 @@ from ess_core.kernel.factor import Chain, Residuals
 from ess_core.kernel.inverse import Inverse
 from ess_core.kernel.model_prior import PriorTable
 from ess_core.kernel.move_counter import STEP_LOG_COLUMNS, MoveCounter
+from ess_core.kernel.moves.binary_replace import SCORED_LEAVES
 from ess_core.kernel.products.design import Background, Design, summarise
 from ess_core.kernel.responses.joint import SCAN_BLOCK
 from ess_core.kernel.runtime.lanes import WIDTH, aligned_zeros, padded
@@ -104,6 +105,8 @@ def _binary_fields(problem: Problem) -> dict[str, Any]:
         "prior_precision": np.zeros((problem.cap, problem.cap)),
         "system": np.zeros((most, most)),
         "previous": np.zeros(most),
+        "drawn": np.zeros(SCORED_LEAVES + 1, np.int64),
+        "drawn_weights": np.zeros(SCORED_LEAVES + 1),
     }
 
 

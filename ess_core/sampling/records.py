@@ -12,8 +12,8 @@ from ess_core.support.arrays import Floats, Floats32, Ints, Ints32
 
 RunStatus = Literal["choosing", "compiling", "running", "paused", "finished", "stopped", "failed"]
 RESTARTED = (
-    "The search was at first stuck between rival explanations. It began again with a move that goes straight "
-    "from one to another, and its earlier sweeps count as burn-in."
+    "The search at first moved too seldom between rival explanations. It began again with a move that goes "
+    "straight from one to another, and its earlier sweeps count as burn-in."
 )
 StopReason = Literal["sweeps", "precise", "time-limit", "stuck", "stopped"]
 

@@ -2,6 +2,8 @@
 does not depend on how the sweeps are cut into calls."""
 
 import math
+import time
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,19 +13,22 @@ from ess_core.kernel.chain import place
 from ess_core.kernel.factor import Chain
 from ess_core.kernel.population import chain_at
 from ess_core.kernel.products.design import Design
-from ess_core.kernel.sweep import advance
+from ess_core.kernel.sweep import advance, advance_without_rare_moves, needs_rare_moves
 from ess_core.sampling.allocation import new_move_counter, new_population
 from ess_core.sampling.moves.untuned import exchanges
 from ess_core.sampling.problem import Problem
 from ess_core.sampling.recorder import Recorder, batch_length
 from ess_core.sampling.records import MoveCounts, ReplicateRecord, spaced_ladders
 from ess_core.sampling.tuning.tuner import MOVE_TUNINGS, Tuner
+from ess_core.sampling.warm_up import warm_up
 from ess_core.support.arrays import Ints
 
 
 class Replicate:
     def __init__(self, problem: Problem, design: Design, seed: np.random.SeedSequence, burn_in: int) -> None:
         self.problem, self.scheme = problem, problem.scheme
+        self._has_rare_moves = warm_up(problem.target)
+        self.seconds_waited = 0.0  # for the compiler
         self.bits = np.random.SFC64(seed)
         tables = {name: table for kind in MOVE_TUNINGS for name, table in kind.new_tables(problem).items()}
         self.population = new_population(problem, design, self.bits, tables)
@@ -72,12 +77,20 @@ class Replicate:
             stretch = min(end - sweep, recorder.room(sweep, self.burning_in))
             if self.burning_in:
                 stretch = min(stretch, tuner.room(sweep))
-            advance(population, recorder.buffers, stretch)
+            self._kernel()(population, recorder.buffers, stretch)
             recorder.tidy(population.sweep, self.burning_in)
             if self.burning_in:
                 tuner.tune(population.sweep)
             else:
                 tuner.refresh(recorder.buffers.kept)
+
+    def _kernel(self) -> Callable[..., None]:
+        """Return the function that makes sweeps. It is compiled again if the plan needs rare moves."""
+        if not self._has_rare_moves and needs_rare_moves(self.population.plan):
+            started = time.perf_counter()
+            self._has_rare_moves = warm_up(self.problem.target, with_rare_moves=True)
+            self.seconds_waited += time.perf_counter() - started
+        return advance if self._has_rare_moves else advance_without_rare_moves
 
     def tally(self) -> MoveCounts:
         counter = self.population.counter

@@ -1,7 +1,7 @@
 """Independent replicates, advanced in step."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -35,7 +35,9 @@ class Sampler:
         self.dataset, self.prior, self.settings = dataset, prior, settings
         self.threads = min(settings.replicates, threads or usable_cores())
         self.burn_in, self.restarts = first_burn_in(settings), 0
-        warm_up(self.problem.target)
+        warm_up(
+            self.problem.target, with_rare_moves=settings.sampler == "paper" or settings.moves is not None
+        )
         started = time.perf_counter()
         seeds = np.random.SeedSequence(settings.seed).spawn(settings.replicates)
         self._designs = new_designs(self.problem, settings.replicates)
@@ -65,7 +67,9 @@ class Sampler:
             supply_gram(self.problem.target.products.data.predictors, self._designs, patience)
             if burning_in and self.sweep == self.burn_in:
                 self._finish_burn_in()
-        self.seconds += time.perf_counter() - started
+        self.seconds += time.perf_counter() - started - max(each.seconds_waited for each in self.replicates)
+        for replicate in self.replicates:
+            replicate.seconds_waited = 0.0
 
     @one_blas_thread()
     def _advance_each(self, sweeps: int) -> None:
@@ -88,7 +92,7 @@ class Sampler:
         for replicate in self.replicates:
             replicate.end_burn_in()
 
-    def restart(self, model: Sequence[int], crossings: Sequence[tuple[Sequence[int], Sequence[int]]]) -> bool:
+    def restart(self, model: Sequence[int], crossings: Sequence[tuple[Set[int], Set[int]]]) -> bool:
         """Count the sweeps so far as burn-in, and go on from `model` with trades between each two others.
 
         It does nothing, and returns False, if it has been given all of that before.

@@ -104,20 +104,7 @@ def test_a_move_that_leaves_the_weights_out_fails(move):
 @pytest.mark.parametrize("target", TARGETS | WIDER_TARGETS)
 @pytest.mark.parametrize("move", ["replace-one", "add-drop"])
 def test_a_move_estimates_inclusion_without_bias(move, target):
-    bench = bench_for(target, move)
-    sums, differences = bench.replicate.recorder.buffers.inclusion_sums, []
-    bench.population.plan.replace_weight = bench.population.plan.add_drop_weight = 1
-
-    def step(bench):
-        sums[:] = 0
-        bench.sweep()
-        chain = bench.replicate.chain(0)
-        sums[chain.members[: chain.size]] -= 2  # the sweep added the indicators once
-        differences.append(sums.copy())
-
-    bench.outcome(step, count=4000)
-    errors = np.std(differences, axis=0) / np.sqrt(len(differences))
-    assert np.all(np.abs(np.mean(differences, axis=0)) < LARGEST_SHIFT * errors + 1e-12)
+    assert bench_for(target, move).bias_of_estimate() < LARGEST_SHIFT
 
 
 def all_exchange_as_printed(bench):

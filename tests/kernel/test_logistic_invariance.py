@@ -91,3 +91,8 @@ def test_a_saved_state_goes_on_as_if_unbroken():
 def test_a_move_that_needs_a_closed_form_is_refused():
     with pytest.raises(InputError, match="add-drop needs a closed form"):
         Sampler(TARGETS["g-prior, covariates"][0], Prior(), Settings(moves=("mc3", "add-drop")))
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_replace_one_estimates_inclusion_without_bias(target):
+    assert bench_for(target, "replace-one").bias_of_estimate() < LARGEST_SHIFT

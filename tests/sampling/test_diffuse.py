@@ -9,7 +9,7 @@ from ess_core import Prior, fit
 from ess_core.data.frames import dataset_from_frames
 from ess_core.kernel.population import LocusTable
 from ess_core.model.products.regression import Regression
-from ess_core.sampling import diffuseness, gram
+from ess_core.sampling import diffuseness, gram, replicate
 from ess_core.sampling.moves import add_drop, reheat
 from ess_core.sampling.problem import Problem
 from ess_core.sampling.sampler import Sampler
@@ -138,3 +138,12 @@ def test_whether_the_gram_matrix_fits_in_memory_changes_nothing(monkeypatch):
         assert (first.columns is second.columns) == is_whole
         inclusions.append(sampler.inclusion())
     np.testing.assert_array_equal(*inclusions)
+
+
+def test_a_run_that_begins_without_the_rare_moves_takes_the_same_path(monkeypatch):
+    whole = after(SWEEPS).inclusion()
+    monkeypatch.setattr(replicate, "warm_up", lambda target, with_rare_moves=False: with_rare_moves)
+    sampler = after(40, threads=1)
+    assert not sampler.replicates[0]._has_rare_moves
+    sampler.advance(SWEEPS - 40)
+    np.testing.assert_array_equal(sampler.inclusion(), whole)

@@ -126,6 +126,22 @@ class Bench:
         spread = np.sqrt(np.square(change).sum(axis=0))
         return (np.abs(change.sum(axis=0))[spread > 0] / spread[spread > 0]).max(), change.any(axis=1).mean()
 
+    def bias_of_estimate(self):
+        """The largest mean difference between a move's estimate and the indicators, in standard errors."""
+        sums, differences = self.replicate.recorder.buffers.inclusion_sums, []
+        self.population.plan.replace_weight = self.population.plan.add_drop_weight = 1
+
+        def step(bench):
+            sums[:] = 0
+            bench.sweep()
+            chain = bench.replicate.chain(0)
+            sums[chain.members[: chain.size]] -= 2  # the sweep added the indicators once
+            differences.append(sums.copy())
+
+        self.outcome(step, count=4000)
+        errors = np.std(differences, axis=0) / np.sqrt(len(differences))
+        return (np.abs(np.mean(differences, axis=0)) / (errors + 1e-12 / LARGEST_SHIFT)).max()
+
     def _statistics(self, models, log_taus, shares):
         included, size = self.exact.included[models], self.exact.size[models]
         score = self.exact.log_likelihood(self.replicate.problem.tau_prior.typical) + self.exact.log_prior

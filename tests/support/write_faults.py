@@ -101,7 +101,7 @@ if __name__ == "__main__":
     root = Path(sys.argv[1])
     out_folder.output = remembered(out_folder.output, lambda result, name: (id(result), name))
     TraitWork.attempt = remembered(TraitWork.attempt, lambda work, name, _: (id(work.study), name))
-    dispatch.warm_up = lambda _: None
+    dispatch.warm_up = lambda *_, **__: None
     files = Files(root)
     first = files.study()
     files.genotypes = files.genotypes.iloc[:, :20].rename(columns={"m0": "mü"})

@@ -17,6 +17,7 @@ from ess_core.kernel.factor import position_of
 from ess_core.kernel.model_prior import add_log_weights, log_odds_of_growing
 from ess_core.kernel.move_counter import bit, count, note
 from ess_core.kernel.population import Population, chain_at
+from ess_core.kernel.products.design import Design
 from ess_core.kernel.runtime.compiling import compiled
 from ess_core.kernel.runtime.random import below, uniform
 from ess_core.kernel.runtime.vector_math import add_scaled, exponentiate, largest, locate
@@ -42,9 +43,9 @@ def _weigh_star(population: Population, left_out: int, inclusion_sums: Floats, w
 
 
 @compiled
-def replace_each(population: Population, inclusion_sums: Floats, weight: float) -> None:
+def replace_each(design: Design, population: Population, inclusion_sums: Floats, weight: float) -> None:
     """On the cold chain. Adds the estimate, times `weight`, to `inclusion_sums`."""
-    design, chain, stream = population.design, chain_at(population, 0), population.stream
+    chain, stream = chain_at(population, 0), population.stream
     residuals, waiting, counter = population.residuals, population.sites, population.counter
     full_scan.start(design, chain, residuals)
     if chain.size < design.cap:

@@ -13,7 +13,7 @@ from ess_core.kernel.runtime.compiling import compiled
 from ess_core.kernel.runtime.random import below
 from ess_core.support.arrays import Ints
 
-_PROPOSALS = 4
+_PROPOSALS = 4  # and one more for each two pinned trades, since most of those apply to no one model
 
 
 @compiled
@@ -29,7 +29,7 @@ def _held_and_lacking(chain: Chain, side: Ints) -> tuple[int, int]:
 def trade_rivals(population: Population) -> None:
     """On the cold chain. A trade applies if the model holds all of one side, and none of the other."""
     design, stream, table = population.design, population.stream, population.rivals
-    for _ in range(_PROPOSALS if table.count else 0):
+    for _ in range(_PROPOSALS + table.pinned // 2 if table.count else 0):
         chain, spare = chain_at(population, 0), chain_at(population, population.rungs)
         trade = table.trades[below(stream, table.count)]
         held, lacking = _held_and_lacking(chain, trade[:TRADE_SIDE])

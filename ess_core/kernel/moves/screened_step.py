@@ -9,33 +9,19 @@ that leaves. Both err towards the move, so the screen seldom stops one that woul
 from typing import Any
 
 from ess_core.kernel.binary import (
-    BinaryChain,
     BinaryDesign,
-    borrow_expansion,
     find_mode,
-    solve_expansion,
+    guess_gain,
 )
-from ess_core.kernel.chain import append, copy_into, copy_model, remove, settle_normal
+from ess_core.kernel.chain import copy_into, settle_normal
 from ess_core.kernel.move_counter import GIBBS_SCAN
 from ess_core.kernel.moves import single_step
 from ess_core.kernel.moves.single_step import softplus
 from ess_core.kernel.population import Population, chain_at
-from ess_core.kernel.runtime.compiling import compiled, replaces
+from ess_core.kernel.runtime.compiling import replaces
 from ess_core.kernel.runtime.random import happens
 
 _SLACK = 0.5  # added to the log chance of passing the screen, for the guesses that err against the move
-
-
-@compiled
-def _guess_gain(design: BinaryDesign, spare: BinaryChain, chain: BinaryChain, position: int, j: int) -> float:
-    """Put the spare at a neighbour of the chain, and guess its gain in log likelihood."""
-    copy_model(design, spare, chain)
-    if position >= 0:
-        remove(design, spare, position)
-    if j >= 0:
-        append(design, spare, j)
-    borrow_expansion(design, spare, chain, position, j)
-    return solve_expansion(design, spare) - chain.expanded_score
 
 
 @replaces(single_step.decide_step, BinaryDesign)
@@ -52,7 +38,7 @@ def decide_step(
     second_spare: Any = chain_at(population, population.rungs + 1)
     beta, stream = population.betas[rung], population.stream
     rest = beta * prior_gain + log_proposal
-    screen = beta * _guess_gain(design, spare, chain, position, j) + rest + _SLACK
+    screen = beta * guess_gain(design, spare, chain, position, j) + rest + _SLACK
     screen = screen if screen < 0 else 0.0
     if not happens(stream, screen):
         return False, screen
@@ -61,7 +47,7 @@ def decide_step(
     log_ratio = beta * (spare.log_likelihood - chain.log_likelihood) + rest
 
     entered, left = spare.size - 1 if j >= 0 else -1, chain.members[position] if position >= 0 else -1
-    guess = _guess_gain(design, second_spare, spare, entered, left)
+    guess = guess_gain(design, second_spare, spare, entered, left)
     screen_back = beta * guess - rest + _SLACK
     # Each of these chances alone keeps the balance, and so does the least of them.
     log_chance = -softplus(-log_ratio) if move == GIBBS_SCAN else log_ratio

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba import types
 from numba.extending import overload
 
 from ess_core.kernel.runtime.cache import CACHE_FOLDER, CodeCache
@@ -57,9 +58,9 @@ def replaces(general: Callable[..., Any], given: Any) -> Callable[[Function], Fu
 
 
 def left_out(given: Any, *functions: Callable[..., None]) -> None:
-    """Compile nothing in place of these functions, where an argument is a Struct of class `given`."""
+    """Compile nothing in place of these functions, where an argument is a `given`: a Struct, or None."""
     for function in functions:
-        _replacements[function][given._numba_type_] = lambda *arguments: None
+        _replacements[function][types.none if given is None else given._numba_type_] = lambda *arguments: None
 
 
 def _callee(function: Function, **flags: Any) -> Function:

@@ -65,9 +65,9 @@ class LogisticLikelihood(Likelihood):
     """For samples whose response is 1 in the cases and 0 in the controls."""
 
     tuned_moves: ClassVar[tuple[str, ...]] = (
-        *("fast-scan", "informed", "linked-pair", "uniform", "block", "even-odd"),
+        *("fast-scan", "informed", "replace-one", "linked-pair", "uniform", "block", "even-odd"),
     )
-    impossible_moves: ClassVar[tuple[str, ...]] = ("add-drop", "reheat", "replace-one")
+    impossible_moves: ClassVar[tuple[str, ...]] = ("add-drop", "reheat")
 
     samples: Regression
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ess_core.kernel.population import Population, ProposalTable
+from ess_core.model.likelihoods.normal import NormalLikelihood
 from ess_core.sampling.diffuseness import MANY_PREDICTORS
 from ess_core.sampling.moves.base import Move, Outlook, within
 from ess_core.sampling.moves.dealing import shares_of
@@ -29,6 +30,8 @@ class _Mix(NamedTuple):
 _AMONG_FEW = _Mix(per_chain=8, per_member=5, local_share=0.1)
 # Among many predictors, blind proposals and those of hot chains seldom help, and each waits for memory.
 _AMONG_MANY = _Mix(per_chain=4, per_member=7, local_share=0.01)
+# Without a closed form each accepted step costs a fit, and the hot chains' large models cost most.
+_WITH_DEAR_SCORES = _Mix(per_chain=2, per_member=5, local_share=0.01)
 
 
 class Informed(Move):
@@ -46,7 +49,8 @@ class Informed(Move):
     def fit_effort(self, outlook: Outlook) -> None:
         if not self.is_on:
             return
-        plan, mix = self.plan, _mix_for(self.design.p)
+        is_normal = isinstance(self.shop.problem.target.likelihood, NormalLikelihood)
+        plan, mix = self.plan, _mix_for(self.design.p) if is_normal else _WITH_DEAR_SCORES
         plan.local_share = mix.local_share
         plan.informed_hot = BESIDE_ADD_DROP if outlook.with_add_drop else mix.per_chain
         plan.informed_cold = plan.informed_hot + (

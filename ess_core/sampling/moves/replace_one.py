@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from ess_core.model.likelihoods.normal import NormalLikelihood
 from ess_core.sampling.diffuseness import LARGE_SIZE
 from ess_core.sampling.gram import may_be_whole, product_cost, starts_whole
 from ess_core.sampling.moves import add_drop, informed
-from ess_core.sampling.moves.base import Move, Outlook
+from ess_core.sampling.moves.base import FIRST_REVIEW, Move, Outlook
 
 
 class _Mix(NamedTuple):
@@ -19,6 +20,10 @@ _BESIDE_INFORMED = _Mix(effort=2, weight=8, most_sweeps_weighed=8)
 _BESIDE_ADD_DROP = _Mix(effort=0.6, weight=3, most_sweeps_weighed=32)
 # With many members it is dear, and its estimate is the noisier one.
 _IN_LARGE_MODELS = _Mix(effort=0.07, weight=0.4, most_sweeps_weighed=32)
+# For a binary response, the predictors that are scanned in a sweep, for each member: in burn-in and a short
+# run, where single steps do well, and in a run that has proved to need more.
+_SCANNED_AT_FIRST, _SCANNED_LATER = 30, 400
+_WEIGHT_FOR_BINARY = 4
 
 
 class ReplaceOne(Move):
@@ -31,6 +36,9 @@ class ReplaceOne(Move):
         if not self.is_on:
             return
         population, design, size = self.shop.population, self.design, outlook.size
+        if self._is_binary:
+            self._space_scans(size, is_long=population.sweep > FIRST_REVIEW)
+            return
         if outlook.with_add_drop:  # So many steps soon make the whole Gram matrix worth having.
             mix = _IN_LARGE_MODELS if size >= LARGE_SIZE else _BESIDE_ADD_DROP
             steps, has_gram = add_drop.steps_in_a_sweep(population), may_be_whole(design)
@@ -47,6 +55,19 @@ class ReplaceOne(Move):
         interval = max(1, round(one_pass / (mix.effort * steps * (120 + size * (product + size)))))
         self.plan.replace_interval = interval
         self.plan.replace_weight = mix.weight * min(interval, mix.most_sweeps_weighed)
+
+    def review(self, kept: int) -> None:
+        if self.is_on and self._is_binary and kept == FIRST_REVIEW:
+            self._space_scans(self.shop.recorder.mean_size(), is_long=True)
+
+    @property
+    def _is_binary(self) -> bool:
+        return not isinstance(self.shop.problem.target.likelihood, NormalLikelihood)
+
+    def _space_scans(self, size: float, is_long: bool) -> None:
+        scanned = (_SCANNED_LATER if is_long else _SCANNED_AT_FIRST) * (size + 3)
+        self.plan.replace_interval = max(1, round(self.design.p / scanned))
+        self.plan.replace_weight = _WEIGHT_FOR_BINARY
 
     def saved(self) -> Iterator[tuple[Any, str]]:
         yield self.plan, "replace_interval replace_weight"

@@ -1,8 +1,7 @@
 """Fill the table of trades: pairs that could take the place of one strong member, and any from the probe."""
 
 import math
-from collections.abc import Iterator, Sequence
-from itertools import cycle, islice
+from collections.abc import Iterator, Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -18,8 +17,8 @@ from ess_core.sampling.neighbourhood import Neighbourhood
 from ess_core.sampling.problem import Problem
 from ess_core.support.arrays import Floats, Ints
 
-TRADES = 64
-_PINNED = 32
+TRADES = 192
+_MOST_PINNED, _MOST_FOUND = 128, 64
 _LEAST_LOG_ODDS = -5.5  # of a pair against the member
 _LEAST_UNSHARED = 1e-3  # of a predictor's variance, below which the others all but hold it
 _NEW_AT_ONCE = 16
@@ -78,20 +77,24 @@ def add_trades(table: TradeTable, problem: Problem, cold: Chain, spare: Neighbou
             trade_row(row[:1], row[1:])
             for row in trades[dealt(np.exp(np.minimum(log_odds, 0)), _NEW_AT_ONCE)]
         ]
-        _put_first(table, table.pinned, new)
+        _fill(
+            table, table.pinned, np.concatenate([new, table.trades[table.pinned : table.count]])[:_MOST_FOUND]
+        )
 
 
-def pin_trades(table: TradeTable, models: Sequence[tuple[Sequence[int], Sequence[int]]]) -> bool:
+def pin_trades(table: TradeTable, models: Sequence[tuple[Set[int], Set[int]]]) -> bool:
     """Add for good the trade between each two models. Return False if none is new."""
-    sides = ((sorted({*one} - {*other}), sorted({*other} - {*one})) for one, other in models)
+    sides = ((sorted(one - other), sorted(other - one)) for one, other in models)
     rows = {tuple(trade_row(*sorted(pair))) for pair in sides if max(map(len, pair)) <= TRADE_SIDE}
     old = set(map(tuple, table.trades[: table.pinned].tolist()))
     if rows <= old:
         return False
-    distinct = [*sorted(rows), *sorted(old - rows)]
-    others = table.trades[table.pinned : table.count].copy()
-    table.count, table.pinned = 0, _PINNED
-    _put_first(table, 0, [*islice(cycle(distinct), _PINNED), *others])
+    pinned, found = (
+        [*sorted(rows), *sorted(old - rows)][:_MOST_PINNED],
+        table.trades[table.pinned : table.count],
+    )
+    _fill(table, 0, np.concatenate([pinned, found]))
+    table.pinned = len(pinned)
     return True
 
 
@@ -100,10 +103,9 @@ def trade_row(one: Sequence[int] | Ints, other: Sequence[int] | Ints) -> list[in
     return [int(j) for side in (one, other) for j in (*side, *[-1] * (TRADE_SIDE - len(side)))]
 
 
-def _put_first(table: TradeTable, start: int, rows: Sequence[Any]) -> None:
-    kept = np.concatenate([rows, table.trades[start : table.count]])[: len(table.trades) - start]
-    table.count = start + len(kept)
-    table.trades[start : table.count] = kept
+def _fill(table: TradeTable, start: int, rows: Ints) -> None:
+    table.count = start + len(rows)
+    table.trades[start : table.count] = rows
 
 
 def _rivals(problem: Problem, cold: Chain, others: Ints, member: int, among: Ints) -> tuple[Ints, Floats]:

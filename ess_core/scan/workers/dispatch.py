@@ -45,7 +45,8 @@ def dispatch(
         return
     if workers.scheduler is None:
         supervisor.report("Loading the sampler")
-        warm_up(typical.target if typical else None)  # once, or each process would compile the same code
+        # Once, or each process would compile the same code
+        warm_up(typical.target if typical else None, with_rare_moves=True)
         run_locally(work, names, supervisor, *choose_workers(workers.count, len(names), typical))
         return
     from ess_core.scan.workers.cluster import run_on_cluster
