@@ -17,14 +17,27 @@ if TYPE_CHECKING:
     from ess_core.results.reopening import load
     from ess_core.results.result import Result
     from ess_core.running.fit import fit
+    from ess_core.running.fit_summary import fit_summary
 
-__all__ = ["InputError", "InputFile", "Prior", "Result", "__version__", "fit", "load", "nearby_genes", "read"]
+__all__ = [
+    "InputError",
+    "InputFile",
+    "Prior",
+    "Result",
+    "__version__",
+    "fit",
+    "fit_summary",
+    "load",
+    "nearby_genes",
+    "read",
+]
 
 _HOMES = {
     "InputFile": "data.files",
     "Prior": "model.priors.prior",
     "Result": "results.result",
     "fit": "running.fit",
+    "fit_summary": "running.fit_summary",
     "load": "results.reopening",
     "nearby_genes": "results.gene_table",
     "read": "data.loading",

@@ -11,6 +11,7 @@ from ess_app.text.command_line import changes_as_flags
 from ess_app.text.formats import duration, probability
 from ess_app.text.status import COMPILING, describe
 from ess_app.text.verdicts import model_headline
+from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
 from ess_core.diagnostics.remedies import Remedy
 from ess_core.posterior.checks.concern import Concern
@@ -83,9 +84,9 @@ def say_findings(result: Result, folder: Path) -> None:
     say(f"Sampling took {duration(result.record.sampling_seconds)}. The results are in {folder}")
 
 
-def say_forewarnings(dataset: Dataset) -> None:
+def say_forewarnings(dataset: Data) -> None:
     """What the response alone shows, while there is still time to stop and mend it."""
-    if concerns := Review.before_run(dataset).concerns:
+    if concerns := Review.before_run(dataset).concerns if isinstance(dataset, Dataset) else ():
         say("Before the run starts:", "yellow")
     for concern in concerns:
         _say_concern(concern)

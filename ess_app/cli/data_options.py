@@ -154,8 +154,10 @@ class DataOptions:
         }
         return [InputFile(str(path), role=role) for role, group in paths.items() for path in group]
 
-    def files(self, predictors: Path | str) -> list[InputFile]:
-        files = self._plain_files(predictors)
+    def files(self, predictors: Path | str, panel: Sequence[InputFile] = ()) -> list[InputFile]:
+        """Beside a `panel` of LD, the first file holds summary statistics."""
+        first, *others = self._plain_files(predictors)
+        files = [replace(first, role="statistics") if panel else first, *panel, *others]
         given = {name: getattr(self, name) for name in OVERRIDES}
         given["missing"] = [text for text in self.missing if not is_for_columns(text, files)]
         if saved := next(filter(is_saved_run, files), None):

@@ -23,6 +23,7 @@ def _whole(_: object, tokens: Sequence[Token]) -> int:
 
 SCAN = _group("Scan")
 DATA = _group("Data")
+SUMMARIES = _group("Summary statistics", "For `ess run STATS --ld PANEL`. Choose a locus with --region.")
 OUTPUT = _group("Output")
 PRIOR = _group("Model and prior")
 SAMPLER = _group("Sampler")

@@ -26,7 +26,7 @@ def override_for(
             values[target] += f",{value}"
         elif values.setdefault(target, value) != value:
             raise InputError(f"{flag(setting)} takes one value for a file, not {values[target]} and {value}.")
-    general = values.get(None) if file.role == "predictors" or setting in _FOR_ALL_FILES else None
+    general = values.get(None) if file.role in ("predictors", "ld") or setting in _FOR_ALL_FILES else None
     return next((values[name] for name in _names(file) if name in values), general)
 
 

@@ -8,6 +8,7 @@ from ess_app.cli.data_options import DataOptions
 from ess_app.cli.extras import ExtraOptions
 from ess_app.cli.flags import OPTIONAL, OUTPUT, WHOLE
 from ess_app.cli.model_options import PriorOptions, SamplerOptions
+from ess_app.cli.summary_options import SummaryOptions
 from ess_app.cli.terminal import progress_bar, say
 from ess_app.cli.worker_options import WorkerOptions
 from ess_app.text.file_names import SAVED_RUN
@@ -16,16 +17,17 @@ from ess_core.support.wording import count
 
 if TYPE_CHECKING:
     from ess_core.annotation.placing import PlacedGenes
-    from ess_core.data.dataset import Dataset
+    from ess_core.data.base import Data
 
 
 def run(
     predictors: Path,
     /,
     *,
-    response: str,
+    response: str | None = None,
     out: Path,
     data: DataOptions = DataOptions(),
+    summaries: SummaryOptions = SummaryOptions(),
     prior: PriorOptions = PriorOptions(),
     sampler: SamplerOptions = SamplerOptions(),
     extras: ExtraOptions = ExtraOptions(),
@@ -40,9 +42,9 @@ def run(
     Parameters
     ----------
     predictors
-        A file of predictors, such as genotypes. It may hold the response too.
+        A file of predictors, such as genotypes. It may hold the response too. With --ld, summary statistics.
     response
-        The name of the response, or several as A,B,C to analyse them jointly.
+        The name of the response, or several as A,B,C to analyse them jointly. Optional with --ld.
     out
         The folder for the results.
     overwrite
@@ -54,6 +56,7 @@ def run(
     permutations
         Also run this many shuffles of the response, for a 5% threshold on inclusion probabilities.
     """
+    summaries.check(response, permutations)
     chosen_prior, settings = prior.prior(), sampler.settings()
     number_above(checkpoint_seconds, "checkpoint_seconds", 0)
     where = workers.for_permutations(permutations)
@@ -63,14 +66,18 @@ def run(
     from ess_core.results.export import OUTPUT_FILES, SUMMARY
     from ess_core.scan.folder import PERMUTATIONS
 
-    inputs = [*(Path(file.name) for file in data.files(predictors)), *filter(None, [extras.genes])]
+    inputs = [
+        *(Path(file.name) for file in data.files(predictors)),
+        *summaries.ld,
+        *filter(None, [extras.genes]),
+    ]
     with RunFolder.open(out.expanduser(), inputs, overwrite=overwrite, resume=resume) as folder:
         saved = folder.saved_runs() if resume else []
         # What would stop the results from being written is refused now, and not after a long run.
         folder.output.check_free(() if saved else OUTPUT_FILES)
         folder.output.check_free((PERMUTATIONS, SUMMARY) if permutations else ())
         extras.check_folder(folder.output)
-        dataset, genes = _load(predictors, response, data, extras, saved)
+        dataset, genes = _load(predictors, response, data, summaries, extras, saved)
 
         from ess_app.cli import batch
         from ess_core.running.run import Run
@@ -112,17 +119,25 @@ def run(
 
 
 def _load(
-    predictors: Path, response: str, data: DataOptions, extras: ExtraOptions, saved: list[Path]
-) -> tuple["Dataset", "PlacedGenes | None"]:
+    predictors: Path,
+    response: str | None,
+    data: DataOptions,
+    summaries: SummaryOptions,
+    extras: ExtraOptions,
+    saved: list[Path],
+) -> tuple["Data", "PlacedGenes | None"]:
     """Read the data and any annotation, and say what was found."""
     from ess_app.cli.resuming import was_filled_by_mean
     from ess_core.annotation.placing import place_genes
 
     with progress_bar() as show:
         annotation = extras.annotation(show)
-        dataset = data.load(predictors, response, show, annotation)
-        if saved and data.impute is None and was_filled_by_mean(saved[0], dataset):
-            dataset = replace(data, impute="mean").load(predictors, response, show, annotation)
+        if response is None or summaries.ld:
+            dataset = summaries.load(predictors, response, data, show, annotation)
+        else:
+            dataset = data.load(predictors, response, show, annotation)
+            if saved and data.impute is None and was_filled_by_mean(saved[0], dataset):
+                dataset = replace(data, impute="mean").load(predictors, response, show, annotation)
         # An annotation that does not fit is refused before the run, and not after it.
         genes = None if annotation is None else place_genes(annotation, dataset.marker_map)
     say(f"{dataset.title}: {count(dataset.n, 'sample')} and {count(dataset.p, 'predictor')}", "bold")

@@ -24,7 +24,7 @@ _GROWTH = 1.3  # of the run's length, between looks at its error
 
 @cache
 def _dataset(problem: str) -> Dataset:
-    return EXAMPLES[PROBLEMS[problem]].dataset()
+    return EXAMPLES[PROBLEMS[problem]].samples()
 
 
 @cache

@@ -1,6 +1,6 @@
 """How a result came about: its data, its settings, a methods paragraph, and how to get it again."""
 
-from ess_app.report import kinship, reproduction
+from ess_app.report import kinship, reproduction, summaries
 from ess_app.report.blocks import Block
 from ess_app.report.passages import definitions
 from ess_app.text.formats import duration, number
@@ -89,6 +89,7 @@ def methods_text(result: Result) -> str:
         f"A pilot fit chose the model before the search: {choices_with_reasons(dataset)}."
         if dataset.choices
         else "",
+        summaries.methods_text(dataset),
         _about_filling(result),
         kinship.methods_text(result),
         f"The standardised coefficients had {_COEFFICIENTS[result.prior.coefficients]}, with scale τ "

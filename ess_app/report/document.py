@@ -13,7 +13,7 @@ from markupsafe import escape
 from ess_app.plots.results.common import name_images
 from ess_app.plots.results.genome import GenomePlot
 from ess_app.plots.style import GREY
-from ess_app.report import account, blocks, checks, joint, needs, passages, region
+from ess_app.report import account, blocks, checks, joint, needs, passages, region, summaries
 from ess_app.report.blocks import Block
 from ess_app.report.files import SAMPLES_IN, content, download_name, table_names
 from ess_app.report.privacy import without_folder, without_samples
@@ -129,6 +129,7 @@ def _sections(result: Result, genes: PlacedGenes | None) -> Iterator[tuple[str, 
         yield "Models", [blocks.top_models(posterior), blocks.distributions(posterior)]
         for suffix, view in _by_response(posterior):
             yield f"Fit{suffix}", [blocks.goodness_of_fit(view)]
+    yield "The LD", [summaries.consistency(result.dataset)]
     facts = [account.data(result), account.settings(result)]
     yield (
         "How this was made",

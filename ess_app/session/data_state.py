@@ -14,6 +14,7 @@ from ess_app.session.watched import watched
 from ess_core.data.dataset import Dataset
 from ess_core.data.files import InputFile, ReportProgress
 from ess_core.data.options import Options
+from ess_core.data.summaries.study import HeldSummaries
 from ess_core.data.wrapped import WrappedDataset
 from ess_core.model.priors.prior import Prior
 from ess_core.results.analysis import DEFAULTS, Analysis, is_about_data, is_in
@@ -55,10 +56,8 @@ class Loaded(NamedTuple):
     @classmethod
     def wrapping(cls, dataset: Data, analysis: Analysis, example: Example | None = None) -> Loaded:
         """Make a study of data that come without their files. They bring their responses and options."""
-        if not isinstance(dataset, Dataset):
-            raise InputError("These data hold no samples, so they cannot be used without their files.")
-        study = WrappedDataset(dataset)
-        own = Analysis(responses=tuple(dataset.responses), options=study.options)
+        study = WrappedDataset(dataset) if isinstance(dataset, Dataset) else HeldSummaries(dataset)
+        own = Analysis(responses=dataset.response_names, options=study.options)
         return cls(study, analysis.of_data_of(own), dataset, "", example)
 
 

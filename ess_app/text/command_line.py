@@ -19,6 +19,7 @@ _FILE_FLAGS: dict[Role, str] = {
     "map": "--map",
     "kinship": "--kinship",
     "weights": "--weights",
+    "ld": "--ld",
 }
 _OTHERWISE_NAMED = {"coefficients": "--prior"}
 
@@ -48,7 +49,7 @@ def command_arguments(dataset: "Data") -> list[str] | None:
         return None
     options = dataset.provenance.options
     files = [f for f in dataset.provenance.files if f.role != "covariates" or options.covariates != ()]
-    first = next(file for file in files if file.role == "predictors")
+    first = next(file for file in files if file.role in ("predictors", "statistics"))
     flags = [("--response", response_argument(dataset.provenance.responses))]
     for file in files:
         assert file.role is not None

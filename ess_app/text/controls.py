@@ -123,6 +123,22 @@ WORDING = {
         "Missing calls filled",
     ),
     "region": Wording("Region", "One chromosome, or part of one, in the units of the marker map."),
+    "n": Wording(
+        "Samples in the study",
+        "Auto takes it from the file. For cases and controls it is 4 / (1/cases + 1/controls).",
+    ),
+    "in_sample": Wording("The LD is the study’s own", "", noun="The study’s own LD"),
+    "panel_size": Wording(
+        "Samples in the panel",
+        "The fewer there are, the more is allowed for errors in the LD. Auto counts those of a panel of "
+        "genotypes, and takes a matrix to be from 500.",
+    ),
+    "columns": Wording(
+        "Name the columns",
+        "Only for those that are not detected. The fields include variant, chromosome, position, "
+        "effect_allele, other_allele, z, beta, odds_ratio, se, p, n and frequency.",
+        noun="Named columns",
+    ),
     "transform": Wording(
         "Transform the response",
         "A logarithm suits skewed amounts. Rank-normal also tames outliers.",

@@ -28,6 +28,7 @@ from ess_core.data.readers.detect import read_file
 from ess_core.data.readers.file_sets import group_files
 from ess_core.data.roles import Guess, are_enough, assign_roles, may_be_clutter, roles_by_name
 from ess_core.data.study import Study
+from ess_core.data.summaries.recognising import summary_study
 from ess_core.data.table import Table
 from ess_core.data.weights import Weights
 from ess_core.support.errors import InputError, answers_as_keywords
@@ -86,6 +87,18 @@ def read_study(
         previous: A study whose files need not be parsed again, if they are unchanged.
     """
     given = [f if isinstance(f, InputFile) else InputFile(os.fspath(f)) for f in files]
+
+    def with_samples(some_files: Sequence[InputFile]) -> Study:
+        nonlocal previous
+        previous = _read_samples(some_files, response, progress, previous)
+        return previous
+
+    return summary_study(given, with_samples, progress or no_progress) or with_samples(given)
+
+
+def _read_samples(
+    given: Sequence[InputFile], response: str | None, progress: ReportProgress | None, previous: Study | None
+) -> Study:
     others, matrices = set_kinship_apart(given)
     parsed: dict[object, Any] = {}
     groups = [*group_files(others), *matrices]

@@ -52,8 +52,9 @@ def roles_by_name(files: Sequence[InputFile]) -> dict[InputFile, Guess]:
             continue
         if file.role == "predictors":
             raise InputError(
-                f"{file.label} seems to be {kind.what}, not predictors. Give the genotypes instead. To "
-                "read it as a table all the same, set its format (--format text).",
+                f"{file.label} seems to be {kind.what}, not predictors. Give the genotypes instead, or for "
+                "summary statistics add --ld. To read it as a table all the same, set its format "
+                "(--format text).",
                 "format",
             )
         guesses[file] = _as(kind)

@@ -20,6 +20,7 @@ from ess_core.data.marker_map import units_of
 from ess_core.data.options import Options, Provenance
 from ess_core.data.sex import SexCovariates
 from ess_core.data.sufficient import CorrelatedColumns, SufficientData
+from ess_core.data.summaries.data import SummaryData
 from ess_core.data.terms.columns import make_offer
 from ess_core.support.errors import InputError
 
@@ -202,16 +203,25 @@ def _add_sums(data: SufficientData, arrays: Arrays, description: dict[str, Any])
         "response_correlations": data.response_correlations,
     }
     description |= {"sample_count": data.n, "response_length": data.response_length}
+    description["inflation"] = data.inflation
+    if isinstance(data, SummaryData):
+        variants = data.variants.to_dict("list")
+        description["summaries"] = {"variants": variants, "ridge": data.ridge, "panel_size": data.panel_size}
 
 
 def _with_sums(stored: _Stored) -> SufficientData:
     names, checked, n = stored.names("predictors"), stored.checked, int(stored.described["sample_count"])
     p = len(names)
-    return SufficientData(
+    own = dict(stored.described.get("summaries", {}))
+    if own:
+        own["variants"] = pd.DataFrame(own["variants"])
+    return (SummaryData if own else SufficientData)(
         predictors=CorrelatedColumns(names, checked("correlations", p, p), checked("length", p)),
         response_correlations=checked("response_correlations", p),
         response_length=float(stored.described["response_length"]),
         sample_count=n,
+        inflation=max(float(stored.described["inflation"]), 1.0),
+        **own,
         **_shared_fields(stored, n),
     )
 

@@ -42,6 +42,7 @@ class SufficientData(Data):
     account: Account = field(default_factory=Account)
     provenance: Provenance | None = None
     weights: Floats | None = None
+    inflation: float = 1.0  # the factor by which chi-squares overstate the evidence
 
     @classmethod
     def from_products(

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from ess_core.data.marker_map import in_region
 from ess_core.data.options import Options
 from ess_core.data.parsing.grid import Grid
 from ess_core.data.parsing.identifiers import is_marker_title
+from ess_core.data.sufficient import SufficientData
 from ess_core.support.arrays import Floats
 from ess_core.support.errors import InputError
 from ess_core.support.wording import count, shorten, some
@@ -23,6 +24,7 @@ _SETTING = "weights"
 # Weights are on a scale of their own if most predictors have one and their median is outside these bounds,
 _NEAR_ONE = (0.2, 50.0)
 _TINY = 1e-3  # or if even the largest is below this.
+_Data = TypeVar("_Data", bound=Dataset | SufficientData)
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,7 +142,7 @@ def is_table_of_weights(grid: Grid) -> bool:
     )
 
 
-def weighted(dataset: Dataset, given: Weights | None, known: pd.Index, options: Options) -> Dataset:
+def weighted(dataset: _Data, given: Weights | None, known: pd.Index, options: Options) -> _Data:
     """With the weights that were given, times the factor of a favoured region.
 
     `known` names all the study's predictors. Those of weight zero must have been left out already.

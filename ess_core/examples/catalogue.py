@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.random import Generator
 
+from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
 from ess_core.examples import designs
 from ess_core.examples.families import trait_in_families
 from ess_core.examples.genotypes import Genome
 from ess_core.examples.intercross import trait_beyond_additive
+from ess_core.examples.summaries import published_locus
 from ess_core.model.priors.prior import Prior
 from ess_core.sampling.settings import ModelMode
 
@@ -24,13 +26,19 @@ class Example:
     key: str
     title: str
     description: str
-    generate: Callable[[Generator], Dataset]
+    generate: Callable[[Generator], Data]
     prior: Prior
     model: ModelMode = "auto"
 
-    def dataset(self, seed: int = 1) -> Dataset:
+    def dataset(self, seed: int = 1) -> Data:
         """The same seed gives the same data."""
         return self.generate(np.random.default_rng(seed))
+
+    def samples(self) -> Dataset:
+        """Return the data of an example that is known to hold its samples."""
+        data = self.dataset()
+        assert isinstance(data, Dataset)
+        return data
 
 
 def paper_prior(p: int, size_mean: float) -> Prior:
@@ -99,6 +107,14 @@ EXAMPLES = {
             "A simulated F2 of 400 animals. One locus is recessive, one acts in males only, and two act only "
             "together.",
             trait_beyond_additive,
+            Prior(),
+        ),
+        Example(
+            "summaries",
+            "A published locus",
+            "Summary statistics of 10,000 simulated people, with LD from 500 others. There are two effects, "
+            "and one flipped allele, which the Data tab shows.",
+            published_locus,
             Prior(),
         ),
         Example(

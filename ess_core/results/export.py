@@ -10,6 +10,7 @@ import pandas as pd
 
 from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset, offer_of
+from ess_core.data.summaries.data import SummaryData
 from ess_core.results import tables
 from ess_core.results.chosen_model import model_to_json
 from ess_core.results.result import Result, posterior_of
@@ -32,6 +33,7 @@ JOINT_TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
     "residual_correlations.csv": lambda result: result.residual_correlations,
 }
 TERM_TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {GROUP_MEANS: lambda result: result.group_means}
+VARIANTS = "variants.csv"
 SUMMARY = "summary.json"
 OUTPUT_FILES = (*TABLES, SUMMARY)  # the summary comes last, and so shows that the others are complete
 
@@ -39,6 +41,7 @@ OUTPUT_FILES = (*TABLES, SUMMARY)  # the summary comes last, and so shows that t
 def output_files(dataset: Data) -> tuple[str, ...]:
     """Name the files that a run on these data gives. Some need samples, and some several responses."""
     names = [name for name in TABLES if name != FITTED or isinstance(dataset, Dataset)]
+    names += [VARIANTS] if isinstance(dataset, SummaryData) else []
     return (
         *names,
         *(JOINT_TABLES if dataset.q > 1 else ()),
@@ -51,6 +54,8 @@ def output(result: Result, name: str) -> bytes:
     """The content of one of `output_files`."""
     if name == SUMMARY:
         return json.dumps(_finite(_summary(result)), indent=2, allow_nan=False).encode() + b"\n"
+    if name == VARIANTS and isinstance(result.dataset, SummaryData):
+        return to_csv(result.dataset.variants.set_index("variant"))
     return to_csv((TABLES | JOINT_TABLES | TERM_TABLES)[name](result))
 
 

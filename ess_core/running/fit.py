@@ -12,6 +12,7 @@ from ess_core.data.dataset import Dataset
 from ess_core.data.frames import dataset_from_frames
 from ess_core.data.kinship_input.given import with_kinship
 from ess_core.data.options import MEANINGS
+from ess_core.data.sufficient import SufficientData
 from ess_core.data.weights import reweighted
 from ess_core.model.priors.prior import Prior
 from ess_core.results.result import Result
@@ -23,7 +24,7 @@ from ess_core.support.keywords import from_keywords
 
 
 def fit(
-    X: ArrayLike | Dataset,
+    X: ArrayLike | Dataset | SufficientData,
     y: ArrayLike | None = None,
     *,
     covariates: ArrayLike | None = None,
@@ -64,6 +65,12 @@ def fit(
         dataset = with_kinship(X if weights is None else reweighted(X, weights), kinship)
         for name in meanings:
             raise InputError(f"For data from files, give {name} to read().", name)
+    elif isinstance(X, SufficientData):
+        if meanings or any(given is not None for given in (y, covariates, kinship, weights)):
+            raise InputError(
+                "Summary statistics are already prepared. Only the prior and settings can be set."
+            )
+        return fit_dataset(X, prior or Prior(), chosen)
     elif y is None:
         raise InputError("Give the response, y.", "response")
     else:

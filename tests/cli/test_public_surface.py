@@ -39,7 +39,7 @@ FLAGS = {
     "": "response genes no-browser port address password allow-host max-runs idle-minutes "
     "keep-nothing keep-in keep-gb",
     "run": f"response report report-samples resume checkpoint-seconds permutations {ANALYSIS_FLAGS} "
-    "genes figures figure-width",
+    "ld in-sample panel-size n columns genes figures figure-width",
     "scan": f"traits traits-file max-sweeps {ANALYSIS_FLAGS}",
 }
 TRAIT_COLUMNS = (
@@ -70,7 +70,7 @@ def header(path):
 def test_python_names():
     assert (
         " ".join(ess_core.__all__)
-        == "InputError InputFile Prior Result __version__ fit load nearby_genes read"
+        == "InputError InputFile Prior Result __version__ fit fit_summary load nearby_genes read"
     )
     attributes = {*dir(ess_core.Result), *(field.name for field in fields(ess_core.Result))}
     internal, internal_options = (
@@ -88,6 +88,11 @@ def test_python_names():
     ("function", "expected"),
     [
         (ess_core.fit, "(X, y=None, *, covariates=None, kinship=None, weights=None, prior=None, **settings)"),
+        (
+            ess_core.fit_summary,
+            "(z, ld, n=None, *, in_sample=False, panel_size=None, weights=None, response=None, prior=None, "
+            "**settings)",
+        ),
         (ess_core.read, "(files, response, **options)"),
         (ess_core.load, "(path)"),
         (ess_core.Prior, "(*, coefficients='g', tau='zellner-siow', size_mean=None, size_variance=None)"),

@@ -34,7 +34,7 @@ def true_columns(dataset):
     return [dataset.predictors.names.get_loc(name) for name in dataset.truth]
 
 
-@pytest.mark.parametrize("key", EXAMPLES)
+@pytest.mark.parametrize("key", [key for key in EXAMPLES if key != "summaries"])  # which has no samples
 def test_an_example_is_seeded_and_ready_to_sample(key):
     example = EXAMPLES[key]
     dataset = example.dataset(seed=3)

@@ -70,7 +70,7 @@ def describe_run(run: PastRun) -> tuple[Entry, Callable[[], dict[str, bytes]]]:
         run.key,
         time.time(),
         dataset.title,
-        roles.pop("predictors_file", example.title if example else ""),
+        roles.pop("predictors_file", None) or roles.pop("statistics_file", example.title if example else ""),
         dataset.n,
         dataset.p,
         int(result.record.kept),
@@ -152,13 +152,12 @@ def _study(
 ) -> tuple[Study, Example | None]:
     from ess_core.data.loading import read_study
     from ess_core.data.stand_ins import with_stand_ins
-    from ess_core.data.wrapped import WrappedDataset
     from ess_core.examples.catalogue import EXAMPLES
     from ess_core.scan.folder import read_stored_study
 
     if recipe["example"] is not None:
         example = EXAMPLES[recipe["example"]]
-        return WrappedDataset(example.dataset()), example
+        return Loaded.wrapping(example.dataset(), Analysis()).study, example
     if name := recipe.get("tables"):
         study = with_stand_ins(read_stored_study(folder / Path(name).name))
         _NAMES_OF_TABLES[study] = Path(name).name

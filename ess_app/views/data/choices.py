@@ -74,7 +74,7 @@ class ChoicesCard:
             self._state.options,
             self._state.dataset,
         )
-        self.view.visible = study is not None
+        self.view.visible = study is not None and bool(study.predictors)
         self._clear_searches()
         # While other data load, the options are about to be replaced. If the browser were sent both in quick
         # succession, it could send the first back, as though the user had chosen it for the new data.

@@ -24,6 +24,8 @@ ROLES = {
     "Marker map": "map",
     "Kinship": "kinship",
     "Prior weights": "weights",
+    "Statistics": "statistics",
+    "LD": "ld",
     "Not used": "ignored",
 }
 _LISTS: dict[str, tuple[str, dict[str, str]]] = {
@@ -117,6 +119,10 @@ def _description(file: InputFile, report: FileReport | None) -> Html:
     if report is not None and report.role == "kinship":
         facts.append(f"Kinship of {count(report.samples, 'sample')}")
         facts += [f"with {part.label}" for part in report.companions[:1]]
+    elif report is not None and report.role == "statistics":
+        facts.append("Summary statistics")
+    elif report is not None and report.role == "ld" and report.format is None:
+        facts.append(f"Correlations of {count(report.variables, 'variant')}")
     elif report is not None and report.format is not None:
         facts.append(FORMAT_NAMES[report.format] + (f", sheet {report.sheet}" if report.sheet else ""))
         if report.role == "map":

@@ -17,7 +17,8 @@ _WHAT_OPENS = markup(
     '<ul style="margin: 0; padding-left: 20px">'
     "<li>one table that holds the response and the predictors, or</li>"
     "<li>genotypes and phenotypes in separate files, matched by sample ID,</li>"
-    "<li>and, if you have them, covariates and a marker map.</li></ul>"
+    "<li>and, if you have them, covariates and a marker map.</li>"
+    "<li>Or a file of summary statistics, with a panel’s genotypes or a matrix of LD.</li></ul>"
     '<p class="hint" style="margin-top: 6px">CSV, TSV or Excel with samples in rows or columns; PLINK; VCF; '
     "HapMap; R/qtl; GEMMA; TASSEL; DArT and more. They may be compressed, or in a folder that you drop.</p>"
 )

@@ -11,6 +11,7 @@ from ess_app.views.data.files import FilesCard
 from ess_app.views.data.histogram import Histogram
 from ess_app.views.data.question import AnswerButtons
 from ess_app.views.data.structure import StructureCards
+from ess_app.views.data.summaries import SummaryChoicesCard, VariantCards
 from ess_app.views.parts import Text, card, grid, stack
 from ess_core.data.dataset import Dataset
 from ess_core.support.wording import count, shorten
@@ -50,9 +51,10 @@ class DataTab(pn.viewable.Viewer):
             self._cleaning_card,
             card("Preview", "The first samples and predictors, as the model will see them.", self._preview),
         )
-        halves = grid(self.files.view, self.choices.view, min_width=440)
+        halves = grid(self.files.view, self.choices.view, SummaryChoicesCard(context).view, min_width=440)
         self.answers = AnswerButtons(context).view
-        self._view = stack(self._status, self.answers, self._tiles, halves, self._details)
+        variants = VariantCards(context).view
+        self._view = stack(self._status, self.answers, self._tiles, halves, self._details, variants)
         context.watch(self._show_status, "loading", "data_error", "refused")
         context.watch(self._show_dataset, "dataset")
 

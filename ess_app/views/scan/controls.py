@@ -68,6 +68,8 @@ class ScanControls:
             self._context.page.enter_typed()
             if state.study is None or state.loading is not None:
                 raise InputError("The data are not loaded yet.")
+            if not state.study.predictors:
+                raise InputError("A scan needs samples, and summary statistics have none.")
             for message in state.problems.values():
                 raise InputError(message)
             wanted = list(split_names([typed_in(self.traits)])) or None

@@ -45,7 +45,10 @@ class DataSection:
     def _show_choice(self) -> None:
         state = self._state
         used = [r for r in (state.own.study.files if state.own else ()) if r.role != "ignored"]
-        names = [report.file.label for report in sorted(used, key=lambda r: r.role != "predictors")]
+        names = [
+            report.file.label
+            for report in sorted(used, key=lambda r: r.role not in ("predictors", "statistics"))
+        ]
         has_own = state.own is not None or state.example is None
         label = some(names, 1) or "Your data"
         own = f"own: {label}"  # the menu shows a new label only if its value changes too

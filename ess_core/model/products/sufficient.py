@@ -25,7 +25,7 @@ class SufficientProducts(Products):
 
     @property
     def dof(self) -> int:
-        return self.given.n - 1
+        return max(round((self.given.n - 1) / self.given.inflation), 2)
 
     @property
     def product_length(self) -> int:

@@ -1,0 +1,148 @@
+"""Exact with the study's own LD, and safe with anyone else's."""
+
+import shutil
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import ess_core
+from ess_core.model.exact.enumeration import Enumeration
+from tests.support.needs import skip_or_fail
+from tests.support.summary_files import CAUSES, PANEL, N, locus, panel_vcf, prepared, written
+
+QUICK = {"sweeps": 1_000, "burn_in": 200}
+
+
+def sets_of(result):
+    return sorted(sorted(members) for _, members in result.credible_sets.groupby("set")["predictor"])
+
+
+def causes_by_set(result):
+    return sorted([name for name in CAUSES if name in members] for members in sets_of(result))
+
+
+def findings(result):
+    checked = result.dataset.variants.set_index("variant")["check"]
+    return checked[~checked.isin(["agrees", ""])].to_dict()
+
+
+@pytest.mark.parametrize(
+    ("sampler", "prior"),
+    [
+        ("tuned", {}),
+        ("tuned", {"coefficients": "independent", "tau": "hyper-g:3"}),
+        ("paper", {"tau": "fixed"}),
+    ],
+)
+def test_own_ld_gives_the_answer_of_the_individual_data(sampler, prior):
+    simulated, chosen = locus(), np.r_[12:18, 41:47]
+    X = pd.DataFrame(simulated.doses[chosen].T, columns=simulated.z.index[chosen])
+    given = {"prior": ess_core.Prior(**prior), "weights": np.linspace(1, 3, 12), "sampler": sampler}
+    given |= {"tolerance": 0.003, "shared_tau": False}
+    ours = ess_core.fit_summary(simulated.z.iloc[chosen], X.corr(), N, in_sample=True, **given)
+    theirs = ess_core.fit(X, simulated.y, **given)
+    exact = Enumeration(theirs.dataset, given["prior"]).posterior().inclusion
+    assert ours.inclusion.to_numpy() == pytest.approx(exact, abs=0.01)
+    assert ours.inclusion.to_numpy() == pytest.approx(theirs.inclusion.to_numpy(), abs=0.01)
+
+
+def test_effects_are_in_the_files_units_and_of_its_alleles():
+    simulated = locus()
+    data = prepared(written(simulated.table), panel_vcf(simulated.table, simulated.doses), in_sample=True)
+    slopes = data.response_correlations * data.response_length / data.predictors.length
+    assert slopes == pytest.approx(simulated.table["beta"].to_numpy())
+    assert (data.ridge, data.inflation, data.panel_size) == (0, 1, None)
+
+
+def test_plinks_own_output_gives_the_signals_of_its_genotypes(tmp_path):
+    if not shutil.which("plink2"):
+        skip_or_fail("plink2 is not installed")
+    simulated, age = locus(), np.random.default_rng(2).normal(size=N)
+    (tmp_path / "study.vcf").write_text(panel_vcf(simulated.table, simulated.doses))
+    traits = pd.DataFrame({"#IID": [f"s{i}" for i in range(N)], "y": simulated.y + age, "age": age})
+    traits.to_csv(tmp_path / "traits.tsv", sep="\t", index=False)
+    flags = "--vcf study.vcf --pheno traits.tsv --pheno-name y --covar traits.tsv --covar-name age --glm"
+    subprocess.run(["plink2", *flags.split(), "--threads", "1", "--memory", "700"], cwd=tmp_path, check=True)
+    rows = pd.read_csv(statistics := tmp_path / "plink2.y.glm.linear", sep="\t")
+    assert set(rows["TEST"]) == {"ADD", "age"} and set(rows["A1"] == rows["REF"]) == {True, False}
+    ours = ess_core.fit_summary(statistics, tmp_path / "study.vcf", in_sample=True, tolerance=0.003)
+    theirs = ess_core.fit(
+        pd.DataFrame(simulated.doses.T, columns=simulated.z.index),
+        traits["y"],
+        covariates=age,
+        tolerance=0.003,
+    )
+    assert sets_of(ours) == sets_of(theirs)
+    assert causes_by_set(ours) == [["rs16"], ["rs45"]] and not findings(ours)
+
+
+@pytest.mark.parametrize("flipped", ["rs16", "rs17", "rs30"])
+@pytest.mark.parametrize("in_sample", [True, False])
+def test_a_flipped_allele_is_mended_and_named(flipped, in_sample):
+    z, ld = locus().z.copy(), locus().ld(None if in_sample else locus().panel)
+    clean = ess_core.fit_summary(z, ld, N, in_sample=in_sample, **QUICK)
+    z[flipped] *= -1
+    result = ess_core.fit_summary(z, ld, N, in_sample=in_sample, **QUICK)
+    assert findings(result) == {flipped: "flipped"}
+    assert result.inclusion.to_numpy() == pytest.approx(clean.inclusion.to_numpy(), abs=0.02)
+    row = result.dataset.variants.set_index("variant").loc[flipped]
+    assert row["z"] < 0 < row["expected_z"]
+
+
+def test_a_z_that_its_neighbours_contradict_is_left_out():
+    z = locus().z.copy()
+    z["rs18"] = 0.5
+    result = ess_core.fit_summary(z, locus().ld(locus().panel), N, panel_size=PANEL, **QUICK)
+    assert findings(result) == {"rs18": "contradicted"}
+    assert causes_by_set(result) == [["rs16"], ["rs45"]]
+
+
+def test_a_strong_variant_without_neighbours_is_a_signal():
+    rng = np.random.default_rng(3)
+    z = np.append(14, rng.normal(size=149))
+    result = ess_core.fit_summary(z, np.corrcoef(rng.normal(size=(150, 200))), 10**5, panel_size=200, **QUICK)
+    assert sets_of(result) == [["variant1"]] and not findings(result)
+
+
+def test_chance_ld_among_more_variants_than_people_gives_no_signals():
+    rng = np.random.default_rng(4)
+    z = np.append(12, 1.3 * rng.normal(size=399))
+    result = ess_core.fit_summary(z, np.corrcoef(rng.normal(size=(400, 100))), 10**4, panel_size=100, **QUICK)
+    far = result.dataset.predictors.correlations[:100, 300:]
+    assert sets_of(result) == [["variant1"]] and np.abs(far).max() < 1e-3
+
+
+def test_effects_that_cancel_are_believed_only_with_the_studys_own_ld():
+    ld = np.kron(np.eye(20), [[1, 0.95], [0.95, 1]])
+    z = ld[:, :2] @ [30, -28]
+    own, other = (ess_core.fit_summary(z, ld, 10**5, in_sample=known, **QUICK) for known in (True, False))
+    assert own.inclusion.iloc[:2].min() > 0.99
+    assert not sets_of(other) and len(findings(other).keys() & {"variant1", "variant2"}) == 1
+
+
+def test_ld_that_is_wrongly_called_the_studys_own_is_allowed_for():
+    data = prepared(written(locus().table), panel_vcf(locus().table, locus().panel[:, :50]), in_sample=True)
+    assert data.inflation > 1 and "not taken as exact" in data.notes[-1]
+
+
+def test_the_real_flip_is_named_and_the_cause_is_found(shared_data):
+    stem = shared_data / "summaries" / "susier" / "consistency"
+    result = ess_core.fit_summary(f"{stem}.tsv.gz", f"{stem}.ld.gz", 10_000)
+    names = result.dataset.variants["variant"]
+    assert findings(result) == {names[157]: "flipped"}
+    assert [names[50] in members for members in sets_of(result)] == [True]
+    assert result.inclusion.idxmax() == names[50]
+
+
+def test_a_thinned_chromosome_has_no_flips_and_few_signals(shared_data):
+    folder = shared_data / "summaries" / "polyfun"
+    result = ess_core.fit_summary(folder / "chr1.finemap_sumstats.txt.gz", folder / "chr1.bed", **QUICK)
+    assert not findings(result) and (result.dataset.variants["panel_allele"] == "other").sum() == 700
+    assert result.inclusion["rs2088102"] > 0.99 and result.inclusion.sum() < 10
+
+
+def test_real_drift_gives_no_signal(shared_data):
+    stem = shared_data / "summaries" / "susier" / "mismatch"
+    assert ess_core.fit_summary(f"{stem}.tsv.gz", f"{stem}.ld.gz").inclusion.max() < 0.9
