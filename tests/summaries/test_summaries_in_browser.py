@@ -18,4 +18,4 @@ def test_from_two_files_to_the_region(dashboard, tmp_path):
     dashboard.see("2 signals for height", within=".findings")
     dashboard.page.locator("tr:has([data-predictor])", has_text="rs16").first.locator("td").last.click()
     expect(dashboard.page.locator(".region h3")).to_contain_text("on chromosome 7 at 5.0")
-    dashboard.column("region_markers", "name", until=lambda names: "rs16" in names)
+    dashboard.column("region", "name", until=lambda names: "rs16" in names)

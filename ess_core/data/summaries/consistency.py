@@ -29,7 +29,7 @@ _GROSS_ERROR, _GROSS_SHARE = 2.0, 0.3  # a z that is off by both this much and t
 # Squared correlations. A subtraction is trusted across close LD if it has this many times the chi-square that
 # a signal needs, and across tight LD never.
 _CLOSE_LD, _TIGHT_LD, _MARGIN = 0.5, 0.8, 1.5
-_SOME_LD, _MOST_WITNESSES = 0.1, 40
+_SOME_LD, _MOST_WITNESSES = 0.03, 100  # Chance seldom gives such an r² in a panel of 500.
 _LOOKED_AT, _SUSPECTS = 20, 3
 _PATIENCE = 15  # changes in a row that gain nothing
 _OWN_RIDGE = 1e-3  # what the study's own LD may need, through rounding, covariates or missing calls
