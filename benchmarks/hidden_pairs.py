@@ -30,7 +30,7 @@ from ess_core.support.arrays import Floats
 N, FAMILY = 300, 6
 SIZES = (500, 2_000, 5_000, 20_000)
 MODELS = ("plain", "joint", "kinship")
-_ENUMERATED = 10
+_ENUMERATED = 8
 LIMIT = 0.06
 
 
