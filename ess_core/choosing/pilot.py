@@ -53,7 +53,7 @@ class Pilot:
         return pilot
 
     def rescaling(self, choice: Choice, name: str, values: Floats, how: Rescaling | None) -> "Pilot":
-        """Give one response new values. `how` is None if they are still in its own units."""
+        """Give one response new values. `how` is None if they are on the scale that it had."""
         so_far = self._so_far
         rescalings = so_far.rescalings | ({} if how is None else {name: how})
         chosen = ChosenModel(so_far.given, (*so_far.choices, choice), rescalings)

@@ -43,13 +43,7 @@ def _without_ties(pilot: Pilot, fit: RoughFit) -> Pilot:
         return pilot
     logged = _logged(fit) if residuals.skewness > 0 else None
     if logged is None and len(far) and not _is_crooked(residuals.ordinary, _MENDED_LEVEL):
-        choice = Choice(
-            outliers.KIND,
-            f"{count(len(far), 'value')} of {short} pulled in to the edge of the others",
-            f"{'it lies' if len(far) == 1 else 'they lie'} far out",
-            outliers.about_far_samples(dataset, residuals, far.tolist()),
-        )
-        return pilot.rescaling(choice, name, _pulled_in(fit, far), None)
+        return _pulling_in(pilot, fit, far)
 
     apart = far[:0] if logged is not None else outliers.standing_apart(residuals)
     named = outliers.about_far_samples(dataset, residuals, apart.tolist()) if len(apart) else ""
@@ -70,7 +64,22 @@ def _without_ties(pilot: Pilot, fit: RoughFit) -> Pilot:
         )
         return pilot.rescaling(choice, name, values, Rescaling("normal-residuals", own))
     choice = Choice(skew.KIND, f"the normal scores of {short}", reason, named, skew.RANKS.changes)
-    return pilot.rescaling(choice, name, normal_scores(fit.values), Rescaling("rank-normal", own))
+    pilot = pilot.rescaling(choice, name, normal_scores(fit.values), Rescaling("rank-normal", own))
+    # A sample that goes against large effects, as after a mix-up, can be far out on ranks too.
+    on_ranks = pilot.fits[pilot.dataset.response_names.index(name)]
+    still_apart = outliers.standing_apart(on_ranks.residuals)
+    return _pulling_in(pilot, on_ranks, still_apart) if len(still_apart) else pilot
+
+
+def _pulling_in(pilot: Pilot, fit: RoughFit, far: Ints) -> Pilot:
+    dataset = fit.regression.dataset
+    choice = Choice(
+        outliers.KIND,
+        f"{count(len(far), 'value')} of {shorten(dataset.response_name)} pulled in to the edge of the others",
+        f"{'it lies' if len(far) == 1 else 'they lie'} far out",
+        outliers.about_far_samples(dataset, fit.residuals, far.tolist()),
+    )
+    return pilot.rescaling(choice, dataset.response_name, _pulled_in(fit, far), None)
 
 
 def _is_crooked(residuals: Residuals, level: float) -> bool:

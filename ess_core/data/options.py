@@ -28,7 +28,7 @@ MAX_FAVOUR = 1e6
 SCALES = {
     "log": "log of {}",
     "rank-normal": "normal scores of {}",
-    "normal-residuals": "{} with normal residuals",
+    "normal-residuals": "normalised {}",
 }
 SUMMARY_OPTIONS = ("n", "in_sample", "panel_size", "columns")  # those that only summary statistics have
 

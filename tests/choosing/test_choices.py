@@ -58,7 +58,7 @@ def test_a_typing_error_is_pulled_in_and_named():
         (SKEWED, "log of y"),
         (SKEWED - 3, "normal scores of y"),
         (SKEWED.clip(upper=SKEWED.quantile(0.7)), "normal scores of y"),
-        (30 * X["m9"] + np.exp(NOISE) - 9, "y with normal residuals"),
+        (30 * X["m9"] + np.exp(NOISE) - 9, "normalised y"),
     ],
 )
 def test_the_gentlest_scale_that_will_do_is_taken(response, scale):

@@ -93,7 +93,8 @@ def standing_apart(residuals: Residuals) -> Ints:
 
 def about_far_samples(dataset: Dataset, residuals: Residuals, far: list[int]) -> str:
     """Name the samples that lie far out, with their values and the range of the others."""
-    response, distances = dataset.response, np.abs(residuals.distances[far])
+    response = dataset.as_given.responses.get(dataset.response_name, dataset.response)
+    distances = np.abs(residuals.distances[far])
     others = np.delete(response, far)
     listed = some(
         [f"{name} ({response[i]:.4g})" for name, i in zip(dataset.sample_ids[far], far, strict=True)]
