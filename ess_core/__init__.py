@@ -30,6 +30,7 @@ __all__ = [
     "load",
     "nearby_genes",
     "read",
+    "scan",
 ]
 
 _HOMES = {
@@ -45,6 +46,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "scan":  # a package that can be called
+        return import_module(f"{__name__}.scan")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -59,12 +59,7 @@ class ExtraOptions:
         return self.report or self.report_samples
 
     def formats(self) -> list[Format]:
-        asked = [name.lower() for name in split_names([self.figures or ""])]
-        if self.figures is not None and (not asked or set(asked) - set(FORMATS)):
-            raise InputError(
-                f"--figures takes {', '.join(FORMATS)}, or several of them; not {self.figures!r}."
-            )
-        return [kind for kind in FORMATS if kind in asked]
+        return figure_formats(self.figures)
 
     def check_folder(self, folder: "OutputFolder") -> None:
         """Refuse, before the run, a folder in which these files could replace one of the user's."""
@@ -101,6 +96,14 @@ class ExtraOptions:
             _say_genes(result, genes)
         if self.formats():
             say(f"{count(len(all_figures(result, genes)), 'figure')} are in {folder / FIGURES}")
+
+
+def figure_formats(flag: str | None) -> list[Format]:
+    """The formats that --figures names."""
+    asked = [name.lower() for name in split_names([flag or ""])]
+    if flag is not None and (not asked or set(asked) - set(FORMATS)):
+        raise InputError(f"--figures takes {', '.join(FORMATS)}, or several of them; not {flag!r}.")
+    return [kind for kind in FORMATS if kind in asked]
 
 
 def _say_genes(result: "Result", genes: "PlacedGenes") -> None:

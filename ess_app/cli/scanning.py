@@ -1,7 +1,7 @@
 """See a scan or permutations through in the terminal: progress, Ctrl-C, and the results."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -15,6 +15,7 @@ from ess_app.text.scan_wording import (
     describe_verdicts,
     describe_window,
 )
+from ess_core.annotation.genes import Annotation
 from ess_core.data.study import Study
 from ess_core.posterior.checks import relatedness
 from ess_core.results.result import Result
@@ -39,6 +40,8 @@ def see_scan_through(
     workers: Workers,
     overwrite: bool,
     inputs: Sequence[Path],
+    annotation: Annotation | None,
+    figures: Mapping[str, Callable[[ScanResults], bytes]],
 ) -> None:
     started = time.monotonic()
 
@@ -54,6 +57,8 @@ def see_scan_through(
                 folder,
                 plan,
                 traits=traits,
+                annotation=annotation,
+                figures=figures,
                 workers=workers,
                 overwrite=overwrite,
                 inputs=inputs,
@@ -120,8 +125,12 @@ def _following(noun: str, advice: Callable[[ScanProgress], str]) -> Iterator[Cal
 def _say_findings(results: ScanResults) -> None:
     outcomes, signals = results.outcomes, results.signals
     say(f"{describe_verdicts(outcomes)}. Found {describe_signals(signals)}.")
-    windows = results.windows.tally(signals)
-    for _, window in windows[windows["is_hotspot"]].nlargest(MOST_LISTED, "traits").iterrows():
+    kinds = signals["cis_or_trans"][(signals["strength"] == "credible") & (signals["caution"] == "")]
+    if (kinds != "").any():
+        say(f"{(kinds == 'cis').sum():,} of the signals are cis, and {(kinds == 'trans').sum():,} trans.")
+    for doubt in () if results.placed_genes is None else results.placed_genes.warnings:
+        warn(doubt)
+    for _, window in results.hotspots.head(MOST_LISTED).iterrows():
         say(f"Hotspot: {window['traits']:,} traits, {describe_window(window, results.windows.units)}")
     failures = [outcome for outcome in outcomes if outcome.failed]
     for outcome in failures[:MOST_LISTED]:

@@ -77,7 +77,7 @@ def draw_inclusion(
         axes.add_patch(
             Rectangle(corner, width, bar.top, facecolor=(colour, 0.08 if bar.is_cautioned else 0.22), **edge)
         )
-        name, shade = ("Signal (95% credible set)", BLUE) if bar.number else ("Weaker signal", colour)
+        name, shade = ("Signal (probability ≥ 0.95)", BLUE) if bar.number else ("Weaker signal", colour)
         key[name] = Patch(facecolor=(shade, 0.22), edgecolor=(shade, 0.8), linewidth=0.4)
     if any(bar.is_cautioned for bar in bars):
         key[f"{paper.CAUTION_MARK} In doubt"] = Patch(

@@ -6,7 +6,8 @@ import re
 import textwrap
 import threading
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
@@ -35,6 +36,7 @@ SCORE_LABEL = "−log₁₀ p"
 
 _LINE_MM, _KEY_LINE_MM = 2.8, 3.1
 _LINE = 0.5
+_SCREEN_DPI = 150
 _MOST_NOTES = 5
 _FONTS = ["Arial", "Helvetica", "Liberation Sans", "DejaVu Sans"]
 # For letters that the first font lacks. Those that are not installed are passed over.
@@ -72,15 +74,41 @@ _STYLE: dict[Any, Any] = {
 _NOT_PRINTABLE = re.compile(
     "[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]"
 )  # XML forbids most of them
-_MATPLOTLIB = threading.Lock()  # Its settings are global.
+_MATPLOTLIB = threading.RLock()  # Its settings are global.
 
 
-def printed(draw: Callable[[], Figure], kind: Format) -> bytes:
-    """The file of the figure that `draw` makes. It holds no date, so the same result gives the same bytes."""
+@contextmanager
+def _paper_style() -> Iterator[None]:
     installed = set(font_manager.get_font_names())
     fonts: dict[Any, Any] = {
         "font.family": ["sans-serif", *(name for name in _FALLBACKS if name in installed)]
     }
+    with _MATPLOTLIB, style.context("default"), matplotlib.rc_context(_STYLE | fonts):
+        yield
+
+
+class Page(Figure):
+    """A figure that keeps its style wherever it is saved, and that a notebook can show without pyplot."""
+
+    def savefig(self, *arguments: Any, **keywords: Any) -> None:
+        with _paper_style():
+            super().savefig(*arguments, **{"dpi": PNG_DPI, **keywords})
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(file := io.BytesIO(), format="png", dpi=_SCREEN_DPI)
+        return file.getvalue()
+
+
+def drawn(draw: Callable[[], Figure]) -> Figure:
+    """The figure that `draw` makes, in the style for a paper whatever matplotlib's own settings are."""
+    with _paper_style():
+        figure = draw()
+    figure.set_dpi(_SCREEN_DPI)  # A notebook with pyplot draws it at this, and the type is small.
+    return figure
+
+
+def printed(draw: Callable[[], Figure], kind: Format) -> bytes:
+    """The file of the figure that `draw` makes. It holds no date, so the same result gives the same bytes."""
     maker = f"{MAKER} {__version__}"
     metadata = {
         "svg": {"Creator": maker, "Date": None},
@@ -90,7 +118,7 @@ def printed(draw: Callable[[], Figure], kind: Format) -> bytes:
     # A letter that no installed font has is drawn as a box, and is still right in an SVG.
     warnings.filterwarnings("ignore", r"Glyph \d+ .* missing from font")
     file = io.BytesIO()
-    with _MATPLOTLIB, style.context("default"), matplotlib.rc_context(_STYLE | fonts):
+    with _paper_style():
         figure = draw()
         if kind == "pdf":
             _outline_other_scripts(figure)
@@ -126,7 +154,7 @@ def new_page(width_mm: float, height_mm: float, notes: Sequence[str] = ()) -> Fi
     letters = int(width_mm * POINTS_PER_MM / (0.5 * SMALL))
     lines = [line for note in notes for line in textwrap.wrap(plain(note), letters)]
     foot = _LINE_MM * len(lines)
-    figure = Figure(figsize=(width_mm / 25.4, (height_mm + foot) / 25.4))
+    figure = Page(figsize=(width_mm / 25.4, (height_mm + foot) / 25.4))
     share = foot / (height_mm + foot)
     figure.set_layout_engine(
         "constrained", rect=(0, share, 1, 0.992 - share), h_pad=0.025, w_pad=0.045, hspace=0

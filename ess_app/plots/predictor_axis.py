@@ -84,6 +84,15 @@ class PredictorAxis:
         shaded = list(self.spans.values())[1::2]
         return {"left": [left for left, _ in shaded], "right": [right for _, right in shaded]}
 
+    def of_stretches(self, places: pd.DataFrame) -> Floats:
+        """Where the middle of each stretch, from `left` to `right` on its `chromosome`, is drawn. Or NaN.
+
+        One beyond its chromosome's outermost marker is drawn at that end.
+        """
+        low, high = (places["chromosome"].map({c: s[end] for c, s in self.spans.items()}) for end in (0, 1))
+        middle = places["chromosome"].map(self.origins) + (places["left"] + places["right"]) / 2
+        return np.clip(middle.to_numpy(float), low.to_numpy(float), high.to_numpy(float))
+
     def put_on(self, axis: Axis) -> None:
         names = {middle: plot_text(name) for middle, name in self.ticks.items()}
         axis.update(axis_label=plot_text(self.label), major_label_overrides=names)

@@ -141,7 +141,7 @@ class ScanMap:
             "lead": signals["lead"].tolist(),
             "probability": signals["probability"].to_numpy(np.float32),
             "kind": np.where(
-                is_sound, np.where(credible, "Credible set", "Weak signal"), "In doubt: a set"
+                is_sound, np.where(credible, "Signal", "Weak signal"), "In doubt: a signal"
             ).tolist(),
             "reach": [kind and f" ({kind})" for kind in signals["cis_or_trans"]],
             "colour": np.where(is_sound & (signals["verdict"] == "converged"), BLUE, ORANGE).tolist(),
@@ -215,11 +215,7 @@ class ScanMap:
             self.figure.yaxis[0].axis_label = "Where the trait’s gene lies"
             self._rows.data, self._diagonal.data = axis.bands, {"ends": list(axis.limits)}
             self._set_left_border(_NAMED_LEFT_BORDER)  # Zoomed in, the ticks name positions.
-        own = trait_places.reindex(wanted.to_numpy())
-        # A gene beyond its chromosome's outermost marker is drawn at that end.
-        low, high = (own["chromosome"].map({c: s[end] for c, s in axis.spans.items()}) for end in (0, 1))
-        y = own["chromosome"].map(axis.origins) + (own["left"] + own["right"]) / 2
-        return np.clip(y.to_numpy(float), low.to_numpy(float), high.to_numpy(float))
+        return axis.of_stretches(trait_places.reindex(wanted.to_numpy()))
 
     def _span(self, start: float, end: float, keep_zoom: bool) -> None:
         down = self.figure.y_range

@@ -12,8 +12,11 @@ from ess_core.data.dataset import Dataset
 from ess_core.data.withholding import IDS_PLACEHOLDER, are_withheld
 from ess_core.model.priors.tau import TauPrior
 from ess_core.posterior.credible_sets import COVERAGE, LEAST_PURITY
+from ess_core.posterior.loci.crosses import is_cross
+from ess_core.posterior.loci.finding import LINKED
 from ess_core.results.chosen_model import choices_with_reasons
 from ess_core.results.data_files import data_file_names
+from ess_core.results.manuscript import manuscript_table
 from ess_core.results.result import Result, posterior_of
 from ess_core.results.summary import about_weights, concern_titles
 from ess_core.sampling.settings import MOVES
@@ -69,6 +72,15 @@ def settings(result: Result) -> Block:
     return Block("Settings", "", (definitions(facts.items()),))
 
 
+def for_manuscript(result: Result) -> list[Block]:
+    """The table of signals with its caption, if there is a sound signal."""
+    table = manuscript_table(posterior_of(result), result.diagnosis.verdict)
+    if table is None:
+        return []
+    advice = "Click it to select it, then copy and paste it into a word processor or a spreadsheet."
+    return [Block("Table for a paper", advice, (markup('<div class="manuscript">{}</div>', table.html()),))]
+
+
 def methods(result: Result) -> Block:
     return Block("Methods", "A paragraph to adapt for a paper.", (markup("<p>{}</p>", methods_text(result)),))
 
@@ -104,11 +116,28 @@ def methods_text(result: Result) -> str:
         f"(seed {chosen.seed}).",
         f"The largest Monte Carlo error of an inclusion probability was {number(result.mcse.max(), 2)}"
         f"{'' if result.verdict == 'converged' else ', and the run did not pass its convergence checks'}.",
-        "Credible sets were built from the joint posterior draws to hold an effect with probability "
-        f"{COVERAGE}, with all absolute correlations between members at least {LEAST_PURITY}.",
+        _about_loci(result),
         _about_checks(result),
     ]
     return " ".join(filter(None, sentences))
+
+
+def _about_loci(result: Result) -> str:
+    sets = (
+        "Credible sets were built from the joint posterior draws to hold an effect with probability "
+        f"{COVERAGE}, from predictors with |r| of at least {LEAST_PURITY} where those sufficed."
+    )
+    if result.dataset.marker_map is None:
+        return sets
+    interval = (
+        "the posterior of one effect over the positions between markers, given the other loci"
+        if is_cross(posterior_of(result).target)
+        else "widening its set by the distance that separates nearby markers from their best tags"
+    )
+    return (
+        f"{sets} A locus’s probability is that of an effect at any marker of its set, or on its chromosome "
+        f"with |r| of at least {LINKED} with the lead. Its 95% interval came from {interval}."
+    )
 
 
 def again(result: Result, genes: PlacedGenes | None = None) -> Block:

@@ -117,6 +117,7 @@ def _sections(result: Result, genes: PlacedGenes | None) -> Iterator[tuple[str, 
                 [blocks.genome(posterior, GenomePlot(posterior, cautions_by_lead(result)))],
                 [blocks.signals(posterior, result.diagnosis.verdict)],
                 *lead_rows,
+                account.for_manuscript(result),
             ],
         )
         if genes is not None and posterior.signals:

@@ -95,7 +95,7 @@ def _effects_table(posterior: Posterior, cautions: Mapping[int, str]) -> Html:
     for signal in posterior.signals:
         label = passages.labelled(posterior, signal.lead)
         for view, found in zip(posterior.by_response, effects_by_response(posterior, signal), strict=True):
-            effect, interval = passages.effect_with_interval(found)
+            effect, interval = passages.effect_with_interval(found.effect, found.low, found.high)
             is_firm = found.is_clear and signal.lead not in cautions
             name = _response_label(found.response, 18)
             cells = markup("<b>{}</b>" if is_firm else "{}", effect), interval, small_chance(found.wrong_sign)

@@ -13,7 +13,7 @@ from ess_app.text.formats import number, probability, with_minus
 from ess_app.text.fragments import TRUE_MARK, hint, notice
 from ess_app.text.markup import Html, join, markup, short_label, table
 from ess_core.diagnostics.verdict import Verdict
-from ess_core.posterior.by_response import ResponseEffect, effects_by_response
+from ess_core.posterior.by_response import effects_by_response
 from ess_core.posterior.evidence import discoveries
 from ess_core.posterior.loci.finding import Signal
 from ess_core.posterior.models import RankedModel
@@ -86,12 +86,16 @@ def signals_table(posterior: Posterior, signals: Sequence[Signal], verdict: Verd
     where = "Credible set" if posterior.dataset.marker_map is None else "95% interval, and credible set"
     header = ["", "Lead", where, "Probability"]
     if has_sizes := posterior.dataset.q == 1:  # A joint run has them by response, in a table of its own.
-        header += ["Effect", "Variance explained"]
+        header += [
+            f"Effect on {posterior.in_own_units.dataset.scale_of(short_label(posterior.dataset.title))}",
+            "Variance explained",
+        ]
     return scrolling_table(header, map(row, signals), range(3, len(header)))
 
 
 def _signal_effect(posterior: Posterior, signal: Signal) -> Html:
-    effect, interval = effect_with_interval(*effects_by_response(posterior, signal))
+    (found,) = effects_by_response(posterior.in_own_units, signal)
+    effect, interval = effect_with_interval(found.effect, found.low, found.high)
     allele = shorten(counted_allele(posterior.dataset, signal.lead), 8)
     per = (
         (allele and f" per {allele}") if posterior.is_plain(signal) else _column_note(posterior, signal.lead)
@@ -106,11 +110,11 @@ def _column_note(posterior: Posterior, predictor: int) -> str:
     return f" ({shorten(note, 20)})" if note else ""
 
 
-def effect_with_interval(found: ResponseEffect) -> tuple[str, str]:
+def effect_with_interval(*values: float) -> tuple[str, str]:
     """An effect and its interval, to the digits that the interval makes worth showing."""
-    if math.isnan(found.effect):
+    if math.isnan(values[0]):
         return "–", ""
-    effect, low, high = map(with_minus, to_useful_digits(found.effect, found.low, found.high))
+    effect, low, high = map(with_minus, to_useful_digits(*values))
     return effect, f"{low} to {high}"
 
 

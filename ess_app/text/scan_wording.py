@@ -31,7 +31,7 @@ def describe_signals(signals: pd.DataFrame) -> str:
     sound = signals[signals["caution"] == ""]
     credible, doubtful = sound[sound["strength"] == "credible"], len(signals) - len(sound)
     return (
-        f"{count(len(credible), 'credible set')} in {count(credible['trait'].nunique(), 'trait')}, "
+        f"{count(len(credible), 'signal')} in {count(credible['trait'].nunique(), 'trait')}, "
         f"and {count(len(sound) - len(credible), 'weak signal')}"
         + (f" ({doubtful:,} more in doubt)" if doubtful else "")
     )

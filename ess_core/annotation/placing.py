@@ -51,6 +51,11 @@ class PlacedGenes:
         genes, chromosome = self.genes, self.filed_under.get(chromosome, chromosome)
         return genes[(genes["chromosome"] == chromosome) & (genes["right"] >= start) & (genes["left"] <= end)]
 
+    def distances(self, genes: pd.DataFrame, start: float, end: float) -> pd.Series:
+        """The base pairs between each of these genes and a stretch of the map. Zero if they touch."""
+        gaps = (genes["left"] - end).clip(lower=0) + (start - genes["right"]).clip(lower=0)
+        return (gaps * self.base_pairs).round().astype(np.int64)
+
     def named(self, names: list[str]) -> pd.DataFrame:
         """A row for each of these IDs or symbols, such as traits, that is a gene on the map's chromosomes."""
         rows = self.annotation.find(names)

@@ -36,6 +36,7 @@ class Account:
     filled_from_neighbours: int = 0  # of the filled values; the rest got their predictor's mean
     gaps: NDArray[np.uint8] | None = None  # a bit for each value, set if it was filled; see `filled_calls`
     chromosome_only: dict[str, str] = field(default_factory=dict)  # by marker, where the map has no position
+    other_alleles: Strings | None = None  # that each predictor does not count; "" where no file says
 
     def sentences(self) -> tuple[str, ...]:
         said = []

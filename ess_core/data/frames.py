@@ -10,9 +10,10 @@ from pandas.api.types import is_complex_dtype, is_numeric_dtype
 from ess_core.data.dataset import Dataset
 from ess_core.data.genotypes.deciding import in_any_table, in_predictors
 from ess_core.data.kinship_input.given import choice_or_table, with_kinship
+from ess_core.data.layout.marker_columns import map_in
 from ess_core.data.layout.tabulate import variables_of
 from ess_core.data.options import Options
-from ess_core.data.parsing.grid import build_grid
+from ess_core.data.parsing.grid import Grid, build_grid
 from ess_core.data.parsing.identifiers import is_id_name, is_row_number
 from ess_core.data.study import Study
 from ess_core.data.table import NO_CALL, Table, distinct
@@ -24,13 +25,21 @@ from ess_core.support.wording import some
 
 @answers_as_keywords()
 def dataset_from_frames(
-    X: Any, y: Any, covariates: Any = None, kinship: Any = None, weights: Any = None, **meanings: Any
+    X: Any,
+    y: Any,
+    covariates: Any = None,
+    kinship: Any = None,
+    weights: Any = None,
+    places: Any = None,
+    **meanings: Any,
 ) -> Dataset:
     """Clean what a Python caller holds: DataFrames, Series or arrays with a row per sample.
 
-    Two pandas objects are matched by their index, and anything else by position. `meanings` are fields
-    of `Options`.
+    Two pandas objects are matched by their index, and anything else by position. `places` is a marker
+    map, and `meanings` are fields of `Options`.
     """
+    if names := _column_names(covariates, X):
+        covariates, meanings = None, meanings | {"covariates": names}
     given = {"X": X, "y": y} if covariates is None else {"X": X, "y": y, "covariates": covariates}
     frames = {source: _frame(data, source) for source, data in given.items()}
     is_unnamed = getattr(y, "name", None) is None and not isinstance(y, pd.DataFrame)
@@ -51,7 +60,9 @@ def dataset_from_frames(
     first, *others = tables["y"].names
     choice, matrix = choice_or_table(kinship)
     prior = None if weights is None else Weights.in_memory(weights, tables["X"].names)
-    study = Study([tables["X"]], [tables["y"]], fixed, kinship=matrix, weights=prior)
+    study = Study(
+        [tables["X"]], [tables["y"]], fixed, _maps(places, tables["X"].names), kinship=matrix, weights=prior
+    )
     dataset = study.dataset(first, Options(kinship=choice, **meanings).joined_by(others))
     if choice == "none":
         dataset = with_kinship(dataset, choice)
@@ -61,6 +72,38 @@ def dataset_from_frames(
     account = replace(dataset.account, matched_by="one table")
     unsaid = set(dataset.account.sentences()) - set(account.sentences())
     return replace(dataset, account=account, notes=tuple(n for n in dataset.notes if n not in unsaid))
+
+
+def _column_names(covariates: Any, X: Any) -> tuple[str, ...]:
+    """The covariates if they are given by name, and not as a word for each sample. Otherwise nothing."""
+    names = [covariates] if isinstance(covariates, str) else covariates
+    if not isinstance(names, list | tuple | pd.Index) or not all(isinstance(name, str) for name in names):
+        return ()
+    frame = _frame(X, "X")
+    return tuple(names) if len(names) != len(frame) or set(names) <= set(frame.columns) else ()
+
+
+def _maps(places: Any, markers: pd.Index) -> list[pd.DataFrame]:
+    """Read a DataFrame as the file of a map would be read."""
+    if places is None:
+        return []
+    if not isinstance(places, pd.DataFrame):
+        raise InputError("map must be a DataFrame, with each marker’s chromosome and position.", "map")
+    if not is_numeric_dtype(places.index) and places.index.name not in places.columns:
+        places = places.rename_axis("marker").reset_index(allow_duplicates=True)
+    found = map_in(_grid(places, "map", list(map(str, places.columns))))
+    if not found.index.isin(markers).any():
+        raise InputError(
+            f"map names no column of X. It has {some(found.index, 3)}, and X has {some(markers, 3)}.",
+            "map",
+        )
+    return [found]
+
+
+def _grid(frame: pd.DataFrame, source: str, header: list[str]) -> Grid:
+    rows = frame.astype(object).where(frame.notna(), "").itertuples(index=False, name=None)
+    cells = ((row, [str(int(v) if isinstance(v, bool) else v) for v in vs]) for row, vs in enumerate(rows))
+    return replace(build_grid(source, header, cells), lines=frame.index.to_numpy())
 
 
 def _check_labels(first: Table, table: Table) -> None:
@@ -130,9 +173,7 @@ def _numeric_table(frame: pd.DataFrame, source: str, names: pd.Index, ids: pd.In
 
 def _mixed_table(frame: pd.DataFrame, source: str, names: pd.Index, ids: pd.Index | None) -> Table:
     """Text is read as from a file, so that genotypes in letters and stray words fare the same."""
-    rows = frame.astype(object).where(frame.notna(), "").itertuples(index=False, name=None)
-    cells = ((row, [str(int(v) if isinstance(v, bool) else v) for v in vs]) for row, vs in enumerate(rows))
-    grid = replace(build_grid(source, list(names), cells), lines=frame.index.to_numpy())
+    grid = _grid(frame, source, list(names))
     table = variables_of(grid, names, ids, "rows", genotypes=in_predictors if source == "X" else in_any_table)
     for place, (name, kind) in enumerate(zip(names, frame.dtypes, strict=True)):
         if isinstance(kind, pd.CategoricalDtype) and is_numeric_dtype(kind.categories):

@@ -54,11 +54,7 @@ def read(
         raise InputError("Give several responses as one list, as in read(files, [A, B]).", "response")
     choice, kinship = choice_or_source(options.pop("kinship", None))
     chosen = from_keywords(Options, options | {"kinship": choice}, "read")
-    listed = [files] if isinstance(files, InputFile | str | os.PathLike) else list(files)
-    if isinstance(files, pd.DataFrame) or not all(
-        isinstance(f, InputFile | str | os.PathLike) for f in listed
-    ):
-        raise InputError("read() takes the paths of files. Tables in memory go straight to fit().", "files")
+    listed = listed_files(files)
     names = list(response) if isinstance(response, list | tuple | pd.Index | np.ndarray) else [response]
     if not names or not all(isinstance(name, str) for name in names):
         raise InputError(
@@ -72,6 +68,20 @@ def read(
     dataset = replace(study, kinship=kinship).dataset(first, chosen.joined_by(others))
     # The files alone would not give it again.
     return replace(dataset, provenance=dataset.provenance and dataset.provenance.without_files())
+
+
+def listed_files(
+    files: Iterable[InputFile | str | os.PathLike[str]],
+) -> list[InputFile | str | os.PathLike[str]]:
+    """Check what a Python caller gave as files, which may be a single one."""
+    listed: list[InputFile | str | os.PathLike[str]] = (
+        [files] if isinstance(files, InputFile | str | os.PathLike) else list(files)
+    )
+    if isinstance(files, pd.DataFrame) or not all(
+        isinstance(f, InputFile | str | os.PathLike) for f in listed
+    ):
+        raise InputError("Give the paths of files here. Tables in memory go straight to fit().", "files")
+    return listed
 
 
 def read_study(

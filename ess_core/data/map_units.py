@@ -90,12 +90,18 @@ class MapUnits:
             unit = "Mb" if amount >= BASE_PAIRS["Mb"] else "kb" if amount >= BASE_PAIRS["kb"] else "bp"
         return f"{amount / BASE_PAIRS.get(unit, 1):g} {unit}"
 
+    def decimals(self, start: float, end: float) -> int:
+        """How many decimals of the shown unit it takes to tell two positions of the map apart."""
+        if self.own == "order":
+            return 0
+        least = 1 if self.shown != "Mb" else 2 if end * self.scale >= 10 else 3
+        needed = -math.floor(math.log10((end - start) * self.scale)) if end > start else 0
+        return max(least, min(needed, 6))
+
     def stretch(self, start: float, end: float) -> str:
         """Two positions of the map as in "0.608 to 0.616 Mb", with the decimals that tell them apart."""
         if self.own == "order":
             return "place " + " to ".join(dict.fromkeys(f"{place:,.0f}" for place in (start, end)))
         ends = np.array([start, end]) * self.scale
-        decimals = 1 if self.shown != "Mb" else 2 if ends.max() >= 10 else 3
-        if end > start:
-            decimals = max(decimals, min(-math.floor(math.log10(ends[1] - ends[0])), 6))
+        decimals = self.decimals(start, end)
         return " to ".join(dict.fromkeys(f"{place:,.{decimals}f}" for place in ends)) + f" {self.shown}"

@@ -59,6 +59,7 @@ class Unfilled(Table):
             dataset.sample_ids,
             X.unit,
             alleles=dataset.account.counted_alleles,
+            other_alleles=dataset.account.other_alleles,
             marker_map=dataset.marker_map.set_axis(X.names) if dataset.marker_map is not None else None,
             scale=np.column_stack([X.mean, X.length]),
             origin=dataset,

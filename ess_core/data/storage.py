@@ -43,6 +43,7 @@ def dataset_to_arrays(dataset: Data) -> Arrays:
         "filled_from_neighbours": account.filled_from_neighbours,
         "chromosome_only": account.chromosome_only,
         "counted_alleles": None if account.counted_alleles is None else list(account.counted_alleles),
+        "other_alleles": None if account.other_alleles is None else list(account.other_alleles),
         "provenance": None if dataset.provenance is None else asdict(dataset.provenance),
     }
     optional = {"weights": dataset.weights, "missing_share": account.missing_share, "gaps": account.gaps}
@@ -236,6 +237,7 @@ def _shared_fields(stored: _Stored, n: int) -> dict[str, Any]:
         marker_map = pd.DataFrame({"chromosome": chromosome, "position": checked("position", p)}, index=names)
         stating(marker_map, described.get("position_unit"))
     alleles, origin = described["counted_alleles"], described["provenance"]
+    others = described.get("other_alleles")
     account = Account(
         described["matched_by"],
         {reason: tuple(who) for reason, who in described["lost_samples"].items()},
@@ -245,6 +247,7 @@ def _shared_fields(stored: _Stored, n: int) -> dict[str, Any]:
         None if alleles is None else np.array(alleles, dtype=object).reshape(p),
         int(described.get("filled_from_neighbours", 0)),
         checked("gaps", p, -(-n // 8), dtype=np.uint8) if "gaps" in arrays else None,
+        other_alleles=None if others is None else np.array(others, dtype=object).reshape(p),
         chromosome_only=dict(described.get("chromosome_only", {})),
     )
     # Earlier formats knew only the mean. If the data may be a cross, it now has to be asked for.

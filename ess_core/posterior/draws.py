@@ -1,5 +1,6 @@
 """The draws of all replicates together, looked up by draw or by predictor."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,6 +9,8 @@ import numpy as np
 
 from ess_core.sampling.records import RunRecord
 from ess_core.support.arrays import Floats, Ints, Ints32
+
+_FEW = 512
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +37,11 @@ class PooledDraws:
         return PooledDraws(
             self.members[rows], self.log_tau[rows], None if self.shares is None else self.shares[rows]
         )
+
+    def thinned(self) -> "PooledDraws":
+        """A few hundred evenly spaced draws, for estimates whose intervals would swamp any more digits."""
+        step = math.ceil(len(self) / _FEW) | 1  # odd, since the replicates take turns
+        return self.take(np.s_[::step])
 
     @cached_property
     def size(self) -> Ints:

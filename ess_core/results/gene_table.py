@@ -23,11 +23,16 @@ def nearby_genes(result: Result, annotation: InputFile | str | os.PathLike[str])
     Args:
         annotation: A file in GFF3, GTF or BED, for the assembly that the result's map was made on.
     """
+    return gene_table(result, genes_for(result, annotation))
+
+
+def genes_for(result: Result, annotation: InputFile | str | os.PathLike[str]) -> PlacedGenes:
+    """Read an annotation for a Python caller, place it on the result's map, and warn of any doubt."""
     file = annotation if isinstance(annotation, InputFile) else InputFile(os.fspath(annotation))
     genes = place_genes(read_annotation(file), result.dataset.marker_map)
     for doubt in genes.warnings:
-        warnings.warn(doubt, stacklevel=2)
-    return gene_table(result, genes)
+        warnings.warn(doubt, stacklevel=3)
+    return genes
 
 
 def gene_table(result: Result, genes: PlacedGenes) -> pd.DataFrame:

@@ -160,15 +160,10 @@ class Locus:
         """
         assert self.genes is not None and self.chromosome.name is not None
         genes = self.genes.between(self.chromosome.name, start, end)
-
-        def distance(low: float, high: float) -> pd.Series:
-            gap = np.maximum(np.maximum(genes["left"] - high, low - genes["right"]), 0)
-            return (gap * self.genes.base_pairs).round().astype(np.int64)  # type: ignore[union-attr]
-
         wanted = [self.gene, *self.genes.annotation.find(list(self.result.dataset.response_names))]
         genes = genes.assign(
-            distance=distance(*self.core),
-            lead_distance=distance(self.centre, self.centre),
+            distance=self.genes.distances(genes, *self.core),
+            lead_distance=self.genes.distances(genes, self.centre, self.centre),
             stand_out=genes.index.isin(wanted),
         )
         has_no_symbol = genes["name"] == genes["gene"]

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from markupsafe import Markup
 from numpy.typing import ArrayLike
 
 from ess_core.data.dataset import Dataset
@@ -20,6 +21,8 @@ from ess_core.results.analysis import Analysis
 from ess_core.results.chosen_model import model_in_words, model_to_json
 from ess_core.results.earlier import Earlier
 from ess_core.results.inference_data import to_arviz
+from ess_core.results.manuscript import manuscript_table
+from ess_core.results.predictions import covariate_effects, prediction_intervals, predictions
 from ess_core.results.run_file.contents import StoredRun
 from ess_core.results.run_file.saving import write_run
 from ess_core.results.summary import summarise
@@ -27,7 +30,7 @@ from ess_core.support.atomic import replacing
 from ess_core.support.errors import InputError
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Result(StoredRun):
     """What `fit` and `load` return. Each part is worked out when it is first asked for.
 
@@ -41,6 +44,17 @@ class Result(StoredRun):
 
     def __post_init__(self, _diagnosed: Diagnosis | None) -> None:
         object.__setattr__(self, "diagnosis", _diagnosed or Diagnosis.of(self))
+
+    def __repr__(self) -> str:
+        return self.summary
+
+    def _repr_html_(self) -> str:
+        """The summary and the table of signals, as a notebook shows them."""
+        table = manuscript_table(self._posterior, self.diagnosis.verdict)
+        words = Markup('<p style="white-space: pre-wrap">{}</p>').format(self.summary)
+        # The classes keep Jupyter from typesetting names that hold dollar signs.
+        whole = Markup('<div class="tex2jax_ignore mathjax_ignore">{}{}</div>')
+        return str(whole.format(words, table.html() if table else ""))
 
     @property
     def analysis(self) -> Analysis:
@@ -106,6 +120,11 @@ class Result(StoredRun):
         return tables.effects(self._posterior)
 
     @property
+    def covariate_effects(self) -> pd.DataFrame:
+        """The intercept and each covariate's effect, with 95% intervals, on the scale of `effects`."""
+        return covariate_effects(self._posterior)
+
+    @property
     def signal_effects(self) -> pd.DataFrame:
         """A row for each signal and response: the lead's effect, its interval and how sure its sign is."""
         return tables.signal_effects(self._posterior)
@@ -148,7 +167,7 @@ class Result(StoredRun):
         return None if share is None else share[1:]
 
     def predict(
-        self, X: ArrayLike | None = None, covariates: ArrayLike | None = None
+        self, X: ArrayLike | None = None, covariates: ArrayLike | None = None, *, intervals: bool = False
     ) -> pd.Series | pd.DataFrame:
         """The expected response of new samples, averaged over models. Without `X`, the fitted values.
 
@@ -158,16 +177,11 @@ class Result(StoredRun):
             X: A row per sample. A DataFrame's columns are matched by name, and an array's by position.
                 A missing value counts as the predictor's mean.
             covariates: Needed if the run had any, unless they are among the columns of `X`.
+            intervals: Give a DataFrame with 95% intervals for a new value and for its expected value.
         """
         if X is None and covariates is not None:
             raise InputError("Give X, the predictors of the samples that have these covariates.", "X")
-        columns = [
-            pd.Series(fit.fitted, fit.dataset.sample_ids, name=fit.dataset.response_name)
-            if X is None
-            else fit.predict(X, covariates)
-            for fit in (view.fit for view in self._posterior.in_own_units.by_response)
-        ]
-        return columns[0] if len(columns) == 1 else pd.concat(columns, axis=1)
+        return (prediction_intervals if intervals else predictions)(self._posterior, X, covariates)
 
     @property
     def verdict(self) -> SearchStatus:

@@ -90,7 +90,8 @@ def raising_allele(dataset: Data, predictor: int, effect: float) -> str:
     counted = counted_allele(dataset, predictor)
     if not counted or math.isnan(effect):
         return ""
-    return counted if effect >= 0 else f"not {counted}"
+    others = dataset.account.other_alleles
+    return counted if effect >= 0 else ("" if others is None else others[predictor]) or f"not {counted}"
 
 
 def which_responses(posterior: Posterior, signal: Signal) -> str:

@@ -12,7 +12,7 @@ from ess_core.posterior.checks.review import Review
 from ess_core.posterior.loci.finding import Signal
 from ess_core.posterior.loci.loci import CancellingPair
 from ess_core.posterior.posterior import Posterior
-from ess_core.posterior.regions import region_in_words
+from ess_core.posterior.regions import chromosome_name, region_in_words, spans
 from ess_core.posterior.rival_explanations import Explanation, rival_explanations
 from ess_core.results.action_wording import about_action, about_means, kinds_looked_for
 from ess_core.results.signal_wording import chance, claim, describe, lead_name, subject
@@ -99,6 +99,19 @@ def summarise(posterior: Posterior, verdict: Verdict, settings: Settings) -> Sum
     )
 
 
+def answer(posterior: Posterior, verdict: Verdict) -> str:
+    """The findings in one sentence, as in "2 signals for bp: m3 on chromosome 4 and m9 on chromosome 1."."""
+    sound = [each for each in posterior.signals if not caution(posterior, each, verdict)]
+    headline = _headline(posterior, verdict, len(sound), len(posterior.signals) - len(sound))
+    named = []
+    for signal in sound:
+        place = spans(posterior.dataset, signal.members[:1])
+        named.append(
+            lead_name(posterior, signal) + "".join(f" on {chromosome_name(each[0])}" for each in place)
+        )
+    return f"{headline}: {listed(named, most=6)}." if named else f"{headline}."
+
+
 def caution(posterior: Posterior, signal: Signal, verdict: Verdict) -> str:
     """Why not to rely on a signal, by either verdict. Empty for a sound one."""
     return posterior.review.caution(signal) or (STUCK_CAUTION if verdict.status == "stuck" else "")
@@ -183,7 +196,9 @@ def _about_size(posterior: Posterior, unlisted: int) -> str:
     low, high = np.searchsorted(np.cumsum(posterior.size_probabilities), [0.05, 0.95])
     number = low if low == high else f"between {low} and {high}"
     more = f"The table of weaker signals has {unlisted} more. " if unlisted > 0 else ""
-    return f"{more}In all, the number of predictors with an effect is probably {number}."
+    share = posterior.loci.whole_variance_explained[-1, 0] if posterior.signals else None
+    together = "" if share is None else f" The whole model explains {percent(share)} of the variance."
+    return f"{more}In all, the number of predictors with an effect is probably {number}.{together}"
 
 
 def _about_background(mean: float, low: float, high: float) -> str:

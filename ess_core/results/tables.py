@@ -104,7 +104,7 @@ def _actions(posterior: Posterior, found: list[Signal]) -> dict[str, object]:
 
 
 def means_of_groups(posterior: Posterior) -> pd.DataFrame:
-    return _for_each_response(posterior, _means_of_groups).sort_index(kind="stable")
+    return for_each_response(posterior, _means_of_groups).sort_index(kind="stable")
 
 
 def _means_of_groups(view: Posterior) -> pd.DataFrame:
@@ -194,7 +194,7 @@ def credible_sets(posterior: Posterior, verdict: Verdict) -> pd.DataFrame:
 
 def effects(posterior: Posterior) -> pd.DataFrame:
     """A row for each column: so for each level of a factor, and for each coding of a marker."""
-    table = _for_each_response(posterior.columns, _effects)
+    table = for_each_response(posterior.columns, _effects)
     if (offer := offer_of(posterior.dataset)) is not None:
         table["term"] = np.tile(posterior.dataset.predictors.names[offer.term], posterior.dataset.q)
     return table
@@ -235,7 +235,7 @@ def _signal_effects(view: Posterior, own: Posterior) -> pd.DataFrame:
     return pd.DataFrame(columns, pd.RangeIndex(1, len(leads) + 1, name="set"))
 
 
-def _for_each_response(posterior: Posterior, table_of: Callable[[Posterior], pd.DataFrame]) -> pd.DataFrame:
+def for_each_response(posterior: Posterior, table_of: Callable[[Posterior], pd.DataFrame]) -> pd.DataFrame:
     """In a joint run, the tables of all the responses below each other, with a column that names them."""
     if posterior.dataset.q == 1:
         return table_of(posterior)
@@ -278,7 +278,7 @@ def model_size(posterior: Posterior) -> pd.DataFrame:
 
 
 def fitted(posterior: Posterior) -> pd.DataFrame:
-    return _for_each_response(posterior.in_own_units, _fitted)
+    return for_each_response(posterior.in_own_units, _fitted)
 
 
 def _fitted(posterior: Posterior) -> pd.DataFrame:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import fields, replace
 from typing import Any
 
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from ess_core.choosing.choose import choose_model
@@ -28,6 +29,7 @@ def fit(
     y: ArrayLike | None = None,
     *,
     covariates: ArrayLike | None = None,
+    map: pd.DataFrame | None = None,
     kinship: ArrayLike | str | None = None,
     weights: ArrayLike | Mapping[str, float] | None = None,
     interact: str | None = None,
@@ -40,7 +42,8 @@ def fit(
         X: The predictors, a row per sample: a DataFrame or an array. Or what `read` returns, which
             holds the response and covariates too.
         y: The response, or a column for each of several responses to analyse jointly.
-        covariates: Variables that are in every model, a row per sample.
+        covariates: Variables that are in every model, a row per sample. Or the names of columns of `X`.
+        map: A row per marker, with its name as the index or a column, its chromosome and its position.
         kinship: How the samples are related: "markers" to work it out from X, or a square DataFrame or
             array, or the path of a file.
         weights: Prior weights of the predictors: a Series by name, in which any that is unlisted counts
@@ -61,6 +64,8 @@ def fit(
     if isinstance(X, Dataset):
         if y is not None or covariates is not None:
             raise InputError("Data that were read from files already hold their response and covariates.")
+        if map is not None:
+            raise InputError("For data from files, give the map’s file to read().", "map")
         X = X.as_given
         dataset = with_kinship(X if weights is None else reweighted(X, weights), kinship)
         for name in meanings:
@@ -74,7 +79,7 @@ def fit(
     elif y is None:
         raise InputError("Give the response, y.", "response")
     else:
-        dataset = dataset_from_frames(X, y, covariates, kinship, weights, **meanings)
+        dataset = dataset_from_frames(X, y, covariates, kinship, weights, map, **meanings)
     if interact is not None:
         dataset = replace(dataset, interact=str(interact))
     return fit_dataset(dataset, prior or Prior(), chosen)

@@ -17,11 +17,14 @@ DATA = "data.zip"
 JOURNAL = "finished.jsonl"
 TRAITS = "traits.csv"
 SIGNALS = "signals.csv"
+GENES = "genes.csv"
+FIGURE = "figures/scan.{}"  # with the suffix of its format
 # These two go into the folder of a single run.
 PERMUTATIONS = "permutations.csv"
 PERMUTATION_JOURNAL = ".permutations-{}.jsonl"  # with the digest of the analysis
 
 SCAN_FILES = (MANIFEST, DATA, JOURNAL, TRAITS, SIGNALS)
+EXTRA_FILES = (GENES, *map(FIGURE.format, ("svg", "pdf", "png")))  # written only when asked for
 
 
 def write_study(study: Study, file: BinaryIO) -> None:

@@ -5,24 +5,36 @@ from typing import Any
 
 FAILED = "failed"
 UNCHECKED = "not checked"  # the concerns of a trait that was stored before there were checks
-_ADDED_LATER = ("caution", "concerns", "background_share", "code_version", "model")
+_ADDED_LATER = (
+    "caution",
+    "concerns",
+    "background_share",
+    "code_version",
+    "model",
+    "interval_start",
+    "interval_end",
+    "raising_allele",
+)
 
 
 @dataclass(frozen=True)
 class TraitSignal:
-    """A set of correlated predictors of which at least one has an effect."""
+    """A locus that probably has an effect on a trait."""
 
     strength: str  # "credible", or "weak" if it falls short of the coverage
     probability: float
     lead: str
     lead_pip: float
-    effect_if_included: float | None  # of the lead
+    effect_if_included: float | None  # of the locus, per unit of the lead
     chromosome: str | None
     position: float | None
     region: str
     min_abs_correlation: float
     members: tuple[str, ...]
     caution: str = ""  # why not to rely on it
+    interval_start: float | None = None
+    interval_end: float | None = None
+    raising_allele: str = ""
 
 
 @dataclass(frozen=True)

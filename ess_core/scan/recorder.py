@@ -4,9 +4,19 @@ import time
 from contextlib import suppress
 from functools import partial
 
+from ess_core.annotation.genes import Annotation
 from ess_core.data.study import Study
 from ess_core.scan.code_version import CODE_VERSION
-from ess_core.scan.folder import DATA, JOURNAL, MANIFEST, SCAN_FILES, SIGNALS, TRAITS, write_study
+from ess_core.scan.folder import (
+    DATA,
+    EXTRA_FILES,
+    JOURNAL,
+    MANIFEST,
+    SCAN_FILES,
+    SIGNALS,
+    TRAITS,
+    write_study,
+)
 from ess_core.scan.journal import OutcomeJournal, line_of
 from ess_core.scan.manifest import Manifest
 from ess_core.scan.outcome import Outcome
@@ -16,7 +26,7 @@ from ess_core.scan.withholding import without_other_phenotypes
 from ess_core.scan.work import TraitWork
 from ess_core.support.errors import InputError
 from ess_core.support.output.folder import Content, OutputFolder
-from ess_core.support.spreadsheet import to_csv
+from ess_core.support.spreadsheet import EXCEL_FOLDER, to_csv
 from ess_core.support.wording import count, some
 
 _LEAST_SECONDS_BETWEEN_TABLES = 1.0
@@ -31,7 +41,7 @@ def scan_to_continue(output: OutputFolder, *, overwrite: bool) -> Manifest | Non
     """
     found = output.files()
     for name in found:
-        if name.rpartition("/")[2] not in SCAN_FILES:
+        if name.removeprefix(f"{EXCEL_FOLDER}/") not in (*SCAN_FILES, *EXTRA_FILES):
             raise InputError(
                 f"{output.path} already holds {name}, which is not part of a scan. Choose another folder.",
                 "folder",
@@ -54,12 +64,20 @@ class ScanRecorder:
     """
 
     def __init__(
-        self, output: OutputFolder, given: Study, work: TraitWork, traits: list[str], earlier: Manifest | None
+        self,
+        output: OutputFolder,
+        given: Study,
+        work: TraitWork,
+        traits: list[str],
+        earlier: Manifest | None,
+        annotation: Annotation | None = None,
     ) -> None:
         """The `traits` include the earlier scan's. The `given` study still has what is excluded."""
         self._output, self._study = output, work.study
         self._manifest = Manifest.of(work.study, work.plan, traits)
         self._journal = OutcomeJournal(output.path / JOURNAL)
+        self._results = ScanResults(output.path, self._manifest, self._journal, self._study, annotation)
+        _ = self._results.placed_genes  # An annotation that does not fit is refused before any work.
         self._held_back: list[Outcome] | None = None  # while the folder still holds another scan
         self._tables_due = 0.0
         if earlier is not None:
@@ -107,7 +125,7 @@ class ScanRecorder:
         if self._held_back is not None:
             why = "".join(f" {outcome.name} failed. {outcome.reason}" for outcome in self._held_back[:1])
             raise InputError(f"No trait has a result, so {self._output.path} keeps its earlier scan.{why}")
-        return ScanResults(self._output.path, self._manifest, self._journal, self._study)
+        return self._results
 
     def _begin(self, outcomes: list[Outcome]) -> None:
         lines, tables = b"".join(map(line_of, outcomes)), self._tables({each.name: each for each in outcomes})
@@ -132,4 +150,7 @@ class ScanRecorder:
 
     def _tables(self, known: dict[str, Outcome]) -> dict[str, Content]:
         outcomes = [known[name] for name in self._manifest.traits if name in known]
-        return {TRAITS: to_csv(trait_table(outcomes)), SIGNALS: to_csv(signal_table(outcomes))}
+        return {
+            TRAITS: to_csv(trait_table(outcomes)),
+            SIGNALS: to_csv(signal_table(outcomes, self._results.places)),
+        }

@@ -7,21 +7,25 @@ from pathlib import Path
 
 import pandas as pd
 
+from ess_core.annotation.genes import Annotation
+from ess_core.annotation.placing import PlacedGenes, place_genes
 from ess_core.data.marker_map import in_region, map_for
 from ess_core.data.study import Study
 from ess_core.results.result import Result
 from ess_core.scan.folder import DATA, JOURNAL, MANIFEST, read_stored_study
+from ess_core.scan.gene_table import scan_gene_table
 from ess_core.scan.hotspots import Windows
 from ess_core.scan.journal import OutcomeJournal
 from ess_core.scan.manifest import Manifest
 from ess_core.scan.outcome import Outcome
 from ess_core.scan.summarising import rounded
 from ess_core.scan.tables import signal_table, trait_table
+from ess_core.scan.trait_places import TraitPlaces
 from ess_core.scan.withholding import without_excluded
 from ess_core.scan.work import TraitWork
 from ess_core.support.errors import InputError
 from ess_core.support.output.folder import recover
-from ess_core.support.wording import suggestion
+from ess_core.support.wording import count, suggestion
 
 _NOT_THE_SAME = (
     "The scan was made by another version or on another kind of processor, so this run differs from "
@@ -30,10 +34,25 @@ _NOT_THE_SAME = (
 
 
 class ScanResults:
-    """It shows the journal as it was at its last `catch_up`."""
+    """What `scan` returns. It shows the journal as it was at its last `catch_up`.
 
-    def __init__(self, folder: Path, manifest: Manifest, journal: OutcomeJournal, study: Study) -> None:
+    docs/api.md lists what is public: `traits`, `signals`, `genes`, `hotspots` and `result`.
+    """
+
+    def __init__(
+        self,
+        folder: Path,
+        manifest: Manifest,
+        journal: OutcomeJournal,
+        study: Study,
+        annotation: Annotation | None = None,
+    ) -> None:
         self.folder, self.manifest, self.journal, self.study = folder, manifest, journal, study
+        self.annotation = annotation
+
+    def __repr__(self) -> str:
+        credible = sum(each.strength == "credible" for outcome in self.outcomes for each in outcome.signals)
+        return f"<A scan of {count(len(self.outcomes), 'trait')}, with {count(credible, 'signal')}>"
 
     @classmethod
     def open(cls, folder: Path, study: Study | None = None) -> "ScanResults":
@@ -55,7 +74,33 @@ class ScanResults:
 
     @property
     def signals(self) -> pd.DataFrame:
-        return signal_table(self.outcomes)
+        return signal_table(self.outcomes, self.places)
+
+    @property
+    def genes(self) -> pd.DataFrame:
+        if self.placed_genes is None:
+            raise InputError("This scan was given no annotation. Give one as genes.", "genes")
+        return scan_gene_table(self.signals, self.placed_genes)
+
+    @property
+    def hotspots(self) -> pd.DataFrame:
+        """A row for each stretch where more traits have a signal than chance explains, the most first."""
+        tally = self.windows.tally(self.signals)
+        found = tally[tally.pop("is_hotspot")]
+        return found.sort_values("traits", ascending=False, kind="stable", ignore_index=True)
+
+    @cached_property
+    def placed_genes(self) -> PlacedGenes | None:
+        """The annotation on the scan's map. It is an InputError if the two do not fit."""
+        return None if self.annotation is None else place_genes(self.annotation, self.windows.marker_map)
+
+    @cached_property
+    def places(self) -> TraitPlaces | None:
+        """Where the traits lie. None without a marker map."""
+        marker_map = self.windows.marker_map
+        if marker_map is None:
+            return None
+        return TraitPlaces.of(list(self.manifest.traits), self.study, marker_map, self.annotation)
 
     @cached_property
     def windows(self) -> Windows:

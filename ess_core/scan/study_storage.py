@@ -69,6 +69,7 @@ def describe_table(table: Table) -> dict[str, Any]:
         "faults": table.faults,
         "labels": table.labels,
         "alleles": None if table.alleles is None else table.alleles.tolist(),
+        "other_alleles": None if table.other_alleles is None else table.other_alleles.tolist(),
         "map": None if table.marker_map is None else describe_map(table.marker_map),
         "notes": table.notes,
         "ploidy": table.ploidy,
@@ -107,6 +108,7 @@ def _table(described: dict[str, Any], key: str, arrays: Arrays) -> Table:
     if values.ndim != 2 or len(values) != len(names) or (ids is not None and len(ids) != values.shape[1]):
         raise ValueError(f"the values of {described['source']} do not fit their names")
     patches = sum(name.startswith(f"{key}.patch") for name in arrays)
+    others = described.get("other_alleles")
     return Table(
         described["source"],
         pd.Index(names, dtype=object),
@@ -123,6 +125,7 @@ def _table(described: dict[str, Any], key: str, arrays: Arrays) -> Table:
         arrays.get(f"{key}.scale"),
         described.get("ploidy"),
         described.get("cross"),
+        other_alleles=None if others is None else np.array(others, dtype=object),
         partial_calls=arrays.get(f"{key}.partial_calls"),
     )
 

@@ -7,6 +7,7 @@ from ess_core.posterior.posterior import Posterior
 from ess_core.posterior.regions import region, signal_spans, spans
 from ess_core.results.chosen_model import model_in_words
 from ess_core.results.result import Result, posterior_of
+from ess_core.results.signal_wording import raising_allele
 from ess_core.results.summary import caution
 from ess_core.scan.outcome import Outcome, TraitSignal
 
@@ -45,19 +46,24 @@ def summarise(name: str, result: Result) -> Outcome:
 
 def _signal(posterior: Posterior, signal: Signal, strength: str, doubt: str) -> TraitSignal:
     dataset, lead = posterior.dataset, signal.lead
+    interval = posterior.loci.intervals[lead]
+    effect = posterior.in_own_units.locus_effects.if_included[lead]
     chromosome, position, _ = next(iter(spans(dataset, signal.members[:1])), (None, None, None))
     return TraitSignal(
         strength,
         round(signal.probability, 6),
         str(dataset.predictors.names[lead]),
         round(float(posterior.inclusion[lead]), 6),
-        rounded(posterior.in_own_units.locus_effects.if_included[lead]),
+        rounded(effect),
         chromosome,
         position,
         region(signal_spans(posterior, signal)),
         round(signal.credible_set.purity, 6),
         tuple(map(str, dataset.predictors.names[signal.members])),
         doubt,
+        None if interval is None else interval.start,
+        None if interval is None else interval.end,
+        raising_allele(dataset, lead, effect),
     )
 
 

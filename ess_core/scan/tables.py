@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ess_core.scan.outcome import UNCHECKED, Outcome
+from ess_core.scan.trait_places import TraitPlaces
 
 _TRAIT_COLUMNS: dict[str, Any] = {
     "trait": object,
@@ -45,6 +46,9 @@ _SIGNAL_COLUMNS: dict[str, Any] = {
     "members": object,
     "verdict": object,
     "caution": object,
+    "interval_start": float,
+    "interval_end": float,
+    "raising_allele": object,
 }
 
 
@@ -62,7 +66,8 @@ def trait_table(outcomes: Sequence[Outcome]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=list(_TRAIT_COLUMNS)).astype(_TRAIT_COLUMNS).set_index("trait")
 
 
-def signal_table(outcomes: Sequence[Outcome]) -> pd.DataFrame:
+def signal_table(outcomes: Sequence[Outcome], places: TraitPlaces | None = None) -> pd.DataFrame:
+    """A row for each signal of each trait. `cis_or_trans` is blank unless `places` has the trait."""
     rows = [
         {
             **vars(signal),
@@ -75,7 +80,8 @@ def signal_table(outcomes: Sequence[Outcome]) -> pd.DataFrame:
         for outcome in outcomes
         for number, signal in enumerate(outcome.signals, 1)
     ]
-    return pd.DataFrame(rows, columns=list(_SIGNAL_COLUMNS)).astype(_SIGNAL_COLUMNS)
+    table = pd.DataFrame(rows, columns=list(_SIGNAL_COLUMNS)).astype(_SIGNAL_COLUMNS)
+    return table.assign(cis_or_trans=places.kinds(table) if places and len(places.places) else "")
 
 
 def _cautions(outcome: Outcome) -> int | None:

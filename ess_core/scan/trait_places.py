@@ -64,7 +64,7 @@ class TraitPlaces:
     def kinds(self, signals: pd.DataFrame) -> pd.Series:
         """For each row of signals.csv: "cis", "trans", or "" if the trait or the signal has no place.
 
-        A signal is cis if the stretch that its members span comes within `reach` of the trait.
+        A signal is cis if its interval, or the span of its members, comes within `reach` of the trait.
         """
         members = signals["members"].astype("str").str.split(" | ", regex=False).explode()
         markers = self.marker_map.reindex(members.to_numpy()).set_axis(members.index)
@@ -73,6 +73,11 @@ class TraitPlaces:
         beside = markers["position"].where(chromosome == own["chromosome"]).groupby(level=0)
         gene = own[["left", "right"]].astype(float).groupby(level=0).first()
         is_cis = (beside.min() <= gene["right"] + self.reach) & (beside.max() >= gene["left"] - self.reach)
+        is_cis |= (
+            (signals["chromosome"] == own["chromosome"].groupby(level=0).first())
+            & (signals["interval_start"] <= gene["right"] + self.reach)
+            & (signals["interval_end"] >= gene["left"] - self.reach)
+        )
         is_known = (chromosome.notna() & (chromosome != UNPLACED)).groupby(level=0).any() & gene[
             "left"
         ].notna()

@@ -1,6 +1,7 @@
 """Which traits a scan covers."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,8 @@ from ess_core.data.options import Options
 from ess_core.data.study import Study
 from ess_core.support.errors import InputError
 from ess_core.support.wording import suggestion
+
+_RANGE_JOINT = re.compile(r"\.\.|[-–:]| to ")
 
 
 def all_traits(study: Study, options: Options) -> list[str]:
@@ -27,7 +30,7 @@ def choose_traits(study: Study, options: Options, wanted: Sequence[str] | None) 
                 "traits",
             )
         wanted = all_traits(study, options)
-    traits = list(dict.fromkeys(wanted))
+    traits = list(dict.fromkeys(_spelt_out(study, options, wanted)))
     if not traits:
         raise InputError("There is no numeric trait to scan.", "traits")
     phenotypes = {name for table in study.phenotypes for name in table.names}
@@ -39,6 +42,49 @@ def choose_traits(study: Study, options: Options, wanted: Sequence[str] | None) 
         if name in traits:
             raise InputError(f"{name} is a covariate, so it cannot be a trait too.", "traits")
     return traits, replace(options, exclude=tuple(sorted({*options.exclude, *among_predictors})))
+
+
+def _spelt_out(study: Study, options: Options, wanted: Sequence[str]) -> Iterator[str]:
+    """Give the names that each entry stands for: itself if it is one, or else a range or a pasted column."""
+    offered = all_traits(study, options) or list(study.responses)
+    places = {name: place for place, name in enumerate(offered)}
+    known = {*places, *(name for table in study.phenotypes for name in table.names)}
+    for entry in wanted:
+        if entry in known or entry in study.predictor_names:
+            yield entry
+        elif ends := _range_ends(entry, places):
+            yield from offered[min(ends) : max(ends) + 1]
+        else:
+            yield from _names_in(entry.split(), known) or [entry]
+
+
+def _range_ends(entry: str, places: dict[str, int]) -> list[int]:
+    """The places of the two ends of "A..B" or "A-B", or of "1-20" if those numbers are no names. Or none."""
+    for joint in _RANGE_JOINT.finditer(entry):
+        ends = entry[: joint.start()].strip(), entry[joint.end() :].strip()
+        if all(end in places for end in ends):
+            return [places[end] for end in ends]
+        if all(re.fullmatch(r"[0-9]{1,9}", end) and end not in places for end in ends):
+            if not all(1 <= int(end) <= len(places) for end in ends):
+                raise InputError(
+                    f"{entry} is not among the traits, which run from 1 to {len(places):,}.", "traits"
+                )
+            return [int(end) - 1 for end in ends]
+    return []
+
+
+def _names_in(words: list[str], known: set[str]) -> list[str]:
+    """Split a pasted column, whose line ends a browser has made spaces. A name may hold spaces itself.
+
+    The result is empty if none of it is a name. Otherwise a word that is in no name stands alone.
+    """
+    names, start, longest = [], 0, max((len(name.split()) for name in known), default=1)
+    while start < len(words):
+        sizes = (size for size in range(longest, 1, -1) if " ".join(words[start : start + size]) in known)
+        size = next(sizes, 1)
+        names.append(" ".join(words[start : start + size]))
+        start += size
+    return names if known.intersection(names) else []
 
 
 def grouped_by_samples(study: Study, traits: Sequence[str]) -> list[str]:

@@ -11,6 +11,7 @@ from dataclasses import fields
 
 import pytest
 
+import ess_app
 import ess_core
 from ess_app.cli import app, main
 from ess_core.data.options import SUMMARY_OPTIONS, Options
@@ -29,7 +30,8 @@ OVERRIDES = "format orientation sheet id_column ids decimal encoding missing gen
 RESULT = (
     "summary inclusion mcse bayes_factors select signals credible_sets effects models median_model "
     "model_size predict verdict verdict_reason stop_reason dataset prior settings to_arviz save concerns "
-    "background_share background_share_interval signal_effects residual_correlations model"
+    "background_share background_share_interval signal_effects residual_correlations model "
+    "weak_signals covariate_effects"
 )
 ANALYSIS_FLAGS = (
     f"out overwrite phenotypes more-predictors covariate-file map weights {OPTIONS} {OVERRIDES} "
@@ -40,7 +42,7 @@ FLAGS = {
     "keep-nothing keep-in keep-gb",
     "run": f"response report report-samples resume checkpoint-seconds permutations {ANALYSIS_FLAGS} "
     "ld in-sample panel-size n columns genes figures figure-width",
-    "scan": f"traits traits-file max-sweeps {ANALYSIS_FLAGS}",
+    "scan": f"traits traits-file max-sweeps genes figures figure-width {ANALYSIS_FLAGS}",
 }
 TRAIT_COLUMNS = (
     "verdict p_any_signal credible_sets weak_signals mean_model_size top_predictor top_pip n p seed burn_in "
@@ -70,7 +72,7 @@ def header(path):
 def test_python_names():
     assert (
         " ".join(ess_core.__all__)
-        == "InputError InputFile Prior Result __version__ fit fit_summary load nearby_genes read"
+        == "InputError InputFile Prior Result __version__ fit fit_summary load nearby_genes read scan"
     )
     attributes = {*dir(ess_core.Result), *(field.name for field in fields(ess_core.Result))}
     internal, internal_options = (
@@ -87,7 +89,11 @@ def test_python_names():
 @pytest.mark.parametrize(
     ("function", "expected"),
     [
-        (ess_core.fit, "(X, y=None, *, covariates=None, kinship=None, weights=None, prior=None, **settings)"),
+        (
+            ess_core.fit,
+            "(X, y=None, *, covariates=None, map=None, kinship=None, weights=None, interact=None, "
+            "prior=None, **settings)",
+        ),
         (
             ess_core.fit_summary,
             "(z, ld, n=None, *, in_sample=False, panel_size=None, weights=None, response=None, prior=None, "
@@ -97,7 +103,14 @@ def test_python_names():
         (ess_core.load, "(path)"),
         (ess_core.Prior, "(*, coefficients='g', tau='zellner-siow', size_mean=None, size_variance=None)"),
         (ess_core.Result.select, "(fdr=0.05)"),
-        (ess_core.Result.predict, "(X=None, covariates=None)"),
+        (ess_core.Result.predict, "(X=None, covariates=None, *, intervals=False)"),
+        (
+            ess_core.scan,
+            "(files, traits=None, *, out=None, genes=None, prior=None, workers=None, scheduler=None, "
+            "max_sweeps=30000, time_limit=None, overwrite=False, **choices)",
+        ),
+        (ess_app.plot, "(result, kind='genome', *, at=1, genes=None, response=None, width='double')"),
+        (ess_app.report, "(result, path, *, genes=None, samples=False)"),
         (ess_core.Result.save, "(path)"),
     ],
 )
@@ -128,6 +141,7 @@ def test_the_folder_of_a_run(tmp_path):
         "sampling_seconds notices prior settings mixing data permutations"
     )
     assert {key: " ".join(part) for key, part in summary.items() if isinstance(part, dict)} == {
+        "model": "mode choices",
         "prior": "coefficients tau size_mean size_variance",
         "settings": SETTINGS,
         "mixing": "largest_mcse log_posterior size log_tau temperatures swap_rates round_trips",
@@ -150,7 +164,8 @@ def test_the_folder_of_a_scan(tmp_path):
     assert header(out / "traits.csv") == f"trait {TRAIT_COLUMNS}"
     assert header(out / "signals.csv") == (
         "trait set strength probability lead lead_pip effect_if_included chromosome position region size "
-        "min_abs_correlation members verdict caution"
+        "min_abs_correlation members verdict caution interval_start interval_end raising_allele "
+        "cis_or_trans"
     )
     manifest, line = (json.loads((out / name).read_text()) for name in ("scan.json", "finished.jsonl"))
     assert " ".join(manifest) == "format format_version version plan data traits"
@@ -162,11 +177,19 @@ def test_the_folder_of_a_scan(tmp_path):
         "set",
         "size",
         "verdict",
+        "cis_or_trans",
     }
     assert not undocumented([*names, *TRAIT_COLUMNS.split(), *header(out / "signals.csv").split()], "scan")
 
 
 def test_the_python_examples_run_as_printed(tmp_path, monkeypatch, capsys):
+    """A page's examples follow on from each other, and from the first one of api.md."""
     monkeypatch.chdir(shutil.copytree(ROOT / "assets" / "samples", tmp_path / "samples"))
-    exec("\n".join(re.findall(r"```python\n(.*?)```", manual("api"), re.DOTALL)), {})
+    pages = {
+        page.stem: re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+        for page in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))
+    }
+    exec(pages["api"].pop(0), known := {})
+    for examples in pages.values():
+        exec("\n".join(examples), dict(known))
     assert "c1m08" in capsys.readouterr().out

@@ -24,13 +24,13 @@ def fitted(dataset):
     return ess_core.fit(dataset, sweeps=1_000, burn_in=200)
 
 
-def with_chances(dataset, *groups):
+def with_chances(dataset, *groups, size_mean=0.5):
     """Each group goes from markers to their chances, and a draw holds at most one marker of it."""
     rng, included = np.random.default_rng(1), np.zeros((DRAWS, dataset.p), dtype=bool)
     for group in groups:
         picks = rng.multinomial(1, [*group.values(), max(0, 1 - sum(group.values()))], DRAWS)
         included[:, list(group)] |= picks[:, :-1].astype(bool)
-    return result_with_draws(dataset, included, ess_core.Prior(size_mean=0.5), log_tau=5.0)
+    return result_with_draws(dataset, included, ess_core.Prior(size_mean=size_mean), log_tau=5.0)
 
 
 def test_the_probability_is_that_of_the_locus_and_the_set_keeps_its_own():
@@ -48,6 +48,15 @@ def test_rivals_too_far_apart_for_one_set_are_one_locus_with_a_set_of_95_percent
 def test_a_whole_chromosome_of_hints_is_no_locus():
     result = with_chances(cross({}, n=2_000), {0: 0.3, 1: 0.25, 9: 0.2, 10: 0.25})
     assert result.signals.empty and result.weak_signals["probability"].max() < 0.6
+
+
+def test_what_the_prior_expects_anyway_is_no_finding():
+    """A marker at 0.6, and then a locus at 0.97, are findings only under a prior that expected less."""
+    dataset = cross({}, n=2_000, chromosomes=1)
+    alone, spread = ({5: 0.6},), ({5: 0.85}, *({marker: 0.24} for marker in (2, 3, 4, 6, 7, 8)))
+    assert len(with_chances(dataset, *alone).weak_signals) == len(with_chances(dataset, *spread).signals) == 1
+    assert with_chances(dataset, *alone, size_mean=5).weak_signals.empty
+    assert with_chances(dataset, *spread, size_mean=5).signals.empty
 
 
 def test_a_large_effect_between_two_markers_is_one_locus():
@@ -115,5 +124,7 @@ def test_markers_out_of_order_are_not_taken_for_a_cross_and_get_a_wider_interval
 def test_hyper_has_two_sure_loci_and_a_pair_that_cancels(shared_data):
     result = ess_core.fit(ess_core.read(shared_data / "rqtl/hyper.csv", "bp"))
     assert result.signals["chromosome"].tolist() == ["4", "1"] and result.signals["probability"].min() > 0.98
+    assert "on chromosome 3 at 37.2 to 44.8 cM, may be a pair of linked effects that cancel" in result.summary
     assert set(result.weak_signals["cancels_with"]) == {"D3Mit11", "D3Mit14"}
-    assert "may be a pair of linked effects that cancel" in result.summary
+    assert (result.weak_signals["caution"] != "").all()
+    assert [each["kind"] for each in result.concerns] == ["missing-genotypes"]

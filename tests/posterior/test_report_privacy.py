@@ -62,7 +62,7 @@ def with_tables_unpacked(report):
 def test_the_report_names_no_sample_or_folder_and_still_says_what_is_wrong(result):
     page = with_tables_unpacked(report_html(result))
     assert not re.findall(rf".{{40}}(?:patient\d|private-folder|\({FAR_OUT}\))", page)
-    said = ("1 sample is", "It rests on 1 sample", "Left out 1 sample (excluded).", "Coded 12 markers.")
+    said = ("1 sample lies", "It rests on 1 sample", "Left out 1 sample (excluded).", "Coded 12 markers.")
     for words in (*said, "ess run markers.csv", "--exclude-samples &#", "predictor,pip", "cast doubt"):
         assert words in page
 

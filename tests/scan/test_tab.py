@@ -328,7 +328,7 @@ def test_in_a_browser_names_stay_text_and_a_click_opens_the_trait(files, out, da
     assert not dashboard.page.evaluate(IS_UNDER_A_TOOLBAR, top)
     x, y = on_screen(dashboard, "scan-map", x[mark], row[mark])
     dashboard.page.mouse.move(x, y)
-    dashboard.see(f"Credible set at {PREDICTORS[0]}")
+    dashboard.see(f"Signal at {PREDICTORS[0]}")
     dashboard.page.mouse.click(x, y)
     dashboard.see(RESPONSE, within=".tab-results")
     dashboard.tab("Scan")

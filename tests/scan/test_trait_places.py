@@ -41,7 +41,13 @@ def test_cis_and_trans_in_any_unit_and_spelling(unit, scale, source):
         ("unknown", "b", ""),
     ]
     signals = pd.DataFrame(cases, columns=["trait", "members", "expected"])
+    signals = signals.assign(chromosome=None, interval_start=float("nan"), interval_end=float("nan"))
     assert list(found.kinds(signals)) == list(signals["expected"])
+    reaching = signals[2:3].assign(chromosome=found.places.at["near", "chromosome"], interval_start=0.0)
+    assert [found.kinds(reaching.assign(interval_end=end * scale)).item() for end in (48, 49.5)] == [
+        "trans",
+        "cis",
+    ]
     assert found.kinds(signals[:0]).empty
 
 

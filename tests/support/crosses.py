@@ -35,6 +35,6 @@ def cross_with_loci(rng, effects, n=200, spacing=10.0, meioses=1, chromosomes=5)
         for at, effect in causes.items():
             response += effect * doses[:, np.searchsorted(every, at)] / np.sqrt(meioses / 4)
     markers = [f"D{name}M{number + 1}" for name in names for number in range(len(places))]
-    dataset = dataset_from_frames(pd.DataFrame(np.hstack(columns), columns=markers), response)
+    dataset = dataset_from_frames(pd.DataFrame(np.hstack(columns), columns=markers), response, copies="keep")
     known = make_map(markers, np.repeat(names, len(places)), np.tile(places, chromosomes), "cM")
     return replace(dataset, marker_map=map_for(dataset.predictors.names, [known]))

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from ess_core.posterior.checks.concern import Concern
     from ess_core.results.result import Result
 
-    MarkDoubts = Callable[[Result, dict[int, str]], object]  # It is given the cautions by predictor.
+    # It is given the cautions by predictor, and the answer in a sentence.
+    ShowFindings = Callable[[Result, dict[int, str], str], object]
 
 T = TypeVar("T")
 
@@ -28,8 +29,8 @@ T = TypeVar("T")
 class VerdictLine:
     """It judges a run that has come to rest. Until then, for the plain model, it warns of the response."""
 
-    def __init__(self, context: Context, mark_doubts: MarkDoubts) -> None:
-        self._context, self._state, self._mark_doubts = context, context.state, mark_doubts
+    def __init__(self, context: Context, show_findings: ShowFindings) -> None:
+        self._context, self._state, self._show_findings = context, context.state, show_findings
         self._words = Text(align="center", css_classes=["model-verdict"], styles={"min-width": "0"})
         self.actions = pn.Row(margin=0, align="center", styles={"gap": "6px"})
         self.view = row(self._words, self.actions, visible=False)
@@ -55,8 +56,10 @@ class VerdictLine:
                 work, lambda found: subject is self._subject and show(found), lambda _: None, key="review"
             )
 
-    def _show_verdict(self, result: Result, concerns: tuple[Concern, ...], cautions: dict[int, str]) -> None:
-        self._mark_doubts(result, cautions)
+    def _show_verdict(
+        self, result: Result, concerns: tuple[Concern, ...], cautions: dict[int, str], said: str
+    ) -> None:
+        self._show_findings(result, cautions, said)
         remedies = [remedy for concern in concerns for remedy in concern.remedies][:1]
         actions = remedy_buttons(self._context, remedies, self._state.apply_remedy)
         if concerns or result.earlier:
@@ -85,9 +88,9 @@ class VerdictLine:
         self.view.visible = True
 
 
-def beside_model_verdict(context: Context, search_verdict: pn.Row, mark_doubts: MarkDoubts) -> pn.Column:
+def beside_model_verdict(context: Context, search_verdict: pn.Row, show_findings: ShowFindings) -> pn.Column:
     """The two verdicts, on one line if they fit. It takes no room while neither has anything to say."""
-    lines = (search_verdict, VerdictLine(context, mark_doubts).view)
+    lines = (search_verdict, VerdictLine(context, show_findings).view)
     both = stack(*lines, styles={"flex-flow": "row wrap", "gap": "6px 12px"})
 
     def follow(*_events: object) -> None:
@@ -107,8 +110,10 @@ def _before_run(dataset: Data) -> tuple[Concern, ...]:
     return Review.before_run(dataset).concerns if isinstance(dataset, Dataset) else ()
 
 
-def _after_run(result: Result) -> tuple[tuple[Concern, ...], dict[int, str]]:
+def _after_run(result: Result) -> tuple[tuple[Concern, ...], dict[int, str], str]:
     from ess_core.results.result import posterior_of
-    from ess_core.results.summary import cautions_by_member
+    from ess_core.results.summary import answer, cautions_by_member
 
-    return posterior_of(result).review.concerns, cautions_by_member(posterior_of(result))
+    posterior = posterior_of(result)
+    said = answer(posterior, result.diagnosis.verdict)
+    return posterior.review.concerns, cautions_by_member(posterior), said

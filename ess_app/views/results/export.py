@@ -57,6 +57,7 @@ class Export:
     def __init__(self, result: Result) -> None:
         self._result, self._genes = result, GenesOnMap()
         self._methods, self._facts = account.methods(result), (account.data(result), account.settings(result))
+        self._table = account.for_manuscript(result)
 
     def view(self, context: Context) -> object:
         self._context, self._message = context, text()
@@ -84,6 +85,7 @@ class Export:
         downloads = box(text(heading("Download", _HINT)), *rows, self._message)
         return stack(
             grid(downloads, self._figures.view),
+            *map(card, self._table),
             card(self._methods),
             self._again,
             grid(*map(card, self._facts)),

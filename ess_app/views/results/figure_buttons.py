@@ -55,7 +55,7 @@ class FigureButtons:
     def offer(self, drawing: Drawing) -> "FigureButtons":
         self._drawing = drawing
         for kind, button in self._buttons.items():
-            button.filename = for_trait(drawing.result.dataset.title, f"{drawing.name}.{kind}")
+            button.filename = for_trait(drawing.subject, f"{drawing.name}.{kind}")
         return self
 
     def _make(self, kind: Format) -> bytes:

@@ -80,7 +80,8 @@ class RunTab(pn.viewable.Viewer):
         # The columns follow the width of the tab, which is not the window's while the sidebar is open.
         cards = stack(self._cards, sizing_mode="stretch_both", styles={"container-type": "inline-size"})
         self._doubts: tuple[Result | None, dict[int, str]] = (None, {})
-        verdicts = beside_model_verdict(context, compact_verdict(context), self._mark_doubts)
+        self._answer = ""
+        verdicts = beside_model_verdict(context, compact_verdict(context), self._show_findings)
         self._view = stack(verdicts, self._notices, cards, sizing_mode="stretch_both")
         self._drawn: tuple[Run | None, int] = (None, -1)
         self._owed: list[_TraceCard] = []  # the traces that are behind the run
@@ -103,14 +104,12 @@ class RunTab(pn.viewable.Viewer):
             self._inclusion.clear()
             return
         truth = markup(" {} marks a true effect.", TRUE_MARK) if dataset.truth else ""
-        self._title.show(
-            heading(
-                markup("Which predictors affect <i>{}</i>?", shorten(dataset.subject, 40)),
-                markup(
-                    "The probability of an effect, for each of {}.{}", count(dataset.p, "predictor"), truth
-                ),
-            )
+        question = markup("Which predictors affect <i>{}</i>?", shorten(dataset.subject, 40))
+        is_answered = run is not None and self._doubts[0] is state.result and state.status in AT_REST
+        shown = markup(
+            "The probability of an effect, for each of {}.{}", count(dataset.p, "predictor"), truth
         )
+        self._title.show(heading(self._answer if is_answered and self._answer else question, shown))
         if run is None or run is not self._drawn[0]:
             self._drawn = (run, 0)
             self._inclusion.show(dataset, None)
@@ -121,8 +120,9 @@ class RunTab(pn.viewable.Viewer):
             fixed = empty_state(f"τ is fixed at {number(tau.value)}", "So there is no proposal to tune.")
             self._tau.say(fixed if tau.is_fixed else _WAITING)
 
-    def _mark_doubts(self, result: Result, cautions: dict[int, str]) -> None:
-        self._doubts = (result, cautions)
+    def _show_findings(self, result: Result, cautions: dict[int, str], answer: str) -> None:
+        self._doubts, self._answer = (result, cautions), answer
+        self._show_frame()
         if cautions:
             self._drawn = (self._drawn[0], -1)  # The next frame marks them.
 

@@ -22,7 +22,10 @@ from ess_core.scan.traits import all_traits
 from ess_core.support.errors import InputError
 from ess_core.support.wording import count
 
-_TRAITS_HELP = "Names, separated by commas. Leave it empty for every numeric phenotype."
+_TRAITS_HELP = (
+    "Names separated by commas, a column of names pasted from a spreadsheet, or a range such as A..B or "
+    "1-100. Leave it empty for every numeric phenotype."
+)
 _FOLDER_HELP = (
     "Results are written here as they finish. Leave it empty to let the app choose the place. "
     "To see an earlier scan, or follow one from the command line, give its folder and press Open."

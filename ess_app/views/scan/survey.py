@@ -21,7 +21,7 @@ class ScanSurvey:
 
     Attributes:
         traits: The table of traits.csv.
-        signals: That of signals.csv, with each lead's `window`, and `cis_or_trans` ("" if unknown).
+        signals: That of signals.csv, with each lead's `window`.
         places: None without a marker map.
     """
 
@@ -66,7 +66,6 @@ class WatchedFolder:
                 found = TraitPlaces.of(traits, results.study, windows.marker_map, annotation)
                 self._placed = ((results, annotation), found)
             places = None if windows.marker_map is None else self._placed[1]
-        signals = signal_table(outcomes)
+        signals = signal_table(outcomes, places)
         signals["window"] = windows.holding(signals["lead"])
-        signals["cis_or_trans"] = places.kinds(signals) if places and len(places.places) else ""
         return ScanSurvey(results, outcomes, trait_table(outcomes), signals, windows.tally(signals), places)

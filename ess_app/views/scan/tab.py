@@ -25,14 +25,13 @@ from ess_core.annotation.genes import Annotation
 from ess_core.scan.example import GENES, simulated_study
 from ess_core.scan.folder import SIGNALS, TRAITS
 from ess_core.scan.plan import ScanPlan
-from ess_core.scan.tables import signal_table
 from ess_core.support.spreadsheet import to_csv
 from ess_core.support.wording import count, shorten
 
 _LEAST_SECONDS_BETWEEN_SURVEYS = 1.0
 _SHARE_OF_TIME_FOR_SURVEYS = 0.1
 _KEY = markup(
-    'Click a mark to open its trait, or a bar to list its traits. <b style="color: {0}">●</b> credible set, '
+    'Click a mark to open its trait, or a bar to list its traits. <b style="color: {0}">●</b> signal, '
     '<b style="color: {0}">○</b> weak signal, <b style="color: {1}">●</b> in doubt or not converged, '
     '<b style="color: {2}">▮</b> hotspot.',
     BLUE,
@@ -116,7 +115,7 @@ class ScanTab(pn.viewable.Viewer):
         def content() -> bytes:
             survey = self.controls.survey
             assert survey is not None
-            return to_csv(signal_table(survey.outcomes) if name == SIGNALS else survey.traits)
+            return to_csv(survey.signals.drop(columns="window") if name == SIGNALS else survey.traits)
 
         return DownloadButton(self._context, content, self._complain, filename=name)
 
@@ -205,7 +204,7 @@ def _about_places(survey: ScanSurvey, annotation: Annotation | None) -> str:
     signals, unplaced = survey.signals, (~survey.traits.index.isin(places.places.index)).sum()
     kinds = signals["cis_or_trans"][(signals["strength"] == "credible") & (signals["caution"] == "")]
     return (
-        f"Credible sets: {(kinds == 'cis').sum():,} cis (within {units.length(places.reach)} of the trait’s "
+        f"Signals: {(kinds == 'cis').sum():,} cis (within {units.length(places.reach)} of the trait’s "
         f"gene), {(kinds == 'trans').sum():,} trans."
         + (f" No position is known for {count(unplaced, 'trait')}." if unplaced else "")
     )

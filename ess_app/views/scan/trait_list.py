@@ -32,7 +32,7 @@ class _Column(NamedTuple):
 _COLUMNS = {
     "order": _Column("No.", False, "{:,}".format),
     "trait": _Column("Trait", False, lambda name: link(short_label(name), "open", name)),
-    "credible_sets": _Column("Credible sets"),
+    "credible_sets": _Column("Signals"),
     "weak_signals": _Column("Weak"),
     "lead": _Column("Lead", False, short_label),
     "where": _Column("Where", False),

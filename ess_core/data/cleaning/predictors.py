@@ -102,6 +102,7 @@ def clean_predictors(
         filled_values=int(gaps[:p].sum()),
         missing_share=(gaps[:p] / n).astype(np.float32),
         counted_alleles=alleles[:p] if alleles[:p].any() else None,
+        other_alleles=_other_alleles([table for table, _ in tables], names[:p]),
         filled_from_neighbours=int(gaps[:p].sum()) - by_mean,
         gaps=gap_bits[:p] if gaps[:p].any() else None,
     )
@@ -170,6 +171,15 @@ def _blocks(source: _Candidates) -> Iterator[tuple[Strings, Strings, Floats, Int
                 text.rows,
                 None,
             )
+
+
+def _other_alleles(tables: Sequence[Table], names: Strings) -> Strings | None:
+    """The allele that each of these predictors does not count, or "". None if no table says."""
+    known = [pd.Series(t.other_alleles, t.names, dtype=object) for t in tables if t.other_alleles is not None]
+    if not known:
+        return None
+    by_name = pd.concat(known)
+    return by_name[~by_name.index.duplicated(keep=False)].reindex(names, fill_value="").to_numpy()
 
 
 def _extremes(block: Floats) -> tuple[Floats, Floats]:

@@ -74,10 +74,12 @@ def calls_by_dose(words: Sequence[str], founders: tuple[str, str]) -> dict[str, 
     return {word: founders[:1] * (most - dose) + founders[1:] * dose for dose, word in enumerate(words)}
 
 
-def doses(calls: tuple[Call, ...], counts: Ints, code: Code, counted: str) -> tuple[Matrix, Strings] | None:
-    """For markers with `counts` of these calls, a row each: every call's dose, and the counted allele.
+def doses(
+    calls: tuple[Call, ...], counts: Ints, code: Code, counted: str
+) -> tuple[Matrix, Strings, Strings] | None:
+    """For markers with `counts` of these calls, a row each: every call's dose, and the two alleles.
 
-    A base to be `counted` overrules the code. None if the calls do not fit together.
+    The counted allele comes first. A base to be `counted` overrules the code. None if the calls do not fit.
     """
     decoded = _copies(calls, code.ploidy, code.founders)
     if decoded is None:
@@ -85,13 +87,15 @@ def doses(calls: tuple[Call, ...], counts: Ints, code: Code, counted: str) -> tu
     alleles, copies = decoded
     if counted in BASES:
         dose, names = copies @ (np.array(alleles) == counted), np.array([counted], dtype=object)
+        rest = np.array([",".join(other for other in alleles if other != counted)], dtype=object)
     else:
         has_order = code.founders is not None or code.is_alphabetical or "0" in alleles
         by_frequency = not has_order and (BASES.issuperset(alleles) or len(alleles) > 2)
         baseline = (counts @ copies).argmax(axis=1) if by_frequency else np.array([0])
         others = [",".join(other for other in alleles if other != allele) for allele in alleles]
         dose, names = code.ploidy - copies.T[baseline], np.array(others, dtype=object)[baseline]
-    return np.where(copies.any(axis=1), dose, NO_CALL), names
+        rest = np.array(alleles, dtype=object)[baseline]
+    return np.where(copies.any(axis=1), dose, NO_CALL), names, np.where(rest == "?", "", rest)
 
 
 def dominant_scale(calls: tuple[Call, ...]) -> tuple[float, float] | None:

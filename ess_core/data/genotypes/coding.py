@@ -64,6 +64,7 @@ def apply_code(survey: Survey, code: Code) -> Coded:
     matrix = np.empty((len(candidates), table.samples), dtype=np.int8)
     slots, spoilt = np.full(len(table.names), -1), np.zeros(len(table.names), dtype=bool)
     alleles = np.full(len(table.names), "", dtype=object) if table.alleles is None else table.alleles.copy()
+    others = np.full(len(table.names), "", dtype=object)
     scale = np.tile([0.0, 1.0], (len(table.names), 1))
     used, unused = np.zeros((2, spellings.kinds), dtype=np.int64)
     ruled_out = np.array([-1] * _FIRST_CALL + [_RULED_OUT.get(call, -1) for call in spellings.calls])
@@ -87,7 +88,9 @@ def apply_code(survey: Survey, code: Code) -> Coded:
             if coded is None:
                 fits[rows] = False
                 continue
-            lookup[rows[:, None], seen + _FIRST_CALL], alleles[variables[rows]] = coded
+            lookup[rows[:, None], seen + _FIRST_CALL], alleles[variables[rows]], others[variables[rows]] = (
+                coded
+            )
             if dominant := dominant_scale(calls):
                 scale[variables[rows]] = dominant
         matrix[part] = lookup.ravel()[cells]
@@ -111,6 +114,7 @@ def apply_code(survey: Survey, code: Code) -> Coded:
         table,
         patches=(*table.patches, Patch(slots, matrix)),
         alleles=alleles,
+        other_alleles=others,
         ploidy=code.ploidy,
         scale=scale if len(dominant_markers) else None,
         notes=(*table.notes, *notes),

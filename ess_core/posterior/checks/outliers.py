@@ -92,18 +92,21 @@ def standing_apart(residuals: Residuals) -> Ints:
 
 
 def about_far_samples(dataset: Dataset, residuals: Residuals, far: list[int]) -> str:
-    """Name the samples that lie far out, with their values and the range of the others."""
+    """Describe the samples that lie far out by their residuals, since their values may be ordinary."""
     response = dataset.as_given.responses.get(dataset.response_name, dataset.response)
     distances = np.abs(residuals.distances[far])
-    others = np.delete(response, far)
     listed = some(
         [f"{name} ({response[i]:.4g})" for name, i in zip(dataset.sample_ids[far], far, strict=True)]
     )
     who = count(len(far), "sample") if are_withheld(dataset) else f"sample{'s' * (len(far) > 1)} {listed}"
-    subject = f"{who} is" if len(far) == 1 else f"{who} are at least"
+    subject = f"{who} lies" if len(far) == 1 else f"{who} lie at least"
+    signs, others = set(np.sign(residuals.distances[far])), np.delete(response, far)
+    side = "from" if len(signs) > 1 else "above" if signs == {1} else "below"
+    is_extreme = ((response[far] < others.min()) | (response[far] > others.max())).all()
+    ranges = f"The others run from {others.min():.4g} to {others.max():.4g}. " if is_extreme else ""
     return (
-        f"In {shorten(dataset.response_name)}, {subject} {distances.min():.0f} standard deviations out. "
-        f"The others run from {others.min():.4g} to {others.max():.4g}. Check for a typing error."
+        f"In {shorten(dataset.response_name)}, {subject} {distances.min():.0f} residual standard deviations "
+        f"{side} what the model expects. {ranges}Check for a typing error."
     )
 
 

@@ -82,7 +82,7 @@ def first_failure(trial: Trial, recheckers: Sequence[Rechecker]) -> Recheck | No
         left = trial.log_bayes_factor(recheck.explained, len(recheck.without))
         change = trial.log_bayes_factor(trial.explained()) - left
         # The bar moves a little with the seed. A weaker signal that plainly falls must not hang on it.
-        has_fallen = trial.signal.is_weak and change > MARGIN
+        has_fallen = trial.signal.is_weak and (change > MARGIN or left < 0)
         if has_fallen or left < bar - MARGIN or (left < bar and abs(change) > LEAST_CHANGE):
             return recheck
     return None

@@ -59,6 +59,16 @@ class Conditionals:
         normal = self._spread @ rng.normal(size=(times, *self.spectrum.along.shape))
         return self.location + normal * noise, noise[..., 0, :] ** 2
 
+    def combined(self, weights: Floats, variance: Floats) -> tuple[Floats, Floats]:
+        """The location and scale of weighted sums of the first response's coefficients, a row for each sum.
+
+        `weights` run sum × draw × member. Each sum also has noise of its own, whose `variance` is given as a
+        multiple of the model's.
+        """
+        spread = np.square(np.einsum("sdm,dma->sda", weights, self._spread)).sum(axis=-1)
+        scale = np.sqrt(spread + variance[:, None]) * self._noise[:, 0, 0]
+        return np.vecdot(weights, self.location[..., 0]), scale
+
     @cached_property
     def _spread(self) -> Floats:
         """A square root of the coefficients' covariance, for noise of variance one."""

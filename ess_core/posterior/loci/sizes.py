@@ -1,6 +1,5 @@
 """How large the effect of a locus is, and what the model loses without it."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -13,9 +12,8 @@ from ess_core.posterior.draws import PooledDraws, stack_models
 from ess_core.posterior.effects.conditionals import affordable, conditionals
 from ess_core.posterior.effects.estimates import INTERVAL, Effects
 from ess_core.posterior.loci.finding import Signal
-from ess_core.support.arrays import Floats, Ints
+from ess_core.support.arrays import Bools, Floats, Ints
 
-_MOST_DRAWS = 512
 _SIMULATED = 8  # sets of coefficients for each draw
 
 
@@ -30,7 +28,7 @@ def locus_effects(
     stands_for = np.append(np.arange(target.data.p, dtype=np.int32), np.int32(-1))  # -1 pads the draws
     for signal in signals:
         stands_for[signal.predictors] = signal.lead
-    draws = _thinned(draws)
+    draws = draws.thinned()
     members = stack_models([stands_for[draws.members]])
     members[:, 1:][members[:, 1:] == members[:, :-1]] = -1
     return Effects.by_response(target, coefficients, replace(draws, members=stack_models([members])))
@@ -48,7 +46,7 @@ def variance_lost(
     the variance of the fitted values plus that of the noise, so it lies between zero and the model's share.
     """
     q, rng = target.data.q, np.random.default_rng(0)
-    draws = _thinned(draws)
+    draws = draws.thinned()
     draws = draws.take(affordable(draws, target) if len(groups) else np.s_[:0])
     found: list[list[Floats]] = [[] for _ in groups]
     for part in conditionals(target, coefficients, draws.take(np.flatnonzero(draws.size))):
@@ -56,8 +54,9 @@ def variance_lost(
         # With kinship the fit is to whitened samples, but the variance is that of the samples themselves.
         plain = target.products.of_models(part.members, 0.0) if target.products.has_background else None
         gram = (plain or part.spectrum.products).xx
-        total = np.vecdot(effects, gram @ effects, axis=-2) + noise * target.normal.dof
-        inverse = np.linalg.inv(gram + DEPENDENT * target.data.n * np.eye(gram.shape[-1]))
+        total = (effects * (gram @ effects)).sum(axis=-2) + noise * target.normal.dof
+        ridge = DEPENDENT * target.data.n * np.eye(gram.shape[-1])
+        inverse = np.linalg.inv(gram + ridge).astype(float, copy=False)
         for shares, group in zip(found, groups, strict=True):
             inside = np.isin(part.members, group)
             if len(rows := np.flatnonzero(inside.any(axis=1))):
@@ -72,17 +71,11 @@ def variance_lost(
     return result
 
 
-def _own_part(inverse: Floats, effects: Floats, inside: np.ndarray, rows: Ints) -> Floats:
+def _own_part(inverse: Floats, effects: Floats, inside: Bools, rows: Ints) -> Floats:
     """The squared length of the part of a group's fitted values that lies outside the other members' span."""
     slots = np.argsort(~inside[rows], axis=1, kind="stable")[:, : inside.sum(axis=1).max()]
     is_used = inside[rows[:, None], slots]
     block = inverse[rows[:, None, None], slots[:, :, None], slots[:, None, :]]
     block = np.where(is_used[:, :, None] & is_used[:, None, :], block, np.eye(slots.shape[1]))
     own = effects[:, rows[:, None], slots] * is_used[..., None]
-    return np.maximum(np.vecdot(own, np.linalg.inv(block) @ own, axis=-2), 0)
-
-
-def _thinned(draws: PooledDraws) -> PooledDraws:
-    """Evenly spaced draws. More would add only digits that the intervals make meaningless."""
-    step = math.ceil(len(draws) / _MOST_DRAWS) | 1  # odd, since the replicates take turns
-    return draws.take(np.s_[::step])
+    return np.maximum((own * (np.linalg.inv(block) @ own)).sum(axis=-2), 0)

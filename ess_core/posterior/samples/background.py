@@ -49,3 +49,20 @@ def new_background(dataset: Dataset, weights: Floats, new: NewSamples) -> Floats
             effects = (markers.unit[part] @ weights) * (n - 1) / p / markers.length[part]
             background += np.nan_to_num(new.values(markers.names[part]) - markers.mean[part]) @ effects
     return background
+
+
+def new_kinship(dataset: Dataset, new: NewSamples) -> tuple[Floats, Floats]:
+    """Return each new sample's kinship with the run's samples, and with itself.
+
+    Under a given matrix they count as unrelated. Without kinship the first has no columns.
+    """
+    rows, kinship = len(new.frame), dataset.kinship
+    related = np.zeros((rows, 0 if kinship is None else dataset.n))
+    if kinship is None or (markers := kinship.markers) is None:
+        return related, np.ones(rows)
+    own, (p, n) = np.zeros(rows), markers.unit.shape
+    for part in chunks(p, max(n, rows)):
+        scaled = np.nan_to_num(new.values(markers.names[part]) - markers.mean[part]) / markers.length[part]
+        related += scaled @ markers.unit[part]
+        own += np.vecdot(scaled, scaled)
+    return related * (n - 1) / p, own * (n - 1) / p

@@ -10,8 +10,9 @@ from ess_core.data.dataset import Dataset
 from ess_core.data.scaling import unit_rows
 from ess_core.data.terms.columns import for_new_samples
 from ess_core.model.products.base import DEPENDENT
-from ess_core.posterior.samples.background import fitted_background, new_background
+from ess_core.posterior.samples.background import fitted_background, new_background, new_kinship
 from ess_core.posterior.samples.new_samples import NewSamples
+from ess_core.posterior.samples.uncertainty import Points
 from ess_core.support.arrays import Floats, Ints, chunks
 from ess_core.support.errors import InputError
 
@@ -46,19 +47,59 @@ class LinearFit:
         return cls(dataset, used, effects[used], covariate_effects, fitted, background_weights)
 
     def predict(self, X: Any, covariates: Any = None) -> pd.Series:
-        """A missing value counts as its variable's mean. So does a covariate that the user did not give."""
+        """The expected response of new samples, or without `X` of the run's own."""
         dataset = self.dataset
-        new = NewSamples.of(X, "X", replace(dataset, predictors=dataset.as_given.predictors))
+        if X is None:
+            return pd.Series(self.fitted, dataset.sample_ids, name=dataset.response_name)
+        new = self._samples(X)
+        predictors, fixed = self._centred(new, covariates)
+        prediction = dataset.response.mean() + predictors @ self.effects + fixed @ self.covariate_effects
+        return pd.Series(
+            prediction + new_background(dataset, self.background_weights, new),
+            new.frame.index,
+            name=dataset.response_name,
+        )
+
+    def points(self, X: Any, covariates: Any = None) -> Points:
+        """The same samples, as their intervals need them."""
+        dataset, kinship = self.dataset, self.dataset.kinship
+        if X is None:
+            fixed = (dataset.covariates - dataset.covariates.mean()).to_numpy(dtype=float)
+            predictors = dataset.predictors.values(self.used) - dataset.predictors.mean[self.used]
+            related = np.empty((dataset.n, 0)) if kinship is None else kinship.matrix
+            return Points(np.ones(dataset.n), fixed, predictors, related, related.diagonal())
+        new = self._samples(X)
+        predictors, fixed = self._centred(new, covariates)
+        return Points(np.ones(len(fixed)), fixed, predictors, *new_kinship(dataset, new))
+
+    def fixed_effects(self) -> tuple[Floats, Points]:
+        """The intercept and then the covariates' effects, with the points that give their intervals."""
+        dataset, rows = self.dataset, 1 + len(self.covariate_effects)
+        is_intercept, means = np.eye(rows)[0], dataset.covariates.mean().to_numpy(dtype=float)
+        fixed = np.vstack([-means, np.eye(rows - 1)])
+        predictors = np.outer(is_intercept, -dataset.predictors.mean[self.used])
+        effects = (
+            is_intercept * dataset.response.mean()
+            + predictors @ self.effects
+            + fixed @ self.covariate_effects
+        )
+        return effects, Points(is_intercept, fixed, predictors, np.zeros((rows, dataset.n)), np.zeros(rows))
+
+    def _samples(self, X: Any) -> NewSamples:
+        return NewSamples.of(X, "X", replace(self.dataset, predictors=self.dataset.as_given.predictors))
+
+    def _centred(self, new: NewSamples, covariates: Any) -> tuple[Floats, Floats]:
+        """The predictors in use and the covariates. A value that is missing or not given is the mean."""
+        dataset = self.dataset
         centred = self._values(new, covariates) - dataset.predictors.mean[self.used]
-        prediction = dataset.response.mean() + np.nan_to_num(centred) @ self.effects
-        prediction += new_background(dataset, self.background_weights, new)
+        fixed = np.zeros((len(centred), len(self.covariate_effects)))
         given = dataset.as_given.covariates  # Those that were chosen for the user come after these.
         if len(names := given.columns):
-            fixed = new.covariates(covariates, dataset.as_given).values(names) - given.mean().to_numpy()
-            prediction += np.nan_to_num(fixed) @ self.covariate_effects[: len(names)]
+            values = new.covariates(covariates, dataset.as_given).values(names)
+            fixed[:, : len(names)] = values - given.mean().to_numpy()
         elif covariates is not None:
             raise InputError("This run has no covariates, so a prediction cannot use any.", "covariates")
-        return pd.Series(prediction, new.frame.index, name=dataset.response_name)
+        return np.nan_to_num(centred), np.nan_to_num(fixed)
 
     def _values(self, new: NewSamples, covariates: Any) -> Floats:
         if self.terms is None:

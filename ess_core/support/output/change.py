@@ -46,6 +46,7 @@ class Change:
         for place, name in reversed(list(enumerate(outgoing))):
             if name != key:
                 (self._folder / name).replace(self._hidden(_OLD, place, name))
+        (self._folder / key).parent.mkdir(exist_ok=True)
         staged_key.replace(self._folder / key)
 
     def _hidden(self, side: str, place: int, name: str) -> Path:

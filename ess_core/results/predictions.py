@@ -1,0 +1,57 @@
+"""Predictions with their intervals, and the intercept and covariates' effects that they rest on."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ess_core.posterior.effects.estimates import INTERVAL
+from ess_core.posterior.posterior import Posterior
+from ess_core.posterior.samples.uncertainty import Points, margins
+from ess_core.results.tables import for_each_response
+from ess_core.support.arrays import Floats
+
+INTERCEPT = "(intercept)"
+_NORMAL_END = 1.959964  # of a 95% interval, in standard deviations
+
+
+def predictions(posterior: Posterior, X: Any, covariates: Any) -> pd.Series | pd.DataFrame:
+    """The expected response, with a column for each if there are several. Without `X`, the fitted values."""
+    columns = [view.fit.predict(X, covariates) for view in posterior.in_own_units.by_response]
+    return columns[0] if len(columns) == 1 else pd.concat(columns, axis=1)
+
+
+def prediction_intervals(posterior: Posterior, X: Any, covariates: Any) -> pd.DataFrame:
+    """A row for each sample and response, with intervals for a new value and for its expected value."""
+    rescaled = {} if posterior.dataset.chosen is None else posterior.dataset.chosen.rescalings
+
+    def table(view: Posterior) -> pd.DataFrame:
+        predicted, points = view.fit.predict(X, covariates), view.fit.points(X, covariates)
+        new, expected = (_margins(view, points, noise) for noise in (True, False))
+        if (
+            view.dataset.response_name in rescaled
+        ):  # Its noise is not normal, so the residuals give the shape.
+            residuals = view.fit.dataset.response - view.fit.fitted
+            new *= np.abs(np.quantile(residuals, INTERVAL) / residuals.std() / _NORMAL_END)[:, None]
+        names = ("lower_95", "upper_95", "expected_lower_95", "expected_upper_95")
+        ends = dict(zip(names, predicted.to_numpy() + np.vstack([new, expected]), strict=True))
+        return predicted.to_frame("predicted").assign(**ends)
+
+    return for_each_response(posterior.in_own_units, table)
+
+
+def covariate_effects(posterior: Posterior) -> pd.DataFrame:
+    """A row for the intercept and for each covariate, on the scale of the predictors' effects."""
+
+    def table(view: Posterior) -> pd.DataFrame:
+        effects, points = view.fit.fixed_effects()
+        low, high = effects + _margins(view, points, noise=False)
+        names = pd.Index([INTERCEPT, *view.dataset.covariate_names], name="covariate")
+        return pd.DataFrame({"effect": effects, "lower_95": low, "upper_95": high}, names)
+
+    return for_each_response(posterior, table)
+
+
+def _margins(view: Posterior, points: Points, noise: bool) -> Floats:
+    columns = view.columns
+    return margins(columns.target, view.prior.coefficients, columns.draws, view.fit.used, points, noise)
