@@ -13,7 +13,7 @@ from ess_app.session.favouring import region_to_favour
 from ess_app.session.saved import is_saved_run
 from ess_app.text.command_line import split_entries, split_names
 from ess_core.data.files import OVERRIDES, InputFile, ReportProgress, Role
-from ess_core.data.options import KINSHIP_CHOICES, Copies, DateOrder, Impute, Options, Transform
+from ess_core.data.options import KINSHIP_CHOICES, Copies, DateOrder, Family, Impute, Options, Transform
 from ess_core.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -73,6 +73,11 @@ class DataOptions:
         The factor by which --favour raises it.
     transform
         Transform the response.
+    family
+        The model for the response: binary (logistic) or normal. By default one with two values is binary.
+    case
+        The value of a binary response that marks the cases. By default the larger number, a word such as
+        yes, or else the rarer label.
     average_repeats
         Average the rows that have the same ID, such as the plots of a line.
     trial
@@ -126,6 +131,8 @@ class DataOptions:
     favour: Annotated[str | None, DATA] = Options.favour
     favour_by: Annotated[float, DATA] = Options.favour_by
     transform: Annotated[Transform | None, DATA] = Options.transform
+    family: Annotated[Family | None, DATA] = Options.family
+    case: Annotated[str | None, DATA] = Options.case
     average_repeats: Annotated[bool, DATA, OPTIONAL] = Options.average_repeats
     trial: _Names = ()
     where: _Names = ()
@@ -186,6 +193,8 @@ class DataOptions:
             favour=self.favour,
             favour_by=self.favour_by,
             transform=self.transform,
+            family=self.family,
+            case=self.case,
             average_repeats=self.average_repeats,
             trial=split_names(self.trial),
             include=split_names(self.include),

@@ -3,12 +3,13 @@
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, NullLocator
 
 from ess_app.figures import paper
 from ess_app.figures.paper import FAINT, INK, SMALL, Look, plain
 from ess_app.plots.peaks import strongest
 from ess_app.plots.results.common import set_colours
-from ess_app.plots.results.effects import effect_scale
+from ess_app.plots.results.effects import as_drawn, effect_scale
 from ess_app.text.formats import probability
 from ess_core.posterior.posterior import Posterior
 from ess_core.results.loci import cautions_by_lead
@@ -48,12 +49,15 @@ def draw(width_mm: float, result: Result, index: int) -> Figure:
     axes = figure.subplots()
     scale, per = effect_scale(posterior.target.data, shown)
     colours = set_colours(posterior, shown)
-    axes.axvline(0, color=FAINT, linestyle=paper.DASHED, zorder=1)
-    low, high = (end[shown] * scale for end in effects.interval)
+    dataset, is_ratio = posterior.dataset, posterior.dataset.classes is not None
+    axes.axvline(int(is_ratio), color=FAINT, linestyle=paper.DASHED, zorder=1)
+    low, high = (as_drawn(dataset, end[shown] * scale) for end in effects.interval)
     axes.hlines(rows, low, high, colours, linewidth=1)
-    axes.scatter(effects.if_included[shown] * scale, rows, 14, colours, linewidths=0, zorder=3)
     axes.scatter(
-        effects.averaged[shown] * scale,
+        as_drawn(dataset, effects.if_included[shown] * scale), rows, 14, colours, linewidths=0, zorder=3
+    )
+    axes.scatter(
+        as_drawn(dataset, effects.averaged[shown] * scale),
         rows,
         18,
         "none",
@@ -72,7 +76,13 @@ def draw(width_mm: float, result: Result, index: int) -> Figure:
     axes.set(ylim=(len(shown) - 0.4, -0.6), xlabel=f"Change in {response}{gap}per {per}")
     axes.tick_params("y", length=0)
     axes.spines["left"].set_visible(False)
-    paper.plain_numbers(axes.xaxis, 6 if narrow else 8)
+    if is_ratio:
+        axes.set(xscale="log", xlabel=f"Odds ratio per {per}")
+        is_short = axes.get_xlim()[1] < 300 * axes.get_xlim()[0]
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if is_short else (1,), numticks=6))
+        axes.xaxis.set(major_formatter="{x:g}", minor_locator=NullLocator())
+    else:
+        paper.plain_numbers(axes.xaxis, 6 if narrow else 8)
     columns = {"Probability": [probability(posterior.inclusion[j]) for j in shown]}
     if numbers.any():
         columns["Signal"] = [str(number or "") for number in numbers]

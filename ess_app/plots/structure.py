@@ -32,7 +32,7 @@ def components_plot(dataset: Dataset, structure: Structure) -> Plot:
     fill = {"field": "response", "transform": colours}
     plot.scatter("x", "y", source=source, fill_color=fill, size=6, fill_alpha=0.85, line_width=0)
     plot.add_tools(HoverTool(tooltips="@name", visible=False, limit=3))
-    _add_key(plot, colours, dataset.scale_of(shorten(dataset.response_name, 24)))
+    _add_key(plot, colours, dataset.values_of(shorten(dataset.response_name, 24)))
     return plot
 
 

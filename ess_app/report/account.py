@@ -7,6 +7,7 @@ from ess_app.text.formats import duration, number
 from ess_app.text.markup import Html, join, markup
 from ess_core.annotation.placing import PlacedGenes
 from ess_core.data.base import Data
+from ess_core.data.classes import about_classes
 from ess_core.data.cleaning.linkage import ERROR_RATE
 from ess_core.data.dataset import Dataset
 from ess_core.data.withholding import IDS_PLACEHOLDER, are_withheld
@@ -19,6 +20,7 @@ from ess_core.results.data_files import data_file_names
 from ess_core.results.manuscript import manuscript_table
 from ess_core.results.result import Result, posterior_of
 from ess_core.results.summary import about_weights, concern_titles
+from ess_core.sampling.problem import scheme_of
 from ess_core.sampling.settings import MOVES
 from ess_core.support.wording import count, some
 from ess_core.version import __version__
@@ -46,6 +48,8 @@ def data(result: Result) -> Block:
 def _responses(dataset: Data) -> dict[str, str]:
     if not isinstance(dataset, Dataset):
         return {"Response": dataset.response_name}
+    if dataset.classes is not None:
+        return {"Response": dataset.response_name, "Classes": about_classes(dataset)}
     ranges = {name: f"{number(y.min())} to {number(y.max())}" for name, y in dataset.responses.items()}
     if dataset.q == 1:
         return {
@@ -62,7 +66,7 @@ def settings(result: Result) -> Block:
         "τ": _tau(result.prior.tau_prior(result.dataset.n)),
         "Model size": f"mean {number(size.mean)}, variance {number(size.variance)}, cap {record.max_size}",
         "Sampler": f"{chosen.sampler}, {_populations(result)}",
-        "Moves": "; ".join(MOVES[move] for move in chosen.scheme.moves),
+        "Moves": "; ".join(MOVES[move] for move in scheme_of(result.dataset, chosen).moves),
         "Length": f"{_length(result)}, in {duration(record.sampling_seconds)}",
         "Seed": chosen.seed,
         "Search": f"{result.verdict}. {result.diagnosis.verdict.reason}",
@@ -88,8 +92,9 @@ def methods(result: Result) -> Block:
 def methods_text(result: Result) -> str:
     dataset, chosen = result.dataset, result.settings
     size, tau = result.prior.size_prior(dataset.p), result.prior.tau_prior(dataset.n)
-    response = dataset.scale_of(dataset.title)
-    covariates = dataset.covariate_names
+    response = "the " * (dataset.classes is not None) + dataset.scale_of(dataset.title)
+    random = dataset.random_effects if isinstance(dataset, Dataset) else ()
+    covariates = [name for name in dataset.covariate_names if name not in random]
     sentences = [
         f"We regressed {response} jointly on {count(dataset.p, 'predictor')} in "
         f"{count(dataset.n, 'sample')}, by Bayesian variable selection with Evolutionary Stochastic Search "
@@ -97,6 +102,7 @@ def methods_text(result: Result) -> str:
         "The responses shared one set of predictors, and their residual covariance had Jeffreys’ prior."
         if dataset.q > 1
         else "",
+        _about_logistic(dataset),
         f"Every model held the covariates {some(covariates, 20)}, with a flat prior." if covariates else "",
         f"A pilot fit chose the model before the search: {choices_with_reasons(dataset)}."
         if dataset.choices
@@ -163,6 +169,21 @@ def again(result: Result, genes: PlacedGenes | None = None) -> Block:
         reproduction.python_lines(result),
     )
     return Block("Reproduce this run", hint, (code,))
+
+
+def _about_logistic(dataset: Data) -> str:
+    if not isinstance(dataset, Dataset) or dataset.classes is None:
+        return ""
+    cases, components = int(dataset.response.sum()), len(dataset.random_effects)
+    said = (
+        f"The model was logistic, for {count(cases, 'case')} and {count(dataset.n - cases, 'control')}, and "
+        "its coefficients were integrated out by Laplace’s method."
+    )
+    related = (
+        f" To allow for relatedness, it held {count(components, 'principal component')} of kinship with "
+        "normal random effects, whose variance was estimated without predictors."
+    )
+    return said + related * bool(components)
 
 
 def _about_filling(result: Result) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from bokeh.models import LayoutDOM
 
 from ess_app.plots.peaks import strongest
-from ess_app.plots.results import effects, fit, models
+from ess_app.plots.results import cases, effects, fit, models
 from ess_app.plots.results.genome import GenomePlot
 from ess_app.plots.results.groups import ABOUT_MEANS, groups_plot
 from ess_app.plots.results.predictor import ABOUT_GROUPS, predictor_plot
@@ -20,6 +20,7 @@ from ess_core.diagnostics.verdict import Verdict
 from ess_core.posterior.by_response import clearest_response
 from ess_core.posterior.credible_sets import COVERAGE, WEAK_COVERAGE
 from ess_core.posterior.posterior import Posterior
+from ess_core.results.classifying import Roc
 from ess_core.results.group_means import cells_of
 from ess_core.results.partial_residuals import partial_residuals
 from ess_core.support.wording import count, listed, percent
@@ -35,7 +36,7 @@ class Block:
 def genome(posterior: Posterior, plot: GenomePlot) -> Block:
     bars = "A bar is as tall as its signal is probable. " if posterior.all_signals else ""
     truth = markup(" {} marks a true effect.", TRUE_MARK) if posterior.dataset.truth else ""
-    test = kinship.phrases(posterior.dataset).test
+    test = "the logistic test" if posterior.dataset.classes else kinship.phrases(posterior.dataset).test
     test += "" if posterior.dataset.q == 1 else ", on all responses together,"
     hint = markup(
         "Above: each predictor’s probability of an effect, given all the others (dashed: the prior). {}"
@@ -74,6 +75,8 @@ def predictor(posterior: Posterior, index: int) -> Block:
 @only_with(needs.samples)
 def _against_samples(posterior: Posterior, index: int) -> list[Html | LayoutDOM]:
     """Plot the response against a predictor, and say what was taken out of it."""
+    if posterior.dataset.classes is not None:
+        return _shares_of_cases(posterior, index)
     view, dataset = clearest_response(posterior, index), posterior.dataset
     partial = partial_residuals(view, index)
     taken_out = [count(partial.other_signals, "other signal")] if partial.other_signals else []
@@ -96,10 +99,20 @@ def _against_samples(posterior: Posterior, index: int) -> list[Html | LayoutDOM]
     return [plot, markup('<p class="hint">{}</p>', " ".join(notes))] if notes else [plot]
 
 
+def _shares_of_cases(posterior: Posterior, index: int) -> list[Html | LayoutDOM]:
+    dataset = posterior.dataset
+    assert isinstance(dataset, Dataset)
+    if (cells := cells_of(dataset, index)) is not None and (cells.second or cells.is_of_levels):
+        plot, about = groups_plot(dataset, cells, dataset.response, "Share of cases"), ABOUT_MEANS
+    else:
+        plot, about = cases.share_plot(posterior, index), cases.ABOUT_SHARES
+    return [plot, markup('<p class="hint">{}</p>', about)]
+
+
 def effect_sizes(posterior: Posterior) -> Block:
     hint = (
         "A dot is the effect if the predictor has one, with its 95% interval. As that assumes an effect, an "
-        "interval clear of zero proves nothing. A diamond is the mean effect over all models."
+        "interval clear of the dashed line proves nothing. A diamond is the mean effect over all models."
     )
     plot = effects.effects_plot(posterior, strongest(posterior.inclusion, passages.TOP_PREDICTORS))
     return Block("How large the effects are", hint, (plot,))
@@ -151,8 +164,27 @@ def _background_share(posterior: Posterior) -> list[Block]:
     return [Block("The background share, h", hint, (models.share_plot(posterior),))]
 
 
+def _fit_to_classes(posterior: Posterior) -> list[Block]:
+    dataset = posterior.fit.dataset
+    roc, beside = (
+        Roc.of(dataset.response, posterior.fit.fitted),
+        " with the covariates" * bool(dataset.covariate_names),
+    )
+    area = (
+        f"The area under the curve is {roc.area:.2f}: the chance that the average over models{beside} ranks "
+        "a case above a control. These samples chose the model, so expect less in new ones."
+    )
+    about = "Samples are grouped by their fitted probability. The intervals (95%) should cover the line."
+    calibration = Block("Calibration, in-sample", about, (cases.calibration_plot(posterior),))
+    if are_withheld(dataset):  # Each step of the curve is one sample.
+        return [calibration, Block("ROC, in-sample", "", (markup("<p>{}</p>", area),))]
+    return [calibration, Block("ROC curve, in-sample", area, (cases.roc_plot(roc),))]
+
+
 @only_with(needs.samples)
 def goodness_of_fit(posterior: Posterior) -> list[Block]:
+    if posterior.dataset.classes is not None:
+        return _fit_to_classes(posterior)
     response, phrases = posterior.fit.dataset.response, kinship.phrases(posterior.dataset)
     explained = 1 - (response - posterior.fit.fitted).var() / response.var()
     parts = ["the covariates"] if posterior.dataset.covariate_names else []

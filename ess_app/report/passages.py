@@ -1,7 +1,7 @@
 """The findings as HTML."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from importlib.resources import files
 
 import numpy as np
@@ -22,6 +22,7 @@ from ess_core.posterior.regions import region_in_words, signal_place
 from ess_core.posterior.samples.genotypes import marker_facts
 from ess_core.results.action_wording import mode_name, scope_name
 from ess_core.results.chosen_model import model_in_words
+from ess_core.results.odds_ratios import r_squared_name, spread_name, written_odds_ratios
 from ess_core.results.result import Result, posterior_of
 from ess_core.results.signal_wording import counted_allele, effect_name
 from ess_core.results.summary import DescribedSignal, caution, cautions_by_member, summarise
@@ -86,16 +87,15 @@ def signals_table(posterior: Posterior, signals: Sequence[Signal], verdict: Verd
     where = "Credible set" if posterior.dataset.marker_map is None else "95% interval, and credible set"
     header = ["", "Lead", where, "Probability"]
     if has_sizes := posterior.dataset.q == 1:  # A joint run has them by response, in a table of its own.
-        header += [
-            f"Effect on {posterior.in_own_units.dataset.scale_of(short_label(posterior.dataset.title))}",
-            "Variance explained",
-        ]
+        scale = posterior.in_own_units.dataset.scale_of(short_label(posterior.dataset.title))
+        header.append("Odds ratio" if posterior.dataset.classes else f"Effect on {scale}")
+        header.append(f"{spread_name(posterior.dataset).capitalize()} explained")
     return scrolling_table(header, map(row, signals), range(3, len(header)))
 
 
 def _signal_effect(posterior: Posterior, signal: Signal) -> Html:
     (found,) = effects_by_response(posterior.in_own_units, signal)
-    effect, interval = effect_with_interval(found.effect, found.low, found.high)
+    effect, interval = effect_with_interval(found.effect, found.low, found.high, write=_writer(posterior))
     allele = shorten(counted_allele(posterior.dataset, signal.lead), 8)
     per = (
         (allele and f" per {allele}") if posterior.is_plain(signal) else _column_note(posterior, signal.lead)
@@ -110,11 +110,22 @@ def _column_note(posterior: Posterior, predictor: int) -> str:
     return f" ({shorten(note, 20)})" if note else ""
 
 
-def effect_with_interval(*values: float) -> tuple[str, str]:
+def _effect_noun(posterior: Posterior) -> str:
+    return "Effect" if posterior.dataset.classes is None else "Odds ratio"
+
+
+def _writer(posterior: Posterior) -> Callable[..., list[str]]:
+    """Return the function that writes effects and their interval as the page shows them."""
+    return to_useful_digits if posterior.dataset.classes is None else written_odds_ratios
+
+
+def effect_with_interval(
+    *values: float, write: Callable[..., list[str]] = to_useful_digits
+) -> tuple[str, str]:
     """An effect and its interval, to the digits that the interval makes worth showing."""
     if math.isnan(values[0]):
         return "–", ""
-    effect, low, high = map(with_minus, to_useful_digits(*values))
+    effect, low, high = map(with_minus, write(*values))
     return effect, f"{low} to {high}"
 
 
@@ -141,7 +152,7 @@ def predictor_facts(posterior: Posterior, predictor: int) -> Html:
         "Probability": probability(posterior.inclusion[predictor]),
         "Bayes factor": _bayes_factor(posterior, predictor),
         **_effect_facts(posterior, predictor),
-        "In units of": _scale(posterior),
+        **({} if posterior.dataset.classes else {"In units of": _scale(posterior)}),
         "p-value, alone": power_of_ten(-posterior.single_predictor_scores[predictor]),
     }
     if calls := _about_calls(posterior, predictor):
@@ -160,7 +171,10 @@ def _effect_facts(posterior: Posterior, predictor: int) -> dict[str, Html | str]
     averaged, included, interval = cells[posterior.dataset.response_name]
     if not interval or len(cells) == 1:
         effect = f"{included} ({interval})" if interval else "too seldom in a model to tell"
-        return {"Effect if included": effect, "Mean effect": averaged}
+        return {
+            f"{_effect_noun(posterior)} if included": effect,
+            f"Mean {_effect_noun(posterior).lower()}": averaged,
+        }
     lines = (markup("{}: {} ({})", shorten(name, 14), *rest) for name, (_, *rest) in cells.items())
     return {"If included": join(lines, "<br>")}
 
@@ -193,10 +207,13 @@ def effects_table(posterior: Posterior, fdr: float) -> Html:
         )
         for rank, j in enumerate(shown)
     ]
-    header = ["", "Predictor", "Probability", "Bayes factor", "Mean effect", "If included", "95% interval"]
+    mean = f"Mean {_effect_noun(posterior).lower()}"
+    header = ["", "Predictor", "Probability", "Bayes factor", mean, "If included", "95% interval"]
     chosen = f"{count(selected, 'predictor')} (✓)" if selected else "no predictor"
     lead = markup("<p>A false discovery rate of {}% selects <b>{}</b>.</p>", number(100 * fdr), chosen)
     units = hint(f"Effects are in units of {_scale(posterior)}, per unit of the predictor.")
+    if posterior.dataset.classes is not None:
+        units = hint("Odds ratios are per unit of the predictor. Their mean over models is geometric.")
     return join([lead, scrolling_table(header, rows, range(2, 7)), units])
 
 
@@ -216,7 +233,9 @@ def models_table(posterior: Posterior) -> Html:
         else f"Together the numbered models hold {percent(share)} of the probability."
     )
     median = "The median model holds the predictors with a probability of at least 0.5."
-    listing = scrolling_table(["", "Predictors", "Probability", "R²", "Bayes factor"], rows, (2, 3, 4))
+    listing = scrolling_table(
+        ["", "Predictors", "Probability", r_squared_name(posterior.dataset), "Bayes factor"], rows, (2, 3, 4)
+    )
     return markup('{}<p class="hint after">{} {}</p>', listing, spread, median)
 
 
@@ -276,8 +295,8 @@ def effect_cells(posterior: Posterior, predictor: int) -> tuple[str, str, str]:
     effects = posterior.effects
     values = [column[predictor] for column in (effects.averaged, effects.if_included, *effects.interval)]
     if math.isnan(values[-1]):
-        return "0", "–", ""
-    averaged, included, low, high = map(with_minus, to_useful_digits(*values))
+        return "0" if posterior.dataset.classes is None else "1", "–", ""
+    averaged, included, low, high = map(with_minus, _writer(posterior)(*values))
     return averaged, included, f"{low} to {high}{_column_note(posterior, predictor)}"
 
 

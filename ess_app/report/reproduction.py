@@ -70,6 +70,9 @@ def _exported_data(dataset: Data) -> list[str]:
     if dataset.weights is not None:
         words += ["--weights", WEIGHTS_FILE]
     words += kinship.exported_flags(dataset)
+    words += flag_words(
+        {"case": dataset.classes.case} if dataset.classes else {"family": dataset.options.family}
+    )
     if dataset.options.transform is not None:  # The file has the values after it, which are to be left alone.
         words += ["--transform", "none"]
     return [*words, f"--covariates={join_names(covariates)}"] if covariates else words

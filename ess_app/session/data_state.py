@@ -168,7 +168,8 @@ class DataState(GeneState):
     def choose_response(self, response: str) -> None:
         """Make this the first response. If it is among the others, it changes places with the first."""
         others = (self.response if name == response else name for name in self.analysis.responses[1:])
-        self.edit(responses=(response, *others))
+        of_the_last = {} if response == self.response else {"family": None, "case": None}
+        self.edit(responses=(response, *others), **of_the_last)
 
     def use_dataset(self, dataset: Data, example: Example | None = None) -> None:
         """Use data that need no loading."""

@@ -145,6 +145,19 @@ WORDING = {
         {None: "Automatic", "none": "None", "log": "Logarithm", "rank-normal": "Rank-normal"},
         "Transform",
     ),
+    "family": Wording(
+        "Model for two values",
+        "Logistic gives odds ratios and probabilities, and is right when cases are rare. Normal fits a "
+        "straight line.",
+        {None: "Automatic", "binary": "Logistic", "normal": "Normal"},
+        "Family",
+    ),
+    "case": Wording(
+        "Value of the cases",
+        "Which of the response's two values marks a case. If left empty, it is the larger number, a word "
+        "such as yes, or else the rarer label.",
+        noun="Cases",
+    ),
     "favour": Wording(
         "Favour a region",
         "Markers that you expect to matter more, such as those near the gene whose expression this is. "

@@ -5,20 +5,24 @@ the user has set what it would change, and must draw no random number but from a
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
-from ess_core.choosing import dominance, filled_calls, pairs, prior_size, relatives, scale, sex, ties
+from ess_core.choosing import binary, dominance, filled_calls, pairs, prior_size, relatives, scale, sex, ties
 from ess_core.choosing.pilot import Pilot
 from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
 from ess_core.data.terms.making import with_terms
 from ess_core.model.priors.prior import Prior
+from ess_core.sampling.problem import Problem
 from ess_core.sampling.settings import Settings
 from ess_core.support.machine import one_blas_thread
 
 # Each judges the model as those before it have left it.
 REMEDIES: tuple[Callable[[Pilot], Pilot], ...] = (
+    binary.make_binary,
     sex.add_covariates,
+    binary.use_given_kinship,
     filled_calls.fill_from_neighbours,
     filled_calls.handicap_filled_markers,
     scale.rescale,
@@ -28,6 +32,7 @@ REMEDIES: tuple[Callable[[Pilot], Pilot], ...] = (
     dominance.allow_for_dominance,
     pairs.add_pairs,
 )
+ALWAYS = (binary.use_given_kinship,)  # These carry out what the user has asked for.
 
 
 class Model(NamedTuple):
@@ -46,9 +51,17 @@ def choose_model(data: Data, prior: Prior, settings: Settings) -> Model:
         return Model(data, prior)
     pilot = Pilot(data, prior, settings)
     with one_blas_thread():  # so that the choice does not depend on the number of cores
-        for remedy in REMEDIES if settings.model == "auto" else ():
+        for remedy in REMEDIES if settings.model == "auto" else ALWAYS:
             pilot = remedy(pilot)
     return Model(with_terms(pilot.dataset, bool(pilot.settings.dominance), pilot.pairs), pilot.prior)
+
+
+def rough_problem(data: Data, prior: Prior, settings: Settings) -> Problem:
+    """Check the settings against the data at once, and size the run, before its model is chosen."""
+    data = binary.as_it_will_be(data, settings)
+    if isinstance(data, Dataset) and data.classes is not None:
+        data = replace(data, kinship=None)  # It is yet to become components.
+    return Problem.of(data, prior, settings)
 
 
 def given_model(data: Data, prior: Prior) -> Model:

@@ -9,6 +9,8 @@ import numpy as np
 
 from ess_core.choosing.forward import chi_square, forward, span_of
 from ess_core.choosing.rough_fit import RoughFit
+from ess_core.model.likelihoods.logistic import LogisticLikelihood
+from ess_core.model.likelihoods.newton import chances
 from ess_core.model.products.base import DEPENDENT
 from ess_core.model.products.kinship import KinshipRegression
 from ess_core.model.products.regression import Regression
@@ -35,7 +37,11 @@ class Leftover:
 
     @classmethod
     def of(cls, fit: RoughFit) -> "Leftover":
-        return cls(fit.regression, fit.leads, fit.residuals.scores())
+        if fit.regression.dataset.classes is None:
+            return cls(fit.regression, fit.leads, fit.residuals.scores())
+        # Effects that add up in log odds do not add up in probability, so a line would leave false patterns.
+        found = LogisticLikelihood(fit.regression).models(fit.leads, "g").most_likely()
+        return cls(fit.regression, fit.leads, fit.values - chances(found.log_odds))
 
     @classmethod
     def given_kinship(cls, related: KinshipRegression) -> "Leftover":

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from ess_core.choosing.binary import with_components
 from ess_core.choosing.forward import bar
 from ess_core.choosing.pilot import Pilot
 from ess_core.choosing.rough_fit import RoughFit
@@ -16,6 +17,8 @@ from ess_core.support.wording import shorten
 
 # Twice the log likelihood ratio of the best h to none. Chance alone passes it once in 400.
 LEAST_RATIO = 8.0
+# Cases say less than measurements do, and a background too weak for that can still make a signal.
+LEAST_BINARY_RATIO = 2.7
 COMPONENTS = 10
 
 
@@ -29,11 +32,13 @@ def allow_for_relatives(pilot: Pilot) -> Pilot:
         return pilot
     tested = [(found, fit) for fit in pilot.fits if (found := _background(fit, seen))]
     found, fit = max(tested, key=lambda pair: pair[0].ratio, default=(Background(0, 0), pilot.fits[0]))
-    if found.ratio < LEAST_RATIO:
+    if found.ratio < (LEAST_RATIO if dataset.classes is None else LEAST_BINARY_RATIO):
         return pilot
     reason = f"relatives have similar values of {shorten(fit.regression.dataset.response_name)}"
     if dataset.n <= MAX_SAMPLES:
         kinship = markers.once("kinship", lambda: kinship_from_markers(markers))
+        if dataset.classes is not None:
+            return with_components(pilot, kinship, reason)
         return pilot.choosing(
             Choice(KIND, "kinship from the markers", reason, "", REMEDY.changes), kinship=kinship
         )
@@ -64,5 +69,7 @@ def _markers_across_genome(dataset: Dataset) -> Predictors | None:
 
 def _background(fit: RoughFit, seen: Glimpse) -> Background | None:
     leads = np.array(fit.leads, np.int64)[np.argsort(-fit.shares, kind="stable")]
+    if fit.regression.dataset.classes is not None:  # One false lead can hide all that cases show of it.
+        leads = leads[:0]
     prices = np.full(len(leads), bar(fit.regression, len(leads)) / 2)
     return background_test(fit.regression.dataset, leads, prices, seen)

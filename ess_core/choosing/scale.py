@@ -20,7 +20,7 @@ _MENDED_LEVEL = 0.05
 
 def rescale(pilot: Pilot) -> Pilot:
     """Take the gentlest of: pulling in a few values, the logarithm, and normal scores."""
-    if pilot.dataset.options.transform is None:
+    if pilot.dataset.options.transform is None and pilot.dataset.classes is None:
         for fit in pilot.fits:
             pilot = _with_ties(pilot, fit) if fit.tied_share >= TIED_SHARE else _without_ties(pilot, fit)
     return pilot

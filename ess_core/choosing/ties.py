@@ -26,7 +26,7 @@ _FREQUENCIES = 48
 def handicap_rare_predictors(pilot: Pilot) -> Pilot:
     """Ask more evidence of the predictors that a tied response could match by chance."""
     tied = [fit for fit in pilot.fits if fit.tied_share >= TIED_SHARE]
-    if not tied:
+    if not tied or pilot.dataset.classes is not None:
         return pilot
     predictors = pilot.dataset.predictors
     frequencies = predictors.once("frequencies", lambda: _frequencies(predictors))

@@ -14,7 +14,7 @@ from ess_core.data.map_units import MapUnits
 from ess_core.data.marker_map import units_of
 from ess_core.data.options import SCALES, Options, Provenance
 from ess_core.support.arrays import Floats
-from ess_core.support.wording import count, listed
+from ess_core.support.wording import count, listed, shorten
 
 _Made = TypeVar("_Made")
 
@@ -25,6 +25,13 @@ class Level(NamedTuple):
     factor: str
     label: str
     other: str = ""
+
+
+class Classes(NamedTuple):
+    """What the user's file calls the two values of a binary response."""
+
+    control: str
+    case: str
 
 
 class Columns:
@@ -72,6 +79,7 @@ class Data:
         notes: What cleaning did, in sentences.
         provenance: How to read the data again. None unless they came from files.
         weights: Each predictor's prior weight, above zero. None if all are equal.
+        classes: Those of a response that has the logistic model.
         chosen: How they differ from the data that the user gave. None if they do not.
     """
 
@@ -83,6 +91,7 @@ class Data:
     account: Account
     provenance: Provenance | None
     weights: Floats | None
+    classes: Classes | None = None
     chosen: "ChosenModel[Any] | None" = None
 
     def __repr__(self) -> str:
@@ -149,16 +158,24 @@ class Data:
 
     @property
     def scale(self) -> str:
-        """What the values of the response, and so the effects, are of: "weight", or "log of weight"."""
+        """What the effects are on: "weight", "log of weight", or "log odds of type = Yes"."""
         return self.scale_of(self.subject)
 
     def scale_of(self, name: str) -> str:
         """Return `scale` for one response, whose name may have been shortened to fit a label."""
+        if self.classes is not None:
+            return f"log odds of {name} = {shorten(self.classes.case, 20)}"
         rescalings = {} if self.chosen is None else self.chosen.rescalings
         scales = {rescalings[each].scale if each in rescalings else None for each in self.response_names}
         if scales == {None}:
             return self.options.scale_of(name)
         return SCALES[str(scales.pop())].format(name) if len(scales) == 1 else f"{name} on its chosen scale"
+
+    def values_of(self, name: str) -> str:
+        """Say what the numbers of one response are. It is their scale, unless they mark cases."""
+        if self.classes is None:
+            return self.scale_of(name)
+        return name if self.classes == ("0", "1") else f"{name} (1 is {shorten(self.classes.case, 20)})"
 
     @property
     def choices(self) -> tuple[Choice, ...]:

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from ess_core.data.account import Account
-from ess_core.data.base import Columns, Data, Level
+from ess_core.data.base import Classes, Columns, Data, Level
 from ess_core.data.chosen import ChosenModel
 from ess_core.data.coding import Coding
 from ess_core.data.options import Provenance
@@ -40,13 +40,6 @@ class Kinship:
 
     matrix: Floats  # n × n, centred on both sides, with a trace of n - 1
     markers: Predictors | None = None  # that it was made from; None for a matrix that was given
-
-
-class Classes(NamedTuple):
-    """What the user's file calls the two values of a binary response."""
-
-    control: str
-    case: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +97,7 @@ class Dataset(Data):
     sex_covariates: SexCovariates | None = None  # what markers on X call for, beyond `covariates`
     covariate_levels: Mapping[str, Level] = field(default_factory=dict)  # as `levels` is for predictors
     classes: Classes | None = None  # of a binary response, which is then 1 in the cases and 0 in the controls
+    random_effects: tuple[str, ...] = ()  # covariates whose log odds ratios have a standard normal prior
     genome: Callable[[], Predictors] | None = None  # gives all the markers, where a region left only some
     interact: str | None = None  # the covariate that effects may depend on
     offer: Offer | None = None
@@ -137,8 +131,11 @@ class Dataset(Data):
 
     @property
     def covariate_terms(self) -> tuple[str, ...]:
-        levels = self.covariate_levels
-        return tuple(dict.fromkeys(levels[n].factor if n in levels else n for n in self.covariate_names))
+        levels, names = (
+            self.covariate_levels,
+            [n for n in self.covariate_names if n not in self.random_effects],
+        )
+        return tuple(dict.fromkeys(levels[n].factor if n in levels else n for n in names))
 
     def alone(self, index: int) -> Self:
         name, values = list(self.responses.items())[index]

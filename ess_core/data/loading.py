@@ -48,7 +48,7 @@ def read(
         response: The name of the response, or a list of names to analyse them jointly.
         **options: `exclude`, `exclude_samples`, `covariates`, `interact`, `min_maf`, `max_missing`, `region`,
             `favour`, `favour_by`, `transform`, `average_repeats`, `trial`, `where`, `include`, `groups`,
-            `numbers`, `missing`, `dates`, `copies`, and `kinship` as for `fit`.
+            `numbers`, `missing`, `dates`, `copies`, and `family`, `case` and `kinship` as for `fit`.
     """
     if "more_responses" in options:
         raise InputError("Give several responses as one list, as in read(files, [A, B]).", "response")

@@ -16,6 +16,7 @@ Impute = Literal["neighbours", "mean"]
 KinshipChoice = Literal["markers", "none"]
 DateOrder = Literal["day-first", "month-first"]
 Copies = Literal["average", "keep"]
+Family = Literal["normal", "binary"]
 NO_TRIAL = "none"
 # The options that say what the data mean, and so apply to tables in memory too.
 MEANINGS = ("groups", "numbers", "missing", "dates", "copies")
@@ -57,6 +58,8 @@ class Options:
         favour: A region, written as for `region`, whose markers are likelier to matter than the others.
         favour_by: How many times their prior weight is raised.
         transform: What to do to each response. None leaves that to the choice of the model.
+        family: The response's. None is binary for two labels, and else left to the choice of the model.
+        case: The value of a binary response that marks the cases. None is the likelier to mean that.
         exclude_samples: The IDs of samples to leave out.
         average_repeats: Whether to average the rows that have the same ID.
         trial: Columns that say which trial or environment a row is from, to allow for in the averages.
@@ -87,6 +90,8 @@ class Options:
     favour: str | None = None
     favour_by: float = 10.0
     transform: Transform | None = None
+    family: Family | None = None
+    case: str | None = None
     exclude_samples: tuple[str, ...] = ()
     average_repeats: bool = False
     trial: tuple[str, ...] = ()
@@ -106,6 +111,7 @@ class Options:
     def __post_init__(self) -> None:
         choices = {
             "transform": Transform,
+            "family": Family,
             "kinship": KinshipChoice,
             "impute": Impute,
             "dates": DateOrder,
@@ -123,6 +129,7 @@ class Options:
             "max_missing": _share(self.max_missing, "max_missing", "The largest share of missing values", 1),
             "region": None if self.region is None else str(self.region).strip() or None,
             "favour": None if self.favour is None else str(self.favour).strip() or None,
+            "case": None if self.case is None else str(self.case).strip() or None,
             "favour_by": number_above(self.favour_by, "favour_by", 0, MAX_FAVOUR),
             "n": _people(self.n, "n"),
             "in_sample": bool(self.in_sample),

@@ -127,6 +127,13 @@ class Preparer:
             trials.check_one_trait(table, name, design)
         if not options.average_repeats:
             return table
+        labelled = [name for name in measured if name in table.text]
+        for name in set(labelled).intersection(trials.varying_groups(table) if labelled else ()):
+            raise InputError(
+                f"The rows of one line differ in {name}, and labels cannot be averaged. Write them as 0 and "
+                "1, to analyse each line's share of cases.",
+                "response",
+            )
         spent = [name for name in trials.varying_groups(table) if name in fixed] if fixed else []
         done.spent.extend(spent)
         stated = list(dict.fromkeys([*stated, *spent]))

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ess_core.data.account import Account
-from ess_core.data.base import Data, Level
+from ess_core.data.base import Classes, Data, Level
 from ess_core.data.chosen import Choice, ChosenModel, Rescaling
 from ess_core.data.coding import Coding
 from ess_core.data.dataset import Dataset, Kinship, Offer, Predictors
@@ -105,6 +105,8 @@ def _add_samples(dataset: Dataset, arrays: Arrays, description: dict[str, Any]) 
     description |= {
         "levels": dict(dataset.predictors.levels),
         "covariate_levels": dict(dataset.covariate_levels),
+        "classes": dataset.classes,
+        "random_effects": dataset.random_effects,
     }
     description["interact"] = dataset.interact
     if (offer := dataset.offer) is not None:
@@ -150,6 +152,8 @@ def _with_samples(stored: _Stored) -> Dataset:
         kinship=kinship,
         sex_covariates=sex,
         interact=described.get("interact"),
+        classes=Classes(*classes) if (classes := described.get("classes")) else None,
+        random_effects=tuple(described.get("random_effects", ())),
         covariate_levels=stored.levels("covariate_levels"),
         **_shared_fields(stored, n),
     )

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.account import ANOTHER_TRAIT, Matching, check_all_accounted, no_value_of
+from ess_core.data.classes import in_family
 from ess_core.data.cleaning import repeats
 from ess_core.data.cleaning.categories import is_free_text, levels_by_name
 from ess_core.data.cleaning.joint_samples import with_every_response
@@ -93,7 +94,7 @@ class Study:
 
     @property
     def responses(self) -> pd.Index:
-        """The numeric columns that are on offer as the response."""
+        """The columns that are on offer as the response."""
         return self._variables.responses
 
     @property
@@ -173,9 +174,7 @@ class Study:
         used = list(dict.fromkeys([*self.predictors, *responses.values(), *covariates.values()]))
         used += [self.kinship] if self.kinship is not None and options.kinship is None else []
         rows, lost = self._usable_samples(used, responses, covariates, options)
-        values = {
-            name: self._variables.columns(name, table, rows).rows[0] for name, table in responses.items()
-        }
+        values, labelled = self._variables.response_values(responses, rows, options.case)
         prepared = {name: prepare_response(name, y, options.transform) for name, y in values.items()}
         if options.more_responses and options.transform in (None, "none"):
             check_no_rounded_total(values)
@@ -234,6 +233,7 @@ class Study:
             covariate_levels={name: level for one in fixed for name, level in one.levels.items()},
             genome=partial(self._matrices.genome, rows, reserved, options) if options.region else None,
         )
+        dataset = in_family(dataset, options, labelled)
         barred = {*responses, *options.exclude}
         sex = self._sexes.covariates(dataset.covariates, rows, cleaned.marker_map, barred)
         return weighted(replace(dataset, sex_covariates=sex), self.weights, self.predictor_columns, options)

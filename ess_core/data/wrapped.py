@@ -34,12 +34,17 @@ class WrappedDataset(Study):
             kinship=choice,
             transform=transform,
             interact=dataset.interact,
+            family=dataset.options.family,
+            case=dataset.options.case,
         )
         predictors, ids, covariates = Unfilled.of(dataset), dataset.sample_ids, dataset.covariates
         # A logarithm can be undone. Normal scores cannot, but they have the ranks of the trait.
         values = np.array(list(dataset.responses.values()))
         values = np.exp(values) if transform == "log" else values
         response = Table("the response", pd.Index(list(dataset.responses)), ids, values)
+        if dataset.classes is not None:
+            labels = pd.Categorical.from_codes(dataset.response.astype(int), pd.Index(dataset.classes))
+            response = replace(response, text={dataset.response_name: labels})
         fixed = Table("the covariates", covariates.columns, ids, covariates.to_numpy(dtype=np.float64).T)
         weights = (
             None
@@ -71,6 +76,8 @@ class WrappedDataset(Study):
         if indicators := [name for name, factor in factors.items() if factor == interact]:
             stated = None if options.covariates is None else (*options.covariates, *indicators)
             settled = replace(settled, interact=None, covariates=stated)
+        if held.classes is not None and options.case is None:
+            settled = replace(settled, case=held.classes.case)
         changed = super().dataset(response, settled, progress)
         truth = tuple(name for name in held.truth if name in changed.predictors.names)
         levels = {**held.predictors.levels, **held.covariate_levels, **changed.covariate_levels}

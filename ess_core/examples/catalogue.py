@@ -9,6 +9,7 @@ from numpy.random import Generator
 from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
 from ess_core.examples import designs
+from ess_core.examples.disease import cases_and_controls
 from ess_core.examples.families import trait_in_families
 from ess_core.examples.genotypes import Genome
 from ess_core.examples.intercross import trait_beyond_additive
@@ -115,6 +116,13 @@ EXAMPLES = {
             "Summary statistics of 10,000 simulated people, with LD from 500 others. There are two effects, "
             "and one flipped allele, which the Data tab shows.",
             published_locus,
+            Prior(),
+        ),
+        Example(
+            "disease",
+            "Cases and controls",
+            "240 simulated cases, 360 controls and 600 markers, with odds ratios of 3, 0.4 and 2 at three.",
+            cases_and_controls,
             Prior(),
         ),
         Example(

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ess_core.model.likelihoods.normal import log_misfit
+from ess_core.model.likelihoods.normal import NormalLikelihood, log_misfit
 from ess_core.model.priors.prior import Coefficients
 from ess_core.model.products.base import DEPENDENT, ModelProducts
 from ess_core.model.target import Target
@@ -43,6 +43,7 @@ class Spectrum:
         share: ArrayLike | None = None,
     ) -> "Spectrum":
         """A single model may be padded with -1, as in a sampler's records. `share` overrides h."""
+        assert isinstance(target.likelihood, NormalLikelihood), "Only a normal response has a closed form."
         chosen = np.asarray(members, dtype=np.int64)
         chosen = chosen[chosen >= 0] if chosen.ndim == 1 else chosen
         products = target.products.of_models(chosen, share)

@@ -65,6 +65,8 @@ def residual_correlations(posterior: Posterior) -> Floats:
     draws, q = posterior.draws, posterior.dataset.q
     if not len(draws):
         return np.full((q, q), np.nan)
+    if q == 1:
+        return np.ones((1, 1))
     draws, total = draws.take(affordable(draws, posterior.target)), np.zeros((q, q))
     for part in conditionals(posterior.target, posterior.prior.coefficients, draws):
         total += misfit(part.spectrum.residual_products(part.tau)).sum(axis=0)

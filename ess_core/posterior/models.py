@@ -12,10 +12,10 @@ import numpy as np
 
 from ess_core.model.exact.bayes_factors import log_bayes_factors
 from ess_core.model.priors.prior import Prior
-from ess_core.model.spectrum import Spectrum
 from ess_core.model.target import Target
 from ess_core.posterior.draws import PooledDraws, model_keys, stack_models
-from ess_core.posterior.effects.conditionals import affordable, conditionals
+from ess_core.posterior.effects.conditionals import affordable
+from ess_core.posterior.families import family_of
 from ess_core.sampling.records import RunRecord
 from ess_core.support.arrays import Floats, Ints, Ints32
 
@@ -28,7 +28,7 @@ _FEWEST_RECAPTURES = 10
 class RankedModel:
     members: Ints
     probability: float  # NaN if the posterior is spread over too many models to tell
-    r_squared: float  # by least squares, of what the covariates leave
+    r_squared: float  # of the variance or the deviance that the covariates leave, with no shrinkage
     log10_bayes_factor: float  # against the model without predictors
 
 
@@ -72,10 +72,10 @@ class ModelRanking:
         target, prior = self.target, self.prior
         probability = np.exp(np.minimum(_log_mass(target, prior, table) - self.log_total, 0))
         log10_factor = log_bayes_factors(target, prior, table) / math.log(10)
-        spectra = [Spectrum.of(target, row, prior.coefficients) for row in table]
+        shares = family_of(target).share_explained(target, prior.coefficients, table)
         return [
-            RankedModel(np.sort(fit.members), float(chance), fit.r_squared, float(factor))
-            for fit, chance, factor in zip(spectra, probability, log10_factor, strict=True)
+            RankedModel(np.sort(row[row >= 0]).astype(np.int64), float(chance), float(share), float(factor))
+            for row, share, chance, factor in zip(table, shares, probability, log10_factor, strict=True)
         ]
 
 
@@ -91,8 +91,7 @@ def renormalised_inclusion(target: Target, prior: Prior, record: RunRecord) -> F
     # Where not all can be scored, an even spread over the distinct models stands for them.
     models = models.take(affordable(models, target))
     log_mass = prior.model_prior(target.data).log_probabilities(models.members)
-    for part in conditionals(target, prior.coefficients, models):
-        log_mass[part.rows] += part.log_likelihood
+    log_mass += family_of(target).log_likelihoods(target, prior.coefficients, models)
     weight = np.exp(log_mass - np.logaddexp.reduce(log_mass))
     members = models.members[models.members >= 0]
     return np.bincount(members, np.repeat(weight, models.size), target.data.p).astype(float)

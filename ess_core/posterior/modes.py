@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ess_core.diagnostics.probe.landscape import Landscape
+from ess_core.diagnostics.probe.logistic_landscape import true_landscape
 from ess_core.diagnostics.probe.peaks import STAND_IN, Peak
 from ess_core.diagnostics.verdict import Diagnosis
 from ess_core.model.priors.prior import Prior
@@ -173,7 +173,7 @@ def _parts(
     """Give each predictor its part. The peak that most draws lead to chooses first."""
     likely = np.argsort(-counts, kind="stable")[:_SHORTLIST]
     shortlist = np.unique(np.concatenate([likely, *missed]))
-    landscape = Landscape(target, prior, shortlist, math.exp(draws.log_tau.mean()), cap)
+    landscape = true_landscape(target, prior, shortlist, math.exp(draws.log_tau.mean()), cap)
     everything, reached = np.ones(len(shortlist), bool), Counter[tuple[int, ...]]()
     for row in np.random.default_rng(0).permutation(len(draws))[:_CLIMBS]:
         if landscape.work < _MOST_WORK:

@@ -11,16 +11,17 @@ from ess_core.model.priors.prior import Prior
 from ess_core.model.products.regression import Regression
 from ess_core.model.target import Target
 from ess_core.posterior import evidence
+from ess_core.posterior.binary.chance_fit import chance_fit
 from ess_core.posterior.checks.case import Case
 from ess_core.posterior.checks.review import Review
 from ess_core.posterior.draws import PooledDraws
 from ess_core.posterior.effects.estimates import INTERVAL, Effects
+from ess_core.posterior.families import family_of
 from ess_core.posterior.loci.finding import Signal, find_signals
 from ess_core.posterior.loci.loci import Loci
 from ess_core.posterior.models import ModelRanking, RankedModel, renormalised_inclusion
 from ess_core.posterior.samples.background import background_weights
 from ess_core.posterior.samples.linear_fit import LinearFit
-from ess_core.posterior.samples.single_tests import single_predictor_scores
 from ess_core.posterior.terms.action import Action
 from ess_core.sampling.records import RunRecord
 from ess_core.support.arrays import Floats, Ints
@@ -146,8 +147,11 @@ class Posterior:
     @cached_property
     def fit(self) -> LinearFit:
         columns, terms = self.columns, self.dataset
-        dataset = columns.regression.dataset.alone(0)
-        fit = LinearFit.of(dataset, columns.effects.averaged, columns._background_weights[0])
+        if terms.classes is None:
+            dataset = columns.regression.dataset.alone(0)
+            fit = LinearFit.of(dataset, columns.effects.averaged, columns._background_weights[0])
+        else:
+            fit = chance_fit(columns.target, self.prior.coefficients, columns.draws)
         return replace(fit, terms=terms) if isinstance(terms, Dataset) and terms.offer else fit
 
     @property
@@ -194,7 +198,7 @@ class Posterior:
 
     @cached_property
     def _effects(self) -> tuple[Effects, ...]:
-        return Effects.by_response(self.target, self.prior.coefficients, self.draws)
+        return family_of(self.target).effects(self.target, self.prior.coefficients, self.draws)
 
     @cached_property
     def _background_weights(self) -> Floats:
@@ -222,7 +226,7 @@ class Posterior:
 
     @cached_property
     def single_predictor_scores(self) -> Floats:
-        return single_predictor_scores(self.target)
+        return family_of(self.target).single_scores(self.target)
 
     @cached_property
     def renormalised_inclusion(self) -> Floats:

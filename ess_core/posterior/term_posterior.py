@@ -10,12 +10,12 @@ from ess_core.data.coding import Coding
 from ess_core.data.dataset import Dataset, Offer
 from ess_core.model.columns import in_columns
 from ess_core.model.target import Target
+from ess_core.posterior.families import family_of
 from ess_core.posterior.loci import crosses
 from ess_core.posterior.loci.chromosome import Chromosome
 from ess_core.posterior.loci.finding import Signal, find_signals
 from ess_core.posterior.loci.intervals import Interval, cause_intervals
 from ess_core.posterior.loci.loci import CancellingPair, Loci
-from ess_core.posterior.loci.sizes import variance_lost
 from ess_core.posterior.posterior import Posterior
 from ess_core.posterior.terms.action import Action
 from ess_core.posterior.terms.shapes import shaped
@@ -131,6 +131,6 @@ class _TermLoci(Loci):
 
     def _variance_lost(self, groups: list[np.ndarray]) -> Floats:
         columns, offer = self.posterior.columns, self.posterior.offer
-        return variance_lost(
+        return family_of(columns.target).share_lost(
             columns.target, self.coefficients, columns.draws, list(map(offer.columns_of, groups))
         )

@@ -99,6 +99,8 @@ def about_means(posterior: Posterior, signal: Signal) -> str:
     )
     is_adjusted = dataset.covariate_names or dataset.kinship_source != "none" or posterior.all_signals[1:]
     mean_of = f"{'adjusted ' if is_adjusted else ''}mean of {dataset.scale}"
+    if dataset.classes is not None:
+        mean_of, table = "share of cases", table.assign(text=table["mean"].map(percent))
     first, second = table.iloc[0][["variable", "second_variable"]]
     if len(table) > _MOST_MEANS:
         low, high = (table.loc[place] for place in (table["mean"].idxmin(), table["mean"].idxmax()))

@@ -56,6 +56,8 @@ class Analysis:
     @classmethod
     def of(cls, dataset: Data, prior: Prior, settings: Settings) -> Analysis:
         """Return the analysis that a run of these data with this prior and these settings is."""
+        from ess_core.sampling.problem import scheme_of
+
         size, tau = prior.size_prior(dataset.p), prior.tau_prior(dataset.n)
         outcomes = {
             "covariates": dataset.covariate_names,
@@ -66,7 +68,11 @@ class Analysis:
             "size_mean": size.mean,
             "size_variance": size.variance,
             "transform": dataset.options.transform or "none",
+            "family": "normal" if dataset.classes is None else "binary",
+            "case": dataset.classes and dataset.classes.case,
         }
+        if dataset.classes is not None:
+            outcomes["moves"] = scheme_of(dataset, settings).moves
         outcomes |= {name: value for choice in dataset.choices for name, value in choice.changes.items()}
         return cls(
             files=dataset.files,

@@ -47,6 +47,7 @@ def data_file(dataset: Dataset, name: str) -> bytes:
     is_whole = (np.abs(values - values.round()) < 10.0**-_DIGITS * np.ptp(values, axis=0)).all(axis=0)
     values[:, is_whole] = values[:, is_whole].round() + 0
     table = np.column_stack([*dataset.responses.values(), dataset.covariates.to_numpy(), values])
-    return to_csv(
-        pd.DataFrame(table, dataset.sample_ids.rename(sample), [*responses, *covariates, *predictors])
-    )
+    frame = pd.DataFrame(table, dataset.sample_ids.rename(sample), [*responses, *covariates, *predictors])
+    if dataset.classes is not None:
+        frame[responses[0]] = np.array(dataset.classes, dtype=object)[dataset.response.astype(int)]
+    return to_csv(frame)

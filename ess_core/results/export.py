@@ -14,6 +14,7 @@ from ess_core.data.summaries.data import SummaryData
 from ess_core.results import tables
 from ess_core.results.chosen_model import model_to_json
 from ess_core.results.result import Result, posterior_of
+from ess_core.sampling.problem import scheme_of
 from ess_core.support.spreadsheet import to_csv
 from ess_core.version import __version__
 
@@ -62,11 +63,13 @@ def output(result: Result, name: str) -> bytes:
 def _summary(result: Result) -> dict[str, Any]:
     dataset, record, diagnosis = result.dataset, result.record, result.diagnosis
     size_prior, tempering = result.prior.size_prior(dataset.p), diagnosis.tempering
-    in_force = asdict(result.settings.scheme) | {"max_size": record.max_size}
+    in_force = asdict(scheme_of(dataset, result.settings)) | {"max_size": record.max_size}
     return {
         "version": __version__,
         "response": dataset.title,
         **({"responses": list(dataset.response_names)} if dataset.q > 1 else {}),
+        "family": "normal" if dataset.classes is None else "binary",
+        **({} if dataset.classes is None else dataset.classes._asdict()),
         "scale": dataset.scale,
         "n": dataset.n,
         "p": dataset.p,

@@ -1,6 +1,7 @@
 """The signals as a table for a paper: few columns, rounded numbers, and a caption that defines them."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 from markupsafe import Markup
@@ -9,6 +10,7 @@ from ess_core.diagnostics.verdict import Verdict
 from ess_core.posterior.by_response import effects_by_response
 from ess_core.posterior.loci.finding import Signal
 from ess_core.posterior.posterior import Posterior
+from ess_core.results.odds_ratios import spread_name, written_odds_ratios
 from ess_core.results.signal_wording import counted_allele, effect_name
 from ess_core.results.summary import caution
 from ess_core.support.wording import count, listed, to_useful_digits
@@ -72,9 +74,14 @@ def _cells(posterior: Posterior, signal: Signal) -> dict[str, str]:
     }
     for found in effects_by_response(posterior.in_own_units, signal):
         title = "Effect" if data.q == 1 else f"Effect on {found.response}"
-        cells[f"{title} (95% interval)"] = _with_interval(found.effect, found.low, found.high) * has_effect
+        title, write = ("Odds ratio", written_odds_ratios) if data.classes else (title, to_useful_digits)
+        cells[f"{title} (95% interval)"] = (
+            _with_interval(write, found.effect, found.low, found.high) * has_effect
+        )
     share, low, high = 100 * posterior.variance_explained(signal)
-    return cells | {"Variance explained (%)": f"{share:.1f} ({low:.1f} to {high:.1f})"}
+    return cells | {
+        f"{spread_name(data).capitalize()} explained (%)": f"{share:.1f} ({low:.1f} to {high:.1f})"
+    }
 
 
 def _positions(posterior: Posterior, position: float, start: float, end: float) -> tuple[str, str]:
@@ -84,15 +91,21 @@ def _positions(posterior: Posterior, position: float, start: float, end: float) 
     return at, f"{low} to {high}"
 
 
-def _with_interval(effect: float, low: float, high: float) -> str:
+def _with_interval(write: Callable[..., list[str]], effect: float, low: float, high: float) -> str:
     if math.isnan(effect):
         return ""
-    return "{} ({} to {})".format(*to_useful_digits(effect, low, high)).replace("-", "−")
+    return "{} ({} to {})".format(*write(effect, low, high)).replace("-", "−")
 
 
 def _caption(posterior: Posterior, verdict: Verdict, header: list[str], listed_signals: list[Signal]) -> str:
     data, is_placed = posterior.dataset, "Chromosome" in header
-    allowed = [*data.covariate_terms, *(["relatedness"] if data.kinship_source != "none" else [])]
+    is_related = data.kinship_source != "none" or any("kinship" in each.changes for each in data.choices)
+    allowed, spread = [*data.covariate_terms, *["relatedness"] * is_related], spread_name(data)
+    effects = (
+        f"Odds ratios, from a logistic model, are for {data.subject} being {data.classes.case}"
+        if data.classes
+        else f"Effects are in units of {posterior.in_own_units.dataset.scale}"
+    )
     names = data.predictors.names
     pairs = [pair for pair in posterior.loci.cancelling_pairs if {*pair[:2]} <= {*listed_signals}]
     left_out = len(posterior.signals) - len(listed_signals)
@@ -105,11 +118,11 @@ def _caption(posterior: Posterior, verdict: Verdict, header: list[str], listed_s
         f"{'at the locus' if is_placed else 'of the lead or a predictor correlated with it'}, and those of "
         "0.95 or more are listed. The lead is the likeliest single one.",
         "The interval is for the position of the cause, which need not be a marker." * is_placed,
-        any(title.startswith("Effect") for title in header)
-        * f"Effects are in units of {posterior.in_own_units.dataset.scale}, per "
+        any(title.startswith(("Effect", "Odds")) for title in header) * f"{effects}, per "
         f"{'copy of the allele shown' if 'Allele' in header else 'unit of the lead'}"
         f"{', unless they are of another contrast' * ('Effect of' in header)}.",
-        f"Variance explained is the {'mean ' * (data.q > 1)}share of the variance of {data.scale}"
+        f"{spread.capitalize()} explained is the {'mean ' * (data.q > 1)}share of the {spread} of "
+        f"{data.subject if data.classes else data.scale}"
         f"{', after the covariates,' * bool(data.covariate_terms)} that the model loses without the signal.",
         *(
             f"{names[first.lead]} and {names[second.lead]} are linked, and their effects partly cancel: "

@@ -19,6 +19,8 @@ def partial_residuals(posterior: Posterior, predictor: int) -> PartialResiduals:
     """A signal with a caution stays in, since taking it out would hide the samples that it rests on."""
     regression = posterior.target.samples or posterior.regression  # in which each signal has its shape
     dataset = regression.dataset
+    if dataset.classes is not None:  # Nothing can be taken out of a case, so groups show their plain shares.
+        return PartialResiduals(dataset.response, np.nan, 0)
     draws, _ = posterior.draws.holding(np.array([predictor]))
     others = [
         signal.lead

@@ -171,6 +171,7 @@ class Result(StoredRun):
     ) -> pd.Series | pd.DataFrame:
         """The expected response of new samples, averaged over models. Without `X`, the fitted values.
 
+        For a binary response it is the probability of being a case.
         It is a Series, or for several responses a DataFrame with a column for each.
 
         Args:

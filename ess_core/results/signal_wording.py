@@ -12,6 +12,7 @@ from ess_core.posterior.by_response import effects_by_response
 from ess_core.posterior.loci.finding import Signal
 from ess_core.posterior.posterior import Posterior
 from ess_core.posterior.regions import region_in_words, signal_place
+from ess_core.results.odds_ratios import spread_name, written_odds_ratios
 from ess_core.support.wording import count, listed, percent, shorten, to_useful_digits
 
 
@@ -36,7 +37,9 @@ def describe(posterior: Posterior, signal: Signal, action: Sequence[str], means:
     if posterior.dataset.q > 1:
         said.append(which_responses(posterior, signal))
     elif not math.isnan(share := posterior.variance_explained(signal)[0]):
-        said += [means or _how_large(posterior, signal), f"It explains {percent(share)} of the variance."]
+        # A group's share of cases allows for nothing else, so it does not take the place of an odds ratio.
+        said += [means, _how_large(posterior, signal) if posterior.dataset.classes or not means else ""]
+        said.append(f"It explains {percent(share)} of the {spread_name(posterior.dataset)}.")
     return " ".join(filter(None, said))
 
 
@@ -130,6 +133,9 @@ def _how_large(posterior: Posterior, signal: Signal) -> str:
     else:
         is_level = dataset.predictors.names[signal.lead] in dataset.predictors.levels
         cause = lead if is_level else f"Each unit of {lead}"
+    if dataset.classes is not None:
+        ratio, low, high = written_odds_ratios(found.effect, found.low, found.high)
+        return f"{cause} has an odds ratio of {ratio} ({low} to {high})."
     return (
         f"{cause} {'raises' if sign > 0 else 'lowers'} {dataset.scale} by {size} ({low} to {high})"
         f"{_in_own_units(posterior, signal, sign)}."

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ess_core.data.base import Data
+from ess_core.data.classes import about_classes
 from ess_core.diagnostics.verdict import Verdict
-from ess_core.posterior.checks import lost_samples, model_size, relatedness
+from ess_core.posterior.checks import lost_samples, model_size, relatedness, separation
 from ess_core.posterior.checks.review import Review
 from ess_core.posterior.loci.finding import Signal
 from ess_core.posterior.loci.loci import CancellingPair
@@ -15,6 +16,7 @@ from ess_core.posterior.posterior import Posterior
 from ess_core.posterior.regions import chromosome_name, region_in_words, spans
 from ess_core.posterior.rival_explanations import Explanation, rival_explanations
 from ess_core.results.action_wording import about_action, about_means, kinds_looked_for
+from ess_core.results.odds_ratios import spread_name
 from ess_core.results.signal_wording import chance, claim, describe, lead_name, subject
 from ess_core.sampling.settings import Settings
 from ess_core.support.wording import count, listed, percent, shorten, some
@@ -84,7 +86,9 @@ def summarise(posterior: Posterior, verdict: Verdict, settings: Settings) -> Sum
         )
     if posterior.background_share is not None:
         remarks.append(_about_background(*posterior.background_share))
-    if posterior.dataset.as_given.scale != posterior.dataset.subject:
+    if posterior.dataset.classes is not None:
+        remarks.append(about_classes(posterior.regression.dataset))
+    elif posterior.dataset.as_given.scale != posterior.dataset.subject:
         remarks.append(f"Effects are on the {posterior.dataset.scale}, and not in the original units.")
     if posterior.dataset.as_given.weights is not None:
         remarks.append(about_weights(posterior.dataset))
@@ -156,7 +160,8 @@ def _headline(posterior: Posterior, verdict: Verdict, sound: int, doubtful: int)
 def _misfits(posterior: Posterior) -> bool:
     """Whether the likelihood is in doubt, so that evidence which was not rechecked cannot be quoted."""
     return any(
-        concern.kind not in (model_size.KIND, lost_samples.KIND) for concern in posterior.review.concerns
+        concern.kind not in (model_size.KIND, lost_samples.KIND, separation.KIND)
+        for concern in posterior.review.concerns
     )
 
 
@@ -179,7 +184,7 @@ def _about_pair(posterior: Posterior, pair: CancellingPair) -> str:
         return f"{names}{where} may be a pair of linked effects that cancel{doubt}."
     return (
         f"{names}{where} are a pair of linked effects that partly cancel. "
-        f"Together they explain {percent(pair.variance_explained)} of the variance."
+        f"Together they explain {percent(pair.variance_explained)} of the {spread_name(posterior.dataset)}."
     )
 
 
@@ -197,7 +202,8 @@ def _about_size(posterior: Posterior, unlisted: int) -> str:
     number = low if low == high else f"between {low} and {high}"
     more = f"The table of weaker signals has {unlisted} more. " if unlisted > 0 else ""
     share = posterior.loci.whole_variance_explained[-1, 0] if posterior.signals else None
-    together = "" if share is None else f" The whole model explains {percent(share)} of the variance."
+    spread = spread_name(posterior.dataset)
+    together = "" if share is None else f" The whole model explains {percent(share)} of the {spread}."
     return f"{more}In all, the number of predictors with an effect is probably {number}.{together}"
 
 

@@ -19,6 +19,7 @@ from ess_core.posterior.regions import places, region, signal_spans
 from ess_core.posterior.samples.genotypes import marker_facts
 from ess_core.results.action_wording import mode_name, scope_name
 from ess_core.results.group_means import COLUMNS, group_means
+from ess_core.results.odds_ratios import odds_ratio_columns
 from ess_core.results.signal_wording import counted_allele, effect_name, raising_allele
 from ess_core.results.summary import caution
 from ess_core.support.arrays import Floats, Ints
@@ -77,6 +78,7 @@ def _loci(posterior: Posterior, verdict: Verdict, found: list[Signal], first: in
         "effect": effect,
         "effect_lower_95": low,
         "effect_upper_95": high,
+        **odds_ratio_columns(dataset, effect, low, high),
         **(
             _scale(dataset) | _in_own_units(posterior.in_own_units, posterior, leads)
             if dataset.q == 1
@@ -221,6 +223,7 @@ def _signal_effects(view: Posterior, own: Posterior) -> pd.DataFrame:
         "effect": estimates.if_included[leads],
         "lower_95": estimates.interval[0][leads],
         "upper_95": estimates.interval[1][leads],
+        **odds_ratio_columns(view.dataset, *_locus_effects(view, leads)),
         "wrong_sign": estimates.wrong_sign[leads],
         **_shares(view, view.signals),
         **_scale(view.dataset),
@@ -253,6 +256,7 @@ def _effects(posterior: Posterior) -> pd.DataFrame:
         "effect_if_included": estimates.if_included,
         "lower_95": estimates.interval[0],
         "upper_95": estimates.interval[1],
+        **odds_ratio_columns(posterior.dataset, estimates.if_included, *estimates.interval),
         **_scale(posterior.dataset),
         **({} if alleles is None else {"counted_allele": alleles}),
     }
@@ -284,7 +288,7 @@ def fitted(posterior: Posterior) -> pd.DataFrame:
 def _fitted(posterior: Posterior) -> pd.DataFrame:
     dataset = posterior.regression.dataset
     values = posterior.fit.fitted if len(posterior.draws) else np.nan
-    observed = dataset.as_given.responses[dataset.response_name]
+    observed = (dataset if dataset.classes else dataset.as_given).responses[dataset.response_name]
     columns = {"observed": observed, "fitted": values, "residual": observed - values}
     return pd.DataFrame(columns, dataset.sample_ids.rename("sample"))
 

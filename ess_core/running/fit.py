@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 
 from ess_core.choosing.choose import choose_model
 from ess_core.data.base import Data
+from ess_core.data.classes import with_family
 from ess_core.data.dataset import Dataset
 from ess_core.data.frames import dataset_from_frames
 from ess_core.data.kinship_input.given import with_kinship
-from ess_core.data.options import MEANINGS
+from ess_core.data.options import MEANINGS, Family
 from ess_core.data.sufficient import SufficientData
 from ess_core.data.weights import reweighted
 from ess_core.model.priors.prior import Prior
@@ -20,7 +21,7 @@ from ess_core.results.result import Result
 from ess_core.running.driver import RunDriver
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
-from ess_core.support.errors import InputError
+from ess_core.support.errors import InputError, answers_as_keywords
 from ess_core.support.keywords import from_keywords
 
 
@@ -33,6 +34,8 @@ def fit(
     kinship: ArrayLike | str | None = None,
     weights: ArrayLike | Mapping[str, float] | None = None,
     interact: str | None = None,
+    family: Family | None = None,
+    case: object = None,
     prior: Prior | None = None,
     **settings: Any,
 ) -> Result:
@@ -49,6 +52,9 @@ def fit(
         weights: Prior weights of the predictors: a Series by name, in which any that is unlisted counts
             as 1, or an array by position. They are not weights of the samples.
         interact: The name of a covariate that the effects may depend on.
+        family: "binary" for the logistic model, or "normal". By default a response with two values is binary.
+        case: The value of a binary response that marks the cases. By default it is the larger number, a
+            word such as "yes", or else the rarer label.
         prior: By default `Prior()`.
         **settings: `model`, `dominance`, `sampler`, `sweeps`, `burn_in`, `chains`, `seed` and the other
             fields of `Settings`. Without `sweeps`, the run goes on until it is precise. Also `groups`,
@@ -71,7 +77,7 @@ def fit(
         for name in meanings:
             raise InputError(f"For data from files, give {name} to read().", name)
     elif isinstance(X, SufficientData):
-        if meanings or any(given is not None for given in (y, covariates, kinship, weights)):
+        if meanings or any(given is not None for given in (y, covariates, kinship, weights, family, case)):
             raise InputError(
                 "Summary statistics are already prepared. Only the prior and settings can be set."
             )
@@ -82,7 +88,8 @@ def fit(
         dataset = dataset_from_frames(X, y, covariates, kinship, weights, map, **meanings)
     if interact is not None:
         dataset = replace(dataset, interact=str(interact))
-    return fit_dataset(dataset, prior or Prior(), chosen)
+    with answers_as_keywords():
+        return fit_dataset(with_family(dataset, family, case), prior or Prior(), chosen)
 
 
 def fit_dataset(dataset: Data, prior: Prior, settings: Settings, threads: int | None = None) -> Result:

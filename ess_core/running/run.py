@@ -7,12 +7,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from ess_core.choosing.choose import Model, choose_model, given_model
+from ess_core.choosing.choose import Model, choose_model, given_model, rough_problem
 from ess_core.data.base import Data
 from ess_core.model.priors.prior import Prior
 from ess_core.results.result import Result
 from ess_core.running.driver import STEP_SECONDS, RunDriver
-from ess_core.sampling.problem import Problem
 from ess_core.sampling.records import RunProgress, RunStatus, Snapshot
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.saved_state import saved_models
@@ -33,7 +32,7 @@ class Run:
     """
 
     def __init__(self, dataset: Data, prior: Prior, settings: Settings, pace: float | None = None) -> None:
-        Problem.of(dataset, prior, settings)  # bad settings fail here, and not in the thread
+        rough_problem(dataset, prior, settings)  # bad settings fail here, and not in the thread
         self.dataset, self.prior, self.settings, self.pace = dataset, prior, settings, pace
         self.searched = Model(dataset, prior)
         self._driver: RunDriver | None = None

@@ -17,7 +17,8 @@ from ess_core.kernel.responses.joint import SCAN_BLOCK
 from ess_core.kernel.runtime.lanes import WIDTH, aligned_zeros, padded
 from ess_core.kernel.runtime.random import Stream
 from ess_core.kernel.variants import Variant, variant_for
-from ess_core.model.likelihoods.logistic import MOST_STEPS, SETTLED, LogisticLikelihood
+from ess_core.model.likelihoods.logistic import LogisticLikelihood
+from ess_core.model.likelihoods.newton import MOST_STEPS, SETTLED
 from ess_core.model.likelihoods.normal import B_SIGMA
 from ess_core.model.products.base import DEPENDENT, RotatedRows, Rows, WholeGram
 from ess_core.sampling.gram import supply_gram

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from ess_core.data.base import Data
 from ess_core.model.columns import in_columns
+from ess_core.model.likelihoods.logistic import LogisticLikelihood
 from ess_core.model.priors.models import ModelPrior
 from ess_core.model.priors.prior import Prior
 from ess_core.model.priors.size import SizePrior
@@ -69,7 +70,7 @@ class Problem:
 
     @cached_property
     def scheme(self) -> Scheme:
-        return self.settings.scheme_for(self.target.likelihood.tuned_moves)
+        return scheme_of(self.dataset, self.settings)
 
     @property
     def size_prior(self) -> SizePrior:
@@ -100,6 +101,11 @@ class Problem:
                 "inclusion probabilities a little. For the exact posterior, use the tuned sampler or fix τ."
             )
         return tuple(notices)
+
+
+def scheme_of(data: Data, settings: Settings) -> Scheme:
+    """Return the moves and the rest of the scheme that a search of these data has."""
+    return settings.scheme if data.classes is None else settings.scheme_for(LogisticLikelihood.tuned_moves)
 
 
 def _default_cap(target: Target, size_prior: SizePrior) -> int:

@@ -59,9 +59,10 @@ def dataset_digest(dataset: Dataset, context: object) -> str:
     matrices = [dataset.predictors.unit, *([kinship_origin(dataset.kinship)] if dataset.kinship else [])]
     rows = (matrix[part] for matrix in matrices for part in chunks(*matrix.shape))
     weights = () if dataset.weights is None else (dataset.weights,)
+    binary = () if dataset.classes is None else (dataset.classes, dataset.random_effects)
     offered = () if dataset.offer is None else (dataset.offer.codings, dataset.offer.share)
     covariates = dataset.covariates.to_numpy(dtype=float)
-    return _digest([context, *dataset.responses.values(), covariates, *rows, *weights, *offered])
+    return _digest([context, *dataset.responses.values(), covariates, *rows, *weights, *offered, *binary])
 
 
 def _numbered_groups(study: Study, options: Options) -> list[str]:

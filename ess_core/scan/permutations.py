@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.dataset import Dataset
+from ess_core.model.likelihoods.logistic import LogisticLikelihood
 from ess_core.model.spectrum import most_likely_share
 from ess_core.model.target import Target
 from ess_core.results.export import SUMMARY, output
@@ -24,6 +25,7 @@ from ess_core.scan.progress import ScanProgress
 from ess_core.scan.tables import trait_table
 from ess_core.scan.work import Supervisor, Work
 from ess_core.scan.workers.dispatch import dispatch, typical_problem
+from ess_core.support.arrays import Floats
 from ess_core.support.errors import InputError
 from ess_core.support.output.folder import OutputFolder
 from ess_core.support.spreadsheet import to_csv
@@ -45,15 +47,26 @@ class PermutationWork(Work):
 
     def dataset(self, name: str) -> Dataset:
         original, target = self.original, Target.of(self.original)
+        # The sampler's streams are spawned from the same seed, which makes them independent of this one.
+        rng = np.random.default_rng(self.plan.seed_for(name))
+        if isinstance(target.likelihood, LogisticLikelihood):
+            return replace(original, response=_dealt_again(target.likelihood, rng))
         regression = target.at(most_likely_share(target)).samples
         assert regression is not None
-        # The sampler's streams are spawned from the same seed, which makes them independent of this one.
-        order = np.random.default_rng(self.plan.seed_for(name)).permutation(original.n)
+        order = rng.permutation(original.n)
         shuffled = {}
         for label, response in original.responses.items():
             explained = regression.basis @ (regression.basis.T @ (response - response.mean()))
             shuffled[label] = explained + regression.shuffled(response - explained, order)
         return original.with_responses(shuffled)
+
+
+def _dealt_again(likelihood: LogisticLikelihood, rng: np.random.Generator) -> Floats:
+    """Draw as many cases as there were, by the chances that the covariates give. With none, it shuffles."""
+    while True:
+        cases = rng.random(len(likelihood.outcome)) < likelihood.null_chances
+        if cases.sum() == likelihood.outcome.sum():
+            return cases.astype(float)
 
 
 @dataclass(frozen=True)

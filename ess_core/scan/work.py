@@ -96,7 +96,14 @@ class TraitWork(Work):
     study: Study
 
     def dataset(self, name: str) -> Dataset:
-        return self.study.dataset(name, self.plan.options)
+        options = self.plan.options
+        try:
+            return self.study.dataset(name, options)
+        except InputError as error:
+            if options.case is None or error.setting not in ("family", "case", "transform"):
+                raise
+        # The label of the cases is for the traits that have it.
+        return self.study.dataset(name, replace(options, case=None))
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Only the tables travel, and not a Study's uploads, parsed cells and cleaned matrix.

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import optimize, stats
+from scipy import stats
 
 import ess_core
 from benchmarks.checks.genotypes import genotypes_of
@@ -18,7 +18,6 @@ from ess_core.data.frames import dataset_from_frames
 from ess_core.data.options import Options
 from ess_core.data.wrapped import WrappedDataset
 from ess_core.examples.catalogue import EXAMPLES
-from ess_core.posterior.checks.logistic import best_log_likelihood
 from ess_core.posterior.checks.residuals import FAR_OUT_LEVEL, Residuals
 from ess_core.posterior.checks.review import Review
 from ess_core.posterior.samples.genotypes import marker_facts
@@ -137,23 +136,19 @@ def test_a_prior_far_from_the_data_is_widened(X, noise):
 def test_a_near_perfect_fit_of_noise_is_a_warning():
     rng = np.random.default_rng(0)
     result = ess_core.fit(
-        rng.binomial(1, 0.1, (40, 1_500)), np.arange(40) < 3, sweeps=300, burn_in=200, max_size=30
+        rng.binomial(1, 0.1, (40, 1_500)), np.arange(40) < 3, **QUICK | {"sweeps": 300}, max_size=30
     )
     assert "perfect-fit" in kinds(result) and "has an effect" not in result.summary
     assert (result.signals["caution"] != "").all()
 
 
-def test_noise_with_rare_ones_on_the_pines_is_warned_of_first_and_never_headlined(shared_data):
+def test_noise_with_rare_ones_on_the_pines_is_never_headlined(shared_data):
     rng, pines = np.random.default_rng(0), genotypes_of(shared_data, "232 pines")
     traits = [replace(pines, response=(rng.permutation(pines.n) < 12).astype(float)) for _ in range(6)]
     results = [ess_core.fit(trait, model="plain", sweeps=300, burn_in=200, replicates=1) for trait in traits]
-    precise = ess_core.fit(traits[0], model="plain")  # a short run counts its false signals too roughly
-    (warning,) = Review.before_run(precise.dataset).concerns
-    assert "near-perfect fit" in warning.message and warning.remedies[0].changes == {"min_maf": 0.05}
-    assert precise.summary.startswith("No reliable signal") and len(precise.signals) > 1
-    assert len(precise.signals) + len(posterior_of(precise).weak_signals) > 2  # the third lies close to 95%
-    assert not any("has an effect" in result.summary for result in (*results, precise))
-    assert remedied(precise).inclusion.sum() < precise.inclusion.sum() / 3
+    assert any(len(result.signals) for result in results)
+    assert not any("has an effect" in result.summary for result in results)
+    assert results[0].concerns[0]["remedies"][0]["changes"] == {"family": "binary"}
 
 
 def test_a_mendelian_gene_is_not_blamed_for_the_markers_that_fit_its_exceptions(X):
@@ -266,19 +261,6 @@ def test_normal_samples_fail_the_tests_of_shape_as_often_as_stated(n):
 def test_two_outliers_do_not_hide_each_other():
     values = np.r_[np.random.default_rng(0).normal(size=20), 30, 31]
     assert Residuals(values, 21).far_out.tolist() == [21, 20]
-
-
-def test_the_logistic_fit_reaches_the_peak_even_if_the_classes_separate(noise):
-    columns, outcome, sd = np.column_stack([noise, np.ones(N)]), noise.to_numpy() > 1, np.array([2.5, 10.0])
-
-    def depth(b):
-        return (
-            -stats.logistic.logcdf(np.where(outcome, 1, -1) * (columns @ b)).sum() + ((b / sd) ** 2).sum() / 2
-        )
-
-    assert best_log_likelihood(columns, outcome, sd) == pytest.approx(
-        -optimize.minimize(depth, [0, 0]).fun, abs=1e-3
-    )
 
 
 def test_the_one_carrier_of_maize_is_named(shared_data):

@@ -24,7 +24,7 @@ SETTINGS = (
 )
 OPTIONS = (
     "exclude covariates min_maf max_missing region transform exclude_samples average_repeats trial impute "
-    "kinship favour favour_by include where groups numbers dates copies missing"
+    "kinship favour favour_by include where groups numbers dates copies missing family case"
 )
 OVERRIDES = "format orientation sheet id_column ids decimal encoding missing genotype_codes"
 RESULT = (
@@ -92,7 +92,7 @@ def test_python_names():
         (
             ess_core.fit,
             "(X, y=None, *, covariates=None, map=None, kinship=None, weights=None, interact=None, "
-            "prior=None, **settings)",
+            "family=None, case=None, prior=None, **settings)",
         ),
         (
             ess_core.fit_summary,
@@ -136,8 +136,9 @@ def test_the_folder_of_a_run(tmp_path):
     assert header(out / "permutations.csv") == f"permutation {TRAIT_COLUMNS}"
     summary = json.loads((out / "summary.json").read_text())
     assert " ".join(summary) == (
-        "version response scale n p model summary signals mean_model_size median_model background_share "
-        "background_share_interval verdict verdict_reason concerns stop_reason seed sweeps burn_in "
+        "version response family scale n p model summary signals mean_model_size median_model "
+        "background_share background_share_interval verdict verdict_reason concerns stop_reason seed sweeps "
+        "burn_in "
         "sampling_seconds notices prior settings mixing data permutations"
     )
     assert {key: " ".join(part) for key, part in summary.items() if isinstance(part, dict)} == {

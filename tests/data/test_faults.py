@@ -134,17 +134,16 @@ def test_a_column_with_a_stray_word_can_be_excluded(load, frame):
 
 @pytest.mark.parametrize(
     ("values", "cause"),
-    [(4.5, "is constant"), (np.nan, "is missing in all 12"), (["high", "low"] * 6, r"is text \(high, low\)")],
+    [
+        (4.5, "is constant"),
+        (np.nan, "is missing in all 12"),
+        (["high", "low", "mid"] * 4, r"is text with 3 values \(high, low, mid\)"),
+    ],
 )
 def test_an_unusable_response_says_why(load, frame, values, cause):
     with pytest.raises(InputError, match=cause) as caught:
         load(frame.assign(y=values))
     assert caught.value.setting == "response"
-
-
-def test_a_binary_response_has_a_note(load, frame):
-    assert any("Gaussian" in note for note in load(frame.assign(y=[0, 1] * 6)).notes)
-    assert not any("Gaussian" in note for note in load(frame).notes)
 
 
 def test_a_mistyped_name_gets_a_suggestion(load, frame):

@@ -99,7 +99,7 @@ def test_samples_that_lack_a_response_are_dropped_and_counted(tables, tmp_path):
     [
         (lambda Y: Y.assign(total=Y["liver"] + Y["fat"]), "liver, fat, total are linearly dependent"),
         (lambda Y: Y.assign(flat=1.0), "flat is constant"),
-        (lambda Y: Y.assign(colour=["red", "grey"] * 40), "colour is text"),
+        (lambda Y: Y.assign(colour=["red", "grey"] * 40), "binary response, such as colour"),
         (lambda Y: Y.assign(fat=[1, 2] + [np.nan] * 78), "liver, fat and heart share 2 usable samples"),
         (lambda Y: np.random.default_rng(0).normal(size=(80, 33)), "33 responses.*limit is 32"),
     ],

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ess_core
-from benchmarks.checks.scoring import analyse, tally
+from benchmarks.checks.scoring import analyse
 from benchmarks.checks.traits import simulated
 from ess_app.report.checks import before_and_after
 from ess_core.data import relatedness
@@ -115,16 +115,6 @@ def test_false_signals_still_get_a_caution_under_kinship(kind):
     runs = [analyse(simulated(rng, genotypes, kind), "plain") for _ in range(20)]
     assert sum(bool(run.signals) for run in runs) >= 4
     assert sum(not all(map(run.review.caution, run.signals)) for run in runs) <= 1
-
-
-def test_a_true_signal_of_a_two_valued_trait_holds_under_kinship():
-    dataset = with_kinship(trait_in_families(np.random.default_rng(1)), "markers")
-    sick = (
-        dataset.response
-        + dataset.predictors.values([dataset.predictors.names.get_loc(dataset.truth[0])])[:, 0]
-    )
-    run = analyse(replace(dataset, response=(sick > np.median(sick)).astype(float)), "plain")
-    assert run.review.concerns and tally([run]).true_signals and not any(map(run.review.caution, run.signals))
 
 
 def test_the_real_effects_of_one_cross_are_not_taken_for_a_background(shared_data):

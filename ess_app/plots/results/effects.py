@@ -8,9 +8,11 @@ from ess_app.plots.style import GREY, new_figure
 from ess_app.text.markup import plot_text, short_label
 from ess_core.data.base import Data
 from ess_core.posterior.posterior import Posterior
+from ess_core.results.odds_ratios import odds_ratios
 from ess_core.support.arrays import Floats, Ints
 
 _COMPARABLE = 5  # predictors whose spreads differ by more than this are not in the same units
+_FURTHEST = 30.0  # in log odds. Under separation an interval has no end that is worth drawing.
 
 
 def effect_scale(dataset: Data, predictors: Ints) -> tuple[Floats | float, str]:
@@ -21,6 +23,11 @@ def effect_scale(dataset: Data, predictors: Ints) -> tuple[Floats | float, str]:
     return spread, "SD of the predictor"
 
 
+def as_drawn(dataset: Data, effects: Floats) -> Floats:
+    """Return effects as they are plotted: those on a binary response as odds ratios, for a log axis."""
+    return effects if dataset.classes is None else odds_ratios(np.clip(effects, -_FURTHEST, _FURTHEST))
+
+
 def effects_plot(posterior: Posterior, predictors: Ints) -> Plot:
     dataset, effects = posterior.target.data, posterior.effects
     scale, per = effect_scale(dataset, predictors)
@@ -29,17 +36,20 @@ def effects_plot(posterior: Posterior, predictors: Ints) -> Plot:
             "row": np.arange(len(predictors)),
             "name": dataset.predictors.names[predictors].astype(str).tolist(),
             "colour": set_colours(posterior, predictors),
-            "averaged": effects.averaged[predictors] * scale,
-            "included": effects.if_included[predictors] * scale,
-            "low": effects.interval[0][predictors] * scale,
-            "high": effects.interval[1][predictors] * scale,
+            "averaged": as_drawn(dataset, effects.averaged[predictors] * scale),
+            "included": as_drawn(dataset, effects.if_included[predictors] * scale),
+            "low": as_drawn(dataset, effects.interval[0][predictors] * scale),
+            "high": as_drawn(dataset, effects.interval[1][predictors] * scale),
         },
         name="effects",
     )
+    is_ratio = dataset.classes is not None
+    label = "Odds ratio" if is_ratio else f"Change in {dataset.scale_of(short_label(dataset.response_name))}"
     plot = new_figure(
+        x_axis_type="log" if is_ratio else "linear",
         height=70 + 24 * len(predictors),
         y_range=Range1d(len(predictors) - 0.4, -0.6),
-        x_axis_label=plot_text(f"Change in {dataset.scale_of(short_label(dataset.response_name))} per {per}"),
+        x_axis_label=plot_text(f"{label} per {per}"),
     )
     doubtful = [each for each in posterior.all_signals if posterior.review.caution(each)]
     marks = (CAUTION_MARK * any(j in signal.members for signal in doubtful) for j in predictors)
@@ -47,7 +57,7 @@ def effects_plot(posterior: Posterior, predictors: Ints) -> Plot:
         plot.yaxis[0], [name + mark for name, mark in zip(source.data["name"], marks, strict=True)]
     )
     plot.xgrid.visible, plot.ygrid.visible = True, False
-    plot.vspan(x=[0], line_color=GREY, line_dash="dashed")
+    plot.vspan(x=[int(is_ratio)], line_color=GREY, line_dash="dashed")
     plot.segment("low", "row", "high", "row", source=source, color="colour", line_width=2)
     dots = plot.scatter("included", "row", source=source, color="colour", size=9)
     plot.scatter(

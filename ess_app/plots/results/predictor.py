@@ -27,32 +27,40 @@ def predictor_plot(
 
     If the samples are withheld, only groups of them are drawn.
     """
-    dataset, name = posterior.regression.dataset, short_label(posterior.dataset.predictors.names[predictor])
+    dataset = posterior.regression.dataset
     response = dataset.scale_of(short_label(dataset.response_name)) + (", adjusted" if is_adjusted else "")
     plot = new_figure(height=230, y_axis_label=plot_text(response))
-    values, groups = dataset.predictors.values([predictor])[:, 0], genotype_groups(dataset, predictor)
+    values, genotype = (
+        dataset.predictors.values([predictor])[:, 0],
+        label_by_predictor(plot, dataset, predictor),
+    )
     colour = set_colour(posterior.set_numbers[predictor])
     ink = BLUE if colour == GREY else GREY  # of the lines, which must stand out from the dots
+    if are_withheld(dataset):
+        group, x = (_equal_groups(values), values) if genotype is None else (genotype, genotype)
+        _draw_summaries(plot, group, x, partial.values, colour)
+    elif genotype is None:
+        _draw_samples(plot, dataset, values, partial.values, colour)
+        _draw_effect(plot, values, partial.values, partial.slope, ink)
+    else:
+        jittered = genotype + np.random.default_rng(0).uniform(-_JITTER, _JITTER, dataset.n)
+        _draw_samples(plot, dataset, jittered, partial.values, colour)
+        _draw_means(plot, genotype, partial.values, ink)
+    return saved_as(plot, "predictor")
+
+
+def label_by_predictor(plot: figure, dataset: Dataset, predictor: int) -> Ints | None:
+    """Set up the x axis. Return each sample's place on it, or None if that is the predictor's value."""
+    label, groups = short_label(dataset.predictors.names[predictor]), genotype_groups(dataset, predictor)
     if groups is None:
-        label = name
         compact_ticks(plot.xaxis[0])
     else:
         alleles = dataset.account.counted_alleles
         allele = "" if alleles is None else shorten(alleles[predictor], 10)
-        label = f"Copies of {allele}" if allele else name
+        label = f"Copies of {allele}" if allele else label
         _label_groups(plot, *groups)
-    if are_withheld(dataset):
-        group, x = (_equal_groups(values), values) if groups is None else (groups[0], groups[0])
-        _draw_summaries(plot, group, x, partial.values, colour)
-    elif groups is None:
-        _draw_samples(plot, dataset, values, partial.values, colour)
-        _draw_effect(plot, values, partial.values, partial.slope, ink)
-    else:
-        jittered = groups[0] + np.random.default_rng(0).uniform(-_JITTER, _JITTER, dataset.n)
-        _draw_samples(plot, dataset, jittered, partial.values, colour)
-        _draw_means(plot, groups[0], partial.values, ink)
     plot.xaxis.axis_label = plot_text(label)
-    return saved_as(plot, "predictor")
+    return None if groups is None else groups[0]
 
 
 def _draw_samples(plot: figure, dataset: Dataset, x: Floats, y: Floats, colour: str) -> None:

@@ -13,6 +13,8 @@ from ess_app.views.form import Form
 from ess_app.views.name_picker import NamePicker
 from ess_app.views.parts import card, row, stack
 from ess_core.data.account import ANOTHER_TRAIT
+from ess_core.data.classes import is_two_valued
+from ess_core.data.dataset import Dataset
 from ess_core.data.study import Study
 
 
@@ -42,7 +44,9 @@ class ChoicesCard:
             form.text("favour", "4:20-35.5, or a gene", self._region_of), form.number("favour_by")
         )
         self._answered = form.row(form.select("dates"), form.select("copies"))
+        self._classes = form.row(form.select("family"), form.text("case", "Automatic"))
         controls = stack(
+            self._classes,
             self._repeats,
             row(self.covariates.view, self.interact.view),
             row(self.exclude.view, self.exclude_samples.view),
@@ -94,6 +98,8 @@ class ChoicesCard:
         self._repeats.visible = study.has_repeats or options.average_repeats
         has_gaps = dataset is not None and dataset.account.filled_values > 0
         self.fields["impute"].visible = (has_map and has_gaps) or options.impute is not None
+        has_two = isinstance(dataset, Dataset) and any(map(is_two_valued, dataset.responses.values()))
+        self._classes.visible = has_two or bool(entry("family") or entry("case"))
         self._form.refresh()
 
     def _show_meanings(self, study: Study) -> None:

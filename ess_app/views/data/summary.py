@@ -8,6 +8,7 @@ import numpy as np
 from ess_app.text.formats import number
 from ess_app.text.markup import Html, join, markup, short_label, table
 from ess_core.data.account import A_LABEL
+from ess_core.data.classes import about_classes
 from ess_core.data.dataset import Dataset
 from ess_core.data.files import FileReport
 from ess_core.data.marker_map import UNPLACED
@@ -75,6 +76,8 @@ def preview(dataset: Dataset) -> Html:
 
 
 def spread(dataset: Dataset) -> str:
+    if dataset.classes is not None:
+        return about_classes(dataset)
     low, middle, high = map(number, np.quantile(dataset.response, [0, 0.5, 1]))
     return f"From {low} to {high}, with a median of {middle}."
 

@@ -30,7 +30,7 @@ class _ResponseCard:
     def show(self, subject: str, dataset: Dataset) -> None:
         title = heading(markup("{}, <i>{}</i>", subject, dataset.response_name), summary.spread(dataset))
         self._title.show(join([title, notice(summary.outlier(dataset))]))
-        self._histogram.show(dataset.response, dataset.scale_of(shorten(dataset.response_name, 40)))
+        self._histogram.show(dataset.response, dataset.values_of(shorten(dataset.response_name, 40)))
 
 
 class DataTab(pn.viewable.Viewer):

@@ -4,6 +4,7 @@ import numpy as np
 
 from ess_app.text.formats import duration, number
 from ess_app.views.mixing.tables import error_text, r_hat_text
+from ess_core.results.odds_ratios import r_squared_name
 from ess_core.results.result import Result, posterior_of
 from ess_core.support.wording import percent
 
@@ -21,7 +22,7 @@ def outcome_of(result: Result) -> dict[str, str]:
         "Least effective sample size": at_least + number(np.floor(n_eff)),
         "The same, per second": at_least + number(n_eff / seconds),
     }
-    share = result.background_share
+    share, best = result.background_share, posterior.columns.top_models
     return {
         "Search": diagnosis.verdict.status.replace("-", " ").capitalize(),
         "Concerns": ", ".join(concern.kind for concern in posterior.review.concerns) or "none",
@@ -36,5 +37,5 @@ def outcome_of(result: Result) -> dict[str, str]:
         "Round trips, in all replicates": f"{tempering.round_trips:,}" if is_tempered else "–",
         "Mean model size": number(result.model_size @ result.model_size.index),
         **({} if share is None else {"Background share, h": number(share, 2)}),
-        "R² of the best model": f"{best[0].r_squared:.3f}" if (best := posterior.columns.top_models) else "–",
+        f"{r_squared_name(posterior.dataset)} of the best model": f"{best[0].r_squared:.3f}" if best else "–",
     }

@@ -99,7 +99,7 @@ class TraitList:
         rows = _rows(survey, window)
         self._of_window.visible = window is not None
         scale = survey.results.manifest.plan.options.scale_of("the trait")
-        advice = f"Effects are in units of {scale}. {_HINT}"
+        advice = f"Effects are in units of {scale}, or log odds for a binary one. {_HINT}"
         if window is None:
             self._title.show(heading("Traits", f"Each with its most probable signal. {advice}"))
         else:

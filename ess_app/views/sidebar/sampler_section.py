@@ -8,7 +8,9 @@ import panel_material_ui as pmui
 from ess_app.views.form import Form, labelled, menu
 from ess_app.views.parts import stack
 from ess_app.views.widgets import FIELD
-from ess_core.sampling.settings import PRESETS
+from ess_core.choosing.binary import as_it_will_be
+from ess_core.sampling.problem import scheme_of
+from ess_core.sampling.settings import Scheme, Settings
 
 FROM_PRESET = ("moves", "shared_tau", "ladder", "ladder_ratio")
 ADVANCED = ("sampler", "replicates", "max_size", "tolerance", "time_limit", *FROM_PRESET)
@@ -24,17 +26,21 @@ def everyday_settings(form: Form) -> pn.Column:
 def advanced_settings(form: Form) -> pn.Column:
     state = form.state
 
+    def preset() -> Scheme:
+        settings, data = Settings(model=state.settings.model, sampler=state.settings.sampler), state.dataset
+        return settings.scheme if data is None else scheme_of(as_it_will_be(data, settings), settings)
+
     def bind_over_preset(name: str, widget: Any) -> Any:
         """Show the preset's value, and leave the field unset while the two agree."""
 
         def show() -> Any:
             entry = state.draft.entry(name)
-            value = getattr(state.settings.scheme, name) if entry is None else entry
+            value = getattr(preset(), name) if entry is None else entry
             return list(value) if name == "moves" else value
 
         def read(value: Any) -> dict[str, Any]:
-            preset = getattr(PRESETS[state.settings.sampler], name)
-            same = set(value) == set(preset) if name == "moves" else value == preset
+            usual = getattr(preset(), name)
+            same = set(value) == set(usual) if name == "moves" else value == usual
             return {name: None if same else value}
 
         return form.bind(name, widget, show, read)

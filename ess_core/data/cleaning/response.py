@@ -24,11 +24,6 @@ def prepare_response(
             "response",
         )
     notes = []
-    if len(np.unique(values)) == 2:
-        notes.append(
-            f"{name} takes only two values. The model is Gaussian, not logistic, so read effects as "
-            "differences in the mean, and take care if one of the values is rare."
-        )
     if transform == "log":
         check_positive(name, values)
         values = np.log(values)

@@ -7,6 +7,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from ess_core.data.base import Classes
+from ess_core.data.classes import coded_labels, has_two_labels
 from ess_core.data.cleaning.categories import Indicators, indicators, is_free_text
 from ess_core.data.cleaning.matching import Samples
 from ess_core.data.cleaning.names import agree
@@ -16,7 +18,7 @@ from ess_core.data.meaning.groups import TRIAL_TITLE
 from ess_core.data.options import Options
 from ess_core.data.parsing.dates import is_date
 from ess_core.data.table import Table
-from ess_core.support.arrays import Bools, Ints
+from ess_core.support.arrays import Bools, Floats, Ints
 from ess_core.support.errors import InputError
 from ess_core.support.wording import some, suggestion
 
@@ -35,7 +37,7 @@ class Variables:
 
     @cached_property
     def responses(self) -> pd.Index:
-        """The numeric columns that are on offer as the response."""
+        """The columns that are on offer as the response: numbers, and text with two values."""
         tables = self.phenotypes or [table for table in self.predictors if table.marker_map is None]
         return union(_measurements(table) for table in tables)
 
@@ -47,7 +49,8 @@ class Variables:
         # As in PLINK, a file of phenotypes overrules those that come with the genotypes, which are last.
         names = next(filter(len, map(_measurements, self.phenotypes)), self.responses)
         ends = [*names[:50], *names[-50:]]
-        ends.sort(key=lambda name: bool(TRIAL_TITLE.fullmatch(name)))
+        words = {name for table in (*self.phenotypes, *self.predictors) for name in table.text}
+        ends.sort(key=lambda name: (bool(TRIAL_TITLE.fullmatch(name)), name in words))
         usual = [name for name in ends if name.casefold() in _USUAL_RESPONSES]
         return next((name for name in (*usual, *ends) if name in usual or self._is_graded(name)), ends[0])
 
@@ -125,9 +128,12 @@ class Variables:
             raise InputError(
                 f"{name} holds sample IDs or row numbers, so it cannot be the response.", "response"
             )
-        if name in table.text:
+        if name in table.text and is_free_text(table.text[name]):
             examples = some(table.text[name].categories, 3)
-            raise InputError(f"The response {name} is text ({examples}); it must be numbers.", "response")
+            raise InputError(
+                f"The response {name} is text ({examples}); it must be numbers, or have two values.",
+                "response",
+            )
         if kept.any() and np.isnan(self.columns(name, table, np.flatnonzero(kept)).rows).all():
             # How its file was read may show why.
             how = [
@@ -143,6 +149,19 @@ class Variables:
         if name in table.text:
             return indicators(name, table.text[name][places])
         return Indicators([name], table.read(np.array([table.position(name)]), places))
+
+    def response_values(
+        self, homes: dict[str, Table], rows: Ints, case: str | None
+    ) -> tuple[dict[str, Floats], dict[str, Classes]]:
+        """Return each response as numbers, and the labels that 0 and 1 stand for in those that are text."""
+        values, labelled = {}, {}
+        for name, table in homes.items():
+            if name in table.text:
+                groups = table.text[name][self.samples.places[table][rows]]
+                values[name], labelled[name] = coded_labels(name, groups, case)
+            else:
+                values[name] = self.columns(name, table, rows).rows[0]
+        return values, labelled
 
     def among_predictors(
         self, responses: dict[str, Table], covariates: dict[str, Table]
@@ -191,7 +210,9 @@ class Variables:
 
 
 def _measurements(table: Table) -> pd.Index:
-    words = [name for name, groups in table.text.items() if not holds_dates(groups)]
+    words = [
+        name for name, groups in table.text.items() if not (has_two_labels(groups) or holds_dates(groups))
+    ]
     return table.variables[~table.variables.isin(words)]
 
 

@@ -11,6 +11,7 @@ from itertools import chain
 import numpy as np
 
 from ess_core.diagnostics.probe.landscape import Landscape, Surroundings
+from ess_core.diagnostics.probe.logistic_landscape import LogisticLandscape, true_landscape
 from ess_core.diagnostics.probe.starts import (
     choose_shortlist,
     fresh_starts,
@@ -25,6 +26,7 @@ from ess_core.sampling.records import RunRecord
 from ess_core.support.arrays import Floats, Ints
 
 _MOST_WORK = 2 * 10**9  # a few seconds at most
+_GUIDED = 4  # members beyond the run's own, up to which an approximation may climb
 _WELL_SEEN = 0.1  # the share of a run near a peak, above which the run knows that peak
 STAND_IN = 0.02  # a replacement with this share of a member's posterior counts with it
 
@@ -63,18 +65,24 @@ def find_peaks(target: Target, prior: Prior, record: RunRecord, seed: int) -> tu
         *(model for model in of_others if set(model) != set(usual)),
     ]
     shortlist = np.unique(np.concatenate([choose_shortlist(target, inclusion, usual), *traded]))
-    landscape = landscape_over(shortlist)
+    landscape = guide = true_landscape(target, prior, shortlist, tau, record.max_size)
+    if isinstance(landscape, LogisticLandscape):
+        # The linear approximation leads most of the way, for far less work. Left alone, it would go on to
+        # fit rare cases one by one.
+        guide = landscape_over(shortlist, cap=min(record.max_size, max(map(len, [usual, *traded])) + _GUIDED))
     inclusion, everything = inclusion[shortlist], np.ones(len(shortlist), bool)
     home = landscape.climb(np.searchsorted(shortlist, usual), everything, _MOST_WORK // 4)
 
     peaks, starts = [home], [0]
-    fresh = fresh_starts(landscape, home.members, np.random.default_rng(seed))
+    fresh = fresh_starts(guide, home.members, np.random.default_rng(seed))
     from_trades = ((np.searchsorted(shortlist, model), everything) for model in traded)
     for members, allowed in chain(fresh, from_trades, poor_stand_ins(home)):
-        if landscape.work >= _MOST_WORK:
+        if max(landscape.work, guide.work) >= _MOST_WORK:
             break
-        if not allowed.all():
-            members = landscape.climb(members, allowed, _MOST_WORK).members
+        if len(members) > guide.cap:
+            continue
+        if not allowed.all() or guide is not landscape:
+            members = guide.climb(members, allowed, _MOST_WORK).members
         peak = landscape.climb(members, everything, _MOST_WORK)
         known = next((i for i, other in enumerate(peaks) if _is_same(peak, other)), len(peaks))
         if known == len(peaks):

@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ess_core.model.exact.laplace import laplace_applies, laplace_log_bayes_factors
+from ess_core.model.exact.logistic_factors import logistic_log_bayes_factors
 from ess_core.model.exact.quadrature import integrate_over_tau
+from ess_core.model.likelihoods.logistic import LogisticLikelihood
 from ess_core.model.priors.prior import Prior
 from ess_core.model.spectrum import Spectrum
 from ess_core.model.target import Target
@@ -21,6 +23,8 @@ def log_bayes_factors(
     Laplace's approximation is used where it holds, and is then within a few per cent. Quadrature, which is
     good to six digits, is used elsewhere, and throughout with `laplace=False`.
     """
+    if isinstance(target.likelihood, LogisticLikelihood):
+        return logistic_log_bayes_factors(target.likelihood, prior, models)
     shares, log_weights = target.products.share_nodes()
     spectra = [Spectrum.of(target, members, prior.coefficients, shares) for members in models]
     tau_prior = prior.tau_prior(target.data.n)

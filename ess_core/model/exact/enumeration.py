@@ -11,6 +11,7 @@ from ess_core.model.exact.quadrature import integrate_over_tau
 from ess_core.model.likelihoods.logistic import LogisticLikelihood
 from ess_core.model.likelihoods.normal import Shrinkage, log_misfit
 from ess_core.model.priors.prior import Prior
+from ess_core.model.priors.tau import MAX_TAU
 from ess_core.model.products.base import DEPENDENT, ModelProducts
 from ess_core.model.target import Target
 from ess_core.support.arrays import Bools, Floats, Ints
@@ -100,8 +101,12 @@ class Enumeration:
     def _log_likelihoods(self, products: ModelProducts, tau: float) -> Floats:
         """A row for each h, and a column for each model."""
         if isinstance(logistic := self.target.likelihood, LogisticLikelihood):
-            fits = (logistic.fit(np.flatnonzero(row), self.prior.coefficients, tau) for row in self.included)
-            return np.array([[fit.log_likelihood for fit in fits]])
+            values = np.empty(len(self.size))
+            for rows, models in logistic.in_batches(
+                map(np.flatnonzero, self.included), self.prior.coefficients
+            ):
+                values[rows] = models.fit(min(tau, MAX_TAU)).log_likelihood
+            return values[None]
         shrinkage = Shrinkage.of(self.prior.coefficients, tau)
         if shrinkage.ridge:
             log_det, explained = self._eliminate(products, shrinkage.ridge)

@@ -7,8 +7,10 @@
 D holds mu (1 - mu) of the fit on W alone. X is at unit variance, with W regressed out under those weights.
 So tau means what it does for a normal response, and every model has a mode. a and b are integrated out by
 Laplace's method at that mode. A column in the span of the others adds nothing, and costs (1 + tau)^-1/2.
+The coefficient of a covariate that is among the data's `random_effects` has a standard normal prior.
 """
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
@@ -20,44 +22,18 @@ from numpy.typing import ArrayLike
 from ess_core.data.dataset import Dataset, Predictors
 from ess_core.data.scaling import unit_rows
 from ess_core.model.likelihoods.base import Likelihood
+from ess_core.model.likelihoods.newton import LogisticFit, chances, find_mode
 from ess_core.model.priors.prior import Coefficients
 from ess_core.model.products.base import DEPENDENT
-from ess_core.model.products.regression import Regression
-from ess_core.support.arrays import Floats, Floats32, chunks
+from ess_core.model.products.regression import Regression, covariate_basis
+from ess_core.support.arrays import Floats, Floats32, Ints, chunks
 
 # The prior on a is flat but for this standard deviation, in log odds for one standard deviation of a
 # covariate. It leaves a mode where some level of a covariate holds no case, and changes nothing elsewhere.
 FIXED_SD = 100.0
-# Newton's method ends when a further step would add half of this to the log posterior.
-SETTLED = 1e-10
-MOST_STEPS = 200
-
-
-@dataclass(frozen=True, eq=False)
-class LogisticFit:
-    """One model at the mode of its coefficients, for one tau.
-
-    Attributes:
-        columns: A row for the intercept, each dimension of the covariates, and then each member that adds to
-            the span of those before it. All have length one.
-        kept: The places of those members among the model's.
-        mode: A coefficient for each row of `columns`.
-        precision: Of the normal distribution that approximates their posterior.
-        log_fit: log p(y | coefficients) at the mode.
-        log_likelihood: log p(y | model, tau), up to a constant.
-    """
-
-    columns: Floats
-    kept: list[int]
-    mode: Floats
-    precision: Floats
-    log_fit: float
-    log_likelihood: float
-
-    @property
-    def log_odds(self) -> Floats:
-        """Of each sample being a case."""
-        return self.mode @ self.columns
+# A tau under the g-prior that leaves the maximum of the likelihood where it is, if there is one.
+_VAGUE_TAU = 1e8
+_LEAST_OWN = 1e-4  # the share of a predictor that a model must leave, for it to be tested
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,9 +57,13 @@ class LogisticLikelihood(Likelihood):
 
     @cached_property
     def fixed(self) -> Floats32:
-        """The rows of W, at length one."""
-        n = len(self.outcome)
-        return np.ascontiguousarray(np.vstack([np.full(n, n**-0.5), self.samples.basis.T]), dtype=np.float32)
+        """The rows of W, at length one. A random effect's is shorter, so that one prior suits all."""
+        dataset, n = self.samples.dataset, len(self.outcome)
+        basis, random = self.samples.basis, dataset.covariates[list(dataset.random_effects)]
+        if dataset.random_effects:
+            basis = covariate_basis(dataset.covariates.drop(columns=random.columns).to_numpy(dtype=float))
+        rows = [np.full(n, n**-0.5), basis.T, random.to_numpy(dtype=float).T * self.fixed_precision**0.5]
+        return np.ascontiguousarray(np.vstack(rows), dtype=np.float32)
 
     @property
     def fixed_precision(self) -> float:
@@ -93,7 +73,8 @@ class LogisticLikelihood(Likelihood):
     @cached_property
     def null(self) -> LogisticFit:
         """The fit on the intercept and the covariates alone."""
-        return self._fit(self.fixed.astype(np.float64), [], np.empty((0, 0)), np.zeros(len(self.fixed)))
+        prior = np.full(len(self.fixed), self.fixed_precision)
+        return find_mode(self.outcome, self.fixed.astype(np.float64), prior, np.zeros(len(prior)))
 
     @cached_property
     def null_chances(self) -> Floats:
@@ -112,59 +93,43 @@ class LogisticLikelihood(Likelihood):
         """The length under D of each predictor, which `working` has scaled back to one."""
         return self._weighted[1]
 
-    def fit(
-        self, members: ArrayLike, coefficients: Coefficients, tau: float, start: LogisticFit | None = None
-    ) -> LogisticFit:
-        """Find the mode of one model. `start` is a fit of the same model at another tau, to save time."""
+    def fit(self, members: ArrayLike, coefficients: Coefficients, tau: float) -> LogisticFit:
+        """Find the mode of one model."""
+        return self.models(members, coefficients).fit(tau)
+
+    def models(self, members: ArrayLike, coefficients: Coefficients) -> "LogisticModels":
+        """Prepare one model, or many of one size with their members along the last axis."""
         chosen, n = np.asarray(members, dtype=np.int64), len(self.outcome)
-        kept, precision = list(range(len(chosen))), np.eye(len(chosen)) / (tau * (n - 1))
+        size = chosen.shape[-1]
+        axes = np.broadcast_to(np.sqrt(n - 1) * np.eye(size), (*chosen.shape, size))
         if coefficients == "g":
-            gram = self.working.of_models(chosen).xx / (n - 1)
-            kept = _spanning(gram, self.working.dof)
-            precision = (gram * np.outer(self.scales[chosen], self.scales[chosen]))[np.ix_(kept, kept)] / tau
-        columns = np.vstack(
-            [self.fixed, self.samples.dataset.predictors.unit[chosen[kept]]], dtype=np.float64
-        )
-        first = np.append(self.null.mode, np.zeros(len(kept))) if start is None else start.mode
-        found = self._fit(columns, kept, precision, first)
-        idle = (len(chosen) - len(kept)) * np.log1p(tau) / 2
-        return replace(found, log_likelihood=found.log_likelihood - idle)
+            eigenvalues, vectors = np.linalg.eigh(self.working.of_models(chosen).xx / (n - 1))
+            lengths = np.sqrt(np.where(eigenvalues > DEPENDENT, eigenvalues, np.inf))
+            axes = vectors / lengths[..., None, :] / self.scales[chosen][..., None]
+        return self._on_axes(chosen, axes, axes.mT @ self.samples.dataset.predictors.unit[chosen])
 
-    def log_likelihoods(self, members: ArrayLike, coefficients: Coefficients, taus: Floats) -> Floats:
-        """Return log p(y | model, tau) of one model, at each of some increasing values of tau."""
-        values, found = np.empty(len(taus)), None
-        for place, tau in enumerate(taus.tolist()):
-            found = self.fit(members, coefficients, tau, found)
-            values[place] = found.log_likelihood
-        return values
+    def in_batches(
+        self, models: Iterable[ArrayLike], coefficients: Coefficients
+    ) -> Iterator[tuple[Ints, "LogisticModels"]]:
+        """Yield the places of some models of one size, and those models. They may be padded with -1."""
+        listed = [members[members >= 0] for members in map(np.asarray, models)]
+        sizes = np.array([len(members) for members in listed])
+        for size in np.unique(sizes):
+            rows = np.flatnonzero(sizes == size)
+            for part in chunks(len(rows), (len(self.fixed) + size) * len(self.outcome)):
+                yield rows[part], self.models([listed[row] for row in rows[part]], coefficients)
 
-    def _fit(self, columns: Floats, kept: list[int], of_members: Floats, mode: Floats) -> LogisticFit:
-        """Newton's method from `mode`, with each step halved until it gains."""
-        y, first = self.outcome, len(self.fixed)
-        prior = np.diag(np.full(len(columns), self.fixed_precision))
-        prior[first:, first:] = of_members
+    def best_heights(self, rows: Floats) -> Floats:
+        """Return the most that the log likelihood reaches with any variables: ... × variable × sample."""
+        size, unnamed = rows.shape[-2], np.full(rows.shape[:-1], -1)
+        axes = np.broadcast_to(np.eye(size), (*unnamed.shape, size))
+        return self._on_axes(unnamed, axes, rows).most_likely().height
 
-        def log_fit(at: Floats) -> float:
-            log_odds = at @ columns
-            return float(y @ log_odds - np.logaddexp(0, log_odds).sum())
-
-        height = log_fit(mode) - mode @ prior @ mode / 2
-        for _ in range(MOST_STEPS):
-            mu = chances(mode @ columns)
-            precision, slope = (
-                columns * (mu * (1 - mu)) @ columns.T + prior,
-                columns @ (y - mu) - prior @ mode,
-            )
-            step = np.linalg.solve(precision, slope)
-            if step @ slope < SETTLED:
-                break
-            while (
-                new := log_fit(mode + step) - (mode + step) @ prior @ (mode + step) / 2
-            ) < height - SETTLED:
-                step /= 2
-            mode, height = mode + step, new
-        volume = (np.linalg.slogdet(of_members).logabsdet - np.linalg.slogdet(precision).logabsdet) / 2
-        return LogisticFit(columns, kept, mode, precision, log_fit(mode), float(height + volume))
+    def _on_axes(self, members: Ints, axes: Floats, rows: Floats) -> "LogisticModels":
+        lead = members.shape[:-1]
+        columns = np.concatenate([np.broadcast_to(self.fixed, (*lead, *self.fixed.shape)), rows], axis=-2)
+        to_members = np.concatenate([np.zeros((*members.shape, len(self.fixed))), axes], axis=-1)
+        return LogisticModels(self, members, columns.astype(np.float64, copy=False), to_members)
 
     @cached_property
     def _weighted(self) -> tuple[Regression, Floats]:
@@ -195,16 +160,53 @@ class LogisticLikelihood(Likelihood):
         return Regression.of(working), scales
 
 
-def chances(log_odds: Floats) -> Floats:
-    """Turn log odds into probabilities."""
-    return np.exp(-np.logaddexp(0, -log_odds))
+@dataclass(frozen=True, eq=False)
+class LogisticModels:
+    """Models of one size, along axes whose coefficients have independent priors of variance tau.
 
+    Attributes:
+        columns: The rows of W and then the axes. An axis is zero where the members are dependent.
+        to_members: Turns the coefficients of `columns` into those of the members at length one.
+    """
 
-def _spanning(gram: Floats, most: int) -> list[int]:
-    """Return the places of the columns that add to the span of those before them."""
-    kept: list[int] = []
-    for place in range(len(gram)):
-        if gram[place, place] > DEPENDENT and len(kept) < most:
-            kept.append(place)
-            gram = gram - np.outer(gram[place], gram[place]) / gram[place, place]
-    return kept
+    likelihood: LogisticLikelihood
+    members: Ints
+    columns: Floats
+    to_members: Floats
+
+    def prior(self, tau: ArrayLike) -> Floats:
+        """Return the precision of each coefficient."""
+        precision = np.full(self.columns.shape[:-1], self.likelihood.fixed_precision)
+        precision[..., len(self.likelihood.fixed) :] = 1 / np.asarray(tau, dtype=float)[..., None]
+        return precision
+
+    def fit(self, tau: ArrayLike, start: LogisticFit | None = None) -> LogisticFit:
+        """Find the modes, at one tau or one for each. `start` is their fit at another tau, to save time."""
+        null, first = self.likelihood.null.mode, np.zeros(self.columns.shape[:-1])
+        first[..., : len(null)] = null
+        found = find_mode(
+            self.likelihood.outcome, self.columns, self.prior(tau), start.mode if start else first
+        )
+        idle = (~self.to_members[..., len(null) :].any(axis=-2)).sum(axis=-1)
+        return replace(found, log_likelihood=found.log_likelihood - idle * np.log1p(tau) / 2)
+
+    def most_likely(self) -> LogisticFit:
+        """Fit by maximum likelihood. Under separation the log odds are merely large."""
+        return self.fit(_VAGUE_TAU)
+
+    def effects(self, fit: LogisticFit) -> Floats:
+        """Return the coefficient of each member, at length one."""
+        return np.vecdot(self.to_members, fit.mode[..., None, :])
+
+    def score_tests(self, fit: LogisticFit, predictors: Ints) -> Floats:
+        """Return the chi-square of the score test for adding each predictor to a single model."""
+        outcome, unit = self.likelihood.outcome, self.likelihood.samples.dataset.predictors.unit
+        mu, values = chances(fit.log_odds), np.empty(len(predictors))
+        weights = mu * (1 - mu)
+        whitened = np.linalg.solve(np.linalg.cholesky(fit.precision), self.columns * weights)
+        for part in chunks(len(predictors), len(mu)):
+            rows = unit[predictors[part]].astype(np.float64)
+            whole = np.square(rows) @ weights
+            own = whole - np.square(rows @ whitened.T).sum(axis=1)
+            values[part] = (rows @ (outcome - mu)) ** 2 / np.where(own > _LEAST_OWN * whole, own, np.inf)
+        return values

@@ -32,7 +32,7 @@ class Regression(Products):
 
     @classmethod
     def of(cls, dataset: Dataset) -> Self:
-        basis = _covariate_basis(dataset.covariates.to_numpy(dtype=float))
+        basis = covariate_basis(dataset.covariates.to_numpy(dtype=float))
         rows = []
         for name, values in dataset.responses.items():
             y = unit_rows(values[None, :])[0][0]
@@ -171,7 +171,8 @@ def _check_joint(regression: Regression) -> None:
         )
 
 
-def _covariate_basis(covariates: Floats) -> Floats:
+def covariate_basis(covariates: Floats) -> Floats:
+    """Return orthonormal columns that span the centred covariates."""
     varying = covariates[:, np.ptp(covariates, axis=0) > 0]
     if not varying.size:
         return np.empty((len(covariates), 0))

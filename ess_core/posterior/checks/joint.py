@@ -55,9 +55,6 @@ def joint_concerns(case: Case, recheckers: Sequence[Rechecker], checks: Sequence
 
 def _failure(trials: Sequence[Trial], recheckers: Sequence[Rechecker]) -> _Failure | None:
     """`trials` are those of one signal, on each response."""
-    for trial in trials:  # A combination never has just two values, so it would miss their recheck.
-        if trial.case.is_two_valued and (recheck := first_failure(trial, recheckers)):
-            return _Failure(recheck, trial.case)
     best = _on_best_combination(trials)
     recheck = first_failure(best, recheckers)
     if recheck is None:

@@ -18,7 +18,7 @@ _STANDARD_ERRORS = 3
 
 
 def concern(case: Case, rechecked: Rechecked) -> Concern | None:
-    dataset, given = case.dataset, case.dataset.kinship
+    dataset, given = case.dataset, case.dataset.kinship or case.dataset.as_given.kinship
     if given is None or given.markers is not None or not has_markers(dataset):
         return None
     if dataset.marker_map is not None and dataset.marker_map["chromosome"].nunique() == 1:

@@ -25,7 +25,7 @@ _DRAWS = 5
 
 
 def concern(case: Case, rechecked: Rechecked) -> Concern | None:
-    if case.draws is None:
+    if case.draws is None or case.dataset.classes is not None:  # Theirs is the check on separation.
         return None
     regression, dataset = case.regression, case.dataset
     late = case.draws.members[np.linspace(len(case.draws) // 2, len(case.draws) - 1, _DRAWS).astype(int)]

@@ -106,6 +106,8 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
         + (f", judging by {len(seen.samples):,} of the samples." if len(seen.samples) < dataset.n else "."),
         _WITH_FAMILIES if seen.has_families else _WITHOUT_FAMILIES,
     ]
+    if dataset.classes is not None:  # The share is that of a normal model, which serves only as a test.
+        del said[1]
     if dataset.n > MAX_SAMPLES:
         said.append(f"Kinship is limited to {MAX_SAMPLES:,} samples. Use principal components as covariates.")
     else:

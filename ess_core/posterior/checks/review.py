@@ -17,6 +17,7 @@ from ess_core.posterior.checks import (
     outliers,
     perfect_fit,
     relatedness,
+    separation,
     skew,
     two_valued,
 )
@@ -28,7 +29,6 @@ from ess_core.posterior.loci.finding import Signal
 
 # A signal that fails several is cautioned for the first.
 RECHECKS: tuple[Rechecker, ...] = (
-    two_valued.recheck,
     outliers.recheck,
     skew.recheck,
     missing_genotypes.recheck,
@@ -36,6 +36,7 @@ RECHECKS: tuple[Rechecker, ...] = (
 # In the order in which they are shown.
 CHECKS: tuple[Check, ...] = (
     two_valued.concern,
+    separation.concern,
     perfect_fit.concern,
     skew.concern,
     outliers.concern,

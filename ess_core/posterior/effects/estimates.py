@@ -26,6 +26,7 @@ class Effects:
     starts: Ints  # where each one's components begin
     location: Floats
     scale: Floats
+    estimate: Floats  # of each component. It is the location, unless that stands for a lopsided posterior.
 
     @classmethod
     def of(cls, target: Target, coefficients: Coefficients, draws: PooledDraws) -> "Effects":
@@ -53,21 +54,21 @@ class Effects:
         location, scale = np.concatenate(locations)[order].T, np.concatenate(scales)[order].T
         dof = target.normal.student_dof
         return tuple(
-            cls(length / dataset.predictors.length, dof, len(draws), drawn, starts, location[r], scale[r])
-            for r, length in enumerate(dataset.response_lengths)
+            cls(length / dataset.predictors.length, dof, len(draws), drawn, starts, mean, spread, mean)
+            for length, mean, spread in zip(dataset.response_lengths, location, scale, strict=True)
         )
 
     @cached_property
     def averaged(self) -> Floats:
         """The posterior mean, to which a model without the predictor adds a zero. NaN without draws."""
-        sums = np.add.reduceat(self.location, self.starts)
+        sums = np.add.reduceat(self.estimate, self.starts)
         return self._for_all(sums / max(self.draws, 1), 0.0 if self.draws else np.nan)
 
     @cached_property
     def if_included(self) -> Floats:
         """The posterior mean given inclusion; NaN for a predictor that is in no draw."""
         counts = np.diff(self.starts, append=len(self.location))
-        return self._for_all(np.add.reduceat(self.location, self.starts) / counts, np.nan)
+        return self._for_all(np.add.reduceat(self.estimate, self.starts) / counts, np.nan)
 
     @cached_property
     def interval(self) -> tuple[Floats, Floats]:

@@ -4,6 +4,7 @@ import numpy as np
 
 from ess_core.support.arrays import Floats, Ints
 
+NORMAL_DOF = 1e6  # so many that the components are normal
 _BISECTIONS = 10  # and then a straight line through what is left
 _MOST_COMPONENTS = 2_000
 

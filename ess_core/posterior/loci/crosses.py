@@ -11,8 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ess_core.data.marker_map import UNPLACED
+from ess_core.model.likelihoods.logistic import LogisticLikelihood
 from ess_core.model.products.base import DEPENDENT, ModelProducts
 from ess_core.model.target import Target
+from ess_core.posterior.binary.distinct_draws import logistic_of
 from ess_core.posterior.loci.chromosome import Chromosome
 from ess_core.support.arrays import Floats, Ints, chunks
 
@@ -57,26 +59,47 @@ def profile(target: Target, chromosome: Chromosome, rows: slice, given: Ints) ->
         markers, places = markers.repeat(2), places.repeat(2)
     pairs = np.column_stack([markers[:-1], markers[1:]])
     shares = np.linspace(0, 1, 1 + int(np.clip(_POSITIONS // len(pairs), 2, _MOST_STEPS)))
-    weights, left = _flanking_weights(target, pairs, shares), _products_given(target, pairs, given)
-    lengths = np.einsum("gsi,gij,gsj->gs", weights, left.xx, weights)
-    along = weights @ left.xy
-    explained = np.vecdot(along @ np.linalg.pinv(left.yy, hermitian=True), along)
-    explained /= np.where(lengths > DEPENDENT * target.data.n, lengths, np.inf)
+    gains = _logistic_gains if isinstance(target.likelihood, LogisticLikelihood) else _normal_gains
     gaps = np.diff(places)[:, None]
     trapezoid = np.where((shares == 0) | (shares == 1), 0.5, 1.0) / (len(shares) - 1)
     return Profile(
         (places[:-1, None] + gaps * shares).ravel(),
         (gaps * trapezoid).ravel(),
-        _gain(target, explained).ravel(),
+        gains(target, pairs, _flanking_weights(target, pairs, shares), given).ravel(),
     )
 
 
 def log_likelihood_of_pair(target: Target, pair: Ints, given: Ints) -> float:
     """The log likelihood of effects at two markers, on the scale of a `Profile`."""
+    if isinstance(likelihood := target.likelihood, LogisticLikelihood):
+        both, neither = (
+            likelihood.models(each, "g").most_likely() for each in (np.append(given, pair), given)
+        )
+        return float(both.height - neither.height)
     left = _products_given(target, pair[None, :], given)
     xy = left.xy[0]
     residual = left.yy[0] - xy.T @ np.linalg.pinv(left.xx[0], DEPENDENT, hermitian=True) @ xy
     return float(_gain(target, 1 - np.linalg.det(residual) / np.linalg.det(left.yy[0])))
+
+
+def _normal_gains(target: Target, pairs: Ints, weights: Floats, given: Ints) -> Floats:
+    """The rise in log likelihood from each weighted sum of each pair of markers."""
+    left = _products_given(target, pairs, given)
+    lengths = np.einsum("gsi,gij,gsj->gs", weights, left.xx, weights)
+    along = weights @ left.xy
+    explained = np.vecdot(along @ np.linalg.pinv(left.yy, hermitian=True), along)
+    return _gain(target, explained / np.where(lengths > DEPENDENT * target.data.n, lengths, np.inf))
+
+
+def _logistic_gains(target: Target, pairs: Ints, weights: Floats, given: Ints) -> Floats:
+    likelihood, gains = logistic_of(target), np.empty(weights.shape[:2])
+    unit = likelihood.samples.dataset.predictors.unit
+    held = unit[given].astype(np.float64)
+    for part in chunks(len(pairs), weights.shape[1] * (len(given) + len(likelihood.fixed)) * target.data.n):
+        tried = (weights[part] @ unit[pairs[part]])[:, :, None, :]
+        beside = np.broadcast_to(held, (*tried.shape[:2], *held.shape))
+        gains[part] = likelihood.best_heights(np.concatenate([beside, tried], axis=2))
+    return gains - likelihood.best_heights(held)
 
 
 def _gain(target: Target, explained: Floats) -> Floats:

@@ -11,9 +11,10 @@ from ess_core.model.priors.prior import Coefficients
 from ess_core.model.target import Target
 from ess_core.posterior.draws import PooledDraws
 from ess_core.posterior.effects.estimates import Effects
+from ess_core.posterior.families import family_of
 from ess_core.posterior.loci.finding import Signal, linkage
 from ess_core.posterior.loci.intervals import Interval, cause_intervals
-from ess_core.posterior.loci.sizes import locus_effects, variance_lost
+from ess_core.posterior.loci.sizes import with_leads_alone
 from ess_core.support.arrays import Floats
 
 # Two effects cancel if together they explain less than this share of what they would if they were unlinked.
@@ -53,11 +54,12 @@ class Loci:
     @cached_property
     def effects(self) -> tuple[Effects, ...]:
         """For each response, given that the locus has an effect."""
-        return locus_effects(self.target, self.coefficients, self.draws, self.found)
+        draws = with_leads_alone(self.draws, self.found, self.target.data.p)
+        return family_of(self.target).effects(self.target, self.coefficients, draws)
 
     @cached_property
     def variance_explained(self) -> dict[int, Floats]:
-        """A row for each response, as `variance_lost` gives them."""
+        """A row for each response, as `variance_lost` gives them. A binary one has shares of deviance."""
         groups = [each.predictors for each in self.found]
         return dict(zip(self._leads, self._variance_lost(groups), strict=True))
 
@@ -77,7 +79,7 @@ class Loci:
         return [each.lead for each in self.found]
 
     def _variance_lost(self, groups: list[np.ndarray]) -> Floats:
-        return variance_lost(self.target, self.coefficients, self.draws, groups)
+        return family_of(self.target).share_lost(self.target, self.coefficients, self.draws, groups)
 
     def _linked_pairs(self) -> list[tuple[Signal, Signal]]:
         leads = np.array([each.lead for each in self.ranked], dtype=np.int64)

@@ -13,7 +13,6 @@ from ess_core.support.arrays import Bools, Floats, Ints
 _MOST_GROUPS = 3
 _MOST_STRAYS = 0.1  # the share of samples outside the groups, such as those that were imputed elsewhere
 _PREDICTORS_SAMPLED = 64
-_QUANTILES_TRIED = 5
 _ROUNDING = 1e-4
 _SETTLED = 0.1  # of the step between two genotypes
 
@@ -38,14 +37,6 @@ def marker_facts(dataset: Data, predictor: int) -> MarkerFacts:
         return MarkerFacts(math.nan, None, missing)
     minor = copies if copies.mean() <= ploidy / 2 else ploidy - copies
     return MarkerFacts(float(minor.mean() / ploidy), int(np.count_nonzero(minor > 0.5)), missing)
-
-
-def has_rare_and_common_markers(dataset: Dataset, least_frequency: float) -> bool:
-    """Judging by a few predictors, from the one that varies least to the one that varies most."""
-    by_variance = np.argsort(dataset.predictors.length, kind="stable")
-    tried = by_variance[np.linspace(0, dataset.p - 1, min(dataset.p, _QUANTILES_TRIED)).astype(np.int64)]
-    frequencies = np.array([marker_facts(dataset, j).minor_allele_frequency for j in tried])
-    return bool((frequencies < least_frequency).any() and (frequencies >= least_frequency).any())
 
 
 def genotype_groups(dataset: Dataset, predictor: int) -> tuple[Ints, list[str]] | None:

@@ -16,6 +16,8 @@ from ess_core.posterior.samples.uncertainty import Points
 from ess_core.support.arrays import Floats, Ints, chunks
 from ess_core.support.errors import InputError
 
+NO_DRAWS = "The run has kept no sweep after its burn-in yet, so it cannot predict."
+
 
 @dataclass(frozen=True, eq=False)
 class LinearFit:
@@ -30,7 +32,7 @@ class LinearFit:
     @classmethod
     def of(cls, dataset: Dataset, effects: Floats, background_weights: Floats) -> "LinearFit":
         if np.isnan(effects).any():
-            raise InputError("The run has kept no sweep after its burn-in yet, so it cannot predict.")
+            raise InputError(NO_DRAWS)
         used, predictors = np.flatnonzero(effects), dataset.predictors
         fitted = np.full(dataset.n, dataset.response.mean())
         for part in chunks(len(used), dataset.n):
@@ -53,12 +55,8 @@ class LinearFit:
             return pd.Series(self.fitted, dataset.sample_ids, name=dataset.response_name)
         new = self._samples(X)
         predictors, fixed = self._centred(new, covariates)
-        prediction = dataset.response.mean() + predictors @ self.effects + fixed @ self.covariate_effects
-        return pd.Series(
-            prediction + new_background(dataset, self.background_weights, new),
-            new.frame.index,
-            name=dataset.response_name,
-        )
+        departures = predictors @ self.effects + fixed @ self.covariate_effects
+        return pd.Series(self._expected(departures, new), new.frame.index, name=dataset.response_name)
 
     def points(self, X: Any, covariates: Any = None) -> Points:
         """The same samples, as their intervals need them."""
@@ -78,12 +76,12 @@ class LinearFit:
         is_intercept, means = np.eye(rows)[0], dataset.covariates.mean().to_numpy(dtype=float)
         fixed = np.vstack([-means, np.eye(rows - 1)])
         predictors = np.outer(is_intercept, -dataset.predictors.mean[self.used])
-        effects = (
-            is_intercept * dataset.response.mean()
-            + predictors @ self.effects
-            + fixed @ self.covariate_effects
-        )
-        return effects, Points(is_intercept, fixed, predictors, np.zeros((rows, dataset.n)), np.zeros(rows))
+        points = Points(is_intercept, fixed, predictors, np.zeros((rows, dataset.n)), np.zeros(rows))
+        return self._linear_means(points), points
+
+    def _linear_means(self, points: Points) -> Floats:
+        departures = points.predictors @ self.effects + points.covariates @ self.covariate_effects
+        return points.intercept * self.dataset.response.mean() + departures
 
     def _samples(self, X: Any) -> NewSamples:
         return NewSamples.of(X, "X", replace(self.dataset, predictors=self.dataset.as_given.predictors))
@@ -108,3 +106,8 @@ class LinearFit:
         return for_new_samples(
             self.terms, self.used, new.values, lambda names: new.covariates(covariates, given).values(names)
         )
+
+    def _expected(self, departures: Floats, new: NewSamples) -> Floats:
+        """The response of samples whose variables add this much to what their means would give."""
+        background = new_background(self.dataset, self.background_weights, new)
+        return self.dataset.response.mean() + departures + background

@@ -5,6 +5,7 @@ import platform
 from collections.abc import Sequence
 from pathlib import Path
 
+from ess_core.choosing.choose import rough_problem
 from ess_core.sampling.problem import Problem
 from ess_core.sampling.warm_up import warm_up
 from ess_core.scan.plan import Workers
@@ -13,7 +14,7 @@ from ess_core.scan.workers.local import choose_workers, run_locally
 from ess_core.support.errors import InputError
 
 _TRAITS_TRIED = 3
-_FAULTS_OF_ONE_TRAIT = ("response", "transform")
+_FAULTS_OF_ONE_TRAIT = ("response", "transform", "family")
 
 
 def typical_problem(work: Work, names: Sequence[str]) -> Problem | None:
@@ -21,7 +22,7 @@ def typical_problem(work: Work, names: Sequence[str]) -> Problem | None:
     errors: list[InputError] = []
     for name in names:
         try:
-            return Problem.of(work.dataset(name), work.plan.prior, work.plan.settings)
+            return rough_problem(work.dataset(name), work.plan.prior, work.plan.settings)
         except InputError as error:
             if error.setting not in _FAULTS_OF_ONE_TRAIT:
                 errors.append(error)

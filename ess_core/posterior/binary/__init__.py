@@ -1,0 +1,1 @@
+"""What a run says of cases and controls: the logistic counterparts that `families` lists."""
