@@ -162,7 +162,8 @@ def _with_samples(stored: _Stored) -> Dataset:
 def _add_chosen(chosen: ChosenModel[Any], arrays: Arrays, description: dict[str, Any]) -> None:
     """Of the data as they were given, only the arrays that the choices replaced are stored."""
     given = dataset_to_arrays(chosen.given)
-    shared = [name for name in given if name in arrays and np.array_equal(given[name], arrays[name])]
+    pairs = ((name, given[name], arrays[name]) for name in given if name in arrays)
+    shared = [name for name, one, other in pairs if one is other or np.array_equal(one, other)]
     arrays |= {f"given.{name}": array for name, array in given.items() if name not in shared}
     arrays |= {f"own_values.{at}": each.own_values for at, each in enumerate(chosen.rescalings.values())}
     description["chosen"] = {

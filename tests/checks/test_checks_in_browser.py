@@ -27,6 +27,7 @@ def test_one_press_of_run_gives_the_right_signal_and_the_reason_for_the_model(da
     dashboard.tab("Results")
     dashboard.see(f"because it lies far out. In weight, sample {SAMPLE}", within=".chosen-model")
     dashboard.see("m7", within=".findings .signal")
+    expect(dashboard.page.get_by_text("These results are of the last run")).to_have_count(0)
     dashboard.click("Show the plain fit")
     dashboard.see("A sample lies far out", within=".plain-fit")
     expect(dashboard.page.locator(".plain-fit tr", has_text="m7").locator("td").nth(1)).to_have_text(">0.99")

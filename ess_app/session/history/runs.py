@@ -48,7 +48,7 @@ def describe_run(run: PastRun) -> tuple[Entry, Callable[[], dict[str, bytes]]]:
     from ess_core.data.stand_ins import is_stand_in
 
     result, study, wanted, example = run.result, run.request.study, run.request.analysis, run.request.example
-    dataset, analysis = result.dataset, result.analysis
+    dataset, analysis = result.dataset.as_given, result.analysis
     uploads: dict[str, bytes] = {}
     # The study of a reopened scan has no files to read again, so its tables are kept in their place.
     tables = None
@@ -132,7 +132,7 @@ def read_kept_run(
     """
     progress(0.0, "Opening the run")
     result = read_result(folder)
-    dataset, analysis = result.dataset, result.analysis
+    dataset, analysis = result.dataset.as_given, result.analysis
     # A file may have moved or changed, and the recipe may be damaged. The run holds its own data even so.
     with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
         recipe = entry.recipe

@@ -77,7 +77,7 @@ class ResultsTab(pn.viewable.Viewer):
         result = self._state.result
         self._status.show(self._describe())
         # A verdict on other data than those in the sidebar is not green.
-        is_outdated = result is not None and result.dataset is not self._state.dataset
+        is_outdated = result is not None and result.dataset.as_given is not self._state.dataset
         self._view.styles = {**self._view.styles, "--success-tone": GREY if is_outdated else GREEN}
         if result is self._result and result is not None:
             return
@@ -105,7 +105,7 @@ class ResultsTab(pn.viewable.Viewer):
             return notice(
                 f"The run is going on. These results are of its first {state.result.record.kept:,} sweeps."
             )
-        if state.dataset is not state.result.dataset or state.choices_changed:
+        if state.dataset is not state.result.dataset.as_given or state.choices_changed:
             return notice("These results are of the last run. Press Run to use the changed data or settings.")
         return Html("")
 

@@ -84,7 +84,7 @@ class TraitOpener:
         # The trait's own seed and sweeps stay with its run, and never reach the sidebar.
         settings = replace(plan.settings, time_limit=state.settings.time_limit)
         asked = replace(result.analysis, files=(), options=plan.options.joined_by(()), settings=settings)
-        state.open_result(result, Loaded(study, asked, result.dataset))
+        state.open_result(result, Loaded(study, asked, result.dataset.as_given))
         if self._context.visible:
             self._context.go_to(tab="results")
 
