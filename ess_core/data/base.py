@@ -1,7 +1,9 @@
 """What all data say of themselves, whether they hold the samples or only sums over them."""
 
+import copy
 import threading
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self, TypeVar
 
@@ -187,6 +189,14 @@ class Data:
         """The data before any choice was made for the user."""
         given: Self = self if self.chosen is None else self.chosen.given
         return given
+
+    def given_as(self, equal: "Data") -> "Data":
+        """Return the same data, with an equal copy of those that the user gave in place of their own."""
+        if self.chosen is None:
+            return equal
+        relinked = copy.copy(self)
+        vars(relinked)["chosen"] = replace(self.chosen, given=equal)
+        return relinked
 
     @property
     def kinship_source(self) -> str:

@@ -242,3 +242,12 @@ def test_a_classroom_and_the_flag_keep_nothing():
     assert KeepingOptions().folder(is_shared=True) is None
     assert KeepingOptions(keep_nothing=True).folder(is_shared=False) is None
     assert "ess-explorer" in KeepingOptions().folder(is_shared=False).path.parts
+
+
+def test_a_run_whose_model_was_chosen_comes_back_with_it_and_with_its_own_study(folder):
+    state = started(folder)
+    state.use_example(EXAMPLES["families"])
+    before = run(state, sweeps=60, burn_in=20)
+    state = reopened(folder)
+    assert state.result.model == before.model and state.result.background_share == before.background_share > 0
+    assert state.result.dataset.as_given is state.dataset and state.example.key == "families"

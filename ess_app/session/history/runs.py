@@ -143,7 +143,7 @@ def read_kept_run(
         data = data._replace(overruled=dict(recipe.get("overruled", {})))
         if data.dataset is not None and data_digest(data.dataset) == data_digest(dataset):
             # With the study's own copy, the predictors are held in memory only once.
-            return replace(result, dataset=data.dataset), data
+            return replace(result, dataset=result.dataset.given_as(data.dataset)), data
     return result, Loaded.wrapping(dataset, analysis)
 
 
