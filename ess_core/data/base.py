@@ -5,8 +5,9 @@ import threading
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple, Self, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar, cast
 
+import numpy as np
 import pandas as pd
 
 from ess_core.data.account import Account
@@ -62,6 +63,14 @@ class Columns:
                 self._made[key] = make()
         made: _Made = self._made[key]
         return made
+
+    def latest(self, key: str, given: Floats, make: Callable[[], _Made]) -> _Made:
+        """Like `once`, for something that also depends on an array. Only the last one made is kept."""
+        with self._made.setdefault(f"lock of {key}", threading.Lock()):
+            before, made = self._made.get(key, (None, None))
+            if before is not given and not np.array_equal(before, given):
+                _, made = self._made[key] = given, make()
+        return cast(_Made, made)
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave out what was made, which a worker makes again if it needs it."""

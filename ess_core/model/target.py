@@ -12,6 +12,7 @@ from ess_core.model.products.base import Products
 from ess_core.model.products.kinship import KinshipRegression
 from ess_core.model.products.regression import Regression
 from ess_core.model.products.sufficient import SufficientProducts
+from ess_core.model.products.tabled import independent_regression
 from ess_core.support.errors import InputError
 
 
@@ -33,7 +34,7 @@ class Target:
         if isinstance(data, SufficientData):
             return cls.on(SufficientProducts(data))
         assert isinstance(data, Dataset)
-        samples = (Regression if data.kinship is None else KinshipRegression).of(data)
+        samples = independent_regression(data) if data.kinship is None else KinshipRegression.of(data)
         if data.classes is None:
             return cls.on(samples)
         if data.kinship is not None or data.q > 1:

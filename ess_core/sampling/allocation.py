@@ -20,7 +20,7 @@ from ess_core.kernel.variants import Variant, variant_for
 from ess_core.model.likelihoods.logistic import LogisticLikelihood
 from ess_core.model.likelihoods.newton import MOST_STEPS, SETTLED
 from ess_core.model.likelihoods.normal import B_SIGMA
-from ess_core.model.products.base import DEPENDENT, RotatedRows, Rows, WholeGram
+from ess_core.model.products.base import DEPENDENT, RotatedRows, Rows, TabledRows, WholeGram
 from ess_core.sampling.gram import supply_gram
 from ess_core.sampling.problem import Problem
 
@@ -59,13 +59,15 @@ def new_designs(problem: Problem, count: int) -> list[Design]:
             summarise(designs[0], np.ascontiguousarray(given.basis.T))
             supply_gram(problem.target.products.data.predictors, designs)
             return designs
+        case TabledRows():
+            return [make(**_tabled_fields(given), **_binary_fields(problem)) for _ in range(count)]
         case RotatedRows():
             return [make(**_rotated_fields(problem, given)) for _ in range(count)]
         case WholeGram():
             return [make(**_given_fields(given)) for _ in range(count)]
 
 
-def _unfilled_products(given: Rows | RotatedRows, covariates: int) -> dict[str, Any]:
+def _unfilled_products(given: Rows | TabledRows | RotatedRows, covariates: int) -> dict[str, Any]:
     p, responses = len(given.predictors), given.responses
     return {
         "rows": given.predictors,
@@ -74,6 +76,17 @@ def _unfilled_products(given: Rows | RotatedRows, covariates: int) -> dict[str, 
         "loadings": np.empty((p, covariates)),
         "xx": np.empty(p),
         "xy": np.empty((len(responses), p)),
+    }
+
+
+def _tabled_fields(given: TabledRows) -> dict[str, Any]:
+    return {
+        **_unfilled_products(given, covariates=0),
+        **_empty_cache(0, len(given.predictors)),
+        **given.gram._asdict(),
+        "xx": given.gram.diagonal(),
+        "xy": given.xy,
+        "last_used": np.zeros(len(given.gram.held), np.int64),
     }
 
 

@@ -1,25 +1,22 @@
-"""All of X'X at once, shared by the replicates, where that is quicker than working out its parts.
+"""All of X'X for many predictors, shared by the replicates, once a run has proved long enough to repay it.
 
 Its entries equal the kernel's own to the last bit. So when it is made, and whether memory allows it at all,
 changes only the speed.
 """
 
 import threading
-from hashlib import blake2b
-from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ess_core.data.base import Columns
 from ess_core.kernel.products.design import Design, preload_columns
-from ess_core.support.arrays import Floats, Floats32, Ints, Ints32
+from ess_core.model.products import tabled
+from ess_core.model.products.gram import Gram
+from ess_core.support.arrays import Floats, Floats32, Ints32, chunks
 from ess_core.support.machine import free_memory
 
-# Up to these sizes BLAS makes all of it sooner than the chains would ask for its parts.
-MOST_PREDICTORS = 3000
-_MOST_FLOPS = 1e10
-# Beyond them it is made, if it fits, once the chains have spent this many times its cost on single entries.
+# It is made, if it fits, once the chains have spent this many times its cost on single entries.
 # Most runs end too soon to repay it, but one on a diffuse posterior may.
 PATIENCE, PATIENCE_IF_DIFFUSE = 10, 2
 # Until then, add-drop has the columns of the predictors that it proposes most often.
@@ -27,27 +24,16 @@ _MOST_FAVOURITES, _LEAST_ENTRIES = 256, 3
 _MOST_FLOPS_FOR_FAVOURITES = 4 * 10**9  # since a run cannot pause meanwhile
 _MOST_BYTES = 4 * 10**9
 _SHARE_OF_FREE_MEMORY = 0.3
-_PREDICTORS_AT_ONCE, _SAMPLES_AT_ONCE = 768, 2048
 
-
-class _Multiplied(NamedTuple):
-    """The last three are those of a `Design`. Predictors that are exact copies have one slot."""
-
-    loadings: Floats
-    columns: Floats
-    slot_of: Ints32
-    held: Ints
-
-
-# The last one made, for the next response over the same predictors.
-_last: WeakKeyDictionary[Columns, _Multiplied] = WeakKeyDictionary()
+# The last one made, with its loadings, for the next response over the same predictors.
+_last: WeakKeyDictionary[Columns, tuple[Floats, Gram]] = WeakKeyDictionary()
 _lock = threading.Lock()
 
 
 def starts_whole(design: Design) -> bool:
     """Whether the matrix is there from the first sweep. A design without rows was given it."""
     p, n = design.rows.shape
-    return not n or (may_be_whole(design) and p <= MOST_PREDICTORS and n * p * p <= _MOST_FLOPS)
+    return not n or (design.has_one_gram and p <= tabled.MOST_PREDICTORS)
 
 
 def may_be_whole(design: Design) -> bool:
@@ -68,13 +54,13 @@ def supply_gram(predictors: Columns, designs: list[Design], patience: float = PA
         return
     spent = product_cost(first) * sum(design.products_computed for design in designs)
     with _lock:
-        if predictors not in _last or not np.array_equal(_last[predictors].loadings, first.loadings):
+        if predictors not in _last or not np.array_equal(_last[predictors][0], first.loadings):
             is_due = spent > patience * p * p * (5 + n / 40)
-            if not (starts_whole(first) or (is_due and 8 * p * p < _SHARE_OF_FREE_MEMORY * free_memory())):
+            if not (is_due and 8 * p * p < _SHARE_OF_FREE_MEMORY * free_memory()):
                 return
             _last.clear()
-            _last[predictors] = _multiply(first.rows, first.loadings)
-        whole = _last[predictors]
+            _last[predictors] = first.loadings, _multiply(first.rows, first.loadings)
+        whole = _last[predictors][1]
     for design in designs:
         design.columns, design.slot_of, design.held = whole.columns, whole.slot_of, whole.held
         design.last_used = np.zeros(len(whole.held), np.int64)
@@ -93,29 +79,9 @@ def _is_whole(design: Design) -> bool:
     return design.slot_of.min() >= 0
 
 
-def _multiply(unit: Floats32, loadings: Floats) -> _Multiplied:
-    """Genotypes often have many exact copies. If they share a column, the chains wait less for memory."""
-    p, n = unit.shape
-    slots: dict[bytes, int] = {}
-    slot_of = np.array([slots.setdefault(blake2b(row).digest(), len(slots)) for row in unit], np.int32)
-    held = np.unique(slot_of, return_index=True)[1]
-    gram, own_loadings = np.empty((len(held), p)), loadings[held]
-    blocks = [
-        slice(start, min(start + _PREDICTORS_AT_ONCE, len(held)))
-        for start in range(0, len(held), _PREDICTORS_AT_ONCE)
-    ]
-    for start in range(0, n, _SAMPLES_AT_ONCE):
-        X = unit[held, start : start + _SAMPLES_AT_ONCE].astype(np.float64)
-        for index, rows in enumerate(blocks):
-            for columns in blocks[: index + 1]:
-                block = X[rows] @ X[columns].T
-                if start:
-                    block += gram[rows, columns]
-                if start + _SAMPLES_AT_ONCE >= n:
-                    for loading in own_loadings.T:  # one at a time, to round as the kernel does
-                        block -= np.outer(loading[rows], loading[columns])
-                    gram[columns, rows] = block.T
-                gram[rows, columns] = block
-    for column in gram if len(held) < p else ():
-        column[:] = column[slot_of]
-    return _Multiplied(loadings, gram, slot_of, held)
+def _multiply(unit: Floats32, loadings: Floats) -> Gram:
+    gram, by_covariate = Gram.of(unit), np.ascontiguousarray(loadings.T)
+    for part in chunks(*gram.columns.shape):
+        for loading in by_covariate:  # one at a time, to round as the kernel does
+            gram.columns[part] -= np.outer(loading[gram.held[part]], loading)
+    return gram

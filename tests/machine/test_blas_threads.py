@@ -4,8 +4,8 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 from ess_core import fit
+from ess_core.model.products.gram import Gram
 from ess_core.running import stopping
-from ess_core.sampling import gram
 from ess_core.sampling.tuning.tuner import Tuner
 from ess_core.support import machine
 from ess_core.support.machine import one_blas_thread
@@ -49,8 +49,8 @@ def test_in_a_run_only_the_whole_gram_matrix_gets_every_thread(monkeypatch):
 
         monkeypatch.setattr(owner, name, watched)
 
-    for owner, name in ((Tuner, "start"), (Tuner, "tune"), (stopping, "batch_error"), (gram, "_multiply")):
+    for owner, name in ((Tuner, "start"), (Tuner, "tune"), (stopping, "batch_error"), (Gram, "of")):
         watch(owner, name)
     fit(diffuse_problem(), tolerance=0.1)
-    assert seen == {("start", 1), ("tune", 1), ("batch_error", 1), ("_multiply", 2)}
+    assert seen == {("start", 1), ("tune", 1), ("batch_error", 1), ("of", 2)}
     assert blas_threads() == 2

@@ -8,6 +8,7 @@ import pytest
 from ess_core import Prior, fit
 from ess_core.data.frames import dataset_from_frames
 from ess_core.kernel.population import LocusTable
+from ess_core.model.products import tabled
 from ess_core.model.products.regression import Regression
 from ess_core.sampling import diffuseness, gram, replicate
 from ess_core.sampling.moves import add_drop, reheat
@@ -53,7 +54,7 @@ def test_small_models_get_the_move_only_among_many_predictors_whose_products_are
     assert add_drop_steps(after(SWEEPS).record()) == 0
     monkeypatch.setattr(diffuseness, "MANY_PREDICTORS", 100)
     assert add_drop_steps(after(SWEEPS).record()) > 0
-    monkeypatch.setattr(gram, "MOST_PREDICTORS", 0)
+    monkeypatch.setattr(tabled, "MOST_PREDICTORS", 0)
     assert add_drop_steps(after(SWEEPS).record()) == 0
 
 
@@ -114,7 +115,7 @@ def test_every_hot_chain_gets_its_share_of_the_steps():
 
 
 def test_without_the_whole_gram_matrix_the_likeliest_newcomers_have_their_columns(monkeypatch):
-    monkeypatch.setattr(gram, "MOST_PREDICTORS", 0)
+    monkeypatch.setattr(tabled, "MOST_PREDICTORS", 0)
     monkeypatch.setattr(gram, "free_memory", lambda: 0)
     design = after(0, dataset=diffuse_problem()).replicates[0].population.design
     gram.cache_favourites(design, np.repeat(np.int32([5, 9, 70]), [50, 1, 20]))
@@ -126,9 +127,9 @@ def test_without_the_whole_gram_matrix_the_likeliest_newcomers_have_their_column
 
 
 def test_whether_the_gram_matrix_fits_in_memory_changes_nothing(monkeypatch):
-    monkeypatch.setattr(gram, "MOST_PREDICTORS", 0)
-    monkeypatch.setattr(gram, "_PREDICTORS_AT_ONCE", 64)
-    monkeypatch.setattr(gram, "_SAMPLES_AT_ONCE", 100)
+    monkeypatch.setattr(tabled, "MOST_PREDICTORS", 0)
+    monkeypatch.setattr("ess_core.model.products.gram._PREDICTORS_AT_ONCE", 64)
+    monkeypatch.setattr("ess_core.model.products.gram._SAMPLES_AT_ONCE", 100)
     monkeypatch.setattr(Problem, "gram_columns", 32)
     inclusions = []
     for free, is_whole in ((0, False), (10**9, True)):

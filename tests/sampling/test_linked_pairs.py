@@ -7,8 +7,8 @@ import ess_core
 from ess_core import Prior
 from ess_core.data.frames import dataset_from_frames
 from ess_core.model.exact.enumeration import Enumeration
+from ess_core.model.products import tabled
 from ess_core.running.run import Run
-from ess_core.sampling import gram
 from ess_core.sampling.moves.linked_pair import promising_pairs
 from ess_core.sampling.moves.rival_pair import add_trades, trade_row
 from ess_core.sampling.neighbourhood import Neighbourhood
@@ -38,7 +38,7 @@ def test_rival_pairs_get_their_exact_shares_and_not_without_the_move():
 @pytest.mark.parametrize("whole_gram", [True, False])
 @pytest.mark.parametrize("coefficients", ["g", "independent"])
 def test_the_survey_gives_true_odds_also_for_a_pair_in_the_model(coefficients, whole_gram, monkeypatch):
-    monkeypatch.setattr(gram, "MOST_PREDICTORS", 100 * whole_gram)
+    monkeypatch.setattr(tabled, "MOST_PREDICTORS", 100 * whole_gram)
     X, y = rival_pairs()
     dataset = dataset_from_frames(X, y, np.arange(len(y))[:, None])
     sampler = Sampler(dataset, Prior(coefficients=coefficients, tau=500), Settings(replicates=1))

@@ -5,6 +5,7 @@ import pytest
 
 from ess_core import InputError, Prior, fit, load
 from ess_core.data.frames import dataset_from_frames
+from ess_core.model.products import tabled
 from ess_core.model.products.regression import Regression
 from ess_core.running.run import Run
 from ess_core.sampling import gram, problem
@@ -66,7 +67,7 @@ def test_the_wider_models_go_on_from_a_file_as_if_unbroken(features, tmp_path):
 
 
 def test_the_size_of_the_gram_cache_changes_nothing(monkeypatch):
-    monkeypatch.setattr(gram, "MOST_PREDICTORS", 0)
+    monkeypatch.setattr(tabled, "MOST_PREDICTORS", 0)
     outcomes = []
     for columns in (1, 40):
         monkeypatch.setattr(problem.Problem, "gram_columns", columns)
@@ -86,14 +87,14 @@ def test_a_shared_gram_matrix_is_not_reused_under_other_covariates():
 
 
 def test_copies_of_a_predictor_share_a_column_and_that_changes_nothing(monkeypatch):
-    monkeypatch.setattr(gram, "_PREDICTORS_AT_ONCE", 7)
-    monkeypatch.setattr(gram, "_SAMPLES_AT_ONCE", 16)
+    monkeypatch.setattr("ess_core.model.products.gram._PREDICTORS_AT_ONCE", 7)
+    monkeypatch.setattr("ess_core.model.products.gram._SAMPLES_AT_ONCE", 16)
     copies = np.random.default_rng(0).integers(20, size=50)
     X, runs = DATASET.predictors.values(copies), []
-    for most, slots in ((50, len(set(copies))), (0, 3)):
-        monkeypatch.setattr(gram, "MOST_PREDICTORS", most)
-        monkeypatch.setattr(gram, "free_memory", lambda: 0)
-        monkeypatch.setattr(problem.Problem, "gram_columns", 3)
+    monkeypatch.setattr(tabled, "MOST_PREDICTORS", 0)
+    monkeypatch.setattr(problem.Problem, "gram_columns", 3)
+    for free, slots in ((10**9, len(set(copies))), (0, 3)):
+        monkeypatch.setattr(gram, "free_memory", lambda free=free: free)
         sampler = Sampler(dataset_from_frames(X, DATASET.response, DATASET.covariates), Prior(), Settings())
         sampler.advance(600)
         assert len(sampler.replicates[0].population.design.columns) == slots

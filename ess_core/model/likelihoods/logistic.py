@@ -26,6 +26,7 @@ from ess_core.model.likelihoods.newton import LogisticFit, chances, find_mode
 from ess_core.model.priors.prior import Coefficients
 from ess_core.model.products.base import DEPENDENT
 from ess_core.model.products.regression import Regression, covariate_basis
+from ess_core.model.products.tabled import independent_regression
 from ess_core.support.arrays import Floats, Floats32, Ints, chunks
 
 # The prior on a is flat but for this standard deviation, in log odds for one standard deviation of a
@@ -136,7 +137,7 @@ class LogisticLikelihood(Likelihood):
         dataset, mu = self.samples.dataset, self.null_chances
         roots, unit = np.sqrt(mu * (1 - mu)), dataset.predictors.unit
         if len(self.fixed) == 1:  # D is constant, so the predictors serve as they are, and need no copy.
-            return Regression.of(replace(dataset, classes=None)), np.full(dataset.p, roots[0])
+            return independent_regression(replace(dataset, classes=None)), np.full(dataset.p, roots[0])
         # Weighting turns the intercept into `roots`. A reflection turns it back, so that centring removes it.
         mirror = roots / np.linalg.norm(roots) + dataset.n**-0.5
         mirror *= np.sqrt(2) / np.linalg.norm(mirror)
@@ -157,7 +158,7 @@ class LogisticLikelihood(Likelihood):
             dataset.marker_map,
             weights=dataset.weights,
         )
-        return Regression.of(working), scales
+        return independent_regression(working), scales
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from ess_core.data.base import Data
+from ess_core.model.products.gram import Gram
 from ess_core.model.products.links import Links
 from ess_core.support.arrays import Floats, Floats32, Ints
 
@@ -35,6 +36,15 @@ class Rows(NamedTuple):
     predictors: Floats32  # a row each
     responses: Floats  # a row each
     basis: Floats  # of the covariates, which have yet to be taken out of the predictors; a column each
+
+
+class TabledRows(NamedTuple):
+    """For a kernel that has the samples, but is given every product. The covariates are out of those."""
+
+    predictors: Floats32
+    responses: Floats
+    gram: Gram
+    xy: Floats  # q × p
 
 
 class RotatedRows(NamedTuple):
@@ -111,7 +121,7 @@ class Products(ABC):
         """The strongly correlated pairs, without regard to the covariates. They are found only once."""
 
     @abstractmethod
-    def for_kernel(self) -> Rows | RotatedRows | WholeGram: ...
+    def for_kernel(self) -> Rows | TabledRows | RotatedRows | WholeGram: ...
 
     @abstractmethod
     def alone(self, index: int) -> Self:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ess_core.support.arrays import Floats, Floats32, Ints, chunks
+from ess_core.support.arrays import Floats, Floats32, Ints, Ints32, chunks
 from ess_core.support.machine import one_blas_thread
 
 # Weaker links leave a valley that single steps can cross.
@@ -61,11 +61,11 @@ def pair_gain(first: np.ndarray, second: np.ndarray, correlation: np.ndarray) ->
     return alone + squares / np.where(unshared > LEAST_UNSHARED, unshared, np.inf)
 
 
-def links_in(correlations: Floats) -> Links:
-    """Read the links off a whole matrix of correlations."""
-    p = len(correlations)
-    starts = range(0, p, _ROWS_AT_ONCE)
-    return _joined([_in_block(correlations[at : at + _ROWS_AT_ONCE, at:], at) for at in starts], p, 1)
+def links_in(correlations: Floats, row_of: Ints32 | None = None) -> Links:
+    """Read the links off a whole matrix of correlations, in which predictors may share a row."""
+    p = correlations.shape[1]
+    rows, starts = np.arange(p) if row_of is None else row_of, range(0, p, _ROWS_AT_ONCE)
+    return _joined([_in_block(correlations[rows[at : at + _ROWS_AT_ONCE], at:], at) for at in starts], p, 1)
 
 
 @one_blas_thread()

@@ -9,14 +9,16 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from ess_core.data.dataset import Dataset
 from ess_core.data.scaling import unit_rows
-from ess_core.model.products.base import DEPENDENT, ModelProducts, Products, RotatedRows, Rows
+from ess_core.model.products.base import DEPENDENT, ModelProducts, Products, RotatedRows, Rows, TabledRows
 from ess_core.model.products.links import Links, links_among
 from ess_core.support.arrays import Floats, Floats32, Ints, chunks
 from ess_core.support.errors import InputError
+from ess_core.support.machine import one_blas_thread
 from ess_core.support.wording import some
 
 MAX_RESPONSES = 32
 _SAMPLES_PER_RESPONSE = 2  # degrees of freedom; with fewer, the residual covariance is all but singular
+_WELL_APART = 1e-3  # Covariates with a smaller eigenvalue need a second round to be orthogonal.
 _LEAST_UNSHARED = 1e-6  # of a response's variance, once the other responses have explained what they can
 
 
@@ -32,7 +34,8 @@ class Regression(Products):
 
     @classmethod
     def of(cls, dataset: Dataset) -> Self:
-        basis = covariate_basis(dataset.covariates.to_numpy(dtype=float))
+        covariates = dataset.covariates.to_numpy(dtype=float)
+        basis = dataset.predictors.latest("covariate basis", covariates, lambda: covariate_basis(covariates))
         rows = []
         for name, values in dataset.responses.items():
             y = unit_rows(values[None, :])[0][0]
@@ -78,7 +81,7 @@ class Regression(Products):
     def adjust(self, values: Floats) -> Floats:
         """Take the intercept and the covariates out of any variables, which have a row per sample."""
         centred = values - values.mean(axis=0)
-        return centred - self.basis @ (self.basis.T @ centred)
+        return centred - self.basis @ (self.basis.T @ centred) if self.basis.size else centred
 
     def shuffled(self, residuals: Floats, order: Ints) -> Floats:
         """Permute residuals in a way that keeps their distribution if no predictor has an effect."""
@@ -138,7 +141,7 @@ class Regression(Products):
         predictors = self.dataset.predictors
         return predictors.once("links", lambda: links_among(predictors.unit))
 
-    def for_kernel(self) -> Rows | RotatedRows:
+    def for_kernel(self) -> Rows | TabledRows | RotatedRows:
         return Rows(self.dataset.predictors.unit, self.responses, self.basis)
 
     def _directions(self, predictors: Ints) -> Floats:
@@ -171,10 +174,16 @@ def _check_joint(regression: Regression) -> None:
         )
 
 
+@one_blas_thread()
 def covariate_basis(covariates: Floats) -> Floats:
-    """Return orthonormal columns that span the centred covariates."""
-    varying = covariates[:, np.ptp(covariates, axis=0) > 0]
-    if not varying.size:
-        return np.empty((len(covariates), 0))
-    left, singular, _ = np.linalg.svd(unit_rows(varying.T)[0].T, full_matrices=False)
-    return np.ascontiguousarray(left[:, singular**2 > DEPENDENT])
+    """Return orthonormal columns that span the centred covariates. An SVD is slow for many levels."""
+    varying = np.flatnonzero(np.ptp(covariates, axis=0) > 0)
+    rows = np.empty((len(varying), len(covariates)))
+    for part in chunks(*rows.shape):
+        rows[part] = unit_rows(covariates.T[varying[part]])[0]
+    while True:
+        squares, axes = np.linalg.eigh(rows @ rows.T)
+        spanned = squares > DEPENDENT
+        rows = (axes[:, spanned] / np.sqrt(squares[spanned])).T @ rows
+        if squares[spanned].min(initial=1) > _WELL_APART:
+            return rows.T
