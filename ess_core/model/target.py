@@ -1,5 +1,6 @@
 """The target: all that inference may see of a study."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from ess_core.data.base import Data
@@ -29,12 +30,17 @@ class Target:
     samples: Regression | None
 
     @classmethod
-    def of(cls, data: Data) -> "Target":
-        """At h = 0. It is quick, since any large matrix is made only when it is needed."""
+    def of(
+        cls, data: Data, independent: Callable[[Dataset], Regression] = independent_regression
+    ) -> "Target":
+        """At h = 0. It is quick, since any large matrix is made only when it is needed.
+
+        `independent` makes the products of samples without kinship.
+        """
         if isinstance(data, SufficientData):
             return cls.on(SufficientProducts(data))
         assert isinstance(data, Dataset)
-        samples = independent_regression(data) if data.kinship is None else KinshipRegression.of(data)
+        samples = independent(data) if data.kinship is None else KinshipRegression.of(data)
         if data.classes is None:
             return cls.on(samples)
         if data.kinship is not None or data.q > 1:

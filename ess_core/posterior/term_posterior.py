@@ -9,6 +9,7 @@ import numpy as np
 from ess_core.data.coding import Coding
 from ess_core.data.dataset import Dataset, Offer
 from ess_core.model.columns import in_columns
+from ess_core.model.products.regression import Regression
 from ess_core.model.target import Target
 from ess_core.posterior.families import family_of
 from ess_core.posterior.loci import crosses
@@ -68,7 +69,8 @@ class TermPosterior(Posterior):
         return self._target_of(shaped(self.dataset, codings, lambda: self._standardised_effects))
 
     def _target_of(self, dataset: Dataset) -> Target:
-        return Target.of(dataset).at(self.record.mean_background_share)
+        """These columns are not the sampler's, and too few of their products are needed to repay a table."""
+        return Target.of(dataset, Regression.of).at(self.record.mean_background_share)
 
     @cached_property
     def _standardised_effects(self) -> Floats:

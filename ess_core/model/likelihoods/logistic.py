@@ -26,7 +26,6 @@ from ess_core.model.likelihoods.newton import LogisticFit, chances, find_mode
 from ess_core.model.priors.prior import Coefficients
 from ess_core.model.products.base import DEPENDENT
 from ess_core.model.products.regression import Regression, covariate_basis
-from ess_core.model.products.tabled import independent_regression
 from ess_core.support.arrays import Floats, Floats32, Ints, chunks
 
 # The prior on a is flat but for this standard deviation, in log odds for one standard deviation of a
@@ -137,7 +136,7 @@ class LogisticLikelihood(Likelihood):
         dataset, mu = self.samples.dataset, self.null_chances
         roots, unit = np.sqrt(mu * (1 - mu)), dataset.predictors.unit
         if len(self.fixed) == 1:  # D is constant, so the predictors serve as they are, and need no copy.
-            return independent_regression(replace(dataset, classes=None)), np.full(dataset.p, roots[0])
+            return self.samples.of(replace(dataset, classes=None)), np.full(dataset.p, roots[0])
         # Weighting turns the intercept into `roots`. A reflection turns it back, so that centring removes it.
         mirror = roots / np.linalg.norm(roots) + dataset.n**-0.5
         mirror *= np.sqrt(2) / np.linalg.norm(mirror)
@@ -145,12 +144,14 @@ class LogisticLikelihood(Likelihood):
         def reflected(rows: Floats) -> Floats:
             return rows - np.outer(rows @ mirror, mirror)
 
-        rows, scales = np.empty_like(unit), np.empty(dataset.p)
-        for part in chunks(*unit.shape):
-            rows[part], _, scales[part] = unit_rows(reflected(unit[part].astype(np.float64) * roots))
-        names, levels = dataset.predictors.names, dataset.predictors.levels
+        def weighted() -> Predictors:
+            rows, scales = np.empty_like(unit), np.empty(dataset.p)
+            for part in chunks(*unit.shape):
+                rows[part], _, scales[part] = unit_rows(reflected(unit[part].astype(np.float64) * roots))
+            return replace(dataset.predictors, unit=rows, mean=np.zeros(dataset.p), length=scales)
+
         working = Dataset(
-            Predictors(names, rows, np.zeros(dataset.p), scales, levels),
+            dataset.predictors.latest("weighted", roots, weighted),
             reflected(((self.outcome - mu) / roots)[None])[0],
             dataset.response_name,
             dataset.sample_ids,
@@ -158,7 +159,7 @@ class LogisticLikelihood(Likelihood):
             dataset.marker_map,
             weights=dataset.weights,
         )
-        return independent_regression(working), scales
+        return self.samples.of(working), working.predictors.length
 
 
 @dataclass(frozen=True, eq=False)
