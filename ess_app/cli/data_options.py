@@ -53,7 +53,8 @@ class DataOptions:
     map
         A file with each marker's chromosome and position.
     kinship
-        Allow for relatedness: markers, to work it out from them, or a file with a kinship matrix.
+        Allow for relatedness: markers, to work it out from them; loco, to search each chromosome with
+        kinship from the others; none; or a file with a kinship matrix.
     min_maf
         Leave out markers whose minor allele frequency is below this.
     max_missing

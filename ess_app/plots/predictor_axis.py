@@ -12,9 +12,8 @@ from ess_app.text.markup import plot_text, short_label
 from ess_core.data.base import Data
 from ess_core.data.map_units import MapUnits
 from ess_core.data.marker_map import UNPLACED, units_of
-from ess_core.posterior.regions import chromosome_name
 from ess_core.support.arrays import Floats
-from ess_core.support.wording import shorten
+from ess_core.support.wording import chromosome_name, shorten
 
 MAX_CHROMOSOME_LABELS = 30
 

@@ -127,6 +127,9 @@ def selection(posterior: Posterior, fdr: float) -> Block:
 
 
 def top_models(posterior: Posterior) -> list[Block]:
+    if not needs.joint_models(posterior.dataset):
+        why = "Each chromosome was searched by itself, so no model holds markers of two."
+        return [Block("The best models", "", (empty_state("No joint models", why),))]
     listed = "A model is one choice of predictors. Its Bayes factor is against having none."
     drawn = "A row is a model. Columns of one colour that take turns are rivals for one signal."
     return [
@@ -150,6 +153,13 @@ def distributions(posterior: Posterior) -> list[Block]:
             (fixed if tau.is_fixed else models.tau_plot(posterior),),
         ),
         *_background_share(posterior),
+        *_papers_estimate(posterior),
+    ]
+
+
+@only_with(needs.joint_models)
+def _papers_estimate(posterior: Posterior) -> list[Block]:
+    return [
         Block(
             "For comparison: the paper’s estimate",
             "It weighs only the best visited models, and so is biased.",

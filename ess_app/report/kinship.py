@@ -7,6 +7,8 @@ from ess_app.text.formats import number
 from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
 from ess_core.data.kinship import is_from_own_predictors
+from ess_core.data.leaving_out import can_leave_out
+from ess_core.posterior.checks.concern import Rerun
 from ess_core.posterior.credible_sets import COVERAGE
 from ess_core.results.comparison import Support
 from ess_core.results.data_files import KINSHIP_FILE
@@ -15,6 +17,12 @@ from ess_core.results.result import Result, posterior_of
 from ess_core.support.wording import count, listed
 
 _SURVIVES = 0.5
+_BY_CHROMOSOME = (
+    " Each chromosome was searched separately, with its own markers left out of K and with its share of the "
+    "expected number of effects. The h quoted is from the chromosome with the most effects. Effect sizes and "
+    "intervals were then estimated for all loci together, with K from all markers."
+)
+LEAVE_OUT = Rerun("Leave each chromosome out", {"kinship": "loco"})
 
 
 class Phrases(NamedTuple):
@@ -36,7 +44,10 @@ def phrases(data: Data) -> Phrases:
         ("relatedness",),
         ("the background that follows kinship",),
         " With kinship the band rises, which is no fault.",
-        {"Kinship": _source(dataset)},
+        {
+            "Kinship": _source(dataset)
+            + (", a chromosome left out at a time" * (data.kinship_source == "loco"))
+        },
     )
 
 
@@ -49,14 +60,14 @@ def exported_flags(data: Data) -> list[str]:
     """Give the arguments that bring back the kinship of data that were exported as files."""
     if (dataset := _related(data)) is None:
         return ["--kinship", "none"] if data.options.kinship == "none" else []
-    return ["--kinship", "markers" if is_from_own_predictors(dataset) else KINSHIP_FILE]
+    return ["--kinship", dataset.kinship_source if is_from_own_predictors(dataset) else KINSHIP_FILE]
 
 
 def methods_text(result: Result) -> str:
     dataset, share = _related(result.dataset), posterior_of(result).background_share
     if dataset is None:
         return ""
-    how = _source(dataset) + (", each standardised" if dataset.kinship_source == "markers" else "")
+    how = _source(dataset) + (", each standardised" if dataset.kinship_source != "given" else "")
     found = ""
     if share is not None:
         mean, low, high = (number(value, 2) for value in share)
@@ -65,7 +76,12 @@ def methods_text(result: Result) -> str:
         "To allow for relatedness, the residual covariance was proportional to hK + (1 − h)I, with the "
         f"kinship matrix K {how}, centred and scaled to a trace of n − 1. The background share h had a "
         f"uniform prior and was sampled with the model{found}."
-    )
+    ) + (_BY_CHROMOSOME if dataset.kinship_source == "loco" else "")
+
+
+def could_leave_out(data: Data) -> bool:
+    """Say whether a run with kinship could be made again with kinship from the other chromosomes."""
+    return data.kinship_source in ("markers", "given") and can_leave_out(data.marker_map)
 
 
 def what_survives(earlier: Earlier, compared: Sequence[tuple[NamedSignal, Support, Support]]) -> str:

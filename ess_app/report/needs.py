@@ -28,6 +28,11 @@ def background(data: Data) -> bool:
     return data.kinship_source != "none"
 
 
+def joint_models(data: Data) -> bool:
+    """Say whether there is one posterior over models, which a search of each chromosome does not give."""
+    return data.kinship_source != "loco"
+
+
 def only_with(need: Need) -> Callable[[Builder[P, T]], Builder[P, T]]:
     """Declare what a function that lists blocks, or parts of one, needs. Without it, the list is empty."""
 

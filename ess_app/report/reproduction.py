@@ -56,6 +56,8 @@ def python_lines(result: Result) -> str:
 
 def _repeatable(result: Result) -> Analysis:
     """Return the analysis with the sweeps that the run came to, so that no clock or Stop button has a say."""
+    if result.record.chromosomes is not None:  # Each came to its own number.
+        return result.analysis
     if not result.record.kept or RESTARTED in result.record.notices:  # A run of set length never restarts.
         return result.analysis
     return result.analysis.edited(sweeps=result.record.kept, time_limit=Settings.time_limit)

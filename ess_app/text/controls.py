@@ -72,8 +72,18 @@ WORDING = {
         "tells relatives apart. It uses your kinship file, or else works kinship out from the markers. It "
         "costs power, so a signal that fades is unproven rather than false. Until you touch this switch, the "
         "automatic model turns it on where the data call for it.",
-        {"none": "None", "markers": "From the markers", "given": "From the file"},
+        {
+            "none": "None",
+            "markers": "From the markers",
+            "loco": "From the other chromosomes",
+            "given": "From the file",
+        },
         "Kinship",
+    ),
+    "kinship:loco": Wording(
+        "Leave each chromosome out",
+        "Searches each chromosome with kinship from the others. It finds more loci but is slower, and "
+        "many tiny effects on one chromosome can add up to a signal.",
     ),
     "covariates": Wording(
         "Covariates",

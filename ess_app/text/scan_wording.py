@@ -8,10 +8,9 @@ import pandas as pd
 from ess_app.text.formats import duration
 from ess_core.data.map_units import MapUnits
 from ess_core.data.marker_map import UNPLACED
-from ess_core.posterior.regions import chromosome_name
 from ess_core.scan.outcome import UNCHECKED, Outcome
 from ess_core.scan.progress import ScanProgress
-from ess_core.support.wording import count
+from ess_core.support.wording import chromosome_name, count
 
 VERDICTS = {"converged": "converged", "run-longer": "too short", "stuck": "stuck", "failed": "failed"}
 

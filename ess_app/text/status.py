@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ess_app.text.formats import duration, number
 from ess_core.sampling.records import RunProgress
 from ess_core.sampling.settings import Settings
-from ess_core.support.wording import count
+from ess_core.support.wording import chromosome_name, count, shorten
 
 COMPILING = "The sampler is being compiled, once for this install."
 _ENDINGS = {
@@ -27,6 +27,15 @@ class StatusLine:
 
 
 def describe(progress: RunProgress, settings: Settings) -> StatusLine:
+    line, stage = _of_one_search(progress, settings), progress.stage
+    if stage is None or progress.status not in ("running", "paused", "stopped"):
+        return line
+    name = f"{chromosome_name(shorten(stage.chromosome, 20))} ({stage.finished + 1} of {stage.total})"
+    headline = f"Searching {name}" if progress.status == "running" else f"{progress.status.title()} on {name}"
+    return StatusLine(headline, line.detail, (stage.finished + (line.share or 0)) / stage.total)
+
+
+def _of_one_search(progress: RunProgress, settings: Settings) -> StatusLine:
     if progress.status == "choosing":
         return StatusLine("Choosing the model", "A quick look at the data comes before the search.", None)
     if progress.status == "compiling":

@@ -14,7 +14,7 @@ from ess_core.choosing.pilot import Pilot
 from ess_core.data.chosen import Choice
 from ess_core.data.dataset import Dataset
 from ess_core.data.terms.making import Pair
-from ess_core.data.terms.pairs import are_all_tried, markers_to_pair
+from ess_core.data.terms.pairs import are_all_tried, chromosome_numbers, markers_to_pair
 from ess_core.support.arrays import Floats, Ints, chunks
 from ess_core.support.wording import count, shorten
 
@@ -22,7 +22,8 @@ KIND = "pairs"
 LEVEL = 0.01  # for each of the two searches
 _SEARCH_WEIGHT = 0.125  # that the pairs of one search hold together, beside that of all the markers
 _MOST_LEADS = 20
-# The product of linked markers stands in for dominance, or for an additive cause that was not typed.
+# The product of linked markers stands in for dominance, or for an additive cause that was not typed. So two
+# markers must not be known to share a chromosome, nor have this correlation.
 _LINKED = 0.3
 _TESTED = 64  # of the pairs that the screen ranks first
 _MOST_PAIRS = 4
@@ -84,10 +85,13 @@ def _screened(dataset: Dataset, firsts: Ints, markers: Ints, direction: Floats) 
     own = unit[firsts]
     weighted = own * towards
     squares, scores = np.square(weighted), np.empty((len(firsts), len(markers)), np.float32)
+    homes = chromosome_numbers(dataset)
     for part in chunks(len(markers), dataset.n):
         rows = unit[markers[part]]
         ratios = np.square(weighted @ rows.T) / np.maximum(squares @ np.square(rows).T, 1e-30)
-        scores[:, part] = ratios * (np.abs(own @ rows.T) < _LINKED)
+        scores[:, part] = (
+            ratios * (np.abs(own @ rows.T) < _LINKED) * (homes[firsts, None] != homes[markers[part]])
+        )
     most = min(2 * _TESTED, scores.size)  # Among all pairs, each comes twice.
     top = np.argpartition(-scores.ravel(), most - 1)[:most]
     first, second = np.unravel_index(top[scores.ravel()[top] > 0], scores.shape)

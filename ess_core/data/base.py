@@ -209,7 +209,7 @@ class Data:
 
     @property
     def kinship_source(self) -> str:
-        """Where the samples' kinship is from: "markers", "given" or "none"."""
+        """Where the samples' kinship is from: "markers", "loco", "given" or "none"."""
         return "none"
 
     def alone(self, index: int) -> Self:

@@ -40,6 +40,7 @@ class Kinship:
 
     matrix: Floats  # n × n, centred on both sides, with a trace of n - 1
     markers: Predictors | None = None  # that it was made from; None for a matrix that was given
+    chromosomes: pd.Categorical | None = None  # of those markers, if each is left out while it is searched
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,7 +146,9 @@ class Dataset(Data):
     def kinship_source(self) -> str:
         if self.kinship is None:
             return "none"
-        return "given" if self.kinship.markers is None else "markers"
+        if self.kinship.markers is None:
+            return "given"
+        return "markers" if self.kinship.chromosomes is None else "loco"
 
 
 def offer_of(data: Data) -> Offer | None:

@@ -1,7 +1,7 @@
 """Where the markers lie: chromosomes in natural order, and regions."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -83,6 +83,13 @@ def chromosomes_of_unplaced(marker_map: pd.DataFrame | None, maps: Sequence[pd.D
             str(marker): str(name) for marker, name in names.items() if bare_name(name) not in ("", "0")
         }
     return found
+
+
+def known_chromosomes(marker_map: pd.DataFrame, chromosome_only: Mapping[str, str]) -> pd.Categorical:
+    """Each marker's chromosome, also where it is unplaced only for want of a position."""
+    known = marker_map.index.map(chromosome_only.get)
+    names = np.where(known.isna(), marker_map["chromosome"], known)
+    return pd.Categorical(names, natural_order(list(set(names))), ordered=True)
 
 
 def units_of(marker_map: pd.DataFrame) -> MapUnits:

@@ -13,7 +13,7 @@ from ess_core.support.limits import MIN_SAMPLES
 
 Transform = Literal["none", "log", "rank-normal"]
 Impute = Literal["neighbours", "mean"]
-KinshipChoice = Literal["markers", "none"]
+KinshipChoice = Literal["markers", "loco", "none"]
 DateOrder = Literal["day-first", "month-first"]
 Copies = Literal["average", "keep"]
 Family = Literal["normal", "binary"]
@@ -23,6 +23,7 @@ MEANINGS = ("groups", "numbers", "missing", "dates", "copies")
 # The options that list names. A further answer or remedy adds to such a list.
 NAME_LISTS = ("exclude", "include", "exclude_samples", "groups", "numbers", "missing", "where", "trial")
 KINSHIP_CHOICES = get_args(KinshipChoice)
+FROM_MARKERS = ("markers", "loco")
 
 MAX_MAF = 0.5
 MAX_FAVOUR = 1e6
@@ -72,7 +73,8 @@ class Options:
         copies: What to do with samples that have the same predictors.
         impute: How to fill missing genotypes. None is from neighbours in a cross of R/qtl or R/qtl2, and
             otherwise with the mean.
-        kinship: "markers" to work out relatedness from them. None uses the kinship file, if there is one.
+        kinship: "markers" to work out relatedness from them, or "loco" to search each chromosome with
+            that from the others. None uses the kinship file, if there is one.
         n: For summary statistics, the number of samples. None takes it from their file.
         in_sample: Whether their LD is from the study's own samples, and so is exact.
         panel_size: How many other samples their LD is from. None counts those of a panel of genotypes.

@@ -120,6 +120,9 @@ def _add_samples(dataset: Dataset, arrays: Arrays, description: dict[str, Any]) 
     if dataset.kinship is not None:
         markers = dataset.kinship.markers
         arrays["kinship"], description["kinship_from_markers"] = dataset.kinship.matrix, markers is not None
+        if (chromosomes := dataset.kinship.chromosomes) is not None:
+            description["kinship_chromosomes"] = list(map(str, chromosomes.categories))
+            arrays["kinship.chromosome"] = chromosomes.codes
         if markers is not None and markers is not dataset.predictors:
             description |= {"markers": list(map(str, markers.names)), "markers.levels": dict(markers.levels)}
             arrays |= {f"markers.{name}": getattr(markers, name) for name in ("unit", "mean", "length")}
@@ -140,6 +143,9 @@ def _with_samples(stored: _Stored) -> Dataset:
         if "markers" in described:
             markers = predictors_under("markers.", stored.names("markers"))
         kinship = Kinship(checked("kinship", n, n), markers)
+        if markers is not None and (names := described.get("kinship_chromosomes")):
+            codes = checked("kinship.chromosome", len(markers.names), dtype=np.int64)
+            kinship = replace(kinship, chromosomes=pd.Categorical.from_codes(codes, names))
     more, covariates = described.get("more_responses"), described["covariates"]
     if sex := described.get("sex_covariates"):
         sex = SexCovariates(pd.DataFrame(sex["columns"], index=ids, dtype=float), sex["source"])

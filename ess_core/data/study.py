@@ -24,7 +24,7 @@ from ess_core.data.dataset import Dataset
 from ess_core.data.files import FileReport, InputFile, ReportProgress, clutter_among, no_progress
 from ess_core.data.kinship_input.square import without_row_numbers
 from ess_core.data.meaning.trials import varying_groups
-from ess_core.data.options import Options, Provenance
+from ess_core.data.options import FROM_MARKERS, Options, Provenance
 from ess_core.data.preparing import Preparer
 from ess_core.data.table import Table
 from ess_core.data.weights import Weights, weighted
@@ -186,7 +186,7 @@ class Study:
         if options.copies != "keep":
             alike = self._matrices.originals(reserved.union(options.exclude))
             alike = alike._replace(first=alike.first[rows])
-            has_kinship = options.kinship == "markers" or self.kinship in used
+            has_kinship = options.kinship in FROM_MARKERS or self.kinship in used
             twins = Twins.among(alike, self._samples.ids[rows], values[response], options.copies, has_kinship)
         if len(twins.firsts) < len(rows):
             lost["a copy of another sample"] = tuple(self._samples.ids[np.delete(rows, twins.firsts)])

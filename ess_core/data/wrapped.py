@@ -112,5 +112,5 @@ def _kinship_of(dataset: Dataset) -> tuple[KinshipChoice | None, Table | None]:
     if dataset.kinship is None:
         return None, None
     if is_from_own_predictors(dataset):
-        return "markers", None
+        return "loco" if dataset.kinship_source == "loco" else "markers", None
     return None, Table("the kinship matrix", dataset.sample_ids, dataset.sample_ids, dataset.kinship.matrix)

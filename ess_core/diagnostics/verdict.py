@@ -6,7 +6,8 @@ from functools import cached_property
 from typing import Literal, Protocol
 
 from ess_core.data.base import Data
-from ess_core.data.dataset import offer_of
+from ess_core.data.dataset import Dataset, offer_of
+from ess_core.data.leaving_out import chromosomes_of
 from ess_core.diagnostics.agreement import Rivals, rivals
 from ess_core.diagnostics.convergence import (
     LARGEST_R_HAT,
@@ -19,12 +20,15 @@ from ess_core.diagnostics.monte_carlo_error import inclusion_error
 from ess_core.diagnostics.probe.peaks import Peak, find_peaks
 from ess_core.diagnostics.remedies import Remedy, better_tempering, run_longer
 from ess_core.diagnostics.tempering import Tempering
+from ess_core.model.by_chromosome import chromosome_model
 from ess_core.model.columns import in_columns
 from ess_core.model.priors.prior import Prior
 from ess_core.model.target import Target
-from ess_core.sampling.records import RunRecord
+from ess_core.sampling.by_term import by_term
+from ess_core.sampling.records import Chromosomes, RunRecord
 from ess_core.sampling.settings import Settings
 from ess_core.support.arrays import Floats
+from ess_core.support.wording import count, shorten, some
 
 SearchStatus = Literal["converged", "run-longer", "stuck"]
 
@@ -65,9 +69,15 @@ class Diagnosis:
     settings: Settings
     record: RunRecord
 
-    @classmethod
-    def of(cls, result: Sampled) -> "Diagnosis":
-        return cls(result.dataset, result.prior, result.settings, result.record)
+    @staticmethod
+    def of(result: Sampled) -> "Diagnosis":
+        kind = Diagnosis if result.record.chromosomes is None else _OfChromosomes
+        return kind(result.dataset, result.prior, result.settings, result.record)
+
+    @property
+    def in_detail(self) -> "Diagnosis":
+        """The search whose evidence is shown: this one, or that of the chromosome with the worst verdict."""
+        return self
 
     @cached_property
     def errors(self) -> Floats:
@@ -92,10 +102,7 @@ class Diagnosis:
         """What the probe found from fresh starts, the run's own peak first. Empty during burn-in."""
         if not self.record.kept:
             return ()
-        (columns, prior), (record,) = (
-            in_columns(self.dataset, self.prior),
-            self.record.sources or [self.record],
-        )
+        (columns, prior), record = in_columns(self.dataset, self.prior), self.record.as_sampled
         target = Target.of(columns).at(record.mean_background_share)
         peaks = find_peaks(target, prior, record, self.settings.seed)
         if (offer := offer_of(self.dataset)) is None:
@@ -178,3 +185,52 @@ class Diagnosis:
             f"A search from fresh starts found a good model that the run has missed, with "
             f"{self.names(peak.members)}. It and its neighbours should hold {share} of the posterior."
         )
+
+
+@dataclass(frozen=True, eq=False)
+class _OfChromosomes(Diagnosis):
+    """Each chromosome was judged when its search ended. The verdict on them all is the worst of theirs."""
+
+    dataset: Dataset
+
+    @property
+    def _chromosomes(self) -> Chromosomes:
+        assert self.record.chromosomes is not None
+        return self.record.chromosomes
+
+    @cached_property
+    def in_detail(self) -> Diagnosis:
+        dataset, prior = chromosome_model(self.dataset, self.prior, self._chromosomes.worst)
+        return Diagnosis(
+            dataset, prior, self.settings, by_term(self._chromosomes.worst_record, dataset.offer)
+        )
+
+    @cached_property
+    def errors(self) -> Floats:
+        return self._chromosomes.errors
+
+    @cached_property
+    def convergence(self) -> dict[str, Convergence]:
+        draws = monitored_draws(self._chromosomes.worst_record)
+        return {name: Convergence.of(each) for name, each in draws.items()}
+
+    @cached_property
+    def peaks(self) -> tuple[Peak, ...]:
+        return ()
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        runs = {run.name: run for run in self._chromosomes.runs}
+        if waiting := [name for name in chromosomes_of(self.dataset) if name not in runs]:
+            reason = f"The search has yet to finish {count(len(waiting), 'chromosome')}: {some(waiting)}."
+            return Verdict("run-longer", reason)
+        worst = max(runs.values(), key=lambda run: run.badness)
+        if worst.verdict == "converged":
+            return Verdict("converged", f"On each chromosome, {worst.reason[0].lower()}{worst.reason[1:]}")
+        reason = f"Chromosome {shorten(worst.name)} fares worst. {worst.reason}"
+        growth = min(_MOST_GROWTH, _MARGIN * max(2.0, (worst.largest_error / self.settings.tolerance) ** 2))
+        longer = run_longer(max(worst.kept * growth, 4 * FEWEST_SWEEPS), self.settings)
+        if worst.verdict == "run-longer":
+            return Verdict("run-longer", reason, (longer,))
+        remedy = better_tempering(self.settings, self.tempering)[1]
+        return Verdict("stuck", reason, (remedy, longer) if remedy else (longer,))

@@ -41,8 +41,8 @@ class ModelRanking:
 
     @classmethod
     def of(cls, target: Target, prior: Prior, record: RunRecord, draws: PooledDraws) -> "ModelRanking":
-        if not len(draws):
-            return cls(target, prior, draws.members, math.nan)
+        if not len(draws) or record.chromosomes is not None:  # which have no one posterior over models
+            return cls(target, prior, draws.members[:0], math.nan)
         visited = [replicate.models for replicate in record.replicates]
         table = stack_models([draws.members, *(models.members for models in visited)])
         _, first, model = np.unique(model_keys(table), return_index=True, return_inverse=True)

@@ -7,11 +7,13 @@ import numpy as np
 
 from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
+from ess_core.data.leaving_out import chromosomes_of
 from ess_core.model.priors.prior import Prior
 from ess_core.model.products.regression import Regression
 from ess_core.model.target import Target
 from ess_core.posterior import evidence
 from ess_core.posterior.binary.chance_fit import chance_fit
+from ess_core.posterior.checks.by_chromosome import review_by_chromosome
 from ess_core.posterior.checks.case import Case
 from ess_core.posterior.checks.review import Review
 from ess_core.posterior.draws import PooledDraws
@@ -129,7 +131,9 @@ class Posterior:
             self.size_probabilities,
             self.draws,
         )
-        return Review.of(case)
+        if self.record.chromosomes is None:
+            return Review.of(case)
+        return review_by_chromosome(case, chromosomes_of(self.regression.dataset))
 
     @cached_property
     def set_numbers(self) -> Ints:
@@ -226,7 +230,8 @@ class Posterior:
 
     @cached_property
     def single_predictor_scores(self) -> Floats:
-        return family_of(self.target).single_scores(self.target)
+        known = self.record.chromosomes
+        return family_of(self.target).single_scores(self.target) if known is None else known.scores
 
     @cached_property
     def renormalised_inclusion(self) -> Floats:

@@ -3,15 +3,14 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ess_core.data.base import Data
-from ess_core.data.marker_map import POSITION_DECIMALS, UNPLACED, natural_order
+from ess_core.data.marker_map import POSITION_DECIMALS, UNPLACED, known_chromosomes
 from ess_core.posterior.loci.finding import Signal
 from ess_core.posterior.loci.intervals import Interval
 from ess_core.posterior.posterior import Posterior
 from ess_core.support.arrays import Ints
-from ess_core.support.wording import count, shorten
+from ess_core.support.wording import chromosome_name, count, shorten
 
 
 def places(dataset: Data, rows: Ints | slice) -> dict[str, Any]:
@@ -22,9 +21,8 @@ def places(dataset: Data, rows: Ints | slice) -> dict[str, Any]:
     if not dataset.account.chromosome_only:
         return {name: chosen[name].array for name in ("chromosome", "position")}
     known = chosen.index.map(dataset.account.chromosome_only.get)
-    chromosomes = np.where(known.isna(), chosen["chromosome"], known)
     return {
-        "chromosome": pd.Categorical(chromosomes, natural_order(list(set(chromosomes))), ordered=True),
+        "chromosome": known_chromosomes(chosen, dataset.account.chromosome_only),
         "position": chosen["position"].where(known.isna()).array,
     }
 
@@ -78,7 +76,3 @@ def _in_words(dataset: Data, intervals: list[Interval]) -> str:
     (name, *ends), others = intervals[0], len(intervals) - 1
     elsewhere = f" (and on {count(others, 'other chromosome')})" if others else ""
     return f"{chromosome_name(shorten(name))} at {dataset.map_units.stretch(*ends)}{elsewhere}"
-
-
-def chromosome_name(name: str) -> str:
-    return name if name.lower().startswith("chr") else f"chromosome {name}"

@@ -40,7 +40,7 @@ class TermPosterior(Posterior):
 
     @cached_property
     def columns(self) -> Posterior:
-        return _Columns(*in_columns(self.dataset, self.prior), self.record.sources[0], self)
+        return _Columns(*in_columns(self.dataset, self.prior), self.record.as_sampled, self)
 
     @cached_property
     def prior_inclusion(self) -> Floats:

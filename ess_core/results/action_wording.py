@@ -5,14 +5,14 @@ import pandas as pd
 
 from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset, offer_of
-from ess_core.data.terms.dominance import markers_to_test
+from ess_core.data.terms.dominance import are_genotypes, markers_to_test
 from ess_core.data.terms.pairs import are_all_tried, markers_to_pair
 from ess_core.data.withholding import SMALLEST_GROUP, are_withheld
 from ess_core.posterior.loci.finding import Signal
 from ess_core.posterior.posterior import Posterior
 from ess_core.posterior.terms.action import Action, Scope
 from ess_core.results.group_means import UNKNOWN, group_means
-from ess_core.results.signal_wording import counted_allele, pair_of, percent
+from ess_core.results.signal_wording import chance, counted_allele, pair_of
 from ess_core.sampling.settings import Settings
 from ess_core.support.wording import listed, shorten, to_useful_digits
 
@@ -56,10 +56,10 @@ def about_action(posterior: Posterior, signal: Signal) -> list[str]:
             "recessive": f"{subject} is recessive",
             "mixed": "It is neither additive nor wholly dominant",
         }.get(mode, f"It is {mode}")
-        said.append(f"{claim} (probability {percent(action.mode[1])}).")
+        said.append(f"{claim} (probability {chance(action.mode[1])}).")
     if action.scope is not None:
         claim = _scope_in_words(action.scope[0], shorten(_covariate(posterior)))
-        said.append(f"{claim} (probability {percent(action.scope[1])}).")
+        said.append(f"{claim} (probability {chance(action.scope[1])}).")
     return said
 
 
@@ -133,7 +133,7 @@ def kinds_looked_for(data: Data, settings: Settings) -> str:
     given, kinds = data.as_given, set() if offer is None else {each.kind for each in offer.codings}
     if not isinstance(given, Dataset):
         return "Only additive effects were looked for."
-    sought, unsought = ["additive effects" if len(markers_to_pair(given)) else "straight-line effects"], []
+    sought, unsought = ["additive effects" if are_genotypes(given) else "straight-line effects"], []
     sought += ["differences between groups"] * ("level" in kinds)
     could_be_dominant = bool(len(markers_to_test(given)))
     if "dominant" in kinds or (is_auto and could_be_dominant and settings.dominance is None):
@@ -143,7 +143,7 @@ def kinds_looked_for(data: Data, settings: Settings) -> str:
     if is_auto and len(markers_to_pair(given)) > 1 and are_all_tried(given):
         sought.append("pairs of loci")
     else:
-        unsought.append("pairs of loci" if len(markers_to_pair(given)) else "curves")
+        unsought.append("pairs of loci" if are_genotypes(given) else "curves")
     if given.interact is not None:
         sought.append(f"effects that depend on {shorten(given.interact)}")
     else:

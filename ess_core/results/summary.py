@@ -85,7 +85,7 @@ def summarise(posterior: Posterior, verdict: Verdict, settings: Settings) -> Sum
             f"Allowed for as {'covariates' if names[1:] else 'a covariate'}: {listed(names, most=8)}."
         )
     if posterior.background_share is not None:
-        remarks.append(_about_background(*posterior.background_share))
+        remarks.append(_about_background(*posterior.background_share, posterior.dataset))
     if posterior.dataset.classes is not None:
         remarks.append(about_classes(posterior.regression.dataset))
     elif posterior.dataset.as_given.scale != posterior.dataset.subject:
@@ -207,11 +207,16 @@ def _about_size(posterior: Posterior, unlisted: int) -> str:
     return f"{more}In all, the number of predictors with an effect is probably {number}.{together}"
 
 
-def _about_background(mean: float, low: float, high: float) -> str:
+def _about_background(mean: float, low: float, high: float, data: Data) -> str:
+    price = "Allowing for it costs power, so real effects may go unseen."
+    if data.kinship_source == "loco":
+        price = (
+            "Each chromosome was searched by itself, with kinship from the others. So there are no joint "
+            "models, and many tiny effects on one chromosome can add up to a signal."
+        )
     return (
         f"Relatedness is allowed for: {chance(mean)} of what the predictors leave unexplained follows "
-        f"kinship (95% interval {chance(low)} to {chance(high)}). "
-        "Allowing for it costs power, so real effects may go unseen."
+        f"kinship (95% interval {chance(low)} to {chance(high)}). {price}"
     )
 
 

@@ -7,8 +7,9 @@ from dataclasses import replace
 from ess_core.diagnostics.verdict import Diagnosis
 from ess_core.results.result import Result
 from ess_core.running import stopping
-from ess_core.sampling.records import StopReason
+from ess_core.sampling.records import RunProgress, Snapshot, StopReason
 from ess_core.sampling.sampler import Sampler
+from ess_core.sampling.settings import Settings
 
 # Long enough to hide the cost of a step, and short enough for a pause or Ctrl-C to feel instant.
 STEP_SECONDS = 0.1
@@ -23,6 +24,15 @@ class RunDriver:
         self._diagnosis: Diagnosis | None = None  # that ended the run
         self._step_length, self._growth = 16, 8.0
         self._deadline = sampler.seconds + sampler.settings.time_limit
+
+    @property
+    def current(self) -> "RunDriver":
+        """The driver of the search in progress, which here is the only one."""
+        return self
+
+    @property
+    def settings(self) -> Settings:
+        return self.sampler.settings
 
     def aim_at(self, sweeps: int | None) -> None:
         """A new number of sweeps to keep. None is until precise, with a fresh time limit."""
@@ -70,6 +80,25 @@ class RunDriver:
         )
         in_time = sampler.kept + self.sweeps_per_second * (self._deadline - sampler.seconds)
         return sampler.burn_in + int(min(needed, in_time))
+
+    def snapshot(self, pace: float | None) -> Snapshot:
+        """Give what a live page draws. `pace` is the most sweeps a second that the run is allowed."""
+        sampler, total, first = self.sampler, self.expected_sweeps(), self.sampler.replicates[0]
+        rate = min(self.sweeps_per_second, pace or self.sweeps_per_second)
+        left = (total - sampler.sweep) / rate if total is not None and rate else None
+        progress = RunProgress(
+            "running",
+            sampler.sweep,
+            sampler.burn_in,
+            total,
+            rate,
+            left,
+            self.largest_error,
+            self.stop_reason,
+            None,
+        )
+        trace = first.recorder.trace(sampler.sweep)
+        return Snapshot(progress, trace, first.tally(), sampler.inclusion(), first.models())
 
     def result(self, *, resumable: bool = True) -> Result:
         """One that will only be read can do without the copy of the sampler's state."""

@@ -18,8 +18,7 @@ from ess_core.data.sufficient import SufficientData
 from ess_core.data.weights import reweighted
 from ess_core.model.priors.prior import Prior
 from ess_core.results.result import Result
-from ess_core.running.driver import RunDriver
-from ess_core.sampling.sampler import Sampler
+from ess_core.running.starting import start
 from ess_core.sampling.settings import Settings
 from ess_core.support.errors import InputError, answers_as_keywords
 from ess_core.support.keywords import from_keywords
@@ -47,8 +46,8 @@ def fit(
         y: The response, or a column for each of several responses to analyse jointly.
         covariates: Variables that are in every model, a row per sample. Or the names of columns of `X`.
         map: A row per marker, with its name as the index or a column, its chromosome and its position.
-        kinship: How the samples are related: "markers" to work it out from X, or a square DataFrame or
-            array, or the path of a file.
+        kinship: How the samples are related: "markers" to work it out from X, "loco" to search each
+            chromosome with kinship from the others, a square DataFrame or array, or the path of a file.
         weights: Prior weights of the predictors: a Series by name, in which any that is unlisted counts
             as 1, or an array by position. They are not weights of the samples.
         interact: The name of a covariate that the effects may depend on.
@@ -93,7 +92,7 @@ def fit(
 
 
 def fit_dataset(dataset: Data, prior: Prior, settings: Settings, threads: int | None = None) -> Result:
-    driver = RunDriver(Sampler(*choose_model(dataset, prior, settings), settings, threads))
+    driver = start(choose_model(dataset, prior, settings), settings, threads)
     while not driver.stop_reason:
         driver.step()
     return driver.result()

@@ -11,13 +11,14 @@ from ess_core.choosing.choose import Model, choose_model, given_model, rough_pro
 from ess_core.data.base import Data
 from ess_core.model.priors.prior import Prior
 from ess_core.results.result import Result
-from ess_core.running.driver import STEP_SECONDS, RunDriver
+from ess_core.running.driver import STEP_SECONDS
+from ess_core.running.starting import Driver, start
 from ess_core.sampling.records import RunProgress, RunStatus, Snapshot
-from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.saved_state import saved_models
 from ess_core.sampling.settings import MAX_SWEEPS, Settings
 from ess_core.sampling.tuning.burn_in import first_burn_in
 from ess_core.sampling.warm_up import is_compiling
+from ess_core.support.arrays import Ints
 from ess_core.support.errors import InputError, whole_number
 
 _log = logging.getLogger(__name__)
@@ -35,7 +36,7 @@ class Run:
         rough_problem(dataset, prior, settings)  # bad settings fail here, and not in the thread
         self.dataset, self.prior, self.settings, self.pace = dataset, prior, settings, pace
         self.searched = Model(dataset, prior)
-        self._driver: RunDriver | None = None
+        self._driver: Driver | None = None
         self._saved: Result | None = None  # stands in for the driver until the thread has restored it
         self._snapshot: Snapshot | None = None
         self._progress = RunProgress("paused", 0, first_burn_in(settings), None, 0.0, None, None, None, None)
@@ -50,7 +51,9 @@ class Run:
         """At rest, where the result left off. `resume` finishes it, and `extend` adds to it."""
         run, record = cls(*given_model(result.dataset, result.prior), result.settings), result.record
         run.searched = Model(result.dataset, result.prior)
-        sweep = int(result.state["replicate0.population.sweep"])
+        sweep, models = record.burn_in + record.kept, tuple[Ints, ...]()
+        if record.chromosomes is None:  # Those keep no sampler.
+            sweep, models = int(result.state["replicate0.population.sweep"]), saved_models(result.state)
         run._saved, run._status = result, "stopped" if result.stop_reason == "stopped" else "finished"
         total = (
             sweep if run._status == "finished" else record.burn_in + (result.settings.sweeps or record.kept)
@@ -58,7 +61,7 @@ class Run:
         run._progress = RunProgress(
             run._status, sweep, record.burn_in, total, 0.0, None, None, result.stop_reason, None
         )
-        first, models = record.replicates[0], saved_models(result.state)
+        first = record.replicates[0]
         run._snapshot = Snapshot(run._progress, first.trace, first.tally, record.inclusion, models)
         return run
 
@@ -109,7 +112,7 @@ class Run:
     def result(self) -> Result:
         """Of the sweeps so far. Waits for the end of the current step."""
         with self._between_steps():
-            if self._driver is not None and self._driver.sampler.sweep:
+            if self._driver is not None and self._driver.current.sampler.sweep:
                 return self._driver.result()
             if self._saved is not None:
                 return self._saved
@@ -152,22 +155,19 @@ class Run:
                 self._status, self._has_thread = "failed", False
                 self._changed.notify_all()
 
-    def _set_out(self) -> RunDriver:
+    def _set_out(self) -> Driver:
         if self._saved is None:
             self._is_choosing = True
             self.searched = choose_model(self.dataset, self.prior, self.settings)
             self._is_choosing = False
-        sampler = Sampler(*self.searched, self.settings)
-        if self._saved is not None:
-            sampler.restore(self._saved.state)
-        driver = RunDriver(sampler)
+        driver = start(self.searched, self.settings, saved=self._saved)
         with self._between_steps():
             self._driver, self._saved = driver, None
         return driver
 
-    def _goes_on(self, driver: RunDriver) -> bool:
+    def _goes_on(self, driver: Driver) -> bool:
         with self._changed:
-            if self.settings.sweeps != driver.sampler.settings.sweeps:
+            if self.settings.sweeps != driver.settings.sweeps:
                 driver.aim_at(self.settings.sweeps)
             if driver.stop_reason:
                 self._status = "finished"
@@ -175,39 +175,16 @@ class Run:
             self._changed.notify_all()
             return self._has_thread
 
-    def _step(self, driver: RunDriver) -> None:
-        started, pace, before = time.monotonic(), self.pace, driver.sampler.sweep
+    def _step(self, driver: Driver) -> None:
+        started, pace, before = time.monotonic(), self.pace, driver.current.sampler.sweep
         with self._between_steps():
             driver.step(max(1, round(pace * STEP_SECONDS / 2)) if pace else None)
-            self._publish(driver, pace)
+            self._snapshot = driver.snapshot(pace)
+            self._progress = self._snapshot.progress
         if pace and not driver.stop_reason:
-            due = started + (driver.sampler.sweep - before) / pace
+            due = started + (driver.current.sampler.sweep - before) / pace
             with self._changed:
                 while (
                     self._status == "running" and self.pace == pace and (left := due - time.monotonic()) > 0
                 ):
                     self._changed.wait(min(left, STEP_SECONDS))
-
-    def _publish(self, driver: RunDriver, pace: float | None) -> None:
-        sampler, total = driver.sampler, driver.expected_sweeps()
-        rate = min(driver.sweeps_per_second, pace or driver.sweeps_per_second)
-        left = (total - sampler.sweep) / rate if total is not None and rate else None
-        self._progress = RunProgress(
-            "running",
-            sampler.sweep,
-            sampler.burn_in,
-            total,
-            rate,
-            left,
-            driver.largest_error,
-            driver.stop_reason,
-            None,
-        )
-        first = sampler.replicates[0]
-        self._snapshot = Snapshot(
-            self._progress,
-            first.recorder.trace(sampler.sweep),
-            first.tally(),
-            sampler.inclusion(),
-            first.models(),
-        )

@@ -4,7 +4,7 @@ A *rung* is a place on the ladder, 0 the cold one. A *walker* is a state, which 
 """
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -104,6 +104,34 @@ class ReplicateRecord:
 
 
 @dataclass(frozen=True)
+class ChromosomeRun:
+    """How the search of one chromosome ended."""
+
+    name: str
+    verdict: str
+    reason: str
+    stop_reason: StopReason
+    kept: int
+    largest_error: float
+    mean_size: float
+
+    @property
+    def badness(self) -> tuple[int, float]:
+        return ("converged", "run-longer", "stuck").index(self.verdict), self.largest_error
+
+
+@dataclass(frozen=True)
+class Chromosomes:
+    """What a run that searches a chromosome at a time keeps, beside their joined draws."""
+
+    runs: tuple[ChromosomeRun, ...]  # of those that are finished
+    errors: Floats  # of each term's inclusion probability
+    scores: Floats  # -log10 p of each column alone, which would take every decomposition to work out again
+    worst: str  # the chromosome with the worst verdict
+    worst_record: "RunRecord"  # its own, by its own columns
+
+
+@dataclass(frozen=True)
 class RunRecord:
     """The output of all replicates at one sweep.
 
@@ -118,6 +146,12 @@ class RunRecord:
     processor_seconds: float  # in the sweeps of all replicates, so without any pace, waiting or setting up
     notices: tuple[str, ...]  # warnings for the user, in sentences
     sources: tuple["RunRecord", ...] = field(default=(), compare=False)  # that this one was made from
+    chromosomes: Chromosomes | None = None  # if it is joined from a search of each
+
+    @property
+    def as_sampled(self) -> "RunRecord":
+        """The record by the sampler's columns."""
+        return self.sources[0] if self.sources else self
 
     @property
     def inclusion(self) -> Floats:
@@ -134,6 +168,14 @@ class RunRecord:
         return float(shares.mean()) if len(shares) else 0.0
 
 
+class Stage(NamedTuple):
+    """The chromosome in progress, in a run that searches one at a time."""
+
+    chromosome: str
+    finished: int
+    total: int
+
+
 @dataclass(frozen=True)
 class RunProgress:
     """Where a run stands. Cheap to get."""
@@ -147,6 +189,7 @@ class RunProgress:
     largest_error: float | None  # at the last check of precision
     stop_reason: StopReason | None
     error: str | None  # what went wrong, if the status is "failed"
+    stage: Stage | None = None  # The fields above are then of that chromosome.
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from ess_core.choosing.choose import choose_model
 from ess_core.data.dataset import Dataset
 from ess_core.data.study import Study
 from ess_core.running.driver import RunDriver
+from ess_core.running.starting import Driver, start
 from ess_core.running.stopping import next_check
-from ess_core.sampling.sampler import Sampler
 from ess_core.scan.code_version import CODE_VERSION
 from ess_core.scan.outcome import Outcome
 from ess_core.scan.plan import ScanPlan
@@ -63,24 +63,30 @@ class Work(ABC):
             outcome = Outcome(name, reason=f"{type(error).__name__}: {error}")
         return replace(outcome, cpu_seconds=round(time.thread_time() - started, 3), code_version=CODE_VERSION)
 
-    def sample(self, name: str, cancelled: Callable[[], bool], threads: int | None = 1) -> RunDriver:
+    def sample(self, name: str, cancelled: Callable[[], bool], threads: int | None = 1) -> Driver:
         """Gives the driver at the end of its run."""
         plan = self.plan
         settings = replace(plan.settings, seed=plan.seed_for(name), time_limit=plan.time_limit or _FOR_EVER)
-        sampler = Sampler(*choose_model(self.dataset(name), plan.prior, settings), settings, threads)
-        driver, limit = RunDriver(sampler), settings.sweeps or plan.max_sweeps
+        driver = start(choose_model(self.dataset(name), plan.prior, settings), settings, threads)
         while not driver.stop_reason:
-            if cancelled():
-                raise Cancelled
-            if sampler.kept == limit:
-                driver.aim_at(limit)
-            check = next_check(sampler.kept)
-            driver.step(most=sampler.burn_in + limit - sampler.sweep)
-            if sampler.kept == check and _is_hopeless(driver, limit):
-                limit = check
-        if not sampler.kept:
+            _finish_current(driver, settings.sweeps or plan.max_sweeps, cancelled)
+        if not driver.current.sampler.kept:
             raise InputError("The time limit ran out during burn-in.", "time_limit")
         return driver
+
+
+def _finish_current(driver: Driver, limit: int, cancelled: Callable[[], bool]) -> None:
+    """Take the search in progress to its end, or to `limit` kept sweeps."""
+    current, sampler = driver.current, driver.current.sampler
+    while not current.stop_reason:
+        if cancelled():
+            raise Cancelled
+        if sampler.kept == limit:
+            current.aim_at(limit)
+        check = next_check(sampler.kept)
+        driver.step(most=sampler.burn_in + limit - sampler.sweep)
+        if sampler.kept == check and _is_hopeless(current, limit):
+            limit = check
 
 
 def _is_hopeless(driver: RunDriver, limit: int) -> bool:

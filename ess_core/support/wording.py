@@ -61,3 +61,7 @@ def suggestion(name: str, names: Iterable[str]) -> str:
     folded = {other.casefold(): other for other in known}
     close = [folded[match] for match in get_close_matches(name.casefold(), folded, n=3)]
     return f"Did you mean {' or '.join(close)}?" if close else f"There are: {some(known, 8)}."
+
+
+def chromosome_name(name: str) -> str:
+    return name if name.lower().startswith("chr") else f"chromosome {name}"

@@ -11,9 +11,8 @@ from ess_app.plots.peaks import thin_peaks
 from ess_app.plots.style import BLUE, GREEN, GREY, ORANGE, SKY, VERMILION
 from ess_app.text.markup import short_label
 from ess_core.data.marker_map import UNPLACED
-from ess_core.posterior.regions import chromosome_name
 from ess_core.results.loci import Locus, Stretch
-from ess_core.support.wording import shorten
+from ess_core.support.wording import chromosome_name, shorten
 
 # LocusZoom's five steps of r² and its purple lead, in hues that the colour-blind can tell apart.
 LINKAGE_COLOURS = ("#3d63b8", SKY, GREEN, ORANGE, VERMILION)

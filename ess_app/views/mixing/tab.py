@@ -17,6 +17,7 @@ from ess_app.views.mixing.tempering import TemperingSection
 from ess_app.views.mixing.verdict_card import VerdictCard
 from ess_app.views.parts import Text, stack
 from ess_core.diagnostics.verdict import Diagnosis
+from ess_core.support.wording import chromosome_name
 
 # The keys are those of the URL, as in /?tab=mixing&view=tempering.
 VIEWS = {
@@ -73,14 +74,18 @@ class MixingTab(pn.viewable.Viewer):
         return self._view
 
     def _prepare(self, diagnosis: Diagnosis) -> None:
+        shown = diagnosis.in_detail
+        _ = shown.errors, shown.convergence, shown.rivals, shown.peaks
         if self.menu.value == "modes" and diagnosis.record.kept:
-            charted(diagnosis)
+            charted(shown)
 
     def _show(self, diagnosis: Diagnosis | None, final: bool) -> None:
         self._diagnosis = diagnosis
         self.verdict.show(diagnosis, final)
         notices = diagnosis.record.notices if diagnosis else ()
-        self._notices.show(join(notice(text, "warning") for text in notices))
+        parts = diagnosis and diagnosis.record.chromosomes
+        which = f"The views below are of {chromosome_name(parts.worst)}, which fared worst." if parts else ""
+        self._notices.show(join([*(notice(text, "warning") for text in notices), notice(which)]))
         self._draw()
 
     def _draw(self) -> None:
@@ -92,7 +97,7 @@ class MixingTab(pn.viewable.Viewer):
             self._sections[key] = self._build(key)
         section = None if words else self._sections[key]
         if diagnosis is not None and isinstance(section, Section):
-            section.show(diagnosis)
+            section.show(diagnosis.in_detail)
         if section is not None and not self._slots[key].objects:
             self._slots[key].append(section.view)
         for name, slot in self._slots.items():

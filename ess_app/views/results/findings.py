@@ -4,12 +4,12 @@ import panel as pn
 from bokeh.models import Plot
 
 from ess_app.plots.sketch import sketch_plot
-from ess_app.report import checks, passages
-from ess_app.text.fragments import hint
+from ess_app.report import checks, kinship, passages
+from ess_app.text.fragments import heading, hint
 from ess_app.text.markup import markup
 from ess_app.views.checks.remedies import remedy_buttons
 from ess_app.views.context import Context
-from ess_app.views.parts import stack, wrapping_row
+from ess_app.views.parts import row, stack, wrapping_row
 from ess_app.views.results.cards import box, card, side_by_side, text
 from ess_app.views.results.trial_card import plain_fit_card
 from ess_core.posterior.checks.concern import Concern
@@ -33,8 +33,20 @@ class Findings:
             text(markup("{}{}", self._summary, self._verdicts), css_classes=["findings"]),
             *(stack(card(change), css_classes=["before-and-after"]) for change in self._changes),
             *([plain_fit_card(context, self._result).view] if self._result.dataset.choices else []),
+            *([_leave_out_card(context)] if kinship.could_leave_out(self._result.dataset) else []),
             *(_concern_card(context, *each) for each in self._concerns),
         )
+
+
+def _leave_out_card(context: Context) -> pn.Column:
+    question = heading(
+        "Does kinship hide a locus?",
+        "It absorbs part of every effect. Kinship from the other chromosomes does not, but takes longer, "
+        "and lets many tiny effects add up to a signal.",
+    )
+    (button,) = remedy_buttons(context, [kinship.LEAVE_OUT], context.state.apply_remedy)
+    button.variant = "outlined"
+    return box(row(text(question), button))
 
 
 def _concern_card(context: Context, concern: Concern, plot: Plot | None) -> pn.Column:

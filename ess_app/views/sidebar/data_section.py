@@ -35,8 +35,17 @@ class DataSection:
         self._add = self._upload_button("add", self._state.add_files)
         buttons = row(self._load, self._add)
         picker = ResponsePicker(context).view
-        genes, kinship = GenesLine(context).view, KinshipSwitch(context).view
-        self.view = stack(self._choice, picker, self._summary, genes, buttons, kinship, styles={"gap": "8px"})
+        genes, kinship = GenesLine(context).view, KinshipSwitch(context)
+        self.view = stack(
+            self._choice,
+            picker,
+            self._summary,
+            genes,
+            buttons,
+            kinship.view,
+            kinship.leave_out,
+            styles={"gap": "8px"},
+        )
         self._showing = False
         context.watch(self._show_choice, "example", "study", "refused")
         context.watch(self._show_summary, "example", "dataset", "draft", "loading", "data_error")

@@ -1,4 +1,4 @@
-"""The switch for relatedness. It appears only for data that have markers or a kinship matrix."""
+"""The switches for relatedness. They appear only for data that have markers or a kinship matrix."""
 
 from typing import Any
 
@@ -8,6 +8,8 @@ from ess_app.views.context import Context
 from ess_app.views.form import labelled
 from ess_app.views.widgets import FIELD
 from ess_core.data.dataset import Dataset
+from ess_core.data.leaving_out import can_leave_out
+from ess_core.data.options import FROM_MARKERS
 from ess_core.data.relatedness import FEWEST_MARKERS, has_markers
 
 
@@ -15,7 +17,9 @@ class KinshipSwitch:
     def __init__(self, context: Context) -> None:
         self._state = context.state
         self.view = pmui.Switch(**labelled("kinship"), **FIELD, css_classes=["kinship-switch"])
+        self.leave_out = pmui.Switch(**labelled("kinship:loco"), **FIELD, css_classes=["loco-switch"])
         self._showing = False
+        self.leave_out.param.watch(self._switched_leaving_out, "value")
         context.watch(self._show, "study", "draft", "dataset", "status")
         self.view.param.watch(self._switched, "value")
 
@@ -43,11 +47,18 @@ class KinshipSwitch:
 
     def _show(self) -> None:
         choice = self._state.options.kinship
-        is_on = choice == "markers" or (choice is None and (self._has_matrix or self._was_chosen))
+        is_on = choice in FROM_MARKERS or (choice is None and (self._has_matrix or self._was_chosen))
         applies = is_on or self._has_matrix or self._has_markers
         self._showing = True
         self.view.param.update(value=is_on, visible=applies)
+        dataset = self._state.dataset
+        is_offered = choice == "loco" or (is_on and dataset is not None and can_leave_out(dataset.marker_map))
+        self.leave_out.param.update(value=choice == "loco", visible=is_offered)
         self._showing = False
+
+    def _switched_leaving_out(self, event: Any) -> None:
+        if not self._showing:
+            self._state.edit(kinship="loco" if event.new else None if self._has_matrix else "markers")
 
     def _switched(self, event: Any) -> None:
         if not self._showing:

@@ -14,7 +14,8 @@ from ess_core.data.cleaning.twins import Originals, originals
 from ess_core.data.dataset import Kinship, Predictors
 from ess_core.data.files import ReportProgress, no_progress
 from ess_core.data.kinship import check_kinship_size, kinship_from_markers, kinship_from_table
-from ess_core.data.options import Impute, Options
+from ess_core.data.leaving_out import by_chromosome
+from ess_core.data.options import FROM_MARKERS, Impute, Options
 from ess_core.data.table import Table
 from ess_core.data.weights import Weights
 from ess_core.support.arrays import Ints
@@ -76,19 +77,24 @@ class Matrices:
     ) -> Kinship | None:
         """Successive responses with the same samples get the same object, and so share its decomposition."""
         given = self.given_kinship if options.kinship is None else None
-        if given is None and options.kinship != "markers":
+        if given is None and options.kinship not in FROM_MARKERS:
             return None
         check_kinship_size(len(rows), 0)
         everywhere = replace(options, region=None)
-        key = rows.tobytes() if given else _cleaning_key(rows, reserved, everywhere)
+        key = rows.tobytes() if given else (_cleaning_key(rows, reserved, everywhere), options.kinship)
         with self._kinship_lock:
             if self._latest_kinship is None or self._latest_kinship[0] != key:
                 self._latest_kinship = None
                 if given:
                     made = kinship_from_table(given, self.samples.places[given][rows])
                 else:
-                    markers = self.cleaned(rows, reserved, everywhere, progress).predictors
-                    made = kinship_from_markers(markers, progress)
+                    cleaned = self.cleaned(rows, reserved, everywhere, progress)
+                    made = kinship_from_markers(cleaned.predictors, progress)
+                    made = (
+                        by_chromosome(made, cleaned.marker_map, cleaned.account)
+                        if options.kinship == "loco"
+                        else made
+                    )
                 self._latest_kinship = (key, made)
             return self._latest_kinship[1]
 

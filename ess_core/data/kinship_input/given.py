@@ -13,12 +13,13 @@ from ess_core.data.files import InputFile, no_progress
 from ess_core.data.kinship import check_kinship_size, kinship_from_markers, kinship_from_table
 from ess_core.data.kinship_input.reading import read_kinship, set_kinship_apart
 from ess_core.data.kinship_input.square import square_table, without_row_numbers
-from ess_core.data.options import KINSHIP_CHOICES, KinshipChoice, Options, Provenance
+from ess_core.data.leaving_out import by_chromosome
+from ess_core.data.options import FROM_MARKERS, KINSHIP_CHOICES, KinshipChoice, Options, Provenance
 from ess_core.data.table import Table
 from ess_core.support.errors import InputError
 from ess_core.support.wording import count, some
 
-_EXPECTED = 'kinship must be "markers", the path of a file, or a square DataFrame or array of numbers'
+_EXPECTED = 'kinship must be "markers", "loco", the path of a file, or a square DataFrame or array of numbers'
 
 
 def choice_or_source(given: Any) -> tuple[KinshipChoice | None, InputFile | Table | None]:
@@ -56,13 +57,15 @@ def with_kinship(dataset: Dataset, given: Any) -> Dataset:
         return replace(dataset, kinship=kinship_from_table(table, places), provenance=origin)
     if choice is None:
         return dataset
-    if choice == "markers" and origin is not None and origin.options.region is not None:
+    if choice in FROM_MARKERS and origin is not None and origin.options.region is not None:
         raise InputError("Kinship needs the markers outside the region too. Give it to read().", "kinship")
     # Data from memory get an origin too, since "none" is a choice, which the choice of the model must see.
     origin = origin or Provenance((), dataset.response_name, Options().joined_by(dataset.more_responses))
     files = tuple(file for file in origin.files if file.role != "kinship")
     origin = replace(origin, files=files, options=replace(origin.options, kinship=choice))
-    kinship = kinship_from_markers(dataset.predictors) if choice == "markers" else None
+    kinship = kinship_from_markers(dataset.predictors) if choice in FROM_MARKERS else None
+    if kinship is not None and choice == "loco":
+        kinship = by_chromosome(kinship, dataset.marker_map, dataset.account)
     return replace(dataset, kinship=kinship, provenance=origin)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ess_core.data.dataset import Dataset
+from ess_core.data.marker_map import UNPLACED, known_chromosomes
 from ess_core.data.terms.dominance import are_genotypes, may_be_markers
 from ess_core.support.arrays import Ints
 
@@ -11,8 +12,24 @@ _FEWEST_SAMPLES = 40
 
 
 def markers_to_pair(dataset: Dataset) -> Ints:
-    """Return the rows of the markers, or none if the data are not genotypes of enough samples."""
-    return np.flatnonzero(may_be_markers(dataset) & (dataset.n >= _FEWEST_SAMPLES and are_genotypes(dataset)))
+    """Return the rows of the markers, or none if the data are not genotypes that could hold a pair."""
+    if dataset.n < _FEWEST_SAMPLES or not are_genotypes(dataset):
+        return np.empty(0, np.int64)
+    markers = np.flatnonzero(may_be_markers(dataset))
+    return markers if len(np.unique(chromosome_numbers(dataset)[markers])) > 1 else markers[:0]
+
+
+def chromosome_numbers(dataset: Dataset) -> Ints:
+    """Return a number for each predictor, which it shares only with those known to be on its chromosome."""
+    apart, marker_map = -1 - np.arange(dataset.p), dataset.marker_map
+    if marker_map is None:
+        return apart
+
+    def numbers() -> Ints:
+        names = known_chromosomes(marker_map, dataset.account.chromosome_only)
+        return np.where(names == UNPLACED, apart, names.codes)
+
+    return dataset.predictors.once("chromosome numbers", numbers)
 
 
 def are_all_tried(dataset: Dataset) -> bool:

@@ -1,8 +1,9 @@
 """A RunRecord as JSON and named arrays. The names of its fields are part of the .ess format."""
 
 from collections.abc import Mapping
-from dataclasses import Field, fields, is_dataclass
-from typing import Any, get_args, get_origin
+from dataclasses import MISSING, Field, fields, is_dataclass
+from types import UnionType
+from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 import numpy as np
 
@@ -25,13 +26,14 @@ def flatten(value: Any, name: str, arrays: dict[str, np.ndarray]) -> Any:
 
 def rebuild(kind: Any, tree: Any, name: str, arrays: Mapping[str, np.ndarray]) -> Any:
     """The inverse of `flatten`, led by the type annotations, so that a file cannot choose what is built."""
+    if get_origin(kind) is UnionType:  # something, or None
+        return tree and rebuild(get_args(kind)[0], tree, name, arrays)
     if isinstance(kind, type) and is_dataclass(kind):
-        return kind(
-            **{
-                f.name: rebuild(f.type, tree[f.name], f"{name}/{f.name}", arrays)
-                for f in _stored_fields(kind)
-            }
-        )
+        hints = get_type_hints(kind)
+        stated = [f.name for f in _stored_fields(kind) if f.name in tree or f.default is MISSING]
+        return kind(**{key: rebuild(hints[key], tree[key], f"{name}/{key}", arrays) for key in stated})
+    if get_origin(kind) is Literal:
+        return get_args(kind)[get_args(kind).index(tree)]
     if kind in (int, float, str, bool):
         return kind(tree)
     if get_origin(kind) is dict:
@@ -57,7 +59,7 @@ def check_record(record: RunRecord, p: int, replicates: int) -> None:
         and _lists_models(replicate.models, p)
         for replicate in record.replicates
     )
-    if not fits:
+    if not fits or (record.chromosomes is not None and record.chromosomes.scores.shape != (p,)):
         raise ValueError("the results do not fit the data")
 
 

@@ -49,7 +49,7 @@ def write_run(run: StoredRun, file: IO[bytes]) -> None:
         "prior": asdict(run.prior),
         "settings": asdict(run.settings),
         "stop_reason": run.stop_reason,
-        "record": flatten((run.record.sources or [run.record])[0], "record", arrays),
+        "record": flatten(run.record.as_sampled, "record", arrays),
         "earlier": run.earlier and run.earlier.to_json(),
     }
     write_archive(file, manifest, arrays)
