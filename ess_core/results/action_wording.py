@@ -14,7 +14,7 @@ from ess_core.posterior.terms.action import Action, Scope
 from ess_core.results.group_means import UNKNOWN, group_means
 from ess_core.results.signal_wording import chance, counted_allele, pair_of
 from ess_core.sampling.settings import Settings
-from ess_core.support.wording import listed, shorten, to_useful_digits
+from ess_core.support.wording import listed, percent, shorten, to_useful_digits
 
 _MOST_MEANS = 12  # in a sentence
 
