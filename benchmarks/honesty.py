@@ -12,7 +12,7 @@ import numpy as np
 
 from benchmarks.real_data import DEFAULT_FOLDER
 from benchmarks.report import hardware, table
-from ess_core.data.dataset import Dataset
+from ess_core.data.dataset import Dataset, Predictors
 from ess_core.diagnostics.verdict import Diagnosis, SearchStatus
 from ess_core.examples.catalogue import EXAMPLES
 from ess_core.model.exact.enumeration import Enumeration
@@ -41,8 +41,19 @@ def two_modes(seed: int) -> Case:
     return dataset, example.prior, Enumeration(dataset, example.prior).posterior().inclusion
 
 
+def shuffled(case: Case, seed: int) -> Case:
+    """The same problem with its columns in a random order, and no map."""
+    dataset, prior, right = case
+    X, order = dataset.predictors, np.random.default_rng(seed).permutation(dataset.p)
+    predictors = Predictors(X.names[order], X.unit[order], X.mean[order], X.length[order])
+    data = Dataset(
+        predictors, dataset.response, dataset.response_name, dataset.sample_ids, dataset.covariates
+    )
+    return data, prior, right[order]
+
+
 def diagnose(dataset: Dataset, prior: Prior, **settings: Any) -> Diagnosis:
-    return fit_dataset(dataset, prior, Settings(**settings), threads=1).diagnosis
+    return fit_dataset(dataset, prior, Settings(model="plain", **settings), threads=1).diagnosis
 
 
 def coverage(options: argparse.Namespace) -> str:
@@ -98,6 +109,7 @@ def verdicts(options: argparse.Namespace) -> str:
     ]
     for name, case in reference(options.data, "long_run"):
         scenarios += [(f"{name}, defaults", [case] * len(seeds), {})]
+        scenarios += [(f"{name}, columns shuffled", [shuffled(case, seed) for seed in seeds], {})]
         scenarios += [(f"{name}, 50 sweeps", [case] * len(seeds), {"sweeps": 50})] * name.startswith("n3")
     rows = []
     for label, cases, settings in scenarios:

@@ -22,7 +22,7 @@ from ess_core.support.arrays import Floats
 
 N, P, Q, CAUSAL = 300, 500, 4, 3
 SIZE = 0.22  # the root mean square of an effect, in SDs of the noise for each SD of the marker
-SETTINGS = Settings(sweeps=1_000, replicates=1)
+SETTINGS = Settings(model="plain", sweeps=1_000, replicates=1)
 
 # Each gives one marker's effects on the traits, in units of SIZE.
 PATTERNS: dict[str, Callable[[Generator], Floats]] = {

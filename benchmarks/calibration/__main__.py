@@ -36,7 +36,9 @@ def main() -> None:
             print(f"Skipped the real genotypes, which are not in {arguments.data}.\n")
             continue
         datasets, prior = datasets_of(scenario, arguments.datasets, arguments.data), SCENARIOS[scenario]
-        ours = [our_answer(data, prior, Settings(seed=seed)) for seed, data in enumerate(datasets)]
+        ours = [
+            our_answer(data, prior, Settings(model="plain", seed=seed)) for seed, data in enumerate(datasets)
+        ]
         _print(f"{scenario}: ESS Explorer", ours)
         if peer:
             _print(f"{scenario}: susieR {peer}", susie.susie_answers(datasets))

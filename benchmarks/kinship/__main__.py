@@ -31,7 +31,7 @@ POWER_TRAITS_IN = 5  # The trade in power takes six runs a trait, so it gets one
 
 
 def analyse(dataset: Dataset, prior: Prior | None = None) -> Posterior:
-    return posterior_of(ess_core.fit(dataset, prior=prior, sweeps=1_000, replicates=1))
+    return posterior_of(ess_core.fit(dataset, prior=prior, model="plain", sweeps=1_000, replicates=1))
 
 
 def is_true(posterior: Posterior, signal: Signal) -> bool:

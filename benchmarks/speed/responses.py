@@ -66,7 +66,10 @@ def tissues_table(folder: Path, seeds: int) -> str:
     warm_up(Target.of(dataset))
     for seed in range(1, seeds + 1):
         start = time.process_time()
-        converged += fit_dataset(dataset, Prior(), Settings(seed=seed), threads=1).verdict == "converged"
+        converged += (
+            fit_dataset(dataset, Prior(), Settings(model="plain", seed=seed), threads=1).verdict
+            == "converged"
+        )
         seconds.append(time.process_time() - start)
     spread = f"{figure(median(seconds))} ({figure(min(seconds))} to {figure(max(seconds))})"
     return table(["Hopx tissues, default runs", "`converged`", "CPU s (range)"], [[seeds, converged, spread]])

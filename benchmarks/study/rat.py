@@ -64,7 +64,9 @@ def compare_moves(folder: Path, tau: str | float, replicates: int) -> dict[str, 
 
 
 def _run(dataset: Dataset, prior: Prior, variant: str, seed: int, stretch: float = 1) -> RunRecord:
-    settings = Settings(sampler="paper", chains=4, replicates=1, seed=seed, moves=VARIANTS[variant])
+    settings = Settings(
+        model="plain", sampler="paper", chains=4, replicates=1, seed=seed, moves=VARIANTS[variant]
+    )
     settings = replace(settings, sweeps=round(SWEEPS * stretch), burn_in=round(BURN_IN * stretch))
     return run_to_end(Sampler(dataset, prior, settings))
 

@@ -31,7 +31,14 @@ def _replicate(key: str, size_mean: float | None, seed: int) -> Measures:
     # The paper gives rates for add, delete and swap moves where n > p, so it made them there.
     moves = PRESETS["paper"].moves + (("mc3",) if dataset.n > dataset.p else ())
     settings = Settings(
-        sampler="paper", sweeps=SWEEPS, burn_in=BURN_IN, chains=CHAINS, replicates=1, seed=seed, moves=moves
+        model="plain",
+        sampler="paper",
+        sweeps=SWEEPS,
+        burn_in=BURN_IN,
+        chains=CHAINS,
+        replicates=1,
+        seed=seed,
+        moves=moves,
     )
     start = time.process_time()
     record = run_to_end(Sampler(dataset, prior, settings))
