@@ -9,16 +9,17 @@ from ess_core.choosing.pilot import Pilot
 from ess_core.data.chosen import Choice
 from ess_core.data.coding import DOMINANCE, Coding
 from ess_core.data.dataset import Dataset
+from ess_core.data.gaps import filled_calls
 from ess_core.data.terms.columns import coded
 from ess_core.data.terms.dominance import markers_to_test
-from ess_core.support.arrays import Floats, Floats32, Ints, chunks
+from ess_core.model.products.base import DEPENDENT
+from ess_core.support.arrays import Floats, Ints, chunks
 from ess_core.support.wording import shorten
 
 KIND = "dominance"
 LEVEL = 0.01  # for each of the two searches: at the clear effects, and at all markers
 _LEAST_GAIN = 6.0  # of a coding's chi-square over that of the marker's dose
 _TESTED = 16  # of the markers that the screen ranks first
-_MOST_KEPT = 2**25  # values, for the other traits of a scan
 _HETEROZYGOUS = Coding("heterozygous")
 
 
@@ -48,7 +49,8 @@ def _misdescribed(left: Leftover, markers: Ints, level: float) -> list[int]:
 def _missed(left: Leftover, markers: Ints, level: float) -> list[int]:
     """Return the marker that stands out most under a coding of dominance, and not by its dose."""
     dataset = left.regression.dataset
-    likely = markers[np.argsort(-_rough_shares(dataset, markers, left.direction), kind="stable")[:_TESTED]]
+    ranked = markers[np.argsort(-_rough_shares(dataset, markers, left.direction), kind="stable")]
+    likely = ranked[: left.worth_testing(_TESTED)]
     scores = np.max([left.chi_squares(coded(dataset, likely, Coding(kind)).T) for kind in DOMINANCE], axis=0)
     scores *= scores > left.chi_squares(dataset.predictors.values(likely)) + _LEAST_GAIN
     passes = scores.max() > threshold(level, len(DOMINANCE) * len(markers))
@@ -57,16 +59,16 @@ def _missed(left: Leftover, markers: Ints, level: float) -> list[int]:
 
 def _rough_shares(dataset: Dataset, markers: Ints, direction: Floats) -> Floats:
     """Return the share of the residuals that each marker's three genotypes explain."""
-    unit, towards = dataset.predictors.unit, direction.astype(np.float32)
-
-    def departures(rows: Ints) -> Floats32:
-        """The part of being heterozygous that the dose does not explain, at length one."""
-        one = coded(dataset, rows, _HETEROZYGOUS)
-        one -= one.mean(axis=1, keepdims=True) + np.vecdot(one, unit[rows])[:, None] * unit[rows]
-        return (one / np.linalg.norm(one, axis=1, keepdims=True)).astype(np.float32)
-
-    blocks = (departures(markers[part]) for part in chunks(len(markers), dataset.n))
-    is_small = len(markers) * dataset.n <= _MOST_KEPT
-    kept = dataset.predictors.once("departures", lambda: list(blocks)) if is_small else blocks
-    beyond = np.concatenate([block @ towards for block in kept])
-    return np.square(beyond, dtype=float) + np.square((unit @ towards)[markers])
+    towards, shares = direction.astype(np.float32), np.empty(len(markers))
+    has_means = dataset.account.missing_share is not None and not dataset.account.filled_from_neighbours
+    for part in chunks(len(markers), dataset.n):
+        # With three genotypes, the square of the dose says all that the dose does not.
+        doses = dataset.predictors.unit[markers[part]]
+        squares = np.square(doses)
+        if has_means and (filled := filled_calls(dataset, markers[part])).any():
+            squares += filled / (~filled).sum(axis=1, keepdims=True, dtype=np.float32)
+        squares -= squares.mean(axis=1, keepdims=True)
+        by_dose, overlap = doses @ towards, np.vecdot(squares, doses)
+        own = np.maximum(np.vecdot(squares, squares) - overlap**2, DEPENDENT / dataset.n)
+        shares[part] = by_dose**2 + (squares @ towards - overlap * by_dose) ** 2 / own
+    return shares

@@ -83,7 +83,7 @@ def forward(
             slopes = gram[best] / own[best]
             total -= gains[best]
             products, gram = products - slopes * products[best], gram - np.outer(slopes, gram[best])
-        if len(leads) == before:
+        if len(leads) in (before, most):
             break
         span = span_of(regression, leads)
         left = values - span @ (span.T @ values)

@@ -20,6 +20,7 @@ from ess_core.posterior.checks.residuals import Residuals
 from ess_core.support.arrays import Floats
 
 _LEAST_OWN = 1e-3  # the share of a column that the others must leave, for it to be tested
+_FEWEST_TESTED, _VALUES_TESTED = 4, 2**18
 
 
 def threshold(level: float, tests: float) -> float:
@@ -57,6 +58,10 @@ class Leftover:
         """Of length one. A unit column's squared product with it is roughly the share that it explains."""
         direction = self.regression.adjust(self._left)
         return direction / (np.linalg.norm(direction) or 1.0)
+
+    def worth_testing(self, most: int) -> int:
+        """Return how many of the best columns of a screen to test. With many samples it seldom errs."""
+        return min(most, max(_FEWEST_TESTED, _VALUES_TESTED // len(self.scores)))
 
     def chi_squares(self, columns: Floats, beside: Sequence[Floats] = ()) -> Floats:
         """Test each column, given the leads and its own counterpart in each table of `beside`.

@@ -14,8 +14,9 @@ from ess_core.choosing.pilot import Pilot
 from ess_core.data.chosen import Choice
 from ess_core.data.dataset import Dataset
 from ess_core.data.terms.making import Pair
-from ess_core.data.terms.pairs import are_all_tried, chromosome_numbers, markers_to_pair
-from ess_core.support.arrays import Floats, Ints, chunks
+from ess_core.data.terms.pairs import are_all_tried, markers_to_pair
+from ess_core.model.stand_ins import largest
+from ess_core.support.arrays import CHUNK_CELLS, Floats, Ints
 from ess_core.support.wording import count, shorten
 
 KIND = "pairs"
@@ -27,6 +28,7 @@ _MOST_LEADS = 20
 _LINKED = 0.3
 _TESTED = 64  # of the pairs that the screen ranks first
 _MOST_PAIRS = 4
+_FEWEST_AT_ONCE = 16  # markers, below which BLAS waits for memory
 # Pairs of neighbouring markers that fit nearly as well become terms too, or the best would seem certain.
 _ALIKE, _NEARLY, _MOST_RIVALS = 0.5, 10.0, 16
 
@@ -63,9 +65,15 @@ def _search(left: Leftover, firsts: Ints, markers: Ints, tests: int, level: floa
     if not len(pairs := _screened(dataset, firsts, markers, left.direction)):
         return
     bar, weight = threshold(level, tests), _SEARCH_WEIGHT * len(markers) / tests
-    one, other = (dataset.predictors.unit[side].T * np.sqrt(dataset.n) for side in pairs.T)
+
+    def tested(pairs: Ints) -> tuple[Floats, Floats, Floats]:
+        one, other = (dataset.predictors.unit[side].T * np.sqrt(dataset.n) for side in pairs.T)
+        return one, other, left.chi_squares(one * other, beside=[one, other])
+
+    if (first := left.worth_testing(len(pairs))) < len(pairs) and tested(pairs[:first])[2].max() < bar:
+        return
+    one, other, scores = tested(pairs)
     products = one * other
-    scores = left.chi_squares(products, beside=[one, other])
     for _ in range(_MOST_PAIRS):
         if scores[top := int(scores.argmax())] < bar:
             return
@@ -80,19 +88,26 @@ def _search(left: Leftover, firsts: Ints, markers: Ints, tests: int, level: floa
 
 
 def _screened(dataset: Dataset, firsts: Ints, markers: Ints, direction: Floats) -> Ints:
-    """Return the unlinked pairs whose products go best with the residuals, a row each and the lower first."""
+    """Return the unlinked pairs whose products go best with the residuals, the best first.
+
+    Each is a row, with its lower marker first.
+    """
     unit, towards = dataset.predictors.unit, direction.astype(np.float32)
     own = unit[firsts]
     weighted = own * towards
-    squares, scores = np.square(weighted), np.empty((len(firsts), len(markers)), np.float32)
-    homes = chromosome_numbers(dataset)
-    for part in chunks(len(markers), dataset.n):
-        rows = unit[markers[part]]
-        ratios = np.square(weighted @ rows.T) / np.maximum(squares @ np.square(rows).T, 1e-30)
-        scores[:, part] = (
-            ratios * (np.abs(own @ rows.T) < _LINKED) * (homes[firsts, None] != homes[markers[part]])
-        )
-    most = min(2 * _TESTED, scores.size)  # Among all pairs, each comes twice.
-    top = np.argpartition(-scores.ravel(), most - 1)[:most]
-    first, second = np.unravel_index(top[scores.ravel()[top] > 0], scores.shape)
-    return np.unique(np.sort(np.column_stack([firsts[first], markers[second]]), axis=1), axis=0)
+    squares, pairs, scores = np.square(weighted), np.empty((0, 2), np.int64), np.empty(0, np.float32)
+    step = max(_FEWEST_AT_ONCE, CHUNK_CELLS // dataset.n)
+    for start in range(0, len(markers), step):
+        seconds = markers[start : start + step]
+        # Among all pairs, those with a later block come when it has its turn.
+        rows, used = unit[seconds], np.s_[: start + step if firsts is markers else None]
+        ratios = np.square(weighted[used] @ rows.T) / np.maximum(squares[used] @ np.square(rows).T, 1e-30)
+        ratios *= np.abs(own[used] @ rows.T) < _LINKED
+        first, second = np.nonzero(ratios > (scores.min() if len(scores) == 2 * _TESTED else 0))
+        pairs = np.concatenate([pairs, np.column_stack([firsts[first], seconds[second]])])
+        scores = np.concatenate([scores, ratios[first, second]])
+        kept = largest(scores, 2 * _TESTED)  # A pair may come twice.
+        pairs, scores = pairs[kept], scores[kept]
+    pairs = np.sort(pairs[np.argsort(-scores, kind="stable")], axis=1)
+    distinct = pairs[np.sort(np.unique(pairs, axis=0, return_index=True)[1])]
+    return distinct[: _TESTED if firsts is markers else None]

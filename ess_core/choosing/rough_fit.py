@@ -61,8 +61,9 @@ class RoughFit:
         """Huber's estimate, by fitting the clipped residuals again until little changes."""
         left = self._left_of(self.values)
         for _ in range(_MOST_ITERATIONS * (self.tied_share < TIED_SHARE)):
-            limit = _CLIP * _spread(left)
-            clipped = np.median(left) + np.clip(left - np.median(left), -limit, limit)
+            middle = np.median(left)
+            limit = _CLIP * _MAD_TO_SD * np.median(np.abs(left - middle))
+            clipped = np.clip(left, middle - limit, middle + limit)
             step = clipped - self._left_of(clipped)
             left = left - step
             if np.abs(step).max() <= _SETTLED * limit:
@@ -112,8 +113,9 @@ class RoughFit:
         within = regression.adjust(np.clip(self.values, self.fitted.min() - limit, self.fitted.max() + limit))
         for lead in np.array(leads)[self.shares >= DOMINANT_SHARE].tolist():
             linked = strongest(rough_shares(regression, regression.columns([lead])[:, 0]), _LINKED)
-            others = [other for other in leads if other != lead]
-            leads = forward(regression, within, others, most=len(leads) + 1, among=linked)
+            if not set(linked.tolist()) <= set(leads):
+                others = [other for other in leads if other != lead]
+                leads = forward(regression, within, others, most=len(leads) + 1, among=linked)
         return self if set(leads) == set(self.leads) else self.on(leads)
 
 

@@ -14,6 +14,8 @@ def filled_calls(dataset: Dataset, predictors: ArrayLike | slice) -> Bools:
     if account.gaps is not None:
         return np.unpackbits(account.gaps[rows], axis=-1, count=dataset.n).astype(bool)
     # Runs of formats 1 and 2 do not say. They filled with the mean, which is 0 on this scale.
-    is_mean = np.abs(dataset.predictors.unit[rows]) < 1e-7
     lacking = 0 if account.missing_share is None else np.round(account.missing_share[rows] * dataset.n)
+    if not np.any(lacking):
+        return np.zeros((*dataset.predictors.mean[rows].shape, dataset.n), bool)
+    is_mean = np.abs(dataset.predictors.unit[rows]) < 1e-7
     return is_mean & np.expand_dims(is_mean.sum(axis=-1) == lacking, -1)

@@ -43,7 +43,11 @@ def has_markers(dataset: Dataset) -> bool:
         return False
     if dataset.marker_map is not None or dataset.account.counted_alleles is not None:
         return True
-    values = dataset.predictors.values(_spread(dataset.p, _MARKERS_EXAMINED))
+    return dataset.predictors.once("look like calls", lambda: _look_like_calls(dataset.predictors))
+
+
+def _look_like_calls(predictors: Predictors) -> bool:
+    values = predictors.values(_spread(len(predictors.names), _MARKERS_EXAMINED))
     is_call = (np.abs(values - values.round()) < 1e-4).mean(axis=0) > 0.5
     return bool((is_call & (np.ptp(values, axis=0) < _MOST_LEVELS - 0.5)).mean() > 0.5)
 
@@ -70,10 +74,11 @@ def principal_components(predictors: Predictors, count: int) -> Floats:
 
 
 def some_predictors(predictors: Predictors, which: Ints, samples: Ints) -> Predictors:
-    """Scaled afresh on these samples, and without those that are constant in them."""
-    rows = predictors.unit[np.ix_(which, samples)].astype(np.float64)
-    kept = varies(rows.min(axis=1), rows.max(axis=1))
-    unit, mean, length = unit_rows(rows[kept])
+    """Scaled afresh on these samples, in rising order, and without those that are constant in them."""
+    n = predictors.unit.shape[1]
+    rows = predictors.unit[which] if len(samples) == n else predictors.unit[np.ix_(which, samples)]
+    kept = varies(rows.min(axis=1).astype(np.float64), rows.max(axis=1).astype(np.float64))
+    unit, mean, length = unit_rows(rows[kept].astype(np.float64))
     return Predictors(predictors.names[which[kept]], unit.astype(np.float32), mean, length)
 
 
@@ -88,7 +93,7 @@ def _glimpse(predictors: Predictors) -> Glimpse | None:
 
 def _halves_agree(markers: Predictors) -> bool:
     """Whether samples that are alike in one half of the genome are alike in the other, as relatives are."""
-    pairs = np.triu_indices(markers.unit.shape[1], 1)
+    pairs = np.tri(markers.unit.shape[1], k=-1, dtype=bool)
     with one_blas_thread():
         halves = [(half.T @ half)[pairs] for half in np.array_split(markers.unit, 2)]
     return all(map(np.ptp, halves)) and bool(np.corrcoef(halves)[0, 1] > _LEAST_CORRELATION)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
@@ -59,7 +60,7 @@ class Target:
         """The names, terms, places and weights of the columns, and the numbers n, p and q."""
         return (self.samples or self.products).data
 
-    @property
+    @cached_property
     def normal(self) -> NormalLikelihood:
         """The likelihood of the products. It is the true one for a normal response, and else only a guide."""
         return NormalLikelihood(self.products.dof, self.data.q)

@@ -1,6 +1,7 @@
 """Check and transform the response."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from statistics import NormalDist
 
 import numpy as np
@@ -74,5 +75,10 @@ def _last_digit(values: Floats) -> float:
 def normal_scores(values: Floats) -> Floats:
     """The normal quantile of each value's rank. Equal values share their mean rank."""
     _, place, counts = np.unique(values, return_inverse=True, return_counts=True)
-    quantiles = (counts.cumsum() - counts / 2) / len(values)
-    return np.fromiter(map(NormalDist().inv_cdf, quantiles.tolist()), dtype=float)[place]
+    return _quantiles_of_half_ranks(len(values))[2 * counts.cumsum() - counts - 1][place]
+
+
+@lru_cache(maxsize=8)
+def _quantiles_of_half_ranks(count: int) -> Floats:
+    lower = np.fromiter(map(NormalDist().inv_cdf, (np.arange(1, count) / (2 * count)).tolist()), float)
+    return np.concatenate([lower, [0.0], -lower[::-1]])

@@ -10,7 +10,6 @@ from itertools import islice
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri_exp
 
 from ess_core.data.files import InputFile, ReportProgress
 from ess_core.data.parsing.streams import HEAD_BYTES, open_stream, text_head
@@ -150,6 +149,8 @@ def with_statistics(block: pd.DataFrame) -> pd.DataFrame:
         z = column("z")
         z = np.where(np.isnan(z), beta / se, z)
         if (lacking := np.isnan(z) & ~np.isnan(beta)).any():
+            from scipy.special import ndtri_exp  # Every run imports this module.
+
             logs = -np.abs(column("log10_p")[lacking]) * np.log(10)
             if "p" in block and "log10_p" not in block:
                 logs = _logarithms(block["p"][lacking])

@@ -8,7 +8,6 @@ So each correlation is multiplied by exp(-(distance / reach)²), which keeps the
 import math
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from ess_core.data.summaries.allowance import SIGNAL_COST, Allowance, quick_fit
 from ess_core.support.arrays import Bools, Floats, chunks
@@ -41,6 +40,8 @@ def fade(ld: Floats, places: Floats, reach: float) -> Floats:
 
 
 def _cost(z: Floats, ld: Floats, allowance: Allowance) -> float:
+    from scipy.linalg import solve_triangular  # Every run imports this module.
+
     fit = quick_fit(z, ld, np.ones(len(z), dtype=bool), allowance)
     try:
         factor = np.linalg.cholesky((1 - allowance.ridge) * ld + allowance.ridge * np.eye(len(z)))

@@ -58,8 +58,12 @@ def _with_three_genotypes(dataset: Dataset) -> Ints:
         chromosomes = dataset.marker_map["chromosome"]
         possible &= ~chromosomes.isin(sex_chromosomes(chromosomes.cat.categories)).to_numpy()
     rows = np.flatnonzero(possible)
-    surveyed = dataset.predictors.values(rows[:: len(rows) // _SURVEYED + 1])
-    if not len(rows) or np.mean(np.ptp(surveyed, axis=0) > 2 + _NEAR) > _MOST_POLYPLOID:
+    surveyed, predictors = rows[:: len(rows) // _SURVEYED + 1], dataset.predictors
+    if (
+        not len(rows)
+        or np.mean(np.ptp(predictors.unit[surveyed], axis=1) * predictors.length[surveyed] > 2 + _NEAR)
+        > _MOST_POLYPLOID
+    ):
         return rows[:0]
     return np.concatenate(
         [rows[part][_has_all(dataset, rows[part])] for part in chunks(len(rows), dataset.n)]
@@ -67,14 +71,22 @@ def _with_three_genotypes(dataset: Dataset) -> Ints:
 
 
 def _has_all(dataset: Dataset, markers: Ints) -> Bools:
-    doses, typed = dataset.predictors.values(markers).T, ~filled_calls(dataset, markers)
-    doses -= heterozygous_dose(doses)
-    low, middle, high = (((np.abs(doses - each) < _NEAR) & typed).sum(axis=1) for each in (-1, 0, 1))
+    predictors, typed = dataset.predictors, np.packbits(~filled_calls(dataset, markers), axis=1)
+    doses, mean = predictors.unit[markers], predictors.mean[markers, None]
+    doses *= predictors.length[markers, None].astype(np.float32)
+    ends = mean + np.column_stack([doses.min(axis=1), doses.max(axis=1)])
+    doses += (mean - heterozygous_dose(ends)).astype(np.float32)
+
+    def counted(dose: int) -> Ints:
+        is_near = np.packbits((doses > dose - _NEAR) & (doses < dose + _NEAR), axis=1)
+        return np.bitwise_count(is_near & typed).sum(axis=1, dtype=np.int64)
+
+    low, middle, high, calls = counted(-1), counted(0), counted(1), np.bitwise_count(typed).sum(axis=1)
     has_all: Bools = (
         (np.minimum(np.minimum(low, high), middle) >= FEWEST_SAMPLES)
-        & (middle >= _LEAST_HETEROZYGOUS * typed.sum(axis=1))
-        & (low + middle + high > 0.6 * typed.sum(axis=1))
-        & (np.abs(doses).max(axis=1) < 1 + _NEAR)
+        & (middle >= _LEAST_HETEROZYGOUS * calls)
+        & (low + middle + high > 0.6 * calls)
+        & (np.abs(ends - heterozygous_dose(ends)).max(axis=1) < 1 + _NEAR)
     )
     return has_all
 

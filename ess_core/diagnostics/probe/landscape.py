@@ -19,6 +19,7 @@ _JITTER = 1e-7
 _LEAST_RATIO = 1e-12  # of two misfits, which rounding can take below zero in a perfect fit
 _LEAST_GAIN = 1e-4  # in log posterior: above the rounding between duplicates
 _MOST_KEPT = 64
+_TINY = 1e-100  # keeps a member that has gone from dividing by zero
 
 
 @dataclass(frozen=True)
@@ -59,8 +60,12 @@ class Landscape:
 
     def _log_misfits_with_each(self, residual: Floats, products: Floats, lengths: Floats) -> Floats:
         """After adding each predictor to a model. It leaves them these squared lengths and products."""
-        whitened = products @ np.linalg.inv(misfit(residual))
-        ratios = 1 - self.shrinkage.factor * np.einsum("...r,...r->...", whitened, products) / lengths
+        if len(self.yy) == 1:  # the same, in a third of the time
+            explained = np.square(products[..., 0]) * (self.shrinkage.factor / misfit(residual)[..., 0])
+        else:
+            whitened = products @ (self.shrinkage.factor * np.linalg.inv(misfit(residual)))
+            explained = np.einsum("...r,...r->...", whitened, products)
+        ratios = 1 - explained / lengths
         return log_misfit(residual)[..., None] + np.log(np.maximum(ratios, _LEAST_RATIO))
 
     def around(self, members: Ints) -> Surroundings:
@@ -129,18 +134,17 @@ class Landscape:
             return members
         self.work += size**3
         inverse, xy = np.linalg.inv(gram), self.xy[members]
-        gone, order, explained, pivots = (
-            np.zeros(size),
-            [],
-            np.empty((size, *self.yy.shape)),
-            np.ones(size + 1),
-        )
+        # The effects stand beside the inverse, so that one update serves both.
+        table, gone, order = np.hstack([inverse, inverse @ xy]), np.zeros(size), []
+        effects, diagonal, lost = table[:, size:], table.diagonal(), np.empty(table.shape)
+        whole = effects.T @ xy
         for step in range(size):
-            effects, diagonal = inverse @ xy, np.abs(inverse.diagonal()) + gone
-            worst = int(np.where(gone, np.inf, np.vecdot(effects, effects) / diagonal).argmin())
-            explained[step], pivots[step + 1], gone[worst] = effects.T @ xy, diagonal[worst], 1
-            inverse -= inverse[:, worst, None] * (inverse[worst] / diagonal[worst])
-            order.append(worst)
+            order.append(worst := (np.vecdot(effects, effects) / (np.abs(diagonal) + _TINY) + gone).argmin())
+            lost[step], gone[worst] = table[worst], np.inf
+            table -= np.dot(table[:, worst, None], lost[step, None] / abs(diagonal[worst]))
+        pivots, falls = np.abs(lost[np.arange(size), order]), lost[:, size:]
+        losses = falls[:, :, None] * (falls / pivots[:, None])[:, None, :]
+        explained, pivots = whole - (losses.cumsum(axis=0) - losses), np.append(1.0, pivots)
         sizes = np.minimum(np.arange(size, 0, -1), self.cap + 1)
         # The determinant of the whole start is common to all, and so can be left out.
         misfits = log_misfit(self.yy - self.shrinkage.factor * explained)

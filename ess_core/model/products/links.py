@@ -41,7 +41,8 @@ class Links(NamedTuple):
 
     def gains(self, products: Floats32) -> Floats32:
         """Return what each pair explains together, from each predictor's products with some directions."""
-        return pair_gain(products[self.first], products[self.second], self.correlation)
+        first, second = products.take(self.first, axis=0), products.take(self.second, axis=0)
+        return pair_gain(first, second, self.correlation)
 
     def best_members(self, gains: Floats32, count: int) -> Ints:
         """Return up to `count` predictors from the pairs with the largest gains."""
@@ -122,15 +123,16 @@ def _likely_links(unit: Floats32) -> Links:
     )
     words = np.ascontiguousarray(prints.view(np.uint64).T)
 
-    def unlike(first: NDArray[np.uint64], second: NDArray[np.uint64]) -> NDArray[np.int16]:
-        differing = np.bitwise_count(first ^ second).sum(axis=0, dtype=np.int16)
-        return np.minimum(differing, signs - differing)  # A negative correlation turns most signs.
+    def unlike(first: NDArray[np.uint64], second: NDArray[np.uint64]) -> NDArray[np.uint8]:
+        # A negative correlation turns most signs. A count of all 256 wraps round to 0, which is right.
+        differing = np.bitwise_count(first ^ second).sum(axis=0, dtype=np.uint8)
+        return np.minimum(differing, np.uint8(signs % 256) - differing)
 
     keys = [np.empty(0, np.int64)]
     for order, reach in _orders(prints, generator):
         ordered = words.take(order, axis=1)
         for step in range(1, reach + 1):
-            at = np.flatnonzero(unlike(ordered[:, :-step], ordered[:, step:]) <= _MOST_UNLIKE * signs)
+            at = np.flatnonzero(unlike(ordered[:, :-step], ordered[:, step:]) <= int(_MOST_UNLIKE * signs))
             one, other = order[at], order[at + step]
             keys.append(np.minimum(one, other) * p + np.maximum(one, other))
         if sum(map(len, keys)) > 8 * max(p, _MOST_PAIRS):

@@ -36,13 +36,17 @@ class Residuals:
         if most < 1:
             return np.empty(0, np.int64)
         centred = self.values - np.median(self.values)
-        order = np.argsort(-np.abs(centred), kind="stable")
-        ranked, gone = centred[order], np.arange(1, most + 1)
-        total, squares = (np.cumsum(part[::-1])[::-1][gone] for part in (ranked, ranked**2))
+        sizes, gone = np.abs(centred), np.arange(1, most + 1)
+        furthest = np.flatnonzero(sizes >= np.partition(sizes, n - most)[n - most])
+        order = furthest[np.argsort(-sizes[furthest], kind="stable")][:most]
+        ranked, rest = centred[order], np.delete(centred, order)
+        total, squares = (
+            np.cumsum(np.append(ranked[1:] ** power, np.sum(rest**power))[::-1])[::-1] for power in (1, 2)
+        )
         mean, dof = total / (n - gone), self.dof - gone
         sd = np.sqrt(np.maximum(squares - total * mean, 0) / dof * (1 + 1 / (n - gone)))
         limit = -stdtrit(dof, FAR_OUT_LEVEL / (2 * n))
-        beyond = np.flatnonzero(np.abs(ranked[:most] - mean) > limit * sd)
+        beyond = np.flatnonzero(np.abs(ranked - mean) > limit * sd)
         return order[: beyond[-1] + 1 if len(beyond) else 0]
 
     @cached_property
