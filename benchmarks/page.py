@@ -119,12 +119,11 @@ def _report(spells: dict[str, list[Spell]]) -> None:
             figure(spell.frames),
             figure(spell.sweeps, 3),
             f"{1 - spell.sweeps / medians[_CLOSED].sweeps:.0%}",
-            f"{spell.server:.2f}",
-            f"{spell.browser:.2f}",
+            *(f"{1000 * cores / spell.frames:.0f} ms" if spell.frames else "–" for cores in spell[2:]),
         )
         for name, spell in medians.items()
     ]
-    header = ("Page", "Frames a second", "Sweeps a second", "Cost", "Server's cores", "Browser's cores")
+    header = ("Page", "Frames a second", "Sweeps a second", "Cost", "A frame, server", "A frame, browser")
     print(f"{table(header, rows)}\n\n{hardware()}")
 
 

@@ -1,5 +1,7 @@
 """Whether the race and the map are right on "Two rival explanations": python -m benchmarks.race --help"""
 
+import sys
+
 import cyclopts
 import numpy as np
 
@@ -29,6 +31,7 @@ def main(seeds: int = 20) -> None:
             alone, tempered = race.lap()
         outcomes.append(judge(alone.errors[-1], tempered.errors[-1], yardstick.noise))
         crossings.append((alone.crossings, tempered.crossings))
+        print(f"Seed {seed}: {outcomes[-1]}, crossings {crossings[-1]}", file=sys.stderr)
         islands = ModeMap.of(fit_dataset(dataset, prior, Settings(seed=seed)).diagnosis).islands
         errors.append(np.abs(np.subtract([island.probability for island in islands], exact)).max())
     lone, crossed = np.transpose(crossings)

@@ -64,9 +64,10 @@ class Feed:
         request, self._next_look = self._request, float("inf")
 
         def work() -> tuple[Diagnosis, float]:
-            started = time.thread_time()
+            # By the clock: on a busy machine, this thread keeps the sampler from the GIL even as it waits.
+            started = time.monotonic()
             self._prepare(diagnosis := diagnosed(result()))
-            return diagnosis, time.thread_time() - started
+            return diagnosis, time.monotonic() - started
 
         def done(answer: tuple[Diagnosis, float]) -> None:
             if request == self._request:
