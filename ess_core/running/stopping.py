@@ -9,13 +9,14 @@ from ess_core.sampling.moves.base import FIRST_REVIEW
 from ess_core.sampling.recorder import batch_length
 from ess_core.sampling.records import StopReason
 from ess_core.sampling.sampler import Sampler
+from ess_core.sampling.settings import Settings
 from ess_core.support.machine import one_blas_thread
 
 _BATCHES_BETWEEN_CHECKS = 4
 # The sweeps that a stuck run is given to free itself. Hot chains often do, and a lone chain seldom.
 _PATIENCE = 2**17
 _PATIENCE_WITH_ONE_CHAIN = 2**14
-# At these numbers of kept sweeps a run is slow if its error is so many times the tolerance.
+# At these numbers of kept sweeps a run is slow if its error is so many times the tolerance, or the usual one.
 _SLOW = {2**10: 6, 2**12: 3, 2**14: 2, 2**16: 2}
 
 
@@ -43,7 +44,7 @@ def check(sampler: Sampler) -> tuple[StopReason | None, float, Diagnosis | None]
     is_rescuable = may_be_rescued(sampler)
     # Each restart learns from a longer run than the last.
     is_due = is_rescuable and kept >= FIRST_REVIEW * 4**sampler.restarts
-    is_slow = is_due and error > _SLOW.get(kept, np.inf) * settings.tolerance
+    is_slow = is_due and error > _SLOW.get(kept, np.inf) * max(settings.tolerance, Settings.tolerance)
     if error >= settings.tolerance and not may_give_up and not is_slow:
         return None, error, None
     diagnosis = Diagnosis(sampler.dataset, sampler.prior, settings, sampler.record())

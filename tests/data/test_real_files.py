@@ -6,6 +6,7 @@ import pytest
 from ess_core.data.files import InputFile
 from ess_core.data.loading import read_study
 from ess_core.data.options import Options
+from tests.support.reference import case_dataset, reference_cases
 
 CASES = [
     (["hopx/genotypes.csv", "hopx/expression.csv", "hopx/map.csv"], "Heart", 29, 770, "D14Mit3", None),
@@ -71,3 +72,8 @@ def test_vcf_without_phenotypes(shared_data):
 def test_covariates_in_a_file_of_their_own(shared_data):
     study = read_study(sorted((shared_data / "matrixeqtl").iterdir()))
     assert list(study.dataset("Gene_03").covariates) == ["gender", "age"]
+
+
+def test_rats_that_agree_on_a_dozen_linked_markers_are_not_taken_for_twins(shared_data):
+    cases = [case for case in reference_cases(shared_data, "exact") if "hopx" in case["file"]]
+    assert cases and all(case_dataset(shared_data, case).n == 29 for case in cases)

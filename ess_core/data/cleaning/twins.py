@@ -18,6 +18,7 @@ _SAMPLED, _FEWEST_PREDICTORS, _PROBES = 300, 10, 100
 _SAME, _NEAR = 0.06, 0.15
 _FEWEST_DISTINCT, _COMMON = 15, 0.1  # Fewer kinds of sample, or a kind this common, are haplotypes.
 _ENOUGH_FOR_A_PAIR = 30  # On fewer predictors, two samples may agree by chance.
+_FEW_IF_LINKED = 100
 _MANY = 0.1  # A smaller share of copies hardly changes the evidence.
 
 
@@ -60,6 +61,8 @@ def originals(tables: Sequence[tuple[Table, Ints]], reserved: Collection[str]) -
     same = (probed < _SAME * usual).sum()
     fewest = 1 if values.shape[1] >= _ENOUGH_FOR_A_PAIR else 5  # Each pair may be counted twice.
     if same < fewest or same < 2 * ((probed < _NEAR * usual).sum() - same):
+        return identical
+    if values.shape[1] < _FEW_IF_LINKED and same < 3 * _alike_by_chance(probed[np.isfinite(probed)]):
         return identical
     found = first.copy()
     for part in chunks(len(first), 4 * len(first)):
@@ -127,6 +130,14 @@ class Twins:
     def means(self, values: Floats) -> Floats:
         """Average a value of each sample over each set."""
         return np.bincount(self.sets, values) / np.bincount(self.sets)
+
+
+def _alike_by_chance(distances: Floats32) -> float:
+    """Return how many of these pairs would agree fully if the predictors were so many fair coins.
+
+    Their number is the one that spreads the distances as widely, so linked markers count as few.
+    """
+    return float(len(distances) * 2 ** -(distances.mean() ** 2 / distances.var()))
 
 
 def _pairs_in(sets: Ints) -> int:
