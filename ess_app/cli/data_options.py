@@ -95,7 +95,8 @@ class DataOptions:
     copies
         Whether samples with the same predictors are averaged, or kept as independent.
     format
-        The format, where it is not detected: text, workbook, vcf-dosage, or another of docs/data.md.
+        The format, where it is not detected: text, workbook, vcf-dosage, or another of
+        docs/reference/data.md.
     orientation
         Where a table has its samples: rows or columns.
     sheet

@@ -34,8 +34,8 @@ from ess_core.support.errors import InputError
 class Result(StoredRun):
     """What `fit` and `load` return. Each part is worked out when it is first asked for.
 
-    docs/api.md lists what is public: all but the constructor, `analysis`, `earlier`, `beside`, `record`,
-    `state` and `diagnosis`.
+    docs/reference/api.md lists what is public: all but the constructor, `analysis`, `earlier`,
+    `beside`, `record`, `state` and `diagnosis`.
     """
 
     diagnosis: Diagnosis = field(init=False, repr=False)

@@ -36,7 +36,7 @@ _NOT_THE_SAME = (
 class ScanResults:
     """What `scan` returns. It shows the journal as it was at its last `catch_up`.
 
-    docs/api.md lists what is public: `traits`, `signals`, `genes`, `hotspots` and `result`.
+    docs/reference/api.md lists what is public: `traits`, `signals`, `genes`, `hotspots` and `result`.
     """
 
     def __init__(

@@ -18,6 +18,7 @@ from ess_core.data.options import SUMMARY_OPTIONS, Options
 from ess_core.sampling.settings import Settings
 from tests.support.scans import QUICK_FLAGS, ROOT, Files
 
+REFERENCE = ROOT / "docs" / "reference"
 SETTINGS = (
     "model sampler sweeps burn_in chains replicates seed tolerance time_limit max_size moves shared_tau "
     "ladder ladder_ratio"
@@ -51,7 +52,7 @@ TRAIT_COLUMNS = (
 
 
 def manual(*pages):
-    return "\n".join((ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8") for page in pages)
+    return "\n".join((REFERENCE / f"{page}.md").read_text(encoding="utf-8") for page in pages)
 
 
 def undocumented(names, *pages):
@@ -187,10 +188,10 @@ def test_the_python_examples_run_as_printed(tmp_path, monkeypatch, capsys):
     """A page's examples follow on from each other, and from the first one of api.md."""
     monkeypatch.chdir(shutil.copytree(ROOT / "assets" / "samples", tmp_path / "samples"))
     pages = {
-        page.stem: re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
-        for page in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))
+        page: re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+        for page in (ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md")))
     }
-    exec(pages["api"].pop(0), known := {})
+    exec(pages[REFERENCE / "api.md"].pop(0), known := {})
     for examples in pages.values():
         exec("\n".join(examples), dict(known))
     assert "c1m08" in capsys.readouterr().out

@@ -1,4 +1,4 @@
-"""Where the real data sets are. docs/datasets.md lists them."""
+"""Where the real data sets are. docs/methods/datasets.md lists them."""
 
 import os
 from pathlib import Path

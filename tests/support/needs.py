@@ -15,5 +15,5 @@ def skip_or_fail(reason):
 def real_data():
     folder = data_folder()
     if not folder.is_dir():
-        skip_or_fail(f"there is no folder {folder}: set ESS_DATA to the real data sets (docs/datasets.md)")
+        skip_or_fail(f"there is no folder {folder}: set ESS_DATA as docs/methods/datasets.md says")
     return folder
