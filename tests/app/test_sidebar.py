@@ -35,6 +35,19 @@ def test_a_problem_under_advanced_opens_it_and_every_control_has_a_tooltip():
     assert [label for label, widget in controls(view).items() if not widget.description] == []
 
 
+@pytest.mark.parametrize("choice", [{"dominance": False}, {"kinship": "markers"}])
+def test_the_options_of_the_model_are_folded_away_until_one_is_set(choice):
+    page, view = sidebar()
+
+    def is_folded():
+        return any("Dominance" in controls(part) for part in view.select(lambda part: not part.visible))
+
+    assert is_folded()
+    page.state.edit(**choice)
+    page.tick()
+    assert not is_folded()
+
+
 @pytest.mark.parametrize(("kind", "label", "bad"), [("exponential", "Mean", 0), ("hyper-g", "Exponent", 1)])
 def test_a_prior_on_tau_has_a_box_for_its_number(kind, label, bad):
     page, view = sidebar()

@@ -13,7 +13,6 @@ from ess_app.views.context import Context
 from ess_app.views.form import labelled
 from ess_app.views.genes_line import GenesLine
 from ess_app.views.parts import Text, row, stack
-from ess_app.views.sidebar.kinship_switch import KinshipSwitch
 from ess_app.views.sidebar.response_picker import LONGEST_LIST, ResponsePicker
 from ess_app.views.sidebar.upload import UploadButton
 from ess_app.views.widgets import FIELD
@@ -35,17 +34,8 @@ class DataSection:
         self._add = self._upload_button("add", self._state.add_files)
         buttons = row(self._load, self._add)
         picker = ResponsePicker(context).view
-        genes, kinship = GenesLine(context).view, KinshipSwitch(context)
-        self.view = stack(
-            self._choice,
-            picker,
-            self._summary,
-            genes,
-            buttons,
-            kinship.view,
-            kinship.leave_out,
-            styles={"gap": "8px"},
-        )
+        genes = GenesLine(context).view
+        self.view = stack(self._choice, picker, self._summary, genes, buttons, styles={"gap": "8px"})
         self._showing = False
         context.watch(self._show_choice, "example", "study", "refused")
         context.watch(self._show_summary, "example", "dataset", "draft", "loading", "data_error")

@@ -43,7 +43,6 @@ class PriorSection:
         form.on_refresh(self._label_argument)
         form.on_refresh(self._show_size_prior)
         self.view = stack(
-            form.row(form.select("model"), form.select("dominance")),
             form.row(form.number("size_mean"), form.number("size_variance")),
             stack(self._pane, self._caption, styles={"gap": "0"}, margin=(-6, 0, 4, 0)),
             form.row(form.select("coefficients")),

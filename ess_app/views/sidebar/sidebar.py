@@ -9,6 +9,7 @@ from ess_app.views.context import Context
 from ess_app.views.form import Form
 from ess_app.views.parts import Text, stack
 from ess_app.views.sidebar.data_section import DataSection
+from ess_app.views.sidebar.model_section import ModelSection
 from ess_app.views.sidebar.prior_section import PriorSection
 from ess_app.views.sidebar.sampler_section import ADVANCED, advanced_settings, everyday_settings
 
@@ -28,7 +29,9 @@ class Sidebar:
         )
         self.view = stack(
             _section("Data", DataSection(context).view),
-            _section("Model and prior", PriorSection(self._form).view),
+            _section(
+                "Model and prior", ModelSection(context, self._form).view, PriorSection(self._form).view
+            ),
             _section("Search", everyday_settings(self._form)),
             self._toggle,
             self._advanced,
@@ -51,5 +54,5 @@ class Sidebar:
         self._toggle.end_icon = "expand_less" if is_open else "expand_more"
 
 
-def _section(title: str, content: Any) -> Any:
-    return stack(Text(markup("<h4>{}</h4>", title)), content)
+def _section(title: str, *content: Any) -> Any:
+    return stack(Text(markup("<h4>{}</h4>", title)), *content)
