@@ -19,9 +19,8 @@ from benchmarks.report import figure, table
 from ess_core.data.dataset import Dataset
 from ess_core.data.marker_map import make_map, map_for
 from ess_core.posterior.credible_sets import find_sets
-from ess_core.posterior.loci.finding import find_signals
-from ess_core.posterior.loci.intervals import Interval, cause_intervals
-from ess_core.posterior.posterior import Posterior
+from ess_core.posterior.loci.intervals import Interval
+from ess_core.results.result import posterior_of
 from ess_core.running.fit import fit_dataset
 from ess_core.sampling.settings import Settings
 
@@ -41,12 +40,12 @@ class Answer(NamedTuple):
 def answer(trait: Trait, seed: int) -> Answer:
     settings = Settings(sweeps=1_000, burn_in=300, seed=seed)
     result = fit_dataset(trait.dataset, ess_core.Prior(), settings, threads=1)
-    posterior = Posterior(trait.dataset, result.prior, result.record)
-    facts = (posterior.target, posterior.draws, posterior.inclusion, posterior.prior_inclusion)
-    signals = find_signals(*facts)
-    found = zip(signals, cause_intervals(posterior.target, signals), strict=True)
-    intervals = [interval for signal, interval in found if interval and not signal.is_weak]
-    return Answer(trait, intervals, len(find_sets(*facts)[0]))
+    posterior = posterior_of(result)
+    found = (posterior.loci.intervals[signal.lead] for signal in posterior.signals)
+    sets, _ = find_sets(
+        posterior.plain_target, posterior.draws, posterior.inclusion, posterior.prior_inclusion
+    )
+    return Answer(trait, [interval for interval in found if interval], len(sets))
 
 
 def row(name: str, answers: list[Answer], scale: float = 1.0) -> list[object]:
@@ -96,7 +95,7 @@ def populations(folder: Path, panel: list[str] | None) -> dict[str, Dataset]:
         "Maize (Mb)": genotypes_of(folder, "maize"),
     }
     if panel:
-        found["Panel (Mb)"] = ess_core.read(panel[0], "phenotype", region=panel[1], min_maf=0.05)
+        found["Panel (Mb)"] = ess_core.read(panel[0], "PHENOTYPE", region=panel[1], min_maf=0.05)
     return found
 
 

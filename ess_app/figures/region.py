@@ -132,8 +132,9 @@ def _key_to_marks(locus: Locus, markers: pd.DataFrame, track: GeneTrack | None) 
     if markers["is_lead"].any():
         key["Lead" if locus.own else "Chosen marker"] = Line2D([], [], marker="D", color=LEAD_COLOUR, **dot)
     if locus.own is not None and (markers["is_member"] & ~markers["is_lead"]).any():
-        key["In the signal"] = Line2D([], [], marker="o", color="white", **dot)
-        key["Span of the signal"] = Patch(color=(set_colour(locus.own.number), 1.5 * _SHADE), linewidth=0)
+        key["In the credible set"] = Line2D([], [], marker="o", color="white", **dot)
+        band = "95% interval" if locus.chromosome.is_mapped else "Span of the set"
+        key[band] = Patch(color=(set_colour(locus.own.number), 1.5 * _SHADE), linewidth=0)
     meanings = {
         BLUE: "Overlapping gene",
         VERMILION: "Gene of the trait" if locus.gene is None else "Gene of interest",

@@ -19,21 +19,18 @@ from ess_core.support.arrays import Floats
 from ess_core.support.wording import count, shorten
 
 _MOST_NAMED = 25
+_DOT: paper.Look = {"linestyle": "none", "marker": "o", "markeredgewidth": 0.4, "alpha": 0.8}
 _LOOKS = {"cis": ("Cis", BLUE), "trans": ("Trans", VERMILION), "": ("Signal", INK)}
 
 
 def draw(width_mm: float, scan: ScanResults) -> Figure:
     """Where traits have places it is the cis/trans plot, with the genome on both axes."""
-    windows, narrow, credible = (
-        scan.windows,
-        paper.is_narrow(width_mm),
-        scan.signals.query("strength == 'credible'"),
-    )
-    signals = credible[credible["caution"] == ""]
+    windows, narrow, found = scan.windows, paper.is_narrow(width_mm), scan.signals
+    signals = found[found["caution"] == ""]
     axis, traits = PredictorAxis.along(windows.marker_map, len(windows.predictors)), scan.traits.index
     places = None if scan.places is None or scan.places.places.empty else scan.places.places
     unplaced = 0 if places is None else int((~signals["trait"].isin(places.index)).sum())
-    reasons = {"in doubt": len(credible) - len(signals)}
+    reasons = {"in doubt": len(found) - len(signals)}
     reasons["of a trait without a place, but counted above"] = unplaced
     notes = [f"Not drawn: {count(number, 'signal')} {why}." for why, number in reasons.items() if number]
     if unsure := signals["trait"][signals["verdict"] != "converged"].nunique():
@@ -49,12 +46,16 @@ def draw(width_mm: float, scan: ScanResults) -> Figure:
     else:
         y = _along_genome(lower, axis, places, signals["trait"])
     x = axis.x[windows.predictors.get_indexer(pd.Index(signals["lead"]))]
-    size = float(np.clip(14 / max(1, len(traits)) ** 0.25, 2, 5))
+    size = float(np.clip(11 / max(1, len(traits)) ** 0.25, 1.8, 4.5))
+    is_weak = (signals["strength"] == "weak").to_numpy()
     for kind, (name, colour) in _LOOKS.items():
         if (chosen := (signals["cis_or_trans"] == kind).to_numpy() & ~np.isnan(y)).any():
-            look: paper.Look = {"linestyle": "none", "marker": "o", "color": colour, "markeredgewidth": 0}
-            lower.plot(x[chosen], y[chosen], markersize=size, alpha=0.8, **look)
-            key[name] = Line2D([], [], markersize=4, **look)
+            look: paper.Look = {"color": colour, "markersize": size, **_DOT}
+            lower.plot(x[chosen & is_weak], y[chosen & is_weak], markerfacecolor="none", **look)
+            lower.plot(x[chosen & ~is_weak], y[chosen & ~is_weak], **look)
+            key[name] = Line2D([], [], color=colour, markersize=4, **_DOT)
+    if is_weak.any():
+        key["Weaker"] = Line2D([], [], color=INK, markersize=4, markerfacecolor="none", **_DOT)
     paper.add_key(figure, key, len(key))
     figure.align_ylabels()
     paper.settle(figure)
