@@ -11,9 +11,11 @@ from ess_core.model.target import Target
 from ess_core.posterior.loci import crosses
 from ess_core.posterior.loci.chromosome import Chromosome
 from ess_core.posterior.loci.finding import LINKED, Signal
-from ess_core.posterior.set_growth import COVERAGE
 from ess_core.support.arrays import Ints
 
+# In a cross, positions that hold 95% of this posterior hold the cause for only 92% of signals. Signals are
+# selected, and the other loci are taken to be at their leads. `benchmarks.loci` measures the coverage.
+_POSTERIOR_HELD = 0.985
 # Outside a cross, the markers around a signal show how far an untyped cause may be from its best tag. The
 # numbers were chosen so that `benchmarks.loci` holds about 95% of causes that are left out of the data.
 _STAND_INS, _TAGS = 200, 400  # the markers on each side that play the cause, and that may tag it
@@ -51,7 +53,7 @@ def cause_intervals(target: Target, signals: Sequence[Signal]) -> list[Interval 
 def _between_markers(
     target: Target, chromosome: Chromosome, signal: Signal, others: Ints
 ) -> tuple[float, float]:
-    """Span the likeliest positions that hold 95% of the posterior of one effect, given the other leads."""
+    """Span the likeliest positions in the posterior of one effect, given the other leads."""
     correlations = target.products.correlations(np.array([signal.lead]), chromosome.predictors)[0]
     linked = chromosome.positions_of(
         np.append(signal.members, chromosome.predictors[abs(correlations) >= LINKED])
@@ -65,7 +67,7 @@ def _between_markers(
     )
     order = np.argsort(-log_likelihood, kind="stable")
     mass = np.cumsum((widths * np.exp(log_likelihood - log_likelihood.max()))[order])
-    held = positions[order[: np.searchsorted(mass, COVERAGE * mass[-1]) + 1]]
+    held = positions[order[: np.searchsorted(mass, _POSTERIOR_HELD * mass[-1]) + 1]]
     start, end = held.min(initial=lead), held.max(initial=lead)
     # Digits beyond a thousandth or so of the chromosome would mean nothing.
     step = 10.0 ** (round(math.log10(np.ptp(chromosome.positions) or 1)) - 3)
