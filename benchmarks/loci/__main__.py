@@ -1,8 +1,9 @@
-"""python -m benchmarks.loci [--traits 240] [--parts crosses masked] [--panel FILE.bed REGION]"""
+"""python -m benchmarks.loci [--traits 280] [--parts crosses masked] [--panel FILE.bed REGION]"""
 
 import argparse
 import shutil
 import subprocess
+import sys
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -37,8 +38,7 @@ class Answer(NamedTuple):
         return any(name == chromosome and start <= at <= end for chromosome, at in self.trait.causes)
 
 
-def answer(trait: Trait, seed: int) -> Answer:
-    settings = Settings(sweeps=1_000, burn_in=300, seed=seed)
+def answer(trait: Trait, settings: Settings) -> Answer:
     result = fit_dataset(trait.dataset, ess_core.Prior(), settings, threads=1)
     posterior = posterior_of(result)
     found = (posterior.loci.intervals[signal.lead] for signal in posterior.signals)
@@ -101,23 +101,28 @@ def populations(folder: Path, panel: list[str] | None) -> dict[str, Dataset]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--traits", type=int, default=240, help="for each row")
+    parser.add_argument("--traits", type=int, default=280, help="for each row")
     parser.add_argument("--parts", nargs="+", choices=["crosses", "masked"], default=["crosses", "masked"])
     parser.add_argument("--data", type=Path, default=DEFAULT_FOLDER, help="the folder of the real genotypes")
     parser.add_argument("--panel", nargs=2, help="more genotypes to mask: a PLINK .bed, and a region of it")
+    parser.add_argument("--model", choices=["auto", "plain"], default="auto")
     parser.add_argument("--seed", type=int, default=0)
     arguments, rows = parser.parse_args(), []
-    rng, seeds = np.random.default_rng(arguments.seed), range(arguments.traits)
+    rng = np.random.default_rng(arguments.seed)
+    runs = [
+        Settings(model=arguments.model, sweeps=1_000, burn_in=300, seed=s) for s in range(arguments.traits)
+    ]
     if "crosses" in arguments.parts:
         for layout, name in LAYOUTS.items():
-            answers = [answer(in_cross(rng, layout), seed) for seed in seeds]
+            answers = [answer(in_cross(rng, layout), settings) for settings in runs]
             rows.append(row(f"{name} (cM)", answers))
             if layout == "one" and shutil.which("Rscript"):
                 print(beside_bayesint(answers), end="\n\n", flush=True)
     if "masked" in arguments.parts:
         for name, genotypes in populations(arguments.data, arguments.panel).items():
-            answers = [answer(masked(rng, genotypes), seed) for seed in seeds]
+            answers = [answer(masked(rng, genotypes), settings) for settings in runs]
             rows.append(row(name, answers, genotypes.map_units.scale))
+            print(*rows[-1], file=sys.stderr, flush=True)
     header = ["Traits of", "Traits", "Sets at 95%", "Signals", "On another chromosome", "Hold a cause"]
     print(table([*header, "Of those on its chromosome", "Median width"], rows))
 
