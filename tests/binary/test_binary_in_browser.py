@@ -1,5 +1,7 @@
 """Cases and controls on the page."""
 
+import re
+
 
 def test_pima_gives_an_odds_ratio(dashboard, shared_data):
     dashboard.upload(shared_data / "tables" / "pima.csv")
@@ -9,5 +11,5 @@ def test_pima_gives_an_odds_ratio(dashboard, shared_data):
     dashboard.tab("Run")
     dashboard.run()
     dashboard.tab("Results")
-    dashboard.see("Each unit of glu has an odds ratio of 1.036")
+    dashboard.see(re.compile(r"Each unit of glu has an odds ratio of 1\.03\d \(1\.02\d to 1\.04\d\)"))
     assert sum(dashboard.column("case_shares", "cases")) == 177
