@@ -31,7 +31,8 @@ def written_odds_ratios(*log_odds: float) -> list[str]:
     def written(ratio: float) -> str:
         if not 1 / _LARGEST_WRITTEN < ratio < _LARGEST_WRITTEN:
             return "over a million" if ratio > 1 else "under a millionth"
-        decimals = digits - 1 - math.floor(math.log10(ratio) + 0.03)
+        # The numbers of a narrow interval keep the same decimals on both sides of 1.
+        decimals = digits - 1 - (0 if digits > 2 and 0.3 < ratio < 1 else math.floor(math.log10(ratio)))
         return f"{round(ratio, decimals):,.{max(decimals, 0)}f}"
 
     return [written(ratio) for ratio in odds_ratios(log_odds).tolist()]

@@ -46,7 +46,6 @@ class ChoicesCard:
         self._answered = form.row(form.select("dates"), form.select("copies"))
         self._classes = form.row(form.select("family"), form.text("case", "Automatic"))
         controls = stack(
-            self._classes,
             self._repeats,
             row(self.covariates.view, self.interact.view),
             row(self.exclude.view, self.exclude_samples.view),
@@ -55,6 +54,7 @@ class ChoicesCard:
             self._answered,
             form.row(form.number("min_maf"), form.number("max_missing"), form.select("impute")),
             form.row(form.text("region", "4 or 4:20-35.5"), form.select("transform")),
+            self._classes,
             self._favouring,
             margin=(12, 0, 4, 0),
             styles={"gap": "16px"},
