@@ -178,7 +178,6 @@ def test_the_reference_posteriors(shared_data, number):
         tolerance=0.004,
     )
     error = (result.inclusion - pd.Series(case["pip_laplace"])).abs().max()
-    print(case["name"], error, (result.inclusion - pd.Series(case["pip"])).abs().max(), result.record.kept)
     assert error < 0.015 and result.verdict == "converged"
 
 

@@ -7,11 +7,16 @@ import pytest
 import ess_core
 from ess_core.choosing.choose import choose_model
 from ess_core.data.classes import with_family
+from ess_core.data.files import InputFile
 from ess_core.data.frames import dataset_from_frames
+from ess_core.data.loading import read_study
 from ess_core.data.options import Options
 from ess_core.data.wrapped import WrappedDataset
 from ess_core.model.priors.prior import Prior
 from ess_core.sampling.settings import Settings
+from ess_core.scan.plan import ScanPlan
+from ess_core.scan.traits import all_traits
+from ess_core.scan.work import TraitWork
 from ess_core.support.errors import InputError
 
 X = pd.DataFrame(np.random.default_rng(0).normal(size=(30, 3)), columns=list("abc"))
@@ -95,3 +100,14 @@ def test_reopened_data_keep_their_cases_through_a_filter(tmp_path):
     study = WrappedDataset(held := read(tmp_path, "ALL", "AML", case="ALL"))
     assert study.dataset("status", Options(exclude=("c",))).classes == held.classes
     assert study.dataset("status", Options(case="AML")).response.tolist() == SECOND.tolist()
+
+
+def test_a_scan_gives_each_trait_its_family_and_the_case_to_those_that_have_it(tmp_path):
+    ids = pd.Index([f"s{i}" for i in range(30)], name="id")
+    X.set_axis(ids).to_csv(tmp_path / "x.csv")
+    kinds = {"kind": np.where(SECOND, "AML", "ALL"), "sex": ["F", "M"] * 15, "dead": SECOND * 1}
+    pd.DataFrame({"weight": X["a"].to_numpy() + SECOND, **kinds}, ids).to_csv(tmp_path / "y.csv")
+    study = read_study([InputFile(str(tmp_path / "x.csv"), role="predictors"), tmp_path / "y.csv"])
+    work = TraitWork(ScanPlan(options=Options(case="ALL")), study)
+    found = {name: searched(work.dataset(name)).classes for name in all_traits(study, Options())}
+    assert found == {"weight": None, "kind": ("AML", "ALL"), "dead": ("0", "1")}
