@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ess_core.data.cleaning.sexes import may_give_sex
 from ess_core.data.options import Options
 from ess_core.data.study import Study
 from ess_core.support.errors import InputError
@@ -16,9 +15,8 @@ _RANGE_JOINT = re.compile(r"\.\.|[-–:]| to ")
 
 
 def all_traits(study: Study, options: Options) -> list[str]:
-    """The phenotypes on offer, but for sex, covariates and excluded ones. A lone table has none."""
+    """The phenotypes on offer, but for covariates and excluded ones. A lone table has none."""
     taken = {*options.exclude, *options.trial, *(options.covariates or ())}
-    taken.update(name for table in study.phenotypes for name in table.text if may_give_sex(name))
     return [name for name in study.responses if name not in taken] if study.phenotypes else []
 
 

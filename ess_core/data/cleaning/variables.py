@@ -12,6 +12,7 @@ from ess_core.data.classes import coded_labels, has_two_labels
 from ess_core.data.cleaning.categories import Indicators, indicators, is_free_text
 from ess_core.data.cleaning.matching import Samples
 from ess_core.data.cleaning.names import agree
+from ess_core.data.cleaning.sexes import may_give_sex
 from ess_core.data.files import FileReport, encoding_hint
 from ess_core.data.meaning.columns import holds_dates
 from ess_core.data.meaning.groups import TRIAL_TITLE
@@ -43,14 +44,19 @@ class Variables:
 
     @property
     def default_response(self) -> str | None:
-        """One with a name such as y; else the first, or of a lone table the first that is not a genotype."""
+        """One with a name such as y; else the first, or of a lone table the first that is not a genotype.
+
+        Labels are taken only where there are no numbers.
+        """
         if self.responses.empty:
             return None
         # As in PLINK, a file of phenotypes overrules those that come with the genotypes, which are last.
-        names = next(filter(len, map(_measurements, self.phenotypes)), self.responses)
+        tables = (*self.phenotypes, *self.predictors)
+        labels = [name for t in tables for name, groups in t.text.items() if _may_be_binary(name, groups)]
+        offers = [*map(_measurements, self.phenotypes), self.responses]
+        names = next(filter(len, [*(each[~each.isin(labels)] for each in offers), *offers]))
         ends = [*names[:50], *names[-50:]]
-        words = {name for table in (*self.phenotypes, *self.predictors) for name in table.text}
-        ends.sort(key=lambda name: (bool(TRIAL_TITLE.fullmatch(name)), name in words))
+        ends.sort(key=lambda name: bool(TRIAL_TITLE.fullmatch(name)))
         usual = [name for name in ends if name.casefold() in _USUAL_RESPONSES]
         return next((name for name in (*usual, *ends) if name in usual or self._is_graded(name)), ends[0])
 
@@ -210,10 +216,13 @@ class Variables:
 
 
 def _measurements(table: Table) -> pd.Index:
-    words = [
-        name for name, groups in table.text.items() if not (has_two_labels(groups) or holds_dates(groups))
-    ]
+    words = [name for name, its in table.text.items() if not (_may_be_binary(name, its) or holds_dates(its))]
     return table.variables[~table.variables.isin(words)]
+
+
+def _may_be_binary(name: str, groups: pd.Categorical) -> bool:
+    """Sex and the design of a study are not offered as traits, though they can be named as one."""
+    return has_two_labels(groups) and not may_give_sex(name) and not TRIAL_TITLE.fullmatch(name)
 
 
 def union(indexes: Iterable[pd.Index]) -> pd.Index:
