@@ -6,9 +6,12 @@ import subprocess
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import ess_core
 from ess_core.model.exact.enumeration import Enumeration
+from ess_core.model.target import Target
+from ess_core.posterior.samples.single_tests import single_predictor_scores
 from tests.support.needs import skip_or_fail
 from tests.support.summary_files import CAUSES, PANEL, N, locus, panel_vcf, prepared, written
 
@@ -54,6 +57,13 @@ def test_effects_are_in_the_files_units_and_of_its_alleles():
     slopes = data.response_correlations * data.response_length / data.predictors.length
     assert slopes == pytest.approx(simulated.table["beta"].to_numpy())
     assert (data.ridge, data.inflation, data.panel_size) == (0, 1, None)
+
+
+def test_p_values_are_the_files_own_whatever_is_allowed_for():
+    data = prepared(written(locus().table))
+    expected = -np.log10(2 * stats.t.sf(locus().z.abs(), N - 2))
+    assert data.inflation > 1.2
+    assert single_predictor_scores(Target.of(data)) == pytest.approx(expected, rel=1e-4)
 
 
 def test_plinks_own_output_gives_the_signals_of_its_genotypes(tmp_path):

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ess_core.data.sufficient import SufficientData
 from ess_core.model.products.base import DEPENDENT
 from ess_core.model.spectrum import most_likely_share
 from ess_core.model.target import Target
@@ -23,6 +24,8 @@ def single_predictor_scores(target: Target) -> Floats:
     data, regression = target.data, target.at(most_likely_share(target)).samples
     dof, shares = np.full(data.p, float(target.normal.dof)), data.account.missing_share
     if regression is None:
+        if isinstance(data, SufficientData):
+            dof[:] = data.n - 1  # The p-values are the study's own, whatever is allowed for its LD.
         explained = np.square(target.products.with_residuals(np.empty(0, np.int64)), dtype=float).sum(axis=1)
     else:
         lengths = regression.squared_lengths()
