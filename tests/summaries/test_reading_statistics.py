@@ -53,6 +53,10 @@ def test_gwas_vcf_with_two_traits():
         lambda table: gzip.compress(written(table).encode()),
         lambda table: written(table, sep=";", decimal=",", lineterminator="\r\n").encode("utf-8-sig"),
         lambda table: written(table).encode("utf-16"),
+        lambda table: written(table.assign(n="3,000", pos=table["pos"].map("{:,}".format))),
+        lambda table: written(
+            table.assign(n="3.000", pos=table["pos"].map("{:_}".format).str.replace("_", "."))
+        ),
         lambda table: "# Height, adjusted for age\n\n" + written(table, sep=",", quoting=1) + ",,,\n",
         lambda table: written(table.assign(ea=table["ea"].str.lower(), chr="chr7")),
         lambda table: "".join(f"  {line}  \n" for line in written(table).replace("\t", "   ").splitlines()),
@@ -158,6 +162,11 @@ def test_a_matrix_that_cannot_be_right_is_refused(spoil, cause):
             spoil(ld).to_csv(header=False, index=False),
             "panel.ld",
         )
+
+
+def test_a_matrix_under_a_title_is_not_taken_for_genotypes():
+    with pytest.raises(InputError, match="seems to be a matrix of LD"):
+        prepared(written(locus().table), "LD of the locus\n\n" + locus().ld().to_csv(), "matrix.csv")
 
 
 def test_too_wide_a_matrix_is_refused_at_its_first_row():

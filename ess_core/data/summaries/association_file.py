@@ -22,6 +22,8 @@ _ROWS_AT_ONCE = 100_000
 _ROWS_IN_HEAD = 20
 _LONGEST_HEADER = 2_000
 _TEXT_FIELDS = ("variant", "chromosome", "effect_allele", "other_allele", "ref", "alt", "trait", "p")
+_COUNTS = ("n", "cases", "controls")
+_GROUPED = r"[1-9]\d{0,2}(?:[,.\s'’]\d{3})+"  # a whole number, as in 12,345 or 12.345
 _MISSING = ["", "NA", "#NA", "N/A", "NaN", "nan", "."]
 _ADDITIVE = ("ADD", "ADD-WGR-LR", "ADD-WGR-FIRTH", "ADD-WGR-SPA", "ADD-CONDTL")
 _VCF_COLUMNS = ["CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO", "FORMAT"]
@@ -60,7 +62,8 @@ class AssociationFile:
             header = ["", *header]
         if not header[0] and "variant" not in layout_of(header).titles and not body[0][0].isdigit():
             header[0] = "variant"
-        has_commas = any(re.fullmatch(r"-?\d+,\d+([eE][-+]?\d+)?", cell) for row in body for cell in row)
+        cells = (cell for row in body for cell in row if not re.fullmatch(_GROUPED, cell))
+        has_commas = any(re.fullmatch(r"-?\d+,\d+([eE][-+]?\d+)?", cell) for cell in cells)
         decimal = "," if file.decimal == "comma" or (has_commas and file.decimal is None) else "."
         is_vcf = header[:9] == _VCF_COLUMNS and body[0][8:9] != [] and "ES" in body[0][8].split(":")
         traits = tuple(header[9:]) if is_vcf else ()
@@ -94,7 +97,9 @@ class AssociationFile:
                     names=range(len(self.header)),
                     index_col=False,
                     usecols=list(fields),
-                    dtype={place: object for place, field in fields.items() if field in _TEXT_FIELDS},
+                    dtype={
+                        place: object for place, field in fields.items() if field in _TEXT_FIELDS + _COUNTS
+                    },
                     skiprows=self.first_row,
                     skipinitialspace=True,
                     quoting=csv.QUOTE_NONE if self.vcf_traits else csv.QUOTE_MINIMAL,
@@ -141,7 +146,11 @@ def with_statistics(block: pd.DataFrame) -> pd.DataFrame:
         block = _unpacked(block)
 
     def column(field: str) -> Floats:
-        return numbers_in(block[field]) if field in block else np.full(len(block), np.nan)
+        return (
+            numbers_in(block[field], are_whole=field in _COUNTS)
+            if field in block
+            else np.full(len(block), np.nan)
+        )
 
     with np.errstate(divide="ignore", invalid="ignore"):
         beta = column("beta") if "beta" in block else np.log(column("odds_ratio"))
@@ -179,12 +188,19 @@ def with_alleles(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(variant=column("variant"), effect_allele=effect, other_allele=other)
 
 
-def numbers_in(cells: pd.Series) -> Floats:
-    if not pd.api.types.is_numeric_dtype(cells):
-        text = cells.astype(str).str.strip().str.replace("−", "-")
-        grouped = text.str.fullmatch(r"\d{1,3}(,\d{3}){2,}|[1-9]\d{0,2},\d{3}")
-        cells = pd.to_numeric(text.str.replace(",", "").where(grouped, text.str.replace(",", ".")), "coerce")
-    return cells.to_numpy(dtype=float, copy=True)
+def numbers_in(cells: pd.Series, *, are_whole: bool = False) -> Floats:
+    """NaN for what is no number. In positions and counts, a mark before three digits groups thousands."""
+    if pd.api.types.is_numeric_dtype(cells):
+        return cells.to_numpy(dtype=float, copy=True)
+    codes, distinct = pd.factorize(cells)
+    text = pd.Series(distinct).astype(str).str.strip().str.replace("−", "-")
+    if are_whole:
+        # Beside an effective n of 838.12, one of 838.125 is a fraction too.
+        has_fractions = text.str.fullmatch(r"\d+\.(\d\d?|\d{4,})").any()
+        text = text.mask(
+            text.str.fullmatch(_GROUPED) & (not has_fractions), text.str.replace(r"\D", "", regex=True)
+        )
+    return np.append(pd.to_numeric(text.str.replace(",", "."), "coerce").to_numpy(dtype=float), np.nan)[codes]
 
 
 def additive_tests(block: pd.DataFrame) -> pd.DataFrame:

@@ -102,7 +102,9 @@ def _peaks(rows: pd.DataFrame) -> pd.DataFrame:
 def _placed(block: pd.DataFrame, panel_places: Callable[[], pd.DataFrame]) -> pd.DataFrame:
     """With a chromosome and a position: its own, or those in names such as 1:12345:A:G, or the panel's."""
     if "chromosome" in block and "position" in block:
-        return block.astype({"chromosome": "category"}).assign(position=numbers_in(block["position"]))
+        return block.astype({"chromosome": "category"}).assign(
+            position=numbers_in(block["position"], are_whole=True)
+        )
     names = block["variant"].astype(str) if "variant" in block else pd.Series("", block.index)
     if names.head(100).str.match(_PLACE_IN_NAME).mean() > 0.5:
         chromosome, position = (cells for _, cells in names.str.extract(_PLACE_IN_NAME).items())

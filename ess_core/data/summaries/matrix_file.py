@@ -106,7 +106,7 @@ def _numbered_rows(
         if is_triangle
         else (r[:] for _, r in split_lines(file.label, numbered)[1])
     )
-    rows = (list(row[:-1] if not row[-1].strip() else row) for row in split if any(row))
+    rows = (list(row[:-1] if not row[-1].strip() else row) for row in split if any(map(str.strip, row)))
     first = next(rows, [""])
     is_numbering = first[-1].strip().isdigit() and int(first[-1]) > 1  # as pandas numbers its columns
     has_header = is_numbering or not _NUMBER.fullmatch(first[-1].strip())

@@ -56,6 +56,12 @@ class GenotypePanel(Panel):
             for t in tables
         ):
             raise InputError("The files of an LD panel must have the same samples, in the same order.", "ld")
+        if _is_misread_matrix(first):
+            raise InputError(
+                f"{first.source} seems to be a matrix of LD, but its first rows do not have 1 on the diagonal. "
+                "Remove any title or extra row, and give its rows and columns in the same order.",
+                "ld",
+            )
         self.source, self.size, self._tables = first.source, first.samples, tables
         self._starts = np.cumsum([0, *(len(table.names) for table in tables)])
         self.variants = pd.concat([_variants_of(table, maps) for table in tables], ignore_index=True)
@@ -160,6 +166,15 @@ def scaled_to_correlations(products: Floats) -> Floats:
         products[part] *= np.outer(scale[part], scale)
     np.fill_diagonal(products, 1.0)
     return products
+
+
+def _is_misread_matrix(table: Table) -> bool:
+    """Doses are seldom a square of fractions that stay within ±1."""
+    if abs(len(table.names) - table.samples) > 5:
+        return False
+    values = table.read(slice(0, 50))
+    values = values[np.isfinite(values)]
+    return not len(values) or bool(np.mean(np.abs(values) <= 1) > 0.95 and np.mean(values % 1 > 0) > 0.5)
 
 
 def _is_squared(matrix: Floats) -> bool:
