@@ -29,7 +29,7 @@ _PLAIN = Settings(
 
 @cache
 def dataset() -> Dataset:
-    return EXAMPLE.dataset()
+    return EXAMPLE.samples()
 
 
 @cache

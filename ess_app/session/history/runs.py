@@ -70,7 +70,7 @@ def describe_run(run: PastRun) -> tuple[Entry, Callable[[], dict[str, bytes]]]:
         run.key,
         time.time(),
         dataset.title,
-        roles.pop("predictors_file", None) or roles.pop("statistics_file", example.title if example else ""),
+        roles.pop("predictors_file", "") or roles.pop("statistics_file", example.title if example else ""),
         dataset.n,
         dataset.p,
         int(result.record.kept),

@@ -58,7 +58,7 @@ class GenotypePanel(Panel):
             raise InputError("The files of an LD panel must have the same samples, in the same order.", "ld")
         if _is_misread_matrix(first):
             raise InputError(
-                f"{first.source} seems to be a matrix of LD, but its first rows do not have 1 on the diagonal. "
+                f"{first.source} seems to be a matrix of LD, but its diagonal does not begin with 1. "
                 "Remove any title or extra row, and give its rows and columns in the same order.",
                 "ld",
             )
