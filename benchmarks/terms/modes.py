@@ -45,8 +45,7 @@ def dominance(rng: Generator, dataset: Dataset, count: int) -> str:
             trait = with_effects(rng, dataset, [code(dataset.predictors.values([cause])[:, 0])])
             near = dataset.predictors.names[_near(dataset, cause)]
             results = quick_fit(trait, model="plain"), quick_fit(trait, True, "plain"), quick_fit(trait)
-            named = pd.concat([results[1].signals, results[1].weak_signals])
-            is_named = (named["lead"].isin(near) & (named["mode"].str.replace("under", "over") == mode)).any()
+            is_named = _likeliest_mode(results[1], near) == mode
             found = [each.inclusion[near].sum() > FOUND for each in results]
             tallies.append([*found, is_named, (~results[1].signals["lead"].isin(near)).sum()])
         rows.append([mode, count, *np.sum(tallies, axis=0).tolist()])
@@ -60,6 +59,13 @@ def dominance(rng: Generator, dataset: Dataset, count: int) -> str:
         "Other signals",
     ]
     return table(header, rows)
+
+
+def _likeliest_mode(result: Result, near: pd.Index) -> str:
+    """By the probabilities of the columns around the cause, whether or not they make a signal."""
+    columns = result.effects[result.effects["term"].isin(near)]
+    coding = columns["pip"].groupby(columns.index.str.partition(":").get_level_values(2)).sum().idxmax()
+    return {"": "additive", "heterozygous": "overdominant"}.get(coding, coding)
 
 
 def _near(dataset: Dataset, cause: int) -> Bools:

@@ -79,7 +79,8 @@ class Leftover:
             own.append(left / np.sqrt(np.where(squares > least, squares, np.inf)))
         products, dof = self._left @ own[-1], self.regression.dof - len(self.leads) - len(beside)
         usual = chi_square(products**2 / max(float(self._left @ self._left), DEPENDENT), max(dof, 0))
-        return np.minimum(usual, products**2 / np.maximum(self._left**2 @ own[-1] ** 2, DEPENDENT))
+        errors = self._left[:, None] - own[-1] * products
+        return np.minimum(usual, products**2 / np.maximum(np.square(errors * own[-1]).sum(axis=0), DEPENDENT))
 
     @cached_property
     def _span(self) -> Floats:
