@@ -10,7 +10,7 @@ from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
 from ess_core.data.files import InputFile
 from ess_core.results.analysis import Analysis, is_about_data
-from ess_core.results.data_files import DATA_FILE, MAP_FILE, WEIGHTS_FILE, column_names
+from ess_core.results.data_files import DATA_FILE, MAP_FILE, WEIGHTS_FILE, column_names, exported_factors
 from ess_core.results.result import Result
 from ess_core.sampling.records import RESTARTED
 from ess_core.sampling.settings import Settings
@@ -66,12 +66,16 @@ def _repeatable(result: Result) -> Analysis:
 def _exported_data(dataset: Data) -> list[str]:
     assert isinstance(dataset, Dataset), "Only samples are exported."
     _, responses, covariates, _ = column_names(dataset)
+    factors = exported_factors(dataset)
+    factor_of = {name: factor for factor, names in factors.items() for name in names}
+    covariates = list(dict.fromkeys(factor_of.get(name, name) for name in covariates))
     words = [DATA_FILE, f"--response={response_argument(responses)}"]
     if dataset.marker_map is not None:
         words += ["--map", MAP_FILE]
     if dataset.weights is not None:
         words += ["--weights", WEIGHTS_FILE]
     words += kinship.exported_flags(dataset)
+    words += flag_words({"groups": tuple(factors), "interact": dataset.interact})
     words += flag_words(
         {"case": dataset.classes.case} if dataset.classes else {"family": dataset.options.family}
     )

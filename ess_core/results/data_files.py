@@ -14,6 +14,7 @@ MAP_FILE = "map.csv"
 WEIGHTS_FILE = "weights.csv"
 KINSHIP_FILE = "kinship.csv"
 _DIGITS = 5  # below each predictor's largest deviation: enough to give whole numbers back exactly
+_ROUNDING = 1e-4
 
 
 def data_file_names(dataset: Data) -> tuple[str, ...]:
@@ -50,4 +51,25 @@ def data_file(dataset: Dataset, name: str) -> bytes:
     frame = pd.DataFrame(table, dataset.sample_ids.rename(sample), [*responses, *covariates, *predictors])
     if dataset.classes is not None:
         frame[responses[0]] = np.array(dataset.classes, dtype=object)[dataset.response.astype(int)]
-    return to_csv(frame)
+    return to_csv(_with_factors(frame, dataset))
+
+
+def exported_factors(dataset: Dataset) -> dict[str, list[str]]:
+    """Name the indicators of each factor that the file holds as one column of labels, as it was given."""
+    found: dict[str, list[str]] = {}
+    levels = {**dataset.covariate_levels, **dataset.predictors.levels}
+    for name, level in levels.items():
+        if name == as_text(name) and (name in dataset.covariates or name in dataset.predictors.names):
+            found.setdefault(level.factor, []).append(name)
+    return {factor: names for factor, names in found.items() if names[1:] or levels[names[0]].other}
+
+
+def _with_factors(frame: pd.DataFrame, dataset: Dataset) -> pd.DataFrame:
+    levels = {**dataset.covariate_levels, **dataset.predictors.levels}
+    for factor, names in exported_factors(dataset).items():
+        values = frame[names].to_numpy()
+        labels = np.array([levels[name].label for name in names], dtype=object)[values.argmax(axis=1)]
+        labels[values.max(axis=1) < 1 - _ROUNDING] = None  # It was filled in.
+        labels[values.max(axis=1) < _ROUNDING] = levels[names[0]].other or None
+        frame = frame.assign(**{names[0]: labels}).drop(columns=names[1:]).rename(columns={names[0]: factor})
+    return frame

@@ -20,23 +20,23 @@ from tests.support.scans import QUICK_FLAGS, ROOT, Files
 
 REFERENCE = ROOT / "docs" / "reference"
 SETTINGS = (
-    "model sampler sweeps burn_in chains replicates seed tolerance time_limit max_size moves shared_tau "
-    "ladder ladder_ratio"
+    "model dominance sampler sweeps burn_in chains replicates seed tolerance time_limit max_size moves "
+    "shared_tau ladder ladder_ratio"
 )
 OPTIONS = (
     "exclude covariates min_maf max_missing region transform exclude_samples average_repeats trial impute "
-    "kinship favour favour_by include where groups numbers dates copies missing family case"
+    "kinship favour favour_by include where groups numbers dates copies missing family case interact"
 )
 OVERRIDES = "format orientation sheet id_column ids decimal encoding missing genotype_codes"
 RESULT = (
     "summary inclusion mcse bayes_factors select signals credible_sets effects models median_model "
     "model_size predict verdict verdict_reason stop_reason dataset prior settings to_arviz save concerns "
     "background_share background_share_interval signal_effects residual_correlations model "
-    "weak_signals covariate_effects"
+    "weak_signals covariate_effects group_means"
 )
 ANALYSIS_FLAGS = (
     f"out overwrite phenotypes more-predictors covariate-file map weights {OPTIONS} {OVERRIDES} "
-    f"prior tau size-mean size-variance {SETTINGS} no-shared-tau workers scheduler"
+    f"prior tau size-mean size-variance {SETTINGS} no-shared-tau no-dominance workers scheduler"
 )
 FLAGS = {
     "": "response genes no-browser port address password allow-host max-runs idle-minutes "

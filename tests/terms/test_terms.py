@@ -1,5 +1,6 @@
 """Terms: their columns, their probabilities, and what a result says of them."""
 
+import shlex
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,9 @@ import pandas as pd
 import pytest
 
 import ess_core
+from ess_app.cli import main
+from ess_app.report.files import content
+from ess_app.report.reproduction import command
 from ess_core import InputError, Prior
 from ess_core.choosing.choose import choose_model
 from ess_core.data.terms.dominance import heterozygosity
@@ -15,6 +19,7 @@ from ess_core.examples.catalogue import EXAMPLES
 from ess_core.examples.intercross import intercross
 from ess_core.model.columns import in_columns
 from ess_core.model.exact.enumeration import Enumeration
+from ess_core.results.data_files import DATA_FILE
 from ess_core.results.export import output, output_files
 from ess_core.results.result import posterior_of
 from ess_core.running.run import Run
@@ -164,6 +169,22 @@ def test_a_factor_is_one_signal_with_its_level_means():
     assert result.effects["term"].to_dict() == {f"feed={level}": "feed" for level in "abcde"} | {"age": "age"}
     np.testing.assert_allclose(result.group_means["mean"], y.groupby(X["feed"]).mean())
     np.testing.assert_allclose(result.predict(X), result.predict(), atol=1e-5)
+
+
+def test_the_command_in_the_report_gives_a_run_on_tables_again(tmp_path, monkeypatch):
+    rng = np.random.default_rng(0)
+    X = pd.DataFrame(
+        {"batch": pd.Categorical(np.resize([1, 2, 3], 90)), "dose": rng.normal(size=90).round(2)}
+    )
+    X.loc[3, "batch"], sex = np.nan, pd.DataFrame({"sex": np.resize(["f", "m"], 90)})
+    y = X["dose"] * (sex["sex"] == "m") + rng.normal(size=90)
+    result = ess_core.fit(X, y.rename("y"), covariates=sex, interact="sex", **QUICK)
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / DATA_FILE).write_bytes(content(result, DATA_FILE))
+    assert not main(shlex.split(command(result))[1:])
+    again = pd.read_csv("results/effects.csv", index_col=0)
+    assert list(again.index) == list(result.effects.index)
+    np.testing.assert_allclose(again["pip"], result.effects["pip"], atol=0.03)
 
 
 def test_terms_work_with_kinship_and_joint_responses():
