@@ -29,7 +29,7 @@ def power(rng: Generator, file: Path, count: int) -> str:
     """Three effects on even chromosomes, and tiny ones on the odd chromosomes or on all."""
     mice = _some_mice(rng, file)
     assert mice.marker_map is not None
-    is_even, rows = mice.marker_map["chromosome"].astype(int).to_numpy() % 2 == 0, []
+    is_even, rows = mice.marker_map["chromosome"].astype(str).astype(int).to_numpy() % 2 == 0, []
     kinships = {name: with_kinship(mice, name) for name in ("markers", "loco")}
     for place, has_background in (("odd chromosomes", ~is_even), ("all", np.ones(mice.p, dtype=bool))):
         traits = [_trait(rng, mice, is_even, has_background) for _ in range(count)]

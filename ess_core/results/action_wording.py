@@ -57,7 +57,10 @@ def about_action(posterior: Posterior, signal: Signal) -> list[str]:
             "mixed": "It is neither additive nor wholly dominant",
         }.get(mode, f"It is {mode}")
         said.append(f"{claim} (probability {chance(action.mode[1])}).")
-    if action.scope is not None:
+    if action.scope is not None and action.scope[0].kind == "alike":  # which the data can never show
+        name = shorten(_covariate(posterior))
+        said.append(f"The probability that its effect depends on {name} is {chance(1 - action.scope[1])}.")
+    elif action.scope is not None:
         claim = _scope_in_words(action.scope[0], shorten(_covariate(posterior)))
         said.append(f"{claim} (probability {chance(action.scope[1])}).")
     return said
@@ -71,7 +74,6 @@ def _scope_in_words(scope: Scope, name: str) -> str:
     if scope.kind == "only":
         return f"It acts only where {name} is {listed([shorten(each) for each in scope.groups], 'or')}"
     return {
-        "alike": f"Its effect does not depend on {name}",
         "opposite": f"It acts in opposite directions by {name}",
         "differs": f"Its effect depends on {name}",
     }[scope.kind]

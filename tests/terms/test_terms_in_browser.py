@@ -16,7 +16,7 @@ def test_a_signal_names_its_mode_and_its_plot_shows_it(dashboard):
     dashboard.see("The B allele is recessive", within=".findings")
     dashboard.see("It acts only where sex is male", within=".findings")
     dashboard.see("D1M9", within=".predictor")
-    none, one, two = np.reshape(dashboard.column("group_means", "mean"), (2, 3)).mean(axis=0)
+    none, one, two = np.mean([dashboard.column(f"group_means_{sex}", "mean") for sex in (0, 1)], axis=0)
     assert abs(one - none) < 0.3 and two - one > 0.9
 
 

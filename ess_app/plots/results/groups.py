@@ -54,7 +54,7 @@ def groups_plot(dataset: Dataset, cells: Cells, values: Floats, response: str) -
             "high": mean + reach,
             "n": own["samples"].to_numpy(),
         }
-        source = ColumnDataSource(columns, name="group_means")
+        source = ColumnDataSource(columns, name=f"group_means_{number}")
         if cells.second is not None:
             plot.line("x", "mean", source=source, color=colour, line_width=2)
         plot.segment("x", "low", "x", "high", source=source, color=colour, line_width=2)
