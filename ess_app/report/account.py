@@ -15,6 +15,7 @@ from ess_core.model.priors.tau import TauPrior
 from ess_core.posterior.credible_sets import COVERAGE, LEAST_PURITY
 from ess_core.posterior.loci.crosses import is_cross
 from ess_core.posterior.loci.finding import LINKED
+from ess_core.results.action_wording import terms_in_methods
 from ess_core.results.chosen_model import choices_with_reasons
 from ess_core.results.data_files import data_file_names
 from ess_core.results.manuscript import manuscript_table
@@ -109,6 +110,7 @@ def methods_text(result: Result) -> str:
         else "",
         summaries.methods_text(dataset),
         _about_filling(result),
+        terms_in_methods(dataset),
         kinship.methods_text(result),
         f"The standardised coefficients had {_COEFFICIENTS[result.prior.coefficients]}, with scale τ "
         f"{'' if tau.is_fixed else 'following '}{_tau(tau)}.",

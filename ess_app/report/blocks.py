@@ -90,7 +90,9 @@ def _against_samples(posterior: Posterior, index: int) -> list[Html | LayoutDOM]
         [f"Partial residuals: the response without the effects of {listed(taken_out)}."] if taken_out else []
     )
     if cells is not None and (cells.second or cells.is_of_levels):
-        response = short_label(view.dataset.response_name) + (", adjusted" if taken_out else "")
+        response = view.dataset.scale_of(short_label(view.dataset.response_name)) + ", adjusted" * bool(
+            taken_out
+        )
         values = cells.with_own_covariate(partial.values, view.regression.dataset)
         plot, notes = groups_plot(dataset, cells, values, response), [*notes, ABOUT_MEANS]
     else:

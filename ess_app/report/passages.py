@@ -24,7 +24,7 @@ from ess_core.results.action_wording import mode_name, scope_name
 from ess_core.results.chosen_model import model_in_words
 from ess_core.results.odds_ratios import r_squared_name, spread_name, written_odds_ratios
 from ess_core.results.result import Result, posterior_of
-from ess_core.results.signal_wording import counted_allele, effect_name
+from ess_core.results.signal_wording import counted_allele, effect_name, pair_of
 from ess_core.results.summary import DescribedSignal, caution, cautions_by_member, summarise
 from ess_core.support.arrays import Floats, Ints
 from ess_core.support.wording import count, percent, shorten, to_useful_digits
@@ -61,6 +61,9 @@ def summary(result: Result) -> Html:
 def signals_table(posterior: Posterior, signals: Sequence[Signal], verdict: Verdict) -> Html:
     def row(signal: Signal) -> list[object]:
         place, doubt = _short(signal_place(posterior, signal)), caution(posterior, signal, verdict)
+        if pair := pair_of(posterior.dataset, signal.lead):
+            place = " with ".join(_short(region_in_words(posterior.dataset, np.array([j]))) for j in pair)
+            place = "" if place.startswith(" ") or place.endswith(" ") else place  # One has no place.
         members = _names(posterior, signal.members, _MOST_MEMBERS)
         if place:
             members = markup('{}<p class="hint">{}</p>', place, members if len(signal.members) > 1 else "")
@@ -98,16 +101,18 @@ def _signal_effect(posterior: Posterior, signal: Signal) -> Html:
     effect, interval = effect_with_interval(found.effect, found.low, found.high, write=_writer(posterior))
     allele = shorten(counted_allele(posterior.dataset, signal.lead), 8)
     per = (
-        (allele and f" per {allele}") if posterior.is_plain(signal) else _column_note(posterior, signal.lead)
+        (allele and f" per {allele}")
+        if posterior.is_plain(signal)
+        else f" ({_column_note(posterior, signal.lead)})"
     )
     return markup('<span class="name">{}{}{}</span>', effect, per, hint(interval))
 
 
 def _column_note(posterior: Posterior, predictor: int) -> str:
-    """Say which column a term's effect is of, as in " (recessive)", unless that is the term itself."""
+    """Say which column a term's effect is of, as in "recessive", unless that is the term itself."""
     own = str(posterior.dataset.predictors.names[predictor])
     note = effect_name(posterior, predictor).removeprefix(own).strip(":= ()")
-    return f" ({shorten(note, 20)})" if note else ""
+    return shorten(note, 20)
 
 
 def _effect_noun(posterior: Posterior) -> str:
@@ -296,8 +301,9 @@ def effect_cells(posterior: Posterior, predictor: int) -> tuple[str, str, str]:
     values = [column[predictor] for column in (effects.averaged, effects.if_included, *effects.interval)]
     if math.isnan(values[-1]):
         return "0" if posterior.dataset.classes is None else "1", "–", ""
+    note = _column_note(posterior, predictor)
     averaged, included, low, high = map(with_minus, _writer(posterior)(*values))
-    return averaged, included, f"{low} to {high}{_column_note(posterior, predictor)}"
+    return averaged, included, f"{low} to {high}{note and f', {note}'}"
 
 
 def _bayes_factor(posterior: Posterior, predictor: int) -> str:

@@ -152,3 +152,22 @@ def kinds_looked_for(data: Data, settings: Settings) -> str:
         unsought.append("effects that depend on a covariate")
     rest = f", but not for {listed(unsought, 'or')}" if unsought else ""
     return f"The search looked for {listed(sought)}{rest}."
+
+
+def terms_in_methods(data: Data) -> str:
+    """Sentences for a paper's methods, on the columns that terms offered. Empty if each was one column."""
+    if not isinstance(data, Dataset) or data.offer is None:
+        return ""
+    kinds = {each.kind for each in data.offer.codings}
+    offered = {
+        "level": "a factor offered an indicator for each level",
+        "dominant": "a marker with all three genotypes offered additive, dominant, recessive and "
+        "heterozygous codings, with prior weights in the ratio 0.55 : 0.175 : 0.175 : 0.1",
+        "slope"
+        if "slope" in kinds
+        else "group": f"a predictor also offered its interaction with {data.interact}",
+        "pair": "a pair of markers that passed the pilot's test offered the product of their centred doses, "
+        "with its prior weight divided by the size of that search",
+    }
+    ways = "; ".join(words for kind, words in offered.items() if kind in kinds)
+    return f"A term's columns shared its one prior weight, and it counted as included if any was: {ways}."

@@ -54,6 +54,7 @@ def test_every_flag_reaches_the_run(command, tmp_path):
         coefficients="independent", tau="exponential:10", size_mean=2, size_variance=3
     )
     assert vars(result.settings) == {
+        "dominance": None,
         "model": "auto",
         "sampler": "paper",
         "sweeps": 40,

@@ -239,10 +239,12 @@ def test_indicators_know_their_factor_whatever_it_is_called(tmp_path):
         tmp_path / "r.ess"
     )
     result = ess_core.load(tmp_path / "r.ess")
-    assert result.dataset.predictors.levels["site=x=b=c"] == ("site=x", "b=c")
-    assert list(result.dataset.predictors.terms[-4:]) == ["site=x"] * 3 + ["pH=7"]
-    assert list(result.dataset.weights[-4:]) == [3, 3, 3, 1]
-    assert result.dataset.covariate_levels["batch=2"] == ("batch", "2")
+    given = result.dataset.as_given
+    assert given.predictors.levels["site=x=b=c"][:2] == ("site=x", "b=c")
+    assert list(given.predictors.terms[-4:]) == ["site=x"] * 3 + ["pH=7"]
+    assert list(given.weights[-4:]) == [3, 3, 3, 1]
+    assert list(result.inclusion.index[-2:]) == ["site=x", "pH=7"]
+    assert given.covariate_levels["batch=2"][:2] == ("batch", "2")
     assert np.abs(result.predict(X, covariates=batch.astype(float)) - y).max() < 4
 
 

@@ -119,7 +119,7 @@ def test_weights_decide_between_duplicates_and_leave_their_bayes_factors_alone(t
 def test_weights_in_memory(tables, files):
     X, Y = tables
     X = X.assign(batch=["a", "b", "c", "d"] * 20)
-    named = by_name(ess_core.fit(X, Y, weights={"batch": 2, "batch=c": 7, "m1": 0}, **SHORT).dataset)
+    named = by_name(ess_core.fit(X, Y, weights={"batch": 2, "batch=c": 7, "m1": 0}, **SHORT).dataset.as_given)
     assert named[named != 1].to_dict() == {"batch=a": 2, "batch=b": 2, "batch=c": 7, "batch=d": 2}
     assert "m1" not in named
     read = ess_core.read(files, "liver")

@@ -187,6 +187,37 @@ def test_the_command_in_the_report_gives_a_run_on_tables_again(tmp_path, monkeyp
     np.testing.assert_allclose(again["pip"], result.effects["pip"], atol=0.03)
 
 
+def test_a_scan_takes_the_flags_of_terms_and_of_kinship_by_chromosome(tmp_path):
+    dataset, doses = f2(n=200)
+    sex = np.resize(["f", "m"], 200)
+    traits = {
+        "a": dataset.response + 1.5 * (doses["D2M4"] == 1),
+        "b": dataset.response + doses["D3M2"] * (sex == "m"),
+    }
+    files = {"g": doses, "p": pd.DataFrame(traits).assign(sex=sex), "map": dataset.marker_map}
+    for name, frame in files.items():
+        frame.to_csv(tmp_path / f"{name}.csv", index_label="marker" if name == "map" else "id")
+    g, p, marker_map, out = (str(tmp_path / name) for name in ("g.csv", "p.csv", "map.csv", "scan"))
+    flags = [
+        "--dominance",
+        "--interact",
+        "sex",
+        "--kinship",
+        "loco",
+        "--sweeps",
+        "200",
+        "--burn-in",
+        "100",
+        "--workers",
+        "1",
+    ]
+    main(["scan", g, "--phenotypes", p, "--map", marker_map, "--out", out, *flags])
+    assert pd.read_csv(f"{out}/traits.csv", index_col=0)["top_predictor"].to_dict() == {
+        "a": "D2M4",
+        "b": "D3M2",
+    }
+
+
 def test_terms_work_with_kinship_and_joint_responses():
     dataset, doses = f2(chromosomes=8)
     effect = 1.3 * (doses["D2M4"] == 1).to_numpy()
