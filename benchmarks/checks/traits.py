@@ -61,7 +61,7 @@ NOISES = {
     "counts": Noise(lambda rng, g: rng.poisson(0.5 * np.exp(g)).astype(float), _ranks, 1.5),
     "85% zeros": Noise(lambda rng, g: _above(0.15, _normal(rng, g)), _ranks, 1.8),
     "6% ones": Noise(
-        lambda rng, g: np.sign(_above(0.06, _normal(rng, g))), lambda _: Options(min_maf=0.05), 2.5
+        lambda rng, g: np.sign(_above(0.06, _normal(rng, g))), lambda _: Options(family="binary"), 2.5
     ),
 }
 

@@ -1,6 +1,7 @@
 """A posterior with many weak effects, on which `tuned` turns to the add-drop move."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -70,9 +71,9 @@ def test_only_a_predictor_that_is_slower_than_the_size_gets_its_locus_reheated()
     assert np.flatnonzero(slow).tolist() == [10, 700]
     table = LocusTable(entries=np.zeros((reheat.LOCI, reheat.ENTRIES), np.int32), log_chances=np.zeros(1000))
     X = rng.normal(size=(100, 1000))
-    X[:, 10] += X[:, 700]
+    X[:, 400] = X[:, 10] + X[:, 700]  # the only thing that joins the two
     products = Regression.of(dataset_from_frames(X, rng.normal(size=100)))
-    reheat.fill_locus_table(table, products, slow, batches.mean(axis=0))
+    reheat.fill_locus_table(table, partial(reheat.locus_around, products), slow, batches.mean(axis=0))
     assert np.mean([{10, 700} <= set(row) for row in table.entries]) >= 0.75
 
 

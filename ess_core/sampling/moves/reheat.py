@@ -1,24 +1,28 @@
 """The reheat move, which learns which loci hold a run back, and attends to those."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from ess_core.kernel.population import LocusTable, Population
 from ess_core.model.products.base import Products
-from ess_core.model.stand_ins import correlations_of, largest
+from ess_core.model.stand_ins import largest
 from ess_core.sampling.moves import add_drop
 from ess_core.sampling.moves.base import FIRST_REVIEW, Move, within
 from ess_core.sampling.moves.dealing import dealt
 from ess_core.sampling.problem import Problem
-from ess_core.support.arrays import Floats, Floats32
+from ess_core.support.arrays import Floats, Floats32, Ints
 
 STEPS, DEPTH = 400, 0.3
 # Its steps over those of add-drop: for each further length of run that a slow locus demands, and at most.
 EFFORT, MOST_EFFORT = 0.5, 6
 LOCI, ENTRIES = 16, 512
-WIDTH = 200  # a locus is this many predictors: those most correlated with its centre
+WIDTH = 200  # predictors in a locus
+# A locus grows from its centre, in each round by way of a few predictors that are at least this close to it.
+_ROUNDS, _STEPPING_STONES, _LEAST_CLOSENESS = 2, 8, 0.4
+_FADING = 0.9  # of closeness, at each step
 # A predictor is slow if its autocorrelation time is this many times that of the model size. One that is only
 # as slow as the size moves with the whole model, and heating its locus was measured to gain nothing.
 _SLOWER_THAN_SIZE = 5
@@ -35,6 +39,10 @@ class Reheat(Move):
         chances = np.full(problem.dataset.p, -np.inf)
         return {"loci": LocusTable(entries=np.zeros((LOCI, ENTRIES), np.int32), log_chances=chances)}
 
+    @cached_property
+    def _locus_of(self) -> Callable[[int], Ints]:
+        return cache(partial(locus_around, self.shop.problem.target.products))
+
     def begin(self) -> None:
         self.plan.reheat_steps, self.plan.reheat_depth = STEPS, DEPTH
 
@@ -47,7 +55,7 @@ class Reheat(Move):
         self.plan.reheats = reheats_in_a_sweep(shop.population, lag)
         if slow.any():
             likely = shop.likely(recorder.inclusion(), kept)
-            fill_locus_table(shop.population.loci, shop.problem.target.products, slow, likely)
+            fill_locus_table(shop.population.loci, self._locus_of, slow, likely)
 
     def saved(self) -> Iterator[tuple[Any, str]]:
         yield self.plan, "reheats"
@@ -75,9 +83,24 @@ def slowness(batches: Floats32, variances: Floats, size_variance: float) -> tupl
     return slow, float(slow.max() / variances[~is_slow].max(initial=_NEGLIGIBLE_VARIANCE))
 
 
-def fill_locus_table(table: LocusTable, products: Products, slow: Floats, inclusion: Floats) -> None:
+def locus_around(products: Products, centre: int) -> Ints:
+    """Return in order the predictors that are closest to this one, directly or by way of others.
+
+    The markers of a rival explanation may hardly correlate with the centre, and less than distant ones do.
+    """
+    closeness = np.abs(products.rough_correlations(np.array([centre]))[0])
+    for _ in range(_ROUNDS):
+        near = np.union1d(np.flatnonzero(closeness >= _LEAST_CLOSENESS), [centre])
+        places = np.linspace(0, len(near), _STEPPING_STONES, endpoint=False).astype(np.int64)
+        stones = near[np.argsort(closeness[near], kind="stable")][places]
+        closeness = np.maximum(closeness, _FADING * np.abs(products.rough_correlations(stones)).max(axis=0))
+    return np.sort(largest(closeness, WIDTH))
+
+
+def fill_locus_table(
+    table: LocusTable, locus_of: Callable[[int], Ints], slow: Floats, inclusion: Floats
+) -> None:
     """Within a locus the chances are flattened, since the way between rivals leads through unlikely ones."""
     centres = np.concatenate([dealt(slow, LOCI - _FOR_MEMBERS), dealt(inclusion**2, _FOR_MEMBERS)])
-    for row, correlations in zip(table.entries, correlations_of(products, centres), strict=True):
-        locus = np.sort(largest(np.abs(correlations), WIDTH))
+    for row, locus in zip(table.entries, map(locus_of, centres.tolist()), strict=True):
         row[:] = locus[dealt(np.sqrt(inclusion[locus]), ENTRIES)]
