@@ -1,4 +1,8 @@
-"""The reheat move, which learns which loci hold a run back, and attends to those."""
+"""The reheat move, which learns which loci hold a run back, and attends to those.
+
+On GEMMA's mice under the plain model, it lowers the largest error after a given time by a quarter or more. On
+apple, maize and pine it gains nothing.
+"""
 
 from collections.abc import Callable, Iterator
 from functools import cache, cached_property, partial
@@ -22,6 +26,7 @@ LOCI, ENTRIES = 16, 512
 WIDTH = 200  # predictors in a locus
 # A locus grows from its centre, in each round by way of a few predictors that are at least this close to it.
 _ROUNDS, _STEPPING_STONES, _LEAST_CLOSENESS = 2, 8, 0.4
+_IN_ORDER = 0.4  # the share of a locus that lies beside its centre, in a file that is in order
 _FADING = 0.9  # of closeness, at each step
 # A predictor is slow if its autocorrelation time is this many times that of the model size. One that is only
 # as slow as the size moves with the whole model, and heating its locus was measured to gain nothing.
@@ -94,7 +99,10 @@ def locus_around(products: Products, centre: int) -> Ints:
         places = np.linspace(0, len(near), _STEPPING_STONES, endpoint=False).astype(np.int64)
         stones = near[np.argsort(closeness[near], kind="stable")][places]
         closeness = np.maximum(closeness, _FADING * np.abs(products.rough_correlations(stones)).max(axis=0))
-    return np.sort(largest(closeness, WIDTH))
+    locus = np.sort(largest(closeness, WIDTH))
+    # Where the file proves to be in the order of the genome, its neighbours are the surer guide.
+    neighbours = np.arange(max(0, centre - WIDTH // 2), min(len(closeness), centre + WIDTH // 2))
+    return neighbours if np.isin(locus, neighbours).mean() >= _IN_ORDER else locus
 
 
 def fill_locus_table(
