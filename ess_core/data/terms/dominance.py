@@ -58,12 +58,9 @@ def _with_three_genotypes(dataset: Dataset) -> Ints:
         chromosomes = dataset.marker_map["chromosome"]
         possible &= ~chromosomes.isin(sex_chromosomes(chromosomes.cat.categories)).to_numpy()
     rows = np.flatnonzero(possible)
-    surveyed, predictors = rows[:: len(rows) // _SURVEYED + 1], dataset.predictors
-    if (
-        not len(rows)
-        or np.mean(np.ptp(predictors.unit[surveyed], axis=1) * predictors.length[surveyed] > 2 + _NEAR)
-        > _MOST_POLYPLOID
-    ):
+    surveyed = rows[:: len(rows) // _SURVEYED + 1]
+    spans = np.ptp(dataset.predictors.unit[surveyed], axis=1) * dataset.predictors.length[surveyed]
+    if not len(rows) or np.mean(spans > 2 + _NEAR) > _MOST_POLYPLOID:
         return rows[:0]
     return np.concatenate(
         [rows[part][_has_all(dataset, rows[part])] for part in chunks(len(rows), dataset.n)]

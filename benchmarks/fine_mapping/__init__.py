@@ -1,0 +1,1 @@
+"""From loaded data to sets and effects, beside susieR."""
