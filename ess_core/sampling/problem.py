@@ -25,8 +25,8 @@ BATCHES = 32
 USUAL_CAP = 100
 LARGEST_DEFAULT_CAP = 1000
 
-GRAM_CACHE_BYTES = 128 * 2**20  # for each replicate
-LEAST_GRAM_COLUMNS = 32
+GRAM_CACHE_BYTES = 96 * 2**20  # for each replicate
+LEAST_GRAM_COLUMNS = 24
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ess_core.support.arrays import Floats, Floats32, Ints, Ints32, chunks
-from ess_core.support.machine import one_blas_thread
+from ess_core.support.machine import give_back_memory, one_blas_thread
 
 # Weaker links leave a valley that single steps can cross.
 LEAST_CORRELATION = 0.7
@@ -81,6 +81,7 @@ def links_among(unit: Floats32) -> Links:
     for part in chunks(len(first), n):
         correlation[part] = np.vecdot(unit[first[part]], unit[second[part]])
     kept = _is_link(correlation)
+    give_back_memory()
     return Links(first[kept], second[kept], correlation[kept])
 
 

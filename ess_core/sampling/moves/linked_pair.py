@@ -34,6 +34,8 @@ class LinkedPair(Move):
 
     def begin(self) -> None:
         self.plan.linked_pairs = PROPOSALS * self.is_on
+        if self.is_on:  # Now, since the search needs memory that the cache of products will soon fill.
+            self.shop.problem.target.products.links()
 
     def learn(self, batch: int, inclusion: Floats | float) -> None:
         if self.is_on and batch in SURVEYS:
