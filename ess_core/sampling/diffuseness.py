@@ -34,5 +34,5 @@ def proves_diffuse(design: Design, recorder: Recorder) -> bool:
     """After burn-in, where smaller models count too if the estimates are slow to settle."""
     if design.p < MANY_PREDICTORS or math.sqrt(recorder.size_variance()) < _SMALL_DEVIATION:
         return False
-    variances = recorder.batch_means[: recorder.finished_batches()].var(axis=0)
+    variances = recorder.batch_variances()
     return bool(variances.max() * batch_length(recorder.buffers.kept) > _LARGE_VARIANCE)

@@ -5,7 +5,7 @@ import numpy as np
 from ess_core.kernel import recording as kernel
 from ess_core.sampling.problem import BATCHES, DRAW_ROWS, TRACE_ROWS, VISITED_ROWS
 from ess_core.sampling.records import LADDER_ROWS, Draws, Trace, VisitedModels, spaced_ladders
-from ess_core.support.arrays import Floats, Ints, Ints32
+from ess_core.support.arrays import Floats, Ints, Ints32, chunks
 
 FIRST_BATCH_LENGTH = 32
 _BY_DRAW = ("size", "log_tau", "background_share", "log_posterior", "r_squared")
@@ -117,7 +117,8 @@ class Recorder:
 
     def batch_variances(self) -> Floats:
         """How much each predictor's estimate of inclusion varies between the finished batches."""
-        return self.batch_means[: self.finished_batches()].var(axis=0, dtype=float)
+        means = self.batch_means[: self.finished_batches()]
+        return np.concatenate([means[:, part].var(axis=0, dtype=float) for part in chunks(*means.T.shape)])
 
     def finished_batches(self) -> int:
         return int(np.count_nonzero(self.batch_weights))
