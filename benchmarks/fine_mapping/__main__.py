@@ -89,7 +89,7 @@ def _susie(way: str, rows: Floats, dataset: Dataset) -> float:
     with tempfile.NamedTemporaryFile() as file:
         rows.tofile(file.name)
         script, environment = Path(__file__).with_name("time_susie.R"), os.environ | {"OMP_NUM_THREADS": "1"}
-        command = ["Rscript", script, way, file.name, *map(str, (dataset.n, dataset.p, runs))]
+        command = ["Rscript", str(script), way, file.name, *map(str, (dataset.n, dataset.p, runs))]
         return float(subprocess.check_output(command, env=environment).split()[-1])
 
 
