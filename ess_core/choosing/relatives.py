@@ -18,7 +18,7 @@ from ess_core.support.wording import shorten
 # Twice the log likelihood ratio of the best h to none. Chance alone passes it once in 400.
 LEAST_RATIO = 8.0
 # Cases say less than measurements do, and a background too weak for that can still make a signal.
-LEAST_BINARY_RATIO = 2.7
+LEAST_BINARY_RATIO = 5.0
 COMPONENTS = 10
 
 
@@ -69,7 +69,5 @@ def _markers_across_genome(dataset: Dataset) -> Predictors | None:
 
 def _background(fit: RoughFit, seen: Glimpse) -> Background | None:
     leads = np.array(fit.leads, np.int64)[np.argsort(-fit.shares, kind="stable")]
-    if fit.regression.dataset.classes is not None:  # One false lead can hide all that cases show of it.
-        leads = leads[:0]
     prices = np.full(len(leads), bar(fit.regression, len(leads)) / 2)
     return background_test(fit.regression.dataset, leads, prices, seen)

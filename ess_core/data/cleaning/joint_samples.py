@@ -19,7 +19,8 @@ def with_every_response(
     kept, lost, lacks = kept.copy(), dict(lost), {}
     for name, table in homes.items():
         places = samples.places[table]
-        lacks[name] = (places < 0) | np.isnan(table.row(table.position(name))[places])
+        gaps = table.text[name].isna() if name in table.text else np.isnan(table.row(table.position(name)))
+        lacks[name] = (places < 0) | gaps[places]
         # To be absent from one response's file is to lack that response.
         absent = lost.get(reason := f"not in {table.source}", ())
         is_absent = samples.ids.isin(absent) & (places < 0)
