@@ -17,8 +17,10 @@ from ess_core.support.wording import shorten
 
 # Twice the log likelihood ratio of the best h to none. Chance alone passes it once in 400.
 LEAST_RATIO = 8.0
-# Cases say less than measurements do, and a background too weak for that can still make a signal.
-LEAST_BINARY_RATIO = 5.0
+# Cases say less than measurements do: a background too weak for that can make a signal, and one false lead
+# can hide it. So they are tested with no lead, at 5%. Within one region, that would take an effect for it.
+LEAST_BINARY_RATIO = 2.7
+_FEWEST_CHROMOSOMES = 3
 COMPONENTS = 10
 
 
@@ -30,9 +32,14 @@ def allow_for_relatives(pilot: Pilot) -> Pilot:
     markers = _markers_across_genome(dataset)
     if markers is None or (seen := glimpse(markers)) is None or not seen.has_families:
         return pilot
-    tested = [(found, fit) for fit in pilot.fits if (found := _background(fit, seen))]
+    chromosomes = 0 if dataset.marker_map is None else dataset.marker_map["chromosome"].nunique()
+    is_wary = dataset.classes is not None and (
+        chromosomes >= _FEWEST_CHROMOSOMES or dataset.genome is not None
+    )
+    fits = [fit.on(()) for fit in pilot.fits] if is_wary else pilot.fits
+    tested = [(found, fit) for fit in fits if (found := _background(fit, seen))]
     found, fit = max(tested, key=lambda pair: pair[0].ratio, default=(Background(0, 0), pilot.fits[0]))
-    if found.ratio < (LEAST_RATIO if dataset.classes is None else LEAST_BINARY_RATIO):
+    if found.ratio < (LEAST_BINARY_RATIO if is_wary else LEAST_RATIO):
         return pilot
     reason = f"relatives have similar values of {shorten(fit.regression.dataset.response_name)}"
     if dataset.n <= MAX_SAMPLES:
