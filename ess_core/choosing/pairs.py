@@ -11,6 +11,7 @@ import numpy as np
 
 from ess_core.choosing.leftover import Leftover, threshold
 from ess_core.choosing.pilot import Pilot
+from ess_core.choosing.rough_fit import TIED_SHARE
 from ess_core.data.chosen import Choice
 from ess_core.data.dataset import Dataset
 from ess_core.data.terms.making import Pair
@@ -40,7 +41,9 @@ def add_pairs(pilot: Pilot) -> Pilot:
         return pilot
     found: dict[tuple[int, int], Pair] = {}
     best: list[Pair] = []
-    for left in pilot.leftovers:
+    for fit, left in zip(pilot.fits, pilot.leftovers, strict=True):
+        if fit.tied_share >= TIED_SHARE and dataset.classes is None:
+            continue  # Against a floor or a ceiling, any two effects seem to depend on each other.
         leads = np.array([lead for lead in left.leads if lead in markers][:_MOST_LEADS], dtype=np.int64)
         searches = [(leads, len(leads) * len(markers))] if len(leads) else []
         if are_all_tried(dataset):

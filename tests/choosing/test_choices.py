@@ -143,6 +143,11 @@ def test_markers_that_were_typed_only_in_the_extremes_give_no_signal():
     assert "No evidence" in result.summary and result.model["choices"][0]["kind"] == "missing-genotypes"
 
 
+def test_effects_that_add_up_against_a_floor_are_no_pair():
+    liability = 1.5 * (X["m3"] + X["m5"]) + NOISE / 2
+    assert "pairs" not in kinds(chosen(dataset_from_frames(X, liability.clip(liability.quantile(0.7)))))
+
+
 def test_what_the_user_sets_wins():
     families = trait_in_families(np.random.default_rng(1))
     assert not kinds(chosen(dataset_from_frames(X, SKEWED), transform="none"))

@@ -170,6 +170,7 @@ def test_a_trait_of_a_phenotype_bed_spans_its_whole_gene(drop):
     study = unpack_study(*pack_study(drop(vcf_of(s) | {"e.bed": text(rows, "\t")})))
     found = TraitPlaces.of(["y"], study, study.dataset("y").marker_map, None)
     signals = pd.DataFrame({"trait": "y", "members": [s.markers[3][0], s.markers[4][0]]})
+    signals = signals.assign(chromosome=None, interval_start=np.nan, interval_end=np.nan)
     assert found.reach < 400_000 and found.kinds(signals).tolist() == ["cis", "trans"]
 
 
