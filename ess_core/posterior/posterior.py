@@ -12,7 +12,6 @@ from ess_core.model.priors.prior import Prior
 from ess_core.model.products.regression import Regression
 from ess_core.model.target import Target
 from ess_core.posterior import evidence
-from ess_core.posterior.binary.chance_fit import chance_fit
 from ess_core.posterior.checks.by_chromosome import review_by_chromosome
 from ess_core.posterior.checks.case import Case
 from ess_core.posterior.checks.review import Review
@@ -23,6 +22,7 @@ from ess_core.posterior.loci.finding import Signal, find_signals
 from ess_core.posterior.loci.loci import Loci
 from ess_core.posterior.models import ModelRanking, RankedModel, renormalised_inclusion
 from ess_core.posterior.samples.background import background_weights
+from ess_core.posterior.samples.chance_fit import chance_fit
 from ess_core.posterior.samples.linear_fit import LinearFit
 from ess_core.posterior.terms.action import Action
 from ess_core.sampling.records import RunRecord

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ess_core.model.likelihoods.newton import chances
-from ess_core.posterior.binary.chance_fit import log_odds_intervals
 from ess_core.posterior.effects.estimates import INTERVAL
 from ess_core.posterior.posterior import Posterior
+from ess_core.posterior.samples.chance_fit import log_odds_intervals
 from ess_core.posterior.samples.uncertainty import Points, margins
 from ess_core.results.odds_ratios import odds_ratio_columns
 from ess_core.results.tables import for_each_response
