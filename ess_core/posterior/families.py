@@ -16,7 +16,7 @@ from ess_core.posterior.binary.single_tests import likelihood_ratio_scores
 from ess_core.posterior.draws import PooledDraws
 from ess_core.posterior.effects.conditionals import conditionals
 from ess_core.posterior.effects.estimates import Effects
-from ess_core.posterior.loci.sizes import variance_lost
+from ess_core.posterior.effects.variance import variance_lost
 from ess_core.posterior.samples.single_tests import single_predictor_scores
 from ess_core.support.arrays import Floats, Ints, Ints32
 

@@ -6,7 +6,7 @@ from scipy import optimize, stats
 
 from ess_core import Prior
 from ess_core.model.exact.enumeration import model_number
-from ess_core.posterior.loci.sizes import variance_lost
+from ess_core.posterior.effects.variance import variance_lost
 from ess_core.results.result import posterior_of
 from tests.support.exact_results import DRAWS, ExactRun
 from tests.support.problems import small_problem

@@ -14,7 +14,7 @@ from ess_core.posterior.effects.estimates import Effects
 from ess_core.posterior.families import family_of
 from ess_core.posterior.loci.finding import Signal, linkage
 from ess_core.posterior.loci.intervals import Interval, cause_intervals
-from ess_core.posterior.loci.sizes import with_leads_alone
+from ess_core.posterior.loci.leads import with_leads_alone
 from ess_core.support.arrays import Floats
 
 # Two effects cancel if together they explain less than this share of what they would if they were unlinked.
