@@ -9,7 +9,8 @@ from ess_core.model.exact.enumeration import Enumeration, model_number
 from ess_core.model.target import Target
 from tests.support.oracle import penalty_and_residual
 
-SHAPES = {  # samples, predictors, true effects
+SHAPES = {
+    "disease": (600, 600, 3),  # samples, predictors, true effects
     "cross": (250, 800, 5),
     "families": (320, 600, 2),
     "intercross": (400, 102, 4),
