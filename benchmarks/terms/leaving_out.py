@@ -80,7 +80,7 @@ def cost(file: Path) -> str:
     """Processor time to the summary, and the memory in use while each chromosome is searched."""
     seconds, memory = {}, {}
     for name in ("markers", "loco"):
-        dataset, started = ess_core.read(file, "PHENOTYPE1", kinship=name), time.process_time()
+        dataset, started = ess_core.read(file, "PHENOTYPE6", kinship=name), time.process_time()
         driver = start(Model(dataset, Prior()), Settings(model="plain"), threads=1)
         while not driver.stop_reason:
             driver.step()

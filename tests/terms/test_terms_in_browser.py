@@ -8,6 +8,7 @@ from ess_core.examples.catalogue import EXAMPLES
 
 def test_a_signal_names_its_mode_and_its_plot_shows_it(dashboard):
     dashboard.choose("Data set", EXAMPLES["intercross"].title)
+    dashboard.click("Options")
     dashboard.choose("Dominance", "On")
     dashboard.fill("Sweeps", 1000)
     dashboard.run()
