@@ -15,6 +15,7 @@ from ess_core.data.chosen import Choice, ChosenModel
 from ess_core.data.files import InputFile
 from ess_core.data.map_units import MapUnits
 from ess_core.data.marker_map import units_of
+from ess_core.data.offer import Offer
 from ess_core.data.options import SCALES, Options, Provenance
 from ess_core.support.arrays import Floats
 from ess_core.support.wording import count, listed, shorten
@@ -91,6 +92,7 @@ class Data:
         provenance: How to read the data again. None unless they came from files.
         weights: Each predictor's prior weight, above zero. None if all are equal.
         classes: Those of a response that has the logistic model.
+        offer: The columns that the predictors offer, if they are terms. None if each is just one column.
         chosen: How they differ from the data that the user gave. None if they do not.
     """
 
@@ -103,6 +105,7 @@ class Data:
     provenance: Provenance | None
     weights: Floats | None
     classes: Classes | None = None
+    offer: Offer[Any] | None = None
     chosen: "ChosenModel[Any] | None" = None
 
     def __repr__(self) -> str:

@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 from ess_core.data.account import Account
 from ess_core.data.base import Classes, Columns, Data, Level
 from ess_core.data.chosen import ChosenModel
-from ess_core.data.coding import Coding
+from ess_core.data.offer import Offer
 from ess_core.data.options import Provenance
 from ess_core.data.scaling import unit_rows
 from ess_core.data.sex import SexCovariates
-from ess_core.support.arrays import Floats, Floats32, Ints
+from ess_core.support.arrays import Floats, Floats32
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,38 +41,6 @@ class Kinship:
     matrix: Floats  # n × n, centred on both sides, with a trace of n - 1
     markers: Predictors | None = None  # that it was made from; None for a matrix that was given
     chromosomes: pd.Categorical | None = None  # of those markers, if each is left out while it is searched
-
-
-@dataclass(frozen=True, eq=False)
-class Offer:
-    """The columns that a dataset's terms offer the sampler. A term is in a model if any of its columns is.
-
-    Attributes:
-        term: Of each column, in rising order. Every term has at least one column.
-        coding: Of each column, as its place in `codings`.
-        share: Of its term's prior weight. A pair's is below one, by the size of the search that found it.
-    """
-
-    columns: Predictors
-    term: Ints
-    coding: Ints
-    codings: tuple[Coding, ...]
-    share: Floats
-
-    @property
-    def term_count(self) -> int:
-        return int(self.term[-1]) + 1
-
-    def columns_of(self, terms: Ints | int) -> Ints:
-        return np.flatnonzero(np.isin(self.term, terms))
-
-    def codings_of(self, term: int) -> list[Coding]:
-        first, end = np.searchsorted(self.term, [term, term + 1])
-        return [self.codings[number] for number in self.coding[first:end]]
-
-    def summed(self, by_column: Floats) -> Floats:
-        """Add up some values within each term."""
-        return np.bincount(self.term, by_column).astype(float)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -101,7 +69,7 @@ class Dataset(Data):
     random_effects: tuple[str, ...] = ()  # covariates whose log odds ratios have a standard normal prior
     genome: Callable[[], Predictors] | None = None  # gives all the markers, where a region left only some
     interact: str | None = None  # the covariate that effects may depend on
-    offer: Offer | None = None
+    offer: Offer[Predictors] | None = None
     chosen: "ChosenModel[Dataset] | None" = None
 
     @property
@@ -149,8 +117,3 @@ class Dataset(Data):
         if self.kinship.markers is None:
             return "given"
         return "markers" if self.kinship.chromosomes is None else "loco"
-
-
-def offer_of(data: Data) -> Offer | None:
-    """Return the columns that the data's terms offer, or None if each term is just one column."""
-    return data.offer if isinstance(data, Dataset) else None

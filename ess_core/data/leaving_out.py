@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.account import Account
+from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset, Kinship, Predictors
 from ess_core.data.marker_map import UNPLACED, known_chromosomes
 from ess_core.data.terms.columns import with_rows
@@ -32,7 +33,7 @@ def by_chromosome(kinship: Kinship, marker_map: pd.DataFrame | None, account: Ac
     return replace(kinship, chromosomes=known_chromosomes(marker_map, account.chromosome_only))
 
 
-def chromosomes_of(dataset: Dataset) -> dict[str, Ints]:
+def chromosomes_of(dataset: Data) -> dict[str, Ints]:
     """Return the terms that are searched together, by chromosome. Those on none come last, as one more.
 
     A pair of markers goes with its first.

@@ -13,10 +13,11 @@ from ess_core.data.account import Account
 from ess_core.data.base import Classes, Data, Level
 from ess_core.data.chosen import Choice, ChosenModel, Rescaling
 from ess_core.data.coding import Coding
-from ess_core.data.dataset import Dataset, Kinship, Offer, Predictors
+from ess_core.data.dataset import Dataset, Kinship, Predictors
 from ess_core.data.files import InputFile
 from ess_core.data.map_units import stated_unit, stating
 from ess_core.data.marker_map import units_of
+from ess_core.data.offer import Offer
 from ess_core.data.options import Options, Provenance
 from ess_core.data.sex import SexCovariates
 from ess_core.data.sufficient import CorrelatedColumns, SufficientData
@@ -194,7 +195,7 @@ def _chosen(stored: _Stored, n: int) -> ChosenModel[Dataset]:
     )
 
 
-def _offer(stored: _Stored, terms: Dataset) -> Offer:
+def _offer(stored: _Stored, terms: Dataset) -> Offer[Predictors]:
     """Make the columns again, from the list of them. Their values are not stored."""
     count = len(stored.arrays["offer.term"])
     term, coding = (stored.checked(f"offer.{name}", count, dtype=np.int64) for name in ("term", "coding"))

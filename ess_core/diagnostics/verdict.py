@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Literal, Protocol
 
 from ess_core.data.base import Data
-from ess_core.data.dataset import Dataset, offer_of
 from ess_core.data.leaving_out import chromosomes_of
 from ess_core.diagnostics.agreement import Rivals, rivals
 from ess_core.diagnostics.convergence import (
@@ -105,7 +104,7 @@ class Diagnosis:
         (columns, prior), record = in_columns(self.dataset, self.prior), self.record.as_sampled
         target = Target.of(columns).at(record.mean_background_share)
         peaks = find_peaks(target, prior, record, self.settings.seed)
-        if (offer := offer_of(self.dataset)) is None:
+        if (offer := self.dataset.offer) is None:
             return peaks
         terms = (dict.fromkeys(offer.term[list(peak.members)].tolist()) for peak in peaks)
         return tuple(replace(peak, members=tuple(own)) for peak, own in zip(peaks, terms, strict=True))
@@ -190,8 +189,6 @@ class Diagnosis:
 @dataclass(frozen=True, eq=False)
 class _OfChromosomes(Diagnosis):
     """Each chromosome was judged when its search ended. The verdict on them all is the worst of theirs."""
-
-    dataset: Dataset
 
     @property
     def _chromosomes(self) -> Chromosomes:

@@ -2,13 +2,15 @@
 
 from dataclasses import replace
 
+from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
 from ess_core.data.leaving_out import chromosomes_of, only_terms, without_chromosome
 from ess_core.model.priors.prior import Prior
 
 
-def chromosome_model(dataset: Dataset, prior: Prior, name: str) -> tuple[Dataset, Prior]:
+def chromosome_model(dataset: Data, prior: Prior, name: str) -> tuple[Dataset, Prior]:
     """Return the chromosome's data, and a prior that expects as many effects there as the given one."""
+    assert isinstance(dataset, Dataset)
     rows, whole = chromosomes_of(dataset)[name], prior.model_prior(dataset)
     mean, variance = float(whole.inclusion[rows].sum()), None
     if prior.size_variance is not None:

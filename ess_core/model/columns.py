@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ess_core.data.base import Data
-from ess_core.data.dataset import Dataset, offer_of
+from ess_core.data.dataset import Dataset
 from ess_core.data.terms.columns import with_rows
 from ess_core.model.priors.prior import Prior
 
@@ -16,7 +16,7 @@ def in_columns(data: Data, prior: Prior) -> tuple[Data, Prior]:
     A column with the share s of a term whose prior odds are w gets the odds (1 + w)^s - 1. The odds that
     any of the term's columns is in the model are then w again, however many they are.
     """
-    if (offer := offer_of(data)) is None:
+    if (offer := data.offer) is None:
         return data, prior
     assert isinstance(data, Dataset)
     size = prior.size_prior(data.p)

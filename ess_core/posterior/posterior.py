@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from ess_core.data.base import Data
-from ess_core.data.dataset import Dataset
 from ess_core.data.leaving_out import chromosomes_of
 from ess_core.model.priors.prior import Prior
 from ess_core.model.products.regression import Regression
@@ -156,7 +155,7 @@ class Posterior:
             fit = LinearFit.of(dataset, columns.effects.averaged, columns._background_weights[0])
         else:
             fit = chance_fit(columns.target, self.prior.coefficients, columns.draws)
-        return replace(fit, terms=terms) if isinstance(terms, Dataset) and terms.offer else fit
+        return replace(fit, terms=terms) if terms.offer else fit
 
     @property
     def locus_effects(self) -> Effects:
@@ -309,9 +308,10 @@ class _InOwnUnits(Posterior):
 
     @cached_property
     def target(self) -> Target:
-        shaped, own = self.searched.target.data, self.dataset
-        assert isinstance(shaped, Dataset) and isinstance(own, Dataset)
-        dataset = replace(shaped.with_responses(own.responses), chosen=own.chosen)
+        shaped, chosen = self.searched.target.samples, self.searched.dataset.chosen
+        assert shaped is not None and chosen is not None
+        own = {name: each.own_values for name, each in chosen.rescalings.items()}
+        dataset = replace(shaped.dataset.with_responses(own), chosen=self.dataset.chosen)
         return Target.of(dataset).at(self.record.mean_background_share)
 
     @cached_property

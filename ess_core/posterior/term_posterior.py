@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from ess_core.data.base import Data
 from ess_core.data.coding import Coding
-from ess_core.data.dataset import Dataset, Offer
+from ess_core.data.offer import Offer
 from ess_core.model.columns import in_columns
-from ess_core.model.products.regression import Regression
 from ess_core.model.target import Target
 from ess_core.posterior.families import family_of
 from ess_core.posterior.loci import crosses
@@ -18,8 +18,8 @@ from ess_core.posterior.loci.finding import Signal, find_signals
 from ess_core.posterior.loci.intervals import Interval, cause_intervals
 from ess_core.posterior.loci.loci import CancellingPair, Loci
 from ess_core.posterior.posterior import Posterior
+from ess_core.posterior.samples.shapes import passing_target, shaped
 from ess_core.posterior.terms.action import Action
-from ess_core.posterior.terms.shapes import shaped
 from ess_core.support.arrays import Floats, Ints
 
 
@@ -30,8 +30,6 @@ class TermPosterior(Posterior):
     Sets and linkage see each marker's dose. The checks and the size of a signal see the column that
     describes how it acts, which is what `target` holds.
     """
-
-    dataset: Dataset
 
     @property
     def offer(self) -> Offer:
@@ -68,9 +66,9 @@ class TermPosterior(Posterior):
         """Return the target in which these terms are their columns of these codings."""
         return self._target_of(shaped(self.dataset, codings, lambda: self._standardised_effects))
 
-    def _target_of(self, dataset: Dataset) -> Target:
+    def _target_of(self, dataset: Data) -> Target:
         """These columns are not the sampler's, and too few of their products are needed to repay a table."""
-        return Target.of(dataset, Regression.of).at(self.record.mean_background_share)
+        return passing_target(dataset, self.record.mean_background_share)
 
     @cached_property
     def _standardised_effects(self) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.base import Data
-from ess_core.data.dataset import Dataset, offer_of
+from ess_core.data.dataset import Dataset
 from ess_core.data.terms.dominance import are_genotypes, markers_to_test
 from ess_core.data.terms.pairs import are_all_tried, markers_to_pair
 from ess_core.data.withholding import SMALLEST_GROUP, are_withheld
@@ -131,7 +131,7 @@ def _grouped_by(dataset: Data, name: str) -> str:
 
 def kinds_looked_for(data: Data, settings: Settings) -> str:
     """A sentence on which kinds of effect a run could have found, and which it could not."""
-    offer, is_auto = offer_of(data), settings.model == "auto"
+    offer, is_auto = data.offer, settings.model == "auto"
     given, kinds = data.as_given, set() if offer is None else {each.kind for each in offer.codings}
     if not isinstance(given, Dataset):
         return "Only additive effects were looked for."

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ess_core.data.base import Data
-from ess_core.data.dataset import Dataset, offer_of
+from ess_core.data.dataset import Dataset
 from ess_core.data.summaries.data import SummaryData
 from ess_core.results import tables
 from ess_core.results.chosen_model import model_to_json
@@ -46,7 +46,7 @@ def output_files(dataset: Data) -> tuple[str, ...]:
     return (
         *names,
         *(JOINT_TABLES if dataset.q > 1 else ()),
-        *(TERM_TABLES if offer_of(dataset) else ()),
+        *(TERM_TABLES if dataset.offer else ()),
         SUMMARY,
     )
 

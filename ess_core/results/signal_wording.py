@@ -7,7 +7,6 @@ import numpy as np
 
 from ess_core.data.base import Data
 from ess_core.data.coding import PLAIN
-from ess_core.data.dataset import offer_of
 from ess_core.posterior.by_response import effects_by_response
 from ess_core.posterior.loci.finding import Signal
 from ess_core.posterior.posterior import Posterior
@@ -64,7 +63,7 @@ def subject(posterior: Posterior, signal: Signal) -> str:
 
 def pair_of(dataset: Data, term: int) -> list[int]:
     """The two markers whose product this term is. Empty for any other term."""
-    coding = PLAIN if (offer := offer_of(dataset)) is None else offer.codings_of(term)[0]
+    coding = PLAIN if (offer := dataset.offer) is None else offer.codings_of(term)[0]
     return [dataset.predictors.names.get_loc(name) for name in coding.sources if coding.kind == "pair"]
 
 

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.base import Data
-from ess_core.data.dataset import offer_of
 from ess_core.data.marker_map import POSITION_DECIMALS
 from ess_core.diagnostics.verdict import Verdict
 from ess_core.posterior.by_response import residual_correlations
@@ -89,7 +88,7 @@ def _loci(posterior: Posterior, verdict: Verdict, found: list[Signal], first: in
             map(partial(raising_allele, dataset), leads, np.where(is_monotone, effect, np.nan))
         ),
         "cancels_with": _text(_partners(posterior, signal) for signal in found),
-        **({} if offer_of(dataset) is None else _actions(posterior, found)),
+        **({} if dataset.offer is None else _actions(posterior, found)),
     }
     return pd.DataFrame(columns, pd.RangeIndex(first, first + len(found), name="set"))
 
@@ -197,7 +196,7 @@ def credible_sets(posterior: Posterior, verdict: Verdict) -> pd.DataFrame:
 def effects(posterior: Posterior) -> pd.DataFrame:
     """A row for each column: so for each level of a factor, and for each coding of a marker."""
     table = for_each_response(posterior.columns, _effects)
-    if (offer := offer_of(posterior.dataset)) is not None:
+    if (offer := posterior.dataset.offer) is not None:
         table["term"] = np.tile(posterior.dataset.predictors.names[offer.term], posterior.dataset.q)
     return table
 
@@ -228,11 +227,7 @@ def _signal_effects(view: Posterior, own: Posterior) -> pd.DataFrame:
         **_shares(view, view.signals),
         **_scale(view.dataset),
         **_in_own_units(own, view, leads),
-        **(
-            {}
-            if offer_of(view.dataset) is None
-            else {"effect_of": [effect_name(view, lead) for lead in leads]}
-        ),
+        **({} if view.dataset.offer is None else {"effect_of": [effect_name(view, lead) for lead in leads]}),
         **({} if alleles is None else {"counted_allele": alleles[leads]}),
     }
     return pd.DataFrame(columns, pd.RangeIndex(1, len(leads) + 1, name="set"))

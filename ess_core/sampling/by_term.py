@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ess_core.data.dataset import Offer
+from ess_core.data.offer import Offer
 from ess_core.sampling.records import Draws, ReplicateRecord, RunRecord, VisitedModels
 from ess_core.support.arrays import Floats, Ints32
 

@@ -7,7 +7,6 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from ess_core.data.base import Data
-from ess_core.data.dataset import offer_of
 from ess_core.model.priors.prior import Prior
 from ess_core.sampling.allocation import new_designs
 from ess_core.sampling.by_term import by_term, rough_inclusion
@@ -109,7 +108,7 @@ class Sampler:
 
     def inclusion(self) -> Floats:
         """A quick estimate for each term. That of `record` is exact where a term has several columns."""
-        return rough_inclusion(self.column_inclusion(), offer_of(self.dataset))
+        return rough_inclusion(self.column_inclusion(), self.dataset.offer)
 
     def column_inclusion(self) -> Floats:
         return np.mean([replicate.recorder.inclusion() for replicate in self.replicates], axis=0)
@@ -127,7 +126,7 @@ class Sampler:
         record = RunRecord(
             replicates, self.burn_in, self.kept, cap, self.seconds, self.processor_seconds, notices
         )
-        return by_term(record, offer_of(self.dataset))
+        return by_term(record, self.dataset.offer)
 
     def state(self) -> SavedState:
         state = {"burn_in": np.array(self.burn_in), "seconds": np.array(self.seconds)}

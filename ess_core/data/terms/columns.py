@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.coding import DOMINANCE, INTERACTION, Coding
-from ess_core.data.dataset import Dataset, Offer, Predictors
+from ess_core.data.dataset import Dataset, Predictors
 from ess_core.data.gaps import filled_calls
+from ess_core.data.offer import Offer
 from ess_core.data.scaling import unit_rows
 from ess_core.data.terms.dominance import heterozygosity, heterozygous_dose
 from ess_core.data.terms.interaction import multiplier
@@ -35,7 +36,7 @@ def _by_copies(centred: Floats, filled: Bools, coding: Coding) -> Floats:
 
 def make_offer(
     terms: Dataset, given: Predictors, term: Ints, coding: Ints, codings: Sequence[Coding], share: Floats
-) -> Offer:
+) -> Offer[Predictors]:
     """Make the columns that these arrays describe. The indicators of factors are taken from `given`."""
     check_room("The table of the terms' columns", len(term) * terms.n, 4)
     own, names = terms.predictors, terms.predictors.names.to_numpy(dtype=object)[term]

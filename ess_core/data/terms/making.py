@@ -9,8 +9,9 @@ import pandas as pd
 
 from ess_core.data.chosen import ChosenModel
 from ess_core.data.coding import DOMINANCE, PLAIN, Coding
-from ess_core.data.dataset import Dataset, Offer, Predictors
+from ess_core.data.dataset import Dataset, Predictors
 from ess_core.data.marker_map import UNPLACED
+from ess_core.data.offer import Offer
 from ess_core.data.scaling import unit_rows
 from ess_core.data.terms.columns import coded, make_offer, with_rows
 from ess_core.data.terms.dominance import FEWEST_SAMPLES, with_three_genotypes
@@ -50,7 +51,7 @@ def with_terms(dataset: Dataset, dominance: bool = False, pairs: Sequence[Pair] 
         return dataset
     terms, term_of = _one_row_each(dataset, pairs)
 
-    def offer() -> Offer:
+    def offer() -> Offer[Predictors]:
         plain = term_of[~base.names.isin(list(base.levels))]
         listings = [
             _Listing(PLAIN, plain, _SHARES["plain"]),

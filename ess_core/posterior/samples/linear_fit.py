@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
 from ess_core.data.scaling import unit_rows
 from ess_core.data.terms.columns import for_new_samples
@@ -27,7 +28,7 @@ class LinearFit:
     covariate_effects: Floats
     fitted: Floats
     background_weights: Floats  # by sample
-    terms: Dataset | None = None  # if the predictors of `dataset` are the columns that these offer
+    terms: Data | None = None  # if the predictors of `dataset` are the columns that these offer
 
     @classmethod
     def of(cls, dataset: Dataset, effects: Floats, background_weights: Floats) -> "LinearFit":
@@ -100,7 +101,7 @@ class LinearFit:
         return np.nan_to_num(centred), np.nan_to_num(fixed)
 
     def _values(self, new: NewSamples, covariates: Any) -> Floats:
-        if self.terms is None:
+        if not isinstance(self.terms, Dataset):
             return new.values(self.dataset.predictors.names[self.used])
         given = self.dataset.as_given
         return for_new_samples(

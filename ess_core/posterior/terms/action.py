@@ -5,10 +5,8 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeVar
 
-import numpy as np
-
 from ess_core.data.coding import DOMINANCE, INTERACTION, Coding
-from ess_core.data.dataset import Offer
+from ess_core.data.offer import Offer
 from ess_core.posterior.draws import PooledDraws
 from ess_core.posterior.loci.finding import Signal
 
@@ -93,9 +91,3 @@ def _scope(held: list[Coding], groups: int) -> Scope:
     if kinds == {"group"} and len(held) < groups:
         return Scope("only", tuple(each.label for each in held))
     return Scope("opposite" if kinds == {"slope"} and groups else "differs")
-
-
-def columns_with(offer: Offer, terms: np.ndarray, coding: Coding) -> np.ndarray:
-    """Return the columns of these terms that have this coding. Some of the terms may offer none."""
-    columns = offer.columns_of(terms)
-    return columns[offer.coding[columns] == offer.codings.index(coding)]

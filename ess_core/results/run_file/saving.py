@@ -11,7 +11,6 @@ from typing import IO, Any, get_args
 import numpy as np
 import pandas as pd
 
-from ess_core.data.dataset import offer_of
 from ess_core.data.storage import dataset_from_arrays, dataset_to_arrays
 from ess_core.model.columns import in_columns
 from ess_core.model.priors.prior import Prior
@@ -98,7 +97,7 @@ def _stored_run(manifest: dict[str, Any], arrays: Mapping[str, np.ndarray], labe
         raise _damaged(label, error) from error
     record = rebuild(RunRecord, manifest["record"], "record", arrays)
     check_record(record, in_columns(dataset, prior)[0].p, settings.replicates)
-    record = by_term(record, offer_of(dataset))
+    record = by_term(record, dataset.offer)
     if manifest["stop_reason"] not in get_args(StopReason) or not (state := under("state/")):
         raise ValueError("the state of the sampler is missing")
     earlier = None

@@ -6,28 +6,36 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ess_core.data.base import Data
 from ess_core.data.coding import Coding
 from ess_core.data.dataset import Dataset, Predictors
 from ess_core.data.scaling import unit_rows
-from ess_core.posterior.terms.action import columns_with
+from ess_core.model.products.regression import Regression
+from ess_core.model.target import Target
 from ess_core.support.arrays import Floats, Ints
 
 
+def passing_target(terms: Data, share: float) -> Target:
+    """Return the target of these terms at this h. It is never sampled, so no table of products is made."""
+    return Target.of(terms, Regression.of).at(share)
+
+
 def shaped(
-    terms: Dataset, codings: Iterable[tuple[Ints, Coding | None]], effects: Callable[[], Floats]
+    terms: Data, codings: Iterable[tuple[Ints, Coding | None]], effects: Callable[[], Floats]
 ) -> Dataset:
     """Return the data with these terms' rows replaced by their columns of these codings, and named for them.
 
     Where there is no coding, a term's row is its fitted effect, from 0 at the lowest to 1 at the highest.
     `effects` gives the standardised mean effects, as columns × responses.
     """
+    assert isinstance(terms, Dataset)
     offer, own = terms.offer, terms.predictors
     assert offer is not None
     columns, names = offer.columns, own.names.to_numpy(dtype=object, copy=True)
     unit, mean, length = own.unit.copy(), own.mean.copy(), own.length.copy()
     for rows, coding in codings:
         if coding is not None:
-            source = columns_with(offer, rows, coding)
+            source = offer.columns_with(rows, coding)
             at = offer.term[source]
             unit[at], mean[at], length[at] = (
                 columns.unit[source],
