@@ -20,6 +20,8 @@ def load_with_typing_error(dashboard, tmp_path):
 
 
 def test_one_press_of_run_gives_the_right_signal_and_the_reason_for_the_model(dashboard, tmp_path):
+    dashboard.choose("Data set", "Two rival explanations")  # Its model must not carry on to the files.
+    expect(dashboard.field("Model")).to_contain_text("Plain")
     load_with_typing_error(dashboard, tmp_path)
     dashboard.run()
     dashboard.see("1 value of weight pulled in", within=".tab-run")
