@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 from benchmarks.speed.race import Trial
 from benchmarks.speed.workloads import Workload
-from ess_core.data.frames import dataset_from_frames
 from ess_core.model.target import Target
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
@@ -19,10 +18,10 @@ class Ours:
     settings: Settings
 
     def run(self, workload: Workload, sweeps: int, seed: int) -> Trial:
-        warm_up(Target.of(dataset_from_frames(workload.X[:, :2], workload.y)))
+        warm_up(Target.of(workload.dataset(slice(2))))
         start = time.process_time()
         settings = replace(self.settings, sweeps=sweeps, seed=seed)
-        sampler = Sampler(dataset_from_frames(workload.X, workload.y), workload.prior, settings, threads=1)
+        sampler = Sampler(workload.dataset(), workload.prior, settings, threads=1)
         while sampler.sweep < sampler.burn_in:  # an automatic burn-in may grow as it goes
             sampler.advance(sampler.burn_in - sampler.sweep)
         burnt_in = time.process_time()

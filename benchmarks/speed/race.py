@@ -1,16 +1,18 @@
 """The one rule by which every sampler is timed."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
+from benchmarks.speed.references import CACHE, largest_error
 from benchmarks.speed.workloads import Workload
 from ess_core.support.arrays import Floats
 
 TARGET = 0.02
 FIRST_LENGTH = 500
 PEER_BURN_IN = 0.1  # as a share of the sweeps kept
+LONG_RUNS, LONG_RUN_SECONDS = 4, 20
 
 
 @dataclass(frozen=True)
@@ -75,3 +77,16 @@ def race(contender: Contender, workload: Workload, seeds: int, budget: float) ->
         error=[error(t) for t in trials],
         sweeps_per_second=[t.sweeps / t.sampling_seconds for t in trials],
     )
+
+
+def long_run_of(contender: Contender, name: str, workload: Workload) -> dict[str, Any]:
+    """Return the `reference` and `source` of a workload, from a peer's own long runs. They stay on disk."""
+    path = CACHE / f"reference-{workload.name}-{name}.npy"
+    if not path.exists():
+        pilot = contender.run(workload, FIRST_LENGTH, seed=100)
+        sweeps = round(FIRST_LENGTH * LONG_RUN_SECONDS / pilot.sampling_seconds)
+        CACHE.mkdir(parents=True, exist_ok=True)
+        np.save(path, [contender.run(workload, sweeps, 101 + run).inclusion for run in range(LONG_RUNS)])
+    runs = np.load(path)
+    source = f"{LONG_RUNS} long runs of its own, largest standard error {largest_error(runs):.3f}"
+    return {"reference": runs.mean(axis=0), "source": source}

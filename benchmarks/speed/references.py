@@ -29,7 +29,7 @@ def right_answer(name: str, dataset: Dataset, prior: Prior) -> tuple[Floats, str
     if dataset.p <= MOST_ENUMERATED:
         return Enumeration(dataset, prior).posterior().inclusion, "enumeration"
     replicates = _long_run(name, dataset, prior)
-    source = f"a long run of `tuned`, largest standard error {_largest_error(replicates):.4f}"
+    source = f"a long run of `tuned`, largest standard error {largest_error(replicates):.4f}"
     return replicates.mean(axis=0), source
 
 
@@ -58,7 +58,7 @@ def _long_run(name: str, dataset: Dataset, prior: Prior) -> Floats:
         sampler.advance(2 * sampler.burn_in)
         while True:
             replicates = np.array([replicate.inclusion for replicate in sampler.record().replicates])
-            if _largest_error(replicates) < LONG_RUN_ERROR or time.process_time() - start > LONG_RUN_SECONDS:
+            if largest_error(replicates) < LONG_RUN_ERROR or time.process_time() - start > LONG_RUN_SECONDS:
                 break
             sampler.advance(sampler.sweep // 5)
         CACHE.mkdir(parents=True, exist_ok=True)
@@ -66,5 +66,5 @@ def _long_run(name: str, dataset: Dataset, prior: Prior) -> Floats:
     return np.load(path)
 
 
-def _largest_error(replicates: Floats) -> float:
+def largest_error(replicates: Floats) -> float:
     return float(replicates.std(axis=0, ddof=1).max() / np.sqrt(len(replicates)))

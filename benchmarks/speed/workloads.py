@@ -1,18 +1,21 @@
-"""The problems that samplers race on. All use the g-prior with tau = n, which every peer offers."""
+"""The problems that samplers race on. All use the g-prior with tau = n, or a peer's nearest to it."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.real_data import REAL_DATA, hopx_tissues, real_case
+from benchmarks.real_data import BINARY_DATA, REAL_DATA, binary_case, hopx_tissues, real_case
 from benchmarks.speed.references import right_answer, with_noise_prior
+from ess_core.data.classes import as_binary
+from ess_core.data.dataset import Dataset
+from ess_core.data.frames import dataset_from_frames
 from ess_core.examples.catalogue import EXAMPLES
 from ess_core.model.priors.prior import Prior
 from ess_core.support.arrays import Floats
 
 TISSUES = "hopx-tissues"
-REAL_WORKLOADS = (*REAL_DATA, TISSUES)
+REAL_WORKLOADS = (*REAL_DATA, TISSUES, *BINARY_DATA)
 WORKLOADS = (*REAL_WORKLOADS, "two-modes", "ex4", "ex5", "mqtl")
 
 
@@ -30,6 +33,14 @@ class Workload:
     @property
     def q(self) -> int:
         return self.y.size // len(self.y)
+
+    @property
+    def is_binary(self) -> bool:
+        return self.name in BINARY_DATA
+
+    def dataset(self, columns: slice = np.s_[:]) -> Dataset:
+        dataset = dataset_from_frames(self.X[:, columns], self.y)
+        return as_binary(dataset) if self.is_binary else dataset
 
     @property
     def size_shapes(self) -> tuple[float, float]:
@@ -54,6 +65,9 @@ def load(name: str, data_folder: Path) -> Workload:
     else:
         if name == TISSUES:
             dataset, prior = hopx_tissues(data_folder), real_case(data_folder, "hopx")[1]
+        elif name in BINARY_DATA:
+            dataset = binary_case(data_folder, name)
+            prior = Prior(tau=dataset.n, size_mean=3, size_variance=3)
         else:
             dataset, prior = EXAMPLES[name].dataset(), EXAMPLES[name].prior
             if name != "two-modes":
@@ -61,4 +75,5 @@ def load(name: str, data_folder: Path) -> Workload:
         reference, source = right_answer(name, dataset, prior)
     X = dataset.predictors.unit.T * np.sqrt(dataset.n - 1.0)
     y = np.column_stack(list(dataset.responses.values())).squeeze()
-    return Workload(name, X, (y - y.mean(axis=0)) / y.std(axis=0, ddof=1), prior, reference, source)
+    y = y if name in BINARY_DATA else (y - y.mean(axis=0)) / y.std(axis=0, ddof=1)
+    return Workload(name, X, y, prior, reference, source)

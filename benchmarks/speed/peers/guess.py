@@ -26,9 +26,11 @@ class Guess:
 
     program: Path
 
-    def version_of(self, workload: Workload) -> Workload:
+    def version_of(self, workload: Workload) -> Workload | None:
         """It counts no degree of freedom for the intercept. With several responses it adds an inverse Wishart
         prior, whose scale it takes from stepwise regressions before it samples."""
+        if workload.is_binary:
+            return None
         if workload.q == 1:
             return workload.with_noise_prior(freedom=1)
         (scatter,) = re.findall(r"^\tk = (\S+)", self._call(workload, FIRST_LENGTH, seed=1)[0], re.MULTILINE)

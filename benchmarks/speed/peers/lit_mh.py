@@ -28,7 +28,7 @@ class LitMH:
 
     def version_of(self, workload: Workload) -> Workload | None:
         """It counts no degree of freedom for the intercept."""
-        return workload.with_noise_prior(freedom=1) if workload.q == 1 else None
+        return workload.with_noise_prior(freedom=1) if workload.q == 1 and not workload.is_binary else None
 
     def run(self, workload: Workload, sweeps: int, seed: int) -> Trial:
         (a, b), p = workload.size_shapes, len(workload.reference)

@@ -7,12 +7,22 @@ y <- data$y
 # BAS gives no likelihood to a model with as many predictors as samples.
 sizes <- BAS::tr.beta.binomial(given$a, given$b, trunc = min(ncol(X), nrow(X) - 2))
 
-timed <- function(sweeps, burn_in) {
-  set.seed(given$seed)
-  spent <- system.time(fit <- suppressWarnings(BAS::bas.lm(
+sampled <- function(sweeps, burn_in) {
+  if (all(y %in% 0:1)) {  # It has no burn-in for these, so those sweeps count too.
+    return(BAS::bas.glm(
+      y ~ X, family = binomial(), betaprior = BAS::g.prior(given$tau), modelprior = sizes, method = "MCMC",
+      MCMC.iterations = sweeps + burn_in, n.models = sweeps + burn_in
+    ))
+  }
+  BAS::bas.lm(
     y ~ X, prior = "g-prior", alpha = given$tau, modelprior = sizes, method = "MCMC",
     MCMC.iterations = sweeps, burnin.iterations = burn_in
-  )))
+  )
+}
+
+timed <- function(sweeps, burn_in) {
+  set.seed(given$seed)
+  spent <- system.time(fit <- suppressWarnings(sampled(sweeps, burn_in)))
   list(seconds = spent[["user.self"]] + spent[["sys.self"]], inclusion = fit$probne0.MCMC[-1])
 }
 

@@ -2,18 +2,18 @@
 
 A script is given a CSV file (y, then the predictors), tau, the beta-binomial's a and b, the sweeps to keep,
 the burn-in and a seed. It prints its CPU seconds for set-up and for sampling, and then the inclusion
-probabilities.
+probabilities. A y of 0 and 1 gets the logistic model.
 """
 
 import subprocess
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.speed.race import Trial, peer_burn_in
+from benchmarks.speed.race import Trial, long_run_of, peer_burn_in
 from benchmarks.speed.workloads import Workload
 
 SCRIPTS = {"BAS": "run_bas.R", "millipede": "run_millipede.py"}
@@ -25,6 +25,8 @@ class Scripted:
     interpreter: Path
 
     def version_of(self, workload: Workload) -> Workload | None:
+        if workload.is_binary:  # No setting gives either of them our prior.
+            return replace(workload, **long_run_of(self, self.name, workload))
         return workload if workload.q == 1 else None
 
     def run(self, workload: Workload, sweeps: int, seed: int) -> Trial:
