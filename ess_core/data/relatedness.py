@@ -9,9 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from ess_core.data.dataset import Dataset, Kinship, Predictors
-from ess_core.data.kinship import kinship_from_markers
 from ess_core.data.scaling import unit_rows, varies
-from ess_core.support.arrays import Floats, Ints
+from ess_core.support.arrays import Floats, Floats32, Ints
 from ess_core.support.machine import one_blas_thread
 
 MOST_SAMPLES, MOST_MARKERS = 600, 3_000
@@ -85,18 +84,21 @@ def some_predictors(predictors: Predictors, which: Ints, samples: Ints) -> Predi
 def _glimpse(predictors: Predictors) -> Glimpse | None:
     p, n = predictors.unit.shape
     samples = chosen_samples(n)
-    markers = some_predictors(predictors, _spread(p, MOST_MARKERS), samples)
-    if markers.names.empty:
+    which = _spread(p, MOST_MARKERS)
+    rows = predictors.unit[which] if len(samples) == n else some_predictors(predictors, which, samples).unit
+    if not len(rows):
         return None
-    return Glimpse(samples, Kinship(kinship_from_markers(markers).matrix), _halves_agree(markers))
-
-
-def _halves_agree(markers: Predictors) -> bool:
-    """Whether samples that are alike in one half of the genome are alike in the other, as relatives are."""
-    pairs = np.tri(markers.unit.shape[1], k=-1, dtype=bool)
     with one_blas_thread():
-        halves = [(half.T @ half)[pairs] for half in np.array_split(markers.unit, 2)]
-    return all(map(np.ptp, halves)) and bool(np.corrcoef(halves)[0, 1] > _LEAST_CORRELATION)
+        halves = [half.T @ half for half in np.array_split(rows, 2)]
+    kinship = Kinship(np.add(*halves, dtype=np.float64) * ((len(samples) - 1) / len(rows)))
+    return Glimpse(samples, kinship, _agree(halves))
+
+
+def _agree(halves: list[Floats32]) -> bool:
+    """Whether samples that are alike in one half of the genome are alike in the other, as relatives are."""
+    pairs = np.tri(len(halves[0]), k=-1, dtype=bool)
+    likeness = [half[pairs] for half in halves]
+    return all(map(np.ptp, likeness)) and bool(np.corrcoef(likeness)[0, 1] > _LEAST_CORRELATION)
 
 
 def _spread(total: int, most: int) -> Ints:

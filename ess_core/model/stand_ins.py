@@ -15,7 +15,9 @@ _AT_ONCE = 8  # members in one pass over the predictors
 def correlations_of(products: Products, members: Ints) -> Iterator[Floats32]:
     """Yield each member's rough correlation with every predictor."""
     for start in range(0, len(members), _AT_ONCE):
-        yield from products.rough_correlations(members[start : start + _AT_ONCE])
+        rows, places = np.unique(members[start : start + _AT_ONCE], return_inverse=True)
+        found = products.rough_correlations(rows)
+        yield from (found[place] for place in places)
 
 
 def largest(values: np.ndarray, count: int) -> Ints:

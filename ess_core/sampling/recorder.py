@@ -118,7 +118,7 @@ class Recorder:
     def batch_variances(self) -> Floats:
         """How much each predictor's estimate of inclusion varies between the finished batches."""
         means = self.batch_means[: self.finished_batches()]
-        return np.concatenate([means[:, part].var(axis=0, dtype=float) for part in chunks(*means.T.shape)])
+        return np.concatenate([means[:, part].var(axis=0) for part in chunks(*means.T.shape)], dtype=float)
 
     def finished_batches(self) -> int:
         return int(np.count_nonzero(self.batch_weights))

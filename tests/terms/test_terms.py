@@ -140,6 +140,18 @@ def test_a_pair_pays_for_the_search_that_found_it(example):
     assert prior["D4M12 × D6M5"] * markers * (markers - 1) / 2 == pytest.approx(prior.sum() / 8, rel=0.1)
 
 
+def test_markers_of_one_chromosome_are_never_a_pair():
+    dataset, doses = f2(markers=20)
+
+    def chosen_for(first, second):
+        trait = with_effect(dataset, 2 * (doses[first] - 1) * (doses[second] - 1))
+        return [
+            choice.kind for choice in choose_model(trait, Prior(), Settings(dominance=False)).data.choices
+        ]
+
+    assert chosen_for("D1M1", "D2M20") == ["pairs"] and chosen_for("D1M1", "D1M20") == []
+
+
 def test_new_samples_are_predicted_as_the_same_ones_were_fitted(example):
     given = example.dataset.as_given
     X = pd.DataFrame(given.predictors.values(range(given.p)), given.sample_ids, given.predictors.names)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import ClassVar, Self
 
 import numpy as np
@@ -135,7 +136,19 @@ class Regression(Products):
         return lambda places: directions[places] @ directions.T
 
     def rough_correlations(self, rows: Ints) -> Floats32:
-        return (self.dataset.predictors.unit @ self._directions(rows).T.astype(np.float32)).T
+        key = tuple(rows.tolist())
+        if (found := self._last_correlations.get(key)) is None:
+            unit, targets = self.dataset.predictors.unit, self._directions(rows).T.astype(np.float32)
+            found = np.concatenate([unit[part] @ targets for part in chunks(*unit.shape)]).T
+            if len(rows) > 1:
+                self._last_correlations.clear()
+                self._last_correlations[key] = found
+        return found
+
+    @cached_property
+    def _last_correlations(self) -> dict[tuple[int, ...], Floats32]:
+        """The tuners and the probe keep asking for a model's strong members, and a pass over X is dear."""
+        return {}
 
     def links(self) -> Links:
         predictors = self.dataset.predictors

@@ -26,6 +26,7 @@ LOCI, ENTRIES = 16, 512
 WIDTH = 200  # predictors in a locus
 # A locus grows from its centre, in each round by way of a few predictors that are at least this close to it.
 _ROUNDS, _STEPPING_STONES, _LEAST_CLOSENESS = 2, 8, 0.4
+_POOL = 4096  # the closest predictors, among which it grows, so that it takes one pass over the others
 _IN_ORDER = 0.4  # the share of a locus that lies beside its centre, in a file that is in order
 _FADING = 0.9  # of closeness, at each step
 # A predictor is slow if its autocorrelation time is this many times that of the model size. One that is only
@@ -58,7 +59,7 @@ class Reheat(Move):
         batches = recorder.batch_means[: recorder.finished_batches()]
         slow, lag = slowness(batches, recorder.batch_variances(), recorder.size_variance())
         self.plan.reheats = reheats_in_a_sweep(shop.population, lag)
-        if slow.any():
+        if self.plan.reheats:
             likely = shop.likely(recorder.inclusion(), kept)
             fill_locus_table(shop.population.loci, self._locus_of, slow, likely)
 
@@ -81,8 +82,7 @@ def slowness(batches: Floats32, variances: Floats, size_variance: float) -> tupl
 
     That is how many times longer a run the slowest needs than any predictor that is not slow.
     """
-    means = batches.mean(axis=0, dtype=float)
-    of_size = batches.sum(axis=1, dtype=float).var()
+    means, of_size = batches.mean(axis=0), batches.sum(axis=1).var(dtype=float)
     is_slow = variances * size_variance > _SLOWER_THAN_SIZE * of_size * means * (1 - means)
     slow = variances * (is_slow & (variances >= _LEAST_VARIANCE * variances.max()))
     return slow, float(slow.max() / variances[~is_slow].max(initial=_NEGLIGIBLE_VARIANCE))
@@ -94,14 +94,18 @@ def locus_around(products: Products, centre: int) -> Ints:
     The markers of a rival explanation may hardly correlate with the centre, and less than distant ones do.
     """
     closeness = np.abs(products.rough_correlations(np.array([centre]))[0])
-    for _ in range(_ROUNDS):
-        near = np.union1d(np.flatnonzero(closeness >= _LEAST_CLOSENESS), [centre])
-        places = np.linspace(0, len(near), _STEPPING_STONES, endpoint=False).astype(np.int64)
-        stones = near[np.argsort(closeness[near], kind="stable")][places]
-        closeness = np.maximum(closeness, _FADING * np.abs(products.rough_correlations(stones)).max(axis=0))
-    locus = np.sort(largest(closeness, WIDTH))
-    # Where the file proves to be in the order of the genome, its neighbours are the surer guide.
     neighbours = np.arange(max(0, centre - WIDTH // 2), min(len(closeness), centre + WIDTH // 2))
+    pool = np.union1d(largest(closeness, _POOL), neighbours)
+    closeness, used = closeness[pool], np.array([centre])
+    for _ in range(_ROUNDS):
+        near = np.flatnonzero((closeness >= _LEAST_CLOSENESS) | (pool == centre))
+        places = np.linspace(0, len(near), _STEPPING_STONES, endpoint=False).astype(np.int64)
+        stones = np.setdiff1d(pool[near[np.argsort(closeness[near], kind="stable")][places]], used)
+        if len(stones):
+            by_stones = np.abs(products.correlations(stones, pool, np.float32)).max(axis=0)
+            closeness, used = np.maximum(closeness, _FADING * by_stones), np.append(used, stones)
+    locus = np.sort(pool[largest(closeness, WIDTH)])
+    # Where the file proves to be in the order of the genome, its neighbours are the surer guide.
     return neighbours if np.isin(locus, neighbours).mean() >= _IN_ORDER else locus
 
 
