@@ -19,6 +19,9 @@ from ess_core.results.result import Result
 from ess_core.sampling.settings import Settings
 from ess_core.support.errors import InputError
 
+# Options that can ask for another model of the very same numbers.
+_OF_THE_MODEL = ("kinship", "family", "transform", "impute")
+
 
 class SavedRun(NamedTuple):
     path: Path
@@ -50,10 +53,11 @@ def _taken_up(path: Path, dataset: Data, prior: Prior, settings: Settings) -> Re
     changes = replace(saved.analysis, settings=earlier).differences(Analysis.of(dataset, prior, settings))
     # Other options or file names do no harm if they give the same data. If not, they are the likely cause.
     is_same = _same_data(saved.dataset.as_given, dataset)
+    demanded = [name for name in _OF_THE_MODEL if getattr(dataset.options, name) is not None]
     faults = ([] if is_same else ["other data"]) + [
         f"{choice_in_words(name, before, [after])}, not {value_in_words(name, after, [before])}"
         for name, before, after in changes
-        if not is_same or not is_about_data(name)
+        if not is_same or not is_about_data(name) or name in demanded
     ]
     if faults:
         raise InputError(f"Cannot resume: {path} was run with {'; '.join(faults)}.")

@@ -1,14 +1,14 @@
 """What cleaning did on the way to a Dataset."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ess_core.data.table import Strings
-from ess_core.support.arrays import Floats32
+from ess_core.support.arrays import Floats32, Ints
 from ess_core.support.wording import count, some
 
 Matching = Literal["id", "position", "one table"]
@@ -16,6 +16,7 @@ Matching = Literal["id", "position", "one table"]
 A_LABEL = "an ID or row number"  # the one reason for leaving a column out that loses nothing
 ANOTHER_TRAIT = "another trait among the markers, unless named in --include"
 _NAMES_IN_SUMMARY = 1_000
+_BY_PREDICTOR = ("missing_share", "gaps", "counted_alleles", "other_alleles")
 
 
 def no_value_of(name: str) -> str:
@@ -37,6 +38,11 @@ class Account:
     gaps: NDArray[np.uint8] | None = None  # a bit for each value, set if it was filled; see `filled_calls`
     chromosome_only: dict[str, str] = field(default_factory=dict)  # by marker, where the map has no position
     other_alleles: Strings | None = None  # that each predictor does not count; "" where no file says
+
+    def of_rows(self, rows: Ints) -> "Account":
+        """Return the account of the predictors at these places."""
+        arrays = {name: getattr(self, name) for name in _BY_PREDICTOR}
+        return replace(self, **{name: array[rows] for name, array in arrays.items() if array is not None})
 
     def sentences(self) -> tuple[str, ...]:
         said = []

@@ -15,7 +15,7 @@ from ess_core.data.offer import Offer
 from ess_core.data.options import Provenance
 from ess_core.data.scaling import unit_rows
 from ess_core.data.sex import SexCovariates
-from ess_core.support.arrays import Floats, Floats32
+from ess_core.support.arrays import Floats, Floats32, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +97,18 @@ class Dataset(Data):
         """Return the same data with new values for the responses of these names."""
         (_, first), *others = (self.responses | dict(values)).items()
         return replace(self, response=first, more_responses=dict(others))
+
+    def with_predictors(self, predictors: Predictors, rows: Ints) -> Self:
+        """Return the data with other predictors, each with the place, gaps and alleles of one of `rows`."""
+        places = self.marker_map
+        return replace(
+            self,
+            predictors=predictors,
+            marker_map=None if places is None else places.iloc[rows].set_axis(predictors.names),
+            account=self.account.of_rows(rows),
+            weights=None if self.weights is None else self.weights[rows],
+            offer=None,
+        )
 
     @property
     def covariate_terms(self) -> tuple[str, ...]:

@@ -9,7 +9,6 @@ from ess_core.data.account import Account
 from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset, Kinship, Predictors
 from ess_core.data.marker_map import UNPLACED, known_chromosomes
-from ess_core.data.terms.columns import with_rows
 from ess_core.support.arrays import Ints
 from ess_core.support.errors import InputError
 from ess_core.support.machine import one_blas_thread
@@ -66,7 +65,7 @@ def without_chromosome(dataset: Dataset, name: str) -> Dataset:
 
 def only_terms(dataset: Dataset, rows: Ints) -> Dataset:
     """Return the data with just these terms, which are in rising order, and their columns."""
-    part, offer = with_rows(dataset, _taken(dataset.predictors, rows), rows), dataset.offer
+    part, offer = dataset.with_predictors(_taken(dataset.predictors, rows), rows), dataset.offer
     if offer is None:
         return part
     columns = offer.columns_of(rows)

@@ -6,7 +6,6 @@ import numpy as np
 
 from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
-from ess_core.data.terms.columns import with_rows
 from ess_core.model.priors.prior import Prior
 
 
@@ -24,6 +23,6 @@ def in_columns(data: Data, prior: Prior) -> tuple[Data, Prior]:
     odds = weights * size.inclusion / (1 - size.inclusion)
     shared = np.expm1(offer.share * np.log1p(odds)[offer.term])
     columns = replace(
-        with_rows(data, offer.columns, offer.term), weights=np.maximum(shared, np.finfo(float).tiny)
+        data.with_predictors(offer.columns, offer.term), weights=np.maximum(shared, np.finfo(float).tiny)
     )
     return columns, replace(prior, size_mean=size.mean)

@@ -87,13 +87,18 @@ def counted_allele(dataset: Data, predictor: int) -> str:
     return "" if alleles is None else str(alleles[predictor])
 
 
-def raising_allele(dataset: Data, predictor: int, effect: float) -> str:
-    """The allele that raises the response, or as in "not G" if the data name only the other. Or nothing."""
-    counted = counted_allele(dataset, predictor)
-    if not counted or math.isnan(effect):
+def raising_allele(posterior: Posterior, signal: Signal, effect: float) -> str:
+    """Name the allele of the lead that raises the response, as in "not G" if the data name only the other.
+
+    It is empty if the effect has no direction, as that of a heterozygote has none.
+    """
+    lead, dataset = signal.lead, posterior.dataset
+    has_direction = posterior.is_plain(signal) or posterior.actions[lead].has_direction
+    counted, others = counted_allele(dataset, lead), dataset.account.other_alleles
+    if not counted or not has_direction or math.isnan(effect):
         return ""
-    others = dataset.account.other_alleles
-    return counted if effect >= 0 else ("" if others is None else others[predictor]) or f"not {counted}"
+    other = "" if others is None else others[lead]
+    return counted if effect >= 0 else other or f"not {counted}"
 
 
 def which_responses(posterior: Posterior, signal: Signal) -> str:

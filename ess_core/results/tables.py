@@ -61,9 +61,6 @@ def _loci(posterior: Posterior, verdict: Verdict, found: list[Signal], first: in
     effect, low, high = (
         _locus_effects(posterior, leads) if dataset.q == 1 else np.full((3, len(leads)), np.nan)
     )
-    is_monotone = [
-        posterior.is_plain(signal) or posterior.actions[signal.lead].has_direction for signal in found
-    ]
     columns = {
         "probability": np.array([signal.probability for signal in found]),
         "lead": dataset.predictors.names[leads],
@@ -84,9 +81,7 @@ def _loci(posterior: Posterior, verdict: Verdict, found: list[Signal], first: in
             else {}
         ),
         "counted_allele": _text(counted_allele(dataset, lead) for lead in leads),
-        "raising_allele": _text(
-            map(partial(raising_allele, dataset), leads, np.where(is_monotone, effect, np.nan))
-        ),
+        "raising_allele": _text(map(partial(raising_allele, posterior), found, effect)),
         "cancels_with": _text(_partners(posterior, signal) for signal in found),
         **({} if dataset.offer is None else _actions(posterior, found)),
     }

@@ -76,7 +76,8 @@ def fit(
         for name in meanings:
             raise InputError(f"For data from files, give {name} to read().", name)
     elif isinstance(X, SufficientData):
-        if meanings or any(given is not None for given in (y, covariates, kinship, weights, family, case)):
+        about_data = (y, covariates, map, kinship, weights, interact, family, case)
+        if meanings or any(given is not None for given in about_data):
             raise InputError(
                 "Summary statistics are already prepared. Only the prior and settings can be set."
             )

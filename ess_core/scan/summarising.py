@@ -63,7 +63,7 @@ def _signal(posterior: Posterior, signal: Signal, strength: str, doubt: str) -> 
         doubt,
         None if interval is None else interval.start,
         None if interval is None else interval.end,
-        raising_allele(dataset, lead, effect),
+        raising_allele(posterior, signal, effect),
     )
 
 

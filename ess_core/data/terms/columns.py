@@ -1,7 +1,6 @@
 """Work out the values of the columns that terms offer, for a run's own samples and for new ones."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -58,21 +57,6 @@ def make_offer(
 def _suffix(coding: Coding, terms: Dataset) -> str:
     return {"group": f"{terms.interact}={coding.label}", "slope": str(terms.interact)}.get(
         coding.kind, coding.kind
-    )
-
-
-def with_rows(dataset: Dataset, predictors: Predictors, rows: Ints) -> Dataset:
-    """Return the data with other predictors, each with the place and the gaps of one of `rows`."""
-    account, marker_map = dataset.account, dataset.marker_map
-    arrays = {name: getattr(account, name) for name in ("missing_share", "counted_alleles", "gaps")}
-    taken = {name: array[rows] for name, array in arrays.items() if array is not None}
-    return replace(
-        dataset,
-        predictors=predictors,
-        marker_map=None if marker_map is None else marker_map.iloc[rows].set_axis(predictors.names),
-        account=replace(account, **taken),
-        weights=None if dataset.weights is None else dataset.weights[rows],
-        offer=None,
     )
 
 

@@ -13,7 +13,7 @@ from ess_core.data.dataset import Dataset, Predictors
 from ess_core.data.marker_map import UNPLACED
 from ess_core.data.offer import Offer
 from ess_core.data.scaling import unit_rows
-from ess_core.data.terms.columns import coded, make_offer, with_rows
+from ess_core.data.terms.columns import coded, make_offer
 from ess_core.data.terms.dominance import FEWEST_SAMPLES, with_three_genotypes
 from ess_core.data.terms.interaction import interaction_codings, multiplier
 from ess_core.support.arrays import Bools, Floats, Ints, chunks
@@ -96,9 +96,8 @@ def _one_row_each(dataset: Dataset, pairs: Sequence[Pair]) -> tuple[Dataset, Int
         both = [pair.first, pair.second]
         put(row, np.prod(base.values(both) - base.mean[both], axis=1))
     products = [f"{base.names[pair.first]} × {base.names[pair.second]}" for pair in pairs]
-    terms = with_rows(
-        dataset, Predictors(pd.Index([*names, *products], dtype=object), unit, mean, length), rows
-    )
+    predictors = Predictors(pd.Index([*names, *products], dtype=object), unit, mean, length)
+    terms = dataset.with_predictors(predictors, rows)
     if dataset.weights is not None:
         weights = np.bincount(term_of, dataset.weights) / np.bincount(term_of)
         terms = replace(terms, weights=np.append(weights, [weights.mean()] * len(pairs)))
@@ -114,9 +113,9 @@ def _level_scores(indicators: Floats, response: Floats) -> Floats:
 def _with_pairs_unplaced(terms: Dataset, count: int) -> Dataset:
     """Take from the last rows what they have from their first marker. A pair has no one place or allele."""
     account, marker_map = terms.account, terms.marker_map
-    for array, blank in ((account.missing_share, 0), (account.gaps, 0), (account.counted_alleles, "")):
+    for array in (account.missing_share, account.gaps, account.counted_alleles, account.other_alleles):
         if array is not None:
-            array[-count:] = blank
+            array[-count:] = "" if array.dtype == object else 0
     if marker_map is None:
         return terms
     chromosomes, positions = marker_map["chromosome"].copy(), marker_map["position"].to_numpy(copy=True)
