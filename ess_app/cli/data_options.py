@@ -223,14 +223,24 @@ class DataOptions:
         annotation: "Annotation | None" = None,
     ) -> "Dataset":
         from ess_app.session.responses import study_with_responses
-        from ess_core.annotation.placing import place_genes
 
         options = self.options(predictors)  # a bad option is refused before a long read
         study, (first, *others) = study_with_responses(self.files(predictors), response, progress)
-        options = options.joined_by(others)
-        if options.favour is not None and annotation is not None:
-            marker_map = study.dataset(first, replace(options, favour=None), progress).marker_map
-            options = replace(
-                options, favour=region_to_favour(options.favour, place_genes(annotation, marker_map))
-            )
-        return study.dataset(first, options, progress)
+        return dataset_favouring(study, first, options.joined_by(others), annotation, progress)
+
+
+def dataset_favouring(
+    study: "Study",
+    response: str,
+    options: Options,
+    annotation: "Annotation | None",
+    progress: ReportProgress | None,
+) -> "Dataset":
+    """Cut a study's data. With an annotation, the region to favour may be the name of a gene."""
+    from ess_core.annotation.placing import place_genes
+
+    if options.favour is not None and annotation is not None:
+        marker_map = study.dataset(response, replace(options, favour=None), progress).marker_map
+        region = region_to_favour(options.favour, place_genes(annotation, marker_map))
+        options = replace(options, favour=region)
+    return study.dataset(response, options, progress)

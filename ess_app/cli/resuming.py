@@ -10,7 +10,7 @@ import numpy as np
 from ess_app.text.controls import choice_in_words, value_in_words
 from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
-from ess_core.data.kinship import kinship_origin
+from ess_core.data.kinship import kinship_origins
 from ess_core.data.storage import dataset_to_arrays
 from ess_core.model.priors.prior import Prior
 from ess_core.results.analysis import Analysis, is_about_data
@@ -74,9 +74,8 @@ def was_filled_by_mean(path: Path, dataset: Data) -> bool:
 
 
 def _same_data(a: Data, b: Data) -> bool:
-    return type(a) is type(b) and all(
-        np.array_equal(*pair) for pair in zip(_contents(a), _contents(b), strict=True)
-    )
+    ours, theirs = _contents(a), _contents(b)
+    return type(a) is type(b) and len(ours) == len(theirs) and all(map(np.array_equal, ours, theirs))
 
 
 def _contents(dataset: Data) -> list[np.ndarray]:
@@ -95,6 +94,6 @@ def _contents(dataset: Data) -> list[np.ndarray]:
         X.unit,
         dataset.weights,
         dataset.interact,
-        dataset.kinship and kinship_origin(dataset.kinship),
+        *kinship_origins(dataset),
     )
     return [np.asarray(part) for part in (*names, *numbers, marker_map)]

@@ -1,14 +1,13 @@
 """The flags of `ess run` for summary statistics. Light to import, for `ess --help`."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
-from ess_app.cli.data_options import DataOptions
+from ess_app.cli.data_options import DataOptions, dataset_favouring
 from ess_app.cli.flags import OPTIONAL, SUMMARIES, WHOLE
-from ess_app.session.favouring import region_to_favour
 from ess_app.text.command_line import flag, split_names
 from ess_core.data.files import InputFile, ReportProgress
 from ess_core.data.options import SUMMARY_OPTIONS
@@ -63,7 +62,6 @@ class SummaryOptions:
         progress: ReportProgress,
         annotation: "Annotation | None",
     ) -> "Data":
-        from ess_core.annotation.placing import place_genes
         from ess_core.data.loading import read_study
 
         chosen = {name: getattr(self, name) for name in SUMMARY_OPTIONS}
@@ -73,9 +71,4 @@ class SummaryOptions:
         name = response or str(study.default_response)
         if response is None and len(study.responses) > 1:
             name = ""  # so that the study asks which is meant
-        if options.favour is not None and annotation is not None:
-            marker_map = study.dataset(name, replace(options, favour=None), progress).marker_map
-            options = replace(
-                options, favour=region_to_favour(options.favour, place_genes(annotation, marker_map))
-            )
-        return study.dataset(name, options, progress)
+        return dataset_favouring(study, name, options, annotation, progress)

@@ -1,6 +1,5 @@
 """`ess_app.plot`: the figures for a paper, from Python."""
 
-import os
 from typing import Literal, get_args
 
 from matplotlib.figure import Figure
@@ -8,7 +7,7 @@ from matplotlib.figure import Figure
 from ess_app.figures import catalogue
 from ess_app.figures.formats import DEFAULT_WIDTH, WIDTHS_MM, Width
 from ess_core.annotation.placing import PlacedGenes
-from ess_core.data.files import InputFile
+from ess_core.data.files import GivenFile
 from ess_core.results.gene_table import genes_for
 from ess_core.results.loci import Locus
 from ess_core.results.result import Result, posterior_of
@@ -24,7 +23,7 @@ def plot(
     kind: Kind = "genome",
     *,
     at: int | str = 1,
-    genes: InputFile | str | os.PathLike[str] | None = None,
+    genes: GivenFile | None = None,
     response: str | None = None,
     width: Width = DEFAULT_WIDTH,
 ) -> Figure:

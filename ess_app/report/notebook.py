@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from ess_app.report.document import report_html
-from ess_core.data.files import InputFile
+from ess_core.data.files import GivenFile
 from ess_core.results.gene_table import genes_for
 from ess_core.results.result import Result
 from ess_core.support.atomic import replacing
@@ -15,7 +15,7 @@ def report(
     result: Result,
     path: str | os.PathLike[str],
     *,
-    genes: InputFile | str | os.PathLike[str] | None = None,
+    genes: GivenFile | None = None,
     samples: bool = False,
 ) -> Path:
     """Write the report, one HTML file that opens offline, in place of any file of that name.

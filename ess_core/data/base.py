@@ -2,7 +2,7 @@
 
 import copy
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self, TypeVar, cast
@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.account import Account
-from ess_core.data.chosen import Choice, ChosenModel
+from ess_core.data.chosen import Choice, ChosenModel, Rescaling
 from ess_core.data.files import InputFile
 from ess_core.data.map_units import MapUnits
 from ess_core.data.marker_map import units_of
@@ -29,6 +29,11 @@ class Level(NamedTuple):
     factor: str
     label: str
     other: str = ""
+
+
+def terms_of(names: Iterable[str], levels: Mapping[str, Level]) -> list[str]:
+    """Name the variable that each column comes from: its factor, or else itself."""
+    return [levels[name].factor if name in levels else name for name in names]
 
 
 class Classes(NamedTuple):
@@ -53,9 +58,7 @@ class Columns:
     @cached_property
     def terms(self) -> pd.Index:
         """The variable that each column comes from: its factor, or else itself."""
-        if not self.levels:
-            return self.names
-        return pd.Index([self.levels[n].factor if n in self.levels else n for n in self.names], dtype=object)
+        return pd.Index(terms_of(self.names, self.levels), dtype=object) if self.levels else self.names
 
     def once(self, key: str, make: Callable[[], _Made]) -> _Made:
         """Make something from these predictors, or return it if it was made before, as for another trait."""
@@ -179,7 +182,7 @@ class Data:
         """Return `scale` for one response, whose name may have been shortened to fit a label."""
         if self.classes is not None:
             return f"log odds of {name} = {shorten(self.classes.case, 20)}"
-        rescalings = {} if self.chosen is None else self.chosen.rescalings
+        rescalings = self.rescalings
         scales = {rescalings[each].scale if each in rescalings else None for each in self.response_names}
         if scales == {None}:
             return self.options.scale_of(name)
@@ -195,6 +198,11 @@ class Data:
     def choices(self) -> tuple[Choice, ...]:
         """What was chosen for the user, in the order that it was done."""
         return () if self.chosen is None else self.chosen.choices
+
+    @property
+    def rescalings(self) -> Mapping[str, Rescaling]:
+        """The scales that were chosen for the user, by response."""
+        return {} if self.chosen is None else self.chosen.rescalings
 
     @property
     def as_given(self) -> Self:

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ess_core.data.account import Account
-from ess_core.data.base import Classes, Columns, Data, Level
+from ess_core.data.base import Classes, Columns, Data, Level, terms_of
 from ess_core.data.chosen import ChosenModel
 from ess_core.data.offer import Offer
 from ess_core.data.options import Provenance
@@ -98,6 +98,13 @@ class Dataset(Data):
         (_, first), *others = (self.responses | dict(values)).items()
         return replace(self, response=first, more_responses=dict(others))
 
+    def in_own_units(self) -> Self:
+        """Return the same data with each rescaled response back in the user's units."""
+        if self.chosen is None:
+            return self
+        own = {name: each.own_values for name, each in self.rescalings.items()}
+        return replace(self.with_responses(own), chosen=replace(self.chosen, rescalings={}))
+
     def with_predictors(self, predictors: Predictors, rows: Ints) -> Self:
         """Return the data with other predictors, each with the place, gaps and alleles of one of `rows`."""
         places = self.marker_map
@@ -112,11 +119,8 @@ class Dataset(Data):
 
     @property
     def covariate_terms(self) -> tuple[str, ...]:
-        levels, names = (
-            self.covariate_levels,
-            [n for n in self.covariate_names if n not in self.random_effects],
-        )
-        return tuple(dict.fromkeys(levels[n].factor if n in levels else n for n in names))
+        fixed = [name for name in self.covariate_names if name not in self.random_effects]
+        return tuple(dict.fromkeys(terms_of(fixed, self.covariate_levels)))
 
     def alone(self, index: int) -> Self:
         name, values = list(self.responses.items())[index]

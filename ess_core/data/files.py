@@ -134,6 +134,11 @@ class InputFile:
                     "encoding",
                 ) from None
 
+    @classmethod
+    def of(cls, given: "GivenFile") -> "InputFile":
+        """Return the file that a Python caller means by a path, or the InputFile that was given."""
+        return given if isinstance(given, InputFile) else cls(os.fspath(given))
+
     @property
     def missing_codes(self) -> list[str]:
         """The codes in `missing`. One that has a comma in it stands in double quotes."""
@@ -143,6 +148,9 @@ class InputFile:
     def label(self) -> str:
         """The name without its folder, for messages."""
         return PurePath(self.name).name or self.name
+
+
+GivenFile = InputFile | str | os.PathLike[str]
 
 
 @dataclass(frozen=True)

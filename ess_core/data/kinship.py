@@ -12,7 +12,7 @@ from ess_core.support.machine import free_memory, one_blas_thread
 
 MAX_SAMPLES = 10_000
 _COPIES = 6  # of the matrix, at the height of its decomposition
-_MARKERS_AT_ONCE = 2048
+MARKERS_AT_ONCE = 2048
 # Files are rounded, and estimates from incomplete genotypes are a little indefinite. These are shares of the
 # largest entry, and of the largest eigenvalue.
 _MOST_ASYMMETRY = 1e-3
@@ -40,9 +40,9 @@ def kinship_from_markers(markers: Predictors, progress: ReportProgress = no_prog
     check_kinship_size(n, p)
     matrix = np.zeros((n, n))
     with one_blas_thread():
-        for start in range(0, p, _MARKERS_AT_ONCE):
+        for start in range(0, p, MARKERS_AT_ONCE):
             progress(start / p, "Working out kinship")
-            block = markers.unit[start : start + _MARKERS_AT_ONCE].astype(np.float64)
+            block = markers.unit[start : start + MARKERS_AT_ONCE].astype(np.float64)
             matrix += block.T @ block
     matrix *= (n - 1) / p
     return Kinship(matrix, markers)
@@ -83,9 +83,16 @@ def is_from_own_predictors(dataset: Dataset) -> bool:
     return markers is not None and markers.names.equals(dataset.predictors.names)
 
 
-def kinship_origin(kinship: Kinship) -> Floats | Floats32:
-    """Numbers that tell it from any other. The product of the markers would vary with the processor."""
-    return kinship.matrix if kinship.markers is None else kinship.markers.unit
+def markers_in_use(dataset: Dataset) -> Predictors:
+    """Return all the predictors that a model reads: its own, or the more that its kinship is made from."""
+    return (dataset.kinship and dataset.kinship.markers) or dataset.predictors
+
+
+def kinship_origins(dataset: Dataset) -> list[Floats | Floats32]:
+    """List numbers that tell its kinship, if any, from another. Their product would vary by processor."""
+    if (kinship := dataset.kinship) is None:
+        return []
+    return [kinship.matrix if kinship.markers is None else kinship.markers.unit]
 
 
 def _is_nearly_semidefinite(matrix: Floats) -> bool:

@@ -8,12 +8,11 @@ import pandas as pd
 from ess_core.data.account import Account
 from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset, Kinship, Predictors
+from ess_core.data.kinship import MARKERS_AT_ONCE
 from ess_core.data.marker_map import UNPLACED, known_chromosomes
 from ess_core.support.arrays import Ints
 from ess_core.support.errors import InputError
 from ess_core.support.machine import one_blas_thread
-
-_MARKERS_AT_ONCE = 2048
 
 
 def can_leave_out(marker_map: pd.DataFrame | None) -> bool:
@@ -40,11 +39,11 @@ def chromosomes_of(dataset: Data) -> dict[str, Ints]:
     assert dataset.marker_map is not None
     names, offer = known_chromosomes(dataset.marker_map, dataset.account.chromosome_only), dataset.offer
     codes = names.codes.copy()
-    for number, coding in enumerate(offer.codings if offer else ()):
-        if offer and coding.kind == "pair":
-            codes[offer.term[offer.coding == number]] = codes[
-                dataset.predictors.names.get_loc(coding.sources[0])
-            ]
+    if offer is not None:
+        for number, coding in enumerate(offer.codings):
+            if coding.kind == "pair":
+                first = dataset.predictors.names.get_loc(coding.sources[0])
+                codes[offer.term[offer.coding == number]] = codes[first]
     found = {str(name): np.flatnonzero(codes == code) for code, name in enumerate(names.categories)}
     return {name: rows for name, rows in found.items() if len(rows)}
 
@@ -56,8 +55,8 @@ def without_chromosome(dataset: Dataset, name: str) -> Dataset:
     own, (p, n) = np.flatnonzero(whole.chromosomes == name), whole.markers.unit.shape
     matrix = whole.matrix * (p / (n - 1))
     with one_blas_thread():
-        for start in range(0, len(own), _MARKERS_AT_ONCE):
-            block = whole.markers.unit[own[start : start + _MARKERS_AT_ONCE]].astype(np.float64)
+        for start in range(0, len(own), MARKERS_AT_ONCE):
+            block = whole.markers.unit[own[start : start + MARKERS_AT_ONCE]].astype(np.float64)
             matrix -= block.T @ block
     matrix *= (n - 1) / (p - len(own))
     return replace(dataset, kinship=Kinship(matrix, whole.markers))

@@ -13,7 +13,7 @@ import pandas as pd
 from ess_core.data.assembling import maps_for, tables_by_role
 from ess_core.data.cleaning.matching import Samples
 from ess_core.data.dataset import Dataset
-from ess_core.data.files import FileReport, InputFile, ReportProgress, no_progress
+from ess_core.data.files import FileReport, GivenFile, InputFile, ReportProgress, no_progress
 from ess_core.data.kinship_input.given import choice_or_source
 from ess_core.data.kinship_input.reading import (
     Group,
@@ -38,9 +38,7 @@ from ess_core.support.wording import shorten, some
 
 
 @answers_as_keywords()
-def read(
-    files: Iterable[InputFile | str | os.PathLike[str]], response: str | Sequence[str], **options: Any
-) -> Dataset:
+def read(files: Iterable[GivenFile], response: str | Sequence[str], **options: Any) -> Dataset:
     """Read files as the dashboard does, for `fit`.
 
     Args:
@@ -70,22 +68,17 @@ def read(
     return replace(dataset, provenance=dataset.provenance and dataset.provenance.without_files())
 
 
-def listed_files(
-    files: Iterable[InputFile | str | os.PathLike[str]],
-) -> list[InputFile | str | os.PathLike[str]]:
+def listed_files(files: Iterable[GivenFile]) -> list[GivenFile]:
     """Check what a Python caller gave as files, which may be a single one."""
-    listed: list[InputFile | str | os.PathLike[str]] = (
-        [files] if isinstance(files, InputFile | str | os.PathLike) else list(files)
-    )
-    if isinstance(files, pd.DataFrame) or not all(
-        isinstance(f, InputFile | str | os.PathLike) for f in listed
-    ):
+    kinds = (InputFile, str, os.PathLike)
+    listed: list[GivenFile] = [files] if isinstance(files, kinds) else list(files)
+    if isinstance(files, pd.DataFrame) or not all(isinstance(file, kinds) for file in listed):
         raise InputError("Give the paths of files here. Tables in memory go straight to fit().", "files")
     return listed
 
 
 def read_study(
-    files: Iterable[InputFile | str | os.PathLike[str]],
+    files: Iterable[GivenFile],
     response: str | None = None,
     progress: ReportProgress | None = None,
     previous: Study | None = None,
@@ -96,7 +89,7 @@ def read_study(
         response: The response that will be asked for, if known. Where it stands helps to tell the layout.
         previous: A study whose files need not be parsed again, if they are unchanged.
     """
-    given = [f if isinstance(f, InputFile) else InputFile(os.fspath(f)) for f in files]
+    given = list(map(InputFile.of, files))
 
     def with_samples(some_files: Sequence[InputFile]) -> Study:
         nonlocal previous
@@ -223,11 +216,12 @@ def _weights(
         raise InputError(
             f"Give one file of weights, not {some([file.label for file, _ in files])}.", "weights"
         )
-    for file, contents in files:
-        weights = Weights.in_grid(file.label, contents.grid)
-        reports[file] = replace(reports[file], variables=len(weights.by_name))
-        return weights
-    return None
+    if not files:
+        return None
+    file, contents = files[0]
+    weights = Weights.in_grid(file.label, contents.grid)
+    reports[file] = replace(reports[file], variables=len(weights.by_name))
+    return weights
 
 
 def parsing_key(file: InputFile) -> object:

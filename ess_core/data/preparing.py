@@ -22,6 +22,7 @@ from ess_core.support.wording import count, some, suggestion
 
 T = TypeVar("T")
 Homes = Mapping[str, Table]
+_WHERE_SOUGHT = {"trial": " beside repeated rows", "missing": ", and no such file"}
 
 
 class Prepared(NamedTuple):
@@ -39,6 +40,15 @@ class Prepared(NamedTuple):
     traits: list[str]
 
 
+class _Request(NamedTuple):
+    """What is asked of one table as it was read: the responses and the covariates that it holds."""
+
+    origin: Table
+    measured: list[str]
+    fixed: list[str]
+    options: Options
+
+
 @dataclass(eq=False)
 class Preparer:
     """Keeps each step's latest result for each table, so that the next response finds the same tables."""
@@ -53,14 +63,15 @@ class Preparer:
         for table in self.tables:
             measured = [name for name, home in responses.items() if home is table]
             fixed = [name for name, home in covariates.items() if home is table]
+            request = _Request(table, measured, fixed, options)
             picked = self._kept("rows", table, options.where, partial(_picked, table, options.where))
             if picked is not table:
                 done.notes.append(
                     f"Used the {count(picked.samples, 'row')} of {table.source} with {some(options.where)}."
                 )
-            understood = self._understood(table, picked, measured, fixed, options, done)
+            understood = self._understood(picked, request, done)
             if repeats.has_repeats(understood):
-                understood = self._averaged(table, understood, measured, fixed, options, done)
+                understood = self._averaged(understood, request, done)
             done.tables[table] = understood
         return done
 
@@ -76,15 +87,9 @@ class Preparer:
         result: T = latest[1]
         return result
 
-    def _understood(
-        self,
-        origin: Table,
-        table: Table,
-        measured: list[str],
-        fixed: list[str],
-        options: Options,
-        done: Prepared,
-    ) -> Table:
+    def _understood(self, table: Table, request: _Request, done: Prepared) -> Table:
+        """Give each column its meaning. The notes, and any other traits among markers, go to `done`."""
+        origin, measured, fixed, options = request
         has_candidates = origin in self.predictors
         uses = Uses.of(
             options,
@@ -108,16 +113,9 @@ class Preparer:
     def _is_marker(self, table: Table, name: str) -> bool:
         return self._kept(f"marker {name}", table, None, partial(is_marker, table, name))
 
-    def _averaged(
-        self,
-        origin: Table,
-        table: Table,
-        measured: list[str],
-        fixed: list[str],
-        options: Options,
-        done: Prepared,
-    ) -> Table:
-        """A covariate that groups the rows of each line is allowed for as a trial, and then is spent."""
+    def _averaged(self, table: Table, request: _Request, done: Prepared) -> Table:
+        """Average each line's rows, if asked. A covariate that groups them is spent as a trial."""
+        origin, measured, fixed, options = request
         stated = [name for name in options.trial if name in table.names]
         if not options.average_repeats and not measured:
             return table
@@ -174,9 +172,7 @@ class Preparer:
                 if name not in files and not any(name in table.names for table in tables):
                     known = pd.Index([*files, *(name for table in tables[::-1] for name in table.names)])
                     hint = suggestion(name, known) if tables else "No file repeats sample IDs."
-                    where = {"trial": " beside repeated rows", "missing": ", and no such file"}.get(
-                        setting, ""
-                    )
+                    where = _WHERE_SOUGHT.get(setting, "")
                     raise InputError(f"There is no column {name!r}{where}. {hint}", setting)
         for name in set(options.groups).intersection(options.numbers):
             raise InputError(f"{name} cannot be both groups and numbers.", "groups")

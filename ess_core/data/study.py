@@ -1,6 +1,6 @@
 """All the tables of one study, from which a Dataset can be cut for any response."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
@@ -48,16 +48,16 @@ class Study:
     weights: Weights | None = None
 
     def __post_init__(self) -> None:
-        given = [] if self.kinship is None else [without_row_numbers(self.kinship, self._tables)]
+        given = [] if self.kinship is None else [without_row_numbers(self.kinship, self.tables)]
         self.kinship = next(iter(given), None)
-        self._samples = Samples.of([*self._tables, *given])
+        self._samples = Samples.of([*self.tables, *given])
         self._renamings: list[str] = []
         for role in ("predictors", "phenotypes", "covariates"):
             tables, notes = named_apart(getattr(self, role), self._samples.places)
             setattr(self, role, tables)
             self._renamings += notes
         if self._renamings:
-            self._samples = Samples.of([*self._tables, *given])
+            self._samples = Samples.of([*self.tables, *given])
         if self.weights is not None:
             self.weights.check_names(self.predictor_columns)
         self._variables = Variables(
@@ -69,22 +69,23 @@ class Study:
         self._matrices = Matrices(
             self.predictors, maps, self.kinship, self.weights, self._samples, self._sexes
         )
-        self._preparer = Preparer(self.predictors, self._tables)
+        self._preparer = Preparer(self.predictors, self.tables)
         self._prepared: tuple[list[Table], Study] | None = None
 
     @property
-    def _tables(self) -> list[Table]:
+    def tables(self) -> list[Table]:
+        """The tables of predictors, phenotypes and covariates."""
         return [*self.predictors, *self.phenotypes, *self.covariates]
 
     @cached_property
     def has_repeats(self) -> bool:
         """Whether a table has several rows with the same ID, which can be averaged."""
-        return any(map(repeats.has_repeats, self._tables))
+        return any(map(repeats.has_repeats, self.tables))
 
     @cached_property
     def trial_names(self) -> pd.Index:
         """The columns that could say which trial a repeat is from."""
-        tables = [table for table in self._tables if repeats.has_repeats(table)]
+        tables = [table for table in self.tables if repeats.has_repeats(table)]
         return union(names for t in tables for names in (pd.Index(varying_groups(t)), t.variables))
 
     @property
@@ -136,7 +137,7 @@ class Study:
         responses = self._variables.response_homes([response, *options.more_responses])
         covariates = self._variables.covariate_homes(responses, options)
         for name in options.exclude:
-            self._variables.find(name, "exclude", self._tables)
+            self._variables.find(name, "exclude", self.tables)
         tables, notes, spent, traits = self._preparer.prepare(responses, covariates, options)
         study = self._with_tables(tables)
         rest = tuple(name for name in covariates if name not in spent)
@@ -149,19 +150,18 @@ class Study:
         """Return one of its tables with the evident codes missing, and the dates as days."""
         return self._preparer.plain(table)
 
+    def with_each_table(self, change: Callable[[Table], Table], kinship: Table | None) -> "Study":
+        """Return the study of what `change` makes of each of its tables, with this kinship."""
+        X, Y, Z = (list(map(change, its)) for its in (self.predictors, self.phenotypes, self.covariates))
+        return Study(X, Y, Z, self.maps, self.files, kinship=kinship, weights=self.weights)
+
     def _with_tables(self, tables: dict[Table, Table]) -> "Study":
-        """The study of these tables in place of its own."""
+        """Return the study of these tables in place of its own. The latest is kept."""
         wanted, latest = list(tables.values()), self._prepared
-        if wanted == self._tables:
+        if wanted == self.tables:
             return self
         if latest is None or latest[0] != wanted:
-            X, Y, Z = (
-                [tables[t] for t in its] for its in (self.predictors, self.phenotypes, self.covariates)
-            )
-            self._prepared = latest = (
-                wanted,
-                Study(X, Y, Z, self.maps, self.files, {}, self.kinship, self.weights),
-            )
+            self._prepared = latest = wanted, self.with_each_table(tables.__getitem__, self.kinship)
         return latest[1]
 
     def _cut(

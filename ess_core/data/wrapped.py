@@ -69,7 +69,7 @@ class WrappedDataset(Study):
         if options.impute is None and self._dataset.account.filled_from_neighbours:
             options = replace(options, impute="neighbours")
         # What these data mean was settled when they were first cleaned.
-        settled = replace(options, copies="keep").amended(numbers=[table.source for table in self._tables])
+        settled = replace(options, copies="keep").amended(numbers=[table.source for table in self.tables])
         # A factor is held as its indicators, and any one of them stands for it.
         factors = {name: level.factor for name, level in held.covariate_levels.items()}
         interact = factors.get(str(options.interact), options.interact)

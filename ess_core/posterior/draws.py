@@ -43,6 +43,10 @@ class PooledDraws:
         step = math.ceil(len(self) / _FEW) | 1  # odd, since the replicates take turns
         return self.take(np.s_[::step])
 
+    def late_models(self, count: int) -> Ints32:
+        """Return this many evenly spaced models from the second half of the run."""
+        return self.members[np.linspace(len(self) // 2, len(self) - 1, count).astype(int)]
+
     @cached_property
     def size(self) -> Ints:
         return (self.members >= 0).sum(axis=1)

@@ -15,12 +15,12 @@ from ess_core.posterior.checks.by_chromosome import review_by_chromosome
 from ess_core.posterior.checks.case import Case
 from ess_core.posterior.checks.review import Review
 from ess_core.posterior.draws import PooledDraws
-from ess_core.posterior.effects.estimates import INTERVAL, Effects
+from ess_core.posterior.effects.estimates import Effects
 from ess_core.posterior.families import family_of
 from ess_core.posterior.loci.finding import Signal, find_signals
 from ess_core.posterior.loci.loci import Loci
 from ess_core.posterior.models import ModelRanking, RankedModel, renormalised_inclusion
-from ess_core.posterior.samples.background import background_weights
+from ess_core.posterior.samples.background import background_share, background_weights
 from ess_core.posterior.samples.chance_fit import chance_fit
 from ess_core.posterior.samples.linear_fit import LinearFit
 from ess_core.posterior.terms.action import Action
@@ -182,22 +182,14 @@ class Posterior:
 
         A scale that was chosen for the user decides which predictors matter, but is no use for predicting.
         """
-        chosen = self.dataset.chosen
-        if chosen is None or not chosen.rescalings:
+        if not self.dataset.rescalings:
             return self
-        own = {name: each.own_values for name, each in chosen.rescalings.items()}
-        dataset = self.regression.dataset.with_responses(own)
-        return _InOwnUnits(
-            replace(dataset, chosen=replace(chosen, rescalings={})), self.prior, self.record, self
-        )
+        return _InOwnUnits(self.regression.dataset.in_own_units(), self.prior, self.record, self)
 
     @cached_property
     def background_share(self) -> tuple[float, float, float] | None:
         """The posterior mean of h and its 95% interval. None without kinship, or before the first draw."""
-        if not self.target.products.has_background or not len(self.draws):
-            return None
-        low, high = np.quantile(self.record.background_shares, INTERVAL).tolist()
-        return self.record.mean_background_share, low, high
+        return background_share(self.target, self.record)
 
     @cached_property
     def _effects(self) -> tuple[Effects, ...]:
@@ -308,11 +300,9 @@ class _InOwnUnits(Posterior):
 
     @cached_property
     def target(self) -> Target:
-        shaped, chosen = self.searched.target.samples, self.searched.dataset.chosen
-        assert shaped is not None and chosen is not None
-        own = {name: each.own_values for name, each in chosen.rescalings.items()}
-        dataset = replace(shaped.dataset.with_responses(own), chosen=self.dataset.chosen)
-        return Target.of(dataset).at(self.record.mean_background_share)
+        shaped = self.searched.target.samples
+        assert shaped is not None
+        return Target.of(shaped.dataset.in_own_units()).at(self.record.mean_background_share)
 
     @cached_property
     def columns(self) -> Posterior:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.base import Data
+from ess_core.data.coding import DOMINANCE, INTERACTION
 from ess_core.data.dataset import Dataset
 from ess_core.data.terms.dominance import are_genotypes, markers_to_test
 from ess_core.data.terms.pairs import are_all_tried, markers_to_pair
@@ -12,6 +13,7 @@ from ess_core.posterior.loci.finding import Signal
 from ess_core.posterior.posterior import Posterior
 from ess_core.posterior.terms.action import Action, Scope
 from ess_core.results.group_means import UNKNOWN, group_means
+from ess_core.results.kinship_wording import allowed_for
 from ess_core.results.signal_wording import chance, counted_allele, pair_of
 from ess_core.sampling.settings import Settings
 from ess_core.support.wording import listed, percent, shorten, to_useful_digits
@@ -38,9 +40,7 @@ def scope_name(posterior: Posterior, signal: Signal) -> str:
     scope, name = action.scope[0], _covariate(posterior)
     if scope.kind == "only":
         return f"only {name}={' | '.join(scope.groups)}"
-    return {"alike": "all alike", "opposite": f"opposite by {name}", "differs": f"differs by {name}"}[
-        scope.kind
-    ]
+    return "all alike" if scope.kind == "alike" else f"{scope.kind} by {name}"
 
 
 def about_action(posterior: Posterior, signal: Signal) -> list[str]:
@@ -99,7 +99,7 @@ def about_means(posterior: Posterior, signal: Signal) -> str:
     table = table.assign(
         text=[to_useful_digits(mean, mean - 2 * error, mean + 2 * error)[0] for mean in table["mean"]]
     )
-    is_adjusted = dataset.covariate_names or dataset.kinship_source != "none" or posterior.all_signals[1:]
+    is_adjusted = allowed_for(dataset) or posterior.all_signals[1:]
     mean_of = f"{'adjusted ' if is_adjusted else ''}mean of {dataset.scale}"
     if dataset.classes is not None:
         mean_of, table = "share of cases", table.assign(text=table["mean"].map(percent))
@@ -160,14 +160,12 @@ def terms_in_methods(data: Data) -> str:
         return ""
     kinds = {each.kind for each in data.offer.codings}
     offered = {
-        "level": "a factor offered an indicator for each level",
-        "dominant": "a marker with all three genotypes offered additive, dominant, recessive and "
+        ("level",): "a factor offered an indicator for each level",
+        DOMINANCE: "a marker with all three genotypes offered additive, dominant, recessive and "
         "heterozygous codings, with prior weights in the ratio 0.55 : 0.175 : 0.175 : 0.1",
-        "slope"
-        if "slope" in kinds
-        else "group": f"a predictor also offered its interaction with {data.interact}",
-        "pair": "a pair of markers that passed the pilot's test offered the product of their centred doses, "
-        "with its prior weight divided by the size of that search",
+        INTERACTION: f"a predictor also offered its interaction with {data.interact}",
+        ("pair",): "a pair of markers that passed the pilot's test offered the product of their centred "
+        "doses, with its prior weight divided by the size of that search",
     }
-    ways = "; ".join(words for kind, words in offered.items() if kind in kinds)
+    ways = "; ".join(words for alike, words in offered.items() if kinds.intersection(alike))
     return f"A term's columns shared its one prior weight, and it counted as included if any was: {ways}."

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.withholding import SMALLEST_GROUP
+from ess_core.posterior.effects.estimates import NORMAL_END
 from ess_core.support.arrays import Floats, Ints
 
-_Z = 1.96
 _MOST_BINS, _USUAL_BIN = 10, 25
 
 
@@ -38,8 +38,8 @@ def case_shares(outcome: Floats, group: Ints, x: Floats | Ints) -> pd.DataFrame:
         .agg(x=("x", "mean"), samples=("x", "size"), cases=("outcome", "sum"), share=("outcome", "mean"))
     )
     n, share = table["samples"], table["share"]
-    centre = (table["cases"] + _Z**2 / 2) / (n + _Z**2)
-    reach = _Z * np.sqrt(n * share * (1 - share) + _Z**2 / 4) / (n + _Z**2)
+    centre = (table["cases"] + NORMAL_END**2 / 2) / (n + NORMAL_END**2)
+    reach = NORMAL_END * np.sqrt(n * share * (1 - share) + NORMAL_END**2 / 4) / (n + NORMAL_END**2)
     return table.assign(low=centre - reach, high=centre + reach)
 
 

@@ -1,13 +1,12 @@
 """The genes in or near each signal. The columns are public: they are those of genes.csv."""
 
-import os
 import warnings
 
 import pandas as pd
 
 from ess_core.annotation.placing import PlacedGenes, place_genes
 from ess_core.annotation.reading import read_annotation
-from ess_core.data.files import InputFile
+from ess_core.data.files import GivenFile, InputFile
 from ess_core.results.loci import Locus
 from ess_core.results.result import Result, posterior_of
 
@@ -17,7 +16,7 @@ COLUMNS = (
 )
 
 
-def nearby_genes(result: Result, annotation: InputFile | str | os.PathLike[str]) -> pd.DataFrame:
+def nearby_genes(result: Result, annotation: GivenFile) -> pd.DataFrame:
     """A row for each gene in or near each of the result's signals, as in genes.csv.
 
     Args:
@@ -26,10 +25,9 @@ def nearby_genes(result: Result, annotation: InputFile | str | os.PathLike[str])
     return gene_table(result, genes_for(result, annotation))
 
 
-def genes_for(result: Result, annotation: InputFile | str | os.PathLike[str]) -> PlacedGenes:
+def genes_for(result: Result, annotation: GivenFile) -> PlacedGenes:
     """Read an annotation for a Python caller, place it on the result's map, and warn of any doubt."""
-    file = annotation if isinstance(annotation, InputFile) else InputFile(os.fspath(annotation))
-    genes = place_genes(read_annotation(file), result.dataset.marker_map)
+    genes = place_genes(read_annotation(InputFile.of(annotation)), result.dataset.marker_map)
     for doubt in genes.warnings:
         warnings.warn(doubt, stacklevel=3)
     return genes

@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
+from ess_core.data.base import Data
 from ess_core.diagnostics.verdict import Verdict
 from ess_core.posterior.by_response import effects_by_response
 from ess_core.posterior.loci.finding import Signal
 from ess_core.posterior.posterior import Posterior
+from ess_core.results.kinship_wording import allowed_for
 from ess_core.results.odds_ratios import spread_name, written_odds_ratios
 from ess_core.results.signal_wording import counted_allele, effect_name
 from ess_core.results.summary import caution
@@ -63,21 +65,19 @@ def _cells(posterior: Posterior, signal: Signal) -> dict[str, str]:
     unit = data.map_units.shown
     # A factor, or a blend of codings, has group means and no one effect.
     has_effect = posterior.is_plain(signal) or posterior.actions[signal.lead].coding is not None
+    is_contrast = has_effect and not posterior.is_plain(signal)
     cells = {
         **dict(zip(("Chromosome", f"Position ({unit})", f"95% interval ({unit})"), place, strict=True)),
         "Lead": str(data.predictors.names[signal.lead]),
         "Probability": ">0.99" if signal.probability >= 0.995 else f"{signal.probability:.2f}",
         "Allele": counted_allele(data, signal.lead),
-        "Effect of": ""
-        if posterior.is_plain(signal) or not has_effect
-        else effect_name(posterior, signal.lead),
+        "Effect of": effect_name(posterior, signal.lead) if is_contrast else "",
     }
     for found in effects_by_response(posterior.in_own_units, signal):
         title = "Effect" if data.q == 1 else f"Effect on {found.response}"
         title, write = ("Odds ratio", written_odds_ratios) if data.classes else (title, to_useful_digits)
-        cells[f"{title} (95% interval)"] = (
-            _with_interval(write, found.effect, found.low, found.high) * has_effect
-        )
+        written = _with_interval(write, found.effect, found.low, found.high)
+        cells[f"{title} (95% interval)"] = written if has_effect else ""
     share, low, high = 100 * posterior.variance_explained(signal)
     return cells | {
         f"{spread_name(data).capitalize()} explained (%)": f"{share:.1f} ({low:.1f} to {high:.1f})"
@@ -97,39 +97,57 @@ def _with_interval(write: Callable[..., list[str]], effect: float, low: float, h
     return "{} ({} to {})".format(*write(effect, low, high)).replace("-", "−")
 
 
-def _caption(posterior: Posterior, verdict: Verdict, header: list[str], listed_signals: list[Signal]) -> str:
+def _caption(posterior: Posterior, verdict: Verdict, header: list[str], shown: list[Signal]) -> str:
     data, is_placed = posterior.dataset, "Chromosome" in header
-    is_related = data.kinship_source != "none" or any("kinship" in each.changes for each in data.choices)
-    allowed, spread = [*data.covariate_terms, *["relatedness"] * is_related], spread_name(data)
-    effects = (
-        f"Odds ratios, from a logistic model, are for {data.subject} being {data.classes.case}"
-        if data.classes
-        else f"Effects are in units of {posterior.in_own_units.dataset.scale}"
-    )
+    sentences = _about_search(data, is_placed)
+    if any(title.startswith(("Effect", "Odds")) for title in header):
+        sentences.append(_about_effects(posterior, header))
+    sentences.append(_about_shares(data))
     names = data.predictors.names
-    pairs = [pair for pair in posterior.loci.cancelling_pairs if {*pair[:2]} <= {*listed_signals}]
-    left_out = len(posterior.signals) - len(listed_signals)
-    sentences = [
-        f"{'Loci' if is_placed else 'Predictors'} with an effect on {data.subject}, by Bayesian variable "
-        f"selection among {count(data.p, 'marker' if is_placed else 'predictor')} "
-        f"in {count(data.n, 'sample')}"
-        f"{f', allowing for {listed(allowed, most=8)}' if allowed else ''}.",
-        "Probability is the posterior probability of an effect "
-        f"{'at the locus' if is_placed else 'of the lead or a predictor correlated with it'}, and those of "
-        "0.95 or more are listed. The lead is the likeliest single one.",
-        "The interval is for the position of the cause, which need not be a marker." * is_placed,
-        any(title.startswith(("Effect", "Odds")) for title in header) * f"{effects}, per "
-        f"{'copy of the allele shown' if 'Allele' in header else 'unit of the lead'}"
-        f"{', unless they are of another contrast' * ('Effect of' in header)}.",
-        f"{spread.capitalize()} explained is the {'mean ' * (data.q > 1)}share of the {spread} of "
-        f"{data.subject if data.classes else data.scale}"
-        f"{', after the covariates,' * bool(data.covariate_terms)} that the model loses without the signal.",
-        *(
-            f"{names[first.lead]} and {names[second.lead]} are linked, and their effects partly cancel: "
-            f"together they explain {100 * share:.1f}%."
-            for first, second, share in pairs
-        ),
-        f"Not listed: {count(left_out, 'signal')} that failed a check of the model." * bool(left_out),
-        "Provisional: the search had not converged." * (verdict.status != "converged"),
+    sentences += [
+        f"{names[first.lead]} and {names[second.lead]} are linked, and their effects partly cancel: "
+        f"together they explain {100 * share:.1f}%."
+        for first, second, share in posterior.loci.cancelling_pairs
+        if first in shown and second in shown
     ]
-    return " ".join(filter(None, sentences))
+    if left_out := len(posterior.signals) - len(shown):
+        sentences.append(f"Not listed: {count(left_out, 'signal')} that failed a check of the model.")
+    if verdict.status != "converged":
+        sentences.append("Provisional: the search had not converged.")
+    return " ".join(sentences)
+
+
+def _about_search(data: Data, is_placed: bool) -> list[str]:
+    found, tried = ("Loci", "marker") if is_placed else ("Predictors", "predictor")
+    where = "at the locus" if is_placed else "of the lead or a predictor correlated with it"
+    allowing = f", allowing for {listed(allowed, most=8)}" if (allowed := allowed_for(data)) else ""
+    sentences = [
+        f"{found} with an effect on {data.subject}, by Bayesian variable selection among "
+        f"{count(data.p, tried)} in {count(data.n, 'sample')}{allowing}.",
+        f"Probability is the posterior probability of an effect {where}, and those of 0.95 or more are "
+        "listed. The lead is the likeliest single one.",
+    ]
+    if is_placed:
+        sentences.append("The interval is for the position of the cause, which need not be a marker.")
+    return sentences
+
+
+def _about_effects(posterior: Posterior, header: list[str]) -> str:
+    data = posterior.dataset
+    if data.classes:
+        effects = f"Odds ratios, from a logistic model, are for {data.subject} being {data.classes.case}"
+    else:
+        effects = f"Effects are in units of {posterior.in_own_units.dataset.scale}"
+    unit = "copy of the allele shown" if "Allele" in header else "unit of the lead"
+    unless = ", unless they are of another contrast" if "Effect of" in header else ""
+    return f"{effects}, per {unit}{unless}."
+
+
+def _about_shares(data: Data) -> str:
+    spread, response = spread_name(data), data.subject if data.classes else data.scale
+    share = "mean share" if data.q > 1 else "share"
+    after = ", after the covariates," if data.covariate_terms else ""
+    return (
+        f"{spread.capitalize()} explained is the {share} of the {spread} of {response}{after} that the model "
+        "loses without the signal."
+    )

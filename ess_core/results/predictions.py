@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ess_core.model.likelihoods.newton import chances
-from ess_core.posterior.effects.estimates import INTERVAL
+from ess_core.posterior.effects.estimates import INTERVAL, NORMAL_END
 from ess_core.posterior.posterior import Posterior
 from ess_core.posterior.samples.chance_fit import log_odds_intervals
 from ess_core.posterior.samples.uncertainty import Points, margins
@@ -15,7 +15,6 @@ from ess_core.results.tables import for_each_response
 from ess_core.support.arrays import Floats
 
 INTERCEPT = "(intercept)"
-_NORMAL_END = 1.959964  # of a 95% interval, in standard deviations
 
 
 def predictions(posterior: Posterior, X: Any, covariates: Any) -> pd.Series | pd.DataFrame:
@@ -26,7 +25,6 @@ def predictions(posterior: Posterior, X: Any, covariates: Any) -> pd.Series | pd
 
 def prediction_intervals(posterior: Posterior, X: Any, covariates: Any) -> pd.DataFrame:
     """A row for each sample and response, with intervals for a new value and for its expected value."""
-    rescaled = {} if posterior.dataset.chosen is None else posterior.dataset.chosen.rescalings
 
     def table(view: Posterior) -> pd.DataFrame:
         predicted, points = view.fit.predict(X, covariates), view.fit.points(X, covariates)
@@ -35,11 +33,10 @@ def prediction_intervals(posterior: Posterior, X: Any, covariates: Any) -> pd.Da
             values = [predicted > INTERVAL[1], predicted > INTERVAL[0], *chances(_log_odds(view, points))]
             return predicted.to_frame("predicted").assign(**dict(zip(names, np.array(values), strict=True)))
         new, expected = (_margins(view, points, noise) for noise in (True, False))
-        if (
-            view.dataset.response_name in rescaled
-        ):  # Its noise is not normal, so the residuals give the shape.
+        if view.dataset.response_name in posterior.dataset.rescalings:
+            # Its noise is not normal, so the residuals give the shape.
             residuals = view.fit.dataset.response - view.fit.fitted
-            new *= np.abs(np.quantile(residuals, INTERVAL) / residuals.std() / _NORMAL_END)[:, None]
+            new *= np.abs(np.quantile(residuals, INTERVAL) / residuals.std() / NORMAL_END)[:, None]
         ends = dict(zip(names, predicted.to_numpy() + np.vstack([new, expected]), strict=True))
         return predicted.to_frame("predicted").assign(**ends)
 

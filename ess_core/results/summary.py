@@ -16,6 +16,7 @@ from ess_core.posterior.posterior import Posterior
 from ess_core.posterior.regions import chromosome_name, region_in_words, spans
 from ess_core.posterior.rival_explanations import Explanation, rival_explanations
 from ess_core.results.action_wording import about_action, about_means, kinds_looked_for
+from ess_core.results.kinship_wording import about_background
 from ess_core.results.odds_ratios import spread_name
 from ess_core.results.signal_wording import chance, claim, describe, lead_name, subject
 from ess_core.sampling.settings import Settings
@@ -84,8 +85,7 @@ def summarise(posterior: Posterior, verdict: Verdict, settings: Settings) -> Sum
         remarks.append(
             f"Allowed for as {'covariates' if names[1:] else 'a covariate'}: {listed(names, most=8)}."
         )
-    if posterior.background_share is not None:
-        remarks.append(_about_background(*posterior.background_share, posterior.dataset))
+    remarks += about_background(posterior)
     if posterior.dataset.classes is not None:
         remarks.append(about_classes(posterior.regression.dataset))
     elif posterior.dataset.as_given.scale != posterior.dataset.subject:
@@ -205,19 +205,6 @@ def _about_size(posterior: Posterior, unlisted: int) -> str:
     spread = spread_name(posterior.dataset)
     together = "" if share is None else f" The whole model explains {percent(share)} of the {spread}."
     return f"{more}In all, the number of predictors with an effect is probably {number}.{together}"
-
-
-def _about_background(mean: float, low: float, high: float, data: Data) -> str:
-    price = "Allowing for it costs power, so real effects may go unseen."
-    if data.kinship_source == "loco":
-        price = (
-            "Each chromosome was searched by itself, with kinship from the others. So there are no joint "
-            "models, and many tiny effects on one chromosome can add up to a signal."
-        )
-    return (
-        f"Relatedness is allowed for: {chance(mean)} of what the predictors leave unexplained follows "
-        f"kinship (95% interval {chance(low)} to {chance(high)}). {price}"
-    )
 
 
 def _about_likeliest(posterior: Posterior) -> str:

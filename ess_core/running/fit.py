@@ -1,7 +1,7 @@
 """Sample to the end, in the calling thread."""
 
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -16,7 +16,7 @@ from ess_core.data.kinship_input.given import with_kinship
 from ess_core.data.options import MEANINGS, Family
 from ess_core.data.sufficient import SufficientData
 from ess_core.data.weights import reweighted
-from ess_core.model.priors.prior import Prior
+from ess_core.model.priors.prior import Prior, given_prior
 from ess_core.results.result import Result
 from ess_core.running.starting import start
 from ess_core.sampling.settings import Settings
@@ -62,8 +62,7 @@ def fit(
     Raises:
         InputError: If the data or a setting is at fault.
     """
-    if not isinstance(prior, Prior | None) or any(field.name in settings for field in fields(Prior)):
-        raise InputError('Give the prior as in prior=ess_core.Prior(coefficients="g", tau=100).', "prior")
+    prior = given_prior(prior, settings)
     meanings = {name: settings.pop(name) for name in MEANINGS if name in settings}
     chosen = from_keywords(Settings, settings, "fit")
     if isinstance(X, Dataset):
@@ -81,7 +80,7 @@ def fit(
             raise InputError(
                 "Summary statistics are already prepared. Only the prior and settings can be set."
             )
-        return fit_dataset(X, prior or Prior(), chosen)
+        return fit_dataset(X, prior, chosen)
     elif y is None:
         raise InputError("Give the response, y.", "response")
     else:
@@ -89,7 +88,7 @@ def fit(
     if interact is not None:
         dataset = replace(dataset, interact=str(interact))
     with answers_as_keywords():
-        return fit_dataset(with_family(dataset, family, case), prior or Prior(), chosen)
+        return fit_dataset(with_family(dataset, family, case), prior, chosen)
 
 
 def fit_dataset(dataset: Data, prior: Prior, settings: Settings, threads: int | None = None) -> Result:

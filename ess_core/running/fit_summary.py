@@ -2,36 +2,34 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ess_core.data.files import InputFile
+from ess_core.data.files import GivenFile, InputFile
 from ess_core.data.loading import read_study
 from ess_core.data.options import Options
 from ess_core.data.summaries.data import SummaryData
 from ess_core.data.summaries.in_memory import summaries_from_arrays
 from ess_core.data.summaries.study import OPTIONS, SummaryStudy
-from ess_core.model.priors.prior import Prior
+from ess_core.model.priors.prior import Prior, given_prior
 from ess_core.results.result import Result
 from ess_core.running.fit import fit_dataset
 from ess_core.sampling.settings import Settings
 from ess_core.support.errors import InputError, answers_as_keywords
 from ess_core.support.keywords import from_keywords
 
-File = InputFile | str | os.PathLike[str]
-
 
 @answers_as_keywords()
 def fit_summary(
-    z: ArrayLike | File,
-    ld: ArrayLike | File,
+    z: ArrayLike | GivenFile,
+    ld: ArrayLike | GivenFile,
     n: float | None = None,
     *,
     in_sample: bool = False,
     panel_size: int | None = None,
-    weights: ArrayLike | Mapping[str, float] | File | None = None,
+    weights: ArrayLike | Mapping[str, float] | GivenFile | None = None,
     response: str | None = None,
     prior: Prior | None = None,
     **settings: Any,
@@ -54,18 +52,17 @@ def fit_summary(
     Raises:
         InputError: If the data or a setting is at fault.
     """
-    if not isinstance(prior, Prior | None) or any(field.name in settings for field in fields(Prior)):
-        raise InputError('Give the prior as in prior=ess_core.Prior(coefficients="g", tau=100).', "prior")
+    prior = given_prior(prior, settings)
     given = {name: settings.pop(name) for name in OPTIONS if name in settings}
     options = Options(**given).amended(n=n, in_sample=in_sample, panel_size=panel_size)
     chosen = from_keywords(Settings, settings, "fit_summary")
-    return fit_dataset(_data(z, ld, weights, response, options), prior or Prior(), chosen)
+    return fit_dataset(_data(z, ld, weights, response, options), prior, chosen)
 
 
 def _data(z: Any, ld: Any, weights: Any, response: str | None, options: Options) -> SummaryData:
     given = {"statistics": z, "ld": ld} | ({} if weights is None else {"weights": weights})
     files = [
-        replace(file if isinstance(file, InputFile) else InputFile(os.fspath(file)), role=role)  # type: ignore[arg-type]
+        replace(InputFile.of(file), role=role)  # type: ignore[arg-type]
         for role, file in given.items()
         if isinstance(file, InputFile | str | os.PathLike)
     ]

@@ -8,7 +8,7 @@ from itertools import chain
 import numpy as np
 
 from ess_core.data.dataset import Dataset
-from ess_core.data.kinship import kinship_origin
+from ess_core.data.kinship import kinship_origins
 from ess_core.data.meaning.groups import are_labels
 from ess_core.data.options import Options
 from ess_core.data.study import Study
@@ -56,7 +56,7 @@ def trait_digests(study: Study, names: Sequence[str]) -> dict[str, str]:
 
 def dataset_digest(dataset: Dataset, context: object) -> str:
     """Of all that the posterior depends on, and of any JSON beside it."""
-    matrices = [dataset.predictors.unit, *([kinship_origin(dataset.kinship)] if dataset.kinship else [])]
+    matrices = [dataset.predictors.unit, *kinship_origins(dataset)]
     rows = (matrix[part] for matrix in matrices for part in chunks(*matrix.shape))
     weights = () if dataset.weights is None else (dataset.weights,)
     binary = () if dataset.classes is None else (dataset.classes, dataset.random_effects)

@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from ess_core.annotation.reading import read_annotation
-from ess_core.data.files import InputFile
+from ess_core.data.files import GivenFile, InputFile
 from ess_core.data.kinship_input.given import choice_or_source
 from ess_core.data.loading import listed_files, read_study
 from ess_core.data.options import Options
 from ess_core.data.table import Table
-from ess_core.model.priors.prior import Prior
+from ess_core.model.priors.prior import Prior, given_prior
 from ess_core.sampling.settings import Settings
 from ess_core.scan.plan import ScanPlan, Workers
 from ess_core.scan.results import ScanResults
@@ -24,16 +24,14 @@ from ess_core.support.errors import InputError, answers_as_keywords
 from ess_core.support.keywords import from_keywords
 from ess_core.support.wording import count, suggestion
 
-File = InputFile | str | os.PathLike[str]
-
 
 @answers_as_keywords()
 def scan(
-    files: Iterable[File],
+    files: Iterable[GivenFile],
     traits: str | Sequence[str] | None = None,
     *,
     out: str | os.PathLike[str] | None = None,
-    genes: File | None = None,
+    genes: GivenFile | None = None,
     prior: Prior | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -54,17 +52,18 @@ def scan(
     Returns:
         The tables `traits`, `signals`, `genes` and `hotspots`, and `result(trait)` for a trait's whole run.
     """
-    if not isinstance(prior, Prior | None):
-        raise InputError('Give the prior as in prior=ess_core.Prior(coefficients="g", tau=100).', "prior")
+    prior = given_prior(prior, choices)
     choice, kinship = choice_or_source(choices.pop("kinship", None))
     if isinstance(kinship, Table):
-        raise InputError('For a scan, kinship must be "markers", "none" or the path of a file.', "kinship")
+        raise InputError(
+            'For a scan, kinship must be "markers", "loco", "none" or the path of a file.', "kinship"
+        )
     options, settings = _options_and_settings(choices | {"kinship": choice})
-    plan = ScanPlan(prior or Prior(), settings, options, max_sweeps, time_limit)
+    plan = ScanPlan(prior, settings, options, max_sweeps, time_limit)
     wanted = [traits] if isinstance(traits, str) else None if traits is None else list(map(str, traits))
     where = Workers(workers, scheduler)
     study = read_study([*listed_files(files), *filter(None, [kinship])], wanted[0] if wanted else None)
-    gene_file = genes if isinstance(genes, InputFile | None) else InputFile(os.fspath(genes))
+    gene_file = None if genes is None else InputFile.of(genes)
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
         results = run_scan(

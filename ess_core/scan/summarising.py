@@ -40,7 +40,7 @@ def summarise(name: str, result: Result) -> Outcome:
         ),
         concerns=" | ".join(concern.kind for concern in posterior.review.concerns),
         model=model_in_words(dataset).removeprefix("Model: "),
-        background_share=None if (share := result.background_share) is None else rounded(share),
+        background_share=rounded(result.background_share),
     )
 
 
@@ -67,6 +67,6 @@ def _signal(posterior: Posterior, signal: Signal, strength: str, doubt: str) -> 
     )
 
 
-def rounded(value: float) -> float | None:
+def rounded(value: float | None) -> float | None:
     """To six digits, well past the Monte Carlo error. JSON has no NaN or infinity."""
-    return float(f"{value:.6g}") if math.isfinite(value) else None
+    return float(f"{value:.6g}") if value is not None and math.isfinite(value) else None

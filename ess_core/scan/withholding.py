@@ -24,7 +24,6 @@ def without_excluded(study: Study, options: Options, traits: Collection[str]) ->
     The scan analyses this study and stores it, so a trait that is opened later has the very same data.
     Excluded markers keep their calls, which help to fill their neighbours' gaps.
     """
-    tables = [*study.predictors, *study.phenotypes, *study.covariates]
     columns = {
         name
         for name in set(options.exclude).difference(traits, _in_use(study, options))
@@ -32,7 +31,7 @@ def without_excluded(study: Study, options: Options, traits: Collection[str]) ->
     }
     if not columns and not options.exclude_samples:
         return study
-    places = Samples.of([*tables, *filter(None, [study.kinship])]).places
+    places = Samples.of([*study.tables, *filter(None, [study.kinship])]).places
     is_excluded = study.sample_ids.isin(options.exclude_samples)
 
     def excluded_in(table: Table) -> Bools:
@@ -41,13 +40,13 @@ def without_excluded(study: Study, options: Options, traits: Collection[str]) ->
         return found if table.ids is None else found | table.ids.map(str).isin(options.exclude_samples)
 
     picking = list(values_by_column(options.where, "where"))  # Without these, an excluded name is unknown.
-    X, Y, Z = (
-        [_blanked(table, excluded_in(table), table.names.isin(columns), picking) for table in its]
-        for its in (study.predictors, study.phenotypes, study.covariates)
-    )
+
+    def blanked(table: Table) -> Table:
+        return _blanked(table, excluded_in(table), table.names.isin(columns), picking)
+
     if (kinship := study.kinship) is not None and (gone := excluded_in(kinship)).any():
         kinship = replace(kinship, values=np.where(gone | gone[:, None], np.nan, kinship.values))
-    return Study(X, Y, Z, study.maps, study.files, kinship=kinship, weights=study.weights)
+    return study.with_each_table(blanked, kinship)
 
 
 def without_other_phenotypes(study: Study, options: Options, traits: Collection[str]) -> Study:
@@ -58,17 +57,15 @@ def without_other_phenotypes(study: Study, options: Options, traits: Collection[
     """
     named = {*options.exclude, *options.include, *options.groups, *options.numbers}
     named |= {*traits, *_in_use(study, options), *values_by_column(options.missing, "missing")}
-    tables = []
+    parts = {}
     for table in study.phenotypes:
         is_kept = table.names.isin(named) | np.array([*map(may_give_sex, table.names)], dtype=bool)
         part = table if is_kept.all() or has_repeats(table) else _of_variables(table, is_kept)
         names = part.names.intersection(pd.Index(list(traits), dtype=object))
         is_alike = part is table or _reading(part, names, options) == _reading(table, names, options)
-        tables.append(part if is_alike else table)
-    if tables == list(study.phenotypes):
-        return study
-    X, Z = study.predictors, study.covariates
-    return Study(X, tables, Z, study.maps, study.files, kinship=study.kinship, weights=study.weights)
+        if is_alike and part is not table:
+            parts[table] = part
+    return study.with_each_table(lambda table: parts.get(table, table), study.kinship) if parts else study
 
 
 def _in_use(study: Study, options: Options) -> set[str]:

@@ -17,11 +17,11 @@ from ess_app.views.results.tab import ResultsTab
 from ess_core import Prior
 from ess_core.annotation.placing import place_genes
 from ess_core.annotation.reading import read_annotation
-from ess_core.data.sufficient import SufficientData
 from ess_core.running.fit import fit_dataset
 from ess_core.sampling.settings import Settings
 from tests.support.annotations import tiled_gff
 from tests.support.app import until, write_cross
+from tests.support.summary_files import sums_of
 
 QUICK = {"sweeps": 200, "burn_in": 50}
 
@@ -40,8 +40,7 @@ def from_sums():
     rng = np.random.default_rng(0)
     X = rng.normal(size=(100, 30))
     y = X[:, 7] + rng.normal(size=100)
-    X, y = X - X.mean(axis=0), y - y.mean()
-    sums = SufficientData.from_products(X.T @ X, X.T @ y, y @ y, 100, [f"x{j}" for j in range(30)])
+    sums = sums_of(X, y, [f"x{j}" for j in range(30)])
     return fit_dataset(sums, Prior(), Settings(**QUICK))
 
 

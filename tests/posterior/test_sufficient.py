@@ -7,11 +7,11 @@ import pytest
 import ess_core
 from ess_core import InputError, Prior
 from ess_core.data.frames import dataset_from_frames
-from ess_core.data.sufficient import SufficientData
 from ess_core.results.export import output, output_files
 from ess_core.running.fit import fit_dataset
 from ess_core.running.run import Run
 from ess_core.sampling.settings import Settings
+from tests.support.summary_files import sums_of
 
 
 @pytest.fixture(scope="module", params=["g", "independent"])
@@ -21,8 +21,7 @@ def pair(request):
     X[:, 8] = X[:, 7] + 0.08 * X[:, 7].std() * rng.normal(size=150)
     y = X[:, 7] / X[:, 7].std() - 0.6 * X[:, 30] / X[:, 30].std() + rng.normal(size=150)
     full = dataset_from_frames(X, y)
-    X, y = X - X.mean(axis=0), y - y.mean()
-    sums = SufficientData.from_products(X.T @ X, X.T @ y, y @ y, len(y), list(full.predictors.names))
+    sums = sums_of(X, y, list(full.predictors.names))
     prior, settings = Prior(coefficients=request.param), Settings(tolerance=0.004)
     return fit_dataset(full, prior, settings), fit_dataset(sums, prior, settings)
 

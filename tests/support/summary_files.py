@@ -10,6 +10,7 @@ from scipy import stats
 from ess_core.data.files import InputFile
 from ess_core.data.loading import read_study
 from ess_core.data.options import Options
+from ess_core.data.sufficient import CorrelatedColumns, SufficientData
 from ess_core.examples.genotypes import Genome
 
 N, PANEL, VARIANTS = 3_000, 400, 60
@@ -121,3 +122,12 @@ def write_locus(folder, flipped="rs17"):
     (folder / "height.tsv").write_text(written(table))
     (folder / "panel.vcf").write_text(panel_vcf(table, locus().panel))
     return folder / "height.tsv", folder / "panel.vcf"
+
+
+def sums_of(X, y, names):
+    """Data that hold only the cross products of these samples."""
+    X, y = X - X.mean(axis=0), y - y.mean()
+    lengths, length = np.linalg.norm(X, axis=0), float(np.linalg.norm(y))
+    unit = X / lengths
+    columns = CorrelatedColumns(pd.Index(names, dtype=object), unit.T @ unit, lengths)
+    return SufficientData(columns, unit.T @ y / length, length, "y", len(y))

@@ -24,6 +24,11 @@ class KinshipSwitch:
         self.view.param.watch(self._switched, "value")
 
     @property
+    def is_set(self) -> bool:
+        """Whether a file or a choice settles kinship, which is then not left to the pilot."""
+        return self._has_matrix or self._state.draft.entry("kinship") is not None
+
+    @property
     def _has_matrix(self) -> bool:
         return self._state.study is not None and self._state.study.kinship is not None
 

@@ -11,7 +11,7 @@ from ess_app.views.sidebar.kinship_switch import KinshipSwitch
 class ModelSection:
     def __init__(self, context: Context, form: Form) -> None:
         self._state, self._was_overruled = context.state, False
-        kinship = KinshipSwitch(context)
+        self._kinship = kinship = KinshipSwitch(context)
         self._choices = stack(
             form.row(form.select("dominance")), kinship.view, kinship.leave_out, visible=False
         )
@@ -29,9 +29,7 @@ class ModelSection:
 
     def _open_if_overruled(self) -> None:
         """Show a choice that was made elsewhere, as by a remedy, a kinship file or a saved run."""
-        entry, study = self._state.draft.entry, self._state.study
-        has_matrix = study is not None and study.kinship is not None
-        is_overruled = has_matrix or entry("kinship") is not None or entry("dominance") is not None
+        is_overruled = self._kinship.is_set or self._state.draft.entry("dominance") is not None
         if is_overruled and not self._was_overruled:
             self._open(True)
         self._was_overruled = is_overruled

@@ -90,11 +90,8 @@ class Matrices:
                 else:
                     cleaned = self.cleaned(rows, reserved, everywhere, progress)
                     made = kinship_from_markers(cleaned.predictors, progress)
-                    made = (
-                        by_chromosome(made, cleaned.marker_map, cleaned.account)
-                        if options.kinship == "loco"
-                        else made
-                    )
+                    if options.kinship == "loco":
+                        made = by_chromosome(made, cleaned.marker_map, cleaned.account)
                 self._latest_kinship = (key, made)
             return self._latest_kinship[1]
 

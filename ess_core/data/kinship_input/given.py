@@ -27,8 +27,7 @@ def choice_or_source(given: Any) -> tuple[KinshipChoice | None, InputFile | Tabl
     if given is None or (isinstance(given, str) and given in KINSHIP_CHOICES):
         return cast(KinshipChoice | None, given), None
     if isinstance(given, str | os.PathLike | InputFile):
-        file = given if isinstance(given, InputFile) else InputFile(os.fspath(given))
-        return None, replace(file, role="kinship")
+        return None, replace(InputFile.of(given), role="kinship")
     return None, _table(given)
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from ess_core.data.marker_map import bare_name, natural_order
 from ess_core.data.options import parse_region
 from ess_core.data.summaries.association_file import numbers_in, with_alleles, with_statistics
+from ess_core.data.summaries.panel import PLACE_IN_NAME
 from ess_core.support.errors import Answer, InputError
 from ess_core.support.limits import MAX_LD_VARIANTS
 from ess_core.support.wording import shorten, some
@@ -16,7 +17,6 @@ from ess_core.support.wording import shorten, some
 _MOST_ROWS = 20 * MAX_LD_VARIANTS  # A panel may lack most of them, and a file may hold several traits.
 _FLANK = 500_000
 _REGIONS_LISTED = 10
-_PLACE_IN_NAME = r"(?i)^(?:chr)?(\d{1,2}|[XY]|MT?)[:_](\d+)(?:\D|$)"
 
 
 class Locus(NamedTuple):
@@ -106,8 +106,8 @@ def _placed(block: pd.DataFrame, panel_places: Callable[[], pd.DataFrame]) -> pd
             position=numbers_in(block["position"], are_whole=True)
         )
     names = block["variant"].astype(str) if "variant" in block else pd.Series("", block.index)
-    if names.head(100).str.match(_PLACE_IN_NAME).mean() > 0.5:
-        chromosome, position = (cells for _, cells in names.str.extract(_PLACE_IN_NAME).items())
+    if names.head(100).str.match(PLACE_IN_NAME).mean() > 0.5:
+        chromosome, position = (cells for _, cells in names.str.extract(PLACE_IN_NAME).items())
     else:
         chromosome, position = (cells for _, cells in panel_places().reindex(names).items())
     return block.assign(chromosome=pd.Categorical(chromosome.to_numpy()), position=position.to_numpy(float))

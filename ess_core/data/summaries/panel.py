@@ -14,6 +14,7 @@ from ess_core.support.arrays import Bools, Floats, Ints, chunks
 from ess_core.support.errors import InputError
 from ess_core.support.limits import MAX_LD_VARIANTS
 
+PLACE_IN_NAME = r"(?i)^(?:chr)?(\d{1,2}|[XY]|MT?)[:_](\d+)(?:\D|$)"  # as in 1:12345:A:G
 _ROUNDING = 0.01
 _LEAST_CALL_RATE = 0.5
 
@@ -190,7 +191,7 @@ def _is_squared(matrix: Floats) -> bool:
 def _variants_named(names: Sequence[str]) -> pd.DataFrame:
     """A name such as 1:12345:A:G gives the place. It does not say which allele the matrix counts."""
     given = pd.Series(list(map(str, names)), dtype=object)
-    places = given.str.extract(r"(?i)^(?:chr)?(\d{1,2}|[XY]|MT?)[:_](\d+)(?:\D|$)")
+    places = given.str.extract(PLACE_IN_NAME)
     return pd.DataFrame(
         {"variant": given, "chromosome": places[0].fillna(""), "position": places[1].astype(float)}
     ).assign(counted="", other="")

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ess_core.data.base import terms_of
 from ess_core.data.coding import Coding
 from ess_core.data.dataset import Dataset
 from ess_core.support.arrays import Floats
@@ -25,7 +26,7 @@ def interaction_codings(dataset: Dataset) -> list[Coding]:
         return [Coding("group", level.label, (column,)) for column, level in own.items()]
     column = next(iter(own), name)
     if column not in dataset.covariates:
-        known = [levels[each].factor if each in levels else each for each in dataset.covariates]
+        known = terms_of(dataset.covariate_names, levels)
         raise InputError(
             f"There is no covariate {name!r} to interact with. {suggestion(name, known)}", "interact"
         )

@@ -1,7 +1,7 @@
 """The prior as a user states it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from ess_core.model.priors.models import ModelPrior
@@ -60,3 +60,10 @@ class Prior:
 
     def model_prior(self, data: "Data") -> ModelPrior:
         return ModelPrior.of(self.size_prior(data.p), data.weights)
+
+
+def given_prior(prior: object, keywords: Collection[str] = ()) -> Prior:
+    """Check the `prior` of a public function, none of whose other `keywords` may be a field of one."""
+    if not isinstance(prior, Prior | None) or any(field.name in keywords for field in fields(Prior)):
+        raise InputError('Give the prior as in prior=ess_core.Prior(coefficients="g", tau=100).', "prior")
+    return prior or Prior()

@@ -14,11 +14,10 @@ from ess_core.model.priors.prior import Coefficients
 from ess_core.model.target import Target
 from ess_core.posterior.binary.distinct_draws import DistinctDraws
 from ess_core.posterior.draws import PooledDraws
-from ess_core.posterior.effects.estimates import Effects
+from ess_core.posterior.effects.estimates import NORMAL_END, Effects
 from ess_core.posterior.effects.mixtures import NORMAL_DOF
 from ess_core.support.arrays import Floats
 
-_Z = 1.96
 _CLOSE_ENOUGH = 0.02  # in log posterior
 _MOST_STEPS = 30
 
@@ -30,7 +29,8 @@ def effects(target: Target, coefficients: Coefficients, draws: PooledDraws) -> t
     for rows, models, fit in distinct.fits():
         times, mode = distinct.counts[rows].repeat(models.members.shape[1]), models.effects(fit)
         below, above = _reaches(models, fit, distinct.tau[rows])
-        described = np.reshape([mode + (above - below) / 2, (above + below) / (2 * _Z), mode], (3, -1))
+        middle, spread = mode + (above - below) / 2, (above + below) / (2 * NORMAL_END)
+        described = np.reshape([middle, spread, mode], (3, -1))
         members.append(models.members.ravel().repeat(times))
         parts.append(described.repeat(times, axis=1))
     # Shuffled within each predictor, because a long mixture is thinned evenly.
@@ -48,12 +48,13 @@ def _reaches(models: LogisticModels, fit: LogisticFit, tau: Floats) -> Floats:
     covariances = models.to_members @ np.linalg.inv(fit.precision)
     errors = np.sqrt(np.maximum(np.vecdot(covariances, models.to_members), 1e-300))
     lines = np.array([-1, 1])[:, None, None, None] * covariances / errors[..., None]  # of one error each
-    shifts, distances = lines @ models.columns, np.full(lines.shape[:-1], _Z)
+    shifts, distances = lines @ models.columns, np.full(lines.shape[:-1], NORMAL_END)
     # The fall is convex in the distance, so Newton's method cannot miss.
     for _ in range(_MOST_STEPS):
         log_odds = fit.log_odds[:, None, :] + distances[..., None] * shifts
         at = fit.mode[:, None, :] + distances[..., None] * lines
-        excess = fit.height[:, None] - log_fit(outcome, log_odds) + np.vecdot(prior * at, at) / 2 - _Z**2 / 2
+        fall = fit.height[:, None] - log_fit(outcome, log_odds) + np.vecdot(prior * at, at) / 2
+        excess = fall - NORMAL_END**2 / 2
         slope = np.vecdot(chances(log_odds) - outcome, shifts) + np.vecdot(prior * at, lines)
         distances = distances - excess / np.where(slope > 0, slope, np.inf)
         if np.all((np.abs(excess) < _CLOSE_ENOUGH) | (slope <= 0)):

@@ -28,7 +28,7 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
     if case.draws is None or case.dataset.classes is not None:  # Theirs is the check on separation.
         return None
     regression, dataset = case.regression, case.dataset
-    late = case.draws.members[np.linspace(len(case.draws) // 2, len(case.draws) - 1, _DRAWS).astype(int)]
+    late = case.draws.late_models(_DRAWS)
     fits = (Spectrum.of(Target.on(regression), members, case.prior.coefficients) for members in late)
     typical = sorted(fits, key=lambda fit: fit.least_squares_residual)[_DRAWS // 2]
     explained, size = typical.r_squared, len(typical.members)

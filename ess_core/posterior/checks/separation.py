@@ -36,7 +36,7 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
         if gap == 0:
             message = f"Cases and controls overlap at only one value of {name}. {_MEANING}"
             return Concern(KIND, title, message, _sketch(case, name, values))
-    late = case.draws.members[np.linspace(len(case.draws) // 2, len(case.draws) - 1, _DRAWS).astype(int)]
+    late = case.draws.late_models(_DRAWS)
     separating = [
         (models.members.shape[1], log_odds)
         for _, models in likelihood.in_batches(late, "g")

@@ -13,6 +13,7 @@ from ess_core.posterior.effects.mixtures import mixture_quantiles, mixture_share
 from ess_core.support.arrays import Floats, Ints
 
 INTERVAL = (0.025, 0.975)
+NORMAL_END = 1.96  # of that interval, in standard deviations
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,9 @@ from ess_core.model.products.kinship import KinshipRegression
 from ess_core.model.target import Target
 from ess_core.posterior.draws import PooledDraws
 from ess_core.posterior.effects.conditionals import affordable, conditionals
+from ess_core.posterior.effects.estimates import INTERVAL
 from ess_core.posterior.samples.new_samples import NewSamples
+from ess_core.sampling.records import RunRecord
 from ess_core.support.arrays import Floats, chunks
 
 
@@ -31,6 +33,14 @@ def background_weights(target: Target, coefficients: Coefficients, draws: Pooled
     return deviations[:, None] * (total / len(chosen)) @ eigenbasis.vectors.T
 
 
+def background_share(target: Target, record: RunRecord) -> tuple[float, float, float] | None:
+    """Return the posterior mean of h and its 95% interval. None without kinship, or during burn-in."""
+    if not target.products.has_background or not record.kept:
+        return None
+    low, high = np.quantile(record.background_shares, INTERVAL).tolist()
+    return record.mean_background_share, low, high
+
+
 def fitted_background(dataset: Dataset, weights: Floats) -> Floats | float:
     """Return the expected background of the run's own samples, from one row of `background_weights`."""
     return 0.0 if dataset.kinship is None else dataset.kinship.matrix @ weights
@@ -51,6 +61,12 @@ def new_background(dataset: Dataset, weights: Floats, new: NewSamples) -> Floats
     return background
 
 
+def own_kinship(dataset: Dataset) -> tuple[Floats, Floats]:
+    """Return the same as `new_kinship` for the run's own samples."""
+    related = np.empty((dataset.n, 0)) if dataset.kinship is None else dataset.kinship.matrix
+    return related, related.diagonal()
+
+
 def new_kinship(dataset: Dataset, new: NewSamples) -> tuple[Floats, Floats]:
     """Return each new sample's kinship with the run's samples, and with itself.
 
@@ -66,3 +82,18 @@ def new_kinship(dataset: Dataset, new: NewSamples) -> tuple[Floats, Floats]:
         related += scaled @ markers.unit[part]
         own += np.vecdot(scaled, scaled)
     return related * (n - 1) / p, own * (n - 1) / p
+
+
+def with_background(target: Target, weights: Floats, related: Floats, own: Floats) -> tuple[Floats, Floats]:
+    """Improve weights of the run's responses by kinship, and return them with the variance that they leave.
+
+    Each row of `weights` is for one point, whose kinship is `related` and `own`, as `new_kinship` gives it.
+    """
+    regression, share = target.samples, target.products.share
+    if not isinstance(regression, KinshipRegression) or regression.dataset.kinship is None:
+        return weights, np.vecdot(weights, weights)
+    kinship, vectors = regression.dataset.kinship.matrix, regression.eigenbasis.vectors
+    precisions = regression.eigenbasis.precisions(share)
+    weights = weights + share * ((related - weights @ kinship) @ vectors * precisions) @ vectors.T
+    background = own + np.vecdot(weights @ kinship - 2 * related, weights)
+    return weights, share * background + (1 - share) * np.vecdot(weights, weights)

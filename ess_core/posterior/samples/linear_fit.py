@@ -11,7 +11,7 @@ from ess_core.data.dataset import Dataset
 from ess_core.data.scaling import unit_rows
 from ess_core.data.terms.columns import for_new_samples
 from ess_core.model.products.base import DEPENDENT
-from ess_core.posterior.samples.background import fitted_background, new_background, new_kinship
+from ess_core.posterior.samples.background import fitted_background, new_background, new_kinship, own_kinship
 from ess_core.posterior.samples.new_samples import NewSamples
 from ess_core.posterior.samples.uncertainty import Points
 from ess_core.support.arrays import Floats, Ints, chunks
@@ -61,12 +61,11 @@ class LinearFit:
 
     def points(self, X: Any, covariates: Any = None) -> Points:
         """The same samples, as their intervals need them."""
-        dataset, kinship = self.dataset, self.dataset.kinship
+        dataset = self.dataset
         if X is None:
             fixed = (dataset.covariates - dataset.covariates.mean()).to_numpy(dtype=float)
             predictors = dataset.predictors.values(self.used) - dataset.predictors.mean[self.used]
-            related = np.empty((dataset.n, 0)) if kinship is None else kinship.matrix
-            return Points(np.ones(dataset.n), fixed, predictors, related, related.diagonal())
+            return Points(np.ones(dataset.n), fixed, predictors, *own_kinship(dataset))
         new = self._samples(X)
         predictors, fixed = self._centred(new, covariates)
         return Points(np.ones(len(fixed)), fixed, predictors, *new_kinship(dataset, new))

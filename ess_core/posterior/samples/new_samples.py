@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ess_core.data.base import Level
+from ess_core.data.base import Level, terms_of
 from ess_core.data.dataset import Dataset
 from ess_core.data.frames import as_array
+from ess_core.data.kinship import markers_in_use
 from ess_core.data.table import distinct
 from ess_core.support.arrays import Floats
 from ess_core.support.errors import InputError
@@ -28,8 +29,7 @@ class NewSamples:
     @classmethod
     def of(cls, data: Any, source: str, dataset: Dataset) -> "NewSamples":
         """A DataFrame is matched by its column names, and an array by position."""
-        # Those of a region are among the markers of a kinship.
-        predictors = (dataset.kinship and dataset.kinship.markers) or dataset.predictors
+        predictors = markers_in_use(dataset)
         names, levels = predictors.names, predictors.levels
         if source != "X":
             names, levels = dataset.covariates.columns, dataset.covariate_levels
@@ -47,7 +47,7 @@ class NewSamples:
         if array.ndim == 1:
             array = array[None, :] if source == "X" and len(names) > 1 else array[:, None]
         index = data.index if isinstance(data, pd.Series) and len(data) == len(array) else None
-        factors = pd.Index([levels[name].factor if name in levels else name for name in names]).unique()
+        factors = pd.Index(terms_of(names, levels)).unique()
         if array.shape[1] == len(factors):  # as it was fitted, with its groups in one column
             names = factors
         left_out = sum(map(len, dataset.account.left_out.values()))

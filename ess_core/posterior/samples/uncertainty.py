@@ -9,15 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ess_core.data.dataset import Dataset
 from ess_core.data.scaling import unit_rows
 from ess_core.model.priors.prior import Coefficients
 from ess_core.model.products.base import DEPENDENT
-from ess_core.model.products.kinship import KinshipRegression
 from ess_core.model.target import Target
 from ess_core.posterior.draws import PooledDraws
 from ess_core.posterior.effects.conditionals import affordable, conditionals
 from ess_core.posterior.effects.estimates import INTERVAL
 from ess_core.posterior.effects.mixtures import mixture_quantiles
+from ess_core.posterior.samples.background import with_background
 from ess_core.support.arrays import Floats, Ints, chunks
 
 
@@ -42,7 +43,8 @@ def margins(
     assert target.samples is not None
     dataset, share = target.samples.dataset, target.products.share
     draws = draws.take(affordable(draws, target)).thinned()
-    weights, variance = _sample_weights(target, points)
+    weights = _least_squares_weights(dataset, points)
+    weights, variance = with_background(target, weights, points.kinship, points.own_kinship)
     variance = np.maximum(variance, 0) + noise * (1 - share)
     missed = points.predictors / dataset.predictors.length[used] - weights @ dataset.predictors.unit[used].T
     missed = np.pad(missed * math.sqrt(dataset.n - 1), ((0, 0), (0, 1)))  # the last is for any that is unused
@@ -58,22 +60,12 @@ def margins(
     return found * float(dataset.response_lengths[0]) / math.sqrt(dataset.n - 1)
 
 
-def _sample_weights(target: Target, points: Points) -> tuple[Floats, Floats]:
-    """The best weights of the run's responses for each point, and the variance that they leave."""
-    regression, share = target.samples, target.products.share
-    assert regression is not None
-    dataset = regression.dataset
+def _least_squares_weights(dataset: Dataset, points: Points) -> Floats:
+    """Return the weights of the run's responses that give each point's mean from the covariates alone."""
     weights = np.outer(points.intercept, np.full(dataset.n, 1 / dataset.n))
     covariates = dataset.covariates.to_numpy(dtype=float).T
     if (varying := np.ptp(covariates, axis=1) > 0).any():
         unit, _, length = unit_rows(covariates[varying])
-        weights += (
-            points.covariates[:, varying] / length @ np.linalg.pinv(unit @ unit.T, rtol=DEPENDENT) @ unit
-        )
-    if not isinstance(regression, KinshipRegression) or dataset.kinship is None:
-        return weights, np.vecdot(weights, weights)
-    kinship, vectors = dataset.kinship.matrix, regression.eigenbasis.vectors
-    precisions = regression.eigenbasis.precisions(share)
-    weights += share * ((points.kinship - weights @ kinship) @ vectors * precisions) @ vectors.T
-    background = points.own_kinship + np.vecdot(weights @ kinship - 2 * points.kinship, weights)
-    return weights, share * background + (1 - share) * np.vecdot(weights, weights)
+        inverse = np.linalg.pinv(unit @ unit.T, rtol=DEPENDENT)
+        weights += points.covariates[:, varying] / length @ inverse @ unit
+    return weights
