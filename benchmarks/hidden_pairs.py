@@ -19,8 +19,8 @@ from numpy.random import Generator
 from benchmarks.report import table
 from ess_core.data.dataset import Dataset
 from ess_core.data.frames import dataset_from_frames
-from ess_core.data.kinship import kinship_from_matrix
-from ess_core.data.relatedness import some_predictors
+from ess_core.data.kinship.matrix import kinship_from_matrix
+from ess_core.data.kinship.relatedness import some_predictors
 from ess_core.model.exact.enumeration import Enumeration
 from ess_core.model.priors.prior import Prior
 from ess_core.running.fit import fit_dataset

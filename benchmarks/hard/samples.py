@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.report import figure, table
 from ess_core.data.frames import dataset_from_frames
-from ess_core.data.kinship import kinship_from_markers
+from ess_core.data.kinship.matrix import kinship_from_markers
 from ess_core.model.priors.prior import Prior
 from ess_core.model.target import Target
 from ess_core.sampling.sampler import Sampler

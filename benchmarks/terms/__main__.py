@@ -13,7 +13,7 @@ from benchmarks.kinship.__main__ import MICE
 from benchmarks.real_data import DEFAULT_FOLDER
 from benchmarks.terms import leaving_out, modes
 from ess_core.data.dataset import Dataset
-from ess_core.data.leaving_out import only_terms
+from ess_core.data.kinship.leaving_out import only_terms
 from ess_core.examples.intercross import intercross
 
 

@@ -11,8 +11,8 @@ import ess_core
 from benchmarks.report import table
 from ess_core.choosing.choose import Model
 from ess_core.data.dataset import Dataset
+from ess_core.data.kinship.leaving_out import only_terms
 from ess_core.data.kinship_input.given import with_kinship
-from ess_core.data.leaving_out import only_terms
 from ess_core.data.marker_map import UNPLACED
 from ess_core.model.priors.prior import Prior
 from ess_core.results.result import posterior_of

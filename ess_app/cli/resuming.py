@@ -10,7 +10,7 @@ import numpy as np
 from ess_app.text.controls import choice_in_words, value_in_words
 from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
-from ess_core.data.kinship import kinship_origins
+from ess_core.data.kinship.matrix import kinship_origins
 from ess_core.data.storage import dataset_to_arrays
 from ess_core.model.priors.prior import Prior
 from ess_core.results.analysis import Analysis, is_about_data

@@ -8,7 +8,7 @@ from ess_app.plots.style import BLUE, FONT, GREY, VERMILION, new_figure
 from ess_app.text.formats import number
 from ess_app.text.markup import plot_text
 from ess_core.data.dataset import Dataset
-from ess_core.data.structure import Structure
+from ess_core.data.kinship.structure import Structure
 from ess_core.support.wording import shorten
 
 _HEIGHT = 280

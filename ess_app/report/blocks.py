@@ -21,7 +21,7 @@ from ess_core.posterior.by_response import clearest_response
 from ess_core.posterior.credible_sets import COVERAGE, WEAK_COVERAGE
 from ess_core.posterior.posterior import Posterior
 from ess_core.results.classifying import Roc
-from ess_core.results.group_means import cells_of
+from ess_core.results.group_means import crossed_groups
 from ess_core.results.partial_residuals import partial_residuals
 from ess_core.support.wording import count, listed, percent
 
@@ -81,7 +81,7 @@ def _against_samples(posterior: Posterior, index: int) -> list[Html | LayoutDOM]
     partial = partial_residuals(view, index)
     taken_out = [count(partial.other_signals, "other signal")] if partial.other_signals else []
     assert isinstance(dataset, Dataset)
-    cells = cells_of(dataset, index)
+    cells = crossed_groups(dataset, index)
     is_shown = bool(cells and cells.second and cells.second.name == dataset.interact)
     if len(dataset.covariate_terms) > is_shown:
         taken_out.append("the other covariates" if is_shown else "the covariates")
@@ -104,7 +104,7 @@ def _against_samples(posterior: Posterior, index: int) -> list[Html | LayoutDOM]
 def _shares_of_cases(posterior: Posterior, index: int) -> list[Html | LayoutDOM]:
     dataset = posterior.dataset
     assert isinstance(dataset, Dataset)
-    if (cells := cells_of(dataset, index)) is not None and (cells.second or cells.is_of_levels):
+    if (cells := crossed_groups(dataset, index)) is not None and (cells.second or cells.is_of_levels):
         plot, about = groups_plot(dataset, cells, dataset.response, "Share of cases"), ABOUT_MEANS
     else:
         plot, about = cases.share_plot(posterior, index), cases.ABOUT_SHARES

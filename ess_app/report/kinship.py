@@ -6,8 +6,8 @@ from typing import NamedTuple
 from ess_app.text.formats import number
 from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
-from ess_core.data.kinship import is_from_own_predictors
-from ess_core.data.leaving_out import can_leave_out
+from ess_core.data.kinship.leaving_out import can_leave_out
+from ess_core.data.kinship.matrix import is_from_own_predictors
 from ess_core.posterior.checks.concern import Rerun
 from ess_core.posterior.credible_sets import COVERAGE
 from ess_core.results.comparison import Support

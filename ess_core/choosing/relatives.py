@@ -9,9 +9,9 @@ from ess_core.choosing.pilot import Pilot
 from ess_core.choosing.rough_fit import RoughFit
 from ess_core.data.chosen import Choice
 from ess_core.data.dataset import Dataset, Predictors
-from ess_core.data.kinship import MAX_SAMPLES, kinship_from_markers
-from ess_core.data.relatedness import Glimpse, glimpse, has_markers, principal_components
-from ess_core.posterior.checks.relatedness import KIND, REMEDY, Background, background_test
+from ess_core.data.kinship.matrix import MAX_SAMPLES, kinship_from_markers
+from ess_core.data.kinship.relatedness import Glimpse, glimpse, has_markers, principal_components
+from ess_core.posterior.checks.relatedness import KIND, REMEDY, BackgroundTest, background_test
 from ess_core.support.errors import InputError
 from ess_core.support.wording import shorten
 
@@ -38,7 +38,7 @@ def allow_for_relatives(pilot: Pilot) -> Pilot:
     )
     fits = [fit.on(()) for fit in pilot.fits] if is_wary else pilot.fits
     tested = [(found, fit) for fit in fits if (found := _background(fit, seen))]
-    found, fit = max(tested, key=lambda pair: pair[0].ratio, default=(Background(0, 0), pilot.fits[0]))
+    found, fit = max(tested, key=lambda pair: pair[0].ratio, default=(BackgroundTest(0, 0), pilot.fits[0]))
     if found.ratio < (LEAST_BINARY_RATIO if is_wary else LEAST_RATIO):
         return pilot
     reason = f"relatives have similar values of {shorten(fit.regression.dataset.response_name)}"
@@ -74,7 +74,7 @@ def _markers_across_genome(dataset: Dataset) -> Predictors | None:
     return dataset.predictors if has_markers(dataset) and dataset.options.region is None else None
 
 
-def _background(fit: RoughFit, seen: Glimpse) -> Background | None:
+def _background(fit: RoughFit, seen: Glimpse) -> BackgroundTest | None:
     leads = np.array(fit.leads, np.int64)[np.argsort(-fit.shares, kind="stable")]
     prices = np.full(len(leads), bar(fit.regression, len(leads)) / 2)
     return background_test(fit.regression.dataset, leads, prices, seen)

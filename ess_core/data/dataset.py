@@ -36,7 +36,7 @@ class Predictors(Columns):
 
 @dataclass(frozen=True, eq=False)
 class Kinship:
-    """How the samples are related. `ess_core.data.kinship` makes and checks it."""
+    """How the samples are related. `data/kinship/` makes and checks it."""
 
     matrix: Floats  # n × n, centred on both sides, with a trace of n - 1
     markers: Predictors | None = None  # that it was made from; None for a matrix that was given

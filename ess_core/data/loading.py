@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ess_core.data.assembling import maps_for, tables_by_role
+from ess_core.data.assembling.roles import Guess, are_enough, assign_roles, may_be_clutter, roles_by_name
+from ess_core.data.assembling.tables import maps_for, tables_by_role
 from ess_core.data.cleaning.matching import Samples
 from ess_core.data.dataset import Dataset
 from ess_core.data.files import FileReport, GivenFile, InputFile, ReportProgress, no_progress
@@ -26,7 +27,6 @@ from ess_core.data.options import Options
 from ess_core.data.readers.contents import Contents
 from ess_core.data.readers.detect import read_file
 from ess_core.data.readers.file_sets import group_files
-from ess_core.data.roles import Guess, are_enough, assign_roles, may_be_clutter, roles_by_name
 from ess_core.data.study import Study
 from ess_core.data.summaries.recognising import summary_study
 from ess_core.data.table import Table

@@ -16,6 +16,7 @@ from ess_core.data.cleaning.joint_samples import with_every_response
 from ess_core.data.cleaning.matching import Samples
 from ess_core.data.cleaning.matrices import Matrices
 from ess_core.data.cleaning.names import named_apart
+from ess_core.data.cleaning.preparing import Preparer
 from ess_core.data.cleaning.response import check_no_rounded_total, prepare_response
 from ess_core.data.cleaning.sexes import Sexes
 from ess_core.data.cleaning.twins import Twins
@@ -25,7 +26,6 @@ from ess_core.data.files import FileReport, InputFile, ReportProgress, clutter_a
 from ess_core.data.kinship_input.square import without_row_numbers
 from ess_core.data.meaning.trials import varying_groups
 from ess_core.data.options import FROM_MARKERS, Options, Provenance
-from ess_core.data.preparing import Preparer
 from ess_core.data.table import Table
 from ess_core.data.weights import Weights, weighted
 from ess_core.support.arrays import Bools, Ints

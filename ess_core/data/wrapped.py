@@ -9,7 +9,7 @@ import pandas as pd
 from ess_core.data.base import Level
 from ess_core.data.dataset import Dataset, Predictors
 from ess_core.data.files import ReportProgress
-from ess_core.data.kinship import is_from_own_predictors
+from ess_core.data.kinship.matrix import is_from_own_predictors
 from ess_core.data.options import KinshipChoice, Options, Provenance
 from ess_core.data.refilling import Unfilled
 from ess_core.data.sex import may_have_x

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Literal, Protocol
 
 from ess_core.data.base import Data
-from ess_core.data.leaving_out import chromosomes_of
+from ess_core.data.kinship.leaving_out import chromosomes_of
 from ess_core.diagnostics.agreement import Rivals, rivals
 from ess_core.diagnostics.convergence import (
     LARGEST_R_HAT,

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
-from ess_core.data.leaving_out import chromosomes_of, only_terms, without_chromosome
+from ess_core.data.kinship.leaving_out import chromosomes_of, only_terms, without_chromosome
 from ess_core.model.priors.prior import Prior
 
 

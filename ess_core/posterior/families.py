@@ -21,7 +21,7 @@ from ess_core.posterior.samples.single_tests import single_predictor_scores
 from ess_core.support.arrays import Floats, Ints, Ints32
 
 
-class Family(NamedTuple):
+class FamilyMethods(NamedTuple):
     """The functions for one likelihood.
 
     Attributes:
@@ -39,7 +39,7 @@ class Family(NamedTuple):
     single_scores: Callable[[Target], Floats]
 
 
-def family_of(target: Target) -> Family:
+def family_of(target: Target) -> FamilyMethods:
     return _FAMILIES[type(target.likelihood)]
 
 
@@ -61,11 +61,11 @@ def _logistic_log_likelihoods(target: Target, coefficients: Coefficients, draws:
     return values
 
 
-_FAMILIES: dict[type, Family] = {
-    NormalLikelihood: Family(
+_FAMILIES: dict[type, FamilyMethods] = {
+    NormalLikelihood: FamilyMethods(
         Effects.by_response, variance_lost, _r_squared, _normal_log_likelihoods, single_predictor_scores
     ),
-    LogisticLikelihood: Family(
+    LogisticLikelihood: FamilyMethods(
         log_odds.effects,
         deviance.deviance_lost,
         deviance.deviance_explained,

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ess_core.data.base import Data
-from ess_core.data.leaving_out import chromosomes_of
+from ess_core.data.kinship.leaving_out import chromosomes_of
 from ess_core.model.priors.prior import Prior
 from ess_core.model.products.regression import Regression
 from ess_core.model.target import Target

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
-from ess_core.data.kinship import is_from_own_predictors
+from ess_core.data.kinship.matrix import is_from_own_predictors
 from ess_core.data.table import distinct
 from ess_core.support.spreadsheet import as_text, to_csv
 

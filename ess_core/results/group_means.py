@@ -26,7 +26,7 @@ class Grouping(NamedTuple):
     labels: list[str]
 
 
-class Cells(NamedTuple):
+class CrossedGroups(NamedTuple):
     """The samples by a term's genotypes or levels, and by whatever its effect depends on."""
 
     first: Grouping
@@ -59,23 +59,23 @@ class Cells(NamedTuple):
         return pd.DataFrame(columns)
 
 
-def cells_of(dataset: Dataset, term: int) -> Cells | None:
+def crossed_groups(dataset: Dataset, term: int) -> CrossedGroups | None:
     """Return None for a term that is a plain measurement."""
     codings = [] if dataset.offer is None else dataset.offer.codings_of(term)
     kinds = {each.kind for each in codings}
     if "level" in kinds:
-        return Cells(_levels(dataset, term), None, is_of_levels=True)
+        return CrossedGroups(_levels(dataset, term), None, is_of_levels=True)
     if "pair" in kinds:
         first, second = dataset.predictors.names.get_indexer(pd.Index(codings[0].sources))
-        return Cells(_by_value(dataset, first), _by_value(dataset, second))
+        return CrossedGroups(_by_value(dataset, first), _by_value(dataset, second))
     if kinds & {"group", "slope"}:
-        return Cells(_by_value(dataset, term), _by_covariate(dataset))
-    return None if genotype_groups(dataset, term) is None else Cells(_by_value(dataset, term), None)
+        return CrossedGroups(_by_value(dataset, term), _by_covariate(dataset))
+    return None if genotype_groups(dataset, term) is None else CrossedGroups(_by_value(dataset, term), None)
 
 
 def group_means(view: Posterior, term: int) -> pd.DataFrame | None:
     """The means of one response, once other covariates, kinship and the other signals are taken out."""
-    if not isinstance(view.dataset, Dataset) or (cells := cells_of(view.dataset, term)) is None:
+    if not isinstance(view.dataset, Dataset) or (cells := crossed_groups(view.dataset, term)) is None:
         return None
     return cells.means(cells.with_own_covariate(partial_residuals(view, term).values, view.dataset))
 

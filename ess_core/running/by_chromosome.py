@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ess_core.data.dataset import Dataset
-from ess_core.data.leaving_out import chromosomes_of
+from ess_core.data.kinship.leaving_out import chromosomes_of
 from ess_core.model.by_chromosome import chromosome_model
 from ess_core.model.priors.prior import Prior
 from ess_core.posterior.families import family_of

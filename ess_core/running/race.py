@@ -55,7 +55,7 @@ class Standing:
     crossings: int  # at least, since a long run's draws are thinned
 
 
-class Outcome(NamedTuple):
+class Judgement(NamedTuple):
     """`winner` is a place among the entrants, or None for a draw. If `is_safe`, it won on every seed."""
 
     winner: int | None
@@ -131,11 +131,11 @@ class Race:
         return tuple(driver.result() for driver in drivers)
 
 
-def judge(first: Floats, second: Floats, noise: float) -> Outcome:
+def judge(first: Floats, second: Floats, noise: float) -> Judgement:
     """Name the winner from each seed's last error. A lead within the yardstick's `noise` is none."""
     medians = np.median([first, second], axis=1)
     winner = int(medians.argmin())
     better, worse = (first, second) if winner == 0 else (second, first)
     if medians.max() <= max(_EVEN * medians.min(), medians.min() + noise):
-        return Outcome(None, False)
-    return Outcome(winner, bool(better.max() < worse.min()))
+        return Judgement(None, False)
+    return Judgement(winner, bool(better.max() < worse.min()))

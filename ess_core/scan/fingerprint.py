@@ -8,7 +8,7 @@ from itertools import chain
 import numpy as np
 
 from ess_core.data.dataset import Dataset
-from ess_core.data.kinship import kinship_origins
+from ess_core.data.kinship.matrix import kinship_origins
 from ess_core.data.meaning.groups import are_labels
 from ess_core.data.options import Options
 from ess_core.data.study import Study

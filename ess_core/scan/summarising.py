@@ -12,7 +12,7 @@ from ess_core.results.summary import caution
 from ess_core.scan.outcome import Outcome, TraitSignal
 
 
-def summarise(name: str, result: Result) -> Outcome:
+def outcome_of(name: str, result: Result) -> Outcome:
     dataset, record = result.dataset, result.record
     posterior, diagnosis = posterior_of(result), result.diagnosis
     verdict, top = diagnosis.verdict, int(posterior.inclusion.argmax())

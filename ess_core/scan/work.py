@@ -18,7 +18,7 @@ from ess_core.scan.code_version import CODE_VERSION
 from ess_core.scan.outcome import Outcome
 from ess_core.scan.plan import ScanPlan
 from ess_core.scan.study_storage import pack_study, unpack_study
-from ess_core.scan.summarising import summarise
+from ess_core.scan.summarising import outcome_of
 from ess_core.support.errors import InputError
 
 POLL_SECONDS = 0.1
@@ -53,7 +53,7 @@ class Work(ABC):
         """A failure is an outcome too."""
         started = time.thread_time()
         try:
-            outcome = summarise(name, self.sample(name, cancelled).result(resumable=False))
+            outcome = outcome_of(name, self.sample(name, cancelled).result(resumable=False))
         except Cancelled:
             raise
         except InputError as error:

@@ -6,7 +6,7 @@ import pytest
 
 from ess_core.data.files import InputFile
 from ess_core.data.loading import read_study
-from ess_core.data.stand_ins import with_stand_ins
+from ess_core.data.lost_files import with_stand_ins
 from ess_core.scan.example import simulated_study
 from ess_core.scan.study_storage import pack_study, unpack_study
 from tests.support.scans import Files

@@ -7,11 +7,11 @@ import ess_core
 from benchmarks.checks.scoring import analyse
 from benchmarks.checks.traits import simulated
 from ess_app.report.checks import before_and_after
-from ess_core.data import relatedness
 from ess_core.data.frames import dataset_from_frames
+from ess_core.data.kinship import relatedness
+from ess_core.data.kinship.structure import Structure
 from ess_core.data.kinship_input.given import with_kinship
 from ess_core.data.options import Options
-from ess_core.data.structure import Structure
 from ess_core.data.wrapped import WrappedDataset
 from ess_core.examples.catalogue import EXAMPLES
 from ess_core.examples.families import related_samples, trait_in_families

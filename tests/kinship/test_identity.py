@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import ess_core
-from ess_core.data.kinship import kinship_from_matrix
+from ess_core.data.kinship.matrix import kinship_from_matrix
 from ess_core.posterior.checks.review import Review
 from ess_core.support.errors import InputError
 from tests.support.questions import asked_by, loaded_by

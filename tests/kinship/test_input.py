@@ -6,8 +6,8 @@ import pytest
 
 import ess_core
 from ess_core import InputError, InputFile
-from ess_core.data import kinship as limits
 from ess_core.data.frames import dataset_from_frames
+from ess_core.data.kinship import matrix as limits
 from ess_core.data.loading import read_study
 from ess_core.data.options import Options
 from ess_core.data.wrapped import WrappedDataset

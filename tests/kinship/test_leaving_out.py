@@ -13,8 +13,8 @@ from ess_app.text.status import describe
 from ess_core import InputError, Prior
 from ess_core.choosing.choose import Model
 from ess_core.data.dataset import Kinship
+from ess_core.data.kinship.leaving_out import chromosomes_of, only_terms
 from ess_core.data.kinship_input.given import with_kinship
-from ess_core.data.leaving_out import chromosomes_of, only_terms
 from ess_core.data.marker_map import UNPLACED
 from ess_core.examples.intercross import intercross
 from ess_core.results.export import output, output_files

@@ -6,7 +6,7 @@ import numpy as np
 
 from ess_core.data.dataset import Classes
 from ess_core.data.frames import dataset_from_frames
-from ess_core.data.kinship import kinship_from_matrix
+from ess_core.data.kinship.matrix import kinship_from_matrix
 
 AWKWARD = ("plain", "dependent", "wide", "covariates")
 

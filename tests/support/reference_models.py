@@ -8,7 +8,7 @@ import numpy as np
 import ess_core
 from ess_core.data.account import Account
 from ess_core.data.dataset import Predictors
-from ess_core.data.kinship import kinship_from_markers
+from ess_core.data.kinship.matrix import kinship_from_markers
 
 
 def model_cases(folder, kind):

@@ -9,7 +9,7 @@ import ess_core
 from ess_core.data.storage import dataset_from_arrays, dataset_to_arrays
 from ess_core.data.terms.making import Pair, with_terms
 from ess_core.examples.intercross import intercross
-from ess_core.scan.summarising import summarise
+from ess_core.scan.summarising import outcome_of
 
 
 @pytest.fixture
@@ -29,4 +29,4 @@ def test_neither_allele_of_an_overdominant_locus_is_said_to_raise_the_trait(data
     dataset = replace(dataset, response=dataset.response + 2.0 * is_heterozygous)
     result = ess_core.fit(dataset, dominance=True, model="plain", sweeps=500, replicates=1)
     assert result.signals[["mode", "raising_allele"]].to_numpy().tolist() == [["overdominant", ""]]
-    assert summarise("y", result).signals[0].raising_allele == ""
+    assert outcome_of("y", result).signals[0].raising_allele == ""

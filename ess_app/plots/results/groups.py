@@ -8,7 +8,7 @@ from ess_app.plots.style import category_colour, new_figure
 from ess_app.text.markup import plot_text, short_label
 from ess_core.data.dataset import Dataset
 from ess_core.data.withholding import SMALLEST_GROUP, are_withheld
-from ess_core.results.group_means import UNKNOWN, Cells, Grouping
+from ess_core.results.group_means import UNKNOWN, CrossedGroups, Grouping
 from ess_core.results.signal_wording import counted_allele
 from ess_core.support.arrays import Floats
 
@@ -17,7 +17,7 @@ _WIDTH = 0.6  # that the series take at each place
 _MOST_UPRIGHT = 4
 
 
-def groups_plot(dataset: Dataset, cells: Cells, values: Floats, response: str) -> Plot:
+def groups_plot(dataset: Dataset, cells: CrossedGroups, values: Floats, response: str) -> Plot:
     """A line for each group of the second variable. Lines that are not parallel are an interaction."""
     first, second = cells.first, cells.second or Grouping("", np.zeros(dataset.n, np.int64), [""])
     places = [label for label in first.labels if label not in UNKNOWN]

@@ -45,7 +45,7 @@ class PastRun:
 
 def describe_run(run: PastRun) -> tuple[Entry, Callable[[], dict[str, bytes]]]:
     """Return the run's entry, without its verdict, and a function that gives the copies that it names."""
-    from ess_core.data.stand_ins import is_stand_in
+    from ess_core.data.lost_files import is_stand_in
 
     result, study, wanted, example = run.result, run.request.study, run.request.analysis, run.request.example
     dataset, analysis = result.dataset.as_given, result.analysis
@@ -151,7 +151,7 @@ def _study(
     folder: Path, recipe: dict[str, Any], progress: ReportProgress, loaded: Study | None
 ) -> tuple[Study, Example | None]:
     from ess_core.data.loading import read_study
-    from ess_core.data.stand_ins import with_stand_ins
+    from ess_core.data.lost_files import with_stand_ins
     from ess_core.examples.catalogue import EXAMPLES
     from ess_core.scan.folder import read_stored_study
 

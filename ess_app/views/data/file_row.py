@@ -12,7 +12,7 @@ from ess_app.text.markup import Html, join, markup
 from ess_app.views.parts import Text, grid, row, stack
 from ess_app.views.widgets import FIELD, button
 from ess_core.data.files import FORMAT_NAMES, OVERRIDES, FileReport, InputFile
-from ess_core.data.stand_ins import is_stand_in
+from ess_core.data.lost_files import is_stand_in
 from ess_core.support.errors import InputError
 from ess_core.support.wording import count, some
 

@@ -8,7 +8,7 @@ from ess_app.report.kinship import kinship_title
 from ess_app.views.context import Context
 from ess_app.views.parts import card, grid, stack
 from ess_core.data.dataset import Dataset
-from ess_core.data.structure import Structure
+from ess_core.data.kinship.structure import Structure
 
 _Card = tuple[str, str, Plot]  # its title, its hint and its plot
 

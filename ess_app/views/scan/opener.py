@@ -11,7 +11,7 @@ from ess_app.views.context import Context
 from ess_app.views.parts import Text
 from ess_app.views.scan.survey import ScanSurvey
 from ess_app.views.widgets import search_box, suggestions
-from ess_core.data.stand_ins import with_stand_ins
+from ess_core.data.lost_files import with_stand_ins
 from ess_core.data.study import Study
 from ess_core.results.result import Result
 from ess_core.scan.results import ScanResults

@@ -8,9 +8,9 @@ from ess_app.views.context import Context
 from ess_app.views.form import labelled
 from ess_app.views.widgets import FIELD
 from ess_core.data.dataset import Dataset
-from ess_core.data.leaving_out import can_leave_out
+from ess_core.data.kinship.leaving_out import can_leave_out
+from ess_core.data.kinship.relatedness import FEWEST_MARKERS, has_markers
 from ess_core.data.options import FROM_MARKERS
-from ess_core.data.relatedness import FEWEST_MARKERS, has_markers
 
 
 class KinshipSwitch:

@@ -13,8 +13,8 @@ from ess_core.data.cleaning.sexes import Sexes
 from ess_core.data.cleaning.twins import Originals, originals
 from ess_core.data.dataset import Kinship, Predictors
 from ess_core.data.files import ReportProgress, no_progress
-from ess_core.data.kinship import check_kinship_size, kinship_from_markers, kinship_from_table
-from ess_core.data.leaving_out import by_chromosome
+from ess_core.data.kinship.leaving_out import by_chromosome
+from ess_core.data.kinship.matrix import check_kinship_size, kinship_from_markers, kinship_from_table
 from ess_core.data.options import FROM_MARKERS, Impute, Options
 from ess_core.data.table import Table
 from ess_core.data.weights import Weights

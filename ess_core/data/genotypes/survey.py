@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ess_core.data.parsing.identifiers import are_summaries, may_be_markers
+from ess_core.data.parsing.identifiers import are_marker_names, are_summaries
 from ess_core.data.table import Strings, Table
 from ess_core.support.arrays import Floats, Ints
 
@@ -89,7 +89,7 @@ class Survey:
     def seems_to_be_markers(self) -> bool:
         """Whether the number or the names of the variables say so, whatever they hold."""
         names = list(self.table.names[self.sampled])
-        return len(names) >= _MANY_VARIABLES or (len(names) >= FEWEST_MARKERS and may_be_markers(names))
+        return len(names) >= _MANY_VARIABLES or (len(names) >= FEWEST_MARKERS and are_marker_names(names))
 
     def are_most(self, variables: int) -> bool:
         """Whether this many of the sampled variables make it a table of markers. The rest may be traits."""

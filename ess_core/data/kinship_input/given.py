@@ -10,10 +10,10 @@ import pandas as pd
 from ess_core.data.cleaning.matching import Samples
 from ess_core.data.dataset import Dataset
 from ess_core.data.files import InputFile, no_progress
-from ess_core.data.kinship import check_kinship_size, kinship_from_markers, kinship_from_table
+from ess_core.data.kinship.leaving_out import by_chromosome
+from ess_core.data.kinship.matrix import check_kinship_size, kinship_from_markers, kinship_from_table
 from ess_core.data.kinship_input.reading import read_kinship, set_kinship_apart
 from ess_core.data.kinship_input.square import square_table, without_row_numbers
-from ess_core.data.leaving_out import by_chromosome
 from ess_core.data.options import FROM_MARKERS, KINSHIP_CHOICES, KinshipChoice, Options, Provenance
 from ess_core.data.table import Table
 from ess_core.support.errors import InputError

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ess_core.data.kinship import MAX_SAMPLES, check_kinship_size
+from ess_core.data.kinship.matrix import MAX_SAMPLES, check_kinship_size
 from ess_core.data.kinship_input.square import square_table
 from ess_core.data.table import Table
 from ess_core.support.errors import InputError

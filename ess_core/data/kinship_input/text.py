@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ess_core.data.files import InputFile, ReportProgress
-from ess_core.data.kinship import check_kinship_size
+from ess_core.data.kinship.matrix import check_kinship_size
 from ess_core.data.kinship_input.pairs import ROWS_TO_TELL, pair_columns, table_from_pairs
 from ess_core.data.kinship_input.square import not_square, square_table
 from ess_core.data.parsing.streams import head_of, open_stream

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.files import InputFile, ReportProgress
-from ess_core.data.kinship import check_kinship_size
+from ess_core.data.kinship.matrix import check_kinship_size
 from ess_core.data.kinship_input.square import square_table
 from ess_core.data.kinship_input.text import cells_of, table_from_cells
 from ess_core.data.parsing.streams import HEAD_BYTES, open_stream

@@ -9,7 +9,7 @@ from ess_core.data.files import Orientation
 from ess_core.data.genotypes.calls import may_be_call
 from ess_core.data.genotypes.deciding import Decide
 from ess_core.data.genotypes.survey import Survey, Worded
-from ess_core.data.meaning.detection import is_beyond_limit, stand_ins
+from ess_core.data.meaning.detection import is_beyond_limit, numbers_for_limits
 from ess_core.data.parsing import cells
 from ess_core.data.parsing.grid import Codes, Grid
 from ess_core.data.table import Strings, Table
@@ -52,7 +52,9 @@ def variables_of(
         numbers, words = table.row(variable), grid.vocabulary[codes]
         is_number = np.isfinite(numbers)
         spellings = grid.vocabulary[np.unique(codes[codes > 0])]
-        limits = None if spoilt[row] else stand_ins(words[codes > 0], numbers[is_number], grid.notation)
+        limits = (
+            None if spoilt[row] else numbers_for_limits(words[codes > 0], numbers[is_number], grid.notation)
+        )
         if limits is not None:
             censored[variable] = np.where(codes > 0, [limits.get(word, np.nan) for word in words], numbers)
             taken += [f"{word} as {value:.4g} in {names[variable]}" for word, value in limits.items()]

@@ -14,7 +14,7 @@ _ABOVE = re.compile(rf"(?:>=?|≥|above) ?{_LIMIT}|uloq|alq|aloq|tntc|oor ?>")
 _STATED = re.compile(r"([<>≤≥])=? ?(.+)")
 
 
-def stand_ins(words: Strings, measured: Floats, notation: Notation) -> dict[str, float] | None:
+def numbers_for_limits(words: Strings, measured: Floats, notation: Notation) -> dict[str, float] | None:
     """Return a number for each word, or None unless every one is a result beyond a limit.
 
     A limit that is not stated is the furthest measured value. Below it, the number is half the limit, or

@@ -6,7 +6,7 @@ import numpy as np
 
 from ess_core.data.files import MAX_PLOIDY
 from ess_core.data.meaning.groups import TRIAL_TITLE
-from ess_core.data.parsing.identifiers import may_be_markers
+from ess_core.data.parsing.identifiers import are_marker_names
 from ess_core.data.table import Table
 from ess_core.support.arrays import Bools
 
@@ -59,7 +59,7 @@ def _markers(table: Table) -> Bools | None:
     are_calls = np.array([len(np.unique(values[values % 1 > 0])) <= 1 for values in block])
     has_calls, is_named_so = (
         are_calls.mean() > _MOST,
-        may_be_markers(numbered) and len(numbered) > _MOST * len(names),
+        are_marker_names(numbered) and len(numbered) > _MOST * len(names),
     )
     has_three = np.mean([len(np.unique(values[values % 1 == 0])) == 3 for values in block]) > _MOST
     if not (

@@ -82,7 +82,7 @@ def look_like_markers(names: list[str]) -> bool:
     return sum(bool(_MARKER_LIKE.fullmatch(name)) for name in names) > len(names) / 2
 
 
-def may_be_markers(names: list[str]) -> bool:
+def are_marker_names(names: list[str]) -> bool:
     """Names such as m1 could be mice too."""
     return look_like_markers(names) or all(map(_NUMBERED_MARKER.fullmatch, names))
 

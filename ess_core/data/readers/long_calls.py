@@ -138,7 +138,7 @@ def _by_content(grid: Grid, are_predictors: bool) -> LongColumns | None:
         return (
             identifiers.look_like_markers(texts[marker]) or identifiers.is_marker_title(title),
             are_predictors and title == "variable",  # as R's and pandas's melt() name it
-            are_predictors and identifiers.may_be_markers(texts[marker]),
+            are_predictors and identifiers.are_marker_names(texts[marker]),
         )
 
     marker = max((0, 1), key=evidence_for)

@@ -14,7 +14,7 @@ import pandas as pd
 from ess_core.data.files import InputFile, ReportProgress
 from ess_core.data.parsing.streams import HEAD_BYTES, open_stream, text_head
 from ess_core.data.readers.delimited import SPACES, split_lines
-from ess_core.data.summaries.columns import Layout, check_layout, layout_of
+from ess_core.data.summaries.columns import ColumnLayout, check_layout, layout_of
 from ess_core.support.arrays import Floats
 from ess_core.support.errors import InputError
 
@@ -69,19 +69,19 @@ class AssociationFile:
         traits = tuple(header[9:]) if is_vcf else ()
         return cls(file, tuple(header), delimiter, rows[top][0], decimal, encoding, traits)
 
-    def layout(self, stated: Sequence[str] = (), trait: str | None = None) -> Layout:
+    def layout(self, stated: Sequence[str] = (), trait: str | None = None) -> ColumnLayout:
         """Which column holds each field. Refuses a file that gives no z score."""
         if self.vcf_traits:
             titles = {"chromosome": "CHROM", "position": "POS", "variant": "ID", "format": "FORMAT"}
             values = trait if trait in self.vcf_traits else self.vcf_traits[0]
-            return Layout(
+            return ColumnLayout(
                 "GWAS-VCF", titles | {"effect_allele": "ALT", "other_allele": "REF", "values": values}
             )
         layout = layout_of(self.header, stated)
         check_layout(self.file.label, self.header, layout)
         return layout
 
-    def blocks(self, layout: Layout, progress: ReportProgress) -> Iterator[pd.DataFrame]:
+    def blocks(self, layout: ColumnLayout, progress: ReportProgress) -> Iterator[pd.DataFrame]:
         """The additive tests, with columns named by field. The index counts them from 0."""
         is_spare = {"p": bool(layout.titles.keys() & {"z", "se", "log10_p"})}  # Text is slow to read.
         fields = {

@@ -67,7 +67,7 @@ CONVENTIONS = (
 )
 
 
-class Layout(NamedTuple):
+class ColumnLayout(NamedTuple):
     """The program whose conventions a file follows, and the title of each field that it has."""
 
     convention: str
@@ -79,7 +79,7 @@ class Layout(NamedTuple):
         return "z" in has or bool(has & {"beta", "odds_ratio"} and has & {"se", "p", "log10_p"})
 
 
-def layout_of(header: Sequence[str], stated: Sequence[str] = ()) -> Layout:
+def layout_of(header: Sequence[str], stated: Sequence[str] = ()) -> ColumnLayout:
     """`stated` holds the user's own word on some fields, each as field=TITLE."""
     by_key = {_key(title): title for title in reversed(header)}
     convention = next(each for each in CONVENTIONS if by_key.keys() >= set(each.marks.split()))
@@ -98,10 +98,12 @@ def layout_of(header: Sequence[str], stated: Sequence[str] = ()) -> Layout:
     if given.get("effect_allele", "") == titles.get("other_allele") and "effect_allele" in titles:
         given.setdefault("other_allele", titles["effect_allele"])
     titles = {field: title for field, title in titles.items() if title not in given.values()} | given
-    return Layout(convention.name, {field: title for field, title in titles.items() if title != NOT_A_COLUMN})
+    return ColumnLayout(
+        convention.name, {field: title for field, title in titles.items() if title != NOT_A_COLUMN}
+    )
 
 
-def check_layout(source: str, header: Sequence[str], layout: Layout) -> None:
+def check_layout(source: str, header: Sequence[str], layout: ColumnLayout) -> None:
     """Refuse a header that gives no z score, or that has alleles and does not say which is the effect's."""
     found = f"Its columns are {some(header, 30)}."
     if not layout.has_statistic:

@@ -19,7 +19,7 @@ _FLANK = 500_000
 _REGIONS_LISTED = 10
 
 
-class Locus(NamedTuple):
+class RegionRows(NamedTuple):
     """A region's rows, indexed by their place among the `total` rows of the file."""
 
     rows: pd.DataFrame
@@ -28,7 +28,7 @@ class Locus(NamedTuple):
 
 def read_locus(
     source: str, blocks: Iterable[pd.DataFrame], region: str | None, panel_places: Callable[[], pd.DataFrame]
-) -> Locus:
+) -> RegionRows:
     """Only the region's rows are held. `panel_places` is asked for if the file gives no positions."""
     wanted = None if region is None else parse_region(region)
     kept: list[pd.DataFrame] = []
@@ -62,7 +62,7 @@ def read_locus(
         )
     rows = with_alleles(pd.concat(kept))
     chromosome = rows["chromosome"].astype(object).fillna("").map(str.strip).astype(object)
-    return Locus(rows.assign(chromosome=chromosome), total)
+    return RegionRows(rows.assign(chromosome=chromosome), total)
 
 
 def too_many(source: str, number: int, rows: pd.DataFrame) -> InputError:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.marker_map import bare_name
-from ess_core.data.summaries.locus import Locus
+from ess_core.data.summaries.locus import RegionRows
 from ess_core.data.summaries.panel import Panel
 from ess_core.support.arrays import Bools, Floats
 from ess_core.support.errors import InputError
@@ -30,7 +30,7 @@ class Matched(NamedTuple):
     notes: list[str]
 
 
-def match_variants(source: str, locus: Locus, panel: Panel) -> Matched:
+def match_variants(source: str, locus: RegionRows, panel: Panel) -> Matched:
     rows = locus.rows.assign(partner=-1, sign=1.0, is_complement=False, lost="").astype({"lost": object})
     if (panel.variants["variant"] == "").all() or not (
         rows["variant"].any() or rows["position"].notna().any()
@@ -109,7 +109,7 @@ def _agreement_with_ld(ambiguous: pd.DataFrame, plain: pd.DataFrame, panel: Pane
     return agreement
 
 
-def _in_order(source: str, locus: Locus, panel: Panel) -> np.ndarray:
+def _in_order(source: str, locus: RegionRows, panel: Panel) -> np.ndarray:
     """The panel may be of the whole file, or of the region alone."""
     size = len(panel.variants)
     if size not in (locus.total, len(locus.rows)):

@@ -10,7 +10,7 @@ from ess_core.data.sufficient import CorrelatedColumns
 from ess_core.data.summaries.consistency import Consistency, Finding
 from ess_core.data.summaries.data import SummaryData, variant_table
 from ess_core.data.summaries.fading import fade, fitted_reach
-from ess_core.data.summaries.locus import Locus, too_many
+from ess_core.data.summaries.locus import RegionRows, too_many
 from ess_core.data.summaries.matching import is_frequency_of_other_allele, match_variants, settle_strands
 from ess_core.data.summaries.panel import Panel
 from ess_core.data.summaries.refusing import checked_ld
@@ -33,7 +33,12 @@ _REASONS = {
 
 
 def summary_data(
-    source: str, locus: Locus, panel: Panel, response: str, options: Options, weights: Weights | None = None
+    source: str,
+    locus: RegionRows,
+    panel: Panel,
+    response: str,
+    options: Options,
+    weights: Weights | None = None,
 ) -> SummaryData:
     """Match, filter and check the variants, and allow for a panel that is not the study's own."""
     rows, notes = match_variants(source, locus, panel)

@@ -13,9 +13,9 @@ from ess_core.data.files import FileReport, ReportProgress, no_progress
 from ess_core.data.options import SUMMARY_OPTIONS, Options, Provenance
 from ess_core.data.study import Study
 from ess_core.data.summaries.association_file import AssociationFile
-from ess_core.data.summaries.columns import Layout
+from ess_core.data.summaries.columns import ColumnLayout
 from ess_core.data.summaries.data import SummaryData
-from ess_core.data.summaries.locus import Locus, read_locus
+from ess_core.data.summaries.locus import RegionRows, read_locus
 from ess_core.data.summaries.panel import Panel
 from ess_core.data.summaries.preparing import summary_data
 from ess_core.data.weights import Weights
@@ -82,7 +82,7 @@ class SummaryStudy(StudyWithoutSamples):
         super().__init__(files, parsed)
         self._statistics, self._panel, self.weights = statistics, panel, weights
         self._traits = list(statistics.vcf_traits)
-        self._latest: tuple[object, Locus] | None = None
+        self._latest: tuple[object, RegionRows] | None = None
 
     @property
     def responses(self) -> pd.Index:
@@ -116,8 +116,12 @@ class SummaryStudy(StudyWithoutSamples):
         return replace(data, notes=notes, provenance=Provenance(tuple(used), response, options))
 
     def _locus(
-        self, layout: Layout, region: str | None, places: Callable[[], pd.DataFrame], progress: ReportProgress
-    ) -> Locus:
+        self,
+        layout: ColumnLayout,
+        region: str | None,
+        places: Callable[[], pd.DataFrame],
+        progress: ReportProgress,
+    ) -> RegionRows:
         latest = self._latest
         if latest is None or latest[0] != (layout, region):
             blocks = self._statistics.blocks(layout, progress)
@@ -127,7 +131,7 @@ class SummaryStudy(StudyWithoutSamples):
             )
         return latest[1]
 
-    def _of_one_trait(self, locus: Locus, response: str) -> tuple[Locus, str]:
+    def _of_one_trait(self, locus: RegionRows, response: str) -> tuple[RegionRows, str]:
         rows, traits = locus.rows, list(self._statistics.vcf_traits)
         if "trait" in rows:
             strongest = rows["z"].abs().groupby(rows["trait"]).max().sort_values(ascending=False)

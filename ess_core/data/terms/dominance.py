@@ -4,8 +4,8 @@ import numpy as np
 
 from ess_core.data.dataset import Dataset
 from ess_core.data.gaps import filled_calls
+from ess_core.data.kinship.relatedness import has_markers
 from ess_core.data.marker_map import UNPLACED, sex_chromosomes
-from ess_core.data.relatedness import has_markers
 from ess_core.support.arrays import Bools, Floats, Ints, chunks
 
 FEWEST_SAMPLES = 5  # that a column may rest on

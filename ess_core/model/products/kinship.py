@@ -8,7 +8,7 @@ from typing import ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ess_core.data.kinship import kinship_bytes
+from ess_core.data.kinship.matrix import kinship_bytes
 from ess_core.model.products.base import DEPENDENT, ModelProducts, RotatedRows
 from ess_core.model.products.eigenbasis import Eigenbasis
 from ess_core.model.products.regression import Regression

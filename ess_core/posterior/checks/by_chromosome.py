@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ess_core.data.leaving_out import without_chromosome
+from ess_core.data.kinship.leaving_out import without_chromosome
 from ess_core.model.target import Target
 from ess_core.posterior.checks.case import Case
 from ess_core.posterior.checks.concern import Concern

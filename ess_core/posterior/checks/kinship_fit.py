@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ess_core.data.relatedness import glimpse, has_markers
+from ess_core.data.kinship.relatedness import glimpse, has_markers
 from ess_core.posterior.checks.case import Case
 from ess_core.posterior.checks.concern import Concern, Rerun
 from ess_core.posterior.checks.rechecking import Rechecked

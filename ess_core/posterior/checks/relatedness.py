@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ess_core.data.dataset import Dataset
-from ess_core.data.kinship import MAX_SAMPLES
-from ess_core.data.relatedness import Glimpse, glimpse, has_markers, some_predictors
+from ess_core.data.kinship.matrix import MAX_SAMPLES
+from ess_core.data.kinship.relatedness import Glimpse, glimpse, has_markers, some_predictors
 from ess_core.model.products.base import DEPENDENT
 from ess_core.model.products.kinship import KinshipRegression
 from ess_core.posterior.checks import perfect_fit
@@ -39,12 +39,12 @@ _WITHOUT_FAMILIES = (
 )
 
 
-class Background(NamedTuple):
+class BackgroundTest(NamedTuple):
     share: float  # the most likely h
     ratio: float  # twice its log likelihood ratio to h = 0
 
 
-def background_test(dataset: Dataset, leads: Ints, prices: Floats, seen: Glimpse) -> Background | None:
+def background_test(dataset: Dataset, leads: Ints, prices: Floats, seen: Glimpse) -> BackgroundTest | None:
     """Test for a background, given some leads. None if the samples of the glimpse leave nothing to test.
 
     The strongest lead comes first. `prices` are the log Bayes factors at which each has even odds.
@@ -74,7 +74,7 @@ def background_test(dataset: Dataset, leads: Ints, prices: Floats, seen: Glimpse
     prices = np.append(0, prices[dataset.predictors.names[leads].isin(predictors.names)]).cumsum()
     by_size = -regression.dof / 2 * np.log(left) - prices
     scores = (by_size.max(axis=1) if seen.has_families else by_size[:, -1]) - products.log_volume
-    return Background(float(_SHARES[scores.argmax()]), float(2 * (scores.max() - scores[0])))
+    return BackgroundTest(float(_SHARES[scores.argmax()]), float(2 * (scores.max() - scores[0])))
 
 
 def _tamed_response(fit: LeadsFit) -> Floats:

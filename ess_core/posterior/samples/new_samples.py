@@ -10,7 +10,7 @@ import pandas as pd
 from ess_core.data.base import Level, terms_of
 from ess_core.data.dataset import Dataset
 from ess_core.data.frames import as_array
-from ess_core.data.kinship import markers_in_use
+from ess_core.data.kinship.matrix import markers_in_use
 from ess_core.data.table import distinct
 from ess_core.support.arrays import Floats
 from ess_core.support.errors import InputError

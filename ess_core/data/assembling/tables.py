@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import pandas as pd
 
+from ess_core.data.assembling.roles import map_of
 from ess_core.data.files import FileReport, InputFile, Role
 from ess_core.data.layout.choosing import Layout, agree, have_samples_in_common, possible_layouts, table_of
 from ess_core.data.layout.identity import in_terms_of
 from ess_core.data.layout.spellings import respelled
 from ess_core.data.readers.contents import Contents
-from ess_core.data.roles import map_of
 from ess_core.data.table import Table
 from ess_core.support.errors import InputError
 from ess_core.support.wording import some

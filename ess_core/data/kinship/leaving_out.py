@@ -8,7 +8,7 @@ import pandas as pd
 from ess_core.data.account import Account
 from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset, Kinship, Predictors
-from ess_core.data.kinship import MARKERS_AT_ONCE
+from ess_core.data.kinship.matrix import MARKERS_AT_ONCE
 from ess_core.data.marker_map import UNPLACED, known_chromosomes
 from ess_core.support.arrays import Ints
 from ess_core.support.errors import InputError

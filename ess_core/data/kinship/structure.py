@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ess_core.data.dataset import Dataset
-from ess_core.data.relatedness import chosen_samples, glimpse, has_markers
+from ess_core.data.kinship.relatedness import chosen_samples, glimpse, has_markers
 from ess_core.support.arrays import Floats, Ints
 from ess_core.support.machine import one_blas_thread
 

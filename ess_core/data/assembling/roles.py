@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ess_core.data.copies import find_copies
+from ess_core.data.assembling.repeated_files import find_copies
 from ess_core.data.files import InputFile, Role
 from ess_core.data.layout.marker_columns import is_plink_map, map_columns, map_in, rises_along
 from ess_core.data.layout.rotated import holds_genotypes, sample_columns_of
