@@ -113,9 +113,9 @@ def test_failures_are_recorded_and_the_rest_go_on(files, out, monkeypatch):
     traits = files.phenotypes
     traits["t0"], traits["t1"] = 7.0, traits["t1"].where(np.arange(SAMPLES) < 2)
     traits["t2"] = traits["t2"].astype(object).where(np.arange(SAMPLES) != 9, "oops")
-    summarise = work.summarise
+    summarise = work.outcome_of
     monkeypatch.setattr(
-        work, "summarise", lambda name, result: 1 / 0 if name == "t3" else summarise(name, result)
+        work, "outcome_of", lambda name, result: 1 / 0 if name == "t3" else summarise(name, result)
     )
     results = run_scan(files.study(), out, QUICK)
     table = pd.read_csv(out / "traits.csv", index_col="trait")
