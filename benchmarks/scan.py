@@ -41,7 +41,7 @@ STAGES = {
     "Sampling": ((Sampler, "advance"),),
     "Verdict on the search": ((stopping, "check"),),
     "Checks on the model": ((Review, "of"),),
-    "Signals and effects": ((work_module, "summarise"),),
+    "Signals and effects": ((work_module, "outcome_of"),),
 }
 
 

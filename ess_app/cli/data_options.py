@@ -164,7 +164,10 @@ class DataOptions:
         return [InputFile(str(path), role=role) for role, group in paths.items() for path in group]
 
     def files(self, predictors: Path | str, panel: Sequence[InputFile] = ()) -> list[InputFile]:
-        """Beside a `panel` of LD, the first file holds summary statistics."""
+        """List the files with their roles.
+
+        Beside a `panel` of LD, the first file holds summary statistics.
+        """
         first, *others = self._plain_files(predictors)
         files = [replace(first, role="statistics") if panel else first, *panel, *others]
         given = {name: getattr(self, name) for name in OVERRIDES}
@@ -178,7 +181,7 @@ class DataOptions:
         return [replace(file, **overrides(file)) for file in files]
 
     def options(self, predictors: Path | str = "") -> Options:
-        """The `predictors` are needed only to tell a code that is aimed at them from one for a column."""
+        """Return the options. The `predictors` tell a code that is aimed at them from one for a column."""
         files = self._plain_files(predictors)
         if self.favour is None and self.favour_by != Options.favour_by:
             raise InputError("--favour-by needs a region to favour (--favour).")

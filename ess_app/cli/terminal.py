@@ -11,7 +11,7 @@ err = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr
 
 
 def printable(value: object, console: Console = out) -> str:
-    """Without control characters, and with a stand-in for any that the terminal's encoding lacks."""
+    """Return text without control characters, and with a stand-in for any that the terminal cannot show."""
     text = re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", str(value))
     return text.encode(console.encoding, "replace").decode(console.encoding)
 
@@ -30,7 +30,10 @@ def complain(message: object) -> None:
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[float | None, str], None]]:
-    """Gives `show(share done, message)`. The bar vanishes afterwards, and never reaches a file or pipe."""
+    """Show a bar, and give `show(share done, message)`.
+
+    It vanishes afterwards, and never reaches a file or pipe.
+    """
     if not err.is_terminal:
         yield lambda share, message: None
         return

@@ -30,7 +30,7 @@ class WorkerOptions:
         return Workers(self.workers, self.scheduler)
 
     def for_permutations(self, permutations: int | None) -> Workers:
-        """Their number is checked too, so that a bad one is refused before the run."""
+        """Return the workers for these permutations, whose number is checked now and not after the run."""
         if permutations is not None:
             whole_number(permutations, "permutations", 1, MAX_PERMUTATIONS)
         elif self != WorkerOptions():

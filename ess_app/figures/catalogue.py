@@ -64,7 +64,7 @@ def effects_figure(result: Result, response: int = 0) -> Drawing:
 
 
 def forest_figure(result: Result) -> Drawing:
-    """For a joint run that has a signal."""
+    """Return the figure of each signal's effects, for a joint run that has a signal."""
     return Drawing(result.dataset.title, "effects", "Effects", "forest", lambda: (result,))
 
 
@@ -85,7 +85,10 @@ def traces_figure(result: Result) -> Drawing:
 
 
 def region_figure(locus: Locus, window: Callable[[], tuple[float, float] | None] = lambda: None) -> Drawing:
-    """`window()` gives the two ends in the unit that is shown, where the user may have moved them."""
+    """Return the figure of a region.
+
+    `window()` gives the two ends in the unit that is shown, where the user may have moved them.
+    """
     number = 0 if locus.own is None else locus.own.number
     name = number or in_file_name(locus.result.dataset.predictors.names[locus.lead])
     title = f"Signal {number}" if number else "Region"

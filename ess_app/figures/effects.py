@@ -25,7 +25,7 @@ _NO_EVIDENCE = "No predictor is likely to have an effect. Each interval takes fo
 
 
 def draw(width_mm: float, result: Result, index: int) -> Figure:
-    """`index` is that of the response."""
+    """Draw the effects on the response at this `index`."""
     posterior = posterior_of(result).by_response[index]
     narrow, cautions = paper.is_narrow(width_mm), cautions_by_lead(result)
     shown = _worth_showing(posterior)

@@ -64,7 +64,7 @@ def doubts(bars: list[SignalBar], cautions: dict[int, str]) -> dict[str, str]:
 def draw_inclusion(
     axes: Axes, posterior: Posterior, axis: PredictorAxis, bars: list[SignalBar]
 ) -> dict[str, Artist]:
-    """Returns the entries for a key."""
+    """Draw the inclusion probabilities, and return the entries for a key."""
     dataset, (low, high), key = posterior.dataset, axis.limits, dict[str, Artist]()
     for bar in bars:
         colour, pad = set_colour(bar.number), (high - low) / 500
@@ -115,7 +115,7 @@ def put_axis(axes: Axes, axis: PredictorAxis, narrow: bool) -> None:
 
 
 def name_chromosomes(axes: Axes, axis: PredictorAxis) -> None:
-    """Every chromosome keeps its tick, but a name that would touch the one before it is left out."""
+    """Name the chromosomes on the axis, but for any name that would touch the one before it."""
     if not axis.ticks:
         return
     (low, high), names, filled_to = axis.limits, [], -np.inf

@@ -150,7 +150,7 @@ def is_narrow(width_mm: float) -> bool:
 
 
 def new_page(width_mm: float, height_mm: float, notes: Sequence[str] = ()) -> Figure:
-    """The notes stand at the foot, and add to the height."""
+    """Make an empty figure. The notes stand at the foot, and add to the height."""
     letters = int(width_mm * POINTS_PER_MM / (0.5 * SMALL))
     lines = [line for note in notes for line in textwrap.wrap(plain(note), letters)]
     foot = _LINE_MM * len(lines)
@@ -165,7 +165,7 @@ def new_page(width_mm: float, height_mm: float, notes: Sequence[str] = ()) -> Fi
 
 
 def footnotes(result: Result, reasons: Mapping[str, str]) -> list[str]:
-    """One for each reason to doubt, after the names of the signals that it applies to."""
+    """Write a note for each reason to doubt, after the names of the signals that it applies to."""
     named: dict[str, list[str]] = {}
     for name, reason in reasons.items():
         named.setdefault(reason, []).append(name)
@@ -203,7 +203,7 @@ def letter(axes: Axes, name: str) -> Text:
 
 
 def plain_numbers(axis: Any, ticks: int, *, whole: bool = False) -> None:
-    """With commas and a true minus, and never a power of ten in the corner."""
+    """Label an axis with commas and a true minus, and never a power of ten in the corner."""
     axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10], integer=whole))
 
     def label(value: float, _: int) -> str:

@@ -24,7 +24,7 @@ _LOOKS = {"cis": ("Cis", BLUE), "trans": ("Trans", VERMILION), "": ("Signal", IN
 
 
 def draw(width_mm: float, scan: ScanResults) -> Figure:
-    """Where traits have places it is the cis/trans plot, with the genome on both axes."""
+    """Draw the scan. Where traits have places it is the cis/trans plot, with the genome on both axes."""
     windows, narrow, found = scan.windows, paper.is_narrow(width_mm), scan.signals
     signals = found[found["caution"] == ""]
     axis, traits = PredictorAxis.along(windows.marker_map, len(windows.predictors)), scan.traits.index

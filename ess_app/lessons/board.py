@@ -29,7 +29,10 @@ def outcome(step: Step) -> str:
 
 
 def board(step: Step, temperatures: Floats, log_posterior: Floats) -> Html:
-    """The hottest chain is on top. Under each chain that takes part is what was proposed for it."""
+    """Draw one proposal.
+
+    The hottest chain is on top. Under each chain that takes part is what was proposed for it.
+    """
     names, p = rung_names(temperatures.tolist()), dataset().p
     rows = []
     for rung in reversed(range(len(names))):

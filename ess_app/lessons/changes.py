@@ -11,7 +11,7 @@ from ess_app.lessons.look import BIG_BUTTONS, TYPE_SIZE
 
 @dataclass(frozen=True)
 class Change(ABC):
-    """A choice is text, which is the value of the control and also stands in a URL."""
+    """What a class can change. A choice is text, which is the control's value and also stands in a URL."""
 
     label: str
     hint: str
@@ -44,7 +44,7 @@ class Buttons(Change):
 
 
 class Slider(Buttons):
-    """It only picks from an outcome that covers every option, so it never waits."""
+    """A change that only picks from an outcome that covers every option, and so never waits."""
 
     needs_a_run = False
 

@@ -23,7 +23,7 @@ _ROW = (
 
 
 def crossover_table(accepted: Floats, new: Floats) -> Html:
-    """The shares are of each crossover's proposals, in the order of CROSSOVERS."""
+    """Tabulate the crossovers. The shares are of each one's proposals, in the order of CROSSOVERS."""
     return markup(
         '<table class="crossovers"><tr><th colspan="3"><b>Crossovers:</b> which predictors a '
         "child {} or {}</th>"

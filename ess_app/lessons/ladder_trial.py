@@ -63,7 +63,10 @@ class LadderStrips:
         self._rates = lesson.labels(self.figure, f"{name}-swaps", CHAINS - 1, x_offset=6)
 
     def load(self, trial: Trial, due: Ints, margin: float) -> None:
-        """`due` is the time of each filmed sweep, and `margin` the share of the width left for the rates."""
+        """Take a run to replay.
+
+        `due` is the time of each filmed sweep, and `margin` the share of the width left for the rates.
+        """
         names = list(map(temperature_name, trial.temperatures[-1]))
         self._strips.load(trial.opening, names, due, margin=margin)
         self._strips.follow(trial.path)

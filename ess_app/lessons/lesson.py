@@ -18,7 +18,7 @@ Outcome = TypeVar("Outcome")
 
 
 class Lesson(ABC, Generic[Outcome]):
-    """The experiment takes a blink, so its outcome is replayed as frames, which can be shown in any order.
+    """One lesson. Its experiment takes a blink, so the outcome is replayed as frames, in any order.
 
     All of a lesson's plots follow one clock. `times` holds its reading at each frame.
     """

@@ -8,7 +8,7 @@ _LONGEST_SKIP_SECONDS = 1.0
 
 @dataclass
 class Playhead:
-    """While it plays it follows the time, so a slow browser skips frames and does not take longer."""
+    """The place in a replay. It follows the time, so a slow browser skips frames and does not take longer."""
 
     last: int = 0
     seconds: float = 1.0  # for all of the frames

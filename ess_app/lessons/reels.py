@@ -17,7 +17,10 @@ class Reel:
         self.load(due=[], **dict.fromkeys(columns, ()))
 
     def load(self, due: ArrayLike, **columns: ArrayLike) -> None:
-        """`due` is the time at which each row appears. A single value stands for every row."""
+        """Take the rows to replay.
+
+        `due` is the time at which each row appears. A single value stands for every row.
+        """
         times, *values = np.broadcast_arrays(*map(np.atleast_1d, (due, *columns.values())))
         order = np.argsort(times, kind="stable")
         self._due, self._shown = times[order], 0
@@ -44,7 +47,7 @@ class Labels:
             plot.add_layout(label)
 
     def load(self, due: ArrayLike, x: ArrayLike, y: ArrayLike, text: list[str]) -> None:
-        """As for a Reel, with a row for each label."""
+        """Take the labels to replay, as a Reel takes its rows."""
         columns = np.broadcast_arrays(*map(np.atleast_1d, (due, x, y, text)))
         self._rows = list(zip(*(column.tolist() for column in columns), strict=True))
 

@@ -29,7 +29,7 @@ def rung_names(temperatures: Sequence[float]) -> list[str]:
 
 
 class Strips:
-    """Row 0 is at the bottom. The path of one state may be drawn over the rows."""
+    """A strip for each chain. Row 0 is at the bottom. The path of one state may be drawn over the rows."""
 
     def __init__(self, lesson: Lesson[Any], name: str) -> None:
         self._x, self._y, self._ticker = Range1d(0, 1), Range1d(0, 1), FixedTicker(ticks=[])
@@ -48,7 +48,9 @@ class Strips:
     def load(
         self, history: Ints, names: Sequence[str], due: Ints, edges: Floats | None = None, margin: float = 0
     ) -> None:
-        """`history` has a column for each strip, and a row for each of the times in `due`.
+        """Take a history to replay.
+
+        `history` has a column for each strip, and a row for each of the times in `due`.
 
         The rows lie between `edges` on the axis, or else one unit apart.
         `margin` is a share of the width to leave on the right.

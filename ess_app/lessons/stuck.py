@@ -37,7 +37,10 @@ class Search:
 
     @classmethod
     def of(cls, sampler: Sampler, evaluations: Ints | None = None) -> "Search":
-        """Given another search's `evaluations`, it keeps pace with that work and not with its sweeps."""
+        """Run a search.
+
+        Given another search's `evaluations`, it keeps pace with that work and not with its sweeps.
+        """
         replicate, looks, done = sampler.replicates[0], [], 0
         for look, sweep in enumerate(LOOKS.tolist()):
             if evaluations is not None:
@@ -50,7 +53,7 @@ class Search:
         return cls(held, places, replicate.record().temperatures, estimates, work)
 
     def first_delivery(self) -> tuple[int, Ints]:
-        """Of the first state to bring B to the cold chain: when it found B, and its rungs from then on.
+        """Find the first state to bring B to the cold chain: when it found B, and its rungs from then on.
 
         There are no rungs if none arrived in the sweeps that were looked at one by one.
         """

@@ -110,7 +110,7 @@ class SweepLesson(Lesson[StepList]):
 
 
 def conclude(journal: StepList, index: int) -> Html:
-    """Of the steps up to the one on show."""
+    """Sum up the steps up to the one on show."""
     steps, names = journal.steps[: index + 1], rung_names(journal.temperatures.tolist())
 
     def score(chosen: list[Step]) -> Html:

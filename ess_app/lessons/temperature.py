@@ -103,7 +103,7 @@ class TemperatureLesson(Lesson[Heating]):
 
     @staticmethod
     def run(choice: float, seed: int) -> Heating:
-        """With no exchanges, the rungs of a ladder are lone chains."""
+        """Sample at each temperature. With no exchanges, the rungs of a ladder are lone chains."""
         sampler = two_modes.start_in_a(
             seed, chains=len(TEMPERATURES), ladder_ratio=_RATIO, moves=("fast-scan",)
         )

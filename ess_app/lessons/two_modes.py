@@ -39,7 +39,7 @@ def enumeration() -> Enumeration:
 
 @cache
 def log_posterior() -> Floats:
-    """By model number, with the best at zero."""
+    """Return the log posterior by model number, with the best at zero."""
     values = enumeration().log_likelihood(float(EXAMPLE.prior.tau)) + enumeration().log_prior
     return values - values.max()
 
@@ -57,7 +57,10 @@ def holds(models: ArrayLike) -> Ints:
 
 
 def start_in_a(seed: int, **settings: Any) -> Sampler:
-    """With scattered starts, chains that never cross could still hold both answers between them, by luck."""
+    """Return a sampler whose chains all start in the first group.
+
+    With scattered starts, chains that never cross could still hold both answers between them, by luck.
+    """
     sampler = Sampler(dataset(), EXAMPLE.prior, replace(_PLAIN, seed=seed, **settings))
     replicate = sampler.replicates[0]
     for rung in range(sampler.settings.chains):

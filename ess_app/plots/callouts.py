@@ -19,7 +19,7 @@ USUAL_WIDTH = 480  # in pixels, of a plot that no browser has drawn yet
 
 
 def ems(text: str) -> float:
-    """About how wide a text is, in units of its font's size. It errs on the wide side."""
+    """Estimate the width of a text, in units of its font's size. It errs on the wide side."""
 
     def width(letter: str) -> float:
         if letter in "MWmw@%→←⚠…" or unicodedata.east_asian_width(letter) in "WF":
@@ -41,7 +41,10 @@ def how_many_fit(widths: ArrayLike, room: float = 1.0) -> int:
 
 
 def lines_are_short(peaks: Floats, places: Floats) -> bool:
-    """Longer ones would cross other peaks, and be hard to follow. Fewer labels are better than that."""
+    """Say whether all the labels' lines are short.
+
+    Longer ones would cross other peaks, and be hard to follow.
+    """
     return bool((np.abs(places - peaks) <= _LONGEST_LINE).all())
 
 

@@ -55,7 +55,10 @@ class TracePlot:
     def show(
         self, sweep: Ints, values: Floats, burn_in: int, low: Floats | None = None, high: Floats | None = None
     ) -> None:
-        """The arrays have a row for each sweep and a column for each chain, the cold one first."""
+        """Draw the traces.
+
+        The arrays have a row for each sweep and a column for each chain, the cold one first.
+        """
         if len(sweep) == 0:
             self.clear()
             return

@@ -31,7 +31,10 @@ return middles.length ? `${name}: ${position} ${unit}` : position
 def position_ticks(
     middles: list[float], chromosomes: list[tuple[str, float, float, float]], scale: float, unit: str
 ) -> tuple[CustomJSTicker, CustomJSTickFormatter]:
-    """Each chromosome has its name, its two ends along the axis, and where its position 0 would be."""
+    """Make the ticks and their labels.
+
+    Each chromosome has its name, its two ends along the axis, and where its position 0 would be.
+    """
     shared = {"chromosomes": chromosomes, "scale": scale, "middles": middles}
     return (
         CustomJSTicker(major_code=_TICKER, args=shared),

@@ -20,7 +20,9 @@ MAX_CHROMOSOME_LABELS = 30
 
 @dataclass(frozen=True)
 class PredictorAxis:
-    """`spans` gives each chromosome's two ends, and is empty without a map.
+    """The place of each predictor along a plot.
+
+    `spans` gives each chromosome's two ends, and is empty without a map.
 
     A position on a chromosome is drawn at that chromosome's entry in `origins`, plus the position.
     """

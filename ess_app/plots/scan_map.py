@@ -53,7 +53,10 @@ if (bar != null) picked.data = {key: [window[bar]], time: [Date.now()]}
 
 
 class ScanMap:
-    """`pick(trait)` is called after a click on a mark, and `pick_window(number)` after one on a bar."""
+    """The map of a scan.
+
+    `pick(trait)` is called after a click on a mark, and `pick_window(number)` after one on a bar.
+    """
 
     def __init__(self, pick: Callable[[str], object], pick_window: Callable[[int], object]) -> None:
         self.marks = ColumnDataSource({name: [] for name in _MARK_COLUMNS}, name="scan-marks", syncable=False)
@@ -121,7 +124,10 @@ class ScanMap:
         tally: pd.DataFrame,
         trait_places: pd.DataFrame | None = None,
     ) -> None:
-        """`traits` are those that have finished. Given their places, it is the cis/trans plot."""
+        """Draw the scan so far.
+
+        `traits` are those that have finished. Given their places, it is the cis/trans plot.
+        """
         if windows is not self._windows:
             self._lay_out(windows)
         if trait_places is None:

@@ -30,7 +30,7 @@ _COLD_TO_HOT = (BLUE, "#8cc5e8", "#f0b840", VERMILION)
 
 
 def chain_colours(chains: int) -> list[str]:
-    """From the cold chain's blue to the hottest one's red."""
+    """Return a colour for each chain, from the cold one's blue to the hottest one's red."""
     return [BLUE] if chains == 1 else list(interp_palette(_COLD_TO_HOT, chains))
 
 
@@ -44,7 +44,10 @@ def ink_on(colour: str) -> str:
 
 
 def set_patches(source: ColumnDataSource, **columns: list[Any]) -> None:
-    """Never with fewer rows than before: Bokeh can paint patches by a stale index, and then throws."""
+    """Give patches new rows.
+
+    Never with fewer rows than before: Bokeh can paint patches by a stale index, and then throws.
+    """
     blanks = len(source.data.get("x", ())) - len(columns["x"])
     fillers = {"x": np.full(1, np.nan), "y": np.full(1, np.nan), "colour": GREY}
     source.data = {name: [*values, *[fillers[name]] * blanks] for name, values in columns.items()}
@@ -62,7 +65,7 @@ def compact_ticks(axis: Axis) -> None:
 
 
 def tidy(plot: Plot) -> None:
-    """No logo, minor ticks or frame, and a toolbar only under the pointer."""
+    """Take a plot's logo, minor ticks and frame away, and show its toolbar only under the pointer."""
     plot.toolbar.logo = None
     plot.toolbar.autohide = True
     plot.toolbar_inner = True

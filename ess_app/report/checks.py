@@ -37,7 +37,7 @@ def verdicts(result: Result) -> Html:
 
 
 def concern_block(concern: Concern, dataset: Data) -> Block:
-    """For the report, which has flags where the page has buttons."""
+    """Show a concern for the report, which has flags where the page has buttons."""
     sketch, offered = concern.sketch, concern.remedies
     if are_withheld(dataset):
         sketch = None if sketch is None or sketch.names else sketch  # Its dots are samples.
@@ -96,7 +96,7 @@ def beside_plain_fit(result: Result, plain: Result) -> Html:
 
 
 def signals_side_by_side(runs: Mapping[str, Result]) -> Html:
-    """Each signal of any of the runs, with its probability in each. The keys head the columns."""
+    """Tabulate each signal of any of the runs, with its probability in each. The keys head the columns."""
     rows = []
     for row in compare_signals([posterior_of(result) for result in runs.values()]):
         dataset, members = row.posterior.dataset, row.signal.members

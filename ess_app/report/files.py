@@ -28,7 +28,7 @@ def download_name(result: Result, name: str) -> str:
 
 
 def content(result: Result, name: str) -> bytes:
-    """Of the saved run, or of one of `table_names`."""
+    """Return the content of the saved run, or of one of `table_names`."""
     if name == SAVED_RUN:
         file = io.BytesIO()
         write_run(result, file)

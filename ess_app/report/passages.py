@@ -185,7 +185,7 @@ def _effect_facts(posterior: Posterior, predictor: int) -> dict[str, Html | str]
 
 
 def predictor_title(posterior: Posterior, predictor: int) -> tuple[Html, str]:
-    """Its name, and where it is."""
+    """Return a predictor's name, and where it is."""
     place = region_in_words(posterior.dataset, np.array([predictor]))
     return labelled(posterior, predictor), f"On {place}." if place else ""
 
@@ -284,7 +284,7 @@ def _marked(name: str, truth: Sequence[str]) -> Html:
 
 
 def labelled(posterior: Posterior, predictor: int) -> Html:
-    """Its name, with its signal's badge."""
+    """Return a predictor's name with its signal's badge."""
     index, doubt = posterior.set_numbers[predictor], cautions_by_member(posterior).get(predictor, "")
     mark = _badge(index, doubt) if index else caution_mark(doubt)
     return markup('<span class="name">{} {}</span>', _name(posterior, predictor), mark)
@@ -314,7 +314,7 @@ def _bayes_factor(posterior: Posterior, predictor: int) -> str:
 
 
 def power_of_ten(log10: float) -> Html | str:
-    """From its logarithm, since the number itself may be too large or small for a float."""
+    """Write a number from its logarithm, since the number itself may be too large or small for a float."""
     if -3 <= log10 < 5:
         return f"{10**log10:#.2g}" if log10 < 0.99 else number(float(f"{10**log10:.2g}"))
     exponent = math.floor(log10 - math.log10(0.995))

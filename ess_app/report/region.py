@@ -16,7 +16,7 @@ _LONGEST_DESCRIPTION = 95
 
 
 def block(locus: Locus) -> Block:
-    """For the report, where the plot stands still."""
+    """Show a region for the report, where the plot stands still."""
     plot = RegionPlot(moves=False)
     plot.show(locus)
     return Block(

@@ -17,12 +17,12 @@ from ess_core.sampling.settings import Settings
 
 
 def command(result: Result, genes: InputFile | None = None) -> str:
-    """For a POSIX shell, and for Windows too unless there is a `windows_command`."""
+    """Write the command for a POSIX shell, and for Windows too unless there is a `windows_command`."""
     return shells.for_posix(_words(result, genes))
 
 
 def windows_command(result: Result, genes: InputFile | None = None) -> str | None:
-    """For PowerShell, where a name holds something that no one way of quoting protects in every shell."""
+    """Write the command for PowerShell, if a name cannot be quoted in one way for every shell."""
     words = _words(result, genes)
     return None if shells.fits_every_shell(words) else shells.for_powershell(words)
 

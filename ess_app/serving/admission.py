@@ -7,7 +7,9 @@ from tornado.httputil import HTTPServerRequest, split_host_and_port
 
 
 class Admissions:
-    """A cookie is a random ticket that only this server knows, so it is worthless once it is revoked.
+    """The browsers that are let in.
+
+    A cookie is a random ticket that only this server knows, so it is worthless once it is revoked.
 
     Attributes:
         token: What the printed address carries, or None on a server with a password.

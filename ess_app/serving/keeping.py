@@ -36,7 +36,10 @@ class KeepingOptions:
         number_above(self.keep_gb, "keep_gb", 0)
 
     def folder(self, is_shared: bool) -> HistoryFolder | None:
-        """None if nothing is to be kept. On a shared server, everyone would see everyone else's runs."""
+        """Return the folder to keep work in, or None.
+
+        On a shared server, everyone would see everyone's runs.
+        """
         if self.keep_nothing or is_shared:
             return None
         path = self.keep_in or user_data_path("ess-explorer", appauthor=False) / "history"

@@ -78,7 +78,7 @@ class ServerOptions:
         return _is_loopback(host.strip("[]")) or any(host == _host_and_port(h)[0] for h in self.allow_host)
 
     def origins(self, port: int) -> list[str]:
-        """Each host:port whose pages may connect. A host without a port may also sit behind a proxy."""
+        """List each host:port whose pages may connect. A host without a port may also sit behind a proxy."""
         origins = [f"{host}:{port}" for host in ("localhost", "127.0.0.1")]
         for text in self.allow_host:
             host, given = _host_and_port(text)

@@ -90,7 +90,9 @@ class Superseded(Exception):
 
 
 class DataState(GeneState):
-    """The `draft` is the only record of what has been chosen, and `dataset` follows it.
+    """What is chosen and loaded.
+
+    The `draft` is the only record of what has been chosen, and `dataset` follows it.
 
     Files that cannot be read leave all as it was. Files that give no usable response are kept, with
     `dataset` None, so that the user can mend the choice. Either way `data_error` says why.

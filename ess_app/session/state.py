@@ -109,7 +109,10 @@ class BrowserState(RunState):
         return not any(ticket.job.is_busy() for ticket in self._tickets) and self.history.wait(0)
 
     def keep_the_rest(self, seconds: float) -> None:
-        """After `close`, as the server stops: wait until the run so far is on disk, or the time is up."""
+        """Wait until the run so far is on disk, or the time is up.
+
+        It follows `close`, as the server stops.
+        """
         if self.history.folder is not None:
             if self.run is not None and self.run.progress().sweep and self.run.wait(seconds):
                 self.poll()

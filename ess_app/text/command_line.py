@@ -91,7 +91,7 @@ def _with_value(name: str, value: str) -> list[str]:
 
 
 def response_argument(names: Sequence[str]) -> str:
-    """One name needs no quotes, since a column that is called all of the argument is taken first."""
+    """Write the value of --response. One name needs no quotes, since a column so called is taken first."""
     return names[0] if len(names) == 1 else join_names(names)
 
 

@@ -4,7 +4,7 @@ import math
 
 
 def probability(value: float) -> str:
-    """Two decimals, without claiming a certainty that sampling cannot give."""
+    """Write a probability to two decimals, without claiming a certainty that sampling cannot give."""
     if math.isnan(value):
         return "–"
     if value >= 0.995:
@@ -13,7 +13,7 @@ def probability(value: float) -> str:
 
 
 def small_chance(value: float) -> str:
-    """One that is worked out, and not counted among the draws, and so is good to a third decimal."""
+    """Write a probability that is worked out, and not counted among the draws, to a third decimal."""
     if value < 0.0005:
         return "<0.001"
     return f"{value:.3f}" if value < 0.0995 else probability(value)

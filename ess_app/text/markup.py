@@ -36,7 +36,7 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]], numeric: C
 
 
 def plot_text(value: object) -> str:
-    r"""For a Bokeh title, label or legend, which would typeset what follows $$, \[ or \( as TeX."""
+    r"""Escape a Bokeh title, label or legend, which would typeset what follows $$, \[ or \( as TeX."""
     return re.sub(r"(\$(?=\$)|\\(?=[\[(]))", "\\1\u200b", str(value))
 
 

@@ -42,7 +42,7 @@ def concerns_of(outcome: Outcome) -> list[str]:
 
 
 def describe_concerns(outcomes: Sequence[Outcome]) -> str:
-    """Empty if there are none."""
+    """Sum up the traits' concerns. It is empty if there are none."""
     kinds = Counter(kind for outcome in outcomes for kind in concerns_of(outcome))
     traits = count(sum(bool(concerns_of(outcome)) for outcome in outcomes), "trait")
     listed = ", ".join(f"{kind} {times:,}" for kind, times in kinds.most_common())

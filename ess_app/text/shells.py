@@ -15,14 +15,17 @@ def fits_every_shell(words: Sequence[str]) -> bool:
 
 
 def for_posix(words: Sequence[str]) -> str:
-    """Where it can be, this is also right for Windows, whose cmd knows only double quotes."""
+    """Quote a command for a POSIX shell.
+
+    Where it can be, this is also right for Windows, whose cmd knows only double quotes.
+    """
     if not fits_every_shell(words):
         return shlex.join(words)
     return " ".join(word if _BARE.fullmatch(word) else f'"{word}"' for word in words)
 
 
 def for_powershell(words: Sequence[str]) -> str:
-    """A word with a double quote in it needs PowerShell 7.3 or later."""
+    """Quote a command for PowerShell. A word with a double quote in it needs PowerShell 7.3 or later."""
     quoted = (
         word if _BARE.fullmatch(word) else "'" + _SINGLE_QUOTES.sub(r"\g<0>\g<0>", word) + "'"
         for word in words

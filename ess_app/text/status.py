@@ -19,7 +19,7 @@ _ENDINGS = {
 
 @dataclass(frozen=True)
 class StatusLine:
-    """`share` is how much is done, from 0 to 1, or None if that is not known."""
+    """Where some work stands. `share` is how much is done, from 0 to 1, or None if that is not known."""
 
     headline: str
     detail: str = ""

@@ -14,7 +14,7 @@ from ess_app.views.context import Context
 
 
 def link(words: object, action: str, key: object = "") -> Html:
-    """For a `ClickableText`, which calls this action with this key."""
+    """Make a link for a `ClickableText`, which calls this action with this key."""
     return markup('<button data-action="{}" data-key="{}">{}</button>', action, key, words)
 
 
@@ -29,7 +29,10 @@ def text_box(text: str, label: str, action: str, key: str) -> Html:
 
 
 class ClickableText(JSComponent):
-    """Each of `actions` is called with its link's key. `typed` is then what the text box held."""
+    """Text with links that call back.
+
+    Each of `actions` is called with its link's key. `typed` is then what the text box held.
+    """
 
     html = param.String()
 

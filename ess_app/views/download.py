@@ -15,7 +15,10 @@ from ess_core.support.spreadsheet import for_excel
 
 
 class DownloadButton(JSComponent):
-    """`make()` is called on a thread. `complain(message)` is told why it failed, or "" at each new try."""
+    """A button that makes a file.
+
+    `make()` is called on a thread. `complain(message)` is told why it failed, or "" at each new try.
+    """
 
     filename = param.String()
     label = param.String()

@@ -18,7 +18,10 @@ AUTO = "auto"
 
 
 def read_number(text: str) -> float | str | None:
-    """None for "auto" or nothing. What is no number stays text, for ess_core to refuse by name."""
+    """Read a typed number: None for "auto" or nothing.
+
+    Other text stays text, for ess_core to refuse by name.
+    """
     text = text.strip()
     if text.lower() in ("", AUTO):
         return None
@@ -57,7 +60,10 @@ class Form:
         self._refreshing = False
 
     def bind(self, name: str, widget: Any, show: Callable[[], object], read: Callable[[Any], dict]) -> Any:
-        """`show()` gives the widget's value from the state; `read(value)` gives the fields to edit."""
+        """Tie a widget to a choice.
+
+        `show()` gives the widget's value from the state; `read(value)` gives the fields to edit.
+        """
 
         def entered(event: Any) -> None:
             if not self._refreshing:

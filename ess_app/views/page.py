@@ -35,7 +35,7 @@ class Follower(Protocol):
 
 
 class Page(param.Parameterized):
-    """Until it is connected, as in a test, callbacks wait for `tick()`."""
+    """One open page. Until it is connected, as in a test, callbacks wait for `tick()`."""
 
     query: dict[str, str] = watched(doc="The URL's parameters, such as the tab and the lesson.")
     failure: str = watched("", doc="The last error that no view dealt with.")
@@ -78,7 +78,7 @@ class Page(param.Parameterized):
         self._after(0, callback)
 
     def after_edits(self, callback: Callable[[], object]) -> None:
-        """Like `soon`, but only once what was typed before a click has reached the state."""
+        """Call back as `soon` does, but only once what was typed before a click has reached the state."""
         self._after(_EDIT_DELAY_MS, callback)
 
     def press_run(self, start: Callable[[], object]) -> None:

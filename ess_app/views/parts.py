@@ -67,7 +67,7 @@ def wrapping_row(*content: Any, **params: Any) -> pn.FlexBox:
 
 
 def grid(*content: Any, min_width: int = 420, **params: Any) -> pn.Column:
-    """As many equal columns as fit."""
+    """Lay cards out in as many equal columns as fit."""
     columns = f"repeat(auto-fit, minmax(min({min_width}px, 100%), 1fr))"
     # On a short screen the rows must scroll, and not squeeze their cards.
     styles = {"display": "grid", "grid-template-columns": columns, "grid-auto-rows": "max-content"}

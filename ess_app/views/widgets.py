@@ -39,7 +39,10 @@ class SearchBox(pmui.AutocompleteInput):
 
 
 def search_box(**params: Any) -> pmui.AutocompleteInput:
-    """For more names than a browser should be sent. Its owner fills it with `suggestions`."""
+    """Make a search box for more names than a browser should be sent.
+
+    Its owner fills it with `suggestions`.
+    """
     return SearchBox(
         placeholder="Choose, or type to search",
         restrict=False,

@@ -67,4 +67,4 @@ class BedReader:
                 self._found.exons.extend((number, before + offset + 1, before + offset + size))
 
     def finish(self) -> None:
-        """Every line was placed as it came."""
+        """Do nothing, since every line was placed as it came."""

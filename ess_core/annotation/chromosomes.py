@@ -17,7 +17,7 @@ _PLINK_X = 23  # or else as in humans.
 
 
 def match_chromosomes(of_map: Collection[str], genes_on: Mapping[str, float]) -> dict[str, str]:
-    """From the map's name to the annotation's, for those that have a match.
+    """Map each of the map's names that has a match to the annotation's name.
 
     `genes_on` has the number of genes on each chromosome of the annotation.
     """

@@ -19,7 +19,7 @@ COLUMNS = ("gene", "name", "chromosome", "start", "end", "strand", "biotype", "d
 
 @dataclass(frozen=True, eq=False)
 class Annotation:
-    """Positions are base pairs counted from 1, and a gene includes both of its ends.
+    """The genes of one file. Positions are base pairs counted from 1, and a gene includes both of its ends.
 
     Attributes:
         source: The name of the file.
@@ -88,7 +88,7 @@ class Collector:
         self.exons = array("q")  # a feature's number, a start and an end, over and over
 
     def add(self, feature: Feature) -> int:
-        """Returns the feature's number."""
+        """Add a feature, and return its number."""
         if not 0 <= feature.start <= feature.end < 2**53:
             raise ValueError("the ends are out of order")
         if len(self.features) == MAX_GENES:

@@ -61,7 +61,7 @@ class GtfReader:
             self._found.exons.extend((number, int(start), int(end)))
 
     def finish(self) -> None:
-        """Every line was placed as it came."""
+        """Do nothing, since every line was placed as it came."""
 
     def _add(self, cells: list[str], gene: str) -> int:
         pairs = {key: quoted or bare for key, quoted, bare in _GTF_PAIR.findall(cells[8])}

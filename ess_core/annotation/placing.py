@@ -71,7 +71,7 @@ class PlacedGenes:
 
 
 def place_genes(annotation: Annotation, marker_map: pd.DataFrame | None) -> PlacedGenes:
-    """Raises an InputError where the genes would land in the wrong places."""
+    """Lay an annotation on a map. It is an InputError if the genes would land in the wrong places."""
     source = annotation.source
     if marker_map is None:
         raise InputError(

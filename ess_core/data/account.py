@@ -26,7 +26,7 @@ def no_value_of(name: str) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Account:
-    """The two dictionaries go from a reason to the names that it applies to."""
+    """What cleaning did. `lost_samples` and `left_out` go from a reason to the names that it applies to."""
 
     matched_by: Matching = "one table"
     lost_samples: dict[str, tuple[str, ...]] = field(default_factory=dict)
@@ -71,7 +71,10 @@ class Account:
 
 
 def check_all_accounted(what: str, given: Strings, kept: Strings, lost: Iterable[Collection[str]]) -> None:
-    """Whatever was given must be in use, or be named under a reason. Anything else is a fault of ours."""
+    """Check that all that was given is in use, or is named under a reason.
+
+    Anything else is a fault of ours.
+    """
     named = {name for names in lost for name in names}
     rest = [name for name in given.tolist() if name not in named]
     if rest != kept.tolist() and (vanished := sorted(set(rest).difference(kept.tolist()))):

@@ -69,7 +69,7 @@ class Columns:
         return made
 
     def latest(self, key: str, given: Floats, make: Callable[[], _Made]) -> _Made:
-        """Like `once`, for something that also depends on an array. Only the last one made is kept."""
+        """Do as `once` does, for something that also depends on an array. Only the last one made is kept."""
         with self._made.setdefault(f"lock of {key}", threading.Lock()):
             before, made = self._made.get(key, (None, None))
             if before is not given and not np.array_equal(before, given):

@@ -54,7 +54,10 @@ class MapUnits:
 
     @classmethod
     def of(cls, positions: Floats, stated: Unit | None) -> "MapUnits":
-        """A stated unit stands unless the positions rule it out, as when cM fill a column meant for bp."""
+        """Settle the unit of some positions.
+
+        A stated unit stands unless the positions rule it out, as when cM fill a column meant for bp.
+        """
         largest, are_whole = positions.max(initial=0), bool((positions % 1 == 0).all())
         own: Unit
         if stated in ("kb", "order") or (stated == "bp" and are_whole):
@@ -99,7 +102,7 @@ class MapUnits:
         return max(least, min(needed, 6))
 
     def stretch(self, start: float, end: float) -> str:
-        """Two positions of the map as in "0.608 to 0.616 Mb", with the decimals that tell them apart."""
+        """Write two positions as in "0.608 to 0.616 Mb", with the decimals that tell them apart."""
         if self.own == "order":
             return "place " + " to ".join(dict.fromkeys(f"{place:,.0f}" for place in (start, end)))
         ends = np.array([start, end]) * self.scale

@@ -40,7 +40,7 @@ def make_map(
 def plink_map(
     names: ArrayLike | pd.Index, chromosomes: ArrayLike, centimorgans: ArrayLike, base_pairs: ArrayLike
 ) -> pd.DataFrame:
-    """PLINK writes 0 for an unknown chromosome, and 0 or less for an unknown base pair."""
+    """Make a map of PLINK's columns, in which an unknown chromosome is 0, and a base pair 0 or less."""
     known = np.array(chromosomes, dtype=object)
     known[known == "0"] = ""
     physical, genetic = (np.asarray(positions, dtype=float) for positions in (base_pairs, centimorgans))
@@ -72,7 +72,7 @@ def map_for(names: pd.Index, maps: Sequence[pd.DataFrame]) -> pd.DataFrame | Non
 
 
 def chromosomes_of_unplaced(marker_map: pd.DataFrame | None, maps: Sequence[pd.DataFrame]) -> dict[str, str]:
-    """By marker, for those that `map_for` left unplaced only for want of a position."""
+    """Return the chromosome of each marker that `map_for` left unplaced only for want of a position."""
     if marker_map is None:
         return {}
     unplaced = marker_map.index[marker_map["chromosome"] == UNPLACED]
@@ -136,7 +136,7 @@ def natural_order(chromosomes: Sequence[str]) -> list[str]:
 
 
 def sex_chromosomes(chromosomes: Iterable[str]) -> list[str]:
-    """Those named X or Z. Beside IX or XI, as in yeast, X is the tenth."""
+    """List the chromosomes named X or Z. Beside IX or XI, as in yeast, X is the tenth."""
     bare = {name: bare_name(str(name)) for name in chromosomes}
     wanted = ("x", "z") if {"ix", "xi"}.isdisjoint(bare.values()) else ()
     return sorted(name for name in bare if bare[name] in wanted)
@@ -149,5 +149,5 @@ def from_roman(bare: str) -> str:
 
 
 def bare_name(chromosome: str) -> str:
-    """In small letters, without "chr" or leading zeros."""
+    """Return a chromosome's name in small letters, without "chr" or leading zeros."""
     return re.sub(r"^(chromosome|chrom|chr)?[ _]?(0+(?=\d))?", "", chromosome.casefold())

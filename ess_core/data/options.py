@@ -159,7 +159,7 @@ class Options:
         return SCALES.get(self.transform or "", "{}").format(response)
 
     def joined_by(self, responses: Iterable[str]) -> "Options":
-        """With these as the further responses."""
+        """Return the options with these as the further responses."""
         return replace(self, more_responses=tuple(responses))
 
 

@@ -11,7 +11,7 @@ GRID = 2.0**-26
 
 
 def unit_rows(rows: Floats) -> tuple[Floats, Floats, Floats]:
-    """Each row centred, of length one and on the grid; then the means and lengths that undo this.
+    """Return each row centred, of length one and on the grid; then the means and lengths that undo this.
 
     Rows must be finite and not constant.
     """

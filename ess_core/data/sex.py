@@ -24,7 +24,7 @@ class SexCovariates:
     source: str
 
     def beside(self, covariates: pd.DataFrame) -> "SexCovariates | None":
-        """For the samples of these covariates, the columns that they do not span. None if there are none."""
+        """Return the columns that these covariates do not span, for their samples. None if there are none."""
         columns = self.columns.loc[covariates.index]
         known = np.column_stack([np.ones(len(covariates)), covariates.to_numpy(dtype=float)])
         needed = []

@@ -36,7 +36,7 @@ from ess_core.support.wording import count, listed, some, suggestion
 
 @dataclass(eq=False)
 class Study:
-    """With no table of phenotypes, the response is one of the columns among the predictors."""
+    """The tables of one study. With none of phenotypes, the response is a column among the predictors."""
 
     predictors: Sequence[Table]
     phenotypes: Sequence[Table] = ()

@@ -46,7 +46,7 @@ class Pedigree(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Take numbers through `read`, since `values` alone is not all of them.
+    """Variables measured on samples. Take numbers through `read`, since `values` alone is not all of them.
 
     Variables in `text`, `faults` and `labels` keep their row of numbers, which then means nothing.
     """

@@ -29,14 +29,14 @@ _Data = TypeVar("_Data", bound=Dataset | SufficientData)
 
 @dataclass(frozen=True, eq=False)
 class Weights:
-    """As the user gave them: a number of zero or more for each of some names. Only their ratios count."""
+    """Weights as the user gave them: a number of zero or more for each of some names. Only ratios count."""
 
     source: str
     by_name: pd.Series
 
     @classmethod
     def of(cls, source: str, names: Any, values: Any) -> "Weights":
-        """`values` may be numbers or text. Anything but a weight is refused, by its predictor's name."""
+        """Check weights, as numbers or text. Anything but a weight is refused, by its predictor's name."""
         given = pd.Series(list(values), pd.Index([str(name) for name in names], dtype=object), dtype=object)
         numbers = pd.to_numeric(given, errors="coerce")
         is_bad = np.iscomplex(numbers) | ~(np.isfinite(numbers) & (np.real(numbers) >= 0)).to_numpy()
@@ -68,7 +68,10 @@ class Weights:
 
     @classmethod
     def in_memory(cls, weights: Any, predictors: pd.Index) -> "Weights":
-        """A Series or a dict goes by name, and an array or a list by position."""
+        """Take a Python caller's weights.
+
+        A Series or a dict goes by name, and an array or a list by position.
+        """
         if isinstance(weights, pd.DataFrame) and weights.shape[1] == 1:
             weights = weights.iloc[:, 0]
         if isinstance(weights, pd.Series | dict):
@@ -88,7 +91,10 @@ class Weights:
         return self.by_name.index[self.by_name.to_numpy() == 0]
 
     def check_names(self, predictors: pd.Index) -> None:
-        """Against all the study's predictors, since a filter may well leave none of those that are listed."""
+        """Refuse weights that name none of all the study's predictors.
+
+        A filter may well leave none that is listed.
+        """
         if not self._matches(predictors).any():
             raise InputError(
                 f"{self.source} names none of the predictors. It has "
@@ -110,7 +116,10 @@ class Weights:
         return median if is_far or graded.max() < _TINY else 1.0
 
     def notes(self, known: pd.Index, used: Columns) -> list[str]:
-        """`known` are the names of all the study's predictors, and `used` those that cleaning kept."""
+        """Say how the weights were used.
+
+        `known` names all the predictors, and `used` are those that were kept.
+        """
         unlisted = used.names[np.isnan(self.for_predictors(used))]
         unknown = self.by_name.index[~self._matches(known)]
         said = [f"The predictors have the prior weights of {self.source}."]
@@ -125,7 +134,7 @@ class Weights:
         return said
 
     def for_predictors(self, predictors: Columns) -> Floats:
-        """NaN for an unlisted one. The indicator column batch=B has the weight of batch, unless its own."""
+        """Return each predictor's weight, or NaN. An indicator without its own has its factor's."""
         values = self.by_name.reindex(predictors.names).to_numpy(copy=True)
         unlisted = np.isnan(values)
         values[unlisted] = self.by_name.reindex(predictors.terms[unlisted]).to_numpy()
@@ -136,14 +145,14 @@ class Weights:
 
 
 def is_table_of_weights(grid: Grid) -> bool:
-    """Only its titles can show that, since a sample's ID and body weight look just the same."""
+    """Tell a table of weights by its titles, since a sample's ID and body weight look just the same."""
     return (
         len(grid.header) == 2 and is_marker_title(grid.header[0]) and bool(_TITLE.fullmatch(grid.header[1]))
     )
 
 
 def weighted(dataset: _Data, given: Weights | None, known: pd.Index, options: Options) -> _Data:
-    """With the weights that were given, times the factor of a favoured region.
+    """Return the data with the weights that were given, times the factor of a favoured region.
 
     `known` names all the study's predictors. Those of weight zero must have been left out already.
     """

@@ -28,7 +28,10 @@ _DECIMALS = 6
 
 @dataclass(frozen=True)
 class Convergence:
-    """Both are NaN if the quantity never changed, or there are too few draws."""
+    """R-hat and the effective sample size.
+
+    Both are NaN if the quantity never changed, or draws are too few.
+    """
 
     r_hat: float
     n_eff: float
@@ -61,7 +64,10 @@ def monitored_draws(record: RunRecord) -> dict[str, Floats]:
 
 
 def autocorrelation(draws: Floats) -> Floats:
-    """By lag, over all rows. A gap between the rows counts as correlation that never dies away."""
+    """Return the autocorrelation by lag, over all rows.
+
+    A gap between the rows counts as correlation that never dies away.
+    """
     count = draws.shape[1]
     spectrum = np.fft.rfft(draws - draws.mean(axis=1, keepdims=True), 2 * count)
     covariance = np.fft.irfft(np.abs(spectrum) ** 2, 2 * count)[:, :count].mean(axis=0) / count

@@ -27,7 +27,10 @@ def inclusion_error(record: RunRecord) -> Floats:
 
 
 def batch_error(batches: Sequence[Floats32], batch_length: int, kept: int) -> Floats:
-    """From a table of batches × predictors for each replicate, which may leave out the last few sweeps."""
+    """Estimate the error of each inclusion probability.
+
+    `batches` has a table of batches × predictors for each replicate, which may leave out the last few sweeps.
+    """
     count, p = batches[0].shape
     variance = np.empty(p)
     for start in range(0, p, _COLUMNS_AT_ONCE):

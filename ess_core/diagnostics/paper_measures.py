@@ -25,7 +25,7 @@ class TopFit:
 
     @classmethod
     def of(cls, log_posterior: Floats, r_squared: Floats, visits: Ints) -> "TopFit":
-        """From distinct models. All NaN if there are none."""
+        """Measure it from distinct models. All NaN if there are none."""
         order = np.argsort(-log_posterior, kind="stable")
         counted = np.diff(np.minimum(np.cumsum(visits[order]), TOP_VISITS), prepend=0)
         top = np.repeat(r_squared[order], counted)
@@ -92,7 +92,7 @@ def _early_visits(models: VisitedModels, record: RunRecord, sweeps: int) -> Ints
 
 
 def accumulated_mass(*records: RunRecord) -> list[pd.Series]:
-    """For each replicate in turn, the posterior mass of the distinct models that it had found, by sweep.
+    """Return, for each replicate, the posterior mass of the distinct models that it had found, by sweep.
 
     Mass is a share of what all the replicates found between them, so the records must be of the same data and
     prior. If tau varies, a model counts with the best tau at which any replicate visited it.

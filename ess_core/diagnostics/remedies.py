@@ -12,7 +12,7 @@ _ENOUGH_CHAINS = 6  # to begin with, on a problem known to be hard
 
 @dataclass(frozen=True)
 class Remedy:
-    """`changes` are fields of Settings."""
+    """What to try next. `changes` are fields of Settings."""
 
     label: str
     changes: dict[str, Any]

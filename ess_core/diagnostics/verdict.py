@@ -39,7 +39,10 @@ _NAMES_SHOWN = 6
 
 @dataclass(frozen=True)
 class Verdict:
-    """`reason` is plain text, and may hold the names of predictors. The best remedy comes first."""
+    """The verdict on the search.
+
+    `reason` is plain text, and may hold the names of predictors. The best remedy comes first.
+    """
 
     status: SearchStatus
     reason: str

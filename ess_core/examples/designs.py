@@ -50,7 +50,10 @@ def ex5(rng: Generator) -> Dataset:
 
 
 def two_modes(rng: Generator) -> Dataset:
-    """Two groups of four predictors each add up to the signal. Part of a group explains little."""
+    """Simulate a problem with two modes.
+
+    Two groups of four predictors each add up to the signal. Part of a group explains little.
+    """
     X, signal = rng.normal(size=(200, 16)), rng.normal(size=200)
     for group in MODES:
         X[:, np.subtract(group, 1)] += (signal - _columns(X, group).sum(axis=1))[:, None] / len(group)

@@ -27,7 +27,7 @@ def siblings(rng: Generator, families: int, children: int, p: int) -> tuple[Floa
 
 
 def related_samples(rng: Generator, families: int, children: int, p: int) -> Dataset:
-    """The response is only noise."""
+    """Simulate families, with a response that is only noise."""
     genotypes, marker_map = siblings(rng, families, children, p)
     kept = varies(genotypes.min(axis=1), genotypes.max(axis=1))
     unit, mean, length = unit_rows(genotypes[kept])
@@ -39,7 +39,9 @@ def related_samples(rng: Generator, families: int, children: int, p: int) -> Dat
 
 
 def trait_in_families(rng: Generator) -> Dataset:
-    """Two markers have an effect. Besides, each family has a level of its own, which no marker causes.
+    """Simulate a trait in families.
+
+    Two markers have an effect. Besides, each family has a level of its own, which no marker causes.
 
     The levels happen to be higher in families that carry a third marker, which makes a false signal.
     """

@@ -37,7 +37,10 @@ def intercross(rng: Generator, n: int, chromosomes: int, markers: int) -> Datase
 
 
 def trait_beyond_additive(rng: Generator) -> Dataset:
-    """One locus is recessive, one acts in males only, and two act only together."""
+    """Simulate a trait of an F2.
+
+    One locus is recessive, one acts in males only, and two act only together.
+    """
     dataset, causes = intercross(rng, 400, 6, 17), ["D1M9", "D3M6", "D4M12", "D6M5"]
     recessive, in_males, first, second = dataset.predictors.values(
         dataset.predictors.names.get_indexer(causes)

@@ -15,7 +15,7 @@ _EFFECTS = {120: 0.2, 290: -0.15}
 
 
 def published_locus(rng: np.random.Generator) -> SummaryData:
-    """Two effects, and a close neighbour of the first whose allele is flipped."""
+    """Simulate a region with two effects, and a close neighbour of the first whose allele is flipped."""
     genome = Genome(chromosomes=1, spacing=1_500, breaks=0.02, block_length=60, frequencies=(0.2, 0.3))
     markers, places = genome.markers(rng, _STUDY + _PANEL, _VARIANTS)
     study, panel = np.split(markers.values(np.arange(_VARIANTS)), [_STUDY])

@@ -42,7 +42,10 @@ class Spectrum:
         coefficients: Coefficients,
         share: ArrayLike | None = None,
     ) -> "Spectrum":
-        """A single model may be padded with -1, as in a sampler's records. `share` overrides h."""
+        """Decompose a model.
+
+        A single model may be padded with -1, as in a sampler's records. `share` overrides h.
+        """
         assert isinstance(target.likelihood, NormalLikelihood), "Only a normal response has a closed form."
         chosen = np.asarray(members, dtype=np.int64)
         chosen = chosen[chosen >= 0] if chosen.ndim == 1 else chosen

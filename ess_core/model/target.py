@@ -34,7 +34,7 @@ class Target:
     def of(
         cls, data: Data, independent: Callable[[Dataset], Regression] = independent_regression
     ) -> "Target":
-        """At h = 0. It is quick, since any large matrix is made only when it is needed.
+        """Return the target at h = 0. It is quick, since any large matrix is made only when it is needed.
 
         `independent` makes the products of samples without kinship.
         """

@@ -60,7 +60,10 @@ def clearest_response(posterior: Posterior, predictor: int) -> Posterior:
 
 
 def residual_correlations(posterior: Posterior) -> Floats:
-    """Between the responses, from the posterior mean of the noise's covariance. NaN during burn-in."""
+    """Return the responses' correlations under the posterior mean of the noise's covariance.
+
+    NaN in burn-in.
+    """
     posterior = posterior.columns
     draws, q = posterior.draws, posterior.dataset.q
     if not len(draws):

@@ -23,7 +23,7 @@ class PooledDraws:
 
     @classmethod
     def of(cls, record: RunRecord) -> "PooledDraws":
-        """In the order of time, the replicates taking turns. Empty during burn-in."""
+        """Pool the draws in the order of time, the replicates taking turns. Empty during burn-in."""
         draws = [replicate.draws for replicate in record.replicates]
         turn = np.argsort(np.concatenate([np.arange(len(d.size)) for d in draws]), kind="stable")
         log_tau = np.concatenate([d.log_tau for d in draws])
@@ -57,7 +57,7 @@ class PooledDraws:
         return np.flatnonzero(np.bincount(self.members[self.members >= 0]))
 
     def holding(self, predictors: Ints) -> tuple[Ints, Ints]:
-        """Each appearance of these predictors: the draw, and the predictor's place in `predictors`."""
+        """List each appearance of these predictors: the draw, and the predictor's place in `predictors`."""
         sorted_predictors, draws = self._by_predictor
         first = np.searchsorted(sorted_predictors, predictors)
         counts = np.searchsorted(sorted_predictors, predictors, side="right") - first
@@ -80,5 +80,5 @@ def stack_models(tables: Sequence[Ints32]) -> Ints32:
 
 
 def model_keys(members: Ints32) -> np.ndarray:
-    """One value for each row of a stacked table, for `np.unique` and its kin."""
+    """Return one value for each row of a stacked table, for `np.unique` and its kin."""
     return np.ascontiguousarray(members).view(f"V{members.shape[1] * members.itemsize}")[:, 0]

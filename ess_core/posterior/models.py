@@ -66,7 +66,7 @@ class ModelRanking:
         return cls(target, prior, best, log_mass.max() + math.log(total))
 
     def describe(self, table: Ints32) -> list[RankedModel]:
-        """Any models, a row each, perhaps padded with -1."""
+        """Describe any models, a row each, perhaps padded with -1."""
         if not len(table):
             return []
         target, prior = self.target, self.prior

@@ -31,7 +31,10 @@ from ess_core.support.errors import InputError
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """Predictors are known by their index here. `Result` and `tables` put the names on."""
+    """What a run says.
+
+    Predictors are known by their index here, and `Result` and `tables` put the names on.
+    """
 
     dataset: Data
     prior: Prior

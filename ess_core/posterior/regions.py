@@ -28,7 +28,7 @@ def places(dataset: Data, rows: Ints | slice) -> dict[str, Any]:
 
 
 def spans(dataset: Data, members: Ints) -> list[Interval]:
-    """From the first of these predictors to the last, on each chromosome in the order of `members`."""
+    """Span these predictors from the first to the last, on each chromosome in the order of `members`."""
     if dataset.marker_map is None:
         return []
     columns = (
@@ -48,7 +48,7 @@ def signal_spans(posterior: Posterior, signal: Signal) -> list[Interval]:
 
 
 def region(intervals: list[Interval]) -> str:
-    """As in 4:20-35.5, with a space between chromosomes."""
+    """Write intervals as in 4:20-35.5, with a space between chromosomes."""
     return " ".join(f"{name}:{_digits(start)}-{_digits(end)}" for name, start, end in intervals)
 
 

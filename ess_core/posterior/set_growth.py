@@ -40,7 +40,10 @@ class CredibleSet:
 
 
 class SetGrowth:
-    """Predictors are known here by their place in `near`, which has the most probable first."""
+    """Grows sets among `near`, which has the most probable first.
+
+    Predictors are known by their place there.
+    """
 
     def __init__(self, target: Target, draws: PooledDraws, inclusion: Floats, near: Ints) -> None:
         self.near, self.inclusion = near, inclusion[near]

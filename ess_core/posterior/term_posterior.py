@@ -25,7 +25,7 @@ from ess_core.support.arrays import Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class TermPosterior(Posterior):
-    """Its predictors are terms. Coefficients, models and predictions are those of its `columns`.
+    """The posterior of terms. Coefficients, models and predictions are those of its `columns`.
 
     Sets and linkage see each marker's dose. The checks and the size of a signal see the column that
     describes how it acts, which is what `target` holds.

@@ -40,7 +40,10 @@ def compare_signals(posteriors: Sequence[Posterior]) -> list[ComparedSignal]:
 
 
 def support_for(posterior: Posterior, names: pd.Index) -> Support:
-    """That of the run's own signal there, if it has one. A set may gain or lose members and be the same."""
+    """Return what a run says of a signal with these members.
+
+    It is that of the run's own signal there, if it has one. A set may gain or lose members and be the same.
+    """
     members = posterior.dataset.predictors.names.get_indexer(names)
     members = members[members >= 0]
     if not len(members) or not len(posterior.draws):

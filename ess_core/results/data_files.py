@@ -27,7 +27,7 @@ def data_file_names(dataset: Data) -> tuple[str, ...]:
 
 
 def column_names(dataset: Dataset) -> tuple[str, list[str], list[str], list[str]]:
-    """As they stand in the file: of the sample IDs, the responses, the covariates and the predictors."""
+    """Return the file's names for the sample IDs, the responses, the covariates and the predictors."""
     given = [*dataset.predictors.names, *dataset.covariates, *dataset.responses, "sample"]
     *names, sample = distinct((str(as_text(name)) for name in given), "names")[0]
     return sample, names[-dataset.q :], names[dataset.p : -dataset.q], names[: dataset.p]

@@ -47,7 +47,7 @@ def near_stretch(chromosome: Chromosome, genes: PlacedGenes, start: float, end: 
 
 @dataclass(frozen=True, eq=False)
 class Locus:
-    """Positions are in the map's own unit.
+    """The stretch of a chromosome around one predictor. Positions are in the map's own unit.
 
     Attributes:
         chosen: The predictor that was asked for.
@@ -61,7 +61,7 @@ class Locus:
 
     @classmethod
     def of_gene(cls, result: Result, genes: PlacedGenes, row: int) -> "Locus":
-        """Its predictor is the likeliest member of a signal near the gene, or else the nearest marker."""
+        """Return a gene's locus: around the likeliest member of a signal near it, or its nearest marker."""
         name, left, right = genes.genes.loc[row, ["chromosome", "left", "right"]]
         chromosome = Chromosome.named(result.dataset, name)
         near = chromosome.predictors[chromosome.rows_between(*near_stretch(chromosome, genes, left, right))]
@@ -150,7 +150,7 @@ class Locus:
         return float(max(low - margin, min(0, chromosome.positions[0]) - margin / 8)), float(high + margin)
 
     def r_squared(self, predictors: Ints) -> Floats:
-        """With the lead, given the covariates."""
+        """Return the r² of these predictors with the lead, given the covariates."""
         return self.posterior.target.products.correlations(np.array([self.lead]), predictors)[0] ** 2
 
     def genes_between(self, start: float, end: float) -> pd.DataFrame:

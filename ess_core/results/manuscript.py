@@ -22,7 +22,7 @@ _CELL = "padding: 2px 8px; text-align: left"
 
 
 class ManuscriptTable(NamedTuple):
-    """All of it is plain text, with the user's names in it."""
+    """A table with its caption. All of it is plain text, with the user's names in it."""
 
     caption: str
     header: list[str]

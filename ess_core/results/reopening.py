@@ -24,5 +24,5 @@ def load(path: str | os.PathLike[str]) -> Result:
 
 
 def read_run(file: IO[bytes], label: str) -> Result:
-    """`label` names the file in messages."""
+    """Read a saved run from an open file, which `label` names in messages."""
     return Result(**vars(read_stored_run(file, label)))

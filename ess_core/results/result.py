@@ -219,5 +219,5 @@ class Result(StoredRun):
 
 
 def posterior_of(result: Result) -> Posterior:
-    """For the rest of the project, which needs more than the public interface promises."""
+    """Return a result's posterior, which has more than the public interface promises."""
     return result._posterior

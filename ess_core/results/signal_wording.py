@@ -43,7 +43,7 @@ def describe(posterior: Posterior, signal: Signal, action: Sequence[str], means:
 
 
 def claim(posterior: Posterior, signal: Signal, verb: str) -> str:
-    """As in "A locus near m4, on chromosome 1 at 2.0 to 9.5 cM, may have an effect (probability 70%)."."""
+    """Write a signal's first sentence, as in "m4 may have an effect (probability 70%)."."""
     # A weaker signal must not round up to the 95% that it falls short of.
     shown = min(signal.probability, 0.94) if signal.is_weak else signal.probability
     return f"{subject(posterior, signal)} {verb} an effect (probability {chance(shown)})."

@@ -122,7 +122,7 @@ def caution(posterior: Posterior, signal: Signal, verdict: Verdict) -> str:
 
 
 def cautions_by_member(posterior: Posterior) -> dict[int, str]:
-    """For each predictor of a signal that failed a check, for lists of predictors."""
+    """Return the caution for each predictor of a signal that failed a check, for lists of predictors."""
     doubts = ((each, posterior.review.caution(each)) for each in posterior.all_signals)
     return {member: doubt for signal, doubt in doubts if doubt for member in signal.members.tolist()}
 
@@ -132,7 +132,7 @@ def concern_titles(review: Review) -> str:
 
 
 def about_weights(dataset: Data) -> str:
-    """A reader must know that the prior leant towards some predictors, and perhaps towards a signal."""
+    """Say that the prior leant towards some predictors, and so perhaps towards a signal."""
     options = dataset.options
     if options.favour is None:
         return "The prior gave some predictors more weight than others."

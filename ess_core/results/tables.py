@@ -50,7 +50,10 @@ def signals(posterior: Posterior, verdict: Verdict) -> pd.DataFrame:
 
 
 def weak_signals(posterior: Posterior, verdict: Verdict) -> pd.DataFrame:
-    """Their numbers go on from those of the signals, so that the two tables can be joined."""
+    """Tabulate the weaker signals.
+
+    Their numbers go on from the signals', so that the tables can be joined.
+    """
     return _loci(posterior, verdict, posterior.weak_signals, first=len(posterior.signals) + 1)
 
 
@@ -229,7 +232,7 @@ def _signal_effects(view: Posterior, own: Posterior) -> pd.DataFrame:
 
 
 def for_each_response(posterior: Posterior, table_of: Callable[[Posterior], pd.DataFrame]) -> pd.DataFrame:
-    """In a joint run, the tables of all the responses below each other, with a column that names them."""
+    """Make a table for each response of a joint run, and put them below each other with a column of names."""
     if posterior.dataset.q == 1:
         return table_of(posterior)
     parts = [table_of(view) for view in posterior.by_response]

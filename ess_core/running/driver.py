@@ -35,13 +35,13 @@ class RunDriver:
         return self.sampler.settings
 
     def aim_at(self, sweeps: int | None) -> None:
-        """A new number of sweeps to keep. None is until precise, with a fresh time limit."""
+        """Aim at a new number of sweeps to keep. None is until precise, with a fresh time limit."""
         self.sampler.settings = replace(self.sampler.settings, sweeps=sweeps)
         self.stop_reason = self._diagnosis = None
         self._deadline = self.sampler.seconds + self.sampler.settings.time_limit
 
     def step(self, most: int | None = None) -> None:
-        """Sets `stop_reason` on arrival."""
+        """Advance by one short step, of at `most` so many sweeps, and set `stop_reason` on arrival."""
         sampler, goal = self.sampler, self.sampler.settings.sweeps
         milestone = stopping.next_check(sampler.kept) if goal is None else goal
         sweeps = min(
@@ -101,7 +101,10 @@ class RunDriver:
         return Snapshot(progress, trace, first.tally(), sampler.inclusion(), first.models())
 
     def result(self, *, resumable: bool = True) -> Result:
-        """One that will only be read can do without the copy of the sampler's state."""
+        """Return the result so far.
+
+        One that will only be read can do without a copy of the sampler's state.
+        """
         sampler = self.sampler
         reason = self.stop_reason or "stopped"
         known = self._diagnosis

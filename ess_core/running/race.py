@@ -56,7 +56,10 @@ class Standing:
 
 
 class Judgement(NamedTuple):
-    """`winner` is a place among the entrants, or None for a draw. If `is_safe`, it won on every seed."""
+    """Who won a race.
+
+    `winner` is a place among the entrants, or None for a draw. If `is_safe`, it won on every seed.
+    """
 
     winner: int | None
     is_safe: bool
@@ -93,7 +96,7 @@ class _Lane:
 
 
 class Race:
-    """The two take turns on one thread, a lap at a time. The seeds of each are its replicates.
+    """A race of two samplers, which take turns on one thread. The seeds of each are its replicates.
 
     Attributes:
         seconds: The processor time that each seed has had. Burn-in counts, and making X'X does not.

@@ -25,7 +25,7 @@ _log = logging.getLogger(__name__)
 
 
 class Run:
-    """Only `wait` and `result` block. A thread exists only while the run samples.
+    """A run in the background. Only `wait` and `result` block, and a thread exists only while it samples.
 
     `pace` is the most sweeps a second, or None for full speed. It may be set at any time, and never changes
     the result. `dataset` and `prior` are as the user gave them. `searched` has them as the sampler sees them,
@@ -48,7 +48,7 @@ class Run:
 
     @classmethod
     def from_result(cls, result: Result) -> "Run":
-        """At rest, where the result left off. `resume` finishes it, and `extend` adds to it."""
+        """Return a run at rest where the result left off. `resume` finishes it, and `extend` adds to it."""
         run, record = cls(*given_model(result.dataset, result.prior), result.settings), result.record
         run.searched = Model(result.dataset, result.prior)
         sweep, models = record.burn_in + record.kept, tuple[Ints, ...]()
@@ -88,11 +88,11 @@ class Run:
         self._halt("paused", ("running",))
 
     def stop(self) -> None:
-        """The result so far is kept."""
+        """Stop sampling, and keep the result so far."""
         self._halt("stopped", ("running", "paused"))
 
     def wait(self, timeout: float | None = None) -> bool:
-        """Until sampling has come to rest, for whatever reason. False if the time ran out first."""
+        """Wait until sampling has come to rest, for whatever reason. False if the time ran out first."""
         with self._changed:
             return self._changed.wait_for(lambda: not self._has_thread, timeout)
 
@@ -105,12 +105,12 @@ class Run:
         return replace(progress, status=status, seconds_left=None, stop_reason=reason, error=self._error)
 
     def snapshot(self) -> Snapshot | None:
-        """None until the first sweep."""
+        """Return what a live page draws, or None until the first sweep."""
         snapshot = self._snapshot
         return snapshot and replace(snapshot, progress=self.progress())
 
     def result(self) -> Result:
-        """Of the sweeps so far. Waits for the end of the current step."""
+        """Return the result of the sweeps so far, once the current step has ended."""
         with self._between_steps():
             if self._driver is not None and self._driver.current.sampler.sweep:
                 return self._driver.result()

@@ -19,7 +19,7 @@ LEAST_SECONDS, MOST_SECONDS = 5.0, 30.0
 
 
 def other_priors(result: Result) -> dict[str, Prior]:
-    """By what each expects: fewer and more effects, and smaller and larger ones than the run found."""
+    """Return priors that expect fewer and more effects, and smaller and larger ones than the run found."""
     prior, p = result.prior, result.dataset.p
     mean, tau = prior.size_prior(p).mean, float(np.exp(np.median(posterior_of(result).draws.log_tau)))
     more = min(_rounded(min(mean * SIZE_FACTOR, (mean + p) / 2)), result.record.max_size)
@@ -35,7 +35,7 @@ def other_priors(result: Result) -> dict[str, Prior]:
 
 
 def rough_settings(result: Result) -> Settings:
-    """For a quick run to set beside this one, for which no model is chosen afresh."""
+    """Return the settings for a quick run to set beside this one, for which no model is chosen afresh."""
     return replace(
         result.settings,
         model="plain",

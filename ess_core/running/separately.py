@@ -6,7 +6,7 @@ from ess_core.running.sensitivity import rough_settings
 
 
 def fit_separately(result: Result) -> dict[str, Result]:
-    """On the joint run's own samples and under its prior, so that nothing else differs."""
+    """Fit each response alone, with the joint run's samples and prior, so that nothing else differs."""
     dataset, settings = result.dataset, rough_settings(result)
     return {
         name: fit_dataset(dataset.alone(index), result.prior, settings)

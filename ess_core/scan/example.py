@@ -16,7 +16,10 @@ _SHARE_WITH_A_LOCAL_EFFECT = 0.5
 
 
 def simulated_study(seed: int = 1) -> Study:
-    """Each gene lies at a marker, in the order of the genome, so that local effects form a diagonal."""
+    """Simulate an eQTL study.
+
+    Each gene lies at a marker, in the order of the genome, so that local effects form a diagonal.
+    """
     rng = np.random.default_rng(seed)
     predictors, marker_map = Genome(chromosomes=6, spacing=2_000_000, breaks=0.25).markers(
         rng, SAMPLES, MARKERS

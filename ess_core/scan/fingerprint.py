@@ -20,7 +20,7 @@ _DIGITS = 24
 
 
 def shared_digests(study: Study, options: Options) -> dict[str, str]:
-    """Of what all traits share, each under the words for it."""
+    """Return digests of what all traits share, each under the words for it."""
     among_phenotypes = trait_digests(
         study, [*(options.covariates or ()), *filter(None, [options.interact])]
     ).values()
@@ -42,7 +42,10 @@ def shared_digests(study: Study, options: Options) -> dict[str, str]:
 
 
 def trait_digests(study: Study, names: Sequence[str]) -> dict[str, str]:
-    """Of each variable alone, so that others may be added or mended. In the files' order; none if unknown."""
+    """Return a digest of each variable, so that others may be added or mended.
+
+    They are in the files' order, and an unknown name has none.
+    """
     digests: dict[str, str] = {}
     for given in (*study.phenotypes, *study.predictors, *study.covariates):
         table = study.plain(given) if given.names.isin(names).any() else given
@@ -55,7 +58,7 @@ def trait_digests(study: Study, names: Sequence[str]) -> dict[str, str]:
 
 
 def dataset_digest(dataset: Dataset, context: object) -> str:
-    """Of all that the posterior depends on, and of any JSON beside it."""
+    """Return a digest of all that the posterior depends on, and of any JSON beside it."""
     matrices = [dataset.predictors.unit, *kinship_origins(dataset)]
     rows = (matrix[part] for matrix in matrices for part in chunks(*matrix.shape))
     weights = () if dataset.weights is None else (dataset.weights,)

@@ -14,7 +14,10 @@ def line_of(outcome: Outcome) -> bytes:
 
 
 class OutcomeJournal:
-    """Any number of processes may read while one writes. Of two lines with one name, the later counts."""
+    """A scan's journal.
+
+    Any number of processes may read while one writes. Of two lines with one name, the later counts.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -37,7 +40,7 @@ class OutcomeJournal:
         return bool(lines)
 
     def is_finished(self, name: str) -> bool:
-        """A failure does not count, since its cause may have passed."""
+        """Say whether a name has its result. A failure does not count, since its cause may have passed."""
         return name in self.outcomes and not self.outcomes[name].failed
 
     def append(self, outcome: Outcome) -> None:

@@ -39,7 +39,7 @@ class TraitSignal:
 
 @dataclass(frozen=True)
 class Outcome:
-    """Of a failure, only the name and the reason are known."""
+    """What came of one trait. Of a failure, only the name and the reason are known."""
 
     name: str
     verdict: str = FAILED

@@ -36,7 +36,7 @@ _STALE = "The permutations in the folder were run by another version of ESS Expl
 
 @dataclass(frozen=True)
 class PermutationWork(Work):
-    """Only what the covariates leave of the response is shuffled, as Freedman and Lane (1983) do.
+    """Runs on shuffles of what the covariates leave of the response, as Freedman and Lane (1983) make them.
 
     Several responses are shuffled together, so that they keep their correlations. Relatives are not
     exchangeable, so with kinship the residuals are whitened for the likeliest h, shuffled, and made alike
@@ -71,7 +71,10 @@ def _dealt_again(likelihood: LogisticLikelihood, rng: np.random.Generator) -> Fl
 
 @dataclass(frozen=True)
 class PermutationTest:
-    """With no effect anywhere, some predictor passes `threshold` with a chance of at most `level`."""
+    """The outcome of the shuffles.
+
+    With no effect anywhere, some predictor passes `threshold` with a chance of at most `level`.
+    """
 
     inclusion: pd.Series  # of the real response
     runs: pd.DataFrame  # a row per permutation, as for the traits of a scan

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 
 class ScanProgress:
-    """`show` is called with this object at the start and after each change."""
+    """How far a scan has come. `show` is called with this object at the start and after each change."""
 
     def __init__(
         self,

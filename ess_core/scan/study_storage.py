@@ -20,7 +20,7 @@ Arrays = Mapping[str, np.ndarray]
 
 
 def pack_study(study: Study) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
-    """The arrays are the tables' own, not copies."""
+    """Turn a study into JSON and arrays. The arrays are the tables' own, not copies."""
     tables = {
         f"{role}{index}": (role, table) for role in ROLES for index, table in enumerate(getattr(study, role))
     }
@@ -60,7 +60,7 @@ def unpack_study(described: dict[str, Any], arrays: Arrays) -> Study:
 
 
 def describe_table(table: Table) -> dict[str, Any]:
-    """All but its numbers."""
+    """Describe all of a table but its numbers."""
     return {
         "source": table.source,
         "names": table.names.tolist(),

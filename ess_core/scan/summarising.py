@@ -68,5 +68,5 @@ def _signal(posterior: Posterior, signal: Signal, strength: str, doubt: str) -> 
 
 
 def rounded(value: float | None) -> float | None:
-    """To six digits, well past the Monte Carlo error. JSON has no NaN or infinity."""
+    """Round to six digits, well past the Monte Carlo error. JSON has no NaN or infinity."""
     return float(f"{value:.6g}") if value is not None and math.isfinite(value) else None

@@ -21,7 +21,9 @@ CIS_SHARE_OF_A_CHROMOSOME = 0.05
 
 @dataclass(frozen=True, eq=False)
 class TraitPlaces:
-    """Positions are in the marker map's own unit, and chromosomes are spelled as it spells them.
+    """Where the traits lie.
+
+    Positions are in the marker map's own unit, and chromosomes are spelled as it spells them.
 
     Attributes:
         places: A row for each trait that lies on the map's chromosomes: `chromosome`, `left` and `right`.
@@ -40,7 +42,7 @@ class TraitPlaces:
     def of(
         cls, traits: Sequence[str], study: Study, marker_map: pd.DataFrame, annotation: Annotation | None
     ) -> "TraitPlaces":
-        """From the phenotypes' own file, or else a map that names the traits, or else the genes."""
+        """Place traits by the phenotypes' own file, or else a map that names them, or else the genes."""
         units, names = units_of(marker_map), pd.Index(list(traits), dtype=object)
         lengths = marker_map.groupby("chromosome", observed=True)["position"].max()
         lengths = lengths.drop(UNPLACED, errors="ignore")
@@ -62,7 +64,7 @@ class TraitPlaces:
         return cls(places[~places.index.duplicated()], marker_map, reach, uses_genes, problem)
 
     def kinds(self, signals: pd.DataFrame) -> pd.Series:
-        """For each row of signals.csv: "cis", "trans", or "" if the trait or the signal has no place.
+        """Call each row of signals.csv "cis" or "trans", or "" if the trait or the signal has no place.
 
         A signal is cis if its interval, or the span of its members, comes within `reach` of the trait.
         """

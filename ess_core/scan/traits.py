@@ -88,7 +88,7 @@ def _names_in(words: list[str], known: set[str]) -> list[str]:
 
 
 def grouped_by_samples(study: Study, traits: Sequence[str]) -> list[str]:
-    """Those that lack the same samples come together, and so share one cleaned matrix of predictors."""
+    """Order traits so that those that lack the same samples come together, and share one cleaned matrix."""
     groups: dict[tuple[int, bytes], list[str]] = {}
     left = dict.fromkeys(traits)
     for index, table in enumerate(study.phenotypes):

@@ -42,7 +42,7 @@ class Supervisor(NamedTuple):
 
 @dataclass(frozen=True)
 class Work(ABC):
-    """A subclass says which data a name stands for."""
+    """The analysis of some named data under one plan. A subclass says which data a name stands for."""
 
     plan: ScanPlan
 
@@ -50,7 +50,7 @@ class Work(ABC):
     def dataset(self, name: str) -> Dataset: ...
 
     def attempt(self, name: str, cancelled: Callable[[], bool]) -> Outcome:
-        """A failure is an outcome too."""
+        """Analyse the data of this name. A failure is an outcome too."""
         started = time.thread_time()
         try:
             outcome = outcome_of(name, self.sample(name, cancelled).result(resumable=False))
@@ -64,7 +64,7 @@ class Work(ABC):
         return replace(outcome, cpu_seconds=round(time.thread_time() - started, 3), code_version=CODE_VERSION)
 
     def sample(self, name: str, cancelled: Callable[[], bool], threads: int | None = 1) -> Driver:
-        """Gives the driver at the end of its run."""
+        """Sample the data of this name, and return the driver at the end of its run."""
         plan = self.plan
         settings = replace(plan.settings, seed=plan.seed_for(name), time_limit=plan.time_limit or _FOR_EVER)
         driver = start(choose_model(self.dataset(name), plan.prior, settings), settings, threads)

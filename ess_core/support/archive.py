@@ -42,7 +42,7 @@ def read_manifest(archive: zipfile.ZipFile) -> Any:
 def read_arrays(
     archive: zipfile.ZipFile, names: list[str], label: str, packed_bytes: int
 ) -> dict[str, np.ndarray]:
-    """Sizes are checked before anything is allocated.
+    """Read the named arrays. Their sizes are checked before anything is allocated.
 
     `names` comes from the manifest, because no checksum guards the archive's own directory.
     """

@@ -53,7 +53,7 @@ def answers_as_keywords() -> Iterator[None]:
 
 
 def whole_number(value: object, setting: str, low: int, high: int) -> int:
-    """`value` as an int, if it is a whole number from `low` to `high`."""
+    """Return `value` as an int, if it is a whole number from `low` to `high`."""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, Integral) and not isinstance(value, bool) and low <= int(value) <= high:
@@ -64,7 +64,7 @@ def whole_number(value: object, setting: str, low: int, high: int) -> int:
 
 
 def number_above(value: object, setting: str, low: float, high: float = math.inf) -> float:
-    """`value` as a float, if it is finite, above `low` and at most `high`."""
+    """Return `value` as a float, if it is finite, above `low` and at most `high`."""
     if isinstance(value, Real) and not isinstance(value, bool):
         number = float(value)
         if math.isfinite(number) and low < number <= high:

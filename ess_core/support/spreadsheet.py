@@ -12,7 +12,7 @@ _FORMULA = re.compile(r"^(?![+-](\d+\.?\d*)?\Z)(?=[\t\r\n]|\s*[=+\-@＝＋－＠
 
 
 def as_text(cell: object) -> object:
-    """A leading apostrophe is the spreadsheets' own mark for text."""
+    """Keep a cell from acting as a formula, by the apostrophe that is the spreadsheets' own mark for text."""
     return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
 
@@ -26,5 +26,5 @@ def to_csv(table: pd.DataFrame) -> bytes:
 
 
 def for_excel(content: bytes) -> bytes:
-    """Excel takes a CSV for UTF-8 only if it begins with a byte order mark. Plain ASCII needs none."""
+    """Add the byte order mark without which Excel does not take a CSV for UTF-8. Plain ASCII needs none."""
     return content if content.isascii() else codecs.BOM_UTF8 + content

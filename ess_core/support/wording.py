@@ -40,7 +40,7 @@ def some(names: Collection[str], most: int = 5) -> str:
 
 
 def listed(names: Sequence[str], last: str = "and", most: int = 5) -> str:
-    """As in "a, b and c", or "a, b, c, d and 6 others"."""
+    """List names, as in "a, b and c", or "a, b, c, d and 6 others"."""
     shown = [shorten(name) for name in names]
     if len(shown) > most:
         shown[most - 1 :] = [f"{len(shown) - most + 1:,} others"]

@@ -15,7 +15,7 @@ _ROW_HEIGHT = 20
 
 
 class BarPlot:
-    """The figures stand in a column on the right, where none can be taken for that of a mark."""
+    """Bars with their figures in a column on the right, where none can be taken for that of a mark."""
 
     def __init__(self, name: str, x_label: str, as_percent: bool = True) -> None:
         self._bars = ColumnDataSource({"row": [], "value": [], "target": []}, name=name, syncable=False)
@@ -37,7 +37,7 @@ class BarPlot:
         plot.hbar("row", 0.85, "target", "target", source=self._bars, line_color=ORANGE, line_width=3)
 
     def show(self, labels: Sequence[str], values: ArrayLike, targets: ArrayLike) -> None:
-        """NaN draws no bar, or no mark."""
+        """Draw the bars and the marks. NaN draws none."""
         values = np.asarray(values, dtype=float)
         targets = np.broadcast_to(np.asarray(targets, dtype=float), values.shape)
         rows = list(range(len(labels)))

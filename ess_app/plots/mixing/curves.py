@@ -20,7 +20,10 @@ class Curve:
 
 
 class CurvePlot:
-    """The first curve is drawn on top. `filled` shades each down to zero."""
+    """Named curves on one pair of axes.
+
+    The first curve is drawn on top. `filled` shades each down to zero.
+    """
 
     def __init__(self, name: str, x_label: str, y_label: str, filled: bool = False, **options: Any) -> None:
         self._lines = ColumnDataSource(name=name, syncable=False)

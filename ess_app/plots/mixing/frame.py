@@ -11,7 +11,7 @@ HEIGHT = 230
 
 
 def mixing_figure(**options: Any) -> figure:
-    """With room for its top label, which would otherwise touch the words above."""
+    """Make a plot with room for its top label, which would otherwise touch the words above."""
     return new_figure(**{"height": HEIGHT, "min_border_top": 14, **options})
 
 
@@ -23,5 +23,5 @@ def reach(span: Range1d, top: float) -> None:
 
 
 def reach_probability(span: Range1d, largest: float) -> None:
-    """In few steps, so that the axis of a live plot holds still."""
+    """Extend an axis to hold this probability. It has few steps, so that a live plot holds still."""
     reach(span, next((top for top in (0.05, 0.25, 0.5) if largest < 0.95 * top), 1.0))

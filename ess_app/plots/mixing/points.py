@@ -16,7 +16,7 @@ _WORTH_NOTING = 0.02
 
 
 def clearly_apart(first: Floats, second: Floats, error: Floats) -> Bools:
-    """`error` is that of the difference."""
+    """Mark the pairs of estimates that differ by more than chance. `error` is that of the difference."""
     return np.abs(first - second) > np.maximum(_CLEARLY_APART * error, _WORTH_NOTING)
 
 
@@ -31,7 +31,7 @@ class AgreementPlot:
     def show(
         self, names: pd.Index, first: Floats, second: Floats, error: Floats, labels: tuple[str, str]
     ) -> None:
-        """`error` is that of the difference."""
+        """Plot one estimate against the other. `error` is that of the difference."""
         shown = _largest(np.maximum(first, second))
         x, y, error = first[shown], second[shown], error[shown]
         self.figure.xaxis[0].axis_label, self.figure.yaxis[0].axis_label = labels

@@ -54,7 +54,7 @@ def density_curves(trace: Trace, burn_in: int) -> list[Curve]:
 
 
 def autocorrelation_curves(record: RunRecord) -> list[Curve]:
-    """Of each quantity that varies, out to twice the lag at which the slowest has faded."""
+    """Return each varying quantity's autocorrelation, to twice the lag at which the slowest has faded."""
     found = {
         name: autocorrelation(draws)
         for name, draws in monitored_draws(record).items()

@@ -17,7 +17,7 @@ _HEIGHT = 340
 
 
 def share_plot(posterior: Posterior, predictor: int) -> Plot:
-    """By genotype, or else in bins of the predictor's values."""
+    """Plot the share of cases by genotype, or else in bins of the predictor's values."""
     dataset = posterior.regression.dataset
     plot = new_figure(height=230, y_axis_label="Share of cases")
     group, values = label_by_predictor(plot, dataset, predictor), dataset.predictors.values([predictor])[:, 0]

@@ -48,7 +48,7 @@ def bonferroni(tests: int) -> float:
 
 
 def set_colour(number: int) -> str:
-    """Of the credible set with this number, or of no set."""
+    """Return the colour of the credible set with this number, or of no set."""
     return category_colour(number - 1) if number else GREY
 
 
@@ -61,7 +61,7 @@ def names_of(posterior: Posterior, predictors: Ints) -> list[str]:
 
 
 def label_with_names(axis: Axis, names: list[str]) -> None:
-    """At 0, 1, 2 and so on. A categorical axis would need the shortened names to differ."""
+    """Put names at 0, 1, 2 and so on. A categorical axis would need the shortened names to differ."""
     labels = {place: plot_text(shorten(name, 18)) for place, name in enumerate(names)}
     axis.update(ticker=FixedTicker(ticks=list(labels)), major_label_overrides=labels)
 

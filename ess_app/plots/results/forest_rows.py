@@ -39,7 +39,7 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Forest:
-    """Responses may be in different units, so each effect is drawn in standard deviations of its own."""
+    """Each signal's effect on each response, in that response's standard deviations, as units differ."""
 
     headings: list[Heading]
     rows: list[Row]
@@ -48,7 +48,7 @@ class Forest:
 
     @classmethod
     def of(cls, posterior: Posterior, cautioned: Collection[int]) -> "Forest":
-        """For a run with at least one signal. `cautioned` holds signals' leads."""
+        """Make the rows for a run with at least one signal. `cautioned` holds signals' leads."""
         height = posterior.dataset.q + 1
         signals = posterior.signals[: max(2, _MOST_ROWS // height)]
         leads = [signal.lead for signal in signals]

@@ -34,7 +34,10 @@ _TOOLTIP = [("Predictor", "@name"), ("Probability", "@probability{0.000}"), ("âˆ
 
 
 class GenomePlot:
-    """`marks.selected` tells of clicks, if the plot is `clickable`. `cautioned` holds signals' leads."""
+    """The two panels along the genome.
+
+    `marks.selected` tells of clicks, if the plot is `clickable`. `cautioned` holds signals' leads.
+    """
 
     def __init__(
         self, posterior: Posterior, cautioned: Collection[int] = (), clickable: bool = False

@@ -16,7 +16,7 @@ _LONGEST_NAME = 20
 
 
 class SignalBar(NamedTuple):
-    """As tall as its set is probable, and as wide as the members that lie near the lead, which is at `x`."""
+    """A signal's bar: as tall as it is probable, and as wide as the members near the lead at `x`."""
 
     number: int  # 0 for a weaker signal
     lead: int
@@ -74,7 +74,7 @@ def signal_bars(posterior: Posterior, axis: PredictorAxis, cautioned: Collection
 def signal_labels(
     bars: list[SignalBar], start: float, end: float, ems_across: float, caution_mark: str
 ) -> list[SignalLabel]:
-    """For the bars in view. Numbers get room first, and then names, each in the order of the bars."""
+    """Label the bars in view. Numbers get room first, and then names, each in the order of the bars."""
     bars = [bar for bar in bars if start <= bar.x <= end]
     marks = [caution_mark * bar.is_cautioned for bar in bars]
     least = np.array(

@@ -23,7 +23,7 @@ ABOUT_GROUPS = f"A mark is the mean of a group of at least {SMALLEST_GROUP} samp
 def predictor_plot(
     posterior: Posterior, predictor: int, partial: PartialResiduals, *, is_adjusted: bool
 ) -> Plot:
-    """By genotype, with each group's mean; or else a scatter, with its least-squares line.
+    """Plot the response by genotype with each group's mean, or as a scatter with its least-squares line.
 
     If the samples are withheld, only groups of them are drawn.
     """

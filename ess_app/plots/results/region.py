@@ -95,7 +95,7 @@ class RegionPlot:
         self.follow_range()
 
     def follow_range(self) -> None:
-        """Markers are sent for a width more on each side, so that a drag finds them there."""
+        """Send the markers in view and a width more on each side, so that a drag finds them there."""
         start, end = self.x_range.start, self.x_range.end
         locus, width = self._locus, end - start
         markers = region_layout.markers_between(locus, start - width, end + width)
@@ -122,7 +122,7 @@ class RegionPlot:
             self._show_genes(start, end)
 
     def circle(self, predictor: int) -> None:
-        """The lead stands out without a ring."""
+        """Put a ring around this marker, unless it is the lead, which stands out without one."""
         locus = self._locus
         places = np.empty(0) if predictor == locus.lead else locus.chromosome.positions_of(predictor)
         self._sources["region_ring"].data = {

@@ -32,7 +32,7 @@ def axis_label(locus: Locus) -> str:
 
 
 def region_title(locus: Locus) -> str:
-    """As in "Signal 1, on chromosome 2 at 0.608 to 0.616 Mb"."""
+    """Name the region, as in "Signal 1, on chromosome 2 at 0.608 to 0.616 Mb"."""
     dataset, name = locus.result.dataset, locus.chromosome.name
     if locus.genes is not None and locus.gene is not None:
         subject, *ends = locus.genes.genes.loc[locus.gene, ["name", "left", "right"]]
@@ -53,7 +53,10 @@ def signal_name(stretch: Stretch, is_own: bool) -> str:
 
 
 def markers_between(locus: Locus, start: float, end: float) -> pd.DataFrame:
-    """Of very many, only the peaks and the members of signals. Those to be drawn on top come last."""
+    """List the markers to draw.
+
+    Of very many, only the peaks and the members of signals. Those to be drawn on top come last.
+    """
     posterior, chromosome = locus.posterior, locus.chromosome
     rows = chromosome.rows_between(start / chromosome.units.scale, end / chromosome.units.scale)
     inside = chromosome.predictors[rows]
@@ -112,7 +115,10 @@ class GeneTrack:
 
 
 def gene_track(locus: Locus, start: float, end: float, ems_across: float, most_rows: int) -> GeneTrack:
-    """The genes nearest the signal are named first, each in the highest row that has room for it."""
+    """Lay out the genes.
+
+    Those nearest the signal are named first, each in the highest row with room for it.
+    """
     assert locus.genes is not None
     scale, em = locus.chromosome.units.scale, (end - start) / ems_across
     genes = locus.genes_between(start / scale, end / scale)

@@ -27,7 +27,7 @@ def new_key(kind: Kind) -> str:
 
 
 def plain_fields(*parts: Any) -> dict[str, Any]:
-    """Every field of these dataclasses as JSON would hold it, so that a new setting needs no code here."""
+    """Return every field of these dataclasses as JSON holds it, so that a new setting needs no code here."""
     return plain({name: value for part in parts for name, value in asdict(part).items()})
 
 
@@ -97,7 +97,7 @@ class Entry:
 
     @classmethod
     def from_description(cls, key: str, description: bytes) -> Entry:
-        """Whatever is damaged or unknown is left out, since the run itself may still open."""
+        """Read an entry. Whatever is damaged or unknown is left out, since the run itself may still open."""
         try:
             found = dict(json.loads(description))
         except (ValueError, TypeError, RecursionError):

@@ -10,7 +10,10 @@ from ess_core.data.files import InputFile
 
 
 def note_file(file: InputFile, uploads: dict[str, bytes]) -> dict[str, Any]:
-    """An upload's content is added to `uploads`, under the name that its copy is to have."""
+    """Describe a file for the history.
+
+    An upload's content is added to `uploads`, under the name that its copy is to have.
+    """
     if file.content is None:
         return plain_fields(replace(file, name=str(Path(file.name).expanduser().absolute())))
     name = f"upload-{hashlib.sha256(file.content).hexdigest()[:24]}"

@@ -51,11 +51,14 @@ class HistoryFolder:
         return bool(_bytes_of(self.path / key / NAME))
 
     def entries(self) -> list[Entry]:
-        """All that can be read, which is nothing if the folder cannot be."""
+        """List the entries that can be read, which are none if the folder cannot be."""
         return [entry for folder in self._folders() if (entry := _read(folder)) is not None]
 
     def keep_run(self, entry: Entry, result: Result, uploads: dict[str, bytes]) -> None:
-        """`uploads` come from `note_file`. The run is kept without them if need be."""
+        """Write a run to the folder.
+
+        `uploads` come from `note_file`. The run is kept without them if need be.
+        """
         from ess_core.data.storage import dataset_to_arrays
 
         size = sum(array.nbytes for array in dataset_to_arrays(result.dataset).values())
@@ -82,7 +85,7 @@ class HistoryFolder:
             self.make_room(key)
 
     def genes(self, key: str) -> InputFile | None:
-        """None if the entry has none, or if its note is damaged."""
+        """Return the entry's annotation, or None if it has none or its note is damaged."""
         with suppress(OSError, ValueError, LookupError, TypeError):
             return noted_file(json.loads((self.path / key / GENES).read_bytes()), self.path / key)
         return None

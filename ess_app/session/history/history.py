@@ -29,7 +29,9 @@ MAX_NAME_LENGTH = 80
 
 
 class History:
-    """No method waits for the disk unless it says so. Chores run on threads, one after another.
+    """The runs and scans of one browser.
+
+    No method waits for the disk unless it says so. Chores run on threads, one after another.
 
     Attributes:
         started: When this browser first came. Older entries are from before.
@@ -183,7 +185,7 @@ class History:
             self._queue(lambda: None, "")
 
     def wait(self, seconds: float | None = None) -> bool:
-        """Until every chore is done. False if the time ran out first."""
+        """Wait until every chore is done. False if the time ran out first."""
         return not wait(self._chores, seconds).not_done
 
     def _named_in_memory_only(self) -> set[str]:

@@ -91,7 +91,7 @@ def _packed(study: Study) -> bytes:
 
 
 def with_outcome(entry: Entry, result: Result) -> Entry:
-    """The checks take time, so they are added once the run is safe."""
+    """Add a run's findings to its entry. The checks take time, so that is done once the run is safe."""
     from ess_core.results.result import posterior_of
 
     return replace(entry, outcome=result.verdict, concerns=len(posterior_of(result).review.concerns))
@@ -104,7 +104,7 @@ def files_by_role(files: tuple[InputFile, ...]) -> dict[str, str]:
 
 
 def data_digest(dataset: Data) -> str:
-    """Of every number that a saved run holds of its data, and of the predictors' and samples' names."""
+    """Return a digest of every number and every predictor's and sample's name in a run's data."""
     import numpy as np
 
     from ess_core.data.dataset import Dataset
@@ -126,7 +126,7 @@ def read_result(folder: Path) -> Result:
 def read_kept_run(
     folder: Path, entry: Entry, progress: ReportProgress, loaded: Study | None
 ) -> tuple[Result, Loaded]:
-    """With its files and their other traits, if those still give the very data that the run saw.
+    """Open a kept run, with its files and their other traits if those still give the very data that it saw.
 
     Files that are unchanged in the `loaded` study are not parsed again.
     """

@@ -19,7 +19,10 @@ if TYPE_CHECKING:
 def remedy_buttons(
     context: Context, remedies: Sequence[Rerun], apply: Callable[[Rerun], object]
 ) -> list[pmui.Button]:
-    """The first stands out. A pace that was chosen just before the click applies to the remedy too."""
+    """Make a button for each remedy.
+
+    The first stands out. A pace that was chosen just before the click applies to the remedy too.
+    """
     return [
         button(
             shorten(remedy.label, 44),

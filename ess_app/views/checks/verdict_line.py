@@ -27,7 +27,10 @@ T = TypeVar("T")
 
 
 class VerdictLine:
-    """It judges a run that has come to rest. Until then, for the plain model, it warns of the response."""
+    """The verdict on a run that has come to rest.
+
+    Until then, for the plain model, it warns of the response.
+    """
 
     def __init__(self, context: Context, show_findings: ShowFindings) -> None:
         self._context, self._state, self._show_findings = context, context.state, show_findings

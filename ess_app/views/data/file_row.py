@@ -46,7 +46,7 @@ Replace = Callable[[list[InputFile]], object]
 
 
 class FileRow:
-    """`report` is None for a file that could not be loaded."""
+    """The row of one file. `report` is None if it could not be loaded."""
 
     def __init__(self, file: InputFile, report: FileReport | None, swap: Replace, expanded: bool) -> None:
         self.file, self._report, self._swap = file, report, swap

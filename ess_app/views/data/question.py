@@ -8,7 +8,7 @@ from ess_app.views.widgets import button
 
 
 class AnswerButtons:
-    """They look alike, since the data favour none of them."""
+    """A button for each answer. They look alike, since the data favour none of them."""
 
     def __init__(self, context: Context) -> None:
         self._state = context.state

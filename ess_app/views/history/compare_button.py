@@ -13,7 +13,7 @@ def compare(context: Context, key: str) -> None:
 
 
 def compare_button(context: Context) -> pmui.Button:
-    """It shows only while there is another run."""
+    """Make the button that leads to Compare. It shows only while there is another run."""
     state = context.state
     made = button(
         "Compare runs", lambda: compare(context, state.run_key), icon="compare_arrows", variant="text"

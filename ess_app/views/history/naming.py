@@ -42,7 +42,7 @@ def size_of(entry: Entry) -> str:
 
 
 def when(entry: Entry) -> str:
-    """In the server's time zone, which on a personal server is the user's."""
+    """Write an entry's time, in the server's time zone, which on a personal server is the user's."""
     moment = datetime.fromtimestamp(entry.time)
     days = (date.fromtimestamp(time.time()) - moment.date()).days
     day = {0: "today", 1: "yesterday"}.get(days, f"{moment.day} {moment:%b %Y}")

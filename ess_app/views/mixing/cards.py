@@ -47,14 +47,14 @@ class CurveCard(PlotCard):
         self.plot = plot
 
     def draw(self, curves: Sequence[Curve], otherwise: str = "", caption: object = None) -> None:
-        """Without a caption, a key to the colours stands in for one."""
+        """Draw the curves. Without a caption, a key to the colours stands in for one."""
         self.plot.show(curves)
         caption = key(curves) if caption is None else caption
         self.say(caption if curves else otherwise, drawn=bool(curves))
 
 
 def card_grid(*cards: pn.Column, min_width: int = 400) -> pn.Column:
-    """The cards of a row are as tall as each other."""
+    """Lay cards out in rows, each of one height."""
     for one in cards:
         one.styles = {**one.styles, "height": "100%"}
     return grid(*cards, min_width=min_width)

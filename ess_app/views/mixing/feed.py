@@ -79,7 +79,7 @@ class Feed:
 
 
 def diagnosed(result: Result) -> Diagnosis:
-    """With its costly parts worked out, so that reading them does not hold up the page."""
+    """Return the diagnosis with its costly parts worked out, so that it does not hold up the page."""
     diagnosis = result.diagnosis
     _ = diagnosis.verdict, diagnosis.errors, diagnosis.convergence, diagnosis.rivals, diagnosis.peaks
     return diagnosis

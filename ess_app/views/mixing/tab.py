@@ -43,7 +43,7 @@ _BURN_IN = empty_state(
 
 
 class MixingTab(pn.viewable.Viewer):
-    """A section is built when first shown, and only the one on show is drawn."""
+    """The Mixing tab. A section is built when first shown, and only the one on show is drawn."""
 
     def __init__(self, context: Context) -> None:
         super().__init__()

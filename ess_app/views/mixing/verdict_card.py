@@ -27,7 +27,7 @@ _FULL = '<div style="font-size: 19px; font-weight: 700">{}</div>{}'
 
 
 class VerdictCard:
-    """The compact form has room for only the best remedy, and leads to the Mixing tab."""
+    """The verdict with its remedies. The compact form has only the best, and leads to the Mixing tab."""
 
     def __init__(self, context: Context, compact: bool = False) -> None:
         self._context, self._compact = context, compact
@@ -92,7 +92,7 @@ class VerdictCard:
 
 
 def compact_verdict(context: Context) -> pn.Row:
-    """For another tab. It takes no room until the run has come to rest."""
+    """Make the verdict for another tab. It takes no room until the run has come to rest."""
     card = VerdictCard(context, compact=True)
     Feed(context, card.show, live=False)
     return card.view

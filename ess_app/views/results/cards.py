@@ -39,7 +39,10 @@ def box(*content: Any) -> pn.Column:
 
 
 def side_by_side(*columns: tuple[pn.Column, int]) -> pn.Column:
-    """Each with its least width in pixels. They grow in proportion, and wrap where they do not fit."""
+    """Lay out cards with their least widths in pixels.
+
+    They grow in proportion, and wrap if they do not fit.
+    """
     for column, width in columns:
         column.styles = {**column.styles, "flex": f"{width} 1 {width}px", "min-width": "0", "width": "auto"}
     return stack(*(column for column, _ in columns), styles={"flex-flow": "row wrap"})

@@ -31,7 +31,7 @@ def width_choice(context: Context) -> pmui.RadioButtonGroup:
 
 
 class FigureButtons:
-    """It has a choice of width of its own, unless it is given one that several share."""
+    """The buttons of one figure, with a choice of width unless they are given one that several share."""
 
     def __init__(
         self, context: Context, label: str = "Figure for a paper", width: pmui.RadioButtonGroup | None = None

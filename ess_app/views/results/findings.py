@@ -17,7 +17,7 @@ from ess_core.results.result import Result, posterior_of
 
 
 class Findings:
-    """Like a section, it is made on a thread, and its view on the page."""
+    """The head of the Results tab. Like a section, it is made on a thread, and its view on the page."""
 
     def __init__(self, result: Result) -> None:
         self._summary, self._verdicts = passages.summary(result), checks.verdicts(result)

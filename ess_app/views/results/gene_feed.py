@@ -10,7 +10,7 @@ from ess_core.results.result import Result
 @runtime_checkable
 class ShowsGenes(Protocol):
     def show_genes(self, genes: GenesOnMap, *, are_new: bool) -> None:
-        """They `are_new` if the user added them while this result was in view."""
+        """Show these genes. They `are_new` if the user added them while this result was in view."""
 
 
 class GeneFeed:
@@ -21,7 +21,7 @@ class GeneFeed:
         context.watch(self._place, "result", "annotation")
 
     def add(self, section: object) -> None:
-        """Any section of the result in view may be given. It is let go when the result changes."""
+        """Hand the genes to a section of the result in view, until the result changes."""
         if isinstance(section, ShowsGenes):
             self._sections.append(section)
             section.show_genes(self._genes, are_new=False)

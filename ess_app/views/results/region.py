@@ -23,7 +23,7 @@ _GUESSED = "The map does not state its unit, so cM is a guess. If it is Mb, titl
 
 
 class RegionCard:
-    """It waits hidden in the page, so that a click has only to fill it.
+    """The card of a region. It waits hidden in the page, so that a click has only to fill it.
 
     `clicked` is told the predictors under a click.
     """
@@ -53,7 +53,7 @@ class RegionCard:
         self.view.param.update(visible=False, css_classes=["region"])
 
     def show(self, locus: Locus, problem: str) -> None:
-        """`problem` says why the user's genes do not fit, if they do not."""
+        """Show a region. `problem` says why the user's genes do not fit, if they do not."""
         self.locus, x_range = locus, self.plot.x_range
         self.plot.show(locus)
         self._title.show(heading(region.title(locus)))

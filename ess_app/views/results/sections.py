@@ -16,7 +16,7 @@ from ess_core.support.errors import InputError
 
 
 class Section(Protocol):
-    """It is made on a thread, and its view on the page."""
+    """A part of the Results tab. It is made on a thread, and its view on the page."""
 
     def view(self, context: Context) -> object: ...
 

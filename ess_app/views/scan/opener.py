@@ -28,7 +28,7 @@ def _study_of(results: ScanResults) -> Study:
 
 
 class TraitOpener:
-    """A scan keeps only a summary of each trait, so the run is made again from its seed."""
+    """Opens a trait. A scan keeps only a summary of each, so the run is made again from its seed."""
 
     def __init__(self, context: Context) -> None:
         self._context = context

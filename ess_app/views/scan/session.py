@@ -48,7 +48,7 @@ class ScanSession:
     def start(
         self, state: BrowserState, study: Study, plan: ScanPlan, traits: list[str] | None, folder: Path | None
     ) -> None:
-        """Without a folder, the scan gets a new one."""
+        """Start a scan. Without a folder, it gets a new one."""
         stopping, history = threading.Event(), self._history
         # A shared server's gate counts one core for each place.
         workers = Workers() if state.local_files else Workers(count=1)

@@ -45,7 +45,10 @@ _COLUMNS = {
 
 
 class TraitList:
-    """`chosen(window)` is told whose traits are listed: a window's, or everyone's for None."""
+    """The table of traits.
+
+    `chosen(window)` is told whose traits are listed: a window's, or everyone's for None.
+    """
 
     def __init__(
         self,

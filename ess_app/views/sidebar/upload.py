@@ -41,7 +41,10 @@ class Transfer:
 
 
 class UploadButton(JSComponent):
-    """`complain` is told why files are refused, or "" as new ones start. `advice` is for too large ones."""
+    """A button that takes files.
+
+    `complain` is told why files are refused, or "" as new ones start. `advice` is for too large ones.
+    """
 
     label = param.String()
     description = param.String()

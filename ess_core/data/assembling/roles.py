@@ -43,7 +43,10 @@ class Guess(NamedTuple):
 
 
 def roles_by_name(files: Sequence[InputFile]) -> dict[InputFile, Guess]:
-    """For the files that need not be read as tables. A name alone does not make a lone table unfit."""
+    """Give roles to the files that need not be read as tables.
+
+    A name alone does not make a lone table unfit.
+    """
     guesses = {file: Guess(file.role) for file in files if file.role in ("ignored", "kinship")}
     for file in files:
         kind = side_file(file) if file.role in (None, "predictors") and file.format is None else None
@@ -64,7 +67,10 @@ def roles_by_name(files: Sequence[InputFile]) -> dict[InputFile, Guess]:
 def assign_roles(
     files: Sequence[tuple[InputFile, Contents]], response: str | None, is_lone: bool
 ) -> list[Guess]:
-    """`is_lone` is for a file that came with no other, not even one that is not used."""
+    """Give each file its role.
+
+    `is_lone` is for a file that came with no other, not even one that is not used.
+    """
     hinted = [next((r for r, hint in _HINTS.items() if hint.search(f.label.lower())), None) for f, _ in files]
     markers = [
         table.names for _, contents in files if contents.role == "predictors" for table in contents.markers

@@ -23,7 +23,10 @@ _MADE_UP = re.compile(r"V\d+")
 def tables_by_role(
     read: Sequence[tuple[InputFile, Contents]], reports: dict[InputFile, FileReport], response: str | None
 ) -> dict[Role, list[Table]]:
-    """With their IDs as the first predictors write them. Adds what was found to the `reports`."""
+    """Sort the tables by role, with their IDs as the first predictors write them.
+
+    Adds what was found to the `reports`.
+    """
     tables: dict[Role, list[Table]] = {role: [] for role in _WITH_SAMPLES}
     own_traits: list[Table] = []
     origins: dict[Table, InputFile] = {}

@@ -61,7 +61,7 @@ def filling_for(
     impute: Impute | None,
     sex_groups: Callable[[Table], Ints] = lambda table: np.full(table.samples, -1),
 ) -> Filling:
-    """Without a choice, only a table that is known to be a cross is filled from neighbours.
+    """Work out a table's filling. Without a choice, only a known cross is filled from neighbours.
 
     With one, other populations are too, by regression. `sex_groups` is as `Sexes.groups_in`.
     """

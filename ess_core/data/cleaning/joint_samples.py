@@ -15,7 +15,10 @@ Lost = dict[str, tuple[str, ...]]
 def with_every_response(
     samples: Samples, homes: Mapping[str, Table], kept: Bools, lost: Lost
 ) -> tuple[Bools, Lost]:
-    """Those that have none are counted first, as no run could use them. Then the gappiest response's."""
+    """Keep the samples that have every response.
+
+    Those that have none are counted first, as no run could use them. Then the gappiest response's.
+    """
     kept, lost, lacks = kept.copy(), dict(lost), {}
     for name, table in homes.items():
         places = samples.places[table]

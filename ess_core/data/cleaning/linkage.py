@@ -14,7 +14,7 @@ _LEAST_RECOMBINATION = 1e-14
 
 
 def start_chances(cross: Cross) -> Floats:
-    """Of the three genotypes of an F2, or of the two that any other cross has."""
+    """Return the chances of the three genotypes of an F2, or of the two that any other cross has."""
     return np.array([0.25, 0.5, 0.25]) if cross == "f2" else np.array([0.5, 0.5])
 
 
@@ -35,7 +35,7 @@ def transitions(cross: Cross, centimorgans: Floats) -> Floats:
 
 
 def chances_from_neighbours(cross: Cross, centimorgans: Floats, likelihoods: Floats) -> Floats:
-    """For each marker, sample and genotype, without the marker's own call.
+    """Return the chance for each marker, sample and genotype, without the marker's own call.
 
     `likelihoods` has the same shape, and holds the chance of each call under each genotype.
     """

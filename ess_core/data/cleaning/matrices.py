@@ -75,7 +75,10 @@ class Matrices:
     def kinship(
         self, rows: Ints, reserved: frozenset[str], options: Options, progress: ReportProgress
     ) -> Kinship | None:
-        """Successive responses with the same samples get the same object, and so share its decomposition."""
+        """Return the kinship to use.
+
+        Responses with the same samples get one object, and share its decomposition.
+        """
         given = self.given_kinship if options.kinship is None else None
         if given is None and options.kinship not in FROM_MARKERS:
             return None

@@ -52,7 +52,9 @@ def clean_predictors(
     progress: ReportProgress,
     fillings: Sequence[Filling],
 ) -> Cleaned:
-    """`tables` pairs each table with the samples to take; `reserved` are the response and covariates.
+    """Make the one matrix of predictors.
+
+    `tables` pairs each table with the samples to take; `reserved` are the response and covariates.
 
     Each table has one of the `fillings`. What that leaves missing gets its predictor's mean.
     """

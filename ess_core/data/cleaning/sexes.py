@@ -50,7 +50,7 @@ class Sexes:
     samples: Samples
 
     def groups_in(self, table: Table) -> Ints:
-        """For each of the table's samples, a number for its sex and direction; -1 if its sex is not given."""
+        """Number each of the table's samples by its sex and direction; -1 if its sex is not given."""
         groups = np.full(table.samples, -1)
         if self._sex is not None:
             values = [given.values for given in (self._sex, self._direction) if given is not None]
@@ -62,7 +62,10 @@ class Sexes:
     def covariates(
         self, covariates: pd.DataFrame, rows: Ints, marker_map: pd.DataFrame | None, barred: Collection[str]
     ) -> SexCovariates | None:
-        """For these `rows` of the study. The `barred` columns are responses, or excluded by the user."""
+        """Return the covariates that X calls for in these `rows`.
+
+        The `barred` columns are responses, or excluded.
+        """
         if marker_map is None or not may_have_x(marker_map) or self._linked is None:
             return None
         is_on_x = marker_map["chromosome"].isin(self._linked.chromosomes)

@@ -28,7 +28,7 @@ _USUAL_RESPONSES = ("y", "response", "phenotype", "pheno", "trait", "outcome", "
 
 @dataclass(frozen=True, eq=False)
 class Variables:
-    """A variable's home is the table that it is taken from."""
+    """Finds a study's variables by name. A variable's home is the table that it is taken from."""
 
     predictors: Sequence[Table]
     phenotypes: Sequence[Table]
@@ -61,7 +61,7 @@ class Variables:
         return next((name for name in (*usual, *ends) if name in usual or self._is_graded(name)), ends[0])
 
     def covariates_for(self, response: str | None, options: Options) -> tuple[str, ...]:
-        """Those that the options name, or else the columns of the covariate files; and `interact`."""
+        """Name the covariates: those in the options, or else in the covariate files; and `interact`."""
         names = self._stated_covariates(response, options)
         return names if options.interact in (None, *names) else (*names, str(options.interact))
 

@@ -9,7 +9,7 @@ from ess_core.support.wording import count
 
 
 def named_by_allele(names: pd.Index, alternates: Strings) -> tuple[pd.Index, Strings, Ints, tuple[str, ...]]:
-    """Each predictor's name, allele and site, and a note. `alternates` has commas between alleles."""
+    """Return each predictor's name, allele and site, and a note. `alternates` has commas between alleles."""
     sizes = np.array([alleles.count(",") + 1 for alleles in alternates], dtype=np.int64)
     sites = np.arange(len(names)).repeat(sizes)
     if len(sites) == len(names):

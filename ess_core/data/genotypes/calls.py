@@ -63,13 +63,13 @@ def shape_of(word: str) -> str:
 
 
 def alleles_in(word: str) -> Call:
-    """From AG, A/G or 152/156, in capitals."""
+    """Read the alleles of a call such as AG, A/G or 152/156, in capitals."""
     word = word.upper()
     return tuple(_SEPARATOR.split(word)) if _SEPARATOR.search(word) else tuple(word)
 
 
 def calls_by_dose(words: Sequence[str], founders: tuple[str, str]) -> dict[str, Call]:
-    """For the words that stand for 0, 1, 2 and more copies of the second founder's allele."""
+    """Return the calls of the words for 0, 1, 2 and more copies of the second founder's allele."""
     most = len(words) - 1
     return {word: founders[:1] * (most - dose) + founders[1:] * dose for dose, word in enumerate(words)}
 
@@ -77,7 +77,7 @@ def calls_by_dose(words: Sequence[str], founders: tuple[str, str]) -> dict[str, 
 def doses(
     calls: tuple[Call, ...], counts: Ints, code: Code, counted: str
 ) -> tuple[Matrix, Strings, Strings] | None:
-    """For markers with `counts` of these calls, a row each: every call's dose, and the two alleles.
+    """Return every call's dose and the two alleles, for markers with `counts` of these calls, a row each.
 
     The counted allele comes first. A base to be `counted` overrules the code. None if the calls do not fit.
     """

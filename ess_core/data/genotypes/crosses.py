@@ -45,7 +45,10 @@ def in_a_cross(survey: Survey) -> Coded | None:
 
 
 def is_four_way(survey: Survey) -> bool:
-    """In an F2, 4 is a partial call, and so it is rare at a marker that has all of 1, 2 and 3."""
+    """Say whether this is a four-way cross.
+
+    In an F2, 4 is a partial call, and rare beside all of 1, 2 and 3.
+    """
     counts = survey.counts
     if "0" in counts:
         return False

@@ -22,14 +22,14 @@ def by_code(code: Code) -> Decide:
 
 
 def in_bases(survey: Survey) -> Coded | None:
-    """For a format whose rows are all markers. GAPIT's HapMap files may hold doses instead of bases."""
+    """Code a format whose rows are all markers. GAPIT's HapMap files may hold doses instead of bases."""
     if not len(survey.worded.variables):
         return None
     return apply_code(survey, replace(bases(usual_ploidy(survey.counts)), is_certain=True))
 
 
 def in_any_table(survey: Survey) -> Coded | None:
-    """Phenotypes and covariates may have a few markers among them, but only in letters."""
+    """Code the markers among phenotypes or covariates, which count as such only if they are in letters."""
     return _lettered(survey, "any")
 
 
@@ -58,7 +58,7 @@ def _lettered(survey: Survey, setting: Setting) -> Coded | None:
 
 
 def as_listed(codes: str, is_certain: bool = False) -> Decide | None:
-    """By the user's own list of the codes for 0, 1, 2 and more copies."""
+    """Code markers by the user's own list of the codes for 0, 1, 2 and more copies."""
     if codes == NO_GENOTYPES:
         return None
     words = split_codes(codes)

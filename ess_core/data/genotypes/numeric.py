@@ -41,7 +41,7 @@ def dose_range(table: Table) -> tuple[int, int] | None:
 
 
 def paired_code(survey: Survey) -> Code | None:
-    """Two alleles written as one number, as in 11, 12 and 22, whose size is no dose."""
+    """Find a code that writes two alleles as one number, as in 11, 12 and 22, whose size is no dose."""
     if np.fmax.reduce(survey.numbers, axis=None, initial=0) < 11:
         return None
     for founders, calls in _ALLELE_PAIRS.items():
@@ -65,7 +65,7 @@ def _two_lengths(survey: Survey) -> Code | None:
 
 
 def without_no_calls(survey: Survey) -> tuple[Table, Ints] | None:
-    """For a table of doses: the table with its no-calls missing, and the variables whose words were those."""
+    """Return a table of doses with its no-calls missing, and the variables whose words were those."""
     found = _doses(survey)
     words = None if found is None else _no_call_words(survey, found)
     if found is None or words is None:

@@ -17,7 +17,7 @@ _MALE_BELOW, _FEMALE_ABOVE = 0.15, 0.4
 
 
 def dose_counts(calls: Floats) -> Ints:
-    """For each sample, how many of its calls are 0, 1 and 2. `calls` has a row for each marker."""
+    """Count each sample's calls of 0, 1 and 2. `calls` has a row for each marker."""
     return np.stack([(np.abs(calls - dose) < _ROUNDING).sum(axis=0) for dose in range(3)], axis=1)
 
 
@@ -38,7 +38,7 @@ def pairs_of(counts: Ints, groups: Ints) -> Floats | None:
 
 
 def pair_chances_in_cross(calls: Floats) -> Floats | None:
-    """For each sample, the chance of each of the `PAIRS`. None unless the calls show both sexes."""
+    """Return each sample's chance of each of the `PAIRS`, or None unless the calls show both sexes."""
     counts = dose_counts(calls)
     likelihoods = _ERROR_RATE ** np.minimum(counts - counts.min(axis=1, keepdims=True), 20)
     is_plain = np.sort(counts, axis=1)[:, 1] > 0

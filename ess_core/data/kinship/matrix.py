@@ -20,7 +20,7 @@ _MOST_NEGATIVE = 0.05
 
 
 def kinship_bytes(n: int, p: int) -> int:
-    """At most, for the decomposition and a rotated copy of the predictors."""
+    """Return the most memory that the decomposition and a rotated copy of the predictors need."""
     return 8 * _COPIES * n**2 + 4 * n * p
 
 
@@ -49,12 +49,15 @@ def kinship_from_markers(markers: Predictors, progress: ReportProgress = no_prog
 
 
 def kinship_from_table(table: Table, places: Ints) -> Kinship:
-    """Of the samples at these places in a matrix that was given."""
+    """Return the kinship of the samples at these places in a matrix that was given."""
     return kinship_from_matrix(table.values[np.ix_(places, places)], table.source)
 
 
 def kinship_from_matrix(matrix: Floats, source: str = "The kinship matrix") -> Kinship:
-    """The matrix must be square, with the samples in use in their order. `source` names it in messages."""
+    """Check, centre and scale a matrix.
+
+    The matrix must be square, with the samples in use in their order. `source` names it in messages.
+    """
     n = len(matrix)
     check_kinship_size(n, 0)
     if not np.isfinite(matrix).all():

@@ -52,12 +52,12 @@ def _look_like_calls(predictors: Predictors) -> bool:
 
 
 def chosen_samples(n: int) -> Ints:
-    """At random, since every so many rows could miss the relatives that a file keeps together."""
+    """Choose samples at random, since every so many rows could miss relatives that stand together."""
     return np.sort(np.random.default_rng(0).permutation(n)[:MOST_SAMPLES])
 
 
 def glimpse(predictors: Predictors) -> Glimpse | None:
-    """It is kept for as long as the predictors are, so the traits of a scan share it."""
+    """Take a quick look at kinship. It is kept with the predictors, so the traits of a scan share it."""
     return predictors.once("glimpse", lambda: _glimpse(predictors))
 
 

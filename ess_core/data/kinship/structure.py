@@ -21,7 +21,7 @@ class Structure:
 
     @classmethod
     def of(cls, dataset: Dataset) -> "Structure | None":
-        """From the kinship in use, or else from the markers. None if there are neither."""
+        """Work it out from the kinship in use, or else from the markers. None if there are neither."""
         from scipy.cluster.hierarchy import leaves_list, linkage
 
         if dataset.kinship is not None:

@@ -23,7 +23,7 @@ _EXPECTED = 'kinship must be "markers", "loco", the path of a file, or a square 
 
 
 def choice_or_source(given: Any) -> tuple[KinshipChoice | None, InputFile | Table | None]:
-    """At most one of the two is not None."""
+    """Tell a choice, such as "markers", from a file or a matrix. At most one of the two is not None."""
     if given is None or (isinstance(given, str) and given in KINSHIP_CHOICES):
         return cast(KinshipChoice | None, given), None
     if isinstance(given, str | os.PathLike | InputFile):
@@ -39,7 +39,7 @@ def choice_or_table(given: Any) -> tuple[KinshipChoice | None, Table | None]:
 
 
 def with_kinship(dataset: Dataset, given: Any) -> Dataset:
-    """For data that are already cleaned, and so can neither lose a sample nor regain a marker."""
+    """Give kinship to data that are already cleaned, and so can neither lose a sample nor regain a marker."""
     choice, table = choice_or_table(given)
     origin = dataset.provenance
     if table is not None:

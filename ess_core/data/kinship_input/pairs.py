@@ -29,7 +29,7 @@ class PairColumns(NamedTuple):
 
 
 def pair_columns(top: Sequence[Sequence[str]]) -> PairColumns | None:
-    """From a file's first rows. None unless it is a list of pairs."""
+    """Find the columns of a list of pairs in a file's first rows. None if it is no such list."""
     if not top:
         return None
     titles = [cell.strip().lstrip("#").upper() for cell in top[0]]

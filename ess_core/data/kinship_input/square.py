@@ -29,7 +29,9 @@ def square_table(
     *,
     may_be_numbered: bool = False,
 ) -> Table:
-    """`rows` and `columns` are the labels, where there are any. The matrix may be changed in place.
+    """Make the table of a kinship matrix.
+
+    `rows` and `columns` are the labels, where there are any. The matrix may be changed in place.
 
     With `may_be_numbered`, labels that only count the rows are in doubt, for `without_row_numbers` to settle.
     """
@@ -51,7 +53,7 @@ def square_table(
 
 
 def with_stated_ids(kinship: Table, id_column: str | None) -> Table:
-    """The user's word on whether the labels are IDs."""
+    """Apply the user's word on whether the labels are IDs."""
     if id_column == NO_ID_COLUMN:
         return replace(kinship, ids=None, pedigree=None)
     return kinship if id_column is None else Table(**vars(kinship))

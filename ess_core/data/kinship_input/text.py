@@ -43,7 +43,10 @@ def cells_of(file: InputFile, progress: ReportProgress) -> Iterator[Iterator[tup
 
 
 def table_from_cells(source: str, rows: Iterable[tuple[int, Sequence[str]]]) -> Table:
-    """The shape tells how many columns are labels, since the rest must be as many as the rows."""
+    """Read a matrix from cells.
+
+    Its shape tells which columns are labels, since the rest must match the rows.
+    """
     rows = (row for row in rows if any(map(str.strip, row[1])) and not row[1][0].startswith("##"))
     start = list(islice(rows, ROWS_TO_TELL))
     if columns := pair_columns([cells for _, cells in start]):

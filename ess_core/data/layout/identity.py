@@ -17,7 +17,7 @@ class Named(Protocol):
 
 
 def split_ids(joined: pd.Index) -> Pedigree | None:
-    """From FID_IID. Where the two are the same, as they often are, each may hold underscores of its own."""
+    """Split IDs of the form FID_IID. Where the two are the same, each may hold underscores of its own."""
     parts = []
     for name in map(str, joined):
         half = name[: len(name) // 2]

@@ -99,7 +99,10 @@ def may_begin_with_pedigree(grid: Grid) -> bool:
 
 
 def all_differ(grid: Grid, place: int, nearly: bool = False) -> bool:
-    """`nearly` allows some repeats: an ID typed twice is to be reported, not to turn IDs into groups."""
+    """Say whether a column's values all differ.
+
+    `nearly` allows some repeats: an ID typed twice is to be reported, not to turn IDs into groups.
+    """
     text = grid.text(place)
     return len(set(text)) >= (_NEARLY if nearly else 1) * len(text)
 

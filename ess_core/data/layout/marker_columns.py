@@ -59,7 +59,7 @@ def columns_of(grid: Grid, places: Sequence[int]) -> MarkerColumns:
 
 
 def map_columns(grid: Grid) -> MarkerColumns | None:
-    """Of a table that is a map and nothing else."""
+    """Find the columns of a table that is a map and nothing else."""
     if is_plink_map(grid):
         return MarkerColumns(1, 0, 3 if len(grid.header) > 3 else 2)
     found = columns_of(grid, grid.leading())

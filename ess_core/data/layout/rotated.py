@@ -33,7 +33,7 @@ _LONGEST_GAP = 2  # Chromosomes and blank centimorgans look like genotypes, but 
 
 
 class SampleColumns(NamedTuple):
-    """In a table with a row for each variable: which columns are samples, and what the others hold."""
+    """Which columns of a table with a row for each variable are samples, and what the others hold."""
 
     samples: slice
     described: MarkerColumns

@@ -29,7 +29,9 @@ def variables_of(
     counted: Strings | None = None,
     response: str | None = None,
 ) -> Table:
-    """Each variable with words becomes a marker, a measurement with limits of detection, text, or a fault.
+    """Make the table of a grid.
+
+    Each variable with words becomes a marker, a measurement with limits of detection, text, or a fault.
 
     Args:
         span: The columns to take.
@@ -95,7 +97,7 @@ def _are_strays(spellings: Strings, words: int, numbers: Floats) -> bool:
 def survey_of(
     grid: Grid, names: pd.Index, ids: pd.Index | None, orientation: Orientation, span: slice
 ) -> Survey:
-    """All the variables of these columns, before their words have been given a meaning."""
+    """Survey all the variables of these columns, before their words have been given a meaning."""
     start, stop, _ = span.indices(len(grid.header))
     values, patches = grid.numbers.as_rows(span) if orientation == "rows" else (grid.numbers.whole(span), ())
     table = Table(grid.source, names, ids, values, patches=patches)

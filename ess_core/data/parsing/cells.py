@@ -80,7 +80,7 @@ class Notation:
         return [value for value in plain if value is not None]
 
     def numbers(self, cells: list[str]) -> tuple[Floats, list[int]]:
-        """`number` for many cells at once: the values, and the places of the words, whose values are NaN."""
+        """Do `number` for many cells. Return the values, with NaN for words, and the words' places."""
         plain = cells if self.decimal == "point" else [c.replace(".", "x").replace(",", ".") for c in cells]
         parsed: list[float] = []
         remaining = iter(plain)

@@ -60,7 +60,7 @@ class Grid:
         )
 
     def first_rows(self, count: int) -> "Grid":
-        """For a quick look at a long table."""
+        """Return the top of the grid, for a quick look at a long table."""
         numbers = replace(self.numbers, bulk=self.numbers.bulk[:count], apart=self.numbers.apart[:count])
         verbatim = {place: text[:count] for place, text in self.verbatim.items()}
         return replace(
@@ -79,7 +79,7 @@ def build_grid(
     fraction_read: Callable[[], float] | None = None,
     id_column: str | None = None,
 ) -> Grid:
-    """Each row must be as wide as the header."""
+    """Parse rows into a grid. Each row must be as wide as the header."""
     notation, width = notation or Notation(), len(header)
     numbers = GrowingNumbers(source, width, fraction_read)
     vocabulary = {"": 0}

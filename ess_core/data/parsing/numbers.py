@@ -34,12 +34,12 @@ class Numbers:
         return Numbers(bulk, self.slots[columns], self.apart)
 
     def as_rows(self, span: slice) -> tuple[Matrix, tuple[Patch, ...]]:
-        """These columns as the values and the patches of a Table."""
+        """Return these columns as the values and the patches of a Table."""
         slots = self.slots[span]
         return self.bulk[:, span].T, (Patch(slots, self.apart.T),) if (slots >= 0).any() else ()
 
     def whole(self, span: slice) -> Matrix:
-        """These columns in one matrix, which is a copy only if some of them are apart."""
+        """Return these columns in one matrix, which is a copy only if some of them are apart."""
         bulk, slots = self.bulk[:, span], self.slots[span]
         if (slots < 0).all():
             return bulk
@@ -63,7 +63,7 @@ class GrowingNumbers:
         self._apart = bytearray()
 
     def append(self, block: Floats) -> None:
-        """May overwrite the block."""
+        """Add a block of rows, which may be overwritten."""
         self._rows += len(block)
         if not self._is_large and self._rows * self._width > growing.EXACT_CELLS:
             self._is_large = True

@@ -58,7 +58,7 @@ class Stream(io.RawIOBase):
         _check_bgzf_end(file, packed, self._size)
 
     def expect(self, size: int) -> None:
-        """Another file has vouched for this many bytes."""
+        """Allow for this many bytes, which another file has vouched for."""
         self._expected = size
 
     def readable(self) -> bool:

@@ -23,7 +23,7 @@ _SHORTEST_REPEAT = 50  # base pairs of a microsatellite; smaller numbers may be 
 
 
 def with_alleles_joined(file: InputFile, grid: Grid) -> Grid:
-    """Any other table is returned as it is."""
+    """Join each marker's two columns into one. Any other table is returned as it is."""
     if file.format or file.genotype_codes or file.role not in (None, "predictors") or not grid.has_header:
         return grid
     names = _marker_names(grid.header)

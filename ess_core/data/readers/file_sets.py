@@ -17,7 +17,7 @@ _PART = re.compile(r"(.*)\.(bed|bim|fam|pgen|pvar|psam|ped|map)(\.gz|\.zst)?", r
 
 
 def group_files(files: Sequence[InputFile]) -> list[tuple[InputFile, tuple[InputFile, ...]]]:
-    """Each file to read, with those of the others that are part of it."""
+    """List each file to read, with those of the others that are part of it."""
     files = [_with_genotypes_found(file, files) for file in files]
     parts = {file: _parts(file, files) for file in files}
     taken = {

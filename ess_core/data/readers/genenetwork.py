@@ -22,7 +22,10 @@ def is_geno(rows: Rows) -> bool:
 
 
 def read_geno(rows: Rows) -> Contents:
-    """The father's allele is counted, as in GeneNetwork, and the physical map is preferred."""
+    """Read a .geno file.
+
+    The father's allele is counted, as in GeneNetwork, and the physical map is preferred.
+    """
     settings: dict[str, str] = {}
 
     def is_above(cells: Sequence[str]) -> bool:

@@ -47,7 +47,10 @@ def below_report_header(rows: Rows) -> Rows:
 
 
 def long_columns(grid: Grid, file: InputFile) -> LongColumns | None:
-    """None unless both the samples and the markers repeat, and their pairs seldom do."""
+    """Find the columns of a long table.
+
+    None unless the samples and markers repeat, and their pairs seldom do.
+    """
     found = (
         _by_title(grid.header) or _by_content(grid, file.role == "predictors")
         if len(grid.header) <= _WIDEST

@@ -20,7 +20,10 @@ def is_phenotype_bed(rows: Rows) -> bool:
 
 
 def read_phenotype_bed(rows: Rows) -> Contents:
-    """A trait's map has its `end` too. QTLtools adds a group and a strand before the samples."""
+    """Read a phenotype BED. A trait's map has its `end` too.
+
+    QTLtools adds a group and a strand before the samples.
+    """
     rows.require(len(rows.top[0]) > 4, "a BED file of phenotypes, which begins #chr start end phenotype_id")
     grid = rows.grid(rows.under_first())
     start = 6 if len(grid.header) > 6 and grid.header[5].lower().startswith("str") else 4

@@ -16,7 +16,10 @@ _CELLS_SAMPLED = 20_000
 
 @dataclass(frozen=True)
 class Rows:
-    """`top` is the start of the first few rows that are not empty, to tell the format by."""
+    """The rows of one file.
+
+    `top` is the start of the first few rows that are not empty, to tell the format by.
+    """
 
     file: InputFile
     rows: Iterator[Row]
@@ -42,21 +45,21 @@ class Rows:
         return cls(file, chain(seen, rows), top or [[""]], delimiter, fraction_read)
 
     def require(self, fits: bool, what: str) -> None:
-        """For a format that the user has named."""
+        """Refuse the file unless it `fits` the format that the user has named."""
         if not fits:
             raise InputError(f"{self.file.label} is not {what}.", "format")
 
     def skipping(self, is_above: Callable[[Sequence[str]], bool]) -> "Rows":
-        """Without the empty rows at the start, and those of which this holds."""
+        """Return the rows without the empty rows at the start, and those of which this holds."""
         rest = dropwhile(lambda row: not any(map(str.strip, row[1])) or is_above(row[1]), self.rows)
         return Rows.of(self.file, rest, self.delimiter, self.fraction_read)
 
     def sheet(self) -> Sheet:
-        """For a plain table, whose header has to be found."""
+        """Return the sheet of a plain table, whose header has to be found."""
         return find_header(self.file.label, self.rows, may_be_trimmed=self.delimiter == "\t")
 
     def under_first(self) -> Sheet:
-        """For a format whose first row is the header."""
+        """Return the sheet of a format whose first row is the header."""
         return under_header(self.file.label, self.rows, may_be_trimmed=self.delimiter == "\t")
 
     def notation(self, sheet: Sheet) -> Notation:

@@ -28,7 +28,7 @@ _NUMBERED_CALLS = {str(code) for code in range(-1, 15)} | {"-9"}  # A four-way c
 
 
 def is_cross(sheet: Sheet) -> bool:
-    """The row under the header is blank for the phenotypes, and then has runs of chromosomes."""
+    """Say whether the row under the header is blank for the phenotypes, and then has runs of chromosomes."""
     sheet = _tidied(sheet)
     if len(sheet.head) < 3 or clean(sheet.head[0][0]):
         return False
@@ -51,7 +51,7 @@ def is_cross(sheet: Sheet) -> bool:
 
 
 def is_rotated_cross(sheet: Sheet) -> bool:
-    """The first row is a phenotype, with nothing where the markers' rows have their chromosome."""
+    """Say whether the first row is a phenotype, with nothing where a marker's row has its chromosome."""
     first = sheet.header if sheet.has_header else sheet.head[0]
     marked = [row for row in sheet.head if len(row) > 3 and clean(row[1])]
     if len(first) < 4 or not first[0] or clean(first[1]) or not marked:

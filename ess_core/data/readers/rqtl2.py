@@ -59,7 +59,7 @@ def read_control(file: InputFile) -> dict[str, Any]:
 
 
 def read_rqtl2(file: InputFile, find: Callable[[str], InputFile], progress: ReportProgress) -> Contents:
-    """`find` gives the file of a name in the control file."""
+    """Read a cross. `find` gives the file of a name in the control file."""
     control = read_control(file)
     control["na.strings"].extend(file.missing_codes)
 

@@ -23,7 +23,10 @@ _ROWS_COMPARED = 10
 
 @dataclass(frozen=True)
 class Sheet:
-    """`head` is the first few rows of `rows`, to look at before they are read."""
+    """A header and the rows under it.
+
+    `head` is the first few rows of `rows`, to look at before they are read.
+    """
 
     header: list[str]
     has_header: bool
@@ -33,7 +36,10 @@ class Sheet:
 
 
 def find_header(source: str, rows: Iterator[Row], may_be_trimmed: bool = False) -> Sheet:
-    """Rows `may_be_trimmed` if tabs separate them, since editors drop those at the end of a line."""
+    """Find a table's header.
+
+    Rows `may_be_trimmed` if tabs separate them, since editors drop those at the end of a line.
+    """
     rows = (row for row in rows if any(map(str.strip, row[1])) and not _ends_dos_file(row[1]))
     comments, head = _head(rows)
     if not head:
@@ -63,7 +69,7 @@ def find_header(source: str, rows: Iterator[Row], may_be_trimmed: bool = False) 
 
 
 def under_header(source: str, rows: Iterator[Row], may_be_trimmed: bool = False) -> Sheet:
-    """For a format in which the first row is the header, whatever it looks like."""
+    """Return the sheet of a format in which the first row is the header, whatever it looks like."""
     rows = (row for row in rows if any(map(str.strip, row[1])))
     head = [(line, list(cells)) for line, cells in islice(rows, _FEWEST_HEAD_ROWS)]
     if not head:

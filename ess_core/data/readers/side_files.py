@@ -12,7 +12,7 @@ from ess_core.support.errors import InputError
 
 
 class SideFile(NamedTuple):
-    """A file is of this kind if its name ends so, or if its first line holds all of one set of titles."""
+    """A kind of file, known by how its name ends, or by a first line that holds all of one set of titles."""
 
     what: str
     ending: str

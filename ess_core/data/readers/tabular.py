@@ -37,7 +37,10 @@ def read_text(file: InputFile, progress: ReportProgress) -> Contents:
 
 
 def read_rows(rows: Rows, plain: Format) -> Contents:
-    """`plain` is the format to report if the rows are an ordinary table."""
+    """Read rows in the format that they show.
+
+    `plain` is the format to report if the rows are an ordinary table.
+    """
     file = rows.file
     stated = file.format
     for kind, reader in _READERS.items():

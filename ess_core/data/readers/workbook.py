@@ -21,7 +21,7 @@ _ROWS_SAMPLED = 200
 
 
 def read_workbook(file: InputFile, response: str | None, progress: ReportProgress) -> Contents:
-    """Unless a sheet is named, take the largest visible one, preferring those that have the response."""
+    """Read the named sheet, or else the largest visible one, preferring those that have the response."""
     progress(0, f"Reading {file.label}")
     merged_in_ods = check_extents(file)
     name, filled, hidden = _choose_sheet(file, response, load_merged=merged_in_ods is None)

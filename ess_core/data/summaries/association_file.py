@@ -189,7 +189,10 @@ def with_alleles(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def numbers_in(cells: pd.Series, *, are_whole: bool = False) -> Floats:
-    """NaN for what is no number. In positions and counts, a mark before three digits groups thousands."""
+    """Read cells as numbers.
+
+    NaN for what is no number. In positions and counts, a mark before three digits groups thousands.
+    """
     if pd.api.types.is_numeric_dtype(cells):
         return cells.to_numpy(dtype=float, copy=True)
     codes, distinct = pd.factorize(cells)
@@ -204,7 +207,7 @@ def numbers_in(cells: pd.Series, *, are_whole: bool = False) -> Floats:
 
 
 def additive_tests(block: pd.DataFrame) -> pd.DataFrame:
-    """Without the rows that PLINK writes for covariates."""
+    """Return the rows without those that PLINK writes for covariates."""
     return (
         block[block["test"].astype(str).str.strip().str.upper().isin(_ADDITIVE)] if "test" in block else block
     )

@@ -80,7 +80,10 @@ class ColumnLayout(NamedTuple):
 
 
 def layout_of(header: Sequence[str], stated: Sequence[str] = ()) -> ColumnLayout:
-    """`stated` holds the user's own word on some fields, each as field=TITLE."""
+    """Find the column of each field.
+
+    `stated` holds the user's own word on some fields, each as field=TITLE.
+    """
     by_key = {_key(title): title for title in reversed(header)}
     convention = next(each for each in CONVENTIONS if by_key.keys() >= set(each.marks.split()))
     titles = {}

@@ -60,7 +60,7 @@ class Consistency:
 
 
 def most_mended(variants: int) -> int:
-    """With more flips than this, the two files are not coded alike."""
+    """Return the most flips that are mended. With more, the two files are not coded alike."""
     return min(10 + variants // 10, 100)
 
 

@@ -17,7 +17,9 @@ FINDING_NAMES = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SummaryData(SufficientData):
-    """Effects are of the statistics' own effect alleles: it is the LD that is turned to suit them.
+    """Data from summary statistics.
+
+    Effects are of the statistics' own effect alleles: it is the LD that is turned to suit them.
 
     Attributes:
         variants: A row for every variant of the region, in use or not. See `variant_table`.

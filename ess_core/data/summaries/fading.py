@@ -33,7 +33,7 @@ def fitted_reach(z: Floats, ld: Floats, places: Floats, kept: Bools, allowance: 
 
 
 def fade(ld: Floats, places: Floats, reach: float) -> Floats:
-    """In place."""
+    """Let the LD fade with distance, in place."""
     for part in chunks(*ld.shape) if math.isfinite(reach) else ():
         ld[part] *= np.exp(-np.minimum(((places[part, None] - places) / reach) ** 2, 50))
     return ld

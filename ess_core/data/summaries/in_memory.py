@@ -20,7 +20,10 @@ from ess_core.support.errors import InputError
 def summaries_from_arrays(
     z: Any, ld: Any, response: str | None, options: Options, weights: Any = None
 ) -> SummaryData:
-    """By name where both have names, and otherwise by position. `z` may be a table such as a file holds."""
+    """Make data of z scores and LD. By name where both have names, and otherwise by position.
+
+    `z` may be a table such as a file holds.
+    """
     rows = _rows_of(z, options)
     panel = MatrixPanel.of("ld", ld, _names_of(ld.columns) if isinstance(ld, pd.DataFrame) else None)
     locus = read_locus("z", [rows], options.region, lambda: panel.places)

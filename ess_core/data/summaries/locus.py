@@ -29,7 +29,10 @@ class RegionRows(NamedTuple):
 def read_locus(
     source: str, blocks: Iterable[pd.DataFrame], region: str | None, panel_places: Callable[[], pd.DataFrame]
 ) -> RegionRows:
-    """Only the region's rows are held. `panel_places` is asked for if the file gives no positions."""
+    """Read a region's rows, and hold no others.
+
+    `panel_places` is asked for if the file gives no positions.
+    """
     wanted = None if region is None else parse_region(region)
     kept: list[pd.DataFrame] = []
     peaks: list[pd.DataFrame] = []

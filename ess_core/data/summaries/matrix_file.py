@@ -23,12 +23,12 @@ _ROWS_TO_TELL = 6
 
 
 def is_list_of_variants(file: InputFile) -> bool:
-    """PLINK 2 writes the names of a matrix beside it."""
+    """Say whether a file is the list of names that PLINK 2 writes beside a matrix."""
     return file.label.lower().endswith(".vars")
 
 
 def is_matrix_file(file: InputFile) -> bool:
-    """By its name, or because its corner is symmetric with 1 on the diagonal, and is not whole numbers."""
+    """Tell a matrix by its name, or by a symmetric corner with 1 on the diagonal and some fractions."""
     try:
         if head_of(file).startswith(_NUMPY) or _MATRIX_NAME.search(file.label):
             return True

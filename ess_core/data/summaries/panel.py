@@ -48,7 +48,7 @@ class Panel:
 
 
 class GenotypePanel(Panel):
-    """A missing call counts as the variant's mean."""
+    """A panel of genotypes, in which a missing call counts as the variant's mean."""
 
     def __init__(self, tables: Sequence[Table], maps: Sequence[pd.DataFrame]) -> None:
         first = tables[0]
@@ -103,7 +103,7 @@ class MatrixPanel(Panel):
 
     @classmethod
     def of(cls, source: str, values: ArrayLike, names: Sequence[str] | None = None) -> "MatrixPanel":
-        """Refuses what is not a matrix of signed correlations. NaN marks a variant that has none."""
+        """Check that values are a matrix of signed correlations. NaN marks a variant that has none."""
         try:
             matrix = np.asarray(values, dtype=float)
         except (TypeError, ValueError):
@@ -161,7 +161,7 @@ def squared_error(source: str) -> InputError:
 
 
 def scaled_to_correlations(products: Floats) -> Floats:
-    """In place, and so that the result is symmetric to the last bit."""
+    """Scale products to correlations in place, so that the result is symmetric to the last bit."""
     scale = 1 / np.sqrt(products.diagonal())
     for part in chunks(*products.shape):
         products[part] *= np.outer(scale[part], scale)

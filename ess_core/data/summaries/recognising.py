@@ -22,7 +22,10 @@ ReadSamples = Callable[[Sequence[InputFile]], Study]
 def summary_study(
     files: Sequence[InputFile], read_samples: ReadSamples, progress: ReportProgress
 ) -> SummaryStudy | None:
-    """None if they are not. Statistics beside genotypes and their phenotypes are only an earlier analysis."""
+    """Read files as summary statistics and LD, or return None if they are not.
+
+    Statistics beside genotypes and their phenotypes are only an earlier analysis.
+    """
     undecided = [file for file in files if file.role is None and file.format is None]
     is_stated = any(file.role in ("statistics", "ld") for file in files)
     statistics = [file for file in files if file.role == "statistics"]

@@ -30,7 +30,7 @@ _TRAITS_LISTED = 10
 
 
 class StudyWithoutSamples(Study):
-    """It has no tables, so it offers no covariates, samples or kinship to choose among."""
+    """A study that has no tables, and so offers no covariates, samples or kinship to choose among."""
 
     def __init__(self, files: Sequence[FileReport] = (), parsed: dict[Any, Any] | None = None) -> None:
         self.predictors, self.files, self.parsed = (), tuple(files), parsed or {}
@@ -69,7 +69,7 @@ class HeldSummaries(StudyWithoutSamples):
 
 
 class SummaryStudy(StudyWithoutSamples):
-    """The statistics are read when data are asked for, since only one region of them is ever held."""
+    """A study of summary statistics. They are read when data are asked for, since only one region is held."""
 
     def __init__(
         self,
@@ -96,7 +96,10 @@ class SummaryStudy(StudyWithoutSamples):
     def dataset(  # type: ignore[override]
         self, response: str, options: Options | None = None, progress: ReportProgress | None = None
     ) -> SummaryData:
-        """`response` picks a trait if the file has several, and otherwise only names the result."""
+        """Make the data.
+
+        `response` picks a trait if the file has several, and otherwise only names the result.
+        """
         options, source = options or Options(), self._statistics.file.label
         check_options(options)
         layout = self._statistics.layout(options.columns, response)

@@ -25,7 +25,7 @@ def are_genotypes(dataset: Dataset) -> bool:
 
 
 def may_be_markers(dataset: Dataset) -> Bools:
-    """For each predictor, whether nothing says that it is a factor or a measurement."""
+    """Mark the predictors of which nothing says that they are a factor or a measurement."""
     possible = ~dataset.predictors.names.isin(list(dataset.predictors.levels))
     if dataset.account.counted_alleles is not None:
         possible &= dataset.account.counted_alleles != ""

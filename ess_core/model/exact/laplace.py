@@ -29,13 +29,13 @@ LARGEST_TERM = 0.22
 
 
 def laplace_applies(target: Target, coefficients: Coefficients, tau_prior: TauPrior) -> bool:
-    """The expansion is for one response without kinship."""
+    """Say whether the expansion applies. It is for one response without kinship."""
     is_plain = target.data.q == 1 and not target.products.has_background
     return is_plain and coefficients == "g" and tau_prior.kind in ("zellner-siow", "hyper-g")
 
 
 def laplace_log_bayes_factors(models: Sequence[Spectrum], tau_prior: TauPrior) -> Floats:
-    """For models of one target to which `laplace_applies`. NaN where the expansion fails."""
+    """Return the factors of models to which `laplace_applies`, with NaN where the expansion fails."""
     target = models[0].target
     m = target.normal.exponent
     rising = m - np.array([len(model.members) for model in models]) / 2

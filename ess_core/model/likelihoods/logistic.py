@@ -38,7 +38,7 @@ _LEAST_OWN = 1e-4  # the share of a predictor that a model must leave, for it to
 
 @dataclass(frozen=True, eq=False)
 class LogisticLikelihood(Likelihood):
-    """For samples whose response is 1 in the cases and 0 in the controls."""
+    """The likelihood of a response that is 1 in the cases and 0 in the controls."""
 
     tuned_moves: ClassVar[tuple[str, ...]] = (
         *("fast-scan", "informed", "replace-one", "linked-pair", "uniform", "block", "even-odd"),

@@ -84,5 +84,8 @@ class Shrinkage:
         return cls(1 / tau, 1.0, np.log(tau) / 2)
 
     def penalty(self, size: ArrayLike, log_det: ArrayLike) -> Floats:
-        """`log_det` is that of X'X + ridge I, on which the g-prior does not depend."""
+        """Return the penalty on a model.
+
+        `log_det` is that of X'X + ridge I, on which the g-prior does not depend.
+        """
         return np.multiply(size, self.per_member) + (np.divide(log_det, 2) if self.ridge else 0.0)

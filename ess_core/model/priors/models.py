@@ -37,7 +37,7 @@ class ModelPrior:
         return equal + self.size.log_model_counts(max_size) - self._log_sums(max_size)
 
     def log_probabilities(self, models: np.ndarray) -> Floats:
-        """For a table with a row of members for each model, padded with -1."""
+        """Return the log prior of each row of members, which may be padded with -1."""
         size = (models >= 0).sum(axis=-1)
         result = self.by_size(int(size.max(initial=0)))[size]
         return (

@@ -15,7 +15,10 @@ DEFAULT_OVERDISPERSION = 2.0
 
 @dataclass(frozen=True)
 class SizePrior:
-    """`variance` is the one in force. `notice` is set where that is clearly not the one asked for."""
+    """The prior on the size.
+
+    `variance` is the one in force. `notice` is set where that is clearly not the one asked for.
+    """
 
     p: int
     mean: float

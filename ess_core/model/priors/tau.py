@@ -20,7 +20,10 @@ NAMED_PRIORS = ", fixed, zellner-siow, exponential:MEAN or hyper-g:C"  # as an e
 
 @dataclass(frozen=True)
 class TauPrior:
-    """`value` is tau itself, the number of samples, the mean, or the exponent c, according to `kind`."""
+    """The prior on tau.
+
+    `value` is tau itself, the number of samples, the mean, or the exponent c, according to `kind`.
+    """
 
     kind: TauKind
     value: float

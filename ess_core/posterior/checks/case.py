@@ -18,7 +18,10 @@ from ess_core.support.wording import shorten, some
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """Before a run there are only the data, and the other fields keep their defaults."""
+    """What a check looks at.
+
+    Before a run there are only the data, and the other fields keep their defaults.
+    """
 
     target: Target
     prior: Prior = field(default_factory=Prior)

@@ -21,7 +21,7 @@ NEIGHBOURS = Rerun("Fill from neighbouring markers", {"impute": "neighbours"})
 
 
 def recheck(trial: Trial) -> Recheck | None:
-    """With the typed samples and the others each allowed their own amount of noise.
+    """Recheck a signal with the typed samples and the others each allowed their own amount of noise.
 
     If only the extremes were typed, the model takes their wide spread for an effect. With the mean as
     filling, this recheck comes to the same as using the typed samples alone.

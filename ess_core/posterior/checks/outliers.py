@@ -27,7 +27,7 @@ _GAP = 2.5
 
 
 def recheck(trial: Trial) -> Recheck | None:
-    """Without the samples that are far out, and the two unusual ones that do most for the signal."""
+    """Recheck a signal without the samples far out, and the two unusual ones that do most for it."""
     case, support = trial.case, trial.x * trial.y * np.sign(trial.x @ trial.y)
     is_unusual, without = trial.x**2 >= LEAST_LEVERAGE, []
     if not case.is_two_valued:

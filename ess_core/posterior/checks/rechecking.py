@@ -33,7 +33,7 @@ class Rechecked:
         return Residuals(self.fit.residuals, self.fit.dof)
 
     def failed(self, kind: str) -> dict[int, Recheck]:
-        """In the order of the signals."""
+        """Return the failures of this kind, in the order of the signals."""
         leads = (signal.lead for signal in self.fit.case.signals if signal.lead in self.failures)
         return {lead: self.failures[lead] for lead in leads if self.failures[lead].kind == kind}
 

@@ -27,7 +27,7 @@ def is_far_from_normal(residuals: Residuals) -> bool:
 
 
 def recheck(trial: Trial) -> Recheck | None:
-    """On the normal scores of the ranks of what the other leads leave."""
+    """Recheck a signal on the normal scores of the ranks of what the other leads leave."""
     case, fit = trial.case, trial.fit
     if case.is_two_valued or Residuals(fit.residuals, fit.dof).chance_if_normal > RECHECK_LEVEL:
         return None

@@ -77,7 +77,10 @@ class Trial:
         return 0.0 if has_turned or min(xx, yy) < DEPENDENT else min(1.0, xy**2 / (xx * yy))
 
     def log_bayes_factor(self, explained: float, samples_lost: int = 0) -> float:
-        """For the lead, if it explains this share. The other leads count as covariates."""
+        """Return the lead's log Bayes factor if it explains this share.
+
+        The other leads count as covariates.
+        """
         return _log_bayes_factor(explained, self.fit.dof + 1 - samples_lost, self.case.prior)
 
     @cached_property

@@ -94,7 +94,7 @@ def conditionals(target: Target, coefficients: Coefficients, draws: PooledDraws)
 
 
 def affordable(draws: PooledDraws, target: Target) -> Ints:
-    """Evenly spaced rows: all of them, unless the models are large."""
+    """Choose evenly spaced rows of the draws: all of them, unless the models are large."""
     work = float(np.sum(draws.size.astype(float) ** 2 * (target.products.product_length + 30 * draws.size)))
     most = max(_FEWEST_DRAWS, int(len(draws) * _WORK_BUDGET / max(work, _WORK_BUDGET)))
     return np.linspace(0, len(draws) - 1, min(most, len(draws))).round().astype(np.int64)

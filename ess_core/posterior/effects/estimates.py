@@ -31,7 +31,7 @@ class Effects:
 
     @classmethod
     def of(cls, target: Target, coefficients: Coefficients, draws: PooledDraws) -> "Effects":
-        """For a target with one response."""
+        """Work out the effects for a target with one response."""
         (only,) = cls.by_response(target, coefficients, draws)
         return only
 

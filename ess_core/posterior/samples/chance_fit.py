@@ -23,7 +23,10 @@ _MOST_FITS = 256
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ChanceFit(LinearFit):
-    """A probability is not linear in the effects, so these have a column for each of many fits."""
+    """A fit of probabilities.
+
+    They are not linear in the effects, so those have a column for each of many fits.
+    """
 
     intercepts: Floats  # the log odds where every variable is at its mean
     shares: Floats  # of the draws

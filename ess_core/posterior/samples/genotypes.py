@@ -18,7 +18,10 @@ _SETTLED = 0.1  # of the step between two genotypes
 
 
 class MarkerFacts(NamedTuple):
-    """Calls filled with the mean do not count. The first two are NaN and None for what is not a genotype."""
+    """A marker's frequency, carriers and gaps.
+
+    Calls filled with the mean do not count. The first two are NaN and None for what is not a genotype.
+    """
 
     minor_allele_frequency: float
     carriers: int | None  # of the minor allele

@@ -28,7 +28,7 @@ class NewSamples:
 
     @classmethod
     def of(cls, data: Any, source: str, dataset: Dataset) -> "NewSamples":
-        """A DataFrame is matched by its column names, and an array by position."""
+        """Take new samples. A DataFrame is matched by its column names, and an array by position."""
         predictors = markers_in_use(dataset)
         names, levels = predictors.names, predictors.levels
         if source != "X":
@@ -55,7 +55,10 @@ class NewSamples:
         return cls(pd.DataFrame(array, index, columns, copy=False), source, levels, index is not None)
 
     def covariates(self, data: Any, dataset: Dataset) -> "NewSamples":
-        """Those of the same samples, in the same order. If none are given, they must be columns here."""
+        """Return the covariates of the same samples, in their order.
+
+        If none are given, they must be columns here.
+        """
         names = dataset.covariates.columns
         if data is None:
             if not self.is_labelled:

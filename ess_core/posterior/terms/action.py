@@ -40,7 +40,7 @@ class Action:
 
     @classmethod
     def of(cls, signal: Signal, offer: Offer, draws: PooledDraws) -> "Action":
-        """`draws` are of columns."""
+        """Read a signal's action from the `draws`, which are of columns."""
         columns, offered = offer.columns_of(signal.predictors), offer.codings_of(signal.lead)
         by_draw: dict[int, set[int]] = {}
         for draw, place in zip(*(each.tolist() for each in draws.holding(columns)), strict=True):

@@ -49,7 +49,7 @@ def _stored_fields(kind: Any) -> list[Field[Any]]:
 
 
 def check_record(record: RunRecord, p: int, replicates: int) -> None:
-    """Raises ValueError unless the record fits data with `p` predictors."""
+    """Raise ValueError unless the record fits data with `p` predictors."""
     fits = len(record.replicates) == replicates and all(
         replicate.inclusion.shape == (p,)
         and np.all((replicate.inclusion >= 0) & (replicate.inclusion <= 1))

@@ -55,7 +55,7 @@ def write_run(run: StoredRun, file: IO[bytes]) -> None:
 
 
 def read_stored_run(file: IO[bytes], label: str) -> StoredRun:
-    """`label` names the file in messages."""
+    """Read a .ess file of any format up to the present one. `label` names it in messages."""
     foreign = InputError(f"{label} is not a run saved by ESS Explorer.")
     if file.read(len(_ZIP_SIGNATURE)) != _ZIP_SIGNATURE:
         raise foreign

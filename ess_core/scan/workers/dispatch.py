@@ -18,7 +18,10 @@ _FAULTS_OF_ONE_TRAIT = ("response", "transform", "family")
 
 
 def typical_problem(work: Work, names: Sequence[str]) -> Problem | None:
-    """That of the first trait that has one. A mistake that would fail every trait is raised here, once."""
+    """Return the problem of the first trait that has one.
+
+    A mistake that would fail all is raised here, once.
+    """
     errors: list[InputError] = []
     for name in names:
         try:
@@ -41,7 +44,7 @@ def dispatch(
     typical: Problem | None,
     journal: Path,
 ) -> None:
-    """Returns when each name has had its outcome, or when the supervisor says to stop."""
+    """Have the work done. It returns when each name has had its outcome, or the supervisor says to stop."""
     if not names:
         return
     if workers.scheduler is None:

@@ -156,7 +156,7 @@ class OutputFolder:
 
 
 def recover(path: Path) -> None:
-    """Before a folder is read, settle the change that a kill left. A live writer will settle its own."""
+    """Settle the change that a kill left, before a folder is read. A live writer will settle its own."""
     if (path / STAGE).is_dir() and os.access(path, os.W_OK):
         with suppress(FolderBusy), OutputFolder.open(path):
             pass

@@ -46,7 +46,7 @@ def read_samples(file: InputFile) -> SampleList:
 
 
 def samples_of(source: str, frame: pd.DataFrame) -> SampleList:
-    """From columns of text as a .fam has them: family, individual, father, mother, sex and phenotypes."""
+    """Read samples from the columns of a .fam: family, individual, father, mother, sex and phenotypes."""
     pedigree, phenotypes = Pedigree(*frame.iloc[:, :2].to_numpy(dtype=object).T), frame.iloc[:, 5:]
     names = (
         ["PHENOTYPE"]
@@ -59,7 +59,10 @@ def samples_of(source: str, frame: pd.DataFrame) -> SampleList:
 
 
 def read_markers(file: InputFile, least: int) -> MarkerList:
-    """`least` is the number of columns that the file must have if it has no header."""
+    """Read a list of markers.
+
+    `least` is the number of columns that the file must have if it has no header.
+    """
     frame = _columns(file, least)
     if "CHROM" in frame:
         if lacking := [name for name in ("POS", "ID", "ALT") if name not in frame]:
@@ -72,7 +75,7 @@ def read_markers(file: InputFile, least: int) -> MarkerList:
 
 
 def markers_of(frame: pd.DataFrame) -> MarkerList:
-    """From columns as a .bim has them: chromosome, name, centimorgans, base pairs and any alleles."""
+    """Read markers from the columns of a .bim: chromosome, name, centimorgans, base pairs and any alleles."""
     chromosomes, given, genetic, physical = (frame.iloc[:, place] for place in range(4))
     unnamed = given == "."
     names, notes = distinct(

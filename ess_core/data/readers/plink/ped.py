@@ -36,7 +36,10 @@ def is_ped(label: str, lines: list[str]) -> bool:
 
 
 def read_ped(ped: InputFile, map_file: InputFile | None, progress: ReportProgress) -> Contents:
-    """Each marker counts its minor allele, as PLINK does. Without a map, the markers are numbered."""
+    """Read a .ped file.
+
+    Each marker counts its minor allele, as PLINK does. Without a map, the markers are numbered.
+    """
     markers = None if map_file is None else read_markers(map_file, 3)
     numbers = {chr(code): code for code in range(128)}  # of the alleles; longer ones are added as they come
     with open_stream(ped, progress) as stream:

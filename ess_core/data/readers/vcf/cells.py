@@ -14,20 +14,20 @@ _EVIDENCE = ("DP", "AD", "NR", "PL", "GL")
 
 
 class Cells:
-    """Lines are long, so the usual questions are answered from their bytes, without splitting them."""
+    """The cells of some lines. Those are long, so the usual questions are answered without splitting them."""
 
     def __init__(self, keys: str, text: str, samples: int) -> None:
         self.keys, self.text, self.samples = keys.split(":"), text, samples
 
     def field(self, key: str, samples: Ints | None = None) -> list[str]:
-        """Of these samples, or of all. A field that a cell leaves off is "."."""
+        """Return one field of these samples, or of all. A field that a cell leaves off is "."."""
         place, cells = self.keys.index(key), self._split
         chosen = cells if samples is None else [cells[sample] for sample in samples.tolist()]
         padding = ":." * place
         return [(cell + padding).split(":", place + 1)[place] for cell in chosen]
 
     def diploid_alleles(self) -> bytes | None:
-        """Two characters for each sample, or None unless all calls are diploid with one-digit alleles."""
+        """Return two characters a sample, or None unless all calls are diploid with one-digit alleles."""
         if len(self.keys) == 1:
             calls = self.text.encode() + b"\t"
         else:

@@ -40,7 +40,7 @@ class _Line(NamedTuple):
 
 
 def is_vcf(label: str, head: str) -> bool:
-    """PLINK 2's list of markers has a VCF's header, and is a map."""
+    """Say whether a file is a VCF. PLINK 2's list of markers has a VCF's header, and is a map."""
     has_header = head.lstrip("\ufeff").startswith(("##fileformat=VCF", "#CHROM\tPOS\tID\tREF"))
     return (has_header or "\n#CHROM\tPOS" in head) and ".pvar" not in label.lower()
 
