@@ -67,7 +67,8 @@ class ExtraOptions:
         figures = [
             f"{FIGURES}/{name}.{kind}" for name in (*_OTHER_FIGURES, *regions) for kind in self.formats()
         ]
-        folder.check_free([REPORT] * self.has_report + [GENES_FILE] * (self.genes is not None) + figures)
+        asked = {REPORT: self.has_report, GENES_FILE: self.genes is not None}
+        folder.check_free([*(name for name, is_asked in asked.items() if is_asked), *figures])
 
     def annotation(self, progress: ReportProgress) -> "Annotation | None":
         if self.genes is None:

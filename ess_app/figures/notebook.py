@@ -69,7 +69,8 @@ def _locus(result: Result, at: int | str, genes: PlacedGenes | None) -> Locus:
         return Locus(result, names.tolist().index(at), genes)
     if genes is not None and (row := int(genes.annotation.find([at])[0])) in genes.genes.index:
         return Locus.of_gene(result, genes, row)
-    raise InputError(f"There is no predictor{' or gene' * bool(genes)} {at!r}. {suggestion(at, names)}", "at")
+    sought = "predictor or gene" if genes else "predictor"
+    raise InputError(f"There is no {sought} {at!r}. {suggestion(at, names)}", "at")
 
 
 def _effects(result: Result, response: str | None) -> catalogue.Drawing:

@@ -36,9 +36,7 @@ def draw(width_mm: float, locus: Locus, window: tuple[float, float] | None) -> F
     cautions, names = cautions_by_lead(locus.result), dataset.predictors.names
     stretches = [each for each in locus.stretches if scale * each.end >= start and scale * each.start <= end]
     doubts = {
-        f"signal {number}" if number else f"the weaker signal at {short_label(names[signal.lead])}": cautions[
-            signal.lead
-        ]
+        _called(number, names[signal.lead]): cautions[signal.lead]
         for number, signal, *_ in stretches
         if signal.lead in cautions
     }
@@ -154,3 +152,7 @@ def _draw_scale(top: Axes, width: float) -> None:
     scale.set_xticks(range(len(LINKAGE_STEPS)), LINKAGE_STEPS)
     scale.tick_params(labeltop=True, labelbottom=False, length=0, pad=1)
     scale.set_ylabel("r²", rotation=0, va="center", ha="right")
+
+
+def _called(number: int, lead: str) -> str:
+    return f"signal {number}" if number else f"the weaker signal at {short_label(lead)}"

@@ -107,7 +107,7 @@ def _chains_key(chains: int) -> dict[str, Artist]:
     named = range(chains) if chains <= _MOST_CHAINS_NAMED else (0, chains - 1)
     colours = chain_colours(chains)
     return {
-        chain_name(rung) + " (hottest)" * (0 < rung == chains - 1): Line2D(
+        chain_name(rung) + (" (hottest)" if 0 < rung == chains - 1 else ""): Line2D(
             [], [], color=colours[rung], linewidth=1
         )
         for rung in named

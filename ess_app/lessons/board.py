@@ -54,8 +54,8 @@ def _line(kind: str, name: str, model: int, flips: int, score: str) -> Html:
     cells = (
         markup(
             '<span class="bit{}{}" style="--tone: {}">{}</span>',
-            " on" * (model >> j & 1),
-            " flipped" * (flips >> j & 1),
+            " on" if model >> j & 1 else "",
+            " flipped" if flips >> j & 1 else "",
             COLOURS[A if j in GROUP_A else B if j in GROUP_B else NEITHER],
             model >> j & 1,
         )
@@ -76,7 +76,7 @@ def timeline(sweep: int, steps: Sequence[Step], current: int, temperatures: Floa
 
     def mark(index: int) -> Html:
         known = "" if index > current else outcome(steps[index])
-        return markup('<i class="{}{}"></i>', known, " current" * (index == current))
+        return markup('<i class="{}{}"></i>', known, " current" if index == current else "")
 
     stages = ((name, list(indices)) for name, indices in groupby(range(len(steps)), stage))
     template = '<div style="flex-grow: {}"><div class="marks">{}</div>{}</div>'
@@ -103,7 +103,7 @@ def proposal(step: Step, temperatures: Floats) -> str:
 
 def _predictors(bits: int) -> str:
     numbers = [str(j + 1) for j in range(bits.bit_length()) if bits >> j & 1]
-    return f"predictor{'s' * (len(numbers) > 1)} {' and '.join(numbers)}"
+    return f"predictor{'s' if len(numbers) > 1 else ''} {' and '.join(numbers)}"
 
 
 def score_text(log_posterior: float) -> str:

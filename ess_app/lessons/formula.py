@@ -77,10 +77,8 @@ def _equation(formula: Formula) -> Html:
     if step.move == "replace-one":
         symbols, numbers = Html("this model’s posterior ÷ the sum over all replacements"), Html("")
     elif step.move == "gibbs-scan":
-        symbols, numbers = (
-            Html(f"r ÷ (1 + r), where r = {_GAIN}"),
-            markup("r ÷ (1 + r), where r = {}, ≈ ", power),
-        )
+        symbols = Html(f"r ÷ (1 + r), where r = {_GAIN}")
+        numbers = markup("r ÷ (1 + r), where r = {}, ≈ ", power)
     else:
         gain = _GAIN if len(step.rungs) == 1 else "e<sup>gain ÷ T + gain ÷ T</sup>"
         symbols = Html(f"min(1, {gain} × back ÷ forth)")

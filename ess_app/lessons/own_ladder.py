@@ -106,9 +106,8 @@ class OwnLadderLesson(Lesson[Attempt]):
         super().load(outcomes, choice)
         rows = [_row("Adapted", outcomes[-1].adapted)]
         rows += [_row("Before" if age else "Yours", each.own) for age, each in enumerate(reversed(outcomes))]
-        rows += [[Html("&nbsp;"), "", "", ""]] * (
-            self.runs_kept - len(outcomes)
-        )  # so that the plot stays put
+        # Blank rows keep the plot in its place.
+        rows += [[Html("&nbsp;"), "", "", ""]] * (self.runs_kept - len(outcomes))
         self._scores.show(table(("Ladder", "Temperatures", "Lowest swap rate", "Error"), rows, (2, 3)))
 
     def draw(self, outcome: Attempt, choice: tuple[float, ...]) -> Html:
@@ -141,10 +140,8 @@ def conclude(attempt: Attempt) -> Html:
             f"At T = {temperature_name(ladder[-1])} a chain seldom crosses, so there is little to pass down."
         )
     else:
-        verdict, advice = (
-            "Nearly there.",
-            f"The narrowest passage is between {pair}: even out the swap rates.",
-        )
+        verdict = "Nearly there."
+        advice = f"The narrowest passage is between {pair}: even out the swap rates."
     return markup(
         "<b>{}</b> Your error is {}, and the adapted ladder’s is {}. {}",
         verdict,

@@ -208,7 +208,7 @@ class Player:
         query = {"lesson": self._key, "choice": self._choice, "seed": self._seed}
         if is_midway := 0 < frame < playhead.last and not playhead.is_playing:
             query["frame"] = frame
-        self._link.show(markup(_LINK, urlencode(query), self._seed, ", here" * is_midway))
+        self._link.show(markup(_LINK, urlencode(query), self._seed, ", here" if is_midway else ""))
         return True
 
     def _show_wait(self, ticket: Ticket) -> bool:

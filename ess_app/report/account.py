@@ -93,7 +93,7 @@ def methods(result: Result) -> Block:
 def methods_text(result: Result) -> str:
     dataset, chosen = result.dataset, result.settings
     size, tau = result.prior.size_prior(dataset.p), result.prior.tau_prior(dataset.n)
-    response = "the " * (dataset.classes is not None) + dataset.scale_of(dataset.title)
+    response = ("the " if dataset.classes else "") + dataset.scale_of(dataset.title)
     random = dataset.random_effects if isinstance(dataset, Dataset) else ()
     covariates = [name for name in dataset.covariate_names if name not in random]
     sentences = [
@@ -185,7 +185,7 @@ def _about_logistic(dataset: Data) -> str:
         f" To allow for relatedness, it held {count(components, 'principal component')} of kinship with "
         "normal random effects, whose variance was estimated without predictors."
     )
-    return said + related * bool(components)
+    return said + related if components else said
 
 
 def _about_filling(result: Result) -> str:

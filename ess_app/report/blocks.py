@@ -90,9 +90,8 @@ def _against_samples(posterior: Posterior, index: int) -> list[Html | LayoutDOM]
         [f"Partial residuals: the response without the effects of {listed(taken_out)}."] if taken_out else []
     )
     if cells is not None and (cells.second or cells.is_of_levels):
-        response = view.dataset.scale_of(short_label(view.dataset.response_name)) + ", adjusted" * bool(
-            taken_out
-        )
+        response = view.dataset.scale_of(short_label(view.dataset.response_name))
+        response += ", adjusted" if taken_out else ""
         values = cells.with_own_covariate(partial.values, view.regression.dataset)
         plot, notes = groups_plot(dataset, cells, values, response), [*notes, ABOUT_MEANS]
     else:
@@ -178,10 +177,8 @@ def _background_share(posterior: Posterior) -> list[Block]:
 
 def _fit_to_classes(posterior: Posterior) -> list[Block]:
     dataset = posterior.fit.dataset
-    roc, beside = (
-        Roc.of(dataset.response, posterior.fit.fitted),
-        " with the covariates" * bool(dataset.covariate_names),
-    )
+    roc = Roc.of(dataset.response, posterior.fit.fitted)
+    beside = " with the covariates" if dataset.covariate_names else ""
     area = (
         f"The area under the curve is {roc.area:.2f}: the chance that the average over models{beside} ranks "
         "a case above a control. These samples chose the model, so expect less in new ones."

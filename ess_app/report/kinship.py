@@ -39,15 +39,13 @@ def phrases(data: Data) -> Phrases:
     """Return the wording for these data. Without kinship, most of it is empty."""
     if (dataset := _related(data)) is None:
         return Phrases()
+    how = ", a chromosome left out at a time" if data.kinship_source == "loco" else ""
     return Phrases(
-        "the mixed-model test",
-        ("relatedness",),
-        ("the background that follows kinship",),
-        " With kinship the band rises, which is no fault.",
-        {
-            "Kinship": _source(dataset)
-            + (", a chromosome left out at a time" * (data.kinship_source == "loco"))
-        },
+        test="the mixed-model test",
+        taken_out=("relatedness",),
+        fitted_with=("the background that follows kinship",),
+        about_residuals=" With kinship the band rises, which is no fault.",
+        facts={"Kinship": _source(dataset) + how},
     )
 
 

@@ -45,12 +45,11 @@ def summary(result: Result) -> Html:
         badge = _badge(signal.number, signal.caution)
         return markup('<p class="signal">{}<span>{}{}</span></p>', badge, signal.sentence, doubt)
 
+    model = model_in_words(result.dataset)
     said = summarise(posterior_of(result), result.diagnosis.verdict, result.settings)
     return markup(
         '<div class="summary">{}<h2>{}</h2>{}{}{}</div>',
-        markup('<p class="hint chosen-model">{}</p>', model)
-        if (model := model_in_words(result.dataset))
-        else "",
+        markup('<p class="hint chosen-model">{}</p>', model) if model else "",
         said.headline,
         join(map(line, said.signals)),
         join(markup('<p class="remark">{}</p>', remark) for remark in said.remarks),
@@ -59,6 +58,8 @@ def summary(result: Result) -> Html:
 
 
 def signals_table(posterior: Posterior, signals: Sequence[Signal], verdict: Verdict) -> Html:
+    has_sizes = posterior.dataset.q == 1  # A joint run has them by response, in a table of its own.
+
     def row(signal: Signal) -> list[object]:
         place, doubt = _short(signal_place(posterior, signal)), caution(posterior, signal, verdict)
         if pair := pair_of(posterior.dataset, signal.lead):
@@ -89,7 +90,7 @@ def signals_table(posterior: Posterior, signals: Sequence[Signal], verdict: Verd
 
     where = "Credible set" if posterior.dataset.marker_map is None else "95% interval, and credible set"
     header = ["", "Lead", where, "Probability"]
-    if has_sizes := posterior.dataset.q == 1:  # A joint run has them by response, in a table of its own.
+    if has_sizes:
         scale = posterior.in_own_units.dataset.scale_of(short_label(posterior.dataset.title))
         header.append("Odds ratio" if posterior.dataset.classes else f"Effect on {scale}")
         header.append(f"{spread_name(posterior.dataset).capitalize()} explained")
@@ -100,11 +101,9 @@ def _signal_effect(posterior: Posterior, signal: Signal) -> Html:
     (found,) = effects_by_response(posterior.in_own_units, signal)
     effect, interval = effect_with_interval(found.effect, found.low, found.high, write=_writer(posterior))
     allele = shorten(counted_allele(posterior.dataset, signal.lead), 8)
-    per = (
-        (allele and f" per {allele}")
-        if posterior.is_plain(signal)
-        else f" ({_column_note(posterior, signal.lead)})"
-    )
+    per = f" per {allele}" if allele else ""
+    if not posterior.is_plain(signal):
+        per = f" ({_column_note(posterior, signal.lead)})"
     return markup('<span class="name">{}{}{}</span>', effect, per, hint(interval))
 
 

@@ -21,10 +21,8 @@ def methods_text(data: Data) -> str:
     if not isinstance(data, SummaryData):
         return ""
     checks = data.variants["check"]
-    flipped, omitted = (
-        int((checks == "flipped").sum()),
-        int(checks.isin(["contradicted", "doubtful LD"]).sum()),
-    )
+    flipped = int((checks == "flipped").sum())
+    omitted = int(checks.isin(["contradicted", "doubtful LD"]).sum())
     source = "the study’s own samples"
     if data.panel_size is not None:
         source = (

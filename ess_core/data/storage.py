@@ -101,15 +101,15 @@ def _add_samples(dataset: Dataset, arrays: Arrays, description: dict[str, Any]) 
         "response": dataset.response,
         "covariates": dataset.covariates.to_numpy(dtype=float),
     }
-    description["samples"] = list(map(str, dataset.sample_ids))
-    description["covariates"] = list(map(str, dataset.covariates.columns))
     description |= {
+        "samples": list(map(str, dataset.sample_ids)),
+        "covariates": list(map(str, dataset.covariates.columns)),
         "levels": dict(dataset.predictors.levels),
         "covariate_levels": dict(dataset.covariate_levels),
         "classes": dataset.classes,
         "random_effects": dataset.random_effects,
+        "interact": dataset.interact,
     }
-    description["interact"] = dataset.interact
     if (offer := dataset.offer) is not None:
         description["codings"] = offer.codings
         arrays |= {f"offer.{name}": getattr(offer, name) for name in ("term", "coding", "share")}
@@ -130,7 +130,8 @@ def _add_samples(dataset: Dataset, arrays: Arrays, description: dict[str, Any]) 
 
 
 def _with_samples(stored: _Stored) -> Dataset:
-    (arrays, described), checked, ids = stored, stored.checked, stored.names("samples")
+    arrays, described = stored
+    checked, ids = stored.checked, stored.names("samples")
     n = len(ids)
 
     def predictors_under(prefix: str, names: pd.Index) -> Predictors:
@@ -241,7 +242,8 @@ def _with_sums(stored: _Stored) -> SufficientData:
 
 def _shared_fields(stored: _Stored, n: int) -> dict[str, Any]:
     """Rebuild the fields that all data have."""
-    (arrays, described), checked, names = stored, stored.checked, stored.names("predictors")
+    arrays, described = stored
+    checked, names = stored.checked, stored.names("predictors")
     p, marker_map = len(names), None
     if "chromosomes" in described:
         codes = checked("chromosome", p, dtype=np.int64)
@@ -251,14 +253,14 @@ def _shared_fields(stored: _Stored, n: int) -> dict[str, Any]:
     alleles, origin = described["counted_alleles"], described["provenance"]
     others = described.get("other_alleles")
     account = Account(
-        described["matched_by"],
-        {reason: tuple(who) for reason, who in described["lost_samples"].items()},
-        {reason: tuple(who) for reason, who in described["left_out"].items()},
-        int(described["filled_values"]),
-        checked("missing_share", p, dtype=np.float32) if "missing_share" in arrays else None,
-        None if alleles is None else np.array(alleles, dtype=object).reshape(p),
-        int(described.get("filled_from_neighbours", 0)),
-        checked("gaps", p, -(-n // 8), dtype=np.uint8) if "gaps" in arrays else None,
+        matched_by=described["matched_by"],
+        lost_samples={reason: tuple(who) for reason, who in described["lost_samples"].items()},
+        left_out={reason: tuple(who) for reason, who in described["left_out"].items()},
+        filled_values=int(described["filled_values"]),
+        missing_share=checked("missing_share", p, dtype=np.float32) if "missing_share" in arrays else None,
+        counted_alleles=None if alleles is None else np.array(alleles, dtype=object).reshape(p),
+        filled_from_neighbours=int(described.get("filled_from_neighbours", 0)),
+        gaps=checked("gaps", p, -(-n // 8), dtype=np.uint8) if "gaps" in arrays else None,
         other_alleles=None if others is None else np.array(others, dtype=object).reshape(p),
         chromosome_only=dict(described.get("chromosome_only", {})),
     )

@@ -48,8 +48,10 @@ class Study:
     weights: Weights | None = None
 
     def __post_init__(self) -> None:
-        given = [] if self.kinship is None else [without_row_numbers(self.kinship, self.tables)]
-        self.kinship = next(iter(given), None)
+        given = []
+        if self.kinship is not None:
+            self.kinship = without_row_numbers(self.kinship, self.tables)
+            given = [self.kinship]
         self._samples = Samples.of([*self.tables, *given])
         self._renamings: list[str] = []
         for role in ("predictors", "phenotypes", "covariates"):

@@ -46,11 +46,9 @@ class WrappedDataset(Study):
             labels = pd.Categorical.from_codes(dataset.response.astype(int), pd.Index(dataset.classes))
             response = replace(response, text={dataset.response_name: labels})
         fixed = Table("the covariates", covariates.columns, ids, covariates.to_numpy(dtype=np.float64).T)
-        weights = (
-            None
-            if dataset.weights is None
-            else Weights("the saved run", pd.Series(dataset.weights, predictors.names))
-        )
+        weights = None
+        if dataset.weights is not None:
+            weights = Weights("the saved run", pd.Series(dataset.weights, predictors.names))
         super().__init__(
             [predictors], [response], [fixed] if covariates.shape[1] else [], kinship=matrix, weights=weights
         )
@@ -61,7 +59,7 @@ class WrappedDataset(Study):
         if response == self._dataset.response_name and (options or Options()) == self.options:
             return self._dataset
         options, held = options or Options(), self._dataset
-        if self.options.transform == "rank-normal" != options.transform:
+        if self.options.transform == "rank-normal" and options.transform != "rank-normal":
             raise InputError(
                 f"This saved run holds only the {held.scale}. Load its files to change the transform.",
                 "transform",
@@ -83,7 +81,7 @@ class WrappedDataset(Study):
         levels = {**held.predictors.levels, **held.covariate_levels, **changed.covariate_levels}
         sex = held.sex_covariates if may_have_x(changed.marker_map) else None
         predictors, kinship = _with_levels(changed.predictors, held.predictors.levels), changed.kinship
-        if kinship is not None and kinship.markers is changed.predictors is not predictors:
+        if kinship and kinship.markers is changed.predictors and predictors is not kinship.markers:
             kinship = replace(kinship, markers=predictors)
         return replace(
             changed,

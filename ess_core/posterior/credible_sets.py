@@ -35,13 +35,13 @@ def find_sets(
     chooser = _SetChooser(target, draws, inclusion)
     credible, weak = chooser.credible_sets(), list[CredibleSet]()
     for seed in chooser.neighbours:
-        signal = chooser.grow(seed, WEAK_COVERAGE, apart_from=credible + weak)
-        if signal and signal.probability >= COVERAGE:
-            credible.append(signal)  # with members that another set has given up
-        elif signal and beats_prior(signal.probability, prior_inclusion[signal.members]):
-            weak.append(signal)
-    weak.sort(key=lambda signal: -signal.probability)
-    return sorted(credible, key=lambda signal: -inclusion[signal.lead]), weak
+        one = chooser.grow(seed, WEAK_COVERAGE, apart_from=credible + weak)
+        if one and one.probability >= COVERAGE:
+            credible.append(one)  # with members that another set has given up
+        elif one and beats_prior(one.probability, prior_inclusion[one.members]):
+            weak.append(one)
+    weak.sort(key=lambda one: -one.probability)
+    return sorted(credible, key=lambda one: -inclusion[one.lead]), weak
 
 
 class _SetChooser:
@@ -53,18 +53,18 @@ class _SetChooser:
     def credible_sets(self) -> list[CredibleSet]:
         chosen: list[CredibleSet] = []
         for seed in self.neighbours:
-            if signal := self.grow(seed, COVERAGE, apart_from=chosen):
-                chosen.append(signal)
+            if one := self.grow(seed, COVERAGE, apart_from=chosen):
+                chosen.append(one)
         has_claimed: set[int] = set()
         for seed, near in self.neighbours.items():
             if seed in has_claimed:
                 continue
-            others = [signal for signal in chosen if signal.lead != seed]
+            others = [one for one in chosen if one.lead != seed]
             free = self._without(near, others)
             if len(free) < len(near) and seed in free and self._inclusion[free].sum() >= _LEAST_CLAIM:
                 has_claimed.update(self._without(free, chosen).tolist())
                 chosen = max(chosen, self._with_first_pick(seed, others), key=self._merit)
-            has_claimed.update(member for signal in chosen for member in signal.members[1:].tolist())
+            has_claimed.update(member for one in chosen for member in one.members[1:].tolist())
         return chosen
 
     def grow(self, seed: int, goal: float, apart_from: Sequence[CredibleSet]) -> CredibleSet | None:
@@ -78,26 +78,24 @@ class _SetChooser:
 
         Empty if any of them then falls short.
         """
-        leads = [CredibleSet(signal.members[:1], 0.0, 1.0) for signal in others]
+        leads = [CredibleSet(one.members[:1], 0.0, 1.0) for one in others]
         if (first := self.grow(seed, COVERAGE, apart_from=leads)) is None:
             return []
-        robbed = [signal for signal in others if np.isin(signal.members, first.members).any()]
-        chosen = [first, *(signal for signal in others if not any(signal is each for each in robbed))]
-        for signal in robbed:
-            if (again := self.grow(signal.lead, COVERAGE, apart_from=chosen)) is None:
+        robbed = [one for one in others if np.isin(one.members, first.members).any()]
+        chosen = [first, *(one for one in others if not any(one is each for each in robbed))]
+        for one in robbed:
+            if (again := self.grow(one.lead, COVERAGE, apart_from=chosen)) is None:
                 return []
             chosen.append(again)
         return chosen
 
-    def _merit(self, signals: list[CredibleSet]) -> tuple[int, float]:
+    def _merit(self, sets: list[CredibleSet]) -> tuple[int, float]:
         """A set is sharp if it is small, and its members are seldom in a model together."""
-        crowding = (self._inclusion[signal.members].sum() / signal.probability for signal in signals)
-        return len(signals), -sum(
-            math.log(len(s.members) * c**2) for s, c in zip(signals, crowding, strict=True)
-        )
+        crowding = (self._inclusion[one.members].sum() / one.probability for one in sets)
+        return len(sets), -sum(math.log(len(s.members) * c**2) for s, c in zip(sets, crowding, strict=True))
 
-    def _without(self, predictors: Ints, signals: Sequence[CredibleSet]) -> Ints:
-        taken = np.concatenate([predictors[:0], *(signal.members for signal in signals)])
+    def _without(self, predictors: Ints, sets: Sequence[CredibleSet]) -> Ints:
+        taken = np.concatenate([predictors[:0], *(one.members for one in sets)])
         self._is_free[taken] = False
         left = predictors[self._is_free[predictors]]
         self._is_free[taken] = True

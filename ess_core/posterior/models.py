@@ -48,9 +48,8 @@ class ModelRanking:
         _, first, model = np.unique(model_keys(table), return_index=True, return_inverse=True)
         halves, seen = np.array_split(model[: len(draws)], 2), model[len(draws) :]
         captured = [_commonest(half) for half in halves]
-        by_fit = seen[
-            np.argsort(-np.concatenate([models.log_posterior for models in visited]), kind="stable")
-        ]
+        log_posteriors = np.concatenate([models.log_posterior for models in visited])
+        by_fit = seen[np.argsort(-log_posteriors, kind="stable")]
         by_visits = _commonest(seen, np.concatenate([models.visits for models in visited]))
         candidates = np.unique(np.concatenate([*captured, by_visits, by_fit[: _CANDIDATES * len(visited)]]))
 

@@ -66,7 +66,7 @@ class SetGrowth:
             probability += self._add(blocks[-1], covered)
             allowed &= ~is_copy & (correlation >= LEAST_PURITY)
             if probability >= COVERAGE:
-                return self._signal(self._pruned(blocks))
+                return self._as_set(self._pruned(blocks))
             is_left = ~covered[draw]
             draw, holder = draw[is_left], holder[is_left]
             alone = np.bincount(holder, minlength=len(allowed)) / np.maximum(self.appearances, 1)
@@ -79,7 +79,7 @@ class SetGrowth:
             if probability + gain.sum() < goal:
                 return None
             if probability >= goal and gain.max() < _LEAST_WEAK_GAIN:
-                return self._signal(blocks)
+                return self._as_set(blocks)
             # 1 for a predictor that stands in for the set, and 0 for one that is a signal of its own.
             rivalry = 1 - (1 - alone) / held
             best = int(np.argmax(gain * np.maximum(rivalry, _LEAST_RIVALRY) ** 2))
@@ -112,7 +112,7 @@ class SetGrowth:
                 blocks, members_held = others, others_held
         return blocks
 
-    def _signal(self, blocks: list[Ints]) -> CredibleSet:
+    def _as_set(self, blocks: list[Ints]) -> CredibleSet:
         distinct = np.array([block[0] for block in blocks])
         purity = (
             min(1.0, float(np.abs(self.correlations(distinct)[:, distinct]).min()))

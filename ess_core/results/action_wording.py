@@ -131,12 +131,13 @@ def _grouped_by(dataset: Data, name: str) -> str:
 
 def kinds_looked_for(data: Data, settings: Settings) -> str:
     """A sentence on which kinds of effect a run could have found, and which it could not."""
-    offer, is_auto = data.offer, settings.model == "auto"
-    given, kinds = data.as_given, set() if offer is None else {each.kind for each in offer.codings}
+    given, is_auto = data.as_given, settings.model == "auto"
+    kinds = set() if data.offer is None else {each.kind for each in data.offer.codings}
     if not isinstance(given, Dataset):
         return "Only additive effects were looked for."
     sought, unsought = ["additive effects" if are_genotypes(given) else "straight-line effects"], []
-    sought += ["differences between groups"] * ("level" in kinds)
+    if "level" in kinds:
+        sought.append("differences between groups")
     could_be_dominant = bool(len(markers_to_test(given)))
     if "dominant" in kinds or (is_auto and could_be_dominant and settings.dominance is None):
         sought.append("dominance")

@@ -122,4 +122,4 @@ def _levels(dataset: Dataset, term: int) -> Grouping:
         indicators = np.column_stack([~indicators.any(axis=1), indicators])
     filled = filled_calls(dataset, term)
     group = np.where(filled, len(labels), indicators.argmax(axis=1))
-    return Grouping(levels[0].factor, group, labels + [UNKNOWN[0]] * bool(filled.any()))
+    return Grouping(levels[0].factor, group, labels + ([UNKNOWN[0]] if filled.any() else []))

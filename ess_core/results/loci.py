@@ -135,10 +135,8 @@ class Locus:
         if self.genes is not None and self.has_genes:
             low, high = self._near
             if self.gene is not None:
-                low, high = (
-                    min(low, self.genes.genes.at[self.gene, "left"]),
-                    max(high, self.genes.genes.at[self.gene, "right"]),
-                )
+                low = min(low, self.genes.genes.at[self.gene, "left"])
+                high = max(high, self.genes.genes.at[self.gene, "right"])
             beside = chromosome.widened(start, end, _MARKERS_BESIDE_GENES)
         else:
             rows = chromosome.rows_between(*chromosome.widened(start, end, _MARKERS_SEARCHED))

@@ -56,7 +56,8 @@ def summarise(posterior: Posterior, verdict: Verdict, settings: Settings) -> Sum
         _describe(posterior, number, signal, caution(posterior, signal, verdict))
         for number, signal in enumerate(posterior.signals, 1)
     ]
-    sound, doubtful = ([each for each in described if bool(each.caution) == kind] for kind in (False, True))
+    sound = [each for each in described if not each.caution]
+    doubtful = [each for each in described if each.caution]
     weak = [signal for signal in posterior.weak_signals if not caution(posterior, signal, verdict)]
     remarks = []
     if verdict.status != "stuck" and not _misfits(posterior):
@@ -92,14 +93,13 @@ def summarise(posterior: Posterior, verdict: Verdict, settings: Settings) -> Sum
         remarks.append(f"Effects are on the {posterior.dataset.scale}, and not in the original units.")
     if posterior.dataset.as_given.weights is not None:
         remarks.append(about_weights(posterior.dataset))
+    concerns = concern_titles(posterior.review)
     return Summary(
         _headline(posterior, verdict, len(sound), len(doubtful)),
         tuple(described),
         tuple(remarks),
         "" if verdict.status == "converged" else f"Do not rely on this yet. {verdict.reason}",
-        f"Check the model and the data. {concern_titles(posterior.review)}"
-        if posterior.review.concerns
-        else "",
+        f"Check the model and the data. {concerns}" if concerns else "",
     )
 
 
@@ -145,9 +145,8 @@ def _headline(posterior: Posterior, verdict: Verdict, sound: int, doubtful: int)
     if verdict.status == "stuck":
         return f"No answer for {response} yet: the search is stuck"
     if sound:
-        return f"{count(sound, 'signal')} for {response}" + (
-            f", and {doubtful:,} in doubt" if doubtful else ""
-        )
+        more = f", and {doubtful:,} in doubt" if doubtful else ""
+        return f"{count(sound, 'signal')} for {response}{more}"
     if doubtful:
         return f"No reliable signal for {response}"
     if _something_matters(posterior) and not _misfits(posterior):

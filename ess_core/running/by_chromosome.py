@@ -77,9 +77,7 @@ class ChromosomeDriver:
         whole = None if self._record is None else self._whole()
         if whole is not None and not self._waiting:
             sweep, first = whole.burn_in + whole.kept, whole.replicates[0]
-            progress = RunProgress(
-                "running", sweep, whole.burn_in, sweep, 0, None, None, self.stop_reason, None
-            )
+            progress = RunProgress("running", sweep, whole.burn_in, sweep, stop_reason=self.stop_reason)
             return Snapshot(progress, first.trace, first.tally, whole.inclusion, ())
         name, own = self._waiting[0], self.current.snapshot(pace)
         inclusion = np.zeros(self._dataset.p) if whole is None else whole.inclusion

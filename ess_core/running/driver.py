@@ -87,15 +87,7 @@ class RunDriver:
         rate = min(self.sweeps_per_second, pace or self.sweeps_per_second)
         left = (total - sampler.sweep) / rate if total is not None and rate else None
         progress = RunProgress(
-            "running",
-            sampler.sweep,
-            sampler.burn_in,
-            total,
-            rate,
-            left,
-            self.largest_error,
-            self.stop_reason,
-            None,
+            "running", sampler.sweep, sampler.burn_in, total, rate, left, self.largest_error, self.stop_reason
         )
         trace = first.recorder.trace(sampler.sweep)
         return Snapshot(progress, trace, first.tally(), sampler.inclusion(), first.models())

@@ -39,7 +39,7 @@ class Run:
         self._driver: Driver | None = None
         self._saved: Result | None = None  # stands in for the driver until the thread has restored it
         self._snapshot: Snapshot | None = None
-        self._progress = RunProgress("paused", 0, first_burn_in(settings), None, 0.0, None, None, None, None)
+        self._progress = RunProgress("paused", 0, first_burn_in(settings))
         self._status: RunStatus = "paused"
         self._error: str | None = None
         self._has_thread = self._is_choosing = False
@@ -58,9 +58,7 @@ class Run:
         total = (
             sweep if run._status == "finished" else record.burn_in + (result.settings.sweeps or record.kept)
         )
-        run._progress = RunProgress(
-            run._status, sweep, record.burn_in, total, 0.0, None, None, result.stop_reason, None
-        )
+        run._progress = RunProgress(run._status, sweep, record.burn_in, total, stop_reason=result.stop_reason)
         first = record.replicates[0]
         run._snapshot = Snapshot(run._progress, first.trace, first.tally, record.inclusion, models)
         return run

@@ -183,12 +183,12 @@ class RunProgress:
     status: RunStatus
     sweep: int  # done so far, burn-in included
     burn_in: int  # may still grow, if it is automatic
-    total: int | None  # burn-in included; an estimate or None while running until precise
-    sweeps_per_second: float
-    seconds_left: float | None
-    largest_error: float | None  # at the last check of precision
-    stop_reason: StopReason | None
-    error: str | None  # what went wrong, if the status is "failed"
+    total: int | None = None  # burn-in included; an estimate or None while running until precise
+    sweeps_per_second: float = 0.0
+    seconds_left: float | None = None
+    largest_error: float | None = None  # at the last check of precision
+    stop_reason: StopReason | None = None
+    error: str | None = None  # what went wrong, if the status is "failed"
     stage: Stage | None = None  # The fields above are then of that chromosome.
 
 

@@ -35,9 +35,8 @@ class ScanPlan:
     def __post_init__(self) -> None:
         object.__setattr__(self, "settings", replace(self.settings, time_limit=Settings.time_limit))
         object.__setattr__(self, "options", self.options.joined_by(()))  # Each trait is analysed alone.
-        if (
-            self.settings.model == "plain" and self.options.transform == "none"
-        ):  # one plan, however it is said
+        # It is one plan, however it is said.
+        if self.settings.model == "plain" and self.options.transform == "none":
             object.__setattr__(self, "options", replace(self.options, transform=None))
         object.__setattr__(self, "max_sweeps", whole_number(self.max_sweeps, "max_sweeps", 1, MAX_SWEEPS))
         if self.time_limit is not None:

@@ -80,9 +80,8 @@ class TraitPlaces:
             & (signals["interval_start"] <= gene["right"] + self.reach)
             & (signals["interval_end"] >= gene["left"] - self.reach)
         )
-        is_known = (chromosome.notna() & (chromosome != UNPLACED)).groupby(level=0).any() & gene[
-            "left"
-        ].notna()
+        is_placed = (chromosome.notna() & (chromosome != UNPLACED)).groupby(level=0).any()
+        is_known = is_placed & gene["left"].notna()
         return pd.Series(np.select([is_cis, is_known], ["cis", "trans"], ""), is_cis.index, dtype=object)
 
 

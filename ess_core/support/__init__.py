@@ -1,1 +1,1 @@
-"""Helpers that know nothing of genetics or sampling: errors, wording, limits, the machine and files."""
+"""What knows nothing of genetics or sampling: errors, wording, limits, the machine and files."""

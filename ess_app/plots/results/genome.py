@@ -116,9 +116,8 @@ class GenomePlot:
         }
 
     def _panel(self, column: str, **options: Any) -> figure:
-        tools = (
-            "xbox_zoom,reset" if self._clickable else "xbox_zoom,reset,save"
-        )  # The page offers a figure instead.
+        # The page offers a figure instead.
+        tools = "xbox_zoom,reset" if self._clickable else "xbox_zoom,reset,save"
         plot = new_figure(x_range=self._x_range, tools=tools, min_border_left=64, **options)
         self._axis.put_on(plot.xaxis[0])
         plot.xaxis.axis_label = None  # only the lower plot has one

@@ -30,10 +30,8 @@ def predictor_plot(
     dataset = posterior.regression.dataset
     response = dataset.scale_of(short_label(dataset.response_name)) + (", adjusted" if is_adjusted else "")
     plot = new_figure(height=230, y_axis_label=plot_text(response))
-    values, genotype = (
-        dataset.predictors.values([predictor])[:, 0],
-        label_by_predictor(plot, dataset, predictor),
-    )
+    values = dataset.predictors.values([predictor])[:, 0]
+    genotype = label_by_predictor(plot, dataset, predictor)
     colour = set_colour(posterior.set_numbers[predictor])
     ink = BLUE if colour == GREY else GREY  # of the lines, which must stand out from the dots
     if are_withheld(dataset):

@@ -72,12 +72,8 @@ class ChoicesCard:
                 picker.clear_search()
 
     def _show(self) -> None:
-        state, study, options, dataset = (
-            self._state,
-            self._state.study,
-            self._state.options,
-            self._state.dataset,
-        )
+        state = self._state
+        study, options, dataset = state.study, state.options, state.dataset
         self.view.visible = study is not None and bool(study.predictors)
         self._clear_searches()
         # While other data load, the options are about to be replaced. If the browser were sent both in quick

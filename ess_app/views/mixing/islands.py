@@ -29,7 +29,7 @@ class IslandMap:
         labels = []
         for index, island in enumerate(modes.islands):
             holds = island.holds or island.usual
-            figure = "missed: about " * island.is_missed + percent(island.probability)
+            figure = ("missed: about " if island.is_missed else "") + percent(island.probability)
             notes = [_lacking(island, names)] if holds and _needs_a_note(island, modes) else []
             if shares is not None:
                 figure, notes = f"visited {percent(shares[index])}", [*notes, f"should be {figure}"]

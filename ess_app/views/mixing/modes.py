@@ -91,5 +91,7 @@ def finding(chart: Chart, diagnosis: Diagnosis) -> Html:
     if modes.shared:
         shared = named(modes.shared, diagnosis.dataset.predictors.names, _SHARED_SHOWN)
         sentences.append(f"Every island also holds {shared}.")
-    headline = count(len(modes.islands), "mode") + (f", of which the run has missed {missed}" * bool(missed))
+    headline = count(len(modes.islands), "mode")
+    if missed:
+        headline += f", of which the run has missed {missed}"
     return markup("<b>{}.</b> {}", headline, join(sentences, " "))

@@ -119,7 +119,7 @@ class RaceSection:
         elif progress.standings:
             share = min(1, progress.seconds / progress.length)
             words = f"Racing. Each seed has had {progress.seconds:.2f} s of {duration(progress.length)}."
-            words += " Waiting for burn-in to end." * (share == 1)
+            words += " Waiting for burn-in to end." if share == 1 else ""
         elif is_compiling():
             words = COMPILING
         else:

@@ -60,5 +60,9 @@ def verdict(
         pairings = int((errors[first][:, None] < errors[second]).sum())
         headline = f"{capital(names[winner])} won narrowly."
         seeds = f"It led in {pairings} of {SEEDS**2} pairings of seeds, so another seed could reverse that."
-    doubt = ["The long run did not converge, so this is provisional."] * (yardstick.source == "unconverged")
+    doubt = (
+        ["The long run did not converge, so this is provisional."]
+        if yardstick.source == "unconverged"
+        else []
+    )
     return markup("<b>{}</b> {}", headline, join([score, seeds, *doubt], " "))

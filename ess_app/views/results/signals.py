@@ -67,7 +67,7 @@ class Signals:
             box(
                 title,
                 ClickableRows(stack(*tables), self.open),
-                text(hint("Click a signal to open its region." * has_any)),
+                text(hint("Click a signal to open its region." if has_any else "")),
             ),
             other_priors_card(context, self._result).view,
         )

@@ -17,9 +17,8 @@ from ess_core.support.arrays import Bools, Floats, Ints, chunks
 from ess_core.support.errors import InputError
 
 _ROUNDING = 1e-3
-_RARE = (
-    0.1  # of the calls: a genotype that the cross should not have, but for errors and residual heterozygotes
-)
+# A genotype in under this share of the calls is none of the cross's: an error, or a residual heterozygote.
+_RARE = 0.1
 # The neighbours fail their test if they predict the known calls this much worse than the markers' means do.
 _WORSE_THAN_MEAN = 1.05
 _FEWEST_TESTED = 200
@@ -151,9 +150,8 @@ def _expected_doses(
             chances = chances_from_neighbours(design.cross, positions.to_numpy(), likelihoods)
             is_open = np.isnan(calls) | (design.cross == "f2") & _is_partial(calls)
             filled = np.where(is_open, np.vecdot(normalised(chances * likelihoods), doses), calls)
-            values[slots[rows][is_filled[rows], None], samples] = (middle + sign * (filled - middle))[
-                is_filled[rows]
-            ]
+            as_coded = middle + sign * (filled - middle)
+            values[slots[rows][is_filled[rows], None], samples] = as_coded[is_filled[rows]]
             known = np.ma.masked_array(calls, is_open)
             guesses = (np.vecdot(chances, doses), known.mean(axis=1, keepdims=True))
             errors += [np.square(known - guess).filled(0).sum() for guess in guesses]

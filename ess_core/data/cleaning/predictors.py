@@ -112,11 +112,8 @@ def clean_predictors(
     made = {
         name: level for s in sources for text in s.expanded.values() for name, level in text.levels.items()
     }
-    levels = (
-        {index[j]: made[names[j]] for j in np.flatnonzero(pd.Index(names[:p]).isin(made)).tolist()}
-        if made
-        else {}
-    )
+    indicator_rows = np.flatnonzero(pd.Index(names[:p]).isin(made)).tolist() if made else []
+    levels = {index[j]: made[names[j]] for j in indicator_rows}
     return Cleaned(Predictors(index, unit[:p], mean[:p], length[:p], levels), marker_map, account, notes)
 
 

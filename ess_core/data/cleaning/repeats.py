@@ -89,11 +89,10 @@ class Averages:
 
     def notes_on(self, responses: Collection[str]) -> list[str]:
         """Say what was done, as far as it bears on these variables, or on any if none is named."""
-        adjusted, unlinked = (
-            [n for n in responses or of if n in of] for of in (self.adjusted, self.unlinked)
-        )
-        allowing = f", allowing for {some(self.trial_columns)}" if adjusted else ""
-        allowing += f" (--trial {','.join(self.trial_columns)})" if adjusted else ""
+        unlinked = [name for name in responses or self.unlinked if name in self.unlinked]
+        allowing = ""
+        if any(name in self.adjusted for name in responses or self.adjusted):
+            allowing = f", allowing for {some(self.trial_columns)} (--trial {','.join(self.trial_columns)})"
         lines = count(self.table.samples, "line")
         notes = [f"Averaged {self.rows:,} rows of {self.table.source} into {lines}{allowing}."]
         if unlinked:

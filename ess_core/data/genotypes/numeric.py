@@ -103,9 +103,8 @@ def without_no_calls(survey: Survey) -> tuple[Table, Ints] | None:
             f"{found.low} to {found.high}. If that is wrong, list the genotype codes (--genotype-codes).",
         )
     missing_codes = codes if any(lost.values()) else None
-    return replace(table, missing_codes=missing_codes, notes=(*table.notes, *notes)), worded.variables[
-        settled
-    ]
+    table = replace(table, missing_codes=missing_codes, notes=(*table.notes, *notes))
+    return table, worded.variables[settled]
 
 
 def _doses(survey: Survey) -> _Doses | None:

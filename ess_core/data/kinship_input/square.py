@@ -63,8 +63,7 @@ def not_square(source: str, rows: int, columns: int) -> InputError:
     return InputError(
         f"{source} is not square: it has {count(rows, 'row')} and {count(columns, 'column')}. "
         "A kinship matrix has a row and a column for each sample."
-        + " A list of pairs has two IDs and then a value."
-        * (rows > 2 * columns),
+        + (" A list of pairs has two IDs and then a value." if rows > 2 * columns else ""),
         "kinship",
     )
 

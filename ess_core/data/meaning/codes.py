@@ -166,9 +166,8 @@ def _are_lone_ends(levels: Floats, times: Ints, is_usual: Bools) -> Bools:
     found, places = np.zeros(len(levels), dtype=bool), np.flatnonzero(~is_usual)
     if len(places) > _FEWEST_GRADES:
         for end, beside, far in (places[[0, 1, -1]], places[[-1, -2, 0]]):
-            found[end] = times[end] > 2 and abs(levels[end] - levels[beside]) > _FAR * abs(
-                levels[beside] - levels[far]
-            )
+            gap, span = abs(levels[end] - levels[beside]), abs(levels[beside] - levels[far])
+            found[end] = times[end] > 2 and gap > _FAR * span
     return found
 
 
@@ -189,10 +188,10 @@ def _are_negative_codes(levels: Floats, times: Ints, is_usual: Bools, is_left: B
     """Where all else is 0 or more, a few negative whole numbers need not lie far out to be codes."""
     is_negative, others = is_left & (levels < 0), levels[is_left & (levels >= 0)]
     if not is_negative.any() or not is_usual[is_negative].all() or len(others) < 2:
-        return is_negative & False
+        return np.zeros_like(is_negative)
     negative, are_nines = levels[is_negative], _is_among(levels, _NINES)
     if others[-1] <= -negative[0] and not are_nines[is_negative].any() and np.isin(-negative, others).any():
-        return is_negative & False  # contrasts, such as -3, -1, 1 and 3
+        return np.zeros_like(is_negative)  # contrasts, such as -3, -1, 1 and 3
     is_repeated, step = times[is_negative].sum() > 1, np.median(np.diff(others))
     if (others % 1 > 0).mean() > 0.25 or others[0] - negative[-1] > 1.5 * step:
         return is_negative & (is_repeated or others[0] - negative[-1] > np.ptp(others) / 2 or are_nines.any())

@@ -20,6 +20,7 @@ from ess_core.support.wording import count, listed, some
 
 _MOST_NAMED = 8
 _DAYS = "The dates in {} are taken as days since the first."
+_GROUPS = "The whole numbers in {} are taken as groups. For one slope, say so (--numbers)."
 
 
 @dataclass(frozen=True)
@@ -89,9 +90,9 @@ class Meanings:
         """The table's own name stands for all its columns."""
         if self.given.source in names:
             return np.arange(len(self.given.names))
-        rows = (
-            self.given.names.get_indexer(pd.Index(list(names), dtype=object)) if names else np.empty(0, int)
-        )
+        if not names:
+            return np.empty(0, int)
+        rows = self.given.names.get_indexer(pd.Index(list(names), dtype=object))
         return rows[rows >= 0]
 
     def _blank_stated_codes(self) -> None:
@@ -148,9 +149,8 @@ class Meanings:
 
     def _count_days_of_numbers(self) -> None:
         """As a number, 20231231 is far from the next day."""
-        for row in np.setdiff1d(
-            self._rows_of(self.uses.fixed), self._rows_of([*self.uses.numbers, *self.uses.groups])
-        ):
+        stated = self._rows_of([*self.uses.numbers, *self.uses.groups])
+        for row in np.setdiff1d(self._rows_of(self.uses.fixed), stated):
             values = self._values(row)
             if np.nanmin(values, initial=np.inf) > 19e6:
                 groups = as_groups(values)
@@ -172,9 +172,7 @@ class Meanings:
                 self._text[name] = as_groups(values)
                 self._doubtful_codes.pop(name, None)  # A code is then a group of its own.
             if name in self._text and name not in uses.groups:
-                self._said[
-                    "The whole numbers in {} are taken as groups. For one slope, say so (--numbers)."
-                ].append(name)
+                self._said[_GROUPS].append(name)
 
     def _date_question(self, name: str) -> InputError:
         texts = self.given.text[name].categories

@@ -37,9 +37,8 @@ def are_labels(name: str, values: Floats) -> bool:
     if _GROUP_TITLE.fullmatch(name):
         return len(levels) <= len(given) / 2
     is_numbered = levels[0] in (0, 1) and np.ptp(levels) == len(levels) - 1 < _MOST_NUMBERED
-    return are_few(len(levels), len(given)) or (
-        is_numbered and (_SAMPLES_FOR_EACH + 1) * len(levels) <= len(given)
-    )
+    is_affordable = (_SAMPLES_FOR_EACH + 1) * len(levels) <= len(given)
+    return are_few(len(levels), len(given)) or (is_numbered and is_affordable)
 
 
 def are_few(levels: int, samples: int) -> bool:

@@ -57,10 +57,8 @@ def _markers(table: Table) -> Bools | None:
     numbered = list(filter(_is_numbered, names))
     # A filled call is one more value, and the only one that is not whole.
     are_calls = np.array([len(np.unique(values[values % 1 > 0])) <= 1 for values in block])
-    has_calls, is_named_so = (
-        are_calls.mean() > _MOST,
-        are_marker_names(numbered) and len(numbered) > _MOST * len(names),
-    )
+    has_calls = are_calls.mean() > _MOST
+    is_named_so = are_marker_names(numbered) and len(numbered) > _MOST * len(names)
     has_three = np.mean([len(np.unique(values[values % 1 == 0])) == 3 for values in block]) > _MOST
     if not (
         table.alleles is not None

@@ -60,7 +60,8 @@ def design_columns(table: Table) -> list[str]:
             is_design = is_titled or (
                 name in table.text and ((codes < 0).mean() < 0.1 or _are_headings(codes))
             )
-            found += [name] * (is_design and (_varies(codes, lines) or _are_headings(codes)))
+            if is_design and (_varies(codes, lines) or _are_headings(codes)):
+                found.append(name)
         elif _varies(codes, lines) and (
             name in table.text or _are_numbered_trials(table.row(table.position(name)), lines, is_titled)
         ):

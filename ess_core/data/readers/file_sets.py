@@ -91,7 +91,7 @@ def _with_genotypes_found(file: InputFile, files: Sequence[InputFile]) -> InputF
     kinds = [kind for kind, lists in _SETS.items() if not suffix or (suffix in lists and kind != "ped")]
     if not kinds or file.format not in (None, "plink") or file.role not in (None, "predictors"):
         return file
-    kinds += ["pgen"] * (suffix in _SETS["bed"])
+    kinds += ["pgen"] if suffix in _SETS["bed"] else []
     if any((stem, kind) in map(_part, files) for kind in kinds) or not (suffix or file.content is None):
         return file
     if file.content is None and (suffix or not Path(file.name).exists()):

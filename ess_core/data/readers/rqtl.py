@@ -86,10 +86,8 @@ def read_cross(file: InputFile, sheet: Sheet, notation: Notation, rotated: bool)
     names, renamed = distinct(header, "column names")
     labels = tuple(filter(is_id_name, names[:traits])) or _lone_ids(grid, traits)
     ids = pd.Index(grid.text(header.index(labels[0])), dtype=object) if labels else None
-    survey, columns = (
-        survey_of(grid, names[traits:], ids, "rows", slice(traits, None)),
-        np.arange(width - traits),
-    )
+    survey = survey_of(grid, names[traits:], ids, "rows", slice(traits, None))
+    columns = np.arange(width - traits)
     if file.genotype_codes is None and is_four_way(survey):
         markers, columns = parents_apart(survey), columns.repeat(2)
     else:

@@ -47,7 +47,7 @@ def read_workbook(file: InputFile, response: str | None, progress: ReportProgres
         contents = replace(contents, notes=(*contents.notes, note))
     if len(filled) == 1:
         return contents
-    others = some([other + " (hidden)" * (other in hidden) for other in filled if other != name])
+    others = some([other + (" (hidden)" if other in hidden else "") for other in filled if other != name])
     chosen = () if file.sheet else (f"Read the sheet {name}, not {others}. You can choose (--sheet).",)
     return replace(contents, sheet=name, sheets=tuple(filled), notes=(*chosen, *contents.notes))
 

@@ -35,9 +35,8 @@ class SummaryData(SufficientData):
 def variant_table(rows: pd.DataFrame, checked: pd.Index, consistency: Consistency) -> pd.DataFrame:
     """What became of each row, of which those in `checked` were compared with the LD."""
     signs = rows.loc[checked, "sign"].to_numpy()
-    ratio = (
-        (rows.loc[checked, "z"] * signs / consistency.observed).abs().fillna(1.0)
-    )  # back to the scale of z
+    # This takes the expected scores back to the scale of z.
+    ratio = (rows.loc[checked, "z"] * signs / consistency.observed).abs().fillna(1.0)
     findings = pd.Series(consistency.findings, checked).map(FINDING_NAMES)
     table = rows[["variant", "chromosome", "position", "effect_allele", "other_allele", "z"]].assign(
         expected_z=consistency.expected * signs * ratio,

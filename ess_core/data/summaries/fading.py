@@ -48,6 +48,5 @@ def _cost(z: Floats, ld: Floats, allowance: Allowance) -> float:
     except np.linalg.LinAlgError:
         return math.inf
     misfit = np.sum(solve_triangular(factor, fit.residuals, lower=True, check_finite=False) ** 2)
-    return float(2 * np.log(factor.diagonal()).sum() + misfit / allowance.inflation) + SIGNAL_COST * len(
-        fit.leads
-    )
+    log_determinant = 2 * np.log(factor.diagonal()).sum()
+    return float(log_determinant + misfit / allowance.inflation) + SIGNAL_COST * len(fit.leads)

@@ -32,9 +32,8 @@ class Matched(NamedTuple):
 
 def match_variants(source: str, locus: RegionRows, panel: Panel) -> Matched:
     rows = locus.rows.assign(partner=-1, sign=1.0, is_complement=False, lost="").astype({"lost": object})
-    if (panel.variants["variant"] == "").all() or not (
-        rows["variant"].any() or rows["position"].notna().any()
-    ):
+    are_known = rows["variant"].any() or rows["position"].notna().any()
+    if (panel.variants["variant"] == "").all() or not are_known:
         rows["partner"] = _in_order(source, locus, panel)
         notes = [f"{panel.source} is taken to have the variants of {source}, in that order and coding."]
     else:
@@ -100,9 +99,8 @@ def _agreement_with_ld(ambiguous: pd.DataFrame, plain: pd.DataFrame, panel: Pane
     strong, witnesses = ambiguous[is_strong], plain[plain["z"].abs() >= _TELLING_Z]
     agreement = np.zeros(len(ambiguous))
     if len(strong) and len(witnesses):
-        ld = panel.correlations(np.append(strong["partner"], witnesses["partner"]))[
-            : len(strong), len(strong) :
-        ]
+        among_all = panel.correlations(np.append(strong["partner"], witnesses["partner"]))
+        ld = among_all[: len(strong), len(strong) :]
         best = np.abs(ld).argmax(axis=1)
         r, theirs = ld[np.arange(len(ld)), best], (witnesses["z"] * witnesses["sign"]).to_numpy()[best]
         agreement[is_strong] = np.sign(strong["z"] * strong["sign"] * r * theirs) * (np.abs(r) >= _TELLING_LD)
@@ -174,9 +172,8 @@ def _lose_repeats(rows: pd.DataFrame) -> None:
     used = rows[rows["lost"] == ""]
     aligned = (used["z"] * used["sign"]).groupby(used["partner"])
     rows.loc[used.index[used["partner"].duplicated()], "lost"] = "a repeat of another row"
-    rows.loc[used.index[aligned.transform("max") - aligned.transform("min") > 0.01], "lost"] = (
-        "repeated, with different statistics"
-    )
+    disagree = aligned.transform("max") - aligned.transform("min") > 0.01
+    rows.loc[used.index[disagree], "lost"] = "repeated, with different statistics"
 
 
 def _check_build(source: str, panel: str, by_name: pd.DataFrame) -> None:

@@ -183,9 +183,9 @@ def _is_squared(matrix: Floats) -> bool:
     if np.fmin.reduce(matrix, axis=None) < 0:
         return False
     corner = matrix[:500, :500]
-    return len(np.unique(corner[corner < 0.05].round(4))) > max(
-        min(len(corner), 200), 20
-    ) and not np.allclose(corner[1:, 1:], corner[:-1, :-1])
+    small_values = len(np.unique(corner[corner < 0.05].round(4)))
+    is_banded = np.allclose(corner[1:, 1:], corner[:-1, :-1])
+    return small_values > max(min(len(corner), 200), 20) and not is_banded
 
 
 def _variants_named(names: Sequence[str]) -> pd.DataFrame:

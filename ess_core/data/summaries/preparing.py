@@ -146,12 +146,12 @@ def _filter(rows: pd.DataFrame, options: Options, weights: Weights | None) -> No
     frequency = rows["frequency"].fillna(rows["panel_frequency"])
     if options.min_maf and frequency.isna().all():
         raise InputError("Neither the statistics nor the panel give allele frequencies.", "min_maf")
+    is_rare = np.minimum(frequency, 1 - frequency) < options.min_maf
     least = _LEAST_SHARE_OF_SAMPLES * _usual(rows.loc[rows["lost"] == "", "n"])
     for reason, is_lost in {
         "excluded": rows["variant"].isin(options.exclude),
         "a prior weight of 0": rows["variant"].isin([] if weights is None else weights.zeros),
-        f"minor allele frequency below {options.min_maf:g}": np.minimum(frequency, 1 - frequency)
-        < options.min_maf,
+        f"minor allele frequency below {options.min_maf:g}": is_rare,
         f"tested in under {_LEAST_SHARE_OF_SAMPLES:.0%} of the samples": rows["n"] < least,
     }.items():
         rows.loc[is_lost & (rows["lost"] == ""), "lost"] = reason
@@ -161,10 +161,8 @@ def _fade(ld: Floats, z: Floats, used: pd.DataFrame, consistency: Consistency) -
     """Let the LD fade in place if it should, by position or else by the order of the rows, and say so."""
     places, unit = np.arange(len(used), dtype=float), "rows"
     if used["position"].notna().all():
-        places, unit = (
-            pd.factorize(used["chromosome"])[0] * _LONGEST_CHROMOSOME + used["position"].to_numpy(),
-            "bp",
-        )
+        places = pd.factorize(used["chromosome"])[0] * _LONGEST_CHROMOSOME + used["position"].to_numpy()
+        unit = "bp"
     reach = fitted_reach(z, ld, places, consistency.kept, consistency.allowance)
     fade(ld, places, reach)
     if np.isinf(reach):

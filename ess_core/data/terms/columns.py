@@ -55,9 +55,9 @@ def make_offer(
 
 
 def _suffix(coding: Coding, terms: Dataset) -> str:
-    return {"group": f"{terms.interact}={coding.label}", "slope": str(terms.interact)}.get(
-        coding.kind, coding.kind
-    )
+    if coding.kind == "group":
+        return f"{terms.interact}={coding.label}"
+    return str(terms.interact) if coding.kind == "slope" else coding.kind
 
 
 def for_new_samples(terms: Dataset, columns: Ints, predictors: Lookup, covariates: Lookup) -> Floats:
@@ -76,9 +76,8 @@ def for_new_samples(terms: Dataset, columns: Ints, predictors: Lookup, covariate
         else:
             values = predictors(own.names[rows]).T
             if coding.kind in INTERACTION:
-                values = (values - own.mean[rows, None]) * (
-                    coding.offset + coding.scale * covariates(sources).T
-                )
+                factor = coding.offset + coding.scale * covariates(sources).T
+                values = (values - own.mean[rows, None]) * factor
             elif coding.kind in DOMINANCE:
                 values = values - heterozygous_dose(own.values(rows).T)
                 values = _by_copies(values, np.zeros(values.shape, dtype=bool), coding)

@@ -42,9 +42,7 @@ class _Listing(NamedTuple):
 
 
 def with_terms(dataset: Dataset, dominance: bool = False, pairs: Sequence[Pair] = ()) -> Dataset:
-    """Return the data with a row for each term, and with an `offer`. If each term is one column, they are
-    returned as they are.
-    """
+    """Return the data with a row for each term and an `offer`, or as they are if each term is one column."""
     base, interactions = dataset.predictors, interaction_codings(dataset)
     markers = with_three_genotypes(dataset) if dominance else np.empty(0, np.int64)
     if not (base.levels or interactions or len(markers) or pairs):
@@ -82,9 +80,8 @@ def _one_row_each(dataset: Dataset, pairs: Sequence[Pair]) -> tuple[Dataset, Int
     if not (base.levels or pairs):
         return dataset, np.arange(dataset.p)
     term_of, names = pd.factorize(base.terms)
-    rows = np.append(np.unique(term_of, return_index=True)[1], [pair.first for pair in pairs]).astype(
-        np.int64
-    )
+    first_of_each = np.unique(term_of, return_index=True)[1]
+    rows = np.append(first_of_each, [pair.first for pair in pairs]).astype(np.int64)
     unit, mean, length = base.unit[rows], base.mean[rows], base.length[rows]
 
     def put(row: int, values: Floats) -> None:

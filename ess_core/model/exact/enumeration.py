@@ -76,9 +76,8 @@ class Enumeration:
         products = self._products(shares)
 
         def log_tempered(tau: float) -> Floats:
-            return (self._log_likelihoods(products, tau) + self.log_prior) / temperature + log_weights[
-                :, None
-            ]
+            tempered = (self._log_likelihoods(products, tau) + self.log_prior) / temperature
+            return tempered + log_weights[:, None]
 
         rule = integrate_over_tau(
             lambda taus: np.array([[logsumexp(log_tempered(tau)) for tau in taus]]),

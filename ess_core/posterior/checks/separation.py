@@ -30,9 +30,8 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
             message = f"{name} alone tells every case from every control. {_MEANING}"
             message += " Check that it was not worked out from the response, or the response from it."
             remedy = Rerun(f"Leave out {name}", {"exclude": (str(case.dataset.predictors.names[lead]),)})
-            return Concern(
-                KIND, title, message, _sketch(case, name, values), (remedy,) * (case.dataset.p > 1)
-            )
+            remedies = (remedy,) if case.dataset.p > 1 else ()
+            return Concern(KIND, title, message, _sketch(case, name, values), remedies)
         if gap == 0:
             message = f"Cases and controls overlap at only one value of {name}. {_MEANING}"
             return Concern(KIND, title, message, _sketch(case, name, values))

@@ -41,11 +41,9 @@ class Effects:
     ) -> tuple["Effects", ...]:
         dataset = target.data
         draws = draws.take(affordable(draws, target))
-        members, locations, scales = (
-            [np.empty(0, np.int64)],
-            [np.empty((0, dataset.q))],
-            [np.empty((0, dataset.q))],
-        )
+        members = [np.empty(0, np.int64)]
+        locations = [np.empty((0, dataset.q))]
+        scales = [np.empty((0, dataset.q))]
         for part in conditionals(target, coefficients, draws):
             members.append(part.members.ravel())
             locations.append(part.location.reshape(-1, dataset.q))

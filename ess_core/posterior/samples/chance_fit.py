@@ -70,9 +70,8 @@ def log_odds_intervals(
     """Return the two ends of the 95% interval of the log odds at each point. In one fit they are normal."""
     likelihood, distinct = logistic_of(target), DistinctDraws.of(target, coefficients, draws, _MOST_FITS)
     dataset, fixed = likelihood.samples.dataset, likelihood.fixed.T.astype(np.float64)
-    of_fixed = np.outer(points.intercept, fixed.mean(axis=0)) + points.covariates @ _by_covariate(
-        dataset, fixed
-    )
+    of_fixed = np.outer(points.intercept, fixed.mean(axis=0))
+    of_fixed += points.covariates @ _by_covariate(dataset, fixed)
     of_used = points.predictors / dataset.predictors.length[used]
     location, scale = np.empty((2, len(of_used), len(distinct.counts)))
     for rows, models, fit in distinct.fits():

@@ -37,12 +37,8 @@ def shaped(
         if coding is not None:
             source = offer.columns_with(rows, coding)
             at = offer.term[source]
-            unit[at], mean[at], length[at] = (
-                columns.unit[source],
-                columns.mean[source],
-                columns.length[source],
-            )
-            names[at] = columns.names[source]
+            unit[at], names[at] = columns.unit[source], columns.names[source]
+            mean[at], length[at] = columns.mean[source], columns.length[source]
             continue
         for row in rows.tolist():
             source = offer.columns_of(row)

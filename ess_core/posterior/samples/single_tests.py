@@ -30,9 +30,8 @@ def single_predictor_scores(target: Target) -> Floats:
     else:
         lengths = regression.squared_lengths()
         along = regression.products_with(np.linalg.qr(regression.responses.T)[0])
-        explained = np.square(along).sum(axis=1) / np.where(
-            lengths > DEPENDENT * (data.n - 1), lengths, np.inf
-        )
+        lengths = np.where(lengths > DEPENDENT * (data.n - 1), lengths, np.inf)
+        explained = np.square(along).sum(axis=1) / lengths
         if shares is not None and not regression.has_background and len(gappy := np.flatnonzero(shares)):
             explained[gappy], dof[gappy] = explained_in_typed(regression, gappy)
     explained[dof <= data.q] = 0

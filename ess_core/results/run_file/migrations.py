@@ -15,18 +15,9 @@ Arrays = dict[str, np.ndarray]
 
 _FORMAT_1_MOVES = ("fast-scan", "informed", "replace-one", "uniform", "block", "even-odd")
 _FORMAT_3_STEPS = (
-    *(
-        "fast-scan",
-        "mc3",
-        "gibbs-scan",
-        "informed",
-        "replace-one",
-        "linked-pair",
-        "one-point",
-        "uniform",
-        "block",
-    ),
-    *("adaptive", "delayed-rejection", "all-exchange", "even-odd", "tau", "share", "add-drop", "reheat"),
+    *("fast-scan", "mc3", "gibbs-scan", "informed", "replace-one", "linked-pair", "one-point", "uniform"),
+    *("block", "adaptive", "delayed-rejection", "all-exchange", "even-odd", "tau", "share", "add-drop"),
+    "reheat",
 )
 _FORMAT_3_MOVE_STATE = {
     **{f"plan.{name}": f"informed.{name}" for name in ("informed_cold", "informed_hot", "local_share")},
