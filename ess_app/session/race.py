@@ -37,7 +37,7 @@ class RaceProgress:
 
 def _of_target(settings: Settings) -> dict[str, Any]:
     """Return the settings that shape the posterior and not the search, which both entrants must share."""
-    return {"model": settings.model, "max_size": settings.max_size}
+    return {"model": settings.model, "dominance": settings.dominance, "max_size": settings.max_size}
 
 
 class RaceSession:

@@ -42,9 +42,8 @@ def trait_beyond_additive(rng: Generator) -> Dataset:
     One locus is recessive, one acts in males only, and two act only together.
     """
     dataset, causes = intercross(rng, 400, 6, 17), ["D1M9", "D3M6", "D4M12", "D6M5"]
-    recessive, in_males, first, second = dataset.predictors.values(
-        dataset.predictors.names.get_indexer(causes)
-    ).T
+    doses = dataset.predictors.values(dataset.predictors.names.get_indexer(causes))
+    recessive, in_males, first, second = doses.T
     is_male = dataset.covariates["sex=male"].to_numpy()
     genetic = 1.2 * (recessive > 1.5) + is_male * (2 + 0.9 * in_males) + 0.8 * (first - 1) * (second - 1)
     return replace(dataset, response=20 + dataset.response + genetic, truth=tuple(causes), interact="sex")

@@ -60,7 +60,8 @@ def scan(
         )
     options, settings = _options_and_settings(choices | {"kinship": choice})
     plan = ScanPlan(prior, settings, options, max_sweeps, time_limit)
-    wanted = [traits] if isinstance(traits, str) else None if traits is None else list(map(str, traits))
+    traits = [traits] if isinstance(traits, str) else traits
+    wanted = None if traits is None else list(map(str, traits))
     where = Workers(workers, scheduler)
     study = read_study([*listed_files(files), *filter(None, [kinship])], wanted[0] if wanted else None)
     gene_file = None if genes is None else InputFile.of(genes)

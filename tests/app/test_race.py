@@ -96,3 +96,11 @@ def test_the_sidebar_can_race_on_the_chosen_model_but_not_with_a_bad_setting(scr
     own, other = (run.result.settings for run in screen.state.kept["race"].progress.runs)
     assert screen.state.kept["race"].progress.model.data.choices  # a transform, as Run would make
     assert own.chains == 3 and replace(other, chains=3, moves=None) == own
+
+
+def test_another_choice_of_dominance_is_another_posterior_to_race_on(screen):
+    started = session.RaceSession(screen.state, ("one-chain", "tempering"), None)
+    started.stop()
+    assert started.is_of(screen.state)
+    screen.state.edit(dominance=True)
+    assert not started.is_of(screen.state)

@@ -66,7 +66,7 @@ def test_the_spectrum_gives_the_plain_likelihood(members, kind, coefficients):
 
 def effects_given(dataset, members, tau, coefficients):
     draw = PooledDraws(np.array([members], dtype=np.int32), np.log([tau]))
-    return Effects.of(Target.of(dataset), coefficients, draw)
+    return Effects.by_response(Target.of(dataset), coefficients, draw)[0]
 
 
 @BOTH_PRIORS

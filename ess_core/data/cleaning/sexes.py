@@ -88,9 +88,8 @@ class Sexes:
         assert self._linked is not None
         if self._sex is not None and (self._linked.is_named or self._shown):
             return _without_gaps(self._sex), [f"{self._sex.column} of {self._sex.source}"]
-        return dict(self._shown), [f"the calls on chromosome {self._linked.chromosomes[0]}"][
-            : len(self._shown)
-        ]
+        sources = [f"the calls on chromosome {self._linked.chromosomes[0]}"] if self._shown else []
+        return dict(self._shown), sources
 
     @cached_property
     def _sex(self) -> _TwoGroups | None:
@@ -133,7 +132,7 @@ class Sexes:
     def _shown(self) -> dict[str, Floats]:
         """What the calls on X say of sex, as covariates."""
         assert self._linked is not None
-        table, rows, others = self._linked[:3]
+        table, rows, others = self._linked.table, self._linked.rows, self._linked.others
         columns: dict[str, Floats] = {}
         if table.cross in ("f2", "backcross"):
             # With these chances as covariates, a difference between the sexes leaves no trace on X.

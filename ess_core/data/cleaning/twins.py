@@ -155,6 +155,5 @@ def _sampled(tables: Sequence[tuple[Table, Ints]], reserved: Collection[str]) ->
     values = np.concatenate(blocks)
     low, high = np.fmin.reduce(values, axis=1)[:, None], np.fmax.reduce(values, axis=1)[:, None]
     varies = (high > low)[:, 0]
-    return ((values[varies] / 2 - low[varies] / 2) / (high[varies] / 2 - low[varies] / 2)).T.astype(
-        np.float32
-    )
+    scaled = (values[varies] / 2 - low[varies] / 2) / (high[varies] / 2 - low[varies] / 2)
+    return scaled.T.astype(np.float32)

@@ -30,15 +30,10 @@ class Effects:
     estimate: Floats  # of each component. It is the location, unless that stands for a lopsided posterior.
 
     @classmethod
-    def of(cls, target: Target, coefficients: Coefficients, draws: PooledDraws) -> "Effects":
-        """Work out the effects for a target with one response."""
-        (only,) = cls.by_response(target, coefficients, draws)
-        return only
-
-    @classmethod
     def by_response(
         cls, target: Target, coefficients: Coefficients, draws: PooledDraws
     ) -> tuple["Effects", ...]:
+        """Work out the effects on each of a target's normal responses."""
         dataset = target.data
         draws = draws.take(affordable(draws, target))
         members = [np.empty(0, np.int64)]
