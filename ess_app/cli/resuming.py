@@ -79,7 +79,7 @@ def _same_data(a: Data, b: Data) -> bool:
 
 
 def _contents(dataset: Data) -> list[np.ndarray]:
-    """All that the results depend on or show."""
+    """List all that the results depend on or show."""
     if not isinstance(dataset, Dataset):
         arrays = (array for name, array in dataset_to_arrays(dataset).items() if name != "description")
         labels = (dataset.title, dataset.n, dataset.predictors.names, dataset.marker_map)

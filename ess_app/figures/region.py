@@ -124,7 +124,7 @@ def _draw_genes(axes: Axes, track: GeneTrack, start: float, end: float) -> None:
 
 
 def _key_to_marks(locus: Locus, markers: pd.DataFrame, track: GeneTrack | None) -> dict[str, Artist]:
-    """Only for those that are in the picture."""
+    """Make the key to the marks that are in the picture."""
     dot: Look = {"linestyle": "", "markersize": 4, "markeredgecolor": INK, "markeredgewidth": 0.6}
     key: dict[str, Artist] = {}
     if markers["is_lead"].any():

@@ -103,7 +103,7 @@ def _draw_trace(axes: Axes, quantity: _Quantity, trace: Trace, burn_in: int) -> 
 
 
 def _chains_key(chains: int) -> dict[str, Artist]:
-    """Of many chains, the coldest and the hottest."""
+    """Make the key to the chains: of many, only the coldest and the hottest."""
     named = range(chains) if chains <= _MOST_CHAINS_NAMED else (0, chains - 1)
     colours = chain_colours(chains)
     return {

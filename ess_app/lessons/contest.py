@@ -29,7 +29,7 @@ def _dataset(problem: str) -> Dataset:
 
 @cache
 def _reference(problem: str) -> Floats:
-    """There are too many models to list, so a long run of the default sampler stands for the exact answer."""
+    """Return the answer of a long default run, since there are too many models to list."""
     sampler = Sampler(_dataset(problem), _PRIOR, Settings(replicates=1))
     sampler.advance(_REFERENCE_SWEEPS)
     return sampler.inclusion()

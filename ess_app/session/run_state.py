@@ -256,7 +256,7 @@ class RunState(DataState):
         self.poll()
 
     def _remember(self, result: Result, is_new: bool = True) -> None:
-        """Called with each result of the current run. `BrowserState` keeps them."""
+        """Take each result of the current run. Only `BrowserState` keeps them."""
 
     def _replace_run(
         self,

@@ -154,7 +154,7 @@ def _lengths(genes: pd.DataFrame, stated: dict[str, int]) -> pd.DataFrame:
 
 
 def _check_ends(source: str, lengths: pd.DataFrame) -> list[str]:
-    """One chromosome among several may be a slip in the map, so that alone is only a warning."""
+    """Refuse markers past the chromosomes' ends. One among several may be a slip, and gets a warning."""
     past = lengths[lengths["reach"] > lengths["most"]]
     if past.empty:
         return []

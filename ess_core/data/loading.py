@@ -210,7 +210,7 @@ def _read_kinship(
 def _weights(
     read: Sequence[tuple[InputFile, Contents]], reports: dict[InputFile, FileReport]
 ) -> Weights | None:
-    """Adds how many there are to the file's report."""
+    """Read the file of weights, if any, and add their number to its report."""
     files = [(file, contents) for file, contents in read if reports[file].role == "weights"]
     if len(files) > 1:
         raise InputError(

@@ -168,7 +168,7 @@ def _with_samples(stored: _Stored) -> Dataset:
 
 
 def _add_chosen(chosen: ChosenModel[Any], arrays: Arrays, description: dict[str, Any]) -> None:
-    """Of the data as they were given, only the arrays that the choices replaced are stored."""
+    """Store the choices, and of the data as they were given only the arrays that those replaced."""
     given = dataset_to_arrays(chosen.given)
     pairs = ((name, given[name], arrays[name]) for name in given if name in arrays)
     shared = [name for name, one, other in pairs if one is other or np.array_equal(one, other)]

@@ -106,7 +106,7 @@ class Study:
 
     @cached_property
     def sample_ids(self) -> pd.Index:
-        """Of all the tables, as text."""
+        """The IDs in all the tables, as text."""
         return self._samples.ids.map(str)
 
     @cached_property
@@ -115,7 +115,7 @@ class Study:
 
     @cached_property
     def predictor_columns(self) -> pd.Index:
-        """With those that hold text, and the indicator columns that each may become."""
+        """The predictors' names, with those that hold text and the indicators that each may become."""
         groups = [
             pair for table in self.predictors for pair in table.text.items() if not is_free_text(pair[1])
         ]

@@ -34,7 +34,7 @@ class Pedigree(NamedTuple):
 
     @property
     def joined(self) -> pd.Index:
-        """As PLINK names the samples of a VCF."""
+        """The two IDs joined, as PLINK names the samples of a VCF."""
         return pd.Index(self.families + "_" + self.individuals, dtype=object)
 
     @property

@@ -84,7 +84,7 @@ def _r_hat(rows: Floats) -> float:
 
 
 def _effective_size(rows: Floats) -> float:
-    """By Geyer's initial monotone sequence."""
+    """Estimate the effective sample size by Geyer's initial monotone sequence."""
     pairs = autocorrelation(rows)[: rows.shape[1] // 2 * 2].reshape(-1, 2).sum(axis=1)
     time = 2 * np.minimum.accumulate(pairs).clip(0).sum() - 1
     return float(rows.size / max(time, 1 / math.log10(rows.size)))

@@ -42,7 +42,7 @@ def batch_error(batches: Sequence[Floats32], batch_length: int, kept: int) -> Fl
 
 
 def _variance_of_mean(batches: Floats) -> Floats:
-    """Of replicates × batches × columns. Sums autocovariances for as long as they stay positive.
+    """Return the variance of the mean of replicates × batches × columns, from the positive autocovariances.
 
     They are taken about the mean of all replicates, so a gap between replicates counts at every lag.
     """
@@ -76,7 +76,7 @@ def _student_allowance(independent_batches: Floats) -> Floats:
 
 
 def _visit_batches(draws: Draws, p: int) -> Floats32:
-    """For a run too short to have finished enough batches of its own."""
+    """Make batches of the draws, for a run too short to have finished enough of its own."""
     length = len(draws.members) // _FEWEST_BATCHES
     parts = np.split(draws.members[: length * _FEWEST_BATCHES], _FEWEST_BATCHES)
     return np.array([np.bincount(part[part >= 0], minlength=p) / length for part in parts], np.float32)

@@ -88,7 +88,7 @@ class Diagnosis:
 
     @cached_property
     def convergence(self) -> dict[str, Convergence]:
-        """For each of QUANTITIES that the model has."""
+        """The convergence of each of QUANTITIES that the model has."""
         return {name: Convergence.of(draws) for name, draws in monitored_draws(self.record).items()}
 
     @cached_property
@@ -191,7 +191,7 @@ class Diagnosis:
 
 @dataclass(frozen=True, eq=False)
 class _OfChromosomes(Diagnosis):
-    """Each chromosome was judged when its search ended. The verdict on them all is the worst of theirs."""
+    """The diagnosis of a run by chromosome. Each was judged as it ended, and the worst verdict stands."""
 
     @property
     def _chromosomes(self) -> Chromosomes:

@@ -59,12 +59,12 @@ class Spectrum:
 
     @property
     def least_squares_residual(self) -> float:
-        """Of a single model, summed over the responses."""
+        """The residual sum of squares of a single model, summed over the responses."""
         return max(0.0, float(self.products.yy.trace() - np.square(self.along).sum()))
 
     @property
     def r_squared(self) -> float:
-        """Of a single model by least squares: its share of what the covariates leave of all responses."""
+        """The share that a single model explains, by least squares, of what the covariates leave."""
         return 1 - self.least_squares_residual / float(self.products.yy.trace())
 
     def shrinkage(self, tau: ArrayLike) -> Floats:

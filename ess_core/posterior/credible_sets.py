@@ -103,7 +103,7 @@ class _SetChooser:
 
 
 def _neighbourhoods(target: Target, inclusion: Floats) -> Iterator[tuple[int, Ints]]:
-    """Each predictor that could lead a set, the best first, with all that could share the set with it."""
+    """Yield each predictor that could lead a set, the best first, with all that could share it."""
     ranked = np.argsort(-inclusion, kind="stable")[:_MOST_CANDIDATES]
     pool, seeds = (ranked[inclusion[ranked] >= least] for least in (_LEAST_MEMBER, _LEAST_LEAD))
     chances = inclusion[pool]

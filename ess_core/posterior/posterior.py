@@ -139,7 +139,7 @@ class Posterior:
 
     @cached_property
     def set_numbers(self) -> Ints:
-        """Of each predictor's credible set, from 1; 0 if it is in none."""
+        """The number of each predictor's credible set, from 1; 0 if it is in none."""
         numbers = np.zeros(self.dataset.p, dtype=np.int64)
         for number, signal in enumerate(self.signals, 1):
             numbers[signal.members] = number
@@ -147,7 +147,7 @@ class Posterior:
 
     @cached_property
     def effects(self) -> Effects:
-        """On the response, or on the first of several. `by_response` has the others."""
+        """The effects on the response, or on the first of several. `by_response` has the others."""
         return self._effects[0]
 
     @cached_property

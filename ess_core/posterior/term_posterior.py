@@ -67,7 +67,7 @@ class TermPosterior(Posterior):
         return self._target_of(shaped(self.dataset, codings, lambda: self._standardised_effects))
 
     def _target_of(self, dataset: Data) -> Target:
-        """These columns are not the sampler's, and too few of their products are needed to repay a table."""
+        """Return a target without a table of products, of which too few are needed to repay one."""
         return passing_target(dataset, self.record.mean_background_share)
 
     @cached_property
@@ -81,7 +81,7 @@ class TermPosterior(Posterior):
 
     @cached_property
     def single_predictor_scores(self) -> Floats:
-        """That of each term's best column, less Bonferroni's allowance for their number."""
+        """The score of each term's best column, less Bonferroni's allowance for their number."""
         best = np.zeros(self.dataset.p)
         np.maximum.at(best, self.offer.term, self.columns.single_predictor_scores)
         return np.maximum(best - np.log10(np.bincount(self.offer.term)), 0)

@@ -81,7 +81,7 @@ class Locus:
 
     @cached_property
     def stretches(self) -> list[Stretch]:
-        """Of every signal with a member on this chromosome."""
+        """The stretch of every signal with a member on this chromosome."""
         numbered = [
             *enumerate(self.posterior.signals, 1),
             *((0, weak) for weak in self.posterior.weak_signals),
@@ -99,7 +99,7 @@ class Locus:
 
     @cached_property
     def own(self) -> Stretch | None:
-        """Of the signal that the chosen predictor is in."""
+        """The stretch of the signal that the chosen predictor is in."""
         return next((each for each in self.stretches if self.chosen in each.signal.members), None)
 
     @property
@@ -171,7 +171,7 @@ class Locus:
 
     @cached_property
     def near_genes(self) -> pd.DataFrame:
-        """As `genes_between`, for those in or near the signal."""
+        """The genes in or near the signal, as `genes_between` gives them."""
         assert self.genes is not None
         return self.genes_between(*self._near)
 

@@ -116,7 +116,7 @@ class Result(StoredRun):
 
     @property
     def effects(self) -> pd.DataFrame:
-        """In the data's units: averaged over all models, and given inclusion with a 95% interval."""
+        """The effects in the data's units: averaged over models, and given inclusion with a 95% interval."""
         return tables.effects(self._posterior)
 
     @property

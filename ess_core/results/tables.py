@@ -287,5 +287,5 @@ def _fitted(posterior: Posterior) -> pd.DataFrame:
 
 
 def _unit(dataset: Data) -> dict[str, str]:
-    """Positions and regions are written as the map has them, so that `--region` takes them back."""
+    """Return the column of the map's own unit, in which `--region` takes positions back."""
     return {} if dataset.marker_map is None else {"position_unit": dataset.map_units.own}

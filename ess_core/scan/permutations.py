@@ -96,7 +96,7 @@ class PermutationTest:
 
     @property
     def p_value(self) -> float:
-        """Of the highest inclusion probability."""
+        """The p-value of the highest inclusion probability."""
         return (1 + int((self.runs["top_pip"] >= self.inclusion.max()).sum())) / (1 + len(self.runs))
 
     def to_json(self) -> dict[str, Any]:

@@ -24,7 +24,7 @@ class ScanProgress:
 
     @property
     def seconds_left(self) -> float | None:
-        """From the pace since the first outcome, which leaves out the time that workers take to start."""
+        """The time left, from the pace since the first outcome, so without the workers' start."""
         timed = self.done - self.done_before - 1
         if timed < 3:
             return None

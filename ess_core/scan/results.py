@@ -64,7 +64,7 @@ class ScanResults:
 
     @property
     def outcomes(self) -> list[Outcome]:
-        """In the order of the traits, not that in which they finished."""
+        """The outcomes in the order of the traits, not that in which they finished."""
         known = self.journal.outcomes
         return [known[name] for name in self.manifest.traits if name in known]
 
@@ -104,7 +104,7 @@ class ScanResults:
 
     @cached_property
     def windows(self) -> Windows:
-        """Over all candidate predictors, since a trait that lacks samples may lose some."""
+        """The windows over all candidate predictors, since a trait that lacks samples may lose some."""
         study, options = self.study, self.manifest.plan.options
         labelled = (table.marker_map for table in study.predictors if table.marker_map is not None)
         names = study.predictor_names.difference([*options.exclude, *(options.covariates or ())], sort=False)

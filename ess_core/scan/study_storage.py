@@ -86,7 +86,7 @@ def describe_map(known: pd.DataFrame) -> dict[str, Any]:
 
 
 def _arrays(table: Table) -> dict[str, np.ndarray]:
-    """By what follows the table's key in their names."""
+    """Return a table's arrays, by what follows the table's key in their names."""
     arrays = {"": table.values, ".missing_codes": table.missing_codes, ".scale": table.scale}
     arrays[".partial_calls"] = table.partial_calls
     for index, patch in enumerate(table.patches):

@@ -86,7 +86,7 @@ class TraitPlaces:
 
 
 def _from_map(known: pd.DataFrame, traits: pd.Index, chromosomes: list[str], units: MapUnits) -> pd.DataFrame:
-    """Empty if the map's unit cannot be turned into that of the markers."""
+    """Place traits by a map. It is empty if the map's unit cannot be turned into the markers'."""
     theirs = units_of(known)
     unit = stated_unit(known) or (units.own if theirs.is_guess else theirs.own)
     rows = known[known.index.isin(traits) & known["position"].notna()]

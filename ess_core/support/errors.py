@@ -81,7 +81,7 @@ def check_choice(value: object, setting: str, choices: tuple[str, ...]) -> None:
 
 
 def _shown(value: object) -> object:
-    """Otherwise "100" would seem to be refused for being 100."""
+    """Mark text as text, or "100" would seem to be refused for being 100."""
     return f"the text {value!r}" if isinstance(value, str) and value[-1:].isdigit() else value
 
 

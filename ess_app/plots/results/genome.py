@@ -84,7 +84,7 @@ class GenomePlot:
         return min((hit for hit in gaps if hit[0] <= _REACH_PIXELS * pixel), default=(0, None))[1]
 
     def _fill(self, start: float, end: float) -> None:
-        """Of very many predictors, only the peaks in this stretch and the members of sets are drawn."""
+        """Draw this stretch: of very many predictors, only the peaks and the members of sets."""
         posterior, x = self._posterior, self._axis.x
         inclusion, scores = posterior.inclusion, posterior.single_predictor_scores
         inside = self._order[(x[self._order] >= start) & (x[self._order] <= end)]

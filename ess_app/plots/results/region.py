@@ -220,7 +220,7 @@ class RegionPlot:
 
 
 def _sets(locus: Locus, label_height: float) -> pd.DataFrame:
-    """Every signal here is shaded. Those beside the region's own are told by their number alone."""
+    """List the signals to shade. Those beside the region's own are told by their number alone."""
     cautions, scale, rows = cautions_by_lead(locus.result), locus.chromosome.units.scale, []
     for stretch in locus.stretches:
         label = region_layout.signal_name(stretch, is_own=stretch is locus.own)

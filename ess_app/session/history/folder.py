@@ -175,7 +175,7 @@ class HistoryFolder:
 
 
 def _read(folder: Path) -> Entry | None:
-    """None for a folder that holds nothing yet."""
+    """Read a folder's entry, or return None if it holds nothing yet."""
     try:
         description, name = (_bytes_of(folder / file) for file in (DESCRIPTION, NAME))
         if description is None and not (folder / SAVED_RUN).exists():

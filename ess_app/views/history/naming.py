@@ -50,7 +50,7 @@ def when(entry: Entry) -> str:
 
 
 def _marks(group: Sequence[Entry]) -> dict[str, list[str]]:
-    """For runs of one trait: the choices that vary among them, and then whatever else tells them apart."""
+    """Say what tells runs of one trait apart: the choices that vary among them, and then anything else."""
     first, values = group[0].analysis, [entry.analysis.resolved() for entry in group]
     varying = list(dict.fromkeys(each.field for entry in group for each in first.differences(entry.analysis)))
     marks = {}

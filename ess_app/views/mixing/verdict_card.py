@@ -64,7 +64,7 @@ class VerdictCard:
         self._offer([_label(remedy, diagnosis) for remedy in remedies])
 
     def _offer(self, labels: list[str]) -> None:
-        """With new buttons: one that is relabelled while the browser first draws it can stay blank."""
+        """Make new buttons, since one that is relabelled while the browser first draws it can stay blank."""
         if labels != [offer.label for offer in self.buttons]:
             self.buttons = [
                 button(label, partial(self._press, index), variant="outlined" if index else "contained")

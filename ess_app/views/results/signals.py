@@ -114,7 +114,7 @@ class Signals:
             panel.on_event(RangesUpdate, zoomed)
 
     def _clicked(self, hit: Sequence[int], *, may_open: bool) -> None:
-        """Of dots that overlap, the most probable is meant. A member of a signal opens its region."""
+        """Select the most probable of the dots that were hit. A member of a signal opens its region."""
         if not hit:
             return
         posterior, self.search.value = self._posterior, ""

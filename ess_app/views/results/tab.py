@@ -139,7 +139,7 @@ class ResultsTab(pn.viewable.Viewer):
 
 
 def _menu_for(result: Result | None, wanted: str) -> dict[str, object]:
-    """Without a result every section is listed, so that the one in the URL is kept until there is one."""
+    """List the menu. Without a result it has every section, so that the one in the URL is kept."""
     options = {
         kind.label: key
         for key, kind in SECTIONS.items()

@@ -92,7 +92,7 @@ class RunTab(pn.viewable.Viewer):
         return self._view
 
     def _show_frame(self) -> None:
-        """Everything around the live data: titles, notices and the empty states."""
+        """Show all that is around the live data: titles, notices and the empty states."""
         state, run = self._state, self._state.run
         dataset, prior = (state.dataset, state.prior) if run is None else run.searched
         self._notices.show(join(self._messages()))

@@ -38,7 +38,7 @@ class _Genotypes:
 
     @property
     def rank(self) -> tuple[bool, bool, int, bool, bool]:
-        """Lowest for the one to keep."""
+        """The order of preference, which is lowest for the file to keep."""
         is_plain = self.contents.grid is not None
         size = 0 if is_plain else len(self.markers)
         return not self.file.role, is_plain, -size, self.places is None, not self.contents.traits

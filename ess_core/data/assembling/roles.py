@@ -139,7 +139,10 @@ def _as(kind: SideFile) -> Guess:
 
 
 def _evident(file: InputFile, contents: Contents, markers: list[pd.Index] | None) -> Guess | None:
-    """`markers` are the names in the files of genotype formats, or None if there is no other file."""
+    """Return the role that a file's contents make plain.
+
+    `markers` are the names in the files of genotype formats, or None if there is no other file.
+    """
     grid = contents.grid
     if grid is None or contents.role != "predictors":
         return Guess(contents.role)
@@ -159,7 +162,7 @@ def _evident(file: InputFile, contents: Contents, markers: list[pd.Index] | None
 
 
 def _is_list_of_names(grid: Grid) -> bool:
-    """Of markers or samples, or of families and individuals, such as those to keep."""
+    """Say whether a grid only lists markers, samples, or families and individuals."""
     if len(grid.header) == 2:
         return [title.lstrip("#") for title in grid.header] == ["FID", "IID"] or bool(
             (grid.text(0) == grid.text(1)).all() and not (grid.column(0) % 1 > 0).any()

@@ -100,7 +100,7 @@ def _check_places(file: InputFile, known: pd.DataFrame) -> None:
 def _without_strays(
     read: Sequence[tuple[InputFile, Contents]], reports: dict[InputFile, FileReport], response: str | None
 ) -> dict[InputFile, Layout]:
-    """Any table passes for phenotypes. Beside some that fit, one of other samples is something else."""
+    """Return the layouts without tables of other samples, which pass for phenotypes but are not."""
     layouts = _layouts(read, reports, response)
     first, ours = next(iter(layouts.items()))
     fits = {
@@ -121,7 +121,7 @@ def _unused(file: InputFile, why: str) -> FileReport:
 def _layouts(
     read: Sequence[tuple[InputFile, Contents]], reports: dict[InputFile, FileReport], response: str | None
 ) -> dict[InputFile, Layout]:
-    """Of the files that have samples, with the predictors first."""
+    """Return the layouts of the files that have samples, with the predictors first."""
     choices = {
         file: possible_layouts(contents.grid, replace(file, encoding=contents.code_page), response)
         if contents.grid

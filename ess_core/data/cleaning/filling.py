@@ -163,7 +163,7 @@ def _expected_doses(
 
 
 def _calls(table: Table, rows: Ints, samples: Ints) -> Floats:
-    """With the partial calls of an F2 as their doses, wherever the table has them as missing."""
+    """Read calls, with the partial ones of an F2 as their doses wherever the table has them as missing."""
     calls = table.read(rows, samples)
     if table.cross == "f2" and table.partial_calls is not None:
         variable, sample, ruled_out = table.partial_calls.T
@@ -176,7 +176,10 @@ def _calls(table: Table, rows: Ints, samples: Ints) -> Floats:
 def _designs(
     table: Table, chromosomes: dict[str, pd.Series], sex_groups: Callable[[Table], Ints]
 ) -> Iterator[tuple[_Design, pd.Series]]:
-    """On X, a sample of an F2 or a backcross has only two genotypes. Its sex and direction say which."""
+    """Yield each chromosome's design and positions.
+
+    On X, a sample of an F2 or a backcross has only two genotypes. Its sex and direction say which.
+    """
     linked = sex_chromosomes(chromosomes)
     counts = {name: _dose_counts(table, rows.index.to_numpy()) for name, rows in chromosomes.items()}
     autosomes = [found for name, found in counts.items() if name not in linked] or list(counts.values())
@@ -194,7 +197,7 @@ def _designs(
 
 
 def _dose_counts(table: Table, rows: Ints) -> Floats:
-    """Of the calls that are -1, 0, 1 and 2, and then of all others."""
+    """Count the calls that are -1, 0, 1 and 2, and then all others."""
     counts = np.zeros(5)
     for part in chunks(len(rows), table.samples):
         block = table.read(rows[part])
@@ -204,7 +207,7 @@ def _dose_counts(table: Table, rows: Ints) -> Floats:
 
 
 def _design(counts: Floats, cross: Cross | None) -> _Design:
-    """Where the file does not state the cross, the genotypes that are common decide."""
+    """Return the design of the stated cross, or else of the genotypes that are common."""
     if cross not in (None, "backcross"):
         return _Design(cross, np.array([0.0, 1.0, 2.0] if cross == "f2" else [0.0, 2.0]))
     doses = np.arange(-1.0, 3.0)

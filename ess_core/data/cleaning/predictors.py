@@ -125,7 +125,7 @@ def _wanted(
     options: Options,
     left_out: LeftOut,
 ) -> list[Bools]:
-    """For each table, the variables that are candidates whatever their values."""
+    """Mark, in each table, the variables that are candidates whatever their values."""
     names = pd.Index(np.concatenate([table.names.to_numpy() for table in tables]), dtype=object)
     wanted = ~names.isin(reserved)
     unwanted = {
@@ -230,7 +230,7 @@ def _screen(
 
 
 def _fill_with_means(block: Floats, missing: Bools) -> int:
-    """Returns how many of the `missing` values were left for it to fill."""
+    """Fill gaps with their row's mean, and return how many of the `missing` were left to fill."""
     gaps = np.flatnonzero(missing)  # They are few, so it is quickest to go to each.
     gaps = gaps[np.isnan(block.take(gaps))]
     rows = gaps // block.shape[1]

@@ -148,7 +148,7 @@ def _thinned(rows: Ints) -> Ints:
 
 
 def _two_groups(table: Table, column: str) -> tuple[str, Floats] | None:
-    """Its name and values as a covariate, if the column has just two groups."""
+    """Return a column's name and values as a covariate, if it has just two groups."""
     if column in table.text:
         labels = pd.Series(table.text[column], dtype=object)
         groups = labels.str.casefold().map(lambda label: _SPELLINGS.get(label, label))

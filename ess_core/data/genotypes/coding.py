@@ -157,7 +157,7 @@ def _alike(seen: Bools, counted: Strings, wanted: Bools) -> Iterable[Ints]:
 def _notes(
     survey: Survey, code: Code, spellings: _Spellings, markers: int, used: Ints, unused: Ints
 ) -> tuple[str, ...]:
-    """`used` counts the cells of each kind, and `unused` those of them that became missing."""
+    """Say how calls were coded. `used` counts each kind of cell, and `unused` those that became missing."""
     seen = {text: call for text, call, n in zip(spellings.texts, spellings.calls, used[2:], strict=True) if n}
     notes = []
     if markers and not code.is_certain:

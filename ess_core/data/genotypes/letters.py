@@ -148,7 +148,10 @@ def _founders(totals: Counter[str], ploidy: int) -> tuple[str, str]:
 
 
 def _two_founders(founders: tuple[str, str], ploidy: int, has_haploids: bool) -> Code:
-    """With `has_haploids`, 0 and 1 beside 0/1 are calls, as those of males on X are in a VCF."""
+    """Make the code of a cross of two founders.
+
+    With `has_haploids`, 0 and 1 beside 0/1 are calls, as those of males on X are in a VCF.
+    """
     partial = {f"NOT {founders[0] * 2}": NOT_FIRST, f"NOT {founders[1] * 2}": NOT_SECOND}
 
     def read(word: str) -> Call | None:
@@ -229,7 +232,10 @@ def _are_no_calls(unknown: list[str], code: Code, totals: Counter[str]) -> bool:
 
 
 def _ask_if_genotypes(survey: Survey, counts: pd.DataFrame, setting: Setting) -> None:
-    """Two levels make one indicator, which is as good as a dose. More would split each marker."""
+    """Ask whether these are genotypes.
+
+    Two levels make one indicator, which is as good as a dose. More would split each marker.
+    """
     words = list(counts.columns[(counts > 0).mean() >= 0.25])
     is_small_alphabet = (
         2 < len(words) <= MAX_PLOIDY + 2 and counts[words].sum().sum() > 0.9 * counts.sum().sum()

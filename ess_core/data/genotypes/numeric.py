@@ -162,7 +162,7 @@ def _no_call_words(survey: Survey, found: _Doses) -> Bools | None:
 
 
 def _remarks(survey: Survey, found: _Doses) -> tuple[str, ...]:
-    """On an unusual range. One that ends in a value which behaves as no call does is a reason to ask."""
+    """Remark on an unusual range, or ask about one that ends in a value which behaves as no call does."""
     low, high, values = found.low, found.high, found.values
     if (low == 0 and high <= 2) or (values % 1 > 0).any():
         return ()

@@ -83,6 +83,6 @@ def _expected(calls: Floats) -> Floats:
 
 
 def _heterozygosity(calls: Floats) -> Floats:
-    """Of each sample, as a share of what is expected; NaN for one without calls."""
+    """Return each sample's heterozygosity as a share of that expected; NaN for one without calls."""
     expected = _expected(calls) @ ~np.isnan(calls)
     return np.asarray(dose_counts(calls)[:, 1] / np.where(expected > 0, expected, np.nan))

@@ -31,7 +31,7 @@ class Glimpse:
 
     @cached_property
     def evened(self) -> Kinship:
-        """As correlations, so that every sample has the same variance."""
+        """The kinship as correlations, so that every sample has the same variance."""
         scale = np.sqrt(np.maximum(self.kinship.matrix.diagonal(), _LEAST_VARIANCE))
         return Kinship(self.kinship.matrix / np.outer(scale, scale))
 

@@ -186,7 +186,7 @@ def _in_rows(grid: Grid, file: InputFile, response: str | None) -> list[Layout]:
 
 
 def _seems_rotated(grid: Grid, names: int, response: str | None) -> bool:
-    """`names` is the column that would name the variables."""
+    """Say whether the rows are variables, which the column `names` would then name."""
     if response is not None and (response in grid.header) != (response in grid.text(names)):
         return response not in grid.header
     across, down = grid.header[1:_NAMES_SAMPLED], list(grid.first_rows(_NAMES_SAMPLED).text(names))
@@ -205,7 +205,7 @@ def _ids(given: Iterable[str], unit: str, skipped: int) -> pd.Index:
 
 
 def _merit(one: Layout, other: Layout, loosely: bool = False) -> float:
-    """One shared ID counts for more than the same number of samples."""
+    """Score how well two layouts agree. One shared ID counts for more than the same number of samples."""
     if one.ids is None or other.ids is None:
         return 0.5 * (one.samples == other.samples > 0 and not (one.least_shared or other.least_shared))
     return _shared(one, other, loosely)

@@ -130,7 +130,7 @@ def _are_lines(grid: Grid, place: int) -> bool:
 
 
 def _are_names(grid: Grid, place: int) -> bool:
-    """And not genotypes, dates, or numbers with the wrong decimal mark."""
+    """Say whether a column holds names, and not genotypes, dates, or numbers with the wrong mark."""
     sampled = grid.text(place)[:_NAMES_SAMPLED]
     are_values = np.mean([may_be_call(text) or is_number(text) or is_date(text) for text in sampled]) >= 0.5
     return not (place > 0 and are_values) and all_differ(grid, place, nearly=place == 0)

@@ -129,7 +129,7 @@ def _numbers_rows(grid: Grid, place: int) -> bool:
 
 
 def _is_chromosome(grid: Grid, place: int, strictly: bool) -> bool:
-    """In a short map no chromosome need repeat. `strictly` asks that some do, to rule out positions."""
+    """Say whether a column could be chromosomes. `strictly` asks that some repeat, to rule out positions."""
     names = grid.text(place)
     if strictly:
         return not mostly_differ(names) and all(map(_CHROMOSOME.fullmatch, set(names)))

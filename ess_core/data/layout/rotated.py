@@ -98,7 +98,7 @@ def holds_genotypes(grid: Grid) -> bool:
 
 
 def _usual_look(head: Grid) -> _Look:
-    """From the middle, since either edge may describe the rows."""
+    """Judge the usual column from the middle, since either edge may describe the rows."""
     width = len(head.header)
     middle = np.linspace(width // 2, (3 * width - 1) // 4, _COLUMNS_SAMPLED).astype(int)
     return _Look.of(head, np.unique(middle).tolist())

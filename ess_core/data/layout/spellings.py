@@ -73,7 +73,7 @@ def _strangers(ids: pd.Index, known: pd.Index) -> pd.Index:
 
 
 def _partners(known: pd.Index, ids: pd.Index, key: Callable[[str], str]) -> dict[str, str]:
-    """For each ID without a match, the one known ID without a match that has its key."""
+    """Pair each ID without a match with the one known ID without a match that has its key."""
     ours, theirs = _strangers(known, ids), _strangers(ids, known)
     if not len(ours) or not len(theirs) or len(ours) + len(theirs) > 10 * _MOST_COMPARED:
         return {}
@@ -92,7 +92,7 @@ def _pairs(changes: dict[str, str]) -> str:
 
 
 def _as_r_has_it(name: str) -> str:
-    """After R's make.names, and without the .0 of a whole number that was held as a float."""
+    """Spell a name as R's make.names does, and without the .0 of a whole number held as a float."""
     name = re.sub(r"[^\w.]", ".", re.sub(r"^(\d+)\.0$", r"\1", name))
     return name if name[:1].isalpha() else f"X{name}"
 

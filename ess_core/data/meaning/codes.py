@@ -162,7 +162,7 @@ def _commoner_than_chance(table: Table, rows: Ints, codes: Floats) -> Floats:
 
 
 def _are_lone_ends(levels: Floats, times: Ints, is_usual: Bools) -> Bools:
-    """Any number may be a code if it comes again and again, far beyond all others."""
+    """Mark an end value that comes again and again far beyond all others. Any number may be such a code."""
     found, places = np.zeros(len(levels), dtype=bool), np.flatnonzero(~is_usual)
     if len(places) > _FEWEST_GRADES:
         for end, beside, far in (places[[0, 1, -1]], places[[-1, -2, 0]]):
@@ -185,7 +185,7 @@ def _with_neighbours(levels: Floats, is_plain: Bools) -> Floats:
 
 
 def _are_negative_codes(levels: Floats, times: Ints, is_usual: Bools, is_left: Bools) -> Bools:
-    """Where all else is 0 or more, a few negative whole numbers need not lie far out to be codes."""
+    """Mark a few negative whole numbers where all else is 0 or more. They need not lie far out."""
     is_negative, others = is_left & (levels < 0), levels[is_left & (levels >= 0)]
     if not is_negative.any() or not is_usual[is_negative].all() or len(others) < 2:
         return np.zeros_like(is_negative)

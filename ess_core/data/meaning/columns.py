@@ -148,7 +148,7 @@ class Meanings:
                 self._doubtful_codes[name] = doubtful
 
     def _count_days_of_numbers(self) -> None:
-        """As a number, 20231231 is far from the next day."""
+        """Turn covariates such as 20231231 into days, since as a number that is far from the next day."""
         stated = self._rows_of([*self.uses.numbers, *self.uses.groups])
         for row in np.setdiff1d(self._rows_of(self.uses.fixed), stated):
             values = self._values(row)
@@ -189,7 +189,7 @@ class Meanings:
         )
 
     def _code_question(self, names: list[str]) -> InputError:
-        """One column is asked about at a time, unless others have the very same codes."""
+        """Ask about the codes of the first of these columns, and of others that have the very same."""
         table, codes = self.table, self._doubtful_codes[names[0]]
         names = [name for name in names if set(self._doubtful_codes[name]) <= set(codes)]
         values = table.row(table.position(names[0]))

@@ -98,6 +98,6 @@ class GrowingNumbers:
 
 
 def _kinds(block: Floats) -> Bools:
-    """For each column, whether it is calls, whether it is whole numbers, and whether it suits float32."""
+    """Say of each column whether it is calls, whether it is whole numbers, and whether it suits float32."""
     is_whole = np.isnan(block) | (block == np.rint(block))
     return np.array([fits.all(axis=0) for fits in (suits_int8(block), is_whole, suits_float32(block))])

@@ -42,7 +42,7 @@ def with_alleles_joined(file: InputFile, grid: Grid) -> Grid:
 
 
 def _marker_names(header: list[str]) -> dict[int, str]:
-    """By the place of each pair's first column. There are none unless nearly all columns come in pairs."""
+    """Name the markers by the place of their first column. None unless nearly all come in pairs."""
     names: dict[int, str] = {}
     place = 0
     while place < len(header) - 1:

@@ -48,7 +48,7 @@ def rows_of(source: str, lines: Iterable[str], delimiter: str) -> Iterator[Row]:
 
 
 def _unsplit(line: str, delimiter: str) -> Unsplit | None:
-    """Unless splitting takes more than cutting at each delimiter."""
+    """Leave a line unsplit, unless splitting takes more than cutting at each delimiter."""
     if '"' in line or not delimiter.isascii():
         return None
     if delimiter != SPACES:

@@ -120,7 +120,7 @@ def _by_title(header: list[str]) -> LongColumns | None:
 
 
 def _by_content(grid: Grid, are_predictors: bool) -> LongColumns | None:
-    """Without known titles: a column of samples, one of markers, and then calls.
+    """Find, without known titles, a column of samples, one of markers, and then calls.
 
     Other tables have scores of 0 to 2 as well, so those count as calls only in a file of predictors.
     """

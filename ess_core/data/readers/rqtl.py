@@ -133,7 +133,7 @@ def _tidied(sheet: Sheet) -> Sheet:
 
 
 def _lone_ids(grid: Grid, traits: int) -> tuple[str, ...]:
-    """Where the phenotypes are in a file of their own, the one column before the markers is the IDs."""
+    """Take a lone column before the markers for the IDs, as where the phenotypes have their own file."""
     is_named = may_be_id_name(grid.header[0]) or 0 in grid.word_columns
     return (grid.header[0],) if traits == 1 and is_named and all_differ(grid, 0) else ()
 

@@ -83,7 +83,7 @@ def read_rqtl2(file: InputFile, find: Callable[[str], InputFile], progress: Repo
 
 
 def _code(file: InputFile, control: dict[str, Any], is_inbred: bool) -> Code:
-    """As in R/qtl2, a code that the control file does not list is missing."""
+    """Make the code of the control file. As in R/qtl2, one that it does not list is missing."""
     codes = control.get("genotypes") or _DEFAULT_CODES
     if not isinstance(codes, dict) or not all(isinstance(number, str) for number in codes.values()):
         raise InputError(f"In {file.label}, genotypes must give a number for each code.")

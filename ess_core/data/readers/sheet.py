@@ -197,7 +197,7 @@ def _aligned(header: list[str], width: int, body: list[list[str]]) -> list[str]:
 def _fit_to_header(
     source: str, rows: Iterator[Row], header: list[str], notes: list[str], may_be_trimmed: bool
 ) -> Iterator[Row]:
-    """Adds to `notes` as it goes."""
+    """Yield the rows at the header's width, and add to `notes` on the way."""
     width = len(header)
     named = _reach(header) or width
     trimmed: list[int] = []
@@ -231,7 +231,7 @@ def _fit_to_header(
 
 
 def _with_blanks(rows: Iterator[Row], previous: int) -> Iterator[Row]:
-    """In a table of one column, an empty line between values is a missing one."""
+    """Yield the rows of a one-column table, with a missing value for each empty line between them."""
     for line, cells in rows:
         yield from ((blank, [""]) for blank in range(previous + 1, line))
         yield line, cells

@@ -103,7 +103,10 @@ def _column_number(letters: bytes) -> int:
 
 
 def _of_xlsb(data: bytes) -> _Extent:
-    """Each record is a type and a size, in groups of seven bits. Rows and cells begin with their number."""
+    """Measure a sheet of a binary workbook.
+
+    Each record is a type and a size, in groups of seven bits. Rows and cells begin with their number.
+    """
     extent, row, place = _Extent(), 0, 0
     while place < len(data):
         kind, place = _seven_bit_number(data, place)
@@ -127,7 +130,7 @@ def _seven_bit_number(data: bytes, place: int) -> tuple[int, int]:
 
 
 class _OpenDocument:
-    """Here a row or a cell may stand for any number of repeats of itself."""
+    """Measures an OpenDocument sheet, in which a row or a cell may stand for any number of repeats."""
 
     def __init__(self) -> None:
         self.merged: dict[str, list[Span]] = {}

@@ -92,7 +92,7 @@ def _merit(sheet: CalamineSheet, response: str | None) -> tuple[bool, int]:
 
 
 def _fill_merged(cells: list[list[Any]], ranges: Iterable[Span], top: int, left: int) -> int:
-    """Returns how many were filled. A title across the columns, above the first full row, is left alone."""
+    """Fill merged cells, and count them. A title across the columns, above the first full row, stays."""
     widths = [sum(cell != "" for cell in row) for row in cells[:_ROWS_SAMPLED]]
     header = next(row for row, width in enumerate(widths) if width >= max(widths) - 1)
     filled = 0

@@ -132,7 +132,10 @@ def fit_allowance(
 
 
 def _inflation(explained: float, n: float, error: float) -> float:
-    """`error` is the variance of one of the panel's correlations. In a small study, its own vary as well."""
+    """Return the inflation of the chi-squares.
+
+    `error` is the variance of one of the panel's correlations. In a small study, its own vary as well.
+    """
     return float((1 + explained * error) / max(1 - explained / n, 0.25))
 
 

@@ -225,7 +225,7 @@ def _unpacked(block: pd.DataFrame) -> pd.DataFrame:
 
 
 def _logarithms(cells: pd.Series) -> Floats:
-    """Of p-values as text, since 1e-400 is too small to be a float."""
+    """Return the logarithms of p-values as text, since 1e-400 is too small to be a float."""
     parts = cells.astype(str).str.lower().str.replace(",", ".").str.extract("([^e]*)e?(.*)")
     powers = np.nan_to_num(pd.to_numeric(parts[1], "coerce").to_numpy(dtype=float))
     logs = np.log(pd.to_numeric(parts[0], "coerce").to_numpy(dtype=float)) + powers * np.log(10)

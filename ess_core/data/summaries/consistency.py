@@ -197,7 +197,7 @@ class _Check:
             self.findings[found] = Finding.SUBTRACTED
 
     def _subtractions(self, allowance: Allowance) -> NDArray[np.intp]:
-        """Given the first so many leads, or all of them and any one more variant."""
+        """Find the doubtful variants, given the first so many leads, or all and any one more variant."""
         z, kept, (ridge, inflation) = self.z, self.kept, allowance
         fit = quick_fit(z, self.ld, kept, allowance)
 

@@ -103,7 +103,7 @@ def _peaks(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _placed(block: pd.DataFrame, panel_places: Callable[[], pd.DataFrame]) -> pd.DataFrame:
-    """With a chromosome and a position: its own, or those in names such as 1:12345:A:G, or the panel's."""
+    """Give rows a place: their own, or that in names such as 1:12345:A:G, or the panel's."""
     if "chromosome" in block and "position" in block:
         return block.astype({"chromosome": "category"}).assign(
             position=numbers_in(block["position"], are_whole=True)

@@ -121,7 +121,7 @@ def _in_order(source: str, locus: RegionRows, panel: Panel) -> np.ndarray:
 
 
 def _paired(source: str, rows: pd.DataFrame, panel: Panel) -> pd.DataFrame:
-    """By name or by place. Of several candidates, the one whose alleles fit best is taken."""
+    """Pair rows with the panel by name or place. Of several candidates, the best fit of alleles wins."""
     theirs = panel.variants
     if not theirs["variant"].isin(rows["variant"]).any() and not theirs["counted"].any():
         suffixed = theirs["variant"].str.extract(r"^(.+)_([ACGT]+)$")  # as PLINK's --recode A names them
@@ -168,7 +168,7 @@ def _orientation(effect: str, other: str, counted: str, uncounted: str) -> tuple
 
 
 def _lose_repeats(rows: pd.DataFrame) -> None:
-    """Of rows that are one variant of the panel, one stays if they agree, and otherwise none."""
+    """Leave out rows that repeat a variant of the panel. One stays if they agree, and otherwise none."""
     used = rows[rows["lost"] == ""]
     aligned = (used["z"] * used["sign"]).groupby(used["partner"])
     rows.loc[used.index[used["partner"].duplicated()], "lost"] = "a repeat of another row"

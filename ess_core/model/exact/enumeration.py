@@ -94,7 +94,7 @@ class Enumeration:
         )
 
     def _products(self, shares: Floats) -> ModelProducts:
-        """Of all predictors, with a leading axis for the values of h."""
+        """Return the products of all predictors, with a leading axis for the values of h."""
         return self.target.products.of_models(np.arange(self.included.shape[1])[None, :], shares)
 
     def _log_likelihoods(self, products: ModelProducts, tau: float) -> Floats:

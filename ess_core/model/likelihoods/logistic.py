@@ -67,7 +67,7 @@ class LogisticLikelihood(Likelihood):
 
     @property
     def fixed_precision(self) -> float:
-        """Of the prior on each coefficient of `fixed`."""
+        """The precision of the prior on each coefficient of `fixed`."""
         return 1 / (FIXED_SD**2 * len(self.outcome))
 
     @cached_property

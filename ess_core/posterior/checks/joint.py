@@ -54,7 +54,7 @@ def joint_concerns(case: Case, recheckers: Sequence[Rechecker], checks: Sequence
 
 
 def _failure(trials: Sequence[Trial], recheckers: Sequence[Rechecker]) -> _Failure | None:
-    """`trials` are those of one signal, on each response."""
+    """Find the recheck that a signal fails, if any, from its `trials` on each response."""
     best = _on_best_combination(trials)
     recheck = first_failure(best, recheckers)
     if recheck is None:
@@ -86,7 +86,7 @@ def _on_best_combination(trials: Sequence[Trial]) -> Trial:
 
 
 def _as_one(case: Case, singles: Sequence[Case], found: Sequence[tuple[Case, Concern]]) -> Concern:
-    """In the words of the response that costs most signals, with the others named after it."""
+    """Tell concerns as one, in the words of the response that costs most signals."""
     (_, main), *rest = sorted(found, key=lambda pair: -len(pair[1].cautions))
     others = [each.response_name for each, other in rest if each in singles and other.message != main.message]
     concerns = [main, *(concern for _, concern in rest)]
@@ -100,7 +100,7 @@ def _as_one(case: Case, singles: Sequence[Case], found: Sequence[tuple[Case, Con
 
 
 def _remedies(case: Case, offered: Sequence[Rerun]) -> tuple[Rerun, ...]:
-    """Each once. A transform applies to every response, so the logarithm must suit them all."""
+    """List each remedy once. A transform applies to every response, so the logarithm must suit them all."""
     samples = [name for remedy in offered for name in remedy.changes.get("exclude_samples", ())]
     can_take_logs = all(values.min() > 0 for values in case.dataset.responses.values())
     kept: dict[object, Rerun] = {}

@@ -64,7 +64,7 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
 
 
 def _stands_alone(case: Case, rechecked: Rechecked, signal: Signal) -> bool:
-    """Such as the gene of a Mendelian trait, whose few exceptions other markers have fitted by chance."""
+    """Say whether a signal needs no others, as a Mendelian gene whose exceptions were fitted by chance."""
     (alone,) = LeadsFit(case, [signal]).trials()
     if signal.lead in rechecked.failures or (explained := alone.explained()) < _ALONE:
         return False

@@ -78,7 +78,7 @@ def background_test(dataset: Dataset, leads: Ints, prices: Floats, seen: Glimpse
 
 
 def _tamed_response(fit: LeadsFit) -> Floats:
-    """One far value in a sample with unusual genotypes looks like a background. Ranks tame it."""
+    """Return the response with far residuals tamed by ranks. In an odd sample one looks like a background."""
     case, residuals = fit.case, Residuals(fit.residuals, fit.dof)
     if case.is_two_valued or not len(residuals.far_out):
         return case.dataset.response

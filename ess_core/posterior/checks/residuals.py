@@ -51,12 +51,12 @@ class Residuals:
 
     @cached_property
     def ordinary(self) -> "Residuals":
-        """Without those that are far out."""
+        """The residuals without those that are far out."""
         return Residuals(np.delete(self.values, self.far_out), self.dof - len(self.far_out))
 
     @cached_property
     def distances(self) -> Floats:
-        """From the ordinary samples' mean, in their standard deviations."""
+        """Each one's distance from the ordinary samples' mean, in their standard deviations."""
         rest = self.ordinary.values
         return (self.values - rest.mean()) / (rest.std() or self.values.std() or 1.0)
 
@@ -74,7 +74,7 @@ class Residuals:
 
     @cached_property
     def chance_if_normal(self) -> float:
-        """Of a plot as crooked as this one, by Royston's (1993) approximation."""
+        """The chance of a plot as crooked as this one, by Royston's (1993) approximation."""
         if self.dof < FEWEST_DOF or self.straightness >= 1:
             return 1.0
         u = math.log(min(len(self.values), _LARGEST_TESTED))

@@ -103,7 +103,10 @@ def _add_ladders(manifest: Manifest, arrays: Arrays) -> None:
 
 
 def _state_what_columns_mean(arrays: Arrays) -> None:
-    """Only its name, site=b, marked an indicator. Every number was a slope, and every average plain."""
+    """Record the levels of factors, and how numbers and repeats were read.
+
+    Only its name, site=b, marked an indicator. Every number was a slope, and every average plain.
+    """
     described = json.loads(arrays["data/description"].tobytes())
     lists = {"levels": "predictors", "covariate_levels": "covariates", "markers.levels": "markers"}
     for key, names in lists.items():
@@ -124,7 +127,7 @@ def _state_what_columns_mean(arrays: Arrays) -> None:
 
 
 def _make_plain(manifest: Manifest, arrays: Arrays) -> None:
-    """No model was chosen for an older run. Its transform of "none" was the default, and no choice."""
+    """Mark an older run as plain. Its transform of "none" was the default, and no choice."""
     manifest["settings"]["model"] = "plain"
     described = json.loads(arrays["data/description"].tobytes())
     if (origin := described["provenance"]) and origin["options"].get("transform") == "none":

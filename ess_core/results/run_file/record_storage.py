@@ -44,7 +44,7 @@ def rebuild(kind: Any, tree: Any, name: str, arrays: Mapping[str, np.ndarray]) -
 
 
 def _stored_fields(kind: Any) -> list[Field[Any]]:
-    """Only the sampler's own records are stored, and they have no sources."""
+    """List the fields to store. Only the sampler's own records are, and they have no sources."""
     return [field for field in fields(kind) if field.name != "sources"]
 
 

@@ -139,7 +139,7 @@ def _traits(
 
 
 def _columns(file: InputFile, least: int) -> pd.DataFrame:
-    """As text. PLINK 2's files have a header, which is the last of the lines that begin with #."""
+    """Read the columns as text. PLINK 2's header is the last of the lines that begin with #."""
     with open_stream(file) as stream:
         above, first = [], ""
         for first in stream.lines():

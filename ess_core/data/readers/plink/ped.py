@@ -77,7 +77,7 @@ def _rows(lines: Iterator[str]) -> Iterator[tuple[int, list[str]]]:
 
 
 def _alleles(text: str, numbers: dict[str, int], markers: int | None) -> Ints:
-    """Those of one sample, as numbers. A marker's two may also be written together, as AG or A/G."""
+    """Read one sample's alleles as numbers. A marker's two may be written together, as AG or A/G."""
     packed = text.encode().translate(None, b" \t/")
     gaps = len(text) - len(packed)
     is_compound = len(packed) == 2 * (gaps + 1) and set(map(len, text.split())) == {2}

@@ -35,6 +35,6 @@ def read_raw(grid: Grid) -> Contents:
 
 
 def _marker_and_allele(column: str) -> tuple[str, str]:
-    """From rs1_A, or rs1_A(/G). The dominance column of --recode AD, rs1_HET, keeps its name."""
+    """Split rs1_A, or rs1_A(/G). The dominance column of --recode AD, rs1_HET, keeps its name."""
     name, _, allele = column.rpartition("_")
     return (name, allele.partition("(")[0]) if name and allele != "HET" else (column, "")

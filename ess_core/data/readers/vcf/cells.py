@@ -62,7 +62,7 @@ class Cells:
         return np.asarray(is_empty)
 
     def _field_starts(self, key: str) -> Ints:
-        """Where a cell leaves the field off, the place of a tab."""
+        """Find where each cell has this field, or the place of a tab where it leaves it off."""
         colons = np.append(np.flatnonzero(self._bytes == _COLON), len(self._bytes))
         wanted = np.searchsorted(colons, self._starts) + self.keys.index(key) - 1
         return np.asarray(np.minimum(colons[np.minimum(wanted, len(colons) - 1)] + 1, self._tabs[1:]))
@@ -73,7 +73,7 @@ class Cells:
 
     @cached_property
     def _bytes(self) -> NDArray[np.uint8]:
-        """With a tab before the first cell, and enough after the last that no look ahead falls off."""
+        """The bytes, with a tab before the first cell and enough after the last for any look ahead."""
         return np.frombuffer(f"\t{self.text}\t\t\t\t".encode(), dtype=np.uint8)
 
     @cached_property

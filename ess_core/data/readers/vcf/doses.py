@@ -48,7 +48,7 @@ def _as_chances(values: Floats) -> Floats:
 
 @lru_cache(maxsize=256)
 def _copies(genotypes: int, alternates: int) -> Ints:
-    """Of each allele in each genotype, in the order that the format lays down."""
+    """Count the copies of each allele in each genotype, in the order that the format lays down."""
     for ploidy in range(1, MAX_PLOIDY + 1):
         if comb(alternates + ploidy, ploidy) == genotypes:
             listed = sorted(

@@ -114,7 +114,7 @@ def _batches(source: str, lines: Iterator[tuple[int, str]], samples: int) -> Ite
 
 
 def _doses(source: str, run: list[_Line], reader: Sites, samples: int) -> Iterator[Matrix]:
-    """Of lines with the same keys and chromosome, of which all or none have several alternate alleles."""
+    """Yield the doses of lines that share keys and chromosome, and all or none of which are multi-allelic."""
     first = run[0].site
     if len(run) > 1 and "," not in first.alternates:
         cells = Cells(run[0].keys, "\t".join([line.cells for line in run]), samples * len(run))

@@ -165,7 +165,7 @@ def _diploid_copies(alleles: bytes, alternates: int) -> Matrix:
 
 @lru_cache(maxsize=64)
 def _marks(alternates: int) -> list[bytes]:
-    """For each alternate allele, a table that turns the character of an allele into its copies."""
+    """Make, for each alternate allele, a table that turns an allele's character into its copies."""
     rows = (
         [_counts(digit, allele, alternates) for digit in range(10)] for allele in range(1, alternates + 1)
     )
@@ -178,7 +178,7 @@ def _counts(called: int, allele: int, alternates: int) -> bool:
 
 @lru_cache(maxsize=4096)
 def _call(call: str, alternates: int) -> bytes:
-    """Its ploidy, and then the copies of each alternate allele."""
+    """Return a call's ploidy, and then the copies of each alternate allele."""
     alleles = re.split(r"[/|]", call.lstrip("/|"))
     if not all(allele.isdecimal() or allele == "." for allele in alleles) or len(alleles) > 100:
         raise ValueError(f"{shorten(call)!r} is not a genotype")
