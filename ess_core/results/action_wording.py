@@ -8,7 +8,6 @@ from ess_core.data.coding import DOMINANCE, INTERACTION
 from ess_core.data.dataset import Dataset
 from ess_core.data.terms.dominance import are_genotypes, markers_to_test
 from ess_core.data.terms.pairs import are_all_tried, markers_to_pair
-from ess_core.data.withholding import SMALLEST_GROUP, are_withheld
 from ess_core.posterior.loci.finding import Signal
 from ess_core.posterior.posterior import Posterior
 from ess_core.posterior.terms.action import Action, Scope
@@ -92,7 +91,6 @@ def about_means(posterior: Posterior, signal: Signal) -> str:
     if table is None:
         return ""
     table = table[~table["group"].isin(UNKNOWN) & ~table["second_group"].isin(UNKNOWN)]
-    table = table[table["samples"] >= (SMALLEST_GROUP if are_withheld(dataset) else 1)]
     if len(table) < 2:
         return ""
     error = float(np.nan_to_num(table["standard_error"].median())) or float(np.ptp(table["mean"])) / 10

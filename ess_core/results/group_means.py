@@ -8,6 +8,7 @@ import pandas as pd
 from ess_core.data.dataset import Dataset
 from ess_core.data.gaps import filled_calls
 from ess_core.data.terms.interaction import multiplier
+from ess_core.data.withholding import SMALLEST_GROUP, are_withheld
 from ess_core.posterior.posterior import Posterior
 from ess_core.posterior.samples.genotypes import genotype_groups
 from ess_core.results.partial_residuals import partial_residuals
@@ -74,10 +75,14 @@ def crossed_groups(dataset: Dataset, term: int) -> CrossedGroups | None:
 
 
 def group_means(view: Posterior, term: int) -> pd.DataFrame | None:
-    """The means of one response, once other covariates, kinship and the other signals are taken out."""
+    """Return the means of one response, once other covariates, kinship and the other signals are taken out.
+
+    If the samples are withheld, so is any group that is small enough to give one away.
+    """
     if not isinstance(view.dataset, Dataset) or (cells := crossed_groups(view.dataset, term)) is None:
         return None
-    return cells.means(cells.with_own_covariate(partial_residuals(view, term).values, view.dataset))
+    table = cells.means(cells.with_own_covariate(partial_residuals(view, term).values, view.dataset))
+    return table[table["samples"] >= SMALLEST_GROUP] if are_withheld(view.dataset) else table
 
 
 def _by_value(dataset: Dataset, predictor: int) -> Grouping:

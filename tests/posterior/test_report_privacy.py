@@ -13,6 +13,7 @@ import ess_core
 from ess_app.cli import main
 from ess_app.report import blocks, document, report_html
 from ess_app.report.files import SAMPLES_IN, content, table_names
+from ess_app.report.privacy import without_samples
 from ess_app.views.context import Context
 from ess_app.views.page import Page
 from ess_app.views.results.export import Export
@@ -122,3 +123,11 @@ def test_the_choice_of_the_model_names_no_sample_either(result):
     assert "patient7" in chosen.summary
     page = with_tables_unpacked(report_html(chosen))
     assert "pulled in" in page and not re.findall(rf"patient\d|\({FAR_OUT}\)", page)
+
+
+def test_the_table_of_group_means_in_a_report_has_no_group_of_one_sample():
+    rng = np.random.default_rng(0)
+    X = pd.DataFrame({"site": ["lone", *np.resize(list("abc"), 60)], "x": rng.normal(size=61)})
+    result = ess_core.fit(X, 3.0 * (X["site"] == "a") + rng.normal(size=61), model="plain", sweeps=300)
+    assert list(result.group_means["samples"]) == [20, 20, 20, 1]
+    assert list(without_samples(result).group_means["samples"]) == [20, 20, 20]

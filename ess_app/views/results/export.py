@@ -47,6 +47,8 @@ _CONTENTS = {
     "models.csv": "The best models",
     "model_size.csv": "How many effects there are",
     "fitted.csv": "Each sample’s fitted value",
+    "group_means.csv": "The response’s mean in each group of a signal",
+    "variants.csv": "What became of each variant",
     "summary.json": "Settings and checks, for a script",
     DATA_FILE: "The data, as analysed",
     MAP_FILE: "The markers’ positions",

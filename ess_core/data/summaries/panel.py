@@ -179,7 +179,10 @@ def _is_misread_matrix(table: Table) -> bool:
 
 
 def _is_squared(matrix: Floats) -> bool:
-    """Among many measured correlations near 0 some are negative. A formula's few values need not be."""
+    """Say whether a matrix seems to hold r².
+
+    Among many measured correlations near 0 some are negative. A formula's few values need not be.
+    """
     if np.fmin.reduce(matrix, axis=None) < 0:
         return False
     corner = matrix[:500, :500]
