@@ -127,7 +127,7 @@ def _say_findings(results: ScanResults) -> None:
     say(f"{describe_verdicts(outcomes)}. Found {describe_signals(signals)}.")
     kinds = signals["cis_or_trans"][(signals["strength"] == "credible") & (signals["caution"] == "")]
     if (kinds != "").any():
-        say(f"{(kinds == 'cis').sum():,} of the signals are cis, and {(kinds == 'trans').sum():,} trans.")
+        say(f"Signals by place: {(kinds == 'cis').sum():,} cis and {(kinds == 'trans').sum():,} trans.")
     for doubt in () if results.placed_genes is None else results.placed_genes.warnings:
         warn(doubt)
     for _, window in results.hotspots.head(MOST_LISTED).iterrows():

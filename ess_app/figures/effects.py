@@ -49,7 +49,7 @@ def draw(width_mm: float, result: Result, index: int) -> Figure:
     axes = figure.subplots()
     scale, per = effect_scale(posterior.target.data, shown)
     colours = set_colours(posterior, shown)
-    dataset, is_ratio = posterior.dataset, posterior.dataset.classes is not None
+    dataset, is_ratio = posterior.dataset, posterior.dataset.has_odds_ratios
     axes.axvline(int(is_ratio), color=FAINT, linestyle=paper.DASHED, zorder=1)
     low, high = (as_drawn(dataset, end[shown] * scale) for end in effects.interval)
     axes.hlines(rows, low, high, colours, linewidth=1)

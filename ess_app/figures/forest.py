@@ -37,7 +37,7 @@ def draw(width_mm: float, result: Result) -> Figure:
     )
     labels = {row.place: plain(shorten(row.found.response, longest)) for row in rows}
     for each in forest.headings:
-        name = plain(shorten(result.dataset.predictors.names[each.lead], longest))
+        name = plain(shorten(each.name, longest))
         labels[each.place] = f"{each.number}. {name}{paper.CAUTION_MARK * each.is_cautioned}"
     for label in axes.set_yticks(list(labels), list(labels.values()))[len(rows) :]:
         label.label1.set_fontweight("bold")

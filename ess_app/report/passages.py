@@ -20,7 +20,7 @@ from ess_core.posterior.models import RankedModel
 from ess_core.posterior.posterior import Posterior
 from ess_core.posterior.regions import region_in_words, signal_place
 from ess_core.posterior.samples.genotypes import marker_facts
-from ess_core.results.action_wording import mode_name, scope_name
+from ess_core.results.action_wording import contrast, mode_name, scope_name
 from ess_core.results.chosen_model import model_in_words
 from ess_core.results.odds_ratios import r_squared_name, spread_name, written_odds_ratios
 from ess_core.results.result import Result, posterior_of
@@ -92,7 +92,7 @@ def signals_table(posterior: Posterior, signals: Sequence[Signal], verdict: Verd
     header = ["", "Lead", where, "Probability"]
     if has_sizes:
         scale = posterior.in_own_units.dataset.scale_of(short_label(posterior.dataset.title))
-        header.append("Odds ratio" if posterior.dataset.classes else f"Effect on {scale}")
+        header.append("Odds ratio" if posterior.dataset.has_odds_ratios else f"Effect on {scale}")
         header.append(f"{spread_name(posterior.dataset).capitalize()} explained")
     return scrolling_table(header, map(row, signals), range(3, len(header)))
 
@@ -102,8 +102,10 @@ def _signal_effect(posterior: Posterior, signal: Signal) -> Html:
     effect, interval = effect_with_interval(found.effect, found.low, found.high, write=_writer(posterior))
     allele = shorten(counted_allele(posterior.dataset, signal.lead), 8)
     per = f" per {allele}" if allele else ""
-    if not posterior.is_plain(signal):
-        per = f" ({_column_note(posterior, signal.lead)})"
+    if posterior.dataset.step != "unit":
+        per = f" per SD of {allele}" if allele else " per SD"
+    if compared := contrast(posterior, signal):
+        return markup('<span class="name">{}{}</span>{}', effect, hint(interval), hint(compared))
     return markup('<span class="name">{}{}{}</span>', effect, per, hint(interval))
 
 
@@ -115,12 +117,12 @@ def _column_note(posterior: Posterior, predictor: int) -> str:
 
 
 def _effect_noun(posterior: Posterior) -> str:
-    return "Effect" if posterior.dataset.classes is None else "Odds ratio"
+    return "Odds ratio" if posterior.dataset.has_odds_ratios else "Effect"
 
 
 def _writer(posterior: Posterior) -> Callable[..., list[str]]:
     """Return the function that writes effects and their interval as the page shows them."""
-    return to_useful_digits if posterior.dataset.classes is None else written_odds_ratios
+    return written_odds_ratios if posterior.dataset.has_odds_ratios else to_useful_digits
 
 
 def effect_with_interval(
@@ -156,7 +158,7 @@ def predictor_facts(posterior: Posterior, predictor: int) -> Html:
         "Probability": probability(posterior.inclusion[predictor]),
         "Bayes factor": _bayes_factor(posterior, predictor),
         **_effect_facts(posterior, predictor),
-        **({} if posterior.dataset.classes else {"In units of": _scale(posterior)}),
+        **({} if posterior.dataset.has_odds_ratios else {"In units of": _scale(posterior)}),
         "p-value, alone": power_of_ten(-posterior.single_predictor_scores[predictor]),
     }
     if calls := _about_calls(posterior, predictor):
@@ -215,8 +217,10 @@ def effects_table(posterior: Posterior, fdr: float) -> Html:
     header = ["", "Predictor", "Probability", "Bayes factor", mean, "If included", "95% interval"]
     chosen = f"{count(selected, 'predictor')} (✓)" if selected else "no predictor"
     lead = markup("<p>A false discovery rate of {}% selects <b>{}</b>.</p>", number(100 * fdr), chosen)
-    units = hint(f"Effects are in units of {_scale(posterior)}, per unit of the predictor.")
-    if posterior.dataset.classes is not None:
+    units = hint(
+        f"Effects are in units of {_scale(posterior)}, per {posterior.dataset.step} of the predictor."
+    )
+    if posterior.dataset.has_odds_ratios:
         units = hint("Odds ratios are per unit of the predictor. Their mean over models is geometric.")
     return join([lead, scrolling_table(header, rows, range(2, 7)), units])
 
@@ -299,7 +303,7 @@ def effect_cells(posterior: Posterior, predictor: int) -> tuple[str, str, str]:
     effects = posterior.effects
     values = [column[predictor] for column in (effects.averaged, effects.if_included, *effects.interval)]
     if math.isnan(values[-1]):
-        return "0" if posterior.dataset.classes is None else "1", "–", ""
+        return "1" if posterior.dataset.has_odds_ratios else "0", "–", ""
     note = _column_note(posterior, predictor)
     averaged, included, low, high = map(with_minus, _writer(posterior)(*values))
     return averaged, included, f"{low} to {high}{note and f', {note}'}"

@@ -16,6 +16,7 @@ from ess_core.data.terms.making import with_terms
 from ess_core.model.priors.prior import Prior
 from ess_core.sampling.problem import Problem
 from ess_core.sampling.settings import Settings
+from ess_core.support.errors import InputError
 from ess_core.support.machine import one_blas_thread
 
 # Each judges the model as those before it have left it.
@@ -58,6 +59,10 @@ def choose_model(data: Data, prior: Prior, settings: Settings) -> Model:
 
 def rough_problem(data: Data, prior: Prior, settings: Settings) -> Problem:
     """Check the settings against the data at once, and size the run, before its model is chosen."""
+    if settings.dominance and not isinstance(data, Dataset):
+        raise InputError(
+            "Summary statistics are of additive effects, so dominance cannot be set.", "dominance"
+        )
     data = binary.as_it_will_be(data, settings)
     if isinstance(data, Dataset) and data.classes is not None:
         data = replace(data, kinship=None)  # It is yet to become components.

@@ -178,6 +178,16 @@ class Data:
         """What the effects are on: "weight", "log of weight", or "log odds of type = Yes"."""
         return self.scale_of(self.subject)
 
+    @property
+    def has_odds_ratios(self) -> bool:
+        """Whether the effects are log odds."""
+        return self.classes is not None
+
+    @property
+    def step(self) -> str:
+        """What an effect is per: a "unit" of its predictor, or an "SD"."""
+        return "unit"
+
     def scale_of(self, name: str) -> str:
         """Return `scale` for one response, whose name may have been shortened to fit a label."""
         if self.classes is not None:

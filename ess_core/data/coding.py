@@ -15,7 +15,8 @@ class Coding(NamedTuple):
         level: One indicator of a factor. `sources` names it.
         dominant, recessive, heterozygous: At least one copy of the counted allele, two, and exactly one.
         group, slope: The centred term times `offset + scale × covariate`. That factor is a group's indicator,
-            or the centred covariate. `sources` names the covariate's column.
+            or the centred covariate. `sources` names the covariate's column, and for a factor then the
+            indicator that stands in for the term.
         pair: The product of two centred markers, which `sources` names.
 
     `label` is that of the level or the group.

@@ -120,7 +120,8 @@ class Dataset(Data):
     @property
     def covariate_terms(self) -> tuple[str, ...]:
         fixed = [name for name in self.covariate_names if name not in self.random_effects]
-        return tuple(dict.fromkeys(terms_of(fixed, self.covariate_levels)))
+        of_sex = {} if (offered := self.as_given.sex_covariates) is None else offered.variables
+        return tuple(dict.fromkeys(of_sex.get(each, each) for each in terms_of(fixed, self.covariate_levels)))
 
     def alone(self, index: int) -> Self:
         name, values = list(self.responses.items())[index]

@@ -23,6 +23,13 @@ class SexCovariates:
     columns: pd.DataFrame
     source: str
 
+    @property
+    def variables(self) -> dict[str, str]:
+        """Each column's name without the labels of its groups: "sex × pgm" for "sex=M × pgm"."""
+        return {
+            name: " × ".join(part.partition("=")[0] for part in name.split(" × ")) for name in self.columns
+        }
+
     def beside(self, covariates: pd.DataFrame) -> "SexCovariates | None":
         """Return the columns that these covariates do not span, for their samples. None if there are none."""
         columns = self.columns.loc[covariates.index]

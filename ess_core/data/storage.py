@@ -220,7 +220,12 @@ def _add_sums(data: SufficientData, arrays: Arrays, description: dict[str, Any])
     description["inflation"] = data.inflation
     if isinstance(data, SummaryData):
         variants = data.variants.to_dict("list")
-        description["summaries"] = {"variants": variants, "ridge": data.ridge, "panel_size": data.panel_size}
+        description["summaries"] = {
+            "variants": variants,
+            "ridge": data.ridge,
+            "panel_size": data.panel_size,
+            "units": data.units,
+        }
 
 
 def _with_sums(stored: _Stored) -> SufficientData:

@@ -7,6 +7,7 @@ from typing import Literal, Protocol
 
 from ess_core.data.base import Data
 from ess_core.data.kinship.leaving_out import chromosomes_of
+from ess_core.data.marker_map import UNPLACED
 from ess_core.diagnostics.agreement import Rivals, rivals
 from ess_core.diagnostics.convergence import (
     LARGEST_R_HAT,
@@ -227,7 +228,8 @@ class _OfChromosomes(Diagnosis):
         worst = max(runs.values(), key=lambda run: run.badness)
         if worst.verdict == "converged":
             return Verdict("converged", f"On each chromosome, {worst.reason[0].lower()}{worst.reason[1:]}")
-        reason = f"Chromosome {shorten(worst.name)} fares worst. {worst.reason}"
+        part = "The search off the map" if worst.name == UNPLACED else f"Chromosome {shorten(worst.name)}"
+        reason = f"{part} fares worst. {worst.reason}"
         growth = min(_MOST_GROWTH, _MARGIN * max(2.0, (worst.largest_error / self.settings.tolerance) ** 2))
         longer = run_longer(max(worst.kept * growth, 4 * FEWEST_SWEEPS), self.settings)
         if worst.verdict == "run-longer":

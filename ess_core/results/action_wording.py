@@ -11,7 +11,7 @@ from ess_core.data.terms.pairs import are_all_tried, markers_to_pair
 from ess_core.posterior.loci.finding import Signal
 from ess_core.posterior.posterior import Posterior
 from ess_core.posterior.terms.action import Action, Scope
-from ess_core.results.group_means import UNKNOWN, group_means
+from ess_core.results.group_means import UNKNOWN, crossed_groups, group_means
 from ess_core.results.kinship_wording import allowed_for
 from ess_core.results.signal_wording import chance, counted_allele, pair_of
 from ess_core.sampling.settings import Settings
@@ -115,6 +115,40 @@ def about_means(posterior: Posterior, signal: Signal) -> str:
         f"{', '.join(texts)} where {shorten(second)} is {shorten(str(at))}" for at, texts in rows
     )
     return f"By {_grouped_by(dataset, first)} ({', '.join(labels)}), the {mean_of} is {means}."
+
+
+def contrast(posterior: Posterior, signal: Signal) -> str:
+    """Say what a signal's effect is for, as in "two B alleles against fewer". Empty for a plain slope."""
+    dataset, lead = posterior.dataset, signal.lead
+    if pair_of(dataset, lead):
+        return "each unit of the product of the two centred doses"
+    if posterior.is_plain(signal):
+        return ""
+    if (coding := posterior.actions[lead].coding) is None:
+        return _highest_against_lowest(posterior, lead)
+    allele = shorten(counted_allele(dataset, lead))
+    copies, step = (f"{allele} alleles", f"each {allele} allele") if allele else ("copies", "each unit")
+    for name in coding.sources:
+        if level := dataset.as_given.predictors.levels.get(name):
+            step = f"{shorten(level.label)} against {shorten(level.other) or 'the rest'}"
+    if coding.kind == "group":
+        return f"{step} where {shorten(_covariate(posterior))} is {shorten(coding.label)}"
+    if coding.kind == "slope":
+        return f"{step}, times each unit of {shorten(coding.sources[0])}"
+    return {
+        "dominant": f"one or two {copies} against none",
+        "recessive": f"two {copies} against fewer",
+        "heterozygous": "heterozygotes against homozygotes",
+    }.get(coding.kind, step)
+
+
+def _highest_against_lowest(posterior: Posterior, lead: int) -> str:
+    groups = crossed_groups(posterior.regression.dataset, lead)
+    if groups is None or not groups.is_of_levels or groups.second is not None:
+        return "the group with the highest effect against that with the lowest"
+    fitted = posterior.target.data.predictors.values([lead])[:, 0]
+    high, low = (groups.first.labels[groups.first.group[each]] for each in (fitted.argmax(), fitted.argmin()))
+    return f"{shorten(high)} against {shorten(low)}"
 
 
 def _cell(row: pd.Series) -> str:

@@ -13,6 +13,7 @@ from ess_core.data.dataset import Dataset
 from ess_core.data.summaries.data import SummaryData
 from ess_core.results import tables
 from ess_core.results.chosen_model import model_to_json
+from ess_core.results.predictions import fitted_table
 from ess_core.results.result import Result, posterior_of
 from ess_core.sampling.problem import scheme_of
 from ess_core.support.spreadsheet import to_csv
@@ -27,7 +28,7 @@ TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
     "effects.csv": lambda result: result.effects,
     "models.csv": lambda result: result.models.assign(predictors=lambda t: t["predictors"].map(" + ".join)),
     "model_size.csv": lambda result: tables.model_size(posterior_of(result)),
-    FITTED: lambda result: tables.fitted(posterior_of(result)),
+    FITTED: lambda result: fitted_table(posterior_of(result)),
 }
 JOINT_TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
     "signal_effects.csv": lambda result: result.signal_effects,

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ess_core.data.coding import INTERACTION
 from ess_core.data.dataset import Dataset
 from ess_core.data.gaps import filled_calls
-from ess_core.data.terms.interaction import multiplier
+from ess_core.data.terms.interaction import interaction_codings, multiplier
 from ess_core.data.withholding import SMALLEST_GROUP, are_withheld
 from ess_core.posterior.posterior import Posterior
 from ess_core.posterior.samples.genotypes import genotype_groups
@@ -64,13 +65,14 @@ def crossed_groups(dataset: Dataset, term: int) -> CrossedGroups | None:
     """Return None for a term that is a plain measurement."""
     codings = [] if dataset.offer is None else dataset.offer.codings_of(term)
     kinds = {each.kind for each in codings}
+    second = _by_covariate(dataset) if kinds & set(INTERACTION) else None
     if "level" in kinds:
-        return CrossedGroups(_levels(dataset, term), None, is_of_levels=True)
+        return CrossedGroups(_levels(dataset, term), second, is_of_levels=True)
     if "pair" in kinds:
-        first, second = dataset.predictors.names.get_indexer(pd.Index(codings[0].sources))
-        return CrossedGroups(_by_value(dataset, first), _by_value(dataset, second))
-    if kinds & {"group", "slope"}:
-        return CrossedGroups(_by_value(dataset, term), _by_covariate(dataset))
+        one, other = dataset.predictors.names.get_indexer(pd.Index(codings[0].sources))
+        return CrossedGroups(_by_value(dataset, one), _by_value(dataset, other))
+    if second is not None:
+        return CrossedGroups(_by_value(dataset, term), second)
     return None if genotype_groups(dataset, term) is None else CrossedGroups(_by_value(dataset, term), None)
 
 
@@ -107,8 +109,8 @@ def _thirds(name: str, values: Floats) -> Grouping:
 
 
 def _by_covariate(dataset: Dataset) -> Grouping:
-    assert dataset.offer is not None and dataset.interact is not None
-    groups = [each for each in dataset.offer.codings if each.kind == "group"]
+    assert dataset.interact is not None
+    groups = [each for each in interaction_codings(dataset) if each.kind == "group"]
     if not groups:
         return _thirds(dataset.interact, dataset.covariates[dataset.interact].to_numpy(dtype=float))
     group = np.argmax([multiplier(each, dataset) for each in groups], axis=0)
@@ -118,7 +120,7 @@ def _by_covariate(dataset: Dataset) -> Grouping:
 def _levels(dataset: Dataset, term: int) -> Grouping:
     offer = dataset.offer
     assert offer is not None
-    columns = offer.columns_of(term)
+    columns = offer.columns_of(term)[[each.kind == "level" for each in offer.codings_of(term)]]
     levels = [offer.columns.levels[name] for name in offer.columns.names[columns]]
     labels, indicators = [level.label for level in levels], offer.columns.values(columns) > 0.5
     # A sample in no column is of the first of two levels, or of one whose column was left out.

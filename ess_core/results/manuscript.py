@@ -7,13 +7,15 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from ess_core.data.base import Data
+from ess_core.data.marker_map import UNPLACED
 from ess_core.diagnostics.verdict import Verdict
 from ess_core.posterior.by_response import effects_by_response
 from ess_core.posterior.loci.finding import Signal
 from ess_core.posterior.posterior import Posterior
+from ess_core.results.action_wording import contrast
 from ess_core.results.kinship_wording import allowed_for
 from ess_core.results.odds_ratios import spread_name, written_odds_ratios
-from ess_core.results.signal_wording import counted_allele, effect_name
+from ess_core.results.signal_wording import counted_allele, pair_of
 from ess_core.results.summary import caution
 from ess_core.support.wording import count, listed, to_useful_digits
 
@@ -62,22 +64,25 @@ def _cells(posterior: Posterior, signal: Signal) -> dict[str, str]:
     if interval is not None and data.marker_map is not None:
         position, stretch = data.marker_map["position"].iloc[signal.lead], interval[1:]
         place = (interval.chromosome, *_positions(posterior, position, *stretch))
+    elif (pair := pair_of(data, signal.lead)) and data.marker_map is not None:
+        chromosomes, positions = data.marker_map.iloc[pair][["chromosome", "position"]].to_numpy().T
+        if UNPLACED not in chromosomes:
+            at = (_positions(posterior, each, each, each)[0] for each in positions)
+            place = (" × ".join(chromosomes), " × ".join(at), "")
     unit = data.map_units.shown
-    # A factor, or a blend of codings, has group means and no one effect.
-    has_effect = posterior.is_plain(signal) or posterior.actions[signal.lead].coding is not None
-    is_contrast = has_effect and not posterior.is_plain(signal)
     cells = {
         **dict(zip(("Chromosome", f"Position ({unit})", f"95% interval ({unit})"), place, strict=True)),
         "Lead": str(data.predictors.names[signal.lead]),
         "Probability": ">0.99" if signal.probability >= 0.995 else f"{signal.probability:.2f}",
         "Allele": counted_allele(data, signal.lead),
-        "Effect of": effect_name(posterior, signal.lead) if is_contrast else "",
+        "Contrast": contrast(posterior, signal),
     }
     for found in effects_by_response(posterior.in_own_units, signal):
         title = "Effect" if data.q == 1 else f"Effect on {found.response}"
-        title, write = ("Odds ratio", written_odds_ratios) if data.classes else (title, to_useful_digits)
-        written = _with_interval(write, found.effect, found.low, found.high)
-        cells[f"{title} (95% interval)"] = written if has_effect else ""
+        title, write = (
+            ("Odds ratio", written_odds_ratios) if data.has_odds_ratios else (title, to_useful_digits)
+        )
+        cells[f"{title} (95% interval)"] = _with_interval(write, found.effect, found.low, found.high)
     share, low, high = 100 * posterior.variance_explained(signal)
     return cells | {
         f"{spread_name(data).capitalize()} explained (%)": f"{share:.1f} ({low:.1f} to {high:.1f})"
@@ -119,11 +124,12 @@ def _caption(posterior: Posterior, verdict: Verdict, header: list[str], shown: l
 
 def _about_search(data: Data, is_placed: bool) -> list[str]:
     found, tried = ("Loci", "marker") if is_placed else ("Predictors", "predictor")
+    pairs = 0 if data.offer is None else sum(each.kind == "pair" for each in data.offer.codings)
     where = "at the locus" if is_placed else "of the lead or a predictor correlated with it"
     allowing = f", allowing for {listed(allowed, most=8)}" if (allowed := allowed_for(data)) else ""
     sentences = [
         f"{found} with an effect on {data.subject}, by Bayesian variable selection among "
-        f"{count(data.p, tried)} in {count(data.n, 'sample')}{allowing}.",
+        f"{count(data.p - pairs, tried)} in {count(data.n, 'sample')}{allowing}.",
         f"Probability is the posterior probability of an effect {where}, and those of 0.95 or more are "
         "listed. The lead is the likeliest single one.",
     ]
@@ -136,15 +142,19 @@ def _about_effects(posterior: Posterior, header: list[str]) -> str:
     data = posterior.dataset
     if data.classes:
         effects = f"Odds ratios, from a logistic model, are for {data.subject} being {data.classes.case}"
+    elif data.has_odds_ratios:
+        effects = f"Odds ratios are for {data.subject}"
     else:
         effects = f"Effects are in units of {posterior.in_own_units.dataset.scale}"
-    unit = "copy of the allele shown" if "Allele" in header else "unit of the lead"
-    unless = ", unless they are of another contrast" if "Effect of" in header else ""
+    unit = f"{data.step} of the lead"
+    if "Allele" in header:
+        unit = f"{'copy' if data.step == 'unit' else 'SD in the count'} of the allele shown"
+    unless = ", unless another contrast is shown" if "Contrast" in header else ""
     return f"{effects}, per {unit}{unless}."
 
 
 def _about_shares(data: Data) -> str:
-    spread, response = spread_name(data), data.subject if data.classes else data.scale
+    spread, response = spread_name(data), data.subject if data.has_odds_ratios else data.scale
     share = "mean share" if data.q > 1 else "share"
     after = ", after the covariates," if data.covariate_terms else ""
     return (

@@ -20,7 +20,7 @@ def odds_ratios(log_odds: ArrayLike) -> Floats:
 def odds_ratio_columns(data: Data, effect: Floats, low: Floats, high: Floats) -> dict[str, Floats]:
     """Return the columns that a table of effects gains for a binary response, and else none."""
     names = ("odds_ratio", "odds_ratio_lower_95", "odds_ratio_upper_95")
-    return {} if data.classes is None else dict(zip(names, odds_ratios([effect, low, high]), strict=True))
+    return dict(zip(names, odds_ratios([effect, low, high]), strict=True)) if data.has_odds_ratios else {}
 
 
 def written_odds_ratios(*log_odds: float) -> list[str]:

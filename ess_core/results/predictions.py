@@ -1,6 +1,6 @@
 """Predictions with their intervals, and the intercept and covariates' effects that they rest on."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,30 +17,92 @@ from ess_core.support.arrays import Floats
 INTERCEPT = "(intercept)"
 
 
+class _Forecast(NamedTuple):
+    """The posterior that predicts one response, and the way from its values to the trait's own units.
+
+    Attributes:
+        is_log: Whether the pilot chose the logarithm, on which the model is sound and so can predict.
+        is_refitted: Whether it chose another scale, so that the models are fitted again in the own units.
+    """
+
+    view: Posterior
+    is_log: bool
+    is_refitted: bool
+
+    @property
+    def observed(self) -> Floats:
+        dataset = self.view.regression.dataset
+        return (dataset if dataset.classes else dataset.as_given).responses[dataset.response_name]
+
+    @property
+    def residuals(self) -> Floats:
+        return self.view.fit.dataset.response - self.view.fit.fitted
+
+    def value(self, values: Floats) -> Floats:
+        """Return single samples' values in the trait's own units. One that is never negative stays so."""
+        if self.is_log:
+            return np.exp(values)
+        return np.maximum(values, 0) if self.is_refitted and self.observed.min() >= 0 else values
+
+    def mean(self, values: Floats) -> Floats:
+        """Return expected values in those units. On a logarithm that takes Duan's smearing factor."""
+        return self.value(values) * (np.exp(self.residuals).mean() if self.is_log else 1.0)
+
+    def predict(self, X: Any, covariates: Any) -> pd.Series:
+        predicted = self.view.fit.predict(X, covariates)
+        return pd.Series(self.mean(predicted.to_numpy()), predicted.index, name=predicted.name)
+
+
+def _forecast(posterior: Posterior, view: Posterior) -> _Forecast:
+    """`view` is that of one of the posterior's responses."""
+    name = view.dataset.response_name
+    if (rescaling := posterior.dataset.rescalings.get(name)) is None or rescaling.scale == "log":
+        return _Forecast(view, rescaling is not None, False)
+    return _Forecast(
+        posterior.in_own_units.by_response[posterior.dataset.response_names.index(name)], False, True
+    )
+
+
 def predictions(posterior: Posterior, X: Any, covariates: Any) -> pd.Series | pd.DataFrame:
     """The expected response, with a column for each if there are several. Without `X`, the fitted values."""
-    columns = [view.fit.predict(X, covariates) for view in posterior.in_own_units.by_response]
+    columns = [_forecast(posterior, view).predict(X, covariates) for view in posterior.by_response]
     return columns[0] if len(columns) == 1 else pd.concat(columns, axis=1)
+
+
+def fitted_table(posterior: Posterior) -> pd.DataFrame:
+    """A row for each sample and response, with its observed and fitted values."""
+
+    def table(view: Posterior) -> pd.DataFrame:
+        forecast = _forecast(posterior, view)
+        values = forecast.mean(forecast.view.fit.fitted) if len(posterior.draws) else np.nan
+        columns = {"observed": forecast.observed, "fitted": values, "residual": forecast.observed - values}
+        return pd.DataFrame(columns, view.regression.dataset.sample_ids.rename("sample"))
+
+    return for_each_response(posterior, table)
 
 
 def prediction_intervals(posterior: Posterior, X: Any, covariates: Any) -> pd.DataFrame:
     """A row for each sample and response, with intervals for a new value and for its expected value."""
 
-    def table(view: Posterior) -> pd.DataFrame:
+    def table(searched: Posterior) -> pd.DataFrame:
+        forecast = _forecast(posterior, searched)
+        view = forecast.view
         predicted, points = view.fit.predict(X, covariates), view.fit.points(X, covariates)
-        names = ("lower_95", "upper_95", "expected_lower_95", "expected_upper_95")
+        names, middle = (
+            ("predicted", "lower_95", "upper_95", "expected_lower_95", "expected_upper_95"),
+            predicted.to_numpy(),
+        )
         if view.dataset.classes is not None:  # A new value is 0 or 1.
-            values = [predicted > INTERVAL[1], predicted > INTERVAL[0], *chances(_log_odds(view, points))]
-            return predicted.to_frame("predicted").assign(**dict(zip(names, np.array(values), strict=True)))
-        new, expected = (_margins(view, points, noise) for noise in (True, False))
-        if view.dataset.response_name in posterior.dataset.rescalings:
-            # Its noise is not normal, so the residuals give the shape.
-            residuals = view.fit.dataset.response - view.fit.fitted
-            new *= np.abs(np.quantile(residuals, INTERVAL) / residuals.std() / NORMAL_END)[:, None]
-        ends = dict(zip(names, predicted.to_numpy() + np.vstack([new, expected]), strict=True))
-        return predicted.to_frame("predicted").assign(**ends)
+            values = [middle, middle > INTERVAL[1], middle > INTERVAL[0], *chances(_log_odds(view, points))]
+        else:
+            new, expected = (_margins(view, points, noise) for noise in (True, False))
+            if forecast.is_refitted:  # Its noise is not normal, so the residuals give the shape.
+                residuals = forecast.residuals
+                new *= np.abs(np.quantile(residuals, INTERVAL) / residuals.std() / NORMAL_END)[:, None]
+            values = [forecast.mean(middle), *forecast.value(middle + new), *forecast.mean(middle + expected)]
+        return pd.DataFrame(dict(zip(names, np.array(values), strict=True)), predicted.index)
 
-    return for_each_response(posterior.in_own_units, table)
+    return for_each_response(posterior, table)
 
 
 def covariate_effects(posterior: Posterior) -> pd.DataFrame:

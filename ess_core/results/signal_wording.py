@@ -22,8 +22,8 @@ def chance(probability: float) -> str:
     return "under 1%" if probability < 0.005 else percent(math.floor(100 * probability + 0.5) / 100)
 
 
-def describe(posterior: Posterior, signal: Signal, action: Sequence[str], means: str) -> str:
-    """All that the summary says of a sound signal. Any `means` of its groups take the place of a slope."""
+def describe(posterior: Posterior, signal: Signal, action: Sequence[str], means: str, contrast: str) -> str:
+    """All that the summary says of a sound signal. With a `contrast`, its effect is no plain slope."""
     said = [claim(posterior, signal, "has")]
     if len(signal.members) > 1 and not signal_place(posterior, signal):
         own = chance(posterior.inclusion[signal.lead])
@@ -34,10 +34,14 @@ def describe(posterior: Posterior, signal: Signal, action: Sequence[str], means:
         )
     said += action
     if posterior.dataset.q > 1:
-        said.append(which_responses(posterior, signal))
+        said.append(which_responses(posterior, signal, contrast))
     elif not math.isnan(share := posterior.variance_explained(signal)[0]):
-        # A group's share of cases allows for nothing else, so it does not take the place of an odds ratio.
-        said += [means, _how_large(posterior, signal) if posterior.dataset.classes or not means else ""]
+        said.append(means)
+        said.append(
+            _size_of_contrast(posterior, signal, contrast, bool(means))
+            if contrast
+            else _how_large(posterior, signal)
+        )
         said.append(f"It explains {percent(share)} of the {spread_name(posterior.dataset)}.")
     return " ".join(filter(None, said))
 
@@ -101,7 +105,7 @@ def raising_allele(posterior: Posterior, signal: Signal, effect: float) -> str:
     return counted if effect >= 0 else other or f"not {counted}"
 
 
-def which_responses(posterior: Posterior, signal: Signal) -> str:
+def which_responses(posterior: Posterior, signal: Signal, contrast: str) -> str:
     """An interval that holds zero does not show that there is no effect, and the words must not say so."""
     effects = effects_by_response(posterior, signal)
     clear = [each for each in effects if each.is_clear]
@@ -116,10 +120,11 @@ def which_responses(posterior: Posterior, signal: Signal) -> str:
     unclear = [each.response for each in effects if not each.is_clear]
     allele = shorten(counted_allele(posterior.dataset, signal.lead))
     doubt = f" Any effect on {listed(unclear, 'or')} is unclear." if unclear else ""
-    if not posterior.is_plain(signal):
-        if posterior.actions[signal.lead].coding is None:  # A factor or a blend of codings has no direction.
+    if contrast:
+        # A pair, a factor or a blend of codings has no direction.
+        if posterior.is_plain(signal) or posterior.actions[signal.lead].coding is None:
             return f"It affects {listed([each.response for each in clear])}.{doubt}"
-        return f"{shorten(effect_name(posterior, signal.lead))} {said}.{doubt}"
+        return f"For {contrast}, it {said}.{doubt}"
     return f"Its {allele} allele {said}.{doubt}" if allele else f"It {said}.{doubt}"
 
 
@@ -127,28 +132,35 @@ def _how_large(posterior: Posterior, signal: Signal) -> str:
     (found,), dataset = effects_by_response(posterior, signal), posterior.dataset
     if math.isnan(found.effect):
         return ""
-    sign = math.copysign(1, found.effect)
-    size, low, high = to_useful_digits(sign * found.effect, *sorted([sign * found.low, sign * found.high]))
-    lead, allele = lead_name(posterior, signal), shorten(counted_allele(posterior.dataset, signal.lead))
-    if not posterior.is_plain(signal):
-        cause = shorten(effect_name(posterior, signal.lead))
-    elif allele:
-        cause = f"Each {allele} allele"
-    else:
-        is_level = dataset.predictors.names[signal.lead] in dataset.predictors.levels
-        cause = lead if is_level else f"Each unit of {lead}"
-    if dataset.classes is not None:
+    allele = shorten(counted_allele(dataset, signal.lead))
+    cause = f"Each {dataset.step} of {lead_name(posterior, signal)}"
+    if allele:
+        cause = f"Each {allele} allele" if dataset.step == "unit" else f"Each SD in the count of {allele}"
+    if dataset.has_odds_ratios:
         ratio, low, high = written_odds_ratios(found.effect, found.low, found.high)
         return f"{cause} has an odds ratio of {ratio} ({low} to {high})."
-    return (
-        f"{cause} {'raises' if sign > 0 else 'lowers'} {dataset.scale} by {size} ({low} to {high})"
-        f"{_in_own_units(posterior, signal, sign)}."
-    )
-
-
-def _in_own_units(posterior: Posterior, signal: Signal, sign: float) -> str:
+    sign = math.copysign(1, found.effect)
+    size, low, high = _written(posterior, signal, sign)
+    said = f"{cause} {'raises' if sign > 0 else 'lowers'} {dataset.scale} by {size} ({low} to {high})"
     if (own := posterior.in_own_units) is posterior:
-        return ""
+        return f"{said}."
+    return f"{said}, which is about {_written(own, signal, sign)[0]} in the units of {dataset.subject}."
+
+
+def _size_of_contrast(posterior: Posterior, signal: Signal, contrast: str, has_means: bool) -> str:
+    """Means make it needless, unless they are shares of cases, or are not in the trait's own units."""
+    own, dataset = posterior.in_own_units, posterior.dataset
     (found,) = effects_by_response(own, signal)
-    size = to_useful_digits(sign * found.effect, *sorted([sign * found.low, sign * found.high]))[0]
-    return f", which is about {size} in the units of {own.dataset.subject}"
+    if math.isnan(found.effect) or (has_means and own is posterior and not dataset.has_odds_ratios):
+        return ""
+    if dataset.has_odds_ratios:
+        ratio, low, high = written_odds_ratios(found.effect, found.low, found.high)
+        return f"The odds ratio is {ratio} ({low} to {high}) for {contrast}."
+    size, low, high = _written(own, signal)
+    return f"The effect on {own.dataset.scale} is {size} ({low} to {high}) for {contrast}."
+
+
+def _written(posterior: Posterior, signal: Signal, sign: float = 1.0) -> list[str]:
+    """A signal's effect and the ends of its interval, times the sign."""
+    (found,) = effects_by_response(posterior, signal)
+    return to_useful_digits(sign * found.effect, *sorted([sign * found.low, sign * found.high]))

@@ -15,7 +15,7 @@ from ess_core.posterior.loci.loci import CancellingPair
 from ess_core.posterior.posterior import Posterior
 from ess_core.posterior.regions import chromosome_name, region_in_words, spans
 from ess_core.posterior.rival_explanations import Explanation, rival_explanations
-from ess_core.results.action_wording import about_action, about_means, kinds_looked_for
+from ess_core.results.action_wording import about_action, about_means, contrast, kinds_looked_for
 from ess_core.results.kinship_wording import about_background
 from ess_core.results.odds_ratios import spread_name
 from ess_core.results.signal_wording import chance, claim, describe, lead_name, subject
@@ -167,7 +167,13 @@ def _misfits(posterior: Posterior) -> bool:
 def _describe(posterior: Posterior, number: int, signal: Signal, doubt: str) -> DescribedSignal:
     if doubt:
         return DescribedSignal(number, f"{subject(posterior, signal)} is in doubt.", doubt)
-    sentence = describe(posterior, signal, about_action(posterior, signal), about_means(posterior, signal))
+    sentence = describe(
+        posterior,
+        signal,
+        about_action(posterior, signal),
+        about_means(posterior, signal),
+        contrast(posterior, signal),
+    )
     return DescribedSignal(number, sentence, "")
 
 

@@ -274,18 +274,6 @@ def model_size(posterior: Posterior) -> pd.DataFrame:
     return pd.DataFrame({"probability": found, "prior": prior}, pd.RangeIndex(len(prior), name="size"))
 
 
-def fitted(posterior: Posterior) -> pd.DataFrame:
-    return for_each_response(posterior.in_own_units, _fitted)
-
-
-def _fitted(posterior: Posterior) -> pd.DataFrame:
-    dataset = posterior.regression.dataset
-    values = posterior.fit.fitted if len(posterior.draws) else np.nan
-    observed = (dataset if dataset.classes else dataset.as_given).responses[dataset.response_name]
-    columns = {"observed": observed, "fitted": values, "residual": observed - values}
-    return pd.DataFrame(columns, dataset.sample_ids.rename("sample"))
-
-
 def _unit(dataset: Data) -> dict[str, str]:
     """Return the column of the map's own unit, in which `--region` takes positions back."""
     return {} if dataset.marker_map is None else {"position_unit": dataset.map_units.own}

@@ -14,6 +14,8 @@ _ADDED_LATER = (
     "interval_start",
     "interval_end",
     "raising_allele",
+    "scale",
+    "effect_of",
 )
 
 
@@ -35,6 +37,8 @@ class TraitSignal:
     interval_start: float | None = None
     interval_end: float | None = None
     raising_allele: str = ""
+    scale: str = ""  # of the effect, unless that is the trait's own units
+    effect_of: str = ""  # the column that the effect is per unit of, unless that is the lead
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from ess_core.posterior.posterior import Posterior
 from ess_core.posterior.regions import region, signal_spans, spans
 from ess_core.results.chosen_model import model_in_words
 from ess_core.results.result import Result, posterior_of
-from ess_core.results.signal_wording import raising_allele
+from ess_core.results.signal_wording import effect_name, raising_allele
 from ess_core.results.summary import caution
 from ess_core.scan.outcome import Outcome, TraitSignal
 
@@ -64,6 +64,8 @@ def _signal(posterior: Posterior, signal: Signal, strength: str, doubt: str) -> 
         None if interval is None else interval.start,
         None if interval is None else interval.end,
         raising_allele(posterior, signal, effect),
+        "" if (scale := posterior.in_own_units.dataset.scale) == dataset.subject else scale,
+        "" if posterior.is_plain(signal) else effect_name(posterior, lead),
     )
 
 

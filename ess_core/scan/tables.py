@@ -49,6 +49,8 @@ _SIGNAL_COLUMNS: dict[str, Any] = {
     "interval_start": float,
     "interval_end": float,
     "raising_allele": object,
+    "scale": object,
+    "effect_of": object,
 }
 
 

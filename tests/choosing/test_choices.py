@@ -94,6 +94,16 @@ def test_predictions_are_in_the_traits_own_units_unless_the_user_transformed_it(
     assert ess_core.fit(logged, **QUICK).predict().mean() == pytest.approx(np.log(SKEWED).mean())
 
 
+@pytest.mark.parametrize(("floor", "scale"), [(0, "log of y"), (2, "normal scores of y")])
+def test_a_trait_that_is_never_negative_is_not_predicted_to_be(floor, scale):
+    y = (np.exp(X["m3"] + X["m9"] + NOISE) - floor).clip(lower=0).rename("y")
+    result = ess_core.fit(X, y, **QUICK)
+    table = result.predict(X, intervals=True)
+    assert result.dataset.scale == scale and table.min().min() >= 0
+    assert y.between(table["lower_95"], table["upper_95"]).mean() > 0.9
+    assert table["predicted"].mean() == pytest.approx(y.mean(), rel=0.15)
+
+
 def test_each_response_of_a_joint_run_gets_its_own_scale():
     data = chosen(dataset_from_frames(X, pd.DataFrame({"a": SOUND[::-1].to_numpy(), "b": SKEWED}))).data
     assert [data.alone(index).scale for index in range(2)] == ["a", "log of b"]

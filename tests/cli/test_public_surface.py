@@ -167,7 +167,7 @@ def test_the_folder_of_a_scan(tmp_path):
     assert header(out / "signals.csv") == (
         "trait set strength probability lead lead_pip effect_if_included chromosome position region size "
         "min_abs_correlation members verdict caution interval_start interval_end raising_allele "
-        "cis_or_trans"
+        "scale effect_of cis_or_trans"
     )
     manifest, line = (json.loads((out / name).read_text()) for name in ("scan.json", "finished.jsonl"))
     assert " ".join(manifest) == "format format_version version plan data traits"

@@ -4,9 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from ess_core import Prior
+from ess_core.choosing.choose import choose_model
 from ess_core.data.options import Options
 from ess_core.data.storage import dataset_from_arrays, dataset_to_arrays
 from ess_core.data.wrapped import WrappedDataset
+from ess_core.sampling.settings import Settings
 from tests.support.study_files import text
 
 N = 200
@@ -47,7 +50,13 @@ def test_sex_and_direction_are_offered_but_not_applied(drop, sex, name):
     assert dataset.covariates.empty
     assert list(offered.columns) == [name, "pgm", f"{name} × pgm"]
     assert abs(np.corrcoef(offered.columns[name], MALE)[0, 1]) == pytest.approx(1)
-    assert offered.source == "sex of c.csv and pgm of c.csv"
+    assert offered.source == "sex and pgm of c.csv"
+    assert choose_model(dataset, Prior(), Settings()).data.covariate_terms == ("sex", "pgm", "sex × pgm")
+
+
+def test_a_column_called_sex_counts_before_one_that_may_name_a_parent(drop):
+    dataset = drop(f2(male=np.where(REVERSED, "B6", "D2"), sex=MALE)).dataset("y")
+    assert dataset.sex_covariates.source == "sex of c.csv"
 
 
 def test_nothing_is_offered_that_is_not_needed(drop):

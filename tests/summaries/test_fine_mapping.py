@@ -1,5 +1,6 @@
 """Exact with the study's own LD, and safe with anyone else's."""
 
+import re
 import shutil
 import subprocess
 
@@ -57,6 +58,21 @@ def test_effects_are_in_the_files_units_and_of_its_alleles():
     slopes = data.response_correlations * data.response_length / data.predictors.length
     assert slopes == pytest.approx(simulated.table["beta"].to_numpy())
     assert (data.ridge, data.inflation, data.panel_size) == (0, 1, None)
+
+
+def test_effects_are_called_what_the_file_makes_them(tmp_path):
+    table = locus().table.rename(columns={"oa": "nea"})
+    ratios = table.assign(OR=np.exp(-table["beta"])).drop(columns="beta")
+    ess_core.fit(prepared(ratios.to_csv(index=False)), **QUICK).save(tmp_path / "run.ess")
+    result = ess_core.load(tmp_path / "run.ess")
+    signals = result.signals.set_index("lead")
+    given = ratios.set_index("id").loc[signals.index]
+    assert signals["odds_ratio"].tolist() == pytest.approx(given["OR"].tolist(), rel=0.1)
+    assert signals["raising_allele"].tolist() == given["ea"].where(given["OR"] > 1, given["nea"]).tolist()
+    assert "allele has an odds ratio of" in result.summary and (given["OR"] < 1).any()
+    scores = table.assign(z=table["beta"] / table["se"]).drop(columns=["beta", "se"])
+    summary = ess_core.fit(prepared(scores.to_csv(index=False)), **QUICK).summary
+    assert re.search(r"Each SD in the count of \w raises standardised trait by", summary)
 
 
 def test_p_values_are_the_files_own_whatever_is_allowed_for():

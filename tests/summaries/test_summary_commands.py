@@ -53,6 +53,7 @@ def test_a_run_is_reported_saved_resumed_and_repeated(tmp_path, capsys):
         ("--response y --in-sample", "need --ld"),
         ("--ld PANEL --permutations 20", "no samples to shuffle"),
         ("--ld PANEL --kinship markers", "no samples"),
+        ("--ld PANEL --dominance", "dominance cannot be set"),
         ("--ld PANEL --in-sample --panel-size 100", "no panel size"),
     ],
 )

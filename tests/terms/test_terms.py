@@ -1,5 +1,6 @@
 """Terms: their columns, their probabilities, and what a result says of them."""
 
+import re
 import shlex
 from dataclasses import replace
 
@@ -9,6 +10,8 @@ import pytest
 
 import ess_core
 from ess_app.cli import main
+from ess_app.plots.results.fit import fitted_plot
+from ess_app.plots.results.forest_rows import Forest
 from ess_app.report.files import content
 from ess_app.report.reproduction import command
 from ess_core import InputError, Prior
@@ -21,9 +24,11 @@ from ess_core.model.columns import in_columns
 from ess_core.model.exact.enumeration import Enumeration
 from ess_core.results.data_files import DATA_FILE
 from ess_core.results.export import output, output_files
+from ess_core.results.manuscript import manuscript_table
 from ess_core.results.result import posterior_of
 from ess_core.running.run import Run
 from ess_core.sampling.settings import Settings
+from ess_core.scan.summarising import outcome_of
 
 QUICK = {"sweeps": 1_000, "replicates": 1}
 
@@ -178,9 +183,37 @@ def test_a_factor_is_one_signal_with_its_level_means():
     y = X["feed"].map(dict(zip("abcde", (0, 1, 2, 3, 4), strict=True))) + rng.normal(size=60)
     result = ess_core.fit(X, y, **QUICK)
     assert result.inclusion["feed"] > 0.99
+    assert "e against a" in manuscript_table(posterior_of(result), result.diagnosis.verdict).rows[0]
     assert result.effects["term"].to_dict() == {f"feed={level}": "feed" for level in "abcde"} | {"age": "age"}
     np.testing.assert_allclose(result.group_means["mean"], y.groupby(X["feed"]).mean())
     np.testing.assert_allclose(result.predict(X), result.predict(), atol=1e-5)
+
+
+def test_a_factor_can_act_in_one_group_only(tmp_path):
+    rng = np.random.default_rng(0)
+    X = pd.DataFrame({"feed": rng.choice(list("abc"), 240), "shade": rng.choice(["no", "yes"], 240)})
+    sex = pd.DataFrame({"sex": np.resize(["f", "m"], 240)})
+    y = 2 * (X["feed"] == "b") * (sex["sex"] == "m") + 2 * (X["shade"] == "yes") * (sex["sex"] == "f")
+    ess_core.fit(X, y + rng.normal(size=240), covariates=sex, interact="sex", **QUICK).save(
+        tmp_path / "run.ess"
+    )
+    result = ess_core.load(tmp_path / "run.ess")
+    assert result.signals.set_index("lead")["acts_in"].to_dict() == {
+        "feed": "only sex=m",
+        "shade": "only sex=f",
+    }
+    means = result.group_means.set_index(["group", "second_group"])["mean"]
+    assert (means["b"] - means["a"]).to_dict() == pytest.approx({"f": 0, "m": 2}, abs=0.5)
+    np.testing.assert_allclose(result.predict(X, sex), result.predict(), atol=1e-5)
+
+
+def test_the_table_for_a_paper_says_what_each_effect_compares(example):
+    table = manuscript_table(posterior_of(example), example.diagnosis.verdict)
+    rows = pd.DataFrame(table.rows, columns=table.header).set_index("Lead")
+    assert rows.loc["D1M9", "Contrast"] == "two B alleles against fewer"
+    assert rows.loc["D3M6", "Contrast"] == "each B allele where sex is male"
+    assert rows.loc["D4M12 × D6M5", "Chromosome"] == "4 × 6"
+    assert f"among {example.dataset.as_given.p} markers" in table.caption
 
 
 def test_the_command_in_the_report_gives_a_run_on_tables_again(tmp_path, monkeypatch):
@@ -236,7 +269,8 @@ def test_terms_work_with_kinship_and_joint_responses():
     joint = replace(with_effect(dataset, effect), more_responses={"fat": f2(seed=1)[0].response - effect})
     result = ess_core.fit(joint, kinship="markers", **QUICK)
     assert result.signals["lead"].tolist() == ["D2M4"]
-    assert "D2M4:heterozygous raises weight, and lowers fat" in result.summary
+    assert "For heterozygotes against homozygotes, it raises weight, and lowers fat" in result.summary
+    assert Forest.of(posterior_of(result), ()).headings[0].name == "D2M4:heterozygous"
     assert all(output(result, name) for name in output_files(result.dataset))
 
 
@@ -249,7 +283,10 @@ def test_terms_work_on_a_scale_that_was_chosen():
     assert (signal.effect_of, result.dataset.scale) == ("D2M4:recessive", "log of weight")
     assert signal.effect_in_own_units == pytest.approx(raw, rel=0.15)
     predicted = result.predict(doses.set_axis(dataset.sample_ids).join(dataset.covariates))
-    np.testing.assert_allclose(predicted, result.predict(), atol=1e-4)
+    np.testing.assert_allclose(predicted, result.predict(), rtol=1e-4)
+    assert re.search(r"The effect on weight is [\d.]+ \(.*\) for two B alleles against fewer", result.summary)
+    assert outcome_of("weight", result).signals[0].effect_of == "D2M4:recessive"
+    assert fitted_plot(posterior_of(result)).yaxis[0].axis_label == "Observed weight"
 
 
 def test_an_interaction_needs_a_covariate_that_exists():

@@ -19,13 +19,13 @@ def effect_scale(dataset: Data, predictors: Ints) -> tuple[Floats | float, str]:
     """What makes these predictors' effects comparable, and what they are then per."""
     spread = dataset.predictors.length[predictors] / np.sqrt(dataset.n - 1)
     if spread.max() <= _COMPARABLE * spread.min():
-        return 1.0, "unit of the predictor"
+        return 1.0, f"{dataset.step} of the predictor"
     return spread, "SD of the predictor"
 
 
 def as_drawn(dataset: Data, effects: Floats) -> Floats:
     """Return effects as they are plotted: those on a binary response as odds ratios, for a log axis."""
-    return effects if dataset.classes is None else odds_ratios(np.clip(effects, -_FURTHEST, _FURTHEST))
+    return odds_ratios(np.clip(effects, -_FURTHEST, _FURTHEST)) if dataset.has_odds_ratios else effects
 
 
 def effects_plot(posterior: Posterior, predictors: Ints) -> Plot:
@@ -43,7 +43,7 @@ def effects_plot(posterior: Posterior, predictors: Ints) -> Plot:
         },
         name="effects",
     )
-    is_ratio = dataset.classes is not None
+    is_ratio = dataset.has_odds_ratios
     label = "Odds ratio" if is_ratio else f"Change in {dataset.scale_of(short_label(dataset.response_name))}"
     plot = new_figure(
         x_axis_type="log" if is_ratio else "linear",

@@ -46,7 +46,7 @@ def forest_plot(dataset: Data, forest: Forest) -> Plot:
     plot.hstrip([y - 0.45 for y in tops], [y + 0.45 for y in tops], color=GREY, alpha=0.1, line_width=0)
     plot.segment(0, [y + 0.45 for y in tops], 0, [y + dataset.q + 0.55 for y in tops], color=GREY)
     for heading in forest.headings:
-        name = shorten(dataset.predictors.names[heading.lead], 30)
+        name = shorten(heading.name, 30)
         plot.add_layout(
             Label(
                 x=6,

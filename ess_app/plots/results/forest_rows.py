@@ -9,16 +9,18 @@ import numpy as np
 from ess_app.plots.results.effects import effect_scale
 from ess_core.posterior.by_response import ResponseEffect, effects_by_response
 from ess_core.posterior.posterior import Posterior
+from ess_core.results.signal_wording import effect_name
 
 _MOST_ROWS = 60
 
 
 class Heading(NamedTuple):
-    """The row that names a signal, above those of its responses."""
+    """The row that names a signal, above those of its responses. Its `name` says what the effects are of."""
 
     place: int
     number: int
     lead: int
+    name: str
     is_cautioned: bool
 
 
@@ -52,10 +54,12 @@ class Forest:
         height = posterior.dataset.q + 1
         signals = posterior.signals[: max(2, _MOST_ROWS // height)]
         leads = [signal.lead for signal in signals]
-        scales, per = effect_scale(posterior.dataset, np.array(leads))
+        scales, per = effect_scale(posterior.target.data, np.array(leads))
         headings, rows = [], []
         for index, (lead, scale) in enumerate(zip(leads, np.broadcast_to(scales, len(leads)), strict=True)):
-            headings.append(Heading(index * height, index + 1, lead, lead in cautioned))
+            headings.append(
+                Heading(index * height, index + 1, lead, effect_name(posterior, lead), lead in cautioned)
+            )
             for place, found in enumerate(effects_by_response(posterior, signals[index]), index * height + 1):
                 rows.append(Row(place, index + 1, found, float(scale) / found.response_sd))
         label = f"Change in SD of the {posterior.dataset.scale_of('response')}, per {per}"

@@ -17,7 +17,8 @@ from ess_core.data.table import Table
 from ess_core.support.arrays import Bools, Floats, Ints
 from ess_core.support.wording import listed
 
-_SEX = re.compile(r"(?i)sex[eo]?|gender|geschlecht|(is|genetic|reported)?[ _.]?(sex|male|female)")
+_SEX = re.compile(r"(?i)sex[eo]?|gender|geschlecht|(is|genetic|reported)?[ _.]?sex")
+_ONE_SEX = re.compile(r"(?i)(is|genetic|reported)?[ _.]?(male|female)")  # which may also name a parent
 _DIRECTION = re.compile(r"(?i)pgm|(cross[ _.]?)?direction|cross[ _.]?info")
 _SPELLINGS = {"m": "male", "f": "female", "u": None, "unknown": None, "?": None}
 _MOST_MARKERS = 2_000
@@ -80,6 +81,8 @@ class Sexes:
                 columns |= _without_gaps(direction) | {f"{self._sex.name} × {direction.name}": product}
             else:
                 columns |= _without_gaps(direction)
+            if self._sex is not None and sources and self._sex.source == direction.source:
+                sources = [self._sex.column]
             sources.append(f"{direction.column} of {direction.source}")
         frame = pd.DataFrame({name: values[rows] for name, values in columns.items()}, covariates.index)
         return SexCovariates(frame, listed(sources)).beside(covariates)
@@ -93,7 +96,7 @@ class Sexes:
 
     @cached_property
     def _sex(self) -> _TwoGroups | None:
-        return self._column(_SEX)
+        return self._column(_SEX) or self._column(_ONE_SEX)
 
     @cached_property
     def _direction(self) -> _TwoGroups | None:
@@ -170,4 +173,4 @@ def _without_gaps(given: _TwoGroups) -> dict[str, Floats]:
 
 def may_give_sex(column: str) -> bool:
     """Whether a column of this name is looked at for the samples' sex, or the direction of their cross."""
-    return any(pattern.fullmatch(str(column)) for pattern in (_SEX, _DIRECTION))
+    return any(pattern.fullmatch(str(column)) for pattern in (_SEX, _ONE_SEX, _DIRECTION))

@@ -78,6 +78,15 @@ class ColumnLayout(NamedTuple):
         has = self.titles.keys()
         return "z" in has or bool(has & {"beta", "odds_ratio"} and has & {"se", "p", "log10_p"})
 
+    @property
+    def units(self) -> str:
+        """What the effects are in, as far as their title says."""
+        if "beta" in self.titles:
+            return "log-odds" if _key(self.titles["beta"]) == "logor" else "own"
+        if "odds_ratio" in self.titles:
+            return "log-hazard" if _key(self.titles["odds_ratio"]) in ("hazardratio", "hr") else "log-odds"
+        return "own"
+
 
 def layout_of(header: Sequence[str], stated: Sequence[str] = ()) -> ColumnLayout:
     """Find the column of each field.

@@ -13,6 +13,7 @@ FINDING_NAMES = {
     Finding.CONTRADICTED: "contradicted",
     Finding.SUBTRACTED: "doubtful LD",
 }
+UNITS = {"own": "{}", "sd": "standardised {}", "log-odds": "log odds of {}", "log-hazard": "log hazard of {}"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,11 +26,24 @@ class SummaryData(SufficientData):
         variants: A row for every variant of the region, in use or not. See `variant_table`.
         ridge: The share by which the correlations were shrunk.
         panel_size: The size of panel that was allowed for. None for the study's own LD.
+        units: What the effects are in, as a key of UNITS.
     """
 
     variants: pd.DataFrame = field(default_factory=pd.DataFrame)
     ridge: float = 0.0
     panel_size: float | None = None
+    units: str = "own"
+
+    @property
+    def has_odds_ratios(self) -> bool:
+        return self.units == "log-odds"
+
+    @property
+    def step(self) -> str:
+        return "SD" if self.units == "sd" else "unit"
+
+    def scale_of(self, name: str) -> str:
+        return UNITS[self.units].format(name)
 
 
 def variant_table(rows: pd.DataFrame, checked: pd.Index, consistency: Consistency) -> pd.DataFrame:

@@ -24,7 +24,7 @@ def summaries_from_arrays(
 
     `z` may be a table such as a file holds.
     """
-    rows = _rows_of(z, options)
+    rows, units = _rows_of(z, options)
     panel = MatrixPanel.of("ld", ld, _names_of(ld.columns) if isinstance(ld, pd.DataFrame) else None)
     locus = read_locus("z", [rows], options.region, lambda: panel.places)
     if weights is not None:
@@ -34,15 +34,18 @@ def summaries_from_arrays(
         numbered = [name or f"variant{row + 1}" for row, name in enumerate(names)]
         weights = Weights.in_memory(weights, pd.Index(numbered, dtype=object))
     name = z.name if isinstance(z, pd.Series) and isinstance(z.name, str) and z.name.lower() != "z" else "y"
-    data = summary_data("z", locus, panel, response or name, options, weights)
+    data = summary_data("z", locus, panel, response or name, options, weights, units)
     return replace(data, provenance=Provenance((), data.response_name, options))
 
 
-def _rows_of(z: Any, options: Options) -> pd.DataFrame:
+def _rows_of(z: Any, options: Options) -> tuple[pd.DataFrame, str]:
+    """Return the statistics, and the units of their effects."""
+    units = "sd"
     if isinstance(z, pd.DataFrame):
         table = z.rename(columns=str)
         layout = layout_of(list(table.columns), options.columns)
         check_layout("z", list(table.columns), layout)
+        units = layout.units
         rows = pd.DataFrame({field: table[title] for field, title in layout.titles.items()})
         rows = rows.astype({field: str for field in ("chromosome", "test") if field in rows})
     else:
@@ -55,7 +58,7 @@ def _rows_of(z: Any, options: Options) -> pd.DataFrame:
         rows = pd.DataFrame({"z": values}, index=z.index if isinstance(z, pd.Series) else None)
     if "variant" not in rows and (names := _names_of(rows.index)):
         rows["variant"] = names
-    return additive_tests(rows).reset_index(drop=True)
+    return additive_tests(rows).reset_index(drop=True), units
 
 
 def _names_of(index: pd.Index) -> list[str] | None:

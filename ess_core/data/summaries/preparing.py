@@ -38,7 +38,8 @@ def summary_data(
     panel: Panel,
     response: str,
     options: Options,
-    weights: Weights | None = None,
+    weights: Weights | None,
+    units: str,
 ) -> SummaryData:
     """Match, filter and check the variants, and allow for a panel that is not the study's own."""
     rows, notes = match_variants(source, locus, panel)
@@ -90,7 +91,7 @@ def summary_data(
         *([] if has_units else ["There are no standard errors, so effects are in standard deviations."]),
     ]
     lost = rows[rows["lost"] != ""].groupby("lost", sort=False)["variant"]
-    alleles = used["effect_allele"][kept].to_numpy(dtype=object)
+    alleles, others = (used[each][kept].to_numpy(dtype=object) for each in ("effect_allele", "other_allele"))
     data = SummaryData(
         columns,
         with_response[kept],
@@ -102,11 +103,13 @@ def summary_data(
         account=Account(
             left_out={str(reason): tuple(who) for reason, who in lost},
             counted_alleles=alleles if alleles.any() else None,
+            other_alleles=others if others.any() else None,
         ),
         inflation=float(consistency.allowance.inflation),
         variants=variant_table(rows, used.index, consistency),
         ridge=consistency.allowance.ridge,
         panel_size=consistency.panel_size,
+        units=units if has_units else "sd",
     )
     known = pd.Index(rows["variant"], dtype=object)
     if weights is not None:

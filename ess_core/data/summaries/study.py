@@ -111,7 +111,7 @@ class SummaryStudy(StudyWithoutSamples):
             )
         locus = self._locus(layout, options.region, lambda: panel.places, progress or no_progress)
         locus, response = self._of_one_trait(locus, response)
-        data = summary_data(source, locus, panel, response, options, self.weights)
+        data = summary_data(source, locus, panel, response, options, self.weights, layout.units)
         used = (replace(r.file, content=None, role=r.role) for r in self.files if r.role != "ignored")
         read = f"Read {count(len(locus.rows), 'variant')} from {source}, as {layout.convention}"
         allele = layout.titles.get("effect_allele")

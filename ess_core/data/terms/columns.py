@@ -1,6 +1,7 @@
 """Work out the values of the columns that terms offer, for a run's own samples and for new ones."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -46,6 +47,10 @@ def make_offer(
             at = given.names.get_loc(each.sources[0])
             names[places], unit[places] = each.sources[0], given.unit[at]
             mean[places], length[places] = given.mean[at], given.length[at]
+        elif each.kind in INTERACTION and (level := each.sources[1:]):
+            names[places] = f"{level[0]}:{_suffix(each, terms)}"
+            values = coded(replace(terms, predictors=given), given.names.get_indexer(pd.Index(level)), each)
+            unit[places], mean[places], length[places] = unit_rows(values)
         elif each.kind in (*DOMINANCE, *INTERACTION):
             names[places] += f":{_suffix(each, terms)}"
             for part in (places[part] for part in chunks(len(places), terms.n)):
@@ -73,12 +78,13 @@ def for_new_samples(terms: Dataset, columns: Ints, predictors: Lookup, covariate
             found[places] = predictors(sources).T
         elif coding.kind == "pair":
             found[places] = np.prod(predictors(sources) - own.mean[own.names.get_indexer(sources)], axis=1)
+        elif coding.kind in INTERACTION:
+            table, names = (offer.columns, sources[1:]) if len(sources) > 1 else (own, own.names[rows])
+            centred = (predictors(names) - table.mean[table.names.get_indexer(names)]).T
+            found[places] = centred * (coding.offset + coding.scale * covariates(sources[:1]).T)
         else:
             values = predictors(own.names[rows]).T
-            if coding.kind in INTERACTION:
-                factor = coding.offset + coding.scale * covariates(sources).T
-                values = (values - own.mean[rows, None]) * factor
-            elif coding.kind in DOMINANCE:
+            if coding.kind in DOMINANCE:
                 values = values - heterozygous_dose(own.values(rows).T)
                 values = _by_copies(values, np.zeros(values.shape, dtype=bool), coding)
             found[places] = values

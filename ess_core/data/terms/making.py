@@ -55,7 +55,7 @@ def with_terms(dataset: Dataset, dominance: bool = False, pairs: Sequence[Pair] 
             _Listing(PLAIN, plain, _SHARES["plain"]),
             *(_Listing(Coding(kind), term_of[markers], _SHARES[kind]) for kind in DOMINANCE if len(markers)),
             *_interactions(terms, plain, interactions),
-            *_levels(dataset, term_of),
+            *_levels(dataset, term_of, interactions),
         ]
         for row, pair in enumerate(pairs, terms.p - len(pairs)):
             names = tuple(base.names[[pair.first, pair.second]])
@@ -125,11 +125,20 @@ def _with_pairs_unplaced(terms: Dataset, count: int) -> Dataset:
     return replace(terms, marker_map=marker_map.assign(chromosome=chromosomes, position=positions))
 
 
-def _levels(dataset: Dataset, term_of: Ints) -> list[_Listing]:
+def _levels(dataset: Dataset, term_of: Ints, interactions: Sequence[Coding]) -> list[_Listing]:
     base, listings = dataset.predictors, []
     for row in np.flatnonzero(base.names.isin(list(base.levels))):
         name, weight = base.names[row], 1.0 if dataset.weights is None else dataset.weights[row]
         listings.append(_Listing(Coding("level", base.levels[name].label, (name,)), term_of[[row]], weight))
+        listings += [
+            _Listing(
+                coding._replace(sources=(*coding.sources, name)),
+                term_of[kept],
+                weight * share / _SHARES["plain"],
+            )
+            for coding, kept, share in _interactions(dataset, np.array([row]), interactions)
+            if len(kept)
+        ]
     return listings
 
 

@@ -47,7 +47,7 @@ class Action:
             by_draw.setdefault(draw, set()).add(int(offer.coding[columns[place]]))
         counts = Counter(frozenset(held) for held in by_draw.values())
         seen = [([offer.codings[number] for number in sorted(held)], times) for held, times in counts.items()]
-        groups = sum(each.kind == "group" for each in offer.codings)
+        groups = len({each.label for each in offer.codings if each.kind == "group"})
 
         def likeliest(answer: Callable[[list[Coding]], _Answer]) -> tuple[_Answer, float]:
             tally: Counter[_Answer] = Counter()
@@ -58,8 +58,9 @@ class Action:
 
         kinds = {each.kind for each in offered}
         coding = likeliest(lambda held: held[0] if len(held) == 1 else None)[0]
+        has_many_levels = sum(each.kind == "level" for each in offered) > 1
         return cls(
-            coding if coding in offered and not ("level" in kinds and len(offered) > 1) else _only(offered),
+            coding if coding in offered and not has_many_levels else _only(offered),
             likeliest(_mode) if kinds & set(DOMINANCE) else None,
             likeliest(lambda held: _scope(held, groups)) if kinds & set(INTERACTION) else None,
         )
@@ -88,6 +89,7 @@ def _scope(held: list[Coding], groups: int) -> Scope:
     kinds = {each.kind for each in held}
     if kinds.isdisjoint(INTERACTION):
         return Scope("alike")
-    if kinds == {"group"} and len(held) < groups:
-        return Scope("only", tuple(each.label for each in held))
+    labels = tuple(dict.fromkeys(each.label for each in held))
+    if kinds == {"group"} and len(labels) < groups:
+        return Scope("only", labels)
     return Scope("opposite" if kinds == {"slope"} and groups else "differs")
