@@ -146,7 +146,8 @@ def _highest_against_lowest(posterior: Posterior, lead: int) -> str:
     groups = crossed_groups(posterior.regression.dataset, lead)
     if groups is None or not groups.is_of_levels or groups.second is not None:
         return "the group with the highest effect against that with the lowest"
-    fitted = posterior.target.data.predictors.values([lead])[:, 0]
+    assert posterior.target.samples is not None
+    fitted = posterior.target.samples.dataset.predictors.unit[lead]
     high, low = (groups.first.labels[groups.first.group[each]] for each in (fitted.argmax(), fitted.argmin()))
     return f"{shorten(high)} against {shorten(low)}"
 

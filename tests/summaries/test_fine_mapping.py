@@ -61,14 +61,14 @@ def test_effects_are_in_the_files_units_and_of_its_alleles():
 
 
 def test_effects_are_called_what_the_file_makes_them(tmp_path):
-    table = locus().table.rename(columns={"oa": "nea"})
+    table = locus().table[["id", "ea", "oa", "beta", "se", "n"]]
     ratios = table.assign(OR=np.exp(-table["beta"])).drop(columns="beta")
     ess_core.fit(prepared(ratios.to_csv(index=False)), **QUICK).save(tmp_path / "run.ess")
     result = ess_core.load(tmp_path / "run.ess")
     signals = result.signals.set_index("lead")
     given = ratios.set_index("id").loc[signals.index]
-    assert signals["odds_ratio"].tolist() == pytest.approx(given["OR"].tolist(), rel=0.1)
-    assert signals["raising_allele"].tolist() == given["ea"].where(given["OR"] > 1, given["nea"]).tolist()
+    assert signals["odds_ratio"].tolist() == pytest.approx(np.exp([-0.35, -0.25]), rel=0.1)
+    assert signals["raising_allele"].tolist() == given["ea"].where(given["OR"] > 1, given["oa"]).tolist()
     assert "allele has an odds ratio of" in result.summary and (given["OR"] < 1).any()
     scores = table.assign(z=table["beta"] / table["se"]).drop(columns=["beta", "se"])
     summary = ess_core.fit(prepared(scores.to_csv(index=False)), **QUICK).summary
