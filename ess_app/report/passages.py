@@ -105,7 +105,8 @@ def _signal_effect(posterior: Posterior, signal: Signal) -> Html:
     if posterior.dataset.step != "unit":
         per = f" per SD of {allele}" if allele else " per SD"
     if compared := contrast(posterior, signal):
-        return markup('<span class="name">{}{}</span>{}', effect, hint(interval), hint(compared))
+        words = markup('<p class="hint contrast">{}</p>', compared)
+        return markup('<span class="name">{}{}</span>{}', effect, hint(interval), words)
     return markup('<span class="name">{}{}{}</span>', effect, per, hint(interval))
 
 
@@ -113,7 +114,7 @@ def _column_note(posterior: Posterior, predictor: int) -> str:
     """Say which column a term's effect is of, as in "recessive", unless that is the term itself."""
     own = str(posterior.dataset.predictors.names[predictor])
     note = effect_name(posterior, predictor).removeprefix(own).strip(":= ()")
-    return shorten(note, 20)
+    return "highest against lowest" if note == "range" else shorten(note, 20)
 
 
 def _effect_noun(posterior: Posterior) -> str:

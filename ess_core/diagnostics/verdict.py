@@ -83,6 +83,11 @@ class Diagnosis:
         return self
 
     @cached_property
+    def as_sampled(self) -> "Diagnosis":
+        """The same search by column, as its chains know it."""
+        return Diagnosis(*in_columns(self.dataset, self.prior), self.settings, self.record.as_sampled)
+
+    @cached_property
     def errors(self) -> Floats:
         """The Monte Carlo error of each inclusion probability."""
         return inclusion_error(self.record)
@@ -105,11 +110,10 @@ class Diagnosis:
         """What the probe found from fresh starts, the run's own peak first. Empty during burn-in."""
         if not self.record.kept:
             return ()
-        (columns, prior), record = in_columns(self.dataset, self.prior), self.record.as_sampled
-        target = Target.of(columns).at(record.mean_background_share)
-        peaks = find_peaks(target, prior, record, self.settings.seed)
         if (offer := self.dataset.offer) is None:
-            return peaks
+            target = Target.of(self.dataset).at(self.record.mean_background_share)
+            return find_peaks(target, self.prior, self.record, self.settings.seed)
+        peaks = self.as_sampled.peaks
         terms = (dict.fromkeys(offer.term[list(peak.members)].tolist()) for peak in peaks)
         return tuple(replace(peak, members=tuple(own)) for peak, own in zip(peaks, terms, strict=True))
 

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ess_core.diagnostics.probe.logistic_landscape import true_landscape
 from ess_core.diagnostics.probe.peaks import STAND_IN, Peak
@@ -81,15 +82,20 @@ class _Chart:
 
 @dataclass(frozen=True, eq=False)
 class ModeMap:
-    """The islands in the order of their predictors, which changes less during a run than their sizes do."""
+    """The islands in the order of their predictors, which changes less during a run than their sizes do.
+
+    Its predictors are the columns that the sampler sees, and not their terms.
+    """
 
     islands: tuple[Island, ...]
     shared: tuple[int, ...]  # the predictors that most models of every island hold, the likeliest first
+    names: pd.Index
     _chart: _Chart
 
     @classmethod
     def of(cls, diagnosis: Diagnosis) -> "ModeMap":
         """Map a run that has kept some sweeps, with the peaks that it has missed."""
+        diagnosis = diagnosis if diagnosis.dataset.offer is None else diagnosis.as_sampled
         record = diagnosis.record
         target = Target.of(diagnosis.dataset).at(record.mean_background_share)
         missed = [peak for peak in diagnosis.peaks if peak.is_missed]
@@ -134,7 +140,8 @@ def map_modes(
         Island(size, _named(leads[signs > 0]), _named(leads[signs < 0]), usual(profile), share is not None)
         for size, (signs, profile, share) in zip(sizes.tolist(), outlines, strict=True)
     )
-    return ModeMap(tuple(islands), usual(np.min([each.profile for each in outlines], axis=0)), chart)
+    shared = usual(np.min([each.profile for each in outlines], axis=0))
+    return ModeMap(tuple(islands), shared, target.data.predictors.names, chart)
 
 
 def _with_missed(outlines: list[_Outline], held: Floats, share: float) -> list[_Outline]:

@@ -144,12 +144,13 @@ def contrast(posterior: Posterior, signal: Signal) -> str:
 
 def _highest_against_lowest(posterior: Posterior, lead: int) -> str:
     groups = crossed_groups(posterior.regression.dataset, lead)
-    if groups is None or not groups.is_of_levels or groups.second is not None:
-        return "the group with the highest effect against that with the lowest"
-    assert posterior.target.samples is not None
-    fitted = posterior.target.samples.dataset.predictors.unit[lead]
-    high, low = (groups.first.labels[groups.first.group[each]] for each in (fitted.argmax(), fitted.argmin()))
-    return f"{shorten(high)} against {shorten(low)}"
+    if groups is not None and groups.is_of_levels:
+        assert posterior.target.samples is not None
+        table = groups.means(posterior.target.samples.dataset.predictors.unit[lead].astype(float))
+        high, low = (table.loc[place] for place in (table["mean"].idxmax(), table["mean"].idxmin()))
+        if high["second_group"] == low["second_group"]:
+            return f"{shorten(high['group'])} against {_cell(low)}"
+    return "the highest effect against the lowest"
 
 
 def _cell(row: pd.Series) -> str:

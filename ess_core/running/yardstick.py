@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from ess_core.data.base import Data
+from ess_core.model.columns import in_columns
 from ess_core.model.exact.enumeration import Enumeration
 from ess_core.model.priors.prior import Prior
 from ess_core.posterior.draws import PooledDraws
@@ -18,8 +19,8 @@ from ess_core.sampling.settings import MAX_SEED, Settings
 from ess_core.support.arrays import Floats
 from ess_core.support.errors import InputError
 
-# Listing this many models takes about a second. With kinship, each is scored at many values of h.
-_QUICK_TO_LIST, _QUICK_WITH_KINSHIP = 16, 11
+# Listing this many models takes about a second. Each is dear with kinship, or if it is logistic.
+_QUICK_TO_LIST, _QUICK_IF_DEAR = 16, 11
 _EXACT_DRAWS = 40_000  # which put the size of an island within 0.005
 _LEAST_SECONDS, _TIME_LIMIT = 6.0, 100.0
 
@@ -50,10 +51,12 @@ def make_yardstick(
 
     `goes_on` is told the sweeps of such a run so far. If it answers False, the result is None.
     """
+    dataset, prior = in_columns(dataset, prior)  # which are what a racer's chains hold
     # No racer may share this run's random numbers.
     settings = Settings(seed=MAX_SEED, max_size=max_size, time_limit=_TIME_LIMIT)
     problem = Problem.of(dataset, prior, settings)
-    quick = _QUICK_WITH_KINSHIP if problem.target.products.has_background else _QUICK_TO_LIST
+    is_dear = problem.target.products.has_background or dataset.classes is not None
+    quick = _QUICK_IF_DEAR if is_dear else _QUICK_TO_LIST
     if problem.cap == dataset.p <= quick:
         return _exact(Enumeration(dataset, prior))
     driver = RunDriver(sampler := Sampler(dataset, prior, settings))

@@ -16,17 +16,21 @@ from ess_app.report.files import content
 from ess_app.report.reproduction import command
 from ess_core import InputError, Prior
 from ess_core.choosing.choose import choose_model
+from ess_core.data.frames import dataset_from_frames
 from ess_core.data.terms.dominance import heterozygosity
 from ess_core.data.terms.making import with_terms
 from ess_core.examples.catalogue import EXAMPLES
 from ess_core.examples.intercross import intercross
 from ess_core.model.columns import in_columns
 from ess_core.model.exact.enumeration import Enumeration
+from ess_core.posterior.modes import ModeMap
 from ess_core.results.data_files import DATA_FILE
 from ess_core.results.export import output, output_files
 from ess_core.results.manuscript import manuscript_table
 from ess_core.results.result import posterior_of
+from ess_core.running.race import ENTRANTS, Race
 from ess_core.running.run import Run
+from ess_core.running.yardstick import make_yardstick
 from ess_core.sampling.settings import Settings
 from ess_core.scan.summarising import outcome_of
 
@@ -202,6 +206,7 @@ def test_a_factor_can_act_in_one_group_only(tmp_path):
         "feed": "only sex=m",
         "shade": "only sex=f",
     }
+    assert result.signals["lead_maf"].isna().all()
     means = result.group_means.set_index(["group", "second_group"])["mean"]
     assert (means["b"] - means["a"]).to_dict() == pytest.approx({"f": 0, "m": 2}, abs=0.5)
     np.testing.assert_allclose(result.predict(X, sex), result.predict(), atol=1e-5)
@@ -214,6 +219,19 @@ def test_the_table_for_a_paper_says_what_each_effect_compares(example):
     assert rows.loc["D3M6", "Contrast"] == "each B allele where sex is male"
     assert rows.loc["D4M12 × D6M5", "Chromosome"] == "4 × 6"
     assert f"among {example.dataset.as_given.p} markers" in table.caption
+
+
+def test_the_modes_and_the_race_are_of_the_columns_that_the_chains_hold(example):
+    modes, models = ModeMap.of(example.diagnosis), Run.from_result(example).snapshot().models
+    assert modes.locate(models)[0] == 0 and "D4M12 × D6M5" in modes.names[list(modes.shared)]
+    X = pd.DataFrame({"feed": np.resize(list("abc"), 60), "age": np.random.default_rng(0).normal(size=60)})
+    model = choose_model(
+        dataset_from_frames(X, 2.0 * (X["feed"] == "b") + X["age"][::-1].to_numpy()), Prior(), Settings()
+    )
+    race = Race(*model, [ENTRANTS["tuned"]], make_yardstick(*model, None), seed=1)
+    while not (standing := race.lap()[0]).kept > 300:
+        pass
+    assert standing.errors[-1].max() < 0.1
 
 
 def test_the_command_in_the_report_gives_a_run_on_tables_again(tmp_path, monkeypatch):
@@ -286,7 +304,9 @@ def test_terms_work_on_a_scale_that_was_chosen():
     np.testing.assert_allclose(predicted, result.predict(), rtol=1e-4)
     assert re.search(r"The effect on weight is [\d.]+ \(.*\) for two B alleles against fewer", result.summary)
     assert outcome_of("weight", result).signals[0].effect_of == "D2M4:recessive"
-    assert fitted_plot(posterior_of(result)).yaxis[0].axis_label == "Observed weight"
+    plot = fitted_plot(posterior_of(result))
+    assert plot.yaxis[0].axis_label == "Observed log of weight"
+    np.testing.assert_allclose(plot.renderers[-1].data_source.data["observed"], np.log(skewed.response))
 
 
 def test_an_interaction_needs_a_covariate_that_exists():

@@ -1,10 +1,10 @@
 """Effects and their intervals."""
 
 import numpy as np
-from bokeh.models import ColumnDataSource, HoverTool, Plot, Range1d
+from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, Plot, Range1d
 
 from ess_app.plots.results.common import CAUTION_MARK, label_with_names, saved_as, set_colours
-from ess_app.plots.style import GREY, new_figure
+from ess_app.plots.style import GREY, compact_ticks, new_figure
 from ess_app.text.markup import plot_text, short_label
 from ess_core.data.base import Data
 from ess_core.posterior.posterior import Posterior
@@ -12,6 +12,7 @@ from ess_core.results.odds_ratios import odds_ratios
 from ess_core.support.arrays import Floats, Ints
 
 _COMPARABLE = 5  # predictors whose spreads differ by more than this are not in the same units
+_RATIO_TICKS = [step * 10.0**power for power in range(-3, 3) for step in (1, 2, 5)]  # Bokeh's own can miss 1.
 _FURTHEST = 30.0  # in log odds. Under separation an interval has no end that is worth drawing.
 
 
@@ -56,6 +57,11 @@ def effects_plot(posterior: Posterior, predictors: Ints) -> Plot:
     label_with_names(
         plot.yaxis[0], [name + mark for name, mark in zip(source.data["name"], marks, strict=True)]
     )
+    if is_ratio and np.nanmax(source.data["high"], initial=1) < 300 * np.nanmin(
+        source.data["low"], initial=1
+    ):
+        plot.xaxis.ticker = plot.xgrid.ticker = FixedTicker(ticks=_RATIO_TICKS)
+        compact_ticks(plot.xaxis[0])
     plot.xgrid.visible, plot.ygrid.visible = True, False
     plot.vspan(x=[int(is_ratio)], line_color=GREY, line_dash="dashed")
     plot.segment("low", "row", "high", "row", source=source, color="colour", line_width=2)

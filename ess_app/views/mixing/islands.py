@@ -22,11 +22,9 @@ class IslandMap:
         styles = {"--sea-height": f"{height}px"}
         self.view = IslandPicture(sizing_mode="stretch_width", margin=(6, 0, 0, 0), styles=styles)
 
-    def show(
-        self, modes: ModeMap, names: pd.Index, shares: Floats | None = None, is_named: bool = True
-    ) -> None:
+    def show(self, modes: ModeMap, shares: Floats | None = None, is_named: bool = True) -> None:
         """Draw the islands. Given one sampler's `shares` of its draws, those are the figures in bold."""
-        labels = []
+        labels, names = [], modes.names
         for index, island in enumerate(modes.islands):
             holds = island.holds or island.usual
             figure = ("missed: about " if island.is_missed else "") + percent(island.probability)

@@ -32,7 +32,7 @@ def charted(diagnosis: Diagnosis) -> Chart:
     """Map a run that has kept some sweeps. The first call for it is too slow for the event loop."""
     if diagnosis not in _CHARTS:
         modes = ModeMap.of(diagnosis)
-        draws = [replicate.draws.members for replicate in diagnosis.record.replicates]
+        draws = [replicate.draws.members for replicate in diagnosis.record.as_sampled.replicates]
         _CHARTS[diagnosis] = Chart(modes, modes.visits(draws))
     return _CHARTS[diagnosis]
 
@@ -57,7 +57,7 @@ class ModesSection:
         def draw(chart: Chart) -> None:
             self._run, self._modes, self.view.visible = run, chart.modes, True
             self._finding.show(finding(chart, diagnosis))
-            self._map.show(chart.modes, diagnosis.dataset.predictors.names)
+            self._map.show(chart.modes)
             self._key.show(temperature_key(diagnosis.record.replicates[0].temperatures))
             self._move_chains()
 
@@ -66,7 +66,8 @@ class ModesSection:
     def _move_chains(self) -> bool:
         is_on_show = self._context.page.query.get("view") == "modes"
         snapshot = self._run.snapshot() if self._run is not None and is_on_show else None
-        if self._modes is None or snapshot is None:
+        # A chromosome in progress need not be the one that is mapped.
+        if self._modes is None or snapshot is None or snapshot.progress.stage is not None:
             return False
         return self._map.place(self._modes.locate(snapshot.models), snapshot.trace.temperature[-1])
 
@@ -89,7 +90,7 @@ def finding(chart: Chart, diagnosis: Diagnosis) -> Html:
     if (between := 1 - visits.shares.sum()) >= LEAST_PROBABILITY:
         sentences.append(f"{percent(between)} of the draws lie between the islands.")
     if modes.shared:
-        shared = named(modes.shared, diagnosis.dataset.predictors.names, _SHARED_SHOWN)
+        shared = named(modes.shared, modes.names, _SHARED_SHOWN)
         sentences.append(f"Every island also holds {shared}.")
     headline = count(len(modes.islands), "mode")
     if missed:

@@ -143,8 +143,8 @@ class RaceSection:
         return notice(join(words, " "))
 
     def _show_standings(self, race: RaceSession, progress: RaceProgress) -> None:
-        yardstick, model = progress.yardstick, progress.model
-        assert yardstick is not None and model is not None
+        yardstick = progress.yardstick
+        assert yardstick is not None
         self._plot.show(progress.standings, max(progress.length, progress.seconds), yardstick.noise)
         keys = [
             keyed("━", colour, capital(each.name))
@@ -160,5 +160,5 @@ class RaceSection:
             title.show(markup('<b>{}</b> &ensp;<span class="hint">{}</span>', key, crossings))
             shares = standing.shares if has_islands else None
             # The two maps lie one above the other, so one row of names serves both.
-            islands.show(yardstick.modes, model.data.predictors.names, shares, islands is self._maps[-1])
+            islands.show(yardstick.modes, shares, islands is self._maps[-1])
             islands.place(standing.islands, standing.temperatures)

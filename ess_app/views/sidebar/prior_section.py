@@ -65,7 +65,8 @@ class PriorSection:
         if dataset is None or unusable:
             self._caption.show("")
             return
-        prior = self._state.prior.size_prior(dataset.p)
+        terms = dataset.predictors.terms.nunique() if dataset.predictors.levels else dataset.p
+        prior = self._state.prior.size_prior(terms)
         self._plot.show(prior)
         self._caption.show(
             markup(

@@ -82,9 +82,10 @@ class ColumnLayout(NamedTuple):
     def units(self) -> str:
         """What the effects are in, as far as their title says."""
         if "beta" in self.titles:
-            return "log-odds" if _key(self.titles["beta"]) == "logor" else "own"
+            is_logistic = self.convention == "SAIGE" and "cases" in self.titles
+            return "log-odds" if is_logistic or _key(self.titles["beta"]) == "logor" else "own"
         if "odds_ratio" in self.titles:
-            return "log-hazard" if _key(self.titles["odds_ratio"]) in ("hazardratio", "hr") else "log-odds"
+            return "log-hazard" if _key(self.titles["odds_ratio"]) == "hazardratio" else "log-odds"
         return "own"
 
 

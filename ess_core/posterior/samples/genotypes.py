@@ -31,7 +31,8 @@ class MarkerFacts(NamedTuple):
 def marker_facts(dataset: Data, predictor: int) -> MarkerFacts:
     shares = dataset.account.missing_share
     missing = 0.0 if shares is None else float(shares[predictor])
-    if not isinstance(dataset, Dataset):
+    is_factor = dataset.offer is not None and dataset.offer.codings_of(predictor)[0].kind == "level"
+    if not isinstance(dataset, Dataset) or is_factor:
         return MarkerFacts(math.nan, None, missing)
     copies = dataset.predictors.values([predictor])[:, 0]
     if not dataset.account.filled_from_neighbours:
