@@ -20,6 +20,7 @@ _GAIN = "e<sup>gain ÷ T</sup>"
 _WHY_NOT_EVEN = {
     "informed": "this move prefers promising predictors, and the correction undoes that preference.",
     "linked-pair": "this move prefers promising pairs, and the correction undoes that preference.",
+    "recall": "this move prefers the models seen most, and the correction undoes that preference.",
     "adaptive": "its flips, and its pick of fitter parents, are not as likely in reverse.",
     "delayed-rejection": "this second try follows a refusal, and the way back would need one too.",
     "all-exchange": "the pair was picked for its gain, and the correction undoes that preference.",

@@ -22,6 +22,7 @@ from ess_core.kernel.runtime.struct import Float32Matrix, FloatMatrix, FloatVect
 from ess_core.kernel.runtime.vector_math import add_scaled, dot, series_exp, series_log
 from ess_core.support.arrays import Floats, Floats32
 
+ROWS_AT_ONCE = 4
 _MOST_HALVINGS = 60
 
 
@@ -40,7 +41,8 @@ class BinaryDesign(Design):
 
     # Scratch space.
     by_sample: FloatVector
-    prior_precision: FloatMatrix  # of the members; like all these matrices, only its lower triangle is kept
+    weighted_columns: FloatMatrix  # ROWS_AT_ONCE × samples
+    prior_precision: FloatMatrix  # of the members; like all these matrices, only its lower triangle is read
     system: FloatMatrix  # the Cholesky factor of the posterior precision
     previous: FloatVector
     drawn: IntVector  # the models that replace-one chooses among
@@ -70,6 +72,11 @@ def is_normal(design: BinaryDesign) -> bool:
 def refine(design: BinaryDesign, chain: BinaryChain) -> None:
     """Newton's method starts from the log odds of whatever model the chain had before."""
     _expand(design, chain)
+    any_chain.refine_again(design, chain)
+
+
+@replaces(any_chain.refine_again, BinaryDesign)
+def refine_again(design: BinaryDesign, chain: BinaryChain) -> None:
     solve_expansion(design, chain)
     find_mode(design, chain)
 
@@ -242,23 +249,54 @@ def _half_square(design: BinaryDesign, coefficients: Floats, count: int) -> floa
 
 @compiled
 def _expand(design: BinaryDesign, chain: BinaryChain) -> None:
-    first = len(design.fixed)
+    """Rows go four at a time, since reading a column costs more than multiplying it."""
+    first, block, information = len(design.fixed), design.weighted_columns, chain.information
+    alone = (first + chain.size) % ROWS_AT_ONCE
     for a in range(first + chain.size):
         column = design.fixed[a] if a < first else design.unweighted[chain.members[a - first]]
-        _expand_row(design, chain, chain, a, column)
+        if a < alone:
+            _expand_row(design, chain, chain, a, column)
+            continue
+        place = (a - alone) % ROWS_AT_ONCE
+        chain.sums[a] = _weigh_column(block[place], column, chain)
+        for b in range(a + 1 if place == ROWS_AT_ONCE - 1 else 0):
+            other = design.fixed[b] if b < first else design.unweighted[chain.members[b - first]]
+            products = _four_dots(other, block[0], block[1], block[2], block[3])
+            information[a - 3, b], information[a - 2, b], information[a - 1, b], information[a, b] = products
 
 
 @compiled
 def _expand_row(
     design: BinaryDesign, chain: BinaryChain, around: BinaryChain, a: int, column: Floats32
 ) -> None:
-    first, weighted, weights = len(design.fixed), design.by_sample, around.weights
-    for i in range(len(weighted)):
-        weighted[i] = column[i] * weights[i]
-    chain.sums[a] = dot(column, around.working)
+    first, weighted = len(design.fixed), design.weighted_columns[0]
+    chain.sums[a] = _weigh_column(weighted, column, around)
     for b in range(a + 1):
         other = design.fixed[b] if b < first else design.unweighted[chain.members[b - first]]
         chain.information[a, b] = dot(other, weighted)
+
+
+@vectorised
+def _weigh_column(weighted: Floats, column: Floats32, chain: BinaryChain) -> float:
+    """Fill `weighted`, and return the column's entry of `sums`."""
+    weights, working, result = chain.weights, chain.working, 0.0
+    for i in range(len(weighted)):
+        weighted[i] = column[i] * weights[i]
+        result += column[i] * working[i]
+    return result
+
+
+@vectorised
+def _four_dots(
+    column: Floats32, a: Floats, b: Floats, c: Floats, d: Floats
+) -> tuple[float, float, float, float]:
+    first = second = third = fourth = 0.0
+    for i in range(len(column)):
+        first += column[i] * a[i]
+        second += column[i] * b[i]
+        third += column[i] * c[i]
+        fourth += column[i] * d[i]
+    return first, second, third, fourth
 
 
 @compiled

@@ -10,6 +10,7 @@ MOVES = {
     "reheat": "Reheat one locus",
     "replace-one": "Replace one",
     "linked-pair": "Add, delete or swap a linked pair",
+    "recall": "Recall an earlier model",
     "one-point": "1-point crossover",
     "uniform": "Uniform crossover",
     "block": "Block crossover",

@@ -43,6 +43,11 @@ def refine(design: Design, chain: Chain) -> None:
 
 
 @compiled
+def refine_again(design: Design, chain: Chain) -> None:
+    """The same, for a chain that has been refined with these members."""
+
+
+@compiled
 def copy_refinement(target: Chain, source: Chain, size: int) -> None:
     """Copy what `refine` keeps, for a model of this size."""
 
@@ -102,6 +107,16 @@ def rebuild(design: Design, chain: Chain) -> None:
     for i in range(size):
         append(design, chain, chain.members[i])
     settle(design, chain)
+
+
+@compiled
+def change_tau(design: Design, chain: Chain, log_tau: float) -> None:
+    set_tau(design, chain, log_tau)
+    if design.is_g_prior:  # The factor does not depend on tau.
+        settle_normal(design, chain)
+        refine_again(design, chain)
+    else:
+        rebuild(design, chain)
 
 
 @compiled

@@ -32,6 +32,7 @@ class SweepPlan(Struct):
     replace_interval: int
     replace_weight: float  # the number of sweeps that one Rao-Blackwellised estimate counts for
     linked_pairs: int  # proposals a sweep
+    recalls: int  # likewise
     crossovers: IntVector
     crossover_share: float  # of sweeps; they are among the others
     exchanges: IntVector
@@ -78,6 +79,14 @@ class LocusTable(Struct):
     log_chances: FloatVector  # scratch space by predictor, which is minus infinity between moves
 
 
+class ExplanationTable(Struct):
+    """The sets of likely predictors that the run has seen together, for the recall move."""
+
+    entries: Int32Matrix  # a row each, falling and padded with -1. The rows are in order, and many repeat
+    is_likely: Int32Vector  # by predictor
+    present: Int32Vector  # scratch space
+
+
 class StepScratch(Struct):
     """For a series of add-drop steps. Vectors have an entry for dropping each member, and one for none."""
 
@@ -111,6 +120,7 @@ class Population(Struct):
     pairs: PairTable
     rivals: TradeTable
     loci: LocusTable
+    explanations: ExplanationTable
     tau_walk: TauWalk
 
     sweep: int

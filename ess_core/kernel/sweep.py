@@ -11,6 +11,7 @@ from ess_core.kernel.moves.add_drop import add_drop, hot_length
 from ess_core.kernel.moves.crossover import crossover
 from ess_core.kernel.moves.exchange import EVEN_ODD, all_exchange, delayed_rejection, even_odd, log_swap_ratio
 from ess_core.kernel.moves.linked_pair import linked_pairs
+from ess_core.kernel.moves.recall import recall
 from ess_core.kernel.moves.reheat import reheat
 from ess_core.kernel.moves.replace_one import replace_each
 from ess_core.kernel.moves.rival_pair import trade_rivals
@@ -120,6 +121,8 @@ def _advance(population: Population, buffers: RecordBuffers, sweeps: int, rare: 
         _reheat_loci(design, population, rare)
         linked_pairs(population, plan.linked_pairs)
         trade_rivals(population)
+        for _ in range(plan.recalls):
+            recall(population)
         _gibbs_scan_if_due(population, rare)
         if _is_due(population, plan.replace_interval):
             replace_each(design, population, buffers.inclusion_sums, plan.replace_weight)

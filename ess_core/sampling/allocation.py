@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ess_core.kernel import population as kernel
+from ess_core.kernel.binary import ROWS_AT_ONCE
 from ess_core.kernel.catalogue import STEPS
 from ess_core.kernel.factor import Chain, Residuals
 from ess_core.kernel.inverse import Inverse
@@ -116,6 +117,7 @@ def _binary_fields(problem: Problem) -> dict[str, Any]:
         "settled": SETTLED,
         "most_steps": MOST_STEPS,
         "by_sample": aligned_zeros(problem.dataset.n),
+        "weighted_columns": np.zeros((ROWS_AT_ONCE, problem.dataset.n)),
         "prior_precision": np.zeros((problem.cap, problem.cap)),
         "system": np.zeros((most, most)),
         "previous": np.zeros(most),

@@ -34,5 +34,10 @@ def proves_diffuse(design: Design, recorder: Recorder) -> bool:
     """After burn-in, where smaller models count too if the estimates are slow to settle."""
     if design.p < MANY_PREDICTORS or math.sqrt(recorder.size_variance()) < _SMALL_DEVIATION:
         return False
+    return is_slow_to_settle(recorder)
+
+
+def is_slow_to_settle(recorder: Recorder) -> bool:
+    """Whether some predictor's estimate will need a long run."""
     variances = recorder.batch_variances()
     return bool(variances.max() * batch_length(recorder.buffers.kept) > _LARGE_VARIANCE)

@@ -71,6 +71,16 @@ class VisitedModels:
     log_posterior: Floats  # the highest over the visits, since tau may vary
     r_squared: Floats  # at that visit
 
+    def usual(self) -> tuple[Ints, int]:
+        """Return the most visited model and its visits, which include those of models that fit just as well.
+
+        Copies of predictors would otherwise split the best model's visits among its many names.
+        """
+        _, alike = np.unique(self.size + self.r_squared.round(10) / 2, return_inverse=True)
+        together = np.bincount(alike, self.visits)
+        row = np.where(alike == together.argmax(), self.visits, 0).argmax()
+        return self.members[row, : self.size[row]].astype(np.int64), int(together.max())
+
 
 @dataclass(frozen=True)
 class MoveCounts:

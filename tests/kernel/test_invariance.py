@@ -93,7 +93,8 @@ def test_a_step_for_h_with_a_wrong_determinant_fails():
 
 
 @pytest.mark.parametrize(
-    "move", ["fast-scan", "informed", "add-drop", "reheat", "replace-one", "linked-pair", "even-odd"]
+    "move",
+    ["fast-scan", "informed", "add-drop", "reheat", "replace-one", "linked-pair", "recall", "even-odd"],
 )
 def test_a_move_that_leaves_the_weights_out_fails(move):
     bench = bench_for("joint weights", move)

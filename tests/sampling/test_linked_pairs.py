@@ -45,7 +45,10 @@ def test_the_survey_gives_true_odds_also_for_a_pair_in_the_model(coefficients, w
     replicate, log_prior = sampler.replicates[0], sampler.problem.size_prior.log_model_prior(3)
     replicate.place(0, [3, 0, 2], np.log(500))
     pairs, log_odds = promising_pairs(
-        sampler.problem.target.products, Neighbourhood.of(sampler.problem), replicate.chain(0)
+        sampler.problem.target.products,
+        Neighbourhood.of(sampler.problem),
+        np.array([3, 0, 2]),
+        replicate.chain(0),
     )
 
     def score(members):

@@ -9,6 +9,7 @@ from ess_core.data.frames import dataset_from_frames
 from ess_core.examples.catalogue import EXAMPLES
 from ess_core.model.exact.enumeration import Enumeration
 from ess_core.model.priors.prior import Prior
+from ess_core.sampling.moves.recall import fill_explanations
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import MOVES, PRESETS, Settings
 from ess_core.sampling.stepping import current_models, step_through
@@ -31,7 +32,8 @@ def test_the_replay_of_every_move_ends_in_the_real_state():
         sampler = new_sampler(dataset, moves=moves, burn_in=200, ladder="fixed", ladder_ratio=2)
         population = sampler.replicates[0].population
         population.loci.entries[:] = np.arange(population.loci.entries.shape[1]) // 64
-        population.plan.reheats = "reheat" in moves
+        population.plan.reheats = population.plan.recalls = "reheat" in moves
+        fill_explanations(population.explanations, np.arange(dataset.p) < 2, np.array([[0], [1], [-1]]))
         for _ in range(250):
             models = current_models(sampler)
             for step in step_through(sampler):

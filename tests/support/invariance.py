@@ -13,6 +13,7 @@ from ess_core.model.exact.enumeration import Enumeration
 from ess_core.sampling.moves.dealing import dealt
 from ess_core.sampling.moves.informed import fill_proposal_table
 from ess_core.sampling.moves.linked_pair import fill_pair_table
+from ess_core.sampling.moves.recall import fill_explanations, new_explanation_table
 from ess_core.sampling.moves.rival_pair import TRADES, trade_row
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
@@ -56,9 +57,21 @@ class Bench:
             for row in range(TRADES)
         ]
         self.population.rivals.count = TRADES * (move == "trade")
+        # The table lacks some explanations, is too narrow for others, and leaves one predictor alone.
+        table = self.population.explanations = new_explanation_table(dataset.p, width=3)
+        seen = self.rng.choice(len(self.members), 20_000, p=self._skewed_chances())
+        draws = np.where(self.exact.included[seen], np.arange(dataset.p), -1)
+        fill_explanations(table, np.arange(dataset.p) != 1, draws)
+        plan.recalls = 3 * (move == "recall")
         plan.share_steps = move == "share"
         if move != "tau":
             self.population.tau_walk.kind = FIXED
+
+    def _skewed_chances(self):
+        """Of each model: a poor copy of the posterior."""
+        scores = self.exact.log_likelihood(np.array([10.0]))[:, 0] + self.exact.log_prior
+        chances = np.exp((scores - scores.max()) / 2) * self.rng.exponential(size=len(scores)) ** 2
+        return chances / chances.sum()
 
     def exact_draws(self, count):
         """Model numbers, log tau and h, each count × rungs. Both are drawn within the cells of a grid."""

@@ -117,12 +117,8 @@ def posterior_shares(log_masses: Floats, seen: Floats) -> Floats:
 
 def _most_visited(record: RunRecord) -> list[Ints]:
     """Return each replicate's most visited model, the most visited of all first."""
-    tables = sorted((replicate.models for replicate in record.replicates), key=lambda m: -m.visits.max())
-    rows = (table.visits.argmax() for table in tables)
-    return [
-        table.members[row, : table.size[row]].astype(np.int64)
-        for table, row in zip(tables, rows, strict=True)
-    ]
+    found = (replicate.models.usual() for replicate in record.replicates)
+    return [model for model, _ in sorted(found, key=lambda each: -each[1])]
 
 
 def _is_same(peak: Surroundings, other: Surroundings) -> bool:

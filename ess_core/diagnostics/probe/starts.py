@@ -19,7 +19,7 @@ _EXTRA_MEMBERS = (64, 16, 16)  # of each such start in turn, beyond the size of 
 _SAME_SIGNAL = 0.8  # predictors correlated beyond this are banned together
 
 _MOST_TRADED = 8  # members of the usual model, the strongest first
-_RIVAL_PAIRS = 4  # that are tried in place of its two most correlated members
+_RIVAL_PAIRS = 10  # that are tried in place of its two most correlated members
 _SAME_LOCUS = 0.5  # a correlation
 
 

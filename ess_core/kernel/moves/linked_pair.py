@@ -1,7 +1,7 @@
 """Add, delete or swap two correlated predictors at once.
 
 Linked markers with opposite effects explain much together and nothing alone, so single steps cross a deep
-valley between both and neither. Pairs to add come from a table that is learnt in burn-in and then fixed.
+valley between both and neither. Pairs to add come from a table that is learnt ever more rarely.
 A pair is given by its key in that table, and -1 is none.
 """
 
@@ -55,11 +55,11 @@ def _try_pairs(population: Population, leaving: int, entering: int, log_proposal
         for j in divmod(entering, design.p):
             append(design, spare, j)
             flips |= bit(j)
-    offer_spare(population, flips, log_proposal)
+    offer_spare(population, LINKED_PAIR, flips, log_proposal)
 
 
 @compiled
-def offer_spare(population: Population, flips: int, log_proposal: float) -> None:
+def offer_spare(population: Population, move: int, flips: int, log_proposal: float) -> None:
     """Let the first spare chain, whose members have just changed, replace the cold one if it is accepted."""
     counter = population.counter
     settle(population.design, chain_at(population, population.rungs))
@@ -69,8 +69,8 @@ def offer_spare(population: Population, flips: int, log_proposal: float) -> None
     if accepted:
         trade_places(population, 0, population.rungs)
     counter.evaluations += 1
-    count(counter, LINKED_PAIR, 0, accepted)
-    note(counter, LINKED_PAIR, (0, -1), (flips, 0), log_chance, accepted)
+    count(counter, move, 0, accepted)
+    note(counter, move, (0, -1), (flips, 0), log_chance, accepted)
 
 
 @compiled

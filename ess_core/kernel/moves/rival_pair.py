@@ -7,7 +7,7 @@ that ignores the state, and each undoes itself, so the proposal is symmetric. Th
 from ess_core.kernel.chain import append, copy_into, remove
 from ess_core.kernel.factor import Chain, position_of
 from ess_core.kernel.move_counter import bit
-from ess_core.kernel.moves.linked_pair import offer_spare
+from ess_core.kernel.moves.linked_pair import LINKED_PAIR, offer_spare
 from ess_core.kernel.population import TRADE_SIDE, Population, chain_at
 from ess_core.kernel.runtime.compiling import compiled
 from ess_core.kernel.runtime.random import below
@@ -47,4 +47,4 @@ def trade_rivals(population: Population) -> None:
         for j in trade:
             if j >= 0 and position_of(chain, j) < 0:
                 append(design, spare, j)
-        offer_spare(population, flips, 0.0)
+        offer_spare(population, LINKED_PAIR, flips, 0.0)

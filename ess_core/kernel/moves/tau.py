@@ -3,10 +3,11 @@
 import math
 
 from ess_core.kernel.catalogue import number_of
-from ess_core.kernel.chain import copy_into, rebuild, settle
+from ess_core.kernel.chain import change_tau, copy_into
 from ess_core.kernel.move_counter import count, note
 from ess_core.kernel.moves.single_step import softplus
-from ess_core.kernel.population import EXPONENTIAL, ZELLNER_SIOW, Population, TauWalk, chain_at
+from ess_core.kernel.population import EXPONENTIAL, ZELLNER_SIOW, Population, TauWalk, chain_at, trade_places
+from ess_core.kernel.products.design import Design
 from ess_core.kernel.responses.single import log_misfit_at
 from ess_core.kernel.runtime.compiling import compiled
 from ess_core.kernel.runtime.random import happens, normal
@@ -31,21 +32,22 @@ def _log_prior(walk: TauWalk, log_tau: float) -> float:
 
 
 @compiled
+def _has_closed_form(design: Design) -> bool:
+    """Whether a chain's score at another tau follows from its factor as it is."""
+    return design.is_g_prior != 0 and is_normal(design)
+
+
+@compiled
 def _gain(population: Population, rung: int, log_tau: float) -> float:
-    design, chain, spare = (
-        population.design,
-        chain_at(population, rung),
-        chain_at(population, population.rungs),
-    )
-    if design.is_g_prior and is_normal(
-        design
-    ):  # the factor does not depend on tau, so the spare only lends its terms
+    """Without a closed form, it leaves the spare at the rung's model and this tau."""
+    design, chain = population.design, chain_at(population, rung)
+    spare = chain_at(population, population.rungs)
+    if _has_closed_form(design):  # The spare only lends its terms.
         set_tau(design, spare, log_tau)
         log_misfit = log_misfit_at(design, chain, spare.shrink)
         return log_likelihood(design, chain, chain.size * spare.penalty, log_misfit) - chain.log_likelihood
     copy_into(design, spare, chain)
-    set_tau(design, spare, log_tau)
-    rebuild(design, spare)
+    change_tau(design, spare, log_tau)
     return spare.log_likelihood - chain.log_likelihood
 
 
@@ -66,12 +68,10 @@ def _step(population: Population, first: int, end: int) -> None:
     if accepted:
         for rung in range(first, end):
             walk.batch_accepted[rung] += 1
-            chain = chain_at(population, rung)
-            set_tau(design, chain, new)
-            if design.is_g_prior:
-                settle(design, chain)
+            if rung < end - 1 or _has_closed_form(design):
+                change_tau(design, chain_at(population, rung), new)
             else:
-                rebuild(design, chain)
+                trade_places(population, rung, population.rungs)
 
 
 @compiled

@@ -41,7 +41,7 @@ class LogisticLikelihood(Likelihood):
     """The likelihood of a response that is 1 in the cases and 0 in the controls."""
 
     tuned_moves: ClassVar[tuple[str, ...]] = (
-        *("fast-scan", "informed", "replace-one", "linked-pair", "uniform", "block", "even-odd"),
+        *("fast-scan", "informed", "replace-one", "linked-pair", "recall", "uniform", "block", "even-odd"),
     )
     impossible_moves: ClassVar[tuple[str, ...]] = ("add-drop", "reheat")
 

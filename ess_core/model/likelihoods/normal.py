@@ -31,7 +31,7 @@ class NormalLikelihood(Likelihood):
 
     # The moves of the default sampler. Those that weigh many models at once need the closed form above.
     tuned_moves: ClassVar[tuple[str, ...]] = (
-        *("fast-scan", "informed", "add-drop", "reheat", "replace-one", "linked-pair"),
+        *("fast-scan", "informed", "add-drop", "reheat", "replace-one", "linked-pair", "recall"),
         *("uniform", "block", "even-odd"),
     )
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ess_core.kernel.factor import Chain
 from ess_core.kernel.population import Population, chain_at
+from ess_core.model.likelihoods.normal import NormalLikelihood
 from ess_core.sampling.neighbourhood import Neighbourhood
 from ess_core.sampling.problem import Problem
 from ess_core.sampling.recorder import Recorder, batch_length
@@ -76,6 +77,7 @@ class Move:
         self.shop, self.plan, self.design = shop, shop.population.plan, shop.population.design
         self.moves = shop.problem.scheme.moves
         self.is_on = self.name in self.moves
+        self.has_closed_form = isinstance(shop.problem.target.likelihood, NormalLikelihood)  # for a score
 
     @staticmethod
     def new_tables(problem: Problem) -> dict[str, Any]:

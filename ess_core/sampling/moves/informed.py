@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ess_core.kernel.population import Population, ProposalTable
-from ess_core.model.likelihoods.normal import NormalLikelihood
 from ess_core.sampling.diffuseness import MANY_PREDICTORS
 from ess_core.sampling.moves.base import Move, Outlook, within
 from ess_core.sampling.moves.dealing import shares_of
@@ -49,8 +48,7 @@ class Informed(Move):
     def fit_effort(self, outlook: Outlook) -> None:
         if not self.is_on:
             return
-        is_normal = isinstance(self.shop.problem.target.likelihood, NormalLikelihood)
-        plan, mix = self.plan, _mix_for(self.design.p) if is_normal else _WITH_DEAR_SCORES
+        plan, mix = self.plan, _mix_for(self.design.p) if self.has_closed_form else _WITH_DEAR_SCORES
         plan.local_share = mix.local_share
         plan.informed_hot = BESIDE_ADD_DROP if outlook.with_add_drop else mix.per_chain
         plan.informed_cold = plan.informed_hot + (

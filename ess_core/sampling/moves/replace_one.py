@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ess_core.model.likelihoods.normal import NormalLikelihood
 from ess_core.sampling.diffuseness import LARGE_SIZE
 from ess_core.sampling.gram import may_be_whole, product_cost, starts_whole
 from ess_core.sampling.moves import add_drop, informed
@@ -36,7 +35,7 @@ class ReplaceOne(Move):
         if not self.is_on:
             return
         population, design, size = self.shop.population, self.design, outlook.size
-        if self._is_binary:
+        if not self.has_closed_form:
             self._space_scans(size, is_long=population.sweep > FIRST_REVIEW)
             return
         if outlook.with_add_drop:  # So many steps soon make the whole Gram matrix worth having.
@@ -57,12 +56,8 @@ class ReplaceOne(Move):
         self.plan.replace_weight = mix.weight * min(interval, mix.most_sweeps_weighed)
 
     def review(self, kept: int) -> None:
-        if self.is_on and self._is_binary and kept == FIRST_REVIEW:
+        if self.is_on and not self.has_closed_form and kept == FIRST_REVIEW:
             self._space_scans(self.shop.recorder.mean_size(), is_long=True)
-
-    @property
-    def _is_binary(self) -> bool:
-        return not isinstance(self.shop.problem.target.likelihood, NormalLikelihood)
 
     def _space_scans(self, size: float, is_long: bool) -> None:
         scanned = (_SCANNED_LATER if is_long else _SCANNED_AT_FIRST) * (size + 3)

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from ess_core.kernel import population as kernel
-from ess_core.model.likelihoods.normal import NormalLikelihood
 from ess_core.sampling.diffuseness import MANY_PREDICTORS
 from ess_core.sampling.moves.base import Move
 from ess_core.sampling.problem import Problem
@@ -41,7 +40,7 @@ class TauStep(Move):
     def begin(self) -> None:
         steps = self.plan.tau_steps = np.ones(self.shop.population.rungs, np.int64)
         problem = self.shop.problem
-        is_cheap = self.design.is_g_prior and isinstance(problem.target.likelihood, NormalLikelihood)
+        is_cheap = self.design.is_g_prior and self.has_closed_form
         if is_cheap and not problem.scheme.shared_tau:
             steps[: 1 if self.design.p >= MANY_PREDICTORS else None] = _CHEAP_STEPS
 

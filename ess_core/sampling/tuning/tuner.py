@@ -9,6 +9,7 @@ from ess_core.sampling.moves.add_drop import AddDrop
 from ess_core.sampling.moves.base import FIRST_REVIEW, Move, Outlook, Workshop
 from ess_core.sampling.moves.informed import Informed
 from ess_core.sampling.moves.linked_pair import LinkedPair
+from ess_core.sampling.moves.recall import Recall
 from ess_core.sampling.moves.reheat import Reheat
 from ess_core.sampling.moves.replace_one import ReplaceOne
 from ess_core.sampling.moves.rival_pair import RivalPair
@@ -22,7 +23,7 @@ from ess_core.support.arrays import Floats
 
 # Each comes after those whose plan or tables it builds on.
 MOVE_TUNINGS: tuple[type[Move], ...] = (
-    *(UntunedMoves, Informed, AddDrop, Reheat, ReplaceOne, LinkedPair, RivalPair),
+    *(UntunedMoves, Informed, AddDrop, Reheat, ReplaceOne, LinkedPair, RivalPair, Recall),
     *(TauStep, ShareStep),
 )
 
