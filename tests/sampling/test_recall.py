@@ -51,11 +51,10 @@ def test_the_table_has_the_likely_members_of_the_draws_that_fit():
     assert rows.tolist() == [[-1, -1], [4, 1]] and counts[1] == 3 * counts[0]
 
 
-def test_a_yeast_trait_with_many_rival_pairs_converges_to_one_answer(data):
+def test_a_yeast_trait_with_many_rival_pairs_converges_to_one_answer(shared_data):
     """Several pairs of markers differ in the same strain, whose value is far out."""
-    dataset = ess_core.read(
-        [data / "yeast" / "markers.tsv.gz", data / "yeast" / "expression.tsv.gz"], "YDL231C"
-    )
+    files = [shared_data / "yeast" / name for name in ("markers.tsv.gz", "expression.tsv.gz")]
+    dataset = ess_core.read(files, "YDL231C")
     results = [ess_core.fit(dataset, model="plain", seed=seed) for seed in range(3)]
     assert {result.verdict for result in results} == {"converged"}
     assert np.ptp([result.inclusion for result in results], axis=0).max() < 0.06
