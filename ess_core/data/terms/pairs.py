@@ -7,7 +7,8 @@ from ess_core.data.marker_map import UNPLACED, known_chromosomes
 from ess_core.data.terms.dominance import are_genotypes, may_be_markers
 from ess_core.support.arrays import Ints
 
-_MOST_WORK = 10**9  # markers² × samples: about a tenth of a second
+_MOST_WORK = 10**9  # markers² × samples: a small part of the time of a run
+_RANKING = 200  # Ranking a pair costs as much as this many more samples.
 _FEWEST_SAMPLES = 40
 
 
@@ -34,4 +35,4 @@ def chromosome_numbers(dataset: Dataset) -> Ints:
 
 def are_all_tried(dataset: Dataset) -> bool:
     """Whether it is cheap to try every pair, and not only those with a clear effect in them."""
-    return dataset.p**2 * dataset.n <= _MOST_WORK
+    return dataset.p**2 * (dataset.n + _RANKING) <= _MOST_WORK
