@@ -89,7 +89,7 @@ def summarise(posterior: Posterior, verdict: Verdict, settings: Settings) -> Sum
     remarks += about_background(posterior)
     if posterior.dataset.classes is not None:
         remarks.append(about_classes(posterior.regression.dataset))
-    elif posterior.dataset.as_given.scale != posterior.dataset.subject:
+    elif posterior.dataset.options.scale_of(posterior.dataset.subject) != posterior.dataset.subject:
         remarks.append(f"Effects are on the {posterior.dataset.scale}, and not in the original units.")
     if posterior.dataset.as_given.weights is not None:
         remarks.append(about_weights(posterior.dataset))

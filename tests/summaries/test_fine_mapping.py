@@ -70,6 +70,7 @@ def test_effects_are_called_what_the_file_makes_them(tmp_path):
     assert signals["odds_ratio"].tolist() == pytest.approx(np.exp([-0.35, -0.25]), rel=0.1)
     assert signals["raising_allele"].tolist() == given["ea"].where(given["OR"] > 1, given["oa"]).tolist()
     assert "allele has an odds ratio of" in result.summary and (given["OR"] < 1).any()
+    assert "original units" not in result.summary
     scores = table.assign(z=table["beta"] / table["se"]).drop(columns=["beta", "se"])
     summary = ess_core.fit(prepared(scores.to_csv(index=False)), **QUICK).summary
     assert re.search(r"Each SD in the count of \w raises standardised trait by", summary)

@@ -91,19 +91,26 @@ def standing_apart(residuals: Residuals) -> Ints:
     return far[: gaps[-1] + 1 if len(gaps) else 0]
 
 
+def _written(value: float) -> str:
+    """Write a value to four digits, or whole if it has more, so that it can be found in the user's file."""
+    return f"{value:.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:.4g}"
+
+
 def about_far_samples(dataset: Dataset, residuals: Residuals, far: list[int]) -> str:
     """Describe the samples that lie far out by their residuals, since their values may be ordinary."""
     response = dataset.as_given.responses.get(dataset.response_name, dataset.response)
     distances = np.abs(residuals.distances[far])
     listed = some(
-        [f"{name} ({response[i]:.4g})" for name, i in zip(dataset.sample_ids[far], far, strict=True)]
+        [f"{name} ({_written(response[i])})" for name, i in zip(dataset.sample_ids[far], far, strict=True)]
     )
     who = count(len(far), "sample") if are_withheld(dataset) else f"sample{'s' * (len(far) > 1)} {listed}"
     subject = f"{who} lies" if len(far) == 1 else f"{who} lie at least"
     signs, others = set(np.sign(residuals.distances[far])), np.delete(response, far)
     side = "from" if len(signs) > 1 else "above" if signs == {1} else "below"
     is_extreme = ((response[far] < others.min()) | (response[far] > others.max())).all()
-    ranges = f"The others run from {others.min():.4g} to {others.max():.4g}. " if is_extreme else ""
+    ranges = (
+        f"The others run from {_written(others.min())} to {_written(others.max())}. " if is_extreme else ""
+    )
     return (
         f"In {shorten(dataset.response_name)}, {subject} {distances.min():.0f} residual standard deviations "
         f"{side} what the model expects. {ranges}Check for a typing error."
