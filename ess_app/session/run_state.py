@@ -52,6 +52,7 @@ class RunState(DataState):
         self._start_when_loaded = False
         self._asked: Loaded | None = None  # Extending the run changes its own settings, but not these.
         self._earlier: Earlier | None = None  # which each result of the current run is set beside
+        self._earlier_analysis: Analysis | None = None  # None if its changes are known, as in a saved run
         self._is_remedy = False  # of the run that is about to start
 
     @property
@@ -111,8 +112,9 @@ class RunState(DataState):
         except InputError as error:
             self.refusal = error.with_traceback(None)
             return
-        earlier = self._to_set_beside(run, is_remedy)
+        earlier, analysis = self._to_set_beside(run, is_remedy)
         self._replace_run(run, None, request, earlier=earlier)
+        self._earlier_analysis = analysis
         self._pacer.restart(run, self.pace)
         self._drive(run.start)
 
@@ -230,24 +232,36 @@ class RunState(DataState):
             asked and asked.study is self.study and asked.analysis.responses == self.analysis.responses
         )
 
-    def _to_set_beside(self, run: Run, is_remedy: bool) -> Earlier | None:
+    def _to_set_beside(self, run: Run, is_remedy: bool) -> tuple[Earlier, Analysis] | tuple[None, None]:
         """Sum up the present result for the run that follows it, if that is to be shown beside it."""
+        from ess_core.choosing.choose import given_model
         from ess_core.results.earlier import Earlier
         from ess_core.results.result import posterior_of
 
         before = self.result
         if before is None or not before.record.kept or not (is_remedy or self._is_on_same_trait()):
-            return None
+            return None, None
         assert self._asked is not None
         # The length that the run was asked for, since running longer is no change of analysis.
         old = replace(before.analysis, settings=self._asked.analysis.settings)
-        changes = old.differences(Analysis.of(run.dataset, run.prior, run.settings))
-        if not is_remedy and _AS_A_REMEDY.isdisjoint(change.field for change in changes):
-            return None
-        return Earlier.of(posterior_of(before), before.verdict, changes)
+        # The new run has had no pilot yet, so the old one is taken as it was before its own.
+        given = Analysis.of(*given_model(before.dataset, before.prior), old.settings)
+        new = Analysis.of(run.dataset, run.prior, run.settings)
+        changed = {change.field for change in given.differences(new)}
+        if not (
+            is_remedy
+            or any(name in changed or given.choices[name] != new.choices[name] for name in _AS_A_REMEDY)
+        ):
+            return None, None
+        return Earlier.of(posterior_of(before), before.verdict, ()), old
 
     def _result_of(self, run: Run) -> Result:
-        return run.result().beside(self._earlier)
+        result, earlier = run.result(), self._earlier
+        if earlier is not None and self._earlier_analysis is not None and self._asked is not None:
+            new = replace(result.analysis, settings=self._asked.analysis.settings)
+            changes = tuple(self._earlier_analysis.differences(new))
+            earlier = replace(earlier, changes=changes) if changes else None
+        return result.beside(earlier)
 
     def _drive(self, action: Callable[[], object]) -> None:
         run = self.run
@@ -272,5 +286,5 @@ class RunState(DataState):
             if progress.status != "failed" and progress.sweep > max(progress.burn_in, self._result_sweep):
                 self._remember(self._result_of(self.run))
         self._ticket, self._result_sweep, self._asked, self.run_key = None, 0, request, key or new_key("run")
-        self._earlier = earlier
+        self._earlier, self._earlier_analysis = earlier, None
         self.param.update(run=run, run_number=self.run_number + 1, result=result, refusal=None)

@@ -97,7 +97,7 @@ def accumulated_mass(*records: RunRecord) -> list[pd.Series]:
     Mass is a share of what all the replicates found between them, so the records must be of the same data and
     prior. If tau varies, a model counts with the best tau at which any replicate visited it.
     """
-    found = [replicate.models for record in records for replicate in record.replicates]
+    found = [replicate.models for record in records for replicate in record.as_sampled.replicates]
     keys = [[np.sort(row[row >= 0]).tobytes() for row in models.members] for models in found]
     best: dict[bytes, float] = {}
     for models, its_keys in zip(found, keys, strict=True):

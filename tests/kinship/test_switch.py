@@ -1,5 +1,8 @@
 """The sidebar's switch, without a browser."""
 
+import numpy as np
+import pandas as pd
+
 from ess_app.views.context import Context
 from ess_app.views.page import Page
 from ess_app.views.sidebar.kinship_switch import KinshipSwitch
@@ -74,3 +77,20 @@ def test_the_papers_examples_are_plain_and_the_data_after_them_are_not():
     for key, model in (("ex1", "plain"), ("cross", "auto")):
         state.use_example(EXAMPLES[key])
         assert state.settings.model == model
+
+
+def test_what_the_pilot_chose_for_both_runs_is_no_change():
+    sidebar, rng = Sidebar(), np.random.default_rng(0)
+    table = (
+        pd.DataFrame(rng.binomial(2, 0.3, (120, 60))).add_prefix("m").assign(y=np.exp(rng.normal(size=120)))
+    )
+    state = sidebar.state
+    state.load_files([InputFile("table.csv", table.to_csv(index=False).encode())])
+    sidebar.settled()
+    state.edit(sweeps=100, burn_in=50)
+    for _ in range(2):
+        state.start()
+        assert finish(state).dataset.scale == "log of y" and state.result.earlier is None
+    sidebar.flip()
+    state.start()
+    assert finish(state).earlier.changes == (("kinship", "none", "markers"),)

@@ -19,6 +19,7 @@ from ess_core.choosing.choose import choose_model
 from ess_core.data.frames import dataset_from_frames
 from ess_core.data.terms.dominance import heterozygosity
 from ess_core.data.terms.making import with_terms
+from ess_core.diagnostics.paper_measures import accumulated_mass
 from ess_core.examples.catalogue import EXAMPLES
 from ess_core.examples.intercross import intercross
 from ess_core.model.columns import in_columns
@@ -224,6 +225,7 @@ def test_the_table_for_a_paper_says_what_each_effect_compares(example):
 def test_the_modes_and_the_race_are_of_the_columns_that_the_chains_hold(example):
     modes, models = ModeMap.of(example.diagnosis), Run.from_result(example).snapshot().models
     assert modes.locate(models)[0] == 0 and "D4M12 × D6M5" in modes.names[list(modes.shared)]
+    assert accumulated_mass(example.record)[0].iloc[-1] == pytest.approx(1)
     X = pd.DataFrame({"feed": np.resize(list("abc"), 60), "age": np.random.default_rng(0).normal(size=60)})
     model = choose_model(
         dataset_from_frames(X, 2.0 * (X["feed"] == "b") + X["age"][::-1].to_numpy()), Prior(), Settings()

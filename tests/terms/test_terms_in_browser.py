@@ -1,5 +1,7 @@
 """A dominant signal, an interaction and a search by chromosome, on the page."""
 
+import re
+
 import numpy as np
 from playwright.sync_api import expect
 
@@ -32,3 +34,8 @@ def test_kinship_from_the_other_chromosomes_is_offered_beside_a_result_with_kins
     dashboard.see("Each chromosome was searched by itself", within=".findings")
     dashboard.tab("Mixing")
     dashboard.see("which fared worst")
+    dashboard.click("Modes")
+    dashboard.see("A map of the modes")
+    dashboard.click("Compare runs")
+    dashboard.see("Stability index")
+    expect(dashboard.page.get_by_text(re.compile("Something went wrong|^nan$"))).to_have_count(0)

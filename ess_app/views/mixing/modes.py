@@ -3,6 +3,8 @@
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
+import numpy as np
+
 from ess_app.text.markup import Html, join, markup
 from ess_app.views.context import Context
 from ess_app.views.mixing.islands import IslandMap, named, temperature_key
@@ -66,9 +68,11 @@ class ModesSection:
     def _move_chains(self) -> bool:
         is_on_show = self._context.page.query.get("view") == "modes"
         snapshot = self._run.snapshot() if self._run is not None and is_on_show else None
-        # A chromosome in progress need not be the one that is mapped.
-        if self._modes is None or snapshot is None or snapshot.progress.stage is not None:
+        if self._modes is None or snapshot is None:
             return False
+        # By chromosome, the chains are gone, or need not be those of the one that is mapped.
+        if not snapshot.models or snapshot.progress.stage is not None:
+            return self._map.place(np.empty(0, np.int64), np.empty(0))
         return self._map.place(self._modes.locate(snapshot.models), snapshot.trace.temperature[-1])
 
 

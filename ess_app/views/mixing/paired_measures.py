@@ -22,7 +22,7 @@ FIT_MEASURES = ("Shrunken R² of the best visit", f"Its mean over the top {TOP_V
 def fit_figures(record: RunRecord, sweeps: int | None = None) -> list[str]:
     """Write the FIT_MEASURES of a run, or of its first sweeps."""
     return [
-        f"{value:.{places}f}"
+        "–" if np.isnan(value) else f"{value:.{places}f}"  # A run by chromosome has no models.
         for value, places in zip(astuple(top_fit(record, sweeps)), (3, 3, 4), strict=True)
     ]
 
