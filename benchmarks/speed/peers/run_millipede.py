@@ -12,6 +12,7 @@ JITTER = 1e-4  # duplicate columns make its factorisation fail
 MOST_PRECOMPUTED = 5_000  # predictors for which it is allowed to hold X'X
 
 warnings.filterwarnings("ignore", "The given NumPy array is not writable")
+warnings.filterwarnings("ignore", "DataFrame is highly fragmented")
 data = pd.read_csv(sys.argv[1])
 tau, a, b = map(float, sys.argv[2:5])
 sweeps, burn_in, seed = map(int, sys.argv[5:8])
