@@ -70,7 +70,10 @@ def is_normal(design: BinaryDesign) -> bool:
 
 @replaces(any_chain.refine, BinaryDesign)
 def refine(design: BinaryDesign, chain: BinaryChain) -> None:
-    """Newton's method starts from the log odds of whatever model the chain had before."""
+    """Find the mode, and score the chain.
+
+    Newton's method starts from the log odds of whatever model the chain had before.
+    """
     _expand(design, chain)
     any_chain.refine_again(design, chain)
 
@@ -249,7 +252,10 @@ def _half_square(design: BinaryDesign, coefficients: Floats, count: int) -> floa
 
 @compiled
 def _expand(design: BinaryDesign, chain: BinaryChain) -> None:
-    """Rows go four at a time, since reading a column costs more than multiplying it."""
+    """Fill the chain's expansion.
+
+    Rows go four at a time, since reading a column costs more than multiplying it.
+    """
     first, block, information = len(design.fixed), design.weighted_columns, chain.information
     alone = (first + chain.size) % ROWS_AT_ONCE
     for a in range(first + chain.size):

@@ -19,7 +19,7 @@ from ess_core.support.arrays import Ints
 
 @compiled
 def append(design: Design, chain: Chain, j: int) -> None:
-    """Call `settle` after a series of appends and removals."""
+    """Add predictor j to the factor. Call `settle` after a series of appends and removals."""
     append_row(design, chain, j)
     extend_z(design, chain)
 
@@ -44,7 +44,7 @@ def refine(design: Design, chain: Chain) -> None:
 
 @compiled
 def refine_again(design: Design, chain: Chain) -> None:
-    """The same, for a chain that has been refined with these members."""
+    """Refine a chain that has been refined before with these members, as at another tau."""
 
 
 @compiled
@@ -152,5 +152,5 @@ def move_to(design: Design, chain: Chain, members: Ints, log_tau: float, share: 
 
 @entry_point
 def place(design: Design, chain: Chain, members: Ints, log_tau: float, share: float) -> None:
-    """`move_to`, for Python."""
+    """Put the chain at a model, from Python."""
     move_to(design, chain, members, log_tau, share)

@@ -90,7 +90,7 @@ def project(design: Design, chain: Chain, j: int) -> float:
 
 @compiled
 def squared_pivot(design: Design, chain: Chain, length: float, rank: int) -> float:
-    """For a new member with this squared length left by others of this rank; zero if it is dependent."""
+    """Return the pivot of a new member with this squared length left, or zero if it is dependent."""
     if design.is_g_prior:
         return length if length > design.dependent and rank < design.dof else 0.0
     return length if length > chain.ridge else chain.ridge

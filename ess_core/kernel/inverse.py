@@ -82,7 +82,7 @@ def invert(design: Design, chain: Chain, inverse: Inverse) -> bool:
 
 @inlined
 def whiten_effects(design: Design, chain: Chain, inverse: Inverse) -> None:
-    """Call after each change of the model."""
+    """Bring the whitened effects up to date. Call after each change of the model."""
     factor, whitened = inverse.misfit_factor, inverse.whitened
     factor_misfit(design, chain, chain.shrink, inverse.fit, factor)
     for i in range(0, padded(chain.size + 1), WIDTH):
@@ -217,7 +217,7 @@ def exchange(design: Design, chain: Chain, inverse: Inverse, position: int, j: i
 
 @compiled
 def _close_gap(chain: Chain, inverse: Inverse, q: int, place: int) -> None:
-    """The last member takes the place."""
+    """Move the last member into an emptied place."""
     last, matrix, stride = chain.size - 1, inverse.matrix, inverse.stride
     for i in range(0, padded(chain.size + 1), WIDTH):
         store(matrix, place * stride + i, load(matrix, last * stride + i))

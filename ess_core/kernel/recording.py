@@ -79,7 +79,7 @@ def _key(chain: Chain) -> int:
 
 @compiled
 def _visit(population: Population, buffers: RecordBuffers, chain: Chain) -> None:
-    """A new model takes the place of the worst in its bucket, if it is better."""
+    """Count a visit to a model. A new one takes the place of the worst in its bucket, if it is better."""
     key, table = _key(chain), buffers.visited
     score = log_posterior(population.design, chain)
     first = (key >> 8) % (len(buffers.keys) // _BUCKET) * _BUCKET

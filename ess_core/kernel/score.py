@@ -26,7 +26,7 @@ def is_normal(design: Design) -> bool:
 
 @compiled
 def set_tau(design: Design, chain: Chain, log_tau: float) -> None:
-    """Call `settle` afterwards under the g-prior, and `rebuild` otherwise."""
+    """Give a chain another tau. Call `settle` afterwards under the g-prior, and `rebuild` otherwise."""
     tau = math.exp(log_tau)
     chain.log_tau = log_tau
     if design.is_g_prior:
@@ -45,7 +45,10 @@ def log_likelihood(design: Design, chain: Chain, penalty: float, log_misfit: flo
 
 @inlined
 def log_likelihood_gain(design: Design, penalty: float, misfit_ratio: float) -> float:
-    """From one model to another, for a vector loop. `penalty` is the change in size × penalty + log_det."""
+    """Return the gain in score from one model to another, for a vector loop.
+
+    `penalty` is the change in size × penalty + log_det.
+    """
     return -design.q * penalty - design.exponent * series_log(misfit_ratio)
 
 

@@ -37,7 +37,10 @@ def _is_due(population: Population, interval: int) -> bool:
 def _add_drop_if_due(
     design: Design, population: Population, buffers: RecordBuffers, rung: int, rare: Rare
 ) -> None:
-    """The hot chains take turns. Each estimate counts for the sweeps since that chain's last."""
+    """Make a rung's series of steps.
+
+    The hot chains take turns. Each estimate counts for the sweeps since that chain's last.
+    """
     plan = population.plan
     if not plan.add_drop:
         return
@@ -95,12 +98,12 @@ def advance(population: Population, buffers: RecordBuffers, sweeps: int) -> None
 
 @entry_point
 def advance_without_rare_moves(population: Population, buffers: RecordBuffers, sweeps: int) -> None:
-    """The same, unless `needs_rare_moves`. It compiles in two thirds of the time, and serves most runs."""
+    """Make sweeps of a plan without rare moves. It compiles in two thirds of the time of `advance`."""
     _advance(population, buffers, sweeps, None)
 
 
 def needs_rare_moves(plan: SweepPlan) -> bool:
-    """For Python."""
+    """Whether a plan needs `advance`. It is called from Python."""
     return bool(plan.add_drop or plan.reheats or plan.gibbs_interval or (plan.exchanges != EVEN_ODD).any())
 
 

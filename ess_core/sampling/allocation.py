@@ -127,7 +127,7 @@ def _binary_fields(problem: Problem) -> dict[str, Any]:
 
 
 def _given_fields(given: WholeGram) -> dict[str, Any]:
-    """Every column is in the cache from the start, so the kernel never asks for a row."""
+    """Fill a design's cache with every column from the start, so that the kernel never asks for a row."""
     q, p = given.xy.shape
     return {
         **_empty_cache(0, p),

@@ -20,7 +20,7 @@ MANY_PREDICTORS = 1500  # with fewer, a full scan is cheap, and small models gai
 
 
 def looks_diffuse(design: Design, recorder: Recorder, sweep: int) -> bool:
-    """In burn-in, by the model size alone."""
+    """Whether the posterior seems diffuse in burn-in, by the model size alone."""
     pays_early = design.p >= MANY_PREDICTORS and starts_whole(design)
     size, deviation = (_SMALL_SIZE, _SMALL_DEVIATION) if pays_early else (LARGE_SIZE, _LEAST_DEVIATION)
     return (
@@ -31,7 +31,7 @@ def looks_diffuse(design: Design, recorder: Recorder, sweep: int) -> bool:
 
 
 def proves_diffuse(design: Design, recorder: Recorder) -> bool:
-    """After burn-in, where smaller models count too if the estimates are slow to settle."""
+    """Whether it proves so afterwards, where smaller models count too if they are slow to settle."""
     if design.p < MANY_PREDICTORS or math.sqrt(recorder.size_variance()) < _SMALL_DEVIATION:
         return False
     return is_slow_to_settle(recorder)

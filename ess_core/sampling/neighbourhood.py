@@ -24,11 +24,11 @@ class Neighbourhood:
 
     @classmethod
     def of(cls, problem: Problem) -> "Neighbourhood":
-        """With a chain of its own, to be moved about with `go_to`."""
+        """Make one with a chain of its own, to be moved about with `go_to`."""
         return cls(new_designs(problem, 1)[0], new_chain(problem), new_residuals(problem))
 
     def go_to(self, members: ArrayLike, tau: float, share: float = 0.0) -> float:
-        """Returns the model's own score."""
+        """Put the chain at a model, and return that model's own score."""
         chosen = np.array(members, dtype=np.int64)
         if len(chosen) > self.design.cap or not all(0 <= j < self.design.p for j in chosen.tolist()):
             raise ValueError(f"There is no model {chosen} within the cap.")

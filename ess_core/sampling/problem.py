@@ -41,7 +41,7 @@ class Problem:
 
     @classmethod
     def of(cls, dataset: Data, prior: Prior, settings: Settings) -> "Problem":
-        """Its `dataset` and `prior` are in columns, if those given are of terms."""
+        """Size a run. Its `dataset` and `prior` are in columns, if those given are of terms."""
         dataset, prior = in_columns(dataset, prior)
         model_prior, target = prior.model_prior(dataset), Target.of(dataset)
         size_prior = model_prior.size

@@ -14,7 +14,10 @@ _HIGHS = slice(kernel.LOG_POSTERIOR_HIGH, kernel.SIZE_HIGH + 1)
 
 
 def batch_length(kept: int) -> int:
-    """It doubles whenever the table of batches fills, so there are always half to all of them."""
+    """Return the sweeps in a batch.
+
+    It doubles whenever the table of batches fills, so there are always half to all of them.
+    """
     return FIRST_BATCH_LENGTH << (kept // (FIRST_BATCH_LENGTH * BATCHES)).bit_length()
 
 
@@ -44,7 +47,7 @@ class Recorder:
         return room if burning_in else min(room, length - buffers.kept % length)
 
     def tidy(self, sweep: int, burning_in: bool) -> None:
-        """Call once after each stretch of sweeps."""
+        """Thin the full records, and close a finished batch. Call once after each stretch of sweeps."""
         buffers = self.buffers
         if sweep == TRACE_ROWS << buffers.trace_doublings:
             earlier, later = buffers.trace[0::2], buffers.trace[1::2].copy()
@@ -150,7 +153,7 @@ class Recorder:
         return Draws(stride=1 << doublings, members=_padded_members(table, rows), **scalars)
 
     def models(self) -> VisitedModels:
-        """The best first."""
+        """Return the visited models, the best first."""
         buffers, table = self.buffers, self.buffers.visited
         rows = np.flatnonzero(buffers.visits)
         rows = rows[np.argsort(-table.log_posterior[rows], kind="stable")]

@@ -104,7 +104,7 @@ class Replicate:
         )
 
     def record(self) -> ReplicateRecord:
-        """During burn-in, all of it is of the sweeps so far."""
+        """Copy out what has been recorded. During burn-in, all of it is of the sweeps so far."""
         recorder, buffers, sweep = self.recorder, self.recorder.buffers, self.population.sweep
         trace = recorder.trace(sweep)
         ladders = (

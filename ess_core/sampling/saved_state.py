@@ -81,7 +81,7 @@ def saved_models(state: Mapping[str, np.ndarray]) -> tuple[Ints, ...]:
 
 
 def restore_state(replicate: Replicate, state: Mapping[str, np.ndarray]) -> None:
-    """Raises KeyError or ValueError if the state is not one that this replicate could have been in."""
+    """Put a replicate into a saved state. Raises KeyError or ValueError if it could not have been in it."""
     known = {key.rpartition(".")[0] + "." for key in state}
     for prefix, owner, names in _groups(replicate):
         if prefix.startswith((_MOVES, _COUNTS)) and prefix not in known:
@@ -100,7 +100,7 @@ def restore_state(replicate: Replicate, state: Mapping[str, np.ndarray]) -> None
 
 
 def _indices_are_safe(replicate: Replicate) -> bool:
-    """The kernel checks no bounds."""
+    """Whether every restored index is in range, since the kernel checks no bounds."""
     population, recorder, design = replicate.population, replicate.recorder, replicate.population.design
     buffers, rungs = recorder.buffers, replicate.problem.settings.chains
     return (

@@ -59,7 +59,7 @@ class Landscape:
         return likelihood + self._by_size[np.asarray(size)]
 
     def _log_misfits_with_each(self, residual: Floats, products: Floats, lengths: Floats) -> Floats:
-        """After adding each predictor to a model. It leaves them these squared lengths and products."""
+        """Return the misfit with each predictor added to a model, which leaves it this length and product."""
         if len(self.yy) == 1:  # the same, in a third of the time
             explained = np.square(products[..., 0]) * (self.shrinkage.factor / misfit(residual)[..., 0])
         else:
@@ -69,7 +69,7 @@ class Landscape:
         return log_misfit(residual)[..., None] + np.log(np.maximum(ratios, _LEAST_RATIO))
 
     def around(self, members: Ints) -> Surroundings:
-        """Climbs from different starts soon join, so the latest answers are kept."""
+        """Survey a model's neighbours. Climbs from different starts soon join, so the latest are kept."""
         self.work += (len(members) + 4) * (len(members) + 40 * len(self.yy)) * len(self.xy)
         key = frozenset(members.tolist())
         found = self._recent[key] = self._recent.pop(key) if key in self._recent else self._survey(members)

@@ -102,7 +102,7 @@ def find_peaks(target: Target, prior: Prior, record: RunRecord, seed: int) -> tu
 
 
 def posterior_shares(log_masses: Floats, seen: Floats) -> Floats:
-    """For peaks of which the first is the run's own.
+    """Return the share of the posterior around each peak, of which the first is the run's own.
 
     Those that the run knows set the scale: each one's mass is the share `seen` of all that it covered.
     """
@@ -122,7 +122,7 @@ def _most_visited(record: RunRecord) -> list[Ints]:
 
 
 def _is_same(peak: Surroundings, other: Surroundings) -> bool:
-    """Duplicate predictors give one peak many names."""
+    """Whether two peaks are one, under the names of duplicate predictors."""
     ties = other.swap[:, peak.members] > -0.01
     return len(peak.members) == len(other.members) and bool(ties.any(axis=0).all())
 

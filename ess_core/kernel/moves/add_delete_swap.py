@@ -22,7 +22,7 @@ def _log_chance(population: Population, move: int, j: int) -> float:
 
 @compiled
 def add_delete_swap(population: Population, move: int, rung: int, proposals: int) -> None:
-    """A proposal that is impossible, such as adding a member, leaves the chain where it is."""
+    """Propose some single steps. One that is impossible, such as adding a member, changes nothing."""
     chain, stream = chain_at(population, rung), population.stream
     for _ in range(proposals):
         kind = uniform(stream)

@@ -87,7 +87,10 @@ def _choose(population: Population, size: int, beta: float, shared_gain: float, 
 
 @compiled
 def step(population: Population, chain: Chain, beta: float, j: int, log_chances: Floats) -> bool:
-    """With j for the outsider, or nobody if it is -1. True if the model changed: `steps` then says how."""
+    """Make one step with j for the outsider, or nobody if it is -1.
+
+    True if the model changed: `steps` then says how.
+    """
     design, inverse, steps, size = population.design, population.inverse, population.steps, chain.size
     if position_of(chain, j) >= 0 if j >= 0 else size == 0:
         return False
@@ -116,7 +119,7 @@ def _draw_outsider(population: Population) -> int:
 
 @compiled
 def add_drop(population: Population, rung: int, length: int, inclusion_sums: Floats, weight: float) -> None:
-    """Adds to `inclusion_sums` the share of the steps that each predictor spent in the model, times `weight`.
+    """Make a series of steps, and add to `inclusion_sums` each predictor's share of them, times `weight`.
 
     A model that is not regular stays as it is, and no step leads to one. Other moves see to those.
     """

@@ -75,7 +75,7 @@ def offer_spare(population: Population, move: int, flips: int, log_proposal: flo
 
 @compiled
 def linked_pairs(population: Population, proposals: int) -> None:
-    """On the cold chain. A proposal that is impossible, or could never be undone, leaves it where it is."""
+    """Propose some pairs to the cold chain. One that is impossible, or could never be undone, is refused."""
     design, stream, table = population.design, population.stream, population.pairs
     for _ in range(proposals if table.count else 0):
         chain, kind = chain_at(population, 0), below(stream, 3)

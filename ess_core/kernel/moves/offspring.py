@@ -83,7 +83,7 @@ def adaptive_sites(design: Design, stream: Stream, chance: float, a: Chain, b: C
 def log_adaptive_chance(
     design: Design, parents: tuple[Chain, Chain], children: tuple[Chain, Chain], sites: Ints
 ) -> float:
-    """Of adaptive crossover making these children from these parents."""
+    """Return the log chance that adaptive crossover makes these children from these parents."""
     chances = differing_flip_chances(design, parents[0], parents[1])
     differing = differing_sites(parents[0], parents[1], sites)
     result = 0.0

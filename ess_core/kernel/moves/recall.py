@@ -64,7 +64,7 @@ def _is_among(row: Ints32, j: int) -> bool:
 
 @compiled
 def recall(population: Population) -> None:
-    """On the cold chain."""
+    """Propose one row of the table to the cold chain."""
     design, table = population.design, population.explanations
     chain, spare = chain_at(population, 0), chain_at(population, population.rungs)
     present, drawn = table.present, table.entries[below(population.stream, len(table.entries))]

@@ -22,7 +22,7 @@ REHEAT = number_of("reheat")
 
 @compiled
 def _set_chances(entries: Ints32, log_chances: Floats) -> None:
-    """The entries are in order."""
+    """Write the log chance of each predictor among some entries, which are in order."""
     first = 0
     for end in range(1, len(entries) + 1):
         if end == len(entries) or entries[end] != entries[first]:
@@ -32,7 +32,7 @@ def _set_chances(entries: Ints32, log_chances: Floats) -> None:
 
 @compiled
 def reheat(population: Population) -> None:
-    """On the cold chain."""
+    """Heat and cool one locus of the cold chain."""
     design, stream, loci, plan = population.design, population.stream, population.loci, population.plan
     entries = loci.entries[below(stream, len(loci.entries))]
     spare, cold = chain_at(population, population.rungs), population.betas[0]

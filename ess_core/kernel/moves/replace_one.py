@@ -44,7 +44,7 @@ def _weigh_star(population: Population, left_out: int, inclusion_sums: Floats, w
 
 @compiled
 def replace_each(design: Design, population: Population, inclusion_sums: Floats, weight: float) -> None:
-    """On the cold chain. Adds the estimate, times `weight`, to `inclusion_sums`."""
+    """Draw each member of the cold chain again, and add the estimate, times `weight`, to `inclusion_sums`."""
     chain, stream = chain_at(population, 0), population.stream
     residuals, waiting, counter = population.residuals, population.sites, population.counter
     full_scan.start(design, chain, residuals)

@@ -27,7 +27,7 @@ def _held_and_lacking(chain: Chain, side: Ints) -> tuple[int, int]:
 
 @compiled
 def trade_rivals(population: Population) -> None:
-    """On the cold chain. A trade applies if the model holds all of one side, and none of the other."""
+    """Propose trades to the cold chain. One applies if it holds all of a side, and none of the other."""
     design, stream, table = population.design, population.stream, population.rivals
     for _ in range(_PROPOSALS + table.pinned // 2 if table.count else 0):
         chain, spare = chain_at(population, 0), chain_at(population, population.rungs)

@@ -37,7 +37,7 @@ def select_pair(population: Population) -> tuple[int, int]:
 
 @compiled
 def log_pair_chance(population: Population, rung: int, other: int) -> float:
-    """Of `select_pair` giving these two, in the population as it stands."""
+    """Return the log chance that `select_pair` gives these two, in the population as it stands."""
     mass = _weigh(population)
     a, b = population.weights[rung], population.weights[other]
     return math.log(a * b / mass * (1 / (mass - a) + 1 / (mass - b)))

@@ -18,7 +18,7 @@ _RANGE_OF_STEPS = 6.0
 
 @compiled
 def update_shares(design: Design, population: Population) -> None:
-    """Without kinship there is no share to update."""
+    """Update each chain's h. Without kinship there is none."""
 
 
 @replaces(update_shares, KinshipDesign)

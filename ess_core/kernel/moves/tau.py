@@ -39,7 +39,10 @@ def _has_closed_form(design: Design) -> bool:
 
 @compiled
 def _gain(population: Population, rung: int, log_tau: float) -> float:
-    """Without a closed form, it leaves the spare at the rung's model and this tau."""
+    """Return what a rung's log likelihood gains at another tau.
+
+    Without a closed form, it leaves the spare at the rung's model and this tau.
+    """
     design, chain = population.design, chain_at(population, rung)
     spare = chain_at(population, population.rungs)
     if _has_closed_form(design):  # The spare only lends its terms.
@@ -53,7 +56,7 @@ def _gain(population: Population, rung: int, log_tau: float) -> float:
 
 @compiled
 def _step(population: Population, first: int, end: int) -> None:
-    """For the tau of rungs `first` to `end` - 1."""
+    """Propose one new tau for the rungs `first` to `end` - 1."""
     design, walk = population.design, population.tau_walk
     old = chain_at(population, first).log_tau
     new = old + math.exp(walk.log_sd[first]) * normal(population.stream)
@@ -76,7 +79,7 @@ def _step(population: Population, first: int, end: int) -> None:
 
 @compiled
 def _adapt(walk: TauWalk, batch: int, steps: Ints) -> None:
-    """The steps shrink, so that the adaptation does not bias a long run."""
+    """Fit each rung's step to its acceptance. The changes shrink, so that they do not bias a long run."""
     step = 1 / math.sqrt(batch)
     step = step if step < walk.largest_adaptation else walk.largest_adaptation
     for rung in range(len(walk.log_sd)):

@@ -103,12 +103,12 @@ def log_volume(design: Design, background: Background) -> float:
 
 @compiled
 def set_share(design: Design, background: Background, share: float) -> None:
-    """Without kinship there is nothing to set."""
+    """Give a background another h. Without kinship there is nothing to set."""
 
 
 @compiled
 def copy_background(design: Design, target: Background, source: Background) -> None:
-    """Without kinship there is nothing to copy."""
+    """Copy a background. Without kinship there is nothing to copy."""
 
 
 @compiled
@@ -127,7 +127,7 @@ def cache_columns(design: Design, members: Ints) -> None:
 
 @entry_point
 def preload_columns(design: Design, predictors: Ints) -> None:
-    """`cache_columns`, for Python."""
+    """Cache these predictors' columns, from Python."""
     cache_columns(design, predictors)
 
 
@@ -148,7 +148,7 @@ def claim_slots(design: Design, members: Ints) -> int:
 
 @compiled
 def fill_columns(design: Design, missing: int) -> None:
-    """The columns share one pass over X, because that pass is bound by memory."""
+    """Compute the missing columns. They share one pass over X, because that pass is bound by memory."""
     for j in range(design.p):
         for i in range(missing):
             member = design.missing[i]

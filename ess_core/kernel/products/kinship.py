@@ -52,7 +52,7 @@ def log_volume(design: KinshipDesign, background: Background) -> float:
 
 @replaces(independent.set_share, KinshipDesign)
 def set_share(design: KinshipDesign, background: Background, share: float) -> None:
-    """The share must be below one. The chain must be rebuilt afterwards."""
+    """Give a background another h, which must be below one. The chain must be rebuilt afterwards."""
     eigenvalues, precisions, logs = design.eigenvalues, background.precisions, design.weighted_row
     for i in range(len(eigenvalues)):
         variance = share * eigenvalues[i] + (1 - share)

@@ -22,7 +22,7 @@ class SingleResiduals(Residuals):
 
 @inlined
 def response_count(design: Design, chain: Chain) -> int:
-    """A constant, so that loops over the responses compile to nothing."""
+    """Return 1: a constant, so that loops over the responses compile to nothing."""
     return 1
 
 

@@ -21,7 +21,7 @@ _replacements: dict[Callable[..., Any], dict[Any, Callable[..., Any]]] = default
 
 
 def entry_point(function: Function) -> Function:
-    """For a function that Python calls. Its machine code, callees included, is cached on disk."""
+    """Compile a function that Python calls. Its machine code, callees included, is cached on disk."""
     dispatcher = numba.njit(pipeline_class=EntryCompiler, **_FLAGS)(function)
     if CACHE_FOLDER is not None:
         dispatcher._cache = CodeCache(function, CACHE_FOLDER)
@@ -29,17 +29,17 @@ def entry_point(function: Function) -> Function:
 
 
 def compiled(function: Function) -> Function:
-    """For a function that only compiled code calls."""
+    """Compile a function that only compiled code calls."""
     return _callee(function, fastmath=False)  # or it would inherit its caller's
 
 
 def vectorised(function: Function) -> Function:
-    """As `compiled`, but sums may be reordered and fused. Infinities keep their meaning."""
+    """Compile a callee whose sums may be reordered and fused. Infinities keep their meaning."""
     return _callee(function, fastmath={"reassoc", "contract", "nsz"})
 
 
 def inlined(function: Function) -> Function:
-    """For a small function inside a loop that must vectorise. Sums are fused, but keep their order."""
+    """Compile a small callee into a loop that must vectorise. Sums are fused, but keep their order."""
     return _callee(function, fastmath={"contract"}, forceinline=True)
 
 

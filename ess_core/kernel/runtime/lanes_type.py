@@ -35,7 +35,7 @@ def spread(context: Any, builder: Any, value: Any, kind: Any, lanes: Any) -> Any
 
 
 def _define(function: Any, on_floats: str | None, on_integers: str | None, compares: bool = False) -> None:
-    """From the names of LLVM's instructions, or of its comparisons."""
+    """Define an operator on lanes, from the names of LLVM's instructions or of its comparisons."""
 
     def lanes_among(kinds: Any) -> Any:
         return next((kind for kind in kinds if isinstance(kind, LanesType)), None)

@@ -14,7 +14,7 @@ class _Library(JITCodeLibrary):
     _codegen: Any
 
     def _optimize_functions(self, module: Any) -> None:
-        """Only enough to make the code small before it is copied."""
+        """Optimise only enough to make the code small before it is copied."""
         module.data_layout = self._codegen._data_layout
         passes = llvm.create_new_module_pass_manager()
         passes.add_sroa_pass()
@@ -49,7 +49,10 @@ class EntryLibrary(_Library):
         super().finalize()
 
     def _all_callees(self) -> list[Any]:
-        """Each comes after a caller, or linking could drop it as unused. numba's libraries hold their own."""
+        """List the libraries that one calls.
+
+        Each comes after a caller, or linking could drop it as unused. numba's libraries hold their own.
+        """
         found = list(dict.fromkeys(self._linking_libraries))
         for library in found:
             if isinstance(library, CalleeLibrary):

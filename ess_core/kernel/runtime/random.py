@@ -38,13 +38,13 @@ def _call(typing_context: Any, function: Any, state: Any) -> Any:
 
 @compiled
 def uniform(stream: Stream) -> float:
-    """In [0, 1)."""
+    """Draw a number in [0, 1)."""
     return _call(stream.next_double, stream.state)  # type: ignore[call-arg]  # numba adds the first
 
 
 @compiled
 def below(stream: Stream, count: int) -> int:
-    """One of 0, ..., count - 1."""
+    """Draw one of 0, ..., count - 1."""
     return int(uniform(stream) * count)
 
 

@@ -40,7 +40,7 @@ _number = _reinterpret(types.float64)
 
 @inlined
 def series_log(x: Lanes | float) -> Lanes | float:
-    """For positive, normal x: 2 atanh((m - 1) / (m + 1)), with x = m 2^e and m near 1."""
+    """Return the log of a positive, normal x: 2 atanh((m - 1) / (m + 1)), with x = m 2^e and m near 1."""
     shifted = _bits(x) + (_ONE_BITS - _SQRT_HALF_BITS)
     exponent = _number(((shifted >> 52) & 0x7FF) | _TWO_52_BITS) - (2.0**52 + 1023)
     mantissa = _number((shifted & _MANTISSA) + _SQRT_HALF_BITS)
@@ -54,7 +54,10 @@ def series_log(x: Lanes | float) -> Lanes | float:
 
 @inlined
 def series_exp(x: Lanes | float) -> Lanes | float:
-    """For x up to 700. Below -300 it is zero, which keeps slow subnormal numbers out of later sums."""
+    """Return e^x, for x up to 700.
+
+    Below -300 it is zero, which keeps slow subnormal numbers out of later sums.
+    """
     rounded = x * (1 / _LOG_2) + _ROUNDER
     r = x - (rounded - _ROUNDER) * _LOG_2
     r2 = r * r
@@ -68,7 +71,7 @@ def series_exp(x: Lanes | float) -> Lanes | float:
 
 @vectorised
 def dot(a: Floats | Floats32, b: Floats | Floats32) -> float:
-    """In double precision. Exact, whatever the order of the sum, for two rows on the grid of `unit_rows`."""
+    """Multiply two vectors in double precision. It is exact for two rows on the grid of `unit_rows`."""
     result = 0.0
     for i in range(len(a)):
         result += np.float64(a[i]) * np.float64(b[i])

@@ -98,7 +98,7 @@ class Enumeration:
         return self.target.products.of_models(np.arange(self.included.shape[1])[None, :], shares)
 
     def _log_likelihoods(self, products: ModelProducts, tau: float) -> Floats:
-        """A row for each h, and a column for each model."""
+        """Return the log likelihoods, with a row for each h and a column for each model."""
         if isinstance(logistic := self.target.likelihood, LogisticLikelihood):
             values = np.empty(len(self.size))
             for rows, models in logistic.in_batches(

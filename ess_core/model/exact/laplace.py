@@ -68,14 +68,14 @@ def laplace_log_bayes_factors(models: Sequence[Spectrum], tau_prior: TauPrior) -
 
 
 def _softplus_derivatives(x: Floats) -> Floats:
-    """The first four, a row each."""
+    """Return the first four derivatives of softplus, a row each."""
     q = 1 / (1 + np.exp(-x))
     v = q / (1 + np.exp(x))
     return np.array([q, v, v * (1 - 2 * q), v * (1 - 6 * v)])
 
 
 def _prior_derivatives(x: Floats, tau_prior: TauPrior) -> Floats:
-    """The first four of log p(x), a row each."""
+    """Return the first four derivatives of log p(x), a row each."""
     if tau_prior.kind == "hyper-g":
         return np.array([[1], [0], [0], [0]]) - tau_prior.value * _softplus_derivatives(x)
     decay = tau_prior.value / 2 * np.exp(-x)

@@ -98,7 +98,10 @@ class Products(ABC):
 
     @abstractmethod
     def of_models(self, members: Ints, share: ArrayLike | None = None) -> ModelProducts:
-        """For models of one size, with the members along the last axis. `share` is broadcast against them."""
+        """Return the products of models of one size, whose members run along the last axis.
+
+        `share` is broadcast against them.
+        """
 
     @abstractmethod
     def with_residuals(self, members: Ints) -> Floats32:
@@ -106,7 +109,7 @@ class Products(ABC):
 
     @abstractmethod
     def correlations(self, rows: Ints, columns: Ints, dtype: DTypeLike = np.float64) -> Floats:
-        """Of some predictors with some others, given the covariates. Zero for one that those explain."""
+        """Correlate some predictors with others, given the covariates. One that those explain has 0."""
 
     @abstractmethod
     def correlations_among(self, predictors: Ints) -> Callable[[Ints], Floats]:
@@ -114,7 +117,7 @@ class Products(ABC):
 
     @abstractmethod
     def rough_correlations(self, rows: Ints) -> Floats32:
-        """Of some predictors with all, in one pass. The others are not rescaled for the covariates."""
+        """Correlate some predictors with all, in one pass. The others are not rescaled for the covariates."""
 
     @abstractmethod
     def links(self) -> Links:

@@ -40,7 +40,7 @@ class Eigenbasis:
 
     @classmethod
     def of(cls, kinship: Kinship, basis: Floats) -> "Eigenbasis":
-        """The last one made for each matrix is kept, so traits that share their samples share the work."""
+        """Decompose a matrix. The last result for each is kept, so traits on the same samples share it."""
         with _lock:
             if kinship not in _latest or not np.array_equal(_latest[kinship].basis, basis):
                 _latest[kinship] = cls(kinship, basis)

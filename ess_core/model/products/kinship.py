@@ -72,7 +72,10 @@ class KinshipRegression(Regression):
         return vectors @ (values.T @ vectors * np.sqrt(self._precisions)).T
 
     def shuffled(self, residuals: Floats, order: Ints) -> Floats:
-        """Relatives are not exchangeable, so whiten, shuffle, and make them alike again (Abney 2015)."""
+        """Shuffle some residuals.
+
+        Relatives are not exchangeable, so whiten, shuffle, and make them alike again (Abney 2015).
+        """
         rotated = self.eigenbasis.rotate(self.adjust(residuals)[order])
         return self.eigenbasis.vectors @ (rotated / np.sqrt(self._precisions))
 

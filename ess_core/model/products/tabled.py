@@ -21,7 +21,7 @@ _SAMPLES_AT_ONCE = 1024
 
 
 def independent_regression(dataset: Dataset) -> Regression:
-    """The choice depends on the size alone, since the two kinds round differently."""
+    """Choose how to make the products. That depends on the size alone, since the two round differently."""
     return (TabledRegression if dataset.p <= MOST_PREDICTORS else Regression).of(dataset)
 
 
@@ -104,7 +104,7 @@ class TabledRegression(Regression):
         return self.dataset.predictors.latest("products with responses", self.responses, self._multiply_y)
 
     def _multiply_y(self) -> Floats:
-        """Copies of a predictor get one value, wherever they stand in a block."""
+        """Multiply every predictor with the responses. Copies of one get one value, wherever they stand."""
         unit, raw = self.dataset.predictors.unit, self._raw_gram
         parts = chunks(len(raw.held), self.dataset.n)
         with one_blas_thread():

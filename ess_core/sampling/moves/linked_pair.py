@@ -45,7 +45,7 @@ class LinkedPair(Move):
             self._survey(cold.members[: cold.size])
 
     def review(self, kept: int) -> None:
-        """A long run may have left the model of its burn-in, so the usual one gets half of the table."""
+        """Give half of a slow run's table to its usual model, which may not be that of its burn-in."""
         recorder = self.shop.recorder
         if self.is_on and kept >= FIRST_REVIEW and kept.bit_count() == 1 and is_slow_to_settle(recorder):
             table = self.shop.population.pairs

@@ -112,7 +112,10 @@ def locus_around(products: Products, centre: int) -> Ints:
 def fill_locus_table(
     table: LocusTable, locus_of: Callable[[int], Ints], slow: Floats, inclusion: Floats
 ) -> None:
-    """Within a locus the chances are flattened, since the way between rivals leads through unlikely ones."""
+    """Deal out the loci, and the entries of each.
+
+    Within a locus the chances are flattened, since the way between rivals leads through unlikely ones.
+    """
     centres = np.concatenate([dealt(slow, LOCI - _FOR_MEMBERS), dealt(inclusion**2, _FOR_MEMBERS)])
     for row, locus in zip(table.entries, map(locus_of, centres.tolist()), strict=True):
         row[:] = locus[dealt(np.sqrt(inclusion[locus]), ENTRIES)]

@@ -41,7 +41,9 @@ def held_down(betas: Floats, old_betas: Floats, sizes: Floats, is_diffuse: bool 
 
 
 def below_collapse(betas: Floats, responses: int) -> Floats:
-    """With several responses the hot models stay small as the heat rises, and then jump to the cap.
+    """Keep a joint run's ladder below the heat at which its models collapse.
+
+    With several responses the hot models stay small as the heat rises, and then jump to the cap.
 
     `held_down` gets no warning of that, so the heat has a limit too. More responses can take more.
     """

@@ -27,7 +27,7 @@ class LadderTuner:
         self.rejection_counts = np.zeros(2, np.int64)  # proposed and accepted, up to the last batch
 
     def tune(self, batch: int | None) -> None:
-        """`batch` is the one that has just ended. Within a batch, only an overheated ladder changes."""
+        """Adjust the ladder after `batch`. Within one it is None, and only an overheated ladder changes."""
         betas = self.population.betas
         tuned = betas if batch is None else self._next_ladder(batch)
         if self.rule != "fixed" and self._is_overheated():
@@ -56,7 +56,10 @@ class LadderTuner:
         return betas
 
     def _is_overheated(self) -> bool:
-        """Chains pressed against the cap are slow, and swap as freely as if their gaps were small."""
+        """Whether the hottest chain is near the cap.
+
+        Chains pressed against the cap are slow, and swap as freely as if their gaps were small.
+        """
         population, design = self.population, self.population.design
         coldest, hottest = (chain_at(population, rung).size for rung in (0, population.rungs - 1))
         return 2 * coldest + 10 < design.cap < design.p and hottest > 0.8 * design.cap
