@@ -8,6 +8,7 @@ from ess_app.text.markup import Html, join, markup
 from ess_core.annotation.placing import PlacedGenes
 from ess_core.data.base import Data
 from ess_core.data.classes import about_classes
+from ess_core.data.cleaning.flanking import REACH
 from ess_core.data.cleaning.linkage import ERROR_RATE
 from ess_core.data.dataset import Dataset
 from ess_core.data.withholding import IDS_PLACEHOLDER, are_withheld
@@ -190,12 +191,17 @@ def _about_logistic(dataset: Data) -> str:
 
 def _about_filling(result: Result) -> str:
     account = result.dataset.account
-    if account.filled_from_neighbours:
-        return (
-            "Missing genotypes were replaced by their expectation given the other markers of the chromosome "
-            f"(Haldane’s map function, error rate {ERROR_RATE:g})."
-        )
-    return "Missing predictor values were replaced by the mean." if account.filled_values else ""
+    if not account.filled_from_neighbours:
+        return "Missing predictor values were replaced by the mean." if account.filled_values else ""
+    if account.filled_by_regression:
+        source = f"prediction from a ridge regression on up to {REACH} markers on either side"
+    else:
+        model = f"Haldane’s map function, error rate {ERROR_RATE:g}"
+        source = f"expectation given the other markers of the chromosome ({model})"
+    rest = ", and any other missing values by the mean" * (
+        account.filled_values > account.filled_from_neighbours
+    )
+    return f"Missing genotypes were replaced by their {source}{rest}."
 
 
 def _about_checks(result: Result) -> str:

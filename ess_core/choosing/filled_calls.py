@@ -3,8 +3,6 @@
 If only the extreme samples were typed at a marker, the model takes their wide spread for an effect.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from ess_core.choosing.forward import bar, chi_square, rough_shares, signal_bar, strongest
@@ -12,7 +10,7 @@ from ess_core.choosing.pilot import Pilot
 from ess_core.choosing.rough_fit import RoughFit
 from ess_core.data.chosen import Choice
 from ess_core.data.gaps import filled_calls
-from ess_core.data.refilling import can_use_neighbours, filled_from_neighbours
+from ess_core.data.refilling import can_use_neighbours, filled_from_neighbours, filled_like
 from ess_core.posterior.checks.missing_genotypes import (
     KIND,
     LARGE_SHARE,
@@ -39,11 +37,8 @@ def fill_from_neighbours(pilot: Pilot) -> Pilot:
         return pilot
     reason = _about(pilot, leaning[0])
     choice = Choice(KIND, "missing calls filled from neighbouring markers", reason, "", NEIGHBOURS.changes)
-    # The traits of a scan share the filling, but each has its own account of samples and its own notes.
-    account = replace(dataset.account, filled_from_neighbours=refilled.account.filled_from_neighbours)
-    outdated = set(dataset.account.sentences()).difference(account.sentences())
-    notes = dict.fromkeys([*(note for note in dataset.notes if note not in outdated), *account.sentences()])
-    return pilot.choosing(choice, predictors=refilled.predictors, account=account, notes=tuple(notes))
+    own = filled_like(dataset, refilled)  # The traits of a scan share the filling.
+    return pilot.choosing(choice, predictors=own.predictors, account=own.account, notes=own.notes)
 
 
 def handicap_filled_markers(pilot: Pilot) -> Pilot:

@@ -38,6 +38,7 @@ class Account:
     gaps: NDArray[np.uint8] | None = None  # a bit for each value, set if it was filled; see `filled_calls`
     chromosome_only: dict[str, str] = field(default_factory=dict)  # by marker, where the map has no position
     other_alleles: Strings | None = None  # that each predictor does not count; "" where no file says
+    filled_by_regression: bool = False  # whether the neighbours were used so, and not by the model of a cross
 
     def of_rows(self, rows: Ints) -> "Account":
         """Return the account of the predictors at these places."""

@@ -29,8 +29,8 @@ def filled_from_neighbours(dataset: Dataset) -> Dataset:
     if dataset.marker_map is None or not can_use_neighbours(dataset):
         return dataset
     table, old = Unfilled.of(dataset), dataset.predictors
-    patch = filling_for(table, [dataset.marker_map.set_axis(old.names)], "neighbours").patch
-    if patch is None:
+    filling = filling_for(table, [dataset.marker_map.set_axis(old.names)], "neighbours")
+    if (patch := filling.patch) is None:
         return dataset
     new = replace(old, unit=old.unit.copy(), mean=old.mean.copy(), length=old.length.copy())
     rows, filled = np.flatnonzero(patch.slots >= 0), 0
@@ -38,10 +38,22 @@ def filled_from_neighbours(dataset: Dataset) -> Dataset:
         at = rows[part]
         new.unit[at], new.mean[at], new.length[at] = unit_rows(patch.values[part].astype(float))
         filled += int(filled_calls(dataset, at).sum())
-    account = replace(dataset.account, filled_from_neighbours=filled)
+    account = replace(
+        dataset.account, filled_from_neighbours=filled, filled_by_regression=filling.is_regression
+    )
+    return filled_like(dataset, replace(dataset, predictors=new, account=account))
+
+
+def filled_like(dataset: Dataset, refilled: Dataset) -> Dataset:
+    """Give a dataset the refilled predictors of another trait. It keeps its own account of the samples."""
+    account = replace(
+        dataset.account,
+        filled_from_neighbours=refilled.account.filled_from_neighbours,
+        filled_by_regression=refilled.account.filled_by_regression,
+    )
     outdated = set(dataset.account.sentences()).difference(account.sentences())
     notes = dict.fromkeys([*(note for note in dataset.notes if note not in outdated), *account.sentences()])
-    return replace(dataset, predictors=new, account=account, notes=tuple(notes))
+    return replace(dataset, predictors=refilled.predictors, account=account, notes=tuple(notes))
 
 
 @dataclass(frozen=True, eq=False)

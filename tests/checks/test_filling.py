@@ -10,6 +10,7 @@ from scipy import stats
 
 import ess_core
 from ess_app.cli import main
+from ess_app.report.account import methods_text
 from ess_core import InputError, InputFile
 from ess_core.data.cleaning.linkage import ERROR_RATE
 from ess_core.data.frames import dataset_from_frames
@@ -105,6 +106,13 @@ def test_a_plain_table_is_filled_on_request_whichever_allele_each_marker_counts(
     assert values(ess_core.read(files, "y")) == pytest.approx(with_means(turned(calls)), abs=1e-5)
     filled = values(ess_core.read(files, "y", impute="neighbours"))
     assert filled == pytest.approx(turned(by_enumeration(kind, calls)), abs=1e-5)
+
+
+@pytest.mark.parametrize(("unit", "method"), [(1, "Haldane"), (10**6, "ridge regression")])
+def test_the_methods_name_the_filling_that_was_used(unit, method, tmp_path):
+    files = write_table(tmp_path, *simulate("f2"), positions=unit * np.array(POSITIONS))
+    ess_core.fit(ess_core.read(files, "y", impute="neighbours"), sweeps=20).save(tmp_path / "run.ess")
+    assert method in methods_text(ess_core.load(tmp_path / "run.ess"))
 
 
 def test_a_partial_call_rules_one_genotype_out(tmp_path):

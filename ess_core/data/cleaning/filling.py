@@ -33,6 +33,7 @@ class Filling(NamedTuple):
 
     patch: Patch | None = None
     note: str = ""
+    is_regression: bool = False  # on flanking markers, and not the model of a cross
 
     def apply(self, block: Floats, variables: Ints, samples: Ints) -> None:
         """Fill a block that was read from the table. A marker without a place keeps its gaps."""
@@ -87,7 +88,7 @@ def filling_for(
             raise InputError(
                 f"{message}: that needs a map (--map). Use the mean instead (--impute mean).", "impute"
             ) from None
-    return Filling(_regressed_doses(table, chromosomes, _to_fill(chromosomes, has_gaps)))
+    return Filling(_regressed_doses(table, chromosomes, _to_fill(chromosomes, has_gaps)), is_regression=True)
 
 
 def _has_gaps(table: Table, part: slice) -> Bools:

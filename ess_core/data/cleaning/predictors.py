@@ -106,6 +106,7 @@ def clean_predictors(
         counted_alleles=alleles[:p] if alleles[:p].any() else None,
         other_alleles=_other_alleles([table for table, _ in tables], names[:p]),
         filled_from_neighbours=int(gaps[:p].sum()) - by_mean,
+        filled_by_regression=any(filling.is_regression for filling in fillings),
         gaps=gap_bits[:p] if gaps[:p].any() else None,
     )
     notes += tuple(filling.note for filling in fillings if filling.note)
