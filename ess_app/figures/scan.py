@@ -32,6 +32,8 @@ def draw(width_mm: float, scan: ScanResults) -> Figure:
     unplaced = 0 if places is None else int((~signals["trait"].isin(places.index)).sum())
     reasons = {"in doubt": len(found) - len(signals)}
     reasons["of a trait without a place, but counted above"] = unplaced
+    marks = windows.marks(signals)
+    reasons["of a factor"] = len(signals) - marks.index.nunique()
     notes = [f"Not drawn: {count(number, 'signal')} {why}." for why, number in reasons.items() if number]
     if unsure := signals["trait"][signals["verdict"] != "converged"].nunique():
         notes.append(f"Provisional: the search had not converged for {unsure:,} of the traits with a signal.")
@@ -40,12 +42,13 @@ def draw(width_mm: float, scan: ScanResults) -> Figure:
     )
     upper, lower = figure.subplots(2, sharex=True, height_ratios=[1, 5])
     key = _draw_counts(upper, windows, axis, windows.tally(signals))
+    signals = marks
     put_axis(lower, axis, narrow)
     if places is None:
         y = _in_order(lower, traits, signals["trait"])
     else:
         y = _along_genome(lower, axis, places, signals["trait"])
-    x = axis.x[windows.predictors.get_indexer(pd.Index(signals["lead"]))]
+    x = axis.x[signals["place"].to_numpy()]
     size = float(np.clip(11 / max(1, len(traits)) ** 0.25, 1.8, 4.5))
     is_weak = (signals["strength"] == "weak").to_numpy()
     for kind, (name, colour) in _LOOKS.items():

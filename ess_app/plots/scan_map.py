@@ -130,18 +130,17 @@ class ScanMap:
         """
         if windows is not self._windows:
             self._lay_out(windows)
+        signals = windows.marks(signals)
         if trait_places is None:
             rows = self._in_order(traits, signals["trait"])
         else:
             rows = self._along_genome(trait_places, signals["trait"])
-        places = windows.predictors.get_indexer(pd.Index(signals["lead"]))
-        shown = (places >= 0) & ~np.isnan(rows)
-        signals, places = signals[shown], places[shown]
+        signals = signals[shown := ~np.isnan(rows)]
         credible = (signals["strength"] == "credible").to_numpy()
         is_sound = (signals["caution"] == "").to_numpy()
         size = np.clip(32 / max(1, len(traits)) ** 0.3, 3, 11)
         self.marks.data = {
-            "x": self._axis.x[places],
+            "x": self._axis.x[signals["place"].to_numpy()],
             "row": rows[shown],
             "trait": signals["trait"].tolist(),
             "lead": signals["lead"].tolist(),

@@ -94,9 +94,8 @@ def methods(result: Result) -> Block:
 def methods_text(result: Result) -> str:
     dataset, chosen = result.dataset, result.settings
     size, tau = result.prior.size_prior(dataset.p), result.prior.tau_prior(dataset.n)
-    response = ("the " if dataset.classes else "") + dataset.scale_of(dataset.title)
-    random = dataset.random_effects if isinstance(dataset, Dataset) else ()
-    covariates = [name for name in dataset.covariate_names if name not in random]
+    response, covariates = dataset.scale_of(dataset.title), dataset.covariate_terms
+    response = response if response.startswith(dataset.title) else f"the {response}"
     sentences = [
         f"We regressed {response} jointly on {count(dataset.p, 'predictor')} in "
         f"{count(dataset.n, 'sample')}, by Bayesian variable selection with Evolutionary Stochastic Search "

@@ -46,6 +46,13 @@ class Windows:
         places = self.predictors.get_indexer(pd.Index(names))
         return np.where(places < 0, -1, self.number[places])
 
+    def marks(self, signals: pd.DataFrame) -> pd.DataFrame:
+        """Return the signals with their lead's `place`: a pair once for each marker, a factor never."""
+        names = [[lead] if lead in self.predictors else lead.split(" × ") for lead in signals["lead"]]
+        rows = signals.iloc[np.repeat(np.arange(len(names)), list(map(len, names)))]
+        places = self.predictors.get_indexer(pd.Index([name for each in names for name in each]))
+        return rows.assign(place=places)[places >= 0]
+
     def tally(self, signals: pd.DataFrame) -> pd.DataFrame:
         """A row per window: `traits` with a signal's lead in it, `is_hotspot`, and the commonest `lead`.
 

@@ -47,7 +47,7 @@ def from_sums():
 def test_a_transformed_effect_is_never_labelled_as_the_traits_own(ranked):
     scale = "normal scores of weight"
     report = report_html(ranked, with_samples=True).decode()
-    for label in ("Change in", "Observed", "Fitted", "Effects are in units of", "We regressed"):
+    for label in ("Change in", "Observed", "Fitted", "Effects are in units of", "We regressed the"):
         assert f"{label} {scale}" in report and f"{label} weight" not in report
     assert f"Change in {scale}".encode() in effects_figure(ranked).content("svg")
     assert scale in ranked.summary and scale.encode() in content(ranked, "summary.json")

@@ -40,3 +40,9 @@ def test_markers_without_any_spread_still_get_windows():
 @pytest.mark.parametrize("mean", [1, 7, 120])
 def test_the_size_of_a_hotspot_is_the_poisson_quantile(mean):
     assert hotspot_size(pd.Series([mean] * 150)) == poisson.isf(LEVEL / 150, mean) + 1
+
+
+def test_a_pair_is_drawn_at_both_its_markers_and_a_factor_at_none():
+    windows = Windows.of(pd.Index(["a", "b", "c", "feed=x"]), None)
+    marks = windows.marks(pd.DataFrame({"lead": ["c", "a × b", "feed"]}))
+    assert list(marks["place"].items()) == [(0, 2), (1, 0), (1, 1)]
