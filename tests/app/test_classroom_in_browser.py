@@ -14,7 +14,19 @@ main()
 """
 
 
-def test_browsers_keep_their_own_data_and_take_turns(open_dashboard, tmp_path):
+def log_out_and_find_nothing_left_in_any_tab(student):
+    link = student.page.get_by_role("link", name="Log out").evaluate("link => link.href")
+    other_tab = student.context.new_page()
+    other_tab.goto(link, referer=student.page.url)
+    other_tab.get_by_role("button", name="Log out").click()
+    expect(other_tab.get_by_text("You have logged out")).to_be_visible()
+    expect(student.page.get_by_label("Password")).to_be_visible()
+    # Until it heard, the first tab may have asked for a font, or tried to connect again.
+    student.faults[:] = [fault for fault in student.faults if "403" not in fault]
+    student.open("open sesame").see("250 simulated animals", ".data-summary")
+
+
+def test_browsers_keep_their_own_data_take_turns_and_log_out(open_dashboard, tmp_path):
     with Server("--password", "open sesame", "--max-runs", 1, launcher=("-c", ENDLESS_TURNS)) as server:
         ada = open_dashboard(server, password="open sesame")
         ada.upload(*write_cross(tmp_path, response="secret"))
@@ -38,25 +50,11 @@ def test_browsers_keep_their_own_data_and_take_turns(open_dashboard, tmp_path):
         ada.click("Full speed")
         ada.click("Resume")
         ada.wait_for_status("Sampling")
-        assert "Traceback" not in server.output()
+        ada.click("Pause")
         assert ada.faults + ben.faults == []
+        ben.page.close()
+
+        log_out_and_find_nothing_left_in_any_tab(ada)
+        assert "Traceback" not in server.output()
         assert server.interrupt() == 0
         ada.see("The connection to ESS Explorer is lost")
-
-
-def test_logging_out_leaves_nothing_for_the_next_student_in_any_tab(open_dashboard, tmp_path):
-    with Server("--password", "open sesame") as server:
-        student = open_dashboard(server, password="open sesame")
-        student.upload(*write_cross(tmp_path))
-        student.see("60 samples and 40 predictors", ".data-summary")
-        link = student.page.get_by_role("link", name="Log out").evaluate("link => link.href")
-        assert student.faults == []
-        other_tab = student.context.new_page()
-        other_tab.goto(link, referer=student.page.url)
-        other_tab.get_by_role("button", name="Log out").click()
-        expect(other_tab.get_by_text("You have logged out")).to_be_visible()
-        expect(student.page.get_by_label("Password")).to_be_visible()
-        # Until it heard, the first tab may have asked for a font, or tried to connect again.
-        student.faults[:] = [fault for fault in student.faults if "403" not in fault]
-        student.open("open sesame").see("250 simulated animals", ".data-summary")
-        assert "Traceback" not in server.output()

@@ -39,7 +39,7 @@ def test_the_plain_model_gives_a_concern_whose_remedy_gives_the_right_signal(das
     page = dashboard.page
     load_with_typing_error(dashboard, tmp_path)
     dashboard.choose("Model", "Plain")
-    dashboard.see(f"sample {SAMPLE} (300) is", within=".model-verdict")
+    dashboard.see(f"sample {SAMPLE} (300) lies", within=".model-verdict")
 
     dashboard.run()
     dashboard.see("The search has converged", within=".tab-run")

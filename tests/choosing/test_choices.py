@@ -161,7 +161,7 @@ def test_effects_that_add_up_against_a_floor_are_no_pair():
 def test_what_the_user_sets_wins():
     families = trait_in_families(np.random.default_rng(1))
     assert not kinds(chosen(dataset_from_frames(X, SKEWED), transform="none"))
-    assert not kinds(chosen(families, kinship="none"))
+    assert relatives.KIND in set(kinds(chosen(families))) - set(kinds(chosen(families, kinship="none")))
     values = families.predictors.values(np.arange(families.p))
     for data in ([families], [values, families.response]):
         assert ess_core.fit(*data, kinship="none", **QUICK).background_share is None

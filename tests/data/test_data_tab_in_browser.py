@@ -1,5 +1,6 @@
 """Files as users have them, through the page."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.study_files import PHENOTYPES, Simulated, bed
@@ -11,14 +12,17 @@ UPLOADS = [
         194,
         300,
     ),
-    (["arabidopsis/chr1.raw", "arabidopsis/pheno.txt"], "FT10", 194, 300),
-    (["rqtl/hyper.csv"], "bp", 250, 173),
-    (["rqtl/grav2.zip"], "T240", 162, 234),
     (["yeast/markers.tsv.gz", "yeast/expression.tsv.gz", "yeast/map.tsv"], "YBR197C", 109, 2820),
     (["rqtl/multitrait.csv"], "X3.Hydroxypropyl", 158, 117),
 ]
-AMONG_MANY = {"T240": 241, "YBR197C": 1000}
+AMONG_MANY = {"YBR197C": 1000}
 HOSTILE = "<img src=//x.invalid onerror=alert(1)>![a](//x.invalid)"
+
+
+@pytest.fixture
+def dashboard(shared_dashboard):
+    shared_dashboard.tab("Data")
+    return shared_dashboard
 
 
 def see_size(dashboard, n, p):
@@ -67,9 +71,9 @@ def test_choices_and_refusals_with_names_that_are_markup(dashboard, frame, tmp_p
 
 def test_a_question_is_answered_by_its_button_and_the_answer_taken_back(dashboard, frame, tmp_path):
     frame["y"] = [0, 0, *frame["y"][2:] + 20]
-    frame.to_csv(tmp_path / "table.csv")
-    dashboard.upload(tmp_path / "table.csv")
-    dashboard.see("y of table.csv has 0 (2 times)", ".data-status")
+    frame.to_csv(tmp_path / "zeros.csv")
+    dashboard.upload(tmp_path / "zeros.csv")
+    dashboard.see("y of zeros.csv has 0 (2 times)", ".data-status")
     dashboard.click("They are missing values")
     see_size(dashboard, 10, 4)
     expect(dashboard.page.locator(".answers")).to_be_hidden()

@@ -1,5 +1,7 @@
 """One visit: from a signal to its genes and a figure."""
 
+import re
+
 from playwright.sync_api import expect
 
 from tests.support.annotations import tiled_gff
@@ -17,6 +19,13 @@ WIDTH = """() => {
 }"""
 
 
+def expect_region(title, chromosome, *megabases):
+    """The title names a stretch that holds these places, and reaches no marker beyond them."""
+    expect(title).to_contain_text(f"on chromosome {chromosome} at")
+    start, end = map(float, re.search(r"at ([\d.]+) to ([\d.]+) Mb", title.inner_text()).groups())
+    assert 0 <= min(megabases) - start <= 0.0101 and 0 <= end - max(megabases) <= 0.0101
+
+
 def test_from_a_signal_to_its_genes_and_a_figure(dashboard, result, tmp_path):
     page, title = dashboard.page, dashboard.page.locator(".region h3")
     result.save(tmp_path / "run.ess")
@@ -24,7 +33,7 @@ def test_from_a_signal_to_its_genes_and_a_figure(dashboard, result, tmp_path):
     dashboard.upload(tmp_path / "run.ess")
 
     page.locator("tr:has([data-predictor])", has_text="chr 3").locator("td").last.click()
-    expect(title).to_contain_text("on chromosome 3 at 0.6")
+    expect_region(title, 3, 0.6)
     expect(title).to_be_in_viewport()
     dashboard.see("To see the genes here, drop an annotation")
 
@@ -32,7 +41,7 @@ def test_from_a_signal_to_its_genes_and_a_figure(dashboard, result, tmp_path):
     dashboard.see("720 genes from genes.gff3")
     dashboard.column("region_genes", "label", until=lambda labels: "3G120→" in labels)
 
-    ((number, lead),) = result.signals.query("region == '2:300001-310001'")["lead"].items()
+    ((number, lead),) = result.signals.query("lead in ('m150', 'm151')")["lead"].items()
 
     def click_lead(pixels_above, heading):
         """The page may still be scrolling to the last region, which moves the plot from under the pointer."""
@@ -41,7 +50,8 @@ def test_from_a_signal_to_its_genes_and_a_figure(dashboard, result, tmp_path):
         page.mouse.click(x, y - pixels_above)
         expect(title).to_contain_text(heading, timeout=10_000)
 
-    dashboard.eventually(lambda: click_lead(0, "on chromosome 2 at 0.300 to 0.310 Mb"))
+    dashboard.eventually(lambda: click_lead(0, "on chromosome 2"))
+    expect_region(title, 2, 0.3, 0.31)
     row = dashboard.column("region_genes", "name", until=lambda names: GENE in names).index(GENE)
     point_at(page, "region_track", "region_genes", ["label_x", "row"], row, f"Does {GENE}")
     expect(page.locator("img[src='x']")).to_have_count(0)

@@ -52,7 +52,7 @@ def test_a_killed_server_offers_the_run_and_its_data_on_the_next_start(open_dash
         dashboard.run()
         dashboard.click("Compare runs")
         dashboard.see("Largest differences")
-        expect(dashboard.field("Run B")).to_contain_text("weight: expected effects auto")
+        expect(dashboard.field("Run B")).to_contain_text("weight: expected effects 4")
         dashboard.choose("Run B", WIDE)
         dashboard.see(WIDE, within=".tab-mixing table")
         assert dashboard.page.locator(".tab-mixing td:visible").evaluate_all(BROKEN_WORDS) == []

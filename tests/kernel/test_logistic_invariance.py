@@ -69,11 +69,13 @@ def test_the_kernel_scores_as_its_twin_from_any_start(target, tau):
     dataset, stated, _ = TARGETS[target]
     sampler = Sampler(dataset, Prior(**SIZE | stated), Settings(replicates=1))
     replicate, twin, rng = sampler.replicates[0], sampler.problem.target.likelihood, np.random.default_rng(0)
+    replicate.place(0, [], np.log(tau))
+    constant = replicate.chain(0).log_likelihood - twin.null.log_likelihood  # Each is stated up to one.
     for _ in range(40):
         members = rng.permutation(dataset.p)[: rng.integers(dataset.p + 1)]
         replicate.place(0, members, np.log(tau))
         exact = twin.fit(members, sampler.prior.coefficients, tau).log_likelihood
-        assert replicate.chain(0).log_likelihood == pytest.approx(exact, abs=2e-4)
+        assert replicate.chain(0).log_likelihood == pytest.approx(exact + constant, abs=2e-4)
 
 
 def test_a_saved_state_goes_on_as_if_unbroken():

@@ -4,6 +4,7 @@ import gc
 import re
 import threading
 from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -57,6 +58,12 @@ def wait_for_traits(page, tab, number):
     until(shown, page.tick)
 
 
+def stop_at_once(files, out, traits=None):
+    """Leave a scan in the folder that names these traits, and has finished no more of them."""
+    with patch("ess_core.scan.scan.dispatch"):
+        run_scan(files.study(), out, QUICK, traits=traits)
+
+
 def test_a_click_opens_the_scans_own_result_and_leaves_the_sidebar_alone(files, out):
     state = loaded_state(files)
     page, tab = open_tab(state)
@@ -86,7 +93,7 @@ def test_a_click_opens_the_scans_own_result_and_leaves_the_sidebar_alone(files, 
 
 
 def test_a_folder_is_opened_without_its_files_resumed_and_followed(files, out):
-    run_scan(files.study(), out, QUICK, traits=["t0", "t1", "t2"], should_stop=lambda: True)
+    stop_at_once(files, out, traits=["t0", "t1", "t2"])
     page, tab = open_tab(BrowserState())
     tab.controls.folder.value = str(out)
     tab.controls.open()
@@ -203,7 +210,7 @@ def test_the_history_counts_a_scan_as_it_grows(files, out, tmp_path):
     wait_for_traits(page, tab, 3)
     state.history.wait()
     assert [(e.subject, e.outcome) for e in state.history.entries] == [("Scan of 3 traits", "finished")]
-    run_scan(files.study(), out, QUICK, should_stop=lambda: True)  # as from a terminal
+    stop_at_once(files, out)  # as from a terminal
     state.history.refresh(), state.history.wait()
     assert [(e.subject, e.outcome) for e in state.history.entries] == [("Scan of 6 traits", "unfinished")]
 
@@ -234,14 +241,13 @@ def test_a_scan_that_cannot_be_kept_still_runs_and_says_so(files, tmp_path):
 
 
 def test_the_map_and_the_table_hold_the_finished_traits_alone(files, out):
-    finished = []
-    show = {"show": lambda progress: finished.append(progress.done), "should_stop": lambda: max(finished) > 2}
-    done = len(run_scan(files.study(), out, QUICK, workers=Workers(1), **show).outcomes)
+    run_scan(files.study(), out, QUICK, traits=["t0", "t1", "t2"])
+    stop_at_once(files, out)
     page, tab = open_tab(BrowserState())
     tab.controls.folder.value = str(out)
     tab.controls.open()
-    wait_for_traits(page, tab, done)
-    assert done < tab.map.figure.y_range.start < done + 1 <= 6
+    wait_for_traits(page, tab, 3)
+    assert 3 < tab.map.figure.y_range.start < 4
 
     def listed():
         return re.findall(r'data-action="open" data-key="(\w+)"', tab.traits.table.html)

@@ -80,12 +80,12 @@ class Dashboard:
         return twin.open()
 
     def wait_until_loaded(self):
-        expect(self.page.get_by_role("tab").first).to_be_visible()
-        expect(self.page.locator("#loader")).to_be_hidden()
+        self.page.locator("[role=tab]").first.wait_for()
+        self.page.locator("#loader").wait_for(state="hidden")
         return self
 
     def tab(self, label):
-        self.page.get_by_role("tab", name=label, exact=True).click()
+        self.page.locator(f"[role=tab]:text-is('{label}')").click()
 
     def button(self, label):
         return self.page.locator(f"button:not([role=tab]):visible:text-is('{label}')")
@@ -102,7 +102,7 @@ class Dashboard:
         box.press("Enter")
 
     def choose(self, label, option):
-        self.field(label).get_by_role("combobox").click()
+        self.field(label).locator("[role=combobox]").click()
         menu = self.page.locator("[role=listbox]:visible")  # get_by_role takes it for hidden
         menu.get_by_text(option, exact=True).click()
         expect(menu).to_have_count(0)
@@ -111,7 +111,8 @@ class Dashboard:
         self.page.locator(".add-files input" if add else ".load-files input").set_input_files(paths)
 
     def see(self, text, within="body"):
-        expect(self.page.locator(within).get_by_text(text).filter(visible=True).first).to_be_visible()
+        # `expect` would describe the whole page at each look that fails, which costs more than drawing it.
+        self.page.locator(within).get_by_text(text).filter(visible=True).first.wait_for()
 
     def eventually(self, check):
         """Call `check()` until none of its assertions fails, and return what it returns."""
@@ -128,7 +129,7 @@ class Dashboard:
         """Until the run's headline holds one of these. A status that passes by itself may be missed."""
         headline = self.page.locator(".run-status b")
         wanted = re.compile("|".join(map(re.escape, (*texts, "failed"))))
-        expect(headline).to_contain_text(wanted, timeout=COMPILE_MS)
+        headline.filter(has_text=wanted).wait_for(timeout=COMPILE_MS)
         assert "failed" not in headline.inner_text()
 
     def run(self, button="Run"):
@@ -138,7 +139,7 @@ class Dashboard:
         self.click(button)
         expect(self.page.locator(".run-status [data-run]")).not_to_have_attribute("data-run", before)
         self.wait_for_status("Finished", "Stopped")
-        expect(self.button("Run longer")).to_be_visible()
+        self.button("Run longer").wait_for()
 
     def column(self, source, name, until=len):
         """A column of the ColumnDataSource with this name, once the browser's copy satisfies `until`."""

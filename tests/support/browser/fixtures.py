@@ -1,6 +1,7 @@
 """Chromium, a server, and pages that fail their test on any console error or outside request."""
 
 import shutil
+from contextlib import closing
 
 import pytest
 
@@ -54,3 +55,20 @@ def dashboard(open_dashboard, server):
     printed = len(server.output())
     yield open_dashboard(server)
     assert "Traceback" not in server.output()[printed:]
+
+
+@pytest.fixture(scope="module")
+def _page_of_the_file(chromium, server):
+    from tests.support.browser.dashboard import Dashboard
+
+    with closing(Dashboard(chromium, server.url)) as page:
+        yield page.open()
+
+
+@pytest.fixture
+def shared_dashboard(_page_of_the_file, server):
+    """As `dashboard`, but as the file's last test left it. It spares a load to tests that bring new data."""
+    printed = len(server.output())
+    yield _page_of_the_file
+    faults, _page_of_the_file.faults = _page_of_the_file.faults, []
+    assert faults == [] and "Traceback" not in server.output()[printed:]
