@@ -17,7 +17,7 @@ def test_a_narrow_window_cuts_nothing_off_and_no_tooltip_hides_the_progress(open
     dashboard.click("Slow")
     dashboard.fill("Sweeps", 100_000)
     dashboard.click("Run")
-    expect(page.locator(".top-table table")).to_be_visible(timeout=300_000)
+    page.locator(".top-table table").wait_for(timeout=300_000)
     dashboard.click("Pause")  # the bar is then at its fullest, and the plots leave the processor alone
     dashboard.wait_for_status("Paused")
 

@@ -27,8 +27,8 @@ def dashboard(shared_dashboard):
 
 def see_size(dashboard, n, p):
     tiles = dashboard.page.locator(".data-tiles")
-    expect(tiles.get_by_text(f"{n:,} samples")).to_be_visible()
-    expect(tiles.get_by_text(f"{p:,} predictors")).to_be_visible()
+    tiles.get_by_text(f"{n:,} samples").wait_for()
+    tiles.get_by_text(f"{p:,} predictors").wait_for()
 
 
 def test_plink_rqtl_and_yeast_files(shared_data, dashboard):

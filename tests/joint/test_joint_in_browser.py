@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from playwright.sync_api import expect
 
 from tests.support.browser.plots import point_at
 
@@ -15,7 +14,7 @@ def test_four_responses_are_picked_run_and_read_from_the_forest_plot(dashboard, 
     for name in Y.columns[1:]:
         dashboard.field("Together with").locator("input").fill(name)
         page.locator("[role=listbox]:visible").get_by_text(name, exact=True).click()
-        expect(dashboard.button(name)).to_be_visible()
+        dashboard.button(name).wait_for()
     dashboard.tab("Data")
     dashboard.see("Response 4, kidney")
     dashboard.run()

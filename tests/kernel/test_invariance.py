@@ -1,4 +1,4 @@
-from functools import partial
+from functools import cache, partial
 from itertools import combinations
 
 import numpy as np
@@ -28,10 +28,15 @@ WIDER_TARGETS = {
 }
 
 
+@cache
+def dataset_of(target):
+    kind = (TARGETS | WIDER_TARGETS)[target][0]
+    return small_problem(kind) if target in TARGETS else widened(small_problem(kind, p=7), *target.split())
+
+
 def bench_for(target, move):
-    kind, prior, settings = (TARGETS | WIDER_TARGETS)[target]
-    dataset = small_problem(kind) if target in TARGETS else widened(small_problem(kind, p=7), *target.split())
-    return Bench(dataset, prior, move, **settings)
+    _, prior, settings = (TARGETS | WIDER_TARGETS)[target]
+    return Bench(dataset_of(target), prior, move, **settings)
 
 
 @pytest.mark.parametrize("target", TARGETS | WIDER_TARGETS)

@@ -36,7 +36,7 @@ def test_hostile_names_stay_text_on_every_tab_and_in_the_report(dashboard, reque
     dashboard.run()
     for key, tab in TABS.items():
         dashboard.tab(tab.label)
-        expect(page.locator(f".tab-{key}").locator("h2, h3").filter(visible=True).first).to_be_visible()
+        page.locator(f".tab-{key}").locator("h2, h3").filter(visible=True).first.wait_for()
         if key in ("run", "data", "results"):
             dashboard.see("<img src=x onerror", within=f".tab-{key}")
         expect(page.locator(INJECTED)).to_have_count(0)

@@ -1,5 +1,7 @@
 """Whole runs against enumeration, and against long runs on real data."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -64,9 +66,13 @@ def test_tempering_finds_both_modes_and_one_chain_does_not():
 
 
 @pytest.mark.parametrize(
-    ("kind", "number"), [*(("exact", i) for i in range(9)), *(("long_run", i) for i in range(3))]
+    ("sampler", "kind", "number"),
+    [
+        *product(["tuned", "paper"], ["exact"], range(9)),
+        *product(["tuned"], ["long_run"], range(3)),
+        ("paper", "long_run", 0),  # It needs twelve times the sweeps, so one large case serves.
+    ],
 )
-@pytest.mark.parametrize("sampler", ["tuned", "paper"])
 def test_reference_cases(shared_data, sampler, kind, number):
     case = reference_cases(shared_data, kind)[number]
     dataset, prior = case_dataset(shared_data, case), case_prior(case)

@@ -2,6 +2,7 @@
 once, and see whether the mean of any statistic has shifted."""
 
 from dataclasses import replace
+from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -25,6 +26,16 @@ _SHARE_CELLS = 200
 LARGEST_SHIFT = 5.0
 
 
+@lru_cache(maxsize=16)  # Each move is tried on the same few targets.
+def _log_likelihoods(dataset, prior, grid, share):
+    """Of each model, at each log tau of the grid."""
+    exact = Enumeration(dataset, prior)
+    if dataset.classes is None or len(grid) == 1:
+        return exact.log_likelihood(np.exp(grid), share)
+    coarse = grid[::50]  # Each logistic score takes a fit of its own, and they are smooth in log tau.
+    return CubicSpline(coarse, exact.log_likelihood(np.exp(coarse)), axis=1)(grid)
+
+
 class Bench:
     """A population whose sweep is one move, and the exact target that it must preserve."""
 
@@ -32,7 +43,7 @@ class Bench:
         settings = Settings(chains=RUNGS, replicates=1, burn_in=0, ladder_ratio=2.2, **settings)
         self.replicate = Sampler(dataset, prior, settings).replicates[0]
         self.population, self.rng = self.replicate.population, np.random.default_rng(0)
-        self.exact = Enumeration(dataset, prior)
+        self.exact, self._stated = Enumeration(dataset, prior), (dataset, prior)
         self.members = [np.flatnonzero(row) for row in self.exact.included]
 
         scheme = replace(settings.scheme, moves=(move,), crossover_share=1)
@@ -86,7 +97,7 @@ class Bench:
         cells = 1 if not is_related else _SHARE_CELLS if self.population.plan.share_steps else 4
         shares = (np.arange(cells) + 0.5) / cells * is_related
         width = self.population.plan.share_steps / cells
-        likelihood = np.stack([self._log_likelihoods(grid, share) for share in shares])
+        likelihood = np.stack([_log_likelihoods(*self._stated, tuple(grid), share) for share in shares])
         fitness = likelihood + self.exact.log_prior[:, None]
         fitness[:, self.exact.size > problem.cap] = -np.inf
         fitness = fitness.reshape(-1, len(grid))
@@ -109,12 +120,6 @@ class Bench:
         cell, models = np.divmod(states, len(self.members))
         share = shares[cell] + width * rng.uniform(-0.5, 0.5, cell.shape) if width else shares[cell]
         return models, np.transpose([log_tau for _, log_tau in taus]), share
-
-    def _log_likelihoods(self, grid, share):
-        if self.replicate.problem.dataset.classes is None or len(grid) == 1:
-            return self.exact.log_likelihood(np.exp(grid), share)
-        coarse = grid[::50]  # Each logistic score takes a fit of its own, and they are smooth in log tau.
-        return CubicSpline(coarse, self.exact.log_likelihood(np.exp(coarse)), axis=1)(grid)
 
     def sweep(self):
         buffers = self.replicate.recorder.buffers
