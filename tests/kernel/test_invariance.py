@@ -125,6 +125,8 @@ def all_exchange_as_printed(bench):
 
 
 @pytest.mark.parametrize("target", list(TARGETS)[:2])
-def test_the_all_exchange_as_printed_fails(target):
-    shift, _ = bench_for(target, "all-exchange").outcome(all_exchange_as_printed)
-    assert shift > LARGEST_SHIFT
+def test_the_all_exchange_as_printed_fails_where_ours_passes(target):
+    """Its bias is only about 4.7 standard errors in 6,000 populations, so this takes four times as many."""
+    bench = bench_for(target, "all-exchange")
+    ours, printed = (bench.outcome(step, 24_000)[0] for step in (None, all_exchange_as_printed))
+    assert ours < LARGEST_SHIFT < printed
