@@ -9,7 +9,7 @@ from ess_core.diagnostics import paper_measures as measures
 
 
 def record(*replicates, burn_in=2):
-    return Stub(replicates=replicates, burn_in=burn_in)
+    return Stub(replicates=replicates, burn_in=burn_in, as_sampled=Stub(replicates=replicates))
 
 
 def visited(members, mass, first_sweep):
