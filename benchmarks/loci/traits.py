@@ -1,4 +1,4 @@
-"""Simulated traits whose causes are not among the markers."""
+"""Simulated traits whose causes lie at known places."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -7,9 +7,13 @@ import numpy as np
 
 from ess_core.data.account import Account
 from ess_core.data.dataset import Dataset, Predictors
+from ess_core.data.marker_map import UNPLACED
+from ess_core.posterior.samples.genotypes import marker_facts
+from ess_core.support.arrays import Ints
 from tests.support.crosses import cross_with_loci
 
 CHROMOSOME_LENGTH = 100  # cM
+LEAST_MAF = 0.05
 
 
 class Trait(NamedTuple):
@@ -43,12 +47,21 @@ def in_cross(rng: np.random.Generator, layout: str) -> Trait:
     return Trait(dataset, causes)
 
 
-def masked(rng: np.random.Generator, genotypes: Dataset) -> Trait:
-    """One marker explains 10 to 30% of the variance, and is then taken out of the data."""
+def common_markers(genotypes: Dataset) -> Ints:
+    """Return the markers that can be a cause: those with a place, whose minor allele is common."""
     assert genotypes.marker_map is not None
-    old, cause, share = genotypes.predictors, int(rng.integers(genotypes.p)), rng.uniform(0.1, 0.3)
+    frequencies = np.array(
+        [marker_facts(genotypes, row).minor_allele_frequency for row in range(genotypes.p)]
+    )
+    return np.flatnonzero((frequencies >= LEAST_MAF) & (genotypes.marker_map["chromosome"] != UNPLACED))
+
+
+def in_population(rng: np.random.Generator, genotypes: Dataset, cause: int, is_typed: bool) -> Trait:
+    """One marker explains 10 to 30% of the variance. Unless it is typed, it is then taken out of the data."""
+    assert genotypes.marker_map is not None
+    old, share = genotypes.predictors, rng.uniform(0.1, 0.3)
     effect = np.sqrt(genotypes.n * share / (1 - share))
-    kept = np.delete(np.arange(genotypes.p), cause)
+    kept = np.delete(np.arange(genotypes.p), [] if is_typed else [cause])
     dataset = replace(
         genotypes,
         predictors=Predictors(old.names[kept], old.unit[kept], old.mean[kept], old.length[kept]),
