@@ -44,7 +44,7 @@ def spans(dataset: Data, members: Ints) -> list[Interval]:
 def signal_spans(posterior: Posterior, signal: Signal) -> list[Interval]:
     """The signal's interval, and then the span of its members on any other chromosome."""
     own, found = posterior.loci.intervals[signal.lead], spans(posterior.dataset, signal.members)
-    return found if own is None else [own, *found[1:]]
+    return found if own is None else [own, *(each for each in found if each.chromosome != own.chromosome)]
 
 
 def region(intervals: list[Interval]) -> str:

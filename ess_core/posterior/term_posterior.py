@@ -111,10 +111,10 @@ class _TermLoci(Loci):
         found = dict(zip(self._leads, cause_intervals(self.target, self.found), strict=True))
         codings = {lead: self._likeliest_coding(lead) for lead in self._leads}
         for place, lead in enumerate(self._leads):
-            if found[lead] is not None and not posterior.actions[lead].is_plain:
+            if (interval := found[lead]) is not None and not posterior.actions[lead].is_plain:
                 others = [(np.array([other]), codings[other]) for other in self._leads if other != lead]
-                chromosome = Chromosome.holding(posterior.dataset, lead).predictors
-                target = posterior.with_codings([(chromosome, codings[lead]), *others])
+                placed = Chromosome.named(posterior.dataset, interval.chromosome).predictors
+                target = posterior.with_codings([(np.union1d(placed, lead), codings[lead]), *others])
                 found[lead] = cause_intervals(target, self.found)[place]
         return found
 

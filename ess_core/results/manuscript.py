@@ -62,8 +62,9 @@ def _cells(posterior: Posterior, signal: Signal) -> dict[str, str]:
     data, interval = posterior.dataset, posterior.loci.intervals[signal.lead]
     place = ("", "", "")
     if interval is not None and data.marker_map is not None:
-        position, stretch = data.marker_map["position"].iloc[signal.lead], interval[1:]
-        place = (interval.chromosome, *_positions(posterior, position, *stretch))
+        chromosome, position = data.marker_map[["chromosome", "position"]].iloc[signal.lead]
+        at, stretch = _positions(posterior, position, *interval[1:])
+        place = (interval.chromosome, at if chromosome == interval.chromosome else "", stretch)
     elif (pair := pair_of(data, signal.lead)) and data.marker_map is not None:
         chromosomes, positions = data.marker_map.iloc[pair][["chromosome", "position"]].to_numpy().T
         if UNPLACED not in chromosomes:

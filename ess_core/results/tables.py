@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.base import Data
-from ess_core.data.marker_map import POSITION_DECIMALS
+from ess_core.data.marker_map import POSITION_DECIMALS, UNPLACED
 from ess_core.diagnostics.verdict import Verdict
 from ess_core.posterior.by_response import residual_correlations
 from ess_core.posterior.evidence import q_values
@@ -127,10 +127,11 @@ def _intervals(posterior: Posterior, leads: Ints) -> dict[str, object]:
     if posterior.dataset.marker_map is None:
         return {}
     found = [posterior.loci.intervals[lead] or Interval("", np.nan, np.nan) for lead in leads.tolist()]
-    positions = posterior.dataset.marker_map["position"].to_numpy(dtype=float)[leads].round(POSITION_DECIMALS)
+    own = posterior.dataset.marker_map.iloc[leads]
+    positions = own["position"].to_numpy(dtype=float).round(POSITION_DECIMALS)
     return {
         "chromosome": _text(each.chromosome for each in found),
-        "position": np.where([bool(each.chromosome) for each in found], positions, np.nan),
+        "position": np.where(own["chromosome"] == UNPLACED, np.nan, positions),
         "interval_start": np.array([each.start for each in found]),
         "interval_end": np.array([each.end for each in found]),
     }

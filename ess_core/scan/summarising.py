@@ -55,7 +55,7 @@ def _signal(posterior: Posterior, signal: Signal, strength: str, doubt: str) -> 
         str(dataset.predictors.names[lead]),
         round(float(posterior.inclusion[lead]), 6),
         rounded(effect),
-        chromosome,
+        chromosome if interval is None else interval.chromosome,
         position,
         region(signal_spans(posterior, signal)),
         round(signal.credible_set.purity, 6),

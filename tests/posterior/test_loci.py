@@ -7,6 +7,7 @@ import pytest
 
 import ess_core
 from ess_core.data.cleaning.linkage import chances_from_neighbours
+from ess_core.data.marker_map import make_map, map_for
 from ess_core.model.target import Target
 from ess_core.posterior.loci import crosses
 from ess_core.posterior.loci.chromosome import Chromosome
@@ -119,6 +120,22 @@ def test_markers_out_of_order_are_not_taken_for_a_cross_and_get_a_wider_interval
     tables = [with_chances(each, {25: 1.0}).signals for each in both]
     narrow, wide = (table.at[1, "interval_end"] - table.at[1, "interval_start"] for table in tables)
     assert narrow < 10 and wide > 24
+
+
+@pytest.mark.parametrize("spacing", [2, 100])
+def test_a_lead_without_a_position_has_the_interval_of_its_best_tag_if_it_has_one(spacing):
+    dataset = cross({("2", 0.0): 1.0}, spacing=spacing)
+    lead, names = dataset.p // 2, dataset.predictors.names
+    places = make_map(names.delete(lead), *dataset.marker_map.drop(names[lead]).to_numpy().T, "cM")
+    account = replace(dataset.account, chromosome_only={names[lead]: "2"})
+    result = with_chances(replace(dataset, marker_map=map_for(names, [places]), account=account), {lead: 1.0})
+    (signal,) = result.signals.itertuples()
+    assert np.isnan(signal.position)
+    if spacing == 100:
+        assert signal.region == "" and np.isnan(signal.interval_end)
+    else:
+        assert signal.chromosome == "2" and signal.region == f"2:2-{signal.interval_end:g}"
+        assert signal.interval_end < 20
 
 
 def test_hyper_has_two_sure_loci_and_a_pair_that_cancels(shared_data):
