@@ -67,7 +67,7 @@ def in_population(rng: np.random.Generator, genotypes: Dataset, cause: int, is_t
         predictors=Predictors(old.names[kept], old.unit[kept], old.mean[kept], old.length[kept]),
         response=effect * old.unit[cause] + rng.normal(size=genotypes.n),
         marker_map=genotypes.marker_map.iloc[kept],
-        account=Account(),
+        account=Account(chromosome_only=genotypes.account.chromosome_only),
     )
     chromosome, position = genotypes.marker_map.iloc[cause]
     return Trait(dataset, [(chromosome, position)])
