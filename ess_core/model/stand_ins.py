@@ -39,7 +39,7 @@ def stand_ins(products: Products, members: Ints, losses: Floats) -> Iterator[Int
         is_across = shared < 1 - DEEP_VALLEY / max(loss, 2 * DEEP_VALLEY)
         gains = links.gains(row[:, None]) * (is_across[links.first] & is_across[links.second])
         closest, further = largest(shared, _CLOSEST), largest(shared * is_across, _FURTHER)
-        chosen = [[member], closest, further, links.best_members(gains, _FROM_PAIRS)]
+        chosen = [np.array([member]), closest, further, links.best_members(gains, _FROM_PAIRS)]
         if np.count_nonzero(np.abs(closest - member) < _REACH) >= _IN_ORDER:
             chosen.append(np.arange(max(0, member - _REACH), min(len(row), member + _REACH)))
         yield np.unique(np.concatenate(chosen))

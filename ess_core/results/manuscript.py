@@ -68,8 +68,8 @@ def _cells(posterior: Posterior, signal: Signal) -> dict[str, str]:
     elif (pair := pair_of(data, signal.lead)) and data.marker_map is not None:
         chromosomes, positions = data.marker_map.iloc[pair][["chromosome", "position"]].to_numpy().T
         if UNPLACED not in chromosomes:
-            at = (_positions(posterior, each, each, each)[0] for each in positions)
-            place = (" × ".join(chromosomes), " × ".join(at), "")
+            both = (_positions(posterior, each, each, each)[0] for each in positions)
+            place = (" × ".join(chromosomes), " × ".join(both), "")
     unit = data.map_units.shown
     cells = {
         **dict(zip(("Chromosome", f"Position ({unit})", f"95% interval ({unit})"), place, strict=True)),
