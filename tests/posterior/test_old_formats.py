@@ -9,6 +9,7 @@ import ess_core
 from ess_app.report.reproduction import command
 from ess_core.model.exact.enumeration import Enumeration
 from ess_core.results.export import OUTPUT_FILES, output
+from ess_core.results.run_file.saving import FORMAT_VERSION
 from ess_core.running.run import Run
 
 
@@ -57,6 +58,45 @@ def test_format_3_opens_whole():
     assert dataset.kinship.matrix[0, :2] == pytest.approx([1.03296956, -0.17231634])
     assert [saved.inclusion["m2"], saved.background_share] == pytest.approx([0.712972, 0.094948], abs=1e-6)
     assert all(output(saved, name) for name in OUTPUT_FILES)
+
+
+def test_format_4_opens_with_the_model_that_was_chosen():
+    saved = open_format(4)
+    assert [each["changes"] for each in saved.model["choices"]] == [{"transform": "log"}, {"dominance": True}]
+    assert saved.inclusion.iloc[:4].tolist() == pytest.approx([0.021793, 1, 0.034537, 0.063079], abs=1e-6)
+    assert saved.signals[["lead", "mode", "scale"]].values.tolist() == [
+        ["m2", "overdominant", "log of level"]
+    ]
+    assert all(output(saved, name) for name in OUTPUT_FILES)
+
+
+@pytest.mark.parametrize(
+    ("kind", "m5", "scale", "flags"),
+    [
+        ("binary", 0.526789, "log odds of status = ill", "--response status"),
+        ("loco", 0.254212, None, "--kinship loco"),
+        ("summaries", 0.063395, "standardised stats", "--ld ld.csv"),
+    ],
+)
+def test_format_4_opens_whole_for_each_kind_of_run(kind, m5, scale, flags):
+    saved = open_format(f"4-{kind}")
+    assert saved.inclusion["m5"] == pytest.approx(m5, abs=1e-6)
+    assert saved.signals.iloc[0].get("scale") == scale and flags in command(saved)
+
+
+@pytest.mark.parametrize("version", ["4", "4-binary", "4-loco", "4-summaries"])
+def test_format_4_runs_on_to_the_answer_of_a_new_run(version):
+    saved = open_format(version)
+    run = Run.from_result(saved)
+    run.extend(4_000)
+    run.wait()
+    longer = run.result()
+    assert longer.record.kept == 4_070 and longer.model == saved.model
+    np.testing.assert_allclose(longer.inclusion, ess_core.fit(saved.dataset, seed=1).inclusion, atol=0.02)
+
+
+def test_the_present_format_has_a_file():
+    assert open_format(FORMAT_VERSION).dataset.p
 
 
 @pytest.mark.parametrize("version", [1, 2, 3])

@@ -30,3 +30,16 @@ def test_format_2_opens_and_takes_another_trait(out):
     assert "keeps 2 traits from ESS Explorer 0.1.0" in shown[0].notes[0]
     assert longer.traits["top_predictor"].tolist() == [cause_of(t) for t in range(3)]
     assert longer.traits["background_share"].between(0, 1).all()
+
+
+def test_format_3_opens_with_each_traits_model_and_is_carried_on(out):
+    shutil.copytree(Path(__file__).with_name("version-3"), out)
+    saved = ScanResults.open(out)
+    assert saved.traits["model"]["level"].startswith("the logarithm of level")
+    assert saved.signals["lead"].tolist() == ["m2", "m3", "m5"]
+    assert saved.result("status").signals["odds_ratio"].iloc[0] > 2
+    journal = out / "finished.jsonl"
+    first = journal.read_bytes().splitlines(keepends=True)[0]
+    journal.write_bytes(first)
+    assert run_scan(saved.study, out, saved.manifest.plan).traits["top_predictor"].tolist() == ["m2", "m3"]
+    assert journal.read_bytes().removeprefix(first).count(b"\n") == 1
