@@ -91,7 +91,7 @@ def prior_sensitivity(result: Result, others: Mapping[str, Result]) -> Html:
 def beside_plain_fit(result: Result, plain: Result) -> Html:
     """The signals of a run whose model was chosen, beside those of the plain model and its concerns."""
     concerns = concern_titles(posterior_of(plain).review)
-    said = markup("<p>The checks on the plain model find this. {}</p>", concerns) if concerns else ""
+    said = markup("<p><b>Concerns about the plain model:</b> {}</p>", concerns) if concerns else ""
     return join([said, signals_side_by_side({"This run": result, "Plain model": plain})])
 
 
