@@ -1,4 +1,4 @@
-"""One default run in a process of its own. It uses only the public functions, so any release can run it."""
+"""One run of the plain model in a process of its own. Any release can run it."""
 
 import json
 import sys
@@ -11,6 +11,8 @@ import ess_core
 
 def main(files: list[str], response: str, prior: dict, **options: object) -> dict:
     dataset = ess_core.read(files, response)
+    if hasattr(ess_core.Result, "model"):  # A checkout that cannot choose a model is plain already.
+        options = {"model": "plain"} | options
     started = time.perf_counter()
     X = np.random.default_rng(0).normal(size=(20, 5))
     ess_core.fit(X[:, 1:], X[:, 0], sweeps=1, **({"kinship": "markers"} if "kinship" in options else {}))

@@ -29,7 +29,9 @@ if TYPE_CHECKING:
     from ess_core.sampling.records import Snapshot
 
 _GRID = files(__package__).joinpath("cards.css").read_text(encoding="utf-8")
-_CHAINS = markup('<b style="color: {}">Cold chain</b> to <b style="color: {}">hottest</b>.', BLUE, VERMILION)
+_CHAINS = markup(
+    '<b style="color: {}">Cold chain</b>, and any <b style="color: {}">hotter</b>.', BLUE, VERMILION
+)
 
 
 _WAITING = empty_state("", "This fills in as the search runs.")
