@@ -82,7 +82,8 @@ def test_a_question_is_answered_by_its_button_and_the_answer_taken_back(dashboar
     see_size(dashboard, 12, 4)
 
 
-def test_a_dropped_folder(dashboard, tmp_path):
+def test_a_dropped_folder(open_dashboard, tmp_path):
+    dashboard = open_dashboard(tab="data")  # Once a user's files are loaded, only the buttons take a drop.
     study = Simulated.of(6)
     clutter = {"g.log": "PLINK v1.9", "g.nosex": "a a", "g.frq": "CHR SNP", "g.bgen": bytes(16) + b"bgen"}
     (tmp_path / "old").mkdir()

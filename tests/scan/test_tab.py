@@ -34,6 +34,7 @@ from tests.support.scans import QUICK, cause_of
 @pytest.fixture(autouse=True)
 def no_pause_between_surveys(monkeypatch):
     monkeypatch.setattr("ess_app.views.scan.tab._LEAST_SECONDS_BETWEEN_SURVEYS", 0)
+    monkeypatch.setattr("ess_app.views.ticker.ECHO_TIMEOUT_SECONDS", 0)  # No browser answers these frames.
 
 
 def loaded_state(files, **options):
