@@ -21,7 +21,10 @@ LEAST_RIDGE = 1e-6
 _FLAT, _NARROW = 1e-3, 0.1  # eigenvalues, below which the own LD and a panel are put to the test
 _LEAST_WINDOW, _WINDOW = 10, 300
 _MOST_LEADS = 30
-_RIDGE_BY_ERROR = 4.0  # the ridge over the variance of one correlation, as tuned on the benchmark's n3
+# Both were tuned on the benchmark's n3. A correlation of normal values in m people has a variance of up to
+# 1/m, and one of uncommon alleles has more.
+_ERROR_BY_SIZE = 1.25  # the variance of one of a panel's correlations, times m
+_RIDGE_BY_ERROR = 5.0  # the ridge over that variance
 _RIDGES = np.geomspace(LEAST_RIDGE, 0.99, 60)
 _LEAST_GAIN = 4.0  # in chi-square, for which a larger ridge is taken
 
@@ -110,9 +113,10 @@ def own_ridge(z: Floats, windows: Sequence[Window]) -> float:
 
 def allowance_for_size(z: Floats, ld: Floats, kept: Bools, n: float, panel_size: float) -> Allowance:
     """What a panel of this size needs even if it is from the study's own population."""
-    ridge = min(_RIDGE_BY_ERROR / panel_size, 0.25)
-    fit = quick_fit(z, ld, kept, Allowance(ridge, _inflation(np.max(z[kept] ** 2), n, 1 / panel_size)))
-    return Allowance(ridge, _inflation(fit.explained, n, 1 / panel_size))
+    error = _ERROR_BY_SIZE / panel_size
+    ridge = min(_RIDGE_BY_ERROR * error, 0.25)
+    fit = quick_fit(z, ld, kept, Allowance(ridge, _inflation(np.max(z[kept] ** 2), n, error)))
+    return Allowance(ridge, _inflation(fit.explained, n, error))
 
 
 def fit_allowance(
@@ -125,7 +129,7 @@ def fit_allowance(
         values, parts = _in_eigenbasis(fit.residuals, windows)
         narrow = values < _NARROW
         ridge = _likeliest_ridge(values[narrow], parts[narrow] / np.sqrt(allowance.inflation), least.ridge)
-        error = max(1 / panel_size, ridge / _RIDGE_BY_ERROR)
+        error = max(_ERROR_BY_SIZE / panel_size, ridge / _RIDGE_BY_ERROR)
         allowance = Allowance(ridge, _inflation(fit.explained, n, error))
     variances = allowance.inflation * ((1 - ridge) * np.maximum(values, 0) + ridge)
     return allowance, float(np.sum(np.log(variances) + parts**2 / variances)) + SIGNAL_COST * len(fit.leads)
