@@ -2,8 +2,8 @@
 
 python -m benchmarks.hidden_pairs [--problems 200]
 
-The right answer for the few planted predictors is their posterior among all p, from the exact posterior of
-those and the closest of the others. The rest only shift the prior, since they are independent noise.
+The few planted predictors are held to the exact posterior of those and the likeliest of the others, under
+the prior of all p. The rest are noise, but leaving out their models moves that answer by up to 0.05.
 """
 
 import argparse

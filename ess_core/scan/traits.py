@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ess_core.data.cleaning.sexes import codes_of_sex
 from ess_core.data.options import Options
 from ess_core.data.study import Study
 from ess_core.support.errors import InputError
@@ -15,8 +16,9 @@ _RANGE_JOINT = re.compile(r"\.\.|[-–:]| to ")
 
 
 def all_traits(study: Study, options: Options) -> list[str]:
-    """The phenotypes on offer, but for covariates and excluded ones. A lone table has none."""
+    """The phenotypes on offer, but for covariates, excluded ones and codes of sex. A lone table has none."""
     taken = {*options.exclude, *options.trial, *(options.covariates or ())}
+    taken.update(name for table in study.phenotypes for name in codes_of_sex(table))
     return [name for name in study.responses if name not in taken] if study.phenotypes else []
 
 

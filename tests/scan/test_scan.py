@@ -152,6 +152,15 @@ def test_covariates_exclusions_and_text_are_not_traits(files, out):
     assert list(run_scan(files.study(), out, plan).traits.index) == ["t2", "t3", "t4", "t5"]
 
 
+def test_codes_of_sex_and_of_direction_are_traits_only_if_named(files, out):
+    files.phenotypes = files.phenotypes[["t0"]].assign(
+        sex=[0, 1] * (SAMPLES // 2), pgm=0, direction=files.phenotypes["t1"]
+    )
+    assert list(run_scan(files.study(), out, QUICK).traits.index) == ["t0", "direction"]
+    run_scan(files.study(), out, QUICK, traits=["sex"])
+    assert set(run_scan(files.study(), out, QUICK).traits.index) == {"t0", "direction", "sex"}
+
+
 def test_traits_in_a_lone_table_do_not_predict_each_other(files, out):
     path = files.folder / "all.csv"
     files.genotypes.join(files.phenotypes[["t0", "t2"]]).to_csv(path)

@@ -174,3 +174,9 @@ def _without_gaps(given: _TwoGroups) -> dict[str, Floats]:
 def may_give_sex(column: str) -> bool:
     """Whether a column of this name is looked at for the samples' sex, or the direction of their cross."""
     return any(pattern.fullmatch(str(column)) for pattern in (_SEX, _ONE_SEX, _DIRECTION))
+
+
+def codes_of_sex(table: Table) -> list[str]:
+    """Name the columns that give sex or a cross's direction by at most two numbers."""
+    named = {name: table.row(table.position(name)) for name in table.names if may_give_sex(name)}
+    return [name for name, values in named.items() if pd.Series(values).nunique() <= 2]
