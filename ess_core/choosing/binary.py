@@ -1,5 +1,7 @@
 """Give a response with two values the logistic model, and that model its own allowance for relatives."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +13,7 @@ from ess_core.data.chosen import Choice
 from ess_core.data.classes import as_binary, is_two_valued, joint_refusal
 from ess_core.data.dataset import Dataset, Kinship
 from ess_core.model.likelihoods.logistic import LogisticLikelihood
+from ess_core.model.priors.size import DEFAULT_MEAN
 from ess_core.model.products.eigenbasis import Eigenbasis
 from ess_core.model.products.regression import Regression
 from ess_core.posterior.checks import relatedness, two_valued
@@ -22,6 +25,7 @@ MOST_COMPONENTS = 40  # A fit takes time in proportion to the square of their nu
 _SAMPLES_PER_COMPONENT = 5
 # Components are taken until the rest would inflate a marker's chi-square by less than this share.
 _LEAST_INFLATION = 0.1
+_MOST_SIZES = 5  # of the models of leads that are tried, beside that of them all
 _VARIANCES = 2.0 ** np.arange(-3, 4.1, 0.5)  # of the background's log odds
 
 
@@ -63,15 +67,11 @@ def with_components(pilot: Pilot, kinship: Kinship, reason: str) -> Pilot:
     Free effects would let so many covariates separate rare cases, and inflate the evidence for any marker.
     """
     dataset = replace(pilot.dataset, kinship=None)
-    regression = Regression.of(dataset)
-    eigenbasis = Eigenbasis.of(kinship, regression.basis)
-    eigenvalues = eigenbasis.eigenvalues[::-1]
-    most = max(1, min(MOST_COMPONENTS, regression.dof // _SAMPLES_PER_COMPONENT))
-    scores = eigenbasis.vectors[:, ::-1][:, :most] * np.sqrt(eigenvalues[:most])
+    scores, eigenvalues = _components(dataset, kinship)
     fits = [_likelihood(_beside(dataset, scores * np.sqrt(variance))).null for variance in _VARIANCES]
     variance = _VARIANCES[np.argmax([fit.log_likelihood for fit in fits])]
     weight = float(dataset.response.var())
-    number = _enough(eigenvalues, most, variance * weight / (1 + variance * weight))
+    number = _enough(eigenvalues, scores.shape[1], variance * weight / (1 + variance * weight))
     related = _beside(dataset, scores[:, :number] * np.sqrt(variance))
     source = "given" if kinship.markers is None else "markers"
     action = f"{count(number, 'principal component')} of kinship" + " from the markers" * (
@@ -81,6 +81,32 @@ def with_components(pilot: Pilot, kinship: Kinship, reason: str) -> Pilot:
     return pilot.choosing(
         choice, covariates=related.covariates, random_effects=related.random_effects, kinship=None
     )
+
+
+def background_ratio(dataset: Dataset, kinship: Kinship, leads: Sequence[int]) -> float:
+    """Return twice the log likelihood ratio of a background to none, by the logistic model.
+
+    Each side keeps as many of the first leads as pay for their place.
+    """
+    price = math.log(max(dataset.p / DEFAULT_MEAN, 1))
+    sizes = {*range(1, min(len(leads), _MOST_SIZES) + 1), len(leads)} - {0}
+
+    def best(data: Dataset) -> float:
+        likelihood = _likelihood(data)
+        paid = (likelihood.fit(leads[:size], "g", data.n).log_likelihood - size * price for size in sizes)
+        return float(np.max([likelihood.null.log_likelihood, *paid]))
+
+    scores, _ = _components(dataset, kinship)
+    return 2 * (max(best(_beside(dataset, scores * sd)) for sd in np.sqrt(_VARIANCES[::2])) - best(dataset))
+
+
+def _components(dataset: Dataset, kinship: Kinship) -> tuple[Floats, Floats]:
+    """Return the scores of as many leading components as may be used, and all the eigenvalues."""
+    regression = Regression.of(dataset)
+    eigenbasis = Eigenbasis.of(kinship, regression.basis)
+    eigenvalues = eigenbasis.eigenvalues[::-1]
+    most = max(1, min(MOST_COMPONENTS, regression.dof // _SAMPLES_PER_COMPONENT))
+    return eigenbasis.vectors[:, ::-1][:, :most] * np.sqrt(eigenvalues[:most]), eigenvalues
 
 
 def _enough(eigenvalues: Floats, most: int, share: float) -> int:

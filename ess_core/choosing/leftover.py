@@ -9,6 +9,7 @@ import numpy as np
 
 from ess_core.choosing.forward import chi_square, forward, span_of
 from ess_core.choosing.rough_fit import RoughFit
+from ess_core.data.scaling import unit_rows
 from ess_core.model.likelihoods.logistic import LogisticLikelihood
 from ess_core.model.likelihoods.newton import chances
 from ess_core.model.products.base import DEPENDENT
@@ -20,6 +21,7 @@ from ess_core.posterior.checks.residuals import Residuals
 from ess_core.support.arrays import Floats
 
 _LEAST_OWN = 1e-3  # the share of a column that the others must leave, for it to be tested
+_LEAST_REFITTED = 6.0  # a chi-square, below which no test here passes
 _FEWEST_TESTED, _VALUES_TESTED = 4, 2**18
 
 
@@ -42,7 +44,7 @@ class Leftover:
             return cls(fit.regression, fit.leads, fit.residuals.scores())
         # Effects that add up in log odds do not add up in probability, so a line would leave false patterns.
         found = LogisticLikelihood(fit.regression).models(fit.leads, "g").most_likely()
-        return cls(fit.regression, fit.leads, fit.values - chances(found.log_odds))
+        return _LogisticLeftover(fit.regression, fit.leads, fit.values - chances(found.log_odds))
 
     @classmethod
     def given_kinship(cls, related: KinshipRegression) -> "Leftover":
@@ -91,3 +93,19 @@ class Leftover:
         plain = self.scores - self.scores.mean()
         plain -= self.regression.basis @ (self.regression.basis.T @ plain)
         return plain - self._span @ (self._span.T @ plain)
+
+
+class _LogisticLeftover(Leftover):
+    """With few cases, a column that happens to go with some of them gets a score far too high."""
+
+    def chi_squares(self, columns: Floats, beside: Sequence[Floats] = ()) -> Floats:
+        """Test each column by its score, and hold that to twice the log of its likelihood ratio."""
+        scores = super().chi_squares(columns, beside)
+        likelihood = LogisticLikelihood(self.regression)
+        leads = self.regression.dataset.predictors.unit[list(self.leads)]
+        for place in np.flatnonzero(scores > _LEAST_REFITTED):
+            own, _, _ = unit_rows(np.array([table[:, place] for table in (*beside, columns)], np.float64))
+            rows = np.vstack([leads, own], dtype=np.float64)
+            ratio = 2 * (likelihood.best_heights(rows) - likelihood.best_heights(rows[:-1]))
+            scores[place] = min(scores[place], ratio)
+        return scores

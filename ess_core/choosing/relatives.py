@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ess_core.choosing.binary import with_components
+from ess_core.choosing.binary import background_ratio, with_components
 from ess_core.choosing.forward import bar
 from ess_core.choosing.pilot import Pilot
 from ess_core.choosing.rough_fit import RoughFit
@@ -45,7 +45,9 @@ def allow_for_relatives(pilot: Pilot) -> Pilot:
     if dataset.n <= MAX_SAMPLES:
         kinship = markers.once("kinship", lambda: kinship_from_markers(markers))
         if dataset.classes is not None:
-            return with_components(pilot, kinship, reason)
+            # To a line, effects that add up in log odds leave a pattern, which it can take for a background.
+            is_borne_out = is_wary or background_ratio(dataset, kinship, fit.leads) >= LEAST_BINARY_RATIO
+            return with_components(pilot, kinship, reason) if is_borne_out else pilot
         return pilot.choosing(
             Choice(KIND, "kinship from the markers", reason, "", REMEDY.changes), kinship=kinship
         )

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ess_core.choosing.forward import bar, forward, rough_shares, span_of, strongest
-from ess_core.model.likelihoods.logistic import LogisticLikelihood
+from ess_core.choosing.forward import forward, rough_shares, span_of, strongest
+from ess_core.choosing.logistic_leads import logistic_leads
 from ess_core.model.products.regression import Regression
 from ess_core.posterior.checks.residuals import Residuals
 from ess_core.support.arrays import Floats
@@ -35,7 +35,7 @@ class RoughFit:
         """Find the leads on the ranks of the residuals, where a few samples cannot make one."""
         fit = cls(regression, regression.dataset.response)
         if regression.dataset.classes is not None:
-            return fit.on(_confirmed(regression, forward(regression, regression.y)))
+            return fit.on(logistic_leads(regression))
         if fit.tied_share >= TIED_SHARE:
             return fit.on(
                 forward(regression, regression.adjust(Residuals(fit.values, regression.dof).scores()))
@@ -117,17 +117,6 @@ class RoughFit:
                 others = [other for other in leads if other != lead]
                 leads = forward(regression, within, others, most=len(leads) + 1, among=linked)
         return self if set(leads) == set(self.leads) else self.on(leads)
-
-
-def _confirmed(regression: Regression, leads: Sequence[int]) -> list[int]:
-    """Keep the leads that pass the bar by the logistic likelihood too. A line overrates rare matches."""
-    likelihood, kept = LogisticLikelihood(regression), list[int]()
-    height, unit = likelihood.null.height, regression.dataset.predictors.unit
-    for lead in leads:
-        reached = likelihood.best_heights(unit[[*kept, lead]].astype(np.float64))
-        if 2 * (reached - height) >= bar(regression, len(kept)):
-            kept, height = [*kept, lead], reached
-    return kept
 
 
 def _spread(values: Floats) -> float:

@@ -3,9 +3,13 @@
 import numpy as np
 import pytest
 
+from benchmarks.checks.genotypes import genotypes_of
 from benchmarks.checks.scoring import analyse, by_hand, tally
 from benchmarks.checks.traits import NOISES, simulated
+from ess_core.choosing.choose import choose_model
 from ess_core.data.frames import dataset_from_frames
+from ess_core.model.priors.prior import Prior
+from ess_core.sampling.settings import Settings
 
 TRAITS = 20
 BROKEN = [kind for kind in NOISES if kind != "normal"]
@@ -48,3 +52,10 @@ def test_sound_traits_are_left_alone(genotypes):
     assert max(counts.changed, counts.with_concern) <= 0.05 * counts.traits and counts.true_signals >= 50
     kept = next(place for place, run in enumerate(runs) if not run.dataset.choices)
     np.testing.assert_array_equal(runs[kept].inclusion, analyse(traits[kept], "plain").inclusion)
+
+
+def test_effects_that_add_up_among_rare_cases_seldom_pass_for_a_pair_or_for_relatives(shared_data):
+    genotypes, rng = genotypes_of(shared_data, "human"), np.random.default_rng(0)
+    traits = (simulated(rng, genotypes, "6% ones", 3) for _ in range(50))
+    kinds = [each.kind for trait in traits for each in choose_model(trait, Prior(), Settings()).data.choices]
+    assert kinds.count("pairs") + kinds.count("dominance") <= 2 and kinds.count("relatedness") <= 7
