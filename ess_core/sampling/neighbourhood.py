@@ -11,8 +11,6 @@ from ess_core.kernel.factor import Chain, Residuals
 from ess_core.kernel.full_scan import score_neighbours
 from ess_core.kernel.model_prior import log_prior
 from ess_core.kernel.products.design import Design
-from ess_core.sampling.allocation import new_chain, new_designs, new_residuals
-from ess_core.sampling.problem import Problem
 from ess_core.support.arrays import Floats, Ints
 
 
@@ -21,11 +19,6 @@ class Neighbourhood:
 
     def __init__(self, design: Design, chain: Chain, residuals: Residuals) -> None:
         self.design, self.chain, self.residuals = design, chain, residuals
-
-    @classmethod
-    def of(cls, problem: Problem) -> "Neighbourhood":
-        """Make one with a chain of its own, to be moved about with `go_to`."""
-        return cls(new_designs(problem, 1)[0], new_chain(problem), new_residuals(problem))
 
     def go_to(self, members: ArrayLike, tau: float, share: float = 0.0) -> float:
         """Put the chain at a model, and return that model's own score."""

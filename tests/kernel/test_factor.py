@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 
 from ess_core import Prior
 from ess_core.data.frames import dataset_from_frames
-from ess_core.sampling.neighbourhood import Neighbourhood
 from ess_core.sampling.problem import Problem
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
+from tests.support.neighbourhood import new_neighbourhood
 from tests.support.oracle import log_likelihood
 from tests.support.problems import AWKWARD, small_problem, widened
 
@@ -76,7 +76,7 @@ def test_full_scan_matches_plain_linear_algebra(kind, features, coefficients, me
         log_prior = problem.model_prior.log_probabilities(np.array(model, dtype=int))
         return log_likelihood(dataset, model, tau, coefficients, share) + log_prior
 
-    neighbourhood = Neighbourhood.of(problem)
+    neighbourhood = new_neighbourhood(problem)
     assert neighbourhood.go_to(members, tau, share) == pytest.approx(score(members), abs=1e-4)
     for member, base, scores in neighbourhood.scores():
         rest = [j for j in members if j != member]

@@ -11,9 +11,9 @@ from ess_core.model.products import tabled
 from ess_core.running.run import Run
 from ess_core.sampling.moves.linked_pair import promising_pairs
 from ess_core.sampling.moves.rival_pair import add_trades, trade_row
-from ess_core.sampling.neighbourhood import Neighbourhood
 from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import PRESETS, Settings
+from tests.support.neighbourhood import new_neighbourhood
 from tests.support.oracle import log_likelihood
 from tests.support.problems import rival_pairs
 
@@ -46,7 +46,7 @@ def test_the_survey_gives_true_odds_also_for_a_pair_in_the_model(coefficients, w
     replicate.place(0, [3, 0, 2], np.log(500))
     pairs, log_odds = promising_pairs(
         sampler.problem.target.products,
-        Neighbourhood.of(sampler.problem),
+        new_neighbourhood(sampler.problem),
         np.array([3, 0, 2]),
         replicate.chain(0),
     )
@@ -83,13 +83,13 @@ def test_a_strong_predictor_is_traded_for_the_pair_that_rivals_it():
     sampler = Sampler(dataset, Prior(), Settings(replicates=1))
     table, cold = sampler.replicates[0].population.rivals, sampler.replicates[0].chain(0)
     sampler.replicates[0].place(0, [20], np.log(300))
-    add_trades(table, sampler.problem, cold, Neighbourhood.of(sampler.problem))
+    add_trades(table, sampler.problem, cold, new_neighbourhood(sampler.problem))
     assert not table.count  # the pair costs a second predictor, and explains no more
 
     dataset = dataset_from_frames(X, X[:, 22] + X[:, 25] + 0.2 * rng.normal(size=300))
     sampler = Sampler(dataset, Prior(), Settings(replicates=1))
     sampler.replicates[0].place(0, [20], np.log(300))
-    add_trades(table, sampler.problem, sampler.replicates[0].chain(0), Neighbourhood.of(sampler.problem))
+    add_trades(table, sampler.problem, sampler.replicates[0].chain(0), new_neighbourhood(sampler.problem))
     assert table.trades[: table.count].tolist() == [trade_row([20], [22, 25])] * table.count != []
 
 
@@ -101,5 +101,5 @@ def test_a_weak_member_of_the_moment_does_not_hide_a_trade():
     sampler = Sampler(dataset, Prior(), Settings(replicates=1))
     replicate, table = sampler.replicates[0], sampler.replicates[0].population.rivals
     replicate.place(0, [20, 900], np.log(300))
-    add_trades(table, sampler.problem, replicate.chain(0), Neighbourhood.of(sampler.problem))
+    add_trades(table, sampler.problem, replicate.chain(0), new_neighbourhood(sampler.problem))
     assert trade_row([20], [22, 25]) in table.trades[: table.count].tolist()
