@@ -11,8 +11,8 @@ from ess_core.data.kinship import matrix as limits
 from ess_core.data.loading import read_study
 from ess_core.data.options import Options
 from ess_core.data.wrapped import WrappedDataset
-from tests.kinship.programs import program
 from tests.support.browser.server import ROOT
+from tests.support.needs import program
 
 BED = ROOT / "assets/samples/genotypes.bed"
 TRAITS = ROOT / "assets/samples/phenotypes.csv"

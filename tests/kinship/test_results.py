@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import ess_core
+from benchmarks.kinship.__main__ import MICE
 from ess_core import InputFile, Prior
 from ess_core.data.frames import dataset_from_frames
 from ess_core.diagnostics.probe.landscape import Landscape
@@ -16,8 +17,8 @@ from ess_core.model.target import Target
 from ess_core.posterior.samples.single_tests import single_predictor_scores
 from ess_core.results.partial_residuals import partial_residuals
 from ess_core.results.result import posterior_of
-from tests.kinship.programs import MICE, needs_mice, program
 from tests.support import oracle
+from tests.support.needs import program
 from tests.support.problems import small_problem, widened
 
 TAU, TRAINED = 20.0, 50
@@ -146,6 +147,9 @@ def test_p_values_are_those_of_generalised_least_squares(family):
         explained = (x.T @ y).item() ** 2 / (x.T @ x * (y.T @ y)).item()
         expected = stats.f.sf(explained / (1 - explained) * (dof - 1), 1, dof - 1)
         assert scores[j] == pytest.approx(-np.log10(expected), abs=1e-4)
+
+
+needs_mice = pytest.mark.skipif(not MICE.exists(), reason="needs Debian's gemma-doc")
 
 
 @needs_mice

@@ -1,8 +1,6 @@
 """Exact with the study's own LD, and safe with anyone else's."""
 
 import re
-import shutil
-import subprocess
 
 import numpy as np
 import pandas as pd
@@ -13,7 +11,7 @@ import ess_core
 from ess_core.model.exact.enumeration import Enumeration
 from ess_core.model.target import Target
 from ess_core.posterior.samples.single_tests import single_predictor_scores
-from tests.support.needs import skip_or_fail
+from tests.support.needs import program
 from tests.support.summary_files import CAUSES, PANEL, N, locus, panel_vcf, prepared, written
 
 QUICK = {"sweeps": 1_000, "burn_in": 200}
@@ -84,14 +82,12 @@ def test_p_values_are_the_files_own_whatever_is_allowed_for():
 
 
 def test_plinks_own_output_gives_the_signals_of_its_genotypes(tmp_path):
-    if not shutil.which("plink2"):
-        skip_or_fail("plink2 is not installed")
     simulated, age = locus(), np.random.default_rng(2).normal(size=N)
     (tmp_path / "study.vcf").write_text(panel_vcf(simulated.table, simulated.doses))
     traits = pd.DataFrame({"#IID": [f"s{i}" for i in range(N)], "y": simulated.y + age, "age": age})
     traits.to_csv(tmp_path / "traits.tsv", sep="\t", index=False)
     flags = "--vcf study.vcf --pheno traits.tsv --pheno-name y --covar traits.tsv --covar-name age --glm"
-    subprocess.run(["plink2", *flags.split(), "--threads", "1", "--memory", "700"], cwd=tmp_path, check=True)
+    program("plink2", *flags.split(), "--threads", 1, "--memory", 700, folder=tmp_path)
     rows = pd.read_csv(statistics := tmp_path / "plink2.y.glm.linear", sep="\t")
     assert set(rows["TEST"]) == {"ADD", "age"} and set(rows["A1"] == rows["REF"]) == {True, False}
     ours = ess_core.fit_summary(statistics, tmp_path / "study.vcf", in_sample=True, tolerance=0.003)

@@ -1,6 +1,8 @@
 """What a test does when the machine lacks something that it needs."""
 
 import os
+import shutil
+import subprocess
 
 import pytest
 
@@ -17,3 +19,10 @@ def real_data():
     if not folder.is_dir():
         skip_or_fail(f"there is no folder {folder}: set ESS_DATA as docs/methods/datasets.md says")
     return folder
+
+
+def program(name, *arguments, folder):
+    """Run another tool, such as PLINK, to test on what it really writes."""
+    if not shutil.which(name):
+        skip_or_fail(f"needs {name}, which Debian has")
+    subprocess.run([name, *map(str, arguments)], cwd=folder, check=True, capture_output=True)
