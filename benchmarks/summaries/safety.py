@@ -32,16 +32,19 @@ class Design(NamedTuple):
     Attributes:
         held_out: How many samples are set apart for the panel. With 0, it is drawn again from all of them.
         n: The size of a study that is drawn with replacement from the others. With 0, they are the study.
+        background: The share of the variance that follows kinship. A mixed model then makes the z scores.
     """
 
     file: Path
     held_out: int
     n: int
+    background: float = 0.0
 
 
 DESIGNS = {
     "n3": Design(DEFAULT_FOLDER / "n3_finemapping.csv.gz", 0, 5_000),
     "mice": Design(GEMMA / "mouse_hs1940.bed.gz", 500, 0),
+    "mixed": Design(GEMMA / "mouse_hs1940.bed.gz", 500, 0, 0.5),
     "liver": Design(GEMMA / "HLC.bed.gz", 200, 5_000),
 }
 
@@ -58,8 +61,12 @@ class Trait(NamedTuple):
 
 def traits(genotypes: Table, design: Design, largest_z: float, rng: np.random.Generator) -> Iterator[Trait]:
     first = 2 if design.file.suffixes[0] == ".csv" else 0  # after the responses
+    if design.background:  # One study serves all the traits, since its kinship is slow to decompose.
+        order = rng.permutation(genotypes.samples)
+        whitening = _whitening(genotypes, order[design.held_out :], design.background)
     while True:
-        order, size = rng.permutation(genotypes.samples), int(rng.integers(200, (design.held_out or 500) + 1))
+        order = order if design.background else rng.permutation(genotypes.samples)
+        size = int(rng.integers(200, (design.held_out or 500) + 1))
         panel = order[:size] if design.held_out else rng.choice(order, size)
         study = rng.choice(order[design.held_out :], design.n) if design.n else order[design.held_out :]
         start = int(rng.integers(first, len(genotypes.names) - 3 * MARKERS))
@@ -70,19 +77,31 @@ def traits(genotypes: Table, design: Design, largest_z: float, rng: np.random.Ge
         doses = doses[varies & (np.abs(means - 1) <= 1 - 2 * LEAST_MAF)][:MARKERS]
         if len(doses) < MARKERS:
             continue
-        n, X = len(study), doses[:, study]
-        X = (X - X.mean(axis=1, keepdims=True)) / X.std(axis=1, keepdims=True)
-        own, causes = X @ X.T / n, rng.choice(MARKERS, 2, replace=False)
+        n, X = len(study), _standardised(doses[:, study])
+        X = _standardised(X @ whitening) if design.background else X
+        tested, causes = X @ X.T / n, rng.choice(MARKERS, 2, replace=False)
         effects = np.array([1, rng.uniform(0.5, 1)]) * rng.choice([-1, 1], 2)
-        effects *= largest_z / np.sqrt(largest_z**2 + n) / np.abs(own[:, causes] @ effects).max()
-        if (explained := effects @ own[np.ix_(causes, causes)] @ effects) > 0.5:
+        effects *= largest_z / np.sqrt(largest_z**2 + n) / np.abs(tested[:, causes] @ effects).max()
+        if (explained := effects @ tested[np.ix_(causes, causes)] @ effects) > 0.5:
             continue
         y = effects @ X[causes] + rng.normal(scale=np.sqrt(1 - explained), size=n)
         r = X @ (y - y.mean()) / (n * y.std())
         z = r * np.sqrt((n - 2) / (1 - r**2))
         flipped = z.copy()
         flipped[rng.choice(np.flatnonzero(np.abs(z) >= min(3, np.abs(z).max())))] *= -1  # where it matters
-        yield Trait(causes, z, flipped, own, np.corrcoef(doses[:, panel]), n, size)
+        yield Trait(causes, z, flipped, np.corrcoef(doses[:, study]), np.corrcoef(doses[:, panel]), n, size)
+
+
+def _standardised(rows: Floats) -> Floats:
+    return (rows - rows.mean(axis=1, keepdims=True)) / rows.std(axis=1, keepdims=True)
+
+
+def _whitening(genotypes: Table, study: Ints, share: float) -> Floats:
+    """The matrix that makes related samples independent, as a mixed model does."""
+    doses = genotypes.read(slice(None))[:, study]
+    markers = _standardised(doses[doses.std(axis=1) > 0])
+    values, vectors = np.linalg.eigh(markers.T @ markers / len(markers))
+    return vectors / np.sqrt(share * values + 1 - share) @ vectors.T
 
 
 def scores(made: Sequence[Trait], answers: Sequence[Answer]) -> list[str]:

@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 import ess_core
+from ess_core.examples.families import siblings
 from ess_core.model.exact.enumeration import Enumeration
 from ess_core.model.target import Target
 from ess_core.posterior.samples.single_tests import single_predictor_scores
@@ -146,8 +147,32 @@ def test_effects_that_cancel_are_believed_only_with_the_studys_own_ld():
 
 
 def test_ld_that_is_wrongly_called_the_studys_own_is_allowed_for():
-    data = prepared(written(locus().table), panel_vcf(locus().table, locus().panel[:, :50]), in_sample=True)
-    assert data.inflation > 1 and "not taken as exact" in data.notes[-1]
+    others = locus().ld(locus().panel[:, :50])
+    data = ess_core.fit_summary(locus().z, others, N, in_sample=True, **QUICK).dataset
+    assert data.inflation > 1 and "not quite those of this LD" in " ".join(data.notes)
+
+
+def test_genotypes_with_samples_that_were_not_tested_are_a_panel():
+    simulated = locus()
+    everyone = panel_vcf(simulated.table, np.hstack([simulated.doses, simulated.panel]))
+    data = prepared(written(simulated.table), everyone, in_sample=True)
+    assert data.panel_size == N + PANEL and "3,400 samples, unlike the study" in data.notes[-1]
+
+
+@pytest.mark.parametrize("in_sample", [True, False])
+def test_a_mixed_models_z_scores_among_relatives_give_only_the_true_signal(in_sample):
+    rng, n, cause = np.random.default_rng(0), 1_200, 60
+    doses = siblings(rng, 8, n // 8, 1_500)[0]
+    X = stats.zscore(doses[np.ptp(doses, axis=1) > 0], axis=1)
+    values, vectors = np.linalg.eigh(X.T @ X / len(X))
+    whitened = stats.zscore(X[:140] @ (vectors / np.sqrt(0.6 * values + 0.4) @ vectors.T), axis=1)
+    y = 0.4 * whitened[cause] + rng.normal(size=n)
+    r = whitened @ stats.zscore(y) / n
+    z = r * np.sqrt((n - 2) / (1 - r**2))
+    told = {"in_sample": True} if in_sample else {"panel_size": n}
+    result = ess_core.fit_summary(z, np.corrcoef(X[:140]), n, **told, **QUICK)
+    assert [f"variant{cause + 1}" in members for members in sets_of(result)] == [True]
+    assert not findings(result) and "mixed model" in " ".join(result.dataset.notes)
 
 
 def test_the_real_flip_is_named_and_the_cause_is_found(shared_data):

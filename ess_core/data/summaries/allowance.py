@@ -21,6 +21,7 @@ LEAST_RIDGE = 1e-6
 _FLAT, _NARROW = 1e-3, 0.1  # eigenvalues, below which the own LD and a panel are put to the test
 _LEAST_WINDOW, _WINDOW = 10, 300
 _MOST_LEADS = 30
+_STRONGEST, _SPREAD = 100, 700
 # Both were tuned on the benchmark's n3. A correlation of normal values in m people has a variance of up to
 # 1/m, and one of uncommon alleles has more.
 _ERROR_BY_SIZE = 1.25  # the variance of one of a panel's correlations, times m
@@ -78,6 +79,13 @@ def windows_of(z: Floats, ld: Floats, panel_size: float | None) -> list[Window]:
         windows.append(Window.of(ld, left[nearest]))
         left = np.delete(left, nearest)
     return windows
+
+
+def telling_variants(z: Floats, kept: Bools) -> Ints:
+    """Choose few enough variants to factor their LD many times: the strongest, and others evenly spread."""
+    usable = np.flatnonzero(kept)
+    strongest = usable[np.argsort(-np.abs(z[usable]))[:_STRONGEST]]
+    return np.union1d(strongest, usable[np.linspace(0, len(usable) - 1, _SPREAD).astype(int)])
 
 
 def quick_fit(z: Floats, ld: Floats, kept: Bools, allowance: Allowance, first: int | None = None) -> QuickFit:

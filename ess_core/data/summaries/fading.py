@@ -9,19 +9,16 @@ import math
 
 import numpy as np
 
-from ess_core.data.summaries.allowance import SIGNAL_COST, Allowance, quick_fit
+from ess_core.data.summaries.allowance import SIGNAL_COST, Allowance, quick_fit, telling_variants
 from ess_core.support.arrays import Bools, Floats, chunks
 
-_STRONGEST, _SPREAD = 100, 700  # how many variants the reach is fitted to
 _HALVINGS = 24
 _LEAST_GAIN = 30.0  # in chi-square, for which a shorter reach is taken
 
 
 def fitted_reach(z: Floats, ld: Floats, places: Floats, kept: Bools, allowance: Allowance) -> float:
     """The longest reach whose likelihood is near the highest. It is infinite if the LD can stay as it is."""
-    usable = np.flatnonzero(kept)
-    strongest = usable[np.argsort(-np.abs(z[usable]))[:_STRONGEST]]
-    part = np.union1d(strongest, usable[np.linspace(0, len(usable) - 1, _SPREAD).astype(int)])
+    part = telling_variants(z, kept)
     z, ld, places = z[part], ld[np.ix_(part, part)], places[part]
     reaches, costs = [math.inf], [_cost(z, ld, allowance)]
     for halvings in range(_HALVINGS if np.ptp(places) else 0):

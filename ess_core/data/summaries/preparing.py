@@ -24,6 +24,7 @@ from ess_core.support.wording import count, shorten, some, suggestion
 ASSUMED_PANEL_SIZE = 500  # about that of a population in the 1000 Genomes Project
 
 _LEAST_SHARE_OF_SAMPLES = 0.7
+_MOST_OTHER_SAMPLES = 0.01  # the share by which the study's own panel may be larger or smaller
 _WIDEST_LOCUS, _LONGEST_CHROMOSOME = 10**7, 10**9
 _SUGGESTIVE_Z = 4.0
 _REASONS = {
@@ -61,12 +62,13 @@ def summary_data(
     if used.empty:
         raise InputError(f"No variant of {source} is left. {' '.join(_losses(rows))}")
     check_room("The matrix of LD", len(used) ** 2, 16)
+    is_own = options.in_sample and _has_as_many(panel, options.n or used["n"].max())
     # With the study's own LD, a missing call was filled with the mean, which weakens r just as using n does.
-    own_n = n if options.in_sample else (used["n"] * n / _usual(used["n"])).fillna(n).to_numpy()
+    own_n = n if is_own else (used["n"] * n / _usual(used["n"])).fillna(n).to_numpy()
     z, signs = used["z"].to_numpy(), used["sign"].to_numpy()
     with_response = z / np.sqrt(z**2 + np.maximum(own_n - 2, 1))
     scores = signs * with_response * np.sqrt(n)
-    size = None if options.in_sample else options.panel_size or panel.size or ASSUMED_PANEL_SIZE
+    size = None if is_own else options.panel_size or panel.size or ASSUMED_PANEL_SIZE
     ld = panel.correlations(used["partner"].to_numpy())
     ld, consistency, mending = checked_ld(source, panel.source, scores, ld, n, size)
     for finding, reason in _REASONS.items():
@@ -87,7 +89,7 @@ def summary_data(
         *_changes(used, is_flipped, panel),
         *_losses(rows),
         *_breadth(used, consistency),
-        _allowance(consistency, panel, options),
+        _allowance(consistency, panel, options, is_own),
         *([] if has_units else ["There are no standard errors, so effects are in standard deviations."]),
     ]
     lost = rows[rows["lost"] != ""].groupby("lost", sort=False)["variant"]
@@ -141,6 +143,11 @@ def _sample_size(source: str, rows: pd.DataFrame, options: Options) -> int:
             "n",
         )
     return round(n)
+
+
+def _has_as_many(panel: Panel, tested: float) -> bool:
+    """Whether a panel can be just the samples that were tested. Often it holds some without the trait."""
+    return panel.size is None or abs(panel.size - tested) <= _MOST_OTHER_SAMPLES * tested
 
 
 def _filter(rows: pd.DataFrame, options: Options, weights: Weights | None) -> None:
@@ -229,12 +236,14 @@ def _breadth(used: pd.DataFrame, consistency: Consistency) -> list[str]:
     return ["These span many loci, and each widens the allowance for all. One region at a time finds more."]
 
 
-def _allowance(consistency: Consistency, panel: Panel, options: Options) -> str:
+def _allowance(consistency: Consistency, panel: Panel, options: Options, is_own: bool) -> str:
     ridge, inflation = consistency.allowance
     if consistency.panel_size is None:
         return "The LD is the study's own, so it is taken as exact."
-    if options.in_sample:
+    if is_own:
         cause = "The z scores are not quite those of this LD, so it is not taken as exact"
+    elif options.in_sample:
+        cause = f"{panel.source} has {panel.size:,} samples, unlike the study, so it is not taken as exact"
     elif options.panel_size or panel.size:
         cause = f"The LD is from a panel of {consistency.panel_size:,.0f} samples"
     else:

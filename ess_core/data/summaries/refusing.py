@@ -10,6 +10,7 @@ from ess_core.data.summaries.consistency import (
     most_mended,
     opposed_signs,
 )
+from ess_core.data.summaries.mixed_model import absorbed, fitted_absorption
 from ess_core.data.summaries.panel import scaled_to_correlations, squared_error
 from ess_core.support.arrays import Floats
 from ess_core.support.errors import InputError
@@ -24,7 +25,7 @@ _MOST_NEGATIVE_SHARE = 0.2
 def checked_ld(
     source: str, panel: str, z: Floats, ld: Floats, n: int, panel_size: int | None
 ) -> tuple[Floats, Consistency, list[str]]:
-    """The LD without negative eigenvalues, its check against the z scores, and a note on any clipping."""
+    """The LD without negative eigenvalues, its check against the z scores, and notes on any change."""
     opposed, compared = opposed_signs(z, ld)
     if opposed > max(_FEW_OPPOSED, _MOST_OPPOSED_SHARE * compared):
         raise _misfit(source, panel, ld, f"{opposed:,} of {compared:,} have the opposite sign to a neighbour")
@@ -34,6 +35,14 @@ def checked_ld(
         windows = windows_of(z, ld, panel_size)
         notes.append(f"Set the negative eigenvalues of {panel} to 0. The lowest was {lowest:.2g}.")
     consistency = check_consistency(z, ld, windows, n, panel_size)
+    mended, size = np.where(consistency.findings == Finding.FLIPPED, -z, z), panel_size or n
+    if absorption := fitted_absorption(mended, ld, consistency.kept, n, size):
+        ld = absorbed(ld, absorption)
+        consistency = check_consistency(z, ld, windows_of(z, ld, size), n, size)
+        notes.append(
+            "The z scores are less alike than the LD predicts, like those of a mixed model among relatives. "
+            "So the LD is weakened as kinship would weaken it. A run on the genotypes would be more exact."
+        )
     if (flipped := int(np.sum(consistency.findings == Finding.FLIPPED))) > most_mended(len(ld)):
         raise _misfit(source, panel, ld, f"{flipped:,} or more have the wrong sign")
     if consistency.allowance.ridge > _MOST_RIDGE:
