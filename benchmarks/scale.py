@@ -21,6 +21,7 @@ from benchmarks.real_data import DEFAULT_FOLDER
 from benchmarks.report import figure, hardware, table
 from ess_core.data.dataset import Dataset
 from ess_core.examples.catalogue import DEFAULT_EXAMPLE, EXAMPLES
+from ess_core.examples.disease import with_cases
 from ess_core.model.exact.enumeration import Enumeration
 from ess_core.model.priors.prior import Prior
 from ess_core.running.fit import fit_dataset
@@ -29,13 +30,14 @@ from ess_core.sampling.sampler import Sampler
 from ess_core.sampling.settings import Settings
 from ess_core.sampling.warm_up import warm_up
 
-Part = Literal["two-modes", "threads", "genome", "growth", "long-run", "commands"]
+Part = Literal["two-modes", "threads", "genome", "growth", "binary", "long-run", "commands"]
 Rows = Iterator[tuple[str, str]]
 
 REPEATS = 5
 GENOME_PATIENCE = 180  # seconds
 GROWTH_SHAPES = ((500, 10_000), (500, 100_000), (5_000, 10_000))
 GROWTH_SWEEPS = 5_000
+BINARY_SHAPES = ((2_000, 10_000), (2_000, 100_000), (20_000, 10_000))
 
 
 def main(*parts: Part, data: Path = DEFAULT_FOLDER) -> None:
@@ -50,6 +52,7 @@ def main(*parts: Part, data: Path = DEFAULT_FOLDER) -> None:
         "threads": threads,
         "genome": genome,
         "growth": growth,
+        "binary": binary,
         "long-run": long_run,
         "commands": partial(commands, data),
     }
@@ -95,6 +98,16 @@ def growth() -> Rows:
         yield label, f"{figure(seconds)} s, {peak - before:,.0f} MB"
 
 
+def binary() -> Rows:
+    for n, p in BINARY_SHAPES:
+        for is_binary, kind in ((False, "A measurement"), (True, "Cases and controls")):
+            runs = [isolated(partial(_default_run, n, p, is_binary, seed)) for seed in (1, 2, 3)]
+            seconds = median(seconds for (seconds, _), _ in runs)
+            megabytes = median(peak - before for (_, before), peak in runs)
+            label = f"{kind}, {n:,} × {p:,}: CPU time for a default run; memory for data and run"
+            yield label, f"{figure(seconds)} s, {megabytes:,.0f} MB"
+
+
 def long_run() -> Rows:
     example = EXAMPLES["eqtl"]
     sampler = Sampler(example.dataset(), example.prior, Settings(sweeps=10**7))
@@ -122,6 +135,21 @@ def _cpu_and_baseline(n: int, p: int) -> tuple[float, float]:
     warm_up()
     before = _resident_megabytes()
     return _time_run(genome_wide(n, p), GROWTH_SWEEPS, Settings.replicates, time.process_time), before
+
+
+def _default_run(n: int, p: int, is_binary: bool, seed: int) -> tuple[float, float]:
+    """Return the CPU seconds to the signals, and the megabytes that were held before the data."""
+
+    def simulated(n: int, p: int) -> Dataset:
+        dataset = genome_wide(n, p, seed)
+        log_odds = dataset.response / dataset.response.std()
+        return with_cases(np.random.default_rng(seed), dataset, log_odds, 0.4) if is_binary else dataset
+
+    _ = fit_dataset(simulated(200, 100), Prior(), Settings()).signals
+    before, dataset = _resident_megabytes(), simulated(n, p)
+    start = time.process_time()
+    _ = fit_dataset(dataset, Prior(), Settings(seed=seed)).signals
+    return time.process_time() - start, before
 
 
 def _find_effects(n: int, p: int) -> tuple[float, float]:
