@@ -7,6 +7,7 @@ import pytest
 
 import ess_core
 from ess_core.data.cleaning.linkage import chances_from_neighbours
+from ess_core.data.frames import dataset_from_frames
 from ess_core.data.marker_map import make_map, map_for
 from ess_core.model.target import Target
 from ess_core.posterior.loci import crosses
@@ -88,6 +89,17 @@ def test_an_effect_is_not_split_between_markers_that_are_in_the_model_together()
     (signal,) = with_chances(dataset, {5: 1.0}, {6: 0.4}).signals.itertuples()
     slope = np.polyfit(dataset.predictors.values([5])[:, 0], dataset.response, 1)[0]
     assert signal.effect == pytest.approx(slope * np.exp(5) / (1 + np.exp(5)), rel=1e-4)
+
+
+def test_an_effect_is_given_the_markers_that_the_draws_hold_for_its_neighbour():
+    rng = np.random.default_rng(0)
+    lead, second, other, noise = rng.normal(size=(4, 2_000))
+    X = np.column_stack([lead, lead + 0.2 * other + 0.05 * second, other, rng.normal(size=(2_000, 9))])
+    dataset = dataset_from_frames(X, 5 * X[:, 1] - other + 0.3 * noise)
+    result = with_chances(dataset, {0: 0.55, 1: 0.45}, {2: 1.0})
+    effects = result.signals.set_index("lead")["effect"]
+    assert len(effects) == 2
+    assert effects[dataset.predictors.names[2]] == pytest.approx(-0.45, abs=0.08)
 
 
 def test_every_signal_is_described_however_many_there_are():

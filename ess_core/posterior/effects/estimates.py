@@ -1,6 +1,7 @@
 """Effects in the user's units: of the response, per unit of the predictor."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -51,6 +52,24 @@ class Effects:
             cls(length / dataset.predictors.length, dof, len(draws), drawn, starts, mean, spread, mean)
             for length, mean, spread in zip(dataset.response_lengths, location, scale, strict=True)
         )
+
+    def amended(self, other: "Effects", predictors: Sequence[int]) -> "Effects":
+        """Return these effects, with those of some predictors taken from `other`."""
+        ours, theirs = self._owners, other._owners
+        owners = np.concatenate([ours, theirs])
+        kept = np.flatnonzero(np.concatenate([~np.isin(ours, predictors), np.isin(theirs, predictors)]))
+        kept = kept[np.argsort(owners[kept], kind="stable")]
+        drawn, starts = np.unique(owners[kept], return_index=True)
+        components = {
+            name: np.concatenate([getattr(self, name), getattr(other, name)])[kept]
+            for name in ("location", "scale", "estimate")
+        }
+        return replace(self, drawn=drawn, starts=starts, **components)
+
+    @property
+    def _owners(self) -> Ints:
+        """The predictor of each component."""
+        return np.repeat(self.drawn, np.diff(self.starts, append=len(self.location)))
 
     @cached_property
     def averaged(self) -> Floats:

@@ -2,15 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
+import pandas as pd
 
 from ess_core.posterior.draws import PooledDraws, stack_models
 from ess_core.posterior.loci.finding import Signal
 
 
+def turns(signals: Sequence[Signal], marker_map: pd.DataFrame | None) -> list[list[Signal]]:
+    """Share the loci out among one or more groups, no two of a group on what may be one chromosome."""
+    leads = [each.lead for each in signals]
+    homes = pd.Series(0, leads) if marker_map is None else marker_map["chromosome"].iloc[leads]
+    turn = homes.groupby(homes.to_numpy()).cumcount().to_numpy()
+    return [list(compress(signals, turn == number)) for number in range(turn.max(initial=0) + 1)]
+
+
 def with_leads_alone(draws: PooledDraws, signals: Sequence[Signal], p: int) -> PooledDraws:
-    """Return some of the draws with every locus as its lead alone, to read a locus's effect at its lead.
+    """Return some of the draws with each of these loci as its lead alone, to read a locus's effect at its lead.
 
     In each draw the lead takes the place of the locus's markers. So the effect is per unit of one known
     predictor, and is not split between markers that happen to be in the model together.

@@ -14,7 +14,7 @@ from ess_core.posterior.effects.estimates import Effects
 from ess_core.posterior.families import family_of
 from ess_core.posterior.loci.finding import Signal, linkage
 from ess_core.posterior.loci.intervals import Interval, cause_intervals
-from ess_core.posterior.loci.leads import with_leads_alone
+from ess_core.posterior.loci.leads import turns, with_leads_alone
 from ess_core.support.arrays import Floats
 
 # Two effects cancel if together they explain less than this share of what they would if they were unlinked.
@@ -53,9 +53,16 @@ class Loci:
 
     @cached_property
     def effects(self) -> tuple[Effects, ...]:
-        """For each response, given that the locus has an effect."""
-        draws = with_leads_alone(self.draws, self.found, self.target.data.p)
-        return family_of(self.target).effects(self.target, self.coefficients, draws)
+        """For each response, given that the locus has an effect.
+
+        Neighbours take turns, since the effect of one can depend on just which markers stand for another.
+        """
+        first, *others = turns(self.found, self.target.data.marker_map)
+        effects = self._effects_at_leads(first)
+        for group in others:
+            leads, own = [each.lead for each in group], self._effects_at_leads(group)
+            effects = tuple(old.amended(new, leads) for old, new in zip(effects, own, strict=True))
+        return effects
 
     @cached_property
     def variance_explained(self) -> dict[int, Floats]:
@@ -77,6 +84,10 @@ class Loci:
     @property
     def _leads(self) -> list[int]:
         return [each.lead for each in self.found]
+
+    def _effects_at_leads(self, signals: list[Signal]) -> tuple[Effects, ...]:
+        draws = with_leads_alone(self.draws, signals, self.target.data.p)
+        return family_of(self.target).effects(self.target, self.coefficients, draws)
 
     def _variance_lost(self, groups: list[np.ndarray]) -> Floats:
         return family_of(self.target).share_lost(self.target, self.coefficients, self.draws, groups)
