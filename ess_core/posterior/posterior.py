@@ -321,7 +321,7 @@ class _InOwnUnits(Posterior):
 
     @cached_property
     def loci(self) -> Loci:
-        return replace(self.searched.loci, target=self.target)
+        return self.searched.loci.in_own_units(self.target)
 
     @cached_property
     def review(self) -> Review:

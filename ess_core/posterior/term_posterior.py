@@ -1,8 +1,9 @@
 """The posterior of terms, from a run that searched their columns."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -77,7 +78,7 @@ class TermPosterior(Posterior):
 
     @cached_property
     def loci(self) -> Loci:
-        return _TermLoci(self.target, self.prior.coefficients, self.draws, self._found, self)
+        return _TermLoci(self.target, self.prior.coefficients, self.draws, self._found, self, self.columns)
 
     @cached_property
     def single_predictor_scores(self) -> Floats:
@@ -101,6 +102,10 @@ class _Columns(Posterior):
 @dataclass(frozen=True, eq=False)
 class _TermLoci(Loci):
     posterior: TermPosterior
+    columns: Posterior
+
+    def in_own_units(self, target: Target) -> Self:
+        return replace(self, target=target, columns=self.columns.in_own_units)
 
     @cached_property
     def intervals(self) -> dict[int, Interval | None]:
@@ -130,7 +135,7 @@ class _TermLoci(Loci):
         return self.posterior.actions[lead].coding or offer.codings[offer.coding[best]]
 
     def _variance_lost(self, groups: list[np.ndarray]) -> Floats:
-        columns, offer = self.posterior.columns, self.posterior.offer
+        columns, offer = self.columns, self.posterior.offer
         return family_of(columns.target).share_lost(
             columns.target, self.coefficients, columns.draws, list(map(offer.columns_of, groups))
         )

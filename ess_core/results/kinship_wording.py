@@ -20,7 +20,8 @@ def allowed_for(data: Data) -> list[str]:
 def about_background(posterior: Posterior) -> list[str]:
     """Say how much follows kinship, and at what price. There is no remark for a run without it."""
     if posterior.background_share is None:
-        return []
+        is_related = "relatedness" in allowed_for(posterior.dataset)[-1:]
+        return [f"Relatedness is allowed for, by principal components. {_OF_ALL_MARKERS}"] * is_related
     mean, low, high = map(chance, posterior.background_share)
     price = _BY_CHROMOSOME if posterior.dataset.kinship_source == "loco" else _OF_ALL_MARKERS
     return [

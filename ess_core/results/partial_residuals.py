@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ess_core.posterior.loci.finding import Signal
+from ess_core.posterior.loci.finding import Signal, linkage
 from ess_core.posterior.posterior import Posterior
+from ess_core.results.signal_wording import pair_of
 from ess_core.support.arrays import Floats, Ints
 
 
@@ -22,21 +23,25 @@ def partial_residuals(posterior: Posterior, predictor: int) -> PartialResiduals:
     if dataset.classes is not None:  # Nothing can be taken out of a case, so groups show their plain shares.
         return PartialResiduals(dataset.response, np.nan, 0)
     draws, _ = posterior.draws.holding(np.array([predictor]))
+    # A pair is plotted by its two markers' genotypes, so their own effects belong in the picture.
+    pair = np.array(pair_of(dataset, predictor), dtype=np.int64)
+    own = [predictor, *pair.tolist()]
     others = [
         signal.lead
         for signal in posterior.all_signals
         if predictor not in signal.members
         and not posterior.review.caution(signal)
         and not _is_rival(posterior, signal, draws)
+        and not (len(pair) and linkage(posterior.target, pair, np.array([signal.lead])).any())
     ]
-    values = dataset.predictors.values([predictor, *others])
+    values = dataset.predictors.values([*own, *others])
     values -= values.mean(axis=0)
     scale = values.std(axis=0)
     slopes = (
         np.linalg.lstsq(regression.adjust(values / scale), regression.adjust(dataset.response))[0] / scale
     )
-    effect = slopes[0] * values[:, 0]
-    errors = regression.unexplained(dataset.response - values[:, 1:] @ slopes[1:] - effect)
+    effect = values[:, : len(own)] @ slopes[: len(own)]
+    errors = regression.unexplained(dataset.response - values @ slopes)
     return PartialResiduals(dataset.response.mean() + effect + errors, float(slopes[0]), len(others))
 
 

@@ -1,7 +1,7 @@
 """What is said of one signal in words: where it is, which way it acts, and how much it explains."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -35,15 +35,26 @@ def describe(posterior: Posterior, signal: Signal, action: Sequence[str], means:
     said += action
     if posterior.dataset.q > 1:
         said.append(which_responses(posterior, signal, contrast))
-    elif not math.isnan(share := posterior.variance_explained(signal)[0]):
+    elif not math.isnan(posterior.variance_explained(signal)[0]):
         said.append(means)
         said.append(
             _size_of_contrast(posterior, signal, contrast, bool(means))
             if contrast
             else _how_large(posterior, signal)
         )
-        said.append(f"It explains {percent(share)} of the {spread_name(posterior.dataset)}.")
+        said.append(
+            f"It explains {share_in_words(posterior, lambda view: view.variance_explained(signal)[0])}."
+        )
     return " ".join(filter(None, said))
+
+
+def share_in_words(posterior: Posterior, share_in: Callable[[Posterior], float]) -> str:
+    """Word a share of the variance. On a chosen scale it can be far from that of the trait as measured."""
+    share, own = share_in(posterior), share_in(posterior.in_own_units)
+    said = f"{percent(share)} of the {spread_name(posterior.dataset)}"
+    if math.isclose(share, own, rel_tol=0.1):
+        return said
+    return f"{said} on the model's scale, and {percent(own)} on the trait's own"
 
 
 def claim(posterior: Posterior, signal: Signal, verb: str) -> str:

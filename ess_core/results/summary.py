@@ -18,7 +18,7 @@ from ess_core.posterior.rival_explanations import Explanation, rival_explanation
 from ess_core.results.action_wording import about_action, about_means, contrast, kinds_looked_for
 from ess_core.results.kinship_wording import about_background
 from ess_core.results.odds_ratios import spread_name
-from ess_core.results.signal_wording import chance, claim, describe, lead_name, subject
+from ess_core.results.signal_wording import chance, claim, describe, lead_name, share_in_words, subject
 from ess_core.sampling.settings import Settings
 from ess_core.support.wording import count, listed, percent, shorten, some
 
@@ -206,9 +206,10 @@ def _about_size(posterior: Posterior, unlisted: int) -> str:
     low, high = np.searchsorted(np.cumsum(posterior.size_probabilities), [0.05, 0.95])
     number = low if low == high else f"between {low} and {high}"
     more = f"The table of weaker signals has {unlisted} more. " if unlisted > 0 else ""
-    share = posterior.loci.whole_variance_explained[-1, 0] if posterior.signals else None
-    spread = spread_name(posterior.dataset)
-    together = "" if share is None else f" The whole model explains {percent(share)} of the {spread}."
+    together = ""
+    if posterior.signals:
+        share = share_in_words(posterior, lambda view: view.loci.whole_variance_explained[-1, 0])
+        together = f" The whole model explains {share}."
     return f"{more}In all, the number of predictors with an effect is probably {number}.{together}"
 
 

@@ -50,7 +50,7 @@ def fit(
             chromosome with kinship from the others, a square DataFrame or array, or the path of a file.
         weights: Prior weights of the predictors: a Series by name, in which any that is unlisted counts
             as 1, or an array by position. They are not weights of the samples.
-        interact: The name of a covariate that the effects may depend on.
+        interact: The name of a covariate that the effects may depend on. A column of `X` becomes one.
         family: "binary" for the logistic model, or "normal". By default a response with two values is binary.
         case: The value of a binary response that marks the cases. By default it is the larger number, a
             word such as "yes", or else the rarer label.
@@ -74,6 +74,8 @@ def fit(
         dataset = with_kinship(X if weights is None else reweighted(X, weights), kinship)
         for name in meanings:
             raise InputError(f"For data from files, give {name} to read().", name)
+        if interact is not None:
+            dataset = replace(dataset, interact=str(interact))
     elif isinstance(X, SufficientData):
         about_data = (y, covariates, map, kinship, weights, interact, family, case)
         if meanings or any(given is not None for given in about_data):
@@ -84,9 +86,7 @@ def fit(
     elif y is None:
         raise InputError("Give the response, y.", "response")
     else:
-        dataset = dataset_from_frames(X, y, covariates, kinship, weights, map, **meanings)
-    if interact is not None:
-        dataset = replace(dataset, interact=str(interact))
+        dataset = dataset_from_frames(X, y, covariates, kinship, weights, map, interact=interact, **meanings)
     with answers_as_keywords():
         return fit_dataset(with_family(dataset, family, case), prior, chosen)
 

@@ -158,6 +158,7 @@ def test_families_whose_prevalence_follows_a_marker_give_no_signal(asked, tmp_pa
     ess_core.fit(data, **asked, **QUICK).save(tmp_path / "run.ess")
     result = ess_core.load(tmp_path / "run.ess")
     assert result.signals.empty and result.dataset.random_effects and "principal components" in result.summary
+    assert "costs power" in result.summary
 
 
 @pytest.mark.parametrize("number", range(6))

@@ -13,6 +13,7 @@ import ess_core
 from ess_core import Prior
 from ess_core.choosing import choose, relatives
 from ess_core.data.frames import dataset_from_frames
+from ess_core.data.kinship.relatedness import FEWEST_MARKERS, has_markers
 from ess_core.data.options import Options
 from ess_core.data.wrapped import WrappedDataset
 from ess_core.examples.catalogue import EXAMPLES
@@ -76,6 +77,26 @@ def test_a_huge_effect_between_two_markers_is_not_pulled_to_one_of_them():
     left, right = (np.where(np.arange(240) == at, 1 - cause, cause) for at in (3, 5))
     result = ess_core.fit(X.assign(left=left, right=right), 12 * cause + NOISE, **QUICK)
     assert result.inclusion[["left", "right"]].min() > 0.5
+
+
+@pytest.mark.parametrize("dominance", [False, True])
+def test_the_share_of_the_variance_is_given_on_both_scales(dominance):
+    y = np.exp(1.2 * X["m3"] + NOISE).rename("y")
+    result = ess_core.fit(X, y, dominance=dominance, **QUICK)
+    said = re.search(
+        r"It explains (\d+)% of the variance on the model's scale, and (\d+)% on", result.summary
+    )
+    expected = [np.corrcoef(X["m3"], each)[0, 1] ** 2 for each in (np.log(y), y)]
+    assert [int(share) / 100 for share in said.groups()] == pytest.approx(expected, abs=0.03)
+
+
+def test_the_levels_of_factors_are_not_taken_for_markers():
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(
+        {name: [f"{name}{j}" for j in rng.permutation(240) % 30] for name in ("make", "town")}
+    )
+    dataset = dataset_from_frames(table.assign(weight=rng.normal(size=240)), SOUND.to_numpy())
+    assert dataset.p > FEWEST_MARKERS and not has_markers(dataset)
 
 
 def test_predictions_are_in_the_traits_own_units_unless_the_user_transformed_it():

@@ -144,6 +144,22 @@ def test_the_example_shows_a_mode_a_group_and_a_pair(example):
     assert not example.concerns
 
 
+def test_the_means_of_a_pair_show_one_locus_masking_the_other():
+    dataset, doses = f2(n=600)
+    result = ess_core.fit(with_effect(dataset, doses["D1M4"] * doses["D2M4"]), dominance=False, **QUICK)
+    cells = result.group_means.dropna().query("second_variable != ''")
+    means = cells.pivot_table("mean", "group", "second_group").to_numpy()
+    np.testing.assert_allclose(means - means[0, 0], np.outer(range(3), range(3)), atol=0.5)
+
+
+def test_a_column_to_interact_with_becomes_a_covariate():
+    dataset, doses = f2()
+    result = ess_core.fit(
+        doses.assign(sex=["F", "M"] * 150), dataset.response, interact="sex", sweeps=1, burn_in=0
+    )
+    assert result.dataset.covariate_terms == ("sex",) and "sex" not in result.inclusion
+
+
 def test_a_pair_pays_for_the_search_that_found_it(example):
     prior = pd.Series(posterior_of(example).prior_inclusion, example.inclusion.index)
     markers = example.dataset.as_given.p

@@ -38,7 +38,7 @@ class Glimpse:
 
 def has_markers(dataset: Dataset) -> bool:
     """Whether the predictors are genotypes, and enough of them to say how samples are related."""
-    if dataset.p < FEWEST_MARKERS or dataset.n < FEWEST_SAMPLES:
+    if dataset.p - len(dataset.predictors.levels) < FEWEST_MARKERS or dataset.n < FEWEST_SAMPLES:
         return False
     if dataset.marker_map is not None or dataset.account.counted_alleles is not None:
         return True
@@ -46,7 +46,8 @@ def has_markers(dataset: Dataset) -> bool:
 
 
 def _look_like_calls(predictors: Predictors) -> bool:
-    values = predictors.values(_spread(len(predictors.names), _MARKERS_EXAMINED))
+    numbers = np.flatnonzero(~predictors.names.isin(list(predictors.levels)))  # Indicators look like calls.
+    values = predictors.values(numbers[_spread(len(numbers), _MARKERS_EXAMINED)])
     is_call = (np.abs(values - values.round()) < 1e-4).mean(axis=0) > 0.5
     return bool((is_call & (np.ptp(values, axis=0) < _MOST_LEVELS - 0.5)).mean() > 0.5)
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ess_core.data.base import terms_of
 from ess_core.data.coding import Coding
 from ess_core.data.dataset import Dataset
 from ess_core.support.arrays import Floats
@@ -26,7 +25,7 @@ def interaction_codings(dataset: Dataset) -> list[Coding]:
         return [Coding("group", level.label, (column,)) for column, level in own.items()]
     column = next(iter(own), name)
     if column not in dataset.covariates:
-        known = terms_of(dataset.covariate_names, levels)
+        known = dataset.covariate_terms
         raise InputError(
             f"There is no covariate {name!r} to interact with. {suggestion(name, known)}", "interact"
         )

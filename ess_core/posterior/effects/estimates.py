@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -60,7 +61,7 @@ class Effects:
         kept = np.flatnonzero(np.concatenate([~np.isin(ours, predictors), np.isin(theirs, predictors)]))
         kept = kept[np.argsort(owners[kept], kind="stable")]
         drawn, starts = np.unique(owners[kept], return_index=True)
-        components = {
+        components: dict[str, Any] = {
             name: np.concatenate([getattr(self, name), getattr(other, name)])[kept]
             for name in ("location", "scale", "estimate")
         }

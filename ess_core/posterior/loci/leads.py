@@ -20,7 +20,7 @@ def turns(signals: Sequence[Signal], marker_map: pd.DataFrame | None) -> list[li
 
 
 def with_leads_alone(draws: PooledDraws, signals: Sequence[Signal], p: int) -> PooledDraws:
-    """Return some of the draws with each of these loci as its lead alone, to read a locus's effect at its lead.
+    """Return some of the draws with each of these loci as its lead alone, to read its effect there.
 
     In each draw the lead takes the place of the locus's markers. So the effect is per unit of one known
     predictor, and is not split between markers that happen to be in the model together.

@@ -1,9 +1,9 @@
 """A run's loci with all that is said of each, worked out once and only when it is asked for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -37,6 +37,10 @@ class Loci:
     coefficients: Coefficients
     draws: PooledDraws
     found: list[Signal]
+
+    def in_own_units(self, target: Target) -> Self:
+        """Return the same loci, with their sizes taken from the target that has the response as measured."""
+        return replace(self, target=target)
 
     @cached_property
     def ranked(self) -> list[Signal]:
