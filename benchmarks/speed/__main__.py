@@ -92,7 +92,7 @@ def main(
             results[name] = isolated(
                 partial(race, Ours(replace(OURS[name], **changes)), workload, seeds, budget)
             )
-        rival = results["GUESS"][0] if guess else None
+        rival = results["GUESS"][0] if "GUESS" in results else None
         rows = [
             _row(workload, name, *result, rival if name in OURS else None) for name, result in results.items()
         ]
