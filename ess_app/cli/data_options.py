@@ -61,7 +61,7 @@ class DataOptions:
         Leave out predictors that lack more than this share of their values.
     impute
         Fill missing genotypes from their neighbours on the map, or with the mean. By default from
-        neighbours in a cross of R/qtl or R/qtl2, and otherwise with the mean.
+        neighbours in a cross of R/qtl or R/qtl2, or where a signal would lean on the mean.
     region
         Use one chromosome (4) or part of one (4:20-35.5), in the units of the map.
     weights

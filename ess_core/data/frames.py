@@ -178,7 +178,7 @@ def _mixed_table(frame: pd.DataFrame, source: str, names: pd.Index, ids: pd.Inde
     for place, (name, kind) in enumerate(zip(names, frame.dtypes, strict=True)):
         if isinstance(kind, pd.CategoricalDtype) and is_numeric_dtype(kind.categories):
             table.text[name] = pd.Categorical(frame.iloc[:, place])
-    return table
+    return table.with_groups(names[[isinstance(kind, pd.CategoricalDtype) for kind in frame.dtypes]])
 
 
 def as_array(data: Any, source: str) -> np.ndarray:

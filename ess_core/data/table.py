@@ -1,7 +1,7 @@
 """Named variables measured on samples: what every reader yields."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
@@ -72,6 +72,8 @@ class Table:
     # and the dose that the call rules out.
     partial_calls: Ints | None = None
     other_alleles: Strings | None = None  # the allele that each variable does not count, where a file says
+    # The `faults` that could be groups, such as 1, 2, 3a and 3b, in case the user says that they are.
+    possible_groups: dict[str, pd.Categorical] = field(default_factory=dict)
 
     @property
     def samples(self) -> int:
@@ -94,8 +96,15 @@ class Table:
             names=pd.Index(map(new, self.names), dtype=object),
             text={new(name): groups for name, groups in self.text.items()},
             faults={new(name): fault for name, fault in self.faults.items()},
+            possible_groups={new(name): groups for name, groups in self.possible_groups.items()},
             marker_map=None if self.marker_map is None else self.marker_map.rename(index=new),
         )
+
+    def with_groups(self, names: Collection[str]) -> "Table":
+        """Return the table with any of these that have words among their numbers as text, and no fault."""
+        groups = {name: self.possible_groups[name] for name in names if name in self.possible_groups}
+        faults = {name: fault for name, fault in self.faults.items() if name not in groups}
+        return replace(self, text=self.text | groups, faults=faults) if groups else self
 
     def with_rows(self, rows: dict[int, Floats]) -> "Table":
         """Return the table with other values for the variables at these positions."""
@@ -115,6 +124,7 @@ class Table:
             ids=None if self.ids is None else self.ids[samples],
             values=self.values[:, samples],
             text={name: groups[samples].remove_unused_categories() for name, groups in self.text.items()},
+            possible_groups={name: groups[samples] for name, groups in self.possible_groups.items()},
             patches=tuple(Patch(patch.slots, patch.values[:, samples]) for patch in self.patches),
             pedigree=self.pedigree and Pedigree(*(ids[samples] for ids in self.pedigree)),
             partial_calls=None,

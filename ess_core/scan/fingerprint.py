@@ -33,6 +33,9 @@ def shared_digests(study: Study, options: Options) -> dict[str, str]:
     }
     if groups := _numbered_groups(study, options):  # which the first release took for slopes
         digests["groups among the covariates"] = _digest(groups)
+    tables = (*study.predictors, *study.phenotypes, *study.covariates)
+    if worded := [its for t in tables for name, its in t.possible_groups.items() if name in options.groups]:
+        digests["groups"] = _digest(list(map(str, its)) for its in worded)
     if study.weights is not None:
         weights = study.weights.by_name
         digests["prior weights"] = _digest([weights.index.tolist(), weights.to_numpy()])

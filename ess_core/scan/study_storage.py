@@ -67,6 +67,7 @@ def describe_table(table: Table) -> dict[str, Any]:
         "ids": None if table.ids is None else table.ids.tolist(),
         "text": {name: _describe_text(groups) for name, groups in table.text.items()},
         "faults": table.faults,
+        "possible_groups": {name: _describe_text(groups) for name, groups in table.possible_groups.items()},
         "labels": table.labels,
         "alleles": None if table.alleles is None else table.alleles.tolist(),
         "other_alleles": None if table.other_alleles is None else table.other_alleles.tolist(),
@@ -114,7 +115,7 @@ def _table(described: dict[str, Any], key: str, arrays: Arrays) -> Table:
         pd.Index(names, dtype=object),
         None if ids is None else pd.Index(ids, dtype=object),
         values,
-        {name: pd.Categorical.from_codes(**groups) for name, groups in described["text"].items()},
+        _texts(described["text"]),
         described["faults"],
         tuple(described["labels"]),
         None if alleles is None else np.array(alleles, dtype=object),
@@ -127,7 +128,12 @@ def _table(described: dict[str, Any], key: str, arrays: Arrays) -> Table:
         described.get("cross"),
         other_alleles=None if others is None else np.array(others, dtype=object),
         partial_calls=arrays.get(f"{key}.partial_calls"),
+        possible_groups=_texts(described.get("possible_groups", {})),
     )
+
+
+def _texts(described: dict[str, Any]) -> dict[str, pd.Categorical]:
+    return {name: pd.Categorical.from_codes(**groups) for name, groups in described.items()}
 
 
 def _stored_map(known: pd.DataFrame | None) -> dict[str, Any] | None:

@@ -107,6 +107,10 @@ def _blanked(table: Table, samples: Bools, variables: Bools, spared: Sequence[st
         patches=tuple(map(blanked_patch, table.patches)),
         text={name: blanked_text(name, its).remove_unused_categories() for name, its in table.text.items()},
         faults={name: fault for name, fault in table.faults.items() if not variables[table.position(name)]},
+        possible_groups={
+            name: blanked_text(name, its).remove_unused_categories()
+            for name, its in table.possible_groups.items()
+        },
         partial_calls=None if partial is None else partial[~samples[partial[:, 1]]],
     )
 
@@ -124,6 +128,7 @@ def _of_variables(table: Table, is_kept: Bools) -> Table:
         None if table.alleles is None else table.alleles[is_kept],
         None if known is None else known[known.index.isin(names)],
         table.notes,
+        possible_groups={name: groups for name, groups in table.possible_groups.items() if name in names},
     )
 
 

@@ -103,6 +103,36 @@ def test_a_doubtful_code_is_asked_about_and_spares_other_columns(study, values, 
     assert " ".join(answers["They are missing values"]) in " ".join(command_arguments(without))
 
 
+def test_a_code_of_other_columns_is_asked_about_where_it_lies_among_real_values(study):
+    changes = coded(np.arange(N) - 24, -9, -9)
+    assert loaded_by(*study(y=changes)).n == N
+    for said in ([], ["--missing", "age=-9"]):
+        arguments = [*study(y=changes, age=coded(AGES, -9, -9)), *said]
+        message, answers = asked_by(*arguments)
+        assert "y of p.csv has -9 (3 times)" in message
+        assert loaded_by(*arguments, *answers["They are missing values"]).n == N - 3
+
+
+def test_numbers_with_a_word_among_them_are_groups_only_if_that_is_said(study):
+    stage = np.resize(["1", "2", "3", "2", "3b"], N)
+    arguments = [*study(stage=stage), "--covariates", "stage"]
+    with pytest.raises(InputError, match="'3b' is not a number"):
+        loaded_by(*arguments)
+    assert "stage=3b" in loaded_by(*arguments, "--groups", "stage").covariates
+    X = MARKERS.assign(stage=stage)
+    for dataset in (
+        dataset_from_frames(X, Y, groups="stage"),
+        dataset_from_frames(X.astype({"stage": "category"}), Y),
+    ):
+        assert [level.label for level in dataset.predictors.levels.values()] == ["1", "2", "3", "3b"]
+
+
+def test_a_gap_in_a_factor_is_counted_once():
+    ward = coded(np.resize(["north", "south", "east"], N), None, None)
+    account = dataset_from_frames(MARKERS.assign(ward=ward), Y).account
+    assert (account.filled_values, account.filled_from_neighbours) == (2, 0)
+
+
 def test_a_column_that_is_not_used_raises_no_question(study):
     assert loaded_by(*study(height=coded(Y, 0, 0, 0))).n == N
 

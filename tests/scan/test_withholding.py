@@ -14,6 +14,7 @@ from ess_core.data.options import Options
 from ess_core.scan.results import ScanResults
 from ess_core.scan.scan import run_scan
 from ess_core.scan.withholding import without_excluded, without_other_phenotypes
+from ess_core.support.errors import InputError
 from tests.support.scans import QUICK, ROOT
 
 
@@ -62,6 +63,20 @@ def test_the_other_samples_give_the_same_data(genotypes):
     before, after = study.dataset(trait, options), less.dataset(trait, options)
     np.testing.assert_array_equal(after.predictors.unit, before.predictors.unit)
     np.testing.assert_array_equal(after.response, before.response)
+
+
+def test_groups_with_a_word_among_their_numbers_are_stored_without_the_excluded(files, out):
+    files.phenotypes["stage"] = ["4c", *["1", "2", "3", "3b", "2", "1"] * 10][:60]
+    first = files.phenotypes.index[0]
+    plan = replace(QUICK, options=Options(covariates=("stage",), groups=("stage",), exclude_samples=(first,)))
+    run_scan(files.study(), out, plan, traits=["t0"])
+    assert "stage=3b" in ScanResults.open(out).result("t0").dataset.covariates
+    assert b'"4c"' not in stored(out)["manifest.json"]
+    files.phenotypes["stage"] = (
+        files.phenotypes["stage"].replace("3b", "3a").where(lambda its: its != "3", "3b")
+    )
+    with pytest.raises(InputError, match="holds a scan with"):
+        run_scan(files.study(), out, plan, traits=["t0"])
 
 
 def test_a_folder_of_format_2_goes_on_and_loses_what_was_excluded(out):

@@ -68,7 +68,7 @@ def clean_predictors(
     mean, length, gaps = np.empty(most), np.empty(most), np.empty(most, dtype=np.int64)
     names, alleles = np.empty(most, dtype=object), np.empty(most, dtype=object)
     gap_bits = np.zeros((most, -(-n // 8)), dtype=np.uint8)
-    p = seen = by_mean = 0
+    p = seen = by_mean = repeated = 0
     for source, filling in zip(sources, fillings, strict=True):
         doses = _dose_range(source) if options.min_maf else None
         for block_names, block_alleles, block, variables in _blocks(source):
@@ -83,6 +83,7 @@ def clean_predictors(
             if lacking.any():
                 gap_bits[into] = np.packbits(missing, axis=1)
                 by_mean += _fill_with_means(block, missing)
+                repeated += int(lacking[kept][1:].sum()) if is_text else 0  # in a factor's other indicators
             unit[into], mean[into], length[into] = unit_rows(block)
             names[into], alleles[into], gaps[into] = block_names[kept], block_alleles[kept], lacking[kept]
             p, seen = into.stop, seen + len(kept)
@@ -101,7 +102,7 @@ def clean_predictors(
     account = Account(
         left_out=reasons,
         chromosome_only=chromosomes_of_unplaced(marker_map, maps),
-        filled_values=int(gaps[:p].sum()),
+        filled_values=int(gaps[:p].sum()) - repeated,
         missing_share=(gaps[:p] / n).astype(np.float32),
         counted_alleles=alleles[:p] if alleles[:p].any() else None,
         other_alleles=_other_alleles([table for table, _ in tables], names[:p]),

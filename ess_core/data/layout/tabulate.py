@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ess_core.data.cleaning.categories import is_free_text
 from ess_core.data.files import Orientation
 from ess_core.data.genotypes.calls import may_be_call
 from ess_core.data.genotypes.deciding import Decide
@@ -72,19 +73,26 @@ def variables_of(
             )
             if any(map(cells.NOT_DETECTED_OR_DONE.fullmatch, spellings)):
                 table.faults[names[variable]] += " If it means too little to detect, write <LOD."
+            if not spoilt[row] and not is_free_text(groups := _as_text(words, codes, numbers)):
+                table.possible_groups[names[variable]] = groups
         elif all(map(cells.is_number, words[codes > 0])):
             table.faults[names[variable]] = (
                 f"In {grid.source}, {names[variable]} has another decimal mark than most of the numbers, "
                 f"as in {shorten(words[codes > 0][0])}."
             )
         else:
-            words[codes == 0] = None
-            words[is_number] = [f"{number:.15g}" for number in numbers[is_number]]
-            table.text[names[variable]] = pd.Categorical(words)
+            table.text[names[variable]] = _as_text(words, codes, numbers)
     if not censored:
         return table
     note = f"Results beyond a limit of detection keep their rank. Took {some(taken)}."
     return replace(table.with_rows(censored), notes=(*table.notes, note))
+
+
+def _as_text(words: Strings, codes: Codes, numbers: Floats) -> pd.Categorical:
+    labels, is_number = words.copy(), np.isfinite(numbers)
+    labels[codes == 0] = None
+    labels[is_number] = [f"{number:.15g}" for number in numbers[is_number]]
+    return pd.Categorical(labels)
 
 
 def _are_strays(spellings: Strings, words: int, numbers: Floats) -> bool:

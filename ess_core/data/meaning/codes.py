@@ -1,5 +1,6 @@
 """Numbers such as 999 or -9 that stand for a missing value, told from where they lie among the rest."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ _BESIDE_NINES = (77, 88, 97, 98, 777, 888, 997, 998, 7777, 8888, 9997, 9998)
 _USUAL = np.array([*_NINES, *_BESIDE_NINES, *np.negative(_BESIDE_NINES), *range(-8, 1), 9])
 _FAR = 3  # times the range of the other values
 _FEWEST_GRADES = 5  # Fewer distinct values are levels, whose spacing says nothing.
-_MOST_EXAMINED_ALONE = 50
+MOST_EXAMINED_ALONE = 50
 _SAMPLED = 100
 _LEAST_SHARE = 0.05
 
@@ -41,11 +42,11 @@ def codes_in_table(table: Table, rows: Ints) -> dict[int, Codes]:
     Among thousands of measurements some end in 99 or lack a tail by chance. So in a wide table, a code must
     be commoner than the numbers beside it, and a doubt must be shared by many variables.
     """
-    if len(rows) > _MOST_EXAMINED_ALONE:
+    if len(rows) > MOST_EXAMINED_ALONE:
         low, high = (ends[rows] for ends in table.extremes())
         is_measured = (low < -1) | (high > 2)
         rows, low, high = rows[is_measured], low[is_measured], high[is_measured]
-    if len(rows) <= _MOST_EXAMINED_ALONE:
+    if len(rows) <= MOST_EXAMINED_ALONE:
         return _examined(table, rows)
     is_suspect = (_is_among(low, _USUAL) & (low != 0)) | (_is_among(high, _USUAL) & (high > 9))
     sampled = slice(None, None, len(rows) // _SAMPLED + 1)
@@ -88,6 +89,16 @@ def codes_in(values: Floats) -> Codes:
         is_apart = others.mean() > 4 * others.std() and rest[0] > max(1.5 * others.std(), 2.5 * step)
         doubtful |= (levels == 0) & is_repeated & is_apart
     return Codes(tuple(levels[certain].tolist()), tuple(levels[doubtful & ~certain].tolist()))
+
+
+def heaped(values: Floats, codes: Collection[float]) -> list[float]:
+    """Pick those of other columns' codes that are far commoner in this one than the values around them."""
+    levels, times = np.unique(values[~np.isnan(values)], return_counts=True)
+    if len(levels) < 2 * _FEWEST_GRADES:
+        return []
+    places = np.flatnonzero(_is_among(levels, np.array([*codes])) & (np.abs(levels) >= 9)).tolist()
+    around = [np.r_[times[max(place - 2, 0) : place], times[place + 1 : place + 3]] for place in places]
+    return [float(levels[j]) for j, its in zip(places, around, strict=True) if times[j] >= 3 * its.mean()]
 
 
 def is_declared_code(code: int, values: Floats) -> bool:

@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import get_args
 
 import numpy as np
 import pandas as pd
 
-from ess_core.data.meaning.codes import blanked, codes_in, codes_in_table
+from ess_core.data.meaning.codes import MOST_EXAMINED_ALONE, Codes, blanked, codes_in, codes_in_table, heaped
 from ess_core.data.meaning.groups import are_few, are_labels, as_groups
 from ess_core.data.options import DateOrder, Options, values_by_column
 from ess_core.data.parsing.cells import Notation
@@ -57,11 +58,13 @@ class Meanings:
     table: Table = field(init=False)
 
     def __post_init__(self) -> None:
+        self.given = self.given.with_groups(self.uses.groups)
         self._rows: dict[int, Floats] = {}
         self._text = dict(self.given.text)
         self._said: dict[str, list[str]] = defaultdict(list)  # by a sentence with a gap, the names for it
         self._doubtful_codes: dict[str, tuple[float, ...]] = {}
         self._doubtful_dates: list[str] = []
+        self._stated_codes: set[float] = set()
         self._blank_stated_codes()
         self._count_days()
         self._blank_evident_codes()
@@ -109,6 +112,7 @@ class Meanings:
                     )
                 else:
                     self._rows[row] = blanked(self._values(row), numbers)
+                    self._stated_codes.update(numbers)
 
     def _count_days(self) -> None:
         uses = self.uses
@@ -139,6 +143,11 @@ class Meanings:
         is_open[named] = False
         found = codes_in_table(table, np.flatnonzero(is_open))
         found |= {row: codes_in(self._values(row)) for row in named}
+        shared = {*self._stated_codes, *(code for its in found.values() for code in chain(*its))}
+        for row in [*named, *np.flatnonzero(is_open)[:MOST_EXAMINED_ALONE].tolist()] if shared else ():
+            own = found.get(row, Codes())
+            if heaps := heaped(self._values(row), shared - {*chain(*own)}):
+                found[row] = own._replace(doubtful=(*own.doubtful, *heaps))
         for row, (certain, doubtful) in sorted(found.items()):
             name = table.names[row]
             if certain:
