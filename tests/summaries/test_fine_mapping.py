@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 import ess_core
 from ess_core.examples.families import siblings
@@ -173,6 +173,46 @@ def test_a_mixed_models_z_scores_among_relatives_give_only_the_true_signal(in_sa
     result = ess_core.fit_summary(z, np.corrcoef(X[:140]), n, **told, **QUICK)
     assert [f"variant{cause + 1}" in members for members in sets_of(result)] == [True]
     assert not findings(result) and "mixed model" in " ".join(result.dataset.notes)
+
+
+def test_z_scores_that_would_explain_more_than_everything_are_not_exact():
+    rng = np.random.default_rng(5)
+    ld = np.corrcoef(rng.normal(size=(150, 200)))
+    z = 1.3 * np.linalg.cholesky(ld) @ rng.normal(size=150)
+    assert ess_core.fit_summary(z, ld, 200, in_sample=True, sweeps=1, burn_in=0).dataset.panel_size == 200
+
+
+def test_a_strong_variant_that_lacks_samples_makes_the_own_ld_inexact():
+    simulated = locus()
+    own = panel_vcf(simulated.table, simulated.doses)
+    for name, size in (("rs16", N), (simulated.z.abs().idxmin(), None)):
+        table = simulated.table.assign(n=np.where(simulated.table["id"] == name, 0.9 * N, N))
+        assert prepared(written(table), own, in_sample=True).panel_size == size
+
+
+def test_the_wald_z_of_a_large_odds_ratio_becomes_a_correlation_and_keeps_its_effect():
+    rng, n = np.random.default_rng(6), 60_000
+    x = rng.binomial(2, 0.2, n)
+    y = rng.random(n) < special.expit(1.3 * x - 4.5)
+    X, fit = np.column_stack([np.ones(n), x]), np.array([-4.5, 1.3])
+    for _ in range(6):
+        mean = special.expit(X @ fit)
+        covariance = np.linalg.inv(X.T * mean * (1 - mean) @ X)
+        fit += covariance @ X.T @ (y - mean)
+    se, r = covariance[1, 1] ** 0.5, np.corrcoef(x, y)[0, 1]
+    table = pd.DataFrame({"SNP": ["a", "b"], "OR": [np.exp(fit[1]), 1.0], "SE": se, "N": n})
+    data = ess_core.fit_summary(table, np.eye(2), in_sample=True, sweeps=1, burn_in=0).dataset
+    assert fit[1] / se < 0.95 * r * n**0.5
+    assert data.response_correlations[0] == pytest.approx(r, rel=0.02) and data.panel_size == n
+    slopes = data.response_correlations * data.response_length / data.predictors.length
+    assert slopes[0] == pytest.approx(fit[1])
+
+
+def test_noisy_z_scores_never_divide_the_strongest_away():
+    rng = np.random.default_rng(7)
+    z = locus().ld().to_numpy()[15] * 19 + rng.normal(scale=0.9, size=60)
+    result = ess_core.fit_summary(z, locus().ld().to_numpy(), 20_000, panel_size=20_000, **QUICK)
+    assert len(result.signals) == 1 and "a further signal with a z under" in " ".join(result.dataset.notes)
 
 
 def test_the_real_flip_is_named_and_the_cause_is_found(shared_data):

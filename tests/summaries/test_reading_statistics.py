@@ -11,17 +11,21 @@ from ess_core.data.files import InputFile
 from ess_core.data.loading import read_study
 from ess_core.data.summaries import association_file
 from ess_core.data.summaries import locus as locus_module
+from ess_core.data.summaries.departures import wald_to_score
 from ess_core.data.summaries.study import SummaryStudy
 from ess_core.support.errors import InputError
 from tests.support.summary_files import FORMATS, VARIANTS, N, locus, panel_vcf, prepared, written
 
 
-def assert_as_simulated(data):
-    table = locus().table
+def assert_as_simulated(data, of_odds=False):
+    table, r = locus().table, np.corrcoef(locus().y, locus().doses)[0, 1:]
+    if of_odds:
+        z = table["z"].to_numpy() * wald_to_score(table["z"].to_numpy(), table["se"].to_numpy())
+        r = z / np.sqrt(z**2 + N - 2)
     assert list(data.predictors.names) == list(table["id"])
     assert list(data.account.counted_alleles) == list(table["ea"])
     assert data.n == N
-    assert data.response_correlations == pytest.approx(np.corrcoef(locus().y, locus().doses)[0, 1:], abs=1e-5)
+    assert data.response_correlations == pytest.approx(r, abs=1e-5)
     assert data.predictors.correlations[0, 1:] == pytest.approx(
         (1 - data.ridge) * np.corrcoef(locus().panel)[0, 1:]
     )
@@ -32,7 +36,7 @@ def assert_as_simulated(data):
 @pytest.mark.parametrize("name", FORMATS)
 def test_every_format_gives_the_same_data(name):
     text = written(locus().table, name, sep=" " if name in ("REGENIE", "FINEMAP") else "\t")
-    assert_as_simulated(prepared(text, n=None if "=n" in FORMATS[name] else N))
+    assert_as_simulated(prepared(text, n=None if "=n" in FORMATS[name] else N), "=odds" in FORMATS[name])
 
 
 def test_gwas_vcf_with_two_traits():

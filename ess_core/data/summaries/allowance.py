@@ -26,6 +26,8 @@ _STRONGEST, _SPREAD = 100, 700
 # 1/m, and one of uncommon alleles has more.
 _ERROR_BY_SIZE = 1.25  # the variance of one of a panel's correlations, times m
 _RIDGE_BY_ERROR = 5.0  # the ridge over that variance
+# Of the largest chi-square, by a fitted inflation. That there is a signal owes nothing to the LD.
+_LEAST_LEFT = 2.5 * SIGNAL_COST
 _RIDGES = np.geomspace(LEAST_RIDGE, 0.99, 60)
 _LEAST_GAIN = 4.0  # in chi-square, for which a larger ridge is taken
 
@@ -119,6 +121,15 @@ def own_ridge(z: Floats, windows: Sequence[Window]) -> float:
     return _likeliest_ridge(values[values < _FLAT], parts[values < _FLAT], least)
 
 
+def most_explained(z: Floats, windows: Sequence[Window]) -> float:
+    """Return the largest chi-square of a whole window. With the study's own LD it is n at most."""
+    parts = (np.square(z[window.members] @ window.vectors) for window in windows)
+    return max(
+        float(np.sum(squares / np.maximum(window.values, _FLAT)))
+        for squares, window in zip(parts, windows, strict=True)
+    )
+
+
 def allowance_for_size(z: Floats, ld: Floats, kept: Bools, n: float, panel_size: float) -> Allowance:
     """What a panel of this size needs even if it is from the study's own population."""
     error = _ERROR_BY_SIZE / panel_size
@@ -132,13 +143,14 @@ def fit_allowance(
 ) -> tuple[Allowance, float]:
     """The allowance for the panel's size, raised as far as the z scores call for, and their cost under it."""
     allowance = least = allowance_for_size(z, ld, kept, n, panel_size)
+    most = max(least.inflation, float(np.max(z[kept] ** 2)) / _LEAST_LEFT)
     for _ in range(3):
         fit = quick_fit(z, ld, kept, allowance)
         values, parts = _in_eigenbasis(fit.residuals, windows)
         narrow = values < _NARROW
         ridge = _likeliest_ridge(values[narrow], parts[narrow] / np.sqrt(allowance.inflation), least.ridge)
         error = max(_ERROR_BY_SIZE / panel_size, ridge / _RIDGE_BY_ERROR)
-        allowance = Allowance(ridge, _inflation(fit.explained, n, error))
+        allowance = Allowance(ridge, min(_inflation(fit.explained, n, error), most))
     variances = allowance.inflation * ((1 - ridge) * np.maximum(values, 0) + ridge)
     return allowance, float(np.sum(np.log(variances) + parts**2 / variances)) + SIGNAL_COST * len(fit.leads)
 

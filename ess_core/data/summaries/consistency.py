@@ -16,6 +16,7 @@ from ess_core.data.summaries.allowance import (
     Window,
     allowance_for_size,
     fit_allowance,
+    most_explained,
     own_ridge,
     quick_fit,
     windows_of,
@@ -33,6 +34,7 @@ _SOME_LD, _MOST_WITNESSES = 0.03, 100  # Chance seldom gives such an r² in a pa
 _LOOKED_AT, _SUSPECTS = 20, 3
 _PATIENCE = 15  # changes in a row that gain nothing
 _OWN_RIDGE = 1e-3  # what the study's own LD may need, through rounding, covariates or missing calls
+_MOST_EXPLAINED = 1.02  # of the variance: all of it, with room for rounding
 
 
 class Finding(IntEnum):
@@ -88,7 +90,8 @@ def check_consistency(
     check = _Check(z, ld, windows, is_own=panel_size is None)
     if panel_size is None:
         check.mend(Allowance(_OWN_RIDGE))
-        if (ridge := own_ridge(check.z, windows)) > _OWN_RIDGE:
+        ridge = own_ridge(check.z, windows)
+        if ridge > _OWN_RIDGE or most_explained(check.z, windows) > _MOST_EXPLAINED * n:
             return check_consistency(z, ld, windows_of(z, ld, n), n, n)
         allowance = Allowance(ridge if ridge > 10 * LEAST_RIDGE else 0.0)
         return Consistency(z, check.expected(Allowance(_OWN_RIDGE)), check.findings, allowance, None)

@@ -7,8 +7,10 @@ from ess_core.data.account import Account
 from ess_core.data.marker_map import make_map, map_for
 from ess_core.data.options import Options
 from ess_core.data.sufficient import CorrelatedColumns
+from ess_core.data.summaries.allowance import SIGNAL_COST
 from ess_core.data.summaries.consistency import Consistency, Finding
 from ess_core.data.summaries.data import SummaryData, variant_table
+from ess_core.data.summaries.departures import wald_to_score, why_inexact
 from ess_core.data.summaries.fading import fade, fitted_reach
 from ess_core.data.summaries.locus import RegionRows, too_many
 from ess_core.data.summaries.matching import is_frequency_of_other_allele, match_variants, settle_strands
@@ -24,9 +26,9 @@ from ess_core.support.wording import count, shorten, some, suggestion
 ASSUMED_PANEL_SIZE = 500  # about that of a population in the 1000 Genomes Project
 
 _LEAST_SHARE_OF_SAMPLES = 0.7
-_MOST_OTHER_SAMPLES = 0.01  # the share by which the study's own panel may be larger or smaller
 _WIDEST_LOCUS, _LONGEST_CHROMOSOME = 10**7, 10**9
 _SUGGESTIVE_Z = 4.0
+_MASKING_INFLATION = 2.0
 _REASONS = {
     Finding.CONTRADICTED: "its neighbours contradict its z",
     Finding.SUBTRACTED: "a signal only by subtracting doubtful LD",
@@ -62,13 +64,16 @@ def summary_data(
     if used.empty:
         raise InputError(f"No variant of {source} is left. {' '.join(_losses(rows))}")
     check_room("The matrix of LD", len(used) ** 2, 16)
-    is_own = options.in_sample and _has_as_many(panel, options.n or used["n"].max())
+    z, se, signs = (used[each].to_numpy() for each in ("z", "se", "sign"))
+    stretch = wald_to_score(z, se) if units == "log-odds" else np.ones(len(z))
+    doubt = why_inexact(panel, used, options.n, stretch)
+    is_own, z, se = options.in_sample and not doubt, z * stretch, se / stretch
     # With the study's own LD, a missing call was filled with the mean, which weakens r just as using n does.
     own_n = n if is_own else (used["n"] * n / _usual(used["n"])).fillna(n).to_numpy()
-    z, signs = used["z"].to_numpy(), used["sign"].to_numpy()
     with_response = z / np.sqrt(z**2 + np.maximum(own_n - 2, 1))
     scores = signs * with_response * np.sqrt(n)
-    size = None if is_own else options.panel_size or panel.size or ASSUMED_PANEL_SIZE
+    assumed = n if options.in_sample else ASSUMED_PANEL_SIZE
+    size = None if is_own else options.panel_size or panel.size or assumed
     ld = panel.correlations(used["partner"].to_numpy())
     ld, consistency, mending = checked_ld(source, panel.source, scores, ld, n, size)
     for finding, reason in _REASONS.items():
@@ -76,7 +81,7 @@ def summary_data(
     is_flipped, kept = consistency.findings == Finding.FLIPPED, consistency.kept
     if consistency.panel_size is not None:
         mending += _fade(ld, np.where(is_flipped, -scores, scores), used, consistency)
-    length = np.sqrt(n - 1) / (used["se"] * np.sqrt(z**2 + own_n - 2)).to_numpy()
+    length = np.sqrt(n - 1) / (se * np.sqrt(z**2 + own_n - 2))
     has_units = bool(np.isfinite(length[kept]).all())
     names = pd.Index(used["variant"][kept], dtype=object)
     columns = CorrelatedColumns(
@@ -89,7 +94,7 @@ def summary_data(
         *_changes(used, is_flipped, panel),
         *_losses(rows),
         *_breadth(used, consistency),
-        _allowance(consistency, panel, options, is_own),
+        _allowance(consistency, panel, options, doubt),
         *([] if has_units else ["There are no standard errors, so effects are in standard deviations."]),
     ]
     lost = rows[rows["lost"] != ""].groupby("lost", sort=False)["variant"]
@@ -143,11 +148,6 @@ def _sample_size(source: str, rows: pd.DataFrame, options: Options) -> int:
             "n",
         )
     return round(n)
-
-
-def _has_as_many(panel: Panel, tested: float) -> bool:
-    """Whether a panel can be just the samples that were tested. Often it holds some without the trait."""
-    return panel.size is None or abs(panel.size - tested) <= _MOST_OTHER_SAMPLES * tested
 
 
 def _filter(rows: pd.DataFrame, options: Options, weights: Weights | None) -> None:
@@ -236,17 +236,20 @@ def _breadth(used: pd.DataFrame, consistency: Consistency) -> list[str]:
     return ["These span many loci, and each widens the allowance for all. One region at a time finds more."]
 
 
-def _allowance(consistency: Consistency, panel: Panel, options: Options, is_own: bool) -> str:
+def _allowance(consistency: Consistency, panel: Panel, options: Options, doubt: str) -> str:
     ridge, inflation = consistency.allowance
     if consistency.panel_size is None:
         return "The LD is the study's own, so it is taken as exact."
-    if is_own:
-        cause = "The z scores are not quite those of this LD, so it is not taken as exact"
-    elif options.in_sample:
-        cause = f"{panel.source} has {panel.size:,} samples, unlike the study, so it is not taken as exact"
+    if options.in_sample:
+        cause = f"{doubt or 'The z scores are not quite those of this LD'}, so the LD is not taken as exact"
     elif options.panel_size or panel.size:
         cause = f"The LD is from a panel of {consistency.panel_size:,.0f} samples"
     else:
         cause = f"The LD is taken to be from a panel of {ASSUMED_PANEL_SIZE} other samples (--panel-size)"
     divided = f", and chi-squares divided by {inflation:.2f}" if inflation >= 1.005 else ""
-    return f"{cause}. To allow for its errors, correlations are shrunk by {ridge:.1%}{divided}."
+    said = f"{cause}. To allow for its errors, correlations are shrunk by {ridge:.1%}{divided}."
+    if inflation < _MASKING_INFLATION:
+        return said
+    return (
+        f"{said} So a further signal with a z under about {np.sqrt(SIGNAL_COST * inflation):.0f} goes unseen."
+    )
