@@ -273,3 +273,16 @@ def test_the_live_plot_marks_a_peak_that_is_in_doubt(X, noise):
     plot, inclusion = InclusionPlot(), np.r_[0.9, np.zeros(59), 0.8]
     plot.show(dataset_from_frames(X, noise), inclusion, doubtful={60})
     assert plot.names.data["name"] == ["m0", "⚠ rare"]
+
+
+@pytest.mark.parametrize("responses", [1, 2])
+def test_a_signal_that_only_bends_the_line_of_a_skewed_predictor_is_in_doubt(responses):
+    rng = np.random.default_rng(0)
+    logs = rng.normal(size=(400, 20))
+    logs[:, 1] = 1.7 * logs[:, 0] + 0.2 * logs[:, 1]
+    y = logs[:, [0]] + 0.7 * rng.normal(size=(400, responses))
+    result = ess_core.fit(np.exp(logs + 3), y, sweeps=500)
+    cautions = result.signals.set_index("lead")["caution"]
+    assert cautions.to_dict() == {"x1": "", "x2": "It may only be bending the line of x1."}
+    assert [concern["kind"] for concern in result.concerns] == ["curve"]
+    assert not ess_core.fit(np.exp(logs + 3), y - logs[:, [0]] + np.exp(logs[:, [0]]), sweeps=500).concerns

@@ -10,6 +10,7 @@ from ess_core.data.dataset import Dataset
 from ess_core.model.products.regression import Regression
 from ess_core.model.target import Target
 from ess_core.posterior.checks import (
+    curves,
     kinship_fit,
     lost_samples,
     missing_genotypes,
@@ -32,6 +33,7 @@ RECHECKS: tuple[Rechecker, ...] = (
     outliers.recheck,
     skew.recheck,
     missing_genotypes.recheck,
+    curves.recheck,
 )
 # In the order in which they are shown.
 CHECKS: tuple[Check, ...] = (
@@ -41,6 +43,7 @@ CHECKS: tuple[Check, ...] = (
     skew.concern,
     outliers.concern,
     missing_genotypes.concern,
+    curves.concern,
     relatedness.concern,
     kinship_fit.concern,
     model_size.concern,
