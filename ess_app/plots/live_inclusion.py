@@ -19,7 +19,7 @@ MAX_DOTS = 100  # only these carry a name for the pointer: text costs far more t
 LEAST_DOTTED = 0.01
 MAX_NAMES = 8
 LEAST_NAMED = 0.1
-_NAME_PIXELS, _NAME_HEIGHT = 12, 1.1
+_NAME_PIXELS, _NAME_HEIGHT = 12, 1.13
 
 
 class InclusionPlot:
@@ -47,7 +47,7 @@ class InclusionPlot:
         )
         dots = plot.scatter("x", "probability", size=6, source=self._dots, color=POSTERIOR, line_width=0)
         leader = {"color": GREY, "line_dash": "dotted", "level": "underlay"}
-        plot.segment("x", _NAME_HEIGHT, "peak", "probability", source=self.names, **leader)
+        plot.segment("x", _NAME_HEIGHT - 0.05, "peak", "probability", source=self.names, **leader)
         plot.on_event(RangesUpdate, lambda _: self._place_names())
         plot.on_change("inner_width", lambda attr, old, new: self._place_names())
         plot.text(
@@ -56,6 +56,7 @@ class InclusionPlot:
             "name",
             source=self.names,
             text_align="center",
+            text_baseline="middle",  # or a low plot would cut the names off
             text_font={"value": FONT},
             text_font_size=f"{_NAME_PIXELS}px",
             text_font_style="bold",

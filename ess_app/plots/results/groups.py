@@ -62,8 +62,12 @@ def groups_plot(dataset: Dataset, cells: CrossedGroups, values: Floats, response
         plot.add_tools(HoverTool(renderers=[marks], tooltips="mean @mean of @n samples", visible=False))
         items.append(LegendItem(label={"value": plot_text(short_label(label))}, renderers=[marks]))
     if cells.second is not None:
-        title = LegendItem(label={"value": plot_text(f"{_title(dataset, second.name)}:")})
-        plot.add_layout(Legend(items=[title, *items], **(LEGEND | {"spacing": 4})), "above")
+        style = {
+            f"title_{key}": LEGEND[f"label_{key}"] for key in ("text_color", "text_font", "text_font_size")
+        }
+        legend = Legend(items=items, title=plot_text(_title(dataset, second.name)), **LEGEND, **style)
+        legend.update(title_text_font_style="normal", title_standoff=0, spacing=4)
+        plot.add_layout(legend, "above")
     return saved_as(plot, "predictor")
 
 
