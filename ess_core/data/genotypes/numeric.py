@@ -169,7 +169,8 @@ def _remarks(survey: Survey, found: _Doses) -> tuple[str, ...]:
     suspects = [(-1, 0)] if low == -1 else [(high, high - 1), (0, 1)] if low == 0 and high % 2 else []
     doubtful = [end for end, beside in suspects if _may_be_no_call(values, end, beside, low, high)]
     if doubtful and survey.seems_to_be_markers:
-        raise undecided(survey.table.source, list(map(str, range(low, high + 1))), "plain numbers")
+        written = [str(code) for code in range(low, high + 1) if code in values]
+        raise undecided(survey.table.source, written, "plain numbers")
     if doubtful:
         return (
             f"The values from {low} to {high} are taken as they stand. If they are genotypes and "

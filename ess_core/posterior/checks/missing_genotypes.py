@@ -4,6 +4,7 @@ import numpy as np
 
 from ess_core.data.gaps import filled_calls
 from ess_core.data.refilling import can_use_neighbours
+from ess_core.data.terms.dominance import are_genotypes
 from ess_core.posterior.checks.case import Case
 from ess_core.posterior.checks.concern import Concern, Recheck, Rerun, Sketch
 from ess_core.posterior.checks.rechecking import Rechecked
@@ -61,7 +62,10 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
     if not failed and not gappy:
         return None
     lead = [*failed, *gappy][0]
-    said = [f"{case.predictor_names([lead])} lacks {shares[lead]:.0%} of its calls, and they were filled in."]
+    cells, columns = ("calls", "markers") if are_genotypes(dataset) else ("values", "predictors")
+    said = [
+        f"{case.predictor_names([lead])} lacks {shares[lead]:.0%} of its {cells}, and they were filled in."
+    ]
     if failed:
         said.append("The typed samples vary more than the others, as when only extremes are typed.")
         said.append(f"Allowing for that, {rechecked.casualties(KIND)} would be gone.")
@@ -72,8 +76,8 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
         remedies.append(NEIGHBOURS)
     limit = np.floor(10 * min(shares[[*failed, *gappy]].min() - 1e-6, LARGE_SHARE)) / 10 or 0.05
     if (shares <= limit).any():
-        remedies.append(Rerun(f"Leave out markers over {limit:.0%} missing", {"max_missing": float(limit)}))
-    title = "A signal leans on filled calls"
+        remedies.append(Rerun(f"Leave out {columns} over {limit:.0%} missing", {"max_missing": float(limit)}))
+    title = f"A signal leans on filled {cells}"
     return Concern(
         KIND, title, " ".join(said), _sketch(case, lead), tuple(remedies), rechecked.cautions(KIND)
     )
