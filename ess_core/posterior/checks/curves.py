@@ -34,7 +34,7 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
         return None  # A straight line in the log odds is a curve in the share of cases.
     for lead, scores in _scores_of_skewed(case, fit.leads).items():
         bend = fit.left_of(scores)
-        spread = max((bend @ bend) * (fit.residuals @ fit.residuals), DEPENDENT)
+        spread = max(float(bend @ bend) * float(fit.residuals @ fit.residuals), DEPENDENT)
         gains[lead] = fit.dof * (bend @ fit.residuals) ** 2 / spread
     if not gains or (max(gains.values()) < LEAST_GAIN and not rechecked.failed(KIND)):
         return None
