@@ -11,12 +11,12 @@ import numpy as np
 
 from ess_core.data.dataset import Dataset
 from ess_core.model.priors.prior import Prior
-from ess_core.sampling.allocation import new_chain, new_designs, new_residuals
 from ess_core.sampling.neighbourhood import Neighbourhood
 from ess_core.sampling.problem import Problem
 from ess_core.sampling.settings import MAX_SWEEPS, Settings
 from ess_core.support.arrays import Floats, Ints
 from ess_core.support.errors import InputError, whole_number
+from tests.support.neighbourhood import new_neighbourhood
 
 Members = tuple[int, ...]  # members, in rising order
 
@@ -63,7 +63,7 @@ def shotgun_search(
     if not tau_prior.is_fixed:
         raise InputError("Shotgun search needs a fixed tau.", "tau")
     problem = Problem.of(dataset, prior, settings)
-    neighbourhood = Neighbourhood(new_designs(problem, 1)[0], new_chain(problem), new_residuals(problem))
+    neighbourhood = new_neighbourhood(problem)
 
     @lru_cache(maxsize=max(1, REMEMBERED_SCORES // (dataset.p * problem.cap)))
     def kinds_around(model: Members) -> list[_Kind]:

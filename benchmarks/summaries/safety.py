@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from scipy.stats import zscore
 
 from benchmarks.real_data import DEFAULT_FOLDER
 from benchmarks.report import hardware, table
@@ -77,8 +78,8 @@ def traits(genotypes: Table, design: Design, largest_z: float, rng: np.random.Ge
         doses = doses[varies & (np.abs(means - 1) <= 1 - 2 * LEAST_MAF)][:MARKERS]
         if len(doses) < MARKERS:
             continue
-        n, X = len(study), _standardised(doses[:, study])
-        X = _standardised(X @ whitening) if design.background else X
+        n, X = len(study), zscore(doses[:, study], axis=1)
+        X = zscore(X @ whitening, axis=1) if design.background else X
         tested, causes = X @ X.T / n, rng.choice(MARKERS, 2, replace=False)
         effects = np.array([1, rng.uniform(0.5, 1)]) * rng.choice([-1, 1], 2)
         effects *= largest_z / np.sqrt(largest_z**2 + n) / np.abs(tested[:, causes] @ effects).max()
@@ -92,14 +93,10 @@ def traits(genotypes: Table, design: Design, largest_z: float, rng: np.random.Ge
         yield Trait(causes, z, flipped, np.corrcoef(doses[:, study]), np.corrcoef(doses[:, panel]), n, size)
 
 
-def _standardised(rows: Floats) -> Floats:
-    return (rows - rows.mean(axis=1, keepdims=True)) / rows.std(axis=1, keepdims=True)
-
-
 def _whitening(genotypes: Table, study: Ints, share: float) -> Floats:
     """The matrix that makes related samples independent, as a mixed model does."""
     doses = genotypes.read(slice(None))[:, study]
-    markers = _standardised(doses[doses.std(axis=1) > 0])
+    markers = zscore(doses[doses.std(axis=1) > 0], axis=1)
     values, vectors = np.linalg.eigh(markers.T @ markers / len(markers))
     return vectors / np.sqrt(share * values + 1 - share) @ vectors.T
 

@@ -1,6 +1,7 @@
 """What a summary or a caption says of relatedness."""
 
 from ess_core.data.base import Data
+from ess_core.data.dataset import Dataset
 from ess_core.posterior.posterior import Posterior
 from ess_core.results.signal_wording import chance
 
@@ -19,9 +20,10 @@ def allowed_for(data: Data) -> list[str]:
 
 def about_background(posterior: Posterior) -> list[str]:
     """Say how much follows kinship, and at what price. There is no remark for a run without it."""
+    if isinstance(posterior.dataset, Dataset) and posterior.dataset.random_effects:
+        return [f"Relatedness is allowed for, by principal components. {_OF_ALL_MARKERS}"]
     if posterior.background_share is None:
-        is_related = "relatedness" in allowed_for(posterior.dataset)[-1:]
-        return [f"Relatedness is allowed for, by principal components. {_OF_ALL_MARKERS}"] * is_related
+        return []
     mean, low, high = map(chance, posterior.background_share)
     price = _BY_CHROMOSOME if posterior.dataset.kinship_source == "loco" else _OF_ALL_MARKERS
     return [

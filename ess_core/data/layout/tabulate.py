@@ -73,8 +73,8 @@ def variables_of(
             )
             if any(map(cells.NOT_DETECTED_OR_DONE.fullmatch, spellings)):
                 table.faults[names[variable]] += " If it means too little to detect, write <LOD."
-            if not spoilt[row] and not is_free_text(groups := _as_text(words, codes, numbers)):
-                table.possible_groups[names[variable]] = groups
+            if not spoilt[row] and not is_free_text(pd.Categorical(numbers)):
+                table.possible_groups[names[variable]] = _as_text(words, codes, numbers)
         elif all(map(cells.is_number, words[codes > 0])):
             table.faults[names[variable]] = (
                 f"In {grid.source}, {names[variable]} has another decimal mark than most of the numbers, "

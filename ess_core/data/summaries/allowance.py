@@ -26,7 +26,7 @@ _STRONGEST, _SPREAD = 100, 700
 # 1/m, and one of uncommon alleles has more.
 _ERROR_BY_SIZE = 1.25  # the variance of one of a panel's correlations, times m
 _RIDGE_BY_ERROR = 5.0  # the ridge over that variance
-# Of the largest chi-square, by a fitted inflation. That there is a signal owes nothing to the LD.
+# What a fitted inflation must leave of the largest chi-square. That there is a signal owes nothing to the LD.
 _LEAST_LEFT = 2.5 * SIGNAL_COST
 _RIDGES = np.geomspace(LEAST_RIDGE, 0.99, 60)
 _LEAST_GAIN = 4.0  # in chi-square, for which a larger ridge is taken
@@ -123,11 +123,8 @@ def own_ridge(z: Floats, windows: Sequence[Window]) -> float:
 
 def most_explained(z: Floats, windows: Sequence[Window]) -> float:
     """Return the largest chi-square of a whole window. With the study's own LD it is n at most."""
-    parts = (np.square(z[window.members] @ window.vectors) for window in windows)
-    return max(
-        float(np.sum(squares / np.maximum(window.values, _FLAT)))
-        for squares, window in zip(parts, windows, strict=True)
-    )
+    by_window = (_in_eigenbasis(z, [window]) for window in windows)
+    return max(float(np.sum(parts**2 / np.maximum(values, _FLAT))) for values, parts in by_window)
 
 
 def allowance_for_size(z: Floats, ld: Floats, kept: Bools, n: float, panel_size: float) -> Allowance:

@@ -60,6 +60,11 @@ class Consistency:
     def kept(self) -> Bools:
         return self.findings <= Finding.FLIPPED
 
+    @property
+    def mended(self) -> Floats:
+        """The z scores, with the flipped ones turned back."""
+        return np.where(self.findings == Finding.FLIPPED, -self.observed, self.observed)
+
 
 def most_mended(variants: int) -> int:
     """Return the most flips that are mended. With more, the two files are not coded alike."""

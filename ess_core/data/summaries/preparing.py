@@ -80,7 +80,7 @@ def summary_data(
         rows.loc[used.index[consistency.findings == finding], "lost"] = reason
     is_flipped, kept = consistency.findings == Finding.FLIPPED, consistency.kept
     if consistency.panel_size is not None:
-        mending += _fade(ld, np.where(is_flipped, -scores, scores), used, consistency)
+        mending += _fade(ld, used, consistency)
     length = np.sqrt(n - 1) / (se * np.sqrt(z**2 + own_n - 2))
     has_units = bool(np.isfinite(length[kept]).all())
     names = pd.Index(used["variant"][kept], dtype=object)
@@ -167,13 +167,13 @@ def _filter(rows: pd.DataFrame, options: Options, weights: Weights | None) -> No
         rows.loc[is_lost & (rows["lost"] == ""), "lost"] = reason
 
 
-def _fade(ld: Floats, z: Floats, used: pd.DataFrame, consistency: Consistency) -> list[str]:
+def _fade(ld: Floats, used: pd.DataFrame, consistency: Consistency) -> list[str]:
     """Let the LD fade in place if it should, by position or else by the order of the rows, and say so."""
     places, unit = np.arange(len(used), dtype=float), "rows"
     if used["position"].notna().all():
         places = pd.factorize(used["chromosome"])[0] * _LONGEST_CHROMOSOME + used["position"].to_numpy()
         unit = "bp"
-    reach = fitted_reach(z, ld, places, consistency.kept, consistency.allowance)
+    reach = fitted_reach(consistency.mended, ld, places, consistency.kept, consistency.allowance)
     fade(ld, places, reach)
     if np.isinf(reach):
         return []

@@ -35,8 +35,8 @@ def checked_ld(
         windows = windows_of(z, ld, panel_size)
         notes.append(f"Set the negative eigenvalues of {panel} to 0. The lowest was {lowest:.2g}.")
     consistency = check_consistency(z, ld, windows, n, panel_size)
-    mended, size = np.where(consistency.findings == Finding.FLIPPED, -z, z), panel_size or n
-    if absorption := fitted_absorption(mended, ld, consistency.kept, n, size):
+    size = panel_size or n
+    if absorption := fitted_absorption(consistency.mended, ld, consistency.kept, n, size):
         ld = absorbed(ld, absorption)
         consistency = check_consistency(z, ld, windows_of(z, ld, size), n, size)
         notes.append(

@@ -21,11 +21,8 @@ def recheck(trial: Trial) -> Recheck | None:
     others = [lead for lead in trial.fit.leads if lead != trial.signal.lead]
     if not (scores := _scores_of_skewed(trial.case, others)):
         return None
-    bends, pair = trial.left_of(np.column_stack([*scores.values()])), np.column_stack([trial.x, trial.y])
-    pair -= bends @ np.linalg.lstsq(bends, pair)[0]
-    (xx, xy), (_, yy) = pair.T @ pair
     caution = f"It may only be bending the line of {trial.case.predictor_names(list(scores))}."
-    return Recheck(KIND, xy**2 / max(xx * yy, DEPENDENT), caution)
+    return Recheck(KIND, trial.explained(beside=np.column_stack([*scores.values()])), caution)
 
 
 def concern(case: Case, rechecked: Rechecked) -> Concern | None:

@@ -61,16 +61,21 @@ class Trial:
         """What the other leads leave of variables that are already free of the covariates."""
         return self.fit.left_of(adjusted) + np.multiply.outer(self.x, self.x @ adjusted)
 
-    def explained(self, y: Floats | None = None, without: Sequence[int] = ()) -> float:
+    def explained(
+        self, y: Floats | None = None, without: Sequence[int] = (), beside: Floats | None = None
+    ) -> float:
         """The share of `y`, by default the trial's own, that the lead explains if these samples are left out.
 
-        Giving a sample a covariate of its own is the same as leaving it out.
+        Giving a sample a covariate of its own is the same as leaving it out. `beside` takes the place of
+        `without`, with other columns to allow for, already free of the covariates.
         """
         pair = np.column_stack([self.x, self.y if y is None else y])
         if len(without):
             indicators = np.zeros((len(pair), len(without)))
             indicators[list(without), np.arange(len(without))] = 1
-            own = self.left_of(self.case.regression.adjust(indicators))
+            beside = self.case.regression.adjust(indicators)
+        if beside is not None:
+            own = self.left_of(beside)
             pair -= own @ (np.linalg.pinv(own.T @ own, DEPENDENT, True) @ (own.T @ pair))
         (xx, xy), (_, yy) = pair.T @ pair
         has_turned = xy * (self.x @ self.y) <= 0
