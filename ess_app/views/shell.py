@@ -32,6 +32,12 @@ class QuickLayout(JSComponent):
     _esm = files(__package__).joinpath("quick_layout.js").read_text(encoding="utf-8")
 
 
+class UndrawnText(JSComponent):
+    """An invisible element that lets text be changed before the browser has drawn it."""
+
+    _esm = files(__package__).joinpath("undrawn_text.js").read_text(encoding="utf-8")
+
+
 def _logout_link(path: str) -> pn.pane.HTML:
     link = markup('<a href="{}" style="color: #fff; font-size: 14px; white-space: nowrap">Log out</a>', path)
     return pn.pane.HTML(str(link), align="center", styles={"margin-left": "auto"})
@@ -67,6 +73,7 @@ class Shell:
             page.ticker.echo,
             Address(page),
             QuickLayout(width=0, height=0, margin=0),
+            UndrawnText(width=0, height=0, margin=0),
         ]
         if logout_path is not None:
             header.append(_logout_link(logout_path))

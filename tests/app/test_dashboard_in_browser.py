@@ -103,3 +103,14 @@ def test_bad_input_is_explained_beside_its_control_and_loses_nothing(dashboard, 
     dashboard.run()
     dashboard.column("size", "y", until=lambda chains: len(chains) == 3)
     dashboard.see("τ", ".tab-run .notice.warning")
+
+
+def test_text_that_is_changed_before_it_is_drawn_appears(dashboard):
+    """A slow browser does this by chance while a tab opens. Here the order is forced."""
+    dashboard.page.evaluate("""async () => {
+      const text = new Bokeh.Models["panel.models.markup.HTML"]({visible: false, disable_math: true})
+      const view = await Bokeh.require("core/build_views").build_view(text)
+      text.setv({text: "Changed early", visible: true, width: 200})
+      view.render_to(document.body)
+    }""")
+    dashboard.see("Changed early")

@@ -48,7 +48,7 @@ class Dashboard:
         expect.set_options(timeout=patience_ms)
         self.context.on("request", self._note_request)
         self.context.on("console", lambda m: m.type == "error" and self.faults.append(f"console: {m.text}"))
-        self.context.on("weberror", lambda event: self.faults.append(f"exception: {event.error}"))
+        self.context.on("weberror", lambda event: self.faults.append(f"exception: {event.error.stack}"))
         self.context.on("dialog", self._dismiss)
         self.page = self.context.new_page()
 
