@@ -11,7 +11,7 @@ import ess_core
 from benchmarks.checks.genotypes import genotypes_of
 from benchmarks.kinship.__main__ import MICE
 from benchmarks.real_data import DEFAULT_FOLDER
-from benchmarks.terms import leaving_out, modes
+from benchmarks.terms import amounts, leaving_out, modes
 from ess_core.data.dataset import Dataset
 from ess_core.data.kinship.leaving_out import only_terms
 from ess_core.examples.intercross import intercross
@@ -20,7 +20,7 @@ from ess_core.examples.intercross import intercross
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "parts", nargs="*", help="dominance, false-alarms, interaction, factors, power or cost"
+        "parts", nargs="*", help="dominance, false-alarms, interaction, factors, logarithms, power or cost"
     )
     parser.add_argument("--traits", type=int, default=20)
     parser.add_argument("--seed", type=int, default=1)
@@ -46,6 +46,7 @@ def main() -> None:
         "false-alarms": on_both(modes.false_alarms),
         "interaction": on_both(modes.interaction),
         "factors": lambda rng: modes.factors(rng, given.traits),
+        "logarithms": lambda rng: amounts.logarithms(rng, given.traits),
         "power": lambda rng: leaving_out.power(rng, given.mice, given.traits),
         "cost": lambda _: leaving_out.cost(given.mice),
     }

@@ -8,7 +8,18 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from ess_core.choosing import binary, dominance, filled_calls, pairs, prior_size, relatives, scale, sex, ties
+from ess_core.choosing import (
+    binary,
+    curves,
+    dominance,
+    filled_calls,
+    pairs,
+    prior_size,
+    relatives,
+    scale,
+    sex,
+    ties,
+)
 from ess_core.choosing.pilot import Pilot
 from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
@@ -26,7 +37,9 @@ REMEDIES: tuple[Callable[[Pilot], Pilot], ...] = (
     binary.use_given_kinship,
     filled_calls.fill_from_neighbours,
     filled_calls.handicap_filled_markers,
+    curves.offer_logarithms,
     scale.rescale,
+    curves.offer_logarithms,  # What was straight on the old scale need not be on the new.
     ties.handicap_rare_predictors,
     relatives.allow_for_relatives,
     prior_size.widen,
@@ -54,7 +67,8 @@ def choose_model(data: Data, prior: Prior, settings: Settings) -> Model:
     with one_blas_thread():  # so that the choice does not depend on the number of cores
         for remedy in REMEDIES if settings.model == "auto" else ALWAYS:
             pilot = remedy(pilot)
-    return Model(with_terms(pilot.dataset, bool(pilot.settings.dominance), pilot.pairs), pilot.prior)
+    terms = with_terms(pilot.dataset, bool(pilot.settings.dominance), pilot.pairs, bool(pilot.curved))
+    return Model(terms, pilot.prior)
 
 
 def rough_problem(data: Data, prior: Prior, settings: Settings) -> Problem:

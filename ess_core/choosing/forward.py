@@ -9,7 +9,7 @@ from ess_core.model.priors.size import DEFAULT_MEAN
 from ess_core.model.products.base import DEPENDENT
 from ess_core.model.products.regression import Regression
 from ess_core.posterior.credible_sets import COVERAGE
-from ess_core.support.arrays import Floats, Ints
+from ess_core.support.arrays import Bools, Floats, Ints
 
 MOST_LEADS = 100
 _DOF_PER_LEAD = 4
@@ -19,6 +19,7 @@ _SCREEN = 1 / 3  # of the bar. The screen ignores what the leads and the covaria
 _LEAST_OWN = 0.01  # the share of a predictor's variance that they must leave
 # Of a lead's variation, in one sample. A marker with two carriers would explain their typing errors away.
 _MOST_LEVERAGE = 0.4
+_CLIPPED = 2  # samples at each end of such a predictor, without which it must still show its effect
 
 
 def bar(regression: Regression, leads: int = 0) -> float:
@@ -68,7 +69,7 @@ def forward(
     pool_size = max(_SMALLEST_POOL, min(_POOL, _POOL_VALUES // regression.dataset.n))
     while len(leads) < most and left @ left > DEPENDENT * (values @ values):
         pool = (_screened(regression, left, len(leads), favour) if among is None else among)[:pool_size]
-        pool = pool[np.abs(regression.dataset.predictors.unit[pool]).max(axis=1) ** 2 < _MOST_LEVERAGE]
+        pool = pool[_can_lead(regression, pool, left, span)]
         columns, before = regression.columns(pool), len(leads)
         columns -= span @ (span.T @ columns)
         products, gram, total = columns.T @ left, columns.T @ columns, float(left @ left)
@@ -88,6 +89,20 @@ def forward(
         span = span_of(regression, leads)
         left = values - span @ (span.T @ values)
     return leads
+
+
+def _can_lead(regression: Regression, pool: Ints, left: Floats, span: Floats) -> Bools:
+    """Mark the predictors that no one sample dominates, or that pass the bar with their extremes clipped."""
+    rows, leads = regression.dataset.predictors.unit[pool], span.shape[1]
+    can: Bools = np.abs(rows).max(axis=1) ** 2 < _MOST_LEVERAGE
+    if not can.all():
+        ordered = np.sort(rows[~can], axis=1)
+        clipped = np.clip(rows[~can], ordered[:, [_CLIPPED]], ordered[:, [-1 - _CLIPPED]])
+        own = regression.adjust(clipped.T.astype(np.float64))
+        own -= span @ (span.T @ own)
+        shares = (left @ own) ** 2 / np.maximum(np.square(own).sum(axis=0), DEPENDENT) / (left @ left)
+        can[~can] = chi_square(shares, regression.dof - leads) >= bar(regression, leads)
+    return can
 
 
 def _screened(regression: Regression, residuals: Floats, leads: int, favour: Floats) -> Ints:

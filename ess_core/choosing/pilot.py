@@ -5,11 +5,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ess_core.choosing.leftover import Leftover
 from ess_core.choosing.rough_fit import RoughFit
 from ess_core.data.chosen import Choice, ChosenModel, Rescaling
+from ess_core.data.coding import LOGARITHM
 from ess_core.data.dataset import Dataset
+from ess_core.data.terms.columns import coded
 from ess_core.data.terms.making import Pair
 from ess_core.model.priors.prior import Prior
 from ess_core.model.products.kinship import KinshipRegression
@@ -28,11 +31,12 @@ class Pilot:
     prior: Prior
     settings: Settings
     pairs: tuple[Pair, ...] = ()  # of markers, that are to become terms
+    curved: tuple[int, ...] = ()  # the skewed amounts whose logarithms clearly matter
 
     @cached_property
     def fits(self) -> list[RoughFit]:
         """One for each response. They take the samples to be independent."""
-        regression = Regression.of(self.dataset)
+        regression = Regression.of(self._with_curves)
         return [RoughFit.of(regression.alone(index)) for index in range(self.dataset.q)]
 
     @cached_property
@@ -40,7 +44,7 @@ class Pilot:
         """One for each response. They allow for kinship, if the model has it by now."""
         if self.dataset.kinship is None:
             return [Leftover.of(fit) for fit in self.fits]
-        related = KinshipRegression.of(self.dataset)
+        related = KinshipRegression.of(self._with_curves)
         return [Leftover.given_kinship(related.alone(index)) for index in range(self.dataset.q)]
 
     def choosing(self, choice: Choice, **fields: Any) -> "Pilot":
@@ -64,6 +68,16 @@ class Pilot:
         weights = np.maximum(np.exp(handicaps.min() - handicaps), _LEAST_WEIGHT)
         given = self.dataset.weights
         return self.choosing(choice, weights=weights if given is None else weights * given)
+
+    @property
+    def _with_curves(self) -> Dataset:
+        """The data with those logarithms as covariates, so that a curve is not taken for crooked noise."""
+        dataset, rows = self.dataset, np.array(self.curved, dtype=np.int64)
+        if not len(rows):
+            return dataset
+        names = [f"{name}:{LOGARITHM.kind}" for name in dataset.predictors.names[rows]]
+        logarithms = pd.DataFrame(coded(dataset, rows, LOGARITHM).T, dataset.covariates.index, names)
+        return replace(dataset, covariates=pd.concat([dataset.covariates, logarithms], axis=1))
 
     @property
     def _so_far(self) -> ChosenModel[Dataset]:

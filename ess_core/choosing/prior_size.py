@@ -18,9 +18,9 @@ def widen(pilot: Pilot) -> Pilot:
         return pilot
     size_prior = prior.size_prior(dataset.p)
     too_many = size_prior.quantile(1 - LEVEL) + 1
-    found = len({lead for fit in pilot.fits for lead in fit.leads})
+    found = len({lead for fit in pilot.fits for lead in fit.leads}.union(pilot.curved))
     if found >= too_many:
-        found = len(leads_beyond_background(pilot))
+        found = len(leads_beyond_background(pilot).union(pilot.curved))
     if found < too_many or found > (pilot.settings.max_size or found):
         return pilot
     wider = prior_around(found, dataset.p)

@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-Kind = Literal["plain", "level", "dominant", "recessive", "heterozygous", "group", "slope", "pair"]
+Kind = Literal["plain", "log2", "level", "dominant", "recessive", "heterozygous", "group", "slope", "pair"]
 DOMINANCE: tuple[Kind, ...] = ("dominant", "recessive", "heterozygous")
 INTERACTION: tuple[Kind, ...] = ("group", "slope")
 
@@ -12,6 +12,7 @@ class Coding(NamedTuple):
 
     The kinds are:
         plain: The term's own values, such as a marker's dose.
+        log2: The logarithm of a skewed amount, so that its effect is that of a doubling.
         level: One indicator of a factor. `sources` names it.
         dominant, recessive, heterozygous: At least one copy of the counted allele, two, and exactly one.
         group, slope: The centred term times `offset + scale × covariate`. That factor is a group's indicator,
@@ -29,4 +30,4 @@ class Coding(NamedTuple):
     scale: float = 1.0
 
 
-PLAIN = Coding("plain")
+PLAIN, LOGARITHM = Coding("plain"), Coding("log2")

@@ -5,7 +5,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from ess_core.data.coding import Coding
+from ess_core.data.coding import LOGARITHM, PLAIN, Coding
 from ess_core.support.arrays import Floats, Ints
 
 _Columns = TypeVar("_Columns", covariant=True)
@@ -42,6 +42,10 @@ class Offer(Generic[_Columns]):
     def codings_of(self, term: int) -> list[Coding]:
         first, end = np.searchsorted(self.term, [term, term + 1])
         return [self.codings[number] for number in self.coding[first:end]]
+
+    def is_curve(self, term: int) -> bool:
+        """Whether the term's columns are an amount and its logarithm, and no more."""
+        return self.codings_of(term) == [PLAIN, LOGARITHM]
 
     def summed(self, by_column: Floats) -> Floats:
         """Add up some values within each term."""

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.base import Data
-from ess_core.data.coding import DOMINANCE, INTERACTION
+from ess_core.data.coding import DOMINANCE, INTERACTION, LOGARITHM
 from ess_core.data.dataset import Dataset
 from ess_core.data.terms.dominance import are_genotypes, markers_to_test
+from ess_core.data.terms.logarithms import added_amounts, skewed_amounts
 from ess_core.data.terms.pairs import are_all_tried, markers_to_pair
 from ess_core.posterior.loci.finding import Signal
 from ess_core.posterior.posterior import Posterior
@@ -18,6 +19,7 @@ from ess_core.sampling.settings import Settings
 from ess_core.support.wording import listed, percent, shorten, to_useful_digits
 
 _MOST_MEANS = 12  # in a sentence
+_ROUNDING = 1e-6  # of a predictor's values, by which a zero can come back as another number
 
 
 def mode_name(posterior: Posterior, signal: Signal) -> str:
@@ -126,6 +128,10 @@ def contrast(posterior: Posterior, signal: Signal) -> str:
         return ""
     if (coding := posterior.actions[lead].coding) is None:
         return _highest_against_lowest(posterior, lead)
+    if coding == LOGARITHM:
+        (added,) = added_amounts(posterior.regression.dataset.predictors, np.array([lead]))
+        name = shorten(dataset.predictors.names[lead])
+        return f"each doubling of {name} + {added:.3g}" if added else f"each doubling of {name}"
     allele = shorten(counted_allele(dataset, lead))
     copies, step = (f"{allele} alleles", f"each {allele} allele") if allele else ("copies", "each unit")
     for name in coding.sources:
@@ -143,10 +149,16 @@ def contrast(posterior: Posterior, signal: Signal) -> str:
 
 
 def _highest_against_lowest(posterior: Posterior, lead: int) -> str:
-    groups = crossed_groups(posterior.regression.dataset, lead)
+    dataset = posterior.regression.dataset
+    assert posterior.target.samples is not None and dataset.offer is not None
+    fitted = posterior.target.samples.dataset.predictors.unit[lead].astype(float)
+    if dataset.offer.is_curve(lead):
+        upper, lower = dataset.predictors.values([lead])[[fitted.argmax(), fitted.argmin()], 0]
+        lower *= lower > _ROUNDING * upper
+        return f"{shorten(dataset.predictors.names[lead])} at {upper:.3g} against {lower:.3g}, along a curve"
+    groups = crossed_groups(dataset, lead)
     if groups is not None and groups.is_of_levels:
-        assert posterior.target.samples is not None
-        table = groups.means(posterior.target.samples.dataset.predictors.unit[lead].astype(float))
+        table = groups.means(fitted)
         high, low = (table.loc[place] for place in (table["mean"].idxmax(), table["mean"].idxmin()))
         if high["second_group"] == low["second_group"]:
             return f"{shorten(high['group'])} against {_cell(low)}"
@@ -179,8 +191,13 @@ def kinds_looked_for(data: Data, settings: Settings) -> str:
         unsought.append("dominance")
     if is_auto and len(markers_to_pair(given)) > 1 and are_all_tried(given):
         sought.append("pairs of loci")
+    elif are_genotypes(given):
+        unsought.append("pairs of loci")
+    elif is_auto and len(skewed_amounts(given)):
+        sought.append("effects of the logarithms of skewed predictors")
+        unsought.append("other curves")
     else:
-        unsought.append("pairs of loci" if are_genotypes(given) else "curves")
+        unsought.append("curves")
     if given.interact is not None:
         sought.append(f"effects that depend on {shorten(given.interact)}")
     else:
@@ -196,6 +213,8 @@ def terms_in_methods(data: Data) -> str:
     kinds = {each.kind for each in data.offer.codings}
     offered = {
         ("level",): "a factor offered an indicator for each level",
+        ("log2",): "a predictor with no negative value and a skewness over 1 offered its values and their "
+        "logarithm, with equal weights (if it had zeros, its least other value was added first)",
         DOMINANCE: "a marker with all three genotypes offered additive, dominant, recessive and "
         "heterozygous codings, with prior weights in the ratio 0.55 : 0.175 : 0.175 : 0.1",
         INTERACTION: f"a predictor also offered its interaction with {data.interact}",

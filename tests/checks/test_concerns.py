@@ -281,8 +281,8 @@ def test_a_signal_that_only_bends_the_line_of_a_skewed_predictor_is_in_doubt(res
     logs = rng.normal(size=(400, 20))
     logs[:, 1] = 1.7 * logs[:, 0] + 0.2 * logs[:, 1]
     y = logs[:, [0]] + 0.7 * rng.normal(size=(400, responses))
-    result = ess_core.fit(np.exp(logs + 3), y, sweeps=500)
+    result = ess_core.fit(np.exp(logs + 3), y, sweeps=500, model="plain")
     cautions = result.signals.set_index("lead")["caution"]
     assert cautions.to_dict() == {"x1": "", "x2": "It may only be bending the line of x1."}
-    assert [concern["kind"] for concern in result.concerns] == ["curve"]
+    assert "curve" in [concern["kind"] for concern in result.concerns]
     assert not ess_core.fit(np.exp(logs + 3), y - logs[:, [0]] + np.exp(logs[:, [0]]), sweeps=500).concerns

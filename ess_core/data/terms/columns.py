@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ess_core.data.coding import DOMINANCE, INTERACTION, Coding
+from ess_core.data.coding import DOMINANCE, INTERACTION, LOGARITHM, Coding
 from ess_core.data.dataset import Dataset, Predictors
 from ess_core.data.gaps import filled_calls
 from ess_core.data.offer import Offer
 from ess_core.data.scaling import unit_rows
 from ess_core.data.terms.dominance import heterozygosity, heterozygous_dose
 from ess_core.data.terms.interaction import multiplier
+from ess_core.data.terms.logarithms import logarithms
 from ess_core.support.arrays import Bools, Floats, Ints, chunks
 from ess_core.support.limits import check_room
 
@@ -20,8 +21,10 @@ Lookup = Callable[[pd.Index], Floats]  # from names to the values of new samples
 
 
 def coded(terms: Dataset, rows: Ints, coding: Coding) -> Floats:
-    """Return these terms' columns under a coding of dominance or interaction, a row each."""
+    """Return these terms' columns under a coding that is made of their own values, a row each."""
     values = terms.predictors.values(rows).T
+    if coding == LOGARITHM:
+        return logarithms(terms.predictors, rows, values)
     if coding.kind in INTERACTION:
         return (values - terms.predictors.mean[rows, None]) * multiplier(coding, terms)
     return _by_copies(values - heterozygous_dose(values), filled_calls(terms, rows), coding)
@@ -51,7 +54,7 @@ def make_offer(
             names[places] = f"{level[0]}:{_suffix(each, terms)}"
             values = coded(replace(terms, predictors=given), given.names.get_indexer(pd.Index(level)), each)
             unit[places], mean[places], length[places] = unit_rows(values)
-        elif each.kind in (*DOMINANCE, *INTERACTION):
+        elif each.kind in (*DOMINANCE, *INTERACTION, LOGARITHM.kind):
             names[places] += f":{_suffix(each, terms)}"
             for part in (places[part] for part in chunks(len(places), terms.n)):
                 unit[part], mean[part], length[part] = unit_rows(coded(terms, term[part], each))
@@ -84,7 +87,9 @@ def for_new_samples(terms: Dataset, columns: Ints, predictors: Lookup, covariate
             found[places] = centred * (coding.offset + coding.scale * covariates(sources[:1]).T)
         else:
             values = predictors(own.names[rows]).T
-            if coding.kind in DOMINANCE:
+            if coding == LOGARITHM:
+                values = logarithms(own, rows, values)
+            elif coding.kind in DOMINANCE:
                 values = values - heterozygous_dose(own.values(rows).T)
                 values = _by_copies(values, np.zeros(values.shape, dtype=bool), coding)
             found[places] = values

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ess_core.data.chosen import ChosenModel
-from ess_core.data.coding import DOMINANCE, PLAIN, Coding
+from ess_core.data.coding import DOMINANCE, LOGARITHM, PLAIN, Coding
 from ess_core.data.dataset import Dataset, Predictors
 from ess_core.data.marker_map import UNPLACED
 from ess_core.data.offer import Offer
@@ -16,10 +16,11 @@ from ess_core.data.scaling import unit_rows
 from ess_core.data.terms.columns import coded, make_offer
 from ess_core.data.terms.dominance import FEWEST_SAMPLES, with_three_genotypes
 from ess_core.data.terms.interaction import interaction_codings, multiplier
+from ess_core.data.terms.logarithms import skewed_amounts
 from ess_core.support.arrays import Bools, Floats, Ints, chunks
 
 # How a term's prior weight is shared among its columns, before the shares are scaled to a sum of one.
-_SHARES = {"plain": 0.55, "dominant": 0.175, "recessive": 0.175, "heterozygous": 0.1}
+_SHARES = {"plain": 0.55, "log2": 0.55, "dominant": 0.175, "recessive": 0.175, "heterozygous": 0.1}
 _INTERACTION_SHARE = 0.45
 _OPPOSITE = 0.2  # the part of that for the slope of two groups: effects of one size and opposite signs
 _COPY = 0.99  # the correlation with the term's own values from which a column adds nothing
@@ -41,11 +42,14 @@ class _Listing(NamedTuple):
     share: float
 
 
-def with_terms(dataset: Dataset, dominance: bool = False, pairs: Sequence[Pair] = ()) -> Dataset:
+def with_terms(
+    dataset: Dataset, dominance: bool = False, pairs: Sequence[Pair] = (), logarithms: bool = False
+) -> Dataset:
     """Return the data with a row for each term and an `offer`, or as they are if each term is one column."""
     base, interactions = dataset.predictors, interaction_codings(dataset)
     markers = with_three_genotypes(dataset) if dominance else np.empty(0, np.int64)
-    if not (base.levels or interactions or len(markers) or pairs):
+    amounts = skewed_amounts(dataset) if logarithms else markers[:0]
+    if not (base.levels or interactions or len(markers) or len(amounts) or pairs):
         return dataset
     terms, term_of = _one_row_each(dataset, pairs)
 
@@ -54,6 +58,7 @@ def with_terms(dataset: Dataset, dominance: bool = False, pairs: Sequence[Pair] 
         listings = [
             _Listing(PLAIN, plain, _SHARES["plain"]),
             *(_Listing(Coding(kind), term_of[markers], _SHARES[kind]) for kind in DOMINANCE if len(markers)),
+            *([_Listing(LOGARITHM, term_of[amounts], _SHARES["log2"])] if len(amounts) else []),
             *_interactions(terms, plain, interactions),
             *_levels(dataset, term_of, interactions),
         ]
@@ -70,7 +75,7 @@ def with_terms(dataset: Dataset, dominance: bool = False, pairs: Sequence[Pair] 
         return make_offer(terms, base, term[order], coding[order], codings, share[order])
 
     is_shared = not (pairs or base.levels)  # by the traits of a scan
-    made = base.once(f"offer {dominance} {interactions}", offer) if is_shared else offer()
+    made = base.once(f"offer {dominance} {logarithms} {interactions}", offer) if is_shared else offer()
     return replace(terms, offer=made, chosen=dataset.chosen or ChosenModel(dataset))
 
 

@@ -40,7 +40,10 @@ def concern(case: Case, rechecked: Rechecked) -> Concern | None:
     said = [f"{name} has a long tail, and its effect on {case.response_name} is not a straight line."]
     if rechecked.failed(KIND):
         said.append(f"Allowing for that, {rechecked.casualties(KIND)} would be gone.")
-    said.append("Take the logarithms of counts and concentrations, and run again.")
+    if case.has_chosen(KIND):
+        said.append("Its logarithm does not mend that. Give it as a few groups, and run again.")
+    else:
+        said.append("Take the logarithms of counts and concentrations, and run again.")
     values, samples = dataset.predictors.values([lead])[:, 0], case.sample_names(range(dataset.n))
     sketch = Sketch(name, case.response_name, values, dataset.response, names=samples)
     return Concern(

@@ -26,6 +26,7 @@ def shaped(
     """Return the data with these terms' rows replaced by their columns of these codings, and named for them.
 
     Where there is no coding, a term's row is its fitted effect, from 0 at the lowest to 1 at the highest.
+    That of a curve runs the way of its amount, so that its coefficient has a direction.
     `effects` gives the standardised mean effects, as columns × responses.
     """
     assert isinstance(terms, Dataset)
@@ -47,6 +48,8 @@ def shaped(
             if len(source) > 1 and np.ptp(fitted) > 0:
                 profile *= np.sign(profile @ fitted[:, 0]) or 1
                 values = (profile - profile.min()) / np.ptp(profile)
+                if offer.is_curve(row) and own.unit[row, values.argmax()] < own.unit[row, values.argmin()]:
+                    values = 1 - values
                 unit[row], mean[row], length[row] = (each[0] for each in unit_rows(values[None, :]))
                 names[row] += " (range)"
     return replace(
