@@ -16,6 +16,7 @@ from ess_core.data.chosen import Choice
 from ess_core.data.dataset import Dataset
 from ess_core.data.terms.making import Pair
 from ess_core.data.terms.pairs import are_all_tried, chromosome_numbers, markers_to_pair
+from ess_core.model.products.tabled import raw_gram
 from ess_core.model.stand_ins import largest
 from ess_core.support.arrays import CHUNK_CELLS, Floats, Ints
 from ess_core.support.wording import count, shorten
@@ -105,7 +106,11 @@ def _screened(dataset: Dataset, firsts: Ints, markers: Ints, direction: Floats) 
         # Among all pairs, those with a later block come when it has its turn.
         rows, used = unit[seconds], np.s_[: start + step if firsts is markers else None]
         ratios = np.square(weighted[used] @ rows.T) / np.maximum(squares[used] @ np.square(rows).T, 1e-30)
-        ratios *= (np.abs(own[used] @ rows.T) < _LINKED) & (homes[firsts[used], None] != homes[seconds])
+        # So few markers that all pairs are tried have a table, which the search will need anyway.
+        alike = (
+            raw_gram(dataset.predictors).between(firsts[used], seconds) if firsts is markers else own @ rows.T
+        )
+        ratios *= (np.abs(alike) < _LINKED) & (homes[firsts[used], None] != homes[seconds])
         first, second = np.nonzero(ratios > (scores.min() if len(scores) == 2 * _TESTED else 0))
         pairs = np.concatenate([pairs, np.column_stack([firsts[first], seconds[second]])])
         scores = np.concatenate([scores, ratios[first, second]])

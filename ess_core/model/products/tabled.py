@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from ess_core.data.dataset import Dataset
+from ess_core.data.dataset import Dataset, Predictors
 from ess_core.model.products.base import DEPENDENT, ModelProducts, TabledRows
 from ess_core.model.products.gram import Gram
 from ess_core.model.products.links import Links, links_in
@@ -23,6 +23,11 @@ _SAMPLES_AT_ONCE = 1024
 def independent_regression(dataset: Dataset) -> Regression:
     """Choose how to make the products. That depends on the size alone, since the two round differently."""
     return (TabledRegression if dataset.p <= MOST_PREDICTORS else Regression).of(dataset)
+
+
+def raw_gram(predictors: Predictors) -> Gram:
+    """Return the correlations of all the predictors, with no covariate taken out. They are made once."""
+    return predictors.once("gram", lambda: Gram.of(predictors.unit))
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +76,7 @@ class TabledRegression(Regression):
 
     @property
     def _raw_gram(self) -> Gram:
-        predictors = self.dataset.predictors
-        return predictors.once("gram", lambda: Gram.of(predictors.unit))
+        return raw_gram(self.dataset.predictors)
 
     @cached_property
     def _gram(self) -> Gram:
