@@ -147,13 +147,19 @@ def _pairs_in(sets: Ints) -> int:
 
 def _sampled(tables: Sequence[tuple[Table, Ints]], reserved: Collection[str]) -> Floats32:
     """A row for each sample, with predictors from all over the tables, each scaled by its range."""
-    step, blocks = sum(len(table.names) for table, _ in tables) // _SAMPLED + 1, []
+    step = sum(len(table.names) for table, _ in tables) // _SAMPLED + 1
+    blocks = [np.empty((0, len(tables[0][1])), np.float32)]
     for table, places in tables:
         rows = np.arange(0, len(table.names), step)
         rows = rows[~table.names[rows].isin([*reserved, *table.labels, *table.text, *table.faults])]
-        blocks.append(np.where(places >= 0, table.read(rows, places), np.nan))
-    values = np.concatenate(blocks)
+        for part in chunks(len(rows), len(places)):
+            blocks.append(_scaled(np.where(places >= 0, table.read(rows[part], places), np.nan)))
+    return np.concatenate(blocks).T
+
+
+def _scaled(values: Floats) -> Floats32:
+    """Return the rows that vary, from 0 to 1."""
     low, high = np.fmin.reduce(values, axis=1)[:, None], np.fmax.reduce(values, axis=1)[:, None]
     varies = (high > low)[:, 0]
     scaled = (values[varies] / 2 - low[varies] / 2) / (high[varies] / 2 - low[varies] / 2)
-    return scaled.T.astype(np.float32)
+    return scaled.astype(np.float32)

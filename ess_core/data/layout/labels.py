@@ -28,7 +28,7 @@ def label_columns(grid: Grid) -> list[int]:
         name, values = grid.header[place], grid.column(place)
         if np.isnan(values).mean() > 0.5:
             is_label = place in grid.word_columns and _are_names(grid, place)
-        elif identifiers.SHORTENED.fullmatch(grid.text(place)[0]) and identifiers.names_samples(name):
+        elif identifiers.names_samples(name) and identifiers.SHORTENED.fullmatch(grid.text(place)[0]):
             is_label = True
         elif identifiers.is_row_number(name, values):
             is_label = place == 0 or values[0] in (0, 1)
