@@ -33,8 +33,11 @@ def make_map(
         "chromosome": pd.Categorical(np.asarray(chromosomes, dtype=object)),
         "position": np.where(is_unknown, np.nan, places),
     }
-    frame = pd.DataFrame(columns, index=pd.Index(np.asarray(names, dtype=object), dtype=object))
-    return stating(frame[~frame.index.duplicated()], unit)
+    is_index = isinstance(names, pd.Index) and names.dtype == object  # Its hash table is worth sharing.
+    frame = pd.DataFrame(
+        columns, names if is_index else pd.Index(np.asarray(names, dtype=object), dtype=object)
+    )
+    return stating(frame if frame.index.is_unique else frame[~frame.index.duplicated()], unit)
 
 
 def plink_map(
@@ -53,21 +56,24 @@ def plink_map(
 
 def map_for(names: pd.Index, maps: Sequence[pd.DataFrame]) -> pd.DataFrame | None:
     """A row per name, from the first map that has it. Unplaced names are numbered in their order."""
-    chromosome = np.full(len(names), UNPLACED, dtype=object)
+    labels, label_of = [UNPLACED], np.zeros(len(names), dtype=np.int64)
     position = np.full(len(names), np.nan)
     unit = None
     for known in reversed(maps):
-        known = known[known["position"].notna() & (known["chromosome"] != "")]
+        chromosomes = pd.Categorical(known["chromosome"])
+        is_placed = known["position"].notna().to_numpy() & (chromosomes != "") & (chromosomes.codes >= 0)
         rows = np.arange(len(names)) if known.index.equals(names) else known.index.get_indexer(names)
-        found = rows >= 0
-        chromosome[found] = known["chromosome"].to_numpy(dtype=object)[rows[found]]
+        found = np.append(is_placed, False)[rows]
+        label_of[found] = chromosomes.codes[rows[found]].astype(np.int64) + len(labels)
+        labels += chromosomes.categories.tolist()
         position[found] = known["position"].to_numpy()[rows[found]]
         unit = stated_unit(known) if found.any() else unit
     unplaced = np.isnan(position)
     if unplaced.all():
         return None
     position[unplaced] = np.arange(unplaced.sum())
-    ordered = pd.Categorical(chromosome, natural_order(list(pd.unique(chromosome))), ordered=True)
+    order = pd.Index(natural_order(list(dict.fromkeys(labels[each] for each in pd.unique(label_of)))))
+    ordered = pd.Categorical.from_codes(order.get_indexer(pd.Index(labels))[label_of], order, ordered=True)
     return stating(pd.DataFrame({"chromosome": ordered, "position": position}, index=names), unit)
 
 

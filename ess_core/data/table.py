@@ -183,9 +183,9 @@ def as_floats(block: Matrix) -> Floats:
 def distinct(names: Iterable[str], what: str) -> tuple[pd.Index, tuple[str, ...]]:
     """The names with repeats numbered (a, a.2, a.3), and a note on those."""
     renamed = list(names)
+    if (index := pd.Index(renamed, dtype=object)).is_unique:  # Later look-ups use the same hash table.
+        return index, ()
     taken = set(renamed)
-    if len(taken) == len(renamed):
-        return pd.Index(renamed, dtype=object), ()
     seen: Counter[str] = Counter()
     changes = []
     for place, name in enumerate(renamed):

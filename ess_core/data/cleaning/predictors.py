@@ -179,8 +179,10 @@ def _other_alleles(tables: Sequence[Table], names: Strings) -> Strings | None:
     known = [pd.Series(t.other_alleles, t.names, dtype=object) for t in tables if t.other_alleles is not None]
     if not known:
         return None
-    by_name = pd.concat(known)
-    return by_name[~by_name.index.duplicated(keep=False)].reindex(names, fill_value="").to_numpy()
+    by_name = pd.concat(known) if len(known) > 1 else known[0]
+    if not by_name.index.is_unique:
+        by_name = by_name[~by_name.index.duplicated(keep=False)]
+    return by_name.reindex(pd.Index(names, dtype=object), fill_value="").to_numpy()
 
 
 def _extremes(block: Floats) -> tuple[Floats, Floats]:

@@ -46,12 +46,15 @@ def originals(tables: Sequence[tuple[Table, Ints]], reserved: Collection[str]) -
         return Originals(first)
     seen: dict[bytes, int] = {}
     identical = Originals(np.array([seen.setdefault(row.tobytes(), j) for j, row in enumerate(values)]))
-    given = np.isfinite(values).astype(np.float32)
-    values = np.nan_to_num(values)
+    is_given = np.isfinite(values)
+    has_gaps, values = ~is_given.all(axis=0), np.where(is_given, values, 0)
+    given, gappy = is_given[:, has_gaps].astype(np.float32), values[:, has_gaps] ** 2
+    whole = np.vecdot(values, values) - gappy.sum(axis=1)  # the squares of predictors that everyone has
 
     def distances(rows: Ints) -> Floats32:
-        shared = given[rows] @ given.T
-        squares = values[rows] ** 2 @ given.T + given[rows] @ (values**2).T - 2 * values[rows] @ values.T
+        shared = given[rows] @ given.T + int((~has_gaps).sum())
+        squares = whole[rows, None] + whole - 2 * values[rows] @ values.T
+        squares += gappy[rows] @ given.T + given[rows] @ gappy.T
         found = np.where(2 * shared >= values.shape[1], squares / np.maximum(shared, 1), np.inf)
         found[np.arange(len(rows)), rows] = np.inf
         return found
@@ -154,7 +157,7 @@ def _sampled(tables: Sequence[tuple[Table, Ints]], reserved: Collection[str]) ->
         rows = rows[~table.names[rows].isin([*reserved, *table.labels, *table.text, *table.faults])]
         for part in chunks(len(rows), len(places)):
             blocks.append(_scaled(np.where(places >= 0, table.read(rows[part], places), np.nan)))
-    return np.concatenate(blocks).T
+    return np.ascontiguousarray(np.concatenate(blocks).T)
 
 
 def _scaled(values: Floats) -> Floats32:

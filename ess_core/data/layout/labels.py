@@ -131,9 +131,11 @@ def _are_lines(grid: Grid, place: int) -> bool:
 
 def _are_names(grid: Grid, place: int) -> bool:
     """Say whether a column holds names, and not genotypes, dates, or numbers with the wrong mark."""
-    sampled = grid.text(place)[:_NAMES_SAMPLED]
+    if place == 0:
+        return all_differ(grid, place, nearly=True)
+    sampled = grid.first_rows(_NAMES_SAMPLED).text(place)
     are_values = np.mean([may_be_call(text) or is_number(text) or is_date(text) for text in sampled]) >= 0.5
-    return not (place > 0 and are_values) and all_differ(grid, place, nearly=place == 0)
+    return not are_values and all_differ(grid, place)
 
 
 def _counts_from_one(grid: Grid, place: int) -> bool:

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from array import array
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -82,7 +83,7 @@ class Notation:
     def numbers(self, cells: list[str]) -> tuple[Floats, list[int]]:
         """Do `number` for many cells. Return the values, with NaN for words, and the words' places."""
         plain = cells if self.decimal == "point" else [c.replace(".", "x").replace(",", ".") for c in cells]
-        parsed: list[float] = []
+        parsed = array("d")
         remaining = iter(plain)
         while len(parsed) < len(cells):
             try:

@@ -59,7 +59,7 @@ def find_header(source: str, rows: Iterator[Row], may_be_trimmed: bool = False) 
         has_header = bool(comments) and not start and _filled(comments[-1]) > 1 and len(comments[-1]) >= width
         first = [comments[-1][0].lstrip("# "), *comments[-1][1:]] if has_header else [""] * width
         first = first[1:] if len(first) > width and not first[0] else first
-    header = _aligned([" ".join(clean(cell).split("\n")) for cell in first], width, body)
+    header = _aligned([clean(cell).replace("\n", " ") for cell in first], width, body)
     fitted = _fit_to_header(source, chain(below, rows), header, notes, may_be_trimmed)
     if not has_header:
         fitted = _without_id_row(fitted, header, notes)
@@ -115,7 +115,7 @@ def _head(rows: Iterator[Row]) -> tuple[list[list[str]], list[tuple[int, list[st
         if not head and cells[0].lstrip().startswith(COMMENT):
             comments = [list(cells)]
             continue
-        head.append((line, list(cells)))
+        head.append((line, list(cells[:])))
         size += len(cells)
         if len(head) >= (_HEAD_ROWS if size < _HEAD_CELLS else _FEWEST_HEAD_ROWS):
             break

@@ -94,7 +94,7 @@ def layout_of(header: Sequence[str], stated: Sequence[str] = ()) -> ColumnLayout
 
     `stated` holds the user's own word on some fields, each as field=TITLE.
     """
-    by_key = {_key(title): title for title in reversed(header)}
+    by_key = {_key(title): title for title in reversed(dict.fromkeys(header))}
     convention = next(each for each in CONVENTIONS if by_key.keys() >= set(each.marks.split()))
     titles = {}
     for field, keys in (TITLES | convention.titles).items():
