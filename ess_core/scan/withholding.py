@@ -24,12 +24,16 @@ def without_excluded(study: Study, options: Options, traits: Collection[str]) ->
     The scan analyses this study and stores it, so a trait that is opened later has the very same data.
     Excluded markers keep their calls, which help to fill their neighbours' gaps.
     """
-    columns = {
+    picking = list(values_by_column(options.where, "where"))  # Without these, an excluded name is unknown.
+    named = {*traits, *picking, *options.trial, *(options.covariates or ()), options.interact}
+    excluded = {
         name
-        for name in set(options.exclude).difference(traits, _in_use(study, options))
-        if not may_give_sex(name) and not _is_marker_or_copied_covariate(study, name)
+        for name in set(options.exclude) - named
+        if not may_give_sex(name) and not _is_marker(study, name)
     }
-    if not columns and not options.exclude_samples:
+    # An excluded predictor may share its name with another column of a covariate file, which is in use.
+    unused = excluded.difference(study.covariates_for(None, options))
+    if not excluded and not options.exclude_samples:
         return study
     places = Samples.of([*study.tables, *filter(None, [study.kinship])]).places
     is_excluded = study.sample_ids.isin(options.exclude_samples)
@@ -39,9 +43,8 @@ def without_excluded(study: Study, options: Options, traits: Collection[str]) ->
         found = np.isin(np.arange(table.samples), places[table][is_excluded])
         return found if table.ids is None else found | table.ids.map(str).isin(options.exclude_samples)
 
-    picking = list(values_by_column(options.where, "where"))  # Without these, an excluded name is unknown.
-
     def blanked(table: Table) -> Table:
+        columns = unused if table in study.covariates else excluded
         return _blanked(table, excluded_in(table), table.names.isin(columns), picking)
 
     if (kinship := study.kinship) is not None and (gone := excluded_in(kinship)).any():
@@ -72,12 +75,10 @@ def _in_use(study: Study, options: Options) -> set[str]:
     return {*study.covariates_for(None, options), *options.trial, *values_by_column(options.where, "where")}
 
 
-def _is_marker_or_copied_covariate(study: Study, name: str) -> bool:
-    """A covariate is told from its namesake in another file by their values."""
+def _is_marker(study: Study, name: str) -> bool:
     homes = [table for table in study.predictors if name in table.names]
-    copies = sum(name in table.names for table in study.covariates)
     is_mapped = bool(homes) and any(name in known.index for known in study.maps)
-    return is_mapped or (copies > 0 and copies + len(homes) > 1) or any(is_marker(t, name) for t in homes)
+    return is_mapped or any(is_marker(t, name) for t in homes)
 
 
 def _blanked(table: Table, samples: Bools, variables: Bools, spared: Sequence[str]) -> Table:

@@ -87,3 +87,19 @@ def test_a_folder_of_format_2_goes_on_and_loses_what_was_excluded(out):
     assert shown[0].done_before == 1
     phenotypes = ScanResults.open(out).study.phenotypes[0]
     assert np.isnan(phenotypes.read(slice(None))).sum(axis=1).tolist() == [1, 60]
+
+
+@pytest.mark.parametrize("ages", [np.arange(60.0) + 0.5, np.resize(["young", "old", "older"], 60)])
+@pytest.mark.parametrize("is_copy", [True, False])
+def test_an_excluded_column_that_a_covariate_file_also_names_is_not_stored(files, tmp_path, ages, is_copy):
+    def scanned(folder, among_predictors):
+        files.genotypes["age"] = among_predictors
+        covariates = files.genotypes[["age"]].assign(age=among_predictors if is_copy else ages)
+        inputs = [InputFile(path, role=role) for role, path in files.write().items()]
+        study = read_study([*inputs, InputFile("cov.csv", covariates.to_csv().encode(), role="covariates")])
+        run_scan(study, folder, replace(QUICK, options=Options(exclude=("age",))), traits=["t0"])
+        return stored(folder)
+
+    assert scanned(tmp_path / "a", np.roll(ages, 1)) == scanned(tmp_path / "b", np.roll(ages, 2))
+    dataset = ScanResults.open(tmp_path / "a").result("t0").dataset
+    assert bool(dataset.covariate_names) != is_copy and "age" not in dataset.predictors.names

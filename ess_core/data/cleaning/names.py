@@ -17,13 +17,15 @@ def agree(one: Table, other: Table, names: pd.Index, places: Mapping[Table, Ints
     shared = (places[one] >= 0) & (places[other] >= 0)
     ours, theirs = places[one][shared], places[other][shared]
     rows, other_rows = one.names.get_indexer(names), other.names.get_indexer(names)
-    same = np.zeros(len(names), dtype=bool)
+    same, is_text = np.zeros(len(names), dtype=bool), names.isin([*one.text, *other.text])
     for part in chunks(len(names), len(ours)):
         a, b = one.read(rows[part], ours), other.read(other_rows[part], theirs)
         both = ~np.isnan(a + b)
         spread = np.fmax.reduce(a, axis=1, initial=-np.inf) - np.fmin.reduce(a, axis=1, initial=np.inf)
         gap = np.fmax.reduce(np.abs(a - b), axis=1, initial=0)
         same[part] = both.any(axis=1) & (gap <= _ROUNDING * spread / 4)  # A range is about four deviations.
+        # Two copies stay copies once a scan has withheld their values.
+        same[part] |= np.isnan(a).all(axis=1) & np.isnan(b).all(axis=1) & ~is_text[part]
     for place in np.flatnonzero(names.isin(list(one.text)) & names.isin(list(other.text))).tolist():
         name = names[place]
         same[place] = list(map(str, one.text[name][ours])) == list(map(str, other.text[name][theirs]))
