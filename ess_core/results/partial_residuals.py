@@ -12,7 +12,7 @@ from ess_core.support.arrays import Floats, Ints
 
 class PartialResiduals(NamedTuple):
     values: Floats  # in the response's units, and with its mean
-    slope: float  # by least squares, per unit of the predictor
+    slope: float  # by least squares, per unit of the column that describes the predictor's effect
     other_signals: int  # how many were taken out
 
 

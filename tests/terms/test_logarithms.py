@@ -5,6 +5,9 @@ import pandas as pd
 import pytest
 
 import ess_core
+from ess_app.plots.results.predictor import predictor_plot
+from ess_core.results.partial_residuals import partial_residuals
+from ess_core.results.result import posterior_of
 
 
 def concentrations(seed=0):
@@ -54,3 +57,14 @@ def test_a_straight_line_is_left_alone_though_one_sample_lies_far_along_it():
     y = X["x5"] / X["x5"].std() + rng.normal(size=400)
     result = ess_core.fit(X, y, sweeps=500)
     assert result.model["choices"] == [] and result.signals["lead"].tolist() == ["x5"]
+
+
+@pytest.mark.parametrize(("straight", "axis"), [(0, "x5:log2"), (1, "x5")])
+def test_the_plotted_effect_runs_through_the_samples(straight, axis):
+    X, rng = concentrations()
+    y = np.log(X["x5"]) + straight * X["x5"] / X["x5"].std() + 0.3 * rng.normal(size=400)
+    posterior = posterior_of(ess_core.fit(X, y, sweeps=500))
+    plot = predictor_plot(posterior, 4, partial_residuals(posterior, 4), is_adjusted=False)
+    dots, line = (renderer.data_source.data for renderer in plot.renderers)
+    assert np.std(dots["y"] - np.interp(dots["x"], line["x"], line["y"])) < 0.35
+    assert axis in str(getattr(plot.xaxis[0].axis_label, "text", plot.xaxis[0].axis_label))

@@ -7,6 +7,7 @@ from bokeh.plotting import figure
 from ess_app.plots.results.common import label_with_names, saved_as, set_colour, some_samples
 from ess_app.plots.style import BLUE, GREY, compact_ticks, new_figure
 from ess_app.text.markup import plot_text, short_label
+from ess_core.data.coding import LOGARITHM
 from ess_core.data.dataset import Dataset
 from ess_core.data.withholding import SMALLEST_GROUP, are_withheld
 from ess_core.posterior.posterior import Posterior
@@ -17,6 +18,7 @@ from ess_core.support.wording import shorten
 
 _JITTER = 0.2
 _MOST_GROUPS = 8
+_LINE_POINTS = 200
 ABOUT_GROUPS = f"A mark is the mean of a group of at least {SMALLEST_GROUP} samples, ± 1 standard deviation."
 
 
@@ -27,7 +29,9 @@ def predictor_plot(
 
     If the samples are withheld, only groups of them are drawn.
     """
-    dataset = posterior.regression.dataset
+    dataset, shaped = posterior.regression.dataset, (posterior.target.samples or posterior.regression).dataset
+    if predictor in posterior.actions and posterior.actions[predictor].coding == LOGARITHM:
+        dataset = shaped  # On the amount's own scale, most samples would lie in one heap.
     response = dataset.scale_of(short_label(dataset.response_name)) + (", adjusted" if is_adjusted else "")
     plot = new_figure(height=230, y_axis_label=plot_text(response))
     values = dataset.predictors.values([predictor])[:, 0]
@@ -39,7 +43,7 @@ def predictor_plot(
         _draw_summaries(plot, group, x, partial.values, colour)
     elif genotype is None:
         _draw_samples(plot, dataset, values, partial.values, colour)
-        _draw_effect(plot, values, partial.values, partial.slope, ink)
+        _draw_effect(plot, values, shaped.predictors.values([predictor])[:, 0], partial, ink)
     else:
         jittered = genotype + np.random.default_rng(0).uniform(-_JITTER, _JITTER, dataset.n)
         _draw_samples(plot, dataset, jittered, partial.values, colour)
@@ -97,6 +101,8 @@ def _draw_means(plot: figure, group: Ints, response: Floats, ink: str) -> None:
     plot.segment(places - 0.33, means, places + 0.33, means, color=ink, line_width=3)
 
 
-def _draw_effect(plot: figure, values: Floats, response: Floats, effect: float, ink: str) -> None:
-    ends = np.array([values.min(), values.max()])
-    plot.line(ends, response.mean() + effect * (ends - values.mean()), color=ink, line_width=2)
+def _draw_effect(plot: figure, values: Floats, column: Floats, partial: PartialResiduals, ink: str) -> None:
+    """Draw the fit on the `column` that describes the effect. Against other `values` it is a curve."""
+    along = values.argsort()[np.linspace(0, len(values) - 1, _LINE_POINTS).round().astype(np.int64)]
+    fitted = partial.values.mean() + partial.slope * (column[along] - column.mean())
+    plot.line(values[along], fitted, color=ink, line_width=2)
