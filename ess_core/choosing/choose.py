@@ -8,18 +8,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from ess_core.choosing import (
-    binary,
-    curves,
-    dominance,
-    filled_calls,
-    pairs,
-    prior_size,
-    relatives,
-    scale,
-    sex,
-    ties,
-)
+from ess_core.choosing import binary, curves, dominance, filled_calls, pairs, prior_size, relatives, sex, ties
 from ess_core.choosing.pilot import Pilot
 from ess_core.data.base import Data
 from ess_core.data.dataset import Dataset
@@ -37,9 +26,7 @@ REMEDIES: tuple[Callable[[Pilot], Pilot], ...] = (
     binary.use_given_kinship,
     filled_calls.fill_from_neighbours,
     filled_calls.handicap_filled_markers,
-    curves.offer_logarithms,
-    scale.rescale,
-    curves.offer_logarithms,  # What was straight on the old scale need not be on the new.
+    curves.rescale_with_curves,
     ties.handicap_rare_predictors,
     relatives.allow_for_relatives,
     prior_size.widen,

@@ -7,8 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ess_core.choosing.leftover import Leftover, threshold
+from ess_core.choosing.leftover import Leftover
 from ess_core.choosing.pilot import Pilot
+from ess_core.choosing.scale import rescale
 from ess_core.data.chosen import Choice
 from ess_core.data.coding import LOGARITHM
 from ess_core.data.scaling import unit_rows
@@ -23,7 +24,15 @@ _TESTED = 16  # of those that the screen ranks first
 _MOST_CURVED, _DOF_PER_CURVE = 10, 10  # that the pilot's own fits allow for. The search has no such limit.
 
 
-def offer_logarithms(pilot: Pilot) -> Pilot:
+def rescale_with_curves(pilot: Pilot) -> Pilot:
+    """Choose the scale once any curve is known, or its misfit would pass for crooked noise."""
+    pilot = _offer_logarithms(pilot)
+    rescaled = rescale(pilot)
+    # What was straight on the old scale need not be on the new.
+    return pilot if rescaled is pilot else _offer_logarithms(rescaled)
+
+
+def _offer_logarithms(pilot: Pilot) -> Pilot:
     """Let every skewed amount act through its logarithm too, if one clearly does."""
     dataset = pilot.dataset
     if pilot.curved or not len(amounts := skewed_amounts(dataset)):
@@ -40,20 +49,11 @@ def offer_logarithms(pilot: Pilot) -> Pilot:
 def _next_curved(pilot: Pilot, amounts: Ints) -> list[int]:
     level = LEVEL / pilot.dataset.q
     for left in pilot.leftovers:
-        leads = np.intersect1d(left.leads, amounts).astype(np.int64)
-        if found := _curved(left, leads, level, len(leads)):
+        if found := left.best_lead_under(LOGARITHM, amounts, level):
             return found
-        if found := _curved(left, _likeliest(left, amounts), level, len(amounts)):
+        if found := left.best_under(LOGARITHM, _likeliest(left, amounts), level, len(amounts)):
             return found
     return []
-
-
-def _curved(left: Leftover, rows: Ints, level: float, tests: int) -> list[int]:
-    """Return the one whose logarithm adds most to the leads, if that is beyond chance."""
-    if not len(rows):
-        return []
-    scores = left.chi_squares(coded(left.regression.dataset, rows, LOGARITHM).T)
-    return [int(rows[scores.argmax()])] if scores.max() > threshold(level, tests) else []
 
 
 def _likeliest(left: Leftover, amounts: Ints) -> Ints:

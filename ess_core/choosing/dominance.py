@@ -30,20 +30,11 @@ def allow_for_dominance(pilot: Pilot) -> Pilot:
         return pilot
     level = LEVEL / dataset.q
     for left in pilot.leftovers:
-        if found := _misdescribed(left, markers, level) or _missed(left, markers, level):
+        if found := left.best_lead_under(_HETEROZYGOUS, markers, level) or _missed(left, markers, level):
             reason = f"the effect at {shorten(dataset.predictors.names[found[0]])} is not additive"
             chosen = pilot.choosing(Choice(KIND, "dominance", reason, "", {"dominance": True}))
             return replace(chosen, settings=replace(pilot.settings, dominance=True))
     return pilot
-
-
-def _misdescribed(left: Leftover, markers: Ints, level: float) -> list[int]:
-    """Return the lead whose heterozygotes depart most from the midpoint, if that is beyond chance."""
-    leads = np.intersect1d(left.leads, markers).astype(np.int64)
-    if not len(leads):
-        return []
-    scores = left.chi_squares(coded(left.regression.dataset, leads, _HETEROZYGOUS).T)
-    return [int(leads[scores.argmax()])] if scores.max() > threshold(level, len(leads)) else []
 
 
 def _missed(left: Leftover, markers: Ints, level: float) -> list[int]:

@@ -9,7 +9,9 @@ import numpy as np
 
 from ess_core.choosing.forward import chi_square, forward, span_of
 from ess_core.choosing.rough_fit import RoughFit
+from ess_core.data.coding import Coding
 from ess_core.data.scaling import unit_rows
+from ess_core.data.terms.columns import coded
 from ess_core.model.likelihoods.logistic import LogisticLikelihood
 from ess_core.model.likelihoods.newton import chances
 from ess_core.model.products.base import DEPENDENT
@@ -18,7 +20,7 @@ from ess_core.model.products.regression import Regression
 from ess_core.model.spectrum import most_likely_share
 from ess_core.model.target import Target
 from ess_core.posterior.checks.residuals import Residuals
-from ess_core.support.arrays import Floats
+from ess_core.support.arrays import Floats, Ints
 
 _LEAST_OWN = 1e-3  # the share of a column that the others must leave, for it to be tested
 _LEAST_REFITTED = 6.0  # a chi-square, below which no test here passes
@@ -64,6 +66,18 @@ class Leftover:
     def worth_testing(self, most: int) -> int:
         """Return how many of the best columns of a screen to test. With many samples it seldom errs."""
         return min(most, max(_FEWEST_TESTED, _VALUES_TESTED // len(self.scores)))
+
+    def best_under(self, coding: Coding, rows: Ints, level: float, tests: int) -> list[int]:
+        """Return the one of these predictors whose coded column adds most, if that is beyond chance."""
+        if not len(rows):
+            return []
+        scores = self.chi_squares(coded(self.regression.dataset, rows, coding).T)
+        return [int(rows[scores.argmax()])] if scores.max() > threshold(level, tests) else []
+
+    def best_lead_under(self, coding: Coding, among: Ints, level: float) -> list[int]:
+        """Do `best_under` for the leads among these predictors."""
+        leads = np.intersect1d(self.leads, among).astype(np.int64)
+        return self.best_under(coding, leads, level, len(leads))
 
     def chi_squares(self, columns: Floats, beside: Sequence[Floats] = ()) -> Floats:
         """Test each column, given the leads and its own counterpart in each table of `beside`.

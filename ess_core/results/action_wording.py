@@ -7,7 +7,7 @@ from ess_core.data.base import Data
 from ess_core.data.coding import DOMINANCE, INTERACTION, LOGARITHM
 from ess_core.data.dataset import Dataset
 from ess_core.data.terms.dominance import are_genotypes, markers_to_test
-from ess_core.data.terms.logarithms import added_amounts, skewed_amounts
+from ess_core.data.terms.logarithms import added_to, amounts_of, skewed_amounts
 from ess_core.data.terms.pairs import are_all_tried, markers_to_pair
 from ess_core.posterior.loci.finding import Signal
 from ess_core.posterior.posterior import Posterior
@@ -19,7 +19,6 @@ from ess_core.sampling.settings import Settings
 from ess_core.support.wording import listed, percent, shorten, to_useful_digits
 
 _MOST_MEANS = 12  # in a sentence
-_ROUNDING = 1e-6  # of a predictor's values, by which a zero can come back as another number
 
 
 def mode_name(posterior: Posterior, signal: Signal) -> str:
@@ -129,7 +128,7 @@ def contrast(posterior: Posterior, signal: Signal) -> str:
     if (coding := posterior.actions[lead].coding) is None:
         return _highest_against_lowest(posterior, lead)
     if coding == LOGARITHM:
-        (added,) = added_amounts(posterior.regression.dataset.predictors, np.array([lead]))
+        (added,) = added_to(amounts_of(posterior.regression.dataset.predictors, np.array([lead])))
         name = shorten(dataset.predictors.names[lead])
         return f"each doubling of {name} + {added:.3g}" if added else f"each doubling of {name}"
     allele = shorten(counted_allele(dataset, lead))
@@ -153,8 +152,7 @@ def _highest_against_lowest(posterior: Posterior, lead: int) -> str:
     assert posterior.target.samples is not None and dataset.offer is not None
     fitted = posterior.target.samples.dataset.predictors.unit[lead].astype(float)
     if dataset.offer.is_curve(lead):
-        upper, lower = dataset.predictors.values([lead])[[fitted.argmax(), fitted.argmin()], 0]
-        lower *= lower > _ROUNDING * upper
+        upper, lower = amounts_of(dataset.predictors, np.array([lead]))[0, [fitted.argmax(), fitted.argmin()]]
         return f"{shorten(dataset.predictors.names[lead])} at {upper:.3g} against {lower:.3g}, along a curve"
     groups = crossed_groups(dataset, lead)
     if groups is not None and groups.is_of_levels:

@@ -18,3 +18,8 @@ def chunks(rows: int, width: int) -> Iterator[slice]:
     """Consecutive slices of the rows, each with about CHUNK_CELLS values."""
     step = max(1, CHUNK_CELLS // max(width, 1))
     return (slice(start, min(start + step, rows)) for start in range(0, rows, step))
+
+
+def evenly(items: Ints, most: int) -> Ints:
+    """Return at most so many of these, evenly spread from the first to the last."""
+    return items if len(items) <= most else items[np.linspace(0, len(items) - 1, most).astype(np.int64)]

@@ -13,7 +13,7 @@ from ess_core.data.withholding import SMALLEST_GROUP, are_withheld
 from ess_core.posterior.posterior import Posterior
 from ess_core.posterior.samples.genotypes import genotype_groups
 from ess_core.results.partial_residuals import PartialResiduals
-from ess_core.support.arrays import Floats, Ints
+from ess_core.support.arrays import Floats, Ints, evenly
 from ess_core.support.wording import shorten
 
 _JITTER = 0.2
@@ -103,6 +103,6 @@ def _draw_means(plot: figure, group: Ints, response: Floats, ink: str) -> None:
 
 def _draw_effect(plot: figure, values: Floats, column: Floats, partial: PartialResiduals, ink: str) -> None:
     """Draw the fit on the `column` that describes the effect. Against other `values` it is a curve."""
-    along = values.argsort()[np.linspace(0, len(values) - 1, _LINE_POINTS).round().astype(np.int64)]
+    along = evenly(values.argsort(), _LINE_POINTS)
     fitted = partial.values.mean() + partial.slope * (column[along] - column.mean())
     plot.line(values[along], fitted, color=ink, line_width=2)

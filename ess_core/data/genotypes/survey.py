@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ess_core.data.parsing.identifiers import are_marker_names, are_summaries
 from ess_core.data.table import Strings, Table
-from ess_core.support.arrays import Floats, Ints
+from ess_core.support.arrays import Floats, Ints, evenly
 
 FEWEST_MARKERS = 5  # Fewer columns that look alike may well be scores or groups.
 _MANY_VARIABLES = 50
@@ -52,7 +52,7 @@ class Survey:
 
     @cached_property
     def sampled(self) -> Ints:
-        return _evenly(self.candidates, _VARIABLES_SAMPLED)
+        return evenly(self.candidates, _VARIABLES_SAMPLED)
 
     @cached_property
     def numbers(self) -> Floats:
@@ -103,12 +103,8 @@ class Survey:
 
     @cached_property
     def _samples(self) -> Ints:
-        return _evenly(self.samples, _SAMPLES_SAMPLED)
+        return evenly(self.samples, _SAMPLES_SAMPLED)
 
 
 def spelling(number: float) -> str:
     return f"{number + 0.0:.15g}"
-
-
-def _evenly(items: Ints, most: int) -> Ints:
-    return items if len(items) <= most else items[np.linspace(0, len(items) - 1, most).astype(np.int64)]

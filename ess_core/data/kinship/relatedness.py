@@ -10,7 +10,7 @@ import numpy as np
 
 from ess_core.data.dataset import Dataset, Kinship, Predictors
 from ess_core.data.scaling import unit_rows, varies
-from ess_core.support.arrays import Floats, Floats32, Ints
+from ess_core.support.arrays import Floats, Floats32, Ints, evenly
 from ess_core.support.machine import one_blas_thread
 
 MOST_SAMPLES, MOST_MARKERS = 600, 3_000
@@ -47,7 +47,7 @@ def has_markers(dataset: Dataset) -> bool:
 
 def _look_like_calls(predictors: Predictors) -> bool:
     numbers = np.flatnonzero(~predictors.names.isin(list(predictors.levels)))  # Indicators look like calls.
-    values = predictors.values(numbers[_spread(len(numbers), _MARKERS_EXAMINED)])
+    values = predictors.values(evenly(numbers, _MARKERS_EXAMINED))
     is_call = (np.abs(values - values.round()) < 1e-4).mean(axis=0) > 0.5
     return bool((is_call & (np.ptp(values, axis=0) < _MOST_LEVELS - 0.5)).mean() > 0.5)
 
@@ -66,7 +66,7 @@ def principal_components(predictors: Predictors, count: int) -> Floats:
     """Return each sample's scores on the first components of markers spread over the genome, a row each."""
     from scipy.sparse.linalg import svds
 
-    markers = predictors.unit[_spread(len(predictors.names), _MARKERS_FOR_COMPONENTS)]
+    markers = predictors.unit[evenly(np.arange(len(predictors.names)), _MARKERS_FOR_COMPONENTS)]
     count = min(count, min(markers.shape) - 1)
     with one_blas_thread():
         scores = svds(markers, count, v0=np.ones(min(markers.shape), np.float32))[2][::-1].T
@@ -85,7 +85,7 @@ def some_predictors(predictors: Predictors, which: Ints, samples: Ints) -> Predi
 def _glimpse(predictors: Predictors) -> Glimpse | None:
     p, n = predictors.unit.shape
     samples = chosen_samples(n)
-    which = _spread(p, MOST_MARKERS)
+    which = evenly(np.arange(p), MOST_MARKERS)
     rows = predictors.unit[which] if len(samples) == n else some_predictors(predictors, which, samples).unit
     if not len(rows):
         return None
@@ -100,7 +100,3 @@ def _agree(halves: list[Floats32]) -> bool:
     pairs = np.tri(len(halves[0]), k=-1, dtype=bool)
     likeness = [half[pairs] for half in halves]
     return all(map(np.ptp, likeness)) and bool(np.corrcoef(likeness)[0, 1] > _LEAST_CORRELATION)
-
-
-def _spread(total: int, most: int) -> Ints:
-    return np.linspace(0, total - 1, min(total, most)).astype(np.int64)

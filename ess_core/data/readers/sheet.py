@@ -115,7 +115,7 @@ def _head(rows: Iterator[Row]) -> tuple[list[list[str]], list[tuple[int, list[st
         if not head and cells[0].lstrip().startswith(COMMENT):
             comments = [list(cells)]
             continue
-        head.append((line, list(cells[:])))
+        head.append((line, list(cells[:])))  # An unsplit line is sliced far sooner than iterated.
         size += len(cells)
         if len(head) >= (_HEAD_ROWS if size < _HEAD_CELLS else _FEWEST_HEAD_ROWS):
             break

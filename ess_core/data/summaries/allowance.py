@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ess_core.support.arrays import Bools, Floats, Ints
+from ess_core.support.arrays import Bools, Floats, Ints, evenly
 
 SIGNAL_COST = 18.0  # the chi-square that one more signal must explain, for a quick fit to take it
 LEAST_RIDGE = 1e-6
@@ -87,7 +87,7 @@ def telling_variants(z: Floats, kept: Bools) -> Ints:
     """Choose few enough variants to factor their LD many times: the strongest, and others evenly spread."""
     usable = np.flatnonzero(kept)
     strongest = usable[np.argsort(-np.abs(z[usable]))[:_STRONGEST]]
-    return np.union1d(strongest, usable[np.linspace(0, len(usable) - 1, _SPREAD).astype(int)])
+    return np.union1d(strongest, evenly(usable, _SPREAD))
 
 
 def quick_fit(z: Floats, ld: Floats, kept: Bools, allowance: Allowance, first: int | None = None) -> QuickFit:

@@ -13,7 +13,7 @@ from ess_core.data.offer import Offer
 from ess_core.data.scaling import unit_rows
 from ess_core.data.terms.dominance import heterozygosity, heterozygous_dose
 from ess_core.data.terms.interaction import multiplier
-from ess_core.data.terms.logarithms import logarithms
+from ess_core.data.terms.logarithms import amounts_of, logarithms
 from ess_core.support.arrays import Bools, Floats, Ints, chunks
 from ess_core.support.limits import check_room
 
@@ -22,9 +22,9 @@ Lookup = Callable[[pd.Index], Floats]  # from names to the values of new samples
 
 def coded(terms: Dataset, rows: Ints, coding: Coding) -> Floats:
     """Return these terms' columns under a coding that is made of their own values, a row each."""
-    values = terms.predictors.values(rows).T
     if coding == LOGARITHM:
-        return logarithms(terms.predictors, rows, values)
+        return logarithms(amounts_of(terms.predictors, rows))
+    values = terms.predictors.values(rows).T
     if coding.kind in INTERACTION:
         return (values - terms.predictors.mean[rows, None]) * multiplier(coding, terms)
     return _by_copies(values - heterozygous_dose(values), filled_calls(terms, rows), coding)
@@ -88,7 +88,7 @@ def for_new_samples(terms: Dataset, columns: Ints, predictors: Lookup, covariate
         else:
             values = predictors(own.names[rows]).T
             if coding == LOGARITHM:
-                values = logarithms(own, rows, values)
+                values = logarithms(amounts_of(own, rows), values)
             elif coding.kind in DOMINANCE:
                 values = values - heterozygous_dose(own.values(rows).T)
                 values = _by_copies(values, np.zeros(values.shape, dtype=bool), coding)

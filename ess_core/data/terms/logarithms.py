@@ -38,18 +38,23 @@ def _skewed(predictors: Predictors, rows: Ints) -> Ints:
     return rows[(steps + 1 >= _FEWEST_VALUES) & _is_never_negative(predictors, rows)]
 
 
-def added_amounts(predictors: Predictors, rows: Ints) -> Floats:
-    """Return what is added to each before its logarithm: if it has zeros, its least other value."""
-    values = predictors.values(rows)
-    is_zero = values <= _ZERO * predictors.length[rows]
-    return np.where(is_zero.any(axis=0), np.where(is_zero, np.inf, values).min(axis=0), 0.0)
+def amounts_of(predictors: Predictors, rows: Ints) -> Floats:
+    """Return these predictors' values, a row each, with the zeros that rounding has moved put back."""
+    values = predictors.values(rows).T
+    return np.where(values <= _ZERO * predictors.length[rows, None], 0.0, values)
 
 
-def logarithms(predictors: Predictors, rows: Ints, values: Floats) -> Floats:
-    """Return the logarithms to base 2 of some values of these predictors, a row each.
+def added_to(amounts: Floats) -> Floats:
+    """Return what is added to each row before its logarithm: if it has zeros, its least other value."""
+    return np.where(amounts.all(axis=1), 0.0, np.where(amounts > 0, amounts, np.inf).min(axis=1))
 
-    A new sample's value that has none counts as the least that was seen.
+
+def logarithms(amounts: Floats, new: Floats | None = None) -> Floats:
+    """Return the logarithms to base 2 of these rows, or of their values in `new` samples.
+
+    A new value that has none counts as the least that was seen.
     """
-    added = added_amounts(predictors, rows)[:, None]
-    least = predictors.values(rows).min(axis=0)[:, None]
-    return np.log2(np.where(values + added <= 0, least, values) + added)
+    added = added_to(amounts)[:, None]
+    if new is not None:
+        amounts = np.where(new + added <= 0, amounts.min(axis=1, keepdims=True), new)
+    return np.log2(amounts + added)

@@ -48,7 +48,7 @@ def with_terms(
     """Return the data with a row for each term and an `offer`, or as they are if each term is one column."""
     base, interactions = dataset.predictors, interaction_codings(dataset)
     markers = with_three_genotypes(dataset) if dominance else np.empty(0, np.int64)
-    amounts = skewed_amounts(dataset) if logarithms else markers[:0]
+    amounts = skewed_amounts(dataset) if logarithms else np.empty(0, np.int64)
     if not (base.levels or interactions or len(markers) or len(amounts) or pairs):
         return dataset
     terms, term_of = _one_row_each(dataset, pairs)
